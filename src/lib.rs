@@ -1,0 +1,1 @@
+//! IIIF geography as linked data.
