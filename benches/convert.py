@@ -1,0 +1,188 @@
+"""Time `placegraph convert` beside PyLD on the same Manifests, and print the ratios.
+
+    pip install -r benches/requirements.txt
+    cargo build --release
+    python benches/convert.py target/release/placegraph
+
+placegraph is timed as a whole process, reading files. PyLD is timed inside this one, already
+imported, with its documents and contexts in memory and its context cache warm.
+"""
+
+import argparse
+import functools
+import json
+import os
+import platform
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from pyld import jsonld  # type: ignore[import-untyped]
+
+from manifests import manifests, write_folder
+
+Command = Sequence[str | Path]
+
+CONTEXTS = Path(__file__).resolve().parent.parent / "contexts"
+NQUADS = "application/n-quads"
+EXACT = ("convert", "--exact", "--to", "nquads")
+ONE_THREAD = ("--threads", "1")
+DOUBLE = re.compile(r'"([^"]*)"(?=\^\^<http://www\.w3\.org/2001/XMLSchema#double>)')
+
+
+@functools.cache
+def load_context(url: str) -> dict[str, Any]:
+    path = CONTEXTS / url.partition("://")[2]
+    document = json.loads(path.read_text(encoding="utf-8"))
+    # The tag lets PyLD keep the processed context from one document to the next.
+    return {"contextUrl": None, "documentUrl": url, "document": document, "tag": "static"}
+
+
+def pyld_nquads(document: str) -> str:
+    options = {"format": NQUADS, "documentLoader": lambda url, _options: load_context(url)}
+    return str(jsonld.to_rdf(json.loads(document), options))
+
+
+def canonical(nquads: str) -> str:
+    """Make graphs comparable: PyLD rounds doubles to 16 significant digits."""
+    rounded = DOUBLE.sub(lambda number: f'"{float(number[1]):.15E}"', nquads)
+    options = {"algorithm": "URDNA2015", "inputFormat": NQUADS, "format": NQUADS}
+    return str(jsonld.normalize(rounded, options))
+
+
+def run(command: Command, stdout: int = subprocess.DEVNULL) -> str:
+    result = subprocess.run(
+        command, stdout=stdout, stderr=subprocess.PIPE, encoding="utf-8", check=False
+    )
+    if result.returncode != 0:
+        sys.exit(f"{' '.join(map(str, command))} failed:\n{result.stderr}")
+    return result.stdout or ""
+
+
+def median_seconds(runs: int, jobs: dict[str, Callable[[], object]]) -> dict[str, float]:
+    """Time the jobs in turn, so that a change in the machine's load falls on all of them."""
+    samples: dict[str, list[float]] = {name: [] for name in jobs}
+    for _ in range(runs):
+        for name, job in jobs.items():
+            start = time.perf_counter()
+            job()
+            samples[name].append(time.perf_counter() - start)
+    return {name: statistics.median(times) for name, times in samples.items()}
+
+
+def peak_megabytes(command: Command) -> float:
+    """Watch the high-water mark in /proc: a child's `ru_maxrss` starts from its parent's size."""
+    kilobytes = 0
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
+        while child.poll() is None:
+            status = Path(f"/proc/{child.pid}/status").read_text(encoding="utf-8")
+            if match := re.search(r"VmHWM:\s*(\d+)", status):
+                kilobytes = int(match[1])
+            time.sleep(0.002)
+    if child.returncode != 0:
+        sys.exit(f"{' '.join(map(str, command))} failed")
+    return kilobytes / 1024
+
+
+def report(what: str, figure: str, ratio: str = "") -> None:
+    print(f"{what:<38}{figure:>12}   {ratio}".rstrip(), flush=True)
+
+
+def check_graphs_agree(binary: Path, sample: list[Path]) -> None:
+    for path in sample:
+        ours = canonical(run([binary, *EXACT, path], stdout=subprocess.PIPE))
+        if ours != canonical(pyld_nquads(path.read_text(encoding="utf-8"))):
+            sys.exit(f"placegraph and PyLD give different graphs for {path.name}")
+    quads = len(ours.splitlines())
+    print(f"The graphs agree on {len(sample)} Manifests ({path.stat().st_size} B, {quads} quads).")
+
+
+def compare_throughput(binary: Path, folder: Path, count: int, pyld_count: int, runs: int) -> None:
+    documents = list(manifests(pyld_count))
+    seconds = median_seconds(
+        runs,
+        {
+            "pyld": lambda: [pyld_nquads(document) for document in documents],
+            "exact": lambda: run([binary, *EXACT, *ONE_THREAD, folder]),
+            "two": lambda: run([binary, *EXACT, "--threads", "2", folder]),
+            "default": lambda: run([binary, "convert", "--to", "nquads", *ONE_THREAD, folder]),
+            "check": lambda: run([binary, "check", *ONE_THREAD, folder]),
+        },
+    )
+    pyld = seconds.pop("pyld") / pyld_count
+    each = {name: total / count for name, total in seconds.items()}
+    exact = each["exact"]
+    print(f"\nTime for each Manifest ({count} for placegraph, {pyld_count} for PyLD)")
+    report("PyLD", f"{pyld * 1e3:.3f} ms")
+    for name, what, ratio in [
+        ("exact", "convert --exact, 1 thread", f"{pyld / exact:.0f}x as fast as PyLD"),
+        ("two", "convert --exact, 2 threads", f"{exact / each['two']:.2f}x as fast as 1 thread"),
+        ("default", "convert, 1 thread", f"{each['default'] / exact:.2f}x the time of --exact"),
+        ("check", "check, 1 thread", f"{each['check'] / exact:.2f}x the time of --exact"),
+    ]:
+        report(what, f"{each[name] * 1e3:.3f} ms", ratio)
+
+
+def compare_start_up(binary: Path, manifest: Path, runs: int) -> None:
+    seconds = median_seconds(
+        runs,
+        {
+            "python": lambda: run([sys.executable, "-c", "import pyld"]),
+            "ours": lambda: run([binary, *EXACT, manifest]),
+        },
+    )
+    python, ours = seconds["python"], seconds["ours"]
+    print("\nStart-up")
+    report('python -c "import pyld"', f"{python * 1e3:.1f} ms")
+    report("convert --exact, one Manifest", f"{ours * 1e3:.1f} ms", f"{ours / python:.2f}x as long")
+
+
+def compare_memory(binary: Path, scratch: Path, folder: Path, count: int) -> None:
+    if sys.platform != "linux":
+        print("\nPeak memory is measured on Linux only.")
+    else:
+        tenth = write_folder(scratch / "tenth", manifests(count // 10))
+        small, large = (peak_megabytes([binary, *EXACT, path]) for path in (tenth, folder))
+        print("\nPeak memory of convert --exact")
+        report(f"{count // 10} Manifests", f"{small:.1f} MB")
+        report(f"{count} Manifests", f"{large:.1f} MB", f"{large / small:.2f}x as much")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("binary", type=Path, help="a release build of placegraph")
+    parser.add_argument("--count", type=int, default=20_000, help="Manifests (%(default)s)")
+    parser.add_argument("--pyld-count", type=int, default=40, help="for PyLD (%(default)s)")
+    parser.add_argument("--runs", type=int, default=5, help="runs of each job (%(default)s)")
+    options = parser.parse_args()
+    if options.count < 10 or options.pyld_count < 1 or options.runs < 1:
+        parser.error("--count must be at least 10, and --pyld-count and --runs at least 1")
+    binary = options.binary.resolve()
+    if not binary.is_file():
+        parser.error(f"{binary} is not a file; build it with `cargo build --release`")
+
+    print(
+        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores; "
+        f"Python {platform.python_version()}, PyLD {version('PyLD')}; "
+        f"median of {options.runs} runs"
+    )
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = write_folder(Path(scratch) / "all", manifests(options.count))
+        sample = sorted(folder.iterdir())[:10]
+        check_graphs_agree(binary, sample)
+        compare_throughput(binary, folder, options.count, options.pyld_count, options.runs)
+        compare_start_up(binary, sample[0], options.runs)
+        compare_memory(binary, Path(scratch), folder, options.count)
+
+
+if __name__ == "__main__":
+    main()
