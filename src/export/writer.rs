@@ -1,0 +1,111 @@
+//! Joins chunks into one document, with the header, separators and footer of its format.
+
+use std::io::{self, Write};
+
+use super::{Format, jsonld, turtle};
+
+/// Frames a stream of chunks.
+///
+/// A chunk of RDF comes from [`encode_quads`](super::encode_quads). One of expanded JSON-LD or
+/// GeoJSON is zero or more JSON values separated by `,\n`; one of GeoJSON Lines is whole lines.
+pub(crate) struct Writer<W> {
+    format: Format,
+    out: W,
+    started: bool,
+}
+
+impl<W: Write> Writer<W> {
+    /// Writes nothing yet.
+    pub(crate) fn new(format: Format, out: W) -> Self {
+        Self { format, out, started: false }
+    }
+
+    /// Writes the next chunk, which may be empty.
+    pub(crate) fn push(&mut self, chunk: &[u8]) -> io::Result<()> {
+        if chunk.is_empty() {
+            return Ok(());
+        }
+        if self.started {
+            self.out.write_all(separator(self.format).as_bytes())?;
+        } else {
+            self.out.write_all(header(self.format).as_bytes())?;
+            self.started = true;
+        }
+        self.out.write_all(chunk)
+    }
+
+    /// Ends the document and flushes it.
+    pub(crate) fn finish(mut self) -> io::Result<W> {
+        if !self.started {
+            self.out.write_all(header(self.format).as_bytes())?;
+        }
+        self.out.write_all(footer(self.format).as_bytes())?;
+        self.out.flush()?;
+        Ok(self.out)
+    }
+}
+
+fn header(format: Format) -> String {
+    match format {
+        Format::NQuads | Format::NTriples | Format::GeoJsonLines => String::new(),
+        Format::Turtle | Format::TriG => turtle::header(),
+        Format::JsonLd => jsonld::header(),
+        Format::Expanded => "[\n".to_owned(),
+        Format::GeoJson => "{\"type\":\"FeatureCollection\",\"features\":[\n".to_owned(),
+    }
+}
+
+fn separator(format: Format) -> &'static str {
+    match format {
+        Format::JsonLd | Format::Expanded | Format::GeoJson => ",\n",
+        Format::NQuads | Format::NTriples | Format::Turtle | Format::TriG | Format::GeoJsonLines => "",
+    }
+}
+
+fn footer(format: Format) -> &'static str {
+    match format {
+        Format::JsonLd => jsonld::FOOTER,
+        Format::Expanded => "\n]\n",
+        Format::GeoJson => "\n]}\n",
+        Format::NQuads | Format::NTriples | Format::Turtle | Format::TriG | Format::GeoJsonLines => "",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use super::*;
+
+    fn join(format: Format, chunks: &[&str]) -> Vec<u8> {
+        let mut writer = Writer::new(format, Vec::new());
+        for chunk in chunks {
+            writer.push(chunk.as_bytes()).unwrap();
+        }
+        writer.finish().unwrap()
+    }
+
+    fn join_json(format: Format, chunks: &[&str]) -> Value {
+        serde_json::from_slice(&join(format, chunks)).unwrap()
+    }
+
+    #[test]
+    fn json_chunks_form_one_array_whichever_are_empty() {
+        let chunks = ["", "1,\n2", "", "3", ""];
+        assert_eq!(join_json(Format::Expanded, &chunks), json!([1, 2, 3]));
+        assert_eq!(join_json(Format::GeoJson, &chunks), json!({ "type": "FeatureCollection", "features": [1, 2, 3] }));
+    }
+
+    #[test]
+    fn output_without_chunks_is_an_empty_document() {
+        assert_eq!(join_json(Format::Expanded, &[]), json!([]));
+        assert_eq!(join_json(Format::GeoJson, &[""])["features"], json!([]));
+        assert_eq!(join_json(Format::JsonLd, &[])["@graph"], json!([]));
+        assert_eq!(join(Format::GeoJsonLines, &[]), b"");
+    }
+
+    #[test]
+    fn lines_pass_through_unchanged() {
+        assert_eq!(join(Format::GeoJsonLines, &["1\n2\n", "", "3\n"]), b"1\n2\n3\n");
+    }
+}
