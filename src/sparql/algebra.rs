@@ -1,0 +1,102 @@
+//! One walk over the SPARQL algebra, shared by every check and rewrite.
+
+use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
+
+/// A node of a query's algebra.
+pub(super) enum Part<'a> {
+    Pattern(&'a mut GraphPattern),
+    Expression(&'a mut Expression),
+}
+
+impl<'a> Part<'a> {
+    /// The whole of a query's `WHERE` clause, with its solution modifiers.
+    pub(super) fn root(query: &'a mut spargebra::Query) -> Self {
+        use spargebra::Query::{Ask, Construct, Describe, Select};
+        let (Select { pattern, .. }
+        | Construct { pattern, .. }
+        | Describe { pattern, .. }
+        | Ask { pattern, .. }) = query;
+        Self::Pattern(pattern)
+    }
+
+    /// The parts directly inside this one.
+    pub(super) fn children(self) -> Vec<Self> {
+        match self {
+            Self::Pattern(pattern) => Self::in_pattern(pattern),
+            Self::Expression(expression) => Self::in_expression(expression),
+        }
+    }
+
+    fn in_pattern(pattern: &'a mut GraphPattern) -> Vec<Self> {
+        use GraphPattern as P;
+        match pattern {
+            P::Bgp { .. } | P::Path { .. } | P::Values { .. } => Vec::new(),
+            P::Join { left, right }
+            | P::Lateral { left, right }
+            | P::Union { left, right }
+            | P::Minus { left, right } => vec![Self::Pattern(left), Self::Pattern(right)],
+            P::LeftJoin {
+                left,
+                right,
+                expression,
+            } => [Self::Pattern(left), Self::Pattern(right)]
+                .into_iter()
+                .chain(expression.as_mut().map(Self::Expression))
+                .collect(),
+            P::Filter {
+                inner,
+                expr: expression,
+            }
+            | P::Extend {
+                inner, expression, ..
+            } => vec![Self::Pattern(inner), Self::Expression(expression)],
+            P::Graph { inner, .. }
+            | P::Project { inner, .. }
+            | P::Distinct { inner }
+            | P::Reduced { inner }
+            | P::Slice { inner, .. }
+            | P::Service { inner, .. } => vec![Self::Pattern(inner)],
+            P::OrderBy { inner, expression } => expression
+                .iter_mut()
+                .map(|(OrderExpression::Asc(key) | OrderExpression::Desc(key))| key)
+                .map(Self::Expression)
+                .chain([Self::Pattern(inner)])
+                .collect(),
+            P::Group {
+                inner, aggregates, ..
+            } => aggregates
+                .iter_mut()
+                .filter_map(|(_, aggregate)| match aggregate {
+                    AggregateExpression::FunctionCall { expr, .. } => Some(Self::Expression(expr)),
+                    AggregateExpression::CountSolutions { .. } => None,
+                })
+                .chain([Self::Pattern(inner)])
+                .collect(),
+        }
+    }
+
+    fn in_expression(expression: &'a mut Expression) -> Vec<Self> {
+        use Expression as E;
+        let operands: Vec<&mut Expression> = match expression {
+            E::Exists(pattern) => return vec![Self::Pattern(pattern)],
+            E::NamedNode(_) | E::Literal(_) | E::Variable(_) | E::Bound(_) => Vec::new(),
+            E::UnaryPlus(a) | E::UnaryMinus(a) | E::Not(a) => vec![a],
+            E::Or(a, b)
+            | E::And(a, b)
+            | E::Equal(a, b)
+            | E::SameTerm(a, b)
+            | E::Greater(a, b)
+            | E::GreaterOrEqual(a, b)
+            | E::Less(a, b)
+            | E::LessOrEqual(a, b)
+            | E::Add(a, b)
+            | E::Subtract(a, b)
+            | E::Multiply(a, b)
+            | E::Divide(a, b) => vec![a, b],
+            E::If(a, b, c) => vec![a, b, c],
+            E::In(a, list) => list.iter_mut().chain([&mut **a]).collect(),
+            E::Coalesce(list) | E::FunctionCall(_, list) => list.iter_mut().collect(),
+        };
+        operands.into_iter().map(Self::Expression).collect()
+    }
+}

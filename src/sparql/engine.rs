@@ -1,0 +1,188 @@
+//! Answering queries from a store.
+
+use std::collections::HashSet;
+use std::io::Write;
+use std::sync::Arc;
+
+use oxigraph::model::GraphName;
+use spareval::CancellationToken;
+
+use super::geometry::ShapeCache;
+use super::{AnswerError, Format, Query, functions, limits, results};
+use crate::store::{DefaultGraph, Store};
+
+/// A store, and what is kept between queries on it.
+pub(crate) struct Engine {
+    store: Store,
+    shapes: Arc<ShapeCache>,
+}
+
+impl Engine {
+    pub(crate) fn new(store: Store) -> Self {
+        Self {
+            store,
+            shapes: Arc::new(ShapeCache::new()),
+        }
+    }
+
+    /// Evaluates `query` and writes its result to `output`, row by row where the format allows.
+    ///
+    /// Blocks until it is done. After an error, whatever was written is incomplete.
+    pub(crate) fn answer(
+        &self,
+        query: &Query,
+        format: Format,
+        cancellation: &CancellationToken,
+        output: &mut (dyn Write + Send),
+    ) -> Result<(), AnswerError> {
+        let outcome = limits::on_deep_stack(|| self.evaluate(query, format, cancellation, output));
+        // A filter swallows errors, so a cancelled query can seem to have ended normally.
+        if cancellation.is_cancelled() {
+            return Err(AnswerError::Cancelled);
+        }
+        outcome.map_err(AnswerError::Thread)?
+    }
+
+    fn evaluate(
+        &self,
+        query: &Query,
+        format: Format,
+        cancellation: &CancellationToken,
+        output: &mut dyn Write,
+    ) -> Result<(), AnswerError> {
+        let evaluator = functions::evaluator(&self.shapes, cancellation);
+        let mut prepared = evaluator.prepare(query.algebra());
+        let mut default = DefaultGraph::All;
+        if let Some(dataset) = query.algebra().dataset() {
+            // The evaluator would concatenate the FROM graphs; the view merges them.
+            default = DefaultGraph::Only(dataset.default.clone());
+            let mut seen = HashSet::new();
+            let named = dataset.named.iter().flatten().filter(|&g| seen.insert(g));
+            let graphs = prepared.dataset_mut();
+            graphs.set_default_graph(vec![GraphName::DefaultGraph]);
+            graphs.set_available_named_graphs(named.cloned().map(Into::into).collect());
+        }
+        let view = self.store.view(default, cancellation.clone());
+        results::write(prepared.execute(view)?, format, output)
+    }
+}
+
+#[cfg(test)]
+pub(super) mod tests {
+    use super::*;
+
+    /// The result of `query` over Turtle `documents`, as text.
+    pub(in crate::sparql) fn written(
+        documents: &[(&str, &str)],
+        query: &Query,
+        format: Format,
+    ) -> String {
+        let mut output = Vec::new();
+        Engine::new(Store::from_turtle(documents))
+            .answer(query, format, &CancellationToken::new(), &mut output)
+            .unwrap();
+        String::from_utf8(output).unwrap()
+    }
+
+    /// The result as lines of CSV, without the heading.
+    pub(in crate::sparql) fn rows_of(documents: &[(&str, &str)], query: &Query) -> Vec<String> {
+        let csv = written(documents, query, Format::Csv);
+        csv.lines().skip(1).map(str::to_owned).collect()
+    }
+
+    pub(in crate::sparql) fn rows(documents: &[(&str, &str)], query: &str) -> Vec<String> {
+        let query = format!("PREFIX : <http://example.org/> {query}");
+        rows_of(documents, &Query::parse(&query).unwrap())
+    }
+
+    const LIBRARY: &[(&str, &str)] = &[
+        ("manifest", ":m a :Manifest; :label 'Map'; :part :canvas ."),
+        ("first", ":first :part :m . :m a :Manifest; :label 'Map' ."),
+        (
+            "second",
+            ":second :part :m . :m a :Manifest; :label 'Map' .",
+        ),
+        ("empty", ""),
+    ];
+
+    fn count(clauses: &str) -> String {
+        rows(LIBRARY, &format!("SELECT (COUNT(*) AS ?n) {clauses}")).concat()
+    }
+
+    #[test]
+    fn the_default_graph_is_a_set() {
+        assert_eq!(count("{ ?s ?p ?o }"), "5");
+        assert_eq!(count("{ ?m a :Manifest; :label ?label }"), "1");
+        assert_eq!(count("{ :m a :Manifest }"), "1");
+        assert_eq!(count("{ ?c :part/:label ?label }"), "2");
+        assert_eq!(count("{ :first :part+ ?x }"), "2");
+    }
+
+    #[test]
+    fn each_document_keeps_its_own_copy() {
+        assert_eq!(count("{ GRAPH ?g { :m a :Manifest } }"), "3");
+        assert_eq!(count("{ GRAPH :first { ?s ?p ?o } }"), "3");
+        assert_eq!(count("{ GRAPH ?g {} }"), "4");
+    }
+
+    #[test]
+    fn several_from_clauses_make_a_set() {
+        assert_eq!(count("FROM :first FROM :second { ?s ?p ?o }"), "4");
+        assert_eq!(count("FROM :first FROM :first { ?s ?p ?o }"), "3");
+        assert_eq!(count("FROM :absent { ?s ?p ?o }"), "0");
+        assert_eq!(count("FROM :first { GRAPH ?g { ?s ?p ?o } }"), "0");
+    }
+
+    #[test]
+    fn from_named_chooses_graphs_and_empties_the_default() {
+        let from = "FROM NAMED :first FROM NAMED :first";
+        assert_eq!(count(&format!("{from} {{ GRAPH ?g {{ ?s ?p ?o }} }}")), "3");
+        assert_eq!(count(&format!("{from} {{ ?s ?p ?o }}")), "0");
+    }
+
+    #[test]
+    fn a_literal_is_never_a_subject_property_or_graph() {
+        assert_eq!(count("{ :m :label ?x . ?x ?p ?o }"), "0");
+        assert_eq!(count("{ :m :label ?x . ?s ?x ?o }"), "0");
+        assert_eq!(count("{ :m :label ?x . GRAPH ?x { ?s ?p ?o } }"), "0");
+    }
+
+    #[test]
+    fn a_description_that_every_document_repeats_joins_once() {
+        let texts: Vec<_> = (0..40)
+            .map(|i| {
+                (
+                    format!("m{i}"),
+                    format!(":m{i} :by :us . :us :label 'Us' ."),
+                )
+            })
+            .collect();
+        let documents: Vec<_> = texts.iter().map(|(g, t)| (&**g, &**t)).collect();
+        assert_eq!(
+            rows(
+                &documents,
+                "SELECT ?name { ?m :by ?who . ?who :label ?name }"
+            ),
+            ["Us"; 40]
+        );
+    }
+
+    #[test]
+    fn a_number_joins_however_the_query_spells_it() {
+        let query = "SELECT ?s { VALUES ?x { 99.38E-1 } { SELECT * { ?s :x ?x } LIMIT 9 } }";
+        assert_eq!(
+            rows(&[("g", ":a :x 9.938E0 .")], query),
+            ["http://example.org/a"]
+        );
+    }
+
+    #[test]
+    fn a_cancelled_query_is_an_error_even_if_a_filter_hides_it() {
+        let query = Query::parse("ASK { FILTER NOT EXISTS { ?s ?p ?o } }").unwrap();
+        let cancellation = CancellationToken::new();
+        cancellation.cancel();
+        let engine = Engine::new(Store::from_turtle(LIBRARY));
+        let outcome = engine.answer(&query, Format::Json, &cancellation, &mut Vec::new());
+        assert!(matches!(outcome, Err(AnswerError::Cancelled)));
+    }
+}

@@ -1,0 +1,21 @@
+//! SPARQL 1.1 with GeoSPARQL functions: a [`Query`] is parsed and checked, then an [`Engine`]
+//! answers it in some [`Format`].
+
+mod algebra;
+mod engine;
+mod error;
+mod functions;
+mod geometry;
+mod limits;
+mod parameter;
+mod prefixes;
+mod query;
+mod results;
+mod units;
+
+pub(crate) use engine::Engine;
+pub(crate) use error::{AnswerError, QueryError};
+pub(crate) use limits::MAX_QUERY_BYTES;
+pub(crate) use parameter::Parameter;
+pub(crate) use query::{Form, Query};
+pub(crate) use results::Format;
