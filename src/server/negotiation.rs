@@ -1,0 +1,145 @@
+//! Choosing a result format from a `format` parameter or the `Accept` header.
+
+use std::cmp::Reverse;
+
+use crate::sparql::{Form, Format};
+
+/// The formats that a client wants.
+pub(super) struct Preferences {
+    /// Short names or media types, from parameters.
+    named: Vec<String>,
+    accepted: Vec<MediaRange>,
+}
+
+struct MediaRange {
+    pattern: String,
+    /// In thousandths, which is all the precision that RFC 9110 allows.
+    quality: u16,
+}
+
+impl Preferences {
+    pub(super) fn new<'a>(named: Vec<String>, accept: impl Iterator<Item = &'a str>) -> Self {
+        let accepted = accept.flat_map(|header| header.split(','));
+        Self {
+            named,
+            accepted: accepted.filter_map(MediaRange::parse).collect(),
+        }
+    }
+
+    /// The best format for a result of this form, if any is acceptable.
+    ///
+    /// A parameter that names nothing suitable is ignored: SPARQLWrapper sends several spellings
+    /// at once, in the hope that a server knows one.
+    pub(super) fn choose(&self, form: Form) -> Option<Format> {
+        let mut offered = Format::all_for(form).iter().copied();
+        let by_name = self.named.iter().find_map(|name| by_name(name, form));
+        if by_name.is_some() || self.accepted.is_empty() {
+            return by_name.or(offered.next());
+        }
+        offered
+            .filter_map(|format| Some((self.rank(format)?, format)))
+            .min_by_key(|&(rank, _)| Reverse(rank))
+            .map(|(_, format)| format)
+    }
+
+    /// The quality and specificity of the most specific range that matches (RFC 9110, 12.5.1).
+    fn rank(&self, format: Format) -> Option<(u16, u8)> {
+        let (specificity, quality) = self
+            .accepted
+            .iter()
+            .filter_map(|range| Some((range.specificity(format)?, range.quality)))
+            .max()?;
+        (quality > 0).then_some((quality, specificity))
+    }
+}
+
+fn by_name(name: &str, form: Form) -> Option<Format> {
+    // In a URL typed by hand, the `+` of a media type arrives as a space.
+    let name = name.to_ascii_lowercase().replace(' ', "+");
+    let short_name: Option<Format> = clap::ValueEnum::from_str(&name, false).ok();
+    short_name
+        .and_then(|format| format.for_form(form).ok())
+        .or_else(|| {
+            let mut offered = Format::all_for(form).iter().copied();
+            offered.find(|&f| f.media_type() == name || aliases(f).contains(&name.as_str()))
+        })
+}
+
+/// Other media types that clients use to ask for a format.
+fn aliases(format: Format) -> &'static [&'static str] {
+    match format {
+        Format::Json | Format::JsonLd => &["application/json"],
+        Format::Xml | Format::RdfXml => &["application/xml", "text/xml"],
+        Format::Turtle => &["application/turtle", "application/x-turtle", "text/n3"],
+        Format::NTriples => &["text/plain"],
+        Format::Table | Format::Csv | Format::Tsv | Format::GeoJson => &[],
+    }
+}
+
+impl MediaRange {
+    fn parse(text: &str) -> Option<Self> {
+        let text = text.to_ascii_lowercase();
+        let mut fields = text.split(';').map(str::trim);
+        let pattern = fields.next().filter(|pattern| !pattern.is_empty())?;
+        let quality = fields.find_map(|field| field.strip_prefix("q=")?.parse::<f32>().ok());
+        Some(Self {
+            pattern: pattern.to_owned(),
+            quality: (quality.unwrap_or(1.0).clamp(0.0, 1.0) * 1000.0).round() as u16,
+        })
+    }
+
+    fn specificity(&self, format: Format) -> Option<u8> {
+        let media_type = format.media_type();
+        match self.pattern.as_str() {
+            exact if exact == media_type || aliases(format).contains(&exact) => Some(2),
+            "*/*" => Some(0),
+            range => {
+                let family = range.strip_suffix('*').filter(|f| f.ends_with('/'))?;
+                media_type.starts_with(family).then_some(1)
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn choose(named: &[&str], accept: &str, form: Form) -> Option<Format> {
+        let named = named.iter().map(|&name| name.to_owned()).collect();
+        Preferences::new(named, [accept].into_iter()).choose(form)
+    }
+
+    #[test]
+    fn the_accept_header_is_weighed() {
+        for (accept, expected) in [
+            ("", Some(Format::Json)),
+            ("*/*", Some(Format::Json)),
+            ("*/*, TEXT/CSV", Some(Format::Csv)),
+            ("text/*", Some(Format::Csv)),
+            ("text/csv;q=0.5, application/xml", Some(Format::Xml)),
+            ("application/json, text/plain, */*", Some(Format::Json)),
+            (
+                "application/sparql-results+json;q=0, */*",
+                Some(Format::Xml),
+            ),
+            ("application/geo+json", Some(Format::GeoJson)),
+            ("text/turtle", None),
+        ] {
+            assert_eq!(choose(&[], accept, Form::Rows), expected, "{accept}");
+        }
+    }
+
+    #[test]
+    fn a_parameter_overrides_the_header_if_it_suits_the_query() {
+        let accept = "application/n-triples";
+        for (named, expected) in [
+            (&["xml"][..], Format::RdfXml),
+            (&["json-ld", "application/ld json"], Format::JsonLd),
+            (&["csv"], Format::NTriples),
+            (&["n3"], Format::NTriples),
+        ] {
+            assert_eq!(choose(named, accept, Form::Graph), Some(expected));
+        }
+    }
+}
