@@ -1,1 +1,45 @@
 //! IIIF geography as linked data.
+//!
+//! A [`Reader`] checks IIIF documents, mends what is certain, and turns them into RDF and places. It keeps the JSON-LD
+//! contexts that it has compiled, so make one and use it for all documents, from any number of threads.
+//!
+//! ```
+//! let manifest = r#"{
+//!   "@context": "http://iiif.io/api/presentation/3/context.json",
+//!   "id": "https://example.org/manifest",
+//!   "type": "Manifest",
+//!   "navPlace": {"type": "FeatureCollection", "features": [
+//!     {"type": "Feature", "properties": {}, "geometry": {"type": "Point", "coordinates": [-8.61, 41.15]}}
+//!   ]}
+//! }"#;
+//! let document = placegraph::Reader::new().read(manifest);
+//!
+//! assert_eq!(document.findings()[0].rule(), "extension-context-missing");
+//! assert!(document.nquads().contains("POINT(-8.61 41.15)"));
+//! ```
+#![deny(missing_docs)]
+#![forbid(unsafe_code)]
+
+mod api;
+mod cli;
+mod conformance;
+mod contexts;
+mod digest;
+mod export;
+mod finding;
+mod geometry;
+mod iiif;
+mod json;
+mod jsonld;
+mod pipeline;
+mod report;
+mod server;
+mod source;
+mod sparql;
+mod store;
+mod vocab;
+
+pub use api::{Document, Error, Graph, Reader};
+#[doc(hidden)]
+pub use cli::main;
+pub use finding::{Finding, Severity};

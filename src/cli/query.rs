@@ -33,14 +33,8 @@ pub(crate) struct Args {
 }
 
 /// Answers on standard output. The query is checked first, since `load` may take minutes.
-pub(crate) fn run(
-    args: &Args,
-    load: impl FnOnce() -> Result<Store, Failure>,
-) -> Result<(), Failure> {
-    let query = args
-        .parameters
-        .iter()
-        .try_fold(read(&args.query)?, Query::bind)?;
+pub(crate) fn run(args: &Args, load: impl FnOnce() -> Result<Store, Failure>) -> Result<(), Failure> {
+    let query = args.parameters.iter().try_fold(read(&args.query)?, Query::bind)?;
     let format = match (args.format, query.form()) {
         (Some(format), form) => format.for_form(form)?,
         (None, Form::Graph) => Format::Turtle,
@@ -61,8 +55,8 @@ fn read(argument: &str) -> Result<Query, Failure> {
     if could_be_text && !Path::new(argument).exists() {
         return Ok(Query::parse(argument)?);
     }
-    let text = fs::read_to_string(argument)
-        .map_err(|error| format!("cannot read the query file {argument}: {error}"))?;
+    let text =
+        fs::read_to_string(argument).map_err(|error| format!("cannot read the query file {argument}: {error}"))?;
     Ok(Query::parse(&text).map_err(|error| format!("{argument}: {error}"))?)
 }
 
@@ -72,11 +66,7 @@ mod tests {
 
     /// The message for a mistake, which must be found without loading anything.
     fn mistake(query: &str, format: Option<Format>) -> String {
-        let args = Args {
-            query: query.to_owned(),
-            format,
-            parameters: Vec::new(),
-        };
+        let args = Args { query: query.to_owned(), format, parameters: Vec::new() };
         let outcome = run(&args, || panic!("the inputs were loaded"));
         outcome.unwrap_err().to_string()
     }

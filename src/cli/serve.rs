@@ -21,10 +21,7 @@ pub(crate) struct Args {
 }
 
 /// Serves until stopped. The socket is bound first, since `load` may take minutes.
-pub(crate) fn run(
-    args: &Args,
-    load: impl FnOnce() -> Result<Store, Failure>,
-) -> Result<(), Failure> {
+pub(crate) fn run(args: &Args, load: impl FnOnce() -> Result<Store, Failure>) -> Result<(), Failure> {
     let listener = TcpListener::bind(&args.bind).map_err(|error| {
         let address = &args.bind;
         format!("cannot listen on {address}: {error}; choose another with --bind HOST:PORT")
@@ -62,10 +59,7 @@ mod tests {
     #[test]
     fn a_port_in_use_is_reported_before_loading() {
         let taken = TcpListener::bind("127.0.0.1:0").unwrap();
-        let args = Args {
-            bind: taken.local_addr().unwrap().to_string(),
-            timeout: Duration::from_secs(1),
-        };
+        let args = Args { bind: taken.local_addr().unwrap().to_string(), timeout: Duration::from_secs(1) };
         let error = run(&args, || panic!("the inputs were loaded")).unwrap_err();
         assert!(error.to_string().starts_with("cannot listen on 127.0.0.1:"));
     }

@@ -51,6 +51,15 @@ impl Destination {
         Ok(Self::new(name, sink, replacement))
     }
 
+    /// Puts exactly these bytes in place of a file's, all at once.
+    pub(crate) fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+        let name = path.display().to_string();
+        let (file, replacement) = open(path).map_err(|error| naming(&name, &error))?;
+        let mut destination = Self::new(name, Sink::Plain(file), replacement);
+        destination.write_all(bytes)?;
+        destination.commit()
+    }
+
     fn new(name: String, sink: Sink, replacement: Option<Replacement>) -> Self {
         Self { name, out: BufWriter::with_capacity(BUFFER_SIZE, sink), replacement }
     }

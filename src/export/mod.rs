@@ -18,7 +18,7 @@ mod writer;
 use oxigraph::model::{GraphNameRef, QuadRef, TripleRef};
 use rustc_hash::FxHashSet;
 
-pub(crate) use canonical::{Canonical, CanonicalError};
+pub(crate) use canonical::Canonical;
 pub(crate) use destination::Destination;
 pub(crate) use format::Format;
 pub(crate) use writer::Writer;

@@ -35,10 +35,7 @@ pub(super) async fn handle(
     let work = tokio::task::spawn_blocking(move || endpoint.answer(&request, &cancellation));
     match tokio::time::timeout(timeout, work).await {
         Ok(Ok(reply)) => reply,
-        Ok(Err(_)) => Err(Refusal::new(
-            StatusCode::INTERNAL_SERVER_ERROR,
-            "internal error",
-        )),
+        Ok(Err(_)) => Err(Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, "internal error")),
         Err(_) => Err(Refusal::new(
             StatusCode::SERVICE_UNAVAILABLE,
             format!("the query took longer than the limit of {timeout:?}"),
@@ -47,47 +44,28 @@ pub(super) async fn handle(
 }
 
 impl Endpoint {
-    fn answer(
-        &self,
-        request: &QueryRequest,
-        cancellation: &CancellationToken,
-    ) -> Result<Response, Refusal> {
+    fn answer(&self, request: &QueryRequest, cancellation: &CancellationToken) -> Result<Response, Refusal> {
         let query = request.query()?;
         let form = query.form();
-        let format = request
-            .preferences
-            .choose(form)
-            .ok_or_else(|| not_acceptable(form))?;
+        let format = request.preferences.choose(form).ok_or_else(|| not_acceptable(form))?;
         // The whole result is gathered first, so that a late failure still gets an error status.
         let mut result = BoundedBuffer(Vec::new());
-        self.engine
-            .answer(&query, format, cancellation, &mut result)
-            .map_err(|error| match error {
-                AnswerError::Output(_) => Refusal::new(StatusCode::UNPROCESSABLE_ENTITY, error),
-                _ => Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, error),
-            })?;
+        self.engine.answer(&query, format, cancellation, &mut result).map_err(|error| match error {
+            AnswerError::Output(_) => Refusal::new(StatusCode::UNPROCESSABLE_ENTITY, error),
+            _ => Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, error),
+        })?;
         let content_type = match format.media_type() {
             text if text.starts_with("text/") => format!("{text}; charset=utf-8"),
             other => other.to_owned(),
         };
-        let headers = [
-            (CONTENT_TYPE, content_type.as_str()),
-            (VARY, "Accept"),
-            (X_CONTENT_TYPE_OPTIONS, "nosniff"),
-        ];
+        let headers = [(CONTENT_TYPE, content_type.as_str()), (VARY, "Accept"), (X_CONTENT_TYPE_OPTIONS, "nosniff")];
         Ok((headers, result.0).into_response())
     }
 }
 
 fn not_acceptable(form: Form) -> Refusal {
-    let offered: Vec<_> = Format::all_for(form)
-        .iter()
-        .map(|f| f.media_type())
-        .collect();
-    Refusal::new(
-        StatusCode::NOT_ACCEPTABLE,
-        format!("this result is available as {}", offered.join(", ")),
-    )
+    let offered: Vec<_> = Format::all_for(form).iter().map(|f| f.media_type()).collect();
+    Refusal::new(StatusCode::NOT_ACCEPTABLE, format!("this result is available as {}", offered.join(", ")))
 }
 
 /// Stops the query when its handler ends, whether by the time limit or because the client left.

@@ -20,10 +20,7 @@ struct MediaRange {
 impl Preferences {
     pub(super) fn new<'a>(named: Vec<String>, accept: impl Iterator<Item = &'a str>) -> Self {
         let accepted = accept.flat_map(|header| header.split(','));
-        Self {
-            named,
-            accepted: accepted.filter_map(MediaRange::parse).collect(),
-        }
+        Self { named, accepted: accepted.filter_map(MediaRange::parse).collect() }
     }
 
     /// The best format for a result of this form, if any is acceptable.
@@ -44,11 +41,8 @@ impl Preferences {
 
     /// The quality and specificity of the most specific range that matches (RFC 9110, 12.5.1).
     fn rank(&self, format: Format) -> Option<(u16, u8)> {
-        let (specificity, quality) = self
-            .accepted
-            .iter()
-            .filter_map(|range| Some((range.specificity(format)?, range.quality)))
-            .max()?;
+        let (specificity, quality) =
+            self.accepted.iter().filter_map(|range| Some((range.specificity(format)?, range.quality))).max()?;
         (quality > 0).then_some((quality, specificity))
     }
 }
@@ -57,12 +51,10 @@ fn by_name(name: &str, form: Form) -> Option<Format> {
     // In a URL typed by hand, the `+` of a media type arrives as a space.
     let name = name.to_ascii_lowercase().replace(' ', "+");
     let short_name: Option<Format> = clap::ValueEnum::from_str(&name, false).ok();
-    short_name
-        .and_then(|format| format.for_form(form).ok())
-        .or_else(|| {
-            let mut offered = Format::all_for(form).iter().copied();
-            offered.find(|&f| f.media_type() == name || aliases(f).contains(&name.as_str()))
-        })
+    short_name.and_then(|format| format.for_form(form).ok()).or_else(|| {
+        let mut offered = Format::all_for(form).iter().copied();
+        offered.find(|&f| f.media_type() == name || aliases(f).contains(&name.as_str()))
+    })
 }
 
 /// Other media types that clients use to ask for a format.
@@ -119,10 +111,7 @@ mod tests {
             ("text/*", Some(Format::Csv)),
             ("text/csv;q=0.5, application/xml", Some(Format::Xml)),
             ("application/json, text/plain, */*", Some(Format::Json)),
-            (
-                "application/sparql-results+json;q=0, */*",
-                Some(Format::Xml),
-            ),
+            ("application/sparql-results+json;q=0, */*", Some(Format::Xml)),
             ("application/geo+json", Some(Format::GeoJson)),
             ("text/turtle", None),
         ] {

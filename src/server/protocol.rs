@@ -33,9 +33,8 @@ impl QueryRequest {
                 _ => {}
             }
         }
-        let [text] = <[String; 1]>::try_from(texts).map_err(|_| {
-            Refusal::bad_request("send exactly one `query` parameter, as in /sparql?query=ASK{}")
-        })?;
+        let [text] = <[String; 1]>::try_from(texts)
+            .map_err(|_| Refusal::bad_request("send exactly one `query` parameter, as in /sparql?query=ASK{}"))?;
         let accept = head.headers.get_all(ACCEPT).iter();
         Ok(Self {
             text,
@@ -64,18 +63,12 @@ fn parameters(head: &Parts, body: &[u8]) -> Result<Vec<(String, String)>, Refusa
     }
     let content_type = head.headers.get(CONTENT_TYPE).and_then(|v| v.to_str().ok());
     let media_type = content_type.and_then(|value| value.split(';').next());
-    match media_type
-        .unwrap_or("")
-        .trim()
-        .to_ascii_lowercase()
-        .as_str()
-    {
+    match media_type.unwrap_or("").trim().to_ascii_lowercase().as_str() {
         "application/x-www-form-urlencoded" => {
             parameters.extend(form_urlencoded::parse(body).into_owned());
         }
         "application/sparql-query" => {
-            let text =
-                str::from_utf8(body).map_err(|_| Refusal::bad_request("the query is not UTF-8"))?;
+            let text = str::from_utf8(body).map_err(|_| Refusal::bad_request("the query is not UTF-8"))?;
             parameters.push(("query".to_owned(), text.to_owned()));
         }
         "application/sparql-update" => return Err(QueryError::Update.into()),
@@ -90,6 +83,5 @@ fn parameters(head: &Parts, body: &[u8]) -> Result<Vec<(String, String)>, Refusa
 }
 
 fn graph_name(parameter: &str, value: String) -> Result<NamedNode, Refusal> {
-    NamedNode::new(value)
-        .map_err(|error| Refusal::bad_request(format!("`{parameter}` is not an IRI: {error}")))
+    NamedNode::new(value).map_err(|error| Refusal::bad_request(format!("`{parameter}` is not an IRI: {error}")))
 }

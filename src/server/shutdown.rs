@@ -17,10 +17,7 @@ impl Signals {
     /// Takes over the signals from this moment on.
     pub(super) fn listen() -> io::Result<Self> {
         #[cfg(unix)]
-        let signals = Self(
-            signal(SignalKind::interrupt())?,
-            signal(SignalKind::terminate())?,
-        );
+        let signals = Self(signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?);
         #[cfg(windows)]
         let signals = Self(ctrl_c()?, ctrl_break()?);
         Ok(signals)

@@ -24,11 +24,7 @@ impl Server {
         let listener = runtime.block_on(listener).unwrap();
         let origin = format!("http://{}", listener.local_addr().unwrap());
         runtime.spawn(axum::serve(listener, router(Engine::new(store), timeout)).into_future());
-        Self {
-            origin,
-            client: Client::builder().no_proxy().build().unwrap(),
-            _runtime: runtime,
-        }
+        Self { origin, client: Client::builder().no_proxy().build().unwrap(), _runtime: runtime }
     }
 
     fn patient() -> Self {
@@ -45,16 +41,12 @@ impl Server {
 
     fn post(&self, content_type: &str, body: &str) -> RequestBuilder {
         let request = self.client.post(format!("{}/sparql", self.origin));
-        request
-            .header(CONTENT_TYPE, content_type)
-            .body(body.to_owned())
+        request.header(CONTENT_TYPE, content_type).body(body.to_owned())
     }
 }
 
 fn encode(parameters: &[(&str, &str)]) -> String {
-    form_urlencoded::Serializer::new(String::new())
-        .extend_pairs(parameters)
-        .finish()
+    form_urlencoded::Serializer::new(String::new()).extend_pairs(parameters).finish()
 }
 
 fn reply(request: RequestBuilder) -> (u16, String) {
@@ -90,10 +82,9 @@ fn the_request_dataset_replaces_that_of_the_query() {
 #[test]
 fn the_default_format_suits_the_query() {
     let server = Server::patient();
-    for (query, content_type) in [
-        ("ASK {}", "application/sparql-results+json"),
-        ("CONSTRUCT WHERE { ?s ?p ?o }", "text/turtle; charset=utf-8"),
-    ] {
+    for (query, content_type) in
+        [("ASK {}", "application/sparql-results+json"), ("CONSTRUCT WHERE { ?s ?p ?o }", "text/turtle; charset=utf-8")]
+    {
         let response = server.query(&[("query", query)]).send().unwrap();
         assert_eq!(response.headers()[CONTENT_TYPE], content_type);
     }
@@ -111,21 +102,9 @@ fn a_bad_request_gets_its_status_and_a_reason() {
         (server.query(&[ask, ("named-graph-uri", "a b")]), 400, "IRI"),
         (server.query(&[("query", "CLEAR ALL")]), 403, "read-only"),
         (server.post(FORM, "update=CLEAR+ALL"), 403, "read-only"),
-        (
-            server.post("application/sparql-update", ""),
-            403,
-            "read-only",
-        ),
-        (
-            server.query(&[ask]).header(ACCEPT, "image/png"),
-            406,
-            "text/csv",
-        ),
-        (
-            server.post("application/sparql-query", &too_long),
-            413,
-            "longer",
-        ),
+        (server.post("application/sparql-update", ""), 403, "read-only"),
+        (server.query(&[ask]).header(ACCEPT, "image/png"), 406, "text/csv"),
+        (server.post("application/sparql-query", &too_long), 413, "longer"),
         (server.post("text/plain", "ASK {}"), 415, "sparql-query"),
     ] {
         let (found, message) = reply(request);

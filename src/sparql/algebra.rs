@@ -12,10 +12,8 @@ impl<'a> Part<'a> {
     /// The whole of a query's `WHERE` clause, with its solution modifiers.
     pub(super) fn root(query: &'a mut spargebra::Query) -> Self {
         use spargebra::Query::{Ask, Construct, Describe, Select};
-        let (Select { pattern, .. }
-        | Construct { pattern, .. }
-        | Describe { pattern, .. }
-        | Ask { pattern, .. }) = query;
+        let (Select { pattern, .. } | Construct { pattern, .. } | Describe { pattern, .. } | Ask { pattern, .. }) =
+            query;
         Self::Pattern(pattern)
     }
 
@@ -35,21 +33,13 @@ impl<'a> Part<'a> {
             | P::Lateral { left, right }
             | P::Union { left, right }
             | P::Minus { left, right } => vec![Self::Pattern(left), Self::Pattern(right)],
-            P::LeftJoin {
-                left,
-                right,
-                expression,
-            } => [Self::Pattern(left), Self::Pattern(right)]
+            P::LeftJoin { left, right, expression } => [Self::Pattern(left), Self::Pattern(right)]
                 .into_iter()
                 .chain(expression.as_mut().map(Self::Expression))
                 .collect(),
-            P::Filter {
-                inner,
-                expr: expression,
+            P::Filter { inner, expr: expression } | P::Extend { inner, expression, .. } => {
+                vec![Self::Pattern(inner), Self::Expression(expression)]
             }
-            | P::Extend {
-                inner, expression, ..
-            } => vec![Self::Pattern(inner), Self::Expression(expression)],
             P::Graph { inner, .. }
             | P::Project { inner, .. }
             | P::Distinct { inner }
@@ -62,9 +52,7 @@ impl<'a> Part<'a> {
                 .map(Self::Expression)
                 .chain([Self::Pattern(inner)])
                 .collect(),
-            P::Group {
-                inner, aggregates, ..
-            } => aggregates
+            P::Group { inner, aggregates, .. } => aggregates
                 .iter_mut()
                 .filter_map(|(_, aggregate)| match aggregate {
                     AggregateExpression::FunctionCall { expr, .. } => Some(Self::Expression(expr)),

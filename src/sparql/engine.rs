@@ -19,10 +19,7 @@ pub(crate) struct Engine {
 
 impl Engine {
     pub(crate) fn new(store: Store) -> Self {
-        Self {
-            store,
-            shapes: Arc::new(ShapeCache::new()),
-        }
+        Self { store, shapes: Arc::new(ShapeCache::new()) }
     }
 
     /// Evaluates `query` and writes its result to `output`, row by row where the format allows.
@@ -72,11 +69,7 @@ pub(super) mod tests {
     use super::*;
 
     /// The result of `query` over Turtle `documents`, as text.
-    pub(in crate::sparql) fn written(
-        documents: &[(&str, &str)],
-        query: &Query,
-        format: Format,
-    ) -> String {
+    pub(in crate::sparql) fn written(documents: &[(&str, &str)], query: &Query, format: Format) -> String {
         let mut output = Vec::new();
         Engine::new(Store::from_turtle(documents))
             .answer(query, format, &CancellationToken::new(), &mut output)
@@ -98,10 +91,7 @@ pub(super) mod tests {
     const LIBRARY: &[(&str, &str)] = &[
         ("manifest", ":m a :Manifest; :label 'Map'; :part :canvas ."),
         ("first", ":first :part :m . :m a :Manifest; :label 'Map' ."),
-        (
-            "second",
-            ":second :part :m . :m a :Manifest; :label 'Map' .",
-        ),
+        ("second", ":second :part :m . :m a :Manifest; :label 'Map' ."),
         ("empty", ""),
     ];
 
@@ -149,31 +139,15 @@ pub(super) mod tests {
 
     #[test]
     fn a_description_that_every_document_repeats_joins_once() {
-        let texts: Vec<_> = (0..40)
-            .map(|i| {
-                (
-                    format!("m{i}"),
-                    format!(":m{i} :by :us . :us :label 'Us' ."),
-                )
-            })
-            .collect();
+        let texts: Vec<_> = (0..40).map(|i| (format!("m{i}"), format!(":m{i} :by :us . :us :label 'Us' ."))).collect();
         let documents: Vec<_> = texts.iter().map(|(g, t)| (&**g, &**t)).collect();
-        assert_eq!(
-            rows(
-                &documents,
-                "SELECT ?name { ?m :by ?who . ?who :label ?name }"
-            ),
-            ["Us"; 40]
-        );
+        assert_eq!(rows(&documents, "SELECT ?name { ?m :by ?who . ?who :label ?name }"), ["Us"; 40]);
     }
 
     #[test]
     fn a_number_joins_however_the_query_spells_it() {
         let query = "SELECT ?s { VALUES ?x { 99.38E-1 } { SELECT * { ?s :x ?x } LIMIT 9 } }";
-        assert_eq!(
-            rows(&[("g", ":a :x 9.938E0 .")], query),
-            ["http://example.org/a"]
-        );
+        assert_eq!(rows(&[("g", ":a :x 9.938E0 .")], query), ["http://example.org/a"]);
     }
 
     #[test]

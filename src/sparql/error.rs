@@ -11,11 +11,7 @@ use super::limits::{MAX_NESTING, MAX_PARTS, MAX_QUERY_BYTES, MAX_SYMBOLS};
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum QueryError {
     #[error("syntax error at line {line}, column {column} of the query: {problem}")]
-    Syntax {
-        line: usize,
-        column: usize,
-        problem: String,
-    },
+    Syntax { line: usize, column: usize, problem: String },
     #[error("this is a SPARQL update; the store is read-only and answers queries only")]
     Update,
     #[error("SERVICE is not supported: a query never fetches anything; load that data as an input")]
@@ -34,18 +30,11 @@ pub(crate) enum QueryError {
     #[error("unknown function {0}")]
     UnknownFunction(String),
     #[error("{function} takes {expected} arguments, not {given}")]
-    Arity {
-        function: String,
-        expected: usize,
-        given: usize,
-    },
+    Arity { function: String, expected: usize, given: usize },
     #[error("unknown unit {0}; try uom:metre or uom:kilometre")]
     UnknownUnit(NamedNode),
     #[error("the parameter {variable} {problem}")]
-    Parameter {
-        variable: Variable,
-        problem: &'static str,
-    },
+    Parameter { variable: Variable, problem: &'static str },
     #[error("the query could not be parsed: {0}")]
     Thread(io::Error),
 }
@@ -56,10 +45,7 @@ pub(crate) enum AnswerError {
     #[error("the query was cancelled")]
     Cancelled,
     #[error("the result of this query cannot be written as {format}; choose from {possible}")]
-    Format {
-        format: &'static str,
-        possible: String,
-    },
+    Format { format: &'static str, possible: String },
     #[error("the query failed: {0}")]
     Evaluation(#[from] QueryEvaluationError),
     #[error(transparent)]

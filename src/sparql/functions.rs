@@ -86,10 +86,7 @@ fn unit(term: &Term) -> Option<f64> {
 }
 
 /// An evaluator that knows the functions, and stops when `cancellation` is cancelled.
-pub(super) fn evaluator(
-    shapes: &Arc<ShapeCache>,
-    cancellation: &CancellationToken,
-) -> QueryEvaluator {
+pub(super) fn evaluator(shapes: &Arc<ShapeCache>, cancellation: &CancellationToken) -> QueryEvaluator {
     let mut evaluator = QueryEvaluator::new().with_cancellation_token(cancellation.clone());
     for &(name, signature) in FUNCTIONS {
         let (shapes, cancellation) = (Arc::clone(shapes), cancellation.clone());
@@ -109,23 +106,16 @@ pub(super) fn evaluator(
 pub(super) fn check_call(name: &NamedNode, arguments: &[Expression]) -> Result<(), QueryError> {
     let function = || prefixes::abbreviate(name.as_ref()).unwrap_or_else(|| name.to_string());
     let local = |namespace| name.as_str().strip_prefix(namespace);
-    let signature = FUNCTIONS
-        .iter()
-        .find_map(|&(known, signature)| (local(GEOF) == Some(known)).then_some(signature));
+    let signature = FUNCTIONS.iter().find_map(|&(known, signature)| (local(GEOF) == Some(known)).then_some(signature));
     let expected = match signature {
         Some(signature) => signature.arity(),
         None if local(XSD).is_some_and(|datatype| CASTS.contains(&datatype)) => 1,
         None => return Err(QueryError::UnknownFunction(function())),
     };
     if arguments.len() != expected {
-        return Err(QueryError::Arity {
-            function: function(),
-            expected,
-            given: arguments.len(),
-        });
+        return Err(QueryError::Arity { function: function(), expected, given: arguments.len() });
     }
-    if let (Some(Signature::Length(_)), Some(Expression::NamedNode(unit))) =
-        (signature, arguments.last())
+    if let (Some(Signature::Length(_)), Some(Expression::NamedNode(unit))) = (signature, arguments.last())
         && units::metres_per(unit.as_str()).is_none()
     {
         return Err(QueryError::UnknownUnit(unit.clone()));
@@ -154,14 +144,8 @@ mod tests {
         for (call, expected) in [
             ("geof:metricDistance(?lisbon, ?porto)", metres),
             ("geof:distance(?lisbon, ?porto, uom:metre)", metres),
-            (
-                "geof:distance(?lisbon, ?porto, uom:kilometre)",
-                metres / 1e3,
-            ),
-            (
-                "geof:distance(?lisbon, ?porto, 'http://qudt.org/vocab/unit/MI'^^xsd:anyURI)",
-                metres / 1609.344,
-            ),
+            ("geof:distance(?lisbon, ?porto, uom:kilometre)", metres / 1e3),
+            ("geof:distance(?lisbon, ?porto, 'http://qudt.org/vocab/unit/MI'^^xsd:anyURI)", metres / 1609.344),
         ] {
             let found: f64 = value(call).parse().unwrap();
             assert!((found - expected).abs() < 1e-3, "{call} = {found}");

@@ -81,20 +81,13 @@ pub(super) fn check_text(text: &str) -> Result<(), QueryError> {
 
 fn too_deep(before: &str) -> QueryError {
     let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-    QueryError::TooDeep {
-        line: before.matches('\n').count() + 1,
-        column: before[line_start..].chars().count() + 1,
-    }
+    QueryError::TooDeep { line: before.matches('\n').count() + 1, column: before[line_start..].chars().count() + 1 }
 }
 
 /// The length of the string that `text` begins with, quotes included.
 fn string_length(text: &[u8]) -> usize {
     let long = [text[0]; 3];
-    let quote = if text.starts_with(&long) {
-        &long[..]
-    } else {
-        &long[..1]
-    };
+    let quote = if text.starts_with(&long) { &long[..] } else { &long[..1] };
     let mut at = quote.len();
     while at < text.len() {
         if text[at..].starts_with(quote) {
@@ -108,9 +101,7 @@ fn string_length(text: &[u8]) -> usize {
 
 /// What lies between the angle brackets, if `text` begins with something shaped like an IRI.
 fn iri(text: &[u8]) -> Option<&[u8]> {
-    let end = 1 + text[1..]
-        .iter()
-        .position(|&b| b <= b' ' || b"<>\"{}".contains(&b))?;
+    let end = 1 + text[1..].iter().position(|&b| b <= b' ' || b"<>\"{}".contains(&b))?;
     (text[end] == b'>').then(|| &text[1..end])
 }
 
@@ -185,10 +176,7 @@ mod tests {
     #[test]
     fn the_place_of_too_deep_a_bracket_is_given() {
         let error = refusal(&format!("# é\nASK {}", "{".repeat(200)));
-        assert_eq!(
-            error.to_string(),
-            "the query nests more than 128 deep at line 2, column 133"
-        );
+        assert_eq!(error.to_string(), "the query nests more than 128 deep at line 2, column 133");
     }
 
     #[test]

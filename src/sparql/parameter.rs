@@ -48,9 +48,7 @@ fn read_value(text: &str) -> Option<GroundTerm> {
     if !text.trim().is_empty() && geometry::read(&wkt).is_some() {
         return Some(wkt.into());
     }
-    let is_absolute = ["http://", "https://", "urn:"]
-        .iter()
-        .any(|scheme| text.starts_with(scheme));
+    let is_absolute = ["http://", "https://", "urn:"].iter().any(|scheme| text.starts_with(scheme));
     if is_absolute {
         return NamedNode::new(text).ok().map(Into::into);
     }
@@ -71,16 +69,10 @@ fn read_value(text: &str) -> Option<GroundTerm> {
 impl Parameter {
     /// Replaces every use of the variable in `query`, subqueries included.
     pub(super) fn substitute(&self, query: &mut spargebra::Query) -> Result<(), QueryError> {
-        let mut substitution = Substitution {
-            parameter: self,
-            used: false,
-        };
+        let mut substitution = Substitution { parameter: self, used: false };
         substitution
             .in_query(query)
-            .map_err(|problem| QueryError::Parameter {
-                variable: self.variable.clone(),
-                problem,
-            })
+            .map_err(|problem| QueryError::Parameter { variable: self.variable.clone(), problem })
     }
 }
 
@@ -113,9 +105,7 @@ impl Substitution<'_> {
         let target = &self.parameter.variable;
         match pattern {
             GraphPattern::Bgp { patterns } => self.in_triples(patterns)?,
-            GraphPattern::Path {
-                subject, object, ..
-            } => {
+            GraphPattern::Path { subject, object, .. } => {
                 self.in_term(subject);
                 self.in_term(object);
             }
@@ -124,11 +114,11 @@ impl Substitution<'_> {
                 return Err(ASSIGNED);
             }
             // A binding to the same value is harmless, and is what `keep_visible` leaves.
-            GraphPattern::Extend {
-                variable,
-                expression,
-                ..
-            } if variable == target && *expression != self.constant() => return Err(ASSIGNED),
+            GraphPattern::Extend { variable, expression, .. }
+                if variable == target && *expression != self.constant() =>
+            {
+                return Err(ASSIGNED);
+            }
             GraphPattern::Project { inner, variables } if variables.contains(target) => {
                 self.keep_visible(inner);
             }
@@ -210,12 +200,10 @@ mod tests {
     use super::super::engine::tests::rows_of;
     use super::*;
 
-    const DOCUMENTS: &[(&str, &str)] =
-        &[("g", ":a :size 1; :hidden true. :b :size 5. :c :size 9.")];
+    const DOCUMENTS: &[(&str, &str)] = &[("g", ":a :size 1; :hidden true. :b :size 5. :c :size 9.")];
 
     fn bound(query: &str, parameter: &str) -> Result<Query, QueryError> {
-        Query::parse(&format!("PREFIX : <http://example.org/> {query}"))?
-            .bind(&parameter.parse().unwrap())
+        Query::parse(&format!("PREFIX : <http://example.org/> {query}"))?.bind(&parameter.parse().unwrap())
     }
 
     fn rows(query: &str, parameter: &str) -> Vec<String> {
@@ -232,17 +220,11 @@ mod tests {
             (r#""12""#, r#""12""#),
             (r#""Porto"@pt"#, r#""Porto"@pt"#),
             ("12", r#""12"^^<http://www.w3.org/2001/XMLSchema#integer>"#),
-            (
-                r#""1931"^^xsd:gYear"#,
-                r#""1931"^^<http://www.w3.org/2001/XMLSchema#gYear>"#,
-            ),
+            (r#""1931"^^xsd:gYear"#, r#""1931"^^<http://www.w3.org/2001/XMLSchema#gYear>"#),
             ("https://example.org/?a=b", "<https://example.org/?a=b>"),
             ("<ark:/1/2>", "<ark:/1/2>"),
             ("sf:Point", "<http://www.opengis.net/ont/sf#Point>"),
-            (
-                "POINT(1 2)",
-                r#""POINT(1 2)"^^<http://www.opengis.net/ont/geosparql#wktLiteral>"#,
-            ),
+            ("POINT(1 2)", r#""POINT(1 2)"^^<http://www.opengis.net/ont/geosparql#wktLiteral>"#),
         ] {
             let parameter: Parameter = format!("x={text}").parse().unwrap();
             assert_eq!(parameter.value.to_string(), term);
@@ -265,10 +247,7 @@ mod tests {
     #[test]
     fn a_selected_parameter_appears_in_the_rows() {
         let query = "SELECT ?s (SUM(?n) AS ?sum) { ?s :size ?n } GROUP BY ?s";
-        assert_eq!(
-            rows(query, "s=http://example.org/b"),
-            ["http://example.org/b,5"]
-        );
+        assert_eq!(rows(query, "s=http://example.org/b"), ["http://example.org/b,5"]);
     }
 
     #[test]

@@ -30,13 +30,10 @@ impl Query {
         let text = text.trim_start_matches('\u{feff}');
         limits::check_text(text)?;
         limits::on_deep_stack(|| {
-            let mut algebra =
-                parser()
-                    .parse_query(text)
-                    .map_err(|error| match parser().parse_update(text) {
-                        Ok(update) if !update.operations.is_empty() => QueryError::Update,
-                        _ => syntax_error(text, &error),
-                    })?;
+            let mut algebra = parser().parse_query(text).map_err(|error| match parser().parse_update(text) {
+                Ok(update) if !update.operations.is_empty() => QueryError::Update,
+                _ => syntax_error(text, &error),
+            })?;
             limits::check_algebra(Part::root(&mut algebra))?;
             check_support(&mut algebra)?;
             Ok(Self { algebra })
@@ -55,14 +52,9 @@ impl Query {
     /// Replaces the query's `FROM` and `FROM NAMED` clauses.
     pub(crate) fn set_dataset(&mut self, default: Vec<NamedNode>, named: Vec<NamedNode>) {
         use spargebra::Query::{Ask, Construct, Describe, Select};
-        let (Select { dataset, .. }
-        | Construct { dataset, .. }
-        | Describe { dataset, .. }
-        | Ask { dataset, .. }) = &mut self.algebra;
-        *dataset = Some(QueryDataset {
-            default,
-            named: Some(named),
-        });
+        let (Select { dataset, .. } | Construct { dataset, .. } | Describe { dataset, .. } | Ask { dataset, .. }) =
+            &mut self.algebra;
+        *dataset = Some(QueryDataset { default, named: Some(named) });
     }
 
     pub(crate) fn form(&self) -> Form {
@@ -81,9 +73,7 @@ impl Query {
 fn parser() -> SparqlParser {
     PREFIXES
         .iter()
-        .try_fold(SparqlParser::new(), |parser, (prefix, namespace)| {
-            parser.with_prefix(*prefix, *namespace)
-        })
+        .try_fold(SparqlParser::new(), |parser, (prefix, namespace)| parser.with_prefix(*prefix, *namespace))
         .expect("the predeclared namespaces are IRIs")
 }
 
@@ -112,24 +102,16 @@ fn syntax_error(text: &str, error: &SparqlSyntaxError) -> QueryError {
     };
     let (line, column, expected): (usize, usize, _) = located().unwrap_or((1, 1, &message));
     let source = text.split('\n').nth(line.saturating_sub(1)).unwrap_or("");
-    let near: String = source
-        .chars()
-        .skip(column.saturating_sub(21))
-        .take(40)
-        .map(|c| if c.is_control() { ' ' } else { c })
-        .collect();
+    let near: String =
+        source.chars().skip(column.saturating_sub(21)).take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
     // What was "expected" is mostly the keyword tried last, which misleads. Only the sentences
     // among the list say something, such as that a selected variable is not grouped.
-    let list = expected
-        .trim_start_matches("expected ")
-        .trim_start_matches("one of ");
+    let list = expected.trim_start_matches("expected ").trim_start_matches("one of ");
     let is_sentence = |item: &&str| item.starts_with(char::is_uppercase) && item.contains(' ');
     let problem = if list.contains("Prefix not found") {
         "a prefix is not declared"
     } else {
-        list.split(", ")
-            .find(is_sentence)
-            .unwrap_or("this is not valid SPARQL")
+        list.split(", ").find(is_sentence).unwrap_or("this is not valid SPARQL")
     };
     QueryError::Syntax {
         line,
@@ -167,10 +149,7 @@ mod tests {
     fn the_parser_is_quoted_only_when_it_explains() {
         assert!(refusal("SELEC * {}").ends_with("not valid SPARQL, near `SELEC * {}`"));
         let ungrouped = refusal("SELECT ?s { ?s ?p ?o } GROUP BY ?p");
-        assert!(
-            ungrouped.contains("variable that is unbound"),
-            "{ungrouped}"
-        );
+        assert!(ungrouped.contains("variable that is unbound"), "{ungrouped}");
     }
 
     #[test]
@@ -181,8 +160,7 @@ mod tests {
 
     #[test]
     fn service_is_refused_wherever_it_is() {
-        let query =
-            "ASK { FILTER NOT EXISTS { SERVICE SILENT <urn:example:endpoint> { ?s ?p ?o } } }";
+        let query = "ASK { FILTER NOT EXISTS { SERVICE SILENT <urn:example:endpoint> { ?s ?p ?o } } }";
         assert!(refusal(query).starts_with("SERVICE is not supported"));
     }
 

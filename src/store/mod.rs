@@ -20,9 +20,7 @@ pub(crate) struct Store {
 impl Store {
     /// An empty store.
     pub(crate) fn new() -> Result<Self, StoreError> {
-        Ok(Self {
-            graphs: RwLock::new(oxigraph::store::Store::new()?),
-        })
+        Ok(Self { graphs: RwLock::new(oxigraph::store::Store::new()?) })
     }
 
     /// Adds a document, whole or not at all. Waits for running queries to finish.
@@ -55,10 +53,7 @@ impl Prepared {
     pub(crate) fn new(graph: NamedNodeRef<'_>, quads: &[QuadRef<'_>]) -> Self {
         Self {
             graph: graph.into_owned(),
-            triples: quads
-                .iter()
-                .map(|&quad| TripleRef::from(quad).into_owned())
-                .collect(),
+            triples: quads.iter().map(|&quad| TripleRef::from(quad).into_owned()).collect(),
         }
     }
 }
@@ -85,10 +80,8 @@ impl Store {
                 "@prefix : <http://example.org/> .
                  @prefix geo: <http://www.opengis.net/ont/geosparql#> . {turtle}"
             );
-            let quads: Vec<Quad> = RdfParser::from_format(RdfFormat::Turtle)
-                .for_slice(&turtle)
-                .map(Result::unwrap)
-                .collect();
+            let quads: Vec<Quad> =
+                RdfParser::from_format(RdfFormat::Turtle).for_slice(&turtle).map(Result::unwrap).collect();
             let quads: Vec<_> = quads.iter().map(Quad::as_ref).collect();
             let graph = NamedNode::new(format!("http://example.org/{name}")).unwrap();
             store.add(Prepared::new(graph.as_ref(), &quads)).unwrap();

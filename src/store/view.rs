@@ -9,9 +9,7 @@ use std::iter;
 use std::rc::Rc;
 use std::sync::RwLockReadGuard;
 
-use oxigraph::model::{
-    GraphName, GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, Quad, Term,
-};
+use oxigraph::model::{GraphName, GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, Quad, Term};
 use oxigraph::store::Store;
 use spareval::{CancellationToken, ExpressionTerm, InternalQuad, QueryableDataset};
 
@@ -50,12 +48,7 @@ impl<'a> View<'a> {
         default: DefaultGraph,
         cancellation: CancellationToken,
     ) -> Self {
-        Self {
-            graphs,
-            default,
-            cancellation,
-            remembered: RefCell::default(),
-        }
+        Self { graphs, default, cancellation, remembered: RefCell::default() }
     }
 
     /// The quads that match, in one graph or in all.
@@ -66,10 +59,7 @@ impl<'a> View<'a> {
             (subject, predicate) => (subject.flatten(), predicate.flatten()),
         };
         let object = object.map(Term::as_ref);
-        let mut quads = Some(
-            self.graphs
-                .quads_for_pattern(subject, predicate, object, graph),
-        );
+        let mut quads = Some(self.graphs.quads_for_pattern(subject, predicate, object, graph));
         let cancellation = self.cancellation.clone();
         Box::new(iter::from_fn(move || {
             if cancellation.is_cancelled() {
@@ -85,10 +75,7 @@ impl<'a> View<'a> {
         let quads = match &self.default {
             DefaultGraph::All => self.scan(pattern, None),
             DefaultGraph::Only(graphs) => {
-                let scans: Vec<_> = graphs
-                    .iter()
-                    .map(|graph| self.scan(pattern, Some(graph.into())))
-                    .collect();
+                let scans: Vec<_> = graphs.iter().map(|graph| self.scan(pattern, Some(graph.into()))).collect();
                 Box::new(scans.into_iter().flatten())
             }
         };
@@ -106,11 +93,10 @@ impl<'a> View<'a> {
         }
         // This may be the whole store, and a LIMIT may want very little of it.
         let mut seen = HashSet::new();
-        Box::new(self.scan_default(&pattern).filter(move |triple| {
-            triple
-                .as_ref()
-                .map_or(true, |triple| seen.insert(triple.clone()))
-        }))
+        Box::new(
+            self.scan_default(&pattern)
+                .filter(move |triple| triple.as_ref().map_or(true, |triple| seen.insert(triple.clone()))),
+        )
     }
 
     /// The distinct matches of a pattern whose subject is known: the inner loop of most joins.
@@ -125,9 +111,7 @@ impl<'a> View<'a> {
             triples.retain(|triple| seen.insert(triple.clone()));
         }
         if scanned - triples.len() >= REPEATS_WORTH_REMEMBERING {
-            self.remembered
-                .borrow_mut()
-                .insert(pattern, triples.clone());
+            self.remembered.borrow_mut().insert(pattern, triples.clone());
         }
         Ok(triples)
     }
@@ -162,18 +146,13 @@ impl<'a> QueryableDataset<'a> for View<'a> {
     ) -> impl Iterator<Item = Result<InternalQuad<Node>, StoreError>> + use<'a> {
         let pattern = [subject.cloned(), predicate.cloned(), object.cloned()];
         match graph_name {
-            Some(None) => Box::new(
-                self.default_triples(pattern)
-                    .map(|triple| Ok(in_graph(triple?, None))),
-            ),
+            Some(None) => Box::new(self.default_triples(pattern).map(|triple| Ok(in_graph(triple?, None)))),
             named => self.named_quads(pattern, named.flatten()),
         }
     }
 
     fn internal_named_graphs(&self) -> impl Iterator<Item = Result<Node, StoreError>> + use<'a> {
-        self.graphs
-            .named_graphs()
-            .map(|name| Ok(Rc::new(name?.into())))
+        self.graphs.named_graphs().map(|name| Ok(Rc::new(name?.into())))
     }
 
     fn contains_internal_graph_name(&self, graph_name: &Node) -> Result<bool, StoreError> {
@@ -200,21 +179,13 @@ impl<'a> QueryableDataset<'a> for View<'a> {
 /// Parts a quad from its graph, sharing the terms that the pattern already holds.
 fn split(quad: Quad, [subject, predicate, object]: &Pattern) -> (Triple, GraphName) {
     let share = |known: &Option<Node>, found: Term| known.clone().unwrap_or_else(|| Rc::new(found));
-    let triple = [
-        share(subject, quad.subject.into()),
-        share(predicate, quad.predicate.into()),
-        share(object, quad.object),
-    ];
+    let triple =
+        [share(subject, quad.subject.into()), share(predicate, quad.predicate.into()), share(object, quad.object)];
     (triple, quad.graph_name)
 }
 
 fn in_graph([subject, predicate, object]: Triple, graph_name: Option<Node>) -> InternalQuad<Node> {
-    InternalQuad {
-        subject,
-        predicate,
-        object,
-        graph_name,
-    }
+    InternalQuad { subject, predicate, object, graph_name }
 }
 
 fn as_resource(term: &Term) -> Option<NamedOrBlankNodeRef<'_>> {

@@ -27,12 +27,7 @@ impl ShapeCache {
             .shards(SHARDS)
             .build()
             .expect("both capacities are set");
-        Self(Cache::with_options(
-            options,
-            EstimatedBytes,
-            DefaultHashBuilder::default(),
-            DefaultLifecycle::default(),
-        ))
+        Self(Cache::with_options(options, EstimatedBytes, DefaultHashBuilder::default(), DefaultLifecycle::default()))
     }
 
     /// The shape that `term` spells, if it is a well-formed geometry literal.

@@ -39,18 +39,13 @@ pub(in crate::sparql) fn geodesic(a: &Shape, b: &Shape) -> Option<f64> {
 /// Longitudes up to 360 are allowed, as some publishers run past 180 to keep a line in one piece.
 fn is_on_earth(bounds: Rect) -> bool {
     let corners = [bounds.min(), bounds.max()];
-    corners
-        .iter()
-        .all(|c| c.x.abs() <= 360.0 && c.y.abs() <= 90.0)
+    corners.iter().all(|c| c.x.abs() <= 360.0 && c.y.abs() <= 90.0)
 }
 
 /// Every edge of the shape; a point is an edge with no length.
 fn outline(shape: &Shape) -> Vec<Line> {
     let points = shape.points.iter().map(|&point| Line::new(point, point));
-    points
-        .chain(shape.lines.lines_iter())
-        .chain(shape.polygons.lines_iter())
-        .collect()
+    points.chain(shape.lines.lines_iter()).chain(shape.polygons.lines_iter()).collect()
 }
 
 /// Some of an outline.
@@ -185,27 +180,15 @@ struct Path {
 impl Path {
     fn between(from: Coord, to: Coord) -> Self {
         let (metres, departure, arrival, _arc) = WGS84.inverse(from.y, from.x, to.y, to.x);
-        Self {
-            metres,
-            departure,
-            arrival,
-        }
+        Self { metres, departure, arrival }
     }
 
     fn reversed(self) -> Self {
-        Self {
-            metres: self.metres,
-            departure: self.arrival + 180.0,
-            arrival: self.departure + 180.0,
-        }
+        Self { metres: self.metres, departure: self.arrival + 180.0, arrival: self.departure + 180.0 }
     }
 
     fn shorter(self, other: Self) -> Self {
-        if other.metres < self.metres {
-            other
-        } else {
-            self
-        }
+        if other.metres < self.metres { other } else { self }
     }
 
     /// How fast the length changes, in metres for each `step`, as the start moves from `start`.

@@ -18,9 +18,7 @@ fn geometry(object: &Value) -> Option<Geometry> {
         "MultiPoint" => Geometry::MultiPoint(each(coordinates, point)?),
         "MultiLineString" => Geometry::MultiLineString(each(coordinates, line)?),
         "MultiPolygon" => Geometry::MultiPolygon(each(coordinates, polygon)?),
-        "GeometryCollection" => {
-            Geometry::GeometryCollection(each(&object["geometries"], geometry)?)
-        }
+        "GeometryCollection" => Geometry::GeometryCollection(each(&object["geometries"], geometry)?),
         _ => return None,
     })
 }
@@ -88,10 +86,8 @@ mod tests {
     #[test]
     fn every_geometry_type_survives_a_round_trip() {
         let line = json!([[0.0, 0.0], [1.0, 2.0]]);
-        let area = json!([
-            [[0.0, 0.0], [9.0, 0.0], [0.0, 9.0], [0.0, 0.0]],
-            [[1.0, 1.0], [1.0, 2.0], [2.0, 1.0], [1.0, 1.0]]
-        ]);
+        let area =
+            json!([[[0.0, 0.0], [9.0, 0.0], [0.0, 9.0], [0.0, 0.0]], [[1.0, 1.0], [1.0, 2.0], [2.0, 1.0], [1.0, 1.0]]]);
         let all = json!({"type": "GeometryCollection", "geometries": [
             {"type": "Point", "coordinates": [1.0, 2.0]},
             {"type": "MultiPoint", "coordinates": line},

@@ -37,8 +37,6 @@ pub(super) fn read(literal: &Literal) -> Option<Geometry> {
         "" => Geometry::GeometryCollection(GeometryCollection::default()),
         text => read(text)?,
     };
-    let sane = geometry
-        .coords_iter()
-        .all(|c| c.x.abs() <= MAX_COORDINATE && c.y.abs() <= MAX_COORDINATE);
+    let sane = geometry.coords_iter().all(|c| c.x.abs() <= MAX_COORDINATE && c.y.abs() <= MAX_COORDINATE);
     sane.then_some(geometry)
 }

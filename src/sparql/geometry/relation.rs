@@ -11,10 +11,7 @@ use geo::{BooleanOps, Intersects, MultiLineString, Point, Relate};
 use super::Shape;
 
 pub(in crate::sparql) fn intersects(a: &Shape, b: &Shape) -> bool {
-    let near = a
-        .bounds
-        .zip(b.bounds)
-        .is_some_and(|(a, b)| a.intersects(&b));
+    let near = a.bounds.zip(b.bounds).is_some_and(|(a, b)| a.intersects(&b));
     near && (a.points.iter().any(|point| holds(b, point))
         || b.points.iter().any(|point| holds(a, point))
         || a.lines.intersects(&b.lines)
@@ -33,8 +30,7 @@ pub(in crate::sparql) fn equals(a: &Shape, b: &Shape) -> bool {
 
 pub(in crate::sparql) fn contains(a: &Shape, b: &Shape) -> bool {
     // Points and lines can lie wholly in a boundary; an area cannot.
-    covers(a, b)
-        && (b.dimension() == Dimensions::TwoDimensional || interiors(a, b) != Dimensions::Empty)
+    covers(a, b) && (b.dimension() == Dimensions::TwoDimensional || interiors(a, b) != Dimensions::Empty)
 }
 
 pub(in crate::sparql) fn within(a: &Shape, b: &Shape) -> bool {
@@ -59,16 +55,11 @@ pub(in crate::sparql) fn overlaps(a: &Shape, b: &Shape) -> bool {
 }
 
 pub(in crate::sparql) fn crosses(a: &Shape, b: &Shape) -> bool {
-    let (lower, higher) = if a.dimension() <= b.dimension() {
-        (a, b)
-    } else {
-        (b, a)
-    };
+    let (lower, higher) = if a.dimension() <= b.dimension() { (a, b) } else { (b, a) };
     if lower.dimension() < higher.dimension() {
         intersects(a, b) && interiors(a, b) != Dimensions::Empty && !covers(higher, lower)
     } else {
-        a.dimension() == Dimensions::OneDimensional
-            && interiors(a, b) == Dimensions::ZeroDimensional
+        a.dimension() == Dimensions::OneDimensional && interiors(a, b) == Dimensions::ZeroDimensional
     }
 }
 
@@ -82,11 +73,7 @@ fn holds(shape: &Shape, point: &Point) -> bool {
 /// Whether the point is in the shape's interior, judged by the highest dimension that it meets.
 fn surrounds(shape: &Shape, point: &Point) -> bool {
     let position = |polygon: &geo::Polygon| polygon.coordinate_position(&point.0);
-    if shape
-        .polygons
-        .iter()
-        .any(|p| position(p) == CoordPos::Inside)
-    {
+    if shape.polygons.iter().any(|p| position(p) == CoordPos::Inside) {
         true
     } else if shape.polygons.iter().any(|p| p.intersects(point)) {
         // The edge that two members share is inside their union.
@@ -104,11 +91,7 @@ fn surrounds(shape: &Shape, point: &Point) -> bool {
 fn interiors(a: &Shape, b: &Shape) -> Dimensions {
     let points_meet = a.points.iter().any(|p| surrounds(b, p) && surrounds(a, p))
         || b.points.iter().any(|p| surrounds(a, p) && surrounds(b, p));
-    let mut shared = if points_meet {
-        Dimensions::ZeroDimensional
-    } else {
-        Dimensions::Empty
-    };
+    let mut shared = if points_meet { Dimensions::ZeroDimensional } else { Dimensions::Empty };
     if a.dimension().min(b.dimension()) > Dimensions::ZeroDimensional {
         shared = shared
             .max(inside_both(&a.lines, &b.lines))
@@ -128,9 +111,10 @@ fn inside_both(a: &impl Relate<f64>, b: &impl Relate<f64>) -> Dimensions {
 
 /// Whether `b` is not empty and has no point outside `a`.
 fn covers(a: &Shape, b: &Shape) -> bool {
-    let fits = a.bounds.zip(b.bounds).is_some_and(|(outer, inner)| {
-        outer.intersects(&inner.min()) && outer.intersects(&inner.max())
-    });
+    let fits = a
+        .bounds
+        .zip(b.bounds)
+        .is_some_and(|(outer, inner)| outer.intersects(&inner.min()) && outer.intersects(&inner.max()));
     fits && b.points.iter().all(|point| holds(a, point))
         && (b.lines.0.is_empty() || covers_lines(a, &b.lines))
         && (b.polygons.0.is_empty() || a.area().relate(b.area()).is_covers())
@@ -149,10 +133,7 @@ fn covers_lines(shape: &Shape, lines: &MultiLineString) -> bool {
         let edge = MultiLineString(vec![edge.into()]);
         shape.area().relate(&edge).is_covers()
             || shape.lines.relate(&edge).is_covers()
-            || shape
-                .lines
-                .relate(&shape.area().clip(&edge, true))
-                .is_covers()
+            || shape.lines.relate(&shape.area().clip(&edge, true)).is_covers()
     })
 }
 
@@ -201,10 +182,7 @@ mod tests {
         let overlapping = "GEOMETRYCOLLECTION(
             POLYGON((0 0,3 0,3 4,0 4,0 0)), POLYGON((1 0,1 4,4 4,4 0,1 0)))";
         let mixed = format!("GEOMETRYCOLLECTION({square}, LINESTRING(2 2,8 2), POINT(9 9))");
-        assert_eq!(
-            relations(square, overlapping),
-            "contains equals intersects within"
-        );
+        assert_eq!(relations(square, overlapping), "contains equals intersects within");
         assert_eq!(relations(square, &mixed), "intersects within");
     }
 
@@ -212,17 +190,11 @@ mod tests {
     fn a_bow_tie_is_its_two_triangles() {
         let bow_tie = "POLYGON((0 0,4 4,4 0,0 4,0 0))";
         let triangles = "MULTIPOLYGON(((0 0,2 2,0 4,0 0)),((4 0,4 4,2 2,4 0)))";
-        assert_eq!(
-            relations(bow_tie, triangles),
-            "contains equals intersects within"
-        );
+        assert_eq!(relations(bow_tie, triangles), "contains equals intersects within");
     }
 
     #[test]
     fn a_box_with_no_extent_is_a_point() {
-        assert_eq!(
-            relations("POLYGON((1 1,1 1,1 1,1 1,1 1))", "POINT(1 1)"),
-            "contains equals intersects within"
-        );
+        assert_eq!(relations("POLYGON((1 1,1 1,1 1,1 1,1 1))", "POINT(1 1)"), "contains equals intersects within");
     }
 }

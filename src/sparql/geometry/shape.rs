@@ -8,8 +8,8 @@ use std::sync::OnceLock;
 use geo::dimensions::Dimensions;
 use geo::orient::{Direction, Orient};
 use geo::{
-    Area, BooleanOps, BoundingRect, ConvexHull, Geometry, LineString, MultiLineString, MultiPoint,
-    MultiPolygon, Polygon, Rect, Validation, unary_union,
+    Area, BooleanOps, BoundingRect, ConvexHull, Geometry, LineString, MultiLineString, MultiPoint, MultiPolygon,
+    Polygon, Rect, Validation, unary_union,
 };
 
 /// The set of points that a geometry covers.
@@ -99,10 +99,7 @@ fn repair(polygons: &MultiPolygon) -> Option<MultiPolygon> {
         return None;
     }
     let nothing = MultiPolygon(Vec::new());
-    let simple: Vec<_> = polygons
-        .iter()
-        .map(|polygon| polygon.union(&nothing).orient(Direction::Default))
-        .collect();
+    let simple: Vec<_> = polygons.iter().map(|polygon| polygon.union(&nothing).orient(Direction::Default)).collect();
     Some(unary_union(&simple))
 }
 

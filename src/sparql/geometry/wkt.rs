@@ -33,9 +33,7 @@ pub(super) fn read(text: &str) -> Option<Geometry> {
 }
 
 fn axis_order(system: &str) -> Option<AxisOrder> {
-    let location = system
-        .strip_prefix("http://")
-        .or_else(|| system.strip_prefix("https://"))?;
+    let location = system.strip_prefix("http://").or_else(|| system.strip_prefix("https://"))?;
     match location.strip_prefix("www.opengis.net/def/crs/")? {
         "OGC/1.3/CRS84" | "OGC/0/CRS84" | "OGC/0/CRS84h" => Some(AxisOrder::LongitudeFirst),
         "EPSG/0/4326" | "EPSG/0/4979" => Some(AxisOrder::LatitudeFirst),
@@ -82,11 +80,7 @@ mod tests {
 
     #[test]
     fn empty_geometries_are_read() {
-        for text in [
-            "POINT EMPTY",
-            "POLYGON EMPTY",
-            "GEOMETRYCOLLECTION(POINT EMPTY, LINESTRING EMPTY)",
-        ] {
+        for text in ["POINT EMPTY", "POLYGON EMPTY", "GEOMETRYCOLLECTION(POINT EMPTY, LINESTRING EMPTY)"] {
             assert_eq!(read(text).unwrap().coords_count(), 0, "{text}");
         }
     }

@@ -62,10 +62,7 @@ impl Format {
 
     pub(super) fn unsuited_to(self, form: Form) -> AnswerError {
         let possible: Vec<_> = Self::all_for(form).iter().map(|f| f.name()).collect();
-        AnswerError::Format {
-            format: self.name(),
-            possible: possible.join(", "),
-        }
+        AnswerError::Format { format: self.name(), possible: possible.join(", ") }
     }
 
     /// The name that `--format` knows it by.
@@ -111,9 +108,7 @@ impl Format {
             Self::Turtle => Syntax::Rdf(RdfFormat::Turtle),
             Self::NTriples => Syntax::Rdf(RdfFormat::NTriples),
             Self::RdfXml => Syntax::Rdf(RdfFormat::RdfXml),
-            Self::JsonLd => Syntax::Rdf(RdfFormat::JsonLd {
-                profile: JsonLdProfileSet::empty(),
-            }),
+            Self::JsonLd => Syntax::Rdf(RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() }),
         }
     }
 }

@@ -9,10 +9,7 @@ use spareval::{QuerySolution, QuerySolutionIter};
 
 use crate::sparql::{AnswerError, geometry};
 
-pub(super) fn write(
-    rows: QuerySolutionIter<'_>,
-    output: &mut dyn Write,
-) -> Result<(), AnswerError> {
+pub(super) fn write(rows: QuerySolutionIter<'_>, output: &mut dyn Write) -> Result<(), AnswerError> {
     output.write_all(br#"{"type":"FeatureCollection","features":["#)?;
     for (index, row) in rows.enumerate() {
         let feature = feature(&row?);
@@ -51,9 +48,7 @@ fn native(literal: &Literal) -> Option<Value> {
     match literal.datatype() {
         xsd::BOOLEAN => text.parse::<bool>().ok().map(Value::from),
         xsd::INTEGER => text.parse::<i64>().ok().map(Value::from),
-        xsd::DECIMAL | xsd::DOUBLE | xsd::FLOAT => {
-            Number::from_f64(text.parse().ok()?).map(Value::from)
-        }
+        xsd::DECIMAL | xsd::DOUBLE | xsd::FLOAT => Number::from_f64(text.parse().ok()?).map(Value::from),
         _ => None,
     }
 }

@@ -15,11 +15,7 @@ use super::{AnswerError, Form};
 pub(crate) use format::Format;
 use format::Syntax;
 
-pub(super) fn write(
-    results: QueryResults<'_>,
-    format: Format,
-    output: &mut dyn Write,
-) -> Result<(), AnswerError> {
+pub(super) fn write(results: QueryResults<'_>, format: Format, output: &mut dyn Write) -> Result<(), AnswerError> {
     use QueryResults::{Boolean, Graph, Solutions};
     match (results, format.syntax()) {
         (Solutions(rows), Syntax::Table) => table::write(rows, output)?,
@@ -28,8 +24,7 @@ pub(super) fn write(
         (Solutions(_), _) => return Err(format.unsuited_to(Form::Rows)),
         (Boolean(value), Syntax::Table) => writeln!(output, "{value}")?,
         (Boolean(value), Syntax::Results(syntax)) => {
-            QueryResultsSerializer::from_format(syntax)
-                .serialize_boolean_to_writer(&mut *output, value)?;
+            QueryResultsSerializer::from_format(syntax).serialize_boolean_to_writer(&mut *output, value)?;
             writeln!(output)?;
         }
         (Boolean(_), _) => return Err(format.unsuited_to(Form::Boolean)),
@@ -44,8 +39,8 @@ fn write_rows(
     syntax: QueryResultsFormat,
     output: &mut dyn Write,
 ) -> Result<(), AnswerError> {
-    let mut serializer = QueryResultsSerializer::from_format(syntax)
-        .serialize_solutions_to_writer(output, rows.variables().to_vec())?;
+    let mut serializer =
+        QueryResultsSerializer::from_format(syntax).serialize_solutions_to_writer(output, rows.variables().to_vec())?;
     for row in rows {
         serializer.serialize(&row?)?;
     }
@@ -56,17 +51,11 @@ fn write_rows(
     Ok(())
 }
 
-fn write_graph(
-    triples: QueryTripleIter<'_>,
-    syntax: RdfFormat,
-    output: &mut dyn Write,
-) -> Result<(), AnswerError> {
+fn write_graph(triples: QueryTripleIter<'_>, syntax: RdfFormat, output: &mut dyn Write) -> Result<(), AnswerError> {
     let mut serializer = RdfSerializer::from_format(syntax);
     if syntax == RdfFormat::Turtle {
         for (prefix, namespace) in PREFIXES {
-            serializer = serializer
-                .with_prefix(prefix, namespace)
-                .map_err(io::Error::other)?;
+            serializer = serializer.with_prefix(prefix, namespace).map_err(io::Error::other)?;
         }
     }
     let mut serializer = serializer.for_writer(output);
@@ -119,10 +108,8 @@ mod tests {
                 panic!("{format:?} is not an RDF syntax");
             };
             let text = result("DESCRIBE <http://example.org/quay>", format);
-            let objects: Vec<_> = RdfParser::from_format(syntax)
-                .for_slice(&text)
-                .map(|quad| quad.unwrap().object.to_string())
-                .collect();
+            let objects: Vec<_> =
+                RdfParser::from_format(syntax).for_slice(&text).map(|quad| quad.unwrap().object.to_string()).collect();
             assert_eq!(objects, [r#""Cais, Ribeira"@pt"#], "{text}");
         }
     }

@@ -10,10 +10,7 @@ use crate::sparql::{AnswerError, prefixes};
 /// A longer value is written whole, but does not widen its column: one polygon can fill a screen.
 const MAX_COLUMN_WIDTH: usize = 100;
 
-pub(super) fn write(
-    rows: QuerySolutionIter<'_>,
-    output: &mut dyn Write,
-) -> Result<(), AnswerError> {
+pub(super) fn write(rows: QuerySolutionIter<'_>, output: &mut dyn Write) -> Result<(), AnswerError> {
     let heading: Vec<_> = rows.variables().iter().map(|v| inert(v.as_str())).collect();
     let mut lines = vec![heading];
     for row in rows {
@@ -34,11 +31,7 @@ pub(super) fn write(
     lines.insert(1, widths.iter().map(|&width| "-".repeat(width)).collect());
 
     for line in lines {
-        let padded: Vec<_> = line
-            .iter()
-            .zip(&widths)
-            .map(|(cell, &width)| format!("{cell:width$}"))
-            .collect();
+        let padded: Vec<_> = line.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
         writeln!(output, "{}", padded.join("  ").trim_end())?;
     }
     Ok(())
@@ -46,9 +39,7 @@ pub(super) fn write(
 
 fn cell(term: &Term) -> String {
     match term {
-        Term::NamedNode(iri) => {
-            prefixes::abbreviate(iri.as_ref()).unwrap_or_else(|| inert(iri.as_str()))
-        }
+        Term::NamedNode(iri) => prefixes::abbreviate(iri.as_ref()).unwrap_or_else(|| inert(iri.as_str())),
         Term::Literal(literal) => inert(literal.value()),
         Term::BlankNode(node) => inert(&node.to_string()),
     }
@@ -80,10 +71,7 @@ mod tests {
     fn columns_line_up() {
         let query = "SELECT ?name ?type {
             VALUES (?name ?type) { ('Évora'@pt sf:Point) (UNDEF <urn:x:y>) (12 UNDEF) } }";
-        assert_eq!(
-            table(query),
-            "name   type\n-----  --------\nÉvora  sf:Point\n       urn:x:y\n12\n"
-        );
+        assert_eq!(table(query), "name   type\n-----  --------\nÉvora  sf:Point\n       urn:x:y\n12\n");
     }
 
     #[test]

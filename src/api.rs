@@ -1,0 +1,178 @@
+//! The library's public face. It trades in text, so that no dependency's types become part of it.
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use spareval::CancellationToken;
+
+use crate::contexts::{Cache, Library};
+use crate::export::{self, Writer};
+use crate::finding::Finding;
+use crate::pipeline::{self, Circumstances, Consumer, Delivery, Pipeline, Reading, Settings};
+use crate::source::{Documents, Input, Received, SourceError};
+use crate::sparql::{self, Engine, Form, Query};
+use crate::store::{Prepared, Store};
+
+/// Why files could not be loaded, or a query could not be answered.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Error(Box<dyn std::error::Error + Send + Sync>);
+
+fn failure(cause: impl std::error::Error + Send + Sync + 'static) -> Error {
+    Error(Box::new(cause))
+}
+
+/// Reads documents against the built-in contexts and the user's cache. It never uses the network.
+pub struct Reader {
+    pipeline: Pipeline,
+}
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Reader {
+    /// A reader that mends faults where the meaning is certain, and adds the GeoSPARQL layer.
+    pub fn new() -> Self {
+        Self {
+            pipeline: Pipeline::new(Library::new(Cache::of_user()), Settings { pointers: true, ..Settings::default() }),
+        }
+    }
+
+    /// Makes [`read`](Self::read) give the standard JSON-LD result, with nothing mended or added.
+    ///
+    /// ```
+    /// let document = placegraph::Reader::new().exact().read(r#"{"@id": "urn:a", "urn:b": "c"}"#);
+    /// assert_eq!(document.nquads(), "<urn:a> <urn:b> \"c\" .\n");
+    /// ```
+    #[must_use]
+    pub fn exact(mut self) -> Self {
+        self.pipeline.settings.exact = true;
+        self
+    }
+
+    /// Reads one JSON document. Whatever is wrong with it is among its findings.
+    ///
+    /// ```
+    /// let document = placegraph::Reader::new().read("<html>Not found</html>");
+    /// assert!(document.is_refused());
+    /// assert_eq!(document.findings()[0].rule(), "json-syntax");
+    /// ```
+    pub fn read(&self, bytes: impl AsRef<[u8]>) -> Document {
+        let received = Received::whole(Arc::default(), bytes.as_ref().to_vec());
+        let product = |reading: &Reading<'_, '_>| {
+            let mut nquads = Vec::new();
+            export::encode_quads(export::Format::NQuads, &reading.quads(), &mut nquads);
+            (nquads, reading.features())
+        };
+        let (report, product) =
+            pipeline::on_large_stack(|| self.pipeline.read(&received, &Circumstances::default(), product));
+        let is_refused = product.is_none();
+        let (nquads, features) = product.unwrap_or_default();
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut geojson = Writer::new(export::Format::GeoJson, Vec::new());
+        // Writing to memory cannot fail.
+        let _ =
+            features.iter().filter(|(name, _)| seen.insert(*name)).try_for_each(|(_, feature)| geojson.push(feature));
+        let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap_or_default();
+        Document {
+            findings: report.findings,
+            is_refused,
+            nquads: text(nquads),
+            geojson: text(geojson.finish().unwrap_or_default()),
+        }
+    }
+
+    /// Loads files and folders into a graph in memory, on all cores.
+    ///
+    /// ```
+    /// let graph = placegraph::Reader::new().load(["samples"])?;
+    /// let answer = graph.query("ASK { ?manifest a iiif_prezi:Manifest ; geo:hasGeometry ?place }")?;
+    /// assert!(answer.contains(r#""boolean":true"#));
+    /// # Ok::<(), placegraph::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be opened or read. A faulty document is no error: see [`Graph::findings`].
+    pub fn load(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Graph, Error> {
+        struct Loading(Store, Vec<(String, Finding)>);
+        impl Consumer for Loading {
+            type Product = Option<Prepared>;
+
+            fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()> {
+                let Delivery { received, report, product, .. } = delivery.map_err(io::Error::other)?;
+                self.1.extend(report.findings.into_iter().map(|finding| (received.source.name.clone(), finding)));
+                product.flatten().map_or(Ok(()), |prepared| self.0.add(prepared).map_err(io::Error::other))
+            }
+        }
+        let inputs = paths.into_iter().map(|path| Input::Path(path.as_ref().to_owned())).collect();
+        let mut loading = Loading(Store::new().map_err(failure)?, Vec::new());
+        let pipeline = self.pipeline.with_settings(Settings { exact: false, ..self.pipeline.settings.clone() });
+        let prepare = |reading: &Reading<'_, '_>| Some(Prepared::new(reading.graph?, &reading.quads()));
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        pipeline::on_large_stack(|| pipeline.run(Documents::new(inputs, true), threads, prepare, &mut loading))
+            .map_err(failure)?;
+        Ok(Graph { engine: Engine::new(loading.0), findings: loading.1 })
+    }
+}
+
+/// A document that has been read.
+#[derive(Clone, Debug)]
+pub struct Document {
+    findings: Vec<Finding>,
+    is_refused: bool,
+    nquads: String,
+    geojson: String,
+}
+
+impl Document {
+    /// What is wrong with it, in the order of its text.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// Whether nothing could be read. The findings say why.
+    pub fn is_refused(&self) -> bool {
+        self.is_refused
+    }
+
+    /// Its RDF, as N-Quads.
+    pub fn nquads(&self) -> &str {
+        &self.nquads
+    }
+
+    /// Its places, as a GeoJSON Feature Collection.
+    pub fn geojson(&self) -> &str {
+        &self.geojson
+    }
+}
+
+/// Loaded documents, each a named graph. The default graph is their union.
+pub struct Graph {
+    engine: Engine,
+    findings: Vec<(String, Finding)>,
+}
+
+impl Graph {
+    /// Each finding, with the path of its file.
+    pub fn findings(&self) -> impl Iterator<Item = (&str, &Finding)> {
+        self.findings.iter().map(|(source, finding)| (source.as_str(), finding))
+    }
+
+    /// Answers a SPARQL query: as SPARQL JSON results, or as Turtle for `CONSTRUCT` and `DESCRIBE`.
+    ///
+    /// # Errors
+    ///
+    /// If the query is malformed, or cannot be evaluated.
+    pub fn query(&self, sparql: &str) -> Result<String, Error> {
+        let query = Query::parse(sparql).map_err(failure)?;
+        let format = if matches!(query.form(), Form::Graph) { sparql::Format::Turtle } else { sparql::Format::Json };
+        let mut out = Vec::new();
+        self.engine.answer(&query, format, &CancellationToken::new(), &mut out).map_err(failure)?;
+        String::from_utf8(out).map_err(failure)
+    }
+}

@@ -1,0 +1,96 @@
+//! `placegraph check`: report findings.
+
+use std::io::{self, BufWriter, Write};
+
+use super::inputs::{Common, INPUT_HELP};
+use super::{Failure, Status, explain, fix};
+use crate::finding::{Rule, Severity};
+use crate::pipeline::{Consumer, Delivery, Report, Settings, rules};
+use crate::report::{self, Checked, Format, Reporter, Tally};
+use crate::source::{Documents, Input, SourceError};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Deny {
+    Warnings,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[arg(value_name = "INPUT", required = true, help = INPUT_HELP)]
+    inputs: Vec<Input>,
+
+    /// How to write the report
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+
+    /// Mend the files where that is safe, then report what is left
+    #[arg(long)]
+    fix: bool,
+
+    /// Show what --fix would change, and change nothing
+    #[arg(long, conflicts_with = "format")]
+    diff: bool,
+
+    /// Neither report nor fix this rule; may be repeated
+    #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = explain::find_rule)]
+    ignore: Vec<&'static Rule>,
+
+    /// Fail on warnings too
+    #[arg(long, value_enum, value_name = "LEVEL")]
+    deny: Option<Deny>,
+}
+
+struct Checking<'c> {
+    reporter: Box<dyn Reporter + 'c>,
+    ignored: &'c [&'static Rule],
+    tally: Tally,
+    has_unread: bool,
+}
+
+impl Consumer for Checking<'_> {
+    type Product = ();
+
+    fn take(&mut self, delivery: Result<Delivery<()>, SourceError>) -> io::Result<()> {
+        let (source, received, Report { mut findings, .. }) = match delivery {
+            Ok(Delivery { received, report, .. }) => (received.source.name.clone(), Some(received), report),
+            Err(error) => {
+                self.has_unread = true;
+                report::tell_error(&error);
+                (error.name.clone(), None, rules::report_unreadable(&error))
+            }
+        };
+        findings.retain(|finding| !self.ignored.iter().any(|rule| rule.name == finding.rule.name));
+        self.tally.documents += usize::from(received.is_some());
+        self.tally.count(&source, &findings);
+        self.reporter.document(&Checked { source: &source, received: received.as_ref(), findings: &findings })
+    }
+}
+
+pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
+    let pipeline = common.pipeline(&args.inputs, Settings { compare_features: true, ..Settings::default() })?;
+    let (mut documents, mut has_unwritten) =
+        (Box::new(Documents::new(args.inputs.clone(), true)) as Box<dyn Iterator<Item = _> + Send>, false);
+    let mut out: Box<dyn Write> = Box::new(anstream::stdout().lock());
+    if args.fix || args.diff {
+        let outcome = fix::run(&args.inputs, &pipeline, &args.ignore, args.diff)?;
+        (documents, has_unwritten) = (outcome.documents, outcome.has_failed);
+        if args.diff {
+            out = Box::new(io::sink());
+        } else if outcome.used_stdout {
+            out = Box::new(anstream::stderr());
+        }
+    }
+    let failing = if args.deny.is_some() { Severity::Warning } else { Severity::Error };
+    let pipeline =
+        pipeline.with_settings(Settings { pointers: args.format != Format::Text, ..pipeline.settings.clone() });
+    let reporter = args.format.reporter(BufWriter::new(out), failing);
+    let mut checking = Checking { reporter, ignored: &args.ignore, tally: Tally::default(), has_unread: false };
+    pipeline.run(documents, common.threads(), |_| (), &mut checking)?;
+    checking.reporter.finish(&checking.tally)?;
+    if checking.tally.documents == 0 {
+        return Err("no document could be read".into());
+    }
+    Ok(Status::faulty_if(
+        checking.has_unread || has_unwritten || checking.tally.worst().is_some_and(|worst| worst >= failing),
+    ))
+}

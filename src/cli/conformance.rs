@@ -1,0 +1,33 @@
+//! `placegraph conformance`: run a test suite.
+
+use std::io::{self, BufWriter};
+use std::path::PathBuf;
+
+use super::inputs::Common;
+use super::{Failure, Status};
+use crate::conformance::{self, Format, Outcome};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// Test manifests, or folders that hold them
+    #[arg(value_name = "SUITE", required = true)]
+    suites: Vec<PathBuf>,
+
+    /// How to write the report
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+}
+
+pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
+    let mut results = Vec::new();
+    for path in &args.suites {
+        for suite in conformance::Suite::open(path)? {
+            results.extend(suite.run(common.library(&[])?));
+        }
+    }
+    if results.iter().all(|result| matches!(result.outcome, Outcome::Skipped(_))) {
+        return Err("the suite has no test that can be run: expansion, RDF conversion or findings".into());
+    }
+    args.format.write(&results, &mut BufWriter::new(io::stdout().lock()))?;
+    Ok(Status::faulty_if(results.iter().any(|result| matches!(result.outcome, Outcome::Failed(_)))))
+}

@@ -1,0 +1,102 @@
+//! `check --fix` and `--diff`: files in, mended files or a patch out.
+
+use std::io::{self, Cursor, Read, Write};
+use std::sync::Arc;
+
+use similar::TextDiff;
+
+use super::Failure;
+use crate::export::Destination;
+use crate::finding::{Printable, Rule};
+use crate::pipeline::{Mended, Pipeline};
+use crate::report::{self, Count};
+use crate::source::{self, Documents, Input, Received, SourceError, Splitter};
+
+type Incoming = Box<dyn Iterator<Item = Result<Received, SourceError>> + Send>;
+
+pub(super) struct Outcome {
+    /// The documents as they now are, to be checked.
+    pub documents: Incoming,
+    pub has_failed: bool,
+    /// A mended document went to standard output, so the report cannot.
+    pub used_stdout: bool,
+}
+
+#[derive(Default)]
+struct Totals {
+    files: usize,
+    findings: usize,
+    has_failed: bool,
+}
+
+pub(super) fn run(
+    inputs: &[Input],
+    pipeline: &Pipeline,
+    ignored: &[&'static Rule],
+    preview: bool,
+) -> Result<Outcome, Failure> {
+    if !preview && inputs.iter().any(|input| matches!(input, Input::Url(_))) {
+        return Err("--fix cannot change a URL; download the document, or use --diff".into());
+    }
+    let mut totals = Totals::default();
+    let mut parts: Vec<Incoming> = Vec::new();
+    for input in inputs {
+        let mut piped = None;
+        // An input that cannot be opened is reported by the check that follows.
+        for leaf in input.clone().leaves().flatten() {
+            let mut bytes = Vec::new();
+            let Ok(source) =
+                source::open(&leaf).and_then(|(source, mut stream)| stream.read_to_end(&mut bytes).map(|_| source))
+            else {
+                continue;
+            };
+            let source = Arc::new(source);
+            let mended = pipeline.mend_file(&source, &bytes, ignored).ok().flatten();
+            if let Some(mended) = &mended {
+                totals.record(&leaf, mended, preview)?;
+            }
+            if matches!(leaf, Input::Stdin) {
+                if !preview {
+                    bytes = mended.map_or(bytes, |mended| mended.bytes);
+                    io::stdout().write_all(&bytes)?;
+                }
+                piped = Some(Splitter::new(source, Cursor::new(bytes), true)?);
+            }
+        }
+        let name = input.name();
+        parts.push(match piped {
+            Some(splitter) => Box::new(
+                splitter.map(move |received| received.map_err(|cause| SourceError { name: name.clone(), cause })),
+            ),
+            None => Box::new(Documents::new(vec![input.clone()], true)),
+        });
+    }
+    let verb = if preview { "--fix would mend" } else { "Mended" };
+    report::tell(format_args!("{verb} {} in {}.", Count(totals.findings, "finding"), Count(totals.files, "file")));
+    let used_stdout = inputs.iter().any(|input| matches!(input, Input::Stdin));
+    Ok(Outcome { documents: Box::new(parts.into_iter().flatten()), has_failed: totals.has_failed, used_stdout })
+}
+
+impl Totals {
+    fn record(&mut self, input: &Input, mended: &Mended, preview: bool) -> io::Result<()> {
+        if preview {
+            let name = Printable(&input.name()).to_string();
+            let diff = TextDiff::configure()
+                .timeout(std::time::Duration::from_secs(5))
+                .diff_lines(&mended.before, &mended.after);
+            write!(io::stdout(), "{}", diff.unified_diff().header(&name, &name))?;
+            if mended.is_recoded {
+                report::tell(format_args!("{name} would be saved as UTF-8."));
+            }
+        } else if let Input::Path(path) = input
+            && let Err(error) = Destination::replace(path, &mended.bytes)
+        {
+            report::tell_error(&error);
+            self.has_failed = true;
+            return Ok(());
+        }
+        self.files += 1;
+        self.findings += mended.findings;
+        Ok(())
+    }
+}

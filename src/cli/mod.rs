@@ -1,0 +1,112 @@
+//! The command line. Results go to standard output; progress and summaries to standard error.
+
+mod check;
+mod conformance;
+mod contexts;
+mod convert;
+mod explain;
+mod fix;
+mod inputs;
+mod load;
+mod query;
+mod serve;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::finding::Printable;
+use crate::pipeline;
+
+type Failure = Box<dyn std::error::Error + Send + Sync>;
+
+/// How a command that ran to its end went.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Done = 0,
+    /// A check failed, or some input could not be read.
+    Faulty = 1,
+}
+
+impl Status {
+    fn faulty_if(is_faulty: bool) -> Self {
+        if is_faulty { Self::Faulty } else { Self::Done }
+    }
+}
+
+/// IIIF geography as linked data: check navPlace, convert to RDF, and ask geographic questions.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Exit status: 0 done; 1 a check failed, or some input could not be read; 2 nothing could run."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    #[command(flatten)]
+    common: inputs::Common,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Serve documents as a SPARQL endpoint
+    Serve {
+        #[command(flatten)]
+        args: serve::Args,
+        #[command(flatten)]
+        load: load::Args,
+    },
+    /// Answer a SPARQL query over documents
+    Query {
+        #[command(flatten)]
+        args: query::Args,
+        #[command(flatten)]
+        load: load::Args,
+    },
+    /// Report what is wrong with documents and contexts, and mend it
+    Check(check::Args),
+    /// Write documents as RDF, or their places as GeoJSON
+    Convert(convert::Args),
+    /// Describe a rule of `check`, or list them all
+    Explain(explain::Args),
+    /// Run a JSON-LD test suite against this processor
+    Conformance(conformance::Args),
+    /// Manage the cache of JSON-LD contexts
+    #[command(subcommand)]
+    Contexts(contexts::Command),
+}
+
+fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
+    let mut status = Status::Done;
+    match command {
+        Command::Serve { args, load } => serve::run(&args, || load.into_store(&common, &mut status))?,
+        Command::Query { args, load } => query::run(&args, || load.into_store(&common, &mut status))?,
+        Command::Check(args) => status = check::run(args, &common)?,
+        Command::Convert(args) => status = convert::run(args, &common)?,
+        Command::Explain(args) => explain::run(&args)?,
+        Command::Conformance(args) => status = conformance::run(&args, &common)?,
+        Command::Contexts(command) => status = contexts::run(command)?,
+    }
+    Ok(status)
+}
+
+/// The whole of the `placegraph` binary. It is not part of the library's API.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    match pipeline::on_large_stack(|| run(cli)) {
+        Ok(status) => ExitCode::from(status as u8),
+        // The reader has all that it wants, as `head` does.
+        Err(error)
+            if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            let lines: Vec<String> = error.to_string().lines().map(|line| Printable(line).to_string()).collect();
+            crate::report::tell(format_args!("error: {}", lines.join("\n")));
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Running the tests of a suite.
+
+use std::collections::BTreeSet;
+use std::error::Error;
+use std::sync::Arc;
+
+use serde_json::Value as Json;
+
+use super::compare;
+use super::manifest::{Suite, Test, read_json, read_text};
+use super::results::{Outcome, TestResult};
+use crate::contexts::Library;
+use crate::export::{Format, encode_quads};
+use crate::json::{self, Value};
+use crate::jsonld::{self, Arena, Dataset, Processor, RdfDirection, iri};
+use crate::pipeline::{Circumstances, Pipeline, Reading, Settings};
+use crate::source::Received;
+
+/// Why a test failed.
+type Verdict = Result<(), Box<dyn Error>>;
+
+const EXPECTATIONS: [&str; 4] = ["expect", "expectErrorCode", "expectFindings", "expectPlaces"];
+
+fn nquads(quads: &[oxigraph::model::QuadRef<'_>]) -> String {
+    let mut out = Vec::new();
+    encode_quads(Format::NQuads, quads, &mut out);
+    String::from_utf8_lossy(&out).into_owned()
+}
+
+impl Suite {
+    pub fn run(&self, library: Library) -> Vec<TestResult> {
+        let library = match &self.base_iri {
+            Some(url) => library.with_mirror(url, &self.folder),
+            None => library,
+        };
+        for (url, document) in &self.contexts {
+            library.insert(url, document.clone());
+        }
+        let pipeline = Pipeline::new(library, Settings::default());
+        let legacy = Processor::new(pipeline.knowledge.library.clone()).legacy();
+        let result = |(at, test): (usize, &Test)| {
+            let outcome = match skip_reason(test) {
+                Some(reason) => Outcome::Skipped(reason),
+                None => self
+                    .evaluate(test, &pipeline, &legacy)
+                    .map_or_else(|why| Outcome::Failed(why.to_string()), |()| Outcome::Passed),
+            };
+            let id = if test.id.is_empty() { format!("#{}", at + 1) } else { test.id.clone() };
+            let manifest = format!("{}{}", self.base_iri.as_deref().unwrap_or("urn:placegraph:suite:"), self.name);
+            let iri = if id.starts_with('#') || !iri::has_scheme(&id) {
+                format!("{manifest}#{}", id.trim_start_matches('#'))
+            } else {
+                id.clone()
+            };
+            TestResult {
+                suite: self.name.clone(),
+                id,
+                iri: iri::mend(&iri, None).unwrap_or_default(),
+                name: test.name.clone(),
+                outcome,
+            }
+        };
+        self.tests.iter().enumerate().map(result).collect()
+    }
+
+    fn evaluate(&self, test: &Test, pipeline: &Pipeline, legacy: &Processor) -> Verdict {
+        if let Some(key) = test.others.keys().find(|key| key.starts_with("expect")) {
+            return Err(format!("`{key}` is not one of {}", EXPECTATIONS.join(", ")).into());
+        }
+        let has_expectation = test.expect.is_some()
+            || test.expect_error_code.is_some()
+            || test.expect_findings.is_some()
+            || test.expect_places.is_some();
+        if !has_expectation && !test.is("PositiveSyntaxTest") {
+            return Err(format!("the test has none of {}", EXPECTATIONS.join(", ")).into());
+        }
+        let (text, url) = match &test.input {
+            Json::String(file) => {
+                (read_text(&self.folder.join(file))?, self.base_iri.as_ref().map(|base| iri::resolve(file, base)))
+            }
+            inline => (inline.to_string(), None),
+        };
+        let base = test.option.base.clone().or(url);
+        let is_standard = test.is("ExpandTest") || test.is("ToRDFTest");
+        if is_standard {
+            let is_legacy = test.option.processing_mode.as_deref() == Some("json-ld-1.0");
+            self.standard(
+                test,
+                &text,
+                base.as_deref(),
+                if is_legacy { legacy } else { &pipeline.knowledge.processor },
+            )?;
+        }
+        if !is_standard || test.expect_findings.is_some() || test.expect_places.is_some() {
+            let pipeline = pipeline.with_settings(Settings { base, ..Settings::default() });
+            self.default_reading(test, text, &pipeline, test.expect.as_deref().filter(|_| !is_standard))?;
+        }
+        Ok(())
+    }
+
+    fn standard(&self, test: &Test, text: &str, base: Option<&str>, processor: &Processor) -> Verdict {
+        let context_text =
+            test.option.expand_context.as_ref().map(|file| read_text(&self.folder.join(file))).transpose()?;
+        let arena = Arena::default();
+        let root = json::parse(text, &arena.bump)?.root;
+        let context: Option<Value<'_>> =
+            context_text.as_deref().map(|text| json::parse(text, &arena.bump)).transpose()?.map(|parsed| parsed.root);
+        let context = context.as_ref().map(|context| context.get("@context").unwrap_or(context));
+        let options = jsonld::Options { base, context, ..jsonld::Options::default() };
+        let nodes = match (jsonld::expand(processor, &arena, &root, options, &mut ()), &test.expect_error_code) {
+            (Ok(nodes), None) => nodes,
+            (Ok(_), Some(code)) => return Err(format!("expected the error \"{code}\", but there was none").into()),
+            (Err(error), Some(code)) if error.code.as_str().eq_ignore_ascii_case(code) => return Ok(()),
+            (Err(error), Some(code)) => return Err(format!("expected the error \"{code}\", but: {error}").into()),
+            (Err(error), None) => return Err(error.into()),
+        };
+        let Some(expected) = test.expect.as_ref().map(|file| self.folder.join(file)) else { return Ok(()) };
+        if test.is("ExpandTest") {
+            let mut out = b"[".to_vec();
+            jsonld::write_expanded(nodes, "", &mut out);
+            out.push(b']');
+            return Ok(compare::expanded(&serde_json::from_slice(&out)?, &read_json(&expected)?)?);
+        }
+        let mut dataset = Dataset::new(&arena.bump, "b", None);
+        dataset.direction = match test.option.rdf_direction.as_deref() {
+            Some("i18n-datatype") => Some(RdfDirection::I18nDatatype),
+            Some("compound-literal") => Some(RdfDirection::CompoundLiteral),
+            _ => None,
+        };
+        dataset.add_document(nodes);
+        compare::datasets(&nquads(&dataset.into_quads()), &read_text(&expected)?)
+    }
+
+    fn default_reading(&self, test: &Test, text: String, pipeline: &Pipeline, expect: Option<&str>) -> Verdict {
+        let received = Received::whole(Arc::default(), text.into_bytes());
+        let product = |reading: &Reading<'_, '_>| {
+            (nquads(&reading.quads()), reading.features().iter().map(|(name, _)| name.bytes()).collect::<BTreeSet<_>>())
+        };
+        let (report, product) = pipeline.read(&received, &Circumstances::default(), product);
+        let (quads, places) = product.unwrap_or_default();
+        if let Some(expected) = &test.expect_findings {
+            let expected: BTreeSet<&str> = expected.iter().map(String::as_str).collect();
+            // Notes are nobody's fault, so a suite need not list them.
+            let counts = |finding: &&crate::finding::Finding| {
+                finding.severity > crate::finding::Severity::Note || expected.contains(finding.rule())
+            };
+            let found: BTreeSet<&str> = report.findings.iter().filter(counts).map(|finding| finding.rule()).collect();
+            if found != expected {
+                let lines = report.findings.iter().filter(counts).filter(|finding| !expected.contains(finding.rule()));
+                let lines: String =
+                    lines.map(|finding| format!("\nline {}: {}", finding.line, finding.message())).collect();
+                return Err(format!("expected the findings {expected:?}, but there were {found:?}{lines}").into());
+            }
+        }
+        if let Some(expected) = test.expect_places.filter(|expected| *expected != places.len()) {
+            return Err(format!("expected {expected} places, but there were {}", places.len()).into());
+        }
+        if test.expect_error_code.is_some() && !test.is("ExpandTest") && !test.is("ToRDFTest") {
+            return Err("`expectErrorCode` needs the type jld:ExpandTest or jld:ToRDFTest".into());
+        }
+        expect.map_or(Ok(()), |file| compare::datasets(&quads, &read_text(&self.folder.join(file))?))
+    }
+}
+
+fn skip_reason(test: &Test) -> Option<&'static str> {
+    if test.option.spec_version.as_deref() == Some("json-ld-1.0") {
+        Some("it is for JSON-LD 1.0 processors only")
+    } else if test.option.produce_generalized_rdf {
+        Some("it needs generalized RDF, an optional feature that no RDF syntax or store here can hold")
+    } else if ["CompactTest", "FlattenTest", "FrameTest", "FromRDFTest", "HtmlTest"].iter().any(|name| test.is(name)) {
+        Some("it is not a test of expansion or of conversion to RDF")
+    } else {
+        None
+    }
+}

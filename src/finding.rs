@@ -1,0 +1,164 @@
+//! Rules, and the findings that every stage adds to a document's one list.
+
+use std::fmt;
+
+use crate::json::{Edit, Span};
+
+/// How much a finding matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Severity {
+    /// Not the publisher's fault, or harmless.
+    Note,
+    /// A SHOULD is broken, or data other than geography is lost.
+    Warning,
+    /// A MUST is broken, or geography is lost.
+    Error,
+}
+
+impl Severity {
+    pub(crate) fn as_str(self) -> &'static str {
+        match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        }
+    }
+}
+
+impl fmt::Display for Severity {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.as_str())
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Rule {
+    pub name: &'static str,
+    pub severity: Severity,
+    pub fixable: bool,
+    /// Markdown, each line with the leading space of a doc comment.
+    pub documentation: &'static str,
+}
+
+/// Declares a rule beside its check. The doc comment is the rule's page in the manual.
+macro_rules! rule {
+    ($(#[doc = $line:literal])+ $id:ident = $name:literal, $severity:ident $(, $fixable:ident)?) => {
+        $(#[doc = $line])+
+        pub(crate) static $id: $crate::finding::Rule = $crate::finding::Rule {
+            name: $name,
+            severity: $crate::finding::Severity::$severity,
+            fixable: !stringify!($($fixable)?).is_empty(),
+            documentation: concat!($($line, "\n"),+),
+        };
+    };
+}
+pub(crate) use rule;
+
+/// Something wrong, or worth knowing, at one place in a document.
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub(crate) rule: &'static Rule,
+    pub(crate) severity: Severity,
+    /// What is wrong, and what it costs.
+    pub(crate) problem: String,
+    /// What to do about it.
+    pub(crate) advice: String,
+    pub(crate) span: Span,
+    pub(crate) fix: Vec<Edit>,
+    pub(crate) line: usize,
+    pub(crate) column: usize,
+    pub(crate) pointer: String,
+}
+
+impl Finding {
+    /// The name of the rule, such as `context-order`.
+    pub fn rule(&self) -> &str {
+        self.rule.name
+    }
+
+    /// How much it matters.
+    pub fn severity(&self) -> Severity {
+        self.severity
+    }
+
+    /// What is wrong, what it costs and what to write instead. The wording may change between releases.
+    pub fn message(&self) -> String {
+        [self.problem.as_str(), self.advice.as_str()].join(" ").trim_end().to_owned()
+    }
+
+    /// The JSON Pointer (RFC 6901) of the value concerned.
+    pub fn pointer(&self) -> &str {
+        &self.pointer
+    }
+
+    /// The line, counted from 1.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// The column, counted in characters from 1.
+    pub fn column(&self) -> usize {
+        self.column
+    }
+
+    pub(crate) fn advise(&mut self, advice: impl Into<String>) -> &mut Self {
+        self.advice = advice.into();
+        self
+    }
+
+    pub(crate) fn fixed_by(&mut self, edits: impl IntoIterator<Item = Edit>) -> &mut Self {
+        self.fix.extend(edits);
+        self
+    }
+
+    pub(crate) fn at_level(&mut self, severity: Severity) -> &mut Self {
+        self.severity = severity;
+        self
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Findings(pub Vec<Finding>);
+
+impl Findings {
+    pub fn add(&mut self, rule: &'static Rule, span: Span, problem: impl Into<String>) -> &mut Finding {
+        self.0.push_mut(Finding {
+            rule,
+            severity: rule.severity,
+            problem: problem.into(),
+            advice: String::new(),
+            span,
+            fix: Vec::new(),
+            line: 0,
+            column: 0,
+            pointer: String::new(),
+        })
+    }
+}
+
+/// A user's text inside a message: in backquotes, on one line, and not too long to read.
+pub(crate) struct Quoted<'a>(pub &'a str);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let end = self.0.floor_char_boundary(160);
+        let ellipsis = if end < self.0.len() { "…" } else { "" };
+        write!(formatter, "`{}{ellipsis}`", Printable(&self.0[..end]))
+    }
+}
+
+/// Text with its control characters spelt out, so that it cannot drive a terminal.
+pub(crate) struct Printable<'a>(pub &'a str);
+
+impl fmt::Display for Printable<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for part in self.0.split_inclusive(char::is_control) {
+            match part.chars().next_back().filter(|last| last.is_control()) {
+                Some(last) => write!(formatter, "{}{}", &part[..part.len() - last.len_utf8()], last.escape_default())?,
+                None => formatter.write_str(part)?,
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,97 @@
+//! Finding and mending polygons that the Simple Features rules forbid. Spatial relations are undefined for them.
+//!
+//! A bow tie becomes its two triangles, and a polygon without area becomes the line or point that it is.
+
+use geo::coordinate_position::CoordPos;
+use geo::dimensions::Dimensions;
+use geo::{
+    BooleanOps, BoundingRect, Coord, CoordsIter, Geometry, Intersects, LineString, MultiPolygon, Orient, Point,
+    Polygon, Relate, RemoveRepeatedPoints, Validation, orient::Direction, unary_union,
+};
+
+use super::overlay::{restore, simplest};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Defect {
+    /// A ring crosses itself or another, or a hole lies outside.
+    Crossing,
+    NoArea,
+    PartsOverlap,
+    /// Parts share an edge. GeoJSON allows that, but Simple Features do not.
+    PartsAdjoin,
+}
+
+/// The defect of these polygons, and the valid geometry that covers the same ground; none if they are valid.
+pub(crate) fn make_valid(polygons: &[Polygon]) -> Option<(Defect, Geometry)> {
+    let is_valid = |polygon: &Polygon| polygon.remove_repeated_points().is_valid() && polygon.exterior().0.len() > 3;
+    let defect = if polygons.iter().all(is_valid) { conflict(polygons)? } else { Defect::Crossing };
+    let nothing = MultiPolygon::new(Vec::new());
+    let parts: Vec<MultiPolygon> =
+        polygons.iter().map(|polygon| polygon.union(&nothing).orient(Direction::Default)).collect();
+    let mut mended = if let [only] = &parts[..] { only.clone() } else { unary_union(&parts) };
+    restore(&mut mended, polygons.iter().flat_map(CoordsIter::coords_iter));
+    let flat =
+        polygons.iter().zip(&parts).filter(|(_, part)| part.0.is_empty()).filter_map(|(polygon, _)| collapse(polygon));
+    let mut members: Vec<Geometry> = simplest(&mended).into_iter().chain(flat).collect();
+    let defect = if mended.0.is_empty() { Defect::NoArea } else { defect };
+    Some((defect, if members.len() == 1 { members.pop()? } else { Geometry::GeometryCollection(members.into()) }))
+}
+
+fn collapse(polygon: &Polygon) -> Option<Geometry> {
+    let mut coords: Vec<Coord> = polygon.exterior().0.clone();
+    coords.dedup();
+    if coords.len() > 1 {
+        coords.pop();
+    }
+    Some(if coords.len() > 1 { LineString(coords).into() } else { Point(*coords.first()?).into() })
+}
+
+/// Compares the parts whose boxes meet, sweeping from west to east.
+fn conflict(polygons: &[Polygon]) -> Option<Defect> {
+    let mut boxed: Vec<_> = polygons.iter().filter_map(|polygon| Some((polygon.bounding_rect()?, polygon))).collect();
+    boxed.sort_by(|a, b| a.0.min().x.total_cmp(&b.0.min().x));
+    let mut found = None;
+    for (at, (bounds, polygon)) in boxed.iter().enumerate() {
+        let near = boxed[at + 1..].iter().take_while(|(other, _)| other.min().x <= bounds.max().x);
+        for (_, other) in
+            near.filter(|(other_bounds, other)| bounds.intersects(other_bounds) && polygon.intersects(*other))
+        {
+            let matrix = polygon.relate(*other);
+            if matrix.get(CoordPos::Inside, CoordPos::Inside) != Dimensions::Empty {
+                return Some(Defect::PartsOverlap);
+            }
+            if matrix.get(CoordPos::OnBoundary, CoordPos::OnBoundary) == Dimensions::OneDimensional {
+                found = Some(Defect::PartsAdjoin);
+            }
+        }
+    }
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use geo::{Area, wkt};
+
+    use super::*;
+
+    #[test]
+    fn a_bow_tie_becomes_its_two_triangles() {
+        let (defect, mended) = make_valid(&[wkt!(POLYGON((0. 0., 2. 2., 2. 0., 0. 2., 0. 0.)))]).unwrap();
+        assert_eq!((defect, mended.unsigned_area(), mended.is_valid()), (Defect::Crossing, 2.0, true));
+    }
+
+    #[test]
+    fn a_box_around_one_point_becomes_that_point() {
+        let mended = make_valid(&[wkt!(POLYGON((1.1 2., 1.1 2., 1.1 2., 1.1 2., 1.1 2.)))]);
+        assert_eq!(mended, Some((Defect::NoArea, Point::new(1.1, 2.).into())));
+    }
+
+    #[test]
+    fn overlapping_parts_are_united_and_a_repeated_vertex_is_no_defect() {
+        let parts =
+            wkt!(MULTIPOLYGON(((0. 0., 2. 0., 2. 0., 2. 2., 0. 2., 0. 0.)), ((1. 1., 3. 1., 3. 3., 1. 3., 1. 1.))));
+        assert_eq!(make_valid(&parts.0[..1]), None);
+        let (defect, mended) = make_valid(&parts.0).unwrap();
+        assert_eq!((defect, mended.unsigned_area()), (Defect::PartsOverlap, 7.0));
+    }
+}

@@ -1,0 +1,79 @@
+//! IIIF Content State 1.0: what to give a viewer so that it opens at a place's resource.
+
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::json;
+
+use super::resource::{Class, Resource};
+
+/// What JavaScript's `encodeURIComponent` encodes, which section 6.1 prescribes.
+const URI_COMPONENT: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'-')
+    .remove(b'_')
+    .remove(b'.')
+    .remove(b'!')
+    .remove(b'~')
+    .remove(b'*')
+    .remove(b'\'')
+    .remove(b'(')
+    .remove(b')');
+
+/// The encoded state, for the `iiif-content` parameter. None if no viewer could find the resource.
+pub(super) fn of(resource: &Resource<'_>, iri: Option<&str>, manifest: Option<&str>) -> Option<String> {
+    let (id, class) = match (resource.class, resource.start, iri) {
+        (Class::Canvas | Class::Range, Some(start), _) => (in_seconds(start), "Canvas"),
+        (Class::Canvas, _, Some(iri)) => (in_seconds(iri), "Canvas"),
+        (Class::Range, _, Some(iri)) => (iri.to_owned(), "Range"),
+        (Class::Collection, _, Some(iri)) => (iri.to_owned(), "Collection"),
+        _ => (manifest?.to_owned(), "Manifest"),
+    };
+    let mut target = json!({"id": id, "type": class});
+    if let Some(manifest) = manifest.filter(|_| class != "Manifest") {
+        target["partOf"] = json!([{"id": manifest, "type": "Manifest"}]);
+    }
+    Some(encode(&target.to_string()))
+}
+
+fn encode(text: &str) -> String {
+    URL_SAFE_NO_PAD.encode(utf8_percent_encode(text, URI_COMPONENT).to_string())
+}
+
+/// Media Fragments allow `t=00:12:35`, but viewers read only seconds.
+fn in_seconds(id: &str) -> String {
+    let seconds = |time: &str| match time {
+        "" => Some(String::new()),
+        _ => time
+            .split(':')
+            .try_fold(0.0, |total, part| Some(total * 60.0 + part.parse::<f64>().ok()?))
+            .map(|total| total.to_string()),
+    };
+    let convert = |part: &str| {
+        let times = part.strip_prefix("t=").filter(|times| times.contains(':'))?;
+        let times: Option<Vec<String>> = times.trim_start_matches("npt:").split(',').map(seconds).collect();
+        Some(format!("t={}", times?.join(",")))
+    };
+    let Some((canvas, fragment)) = id.split_once('#') else { return id.to_owned() };
+    let parts: Vec<String> = fragment.split('&').map(|part| convert(part).unwrap_or_else(|| part.to_owned())).collect();
+    format!("{canvas}#{}", parts.join("&"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn encoding_is_that_of_the_specification_s_javascript() {
+        // btoa(encodeURIComponent(text)), made URL-safe and without padding.
+        assert_eq!(
+            encode(r#"{"id":"https://é.example/(a)~?#"}"#),
+            "JTdCJTIyaWQlMjIlM0ElMjJodHRwcyUzQSUyRiUyRiVDMyVBOS5leGFtcGxlJTJGKGEpfiUzRiUyMyUyMiU3RA"
+        );
+    }
+
+    #[test]
+    fn clock_times_become_seconds() {
+        assert_eq!(in_seconds("c#xywh=1,2,3,4&t=00:12:35,00:26:30.5"), "c#xywh=1,2,3,4&t=755,1590.5");
+        assert_eq!(in_seconds("c#t=npt:,01:00"), "c#t=,60");
+    }
+}

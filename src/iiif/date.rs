@@ -1,0 +1,38 @@
+//! `navDate`, as an `xsd:dateTime`.
+
+use std::str::FromStr;
+
+use oxsdatatypes::DateTime;
+
+use super::walk::Walk;
+use crate::finding::{Quoted, rule};
+use crate::json::Value;
+
+rule! {
+    /// `navDate` is not an XSD date and time with a time zone, such as `1931-05-01T00:00:00Z`.
+    ///
+    /// Viewers cannot place the resource on a timeline, and date filters miss it.
+    ///
+    /// A full date without a time is read as midnight, and a time without a zone as UTC. Anything else gives no
+    /// `dcterms:date`; the text itself stays in the graph.
+    NAVDATE_INVALID = "navdate-invalid", Warning
+}
+
+impl<'a> Walk<'a, '_> {
+    pub(super) fn date(&mut self, value: &Value<'a>) -> Option<&'a str> {
+        let is_valid = |text: &str| DateTime::from_str(text).is_ok_and(|date| date.timezone().is_some());
+        if value.is_null() || value.as_str().is_some_and(is_valid) {
+            return value.as_str();
+        }
+        let written = value.items().first().and_then(Value::as_text).unwrap_or_default();
+        let text = written.trim().replacen(' ', "T", 1);
+        let read_as =
+            ["", "Z", ":00Z", "T00:00:00Z"].iter().map(|end| format!("{text}{end}")).find(|text| is_valid(text));
+        let cost = read_as
+            .as_ref()
+            .map_or("so searches by date will miss it".to_owned(), |date| format!("and is read as {date}"));
+        let problem = format!("The navDate {} is not one date and time with a time zone, {cost}.", Quoted(written));
+        self.findings.add(&NAVDATE_INVALID, value.span, problem).advise("Write it like \"1931-05-01T00:00:00Z\".");
+        read_as.map(|date| &*self.bump.alloc_str(&date))
+    }
+}

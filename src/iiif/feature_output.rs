@@ -1,0 +1,62 @@
+//! Places as GeoJSON Features.
+
+use bumpalo::Bump;
+
+use super::label::{self, Label};
+use super::place::{Geography, Place, place_iri};
+use super::{content_state, resource::Picture};
+use crate::digest::Digest;
+use crate::json::{self, Kind, Value};
+
+impl<'a> Geography<'a> {
+    /// Each place's name, and the place as one line of JSON.
+    pub fn features(&self, scope: &str, bump: &'a Bump) -> Vec<(Digest, Vec<u8>)> {
+        let feature = |place| {
+            let digest = self.digest(place, scope, bump);
+            let geometry = place.located.shape.to_geojson();
+            let mut out =
+                format!(r#"{{"type":"Feature","id":"{}","geometry":{geometry},"properties":"#, place_iri(digest))
+                    .into_bytes();
+            json::write_compact(&self.properties(place, bump), &mut out);
+            out.push(b'}');
+            (digest, out)
+        };
+        self.places.iter().map(feature).collect()
+    }
+
+    fn properties(&self, place: &Place<'a>, bump: &'a Bump) -> Value<'a> {
+        let resource = &self[place.resource];
+        let manifest = resource.manifest.map(|manifest| &self[manifest]);
+        let iri = self.iri(resource.id, bump);
+        let manifest_iri = manifest.and_then(|manifest| self.iri(manifest.id, bump));
+        let manifest_labels = manifest.map_or(&[][..], |manifest| manifest.labels);
+        let labels =
+            [place.located.labels, resource.labels, manifest_labels].into_iter().find(|labels| !labels.is_empty());
+        let picture = resource.picture.or(manifest.and_then(|manifest| manifest.picture));
+        let text = |text: Option<&'a str>| Value::new(text.map_or(Kind::Null, Kind::String));
+        let owned = |made: Option<String>| text(made.map(|made| &*bump.alloc_str(&made)));
+        let always = [
+            ("source", text(Some(place.source.as_str()))),
+            ("resource", text(iri)),
+            ("type", text(resource.type_name)),
+            ("label", text(labels.and_then(label::display))),
+            ("resourceLabel", text(label::display(resource.labels))),
+            ("manifest", text(manifest_iri)),
+            ("manifestLabel", text(label::display(manifest_labels))),
+            ("date", text(resource.date.or(manifest.and_then(|manifest| manifest.date)))),
+            ("thumbnail", owned(picture.map(Picture::url))),
+            ("contentState", owned(content_state::of(resource, iri, manifest_iri))),
+        ];
+        let translations = labels.filter(|labels| labels.len() > 1).map(|labels| ("labels", language_map(labels)));
+        let others = place.located.properties.clone().map(|properties| ("properties", properties));
+        Value::object(always.into_iter().chain(translations).chain(others))
+    }
+}
+
+fn language_map<'a>(labels: &[Label<'a>]) -> Value<'a> {
+    let mut labels = labels.to_vec();
+    labels.sort_by_key(|label| label.language);
+    Value::object(labels.chunk_by(|a, b| a.language == b.language).map(|same| {
+        (same[0].language.unwrap_or("none"), Value::array(same.iter().map(|label| Value::string(label.text))))
+    }))
+}

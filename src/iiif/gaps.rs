@@ -1,0 +1,105 @@
+//! Terms that are valid IIIF, but that the published contexts leave undefined where IIIF uses them.
+
+use std::sync::Arc;
+
+use serde_json::{Value as Json, json};
+
+use super::context::Contexts;
+use super::resource::{Class, has_type, types};
+use crate::finding::rule;
+use crate::jsonld::{Active, Processor, Role, Step, Term, TermUse};
+
+rule! {
+    /// The document is valid IIIF, but the published contexts lose part of it.
+    ///
+    /// This is no fault of the publisher's. It happens to `TextualBody`, `SpecificResource`, `source`, `Choice` and the
+    /// other Web Annotation terms below an Annotation or in a Range, because a type's context does not reach nested
+    /// nodes; to `Sound`, `services`, and image service types outside `service`; to GeoJSON's `geometries`; and to all of
+    /// Presentation 4, whose published context is empty.
+    ///
+    /// The term is kept, under the IRI that its vocabulary gives it. `--exact` drops it, as other processors do.
+    CONTEXT_GAP = "context-gap", Note
+}
+
+/// The definitions that fill the gaps: our own, and published ones that are out of reach.
+pub(super) struct Gaps {
+    presentation: Arc<Active>,
+    image_2_levels: Arc<Active>,
+    image_3_levels: Arc<Active>,
+    plain_keys: Arc<Active>,
+    version_4: Arc<Active>,
+    annotation: Arc<Active>,
+    selectors: Arc<Active>,
+    image: Arc<Active>,
+    version_3: Arc<Active>,
+}
+
+impl Gaps {
+    pub fn compile(processor: &Processor) -> Self {
+        let own: Json = serde_json::from_str(include_str!("gaps.json")).unwrap_or_default();
+        // A user's cached copy of a published context may be broken. The document then reports that itself.
+        let compile = |context: Json| processor.compile(context).unwrap_or_default();
+        let names = own["version4"].as_array().into_iter().flatten().filter_map(Json::as_str);
+        Self {
+            presentation: compile(own["presentation"].clone()),
+            image_2_levels: compile(own["image2Levels"].clone()),
+            image_3_levels: compile(own["image3Levels"].clone()),
+            plain_keys: compile(own["plainKeys"].clone()),
+            version_4: compile(names.map(|name| (name, format!("http://iiif.io/api/presentation/4#{name}"))).collect()),
+            annotation: compile(json!(Contexts::ANNOTATION.url())),
+            version_3: compile(json!(Contexts::PRESENTATION_3.url())),
+            selectors: compile(json!("http://iiif.io/api/registry/selectors/context.json")),
+            image: compile(json!("http://iiif.io/api/image/3/context.json")),
+        }
+    }
+
+    pub fn is_standard_term(&self, name: &str) -> bool {
+        name == "navPlace" || self.version_3.term(name).or(self.annotation.term(name)).is_some()
+    }
+
+    /// `id` and `type` where a context wants `@id` and `@type`.
+    pub fn plain_key(&self, used: TermUse<'_>, trail: &[Step<'_>]) -> Option<&Term> {
+        let in_properties = trail.iter().any(|step| step.key == "properties");
+        self.plain_keys.term(used.text).filter(|_| used.role == Role::Key && !in_properties)
+    }
+
+    pub fn fill(&self, used: TermUse<'_>, trail: &[Step<'_>], is_version_4: bool) -> Option<&Term> {
+        let (here, above) = trail.split_last()?;
+        if here.key == "profile" && used.role != Role::Key {
+            let levels =
+                if has_type(here.object, "ImageService3") { &self.image_3_levels } else { &self.image_2_levels };
+            return levels.term(used.text);
+        }
+        if used.text == "geometries" && !has_type(here.object, "GeometryCollection") {
+            return None;
+        }
+        // What a Feature's properties mean is for its publisher to say.
+        if used.role == Role::Reference || above.iter().any(|step| step.key == "properties") {
+            return None;
+        }
+        let in_service = |step: &Step<'_>| types(step.object).any(|name| name.starts_with("ImageService"));
+        let in_annotation = |step: &Step<'_>| {
+            let class = Class::of(step.object);
+            step.key == "start"
+                || matches!(class, Class::Annotation | Class::AnnotationPage)
+                || (class == Class::Range && step.key == "items")
+        };
+        let candidates = [
+            (&self.presentation, true),
+            (&self.image, trail.iter().any(in_service)),
+            (
+                &self.annotation,
+                above.iter().any(in_annotation)
+                    || has_type(here.object, "SpecificResource")
+                    || has_type(here.object, "Choice"),
+            ),
+            (&self.selectors, above.iter().any(|step| step.key == "selector")),
+            (&self.version_4, is_version_4),
+        ];
+        let is_usable = |term: &&Term| !term.meaning.prefix && (term.name().is_some() || used.role == Role::Key);
+        candidates
+            .into_iter()
+            .filter(|(_, applies)| *applies)
+            .find_map(|(active, _)| active.term(used.text).filter(is_usable))
+    }
+}

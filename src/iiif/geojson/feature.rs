@@ -1,0 +1,263 @@
+//! Features and Feature Collections.
+
+use super::{Standard, feature_of, is_feature, is_geometry};
+use crate::digest::Digest;
+use crate::finding::{Quoted, rule};
+use crate::iiif::label;
+use crate::iiif::navplace::NAVPLACE_VALUE;
+use crate::iiif::place::Located;
+use crate::iiif::resource::{Id, has_type, id_value, types};
+use crate::iiif::walk::Walk;
+use crate::json::{self, Editor, Kind, Span, Value};
+use crate::jsonld::iri;
+
+rule! {
+    /// In `navPlace`, the id of a Feature or Feature Collection is not an HTTP(S) URL.
+    ///
+    /// The extension requires one, if there is an id at all. JSON-LD processors drop a Feature whose id is relative,
+    /// and refuse a document in which it is a number.
+    ///
+    /// The place is kept.
+    FEATURE_ID = "feature-id", Error
+}
+
+rule! {
+    /// One Feature id is given to different geometries, in one document or in several that are read together.
+    ///
+    /// In RDF they become one Feature with all those geometries, so other tools show each resource at all of them.
+    ///
+    /// They stay separate places, because a place is never named after its Feature.
+    FEATURE_ID_REUSED = "feature-id-reused", Warning
+}
+
+rule! {
+    /// A Feature lacks `type`, `properties` or `geometry`, or its `properties` is not an object. The last two may be
+    /// null, but RFC 7946 requires the keys.
+    ///
+    /// Strict GeoJSON readers refuse the whole collection.
+    ///
+    /// The missing member is supplied: `{}` for `properties`, and null for `geometry`.
+    FEATURE_MEMBER = "feature-member", Error, fixable
+}
+
+rule! {
+    /// GeoJSON has a `crs` that is not WGS 84 longitude and latitude.
+    ///
+    /// RFC 7946 removed that member, and navPlace is always in WGS 84, so readers ignore it and may put the place
+    /// somewhere else.
+    ///
+    /// The coordinates are read as WGS 84 if they are within its range.
+    GEOJSON_CRS = "geojson-crs", Warning
+}
+
+impl<'a> Walk<'a, '_> {
+    /// Checks a Feature Collection, a Feature or a geometry, and gives the Features that are located.
+    pub(in crate::iiif) fn features(&mut self, value: &mut Value<'a>, standard: Standard) -> Vec<Located<'a>> {
+        if value.get("features").is_none() {
+            let located = if is_geometry(value) { self.bare_geometry(value) } else { self.feature(value, standard) };
+            return located.into_iter().collect();
+        }
+        self.collection(value, standard);
+        let features = value.get_mut("features").map(Value::items_mut).unwrap_or_default();
+        features.iter_mut().flat_map(|feature| self.member_of_collection(feature, standard)).collect()
+    }
+
+    /// The located Features of another document. Its faults are reported when it is read itself.
+    pub(in crate::iiif) fn foreign_features(&mut self, text: &'a str) -> Option<Vec<Located<'a>>> {
+        let mut root = json::parse(text, self.bump).ok()?.root;
+        let marks = (self.findings.0.len(), self.geography.reported.len());
+        let own =
+            (std::mem::replace(&mut self.editor, Editor::TREE_ONLY), std::mem::take(&mut self.geography.features));
+        let mut features = self.features(&mut root, Standard::Rfc7946);
+        (self.editor, self.geography.features) = own;
+        self.findings.0.truncate(marks.0);
+        self.geography.reported.truncate(marks.1);
+        for located in &mut features {
+            located.feature =
+                located.feature.filter(|id| iri::is_valid(id.written)).map(|id| Id { span: Span::default(), ..id });
+        }
+        Some(features)
+    }
+
+    fn collection(&mut self, collection: &mut Value<'a>, standard: Standard) {
+        let rule = if standard == Standard::NavPlace { &NAVPLACE_VALUE } else { &FEATURE_MEMBER };
+        self.feature_id(collection, standard);
+        self.crs(collection);
+        if !has_type(collection, "FeatureCollection") {
+            let edit = self.set_type(collection, "FeatureCollection");
+            (self.findings.add(
+                rule,
+                collection.span,
+                "This has `features`, but its type is not FeatureCollection, so viewers will skip it.",
+            ))
+            .advise("Write \"type\": \"FeatureCollection\".")
+            .fixed_by(edit);
+        }
+        if let Some(features) = collection.get_mut("features").filter(|features| features.is_object()) {
+            let edit = self.editor.replace(features, |feature| Value::array([feature]));
+            (self.findings.add(rule, features.span, "`features` is not an array, so viewers will show no location."))
+                .advise("Put the Feature in square brackets.")
+                .fixed_by(edit);
+        }
+    }
+
+    pub(super) fn crs(&mut self, object: &Value<'a>) {
+        let Some(member) = object.member("crs").filter(|member| !member.value.is_null()) else { return };
+        let properties = member.value.get("properties");
+        let name = properties
+            .and_then(|properties| properties.get("name").or(properties.get("code")))
+            .unwrap_or(&member.value)
+            .as_text()
+            .unwrap_or("?");
+        if !["CRS84", "4326"].iter().any(|code| name.ends_with(code)) {
+            (self.findings.add(
+                &GEOJSON_CRS,
+                member.key_span,
+                format!("The `crs` {} is ignored, and the coordinates are taken for WGS 84 degrees.", Quoted(name)),
+            ))
+            .advise("Convert them to WGS 84, and remove `crs`.");
+            self.geography.reported.push(member.key_span);
+        }
+    }
+
+    pub(super) fn set_type(&mut self, object: &mut Value<'a>, name: &'a str) -> Option<json::Edit> {
+        match ["type", "@type"].into_iter().find(|key| object.get(key).is_some()) {
+            Some(key) => self.editor.replace(object.get_mut(key)?, |_| Value::string(name)),
+            None => self.editor.insert(object, 0, "type", Value::string(name)),
+        }
+    }
+
+    fn member_of_collection(&mut self, member: &mut Value<'a>, standard: Standard) -> Vec<Located<'a>> {
+        let rule = if standard == Standard::NavPlace { &NAVPLACE_VALUE } else { &FEATURE_MEMBER };
+        if member.is_array() || member.get("features").is_some() {
+            (self.findings.add(
+                rule,
+                member.span,
+                "`features` holds another collection, not a Feature, so viewers will skip it.",
+            ))
+            .advise("List its Features directly.");
+            return member.items_mut().iter_mut().flat_map(|inner| self.features(inner, standard)).collect();
+        }
+        if is_geometry(member) {
+            let edit = self.editor.replace(member, feature_of);
+            (self.findings.add(
+                rule,
+                member.span,
+                "`features` holds a bare geometry, not a Feature, so viewers will skip it.",
+            ))
+            .advise("Make it the `geometry` of a Feature.")
+            .fixed_by(edit);
+        }
+        self.feature(member, standard).into_iter().collect()
+    }
+
+    fn bare_geometry(&mut self, geometry: &mut Value<'a>) -> Option<Located<'a>> {
+        let shape = self.shape(geometry)?;
+        Some(Located { feature: None, wkt: self.bump.alloc_str(&shape.to_wkt()), shape, labels: &[], properties: None })
+    }
+
+    fn feature(&mut self, feature: &mut Value<'a>, standard: Standard) -> Option<Located<'a>> {
+        if !is_feature(feature) && (types(feature).next().is_some() || !feature.is_object()) {
+            let what = types(feature).next().map_or(feature.describe().to_owned(), |name| Quoted(name).to_string());
+            (self.findings.add(
+                &FEATURE_MEMBER,
+                feature.span,
+                format!("This is {what} where a Feature belongs, so it locates nothing."),
+            ))
+            .advise("Write an object with \"type\": \"Feature\", `properties` and `geometry`.");
+            return None;
+        }
+        self.feature_id(feature, standard);
+        self.crs(feature);
+        self.feature_members(feature);
+        let shape = self.shape(feature.get_mut("geometry").filter(|geometry| !geometry.is_null())?)?;
+        let wkt = self.bump.alloc_str(&shape.to_wkt());
+        if let Some(id) = Id::of(feature).filter(|id| standard == Standard::NavPlace || iri::has_scheme(id.written)) {
+            self.note_feature(id, Digest::of(&[wkt.as_bytes()]));
+        }
+        let properties = feature.get("properties");
+        let label = ["label", "name", "title"].iter().find_map(|key| {
+            properties?.members().iter().find(|member| member.key.eq_ignore_ascii_case(key)).map(|member| &member.value)
+        });
+        let labels = label::read(label.or(feature.get("label")), self.bump);
+        let properties =
+            properties.filter(|properties| properties.members().iter().any(|member| member.key != "label")).cloned();
+        Some(Located { feature: Some(self.identify(feature)), shape, wkt, labels, properties })
+    }
+
+    fn feature_members(&mut self, feature: &mut Value<'a>) {
+        let report = |walk: &mut Self, span, problem: &str, advice: &str, edit| {
+            let problem = format!("The Feature {problem}, so strict GeoJSON readers will refuse it.");
+            walk.findings.add(&FEATURE_MEMBER, span, problem).advise(advice).fixed_by(edit);
+        };
+        if !has_type(feature, "Feature") {
+            let edit = self.set_type(feature, "Feature");
+            report(self, feature.span, "lacks the type Feature", "Write \"type\": \"Feature\".", edit);
+        }
+        match feature.get_mut("properties") {
+            None => {
+                let at = feature.members().iter().position(|member| member.key == "geometry").unwrap_or(usize::MAX);
+                let edit = self.editor.insert(feature, at, "properties", Value::object([]));
+                report(self, feature.span, "has no `properties`", "Add \"properties\": {}.", edit);
+            }
+            Some(properties) if !properties.is_object() && !properties.is_null() => {
+                let problem = format!("has {} as its `properties`", properties.describe());
+                // PHP writes an empty object as [].
+                let is_empty = properties.items().is_empty();
+                let edit = is_empty.then(|| self.editor.replace(properties, |_| Value::object([]))).flatten();
+                report(self, properties.span, &problem, "Write an object.", edit);
+            }
+            Some(_) => {}
+        }
+        if feature.get("geometry").is_none() {
+            // Supplying null would silence the one sign of a geometry that is misplaced or misspelt.
+            let is_astray = |value: &Value<'_>| {
+                is_geometry(value) || value.members().iter().any(|member| is_geometry(&member.value))
+            };
+            let astray =
+                feature.get("coordinates").is_some() || feature.members().iter().any(|member| is_astray(&member.value));
+            let edit = (!astray)
+                .then(|| self.editor.insert(feature, usize::MAX, "geometry", Value::new(Kind::Null)))
+                .flatten();
+            let advice = if astray {
+                "Put its type and coordinates under the key `geometry`."
+            } else {
+                "Add one, or \"geometry\": null."
+            };
+            report(self, feature.span, "has no `geometry` and locates nothing", advice, edit);
+        }
+    }
+
+    pub(in crate::iiif) fn feature_id(&mut self, object: &Value<'a>, standard: Standard) {
+        let Some(id) = id_value(object) else { return };
+        let Some(text) = id.as_text().filter(|text| !text.trim().is_empty()) else { return };
+        if standard == Standard::NavPlace && !iri::is_http(text.trim()) {
+            let cost = if iri::has_scheme(text) {
+                "as navPlace requires"
+            } else {
+                "so JSON-LD processors will lose this location"
+            };
+            (self.findings.add(
+                &FEATURE_ID,
+                id.span,
+                format!("The id {} is not an HTTP(S) URL, {cost}.", Quoted(text)),
+            ))
+            .advise("Write a full URL, or leave the id out.");
+            self.geography.reported.push(id.span);
+        }
+    }
+
+    fn note_feature(&mut self, id: Id<'a>, geometry: Digest) {
+        let first = *self.geography.features.entry(id.written).or_insert(geometry);
+        let elsewhere = match self.linked.other_use(id.written, geometry) {
+            _ if first != geometry => "earlier in this document".to_owned(),
+            Some(source) => format!("in {source}"),
+            None => return,
+        };
+        let problem = format!(
+            "The Feature id {} has a different geometry {elsewhere}, so RDF tools will merge the two.",
+            Quoted(id.written)
+        );
+        self.findings.add(&FEATURE_ID_REUSED, id.span, problem).advise("Give each Feature its own id, or none.");
+    }
+}

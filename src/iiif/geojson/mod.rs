@@ -1,0 +1,44 @@
+//! GeoJSON (RFC 7946), wherever in a document it stands.
+
+pub(super) mod feature;
+pub(super) mod geometry;
+pub(super) mod position;
+pub(super) mod ring;
+
+use super::resource::{has_type, types};
+use crate::json::Value;
+
+/// Whose rules a piece of GeoJSON is under.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Standard {
+    /// The navPlace extension's, which are RFC 7946's and more.
+    NavPlace,
+    Rfc7946,
+}
+
+const GEOMETRY_TYPES: [&str; 7] =
+    ["Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection"];
+
+pub(super) fn is_feature(value: &Value<'_>) -> bool {
+    has_type(value, "Feature") || value.get("geometry").is_some()
+}
+
+pub(super) fn is_geometry(value: &Value<'_>) -> bool {
+    !is_feature(value)
+        && (value.get("coordinates").is_some() || types(value).any(|name| GEOMETRY_TYPES.contains(&name)))
+}
+
+/// Whether the object says that it is GeoJSON.
+pub(super) fn is_geojson(value: &Value<'_>) -> bool {
+    types(value).any(|name| matches!(name, "Feature" | "FeatureCollection") || GEOMETRY_TYPES.contains(&name))
+}
+
+fn feature_of(geometry: Value<'_>) -> Value<'_> {
+    Value::object([("type", Value::string("Feature")), ("properties", Value::object([])), ("geometry", geometry)])
+}
+
+/// A Feature Collection of Features and geometries.
+pub(super) fn collection_of<'a>(members: impl IntoIterator<Item = Value<'a>>) -> Value<'a> {
+    let features = members.into_iter().map(|member| if is_geometry(&member) { feature_of(member) } else { member });
+    Value::object([("type", Value::string("FeatureCollection")), ("features", Value::array(features))])
+}

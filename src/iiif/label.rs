@@ -1,0 +1,46 @@
+//! Labels, in whichever form a version of IIIF or a publisher writes them.
+
+use bumpalo::Bump;
+
+use crate::json::{Kind, Value};
+use crate::jsonld::language;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Label<'a> {
+    pub language: Option<&'a str>,
+    pub text: &'a str,
+}
+
+/// Reads a string, a language map, a `@value` object, or an array of those.
+pub(super) fn read<'a>(value: Option<&Value<'a>>, bump: &'a Bump) -> &'a [Label<'a>] {
+    let mut labels = bumpalo::collections::Vec::new_in(bump);
+    if let Some(value) = value {
+        collect(value, None, bump, &mut labels);
+    }
+    labels.into_bump_slice()
+}
+
+fn collect<'a>(
+    value: &Value<'a>,
+    language: Option<&'a str>,
+    bump: &'a Bump,
+    labels: &mut bumpalo::collections::Vec<'a, Label<'a>>,
+) {
+    let tag =
+        |tag: &'a str| language::mend(tag).map(|mended| if mended == tag { tag } else { &*bump.alloc_str(&mended) });
+    match &value.kind {
+        Kind::String(text) | Kind::Number(text) if !text.trim().is_empty() => labels.push(Label { language, text }),
+        Kind::Array(items) => items.iter().for_each(|item| collect(item, language, bump, labels)),
+        Kind::Object(members) => match value.get("@value") {
+            Some(text) => collect(text, value.get_str("@language").and_then(tag).or(language), bump, labels),
+            None => members.iter().for_each(|member| collect(&member.value, tag(member.key), bump, labels)),
+        },
+        _ => {}
+    }
+}
+
+/// One text to show: in English if there is one, else the first.
+pub(super) fn display<'a>(labels: &[Label<'a>]) -> Option<&'a str> {
+    let is_english = |label: &&Label<'_>| label.language.is_some_and(|tag| tag == "en" || tag.starts_with("en-"));
+    labels.iter().find(is_english).or(labels.first()).map(|label| label.text)
+}

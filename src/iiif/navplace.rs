@@ -1,0 +1,204 @@
+//! The `navPlace` property: where it may stand, and what its value must be.
+
+use super::context::{Contexts, Needs};
+use super::geojson::{self, Standard};
+use super::place::{Place, PlaceSource};
+use super::resource::{self, Class, Id, ResourceIndex, has_type};
+use super::walk::{Surroundings, Walk};
+use crate::finding::{Quoted, rule};
+use crate::json::{Editor, Value};
+
+rule! {
+    /// `navPlace` stands on something other than a Collection, Manifest, Range or Canvas.
+    ///
+    /// The extension forbids that, and tells clients to ignore it. Presentation 4 allows it on more.
+    ///
+    /// It gives no place.
+    NAVPLACE_HOST = "navplace-host", Error
+}
+
+rule! {
+    /// The value of `navPlace` is not one Feature Collection with an array of Features, but a bare Feature, a geometry,
+    /// an array, or something else.
+    ///
+    /// Viewers look for `features`, and show nothing without it.
+    ///
+    /// Features and geometries are wrapped in a Feature Collection. Other values give no place.
+    NAVPLACE_VALUE = "navplace-value", Error, fixable
+}
+
+rule! {
+    /// A Feature Collection without `features` is a reference, and must have `id` and `type`.
+    ///
+    /// A client cannot tell what to fetch, or that it should.
+    ///
+    /// It gives no place.
+    NAVPLACE_REFERENCE = "navplace-reference", Error
+}
+
+rule! {
+    /// A referenced Feature Collection is not among the inputs, and was not fetched.
+    ///
+    /// That is valid, but its places are missing from this run.
+    ///
+    /// They appear once the Feature Collection is given too, before or after the document that refers to it.
+    NAVPLACE_UNRESOLVED = "navplace-unresolved", Note
+}
+
+rule! {
+    /// `navPlace` has no Features.
+    ///
+    /// The extension says that it should have at least one.
+    ///
+    /// It gives no place.
+    NAVPLACE_EMPTY = "navplace-empty", Warning
+}
+
+/// A Feature Collection, or what was meant as a reference to one.
+fn is_reference(value: &Value<'_>) -> bool {
+    !value.is_array()
+        && value.get("features").is_none_or(Value::is_null)
+        && !geojson::is_feature(value)
+        && !geojson::is_geometry(value)
+}
+
+impl<'a> Walk<'a, '_> {
+    pub(super) fn navplace(
+        &mut self,
+        object: &mut Value<'a>,
+        host: Option<ResourceIndex>,
+        around: Surroundings,
+    ) -> Needs {
+        let Some(key_span) = object.member("navPlace").map(|member| member.key_span) else { return Needs::default() };
+        let needs = Needs::of(Contexts::NAVPLACE, key_span, around.contexts);
+        let host = match host {
+            Some(host) => host,
+            None if self.geography.is_version_4 => self.resource(object, Class::of(object), around),
+            None => {
+                let what = resource::types(object)
+                    .next()
+                    .map_or("an object without a type".to_owned(), |name| Quoted(name).to_string());
+                (self.findings.add(&NAVPLACE_HOST, key_span, format!("navPlace is not allowed on {what}, so clients will ignore this location.")))
+                    .advise("Move it to the Collection, Manifest, Range or Canvas, or make it the GeoJSON body of an Annotation.");
+                return needs;
+            }
+        };
+        let Some(value) = object.get_mut("navPlace") else { return needs };
+        if value.is_array() || geojson::is_feature(value) || geojson::is_geometry(value) {
+            self.wrap_in_collection(value);
+        }
+        for collection in value.items_mut() {
+            if is_reference(collection) {
+                self.navplace_reference(collection, host);
+            } else {
+                self.embedded_collection(collection, host);
+            }
+        }
+        if value.items().is_empty() {
+            self.empty(value);
+        }
+        needs
+    }
+
+    fn empty(&mut self, value: &Value<'a>) {
+        self.findings
+            .add(&NAVPLACE_EMPTY, value.span, "navPlace has no Features, so it locates nothing.")
+            .advise("Add a Feature, or leave navPlace out.");
+    }
+
+    fn embedded_collection(&mut self, collection: &mut Value<'a>, host: ResourceIndex) {
+        if let Some(features) =
+            collection.get("features").filter(|features| features.is_array() && features.items().is_empty())
+        {
+            self.empty(features);
+        }
+        for located in self.features(collection, Standard::NavPlace) {
+            self.geography.places.push(Place { source: PlaceSource::NavPlace, resource: host, located });
+        }
+    }
+
+    fn wrap_in_collection(&mut self, value: &mut Value<'a>) {
+        if value.items().is_empty() {
+            return;
+        }
+        let what = match () {
+            () if value.is_array() => "an array",
+            () if geojson::is_feature(value) => "a bare Feature",
+            () => "a bare geometry",
+        };
+        let span = value.span;
+        let is_collection = |item: &Value<'_>| !geojson::is_feature(item) && !geojson::is_geometry(item);
+        // Merging collections is a fix only if they say nothing of their own that it would lose.
+        let is_plain = |item: &Value<'_>| {
+            item.get("features").is_some()
+                && item.members().iter().all(|member| matches!(member.key, "type" | "features"))
+        };
+        let edit = match value.items() {
+            [only] if is_collection(only) => self.editor.replace(value, |array| array.items()[0].clone()),
+            items if items.iter().all(|item| !is_collection(item) || is_plain(item)) => {
+                self.editor.replace(value, |old| {
+                    let features = old
+                        .items()
+                        .iter()
+                        .flat_map(|item| item.get("features").map_or(std::slice::from_ref(item), Value::items));
+                    geojson::collection_of(features.cloned())
+                })
+            }
+            _ => {
+                for item in value.items_mut().iter_mut().filter(|item| !is_collection(item)) {
+                    Editor::TREE_ONLY.replace(item, |item| geojson::collection_of([item]));
+                }
+                None
+            }
+        };
+        (self.findings.add(
+            &NAVPLACE_VALUE,
+            span,
+            format!("navPlace is {what}, not a Feature Collection, so viewers will show no location."),
+        ))
+        .advise("Write {\"type\": \"FeatureCollection\", \"features\": […]}.")
+        .fixed_by(edit);
+    }
+
+    fn navplace_reference(&mut self, reference: &Value<'a>, host: ResourceIndex) {
+        let example = "{\"id\": \"https://…\", \"type\": \"FeatureCollection\"}";
+        match Id::of(reference).filter(|_| has_type(reference, "FeatureCollection")) {
+            Some(id) => {
+                self.feature_id(reference, Standard::NavPlace);
+                self.follow(id, PlaceSource::NavPlace, host);
+            }
+            None if reference.is_object() || reference.as_str().is_some_and(crate::jsonld::iri::is_http) => {
+                let problem =
+                    "navPlace has no `features`, and lacks the `id` and `type` of a reference, so it locates nothing.";
+                self.findings
+                    .add(&NAVPLACE_REFERENCE, reference.span, problem)
+                    .advise(format!("Add the Features, or write {example}."));
+            }
+            None => {
+                let problem =
+                    format!("navPlace is {}, not a Feature Collection, so it locates nothing.", reference.describe());
+                self.findings
+                    .add(&NAVPLACE_VALUE, reference.span, problem)
+                    .advise("Write a GeoJSON Feature Collection with coordinates.");
+            }
+        }
+    }
+
+    /// Gives `host` the places of a GeoJSON document that it refers to.
+    pub(super) fn follow(&mut self, id: Id<'a>, source: PlaceSource, host: ResourceIndex) {
+        let base = self.base.or(self.geography.id.map(|id| id.written));
+        let url = crate::jsonld::iri::mend(id.written, base).map_or(id.written, |url| self.bump.alloc_str(&url));
+        self.geography.references.push(url);
+        match self.linked.target(url).and_then(|text| self.foreign_features(text)) {
+            Some(features) => self.geography.places.extend(features.into_iter().map(|located| Place {
+                source,
+                resource: host,
+                located,
+            })),
+            None => {
+                let problem = format!("The places are in {}, which is not among the inputs.", Quoted(url));
+                self.findings.add(&NAVPLACE_UNRESOLVED, id.span, problem).advise("Give that document too.");
+            }
+        }
+    }
+}

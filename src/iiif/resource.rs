@@ -1,0 +1,162 @@
+//! The IIIF resources that places are about.
+
+use super::label::Label;
+use crate::json::{Member, Span, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Class {
+    Collection,
+    Manifest,
+    Canvas,
+    Range,
+    /// Presentation 2 only.
+    Sequence,
+    Annotation,
+    AnnotationPage,
+    Other,
+}
+
+impl Class {
+    pub(super) fn of(object: &Value<'_>) -> Self {
+        let classes = types(object).map(|name| match name.strip_prefix("sc:").unwrap_or(name) {
+            "Collection" => Self::Collection,
+            "Manifest" => Self::Manifest,
+            // Presentation 4 has two more containers, which stand where a Canvas does.
+            "Canvas" | "Scene" | "Timeline" => Self::Canvas,
+            "Range" => Self::Range,
+            "Sequence" => Self::Sequence,
+            "Annotation" | "oa:Annotation" => Self::Annotation,
+            "AnnotationPage" | "AnnotationCollection" | "AnnotationList" | "Layer" => Self::AnnotationPage,
+            _ => Self::Other,
+        });
+        classes.into_iter().find(|class| *class != Self::Other).unwrap_or(Self::Other)
+    }
+
+    pub(super) fn is_structural(self) -> bool {
+        matches!(self, Self::Collection | Self::Manifest | Self::Canvas | Self::Range)
+    }
+}
+
+/// An object's types, under either key.
+pub(super) fn types<'v, 'a>(object: &'v Value<'a>) -> impl Iterator<Item = &'a str> + use<'v, 'a> {
+    let is_type = |member: &&Member<'_>| matches!(member.key, "type" | "@type");
+    object.members().iter().filter(is_type).flat_map(|member| member.value.items()).filter_map(Value::as_str)
+}
+
+pub(super) fn has_type(object: &Value<'_>, name: &str) -> bool {
+    types(object).any(|written| written == name)
+}
+
+/// The value that identifies an object. `id` wins over `@id`, as it does in expansion.
+pub(super) fn id_value<'v, 'a>(object: &'v Value<'a>) -> Option<&'v Value<'a>> {
+    object.get("id").filter(|id| !id.is_null()).or_else(|| object.get("@id")).or_else(|| object.get("id"))
+}
+
+/// An identifier as written. Expansion says which IRI it stands for.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Id<'a> {
+    pub written: &'a str,
+    pub span: Span,
+}
+
+impl<'a> Id<'a> {
+    /// A string, or the id of an object.
+    pub(super) fn of(value: &Value<'a>) -> Option<Self> {
+        let value = if value.is_object() { id_value(value)? } else { value };
+        Some(Self { written: value.as_text().filter(|text| !text.trim().is_empty())?, span: value.span })
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Picture<'a> {
+    Image(&'a str),
+    /// An Image API service, which can make one of any size.
+    Service(&'a str),
+}
+
+impl<'a> Picture<'a> {
+    /// A resource's thumbnail, or else the first image that is painted on it.
+    pub(super) fn of(object: &Value<'a>, class: Class) -> Option<Self> {
+        let first = |value: &'_ Value<'a>, key| value.get(key).and_then(|value| Id::of(value.items().first()?));
+        if let Some(thumbnail) = first(object, "thumbnail") {
+            return Some(Self::Image(thumbnail.written));
+        }
+        let paths: [&[&str]; 2] = [&["items", "items", "body"], &["images", "resource"]];
+        let descend = |path: &[&str]| path.iter().try_fold(object, |value, key| value.get(key)?.items().first());
+        let mut image = paths.into_iter().filter(|_| class == Class::Canvas).find_map(descend)?;
+        if let Some(chosen) =
+            ["items", "default", "source", "full"].iter().find_map(|key| image.get(key)?.items().first())
+        {
+            image = chosen;
+        }
+        if !has_type(image, "Image") && !has_type(image, "dctypes:Image") {
+            return None;
+        }
+        let is_image_api = |service: &&Value<'_>| {
+            types(service).any(|name| name.starts_with("ImageService"))
+                || ["profile", "@context"]
+                    .iter()
+                    .any(|key| service.get_str(key).is_some_and(|url| url.contains("/image")))
+        };
+        let service = image.get("service").and_then(|services| Id::of(services.items().iter().find(is_image_api)?));
+        service.map(|id| Self::Service(id.written)).or_else(|| Some(Self::Image(Id::of(image)?.written)))
+    }
+
+    pub(super) fn url(self) -> String {
+        match self {
+            Self::Image(url) => url.to_owned(),
+            Self::Service(id) => {
+                format!("{}/full/200,/0/default.jpg", id.trim_end_matches("/info.json").trim_end_matches('/'))
+            }
+        }
+    }
+}
+
+/// The index of a resource among those of its document.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ResourceIndex(pub(super) usize);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Resource<'a> {
+    pub id: Id<'a>,
+    pub class: Class,
+    /// Its type, without the prefix that Presentation 2 gives it.
+    pub type_name: Option<&'a str>,
+    /// The Manifest or Collection that lists it.
+    pub parent: Option<ResourceIndex>,
+    /// The Manifest that it is, or is part of.
+    pub manifest: Option<ResourceIndex>,
+    pub labels: &'a [Label<'a>],
+    pub date: Option<&'a str>,
+    pub picture: Option<Picture<'a>>,
+    /// The Canvas at which a Range starts, with its fragment.
+    pub start: Option<&'a str>,
+    /// It is only referred to here, and described in a document of its own.
+    pub is_reference: bool,
+}
+
+/// The first Canvas of a Range, with the region or moment that the Range names.
+pub(super) fn start_of<'a>(range: &Value<'a>, bump: &'a bumpalo::Bump) -> Option<&'a str> {
+    let first =
+        ["start", "items", "canvases", "members", "ranges"].iter().find_map(|key| range.get(key)?.items().first())?;
+    if Class::of(first) == Class::Range {
+        return start_of(first, bump);
+    }
+    let Some(source) = first.get("source") else { return Some(Id::of(first)?.written) };
+    Some(with_fragment(Id::of(source)?.written, first, bump))
+}
+
+/// A Canvas's id, with what a SpecificResource selects of it as a media fragment.
+pub(super) fn with_fragment<'a>(canvas: &'a str, specific: &Value<'a>, bump: &'a bumpalo::Bump) -> &'a str {
+    let fragment = |selector: &Value<'a>| match selector.get("t").or(selector.get("instant")).and_then(Value::as_text) {
+        Some(seconds) => Some(format!("t={seconds}")),
+        None => selector
+            .get_str("value")
+            .filter(|value| value.starts_with("xywh=") || value.starts_with("t="))
+            .map(str::to_owned),
+    };
+    match specific.get("selector").and_then(|selectors| selectors.items().iter().find_map(fragment)) {
+        Some(fragment) if !canvas.contains('#') => bump.alloc_str(&format!("{canvas}#{fragment}")),
+        _ => canvas,
+    }
+}

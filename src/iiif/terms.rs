@@ -1,0 +1,349 @@
+//! Findings from the expansion walk: what RDF loses, and why.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::context::{Knowledge, extension};
+use super::gaps::CONTEXT_GAP;
+use super::place::Geography;
+use crate::finding::{Findings, Quoted, rule};
+use crate::json::{Span, Value};
+use crate::jsonld::{Error, Event, Observer, Role, Step, Term, TermUse, iri};
+
+rule! {
+    /// A context is neither built in nor in the cache.
+    ///
+    /// Contexts are never fetched unasked, so the terms that this one defines are lost. The finding lists them. Add it
+    /// with `placegraph contexts add URL`, or with `placegraph contexts add URL FILE` if it is not published yet.
+    ///
+    /// The document is read with its other contexts.
+    CONTEXT_UNKNOWN = "context-unknown", Error
+}
+
+rule! {
+    /// A context breaks the rules of JSON-LD 1.1.
+    ///
+    /// Conforming processors refuse the whole document. The finding gives the error's name in that specification.
+    ///
+    /// The document is read with its other contexts.
+    CONTEXT_INVALID = "context-invalid", Error
+}
+
+rule! {
+    /// The document uses a term that two of its contexts define differently.
+    ///
+    /// The later definition wins, so the value is published under an IRI that the author of the earlier one did not
+    /// intend. The standard contexts redefine one another's terms by design, and that is not reported.
+    ///
+    /// It is read as written.
+    CONTEXT_SHADOWS_TERM = "context-shadows-term", Warning
+}
+
+rule! {
+    /// A key or type is defined, but only inside another property or type: `geometry` outside `navPlace`, for one.
+    ///
+    /// Here it has no meaning, and RDF loses it with everything below it.
+    ///
+    /// It is dropped.
+    TERM_OUT_OF_SCOPE = "term-out-of-scope", Warning
+}
+
+rule! {
+    /// No context defines a key, type or value, or RDF has no room for it.
+    ///
+    /// RDF loses it with everything below it. A common case is an `ImageService2` written with `id` and `type`, for
+    /// which the Presentation 3 context wants `@id` and `@type`.
+    ///
+    /// It is dropped, but such a service is kept.
+    TERM_DROPPED = "term-dropped", Warning
+}
+
+rule! {
+    /// An identifier is not an absolute IRI: it has a space or another illegal character, is relative, or is null.
+    ///
+    /// JSON-LD processors drop every statement about the node, in silence, or refuse the document.
+    ///
+    /// Illegal characters are percent-encoded, and a relative id is resolved against the document's own. Failing that,
+    /// the node is a blank node. Prose where a URL belongs is kept as text. The node's data is always kept.
+    IRI_INVALID = "iri-invalid", Error
+}
+
+rule! {
+    /// A language is not a BCP 47 tag (`@none`, `en_GB`, `true`), or a bare string stands where a language map belongs.
+    ///
+    /// JSON-LD processors drop text whose tag is ill-formed, and viewers may show no label.
+    ///
+    /// The text is always kept: under the tag that was meant if that is certain, else without one.
+    LANGUAGE_TAG = "language-tag", Warning
+}
+
+rule! {
+    /// A value breaks the rules of JSON-LD 1.1: a `type` that is not a string, say, or a `@value` that is an object.
+    ///
+    /// Conforming processors refuse the whole document. The finding gives the error's name in that specification.
+    ///
+    /// That one value is left out.
+    JSONLD_INVALID = "jsonld-invalid", Error
+}
+
+rule! {
+    /// An object has the same key twice, or both `id` and `@id`.
+    ///
+    /// Parsers disagree on which value counts, and JSON-LD processors refuse a node with two ids.
+    ///
+    /// The last of two equal keys is read; `id` is read rather than `@id`.
+    JSON_DUPLICATE_KEY = "json-duplicate-key", Warning
+}
+
+/// Reports what expansion drops, and fills the gaps in the published contexts.
+pub(crate) struct TermWatcher<'a, 'w> {
+    knowledge: &'a Knowledge,
+    geography: &'w mut Geography<'a>,
+    findings: &'w mut Findings,
+    /// Whether faults are being mended, rather than dropped as the standard says.
+    lenient: bool,
+    /// What has been said once, and need not be said of every Canvas.
+    said: FxHashSet<(&'static str, &'a str)>,
+    scopes: FxHashMap<(&'a str, usize), Vec<&'a str>>,
+    /// Each context that could not be read: the object that it applies to, its finding, and the terms lost under it.
+    unread: Vec<(Span, usize, Vec<&'a str>)>,
+    last_plain_keys: Option<Span>,
+}
+
+impl<'a, 'w> TermWatcher<'a, 'w> {
+    pub fn new(
+        knowledge: &'a Knowledge,
+        geography: &'w mut Geography<'a>,
+        findings: &'w mut Findings,
+        lenient: bool,
+    ) -> Self {
+        geography.reported.sort_unstable();
+        let (said, scopes, unread) = Default::default();
+        Self { knowledge, geography, findings, lenient, said, scopes, unread, last_plain_keys: None }
+    }
+
+    /// Completes the findings that waited for the end of the walk.
+    pub fn finish(self) {
+        for (_, finding, mut lost) in self.unread.into_iter().filter(|(_, _, lost)| !lost.is_empty()) {
+            lost.sort_unstable();
+            lost.dedup();
+            let names: Vec<String> = lost.iter().map(|name| Quoted(name).to_string()).collect();
+            self.findings.0[finding].problem += &format!(" These terms are lost: {}.", names.join(", "));
+        }
+    }
+
+    /// Reports an error that ended the expansion, or that the lenient reading passed over.
+    pub fn error(&mut self, error: &Error) {
+        let mut detail = error.detail.to_string();
+        if let Some(first) = detail.get_mut(..1) {
+            first.make_ascii_uppercase();
+        }
+        if error.lacks_context() {
+            (self.findings.add(&CONTEXT_UNKNOWN, error.span, format!("{detail}."))).advise(
+                "Add it with `placegraph contexts add URL`, or `placegraph contexts add URL FILE` for a local copy.",
+            );
+            return;
+        }
+        let rule = if error.in_context { &CONTEXT_INVALID } else { &JSONLD_INVALID };
+        let advice =
+            if self.lenient { "It is left out." } else { "Without --exact, the rest of the document is read." };
+        let problem = format!("{detail}, so JSON-LD processors refuse the document (\"{}\").", error.code);
+        self.findings.add(rule, error.span, problem).advise(advice);
+    }
+
+    fn undefined(&mut self, used: TermUse<'a>, trail: &[Step<'a>]) {
+        if self.geography.is_context || self.geography.reported.binary_search(&used.span).is_ok() {
+            return;
+        }
+        let covers = |(object, ..): &&mut (Span, _, _)| (object.start..object.end).contains(&used.span.start);
+        if let Some((.., lost)) = self.unread.iter_mut().rev().find(covers) {
+            lost.push(used.text);
+            return;
+        }
+        let in_properties = trail.iter().rev().skip(1).any(|step| step.key == "properties");
+        let processor = &self.knowledge.processor;
+        let scopes = (self.scopes.entry((used.text, std::ptr::from_ref(used.active).addr())))
+            .or_insert_with(|| processor.scopes_defining(used.active, used.text));
+        let (what, name) = (
+            if used.role == Role::Key {
+                "key"
+            } else if used.role == Role::Type {
+                "type"
+            } else {
+                "value"
+            },
+            Quoted(used.text),
+        );
+        if scopes.is_empty() || in_properties {
+            let advice = match used.role {
+                _ if in_properties => {
+                    "Define it in a context of your own, listed before the IIIF ones, or use `label` or `summary`."
+                }
+                Role::Key => "Check its spelling, or define it in a context of your own, listed before the IIIF ones.",
+                _ => "Check its spelling, write a full URL, or define it in a context of your own.",
+            };
+            self.findings
+                .add(
+                    &TERM_DROPPED,
+                    used.span,
+                    format!("No context defines the {what} {name} here, so RDF will lose it."),
+                )
+                .advise(advice);
+        } else {
+            let scopes: Vec<String> = scopes.iter().map(|scope| Quoted(scope).to_string()).collect();
+            let problem =
+                format!("The {what} {name} is defined only within {}, so RDF will lose it here.", scopes.join(" or "));
+            self.findings
+                .add(&TERM_OUT_OF_SCOPE, used.span, problem)
+                .advise("Move it there, or add a context that defines it here.");
+        }
+    }
+
+    fn shadowing(&mut self, used: TermUse<'a>, term: &'a Term) {
+        let Some(earlier) =
+            term.shadows.as_deref().filter(|_| self.said.insert((CONTEXT_SHADOWS_TERM.name, used.text)))
+        else {
+            return;
+        };
+        let describe = |term: &Term| {
+            let context =
+                term.within.as_ref().map_or("an inline context".to_owned(), |remote| Quoted(&remote.url).to_string());
+            format!("{} in {context}", Quoted(term.name().map_or("nothing", |name| name.text)))
+        };
+        let problem = format!(
+            "{} is defined as {}, but then differently, as {}, which wins.",
+            Quoted(used.text),
+            describe(earlier),
+            describe(term)
+        );
+        self.findings.add(&CONTEXT_SHADOWS_TERM, used.span, problem).advise("Give your own term another name.");
+    }
+
+    fn invalid_iri(&mut self, written: &Value<'a>, read_as: Option<&'a str>) {
+        if let Some(iri) = read_as {
+            self.geography.resolved.insert(written.span, iri);
+        }
+        if self.geography.reported.binary_search(&written.span).is_ok() {
+            return;
+        }
+        let (what, advice) = match written.as_str() {
+            None => (
+                format!("The id is {}, not a string", written.describe()),
+                "Write an HTTP(S) URL, or leave the key out.",
+            ),
+            Some(text) if text.trim().is_empty() => {
+                ("A URL is empty".to_owned(), "Write an HTTP(S) URL, or leave the key out.")
+            }
+            Some(text) if iri::has_scheme(text.trim()) => {
+                (format!("{} has characters that an IRI cannot", Quoted(text)), "Percent-encode them.")
+            }
+            Some(text) => (format!("{} is not an absolute IRI", Quoted(text)), "Write a full HTTP(S) URL."),
+        };
+        let reading = match read_as {
+            Some(iri) if iri::is_valid(iri) => format!(" It is read as {}.", Quoted(iri)),
+            Some(text) if !text.starts_with("_:") => " It is read as text.".to_owned(),
+            Some(_) => " It is read as a blank node.".to_owned(),
+            None => String::new(),
+        };
+        self.findings
+            .add(
+                &IRI_INVALID,
+                written.span,
+                format!("{what}, so JSON-LD processors lose what is said with it.{reading}"),
+            )
+            .advise(advice);
+    }
+
+    fn not_language_map(&mut self, value: &Value<'a>, trail: &[Step<'a>]) {
+        let mut keys = trail.iter().rev().map(|step| step.key);
+        let (key, outer) = (keys.next().unwrap_or_default(), keys.next());
+        // A TextualBody's or a selector's `value` is a string, though the context gives it the container of a label.
+        let wants_map = matches!(key, "label" | "summary")
+            || (key == "value" && matches!(outer, Some("metadata" | "requiredStatement")));
+        if self.lenient && wants_map {
+            let problem = format!(
+                "`{key}` has {} where a language map of strings belongs, so viewers may not show it.",
+                value.describe()
+            );
+            self.findings
+                .add(&LANGUAGE_TAG, value.span, problem)
+                .advise("Write {\"en\": [\"…\"]}, or {\"none\": [\"…\"]} if it has no language.");
+        }
+    }
+}
+
+impl<'a> Observer<'a> for TermWatcher<'a, '_> {
+    fn observe(&mut self, event: Event<'a>, trail: &[Step<'a>]) {
+        match event {
+            Event::Undefined(used) => self.undefined(used, trail),
+            Event::Shadowing(used, term) => self.shadowing(used, term),
+            Event::CustomProperty(term, value) if self.geography.is_iiif => {
+                extension::check_property(self.knowledge, term, value, trail, self.findings);
+            }
+            Event::CustomProperty(..) => {}
+            Event::InvalidIri { written, read_as } => self.invalid_iri(written, read_as),
+            Event::Resolved { span, iri } => _ = self.geography.resolved.insert(span, iri),
+            Event::InvalidLanguage { tag, span, read_as } => {
+                let cost = if tag == "@none" { "viewers may not show" } else { "other tools may lose" };
+                (self.findings.add(
+                    &LANGUAGE_TAG,
+                    span,
+                    format!("{} is not a language tag, so {cost} this text.", Quoted(tag)),
+                ))
+                .advise(
+                    read_as.map_or("Write a BCP 47 tag such as \"en\", or \"none\".".to_owned(), |_| {
+                        format!("Write \"{}\".", tag.trim().replace('_', "-"))
+                    }),
+                );
+            }
+            Event::NotLanguageMap(value) => self.not_language_map(value, trail),
+            Event::Collision { kept, dropped, span } => {
+                let problem = format!(
+                    "The object has both {} and {}, so JSON-LD processors refuse the document.",
+                    Quoted(kept),
+                    Quoted(dropped)
+                );
+                self.findings
+                    .add(&JSON_DUPLICATE_KEY, span, problem)
+                    .advise(format!("Remove {}, which is not read.", Quoted(dropped)));
+            }
+            Event::Unrepresentable { what, span } => {
+                self.findings
+                    .add(&TERM_DROPPED, span, format!("This is {what}, which RDF has no room for."))
+                    .advise("Make it the value of a property.");
+            }
+            Event::SkippedContext { error, applies_to } => {
+                self.unread.push((applies_to, self.findings.0.len(), Vec::new()));
+                self.error(&error);
+            }
+            Event::SkippedValue(error) => self.error(&error),
+        }
+    }
+
+    fn supply(&mut self, used: TermUse<'a>, trail: &[Step<'a>]) -> Option<&'a Term> {
+        let gaps = self.knowledge.gaps();
+        if let Some(term) = gaps.plain_key(used, trail) {
+            let object = trail.last().map(|step| step.object.span);
+            if std::mem::replace(&mut self.last_plain_keys, object) != object {
+                let problem = format!(
+                    "The context here does not define `{}`, so other tools will lose this object's identity.",
+                    used.text
+                );
+                self.findings
+                    .add(&TERM_DROPPED, used.span, problem)
+                    .advise("Write `@id` and `@type` on version 1 and 2 services and resources.");
+            }
+            return Some(term);
+        }
+        let term = gaps.fill(used, trail, self.geography.is_version_4)?;
+        if !self.geography.is_version_4 && self.said.insert((CONTEXT_GAP.name, used.text)) {
+            let problem = format!(
+                "{} is valid here, but the published contexts do not define it here, so other tools lose it.",
+                Quoted(used.text)
+            );
+            self.findings
+                .add(&CONTEXT_GAP, used.span, problem)
+                .advise(format!("It is kept as <{}>.", term.name().map_or("", |name| name.text)));
+        }
+        Some(term)
+    }
+}

@@ -1,0 +1,123 @@
+//! The active context, and IRI expansion against it (section 5.2).
+
+use std::sync::Arc;
+
+use json_ld::syntax::{Keyword, is_keyword_like};
+use rustc_hash::FxHashMap;
+
+use super::term::{Direction, Mapping, Term};
+use crate::digest::Digest;
+use crate::jsonld::iri;
+
+/// The document's own base stays outside the context, so that documents at different URLs share compiled contexts.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Base {
+    #[default]
+    Document,
+    Null,
+    Iri(String),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Active {
+    pub(in crate::jsonld) digest: Digest,
+    pub(in crate::jsonld) terms: FxHashMap<Arc<str>, Arc<Term>>,
+    /// The few terms that stand for keywords. Scanning them is quicker than hashing every key.
+    pub(in crate::jsonld) aliases: Vec<(Arc<str>, Keyword)>,
+    pub(in crate::jsonld) base: Base,
+    pub(in crate::jsonld) vocab: Option<String>,
+    pub(in crate::jsonld) language: Option<String>,
+    pub(in crate::jsonld) direction: Option<Direction>,
+    pub(in crate::jsonld) previous: Option<Arc<Active>>,
+}
+
+/// An expanded IRI, in parts that the caller joins wherever it keeps strings.
+#[derive(Clone, Copy)]
+pub(crate) enum Expansion<'a> {
+    /// Has the form of a keyword, but is none.
+    Reserved,
+    Keyword(Keyword),
+    Term(&'a Term),
+    Joined(&'a str, &'a str),
+    /// An IRI, perhaps ill-formed, or a blank node identifier.
+    Absolute,
+    Relative,
+}
+
+impl Active {
+    pub fn term(&self, name: &str) -> Option<&Term> {
+        self.terms.get(name).map(|term| &**term)
+    }
+
+    /// In alphabetical order.
+    pub fn names(&self) -> Vec<&str> {
+        let mut names: Vec<&str> = self.terms.keys().map(|name| &**name).collect();
+        names.sort_unstable();
+        names
+    }
+
+    /// The properties and types that `earlier` defines differently, in alphabetical order.
+    pub fn redefined_from(&self, earlier: &Self) -> Vec<&str> {
+        let differs = |name: &&str| {
+            self.term(name)
+                .zip(earlier.term(name))
+                .is_some_and(|(new, old)| !old.meaning.prefix && !old.means_the_same_as(new))
+        };
+        self.names().into_iter().filter(differs).collect()
+    }
+
+    pub(in crate::jsonld) fn keyword(&self, key: &str) -> Option<Keyword> {
+        if key.starts_with('@')
+            && let Ok(keyword) = Keyword::try_from(key)
+        {
+            return Some(keyword);
+        }
+        self.aliases.iter().find(|(alias, _)| **alias == *key).map(|(_, keyword)| *keyword)
+    }
+
+    pub(in crate::jsonld) fn base<'a>(&'a self, document: Option<&'a str>) -> Option<&'a str> {
+        match &self.base {
+            Base::Document => document,
+            Base::Null => None,
+            Base::Iri(base) => Some(base),
+        }
+    }
+
+    pub(in crate::jsonld) fn expand<'a>(&'a self, value: &'a str, vocab: bool) -> Expansion<'a> {
+        if value.starts_with('@') && is_keyword_like(value) {
+            return Keyword::try_from(value).map_or(Expansion::Reserved, Expansion::Keyword);
+        }
+        if vocab && let Some(term) = self.term(value) {
+            return match term.meaning.mapping {
+                Mapping::Keyword(keyword) => Expansion::Keyword(keyword),
+                _ => Expansion::Term(term),
+            };
+        }
+        if let Some((prefix, suffix)) = value.split_once(':').filter(|(prefix, _)| !prefix.is_empty()) {
+            if prefix == "_" || suffix.starts_with("//") {
+                return Expansion::Absolute;
+            }
+            if let Some(name) = self.term(prefix).filter(|term| term.meaning.prefix).and_then(Term::name) {
+                return Expansion::Joined(name.text, suffix);
+            }
+            if iri::has_scheme(value) {
+                return Expansion::Absolute;
+            }
+        }
+        match &self.vocab {
+            Some(prefix) if vocab => Expansion::Joined(prefix, value),
+            _ => Expansion::Relative,
+        }
+    }
+
+    /// The same, as an owned mapping. A relative IRI stays relative.
+    pub(super) fn expand_to_mapping(&self, value: &str) -> Mapping {
+        match self.expand(value, true) {
+            Expansion::Reserved => Mapping::Null,
+            Expansion::Keyword(keyword) => Mapping::Keyword(keyword),
+            Expansion::Term(term) => term.meaning.mapping.clone(),
+            Expansion::Joined(prefix, suffix) => Mapping::name([prefix, suffix].concat()),
+            Expansion::Absolute | Expansion::Relative => Mapping::name(value.to_owned()),
+        }
+    }
+}

@@ -1,0 +1,32 @@
+//! The errors that the JSON-LD API defines, with the place and the particulars added.
+
+pub(crate) use json_ld::syntax::ErrorCode;
+
+use crate::json::Span;
+
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{detail} (JSON-LD error \"{code}\")")]
+pub(crate) struct Error {
+    pub code: ErrorCode,
+    pub detail: Box<str>,
+    pub span: Span,
+    /// It is a context that is at fault, not the data.
+    pub in_context: bool,
+    /// For an invalid scoped context, the error within it.
+    pub(super) inner: Option<ErrorCode>,
+}
+
+impl Error {
+    pub(super) fn new(code: ErrorCode, detail: impl Into<Box<str>>) -> Self {
+        Self { code, detail: detail.into(), span: Span::default(), in_context: false, inner: None }
+    }
+
+    /// Whether all that is wrong is that some context could not be loaded.
+    pub fn lacks_context(&self) -> bool {
+        self.inner.unwrap_or(self.code) == ErrorCode::LoadingRemoteContextFailed
+    }
+
+    pub(super) fn at(self, span: Span) -> Self {
+        Self { span, ..self }
+    }
+}

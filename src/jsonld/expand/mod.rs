@@ -1,0 +1,248 @@
+//! The expansion algorithm (section 5.1), as one walk over the parsed document.
+//!
+//! Results are pushed on a stack and moved to the arena when their extent is known, so the walk seldom allocates.
+
+mod container;
+mod keyword;
+mod name;
+mod object;
+mod value;
+
+use std::sync::Arc;
+
+use json_ld::syntax::Keyword;
+use rustc_hash::FxHashMap;
+
+use super::context::{Active, Local, Scope, Term};
+use super::error::Error;
+use super::expanded::{Item, Property};
+use super::observer::{Event, Observer, Step};
+use super::processor::{Arena, Processor};
+use crate::digest::Digest;
+use crate::json::{Kind, Span, Value};
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Options<'a> {
+    pub base: Option<&'a str>,
+    /// Mend what can be mended and pass over errors, instead of dropping and failing as the standard says.
+    pub lenient: bool,
+    /// What the lenient reading resolves relative identifiers against when there is no base.
+    pub fallback_base: Option<&'a str>,
+    /// The API's `expandContext`.
+    pub context: Option<&'a Value<'a>>,
+}
+
+/// Expands a document to its top-level nodes.
+pub(crate) fn expand<'a>(
+    processor: &'a Processor,
+    arena: &'a Arena,
+    document: &'a Value<'a>,
+    options: Options<'a>,
+    observer: &mut dyn Observer<'a>,
+) -> Result<&'a [Item<'a>], Error> {
+    let mut walk = Walk {
+        processor,
+        arena,
+        options,
+        observer,
+        applied: FxHashMap::with_capacity_and_hasher(24, Default::default()),
+        trail: Vec::with_capacity(16),
+        items: Vec::with_capacity(32),
+        properties: Vec::with_capacity(32),
+    };
+    let mut active = &processor.initial;
+    if let Some(context) = options.context {
+        active = walk.embedded(active, context, document.span)?;
+    }
+    let shape = walk.element(active, Parent::Top, document, false)?;
+    Ok(match (shape, walk.take(0)) {
+        (Shape::One, [Item::Node(node)]) if node.is_graph_object() && node.id.is_none() && node.index.is_none() => {
+            node.graph.unwrap_or_default()
+        }
+        (_, items) => items,
+    })
+}
+
+type Context<'a> = &'a Arc<Active>;
+
+/// The active property.
+#[derive(Clone, Copy)]
+enum Parent<'a> {
+    /// None, or `@graph`: where values that are not nodes float free.
+    Top,
+    Reverse,
+    Included,
+    Property(&'a str, Option<&'a Term>),
+}
+
+impl<'a> Parent<'a> {
+    fn term(self) -> Option<&'a Term> {
+        match self {
+            Self::Property(_, term) => term,
+            _ => None,
+        }
+    }
+
+    /// The same property, as a newer context defines it.
+    fn under(self, active: Context<'a>) -> Self {
+        match self {
+            Self::Property(key, term) => Self::Property(key, active.term(key).or(term)),
+            other => other,
+        }
+    }
+}
+
+/// What the specification's algorithm would have returned for the items just pushed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shape {
+    Null,
+    One,
+    Array,
+}
+
+struct Walk<'a, 'o> {
+    processor: &'a Processor,
+    arena: &'a Arena,
+    options: Options<'a>,
+    observer: &'o mut dyn Observer<'a>,
+    /// Spares the shared cache, and its atomic operations, all but the first use of a scoped context.
+    applied: FxHashMap<(Digest, Digest, Scope), Context<'a>>,
+    trail: Vec<Step<'a>>,
+    items: Vec<Item<'a>>,
+    properties: Vec<Property<'a>>,
+}
+
+impl<'a> Walk<'a, '_> {
+    fn tell(&mut self, event: Event<'a>) {
+        self.observer.observe(event, &self.trail);
+    }
+
+    fn lose(&mut self, what: &'static str, span: Span) {
+        self.tell(Event::Unrepresentable { what, span });
+    }
+
+    /// Moves the items above `mark` off the stack.
+    fn take(&mut self, mark: usize) -> &'a [Item<'a>] {
+        let items = self.arena.bump.alloc_slice_copy(&self.items[mark..]);
+        self.items.truncate(mark);
+        items
+    }
+
+    /// Runs a part of the walk. If that fails, the lenient reading leaves the part out and goes on.
+    fn attempt(&mut self, part: impl FnOnce(&mut Self) -> Result<(), Error>) -> Result<(), Error> {
+        let marks = (self.items.len(), self.properties.len(), self.trail.len());
+        match part(self) {
+            Err(error) if self.options.lenient => {
+                self.items.truncate(marks.0);
+                self.properties.truncate(marks.1);
+                self.trail.truncate(marks.2);
+                self.tell(Event::SkippedValue(error));
+                Ok(())
+            }
+            result => result,
+        }
+    }
+
+    fn scoped(&mut self, active: Context<'a>, local: &Local, scope: Scope, span: Span) -> Result<Context<'a>, Error> {
+        let key = (active.digest, local.digest, scope);
+        if let Some(result) = self.applied.get(&key) {
+            return Ok(result);
+        }
+        let result = match self.processor.scoped(active, local, scope, self.options.base) {
+            Ok(result) => self.arena.keep(result),
+            Err(error) if self.options.lenient => {
+                self.tell(Event::SkippedContext { error: error.at(span), applies_to: span });
+                active
+            }
+            Err(error) => return Err(error.at(span)),
+        };
+        self.applied.insert(key, result);
+        Ok(result)
+    }
+
+    /// Applies the scoped context of the active property, if it has one.
+    fn enter(
+        &mut self,
+        active: Context<'a>,
+        parent: Parent<'a>,
+        span: Span,
+    ) -> Result<(Context<'a>, Parent<'a>), Error> {
+        let Some(local) = parent.term().and_then(|term| term.meaning.context.as_ref()) else {
+            return Ok((active, parent));
+        };
+        let active = self.scoped(active, local, Scope::Property, span)?;
+        Ok((active, parent.under(active)))
+    }
+
+    fn embedded(
+        &mut self,
+        active: Context<'a>,
+        context: &'a Value<'a>,
+        applies_to: Span,
+    ) -> Result<Context<'a>, Error> {
+        match (self.processor.embedded(active, context, self.options.base), &context.kind) {
+            (Ok(result), _) => Ok(self.arena.keep(result)),
+            // One by one, to find the entry at fault, and to keep the others.
+            (Err(error), Kind::Array(entries)) => {
+                let result =
+                    entries.iter().try_fold(active, |active, entry| self.embedded(active, entry, applies_to))?;
+                if self.options.lenient { Ok(result) } else { Err(error.at(context.span)) }
+            }
+            (Err(error), _) if self.options.lenient => {
+                self.tell(Event::SkippedContext { error: error.at(context.span), applies_to });
+                Ok(active)
+            }
+            (Err(error), _) => Err(error.at(context.span)),
+        }
+    }
+
+    /// Steps 1 to 5.
+    fn element(
+        &mut self,
+        active: Context<'a>,
+        parent: Parent<'a>,
+        element: &'a Value<'a>,
+        from_map: bool,
+    ) -> Result<Shape, Error> {
+        match &element.kind {
+            Kind::Null => Ok(Shape::Null),
+            Kind::Array(items) => {
+                let in_list = parent.term().is_some_and(|term| term.meaning.container.has(Keyword::List));
+                self.array(active, parent, items, from_map, in_list)?;
+                Ok(Shape::Array)
+            }
+            Kind::Object(_) => self.object(active, parent, element, from_map),
+            _ if matches!(parent, Parent::Top) => {
+                self.lose("a value that belongs to no property", element.span);
+                Ok(Shape::Null)
+            }
+            _ => {
+                let (active, parent) = self.enter(active, parent, element.span)?;
+                Ok(self.scalar(active, parent.term(), element))
+            }
+        }
+    }
+
+    fn array(
+        &mut self,
+        active: Context<'a>,
+        parent: Parent<'a>,
+        items: &'a [Value<'a>],
+        from_map: bool,
+        in_list: bool,
+    ) -> Result<(), Error> {
+        items.iter().try_for_each(|item| {
+            self.attempt(|walk| {
+                let mark = walk.items.len();
+                if in_list && let Kind::Array(inner) = &item.kind {
+                    walk.array(active, parent, inner, from_map, true)?;
+                } else if walk.element(active, parent, item, from_map)? != Shape::Array || !in_list {
+                    return Ok(());
+                }
+                let items = walk.take(mark);
+                walk.items.push(Item::List { items, index: None });
+                Ok(())
+            })
+        })
+    }
+}

@@ -1,0 +1,22 @@
+//! JSON-LD 1.1 expansion and conversion to RDF. Step numbers in comments are those of
+//! <https://www.w3.org/TR/json-ld11-api/>.
+
+mod context;
+mod error;
+mod expand;
+mod expanded;
+pub(crate) mod iri;
+pub(crate) mod language;
+mod observer;
+mod processor;
+mod rdf;
+mod serialize;
+
+pub(crate) use context::{Active, Loader, Remote, Term};
+pub(crate) use error::Error;
+pub(crate) use expand::{Options, expand};
+pub(crate) use expanded::{Item, Name, NameKind};
+pub(crate) use observer::{Event, Observer, Role, Step, TermUse};
+pub(crate) use processor::{Arena, Processor};
+pub(crate) use rdf::{Dataset, RdfDirection};
+pub(crate) use serialize::write_expanded;

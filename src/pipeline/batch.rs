@@ -1,0 +1,76 @@
+//! What the documents of one run know of one another: graph names, Feature ids and referenced GeoJSON.
+
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::document::{Circumstances, Facts};
+use crate::contexts;
+use crate::digest::Digest;
+use crate::source::Received;
+
+#[derive(Default)]
+pub(super) struct Batch {
+    /// For each graph name, the content that holds it. Digests keep this to 32 bytes a document.
+    names: FxHashMap<Digest, Digest>,
+    /// For each Feature id, its first geometry and where that is.
+    features: FxHashMap<Digest, (Digest, Arc<str>)>,
+}
+
+/// What a document's arrival means for it.
+#[derive(Default)]
+pub(super) struct Verdict {
+    /// The very same document came before.
+    pub is_repeat: bool,
+    /// It has to be read again, knowing this.
+    pub circumstances: Option<Circumstances<'static>>,
+}
+
+impl Batch {
+    pub fn admit(&mut self, facts: &Facts, received: &Received) -> Verdict {
+        let mut circumstances = Circumstances::default();
+        let mut is_repeat = false;
+        if let Some((name, minted)) = facts.name {
+            let holder = self.names.get(&name).copied();
+            circumstances.name_is_taken = !minted && holder.is_some_and(|holder| holder != facts.content);
+            let name = if circumstances.name_is_taken { facts.content } else { name };
+            is_repeat = self.names.insert(name, facts.content).is_some();
+        }
+        let mut place = None;
+        for &(id, geometry) in &facts.features {
+            match self.features.entry(id) {
+                Entry::Vacant(entry) => {
+                    _ = entry
+                        .insert((geometry, place.get_or_insert_with(|| Arc::<str>::from(received.describe())).clone()))
+                }
+                Entry::Occupied(entry) if entry.get().0 != geometry => {
+                    _ = circumstances.features.insert(id, entry.get().clone())
+                }
+                Entry::Occupied(_) => {}
+            }
+        }
+        let is_news = circumstances.name_is_taken || !circumstances.features.is_empty();
+        Verdict { is_repeat, circumstances: is_news.then_some(circumstances) }
+    }
+}
+
+/// The GeoJSON documents that others refer to, by id or URL.
+#[derive(Default)]
+pub(crate) struct Targets(FxHashMap<String, Option<String>>);
+
+impl Targets {
+    pub fn want(&mut self, url: &str) {
+        self.0.entry(contexts::key(url).to_owned()).or_default();
+    }
+
+    pub fn offer(&mut self, url: &str, text: &str) {
+        if let Some(slot @ None) = self.0.get_mut(contexts::key(url)) {
+            *slot = Some(text.to_owned());
+        }
+    }
+
+    pub fn get(&self, url: &str) -> Option<&str> {
+        self.0.get(contexts::key(url))?.as_deref()
+    }
+}

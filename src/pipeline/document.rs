@@ -1,0 +1,296 @@
+//! Reading one document: parse, check and mend, expand.
+
+use std::sync::Arc;
+
+use oxigraph::model::{NamedNodeRef, QuadRef};
+use rustc_hash::FxHashMap;
+
+use super::batch::Targets;
+use super::rules::{self, DOCUMENT_ID_MISSING, DOCUMENT_ID_REUSED, JSON_SYNTAX};
+use crate::contexts::Library;
+use crate::digest::Digest;
+use crate::finding::{Finding, Findings, Quoted, Severity};
+use crate::iiif::rules::JSON_DUPLICATE_KEY;
+use crate::iiif::{self, Geography, Knowledge, Linked, Survey, TermWatcher};
+use crate::json::{self, Cursor, Editor, Value};
+use crate::jsonld::{self, Arena, Dataset, Item, iri};
+use crate::source::{self, Part, Received};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    /// The standard reading of JSON-LD, with nothing mended or added.
+    pub exact: bool,
+    pub base: Option<String>,
+    /// Refuse a document that has an error.
+    pub strict: bool,
+    /// Give findings their JSON Pointers, which costs a second parse of a document that has any.
+    pub pointers: bool,
+    /// Give findings their edits.
+    pub fixes: bool,
+    /// Compare Feature ids across documents, which costs memory for each.
+    pub compare_features: bool,
+}
+
+/// What is known of the other documents when one is read.
+#[derive(Default)]
+pub(crate) struct Circumstances<'c> {
+    pub name_is_taken: bool,
+    /// The Feature ids that an earlier source gives to another geometry.
+    pub features: FxHashMap<Digest, (Digest, Arc<str>)>,
+    pub targets: Option<&'c Targets>,
+}
+
+impl Linked for Circumstances<'_> {
+    fn target(&self, url: &str) -> Option<&str> {
+        self.targets?.get(url)
+    }
+
+    fn other_use(&self, feature: &str, geometry: Digest) -> Option<&str> {
+        let (other, source) =
+            (!self.features.is_empty()).then(|| self.features.get(&Digest::of(&[feature.as_bytes()])))??;
+        (*other != geometry).then_some(source)
+    }
+}
+
+/// What a document means for the others.
+#[derive(Default)]
+pub(crate) struct Facts {
+    pub content: Digest,
+    /// Its graph's name, and whether that was minted.
+    pub name: Option<(Digest, bool)>,
+    pub features: Vec<(Digest, Digest)>,
+    /// The GeoJSON documents that it refers to.
+    pub wants: Vec<String>,
+    /// The names by which it can be referred to, if it is GeoJSON.
+    pub offers: Vec<String>,
+    pub has_second_hand_place: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Report {
+    /// In the order of the text.
+    pub findings: Vec<Finding>,
+    pub places: usize,
+    pub facts: Facts,
+}
+
+/// A document that has been read. Its outputs are made on demand.
+pub(crate) struct Reading<'a, 'r> {
+    arena: &'a Arena,
+    /// Starts the labels of its blank nodes.
+    scope: &'a str,
+    nodes: &'a [Item<'a>],
+    geography: &'r Geography<'a>,
+    /// None in the exact reading, which keeps the document's own graphs.
+    pub graph: Option<NamedNodeRef<'a>>,
+}
+
+impl<'a> Reading<'a, '_> {
+    pub fn quads(&self) -> Vec<QuadRef<'a>> {
+        let mut dataset = Dataset::new(&self.arena.bump, self.scope, self.graph);
+        dataset.add_document(self.nodes);
+        self.geography.add_layer(&mut dataset, self.scope, &self.arena.bump);
+        dataset.into_quads()
+    }
+
+    /// Its top-level nodes in expanded form, separated by commas.
+    pub fn write_expanded(&self, out: &mut Vec<u8>) {
+        jsonld::write_expanded(self.nodes, self.scope, out);
+    }
+
+    /// Each place's name, and the place as a GeoJSON Feature.
+    pub fn features(&self) -> Vec<(Digest, Vec<u8>)> {
+        self.geography.features(self.scope, &self.arena.bump)
+    }
+}
+
+pub(crate) struct Pipeline {
+    pub knowledge: Arc<Knowledge>,
+    pub settings: Settings,
+}
+
+/// One document on its way through.
+struct Passage<'a> {
+    pipeline: &'a Pipeline,
+    arena: &'a Arena,
+    received: &'a Received,
+    circumstances: &'a Circumstances<'a>,
+    text: &'a str,
+    base: Option<&'a str>,
+    findings: Findings,
+    report: Report,
+}
+
+impl Pipeline {
+    pub fn new(library: Library, settings: Settings) -> Self {
+        Self { knowledge: Arc::new(Knowledge::new(library)), settings }
+    }
+
+    /// Another pipeline over the same compiled contexts.
+    pub fn with_settings(&self, settings: Settings) -> Self {
+        Self { knowledge: self.knowledge.clone(), settings }
+    }
+
+    /// Reads a document, and unless it is refused, gives it to `product` while its parts are alive.
+    pub fn read<T>(
+        &self,
+        received: &Received,
+        circumstances: &Circumstances<'_>,
+        product: impl FnOnce(&Reading<'_, '_>) -> T,
+    ) -> (Report, Option<T>) {
+        let (text, encoding) = source::decode(&received.bytes);
+        let arena = Arena::sized_for(&text);
+        let base = self.settings.base.as_deref().or(received.source.url.as_deref());
+        let (findings, report) = Default::default();
+        let mut passage =
+            Passage { pipeline: self, arena: &arena, received, circumstances, text: &text, base, findings, report };
+        if let Some(encoding) = encoding.or(received.decoded_from) {
+            rules::report_encoding(encoding, &mut passage.findings);
+        }
+        let roots = typed_arena::Arena::with_capacity(1);
+        let product = passage.parse().and_then(|root| passage.interpret(roots.alloc(root), product));
+        (passage.locate(), product)
+    }
+}
+
+impl<'a> Passage<'a> {
+    fn parse(&mut self) -> Option<Value<'a>> {
+        let parsed = json::parse(self.text, &self.arena.bump)
+            .inspect_err(|error| rules::report_syntax(self.text, error, &mut self.findings))
+            .ok()?;
+        for (key, span) in parsed.duplicates {
+            (self.findings.add(
+                &JSON_DUPLICATE_KEY,
+                span,
+                format!("The key {} comes twice in one object, so its first value is lost.", Quoted(key)),
+            ))
+            .advise("Remove one, or put both values in an array.");
+        }
+        let root = parsed.root;
+        let is_readable = root.is_object()
+            || (root.is_array() && (self.pipeline.settings.exact || root.items().iter().any(Value::is_object)));
+        if !is_readable {
+            let what = if root.is_array() { "an array without objects" } else { root.describe() };
+            self.findings.add(
+                &JSON_SYNTAX,
+                root.span,
+                format!("This is {what}, not a JSON object, so it is no document."),
+            );
+        }
+        is_readable.then_some(root)
+    }
+
+    fn interpret<T>(&mut self, root: &'a mut Value<'a>, product: impl FnOnce(&Reading<'_, '_>) -> T) -> Option<T> {
+        let Pipeline { knowledge, settings } = self.pipeline;
+        let (bump, base, lenient) = (&self.arena.bump, self.base, !settings.exact);
+        let mut geography = Geography::default();
+        if lenient {
+            let editor = Editor::new(settings.fixes.then_some(self.text));
+            geography = iiif::survey(
+                root,
+                Survey { knowledge, bump, editor, linked: self.circumstances, base, findings: &mut self.findings },
+            );
+            if geography.is_foreign {
+                return None;
+            }
+        }
+        let root = &*root;
+        let fallback_base = geography.id.and_then(|id| iri::mend(id.written, base)).map(|id| &*bump.alloc_str(&id));
+        let options = jsonld::Options { base, lenient, fallback_base, context: None };
+        let mut watcher = TermWatcher::new(knowledge, &mut geography, &mut self.findings, lenient);
+        let nodes = jsonld::expand(&knowledge.processor, self.arena, root, options, &mut watcher);
+        let nodes = nodes.inspect_err(|error| watcher.error(error));
+        watcher.finish();
+        let nodes = nodes.ok()?;
+
+        let content = Digest::of(&[self.text.trim().as_bytes(), base.unwrap_or("").as_bytes()]);
+        let graph = (lenient && !geography.is_context).then(|| self.graph_name(root, &geography));
+        if settings.strict && self.findings.0.iter().any(|finding| finding.severity == Severity::Error) {
+            self.report.facts = Facts::default();
+            return None;
+        }
+        self.record_facts(content, &geography);
+        // 96 bits keep the blank nodes of any number of documents apart, even across processes.
+        let scope = bumpalo::format!(in bump, "b{}x", &content.to_string()[..24]).into_bump_str();
+        Some(product(&Reading { arena: self.arena, scope, nodes, geography: &geography, graph }))
+    }
+
+    fn graph_name(&mut self, root: &Value<'a>, geography: &Geography<'a>) -> NamedNodeRef<'a> {
+        let bump = &self.arena.bump;
+        let own = geography.id.and_then(|id| geography.iri(id, bump));
+        let name = own.filter(|_| !self.circumstances.name_is_taken).unwrap_or_else(|| {
+            // From the JSON rather than the text, so that the name survives re-indenting.
+            let mut compact = Vec::new();
+            json::write_compact(
+                &json::parse(self.text, bump).map_or_else(|_| root.clone(), |parsed| parsed.root),
+                &mut compact,
+            );
+            bump.alloc_str(&format!(
+                "urn:placegraph:document:{}",
+                Digest::of(&[&compact, self.base.unwrap_or("").as_bytes()])
+            ))
+        });
+        let span = geography.id.map_or(root.span, |id| id.span);
+        match own {
+            Some(own) if own != name => {
+                let problem = format!(
+                    "A different document, read earlier, also has the id {}. This one's graph is named <{name}>.",
+                    Quoted(own)
+                );
+                self.findings.add(&DOCUMENT_ID_REUSED, span, problem).advise("Give each document its own id.");
+            }
+            Some(_) => {}
+            None => {
+                let finding = self.findings.add(
+                    &DOCUMENT_ID_MISSING,
+                    span,
+                    format!("The document has no absolute id, so its graph is named <{name}>."),
+                );
+                if geography.is_iiif {
+                    finding.advise("Give it its own URL as `id`.");
+                } else {
+                    finding.at_level(Severity::Note);
+                }
+            }
+        }
+        self.report.facts.name = Some((Digest::of(&[name.as_bytes()]), own != Some(name)));
+        NamedNodeRef::new_unchecked(name)
+    }
+
+    fn record_facts(&mut self, content: Digest, geography: &Geography<'a>) {
+        let facts = &mut self.report.facts;
+        facts.content = content;
+        facts.wants = geography.references.iter().map(|&url| url.to_owned()).collect();
+        facts.has_second_hand_place = geography.has_second_hand_place();
+        if geography.is_geojson {
+            let names =
+                [geography.id.and_then(|id| geography.iri(id, &self.arena.bump)), self.received.source.url.as_deref()];
+            facts.offers = names.into_iter().flatten().map(str::to_owned).collect();
+        }
+        if self.pipeline.settings.compare_features {
+            let shared = geography.features.iter().filter(|(id, _)| iri::has_scheme(id));
+            facts.features = shared.map(|(id, geometry)| (Digest::of(&[id.as_bytes()]), *geometry)).collect();
+        }
+        self.report.places = geography.places.len();
+    }
+
+    /// Puts the findings in order, and says where each is.
+    fn locate(self) -> Report {
+        let mut findings = self.findings.0;
+        findings.sort_by_key(|finding| finding.span.start);
+        let (line, column) = self.received.start;
+        let mut cursor = Cursor::new(self.text, line, column);
+        let wants_pointers = self.pipeline.settings.pointers && !findings.is_empty();
+        let unmended = wants_pointers.then(|| json::parse(self.text, &self.arena.bump).ok()).flatten();
+        for finding in &mut findings {
+            (finding.line, finding.column) = cursor.advance_to(finding.span.start as usize);
+            if let Some(parsed) = &unmended {
+                finding.pointer = json::pointer(&parsed.root, finding.span.start);
+                if let Part::Item(index) = self.received.part {
+                    finding.pointer.insert_str(0, &format!("/{index}"));
+                }
+            }
+        }
+        Report { findings, ..self.report }
+    }
+}

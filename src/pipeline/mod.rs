@@ -1,0 +1,13 @@
+//! The one way from a received document to its findings, places and quads. Every command goes through here.
+
+mod batch;
+mod document;
+mod mend;
+mod parallel;
+pub(crate) mod rules;
+mod run;
+
+pub(crate) use document::{Circumstances, Pipeline, Reading, Report, Settings};
+pub(crate) use mend::Mended;
+pub(crate) use parallel::on_large_stack;
+pub(crate) use run::{Consumer, Delivery};

@@ -1,0 +1,178 @@
+//! The rules about a document as a whole, and the list of all rules.
+
+use super::document::Report;
+use crate::finding::{Findings, Quoted, Rule, rule};
+use crate::iiif::rules::*;
+use crate::json::{Span, SyntaxError};
+use crate::source::{Encoding, SourceError};
+
+rule! {
+    /// An input could not be read: the file is missing or forbidden, an archive is damaged, a server refused, or a folder
+    /// holds no documents.
+    ///
+    /// Whatever it holds is missing from the result.
+    ///
+    /// The other inputs are still read.
+    INPUT_UNREADABLE = "input-unreadable", Error
+}
+
+rule! {
+    /// The text is not JSON, or not a JSON object: it is cut short, empty, nested too deep, or an HTML error page saved
+    /// in place of a manifest.
+    ///
+    /// Nothing can read it.
+    ///
+    /// The document is refused. The other inputs are still read.
+    JSON_SYNTAX = "json-syntax", Error
+}
+
+rule! {
+    /// The file has a byte-order mark, or is in UTF-16, UTF-32 or Windows-1252.
+    ///
+    /// JSON must be UTF-8 without a mark (RFC 8259). Many parsers refuse anything else, or garble its accents.
+    ///
+    /// It is decoded.
+    JSON_ENCODING = "json-encoding", Warning, fixable
+}
+
+rule! {
+    /// The document has no absolute id to name its graph by.
+    ///
+    /// Nothing can refer to it. That is usual for plain GeoJSON and for JSON-LD that is not IIIF, and then only a note.
+    ///
+    /// Its graph is given a name minted from its content: `urn:placegraph:document:…`.
+    DOCUMENT_ID_MISSING = "document-id-missing", Warning
+}
+
+rule! {
+    /// A different document, from another source, has the same id.
+    ///
+    /// One of the two is a stale copy, or was made from the other without a new id.
+    ///
+    /// The first keeps the id as its graph's name, and this one's is minted from its content. Neither overwrites the
+    /// other.
+    DOCUMENT_ID_REUSED = "document-id-reused", Warning
+}
+
+/// Every rule, under the headings of the manual.
+pub(crate) static GROUPS: &[(&str, &[&Rule])] = &[
+    (
+        "Contexts: order and scope",
+        &[
+            &CONTEXT_MISSING,
+            &CONTEXT_ORDER,
+            &EXTENSION_CONTEXT_MISSING,
+            &CONTEXT_VERSION,
+            &CONTEXT_EMBEDDED,
+            &CONTEXT_MISPLACED,
+            &CONTEXT_URL,
+            &CONTEXT_UNKNOWN,
+            &CONTEXT_INVALID,
+            &CONTEXT_NOT_FIRST,
+            &CONTEXT_SHADOWS_TERM,
+            &TERM_OUT_OF_SCOPE,
+            &TERM_DROPPED,
+            &CONTEXT_GAP,
+        ],
+    ),
+    (
+        "JSON and identifiers",
+        &[
+            &INPUT_UNREADABLE,
+            &JSON_SYNTAX,
+            &JSON_ENCODING,
+            &JSON_DUPLICATE_KEY,
+            &JSONLD_INVALID,
+            &KEYWORD_KEY,
+            &IRI_INVALID,
+            &DOCUMENT_ID_MISSING,
+            &DOCUMENT_ID_REUSED,
+            &LANGUAGE_TAG,
+            &NAVDATE_INVALID,
+        ],
+    ),
+    (
+        "navPlace and GeoJSON",
+        &[
+            &NAVPLACE_HOST,
+            &NAVPLACE_VALUE,
+            &NAVPLACE_REFERENCE,
+            &NAVPLACE_UNRESOLVED,
+            &NAVPLACE_EMPTY,
+            &FEATURE_ID,
+            &FEATURE_ID_REUSED,
+            &FEATURE_MEMBER,
+            &COORDINATE_STRING,
+            &COORDINATE_RANGE,
+            &ANTIMERIDIAN,
+            &RING_UNCLOSED,
+            &RING_WINDING,
+            &GEOMETRY_INVALID,
+            &GEOJSON_CRS,
+        ],
+    ),
+    (
+        "Extension contexts",
+        &[
+            &EXTENSION_VERSION,
+            &EXTENSION_GLOBAL_TERMS,
+            &EXTENSION_TYPE_SCOPED,
+            &EXTENSION_OVERRIDES,
+            &EXTENSION_ORDER,
+            &EXTENSION_CARDINALITY,
+            &EXTENSION_SELF_DESCRIPTION,
+        ],
+    ),
+];
+
+pub(crate) fn all() -> impl Iterator<Item = &'static Rule> {
+    GROUPS.iter().flat_map(|(_, rules)| rules.iter().copied())
+}
+
+pub(crate) fn report_unreadable(error: &SourceError) -> Report {
+    let mut findings = Findings::default();
+    let finding =
+        findings.add(&INPUT_UNREADABLE, Span::default(), format!("The input could not be read: {}.", error.cause));
+    (finding.line, finding.column) = (1, 1);
+    Report { findings: findings.0, ..Report::default() }
+}
+
+pub(super) fn report_syntax(text: &str, error: &SyntaxError, findings: &mut Findings) {
+    let start = text.trim_start();
+    let head = start[..start.floor_char_boundary(1024)].to_ascii_lowercase();
+    let (problem, advice) = if start.is_empty() {
+        ("The document is empty.".to_owned(), "Download or export it again.")
+    } else if head.starts_with('<')
+        && ["<html", "<!doctype html", "<head", "<body", "<h1"].iter().any(|tag| head.contains(tag))
+    {
+        let title = head.find("<title>").map(|at| at + "<title>".len()).and_then(|at| start[at..].split('<').next());
+        let title = title.map(|title| format!(" titled {}", Quoted(title.trim()))).unwrap_or_default();
+        (
+            format!("This is an HTML page{title}, not JSON."),
+            "The server probably sent an error or login page: fetch the document again.",
+        )
+    } else if head.starts_with('<') {
+        ("This is XML, not JSON.".to_owned(), "")
+    } else if head.starts_with("pk\u{3}\u{4}") {
+        ("This is a ZIP archive, not JSON.".to_owned(), "Unpack it, and give the folder.")
+    } else {
+        (format!("This is not valid JSON: {error}."), "")
+    };
+    let offset = text.floor_char_boundary(error.offset);
+    findings.add(&JSON_SYNTAX, Span::new(offset, text.ceil_char_boundary(offset + 1)), problem).advise(advice);
+}
+
+pub(super) fn report_encoding(encoding: Encoding, findings: &mut Findings) {
+    let (what, offset) = match encoding {
+        Encoding::ByteOrderMark => ("starts with a byte-order mark", 0),
+        Encoding::Utf16 => ("is in UTF-16", 0),
+        Encoding::Utf32 => ("is in UTF-32", 0),
+        Encoding::Windows1252(offset) => ("is not valid UTF-8, and is read as Windows-1252", offset),
+    };
+    (findings.add(
+        &JSON_ENCODING,
+        Span::new(offset, offset),
+        format!("The file {what}. Many JSON parsers refuse that."),
+    ))
+    .advise("Save it as UTF-8 without a byte-order mark.");
+}

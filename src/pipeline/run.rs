@@ -1,0 +1,141 @@
+//! Reading many documents, in parallel, for a consumer that takes them one at a time in a stable order.
+
+use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+
+use super::batch::{Batch, Targets};
+use super::document::{Circumstances, Pipeline, Reading, Report};
+use super::parallel::ordered_map;
+use crate::source::{self, Received, SourceError};
+
+/// Handing work to a thread costs as much as reading a small manifest, so they go in parcels.
+const PARCEL_DOCUMENTS: usize = 32;
+const PARCEL_BYTES: usize = 256 << 10;
+
+/// A document that has been read.
+pub(crate) struct Delivery<T> {
+    pub received: Received,
+    pub report: Report,
+    /// None if it was refused.
+    pub product: Option<T>,
+    /// The very same document was delivered before.
+    pub is_repeat: bool,
+}
+
+pub(crate) trait Consumer {
+    /// What is made of each document, on a worker thread.
+    type Product: Send;
+
+    /// Whether a Collection that repeats its Manifests' places should come after them.
+    fn wants_first_hand_first(&self) -> bool {
+        false
+    }
+
+    fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()>;
+}
+
+type Incoming = Result<Received, SourceError>;
+
+fn parcels(mut documents: impl Iterator<Item = Incoming> + Send) -> impl Iterator<Item = Vec<Incoming>> + Send {
+    std::iter::from_fn(move || {
+        let (mut parcel, mut bytes) = (Vec::new(), 0);
+        while parcel.len() < PARCEL_DOCUMENTS
+            && bytes < PARCEL_BYTES
+            && let Some(document) = documents.next()
+        {
+            bytes += document.as_ref().map_or(0, |received| received.bytes.len());
+            parcel.push(document);
+        }
+        (!parcel.is_empty()).then_some(parcel)
+    })
+}
+
+impl Pipeline {
+    /// Documents come in the order of the input, except that those which depend on others come last.
+    pub fn run<C: Consumer>(
+        &self,
+        documents: impl Iterator<Item = Incoming> + Send,
+        threads: usize,
+        product: impl Fn(&Reading<'_, '_>) -> C::Product + Sync,
+        consumer: &mut C,
+    ) -> io::Result<()> {
+        let first_hand_first = consumer.wants_first_hand_first();
+        let mut batch = Batch::default();
+        let mut targets = Targets::default();
+        let mut waiting = Waiting::default();
+        let mut pass = |documents: &mut (dyn Iterator<Item = Incoming> + Send),
+                        targets: Option<&Targets>,
+                        hold: &mut dyn FnMut(&Received, &Report) -> io::Result<bool>| {
+            let read = |received: Received, circumstances: Circumstances<'_>| {
+                let (report, product) = self.read(&received, &Circumstances { targets, ..circumstances }, &product);
+                Delivery { received, report, product, is_repeat: false }
+            };
+            let work = |parcel: Vec<Incoming>| -> Vec<_> {
+                parcel
+                    .into_iter()
+                    .map(|incoming| incoming.map(|received| read(received, Circumstances::default())))
+                    .collect()
+            };
+            ordered_map(parcels(documents), threads, work, |results| {
+                results.into_iter().try_for_each(|result| {
+                    let Ok(mut delivery) = result else { return consumer.take(result) };
+                    if hold(&delivery.received, &delivery.report)? {
+                        return Ok(());
+                    }
+                    let verdict = batch.admit(&delivery.report.facts, &delivery.received);
+                    if let Some(circumstances) = verdict.circumstances {
+                        delivery = read(delivery.received, circumstances);
+                    }
+                    consumer.take(Ok(Delivery { is_repeat: verdict.is_repeat, ..delivery }))
+                })
+            })
+        };
+        pass(&mut documents.fuse(), None, &mut |received, report| {
+            let facts = &report.facts;
+            facts.wants.iter().for_each(|url| targets.want(url));
+            let waits = !facts.wants.is_empty()
+                || !facts.offers.is_empty()
+                || (first_hand_first && facts.has_second_hand_place);
+            if waits {
+                waiting.push(received, &facts.offers)?;
+            }
+            Ok(waits)
+        })?;
+        if waiting.documents.is_empty() {
+            return Ok(());
+        }
+        for (names, received) in waiting.replay()? {
+            let received = received.map_err(io::Error::other)?;
+            names.iter().for_each(|name| targets.offer(name, &source::decode(&received.bytes).0));
+        }
+        pass(&mut waiting.replay()?.map(|(_, received)| received), Some(&targets), &mut |_, _| Ok(false))
+    }
+}
+
+/// Documents that wait for the end of the input. Their bytes wait on disk.
+#[derive(Default)]
+struct Waiting {
+    documents: Vec<(Received, usize, Vec<String>)>,
+    spool: Option<BufWriter<tempfile::SpooledTempFile>>,
+}
+
+impl Waiting {
+    fn push(&mut self, received: &Received, names: &[String]) -> io::Result<()> {
+        self.spool
+            .get_or_insert_with(|| BufWriter::new(tempfile::spooled_tempfile(4 << 20)))
+            .write_all(&received.bytes)?;
+        let emptied = Received { source: received.source.clone(), bytes: Vec::new(), ..*received };
+        self.documents.push((emptied, received.bytes.len(), names.to_vec()));
+        Ok(())
+    }
+
+    fn replay(&mut self) -> io::Result<impl Iterator<Item = (&[String], Incoming)> + Send> {
+        let spool = self.spool.as_mut().ok_or(io::ErrorKind::NotFound)?;
+        spool.rewind()?;
+        let mut spool = BufReader::new(spool.get_mut());
+        Ok(self.documents.iter().map(move |(emptied, length, names)| {
+            let mut bytes = vec![0; *length];
+            let read = spool.read_exact(&mut bytes).map_err(|cause| SourceError { name: emptied.describe(), cause });
+            (&names[..], read.map(|()| Received { bytes, ..emptied.clone() }))
+        }))
+    }
+}

@@ -1,0 +1,60 @@
+//! The manual of the rules, made from their doc comments.
+
+use std::fmt::Write;
+
+use crate::finding::Rule;
+use crate::pipeline::rules::GROUPS;
+
+const INTRODUCTION: &str = "\
+# Rules
+
+<!-- Generated from the rules' doc comments: cargo run -- explain --markdown > docs/rules.md -->
+
+Each rule says what is wrong, what it costs, and how the fault is read by `convert`, `query`, `serve` and every other
+command that loads documents. `placegraph explain RULE` prints the same text.
+
+| Level | Meaning |
+| --- | --- |
+| error | A MUST is broken, or geography is lost |
+| warning | A SHOULD is broken, or other data is lost |
+| note | Not the publisher's fault, or harmless |
+";
+
+pub(super) fn body(rule: &Rule) -> String {
+    rule.documentation.lines().map(str::trim).collect::<Vec<_>>().join("\n")
+}
+
+/// The first paragraph, on one line.
+pub(super) fn summary(rule: &Rule) -> String {
+    body(rule).split("\n\n").next().unwrap_or_default().replace('\n', " ")
+}
+
+fn level(rule: &Rule) -> String {
+    format!("{}{}", rule.severity, if rule.fixable { ", mended by `--fix`" } else { "" })
+}
+
+pub(crate) fn entry(rule: &Rule) -> String {
+    format!("{} ({})\n\n{}\n", rule.name, level(rule), body(rule))
+}
+
+pub(crate) fn index() -> String {
+    let mut out = String::new();
+    for (heading, rules) in GROUPS {
+        let _ = writeln!(out, "{heading}");
+        for rule in *rules {
+            let _ = writeln!(out, "  {:<28}{}", rule.name, level(rule));
+        }
+    }
+    out
+}
+
+pub(crate) fn page() -> String {
+    let mut out = INTRODUCTION.to_owned();
+    for (heading, rules) in GROUPS {
+        let _ = writeln!(out, "\n## {heading}");
+        for rule in *rules {
+            let _ = writeln!(out, "\n### `{}`\n\n*Level: {}.*\n\n{}", rule.name, level(rule), body(rule));
+        }
+    }
+    out
+}

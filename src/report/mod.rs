@@ -1,0 +1,85 @@
+//! Findings for people and for programs.
+
+mod json;
+pub(crate) mod junit;
+pub(crate) mod manual;
+mod sarif;
+mod summary;
+mod tally;
+mod text;
+
+use std::fmt::{self, Display};
+use std::io::{self, Write};
+
+pub(crate) use summary::Summary;
+pub(crate) use tally::Tally;
+
+use crate::finding::{Finding, Printable, Severity};
+use crate::source::Received;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Format {
+    Text,
+    Json,
+    Sarif,
+    Junit,
+}
+
+/// One document's findings.
+pub(crate) struct Checked<'a> {
+    pub source: &'a str,
+    /// None if the source could not be read.
+    pub received: Option<&'a Received>,
+    pub findings: &'a [Finding],
+}
+
+pub(crate) trait Reporter {
+    fn document(&mut self, checked: &Checked<'_>) -> io::Result<()>;
+    fn finish(&mut self, tally: &Tally) -> io::Result<()>;
+}
+
+impl Format {
+    /// `failing` is the least severity that fails the check.
+    pub fn reporter<'w>(self, out: impl Write + 'w, failing: Severity) -> Box<dyn Reporter + 'w> {
+        match self {
+            Self::Text => Box::new(text::Text::new(out)),
+            Self::Json => Box::new(json::Json::new(out)),
+            Self::Sarif => Box::new(sarif::Sarif::new(out)),
+            Self::Junit => Box::new(junit::Junit::new(out, failing)),
+        }
+    }
+}
+
+/// A line on standard error. Unlike `eprintln!`, it does not panic if that is closed.
+pub(crate) fn tell(line: fmt::Arguments<'_>) {
+    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+pub(crate) fn tell_error(error: &dyn Display) {
+    tell(format_args!("error: {}", Printable(&error.to_string())));
+}
+
+/// A number with its noun.
+pub(crate) struct Count(pub usize, pub &'static str);
+
+impl Display for Count {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} {}{}", self.0, self.1, if self.0 == 1 { "" } else { "s" })
+    }
+}
+
+/// A finding on one line, in the form that editors can jump from.
+struct OneLine<'a>(&'a str, &'a Finding);
+
+impl Display for OneLine<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(source, finding) = self;
+        let (line, column, severity, rule) = (finding.line, finding.column, finding.severity, finding.rule.name);
+        write!(
+            formatter,
+            "{}:{line}:{column}: {severity}[{rule}]: {}",
+            Printable(source),
+            Printable(&finding.message())
+        )
+    }
+}

@@ -1,0 +1,81 @@
+//! SARIF 2.1.0, for code scanning.
+
+use std::io::{self, Write};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::{Value, json};
+
+use super::{Checked, Reporter, Tally, manual};
+use crate::jsonld::iri;
+use crate::pipeline::rules;
+
+const PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+
+pub(super) struct Sarif<W> {
+    out: W,
+    has_started: bool,
+}
+
+impl<W: Write> Sarif<W> {
+    pub fn new(out: W) -> Self {
+        Self { out, has_started: false }
+    }
+
+    fn start(&mut self) -> io::Result<()> {
+        self.has_started = true;
+        let rules = rules::all().map(|rule| {
+            json!({
+                "id": rule.name,
+                "shortDescription": {"text": manual::summary(rule)},
+                "help": {"text": manual::body(rule), "markdown": manual::body(rule)},
+                "defaultConfiguration": {"level": rule.severity.as_str()},
+            })
+        });
+        let tool = json!({"driver": {"name": "placegraph", "version": env!("CARGO_PKG_VERSION"), "rules": rules.collect::<Value>()}});
+        let schema = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+        write!(
+            self.out,
+            r#"{{"$schema":"{schema}","version":"2.1.0","runs":[{{"tool":{tool},"columnKind":"unicodeCodePoints","results":["#
+        )
+    }
+}
+
+fn uri(source: &str) -> String {
+    if iri::is_http(source) {
+        return iri::mend(source, None).unwrap_or_default();
+    }
+    let path = source.replace(std::path::MAIN_SEPARATOR, "/");
+    let scheme = if path.starts_with('/') { "file://" } else { "" };
+    format!("{scheme}{}", utf8_percent_encode(path.strip_prefix("./").unwrap_or(&path), PATH))
+}
+
+impl<W: Write> Reporter for Sarif<W> {
+    fn document(&mut self, checked: &Checked<'_>) -> io::Result<()> {
+        for finding in checked.findings {
+            if self.has_started { write!(self.out, ",") } else { self.start() }?;
+            let result = json!({
+                "ruleId": finding.rule(),
+                "ruleIndex": rules::all().position(|rule| rule.name == finding.rule()),
+                "level": finding.severity.as_str(),
+                "message": {"text": finding.message()},
+                "locations": [{
+                    "physicalLocation": {
+                        "artifactLocation": {"uri": uri(checked.source)},
+                        "region": {"startLine": finding.line, "startColumn": finding.column},
+                    },
+                    "logicalLocations": [{"fullyQualifiedName": finding.pointer}],
+                }],
+            });
+            write!(self.out, "\n{result}")?;
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, _: &Tally) -> io::Result<()> {
+        if !self.has_started {
+            self.start()?;
+        }
+        writeln!(self.out, "\n]}}]}}")?;
+        self.out.flush()
+    }
+}

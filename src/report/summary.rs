@@ -1,0 +1,78 @@
+//! What the commands that load documents say on standard error.
+
+use super::{Count, OneLine, Tally, tell, tell_error};
+use crate::finding::Severity;
+use crate::pipeline::Delivery;
+use crate::source::SourceError;
+
+#[derive(Default)]
+pub(crate) struct Summary {
+    pub documents: usize,
+    pub places: usize,
+    repeats: usize,
+    refused: usize,
+    unread: usize,
+    tally: Tally,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("no document could be read")]
+pub(crate) struct NothingRead;
+
+impl Summary {
+    /// Counts a document, says at once why if it is lost, and gives its product if that is new.
+    pub fn accept<T>(&mut self, delivery: Result<Delivery<T>, SourceError>) -> Option<T> {
+        let Ok(Delivery { received, report, product, is_repeat }) = delivery.inspect_err(|error| tell_error(error))
+        else {
+            self.unread += 1;
+            return None;
+        };
+        if is_repeat {
+            self.repeats += 1;
+            return None;
+        }
+        let source = &received.source.name;
+        self.tally.count(source, &report.findings);
+        if product.is_some() {
+            self.documents += 1;
+            self.places += report.places;
+        } else {
+            self.refused += 1;
+            for finding in report.findings.iter().filter(|finding| finding.severity == Severity::Error).take(3) {
+                tell(format_args!("{}", OneLine(source, finding)));
+            }
+        }
+        product
+    }
+
+    pub fn has_received(&self) -> bool {
+        self.documents + self.refused > 0
+    }
+
+    /// Prints the totals, and says whether any input was lost.
+    pub fn conclude(&self) -> Result<bool, NothingRead> {
+        if !self.has_received() {
+            return Err(NothingRead);
+        }
+        let mut line = format!("Read {}", Count(self.documents, "document"));
+        if self.places > 0 {
+            line += &format!(" with {}", Count(self.places, "place"));
+        }
+        for (count, noun, fate) in [
+            (self.repeats, "repeat", "skipped"),
+            (self.refused, "document", "refused"),
+            (self.unread, "input", "not read"),
+        ] {
+            if count > 0 {
+                line += &format!("; {} {fate}", Count(count, noun));
+            }
+        }
+        let advice = if self.tally.worst() > Some(Severity::Note) {
+            "`placegraph check` shows each finding, and how to mend it.\n"
+        } else {
+            ""
+        };
+        tell(format_args!("{}", format!("{line}.\n{}{advice}", self.tally.table()).trim_end()));
+        Ok(self.refused + self.unread > 0)
+    }
+}

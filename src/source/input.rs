@@ -1,0 +1,146 @@
+//! Files, folders, URLs and standard input, as one stream of documents in a stable order.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use walkdir::WalkDir;
+
+use super::{Received, Source, SourceError, Splitter, fetch};
+use crate::jsonld::iri;
+
+const EXTENSIONS: [&str; 8] = ["json", "jsonld", "json-ld", "jsonl", "ndjson", "geojson", "geojsonl", "geojsonld"];
+
+#[derive(Clone, Debug)]
+pub(crate) enum Input {
+    Path(PathBuf),
+    Stdin,
+    Url(String),
+}
+
+impl From<OsString> for Input {
+    fn from(argument: OsString) -> Self {
+        match argument.to_str() {
+            Some("-") => Self::Stdin,
+            Some(url) if iri::is_http(url) => Self::Url(url.to_owned()),
+            _ => Self::Path(argument.into()),
+        }
+    }
+}
+
+impl Input {
+    pub fn name(&self) -> String {
+        match self {
+            Self::Path(path) => path.display().to_string(),
+            Self::Stdin => "standard input".to_owned(),
+            Self::Url(url) => url.clone(),
+        }
+    }
+
+    /// A folder's files, or else the input itself.
+    pub fn leaves(self) -> Box<dyn Iterator<Item = Result<Self, SourceError>> + Send> {
+        let Some(folder) = self.as_folder() else { return Box::new(std::iter::once(Ok(self))) };
+        let name = self.name();
+        let is_visible =
+            |entry: &walkdir::DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
+        let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_visible);
+        let mut files = walk
+            .filter_map(|entry| match entry {
+                Ok(entry) => (entry.file_type().is_file() && is_document(entry.path()))
+                    .then(|| Ok(Self::Path(entry.into_path()))),
+                // What a link to an enclosing folder leads to is read anyway.
+                Err(error) if error.loop_ancestor().is_some() => None,
+                Err(error) => Some(Err(SourceError {
+                    name: error.path().map(|path| path.display().to_string()).unwrap_or_default(),
+                    cause: error.into_io_error().unwrap_or_else(|| io::ErrorKind::Other.into()),
+                })),
+            })
+            .peekable();
+        if files.peek().is_none() {
+            let cause = io::Error::other(
+                "the folder holds no documents (.json, .jsonld, .jsonl or .geojson files, plain or gzipped)",
+            );
+            return Box::new(std::iter::once(Err(SourceError { name, cause })));
+        }
+        Box::new(files)
+    }
+
+    fn as_folder(&self) -> Option<&Path> {
+        match self {
+            Self::Path(path) if path.is_dir() => Some(path),
+            _ => None,
+        }
+    }
+}
+
+fn is_document(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let plain = name.strip_suffix(".gz").unwrap_or(&name);
+    if plain.rsplit_once('.').is_some_and(|(_, extension)| EXTENSIONS.contains(&extension)) {
+        return true;
+    }
+    // Static sites and downloads name a file after its URL: `manifest`, `ms.12`, `manifest.json.1`.
+    let mut head = Vec::new();
+    let is_unnamed = plain
+        .rsplit_once('.')
+        .is_none_or(|(_, extension)| extension.contains(|c: char| c.is_ascii_digit()) || extension == "manifest");
+    is_unnamed
+        && File::open(path).and_then(|file| super::Wrapping::remove(file)?.0.take(256).read_to_end(&mut head)).is_ok()
+        && head.trim_ascii_start().strip_prefix(b"{").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""))
+}
+
+/// Opens an input that is not a folder.
+pub(crate) fn open(input: &Input) -> io::Result<(Source, Box<dyn Read + Send>)> {
+    let source = Source { name: input.name(), url: None };
+    Ok(match input {
+        Input::Path(path) => (source, Box::new(File::open(path)?)),
+        Input::Stdin => (source, Box::new(io::stdin())),
+        Input::Url(url) => {
+            let response = fetch::get(url)?;
+            (Source { url: Some(response.url().to_string()), ..source }, Box::new(response))
+        }
+    })
+}
+
+/// The documents of some inputs. An input that fails yields an error, and the next one follows.
+pub(crate) struct Documents {
+    leaves: Box<dyn Iterator<Item = Result<Input, SourceError>> + Send>,
+    current: Option<(Arc<Source>, Splitter)>,
+    split_arrays: bool,
+}
+
+impl Documents {
+    pub fn new(inputs: Vec<Input>, split_arrays: bool) -> Self {
+        Self { leaves: Box::new(inputs.into_iter().flat_map(Input::leaves)), current: None, split_arrays }
+    }
+
+    fn start(&self, input: &Input) -> io::Result<(Arc<Source>, Splitter)> {
+        let (source, stream) = open(input)?;
+        let source = Arc::new(source);
+        Ok((source.clone(), Splitter::new(source, stream, self.split_arrays)?))
+    }
+}
+
+impl Iterator for Documents {
+    type Item = Result<Received, SourceError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            if let Some((source, splitter)) = &mut self.current
+                && let Some(received) = splitter.next()
+            {
+                return Some(received.map_err(|cause| SourceError { name: source.name.clone(), cause }));
+            }
+            match self
+                .leaves
+                .next()?
+                .and_then(|input| self.start(&input).map_err(|cause| SourceError { name: input.name(), cause }))
+            {
+                Ok(current) => self.current = Some(current),
+                Err(error) => return Some(Err(error)),
+            }
+        }
+    }
+}

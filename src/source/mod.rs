@@ -1,0 +1,70 @@
+//! From the INPUTs that a user names to the documents in them.
+
+mod encoding;
+pub(crate) mod fetch;
+mod input;
+mod split;
+
+use std::io;
+use std::sync::Arc;
+
+pub(crate) use encoding::{Encoding, decode};
+pub(crate) use input::{Documents, Input, open};
+pub(crate) use split::{Splitter, Wrapping};
+
+/// The most that one document may hold, after decompression.
+pub(crate) const MAX_DOCUMENT_BYTES: u64 = 1 << 30;
+
+/// A file, a URL or standard input.
+#[derive(Debug, Default)]
+pub(crate) struct Source {
+    /// As the user would write it. It is for messages, and never goes into RDF.
+    pub name: String,
+    /// Where it was fetched from, after redirects. This is its documents' base.
+    pub url: Option<String>,
+}
+
+/// Where in its source a document stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    Whole,
+    Line,
+    /// An item of a top-level array.
+    Item(usize),
+}
+
+/// One document as it was received.
+#[derive(Clone, Debug)]
+pub(crate) struct Received {
+    pub source: Arc<Source>,
+    pub part: Part,
+    /// The line and column at which it starts.
+    pub start: (usize, usize),
+    /// The byte at which it starts, in the source as UTF-8 without a byte-order mark.
+    pub offset: usize,
+    /// How the source was encoded, if it had to be decoded before it could be split. Only its first document says so.
+    pub decoded_from: Option<Encoding>,
+    pub bytes: Vec<u8>,
+}
+
+impl Received {
+    pub fn whole(source: Arc<Source>, bytes: Vec<u8>) -> Self {
+        Self { source, part: Part::Whole, start: (1, 1), offset: 0, decoded_from: None, bytes }
+    }
+
+    /// Tells it from the other documents of its source.
+    pub fn describe(&self) -> String {
+        match self.part {
+            Part::Whole => self.source.name.clone(),
+            Part::Line | Part::Item(_) => format!("{}:{}", self.source.name, self.start.0),
+        }
+    }
+}
+
+/// An input that could not be read, or not to its end.
+#[derive(Debug, thiserror::Error)]
+#[error("{name}: {cause}")]
+pub(crate) struct SourceError {
+    pub name: String,
+    pub cause: io::Error,
+}
