@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 use std::error::Error;
 
+use oxigraph::io::{RdfFormat, RdfParser};
 use serde_json::Value as Json;
 use sophia::api::prelude::QuadSource;
 use sophia::api::quad::Spog;
 use sophia::api::term::SimpleTerm;
 use sophia::isomorphism::isomorphic_datasets;
 use sophia::turtle::parser::nq;
+
+use crate::export::Canonical;
 
 /// How many differing statements are shown.
 const SHOWN: usize = 10;
@@ -20,7 +23,8 @@ pub(super) fn datasets(actual: &str, expected: &str) -> Result<(), Box<dyn Error
         |text: &str| nq::parse_str(text).collect_quads::<std::collections::HashSet<Spog<SimpleTerm<'static>>>>();
     let (ours, theirs) =
         (parse(actual)?, parse(expected).map_err(|error| format!("the expected result is not N-Quads: {error}"))?);
-    if isomorphic_datasets(&ours, &theirs)? {
+    // Sophia gives up on more than six look-alike blank nodes, which many a manifest has.
+    if isomorphic_datasets(&ours, &theirs).or_else(|_| same_canonical_form(actual, expected))? {
         return Ok(());
     }
     let mut balance = BTreeMap::<String, isize>::new();
@@ -36,6 +40,15 @@ pub(super) fn datasets(actual: &str, expected: &str) -> Result<(), Box<dyn Error
         .map(|(line, balance)| format!("\n{} {line}", if *balance > 0 { "unexpected:" } else { "missing:   " }))
         .collect();
     Err(format!("the RDF differs: {} quads, and {} expected{lines}", ours.len(), theirs.len()).into())
+}
+
+fn same_canonical_form(actual: &str, expected: &str) -> Result<bool, Box<dyn Error>> {
+    let canonical = |text: &str| -> Result<_, Box<dyn Error>> {
+        let mut dataset = Canonical::default();
+        dataset.add(RdfParser::from_format(RdfFormat::NQuads).for_slice(text).collect::<Result<_, _>>()?);
+        Ok(dataset.into_quads()?)
+    };
+    Ok(canonical(actual)? == canonical(expected)?)
 }
 
 /// Two expanded documents, but for the order of keys, of values outside lists, and the case of language tags.
@@ -81,6 +94,15 @@ mod tests {
     fn only_lists_have_an_order() {
         assert!(expanded(&json!([{"p": [1, 2]}]), &json!([{"p": [2.0, 1]}])).is_ok());
         assert!(expanded(&json!([{"@list": [1, 2]}]), &json!([{"@list": [2, 1]}])).is_err());
+    }
+
+    #[test]
+    fn many_look_alike_blank_nodes_are_compared() {
+        let star = |hub: &str, value: &str| -> String {
+            (0..8).map(|n| format!("_:{hub} <urn:p> _:{hub}{n} .\n_:{hub}{n} <urn:q> \"{value}\" .\n")).collect()
+        };
+        assert!(datasets(&(star("a", "x") + &star("b", "y")), &(star("d", "y") + &star("c", "x"))).is_ok());
+        assert!(datasets(&(star("a", "x") + &star("b", "y")), &(star("c", "x") + &star("d", "z"))).is_err());
     }
 
     #[test]
