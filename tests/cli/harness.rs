@@ -44,7 +44,7 @@ impl Scratch {
 
     /// With a context cache of its own.
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_placegraph"));
+        let mut command = Command::new(binary());
         command.args(arguments).current_dir(self.0.path()).env("PLACEGRAPH_CONTEXTS", self.path(".contexts"));
         command.env("NO_PROXY", "*").env_remove("CLICOLOR_FORCE");
         command
@@ -116,6 +116,11 @@ impl Run {
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}: {self:?}"))
     }
+}
+
+/// The one that cargo built, unless `PLACEGRAPH_BIN` names another, such as an installed one.
+fn binary() -> PathBuf {
+    std::env::var_os("PLACEGRAPH_BIN").map_or(env!("CARGO_BIN_EXE_placegraph").into(), PathBuf::from)
 }
 
 pub fn in_repository(path: &str) -> String {
