@@ -25,7 +25,13 @@ impl<'a> Walk<'a, '_> {
             return value.as_str();
         }
         let written = value.items().first().and_then(Value::as_text).unwrap_or_default();
-        let text = written.trim().replacen(' ', "T", 1);
+        let mut text = written.trim().replacen(' ', "T", 1);
+        // ISO 8601 allows `+0100`, and `strftime` writes it.
+        if text.contains('T')
+            && matches!(text.as_bytes(), [.., b'+' | b'-', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'])
+        {
+            text.insert(text.len() - 2, ':');
+        }
         let read_as =
             ["", "Z", ":00Z", "T00:00:00Z"].iter().map(|end| format!("{text}{end}")).find(|text| is_valid(text));
         let cost = read_as

@@ -13,8 +13,17 @@ rule! {
     ///
     /// The extension forbids that, and tells clients to ignore it. Presentation 4 allows it on more.
     ///
-    /// It gives no place.
+    /// It gives no place, unless the type is one of those four in the wrong case or with spaces around it.
     NAVPLACE_HOST = "navplace-host", Error
+}
+
+rule! {
+    /// A Collection, Manifest, Range or Canvas has `navPlace` in another spelling, such as `navplace` or `nav_place`.
+    ///
+    /// Keys are compared exactly, so viewers and JSON-LD processors see no location.
+    ///
+    /// It is read as `navPlace`.
+    NAVPLACE_KEY = "navplace-key", Error, fixable
 }
 
 rule! {
@@ -54,7 +63,9 @@ rule! {
     NAVPLACE_EMPTY = "navplace-empty", Warning
 }
 
-/// A Feature Collection, or what was meant as a reference to one.
+const HOSTS: [&str; 4] = ["Collection", "Manifest", "Range", "Canvas"];
+
+/// What can only have been meant as a reference to a Feature Collection.
 fn is_reference(value: &Value<'_>) -> bool {
     !value.is_array()
         && value.get("features").is_none_or(Value::is_null)
@@ -62,7 +73,50 @@ fn is_reference(value: &Value<'_>) -> bool {
         && !geojson::is_geometry(value)
 }
 
+fn is_misspelt_key(key: &str) -> bool {
+    let key = key.strip_prefix("iiif_navPlace:").unwrap_or(key);
+    key.bytes().filter(u8::is_ascii_alphanumeric).map(|byte| byte.to_ascii_lowercase()).eq(*b"navplace")
+}
+
 impl<'a> Walk<'a, '_> {
+    /// Mends the spelling of the key, and of its host's type, either of which would cost the place.
+    pub(super) fn navplace_spelling(&mut self, object: &mut Value<'a>) {
+        let Some(at) = object.members().iter().position(|member| is_misspelt_key(member.key)) else { return };
+        if Class::of(object) == Class::Other
+            && let Some(value) = object.get_mut("type")
+            && let Some(written) = value.as_str()
+            && let Some(name) = HOSTS.into_iter().find(|name| name.eq_ignore_ascii_case(written.trim()))
+        {
+            Editor::TREE_ONLY.replace(value, |_| Value::string(name));
+            let problem = format!("IIIF has no type {}, so clients will ignore its navPlace.", Quoted(written));
+            self.findings.add(&NAVPLACE_HOST, value.span, problem).advise(format!("Write \"{name}\"."));
+        }
+        if object.get("navPlace").is_none() && Class::of(object).is_structural() {
+            let member = &mut object.members_mut()[at];
+            let problem = format!("{} is not `navPlace`, so other tools will see no location.", Quoted(member.key));
+            let edit = self.editor.rename(member, "navPlace");
+            self.findings.add(&NAVPLACE_KEY, member.key_span, problem).advise("Write \"navPlace\".").fixed_by(edit);
+        }
+    }
+
+    /// Checks a part of the document that holds no resources, and so may have neither a place nor a context of its own.
+    pub(super) fn without_resources(&mut self, value: &mut Value<'a>, around: Surroundings) {
+        if value.is_array() {
+            value.items_mut().iter_mut().for_each(|item| self.without_resources(item, around));
+        } else if value.is_object() {
+            self.enter_context(value, Class::Other, around);
+            for member in value.members_mut().iter_mut().filter(|member| member.key != "@context") {
+                if member.key == "navPlace" {
+                    let problem = "navPlace is not allowed here, so clients will ignore this location.";
+                    (self.findings.add(&NAVPLACE_HOST, member.key_span, problem))
+                        .advise("Move it to the Collection, Manifest, Range or Canvas.");
+                } else {
+                    self.without_resources(&mut member.value, around);
+                }
+            }
+        }
+    }
+
     pub(super) fn navplace(
         &mut self,
         object: &mut Value<'a>,
@@ -84,6 +138,7 @@ impl<'a> Walk<'a, '_> {
             }
         };
         let Some(value) = object.get_mut("navPlace") else { return needs };
+        self.without_resources(value, around);
         if value.is_array() || geojson::is_feature(value) || geojson::is_geometry(value) {
             self.wrap_in_collection(value);
         }
@@ -130,17 +185,19 @@ impl<'a> Walk<'a, '_> {
         let is_collection = |item: &Value<'_>| !geojson::is_feature(item) && !geojson::is_geometry(item);
         // Merging collections is a fix only if they say nothing of their own that it would lose.
         let is_plain = |item: &Value<'_>| {
-            item.get("features").is_some()
+            item.get("features").is_some_and(Value::is_array)
+                && has_type(item, "FeatureCollection")
                 && item.members().iter().all(|member| matches!(member.key, "type" | "features"))
         };
         let edit = match value.items() {
             [only] if is_collection(only) => self.editor.replace(value, |array| array.items()[0].clone()),
             items if items.iter().all(|item| !is_collection(item) || is_plain(item)) => {
                 self.editor.replace(value, |old| {
-                    let features = old
-                        .items()
-                        .iter()
-                        .flat_map(|item| item.get("features").map_or(std::slice::from_ref(item), Value::items));
+                    let features = old.items().iter().flat_map(|item| {
+                        item.get("features")
+                            .filter(|_| is_collection(item))
+                            .map_or(std::slice::from_ref(item), Value::items)
+                    });
                     geojson::collection_of(features.cloned())
                 })
             }
@@ -165,6 +222,11 @@ impl<'a> Walk<'a, '_> {
         match Id::of(reference).filter(|_| has_type(reference, "FeatureCollection")) {
             Some(id) => {
                 self.feature_id(reference, Standard::NavPlace);
+                if let Some(features) = reference.member("features") {
+                    let problem = "A reference must not have `features`, even null, or clients will not fetch it.";
+                    let edit = self.editor.remove(&mut reference.clone(), "features");
+                    self.findings.add(&NAVPLACE_VALUE, features.key_span, problem).advise("Remove it.").fixed_by(edit);
+                }
                 self.follow(id, PlaceSource::NavPlace, host);
             }
             None if reference.is_object() || reference.as_str().is_some_and(crate::jsonld::iri::is_http) => {

@@ -175,6 +175,9 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
         );
         if scopes.is_empty() || in_properties {
             let advice = match used.role {
+                Role::Key if in_properties && matches!(used.text, "label" | "summary") => {
+                    "List the Presentation 3 context last in `@context`: it defines this key."
+                }
                 _ if in_properties => {
                     "Define it in a context of your own, listed before the IIIF ones, or use `label` or `summary`."
                 }

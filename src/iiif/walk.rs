@@ -71,6 +71,7 @@ impl<'a> Walk<'a, '_> {
     }
 
     fn object(&mut self, object: &mut Value<'a>, around: Surroundings) -> Needs {
+        self.navplace_spelling(object);
         let class = Class::of(object);
         let declaration = self.enter_context(object, class, around);
         let mut inside = Surroundings { is_root: false, contexts: around.contexts.and(declaration.contexts), ..around };
@@ -89,7 +90,11 @@ impl<'a> Walk<'a, '_> {
             object.members_mut().iter_mut().filter(|member| member.value.is_object() || member.value.is_array())
         {
             let parent = match (class, member.key) {
-                (_, "@context" | "navPlace" | "label" | "summary" | "metadata" | "requiredStatement") => continue,
+                (_, "@context" | "navPlace") => continue,
+                (_, "label" | "summary" | "metadata" | "requiredStatement") => {
+                    self.without_resources(&mut member.value, inside);
+                    continue;
+                }
                 (Class::Collection, "items" | "manifests" | "collections" | "members") => resource,
                 (Class::Manifest, "items" | "sequences" | "structures") => resource,
                 (Class::Sequence, "canvases") | (Class::Range, "items" | "ranges" | "members") => around.parent,
@@ -106,17 +111,17 @@ impl<'a> Walk<'a, '_> {
         if let Some(id) = Id::of(object) {
             return id;
         }
-        self.blanks += 1;
-        let written = bumpalo::format!(in self.bump, "_:@{}", self.blanks).into_bump_str();
         if let Some(id) = resource::id_value(object) {
             let what = if id.as_str().is_some() { "empty" } else { id.describe() };
-            let problem = format!(
-                "The id is {what}, so JSON-LD processors refuse the document. The node is read as having no id."
-            );
+            let problem = format!("The id is {what}, so JSON-LD processors refuse the document. It is left out.");
             self.findings.add(&IRI_INVALID, id.span, problem).advise("Write an HTTP(S) URL, or leave the key out.");
-            Editor::TREE_ONLY.remove(object, "id");
-            Editor::TREE_ONLY.remove(object, "@id");
+            // The other of the two keys may hold a good one.
+            let key = if object.get("id").is_some_and(|plain| plain.span == id.span) { "id" } else { "@id" };
+            Editor::TREE_ONLY.remove(object, key);
+            return self.identify(object);
         }
+        self.blanks += 1;
+        let written = bumpalo::format!(in self.bump, "_:@{}", self.blanks).into_bump_str();
         Editor::annotate(object, "@id", Value::string(written));
         Id { written, span: object.span }
     }

@@ -45,10 +45,24 @@ pub(crate) fn parse<'a>(text: &'a str, arena: &'a Bump) -> Result<Parsed<'a>, Sy
         return Err(SyntaxError { cause: "the document is larger than 4 GiB".to_owned(), offset: 0 });
     }
     let mut parser = Parser { text, arena, jiter: Jiter::new(text.as_bytes()), duplicates: Vec::new() };
-    let first = parser.jiter.peek()?;
-    let root = parser.value(first, 0)?;
-    parser.jiter.finish()?;
+    let root = parser.document().map_err(|error| name_habit(text, error))?;
     Ok(Parsed { root, duplicates: parser.duplicates })
+}
+
+/// Says which habit of another language, or of a word processor, stopped the parser.
+fn name_habit(text: &str, error: SyntaxError) -> SyntaxError {
+    const HABITS: [(&[&str], &str); 5] = [
+        (&["//", "/*", "#"], "JSON has no comments"),
+        (&["```"], "it has a Markdown code fence"),
+        (&["'", "“", "”", "‘", "„"], "JSON needs straight double quotation marks"),
+        (&["NaN", "Infinity", "None", "True", "False", "undefined"], "the only bare words are true, false and null"),
+        (&["\u{A0}", "\u{FEFF}", "\u{200B}"], "there is an invisible character, such as a no-break space"),
+    ];
+    let rest = text.get(error.offset..).unwrap_or_default();
+    match HABITS.iter().find(|(starts, _)| starts.iter().any(|start| rest.starts_with(start))) {
+        Some((_, habit)) => SyntaxError { cause: format!("{} ({habit})", error.cause), ..error },
+        None => error,
+    }
 }
 
 struct Parser<'a> {
@@ -59,6 +73,13 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    fn document(&mut self) -> Result<Value<'a>, SyntaxError> {
+        let first = self.jiter.peek()?;
+        let root = self.value(first, 0)?;
+        self.jiter.finish()?;
+        Ok(root)
+    }
+
     fn value(&mut self, peek: Peek, depth: usize) -> Result<Value<'a>, SyntaxError> {
         let start = self.jiter.current_index();
         let kind = match peek {

@@ -95,6 +95,7 @@ pub(crate) static GROUPS: &[(&str, &[&Rule])] = &[
         "navPlace and GeoJSON",
         &[
             &NAVPLACE_HOST,
+            &NAVPLACE_KEY,
             &NAVPLACE_VALUE,
             &NAVPLACE_REFERENCE,
             &NAVPLACE_UNRESOLVED,

@@ -88,7 +88,13 @@ fn is_document(path: &Path) -> bool {
         .is_none_or(|(_, extension)| extension.contains(|c: char| c.is_ascii_digit()) || extension == "manifest");
     is_unnamed
         && File::open(path).and_then(|file| super::Wrapping::remove(file)?.0.take(256).read_to_end(&mut head)).is_ok()
-        && head.trim_ascii_start().strip_prefix(b"{").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""))
+        && starts_like_json(&head)
+}
+
+/// An object, or an array of them.
+fn starts_like_json(head: &[u8]) -> bool {
+    let signs: Vec<u8> = head.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).take(3).collect();
+    matches!(signs[..], [b'{', b'"', ..] | [b'[', b'{', b'"'])
 }
 
 /// Opens an input that is not a folder.

@@ -26,7 +26,7 @@ impl Wrapping {
         let (mut head, mut rest) = with_head(Box::new(stream))?;
         let gzip = head.starts_with(&[0x1F, 0x8B]);
         if gzip {
-            (head, rest) = with_head(Box::new(MultiGzDecoder::new(Cursor::new(head).chain(rest))))?;
+            (head, rest) = with_head(Box::new(Unzipped(MultiGzDecoder::new(Cursor::new(head).chain(rest)))))?;
         }
         let mut encoding = None;
         if is_wide(&head) {
@@ -38,6 +38,20 @@ impl Wrapping {
             encoding = Some(Encoding::ByteOrderMark);
         }
         Ok((Box::new(Cursor::new(head).chain(BufReader::with_capacity(1 << 16, rest))), Self { gzip, encoding }))
+    }
+}
+
+/// Says that an error is the archive's, which the decoder's own words ("incomplete deflate stream") do not.
+struct Unzipped<R>(MultiGzDecoder<R>);
+
+impl<R: Read> Read for Unzipped<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| match error.kind() {
+            kind @ (io::ErrorKind::UnexpectedEof | io::ErrorKind::InvalidInput) => {
+                io::Error::new(kind, format!("the gzip archive is damaged or cut short ({error})"))
+            }
+            _ => error,
+        })
     }
 }
 

@@ -3,8 +3,9 @@
 use super::known::{Contexts, intended_url};
 use crate::finding::{Quoted, rule};
 use crate::iiif::resource::{Class, types};
+use crate::iiif::terms::CONTEXT_INVALID;
 use crate::iiif::walk::{Surroundings, Walk};
-use crate::json::{Edit, Span, Value};
+use crate::json::{Edit, Editor, Span, Value};
 
 rule! {
     /// A known context is named by a URL that is not its own: `https` for `http`, a misspelling, or a retired address.
@@ -55,7 +56,7 @@ rule! {
 }
 
 rule! {
-    /// An extension's context stands on an embedded resource, instead of at the top of a Presentation 3 document.
+    /// An extension's or a publisher's own context stands on an embedded resource, instead of at the top of a Presentation 3 document.
     ///
     /// Section 4.6 allows `@context` only at the top, and clients look for extensions there. It also comes after the
     /// Presentation context in effect, so it can override that one's terms. A service's own context is not this fault.
@@ -107,6 +108,7 @@ impl<'a> Walk<'a, '_> {
         let version = version_of(object, class);
         let member = &mut object.members_mut()[at];
         let (key_span, context) = (member.key_span, &mut member.value);
+        self.nested_arrays(context);
         context.items_mut().iter_mut().for_each(|entry| self.context_url(entry));
         if let Some(version) = version {
             self.context_version(context, version);
@@ -129,12 +131,12 @@ impl<'a> Walk<'a, '_> {
             self.context_embedded(object, key_span, around.contexts, &mut declaration);
         } else if around.contexts.has(Contexts::PRESENTATION_3)
             && class != Class::Other
-            && declaration.contexts.has(Contexts::NAVPLACE.and(Contexts::GEOREFERENCE))
+            && !declaration.contexts.has(Contexts::PRESENTATION_2)
         {
             (self.findings.add(
                 &CONTEXT_MISPLACED,
                 key_span,
-                "An extension's context is on an embedded resource, where clients will not look for it.",
+                "A context is on an embedded resource, where clients will not look for it.",
             ))
             .advise("List it in the `@context` at the top, before the Presentation context.");
         }
@@ -160,9 +162,22 @@ impl<'a> Walk<'a, '_> {
         }
     }
 
+    fn nested_arrays(&mut self, context: &mut Value<'a>) {
+        let Some(inner) = context.items().iter().find(|entry| entry.is_array()) else { return };
+        let problem = "`@context` has an array within its array, so JSON-LD processors refuse the document.";
+        self.findings.add(&CONTEXT_INVALID, inner.span, problem).advise("Remove the inner brackets.");
+        while context.items().iter().any(Value::is_array) {
+            Editor::TREE_ONLY.rearrange(context, |entries| {
+                let open = |entry: Value<'a>| if entry.is_array() { entry.items().to_vec() } else { vec![entry] };
+                *entries = entries.drain(..).flat_map(open).collect();
+            });
+        }
+    }
+
     fn declaration(&self, context: &Value<'a>) -> Declaration {
         let mut declaration = Declaration::default();
-        for entry in context.items() {
+        // Null clears what comes before it.
+        for entry in context.items().rsplit(Value::is_null).next().unwrap_or_default() {
             let mut contexts = Contexts::named_by(entry);
             if contexts.is_empty() {
                 match self.knowledge.processor.compile_written(entry, self.base) {

@@ -32,11 +32,13 @@ rule! {
 
 rule! {
     /// A Feature lacks `type`, `properties` or `geometry`, or its `properties` is not an object. The last two may be
-    /// null, but RFC 7946 requires the keys.
+    /// null, but RFC 7946 requires the keys. Or a GeoJSON object has a member of another kind of object, such as
+    /// `coordinates` on a Feature.
     ///
     /// Strict GeoJSON readers refuse the whole collection.
     ///
-    /// The missing member is supplied: `{}` for `properties`, and null for `geometry`.
+    /// The missing member is supplied: `{}` for `properties`, and null for `geometry`. A member of another
+    /// kind of object gives no place.
     FEATURE_MEMBER = "feature-member", Error, fixable
 }
 
@@ -83,6 +85,7 @@ impl<'a> Walk<'a, '_> {
         let rule = if standard == Standard::NavPlace { &NAVPLACE_VALUE } else { &FEATURE_MEMBER };
         self.feature_id(collection, standard);
         self.crs(collection);
+        self.astray(collection, &["geometry", "coordinates", "geometries"]);
         if !has_type(collection, "FeatureCollection") {
             let edit = self.set_type(collection, "FeatureCollection");
             (self.findings.add(
@@ -98,6 +101,16 @@ impl<'a> Walk<'a, '_> {
             (self.findings.add(rule, features.span, "`features` is not an array, so viewers will show no location."))
                 .advise("Put the Feature in square brackets.")
                 .fixed_by(edit);
+        }
+    }
+
+    /// RFC 7946 section 7.1 keeps these members to one kind of object, and no reader looks for them on another.
+    pub(super) fn astray(&mut self, object: &Value<'a>, keys: &[&str]) {
+        for member in object.members().iter().filter(|member| keys.contains(&member.key) && !member.value.is_null()) {
+            let problem = format!("`{}` does not belong on this kind of object, so it locates nothing.", member.key);
+            (self.findings.add(&FEATURE_MEMBER, member.key_span, problem))
+                .advise("Give each location a Feature of its own, with the coordinates in its `geometry`.");
+            self.geography.reported.push(member.key_span);
         }
     }
 
@@ -169,6 +182,9 @@ impl<'a> Walk<'a, '_> {
         }
         self.feature_id(feature, standard);
         self.crs(feature);
+        if feature.get("geometry").is_some() {
+            self.astray(feature, &["coordinates", "geometries"]);
+        }
         self.feature_members(feature);
         let shape = self.shape(feature.get_mut("geometry").filter(|geometry| !geometry.is_null())?)?;
         let wkt = self.bump.alloc_str(&shape.to_wkt());

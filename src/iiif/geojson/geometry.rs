@@ -16,8 +16,8 @@ rule! {
     /// Maps draw it wrongly or not at all, and spatial relations are undefined for it.
     ///
     /// A Polygon of two corners is read as their box, and a type in the wrong case as that type. Crossing rings and
-    /// overlapping parts are made valid, and a Polygon without area becomes its line or point. Anything else gives no
-    /// place.
+    /// overlapping parts are made valid, and a Polygon without area becomes its line or point. Empty parts and holes,
+    /// and an altitude that is no number, are left out. Anything else gives no place.
     GEOMETRY_INVALID = "geometry-invalid", Error
 }
 
@@ -29,6 +29,10 @@ rule! {
     ///
     /// Longitudes beyond ±180° are wrapped, and the shape is cut. A long edge stays as written.
     ANTIMERIDIAN = "antimeridian", Warning
+}
+
+fn is_empty_array(value: &Value<'_>) -> bool {
+    value.is_array() && value.items().is_empty()
 }
 
 impl<'a> Walk<'a, '_> {
@@ -47,7 +51,7 @@ impl<'a> Walk<'a, '_> {
             };
             return self.invalid(object.span, &problem, "Write an object with `type` and `coordinates`.");
         };
-        let Some(name) = GEOMETRY_TYPES.into_iter().find(|name| name.eq_ignore_ascii_case(written)) else {
+        let Some(name) = GEOMETRY_TYPES.into_iter().find(|name| name.eq_ignore_ascii_case(written.trim())) else {
             let advice = format!("Use one of {}.", GEOMETRY_TYPES.join(", "));
             return self.invalid(object.span, &format!("GeoJSON has no geometry type {}", Quoted(written)), &advice);
         };
@@ -56,12 +60,16 @@ impl<'a> Walk<'a, '_> {
             (self.findings.add(
                 &GEOMETRY_INVALID,
                 object.span,
-                format!("The type {} is in the wrong case, so viewers will skip it.", Quoted(written)),
+                format!("The type {} is misspelt, so viewers will skip it.", Quoted(written)),
             ))
             .advise(format!("Write \"{name}\"."));
         }
         self.crs(object);
         let key = if name == "GeometryCollection" { "geometries" } else { "coordinates" };
+        let other = if name == "GeometryCollection" { "coordinates" } else { "geometries" };
+        if object.get(key).is_some() {
+            self.astray(object, &["geometry", "features", other]);
+        }
         let span = object.span;
         let Some(content) = object.get_mut(key).filter(|content| content.is_array()) else {
             return self.invalid(
@@ -73,7 +81,7 @@ impl<'a> Walk<'a, '_> {
         if name == "GeometryCollection" {
             return self.geometry_collection(content);
         }
-        if content.items().is_empty() {
+        if content.items().iter().all(is_empty_array) {
             return self.invalid(
                 content.span,
                 &format!("The {name} has no positions"),
@@ -111,15 +119,28 @@ impl<'a> Walk<'a, '_> {
             }
             "LineString" => self.line(value, positions)?.into(),
             "MultiLineString" => MultiLineString(
-                value.items_mut().iter_mut().map(|line| self.line(line, positions)).collect::<Option<_>>()?,
+                self.parts(value.items_mut())
+                    .into_iter()
+                    .map(|line| self.line(line, positions))
+                    .collect::<Option<_>>()?,
             )
             .into(),
             "Polygon" => self.polygon(value, positions)?.into(),
             _ => {
-                let polygons = value.items_mut().iter_mut().map(|polygon| self.polygon(polygon, positions));
+                let polygons =
+                    self.parts(value.items_mut()).into_iter().map(|polygon| self.polygon(polygon, positions));
                 MultiPolygon(polygons.collect::<Option<_>>()?).into()
             }
         })
+    }
+
+    /// The lines, polygons or holes of a geometry. An empty one cannot change its shape, and need not cost it.
+    pub(super) fn parts<'v>(&mut self, parts: &'v mut [Value<'a>]) -> Vec<&'v mut Value<'a>> {
+        for part in parts.iter().filter(|part| is_empty_array(part)) {
+            let problem = "This part has no positions, so strict GeoJSON readers will refuse the geometry.";
+            self.findings.add(&GEOMETRY_INVALID, part.span, problem).advise("Remove it.");
+        }
+        parts.iter_mut().filter(|part| !is_empty_array(part)).collect()
     }
 
     fn line(&mut self, value: &mut Value<'a>, positions: &mut Positions) -> Option<LineString> {

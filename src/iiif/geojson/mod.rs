@@ -20,12 +20,12 @@ const GEOMETRY_TYPES: [&str; 7] =
     ["Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection"];
 
 pub(super) fn is_feature(value: &Value<'_>) -> bool {
-    has_type(value, "Feature") || value.get("geometry").is_some()
+    has_type(value, "Feature") || (value.get("geometry").is_some() && value.get("features").is_none())
 }
 
 pub(super) fn is_geometry(value: &Value<'_>) -> bool {
-    !is_feature(value)
-        && (value.get("coordinates").is_some() || types(value).any(|name| GEOMETRY_TYPES.contains(&name)))
+    let has_only_coordinates = value.get("coordinates").is_some() && value.get("features").is_none();
+    !is_feature(value) && (has_only_coordinates || types(value).any(|name| GEOMETRY_TYPES.contains(&name)))
 }
 
 /// Whether the object says that it is GeoJSON.

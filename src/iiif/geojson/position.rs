@@ -2,6 +2,7 @@
 
 use geo::{Coord, LineString};
 
+use super::geometry::GEOMETRY_INVALID;
 use crate::finding::{Quoted, rule};
 use crate::geometry::Position;
 use crate::iiif::walk::Walk;
@@ -30,6 +31,7 @@ rule! {
 pub(super) struct Positions {
     type_name: &'static str,
     pub altitudes: Vec<Option<f64>>,
+    has_bad_altitude: bool,
     first_string: Option<Span>,
     string_fixes: Vec<Edit>,
     /// The first longitude beyond ±180°.
@@ -82,6 +84,15 @@ impl<'a> Walk<'a, '_> {
         for (at, item) in value.items_mut().iter_mut().enumerate().filter(|(at, item)| *at < 2 || !item.is_null()) {
             let Some(number) = item.to_number() else {
                 let what = item.as_text().map_or(item.describe().to_owned(), |text| Quoted(text).to_string());
+                if at >= 2 {
+                    if !std::mem::replace(&mut positions.has_bad_altitude, true) {
+                        let problem = format!("An altitude is {what}, so strict GeoJSON readers will refuse it.");
+                        self.findings
+                            .add(&GEOMETRY_INVALID, item.span, problem)
+                            .advise("Write metres, or leave it out.");
+                    }
+                    continue;
+                }
                 return self.invalid(
                     item.span,
                     &format!("A coordinate is {what}, not a number"),

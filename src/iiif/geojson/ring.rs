@@ -39,7 +39,11 @@ impl<'a> Walk<'a, '_> {
             [only] if is_box(only) => self.box_of_corners(only, positions),
             [exterior, holes @ ..] => {
                 let exterior = self.ring(exterior, true, positions)?;
-                let holes = holes.iter_mut().map(|hole| self.ring(hole, false, positions)).collect::<Option<_>>()?;
+                let holes = self
+                    .parts(holes)
+                    .into_iter()
+                    .map(|hole| self.ring(hole, false, positions))
+                    .collect::<Option<_>>()?;
                 Some(Polygon::new(exterior, holes))
             }
             [] => self.invalid(value.span, "The polygon has no ring", "Add its outline."),

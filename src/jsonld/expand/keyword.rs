@@ -128,16 +128,17 @@ impl<'a> Walk<'a, '_> {
 
     /// Step 13.4.2. Whether a second key for a keyword replaces the first.
     fn wins_collision(&mut self, frame: Frame<'a>, keyword: Keyword, member: &'a Member<'a>) -> Result<bool, Error> {
-        let first = (frame.object.members().iter().map(|member| member.key))
-            .find(|key| frame.active.keyword(key) == Some(keyword))
-            .unwrap_or(keyword.into_str());
+        let (first, first_span) = (frame.object.members().iter().map(|member| (member.key, member.key_span)))
+            .find(|(key, _)| frame.active.keyword(key) == Some(keyword))
+            .unwrap_or((keyword.into_str(), member.key_span));
         if !self.options.lenient || keyword != Keyword::Id {
             let detail = format!("`{first}` and `{}` both stand for `{keyword}`", member.key);
             return Err(Error::new(ErrorCode::CollidingKeywords, detail).at(member.key_span));
         }
         let wins = !member.key.starts_with('@') && !member.value.is_null();
-        let (kept, dropped) = if wins { (member.key, first) } else { (first, member.key) };
-        self.tell(Event::Collision { kept, dropped, span: member.key_span });
+        let (kept, dropped, span) =
+            if wins { (member.key, first, first_span) } else { (first, member.key, member.key_span) };
+        self.tell(Event::Collision { kept, dropped, span });
         Ok(wins)
     }
 

@@ -51,8 +51,12 @@ impl<'a> Walk<'a, '_> {
             }
             keywords.list.map(|items| Item::List { items, index: keywords.node.index })
         } else if properties.is_empty() && keywords.language.is_some() && keywords.only(&[Keyword::Language]) {
+            self.lose("a language without a text", object.span);
             None
         } else {
+            if keywords.language.is_some() || keywords.direction.is_some() {
+                self.lose("a language or direction without a text", object.span);
+            }
             Some(Item::Node(self.arena.bump.alloc(Node { properties, ..keywords.node })))
         };
         match item {
@@ -150,8 +154,9 @@ impl<'a> Walk<'a, '_> {
             if !object.is_object()
                 || object.members().iter().any(|member| active.keyword(member.key) == Some(Keyword::Value))
             {
-                return Err(Error::new(ErrorCode::InvalidNestValue, "`@nest` must hold objects with properties")
-                    .at(object.span));
+                let error = Error::new(ErrorCode::InvalidNestValue, "`@nest` must hold objects with properties");
+                self.attempt(|_| Err(error.at(object.span)))?;
+                continue;
             }
             self.members(Frame { active, parent, object, ..frame }, keywords)?;
         }
