@@ -83,7 +83,10 @@ impl<'a> Walk<'a, '_> {
                 found.node.included = Some(self.take(mark));
             }
             Keyword::Value => found.value = Some(value),
-            Keyword::Language if value.is_null() && self.options.lenient => return Ok(()),
+            Keyword::Language if value.is_null() && self.options.lenient => {
+                self.tell(Event::InvalidLanguage { tag: "null", span: value.span, read_as: None });
+                return Ok(());
+            }
             Keyword::Language => {
                 value.as_str().ok_or_else(|| invalid(ErrorCode::InvalidLanguageTaggedString, "a string"))?;
                 found.language = Some(value);
