@@ -62,7 +62,8 @@ impl<'a> Walk<'a, '_> {
         match item {
             None => {}
             Some(Item::Node(node)) if matches!(parent, Parent::Top) && node.is_bare() => {
-                if node.id.is_some() && object.members().iter().filter(|member| member.key != "@context").count() == 1 {
+                let keys = object.members().iter().filter(|member| member.key != "@context").count();
+                if node.id.is_some() && keys == 1 {
                     self.lose("an identifier of which nothing is said", object.span);
                 }
             }
