@@ -6,7 +6,7 @@ use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, explain, fix};
 use crate::finding::{Rule, Severity};
 use crate::pipeline::{Consumer, Delivery, Report, Settings, rules};
-use crate::report::{self, Checked, Format, Reporter, Tally};
+use crate::report::{self, Checked, Format, Reporter, Tally, Unheeded};
 use crate::source::{Documents, Input, SourceError};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -83,10 +83,14 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let failing = if args.deny.is_some() { Severity::Warning } else { Severity::Error };
     let pipeline =
         pipeline.with_settings(Settings { pointers: args.format != Format::Text, ..pipeline.settings.clone() });
-    let reporter = args.format.reporter(BufWriter::new(out), failing);
+    let reporter = args.format.reporter(BufWriter::new(Unheeded(out)), failing);
     let mut checking = Checking { reporter, ignored: &args.ignore, tally: Tally::default(), has_unread: false };
     pipeline.run(documents, common.threads(), |_| (), &mut checking)?;
     checking.reporter.finish(&checking.tally)?;
+    if args.diff && checking.tally.worst().is_some() {
+        // The patch takes the report's place, and alone it would not explain the exit status.
+        report::tell(format_args!("As the files stand:\n{}", checking.tally.table().trim_end()));
+    }
     if checking.tally.documents == 0 {
         return Err("no document could be read".into());
     }

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::inputs::Common;
 use super::{Failure, Status};
 use crate::conformance::{self, Format, Outcome};
+use crate::report::Unheeded;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -22,12 +23,12 @@ pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
     let mut results = Vec::new();
     for path in &args.suites {
         for suite in conformance::Suite::open(path)? {
-            results.extend(suite.run(common.library(&[])?));
+            results.extend(suite.run(common.library(&[])?, |url| common.has_context(url)));
         }
     }
     if results.iter().all(|result| matches!(result.outcome, Outcome::Skipped(_))) {
         return Err("the suite has no test that can be run: expansion, RDF conversion or findings".into());
     }
-    args.format.write(&results, &mut BufWriter::new(io::stdout().lock()))?;
+    args.format.write(&results, &mut BufWriter::new(Unheeded(io::stdout().lock())))?;
     Ok(Status::faulty_if(results.iter().any(|result| matches!(result.outcome, Outcome::Failed(_)))))
 }

@@ -9,7 +9,7 @@ use super::Failure;
 use crate::export::Destination;
 use crate::finding::{Printable, Rule};
 use crate::pipeline::{Mended, Pipeline};
-use crate::report::{self, Count};
+use crate::report::{self, Count, Unheeded};
 use crate::source::{self, Documents, Input, Received, SourceError, Splitter};
 
 type Incoming = Box<dyn Iterator<Item = Result<Received, SourceError>> + Send>;
@@ -29,14 +29,23 @@ struct Totals {
     has_failed: bool,
 }
 
+/// Whether it can be read only once, and not written back.
+fn is_stream(input: &Input) -> bool {
+    match input {
+        Input::Path(path) => path.metadata().is_ok_and(|entry| !entry.is_file() && !entry.is_dir()),
+        _ => true,
+    }
+}
+
 pub(super) fn run(
     inputs: &[Input],
     pipeline: &Pipeline,
     ignored: &[&'static Rule],
     preview: bool,
 ) -> Result<Outcome, Failure> {
-    if !preview && inputs.iter().any(|input| matches!(input, Input::Url(_))) {
-        return Err("--fix cannot change a URL; download the document, or use --diff".into());
+    if let Some(input) = inputs.iter().find(|input| !preview && is_stream(input) && !matches!(input, Input::Stdin)) {
+        let name = input.name();
+        return Err(format!("--fix cannot change {name}, which is not a file; save it as one, or use --diff").into());
     }
     let mut totals = Totals::default();
     let mut parts: Vec<Incoming> = Vec::new();
@@ -55,10 +64,10 @@ pub(super) fn run(
             if let Some(mended) = &mended {
                 totals.record(&leaf, mended, preview)?;
             }
-            if matches!(leaf, Input::Stdin) {
+            if is_stream(input) {
                 if !preview {
                     bytes = mended.map_or(bytes, |mended| mended.bytes);
-                    io::stdout().write_all(&bytes)?;
+                    Unheeded(io::stdout()).write_all(&bytes)?;
                 }
                 piped = Some(Splitter::new(source, Cursor::new(bytes), true)?);
             }
@@ -84,7 +93,7 @@ impl Totals {
             let diff = TextDiff::configure()
                 .timeout(std::time::Duration::from_secs(5))
                 .diff_lines(&mended.before, &mended.after);
-            write!(io::stdout(), "{}", diff.unified_diff().header(&name, &name))?;
+            write!(Unheeded(io::stdout()), "{}", diff.unified_diff().header(&name, &name))?;
             if mended.is_recoded {
                 report::tell(format_args!("{name} would be saved as UTF-8."));
             }

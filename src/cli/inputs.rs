@@ -53,6 +53,11 @@ impl Common {
         Ok(library)
     }
 
+    /// Whether `--context` names this URL.
+    pub fn has_context(&self, url: &str) -> bool {
+        self.contexts.iter().any(|(given, _)| contexts::key(given) == contexts::key(url))
+    }
+
     pub fn pipeline(&self, inputs: &[Input], settings: Settings) -> Result<Pipeline, Failure> {
         Ok(Pipeline::new(self.library(inputs)?, Settings { base: self.base.clone(), ..settings }))
     }

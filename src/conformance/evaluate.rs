@@ -2,38 +2,32 @@
 
 use std::collections::BTreeSet;
 use std::error::Error;
-use std::sync::Arc;
 
 use serde_json::Value as Json;
 
 use super::compare;
+use super::gather::{Gathered, nquads};
 use super::manifest::{Suite, Test, read_json, read_text};
 use super::results::{Outcome, TestResult};
 use crate::contexts::Library;
-use crate::export::{Format, encode_quads};
+use crate::finding::{Finding, Quoted, Severity};
 use crate::json::{self, Value};
 use crate::jsonld::{self, Arena, Dataset, Processor, RdfDirection, iri};
-use crate::pipeline::{Circumstances, Pipeline, Reading, Settings};
-use crate::source::Received;
+use crate::pipeline::{Pipeline, Settings, rules};
 
 /// Why a test failed.
 type Verdict = Result<(), Box<dyn Error>>;
 
 const EXPECTATIONS: [&str; 4] = ["expect", "expectErrorCode", "expectFindings", "expectPlaces"];
 
-fn nquads(quads: &[oxigraph::model::QuadRef<'_>]) -> String {
-    let mut out = Vec::new();
-    encode_quads(Format::NQuads, quads, &mut out);
-    String::from_utf8_lossy(&out).into_owned()
-}
-
 impl Suite {
-    pub fn run(&self, library: Library) -> Vec<TestResult> {
+    /// `is_given` tells the URLs of the contexts that the user supplies in place of the suite's own.
+    pub fn run(&self, library: Library, is_given: impl Fn(&str) -> bool) -> Vec<TestResult> {
         let library = match &self.base_iri {
             Some(url) => library.with_mirror(url, &self.folder),
             None => library,
         };
-        for (url, document) in &self.contexts {
+        for (url, document) in self.contexts.iter().filter(|(url, _)| !is_given(url)) {
             library.insert(url, document.clone());
         }
         let pipeline = Pipeline::new(library, Settings::default());
@@ -74,15 +68,14 @@ impl Suite {
         if !has_expectation && !test.is("PositiveSyntaxTest") {
             return Err(format!("the test has none of {}", EXPECTATIONS.join(", ")).into());
         }
-        let (text, url) = match &test.input {
-            Json::String(file) => {
-                (read_text(&self.folder.join(file))?, self.base_iri.as_ref().map(|base| iri::resolve(file, base)))
-            }
-            inline => (inline.to_string(), None),
-        };
+        let url = test.input.as_str().zip(self.base_iri.as_ref()).map(|(file, base)| iri::resolve(file, base));
         let base = test.option.base.clone().or(url);
         let is_standard = test.is("ExpandTest") || test.is("ToRDFTest");
         if is_standard {
+            let text = match &test.input {
+                Json::String(file) => read_text(&self.folder.join(file))?,
+                inline => inline.to_string(),
+            };
             let is_legacy = test.option.processing_mode.as_deref() == Some("json-ld-1.0");
             self.standard(
                 test,
@@ -92,8 +85,13 @@ impl Suite {
             )?;
         }
         if !is_standard || test.expect_findings.is_some() || test.expect_places.is_some() {
-            let pipeline = pipeline.with_settings(Settings { base, ..Settings::default() });
-            self.default_reading(test, text, &pipeline, test.expect.as_deref().filter(|_| !is_standard))?;
+            let pipeline = pipeline.with_settings(Settings {
+                base,
+                compare_features: true,
+                pointers: true,
+                ..Settings::default()
+            });
+            self.default_reading(test, &pipeline, test.expect.as_deref().filter(|_| !is_standard))?;
         }
         Ok(())
     }
@@ -131,24 +129,26 @@ impl Suite {
         compare::datasets(&nquads(&dataset.into_quads()), &read_text(&expected)?)
     }
 
-    fn default_reading(&self, test: &Test, text: String, pipeline: &Pipeline, expect: Option<&str>) -> Verdict {
-        let received = Received::whole(Arc::default(), text.into_bytes());
-        let product = |reading: &Reading<'_, '_>| {
-            (nquads(&reading.quads()), reading.features().iter().map(|(name, _)| name.bytes()).collect::<BTreeSet<_>>())
-        };
-        let (report, product) = pipeline.read(&received, &Circumstances::default(), product);
-        let (quads, places) = product.unwrap_or_default();
+    fn default_reading(&self, test: &Test, pipeline: &Pipeline, expect: Option<&str>) -> Verdict {
+        let report = Gathered::read(&test.input, &self.folder, pipeline)?;
+        let Gathered { quads, places, .. } = &report;
+        // A misspelt file name must not pass for a document without places.
+        let is_expected = |rule: &str| test.expect_findings.iter().flatten().any(|expected| expected == rule);
+        if let Some(error) = report.unread.as_ref().filter(|_| !is_expected(rules::INPUT_UNREADABLE.name)) {
+            return Err(error.to_string().into());
+        }
         if let Some(expected) = &test.expect_findings {
             let expected: BTreeSet<&str> = expected.iter().map(String::as_str).collect();
             // Notes are nobody's fault, so a suite need not list them.
-            let counts = |finding: &&crate::finding::Finding| {
-                finding.severity > crate::finding::Severity::Note || expected.contains(finding.rule())
-            };
+            let counts = |finding: &&Finding| finding.severity > Severity::Note || expected.contains(finding.rule());
             let found: BTreeSet<&str> = report.findings.iter().filter(counts).map(|finding| finding.rule()).collect();
             if found != expected {
                 let lines = report.findings.iter().filter(counts).filter(|finding| !expected.contains(finding.rule()));
-                let lines: String =
-                    lines.map(|finding| format!("\nline {}: {}", finding.line, finding.message())).collect();
+                let lines: String = lines
+                    .map(|finding| {
+                        format!("\n{} at {}: {}", finding.rule(), Quoted(&finding.pointer), finding.message())
+                    })
+                    .collect();
                 return Err(format!("expected the findings {expected:?}, but there were {found:?}{lines}").into());
             }
         }
@@ -158,7 +158,7 @@ impl Suite {
         if test.expect_error_code.is_some() && !test.is("ExpandTest") && !test.is("ToRDFTest") {
             return Err("`expectErrorCode` needs the type jld:ExpandTest or jld:ToRDFTest".into());
         }
-        expect.map_or(Ok(()), |file| compare::datasets(&quads, &read_text(&self.folder.join(file))?))
+        expect.map_or(Ok(()), |file| compare::datasets(quads, &read_text(&self.folder.join(file))?))
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod compare;
 mod evaluate;
+mod gather;
 mod manifest;
 mod results;
 

@@ -49,7 +49,7 @@ fn text(results: &[TestResult], out: &mut impl Write) -> io::Result<()> {
             Outcome::Skipped(why) => ("skip", &mut skipped, *why),
         };
         *count += 1;
-        writeln!(out, "{word} {}", Printable(&format!("{suite} {id}: {name}")))?;
+        writeln!(out, "{word} {}", Printable(format!("{suite} {id}: {name}").trim_end_matches([':', ' '])))?;
         why.lines().try_for_each(|line| writeln!(out, "     {}", Printable(line)))?;
     }
     writeln!(out, "{} passed, {failed} failed, {skipped} skipped", results.len() - failed - skipped)

@@ -105,6 +105,11 @@ impl<'a> Editor<'a> {
             let member = format!("{}{colon}{}", serde_json::Value::from(key), render(text, &value));
             let comma = separator(text, span, &spans[..spans.len().min(1)], 1);
             let (at, text) = match (spans.get(index), spans.last()) {
+                // The text may start with a member that the tree lacks, because its key comes again.
+                (Some(_), _) if index == 0 => {
+                    let first = text.len() - text[span.start as usize + 1..].trim_start().len();
+                    (first as u32, format!("{member}{comma}"))
+                }
                 (Some(next), _) => (next.start, format!("{member}{comma}")),
                 (None, Some(last)) => (last.end, format!("{comma}{member}")),
                 (None, None) => (span.start + 1, member),
@@ -222,6 +227,12 @@ mod tests {
         assert_eq!(result, "[\r\n\t1e0,\r\n\t\"x\"\r\n]");
         let result = edited("{\n  \"a\" : 1\n}", |editor, root| editor.insert(root, 0, "b", Value::object([])));
         assert_eq!(result, "{\n  \"b\" : {},\n  \"a\" : 1\n}");
+    }
+
+    #[test]
+    fn a_new_first_member_comes_before_a_key_that_is_repeated() {
+        let result = edited(r#"{"a": 1, "a": 2}"#, |editor, root| editor.insert(root, 0, "b", Value::object([])));
+        assert_eq!(result, r#"{"b": {}, "a": 1, "a": 2}"#);
     }
 
     #[test]

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use flate2::write::GzEncoder;
 
 use super::document::{Circumstances, Pipeline, Settings};
-use super::rules::{JSON_ENCODING, JSON_SYNTAX};
+use super::rules::JSON_ENCODING;
 use crate::finding::{Finding, Rule};
 use crate::json;
 use crate::source::{self, Encoding, MAX_DOCUMENT_BYTES, Received, Source, Splitter, Wrapping};
@@ -34,14 +34,14 @@ impl Pipeline {
         }
         let (before, narrow) = source::decode(&plain);
         let encoding = narrow.or(wrapping.encoding);
-        let (mut after, mut done, mut findings, mut is_json) = (String::new(), 0, 0, false);
+        let (mut after, mut done, mut findings, mut has_document) = (String::new(), 0, 0, false);
         for received in Splitter::new(source.clone(), Cursor::new(before.as_bytes().to_vec()), true)? {
             let mut received = received?;
             let end = received.offset + received.bytes.len();
             let count = pipeline.mend_document(&mut received, ignored);
             after.push_str(&before[done..received.offset]);
             after.push_str(&String::from_utf8_lossy(&received.bytes));
-            (done, findings, is_json) = (end, findings + count.unwrap_or(0), is_json || count.is_some());
+            (done, findings, has_document) = (end, findings + count.unwrap_or(0), has_document || count.is_some());
         }
         after.push_str(&before[done..]);
 
@@ -52,7 +52,7 @@ impl Pipeline {
             Some(_) if keeps_encoding => return Ok(None),
             _ => "",
         };
-        if !is_json || (after == before && !is_recoded) {
+        if !has_document || (after == before && !is_recoded) {
             return Ok(None);
         }
         let mut bytes = [mark, &after].concat().into_bytes();
@@ -70,16 +70,18 @@ impl Pipeline {
         }))
     }
 
-    /// Mends until nothing changes, and says how many findings had fixes. None if the document is not JSON.
+    /// Mends until nothing changes, and says how many findings went. None if it is no document of ours.
     fn mend_document(&self, received: &mut Received, ignored: &[&Rule]) -> Option<usize> {
         let wanted =
             |finding: &&Finding| !finding.fix.is_empty() && !ignored.iter().any(|rule| rule.name == finding.rule.name);
         let findings = |received: &Received| {
-            let findings = self.read(received, &Circumstances::default(), |_| ()).0.findings;
-            (!findings.iter().any(|finding| finding.rule.name == JSON_SYNTAX.name)).then_some(findings)
+            let (report, product) = self.read(received, &Circumstances::default(), |_| ());
+            product.map(|()| report.findings)
         };
+        // A fix can bring other findings to light, so the totals of all findings would not do.
+        let fixable = |findings: &[Finding]| findings.iter().filter(|finding| finding.rule.fixable).count();
         let mut current = findings(received)?;
-        let before = current.len();
+        let (before, mut has_changed) = (fixable(&current), false);
         for _ in 0..MAX_PASSES {
             let edits: Vec<_> = current.iter().filter(wanted).flat_map(|finding| &finding.fix).collect();
             if edits.is_empty() {
@@ -89,8 +91,8 @@ impl Pipeline {
             let edited = Received { source: received.source.clone(), bytes: text.into_bytes(), ..*received };
             // Wrapping can take a document past the limit on nesting. It is then better left as it was.
             let Some(next) = findings(&edited) else { break };
-            (*received, current) = (edited, next);
+            (*received, current, has_changed) = (edited, next, true);
         }
-        Some(before.saturating_sub(current.len()))
+        Some(before.saturating_sub(fixable(&current)).max(has_changed.into()))
     }
 }

@@ -59,6 +59,23 @@ pub(crate) fn tell_error(error: &dyn Display) {
     tell(format_args!("error: {}", Printable(&error.to_string())));
 }
 
+/// Output whose reader may leave early, as `head` does. The work goes on, because the exit status is the verdict.
+pub(crate) struct Unheeded<W>(pub W);
+
+fn unless_closed<T>(result: io::Result<T>, otherwise: T) -> io::Result<T> {
+    result.or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(otherwise) } else { Err(error) })
+}
+
+impl<W: Write> Write for Unheeded<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        unless_closed(self.0.write(bytes), bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        unless_closed(self.0.flush(), ())
+    }
+}
+
 /// A number with its noun.
 pub(crate) struct Count(pub usize, pub &'static str);
 

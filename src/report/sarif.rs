@@ -49,6 +49,12 @@ fn uri(source: &str) -> String {
     format!("{scheme}{}", utf8_percent_encode(path.strip_prefix("./").unwrap_or(&path), PATH))
 }
 
+/// In a message, braces mark placeholders (section 3.11.5) and `[text](target)` is a link (3.11.6).
+fn literal(message: &str) -> String {
+    let text = message.replace('{', "{{").replace('}', "}}");
+    if text.contains("](") { text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]") } else { text }
+}
+
 impl<W: Write> Reporter for Sarif<W> {
     fn document(&mut self, checked: &Checked<'_>) -> io::Result<()> {
         for finding in checked.findings {
@@ -57,7 +63,7 @@ impl<W: Write> Reporter for Sarif<W> {
                 "ruleId": finding.rule(),
                 "ruleIndex": rules::all().position(|rule| rule.name == finding.rule()),
                 "level": finding.severity.as_str(),
-                "message": {"text": finding.message()},
+                "message": {"text": literal(&finding.message())},
                 "locations": [{
                     "physicalLocation": {
                         "artifactLocation": {"uri": uri(checked.source)},

@@ -49,7 +49,7 @@ impl Tally {
     }
 
     /// One line a rule, the gravest first.
-    pub(super) fn table(&self) -> String {
+    pub fn table(&self) -> String {
         let width = self.totals.keys().map(|(_, rule)| rule.len()).max().unwrap_or(0);
         let mut table = String::new();
         for ((Reverse(severity), rule), Total { count, first, .. }) in &self.totals {
