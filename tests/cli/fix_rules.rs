@@ -42,6 +42,7 @@ const FAULTS: &[(&str, &[(&str, &str)])] = &[
     ("keyword-key", &[("\"type\" : \"Manifest", "\"@type\" : \"Manifest")]),
     ("navplace-value", &[("{\"type\": \"FeatureCollection\", \"features\": [{ ", "{ "), ("} }]},", "} },")]),
     ("navplace-value", &[("\t\t\"navPlace\" : {", "\t\t\"navPlace\" : [{"), ("]]}}]}", "]]}}]}]")]),
+    ("navplace-key", &[("\t\t\"navPlace\"", "\t\t\"nav_place\"")]),
     ("feature-member", &[("\"properties\":{}, ", "")]),
     ("coordinate-string", &[("[-9.20,3.87e1]", "[\"-9.20\",\"3.87e1\"]")]),
     ("ring-winding", &[("[2.50,0], [2E0, 2], [0,2]", "[0,2], [2E0, 2], [2.50,0]")]),

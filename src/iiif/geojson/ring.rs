@@ -90,6 +90,11 @@ impl<'a> Walk<'a, '_> {
         let area = Polygon::new(ring.iter().map(|&position| Coord::from(position)).collect(), Vec::new()).signed_area();
         if area != 0.0 && (area > 0.0) != is_exterior {
             ring.reverse();
+            // Such an edge was probably meant to cross the antimeridian, and then the ring runs the right way.
+            let jumps = |edge: &[Position]| (edge[0].longitude - edge[1].longitude).abs();
+            if ring.windows(2).map(jumps).any(|span| span > 180.0 && span < 360.0) {
+                return Some(positions.keep(&ring));
+            }
             // A note must leave the document's own triples as they are, so only the text is changed.
             let edit = self
                 .editor
