@@ -28,6 +28,7 @@ mod digest;
 mod export;
 mod finding;
 mod geometry;
+mod georeference;
 mod iiif;
 mod json;
 mod jsonld;

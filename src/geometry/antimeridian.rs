@@ -2,13 +2,10 @@
 //!
 //! The line from 170° to 190° becomes two: from 170° to 180°, and from -180° to -170°.
 
-use geo::{
-    BooleanOps, BoundingRect, Coord, CoordsIter, Geometry, LineString, MapCoords, MultiLineString, MultiPolygon,
-    Polygon, Rect,
-};
+use geo::{BoundingRect, Coord, Geometry, LineString, MapCoords, MultiLineString, MultiPolygon, Polygon, Rect};
 
 use super::make_valid;
-use super::overlay::{restore, simplest};
+use super::overlay::{clip, simplest};
 
 /// Which copy of the world a longitude lies in. The antimeridian itself belongs to the copy nearer to ours.
 fn sheet(longitude: f64) -> i32 {
@@ -70,9 +67,7 @@ fn cut_polygons(polygons: &MultiPolygon, bounds: Rect) -> Geometry {
         let margin = bounds.width().max(bounds.height()) / 100.0;
         let west = Coord { x: (centre - 180.0).max(bounds.min().x - margin), y: bounds.min().y - margin };
         let east = Coord { x: (centre + 180.0).min(bounds.max().x + margin), y: bounds.max().y + margin };
-        let mut inside = polygons.intersection(&Rect::new(west, east).to_polygon());
-        restore(&mut inside, polygons.coords_iter().chain([west, east]));
-        parts.extend(inside.map_coords(|coord| shift(coord, here)));
+        parts.extend(clip(polygons, Rect::new(west, east)).map_coords(|coord| shift(coord, here)));
     }
     // A shape that goes all the way round meets itself.
     let united = make_valid(&parts).map(|(_, united)| united);

@@ -7,6 +7,7 @@ mod write;
 
 pub(crate) use antimeridian::wrap;
 use geo::{Coord, Geometry};
+pub(crate) use overlay::{clip, polygons_of};
 pub(crate) use validity::{Defect, make_valid};
 
 /// A position on Earth, in degrees.

@@ -4,7 +4,7 @@
 //! So each ordinate is moved back to the input's, where one is that near.
 
 use geo::orient::Direction;
-use geo::{Coord, Geometry, MapCoordsInPlace, MultiPolygon, Orient};
+use geo::{BooleanOps, Coord, CoordsIter, Geometry, MapCoordsInPlace, MultiPolygon, Orient, Rect};
 
 pub(super) fn restore(result: &mut MultiPolygon, input: impl Iterator<Item = Coord>) {
     let (mut xs, mut ys): (Vec<f64>, Vec<f64>) = input.map(|coord| (coord.x, coord.y)).unzip();
@@ -28,4 +28,20 @@ pub(super) fn restore(result: &mut MultiPolygon, input: impl Iterator<Item = Coo
 pub(super) fn simplest(polygons: &MultiPolygon) -> Option<Geometry> {
     let mut polygons = polygons.orient(Direction::Default);
     if polygons.0.len() > 1 { Some(polygons.into()) } else { polygons.0.pop().map(Geometry::from) }
+}
+
+pub(crate) fn clip(polygons: &MultiPolygon, window: Rect) -> MultiPolygon {
+    let mut inside = polygons.intersection(&window.to_polygon());
+    restore(&mut inside, polygons.coords_iter().chain([window.min(), window.max()]));
+    inside
+}
+
+/// The parts of a geometry that have area.
+pub(crate) fn polygons_of(geometry: Geometry) -> MultiPolygon {
+    match geometry {
+        Geometry::Polygon(polygon) => polygon.into(),
+        Geometry::MultiPolygon(polygons) => polygons,
+        Geometry::GeometryCollection(members) => members.into_iter().flat_map(polygons_of).collect(),
+        _ => MultiPolygon::empty(),
+    }
 }

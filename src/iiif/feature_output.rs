@@ -30,8 +30,20 @@ impl<'a> Geography<'a> {
         let iri = self.iri(resource.id, bump);
         let manifest_iri = manifest.and_then(|manifest| self.iri(manifest.id, bump));
         let manifest_labels = manifest.map_or(&[][..], |manifest| manifest.labels);
-        let labels =
-            [place.located.labels, resource.labels, manifest_labels].into_iter().find(|labels| !labels.is_empty());
+        let canvas = self.canvas_of(place);
+        let canvas_iri = canvas.and_then(|canvas| self.iri(canvas.id, bump));
+        let canvas_labels = canvas.map_or(&[][..], |canvas| canvas.labels);
+        let labels = [place.located.labels, resource.labels, canvas_labels, manifest_labels]
+            .into_iter()
+            .find(|labels| !labels.is_empty());
+        let date = [Some(resource), canvas, manifest].into_iter().find_map(|resource| resource?.date);
+        let state = match (canvas.zip(canvas_iri), place.region) {
+            (Some((canvas, iri)), Some(region)) => {
+                content_state::of(canvas, Some(&format!("{iri}#{region}")), manifest_iri)
+            }
+            (Some((canvas, iri)), None) => content_state::of(canvas, Some(iri), manifest_iri),
+            (None, _) => content_state::of(resource, iri, manifest_iri),
+        };
         let picture = resource.picture.or(manifest.and_then(|manifest| manifest.picture));
         let text = |text: Option<&'a str>| Value::new(text.map_or(Kind::Null, Kind::String));
         let owned = |made: Option<String>| text(made.map(|made| &*bump.alloc_str(&made)));
@@ -43,13 +55,26 @@ impl<'a> Geography<'a> {
             ("resourceLabel", text(label::display(resource.labels))),
             ("manifest", text(manifest_iri)),
             ("manifestLabel", text(label::display(manifest_labels))),
-            ("date", text(resource.date.or(manifest.and_then(|manifest| manifest.date)))),
+            ("date", text(date)),
             ("thumbnail", owned(picture.map(Picture::url))),
-            ("contentState", owned(content_state::of(resource, iri, manifest_iri))),
+            ("contentState", owned(state)),
         ];
         let translations = labels.filter(|labels| labels.len() > 1).map(|labels| ("labels", language_map(labels)));
         let others = place.located.properties.clone().map(|properties| ("properties", properties));
-        Value::object(always.into_iter().chain(translations).chain(others))
+        let (count, residual, scale) = place
+            .map
+            .map(|map| map.spelt(bump))
+            .map_or((None, None, None), |(count, residual, scale)| (Some(count), residual, scale));
+        let if_any = [
+            ("canvas", canvas_iri.map(Kind::String)),
+            ("region", place.region.map(Kind::String)),
+            ("annotation", place.annotation.and_then(|id| self.iri(id, bump)).map(Kind::String)),
+            ("controlPoints", count.map(Kind::Number)),
+            ("residual", residual.map(Kind::Number)),
+            ("metresPerPixel", scale.map(Kind::Number)),
+        ];
+        let if_any = if_any.into_iter().filter_map(|(key, kind)| Some((key, Value::new(kind?))));
+        Value::object(always.into_iter().chain(if_any).chain(translations).chain(others))
     }
 }
 

@@ -31,6 +31,7 @@ pub(super) struct Gaps {
     annotation: Arc<Active>,
     selectors: Arc<Active>,
     image: Arc<Active>,
+    version_2: Arc<Active>,
     version_3: Arc<Active>,
 }
 
@@ -47,6 +48,7 @@ impl Gaps {
             plain_keys: compile(own["plainKeys"].clone()),
             version_4: compile(names.map(|name| (name, format!("http://iiif.io/api/presentation/4#{name}"))).collect()),
             annotation: compile(json!(Contexts::ANNOTATION.url())),
+            version_2: compile(json!(Contexts::PRESENTATION_2.url())),
             version_3: compile(json!(Contexts::PRESENTATION_3.url())),
             selectors: compile(json!("http://iiif.io/api/registry/selectors/context.json")),
             image: compile(json!("http://iiif.io/api/image/3/context.json")),
@@ -55,6 +57,10 @@ impl Gaps {
 
     pub fn is_standard_term(&self, name: &str) -> bool {
         name == "navPlace" || self.version_3.term(name).or(self.annotation.term(name)).is_some()
+    }
+
+    pub fn is_version_2_term(&self, name: &str) -> bool {
+        self.version_2.term(name).is_some()
     }
 
     /// `id` and `type` where a context wants `@id` and `@type`.

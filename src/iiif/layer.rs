@@ -5,7 +5,7 @@ use oxigraph::model::vocab::{rdf, rdfs, xsd};
 use oxigraph::model::{LiteralRef, NamedNodeRef, NamedOrBlankNodeRef};
 
 use super::label::Label;
-use super::place::{Geography, Place, place_iri};
+use super::place::{Geography, Place, PlaceSource, place_iri};
 use super::resource::{Class, Id, Resource};
 use crate::jsonld::Dataset;
 use crate::vocab;
@@ -50,10 +50,18 @@ impl<'a> Layer<'a, '_> {
         // A Range's `canvas#t=10,20` is a part of a Canvas, not another Canvas of the Manifest.
         let is_fragment = resource.class == Class::Canvas && resource.is_reference && resource.id.written.contains('#');
         let parent = resource.parent.filter(|_| !is_fragment);
-        if parent.is_none() && resource.date.is_none() {
+        if parent.is_none() && resource.date.is_none() && resource.version_2.is_none() {
             return;
         }
         let subject = self.node(resource.id);
+        if let Some(version_2) = resource.version_2 {
+            if let Some(class) = version_3_class(resource.class) {
+                self.dataset.add(subject, rdf::TYPE, class);
+            }
+            if let Some(thumbnail) = version_2.thumbnail {
+                self.link(subject, vocab::THUMBNAIL, thumbnail);
+            }
+        }
         if let Some(parent) = parent {
             self.link(subject, vocab::IS_PART_OF, self.geography[parent].id);
         }
@@ -78,12 +86,48 @@ impl<'a> Layer<'a, '_> {
         if let Some(feature) = located.feature {
             self.link(iri, vocab::FEATURE, feature);
         }
-        if let Some(manifest) = resource.manifest {
-            self.link(iri, vocab::MANIFEST, self.geography[manifest].id);
-            if matches!(resource.class, Class::Canvas | Class::Range) {
-                self.link(subject, vocab::IS_PART_OF, self.geography[manifest].id);
+        if place.source == PlaceSource::GeoJson {
+            located.labels.iter().for_each(|label| self.dataset.add(subject, rdfs::LABEL, literal(label)));
+        }
+        if let Some(annotation) = place.annotation {
+            self.link(iri, vocab::ANNOTATION, annotation);
+        }
+        if let Some(region) = place.region {
+            self.dataset.add(iri, vocab::REGION, LiteralRef::new_simple_literal(region));
+        }
+        if let Some(map) = place.map {
+            let (count, residual, scale) = map.spelt(self.bump);
+            self.dataset.add(iri, vocab::CONTROL_POINTS, LiteralRef::new_typed_literal(count, xsd::INTEGER));
+            for (property, metres) in [(vocab::ACCURACY, residual), (vocab::RESOLUTION, scale)] {
+                metres.inspect(|metres| {
+                    self.dataset.add(iri, property, LiteralRef::new_typed_literal(metres, xsd::DOUBLE))
+                });
             }
         }
+        let canvas = self.geography.canvas_of(place).map(|canvas| canvas.id);
+        if let Some(canvas) = canvas {
+            self.link(iri, vocab::CANVAS, canvas);
+            if resource.canvas.is_some() {
+                self.link(subject, vocab::IS_PART_OF, canvas);
+            }
+        }
+        if let Some(manifest) = resource.manifest.map(|manifest| self.geography[manifest].id) {
+            self.link(iri, vocab::MANIFEST, manifest);
+            for part in canvas.into_iter().chain((resource.class != Class::Manifest).then_some(resource.id)) {
+                let part = self.node(part);
+                self.link(part, vocab::IS_PART_OF, manifest);
+            }
+        }
+    }
+}
+
+fn version_3_class(class: Class) -> Option<NamedNodeRef<'static>> {
+    match class {
+        Class::Collection => Some(vocab::COLLECTION_CLASS),
+        Class::Manifest => Some(vocab::MANIFEST_CLASS),
+        Class::Canvas => Some(vocab::CANVAS_CLASS),
+        Class::Range => Some(vocab::RANGE_CLASS),
+        _ => None,
     }
 }
 

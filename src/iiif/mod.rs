@@ -3,18 +3,22 @@
 //! One walk over the JSON finds faults, mends the tree and collects places. The mended tree is then expanded, and
 //! [`TermWatcher`] turns what the expansion drops into findings. `check` and loading both do exactly this.
 
+mod annotation;
 mod content_state;
 mod context;
 mod date;
 mod feature_output;
 mod gaps;
 mod geojson;
+mod georef;
 mod label;
 mod layer;
 mod navplace;
 mod place;
+mod reference_layer;
 mod resource;
 pub(crate) mod rules;
+mod service;
 mod terms;
 mod walk;
 

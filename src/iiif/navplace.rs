@@ -2,7 +2,7 @@
 
 use super::context::{Contexts, Needs};
 use super::geojson::{self, Standard};
-use super::place::{Place, PlaceSource};
+use super::place::{Located, Place, PlaceSource};
 use super::resource::{self, Class, Id, ResourceIndex, has_type};
 use super::walk::{Surroundings, Walk};
 use crate::finding::{Quoted, rule};
@@ -46,7 +46,7 @@ rule! {
 }
 
 rule! {
-    /// A referenced Feature Collection is not among the inputs, and was not fetched.
+    /// Referenced GeoJSON, in `navPlace`, a service or an Annotation, is not among the inputs, and was not fetched.
     ///
     /// That is valid, but its places are missing from this run.
     ///
@@ -168,7 +168,7 @@ impl<'a> Walk<'a, '_> {
             self.empty(features);
         }
         for located in self.features(collection, Standard::NavPlace) {
-            self.geography.places.push(Place { source: PlaceSource::NavPlace, resource: host, located });
+            self.geography.places.push(Place::new(PlaceSource::NavPlace, host, located));
         }
     }
 
@@ -227,7 +227,10 @@ impl<'a> Walk<'a, '_> {
                     let edit = self.editor.remove(&mut reference.clone(), "features");
                     self.findings.add(&NAVPLACE_VALUE, features.key_span, problem).advise("Remove it.").fixed_by(edit);
                 }
-                self.follow(id, PlaceSource::NavPlace, host);
+                let features = self.follow(id);
+                self.geography
+                    .places
+                    .extend(features.into_iter().map(|located| Place::new(PlaceSource::NavPlace, host, located)));
             }
             None if reference.is_object() || reference.as_str().is_some_and(crate::jsonld::iri::is_http) => {
                 let problem =
@@ -246,21 +249,15 @@ impl<'a> Walk<'a, '_> {
         }
     }
 
-    /// Gives `host` the places of a GeoJSON document that it refers to.
-    pub(super) fn follow(&mut self, id: Id<'a>, source: PlaceSource, host: ResourceIndex) {
+    /// The Features of a GeoJSON document that this one refers to.
+    pub(super) fn follow(&mut self, id: Id<'a>) -> Vec<Located<'a>> {
         let base = self.base.or(self.geography.id.map(|id| id.written));
         let url = crate::jsonld::iri::mend(id.written, base).map_or(id.written, |url| self.bump.alloc_str(&url));
         self.geography.references.push(url);
-        match self.linked.target(url).and_then(|text| self.foreign_features(text)) {
-            Some(features) => self.geography.places.extend(features.into_iter().map(|located| Place {
-                source,
-                resource: host,
-                located,
-            })),
-            None => {
-                let problem = format!("The places are in {}, which is not among the inputs.", Quoted(url));
-                self.findings.add(&NAVPLACE_UNRESOLVED, id.span, problem).advise("Give that document too.");
-            }
-        }
+        self.linked.target(url).and_then(|text| self.foreign_features(text)).unwrap_or_else(|| {
+            let problem = format!("The places are in {}, which is not among the inputs.", Quoted(url));
+            self.findings.add(&NAVPLACE_UNRESOLVED, id.span, problem).advise("Give that document too.");
+            Vec::new()
+        })
     }
 }

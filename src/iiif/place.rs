@@ -6,7 +6,7 @@ use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
 use super::label::Label;
-use super::resource::{Id, Resource, ResourceIndex};
+use super::resource::{Class, Id, Resource, ResourceIndex};
 use crate::digest::Digest;
 use crate::geometry::Shape;
 use crate::json::{Span, Value};
@@ -23,12 +23,20 @@ pub(crate) trait Linked {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum PlaceSource {
     NavPlace,
+    Service,
+    Annotation,
+    Georeference,
+    GeoJson,
 }
 
 impl PlaceSource {
     pub fn as_str(self) -> &'static str {
         match self {
             Self::NavPlace => "navPlace",
+            Self::Service => "service",
+            Self::Annotation => "annotation",
+            Self::Georeference => "georeference",
+            Self::GeoJson => "geojson",
         }
     }
 }
@@ -50,6 +58,39 @@ pub(crate) struct Place<'a> {
     pub source: PlaceSource,
     pub resource: ResourceIndex,
     pub located: Located<'a>,
+    pub annotation: Option<Id<'a>>,
+    /// The media fragment that an Annotation targets.
+    pub region: Option<&'a str>,
+    pub map: Option<MapMeasures>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MapMeasures {
+    pub control_points: usize,
+    /// The residual in metres, and metres per pixel, if there is a footprint.
+    pub fit: Option<(f64, f64)>,
+}
+
+impl MapMeasures {
+    /// To a millimetre, and to six digits: the rest is the noise of the arithmetic.
+    pub(super) fn spelt<'a>(self, bump: &'a Bump) -> (&'a str, Option<&'a str>, Option<&'a str>) {
+        let spell = |number: f64| &*bump.alloc_str(&number.to_string());
+        let residual = self.fit.map(|(residual, _)| spell((residual * 1e3).round() / 1e3));
+        let scale = self.fit.map(|(_, scale)| spell(format!("{scale:.5e}").parse().unwrap_or(scale)));
+        (spell(self.control_points as f64), residual, scale)
+    }
+}
+
+impl<'a> Located<'a> {
+    pub(super) fn of(shape: Shape, bump: &'a Bump) -> Self {
+        Self { feature: None, wkt: bump.alloc_str(&shape.to_wkt()), shape, labels: &[], properties: None }
+    }
+}
+
+impl<'a> Place<'a> {
+    pub(super) fn new(source: PlaceSource, resource: ResourceIndex, located: Located<'a>) -> Self {
+        Self { source, resource, located, annotation: None, region: None, map: None }
+    }
 }
 
 #[derive(Default)]
@@ -65,6 +106,8 @@ pub(crate) struct Geography<'a> {
     /// The document is JSON of some other kind, and nothing can be read from it.
     pub is_foreign: bool,
     pub resources: Vec<Resource<'a>>,
+    /// The resources by id, as far as they have been asked for.
+    by_id: (FxHashMap<&'a str, ResourceIndex>, usize),
     pub places: Vec<Place<'a>>,
     /// The GeoJSON documents that this one refers to.
     pub references: Vec<&'a str>,
@@ -85,6 +128,31 @@ impl<'a> Index<ResourceIndex> for Geography<'a> {
 }
 
 impl<'a> Geography<'a> {
+    /// Of a document that is not JSON, and so has no places.
+    pub fn named(id: Option<&'a str>) -> Self {
+        Self { id: id.map(|written| Id { written, span: Span::default() }), ..Self::default() }
+    }
+
+    pub(super) fn add(&mut self, resource: Resource<'a>) -> ResourceIndex {
+        self.resources.push(resource);
+        ResourceIndex(self.resources.len() - 1)
+    }
+
+    /// The fullest description so far of the resource with this id.
+    pub(super) fn find(&mut self, id: &str) -> Option<ResourceIndex> {
+        let (index, indexed) = &mut self.by_id;
+        let fullness =
+            |resource: &Resource<'_>| (!resource.is_reference, resource.size.is_some(), resource.manifest.is_some());
+        for (at, resource) in self.resources.iter().enumerate().skip(*indexed) {
+            let known = index.entry(resource.id.written).or_insert(ResourceIndex(at));
+            if fullness(resource) > fullness(&self.resources[known.0]) {
+                *known = ResourceIndex(at);
+            }
+        }
+        *indexed = self.resources.len();
+        index.get(id).copied()
+    }
+
     /// The IRI or blank node that an id stands for in the document's graph.
     pub fn name(&self, id: Id<'a>, bump: &'a Bump) -> Name<'a> {
         let name = Name::new(self.resolved.get(&id.span).copied().unwrap_or(id.written));
@@ -100,9 +168,16 @@ impl<'a> Geography<'a> {
         Some(self.name(id, bump)).filter(|name| name.kind == NameKind::Iri).map(|name| name.text)
     }
 
+    /// The Canvas that an image or region is on, or that an Annotation targets.
+    pub(super) fn canvas_of(&self, place: &Place<'a>) -> Option<&Resource<'a>> {
+        let resource = &self[place.resource];
+        let is_target = place.annotation.is_some() && resource.class == Class::Canvas;
+        resource.canvas.map(|canvas| &self[canvas]).or(is_target.then_some(resource))
+    }
+
     /// Whether it has a place whose resource is described more fully in another document.
     pub fn has_second_hand_place(&self) -> bool {
-        self.places.iter().any(|place| self[place.resource].is_reference)
+        self.places.iter().any(|place| place.annotation.is_none() && self[place.resource].is_reference)
     }
 
     /// Names a place by what it says, so that one which is said twice is one. `scope` is the document's, for blank nodes.
@@ -113,7 +188,10 @@ impl<'a> Geography<'a> {
         labels.sort_unstable();
         labels.dedup();
         let labels = labels.iter().flat_map(|label| [label.language.unwrap_or(""), label.text]);
-        let parts = [scope, resource.text, place.source.as_str(), place.located.wkt].into_iter().chain(labels);
+        let parts = [scope, resource.text, place.source.as_str(), place.located.wkt]
+            .into_iter()
+            .chain(labels)
+            .chain(place.region);
         Digest::of(&parts.map(str::as_bytes).collect::<Vec<_>>())
     }
 }

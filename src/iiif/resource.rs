@@ -133,6 +133,66 @@ pub(crate) struct Resource<'a> {
     pub start: Option<&'a str>,
     /// It is only referred to here, and described in a document of its own.
     pub is_reference: bool,
+    /// The Canvas that it is a region of, or an image on.
+    pub canvas: Option<ResourceIndex>,
+    pub size: Option<Size>,
+    /// What Presentation 3 would say of it, if it is written in version 2.
+    pub version_2: Option<Version2<'a>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Version2<'a> {
+    pub thumbnail: Option<Id<'a>>,
+}
+
+impl<'a> Resource<'a> {
+    /// One of which nothing is known but its id.
+    pub(super) fn referenced(id: Id<'a>, class: Class, manifest: Option<ResourceIndex>) -> Self {
+        let (type_name, parent, labels, date, picture, start, canvas, size, version_2) = Default::default();
+        Self {
+            id,
+            class,
+            manifest,
+            is_reference: true,
+            type_name,
+            parent,
+            labels,
+            date,
+            picture,
+            start,
+            canvas,
+            size,
+            version_2,
+        }
+    }
+}
+
+/// Of a Canvas or an image, in pixels.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Size {
+    pub width: f64,
+    pub height: f64,
+}
+
+impl Size {
+    pub(super) fn new(width: Option<f64>, height: Option<f64>) -> Option<Self> {
+        Some(Self { width: width?, height: height? })
+            .filter(|size| [size.width, size.height].iter().all(|side| *side > 0.0 && *side < 1e12))
+    }
+}
+
+pub(super) fn size(object: &Value<'_>) -> Option<Size> {
+    Size::new(object.get("width")?.to_number(), object.get("height")?.to_number())
+}
+
+/// An id, and its media fragment. Any other fragment is part of the id.
+pub(super) fn split_fragment(id: &str) -> (&str, Option<&str>) {
+    match id.rsplit_once('#') {
+        Some((whole, fragment)) if fragment.starts_with("xywh=") || fragment.starts_with("t=") => {
+            (whole, Some(fragment))
+        }
+        _ => (id, None),
+    }
 }
 
 /// The first Canvas of a Range, with the region or moment that the Range names.
@@ -156,7 +216,7 @@ pub(super) fn with_fragment<'a>(canvas: &'a str, specific: &Value<'a>, bump: &'a
             .map(str::to_owned),
     };
     match specific.get("selector").and_then(|selectors| selectors.items().iter().find_map(fragment)) {
-        Some(fragment) if !canvas.contains('#') => bump.alloc_str(&format!("{canvas}#{fragment}")),
+        Some(fragment) if split_fragment(canvas).1.is_none() => bump.alloc_str(&format!("{canvas}#{fragment}")),
         _ => canvas,
     }
 }

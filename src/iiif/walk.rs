@@ -4,7 +4,7 @@ use bumpalo::Bump;
 
 use super::context::{Contexts, Knowledge, Needs, extension};
 use super::place::{Geography, Linked};
-use super::resource::{self, Class, Id, Picture, Resource, ResourceIndex};
+use super::resource::{self, Class, Id, Picture, Resource, ResourceIndex, Version2};
 use super::terms::IRI_INVALID;
 use super::{geojson, label};
 use crate::finding::Findings;
@@ -57,6 +57,7 @@ pub(super) struct Surroundings {
     /// The Manifest or Collection whose member it would be.
     pub parent: Option<ResourceIndex>,
     pub manifest: Option<ResourceIndex>,
+    pub canvas: Option<ResourceIndex>,
 }
 
 impl<'a> Walk<'a, '_> {
@@ -81,18 +82,29 @@ impl<'a> Walk<'a, '_> {
         let resource = class.is_structural().then(|| self.resource(object, class, around));
         if let Some(resource) = resource {
             inside.manifest = self.geography[resource].manifest;
+            inside.canvas = Some(resource).filter(|_| class == Class::Canvas);
+        } else if around.is_root && self.geography.is_geojson {
+            let needs = self.reference_layer(object, inside.contexts);
+            return self.leave_context(object, class, declaration, around, needs);
         }
         let mut needs = Needs::default();
         if object.get("navPlace").is_some() {
             needs = needs.and(self.navplace(object, resource, inside));
         }
+        // Annotations come last, when the Canvases that they target are known.
+        let (mut annotations, mut has_service) = (None, false);
         for member in
             object.members_mut().iter_mut().filter(|member| member.value.is_object() || member.value.is_array())
         {
+            has_service |= member.key == "service";
             let parent = match (class, member.key) {
-                (_, "@context" | "navPlace") => continue,
+                (_, "@context" | "navPlace" | "coordinates") => continue,
                 (_, "label" | "summary" | "metadata" | "requiredStatement") => {
                     self.without_resources(&mut member.value, inside);
+                    continue;
+                }
+                (_, "annotations") => {
+                    annotations = Some(&mut member.value);
                     continue;
                 }
                 (Class::Collection, "items" | "manifests" | "collections" | "members") => resource,
@@ -100,8 +112,18 @@ impl<'a> Walk<'a, '_> {
                 (Class::Sequence, "canvases") | (Class::Range, "items" | "ranges" | "members") => around.parent,
                 _ => None,
             };
-            let manifest = inside.manifest.filter(|_| !matches!(member.key, "partOf" | "within" | "seeAlso"));
-            needs = needs.and(self.value(&mut member.value, Surroundings { parent, manifest, ..inside }));
+            let is_inside = !matches!(member.key, "partOf" | "within" | "seeAlso");
+            let (manifest, canvas) = (inside.manifest.filter(|_| is_inside), inside.canvas.filter(|_| is_inside));
+            needs = needs.and(self.value(&mut member.value, Surroundings { parent, manifest, canvas, ..inside }));
+        }
+        if let Some(annotations) = annotations {
+            needs = needs.and(self.value(annotations, Surroundings { parent: None, ..inside }));
+        }
+        if has_service {
+            needs = needs.and(self.services(object, resource, inside));
+        }
+        if class == Class::Annotation {
+            needs = needs.and(self.annotation(object, Surroundings { parent: None, ..inside }));
         }
         self.leave_context(object, class, declaration, around, needs)
     }
@@ -147,6 +169,11 @@ impl<'a> Walk<'a, '_> {
             picture: Picture::of(object, class),
             start: (class == Class::Range).then(|| resource::start_of(object, self.bump)).flatten(),
             is_reference,
+            canvas: None,
+            size: resource::size(object),
+            version_2: resource::types(object).any(|name| name.starts_with("sc:")).then(|| Version2 {
+                thumbnail: object.get("thumbnail").and_then(|thumbnails| Id::of(thumbnails.items().first()?)),
+            }),
         };
         if let Some(manifest) = resource.manifest.filter(|_| class == Class::Canvas) {
             let picture = &mut self.geography.resources[manifest.0].picture;
@@ -161,18 +188,10 @@ impl<'a> Walk<'a, '_> {
         let wholes = object.get("partOf").or(object.get("within"))?.items();
         let manifest = wholes.iter().find(|whole| Class::of(whole) == Class::Manifest)?;
         let index = ResourceIndex(self.geography.resources.len());
-        self.geography.resources.push(Resource {
-            id: Id::of(manifest)?,
-            class: Class::Manifest,
+        Some(self.geography.add(Resource {
             type_name: Some("Manifest"),
-            parent: None,
-            manifest: Some(index),
             labels: label::read(manifest.get("label"), self.bump),
-            date: None,
-            picture: None,
-            start: None,
-            is_reference: true,
-        });
-        Some(index)
+            ..Resource::referenced(Id::of(manifest)?, Class::Manifest, Some(index))
+        }))
     }
 }

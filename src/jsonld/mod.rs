@@ -15,7 +15,7 @@ mod serialize;
 pub(crate) use context::{Active, Loader, Remote, Term};
 pub(crate) use error::Error;
 pub(crate) use expand::{Options, expand};
-pub(crate) use expanded::{Item, Name, NameKind};
+pub(crate) use expanded::{Item, Literal, Name, NameKind, Node, Property, Scalar};
 pub(crate) use observer::{Event, Observer, Role, Step, TermUse};
 pub(crate) use processor::{Arena, Processor};
 pub(crate) use rdf::{Dataset, RdfDirection};

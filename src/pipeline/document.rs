@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
+use oxigraph::io::RdfFormat;
 use oxigraph::model::{NamedNodeRef, QuadRef};
 use rustc_hash::FxHashMap;
 
 use super::batch::Targets;
+use super::rdf_input;
 use super::rules::{self, DOCUMENT_ID_MISSING, DOCUMENT_ID_REUSED, JSON_SYNTAX};
 use crate::contexts::Library;
 use crate::digest::Digest;
 use crate::finding::{Finding, Findings, Quoted, Severity};
 use crate::iiif::rules::JSON_DUPLICATE_KEY;
 use crate::iiif::{self, Geography, Knowledge, Linked, Survey, TermWatcher};
-use crate::json::{self, Cursor, Editor, Value};
+use crate::json::{self, Cursor, Editor, Span, Value};
 use crate::jsonld::{self, Arena, Dataset, Item, iri};
 use crate::source::{self, Part, Received};
 
@@ -148,7 +150,10 @@ impl Pipeline {
             rules::report_encoding(encoding, &mut passage.findings);
         }
         let roots = typed_arena::Arena::with_capacity(1);
-        let product = passage.parse().and_then(|root| passage.interpret(roots.alloc(root), product));
+        let product = match received.rdf_syntax {
+            Some(format) => passage.interpret_rdf(format, product),
+            None => passage.parse().and_then(|root| passage.interpret(roots.alloc(root), product)),
+        };
         (passage.locate(), product)
     }
 }
@@ -203,34 +208,58 @@ impl<'a> Passage<'a> {
         watcher.finish();
         let nodes = nodes.ok()?;
 
-        let content = Digest::of(&[self.text.trim().as_bytes(), base.unwrap_or("").as_bytes()]);
-        let graph = (lenient && !geography.is_context).then(|| self.graph_name(root, &geography));
-        if settings.strict && self.findings.0.iter().any(|finding| finding.severity == Severity::Error) {
+        let graph = (lenient && !geography.is_context).then(|| self.graph_name(root.span, &geography));
+        self.conclude(nodes, &geography, graph, product)
+    }
+
+    fn interpret_rdf<T>(&mut self, format: RdfFormat, product: impl FnOnce(&Reading<'_, '_>) -> T) -> Option<T> {
+        let (bump, lenient) = (&self.arena.bump, !self.pipeline.settings.exact);
+        let own_base = format!("urn:placegraph:document:{}/", self.content());
+        let base = self.base.or(lenient.then_some(&own_base));
+        let statements = rdf_input::read(self.text, format, base, bump, &mut self.findings)?;
+        let geography = Geography::named(statements.graph.or(self.received.source.url.as_deref()));
+        let graph = lenient.then(|| self.graph_name(Span::default(), &geography));
+        self.conclude(statements.nodes, &geography, graph, product)
+    }
+
+    fn content(&self) -> Digest {
+        Digest::of(&[self.text.trim().as_bytes(), self.base.unwrap_or("").as_bytes()])
+    }
+
+    fn conclude<T>(
+        &mut self,
+        nodes: &'a [Item<'a>],
+        geography: &Geography<'a>,
+        graph: Option<NamedNodeRef<'a>>,
+        product: impl FnOnce(&Reading<'_, '_>) -> T,
+    ) -> Option<T> {
+        let (bump, content) = (&self.arena.bump, self.content());
+        if self.pipeline.settings.strict && self.findings.0.iter().any(|finding| finding.severity == Severity::Error) {
             self.report.facts = Facts::default();
             return None;
         }
-        self.record_facts(content, &geography);
+        self.record_facts(content, geography);
         // 96 bits keep the blank nodes of any number of documents apart, even across processes.
         let scope = bumpalo::format!(in bump, "b{}x", &content.to_string()[..24]).into_bump_str();
-        Some(product(&Reading { arena: self.arena, scope, nodes, geography: &geography, graph }))
+        Some(product(&Reading { arena: self.arena, scope, nodes, geography, graph }))
     }
 
-    fn graph_name(&mut self, root: &Value<'a>, geography: &Geography<'a>) -> NamedNodeRef<'a> {
+    fn graph_name(&mut self, root: Span, geography: &Geography<'a>) -> NamedNodeRef<'a> {
         let bump = &self.arena.bump;
         let own = geography.id.and_then(|id| geography.iri(id, bump));
         let name = own.filter(|_| !self.circumstances.name_is_taken).unwrap_or_else(|| {
             // From the JSON rather than the text, so that the name survives re-indenting.
             let mut compact = Vec::new();
-            json::write_compact(
-                &json::parse(self.text, bump).map_or_else(|_| root.clone(), |parsed| parsed.root),
-                &mut compact,
-            );
+            match json::parse(self.text, bump) {
+                Ok(parsed) => json::write_compact(&parsed.root, &mut compact),
+                Err(_) => compact.extend(self.text.trim().as_bytes()),
+            }
             bump.alloc_str(&format!(
                 "urn:placegraph:document:{}",
                 Digest::of(&[&compact, self.base.unwrap_or("").as_bytes()])
             ))
         });
-        let span = geography.id.map_or(root.span, |id| id.span);
+        let span = geography.id.map_or(root, |id| id.span);
         match own {
             Some(own) if own != name => {
                 let problem = format!(

@@ -4,6 +4,7 @@ mod batch;
 mod document;
 mod mend;
 mod parallel;
+mod rdf_input;
 pub(crate) mod rules;
 mod run;
 

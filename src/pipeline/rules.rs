@@ -1,6 +1,7 @@
 //! The rules about a document as a whole, and the list of all rules.
 
 use super::document::Report;
+use super::rdf_input::RDF_SYNTAX;
 use crate::finding::{Findings, Quoted, Rule, rule};
 use crate::iiif::rules::*;
 use crate::json::{Span, SyntaxError};
@@ -80,6 +81,7 @@ pub(crate) static GROUPS: &[(&str, &[&Rule])] = &[
         &[
             &INPUT_UNREADABLE,
             &JSON_SYNTAX,
+            &RDF_SYNTAX,
             &JSON_ENCODING,
             &JSON_DUPLICATE_KEY,
             &JSONLD_INVALID,
@@ -110,6 +112,18 @@ pub(crate) static GROUPS: &[(&str, &[&Rule])] = &[
             &RING_WINDING,
             &GEOMETRY_INVALID,
             &GEOJSON_CRS,
+            &SERVICE_GEOJSON,
+        ],
+    ),
+    (
+        "Georeference Annotations",
+        &[
+            &GEOREF_DRAFT,
+            &GEOREF_MOTIVATION,
+            &GEOREF_TARGET,
+            &GEOREF_CONTROL_POINTS,
+            &GEOREF_TRANSFORMATION,
+            &GEOREF_MASK,
         ],
     ),
     (

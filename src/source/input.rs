@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use walkdir::WalkDir;
 
-use super::{Received, Source, SourceError, Splitter, fetch};
+use super::{Received, Source, SourceError, Splitter, fetch, syntax};
 use crate::jsonld::iri;
 
 const EXTENSIONS: [&str; 8] = ["json", "jsonld", "json-ld", "jsonl", "ndjson", "geojson", "geojsonl", "geojsonld"];
@@ -60,7 +60,7 @@ impl Input {
             .peekable();
         if files.peek().is_none() {
             let cause = io::Error::other(
-                "the folder holds no documents (.json, .jsonld, .jsonl or .geojson files, plain or gzipped)",
+                "the folder holds no documents (.json, .jsonld, .jsonl, .geojson or RDF files, plain or gzipped)",
             );
             return Box::new(std::iter::once(Err(SourceError { name, cause })));
         }
@@ -78,7 +78,9 @@ impl Input {
 fn is_document(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let plain = name.strip_suffix(".gz").unwrap_or(&name);
-    if plain.rsplit_once('.').is_some_and(|(_, extension)| EXTENSIONS.contains(&extension)) {
+    if plain.rsplit_once('.').is_some_and(|(_, extension)| EXTENSIONS.contains(&extension))
+        || syntax::by_name(plain).is_some()
+    {
         return true;
     }
     // Static sites and downloads name a file after its URL: `manifest`, `ms.12`, `manifest.json.1`.

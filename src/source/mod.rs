@@ -4,9 +4,12 @@ mod encoding;
 pub(crate) mod fetch;
 mod input;
 mod split;
+mod syntax;
 
 use std::io;
 use std::sync::Arc;
+
+use oxigraph::io::RdfFormat;
 
 pub(crate) use encoding::{Encoding, decode};
 pub(crate) use input::{Documents, Input, open};
@@ -29,7 +32,7 @@ pub(crate) struct Source {
 pub(crate) enum Part {
     Whole,
     Line,
-    /// An item of a top-level array.
+    /// An item of a top-level array, or a graph of an RDF dataset.
     Item(usize),
 }
 
@@ -44,12 +47,14 @@ pub(crate) struct Received {
     pub offset: usize,
     /// How the source was encoded, if it had to be decoded before it could be split. Only its first document says so.
     pub decoded_from: Option<Encoding>,
+    /// None for JSON.
+    pub rdf_syntax: Option<RdfFormat>,
     pub bytes: Vec<u8>,
 }
 
 impl Received {
     pub fn whole(source: Arc<Source>, bytes: Vec<u8>) -> Self {
-        Self { source, part: Part::Whole, start: (1, 1), offset: 0, decoded_from: None, bytes }
+        Self { source, part: Part::Whole, start: (1, 1), offset: 0, decoded_from: None, rdf_syntax: None, bytes }
     }
 
     /// Tells it from the other documents of its source.

@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use flate2::read::MultiGzDecoder;
 use jiter::{Jiter, Peek};
+use oxigraph::io::RdfFormat;
 
 use super::encoding::{Encoding, UTF_8_MARK, decode, is_wide};
-use super::{MAX_DOCUMENT_BYTES, Part, Received, Source};
+use super::{MAX_DOCUMENT_BYTES, Part, Received, Source, syntax};
 use crate::json;
 
 type Stream = Box<dyn BufRead + Send>;
@@ -117,6 +118,19 @@ impl Splitter {
         let (mut stream, wrapping) = Wrapping::remove(stream)?;
         let mut splitter = Self { source, encoding: wrapping.encoding, ready: VecDeque::new(), lines: None };
         let mut bytes = Vec::new();
+        (&mut stream)
+            .take(4096)
+            .read_to_end(&mut bytes)
+            .or_else(|error| if bytes.is_empty() { Err(error) } else { Ok(0) })?;
+        let is_json = bytes.trim_ascii_start().starts_with(b"{");
+        if let Some(format) =
+            syntax::by_name(&splitter.source.name).filter(|_| !is_json).or_else(|| syntax::by_content(&bytes))
+        {
+            read_rest(&mut stream, &mut bytes)?;
+            splitter.split_dataset(bytes, format, split_arrays);
+            return Ok(splitter);
+        }
+        stream = Box::new(Cursor::new(std::mem::take(&mut bytes)).chain(stream));
         let mut next_line = |bytes: &mut Vec<u8>| -> io::Result<_> {
             let start = bytes.len();
             while read_line(&mut stream, bytes)? && bytes[start..].trim_ascii().is_empty() && bytes.len() - start < 4096
@@ -143,6 +157,20 @@ impl Splitter {
             splitter.ready = [Received::whole(splitter.source.clone(), bytes)].into();
         }
         Ok(splitter)
+    }
+
+    fn split_dataset(&mut self, bytes: Vec<u8>, format: RdfFormat, split: bool) {
+        let whole =
+            |format, bytes| Received { rdf_syntax: Some(format), ..Received::whole(self.source.clone(), bytes) };
+        let graphs =
+            (split && format.supports_datasets()).then(|| syntax::graphs(std::str::from_utf8(&bytes).ok()?, format));
+        let item = |(at, graph): (usize, String)| Received {
+            part: Part::Item(at),
+            ..whole(RdfFormat::NQuads, graph.into_bytes())
+        };
+        self.ready = graphs
+            .flatten()
+            .map_or_else(|| [whole(format, bytes)].into(), |graphs| graphs.into_iter().enumerate().map(item).collect());
     }
 
     /// None if this is not an array of documents. Expanded JSON-LD is an array too, but of nodes that belong together.

@@ -6,9 +6,6 @@ use wkt::TryFromWkt;
 
 use crate::harness::{Scratch, in_test_data};
 
-/// The starts of the names of cases whose forms are not read yet.
-const NOT_YET: [&str; 4] = ["georeference-", "contexts-on-each-annotation", "version-2-service-", "tagged-region"];
-
 fn items(value: &Value) -> impl Iterator<Item = &Value> {
     value.as_array().unwrap().iter()
 }
@@ -67,9 +64,8 @@ fn broken_keys(name: &str, case: &Value) -> Vec<String> {
 #[ignore = "needs the cases in PLACEGRAPH_TEST_DATA"]
 fn every_key_of_every_case_holds() {
     let cases: Value = serde_json::from_slice(&std::fs::read(in_test_data("cases.json")).unwrap()).unwrap();
-    let is_ready = |name: &str| name == "georeference-context-last" || !NOT_YET.iter().any(|not| name.starts_with(not));
-    let ready: Vec<_> = cases.as_object().unwrap().iter().filter(|(name, _)| is_ready(name)).collect();
-    assert!(!ready.is_empty());
-    let broken: Vec<String> = ready.iter().flat_map(|(name, case)| broken_keys(name, case)).collect();
+    let cases = cases.as_object().unwrap();
+    assert_eq!(cases.len(), 59);
+    let broken: Vec<String> = cases.iter().flat_map(|(name, case)| broken_keys(name, case)).collect();
     assert!(broken.is_empty(), "{}", broken.join("\n"));
 }

@@ -66,6 +66,8 @@ fn the_cookbook_has_only_its_real_faults() {
         // The recipe serves versions 2 and 3 from one URL, so the two files have one id.
         ("0057-publishing-v2-and-v3--manifest-v3.json", "document-id-reused"),
         // Its id ends in a space.
+        // Its polygon has four corners, and does not come back to the first.
+        ("0139-geolocate-canvas-fragment--manifest.json", "ring-unclosed"),
         ("0229-behavior-ranges--manifest.json", "iri-invalid"),
     ];
     assert_eq!(faults, expected);

@@ -12,6 +12,7 @@ mod fix_files;
 mod fix_rules;
 mod graphs;
 mod harness;
+mod places;
 mod properties;
 mod public_documents;
 mod query;

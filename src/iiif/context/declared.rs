@@ -174,6 +174,11 @@ impl<'a> Walk<'a, '_> {
         }
     }
 
+    /// The contexts in force inside an object that has been walked.
+    pub(in crate::iiif) fn contexts_within(&self, object: &Value<'a>, outside: Contexts) -> Contexts {
+        object.get("@context").map_or(outside, |context| outside.and(self.declaration(context).contexts))
+    }
+
     fn declaration(&self, context: &Value<'a>) -> Declaration {
         let mut declaration = Declaration::default();
         // Null clears what comes before it.

@@ -45,6 +45,10 @@ impl Needs {
         Self { contexts: context.without(in_force), span, ..Self::default() }
     }
 
+    pub fn unasked(context: Contexts, in_force: Contexts) -> Self {
+        Self { unasked: context.without(in_force), ..Self::default() }
+    }
+
     pub fn and(self, other: Self) -> Self {
         Self {
             contexts: self.contexts.and(other.contexts),

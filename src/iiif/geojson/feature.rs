@@ -64,6 +64,19 @@ impl<'a> Walk<'a, '_> {
         features.iter_mut().flat_map(|feature| self.member_of_collection(feature, standard)).collect()
     }
 
+    /// The located Features of GeoJSON that is written as a string.
+    pub(in crate::iiif) fn features_in_text(&mut self, text: &Value<'a>) -> Vec<Located<'a>> {
+        let features = text.as_str().and_then(|text| self.foreign_features(text)).unwrap_or_default();
+        if features.is_empty() {
+            self.invalid::<()>(
+                text.span,
+                "This text is not GeoJSON with a geometry",
+                "Make the GeoJSON itself the body.",
+            );
+        }
+        features
+    }
+
     /// The located Features of another document. Its faults are reported when it is read itself.
     pub(in crate::iiif) fn foreign_features(&mut self, text: &'a str) -> Option<Vec<Located<'a>>> {
         let mut root = json::parse(text, self.bump).ok()?.root;
@@ -81,7 +94,7 @@ impl<'a> Walk<'a, '_> {
         Some(features)
     }
 
-    fn collection(&mut self, collection: &mut Value<'a>, standard: Standard) {
+    pub(in crate::iiif) fn collection(&mut self, collection: &mut Value<'a>, standard: Standard) {
         let rule = if standard == Standard::NavPlace { &NAVPLACE_VALUE } else { &FEATURE_MEMBER };
         self.feature_id(collection, standard);
         self.crs(collection);
@@ -165,8 +178,7 @@ impl<'a> Walk<'a, '_> {
     }
 
     fn bare_geometry(&mut self, geometry: &mut Value<'a>) -> Option<Located<'a>> {
-        let shape = self.shape(geometry)?;
-        Some(Located { feature: None, wkt: self.bump.alloc_str(&shape.to_wkt()), shape, labels: &[], properties: None })
+        Some(Located::of(self.shape(geometry)?, self.bump))
     }
 
     fn feature(&mut self, feature: &mut Value<'a>, standard: Standard) -> Option<Located<'a>> {
@@ -201,7 +213,7 @@ impl<'a> Walk<'a, '_> {
         Some(Located { feature: Some(self.identify(feature)), shape, wkt, labels, properties })
     }
 
-    fn feature_members(&mut self, feature: &mut Value<'a>) {
+    pub(in crate::iiif) fn feature_members(&mut self, feature: &mut Value<'a>) {
         let report = |walk: &mut Self, span, problem: &str, advice: &str, edit| {
             let problem = format!("The Feature {problem}, so strict GeoJSON readers will refuse it.");
             walk.findings.add(&FEATURE_MEMBER, span, problem).advise(advice).fixed_by(edit);

@@ -33,7 +33,18 @@ pub(super) fn is_geojson(value: &Value<'_>) -> bool {
     types(value).any(|name| matches!(name, "Feature" | "FeatureCollection") || GEOMETRY_TYPES.contains(&name))
 }
 
-fn feature_of(geometry: Value<'_>) -> Value<'_> {
+/// Whether it is GeoJSON that is all here, rather than a reference.
+pub(super) fn has_content(value: &Value<'_>) -> bool {
+    let holds = |key| value.get(key).is_some_and(|content| content.get("coordinates").is_some());
+    match is_geojson(value) {
+        true => ["features", "geometry", "coordinates", "geometries"].iter().any(|key| value.get(key).is_some()),
+        false => {
+            holds("geometry") || value.get("features").is_some_and(|features| features.items().iter().any(is_feature))
+        }
+    }
+}
+
+pub(super) fn feature_of(geometry: Value<'_>) -> Value<'_> {
     Value::object([("type", Value::string("Feature")), ("properties", Value::object([])), ("geometry", geometry)])
 }
 

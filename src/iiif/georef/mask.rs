@@ -1,0 +1,222 @@
+//! The part of an image that is the map.
+
+use geo::{BoundingRect, Coord, Distance, Euclidean, MultiPolygon, Point, Polygon, Rect, Rotate, Translate};
+
+use super::svg::Drawing;
+use crate::finding::{Quoted, Severity, rule};
+use crate::geometry;
+use crate::georeference::ControlPoint;
+use crate::iiif::annotation::{SOURCE, key_among};
+use crate::iiif::resource::{self, Id, Size};
+use crate::iiif::walk::Walk;
+use crate::json::{Span, Value};
+
+rule! {
+    /// The mask of a Georeference Annotation repeats a vertex, crosses itself, or reaches outside the image. It is an error
+    /// if it cannot be read, or has what the extension forbids: `viewBox`, `transform`, several shapes, a shape other than
+    /// `polygon` or `rect`, or a size that is not the image's.
+    ///
+    /// Clients draw such a map wrongly, or not at all.
+    ///
+    /// It is read as SVG says, cleaned, and clipped to the image. If nothing is left, the whole image is used.
+    GEOREF_MASK = "georef-mask", Warning
+}
+
+/// Masks are drawn by hand, and rounded.
+const SLACK_PIXELS: f64 = 1.0;
+
+fn whole(size: Size) -> Rect {
+    Rect::new((0.0, 0.0), (size.width, size.height))
+}
+
+/// `x,y,w,h` in pixels or per cent, as both the Image API and Media Fragments write it.
+fn region(text: &str, size: Option<Size>) -> Option<Rect> {
+    match text.trim() {
+        "full" => return size.map(whole),
+        "square" => {
+            let (image, side) = (whole(size?), size?.width.min(size?.height));
+            let half = Coord { x: side, y: side } / 2.0;
+            return Some(Rect::new(image.center() - half, image.center() + half));
+        }
+        _ => {}
+    }
+    let (unit, numbers) = text.trim().split_once(':').unwrap_or(("pixel", text));
+    let (across, down) = if unit == "pixel" { (1.0, 1.0) } else { (size?.width / 100.0, size?.height / 100.0) };
+    let numbers: Vec<f64> = numbers.split(',').map(number).collect::<Option<_>>()?;
+    let [x, y, w, h] = numbers[..] else { return None };
+    let (right, bottom) = size.map_or((f64::MAX, f64::MAX), |size| (size.width, size.height));
+    let (min, max) = ((x * across, y * down), (((x + w) * across).min(right), ((y + h) * down).min(bottom)));
+    (min.0 < max.0 && min.1 < max.1).then(|| Rect::new(min, max))
+}
+
+fn number(text: &str) -> Option<f64> {
+    text.trim().parse().ok().filter(|number: &f64| (0.0..1e12).contains(number))
+}
+
+/// The size that the Image API's `size` parameter gives a region.
+fn scaled(text: &str, region: Rect) -> Option<Size> {
+    let (width, height) = (region.width(), region.height());
+    let by = |factor: f64| Size::new(Some(width * factor), Some(height * factor));
+    let text = text.trim().trim_start_matches('^');
+    match (text.strip_prefix("pct:"), text.trim_start_matches('!').split_once(',')) {
+        (Some(percent), _) => by(number(percent)? / 100.0),
+        (_, Some((w, ""))) => by(number(w)? / width),
+        (_, Some(("", h))) => by(number(h)? / height),
+        (_, Some((w, h))) if text.starts_with('!') => by((number(w)? / width).min(number(h)? / height)),
+        (_, Some((w, h))) => Size::new(number(w), number(h)),
+        _ => by(1.0).filter(|_| matches!(text, "full" | "max")),
+    }
+}
+
+/// An Image API Selector makes a new image, in whose pixels the control points are.
+fn derived_image(selector: &Value<'_>, region: Rect) -> Option<Polygon> {
+    let parameter = |key, default| selector.get(key).and_then(Value::as_text).unwrap_or(default);
+    let image = whole(scaled(parameter("size", "max"), region)?);
+    // Mirroring leaves the outline as it is. With y downward, a positive angle turns clockwise, as the API's does.
+    let turned = image.to_polygon().rotate_around_center(number(parameter("rotation", "0").trim_start_matches('!'))?);
+    let corner = turned.bounding_rect()?.min();
+    Some(turned.translate(-corner.x, -corner.y))
+}
+
+impl<'a> Walk<'a, '_> {
+    /// None if neither the target nor its selector says how large the map is.
+    pub(super) fn mask(
+        &mut self,
+        target: &Value<'a>,
+        size: Option<Size>,
+        points: &[ControlPoint],
+    ) -> Option<MultiPolygon> {
+        let selectors = target.get("selector").map_or(&[][..], Value::items);
+        let svg = selectors
+            .iter()
+            .filter_map(|selector| selector.get("value").or(selector.get("chars")))
+            .find(|value| value.as_str().is_some_and(|text| text.trim_start().starts_with('<')));
+        let image_api =
+            selectors.iter().find(|selector| resource::types(selector).any(|name| name.ends_with("ImageApiSelector")));
+        let id = Id::of(target.get(key_among(target, SOURCE)).unwrap_or(target)).map_or("", |id| id.written);
+        let fragment = resource::split_fragment(resource::with_fragment(id, target, self.bump)).1;
+        let xywh = fragment.and_then(|fragment| fragment.split('&').find_map(|part| part.strip_prefix("xywh=")));
+        let mut size = size;
+        let selected = match (svg, image_api, xywh, selectors.first()) {
+            (Some(svg), ..) => self.svg_mask(svg, &mut size),
+            (None, Some(selector), ..) => self.image_api_mask(selector, size, points).map(MultiPolygon::from),
+            (None, None, Some(xywh), _) => match region(xywh, size) {
+                Some(region) => Some(region.to_polygon().into()),
+                None => self.unreadable_mask(target.span, &format!("{} is no region of the image", Quoted(xywh))),
+            },
+            (None, None, None, Some(other)) => {
+                self.unreadable_mask(other.span, "it is not an SVG or Image API Selector")
+            }
+            (None, None, None, None) => None,
+        };
+        let mask = selected.or_else(|| Some(whole(size?).to_polygon().into()));
+        if mask.is_none() {
+            self.wrong_target(target.span, "The target has neither a size nor a mask");
+        }
+        mask
+    }
+
+    fn unreadable_mask<T>(&mut self, span: Span, why: &str) -> Option<T> {
+        (self.findings.add(
+            &GEOREF_MASK,
+            span,
+            format!("The mask cannot be read: {why}. The whole image is used instead."),
+        ))
+        .advise("Write an SvgSelector with one `polygon` or `rect`.")
+        .at_level(Severity::Error);
+        None
+    }
+
+    fn image_api_mask(&mut self, selector: &Value<'a>, size: Option<Size>, points: &[ControlPoint]) -> Option<Polygon> {
+        let region = region(selector.get_str("region").unwrap_or("full"), size);
+        let Some((region, image)) = region.and_then(|region| Some((region, derived_image(selector, region)?))) else {
+            return self.unreadable_mask(selector.span, "its region, size or rotation does not fit the image");
+        };
+        let holds = |area: &Polygon| {
+            points.iter().filter(|point| Euclidean.distance(&Point(point.pixel), area) <= SLACK_PIXELS).count()
+        };
+        if holds(&region.to_polygon()) == points.len() && 2 * holds(&image) < points.len() {
+            let problem = "The control points are in pixels of the whole image, not of the region that is selected, and are read so. Other clients may misplace the map.";
+            self.findings.add(&GEOREF_MASK, selector.span, problem).advise("Select the region with an SvgSelector.");
+            return Some(region.to_polygon());
+        }
+        Some(image)
+    }
+
+    fn svg_mask(&mut self, svg: &Value<'a>, size: &mut Option<Size>) -> Option<MultiPolygon> {
+        let mut drawing = match Drawing::parse(svg.as_str()?, *size) {
+            Ok(drawing) => drawing,
+            Err(why) => return self.unreadable_mask(svg.span, &why),
+        };
+        if size.zip(drawing.size).is_some_and(|(image, drawn)| image != drawn) {
+            drawing.forbidden.get_or_insert_with(|| "a size other than the image's".to_owned());
+        }
+        *size = size.or(drawing.size);
+        let mut faults = Vec::new();
+        let mut polygons = Vec::new();
+        for mut ring in drawing.rings {
+            let written = ring.0.len();
+            ring.0.dedup();
+            faults.extend((ring.0.len() < written).then_some("repeats a vertex"));
+            polygons.push(Polygon::new(ring, Vec::new()));
+        }
+        let mut mask = MultiPolygon(polygons);
+        if let Some((_, valid)) = geometry::make_valid(&mask.0) {
+            faults.push("crosses itself");
+            mask = geometry::polygons_of(valid);
+        }
+        if let Some((image, bounds)) = size.map(whole).zip(mask.bounding_rect()) {
+            let (before, beyond) = (image.min() - bounds.min(), bounds.max() - image.max());
+            if before.x.max(before.y).max(beyond.x).max(beyond.y) > SLACK_PIXELS {
+                faults.push("reaches outside the image");
+                mask = geometry::clip(&mask, image);
+            }
+        }
+        if mask.0.is_empty() {
+            return self.unreadable_mask(svg.span, "it encloses no part of the image");
+        }
+        faults.dedup();
+        if let Some(what) = drawing.forbidden {
+            (self.findings.add(
+                &GEOREF_MASK,
+                svg.span,
+                format!("The mask has {what}, which the extension forbids, so clients may misread it."),
+            ))
+            .advise("Write one `polygon` or `rect`, in pixels of the image.")
+            .at_level(Severity::Error);
+        } else if !faults.is_empty() {
+            let problem = format!("The mask {}, so clients may draw the map wrongly.", faults.join(" and "));
+            self.findings
+                .add(&GEOREF_MASK, svg.span, problem)
+                .advise("List each corner once, in order around the map.");
+        }
+        Some(mask)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn regions_and_sizes_are_those_of_the_image_api_s_examples() {
+        let size = Size::new(Some(300.0), Some(200.0));
+        for (text, min, max) in [
+            ("square", (50., 0.), (250., 200.)),
+            ("125,15,200,200", (125., 15.), (300., 200.)),
+            ("pct:10,20,50,25", (30., 40.), (180., 90.)),
+        ] {
+            assert_eq!(region(text, size), Some(Rect::new(min, max)), "{text}");
+        }
+        for (text, width, height) in [
+            ("150,", 150., 100.),
+            (",150", 225., 150.),
+            ("^pct:120", 360., 240.),
+            ("225,100", 225., 100.),
+            ("!225,100", 150., 100.),
+        ] {
+            assert_eq!(scaled(text, region("full", size).unwrap()), Size::new(Some(width), Some(height)), "{text}");
+        }
+        assert_eq!(region("400,0,10,10", size), None);
+    }
+}

@@ -1,0 +1,134 @@
+//! The `transformation` and `resourceCrs` that a Georeference Annotation asks for.
+
+use super::draft::DraftForms;
+use crate::finding::{Quoted, rule};
+use crate::georeference::{MAX_SPLINE_POINTS, Method, Projection, Remark};
+use crate::iiif::resource::types;
+use crate::iiif::walk::Walk;
+use crate::json::{Editor, Kind, Span, Value};
+
+rule! {
+    /// The transformation is of a type that the extension lacks (`helmert` is common), the control points cannot bear
+    /// it, or the `resourceCrs` is not supported.
+    ///
+    /// Other clients fall back on their default, and put the map somewhere else or nowhere.
+    ///
+    /// `helmert` and `projective` are read as such. Otherwise the footprint comes from the polynomial of the highest order
+    /// that fits, up to the one asked for; and from Web Mercator if the projection cannot be used.
+    GEOREF_TRANSFORMATION = "georef-transformation", Warning
+}
+
+pub(super) struct Recipe {
+    pub method: Method,
+    pub projection: Option<Projection>,
+    method_span: Span,
+    projection_span: Span,
+}
+
+impl<'a> Walk<'a, '_> {
+    pub(super) fn transformation(&mut self, body: &mut Value<'a>, drafts: &mut DraftForms) -> Recipe {
+        let span_of = |key| body.get(key).map_or(body.span, |value| value.span);
+        let (method_span, projection_span) = (span_of("transformation"), span_of("resourceCrs"));
+        let projection = body.get("resourceCrs").filter(|crs| !crs.is_null()).and_then(|crs| self.projection(crs));
+        let written = body.get_mut("transformation").filter(|written| !written.is_null());
+        let method = written.map_or(Method::AFFINE, |written| self.method(written, drafts));
+        Recipe { method, projection, method_span, projection_span }
+    }
+
+    fn projection(&mut self, crs: &Value<'a>) -> Option<Projection> {
+        let definition = crs.get_str("definition").or(crs.get_str("id")).or(crs.as_str()).unwrap_or_default();
+        Projection::parse(definition).unwrap_or_else(|cause| {
+            let problem = format!(
+                "The projection {} is not supported ({cause}), so the map is fitted in Web Mercator.",
+                Quoted(definition)
+            );
+            self.findings
+                .add(&GEOREF_TRANSFORMATION, crs.span, problem)
+                .advise("The footprint is less true the larger the map is.");
+            None
+        })
+    }
+
+    fn method(&mut self, written: &mut Value<'a>, drafts: &mut DraftForms) -> Method {
+        if let Some(order) = written.member("order").cloned().filter(|_| written.get("options").is_none()) {
+            drafts.note(order.key_span, "`order` outside `options`");
+            Editor::TREE_ONLY.remove(written, "order");
+            Editor::annotate(written, "options", Value::object([("order", order.value)]));
+        }
+        let order = written
+            .get_mut("options")
+            .and_then(|options| options.get_mut("order"))
+            .map_or(1, |order| self.order(order, drafts));
+        let name = types(written).next().or(written.as_str()).unwrap_or_default();
+        let method = match name.to_ascii_lowercase().as_str() {
+            "thinplatespline" | "tps" => Method::ThinPlateSpline,
+            "helmert" => Method::Helmert,
+            "projective" => Method::Projective,
+            "polynomial2" => Method::Polynomial(2),
+            "polynomial3" => Method::Polynomial(3),
+            _ => Method::Polynomial(order),
+        };
+        if !written.is_object() || !matches!(name, "polynomial" | "thinPlateSpline") {
+            let span = written.get("type").map_or(written.span, |name| name.span);
+            let what = if written.is_object() && !name.is_empty() {
+                format!("The extension has no transformation {}", Quoted(name))
+            } else {
+                "The transformation is not an object with a `type`".to_owned()
+            };
+            (self.findings.add(
+                &GEOREF_TRANSFORMATION,
+                span,
+                format!("{what}, so other clients may use another. It is read as {method}."),
+            ))
+            .advise("The published types are `polynomial` and `thinPlateSpline`.");
+            self.geography.reported.push(span);
+        }
+        method
+    }
+
+    fn order(&mut self, order: &mut Value<'a>, drafts: &mut DraftForms) -> usize {
+        match order.to_number() {
+            Some(0.0) => drafts.replace(order, Value::new(Kind::Number("1")), "an `order` of 0"),
+            Some(number @ (1.0 | 2.0 | 3.0)) => return number as usize,
+            number => {
+                let read_as = number.map_or(1, |number| (number as usize).clamp(1, 3));
+                let problem = format!("The order is not 1, 2 or 3, so clients may refuse it. It is read as {read_as}.");
+                self.findings.add(&GEOREF_TRANSFORMATION, order.span, problem).advise("Write one of those.");
+                return read_as;
+            }
+        }
+        1
+    }
+
+    pub(super) fn remark_on_transformation(&mut self, remark: Remark, recipe: &Recipe, points: usize) {
+        let wanted = recipe.method;
+        let (span, problem, advice) = match remark {
+            Remark::Simplified(used) => {
+                let (why, advice) = if points < wanted.least_points() {
+                    (
+                        format!("takes {} control points, and there are {points}", wanted.least_points()),
+                        "Add more, or ask for less.",
+                    )
+                } else if wanted == Method::ThinPlateSpline && points > MAX_SPLINE_POINTS {
+                    (
+                        format!("is limited to {MAX_SPLINE_POINTS} control points here, and there are {points}"),
+                        "Thin them out.",
+                    )
+                } else {
+                    (
+                        "runs wild, or is not determined, with these control points".to_owned(),
+                        "Spread them over the whole map.",
+                    )
+                };
+                (recipe.method_span, format!("Fitting {wanted} {why}, so the footprint comes from {used}."), advice)
+            }
+            Remark::OutsideProjection => (
+                recipe.projection_span,
+                "A control point is outside this projection, so the map is fitted in Web Mercator.".to_owned(),
+                "Check both.",
+            ),
+            _ => return,
+        };
+        self.findings.add(&GEOREF_TRANSFORMATION, span, problem).advise(advice);
+    }
+}
