@@ -75,8 +75,10 @@ impl Reader {
         let mut seen = rustc_hash::FxHashSet::default();
         let mut geojson = Writer::new(export::Format::GeoJson, Vec::new());
         // Writing to memory cannot fail.
-        let _ =
-            features.iter().filter(|(name, _)| seen.insert(*name)).try_for_each(|(_, feature)| geojson.push(feature));
+        let _ = features
+            .iter()
+            .filter(|feature| seen.insert(feature.name))
+            .try_for_each(|feature| geojson.push(&feature.json));
         let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap_or_default();
         Document {
             findings: report.findings,
@@ -106,7 +108,7 @@ impl Reader {
             fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()> {
                 let Delivery { received, report, product, .. } = delivery.map_err(io::Error::other)?;
                 self.1.extend(report.findings.into_iter().map(|finding| (received.source.name.clone(), finding)));
-                product.flatten().map_or(Ok(()), |prepared| self.0.add(prepared).map_err(io::Error::other))
+                product.flatten().map_or(Ok(()), |prepared| self.0.apply(&[prepared]).map_err(io::Error::other))
             }
         }
         let inputs = paths.into_iter().map(|path| Input::Path(path.as_ref().to_owned())).collect();

@@ -7,7 +7,7 @@ use super::{Failure, Status, explain, fix};
 use crate::finding::{Rule, Severity};
 use crate::pipeline::{Consumer, Delivery, Report, Settings, rules};
 use crate::report::{self, Checked, Format, Reporter, Tally, Unheeded};
-use crate::source::{Documents, Input, SourceError};
+use crate::source::{Input, SourceError};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Deny {
@@ -69,7 +69,7 @@ impl Consumer for Checking<'_> {
 pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let pipeline = common.pipeline(&args.inputs, Settings { compare_features: true, ..Settings::default() })?;
     let (mut documents, mut has_unwritten) =
-        (Box::new(Documents::new(args.inputs.clone(), true)) as Box<dyn Iterator<Item = _> + Send>, false);
+        (Box::new(common.documents(args.inputs.clone(), true)) as Box<dyn Iterator<Item = _> + Send>, false);
     let mut out: Box<dyn Write> = Box::new(anstream::stdout().lock());
     if args.fix || args.diff {
         let outcome = fix::run(&args.inputs, &pipeline, &args.ignore, args.diff)?;

@@ -10,9 +10,10 @@ use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status};
 use crate::digest::Digest;
 use crate::export::{Canonical, Destination, Format, Writer, encode_quads};
+use crate::iiif::Feature;
 use crate::pipeline::{Consumer, Delivery, Reading, Settings};
 use crate::report::Summary;
-use crate::source::{Documents, Input, SourceError};
+use crate::source::{Input, SourceError};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -42,7 +43,7 @@ pub(super) struct Args {
 
 enum Product {
     Chunk(Vec<u8>),
-    Features(Vec<(Digest, Vec<u8>)>),
+    Features(Vec<Feature>),
     Quads(Vec<Quad>),
 }
 
@@ -92,7 +93,7 @@ impl Consumer for Converting {
             Some(Product::Chunk(chunk)) => self.writer.push(&chunk)?,
             Some(Product::Quads(quads)) => self.canonical.add(quads),
             Some(Product::Features(features)) => {
-                for (name, mut feature) in features {
+                for Feature { name, json: mut feature, .. } in features {
                     if self.places.insert(name) {
                         feature.extend((self.format == Format::GeoJsonLines).then_some(b'\n'));
                         self.writer.push(&feature)?;
@@ -124,7 +125,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let writer = Writer::new(format, Destination::create(args.output.as_deref())?);
     let (canonical, places, summary) = Default::default();
     let mut converting = Converting { format, writer, canonical, places, summary };
-    let documents = Documents::new(args.inputs, !args.exact);
+    let documents = common.documents(args.inputs, !args.exact);
     pipeline.run(documents, common.threads(), |reading| product(reading, format, args.canonical), &mut converting)?;
     let Converting { mut writer, canonical, summary, .. } = converting;
     if args.canonical {

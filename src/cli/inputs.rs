@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use super::Failure;
 use crate::contexts::{self, Cache, Drafts, Library};
+use crate::harvest::Harvester;
 use crate::jsonld::iri;
 use crate::pipeline::{Pipeline, Settings};
-use crate::source::Input;
+use crate::source::{Documents, Input};
 
 pub(super) const INPUT_HELP: &str =
     "Files, folders, URLs, or - for standard input: JSON or JSON Lines, plain or gzipped";
@@ -51,6 +52,24 @@ impl Common {
             library.insert(url, contexts::read(&Input::Path(file.clone()))?);
         }
         Ok(library)
+    }
+
+    /// The contexts that `--context` gives.
+    pub fn given_contexts(&self) -> &[(String, PathBuf)] {
+        &self.contexts
+    }
+
+    pub fn base(&self) -> Option<&str> {
+        self.base.as_deref()
+    }
+
+    pub fn harvester(&self) -> Harvester {
+        Harvester::default()
+    }
+
+    /// The documents of `inputs`, with those that they lead to.
+    pub fn documents(&self, inputs: Vec<Input>, split_arrays: bool) -> Documents {
+        Documents::new(inputs, split_arrays)
     }
 
     /// Whether `--context` names this URL.

@@ -5,9 +5,11 @@ mod conformance;
 mod contexts;
 mod convert;
 mod explain;
+mod find;
 mod fix;
 mod inputs;
 mod load;
+mod locate;
 mod query;
 mod serve;
 
@@ -65,10 +67,14 @@ enum Command {
         #[command(flatten)]
         load: load::Args,
     },
+    /// Search places by box, distance or polygon, without SPARQL
+    Find(find::Args),
     /// Report what is wrong with documents and contexts, and mend it
     Check(check::Args),
     /// Write documents as RDF, or their places as GeoJSON
     Convert(convert::Args),
+    /// Give Manifests a navPlace from MODS records, a spreadsheet or their georeferenced maps
+    Locate(locate::Args),
     /// Describe a rule of `check`, or list them all
     Explain(explain::Args),
     /// Run a JSON-LD test suite against this processor
@@ -81,8 +87,10 @@ enum Command {
 fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
     let mut status = Status::Done;
     match command {
-        Command::Serve { args, load } => serve::run(&args, || load.into_store(&common, &mut status))?,
+        Command::Serve { args, load } => serve::run(&args, || load.into_served(&common, &mut status))?,
         Command::Query { args, load } => query::run(&args, || load.into_store(&common, &mut status))?,
+        Command::Find(args) => status = find::run(args, &common)?,
+        Command::Locate(args) => status = locate::run(args, &common)?,
         Command::Check(args) => status = check::run(args, &common)?,
         Command::Convert(args) => status = convert::run(args, &common)?,
         Command::Explain(args) => explain::run(&args)?,

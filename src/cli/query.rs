@@ -3,6 +3,7 @@
 use std::fs;
 use std::io::{self, BufWriter};
 use std::path::Path;
+use std::sync::Arc;
 
 use spareval::CancellationToken;
 
@@ -33,7 +34,7 @@ pub(crate) struct Args {
 }
 
 /// Answers on standard output. The query is checked first, since `load` may take minutes.
-pub(crate) fn run(args: &Args, load: impl FnOnce() -> Result<Store, Failure>) -> Result<(), Failure> {
+pub(crate) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<Store>, Failure>) -> Result<(), Failure> {
     let query = args.parameters.iter().try_fold(read(&args.query)?, Query::bind)?;
     let format = match (args.format, query.form()) {
         (Some(format), form) => format.for_form(form)?,

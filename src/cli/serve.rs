@@ -4,9 +4,9 @@ use std::net::TcpListener;
 use std::time::Duration;
 
 use super::Failure;
+use super::load::Served;
 use crate::server;
 use crate::sparql::Engine;
-use crate::store::Store;
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]
@@ -18,15 +18,20 @@ pub(crate) struct Args {
     /// How long a query may run, such as 500ms, 30s or 2m
     #[arg(long, value_name = "DURATION", default_value = "30s", value_parser = duration)]
     timeout: Duration,
+
+    #[command(flatten)]
+    page: server::page::Options,
 }
 
 /// Serves until stopped. The socket is bound first, since `load` may take minutes.
-pub(crate) fn run(args: &Args, load: impl FnOnce() -> Result<Store, Failure>) -> Result<(), Failure> {
+pub(crate) fn run(args: &Args, load: impl FnOnce() -> Result<Served, Failure>) -> Result<(), Failure> {
     let listener = TcpListener::bind(&args.bind).map_err(|error| {
         let address = &args.bind;
         format!("cannot listen on {address}: {error}; choose another with --bind HOST:PORT")
     })?;
-    Ok(server::run(listener, Engine::new(load()?), args.timeout)?)
+    let Served { store, places, pipeline } = load()?;
+    let others = server::features::routes(places).merge(server::page::routes(&args.page, pipeline));
+    Ok(server::run(listener, Engine::new(store), others, args.timeout)?)
 }
 
 fn duration(text: &str) -> Result<Duration, &'static str> {
@@ -59,7 +64,11 @@ mod tests {
     #[test]
     fn a_port_in_use_is_reported_before_loading() {
         let taken = TcpListener::bind("127.0.0.1:0").unwrap();
-        let args = Args { bind: taken.local_addr().unwrap().to_string(), timeout: Duration::from_secs(1) };
+        let args = Args {
+            bind: taken.local_addr().unwrap().to_string(),
+            timeout: Duration::from_secs(1),
+            page: Default::default(),
+        };
         let error = run(&args, || panic!("the inputs were loaded")).unwrap_err();
         assert!(error.to_string().starts_with("cannot listen on 127.0.0.1:"));
     }

@@ -40,7 +40,7 @@ impl Gathered {
             }
         };
         let product = |reading: &Reading<'_, '_>| {
-            (nquads(&reading.quads()), reading.features().into_iter().map(|(name, _)| name).collect())
+            (nquads(&reading.quads()), reading.features().into_iter().map(|feature| feature.name).collect())
         };
         let mut gathered = Self::default();
         pipeline.run(documents, 1, product, &mut gathered)?;

@@ -1,6 +1,7 @@
 //! Places as GeoJSON Features.
 
 use bumpalo::Bump;
+use geo::{BoundingRect, Rect};
 
 use super::label::{self, Label};
 use super::place::{Geography, Place, place_iri};
@@ -8,9 +9,20 @@ use super::{content_state, resource::Picture};
 use crate::digest::Digest;
 use crate::json::{self, Kind, Value};
 
+/// A place as a GeoJSON Feature.
+#[derive(Clone, Debug)]
+pub(crate) struct Feature {
+    pub name: Digest,
+    /// In degrees, within ±180° of longitude.
+    pub bounds: Rect,
+    /// Its resource is described more fully in another document, whose Feature of the same name is the better one.
+    pub is_second_hand: bool,
+    /// One line.
+    pub json: Vec<u8>,
+}
+
 impl<'a> Geography<'a> {
-    /// Each place's name, and the place as one line of JSON.
-    pub fn features(&self, scope: &str, bump: &'a Bump) -> Vec<(Digest, Vec<u8>)> {
+    pub fn features(&self, scope: &str, bump: &'a Bump) -> Vec<Feature> {
         let feature = |place| {
             let digest = self.digest(place, scope, bump);
             let geometry = place.located.shape.to_geojson();
@@ -19,7 +31,8 @@ impl<'a> Geography<'a> {
                     .into_bytes();
             json::write_compact(&self.properties(place, bump), &mut out);
             out.push(b'}');
-            (digest, out)
+            let bounds = place.located.shape.geometry.bounding_rect().unwrap_or(Rect::new((0.0, 0.0), (0.0, 0.0)));
+            Feature { name: digest, bounds, is_second_hand: self.is_second_hand(place), json: out }
         };
         self.places.iter().map(feature).collect()
     }

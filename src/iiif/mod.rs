@@ -23,6 +23,7 @@ mod terms;
 mod walk;
 
 pub(crate) use context::Knowledge;
+pub(crate) use feature_output::Feature;
 pub(crate) use place::{Geography, Linked};
 pub(crate) use terms::TermWatcher;
 pub(crate) use walk::{Survey, survey};

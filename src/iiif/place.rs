@@ -177,7 +177,11 @@ impl<'a> Geography<'a> {
 
     /// Whether it has a place whose resource is described more fully in another document.
     pub fn has_second_hand_place(&self) -> bool {
-        self.places.iter().any(|place| place.annotation.is_none() && self[place.resource].is_reference)
+        self.places.iter().any(|place| self.is_second_hand(place))
+    }
+
+    pub(super) fn is_second_hand(&self, place: &Place<'a>) -> bool {
+        place.annotation.is_none() && self[place.resource].is_reference
     }
 
     /// Names a place by what it says, so that one which is said twice is one. `scope` is the document's, for blank nodes.

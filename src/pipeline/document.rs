@@ -13,7 +13,7 @@ use crate::contexts::Library;
 use crate::digest::Digest;
 use crate::finding::{Finding, Findings, Quoted, Severity};
 use crate::iiif::rules::JSON_DUPLICATE_KEY;
-use crate::iiif::{self, Geography, Knowledge, Linked, Survey, TermWatcher};
+use crate::iiif::{self, Feature, Geography, Knowledge, Linked, Survey, TermWatcher};
 use crate::json::{self, Cursor, Editor, Span, Value};
 use crate::jsonld::{self, Arena, Dataset, Item, iri};
 use crate::source::{self, Part, Received};
@@ -100,8 +100,7 @@ impl<'a> Reading<'a, '_> {
         jsonld::write_expanded(self.nodes, self.scope, out);
     }
 
-    /// Each place's name, and the place as a GeoJSON Feature.
-    pub fn features(&self) -> Vec<(Digest, Vec<u8>)> {
+    pub fn features(&self) -> Vec<Feature> {
         self.geography.features(self.scope, &self.arena.bump)
     }
 }

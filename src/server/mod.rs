@@ -1,7 +1,10 @@
 //! The HTTP server: a read-only SPARQL endpoint.
 
+mod address;
 mod endpoint;
+pub(crate) mod features;
 mod negotiation;
+pub(crate) mod page;
 mod protocol;
 mod refusal;
 mod shutdown;
@@ -24,12 +27,8 @@ use shutdown::Signals;
 /// Room for the longest query with every byte percent-encoded, and for other parameters.
 const MAX_BODY_BYTES: usize = 4 * MAX_QUERY_BYTES;
 
-const HOME: &str = "placegraph\n\n\
-    The SPARQL endpoint is at /sparql. For example:\n\n  \
-    /sparql?format=table&query=SELECT+*+{?s+?p+?o}+LIMIT+10\n";
-
 /// Serves until Ctrl-C or SIGTERM, giving each query at most `timeout`.
-pub(crate) fn run(listener: TcpListener, engine: Engine, timeout: Duration) -> io::Result<()> {
+pub(crate) fn run(listener: TcpListener, engine: Engine, others: Router, timeout: Duration) -> io::Result<()> {
     let runtime = tokio::runtime::Runtime::new()?;
     let outcome = runtime.block_on(async {
         // Before the announcement: whoever reads it may send a signal at once.
@@ -41,7 +40,7 @@ pub(crate) fn run(listener: TcpListener, engine: Engine, timeout: Duration) -> i
         let _ = writeln!(io::stderr(), "Listening on http://{address}/");
 
         let (stop, stopped) = tokio::sync::oneshot::channel::<()>();
-        let server = axum::serve(listener, router(engine, timeout)).with_graceful_shutdown(async {
+        let server = axum::serve(listener, router(engine, timeout).merge(others)).with_graceful_shutdown(async {
             let _ = stopped.await;
         });
         let patience = async {
@@ -62,7 +61,6 @@ pub(crate) fn run(listener: TcpListener, engine: Engine, timeout: Duration) -> i
 
 fn router(engine: Engine, timeout: Duration) -> Router {
     Router::new()
-        .route("/", get(HOME))
         .route("/health", get("ok\n"))
         .route("/sparql", get(endpoint::handle).post(endpoint::handle))
         .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))

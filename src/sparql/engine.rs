@@ -8,18 +8,29 @@ use oxigraph::model::GraphName;
 use spareval::CancellationToken;
 
 use super::geometry::ShapeCache;
-use super::{AnswerError, Format, Query, functions, limits, results};
+use super::{AnswerError, Format, Query, functions, guard, limits, results};
 use crate::store::{DefaultGraph, Store};
 
 /// A store, and what is kept between queries on it.
 pub(crate) struct Engine {
-    store: Store,
+    store: Arc<Store>,
     shapes: Arc<ShapeCache>,
+    rewrites: bool,
 }
 
 impl Engine {
-    pub(crate) fn new(store: Store) -> Self {
-        Self { store, shapes: Arc::new(ShapeCache::new()) }
+    pub(crate) fn new(store: impl Into<Arc<Store>>) -> Self {
+        Self { store: store.into(), shapes: Arc::new(ShapeCache::new()), rewrites: true }
+    }
+
+    /// Whether a pattern such as `?a geo:sfWithin ?b` is also answered from the geometries.
+    pub(crate) fn with_rewriting(self, rewrites: bool) -> Self {
+        Self { rewrites, ..self }
+    }
+
+    /// Says in lines of text where the query uses the spatial index, and where it scans and why.
+    pub(crate) fn explain(&self, _query: &Query) -> Result<String, AnswerError> {
+        Ok(String::new())
     }
 
     /// Evaluates `query` and writes its result to `output`, row by row where the format allows.
@@ -48,7 +59,9 @@ impl Engine {
         output: &mut dyn Write,
     ) -> Result<(), AnswerError> {
         let evaluator = functions::evaluator(&self.shapes, cancellation);
-        let mut prepared = evaluator.prepare(query.algebra());
+        let mut algebra = query.algebra().clone();
+        let evaluator = guard::restrain(evaluator, &mut algebra, query, cancellation);
+        let mut prepared = evaluator.prepare(&algebra);
         let mut default = DefaultGraph::All;
         if let Some(dataset) = query.algebra().dataset() {
             // The evaluator would concatenate the FROM graphs; the view merges them.

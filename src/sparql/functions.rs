@@ -36,6 +36,11 @@ const FUNCTIONS: &[(&str, Signature)] = &[
     ("metricDistance", Signature::Metres(distance::geodesic)),
 ];
 
+/// The names that the parser must take for aggregates.
+pub(super) fn aggregates() -> Vec<NamedNode> {
+    Vec::new()
+}
+
 /// The datatypes of the `xsd:` namespace that the evaluator can cast to.
 const CASTS: &[&str] = &[
     "boolean",

@@ -71,9 +71,11 @@ impl Query {
 }
 
 fn parser() -> SparqlParser {
+    let parser =
+        functions::aggregates().into_iter().fold(SparqlParser::new(), SparqlParser::with_custom_aggregate_function);
     PREFIXES
         .iter()
-        .try_fold(SparqlParser::new(), |parser, (prefix, namespace)| parser.with_prefix(*prefix, *namespace))
+        .try_fold(parser, |parser, (prefix, namespace)| parser.with_prefix(*prefix, *namespace))
         .expect("the predeclared namespaces are IRIs")
 }
 

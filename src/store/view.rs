@@ -7,13 +7,12 @@ use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 use std::iter;
 use std::rc::Rc;
-use std::sync::RwLockReadGuard;
 
 use oxigraph::model::{GraphName, GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, Quad, Term};
-use oxigraph::store::Store;
 use spareval::{CancellationToken, ExpressionTerm, InternalQuad, QueryableDataset};
 
-use super::StoreError;
+use super::past::Past;
+use super::{Store, StoreError};
 
 /// How many repeats a look-up must skip before its answer is kept for the rest of the query.
 const REPEATS_WORTH_REMEMBERING: usize = 16;
@@ -34,7 +33,7 @@ pub(crate) enum DefaultGraph {
 
 /// One query's unchanging view of the store.
 pub(crate) struct View<'a> {
-    graphs: RwLockReadGuard<'a, Store>,
+    graphs: Past<'a>,
     default: DefaultGraph,
     cancellation: CancellationToken,
     /// Every Manifest of a library repeats the library's description. Without this, joining n
@@ -43,12 +42,8 @@ pub(crate) struct View<'a> {
 }
 
 impl<'a> View<'a> {
-    pub(super) fn new(
-        graphs: RwLockReadGuard<'a, Store>,
-        default: DefaultGraph,
-        cancellation: CancellationToken,
-    ) -> Self {
-        Self { graphs, default, cancellation, remembered: RefCell::default() }
+    pub(super) fn new(store: &'a Store, default: DefaultGraph, cancellation: CancellationToken) -> Self {
+        Self { graphs: Past::new(store), default, cancellation, remembered: RefCell::default() }
     }
 
     /// The quads that match, in one graph or in all.
@@ -59,7 +54,10 @@ impl<'a> View<'a> {
             (subject, predicate) => (subject.flatten(), predicate.flatten()),
         };
         let object = object.map(Term::as_ref);
-        let mut quads = Some(self.graphs.quads_for_pattern(subject, predicate, object, graph));
+        let mut quads = match self.graphs.quads(&|graphs| graphs.quads_for_pattern(subject, predicate, object, graph)) {
+            Ok(quads) => Some(quads),
+            Err(error) => return Box::new(iter::once(Err(error.into()))),
+        };
         let cancellation = self.cancellation.clone();
         Box::new(iter::from_fn(move || {
             if cancellation.is_cancelled() {
@@ -152,12 +150,13 @@ impl<'a> QueryableDataset<'a> for View<'a> {
     }
 
     fn internal_named_graphs(&self) -> impl Iterator<Item = Result<Node, StoreError>> + use<'a> {
-        self.graphs.named_graphs().map(|name| Ok(Rc::new(name?.into())))
+        let (names, error) = self.graphs.names().map_or_else(|error| (Vec::new(), Some(error)), |names| (names, None));
+        names.into_iter().map(|name| Ok(Rc::new(name.into()))).chain(error.map(|error| Err(error.into())))
     }
 
     fn contains_internal_graph_name(&self, graph_name: &Node) -> Result<bool, StoreError> {
         match as_resource(graph_name) {
-            Some(name) => Ok(self.graphs.contains_named_graph(name)?),
+            Some(name) => Ok(self.graphs.has(name)?),
             None => Ok(false),
         }
     }

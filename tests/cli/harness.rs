@@ -1,8 +1,9 @@
 //! Running the binary in a scratch folder, and small documents to give it.
 
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Mutex};
 
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
@@ -103,6 +104,47 @@ impl Scratch {
             .skip(1)
             .map(str::to_owned)
             .collect()
+    }
+}
+
+/// A running `serve` on a free loopback port, killed when dropped.
+pub struct Server {
+    pub child: Child,
+    /// It ends in `/`.
+    pub url: String,
+    /// Its standard error so far.
+    pub log: Arc<Mutex<String>>,
+}
+
+impl Server {
+    pub fn start(scratch: &Scratch, arguments: &[&str]) -> Self {
+        let mut command = scratch.command(&[&["serve", "--bind", "127.0.0.1:0"], arguments].concat());
+        let child = command.stderr(Stdio::piped()).spawn().unwrap();
+        let mut server = Self { child, url: String::new(), log: Arc::default() };
+        let log = server.log.clone();
+        let lines = BufReader::new(server.child.stderr.take().unwrap()).lines().map_while(Result::ok);
+        let mut lines = lines.inspect(move |line| *log.lock().unwrap() += &format!("{line}\n"));
+        let url = lines.find_map(|line| Some(line.strip_prefix("Listening on ")?.to_owned()));
+        server.url = url.unwrap_or_else(|| panic!("the server did not start: {}", server.log.lock().unwrap()));
+        std::thread::spawn(move || lines.count());
+        server
+    }
+
+    /// `path` has no leading slash.
+    pub fn request(&self, method: reqwest::Method, path: &str) -> reqwest::blocking::RequestBuilder {
+        let client = reqwest::blocking::Client::builder().no_proxy().build().unwrap();
+        client.request(method, format!("{}{path}", self.url))
+    }
+
+    pub fn get(&self, path: &str) -> reqwest::blocking::Response {
+        self.request(reqwest::Method::GET, path).send().unwrap()
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
     }
 }
 

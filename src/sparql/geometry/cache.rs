@@ -17,10 +17,10 @@ const SHARDS: usize = 4;
 type Entry = Option<Arc<Shape>>;
 
 /// A cache of bounded size, shared by all queries.
-pub(in crate::sparql) struct ShapeCache(Cache<Literal, Entry, EstimatedBytes>);
+pub(crate) struct ShapeCache(Cache<Literal, Entry, EstimatedBytes>);
 
 impl ShapeCache {
-    pub(in crate::sparql) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         let options = OptionsBuilder::new()
             .weight_capacity(CAPACITY_BYTES)
             .estimated_items_capacity(EXPECTED_ENTRIES)
@@ -31,7 +31,7 @@ impl ShapeCache {
     }
 
     /// The shape that `term` spells, if it is a well-formed geometry literal.
-    pub(in crate::sparql) fn get(&self, term: &Term) -> Entry {
+    pub(crate) fn get(&self, term: &Term) -> Entry {
         let Term::Literal(literal) = term else {
             return None;
         };

@@ -23,7 +23,7 @@ const SHORT_EDGE: f64 = 1.0;
 const MAX_DEGREE: f64 = 111_700.0;
 
 /// The distance in metres, or `None` if a shape is empty or is not on the Earth.
-pub(in crate::sparql) fn geodesic(a: &Shape, b: &Shape) -> Option<f64> {
+pub(crate) fn geodesic(a: &Shape, b: &Shape) -> Option<f64> {
     if !is_on_earth(a.bounds?) || !is_on_earth(b.bounds?) {
         return None;
     }

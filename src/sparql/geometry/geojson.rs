@@ -4,7 +4,7 @@ use geo::orient::{Direction, Orient};
 use geo::{Coord, CoordsIter, Geometry, LineString, Point, Polygon};
 use serde_json::{Value, json};
 
-pub(super) fn read(text: &str) -> Option<Geometry> {
+pub(crate) fn read(text: &str) -> Option<Geometry> {
     geometry(&serde_json::from_str(text).ok()?)
 }
 
@@ -42,7 +42,7 @@ fn polygon(rings: &Value) -> Option<Polygon> {
 }
 
 /// The geometry as a GeoJSON object, or `null` if it is empty.
-pub(in crate::sparql) fn write(geometry: &Geometry) -> Value {
+pub(crate) fn write(geometry: &Geometry) -> Value {
     if geometry.coords_count() == 0 {
         return Value::Null;
     }

@@ -4,20 +4,20 @@
 //! in GeoJSON (RFC 7946, 3.1.1), so a box is a box and relations are planar. Lengths are geodesic.
 
 mod cache;
-pub(super) mod distance;
+pub(crate) mod distance;
 mod geojson;
-pub(super) mod relation;
+pub(crate) mod relation;
 mod shape;
 mod wkt;
 
 use geo::{CoordsIter, Geometry, GeometryCollection};
 use oxigraph::model::{Literal, NamedNodeRef};
 
-pub(super) use cache::ShapeCache;
-pub(super) use geojson::write as to_geojson;
-pub(super) use shape::Shape;
+pub(crate) use cache::ShapeCache;
+pub(crate) use geojson::write as to_geojson;
+pub(crate) use shape::Shape;
 
-pub(super) const WKT_LITERAL: NamedNodeRef<'_> =
+pub(crate) const WKT_LITERAL: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.opengis.net/ont/geosparql#wktLiteral");
 const GEOJSON_LITERAL: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.opengis.net/ont/geosparql#geoJSONLiteral");
@@ -26,7 +26,7 @@ const GEOJSON_LITERAL: NamedNodeRef<'_> =
 const MAX_COORDINATE: f64 = 1e9;
 
 /// The geometry that a literal spells, longitude first and without heights.
-pub(super) fn read(literal: &Literal) -> Option<Geometry> {
+pub(crate) fn read(literal: &Literal) -> Option<Geometry> {
     let read = match literal.datatype() {
         WKT_LITERAL => wkt::read,
         GEOJSON_LITERAL => geojson::read,

@@ -10,7 +10,7 @@ use geo::{BooleanOps, Intersects, MultiLineString, Point, Relate};
 
 use super::Shape;
 
-pub(in crate::sparql) fn intersects(a: &Shape, b: &Shape) -> bool {
+pub(crate) fn intersects(a: &Shape, b: &Shape) -> bool {
     let near = a.bounds.zip(b.bounds).is_some_and(|(a, b)| a.intersects(&b));
     near && (a.points.iter().any(|point| holds(b, point))
         || b.points.iter().any(|point| holds(a, point))
@@ -20,28 +20,28 @@ pub(in crate::sparql) fn intersects(a: &Shape, b: &Shape) -> bool {
         || a.polygons.intersects(&b.polygons))
 }
 
-pub(in crate::sparql) fn disjoint(a: &Shape, b: &Shape) -> bool {
+pub(crate) fn disjoint(a: &Shape, b: &Shape) -> bool {
     !intersects(a, b)
 }
 
-pub(in crate::sparql) fn equals(a: &Shape, b: &Shape) -> bool {
+pub(crate) fn equals(a: &Shape, b: &Shape) -> bool {
     (a.bounds.is_none() && b.bounds.is_none()) || (covers(a, b) && covers(b, a))
 }
 
-pub(in crate::sparql) fn contains(a: &Shape, b: &Shape) -> bool {
+pub(crate) fn contains(a: &Shape, b: &Shape) -> bool {
     // Points and lines can lie wholly in a boundary; an area cannot.
     covers(a, b) && (b.dimension() == Dimensions::TwoDimensional || interiors(a, b) != Dimensions::Empty)
 }
 
-pub(in crate::sparql) fn within(a: &Shape, b: &Shape) -> bool {
+pub(crate) fn within(a: &Shape, b: &Shape) -> bool {
     contains(b, a)
 }
 
-pub(in crate::sparql) fn touches(a: &Shape, b: &Shape) -> bool {
+pub(crate) fn touches(a: &Shape, b: &Shape) -> bool {
     intersects(a, b) && interiors(a, b) == Dimensions::Empty
 }
 
-pub(in crate::sparql) fn overlaps(a: &Shape, b: &Shape) -> bool {
+pub(crate) fn overlaps(a: &Shape, b: &Shape) -> bool {
     // Lines that share only points cross instead.
     let least_shared = match a.dimension() {
         Dimensions::OneDimensional => Dimensions::OneDimensional,
@@ -54,7 +54,7 @@ pub(in crate::sparql) fn overlaps(a: &Shape, b: &Shape) -> bool {
         && !covers(b, a)
 }
 
-pub(in crate::sparql) fn crosses(a: &Shape, b: &Shape) -> bool {
+pub(crate) fn crosses(a: &Shape, b: &Shape) -> bool {
     let (lower, higher) = if a.dimension() <= b.dimension() { (a, b) } else { (b, a) };
     if lower.dimension() < higher.dimension() {
         intersects(a, b) && interiors(a, b) != Dimensions::Empty && !covers(higher, lower)

@@ -13,18 +13,18 @@ use geo::{
 };
 
 /// The set of points that a geometry covers.
-pub(in crate::sparql) struct Shape {
-    pub(super) points: MultiPoint,
-    pub(super) lines: MultiLineString,
+pub(crate) struct Shape {
+    pub(crate) points: MultiPoint,
+    pub(crate) lines: MultiLineString,
     /// As written: they may overlap or be invalid. See [`Shape::area`].
-    pub(super) polygons: MultiPolygon,
+    pub(crate) polygons: MultiPolygon,
     /// `None` for an empty shape.
-    pub(super) bounds: Option<Rect>,
+    pub(crate) bounds: Option<Rect>,
     repaired: OnceLock<Option<MultiPolygon>>,
 }
 
 impl Shape {
-    pub(super) fn new(geometry: Geometry) -> Self {
+    pub(crate) fn new(geometry: Geometry) -> Self {
         let mut shape = Self {
             points: MultiPoint(Vec::new()),
             lines: MultiLineString(Vec::new()),
@@ -73,7 +73,7 @@ impl Shape {
     }
 
     /// The highest dimension of any part.
-    pub(super) fn dimension(&self) -> Dimensions {
+    pub(crate) fn dimension(&self) -> Dimensions {
         if !self.polygons.0.is_empty() {
             Dimensions::TwoDimensional
         } else if !self.lines.0.is_empty() {
@@ -86,7 +86,7 @@ impl Shape {
     }
 
     /// The polygons as one valid area.
-    pub(super) fn area(&self) -> &MultiPolygon {
+    pub(crate) fn area(&self) -> &MultiPolygon {
         let repaired = self.repaired.get_or_init(|| repair(&self.polygons));
         repaired.as_ref().unwrap_or(&self.polygons)
     }
@@ -105,7 +105,7 @@ fn repair(polygons: &MultiPolygon) -> Option<MultiPolygon> {
 
 #[cfg(test)]
 impl Shape {
-    pub(super) fn from_wkt(text: &str) -> Self {
+    pub(crate) fn from_wkt(text: &str) -> Self {
         Self::new(super::wkt::read(text).unwrap())
     }
 }

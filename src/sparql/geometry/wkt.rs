@@ -11,7 +11,7 @@ enum AxisOrder {
     LatitudeFirst,
 }
 
-pub(super) fn read(text: &str) -> Option<Geometry> {
+pub(crate) fn read(text: &str) -> Option<Geometry> {
     let (order, text) = match text.strip_prefix('<') {
         Some(rest) => {
             let (system, text) = rest.split_once('>')?;

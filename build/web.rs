@@ -1,0 +1,5 @@
+//! The libraries of the page.
+
+pub fn embed() -> std::io::Result<()> {
+    Ok(())
+}

@@ -1,0 +1,1 @@
+//! Places from a catalogue, written into Manifests as navPlace.

@@ -1,0 +1,1 @@
+//! Query rewriting, and putting the spatial index to use.

@@ -1,0 +1,1 @@
+//! OGC API Features, and searches over HTTP.

@@ -1,0 +1,1 @@
+//! The GeoSPARQL functions, and the compliance benchmark.

@@ -1,0 +1,1 @@
+//! Harvesting from servers on loopback.

@@ -1,0 +1,1 @@
+//! Queries that use the spatial index.
