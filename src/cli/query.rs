@@ -1,7 +1,7 @@
 //! `placegraph query`: answer one SPARQL query.
 
 use std::fs;
-use std::io::{self, BufWriter};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -31,6 +31,14 @@ pub(crate) struct Args {
     /// "Porto"@pt. Anything else is a string.
     #[arg(long = "param", value_name = "NAME=VALUE")]
     parameters: Vec<Parameter>,
+
+    /// Say where the query uses the spatial index and where it scans, in place of the result
+    #[arg(long)]
+    explain: bool,
+
+    /// Match a pattern such as `?a geo:sfWithin ?b` against stated triples only, not geometries
+    #[arg(long)]
+    no_rewrite: bool,
 }
 
 /// Answers on standard output. The query is checked first, since `load` may take minutes.
@@ -41,7 +49,10 @@ pub(crate) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<Store>, Failure
         (None, Form::Graph) => Format::Turtle,
         (None, Form::Rows | Form::Boolean) => Format::Table,
     };
-    let engine = Engine::new(load()?);
+    let engine = Engine::new(load()?).with_rewriting(!args.no_rewrite);
+    if args.explain {
+        return Ok(writeln!(io::stdout(), "{}", engine.explain(&query)?.trim_end())?);
+    }
     let mut output = BufWriter::new(io::stdout());
     match engine.answer(&query, format, &CancellationToken::new(), &mut output) {
         // Unwrapped, so that the caller can recognise a closed pipe.
@@ -67,7 +78,7 @@ mod tests {
 
     /// The message for a mistake, which must be found without loading anything.
     fn mistake(query: &str, format: Option<Format>) -> String {
-        let args = Args { query: query.to_owned(), format, parameters: Vec::new() };
+        let args = Args { query: query.to_owned(), format, parameters: Vec::new(), explain: false, no_rewrite: false };
         let outcome = run(&args, || panic!("the inputs were loaded"));
         outcome.unwrap_err().to_string()
     }
