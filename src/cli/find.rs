@@ -1,15 +1,141 @@
 //! `placegraph find`: search places without writing SPARQL.
 
+use std::io::{self, BufWriter, Write};
+
 use super::inputs::Common;
 use super::{Failure, Status, load};
+use crate::jsonld::iri;
+use crate::places::output::{self, collection, rows};
+use crate::places::{Area, Bbox, Centre, Filter, Order, Period, Radius, Search, Source, Time, read_area};
+use crate::report::tell;
+use crate::source::Input;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
     load: load::Args,
+
+    #[command(flatten)]
+    criteria: Box<Criteria>,
+
+    /// Write at most N places [default: all]
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+
+    /// Skip the first N places
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    offset: usize,
+
+    /// How to write the places
+    #[arg(long, value_enum, default_value = "table")]
+    format: Format,
+
+    /// The id of the Collection that --format iiif writes: the URL at which you will publish it
+    #[arg(long, value_name = "URL", default_value = "https://placegraph.invalid/find", value_parser = http_url)]
+    id: String,
 }
 
+#[derive(clap::Args)]
+struct Criteria {
+    /// Places that meet this box, in degrees; west greater than east crosses the antimeridian
+    #[arg(long, value_name = "W,S,E,N", group = "area", allow_hyphen_values = true)]
+    bbox: Option<Bbox>,
+
+    /// Places that come within --radius of this point
+    #[arg(long, value_name = "LON,LAT", group = "area", allow_hyphen_values = true)]
+    near: Option<Centre>,
+
+    /// The distance for --near, in m, km, mi, ft or nmi [default: 5km]
+    #[arg(long, value_name = "DISTANCE", allow_hyphen_values = true)]
+    radius: Option<Radius>,
+
+    /// Places that lie wholly inside the shapes of this GeoJSON or WKT file
+    #[arg(long, value_name = "FILE", group = "area")]
+    within: Option<Input>,
+
+    /// Places that meet the shapes of this GeoJSON or WKT file
+    #[arg(long, value_name = "FILE", group = "area")]
+    intersects: Option<Input>,
+
+    /// Places whose labels hold all these words, case and accents aside
+    #[arg(long, value_name = "WORDS")]
+    text: Option<String>,
+
+    /// Places dated in or after this year, month or day, such as 1931 or 1931-05-01
+    #[arg(long, value_name = "DATE", allow_hyphen_values = true)]
+    from: Option<Time>,
+
+    /// Places dated in or before this year, month or day
+    #[arg(long, value_name = "DATE", allow_hyphen_values = true)]
+    to: Option<Time>,
+
+    /// Places of resources of these types, such as Manifest,Canvas
+    #[arg(long = "type", value_name = "TYPES", value_delimiter = ',')]
+    types: Vec<String>,
+
+    /// Places that were stated in one of these ways
+    #[arg(long = "source", value_name = "SOURCES", value_delimiter = ',', ignore_case = true)]
+    sources: Vec<Source>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Table,
+    Csv,
+    Geojson,
+    /// A IIIF Collection of the places' Manifests, with navPlace
+    Iiif,
+}
+
+fn http_url(text: &str) -> Result<String, &'static str> {
+    (iri::is_http(text) && iri::is_valid(text)).then(|| text.to_owned()).ok_or("expected an HTTP(S) URL")
+}
+
+impl Criteria {
+    fn search(&self) -> Result<Search, Failure> {
+        if self.radius.is_some() && self.near.is_none() {
+            return Err("--radius needs --near LON,LAT".into());
+        }
+        let period = Period::new(self.from, self.to).map_err(|problem| format!("--from and --to: {problem}"))?;
+        let outline = |file: &Option<Input>| {
+            file.as_ref().map(|file| read_area(file, |warning| tell(format_args!("warning: {warning}")))).transpose()
+        };
+        let area = (self.bbox.map(Area::in_box))
+            .or(self.near.map(|centre| Area::near(centre, self.radius.unwrap_or_default())))
+            .or(outline(&self.within)?.map(Area::inside))
+            .or(outline(&self.intersects)?.map(Area::meeting));
+        let filter = Filter::new(self.text.as_deref().unwrap_or_default(), period, &self.types, &self.sources);
+        Ok(Search { area, filter })
+    }
+}
+
+/// The search is checked first, since loading may take minutes.
 pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
-    args.load.into_places(common, &mut Status::Done, None)?;
-    Err("find is not built yet".into())
+    let search = args.criteria.search()?;
+    let mut status = Status::Done;
+    let catalogue = args.load.into_places(common, &mut status, search.bounds())?;
+    let matches = search.sift(catalogue.candidates(search.bounds()));
+    let (undated, partly_inside, mut unlisted) = (matches.undated, matches.partly_inside, 0);
+    let page = search.page(matches, Order::BestFit, args.offset, args.limit.unwrap_or(usize::MAX));
+
+    let mut out = BufWriter::new(io::stdout().lock());
+    match args.format {
+        Format::Table => rows::table(&page, &mut out)?,
+        Format::Csv => rows::csv(&page, &mut out)?,
+        Format::Geojson => output::geojson(&page, &[], &mut out)?,
+        Format::Iiif => unlisted = collection::write(&page, &args.id, &mut out)?,
+    }
+    out.flush()?;
+
+    let more = page.next_offset().map(|next| format!("; for more, raise --limit or give --offset {next}"));
+    tell(format_args!("{}{}.", page.describe(), more.unwrap_or_default()));
+    let notes = [
+        (undated, "left out for having no date"),
+        (partly_inside, "left out for lying partly outside the area; --intersects includes such places"),
+        (unlisted, "in no Manifest that a viewer can open, and so only in the Collection's own navPlace"),
+    ];
+    for (count, note) in notes.into_iter().filter(|(count, _)| *count > 0) {
+        tell(format_args!("note: {count} {} {note}", if count == 1 { "place is" } else { "places are" }));
+    }
+    Ok(status)
 }

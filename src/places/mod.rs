@@ -1,21 +1,23 @@
 //! The places of all documents as GeoJSON Features, for searches that need no graph.
+//!
+//! A [`Catalogue`] gives the candidates for a [`Search`], which sifts and ranks them without holding any lock.
 
-use std::collections::HashMap;
-use std::sync::{Arc, RwLock};
+mod area;
+mod area_file;
+mod catalogue;
+pub(crate) mod cluster;
+mod extent;
+mod filter;
+pub(crate) mod output;
+mod period;
+mod place;
+mod search;
+mod words;
 
-use crate::iiif::Feature;
-
-/// A catalogue that follows its store while a server reads it.
-pub(crate) type SharedCatalogue = Arc<RwLock<Catalogue>>;
-
-#[derive(Default)]
-pub(crate) struct Catalogue {
-    documents: HashMap<String, Vec<Feature>>,
-}
-
-impl Catalogue {
-    /// Sets the places of the document whose graph has this name. With none, the document is forgotten.
-    pub fn replace(&mut self, graph: &str, features: Vec<Feature>) {
-        self.documents.insert(graph.to_owned(), features);
-    }
-}
+pub(crate) use area::{Area, Bbox, Centre, Radius};
+pub(crate) use area_file::read as read_area;
+pub(crate) use catalogue::{Catalogue, SharedCatalogue};
+pub(crate) use filter::{Filter, Source};
+pub(crate) use period::{Period, Time};
+pub(crate) use place::Place;
+pub(crate) use search::{Order, Page, Search};

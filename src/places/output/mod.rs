@@ -1,0 +1,26 @@
+//! A page of places, written for a terminal, a spreadsheet, a GIS or a IIIF viewer.
+
+pub(crate) mod collection;
+pub(crate) mod columns;
+pub(crate) mod rows;
+
+use std::io::{self, Write};
+
+use serde_json::Value;
+
+use super::Page;
+
+/// A Feature Collection, one Feature a line, with any further `members`.
+pub(crate) fn geojson(page: &Page<'_>, members: &[(&str, Value)], out: &mut dyn Write) -> io::Result<()> {
+    let (matched, returned) = (page.matched, page.places.len());
+    write!(out, r#"{{"type":"FeatureCollection","numberMatched":{matched},"numberReturned":{returned},"#)?;
+    for (key, value) in members {
+        write!(out, r#""{key}":{value},"#)?;
+    }
+    out.write_all(br#""features":["#)?;
+    for (at, place) in page.places.iter().enumerate() {
+        out.write_all(if at == 0 { b"\n" } else { b",\n" })?;
+        out.write_all(place.json())?;
+    }
+    out.write_all(b"\n]}\n")
+}

@@ -1,0 +1,126 @@
+//! Sifting candidates, and putting the best first.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use geo::Rect;
+
+use super::area::Lies;
+use super::filter::Verdict;
+use super::{Area, Filter, Place, extent};
+
+pub(crate) struct Search {
+    /// None for anywhere.
+    pub area: Option<Area>,
+    pub filter: Filter,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Order {
+    BestFit,
+    /// By id, which is a digest: any page is a fair sample of the whole.
+    Name,
+}
+
+#[derive(Default)]
+pub(crate) struct Matches {
+    pub(super) places: Vec<Arc<Place>>,
+    /// How many more would match if they had a date in the period.
+    pub undated: usize,
+    /// How many more lie only partly inside the area.
+    pub partly_inside: usize,
+}
+
+/// Some of a search's matches, in order.
+pub(crate) struct Page<'a> {
+    pub(super) search: &'a Search,
+    pub places: Vec<Arc<Place>>,
+    pub offset: usize,
+    pub matched: usize,
+}
+
+impl Search {
+    /// The boxes in which to look for candidates, or None for everywhere.
+    pub fn bounds(&self) -> Option<&[Rect]> {
+        self.area.as_ref().map(Area::bounds)
+    }
+
+    pub fn sift(&self, mut places: Vec<Arc<Place>>) -> Matches {
+        let mut matches = Matches::default();
+        places.retain(|place| {
+            let verdict = self.filter.judge(place);
+            if verdict == Verdict::Fails {
+                return false;
+            }
+            match (verdict, self.area.as_ref().map_or(Lies::In, |area| area.locate(place))) {
+                (Verdict::Passes, Lies::In) => return true,
+                (Verdict::Passes, Lies::Partly) => matches.partly_inside += 1,
+                (Verdict::Undated, Lies::In) => matches.undated += 1,
+                _ => {}
+            }
+            false
+        });
+        Matches { places, ..matches }
+    }
+
+    pub fn page(&self, matches: Matches, order: Order, offset: usize, limit: usize) -> Page<'_> {
+        let places = matches.places;
+        let matched = places.len();
+        let end = offset.saturating_add(limit).min(matched);
+        let start = offset.min(end);
+        let places = match order {
+            Order::Name => {
+                let mut named: Vec<_> = places.into_iter().map(|place| (place.name, place)).collect();
+                arrange(&mut named, start, end, |a, b| a.0.cmp(&b.0));
+                named.drain(start..end).map(|(_, place)| place).collect()
+            }
+            Order::BestFit => self.arranged(places, start, end).drain(start..end).collect(),
+        };
+        Page { search: self, places, offset, matched }
+    }
+
+    /// All the places, with those whose rank by fit is from `start` to `end` at their ranks.
+    pub(super) fn arranged(&self, places: Vec<Arc<Place>>, start: usize, end: usize) -> Vec<Arc<Place>> {
+        let misfit = |place: &Place| match &self.area {
+            Some(area) => area.misfit(place),
+            None => extent::half_diagonal(place.extent()),
+        };
+        let mut ranked: Vec<_> = places.into_iter().map(|place| (misfit(&place), place)).collect();
+        arrange(&mut ranked, start, end, |(a_misfit, a), (b_misfit, b)| {
+            a_misfit.total_cmp(b_misfit).then_with(|| (&a.facts().text, a.name).cmp(&(&b.facts().text, b.name)))
+        });
+        ranked.into_iter().map(|(_, place)| place).collect()
+    }
+}
+
+/// Puts at `start..end` what a full sort would, in linear time but for that part.
+fn arrange<T>(items: &mut [T], start: usize, end: usize, order: impl Fn(&T, &T) -> Ordering + Copy) {
+    if start == end {
+        return;
+    }
+    if end < items.len() {
+        items.select_nth_unstable_by(end, order);
+    }
+    if start > 0 {
+        items[..end].select_nth_unstable_by(start, order);
+    }
+    items[start..end].sort_unstable_by(order);
+}
+
+impl Page<'_> {
+    /// Where the next page starts, if there is one.
+    pub fn next_offset(&self) -> Option<usize> {
+        Some(self.offset.saturating_add(self.places.len())).filter(|&next| next < self.matched)
+    }
+
+    /// Such as "Places 11 to 20 of 45".
+    pub fn describe(&self) -> String {
+        match (self.places.len(), self.matched) {
+            (_, 0) => "No place matches".to_owned(),
+            (1, 1) => "1 place".to_owned(),
+            (shown, matched) if shown == matched => format!("{matched} places"),
+            (0, matched) => format!("No places shown of {matched}"),
+            (shown, matched) => format!("Places {} to {} of {matched}", self.offset + 1, self.offset + shown),
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! The searches of `find`, and the same searches as the page's map draws them.
+
+use axum::extract::{RawQuery, State};
+use axum::http::HeaderValue;
+use axum::http::header::LINK;
+
+use super::parameters::{Parameters, choice};
+use super::read;
+use super::reply::{Exception, GEOJSON, Reply, blocking, typed};
+use crate::places::output::{self, collection, rows};
+use crate::places::{Area, Filter, Order, Period, Search, SharedCatalogue, cluster};
+use crate::server::address::Root;
+
+const CRITERIA: [&str; 8] = ["bbox", "near", "radius", "text", "from", "to", "type", "source"];
+const DEFAULT_LIMIT: usize = 100;
+const MAX_ZOOM: f64 = 30.0;
+
+const CSV: &str = "text/csv; charset=utf-8";
+const IIIF: &str = r#"application/ld+json;profile="http://iiif.io/api/presentation/3/context.json""#;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Geojson,
+    Csv,
+    Iiif,
+}
+
+fn search(parameters: &Parameters) -> Result<Search, Exception> {
+    let area = match (parameters.get("bbox")?, parameters.get("near")?, parameters.get("radius")?) {
+        (Some(_), Some(_), _) => return Err(Exception::invalid("give either bbox or near, not both")),
+        (_, None, Some(_)) => return Err(Exception::invalid("radius needs near")),
+        (_, Some(centre), radius) => Some(Area::near(centre, radius.unwrap_or_default())),
+        (bbox, None, None) => bbox.map(Area::in_box),
+    };
+    let period = Period::new(parameters.get("from")?, parameters.get("to")?).map_err(Exception::invalid)?;
+    let types: Vec<_> = parameters.list("type").map(str::to_owned).collect();
+    let sources: Vec<_> = parameters.list("source").map(|name| choice("source", name)).collect::<Result<_, _>>()?;
+    Ok(Search { area, filter: Filter::new(parameters.text("text").unwrap_or_default(), period, &types, &sources) })
+}
+
+pub(super) async fn places(
+    State(places): State<SharedCatalogue>,
+    Root(root): Root,
+    RawQuery(query): RawQuery,
+) -> Reply {
+    let parameters = Parameters::read(query.as_deref(), &[&CRITERIA[..], &["limit", "offset", "format"]].concat())?;
+    let format = choice("format", parameters.text("format").unwrap_or("geojson"))?;
+    let (offset, limit) = parameters.paging(DEFAULT_LIMIT)?;
+    blocking(move || {
+        let search = search(&parameters)?;
+        let candidates = read(&places).candidates(search.bounds());
+        let page = search.page(search.sift(candidates), Order::BestFit, offset, limit);
+        let (route, mut body) = (format!("{root}find"), Vec::new());
+        let media_type = match format {
+            Format::Geojson => {
+                output::geojson(&page, &[("links", parameters.links(&route, GEOJSON, &page))], &mut body)?;
+                GEOJSON
+            }
+            Format::Csv => rows::csv(&page, &mut body).map(|()| CSV)?,
+            Format::Iiif => collection::write(&page, &parameters.url(&route, offset), &mut body).map(|_| IIIF)?,
+        };
+        let mut response = typed(media_type, body);
+        // CSV has nowhere else to say that there is more.
+        let next = parameters.next_url(&route, &page);
+        if let Some(next) = next.and_then(|url| HeaderValue::from_str(&format!(r#"<{url}>; rel="next""#)).ok()) {
+            response.headers_mut().insert(LINK, next);
+        }
+        Ok(response)
+    })
+    .await
+}
+
+pub(super) async fn clusters(State(places): State<SharedCatalogue>, RawQuery(query): RawQuery) -> Reply {
+    let parameters = Parameters::read(query.as_deref(), &[&CRITERIA[..], &["zoom"]].concat())?;
+    let zoom: f64 = parameters.get("zoom")?.unwrap_or(0.0);
+    if !(0.0..=MAX_ZOOM).contains(&zoom) {
+        return Err(Exception::invalid(format!("zoom: expected a number from 0 to {MAX_ZOOM}")));
+    }
+    blocking(move || {
+        let search = search(&parameters)?;
+        let candidates = read(&places).candidates(search.bounds());
+        let mut body = Vec::new();
+        cluster::write(&search, search.sift(candidates), zoom, &mut body)?;
+        Ok(typed(GEOJSON, body))
+    })
+    .await
+}

@@ -1,0 +1,67 @@
+//! The Features of the collection `places` (OGC API Features, part 1, sections 7.15 and 7.16).
+
+use axum::extract::{Path, RawQuery, State};
+use serde_json::json;
+
+use super::description::{collection_url, only_places};
+use super::parameters::Parameters;
+use super::read;
+use super::reply::{Exception, GEOJSON, JSON, Reply, blocking, link, typed};
+use crate::digest::Digest;
+use crate::places::{Area, Filter, Order, Search, SharedCatalogue, output};
+use crate::server::address::Root;
+
+/// Clients that set no limit page through everything, and guess the fields from the first page.
+const DEFAULT_LIMIT: usize = 100;
+const ID_PREFIX: &str = "urn:placegraph:place:";
+
+pub(super) async fn many(
+    State(places): State<SharedCatalogue>,
+    Path(collection): Path<String>,
+    root: Root,
+    RawQuery(query): RawQuery,
+) -> Reply {
+    only_places(&collection)?;
+    let parameters = Parameters::read(query.as_deref(), &["bbox", "datetime", "limit", "offset", "f"])?;
+    let (offset, limit) = parameters.paging(DEFAULT_LIMIT)?;
+    if limit == 0 {
+        return Err(Exception::invalid("limit: expected 1 or more"));
+    }
+    blocking(move || {
+        // The standard has `datetime` match every Feature that has no time.
+        let filter = Filter::unless_dated_outside(parameters.get("datetime")?.unwrap_or_default());
+        let search = Search { area: parameters.get("bbox")?.map(Area::in_box), filter };
+        let candidates = read(&places).candidates(search.bounds());
+        let page = search.page(search.sift(candidates), Order::Name, offset, limit);
+        let links = parameters.links(&format!("{}/items", collection_url(&root)), GEOJSON, &page);
+        let mut body = Vec::new();
+        output::geojson(&page, &[("links", links)], &mut body)?;
+        Ok(typed(GEOJSON, body))
+    })
+    .await
+}
+
+pub(super) async fn one(
+    State(places): State<SharedCatalogue>,
+    Path((collection, id)): Path<(String, String)>,
+    root: Root,
+    RawQuery(query): RawQuery,
+) -> Reply {
+    only_places(&collection)?;
+    Parameters::read(query.as_deref(), &["f"])?;
+    blocking(move || {
+        let place = name(&id).and_then(|name| read(&places).get(name).cloned());
+        let place = place.ok_or_else(|| Exception::not_found("there is no place with this id"))?;
+        let collection = collection_url(&root);
+        let links =
+            json!([link("self", GEOJSON, &format!("{collection}/items/{id}")), link("collection", JSON, &collection)]);
+        let members = place.json().strip_suffix(b"}").unwrap_or_default();
+        Ok(typed(GEOJSON, [members, format!(r#","links":{links}}}"#).as_bytes()].concat()))
+    })
+    .await
+}
+
+fn name(id: &str) -> Option<Digest> {
+    let digits = id.strip_prefix(ID_PREFIX)?;
+    Some(Digest::from(u128::from_str_radix(digits, 16).ok()?.to_be_bytes())).filter(|name| name.to_string() == digits)
+}
