@@ -2,8 +2,9 @@
 
 use std::str::FromStr;
 
-use geo::{Coord, Distance, Geodesic, Geometry, GeometryCollection, Intersects, Point, Rect};
+use geo::{Coord, CoordsIter, Distance, Geodesic, Geometry, GeometryCollection, Intersects, Point, Rect};
 
+use super::border::Border;
 use super::{Place, extent};
 use crate::sparql::geometry::{Shape, distance, relation};
 
@@ -126,8 +127,8 @@ pub(crate) struct Area {
 enum Test {
     Box,
     Near(Point, Radius),
-    Meets,
-    Inside,
+    Meets(Border),
+    Inside(Border),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -157,14 +158,18 @@ impl Area {
 
     /// The places that touch a geometry, which must lie within ±180°.
     pub fn meeting(geometry: Geometry) -> Self {
-        let shape = Shape::new(geometry);
-        let extent = extent::of(&shape).unwrap_or(Rect::new((0.0, 0.0), (0.0, 0.0)));
-        Self { bounds: shape.bounds.into_iter().collect(), shape, extent, test: Test::Meets }
+        Self::outlined(geometry, Test::Meets)
     }
 
     /// The places that have no part outside a geometry.
     pub fn inside(geometry: Geometry) -> Self {
-        Self { test: Test::Inside, ..Self::meeting(geometry) }
+        Self::outlined(geometry, Test::Inside)
+    }
+
+    fn outlined(geometry: Geometry, test: fn(Border) -> Test) -> Self {
+        let shape = Shape::new(geometry);
+        let extent = extent::of(&shape).unwrap_or(Rect::new((0.0, 0.0), (0.0, 0.0)));
+        Self { bounds: shape.bounds.into_iter().collect(), test: test(Border::of(&shape)), shape, extent }
     }
 
     pub(super) fn bounds(&self) -> &[Rect] {
@@ -177,16 +182,25 @@ impl Area {
             false => relation::intersects(&self.shape, place.shape()),
         };
         let holds = |part: &Rect| part.intersects(&place.bounds.min()) && part.intersects(&place.bounds.max());
-        let is_in = match self.test {
+        let is_in = match &self.test {
             Test::Box => self.bounds.iter().any(holds) || meets(),
-            Test::Near(_, Radius(radius)) => self.metres_to(place).is_some_and(|metres| metres <= radius),
-            Test::Meets | Test::Inside => meets(),
+            Test::Near(_, Radius(radius)) => self.metres_to(place).is_some_and(|metres| metres <= *radius),
+            Test::Meets(border) => border.encloses(place.bounds).unwrap_or_else(meets),
+            Test::Inside(border) => match border.encloses(place.bounds) {
+                Some(is_in) => is_in,
+                None if !meets() => false,
+                None if place.is_point() || self.covers(border, place.shape()) => true,
+                None => return Lies::Partly,
+            },
         };
-        match self.test {
-            _ if !is_in => Lies::Out,
-            Test::Inside if !place.is_point() && !relation::within(place.shape(), &self.shape) => Lies::Partly,
-            _ => Lies::In,
-        }
+        if is_in { Lies::In } else { Lies::Out }
+    }
+
+    /// Most shapes that stick out have a vertex outside, which is far quicker to find than their relation.
+    fn covers(&self, border: &Border, shape: &Shape) -> bool {
+        let mut vertices = shape.polygons.coords_iter().chain(shape.lines.coords_iter());
+        !vertices.any(|vertex| border.encloses(Rect::new(vertex, vertex)) == Some(false))
+            && relation::within(shape, &self.shape)
     }
 
     /// From the centre of a search by distance to the nearest part of the place.

@@ -3,11 +3,12 @@
 use std::sync::{Arc, OnceLock, RwLock};
 
 use geo::{Intersects, Rect};
+use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
 use rustc_hash::FxHashMap;
 
-use super::{Place, extent};
+use super::Place;
+use super::extent::{self, envelope};
 use crate::digest::Digest;
 use crate::iiif::Feature;
 
@@ -124,10 +125,6 @@ impl Catalogue {
         }
         found
     }
-}
-
-fn envelope(bounds: Rect) -> AABB<[f64; 2]> {
-    AABB::from_corners(bounds.min().into(), bounds.max().into())
 }
 
 #[cfg(test)]

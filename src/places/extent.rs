@@ -3,6 +3,7 @@
 //! The bounds of a chart of Fiji span the world, since it is cut in two. Its extent is from 177° to 182°.
 
 use geo::{BoundingRect, Rect, Translate};
+use rstar::AABB;
 
 use crate::sparql::geometry::Shape;
 
@@ -14,6 +15,10 @@ pub(super) fn wrap(longitude: f64) -> f64 {
 pub(super) fn centred(extent: Rect) -> Rect {
     let middle = extent.center().x;
     extent.translate(wrap(middle) - middle, 0.0)
+}
+
+pub(super) fn envelope(bounds: Rect) -> AABB<[f64; 2]> {
+    AABB::from_corners(bounds.min().into(), bounds.max().into())
 }
 
 pub(super) fn union(a: Rect, b: Rect) -> Rect {

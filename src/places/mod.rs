@@ -4,6 +4,7 @@
 
 mod area;
 mod area_file;
+mod border;
 mod catalogue;
 pub(crate) mod cluster;
 mod extent;
@@ -11,6 +12,7 @@ mod filter;
 pub(crate) mod output;
 mod period;
 mod place;
+mod sample;
 mod search;
 mod words;
 

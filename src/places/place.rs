@@ -9,6 +9,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::period::Date;
+use super::sample::Form;
 use super::{extent, words};
 use crate::digest::Digest;
 use crate::iiif::Feature;
@@ -19,6 +20,7 @@ pub(crate) struct Place {
     pub(super) bounds: Rect,
     pub(super) is_second_hand: bool,
     json: Box<[u8]>,
+    form: OnceLock<Form>,
     facts: OnceLock<Facts>,
     outline: OnceLock<Box<Outline>>,
 }
@@ -68,7 +70,15 @@ pub(super) struct Properties {
 
 impl From<Feature> for Place {
     fn from(Feature { name, bounds, is_second_hand, json }: Feature) -> Self {
-        Self { name, bounds, is_second_hand, json: json.into(), facts: OnceLock::new(), outline: OnceLock::new() }
+        Self {
+            name,
+            bounds,
+            is_second_hand,
+            json: json.into(),
+            form: OnceLock::new(),
+            facts: OnceLock::new(),
+            outline: OnceLock::new(),
+        }
     }
 }
 
@@ -96,6 +106,10 @@ impl Place {
 
     pub(super) fn geometry(&self) -> Geometry {
         read_geojson(self.parts().geometry.get()).unwrap_or_else(|| self.bounds.into())
+    }
+
+    pub(super) fn form(&self) -> Form {
+        *self.form.get_or_init(|| Form::of(&self.json))
     }
 
     pub(super) fn facts(&self) -> &Facts {

@@ -7,7 +7,7 @@ use geo::Rect;
 
 use super::area::Lies;
 use super::filter::Verdict;
-use super::{Area, Filter, Place, extent};
+use super::{Area, Filter, Place, extent, sample};
 
 pub(crate) struct Search {
     /// None for anywhere.
@@ -18,8 +18,8 @@ pub(crate) struct Search {
 #[derive(Clone, Copy)]
 pub(crate) enum Order {
     BestFit,
-    /// By id, which is a digest: any page is a fair sample of the whole.
-    Name,
+    /// One place of each form, then the rest by id.
+    SampleFirst,
 }
 
 #[derive(Default)]
@@ -69,8 +69,10 @@ impl Search {
         let end = offset.saturating_add(limit).min(matched);
         let start = offset.min(end);
         let places = match order {
-            Order::Name => {
-                let mut named: Vec<_> = places.into_iter().map(|place| (place.name, place)).collect();
+            Order::SampleFirst => {
+                let sample = sample::of(&places);
+                let key = |place: &Place| (!sample.contains(&place.name), place.name);
+                let mut named: Vec<_> = places.into_iter().map(|place| (key(&place), place)).collect();
                 arrange(&mut named, start, end, |a, b| a.0.cmp(&b.0));
                 named.drain(start..end).map(|(_, place)| place).collect()
             }

@@ -57,6 +57,17 @@ fn links_lead_from_the_collections_to_each_place_once() {
 }
 
 #[test]
+fn the_first_items_show_every_geometry_type_and_property() {
+    let feature = |geometry, properties| json!({"type": "Feature", "geometry": geometry, "properties": properties});
+    let plain = (0..200).map(|at| feature(point(f64::from(at) / 10.0, 0.), json!({})));
+    let rare = [feature(rectangle(0., 0., 1., 1.), json!({})), feature(point(1., 1.), json!({"depth": 3}))];
+    let server =
+        serve(&holding([json!({"type": "FeatureCollection", "features": Value::from_iter(plain.chain(rare))})]));
+    let first = geojson(&server, "collections/places/items?limit=2")["features"].to_string();
+    assert!(first.contains("Polygon") && first.contains("depth"), "{first}");
+}
+
+#[test]
 fn datetime_matches_instants_intervals_and_every_place_without_a_date() {
     let server = serve(&around_lisbon());
     for (datetime, dated) in [

@@ -32,7 +32,7 @@ pub(super) async fn many(
         let filter = Filter::unless_dated_outside(parameters.get("datetime")?.unwrap_or_default());
         let search = Search { area: parameters.get("bbox")?.map(Area::in_box), filter };
         let candidates = read(&places).candidates(search.bounds());
-        let page = search.page(search.sift(candidates), Order::Name, offset, limit);
+        let page = search.page(search.sift(candidates), Order::SampleFirst, offset, limit);
         let links = parameters.links(&format!("{}/items", collection_url(&root)), GEOJSON, &page);
         let mut body = Vec::new();
         output::geojson(&page, &[("links", links)], &mut body)?;
