@@ -1,12 +1,11 @@
 //! `placegraph contexts`: the user's cache of JSON-LD contexts.
 
 use std::io::{self, Write};
-use std::sync::Arc;
 
 use super::inputs::absolute;
 use super::{Failure, Status};
 use crate::contexts::{self, Cache, Library, Provenance};
-use crate::jsonld::{Loader, Processor};
+use crate::jsonld::Loader;
 use crate::report::{self, tell};
 use crate::source::Input;
 
@@ -96,14 +95,12 @@ fn add(cache: &Cache, url: &str, file: Option<Input>) -> Result<(), Failure> {
     let fetched = file.is_none();
     let input = file.unwrap_or_else(|| Input::Url(url.to_owned()));
     let document = contexts::read(&input)?;
-    let library = Library::new(Some(cache.clone()));
-    library.insert(url, document.clone());
-    match Processor::new(Arc::new(library)).compile(url.into()) {
+    match contexts::compile(url, &document, Some(cache)) {
         Err(error) if error.lacks_context() => {
             tell(format_args!("warning: {url} needs another context: {}; add that too", error.detail))
         }
         Err(error) => return Err(format!("{}: {error}", input.name()).into()),
-        Ok(_) => {}
+        Ok(()) => {}
     }
     cache.put(url, document, fetched)?;
     tell(format_args!("Cached {url}"));

@@ -2,13 +2,16 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use super::Failure;
-use crate::contexts::{self, Cache, Drafts, Library};
-use crate::harvest::Harvester;
+use crate::contexts::{self, Cache, Drafts, Fetching, Library};
+use crate::harvest::{Following, Harvested, Harvester};
 use crate::jsonld::iri;
 use crate::pipeline::{Pipeline, Settings};
-use crate::source::{Documents, Input};
+use crate::source::Input;
+use crate::source::fetch::{Client, Policy};
 
 pub(super) const INPUT_HELP: &str =
     "Files, folders, URLs, or - for standard input: JSON or JSON Lines, plain or gzipped";
@@ -27,6 +30,50 @@ pub(super) struct Common {
     /// Read the context at URL from FILE, for this run only; may be repeated
     #[arg(long = "context", global = true, value_name = "URL=FILE", value_parser = url_and_file)]
     contexts: Vec<(String, PathBuf)>,
+
+    #[command(flatten)]
+    network: Network,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Harvesting")]
+struct Network {
+    /// Also fetch what files link to, as is done for URLs
+    #[arg(long, global = true, overrides_with = "no_follow")]
+    follow: bool,
+
+    /// Fetch only the URLs that are named, and nothing that they link to
+    #[arg(long, global = true)]
+    no_follow: bool,
+
+    /// Fetch and cache the contexts that are neither built in nor cached
+    #[arg(long, global = true)]
+    fetch_contexts: bool,
+
+    /// Let links and redirects lead to private and loopback addresses
+    #[arg(long, global = true)]
+    allow_private: bool,
+
+    /// Send one host at most N requests at once [default: 4]
+    #[arg(long, global = true, value_name = "N")]
+    per_host: Option<NonZeroUsize>,
+
+    /// Give up on a server that is silent, or nearly so, for this long [default: 30]
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    fetch_timeout: Option<Duration>,
+
+    /// Refuse an answer of more than this many MiB [default: 128 for a link]
+    #[arg(long, global = true, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..))]
+    max_download: Option<u32>,
+
+    /// One for the run, so that its limits hold across inputs and contexts.
+    #[arg(skip)]
+    client: OnceLock<Arc<Client>>,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let number = text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|number| (0.001..=1e6).contains(number));
+    number.map(Duration::from_secs_f64).ok_or("expected a number of seconds, such as 30 or 0.5")
 }
 
 pub(super) fn absolute(text: &str) -> Result<String, &'static str> {
@@ -47,7 +94,15 @@ impl Common {
     pub fn library(&self, inputs: &[Input]) -> Result<Library, Failure> {
         let announce =
             |url: &str, file: &str| crate::report::tell(format_args!("note: the context {url} is read from {file}"));
-        let library = Library::new(Cache::of_user()).with_drafts(Drafts::among(inputs, announce));
+        for input in inputs {
+            if let Input::Url(url) = input {
+                self.client().trust(url);
+            }
+        }
+        let fetching = (self.network.fetch_contexts)
+            .then(|| Fetching::new(self.client(), |line| crate::report::tell(format_args!("{line}"))));
+        let library =
+            Library::new(Cache::of_user()).with_drafts(Drafts::among(inputs, announce)).with_fetching(fetching);
         for (url, file) in &self.contexts {
             library.insert(url, contexts::read(&Input::Path(file.clone()))?);
         }
@@ -63,13 +118,33 @@ impl Common {
         self.base.as_deref()
     }
 
+    fn client(&self) -> Arc<Client> {
+        let new = || {
+            let (network, usual) = (&self.network, Policy::default());
+            let client = Client::new(Policy {
+                timeout: network.fetch_timeout.unwrap_or(usual.timeout),
+                per_host: network.per_host.map_or(usual.per_host, NonZeroUsize::get),
+                max_bytes: network.max_download.map(|mebibytes| u64::from(mebibytes) << 20),
+                allows_private: network.allow_private,
+            });
+            self.base.iter().for_each(|base| client.trust(base));
+            Arc::new(client)
+        };
+        self.network.client.get_or_init(new).clone()
+    }
+
     pub fn harvester(&self) -> Harvester {
-        Harvester::default()
+        let following = match self.network {
+            Network { no_follow: true, .. } => Following::Nothing,
+            Network { follow: true, .. } => Following::UrlsAndFiles,
+            _ => Following::Urls,
+        };
+        Harvester::new(self.client(), following, self.base.clone())
     }
 
     /// The documents of `inputs`, with those that they lead to.
-    pub fn documents(&self, inputs: Vec<Input>, split_arrays: bool) -> Documents {
-        Documents::new(inputs, split_arrays)
+    pub fn documents(&self, inputs: Vec<Input>, split_arrays: bool) -> Harvested {
+        self.harvester().documents(inputs, split_arrays)
     }
 
     /// Whether `--context` names this URL.

@@ -1,8 +1,10 @@
-//! The local library of JSON-LD contexts: the user's cache first, then those compiled in. It never uses the network.
+//! The local library of JSON-LD contexts: the user's cache first, then those compiled in. It uses the network
+//! only if it is given [`Fetching`].
 
 mod built_in;
 mod cache;
 mod drafts;
+mod fetching;
 
 use std::collections::BTreeMap;
 use std::io::{self, Read};
@@ -12,11 +14,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use built_in::BUILT_IN;
 pub(crate) use cache::{Cache, CacheError};
 pub(crate) use drafts::Drafts;
+pub(crate) use fetching::Fetching;
 use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
 
 use crate::finding::Quoted;
-use crate::jsonld::{Loader, Remote};
+use crate::jsonld::{self, Loader, Processor, Remote};
 use crate::source::{self, Input, SourceError, Wrapping};
 
 /// Far more than the largest in use, schema.org's.
@@ -24,15 +27,23 @@ const MAX_CONTEXT_BYTES: u64 = 16 << 20;
 
 /// Reads a context document.
 pub(crate) fn read(input: &Input) -> Result<Json, SourceError> {
-    let read = || -> io::Result<Json> {
-        let mut bytes = Vec::new();
-        Wrapping::remove(source::open(input)?.1)?.0.take(MAX_CONTEXT_BYTES).read_to_end(&mut bytes)?;
-        let document: Json = serde_json::from_str(&source::decode(&bytes).0)
-            .map_err(|error| io::Error::other(format!("not JSON: {error}")))?;
-        document.get("@context").ok_or_else(|| io::Error::other("not a JSON-LD context: it has no `@context`"))?;
-        Ok(document)
-    };
-    read().map_err(|cause| SourceError { name: input.name(), cause })
+    source::open(input).and_then(|(_, stream)| parse(stream)).map_err(|cause| SourceError { name: input.name(), cause })
+}
+
+fn parse(stream: impl Read + Send + 'static) -> io::Result<Json> {
+    let mut bytes = Vec::new();
+    Wrapping::remove(stream)?.0.take(MAX_CONTEXT_BYTES).read_to_end(&mut bytes)?;
+    let document: Json = serde_json::from_str(&source::decode(&bytes).0)
+        .map_err(|error| io::Error::other(format!("not JSON: {error}")))?;
+    document.get("@context").ok_or_else(|| io::Error::other("not a JSON-LD context: it has no `@context`"))?;
+    Ok(document)
+}
+
+/// Tries a context that is about to be cached.
+pub(crate) fn compile(url: &str, document: &Json, cache: Option<&Cache>) -> Result<(), jsonld::Error> {
+    let library = Library::new(cache.cloned());
+    library.insert(url, document.clone());
+    Processor::new(Arc::new(library)).compile(url.into()).map(drop)
 }
 
 /// A URL without what makes no difference to which context it names.
@@ -66,6 +77,7 @@ pub(crate) enum Provenance {
 pub(crate) struct Library {
     cache: Option<Cache>,
     drafts: Option<Drafts>,
+    fetching: Option<Fetching>,
     /// A URL, and the folder that stands for everything below it.
     mirror: Option<(String, PathBuf)>,
     loaded: Mutex<FxHashMap<String, Arc<Remote>>>,
@@ -78,6 +90,10 @@ impl Library {
 
     pub fn with_drafts(self, drafts: Drafts) -> Self {
         Self { drafts: Some(drafts), ..self }
+    }
+
+    pub fn with_fetching(self, fetching: Option<Fetching>) -> Self {
+        Self { fetching, ..self }
     }
 
     pub fn with_mirror(self, url: &str, folder: &Path) -> Self {
@@ -135,7 +151,11 @@ impl Library {
 impl Loader for Library {
     fn load(&self, url: &str) -> Result<Arc<Remote>, String> {
         self.published(url).or_else(|cause| {
-            Ok(self.insert(url, self.drafts.as_ref().and_then(|drafts| drafts.get(url)).ok_or(cause)?))
+            let document = match self.drafts.as_ref().and_then(|drafts| drafts.get(url)) {
+                Some(draft) => draft,
+                None => self.fetching.as_ref().ok_or(cause)?.get(url, self.cache.as_ref())?,
+            };
+            Ok(self.insert(url, document))
         })
     }
 }
@@ -143,7 +163,6 @@ impl Loader for Library {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::jsonld::Processor;
 
     #[test]
     fn every_built_in_context_is_valid_when_not_taken_on_trust() {

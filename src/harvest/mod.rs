@@ -1,25 +1,22 @@
 //! Harvesting: from a URL to the documents that it leads to.
 
-use std::io::{self, Read};
+mod activity;
+mod crawl;
+mod documents;
+mod links;
+mod progress;
+mod stream;
+mod visit;
+
+use std::io;
 use std::sync::Arc;
 
-use crate::source::{Received, fetch};
+use crawl::{Crawl, Seen};
+pub(crate) use documents::Harvested;
 
-/// What a server gave to tell one version of a document from the next.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Validators {
-    pub etag: Option<String>,
-    pub last_modified: Option<String>,
-}
-
-/// A document as a server sent it.
-#[derive(Clone, Debug)]
-pub(crate) struct Fetched {
-    /// Where it came from, after redirects.
-    pub base: String,
-    pub validators: Validators,
-    pub bytes: Vec<u8>,
-}
+use crate::source::fetch::Client;
+pub(crate) use crate::source::fetch::{Fetched, Validators};
+use crate::source::{Input, Received};
 
 /// What earlier runs learnt.
 pub(crate) trait Memory: Send + Sync {
@@ -63,32 +60,52 @@ pub(crate) enum Event {
 
 pub(crate) type Events = Box<dyn Iterator<Item = Event> + Send>;
 
+/// Whose links are followed.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Following {
+    Nothing,
+    #[default]
+    Urls,
+    UrlsAndFiles,
+}
+
 #[derive(Clone, Default)]
-pub(crate) struct Harvester {}
+pub(crate) struct Harvester {
+    client: Arc<Client>,
+    following: Following,
+    /// What the relative links of files are resolved against.
+    base: Option<String>,
+    /// Many files may link to one document.
+    seen_from_files: Seen,
+}
 
 impl Harvester {
+    pub fn new(client: Arc<Client>, following: Following, base: Option<String>) -> Self {
+        Self { client, following, base, seen_from_files: Seen::default() }
+    }
+
     /// The document at a URL that the user named, and all that it leads to, in a stable order.
-    pub fn harvest(&self, root: &str, _memory: Option<Arc<dyn Memory>>) -> Events {
-        let url = root.to_owned();
-        let fetched = fetch::get(root).and_then(|mut response| {
-            let mut bytes = Vec::new();
-            response.read_to_end(&mut bytes)?;
-            Ok(Fetched { base: response.url().to_string(), validators: Validators::default(), bytes })
-        });
-        let event = match fetched {
-            Ok(document) => Event::Fetched { url, document },
-            Err(cause) => Event::Failed { url, cause },
-        };
-        Box::new([event, Event::Finished { is_complete: false }].into_iter())
+    pub fn harvest(&self, root: &str, memory: Option<Arc<dyn Memory>>) -> Events {
+        self.client.trust(root);
+        let mut crawl = Crawl::new(self.client.clone(), memory, Seen::default());
+        crawl.start_at(root, self.following != Following::Nothing);
+        Box::new(crawl)
     }
 
     /// Whether `--follow` was given.
     pub fn follows_files(&self) -> bool {
-        false
+        self.following == Following::UrlsAndFiles
     }
 
-    /// What a document from a file leads to.
-    pub fn follow(&self, _received: &Received, _memory: Option<Arc<dyn Memory>>) -> Events {
-        Box::new(std::iter::empty())
+    /// What a document from a file leads to, less what earlier files led to. It never claims to be complete.
+    pub fn follow(&self, received: &Received, memory: Option<Arc<dyn Memory>>) -> Events {
+        let mut crawl = Crawl::new(self.client.clone(), memory, self.seen_from_files.clone());
+        crawl.start_from(links::of(received, self.base.as_deref()), None);
+        Box::new(crawl)
+    }
+
+    /// The documents of `inputs`, with those that they lead to, for a run that remembers nothing.
+    pub fn documents(&self, inputs: Vec<Input>, split_arrays: bool) -> Harvested {
+        Harvested::new(self.clone(), inputs, split_arrays)
     }
 }

@@ -106,8 +106,8 @@ pub(crate) fn open(input: &Input) -> io::Result<(Source, Box<dyn Read + Send>)> 
         Input::Path(path) => (source, Box::new(File::open(path)?)),
         Input::Stdin => (source, Box::new(io::stdin())),
         Input::Url(url) => {
-            let response = fetch::get(url)?;
-            (Source { url: Some(response.url().to_string()), ..source }, Box::new(response))
+            let (base, body) = fetch::Client::default().open(url)?;
+            (Source { url: Some(base), ..source }, body)
         }
     })
 }

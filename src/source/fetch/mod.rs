@@ -1,0 +1,223 @@
+//! From a URL to its body: politely, within limits, and only from where a link may lead.
+
+mod body;
+mod fault;
+mod hosts;
+mod reach;
+
+use std::io::{self, Cursor, Read};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use body::Body;
+use fault::{Fault, Nature};
+use hosts::Hosts;
+use reach::{Reach, Resolver};
+use reqwest::StatusCode;
+use reqwest::blocking::Response;
+use reqwest::header::{self, HeaderName};
+use url::Url;
+
+use crate::finding::Printable;
+
+const USER_AGENT: &str = concat!("placegraph/", env!("CARGO_PKG_VERSION"), " (IIIF geography harvester)");
+
+/// Some servers answer 406 unless any type will do.
+const ACCEPTED: &str = "application/ld+json, application/json;q=0.9, */*;q=0.1";
+
+const MAX_REDIRECTS: usize = 10;
+
+/// A streamed body is asked for again if it breaks off before this.
+const STREAM_HEAD_BYTES: u64 = 16 << 20;
+
+/// What a server gave to tell one version of a document from the next.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Validators {
+    pub etag: Option<String>,
+    pub last_modified: Option<String>,
+}
+
+/// A document as a server sent it.
+#[derive(Clone, Debug)]
+pub(crate) struct Fetched {
+    /// Where it came from, after redirects.
+    pub base: String,
+    pub validators: Validators,
+    pub bytes: Vec<u8>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Policy {
+    pub timeout: Duration,
+    pub per_host: usize,
+    /// The user's limit for any one body, in place of the limit for its kind.
+    pub max_bytes: Option<u64>,
+    pub allows_private: bool,
+}
+
+impl Default for Policy {
+    fn default() -> Self {
+        Self { timeout: Duration::from_secs(30), per_host: 4, max_bytes: None, allows_private: false }
+    }
+}
+
+struct Request<'r> {
+    /// The copy at hand, which the server need not send again.
+    known: Option<&'r Fetched>,
+    max_bytes: u64,
+    /// How much of the body to read before the answer counts as good.
+    head_bytes: u64,
+}
+
+enum Reply {
+    Moved(Url),
+    Unchanged,
+    /// The head of the body, and the rest.
+    Sent(Fetched, Box<Body>),
+}
+
+pub(crate) struct Client {
+    policy: Policy,
+    reach: Arc<Reach>,
+    hosts: Hosts,
+    /// Made on first use: it starts a thread and reads the system's certificates.
+    http: OnceLock<Result<reqwest::blocking::Client, Fault>>,
+}
+
+impl Default for Client {
+    fn default() -> Self {
+        Self::new(Policy::default())
+    }
+}
+
+impl Client {
+    pub fn new(policy: Policy) -> Self {
+        let reach = Arc::new(Reach::new(policy.allows_private, reach::proxies_of_environment()));
+        Self { reach, hosts: Hosts::new(policy.per_host), policy, http: OnceLock::new() }
+    }
+
+    /// The user named this URL, so its host may be a private one.
+    pub fn trust(&self, url: &str) {
+        Url::parse(url).iter().for_each(|url| self.reach.trust(url));
+    }
+
+    /// The limit on a body whose kind has the limit `usual`.
+    pub fn max_bytes(&self, usual: u64) -> u64 {
+        self.policy.max_bytes.unwrap_or(usual)
+    }
+
+    /// A whole body. An error is [`io::ErrorKind::NotFound`] if it is certain that the URL has no document.
+    pub fn get(&self, url: &str, max_bytes: u64) -> io::Result<Fetched> {
+        self.get_changed(url, None, max_bytes)?.ok_or_else(|| io::ErrorKind::InvalidData.into())
+    }
+
+    /// None if the server says that `known` is still right.
+    pub fn get_changed(&self, url: &str, known: Option<&Fetched>, max_bytes: u64) -> io::Result<Option<Fetched>> {
+        Ok(self.resolve(url, &Request { known, max_bytes, head_bytes: u64::MAX })?.map(|(fetched, _)| fetched))
+    }
+
+    /// A URL that the user named, which may hold any number of documents: where it led, and its body.
+    pub fn open(&self, url: &str) -> io::Result<(String, Box<dyn Read + Send>)> {
+        self.trust(url);
+        let request = Request { known: None, max_bytes: self.max_bytes(u64::MAX), head_bytes: STREAM_HEAD_BYTES };
+        let (head, rest) = self.resolve(url, &request)?.ok_or(io::ErrorKind::InvalidData)?;
+        Ok((head.base, Box::new(Cursor::new(head.bytes).chain(rest))))
+    }
+
+    /// Redirects are followed here, so that each hop is checked, and waits its turn at its own host.
+    fn resolve(&self, url: &str, request: &Request<'_>) -> Result<Option<(Fetched, Box<Body>)>, Fault> {
+        let mut url = Url::parse(url).map_err(|error| Fault::new(Nature::Gone, format!("not a URL: {error}")))?;
+        for hop in 0..=MAX_REDIRECTS {
+            let reply = (self.reach.check(&url).map_err(Fault::from))
+                .and_then(|()| self.hosts.persist(&url, || self.attempt(&url, request)));
+            match reply {
+                Ok(Reply::Moved(next)) => url = next,
+                Ok(Reply::Unchanged) => return Ok(None),
+                Ok(Reply::Sent(head, rest)) => return Ok(Some((head, rest))),
+                Err(fault) if hop == 0 => return Err(fault),
+                Err(fault) => {
+                    let message = format!("redirected to {}: {fault}", Printable(&location(&url)));
+                    return Err(Fault::new(fault.nature, message));
+                }
+            }
+        }
+        Err(Fault::new(Nature::Lasting, format!("redirected more than {MAX_REDIRECTS} times")))
+    }
+
+    fn http(&self) -> Result<&reqwest::blocking::Client, Fault> {
+        let build = || {
+            reqwest::blocking::Client::builder()
+                .user_agent(USER_AGENT)
+                .redirect(reqwest::redirect::Policy::none())
+                .dns_resolver(Arc::new(Resolver(self.reach.clone())))
+                .timeout(self.policy.timeout)
+                .build()
+                .map_err(|error| Fault { nature: Nature::Lasting, ..Fault::of_request(&error, self.policy.timeout) })
+        };
+        self.http.get_or_init(build).as_ref().map_err(Fault::clone)
+    }
+
+    fn attempt(&self, url: &Url, request: &Request<'_>) -> Result<Reply, Fault> {
+        let base = location(url);
+        // Validators say nothing of another document, which a redirect may now lead to.
+        let validators = request.known.filter(|known| known.base == base).map(|known| known.validators.clone());
+        let Validators { etag, last_modified } = validators.unwrap_or_default();
+        let is_conditional = etag.is_some() || last_modified.is_some();
+        let mut builder = self.http()?.get(url.clone()).header(header::ACCEPT, ACCEPTED);
+        for (name, value) in [(header::IF_NONE_MATCH, etag), (header::IF_MODIFIED_SINCE, last_modified)] {
+            if let Some(value) = value {
+                builder = builder.header(name, value);
+            }
+        }
+        let response = builder.send().map_err(|error| Fault::of_request(&error, self.policy.timeout))?;
+        let status = response.status();
+        if status == StatusCode::NOT_MODIFIED && is_conditional {
+            return Ok(Reply::Unchanged);
+        }
+        if status.is_redirection()
+            && let Some(next) = response.headers().get(header::LOCATION)
+            && let Ok(next) = url.join(&String::from_utf8_lossy(next.as_bytes()))
+        {
+            return Ok(Reply::Moved(next));
+        }
+        if !status.is_success() {
+            return Err(Fault::of_status(&response));
+        }
+        let validators =
+            Validators { etag: text(&response, header::ETAG), last_modified: text(&response, header::LAST_MODIFIED) };
+        let media_type = text(&response, header::CONTENT_TYPE).unwrap_or_default().to_ascii_lowercase();
+        let instead = |what: &str| {
+            Fault::new(Nature::Lasting, format!("the server answered {status} with {what}, not a document"))
+        };
+        if ["image/", "audio/", "video/"].iter().any(|kind| media_type.starts_with(kind)) {
+            return Err(instead(&media_type));
+        }
+        let alternate = json_ld_alternate(&response).and_then(|alternate| url.join(alternate).ok());
+        let mut body = Box::new(Body::new(response, self.policy.timeout, request.max_bytes)?);
+        let bytes = body.head(request.head_bytes)?;
+        if body::is_html(&bytes, &media_type) {
+            return alternate.map(Reply::Moved).ok_or_else(|| instead("an HTML page"));
+        }
+        Ok(Reply::Sent(Fetched { base, validators, bytes }, body))
+    }
+}
+
+/// A URL as it may stand in RDF and in messages: without a password or fragment.
+fn location(url: &Url) -> String {
+    let mut url = url.clone();
+    let _ = (url.set_username(""), url.set_password(None));
+    url.set_fragment(None);
+    url.into()
+}
+
+fn text(response: &Response, name: HeaderName) -> Option<String> {
+    Some(response.headers().get(name)?.to_str().ok()?.trim().to_owned()).filter(|text| !text.is_empty())
+}
+
+/// JSON-LD 1.1, section 6.2: a page may name its JSON-LD in a `Link` header, as schema.org's context does.
+fn json_ld_alternate(response: &Response) -> Option<&str> {
+    let headers = response.headers().get_all(header::LINK).iter().filter_map(|value| value.to_str().ok());
+    let links = headers.flat_map(|value| value.split('<')).filter_map(|link| link.split_once('>'));
+    let mut alternates = links.filter(|(_, about)| about.contains("alternate") && about.contains("ld+json"));
+    alternates.next().map(|(target, _)| target)
+}

@@ -1,1 +1,0 @@
-//! Harvesting from servers on loopback.

@@ -1,0 +1,147 @@
+//! An HTTP server on loopback that answers as a test tells it to, and notes what it is asked.
+
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{self, BufRead, BufReader, Write};
+use std::net::{TcpListener, TcpStream};
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+use serde_json::Value;
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    /// Without the leading slash.
+    pub path: String,
+    headers: HashMap<String, String>,
+    /// How many requests for this path came before.
+    pub earlier: usize,
+    pub time: Instant,
+}
+
+impl Request {
+    pub fn header(&self, name: &str) -> &str {
+        self.headers.get(name).map_or("", String::as_str)
+    }
+}
+
+type Handler = Arc<dyn Fn(&Request, &mut TcpStream) -> io::Result<()> + Send + Sync>;
+
+#[derive(Default)]
+struct State {
+    routes: HashMap<String, Handler>,
+    requests: Vec<Request>,
+}
+
+pub struct Site {
+    pub port: u16,
+    state: Arc<Mutex<State>>,
+}
+
+/// Each of `headers` ends in CRLF.
+pub fn reply(stream: &mut TcpStream, status: u16, headers: &str, body: impl AsRef<[u8]>) -> io::Result<()> {
+    let length = body.as_ref().len();
+    let head = format!("HTTP/1.1 {status} X\r\nConnection: close\r\nContent-Length: {length}\r\n{headers}\r\n");
+    stream.write_all(&[head.as_bytes(), body.as_ref()].concat())
+}
+
+pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes.as_ref()).unwrap();
+    encoder.finish().unwrap()
+}
+
+impl Site {
+    pub fn start() -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let site = Self { port: listener.local_addr().unwrap().port(), state: Arc::default() };
+        let state = site.state.clone();
+        std::thread::spawn(move || {
+            for stream in listener.incoming().flatten() {
+                let state = state.clone();
+                std::thread::spawn(move || answer(stream, &state));
+            }
+        });
+        site
+    }
+
+    /// With the Manifests `m1` to `mN`.
+    pub fn with_manifests(count: i32) -> Self {
+        let site = Self::start();
+        for number in 1..=count {
+            site.json(&format!("m{number}"), &super::located(number));
+        }
+        site
+    }
+
+    pub fn url(&self, path: &str) -> String {
+        format!("http://127.0.0.1:{}/{path}", self.port)
+    }
+
+    /// The same server, as another host.
+    pub fn url_by_name(&self, path: &str) -> String {
+        format!("http://localhost:{}/{path}", self.port)
+    }
+
+    pub fn on(
+        &self,
+        path: &str,
+        handler: impl Fn(&Request, &mut TcpStream) -> io::Result<()> + Send + Sync + 'static,
+    ) -> &Self {
+        self.state.lock().unwrap().routes.insert(path.to_owned(), Arc::new(handler));
+        self
+    }
+
+    pub fn fixed(&self, path: &str, status: u16, headers: &str, body: impl AsRef<[u8]>) -> &Self {
+        let (headers, body) = (headers.to_owned(), body.as_ref().to_vec());
+        self.on(path, move |_, stream| reply(stream, status, &headers, &body))
+    }
+
+    pub fn redirect(&self, path: &str, to: &str) -> &Self {
+        self.fixed(path, 302, &format!("Location: {to}\r\n"), "")
+    }
+
+    /// With an ETag, and its URL as its id if it has none.
+    pub fn json(&self, path: &str, document: &Value) -> &Self {
+        let mut document = document.clone();
+        if document.get("type").is_some() && document.get("id").is_none() {
+            document["id"] = self.url(path).into();
+        }
+        let (body, mut hasher) = (document.to_string(), DefaultHasher::new());
+        body.hash(&mut hasher);
+        let etag = format!("\"{}\"", hasher.finish());
+        self.on(path, move |request, stream| match request.header("if-none-match") == etag {
+            true => reply(stream, 304, "", ""),
+            false => reply(stream, 200, &format!("Content-Type: application/json\r\nETag: {etag}\r\n"), &body),
+        })
+    }
+
+    /// The requests since the last call.
+    pub fn requests(&self) -> Vec<Request> {
+        std::mem::take(&mut self.state.lock().unwrap().requests)
+    }
+
+    /// The paths of [`Self::requests`], sorted, with spaces between.
+    pub fn asked(&self) -> String {
+        let mut paths: Vec<String> = self.requests().into_iter().map(|request| request.path).collect();
+        paths.sort();
+        paths.join(" ")
+    }
+}
+
+fn answer(mut stream: TcpStream, state: &Mutex<State>) -> Option<()> {
+    let mut lines = BufReader::new(&stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty());
+    let path = lines.next()?.split(' ').nth(1)?.trim_start_matches('/').to_owned();
+    let header = |line: String| line.split_once(": ").map(|(name, value)| (name.to_lowercase(), value.to_owned()));
+    let headers = lines.filter_map(header).collect();
+    let mut state = state.lock().unwrap();
+    let earlier = state.requests.iter().filter(|request| request.path == path).count();
+    let request = Request { path, headers, earlier, time: Instant::now() };
+    let handler = state.routes.get(&request.path).or(state.routes.get("*")).cloned();
+    state.requests.push(request.clone());
+    drop(state);
+    match handler {
+        Some(handler) => handler(&request, &mut stream).ok(),
+        None => reply(&mut stream, 404, "", "").ok(),
+    }
+}
