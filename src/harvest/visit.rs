@@ -4,10 +4,12 @@ use std::io::{self, Cursor, Read, Seek, Write};
 use std::sync::Arc;
 
 use tempfile::SpooledTempFile;
+use url::Url;
 
 use super::activity::Page;
 use super::links::{Found, Link, Target};
 use super::{Fetched, Memory};
+use crate::jsonld::iri;
 use crate::source::fetch::Client;
 use crate::source::{self, MAX_DOCUMENT_BYTES, Source, Splitter, Wrapping};
 
@@ -75,8 +77,12 @@ fn fetch(link: &Link, known: Option<&Fetched>, client: &Client) -> io::Result<Op
         return client.get_changed(&link.url, known, client.max_bytes(MAX_DOCUMENT_BYTES));
     }
     let max_bytes = client.max_bytes(MAX_LINKED_BYTES);
-    let document = client.get_changed(&link.url, known, max_bytes)?;
-    if let Some(Fetched { bytes, .. }) = &document {
+    let mut document = client.get_changed(&link.url, known, max_bytes)?;
+    if let Some(Fetched { bytes, base, .. }) = &mut document {
+        // The document that refers to it will look for it as an IRI, not as the request spelt it.
+        if iri::is_valid(&link.url) && Url::parse(&link.url).is_ok_and(|url| url.as_str() == base) {
+            base.clone_from(&link.url);
+        }
         // A gzipped file is not unpacked in transit, so the limit has not seen its real size yet.
         let mut text = Wrapping::remove(Cursor::new(bytes.clone()))?.0;
         let mut head = Vec::new();

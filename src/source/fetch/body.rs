@@ -77,6 +77,7 @@ pub(super) fn is_html(bytes: &[u8], media_type: &str) -> bool {
     let lower = head.to_ascii_lowercase();
     head.starts_with('<')
         && syntax::by_content(head.as_bytes()).is_none()
-        && (["<!doctype html", "<html", "<head>", "<body"].iter().any(|tag| lower.contains(tag))
+        && (["<!doctype html", "<html", "<head>", "<body"].iter().any(|tag| lower.starts_with(tag))
+            || ((lower.starts_with("<!--") || lower.starts_with("<?xml")) && lower.contains("<html"))
             || (media_type.starts_with("text/html") && !lower.starts_with("<?xml")))
 }

@@ -160,7 +160,8 @@ impl Client {
     fn attempt(&self, url: &Url, request: &Request<'_>) -> Result<Reply, Fault> {
         let base = location(url);
         // Validators say nothing of another document, which a redirect may now lead to.
-        let validators = request.known.filter(|known| known.base == base).map(|known| known.validators.clone());
+        let is_from_here = |known: &&Fetched| Url::parse(&known.base).is_ok_and(|known| known.as_str() == base);
+        let validators = request.known.filter(is_from_here).map(|known| known.validators.clone());
         let Validators { etag, last_modified } = validators.unwrap_or_default();
         let is_conditional = etag.is_some() || last_modified.is_some();
         let mut builder = self.http()?.get(url.clone()).header(header::ACCEPT, ACCEPTED);

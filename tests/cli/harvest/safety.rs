@@ -4,13 +4,13 @@ use super::site::Site;
 use super::{assert_reported, collection, convert, located, longitudes};
 use crate::harness::Scratch;
 
+type Spelling = fn(&Site, &str) -> String;
+
 #[test]
 fn links_and_redirects_reach_no_loopback_host_but_the_named_one_unless_allowed() {
     // One way round the address is in the link, and the other way it is found by looking the name up.
-    for (named, other) in [
-        (Site::url as fn(&Site, &str) -> String, Site::url_by_name as _),
-        (Site::url_by_name, Site::url as fn(&Site, &str) -> String),
-    ] {
+    let (by_address, by_name): (Spelling, Spelling) = (Site::url, Site::url_by_name);
+    for (named, other) in [(by_address, by_name), (by_name, by_address)] {
         let site = Site::with_manifests(3);
         site.json("c", &collection(&["m1", &other(&site, "m2"), "hop"])).redirect("hop", &other(&site, "m3"));
         let run = convert(&[&named(&site, "c")]);
