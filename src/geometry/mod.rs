@@ -2,6 +2,7 @@
 
 mod antimeridian;
 mod overlay;
+mod sweep;
 mod validity;
 mod write;
 

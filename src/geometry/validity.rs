@@ -2,14 +2,11 @@
 //!
 //! A bow tie becomes its two triangles, and a polygon without area becomes the line or point that it is.
 
-use geo::coordinate_position::CoordPos;
-use geo::dimensions::Dimensions;
-use geo::{
-    BooleanOps, BoundingRect, Coord, CoordsIter, Geometry, Intersects, LineString, MultiPolygon, Orient, Point,
-    Polygon, Relate, RemoveRepeatedPoints, Validation, orient::Direction, unary_union,
-};
+use geo::orient::Direction;
+use geo::{BooleanOps, Coord, CoordsIter, Geometry, LineString, MultiPolygon, Orient, Point, Polygon, unary_union};
 
 use super::overlay::{restore, simplest};
+use super::sweep::{Verdict, judge};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Defect {
@@ -23,8 +20,12 @@ pub(crate) enum Defect {
 
 /// The defect of these polygons, and the valid geometry that covers the same ground; none if they are valid.
 pub(crate) fn make_valid(polygons: &[Polygon]) -> Option<(Defect, Geometry)> {
-    let is_valid = |polygon: &Polygon| polygon.remove_repeated_points().is_valid() && polygon.exterior().0.len() > 3;
-    let defect = if polygons.iter().all(is_valid) { conflict(polygons)? } else { Defect::Crossing };
+    let defect = match judge(polygons) {
+        Verdict::Valid => return None,
+        Verdict::Adjoining => Defect::PartsAdjoin,
+        _ if polygons.len() > 1 && polygons.chunks(1).all(|part| judge(part) == Verdict::Valid) => Defect::PartsOverlap,
+        Verdict::Invalid => Defect::Crossing,
+    };
     let nothing = MultiPolygon::new(Vec::new());
     let parts: Vec<MultiPolygon> =
         polygons.iter().map(|polygon| polygon.union(&nothing).orient(Direction::Default)).collect();
@@ -46,31 +47,9 @@ fn collapse(polygon: &Polygon) -> Option<Geometry> {
     Some(if coords.len() > 1 { LineString(coords).into() } else { Point(*coords.first()?).into() })
 }
 
-/// Compares the parts whose boxes meet, sweeping from west to east.
-fn conflict(polygons: &[Polygon]) -> Option<Defect> {
-    let mut boxed: Vec<_> = polygons.iter().filter_map(|polygon| Some((polygon.bounding_rect()?, polygon))).collect();
-    boxed.sort_by(|a, b| a.0.min().x.total_cmp(&b.0.min().x));
-    let mut found = None;
-    for (at, (bounds, polygon)) in boxed.iter().enumerate() {
-        let near = boxed[at + 1..].iter().take_while(|(other, _)| other.min().x <= bounds.max().x);
-        for (_, other) in
-            near.filter(|(other_bounds, other)| bounds.intersects(other_bounds) && polygon.intersects(*other))
-        {
-            let matrix = polygon.relate(*other);
-            if matrix.get(CoordPos::Inside, CoordPos::Inside) != Dimensions::Empty {
-                return Some(Defect::PartsOverlap);
-            }
-            if matrix.get(CoordPos::OnBoundary, CoordPos::OnBoundary) == Dimensions::OneDimensional {
-                found = Some(Defect::PartsAdjoin);
-            }
-        }
-    }
-    found
-}
-
 #[cfg(test)]
 mod tests {
-    use geo::{Area, wkt};
+    use geo::{Area, Validation, wkt};
 
     use super::*;
 
