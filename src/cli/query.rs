@@ -8,18 +8,29 @@ use std::sync::Arc;
 use spareval::CancellationToken;
 
 use super::Failure;
-use crate::sparql::{AnswerError, Engine, Form, Format, Parameter, Query};
+use crate::report::tell;
+use crate::source;
+use crate::sparql::named::{self, Signature};
+use crate::sparql::{AnswerError, Engine, Form, Format, Parameter, Query, hints};
 use crate::store::Store;
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]
 pub(crate) struct Args {
-    /// SPARQL text, or a file that holds it
+    /// SPARQL text, a file that holds it, or the name of a built-in query (see --list)
     ///
     /// The usual prefixes (rdfs, dcterms, geo, geof, uom, iiif_prezi, pg and others) need no
     /// declaration.
-    #[arg(value_name = "QUERY")]
-    query: String,
+    #[arg(value_name = "QUERY", required_unless_present = "list")]
+    query: Option<String>,
+
+    /// List the built-in queries and their parameters
+    #[arg(long, conflicts_with = "query")]
+    list: bool,
+
+    /// Print the query, with the comments that describe its parameters, in place of running it
+    #[arg(long)]
+    show: bool,
 
     /// How to write the result [default: table, or turtle for CONSTRUCT and DESCRIBE]
     #[arg(long, value_enum)]
@@ -43,12 +54,19 @@ pub(crate) struct Args {
 
 /// Answers on standard output. The query is checked first, since `load` may take minutes.
 pub(crate) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<Store>, Failure>) -> Result<(), Failure> {
-    let query = args.parameters.iter().try_fold(read(&args.query)?, Query::bind)?;
+    let Some(argument) = args.query.as_deref().filter(|_| !args.list) else { return Ok(list()?) };
+    let (origin, text) = read(argument)?;
+    if args.show {
+        return Ok(writeln!(io::stdout(), "{}", text.trim_end())?);
+    }
+    let query = prepare(&text, &args.parameters).map_err(|error| format!("{origin}{error}"))?;
     let format = match (args.format, query.form()) {
         (Some(format), form) => format.for_form(form)?,
         (None, Form::Graph) => Format::Turtle,
         (None, Form::Rows | Form::Boolean) => Format::Table,
     };
+    let mistakes = hints::of(&query);
+    mistakes.iter().for_each(|hint| tell(format_args!("hint: {hint}")));
     let engine = Engine::new(load()?).with_rewriting(!args.no_rewrite);
     if args.explain {
         return Ok(writeln!(io::stdout(), "{}", engine.explain(&query)?.trim_end())?);
@@ -56,20 +74,50 @@ pub(crate) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<Store>, Failure
     let mut output = BufWriter::new(io::stdout());
     match engine.answer(&query, format, &CancellationToken::new(), &mut output) {
         // Unwrapped, so that the caller can recognise a closed pipe.
-        Err(AnswerError::Output(error)) => Err(error.into()),
-        outcome => Ok(outcome?),
+        Err(AnswerError::Output(error)) => return Err(error.into()),
+        outcome => outcome?,
     }
+    output.flush()?;
+    if let Some(hint) = mistakes.is_empty().then(|| hints::from_data(&query, &engine)).flatten() {
+        tell(format_args!("hint: {hint}"));
+    }
+    Ok(())
 }
 
-fn read(argument: &str) -> Result<Query, Failure> {
+fn list() -> io::Result<()> {
+    let mut output = io::stdout().lock();
+    for query in named::all() {
+        let parameters = Signature::of(named::text(query.name).unwrap_or_default()).synopsis();
+        writeln!(output, "{}\n    {}", format!("{} {parameters}", query.name).trim_end(), query.summary)?;
+    }
+    Ok(())
+}
+
+fn prepare(text: &str, given: &[Parameter]) -> Result<Query, Failure> {
+    let query = Query::parse(text)?;
+    Ok(Signature::of(text).complete(given)?.iter().try_fold(query, Query::bind)?)
+}
+
+/// What an error about the query begins with, and its text.
+fn read(argument: &str) -> Result<(String, String), Failure> {
+    let (path, origin) = (Path::new(argument), format!("{argument}: "));
+    if let Some(text) = named::text(argument).filter(|_| !path.is_file()) {
+        return Ok((origin, text.to_owned()));
+    }
     // Every query has a space, a brace or an IRI, so a mistyped file name is reported as one.
     let could_be_text = argument.contains(|c: char| c.is_whitespace() || "{<".contains(c));
-    if could_be_text && !Path::new(argument).exists() {
-        return Ok(Query::parse(argument)?);
+    if could_be_text && !path.exists() {
+        return Ok((String::new(), argument.to_owned()));
     }
-    let text =
-        fs::read_to_string(argument).map_err(|error| format!("cannot read the query file {argument}: {error}"))?;
-    Ok(Query::parse(&text).map_err(|error| format!("{argument}: {error}"))?)
+    let bytes = fs::read(path).map_err(|error| {
+        let advice = match hints::closest(argument, &named::names()) {
+            _ if path.is_file() => String::new(),
+            Some(name) => format!("; did you mean the built-in query `{name}`?"),
+            None => "; `query --list` shows the built-in queries".to_owned(),
+        };
+        format!("cannot read the query file {argument}: {error}{advice}")
+    })?;
+    Ok((origin, source::decode(&bytes).0.into_owned()))
 }
 
 #[cfg(test)]
@@ -78,7 +126,15 @@ mod tests {
 
     /// The message for a mistake, which must be found without loading anything.
     fn mistake(query: &str, format: Option<Format>) -> String {
-        let args = Args { query: query.to_owned(), format, parameters: Vec::new(), explain: false, no_rewrite: false };
+        let args = Args {
+            query: Some(query.to_owned()),
+            list: false,
+            show: false,
+            format,
+            parameters: Vec::new(),
+            explain: false,
+            no_rewrite: false,
+        };
         let outcome = run(&args, || panic!("the inputs were loaded"));
         outcome.unwrap_err().to_string()
     }

@@ -1,8 +1,43 @@
 //! Hints at the common mistakes that would otherwise give an empty result in silence.
 
-use super::Query;
+mod shapes;
+mod terms;
+mod usage;
+
+use std::collections::HashSet;
+
+use oxigraph::model::NamedNodeRef;
+
+use self::usage::Usage;
+use super::{Engine, Query, limits, prefixes};
+
+/// A long `VALUES` block can make one mistake thousands of times.
+const MAX_HINTS: usize = 8;
 
 /// One sentence or two each, on one line.
-pub(crate) fn of(_query: &Query) -> Vec<String> {
-    Vec::new()
+pub(crate) fn of(query: &Query) -> Vec<String> {
+    let hints = limits::on_deep_stack(|| {
+        let usage = Usage::of(query);
+        let mut seen = HashSet::new();
+        let hints = terms::hints(&usage).chain(shapes::hints(&usage));
+        hints.filter(|hint| seen.insert(hint.clone())).take(MAX_HINTS).collect()
+    });
+    hints.unwrap_or_default()
+}
+
+/// Most points are on Earth whichever ordinate comes first, and then only the data can tell which was meant.
+pub(crate) fn from_data(query: &Query, engine: &Engine) -> Option<String> {
+    let usage = limits::on_deep_stack(|| Usage::of(query)).ok()?;
+    shapes::swapped(&usage, engine)
+}
+
+/// The known word that `word` is most likely a misspelling of.
+pub(crate) fn closest<'k>(word: &str, known: &[&'k str]) -> Option<&'k str> {
+    let likeness = |known: &str| strsim::normalized_damerau_levenshtein(&word.to_lowercase(), &known.to_lowercase());
+    let scored = known.iter().rev().map(|known| (likeness(known), *known));
+    scored.filter(|(likeness, _)| *likeness >= 0.6).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, known)| known)
+}
+
+fn short(iri: NamedNodeRef<'_>) -> String {
+    prefixes::abbreviate(iri).unwrap_or_else(|| iri.to_string())
 }

@@ -3,6 +3,9 @@
 //! The evaluator's own substitution reaches only variables that the query selects, and a box or a
 //! radius is usually in a filter alone.
 
+mod kind;
+mod signature;
+
 use std::mem;
 use std::str::FromStr;
 
@@ -10,6 +13,7 @@ use oxigraph::model::{Literal, NamedNode, Term, Variable};
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
 
+pub(crate) use self::signature::Signature;
 use super::algebra::Part;
 use super::{QueryError, geometry, prefixes};
 
@@ -17,7 +21,16 @@ use super::{QueryError, geometry, prefixes};
 #[derive(Clone, Debug)]
 pub(crate) struct Parameter {
     variable: Variable,
-    value: GroundTerm,
+    /// Kept for a [`Signature`], which knows the kind of value that is meant.
+    written: String,
+    value: Binding,
+}
+
+#[derive(Clone, Debug)]
+enum Binding {
+    Term(GroundTerm),
+    /// For every `LIMIT` of the query, which SPARQL does not let a variable give.
+    Limit(usize),
 }
 
 /// Why `NAME=VALUE` could not be read.
@@ -35,11 +48,11 @@ impl FromStr for Parameter {
     type Err = ParameterError;
 
     fn from_str(text: &str) -> Result<Self, ParameterError> {
-        let (name, value) = text.split_once('=').ok_or(ParameterError::NoValue)?;
+        let (name, written) = text.split_once('=').ok_or(ParameterError::NoValue)?;
         let variable = Variable::new(name.strip_prefix(['?', '$']).unwrap_or(name))
             .map_err(|_| ParameterError::Name(name.to_owned()))?;
-        let value = read_value(value).ok_or(ParameterError::Value)?;
-        Ok(Self { variable, value })
+        let value = Binding::Term(read_value(written).ok_or(ParameterError::Value)?);
+        Ok(Self { variable, written: written.to_owned(), value })
     }
 }
 
@@ -69,15 +82,29 @@ fn read_value(text: &str) -> Option<GroundTerm> {
 impl Parameter {
     /// Replaces every use of the variable in `query`, subqueries included.
     pub(super) fn substitute(&self, query: &mut spargebra::Query) -> Result<(), QueryError> {
-        let mut substitution = Substitution { parameter: self, used: false };
-        substitution
-            .in_query(query)
-            .map_err(|problem| QueryError::Parameter { variable: self.variable.clone(), problem })
+        let outcome = match &self.value {
+            Binding::Term(value) => Substitution { variable: &self.variable, value, used: false }.in_query(query),
+            Binding::Limit(rows) => set_limits(query, *rows),
+        };
+        outcome.map_err(|problem| QueryError::Parameter { variable: self.variable.clone(), problem })
     }
 }
 
+fn set_limits(query: &mut spargebra::Query, rows: usize) -> Result<(), &'static str> {
+    let mut outcome = Err("is a limit, but the query has no LIMIT");
+    let mut pending = vec![Part::root(query)];
+    while let Some(mut part) = pending.pop() {
+        if let Part::Pattern(GraphPattern::Slice { length: Some(length), .. }) = &mut part {
+            (*length, outcome) = (rows, Ok(()));
+        }
+        pending.extend(part.children());
+    }
+    outcome
+}
+
 struct Substitution<'a> {
-    parameter: &'a Parameter,
+    variable: &'a Variable,
+    value: &'a GroundTerm,
     used: bool,
 }
 
@@ -102,7 +129,7 @@ impl Substitution<'_> {
 
     fn in_pattern(&mut self, pattern: &mut GraphPattern) -> Result<(), &'static str> {
         const ASSIGNED: &str = "already has a value, from BIND, AS, VALUES or another parameter";
-        let target = &self.parameter.variable;
+        let target = self.variable;
         match pattern {
             GraphPattern::Bgp { patterns } => self.in_triples(patterns)?,
             GraphPattern::Path { subject, object, .. } => {
@@ -133,7 +160,7 @@ impl Substitution<'_> {
     }
 
     fn in_expression(&mut self, expression: &mut Expression) {
-        let target = &self.parameter.variable;
+        let target = self.variable;
         *expression = match expression {
             Expression::Variable(variable) if variable == target => self.constant(),
             Expression::Bound(variable) if variable == target => Literal::from(true).into(),
@@ -152,14 +179,14 @@ impl Substitution<'_> {
     }
 
     fn in_term(&mut self, term: &mut TermPattern) {
-        if matches!(term, TermPattern::Variable(variable) if *variable == self.parameter.variable) {
-            *term = Term::from(self.parameter.value.clone()).into();
+        if matches!(term, TermPattern::Variable(variable) if variable == self.variable) {
+            *term = Term::from(self.value.clone()).into();
             self.used = true;
         }
     }
 
     fn in_iri(&mut self, name: &mut NamedNodePattern) -> Result<(), &'static str> {
-        let Parameter { variable, value } = self.parameter;
+        let (variable, value) = (self.variable, self.value);
         if matches!(name, NamedNodePattern::Variable(found) if found == variable) {
             let GroundTerm::NamedNode(iri) = value else {
                 return Err("names a property or a graph, so its value must be an IRI");
@@ -172,7 +199,7 @@ impl Substitution<'_> {
 
     fn is_in(&self, pattern: &GraphPattern) -> bool {
         let mut found = false;
-        pattern.on_in_scope_variable(|variable| found |= *variable == self.parameter.variable);
+        pattern.on_in_scope_variable(|variable| found |= variable == self.variable);
         found
     }
 
@@ -180,14 +207,14 @@ impl Substitution<'_> {
     fn keep_visible(&mut self, pattern: &mut GraphPattern) {
         *pattern = GraphPattern::Extend {
             inner: Box::new(mem::take(pattern)),
-            variable: self.parameter.variable.clone(),
+            variable: self.variable.clone(),
             expression: self.constant(),
         };
         self.used = true;
     }
 
     fn constant(&self) -> Expression {
-        match self.parameter.value.clone() {
+        match self.value.clone() {
             GroundTerm::NamedNode(iri) => iri.into(),
             GroundTerm::Literal(literal) => literal.into(),
         }
@@ -226,8 +253,7 @@ mod tests {
             ("sf:Point", "<http://www.opengis.net/ont/sf#Point>"),
             ("POINT(1 2)", r#""POINT(1 2)"^^<http://www.opengis.net/ont/geosparql#wktLiteral>"#),
         ] {
-            let parameter: Parameter = format!("x={text}").parse().unwrap();
-            assert_eq!(parameter.value.to_string(), term);
+            assert_eq!(read_value(text).unwrap().to_string(), term);
         }
     }
 

@@ -1,0 +1,109 @@
+//! The kinds of value that a declared parameter can take, and how people write each.
+
+use geo::CoordsIter;
+use oxigraph::model::Literal;
+use oxigraph::model::vocab::xsd;
+use oxsdatatypes::{DateTime, Duration};
+use spargebra::term::GroundTerm;
+
+use super::{Binding, read_value};
+use crate::sparql::geometry;
+use crate::vocab;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Text,
+    Number,
+    Iri,
+    Geometry,
+    /// The first instant of a year, month or day.
+    Start,
+    /// The last one.
+    End,
+    Limit,
+}
+
+impl Kind {
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "text" => Self::Text,
+            "number" => Self::Number,
+            "iri" => Self::Iri,
+            "geometry" => Self::Geometry,
+            "start" => Self::Start,
+            "end" => Self::End,
+            "limit" => Self::Limit,
+            _ => return None,
+        })
+    }
+
+    pub fn expected(self) -> &'static str {
+        match self {
+            Self::Text => "text",
+            Self::Number => "a number without a unit",
+            Self::Iri => "an IRI or a prefixed name",
+            Self::Geometry => "LON,LAT or WEST,SOUTH,EAST,NORTH or WKT, in degrees with longitude first",
+            Self::Start | Self::End => "a date such as 1931, 1931-05, 1931-05-01 or 1931-05-01T12:00:00Z",
+            Self::Limit => "a whole number",
+        }
+    }
+
+    pub fn read(self, written: &str) -> Option<Binding> {
+        let text = written.trim();
+        let literal = match self {
+            Self::Limit => return text.parse().ok().map(Binding::Limit),
+            Self::Iri => {
+                return read_value(text).filter(|term| matches!(term, GroundTerm::NamedNode(_))).map(Binding::Term);
+            }
+            Self::Text => Literal::new_simple_literal(written),
+            Self::Number => text.parse::<f64>().ok().filter(|number| number.is_finite())?.into(),
+            Self::Geometry => shape(text)?,
+            Self::Start | Self::End => {
+                Literal::new_typed_literal(instant(text, self == Self::End)?.to_string(), xsd::DATE_TIME)
+            }
+        };
+        Some(Binding::Term(literal.into()))
+    }
+}
+
+fn shape(text: &str) -> Option<Literal> {
+    let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
+    let wkt = |text: String| Literal::new_typed_literal(text, vocab::WKT_LITERAL);
+    let literal = match numbers.as_deref() {
+        Some(&[x, y]) => wkt(format!("POINT({x} {y})")),
+        Some(&[west, south, east, north]) if south <= north => {
+            let ring = |w: f64, e: f64| format!("(({w} {south}, {e} {south}, {e} {north}, {w} {north}, {w} {south}))");
+            wkt(if west <= east {
+                format!("POLYGON{}", ring(west, east))
+            } else {
+                format!("MULTIPOLYGON({}, {})", ring(west, 180.0), ring(-180.0, east))
+            })
+        }
+        _ => match read_value(text)? {
+            GroundTerm::Literal(literal) => literal,
+            GroundTerm::NamedNode(_) => return None,
+        },
+    };
+    let is_on_earth = geometry::read(&literal)?.coords_iter().all(|at| at.x.abs() <= 180.0 && at.y.abs() <= 90.0);
+    is_on_earth.then_some(literal)
+}
+
+/// A time without a zone is UTC, as a `navDate` without one is.
+fn instant(text: &str, is_end: bool) -> Option<DateTime> {
+    let (sign, unsigned) = text.split_at(usize::from(text.starts_with('-')));
+    let digits = unsigned.bytes().take_while(u8::is_ascii_digit).count();
+    if !(1..=4).contains(&digits) {
+        return None;
+    }
+    let text = format!("{sign}{}{unsigned}", "0".repeat(4 - digits));
+    let periods = [("-01-01T00:00:00Z", "P1Y"), ("-01T00:00:00Z", "P1M"), ("T00:00:00Z", "P1D")];
+    let parse = |rest: &str| format!("{text}{rest}").parse::<DateTime>().ok();
+    let duration = |text: &str| text.parse::<Duration>().ok();
+    match periods.into_iter().find_map(|(rest, length)| Some((parse(rest)?, length))) {
+        Some((start, length)) if is_end => {
+            start.checked_add_duration(duration(length)?)?.checked_sub_duration(duration("PT0.001S")?)
+        }
+        Some((start, _)) => Some(start),
+        None => parse("Z").or_else(|| parse("")),
+    }
+}
