@@ -1,13 +1,92 @@
-//! The page at `/`.
+//! The page at `/`, and the private routes under `/page/` that it needs. Its source is in `web/`.
+
+mod assets;
+mod check;
+mod document;
+mod preference;
 
 use axum::Router;
+use axum::http::HeaderMap;
+use axum::http::header::{CACHE_CONTROL, VARY};
+use axum::response::{AppendHeaders, IntoResponse};
+use axum::routing::get;
+use axum::{Json, extract::RawQuery};
+use serde_json::{Value, json};
 
+use super::address::Root;
+use crate::jsonld::iri;
 use crate::pipeline::Pipeline;
+use crate::sparql::named;
+use document::Document;
 
 #[derive(Debug, Default, clap::Args)]
 #[group(skip)]
-pub(crate) struct Options {}
+pub(crate) struct Options {
+    /// The heading of the page, such as the name of the collection
+    #[arg(long, value_name = "TEXT")]
+    title: Option<String>,
 
-pub(crate) fn routes(_options: &Options, _pipeline: Pipeline) -> Router {
-    Router::new().route("/", axum::routing::get("placegraph\n"))
+    /// Map tiles to draw over the coastlines, such as https://tiles.example/{z}/{x}/{y}.png
+    #[arg(long, value_name = "URL", value_parser = tile_template)]
+    tiles: Option<String>,
+
+    /// The credit that the provider of the tiles asks for
+    #[arg(long, value_name = "TEXT", requires = "tiles")]
+    tiles_attribution: Option<String>,
+
+    /// A IIIF viewer to open places in by their Content State, in place of the public ones; may be repeated
+    #[arg(long, value_name = "NAME=URL", value_parser = viewer)]
+    viewer: Vec<Viewer>,
+
+    /// Have browsers take the page's libraries from a CDN, as they do if the build had no npm
+    #[arg(long)]
+    cdn: bool,
+}
+
+#[derive(Clone, Debug, serde::Serialize)]
+struct Viewer {
+    name: String,
+    url: String,
+}
+
+fn viewer(text: &str) -> Result<Viewer, &'static str> {
+    (text.split_once('='))
+        .filter(|(name, url)| !name.trim().is_empty() && iri::is_http(url) && url::Url::parse(url).is_ok())
+        .map(|(name, url)| Viewer { name: name.to_owned(), url: url.to_owned() })
+        .ok_or("expected a name, = and an http or https URL, such as Mirador=https://library.example/mirador/")
+}
+
+fn tile_template(text: &str) -> Result<String, String> {
+    let filled =
+        ["{z}", "{x}", "{y}", "{-y}", "{s}", "{r}"].iter().fold(text.to_owned(), |url, name| url.replace(name, "a"));
+    let is_complete = text.contains("{z}") && text.contains("{x}") && (text.contains("{y}") || text.contains("{-y}"));
+    if !is_complete || filled.contains(['{', '}']) {
+        return Err("expected {z}, {x} and {y} or {-y} in it, and otherwise only {s} or {r}".to_owned());
+    }
+    match url::Url::parse(&filled) {
+        Ok(url) if matches!(url.scheme(), "http" | "https") => Ok(text.to_owned()),
+        Err(url::ParseError::RelativeUrlWithoutBase) if text.starts_with(['/', '.']) => Ok(text.to_owned()),
+        _ => Err("expected an http or https URL, or a path that starts with / or ./".to_owned()),
+    }
+}
+
+pub(crate) fn routes(options: &Options, pipeline: Pipeline) -> Router {
+    let document = Document::new(options);
+    let home = async move |root: Root, RawQuery(query): RawQuery, headers: HeaderMap| {
+        let reply = match preference::is_for_html(query.as_deref().unwrap_or(""), &headers) {
+            true => document.reply(&headers),
+            false => super::features::landing(&root),
+        };
+        (AppendHeaders([(VARY, "Accept")]), reply)
+    };
+    Router::new()
+        .route("/", get(home))
+        .route("/page/queries", get(queries))
+        .route("/page/check", check::route(&pipeline))
+        .merge(assets::routes())
+}
+
+async fn queries() -> impl IntoResponse {
+    let describe = |named: named::Named| json!({"name": named.name, "summary": named.summary, "query": named.example});
+    ([(CACHE_CONTROL, "no-cache")], Json(named::all().into_iter().map(describe).collect::<Value>()))
 }

@@ -1,0 +1,77 @@
+// What lies under the places: the atlas, and tiles if the server names some.
+
+import { loadAtlas, paintGraticule, paintLand, paintNames } from "./atlas.js";
+import { element } from "./element.js";
+import { settings } from "./settings.js";
+
+/** @import { Atlas, Detail } from "./atlas.js" */
+
+/** The share of the view that is painted beyond each edge, so that a drag shows no blank. */
+const SPARE = 0.3;
+
+/**
+ * @param {L.Map} map It must have a view.
+ * @param {(error: Error) => void} onFailure
+ */
+export function addBasemap(map, onFailure) {
+  const canvas = element("canvas", { className: "atlas" });
+  map.createPane("atlas").style.zIndex = "150";
+  // This overlay places and animates any element, not only an SVG one.
+  const surface = /** @type {SVGElement} */ (/** @type {unknown} */ (canvas));
+  const overlay = L.svgOverlay(surface, map.getBounds(), { pane: "atlas" }).addTo(map);
+  /** @type {Map<Detail, Atlas | null>} */
+  const loaded = new Map();
+  let painted = { zoom: NaN, pixels: L.bounds([0, 0], [0, 0]) };
+
+  /** The best that has arrived for this zoom. @param {number} zoom */
+  function atlasFor(zoom) {
+    /** @type {Detail[]} */
+    const details = zoom < 3 ? ["110m", "50m"] : zoom < 6 ? ["50m", "110m"] : ["10m", "50m", "110m"];
+    if (!loaded.has(details[0])) {
+      loaded.set(details[0], null);
+      loadAtlas(details[0]).then((atlas) => {
+        loaded.set(details[0], atlas);
+        paint();
+      }, () => onFailure(new Error("The coastlines could not be loaded.")));
+    }
+    return details.map((detail) => loaded.get(detail)).find(Boolean);
+  }
+
+  /** @param {number} spare */
+  function pixelsInView(spare) {
+    const { min = L.point(0, 0), max = min } = map.getPixelBounds();
+    const margin = map.getSize().multiplyBy(spare).round();
+    const bottom = Math.floor(256 * 2 ** map.getZoom());
+    return L.bounds(
+      [min.x - margin.x, Math.max(min.y - margin.y, 0)],
+      [max.x + margin.x, Math.min(max.y + margin.y, bottom)],
+    );
+  }
+
+  function paint() {
+    const zoom = map.getZoom();
+    const atlas = atlasFor(zoom);
+    const pixels = pixelsInView(SPARE);
+    const [corner, size] = [pixels.getTopLeft(), pixels.getSize()];
+    if (!atlas || size.x < 1 || size.y < 1) return;
+    const sheet = { left: corner.x, top: corner.y, scale: 256 * 2 ** zoom, width: size.x, height: size.y };
+    const bounds = L.latLngBounds(map.unproject(corner), map.unproject(pixels.getBottomRight()));
+    const pen = paintLand(canvas, atlas, sheet);
+    paintGraticule(pen, sheet, bounds);
+    if (zoom >= 2.5) paintNames(pen, atlas, sheet);
+    overlay.setBounds(bounds);
+    painted = { zoom, pixels };
+  }
+
+  const isCovered = () => painted.pixels.contains(pixelsInView(0));
+  map.on("move", () => map.getZoom() === painted.zoom && !isCovered() && paint());
+  map.on("moveend", () => (map.getZoom() !== painted.zoom || !isCovered()) && paint());
+  paint();
+
+  map.attributionControl.setPrefix(false).addAttribution("Natural Earth");
+  if (settings.tiles) {
+    // Leaflet reads a credit as HTML. Providers such as OpenStreetMap ask to be told the site.
+    const attribution = settings.attribution?.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+    L.tileLayer(settings.tiles, { attribution, referrerPolicy: "strict-origin" }).addTo(map);
+  }
+}

@@ -1,0 +1,59 @@
+// A place as the lists and the map's panel show it.
+
+import { element, outboundLink, webAddress } from "./element.js";
+import { locator } from "./locator.js";
+import { contextOf, dateInWords, kindOf, labelOf } from "./place.js";
+import { viewerLinks } from "./viewers.js";
+
+/** @import { Place } from "./place.js" */
+
+/** @param {Place} place */
+function picture({ geometry, properties }) {
+  const frame = element("div", { className: "picture", ariaHidden: "true" }, locator(geometry));
+  const src = webAddress(properties.thumbnail);
+  if (src) {
+    const image = element("img", { alt: "", loading: "lazy", decoding: "async", src });
+    image.onload = () => image.classList.add("loaded");
+    image.onerror = () => image.remove();
+    frame.append(image);
+  }
+  return frame;
+}
+
+/** @param {Record<string, unknown>} row */
+function rowCard(row) {
+  const values = Object.entries(row).flatMap(([name, value]) => {
+    const text = String(value ?? "");
+    return [element("dt", {}, name), element("dd", { dir: "auto" }, outboundLink(value, text) ?? text)];
+  });
+  return element("li", { className: "row" }, element("dl", {}, ...values));
+}
+
+/**
+ * @param {Place} place
+ * @param {() => void} [choose] Given for a card in a list, which is briefer and can be chosen.
+ */
+export function card(place, choose) {
+  const { properties } = place;
+  if (properties.row) return rowCard(properties.row);
+  const { text, language } = labelOf(properties);
+  const { date } = properties;
+  const [context, kind] = [contextOf(properties), kindOf(properties)];
+  const title = element("h3", { dir: "auto" }, choose ? element("button", { onclick: choose }, text) : text);
+  if (language) title.lang = language;
+  const facts = element(
+    "p",
+    { className: "facts" },
+    date && element("time", { dateTime: date }, dateInWords(date)),
+    kind && element("span", {}, kind),
+  );
+  const words = element(
+    "div",
+    {},
+    title,
+    context && element("p", { className: "context", dir: "auto" }, context),
+    facts,
+    element("p", { className: "viewers" }, ...viewerLinks(properties, Boolean(choose))),
+  );
+  return element("li", { className: "card" }, picture(place), words);
+}

@@ -1,0 +1,37 @@
+// The text editors of the SPARQL and Check tabs.
+
+import { loadLibraries } from "./settings.js";
+
+export function loadEditor() {
+  return loadLibraries("codemirror.css", "codemirror.js", "sparql.js", "javascript.js");
+}
+
+/**
+ * @param {HTMLElement} parent
+ * @param {CodeMirror.EditorConfiguration} options
+ * @param {() => void} run What Ctrl+Enter does.
+ */
+export function createEditor(parent, options, run) {
+  // Tab leaves the editor, or a reader without a mouse could not.
+  /** @type {CodeMirror.KeyMap} */
+  const extraKeys = { Tab: false, "Shift-Tab": false, "Ctrl-Enter": run, "Cmd-Enter": run };
+  return CodeMirror(parent, { lineNumbers: true, dragDrop: false, extraKeys, ...options });
+}
+
+/**
+ * @param {CodeMirror.Editor} editor
+ * @param {number} line From 1.
+ * @param {number} column From 1, in characters, of which some take two units in JavaScript.
+ */
+export function pointAt(editor, line, column) {
+  const before = [...(editor.getLine(line - 1) ?? "")].slice(0, column - 1).join("");
+  editor.focus();
+  editor.setCursor(line - 1, before.length);
+  editor.scrollIntoView(null, 60);
+  const marked = editor.addLineClass(editor.getCursor().line, "background", "pointed");
+  const unmark = () => {
+    editor.removeLineClass(marked, "background", "pointed");
+    editor.off("cursorActivity", unmark);
+  };
+  editor.on("cursorActivity", unmark);
+}

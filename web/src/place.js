@@ -1,0 +1,78 @@
+// A place, in words for the reader.
+
+/**
+ * The properties are those of docs/model.md. A cluster has only `count`, and a row of a query has `row`.
+ * @typedef {object} Properties
+ * @property {string | null} [source]
+ * @property {string | null} [resource]
+ * @property {string | null} [type]
+ * @property {string | null} [label]
+ * @property {Record<string, string[]>} [labels]
+ * @property {string | null} [resourceLabel]
+ * @property {string | null} [manifest]
+ * @property {string | null} [manifestLabel]
+ * @property {string | null} [date]
+ * @property {string | null} [thumbnail]
+ * @property {string | null} [contentState]
+ * @property {string} [annotation]
+ * @property {number} [count]
+ * @property {Record<string, unknown>} [row]
+ */
+/** @typedef {GeoJSON.Feature<GeoJSON.Geometry, Properties>} Place */
+/** @typedef {{features: Place[], numberMatched: number, bbox?: number[]}} Found */
+
+const KINDS = new Map([
+  ["georeference", "Georeferenced map"],
+  ["annotation", "Annotation"],
+  ["geojson", "Reference layer"],
+  ["Collection", "Collection"],
+  ["Manifest", "Item"],
+  ["Range", "Section"],
+  ["Canvas", "Page or view"],
+]);
+
+/** @param {Properties} properties */
+export function kindOf({ source, type }) {
+  return KINDS.get(source ?? "") ?? KINDS.get(type ?? "") ?? type;
+}
+
+/**
+ * The label in the first of the reader's languages that it has.
+ * @param {Properties} properties
+ * @returns {{text: string, language: string}}
+ */
+export function labelOf({ label, labels = {} }) {
+  const tags = Object.keys(labels);
+  const primary = (/** @type {string} */ tag) => tag.toLowerCase().split("-")[0];
+  const matches = navigator.languages.map(
+    (wanted) =>
+      tags.find((tag) => tag.toLowerCase() === wanted.toLowerCase()) ??
+      tags.find((tag) => primary(tag) === primary(wanted)),
+  );
+  const tag = matches.find(Boolean) ?? tags.find((other) => labels[other].includes(label ?? ""));
+  const text = tag ? labels[tag].join("; ") : label;
+  return { text: text?.trim() || "Untitled", language: tag && tag !== "none" ? tag : "" };
+}
+
+/**
+ * What the place belongs to, without what its label has said already.
+ * @param {Properties} properties
+ */
+export function contextOf({ label, resourceLabel, manifestLabel }) {
+  return [...new Set([resourceLabel, manifestLabel])].filter((other) => other && other !== label).join(" · ");
+}
+
+/**
+ * The day as the document wrote it, in whatever time zone the reader is. The first instant of a year stands for the
+ * year, since `navDate` has no other way to say that.
+ * @param {string} date
+ */
+export function dateInWords(date) {
+  const [, year, month, day, rest] = /^(-?\d{4,})-(\d\d)-(\d\d)(.*)/.exec(date) ?? [];
+  if (!year) return date;
+  if (Number(year) < 1) return `${1 - Number(year)} BCE`;
+  if (month === "01" && day === "01" && /^(T00:00:00|Z|$)/.test(rest)) return String(Number(year));
+  const instant = new Date(`${year}-${month}-${day}T00:00:00Z`);
+  if (Number.isNaN(instant.getTime())) return date;
+  return instant.toLocaleDateString(navigator.languages, { dateStyle: "long", timeZone: "UTC" });
+}

@@ -1,0 +1,60 @@
+// The parts and extent of GeoJSON geometries.
+
+/** @typedef {[west: number, south: number, east: number, north: number]} Box East is beyond 180° if it crosses there. */
+/** @typedef {{points: GeoJSON.Position[], lines: GeoJSON.Position[][], polygons: GeoJSON.Position[][][]}} Parts */
+
+/**
+ * @param {GeoJSON.Geometry | null} geometry
+ * @param {Parts} parts What to add them to.
+ */
+export function partsOf(geometry, parts = { points: [], lines: [], polygons: [] }) {
+  if (geometry?.type === "GeometryCollection") geometry.geometries.forEach((member) => partsOf(member, parts));
+  else if (!geometry?.coordinates.length) return parts;
+  else if (geometry.type === "Point") parts.points.push(geometry.coordinates);
+  else if (geometry.type === "MultiPoint") geometry.coordinates.forEach((point) => parts.points.push(point));
+  else if (geometry.type === "LineString") parts.lines.push(geometry.coordinates);
+  else if (geometry.type === "MultiLineString") geometry.coordinates.forEach((line) => parts.lines.push(line));
+  else if (geometry.type === "Polygon") parts.polygons.push(geometry.coordinates);
+  else geometry.coordinates.forEach((polygon) => parts.polygons.push(polygon));
+  return parts;
+}
+
+/**
+ * The narrowest box around some geometries, which for the two halves of Fiji lies across the antimeridian.
+ * @param {(GeoJSON.Geometry | null)[]} geometries
+ * @returns {Box | null}
+ */
+export function boxAround(geometries) {
+  let [south, north] = [90, -90];
+  const spans = geometries.flatMap((geometry) => {
+    const { points, lines, polygons } = partsOf(geometry);
+    return [...points.map((point) => [point]), ...lines, ...polygons.flat()].map((positions) => {
+      let [west, east] = [Infinity, -Infinity];
+      for (const [longitude, latitude] of positions) {
+        west = Math.min(west, longitude);
+        east = Math.max(east, longitude);
+        south = Math.min(south, latitude);
+        north = Math.max(north, latitude);
+      }
+      return { west, east };
+    });
+  });
+  if (spans.length === 0) return null;
+  spans.sort((a, b) => a.west - b.west);
+  let [west, east] = [spans[0].west, spans.reduce((most, span) => Math.max(most, span.east), -Infinity)];
+  let reach = spans[0].east;
+  for (const span of spans) {
+    // What is spread all round the world looks best the usual way.
+    if (reach + 360 - span.west < Math.min(east - west, 180)) [west, east] = [span.west, reach + 360];
+    reach = Math.max(reach, span.east);
+  }
+  return [west, south, east, north];
+}
+
+/**
+ * @param {number[]} bbox As in GeoJSON, where west is the greater if it crosses the antimeridian.
+ * @returns {Box}
+ */
+export function boxOf([west, south, east, north]) {
+  return [west, south, east < west ? east + 360 : east, north];
+}

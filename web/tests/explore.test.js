@@ -1,0 +1,222 @@
+import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
+import { test } from "node:test";
+import { box, georeference, manifest, navPlace, point } from "./documents.js";
+import { inRepository, isLandInMiddle, listen, open, PHONE, says, serve, settled, state, titles, write } from "./harness.js";
+
+const images = await listen((_, response) => {
+  response.setHeader("content-type", "image/svg+xml");
+  response.end('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>');
+});
+const PAGE = "https://library.example/Diary/page";
+const TAPE = "https://library.example/Tape/side";
+const onCanvas = (name, canvas, others) =>
+  manifest(name, null, { items: [{ type: "Canvas", width: 40, height: 30, ...canvas }], ...others });
+const url = await serve(
+  write([
+    manifest("Quay", point(-8.61, 41.14), {
+      label: { en: ["Quay"], pt: ["Cais"], ja: ["埠頭"] },
+      navDate: "1931-05-01T00:00:00Z",
+      thumbnail: [{ id: `${images}quay.svg`, type: "Image" }],
+    }),
+    manifest("Iberia", box(-10, 36, 3, 44), { navDate: "1750-01-01T00:00:00Z" }),
+    manifest("Suva", point(178.44, -18.14), { thumbnail: [{ id: "https://images.example/a.jpg", type: "Image" }] }),
+    manifest("Apia", point(-171.76, -13.83)),
+    manifest("Twin one", point(20, 60)),
+    manifest("Twin two", point(20, 60)),
+    onCanvas("Diary", { id: PAGE, navPlace: navPlace(point(31.2, 30)) }),
+    onCanvas("Tape", { id: TAPE, duration: 900 }, {
+      structures: [{
+        id: `${TAPE}/bells`,
+        type: "Range",
+        label: { en: ["Bells"] },
+        navPlace: navPlace(point(12.34, 45.43)),
+        items: [{ id: `${TAPE}#t=280,600`, type: "Canvas" }],
+      }],
+    }),
+    georeference("https://maps.example/annotation/1", 100, 10),
+  ]),
+);
+const card = (page, title) => page.locator("#places .card").filter({ hasText: title });
+
+test("the samples are all shown at first, on coastlines, and only their thumbnails are sought elsewhere", async (t) => {
+  const samples = await serve(inRepository("samples"));
+  const { numberMatched } = await (await fetch(`${samples}collections/places/items`)).json();
+  const page = await open(t, samples);
+  assert.equal((await titles(page)).length, 30);
+  assert.equal(await page.textContent("#count"), `${numberMatched} places`);
+  assert.ok((await page.locator(".cluster").count()) > 0);
+  await isLandInMiddle(page);
+  await page.getByRole("button", { name: "Show more" }).click();
+  await page.locator("#places .card").nth(30).waitFor();
+  assert.equal((await titles(page)).length, Math.min(numberMatched, 60));
+  assert.deepEqual(page.outside.filter((address) => !new URL(address).hostname.includes("example")), []);
+});
+
+test("land and sea are where they belong, on both sides of the antimeridian and at each level of detail", async (t) => {
+  for (const zoom of [2.25, 4, 7]) {
+    const page = await open(t, url, { viewport: { width: 800, height: 400 } });
+    for (const [name, position, isLand] of [
+      ["Chukotka", "66.9/-177.5", true],
+      ["Siberia", "66.9/170", true],
+      ["the Norwegian Sea, at the same latitude", "66.9/-2", false],
+      ["the Atlantic, at the latitude of Fiji", "-16.6/-20", false],
+      ["Antarctica", "-77/60", true],
+      ["the Caspian", "42/50.8", false],
+    ]) {
+      await page.goto(`${url}#map=${zoom}/${position}`, { waitUntil: "commit" });
+      await page.reload();
+      assert.equal(await isLandInMiddle(page), isLand, `${name} at zoom ${zoom}`);
+    }
+  }
+});
+
+test("the list follows the view, best fit first, and the view lives in the URL", async (t) => {
+  const page = await open(t, `${url}#map=9/41.14/-8.61`);
+  assert.deepEqual(await titles(page), ["Quay", "Iberia"]);
+  assert.equal(await page.textContent("#count"), "2 of 9 places in view");
+  await page.mouse.move(1200, 400);
+  await page.mouse.down();
+  await page.mouse.move(500, 400, { steps: 4 });
+  await page.mouse.up();
+  await says(page, "#count", "1 of 9");
+  assert.notEqual((await state(page)).map, "9/41.14/-8.61");
+  await page.reload();
+  assert.deepEqual(await titles(page), ["Iberia"]);
+
+  await page.getByRole("button", { name: "Show all" }).click();
+  await says(page, "#count", /^9 places/);
+  await page.goBack();
+  await says(page, "#count", "1 of 9");
+});
+
+test("a view across the antimeridian has the places of both sides", async (t) => {
+  const page = await open(t, `${url}#map=5/-16/180`);
+  assert.deepEqual((await titles(page)).sort(), ["Apia", "Suva"]);
+  // At zoom 5 the world is 8,192 pixels wide. Apia is 8.24° east of the middle, and 51 pixels north.
+  const { x, y, width, height } = await page.locator("#map").boundingBox();
+  await page.mouse.click(x + width / 2 + (8.24 / 360) * 8192, y + height / 2 - 51);
+  await says(page, "#detail h3", "Apia");
+});
+
+test("filters narrow the list, survive a reload and are saved with it", async (t) => {
+  const page = await open(t, url);
+  await settled(page);
+  await page.getByLabel("Search").fill("twin");
+  assert.deepEqual((await titles(page)).sort(), ["Twin one", "Twin two"]);
+  const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("link", { name: "GeoJSON" }).click()]);
+  assert.equal(JSON.parse(await readFile(await download.path())).features.length, 2);
+
+  await page.getByLabel("From").fill("1900");
+  await says(page, "#nothing", "Nothing matches");
+  await page.getByLabel("Search").fill("");
+  assert.deepEqual(await titles(page), ["Quay"]);
+  await page.reload();
+  assert.deepEqual(await titles(page), ["Quay"]);
+
+  await page.getByLabel("From").fill("soon");
+  await page.getByLabel("From").blur();
+  await says(page, "#explore-problem", "from");
+  await page.getByLabel("From").fill("");
+  await page.getByLabel("Kind").selectOption("Sections");
+  assert.deepEqual(await titles(page), ["Bells"]);
+  assert.equal(await page.textContent("#explore-problem"), "");
+});
+
+test("labels and dates are in the reader's language, and a day does not shift with the time zone", async (t) => {
+  const page = await open(t, `${url}#map=9/41.14/-8.61`, { locale: "pt-BR", timezoneId: "America/Sao_Paulo" });
+  assert.deepEqual(await titles(page), ["Cais", "Iberia"]);
+  assert.equal(await card(page, "Cais").locator("h3").getAttribute("lang"), "pt");
+  assert.deepEqual(await page.locator("#places time").allTextContents(), ["1 de maio de 1931", "1750"]);
+});
+
+test("a thumbnail is shown if it loads, and a small map if it does not", async (t) => {
+  const page = await open(t, url);
+  await card(page, "Quay").scrollIntoViewIfNeeded();
+  await card(page, "Quay").locator("img.loaded").waitFor();
+  await card(page, "Suva").scrollIntoViewIfNeeded();
+  await card(page, "Suva").locator("img").waitFor({ state: "detached" });
+  assert.ok(await card(page, "Suva").locator("canvas").isVisible());
+});
+
+test("viewers are given the canvas, the moment or the map", async (t) => {
+  const page = await open(t, url);
+  const link = async (title, name) => new URL(await card(page, title).getByRole("link", { name }).getAttribute("href"));
+  const universal = async (title) => new URLSearchParams((await link(title, "Universal Viewer")).hash.slice(2));
+  assert.equal((await universal("Diary")).get("target"), PAGE);
+  assert.equal((await universal("Bells")).get("target"), `${TAPE}#t=280,600`);
+  assert.equal((await universal("Bells")).get("iiifManifestId"), "https://library.example/Tape");
+  assert.equal((await universal("Quay")).get("iiif-content"), "https://library.example/Quay");
+  assert.equal((await link("Diary", "Mirador")).searchParams.get("iiif-content"), "https://library.example/Diary");
+  assert.equal((await link("Georeferenced", "Allmaps")).searchParams.get("url"), "https://maps.example/annotation/1");
+});
+
+test("a library's own viewer is given the Content State", async (t) => {
+  const documents = write([onCanvas("Diary", { id: PAGE, navPlace: navPlace(point(31.2, 30)) })]);
+  const page = await open(t, await serve(documents, "--viewer", "Reading room=https://library.example/view?theme=dark"));
+  const { searchParams } = new URL(await page.getByRole("link", { name: "Reading room" }).getAttribute("href"));
+  assert.equal(searchParams.get("theme"), "dark");
+  assert.deepEqual(JSON.parse(decodeURIComponent(Buffer.from(searchParams.get("iiif-content"), "base64url"))), {
+    id: PAGE,
+    type: "Canvas",
+    partOf: [{ id: "https://library.example/Diary", type: "Manifest" }],
+  });
+});
+
+test("places at one spot open together, and a chosen place is kept in the URL", async (t) => {
+  const page = await open(t, `${url}#map=7/60/20`);
+  await page.locator(".cluster").click();
+  await says(page, "#detail h2", "2 places here");
+  await card(page, "Twin two").getByRole("button").click();
+  await page.reload();
+  await says(page, "#detail h3", "Twin two");
+});
+
+test("everything can be reached by keyboard", async (t) => {
+  const page = await open(t, `${url}#map=9/41.14/-8.61`);
+  await settled(page);
+  const focus = () => page.evaluate(() => document.activeElement.id || document.activeElement.textContent);
+  const tabTo = async (name) => {
+    for (let presses = 0; (await focus()) !== name; presses++) {
+      assert.ok(presses < 30, `Tab never reaches ${name}`);
+      await page.keyboard.press("Tab");
+    }
+  };
+  await tabTo("Quay");
+  await page.keyboard.press("Enter");
+  assert.equal(await focus(), "detail");
+  await page.keyboard.press("Escape");
+  assert.equal(await focus(), "Quay");
+  await tabTo("map");
+  await page.keyboard.press("-");
+  await page.waitForURL(/map=8\//);
+
+  await page.focus("#explore-tab");
+  await page.keyboard.press("ArrowRight");
+  await page.getByLabel("SPARQL query").focus();
+  await page.keyboard.press("Control+Enter");
+  await says(page, "#query-status", "rows");
+  await tabTo("run");
+});
+
+test("on a phone, each tab fits the screen and a place opens at a touch", async (t) => {
+  const page = await open(t, `${url}#map=9/41.14/-8.61`, PHONE);
+  await card(page, "Quay").getByRole("button").tap();
+  const panel = await page.locator("#detail").boundingBox();
+  const map = await page.locator("#map").boundingBox();
+  assert.ok(map.width === 360 && map.height > 250 && panel.y >= map.y + map.height && panel.y + panel.height <= 700.5);
+  for (const [name, id] of [["SPARQL", "query"], ["Check", "check"], ["Explore", "explore"]]) {
+    await page.getByRole("tab", { name }).tap();
+    await page.locator(`#${id}`).waitFor();
+    const widths = await page.locator(`html, #${id}`).evaluateAll((all) => all.map((it) => it.scrollWidth));
+    assert.deepEqual(widths, [360, 360], name);
+  }
+});
+
+test("an empty server and a lost one each say so", async (t) => {
+  const page = await open(t, await serve());
+  await says(page, "#nothing", "No places are loaded");
+  await page.route(/\/(find|clusters)\?/, (route) => route.abort());
+  await page.getByLabel("Search").fill("quay");
+  await says(page, "#explore-problem", "cannot be reached");
+});
