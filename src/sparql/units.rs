@@ -1,25 +1,52 @@
-//! Units of length, named by OGC or QUDT IRIs.
+//! Units of length and area, named by OGC, QUDT or EPSG IRIs.
 
 use std::f64::consts::PI;
 
 use super::prefixes::UOM;
 
-const QUDT: &str = "http://qudt.org/vocab/unit/";
+/// Any of them may come before any name: people mix them up, and no name means two things.
+const NAMESPACES: [&str; 4] =
+    [UOM, "http://qudt.org/vocab/unit/", "https://qudt.org/vocab/unit/", "http://www.opengis.net/def/uom/EPSG/0/"];
 
 /// The mean radius of WGS 84, which turns an angle into a length of arc.
 const EARTH_RADIUS: f64 = 6_371_008.771_4;
 
+/// The names of each unit, the usual one first, and its size.
+type Units = &'static [(&'static [&'static str], f64)];
+
+const LENGTHS: Units = &[
+    (&["metre", "meter", "M", "9001"], 1.0),
+    (&["kilometre", "kilometer", "KiloM", "9036"], 1000.0),
+    (&["centimetre", "centimeter", "CentiM"], 0.01),
+    (&["millimetre", "millimeter", "MilliM"], 0.001),
+    (&["foot", "FT", "9002"], 0.3048),
+    (&["yard", "YD", "9096"], 0.9144),
+    (&["mile", "statuteMile", "MI", "9093"], 1609.344),
+    (&["nauticalMile", "MI_N", "9030"], 1852.0),
+    (&["radian", "RAD", "9101"], EARTH_RADIUS),
+    (&["degree", "DEG", "9102"], EARTH_RADIUS * PI / 180.0),
+];
+
+const AREAS: Units = &[
+    (&["squareMetre", "squareMeter", "square_metre", "square_meter", "M2"], 1.0),
+    (&["squareKilometre", "squareKilometer", "square_kilometre", "square_kilometer", "KiloM2"], 1e6),
+    (&["hectare", "HA"], 1e4),
+    (&["acre", "AC"], 4_046.856_422_4),
+    (&["squareFoot", "FT2"], 0.3048 * 0.3048),
+    (&["squareMile", "MI2"], 1609.344 * 1609.344),
+];
+
+fn size(iri: &str, units: Units) -> Option<f64> {
+    let name = NAMESPACES.iter().find_map(|namespace| iri.strip_prefix(namespace))?;
+    units.iter().find(|(names, _)| names.contains(&name)).map(|&(_, size)| size)
+}
+
 /// How many metres make one of the unit that `iri` names.
 pub(super) fn metres_per(iri: &str) -> Option<f64> {
-    let name = iri.strip_prefix(UOM).or_else(|| iri.strip_prefix(QUDT))?;
-    Some(match name {
-        "metre" | "meter" | "M" => 1.0,
-        "kilometre" | "kilometer" | "KiloM" => 1000.0,
-        "foot" | "FT" => 0.3048,
-        "mile" | "MI" => 1609.344,
-        "nauticalMile" | "MI_N" => 1852.0,
-        "radian" | "RAD" => EARTH_RADIUS,
-        "degree" | "DEG" => EARTH_RADIUS * PI / 180.0,
-        _ => return None,
-    })
+    size(iri, LENGTHS)
+}
+
+/// A unit of length stands for its square.
+pub(super) fn square_metres_per(iri: &str) -> Option<f64> {
+    size(iri, AREAS).or_else(|| Some(metres_per(iri)?.powi(2)))
 }

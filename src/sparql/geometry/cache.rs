@@ -1,12 +1,14 @@
 //! Parsed geometries, kept so that a literal is read once and not once for each row.
 
+use std::hash::{BuildHasher, Hasher};
 use std::sync::Arc;
 
 use oxigraph::model::{Literal, Term};
 use quick_cache::sync::{Cache, DefaultLifecycle};
 use quick_cache::{DefaultHashBuilder, OptionsBuilder, Weighter};
 
-use super::Shape;
+use super::literal::{Spelling, Written};
+use super::{Shape, earth};
 
 const CAPACITY_BYTES: u64 = 256 << 20;
 const EXPECTED_ENTRIES: usize = 100_000;
@@ -14,10 +16,10 @@ const EXPECTED_ENTRIES: usize = 100_000;
 const SHARDS: usize = 4;
 
 /// `None` records a literal that is not a geometry.
-type Entry = Option<Arc<Shape>>;
+type Entry = Option<(Arc<Shape>, Spelling)>;
 
 /// A cache of bounded size, shared by all queries.
-pub(crate) struct ShapeCache(Cache<Literal, Entry, EstimatedBytes>);
+pub(crate) struct ShapeCache(Cache<Literal, Entry, EstimatedBytes, Sampling>);
 
 impl ShapeCache {
     pub(crate) fn new() -> Self {
@@ -27,19 +29,52 @@ impl ShapeCache {
             .shards(SHARDS)
             .build()
             .expect("both capacities are set");
-        Self(Cache::with_options(options, EstimatedBytes, DefaultHashBuilder::default(), DefaultLifecycle::default()))
+        Self(Cache::with_options(options, EstimatedBytes, Sampling::default(), DefaultLifecycle::default()))
     }
 
     /// The shape that `term` spells, if it is a well-formed geometry literal.
-    pub(crate) fn get(&self, term: &Term) -> Entry {
+    pub(crate) fn get(&self, term: &Term) -> Option<Arc<Shape>> {
+        Some(self.spelled(term)?.0)
+    }
+
+    /// The shape, and how it was written.
+    pub(crate) fn spelled(&self, term: &Term) -> Entry {
         let Term::Literal(literal) = term else {
             return None;
         };
         self.0.get(literal).unwrap_or_else(|| {
-            let shape = super::read(literal).map(|geometry| Arc::new(Shape::new(geometry)));
-            self.0.insert(literal.clone(), shape.clone());
-            shape
+            let entry = Written::read(literal)
+                .map(|written| (Arc::new(Shape::new(earth::settle(written.geometry()))), written.spelling));
+            self.0.insert(literal.clone(), entry.clone());
+            entry
         })
+    }
+}
+
+/// Hashes only a sample of a long text, which would otherwise be read through for every row.
+#[derive(Clone, Default)]
+pub(crate) struct Sampling<Inner = DefaultHashBuilder>(Inner);
+
+impl BuildHasher for Sampling {
+    type Hasher = Sampling<<DefaultHashBuilder as BuildHasher>::Hasher>;
+
+    fn build_hasher(&self) -> Self::Hasher {
+        Sampling(self.0.build_hasher())
+    }
+}
+
+impl<Inner: Hasher> Hasher for Sampling<Inner> {
+    fn write(&mut self, bytes: &[u8]) {
+        const SAMPLES: usize = 16;
+        const SAMPLE_BYTES: usize = 256;
+        self.0.write_usize(bytes.len());
+        for stretch in bytes.chunks((bytes.len() / SAMPLES).max(SAMPLE_BYTES)) {
+            self.0.write(&stretch[..stretch.len().min(SAMPLE_BYTES)]);
+        }
+    }
+
+    fn finish(&self) -> u64 {
+        self.0.finish()
     }
 }
 
@@ -48,8 +83,8 @@ struct EstimatedBytes;
 
 impl Weighter<Literal, Entry> for EstimatedBytes {
     fn weight(&self, literal: &Literal, _: &Entry) -> u64 {
-        // The text, the coordinates and their repaired copy are each about the same size.
-        400 + 3 * literal.value().len() as u64
+        // The text, the coordinates, and the index of edges, which is the largest.
+        400 + 7 * literal.value().len() as u64
     }
 }
 

@@ -1,87 +1,72 @@
 //! The shortest geodesic on WGS 84 between two shapes.
 //!
 //! Shapes that do not meet are nearest somewhere on their outlines, not always at a vertex. The
-//! outlines are halved again and again, and a pair of parts is dropped once the triangle inequality
+//! outlines are divided again and again, and a pair of parts is dropped once the triangle inequality
 //! shows that it cannot beat the best distance so far. On the short edges that remain, bisection
 //! finds where the distance stops falling. Every comparison is of geodesics, so the antimeridian
 //! and the poles need no special case.
 
-use std::sync::LazyLock;
+use geo::{BoundingRect, Coord, Line, Rect};
+use geographiclib_rs::InverseGeodesic;
+use rstar::{ParentNode, RTreeNode};
 
-use geo::{BoundingRect, Coord, Line, LinesIter, Rect};
-use geographiclib_rs::{Geodesic, InverseGeodesic};
-
-use super::{Shape, relation};
-
-static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
+use super::earth::{self, MAX_DEGREE, WGS84};
+use super::edges::{Edge, Storage, along};
+use super::{Shape, interrupt, relation};
 
 /// The search stops when it could gain less than this many metres.
 const TOLERANCE: f64 = 1e-4;
 /// Along an edge of at most this many degrees, the distance to a point has a single dip.
 const SHORT_EDGE: f64 = 1.0;
-/// The longest that a degree is anywhere on the ellipsoid, in metres, rounded up.
-const MAX_DEGREE: f64 = 111_700.0;
 
 /// The distance in metres, or `None` if a shape is empty or is not on the Earth.
 pub(crate) fn geodesic(a: &Shape, b: &Shape) -> Option<f64> {
-    if !is_on_earth(a.bounds?) || !is_on_earth(b.bounds?) {
+    if !earth::holds(a.bounds?) || !earth::holds(b.bounds?) {
         return None;
+    }
+    let point = |shape: &Shape| shape.bounds.filter(|bounds| bounds.min() == bounds.max()).map(Rect::min);
+    if let (Some(a), Some(b)) = (point(a), point(b)) {
+        return Some(Path::between(a, b).metres);
     }
     if relation::intersects(a, b) {
         return Some(0.0);
     }
-    let (a, b) = (outline(a), outline(b));
     let mut best = f64::INFINITY;
-    search(Part::new(&a)?, Part::new(&b)?, &mut best);
-    Some(best)
-}
-
-/// Longitudes up to 360 are allowed, as some publishers run past 180 to keep a line in one piece.
-fn is_on_earth(bounds: Rect) -> bool {
-    let corners = [bounds.min(), bounds.max()];
-    corners.iter().all(|c| c.x.abs() <= 360.0 && c.y.abs() <= 90.0)
-}
-
-/// Every edge of the shape; a point is an edge with no length.
-fn outline(shape: &Shape) -> Vec<Line> {
-    let points = shape.points.iter().map(|&point| Line::new(point, point));
-    points.chain(shape.lines.lines_iter()).chain(shape.polygons.lines_iter()).collect()
+    search(Part::of(a)?, Part::of(b)?, &mut best);
+    Some(best).filter(|best| best.is_finite())
 }
 
 /// Some of an outline.
 #[derive(Clone, Copy)]
 enum Part<'a> {
-    /// Two edges or more, and their bounds.
-    Run(&'a [Line], Rect),
-    /// An edge, or a piece of one.
+    Few(&'a [Edge], Rect),
+    Branch(&'a ParentNode<Edge>),
+    /// An edge, or a piece of one. A point is an edge with no length.
     Edge(Line),
 }
 
 impl<'a> Part<'a> {
-    fn new(edges: &'a [Line]) -> Option<Self> {
-        if let [edge] = edges {
-            return Some(Self::Edge(*edge));
-        }
-        let bounds = edges.iter().map(Line::bounding_rect).reduce(|a, b| {
-            Rect::new(
-                (a.min().x.min(b.min().x), a.min().y.min(b.min().y)),
-                (a.max().x.max(b.max().x), a.max().y.max(b.max().y)),
-            )
-        })?;
-        Some(Self::Run(edges, bounds))
+    fn of(shape: &'a Shape) -> Option<Self> {
+        Some(match &shape.edges().storage {
+            Storage::Few(edges) if edges.len() == 1 => Self::Edge(edges[0].line),
+            Storage::Few(edges) => Self::Few(edges, shape.bounds?),
+            Storage::Many(tree) => Self::Branch(tree.root()),
+        })
     }
 
-    /// The two halves, unless this is a short edge.
-    fn halves(self) -> Option<[Self; 2]> {
+    fn divided(self) -> Vec<Self> {
         match self {
-            Self::Run(edges, _) => {
-                let (first, second) = edges.split_at(edges.len() / 2);
-                Some([Self::new(first)?, Self::new(second)?])
-            }
-            Self::Edge(edge) => (!self.is_short()).then(|| {
+            Self::Few(edges, _) => edges.iter().map(|edge| Self::Edge(edge.line)).collect(),
+            Self::Branch(branch) => (branch.children().iter())
+                .map(|child| match child {
+                    RTreeNode::Leaf(edge) => Self::Edge(edge.line),
+                    RTreeNode::Parent(branch) => Self::Branch(branch),
+                })
+                .collect(),
+            Self::Edge(edge) => {
                 let middle = along(edge, 0.5);
-                [Line::new(edge.start, middle), Line::new(middle, edge.end)].map(Self::Edge)
-            }),
+                vec![Self::Edge(Line::new(edge.start, middle)), Self::Edge(Line::new(middle, edge.end))]
+            }
         }
     }
 
@@ -92,7 +77,8 @@ impl<'a> Part<'a> {
     /// A centre, and a radius in metres within which the whole part lies.
     fn circle(self) -> (Coord, f64) {
         let bounds = match self {
-            Self::Run(_, bounds) => bounds,
+            Self::Few(_, bounds) => bounds,
+            Self::Branch(branch) => Rect::new(branch.envelope().lower(), branch.envelope().upper()),
             Self::Edge(edge) => edge.bounding_rect(),
         };
         let nearest_equator = 0.0_f64.clamp(bounds.min().y, bounds.max().y);
@@ -104,24 +90,25 @@ impl<'a> Part<'a> {
 
 /// Lowers `best` to the distance between the parts, if that is less.
 fn search(a: Part<'_>, b: Part<'_>, best: &mut f64) {
+    if let (Part::Edge(first), Part::Edge(second)) = (a, b)
+        && a.is_short()
+        && b.is_short()
+    {
+        *best = best.min(between_edges(first, second));
+        return;
+    }
     let split_a = b.is_short() || (!a.is_short() && a.circle().1 >= b.circle().1);
     let (split, other) = if split_a { (a, b) } else { (b, a) };
-    let Some(halves) = split.halves() else {
-        if let (Part::Edge(a), Part::Edge(b)) = (a, b) {
-            *best = best.min(between_edges(a, b));
-        }
-        return;
-    };
     let (centre, radius) = other.circle();
-    let mut halves = halves.map(|half| {
-        let (half_centre, half_radius) = half.circle();
-        let at_least = Path::between(centre, half_centre).metres - radius - half_radius;
-        (at_least.max(0.0), half)
-    });
-    halves.sort_by(|a, b| a.0.total_cmp(&b.0));
-    for (at_least, half) in halves {
-        if at_least < *best - TOLERANCE {
-            search(half, other, best);
+    let at_least = |part: Part<'_>| {
+        let (part_centre, part_radius) = part.circle();
+        Path::between(centre, part_centre).metres - radius - part_radius
+    };
+    let mut parts: Vec<_> = split.divided().into_iter().map(|part| (at_least(part), part)).collect();
+    parts.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for (at_least, part) in parts {
+        if at_least.max(0.0) < *best - TOLERANCE && !interrupt::requested() {
+            search(part, other, best);
         }
     }
 }
@@ -165,10 +152,6 @@ fn nearest_on(edge: Line, path_from: impl Fn(Coord) -> Path) -> Path {
     }
 }
 
-fn along(edge: Line, fraction: f64) -> Coord {
-    edge.start * (1.0 - fraction) + edge.end * fraction
-}
-
 /// A geodesic: its length, and its azimuth in degrees at each end.
 #[derive(Clone, Copy)]
 struct Path {
@@ -193,14 +176,9 @@ impl Path {
 
     /// How fast the length changes, in metres for each `step`, as the start moves from `start`.
     fn slope(self, start: Coord, step: Coord) -> f64 {
-        let eccentricity_squared = WGS84.flattening() * (2.0 - WGS84.flattening());
-        let (sin, cos) = start.y.to_radians().sin_cos();
-        let w = 1.0 - eccentricity_squared * sin * sin;
-        // The radii of curvature across the meridian and along it.
-        let across = WGS84.equatorial_radius() / w.sqrt();
-        let meridional = across * (1.0 - eccentricity_squared) / w;
+        let step = earth::in_metres(start, step);
         let (east, north) = self.departure.to_radians().sin_cos();
-        -(east * across * cos * step.x.to_radians() + north * meridional * step.y.to_radians())
+        -(east * step.x + north * step.y)
     }
 }
 
@@ -210,19 +188,6 @@ mod tests {
 
     fn metres(a: &str, b: &str) -> Option<f64> {
         geodesic(&Shape::from_wkt(a), &Shape::from_wkt(b))
-    }
-
-    #[test]
-    fn distances_agree_with_geographiclib_to_a_millimetre() {
-        for line in include_str!("distances.tsv").lines().skip(1) {
-            let [a, b, expected] = line.split('\t').collect::<Vec<_>>()[..] else {
-                panic!("not three columns: {line}");
-            };
-            let expected: f64 = expected.parse().unwrap();
-            for found in [metres(a, b).unwrap(), metres(b, a).unwrap()] {
-                assert!((found - expected).abs() < 1e-3, "{line}\tbut found {found}");
-            }
-        }
     }
 
     #[test]

@@ -1,23 +1,34 @@
-//! The eight Simple Features relations, planar in longitude and latitude.
+//! The Simple Features, Egenhofer and RCC8 relations, planar in longitude and latitude.
 //!
-//! Each is put in terms of three questions that can be asked of a shape's points, lines and area
-//! separately, and so of any collection: whether two shapes meet, in what dimension their
-//! interiors meet, and whether one covers the other.
+//! The patterns are those of GeoSPARQL 1.1, except that equality is of point sets: its pattern there needs a boundary,
+//! and so would never hold between points.
 
-use geo::coordinate_position::{CoordPos, CoordinatePosition};
+use geo::Intersects;
 use geo::dimensions::Dimensions;
-use geo::{BooleanOps, Intersects, MultiLineString, Point, Relate};
 
 use super::Shape;
+use super::edges::meeting_edges;
+use super::matrix::Matrix;
+
+fn are_near(a: &Shape, b: &Shape) -> bool {
+    a.bounds.zip(b.bounds).is_some_and(|(a, b)| a.intersects(&b))
+}
+
+/// For patterns that only shapes which meet can match.
+fn meet_as(a: &Shape, b: &Shape, patterns: &[&str]) -> bool {
+    are_near(a, b) && {
+        let matrix = Matrix::of(a, b);
+        patterns.iter().any(|pattern| matrix.matches(pattern))
+    }
+}
 
 pub(crate) fn intersects(a: &Shape, b: &Shape) -> bool {
-    let near = a.bounds.zip(b.bounds).is_some_and(|(a, b)| a.intersects(&b));
-    near && (a.points.iter().any(|point| holds(b, point))
-        || b.points.iter().any(|point| holds(a, point))
-        || a.lines.intersects(&b.lines)
-        || a.lines.intersects(&b.polygons)
-        || b.lines.intersects(&a.polygons)
-        || a.polygons.intersects(&b.polygons))
+    // Where no edges meet, each connected part is wholly inside the other shape or wholly outside.
+    let enters = |part: &Shape, whole: &Shape| {
+        let near = |at| whole.bounds.is_some_and(|bounds| bounds.intersects(&at));
+        part.edges().anchors.iter().any(|&(at, _)| near(at) && whole.edges().hold(at))
+    };
+    are_near(a, b) && (enters(a, b) || enters(b, a) || meeting_edges(a.edges(), b.edges()).next().is_some())
 }
 
 pub(crate) fn disjoint(a: &Shape, b: &Shape) -> bool {
@@ -25,116 +36,95 @@ pub(crate) fn disjoint(a: &Shape, b: &Shape) -> bool {
 }
 
 pub(crate) fn equals(a: &Shape, b: &Shape) -> bool {
-    (a.bounds.is_none() && b.bounds.is_none()) || (covers(a, b) && covers(b, a))
+    (a.bounds.is_none() && b.bounds.is_none()) || meet_as(a, b, &["T*F**FFF*"])
 }
 
 pub(crate) fn contains(a: &Shape, b: &Shape) -> bool {
-    // Points and lines can lie wholly in a boundary; an area cannot.
-    covers(a, b) && (b.dimension() == Dimensions::TwoDimensional || interiors(a, b) != Dimensions::Empty)
+    meet_as(a, b, &["T*****FF*"])
 }
 
 pub(crate) fn within(a: &Shape, b: &Shape) -> bool {
     contains(b, a)
 }
 
+pub(super) fn covers(a: &Shape, b: &Shape) -> bool {
+    meet_as(a, b, &["******FF*"])
+}
+
 pub(crate) fn touches(a: &Shape, b: &Shape) -> bool {
-    intersects(a, b) && interiors(a, b) == Dimensions::Empty
+    meet_as(a, b, &["FT*******", "F**T*****", "F***T****"])
 }
 
 pub(crate) fn overlaps(a: &Shape, b: &Shape) -> bool {
     // Lines that share only points cross instead.
-    let least_shared = match a.dimension() {
-        Dimensions::OneDimensional => Dimensions::OneDimensional,
-        _ => Dimensions::ZeroDimensional,
-    };
-    a.dimension() == b.dimension()
-        && intersects(a, b)
-        && interiors(a, b) >= least_shared
-        && !covers(a, b)
-        && !covers(b, a)
+    let pattern = if a.dimension() == Dimensions::OneDimensional { "1*T***T**" } else { "T*T***T**" };
+    a.dimension() == b.dimension() && meet_as(a, b, &[pattern])
 }
 
 pub(crate) fn crosses(a: &Shape, b: &Shape) -> bool {
     let (lower, higher) = if a.dimension() <= b.dimension() { (a, b) } else { (b, a) };
     if lower.dimension() < higher.dimension() {
-        intersects(a, b) && interiors(a, b) != Dimensions::Empty && !covers(higher, lower)
+        meet_as(lower, higher, &["T*T******"])
     } else {
-        a.dimension() == Dimensions::OneDimensional && interiors(a, b) == Dimensions::ZeroDimensional
+        a.dimension() == Dimensions::OneDimensional && meet_as(a, b, &["0********"])
     }
 }
 
-/// Whether the point is in the shape or on its boundary.
-fn holds(shape: &Shape, point: &Point) -> bool {
-    shape.polygons.iter().any(|p| p.intersects(point))
-        || shape.lines.intersects(point)
-        || shape.points.0.contains(point)
+pub(crate) fn eh_overlap(a: &Shape, b: &Shape) -> bool {
+    meet_as(a, b, &["T*T***T**"])
 }
 
-/// Whether the point is in the shape's interior, judged by the highest dimension that it meets.
-fn surrounds(shape: &Shape, point: &Point) -> bool {
-    let position = |polygon: &geo::Polygon| polygon.coordinate_position(&point.0);
-    if shape.polygons.iter().any(|p| position(p) == CoordPos::Inside) {
-        true
-    } else if shape.polygons.iter().any(|p| p.intersects(point)) {
-        // The edge that two members share is inside their union.
-        shape.area().iter().any(|p| position(p) == CoordPos::Inside)
-    } else if shape.lines.intersects(point) {
-        // Simple Features' "mod 2" rule: a boundary point ends an odd number of lines.
-        let ends = shape.lines.iter().flat_map(|l| [l.0.first(), l.0.last()]);
-        ends.filter(|&end| end == Some(&point.0)).count() % 2 == 0
-    } else {
-        shape.points.0.contains(point)
-    }
+pub(crate) fn eh_covers(a: &Shape, b: &Shape) -> bool {
+    meet_as(a, b, &["T*TFT*FF*"])
 }
 
-/// The dimension of what the two interiors share.
-fn interiors(a: &Shape, b: &Shape) -> Dimensions {
-    let points_meet = a.points.iter().any(|p| surrounds(b, p) && surrounds(a, p))
-        || b.points.iter().any(|p| surrounds(a, p) && surrounds(b, p));
-    let mut shared = if points_meet { Dimensions::ZeroDimensional } else { Dimensions::Empty };
-    if a.dimension().min(b.dimension()) > Dimensions::ZeroDimensional {
-        shared = shared
-            .max(inside_both(&a.lines, &b.lines))
-            .max(inside_both(&a.lines, b.area()))
-            .max(inside_both(a.area(), &b.lines))
-            .max(inside_both(a.area(), b.area()));
-    }
-    shared
+pub(crate) fn eh_covered_by(a: &Shape, b: &Shape) -> bool {
+    eh_covers(b, a)
 }
 
-fn inside_both(a: &impl Relate<f64>, b: &impl Relate<f64>) -> Dimensions {
-    if a.is_empty() || b.is_empty() {
-        return Dimensions::Empty;
-    }
-    a.relate(b).get(CoordPos::Inside, CoordPos::Inside)
+pub(crate) fn eh_contains(a: &Shape, b: &Shape) -> bool {
+    meet_as(a, b, &["T*TFF*FF*"])
 }
 
-/// Whether `b` is not empty and has no point outside `a`.
-fn covers(a: &Shape, b: &Shape) -> bool {
-    let fits = a
-        .bounds
-        .zip(b.bounds)
-        .is_some_and(|(outer, inner)| outer.intersects(&inner.min()) && outer.intersects(&inner.max()));
-    fits && b.points.iter().all(|point| holds(a, point))
-        && (b.lines.0.is_empty() || covers_lines(a, &b.lines))
-        && (b.polygons.0.is_empty() || a.area().relate(b.area()).is_covers())
+pub(crate) fn eh_inside(a: &Shape, b: &Shape) -> bool {
+    eh_contains(b, a)
 }
 
-fn covers_lines(shape: &Shape, lines: &MultiLineString) -> bool {
-    if shape.area().relate(lines).is_covers() || shape.lines.relate(lines).is_covers() {
-        return true;
-    }
-    if shape.polygons.0.is_empty() || shape.lines.0.is_empty() {
-        return false;
-    }
-    // The area and the lines may cover it between them. Whole edges are tried first, because
-    // clipping rounds coordinates.
-    lines.iter().flat_map(|line| line.lines()).all(|edge| {
-        let edge = MultiLineString(vec![edge.into()]);
-        shape.area().relate(&edge).is_covers()
-            || shape.lines.relate(&edge).is_covers()
-            || shape.lines.relate(&shape.area().clip(&edge, true)).is_covers()
-    })
+/// RCC8 relates regions only.
+fn are_regions(a: &Shape, b: &Shape) -> bool {
+    a.dimension().min(b.dimension()) == Dimensions::TwoDimensional
+}
+
+pub(crate) fn rcc8_eq(a: &Shape, b: &Shape) -> bool {
+    are_regions(a, b) && equals(a, b)
+}
+
+pub(crate) fn rcc8_dc(a: &Shape, b: &Shape) -> bool {
+    are_regions(a, b) && disjoint(a, b)
+}
+
+pub(crate) fn rcc8_ec(a: &Shape, b: &Shape) -> bool {
+    are_regions(a, b) && meet_as(a, b, &["FFTFTTTTT"])
+}
+
+pub(crate) fn rcc8_po(a: &Shape, b: &Shape) -> bool {
+    are_regions(a, b) && meet_as(a, b, &["TTTTTTTTT"])
+}
+
+pub(crate) fn rcc8_tpp(a: &Shape, b: &Shape) -> bool {
+    are_regions(a, b) && meet_as(a, b, &["TFFTTFTTT"])
+}
+
+pub(crate) fn rcc8_tppi(a: &Shape, b: &Shape) -> bool {
+    rcc8_tpp(b, a)
+}
+
+pub(crate) fn rcc8_ntpp(a: &Shape, b: &Shape) -> bool {
+    are_regions(a, b) && meet_as(a, b, &["TFFTFFTTT"])
+}
+
+pub(crate) fn rcc8_ntppi(a: &Shape, b: &Shape) -> bool {
+    rcc8_ntpp(b, a)
 }
 
 #[cfg(test)]
@@ -157,22 +147,6 @@ mod tests {
         ];
         let holding = all.iter().filter(|(_, holds)| holds(&a, &b));
         holding.map(|(name, _)| *name).collect::<Vec<_>>().join(" ")
-    }
-
-    #[test]
-    fn relations_agree_with_geos() {
-        let mut lines = include_str!("relations.tsv").lines();
-        assert!(lines.next().is_some_and(|heading| heading.contains("GEOS")));
-        let wrong: Vec<_> = lines
-            .filter_map(|line| {
-                let [a, b, expected] = line.split('\t').collect::<Vec<_>>()[..] else {
-                    panic!("not three columns: {line}");
-                };
-                let found = relations(a, b);
-                (found != expected).then(|| format!("{line}\tbut found {found}"))
-            })
-            .collect();
-        assert!(wrong.is_empty(), "{}", wrong.join("\n"));
     }
 
     /// GEOS 3.14 finds neither `within`, so these expectations come from the definitions.

@@ -1,16 +1,19 @@
 //! A geometry sorted into points, lines and areas.
 //!
-//! `geo` relates only valid geometries of a single dimension reliably, and published data has
-//! collections whose members overlap, rings that cross themselves and boxes with no width.
+//! Relations are defined for valid geometries, and published data has collections whose members
+//! overlap, rings that cross themselves and boxes with no width.
 
+use std::panic::AssertUnwindSafe;
 use std::sync::OnceLock;
 
 use geo::dimensions::Dimensions;
-use geo::orient::{Direction, Orient};
 use geo::{
-    Area, BooleanOps, BoundingRect, ConvexHull, Geometry, LineString, MultiLineString, MultiPoint, MultiPolygon,
-    Polygon, Rect, Validation, unary_union,
+    Area, ConvexHull, Coord, CoordsIter, Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint,
+    MultiPolygon, Polygon, Rect,
 };
+
+use super::edges::Edges;
+use crate::geometry::{make_valid, polygons_of};
 
 /// The set of points that a geometry covers.
 pub(crate) struct Shape {
@@ -21,6 +24,7 @@ pub(crate) struct Shape {
     /// `None` for an empty shape.
     pub(crate) bounds: Option<Rect>,
     repaired: OnceLock<Option<MultiPolygon>>,
+    edges: OnceLock<Edges>,
 }
 
 impl Shape {
@@ -29,8 +33,10 @@ impl Shape {
             points: MultiPoint(Vec::new()),
             lines: MultiLineString(Vec::new()),
             polygons: MultiPolygon(Vec::new()),
-            bounds: geometry.bounding_rect(),
+            // Holes count too: one that strays outside its polygon is read as area.
+            bounds: bounds_of(geometry.coords_iter()),
             repaired: OnceLock::new(),
+            edges: OnceLock::new(),
         };
         shape.add(geometry);
         shape
@@ -87,25 +93,46 @@ impl Shape {
 
     /// The polygons as one valid area.
     pub(crate) fn area(&self) -> &MultiPolygon {
-        let repaired = self.repaired.get_or_init(|| repair(&self.polygons));
+        let repair = || make_valid(&self.polygons.0).map(|(_, valid)| polygons_of(valid));
+        let repaired = self.repaired.get_or_init(|| std::panic::catch_unwind(AssertUnwindSafe(repair)).ok()?);
         repaired.as_ref().unwrap_or(&self.polygons)
+    }
+
+    /// Indexed on first use, so that a shape met in many rows is prepared once.
+    pub(super) fn edges(&self) -> &Edges {
+        self.edges.get_or_init(|| Edges::new(&self.points, &self.lines, self.area()))
+    }
+
+    /// The simplest valid geometry that covers the same points.
+    pub(crate) fn to_geometry(&self) -> Geometry {
+        let (points, lines, area) = (&self.points, &self.lines, self.area());
+        let areas = area.iter().cloned().map(Geometry::from);
+        let others = lines.iter().cloned().map(Geometry::from).chain(points.iter().copied().map(Geometry::from));
+        let mut members = areas.chain(others);
+        match (points.0.len(), lines.0.len(), area.0.len()) {
+            (2.., 0, 0) => points.clone().into(),
+            (0, 2.., 0) => lines.clone().into(),
+            (0, 0, 2..) => area.clone().into(),
+            (p, l, a) if p + l + a > 1 => Geometry::GeometryCollection(members.collect()),
+            _ => members.next().unwrap_or_else(nothing),
+        }
     }
 }
 
-/// The union of the polygons, unless they are valid already: an overlay rounds coordinates.
-fn repair(polygons: &MultiPolygon) -> Option<MultiPolygon> {
-    // Validating the whole relates its members, which is safe only if each of them is valid.
-    if polygons.iter().all(Validation::is_valid) && (polygons.0.len() < 2 || polygons.is_valid()) {
-        return None;
-    }
-    let nothing = MultiPolygon(Vec::new());
-    let simple: Vec<_> = polygons.iter().map(|polygon| polygon.union(&nothing).orient(Direction::Default)).collect();
-    Some(unary_union(&simple))
+pub(super) fn nothing() -> Geometry {
+    Geometry::GeometryCollection(GeometryCollection::default())
+}
+
+pub(super) fn bounds_of(coords: impl IntoIterator<Item = Coord>) -> Option<Rect> {
+    let corners = coords.into_iter().map(|coord| (coord, coord)).reduce(|(min, max), (next, _)| {
+        (Coord { x: min.x.min(next.x), y: min.y.min(next.y) }, Coord { x: max.x.max(next.x), y: max.y.max(next.y) })
+    });
+    corners.map(|(min, max)| Rect::new(min, max))
 }
 
 #[cfg(test)]
 impl Shape {
     pub(crate) fn from_wkt(text: &str) -> Self {
-        Self::new(super::wkt::read(text).unwrap())
+        Self::new(super::read(&oxigraph::model::Literal::new_typed_literal(text, super::WKT_LITERAL)).unwrap())
     }
 }

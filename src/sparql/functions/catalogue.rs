@@ -1,0 +1,139 @@
+//! The functions of the `geof:` namespace, by local name.
+
+use oxigraph::model::Literal;
+use oxigraph::model::vocab::xsd;
+
+use super::Call;
+use crate::sparql::geometry::literal::{Crs, Spelling, Syntax, Vertex, Written};
+use crate::sparql::geometry::matrix::Matrix;
+use crate::sparql::geometry::{Shape, buffer, construct, distance, measure, overlay, relation, simplicity};
+use crate::sparql::units;
+
+type Relation = fn(&Shape, &Shape) -> bool;
+
+pub(super) const RELATIONS: &[(&str, Relation)] = &[
+    ("sfContains", relation::contains),
+    ("sfCrosses", relation::crosses),
+    ("sfDisjoint", relation::disjoint),
+    ("sfEquals", relation::equals),
+    ("sfIntersects", relation::intersects),
+    ("sfOverlaps", relation::overlaps),
+    ("sfTouches", relation::touches),
+    ("sfWithin", relation::within),
+    ("ehContains", relation::eh_contains),
+    ("ehCoveredBy", relation::eh_covered_by),
+    ("ehCovers", relation::eh_covers),
+    ("ehDisjoint", relation::disjoint),
+    ("ehEquals", relation::equals),
+    ("ehInside", relation::eh_inside),
+    ("ehMeet", relation::touches),
+    ("ehOverlap", relation::eh_overlap),
+    ("rcc8dc", relation::rcc8_dc),
+    ("rcc8ec", relation::rcc8_ec),
+    ("rcc8eq", relation::rcc8_eq),
+    ("rcc8ntpp", relation::rcc8_ntpp),
+    ("rcc8ntppi", relation::rcc8_ntppi),
+    ("rcc8po", relation::rcc8_po),
+    ("rcc8tpp", relation::rcc8_tpp),
+    ("rcc8tppi", relation::rcc8_tppi),
+];
+
+/// What can be known of an argument before the query runs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Parameter {
+    Value,
+    Optional,
+    LengthUnit,
+    AreaUnit,
+}
+
+use Parameter::{AreaUnit, LengthUnit, Optional, Value};
+
+type Body = fn(&Call<'_>) -> Option<Literal>;
+
+pub(super) const FUNCTIONS: &[(&str, &[Parameter], Body)] = &[
+    ("relate", &[Value, Value, Value], relate),
+    ("distance", &[Value, Value, LengthUnit], |call| distance(call, call.metres_per(2)?)),
+    ("metricDistance", &[Value, Value], |call| distance(call, 1.0)),
+    ("area", &[Value, AreaUnit], |call| call.measure(measure::area, units::square_metres_per(call.text(1)?)?)),
+    ("metricArea", &[Value], |call| call.measure(measure::area, 1.0)),
+    ("length", &[Value, LengthUnit], |call| call.measure(measure::length, call.metres_per(1)?)),
+    ("metricLength", &[Value], |call| call.measure(measure::length, 1.0)),
+    ("perimeter", &[Value, LengthUnit], |call| call.measure(measure::perimeter, call.metres_per(1)?)),
+    ("metricPerimeter", &[Value], |call| call.measure(measure::perimeter, 1.0)),
+    ("buffer", &[Value, Value, LengthUnit], |call| buffer(call, call.metres_per(2)?)),
+    ("metricBuffer", &[Value, Value], |call| buffer(call, 1.0)),
+    ("intersection", &[Value, Value], |call| call.overlay(overlay::intersection)),
+    ("union", &[Value, Value], |call| call.overlay(overlay::union)),
+    ("difference", &[Value, Value], |call| call.overlay(overlay::difference)),
+    ("symDifference", &[Value, Value], |call| call.overlay(overlay::symmetric_difference)),
+    ("boundary", &[Value], |call| call.build(|shape| Some(construct::boundary(shape)))),
+    ("boundingCircle", &[Value], |call| call.construct(construct::bounding_circle)),
+    ("centroid", &[Value], |call| call.construct(construct::centroid)),
+    ("concaveHull", &[Value], |call| call.construct(construct::concave_hull)),
+    ("convexHull", &[Value], |call| call.construct(construct::convex_hull)),
+    ("envelope", &[Value], |call| call.construct(construct::envelope)),
+    ("dimension", &[Value], |call| call.describe(|figure| figure.dimension())),
+    ("spatialDimension", &[Value], |call| call.describe(|figure| 2 + i64::from(figure.is_3d()))),
+    ("coordinateDimension", &[Value], |call| {
+        call.describe(|figure| 2 + i64::from(figure.is_3d()) + i64::from(figure.is_measured()))
+    }),
+    ("geometryType", &[Value], |call| {
+        call.describe(|figure| any_uri(&format!("http://www.opengis.net/ont/sf#{}", figure.type_name())))
+    }),
+    ("getSRID", &[Value], |call| call.read(|written| Some(any_uri(written.spelling.crs.iri())))),
+    ("is3D", &[Value], |call| call.describe(|figure| figure.is_3d())),
+    ("isEmpty", &[Value], |call| call.describe(|figure| figure.is_empty())),
+    ("isMeasured", &[Value], |call| call.describe(|figure| figure.is_measured())),
+    ("isSimple", &[Value], |call| call.read(|written| Some(simplicity::is_simple(&written.geometry())))),
+    ("numGeometries", &[Value], |call| call.describe(|figure| figure.members().len() as i64)),
+    ("geometryN", &[Value, Value], member),
+    ("minX", &[Value], |call| extreme(call, f64::min, |vertex| Some(vertex.x))),
+    ("minY", &[Value], |call| extreme(call, f64::min, |vertex| Some(vertex.y))),
+    ("minZ", &[Value], |call| extreme(call, f64::min, |vertex| vertex.z)),
+    ("maxX", &[Value], |call| extreme(call, f64::max, |vertex| Some(vertex.x))),
+    ("maxY", &[Value], |call| extreme(call, f64::max, |vertex| Some(vertex.y))),
+    ("maxZ", &[Value], |call| extreme(call, f64::max, |vertex| vertex.z)),
+    ("asWKT", &[Value], |call| call.serialise(Syntax::Wkt)),
+    ("asGeoJSON", &[Value], |call| call.serialise(Syntax::GeoJson)),
+    ("asGML", &[Value, Optional], |call| call.serialise(Syntax::Gml)),
+    ("asKML", &[Value], |call| call.serialise(Syntax::Kml)),
+    ("transform", &[Value, Value], transform),
+];
+
+fn any_uri(iri: &str) -> Literal {
+    Literal::new_typed_literal(iri, xsd::ANY_URI)
+}
+
+fn relate(call: &Call<'_>) -> Option<Literal> {
+    let pattern = call.text(2).filter(|text| Matrix::is_pattern(text))?;
+    Some(Matrix::of(&*call.shape(0)?, &*call.shape(1)?).matches(pattern).into())
+}
+
+fn distance(call: &Call<'_>, unit: f64) -> Option<Literal> {
+    Some((distance::geodesic(&*call.shape(0)?, &*call.shape(1)?)? / unit).into())
+}
+
+fn buffer(call: &Call<'_>, unit: f64) -> Option<Literal> {
+    call.build(|shape| buffer::geodesic(shape, call.number(1)? * unit))
+}
+
+/// Counted from 1, as in Simple Features.
+fn member(call: &Call<'_>) -> Option<Literal> {
+    let index = call.number(1).filter(|&number| number >= 1.0 && number.fract() == 0.0)? as usize - 1;
+    call.read(|Written { figure, spelling }| {
+        Written { figure: figure.members().get(index)?.clone(), spelling }.respelled(spelling)
+    })
+}
+
+fn extreme(call: &Call<'_>, choose: fn(f64, f64) -> f64, ordinate: fn(&Vertex) -> Option<f64>) -> Option<Literal> {
+    call.read(|written| written.figure.vertices().filter_map(ordinate).reduce(choose))
+}
+
+fn transform(call: &Call<'_>) -> Option<Literal> {
+    let crs = Crs::named(call.text(1)?)?;
+    call.read(|written| {
+        let syntax = Some(written.spelling.syntax).filter(|syntax| syntax.allows(crs)).unwrap_or(Syntax::Wkt);
+        written.respelled(Spelling { syntax, crs })
+    })
+}

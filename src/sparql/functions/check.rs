@@ -1,0 +1,99 @@
+//! Refusing a call that would fail on every row, and so look like an empty answer.
+
+use oxigraph::model::NamedNode;
+use spargebra::algebra::Expression;
+
+use super::aggregates::AGGREGATES;
+use super::catalogue::{FUNCTIONS, Parameter, RELATIONS};
+use crate::sparql::prefixes::{self, GEOF, XSD};
+use crate::sparql::{QueryError, units};
+
+/// The datatypes of the `xsd:` namespace that the evaluator can cast to.
+const CASTS: &[&str] = &[
+    "boolean",
+    "date",
+    "dateTime",
+    "dayTimeDuration",
+    "decimal",
+    "double",
+    "duration",
+    "float",
+    "gDay",
+    "gMonth",
+    "gMonthDay",
+    "gYear",
+    "gYearMonth",
+    "integer",
+    "string",
+    "time",
+    "yearMonthDuration",
+];
+
+/// What other systems call a function, where the spelling is no guide.
+const OTHER_NAMES: &[(&str, &str)] = &[
+    ("bbox", "envelope"),
+    ("boundingbox", "envelope"),
+    ("dwithin", "distance"),
+    ("extent", "aggBoundingBox"),
+    ("nearby", "distance"),
+    ("sfinside", "sfWithin"),
+    ("srid", "getSRID"),
+];
+
+pub(in crate::sparql) fn check_call(name: &NamedNode, arguments: &[Expression]) -> Result<(), QueryError> {
+    let function = prefixes::abbreviate(name.as_ref()).unwrap_or_else(|| name.to_string());
+    let Some(parameters) = parameters(name.as_str()) else {
+        let hint = nearest(name.as_str()).map(|known| format!("; did you mean {known}?"));
+        return Err(QueryError::UnknownFunction(function + &hint.unwrap_or_default()));
+    };
+    let expected = parameters.iter().filter(|&&parameter| parameter != Parameter::Optional).count();
+    if !(expected..=parameters.len()).contains(&arguments.len()) {
+        return Err(QueryError::Arity { function, expected, given: arguments.len() });
+    }
+    for (parameter, argument) in parameters.iter().zip(arguments) {
+        let text = match argument {
+            Expression::NamedNode(iri) => iri.as_str(),
+            Expression::Literal(literal) => literal.value(),
+            _ => continue,
+        };
+        let size = match parameter {
+            Parameter::LengthUnit => units::metres_per(text),
+            Parameter::AreaUnit => units::square_metres_per(text),
+            _ => continue,
+        };
+        size.ok_or_else(|| QueryError::UnknownUnit(NamedNode::new_unchecked(text.escape_debug().to_string())))?;
+    }
+    Ok(())
+}
+
+fn parameters(iri: &str) -> Option<&'static [Parameter]> {
+    if iri.strip_prefix(XSD).is_some_and(|datatype| CASTS.contains(&datatype)) {
+        return Some(&[Parameter::Value]);
+    }
+    let local = iri.strip_prefix(GEOF)?;
+    if RELATIONS.iter().any(|&(name, _)| name == local) {
+        return Some(&[Parameter::Value; 2]);
+    }
+    FUNCTIONS.iter().find(|&&(name, ..)| name == local).map(|&(_, parameters, _)| parameters)
+}
+
+/// The known function whose name is most like the last part of the IRI, whatever its namespace.
+fn nearest(iri: &str) -> Option<String> {
+    let typed = iri.rsplit(['/', '#', ':']).next()?.to_lowercase();
+    let typed = typed.trim_start_matches("st_");
+    if let Some((_, name)) = OTHER_NAMES.iter().find(|(other, _)| *other == typed) {
+        return Some(format!("geof:{name}"));
+    }
+    let geographic = (RELATIONS.iter().map(|row| row.0))
+        .chain(FUNCTIONS.iter().map(|row| row.0))
+        .chain(AGGREGATES.iter().map(|row| row.0));
+    let known = geographic.map(|name| ("geof", name)).chain(CASTS.iter().map(|&name| ("xsd", name)));
+    let scored = known.map(|(prefix, name)| {
+        let name_in_lower_case = name.to_lowercase();
+        let spellings = [name_in_lower_case.as_str(), name_in_lower_case.trim_start_matches("sf")];
+        let likeness = spellings.map(|spelling| strsim::jaro_winkler(typed, spelling));
+        (likeness[0].max(likeness[1]), prefix, name)
+    });
+    let (likeness, prefix, name) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
+    (likeness > 0.8).then(|| format!("{prefix}:{name}"))
+}

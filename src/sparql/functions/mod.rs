@@ -1,0 +1,109 @@
+//! The GeoSPARQL functions. To add one, add a row to a table in [`catalogue`].
+
+mod aggregates;
+mod call;
+mod catalogue;
+mod check;
+mod memo;
+
+use std::sync::Arc;
+
+use oxigraph::model::{Literal, NamedNode, Term};
+use spareval::{CancellationToken, QueryEvaluator};
+
+use aggregates::{AGGREGATES, Gathering};
+use call::Call;
+use catalogue::{FUNCTIONS, RELATIONS};
+pub(super) use check::check_call;
+use memo::Memo;
+
+use super::geometry::{ShapeCache, interrupt};
+use super::prefixes::GEOF;
+
+/// What the calls of one query share.
+struct Context {
+    shapes: Arc<ShapeCache>,
+    cancellation: CancellationToken,
+    memo: Memo,
+}
+
+fn iri(name: &str) -> NamedNode {
+    NamedNode::new_unchecked(format!("{GEOF}{name}"))
+}
+
+/// The names that the parser must take for aggregates.
+pub(super) fn aggregates() -> Vec<NamedNode> {
+    AGGREGATES.iter().map(|(name, _)| iri(name)).collect()
+}
+
+/// An evaluator that knows the functions, and stops when `cancellation` is cancelled.
+pub(super) fn evaluator(shapes: &Arc<ShapeCache>, cancellation: &CancellationToken) -> QueryEvaluator {
+    let context =
+        Arc::new(Context { shapes: Arc::clone(shapes), cancellation: cancellation.clone(), memo: Memo::default() });
+    let mut evaluator = QueryEvaluator::new().with_cancellation_token(cancellation.clone());
+    for &(name, holds) in RELATIONS {
+        let body = move |call: &Call<'_>| Some(holds(&*call.shape(0)?, &*call.shape(1)?).into());
+        evaluator = with_function(evaluator, &context, name, body);
+    }
+    for &(name, _, body) in FUNCTIONS {
+        evaluator = with_function(evaluator, &context, name, body);
+    }
+    for &(name, combine) in AGGREGATES {
+        let context = Arc::clone(&context);
+        let start = move || Box::new(Gathering::new(Arc::clone(&context), combine)) as _;
+        evaluator = evaluator.with_custom_aggregate_function(iri(name), start);
+    }
+    evaluator
+}
+
+/// `None` from the body is SPARQL's expression error: a filter drops the row, a `BIND` leaves it unbound.
+fn with_function(
+    evaluator: QueryEvaluator,
+    context: &Arc<Context>,
+    name: &'static str,
+    body: impl Fn(&Call<'_>) -> Option<Literal> + Send + Sync + 'static,
+) -> QueryEvaluator {
+    let context = Arc::clone(context);
+    evaluator.with_custom_function(iri(name), move |arguments| {
+        let call = Call { name, arguments, context: &context };
+        interrupt::watching(&context.cancellation, || body(&call)).map(Term::from)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::engine::tests::rows;
+
+    fn value(expression: &str) -> String {
+        let query = format!(
+            r#"SELECT ({expression} AS ?value) {{
+                 BIND("POINT(-9.1393 38.7223)"^^geo:wktLiteral AS ?lisbon)
+                 BIND('{{"type":"Point","coordinates":[-8.611,41.1496]}}'^^geo:geoJSONLiteral AS ?porto)
+               }}"#
+        );
+        rows(&[], &query).concat()
+    }
+
+    #[test]
+    fn distance_is_given_in_the_unit_asked_for() {
+        // From GeographicLib.
+        let metres = 273_266.364_1;
+        for (call, expected) in [
+            ("geof:metricDistance(?lisbon, ?porto)", metres),
+            ("geof:distance(?lisbon, ?porto, uom:metre)", metres),
+            ("geof:distance(?lisbon, ?porto, uom:kilometre)", metres / 1e3),
+            ("geof:distance(?lisbon, ?porto, 'http://qudt.org/vocab/unit/MI'^^xsd:anyURI)", metres / 1609.344),
+        ] {
+            let found: f64 = value(call).parse().unwrap();
+            assert!((found - expected).abs() < 1e-3, "{call} = {found}");
+        }
+    }
+
+    #[test]
+    fn what_is_not_a_geometry_gives_no_value() {
+        assert_eq!(value("geof:sfDisjoint(?lisbon, ?porto)"), "true");
+        for other in ["'POINT(1 2)'", "'POINT(1)'^^geo:wktLiteral", "pg:place"] {
+            assert_eq!(value(&format!("geof:sfDisjoint(?lisbon, {other})")), "");
+        }
+    }
+}

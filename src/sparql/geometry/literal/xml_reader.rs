@@ -1,0 +1,154 @@
+//! Reading the simple-features part of GML 2, 3.1 and 3.2, and KML, whose geometry is a dialect of GML 2.
+//!
+//! Namespaces are not checked, since published data uses a handful for GML. An element that is not understood, such as
+//! an arc, makes the whole literal unreadable rather than a smaller shape.
+
+use roxmltree::{Document, Node};
+
+use super::{Crs, Figure, Group, MAX_NESTING, Vertex};
+
+/// Elements that say nothing about where a geometry is.
+const REMARKS: &[&str] = &[
+    "altitudeMode",
+    "description",
+    "descriptionReference",
+    "extrude",
+    "identifier",
+    "metaDataProperty",
+    "name",
+    "tessellate",
+];
+
+pub(super) fn read(text: &str) -> Option<(Figure, Crs)> {
+    let text = if text.starts_with("<?xml") { text.split_once("?>")?.1 } else { text };
+    // A fragment cut from a larger document has often lost its declarations.
+    let text = format!(r#"<literal xmlns:gml="urn:gml" xmlns:kml="urn:kml" xmlns:gx="urn:gx">{text}</literal>"#);
+    let document = Document::parse(&text).ok()?;
+    let root = only(children(document.root_element()))?;
+    let mut systems = root.descendants().filter_map(|node| node.attribute("srsName")).map(Crs::from_srs_name);
+    let crs = systems.next().unwrap_or(Some(Crs::Crs84))?;
+    systems.all(|other| other == Some(crs)).then_some((figure(root, 0)?, crs))
+}
+
+fn children<'a, 'x>(node: Node<'a, 'x>) -> impl Iterator<Item = Node<'a, 'x>> {
+    node.children().filter(|child| child.is_element() && !REMARKS.contains(&child.tag_name().name()))
+}
+
+fn only<T>(mut all: impl Iterator<Item = T>) -> Option<T> {
+    all.next().filter(|_| all.next().is_none())
+}
+
+fn figure(node: Node<'_, '_>, depth: usize) -> Option<Figure> {
+    if depth > MAX_NESTING {
+        return None;
+    }
+    let group = |group: Group, type_name: &str| {
+        let members = parts(node, depth)?;
+        let uniform = members.iter().all(|member| member.type_name() == type_name);
+        Some(Figure::Group(if uniform { group } else { Group::Mixed }, members))
+    };
+    match node.tag_name().name() {
+        "Point" => Some(vertices(node)?).filter(|all| all.len() < 2).map(|all| Figure::Point(all.first().copied())),
+        "LineString" | "LinearRing" | "LineStringSegment" => vertices(node).map(Figure::Line),
+        "Curve" | "Ring" | "CompositeCurve" => {
+            let mut joined = lines(parts(node, depth)?)?.concat();
+            joined.dedup();
+            Some(Figure::Line(joined))
+        }
+        "Polygon" | "PolygonPatch" | "Triangle" | "Rectangle" => lines(parts(node, depth)?).map(Figure::polygon),
+        "Surface" => {
+            let patches = group(Group::Polygons, "Polygon")?;
+            Some(only(patches.members().iter()).cloned().unwrap_or(patches))
+        }
+        "Envelope" | "Box" => {
+            let [low, high] = vertices(node)?[..] else { return None };
+            Some(Figure::polygon(vec![vec![low, Vertex { x: high.x, ..low }, high, Vertex { x: low.x, ..high }]]))
+        }
+        "MultiPoint" => group(Group::Points, "Point"),
+        "MultiCurve" | "MultiLineString" => group(Group::Lines, "LineString"),
+        "MultiSurface" | "MultiPolygon" | "CompositeSurface" => group(Group::Polygons, "Polygon"),
+        "MultiGeometry" => Some(Figure::Group(Group::Mixed, parts(node, depth)?)),
+        _ => None,
+    }
+}
+
+/// GML wraps each part in a property, whose name is in lower case. KML wraps only rings.
+fn parts(node: Node<'_, '_>, depth: usize) -> Option<Vec<Figure>> {
+    let mut parts = Vec::new();
+    for child in children(node) {
+        if child.tag_name().name().starts_with(char::is_uppercase) {
+            parts.push(figure(child, depth + 1)?);
+        } else if child.attributes().any(|attribute| attribute.name() == "href") || has_text(child) {
+            return None;
+        } else {
+            for part in children(child) {
+                parts.push(figure(part, depth + 1)?);
+            }
+        }
+    }
+    Some(parts)
+}
+
+fn has_text(node: Node<'_, '_>) -> bool {
+    !text(node).trim().is_empty()
+}
+
+/// A comment may split it.
+fn text(node: Node<'_, '_>) -> String {
+    node.children().filter(Node::is_text).filter_map(|child| child.text()).collect()
+}
+
+fn lines(parts: Vec<Figure>) -> Option<Vec<Vec<Vertex>>> {
+    parts.into_iter().map(|part| if let Figure::Line(vertices) = part { Some(vertices) } else { None }).collect()
+}
+
+fn vertices(node: Node<'_, '_>) -> Option<Vec<Vertex>> {
+    let mut all = Vec::new();
+    for child in children(node) {
+        let text = text(child);
+        match child.tag_name().name() {
+            "coord" => all.push(vertex(&numbers(children(child).filter_map(|ordinate| ordinate.text()))?)?),
+            "pos" | "posList" | "coordinates" if text.trim().is_empty() => {}
+            "pos" | "lowerCorner" | "upperCorner" => all.push(vertex(&numbers(text.split_whitespace())?)?),
+            "posList" => {
+                let declared = child.ancestors().find_map(|node| node.attribute("srsDimension"));
+                let size = declared.map_or(Some(2), |size| size.parse().ok()).filter(|size| (2..=3).contains(size))?;
+                for tuple in numbers(text.split_whitespace())?.chunks(size) {
+                    all.push(vertex(tuple).filter(|_| tuple.len() == size)?);
+                }
+            }
+            "coordinates" => all.extend(tuples(child, &text)?),
+            _ => return None,
+        }
+    }
+    (!has_text(node)).then_some(all)
+}
+
+/// `1,2 3,4`, with whatever separators the element declares.
+fn tuples(node: Node<'_, '_>, text: &str) -> Option<Vec<Vertex>> {
+    let sign = |name, usual| node.attribute(name).and_then(|sign| sign.chars().next()).unwrap_or(usual);
+    let (decimal, within, between) = (sign("decimal", '.'), sign("cs", ','), sign("ts", ' '));
+    let usual = |c| match c {
+        _ if c == decimal => '.',
+        _ if c == within => ',',
+        _ if c == between => ' ',
+        _ => c,
+    };
+    let tuples = text.trim().split(between).map(|tuple| tuple.trim().chars().map(usual).collect::<String>());
+    let text = tuples.collect::<Vec<_>>().join(" ");
+    // People put spaces after their commas.
+    let text = text.split(',').map(str::trim).collect::<Vec<_>>().join(",");
+    text.split_whitespace().map(|tuple| vertex(&numbers(tuple.split(','))?)).collect()
+}
+
+fn numbers<'a>(words: impl Iterator<Item = &'a str>) -> Option<Vec<f64>> {
+    words.map(|word| word.trim().parse().ok().filter(|number: &f64| number.is_finite())).collect()
+}
+
+fn vertex(numbers: &[f64]) -> Option<Vertex> {
+    match *numbers {
+        [x, y] => Some(Vertex { x, y, z: None, m: None }),
+        [x, y, z] => Some(Vertex { x, y, z: Some(z), m: None }),
+        _ => None,
+    }
+}
