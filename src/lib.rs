@@ -21,6 +21,7 @@
 #![forbid(unsafe_code)]
 
 mod api;
+mod archive;
 mod cli;
 mod conformance;
 mod contexts;
@@ -36,6 +37,7 @@ mod jsonld;
 mod locate;
 mod pipeline;
 mod places;
+mod publish;
 mod report;
 mod server;
 mod source;

@@ -1,16 +1,18 @@
-//! Loading INPUTs into a graph and a catalogue of places, for the commands that ask questions.
+//! A graph and a catalogue of places, from INPUTs or a store, for the commands that ask questions.
 
 use std::io;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use geo::Rect;
 
 use super::inputs::{Common, INPUT_HELP};
-use super::{Failure, Status};
+use super::{Failure, Status, store};
+use crate::archive::{Absent, Archive, ArchiveError};
 use crate::iiif::Feature;
 use crate::pipeline::{Consumer, Delivery, Pipeline, Reading, Settings};
 use crate::places::{Catalogue, SharedCatalogue};
-use crate::report::Summary;
+use crate::report::{Summary, tell};
 use crate::source::{Input, SourceError};
 use crate::store::{Prepared, Store};
 
@@ -19,6 +21,10 @@ use crate::store::{Prepared, Store};
 pub(super) struct Args {
     #[arg(value_name = "INPUT", help = INPUT_HELP)]
     inputs: Vec<Input>,
+
+    /// Read the store in DIR, which `load` made, in place of INPUTs
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["inputs", "strict"])]
+    store: Option<PathBuf>,
 
     /// Refuse documents that have errors
     #[arg(long)]
@@ -65,7 +71,23 @@ impl Args {
         Ok(loading)
     }
 
+    /// None unless `--store` was given.
+    fn open<T>(
+        &self,
+        common: &Common,
+        absent: Absent,
+        work: impl FnOnce(Archive) -> Result<T, ArchiveError>,
+    ) -> Option<Result<T, Failure>> {
+        let folder = self.store.as_ref()?;
+        let open = |()| store::within(folder, absent, common, |archive| Ok(work(archive)?));
+        Some(store::refuse_reading_options(common).and_then(open))
+    }
+
     pub fn into_store(self, common: &Common, status: &mut Status) -> Result<Arc<Store>, Failure> {
+        let open = |mut archive: Archive| archive.snapshot(|archive| Ok(archive.graph(false)?.into_store()));
+        if let Some(opened) = self.open(common, Absent::Refuse, open) {
+            return opened;
+        }
         Ok(self.load(common, status, true, false)?.store.into())
     }
 
@@ -74,12 +96,29 @@ impl Args {
         self,
         common: &Common,
         status: &mut Status,
-        _areas: Option<&[Rect]>,
+        areas: Option<&[Rect]>,
     ) -> Result<Catalogue, Failure> {
+        let open = |mut archive: Archive| archive.snapshot(|archive| archive.places(areas));
+        if let Some(opened) = self.open(common, Absent::Refuse, open) {
+            return opened;
+        }
         Ok(self.load(common, status, false, true)?.places)
     }
 
     pub fn into_served(self, common: &Common, status: &mut Status) -> Result<Served, Failure> {
+        let open = |mut archive: Archive| {
+            let (graph, places) =
+                archive.snapshot(|archive| archive.graph(true).and_then(|graph| Ok((graph, archive.places(None)?))))?;
+            if archive.overview()?.documents == 0 {
+                tell(format_args!("note: the store is empty. What `placegraph load` adds will be served as it comes."));
+            }
+            let served =
+                Served { store: graph.store.clone(), places: Arc::new(places.into()), pipeline: archive.pipeline() };
+            archive.follow(graph, served.places.clone()).map(|()| served)
+        };
+        if let Some(opened) = self.open(common, Absent::Create, open) {
+            return opened;
+        }
         let pipeline = common.pipeline(&[], Settings::default())?;
         let Loading { store, places, .. } = self.load(common, status, true, true)?;
         Ok(Served { store: store.into(), places: Arc::new(places.into()), pipeline })

@@ -5,13 +5,18 @@ mod conformance;
 mod contexts;
 mod convert;
 mod explain;
+mod export;
 mod find;
 mod fix;
 mod inputs;
 mod load;
 mod locate;
+mod originals;
+mod output;
+mod publish;
 mod query;
 mod serve;
+mod store;
 
 use std::io;
 use std::process::ExitCode;
@@ -73,6 +78,16 @@ enum Command {
     Check(check::Args),
     /// Write documents as RDF, or their places as GeoJSON
     Convert(convert::Args),
+    /// Add documents to a store, or bring them up to date
+    Load(store::LoadArgs),
+    /// Take documents out of a store
+    Remove(store::RemoveArgs),
+    /// Show a store's documents, places, failures and findings
+    Status(store::StatusArgs),
+    /// Write a store's documents as RDF, as GeoJSON, or as they came
+    Export(export::Args),
+    /// Send a store's changes to a SPARQL 1.1 Graph Store
+    Publish(publish::Args),
     /// Give Manifests a navPlace from MODS records, a spreadsheet or their georeferenced maps
     Locate(locate::Args),
     /// Describe a rule of `check`, or list them all
@@ -93,6 +108,11 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
         Command::Locate(args) => status = locate::run(args, &common)?,
         Command::Check(args) => status = check::run(args, &common)?,
         Command::Convert(args) => status = convert::run(args, &common)?,
+        Command::Load(args) => status = store::load(args, &common)?,
+        Command::Remove(args) => status = store::remove(&args, &common)?,
+        Command::Status(args) => store::status(&args, &common)?,
+        Command::Export(args) => status = export::run(&args, &common)?,
+        Command::Publish(args) => publish::run(&args, &common)?,
         Command::Explain(args) => explain::run(&args)?,
         Command::Conformance(args) => status = conformance::run(&args, &common)?,
         Command::Contexts(command) => status = contexts::run(command)?,

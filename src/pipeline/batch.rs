@@ -70,6 +70,10 @@ impl Targets {
         }
     }
 
+    pub fn bytes(&self) -> usize {
+        self.0.values().flatten().map(String::len).sum()
+    }
+
     pub fn get(&self, url: &str) -> Option<&str> {
         self.0.get(contexts::key(url))?.as_deref()
     }

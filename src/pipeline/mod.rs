@@ -8,7 +8,8 @@ mod rdf_input;
 pub(crate) mod rules;
 mod run;
 
+pub(crate) use batch::Targets;
 pub(crate) use document::{Circumstances, Pipeline, Reading, Report, Settings};
 pub(crate) use mend::Mended;
-pub(crate) use parallel::on_large_stack;
+pub(crate) use parallel::{in_parcels, on_large_stack};
 pub(crate) use run::{Consumer, Delivery};

@@ -6,6 +6,10 @@ use std::sync::{Mutex, PoisonError};
 /// Recursion follows the nesting of a document, which the parser bounds. Unoptimised builds need this much for it.
 const STACK_BYTES: usize = 32 << 20;
 
+/// Handing work to a thread costs as much as reading a small manifest, so jobs go in parcels.
+const PARCEL_JOBS: usize = 32;
+const PARCEL_BYTES: usize = 256 << 10;
+
 /// Runs `work` with a stack that any document fits, whatever the caller's is.
 pub(crate) fn on_large_stack<R: Send>(work: impl FnOnce() -> R + Send) -> R {
     let slot = Mutex::new(Some(work));
@@ -20,7 +24,30 @@ pub(crate) fn on_large_stack<R: Send>(work: impl FnOnce() -> R + Send) -> R {
 }
 
 /// Calls `work` on each job, and `sink` on each result in order. The first error of the sink ends it.
-pub(super) fn ordered_map<J: Send, R: Send, E>(
+pub(crate) fn in_parcels<J: Send, R: Send, E>(
+    jobs: impl Iterator<Item = J> + Send,
+    bytes_of: impl Fn(&J) -> usize + Send,
+    threads: usize,
+    work: impl Fn(J) -> R + Sync,
+    mut sink: impl FnMut(R) -> Result<(), E>,
+) -> Result<(), E> {
+    let mut jobs = jobs.fuse();
+    let parcels = std::iter::from_fn(move || {
+        let (mut parcel, mut bytes) = (Vec::new(), 0);
+        while parcel.len() < PARCEL_JOBS
+            && bytes < PARCEL_BYTES
+            && let Some(job) = jobs.next()
+        {
+            bytes += bytes_of(&job);
+            parcel.push(job);
+        }
+        (!parcel.is_empty()).then_some(parcel)
+    });
+    let work = |parcel: Vec<J>| parcel.into_iter().map(&work).collect::<Vec<_>>();
+    ordered_map(parcels, threads, work, |results| results.into_iter().try_for_each(&mut sink))
+}
+
+fn ordered_map<J: Send, R: Send, E>(
     jobs: impl Iterator<Item = J> + Send,
     threads: usize,
     work: impl Fn(J) -> R + Sync,

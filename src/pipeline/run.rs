@@ -4,12 +4,8 @@ use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 
 use super::batch::{Batch, Targets};
 use super::document::{Circumstances, Pipeline, Reading, Report};
-use super::parallel::ordered_map;
+use super::parallel::in_parcels;
 use crate::source::{self, Received, SourceError};
-
-/// Handing work to a thread costs as much as reading a small manifest, so they go in parcels.
-const PARCEL_DOCUMENTS: usize = 32;
-const PARCEL_BYTES: usize = 256 << 10;
 
 /// A document that has been read.
 pub(crate) struct Delivery<T> {
@@ -35,20 +31,6 @@ pub(crate) trait Consumer {
 
 type Incoming = Result<Received, SourceError>;
 
-fn parcels(mut documents: impl Iterator<Item = Incoming> + Send) -> impl Iterator<Item = Vec<Incoming>> + Send {
-    std::iter::from_fn(move || {
-        let (mut parcel, mut bytes) = (Vec::new(), 0);
-        while parcel.len() < PARCEL_DOCUMENTS
-            && bytes < PARCEL_BYTES
-            && let Some(document) = documents.next()
-        {
-            bytes += document.as_ref().map_or(0, |received| received.bytes.len());
-            parcel.push(document);
-        }
-        (!parcel.is_empty()).then_some(parcel)
-    })
-}
-
 impl Pipeline {
     /// Documents come in the order of the input, except that those which depend on others come last.
     pub fn run<C: Consumer>(
@@ -69,24 +51,18 @@ impl Pipeline {
                 let (report, product) = self.read(&received, &Circumstances { targets, ..circumstances }, &product);
                 Delivery { received, report, product, is_repeat: false }
             };
-            let work = |parcel: Vec<Incoming>| -> Vec<_> {
-                parcel
-                    .into_iter()
-                    .map(|incoming| incoming.map(|received| read(received, Circumstances::default())))
-                    .collect()
-            };
-            ordered_map(parcels(documents), threads, work, |results| {
-                results.into_iter().try_for_each(|result| {
-                    let Ok(mut delivery) = result else { return consumer.take(result) };
-                    if hold(&delivery.received, &delivery.report)? {
-                        return Ok(());
-                    }
-                    let verdict = batch.admit(&delivery.report.facts, &delivery.received);
-                    if let Some(circumstances) = verdict.circumstances {
-                        delivery = read(delivery.received, circumstances);
-                    }
-                    consumer.take(Ok(Delivery { is_repeat: verdict.is_repeat, ..delivery }))
-                })
+            let work = |incoming: Incoming| incoming.map(|received| read(received, Circumstances::default()));
+            let size = |incoming: &Incoming| incoming.as_ref().map_or(0, |received| received.bytes.len());
+            in_parcels(documents, size, threads, work, |result| {
+                let Ok(mut delivery) = result else { return consumer.take(result) };
+                if hold(&delivery.received, &delivery.report)? {
+                    return Ok(());
+                }
+                let verdict = batch.admit(&delivery.report.facts, &delivery.received);
+                if let Some(circumstances) = verdict.circumstances {
+                    delivery = read(delivery.received, circumstances);
+                }
+                consumer.take(Ok(Delivery { is_repeat: verdict.is_repeat, ..delivery }))
             })
         };
         pass(&mut documents.fuse(), None, &mut |received, report| {

@@ -11,8 +11,9 @@ mod text;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
-pub(crate) use summary::Summary;
-pub(crate) use tally::Tally;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+pub(crate) use summary::{NothingRead, Summary};
+pub(crate) use tally::{Tally, totals_table};
 
 use crate::finding::{Finding, Printable, Severity};
 use crate::source::Received;
@@ -53,6 +54,15 @@ impl Format {
 /// A line on standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub(crate) fn tell(line: fmt::Arguments<'_>) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// Counts documents on standard error, if that is a terminal, and leaves no trace.
+pub(crate) fn progress(doing: &'static str, total: Option<usize>) -> ProgressBar {
+    let template =
+        if total.is_some() { "{msg} {wide_bar} {human_pos}/{human_len}" } else { "{msg}: {human_pos} documents" };
+    let bar = total.map_or_else(ProgressBar::no_length, |total| ProgressBar::new(total as u64));
+    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    bar.with_style(style).with_message(doing).with_finish(ProgressFinish::AndClear)
 }
 
 pub(crate) fn tell_error(error: &dyn Display) {

@@ -50,11 +50,19 @@ impl Tally {
 
     /// One line a rule, the gravest first.
     pub fn table(&self) -> String {
-        let width = self.totals.keys().map(|(_, rule)| rule.len()).max().unwrap_or(0);
-        let mut table = String::new();
-        for ((Reverse(severity), rule), Total { count, first, .. }) in &self.totals {
-            let _ = writeln!(table, "{count:>7} {:<7} {rule:<width$}  first at {first}", severity.as_str());
-        }
-        table
+        let rows = self.totals.iter();
+        totals_table(
+            rows.map(|((severity, rule), total)| (total.count, severity.0.as_str(), *rule, total.first.clone())),
+        )
     }
+}
+
+/// Each row is a count, a severity, a rule, and where its first finding is.
+pub(crate) fn totals_table<'a>(rows: impl Iterator<Item = (usize, &'a str, &'a str, String)> + Clone) -> String {
+    let width = rows.clone().map(|(_, _, rule, _)| rule.len()).max().unwrap_or(0);
+    let mut table = String::new();
+    for (count, severity, rule, first) in rows {
+        let _ = writeln!(table, "{count:>7} {severity:<7} {rule:<width$}  first at {first}");
+    }
+    table
 }

@@ -28,3 +28,4 @@ mod rules;
 mod saved_forms;
 mod server;
 mod spatial_index;
+mod store;

@@ -1,0 +1,93 @@
+//! What harvests leave for the next one: which root led to which source, and how far each got.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rusqlite::Connection;
+
+use super::Result;
+use super::database::{self, Sql};
+use crate::harvest::{Fetched, Memory, Validators};
+
+/// An interrupted run is resumed for a day. After that, what it fetched is asked for again.
+const IS_UNDER_WAY: &str = "coalesce(started > unixepoch() - 86400, FALSE)";
+
+pub(super) fn start(db: &Connection, root: &str) -> Result<()> {
+    let sql = format!(
+        "INSERT INTO harvests VALUES (?, 1, unixepoch())
+         ON CONFLICT DO UPDATE SET run = run + 1, started = unixepoch() WHERE NOT {IS_UNDER_WAY}"
+    );
+    db.run(&sql, [root])?;
+    Ok(())
+}
+
+pub(super) fn reach(db: &Connection, root: &str, source: i64) -> Result<()> {
+    let sql = "INSERT OR REPLACE INTO reached VALUES (?1, ?2, coalesce((SELECT run FROM harvests WHERE root = ?1), 0))";
+    db.run(sql, (root, source))?;
+    Ok(())
+}
+
+/// Ends a run. If `prunes`, gives the sources that it did not reach and that no other root leads to.
+pub(super) fn finish(db: &Connection, root: &str, prunes: bool) -> Result<Vec<i64>> {
+    db.run("UPDATE harvests SET started = NULL WHERE root = ?", [root])?;
+    if !prunes {
+        return Ok(Vec::new());
+    }
+    let sql =
+        "DELETE FROM reached WHERE root = ?1 AND run < (SELECT run FROM harvests WHERE root = ?1) RETURNING source";
+    let mut orphans = Vec::new();
+    for source in db.column(sql, [root])? {
+        if db.value("SELECT NOT EXISTS (SELECT 1 FROM reached WHERE source = ?)", [source])? {
+            orphans.push(source);
+        }
+    }
+    Ok(orphans)
+}
+
+/// The source that a stream's word is good enough to delete: one that it brought, or one on its own host.
+pub(super) fn deletable(db: &Connection, root: &str, url: &str) -> Result<Option<i64>> {
+    let host = |url: &str| url::Url::parse(url).ok()?.host_str().map(str::to_owned);
+    let is_own = host(root).is_some() && host(root) == host(url);
+    let sql = "SELECT id FROM sources WHERE key = ? AND (? OR id IN (SELECT source FROM reached WHERE root = ?))";
+    Ok(db.column(sql, (url, is_own, root))?.pop())
+}
+
+/// A failed look-up counts as nothing remembered, which costs a request and loses nothing.
+pub(super) struct Remembered {
+    db: Mutex<Connection>,
+    root: Arc<str>,
+}
+
+impl Remembered {
+    pub fn open(folder: &Path, root: Arc<str>) -> Result<Self> {
+        Ok(Self { db: Mutex::new(database::connect(folder)?), root })
+    }
+
+    fn ask<T>(&self, question: impl FnOnce(&Connection) -> rusqlite::Result<Vec<T>>) -> Vec<T> {
+        question(&self.db.lock().unwrap_or_else(PoisonError::into_inner)).unwrap_or_default()
+    }
+}
+
+impl Memory for Remembered {
+    fn recall(&self, url: &str) -> Option<Fetched> {
+        let sql = "SELECT url, etag, last_modified, bytes
+                   FROM sources JOIN documents ON source = sources.id JOIN bodies ON document = documents.id
+                   WHERE key = ? AND is_whole AND NOT is_superseded ORDER BY line, documents.id";
+        let rows: Vec<(_, _, _, Vec<u8>)> = self.ask(|db| db.all(sql, [url]));
+        let bytes = rows.iter().map(|(.., bytes)| &bytes[..]).collect::<Vec<_>>().join(&b'\n');
+        let (base, etag, last_modified, _) = rows.into_iter().next()?;
+        Some(Fetched { base, validators: Validators { etag, last_modified }, bytes })
+    }
+
+    fn is_fresh(&self, url: &str) -> bool {
+        let sql = format!(
+            "SELECT 1 FROM sources JOIN reached ON source = id JOIN harvests USING (root, run)
+             WHERE key = ? AND root = ? AND is_whole AND failure IS NULL AND {IS_UNDER_WAY}"
+        );
+        !self.ask(|db| db.column::<i64>(&sql, (url, &*self.root))).is_empty()
+    }
+
+    fn position(&self, stream: &str) -> Option<String> {
+        self.ask(|db| db.column("SELECT position FROM streams WHERE url = ?", [stream])).pop()
+    }
+}

@@ -1,0 +1,109 @@
+//! Reading stored documents again, as they were read when they were loaded.
+
+use std::sync::Arc;
+
+use oxigraph::io::RdfFormat;
+use rusqlite::Connection;
+
+use super::database::Sql;
+use super::{Archive, ArchiveError, Result};
+use crate::pipeline::{self, Circumstances, Delivery, Pipeline, Reading, Report, Settings, Targets};
+use crate::source::{self, Part, Received, Source};
+
+/// The key of the one source that stands for standard input and other pipes.
+pub(super) const PIPED: &str = "-";
+
+pub(super) fn source_name(key: String) -> String {
+    if key == PIPED { "standard input".to_owned() } else { key }
+}
+
+pub(crate) struct Stored {
+    pub(super) id: i64,
+    pub received: Received,
+    pub graph: Option<String>,
+    settings: Settings,
+    name_is_taken: bool,
+}
+
+impl Stored {
+    pub(super) fn fetch(db: &Connection, id: i64) -> Result<Self> {
+        let sql = "SELECT key, url, bytes, line, syntax, base, is_strict, graph, coalesce(graph != claim, 0)
+                   FROM documents JOIN sources ON sources.id = source JOIN bodies ON bodies.document = documents.id
+                   LEFT JOIN readings ON readings.document = documents.id WHERE documents.id = ?";
+        Ok(db.prepare_cached(sql)?.query_row([id], |row| {
+            let source = Arc::new(Source { name: source_name(row.get(0)?), url: row.get(1)? });
+            let line: Option<u32> = row.get(3)?;
+            let received = Received {
+                part: if line.is_some() { Part::Line } else { Part::Whole },
+                start: (line.unwrap_or(1) as usize, 1),
+                rdf_syntax: row.get::<_, Option<String>>(4)?.and_then(|name| RdfFormat::from_media_type(&name)),
+                ..Received::whole(source, row.get(2)?)
+            };
+            let settings = Settings { base: row.get(5)?, strict: row.get(6)?, ..Settings::default() };
+            Ok(Self { id, received, graph: row.get(7)?, settings, name_is_taken: row.get(8)? })
+        })?)
+    }
+
+    /// For the first time, or as if it were.
+    pub(super) fn read_afresh<T>(
+        &self,
+        pipeline: &Pipeline,
+        circumstances: &Circumstances<'_>,
+        product: impl FnOnce(&Reading<'_, '_>) -> T,
+    ) -> (Report, Option<T>) {
+        let settings = Settings { compare_features: true, ..self.settings.clone() };
+        pipeline.with_settings(settings).read(&self.received, circumstances, product)
+    }
+}
+
+/// The stored GeoJSON documents that have these keys.
+pub(super) fn targets(db: &Connection, keys: &[String]) -> Result<Targets> {
+    let sql = "SELECT bytes FROM links JOIN documents ON id = links.document JOIN bodies USING (document)
+               WHERE key = ? AND is_offer ORDER BY is_superseded, id LIMIT 1";
+    let mut targets = Targets::default();
+    for key in keys {
+        if let Some(bytes) = db.column::<Vec<u8>>(sql, [key])?.pop() {
+            targets.want(key);
+            targets.offer(key, &source::decode(&bytes).0);
+        }
+    }
+    Ok(targets)
+}
+
+impl Archive {
+    pub fn document(&self, id: i64) -> Result<Stored> {
+        Stored::fetch(&self.db, id)
+    }
+
+    /// Reads documents on all threads, and gives them to `take` in order, each with the name of its graph.
+    pub fn read<T: Send, E: From<ArchiveError>>(
+        &mut self,
+        documents: &[i64],
+        exact: bool,
+        product: impl Fn(&Reading<'_, '_>) -> T + Sync,
+        mut take: impl FnMut(String, Delivery<T>) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let (db, pipeline) = (&mut self.db, &self.pipeline);
+        let fetch = move |&id: &i64| -> Result<_> {
+            let wants = db.column("SELECT key FROM links WHERE document = ? AND NOT is_offer", [id])?;
+            Ok((Stored::fetch(db, id)?, targets(db, &wants)?))
+        };
+        let read = |(stored, targets): (Stored, Targets)| {
+            let Stored { received, graph, settings, name_is_taken, .. } = stored;
+            let circumstances = Circumstances { name_is_taken, targets: Some(&targets), ..Circumstances::default() };
+            let pipeline = pipeline.with_settings(Settings { exact, strict: false, ..settings });
+            let (report, product) = pipeline.read(&received, &circumstances, &product);
+            (graph.unwrap_or_default(), Delivery { received, report, product, is_repeat: false })
+        };
+        let size = |fetched: &Result<(Stored, Targets)>| {
+            fetched.as_ref().map_or(0, |(stored, targets)| stored.received.bytes.len() + targets.bytes())
+        };
+        pipeline::in_parcels(
+            documents.iter().map(fetch),
+            size,
+            self.threads,
+            |fetched| fetched.map(read),
+            |outcome| outcome.map_err(E::from).and_then(|(graph, delivery)| take(graph, delivery)),
+        )
+    }
+}

@@ -1,0 +1,137 @@
+//! Writing documents as RDF or GeoJSON, for `convert` and `export`.
+
+use std::io;
+use std::path::PathBuf;
+
+use oxigraph::model::{GraphName, Quad, QuadRef};
+use rustc_hash::FxHashSet;
+
+use super::Failure;
+use crate::digest::Digest;
+use crate::export::{Canonical, Destination, Format, Writer, encode_quads};
+use crate::iiif::Feature;
+use crate::pipeline::{Consumer, Delivery, Reading};
+use crate::report::Summary;
+use crate::source::SourceError;
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(super) struct Args {
+    /// The format to write [default: by the name of the output file, else nquads]
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    to: Option<Format>,
+
+    /// Give the standard JSON-LD result: nothing mended, no places added
+    #[arg(long)]
+    pub exact: bool,
+
+    /// Label blank nodes and sort by RDFC-1.0, which holds all the RDF in memory
+    #[arg(long)]
+    canonical: bool,
+
+    /// Write to FILE, gzipped if its name ends in .gz
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+impl Args {
+    /// What to make of each document, and what takes it.
+    pub fn start(&self) -> Result<(impl Fn(&Reading<'_, '_>) -> Product + Sync + use<>, Converting), Failure> {
+        let format = self.to.or_else(|| Format::from_path(self.output.as_deref()?)).unwrap_or(Format::NQuads);
+        let is_geojson = matches!(format, Format::GeoJson | Format::GeoJsonLines);
+        if self.exact && is_geojson {
+            return Err("--exact adds no places, so there is no GeoJSON to write; leave it out".into());
+        }
+        if self.canonical && (is_geojson || format == Format::Expanded) {
+            return Err("--canonical is for RDF: nquads, ntriples, turtle, trig or jsonld".into());
+        }
+        let writer = Writer::new(format, Destination::create(self.output.as_deref())?);
+        let (canonical, places, summary) = Default::default();
+        let is_canonical = self.canonical;
+        let product = move |reading: &Reading<'_, '_>| product(reading, format, is_canonical);
+        Ok((product, Converting { format, writer, canonical, places, summary }))
+    }
+}
+
+pub(super) enum Product {
+    Chunk(Vec<u8>),
+    Features(Vec<Feature>),
+    Quads(Vec<Quad>),
+}
+
+fn product(reading: &Reading<'_, '_>, format: Format, canonical: bool) -> Product {
+    let mut chunk = Vec::new();
+    match format {
+        Format::GeoJson | Format::GeoJsonLines => return Product::Features(reading.features()),
+        Format::Expanded => reading.write_expanded(&mut chunk),
+        _ if canonical => {
+            let has_graphs = !matches!(format, Format::Turtle | Format::NTriples);
+            let own = |quad: QuadRef<'_>| {
+                if has_graphs {
+                    quad.into_owned()
+                } else {
+                    Quad { graph_name: GraphName::DefaultGraph, ..quad.into_owned() }
+                }
+            };
+            return Product::Quads(reading.quads().into_iter().map(own).collect());
+        }
+        _ => {
+            let quads = reading.quads();
+            chunk.reserve(quads.len() * 200);
+            encode_quads(format, &quads, &mut chunk);
+        }
+    }
+    Product::Chunk(chunk)
+}
+
+pub(super) struct Converting {
+    format: Format,
+    writer: Writer<Destination>,
+    canonical: Option<Canonical>,
+    places: FxHashSet<Digest>,
+    pub summary: Summary,
+}
+
+impl Consumer for Converting {
+    type Product = Product;
+
+    fn wants_first_hand_first(&self) -> bool {
+        matches!(self.format, Format::GeoJson | Format::GeoJsonLines)
+    }
+
+    fn take(&mut self, delivery: Result<Delivery<Product>, SourceError>) -> io::Result<()> {
+        match self.summary.accept(delivery) {
+            None => {}
+            Some(Product::Chunk(chunk)) => self.writer.push(&chunk)?,
+            Some(Product::Quads(quads)) => self.canonical.get_or_insert_default().add(quads),
+            Some(Product::Features(features)) => {
+                for Feature { name, json: mut feature, .. } in features {
+                    if self.places.insert(name) {
+                        feature.extend((self.format == Format::GeoJsonLines).then_some(b'\n'));
+                        self.writer.push(&feature)?;
+                    } else {
+                        self.summary.places -= 1;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Converting {
+    /// Completes the output if it `is_wanted`, and otherwise leaves an earlier file as it was.
+    pub fn finish(self, is_wanted: bool) -> Result<Summary, Failure> {
+        let Self { format, mut writer, canonical, summary, .. } = self;
+        if let Some(canonical) = canonical {
+            let quads = canonical.into_quads()?;
+            let mut chunk = Vec::new();
+            encode_quads(format, &quads.iter().map(Quad::as_ref).collect::<Vec<_>>(), &mut chunk);
+            writer.push(&chunk)?;
+        }
+        if is_wanted {
+            writer.finish()?.commit()?;
+        }
+        Ok(summary)
+    }
+}

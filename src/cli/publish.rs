@@ -1,0 +1,34 @@
+//! `placegraph publish`: keep a SPARQL 1.1 Graph Store in step with a store.
+
+use super::Failure;
+use super::inputs::Common;
+use super::store::{self, Folder};
+use crate::archive::Absent;
+use crate::publish::{self, Credentials, GraphStore};
+use crate::report::{Count, tell};
+
+#[derive(clap::Args)]
+#[command(after_help = "Credentials come from PLACEGRAPH_PUBLISH_TOKEN (Bearer), or from PLACEGRAPH_PUBLISH_USER and \
+                        PLACEGRAPH_PUBLISH_PASSWORD (Basic).")]
+pub(super) struct Args {
+    /// The Graph Store's endpoint, such as http://localhost:3030/places/data
+    #[arg(value_name = "URL")]
+    url: String,
+
+    #[command(flatten)]
+    store: Folder,
+
+    /// Send every document, and not only what has changed since the last run
+    #[arg(long)]
+    all: bool,
+}
+
+pub(super) fn run(args: &Args, common: &Common) -> Result<(), Failure> {
+    store::refuse_reading_options(common)?;
+    let target = GraphStore::new(&args.url, Credentials::from_environment())?;
+    let sent = store::within(&args.store.path, Absent::Refuse, common, |mut archive| {
+        publish::publish(&mut archive, &target, args.all)
+    })?;
+    tell(format_args!("Sent {}; removed {}.", Count(sent.graphs, "graph"), Count(sent.removals, "graph")));
+    Ok(())
+}
