@@ -1,11 +1,10 @@
-//! `placegraph serve`: answer SPARQL queries over HTTP.
+//! `placegraph serve`: answer SPARQL queries and searches over HTTP, and show the map.
 
 use std::net::TcpListener;
-use std::time::Duration;
 
 use super::Failure;
 use super::load::Served;
-use crate::server;
+use crate::server::{self, Routes};
 use crate::sparql::Engine;
 
 #[derive(Debug, clap::Args)]
@@ -15,12 +14,15 @@ pub(crate) struct Args {
     #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:7878")]
     bind: String,
 
-    /// How long a query may run, such as 500ms, 30s or 2m
-    #[arg(long, value_name = "DURATION", default_value = "30s", value_parser = duration)]
-    timeout: Duration,
+    /// Match a pattern such as `?a geo:sfWithin ?b` against stated triples only, not against the geometries
+    #[arg(long)]
+    no_rewrite: bool,
 
     #[command(flatten)]
     page: server::page::Options,
+
+    #[command(flatten)]
+    server: server::Options,
 }
 
 /// Serves until stopped. The socket is bound first, since `load` may take minutes.
@@ -30,46 +32,7 @@ pub(crate) fn run(args: &Args, load: impl FnOnce() -> Result<Served, Failure>) -
         format!("cannot listen on {address}: {error}; choose another with --bind HOST:PORT")
     })?;
     let Served { store, places, pipeline } = load()?;
-    let others = server::features::routes(places).merge(server::page::routes(&args.page, pipeline));
-    Ok(server::run(listener, Engine::new(store), others, args.timeout)?)
-}
-
-fn duration(text: &str) -> Result<Duration, &'static str> {
-    let (number, seconds) = [("ms", 0.001), ("s", 1.0), ("m", 60.0), ("h", 3600.0)]
-        .into_iter()
-        .find_map(|(unit, seconds)| Some((text.strip_suffix(unit)?, seconds)))
-        .unwrap_or((text, 1.0));
-    number
-        .parse::<f64>()
-        .ok()
-        .and_then(|number| Duration::try_from_secs_f64(number * seconds).ok())
-        .filter(|duration| !duration.is_zero())
-        .ok_or("expected a time above zero, such as 500ms, 30s or 2m")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_duration_has_a_unit_or_is_in_seconds() {
-        for (text, millis) in [("500ms", 500), ("1.5s", 1500), ("2m", 120_000), ("3", 3000)] {
-            assert_eq!(duration(text), Ok(Duration::from_millis(millis)));
-        }
-        for text in ["", "0s", "-1s", "soon", "1e99h", "NaN"] {
-            assert!(duration(text).is_err(), "{text}");
-        }
-    }
-
-    #[test]
-    fn a_port_in_use_is_reported_before_loading() {
-        let taken = TcpListener::bind("127.0.0.1:0").unwrap();
-        let args = Args {
-            bind: taken.local_addr().unwrap().to_string(),
-            timeout: Duration::from_secs(1),
-            page: Default::default(),
-        };
-        let error = run(&args, || panic!("the inputs were loaded")).unwrap_err();
-        assert!(error.to_string().starts_with("cannot listen on 127.0.0.1:"));
-    }
+    let routes =
+        Routes { features: server::features::routes(places), page: server::page::routes(&args.page, pipeline) };
+    Ok(server::run(listener, Engine::new(store).with_rewriting(!args.no_rewrite), routes, &args.server)?)
 }

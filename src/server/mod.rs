@@ -1,68 +1,133 @@
-//! The HTTP server: a read-only SPARQL endpoint.
+//! The HTTP server: a read-only SPARQL endpoint, OGC API Features and the page.
 
 mod address;
+mod connections;
+mod description;
 mod endpoint;
 pub(crate) mod features;
+mod gate;
+mod graph_store;
+mod log;
+mod metrics;
 mod negotiation;
+mod options;
 pub(crate) mod page;
+mod patience;
 mod protocol;
 mod refusal;
 mod shutdown;
-#[cfg(test)]
-mod tests;
+mod streaming;
 
-use std::io::{self, Write};
+use std::io;
 use std::net::TcpListener;
 use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
-use axum::extract::DefaultBodyLimit;
+use axum::http::header::{LINK, RETRY_AFTER, X_CONTENT_TYPE_OPTIONS};
+use axum::http::{HeaderName, HeaderValue, Method, StatusCode};
+use axum::middleware::{from_fn, from_fn_with_state, map_response};
+use axum::response::Response;
 use axum::routing::get;
+use tower_http::CompressionLevel;
+use tower_http::compression::CompressionLayer;
+use tower_http::compression::predicate::{DefaultPredicate, Predicate, SizeAbove};
+use tower_http::cors::{AllowHeaders, AllowOrigin, CorsLayer};
 
-use crate::sparql::{Engine, MAX_QUERY_BYTES};
+use crate::sparql::{Engine, Query};
+use connections::Connections;
 use endpoint::Endpoint;
+use gate::Gate;
+use log::Log;
+use metrics::Metrics;
+pub(crate) use options::Options;
+use refusal::Refusal;
 use shutdown::Signals;
 
-/// Room for the longest query with every byte percent-encoded, and for other parameters.
-const MAX_BODY_BYTES: usize = 4 * MAX_QUERY_BYTES;
+/// Anything smaller fits in one packet as it is.
+const COMPRESSED_FROM_BYTES: u16 = 1024;
+/// At shutdown, the time beyond a query's own limit for a place to come free and for its answer to be sent.
+const GRACE: Duration = Duration::from_secs(4);
 
-/// Serves until Ctrl-C or SIGTERM, giving each query at most `timeout`.
-pub(crate) fn run(listener: TcpListener, engine: Engine, others: Router, timeout: Duration) -> io::Result<()> {
-    let runtime = tokio::runtime::Runtime::new()?;
+/// What is served besides the endpoint.
+pub(crate) struct Routes {
+    pub features: Router,
+    pub page: Router,
+}
+
+/// Serves until Ctrl-C or SIGTERM.
+pub(crate) fn run(listener: TcpListener, engine: Engine, routes: Routes, options: &Options) -> io::Result<()> {
+    let (gate, connections) = (Gate::new(options.max_queries()), Connections::new(options.max_connections));
+    let metrics = Metrics::new(gate.clone(), connections.clone());
+    let (log, flush_log) = Log::start(metrics.clone())?;
+    let router = router(Endpoint { engine, options: options.clone(), gate }, routes, metrics);
+    let router = surround(router, options, log);
+
+    let mut builder = tokio::runtime::Builder::new_multi_thread();
+    Query::accommodate(&mut builder);
+    // The gates bound the number of threads, and must never find the pool empty.
+    let runtime = builder.enable_all().max_blocking_threads(options.max_queries() + 512).build()?;
     let outcome = runtime.block_on(async {
         // Before the announcement: whoever reads it may send a signal at once.
         let mut signals = Signals::listen()?;
         listener.set_nonblocking(true)?;
         let listener = tokio::net::TcpListener::from_std(listener)?;
-        let address = listener.local_addr()?;
-        // A closed standard error is no reason to stop serving.
-        let _ = writeln!(io::stderr(), "Listening on http://{address}/");
-
-        let (stop, stopped) = tokio::sync::oneshot::channel::<()>();
-        let server = axum::serve(listener, router(engine, timeout).merge(others)).with_graceful_shutdown(async {
-            let _ = stopped.await;
-        });
-        let patience = async {
-            signals.next().await;
-            drop(stop);
-            // Queries under way may finish, but a stalled client or a second signal ends the wait.
-            let _ = tokio::time::timeout(timeout, signals.next()).await;
-        };
+        crate::report::tell(format_args!("Listening on http://{}/", listener.local_addr()?));
         tokio::select! {
-            outcome = server => outcome,
-            () = patience => Ok(()),
+            () = connections.clone().accept(listener, router) => {}
+            () = signals.next() => {}
         }
+        // Queries under way may finish, but a stalled client or a second signal ends the wait.
+        tokio::select! {
+            () = connections.close() => {}
+            _ = tokio::time::timeout(options.timeout + GRACE, signals.next()) => {}
+        }
+        Ok(())
     });
-    // Dropping the runtime would wait for any query that has outlived its cancellation.
+    // Dropping the runtime would wait for any query that is still running.
     runtime.shutdown_background();
+    flush_log();
     outcome
 }
 
-fn router(engine: Engine, timeout: Duration) -> Router {
+/// Queries, searches and uploads have a gate each, so that none can starve another, or `/health`, or the page's files.
+fn router(endpoint: Endpoint, Routes { features, page }: Routes, metrics: Arc<Metrics>) -> Router {
+    let (searches, uploads) = (Gate::new((2 * options::cores()).max(8)), Gate::new(options::cores().max(4)));
+    let read_only = || async { Refusal::new(StatusCode::METHOD_NOT_ALLOWED, "the store is read-only") };
     Router::new()
+        .route("/sparql", get(protocol::handle).post(protocol::handle).fallback(read_only))
+        .route("/store", get(graph_store::handle).fallback(read_only))
+        .with_state(Arc::new(endpoint))
         .route("/health", get("ok\n"))
-        .route("/sparql", get(endpoint::handle).post(endpoint::handle))
-        .layer(DefaultBodyLimit::max(MAX_BODY_BYTES))
-        .with_state(Arc::new(Endpoint { engine, timeout }))
+        .route("/metrics", get(metrics::handle).with_state(metrics))
+        .merge(features.layer(from_fn_with_state(searches, gate::admit)))
+        .merge(page.layer(from_fn_with_state(uploads, gate::admit_uploads)))
+        .fallback(|| async { Refusal::new(StatusCode::NOT_FOUND, "there is nothing at this address") })
+        .layer(from_fn(log::name_route))
+}
+
+/// What every request passes through before it is routed, innermost first.
+fn surround(router: Router, options: &Options, log: Log) -> Router {
+    let worth_it = DefaultPredicate::new().and(SizeAbove::new(COMPRESSED_FROM_BYTES.into()));
+    let mut router = Router::new()
+        .fallback_service(router)
+        .layer(from_fn_with_state(options.public_url.clone().map(Arc::new), address::mount))
+        .layer(map_response(forbid_sniffing))
+        .layer(CompressionLayer::new().quality(CompressionLevel::Fastest).compress_when(worth_it));
+    if options.cors || !options.cors_origins.is_empty() {
+        let cors = CorsLayer::new()
+            .allow_origin(if options.cors { AllowOrigin::any() } else { options.cors_origins.clone().into() })
+            .allow_methods([Method::GET, Method::HEAD, Method::POST])
+            .allow_headers(AllowHeaders::mirror_request())
+            .expose_headers([endpoint::HINT, RETRY_AFTER, LINK, HeaderName::from_static("content-crs")])
+            .max_age(Duration::from_secs(3600));
+        router = router.layer(cors);
+    }
+    router.layer(from_fn_with_state(log, log::record))
+}
+
+/// Errors and results quote the request, and no browser may take them for a page.
+async fn forbid_sniffing(mut response: Response) -> Response {
+    response.headers_mut().insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    response
 }

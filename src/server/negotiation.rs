@@ -2,6 +2,9 @@
 
 use std::cmp::Reverse;
 
+use axum::http::header::ACCEPT;
+use axum::http::request::Parts;
+
 use crate::sparql::{Form, Format};
 
 /// The formats that a client wants.
@@ -18,7 +21,16 @@ struct MediaRange {
 }
 
 impl Preferences {
-    pub(super) fn new<'a>(named: Vec<String>, accept: impl Iterator<Item = &'a str>) -> Self {
+    /// The parameters that name a format.
+    pub(super) const PARAMETERS: [&str; 3] = ["format", "output", "results"];
+
+    pub(super) fn of(head: &Parts, parameters: &[(String, String)]) -> Self {
+        let named = parameters.iter().filter(|(name, _)| Self::PARAMETERS.contains(&name.as_str()));
+        let accept = head.headers.get_all(ACCEPT).iter().filter_map(|value| value.to_str().ok());
+        Self::new(named.map(|(_, value)| value.clone()).collect(), accept)
+    }
+
+    fn new<'a>(named: Vec<String>, accept: impl Iterator<Item = &'a str>) -> Self {
         let accepted = accept.flat_map(|header| header.split(','));
         Self { named, accepted: accepted.filter_map(MediaRange::parse).collect() }
     }
@@ -64,7 +76,7 @@ fn aliases(format: Format) -> &'static [&'static str] {
         Format::Xml | Format::RdfXml => &["application/xml", "text/xml"],
         Format::Turtle => &["application/turtle", "application/x-turtle", "text/n3"],
         Format::NTriples => &["text/plain"],
-        Format::Table | Format::Csv | Format::Tsv | Format::GeoJson => &[],
+        Format::Table | Format::Csv | Format::Tsv | Format::GeoJson | Format::NQuads | Format::TriG => &[],
     }
 }
 

@@ -1,87 +1,117 @@
-//! Reading a query request of the SPARQL 1.1 Protocol (section 2.1).
+//! `/sparql`: reading a query request of the SPARQL 1.1 Protocol (section 2.1).
 
-use axum::http::header::{ACCEPT, CONTENT_TYPE};
+use std::sync::Arc;
+
+use axum::body::Body;
+use axum::extract::State;
+use axum::http::header::CONTENT_TYPE;
 use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
+use axum::response::Response;
 use oxigraph::model::NamedNode;
+use percent_encoding::percent_decode;
+use tokio_stream::StreamExt;
 
+use super::address::Root;
+use super::description;
+use super::endpoint::Endpoint;
 use super::negotiation::Preferences;
 use super::refusal::Refusal;
-use crate::sparql::{Query, QueryError};
+use crate::sparql::{Form, QueryError};
 
-/// What a client asked for, whichever of the three ways it used.
-pub(super) struct QueryRequest {
-    text: String,
-    default_graphs: Vec<NamedNode>,
-    named_graphs: Vec<NamedNode>,
-    pub(super) preferences: Preferences,
-}
+/// The room in a form for parameters besides the query.
+const OTHER_PARAMETERS_BYTES: usize = 64 << 10;
 
-impl QueryRequest {
-    pub(super) fn read(head: &Parts, body: &[u8]) -> Result<Self, Refusal> {
-        let (mut texts, mut formats) = (Vec::new(), Vec::new());
-        let (mut default_graphs, mut named_graphs) = (Vec::new(), Vec::new());
-        for (name, value) in parameters(head, body)? {
-            match name.as_str() {
-                "query" => texts.push(value),
-                "update" => return Err(QueryError::Update.into()),
-                // A form sends its blank fields too.
-                _ if value.is_empty() => {}
-                "default-graph-uri" => default_graphs.push(graph_name(&name, value)?),
-                "named-graph-uri" => named_graphs.push(graph_name(&name, value)?),
-                "format" | "output" | "results" => formats.push(value),
-                _ => {}
-            }
-        }
-        let [text] = <[String; 1]>::try_from(texts)
-            .map_err(|_| Refusal::bad_request("send exactly one `query` parameter, as in /sparql?query=ASK{}"))?;
-        let accept = head.headers.get_all(ACCEPT).iter();
-        Ok(Self {
-            text,
-            default_graphs,
-            named_graphs,
-            preferences: Preferences::new(formats, accept.filter_map(|v| v.to_str().ok())),
-        })
+pub(super) type Parameters = Vec<(String, String)>;
+
+pub(super) async fn handle(
+    State(endpoint): State<Arc<Endpoint>>,
+    root: Root,
+    head: Parts,
+    body: Body,
+) -> Result<Response, Refusal> {
+    let mut parameters = in_url(&head)?;
+    if head.method == Method::POST {
+        parameters.extend(in_body(&head, body, endpoint.options.max_query_size).await?);
+    }
+    let preferences = Preferences::of(&head, &parameters);
+    let asks_nothing = parameters.iter().all(|(name, _)| Preferences::PARAMETERS.contains(&name.as_str()));
+    if head.method != Method::POST && asks_nothing && preferences.choose(Form::Graph).is_some() {
+        return endpoint
+            .answer(head.version, preferences, move |endpoint, _| description::query(&root, endpoint))
+            .await;
     }
 
-    /// The query, over the request's dataset if it gives one (section 2.1.4).
-    pub(super) fn query(&self) -> Result<Query, QueryError> {
-        let mut query = Query::parse(&self.text)?;
-        if !self.default_graphs.is_empty() || !self.named_graphs.is_empty() {
-            query.set_dataset(self.default_graphs.clone(), self.named_graphs.clone());
+    let (mut texts, mut default_graphs, mut named_graphs) = (Vec::new(), Vec::new(), Vec::new());
+    for (name, value) in parameters {
+        match name.as_str() {
+            "query" => texts.push(value),
+            "update" => return Err(QueryError::Update.into()),
+            // A form sends its blank fields too.
+            _ if value.is_empty() => {}
+            "default-graph-uri" => default_graphs.push(graph_name(&name, value)?),
+            "named-graph-uri" => named_graphs.push(graph_name(&name, value)?),
+            _ => {}
+        }
+    }
+    let [text] = <[String; 1]>::try_from(texts)
+        .map_err(|_| Refusal::bad_request("send exactly one `query` parameter, as in sparql?query=ASK{}"))?;
+    let answer = endpoint.answer(head.version, preferences, move |endpoint, _| {
+        let mut query = endpoint.options.parse(&text)?;
+        // The request's dataset overrides the query's (section 2.1.4).
+        if !default_graphs.is_empty() || !named_graphs.is_empty() {
+            query.set_dataset(default_graphs, named_graphs);
         }
         Ok(query)
-    }
+    });
+    answer.await
 }
 
-/// The parameters of the URL and of the body, in which a bare query counts as one.
-fn parameters(head: &Parts, body: &[u8]) -> Result<Vec<(String, String)>, Refusal> {
-    let in_url = head.uri.query().unwrap_or_default().as_bytes();
-    let mut parameters: Vec<_> = form_urlencoded::parse(in_url).into_owned().collect();
-    if head.method != Method::POST {
-        return Ok(parameters);
+pub(super) fn in_url(head: &Parts) -> Result<Parameters, Refusal> {
+    in_form(head.uri.query().unwrap_or_default().as_bytes())
+}
+
+fn in_form(form: &[u8]) -> Result<Parameters, Refusal> {
+    // The parser would put U+FFFD in its place, and the query would quietly match nothing.
+    if percent_decode(form).decode_utf8().is_err() {
+        return Err(Refusal::bad_request("the parameters are not UTF-8"));
     }
-    let content_type = head.headers.get(CONTENT_TYPE).and_then(|v| v.to_str().ok());
-    let media_type = content_type.and_then(|value| value.split(';').next());
-    match media_type.unwrap_or("").trim().to_ascii_lowercase().as_str() {
-        "application/x-www-form-urlencoded" => {
-            parameters.extend(form_urlencoded::parse(body).into_owned());
-        }
+    Ok(form_urlencoded::parse(form).into_owned().collect())
+}
+
+/// A bare query counts as one parameter.
+async fn in_body(head: &Parts, body: Body, max_query_size: usize) -> Result<Parameters, Refusal> {
+    // Room for the longest query with every byte percent-encoded.
+    let room = max_query_size.saturating_mul(3).saturating_add(OTHER_PARAMETERS_BYTES);
+    let body = read(body, room).await?.ok_or(QueryError::TooLong(max_query_size))?;
+    let content_type = head.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
+    match content_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase().as_str() {
+        "application/x-www-form-urlencoded" => in_form(&body),
         "application/sparql-query" => {
-            let text = str::from_utf8(body).map_err(|_| Refusal::bad_request("the query is not UTF-8"))?;
-            parameters.push(("query".to_owned(), text.to_owned()));
+            let text = String::from_utf8(body).map_err(|_| Refusal::bad_request("the query is not UTF-8"))?;
+            Ok(vec![("query".to_owned(), text)])
         }
-        "application/sparql-update" => return Err(QueryError::Update.into()),
-        _ => {
-            return Err(Refusal::new(
-                StatusCode::UNSUPPORTED_MEDIA_TYPE,
-                "POST a query as application/sparql-query or application/x-www-form-urlencoded",
-            ));
-        }
+        "application/sparql-update" => Err(QueryError::Update.into()),
+        _ => Err(Refusal::new(
+            StatusCode::UNSUPPORTED_MEDIA_TYPE,
+            "POST a query as application/sparql-query or application/x-www-form-urlencoded",
+        )),
     }
-    Ok(parameters)
 }
 
-fn graph_name(parameter: &str, value: String) -> Result<NamedNode, Refusal> {
+/// None if it needs more than `room`. It is read to its end even so: a client that is still sending sees no reply.
+async fn read(body: Body, room: usize) -> Result<Option<Vec<u8>>, Refusal> {
+    let (mut chunks, mut kept) = (body.into_data_stream(), Some(Vec::new()));
+    while let Some(chunk) = chunks.next().await {
+        let chunk = chunk.map_err(|error| Refusal::bad_request(format!("the request could not be read: {error}")))?;
+        kept = kept.filter(|kept| kept.len() + chunk.len() <= room);
+        if let Some(kept) = &mut kept {
+            kept.extend_from_slice(&chunk);
+        }
+    }
+    Ok(kept)
+}
+
+pub(super) fn graph_name(parameter: &str, value: String) -> Result<NamedNode, Refusal> {
     NamedNode::new(value).map_err(|error| Refusal::bad_request(format!("`{parameter}` is not an IRI: {error}")))
 }

@@ -1,31 +1,48 @@
 //! Error replies: a status, and a sentence of plain text.
 
-use axum::http::StatusCode;
-use axum::response::{IntoResponse, Response};
+use std::io::ErrorKind;
 
-use crate::sparql::QueryError;
+use axum::http::StatusCode;
+use axum::http::header::RETRY_AFTER;
+use axum::response::{IntoResponse, Response};
+use spareval::QueryEvaluationError;
+
+use crate::sparql::{AnswerError, QueryError};
 
 #[derive(Debug)]
 pub(super) struct Refusal {
     status: StatusCode,
     message: String,
+    is_passing: bool,
 }
 
 impl Refusal {
     pub(super) fn new(status: StatusCode, message: impl ToString) -> Self {
-        Self { status, message: message.to_string() }
+        Self { status, message: message.to_string(), is_passing: false }
     }
 
     pub(super) fn bad_request(message: impl ToString) -> Self {
         Self::new(StatusCode::BAD_REQUEST, message)
+    }
+
+    pub(super) fn internal() -> Self {
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal error")
+    }
+
+    pub(super) fn overloaded() -> Self {
+        Self { is_passing: true, ..Self::new(StatusCode::SERVICE_UNAVAILABLE, "the server is busy; try again shortly") }
+    }
+
+    pub(super) fn message(&self) -> &str {
+        &self.message
     }
 }
 
 impl From<QueryError> for Refusal {
     fn from(error: QueryError) -> Self {
         let status = match error {
-            QueryError::Update => StatusCode::FORBIDDEN,
-            QueryError::TooLong => StatusCode::PAYLOAD_TOO_LARGE,
+            QueryError::Update | QueryError::Service(_) => StatusCode::FORBIDDEN,
+            QueryError::TooLong(_) => StatusCode::PAYLOAD_TOO_LARGE,
             QueryError::Thread(_) => StatusCode::INTERNAL_SERVER_ERROR,
             _ => StatusCode::BAD_REQUEST,
         };
@@ -33,8 +50,31 @@ impl From<QueryError> for Refusal {
     }
 }
 
+impl From<AnswerError> for Refusal {
+    fn from(error: AnswerError) -> Self {
+        let status = match &error {
+            AnswerError::Thread(cause) | AnswerError::Output(cause) => match cause.kind() {
+                // The second is for a term that the format cannot hold.
+                ErrorKind::OutOfMemory | ErrorKind::InvalidInput => StatusCode::UNPROCESSABLE_ENTITY,
+                ErrorKind::HostUnreachable => StatusCode::BAD_GATEWAY,
+                _ => StatusCode::INTERNAL_SERVER_ERROR,
+            },
+            AnswerError::Evaluation(QueryEvaluationError::Service(_)) => StatusCode::BAD_GATEWAY,
+            // The store's own words may name its files.
+            AnswerError::Evaluation(QueryEvaluationError::Dataset(_)) => {
+                crate::report::tell_error(&error);
+                return Self::internal();
+            }
+            AnswerError::Evaluation(_) => StatusCode::BAD_REQUEST,
+            AnswerError::Format { .. } => StatusCode::NOT_ACCEPTABLE,
+            AnswerError::Cancelled => StatusCode::SERVICE_UNAVAILABLE,
+        };
+        Self::new(status, error)
+    }
+}
+
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
-        (self.status, self.message + "\n").into_response()
+        (self.status, self.is_passing.then_some([(RETRY_AFTER, "2")]), self.message + "\n").into_response()
     }
 }

@@ -5,7 +5,7 @@ use std::io;
 use oxigraph::model::{NamedNode, Variable};
 use spareval::QueryEvaluationError;
 
-use super::limits::{MAX_NESTING, MAX_PARTS, MAX_QUERY_BYTES, MAX_SYMBOLS};
+use super::limits::{MAX_PARTS, MAX_SYMBOLS};
 
 /// Why a query is refused before it runs.
 #[derive(Debug, thiserror::Error)]
@@ -14,12 +14,12 @@ pub(crate) enum QueryError {
     Syntax { line: usize, column: usize, problem: String },
     #[error("this is a SPARQL update; the store is read-only and answers queries only")]
     Update,
-    #[error("SERVICE is not supported: a query never fetches anything; load that data as an input")]
-    Service,
-    #[error("the query is longer than {MAX_QUERY_BYTES} bytes")]
-    TooLong,
-    #[error("the query nests more than {MAX_NESTING} deep at line {line}, column {column}")]
-    TooDeep { line: usize, column: usize },
+    #[error("SERVICE is not allowed to call {0}; load that data as an input, or `serve` with --allow-service HOST")]
+    Service(String),
+    #[error("the query is longer than {0} bytes")]
+    TooLong(usize),
+    #[error("the query nests more than {limit} deep at line {line}, column {column}")]
+    TooDeep { limit: usize, line: usize, column: usize },
     #[error(
         "the query has more than {MAX_PARTS} patterns or chained operators; \
          list alternatives with VALUES or IN"
@@ -27,6 +27,10 @@ pub(crate) enum QueryError {
     TooComplex,
     #[error("the query has more than {MAX_SYMBOLS} punctuation marks; load long lists as an input")]
     TooManySymbols,
+    #[error("the query nests negations or function calls too deeply to be parsed in time; take them apart with BIND")]
+    SlowToParse,
+    #[error("the query joins too many patterns, or nests OPTIONAL or IN too deeply, to be planned in time")]
+    SlowToPlan,
     #[error("unknown function {0}")]
     UnknownFunction(String),
     #[error("{function} takes {expected} arguments, not {given}")]
@@ -50,6 +54,7 @@ pub(crate) enum AnswerError {
     Evaluation(#[from] QueryEvaluationError),
     #[error(transparent)]
     Output(#[from] io::Error),
-    #[error("the query could not be run: {0}")]
+    /// The guard stopped it, or it had no thread.
+    #[error("the query was stopped: {0}")]
     Thread(io::Error),
 }

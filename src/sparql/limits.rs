@@ -4,12 +4,16 @@
 //! the text before parsing, chains such as `1+1+…` in the algebra before planning, and both stages
 //! get a stack that holds whatever passes.
 
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
 use std::{io, thread};
 
 use spargebra::algebra::{GraphPattern, PropertyPathExpression};
 
 use super::QueryError;
 use super::algebra::Part;
+use super::guard::effort;
+use super::query::Allowance;
 
 pub(crate) const MAX_QUERY_BYTES: usize = 1 << 20;
 pub(super) const MAX_NESTING: usize = 128;
@@ -18,25 +22,32 @@ pub(super) const MAX_SYMBOLS: usize = 50_000;
 pub(super) const MAX_PARTS: usize = 1000;
 
 /// Address space only: a page costs memory once a query reaches it.
-const STACK_BYTES: usize = 256 << 20;
+pub(super) const STACK_BYTES: usize = 256 << 20;
+
+thread_local! {
+    /// Whether this thread's stack is that large.
+    pub(super) static IS_DEEP: Cell<bool> = const { Cell::new(false) };
+}
 
 /// Runs `work` on a stack that is deep enough for any query within the limits.
+///
+/// An error is the reason why the guard stopped it, or says that it panicked.
 pub(super) fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> io::Result<T> {
-    thread::scope(|scope| {
-        thread::Builder::new()
-            .name("sparql".into())
-            .stack_size(STACK_BYTES)
-            .spawn_scoped(scope, work)?
-            .join()
-            .map_err(|_| io::Error::other("internal error"))
-    })
+    let outcome = if IS_DEEP.get() {
+        panic::catch_unwind(AssertUnwindSafe(work))
+    } else {
+        let thread = thread::Builder::new().name("sparql".into()).stack_size(STACK_BYTES);
+        thread::scope(|scope| thread.spawn_scoped(scope, work).map(|thread| thread.join()))?
+    };
+    outcome.map_err(|payload| payload.downcast().map_or_else(|_| io::Error::other("internal error"), |reason| *reason))
 }
 
 /// Refuses text that is too long, too deep or too intricate to parse. It errs towards refusing.
-pub(super) fn check_text(text: &str) -> Result<(), QueryError> {
-    if text.len() > MAX_QUERY_BYTES {
-        return Err(QueryError::TooLong);
+pub(super) fn check_text(text: &str, allowance: &Allowance) -> Result<(), QueryError> {
+    if text.len() > allowance.bytes {
+        return Err(QueryError::TooLong(allowance.bytes));
     }
+    let mut parsing = effort::Parsing::default();
     let mut open = Vec::new();
     // The parser recurses on each `!` of a run and on each `<<`, though it then rejects both.
     let (mut negations, mut triple_terms) = (0, 0);
@@ -67,21 +78,26 @@ pub(super) fn check_text(text: &str) -> Result<(), QueryError> {
         if certain && !b"!# \t\r\n".contains(&byte) {
             negations = 0;
         }
-        if open.len() + negations + triple_terms > MAX_NESTING {
-            return Err(too_deep(&text[..at]));
+        if open.len() + negations + triple_terms > allowance.nesting {
+            return Err(too_deep(&text[..at], allowance.nesting));
         }
+        parsing.read(rest, length, open.len());
         symbols += usize::from(byte.is_ascii_punctuation());
         if symbols > MAX_SYMBOLS {
             return Err(QueryError::TooManySymbols);
         }
         at += length;
     }
+    if allowance.memory.is_some() && parsing.is_excessive() {
+        return Err(QueryError::SlowToParse);
+    }
     Ok(())
 }
 
-fn too_deep(before: &str) -> QueryError {
+fn too_deep(before: &str, limit: usize) -> QueryError {
     let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-    QueryError::TooDeep { line: before.matches('\n').count() + 1, column: before[line_start..].chars().count() + 1 }
+    let (line, column) = (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1);
+    QueryError::TooDeep { limit, line, column }
 }
 
 /// The length of the string that `text` begins with, quotes included.

@@ -2,15 +2,30 @@
 
 use oxigraph::model::NamedNode;
 use spargebra::algebra::{Expression, Function, GraphPattern, QueryDataset};
+use spargebra::term::NamedNodePattern;
 use spargebra::{SparqlParser, SparqlSyntaxError};
 
 use super::algebra::Part;
+use super::guard::{self, Hosts, effort};
 use super::prefixes::PREFIXES;
-use super::{Parameter, QueryError, functions, limits};
+use super::{Format, Parameter, QueryError, functions, limits};
 
 /// A query that has been parsed and checked.
 pub(crate) struct Query {
     algebra: spargebra::Query,
+    allowance: Allowance,
+    is_gathered: bool,
+}
+
+/// What a query may be and do.
+#[derive(Clone)]
+pub(crate) struct Allowance {
+    pub(crate) bytes: usize,
+    /// At most [`Query::DEEPEST`].
+    pub(crate) nesting: usize,
+    /// In bytes. A query that has such a limit comes from a stranger, and must be quick to parse and plan as well.
+    pub(crate) memory: Option<usize>,
+    pub(super) hosts: Hosts,
 }
 
 /// The kind of result that a query has.
@@ -25,27 +40,44 @@ pub(crate) enum Form {
 }
 
 impl Query {
+    /// The most nesting that the stack is known to hold.
+    pub(crate) const DEEPEST: usize = 512;
+
     /// Parses `text`, with the usual prefixes already declared.
     pub(crate) fn parse(text: &str) -> Result<Self, QueryError> {
-        let text = text.trim_start_matches('\u{feff}');
-        limits::check_text(text)?;
-        limits::on_deep_stack(|| {
-            let mut algebra = parser().parse_query(text).map_err(|error| match parser().parse_update(text) {
-                Ok(update) if !update.operations.is_empty() => QueryError::Update,
-                _ => syntax_error(text, &error),
-            })?;
-            limits::check_algebra(Part::root(&mut algebra))?;
-            check_support(&mut algebra)?;
-            Ok(Self { algebra })
-        })
-        .map_err(QueryError::Thread)?
+        Self::allowance().parse(text)
+    }
+
+    /// What a query is allowed by default: any amount of memory, and no `SERVICE`.
+    pub(crate) fn allowance() -> Allowance {
+        Allowance {
+            bytes: limits::MAX_QUERY_BYTES,
+            nesting: limits::MAX_NESTING,
+            memory: None,
+            hosts: Hosts::default(),
+        }
+    }
+
+    /// Gives the runtime's threads stacks on which queries can run, which saves starting a thread for each.
+    pub(crate) fn accommodate(runtime: &mut tokio::runtime::Builder) {
+        runtime.thread_stack_size(limits::STACK_BYTES).on_thread_start(|| limits::IS_DEEP.set(true));
+    }
+
+    /// The functions that SPARQL itself lacks, and whether each is an aggregate.
+    pub(crate) fn extensions() -> impl Iterator<Item = (NamedNode, bool)> {
+        functions::aggregates().into_iter().map(|name| (name, true))
+    }
+
+    /// Says how the result will be written, since a table is held in memory until its last row.
+    pub(crate) fn expect(&mut self, format: Format) {
+        self.is_gathered = format == Format::Table;
     }
 
     /// Gives a variable one value throughout the query.
     pub(crate) fn bind(mut self, parameter: &Parameter) -> Result<Self, QueryError> {
         parameter.substitute(&mut self.algebra)?;
         // The value may be a unit, which could not be checked while it was a variable.
-        check_support(&mut self.algebra)?;
+        check_support(&mut self.algebra, &self.allowance.hosts)?;
         Ok(self)
     }
 
@@ -68,6 +100,39 @@ impl Query {
     pub(super) fn algebra(&self) -> &spargebra::Query {
         &self.algebra
     }
+
+    pub(super) fn allowed(&self) -> &Allowance {
+        &self.allowance
+    }
+
+    pub(super) fn is_gathered(&self) -> bool {
+        self.is_gathered
+    }
+}
+
+impl Allowance {
+    /// Lets `SERVICE` call these hosts, each on one port or on any.
+    pub(crate) fn allow_services(&mut self, hosts: &[(url::Host, Option<u16>)]) {
+        self.hosts = Hosts(hosts.to_vec());
+    }
+
+    pub(crate) fn parse(self, text: &str) -> Result<Query, QueryError> {
+        let text = text.trim_start_matches('\u{feff}');
+        limits::check_text(text, &self)?;
+        limits::on_deep_stack(|| {
+            let mut algebra = parser().parse_query(text).map_err(|error| match parser().parse_update(text) {
+                Ok(update) if !update.operations.is_empty() => QueryError::Update,
+                _ => syntax_error(text, &error),
+            })?;
+            limits::check_algebra(Part::root(&mut algebra))?;
+            if self.memory.is_some() && effort::is_hard_to_plan(Part::root(&mut algebra)) {
+                return Err(QueryError::SlowToPlan);
+            }
+            check_support(&mut algebra, &self.hosts)?;
+            Ok(Query { algebra, allowance: self, is_gathered: false })
+        })
+        .map_err(QueryError::Thread)?
+    }
 }
 
 fn parser() -> SparqlParser {
@@ -79,19 +144,26 @@ fn parser() -> SparqlParser {
         .expect("the predeclared namespaces are IRIs")
 }
 
-fn check_support(algebra: &mut spargebra::Query) -> Result<(), QueryError> {
-    let mut pending = vec![Part::root(algebra)];
-    while let Some(part) = pending.pop() {
-        match &part {
-            Part::Pattern(GraphPattern::Service { .. }) => return Err(QueryError::Service),
-            Part::Expression(Expression::FunctionCall(Function::Custom(name), arguments)) => {
-                functions::check_call(name, arguments)?;
+fn check_support(algebra: &mut spargebra::Query, hosts: &Hosts) -> Result<(), QueryError> {
+    let mut outcome = Ok(());
+    guard::visit_local(Part::root(algebra), |part| match part {
+        _ if outcome.is_err() => {}
+        Part::Pattern(GraphPattern::Service { name, .. }) => {
+            let is_allowed = match &*name {
+                NamedNodePattern::NamedNode(iri) => hosts.admit(iri.as_str()).is_some(),
+                // Each value is checked when it is called.
+                NamedNodePattern::Variable(_) => !hosts.is_empty(),
+            };
+            if !is_allowed {
+                outcome = Err(QueryError::Service(name.to_string()));
             }
-            _ => {}
         }
-        pending.extend(part.children());
-    }
-    Ok(())
+        Part::Expression(Expression::FunctionCall(Function::Custom(name), arguments)) => {
+            outcome = functions::check_call(name, arguments);
+        }
+        _ => {}
+    });
+    outcome
 }
 
 /// spargebra gives the position only within its message, `error at LINE:COLUMN: expected …`.
@@ -163,7 +235,7 @@ mod tests {
     #[test]
     fn service_is_refused_wherever_it_is() {
         let query = "ASK { FILTER NOT EXISTS { SERVICE SILENT <urn:example:endpoint> { ?s ?p ?o } } }";
-        assert!(refusal(query).starts_with("SERVICE is not supported"));
+        assert!(refusal(query).starts_with("SERVICE is not allowed"));
     }
 
     #[test]

@@ -29,6 +29,10 @@ pub(crate) enum Format {
     RdfXml,
     /// JSON-LD, for CONSTRUCT and DESCRIBE
     JsonLd,
+    /// N-Quads, for CONSTRUCT and DESCRIBE
+    NQuads,
+    /// TriG, for CONSTRUCT and DESCRIBE
+    TriG,
 }
 
 /// Which writer a format needs.
@@ -42,11 +46,11 @@ pub(super) enum Syntax {
 impl Format {
     /// The formats that can hold a result of this form, the best for a program first.
     pub(crate) fn all_for(form: Form) -> &'static [Self] {
-        use Format::{Csv, GeoJson, Json, JsonLd, NTriples, RdfXml, Table, Tsv, Turtle, Xml};
+        use Format::{Csv, GeoJson, Json, JsonLd, NQuads, NTriples, RdfXml, Table, TriG, Tsv, Turtle, Xml};
         match form {
             Form::Rows => &[Json, Xml, Csv, Tsv, GeoJson, Table],
             Form::Boolean => &[Json, Xml, Csv, Tsv, Table],
-            Form::Graph => &[Turtle, NTriples, RdfXml, JsonLd],
+            Form::Graph => &[Turtle, NTriples, RdfXml, JsonLd, NQuads, TriG],
         }
     }
 
@@ -78,6 +82,8 @@ impl Format {
             Self::NTriples => "ntriples",
             Self::RdfXml => "rdfxml",
             Self::JsonLd => "jsonld",
+            Self::NQuads => "nquads",
+            Self::TriG => "trig",
         }
     }
 
@@ -94,6 +100,8 @@ impl Format {
             Self::NTriples => "application/n-triples",
             Self::RdfXml => "application/rdf+xml",
             Self::JsonLd => "application/ld+json",
+            Self::NQuads => "application/n-quads",
+            Self::TriG => "application/trig",
         }
     }
 
@@ -107,6 +115,8 @@ impl Format {
             Self::Xml => Syntax::Results(QueryResultsFormat::Xml),
             Self::Turtle => Syntax::Rdf(RdfFormat::Turtle),
             Self::NTriples => Syntax::Rdf(RdfFormat::NTriples),
+            Self::NQuads => Syntax::Rdf(RdfFormat::NQuads),
+            Self::TriG => Syntax::Rdf(RdfFormat::TriG),
             Self::RdfXml => Syntax::Rdf(RdfFormat::RdfXml),
             Self::JsonLd => Syntax::Rdf(RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() }),
         }

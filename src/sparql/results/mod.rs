@@ -53,7 +53,7 @@ fn write_rows(
 
 fn write_graph(triples: QueryTripleIter<'_>, syntax: RdfFormat, output: &mut dyn Write) -> Result<(), AnswerError> {
     let mut serializer = RdfSerializer::from_format(syntax);
-    if syntax == RdfFormat::Turtle {
+    if matches!(syntax, RdfFormat::Turtle | RdfFormat::TriG) {
         for (prefix, namespace) in PREFIXES {
             serializer = serializer.with_prefix(prefix, namespace).map_err(io::Error::other)?;
         }
@@ -63,7 +63,7 @@ fn write_graph(triples: QueryTripleIter<'_>, syntax: RdfFormat, output: &mut dyn
         serializer.serialize_triple(&triple?)?;
     }
     let output = serializer.finish()?;
-    if !matches!(syntax, RdfFormat::Turtle | RdfFormat::NTriples) {
+    if matches!(syntax, RdfFormat::RdfXml | RdfFormat::JsonLd { .. }) {
         writeln!(output)?;
     }
     Ok(())

@@ -1,0 +1,121 @@
+//! Accepting connections, and closing those that are idle or too slow.
+
+use std::net::SocketAddr;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use axum::Router;
+use axum::body::Body;
+use axum::extract::{ConnectInfo, Request};
+use hyper::body::Incoming;
+use hyper::server::conn::http1;
+use hyper::service::{Service, service_fn};
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::{Notify, Semaphore, watch};
+use tokio::time::{Instant, sleep, timeout};
+
+use super::patience::{Impatient, PATIENCE, Upload};
+
+/// When every connection is taken, one that has been idle for this long makes way.
+const IDLE_WHEN_CROWDED: Duration = Duration::from_secs(1);
+const RETRY: Duration = Duration::from_millis(100);
+
+pub(super) struct Connections {
+    limit: usize,
+    places: Arc<Semaphore>,
+    crowded: Notify,
+    closing: watch::Sender<bool>,
+}
+
+/// Since when a connection has had no request to answer. A request's record holds it until the response is sent.
+#[derive(Clone)]
+pub(super) struct Idleness(Arc<Mutex<Option<Instant>>>);
+
+impl Idleness {
+    pub(super) fn set(&self, is_idle: bool) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = is_idle.then(Instant::now);
+    }
+
+    fn has_lasted(&self, duration: Duration) -> bool {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).is_some_and(|since| since.elapsed() >= duration)
+    }
+}
+
+impl Connections {
+    pub(super) fn new(limit: usize) -> Arc<Self> {
+        let places = Arc::new(Semaphore::new(limit));
+        Arc::new(Self { limit, places, crowded: Notify::new(), closing: watch::Sender::new(false) })
+    }
+
+    pub(super) fn open(&self) -> usize {
+        self.limit - self.places.available_permits()
+    }
+
+    /// Never ends.
+    pub(super) async fn accept(self: Arc<Self>, listener: TcpListener, router: Router) {
+        loop {
+            let Ok((stream, peer)) = listener.accept().await else {
+                // Out of file descriptors, most likely.
+                self.crowded.notify_waiters();
+                sleep(RETRY).await;
+                continue;
+            };
+            let place = loop {
+                match timeout(RETRY, self.places.clone().acquire_owned()).await {
+                    Ok(place) => break place,
+                    Err(_) => self.crowded.notify_waiters(),
+                }
+            };
+            let connection = self.clone().serve(stream, peer, router.clone());
+            tokio::spawn(async move {
+                let _place = place;
+                connection.await;
+            });
+        }
+    }
+
+    async fn serve(self: Arc<Self>, stream: TcpStream, peer: SocketAddr, router: Router) {
+        let _ = stream.set_nodelay(true);
+        let idleness = Idleness(Arc::new(Mutex::new(Some(Instant::now()))));
+        let (router, shared) = (TowerToHyperService::new(router), idleness.clone());
+        let service = service_fn(move |request: Request<Incoming>| {
+            let mut request = request.map(|body| Body::new(Upload::new(body, shared.clone())));
+            request.extensions_mut().insert(ConnectInfo(peer));
+            request.extensions_mut().insert(shared.clone());
+            router.call(request)
+        });
+        // The time for the head also bounds the wait for another request on the same connection.
+        let connection = http1::Builder::new()
+            .timer(TokioTimer::new())
+            .header_read_timeout(PATIENCE)
+            .serve_connection(TokioIo::new(Impatient::new(stream)), service);
+        tokio::pin!(connection);
+        let (mut closing, mut is_closing) = (self.closing.subscribe(), false);
+        loop {
+            tokio::select! {
+                // Its errors are the client's doing, or are in the log already.
+                _ = &mut connection => return,
+                () = self.crowded.notified() => {
+                    if idleness.has_lasted(IDLE_WHEN_CROWDED) {
+                        return;
+                    }
+                }
+                _ = closing.wait_for(|&closing| closing), if !is_closing => {
+                    is_closing = true;
+                    connection.as_mut().graceful_shutdown();
+                }
+            }
+        }
+    }
+
+    /// Ends when the responses under way have been sent.
+    pub(super) async fn close(&self) {
+        self.closing.send_replace(true);
+        while self.open() > 0 {
+            self.crowded.notify_waiters();
+            sleep(RETRY / 10).await;
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! `/store`: the reading half of the SPARQL 1.1 Graph Store Protocol, with indirect graph identification.
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::http::request::Parts;
+use axum::response::Response;
+
+use super::endpoint::Endpoint;
+use super::negotiation::Preferences;
+use super::protocol;
+use super::refusal::Refusal;
+use crate::sparql::{Format, Query};
+
+pub(super) async fn handle(State(endpoint): State<Arc<Endpoint>>, head: Parts) -> Result<Response, Refusal> {
+    let parameters = protocol::in_url(&head)?;
+    let preferences = Preferences::of(&head, &parameters);
+    let mut graphs = parameters.into_iter().filter(|(name, _)| name == "graph" || name == "default");
+    let graph = match (graphs.next(), graphs.next()) {
+        (Some((name, _)), None) if name == "default" => None,
+        (Some((name, value)), None) => Some(protocol::graph_name(&name, value)?),
+        _ => return Err(Refusal::bad_request("name one graph, as in store?graph=IRI or store?default")),
+    };
+    let answer = endpoint.answer(head.version, preferences, move |endpoint, cancellation| {
+        let Some(graph) = graph else { return Ok(Query::parse("CONSTRUCT WHERE { ?s ?p ?o }")?) };
+        let mut exists = Vec::new();
+        let question = Query::parse(&format!("ASK {{ GRAPH {graph} {{}} }}"))?;
+        endpoint.engine.answer(&question, Format::Csv, cancellation, &mut exists)?;
+        if !exists.starts_with(b"true") {
+            return Err(Refusal::new(StatusCode::NOT_FOUND, format!("there is no graph {graph}")));
+        }
+        Ok(Query::parse(&format!("CONSTRUCT {{ ?s ?p ?o }} {{ GRAPH {graph} {{ ?s ?p ?o }} }}"))?)
+    });
+    answer.await
+}

@@ -1,0 +1,138 @@
+//! A dataset whose terms are charged to a budget for as long as the evaluator holds them.
+
+use std::borrow::Borrow;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use oxigraph::model::Term;
+use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
+
+use super::budget::{Budget, size_of_term};
+
+pub(super) struct Metered<D> {
+    dataset: D,
+    /// In an `Rc`, so that making a term takes no atomic operation.
+    budget: Rc<Arc<Budget>>,
+}
+
+impl<D> Metered<D> {
+    pub(super) fn new(dataset: D, budget: Arc<Budget>) -> Self {
+        Self { dataset, budget: Rc::new(budget) }
+    }
+}
+
+/// One use of a term. Making or copying one stops the query if its budget is spent.
+pub(super) struct Held<T>(Rc<Charged<T>>);
+
+struct Charged<T> {
+    term: T,
+    bytes: usize,
+    budget: Rc<Arc<Budget>>,
+}
+
+impl<T: Borrow<Term> + Clone> Held<T> {
+    fn new(term: T, budget: &Rc<Arc<Budget>>) -> Self {
+        let bytes = size_of_term(term.borrow());
+        budget.charge(bytes + budget.slot);
+        Self(Rc::new(Charged { term, bytes, budget: budget.clone() }))
+    }
+
+    fn term(&self) -> &T {
+        &self.0.term
+    }
+
+    fn into_term(self) -> T {
+        self.0.term.clone()
+    }
+}
+
+impl<T> Clone for Held<T> {
+    #[inline]
+    fn clone(&self) -> Self {
+        self.0.budget.charge(self.0.budget.slot);
+        Self(self.0.clone())
+    }
+}
+
+impl<T> Drop for Held<T> {
+    #[inline]
+    fn drop(&mut self) {
+        let Charged { bytes, budget, .. } = &*self.0;
+        budget.release(budget.slot + if Rc::strong_count(&self.0) == 1 { *bytes } else { 0 });
+    }
+}
+
+impl<T: PartialEq> PartialEq for Held<T> {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        // A join can compare a row with millions of others, and keep none.
+        self.0.budget.check(0);
+        self.0.term == other.0.term
+    }
+}
+
+impl<T: Eq> Eq for Held<T> {}
+
+impl<T: Hash> Hash for Held<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.term.hash(state);
+    }
+}
+
+impl<'a, D: QueryableDataset<'a, InternalTerm: Borrow<Term>>> QueryableDataset<'a> for Metered<D> {
+    type InternalTerm = Held<D::InternalTerm>;
+    type Error = D::Error;
+
+    fn internal_quads_for_pattern(
+        &self,
+        subject: Option<&Self::InternalTerm>,
+        predicate: Option<&Self::InternalTerm>,
+        object: Option<&Self::InternalTerm>,
+        graph_name: Option<Option<&Self::InternalTerm>>,
+    ) -> impl Iterator<Item = Result<InternalQuad<Self::InternalTerm>, D::Error>> + use<'a, D> {
+        let quads = self.dataset.internal_quads_for_pattern(
+            subject.map(Held::term),
+            predicate.map(Held::term),
+            object.map(Held::term),
+            graph_name.map(|name| name.map(Held::term)),
+        );
+        let known = [subject.cloned(), predicate.cloned(), object.cloned()];
+        let budget = self.budget.clone();
+        quads.map(move |quad| {
+            let quad = quad?;
+            let hold = |position: usize, found| known[position].clone().unwrap_or_else(|| Held::new(found, &budget));
+            Ok(InternalQuad {
+                subject: hold(0, quad.subject),
+                predicate: hold(1, quad.predicate),
+                object: hold(2, quad.object),
+                graph_name: quad.graph_name.map(|name| Held::new(name, &budget)),
+            })
+        })
+    }
+
+    fn internal_named_graphs(&self) -> impl Iterator<Item = Result<Self::InternalTerm, D::Error>> + use<'a, D> {
+        let budget = self.budget.clone();
+        self.dataset.internal_named_graphs().map(move |name| Ok(Held::new(name?, &budget)))
+    }
+
+    fn contains_internal_graph_name(&self, name: &Self::InternalTerm) -> Result<bool, D::Error> {
+        self.dataset.contains_internal_graph_name(name.term())
+    }
+
+    fn internalize_term(&self, term: Term) -> Result<Self::InternalTerm, D::Error> {
+        Ok(Held::new(self.dataset.internalize_term(term)?, &self.budget))
+    }
+
+    fn internalize_expression_term(&self, term: ExpressionTerm) -> Result<Self::InternalTerm, D::Error> {
+        Ok(Held::new(self.dataset.internalize_expression_term(term)?, &self.budget))
+    }
+
+    fn externalize_term(&self, term: Self::InternalTerm) -> Result<Term, D::Error> {
+        self.dataset.externalize_term(term.into_term())
+    }
+
+    fn externalize_expression_term(&self, term: Self::InternalTerm) -> Result<ExpressionTerm, D::Error> {
+        self.dataset.externalize_expression_term(term.into_term())
+    }
+}

@@ -1,0 +1,96 @@
+//! Changes to the algebra that let the budget see every row. None alters an answer or the order of joins.
+
+use std::collections::HashSet;
+use std::mem;
+
+use oxigraph::model::{Literal, Variable};
+use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
+
+use super::visit_local;
+use crate::sparql::algebra::Part;
+
+/// The most variables that a row can have.
+pub(super) fn width(root: Part<'_>) -> usize {
+    let mut widest = 0;
+    visit_local(root, |part| {
+        if let Part::Pattern(GraphPattern::Project { inner, variables }) = part {
+            widest = widest.max(variables.len()).max(in_scope(inner).len());
+        }
+    });
+    widest
+}
+
+/// Computes each key of an `ORDER BY` once for a row.
+///
+/// The evaluator would compute it for each comparison, which is slow, and makes `RAND()` no order at all.
+pub(super) fn compute_sort_keys(root: Part<'_>) {
+    let mut count = 0;
+    visit_local(root, |part| {
+        let Part::Pattern(GraphPattern::OrderBy { inner, expression }) = part else { return };
+        for OrderExpression::Asc(key) | OrderExpression::Desc(key) in expression {
+            if !matches!(key, Expression::Variable(_)) {
+                let variable = hidden("key", &mut count);
+                let expression = mem::replace(key, variable.clone().into());
+                **inner = GraphPattern::Extend { inner: mem::take(inner), variable, expression };
+            }
+        }
+    });
+}
+
+/// Gives a term to the rows that may have none, as in `VALUES ?x { UNDEF UNDEF }`, wherever a join multiplies them.
+pub(super) fn mark_empty(root: Part<'_>) {
+    let mut count = 0;
+    visit_local(root, |part| {
+        use GraphPattern as P;
+        let operands = match part {
+            Part::Pattern(P::Join { left, right }) => vec![left, right],
+            // Each row that these make holds the terms of a left row.
+            Part::Pattern(P::Lateral { left, .. } | P::LeftJoin { left, .. } | P::Minus { left, .. }) => vec![left],
+            Part::Pattern(P::Group { inner, aggregates, .. }) => {
+                let compares_rows = AggregateExpression::CountSolutions { distinct: true };
+                if aggregates.iter().any(|(_, aggregate)| *aggregate == compares_rows) {
+                    // The marks must not tell rows apart.
+                    let variables = in_scope(inner);
+                    **inner = P::Project { inner: mem::take(inner), variables };
+                }
+                return;
+            }
+            _ => return,
+        };
+        for operand in operands {
+            // A triple pattern without variables has one row at most, and a join has its own operands marked.
+            if !matches!(**operand, P::Bgp { .. } | P::Path { .. } | P::Join { .. }) && !always_binds(operand) {
+                let (variable, expression) = (hidden("mark", &mut count), Literal::from(true).into());
+                **operand = P::Extend { inner: mem::take(operand), variable, expression };
+            }
+        }
+    });
+}
+
+/// Whether every row is sure to have a term.
+fn always_binds(pattern: &GraphPattern) -> bool {
+    use GraphPattern as P;
+    match pattern {
+        P::Bgp { .. } | P::Path { .. } => !in_scope(pattern).is_empty(),
+        P::Values { bindings, .. } => bindings.iter().all(|row| row.iter().any(Option::is_some)),
+        P::Union { left, right } => always_binds(left) && always_binds(right),
+        P::Join { left, right } | P::Lateral { left, right } => always_binds(left) || always_binds(right),
+        P::LeftJoin { left, .. } | P::Minus { left, .. } => always_binds(left),
+        P::Filter { inner, .. } | P::Graph { inner, .. } | P::Extend { inner, .. } => always_binds(inner),
+        _ => false,
+    }
+}
+
+fn in_scope(pattern: &GraphPattern) -> Vec<Variable> {
+    let mut variables = HashSet::new();
+    pattern.on_in_scope_variable(|variable| {
+        variables.insert(variable);
+    });
+    variables.into_iter().cloned().collect()
+}
+
+/// A variable that no query can spell.
+fn hidden(kind: &str, count: &mut usize) -> Variable {
+    *count += 1;
+    Variable::new_unchecked(format!("{kind}-{count}"))
+}

@@ -1,0 +1,110 @@
+//! The SPARQL Protocol, the service description and the Graph Store.
+
+use oxigraph::io::{RdfFormat, RdfParser};
+
+use super::*;
+
+const A: &str = "https://example.org/a";
+
+#[test]
+fn a_query_may_be_sent_in_all_three_ways() {
+    let server = serve(&[]);
+    for request in [
+        get(&server, "sparql", &[("query", LABELS)]),
+        post(&server, FORM, &encode(&[("query", LABELS)])),
+        post(&server, "application/sparql-query; charset=UTF-8", LABELS),
+    ] {
+        assert_eq!(reply(request.header(ACCEPT, "text/csv")), (200, "label\r\na\r\nb\r\n".into()));
+    }
+}
+
+#[test]
+fn the_request_dataset_replaces_that_of_the_query() {
+    let server = serve(&[]);
+    let query = "SELECT ?m ?g FROM <https://example.org/b>
+                 { { ?m a iiif_prezi:Manifest } UNION { GRAPH ?g { ?m a iiif_prezi:Manifest } } }";
+    for (parameter, graph) in [("default-graph-uri", ""), ("named-graph-uri", A)] {
+        let request = get(&server, "sparql", &[("query", query), ("format", "csv"), (parameter, A)]);
+        assert_eq!(reply(request), (200, format!("m,g\r\n{A},{graph}\r\n")));
+    }
+}
+
+#[test]
+fn the_default_format_suits_the_query() {
+    let server = serve(&[]);
+    for (query, content_type) in
+        [("ASK {}", "application/sparql-results+json"), ("CONSTRUCT WHERE { ?s ?p ?o }", "text/turtle; charset=utf-8")]
+    {
+        assert_eq!(post(&server, DIRECT, query).send().unwrap().headers()[CONTENT_TYPE], content_type);
+    }
+}
+
+#[test]
+fn a_bad_request_gets_its_status_and_a_reason() {
+    let server = serve(&[]);
+    let (ask, query) = (("query", "ASK {}"), |parameters: &[_]| get(&server, "sparql", parameters));
+    for (request, status, reason) in [
+        (post(&server, FORM, ""), 400, "exactly one"),
+        (query(&[]).header(ACCEPT, "application/sparql-results+json"), 400, "exactly one"),
+        (query(&[ask, ask]), 400, "exactly one"),
+        (query(&[("query", "ASK {\n?")]), 400, "line 2, column"),
+        (query(&[ask, ("named-graph-uri", "a b")]), 400, "IRI"),
+        (post(&server, FORM, "query=ASK{?s ?p '%E9'}"), 400, "UTF-8"),
+        (query(&[("query", "CLEAR ALL")]), 403, "read-only"),
+        (post(&server, FORM, "update=CLEAR+ALL"), 403, "read-only"),
+        (post(&server, "application/sparql-update", ""), 403, "read-only"),
+        (get(&server, "absent", &[]), 404, "nothing"),
+        (server.request(Method::PUT, "sparql"), 405, "read-only"),
+        (query(&[ask]).header(ACCEPT, "image/png"), 406, "text/csv"),
+        (post(&server, "text/plain", "ASK {}"), 415, "sparql-query"),
+        (get(&server, "store", &[]), 400, "one graph"),
+        (get(&server, "store", &[("graph", "a> {} }")]), 400, "IRI"),
+        (get(&server, "store", &[("graph", "urn:example:absent")]), 404, "no graph"),
+        (server.request(Method::DELETE, "store?default"), 405, "read-only"),
+    ] {
+        assert_refused(reply(request), status, reason);
+    }
+}
+
+/// The triples of a response, which must be in the format that was asked for.
+fn triples(request: RequestBuilder, media_type: &str) -> Vec<String> {
+    let response = request.header(ACCEPT, media_type).send().unwrap();
+    assert!(response.headers()[CONTENT_TYPE].to_str().unwrap().starts_with(media_type));
+    let parser = RdfParser::from_format(RdfFormat::from_media_type(media_type).unwrap());
+    parser.for_reader(response).map(|quad| quad.unwrap().to_string()).collect()
+}
+
+#[test]
+fn a_graph_is_read_in_every_rdf_format() {
+    let server = serve(&[]);
+    let label =
+        |name| format!("<https://example.org/{name}> <http://www.w3.org/2000/01/rdf-schema#label> \"{name}\"@en");
+    for name in ["n-triples", "n-quads", "trig", "rdf+xml", "ld+json"] {
+        let graph = triples(get(&server, "store", &[("graph", A)]), &format!("application/{name}"));
+        assert!(graph.contains(&label("a")) && !graph.contains(&label("b")), "{name}: {graph:?}");
+    }
+    let all = triples(server.request(Method::GET, "store?default"), "text/turtle");
+    assert!(all.contains(&label("a")) && all.contains(&label("b")));
+    assert_eq!(reply(server.request(Method::HEAD, "store?default")), (200, String::new()));
+}
+
+#[test]
+fn the_service_describes_itself() {
+    let server = serve(&["--max-query-size", "10"]);
+    let description = triples(server.request(Method::GET, "sparql"), "application/rdf+xml").join("\n");
+    for statement in [
+        &format!("#endpoint> <{}sparql>", server.url),
+        "#UnionDefaultGraph>",
+        "#resultFormat> <http://www.w3.org/ns/formats/SPARQL_Results_CSV>",
+    ] {
+        assert!(description.contains(statement), "{statement} is not in {description}");
+    }
+    assert!(!description.contains("BasicFederatedQuery"));
+}
+
+#[test]
+fn rows_may_be_shuffled() {
+    let (status, text) = csv(&serve(&[]), &format!("SELECT * {{ {} }} ORDER BY RAND()", product(3)));
+    let rows: std::collections::HashSet<_> = text.lines().collect();
+    assert_eq!((status, rows.len(), text.lines().next()), (200, 1001, Some("v0,v1,v2")));
+}
