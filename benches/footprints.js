@@ -1,4 +1,4 @@
-// The Allmaps side of footprints.py:  node footprints.js ANNOTATIONS.jsonl RUNS WARM_UPS
+// The Allmaps side of footprints.py:  node footprints.js ANNOTATIONS.jsonl RUNS WARM_UPS bare|projected
 //
 // Prints JSON: the footprints, and the seconds that each run spent on reading and on transforming.
 
@@ -8,6 +8,7 @@ import { performance } from "node:perf_hooks";
 import process from "node:process";
 
 import { parseAnnotation } from "@allmaps/annotation";
+import { ProjectedGcpTransformer, lonLatProjection } from "@allmaps/project";
 import { GcpTransformer } from "@allmaps/transform";
 
 /** @typedef {[number, number]} Point */
@@ -22,7 +23,7 @@ const TOLERANCE = 1e-3;
 const MAX_DEPTH = 14;
 
 /**
- * Web Mercator in closed form, which spares Allmaps the cost of proj4.
+ * Web Mercator in closed form, which spares the bare transformer the cost of proj4.
  * @param {Point} degrees
  * @returns {Point}
  */
@@ -59,15 +60,25 @@ function method({ transformation }) {
 
 /**
  * @param {GeoreferencedMap} map
+ * @returns {GcpTransformer}
+ */
+function fit(map) {
+  if (way === "projected") {
+    return new ProjectedGcpTransformer(map.gcps, method(map), { projection: lonLatProjection });
+  }
+  const points = map.gcps.map(({ resource, geo }) => ({ resource, geo: project(geo) }));
+  return new GcpTransformer(points, method(map), { postToGeo: unproject });
+}
+
+/**
+ * @param {GeoreferencedMap} map
  * @returns {Point[]}
  */
 function footprint(map) {
-  const points = map.gcps.map(({ resource, geo }) => ({ resource, geo: project(geo) }));
-  const transformer = new GcpTransformer(points, method(map), { postToGeo: unproject });
   // The control points are spread over the mask, so they give its size without a second pass.
   const minOffsetDistance = TOLERANCE * diagonal(map.gcps.map(({ geo }) => geo));
   const subdivision = { maxDepth: MAX_DEPTH, minOffsetRatio: Infinity, minOffsetDistance };
-  return transformer.transformToGeo([map.resourceMask], subdivision)[0];
+  return fit(map).transformToGeo([map.resourceMask], subdivision)[0];
 }
 
 /**
@@ -83,7 +94,7 @@ function run(lines) {
   return { footprints, reading: (read - start) / 1000, transforming: (end - read) / 1000 };
 }
 
-const [path, runs, warmUps] = process.argv.slice(2);
+const [path, runs, warmUps, way] = process.argv.slice(2);
 const lines = readFileSync(path, "utf8").trimEnd().split("\n");
 const all = Array.from({ length: Number(warmUps) + Number(runs) }, () => run(lines));
 const timed = all.slice(Number(warmUps));

@@ -13,6 +13,9 @@ expansion, against parsing with @allmaps/annotation and then transforming.
 
 Footprints alone: what the default reading adds to `convert --exact`, which still includes checking
 the Annotation and reading its mask, against transforming maps that are already parsed.
+
+Allmaps is its bare transformer, given a closed-form Mercator, which is its fastest use. "Projected"
+is the same from the text through @allmaps/project, which is how its own tools fit in Web Mercator.
 """
 
 import argparse
@@ -128,9 +131,17 @@ def check_footprints_agree(binary: Path, path: Path, theirs: list[Ring]) -> None
     print(f"They agree to {worst:.2%}, with {here:.0f} vertices here and {there:.0f} in Allmaps.")
 
 
+def allmaps(path: Path, runs: int, warm_ups: int, way: str) -> tuple[list[Ring], float, float]:
+    """The footprints, and the seconds spent on reading and on transforming."""
+    command: list[str | Path] = ["node", PEER, path, str(runs), str(warm_ups), way]
+    peer = json.loads(run(command, stdout=subprocess.PIPE))
+    median = statistics.median
+    return peer["footprints"], median(peer["reading"]), median(peer["transforming"])
+
+
 def compare(binary: Path, path: Path, tiny: Path, runs: int, warm_ups: int) -> None:
-    peer = json.loads(run(["node", PEER, path, str(runs), str(warm_ups)], stdout=subprocess.PIPE))
-    check_footprints_agree(binary, path, peer["footprints"])
+    footprints, reading, transforming = allmaps(path, runs, warm_ups, "bare")
+    check_footprints_agree(binary, path, footprints)
     expanding: list[str | Path] = [binary, "convert", "--to", "expanded", *ONE_THREAD, path]
     seconds = median_seconds(
         runs,
@@ -141,12 +152,16 @@ def compare(binary: Path, path: Path, tiny: Path, runs: int, warm_ups: int) -> N
             "exact": lambda: run([*expanding, "--exact"]),
         },
     )
-    reading, transforming = (statistics.median(peer[step]) for step in ("reading", "transforming"))
-    milliseconds_each = 1e3 / len(peer["footprints"])
-    for what, ours, theirs in [
-        ("From the text", seconds["geojson"] - seconds["start-up"], reading + transforming),
+    from_text = seconds["geojson"] - seconds["start-up"]
+    rows = [
         ("Footprints alone", seconds["default"] - seconds["exact"], transforming),
-    ]:
+        ("From the text", from_text, reading + transforming),
+    ]
+    # One large spline takes Allmaps minutes, to which a projection adds nothing.
+    if len(footprints) > 1:
+        rows.append(("Projected", from_text, sum(allmaps(path, runs, warm_ups, "projected")[1:])))
+    milliseconds_each = 1e3 / len(footprints)
+    for what, ours, theirs in rows:
         ratio = f"{theirs / ours:.1f}x as fast" if ours > 0 else "lost in the noise"
         report(f"{what}, Allmaps", f"{theirs * milliseconds_each:.3f} ms")
         report(f"{what}, placegraph", f"{ours * milliseconds_each:.3f} ms", ratio)
@@ -157,7 +172,7 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("binary", type=Path, help="a release build of placegraph")
-    parser.add_argument("--count", type=int, default=5000, help="maps of each kind (%(default)s)")
+    parser.add_argument("--count", type=int, default=3000, help="maps of each kind (%(default)s)")
     parser.add_argument("--points", type=int, default=2000, help="of one spline (%(default)s)")
     parser.add_argument("--runs", type=int, default=5, help="runs of each job (%(default)s)")
     options = parser.parse_args()
