@@ -4,7 +4,7 @@ use super::context::{Contexts, Needs};
 use super::geojson::{self, Standard};
 use super::georef;
 use super::place::{Located, Place, PlaceSource};
-use super::resource::{self, Class, Id, Resource, ResourceIndex, has_type};
+use super::resource::{self, Class, Id, Resource, ResourceIndex};
 use super::walk::{Surroundings, Walk};
 use crate::json::{Span, Value};
 
@@ -17,8 +17,16 @@ pub(super) const BODY: [&str; 2] = ["body", "resource"];
 pub(super) const TARGET: [&str; 2] = ["target", "on"];
 pub(super) const SOURCE: [&str; 2] = ["source", "full"];
 
+/// Where a Choice, a List, a SpecificResource and the like keep the bodies inside them, in Presentation 3 and 2.
+const INNER: [&str; 6] = ["items", "source", "value", "default", "item", "full"];
+
 fn has_geojson_format(body: &Value<'_>) -> bool {
-    body.get_str("format").is_some_and(|format| format.contains("geo+json"))
+    body.get_str("format").is_some_and(geojson::is_named_in)
+}
+
+/// Whether an object has the shape of an Annotation, whatever its type is said to be.
+pub(super) fn has_body_and_target(object: &Value<'_>) -> bool {
+    [TARGET, BODY].iter().all(|keys| keys.iter().any(|key| object.get(key).is_some()))
 }
 
 impl<'a> Walk<'a, '_> {
@@ -27,8 +35,11 @@ impl<'a> Walk<'a, '_> {
             return self.georeference(annotation, around);
         }
         let mut features = Vec::new();
-        let Some(bodies) = annotation.get_mut(key_among(annotation, BODY)) else { return Needs::default() };
-        let needs = self.bodies(bodies, around.contexts, &mut features);
+        let bodies = annotation.get_mut(key_among(annotation, BODY));
+        let needs = bodies.map(|bodies| self.bodies(bodies, around.contexts, &mut features)).unwrap_or_default();
+        if let Some(text) = annotation.get("bodyValue").filter(|text| geojson::is_in_text(text)) {
+            features.extend(self.features_in_text(text));
+        }
         if features.is_empty() {
             return needs;
         }
@@ -51,18 +62,28 @@ impl<'a> Walk<'a, '_> {
 
     fn bodies(&mut self, bodies: &mut Value<'a>, in_force: Contexts, features: &mut Vec<Located<'a>>) -> Needs {
         let mut needs = Needs::default();
-        for body in bodies.items_mut().iter_mut().filter(|body| body.is_object()) {
-            if geojson::has_content(body) {
+        for body in bodies.items_mut() {
+            let is_declared = geojson::is_geojson(body) || has_geojson_format(body);
+            let text = body.get(key_among(body, ["value", "chars"])).unwrap_or(body);
+            if body.is_array() {
+                needs = needs.and(self.bodies(body, in_force, features));
+            } else if geojson::has_content(body) || (geojson::is_geojson(body) && Id::of(body).is_none()) {
                 needs = needs.and(Needs::of(Contexts::GEOJSON, body.span, self.contexts_within(body, in_force)));
                 features.extend(self.features(body, Standard::Rfc7946));
-            } else if let Some(text) = body.get("value").filter(|_| has_geojson_format(body)) {
+            } else if geojson::is_in_text(text) || (is_declared && text.as_str().is_some()) {
                 features.extend(self.features_in_text(text));
-            } else if let Some(id) = Id::of(body).filter(|_| geojson::is_geojson(body) || has_geojson_format(body)) {
+            } else if let Some(id) = Id::of(body).filter(|_| is_declared || geojson::is_file(body))
+                && !geojson::has_content(text)
+            {
                 features.extend(self.follow(id));
-            } else if has_type(body, "Choice") || has_type(body, "SpecificResource") {
+            } else if Class::of(body) == Class::Other && body.members().iter().any(|member| INNER.contains(&member.key))
+            {
                 let in_force = self.contexts_within(body, in_force);
-                let inner = body.get_mut(key_among(body, ["items", "source"]));
-                needs = needs.and(inner.map(|inner| self.bodies(inner, in_force, features)).unwrap_or_default());
+                for inner in body.members_mut().iter_mut().filter(|member| INNER.contains(&member.key)) {
+                    if inner.value.is_object() || inner.value.is_array() || geojson::is_file(&inner.value) {
+                        needs = needs.and(self.bodies(&mut inner.value, in_force, features));
+                    }
+                }
             }
         }
         needs

@@ -5,11 +5,12 @@ use super::geojson::{self, Standard};
 use super::place::{Located, Place, PlaceSource};
 use super::resource::{self, Class, Id, ResourceIndex, has_type};
 use super::walk::{Surroundings, Walk};
-use crate::finding::{Quoted, rule};
-use crate::json::{Editor, Value};
+use crate::finding::{Quoted, Severity, rule};
+use crate::json::{Editor, Member, Value};
 
 rule! {
-    /// `navPlace` stands on something other than a Collection, Manifest, Range or Canvas.
+    /// `navPlace` stands on something other than a Collection, Manifest, Range or Canvas. It is a warning if GeoJSON is
+    /// embedded where it locates nothing: in `seeAlso`, in `services`, or as an Annotation's target.
     ///
     /// The extension forbids that, and tells clients to ignore it. Presentation 4 allows it on more.
     ///
@@ -111,9 +112,18 @@ impl<'a> Walk<'a, '_> {
                     (self.findings.add(&NAVPLACE_HOST, member.key_span, problem))
                         .advise("Move it to the Collection, Manifest, Range or Canvas.");
                 } else {
+                    self.language_map(member, around);
                     self.without_resources(&mut member.value, around);
                 }
             }
+        }
+    }
+
+    pub(super) fn geojson_out_of_place(&mut self, member: &Member<'a>) {
+        if let Some(embedded) = member.value.items().iter().find(|item| geojson::has_content(item)) {
+            let problem = format!("GeoJSON in `{}` is not read as a location, so it gives no place.", member.key);
+            (self.findings.add(&NAVPLACE_HOST, embedded.span, problem).at_level(Severity::Warning))
+                .advise("Put it in `navPlace`, or make it the body of an Annotation.");
         }
     }
 

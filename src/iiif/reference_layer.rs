@@ -32,6 +32,15 @@ fn as_rdf_value<'a>(value: &Value<'a>) -> Value<'a> {
     Value::object([("@value", value.clone()), ("@type", Value::string("@json"))])
 }
 
+/// Whether a geometry has nothing but types, longitudes and latitudes.
+fn is_bare(value: &Value<'_>) -> bool {
+    if value.is_object() {
+        return value.members().len() == 2 && value.members().iter().all(|member| is_bare(&member.value));
+    }
+    let is_position = value.items().first().is_none_or(|first| !first.is_array() && !first.is_object());
+    if is_position { value.items().len() <= 2 } else { value.items().iter().all(is_bare) }
+}
+
 impl<'a> Walk<'a, '_> {
     pub(super) fn reference_layer(&mut self, root: &mut Value<'a>, in_force: Contexts) -> Needs {
         let has_context = root.get("@context").is_some();
@@ -76,10 +85,10 @@ impl<'a> Walk<'a, '_> {
                 let own = located.next_if(|located| located.feature.is_none_or(is_within));
                 let id = self.name_feature(object, own.as_ref().map_or("", |own| own.wkt), has_context);
                 // As lists, a county's outline would be tens of thousands of triples that say what its WKT does.
-                let is_bare = object.get("geometry").is_some_and(|geometry| geometry.members().len() == 2);
+                let is_said_by_wkt = object.get("geometry").is_some_and(is_bare);
                 if let Some(own) = own {
                     own.feature = Some(id);
-                    if !keeps_lists && is_bare && own.shape.altitudes.iter().all(Option::is_none) {
+                    if !keeps_lists && is_said_by_wkt {
                         Editor::TREE_ONLY.remove(object, "geometry");
                     }
                 }
@@ -101,7 +110,11 @@ impl<'a> Walk<'a, '_> {
         }
         let identifier = written.map_or("", |id| id.written);
         let mut properties = Vec::new();
-        feature.get("properties").inspect(|value| json::write_compact(value, &mut properties));
+        if let Some(mut sorted) = feature.get("properties").cloned() {
+            // An export that only reorders the columns must not rename the Feature.
+            sorted.members_mut().sort_by_key(|member| member.key);
+            json::write_compact(&sorted, &mut properties);
+        }
         let digest = Digest::of(&[identifier.as_bytes(), wkt.as_bytes(), &properties]);
         let name = bumpalo::format!(in self.bump, "urn:placegraph:feature:{}", digest).into_bump_str();
         Editor::TREE_ONLY.remove(feature, "id");

@@ -23,7 +23,8 @@ rule! {
 fn refers_to_geojson(service: &Value<'_>) -> bool {
     let urls = ["profile", "@context", "format"].into_iter().filter_map(|key| service.get(key)).flat_map(Value::items);
     geojson::is_geojson(service)
-        || urls.filter_map(Value::as_str).any(|url| url.contains("geojson") || url.contains("geo+json"))
+        || geojson::is_file(service)
+        || urls.filter_map(Value::as_str).any(geojson::is_named_in)
 }
 
 impl<'a> Walk<'a, '_> {
@@ -33,24 +34,9 @@ impl<'a> Walk<'a, '_> {
         host: Option<ResourceIndex>,
         around: Surroundings,
     ) -> Needs {
-        let mut needs = Needs::default();
         let mut features = Vec::new();
-        for service in object.get_mut("service").map(Value::items_mut).unwrap_or_default() {
-            if geojson::has_content(service) {
-                needs = needs.and(Needs::of(
-                    Contexts::GEOJSON,
-                    service.span,
-                    self.contexts_within(service, around.contexts),
-                ));
-                let embedded = self.features(service, Standard::Rfc7946);
-                if around.contexts.has(Contexts::PRESENTATION_2) {
-                    self.version_2_service(service, &embedded);
-                }
-                features.extend(embedded);
-            } else if refers_to_geojson(service) {
-                features.extend(Id::of(service).into_iter().flat_map(|id| self.follow(id)));
-            }
-        }
+        let services = object.get_mut("service");
+        let needs = services.map(|all| self.service_list(all, around.contexts, &mut features)).unwrap_or_default();
         if !features.is_empty() {
             let host = host
                 .unwrap_or_else(|| self.resource(object, Class::of(object), Surroundings { parent: None, ..around }));
@@ -60,6 +46,30 @@ impl<'a> Walk<'a, '_> {
             self.geography
                 .places
                 .extend(features.into_iter().map(|located| Place::new(PlaceSource::Service, host, located)));
+        }
+        needs
+    }
+
+    fn service_list(&mut self, services: &mut Value<'a>, in_force: Contexts, features: &mut Vec<Located<'a>>) -> Needs {
+        let mut needs = Needs::default();
+        for service in services.items_mut() {
+            let is_declared = refers_to_geojson(service);
+            let is_malformed = (is_declared && geojson::has_content_key(service))
+                || (geojson::is_geojson(service) && Id::of(service).is_none());
+            if service.is_array() {
+                needs = needs.and(self.service_list(service, in_force, features));
+            } else if geojson::has_content(service) || is_malformed {
+                needs = needs.and(Needs::of(Contexts::GEOJSON, service.span, self.contexts_within(service, in_force)));
+                let embedded = self.features(service, Standard::Rfc7946);
+                if in_force.has(Contexts::PRESENTATION_2) {
+                    self.version_2_service(service, &embedded);
+                }
+                features.extend(embedded);
+            } else if geojson::is_in_text(service) {
+                features.extend(self.features_in_text(service));
+            } else if is_declared {
+                features.extend(Id::of(service).into_iter().flat_map(|id| self.follow(id)));
+            }
         }
         needs
     }

@@ -68,7 +68,8 @@ rule! {
 }
 
 rule! {
-    /// A language is not a BCP 47 tag (`@none`, `en_GB`, `true`), or a bare string stands where a language map belongs.
+    /// A language is not a BCP 47 tag (`@none`, `en_GB`, `true`), or a bare string stands where a language map, or
+    /// an array in one, belongs.
     ///
     /// JSON-LD processors drop text whose tag is ill-formed, and viewers may show no label.
     ///

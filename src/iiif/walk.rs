@@ -6,7 +6,7 @@ use super::context::{Contexts, Knowledge, Needs, extension};
 use super::place::{Geography, Linked};
 use super::resource::{self, Class, Id, Picture, Resource, ResourceIndex, Version2};
 use super::terms::IRI_INVALID;
-use super::{geojson, label};
+use super::{annotation, geojson, label};
 use crate::finding::Findings;
 use crate::json::{Editor, Kind, Value};
 
@@ -26,7 +26,8 @@ pub(crate) fn survey<'a>(root: &mut Value<'a>, survey: Survey<'a, '_>) -> Geogra
     let mut walk = Walk { knowledge, bump, editor, linked, base, findings, geography: Geography::default(), blanks: 0 };
     walk.geography.id = Id::of(root).filter(|_| root.is_object());
     walk.geography.is_iiif = Class::of(root) != Class::Other;
-    walk.geography.is_geojson = geojson::is_geojson(root);
+    walk.geography.is_geojson = geojson::is_geojson(root)
+        || (!walk.geography.is_iiif && root.get("@context").is_none() && geojson::has_content(root));
     if let Some(context) = root.get("@context").filter(|_| extension::is_context_document(root)) {
         walk.geography.is_context = true;
         walk.extension_context(context);
@@ -93,15 +94,21 @@ impl<'a> Walk<'a, '_> {
         }
         // Annotations come last, when the Canvases that they target are known.
         let (mut annotations, mut has_service) = (None, false);
-        for member in
-            object.members_mut().iter_mut().filter(|member| member.value.is_object() || member.value.is_array())
-        {
+        for member in object.members_mut() {
             has_service |= member.key == "service";
+            if !member.value.is_object() && !member.value.is_array() {
+                continue;
+            }
             let parent = match (class, member.key) {
                 (_, "@context" | "navPlace" | "coordinates") => continue,
                 (_, "label" | "summary" | "metadata" | "requiredStatement") => {
+                    self.language_map(member, inside);
                     self.without_resources(&mut member.value, inside);
                     continue;
+                }
+                (_, "target" | "on" | "seeAlso" | "services") => {
+                    self.geojson_out_of_place(member);
+                    None
                 }
                 (_, "annotations") => {
                     annotations = Some(&mut member.value);
@@ -122,7 +129,7 @@ impl<'a> Walk<'a, '_> {
         if has_service {
             needs = needs.and(self.services(object, resource, inside));
         }
-        if class == Class::Annotation {
+        if class == Class::Annotation || (class == Class::Other && annotation::has_body_and_target(object)) {
             needs = needs.and(self.annotation(object, Surroundings { parent: None, ..inside }));
         }
         self.leave_context(object, class, declaration, around, needs)

@@ -33,12 +33,12 @@ rule! {
 rule! {
     /// A Feature lacks `type`, `properties` or `geometry`, or its `properties` is not an object. The last two may be
     /// null, but RFC 7946 requires the keys. Or a GeoJSON object has a member of another kind of object, such as
-    /// `coordinates` on a Feature.
+    /// `coordinates` on a Feature, or a malformed `bbox`.
     ///
     /// Strict GeoJSON readers refuse the whole collection.
     ///
     /// The missing member is supplied: `{}` for `properties`, and null for `geometry`. A member of another
-    /// kind of object gives no place.
+    /// kind of object gives no place, and neither does a `bbox`.
     FEATURE_MEMBER = "feature-member", Error, fixable
 }
 
@@ -64,29 +64,36 @@ impl<'a> Walk<'a, '_> {
         features.iter_mut().flat_map(|feature| self.member_of_collection(feature, standard)).collect()
     }
 
-    /// The located Features of GeoJSON that is written as a string.
+    /// The located Features of GeoJSON that is written as a string. Its faults are reported at that string.
     pub(in crate::iiif) fn features_in_text(&mut self, text: &Value<'a>) -> Vec<Located<'a>> {
-        let features = text.as_str().and_then(|text| self.foreign_features(text)).unwrap_or_default();
-        if features.is_empty() {
-            self.invalid::<()>(
-                text.span,
-                "This text is not GeoJSON with a geometry",
-                "Make the GeoJSON itself the body.",
-            );
+        let mark = self.findings.0.len();
+        let features = text.as_str().and_then(|text| self.parsed_features(text)).unwrap_or_default();
+        self.findings.0[mark..].iter_mut().for_each(|finding| finding.span = text.span);
+        if features.is_empty() && self.findings.0.len() == mark {
+            let advice = "Write the GeoJSON itself, as an object.";
+            self.invalid::<()>(text.span, "This text is not GeoJSON with a geometry", advice);
         }
         features
     }
 
     /// The located Features of another document. Its faults are reported when it is read itself.
     pub(in crate::iiif) fn foreign_features(&mut self, text: &'a str) -> Option<Vec<Located<'a>>> {
+        let mark = self.findings.0.len();
+        let features = self.parsed_features(text);
+        self.findings.0.truncate(mark);
+        features
+    }
+
+    /// The findings that this adds have spans in `text`, not in the document.
+    fn parsed_features(&mut self, text: &'a str) -> Option<Vec<Located<'a>>> {
         let mut root = json::parse(text, self.bump).ok()?.root;
-        let marks = (self.findings.0.len(), self.geography.reported.len());
+        let mark = self.geography.reported.len();
         let own =
             (std::mem::replace(&mut self.editor, Editor::TREE_ONLY), std::mem::take(&mut self.geography.features));
-        let mut features = self.features(&mut root, Standard::Rfc7946);
+        let mut features: Vec<_> =
+            root.items_mut().iter_mut().flat_map(|item| self.features(item, Standard::Rfc7946)).collect();
         (self.editor, self.geography.features) = own;
-        self.findings.0.truncate(marks.0);
-        self.geography.reported.truncate(marks.1);
+        self.geography.reported.truncate(mark);
         for located in &mut features {
             located.feature =
                 located.feature.filter(|id| iri::is_valid(id.written)).map(|id| Id { span: Span::default(), ..id });
@@ -98,6 +105,7 @@ impl<'a> Walk<'a, '_> {
         let rule = if standard == Standard::NavPlace { &NAVPLACE_VALUE } else { &FEATURE_MEMBER };
         self.feature_id(collection, standard);
         self.crs(collection);
+        self.bbox(collection);
         self.astray(collection, &["geometry", "coordinates", "geometries"]);
         if !has_type(collection, "FeatureCollection") {
             let edit = self.set_type(collection, "FeatureCollection");
@@ -135,7 +143,8 @@ impl<'a> Walk<'a, '_> {
             .unwrap_or(&member.value)
             .as_text()
             .unwrap_or("?");
-        if !["CRS84", "4326"].iter().any(|code| name.ends_with(code)) {
+        let code = name.trim().rsplit([':', '/', '#']).next().unwrap_or_default();
+        if !["CRS84", "CRS84h", "84", "4326", "4979"].contains(&code) {
             (self.findings.add(
                 &GEOJSON_CRS,
                 member.key_span,
@@ -194,6 +203,7 @@ impl<'a> Walk<'a, '_> {
         }
         self.feature_id(feature, standard);
         self.crs(feature);
+        self.bbox(feature);
         if feature.get("geometry").is_some() {
             self.astray(feature, &["coordinates", "geometries"]);
         }
@@ -204,10 +214,14 @@ impl<'a> Walk<'a, '_> {
             self.note_feature(id, Digest::of(&[wkt.as_bytes()]));
         }
         let properties = feature.get("properties");
-        let label = ["label", "name", "title"].iter().find_map(|key| {
-            properties?.members().iter().find(|member| member.key.eq_ignore_ascii_case(key)).map(|member| &member.value)
-        });
-        let labels = label::read(label.or(feature.get("label")), self.bump);
+        let members = properties.map_or(&[][..], Value::members);
+        let named = |key: &'static str| members.iter().filter(move |member| member.key.eq_ignore_ascii_case(key));
+        // A table's empty column is exported as null, and must not hide the next.
+        let labels = (["label", "name", "title"].into_iter().flat_map(named).map(|member| &member.value))
+            .chain(feature.get("label"))
+            .map(|label| label::read(Some(label), self.bump))
+            .find(|labels| !labels.is_empty())
+            .unwrap_or_default();
         let properties =
             properties.filter(|properties| properties.members().iter().any(|member| member.key != "label")).cloned();
         Some(Located { feature: Some(self.identify(feature)), shape, wkt, labels, properties })

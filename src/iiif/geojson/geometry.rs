@@ -65,6 +65,7 @@ impl<'a> Walk<'a, '_> {
             .advise(format!("Write \"{name}\"."));
         }
         self.crs(object);
+        self.bbox(object);
         let key = if name == "GeometryCollection" { "geometries" } else { "coordinates" };
         let other = if name == "GeometryCollection" { "coordinates" } else { "geometries" };
         if object.get(key).is_some() {
@@ -78,15 +79,15 @@ impl<'a> Walk<'a, '_> {
                 "Add it, or make the geometry null.",
             );
         };
-        if name == "GeometryCollection" {
-            return self.geometry_collection(content);
-        }
         if content.items().iter().all(is_empty_array) {
             return self.invalid(
                 content.span,
                 &format!("The {name} has no positions"),
                 "Add them, or make the geometry null.",
             );
+        }
+        if name == "GeometryCollection" {
+            return self.geometry_collection(content);
         }
         let mut positions = Positions::new(name);
         let geometry = self.coordinates(name, content, &mut positions);

@@ -1,11 +1,12 @@
 //! GeoJSON (RFC 7946), wherever in a document it stands.
 
+mod bbox;
 pub(super) mod feature;
 pub(super) mod geometry;
 pub(super) mod position;
 pub(super) mod ring;
 
-use super::resource::{has_type, types};
+use super::resource::{Id, has_type, types};
 use crate::json::Value;
 
 /// Whose rules a piece of GeoJSON is under.
@@ -33,15 +34,36 @@ pub(super) fn is_geojson(value: &Value<'_>) -> bool {
     types(value).any(|name| matches!(name, "Feature" | "FeatureCollection") || GEOMETRY_TYPES.contains(&name))
 }
 
-/// Whether it is GeoJSON that is all here, rather than a reference.
+/// Whether it has any of the members that hold GeoJSON's coordinates, however malformed.
+pub(super) fn has_content_key(value: &Value<'_>) -> bool {
+    ["features", "geometry", "coordinates", "geometries"].iter().any(|key| value.get(key).is_some())
+}
+
+/// Whether it is GeoJSON that is all here, rather than a reference. Its type may be missing, or in the wrong case.
 pub(super) fn has_content(value: &Value<'_>) -> bool {
-    let holds = |key| value.get(key).is_some_and(|content| content.get("coordinates").is_some());
-    match is_geojson(value) {
-        true => ["features", "geometry", "coordinates", "geometries"].iter().any(|key| value.get(key).is_some()),
-        false => {
-            holds("geometry") || value.get("features").is_some_and(|features| features.items().iter().any(is_feature))
-        }
-    }
+    let names = ["Feature", "FeatureCollection"].iter().chain(&GEOMETRY_TYPES);
+    let is_named = |written: &str| names.clone().any(|name| name.eq_ignore_ascii_case(written.trim()));
+    has_content_key(value)
+        && (types(value).any(is_named)
+            || value.get("geometry").is_some_and(has_content_key)
+            || value.get("features").is_some_and(|features| features.items().iter().any(is_feature))
+            || (types(value).next().is_none() && value.get("coordinates").is_some_and(Value::is_array)))
+}
+
+/// Whether a media type, a profile or a context is that of GeoJSON.
+pub(super) fn is_named_in(text: &str) -> bool {
+    let has = |name: &str| text.as_bytes().windows(name.len()).any(|part| part.eq_ignore_ascii_case(name.as_bytes()));
+    has("geojson") || has("geo+json")
+}
+
+/// Whether it is the URL of a GeoJSON file, or an object with one as its id.
+pub(super) fn is_file(value: &Value<'_>) -> bool {
+    Id::of(value).is_some_and(|id| id.written.trim_end().ends_with(".geojson"))
+}
+
+/// Whether it is a string that holds GeoJSON, whatever its format is said to be.
+pub(super) fn is_in_text(value: &Value<'_>) -> bool {
+    value.as_str().is_some_and(|text| text.trim_start().starts_with(['{', '[']) && text.contains("\"coordinates\""))
 }
 
 pub(super) fn feature_of(geometry: Value<'_>) -> Value<'_> {

@@ -10,7 +10,7 @@ use crate::iiif::walk::Walk;
 use crate::json::Value;
 
 rule! {
-    /// The last position of a ring differs from its first.
+    /// The last position of a ring differs from its first, if only in altitude.
     ///
     /// RFC 7946 requires them to be the same, and PostGIS, GEOS and other strict readers refuse the polygon.
     ///
@@ -75,7 +75,7 @@ impl<'a> Walk<'a, '_> {
                 "Give it at least three corners, and the first again.",
             );
         }
-        if ring.last().is_some_and(|&last| Coord::from(last) != Coord::from(ring[0])) {
+        if ring.last() != ring.first() {
             ring.push(ring[0]);
             let edit = self.editor.rearrange(value, |items| items.push(items[0].clone()));
             (self.findings.add(

@@ -6,12 +6,13 @@ use super::draft::DraftForms;
 use crate::finding::{Severity, rule};
 use crate::georeference::{ControlPoint, Remark, Unfit};
 use crate::iiif::geojson::Standard;
+use crate::iiif::resource::Size;
 use crate::iiif::walk::Walk;
 use crate::json::{Editor, Member, Span, Value};
 
 rule! {
-    /// Control points are too few to fit, in a line, repeated, mirrored, or far from where the others put them. It is an
-    /// error if they are not Points with `resourceCoords`.
+    /// Control points are too few to fit, in a line, repeated, mirrored, mostly off the image, in a second body, or far
+    /// from where the others put them. It is an error if they are not Points with `resourceCoords`.
     ///
     /// Clients cannot warp the map, or warp it wrongly.
     ///
@@ -32,6 +33,24 @@ impl<'a> Walk<'a, '_> {
         let problem = "The Georeference Annotation has no Feature Collection of control points, so it locates nothing.";
         (self.findings.add(&GEOREF_CONTROL_POINTS, span, problem).at_level(Severity::Error))
             .advise("Embed one as its `body`.");
+    }
+
+    pub(super) fn further_control_points(&mut self, span: Span) {
+        let problem = "The control points of only one body are read, so these are left out.";
+        (self.findings.add(&GEOREF_CONTROL_POINTS, span, problem))
+            .advise("Put all those of one map in one Feature Collection, and give each map its own Annotation.");
+    }
+
+    /// A few may lie in the margin, but most do only if they were taken on a larger copy of the image.
+    pub(super) fn control_points_on_image(&mut self, points: &[ControlPoint], size: Size, target: Span) {
+        let is_off = |point: &&ControlPoint| {
+            (point.pixel.x / size.width - 0.5).abs().max((point.pixel.y / size.height - 0.5).abs()) > 0.55
+        };
+        if 2 * points.iter().filter(is_off).count() > points.len() {
+            let problem = "Most control points lie outside this image, so the footprint is doubtful.";
+            (self.findings.add(&GEOREF_CONTROL_POINTS, target, problem))
+                .advise("Check that they are in its pixels, counted from the top left, and that its size is right.");
+        }
     }
 
     /// The readable control points, and where each is written.

@@ -12,8 +12,8 @@ use crate::iiif::walk::Walk;
 use crate::json::{Span, Value};
 
 rule! {
-    /// The mask of a Georeference Annotation repeats a vertex, crosses itself, or reaches outside the image. It is an error
-    /// if it cannot be read, or has what the extension forbids: `viewBox`, `transform`, several shapes, a shape other than
+    /// The mask of a Georeference Annotation repeats a vertex, crosses itself, reaches outside the image, or has several
+    /// selectors. It is an error if it cannot be read, or has what the extension forbids: `viewBox`, `transform`, several shapes, a shape other than
     /// `polygon` or `rect`, or a size that is not the image's.
     ///
     /// Clients draw such a map wrongly, or not at all.
@@ -96,6 +96,14 @@ impl<'a> Walk<'a, '_> {
         let id = Id::of(target.get(key_among(target, SOURCE)).unwrap_or(target)).map_or("", |id| id.written);
         let fragment = resource::split_fragment(resource::with_fragment(id, target, self.bump)).1;
         let xywh = fragment.and_then(|fragment| fragment.split('&').find_map(|part| part.strip_prefix("xywh=")));
+        let refinement = selectors.iter().find_map(|selector| selector.get("refinedBy"));
+        if let Some(further) = selectors.get(1).or(refinement) {
+            let problem = "The target has more than one selector, and only one is used, so the mask may be wrong.";
+            self.findings.add(&GEOREF_MASK, further.span, problem).advise("Write one, in pixels of the image.");
+        }
+        if let Some(size) = size.filter(|_| image_api.is_none()) {
+            self.control_points_on_image(points, size, target.span);
+        }
         let mut size = size;
         let selected = match (svg, image_api, xywh, selectors.first()) {
             (Some(svg), ..) => self.svg_mask(svg, &mut size),

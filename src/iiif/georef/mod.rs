@@ -10,6 +10,8 @@ use geo::{Geometry, MultiPoint, Point};
 
 use self::control_points::resource_coordinates;
 use self::draft::DraftForms;
+use self::mask::GEOREF_MASK;
+use self::transformation::GEOREF_TRANSFORMATION;
 use super::annotation::{BODY, SOURCE, TARGET, key_among};
 use super::context::{Contexts, Needs};
 use super::label;
@@ -48,17 +50,22 @@ fn is_georeferencing(motivation: &str) -> bool {
     motivation.rsplit(['#', ':']).next() == Some("georeferencing")
 }
 
+fn has_control_points(body: &Value<'_>) -> bool {
+    let mut features = body.get("features").unwrap_or(body).items().iter();
+    features.any(|feature| resource_coordinates(feature).is_some_and(|member| member.key.ends_with("Coords")))
+}
+
 pub(super) fn is_georeference(annotation: &Value<'_>) -> bool {
     let bodies = annotation.get(key_among(annotation, BODY)).map_or(&[][..], Value::items);
-    let mut features = bodies.iter().flat_map(|body| body.get("features").unwrap_or(body).items());
     motivations(annotation).any(|motivation| is_georeferencing(motivation) || motivation == "georeference")
-        || features.any(|feature| resource_coordinates(feature).is_some_and(|member| member.key.ends_with("Coords")))
+        || bodies.iter().any(has_control_points)
 }
 
 impl<'a> Walk<'a, '_> {
     pub(super) fn georeference(&mut self, annotation: &mut Value<'a>, around: Surroundings) -> Needs {
         let mut drafts = DraftForms::default();
         self.georef_motivation(annotation, &mut drafts);
+        self.georef_misplaced(annotation);
         let resource = self.georef_target(annotation, around, &mut drafts);
         let (id, labels, span) =
             (self.identify(annotation), label::read(annotation.get("label"), self.bump), annotation.span);
@@ -67,6 +74,9 @@ impl<'a> Walk<'a, '_> {
             drafts.note(second.span, "several bodies");
         }
         let at = bodies.iter().position(|body| body.get("features").is_some()).unwrap_or(0);
+        for (_, other) in bodies.iter().enumerate().filter(|(other, body)| *other != at && has_control_points(body)) {
+            self.further_control_points(other.span);
+        }
         let Some(body) = bodies.get_mut(at) else {
             self.no_control_points(span);
             return Needs::default();
@@ -131,6 +141,21 @@ impl<'a> Walk<'a, '_> {
             (None, None) => {
                 let problem = "These control points have no motivation, so clients may not recognise them.";
                 self.findings.add(&GEOREF_MOTIVATION, span, problem).advise(advice).at_level(Severity::Warning);
+            }
+        }
+    }
+
+    /// The contexts define these keys throughout an Annotation, so nothing else would notice them.
+    fn georef_misplaced(&mut self, annotation: &Value<'a>) {
+        for (key, rule, home) in [
+            ("transformation", &GEOREF_TRANSFORMATION, "body"),
+            ("resourceCrs", &GEOREF_TRANSFORMATION, "body"),
+            ("selector", &GEOREF_MASK, "target"),
+        ] {
+            if let Some(member) = annotation.member(key).filter(|member| !member.value.is_null()) {
+                let problem = format!("`{key}` is on the Annotation itself, where it is ignored.");
+                self.findings.add(rule, member.key_span, problem).advise(format!("Move it into the `{home}`."));
+                self.geography.reported.push(member.key_span);
             }
         }
     }

@@ -82,7 +82,7 @@ impl<'t> Declared<'t> {
 
 impl<'t> Signature<'t> {
     pub(crate) fn of(text: &'t str) -> Self {
-        Self { text, declared: text.lines().filter_map(Declared::on).collect() }
+        Self { text, declared: text.split(['\n', '\r']).filter_map(Declared::on).collect() }
     }
 
     /// The given parameters, read by their kinds, with the defaults of the rest. If none is declared, any is taken.
