@@ -70,8 +70,8 @@ pub(super) fn identity(url: &str) -> Digest {
 pub(super) fn url_of(value: &Value<'_>, base: Option<&str>) -> Option<String> {
     let id = ["id", "@id"].iter().find_map(|key| value.get(key)?.items().first()).unwrap_or(value);
     let written = id.as_str()?.split('#').next()?.trim();
-    let is_name = written.is_empty() || written.starts_with("_:") || written.starts_with("urn:");
-    (!is_name).then(|| iri::mend(written, base).unwrap_or_else(|| written.to_owned()))
+    (!written.is_empty() && !written.starts_with("_:"))
+        .then(|| iri::mend(written, base).unwrap_or_else(|| written.to_owned()))
 }
 
 /// Whether one of an object's types is among these, with any prefix and in any case.
@@ -98,6 +98,11 @@ fn is_collection(object: &Value<'_>) -> bool {
 
 fn holds_annotations(object: &Value<'_>) -> bool {
     is_a(object, &["AnnotationPage", "AnnotationList", "AnnotationCollection", "Layer"])
+}
+
+/// Links are followed unless they are this, so that a misspelt type loses nothing.
+fn is_content(object: &Value<'_>) -> bool {
+    is_a(object, &["Canvas", "Range", "Image", "Video", "Sound", "Audio", "Model", "Text", "Dataset"])
 }
 
 fn has_coordinates(object: &Value<'_>) -> bool {
@@ -166,6 +171,13 @@ impl Walk<'_> {
         self.links.extend(url_of(value, self.base).map(|url| Link { url, target }));
     }
 
+    /// For what may be complete where it stands, so that an id which is no URL is no fault.
+    fn link_unless_name(&mut self, value: &Value<'_>, target: Target) {
+        if url_of(value, self.base).is_some_and(|url| !url.starts_with("urn:")) {
+            self.link(value, target);
+        }
+    }
+
     fn resource(&mut self, object: &Value<'_>) {
         let lists_members = is_collection(object);
         let is_paged = lists_members || holds_annotations(object) || is_untyped(object);
@@ -188,19 +200,22 @@ impl Walk<'_> {
 
     fn member(&mut self, value: &Value<'_>) {
         let lists_members = MEMBERS.iter().any(|key| value.get(key).is_some_and(|list| !list.items().is_empty()));
-        if is_a(value, &["Manifest"]) {
-            // Even if it has Canvases here: Collections abridge them, and leave the places out.
+        let is_manifest = is_a(value, &["Manifest"]);
+        if is_manifest && (lists_members || has_any(value, &["sequences"])) {
+            // Collections abridge their Manifests, and leave the places out.
+            self.link_unless_name(value, Target::Manifest);
+        } else if is_manifest {
             self.link(value, Target::Manifest);
         } else if let Some(source) = value.get("source").filter(|_| is_a(value, &["SpecificResource"])) {
             self.member(source);
-        } else if is_untyped(value) || (is_collection(value) && !lists_members) {
+        } else if !(is_content(value) || (is_collection(value) && lists_members)) {
             self.link(value, Target::Other);
         }
         self.resource(value);
     }
 
     fn annotations(&mut self, value: &Value<'_>) {
-        if is_untyped(value) || holds_annotations(value) || is_a(value, &["Annotation"]) {
+        if !is_content(value) {
             self.part(value, Target::Other);
         }
     }
@@ -210,7 +225,7 @@ impl Walk<'_> {
         if has_any(value, &MEMBERS) || has_any(value, &["resources", "first", "otherContent", "body", "resource"]) {
             self.resource(value);
         } else {
-            self.link(value, target);
+            self.link_unless_name(value, target);
         }
     }
 

@@ -91,15 +91,18 @@ fn messy_links_and_encodings_lose_nothing() {
         format!("//127.0.0.1:{}/m2#x", site.port),
         {"id": site.url("m2").replace("http:", "https:"), "type": "Manifest"},
         {"id": "with space", "type": ["manifest"]},
-        {"id": "/wide"},
+        {"id": "/wide", "type": "Manifets"},
+        {"id": "urn:shelf:9", "type": "Manifest"},
         null,
     ]);
     site.redirect("c", "moved/c");
     site.fixed("moved/c", 200, "", format!("\u{FEFF}{}", json!({"type": "Collection", "items": items})));
     site.fixed("moved/with%20space", 200, "Content-Type: text/html\r\n", format!("\u{FEFF}\n{}", located(3)));
     let wide: Vec<u8> = format!("\u{FEFF}{}", located(4)).encode_utf16().flat_map(u16::to_le_bytes).collect();
-    site.fixed("wide", 200, "", wide);
-    assert_eq!(longitudes(&convert(&[&site.url("c")]).ok()), [1, 2, 3, 4]);
+    let run = convert(&[&site.fixed("wide", 200, "", wide).url("c")]);
+    assert_eq!(longitudes(&run), [1, 2, 3, 4]);
+    assert_reported(&run, "urn:shelf:9", "http or https");
+    assert_eq!(run.err.matches("error: ").count(), 1, "{}", run.err);
 }
 
 #[test]
