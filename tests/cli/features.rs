@@ -30,9 +30,13 @@ fn follow<'a>(server: &Server, document: &'a Value, rel: &str) -> Option<&'a str
 }
 
 #[test]
-fn links_lead_from_the_collections_to_each_place_once() {
+fn links_lead_from_the_landing_page_to_each_place_once() {
     let server = serve(&around_lisbon());
-    let collections = fetch(&server, "collections", 200, "application/json");
+    let landing = fetch(&server, "?f=json", 200, "application/json");
+    let linked = |rel| fetch(&server, follow(&server, &landing, rel).unwrap(), 200, "application/");
+    assert_eq!(linked("service-desc")["openapi"], "3.0.3");
+    assert_eq!(linked("conformance")["conformsTo"][0], "http://www.opengis.net/spec/ogcapi-features-1/1.0/conf/core");
+    let collections = linked("data");
     let collection = &collections["collections"][0];
     assert_eq!(*collection, fetch(&server, follow(&server, collection, "self").unwrap(), 200, "application/json"));
     assert_eq!(collection["extent"]["spatial"]["bbox"], json!([[-180.0, -90.0, 180.0, 90.0]]));

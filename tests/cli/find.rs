@@ -65,6 +65,17 @@ fn the_best_fit_comes_first() {
 }
 
 #[test]
+fn a_store_gives_what_its_documents_do() {
+    let scratch = around_lisbon();
+    scratch.run(&["load", "in.jsonl", "--store", "store"]).ok();
+    for search in [["--bbox", "170,30,-9,40"], ["--near", "-9.2,38.7"], ["--from", "1900"]] {
+        let stored = scratch.run(&[&["find", "--store", "store"], &search[..]].concat()).ok();
+        assert!(stored.out.contains("town"), "{stored:?}");
+        assert_eq!(stored.out, find(&scratch, &search).out);
+    }
+}
+
+#[test]
 fn a_box_crosses_the_antimeridian() {
     let scratch = holding([
         manifest("east", point(179., -17.)),
