@@ -46,6 +46,16 @@ def relations(a: shapely.Geometry, b: shapely.Geometry) -> str:
     return " ".join(sorted(name for name in holds if holds[name]))
 
 
+def overlays(a: shapely.Geometry, b: shapely.Geometry) -> list[shapely.Geometry]:
+    """GEOS's own symmetric difference loses or keeps the wrong members of a mixed collection."""
+    return [
+        a & b,
+        a | b,
+        a - b,
+        (a - b) | (b - a) if a.geom_type == "GeometryCollection" else a ^ b,
+    ]
+
+
 def planar(random: Random, count: int) -> Iterator[Row]:
     for shape in (shapes.scattered(random) for _ in range(count)):
         values = [shape.boundary, shape.centroid, shape.convex_hull, shape.envelope]
@@ -93,7 +103,7 @@ def main() -> None:
     write(
         "overlays",
         f"Two geometries, their intersection, union, difference and symmetric difference, {geos}",
-        ([text(shape) for shape in [a, b, a & b, a | b, a - b, a ^ b]] for a, b in pairs),
+        ([text(shape) for shape in [a, b, *overlays(a, b)]] for a, b in pairs),
     )
     write(
         "constructions",

@@ -6,7 +6,7 @@ use spargebra::algebra::Expression;
 use super::aggregates::AGGREGATES;
 use super::catalogue::{FUNCTIONS, Parameter, RELATIONS};
 use crate::sparql::prefixes::{self, GEOF, XSD};
-use crate::sparql::{QueryError, units};
+use crate::sparql::{QueryError, hints, units};
 
 /// The datatypes of the `xsd:` namespace that the evaluator can cast to.
 const CASTS: &[&str] = &[
@@ -79,21 +79,15 @@ fn parameters(iri: &str) -> Option<&'static [Parameter]> {
 
 /// The known function whose name is most like the last part of the IRI, whatever its namespace.
 fn nearest(iri: &str) -> Option<String> {
-    let typed = iri.rsplit(['/', '#', ':']).next()?.to_lowercase();
-    let typed = typed.trim_start_matches("st_");
-    if let Some((_, name)) = OTHER_NAMES.iter().find(|(other, _)| *other == typed) {
+    let typed = iri.rsplit(['/', '#', ':']).next()?;
+    if let Some((_, name)) = OTHER_NAMES.iter().find(|(other, _)| other.eq_ignore_ascii_case(typed)) {
         return Some(format!("geof:{name}"));
     }
-    let geographic = (RELATIONS.iter().map(|row| row.0))
+    let known: Vec<&str> = (RELATIONS.iter().map(|row| row.0))
         .chain(FUNCTIONS.iter().map(|row| row.0))
-        .chain(AGGREGATES.iter().map(|row| row.0));
-    let known = geographic.map(|name| ("geof", name)).chain(CASTS.iter().map(|&name| ("xsd", name)));
-    let scored = known.map(|(prefix, name)| {
-        let name_in_lower_case = name.to_lowercase();
-        let spellings = [name_in_lower_case.as_str(), name_in_lower_case.trim_start_matches("sf")];
-        let likeness = spellings.map(|spelling| strsim::jaro_winkler(typed, spelling));
-        (likeness[0].max(likeness[1]), prefix, name)
-    });
-    let (likeness, prefix, name) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
-    (likeness > 0.8).then(|| format!("{prefix}:{name}"))
+        .chain(AGGREGATES.iter().map(|row| row.0))
+        .chain(CASTS.iter().copied())
+        .collect();
+    let name = hints::closest(typed, &known)?;
+    Some(format!("{}:{name}", if CASTS.contains(&name) { "xsd" } else { "geof" }))
 }

@@ -147,6 +147,6 @@ fn enclosed(rim: Vec<Coord>, radius: f64) -> MultiPolygon {
     }
     let polygon = Polygon::new(LineString(rim), Vec::new());
     let holds_both_poles = radius > MAX_CAPSULE && polygon.signed_area() > 0.0;
-    let area = polygons_of(earth::settle(polygon.into()));
+    let area = polygons_of(earth::cut(polygon.into()));
     if holds_both_poles { square_up(&earth::world().to_polygon().difference(&area)) } else { area }
 }

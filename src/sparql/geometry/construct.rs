@@ -81,13 +81,16 @@ pub(crate) fn boundary(shape: &Shape) -> Geometry {
 /// Builds from a geometry that lies on both sides of the antimeridian as if the map were centred there, so that the
 /// centroid of Fiji is not in the Atlantic.
 fn in_one_piece(geometry: Geometry, build: impl FnOnce(Geometry) -> Geometry) -> Geometry {
-    let Some(gap) = empty_hemisphere(&geometry) else { return earth::settle(build(geometry)) };
-    earth::settle(build(geometry.map_coords(|at| Coord { x: if at.x < gap { at.x + 360.0 } else { at.x }, y: at.y })))
+    if !geometry.coords_iter().all(earth::is_on_earth) {
+        return build(geometry);
+    }
+    let Some(gap) = empty_hemisphere(&geometry) else { return earth::cut(build(geometry)) };
+    earth::cut(build(geometry.map_coords(|at| Coord { x: if at.x < gap { at.x + 360.0 } else { at.x }, y: at.y })))
 }
 
 /// A longitude in a gap of more than 180° between the parts.
 fn empty_hemisphere(geometry: &Geometry) -> Option<f64> {
-    bounds_of(geometry.coords_iter()).filter(|&bounds| bounds.width() > 180.0 && earth::holds(bounds))?;
+    bounds_of(geometry.coords_iter()).filter(|bounds| bounds.width() > 180.0)?;
     let shape = Shape::new(geometry.clone());
     let lines = shape.lines.iter().chain(shape.polygons.iter().map(Polygon::exterior));
     let points = shape.points.iter().map(|point| Rect::new(point.0, point.0));

@@ -17,9 +17,9 @@ pub(super) fn world() -> Rect {
     Rect::new((-180.0, -90.0), (180.0, 90.0))
 }
 
-/// Longitudes may run on for a turn past ±180°, as some publishers write them to keep a line in one piece.
+/// Longitudes up to 360 are allowed, as some publishers run past 180 to keep a line in one piece.
 pub(super) fn is_on_earth(Coord { x, y }: Coord) -> bool {
-    x.abs() <= 540.0 && y.abs() <= 90.0
+    x.abs() <= 360.0 && y.abs() <= 90.0
 }
 
 pub(super) fn holds(bounds: Rect) -> bool {
@@ -28,11 +28,15 @@ pub(super) fn holds(bounds: Rect) -> bool {
 
 /// Cuts a geometry that runs past the antimeridian. One that is not on the Earth at all is left as it is.
 pub(super) fn settle(geometry: Geometry) -> Geometry {
-    if geometry.coords_iter().any(|coord| coord.x.abs() > 180.0) && geometry.bounding_rect().is_some_and(holds) {
-        std::panic::catch_unwind(|| wrap(Shape::new(geometry.clone()).to_geometry())).unwrap_or(geometry)
-    } else {
-        geometry
+    if geometry.bounding_rect().is_some_and(holds) { cut(geometry) } else { geometry }
+}
+
+/// Brings any longitudes within ±180°.
+pub(super) fn cut(geometry: Geometry) -> Geometry {
+    if geometry.coords_iter().all(|coord| coord.x.abs() <= 180.0) {
+        return geometry;
     }
+    std::panic::catch_unwind(|| wrap(Shape::new(geometry.clone()).to_geometry())).unwrap_or(geometry)
 }
 
 /// The longitude of the same meridian that is nearest to `other`.

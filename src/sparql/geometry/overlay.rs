@@ -6,6 +6,7 @@
 
 use std::borrow::Borrow;
 
+use geo::dimensions::Dimensions;
 use geo::line_intersection::LineIntersection;
 use geo::{
     BooleanOps, BoundingRect, Coord, Distance, Euclidean, Geometry, Intersects, Line, LineString, LinesIter, MapCoords,
@@ -15,6 +16,7 @@ use geo::{
 use super::edges::{Role, along, around, by_position, extent, meeting, meeting_edges};
 use super::shape::{bounds_of, nothing};
 use super::{Shape, interrupt};
+use crate::geometry::make_valid;
 
 /// Where a piece of a line lies in another shape.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,9 +37,8 @@ pub(crate) fn intersection(a: &Shape, b: &Shape) -> Shape {
     // Areas that only touch share lines or points, so their rings are tried too.
     let rings = a.area().lines_iter().filter(|_| !b.polygons.0.is_empty());
     let mut lines = Vec::new();
-    for (edges, other) in [(a.lines.lines_iter().chain(rings).collect(), b), (b.lines.lines_iter().collect(), a)] {
-        let edges: Vec<Line> = edges;
-        let shared = pieces(edges.into_iter(), other, |lies| lies != Lies::Outside);
+    for (edges, other) in [(bare_lines(a).into_iter().chain(rings).collect(), b), (bare_lines(b), a)] {
+        let shared = pieces(edges, other, |lies| lies != Lies::Outside);
         let is_new = |piece: &Line| ![0.0, 0.5, 1.0].iter().all(|&part| reaches(&found, along(*piece, part), grid));
         lines.extend(shared.into_iter().filter(is_new));
         found = assemble(area.clone(), &lines, Vec::new());
@@ -48,15 +49,9 @@ pub(crate) fn intersection(a: &Shape, b: &Shape) -> Shape {
 }
 
 pub(crate) fn union(a: &Shape, b: &Shape) -> Shape {
-    let mut lines = pieces(a.lines.lines_iter(), b, |lies| lies != Lies::InArea);
+    let mut lines = pieces(bare_lines(a), b, |lies| lies != Lies::InArea);
     lines.extend(outside(b, a));
-    let is_alone = |at: &Coord| {
-        [a, b].iter().all(|shape| {
-            let edges = shape.edges();
-            edges.through(*at).all(|edge| edge.role == Role::Point) && !edges.surround(*at)
-        })
-    };
-    let points = a.points.iter().chain(&b.points).map(|point| point.0).filter(is_alone);
+    let points = bare_points(a).filter(|&at| is_bare(b, at)).chain(bare_points(b).filter(|&at| is_bare(a, at)));
     assemble(areas(a, b, OpType::Union), &lines, points.collect())
 }
 
@@ -84,11 +79,28 @@ pub(crate) fn union_of_all(shapes: &[impl Borrow<Shape>]) -> Shape {
 
 /// The points of `shape` that `other` holds, or those that it does not.
 fn points<'a>(shape: &'a Shape, other: &'a Shape, held: bool) -> impl Iterator<Item = Coord> + 'a {
-    shape.points.iter().map(|point| point.0).filter(move |&at| other.edges().hold(at) == held)
+    bare_points(shape).filter(move |&at| other.edges().hold(at) == held)
+}
+
+/// Whether a spot is clear of the shape's lines and area.
+fn is_bare(shape: &Shape, at: Coord) -> bool {
+    shape.dimension() <= Dimensions::ZeroDimensional
+        || (shape.edges().through(at).all(|edge| edge.role == Role::Point) && !shape.edges().surround(at))
+}
+
+/// The points of a collection that its other members do not cover.
+fn bare_points(shape: &Shape) -> impl Iterator<Item = Coord> {
+    shape.points.iter().map(|point| point.0).filter(|&at| is_bare(shape, at))
+}
+
+/// The lines of a collection that its own area does not cover.
+fn bare_lines(shape: &Shape) -> Vec<Line> {
+    let edges = shape.lines.lines_iter();
+    if shape.polygons.0.is_empty() { edges.collect() } else { pieces(edges, shape, |lies| lies != Lies::InArea) }
 }
 
 fn outside(shape: &Shape, other: &Shape) -> Vec<Line> {
-    pieces(shape.lines.lines_iter(), other, |lies| lies == Lies::Outside)
+    pieces(bare_lines(shape), other, |lies| lies == Lies::Outside)
 }
 
 /// How far `geo` may move a vertex when it overlays shapes that reach these corners.
@@ -120,13 +132,16 @@ fn areas(a: &Shape, b: &Shape, operation: OpType) -> MultiPolygon {
         };
         nearest(&mut { vertices }).or_else(|| nearest(&mut crossings.flat_map(extent))).unwrap_or(at)
     };
-    a.area().boolean_op(b.area(), operation).map_coords(restore).remove_repeated_points()
+    let rounded = a.area().boolean_op(b.area(), operation);
+    let restored = rounded.map_coords(restore).remove_repeated_points();
+    // Where a vertex all but touches an edge, only the grid keeps them from crossing.
+    if make_valid(&restored.0).is_some() { rounded } else { restored }
 }
 
 /// Cuts edges where they meet `other`, and gives the pieces that are wanted, in order.
-fn pieces(edges: impl Iterator<Item = Line>, other: &Shape, wanted: impl Fn(Lies) -> bool) -> Vec<Line> {
+fn pieces(edges: impl IntoIterator<Item = Line>, other: &Shape, wanted: impl Fn(Lies) -> bool) -> Vec<Line> {
     let mut kept = Vec::new();
-    for edge in edges.filter(|edge| edge.start != edge.end).take_while(|_| !interrupt::requested()) {
+    for edge in edges.into_iter().filter(|edge| edge.start != edge.end).take_while(|_| !interrupt::requested()) {
         let progress = |at: &Coord| (at.x - edge.start.x) * edge.dx() + (at.y - edge.start.y) * edge.dy();
         let (mut cuts, mut shared) = (vec![edge.start, edge.end], Vec::new());
         for near in other.edges().near(edge.bounding_rect()).filter(|near| near.role != Role::Point) {

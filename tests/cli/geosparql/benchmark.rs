@@ -10,6 +10,7 @@ use crate::harness::{Scratch, in_test_data};
 const MISSES: &[(&str, &str)] = &[
     ("r19-1-1 r19-1-2 r19-1-3 r19-1-4", "the expected distances are wrong"),
     ("r19-2-1 r19-2-2", "the expected buffer is of 10 degrees, not 10 metres"),
+    ("r19-8-1", "each expected WKT is malformed, or of a type that WKT does not have"),
     ("r25-1 r25-2 r25-3 r26-1 r26-2 r27", "they need RDFS entailment"),
     ("r28-3", "it leaves out A itself and the point geometries, which R28-6 finds within A"),
     ("r29-5 r29-6", "G does not reach A's boundary, so it is inside A and not covered by it"),
