@@ -1,6 +1,6 @@
 // What lies under the places: the atlas, and tiles if the server names some.
 
-import { loadAtlas, paintGraticule, paintLand, paintNames } from "./atlas.js";
+import { COLOURS, loadAtlas, paintGraticule, paintLand, paintNames } from "./atlas.js";
 import { element } from "./element.js";
 import { settings } from "./settings.js";
 
@@ -59,12 +59,15 @@ export function addBasemap(map, onFailure) {
     const pen = paintLand(canvas, atlas, sheet);
     paintGraticule(pen, sheet, bounds);
     if (zoom >= 2.5) paintNames(pen, atlas, sheet);
+    // Where the map is taller than the world, Antarctica goes on to its foot.
+    canvas.style.boxShadow = map.getSize().y > sheet.scale ? `0 ${size.y - 1}px ${COLOURS.land}` : "";
     overlay.setBounds(bounds);
     painted = { zoom, pixels };
   }
 
   const isCovered = () => painted.pixels.contains(pixelsInView(0));
   map.on("move", () => map.getZoom() === painted.zoom && !isCovered() && paint());
+  map.on("resize", paint);
   map.on("moveend", () => (map.getZoom() !== painted.zoom || !isCovered()) && paint());
   paint();
 

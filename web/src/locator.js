@@ -7,7 +7,7 @@ import { boxAround, partsOf } from "./shape.js";
 
 const SIZE = 72;
 /** The least that it shows, as a share of the world's width. */
-const LEAST = 14 / 360;
+const LEAST = 10 / 360;
 
 /** @param {GeoJSON.Geometry} geometry */
 export function locator(geometry) {

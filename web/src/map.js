@@ -1,6 +1,7 @@
 // The one map that all tabs share, and the panel on it that shows what was chosen.
 
 import { addBasemap } from "./basemap.js";
+import { captionsOf } from "./captions.js";
 import { card } from "./card.js";
 import { byId, counted, element } from "./element.js";
 import { marksOf } from "./marks.js";
@@ -44,7 +45,7 @@ export class PlaceMap {
       renderer: L.canvas({ padding: 0.3, tolerance: matchMedia("(pointer: coarse)").matches ? 10 : 3 }),
       maxZoom: MAX_ZOOM,
       // Tiles are sharp only at whole zooms.
-      zoomSnap: settings.tiles ? 1 : 0.25,
+      zoomSnap: settings.tiles ? 1 : 1 / 16,
       zoomControl: false,
       zoomAnimation: animated,
       inertia: animated,
@@ -165,6 +166,7 @@ export class PlaceMap {
         this.#marks.addLayer(layer);
       }
     }
+    for (const caption of captionsOf(this.#map, marked)) this.#marks.addLayer(caption);
   }
 
   /** A place, and those that it hides by having the same geometry. @param {Place} place */

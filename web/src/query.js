@@ -16,9 +16,7 @@ const FIRST_QUERY = `# Common prefixes are declared already.
 SELECT ?title ?manifest ?wkt {
   ?place pg:manifest ?manifest ;
          geo:asWKT ?wkt .
-  { SELECT ?manifest (MIN(?label) AS ?title) {
-      ?manifest rdfs:label ?label
-    } GROUP BY ?manifest }
+  ?manifest rdfs:label ?title .
 }
 LIMIT 100
 `;
