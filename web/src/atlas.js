@@ -3,6 +3,7 @@
 import { copiesOn, flatten, outlineOf, trace } from "./outline.js";
 import { loadData } from "./settings.js";
 
+/** @import { GeometryCollection, Topology } from "topojson-specification" */
 /** @import { Outline, Sheet } from "./outline.js" */
 /** @typedef {{text: string, x: number, y: number, room: number}} Name `room` is the country's width there. */
 /** @typedef {{land: Outline[], borders: Outline[], names: Name[]}} Atlas */
@@ -21,9 +22,12 @@ export const COLOURS = {
 /** @type {Map<Detail, Promise<Atlas>>} */
 const atlases = new Map();
 
-/** @param {Detail} detail */
+/**
+ * @param {Detail} detail
+ * @returns {Promise<Atlas>}
+ */
 export function loadAtlas(detail) {
-  const atlas = atlases.get(detail) ?? loadData(`countries-${detail}.json`).then(unpack);
+  const atlas = atlases.get(detail) ?? unpack(detail);
   atlases.set(detail, atlas);
   return atlas;
 }
@@ -35,25 +39,45 @@ function polygonsOf(geometry) {
 }
 
 /**
- * @param {import("topojson-specification").Topology<Record<string, import("topojson-specification").GeometryCollection<{name: string}>>>} topology
- * @returns {Atlas}
+ * Like `map`, but lets the page respond meanwhile: the finest atlas has half a million points.
+ * @template From, To
+ * @param {From[]} items
+ * @param {(item: From) => To} convert
  */
-function unpack(topology) {
+async function mapGently(items, convert) {
+  const converted = [];
+  let since = -Infinity;
+  for (const item of items) {
+    if (performance.now() - since > 25) {
+      await new Promise((resolve) => setTimeout(resolve));
+      since = performance.now();
+    }
+    converted.push(convert(item));
+  }
+  return converted;
+}
+
+/**
+ * @param {Detail} detail
+ * @returns {Promise<Atlas>}
+ */
+async function unpack(detail) {
+  /** @type {Topology<Record<string, GeometryCollection<{name: string}>>>} */
+  const topology = await loadData(`countries-${detail}.json`);
   const { countries, land } = topology.objects;
   const flat = (/** @type {GeoJSON.Position[]} */ line) => outlineOf(flatten(line));
-  const rings = topojson.feature(topology, land).features.flatMap(({ geometry }) => polygonsOf(geometry).flat());
-  const borders = topojson.mesh(topology, countries, (one, other) => one !== other).coordinates;
-  /** @type {Name[] | undefined} */
-  let names;
+  const ringsOf = (/** @type {number[][]} */ arcs) => topojson.feature(topology, { type: "Polygon", arcs }).geometry;
+  const polygons = land.geometries.flatMap((it) => (it.type === "MultiPolygon" ? it.arcs : []));
+  const coasts = await mapGently(polygons, (arcs) => polygonsOf(ringsOf(arcs)).flat().map(flat));
+  const borders = await mapGently(topojson.mesh(topology, countries, (one, other) => one !== other).coordinates, flat);
   const name = (/** @type {GeoJSON.Feature<GeoJSON.Geometry, {name: string}>} */ { geometry, properties }) =>
     placeName(properties.name, polygonsOf(geometry).map(([ring]) => flat(ring)));
-  return {
-    land: rings.map(flat),
-    borders: borders.map(flat),
-    get names() {
-      return (names ??= topojson.feature(topology, countries).features.map(name).sort((a, b) => b.room - a.room));
-    },
-  };
+  // A name gains nothing from the finest outlines.
+  const names =
+    detail === "10m"
+      ? (await loadAtlas("50m")).names
+      : (await mapGently(topojson.feature(topology, countries).features, name)).sort((a, b) => b.room - a.room);
+  return { land: coasts.flat(), borders, names };
 }
 
 /**

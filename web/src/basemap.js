@@ -24,17 +24,18 @@ export function addBasemap(map, onFailure) {
   let painted = { zoom: NaN, pixels: L.bounds([0, 0], [0, 0]) };
 
   /** The best that has arrived for this zoom. @param {number} zoom */
-  function atlasFor(zoom) {
+  function detailFor(zoom) {
     /** @type {Detail[]} */
     const details = zoom < 3 ? ["110m", "50m"] : zoom < 6 ? ["50m", "110m"] : ["10m", "50m", "110m"];
-    if (!loaded.has(details[0])) {
-      loaded.set(details[0], null);
-      loadAtlas(details[0]).then((atlas) => {
-        loaded.set(details[0], atlas);
+    // The finest is slow to come, and the next stands in until it does.
+    for (const detail of details.slice(0, details[0] === "10m" ? 2 : 1).filter((it) => !loaded.has(it))) {
+      loaded.set(detail, null);
+      loadAtlas(detail).then((atlas) => {
+        loaded.set(detail, atlas);
         paint();
       }, () => onFailure(new Error("The coastlines could not be loaded.")));
     }
-    return details.map((detail) => loaded.get(detail)).find(Boolean);
+    return details.find((detail) => loaded.get(detail));
   }
 
   /** @param {number} spare */
@@ -50,7 +51,8 @@ export function addBasemap(map, onFailure) {
 
   function paint() {
     const zoom = map.getZoom();
-    const atlas = atlasFor(zoom);
+    const detail = detailFor(zoom);
+    const atlas = detail && loaded.get(detail);
     const pixels = pixelsInView(SPARE);
     const [corner, size] = [pixels.getTopLeft(), pixels.getSize()];
     if (!atlas || size.x < 1 || size.y < 1) return;
@@ -61,6 +63,7 @@ export function addBasemap(map, onFailure) {
     if (zoom >= 2.5) paintNames(pen, atlas, sheet);
     // Where the map is taller than the world, Antarctica goes on to its foot.
     canvas.style.boxShadow = map.getSize().y > sheet.scale ? `0 ${size.y - 1}px ${COLOURS.land}` : "";
+    canvas.dataset.detail = detail;
     overlay.setBounds(bounds);
     painted = { zoom, pixels };
   }

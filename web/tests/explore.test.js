@@ -54,8 +54,8 @@ test("the samples are all shown at first, on coastlines, and only their thumbnai
 });
 
 test("land and sea are where they belong, on both sides of the antimeridian and at each level of detail", async (t) => {
-  for (const zoom of [2.25, 4, 7]) {
-    const page = await open(t, url, { viewport: { width: 800, height: 400 } });
+  const page = await open(t, url, { viewport: { width: 800, height: 300 } });
+  for (const [zoom, detail] of [[2.25, "110m"], [4, "50m"], [7, "10m"]]) {
     for (const [name, position, isLand] of [
       ["Chukotka", "66.9/-177.5", true],
       ["Siberia", "66.9/170", true],
@@ -64,8 +64,9 @@ test("land and sea are where they belong, on both sides of the antimeridian and 
       ["Antarctica", "-77/60", true],
       ["the Caspian", "42/50.8", false],
     ]) {
-      await page.goto(`${url}#map=${zoom}/${position}`, { waitUntil: "commit" });
-      await page.reload();
+      await settled(page);
+      await page.goto(`${url}#map=${zoom}/${position}`);
+      await page.locator(`.atlas[data-detail="${detail}"]`).waitFor();
       assert.equal(await isLandInMiddle(page), isLand, `${name} at zoom ${zoom}`);
     }
   }

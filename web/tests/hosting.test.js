@@ -69,7 +69,7 @@ test("a file that the CDN has changed is refused, and the page says so", async (
   for (const [changed, words] of [["leaflet.js", "leaflet.js, which could not be loaded"], ["m.json", "coastlines"]]) {
     const answer = (route) => {
       const path = installed(route.request().url().slice(CDN.length));
-      return route.fulfill({ headers, path, ...(path.endsWith(changed) && { body: `${readFileSync(path)} ` }) });
+      return route.fulfill({ headers, ...(path.endsWith(changed) ? { body: `${readFileSync(path)} ` } : { path }) });
     };
     await says(await open(t, url, { prepare: (it) => it.route(`${CDN}**`, answer) }), "#trouble", words);
   }
