@@ -70,7 +70,7 @@ export class Check {
 
   /** @param {string | File} body A file goes as it is, so that its encoding is checked too. */
   check(body) {
-    for (const id of ["findings", "checked-places", "left-out", "check-problem"]) byId(id).replaceChildren();
+    for (const id of ["findings", "checked-places", "left-out"]) byId(id).replaceChildren();
     this.#map.present((this.#places = []));
     byId("check-status").textContent = "Checking…";
     const before = this.#editor.getValue();

@@ -30,8 +30,6 @@ export class Explore {
   #cards = new Map();
   /** The search that the list shows. */
   #search = "";
-  /** The id of a place that the URL names, until it has been looked for. */
-  #wanted = "";
   #timer = 0;
 
   /** @param {PlaceMap} map */
@@ -71,7 +69,6 @@ export class Explore {
   async enter() {
     const state = readAddress();
     for (const name of FILTERS) this.#field(name).value = state.get(name) ?? "";
-    this.#wanted = state.get("place") ?? "";
     this.#search = "";
     const map = this.#map;
     map.show([], true);
@@ -82,8 +79,15 @@ export class Explore {
       this.#markChosen();
     };
     map.onMove = () => this.#refreshIn(80);
-    if (map.goTo(state.get("map") ?? "")) this.#refreshIn(0);
-    else await this.#showAll();
+    const id = state.get("place");
+    if (!map.goTo(state.get("map") ?? "")) return this.#showAll();
+    this.#refreshIn(0);
+    if (!id) return;
+    await this.#opening.run(async (signal) => {
+      const response = await fetch(`collections/places/items/${encodeURIComponent(id)}`, { signal });
+      // A bookmark may outlive its place, and its view is still good.
+      map.choose(response.ok ? [await response.json()] : []);
+    });
   }
 
   leave() {
@@ -153,7 +157,8 @@ export class Explore {
     const timer = this.#timer;
     writeAddress({ map: map.view });
     const search = this.#parameters({ bbox: map.bbox(0) });
-    const around = this.#parameters({ bbox: map.bbox(0.15), zoom: String(Math.round(map.zoom)) });
+    // A lower zoom than the true one spaces the clusters out.
+    const around = this.#parameters({ bbox: map.bbox(0.15), zoom: Math.max(map.zoom - 0.3, 0).toFixed(2) });
     const mark = async (/** @type {AbortSignal} */ signal) => {
       map.show((await this.#get(`page/clusters?${around}`, signal)).features, true);
     };
@@ -176,9 +181,6 @@ export class Explore {
       this.#search = search;
       this.#fill(found.features, offset);
       this.#describe(found.numberMatched, anywhere.numberMatched);
-      const wanted = found.features.find(({ id }) => id === this.#wanted);
-      this.#wanted = "";
-      if (wanted) this.#map.choose([wanted]);
     };
     return this.#listing.run(list, () => {
       if (offset > 0) return;

@@ -154,7 +154,8 @@ export class PlaceMap {
 
   #draw() {
     this.#marks.clearLayers();
-    const marked = this.#places.map((place) => ({ place, ...marksOf(this.#map, place, false) }));
+    const shapes = this.#places.filter(({ geometry }) => !geometry.type.endsWith("Point")).length;
+    const marked = this.#places.map((place) => ({ place, ...marksOf(this.#map, place, { shapes }) }));
     // The small lie on the large, so that each can be clicked.
     for (const { place, layers } of marked.sort((a, b) => b.size - a.size)) {
       for (const layer of layers) {
@@ -179,7 +180,7 @@ export class PlaceMap {
   light(place) {
     this.#lit.clearLayers();
     for (const lit of [this.#chosen[0], place]) {
-      if (lit) marksOf(this.#map, lit, true).layers.forEach((layer) => this.#lit.addLayer(layer));
+      if (lit) marksOf(this.#map, lit, { isLit: true }).layers.forEach((layer) => this.#lit.addLayer(layer));
     }
   }
 

@@ -25,10 +25,10 @@ function clusterMark(count, position) {
  * The layers of a place, in each copy of the world that is in or near the view.
  * @param {L.Map} map
  * @param {Place} place
- * @param {boolean} isLit Whether it is the one pointed at or chosen.
+ * @param {{isLit?: boolean, shapes?: number}} look Whether it is pointed at or chosen, and among how many shapes.
  * @returns {{layers: L.Layer[], size: number}} `size` is in pixels.
  */
-export function marksOf(map, { geometry, properties }, isLit) {
+export function marksOf(map, { geometry, properties }, { isLit = false, shapes = 1 }) {
   /** @type {L.Layer[]} */
   const layers = [];
   const box = boxAround([geometry]);
@@ -42,9 +42,12 @@ export function marksOf(map, { geometry, properties }, isLit) {
   const color = isLit ? COLOURS.chosen : COLOURS.place;
   const shared = { interactive: !isLit, bubblingMouseEvents: false, ...(isLit ? { pane: "lit" } : {}) };
   const dot = { ...shared, radius: isLit ? 9 : 6, color: "white", weight: 2, fillColor: color, fillOpacity: 1 };
-  const line = { ...shared, color, weight: isLit ? 3 : 2, opacity: isLit ? 1 : 0.8 };
+  // The sheets of a map series would else add up to a solid blot.
+  const strength = Math.min(1, 10 / shapes);
+  const line = { ...shared, color, weight: isLit ? 3 : 2, opacity: isLit ? 1 : 0.25 + 0.55 * Math.sqrt(strength) };
   // An area that reaches beyond the view would only tint all of it, and take every click.
-  const area = { ...line, weight: isLit ? 3 : 1.25, fill: size < map.getSize().x * 1.5, fillOpacity: 0.07 };
+  const fill = size < map.getSize().x * 1.5;
+  const area = { ...line, weight: isLit ? 3 : 1, fill, fillOpacity: 0.08 * strength };
   const { points, lines, polygons } = partsOf(geometry);
   if (size < VISIBLE && points.length === 0) points.push([(west + east) / 2, (south + north) / 2]);
 

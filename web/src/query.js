@@ -95,7 +95,7 @@ export class Query {
       this.#editor.setValue(example.query);
       this.#run();
     };
-    new Latest(byId("trouble")).run(async (signal) => {
+    new Latest(byId("query-problem")).run(async (signal) => {
       this.#examples = await (await ask("page/queries", { signal })).json();
       menu.append(...this.#examples.map(({ name }) => element("option", {}, name)));
       this.#nameExample();
@@ -132,7 +132,7 @@ export class Query {
   #run() {
     const query = (this.#answered = this.#editor.getValue());
     writeAddress({ query });
-    for (const id of ["answer", "downloads", "hints", "query-problem"]) byId(id).replaceChildren();
+    for (const id of ["answer", "downloads", "hints"]) byId(id).replaceChildren();
     this.#map.present((this.#places = []));
     byId("query-status").textContent = "Running…";
     byId("stop").hidden = false;

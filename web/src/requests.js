@@ -37,9 +37,9 @@ export class Latest {
   async run(work, onFailure) {
     this.cancel();
     const { signal } = (this.#controller = new AbortController());
+    this.#problem.textContent = "";
     try {
       await work(signal);
-      if (!signal.aborted) this.#problem.textContent = "";
     } catch (error) {
       if (signal.aborted) return;
       const message = error instanceof Error ? error.message : String(error);

@@ -21,10 +21,13 @@ use crate::source::{self, Received, Source, SourceError, Splitter};
 
 /// Before and after decompression. The pipeline holds this much without a temporary file.
 const MAX_BYTES: usize = 4 << 20;
+const MAX_DOCUMENTS: usize = 1000;
 const MAX_AT_ONCE: usize = 2;
 const MAX_FINDINGS: usize = 500;
 /// Each place repeats its Manifest's label and more, so at worst the GeoJSON is as long as the text once for each place.
 const MAX_PLACES_TIMES_BYTES: usize = 1 << 29;
+
+const ADVICE: &str = "Use the command `placegraph check` instead.";
 
 struct Checker {
     pipeline: Pipeline,
@@ -63,8 +66,7 @@ async fn handle(State(checker): State<Arc<Checker>>, body: Result<Bytes, BytesRe
 }
 
 fn too_large() -> Response {
-    let message =
-        format!("The document is larger than {} MiB. Check it with `placegraph check FILE`.\n", MAX_BYTES >> 20);
+    let message = format!("The document is larger than {} MiB. {ADVICE}\n", MAX_BYTES >> 20);
     (StatusCode::PAYLOAD_TOO_LARGE, message).into_response()
 }
 
@@ -84,7 +86,12 @@ impl Checker {
         }
         let text = source::decode(&plain).0.into_owned();
         let source = Arc::new(Source { name: "the document".to_owned(), url: None });
-        let documents = Splitter::new(source, Cursor::new(plain), true)?.collect::<io::Result<Vec<_>>>()?;
+        let documents = Splitter::new(source, Cursor::new(plain), true)?;
+        let documents = documents.take(MAX_DOCUMENTS + 1).collect::<io::Result<Vec<_>>>()?;
+        if documents.len() > MAX_DOCUMENTS {
+            let message = format!("These are more than {MAX_DOCUMENTS} documents. {ADVICE}\n");
+            return Ok((StatusCode::PAYLOAD_TOO_LARGE, message).into_response());
+        }
 
         let checked = self.read(&documents, |_| Vec::new())?;
         let has_room = checked.places.saturating_mul(text.len()) <= MAX_PLACES_TIMES_BYTES;
