@@ -19,10 +19,10 @@ pub(crate) struct Args {
     no_rewrite: bool,
 
     #[command(flatten)]
-    page: server::page::Options,
+    page: Box<server::page::Options>,
 
     #[command(flatten)]
-    server: server::Options,
+    server: Box<server::Options>,
 }
 
 /// Serves until stopped. The socket is bound first, since `load` may take minutes.

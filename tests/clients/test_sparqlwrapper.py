@@ -13,6 +13,7 @@ import unittest
 from pathlib import Path
 
 from SPARQLWrapper import GET, JSON, POST, POSTDIRECTLY, URLENCODED, SPARQLWrapper
+from SPARQLWrapper.SPARQLExceptions import QueryBadFormed
 
 TIMEOUT_SECONDS = 120
 
@@ -67,6 +68,8 @@ def wait_for_address(server: subprocess.Popen[str]) -> str:
 
 
 class CookbookServer(unittest.TestCase):
+    """Serves the Cookbook to the tests of a subclass."""
+
     endpoint: str
 
     @classmethod
@@ -83,6 +86,8 @@ class CookbookServer(unittest.TestCase):
         # urllib would send even a loopback request to a proxy named in the environment.
         os.environ["no_proxy"] = "127.0.0.1"
 
+
+class Wrapper(CookbookServer):
     def client(self) -> SPARQLWrapper:
         client = SPARQLWrapper(self.endpoint)
         client.setTimeout(TIMEOUT_SECONDS)
@@ -102,3 +107,9 @@ class CookbookServer(unittest.TestCase):
     def test_the_clients_default_of_xml_gives_the_same_answer(self) -> None:
         uris = self.client().queryAndConvert().getElementsByTagName("uri")
         self.assertCountEqual([uri.firstChild.data for uri in uris], RECIPE_0318)
+
+    def test_a_syntax_error_is_raised_with_its_place(self) -> None:
+        client = self.client()
+        client.setQuery("SELECT * {\n?s ?p }")
+        with self.assertRaisesRegex(QueryBadFormed, "line 2, column"):
+            client.query()

@@ -12,13 +12,12 @@ use super::budget::{Budget, size_of_term};
 
 pub(super) struct Metered<D> {
     dataset: D,
-    /// In an `Rc`, so that making a term takes no atomic operation.
-    budget: Rc<Arc<Budget>>,
+    budget: Arc<Budget>,
 }
 
 impl<D> Metered<D> {
     pub(super) fn new(dataset: D, budget: Arc<Budget>) -> Self {
-        Self { dataset, budget: Rc::new(budget) }
+        Self { dataset, budget }
     }
 }
 
@@ -28,11 +27,11 @@ pub(super) struct Held<T>(Rc<Charged<T>>);
 struct Charged<T> {
     term: T,
     bytes: usize,
-    budget: Rc<Arc<Budget>>,
+    budget: Arc<Budget>,
 }
 
 impl<T: Borrow<Term> + Clone> Held<T> {
-    fn new(term: T, budget: &Rc<Arc<Budget>>) -> Self {
+    fn new(term: T, budget: &Arc<Budget>) -> Self {
         let bytes = size_of_term(term.borrow());
         budget.charge(bytes + budget.slot);
         Self(Rc::new(Charged { term, bytes, budget: budget.clone() }))

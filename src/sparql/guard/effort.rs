@@ -6,8 +6,8 @@ use crate::sparql::algebra::Part;
 
 /// In bytes read, of which the parser manages some millions a second.
 const MAX_PARSING: u64 = 1 << 24;
-/// That of joining about 128 triple patterns.
-const MAX_PLANNING: u64 = 1 << 28;
+/// That of joining about 100 triple patterns.
+const MAX_PLANNING: u64 = 1 << 27;
 const PATTERN: u64 = 1000;
 const EXPRESSION: u64 = 100;
 
@@ -63,6 +63,8 @@ struct Planning {
 impl Planning {
     fn of(part: Part<'_>) -> Self {
         use GraphPattern as P;
+        let is_optional = matches!(part, Part::Pattern(P::LeftJoin { .. }));
+        let is_pattern = matches!(part, Part::Pattern(_));
         let (own, repeats) = match &part {
             Part::Pattern(P::Bgp { patterns }) => {
                 return Self { patterns: patterns.len() as u64, joined: patterns.len() as u64, inner: PATTERN };
@@ -82,11 +84,15 @@ impl Planning {
             Part::Expression(Expression::Literal(literal)) => (EXPRESSION + literal.value().len() as u64, None),
             Part::Expression(_) => (EXPRESSION, None),
         };
-        let mut whole = Self { patterns: u64::from(own == PATTERN), joined: 1, inner: own };
+        let mut whole = Self { patterns: u64::from(is_pattern), joined: 1, inner: own };
         for (index, child) in part.children().into_iter().map(Self::of).enumerate() {
             let times = repeats.filter(|&(repeated, _)| repeated == index).map_or(1, |(_, times)| times);
             whole.patterns += child.patterns;
             whole.inner = whole.inner.saturating_add(child.total().saturating_mul(times));
+        }
+        if is_optional {
+            // The choice between the two weighs all that comes before.
+            whole.inner = whole.inner.saturating_add(32 * whole.patterns.pow(2));
         }
         whole
     }

@@ -117,6 +117,7 @@ fn a_query_that_would_never_be_parsed_or_planned_is_refused() {
         (filter(nested("(", " IN (1, 2))", 60)), "planned"),
         (format!("ASK {{ {} {} }}", "?s ?p ?o OPTIONAL { ".repeat(60), "}".repeat(60)), "planned"),
         (star(900), "planned"),
+        (format!("ASK {{ ?s ?p ?o {} }}", "OPTIONAL { ?s ?p ?o } ".repeat(400)), "planned"),
     ] {
         assert_refused(csv(&server, &query), 400, stage);
     }

@@ -95,6 +95,7 @@ fn the_service_describes_itself() {
     for statement in [
         &format!("#endpoint> <{}sparql>", server.url),
         "#UnionDefaultGraph>",
+        "#extensionAggregate> <http://www.opengis.net/def/function/geosparql/aggUnion>",
         "#resultFormat> <http://www.w3.org/ns/formats/SPARQL_Results_CSV>",
     ] {
         assert!(description.contains(statement), "{statement} is not in {description}");
@@ -107,4 +108,17 @@ fn rows_may_be_shuffled() {
     let (status, text) = csv(&serve(&[]), &format!("SELECT * {{ {} }} ORDER BY RAND()", product(3)));
     let rows: std::collections::HashSet<_> = text.lines().collect();
     assert_eq!((status, rows.len(), text.lines().next()), (200, 1001, Some("v0,v1,v2")));
+}
+
+#[test]
+fn a_hint_comes_in_a_header_that_the_query_cannot_break() {
+    let server = serve(&[]);
+    let hints = |query| {
+        let response = post(&server, DIRECT, query).send().unwrap();
+        assert_eq!(response.status(), 200);
+        response.headers().get_all("placegraph-hint").iter().map(|hint| hint.to_str().unwrap().to_owned()).collect()
+    };
+    let found: Vec<_> = hints("SELECT * { ?place geo:asWKTé ?wkt }");
+    assert!(found.len() == 1 && found[0].contains("asWKT%C3%A9") && !found[0].contains(','), "{found:?}");
+    assert_eq!(hints(LABELS), [""; 0]);
 }
