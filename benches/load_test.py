@@ -234,7 +234,8 @@ def serving(library: Library, timeout: str) -> Iterator[str]:
 def settle(client: Client) -> None:
     """Wait for every query to end, and for the last edition to arrive."""
     deadline = time.monotonic() + PATIENCE_SECONDS
-    last = f'SELECT ?m {{ ?m rdfs:label "edition {client.library.edition}"@en ; a iiif_prezi:Manifest }}'
+    label = f'"edition {client.library.edition}"@en'
+    last = f"SELECT ?m {{ ?m rdfs:label {label} ; a iiif_prezi:Manifest }}"
     while (
         client.metric("placegraph_queries_running")
         or len(client.rows(last)) < client.library.changing

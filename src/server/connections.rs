@@ -29,7 +29,7 @@ pub(super) struct Connections {
     closing: watch::Sender<bool>,
 }
 
-/// Since when a connection has had no request to answer. A request's record holds it until the response is sent.
+/// Since when a connection has had no request to answer. It is busy until the response has been sent.
 #[derive(Clone)]
 pub(super) struct Idleness(Arc<Mutex<Option<Instant>>>);
 
@@ -38,8 +38,8 @@ impl Idleness {
         *self.0.lock().unwrap_or_else(PoisonError::into_inner) = is_idle.then(Instant::now);
     }
 
-    fn has_lasted(&self, duration: Duration) -> bool {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).is_some_and(|since| since.elapsed() >= duration)
+    fn duration(&self) -> Option<Duration> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).map(|since| since.elapsed())
     }
 }
 
@@ -97,11 +97,12 @@ impl Connections {
             tokio::select! {
                 // Its errors are the client's doing, or are in the log already.
                 _ = &mut connection => return,
-                () = self.crowded.notified() => {
-                    if idleness.has_lasted(IDLE_WHEN_CROWDED) {
-                        return;
-                    }
-                }
+                () = self.crowded.notified() => match idleness.duration() {
+                    Some(idle) if idle >= IDLE_WHEN_CROWDED => return,
+                    Some(_) => {}
+                    // Or clients that never pause would keep out everyone else, health checks too.
+                    None => connection.as_mut().graceful_shutdown(),
+                },
                 _ = closing.wait_for(|&closing| closing), if !is_closing => {
                     is_closing = true;
                     connection.as_mut().graceful_shutdown();

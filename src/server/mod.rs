@@ -84,8 +84,8 @@ pub(crate) fn run(listener: TcpListener, engine: Engine, routes: Routes, options
         }
         Ok(())
     });
-    // Dropping the runtime would wait for any query that is still running.
-    runtime.shutdown_background();
+    // Dropping the runtime would wait for any query that is still running, and stopping it would make one panic.
+    std::mem::forget(runtime);
     flush_log();
     outcome
 }

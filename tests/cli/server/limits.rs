@@ -207,6 +207,17 @@ fn a_query_waits_for_a_place() {
 }
 
 #[test]
+fn a_connection_that_never_pauses_makes_way() {
+    let server = serve(&["--max-connections", "1", "--timeout", "200ms"]);
+    let mut greedy = connect(&server);
+    let request = format!("GET /sparql?{} HTTP/1.1\r\nHost: localhost\r\n\r\n", encode(&[("query", &endless())]));
+    greedy.write_all(request.repeat(50).as_bytes()).unwrap();
+    greedy.read_exact(&mut [0]).unwrap();
+    let (status, metrics) = reply(get(&server, "metrics", &[]));
+    assert!(status == 200 && !metrics.contains("status=\"503\"} 50"), "{metrics}");
+}
+
+#[test]
 fn idle_connections_make_way() {
     let server = serve(&["--max-connections", "2"]);
     let (silent, mut stalled) = (connect(&server), connect(&server));
