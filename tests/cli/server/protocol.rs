@@ -118,7 +118,7 @@ fn a_hint_comes_in_a_header_that_the_query_cannot_break() {
         assert_eq!(response.status(), 200);
         response.headers().get_all("placegraph-hint").iter().map(|hint| hint.to_str().unwrap().to_owned()).collect()
     };
-    let found: Vec<_> = hints("SELECT * { ?place geo:asWKTé ?wkt }");
-    assert!(found.len() == 1 && found[0].contains("asWKT%C3%A9") && !found[0].contains(','), "{found:?}");
+    let found: Vec<_> = hints(r"ASK { ?place geo:asWKT 'POINT(1 é\r\n%)'^^geo:wktLiteral }");
+    assert!(found.len() == 1 && found[0].contains("POINT(1 %C3%A9") && !found[0].contains(','), "{found:?}");
     assert_eq!(hints(LABELS), [""; 0]);
 }
