@@ -8,13 +8,41 @@ pub(super) enum Part<'a> {
     Expression(&'a mut Expression),
 }
 
+pub(super) fn root_pattern(query: &mut spargebra::Query) -> &mut GraphPattern {
+    use spargebra::Query::{Ask, Construct, Describe, Select};
+    let (Select { pattern, .. } | Construct { pattern, .. } | Describe { pattern, .. } | Ask { pattern, .. }) = query;
+    pattern
+}
+
 impl<'a> Part<'a> {
     /// The whole of a query's `WHERE` clause, with its solution modifiers.
     pub(super) fn root(query: &'a mut spargebra::Query) -> Self {
-        use spargebra::Query::{Ask, Construct, Describe, Select};
-        let (Select { pattern, .. } | Construct { pattern, .. } | Describe { pattern, .. } | Ask { pattern, .. }) =
-            query;
-        Self::Pattern(pattern)
+        Self::Pattern(root_pattern(query))
+    }
+
+    pub(super) fn reborrow(&mut self) -> Part<'_> {
+        match self {
+            Self::Pattern(pattern) => Part::Pattern(pattern),
+            Self::Expression(expression) => Part::Expression(expression),
+        }
+    }
+
+    /// Visits this part and all within it, outermost first. What is inside a `SERVICE` is another endpoint's affair.
+    pub(super) fn visit(self, mut visit: impl FnMut(Part<'_>)) {
+        let mut pending = vec![self];
+        while let Some(mut part) = pending.pop() {
+            visit(part.reborrow());
+            if !matches!(part, Self::Pattern(GraphPattern::Service { .. })) {
+                pending.extend(part.children().into_iter().rev());
+            }
+        }
+    }
+
+    /// Whether any part that [`Self::visit`] reaches passes `test`.
+    pub(super) fn any(self, test: impl Fn(Part<'_>) -> bool) -> bool {
+        let mut found = false;
+        self.visit(|part| found = found || test(part));
+        found
     }
 
     /// The parts directly inside this one.

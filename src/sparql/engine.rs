@@ -5,10 +5,12 @@ use std::io::Write;
 use std::sync::Arc;
 
 use oxigraph::model::GraphName;
-use spareval::CancellationToken;
+use spareval::{CancellationToken, QueryEvaluationError, QueryEvaluator, QueryResults};
 
+use super::algebra::root_pattern;
 use super::geometry::ShapeCache;
-use super::{AnswerError, Format, Query, functions, guard, limits, results};
+use super::plan::{self, Dataset, Explanation};
+use super::{AnswerError, Form, Format, Query, functions, guard, limits, results};
 use crate::store::{DefaultGraph, Store};
 
 /// A store, and what is kept between queries on it.
@@ -16,11 +18,18 @@ pub(crate) struct Engine {
     store: Arc<Store>,
     shapes: Arc<ShapeCache>,
     rewrites: bool,
+    /// False only to get answers against which to check the planner.
+    plans: bool,
 }
 
 impl Engine {
     pub(crate) fn new(store: impl Into<Arc<Store>>) -> Self {
-        Self { store: store.into(), shapes: Arc::new(ShapeCache::new()), rewrites: true }
+        Self { store: store.into(), shapes: Arc::new(ShapeCache::new()), rewrites: true, plans: true }
+    }
+
+    #[cfg(test)]
+    pub(super) fn without_index(self) -> Self {
+        Self { plans: false, ..self }
     }
 
     /// Whether a pattern such as `?a geo:sfWithin ?b` is also answered from the geometries.
@@ -29,8 +38,9 @@ impl Engine {
     }
 
     /// Says in lines of text where the query uses the spatial index, and where it scans and why.
-    pub(crate) fn explain(&self, _query: &Query) -> Result<String, AnswerError> {
-        Ok(String::new())
+    pub(crate) fn explain(&self, query: &Query) -> Result<String, AnswerError> {
+        let explain = || self.planned(query, &CancellationToken::new(), |_, _, explanation| explanation.to_string());
+        limits::on_deep_stack(explain).map_err(AnswerError::Thread)
     }
 
     /// Evaluates `query` and writes its result to `output`, row by row where the format allows.
@@ -43,7 +53,9 @@ impl Engine {
         cancellation: &CancellationToken,
         output: &mut (dyn Write + Send),
     ) -> Result<(), AnswerError> {
-        let outcome = limits::on_deep_stack(|| self.evaluate(query, format, cancellation, output));
+        let outcome = limits::on_deep_stack(|| {
+            self.planned(query, cancellation, |run, algebra, _| results::write(run.evaluate(algebra)?, format, output))
+        });
         // A filter swallows errors, so a cancelled query can seem to have ended normally.
         if cancellation.is_cancelled() {
             return Err(AnswerError::Cancelled);
@@ -51,29 +63,60 @@ impl Engine {
         outcome.map_err(AnswerError::Thread)?
     }
 
-    fn evaluate(
+    /// Plans `query`, and hands `then` the means to evaluate it.
+    fn planned<T>(
         &self,
         query: &Query,
-        format: Format,
         cancellation: &CancellationToken,
-        output: &mut dyn Write,
-    ) -> Result<(), AnswerError> {
-        let evaluator = functions::evaluator(&self.shapes, cancellation);
+        then: impl FnOnce(Run<'_>, spargebra::Query, Explanation) -> T,
+    ) -> T {
+        let default =
+            query.algebra().dataset().map_or(DefaultGraph::All, |from| DefaultGraph::Only(from.default.clone()));
+        let view = self.store.view(default, cancellation.clone());
+        let dataset = Dataset { view: &view, shapes: &self.shapes, indexed: self.plans };
+        let evaluator = plan::with_area_function(functions::evaluator(&self.shapes, cancellation), &self.shapes);
+        let run = Run { query, dataset, evaluator: &evaluator, cancellation };
         let mut algebra = query.algebra().clone();
-        let evaluator = guard::restrain(evaluator, &mut algebra, query, cancellation);
+        let pattern = root_pattern(&mut algebra);
+        if self.rewrites {
+            plan::rewrite(pattern);
+        }
+        let trial = |pattern| {
+            let select =
+                spargebra::Query::Select { dataset: None, pattern, base_iri: query.algebra().base_iri().cloned() };
+            match run.evaluate(select).ok()? {
+                QueryResults::Solutions(rows) => rows.collect::<Result<_, _>>().ok(),
+                _ => None,
+            }
+        };
+        let ask = query.form() == Form::Boolean;
+        let explanation = if self.plans { plan::plan(pattern, ask, dataset, &trial) } else { Explanation::default() };
+        then(run, algebra, explanation)
+    }
+}
+
+/// What a query shares with the trials that its planning makes, so that all see the same data.
+#[derive(Clone, Copy)]
+struct Run<'a> {
+    query: &'a Query,
+    dataset: Dataset<'a>,
+    evaluator: &'a QueryEvaluator,
+    cancellation: &'a CancellationToken,
+}
+
+impl<'a> Run<'a> {
+    fn evaluate(self, mut algebra: spargebra::Query) -> Result<QueryResults<'a>, QueryEvaluationError> {
+        let evaluator = guard::restrain(self.evaluator.clone(), &mut algebra, self.query, self.cancellation);
         let mut prepared = evaluator.prepare(&algebra);
-        let mut default = DefaultGraph::All;
-        if let Some(dataset) = query.algebra().dataset() {
-            // The evaluator would concatenate the FROM graphs; the view merges them.
-            default = DefaultGraph::Only(dataset.default.clone());
+        if let Some(dataset) = self.query.algebra().dataset() {
             let mut seen = HashSet::new();
             let named = dataset.named.iter().flatten().filter(|&g| seen.insert(g));
             let graphs = prepared.dataset_mut();
+            // The evaluator would concatenate the FROM graphs; the view merges them.
             graphs.set_default_graph(vec![GraphName::DefaultGraph]);
             graphs.set_available_named_graphs(named.cloned().map(Into::into).collect());
         }
-        let view = self.store.view(default, cancellation.clone());
-        results::write(prepared.execute(view)?, format, output)
+        prepared.execute(self.dataset)
     }
 }
 

@@ -1,5 +1,8 @@
 //! Replacing documents while queries run, so that neither waits for the other.
 
+pub(super) mod index;
+
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard};
 
 use oxigraph::model::{NamedNode, NamedNodeRef, Quad, QuadRef, Triple, TripleRef};
@@ -7,6 +10,8 @@ use spareval::CancellationToken;
 
 use super::past::{Era, Replaced};
 use super::{DefaultGraph, StoreError, View};
+use crate::vocab::AS_WKT;
+use index::{Entry, Index};
 
 /// The graphs of all loaded documents.
 pub(crate) struct Store {
@@ -14,12 +19,17 @@ pub(crate) struct Store {
     /// Held only for a moment: to commit a change, or to start a look-up.
     present: RwLock<Present>,
     writer: Mutex<()>,
+    /// How many quads views have read, from the graphs or an index.
+    #[cfg(test)]
+    pub(crate) quads_read: Arc<std::sync::atomic::AtomicUsize>,
 }
 
 /// What changes in the same instant as the graphs.
 #[derive(Default)]
 pub(super) struct Present {
     pub era: Arc<Era>,
+    /// For each property that has been searched by area.
+    pub indexes: HashMap<NamedNode, Index>,
 }
 
 impl Store {
@@ -30,7 +40,13 @@ impl Store {
 
     /// Takes over graphs that have been filled already. Nothing else may change them from now on.
     pub(crate) fn over(graphs: oxigraph::store::Store) -> Self {
-        Self { graphs, present: RwLock::default(), writer: Mutex::default() }
+        Self {
+            graphs,
+            present: RwLock::default(),
+            writer: Mutex::default(),
+            #[cfg(test)]
+            quads_read: Arc::default(),
+        }
     }
 
     /// Adds, replaces or removes documents, all at once or not at all. No graph may be named twice.
@@ -48,10 +64,49 @@ impl Store {
                 transaction.extend(triples.iter().map(|triple| triple.as_ref().in_graph(graph)));
             }
         }
+        // Geometries are read before the lock is taken, so that no query waits for that.
+        let indexed: Vec<_> = self.present().indexes.keys().cloned().collect();
+        let mut changes = HashMap::new();
+        for property in indexed {
+            let old = replaced.iter().flat_map(|old| old.quads.iter().flatten()).filter(|q| q.predicate == property);
+            let old: Vec<_> = old.cloned().map(Entry::from).collect();
+            let new = documents.iter().flat_map(|Prepared { graph, .. }| {
+                transaction.quads_for_pattern(None, Some(property.as_ref()), None, Some(graph.into()))
+            });
+            let new = new.map(|quad| quad.map(Entry::from)).collect::<Result<Vec<_>, _>>()?;
+            changes.insert(property, (old, new));
+        }
         let mut present = self.present.write().unwrap_or_else(PoisonError::into_inner);
         transaction.commit()?;
+        for (property, (old, new)) in changes {
+            present.indexes.entry(property).and_modify(|index| index.replace(old, new));
+        }
         present.era = present.era.end(replaced);
         Ok(())
+    }
+
+    /// Builds the index of places now, rather than when a query first needs it.
+    pub(crate) fn prepare_index(&self) -> Result<(), StoreError> {
+        self.index(&AS_WKT.into_owned()).map(drop)
+    }
+
+    /// Sees that `property` has an index from now on, unless nothing has that property. Tells whether it has one.
+    pub(super) fn index(&self, property: &NamedNode) -> Result<bool, StoreError> {
+        let is_built = || self.present().indexes.contains_key(property);
+        let quads = || self.graphs.quads_for_pattern(None, Some(property.as_ref()), None, None);
+        if is_built() {
+            return Ok(true);
+        }
+        // Places may come later, and are then indexed as they come.
+        if *property != AS_WKT && quads().next().is_none() {
+            return Ok(false);
+        }
+        let _writer = self.writer.lock().unwrap_or_else(PoisonError::into_inner);
+        if !is_built() {
+            let index = Index::new(quads().map(|quad| quad.map(Entry::from)).collect::<Result<_, _>>()?);
+            self.present.write().unwrap_or_else(PoisonError::into_inner).indexes.insert(property.clone(), index);
+        }
+        Ok(true)
     }
 
     fn copy(&self, graph: &NamedNode) -> Result<Replaced, StoreError> {

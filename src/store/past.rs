@@ -8,9 +8,12 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::{Arc, OnceLock, RwLockReadGuard};
 
+use geo::Rect;
 use oxigraph::model::{GraphName, NamedNode, NamedOrBlankNode, NamedOrBlankNodeRef, Quad};
 use oxigraph::store::{QuadIter, StorageError};
 
+use super::StoreError;
+use super::graphs::index::Entry;
 use super::graphs::{Present, Store};
 
 type Graphs = oxigraph::store::Store;
@@ -34,7 +37,7 @@ impl Era {
 }
 
 pub(super) struct Past<'a> {
-    store: &'a Store,
+    pub store: &'a Store,
     /// Changes up to this one are accounted for below.
     era: RefCell<Arc<Era>>,
     /// Each graph that has changed, and how many had before it.
@@ -84,6 +87,30 @@ impl<'a> Past<'a> {
         let is_newer = move |quad: &Quad| changed.borrow().get(&quad.graph_name).is_some_and(|&order| order < known);
         let current = look_up(&self.store.graphs).filter(move |quad| known == 0 || !quad.as_ref().is_ok_and(&is_newer));
         Ok(current.chain(self.old.borrow().as_ref().map(look_up).into_iter().flatten()))
+    }
+
+    /// Up to `limit` of the triples with `property` that the index would have found in `boxes`, and perhaps others.
+    /// None if the property has no index.
+    pub fn entries(
+        &self,
+        property: &NamedNode,
+        boxes: &[Rect],
+        graph: Option<&GraphName>,
+        limit: usize,
+    ) -> Result<Option<Vec<Entry>>, StoreError> {
+        if !self.store.index(property)? {
+            return Ok(None);
+        }
+        let (present, changed, old) = (self.catch_up()?, self.changed.borrow(), self.old.borrow());
+        let current = present.indexes.get(property).into_iter().flat_map(|index| index.search(boxes));
+        let is_wanted = |entry: &&Entry| {
+            graph.is_none_or(|graph| *graph == *entry.graph)
+                && (changed.is_empty() || !changed.contains_key(&entry.graph))
+        };
+        let graph = graph.map(GraphName::as_ref);
+        let old = old.iter().flat_map(|old| old.quads_for_pattern(None, Some(property.as_ref()), None, graph));
+        let entries = current.filter(is_wanted).cloned().map(Ok).chain(old.map(|quad| quad.map(Entry::unmeasured)));
+        Ok(Some(entries.take(limit).collect::<Result<_, _>>()?))
     }
 
     pub fn names(&self) -> Result<Vec<NamedOrBlankNode>, StorageError> {

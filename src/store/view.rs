@@ -4,11 +4,12 @@
 //! Collections also describe would be three rows, and nine after a join.
 
 use std::cell::RefCell;
-use std::collections::{HashMap, HashSet};
 use std::iter;
-use std::rc::Rc;
+use std::sync::Arc;
 
+use geo::Rect;
 use oxigraph::model::{GraphName, GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, Quad, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
 use spareval::{CancellationToken, ExpressionTerm, InternalQuad, QueryableDataset};
 
 use super::past::Past;
@@ -16,9 +17,11 @@ use super::{Store, StoreError};
 
 /// How many repeats a look-up must skip before its answer is kept for the rest of the query.
 const REPEATS_WORTH_REMEMBERING: usize = 16;
+/// How many values of a property some chosen graphs must have before the index is asked about them.
+const PLACES_WORTH_SEARCHING: usize = 16;
 
-/// The evaluator copies terms for every row, so they are shared.
-type Node = Rc<Term>;
+/// The evaluator copies terms for every row, so they are shared, with the spatial index too.
+pub(super) type Node = Arc<Term>;
 type Triple = [Node; 3];
 type Pattern = [Option<Node>; 3];
 type Matches<T> = Box<dyn Iterator<Item = Result<T, StoreError>>>;
@@ -38,7 +41,7 @@ pub(crate) struct View<'a> {
     cancellation: CancellationToken,
     /// Every Manifest of a library repeats the library's description. Without this, joining n
     /// Manifests to their provider's label would read n copies n times.
-    remembered: RefCell<HashMap<Pattern, Vec<Triple>>>,
+    remembered: RefCell<FxHashMap<Pattern, Vec<Triple>>>,
 }
 
 impl<'a> View<'a> {
@@ -54,18 +57,10 @@ impl<'a> View<'a> {
             (subject, predicate) => (subject.flatten(), predicate.flatten()),
         };
         let object = object.map(Term::as_ref);
-        let mut quads = match self.graphs.quads(&|graphs| graphs.quads_for_pattern(subject, predicate, object, graph)) {
-            Ok(quads) => Some(quads),
-            Err(error) => return Box::new(iter::once(Err(error.into()))),
-        };
-        let cancellation = self.cancellation.clone();
-        Box::new(iter::from_fn(move || {
-            if cancellation.is_cancelled() {
-                // Sorting and grouping read on past an error, so the scan has to end as well.
-                return quads.take().map(|_| Err(StoreError::Cancelled));
-            }
-            Some(quads.as_mut()?.next()?.map_err(StoreError::from))
-        }))
+        match self.graphs.quads(&|graphs| graphs.quads_for_pattern(subject, predicate, object, graph)) {
+            Ok(quads) => self.until_cancelled(quads.map(|quad| quad.map_err(StoreError::from))),
+            Err(error) => Box::new(iter::once(Err(error.into()))),
+        }
     }
 
     /// The matches in each graph of the default graph, repeats included.
@@ -90,7 +85,7 @@ impl<'a> View<'a> {
             };
         }
         // This may be the whole store, and a LIMIT may want very little of it.
-        let mut seen = HashSet::new();
+        let mut seen = FxHashSet::default();
         Box::new(
             self.scan_default(&pattern)
                 .filter(move |triple| triple.as_ref().map_or(true, |triple| seen.insert(triple.clone()))),
@@ -105,7 +100,7 @@ impl<'a> View<'a> {
         let mut triples = self.scan_default(&pattern).collect::<Result<Vec<_>, _>>()?;
         let scanned = triples.len();
         if scanned > 1 {
-            let mut seen = HashSet::new();
+            let mut seen = FxHashSet::default();
             triples.retain(|triple| seen.insert(triple.clone()));
         }
         if scanned - triples.len() >= REPEATS_WORTH_REMEMBERING {
@@ -121,12 +116,79 @@ impl<'a> View<'a> {
         };
         Box::new(self.scan(&pattern, graph).map(move |quad| {
             let (triple, graph) = split(quad?, &pattern);
-            let graph = match graph {
-                GraphName::NamedNode(name) => Some(Rc::new(name.into())),
-                GraphName::BlankNode(name) => Some(Rc::new(name.into())),
-                GraphName::DefaultGraph => None,
-            };
-            Ok(in_graph(triple, graph))
+            Ok(in_graph(triple, graph_node(graph)))
+        }))
+    }
+
+    /// The matches in one named graph, in the default graph (`Some(None)`), or in each named graph (`None`).
+    pub(crate) fn quads(
+        &self,
+        subject: Option<&Node>,
+        predicate: Option<&Node>,
+        object: Option<&Node>,
+        graph: Option<Option<&Node>>,
+    ) -> Matches<InternalQuad<Node>> {
+        let pattern = [subject.cloned(), predicate.cloned(), object.cloned()];
+        match graph {
+            Some(None) => Box::new(self.default_triples(pattern).map(|triple| Ok(in_graph(triple?, None)))),
+            named => self.named_quads(pattern, named.flatten()),
+        }
+    }
+
+    /// Of the [`Self::quads`] with `predicate`, those whose object's bounds meet any of `boxes`, and perhaps others.
+    /// An object that has no bounds counts as lying 10¹⁰ degrees east. It need give no more than `limit`.
+    pub(crate) fn located(
+        &self,
+        predicate: &Node,
+        boxes: &[Rect],
+        graph: Option<Option<&Node>>,
+        limit: usize,
+    ) -> Matches<InternalQuad<Node>> {
+        let all = || self.quads(None, Some(predicate), None, graph);
+        // One document seldom has many places, though the area may.
+        let is_chosen = matches!((graph, &self.default), (Some(Some(_)), _) | (Some(None), DefaultGraph::Only(_)));
+        if is_chosen && all().nth(PLACES_WORTH_SEARCHING).is_none() {
+            return all();
+        }
+        let Term::NamedNode(property) = &**predicate else { return all() };
+        let named = graph.flatten().and_then(|name| as_resource(name)).map(|name| name.into_owned().into());
+        let mut entries = match self.graphs.entries(property, boxes, named.as_ref(), limit) {
+            Ok(Some(entries)) => entries,
+            Ok(None) => return all(),
+            Err(error) => return Box::new(iter::once(Err(error))),
+        };
+        let is_default = graph == Some(None);
+        if is_default {
+            if let DefaultGraph::Only(graphs) = &self.default {
+                entries.retain(|entry| matches!(&*entry.graph, GraphName::NamedNode(name) if graphs.contains(name)));
+            }
+            let mut seen = FxHashSet::with_capacity_and_hasher(entries.len(), Default::default());
+            entries.retain(|entry| seen.insert((entry.subject.clone(), entry.value.clone())));
+        }
+        let predicate = predicate.clone();
+        self.until_cancelled(entries.into_iter().map(move |entry| {
+            let graph = if is_default { None } else { graph_node((*entry.graph).clone()) };
+            Ok(in_graph([entry.subject, predicate.clone(), entry.value], graph))
+        }))
+    }
+
+    pub(crate) fn check_cancellation(&self) -> Result<(), StoreError> {
+        if self.cancellation.is_cancelled() { Err(StoreError::Cancelled) } else { Ok(()) }
+    }
+
+    fn until_cancelled<T>(&self, items: impl Iterator<Item = Result<T, StoreError>> + 'static) -> Matches<T> {
+        #[cfg(test)]
+        let items = {
+            let read = self.graphs.store.quads_read.clone();
+            items.inspect(move |_| _ = read.fetch_add(1, std::sync::atomic::Ordering::Relaxed))
+        };
+        let (mut items, cancellation) = (Some(items), self.cancellation.clone());
+        Box::new(iter::from_fn(move || {
+            if cancellation.is_cancelled() {
+                // Sorting and grouping read on past an error, so the scan has to end as well.
+                return items.take().map(|_| Err(StoreError::Cancelled));
+            }
+            items.as_mut()?.next()
         }))
     }
 }
@@ -142,16 +204,12 @@ impl<'a> QueryableDataset<'a> for View<'a> {
         object: Option<&Node>,
         graph_name: Option<Option<&Node>>,
     ) -> impl Iterator<Item = Result<InternalQuad<Node>, StoreError>> + use<'a> {
-        let pattern = [subject.cloned(), predicate.cloned(), object.cloned()];
-        match graph_name {
-            Some(None) => Box::new(self.default_triples(pattern).map(|triple| Ok(in_graph(triple?, None)))),
-            named => self.named_quads(pattern, named.flatten()),
-        }
+        self.quads(subject, predicate, object, graph_name)
     }
 
     fn internal_named_graphs(&self) -> impl Iterator<Item = Result<Node, StoreError>> + use<'a> {
         let (names, error) = self.graphs.names().map_or_else(|error| (Vec::new(), Some(error)), |names| (names, None));
-        names.into_iter().map(|name| Ok(Rc::new(name.into()))).chain(error.map(|error| Err(error.into())))
+        names.into_iter().map(|name| Ok(Arc::new(name.into()))).chain(error.map(|error| Err(error.into())))
     }
 
     fn contains_internal_graph_name(&self, graph_name: &Node) -> Result<bool, StoreError> {
@@ -163,24 +221,32 @@ impl<'a> QueryableDataset<'a> for View<'a> {
 
     fn internalize_term(&self, term: Term) -> Result<Node, StoreError> {
         // Oxigraph stores `9.938E0` as `9.938`; a query's terms must be spelt the same to join.
-        Ok(Rc::new(ExpressionTerm::from(term).into()))
+        Ok(Arc::new(ExpressionTerm::from(term).into()))
     }
 
     fn internalize_expression_term(&self, term: ExpressionTerm) -> Result<Node, StoreError> {
-        Ok(Rc::new(term.into()))
+        Ok(Arc::new(term.into()))
     }
 
     fn externalize_term(&self, term: Node) -> Result<Term, StoreError> {
-        Ok(Rc::unwrap_or_clone(term))
+        Ok(Arc::unwrap_or_clone(term))
     }
 }
 
 /// Parts a quad from its graph, sharing the terms that the pattern already holds.
 fn split(quad: Quad, [subject, predicate, object]: &Pattern) -> (Triple, GraphName) {
-    let share = |known: &Option<Node>, found: Term| known.clone().unwrap_or_else(|| Rc::new(found));
+    let share = |known: &Option<Node>, found: Term| known.clone().unwrap_or_else(|| Arc::new(found));
     let triple =
         [share(subject, quad.subject.into()), share(predicate, quad.predicate.into()), share(object, quad.object)];
     (triple, quad.graph_name)
+}
+
+fn graph_node(graph: GraphName) -> Option<Node> {
+    match graph {
+        GraphName::NamedNode(name) => Some(Arc::new(name.into())),
+        GraphName::BlankNode(name) => Some(Arc::new(name.into())),
+        GraphName::DefaultGraph => None,
+    }
 }
 
 fn in_graph([subject, predicate, object]: Triple, graph_name: Option<Node>) -> InternalQuad<Node> {

@@ -1,0 +1,274 @@
+//! GeoSPARQL's query rewrite extension: `?a geo:sfWithin ?b` holds if it is asserted, or if the geometries say so.
+//!
+//! The rules are applied by the dataset rather than spelt out as a union, so they work in property paths too, and
+//! each pair is found once.
+
+use std::iter;
+use std::sync::Arc;
+
+use oxigraph::model::{NamedNode, NamedNodeRef, Term};
+use rustc_hash::FxHashSet;
+use spareval::{InternalQuad, QueryableDataset};
+use spargebra::algebra::{GraphPattern, PropertyPathExpression};
+use spargebra::term::NamedNodePattern;
+
+use super::area::Area;
+use super::dataset::{Dataset, Graph, Node, Quads, for_each, node};
+use super::{as_private, private_name};
+use crate::sparql::algebra::Part;
+use crate::sparql::geometry::{Shape, relation};
+use crate::store::StoreError;
+use crate::vocab::{AS_WKT, HAS_GEOMETRY};
+
+const GEO: &str = "http://www.opengis.net/ont/geosparql#";
+const SERIALIZATIONS: [NamedNodeRef<'_>; 3] = [
+    AS_WKT,
+    NamedNodeRef::new_unchecked("http://www.opengis.net/ont/geosparql#asGeoJSON"),
+    NamedNodeRef::new_unchecked("http://www.opengis.net/ont/geosparql#asGML"),
+];
+/// The second is the name in GeoSPARQL 1.0.
+const DEFAULT_GEOMETRY: [NamedNodeRef<'_>; 2] = [
+    NamedNodeRef::new_unchecked("http://www.opengis.net/ont/geosparql#hasDefaultGeometry"),
+    NamedNodeRef::new_unchecked("http://www.opengis.net/ont/geosparql#defaultGeometry"),
+];
+
+/// One of the topological relations, each of which is both a property and a function.
+#[derive(Clone, Copy)]
+pub(super) struct Relation<'a> {
+    pub name: &'a str,
+    holds: fn(&Shape, &Shape) -> bool,
+}
+
+impl<'a> Relation<'a> {
+    pub fn named(name: &'a str) -> Option<Self> {
+        let holds = match name {
+            "sfContains" => relation::contains,
+            "sfCrosses" => relation::crosses,
+            "sfDisjoint" | "ehDisjoint" => relation::disjoint,
+            "sfEquals" | "ehEquals" => relation::equals,
+            "sfIntersects" => relation::intersects,
+            "sfOverlaps" => relation::overlaps,
+            "sfTouches" | "ehMeet" => relation::touches,
+            "sfWithin" => relation::within,
+            _ => return None,
+        };
+        Some(Self { name, holds })
+    }
+
+    /// The relation that a rewritten property stands for.
+    pub fn from_name(name: &'a NamedNode) -> Option<Self> {
+        Self::named(as_private(name)?.strip_prefix(GEO)?)
+    }
+
+    pub fn implies_meeting(self) -> bool {
+        !matches!(self.name, "sfDisjoint" | "ehDisjoint" | "rcc8dc")
+    }
+}
+
+/// Marks the relations that `pattern` names, so that a variable property still matches asserted triples only.
+pub(in crate::sparql) fn rewrite(pattern: &mut GraphPattern) {
+    Part::Pattern(pattern).visit(|part| {
+        if let Part::Pattern(pattern) = part {
+            for property in properties(pattern) {
+                if property.as_str().strip_prefix(GEO).and_then(Relation::named).is_some() {
+                    *property = private_name(property.as_str());
+                }
+            }
+        }
+    });
+}
+
+/// The relations that were rewritten in the triples or the path that `pattern` is.
+pub(super) fn relations(pattern: &mut GraphPattern) -> impl Iterator<Item = Relation<'_>> {
+    properties(pattern).into_iter().filter_map(|property| Relation::from_name(property))
+}
+
+fn properties(pattern: &mut GraphPattern) -> Vec<&mut NamedNode> {
+    use PropertyPathExpression as P;
+    let mut found = Vec::new();
+    match pattern {
+        GraphPattern::Bgp { patterns } => {
+            for triple in patterns {
+                if let NamedNodePattern::NamedNode(property) = &mut triple.predicate {
+                    found.push(property);
+                }
+            }
+        }
+        GraphPattern::Path { path, .. } => {
+            let mut pending = vec![path];
+            while let Some(path) = pending.pop() {
+                match path {
+                    P::NamedNode(property) => found.push(property),
+                    P::NegatedPropertySet(_) => {}
+                    P::Reverse(a) | P::ZeroOrMore(a) | P::OneOrMore(a) | P::ZeroOrOne(a) => pending.push(a),
+                    P::Sequence(a, b) | P::Alternative(a, b) => pending.extend([&mut **a, &mut **b]),
+                }
+            }
+        }
+        _ => {}
+    }
+    found
+}
+
+/// A relation, within one graph.
+#[derive(Clone)]
+struct Rule<'a> {
+    dataset: Dataset<'a>,
+    property: Node,
+    holds: fn(&Shape, &Shape) -> bool,
+    indexed: bool,
+    graph: Option<Node>,
+}
+
+impl<'a> Dataset<'a> {
+    pub(super) fn related(
+        self,
+        subject: Option<&Node>,
+        relation: Relation<'_>,
+        object: Option<&Node>,
+        graph: Option<Graph<'_>>,
+    ) -> Quads<'a> {
+        let property = Node::new(NamedNode::new_unchecked(format!("{GEO}{}", relation.name)).into());
+        let graphs = match (graph, subject.or(object)) {
+            (Some(graph), _) => Ok(vec![graph.cloned()]),
+            (None, None) => self.view.internal_named_graphs().map(|name| name.map(Some)).collect(),
+            (None, known) => {
+                let asserted = self.view.quads(subject, Some(&property), object, None);
+                distinct(asserted.chain(self.view.quads(known, None, None, None)).map(|quad| Ok(quad?.graph_name)))
+            }
+        };
+        let indexed = self.indexed && relation.implies_meeting();
+        let rule = Rule { dataset: self, property, holds: relation.holds, indexed, graph: None };
+        let (subject, object) = (subject.cloned(), object.cloned());
+        for_each(graphs, move |graph| Rule { graph, ..rule.clone() }.matches(subject.clone(), object.clone()))
+    }
+
+    /// How many geometries must be tested against those of `known`, counting no further than `limit`.
+    pub(super) fn count_near(self, known: &Node, limit: usize) -> usize {
+        let shapes = self.shapes_of(known, None).unwrap_or_default();
+        let near = |shape: &Arc<Shape>| self.candidates(shape, None, limit).count();
+        shapes.iter().map(near).sum::<usize>().min(limit)
+    }
+
+    fn candidates(self, shape: &Shape, graph: Option<Graph<'_>>, limit: usize) -> Quads<'a> {
+        let area = Area::around(shape, 0.0);
+        Box::new(SERIALIZATIONS.map(|p| self.view.located(&node(p), &area.0, graph, limit)).into_iter().flatten())
+    }
+
+    fn objects(self, subject: &Node, properties: &[NamedNodeRef<'_>], graph: Graph<'_>) -> Nodes {
+        let quads = properties.iter().flat_map(|&p| self.view.quads(Some(subject), Some(&node(p)), None, Some(graph)));
+        quads.map(|quad| Ok(quad?.object)).collect()
+    }
+
+    /// A geometry stands for itself. A feature stands for its default geometry or, lacking one, for each that it has.
+    fn shapes_of(self, thing: &Node, graph: Graph<'_>) -> Result<Vec<Arc<Shape>>, StoreError> {
+        let mut geometries = self.objects(thing, &DEFAULT_GEOMETRY, graph)?;
+        if geometries.is_empty() {
+            geometries = self.objects(thing, &[HAS_GEOMETRY], graph)?;
+        }
+        let mut shapes = Vec::new();
+        for geometry in geometries.iter().chain([thing]) {
+            shapes.extend(self.objects(geometry, &SERIALIZATIONS, graph)?.iter().filter_map(|l| self.shapes.get(l)));
+        }
+        Ok(shapes)
+    }
+}
+
+type Nodes = Result<Vec<Node>, StoreError>;
+
+impl<'a> Rule<'a> {
+    fn matches(self, subject: Option<Node>, object: Option<Node>) -> Quads<'a> {
+        match (subject, object) {
+            (Some(a), Some(b)) => {
+                let pairs = self.relates(&a, &b).map(|relates| Vec::from_iter(relates.then_some(b)));
+                for_each(pairs, move |b| self.quad(a.clone(), b))
+            }
+            (Some(a), None) => for_each(self.partners(&a, true), move |b| self.quad(a.clone(), b)),
+            (None, Some(b)) => for_each(self.partners(&b, false), move |a| self.quad(a, b.clone())),
+            (None, None) => {
+                let properties = SERIALIZATIONS.into_iter().chain(DEFAULT_GEOMETRY).chain([HAS_GEOMETRY]).map(node);
+                let quads = properties.chain([self.property.clone()]).flat_map(|p| self.quads(None, Some(&p), None));
+                let subjects = distinct(quads.map(|quad| Ok(quad?.subject)));
+                for_each(subjects, move |a| self.clone().matches(Some(a), None))
+            }
+        }
+    }
+
+    fn quad(&self, subject: Node, object: Node) -> Quads<'a> {
+        let (predicate, graph_name) = (self.property.clone(), self.graph.clone());
+        Box::new(iter::once(Ok(InternalQuad { subject, predicate, object, graph_name })))
+    }
+
+    fn quads(&self, subject: Option<&Node>, predicate: Option<&Node>, object: Option<&Node>) -> Quads<'a> {
+        self.dataset.view.quads(subject, predicate, object, Some(self.graph.as_ref()))
+    }
+
+    fn relates(&self, a: &Node, b: &Node) -> Result<bool, StoreError> {
+        if self.quads(Some(a), Some(&self.property), Some(b)).next().transpose()?.is_some() {
+            return Ok(true);
+        }
+        let others = self.dataset.shapes_of(b, self.graph.as_ref())?;
+        for a in self.dataset.shapes_of(a, self.graph.as_ref())? {
+            self.dataset.view.check_cancellation()?;
+            if others.iter().any(|b| (self.holds)(&a, b)) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Everything at the other end of the relation from `known`.
+    fn partners(&self, known: &Node, is_subject: bool) -> Nodes {
+        let graph = self.graph.as_ref();
+        let mut geometries = Vec::new();
+        for shape in self.dataset.shapes_of(known, graph)? {
+            let candidates: Quads<'a> = if self.indexed {
+                self.dataset.candidates(&shape, Some(graph), usize::MAX)
+            } else {
+                Box::new(SERIALIZATIONS.map(|p| self.quads(None, Some(&node(p)), None)).into_iter().flatten())
+            };
+            for candidate in candidates {
+                let InternalQuad { subject, object, .. } = candidate?;
+                let holds = |other: Arc<Shape>| match is_subject {
+                    true => (self.holds)(&shape, &other),
+                    false => (self.holds)(&other, &shape),
+                };
+                if self.dataset.shapes.get(&object).is_some_and(holds) {
+                    geometries.push(subject);
+                }
+            }
+        }
+        let features = self.features_of(&geometries)?;
+        let asserted = self
+            .quads(is_subject.then_some(known), Some(&self.property), (!is_subject).then_some(known))
+            .map(|quad| quad.map(|quad| if is_subject { quad.object } else { quad.subject }));
+        distinct(asserted.chain(features.into_iter().chain(geometries).map(Ok)))
+    }
+
+    /// The features that stand for any of `geometries`.
+    fn features_of(&self, geometries: &[Node]) -> Nodes {
+        // Most data has no default geometries, and then there is no need to ask of each feature.
+        let is_used = |&property: &NamedNodeRef<'_>| self.quads(None, Some(&node(property)), None).next().is_some();
+        let defaults: Vec<_> = DEFAULT_GEOMETRY.into_iter().filter(is_used).collect();
+        let mut features = Vec::new();
+        for property in defaults.iter().copied().chain([HAS_GEOMETRY]) {
+            let link = Node::new(Term::from(property));
+            for quad in geometries.iter().flat_map(|geometry| self.quads(None, Some(&link), Some(geometry))) {
+                let feature = quad?.subject;
+                if property != HAS_GEOMETRY
+                    || self.dataset.objects(&feature, &defaults, self.graph.as_ref())?.is_empty()
+                {
+                    features.push(feature);
+                }
+            }
+        }
+        Ok(features)
+    }
+}
+
+fn distinct<T: Clone + Eq + std::hash::Hash>(
+    items: impl Iterator<Item = Result<T, StoreError>>,
+) -> Result<Vec<T>, StoreError> {
+    let mut seen = FxHashSet::default();
+    items.filter(|item| item.as_ref().map_or(true, |item| seen.insert(item.clone()))).collect()
+}

@@ -1,0 +1,265 @@
+//! The planner against the plain evaluator, on seeded random data.
+
+use std::fmt::Write;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use oxigraph::io::{RdfFormat, RdfParser};
+use oxigraph::model::{NamedNode, Quad, Term};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use spareval::CancellationToken;
+
+use crate::sparql::{Engine, Format, Query};
+use crate::store::{DefaultGraph, Prepared, Store};
+
+const DOCUMENTS: usize = 6;
+
+/// Queries, in which `$A` and `$B` are geometries, `$P` is a point, `$REL` a relation and `$KM` a distance.
+const SHAPES: &str = include_str!("shapes.rq");
+
+const RELATIONS: [&str; 8] =
+    ["sfIntersects", "sfWithin", "sfContains", "sfEquals", "sfTouches", "sfOverlaps", "sfCrosses", "sfDisjoint"];
+
+/// Whole degrees, so that shapes often touch and coincide.
+fn position() -> impl Strategy<Value = (i32, i32)> {
+    prop_oneof![
+        (-3..3, -3..3),
+        (prop_oneof![-180..-177, 177..181], -2..2),
+        ((-4..5).prop_map(|x| x * 45), prop_oneof![-90..-87, 87..91]),
+    ]
+}
+
+fn point() -> impl Strategy<Value = String> {
+    position().prop_map(|(x, y)| format!("'POINT({x} {y})'^^geo:wktLiteral"))
+}
+
+fn geometry() -> impl Strategy<Value = String> {
+    let ring = |w: i32, s: i32, e: i32, n: i32| format!("(({w} {s},{e} {s},{e} {n},{w} {n},{w} {s}))");
+    let wkt = prop_oneof![
+        6 => (position(), 1..5, 1..4).prop_map(move |((x, y), w, h)| format!("POLYGON{}", ring(x - w, y - h, x + w, y))),
+        2 => (position(), position()).prop_map(|((x, y), (u, v))| format!("LINESTRING({x} {y},{u} {v})")),
+        2 => (1..4).prop_map(move |w| format!("MULTIPOLYGON({},{})", ring(180 - w, -2, 180, 2), ring(-180, -2, w - 180, 2))),
+        1 => prop::sample::select(&["POINT EMPTY", "POINT(1 95)", "POINT(181 0)", "POINT(oops)"][..]).prop_map(str::to_owned),
+    ];
+    prop_oneof![
+        6 => point(),
+        6 => wkt.prop_map(|wkt| format!("'{wkt}'^^geo:wktLiteral")),
+        1 => position().prop_map(|(x, y)| format!(r#"'{{"type":"Point","coordinates":[{x},{y}]}}'^^geo:geoJSONLiteral"#)),
+    ]
+}
+
+/// Names are drawn from a small stock, so that documents repeat and extend each other's things.
+fn document() -> impl Strategy<Value = String> {
+    let thing = (0..40, 0..50, geometry(), 0..12).prop_map(|(feature, place, geometry, kind)| {
+        let (link, more) = match kind {
+            0 => ("hasDefaultGeometry", String::new()),
+            1 | 2 => ("hasGeometry", "; a :County".to_owned()),
+            3 => ("hasGeometry", format!("; geo:sfWithin :f{}", place % 40)),
+            4..8 => ("hasGeometry", format!("; :year {}", place % 5)),
+            _ => ("hasGeometry", format!("; :partOf :f{}", place % 8)),
+        };
+        let property = if place % 10 == 0 { ":outline" } else { "geo:asWKT" };
+        format!(":f{feature} geo:{link} :p{place} {more} . :p{place} {property} {geometry} .\n")
+    });
+    let thing = thing.boxed();
+    prop_oneof![3 => prop::collection::vec(thing.clone(), 0..5), 1 => prop::collection::vec(thing, 20..24)]
+        .prop_map(|things| things.concat())
+}
+
+fn prepared(number: usize, turtle: Option<&str>) -> Prepared {
+    let graph = NamedNode::new(format!("urn:x:d{number}")).unwrap();
+    let Some(turtle) = turtle else { return Prepared::removal(graph) };
+    let turtle = format!("@prefix : <urn:x:> . @prefix geo: <http://www.opengis.net/ont/geosparql#> . {turtle}");
+    let quads: Vec<Quad> = RdfParser::from_format(RdfFormat::Turtle).for_slice(&turtle).map(Result::unwrap).collect();
+    Prepared::new(graph.as_ref(), &quads.iter().map(Quad::as_ref).collect::<Vec<_>>())
+}
+
+fn store_of(turtle: &str) -> Arc<Store> {
+    let store = Store::new().unwrap();
+    store.apply(&[prepared(0, Some(turtle))]).unwrap();
+    Arc::new(store)
+}
+
+fn parse(text: &str) -> Query {
+    Query::parse(&format!("PREFIX : <urn:x:> {text}")).unwrap_or_else(|error| panic!("{text}: {error}"))
+}
+
+fn rows(engine: &Engine, text: &str) -> Vec<String> {
+    let mut output = Vec::new();
+    engine.answer(&parse(text), Format::Csv, &CancellationToken::new(), &mut output).unwrap();
+    let csv = String::from_utf8(output).unwrap().replace("urn:x:", "");
+    let mut rows: Vec<_> = csv.lines().skip(usize::from(!text.starts_with("ASK"))).map(str::to_owned).collect();
+    if !text.contains("LIMIT") || text.contains("{ SELECT") {
+        rows.sort();
+    }
+    rows
+}
+
+/// Each query of the file, and the word with which its explanation must begin on a large store, if any.
+fn shapes() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let lines = SHAPES.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+    lines.map(|line| line.split_once(" # ").unwrap_or((line, "")))
+}
+
+fn fill(shape: &str, [a, b, point]: [&str; 3], relation: &str, km: u32) -> String {
+    shape
+        .replace("$A", a)
+        .replace("$B", b)
+        .replace("$P", point)
+        .replace("$REL", relation)
+        .replace("$KM", &km.to_string())
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: std::env::var("PROPTEST_CASES").map_or(6, |cases| cases.parse().unwrap()),
+        rng_seed: RngSeed::Fixed(6),
+        max_shrink_iters: 0,
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn the_index_changes_no_answer_as_documents_come_and_go(
+        documents in prop::collection::vec(document(), DOCUMENTS),
+        changes in prop::collection::vec((0..DOCUMENTS + 2, prop::option::of(document())), 4),
+        values in prop::collection::vec(
+            (
+                geometry(),
+                geometry(),
+                point(),
+                prop_oneof![Just(0), 0..RELATIONS.len()],
+                prop::sample::select(&[0_u32, 112, 250, 700, 9000, 30_000][..]),
+            ),
+            2 * shapes().count(),
+        ),
+    ) {
+        let store = Arc::new(Store::new().unwrap());
+        let first: Vec<_> = documents.iter().enumerate().map(|(number, text)| prepared(number, Some(text))).collect();
+        store.apply(&first).unwrap();
+        let (indexed, plain) = (Engine::new(store.clone()), Engine::new(store.clone()).without_index());
+        let mut values = values.iter();
+        for changes in [&changes[..], &[]] {
+            for ((shape, _), (a, b, point, relation, km)) in shapes().zip(&mut values) {
+                let query = fill(shape, [a, b, point], RELATIONS[*relation], *km);
+                prop_assert_eq!(rows(&indexed, &query), rows(&plain, &query), "{}", query);
+            }
+            for (number, text) in changes {
+                store.apply(&[prepared(*number, text.as_deref())]).unwrap();
+            }
+        }
+    }
+}
+
+/// A place on each of 1,600 whole degrees, and three counties.
+fn grid() -> String {
+    let mut turtle = String::new();
+    for n in 0..1600 {
+        let (x, y, year) = (n % 40, n / 40, n % 5);
+        write!(
+            turtle,
+            ":f{n} geo:hasGeometry :p{n} ; :year {year} . :p{n} geo:asWKT 'POINT({x} {y})'^^geo:wktLiteral ."
+        )
+        .unwrap();
+    }
+    for n in 0..3 {
+        let ring = format!("{n}.5 0.5,{n}.5 2.5,{e}.5 2.5,{e}.5 0.5,{n}.5 0.5", e = n + 1);
+        write!(turtle, ":c{n} a :County ; geo:hasGeometry [ geo:asWKT 'POLYGON(({ring}))'^^geo:wktLiteral ] .")
+            .unwrap();
+    }
+    turtle
+}
+
+const SQUARE: &str = "'POLYGON((4.5 4.5,7.5 4.5,7.5 7.5,4.5 7.5,4.5 4.5))'^^geo:wktLiteral";
+
+#[test]
+fn the_index_is_used_where_it_can_help() {
+    let engine = Engine::new(store_of(&grid()));
+    let wrong: Vec<_> = shapes()
+        .filter_map(|(shape, expected)| {
+            let query = fill(shape, [SQUARE, SQUARE, "'POINT(20 20)'^^geo:wktLiteral"], "sfWithin", 200);
+            let explanation = engine.explain(&parse(&query)).unwrap();
+            (!explanation.starts_with(expected)).then(|| format!("{shape}\n{explanation}"))
+        })
+        .collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+#[test]
+fn a_selective_query_reads_little_of_the_store() {
+    let store = store_of(&grid());
+    let engine = Engine::new(store.clone());
+    let world = "'POLYGON((-180 -90,180 -90,180 90,-180 90,-180 -90))'^^geo:wktLiteral";
+    let places = "?f :year ?year ; geo:hasGeometry/geo:asWKT ?w";
+    for (query, count) in [
+        (format!("SELECT * {{ {places} FILTER geof:sfWithin(?w, {SQUARE}) }}"), 9),
+        (
+            format!(
+                "SELECT * {{ {places} OPTIONAL {{ ?f :year 0 }} MINUS {{ ?f :year 1 }} FILTER geof:sfWithin(?w, {SQUARE}) }}"
+            ),
+            6,
+        ),
+        (format!("SELECT * {{ VALUES ?f {{ :f7 }} {places} FILTER geof:sfWithin(?w, {world}) }}"), 1),
+        (format!("SELECT * {{ {places} }} ORDER BY geof:metricDistance(?w, 'POINT(9 9)'^^geo:wktLiteral) LIMIT 3"), 3),
+        (
+            format!(
+                "SELECT * {{ {places} . ?c a :County ; geo:hasGeometry/geo:asWKT ?b FILTER geof:sfWithin(?w, ?b) }}"
+            ),
+            6,
+        ),
+        ("SELECT * { ?f :year ?year ; geo:sfWithin ?c . ?c a :County }".to_owned(), 6),
+    ] {
+        let before = store.quads_read.load(Ordering::Relaxed);
+        assert_eq!(rows(&engine, &query).len(), count, "{query}");
+        let read = store.quads_read.load(Ordering::Relaxed) - before;
+        assert!((1..400).contains(&read), "{query} read {read} quads");
+    }
+}
+
+const TOWNS: &str = "
+    :county geo:hasDefaultGeometry :border ; geo:hasGeometry :border, :seat .
+    :border geo:asWKT 'POLYGON((0 0,4 0,4 4,0 4,0 0))'^^geo:wktLiteral .
+    :seat geo:asWKT 'POINT(9 9)'^^geo:wktLiteral .
+    :album geo:hasGeometry :inn, :mill, :quay ; geo:sfWithin :county .
+    :inn geo:asWKT 'POINT(1 1)'^^geo:wktLiteral .
+    :mill geo:asGeoJSON '{\"type\":\"Point\",\"coordinates\":[2,2]}'^^geo:geoJSONLiteral .
+    :quay geo:asWKT 'POINT(9 9)'^^geo:wktLiteral .
+    :legend geo:sfWithin :county .";
+
+#[test]
+fn a_relation_holds_once_between_features_and_geometries_whether_asserted_or_not() {
+    let engine = Engine::new(store_of(TOWNS));
+    let found = |pattern: &str| rows(&engine, &format!("SELECT ?x {{ {pattern} }}")).join(" ");
+    assert_eq!(found("?x geo:sfWithin :county"), "album border county inn legend mill");
+    assert_eq!(found("GRAPH ?g { ?x geo:sfWithin :county }"), "album border county inn legend mill");
+    assert_eq!(found("?x geo:sfWithin ?y FILTER(?y = :county)"), "album border county inn legend mill");
+    assert_eq!(found(":border geo:sfContains ?x"), "album border county inn mill");
+    // The county has a default geometry, so its seat does not count.
+    assert_eq!(found("?x geo:sfEquals :quay"), "album quay seat");
+    assert_eq!(found("?x geo:sfDisjoint :border"), "album quay seat");
+    assert_eq!(found(":inn (geo:sfWithin|geo:sfTouches)/geo:hasDefaultGeometry ?x"), "border");
+    assert_eq!(found("?x ?property :county"), "album legend");
+}
+
+#[test]
+fn without_rewriting_a_relation_is_only_what_is_asserted() {
+    let engine = Engine::new(store_of(TOWNS)).with_rewriting(false);
+    assert_eq!(rows(&engine, "SELECT ?x { ?x geo:sfWithin :county }"), ["album", "legend"]);
+}
+
+#[test]
+fn a_search_sees_the_documents_as_they_were_when_its_query_began() {
+    let place = |name: &str, x: i32| format!(":{name} geo:asWKT 'POINT({x} 0)'^^geo:wktLiteral .");
+    let store = store_of(&place("moved", 1));
+    store.prepare_index().unwrap();
+    let view = || store.view(DefaultGraph::All, CancellationToken::new());
+    let early = view();
+    store.apply(&[prepared(0, Some(&place("moved", 50))), prepared(1, Some(&place("added", 1)))]).unwrap();
+    let found = |view: &crate::store::View<'_>| -> Vec<String> {
+        let (property, boxes) = (Arc::new(Term::from(crate::vocab::AS_WKT)), [geo::Rect::new((0.0, -1.0), (2.0, 1.0))]);
+        view.located(&property, &boxes, Some(None), usize::MAX).map(|quad| quad.unwrap().subject.to_string()).collect()
+    };
+    assert_eq!(found(&early), ["<urn:x:moved>"]);
+    assert_eq!(found(&view()), ["<urn:x:added>"]);
+}
