@@ -172,8 +172,8 @@ impl<'a> View<'a> {
         }))
     }
 
-    pub(crate) fn check_cancellation(&self) -> Result<(), StoreError> {
-        if self.cancellation.is_cancelled() { Err(StoreError::Cancelled) } else { Ok(()) }
+    pub(crate) fn cancellation(&self) -> &CancellationToken {
+        &self.cancellation
     }
 
     fn until_cancelled<T>(&self, items: impl Iterator<Item = Result<T, StoreError>> + 'static) -> Matches<T> {

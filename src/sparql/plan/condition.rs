@@ -202,6 +202,9 @@ fn either_way(call: &Expression, limit: Option<Expression>, bindable: &Variables
             }
             needs.extend(&mentioned(Part::Expression(argument)) & bindable);
         }
+        if needs.contains(variable) {
+            return None;
+        }
         let reaches = vec![Reach { call: call.clone(), arguments }];
         Some(Confinement { variable: variable.clone(), nearest: false, reaches, needs })
     };

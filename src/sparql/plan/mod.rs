@@ -14,6 +14,7 @@ mod nearest;
 mod normalize;
 mod planner;
 mod rewrite;
+mod sample;
 mod step;
 #[cfg(test)]
 mod tests;

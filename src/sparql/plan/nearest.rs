@@ -11,8 +11,8 @@ use spargebra::term::NamedNodePattern;
 
 use super::area::{self, Area};
 use super::condition::Call;
-use super::estimate::first_row;
 use super::planner::{Group, Planner, Scope};
+use super::sample::first_row;
 use super::step::Action;
 use super::variables::is_random;
 use super::{as_private, private_call};

@@ -7,7 +7,7 @@ use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{NamedNodePattern, TriplePattern};
 
 use super::condition::{Confinement, conditions, confinements};
-use super::estimate::Sample;
+use super::sample::{Sample, first_row};
 use super::step::{Action, Step, steps, triple_pattern, unit};
 use super::variables::{Variables, accepts, certain, mentioned, possible};
 use super::{Dataset, Explanation, Trial, nearest};
@@ -112,7 +112,11 @@ impl Group {
 
     /// Evaluates `right` once for each row so far.
     fn then(&mut self, right: GraphPattern) {
-        self.wrap(|left| GraphPattern::Lateral { left, right: Box::new(right) });
+        if self.plan == unit() {
+            self.plan = right;
+        } else {
+            self.wrap(|left| GraphPattern::Lateral { left, right: Box::new(right) });
+        }
     }
 }
 
@@ -235,7 +239,7 @@ impl Planner<'_> {
         let mut scope = group.for_join(given);
         let right = self.pattern(pattern, &mut scope);
         group.scope.sample.extend(scope.sample);
-        group.scope.sample.extend(super::estimate::first_row(&right));
+        group.scope.sample.extend(first_row(&right));
         if given || group.plan == unit() {
             group.then(right);
         } else {
@@ -245,7 +249,7 @@ impl Planner<'_> {
     }
 
     fn add_optional(&mut self, group: &mut Group, mut pattern: GraphPattern, filter: Option<Expression>) {
-        if accepts(&mut pattern, &group.scope.possible) {
+        if !group.scope.possible.is_empty() && accepts(&mut pattern, &group.scope.possible) {
             if let Some(expr) = filter {
                 pattern = GraphPattern::Filter { inner: Box::new(pattern), expr };
             }

@@ -16,7 +16,7 @@ use super::area::Area;
 use super::dataset::{Dataset, Graph, Node, Quads, for_each, node};
 use super::{as_private, private_name};
 use crate::sparql::algebra::Part;
-use crate::sparql::geometry::{Shape, relation};
+use crate::sparql::geometry::{Shape, interrupt, relation};
 use crate::store::StoreError;
 use crate::vocab::{AS_WKT, HAS_GEOMETRY};
 
@@ -50,6 +50,19 @@ impl<'a> Relation<'a> {
             "sfOverlaps" => relation::overlaps,
             "sfTouches" | "ehMeet" => relation::touches,
             "sfWithin" => relation::within,
+            "ehContains" => relation::eh_contains,
+            "ehCoveredBy" => relation::eh_covered_by,
+            "ehCovers" => relation::eh_covers,
+            "ehInside" => relation::eh_inside,
+            "ehOverlap" => relation::eh_overlap,
+            "rcc8dc" => relation::rcc8_dc,
+            "rcc8ec" => relation::rcc8_ec,
+            "rcc8eq" => relation::rcc8_eq,
+            "rcc8ntpp" => relation::rcc8_ntpp,
+            "rcc8ntppi" => relation::rcc8_ntppi,
+            "rcc8po" => relation::rcc8_po,
+            "rcc8tpp" => relation::rcc8_tpp,
+            "rcc8tppi" => relation::rcc8_tppi,
             _ => return None,
         };
         Some(Self { name, holds })
@@ -208,13 +221,12 @@ impl<'a> Rule<'a> {
             return Ok(true);
         }
         let others = self.dataset.shapes_of(b, self.graph.as_ref())?;
-        for a in self.dataset.shapes_of(a, self.graph.as_ref())? {
-            self.dataset.view.check_cancellation()?;
-            if others.iter().any(|b| (self.holds)(&a, b)) {
-                return Ok(true);
-            }
-        }
-        Ok(false)
+        Ok(self.dataset.shapes_of(a, self.graph.as_ref())?.iter().any(|a| others.iter().any(|b| self.test(a, b))))
+    }
+
+    /// False wherever the function of the same name would be an error.
+    fn test(&self, a: &Shape, b: &Shape) -> bool {
+        interrupt::watching(self.dataset.view.cancellation(), || Some((self.holds)(a, b))) == Some(true)
     }
 
     /// Everything at the other end of the relation from `known`.
@@ -229,10 +241,8 @@ impl<'a> Rule<'a> {
             };
             for candidate in candidates {
                 let InternalQuad { subject, object, .. } = candidate?;
-                let holds = |other: Arc<Shape>| match is_subject {
-                    true => (self.holds)(&shape, &other),
-                    false => (self.holds)(&other, &shape),
-                };
+                let holds =
+                    |other: Arc<Shape>| if is_subject { self.test(&shape, &other) } else { self.test(&other, &shape) };
                 if self.dataset.shapes.get(&object).is_some_and(holds) {
                     geometries.push(subject);
                 }

@@ -243,6 +243,25 @@ fn a_relation_holds_once_between_features_and_geometries_whether_asserted_or_not
 }
 
 #[test]
+fn each_relation_of_the_three_families_agrees_with_its_function() {
+    let square = |w: i32, s: i32, e: i32, n: i32| format!("POLYGON(({w} {s},{e} {s},{e} {n},{w} {n},{w} {s}))");
+    let shapes = [square(0, 0, 4, 4), square(1, 1, 2, 2), square(0, 0, 2, 2), square(3, 3, 6, 6), square(4, 0, 5, 1)];
+    let shapes = shapes.iter().map(String::as_str).chain(["LINESTRING(-1 3,9 3)", "POINT(1 1)", "POINT EMPTY"]);
+    let turtle = shapes.enumerate().map(|(n, wkt)| format!(":s{n} geo:asWKT '{wkt}'^^geo:wktLiteral .\n"));
+    let store = store_of(&turtle.collect::<String>());
+    let (indexed, plain) = (Engine::new(store.clone()), Engine::new(store).without_index());
+    let others = "ehEquals ehDisjoint ehMeet ehOverlap ehCovers ehCoveredBy ehInside ehContains \
+                  rcc8eq rcc8dc rcc8ec rcc8po rcc8tppi rcc8tpp rcc8ntpp rcc8ntppi";
+    for name in others.split(' ').chain(RELATIONS) {
+        let filter = format!("SELECT ?a ?b {{ ?a geo:asWKT ?x . ?b geo:asWKT ?y FILTER geof:{name}(?x, ?y) }}");
+        let expected = rows(&plain, &filter);
+        assert!(!expected.is_empty(), "{name}");
+        assert_eq!(rows(&indexed, &filter), expected, "{name}");
+        assert_eq!(rows(&indexed, &format!("SELECT ?a ?b {{ ?a geo:{name} ?b }}")), expected, "{name}");
+    }
+}
+
+#[test]
 fn without_rewriting_a_relation_is_only_what_is_asserted() {
     let engine = Engine::new(store_of(TOWNS)).with_rewriting(false);
     assert_eq!(rows(&engine, "SELECT ?x { ?x geo:sfWithin :county }"), ["album", "legend"]);
