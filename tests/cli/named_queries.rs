@@ -123,7 +123,7 @@ fn by_place_and_date_includes_the_whole_of_its_last_year_month_or_day() {
     for to in ["to=1931", "to=1931-12", "to=1931-12-31", "to=1931-12-31T18:00:00"] {
         assert_eq!(dated(&["from=1851", to]), ["quay"], "{to}");
     }
-    assert_eq!(dated(&["from=950", "to=1931-12-30"]), ["atlas"]);
+    assert_eq!(dated(&["from=950", "to=1931-11"]), ["atlas"]);
 }
 
 #[test]

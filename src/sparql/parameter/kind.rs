@@ -3,10 +3,11 @@
 use geo::CoordsIter;
 use oxigraph::model::Literal;
 use oxigraph::model::vocab::xsd;
-use oxsdatatypes::{DateTime, Duration};
+use oxsdatatypes::DateTime;
 use spargebra::term::GroundTerm;
 
 use super::{Binding, read_value};
+use crate::places::Time;
 use crate::sparql::geometry;
 use crate::vocab;
 
@@ -88,22 +89,14 @@ fn shape(text: &str) -> Option<Literal> {
     is_on_earth.then_some(literal)
 }
 
-/// A time without a zone is UTC, as a `navDate` without one is.
+/// The first or last instant of a time as `find` reads it, in UTC unless it has a zone.
 fn instant(text: &str, is_end: bool) -> Option<DateTime> {
-    let (sign, unsigned) = text.split_at(usize::from(text.starts_with('-')));
-    let digits = unsigned.bytes().take_while(u8::is_ascii_digit).count();
-    if !(1..=4).contains(&digits) {
-        return None;
-    }
-    let text = format!("{sign}{}{unsigned}", "0".repeat(4 - digits));
-    let periods = [("-01-01T00:00:00Z", "P1Y"), ("-01T00:00:00Z", "P1M"), ("T00:00:00Z", "P1D")];
-    let parse = |rest: &str| format!("{text}{rest}").parse::<DateTime>().ok();
-    let duration = |text: &str| text.parse::<Duration>().ok();
-    match periods.into_iter().find_map(|(rest, length)| Some((parse(rest)?, length))) {
-        Some((start, length)) if is_end => {
-            start.checked_add_duration(duration(length)?)?.checked_sub_duration(duration("PT0.001S")?)
-        }
-        Some((start, _)) => Some(start),
-        None => parse("Z").or_else(|| parse("")),
-    }
+    let ((year, month, day), time) = match text.parse().ok()? {
+        Time::Instant(instant) => return Some(instant),
+        Time::Days { last, .. } if is_end => (last, "23:59:59.999"),
+        Time::Days { first, .. } => (first, "00:00:00"),
+    };
+    let (sign, year) = (if year < 0 { "-" } else { "" }, year.abs());
+    // Every month is said to end on the 31st.
+    (1..=day).rev().find_map(|day| format!("{sign}{year:04}-{month:02}-{day:02}T{time}Z").parse().ok())
 }
