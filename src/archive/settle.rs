@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rusqlite::Connection;
 
 use super::database::Sql;
-use super::stored::{self, Stored};
+use super::stored::{self, Link, Stored};
 use super::{Result, overview, places};
 use crate::contexts;
 use crate::digest::Digest;
@@ -57,7 +57,7 @@ struct Former {
     claim: Option<String>,
     graph: Option<String>,
     product: Option<Digest>,
-    offers: BTreeSet<String>,
+    links: BTreeSet<Link>,
 }
 
 pub(super) struct Settlement<'a> {
@@ -66,13 +66,13 @@ pub(super) struct Settlement<'a> {
     threads: usize,
     unsettled: BTreeSet<i64>,
     released_claims: BTreeSet<String>,
-    changed_offers: BTreeSet<String>,
+    changed_links: BTreeSet<Link>,
 }
 
 impl<'a> Settlement<'a> {
     pub fn new(db: &'a Connection, pipeline: &'a Pipeline, threads: usize) -> Self {
-        let (unsettled, released_claims, changed_offers) = Default::default();
-        Self { db, pipeline, threads, unsettled, released_claims, changed_offers }
+        let (unsettled, released_claims, changed_links) = Default::default();
+        Self { db, pipeline, threads, unsettled, released_claims, changed_links }
     }
 
     pub fn unsettle(&mut self, documents: impl IntoIterator<Item = i64>) {
@@ -83,7 +83,7 @@ impl<'a> Settlement<'a> {
         let former = self.forget(document)?;
         self.db.run("DELETE FROM documents WHERE id = ?", [document])?;
         self.unsettled.remove(&document);
-        self.changed_offers.extend(former.offers);
+        self.changed_links.extend(former.links);
         self.release(former.claim, former.graph)
     }
 
@@ -170,8 +170,8 @@ impl<'a> Settlement<'a> {
                 self.db.column("SELECT document FROM readings WHERE claim = ? AND graph IS NOT claim", [claim])?,
             );
         }
-        for key in std::mem::take(&mut self.changed_offers) {
-            self.unsettle(self.db.column("SELECT document FROM links WHERE key = ? AND NOT is_offer", [key])?);
+        for link in std::mem::take(&mut self.changed_links) {
+            self.unsettle(self.db.column("SELECT document FROM links WHERE is_offer != ? AND key = ?", link)?);
         }
         Ok(())
     }
@@ -179,9 +179,9 @@ impl<'a> Settlement<'a> {
     fn forget(&self, document: i64) -> Result<Former> {
         let sql = "SELECT claim, graph, product FROM readings WHERE document = ?";
         let Some((claim, graph, product)) = self.db.all(sql, [document])?.pop() else { return Ok(Former::default()) };
-        let offers = self.db.column("SELECT key FROM links WHERE document = ? AND is_offer", [document])?;
+        let links = stored::links(self.db, document)?;
         self.db.run("DELETE FROM readings WHERE document = ?", [document])?;
-        Ok(Former { claim, graph, product, offers: offers.into_iter().collect() })
+        Ok(Former { claim, graph, product, links })
     }
 
     fn release(&mut self, claim: Option<String>, graph: Option<String>) -> Result<()> {
@@ -214,10 +214,12 @@ impl<'a> Settlement<'a> {
     /// Reads a document again if the others make a difference to it, and records the result.
     fn place(&mut self, stored: &Stored, mut outcome: Outcome) -> Result<()> {
         let former = self.forget(stored.id)?;
-        let wants: Vec<String> = outcome.0.facts.wants.iter().map(|url| contexts::key(url).to_owned()).collect();
+        let facts = &outcome.0.facts;
+        let links = facts.wants.iter().map(|url| (false, url)).chain(facts.offers.iter().map(|url| (true, url)));
+        let links = links.map(|(is_offer, url)| (is_offer, contexts::key(url).to_owned())).collect();
         let claim = name(&outcome).map(str::to_owned);
         let mut standing = claim.as_deref().map(|claim| self.ask_for(claim, stored.id, &outcome.0)).transpose()?;
-        let targets = stored::targets(self.db, &wants)?;
+        let targets = stored::targets(self.db, stored, &links)?;
         let name_is_taken = matches!(standing, Some(Name::Taken));
         let mut circumstances = Circumstances { name_is_taken, targets: Some(&targets), ..Circumstances::default() };
         for &(feature, geometry) in &outcome.0.facts.features {
@@ -236,15 +238,12 @@ impl<'a> Settlement<'a> {
             standing = name(&outcome).map(|minted| self.ask_for(minted, stored.id, &outcome.0)).transpose()?;
         }
         let graph = name(&outcome).filter(|_| matches!(standing, Some(Name::Free)));
-        let offers = outcome.0.facts.offers.iter().map(|url| contexts::key(url).to_owned()).collect();
         self.record(stored, &outcome, claim.as_deref(), graph)?;
-        for (is_offer, key) in
-            wants.iter().map(|key| (false, key)).chain(BTreeSet::iter(&offers).map(|key| (true, key)))
-        {
-            self.db.run("INSERT OR IGNORE INTO links VALUES (?, ?, ?)", (stored.id, is_offer, key))?;
+        for (is_offer, key) in &links {
+            self.db.run("INSERT INTO links VALUES (?, ?, ?)", (stored.id, is_offer, key))?;
         }
 
-        self.changed_offers.extend(former.offers.symmetric_difference(&offers).cloned());
+        self.changed_links.extend(former.links.symmetric_difference(&links).cloned());
         let is_renamed = former.graph.as_deref() != graph;
         if is_renamed {
             self.release(former.claim, former.graph)?;

@@ -1,5 +1,6 @@
 //! Reading stored documents again, as they were read when they were loaded.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use oxigraph::io::RdfFormat;
@@ -56,13 +57,27 @@ impl Stored {
     }
 }
 
-/// The stored GeoJSON documents that have these keys.
-pub(super) fn targets(db: &Connection, keys: &[String]) -> Result<Targets> {
-    let sql = "SELECT bytes FROM links JOIN documents ON id = links.document JOIN bodies USING (document)
-               WHERE key = ? AND is_offer ORDER BY is_superseded, id LIMIT 1";
+/// Whether a document offers itself under a key, or else refers to it; and the key.
+pub(super) type Link = (bool, String);
+
+pub(super) fn links(db: &Connection, document: i64) -> Result<BTreeSet<Link>> {
+    Ok(db.all("SELECT is_offer, key FROM links WHERE document = ?", [document])?.into_iter().collect())
+}
+
+/// The GeoJSON that a document refers to; and itself if another refers to it, since its places are then that one's.
+pub(super) fn targets(db: &Connection, stored: &Stored, links: &BTreeSet<Link>) -> Result<Targets> {
     let mut targets = Targets::default();
-    for key in keys {
-        if let Some(bytes) = db.column::<Vec<u8>>(sql, [key])?.pop() {
+    for (is_offer, key) in links {
+        let bytes = if *is_offer {
+            let is_wanted: bool =
+                db.value("SELECT EXISTS (SELECT 1 FROM links WHERE key = ? AND NOT is_offer)", [key])?;
+            is_wanted.then(|| stored.received.bytes.clone())
+        } else {
+            let sql = "SELECT bytes FROM links JOIN documents ON id = links.document JOIN bodies USING (document)
+                       WHERE key = ? AND is_offer ORDER BY is_superseded, id LIMIT 1";
+            db.column(sql, [key])?.pop()
+        };
+        if let Some(bytes) = bytes {
             targets.want(key);
             targets.offer(key, &source::decode(&bytes).0);
         }
@@ -85,8 +100,9 @@ impl Archive {
     ) -> std::result::Result<(), E> {
         let (db, pipeline) = (&mut self.db, &self.pipeline);
         let fetch = move |&id: &i64| -> Result<_> {
-            let wants = db.column("SELECT key FROM links WHERE document = ? AND NOT is_offer", [id])?;
-            Ok((Stored::fetch(db, id)?, targets(db, &wants)?))
+            let stored = Stored::fetch(db, id)?;
+            let targets = targets(db, &stored, &links(db, id)?)?;
+            Ok((stored, targets))
         };
         let read = |(stored, targets): (Stored, Targets)| {
             let Stored { received, graph, settings, name_is_taken, .. } = stored;

@@ -8,10 +8,10 @@ use serde_json::Value;
 use super::{json_lines, on_store, sorted_lines, status};
 use crate::harness::{Scratch, in_repository, in_test_data, manifest, point};
 
-fn exports_equal_conversions(folder: &str) {
+fn exports_equal_conversions(folder: &str, formats: &[&str]) {
     let scratch = Scratch::new();
     on_store(&scratch, &["load", folder]);
-    for format in ["nquads", "turtle", "trig", "ntriples", "jsonld", "expanded", "geojson", "geojsonl"] {
+    for &format in formats {
         let (stored, converted) =
             (on_store(&scratch, &["export", "--to", format]), scratch.run(&["convert", folder, "--to", format]));
         // The last line of a list has no comma, and the two need not end with the same document.
@@ -22,13 +22,15 @@ fn exports_equal_conversions(folder: &str) {
 
 #[test]
 fn every_format_is_what_convert_gives() {
-    exports_equal_conversions(&in_repository("samples"));
+    let formats = ["nquads", "turtle", "trig", "ntriples", "jsonld", "expanded", "geojson", "geojsonl"];
+    exports_equal_conversions(&in_repository("samples"), &formats);
 }
 
 #[test]
 #[ignore = "needs the public documents in PLACEGRAPH_TEST_DATA"]
-fn every_format_is_what_convert_gives_for_public_documents() {
-    exports_equal_conversions(&in_test_data("documents"));
+fn public_documents_give_the_same_triples_and_places_as_with_convert() {
+    // Graph names are left out: of two documents with one id, either may get it.
+    exports_equal_conversions(&in_test_data("documents"), &["ntriples", "geojsonl"]);
 }
 
 #[test]

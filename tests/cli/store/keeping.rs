@@ -125,15 +125,18 @@ fn a_referenced_feature_collection_counts_whenever_it_comes_changes_or_goes() {
     referring["navPlace"] = json!({"id": "https://example.org/places", "type": "FeatureCollection"});
     scratch.json("a.json", &referring);
     on_store(&scratch, &["load", "a.json"]).ok();
-    let own = || placed(&scratch).into_iter().filter(|row| row.starts_with("a,")).collect::<Vec<_>>();
     for longitude in [4, 5] {
         let mut places = feature_collection(point(longitude.into(), 0.0));
         places["id"] = json!("https://example.org/places");
         on_store(scratch.json("places.json", &places), &["load", "places.json"]).ok();
-        assert_eq!(own(), [format!("a,POINT({longitude} 0)")]);
+        assert_eq!(placed(&scratch), [format!("a,POINT({longitude} 0)")]);
     }
+    on_store(&scratch, &["remove", "a.json"]).ok();
+    assert_eq!(placed(&scratch), ["places,POINT(5 0)"]);
+    on_store(&scratch, &["load", "a.json"]).ok();
+    assert_eq!(placed(&scratch), ["a,POINT(5 0)"]);
     on_store(&scratch, &["remove", "places.json"]).ok();
-    assert_eq!(own(), [""; 0]);
+    assert_eq!(placed(&scratch), [""; 0]);
 }
 
 #[test]
