@@ -26,6 +26,9 @@ pub(super) fn run(Args { inputs, output, strict }: Args, common: &Common) -> Res
         return Err("the output file is also an input, and would be overwritten; choose another".into());
     }
     let (product, mut converting) = output.start()?;
+    if matches!(inputs[..], [Input::Stdin]) && !common.harvester().follows_files() {
+        converting.become_filter();
+    }
     let pipeline = common.pipeline(&inputs, Settings { exact: output.exact, strict, ..Settings::default() })?;
     pipeline.run(common.documents(inputs, !output.exact), common.threads(), product, &mut converting)?;
     // An earlier output is worth more than an empty one.

@@ -102,6 +102,9 @@ impl Args {
         if let Some(opened) = self.open(common, Absent::Refuse, open) {
             return opened;
         }
+        if self.inputs.is_empty() {
+            return Err("there is nothing to search; name an INPUT, or a store with --store DIR".into());
+        }
         Ok(self.load(common, status, false, true)?.places)
     }
 

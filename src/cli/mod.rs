@@ -16,12 +16,13 @@ mod output;
 mod publish;
 mod query;
 mod serve;
+mod shell;
 mod store;
 
 use std::io;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::finding::Printable;
 use crate::pipeline;
@@ -97,6 +98,10 @@ enum Command {
     /// Manage the cache of JSON-LD contexts
     #[command(subcommand)]
     Contexts(contexts::Command),
+    /// Write a script that completes commands in a shell
+    Completions(shell::CompletionsArgs),
+    /// Write the manual pages
+    Man(shell::ManArgs),
 }
 
 fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
@@ -113,6 +118,8 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
         Command::Status(args) => store::status(&args, &common)?,
         Command::Export(args) => status = export::run(&args, &common)?,
         Command::Publish(args) => publish::run(&args, &common)?,
+        Command::Completions(args) => shell::completions(&args, Cli::command())?,
+        Command::Man(args) => shell::man(&args, Cli::command())?,
         Command::Explain(args) => explain::run(&args)?,
         Command::Conformance(args) => status = conformance::run(&args, &common)?,
         Command::Contexts(command) => status = contexts::run(command)?,

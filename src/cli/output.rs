@@ -49,7 +49,7 @@ impl Args {
         let (canonical, places, summary) = Default::default();
         let is_canonical = self.canonical;
         let product = move |reading: &Reading<'_, '_>| product(reading, format, is_canonical);
-        Ok((product, Converting { format, writer, canonical, places, summary }))
+        Ok((product, Converting { format, writer, canonical, places, is_stateless: false, summary }))
     }
 }
 
@@ -89,6 +89,7 @@ pub(super) struct Converting {
     writer: Writer<Destination>,
     canonical: Option<Canonical>,
     places: FxHashSet<Digest>,
+    is_stateless: bool,
     pub summary: Summary,
 }
 
@@ -99,6 +100,10 @@ impl Consumer for Converting {
         matches!(self.format, Format::GeoJson | Format::GeoJsonLines)
     }
 
+    fn is_stateless(&self) -> bool {
+        self.is_stateless
+    }
+
     fn take(&mut self, delivery: Result<Delivery<Product>, SourceError>) -> io::Result<()> {
         match self.summary.accept(delivery) {
             None => {}
@@ -106,7 +111,7 @@ impl Consumer for Converting {
             Some(Product::Quads(quads)) => self.canonical.get_or_insert_default().add(quads),
             Some(Product::Features(features)) => {
                 for Feature { name, json: mut feature, .. } in features {
-                    if self.places.insert(name) {
+                    if self.is_stateless || self.places.insert(name) {
                         feature.extend((self.format == Format::GeoJsonLines).then_some(b'\n'));
                         self.writer.push(&feature)?;
                     } else {
@@ -120,6 +125,12 @@ impl Consumer for Converting {
 }
 
 impl Converting {
+    /// If the format is made of lines, makes those of each document depend on it alone. The input can then be split
+    /// anywhere, between any number of processes.
+    pub fn become_filter(&mut self) {
+        self.is_stateless = matches!(self.format, Format::NQuads | Format::NTriples | Format::GeoJsonLines);
+    }
+
     /// Completes the output if it `is_wanted`, and otherwise leaves an earlier file as it was.
     pub fn finish(self, is_wanted: bool) -> Result<Summary, Failure> {
         let Self { format, mut writer, canonical, summary, .. } = self;

@@ -5,6 +5,9 @@ use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use super::batch::{Batch, Targets};
 use super::document::{Circumstances, Pipeline, Reading, Report};
 use super::parallel::in_parcels;
+use super::rules::DOCUMENT_ID_REUSED;
+use crate::finding::{Finding, Findings};
+use crate::json::Span;
 use crate::source::{self, Received, SourceError};
 
 /// A document that has been read.
@@ -26,6 +29,11 @@ pub(crate) trait Consumer {
         false
     }
 
+    /// Whether each document is to be read as if it were the only one.
+    fn is_stateless(&self) -> bool {
+        false
+    }
+
     fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()>;
 }
 
@@ -40,7 +48,7 @@ impl Pipeline {
         product: impl Fn(&Reading<'_, '_>) -> C::Product + Sync,
         consumer: &mut C,
     ) -> io::Result<()> {
-        let first_hand_first = consumer.wants_first_hand_first();
+        let (first_hand_first, is_stateless) = (consumer.wants_first_hand_first(), consumer.is_stateless());
         let mut batch = Batch::default();
         let mut targets = Targets::default();
         let mut waiting = Waiting::default();
@@ -55,6 +63,12 @@ impl Pipeline {
             let size = |incoming: &Incoming| incoming.as_ref().map_or(0, |received| received.bytes.len());
             in_parcels(documents, size, threads, work, |result| {
                 let Ok(mut delivery) = result else { return consumer.take(result) };
+                if is_stateless {
+                    if batch.admit(&delivery.report.facts, &delivery.received).circumstances.is_some() {
+                        delivery.report.findings.push(shared_name(&delivery.received));
+                    }
+                    return consumer.take(Ok(delivery));
+                }
                 if hold(&delivery.received, &delivery.report)? {
                     return Ok(());
                 }
@@ -85,6 +99,14 @@ impl Pipeline {
         }
         pass(&mut waiting.replay()?.map(|(_, received)| received), Some(&targets), &mut |_, _| Ok(false))
     }
+}
+
+fn shared_name(received: &Received) -> Finding {
+    let mut findings = Findings::default();
+    let problem = "A different document, read earlier, has the same id. Both are written to one graph.";
+    findings.add(&DOCUMENT_ID_REUSED, Span::default(), problem);
+    let (line, column) = received.start;
+    Finding { line, column, ..findings.0.remove(0) }
 }
 
 /// Documents that wait for the end of the input. Their bytes wait on disk.
