@@ -30,7 +30,7 @@ struct Totals {
 }
 
 /// Whether it can be read only once, and not written back.
-fn is_stream(input: &Input) -> bool {
+pub(super) fn is_stream(input: &Input) -> bool {
     match input {
         Input::Path(path) => path.metadata().is_ok_and(|entry| !entry.is_file() && !entry.is_dir()),
         _ => true,

@@ -2,12 +2,26 @@
 //!
 //! A change inside a value that has already changed yields no edit. It comes up again when the edited text is read.
 
+mod layout;
+
+use self::layout::Layout;
 use super::value::{Kind, Member, Origin, Span, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Edit {
     span: Span,
     text: String,
+}
+
+impl Edit {
+    /// Gives an unchanged object's `key` a value, laid out like its neighbours. A new key goes before member `index`.
+    pub fn setting(text: &str, object: &Value<'_>, index: usize, key: &str, value: &Value<'_>) -> Self {
+        let value = Layout::within(text, object).render(text, value);
+        match object.get(key) {
+            Some(old) => Self { span: old.span, text: value },
+            None => insertion(text, object.span, object.members(), index, key, &value),
+        }
+    }
 }
 
 /// Applies the edits that do not overlap an earlier one.
@@ -94,28 +108,7 @@ impl<'a> Editor<'a> {
         let (span, text) = (object.span, self.text_of(object));
         let Kind::Object(members) = &mut object.kind else { return None };
         let index = index.min(members.len());
-        let edit = text.map(|text| {
-            let mut spans: Vec<Span> =
-                members.iter().filter(|member| member.value.origin != Origin::Added).map(extent).collect();
-            spans.sort();
-            let colon = members
-                .first()
-                .filter(|_| !spans.is_empty())
-                .map_or(": ", |first| &text[first.key_span.end as usize..first.value.span.start as usize]);
-            let member = format!("{}{colon}{}", serde_json::Value::from(key), render(text, &value));
-            let comma = separator(text, span, &spans[..spans.len().min(1)], 1);
-            let (at, text) = match (spans.get(index), spans.last()) {
-                // The text may start with a member that the tree lacks, because its key comes again.
-                (Some(_), _) if index == 0 => {
-                    let first = text.len() - text[span.start as usize + 1..].trim_start().len();
-                    (first as u32, format!("{member}{comma}"))
-                }
-                (Some(next), _) => (next.start, format!("{member}{comma}")),
-                (None, Some(last)) => (last.end, format!("{comma}{member}")),
-                (None, None) => (span.start + 1, member),
-            };
-            Edit { span: Span { start: at, end: at }, text }
-        });
+        let edit = text.map(|text| insertion(text, span, members, index, key, &render(text, &value)));
         adopt(&mut value, span);
         members.insert(index, Member { key, key_span: span, value });
         mark_changed(object);
@@ -142,6 +135,31 @@ impl<'a> Editor<'a> {
         }
         Some(Edit { span, text: String::new() })
     }
+}
+
+fn insertion(text: &str, span: Span, members: &[Member<'_>], index: usize, key: &str, value: &str) -> Edit {
+    let mut spans: Vec<Span> =
+        members.iter().filter(|member| member.value.origin != Origin::Added).map(extent).collect();
+    spans.sort();
+    let colon = members
+        .first()
+        .filter(|_| !spans.is_empty())
+        .map_or(": ", |first| &text[first.key_span.end as usize..first.value.span.start as usize]);
+    let member = format!("{}{colon}{value}", serde_json::Value::from(key));
+    let comma = separator(text, span, &spans[..spans.len().min(1)], 1);
+    let is_minified = colon == ":" && text[span.range()].starts_with("{\"");
+    let comma = if is_minified { "," } else { &comma };
+    let (at, text) = match (spans.get(index), spans.last()) {
+        // The text may start with a member that the tree lacks, because its key comes again.
+        (Some(_), _) if index == 0 => {
+            let first = text.len() - text[span.start as usize + 1..].trim_start().len();
+            (first as u32, format!("{member}{comma}"))
+        }
+        (Some(next), _) => (next.start, format!("{member}{comma}")),
+        (None, Some(last)) => (last.end, format!("{comma}{member}")),
+        (None, None) => (span.start + 1, member),
+    };
+    Edit { span: Span { start: at, end: at }, text }
 }
 
 fn extent(member: &Member<'_>) -> Span {
@@ -178,27 +196,12 @@ fn separator(text: &str, container: Span, entries: &[Span], at: usize) -> String
     }
     let indent = entries.first().map_or("", |first| &text[container.start as usize + 1..first.start as usize]);
     let indent = &indent[indent.trim_end().len()..];
-    if indent.is_empty() { ", ".to_owned() } else { format!(",{indent}") }
+    let is_minified = text[..container.start as usize].ends_with(':');
+    if indent.is_empty() && !is_minified { ", ".to_owned() } else { format!(",{indent}") }
 }
 
-/// New values go on one line; whatever was in the text is copied from it.
 fn render(text: &str, value: &Value<'_>) -> String {
-    if value.origin != Origin::Added {
-        return text[value.span.range()].to_owned();
-    }
-    match &value.kind {
-        Kind::Array(items) => {
-            format!("[{}]", items.iter().map(|item| render(text, item)).collect::<Vec<_>>().join(", "))
-        }
-        Kind::Object(members) => {
-            let member = |member: &Member<'_>| {
-                format!("{}: {}", serde_json::Value::from(member.key), render(text, &member.value))
-            };
-            format!("{{{}}}", members.iter().map(member).collect::<Vec<_>>().join(", "))
-        }
-        Kind::Number(spelling) => (*spelling).to_owned(),
-        _ => value.to_serde().to_string(),
-    }
+    Layout::ONE_LINE.render(text, value)
 }
 
 #[cfg(test)]

@@ -1,1 +1,26 @@
 //! Places from a catalogue, written into Manifests as navPlace.
+//!
+//! MODS records, a spreadsheet's rows and georeferenced maps each become the entries of a [`Catalogue`]. A [`Locator`]
+//! reads the Manifests twice: to learn which of them claim each entry, and then to edit their text.
+
+mod assign;
+mod catalogue;
+mod columns;
+mod coordinates;
+mod file;
+mod footprints;
+mod locator;
+mod log;
+mod manifest;
+pub(crate) mod mods;
+mod names;
+mod navplace;
+pub(crate) mod output;
+pub(crate) mod rows;
+mod sheet;
+mod xml;
+
+pub(crate) use catalogue::{Catalogue, Origin};
+pub(crate) use file::File;
+pub(crate) use locator::{Locator, Options};
+pub(crate) use log::Log;

@@ -1,0 +1,175 @@
+//! What is known of places, whatever it came from, and which Manifest each entry is for.
+
+use std::cmp::Reverse;
+
+use geo::{Geometry, Point};
+use rustc_hash::FxHashMap;
+
+use super::coordinates::{self, Unreadable};
+use super::log::Log;
+use super::manifest::{Clue, Evidence};
+use super::names::Key;
+use crate::finding::Quoted;
+use crate::geometry::Shape;
+use crate::report::Count;
+
+/// How many entries of one name are compared, or listed in a message.
+const FEW: usize = 5;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Mods,
+    Sheet,
+    Georeference,
+}
+
+impl Origin {
+    pub(super) fn noun(self) -> &'static str {
+        match self {
+            Self::Mods => "record",
+            Self::Sheet => "row",
+            Self::Georeference => "georeferenced map",
+        }
+    }
+}
+
+#[derive(Default, PartialEq, Eq)]
+pub(super) struct Place {
+    /// As GeoJSON.
+    pub geometry: String,
+    pub name: Option<String>,
+    /// The labels by which a Range may mean it, the most telling first.
+    pub headings: Vec<String>,
+    /// Its IRIs in gazetteers.
+    pub links: Vec<String>,
+    /// Which of its record's subjects it is from, counted from the record.
+    pub subject: u32,
+}
+
+impl Place {
+    pub fn at(geometry: Geometry) -> Self {
+        Self { geometry: Shape::from(geometry).to_geojson(), ..Self::default() }
+    }
+
+    /// Reports what is wrong or doubtful about the coordinates that were read from `text`.
+    pub fn read(text: &str, reading: Result<Geometry, Unreadable>, at: &str, log: &mut Log) -> Option<Self> {
+        let geometry = reading
+            .inspect_err(|cause| log.error(at, format_args!("{} gives no place: {cause}", Quoted(text))))
+            .ok()?;
+        if geometry == Point::new(0.0, 0.0).into() {
+            log.warning(at, "the place is at 0, 0, in the Gulf of Guinea; leave it empty if it is not known");
+        }
+        if coordinates::has_heights(text) {
+            log.warning(at, format_args!("the heights in {} are left out", Quoted(text)));
+        }
+        Some(Self::at(geometry))
+    }
+}
+
+/// A record, a row or a map.
+#[derive(Default)]
+pub(super) struct Entry {
+    /// Its file, line and name, for messages.
+    pub at: String,
+    pub title: Option<String>,
+    /// The id or label of the Canvas or Range that it is about, within the Manifest that it names.
+    pub part: Option<String>,
+    pub places: Vec<Place>,
+    pub is_used: bool,
+}
+
+/// The surest claim that any Manifest has on an entry.
+struct Claim {
+    rank: (Evidence, Reverse<usize>),
+    by: String,
+    is_contested: bool,
+}
+
+pub(crate) struct Catalogue {
+    pub(super) origin: Origin,
+    pub(super) entries: Vec<Entry>,
+    /// Each list is in ascending order.
+    index: FxHashMap<Key, Vec<usize>>,
+    claims: FxHashMap<usize, Claim>,
+    /// It is a file of one record that names no Manifest; and whether that record has an identifier.
+    pub(super) lone_record: Option<bool>,
+}
+
+impl Catalogue {
+    pub fn new(origin: Origin) -> Self {
+        Self {
+            origin,
+            entries: Vec::new(),
+            index: FxHashMap::default(),
+            claims: FxHashMap::default(),
+            lone_record: None,
+        }
+    }
+
+    pub(super) fn add(&mut self, entry: Entry, keys: impl IntoIterator<Item = Key>) {
+        for key in keys {
+            let named = self.index.entry(key).or_default();
+            if named.last() != Some(&self.entries.len()) {
+                named.push(self.entries.len());
+            }
+        }
+        self.entries.push(entry);
+    }
+
+    pub(super) fn named(&self, key: &Key) -> &[usize] {
+        self.index.get(key).map_or(&[], Vec::as_slice)
+    }
+
+    /// Notes which entries a Manifest would take. `who` tells it from other Manifests.
+    pub(super) fn claim(&mut self, clues: &[Clue<'_>], who: &str) {
+        for (entry, clue) in self.candidates(clues).unwrap_or_default() {
+            let new = || Claim { rank: clue.rank, by: clue.link.unwrap_or(who).to_owned(), is_contested: false };
+            let claim = self.claims.entry(entry).or_insert_with(new);
+            if clue.rank < claim.rank {
+                *claim = new();
+            }
+            claim.is_contested |= clue.rank == claim.rank && clue.link.unwrap_or(who) != claim.by;
+        }
+    }
+
+    /// The entries for a Manifest, once all have made their claims. The error says why it is not clear.
+    pub(super) fn entries_for(&self, clues: &[Clue<'_>]) -> Result<Vec<usize>, String> {
+        let mut entries = Vec::new();
+        for (entry, clue) in self.candidates(clues)? {
+            let Some(best) = self.claims.get(&entry) else { continue };
+            let is_surest = clue.rank == best.rank;
+            // The volumes of one work link to one record, which may name only the first of them.
+            let is_linked = clue.rank.0 == Evidence::SeeAlso && best.rank.0 == Evidence::WholeUrl;
+            if clue.rank.0 == Evidence::WholeUrl || is_linked || (is_surest && !best.is_contested) {
+                entries.push(entry);
+            } else if is_surest {
+                let at = &self.entries[entry].at;
+                return Err(format!("another Manifest fits {at} just as well; name this one there by its whole id"));
+            }
+        }
+        Ok(entries)
+    }
+
+    fn candidates<'c, 'a>(&self, clues: &'c [Clue<'a>]) -> Result<Vec<(usize, &'c Clue<'a>)>, String> {
+        let hits = clues.iter().map(|clue| (self.named(&clue.key), clue)).filter(|(entries, _)| !entries.is_empty());
+        if self.origin != Origin::Mods {
+            let mut all: Vec<_> =
+                hits.flat_map(|(entries, clue)| entries.iter().map(move |&entry| (entry, clue))).collect();
+            all.sort_by_key(|&(entry, _)| entry);
+            all.dedup_by_key(|&mut (entry, _)| entry);
+            return Ok(all);
+        }
+        // A Manifest has one record. If its surest name is in several, its other names may say which.
+        let Some((rivals, clue)) = hits.clone().next() else { return Ok(Vec::new()) };
+        let mut singled_out = hits.filter(|(entries, _)| entries.len() == 1).map(|(entries, _)| entries[0]);
+        if let Some(entry) = singled_out.find(|entry| rivals.binary_search(entry).is_ok()) {
+            return Ok(vec![(entry, clue)]);
+        }
+        let places = |entry: &usize| &self.entries[*entry].places;
+        if rivals.len() <= FEW && rivals.iter().all(|rival| places(rival) == places(&rivals[0])) {
+            return Ok(rivals.iter().map(|&entry| (entry, clue)).collect());
+        }
+        let listed: Vec<&str> = rivals.iter().take(FEW).map(|&entry| &*self.entries[entry].at).collect();
+        Err(format!("{} fit it equally well ({})", Count(rivals.len(), "record"), listed.join("; ")))
+    }
+}

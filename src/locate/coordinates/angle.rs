@@ -1,0 +1,143 @@
+//! From tokens to angles: decimal, in degrees, minutes and seconds, or packed as in MARC 034.
+
+use super::tokens::{Number, Token};
+use super::{Axis, Unreadable};
+
+/// One latitude or longitude as it is written.
+#[derive(Debug, Default)]
+pub(super) struct Angle {
+    parts: Vec<(Number, Option<usize>)>,
+    hemisphere: Option<(Axis, bool)>,
+    name: Option<Axis>,
+    /// What parts it from the one before.
+    pub after: Option<Token>,
+}
+
+pub(super) fn angles(tokens: Vec<Token>) -> Result<Vec<Angle>, Unreadable> {
+    let is_letter = |token: &Token| matches!(token, Token::Hemisphere(..));
+    let has_letters = tokens.iter().any(is_letter);
+    let letters_lead = tokens.iter().find(|token| !matches!(token, Token::Name(_))).is_some_and(is_letter);
+    let (mut angles, mut open) = (Vec::new(), Angle::default());
+    let mut close = |open: &mut Angle| {
+        if !open.parts.is_empty() {
+            angles.push(std::mem::take(open));
+        }
+    };
+    let (mut tokens, mut is_joined) = (tokens.into_iter().peekable(), false);
+    while let Some(token) = tokens.next() {
+        let was_joined = std::mem::take(&mut is_joined);
+        match token {
+            Token::Number(number) => {
+                let unit = match tokens.next_if(|next| matches!(next, Token::Unit(_))) {
+                    Some(Token::Unit(unit)) => Some(unit),
+                    _ => None,
+                };
+                let is_full = open.parts.last().is_some_and(|(last, _)| last.has_fraction());
+                // Without marks or letters, `35 42` is two numbers, not degrees and minutes.
+                let continues = was_joined || unit.map_or(has_letters && !is_full, |unit| unit > 0);
+                if !continues || (number.sign.is_some() && !was_joined) {
+                    close(&mut open);
+                }
+                open.parts.push((number, unit));
+            }
+            Token::Joint if !open.parts.is_empty() && matches!(tokens.peek(), Some(Token::Number(_))) => {
+                is_joined = true;
+            }
+            Token::Unit(_) | Token::Joint => return Err(Unreadable::Form),
+            Token::Hemisphere(axis, is_negative) => {
+                if letters_lead {
+                    close(&mut open);
+                }
+                if open.hemisphere.replace((axis, is_negative)).is_some() {
+                    return Err(Unreadable::Form);
+                }
+                close(&mut open);
+            }
+            Token::Name(axis) => {
+                close(&mut open);
+                if open.name.replace(axis).is_some() {
+                    return Err(Unreadable::Form);
+                }
+            }
+            Token::Comma | Token::Slash | Token::Dash => {
+                close(&mut open);
+                // A dash that is not between two limits may be a minus sign that has come adrift.
+                if open.hemisphere.is_some() || open.after.replace(token).is_some() {
+                    return Err(Unreadable::Form);
+                }
+            }
+        }
+    }
+    close(&mut open);
+    let dangles = open.hemisphere.is_some() || open.name.is_some() || open.after == Some(Token::Dash);
+    if dangles || angles.first().is_some_and(|first| first.after.is_some()) {
+        Err(Unreadable::Form)
+    } else {
+        Ok(angles)
+    }
+}
+
+impl Angle {
+    /// The axis that its letter or name gives.
+    pub fn axis(&self) -> Option<Axis> {
+        self.hemisphere.map(|(axis, _)| axis).or(self.name)
+    }
+
+    pub fn has_letter(&self) -> bool {
+        self.hemisphere.is_some()
+    }
+
+    /// Whether it has the three places of degrees that MARC 034 gives even to a latitude.
+    pub fn is_padded(&self) -> bool {
+        matches!(&self.parts[..], [(number, None)] if number.has_fraction() && matches!(number.whole().len(), 3 | 5 | 7))
+    }
+
+    /// Not yet held to the range of its axis. Without a letter, only `is_marc` lets digits be packed.
+    pub fn degrees(&self, axis: Axis, is_marc: bool) -> Result<f64, Unreadable> {
+        if self.axis().into_iter().chain(self.name).any(|own| own != axis) {
+            return Err(Unreadable::WrongAxis(axis));
+        }
+        let [(first, first_unit), rest @ ..] = &self.parts[..] else { return Err(Unreadable::Form) };
+        if first.sign == Some('-') && self.has_letter() || first.sign.is_some() && self.is_in_negative_half() {
+            return Err(Unreadable::SignAndLetter);
+        }
+        let is_in_place = |(at, (number, unit)): (usize, &(Number, Option<usize>))| {
+            unit.is_none_or(|unit| unit == at)
+                && (at == 0 || number.sign.is_none())
+                && (at == rest.len() || !number.has_fraction())
+        };
+        if rest.len() > 2 || !self.parts.iter().enumerate().all(is_in_place) {
+            return Err(Unreadable::Form);
+        }
+        let may_be_packed = rest.is_empty() && first_unit.is_none() && (is_marc || self.has_letter());
+        let digits = first.digits.as_str();
+        let fields = match (first.whole().len(), axis) {
+            (7, _) if may_be_packed => vec![&digits[..3], &digits[3..5], &digits[5..]],
+            (5, _) if may_be_packed => vec![&digits[..3], &digits[3..]],
+            (6, Axis::Latitude) if may_be_packed && !is_marc => vec![&digits[..2], &digits[2..4], &digits[4..]],
+            (4, Axis::Latitude) if may_be_packed && !is_marc => vec![&digits[..2], &digits[2..]],
+            (4.., _) if may_be_packed => return Err(Unreadable::Packed),
+            _ => self.parts.iter().map(|(number, _)| number.digits.as_str()).collect(),
+        };
+        let size = sexagesimal(&fields)?;
+        // Adding zero turns -0 into 0.
+        Ok(if first.sign == Some('-') || self.is_in_negative_half() { -size + 0.0 } else { size })
+    }
+
+    fn is_in_negative_half(&self) -> bool {
+        self.hemisphere.is_some_and(|(_, is_negative)| is_negative)
+    }
+}
+
+fn sexagesimal(fields: &[&str]) -> Result<f64, Unreadable> {
+    let mut degrees = 0.0;
+    for (field, per_degree) in fields.iter().zip([1.0, 60.0, 3600.0]) {
+        let value: f64 = field.parse().map_err(|_| Unreadable::Form)?;
+        if per_degree > 1.0 && value >= 60.0 {
+            return Err(Unreadable::Sixty);
+        }
+        degrees += value / per_degree;
+    }
+    // Decimals stay as written. Thirds have to stop somewhere, and nine places are a tenth of a millimetre.
+    Ok(if fields.len() > 1 { (degrees * 1e9).round() / 1e9 } else { degrees })
+}

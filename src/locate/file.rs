@@ -1,0 +1,148 @@
+//! Files as bytes, and the documents within them, which can be changed while all around them stays.
+
+use std::borrow::Cow;
+use std::io::{self, Cursor, Read, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use encoding_rs::WINDOWS_1252;
+use flate2::read::MultiGzDecoder;
+use flate2::write::GzEncoder;
+
+use super::log::Log;
+use crate::json;
+use crate::source::{self, Encoding, Input, MAX_DOCUMENT_BYTES, Received, Source, Splitter, Wrapping};
+
+fn read_all(stream: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if stream.take(MAX_DOCUMENT_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_DOCUMENT_BYTES {
+        return Err(io::Error::other(format!("it is larger than {} MiB; split it", MAX_DOCUMENT_BYTES >> 20)));
+    }
+    Ok(bytes)
+}
+
+/// Without compression or byte-order mark, and in UTF-8 if it was in a wide encoding.
+pub(super) fn read_plain(path: &Path) -> io::Result<Vec<u8>> {
+    read_all(Wrapping::remove(source::open(&Input::from(path.as_os_str().to_owned()))?.1)?.0)
+}
+
+/// Says so if the encoding has to be assumed.
+pub(super) fn decode<'b>(bytes: &'b [u8], name: &str, log: &mut Log) -> Cow<'b, str> {
+    let (text, encoding) = source::decode(bytes);
+    if let Some(Encoding::Windows1252(offset)) = encoding {
+        let at = format!("{name}:{}", json::Cursor::new(&text, 1, 1).advance_to(offset).0);
+        log.warning(&at, "it is not UTF-8, and is read as Windows-1252; if accents come out wrong, save it as UTF-8");
+    }
+    text
+}
+
+/// A way to save JSON. That of a file is the one that gives its bytes back.
+#[derive(Clone, Copy)]
+enum Form {
+    /// With the mark that it starts with, if any.
+    Utf8(&'static str),
+    Utf16(&'static str, fn(u16) -> [u8; 2]),
+    /// Every byte is some character in it, so a file in another code page comes through unharmed too.
+    Windows1252,
+}
+
+const MARK: &str = "\u{FEFF}";
+const FORMS: [Form; 7] = [
+    Form::Utf8(""),
+    Form::Utf8(MARK),
+    Form::Utf16(MARK, u16::to_le_bytes),
+    Form::Utf16(MARK, u16::to_be_bytes),
+    Form::Utf16("", u16::to_le_bytes),
+    Form::Utf16("", u16::to_be_bytes),
+    Form::Windows1252,
+];
+
+impl Form {
+    fn encode(self, json: &str) -> Vec<u8> {
+        match self {
+            Self::Utf8(mark) => [mark, json].concat().into_bytes(),
+            Self::Utf16(mark, bytes) => mark.encode_utf16().chain(json.encode_utf16()).flat_map(bytes).collect(),
+            Self::Windows1252 => {
+                let mut bytes = Vec::with_capacity(json.len());
+                for sign in json.split_inclusive(|_| true) {
+                    match WINDOWS_1252.encode(sign) {
+                        (byte, _, false) => bytes.extend_from_slice(&byte),
+                        // It can only be in a string, which has escapes.
+                        _ => bytes.extend(sign.encode_utf16().flat_map(|unit| format!("\\u{unit:04x}").into_bytes())),
+                    }
+                }
+                bytes
+            }
+        }
+    }
+}
+
+/// A file that may hold Manifests.
+pub(crate) struct File {
+    pub(super) input: Input,
+    source: Arc<Source>,
+    pub(super) bytes: Vec<u8>,
+}
+
+impl File {
+    pub fn read(input: &Input) -> io::Result<Self> {
+        let (source, stream) = source::open(input)?;
+        Ok(Self { input: input.clone(), source: Arc::new(source), bytes: read_all(stream)? })
+    }
+
+    pub(super) fn path(&self) -> Option<&Path> {
+        match &self.input {
+            Input::Path(path) => Some(path),
+            _ => None,
+        }
+    }
+
+    fn is_zipped(&self) -> bool {
+        self.bytes.starts_with(&[0x1F, 0x8B])
+    }
+
+    pub(super) fn unzipped(&self) -> io::Result<Cow<'_, [u8]>> {
+        if !self.is_zipped() {
+            return Ok(Cow::Borrowed(&self.bytes));
+        }
+        let damaged = |error: io::Error| io::Error::other(format!("the gzip archive cannot be read ({error})"));
+        read_all(MultiGzDecoder::new(&self.bytes[..])).map(Cow::Owned).map_err(damaged)
+    }
+
+    /// Shows `edit` each document, in UTF-8, and puts any text that it returns in that document's place. Says whether
+    /// anything changed. The compression and encoding stay.
+    pub(super) fn rewrite(
+        &mut self,
+        log: &mut Log,
+        mut edit: impl FnMut(&Received, &mut Log) -> Option<String>,
+    ) -> io::Result<bool> {
+        let plain = self.unzipped()?;
+        let before = source::decode(&plain).0;
+        let (mut after, mut done) = (String::new(), None);
+        for received in Splitter::new(self.source.clone(), Cursor::new(before.as_bytes().to_vec()), true)? {
+            let received = received?;
+            if let Some(edited) = edit(&received, log) {
+                if !before.as_bytes().get(received.offset..).is_some_and(|rest| rest.starts_with(&received.bytes)) {
+                    return Err(io::Error::other("it has been encoded more than once; save it as plain UTF-8"));
+                }
+                after.push_str(&before[done.unwrap_or(0)..received.offset]);
+                after.push_str(&edited);
+                done = Some(received.offset + received.bytes.len());
+            }
+        }
+        let Some(done) = done else { return Ok(false) };
+        after.push_str(&before[done..]);
+        let form = FORMS.into_iter().find(|form| form.encode(&before) == *plain).unwrap_or_else(|| {
+            log.warning(&self.source.name, "its encoding is mixed or unusual, so it is written as UTF-8");
+            FORMS[0]
+        });
+        let mut bytes = form.encode(&after);
+        if self.is_zipped() {
+            let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::default());
+            encoder.write_all(&bytes)?;
+            bytes = encoder.finish()?;
+        }
+        self.bytes = bytes;
+        Ok(true)
+    }
+}

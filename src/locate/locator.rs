@@ -1,0 +1,168 @@
+//! The two passes over the Manifests, and the account of what came of them.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use bumpalo::Bump;
+
+use super::catalogue::{Catalogue, Origin};
+use super::file::File;
+use super::log::Log;
+use super::manifest::{self, Clue, Manifest};
+use super::{assign, footprints, navplace};
+use crate::json::{self, Cursor};
+use crate::pipeline::Pipeline;
+use crate::report::{self, Count};
+use crate::source::{Part, Received};
+
+pub(crate) struct Options<'o> {
+    pub replace: bool,
+    pub base: Option<&'o str>,
+    /// For finding georeferenced maps, if they are the catalogue.
+    pub pipeline: Option<Pipeline>,
+}
+
+pub(crate) struct Locator<'o> {
+    catalogue: Catalogue,
+    options: Options<'o>,
+    manifests: usize,
+    changed: usize,
+    features: usize,
+    unmatched: usize,
+}
+
+fn clues<'a>(manifest: &Manifest<'_, 'a>, received: &Received, path: Option<&Path>) -> Vec<Clue<'a>> {
+    manifest.clues(path.filter(|_| received.part == Part::Whole))
+}
+
+fn line_at(received: &Received, text: &str, offset: usize) -> String {
+    let (line, column) = Cursor::new(text, received.start.0, received.start.1).advance_to(offset);
+    format!("{}:{line}:{column}", received.source.name)
+}
+
+impl<'o> Locator<'o> {
+    pub fn new(catalogue: Catalogue, options: Options<'o>) -> Self {
+        Self { catalogue, options, manifests: 0, changed: 0, features: 0, unmatched: 0 }
+    }
+
+    /// The first pass. Says whether the file has a Manifest.
+    pub fn survey(&mut self, file: &mut File, log: &mut Log) -> io::Result<bool> {
+        let (before, path) = (self.manifests, file.path().map(PathBuf::from));
+        file.rewrite(log, |received, log| {
+            self.survey_document(received, path.as_deref(), log);
+            None
+        })?;
+        Ok(self.manifests > before)
+    }
+
+    fn survey_document(&mut self, received: &Received, path: Option<&Path>, log: &mut Log) {
+        let (text, bump, name) = (String::from_utf8_lossy(&received.bytes), Bump::new(), received.describe());
+        let root = match json::parse(&text, &bump) {
+            Ok(parsed) => parsed.root,
+            Err(_) if received.rdf_syntax.is_some() => {
+                return log.note(&name, "it is not a Manifest, and stays as it is");
+            }
+            Err(error) => {
+                return log.error(&line_at(received, &text, error.offset), format_args!("it is not JSON: {error}"));
+            }
+        };
+        let pipeline = self.options.pipeline.as_ref();
+        let has_map = pipeline.is_some_and(|pipeline| footprints::gather(pipeline, received, &mut self.catalogue, log));
+        match Manifest::of(&root) {
+            Some(manifest) => {
+                self.manifests += 1;
+                self.catalogue.claim(&clues(&manifest, received, path), manifest::id(&root).unwrap_or(&name));
+            }
+            None if has_map => {}
+            None => log.note(&name, "it is not a Manifest, and stays as it is"),
+        }
+    }
+
+    /// The second pass. Says whether the file has changed.
+    pub fn locate(&mut self, file: &mut File, log: &mut Log) -> io::Result<bool> {
+        let path = file.path().map(PathBuf::from);
+        file.rewrite(log, |received, log| self.locate_document(received, path.as_deref(), log))
+    }
+
+    fn locate_document(&mut self, received: &Received, path: Option<&Path>, log: &mut Log) -> Option<String> {
+        let (text, bump, name) = (String::from_utf8_lossy(&received.bytes), Bump::new(), received.describe());
+        let root = json::parse(&text, &bump).ok()?.root;
+        let manifest = Manifest::of(&root)?;
+        let named = match self.catalogue.origin {
+            Origin::Georeference => Ok(Vec::new()),
+            _ => self.catalogue.entries_for(&clues(&manifest, received, path)),
+        };
+        let is_unclear = named.is_err();
+        let mut named =
+            named.inspect_err(|why| log.error(&name, format_args!("it is not matched: {why}"))).unwrap_or_default();
+        // To give one Manifest and one record is to pair them, unless each names another.
+        let is_pair = |has_identifier: bool| self.manifests == 1 && !(has_identifier && manifest.links_to_mods());
+        if named.is_empty() && self.catalogue.lone_record.is_some_and(is_pair) {
+            log.note(
+                &name,
+                format_args!("it shares no name with {}, but they are the only two", self.catalogue.entries[0].at),
+            );
+            named.push(0);
+        }
+        let (pins, used) = assign::pins(&self.catalogue, &manifest, named, log);
+        used.iter().for_each(|&entry| self.catalogue.entries[entry].is_used = true);
+        if pins.is_empty() {
+            let noun = self.catalogue.origin.noun();
+            self.unmatched += usize::from(used.is_empty());
+            match used.first() {
+                None if is_unclear => {}
+                None => log.warning(&name, format_args!("unmatched: there is no {noun} for this Manifest")),
+                Some(&entry) => {
+                    log.note(&name, format_args!("{} has no place for it", self.catalogue.entries[entry].at))
+                }
+            }
+            return None;
+        }
+        if manifest.is_version_2() {
+            log.error(
+                &name,
+                "it is Presentation 2, which has no navPlace, and stays as it is; upgrade it to version 3",
+            );
+            return None;
+        }
+        let mut changes = navplace::changes(&text, &manifest, &pins, self.options.replace, self.options.base);
+        changes.kept.sort_unstable();
+        let mut cursor = Cursor::new(&text, received.start.0, received.start.1);
+        for key in &changes.kept {
+            let at = format!("{}:{}", received.source.name, cursor.advance_to(key.start as usize).0);
+            log.warning(&at, "this navPlace is kept, though the new one differs; --replace would overwrite it");
+        }
+        if changes.edits.is_empty() {
+            return None;
+        }
+        self.changed += 1;
+        self.features += changes.features;
+        Some(json::apply_edits(&text, changes.edits.iter().collect()))
+    }
+
+    /// Lists the entries that no Manifest took, and sums up.
+    pub fn finish(self, log: &mut Log) {
+        let sought = match self.catalogue.origin {
+            Origin::Mods => "Manifest",
+            Origin::Sheet => "Manifest, Canvas or Range",
+            Origin::Georeference => "Canvas",
+        };
+        let unused: Vec<_> = self.catalogue.entries.iter().filter(|entry| !entry.is_used).collect();
+        for entry in &unused {
+            log.warning(&entry.at, format_args!("unmatched: there is no {sought} for it"));
+        }
+        let left = match (self.unmatched, unused.len()) {
+            (0, 0) => String::new(),
+            (manifests, entries) => {
+                format!(
+                    " Unmatched: {} and {}.",
+                    Count(manifests, "Manifest"),
+                    Count(entries, self.catalogue.origin.noun())
+                )
+            }
+        };
+        let errors = if log.errors > 0 { format!(" {}.", Count(log.errors, "error")) } else { String::new() };
+        let (places, manifests) = (Count(self.features, "place"), Count(self.manifests, "Manifest"));
+        report::tell(format_args!("Added {places} to {} of {manifests}.{left}{errors}", self.changed));
+    }
+}

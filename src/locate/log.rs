@@ -1,0 +1,31 @@
+//! Telling the user, on standard error, of everything that does not end up in a Manifest.
+
+use std::fmt::Display;
+
+use crate::finding::{Printable, Severity};
+use crate::report;
+
+#[derive(Default)]
+pub(crate) struct Log {
+    pub errors: usize,
+}
+
+impl Log {
+    /// `at` is a file, with its line and record where it has them.
+    pub fn tell(&mut self, severity: Severity, at: &str, message: impl Display) {
+        self.errors += usize::from(severity == Severity::Error);
+        report::tell(format_args!("{severity}: {}", Printable(&format!("{at}: {message}"))));
+    }
+
+    pub fn error(&mut self, at: &str, message: impl Display) {
+        self.tell(Severity::Error, at, message);
+    }
+
+    pub fn warning(&mut self, at: &str, message: impl Display) {
+        self.tell(Severity::Warning, at, message);
+    }
+
+    pub fn note(&mut self, at: &str, message: impl Display) {
+        self.tell(Severity::Note, at, message);
+    }
+}

@@ -1,0 +1,208 @@
+//! MODS records: alone, in a collection, in an OAI-PMH or METS wrapper, or in a folder.
+
+use std::path::Path;
+
+use roxmltree::Node;
+use walkdir::{DirEntry, WalkDir};
+
+use super::catalogue::{Catalogue, Entry, Origin, Place};
+use super::log::Log;
+use super::names::{self, Key};
+use super::xml::{self, children, is, text};
+use super::{coordinates, file};
+use crate::finding::Quoted;
+use crate::json::Cursor;
+use crate::jsonld::iri;
+use crate::report::Count;
+
+/// The children of `hierarchicalGeographic`, from the widest.
+const LEVELS: [&str; 11] = [
+    "continent",
+    "country",
+    "region",
+    "province",
+    "state",
+    "territory",
+    "county",
+    "island",
+    "city",
+    "citySection",
+    "area",
+];
+
+struct Reader<'r> {
+    catalogue: Catalogue,
+    /// Those whose subjects are wanted; all, if there are none.
+    authorities: &'r [String],
+    passed_over: usize,
+    log: &'r mut Log,
+}
+
+/// The error is that there is no record at all.
+pub(crate) fn read(path: &Path, authorities: &[String], log: &mut Log) -> Result<Catalogue, String> {
+    let mut reader = Reader { catalogue: Catalogue::new(Origin::Mods), authorities, passed_over: 0, log };
+    let name = path.display().to_string();
+    if path.is_dir() {
+        let is_visible =
+            |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
+        for entry in WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_visible) {
+            match entry {
+                Ok(entry) if entry.file_type().is_file() && is_xml(entry.path()) => {
+                    reader.file(entry.path(), entry.depth() == 1);
+                }
+                Err(error) if error.loop_ancestor().is_none() => reader.log.error(&name, error),
+                _ => {}
+            }
+        }
+        reader.catalogue.lone_record = None;
+    } else {
+        reader.file(path, true);
+    }
+    if reader.passed_over > 0 {
+        let count = Count(reader.passed_over, "subject");
+        reader.log.note(&name, format_args!("--authority leaves out {count} with coordinates"));
+    }
+    if reader.catalogue.entries.is_empty() {
+        return Err(format!("no MODS record could be read from {name}"));
+    }
+    Ok(reader.catalogue)
+}
+
+fn is_xml(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    matches!(name.strip_suffix(".gz").unwrap_or(&name).rsplit('.').next(), Some("xml" | "mods" | "mets"))
+}
+
+impl Reader<'_> {
+    fn file(&mut self, path: &Path, is_at_top: bool) {
+        let name = path.display().to_string();
+        let bytes = match file::read_plain(path) {
+            Ok(bytes) => bytes,
+            Err(error) => return self.log.error(&name, error),
+        };
+        let content = match xml::decode(&bytes, &name, self.log) {
+            Ok(content) => xml::with_declaration_first(content),
+            Err(cause) => return self.log.error(&name, cause),
+        };
+        let document = match xml::parse(&content) {
+            Ok(document) => document,
+            Err((line, cause)) => return self.log.error(&format!("{name}:{line}"), cause),
+        };
+        let mut records: Vec<Node<'_, '_>> = document.descendants().filter(|&node| is(node, "mods")).collect();
+        records.dedup_by(|next, earlier| earlier.range().contains(&next.range().start));
+        if records.is_empty() {
+            let root = Quoted(document.root_element().tag_name().name());
+            self.log.warning(&name, format_args!("it holds no MODS record; its root element is {root}"));
+        }
+        let mut cursor = Cursor::new(&content, 1, 1);
+        for (number, &record) in records.iter().enumerate() {
+            let identifiers = identifiers(record);
+            let title = title(record);
+            let known_as = identifiers.first().or(title.as_ref());
+            let known_as = known_as.map_or_else(|| (number + 1).to_string(), |name| Quoted(name).to_string());
+            let mut at =
+                |node: Node<'_, '_>| format!("{name}:{}: record {known_as}", cursor.advance_to(node.range().start).0);
+            let entry = Entry { at: at(record), title, places: self.places(record, &mut at), ..Entry::default() };
+
+            let mut keys: Vec<Key> = identifiers.iter().flat_map(|identifier| keys(identifier)).collect();
+            // In METS, the first record is that of the whole, and the others are of its parts.
+            if records.len() == 1 || (number == 0 && is(document.root_element(), "mets")) {
+                keys.extend(names::of_path(path).into_iter().map(|(_, key)| key));
+                keys.extend(path.file_name().filter(|_| is_at_top).map(|name| Key::loose(&name.to_string_lossy())));
+            }
+            let names_manifest = identifiers.iter().any(|id| iri::is_http(id) && id.contains("manifest"));
+            self.catalogue.lone_record =
+                (record == document.root_element() && !names_manifest).then_some(!identifiers.is_empty());
+            self.catalogue.add(entry, keys);
+        }
+    }
+
+    fn places<'a, 'i>(&mut self, record: Node<'a, 'i>, at: &mut impl FnMut(Node<'a, 'i>) -> String) -> Vec<Place> {
+        let mut places = Vec::new();
+        for node in record.descendants().filter(|&node| is(node, "coordinates")) {
+            let Some(written) = text(node) else { continue };
+            let at = at(node);
+            let subject = node.ancestors().take(3).find(|&node| is(node, "subject") && node.parent() == Some(record));
+            let Some(subject) = subject else {
+                let written = Quoted(&written);
+                self.log
+                    .warning(&at, format_args!("{written} is left out: it is not in a subject of the record itself"));
+                continue;
+            };
+            if !self.wants(subject) {
+                self.passed_over += 1;
+            } else if let Some(place) = Place::read(&written, coordinates::parse(&written), &at, self.log) {
+                places.push(Place {
+                    subject: subject.id().get() - record.id().get(),
+                    ..self.described(place, subject, &at)
+                });
+            }
+        }
+        places
+    }
+
+    fn wants(&self, subject: Node<'_, '_>) -> bool {
+        let mut authorities = subject.descendants().filter_map(|node| node.attribute("authority"));
+        self.authorities.is_empty()
+            || authorities
+                .any(|own| self.authorities.iter().any(|wanted| wanted.trim().eq_ignore_ascii_case(own.trim())))
+    }
+
+    fn described(&mut self, mut place: Place, subject: Node<'_, '_>, at: &str) -> Place {
+        let level = |node: &Node<'_, '_>| LEVELS.iter().position(|level| is(*node, level));
+        let levels = children(subject, "hierarchicalGeographic").flat_map(|hierarchy| hierarchy.children());
+        let narrowest = levels.filter(|node| node.is_element() && text(*node).is_some()).max_by_key(level);
+        let geographic: Vec<_> = children(subject, "geographic").filter(|&node| text(node).is_some()).collect();
+        let parts: Vec<String> = geographic.iter().copied().filter_map(text).collect();
+        place.name = if parts.is_empty() { narrowest.and_then(text) } else { Some(parts.join(" -- ")) };
+        // A heading runs from the wider place to the narrower.
+        place.headings = place.name.iter().chain(parts.iter().rev()).cloned().chain(narrowest.and_then(text)).collect();
+
+        let sources = [Some(subject), geographic.last().copied(), narrowest.and_then(|node| node.parent()), narrowest];
+        let written = sources.into_iter().flatten().filter_map(|node| node.attribute("valueURI"));
+        for uri in written.filter(|uri| !uri.trim().is_empty()) {
+            match iri::mend(uri, None) {
+                Some(link) if place.links.contains(&link) => {}
+                Some(link) => place.links.push(link),
+                None => self.log.warning(at, format_args!("the valueURI {} is left out: it is no URI", Quoted(uri))),
+            }
+        }
+        place
+    }
+}
+
+fn identifiers(record: Node<'_, '_>) -> Vec<String> {
+    let own = children(record, "identifier").filter(|node| node.attribute("invalid") != Some("yes"));
+    let of_record = children(record, "recordInfo").flat_map(|info| children(info, "recordIdentifier"));
+    let urls = children(record, "location").flat_map(|location| children(location, "url"));
+    let is_oai =
+        |node: &Node<'_, '_>| is(*node, "record") && record.parent().is_some_and(|parent| is(parent, "metadata"));
+    let headers = record.ancestors().take(3).filter(is_oai).flat_map(|wrapper| children(wrapper, "header"));
+    let of_oai = headers.flat_map(|header| children(header, "identifier"));
+    let attribute = record.attribute("ID").map(str::to_owned);
+    own.chain(of_record).chain(of_oai).chain(urls).filter_map(text).chain(attribute).collect()
+}
+
+fn keys(identifier: &str) -> Vec<Key> {
+    let mut keys = Key::of_identifier(identifier);
+    if iri::is_http(identifier) {
+        // A Handle, ARK or DOI is the same under any resolver. One part of a path alone would say too little.
+        keys.extend(
+            identifier.splitn(4, '/').nth(3).filter(|path| path.trim_matches('/').contains('/')).map(Key::loose),
+        );
+    } else if identifier.starts_with("oai:") {
+        keys.extend(identifier.splitn(3, ':').nth(2).map(Key::loose));
+    }
+    keys
+}
+
+/// The primary title, else the first that is not alternative, translated or abbreviated.
+fn title(record: Node<'_, '_>) -> Option<String> {
+    let first = |info, name| children(info, name).find_map(text);
+    let titled = children(record, "titleInfo").filter(|&info| first(info, "title").is_some());
+    let info = titled.min_by_key(|info| (info.attribute("usage") != Some("primary"), info.has_attribute("type")))?;
+    let article = first(info, "nonSort").unwrap_or_default();
+    let space = if article.is_empty() || article.ends_with(['\'', '’', '-']) { "" } else { " " };
+    let subtitle = first(info, "subTitle").map(|subtitle| format!(": {subtitle}")).unwrap_or_default();
+    Some(format!("{article}{space}{}{subtitle}", first(info, "title")?))
+}
