@@ -12,7 +12,7 @@ from pathlib import Path
 import pyspark
 
 REPOSITORY = Path(__file__).resolve().parents[2]
-DAMAGED = ["<html>Bad gateway</html>", "[1, 2", '{"@context": 7, "id": "urn:x"}', '{"cut": "sh']
+DAMAGED = ["<html>Bad gateway</html>", "[1, 2", '{"error": "Not found"}', '{"cut": "sh']
 
 # The first attempt of all writes a part of its output, and dies.
 FLAKY = """#!/bin/sh
