@@ -5,6 +5,7 @@ mod faults;
 mod links;
 mod safety;
 mod site;
+mod store;
 mod streams;
 
 use serde_json::{Value, json};
