@@ -32,6 +32,7 @@ pub(crate) fn run(args: &Args, load: impl FnOnce() -> Result<Served, Failure>) -
         format!("cannot listen on {address}: {error}; choose another with --bind HOST:PORT")
     })?;
     let Served { store, places, pipeline } = load()?;
+    store.prepare_index()?;
     let routes =
         Routes { features: server::features::routes(places), page: server::page::routes(&args.page, pipeline) };
     Ok(server::run(listener, Engine::new(store).with_rewriting(!args.no_rewrite), routes, &args.server)?)
