@@ -126,6 +126,7 @@ fn checking_is_bounded_and_says_what_is_wrong() {
         (gzip(&large), 413, "larger than 4 MiB"),
         (large, 413, "larger than 4 MiB"),
         (b"{}\n".repeat(1001), 413, "more than 1000 documents"),
+        (b"<rdf:RDF/>".to_vec(), 415, "only JSON"),
         (cut, 400, "could not be read"),
         (gzip(&gzip(b"{}")), 400, "inside another"),
         (Vec::new(), 200, "empty"),

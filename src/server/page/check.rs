@@ -93,6 +93,12 @@ impl Checker {
             return Ok((StatusCode::PAYLOAD_TOO_LARGE, message).into_response());
         }
 
+        // The entities of RDF/XML can make a short text as long as they like.
+        if documents.iter().any(|document| document.rdf_syntax.is_some()) {
+            let message = format!("This is RDF, and the page checks only JSON. {ADVICE}\n");
+            return Ok((StatusCode::UNSUPPORTED_MEDIA_TYPE, message).into_response());
+        }
+
         let checked = self.read(&documents, |_| Vec::new())?;
         let has_room = checked.places.saturating_mul(text.len()) <= MAX_PLACES_TIMES_BYTES;
         let features =
