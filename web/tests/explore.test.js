@@ -221,3 +221,16 @@ test("an empty server and a lost one each say so", async (t) => {
   await page.getByLabel("Search").fill("quay");
   await says(page, "#explore-problem", "cannot be reached");
 });
+
+test("a cluster comes apart at a click, and a region goes to the Universal Viewer as a Content State", async (t) => {
+  const detail = { id: `${PAGE}/detail`, type: "Range", label: { en: ["Sphinx"] }, navPlace: navPlace(point(31.14, 29.98)) };
+  const structures = [{ ...detail, items: [{ id: `${PAGE}#xywh=1,2,30,20`, type: "Canvas" }] }];
+  const server = await serve(write([onCanvas("Diary", { id: PAGE, navPlace: navPlace(point(31.2, 30)) }, { structures })]));
+  const page = await open(t, `${server}#map=3/30/31`);
+  await page.locator(".cluster").click();
+  await says(page, ".caption", "Sphinx");
+  assert.equal(await page.locator(".cluster").count(), 0);
+  const href = await card(page, "Sphinx").getByRole("link", { name: "Universal Viewer" }).getAttribute("href");
+  const target = JSON.parse(decodeURIComponent(Buffer.from(href.split("iiif-content=")[1], "base64url")));
+  assert.equal(target.id, `${PAGE}#xywh=1,2,30,20`);
+});
