@@ -129,6 +129,17 @@ fn a_shape_cut_at_the_antimeridian_is_one_shape() {
 }
 
 #[test]
+fn a_thin_buffer_of_a_wide_shape_keeps_its_area() {
+    // A strip 20 m wide along 3,339,585 m of the equator, and two circles of 1 m.
+    let rows = [("LINESTRING(0 0,30 0)", "10"), ("MULTIPOINT(-170 0,170 40)", "1")];
+    let rows = rows.map(|(shape, radius)| vec![wkt(shape), radius.to_owned()]);
+    let found = evaluate(&rows, &["geof:metricArea(geof:metricBuffer(?a, ?b))"]);
+    for (found, expected) in found.iter().zip([20.0 * 3_339_585.0, std::f64::consts::TAU]) {
+        assert!((number(&found[0]) / expected - 1.0).abs() < 3e-3, "{found:?}");
+    }
+}
+
+#[test]
 fn aggregates_combine_each_group() {
     let values = [(1, "POLYGON((0 0,2 0,2 2,0 2,0 0))"), (1, "POLYGON((2 0,4 0,4 2,2 2,2 0))"), (1, "POINT(2 4)")];
     let values: String = values.iter().map(|(group, text)| format!("({group} {})", wkt(text))).collect();

@@ -4,7 +4,10 @@
 //! rim round each is traced with geodesics, and the capsules that they enclose are united.
 
 use geo::orient::{Direction, Orient};
-use geo::{Area, BooleanOps, Coord, Geometry, Line, LineString, LinesIter, MapCoords, MultiPolygon, Polygon, Simplify};
+use geo::{
+    Area, BooleanOps, BoundingRect, Coord, Geometry, Intersects, Line, LineString, LinesIter, MapCoords, MultiPolygon,
+    Polygon, Simplify,
+};
 use geographiclib_rs::DirectGeodesic;
 
 use super::earth::{self, MAX_DEGREE, WGS84};
@@ -45,10 +48,25 @@ pub(crate) fn geodesic(shape: &Shape, metres: f64) -> Option<Geometry> {
     let margin = if radius > MAX_RADIUS { earth::world().to_polygon().into() } else { cover(&edges, radius)? };
     let area = match shape.area() {
         area if metres < 0.0 => square_up(&area.difference(&margin)),
-        area if area.0.is_empty() => margin,
-        area => square_up(&area.union(&margin)),
+        area => united(area.clone(), margin),
     };
-    Some(Shape::new(area.orient(Direction::Default).into()).to_geometry())
+    let polygons = area.orient(Direction::Default).into_iter().map(|polygon| {
+        Polygon::new(with_short_edges(polygon.exterior()), polygon.interiors().iter().map(with_short_edges).collect())
+    });
+    Some(Shape::new(Geometry::MultiPolygon(polygons.collect())).to_geometry())
+}
+
+/// An overlay drops the vertices along a straight side, and its area would then be measured to a long geodesic.
+fn with_short_edges(ring: &LineString) -> LineString {
+    let is_geodesic = |edge: Line| edge.dx() == 0.0 || (edge.dy() == 0.0 && edge.start.y.abs() == 90.0);
+    let edges = ring.lines().flat_map(|edge| divided(edge, if is_geodesic(edge) { 360.0 } else { 2.0 * SHORT_EDGE }));
+    edges.map(|edge| edge.start).collect()
+}
+
+/// Areas that are far apart are not overlaid, since its grid would be too coarse for them.
+fn united(a: MultiPolygon, b: MultiPolygon) -> MultiPolygon {
+    let are_near = a.bounding_rect().zip(b.bounding_rect()).is_some_and(|(a, b)| a.intersects(&b));
+    if are_near { square_up(&a.union(&b)) } else { a.into_iter().chain(b).collect() }
 }
 
 /// Whether an edge is only where the map ends: on a pole, or on the antimeridian with more of the shape beyond.
@@ -69,7 +87,7 @@ fn cover(edges: &[Line], radius: f64) -> Option<MultiPolygon> {
         [edge] => Some(enclosed(rim(*edge, radius), radius)),
         _ => {
             let (first, second) = edges.split_at(edges.len() / 2);
-            Some(square_up(&cover(first, radius)?.union(&cover(second, radius)?)))
+            Some(united(cover(first, radius)?, cover(second, radius)?))
         }
     }
 }

@@ -77,7 +77,11 @@ impl Written {
             (Syntax::GeoJson, text) => (geojson::read(text)?, Crs::Crs84),
             (Syntax::Gml | Syntax::Kml, text) => xml_reader::read(text)?,
         };
-        let sane = figure.vertices().all(|vertex| vertex.x.abs() <= MAX_COORDINATE && vertex.y.abs() <= MAX_COORDINATE);
+        let sane = figure.vertices().all(|vertex| {
+            vertex.x.abs() <= MAX_COORDINATE
+                && vertex.y.abs() <= MAX_COORDINATE
+                && vertex.z.into_iter().chain(vertex.m).all(f64::is_finite)
+        });
         (sane && syntax.allows(crs)).then_some(Self { figure, spelling: Spelling { syntax, crs } })
     }
 
