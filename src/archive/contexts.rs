@@ -101,6 +101,23 @@ impl Archive {
     }
 }
 
+/// Copies the contexts that a load has fetched or found among its inputs, and says whether any was new.
+///
+/// If documents from `before` that load may need them too, the fingerprint is left to call for a rebuild.
+pub(super) fn keep_acquired(db: &Connection, library: &Library, before: bool) -> Result<bool> {
+    let mut is_news = false;
+    for remote in library.acquired() {
+        if db.value("SELECT NOT EXISTS (SELECT 1 FROM contexts WHERE key = ?)", [contexts::key(&remote.url)])? {
+            put(db, &remote.url, &remote.document.to_string(), None)?;
+            is_news = true;
+        }
+    }
+    if is_news {
+        db.run("UPDATE store SET fingerprint = ?", [fingerprint(db)? + if before { " in part" } else { "" }])?;
+    }
+    Ok(is_news)
+}
+
 fn put(db: &Connection, url: &str, json: &str, cached: Option<Digest>) -> Result<()> {
     let sql = "INSERT INTO contexts VALUES (?1, ?2, ?3, ?4)
                ON CONFLICT DO UPDATE SET json = ?3, cached = coalesce(?4, cached)";

@@ -30,6 +30,10 @@ pub(super) fn reach(db: &Connection, root: &str, source: i64) -> Result<()> {
 /// Ends a run. If `prunes`, gives the sources that it did not reach and that no other root leads to.
 pub(super) fn finish(db: &Connection, root: &str, prunes: bool) -> Result<Vec<i64>> {
     db.run("UPDATE harvests SET started = NULL WHERE root = ?", [root])?;
+    // A failure that was all there was to a source, and that did not come again.
+    let sql = "DELETE FROM sources WHERE NOT EXISTS (SELECT 1 FROM documents WHERE source = sources.id)
+               AND id IN (SELECT source FROM reached JOIN harvests USING (root) WHERE root = ? AND reached.run < harvests.run)";
+    db.run(sql, [root])?;
     if !prunes {
         return Ok(Vec::new());
     }

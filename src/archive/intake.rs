@@ -16,7 +16,7 @@ use super::gather::Gatherer;
 use super::overview::{self, Overview};
 use super::settle::Settlement;
 use super::stored::PIPED;
-use super::{Archive, Result, harvests};
+use super::{Archive, Result, contexts, harvests};
 use crate::contexts::Library;
 use crate::digest::Digest;
 use crate::finding::Printable;
@@ -39,6 +39,8 @@ pub(crate) struct Loaded {
     pub removed: usize,
     pub refused: usize,
     pub unread: usize,
+    /// Some input could be read, if only to find that it leads to nothing that can.
+    pub has_followed: bool,
 }
 
 impl Archive {
@@ -51,6 +53,7 @@ impl Archive {
         (library, given): (Library, &[(String, Json)]),
     ) -> Result<Loaded> {
         let _lock = self.lock()?;
+        let mut retries = library.can_fetch();
         self.adopt(library, given)?;
         let last: i64 = self.db.value("SELECT coalesce(max(id), 0) FROM documents", [])?;
         // The harvester shows its own.
@@ -62,17 +65,24 @@ impl Archive {
         // Not scoped: after an error here, it may be waiting for input that never comes.
         let gathering =
             std::thread::Builder::new().spawn(|| pipeline::on_large_stack(move || gatherer.gather(inputs)))?;
-        let mut loaded = Loaded::default();
+        let (mut loaded, mut has_learnt) = (Loaded::default(), false);
         while let Some(batch) = next_batch(&arrivals) {
             bar.inc(batch.iter().map(|arrival| arrival.size().0 as u64).sum());
             let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
-            let settlement = Settlement::new(&db, &self.pipeline, self.threads);
+            let mut settlement = Settlement::new(&db, &self.pipeline, self.threads);
+            if std::mem::take(&mut retries) {
+                settlement.unsettle(db.column("SELECT document FROM findings WHERE rule = 'context-unknown'", [])?);
+            }
             let mut intake = Intake { settlement, options, loaded: &mut loaded, ended: BTreeMap::new(), bar: &bar };
             batch.into_iter().try_for_each(|arrival| intake.take(arrival))?;
             intake.conclude()?;
+            has_learnt |= contexts::keep_acquired(&db, &self.pipeline.knowledge.library, last > 0)?;
             db.commit()?;
         }
         gathering.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        if has_learnt {
+            self.adopt(Library::default(), &[])?;
+        }
         Ok(Loaded { news: overview::since(&self.db, last)?, ..loaded })
     }
 }
@@ -123,6 +133,8 @@ impl Intake<'_> {
                 self.ended.insert(source, Arc::new(origin));
             }
             Arrival::Failed { origin, error } => {
+                let is_link = |origin: &Origin| origin.root.as_deref().is_some_and(|root| root != origin.key);
+                self.loaded.has_followed |= origin.as_ref().is_some_and(is_link);
                 let source = origin.as_ref().map(|origin| self.source(origin)).transpose()?;
                 source.zip(origin).map_or(Ok(()), |(source, origin)| self.reach(source, &origin))?;
                 self.fail(source, &error)?;

@@ -91,7 +91,7 @@ pub(super) fn load(args: LoadArgs, common: &Common) -> Result<Status, Failure> {
         #[cfg(feature = "rocksdb")]
         archive.update_graph()?;
         let received = news.documents as usize + news.repeats as usize + loaded.unchanged + loaded.refused;
-        if received + loaded.removed == 0 && loaded.unread > 0 {
+        if received + loaded.removed == 0 && loaded.unread > 0 && !loaded.has_followed {
             return Err(crate::report::NothingRead.into());
         }
         Ok(Status::faulty_if(loaded.refused + loaded.unread > 0))

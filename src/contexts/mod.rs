@@ -118,6 +118,16 @@ impl Library {
         remote
     }
 
+    pub fn can_fetch(&self) -> bool {
+        self.fetching.is_some()
+    }
+
+    /// The contexts given to it or used so far, but for those compiled in.
+    pub fn acquired(&self) -> Vec<Arc<Remote>> {
+        let loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        loaded.values().filter(|remote| !remote.verified).cloned().collect()
+    }
+
     pub fn list(&self) -> Result<BTreeMap<String, Provenance>, CacheError> {
         let mut all: BTreeMap<_, _> = built_in_urls().map(|url| (url.to_owned(), Provenance::BuiltIn)).collect();
         for url in self.cache.as_ref().map(Cache::entries).transpose()?.into_iter().flatten().map(|entry| entry.url) {

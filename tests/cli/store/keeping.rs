@@ -162,6 +162,20 @@ fn a_store_follows_a_changed_context_and_keeps_its_own_copy() {
 }
 
 #[test]
+fn a_context_found_among_the_inputs_is_kept_and_serves_earlier_documents() {
+    let scratch = Scratch::new();
+    for name in ["early", "in/late"] {
+        let mut document = manifest(name, point(1.0, 1.0));
+        document["@context"] = json!(["https://example.org/terms.json", NAVPLACE, PRESENTATION_3]);
+        document["shelf"] = json!(name);
+        scratch.json(&format!("{name}.json"), &document);
+    }
+    on_store(&scratch, &["load", "early.json"]);
+    on_store(scratch.json("in/terms.json", &json!({"@context": {"shelf": "urn:x:shelf"}})), &["load", "in"]).ok();
+    assert_eq!(scratch.rows("SELECT ?o { ?s <urn:x:shelf> ?o } ORDER BY ?o", &STORE), ["early", "in/late"]);
+}
+
+#[test]
 fn a_new_base_changes_only_the_documents_that_it_is_given_with() {
     let scratch = Scratch::new();
     for name in ["a", "b"] {
