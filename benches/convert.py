@@ -9,28 +9,32 @@ imported, with its documents and contexts in memory and its context cache warm.
 """
 
 import argparse
+import contextlib
 import functools
 import json
 import os
 import platform
+import random
 import re
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from pyld import jsonld  # type: ignore[import-untyped]
 
-from manifests import manifests, write_folder
+from manifests import manifest, manifests, write_folder
 
 Command = Sequence[str | Path]
 
 CONTEXTS = Path(__file__).resolve().parent.parent / "contexts"
+COPIES = 20
+CANVASES, PYLD_CANVASES = 10_000, 300
 NQUADS = "application/n-quads"
 EXACT = ("convert", "--exact", "--to", "nquads")
 ONE_THREAD = ("--threads", "1")
@@ -57,11 +61,11 @@ def canonical(nquads: str) -> str:
     return str(jsonld.normalize(rounded, options))
 
 
-def run(command: Command, stdout: int = subprocess.DEVNULL) -> str:
+def run(command: Command, stdout: int = subprocess.DEVNULL, statuses: Sequence[int] = (0,)) -> str:
     result = subprocess.run(
         command, stdout=stdout, stderr=subprocess.PIPE, encoding="utf-8", check=False
     )
-    if result.returncode != 0:
+    if result.returncode not in statuses:
         sys.exit(f"{' '.join(map(str, command))} failed:\n{result.stderr}")
     return result.stdout or ""
 
@@ -104,22 +108,31 @@ def check_graphs_agree(binary: Path, sample: list[Path]) -> None:
     print(f"The graphs agree on {len(sample)} Manifests ({path.stat().st_size} B, {quads} quads).")
 
 
-def compare_throughput(binary: Path, folder: Path, count: int, pyld_count: int, runs: int) -> None:
-    documents = list(manifests(pyld_count))
+def pyld_seconds(documents: Iterable[str]) -> tuple[list[str], float]:
+    """The documents that PyLD can read, and the time that it takes for them."""
+    readable, seconds = [], 0.0
+    for document in documents:
+        start = time.perf_counter()
+        with contextlib.suppress(jsonld.JsonLdError, ValueError):
+            pyld_nquads(document)
+            seconds += time.perf_counter() - start
+            readable.append(document)
+    return readable, seconds
+
+
+def compare_throughput(binary: Path, path: Path, count: int, pyld: float, runs: int) -> None:
+    """`path` holds `count` of the things for which PyLD needs `pyld` seconds each."""
     seconds = median_seconds(
         runs,
         {
-            "pyld": lambda: [pyld_nquads(document) for document in documents],
-            "exact": lambda: run([binary, *EXACT, *ONE_THREAD, folder]),
-            "two": lambda: run([binary, *EXACT, "--threads", "2", folder]),
-            "default": lambda: run([binary, "convert", "--to", "nquads", *ONE_THREAD, folder]),
-            "check": lambda: run([binary, "check", *ONE_THREAD, folder]),
+            "exact": lambda: run([binary, *EXACT, *ONE_THREAD, path]),
+            "two": lambda: run([binary, *EXACT, "--threads", "2", path]),
+            "default": lambda: run([binary, "convert", "--to", "nquads", *ONE_THREAD, path]),
+            "check": lambda: run([binary, "check", *ONE_THREAD, path], statuses=(0, 1)),
         },
     )
-    pyld = seconds.pop("pyld") / pyld_count
     each = {name: total / count for name, total in seconds.items()}
     exact = each["exact"]
-    print(f"\nTime for each Manifest ({count} for placegraph, {pyld_count} for PyLD)")
     report("PyLD", f"{pyld * 1e3:.3f} ms")
     for name, what, ratio in [
         ("exact", "convert --exact, 1 thread", f"{pyld / exact:.0f}x as fast as PyLD"),
@@ -128,6 +141,24 @@ def compare_throughput(binary: Path, folder: Path, count: int, pyld_count: int, 
         ("check", "check, 1 thread", f"{each['check'] / exact:.2f}x the time of --exact"),
     ]:
         report(what, f"{each[name] * 1e3:.3f} ms", ratio)
+
+
+def compare_public(binary: Path, scratch: Path, folder: Path, runs: int) -> None:
+    texts = (path.read_text(encoding="utf-8") for path in sorted(folder.rglob("*.json")))
+    documents, seconds = pyld_seconds(texts)
+    # Each copy is indented a little more, so that it is no repeat of another.
+    copies = ("{" + " " * n + text.lstrip()[1:] for n in range(COPIES) for text in documents)
+    count = COPIES * len(documents)
+    print(f"\nTime for each of the {len(documents)} public documents that PyLD reads")
+    path = write_folder(scratch / "public", copies)
+    compare_throughput(binary, path, count, seconds / len(documents), runs)
+
+
+def compare_long(binary: Path, scratch: Path, runs: int) -> None:
+    long, short = (json.dumps(manifest(0, random.Random(1), n)) for n in (CANVASES, PYLD_CANVASES))
+    print(f"\nTime for each Canvas of one Manifest ({CANVASES}; {PYLD_CANVASES} for PyLD)")
+    path = write_folder(scratch / "long", [long])
+    compare_throughput(binary, path, CANVASES, pyld_seconds([short])[1] / PYLD_CANVASES, runs)
 
 
 def compare_start_up(binary: Path, manifest: Path, runs: int) -> None:
@@ -160,9 +191,10 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("binary", type=Path, help="a release build of placegraph")
-    parser.add_argument("--count", type=int, default=20_000, help="Manifests (%(default)s)")
+    parser.add_argument("--count", type=int, default=10_000, help="Manifests (%(default)s)")
     parser.add_argument("--pyld-count", type=int, default=40, help="for PyLD (%(default)s)")
     parser.add_argument("--runs", type=int, default=5, help="runs of each job (%(default)s)")
+    parser.add_argument("--documents", type=Path, help="a folder of public documents")
     options = parser.parse_args()
     if options.count < 10 or options.pyld_count < 1 or options.runs < 1:
         parser.error("--count must be at least 10, and --pyld-count and --runs at least 1")
@@ -179,7 +211,12 @@ def main() -> None:
         folder = write_folder(Path(scratch) / "all", manifests(options.count))
         sample = sorted(folder.iterdir())[:10]
         check_graphs_agree(binary, sample)
-        compare_throughput(binary, folder, options.count, options.pyld_count, options.runs)
+        print(f"\nTime for each Manifest ({options.count}; {options.pyld_count} for PyLD)")
+        pyld = pyld_seconds(manifests(options.pyld_count))[1] / options.pyld_count
+        compare_throughput(binary, folder, options.count, pyld, options.runs)
+        if options.documents:
+            compare_public(binary, Path(scratch), options.documents, options.runs)
+        compare_long(binary, Path(scratch), options.runs)
         compare_start_up(binary, sample[0], options.runs)
         compare_memory(binary, Path(scratch), folder, options.count)
 

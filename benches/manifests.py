@@ -55,7 +55,7 @@ def nav_place(base: str, label: str, rng: random.Random) -> Json:
     return {"id": f"{base}/places", "type": "FeatureCollection", "features": [feature]}
 
 
-def manifest(number: int, rng: random.Random) -> Json:
+def manifest(number: int, rng: random.Random, canvases: int = CANVASES) -> Json:
     base = f"https://library.example/iiif/{number:07}"
     subject, medium, year = rng.choice(SUBJECTS), rng.choice(MEDIA), rng.randrange(1850, 1950)
     return {
@@ -79,7 +79,7 @@ def manifest(number: int, rng: random.Random) -> Json:
         "rights": "http://creativecommons.org/publicdomain/zero/1.0/",
         "navDate": f"{year}-01-01T00:00:00Z",
         "navPlace": nav_place(base, subject, rng),
-        "items": [canvas(base, page, rng) for page in range(1, CANVASES + 1)],
+        "items": [canvas(base, page, rng) for page in range(1, canvases + 1)],
     }
 
 

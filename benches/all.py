@@ -1,0 +1,58 @@
+"""Run every benchmark, to reproduce the figures in docs/performance.md.
+
+    pip install -r benches/requirements.txt -r benches/requirements-queries.txt
+    npm ci --prefix benches
+    python benches/all.py [--documents FOLDER]
+
+It builds placegraph with and without `rocksdb`. It needs Linux, libclang, PostgreSQL with PostGIS,
+and 16 GB of free memory.
+"""
+
+import argparse
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+
+
+def build(destination: Path, *features: str) -> Path:
+    command = ["cargo", "build", "--release", "--locked", "--message-format=json", *features]
+    messages = subprocess.run(command, cwd=HERE, stdout=subprocess.PIPE, check=True).stdout
+    made = [json.loads(line).get("executable") for line in messages.splitlines()]
+    shutil.copy(next(path for path in made if path), destination)
+    return destination
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--documents", type=Path, help="a folder of public IIIF documents")
+    options = parser.parse_args()
+    failed = []
+    with tempfile.TemporaryDirectory() as scratch:
+        on_disk = build(Path(scratch) / "placegraph-rocksdb", "--features=rocksdb")
+        binary = build(Path(scratch) / "placegraph")
+        benchmarks: dict[str, list[str | Path]] = {
+            "convert": ["--documents", options.documents] if options.documents else [],
+            "growth": [],
+            "footprints": [],
+            "store": ["--rocksdb", on_disk],
+            "queries": [],
+            "load_test": [],
+            "locate": [],
+        }
+        for name, arguments in benchmarks.items():
+            print(f"\n==> {name}.py", flush=True)
+            if subprocess.call([sys.executable, HERE / f"{name}.py", binary, *arguments]) != 0:
+                failed.append(name)
+    if failed:
+        sys.exit(f"failed: {', '.join(failed)}")
+
+
+if __name__ == "__main__":
+    main()
