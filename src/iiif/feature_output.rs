@@ -72,7 +72,14 @@ impl<'a> Geography<'a> {
             ("thumbnail", owned(picture.map(Picture::url))),
             ("contentState", owned(state)),
         ];
-        let translations = labels.filter(|labels| labels.len() > 1).map(|labels| ("labels", language_map(labels)));
+        let translations = [
+            ("labels", labels.unwrap_or_default()),
+            ("resourceLabels", resource.labels),
+            ("manifestLabels", manifest_labels),
+        ]
+        .into_iter()
+        .filter(|(_, labels)| labels.len() > 1)
+        .map(|(key, labels)| (key, language_map(labels)));
         let others = place.located.properties.clone().map(|properties| ("properties", properties));
         let (count, residual, scale) = place
             .map

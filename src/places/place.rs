@@ -61,8 +61,10 @@ pub(super) struct Properties {
     pub label: Option<String>,
     pub labels: Option<LanguageMap>,
     pub resource_label: Option<String>,
+    pub resource_labels: Option<LanguageMap>,
     pub manifest: Option<String>,
     pub manifest_label: Option<String>,
+    pub manifest_labels: Option<LanguageMap>,
     pub date: Option<String>,
     pub thumbnail: Option<String>,
     pub content_state: Option<String>,
@@ -116,7 +118,8 @@ impl Place {
         self.facts.get_or_init(|| {
             let properties = self.properties();
             let shown = [properties.label, properties.resource_label, properties.manifest_label].into_iter().flatten();
-            let translations = properties.labels.into_iter().flat_map(BTreeMap::into_values).flatten();
+            let maps = [properties.labels, properties.resource_labels, properties.manifest_labels];
+            let translations = maps.into_iter().flatten().flat_map(BTreeMap::into_values).flatten();
             let mut labels: Vec<String> = shown.chain(translations).map(|label| words::fold(&label)).collect();
             labels.dedup();
             Facts {

@@ -26,10 +26,12 @@ const TRAITS: &[&str] = &[
     "canvas",
     "controlPoints",
     "labels",
+    "manifestLabels",
     "metresPerPixel",
     "properties",
     "region",
     "residual",
+    "resourceLabels",
 ];
 
 /// One bit for each of [`TRAITS`] that a Feature has.

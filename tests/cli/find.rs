@@ -172,6 +172,15 @@ fn text_is_found_in_any_language_whatever_its_case_and_accents() {
 }
 
 #[test]
+fn a_place_with_its_own_label_is_found_by_its_manifest_s_label_in_any_language() {
+    let mut document = labelled(json!({"en": ["Low tide"], "pt": ["Maré baixa"]}));
+    document["navPlace"]["features"][0]["properties"] = json!({"label": {"en": ["Tower"]}});
+    let scratch = holding([document.clone()]);
+    assert_finds(&scratch, &["--text", "mare"], &["Tower"]);
+    assert_eq!(find(&scratch, &["--format", "iiif"]).ok().json()["items"][0]["label"], document["label"]);
+}
+
+#[test]
 fn type_and_source_take_lists() {
     let mut book = manifest("book", point(1., 1.));
     book["items"][0]["navPlace"] = feature_collection(point(2., 2.));

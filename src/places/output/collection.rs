@@ -67,12 +67,12 @@ fn in_no_language(text: &str) -> LanguageMap {
 impl Item<'_> {
     /// The Manifest or Collection that a viewer can open for a place, if there is one.
     fn of(place: &Properties) -> Option<Self> {
-        let (id, r#type, label) = match place.type_name.as_deref() {
-            Some("Collection") => (&place.resource, "Collection", &place.resource_label),
-            _ => (&place.manifest, "Manifest", &place.manifest_label),
+        let (id, r#type, label, labels) = match place.type_name.as_deref() {
+            Some("Collection") => (&place.resource, "Collection", &place.resource_label, &place.resource_labels),
+            _ => (&place.manifest, "Manifest", &place.manifest_label, &place.manifest_labels),
         };
         let id = id.clone().filter(|id| iri::is_http(id))?;
-        let label = in_no_language(label.as_ref().unwrap_or(&id));
+        let label = labels.clone().unwrap_or_else(|| in_no_language(label.as_ref().unwrap_or(&id)));
         Some(Self { id, r#type, label, nav_date: None, thumbnail: None, nav_place: NavPlace::default() })
     }
 
