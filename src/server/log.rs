@@ -96,7 +96,7 @@ pub(super) async fn record(State(log): State<Log>, request: Request, next: Next)
     record.route = response.extensions_mut().remove();
     record.status = response.status().as_u16();
     record.is_incomplete = !is_head && !response.body().is_end_stream();
-    response.map(|body| Body::new(Recorded { body, record }))
+    response.map(|body| Body::new(Recorded { body, record, failure: None }))
 }
 
 /// Tells [`record`] the route's pattern. Unlike paths, there are only so many of those.
@@ -117,6 +117,8 @@ fn field(text: &str) -> impl std::fmt::Display {
 struct Recorded {
     body: Body,
     record: Record,
+    /// Held back for a turn, or the connection would close without sending the head and what follows it.
+    failure: Option<axum::Error>,
 }
 
 impl HttpBody for Recorded {
@@ -127,7 +129,15 @@ impl HttpBody for Recorded {
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
     ) -> Poll<Option<Result<Frame<Bytes>, axum::Error>>> {
+        if let Some(failure) = self.failure.take() {
+            return Poll::Ready(Some(Err(failure)));
+        }
         let frame = ready!(Pin::new(&mut self.body).poll_frame(context));
+        if let Some(Err(failure)) = frame {
+            self.failure = Some(failure);
+            context.waker().wake_by_ref();
+            return Poll::Pending;
+        }
         if let Some(Ok(frame)) = &frame {
             self.record.bytes += frame.data_ref().map_or(0, Bytes::len);
         }
