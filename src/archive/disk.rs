@@ -169,11 +169,11 @@ impl Archive {
         let (mut batch, mut empty): (Vec<Quad>, Vec<NamedNode>) = Default::default();
         self.prepare(&changes.documents, |prepared| {
             bar.inc(1);
-            let (name, triples) = (prepared.graph(), prepared.triples());
-            if triples.is_empty() {
-                empty.push(name.clone());
+            let (name, quads) = (prepared.graph().clone(), prepared.into_quads());
+            if quads.len() == 0 {
+                empty.push(name);
             }
-            batch.extend(triples.iter().map(|triple| triple.clone().in_graph(name.clone())));
+            batch.extend(quads);
             if batch.len() >= BATCH_QUADS {
                 loader.load_quads(std::mem::take(&mut batch))?;
             }

@@ -34,7 +34,7 @@ impl Projection {
             None => Proj::from_proj_string(definition),
         };
         let projected = projected.map_err(|error| error.to_string())?;
-        if !projected.is_latlong() && !(projected.has_forward() && projected.has_inverse()) {
+        if !(projected.is_latlong() || projected.has_forward() && projected.has_inverse()) {
             return Err("it cannot be inverted".to_owned());
         }
         let geographic = Proj::from_proj_string("+proj=longlat +datum=WGS84").map_err(|error| error.to_string())?;

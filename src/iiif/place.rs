@@ -73,7 +73,7 @@ pub(crate) struct MapMeasures {
 
 impl MapMeasures {
     /// To a millimetre, and to six digits: the rest is the noise of the arithmetic.
-    pub(super) fn spelt<'a>(self, bump: &'a Bump) -> (&'a str, Option<&'a str>, Option<&'a str>) {
+    pub(super) fn spelt(self, bump: &Bump) -> (&str, Option<&str>, Option<&str>) {
         let spell = |number: f64| &*bump.alloc_str(&number.to_string());
         let residual = self.fit.map(|(residual, _)| spell((residual * 1e3).round() / 1e3));
         let scale = self.fit.map(|(_, scale)| spell(format!("{scale:.5e}").parse().unwrap_or(scale)));

@@ -140,7 +140,7 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
         }
         if error.lacks_context() {
             (self.findings.add(&CONTEXT_UNKNOWN, error.span, format!("{detail}."))).advise(
-                "Add it with `placegraph contexts add URL`, or `placegraph contexts add URL FILE` for a local copy.",
+                "Use --fetch-contexts, or add it with `placegraph contexts add URL` (and FILE, for a local copy).",
             );
             return;
         }

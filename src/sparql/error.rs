@@ -2,7 +2,7 @@
 
 use std::io;
 
-use oxigraph::model::{NamedNode, Variable};
+use oxigraph::model::Variable;
 use spareval::QueryEvaluationError;
 
 use super::limits::{MAX_PARTS, MAX_SYMBOLS};
@@ -35,8 +35,8 @@ pub(crate) enum QueryError {
     UnknownFunction(String),
     #[error("{function} takes {expected} arguments, not {given}")]
     Arity { function: String, expected: usize, given: usize },
-    #[error("unknown unit {0}; try uom:metre or uom:kilometre")]
-    UnknownUnit(NamedNode),
+    #[error("unknown unit {unit}; did you mean uom:{nearest}?")]
+    UnknownUnit { unit: String, nearest: &'static str },
     #[error("the parameter {variable} {problem}")]
     Parameter { variable: Variable, problem: &'static str },
     #[error("the query could not be parsed: {0}")]

@@ -65,7 +65,7 @@ impl Query {
 
     /// The functions that SPARQL itself lacks, and whether each is an aggregate.
     pub(crate) fn extensions() -> impl Iterator<Item = (NamedNode, bool)> {
-        functions::aggregates().into_iter().map(|name| (name, true))
+        functions::names().map(|name| (name, false)).chain(functions::aggregates().into_iter().map(|name| (name, true)))
     }
 
     /// Says how the result will be written, since a table is held in memory until its last row.

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use super::hints;
 use super::prefixes::UOM;
 
 /// Any of them may come before any name: people mix them up, and no name means two things.
@@ -39,6 +40,16 @@ const AREAS: Units = &[
 fn size(iri: &str, units: Units) -> Option<f64> {
     let name = NAMESPACES.iter().find_map(|namespace| iri.strip_prefix(namespace))?;
     units.iter().find(|(names, _)| names.contains(&name)).map(|&(_, size)| size)
+}
+
+/// The usual name of the unit that `iri` was most likely meant for.
+pub(super) fn nearest(iri: &str, is_area: bool) -> &'static str {
+    let typed = iri.rsplit(['/', '#', ':']).next().unwrap_or(iri);
+    let typed = if typed.eq_ignore_ascii_case("km") { "kilometre" } else { typed };
+    let units = if is_area { [AREAS, LENGTHS].concat() } else { LENGTHS.to_vec() };
+    let known: Vec<&str> = units.iter().flat_map(|unit| unit.0).copied().collect();
+    let meant = hints::closest(typed, &known).and_then(|name| units.iter().find(|unit| unit.0.contains(&name)));
+    meant.unwrap_or(&units[0]).0[0]
 }
 
 /// How many metres make one of the unit that `iri` names.

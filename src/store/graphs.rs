@@ -147,8 +147,9 @@ impl Prepared {
         &self.graph
     }
 
-    pub(crate) fn triples(&self) -> &[Triple] {
-        self.triples.as_deref().unwrap_or_default()
+    #[cfg(feature = "rocksdb")]
+    pub(crate) fn into_quads(self) -> impl ExactSizeIterator<Item = Quad> {
+        self.triples.unwrap_or_default().into_iter().map(move |triple| triple.in_graph(self.graph.clone()))
     }
 }
 

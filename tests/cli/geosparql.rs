@@ -189,7 +189,7 @@ fn a_wrong_call_is_refused_with_a_hint() {
         ("geo:sfContains(?a, ?b)", "did you mean geof:sfContains?"),
         ("geof:ST_Buffer(?a, 1)", "did you mean geof:buffer?"),
         ("geof:asWkt(?a)", "did you mean geof:asWKT?"),
-        ("geof:distance(?a, ?b, uom:metres)", "uom:metre"),
+        ("geof:distance(?a, ?b, uom:miles)", "did you mean uom:mile?"),
         ("geof:length(?a, uom:hectare)", "unknown unit"),
         ("geof:buffer(?a, 1, 'km')", "uom:kilometre"),
         ("geof:area(?a)", "geof:area takes 2 arguments"),

@@ -61,7 +61,10 @@ pub(in crate::sparql) fn check_call(name: &NamedNode, arguments: &[Expression]) 
             Parameter::AreaUnit => units::square_metres_per(text),
             _ => continue,
         };
-        size.ok_or_else(|| QueryError::UnknownUnit(NamedNode::new_unchecked(text.escape_debug().to_string())))?;
+        if size.is_none() {
+            let nearest = units::nearest(text, *parameter == Parameter::AreaUnit);
+            return Err(QueryError::UnknownUnit { unit: argument.to_string(), nearest });
+        }
     }
     Ok(())
 }

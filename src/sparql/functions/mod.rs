@@ -17,7 +17,7 @@ use catalogue::{FUNCTIONS, RELATIONS};
 pub(super) use check::check_call;
 use memo::Memo;
 
-use super::geometry::{ShapeCache, interrupt};
+use super::geometry::{Shape, ShapeCache, interrupt};
 use super::prefixes::GEOF;
 
 /// What the calls of one query share.
@@ -29,6 +29,16 @@ struct Context {
 
 fn iri(name: &str) -> NamedNode {
     NamedNode::new_unchecked(format!("{GEOF}{name}"))
+}
+
+/// Of all but the aggregates.
+pub(super) fn names() -> impl Iterator<Item = NamedNode> {
+    RELATIONS.iter().map(|row| row.0).chain(FUNCTIONS.iter().map(|row| row.0)).map(iri)
+}
+
+/// The topological relation with this local name.
+pub(super) fn relation(name: &str) -> Option<fn(&Shape, &Shape) -> bool> {
+    RELATIONS.iter().find(|row| row.0 == name).map(|row| row.1)
 }
 
 /// The names that the parser must take for aggregates.

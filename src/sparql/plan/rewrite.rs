@@ -16,7 +16,8 @@ use super::area::Area;
 use super::dataset::{Dataset, Graph, Node, Quads, for_each, node};
 use super::{as_private, private_name};
 use crate::sparql::algebra::Part;
-use crate::sparql::geometry::{Shape, interrupt, relation};
+use crate::sparql::functions;
+use crate::sparql::geometry::{Shape, interrupt};
 use crate::store::StoreError;
 use crate::vocab::{AS_WKT, HAS_GEOMETRY};
 
@@ -41,31 +42,7 @@ pub(super) struct Relation<'a> {
 
 impl<'a> Relation<'a> {
     pub fn named(name: &'a str) -> Option<Self> {
-        let holds = match name {
-            "sfContains" => relation::contains,
-            "sfCrosses" => relation::crosses,
-            "sfDisjoint" | "ehDisjoint" => relation::disjoint,
-            "sfEquals" | "ehEquals" => relation::equals,
-            "sfIntersects" => relation::intersects,
-            "sfOverlaps" => relation::overlaps,
-            "sfTouches" | "ehMeet" => relation::touches,
-            "sfWithin" => relation::within,
-            "ehContains" => relation::eh_contains,
-            "ehCoveredBy" => relation::eh_covered_by,
-            "ehCovers" => relation::eh_covers,
-            "ehInside" => relation::eh_inside,
-            "ehOverlap" => relation::eh_overlap,
-            "rcc8dc" => relation::rcc8_dc,
-            "rcc8ec" => relation::rcc8_ec,
-            "rcc8eq" => relation::rcc8_eq,
-            "rcc8ntpp" => relation::rcc8_ntpp,
-            "rcc8ntppi" => relation::rcc8_ntppi,
-            "rcc8po" => relation::rcc8_po,
-            "rcc8tpp" => relation::rcc8_tpp,
-            "rcc8tppi" => relation::rcc8_tppi,
-            _ => return None,
-        };
-        Some(Self { name, holds })
+        Some(Self { name, holds: functions::relation(name)? })
     }
 
     /// The relation that a rewritten property stands for.
