@@ -5,7 +5,7 @@ import { locator } from "./locator.js";
 import { contextOf, dateInWords, kindOf, labelOf } from "./place.js";
 import { viewerLinks } from "./viewers.js";
 
-/** @import { Place } from "./place.js" */
+/** @import { Place, Properties } from "./place.js" */
 
 /** @param {Place} place */
 function picture({ geometry, properties }) {
@@ -29,6 +29,15 @@ function rowCard(row) {
   return element("li", { className: "row" }, element("dl", {}, ...values));
 }
 
+/** @param {Properties} properties */
+function contextLine(properties) {
+  const parts = contextOf(properties).flatMap(({ text, language }, index) => [
+    index > 0 && " · ",
+    element("span", language ? { lang: language } : {}, text),
+  ]);
+  return parts.length > 0 && element("p", { className: "context", dir: "auto" }, ...parts);
+}
+
 /**
  * @param {Place} place
  * @param {() => void} [choose] Given for a card in a list, which is briefer and can be chosen.
@@ -38,7 +47,7 @@ export function card(place, choose) {
   if (properties.row) return rowCard(properties.row);
   const { text, language } = labelOf(properties);
   const { date } = properties;
-  const [context, kind] = [contextOf(properties), kindOf(properties)];
+  const kind = kindOf(properties);
   const title = element("h3", { dir: "auto" }, choose ? element("button", { onclick: choose }, text) : text);
   if (language) title.lang = language;
   const facts = element(
@@ -51,7 +60,7 @@ export function card(place, choose) {
     "div",
     {},
     title,
-    context && element("p", { className: "context", dir: "auto" }, context),
+    contextLine(properties),
     facts,
     element("p", { className: "viewers" }, ...viewerLinks(properties, Boolean(choose))),
   );

@@ -9,8 +9,10 @@
  * @property {string | null} [label]
  * @property {Record<string, string[]>} [labels]
  * @property {string | null} [resourceLabel]
+ * @property {Record<string, string[]>} [resourceLabels]
  * @property {string | null} [manifest]
  * @property {string | null} [manifestLabel]
+ * @property {Record<string, string[]>} [manifestLabels]
  * @property {string | null} [date]
  * @property {string | null} [thumbnail]
  * @property {string | null} [contentState]
@@ -19,6 +21,7 @@
  * @property {Record<string, unknown>} [row]
  */
 /** @typedef {GeoJSON.Feature<GeoJSON.Geometry, Properties>} Place */
+/** @typedef {{text: string, language: string}} Wording */
 /** @typedef {{features: Place[], numberMatched: number, bbox?: number[]}} Found */
 
 const KINDS = new Map([
@@ -37,11 +40,12 @@ export function kindOf({ source, type }) {
 }
 
 /**
- * The label in the first of the reader's languages that it has.
- * @param {Properties} properties
- * @returns {{text: string, language: string}}
+ * A label in the first of the reader's languages that it has.
+ * @param {string | null | undefined} label
+ * @param {Record<string, string[]>} labels
+ * @returns {Wording}
  */
-export function labelOf({ label, labels = {} }) {
+function forReader(label, labels = {}) {
   const tags = Object.keys(labels);
   const primary = (/** @type {string} */ tag) => tag.toLowerCase().split("-")[0];
   const matches = navigator.languages.map(
@@ -51,15 +55,30 @@ export function labelOf({ label, labels = {} }) {
   );
   const tag = matches.find(Boolean) ?? tags.find((other) => labels[other].includes(label ?? ""));
   const text = tag ? labels[tag].join("; ") : label;
-  return { text: text?.trim() || "Untitled", language: tag && tag !== "none" ? tag : "" };
+  return { text: text?.trim() ?? "", language: tag && tag !== "none" ? tag : "" };
+}
+
+/**
+ * @param {Properties} properties
+ * @returns {Wording}
+ */
+export function labelOf({ label, labels }) {
+  const wording = forReader(label, labels);
+  return wording.text ? wording : { text: "Untitled", language: "" };
 }
 
 /**
  * What the place belongs to, without what its label has said already.
  * @param {Properties} properties
+ * @returns {Wording[]}
  */
-export function contextOf({ label, resourceLabel, manifestLabel }) {
-  return [...new Set([resourceLabel, manifestLabel])].filter((other) => other && other !== label).join(" · ");
+export function contextOf({ label, labels, resourceLabel, resourceLabels, manifestLabel, manifestLabels }) {
+  const all = [
+    forReader(label, labels),
+    forReader(resourceLabel, resourceLabels),
+    forReader(manifestLabel, manifestLabels),
+  ];
+  return all.filter(({ text }, index) => text && index > 0 && all.findIndex((other) => other.text === text) === index);
 }
 
 /**

@@ -124,11 +124,21 @@ test("filters narrow the list, survive a reload and are saved with it", async (t
   assert.equal(await page.textContent("#explore-problem"), "");
 });
 
-test("labels and dates are in the reader's language, and a day does not shift with the time zone", async (t) => {
+test("labels, titles and dates are in the reader's language, and a day does not shift with the time zone", async (t) => {
   const page = await open(t, `${url}#map=9/41.14/-8.61`, { locale: "pt-BR", timezoneId: "America/Sao_Paulo" });
   assert.deepEqual(await titles(page), ["Cais", "Iberia"]);
   assert.equal(await card(page, "Cais").locator("h3").getAttribute("lang"), "pt");
   assert.deepEqual(await page.locator("#places time").allTextContents(), ["1 de maio de 1931", "1750"]);
+  assert.equal(await card(page, "Cais").locator(".context").count(), 0);
+
+  const cairo = navPlace(point(31.2, 30));
+  cairo.features[0].properties.label = { none: ["Cairo"] };
+  const leaf = { id: PAGE, label: { en: ["First leaf"], pt: ["Primeira folha"] }, navPlace: cairo };
+  await page.goto(await serve(write([onCanvas("Diary", leaf, { label: { en: ["Diary"], "pt-PT": ["Diário"] } })])));
+  const parts = card(page, "Cairo").locator(".context span");
+  await parts.first().waitFor();
+  assert.equal(await card(page, "Cairo").locator(".context").textContent(), "Primeira folha · Diário");
+  assert.deepEqual(await parts.evaluateAll((all) => all.map(({ lang }) => lang)), ["pt", "pt-pt"]);
 });
 
 test("a thumbnail is shown if it loads, and a small map if it does not", async (t) => {
