@@ -1,8 +1,8 @@
 //! The library's public face. It trades in text, so that no dependency's types become part of it.
 
-use std::io;
 use std::path::Path;
 use std::sync::Arc;
+use std::{fmt, io};
 
 use spareval::CancellationToken;
 
@@ -26,6 +26,12 @@ fn failure(cause: impl std::error::Error + Send + Sync + 'static) -> Error {
 /// Reads documents against the built-in contexts and the user's cache. It never uses the network.
 pub struct Reader {
     pipeline: Pipeline,
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Reader").field("exact", &self.pipeline.settings.exact).finish_non_exhaustive()
+    }
 }
 
 impl Default for Reader {
@@ -88,7 +94,7 @@ impl Reader {
         }
     }
 
-    /// Loads files and folders into a graph in memory, on all cores.
+    /// Loads files and folders into a graph in memory, on all cores. [`exact`](Self::exact) has no effect on this.
     ///
     /// ```
     /// let graph = placegraph::Reader::new().load(["samples"])?;
@@ -157,6 +163,12 @@ impl Document {
 pub struct Graph {
     engine: Engine,
     findings: Vec<(String, Finding)>,
+}
+
+impl fmt::Debug for Graph {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Graph").finish_non_exhaustive()
+    }
 }
 
 impl Graph {

@@ -69,19 +69,22 @@ struct Criteria {
     #[arg(long, value_name = "DATE", allow_hyphen_values = true)]
     to: Option<Time>,
 
-    /// Places of resources of these types, such as Manifest,Canvas
-    #[arg(long = "type", value_name = "TYPES", value_delimiter = ',')]
+    /// Places of resources of this type, such as Manifest or Canvas; may be repeated
+    #[arg(long = "type", value_name = "TYPE", value_delimiter = ',')]
     types: Vec<String>,
 
-    /// Places that were stated in one of these ways
-    #[arg(long = "source", value_name = "SOURCES", value_delimiter = ',', ignore_case = true)]
+    /// Places that were stated in this way; may be repeated
+    #[arg(long = "source", value_name = "SOURCE", value_delimiter = ',', ignore_case = true)]
     sources: Vec<Source>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {
+    /// Aligned columns, for a terminal
     Table,
+    /// One row a place, for a spreadsheet
     Csv,
+    /// A Feature Collection
     Geojson,
     /// A IIIF Collection of the places' Manifests, with navPlace
     Iiif,

@@ -10,6 +10,7 @@ use crate::contexts::{self, Cache, Drafts, Fetching, Library};
 use crate::harvest::{Following, Harvested, Harvester};
 use crate::jsonld::iri;
 use crate::pipeline::{Pipeline, Settings};
+use crate::report::{quantity, tell};
 use crate::source::Input;
 use crate::source::fetch::{Client, Policy};
 
@@ -58,22 +59,17 @@ struct Network {
     #[arg(long, global = true, value_name = "N")]
     per_host: Option<NonZeroUsize>,
 
-    /// Give up on a server that is silent, or nearly so, for this long [default: 30]
-    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    /// Give up on a server that is silent, or nearly so, for this long [default: 30s]
+    #[arg(long, global = true, value_name = "DURATION", value_parser = quantity::duration)]
     fetch_timeout: Option<Duration>,
 
-    /// Refuse an answer of more than this many MiB [default: 128 for a link]
-    #[arg(long, global = true, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..))]
-    max_download: Option<u32>,
+    /// Refuse an answer larger than this [default: 128MiB for a link]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = quantity::bytes)]
+    max_download: Option<usize>,
 
     /// One for the run, so that its limits hold across inputs and contexts.
     #[arg(skip)]
     client: OnceLock<Arc<Client>>,
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let number = text.strip_suffix('s').unwrap_or(text).parse().ok().filter(|number| (0.001..=1e6).contains(number));
-    number.map(Duration::from_secs_f64).ok_or("expected a number of seconds, such as 30 or 0.5")
 }
 
 pub(super) fn absolute(text: &str) -> Result<String, &'static str> {
@@ -92,15 +88,14 @@ impl Common {
 
     /// The contexts for a run over `inputs`, among which may be contexts that are not published yet.
     pub fn library(&self, inputs: &[Input]) -> Result<Library, Failure> {
-        let announce =
-            |url: &str, file: &str| crate::report::tell(format_args!("note: the context {url} is read from {file}"));
+        let announce = |url: &str, file: &str| tell(format_args!("note: the context {url} is read from {file}"));
         for input in inputs {
             if let Input::Url(url) = input {
                 self.client().trust(url);
             }
         }
-        let fetching = (self.network.fetch_contexts)
-            .then(|| Fetching::new(self.client(), |line| crate::report::tell(format_args!("{line}"))));
+        let fetching =
+            (self.network.fetch_contexts).then(|| Fetching::new(self.client(), |line| tell(format_args!("{line}"))));
         let library =
             Library::new(Cache::of_user()).with_drafts(Drafts::among(inputs, announce)).with_fetching(fetching);
         for (url, file) in &self.contexts {
@@ -124,7 +119,7 @@ impl Common {
             let client = Client::new(Policy {
                 timeout: network.fetch_timeout.unwrap_or(usual.timeout),
                 per_host: network.per_host.map_or(usual.per_host, NonZeroUsize::get),
-                max_bytes: network.max_download.map(|mebibytes| u64::from(mebibytes) << 20),
+                max_bytes: network.max_download.map(|bytes| bytes as u64),
                 allows_private: network.allow_private,
             });
             self.base.iter().for_each(|base| client.trust(base));

@@ -8,6 +8,7 @@ mod explain;
 mod export;
 mod find;
 mod fix;
+mod help;
 mod inputs;
 mod load;
 mod locate;
@@ -22,7 +23,7 @@ mod store;
 use std::io;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::finding::Printable;
 use crate::pipeline;
@@ -47,7 +48,7 @@ impl Status {
 #[derive(Parser)]
 #[command(
     version,
-    after_help = "Exit status: 0 done; 1 a check failed, or some input could not be read; 2 nothing could run."
+    after_help = "Exit status: 0 done; 1 a check failed, or some input could not be read; 2 wrong usage, or nothing could run."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -59,12 +60,12 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Serve documents as a SPARQL endpoint
+    /// Serve documents as a map, a SPARQL endpoint and OGC API Features
     Serve {
         #[command(flatten)]
-        args: serve::Args,
-        #[command(flatten)]
         load: load::Args,
+        #[command(flatten)]
+        args: serve::Args,
     },
     /// Answer a SPARQL query over documents
     Query {
@@ -104,6 +105,10 @@ enum Command {
     Man(shell::ManArgs),
 }
 
+fn definition() -> clap::Command {
+    help::hide_idle_options(Cli::command())
+}
+
 fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
     let mut status = Status::Done;
     match command {
@@ -118,8 +123,8 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
         Command::Status(args) => store::status(&args, &common)?,
         Command::Export(args) => status = export::run(&args, &common)?,
         Command::Publish(args) => publish::run(&args, &common)?,
-        Command::Completions(args) => shell::completions(&args, Cli::command())?,
-        Command::Man(args) => shell::man(&args, Cli::command())?,
+        Command::Completions(args) => shell::completions(&args, definition())?,
+        Command::Man(args) => shell::man(&args, definition())?,
         Command::Explain(args) => explain::run(&args)?,
         Command::Conformance(args) => status = conformance::run(&args, &common)?,
         Command::Contexts(command) => status = contexts::run(command)?,
@@ -129,7 +134,7 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
 
 /// The whole of the `placegraph` binary. It is not part of the library's API.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::from_arg_matches(&definition().get_matches()).unwrap_or_else(|error| error.exit());
     match pipeline::on_large_stack(|| run(cli)) {
         Ok(status) => ExitCode::from(status as u8),
         // The reader has all that it wants, as `head` does.

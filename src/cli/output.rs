@@ -29,7 +29,7 @@ pub(super) struct Args {
     #[arg(long)]
     canonical: bool,
 
-    /// Write to FILE, gzipped if its name ends in .gz
+    /// Write to FILE, gzipped if its name ends in .gz [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
 }

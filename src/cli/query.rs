@@ -16,7 +16,7 @@ use crate::store::Store;
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]
-pub(crate) struct Args {
+pub(super) struct Args {
     /// SPARQL text, a file that holds it, or the name of a built-in query (see --list)
     ///
     /// The usual prefixes (rdfs, dcterms, geo, geof, uom, iiif_prezi, pg and others) need no
@@ -53,7 +53,7 @@ pub(crate) struct Args {
 }
 
 /// Answers on standard output. The query is checked first, since `load` may take minutes.
-pub(crate) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<Store>, Failure>) -> Result<(), Failure> {
+pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<Store>, Failure>) -> Result<(), Failure> {
     let Some(argument) = args.query.as_deref().filter(|_| !args.list) else { return Ok(list()?) };
     let (origin, text) = read(argument)?;
     if args.show {

@@ -9,24 +9,24 @@ use crate::sparql::Engine;
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]
-pub(crate) struct Args {
+pub(super) struct Args {
     /// The address and port to listen on; port 0 takes any free one
     #[arg(long, value_name = "HOST:PORT", default_value = "127.0.0.1:7878")]
     bind: String,
 
-    /// Match a pattern such as `?a geo:sfWithin ?b` against stated triples only, not against the geometries
+    /// Match a pattern such as `?a geo:sfWithin ?b` against stated triples only, not geometries
     #[arg(long)]
     no_rewrite: bool,
 
     #[command(flatten)]
-    page: Box<server::page::Options>,
-
-    #[command(flatten)]
     server: Box<server::Options>,
+
+    #[command(flatten, next_help_heading = "Page")]
+    page: Box<server::page::Options>,
 }
 
 /// Serves until stopped. The socket is bound first, since `load` may take minutes.
-pub(crate) fn run(args: &Args, load: impl FnOnce() -> Result<Served, Failure>) -> Result<(), Failure> {
+pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Served, Failure>) -> Result<(), Failure> {
     let listener = TcpListener::bind(&args.bind).map_err(|error| {
         let address = &args.bind;
         format!("cannot listen on {address}: {error}; choose another with --bind HOST:PORT")

@@ -93,8 +93,8 @@ fn fetch(link: &Link, known: Option<&Fetched>, client: &Client) -> io::Result<Op
             return Err(io::Error::other("the server answered with success, but not with JSON"));
         }
         if io::copy(&mut text.take(max_bytes), &mut io::sink())? == max_bytes {
-            let limit = max_bytes >> 20;
-            return Err(io::Error::other(format!("it unpacks to over {limit} MiB; --max-download allows more")));
+            let limit = indicatif::HumanBytes(max_bytes);
+            return Err(io::Error::other(format!("it unpacks to over {limit}; --max-download allows more")));
         }
     }
     Ok(document)

@@ -51,6 +51,8 @@ pub(super) fn list<'v, 'a>(resource: &'v Value<'a>, key: &str) -> &'v [Value<'a>
 }
 
 /// Each text of a language map or a plain string, with its language or `none`.
+///
+/// `iiif::label` spells tags as RDF does. These are copied into the user's own Manifest, so they stay as written.
 pub(super) fn texts<'a>(value: Option<&Value<'a>>) -> Vec<(&'a str, &'a str)> {
     let Some(value) = value else { return Vec::new() };
     match &value.kind {

@@ -6,6 +6,7 @@ use geo::{Coord, CoordsIter, Distance, Geodesic, Geometry, GeometryCollection, I
 
 use super::border::Border;
 use super::{Place, extent};
+use crate::report::quantity;
 use crate::sparql::geometry::{Shape, distance, relation};
 
 /// The least that a degree of latitude measures on WGS 84, in metres, rounded down. One of longitude is longer than
@@ -105,14 +106,7 @@ impl FromStr for Radius {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let text = text.trim().to_ascii_lowercase();
-        let (number, metres) = [("km", 1000.0), ("nmi", 1852.0), ("mi", 1609.344), ("ft", 0.3048), ("m", 1.0)]
-            .into_iter()
-            .find_map(|(unit, metres)| Some((text.strip_suffix(unit)?, metres)))
-            .unwrap_or((&text, 1.0));
-        let metres = number.trim().parse().ok().map(|number: f64| number * metres);
-        (metres.filter(|metres| metres.is_finite() && *metres >= 0.0).map(Self))
-            .ok_or("expected a distance in m, km, mi, ft or nmi, such as 500m or 2.5km")
+        quantity::metres(text).map(Self)
     }
 }
 

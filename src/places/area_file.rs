@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use geo::{Geometry, GeometryCollection};
 use oxigraph::model::Literal;
-use serde::Deserialize;
 
-use super::place::{Parts, read_geojson};
-use crate::finding::Printable;
-use crate::source::{self, Input, MAX_DOCUMENT_BYTES, Splitter, Wrapping};
+use super::place::{Place, read_geojson};
+use crate::contexts::{Cache, Library};
+use crate::finding::{Printable, Severity};
+use crate::pipeline::{Circumstances, Pipeline, Settings};
+use crate::source::{self, Input, MAX_DOCUMENT_BYTES, Received, Splitter, Wrapping};
 use crate::sparql::geometry::{self, WKT_LITERAL};
-use crate::{Reader, Severity};
 
 /// All the file's geometries, valid and within ±180°. `warn` hears of the faults that were mended or passed over.
 pub(crate) fn read(input: &Input, warn: impl Fn(&str)) -> Result<Geometry, String> {
@@ -29,36 +29,31 @@ fn geometries(input: &Input, warn: &dyn Fn(&str)) -> io::Result<Geometry> {
     let json = if is_json { text.into_owned() } else { wkt_as_geojson(&text)? };
 
     // Read as any other document is, so that the same faults are mended in the same way.
-    let reader = Reader::new();
+    let pipeline = Pipeline::new(Library::new(Cache::of_user()), Settings::default());
     let mut all = Vec::new();
     for received in Splitter::new(Arc::new(source), io::Cursor::new(json), true)? {
         let received = received?;
-        let document = reader.read(&received.bytes);
-        for finding in document.findings() {
+        let alone = Received::whole(Arc::default(), received.bytes.to_vec());
+        let (report, features) = pipeline.read(&alone, &Circumstances::default(), |reading| reading.features());
+        for finding in &report.findings {
             let line = received.start.0 + finding.line().saturating_sub(1);
             let message = if is_json { format!("line {line}: {}", finding.message()) } else { finding.message() };
             match finding.rule() {
                 "coordinate-range" => return Err(io::Error::other(message)),
-                _ if document.is_refused() && finding.severity() == Severity::Error => {
+                _ if features.is_none() && finding.severity() == Severity::Error => {
                     return Err(io::Error::other(message));
                 }
                 "antimeridian" | "geometry-invalid" | "geojson-crs" | "feature-member" => warn(&message),
                 _ => {}
             }
         }
-        let places: Places<'_> = serde_json::from_str(document.geojson())?;
-        all.extend(places.features.iter().filter_map(|feature| read_geojson(feature.geometry.get())));
+        let places = features.into_iter().flatten().map(Place::from);
+        all.extend(places.filter_map(|place| read_geojson(place.parts().geometry.get())));
     }
     if all.is_empty() {
         return Err(io::Error::other("it holds no geometry; expected GeoJSON or WKT"));
     }
     Ok(Geometry::GeometryCollection(GeometryCollection(all)))
-}
-
-#[derive(Deserialize)]
-struct Places<'a> {
-    #[serde(borrow)]
-    features: Vec<Parts<'a>>,
 }
 
 /// The text is one geometry, or one a line.

@@ -1,15 +1,16 @@
 //! A client of the SPARQL 1.1 Graph Store HTTP Protocol.
 
-use std::error::Error;
 use std::io::Read;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
-use reqwest::blocking::{Client, RequestBuilder, Response};
-use reqwest::header::{CONTENT_TYPE, LOCATION, RETRY_AFTER};
-use reqwest::{StatusCode, Url, redirect};
+use reqwest::blocking::{Client, ClientBuilder, RequestBuilder, Response};
+use reqwest::header::{CONTENT_TYPE, LOCATION};
+use reqwest::{StatusCode, Url};
 
 use crate::archive::Change;
+use crate::finding::Printable;
 use crate::report::tell;
+use crate::source::fetch::http;
 
 const ATTEMPTS: u32 = 5;
 const FIRST_WAIT: Duration = Duration::from_millis(250);
@@ -63,9 +64,8 @@ impl GraphStore {
         if !url.username().is_empty() || url.password().is_some() {
             return Err(PublishError::Secret);
         }
-        // A redirect may turn a PUT into a GET, whose success would mean nothing.
-        let client = Client::builder().redirect(redirect::Policy::none()).timeout(TIMEOUT);
-        let client = client.user_agent(concat!("placegraph/", env!("CARGO_PKG_VERSION"))).build()?;
+        // It takes a redirect for a failure: one may turn a PUT into a GET, whose success would mean nothing.
+        let client = ClientBuilder::from(http::client()).timeout(TIMEOUT).build()?;
         Ok(Self { url, credentials, client })
     }
 
@@ -81,7 +81,7 @@ impl GraphStore {
                 return Err(PublishError::Refused { url: self.url.clone().into(), graph: change.graph.clone(), cause });
             }
             let wait = wait.unwrap_or(FIRST_WAIT * 3_u32.pow(attempt - 1)).min(LONGEST_WAIT);
-            tell(format_args!("warning: {}; trying again in {wait:.1?}.", crate::finding::Printable(&cause)));
+            tell(format_args!("warning: {}; trying again in {wait:.1?}.", Printable(&cause)));
             std::thread::sleep(wait);
             attempt += 1;
         }
@@ -89,8 +89,7 @@ impl GraphStore {
 
     fn try_once(&self, change: &Change) -> Result<(), Setback> {
         let response = self.request(change).send().map_err(|error| {
-            let causes = std::iter::successors(Some(&error as &dyn Error), |&error| error.source());
-            let cause = format!("the request failed: {}", causes.last().unwrap_or(&error));
+            let cause = format!("the request failed: {}", http::cause(&error));
             Setback { cause, is_passing: !error.is_builder(), wait: None }
         })?;
         let is_gone = change.triples.is_none() && matches!(response.status(), StatusCode::NOT_FOUND | StatusCode::GONE);
@@ -115,12 +114,8 @@ impl GraphStore {
 
 fn setback(response: Response) -> Setback {
     let status = response.status();
-    let header = |name| Some(response.headers().get(name)?.to_str().ok()?.to_owned());
-    let wait = header(RETRY_AFTER).and_then(|after| {
-        let at_date = || httpdate::parse_http_date(&after).ok()?.duration_since(SystemTime::now()).ok();
-        after.parse().map(Duration::from_secs).ok().or_else(at_date)
-    });
-    let detail = match (status.as_u16(), header(LOCATION)) {
+    let wait = http::retry_after(response.headers());
+    let detail = match (status.as_u16(), http::header(response.headers(), LOCATION).map(str::to_owned)) {
         (401 | 403, _) => {
             "set PLACEGRAPH_PUBLISH_TOKEN, or PLACEGRAPH_PUBLISH_USER and PLACEGRAPH_PUBLISH_PASSWORD".to_owned()
         }

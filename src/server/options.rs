@@ -7,10 +7,10 @@ use axum::http::HeaderValue;
 use clap::builder::RangedU64ValueParser;
 use url::{Host, Url};
 
+use crate::report::quantity::{bytes, duration};
 use crate::sparql::{MAX_QUERY_BYTES, Query, QueryError};
 
 const LIMITS: &str = "Limits";
-const LONGEST: Duration = Duration::from_secs(365 * 24 * 3600);
 
 #[derive(Clone, Debug, clap::Args)]
 #[group(skip)]
@@ -35,8 +35,8 @@ pub(crate) struct Options {
     #[arg(long, help_heading = LIMITS, value_name = "DURATION", default_value = "30s", value_parser = duration)]
     pub(super) timeout: Duration,
 
-    /// The longest query, in bytes or with a unit, such as 64KiB
-    #[arg(long, help_heading = LIMITS, value_name = "SIZE", default_value_t = MAX_QUERY_BYTES, value_parser = size)]
+    /// The longest query, such as 64KiB
+    #[arg(long, help_heading = LIMITS, value_name = "SIZE", default_value_t = MAX_QUERY_BYTES, value_parser = bytes)]
     pub(super) max_query_size: usize,
 
     /// How deeply the brackets of a query may nest
@@ -45,11 +45,11 @@ pub(crate) struct Options {
     max_query_nesting: usize,
 
     /// The memory that one query may hold
-    #[arg(long, help_heading = LIMITS, value_name = "SIZE", default_value = "1GiB", value_parser = size)]
+    #[arg(long, help_heading = LIMITS, value_name = "SIZE", default_value = "1GiB", value_parser = bytes)]
     max_query_memory: usize,
 
     /// The largest result, before compression
-    #[arg(long, help_heading = LIMITS, value_name = "SIZE", default_value = "256MiB", value_parser = size)]
+    #[arg(long, help_heading = LIMITS, value_name = "SIZE", default_value = "256MiB", value_parser = bytes)]
     pub(super) max_result_size: usize,
 
     /// How many queries may run at once [default: two for each core, and at least 8]
@@ -85,28 +85,6 @@ fn up_to(most: usize) -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=most as u64)
 }
 
-/// A number above zero, times the first of the units that it ends with.
-fn quantity(text: &str, units: &[(&str, f64)]) -> Option<f64> {
-    let text = text.to_ascii_lowercase();
-    let scaled = units.iter().find_map(|&(unit, scale)| Some((text.strip_suffix(unit)?, scale)));
-    let (number, scale) = scaled.unwrap_or((&text, 1.0));
-    Some(number.trim().parse::<f64>().ok()? * scale).filter(|&quantity| quantity > 0.0 && quantity.is_finite())
-}
-
-fn duration(text: &str) -> Result<Duration, &'static str> {
-    quantity(text, &[("ms", 0.001), ("s", 1.0), ("m", 60.0), ("h", 3600.0)])
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .filter(|duration| !duration.is_zero() && *duration <= LONGEST)
-        .ok_or("expected a time above zero and up to a year, such as 500ms, 30s or 2m")
-}
-
-fn size(text: &str) -> Result<usize, &'static str> {
-    let binary = [("kib", 1024.0), ("mib", 1_048_576.0), ("gib", 1_073_741_824.0)];
-    quantity(text, &[&binary[..], &[("kb", 1e3), ("mb", 1e6), ("gb", 1e9), ("b", 1.0)]].concat())
-        .map(|bytes| bytes.ceil() as usize)
-        .ok_or("expected a size above zero, such as 5000, 64KiB, 10MB or 1GiB")
-}
-
 fn web_url(text: &str) -> Option<Url> {
     let is_plain = |url: &Url| url.query().is_none() && url.fragment().is_none() && !url.authority().contains('@');
     Url::parse(text).ok().filter(|url| matches!(url.scheme(), "http" | "https") && is_plain(url))
@@ -133,29 +111,4 @@ fn host(text: &str) -> Result<(Host, Option<u16>), &'static str> {
     let (name, port) = with_port.unwrap_or((text, None));
     let host = Host::parse(name).ok().filter(|_| !name.contains(['*', ',']));
     Ok((host.ok_or("expected one host name in full, such as query.example.org or localhost:3030")?, port))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_duration_has_a_unit_or_is_in_seconds() {
-        for (text, millis) in [("500ms", 500), ("1.5s", 1500), ("2m", 120_000), ("3", 3000)] {
-            assert_eq!(duration(text), Ok(Duration::from_millis(millis)));
-        }
-        for text in ["", "0s", "-1s", "soon", "1e99h", "1e18", "NaN"] {
-            assert!(duration(text).is_err(), "{text}");
-        }
-    }
-
-    #[test]
-    fn a_size_has_a_unit_or_is_in_bytes() {
-        for (text, bytes) in [("7", 7), ("7B", 7), ("2kB", 2000), ("2KiB", 2048), ("1.5 MiB", 1_572_864)] {
-            assert_eq!(size(text), Ok(bytes));
-        }
-        for text in ["", "0", "-1MB", "MB", "inf"] {
-            assert!(size(text).is_err(), "{text}");
-        }
-    }
 }

@@ -88,13 +88,7 @@ impl Prepared<'_> {
     }
 }
 
-/// The parts that are evaluated here, outermost first. What is inside a `SERVICE` is sent as it was written.
+/// [`Part::visit`], for a visitor that takes each part by reference.
 pub(super) fn visit_local(root: Part<'_>, mut visit: impl FnMut(&mut Part<'_>)) {
-    let mut pending = vec![root];
-    while let Some(mut part) = pending.pop() {
-        visit(&mut part);
-        if !matches!(part, Part::Pattern(spargebra::algebra::GraphPattern::Service { .. })) {
-            pending.extend(part.children());
-        }
-    }
+    root.visit(|mut part| visit(&mut part));
 }

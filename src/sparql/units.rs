@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use super::hints;
 use super::prefixes::UOM;
+use crate::report::quantity::{FOOT, MILE, NAUTICAL_MILE};
 
 /// Any of them may come before any name: people mix them up, and no name means two things.
 const NAMESPACES: [&str; 4] =
@@ -20,10 +21,10 @@ const LENGTHS: Units = &[
     (&["kilometre", "kilometer", "KiloM", "9036"], 1000.0),
     (&["centimetre", "centimeter", "CentiM"], 0.01),
     (&["millimetre", "millimeter", "MilliM"], 0.001),
-    (&["foot", "FT", "9002"], 0.3048),
+    (&["foot", "FT", "9002"], FOOT),
     (&["yard", "YD", "9096"], 0.9144),
-    (&["mile", "statuteMile", "MI", "9093"], 1609.344),
-    (&["nauticalMile", "MI_N", "9030"], 1852.0),
+    (&["mile", "statuteMile", "MI", "9093"], MILE),
+    (&["nauticalMile", "MI_N", "9030"], NAUTICAL_MILE),
     (&["radian", "RAD", "9101"], EARTH_RADIUS),
     (&["degree", "DEG", "9102"], EARTH_RADIUS * PI / 180.0),
 ];
@@ -33,8 +34,8 @@ const AREAS: Units = &[
     (&["squareKilometre", "squareKilometer", "square_kilometre", "square_kilometer", "KiloM2"], 1e6),
     (&["hectare", "HA"], 1e4),
     (&["acre", "AC"], 4_046.856_422_4),
-    (&["squareFoot", "FT2"], 0.3048 * 0.3048),
-    (&["squareMile", "MI2"], 1609.344 * 1609.344),
+    (&["squareFoot", "FT2"], FOOT * FOOT),
+    (&["squareMile", "MI2"], MILE * MILE),
 ];
 
 fn size(iri: &str, units: Units) -> Option<f64> {

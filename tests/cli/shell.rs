@@ -1,4 +1,4 @@
-//! `completions` and `man`.
+//! `--help`, `completions` and `man`.
 
 use std::process::Command;
 
@@ -20,4 +20,15 @@ fn each_command_has_a_manual_page() {
     assert!(scratch.run(&["man"]).ok().out.contains(".TH placegraph 1"));
     scratch.run(&["man", "-o", "man1"]).ok();
     assert!(scratch.read("man1/placegraph-find.1").contains("bbox"));
+}
+
+#[test]
+fn help_lists_a_shared_option_only_where_it_has_an_effect() {
+    let scratch = Scratch::new();
+    let lists = |command, option| scratch.run(&[command, "--help"]).ok().out.contains(option);
+    assert!(lists("load", "--per-host") && lists("export", "--threads"));
+    assert!(!lists("export", "--per-host") && !lists("explain", "--threads"));
+    // Hidden, it still reaches the command.
+    let refusal = scratch.run(&["export", "--store", "s", "--base", "https://example.org/"]).err;
+    assert!(refusal.contains("give them to `load`"), "{refusal}");
 }

@@ -1,15 +1,15 @@
 //! Well-known text, which has longitude first, and the `ENVELOPE` of Solr and GeoBlacklight.
 
 use geo::{CoordsIter, Geometry, LineString, Polygon};
-use wkt::TryFromWkt;
+use oxigraph::model::Literal;
 
 use super::shape::{Limits, for_geojson, is_long, on_earth};
 use super::{Unreadable, numbers};
 use crate::geometry::{Defect, make_valid, wrap};
+use crate::sparql::geometry::literal::Written;
+use crate::vocab::WKT_LITERAL;
 
 const OPENINGS: [&str; 6] = ["POINT", "LINESTRING", "POLYGON", "MULTI", "GEOMETRYCOLLECTION", "SRID="];
-/// The `wkt` crate recurses without a bound.
-const MAX_NESTING: i32 = 16;
 
 /// None if the text does not set out to be either.
 pub(super) fn parse(text: &str) -> Option<Result<Geometry, Unreadable>> {
@@ -27,17 +27,11 @@ pub(super) fn parse(text: &str) -> Option<Result<Geometry, Unreadable>> {
 
 /// Neither repaired nor cut, as a SPARQL literal would be.
 fn as_written(text: &str) -> Option<Geometry> {
-    let mut depths = text.match_indices(['(', ')']).scan(0, |depth, (at, bracket)| {
-        *depth += if bracket == "(" { 1 } else { -1 };
-        Some((at, *depth))
-    });
-    // The crate would ignore whatever follows the first geometry.
-    let end = depths.find(|(_, depth)| !(1..=MAX_NESTING).contains(depth))?;
-    if end != (text.len() - 1, 0) || text.contains("EMPTY") {
+    // A literal may be empty, and a place may not.
+    if !text.ends_with(')') || text.contains("EMPTY") {
         return None;
     }
-    // Older tools write a height without the `Z`.
-    Geometry::try_from_wkt_str(text).or_else(|_| Geometry::try_from_wkt_str(&text.replacen('(', " Z(", 1))).ok()
+    Some(Written::read(&Literal::new_typed_literal(text, WKT_LITERAL))?.geometry())
 }
 
 /// Whether text that has been read as WKT has a third number in its first position.

@@ -1,7 +1,6 @@
 //! A page of places, written for a terminal, a spreadsheet, a GIS or a IIIF viewer.
 
 pub(crate) mod collection;
-pub(crate) mod columns;
 pub(crate) mod rows;
 
 use std::io::{self, Write};
@@ -9,6 +8,7 @@ use std::io::{self, Write};
 use serde_json::Value;
 
 use super::Page;
+pub(crate) use crate::report::columns;
 
 /// A Feature Collection, one Feature a line, with any further `members`.
 pub(crate) fn geojson(page: &Page<'_>, members: &[(&str, Value)], out: &mut dyn Write) -> io::Result<()> {

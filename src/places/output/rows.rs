@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::columns;
 use crate::geometry::Shape;
 use crate::places::{Page, Place};
+use crate::report::columns;
 
 fn metres(page: &Page<'_>, place: &Place) -> Option<f64> {
     page.search.area.as_ref()?.metres_to(place)

@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 use std::time::{Duration, Instant};
 
+use indicatif::HumanBytes;
 use reqwest::blocking::Response;
 
 use super::fault::{Fault, Nature};
@@ -22,7 +23,7 @@ pub(super) struct Body {
 }
 
 fn too_large(max_bytes: u64) -> Fault {
-    let message = format!("the answer is larger than {} MiB; --max-download allows more", max_bytes >> 20);
+    let message = format!("the answer is larger than {}; --max-download allows more", HumanBytes(max_bytes));
     Fault::new(Nature::Lasting, message)
 }
 

@@ -1,12 +1,11 @@
 //! Why a request failed, and whether asking again may help.
 
-use std::error::Error;
 use std::io;
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
 
 use reqwest::blocking::Response;
-use reqwest::header;
 
+use super::http;
 use super::reach::Refusal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,10 +33,7 @@ impl Fault {
     }
 
     pub fn of_status(response: &Response) -> Self {
-        let (status, header) = (response.status(), |name| super::text(response, name));
-        // By the server's own clock, which ours need not agree with.
-        let now = header(header::DATE).and_then(|date| httpdate::parse_http_date(&date).ok());
-        let wait = header(header::RETRY_AFTER).and_then(|text| wait(&text, now.unwrap_or_else(SystemTime::now)));
+        let (status, wait) = (response.status(), http::retry_after(response.headers()));
         let nature = match status.as_u16() {
             404 | 410 => Nature::Gone,
             429 => Nature::Busy(wait),
@@ -51,28 +47,18 @@ impl Fault {
     }
 
     pub fn of_request(error: &reqwest::Error, timeout: Duration) -> Self {
-        let causes = || std::iter::successors(Some(error as &(dyn Error + 'static)), |&error| error.source());
-        if let Some(refusal) = causes().find_map(|cause| cause.downcast_ref::<Refusal>()) {
+        if let Some(refusal) = http::causes(error).find_map(|cause| cause.downcast_ref::<Refusal>()) {
             return refusal.clone().into();
         }
         if error.is_timeout() {
             return Self::timed_out(&format!("the server was silent for {timeout:?}"));
         }
-        // The innermost cause is the one that says what happened.
         let nature = if error.is_builder() { Nature::Lasting } else { Nature::Passing };
-        Self::new(nature, format!("the request failed: {}", causes().last().unwrap_or(error)))
+        Self::new(nature, format!("the request failed: {}", http::cause(error)))
     }
 
     pub fn timed_out(how: &str) -> Self {
         Self::new(Nature::TimedOut, format!("timed out: {how}; --fetch-timeout allows longer"))
-    }
-}
-
-/// `Retry-After` is a number of seconds or a date.
-fn wait(text: &str, now: SystemTime) -> Option<Duration> {
-    match text.parse::<f64>() {
-        Ok(seconds) => (seconds >= 0.0).then(|| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
-        Err(_) => Some(httpdate::parse_http_date(text).ok()?.duration_since(now).unwrap_or_default()),
     }
 }
 

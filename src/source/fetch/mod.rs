@@ -3,6 +3,7 @@
 mod body;
 mod fault;
 mod hosts;
+pub(crate) mod http;
 mod reach;
 
 use std::io::{self, Cursor, Read};
@@ -15,12 +16,10 @@ use hosts::Hosts;
 use reach::{Reach, Resolver};
 use reqwest::StatusCode;
 use reqwest::blocking::Response;
-use reqwest::header::{self, HeaderName};
+use reqwest::header;
 use url::Url;
 
 use crate::finding::Printable;
-
-const USER_AGENT: &str = concat!("placegraph/", env!("CARGO_PKG_VERSION"), " (IIIF geography harvester)");
 
 /// Some servers answer 406 unless any type will do.
 const ACCEPTED: &str = "application/ld+json, application/json;q=0.9, */*;q=0.1";
@@ -146,9 +145,8 @@ impl Client {
 
     fn http(&self) -> Result<&reqwest::blocking::Client, Fault> {
         let build = || {
-            reqwest::blocking::Client::builder()
-                .user_agent(USER_AGENT)
-                .redirect(reqwest::redirect::Policy::none())
+            reqwest::blocking::ClientBuilder::from(http::client())
+                .user_agent(format!("{} (IIIF geography harvester)", http::USER_AGENT))
                 .dns_resolver(Arc::new(Resolver(self.reach.clone())))
                 .timeout(self.policy.timeout)
                 .build()
@@ -184,9 +182,9 @@ impl Client {
         if !status.is_success() {
             return Err(Fault::of_status(&response));
         }
-        let validators =
-            Validators { etag: text(&response, header::ETAG), last_modified: text(&response, header::LAST_MODIFIED) };
-        let media_type = text(&response, header::CONTENT_TYPE).unwrap_or_default().to_ascii_lowercase();
+        let text = |name| http::header(response.headers(), name).map(str::to_owned);
+        let validators = Validators { etag: text(header::ETAG), last_modified: text(header::LAST_MODIFIED) };
+        let media_type = text(header::CONTENT_TYPE).unwrap_or_default().to_ascii_lowercase();
         let instead = |what: &str| {
             Fault::new(Nature::Lasting, format!("the server answered {status} with {what}, not a document"))
         };
@@ -209,10 +207,6 @@ fn location(url: &Url) -> String {
     let _ = (url.set_username(""), url.set_password(None));
     url.set_fragment(None);
     url.into()
-}
-
-fn text(response: &Response, name: HeaderName) -> Option<String> {
-    Some(response.headers().get(name)?.to_str().ok()?.trim().to_owned()).filter(|text| !text.is_empty())
 }
 
 /// JSON-LD 1.1, section 6.2: a page may name its JSON-LD in a `Link` header, as schema.org's context does.

@@ -11,7 +11,7 @@ use crate::sparql::units;
 
 type Relation = fn(&Shape, &Shape) -> bool;
 
-pub(super) const RELATIONS: &[(&str, Relation)] = &[
+pub(crate) const RELATIONS: &[(&str, Relation)] = &[
     ("sfContains", relation::contains),
     ("sfCrosses", relation::crosses),
     ("sfDisjoint", relation::disjoint),

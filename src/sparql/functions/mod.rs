@@ -2,7 +2,7 @@
 
 mod aggregates;
 mod call;
-mod catalogue;
+pub(super) mod catalogue;
 mod check;
 mod memo;
 

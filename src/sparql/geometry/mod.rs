@@ -10,7 +10,7 @@ pub(crate) mod distance;
 mod earth;
 mod edges;
 pub(super) mod interrupt;
-pub(super) mod literal;
+pub(crate) mod literal;
 pub(super) mod matrix;
 pub(super) mod measure;
 pub(super) mod overlay;

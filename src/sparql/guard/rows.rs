@@ -6,13 +6,12 @@ use std::mem;
 use oxigraph::model::{Literal, Variable};
 use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
 
-use super::visit_local;
 use crate::sparql::algebra::Part;
 
 /// The most variables that a row can have.
 pub(super) fn width(root: Part<'_>) -> usize {
     let mut widest = 0;
-    visit_local(root, |part| {
+    root.visit(|part| {
         if let Part::Pattern(GraphPattern::Project { inner, variables }) = part {
             widest = widest.max(variables.len()).max(in_scope(inner).len());
         }
@@ -25,7 +24,7 @@ pub(super) fn width(root: Part<'_>) -> usize {
 /// The evaluator would compute it for each comparison, which is slow, and makes `RAND()` no order at all.
 pub(super) fn compute_sort_keys(root: Part<'_>) {
     let mut count = 0;
-    visit_local(root, |part| {
+    root.visit(|part| {
         let Part::Pattern(GraphPattern::OrderBy { inner, expression }) = part else { return };
         for OrderExpression::Asc(key) | OrderExpression::Desc(key) in expression {
             if !matches!(key, Expression::Variable(_)) {
@@ -40,7 +39,7 @@ pub(super) fn compute_sort_keys(root: Part<'_>) {
 /// Gives a term to the rows that may have none, as in `VALUES ?x { UNDEF UNDEF }`, wherever a join multiplies them.
 pub(super) fn mark_empty(root: Part<'_>) {
     let mut count = 0;
-    visit_local(root, |part| {
+    root.visit(|part| {
         use GraphPattern as P;
         let operands = match part {
             Part::Pattern(P::Join { left, right }) => vec![left, right],

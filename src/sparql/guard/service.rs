@@ -1,7 +1,6 @@
 //! `SERVICE`, to the hosts that are allowed by name and to no others.
 
 use std::collections::HashMap;
-use std::error::Error;
 use std::io::{self, ErrorKind};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
@@ -16,7 +15,7 @@ use spargebra::algebra::GraphPattern;
 use url::{Host, Url};
 
 use super::budget::{self, Budget};
-use super::visit_local;
+use crate::source::fetch::http;
 use crate::sparql::algebra::Part;
 
 const MAX_REDIRECTS: usize = 5;
@@ -59,9 +58,7 @@ pub(super) struct Client {
 impl Client {
     pub(super) fn new(hosts: Hosts, root: Part<'_>, budget: Arc<Budget>) -> Self {
         let mut has_silent = false;
-        visit_local(root, |part| {
-            has_silent |= matches!(part, Part::Pattern(GraphPattern::Service { silent: true, .. }))
-        });
+        root.visit(|part| has_silent |= matches!(part, Part::Pattern(GraphPattern::Service { silent: true, .. })));
         Self { hosts, budget, has_silent, answers: Mutex::default() }
     }
 
@@ -84,11 +81,11 @@ impl Client {
         let mut is_elsewhere = false;
         for _ in 0..=MAX_REDIRECTS {
             let request = if is_elsewhere {
-                http()?.get(url.clone())
+                client()?.get(url.clone())
             } else {
-                http()?.post(url.clone()).header(CONTENT_TYPE, "application/x-www-form-urlencoded").body(form.clone())
+                client()?.post(url.clone()).header(CONTENT_TYPE, "application/x-www-form-urlencoded").body(form.clone())
             };
-            let response = request.header(ACCEPT, ACCEPTED).send().await.map_err(cause)?;
+            let response = request.header(ACCEPT, ACCEPTED).send().await.map_err(|error| http::cause(&error))?;
             let location = response.headers().get(LOCATION).and_then(|location| url.join(location.to_str().ok()?).ok());
             match (response.status(), location) {
                 (status, Some(next)) if status.is_redirection() => {
@@ -107,7 +104,7 @@ impl Client {
         let format = media_type.and_then(QueryResultsFormat::from_media_type);
         let format = format.ok_or("its answer is not in a SPARQL results format")?;
         let mut body = Vec::new();
-        while let Some(chunk) = response.chunk().await.map_err(cause)? {
+        while let Some(chunk) = response.chunk().await.map_err(|error| http::cause(&error))? {
             self.budget.check(body.len() + chunk.len());
             body.extend_from_slice(&chunk);
         }
@@ -167,16 +164,7 @@ impl DefaultServiceHandler for Client {
     }
 }
 
-fn http() -> Result<&'static reqwest::Client, String> {
+fn client() -> Result<&'static reqwest::Client, String> {
     static CLIENT: OnceLock<Result<reqwest::Client, String>> = OnceLock::new();
-    let client = CLIENT.get_or_init(|| {
-        let builder = reqwest::Client::builder().user_agent(concat!("placegraph/", env!("CARGO_PKG_VERSION")));
-        builder.redirect(reqwest::redirect::Policy::none()).build().map_err(cause)
-    });
-    client.as_ref().map_err(String::clone)
-}
-
-/// The innermost cause is the one that says what happened.
-fn cause(error: reqwest::Error) -> String {
-    std::iter::successors(Some(&error as &dyn Error), |&error| error.source()).last().unwrap_or(&error).to_string()
+    CLIENT.get_or_init(|| http::client().build().map_err(|error| http::cause(&error))).as_ref().map_err(String::clone)
 }

@@ -6,14 +6,11 @@ use oxigraph::model::vocab::xsd;
 use super::usage::{Operand, Usage};
 use super::{closest, short};
 use crate::finding::Quoted;
-use crate::sparql::prefixes;
+use crate::sparql::functions::catalogue::RELATIONS;
+use crate::sparql::{functions, prefixes};
 use crate::vocab;
 
-const RELATIONS: &str = "sfEquals sfDisjoint sfIntersects sfTouches sfWithin sfContains sfOverlaps sfCrosses \
-    ehEquals ehDisjoint ehMeet ehOverlap ehCovers ehCoveredBy ehInside ehContains \
-    rcc8eq rcc8dc rcc8ec rcc8po rcc8tppi rcc8tpp rcc8ntpp rcc8ntppi";
-
-/// The rest of GeoSPARQL 1.1.
+/// GeoSPARQL 1.1, but for its relations.
 const GEO: &str = "SpatialObject Feature Geometry SpatialObjectCollection FeatureCollection GeometryCollection \
     hasGeometry hasDefaultGeometry defaultGeometry hasBoundingBox hasCentroid \
     hasSize hasMetricSize hasLength hasMetricLength hasPerimeterLength hasMetricPerimeterLength \
@@ -28,11 +25,11 @@ const RDFS: &str = "Resource Class Literal Datatype Container ContainerMembershi
     label comment seeAlso isDefinedBy subClassOf subPropertyOf domain range member";
 
 /// Prefixes whose terms are all known.
-const CLOSED: [(&str, &[&str]); 4] = [
-    ("geo", &[GEO, RELATIONS]),
-    ("sf", &[SF]),
-    ("rdfs", &[RDFS]),
-    ("pg", &["source feature manifest canvas annotation region controlPoints"]),
+const CLOSED: [(&str, &str); 4] = [
+    ("geo", GEO),
+    ("sf", SF),
+    ("rdfs", RDFS),
+    ("pg", "source feature manifest canvas annotation region controlPoints"),
 ];
 
 /// Terms of the graph that are often written in another case or namespace, and that no other vocabulary has so.
@@ -54,14 +51,15 @@ pub(super) fn hints(usage: &Usage) -> impl Iterator<Item = String> {
 }
 
 pub(super) fn is_relation(property: &NamedNode) -> bool {
-    short(property.as_ref()).strip_prefix("geo:").is_some_and(|name| RELATIONS.split(' ').any(|known| known == name))
+    short(property.as_ref()).strip_prefix("geo:").and_then(functions::relation).is_some()
 }
 
 fn misspelt(iri: &NamedNode) -> Option<String> {
     let name = short(iri.as_ref());
     let (prefix, local) = name.split_once(':')?;
-    if let Some((_, lists)) = CLOSED.iter().find(|(closed, _)| *closed == prefix) {
-        let known: Vec<&str> = lists.iter().flat_map(|list| list.split(' ')).collect();
+    if let Some((_, terms)) = CLOSED.iter().find(|(closed, _)| *closed == prefix) {
+        let relations = RELATIONS.iter().map(|row| row.0).filter(|_| prefix == "geo");
+        let known: Vec<&str> = terms.split(' ').chain(relations).collect();
         if local.is_empty() || known.contains(&local) {
             return None;
         }
@@ -85,7 +83,7 @@ fn misspelt(iri: &NamedNode) -> Option<String> {
 
 fn as_property(property: &NamedNode) -> Option<String> {
     let local = property.as_str().strip_prefix(prefixes::GEOF)?;
-    let advice = if RELATIONS.split(' ').any(|relation| relation == local) {
+    let advice = if functions::relation(local).is_some() {
         format!("Write geo:{local}, or FILTER geof:{local}(?a, ?b) on geo:asWKT values.")
     } else {
         "Call it in a FILTER or a BIND.".to_owned()

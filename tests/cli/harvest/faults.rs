@@ -98,7 +98,7 @@ fn a_silent_server_and_a_dripping_body_time_out() {
         }
     });
     let paths = ["silent", "stalled", "dripping"];
-    let run = harvest(&site, &paths, &["--fetch-timeout", "2"]);
+    let run = harvest(&site, &paths, &["--fetch-timeout", "2000ms"]);
     paths.iter().for_each(|path| assert_reported(&run, &site.url(path), "timed out"));
     assert_eq!(longitudes(&run), [1]);
 }
@@ -115,9 +115,9 @@ fn redirects_and_bodies_are_bounded_also_after_decompression() {
         }
     });
     let paths = ["round", "large", "packed", "archive", "endless"];
-    let run = harvest(&site, &paths, &["--max-download", "1"]);
+    let run = harvest(&site, &paths, &["--max-download", "1MiB"]);
     assert_reported(&run, &site.url("round"), "redirected more than 10 times");
-    paths[1..].iter().for_each(|path| assert_reported(&run, &site.url(path), "1 MiB"));
+    paths[1..].iter().for_each(|path| assert_reported(&run, &site.url(path), "1.00 MiB"));
     assert_eq!(longitudes(&run), [1]);
     assert_eq!(longitudes(&harvest(&site, &["large"], &[]).ok()), [1, 2]);
 }

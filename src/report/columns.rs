@@ -31,7 +31,7 @@ pub(crate) fn write(mut lines: Vec<Vec<String>>, out: &mut dyn Write) -> io::Res
 }
 
 /// Spells out the characters that would command a terminal, break the line or reorder it, but for those `allowed`.
-pub(super) fn inert(text: &str, allowed: &[char]) -> String {
+pub(crate) fn inert(text: &str, allowed: &[char]) -> String {
     let mut safe = String::with_capacity(text.len());
     for c in text.chars() {
         if (c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')) && !allowed.contains(&c) {

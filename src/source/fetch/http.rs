@@ -1,0 +1,38 @@
+//! What every HTTP client here has in common: the harvester's, that of `publish`, and that of `SERVICE`.
+
+use std::error::Error;
+use std::time::{Duration, SystemTime};
+
+use reqwest::header::{DATE, HeaderMap, HeaderName, RETRY_AFTER};
+
+pub(super) const USER_AGENT: &str = concat!("placegraph/", env!("CARGO_PKG_VERSION"));
+
+/// It follows no redirect, since each caller has its own rule for where one may lead.
+pub(crate) fn client() -> reqwest::ClientBuilder {
+    reqwest::Client::builder().user_agent(USER_AGENT).redirect(reqwest::redirect::Policy::none())
+}
+
+/// None if the header is absent, empty or not text.
+pub(crate) fn header(headers: &HeaderMap, name: HeaderName) -> Option<&str> {
+    Some(headers.get(name)?.to_str().ok()?.trim()).filter(|text| !text.is_empty())
+}
+
+/// How long a server asks to be left alone. It gives a number of seconds or a date.
+pub(crate) fn retry_after(headers: &HeaderMap) -> Option<Duration> {
+    if let Ok(seconds) = header(headers, RETRY_AFTER)?.parse::<f64>() {
+        return (seconds >= 0.0).then(|| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+    }
+    let date = |name| httpdate::parse_http_date(header(headers, name)?).ok();
+    // By the server's own clock, which ours need not agree with.
+    let now = date(DATE).unwrap_or_else(SystemTime::now);
+    Some(date(RETRY_AFTER)?.duration_since(now).unwrap_or_default())
+}
+
+pub(super) fn causes(error: &reqwest::Error) -> impl Iterator<Item = &(dyn Error + 'static)> {
+    std::iter::successors(Some(error as &(dyn Error + 'static)), |&error| error.source())
+}
+
+/// The innermost cause, which is the one that says what happened.
+pub(crate) fn cause(error: &reqwest::Error) -> String {
+    causes(error).last().unwrap_or(error).to_string()
+}
