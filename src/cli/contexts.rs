@@ -26,9 +26,9 @@ pub(super) enum Command {
         /// Read it from this file instead of the network
         file: Option<Input>,
     },
-    /// Fetch contexts again [default: all that were cached from the network]
+    /// Fetch cached contexts again
     Update {
-        /// Only these
+        /// The contexts to fetch [default: all that were cached from the network]
         #[arg(value_name = "URL", value_parser = absolute)]
         urls: Vec<String>,
         /// Also cache the current text of the built-in contexts

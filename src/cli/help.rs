@@ -8,7 +8,7 @@ pub(super) fn hide_idle_options(cli: Command) -> Command {
     cli.mut_subcommands(|command| {
         let Some(heeded) = heeded(command.get_name()) else { return command };
         let idle = shared.iter().filter(|option| option.get_long().is_some_and(|name| !heeded.contains(&name)));
-        command.args(idle.map(|option| option.clone().hide(true)))
+        command.args(idle.map(|option| option.clone().hide(true).help_heading(None::<&str>)))
     })
 }
 

@@ -15,7 +15,7 @@ use crate::source::Input;
 use crate::source::fetch::{Client, Policy};
 
 pub(super) const INPUT_HELP: &str =
-    "Files, folders, URLs, or - for standard input: JSON or JSON Lines, plain or gzipped";
+    "Files, folders, URLs, or - for standard input: JSON, JSON Lines or RDF, plain or gzipped";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
@@ -28,7 +28,7 @@ pub(super) struct Common {
     #[arg(long, global = true, value_name = "IRI", value_parser = absolute)]
     base: Option<String>,
 
-    /// Read the context at URL from FILE, for this run only; may be repeated
+    /// Read the context at URL from FILE, and leave the cache as it is; may be repeated
     #[arg(long = "context", global = true, value_name = "URL=FILE", value_parser = url_and_file)]
     contexts: Vec<(String, PathBuf)>,
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::fix::is_stream;
-use super::inputs::{Common, INPUT_HELP};
+use super::inputs::Common;
 use super::{Failure, Status};
 use crate::locate::output::{self, Batch};
 use crate::locate::{Catalogue, File, Locator, Log, Options, Origin, mods, rows};
@@ -18,7 +18,8 @@ use crate::source::Input;
 #[group(skip)]
 #[command(group = clap::ArgGroup::new("catalogue").required(true).args(["mods", "csv", "from_georeference"]))]
 pub(super) struct Args {
-    #[arg(value_name = "MANIFEST", required = true, help = INPUT_HELP)]
+    /// Files, folders, URLs, or - for standard input: JSON or JSON Lines, plain or gzipped
+    #[arg(value_name = "MANIFEST", required = true)]
     inputs: Vec<Input>,
 
     /// Take the places from a MODS record, a collection of them, or a folder
