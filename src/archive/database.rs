@@ -154,6 +154,15 @@ fn check_format(application: u32, format: u32) -> Result<()> {
     }
 }
 
+/// Tells the database from another that is put in its place.
+pub(super) fn file_identity(folder: &Path) -> Option<u64> {
+    let metadata = fs::metadata(folder.join(FILE)).ok();
+    #[cfg(unix)]
+    return metadata.map(|metadata| std::os::unix::fs::MetadataExt::ino(&metadata));
+    #[cfg(not(unix))]
+    return metadata.map(|_| 0);
+}
+
 pub(super) fn lock_file(path: &Path) -> io::Result<File> {
     File::options().read(true).write(true).create(true).truncate(false).open(path)
 }

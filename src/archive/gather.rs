@@ -36,7 +36,7 @@ type Known = FxHashMap<String, (Option<String>, u32)>;
 impl Gatherer {
     pub fn gather(&self, inputs: Vec<Input>) -> Result<()> {
         inputs.into_iter().try_for_each(|input| match input {
-            Input::Url(url) => self.harvest(url.into()),
+            Input::Url(url) => self.harvest(selection::url_key(&url).into()),
             Input::Path(path) if path.metadata().is_ok_and(|it| it.is_dir() || it.is_file()) => self.walk(&path),
             Input::Path(ref path) => self.pipe(&input, File::open(path)),
             Input::Stdin => self.pipe(&input, Ok(io::stdin())),
@@ -154,7 +154,7 @@ impl Gatherer {
     }
 
     fn memory(&self, root: &Arc<str>) -> Result<Arc<dyn Memory>> {
-        Ok(Arc::new(Remembered::open(&self.folder, root.clone())?))
+        Ok(Arc::new(Remembered::open(&self.folder, root.clone(), self.options.clone())?))
     }
 
     fn harvest(&self, root: Arc<str>) -> Result<()> {

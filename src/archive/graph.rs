@@ -1,11 +1,12 @@
 //! Bringing a graph up to the store's last change, and keeping it there.
 
+use std::io;
 use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
 use oxigraph::model::NamedNode;
 
-use super::database::Sql;
+use super::database::{Sql, file_identity};
 #[cfg(feature = "rocksdb")]
 use super::disk::Disk;
 use super::{Archive, ArchiveError, Result};
@@ -124,16 +125,22 @@ impl Archive {
 
     /// Keeps a graph and its places in step with the store, for the rest of the process's life.
     pub fn follow(mut self, mut graph: Graph, places: SharedCatalogue) -> Result<()> {
-        let mut last_error = String::new();
+        let (file, mut last_error) = (file_identity(&self.folder), String::new());
         let work = move || {
             loop {
-                let outcome = self.snapshot(|archive| archive.step(&mut graph, &places));
+                let outcome = if file_identity(&self.folder) == file {
+                    self.snapshot(|archive| archive.step(&mut graph, &places))
+                } else {
+                    Err(io::Error::other("it has been moved, removed or replaced, so restart the server").into())
+                };
                 if !matches!(outcome, Ok(true)) {
                     std::thread::sleep(POLL);
                 }
                 let error = outcome.err().map(|error: ArchiveError| error.to_string()).unwrap_or_default();
                 if !error.is_empty() && error != last_error {
-                    tell(format_args!("warning: answers are out of date until the store can be read again: {error}"));
+                    tell(format_args!(
+                        "warning: answers may be out of date, because the store cannot be read: {error}"
+                    ));
                 }
                 last_error = error;
             }

@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rusqlite::Connection;
 
-use super::Result;
 use super::database::{self, Sql};
+use super::{Options, Result};
 use crate::harvest::{Fetched, Memory, Validators};
 
 /// An interrupted run is resumed for a day. After that, what it fetched is asked for again.
@@ -60,11 +60,12 @@ pub(super) fn deletable(db: &Connection, root: &str, url: &str) -> Result<Option
 pub(super) struct Remembered {
     db: Mutex<Connection>,
     root: Arc<str>,
+    options: Options,
 }
 
 impl Remembered {
-    pub fn open(folder: &Path, root: Arc<str>) -> Result<Self> {
-        Ok(Self { db: Mutex::new(database::connect(folder)?), root })
+    pub fn open(folder: &Path, root: Arc<str>, options: Options) -> Result<Self> {
+        Ok(Self { db: Mutex::new(database::connect(folder)?), root, options })
     }
 
     fn ask<T>(&self, question: impl FnOnce(&Connection) -> rusqlite::Result<Vec<T>>) -> Vec<T> {
@@ -76,8 +77,10 @@ impl Memory for Remembered {
     fn recall(&self, url: &str) -> Option<Fetched> {
         let sql = "SELECT url, etag, last_modified, bytes
                    FROM sources JOIN documents ON source = sources.id JOIN bodies ON document = documents.id
-                   WHERE key = ? AND is_whole AND NOT is_superseded ORDER BY line, documents.id";
-        let rows: Vec<(_, _, _, Vec<u8>)> = self.ask(|db| db.all(sql, [url]));
+                   WHERE key = ? AND is_whole AND NOT is_superseded AND base IS ? AND is_strict = ?
+                   ORDER BY line, documents.id";
+        let rows: Vec<(_, _, _, Vec<u8>)> =
+            self.ask(|db| db.all(sql, (url, &self.options.base, self.options.is_strict)));
         let bytes = rows.iter().map(|(.., bytes)| &bytes[..]).collect::<Vec<_>>().join(&b'\n');
         let (base, etag, last_modified, _) = rows.into_iter().next()?;
         Some(Fetched { base, validators: Validators { etag, last_modified }, bytes })

@@ -56,6 +56,9 @@ impl Archive {
         let mut retries = library.can_fetch();
         self.adopt(library, given)?;
         let last: i64 = self.db.value("SELECT coalesce(max(id), 0) FROM documents", [])?;
+        if options.syncs && harvester.follows_files() {
+            tell(format_args!("note: --sync does not remove what files have ceased to link to; `remove` does."));
+        }
         // The harvester shows its own.
         let fetches = harvester.follows_files() || inputs.iter().any(|input| matches!(input, Input::Url(_)));
         let bar = if fetches { ProgressBar::hidden() } else { progress("Loading", None) };
@@ -125,7 +128,6 @@ impl Intake<'_> {
             Arrival::Skipped(count) => self.loaded.unchanged += count,
             Arrival::Unchanged(origin) => {
                 let source = self.source(&origin)?;
-                self.set_options(source)?;
                 let count: u32 =
                     db.value("UPDATE sources SET failure = NULL WHERE id = ? RETURNING count", [source])?;
                 self.loaded.unchanged += count as usize;
@@ -164,14 +166,6 @@ impl Intake<'_> {
         Ok(db.last_insert_rowid())
     }
 
-    /// Reads the documents of a source again if they were loaded with other options.
-    fn set_options(&mut self, source: i64) -> Result<()> {
-        let sql = "UPDATE documents SET base = ?2, is_strict = ?3
-                   WHERE source = ?1 AND NOT is_superseded AND (base IS NOT ?2 OR is_strict != ?3) RETURNING id";
-        self.settlement.unsettle(self.settlement.db.column(sql, (source, &self.options.base, self.options.is_strict))?);
-        Ok(())
-    }
-
     fn begin(&mut self, source: i64, origin: &Origin) -> Result<()> {
         let db = self.settlement.db;
         // Its URL is the base of its documents.
@@ -188,8 +182,8 @@ impl Intake<'_> {
         let db = self.settlement.db;
         let line = (received.part != Part::Whole).then_some(received.start.0 as i64);
         let sql = "UPDATE documents SET line = iif(is_superseded, ?, line), is_superseded = FALSE
-                   WHERE source = ? AND digest = ?";
-        if db.run(sql, (line, source, digest))? > 0 {
+                   WHERE source = ? AND digest = ? AND base IS ? AND is_strict = ?";
+        if db.run(sql, (line, source, digest, &self.options.base, self.options.is_strict))? > 0 {
             self.loaded.unchanged += 1;
             return Ok(());
         }
@@ -203,7 +197,6 @@ impl Intake<'_> {
     }
 
     fn end(&mut self, source: i64, origin: Arc<Origin>, end: io::Result<()>) -> Result<()> {
-        self.set_options(source)?;
         self.reach(source, &origin)?;
         match end {
             // What came through a pipe before is not replaced by what comes through one now.
@@ -249,6 +242,9 @@ impl Intake<'_> {
         let db = self.settlement.db;
         self.settlement.settle()?;
         for (source, origin) in &self.ended {
+            if origin.key == PIPED {
+                self.settlement.sweep_pipe(*source)?;
+            }
             let (deleted, kept) = self.settlement.sweep(*source)?;
             self.loaded.removed += deleted;
             let refusals = overview::refusals(db, *source)?;

@@ -37,8 +37,7 @@ pub(crate) struct Failure {
 
 /// Of the documents that came after the one with this id.
 pub(super) fn since(db: &Connection, last: i64) -> Result<Overview> {
-    let sql = "SELECT count(graph), count(*) FILTER (WHERE claim IS NOT NULL AND graph IS NULL AND refusal IS NULL)
-               FROM readings WHERE document > ?";
+    let sql = "SELECT count(graph), count(repeated) FROM readings WHERE document > ?";
     let (documents, repeats) = db.all(sql, [last])?.pop().unwrap_or_default();
     let places = db.value("SELECT count(DISTINCT name) FROM places WHERE document > ?", [last])?;
     // Beside min(), SQLite takes the other columns from the row that has the least value.

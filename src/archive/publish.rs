@@ -18,11 +18,13 @@ const PAGE_BYTES: i64 = 4 << 20;
 impl Archive {
     /// The number of the last change that `url` is known to have.
     pub fn published(&self, url: &str) -> Result<i64> {
-        Ok(self.db.column("SELECT change FROM publications WHERE url = ?", [url])?.pop().unwrap_or(0))
+        let sql = "INSERT OR IGNORE INTO publications SELECT ?, 0, coalesce(max(number), 0) FROM changes";
+        self.db.run(sql, [url])?;
+        Ok(self.db.value("SELECT change FROM publications WHERE url = ?", [url])?)
     }
 
     pub fn set_published(&self, url: &str, change: i64) -> Result<()> {
-        self.db.run("INSERT OR REPLACE INTO publications VALUES (?, ?)", (url, change))?;
+        self.db.run("UPDATE publications SET change = ?2 WHERE url = ?1", (url, change))?;
         Ok(())
     }
 
@@ -30,12 +32,13 @@ impl Archive {
         Ok(self.db.value("SELECT count(*) FROM changes WHERE number > ?", [after])?)
     }
 
-    /// The next few changes, in order.
-    pub fn next_changes(&mut self, after: i64) -> Result<Vec<Change>> {
+    /// The next few changes, in order. A graph that was removed before `url` was sent any is not ours to remove there.
+    pub fn next_changes(&mut self, url: &str, after: i64) -> Result<Vec<Change>> {
+        let outset: i64 = self.db.value("SELECT outset FROM publications WHERE url = ?", [url])?;
         let sql = "SELECT number, graph, document, coalesce(length(bytes), 0)
                    FROM changes LEFT JOIN readings USING (graph) LEFT JOIN bodies USING (document)
-                   WHERE number > ? ORDER BY number LIMIT 100";
-        let (mut rows, mut bytes): (Vec<(_, _, Option<i64>, i64)>, _) = (self.db.all(sql, [after])?, 0);
+                   WHERE number > ? AND (document IS NOT NULL OR number > ?) ORDER BY number LIMIT 100";
+        let (mut rows, mut bytes): (Vec<(_, _, Option<i64>, i64)>, _) = (self.db.all(sql, [after, outset])?, 0);
         rows.retain(|(.., length)| {
             bytes += length;
             bytes - length < PAGE_BYTES

@@ -27,13 +27,13 @@ CREATE TABLE documents (
     line INTEGER,
     -- The media type of an RDF syntax, or NULL for JSON.
     syntax TEXT,
-    -- The options that it was loaded with.
+    -- The options that it was loaded with. With others, the same bytes are another version.
     base TEXT,
     is_strict INTEGER NOT NULL,
     -- The latest reading of its source has not come upon it.
-    is_superseded INTEGER NOT NULL DEFAULT 0,
-    UNIQUE (source, digest)
+    is_superseded INTEGER NOT NULL DEFAULT 0
 ) STRICT;
+CREATE INDEX documents_by_source ON documents (source, digest);
 
 CREATE TABLE bodies (
     document INTEGER PRIMARY KEY REFERENCES documents ON DELETE CASCADE,
@@ -69,7 +69,12 @@ CREATE INDEX reached_by_source ON reached (source);
 
 CREATE TABLE streams (url TEXT PRIMARY KEY, position TEXT NOT NULL) STRICT;
 
-CREATE TABLE publications (url TEXT PRIMARY KEY, change INTEGER NOT NULL) STRICT;
+CREATE TABLE publications (
+    url TEXT PRIMARY KEY,
+    -- The last change that it has, and the last that there was before it was sent any.
+    change INTEGER NOT NULL,
+    outset INTEGER NOT NULL
+) STRICT;
 
 -- The latest change to each graph that there has ever been. One that no reading has is removed.
 CREATE TABLE changes (
@@ -89,9 +94,10 @@ INSERT INTO store VALUES (lower(hex(randomblob(16))), '');
 
 CREATE TABLE readings (
     document INTEGER PRIMARY KEY REFERENCES documents ON DELETE CASCADE,
-    -- The graph name that it asks for, and the one that it has. A repeat of another document has none.
+    -- The graph name that it asks for, and the one that it has, or else that of the document it repeats.
     claim TEXT,
     graph TEXT UNIQUE,
+    repeated TEXT,
     -- Digests of its text, and of its quads and places.
     content BLOB NOT NULL,
     product BLOB,
@@ -100,6 +106,7 @@ CREATE TABLE readings (
     refusal_line INTEGER
 ) STRICT;
 CREATE INDEX readings_without_their_claim ON readings (claim) WHERE graph IS NOT claim;
+CREATE INDEX repeats ON readings (repeated) WHERE repeated IS NOT NULL;
 
 CREATE TABLE findings (
     document INTEGER NOT NULL REFERENCES readings ON DELETE CASCADE,

@@ -33,6 +33,11 @@ pub(super) fn key(path: &Path) -> String {
     key
 }
 
+/// A fragment is never sent to the server.
+pub(super) fn url_key(url: &str) -> &str {
+    url.split('#').next().unwrap_or(url)
+}
+
 /// The range of the keys of all that is in a folder.
 pub(super) fn below(folder: &str) -> (String, String) {
     let folder = folder.trim_end_matches(MAIN_SEPARATOR);
@@ -52,19 +57,31 @@ pub(crate) struct Selection {
 }
 
 impl Archive {
+    /// A link within a folder that was loaded is part of its files' keys.
+    fn key_of(&self, path: &Path) -> Result<String> {
+        let as_written = key(&std::path::absolute(path)?.components().collect::<PathBuf>());
+        let (low, high) = below(&as_written);
+        let sql = "SELECT EXISTS (SELECT 1 FROM sources WHERE key = ? OR (key >= ? AND key < ?))";
+        Ok(if self.db.value(sql, [&as_written, &low, &high])? { as_written } else { key(&absolute(path)) })
+    }
+
+    /// Whether documents were loaded from this very file.
+    pub fn has_source(&self, path: &Path) -> Result<bool> {
+        Ok(self.db.value("SELECT EXISTS (SELECT 1 FROM sources WHERE key = ?)", [self.key_of(path)?])?)
+    }
+
     pub fn select(&self, names: &[OsString]) -> Result<Selection> {
         let mut selection = Selection::default();
         for name in names {
             let text = name.to_string_lossy().into_owned();
             let is_key = text.is_empty() || text == PIPED || crate::jsonld::iri::is_http(&text);
-            let key = if is_key { text.clone() } else { key(&absolute(name.as_ref())) };
+            let key = if is_key { url_key(&text).to_owned() } else { self.key_of(name.as_ref())? };
             let (low, high) = if is_key { Default::default() } else { below(&key) };
             let sources = self
                 .db
                 .column("SELECT id FROM sources WHERE key = ? OR (key >= ? AND key < ?)", [&key, &low, &high])?;
             let reached = self.db.column("SELECT source FROM reached WHERE root = ?", [&key])?;
-            let sql = "SELECT document FROM readings WHERE graph = ?1
-                       UNION SELECT document FROM readings WHERE claim = ?1 AND graph IS NOT claim AND graph IS NULL";
+            let sql = "SELECT document FROM readings WHERE graph = ?1 OR repeated = ?1";
             let documents = self.db.column(sql, [&text])?;
             if sources.is_empty() && reached.is_empty() && documents.is_empty() {
                 selection.unknown.push(text);
@@ -94,7 +111,7 @@ impl Archive {
     /// The documents that give these their graphs, once each. Those with second-hand places can be put last.
     pub fn graph_holders(&self, documents: &[i64], first_hand_first: bool) -> Result<Vec<i64>> {
         let sql = "SELECT holder.document FROM readings own JOIN readings holder
-                   ON holder.graph = coalesce(own.graph, own.claim) WHERE own.document = ? AND own.refusal IS NULL";
+                   ON holder.graph = coalesce(own.graph, own.repeated) WHERE own.document = ?";
         let (mut holders, mut seen) = (Vec::new(), BTreeSet::new());
         for document in documents {
             holders.extend(self.db.column::<i64>(sql, [document])?.into_iter().filter(|&holder| seen.insert(holder)));

@@ -115,6 +115,14 @@ impl<'a> Settlement<'a> {
         Ok((deleted, kept))
     }
 
+    /// Deletes what came through a pipe before, if it was refused or a newer document has its id.
+    pub fn sweep_pipe(&mut self, source: i64) -> Result<()> {
+        let sql = "WITH piped AS (SELECT * FROM documents JOIN readings ON document = id WHERE source = ?)
+                   SELECT id FROM piped WHERE is_superseded
+                   AND (refusal IS NOT NULL OR claim IN (SELECT claim FROM piped WHERE NOT is_superseded))";
+        self.db.column(sql, [source])?.into_iter().try_for_each(|document| self.delete(document))
+    }
+
     /// Reads every document again.
     pub fn rebuild(&mut self) -> Result<()> {
         self.unsettle(self.db.column("SELECT id FROM documents", [])?);
@@ -262,10 +270,10 @@ impl<'a> Settlement<'a> {
             })
         });
         let digest = product.as_ref().map(|product| product.digest);
-        let row = (id, claim, graph, report.facts.content, digest, refusal, gravest.map(line));
-        self.db.run("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?)", row)?;
-        let is_repeat = name(outcome).is_some() && graph.is_none();
-        if is_repeat {
+        let repeated = name(outcome).filter(|_| graph.is_none());
+        let row = (id, claim, graph, repeated, report.facts.content, digest, refusal, gravest.map(line));
+        self.db.run("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)?;
+        if repeated.is_some() {
             return Ok(());
         }
         let mut totals = BTreeMap::new();

@@ -116,6 +116,35 @@ fn standard_input_adds_and_replaces_by_id() {
         scratch.pipe(&[&["load", "-"], &STORE[..]].concat(), manifest(name, point(longitude, 0.0)).to_string()).ok();
     }
     assert_eq!(placed(&scratch), ["a,POINT(3 0)", "b,POINT(2 0)"]);
+
+    let rivals = [manifest("a", point(4.0, 0.0)), manifest("a", point(5.0, 0.0))];
+    scratch.pipe(&["load", "-", "--store", "store"], json_lines(rivals.clone()) + "{ cut");
+    scratch.pipe(&["load", "-", "--store", "store"], rivals[1].to_string()).ok();
+    assert_eq!(placed(&scratch), ["a,POINT(5 0)", "b,POINT(2 0)"]);
+    assert_eq!(status(&scratch)["failures"], json!([]));
+}
+
+#[test]
+fn a_strict_load_refuses_a_faulty_document_but_does_not_withdraw_it() {
+    let scratch = Scratch::new();
+    scratch.json("a.json", &manifest("a", json!({"type": "Point", "coordinates": ["1", "2"]})));
+    on_store(&scratch, &["load", "a.json"]).ok();
+    assert_eq!(on_store(&scratch, &["load", "a.json", "--strict"]).status, 1);
+    assert_eq!(placed(&scratch), ["a,POINT(1 2)"]);
+    on_store(&scratch, &["load", "a.json"]).ok();
+    assert_eq!((placed(&scratch).len(), &status(&scratch)["failures"]), (1, &json!([])));
+}
+
+#[test]
+fn a_repeat_of_a_document_with_a_minted_name_stands_for_that_one() {
+    let scratch = Scratch::new();
+    for (file, longitude) in [("a", 1.0), ("b", 2.0), ("c", 2.0)] {
+        scratch.json(&format!("in/{file}.json"), &manifest("x", point(longitude, 0.0)));
+    }
+    on_store(&scratch, &["load", "in"]).ok();
+    assert!(on_store(&scratch, &["export", "in/c.json"]).ok().out.contains("POINT(2 0)"));
+    on_store(&scratch, &["remove", "https://example.org/x"]).ok();
+    assert_eq!((placed(&scratch), &status(&scratch)["repeats"]), (vec!["x,POINT(2 0)".to_owned()], &json!(1)));
 }
 
 #[test]

@@ -27,6 +27,15 @@ fn wait_until(mut is_so: impl FnMut() -> bool) {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn a_server_says_when_its_store_has_been_replaced() {
+    let scratch = Scratch::new();
+    let server = Server::start(&scratch, &STORE);
+    std::fs::rename(scratch.path("store"), scratch.path("old")).unwrap();
+    wait_until(|| server.log.lock().unwrap().contains("restart the server"));
+}
+
 #[test]
 fn a_server_shows_each_document_wholly_old_or_wholly_new_as_they_are_loaded_and_removed() {
     let scratch = Scratch::new();

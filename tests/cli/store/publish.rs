@@ -82,6 +82,7 @@ fn only_changes_are_sent_and_a_failed_run_is_resumed() {
     on_store(&scratch, &["remove", "in/a.json"]).ok();
     assert_eq!(remote.publish(&scratch, &[204, 404]), requests(0, &["PUT d", "DELETE a"]));
     assert_eq!(Remote::start().publish(&scratch, &[500; 9]), requests(2, &["PUT b&c"; 5]));
+    assert_eq!(Remote::start().publish(&scratch, &[]), requests(0, &["PUT b&c", "PUT d"]));
 }
 
 #[test]
