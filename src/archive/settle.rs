@@ -102,7 +102,8 @@ impl<'a> Settlement<'a> {
         let sql = "SELECT id, refusal IS NOT NULL FROM documents JOIN readings ON document = id
                    WHERE source = ?1 AND is_superseded AND (SELECT is_whole FROM sources WHERE id = ?1)";
         let superseded: Vec<(i64, bool)> = self.db.all(sql, [source])?;
-        let is_in_doubt = !superseded.is_empty() && !overview::refusals(self.db, source)?.is_empty();
+        let is_in_doubt = !superseded.is_empty()
+            && (!overview::refusals(self.db, source)?.is_empty() || self.is_error_page(source)?);
         let (mut deleted, mut kept) = (0, 0);
         for (document, is_refused) in superseded {
             if is_in_doubt && !is_refused {
@@ -113,6 +114,15 @@ impl<'a> Settlement<'a> {
             }
         }
         Ok((deleted, kept))
+    }
+
+    /// Some servers answer 200 with an error as JSON-LD: no id and no place, where there was a document with an id.
+    fn is_error_page(&self, source: i64) -> Result<bool> {
+        let sql = "SELECT url IS NOT NULL AND max(is_superseded AND is_named)
+                          AND NOT max(NOT is_superseded AND (is_named OR document IN (SELECT document FROM places)))
+                   FROM (SELECT *, coalesce(claim NOT LIKE 'urn:placegraph:%', FALSE) AS is_named FROM readings)
+                   JOIN documents ON documents.id = document JOIN sources ON sources.id = source WHERE source = ?";
+        Ok(self.db.value(sql, [source])?)
     }
 
     /// Deletes what came through a pipe before, if it was refused or a newer document has its id.

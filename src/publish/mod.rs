@@ -25,7 +25,7 @@ pub(crate) fn publish(
     let bar = progress("Publishing", Some(archive.count_changes(done)? as usize));
     let mut sent = Sent::default();
     loop {
-        let changes = archive.snapshot(|archive| archive.next_changes(done))?;
+        let changes = archive.snapshot(|archive| archive.next_changes(target.url(), done))?;
         if changes.is_empty() {
             return Ok(sent);
         }

@@ -3,6 +3,7 @@
 mod format;
 mod geojson;
 mod table;
+mod xml;
 
 use std::io::{self, Write};
 
@@ -42,7 +43,13 @@ fn write_rows(
     let mut serializer =
         QueryResultsSerializer::from_format(syntax).serialize_solutions_to_writer(output, rows.variables().to_vec())?;
     for row in rows {
-        serializer.serialize(&row?)?;
+        let row = row?;
+        if syntax == QueryResultsFormat::Xml {
+            let row: Vec<_> = row.iter().map(|(variable, term)| (variable, xml::writable(term))).collect();
+            serializer.serialize(row.iter().map(|(variable, term)| (*variable, term)))?;
+        } else {
+            serializer.serialize(&row)?;
+        }
     }
     let output = serializer.finish()?;
     if matches!(syntax, QueryResultsFormat::Json | QueryResultsFormat::Xml) {
@@ -60,7 +67,12 @@ fn write_graph(triples: QueryTripleIter<'_>, syntax: RdfFormat, output: &mut dyn
     }
     let mut serializer = serializer.for_writer(output);
     for triple in triples {
-        serializer.serialize_triple(&triple?)?;
+        let mut triple = triple?;
+        if syntax == RdfFormat::RdfXml {
+            xml::check_property(&triple.predicate)?;
+            triple.object = xml::writable(&triple.object);
+        }
+        serializer.serialize_triple(&triple)?;
     }
     let output = serializer.finish()?;
     if matches!(syntax, RdfFormat::RdfXml | RdfFormat::JsonLd { .. }) {
@@ -93,6 +105,19 @@ mod tests {
             let text = result("SELECT ?o { ?s ?p ?o }", format);
             assert!(text.contains(expected), "{text}");
         }
+    }
+
+    #[test]
+    fn xml_is_well_formed_whatever_a_label_holds() {
+        let text = result(r#"SELECT ("a\u000Bb" AS ?x) {}"#, Format::Xml);
+        let document = roxmltree::Document::parse(&text).unwrap();
+        assert!(document.descendants().any(|node| node.text() == Some("a\u{fffd}b")));
+    }
+
+    #[test]
+    fn a_property_that_is_no_xml_name_is_refused_in_rdf_xml() {
+        let check = |iri| xml::check_property(&oxigraph::model::NamedNode::new_unchecked(iri)).is_ok();
+        assert!(check("urn:x:a2020") && !check("urn:x:2020") && !check("http://example.org/"));
     }
 
     #[test]
