@@ -28,6 +28,8 @@ mod contexts;
 mod digest;
 mod export;
 mod finding;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod geometry;
 mod georeference;
 mod harvest;

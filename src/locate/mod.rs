@@ -21,6 +21,8 @@ mod sheet;
 mod xml;
 
 pub(crate) use catalogue::{Catalogue, Origin};
+#[cfg(fuzzing)]
+pub(crate) use coordinates::parse as parse_coordinates;
 pub(crate) use file::File;
 pub(crate) use locator::{Locator, Options};
 pub(crate) use log::Log;

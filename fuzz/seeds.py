@@ -1,0 +1,108 @@
+"""Write each target's first inputs to fuzz/corpus, from the samples, queries and test suite."""
+
+import hashlib
+import itertools
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+SAMPLES = [json.loads(path.read_bytes()) for path in sorted(ROOT.glob("samples/*.json"))]
+RING = "0 0,4 0,4 4,0 4,0 0"
+
+
+def geometries(value: object) -> Iterator[dict[str, Any]]:
+    if isinstance(value, dict) and "coordinates" in value:
+        yield value
+    elif isinstance(value, dict | list):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from geometries(inner)
+
+
+def expansion() -> Iterator[str]:
+    yield from map(json.dumps, SAMPLES[:12])
+    for path in sorted(ROOT.glob("tests/conformance/*-manifest.jsonld")):
+        inputs = (test.get("input") for test in json.loads(path.read_bytes()).get("sequence", []))
+        yield from (json.dumps(given) for given in inputs if isinstance(given, dict))
+    for container in ["@list", "@index", "@id", "@type", "@language", "@graph", ["@graph", "@id"]]:
+        term = {"@container": container, "@context": {"r": {"@reverse": "r"}, "n": "@nest"}}
+        context = {"@vocab": "urn:v:", "@base": "http://example.org/", "p": term}
+        value = {"en": [{"@id": "a", "r": {"@id": "_:b"}, "n": {"q": [[1.5], {"@value": "x"}]}}]}
+        yield json.dumps({"@context": context, "@id": "_:b", "p": value})
+    yield '[{"type": "Manifest", "id": "urn:a"},\r\n{"type": "Canvas", "label": "\\"]"}]'
+    yield '{"type": "Manifest"}\n{"type": "Point", "coordinates": [1, 2]}\n'
+    yield "@prefix : <urn:> . :g { :s :p (1 [ :q '''x''' ]) } :s :p 'y'@en . # ("
+    yield (
+        '<!DOCTYPE r [<!ENTITY e "urn:e:">]><rdf:RDF xmlns="urn:v:" '
+        'xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
+        '<T rdf:about="&e;a"><p xml:lang="en">x</p></T></rdf:RDF>'
+    )
+
+
+def geometry() -> Iterator[str]:
+    gml = 'xmlns:gml="http://www.opengis.net/gml/3.2"'
+    literals = [
+        *map(json.dumps, itertools.islice(geometries(SAMPLES), 0, None, 6)),
+        f"POLYGON(({RING}),(1 1,2 1,2 2,1 1))",
+        "MULTIPOLYGON(((170 80,190 80,170 90,190 89,170 80)),((1 1,5 1,5 5,1 1)))",
+        "GEOMETRYCOLLECTION(POINT Z(1 2 3),MULTILINESTRING((0 0,-179 4),(2 2,4 0)),POINT EMPTY)",
+        "<http://www.opengis.net/def/crs/EPSG/0/4326> LINESTRING(1 2,3 4)",
+        f"<gml:Polygon {gml}><gml:exterior><gml:LinearRing><gml:posList>{RING.replace(',', ' ')}"
+        "</gml:posList></gml:LinearRing></gml:exterior></gml:Polygon>",
+        "<Point><coordinates>1,2,3</coordinates></Point>",
+    ]
+    functions = (
+        "sfIntersects sfTouches ehCovers metricDistance metricArea metricLength metricBuffer "
+        "intersection union difference symDifference boundary boundingCircle centroid concaveHull "
+        "convexHull envelope isSimple asWKT asGeoJSON asGML asKML"
+    )
+    for at, function in enumerate(functions.split() * 3):
+        yield f"{function}\n{literals[at % len(literals)]}\n{literals[-1 - at % 7]}"
+
+
+def masks() -> Iterator[str]:
+    selectors = [
+        '<svg width="1000" height="800"><polygon points="10,10 900,20 950,700 30,780"/></svg>',
+        '<svg viewBox="0 0 10 8"><g transform="rotate(5)"><rect width="5" height="4"/></g></svg>',
+        '<svg><path d="M9 9h500q50 50 0 300a90 60 0 1 1-200 9z"/><circle r="70" cx="80"/></svg>',
+        '{"type": "FragmentSelector", "value": "xywh=percent:5,5,80,80"}',
+        '{"type": "ImageApiSelector", "region": "0,0,900,700", "size": "450,", "rotation": "!90"}',
+    ]
+    second_order = '{"type": "polynomial", "options": {"order": 2}}'
+    methods = ["polynomial", "thinPlateSpline", "helmert", "projective", second_order]
+    pixels = [(0, 0), (990, 9), (980, 790), (5, 800), (500, 300), (200, 600), (700, 100)]
+    for at, (method, selector) in enumerate(itertools.product(methods, selectors)):
+        west, north = [(4, 52), (175, -15), (-30, 89)][at % 3]
+        points = (f"{x} {y} {west + x / 100:g} {north - y / 100:g}" for x, y in pixels)
+        yield "\n".join([method, selector, *points])
+
+
+def coordinates() -> Iterator[str]:
+    for point in geometries(SAMPLES):
+        if point["type"] == "Point":
+            yield f"{point['coordinates'][1]}, {point['coordinates'][0]}"
+    tests = (ROOT / "src/locate/coordinates/tests.rs").read_text(encoding="utf-8")
+    yield from (text.replace('\\"', '"') for text in re.findall(r'"((?:[^"\\\n]|\\.)+)"', tests))
+
+
+def query() -> Iterator[str]:
+    yield from (path.read_text(encoding="utf-8") for path in sorted(ROOT.glob("queries/*.rq")))
+    shapes = (ROOT / "src/sparql/plan/shapes.rq").read_text(encoding="utf-8")
+    area, point = f"'POLYGON(({RING}))'^^geo:wktLiteral", "'POINT(-9 38)'^^geo:wktLiteral"
+    for name, value in {"A": area, "B": area, "P": point, "REL": "sfWithin", "KM": "50"}.items():
+        shapes = shapes.replace(f"${name}", value)
+    yield from (f"PREFIX : <urn:> {line}" for line in shapes.splitlines() if line[:1].isalpha())
+
+
+def main() -> None:
+    for target in [expansion, geometry, masks, coordinates, query]:
+        folder = ROOT / "fuzz/corpus" / target.__name__
+        folder.mkdir(parents=True, exist_ok=True)
+        for seed in map(str.encode, target()):
+            (folder / hashlib.sha256(seed).hexdigest()[:16]).write_bytes(seed)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,169 @@
+//! What the targets in `fuzz/` call. Each takes any bytes, and panics only if it has found a fault.
+
+use std::io::Cursor;
+use std::sync::{Arc, LazyLock};
+
+use geo::CoordsIter;
+use oxigraph::io::{RdfFormat, RdfParser};
+use oxigraph::model::{Literal, NamedNode, QuadRef};
+use serde_json::json;
+use spareval::CancellationToken;
+
+use crate::contexts::Library;
+use crate::export::{Canonical, Format, Writer, encode_quads};
+use crate::pipeline::{Circumstances, Pipeline, Reading, Settings};
+use crate::source::{Received, Splitter};
+use crate::sparql::{self, Engine, Query};
+use crate::store::{Prepared, Store};
+
+/// Only the built-in contexts, and no network.
+static PIPELINE: LazyLock<Pipeline> = LazyLock::new(|| Pipeline::new(Library::new(None), Settings::default()));
+
+static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
+    let store = Store::new().unwrap();
+    for sample in [
+        &include_bytes!("../samples/fiji-chart.json")[..],
+        include_bytes!("../samples/belem-tower.json"),
+        include_bytes!("../samples/tagus-route.json"),
+    ] {
+        let prepare = |reading: &Reading<'_, '_>| Prepared::new(reading.graph.unwrap(), &reading.quads());
+        store.apply(&[read(sample.to_vec(), prepare).unwrap()]).unwrap();
+    }
+    Engine::new(store)
+});
+
+fn read<T>(bytes: Vec<u8>, product: impl FnOnce(&Reading<'_, '_>) -> T) -> Option<T> {
+    PIPELINE.read(&Received::whole(Arc::default(), bytes), &Circumstances::default(), product).1
+}
+
+/// A file, through both readings, every output format and `--fix`.
+pub fn expansion(input: &[u8]) {
+    let Ok(documents) = Splitter::new(Arc::default(), Cursor::new(input.to_vec()), true) else { return };
+    for received in documents.flatten() {
+        for exact in [false, true] {
+            let pipeline = PIPELINE.with_settings(Settings { exact, pointers: true, ..Settings::default() });
+            // Parsing the output back costs far more than making it, so each input has that done for one format.
+            pipeline.read(&received, &Circumstances::default(), |reading| write_all(reading, input.len()));
+        }
+    }
+    let _ = PIPELINE.mend_file(&Arc::default(), input, &[]);
+}
+
+fn write_all(reading: &Reading<'_, '_>, turn: usize) {
+    let quads = reading.quads();
+    let formats = [
+        (Format::NQuads, Some(RdfFormat::NQuads)),
+        (Format::NTriples, Some(RdfFormat::NTriples)),
+        (Format::Turtle, Some(RdfFormat::Turtle)),
+        (Format::TriG, Some(RdfFormat::TriG)),
+        (Format::JsonLd, None),
+        (Format::Expanded, None),
+    ];
+    for (at, (format, syntax)) in formats.into_iter().enumerate() {
+        let mut chunk = Vec::new();
+        match format {
+            Format::Expanded => reading.write_expanded(&mut chunk),
+            _ => encode_quads(format, &quads, &mut chunk),
+        }
+        if at != turn % formats.len() {
+            continue;
+        }
+        let mut writer = Writer::new(format, Vec::new());
+        writer.push(&chunk).unwrap();
+        let text = writer.finish().unwrap();
+        match syntax {
+            Some(syntax) => {
+                let count = RdfParser::from_format(syntax).for_slice(&text).map(Result::unwrap).count();
+                assert!(count == quads.len() || !syntax.supports_datasets(), "{format:?} loses or repeats statements");
+            }
+            None => assert_json(&text),
+        }
+    }
+    reading.features().iter().for_each(|feature| assert_json(&feature.json));
+    // Symmetric graphs take seconds to refuse.
+    if quads.len() <= 24 {
+        let mut canonical = Canonical::default();
+        canonical.add(quads.into_iter().map(QuadRef::into_owned).collect());
+        let _ = canonical.into_quads();
+    }
+}
+
+fn assert_json(text: &[u8]) {
+    serde_json::from_slice::<serde::de::IgnoredAny>(text).unwrap();
+}
+
+/// A function's name and two literals, a line each: WKT, GeoJSON, GML or KML.
+pub fn geometry(input: &[u8]) {
+    let text = String::from_utf8_lossy(input);
+    let [function, a, b] = text.splitn(3, '\n').collect::<Vec<_>>()[..] else { return };
+    if !function.bytes().all(|byte| byte.is_ascii_alphanumeric()) {
+        return;
+    }
+    let [a, b] = [a, b].map(|text| {
+        let syntax = match text.as_bytes() {
+            [b'{', ..] => "geoJSON",
+            [b'<', b'g', ..] => "gml",
+            [b'<', b'A'..=b'Z', ..] => "kml",
+            _ => "wkt",
+        };
+        let datatype = NamedNode::new_unchecked(format!("http://www.opengis.net/ont/geosparql#{syntax}Literal"));
+        Literal::new_typed_literal(text, datatype)
+    });
+    if let Some(geometry) = sparql::geometry::read(&a) {
+        assert!(geometry.coords_iter().all(|coord| coord.x.is_finite() && coord.y.is_finite()), "{geometry:?}");
+    }
+    // The function takes one of these.
+    let calls = [format!("{a}"), format!("{a}, {b}"), format!("{a}, 50000")];
+    let parse = |arguments: &String| Query::parse(&format!("SELECT (geof:{function}({arguments}) AS ?x) {{}}")).ok();
+    if let Some(query) = calls.iter().find_map(parse) {
+        let _ = ENGINE.answer(&query, sparql::Format::Csv, &CancellationToken::new(), &mut std::io::sink());
+    }
+}
+
+/// A transformation, a selector and control points (`x y longitude latitude`), a line each.
+pub fn masks(input: &[u8]) {
+    let text = String::from_utf8_lossy(input);
+    let mut lines = text.lines();
+    let (Some(transformation), Some(selector)) = (lines.next(), lines.next()) else { return };
+    let transformation = serde_json::from_str(transformation).unwrap_or_else(|_| json!({"type": transformation}));
+    let selector = serde_json::from_str(selector).unwrap_or_else(|_| json!({"type": "SvgSelector", "value": selector}));
+    let point = |line: &str| {
+        let numbers: Vec<f64> = line.split(' ').filter_map(|number| number.parse().ok()).collect();
+        let (pixel, degrees) = numbers.split_at_checked(2)?;
+        let geometry = json!({"type": "Point", "coordinates": degrees});
+        Some(json!({"type": "Feature", "properties": {"resourceCoords": pixel}, "geometry": geometry}))
+    };
+    let points: Vec<_> = lines.filter_map(point).collect();
+    let canvas = json!({"id": "https://example.org/canvas", "type": "Canvas", "width": 1000, "height": 800});
+    let annotation = json!({
+        "id": "https://example.org/map",
+        "type": "Annotation",
+        "motivation": "georeferencing",
+        "target": {"type": "SpecificResource", "source": canvas, "selector": selector},
+        "body": {"type": "FeatureCollection", "transformation": transformation, "features": points},
+    });
+    for feature in read(annotation.to_string().into_bytes(), |reading| reading.features()).unwrap_or_default() {
+        assert_json(&feature.json);
+        assert_on_earth(feature.bounds.coords_iter(), 180.0);
+    }
+}
+
+/// Coordinates as a catalogue spells them.
+pub fn coordinates(input: &[u8]) {
+    if let Ok(geometry) = crate::locate::parse_coordinates(&String::from_utf8_lossy(input)) {
+        assert_on_earth(geometry.coords_iter(), 360.0);
+    }
+}
+
+fn assert_on_earth(coords: impl Iterator<Item = geo::Coord>, furthest_longitude: f64) {
+    for coord in coords {
+        assert!(coord.x.abs() <= furthest_longitude && coord.y.abs() <= 90.0, "{coord:?} is not on Earth");
+    }
+}
+
+/// A query, parsed, rewritten and planned. No host is allowed for `SERVICE`.
+pub fn query(input: &[u8]) {
+    if let Ok(query) = Query::parse(&String::from_utf8_lossy(input)) {
+        let _ = ENGINE.explain(&query);
+    }
+}
