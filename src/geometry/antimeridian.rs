@@ -4,8 +4,8 @@
 
 use geo::{BoundingRect, Coord, Geometry, LineString, MapCoords, MultiLineString, MultiPolygon, Polygon, Rect};
 
-use super::make_valid;
 use super::overlay::{clip, simplest};
+use super::{Defect, make_valid};
 
 /// Which copy of the world a longitude lies in. The antimeridian itself belongs to the copy nearer to ours.
 fn sheet(longitude: f64) -> i32 {
@@ -70,7 +70,7 @@ fn cut_polygons(polygons: &MultiPolygon, bounds: Rect) -> Geometry {
         parts.extend(clip(polygons, Rect::new(west, east)).map_coords(|coord| shift(coord, here)));
     }
     // A shape that goes all the way round meets itself.
-    let united = make_valid(&parts).map(|(_, united)| united);
+    let united = make_valid(&parts).filter(|(defect, _)| *defect != Defect::Tangled).map(|(_, united)| united);
     united
         .or_else(|| simplest(&MultiPolygon(parts)))
         .unwrap_or_else(|| polygons.map_coords(|coord| shift(coord, sheet(coord.x))).into())

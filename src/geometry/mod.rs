@@ -3,12 +3,14 @@
 mod antimeridian;
 mod overlay;
 mod sweep;
+mod tangle;
 mod validity;
 mod write;
 
 pub(crate) use antimeridian::wrap;
 use geo::{Coord, Geometry};
 pub(crate) use overlay::{clip, polygons_of};
+pub(crate) use tangle::{MAX_CROSSINGS, can_tangle, is_tangled};
 pub(crate) use validity::{Defect, make_valid};
 
 /// A position on Earth, in degrees.

@@ -7,11 +7,14 @@ use geo::{BooleanOps, Coord, CoordsIter, Geometry, LineString, MultiPolygon, Ori
 
 use super::overlay::{restore, simplest};
 use super::sweep::{Verdict, judge};
+use super::tangle::is_tangled;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Defect {
     /// A ring crosses itself or another, or a hole lies outside.
     Crossing,
+    /// There are too many crossings to mend, and no geometry is given.
+    Tangled,
     NoArea,
     PartsOverlap,
     /// Parts share an edge. GeoJSON allows that, but Simple Features do not.
@@ -23,6 +26,7 @@ pub(crate) fn make_valid(polygons: &[Polygon]) -> Option<(Defect, Geometry)> {
     let defect = match judge(polygons) {
         Verdict::Valid => return None,
         Verdict::Adjoining => Defect::PartsAdjoin,
+        _ if is_tangled(polygons) => return Some((Defect::Tangled, MultiPolygon::new(Vec::new()).into())),
         _ if polygons.len() > 1 && polygons.chunks(1).all(|part| judge(part) == Verdict::Valid) => Defect::PartsOverlap,
         Verdict::Invalid => Defect::Crossing,
     };

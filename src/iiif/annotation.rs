@@ -49,13 +49,15 @@ impl<'a> Walk<'a, '_> {
         if targets.is_empty() {
             targets.push((around.canvas.unwrap_or_else(|| self.resource(annotation, Class::Annotation, around)), None));
         }
-        for (resource, region) in targets {
+        for (at, (resource, region)) in targets.into_iter().enumerate() {
             let place = |located| Place {
                 annotation: Some(id),
                 region,
                 ..Place::new(PlaceSource::Annotation, resource, located)
             };
-            self.geography.places.extend(features.iter().cloned().map(place));
+            let features =
+                if at == 0 { features.clone() } else { self.geography.copies.of(&features, annotation.span) };
+            self.geography.places.extend(features.into_iter().map(place));
         }
         needs
     }

@@ -80,7 +80,7 @@ impl<'a> Geography<'a> {
         .into_iter()
         .filter(|(_, labels)| labels.len() > 1)
         .map(|(key, labels)| (key, language_map(labels)));
-        let others = place.located.properties.clone().map(|properties| ("properties", properties));
+        let others = place.located.properties.as_deref().cloned().map(|properties| ("properties", properties));
         let (count, residual, scale) = place
             .map
             .map(|map| map.spelt(bump))

@@ -16,6 +16,7 @@ mod layer;
 mod navplace;
 mod place;
 mod reference_layer;
+mod repetition;
 mod resource;
 pub(crate) mod rules;
 mod service;

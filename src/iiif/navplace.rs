@@ -264,10 +264,14 @@ impl<'a> Walk<'a, '_> {
         let base = self.base.or(self.geography.id.map(|id| id.written));
         let url = crate::jsonld::iri::mend(id.written, base).map_or(id.written, |url| self.bump.alloc_str(&url));
         self.geography.references.push(url);
-        self.linked.target(url).and_then(|text| self.foreign_features(text)).unwrap_or_else(|| {
-            let problem = format!("The places are in {}, which is not among the inputs.", Quoted(url));
-            self.findings.add(&NAVPLACE_UNRESOLVED, id.span, problem).advise("Give that document too.");
-            Vec::new()
-        })
+        if !self.geography.followed.contains_key(url) {
+            let Some(features) = self.linked.target(url).and_then(|text| self.foreign_features(text)) else {
+                let problem = format!("The places are in {}, which is not among the inputs.", Quoted(url));
+                self.findings.add(&NAVPLACE_UNRESOLVED, id.span, problem).advise("Give that document too.");
+                return Vec::new();
+            };
+            self.geography.followed.insert(url, features);
+        }
+        self.geography.copies.of(&self.geography.followed[url], id.span)
     }
 }

@@ -1,11 +1,13 @@
 //! Places, and what else a document says about where.
 
 use std::ops::Index;
+use std::rc::Rc;
 
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
 use super::label::Label;
+use super::repetition::Copies;
 use super::resource::{Class, Id, Resource, ResourceIndex};
 use crate::digest::Digest;
 use crate::geometry::Shape;
@@ -50,7 +52,7 @@ pub(crate) struct Located<'a> {
     pub wkt: &'a str,
     pub labels: &'a [Label<'a>],
     /// The Feature's `properties`, if there is more in them than a label.
-    pub properties: Option<Value<'a>>,
+    pub properties: Option<Rc<Value<'a>>>,
 }
 
 #[derive(Clone, Debug)]
@@ -109,6 +111,9 @@ pub(crate) struct Geography<'a> {
     /// The resources by id, as far as they have been asked for.
     by_id: (FxHashMap<&'a str, ResourceIndex>, usize),
     pub places: Vec<Place<'a>>,
+    pub copies: Copies,
+    /// The Features of each document that has been followed.
+    pub(super) followed: FxHashMap<&'a str, Vec<Located<'a>>>,
     /// The GeoJSON documents that this one refers to.
     pub references: Vec<&'a str>,
     /// The geometry that each Feature id was first given to.

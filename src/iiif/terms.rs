@@ -107,6 +107,8 @@ pub(crate) struct TermWatcher<'a, 'w> {
     scopes: FxHashMap<(&'a str, usize), Vec<&'a str>>,
     /// Each context that could not be read: the object that it applies to, its finding, and the terms lost under it.
     unread: Vec<(Span, usize, Vec<&'a str>)>,
+    /// Those of them that the walk may still be under, innermost last.
+    open: Vec<usize>,
     last_plain_keys: Option<Span>,
 }
 
@@ -118,8 +120,8 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
         lenient: bool,
     ) -> Self {
         geography.reported.sort_unstable();
-        let (said, scopes, unread) = Default::default();
-        Self { knowledge, geography, findings, lenient, said, scopes, unread, last_plain_keys: None }
+        let (said, scopes, unread, open) = Default::default();
+        Self { knowledge, geography, findings, lenient, said, scopes, unread, open, last_plain_keys: None }
     }
 
     /// Completes the findings that waited for the end of the walk.
@@ -155,9 +157,9 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
         if self.geography.is_context || self.geography.reported.binary_search(&used.span).is_ok() {
             return;
         }
-        let covers = |(object, ..): &&mut (Span, _, _)| (object.start..object.end).contains(&used.span.start);
-        if let Some((.., lost)) = self.unread.iter_mut().rev().find(covers) {
-            lost.push(used.text);
+        while self.open.pop_if(|at| !self.unread[*at].0.range().contains(&(used.span.start as usize))).is_some() {}
+        if let Some(&at) = self.open.last() {
+            self.unread[at].2.push(used.text);
             return;
         }
         let in_properties = trail.iter().rev().skip(1).any(|step| step.key == "properties");
@@ -316,6 +318,7 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
                     .advise("Make it the value of a property.");
             }
             Event::SkippedContext { error, applies_to } => {
+                self.open.push(self.unread.len());
                 self.unread.push((applies_to, self.findings.0.len(), Vec::new()));
                 self.error(&error);
             }

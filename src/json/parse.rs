@@ -1,13 +1,14 @@
 //! Text to tree, on `jiter`'s pull parser.
 
+mod count;
+
 use bumpalo::Bump;
 use jiter::{Jiter, JiterError, JiterErrorType, JsonErrorType, Peek};
 use rustc_hash::FxHashMap;
 
 use super::value::{Kind, Member, Origin, Span, Value};
+use crate::source::limits::{Excess, MAX_DEPTH};
 
-/// Every later stage recurses over the tree, so this bounds their stacks too.
-const MAX_DEPTH: usize = 256;
 /// Above this many members, duplicates are found by hashing.
 const SMALL_OBJECT: usize = 24;
 
@@ -22,6 +23,8 @@ pub(crate) struct Parsed<'a> {
 pub(crate) struct SyntaxError {
     pub cause: String,
     pub offset: usize,
+    /// The text may be JSON, but it is more than can be read.
+    pub excess: Option<Excess>,
 }
 
 impl From<JiterError> for SyntaxError {
@@ -35,14 +38,14 @@ impl From<JiterError> for SyntaxError {
             JiterErrorType::WrongType { .. } => "expected a value".to_owned(),
             JiterErrorType::JsonError(other) => other.to_string(),
         };
-        Self { cause, offset: error.index }
+        Self { cause, offset: error.index, excess: None }
     }
 }
 
 /// Parses one JSON text. Strings borrow from `text`, or from `arena` if they have escapes.
 pub(crate) fn parse<'a>(text: &'a str, arena: &'a Bump) -> Result<Parsed<'a>, SyntaxError> {
-    if u32::try_from(text.len()).is_err() {
-        return Err(SyntaxError { cause: "the document is larger than 4 GiB".to_owned(), offset: 0 });
+    if let Some((excess, offset)) = count::excess(text.as_bytes()) {
+        return Err(SyntaxError { cause: excess.to_string(), offset, excess: Some(excess) });
     }
     let mut parser = Parser { text, arena, jiter: Jiter::new(text.as_bytes()), duplicates: Vec::new() };
     let root = parser.document().map_err(|error| name_habit(text, error))?;
@@ -86,7 +89,7 @@ impl<'a> Parser<'a> {
             Peek::String => Kind::String(keep(self.jiter.known_str()?, self.text, self.arena)),
             Peek::Array | Peek::Object if depth == MAX_DEPTH => {
                 let cause = format!("values are nested more than {MAX_DEPTH} deep");
-                return Err(SyntaxError { cause, offset: start });
+                return Err(SyntaxError { cause, offset: start, excess: None });
             }
             Peek::Array => Kind::Array(self.items(depth + 1)?),
             Peek::Object => Kind::Object(self.members(depth + 1)?),

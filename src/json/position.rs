@@ -4,6 +4,9 @@ use std::fmt::Write;
 
 use super::value::{Kind, Value};
 
+/// Every finding below a key repeats it, so a pointer stops short of keys that would take it past this.
+const MAX_POINTER_BYTES: usize = 4096;
+
 /// Counts lines and columns over ascending offsets, in one pass over the text.
 pub(crate) struct Cursor<'a> {
     text: &'a [u8],
@@ -32,7 +35,22 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// The RFC 6901 pointer to the innermost value, or member, of an unedited tree that holds `offset`.
+impl Value<'_> {
+    /// Puts members in the order of the text, which a repeated key upsets.
+    pub fn sort_by_position(&mut self) {
+        match &mut self.kind {
+            Kind::Array(items) => items.iter_mut().for_each(Self::sort_by_position),
+            Kind::Object(members) => {
+                members.sort_unstable_by_key(|member| member.key_span.start);
+                members.iter_mut().for_each(|member| member.value.sort_by_position());
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The RFC 6901 pointer to the innermost value, or member, that holds `offset`. The tree is unedited, and
+/// [sorted](Value::sort_by_position).
 pub(crate) fn pointer(root: &Value<'_>, offset: u32) -> String {
     let mut pointer = String::new();
     let mut value = root;
@@ -45,11 +63,11 @@ pub(crate) fn pointer(root: &Value<'_>, offset: u32) -> String {
                 value = item;
             }
             Kind::Object(members) => {
-                let holds =
-                    |member: &&super::Member<'_>| (member.key_span.start..member.value.span.end).contains(&offset);
-                // A repeated key leaves the members out of order, and bisection may then miss.
                 let at = members.partition_point(|member| member.value.span.end <= offset);
-                let Some(member) = members.get(at).filter(holds).or_else(|| members.iter().find(holds)) else { break };
+                let Some(member) = members.get(at).filter(|member| member.key_span.start <= offset) else { break };
+                if pointer.len() + member.key.len() > MAX_POINTER_BYTES {
+                    break;
+                }
                 pointer.push('/');
                 pointer.push_str(&member.key.replace('~', "~0").replace('/', "~1"));
                 value = &member.value;

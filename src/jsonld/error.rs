@@ -3,6 +3,7 @@
 pub(crate) use json_ld::syntax::ErrorCode;
 
 use crate::json::Span;
+use crate::source::limits::Excess;
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{detail} (JSON-LD error \"{code}\")")]
@@ -12,13 +13,29 @@ pub(crate) struct Error {
     pub span: Span,
     /// It is a context that is at fault, not the data.
     pub in_context: bool,
+    /// The document is more than can be read, so not even the lenient reading goes on.
+    pub excess: Option<Excess>,
+    /// What processing took before it failed, as [`Active::bytes`](super::Active) counts.
+    pub(super) bytes: u32,
     /// For an invalid scoped context, the error within it.
     pub(super) inner: Option<ErrorCode>,
 }
 
 impl Error {
     pub(super) fn new(code: ErrorCode, detail: impl Into<Box<str>>) -> Self {
-        Self { code, detail: detail.into(), span: Span::default(), in_context: false, inner: None }
+        Self {
+            code,
+            detail: detail.into(),
+            span: Span::default(),
+            in_context: false,
+            excess: None,
+            bytes: 0,
+            inner: None,
+        }
+    }
+
+    pub(super) fn beyond(excess: Excess) -> Self {
+        Self { excess: Some(excess), ..Self::new(ErrorCode::ContextOverflow, excess.to_string()) }
     }
 
     /// Whether all that is wrong is that some context could not be loaded.

@@ -11,6 +11,7 @@ mod observer;
 mod processor;
 mod rdf;
 mod serialize;
+mod weight;
 
 pub(crate) use context::{Active, Loader, Remote, Term};
 pub(crate) use error::Error;
@@ -20,3 +21,4 @@ pub(crate) use observer::{Event, Observer, Role, Step, TermUse};
 pub(crate) use processor::{Arena, Processor};
 pub(crate) use rdf::{Dataset, RdfDirection};
 pub(crate) use serialize::write_expanded;
+pub(crate) use weight::weigh;

@@ -5,26 +5,26 @@ use std::sync::Arc;
 use bumpalo::Bump;
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
-use rustc_hash::FxHashSet;
 use serde_json::Value as Json;
 
 use super::context::{Active, Loader, Local, Run, Scope};
 use super::error::Error;
 use crate::digest::Digest;
 use crate::json::{self, Value};
+use crate::source::limits::{Excess, MAX_CONTEXT_BYTES};
 
-/// The cache holds this many term slots, at 24 bytes each: some 5,000 contexts of the size of IIIF's.
-const CACHED_TERMS: u64 = 1_000_000;
+/// Some thousands of contexts of the size of IIIF's.
+const CACHED_BYTES: u64 = 64 << 20;
 
-type Key = (Digest, Digest, Scope);
-type Compiled = Result<Arc<Active>, Error>;
+pub(super) type Key = (Digest, Digest, Scope);
+pub(super) type Compiled = Result<Arc<Active>, Error>;
 
 #[derive(Clone)]
-struct ByTerms;
+struct BySize;
 
-impl Weighter<Key, Compiled> for ByTerms {
+impl Weighter<Key, Compiled> for BySize {
     fn weight(&self, _: &Key, compiled: &Compiled) -> u64 {
-        16 + compiled.as_ref().map_or(0, |active| active.terms.len() as u64)
+        256 + compiled.as_ref().map_or_else(|error| error.detail.len(), |active| active.bytes) as u64
     }
 }
 
@@ -53,12 +53,12 @@ pub(crate) struct Processor {
     loader: Arc<dyn Loader>,
     pub(super) legacy: bool,
     pub(super) initial: Arc<Active>,
-    cache: Cache<Key, Compiled, ByTerms>,
+    cache: Cache<Key, Compiled, BySize>,
 }
 
 impl Processor {
     pub fn new(loader: Arc<dyn Loader>) -> Self {
-        Self { loader, legacy: false, initial: Arc::default(), cache: Cache::with_weighter(256, CACHED_TERMS, ByTerms) }
+        Self { loader, legacy: false, initial: Arc::default(), cache: Cache::with_weighter(256, CACHED_BYTES, BySize) }
     }
 
     /// Sets the processing mode to `json-ld-1.0`.
@@ -72,7 +72,7 @@ impl Processor {
     }
 
     pub fn compile_written(&self, context: &Value<'_>, base: Option<&str>) -> Compiled {
-        self.embedded(&self.initial, context, base)
+        self.embedded(&self.initial, context, Self::digest(context)?, base)
     }
 
     pub(super) fn scoped(&self, active: &Arc<Active>, local: &Local, scope: Scope, base: Option<&str>) -> Compiled {
@@ -81,10 +81,19 @@ impl Processor {
         })
     }
 
-    pub(super) fn embedded(&self, active: &Arc<Active>, context: &Value<'_>, base: Option<&str>) -> Compiled {
+    pub(super) fn digest(context: &Value<'_>) -> Result<Digest, Error> {
         let mut text = Vec::with_capacity(256);
         json::write_compact(context, &mut text);
-        let digest = Digest::of(&[&text]);
+        if text.len() > MAX_CONTEXT_BYTES { Err(Error::beyond(Excess::Context)) } else { Ok(Digest::of(&[&text])) }
+    }
+
+    pub(super) fn embedded(
+        &self,
+        active: &Arc<Active>,
+        context: &Value<'_>,
+        digest: Digest,
+        base: Option<&str>,
+    ) -> Compiled {
         self.cached(active, digest, Scope::Embedded, base, |run| run.apply(&context.to_serde(), None, digest))
     }
 
@@ -110,23 +119,12 @@ impl Processor {
 
     /// The terms of `active` whose scoped contexts define `name`, in alphabetical order.
     pub fn scopes_defining<'a>(&self, active: &'a Active, name: &str) -> Vec<&'a str> {
-        let defines = |local: &Local| self.defines(&local.json, name, &mut FxHashSet::default());
-        let mut scopes: Vec<&str> = (active.terms.iter())
-            .filter(|(_, term)| term.meaning.context.as_ref().is_some_and(defines))
-            .map(|(scope, _)| &**scope)
-            .collect();
+        let defines = |scope: &&str| {
+            let local = active.term(scope).and_then(|term| term.meaning.context.as_ref());
+            local.is_some_and(|local| local.defines(name, &*self.loader))
+        };
+        let mut scopes: Vec<&str> = active.scopes.iter().map(|scope| &**scope).filter(defines).collect();
         scopes.sort_unstable();
         scopes
-    }
-
-    fn defines(&self, context: &Json, name: &str, seen: &mut FxHashSet<String>) -> bool {
-        match context {
-            Json::Array(contexts) => contexts.iter().any(|context| self.defines(context, name, seen)),
-            Json::Object(terms) => terms.get(name).is_some_and(|definition| !definition.is_null()),
-            Json::String(url) if seen.insert(url.clone()) => {
-                self.loader.load(url).is_ok_and(|remote| self.defines(&remote.document["@context"], name, seen))
-            }
-            _ => false,
-        }
     }
 }

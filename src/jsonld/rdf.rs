@@ -1,12 +1,14 @@
 //! Expanded JSON-LD to quads (section 8), directly: a set of quads merges nodes just as the node map would.
 
+use std::collections::hash_map::Entry;
 use std::fmt::Write;
+use std::hash::BuildHasher;
 
 use bumpalo::Bump;
 use bumpalo::collections::String as BumpString;
 use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{BlankNodeRef, GraphNameRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, QuadRef, TermRef};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::expanded::{Item, Literal, Name, NameKind, Node, Scalar};
 use super::language;
@@ -35,7 +37,8 @@ pub(crate) struct Dataset<'a> {
     pub direction: Option<RdfDirection>,
     blanks: u32,
     labels: FxHashMap<&'a str, BlankNodeRef<'a>>,
-    seen: FxHashSet<QuadRef<'a>>,
+    /// Where each quad is, by its hash or the next free one. A set of the quads themselves takes seven times as much.
+    seen: FxHashMap<u64, usize>,
     quads: Vec<QuadRef<'a>>,
 }
 
@@ -48,7 +51,7 @@ impl<'a> Dataset<'a> {
             direction: None,
             blanks: 0,
             labels: FxHashMap::default(),
-            seen: FxHashSet::with_capacity_and_hasher(200, Default::default()),
+            seen: FxHashMap::with_capacity_and_hasher(200, Default::default()),
             quads: Vec::with_capacity(200),
         }
     }
@@ -72,8 +75,16 @@ impl<'a> Dataset<'a> {
 
     fn insert(&mut self, quad: QuadRef<'a>) {
         let quad = self.placed(quad);
-        if self.seen.insert(quad) {
-            self.quads.push(quad);
+        let mut hash = FxBuildHasher.hash_one(quad);
+        loop {
+            match self.seen.entry(hash) {
+                Entry::Occupied(entry) if self.quads[*entry.get()] == quad => return,
+                Entry::Occupied(_) => hash = hash.wrapping_add(1),
+                Entry::Vacant(entry) => {
+                    entry.insert(self.quads.len());
+                    return self.quads.push(quad);
+                }
+            }
         }
     }
 

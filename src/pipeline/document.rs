@@ -16,7 +16,11 @@ use crate::iiif::rules::JSON_DUPLICATE_KEY;
 use crate::iiif::{self, Feature, Geography, Knowledge, Linked, Survey, TermWatcher};
 use crate::json::{self, Cursor, Editor, Span, Value};
 use crate::jsonld::{self, Arena, Dataset, Item, iri};
+use crate::source::limits::{Excess, Repetition};
 use crate::source::{self, Part, Received};
+
+/// Whatever a text of this size repeats of itself is within the limit, so it need not be weighed.
+const HARMLESS_BYTES: usize = 16 << 10;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Settings {
@@ -194,6 +198,10 @@ impl<'a> Passage<'a> {
                 root,
                 Survey { knowledge, bump, editor, linked: self.circumstances, base, findings: &mut self.findings },
             );
+            if let Some(span) = geography.copies.overflow {
+                rules::report_excess(Excess::Copies, span.start as usize, &mut self.findings);
+                return None;
+            }
             if geography.is_foreign {
                 return None;
             }
@@ -203,6 +211,10 @@ impl<'a> Passage<'a> {
         let options = jsonld::Options { base, lenient, fallback_base, context: None };
         let mut watcher = TermWatcher::new(knowledge, &mut geography, &mut self.findings, lenient);
         let nodes = jsonld::expand(&knowledge.processor, self.arena, root, options, &mut watcher);
+        if let Err(jsonld::Error { excess: Some(excess), span, .. }) = nodes {
+            rules::report_excess(excess, span.start as usize, &mut self.findings);
+            return None;
+        }
         let nodes = nodes.inspect_err(|error| watcher.error(error));
         watcher.finish();
         let nodes = nodes.ok()?;
@@ -236,6 +248,15 @@ impl<'a> Passage<'a> {
         if self.pipeline.settings.strict && self.findings.0.iter().any(|finding| finding.severity == Severity::Error) {
             self.report.facts = Facts::default();
             return None;
+        }
+        if self.text.len() > HARMLESS_BYTES {
+            let mut repetition = Repetition::for_text(self.text.len());
+            let weight = jsonld::weigh(nodes, graph.map_or(0, |name| name.as_str().len()), &mut repetition);
+            if let Err(excess) = weight.and_then(|()| geography.weigh()) {
+                rules::report_excess(excess, 0, &mut self.findings);
+                self.report.facts = Facts::default();
+                return None;
+            }
         }
         self.record_facts(content, geography);
         // 96 bits keep the blank nodes of any number of documents apart, even across processes.
@@ -309,7 +330,8 @@ impl<'a> Passage<'a> {
         let (line, column) = self.received.start;
         let mut cursor = Cursor::new(self.text, line, column);
         let wants_pointers = self.pipeline.settings.pointers && !findings.is_empty();
-        let unmended = wants_pointers.then(|| json::parse(self.text, &self.arena.bump).ok()).flatten();
+        let mut unmended = wants_pointers.then(|| json::parse(self.text, &self.arena.bump).ok()).flatten();
+        unmended.iter_mut().for_each(|parsed| parsed.root.sort_by_position());
         for finding in &mut findings {
             (finding.line, finding.column) = cursor.advance_to(finding.span.start as usize);
             if let Some(parsed) = &unmended {

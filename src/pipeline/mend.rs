@@ -9,7 +9,8 @@ use super::document::{Circumstances, Pipeline, Settings};
 use super::rules::JSON_ENCODING;
 use crate::finding::{Finding, Rule};
 use crate::json;
-use crate::source::{self, Encoding, MAX_DOCUMENT_BYTES, Received, Source, Splitter, Wrapping};
+use crate::source::limits::MAX_FILE_BYTES;
+use crate::source::{self, Encoding, Part, Received, Source, Splitter, Wrapping};
 
 /// A fix inside another waits for the next pass. None is known to need more than five.
 const MAX_PASSES: usize = 16;
@@ -28,8 +29,12 @@ impl Pipeline {
     pub fn mend_file(&self, source: &Arc<Source>, bytes: &[u8], ignored: &[&Rule]) -> io::Result<Option<Mended>> {
         let pipeline = self.with_settings(Settings { fixes: true, ..self.settings.clone() });
         let (stream, wrapping) = Wrapping::remove(Cursor::new(bytes.to_vec()))?;
+        if wrapping.gzip {
+            // A document at a time, so that an archive with one that is too large is never unpacked whole.
+            Splitter::new(source.clone(), Cursor::new(bytes.to_vec()), true)?.try_for_each(|part| part.map(drop))?;
+        }
         let mut plain = Vec::new();
-        if stream.take(MAX_DOCUMENT_BYTES).read_to_end(&mut plain)? as u64 == MAX_DOCUMENT_BYTES {
+        if stream.take(MAX_FILE_BYTES as u64).read_to_end(&mut plain)? == MAX_FILE_BYTES {
             return Ok(None);
         }
         let (before, narrow) = source::decode(&plain);
@@ -37,6 +42,11 @@ impl Pipeline {
         let (mut after, mut done, mut findings, mut has_document) = (String::new(), 0, 0, false);
         for received in Splitter::new(source.clone(), Cursor::new(before.as_bytes().to_vec()), true)? {
             let mut received = received?;
+            // The graphs of a dataset are written anew, so they are no stretch of its text. RDF has no fixes anyway.
+            if received.rdf_syntax.is_some() && received.part != Part::Whole {
+                has_document = true;
+                break;
+            }
             let end = received.offset + received.bytes.len();
             let count = pipeline.mend_document(&mut received, ignored);
             after.push_str(&before[done..received.offset]);

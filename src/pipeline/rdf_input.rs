@@ -6,9 +6,12 @@ use oxigraph::model::vocab::{rdf, xsd};
 use oxigraph::model::{BlankNode, GraphName, Quad, Term};
 use rustc_hash::FxHashMap;
 
+use super::rules::report_excess;
 use crate::finding::{Findings, rule};
 use crate::json::Span;
 use crate::jsonld::{Item, Literal, Name, NameKind, Node, Property, Scalar};
+use crate::source::limits::{Excess, MAX_VALUES};
+use crate::source::rdf_bounds::{self, Yield};
 
 rule! {
     /// An RDF file breaks the grammar of its syntax.
@@ -39,6 +42,11 @@ pub(super) fn read<'a>(
 ) -> Option<Statements<'a>> {
     let parser = RdfParser::from_format(format);
     let parser = base.and_then(|base| parser.clone().with_base_iri(base).ok()).unwrap_or(parser);
+    if let Some((excess, offset)) = excess(text, format, &parser) {
+        report_excess(excess, offset, findings);
+        return None;
+    }
+    let mut yielded = Yield::of(text);
     let mut converter = Converter { bump, blanks: FxHashMap::default() };
     let (mut nodes, mut graphs) = (Vec::new(), Vec::new());
     for quad in parser.for_slice(text) {
@@ -56,6 +64,7 @@ pub(super) fn read<'a>(
             );
         });
         let quad = quad.ok()?;
+        yielded.add(&quad).inspect_err(|&excess| report_excess(excess, 0, findings)).ok()?;
         if graphs.len() < 2 && !graphs.contains(&quad.graph_name) {
             graphs.push(quad.graph_name.clone());
         }
@@ -66,6 +75,17 @@ pub(super) fn read<'a>(
         _ => None,
     };
     Some(Statements { nodes: bump.alloc_slice_copy(&nodes), graph })
+}
+
+fn excess(text: &str, format: RdfFormat, parser: &RdfParser) -> Option<(Excess, usize)> {
+    rdf_bounds::excess(text, format).or_else(|| {
+        // A list takes one byte a statement. Counting first spares the memory for all those below the limit.
+        let is_by_line = matches!(format, RdfFormat::NQuads | RdfFormat::NTriples);
+        let most = if is_by_line { memchr::memchr2_iter(b'\n', b'\r', text.as_bytes()).count() } else { text.len() };
+        let mut yielded = Yield::of(text);
+        let quads = (most > MAX_VALUES).then(|| parser.clone().for_slice(text))?;
+        quads.map_while(Result::ok).find_map(|quad| Some((yielded.add(&quad).err()?, 0)))
+    })
 }
 
 impl<'a> Converter<'a> {

@@ -5,6 +5,7 @@ use super::rdf_input::RDF_SYNTAX;
 use crate::finding::{Findings, Quoted, Rule, rule};
 use crate::iiif::rules::*;
 use crate::json::{Span, SyntaxError};
+use crate::source::limits::Excess;
 use crate::source::{Encoding, SourceError};
 
 rule! {
@@ -25,6 +26,15 @@ rule! {
     ///
     /// The document is refused. The other inputs are still read.
     JSON_SYNTAX = "json-syntax", Error
+}
+
+rule! {
+    /// The document passes one of the limits on values, vertices, places, nesting, contexts or repeated text.
+    ///
+    /// Reading it would take more time or memory than any real document does. `docs/limits.md` lists the limits.
+    ///
+    /// The document is refused. The other inputs are still read.
+    LIMIT_EXCEEDED = "limit-exceeded", Error
 }
 
 rule! {
@@ -82,6 +92,7 @@ pub(crate) static GROUPS: &[(&str, &[&Rule])] = &[
             &INPUT_UNREADABLE,
             &JSON_SYNTAX,
             &RDF_SYNTAX,
+            &LIMIT_EXCEEDED,
             &JSON_ENCODING,
             &JSON_DUPLICATE_KEY,
             &JSONLD_INVALID,
@@ -152,7 +163,17 @@ pub(crate) fn report_unreadable(error: &SourceError) -> Report {
     Report { findings: findings.0, ..Report::default() }
 }
 
+/// It becomes the only finding: those of a reading that was cut short would bury it.
+pub(super) fn report_excess(excess: Excess, offset: usize, findings: &mut Findings) {
+    findings.0.clear();
+    (findings.add(&LIMIT_EXCEEDED, Span::new(offset, offset), format!("This passes a limit: {excess}.")))
+        .advise("Simplify the document, or divide it into several.");
+}
+
 pub(super) fn report_syntax(text: &str, error: &SyntaxError, findings: &mut Findings) {
+    if let Some(excess) = error.excess {
+        return report_excess(excess, error.offset, findings);
+    }
     let start = text.trim_start();
     let head = start[..start.floor_char_boundary(1024)].to_ascii_lowercase();
     let (problem, advice) = if start.is_empty() {

@@ -3,6 +3,7 @@
 mod encoding;
 pub(crate) mod fetch;
 mod input;
+pub(crate) mod limits;
 mod split;
 mod syntax;
 
@@ -14,9 +15,10 @@ use oxigraph::io::RdfFormat;
 pub(crate) use encoding::{Encoding, decode};
 pub(crate) use input::{Documents, Input, open};
 pub(crate) use split::{Splitter, Wrapping};
+pub(crate) use syntax::bounds as rdf_bounds;
 
-/// The most that one document may hold, after decompression.
-pub(crate) const MAX_DOCUMENT_BYTES: u64 = 1 << 30;
+/// The most that is held of any one input, after decompression.
+pub(crate) const MAX_DOCUMENT_BYTES: u64 = limits::MAX_FILE_BYTES as u64;
 
 /// A file, a URL or standard input.
 #[derive(Debug, Default)]

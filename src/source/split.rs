@@ -1,16 +1,22 @@
 //! From a stream of bytes to documents: gzip, JSON Lines and top-level arrays, told by content.
 
+mod held;
+mod items;
+mod lines;
+
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::sync::Arc;
 
 use flate2::read::MultiGzDecoder;
-use jiter::{Jiter, Peek};
 use oxigraph::io::RdfFormat;
 
+use self::held::{read_document, read_rest, too_large};
+use self::items::{Item, Items};
+use self::lines::{Line, is_json_lines, read_line, read_past_blanks};
 use super::encoding::{Encoding, UTF_8_MARK, decode, is_wide};
-use super::{MAX_DOCUMENT_BYTES, Part, Received, Source, syntax};
-use crate::json;
+use super::limits::{MAX_FILE_BYTES, MAX_JSON_BYTES};
+use super::{Part, Received, Source, syntax};
 
 type Stream = Box<dyn BufRead + Send>;
 
@@ -31,7 +37,7 @@ impl Wrapping {
         }
         let mut encoding = None;
         if is_wide(&head) {
-            read_rest(&mut rest, &mut head)?;
+            read_document(&mut rest, &mut head)?;
             let (text, wide) = decode(&head);
             (head, encoding) = (text.into_owned().into_bytes(), wide);
         } else if head.starts_with(UTF_8_MARK) {
@@ -67,56 +73,30 @@ fn with_head(mut stream: Box<dyn Read + Send>) -> io::Result<(Vec<u8>, Box<dyn R
     Ok((head, if ended { Box::new(io::empty()) } else { stream }))
 }
 
-fn too_large() -> io::Error {
-    io::Error::other(format!("a document is larger than {} MiB", MAX_DOCUMENT_BYTES >> 20))
-}
-
-fn read_rest(stream: &mut impl Read, bytes: &mut Vec<u8>) -> io::Result<()> {
-    stream.take(MAX_DOCUMENT_BYTES + 1).read_to_end(bytes)?;
-    if bytes.len() as u64 > MAX_DOCUMENT_BYTES { Err(too_large()) } else { Ok(()) }
-}
-
-/// Appends a line and its end, which is LF, CRLF or CR. False at the end of the stream.
-fn read_line(stream: &mut Stream, line: &mut Vec<u8>) -> io::Result<bool> {
-    let before = line.len();
-    loop {
-        let buffer = stream.fill_buf()?;
-        let end = memchr::memchr2(b'\n', b'\r', buffer);
-        let length = end.map_or(buffer.len(), |end| end + 1);
-        line.extend(&buffer[..length]);
-        stream.consume(length);
-        if end.is_some() && line.ends_with(b"\r") && stream.fill_buf()?.starts_with(b"\n") {
-            line.push(b'\n');
-            stream.consume(1);
-        }
-        if end.is_some() || length == 0 {
-            return Ok(line.len() > before);
-        }
-        if line.len() as u64 > MAX_DOCUMENT_BYTES {
-            return Err(too_large());
-        }
-    }
-}
-
-fn is_object(line: &[u8]) -> bool {
-    let text = decode(line).0;
-    let mut jiter = Jiter::new(text.as_bytes());
-    text.trim_start().starts_with('{') && jiter.next_skip().is_ok() && jiter.finish().is_ok()
-}
-
 /// The documents of one source.
 pub(crate) struct Splitter {
     source: Arc<Source>,
     encoding: Option<Encoding>,
     ready: VecDeque<Received>,
-    /// What is left of JSON Lines, with the number and offset of its next line.
-    lines: Option<(Stream, usize, usize)>,
+    lines: Option<Lines>,
+    items: Option<Items>,
+}
+
+/// What is left of JSON Lines.
+struct Lines {
+    /// Those that were read to tell the format.
+    read: VecDeque<Line>,
+    stream: Stream,
+    /// Of the next line.
+    number: usize,
+    offset: usize,
 }
 
 impl Splitter {
     pub fn new(source: Arc<Source>, stream: impl Read + Send + 'static, split_arrays: bool) -> io::Result<Self> {
         let (mut stream, wrapping) = Wrapping::remove(stream)?;
-        let mut splitter = Self { source, encoding: wrapping.encoding, ready: VecDeque::new(), lines: None };
+        let mut splitter =
+            Self { source, encoding: wrapping.encoding, ready: VecDeque::new(), lines: None, items: None };
         let mut bytes = Vec::new();
         (&mut stream)
             .take(4096)
@@ -126,36 +106,43 @@ impl Splitter {
         if let Some(format) =
             syntax::by_name(&splitter.source.name).filter(|_| !is_json).or_else(|| syntax::by_content(&bytes))
         {
-            read_rest(&mut stream, &mut bytes)?;
+            if !read_rest(&mut stream, &mut bytes, MAX_FILE_BYTES)? {
+                return Err(io::Error::other(format!("the RDF file is larger than {} MiB", MAX_FILE_BYTES >> 20)));
+            }
             splitter.split_dataset(bytes, format, split_arrays);
             return Ok(splitter);
         }
-        stream = Box::new(Cursor::new(std::mem::take(&mut bytes)).chain(stream));
-        let mut next_line = |bytes: &mut Vec<u8>| -> io::Result<_> {
-            let start = bytes.len();
-            while read_line(&mut stream, bytes)? && bytes[start..].trim_ascii().is_empty() && bytes.len() - start < 4096
-            {
+        if !bytes.trim_ascii_start().starts_with(b"[") {
+            stream = Box::new(Cursor::new(std::mem::take(&mut bytes)).chain(stream));
+            let mut read = VecDeque::new();
+            let (first, second) =
+                (read_past_blanks(&mut stream, &mut read)?, read_past_blanks(&mut stream, &mut read)?);
+            if is_json_lines(&read[first], &read[second]) {
+                splitter.lines = Some(Lines { read, stream, number: 1, offset: 0 });
+                return Ok(splitter);
             }
-            Ok(start..bytes.len())
-        };
-        let (first, second) = (next_line(&mut bytes)?, next_line(&mut bytes)?);
-        let (first, second) = (&bytes[first], &bytes[second]);
-        // A damaged first line should not cost the lines after it.
-        let continues = matches!(first.trim_ascii().last(), Some(b'[' | b',' | b':')) && !first.starts_with(b"{\"");
-        let is_lines = !second.trim_ascii().is_empty()
-            && (is_object(first)
-                || (second.starts_with(b"{")
-                    && !continues
-                    && !first.trim_ascii().starts_with(b"[")
-                    && is_object(second)));
-        if is_lines {
-            splitter.lines = Some((Box::new(Cursor::new(bytes).chain(stream)), 1, 0));
-            return Ok(splitter);
+            for line in read {
+                let line = line.bytes.ok_or_else(too_large)?;
+                if bytes.is_empty() { bytes = line } else { bytes.extend(line) }
+            }
         }
-        read_rest(&mut stream, &mut bytes)?;
-        if !(split_arrays && bytes.trim_ascii_start().starts_with(b"[") && splitter.split_array(&bytes).is_some()) {
-            splitter.ready = [Received::whole(splitter.source.clone(), bytes)].into();
+        let is_whole = read_rest(&mut stream, &mut bytes, MAX_JSON_BYTES)?;
+        if split_arrays && bytes.trim_ascii_start().starts_with(b"[") {
+            let (text, encoding) = decode(if is_whole { &bytes } else { &bytes[..1 << 20] });
+            if items::holds_documents(&text, is_whole) {
+                if is_whole && encoding.is_some() {
+                    bytes = text.into_owned().into_bytes();
+                    splitter.encoding = splitter.encoding.or(Some(Encoding::Windows1252(0)));
+                }
+                let rest = if is_whole { Box::new(io::empty()) } else { stream };
+                splitter.items = Some(Items::new(Box::new(Cursor::new(bytes).chain(rest))));
+                return Ok(splitter);
+            }
         }
+        if !is_whole {
+            return Err(too_large());
+        }
+        splitter.ready = [Received::whole(splitter.source.clone(), bytes)].into();
         Ok(splitter)
     }
 
@@ -173,58 +160,30 @@ impl Splitter {
             .map_or_else(|| [whole(format, bytes)].into(), |graphs| graphs.into_iter().enumerate().map(item).collect());
     }
 
-    /// None if this is not an array of documents. Expanded JSON-LD is an array too, but of nodes that belong together.
-    fn split_array(&mut self, bytes: &[u8]) -> Option<()> {
-        let (text, encoding) = decode(bytes);
-        let mut jiter = Jiter::new(text.as_bytes());
-        let mut cursor = json::Cursor::new(&text, 1, 1);
-        let mut has_document = false;
-        let mut next = jiter.next_array().ok()?;
-        while let Some(peek) = next {
-            let offset = jiter.current_index();
-            if peek == Peek::Object {
-                let is_marker = |key: &str| matches!(key, "@context" | "type" | "sequences");
-                let mut key = jiter.known_object().ok()?.map(is_marker);
-                while let Some(marks) = key {
-                    has_document |= marks;
-                    jiter.next_skip().ok()?;
-                    key = jiter.next_key().ok()?.map(is_marker);
-                }
-            } else {
-                jiter.known_skip(peek).ok()?;
-            }
-            let whole = Received::whole(self.source.clone(), jiter.slice_to_current(offset).to_vec());
-            self.ready.push_back(Received {
-                part: Part::Item(self.ready.len()),
-                start: cursor.advance_to(offset),
-                offset,
-                ..whole
-            });
-            next = jiter.array_step().ok()?;
-        }
-        jiter.finish().ok().filter(|()| has_document)?;
-        self.encoding = self.encoding.or(encoding.map(|_| Encoding::Windows1252(0)));
-        Some(())
+    fn next_item(&mut self) -> Option<io::Result<Received>> {
+        Some(self.items.as_mut()?.next()?.map(|Item { index, start, offset, bytes }| Received {
+            part: Part::Item(index),
+            start,
+            offset,
+            ..Received::whole(self.source.clone(), bytes)
+        }))
     }
 
     fn next_line(&mut self) -> io::Result<Option<Received>> {
-        while let Some((stream, number, offset)) = &mut self.lines {
-            let mut bytes = Vec::new();
-            let more = read_line(stream, &mut bytes)
-                .map_err(|error| io::Error::new(error.kind(), format!("line {number} and the rest: {error}")));
-            let (start, at) = ((*number, 1), *offset);
-            (*number, *offset) = (*number + 1, *offset + bytes.len());
-            bytes.truncate(bytes.trim_ascii_end().len());
-            if !matches!(more, Ok(true)) {
+        while let Some(lines) = &mut self.lines {
+            let (number, offset) = (lines.number, lines.offset);
+            let line = lines.read.pop_front().map_or_else(|| read_line(&mut lines.stream), Ok);
+            let Ok(Line { bytes, length: length @ 1.. }) = line else {
                 self.lines = None;
-                more?;
-            } else if !bytes.is_empty() {
-                return Ok(Some(Received {
-                    part: Part::Line,
-                    start,
-                    offset: at,
-                    ..Received::whole(self.source.clone(), bytes)
-                }));
+                line.map_err(|error| io::Error::new(error.kind(), format!("line {number} and the rest: {error}")))?;
+                break;
+            };
+            (lines.number, lines.offset) = (number + 1, offset + length);
+            let mut bytes = bytes.ok_or_else(|| io::Error::other(format!("line {number}: {}", too_large())))?;
+            bytes.truncate(bytes.trim_ascii_end().len());
+            if !bytes.is_empty() {
+                let whole = Received::whole(self.source.clone(), bytes);
+                return Ok(Some(Received { part: Part::Line, start: (number, 1), offset, ..whole }));
             }
         }
         Ok(None)
@@ -235,7 +194,8 @@ impl Iterator for Splitter {
     type Item = io::Result<Received>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let received = self.ready.pop_front().map(Ok).or_else(|| self.next_line().transpose())?;
+        let received =
+            self.ready.pop_front().map(Ok).or_else(|| self.next_item()).or_else(|| self.next_line().transpose())?;
         Some(received.map(|received| Received { decoded_from: self.encoding.take(), ..received }))
     }
 }

@@ -1,5 +1,7 @@
 //! Telling RDF files from JSON, and parting a dataset into its graphs.
 
+pub(crate) mod bounds;
+
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
@@ -41,14 +43,19 @@ pub(super) fn by_content(head: &[u8]) -> Option<RdfFormat> {
 
 /// Each graph of a dataset as N-Quads, so that an export loads as the documents that it was made from.
 ///
-/// None if there is one graph only, if graphs share a blank node, or if the text has an error.
+/// None if there is one graph only, if graphs share a blank node, or if the text has an error or passes a limit.
 pub(super) fn graphs(text: &str, format: RdfFormat) -> Option<Vec<String>> {
+    if bounds::excess(text, format).is_some() || !has_named_graph(text, format) {
+        return None;
+    }
+    let mut yielded = bounds::Yield::of(text);
     let mut graphs: BTreeMap<String, String> = BTreeMap::new();
     // Parsers name anonymous nodes at random, and the result must be the same each time.
     let mut blanks: FxHashMap<BlankNode, (GraphName, usize)> = FxHashMap::default();
     let mut counts: FxHashMap<GraphName, usize> = FxHashMap::default();
     for quad in RdfParser::from_format(format).for_slice(text) {
         let mut quad = quad.ok().filter(|quad| !quad.graph_name.is_blank_node())?;
+        yielded.add(&quad).ok()?;
         let mut relabel = |node: &mut BlankNode| {
             let next = || {
                 (
@@ -69,4 +76,11 @@ pub(super) fn graphs(text: &str, format: RdfFormat) -> Option<Vec<String>> {
         writeln!(graphs.entry(quad.graph_name.to_string()).or_default(), "{quad} .").ok()?;
     }
     (graphs.len() > 1).then(|| graphs.into_values().collect())
+}
+
+/// Turtle is read as TriG, and N-Triples as N-Quads. Neither needs to be copied to find that it is one graph.
+fn has_named_graph(text: &str, format: RdfFormat) -> bool {
+    let mut yielded = bounds::Yield::of(text);
+    let quads = RdfParser::from_format(format).for_slice(text).map_while(Result::ok);
+    quads.take_while(|quad| yielded.add(quad).is_ok()).any(|quad| !quad.graph_name.is_default_graph())
 }

@@ -1,5 +1,7 @@
 //! Features and Feature Collections.
 
+use std::rc::Rc;
+
 use super::{Standard, feature_of, is_feature, is_geometry};
 use crate::digest::Digest;
 use crate::finding::{Quoted, rule};
@@ -224,7 +226,7 @@ impl<'a> Walk<'a, '_> {
             .unwrap_or_default();
         let properties =
             properties.filter(|properties| properties.members().iter().any(|member| member.key != "label")).cloned();
-        Some(Located { feature: Some(self.identify(feature)), shape, wkt, labels, properties })
+        Some(Located { feature: Some(self.identify(feature)), shape, wkt, labels, properties: properties.map(Rc::new) })
     }
 
     pub(in crate::iiif) fn feature_members(&mut self, feature: &mut Value<'a>) {

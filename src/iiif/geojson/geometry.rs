@@ -92,7 +92,7 @@ impl<'a> Walk<'a, '_> {
         let mut positions = Positions::new(name);
         let geometry = self.coordinates(name, content, &mut positions);
         self.report_positions(&mut positions);
-        Some(self.normalise(geometry?, positions, content.span))
+        self.normalise(geometry?, positions, content.span)
     }
 
     fn geometry_collection(&mut self, members: &mut Value<'a>) -> Option<Shape> {
@@ -161,7 +161,7 @@ impl<'a> Walk<'a, '_> {
     }
 
     /// Makes polygons valid, and brings longitudes within range.
-    fn normalise(&mut self, geometry: Geometry, positions: Positions, span: Span) -> Shape {
+    fn normalise(&mut self, geometry: Geometry, positions: Positions, span: Span) -> Option<Shape> {
         let mut shape = Shape { geometry, altitudes: positions.altitudes };
         let polygons: &[Polygon] = match &shape.geometry {
             Geometry::Polygon(polygon) => std::slice::from_ref(polygon),
@@ -184,6 +184,10 @@ impl<'a> Walk<'a, '_> {
                     "Merge them, or make them separate Features.",
                 )),
                 Defect::PartsAdjoin => None,
+                Defect::Tangled => {
+                    let problem = format!("The edges cross more than {} times", geometry::MAX_CROSSINGS);
+                    return self.invalid(span, &problem, "List the corners in order around the edge.");
+                }
             };
             if let Some((problem, advice)) = report {
                 self.findings.add(&GEOMETRY_INVALID, span, problem).advise(advice);
@@ -213,6 +217,6 @@ impl<'a> Walk<'a, '_> {
                 "If it should cross the antimeridian, cut the shape in two there. If not, add a position along it.",
             );
         }
-        shape
+        Some(shape)
     }
 }

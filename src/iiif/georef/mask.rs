@@ -169,7 +169,11 @@ impl<'a> Walk<'a, '_> {
             polygons.push(Polygon::new(ring, Vec::new()));
         }
         let mut mask = MultiPolygon(polygons);
-        if let Some((_, valid)) = geometry::make_valid(&mask.0) {
+        if let Some((defect, valid)) = geometry::make_valid(&mask.0) {
+            if defect == geometry::Defect::Tangled {
+                let why = format!("its edges cross more than {} times", geometry::MAX_CROSSINGS);
+                return self.unreadable_mask(svg.span, &why);
+            }
             faults.push("crosses itself");
             mask = geometry::polygons_of(valid);
         }

@@ -9,6 +9,8 @@ use super::term::{Direction, Mapping, Term};
 use crate::digest::Digest;
 use crate::jsonld::iri;
 
+const FEW_ALIASES: usize = 16;
+
 /// The document's own base stays outside the context, so that documents at different URLs share compiled contexts.
 #[derive(Clone, Debug, Default)]
 pub(crate) enum Base {
@@ -24,6 +26,10 @@ pub(crate) struct Active {
     pub(in crate::jsonld) terms: FxHashMap<Arc<str>, Arc<Term>>,
     /// The few terms that stand for keywords. Scanning them is quicker than hashing every key.
     pub(in crate::jsonld) aliases: Vec<(Arc<str>, Keyword)>,
+    /// The terms that have scoped contexts.
+    pub(in crate::jsonld) scopes: Vec<Arc<str>>,
+    /// Roughly what it took to make, beyond what it shares with the context that it was made from.
+    pub(in crate::jsonld) bytes: usize,
     pub(in crate::jsonld) base: Base,
     pub(in crate::jsonld) vocab: Option<String>,
     pub(in crate::jsonld) language: Option<String>,
@@ -49,6 +55,15 @@ impl Active {
         self.terms.get(name).map(|term| &**term)
     }
 
+    /// Roughly what a copy takes.
+    pub(super) fn copy_bytes(&self) -> usize {
+        let texts = [self.base(None), self.vocab.as_deref(), self.language.as_deref()];
+        let slots = self.terms.capacity() + self.aliases.len() + self.scopes.len();
+        size_of::<Self>()
+            + slots * size_of::<(Arc<str>, Arc<Term>)>()
+            + texts.into_iter().flatten().map(str::len).sum::<usize>()
+    }
+
     /// In alphabetical order.
     pub fn names(&self) -> Vec<&str> {
         let mut names: Vec<&str> = self.terms.keys().map(|name| &**name).collect();
@@ -70,6 +85,10 @@ impl Active {
         if key.starts_with('@')
             && let Ok(keyword) = Keyword::try_from(key)
         {
+            return Some(keyword);
+        }
+        if self.aliases.len() > FEW_ALIASES {
+            let Mapping::Keyword(keyword) = self.term(key)?.meaning.mapping else { return None };
             return Some(keyword);
         }
         self.aliases.iter().find(|(alias, _)| **alias == *key).map(|(_, keyword)| *keyword)

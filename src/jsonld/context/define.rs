@@ -113,6 +113,7 @@ impl<'d> Definer<'d> {
             within: self.frame.within.cloned(),
             shadows: None,
         };
+        self.run.allocate(term.len() + definition.bytes())?;
         let definition = match previous {
             Some(previous) if previous.protected && !self.frame.override_protected => {
                 if previous.meaning != definition.meaning {
@@ -315,8 +316,10 @@ impl<'d> Definer<'d> {
         }
         let frame = Frame { override_protected: true, propagate: true, trial: true, ..self.frame };
         self.run.spend(self.active.terms.len() / 16)?;
+        self.run.allocate(self.active.copy_bytes() / 16)?;
         match self.run.process(self.active.clone(), context, frame) {
             Ok(_) => Ok(()),
+            Err(error) if error.excess.is_some() => Err(error),
             Err(error) => Err(Error {
                 inner: error.inner.or(Some(error.code)),
                 ..Error::new(

@@ -1,7 +1,8 @@
 //! Contexts as written, and where those named by URL come from.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use rustc_hash::FxHashSet;
 use serde_json::Value as Json;
 
 use crate::digest::Digest;
@@ -30,13 +31,40 @@ pub(crate) struct Local {
     pub within: Option<Arc<Remote>>,
     /// Identifies it by content, so that equal contexts are compiled once.
     pub digest: Digest,
+    /// The length of its text.
+    pub length: usize,
+    names: OnceLock<FxHashSet<String>>,
 }
 
 impl Local {
     pub fn new(json: Json, within: Option<Arc<Remote>>) -> Self {
         let url = within.as_ref().map_or("", |remote| &remote.url);
-        let digest = Digest::of(&[json.to_string().as_bytes(), url.as_bytes()]);
-        Self { json, within, digest }
+        let text = json.to_string();
+        let digest = Digest::of(&[text.as_bytes(), url.as_bytes()]);
+        Self { json, within, digest, length: text.len(), names: OnceLock::new() }
+    }
+
+    /// Whether it defines `name`, itself or in a context that it includes.
+    pub fn defines(&self, name: &str, loader: &dyn Loader) -> bool {
+        let gather = || {
+            let mut names = FxHashSet::default();
+            gather_names(&self.json, loader, &mut FxHashSet::default(), &mut names);
+            names
+        };
+        self.names.get_or_init(gather).contains(name)
+    }
+}
+
+fn gather_names(context: &Json, loader: &dyn Loader, seen: &mut FxHashSet<String>, names: &mut FxHashSet<String>) {
+    match context {
+        Json::Array(contexts) => contexts.iter().for_each(|context| gather_names(context, loader, seen, names)),
+        Json::Object(terms) => names.extend(terms.iter().filter(|(_, it)| !it.is_null()).map(|(name, _)| name.clone())),
+        Json::String(url) if seen.insert(url.clone()) => {
+            if let Ok(remote) = loader.load(url) {
+                gather_names(&remote.document["@context"], loader, seen, names);
+            }
+        }
+        _ => {}
     }
 }
 

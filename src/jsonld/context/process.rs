@@ -13,6 +13,7 @@ use super::term::{Direction, Mapping};
 use crate::digest::Digest;
 use crate::jsonld::error::{Error, ErrorCode};
 use crate::jsonld::iri;
+use crate::source::limits::{Excess, MAX_COMPILED_BYTES};
 
 /// How deep context documents may include one another.
 const MAX_REMOTE_DEPTH: usize = 32;
@@ -42,6 +43,7 @@ pub(crate) struct Run<'r> {
     document_base: Option<&'r str>,
     used_document_base: Cell<bool>,
     definitions: Cell<usize>,
+    bytes: Cell<usize>,
     pub(super) start: &'r Arc<Active>,
     pub(super) scope: Scope,
 }
@@ -65,8 +67,8 @@ impl<'r> Run<'r> {
         start: &'r Arc<Active>,
         scope: Scope,
     ) -> Self {
-        let (used_document_base, definitions) = Default::default();
-        Self { loader, legacy, document_base: base, used_document_base, definitions, start, scope }
+        let (used_document_base, definitions, bytes) = Default::default();
+        Self { loader, legacy, document_base: base, used_document_base, definitions, bytes, start, scope }
     }
 
     /// Whether the result holds for this document only.
@@ -82,7 +84,10 @@ impl<'r> Run<'r> {
             propagate: self.scope != Scope::Type,
             trial: false,
         };
-        let mut result = self.process(Active::clone(self.start), local, frame)?;
+        self.allocate(self.start.copy_bytes())?;
+        let result = self.process(Active::clone(self.start), local, frame);
+        let mut result = result.map_err(|error| Error { bytes: self.bytes.get() as u32, ..error })?;
+        result.bytes = self.bytes.get();
         let base = self.document_base.filter(|_| self.used_document_base()).unwrap_or("");
         result.digest =
             Digest::of(&[&self.start.digest.bytes(), &digest.bytes(), &[self.scope as u8], base.as_bytes()]);
@@ -92,6 +97,8 @@ impl<'r> Run<'r> {
                 _ => None,
             })
             .collect();
+        let scopes = result.terms.iter().filter(|(_, term)| term.meaning.context.is_some());
+        result.scopes = scopes.map(|(name, _)| name.clone()).collect();
         Ok(result)
     }
 
@@ -133,6 +140,11 @@ impl<'r> Run<'r> {
             return Err(Error::new(ErrorCode::ContextOverflow, detail));
         }
         Ok(())
+    }
+
+    pub(super) fn allocate(&self, bytes: usize) -> Result<(), Error> {
+        self.bytes.set(self.bytes.get() + bytes);
+        if self.bytes.get() > MAX_COMPILED_BYTES { Err(Error::beyond(Excess::Contexts)) } else { Ok(()) }
     }
 
     fn document_base(&self) -> Option<&str> {
@@ -188,9 +200,11 @@ impl<'r> Run<'r> {
         let context = self.with_import(context, frame)?;
         if let Some(base) = context.get("@base").filter(|_| frame.remotes.is_empty()) {
             result.base = self.base(&result, base)?;
+            self.allocate(result.base(None).map_or(0, str::len))?;
         }
         if let Some(vocab) = context.get("@vocab") {
             result.vocab = self.vocab(&result, vocab)?;
+            self.allocate(result.vocab.as_ref().map_or(0, String::len))?;
         }
         match context.get("@language") {
             None => {}

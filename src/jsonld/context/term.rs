@@ -109,6 +109,13 @@ pub(crate) struct Term {
 }
 
 impl Term {
+    /// Roughly what it takes. A tree of JSON takes many times its text.
+    pub fn bytes(&self) -> usize {
+        let datatype = if let Coercion::Datatype(datatype) = &self.meaning.coercion { datatype.len() } else { 0 };
+        let context = self.meaning.context.as_ref().map_or(0, |local| 8 * local.length);
+        size_of::<Self>() + self.name().map_or(0, |name| name.text.len()) + datatype + context
+    }
+
     pub fn name(&self) -> Option<Name<'_>> {
         match &self.meaning.mapping {
             Mapping::Name(text, kind) => Some(Name { text, kind: *kind }),

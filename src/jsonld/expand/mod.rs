@@ -17,9 +17,9 @@ use super::context::{Active, Local, Scope, Term};
 use super::error::Error;
 use super::expanded::{Item, Property};
 use super::observer::{Event, Observer, Step};
-use super::processor::{Arena, Processor};
-use crate::digest::Digest;
+use super::processor::{Arena, Compiled, Key, Processor};
 use crate::json::{Kind, Span, Value};
+use crate::source::limits::{Excess, MAX_COMPILED_BYTES, Repetition};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Options<'a> {
@@ -46,6 +46,9 @@ pub(crate) fn expand<'a>(
         options,
         observer,
         applied: FxHashMap::with_capacity_and_hasher(24, Default::default()),
+        compiled_bytes: 0,
+        repetition: Repetition::for_text(document.span.range().len()),
+        is_overdrawn: false,
         trail: Vec::with_capacity(16),
         items: Vec::with_capacity(32),
         properties: Vec::with_capacity(32),
@@ -55,6 +58,7 @@ pub(crate) fn expand<'a>(
         active = walk.embedded(active, context, document.span)?;
     }
     let shape = walk.element(active, Parent::Top, document, false)?;
+    walk.within_limits()?;
     Ok(match (shape, walk.take(0)) {
         (Shape::One, [Item::Node(node)]) if node.is_graph_object() && node.id.is_none() && node.index.is_none() => {
             node.graph.unwrap_or_default()
@@ -106,7 +110,12 @@ struct Walk<'a, 'o> {
     options: Options<'a>,
     observer: &'o mut dyn Observer<'a>,
     /// Spares the shared cache, and its atomic operations, all but the first use of a scoped context.
-    applied: FxHashMap<(Digest, Digest, Scope), Context<'a>>,
+    applied: FxHashMap<Key, Result<Context<'a>, Error>>,
+    /// What those took, whether or not the shared cache had them: a limit must not depend on other documents.
+    compiled_bytes: usize,
+    /// For the prefixes and bases that are copied into IRIs.
+    repetition: Repetition,
+    is_overdrawn: bool,
     trail: Vec<Step<'a>>,
     items: Vec<Item<'a>>,
     properties: Vec<Property<'a>>,
@@ -131,8 +140,10 @@ impl<'a> Walk<'a, '_> {
     /// Runs a part of the walk. If that fails, the lenient reading leaves the part out and goes on.
     fn attempt(&mut self, part: impl FnOnce(&mut Self) -> Result<(), Error>) -> Result<(), Error> {
         let marks = (self.items.len(), self.properties.len(), self.trail.len());
-        match part(self) {
-            Err(error) if self.options.lenient => {
+        let result = part(self);
+        self.within_limits()?;
+        match result {
+            Err(error) if self.passes_over(&error) => {
                 self.items.truncate(marks.0);
                 self.properties.truncate(marks.1);
                 self.trail.truncate(marks.2);
@@ -143,21 +154,43 @@ impl<'a> Walk<'a, '_> {
         }
     }
 
-    fn scoped(&mut self, active: Context<'a>, local: &Local, scope: Scope, span: Span) -> Result<Context<'a>, Error> {
-        let key = (active.digest, local.digest, scope);
+    fn passes_over(&self, error: &Error) -> bool {
+        self.options.lenient && error.excess.is_none()
+    }
+
+    fn within_limits(&self) -> Result<(), Error> {
+        if self.is_overdrawn { Err(Error::beyond(Excess::Repetition)) } else { Ok(()) }
+    }
+
+    /// Whether a prefix or base may be copied once more. If not, the walk ends at the next value.
+    fn affords(&mut self, text: &str) -> bool {
+        self.is_overdrawn |= self.repetition.repeat(text.len(), 1).is_err();
+        !self.is_overdrawn
+    }
+
+    fn apply(&mut self, key: Key, compile: impl FnOnce(&Processor) -> Compiled) -> Result<Context<'a>, Error> {
         if let Some(result) = self.applied.get(&key) {
-            return Ok(result);
+            return result.clone();
         }
-        let result = match self.processor.scoped(active, local, scope, self.options.base) {
-            Ok(result) => self.arena.keep(result),
-            Err(error) if self.options.lenient => {
+        let result = compile(self.processor).map(|active| self.arena.keep(active));
+        self.compiled_bytes += result.as_ref().map_or_else(|error| error.bytes as usize, |active| active.bytes);
+        if self.compiled_bytes > MAX_COMPILED_BYTES {
+            return Err(Error::beyond(Excess::Contexts));
+        }
+        self.applied.insert(key, result.clone());
+        result
+    }
+
+    fn scoped(&mut self, active: Context<'a>, local: &Local, scope: Scope, span: Span) -> Result<Context<'a>, Error> {
+        let (key, base) = ((active.digest, local.digest, scope), self.options.base);
+        match self.apply(key, |processor| processor.scoped(active, local, scope, base)) {
+            Err(error) if self.passes_over(&error) => {
                 self.tell(Event::SkippedContext { error: error.at(span), applies_to: span });
-                active
+                self.applied.insert(key, Ok(active));
+                Ok(active)
             }
-            Err(error) => return Err(error.at(span)),
-        };
-        self.applied.insert(key, result);
-        Ok(result)
+            result => result.map_err(|error| error.at(span)),
+        }
     }
 
     /// Applies the scoped context of the active property, if it has one.
@@ -180,8 +213,11 @@ impl<'a> Walk<'a, '_> {
         context: &'a Value<'a>,
         applies_to: Span,
     ) -> Result<Context<'a>, Error> {
-        match (self.processor.embedded(active, context, self.options.base), &context.kind) {
-            (Ok(result), _) => Ok(self.arena.keep(result)),
+        let (digest, base) = (Processor::digest(context).map_err(|error| error.at(context.span))?, self.options.base);
+        let key = (active.digest, digest, Scope::Embedded);
+        match (self.apply(key, |processor| processor.embedded(active, context, digest, base)), &context.kind) {
+            (Ok(result), _) => Ok(result),
+            (Err(error), _) if error.excess.is_some() => Err(error.at(context.span)),
             // One by one, to find the entry at fault, and to keep the others.
             (Err(error), Kind::Array(entries)) => {
                 let result =

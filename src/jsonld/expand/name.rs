@@ -25,7 +25,8 @@ pub(super) enum Identifier<'a> {
 }
 
 impl<'a> Walk<'a, '_> {
-    fn join(&self, prefix: &str, suffix: &str) -> &'a str {
+    fn join(&mut self, prefix: &str, suffix: &str) -> &'a str {
+        let prefix = if self.affords(prefix) { prefix } else { "" };
         let mut text = bumpalo::collections::String::with_capacity_in(prefix.len() + suffix.len(), &self.arena.bump);
         text.push_str(prefix);
         text.push_str(suffix);
@@ -81,7 +82,8 @@ impl<'a> Walk<'a, '_> {
         }
     }
 
-    fn mend(&self, text: &str, base: Option<&str>) -> Option<Name<'a>> {
+    fn mend(&mut self, text: &str, base: Option<&str>) -> Option<Name<'a>> {
+        let base = base.filter(|base| self.affords(base));
         Some(Name { text: self.arena.bump.alloc_str(&iri::mend(text, base)?), kind: NameKind::Iri })
     }
 
@@ -103,8 +105,8 @@ impl<'a> Walk<'a, '_> {
             }
             Expansion::Joined(prefix, suffix) => Some(Name::new(self.join(prefix, suffix))),
             Expansion::Relative => {
-                let resolved =
-                    active.base(self.options.base).map(|base| &*self.arena.bump.alloc_str(&iri::resolve(text, base)));
+                let base = active.base(self.options.base).filter(|base| self.affords(base));
+                let resolved = base.map(|base| &*self.arena.bump.alloc_str(&iri::resolve(text, base)));
                 return (Some(Name::new(resolved.unwrap_or(text))), true);
             }
         };

@@ -14,6 +14,8 @@ pub(crate) use crs::Crs;
 pub(crate) use figure::{Figure, Group, Vertex};
 pub(crate) use geojson::to_geojson;
 
+use crate::geometry::{can_tangle, is_tangled};
+
 pub(crate) const WKT_LITERAL: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.opengis.net/ont/geosparql#wktLiteral");
 
@@ -82,7 +84,13 @@ impl Written {
                 && vertex.y.abs() <= MAX_COORDINATE
                 && vertex.z.into_iter().chain(vertex.m).all(f64::is_finite)
         });
-        (sane && syntax.allows(crs)).then_some(Self { figure, spelling: Spelling { syntax, crs } })
+        let written = (sane && syntax.allows(crs)).then_some(Self { figure, spelling: Spelling { syntax, crs } });
+        written.filter(|written| !written.is_tangled())
+    }
+
+    /// Such polygons cannot be mended, and no relation is defined for them as they are.
+    fn is_tangled(&self) -> bool {
+        can_tangle(self.figure.vertices().count()) && is_tangled(&super::Shape::new(self.geometry()).polygons.0)
     }
 
     /// In CRS84, and neither repaired nor cut.

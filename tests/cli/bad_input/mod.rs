@@ -1,5 +1,8 @@
 //! Input that cannot be read is named, with its place and cause, and costs nothing else.
 
+mod fuzzed;
+mod limits;
+
 use crate::harness::{Scratch, manifest, point};
 
 #[test]
