@@ -19,12 +19,11 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 
 
-def build(destination: Path, *features: str) -> Path:
-    command = ["cargo", "build", "--release", "--locked", "--message-format=json", *features]
+def build(option: str) -> Path:
+    command = ["cargo", "build", "--release", "--locked", "--message-format=json", "--bins", option]
     messages = subprocess.run(command, cwd=HERE, stdout=subprocess.PIPE, check=True).stdout
     made = [json.loads(line).get("executable") for line in messages.splitlines()]
-    shutil.copy(next(path for path in made if path), destination)
-    return destination
+    return next(Path(path) for path in made if path and Path(path).name == "placegraph")
 
 
 def main() -> None:
@@ -35,8 +34,8 @@ def main() -> None:
     options = parser.parse_args()
     failed = []
     with tempfile.TemporaryDirectory() as scratch:
-        on_disk = build(Path(scratch) / "placegraph-rocksdb", "--features=rocksdb")
-        binary = build(Path(scratch) / "placegraph")
+        on_disk = Path(shutil.copy(build("--features=rocksdb"), scratch))
+        binary = build("--examples")
         benchmarks: dict[str, list[str | Path]] = {
             "convert": ["--documents", options.documents] if options.documents else [],
             "growth": [],

@@ -2,7 +2,7 @@
 
     pip install -r benches/requirements.txt
     npm ci --prefix benches
-    cargo build --release
+    cargo build --release --bins --examples
     python benches/footprints.py target/release/placegraph
 
 Both fit in Web Mercator, and subdivide the same masks until they are true to 0.1% of the diagonal.
@@ -11,8 +11,8 @@ placegraph runs as a process on one thread, and Allmaps inside a warm Node proce
 From the text: `convert --to geojson` less its start-up, which includes all checks and the JSON-LD
 expansion, against parsing with @allmaps/annotation and then transforming.
 
-Footprints alone: what the default reading adds to `convert --exact`, which still includes checking
-the Annotation and reading its mask, against transforming maps that are already parsed.
+Footprints alone: fitting and transforming maps that are already parsed, on both sides. Ours, which
+is the `footprints` example beside the binary, also validates each outline and measures the fit.
 
 Allmaps is its bare transformer, given a closed-form Mercator, which is its fastest use. "Projected"
 is the same from the text through @allmaps/project, which is how its own tools fit in Web Mercator.
@@ -142,19 +142,18 @@ def allmaps(path: Path, runs: int, warm_ups: int, way: str) -> tuple[list[Ring],
 def compare(binary: Path, path: Path, tiny: Path, runs: int, warm_ups: int) -> None:
     footprints, reading, transforming = allmaps(path, runs, warm_ups, "bare")
     check_footprints_agree(binary, path, footprints)
-    expanding: list[str | Path] = [binary, "convert", "--to", "expanded", *ONE_THREAD, path]
+    alone: list[str | Path] = [binary.parent / "examples" / "footprints", path, str(runs)]
     seconds = median_seconds(
         runs,
         {
             "geojson": lambda: run(converting(binary, path)),
             "start-up": lambda: run(converting(binary, tiny)),
-            "default": lambda: run(expanding),
-            "exact": lambda: run([*expanding, "--exact"]),
         },
     )
     from_text = seconds["geojson"] - seconds["start-up"]
+    timings = run(alone, stdout=subprocess.PIPE).split()
     rows = [
-        ("Footprints alone", seconds["default"] - seconds["exact"], transforming),
+        ("Footprints alone", statistics.median(map(float, timings)), transforming),
         ("From the text", from_text, reading + transforming),
     ]
     # One large spline takes Allmaps minutes, to which a projection adds nothing.
