@@ -21,11 +21,24 @@ pub(super) enum Verdict {
 
 /// By the Simple Features rules for a MultiPolygon. A repeated vertex is no defect.
 pub(super) fn judge(polygons: &[Polygon]) -> Verdict {
+    if matches!(polygons, [only] if is_star(only)) {
+        return Verdict::Valid;
+    }
     match edges(polygons).and_then(sweep) {
         Some(false) => Verdict::Valid,
         Some(true) => Verdict::Adjoining,
         None => Verdict::Invalid,
     }
+}
+
+/// Whether its one ring goes once around its centre and never turns back, as that of a box or a map sheet does.
+fn is_star(polygon: &Polygon) -> bool {
+    let ring = polygon.exterior();
+    let centre = ring.0.iter().skip(1).fold(Coord::zero(), |sum, &vertex| sum + vertex) / (ring.0.len() as f64 - 1.0);
+    let mut turns = ring.lines().map(|edge| RobustKernel::orient2d(edge.start, edge.end, centre));
+    polygon.interiors().is_empty()
+        && ring.lines().filter(|edge| edge.start.y <= centre.y && centre.y < edge.end.y).count() == 1
+        && turns.next().is_some_and(|first| first != Orientation::Collinear && turns.all(|turn| turn == first))
 }
 
 /// West to east, and then south to north, so that a meridian needs no special case. Ordinates are finite.

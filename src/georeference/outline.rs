@@ -81,21 +81,25 @@ impl Warp<'_> {
     fn edge(&self, edge: Line, end: Coord, tolerance: f64, depth: u32, ring: &mut Vec<Coord>) -> Option<()> {
         let start = *ring.last()?;
         let chord = Line::new(start, self.after(start, end));
-        let mut is_true = true;
-        if depth < MAX_DEPTH && ring.len() < MAX_POSITIONS {
-            // The middle alone would miss an S.
-            let samples = (length(edge.delta()) / self.longest_step).clamp(4.0, 32.0) as u32;
-            for sample in 1..samples {
-                let pixel = edge.start + edge.delta() * (f64::from(sample) / f64::from(samples));
-                is_true = is_true && Euclidean.distance(self.after(start, self.position(pixel)?), &chord) <= tolerance;
-            }
+        if depth == MAX_DEPTH || ring.len() >= MAX_POSITIONS {
+            ring.push(chord.end);
+            return Some(());
+        }
+        let is_near = |position| Euclidean.distance(self.after(start, position), &chord) <= tolerance;
+        let middle = (edge.start + edge.end) / 2.0;
+        let halfway = self.position(middle)?;
+        // The middle alone would miss an S.
+        let (mut is_true, samples) =
+            (is_near(halfway), (length(edge.delta()) / self.longest_step).clamp(4.0, 32.0) as u32);
+        for sample in (1..samples).filter(|sample| 2 * sample != samples) {
+            let pixel = edge.start + edge.delta() * (f64::from(sample) / f64::from(samples));
+            is_true = is_true && is_near(self.position(pixel)?);
         }
         if is_true {
             ring.push(chord.end);
             return Some(());
         }
-        let middle = (edge.start + edge.end) / 2.0;
-        self.edge(Line::new(edge.start, middle), self.position(middle)?, tolerance, depth + 1, ring)?;
+        self.edge(Line::new(edge.start, middle), halfway, tolerance, depth + 1, ring)?;
         self.edge(Line::new(middle, edge.end), end, tolerance, depth + 1, ring)
     }
 }

@@ -99,6 +99,19 @@ fn radial(offset: Coord) -> f64 {
 }
 
 fn least_squares(design: DMatrix<f64>, observed: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    solve_by_qr(&design, observed).or_else(|| solve_by_svd(design, observed))
+}
+
+/// Several times quicker, but it only bounds the condition from above, so doubtful designs are left to the other.
+fn solve_by_qr(design: &DMatrix<f64>, observed: &DMatrix<f64>) -> Option<DMatrix<f64>> {
+    let (qr, terms, mut turned) = (design.clone().qr(), design.ncols(), observed.clone());
+    qr.q_tr_mul(&mut turned);
+    let upper = Some(qr.unpack_r()).filter(DMatrix::is_square)?;
+    let inverse = upper.solve_upper_triangular(&DMatrix::identity(terms, terms))?;
+    (upper.norm() * inverse.norm() < MAX_CONDITION).then(|| upper.solve_upper_triangular(&turned.rows(0, terms)))?
+}
+
+fn solve_by_svd(design: DMatrix<f64>, observed: &DMatrix<f64>) -> Option<DMatrix<f64>> {
     let svd = design.try_svd_unordered(true, true, f64::EPSILON, 1000)?;
     let values: &DVector<f64> = &svd.singular_values;
     (values.min() * MAX_CONDITION > values.max()).then(|| svd.solve(observed, 0.0).ok())?
