@@ -109,7 +109,7 @@ pub fn geometry(input: &[u8]) {
         let datatype = NamedNode::new_unchecked(format!("http://www.opengis.net/ont/geosparql#{syntax}Literal"));
         Literal::new_typed_literal(text, datatype)
     });
-    if let Some(geometry) = sparql::geometry::read(&a) {
+    if let Some(geometry) = crate::spatial::read(&a) {
         assert!(geometry.coords_iter().all(|coord| coord.x.is_finite() && coord.y.is_finite()), "{geometry:?}");
     }
     // The function takes one of these.

@@ -40,10 +40,12 @@ mod locate;
 mod pipeline;
 mod places;
 mod publish;
+mod quantity;
 mod report;
 mod server;
 mod source;
 mod sparql;
+mod spatial;
 mod store;
 mod vocab;
 

@@ -37,6 +37,13 @@ pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
 }
 
 fn export(archive: &mut Archive, args: &Args) -> Result<Status, Failure> {
+    if let Some(target) = args.output.output.as_deref().filter(|target| target.is_file())
+        && archive.has_source(target)?
+    {
+        return Err(
+            "the output file is one that the store was loaded from, and would be overwritten; choose another".into()
+        );
+    }
     let selection = (!args.names.is_empty()).then(|| archive.select(&args.names)).transpose()?;
     let unknown = selection.as_ref().map_or(&[][..], |selection| &selection.unknown);
     store::tell_unknown(unknown);

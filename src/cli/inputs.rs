@@ -10,7 +10,8 @@ use crate::contexts::{self, Cache, Drafts, Fetching, Library};
 use crate::harvest::{Following, Harvested, Harvester};
 use crate::jsonld::iri;
 use crate::pipeline::{Pipeline, Settings};
-use crate::report::{quantity, tell};
+use crate::quantity;
+use crate::report::tell;
 use crate::source::Input;
 use crate::source::fetch::{Client, Policy};
 

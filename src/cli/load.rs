@@ -88,6 +88,9 @@ impl Args {
         if let Some(opened) = self.open(common, Absent::Refuse, open) {
             return opened;
         }
+        if self.inputs.is_empty() {
+            tell(format_args!("note: the graph is empty, since no INPUT and no --store was given."));
+        }
         Ok(self.load(common, status, true, false)?.store.into())
     }
 

@@ -26,6 +26,10 @@ pub(super) fn write(archive: &Archive, documents: &[i64], output: Option<&Path>)
         return Ok(out.commit()?);
     }
     match output {
+        Some(_) if has_extension(&[".json", ".jsonld", ".geojson"]) => {
+            Err(format!("one JSON file cannot hold {} documents; name a .jsonl file or a folder", documents.len())
+                .into())
+        }
         Some(folder) if !is_lines && name != "-" => write_files(archive, documents, folder),
         _ => write_lines(archive, documents, Destination::create(output)?),
     }
@@ -50,6 +54,7 @@ fn write_files(archive: &Archive, documents: &[i64], folder: &Path) -> Result<()
     if folder.exists() && fs::read_dir(folder).map_err(naming)?.next().is_some() {
         return Err(format!("the folder {} is not empty; name a new one", folder.display()).into());
     }
+    let folder = &folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
     let parent = folder.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let temporary = tempfile::Builder::new().prefix(".placegraph").tempdir_in(parent).map_err(naming)?;
     // Names that differ only in case are one name on some file systems.

@@ -11,12 +11,12 @@ use flate2::write::GzEncoder;
 
 use super::log::Log;
 use crate::json;
-use crate::source::{self, Encoding, Input, MAX_DOCUMENT_BYTES, Received, Source, Splitter, Wrapping};
+use crate::source::{self, Encoding, Input, MAX_SOURCE_BYTES, Received, Source, Splitter, Wrapping};
 
 fn read_all(stream: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    if stream.take(MAX_DOCUMENT_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_DOCUMENT_BYTES {
-        return Err(io::Error::other(format!("it is larger than {} MiB; split it", MAX_DOCUMENT_BYTES >> 20)));
+    if stream.take(MAX_SOURCE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_SOURCE_BYTES {
+        return Err(io::Error::other(format!("it is larger than {} MiB; split it", MAX_SOURCE_BYTES >> 20)));
     }
     Ok(bytes)
 }

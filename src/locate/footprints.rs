@@ -10,7 +10,7 @@ use super::names::Key;
 use crate::finding::{Quoted, Severity};
 use crate::pipeline::{Circumstances, Pipeline};
 use crate::source::Received;
-use crate::sparql::geometry;
+use crate::spatial;
 
 const GEOJSON: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://www.opengis.net/ont/geosparql#geoJSONLiteral");
 
@@ -34,7 +34,7 @@ pub(super) fn gather(pipeline: &Pipeline, received: &Received, catalogue: &mut C
         let target = property("canvas").or(property("resource")).unwrap_or_default();
         let at = format!("{}: map {}", received.describe(), Quoted(property("annotation").unwrap_or(target)));
         // Without a fit, the place is merely the control points.
-        let footprint = geometry::read(&Literal::new_typed_literal(map["geometry"].to_string(), GEOJSON))
+        let footprint = spatial::read(&Literal::new_typed_literal(map["geometry"].to_string(), GEOJSON))
             .filter(|_| map["properties"]["residual"].is_number());
         if footprint.is_none() {
             log.error(&at, "its control points give no footprint");

@@ -17,7 +17,7 @@ use crate::iiif::{self, Feature, Geography, Knowledge, Linked, Survey, TermWatch
 use crate::json::{self, Cursor, Editor, Span, Value};
 use crate::jsonld::{self, Arena, Dataset, Item, iri};
 use crate::source::limits::{Excess, Repetition};
-use crate::source::{self, Part, Received};
+use crate::source::{self, Part, Received, Source};
 
 /// Whatever a text of this size repeats of itself is within the limit, so it need not be weighed.
 const HARMLESS_BYTES: usize = 16 << 10;
@@ -312,8 +312,10 @@ impl<'a> Passage<'a> {
         facts.wants = geography.references.iter().map(|&url| url.to_owned()).collect();
         facts.has_second_hand_place = geography.has_second_hand_place();
         if geography.is_geojson {
-            let names =
-                [geography.id.and_then(|id| geography.iri(id, &self.arena.bump)), self.received.source.url.as_deref()];
+            let Source { name, url } = &*self.received.source;
+            // After a redirect, the URL that was asked for is the one that others know it by.
+            let asked_for = url.as_ref().filter(|url| *url != name).map(|_| name.as_str());
+            let names = [geography.id.and_then(|id| geography.iri(id, &self.arena.bump)), url.as_deref(), asked_for];
             facts.offers = names.into_iter().flatten().map(str::to_owned).collect();
         }
         if self.pipeline.settings.compare_features {

@@ -6,8 +6,8 @@ use geo::{Coord, CoordsIter, Distance, Geodesic, Geometry, GeometryCollection, I
 
 use super::border::Border;
 use super::{Place, extent};
-use crate::report::quantity;
-use crate::sparql::geometry::{Shape, distance, relation};
+use crate::quantity;
+use crate::spatial::{Shape, distance, relation};
 
 /// The least that a degree of latitude measures on WGS 84, in metres, rounded down. One of longitude is longer than
 /// this times the cosine of its latitude.

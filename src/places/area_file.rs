@@ -10,8 +10,8 @@ use super::place::{Place, read_geojson};
 use crate::contexts::{Cache, Library};
 use crate::finding::{Printable, Severity};
 use crate::pipeline::{Circumstances, Pipeline, Settings};
-use crate::source::{self, Input, MAX_DOCUMENT_BYTES, Received, Splitter, Wrapping};
-use crate::sparql::geometry::{self, WKT_LITERAL};
+use crate::source::{self, Input, MAX_SOURCE_BYTES, Received, Splitter, Wrapping};
+use crate::spatial::{self, WKT_LITERAL};
 
 /// All the file's geometries, valid and within ±180°. `warn` hears of the faults that were mended or passed over.
 pub(crate) fn read(input: &Input, warn: impl Fn(&str)) -> Result<Geometry, String> {
@@ -23,7 +23,7 @@ pub(crate) fn read(input: &Input, warn: impl Fn(&str)) -> Result<Geometry, Strin
 fn geometries(input: &Input, warn: &dyn Fn(&str)) -> io::Result<Geometry> {
     let (source, stream) = source::open(input)?;
     let mut bytes = Vec::new();
-    Wrapping::remove(stream)?.0.take(MAX_DOCUMENT_BYTES).read_to_end(&mut bytes)?;
+    Wrapping::remove(stream)?.0.take(MAX_SOURCE_BYTES).read_to_end(&mut bytes)?;
     let text = source::decode(&bytes).0;
     let is_json = text.trim_start().starts_with(['{', '[', '\u{1e}']);
     let json = if is_json { text.into_owned() } else { wkt_as_geojson(&text)? };
@@ -62,7 +62,7 @@ fn wkt_as_geojson(text: &str) -> io::Result<String> {
         let text = text.trim().trim_matches('"');
         // PostGIS writes this before WKT that has longitude first.
         let text = text.strip_prefix("SRID=4326;").unwrap_or(text);
-        let geojson = geometry::to_geojson(&geometry::read(&Literal::new_typed_literal(text, WKT_LITERAL))?);
+        let geojson = spatial::to_geojson(&spatial::read(&Literal::new_typed_literal(text, WKT_LITERAL))?);
         Some(if geojson.is_null() { String::new() } else { format!("{geojson}\n") })
     };
     let line = |(at, line)| {

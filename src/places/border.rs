@@ -6,7 +6,7 @@ use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use super::extent::envelope;
-use crate::sparql::geometry::Shape;
+use crate::spatial::Shape;
 
 /// The box of each edge, with the number of its polygon if it has one.
 pub(super) struct Border(RTree<GeomWithData<Rectangle<[f64; 2]>, Option<usize>>>);

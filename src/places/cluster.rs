@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::search::Matches;
 use super::{Place, Search, extent};
-use crate::sparql::geometry::to_geojson;
+use crate::spatial::to_geojson;
 
 /// A smaller place is drawn as a point.
 const MIN_SHAPE_PIXELS: f64 = 40.0;

@@ -5,7 +5,7 @@
 use geo::{BoundingRect, Rect, Translate};
 use rstar::AABB;
 
-use crate::sparql::geometry::Shape;
+use crate::spatial::Shape;
 
 /// The same meridian, within ±180°.
 pub(super) fn wrap(longitude: f64) -> f64 {

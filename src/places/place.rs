@@ -13,7 +13,7 @@ use super::sample::Form;
 use super::{extent, words};
 use crate::digest::Digest;
 use crate::iiif::Feature;
-use crate::sparql::geometry::{self, Shape};
+use crate::spatial::{self, Shape};
 
 pub(crate) struct Place {
     pub(super) name: Digest,
@@ -154,5 +154,5 @@ impl Place {
 
 pub(super) fn read_geojson(geometry: &str) -> Option<Geometry> {
     let datatype = NamedNodeRef::new_unchecked("http://www.opengis.net/ont/geosparql#geoJSONLiteral");
-    geometry::read(&Literal::new_typed_literal(geometry, datatype))
+    spatial::read(&Literal::new_typed_literal(geometry, datatype))
 }

@@ -4,7 +4,6 @@ pub(crate) mod columns;
 mod json;
 pub(crate) mod junit;
 pub(crate) mod manual;
-pub(crate) mod quantity;
 mod sarif;
 mod summary;
 mod tally;

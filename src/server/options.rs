@@ -7,7 +7,7 @@ use axum::http::HeaderValue;
 use clap::builder::RangedU64ValueParser;
 use url::{Host, Url};
 
-use crate::report::quantity::{bytes, duration};
+use crate::quantity::{bytes, duration};
 use crate::sparql::{MAX_QUERY_BYTES, Query, QueryError};
 
 const LIMITS: &str = "Limits";

@@ -18,7 +18,7 @@ pub(crate) use split::{Splitter, Wrapping};
 pub(crate) use syntax::bounds as rdf_bounds;
 
 /// The most that is held of any one input, after decompression.
-pub(crate) const MAX_DOCUMENT_BYTES: u64 = limits::MAX_FILE_BYTES as u64;
+pub(crate) const MAX_SOURCE_BYTES: u64 = limits::MAX_FILE_BYTES as u64;
 
 /// A file, a URL or standard input.
 #[derive(Debug, Default)]

@@ -8,9 +8,9 @@ use oxigraph::model::GraphName;
 use spareval::{CancellationToken, QueryEvaluationError, QueryEvaluator, QueryResults};
 
 use super::algebra::root_pattern;
-use super::geometry::ShapeCache;
 use super::plan::{self, Dataset, Explanation};
 use super::{AnswerError, Form, Format, Query, functions, guard, limits, results};
+use crate::spatial::ShapeCache;
 use crate::store::{DefaultGraph, Store};
 
 /// A store, and what is kept between queries on it.

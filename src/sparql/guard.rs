@@ -87,8 +87,3 @@ impl Prepared<'_> {
         })
     }
 }
-
-/// [`Part::visit`], for a visitor that takes each part by reference.
-pub(super) fn visit_local(root: Part<'_>, mut visit: impl FnMut(&mut Part<'_>)) {
-    root.visit(|mut part| visit(&mut part));
-}

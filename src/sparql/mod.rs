@@ -5,7 +5,6 @@ mod algebra;
 mod engine;
 mod error;
 mod functions;
-pub(crate) mod geometry;
 mod guard;
 pub(crate) mod hints;
 mod limits;

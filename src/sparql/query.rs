@@ -6,7 +6,7 @@ use spargebra::term::NamedNodePattern;
 use spargebra::{SparqlParser, SparqlSyntaxError};
 
 use super::algebra::Part;
-use super::guard::{self, Hosts, effort};
+use super::guard::{Hosts, effort};
 use super::prefixes::PREFIXES;
 use super::{Format, Parameter, QueryError, functions, limits};
 
@@ -146,7 +146,7 @@ fn parser() -> SparqlParser {
 
 fn check_support(algebra: &mut spargebra::Query, hosts: &Hosts) -> Result<(), QueryError> {
     let mut outcome = Ok(());
-    guard::visit_local(Part::root(algebra), |part| match part {
+    Part::root(algebra).visit(|part| match part {
         _ if outcome.is_err() => {}
         Part::Pattern(GraphPattern::Service { name, .. }) => {
             let is_allowed = match &*name {

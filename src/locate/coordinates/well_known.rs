@@ -6,7 +6,7 @@ use oxigraph::model::Literal;
 use super::shape::{Limits, for_geojson, is_long, on_earth};
 use super::{Unreadable, numbers};
 use crate::geometry::{Defect, make_valid, wrap};
-use crate::sparql::geometry::literal::Written;
+use crate::spatial::literal::Written;
 use crate::vocab::WKT_LITERAL;
 
 const OPENINGS: [&str; 6] = ["POINT", "LINESTRING", "POLYGON", "MULTI", "GEOMETRYCOLLECTION", "SRID="];

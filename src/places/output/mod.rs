@@ -8,7 +8,6 @@ use std::io::{self, Write};
 use serde_json::Value;
 
 use super::Page;
-pub(crate) use crate::report::columns;
 
 /// A Feature Collection, one Feature a line, with any further `members`.
 pub(crate) fn geojson(page: &Page<'_>, members: &[(&str, Value)], out: &mut dyn Write) -> io::Result<()> {

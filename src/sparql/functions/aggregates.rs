@@ -7,8 +7,8 @@ use oxigraph::model::Term;
 use spareval::AggregateFunctionAccumulator;
 
 use super::Context;
-use crate::sparql::geometry::literal::{Crs, Spelling, Syntax};
-use crate::sparql::geometry::{Shape, construct, interrupt, overlay};
+use crate::spatial::literal::{Crs, Spelling, Syntax};
+use crate::spatial::{Shape, construct, interrupt, overlay};
 
 type Combine = fn(&[Arc<Shape>]) -> Geometry;
 

@@ -7,9 +7,9 @@ use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, Term};
 
 use super::Context;
-use crate::sparql::geometry::Shape;
-use crate::sparql::geometry::literal::{Crs, Figure, Spelling, Syntax, Written};
 use crate::sparql::units;
+use crate::spatial::Shape;
+use crate::spatial::literal::{Crs, Figure, Spelling, Syntax, Written};
 
 pub(super) struct Call<'a> {
     pub name: &'static str,

@@ -4,10 +4,10 @@ use oxigraph::model::Literal;
 use oxigraph::model::vocab::xsd;
 
 use super::Call;
-use crate::sparql::geometry::literal::{Crs, Spelling, Syntax, Vertex, Written};
-use crate::sparql::geometry::matrix::Matrix;
-use crate::sparql::geometry::{Shape, buffer, construct, distance, measure, overlay, relation, simplicity};
 use crate::sparql::units;
+use crate::spatial::literal::{Crs, Spelling, Syntax, Vertex, Written};
+use crate::spatial::matrix::Matrix;
+use crate::spatial::{Shape, buffer, construct, distance, measure, overlay, relation, simplicity};
 
 type Relation = fn(&Shape, &Shape) -> bool;
 

@@ -17,8 +17,8 @@ use catalogue::{FUNCTIONS, RELATIONS};
 pub(super) use check::check_call;
 use memo::Memo;
 
-use super::geometry::{Shape, ShapeCache, interrupt};
 use super::prefixes::GEOF;
+use crate::spatial::{Shape, ShapeCache, interrupt};
 
 /// What the calls of one query share.
 struct Context {

@@ -9,7 +9,8 @@ use super::usage::{Operand, Usage};
 use super::{short, terms};
 use crate::finding::Quoted;
 use crate::geometry::Shape;
-use crate::sparql::{Engine, Format, Query, geometry};
+use crate::sparql::{Engine, Format, Query};
+use crate::spatial;
 use crate::vocab;
 
 /// Data this near to a geometry shows that it is where it was meant to be.
@@ -83,7 +84,7 @@ fn faulty(literal: &Literal) -> Option<String> {
         return None;
     }
     let (written, text) = (literal.value().trim_start(), Quoted(literal.value()));
-    let Some(shape) = geometry::read(literal) else {
+    let Some(shape) = spatial::read(literal) else {
         let advice = if literal.datatype() != vocab::WKT_LITERAL {
             "Check it against its datatype."
         } else if written.starts_with('<') || written.starts_with("SRID") {
@@ -120,7 +121,7 @@ fn is_on_earth(shape: &Geometry) -> bool {
 
 /// A geometry of the query that is far from all the data, and would not be with its ordinates the other way round.
 pub(super) fn swapped(usage: &Usage, engine: &Engine) -> Option<String> {
-    let shapes = usage.literals.iter().filter_map(|literal| Some((literal, geometry::read(literal)?)));
+    let shapes = usage.literals.iter().filter_map(|literal| Some((literal, spatial::read(literal)?)));
     shapes.take(MAX_PROBED).find_map(|(literal, shape)| {
         let other = Some(swap(&shape)).filter(|other| is_on_earth(other) && other.coords_count() > 0)?;
         (!is_near_data(shape, engine)? && is_near_data(other, engine)?).then(|| {

@@ -8,8 +8,8 @@ use oxigraph::model::{NamedNode, Term};
 use spareval::QueryEvaluator;
 
 use super::{as_private, private_name};
-use crate::sparql::geometry::{Shape, ShapeCache};
 use crate::sparql::units;
+use crate::spatial::{Shape, ShapeCache};
 
 pub(super) const FUNCTION: &str = "area";
 

@@ -7,7 +7,7 @@ use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
 use super::area::Area;
 use super::rewrite::Relation;
-use crate::sparql::geometry::ShapeCache;
+use crate::spatial::ShapeCache;
 use crate::store::{StoreError, View};
 
 pub(super) type Node = <View<'static> as QueryableDataset<'static>>::InternalTerm;

@@ -17,7 +17,7 @@ use super::dataset::{Dataset, Graph, Node, Quads, for_each, node};
 use super::{as_private, private_name};
 use crate::sparql::algebra::Part;
 use crate::sparql::functions;
-use crate::sparql::geometry::{Shape, interrupt};
+use crate::spatial::{Shape, interrupt};
 use crate::store::StoreError;
 use crate::vocab::{AS_WKT, HAS_GEOMETRY};
 

@@ -5,7 +5,7 @@ use std::io::Write;
 use oxigraph::model::Term;
 use spareval::QuerySolutionIter;
 
-use crate::places::output::columns;
+use crate::report::columns;
 use crate::sparql::{AnswerError, prefixes};
 
 pub(super) fn write(rows: QuerySolutionIter<'_>, output: &mut dyn Write) -> Result<(), AnswerError> {

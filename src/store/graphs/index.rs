@@ -6,7 +6,7 @@ use geo::Rect;
 use oxigraph::model::{GraphName, Quad, Term};
 use rstar::{AABB, Envelope, RTree, RTreeObject, SelectionFunction};
 
-use crate::sparql::geometry::{self, Shape};
+use crate::spatial::{self, Shape};
 use crate::store::view::Node;
 
 type Bounds = AABB<[f64; 2]>;
@@ -26,7 +26,7 @@ pub(in crate::store) struct Entry {
 impl From<Quad> for Entry {
     fn from(quad: Quad) -> Self {
         let bounds = match &quad.object {
-            Term::Literal(literal) => geometry::read(literal).and_then(|geometry| Shape::new(geometry).bounds),
+            Term::Literal(literal) => spatial::read(literal).and_then(|geometry| Shape::new(geometry).bounds),
             _ => None,
         };
         let entry = Self::unmeasured(quad);

@@ -111,6 +111,15 @@ fn sync_removes_what_is_no_longer_listed_but_nothing_because_of_a_failure() {
 }
 
 #[test]
+fn an_error_that_is_json_ld_does_not_replace_a_manifest() {
+    let (site, scratch) = (Site::with_manifests(1), Scratch::new());
+    load(&scratch, &site.url("m1"), &[]).ok();
+    site.fixed("m1", 200, "", r#"{"@context": {"@vocab": "urn:x:"}, "@type": "Error"}"#);
+    assert!(load(&scratch, &site.url("m1"), &[]).err.contains("keeps 1 earlier document"));
+    assert_eq!(stored(&scratch), [1]);
+}
+
+#[test]
 fn a_stream_is_read_from_where_the_last_run_stopped() {
     let (site, scratch) = (Site::with_manifests(7), Scratch::new());
     let mut activities: Vec<Value> = (1..=5).map(|day| activity("Create", &format!("m{day}"), day)).collect();

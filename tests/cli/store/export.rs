@@ -61,6 +61,7 @@ fn chosen_documents_are_exported_exactly_and_a_wrong_choice_leaves_the_file() {
     assert_eq!(on_store(scratch.write("out.nq", "earlier"), &["export", "typo", "-o", "out.nq"]).status, 2);
     assert_eq!(scratch.read("out.nq"), "earlier");
     assert_eq!(on_store(&scratch, &["export", "-o", "store/documents.sqlite"]).status, 2);
+    assert_eq!(on_store(&scratch, &["export", "-o", "in/a.json"]).status, 2);
     assert_eq!(status(&scratch)["documents"], 2);
 }
 

@@ -119,10 +119,10 @@ mod tests {
     use geo::{CoordsIter, Geometry, Point};
     use oxigraph::model::Literal;
 
-    use crate::sparql::geometry::{self, WKT_LITERAL};
+    use crate::spatial::{self, WKT_LITERAL};
 
     fn read(text: &str) -> Option<Geometry> {
-        geometry::read(&Literal::new_typed_literal(text, WKT_LITERAL))
+        spatial::read(&Literal::new_typed_literal(text, WKT_LITERAL))
     }
 
     #[test]

@@ -1,27 +1,27 @@
-//! Geometry literals, and the geometry behind the GeoSPARQL functions.
+//! Geometry literals, and the geometry behind the GeoSPARQL functions, the spatial index and `find`.
 //!
 //! Coordinates are longitude and latitude on WGS 84. An edge is straight in those coordinates, as
 //! in GeoJSON (RFC 7946, 3.1.1), so a box is a box and relations are planar. Lengths are geodesic.
 
-pub(super) mod buffer;
+pub(crate) mod buffer;
 mod cache;
-pub(super) mod construct;
+pub(crate) mod construct;
 pub(crate) mod distance;
 mod earth;
 mod edges;
-pub(super) mod interrupt;
+pub(crate) mod interrupt;
 pub(crate) mod literal;
-pub(super) mod matrix;
-pub(super) mod measure;
-pub(super) mod overlay;
+pub(crate) mod matrix;
+pub(crate) mod measure;
+pub(crate) mod overlay;
 pub(crate) mod relation;
 mod shape;
-pub(super) mod simplicity;
+pub(crate) mod simplicity;
 
 use geo::Geometry;
 use oxigraph::model::Literal;
 
-pub(super) use cache::Sampling;
+pub(crate) use cache::Sampling;
 pub(crate) use cache::ShapeCache;
 pub(crate) use literal::{WKT_LITERAL, to_geojson};
 pub(crate) use shape::Shape;
