@@ -36,6 +36,8 @@ Ring = list[list[float]]
 
 PEER = Path(__file__).with_suffix(".js")
 WIDTH, HEIGHT = 8000, 6000
+# Timed alone, since its cost is cubic and Allmaps takes seconds for a quarter of it.
+LARGEST_SPLINE = 2000
 # Each side may stray 0.1%, and Allmaps looks only at the middle of an edge, so it can miss an S.
 AGREEMENT = 0.005
 # What is timed, its transformation, and its number of control points.
@@ -172,7 +174,7 @@ def main() -> None:
     )
     parser.add_argument("binary", type=Path, help="a release build of placegraph")
     parser.add_argument("--count", type=int, default=3000, help="maps of each kind (%(default)s)")
-    parser.add_argument("--points", type=int, default=2000, help="of one spline (%(default)s)")
+    parser.add_argument("--points", type=int, default=500, help="of one spline (%(default)s)")
     parser.add_argument("--runs", type=int, default=5, help="runs of each job (%(default)s)")
     options = parser.parse_args()
     if min(options.count, options.runs) < 1 or options.points < 6:
@@ -193,6 +195,9 @@ def main() -> None:
         print(f"\nOne thin plate spline of {options.points} control points, run once")
         write_lines(maps, KINDS[-1][1], options.points, count=1)
         compare(binary, maps, tiny, runs=1, warm_ups=0)
+        write_lines(maps, KINDS[-1][1], LARGEST_SPLINE, count=1)
+        seconds = median_seconds(1, {"ours": lambda: run(converting(binary, maps))})
+        report(f"{LARGEST_SPLINE} control points, placegraph", f"{seconds['ours']:.2f} s")
 
 
 if __name__ == "__main__":

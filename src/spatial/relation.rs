@@ -40,6 +40,13 @@ pub(crate) fn equals(a: &Shape, b: &Shape) -> bool {
 }
 
 pub(crate) fn contains(a: &Shape, b: &Shape) -> bool {
+    // The usual question, of a point that is on no edge, needs no matrix and no index of the point.
+    if let ([point], Dimensions::ZeroDimensional) = (&b.points.0[..], b.dimension())
+        && are_near(a, b)
+        && a.edges().through(point.0).next().is_none()
+    {
+        return a.edges().surround(point.0);
+    }
     meet_as(a, b, &["T*****FF*"])
 }
 
