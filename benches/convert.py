@@ -146,8 +146,8 @@ def compare_throughput(binary: Path, path: Path, count: int, pyld: float, runs: 
 def compare_public(binary: Path, scratch: Path, folder: Path, runs: int) -> None:
     texts = (path.read_text(encoding="utf-8") for path in sorted(folder.rglob("*.json")))
     documents, seconds = pyld_seconds(texts)
-    # Each copy is indented a little more, so that it is no repeat of another.
-    copies = ("{" + " " * n + text.lstrip()[1:] for n in range(COPIES) for text in documents)
+    # A repeat is converted like any other document, and only then left out of the output.
+    copies = documents * COPIES
     count = COPIES * len(documents)
     print(f"\nTime for each of the {len(documents)} public documents that PyLD reads")
     path = write_folder(scratch / "public", copies)
