@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 
 use crate::digest::Digest;
-use crate::harvest::Validators;
+use crate::harvest::{Note, Validators};
 use crate::source::{Received, SourceError};
 
 /// How a `load` was asked to read its inputs.
@@ -60,10 +60,9 @@ pub(super) enum Arrival {
         root: Arc<str>,
         url: String,
     },
-    Position {
-        stream: String,
-        position: String,
-    },
+    Note(Note),
+    /// Every stream among the inputs has had its say.
+    StreamsRead,
     Finished {
         root: Arc<str>,
         is_complete: bool,

@@ -15,7 +15,8 @@ use crate::pipeline::{Pipeline, Settings};
 use crate::report::tell;
 
 pub(super) const FILE: &str = "documents.sqlite";
-pub(super) const FORMAT: u32 = 1;
+pub(super) const FORMAT: u32 = 2;
+const FORMAT_2: &str = include_str!("format-2.sql");
 const APPLICATION: u32 = u32::from_be_bytes(*b"plgr");
 const WRITER_LOCK: &str = "writer.lock";
 
@@ -44,14 +45,28 @@ impl Archive {
             let _lock = archive.lock_while(|| archive.is_blank())?;
             if archive.is_blank()? {
                 archive.db.pragma_update(None, "journal_mode", "WAL")?;
-                let schema = include_str!("schema.sql");
+                let schema = [include_str!("schema.sql"), FORMAT_2].concat();
                 archive.db.execute_batch(&format!(
                     "BEGIN IMMEDIATE; {schema} PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FORMAT}; COMMIT"
                 ))?;
             }
         }
+        archive.migrate()?;
         archive.refresh()?;
         Ok(archive)
+    }
+
+    /// Brings a store of format 1 up to date. One that may not be written to can be read as it is.
+    fn migrate(&self) -> Result<()> {
+        let is_old = || Ok(self.db.value::<u32>("SELECT user_version FROM pragma_user_version", [])? < FORMAT);
+        if !is_old()? || self.db.is_readonly(rusqlite::MAIN_DB)? || self.try_lock().is_err() {
+            return Ok(());
+        }
+        let _lock = self.lock_while(is_old)?;
+        if is_old()? {
+            self.db.execute_batch(&format!("BEGIN IMMEDIATE; {FORMAT_2} PRAGMA user_version = {FORMAT}; COMMIT"))?;
+        }
+        Ok(())
     }
 
     /// Whether a canonical path is the database of the store in `folder`, or its log.
@@ -148,8 +163,8 @@ fn check_header(path: &Path) -> Result<()> {
 
 fn check_format(application: u32, format: u32) -> Result<()> {
     match (application, format) {
-        (APPLICATION, FORMAT) => Ok(()),
-        (APPLICATION, FORMAT..) => Err(ArchiveError::Newer(format)),
+        (APPLICATION, 1..=FORMAT) => Ok(()),
+        (APPLICATION, 1..) => Err(ArchiveError::Newer(format)),
         _ => Err(ArchiveError::Foreign),
     }
 }

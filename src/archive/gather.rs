@@ -16,7 +16,7 @@ use super::harvests::Remembered;
 use super::stored::PIPED;
 use super::{Result, selection};
 use crate::digest::Digest;
-use crate::harvest::{Event, Events, Harvester, Memory};
+use crate::harvest::{Crawl, Event, Harvester, Memory};
 use crate::source::{Input, Part, Received, Source, SourceError, Splitter};
 
 const PARCEL_DOCUMENTS: usize = 128;
@@ -35,12 +35,28 @@ type Known = FxHashMap<String, (Option<String>, u32)>;
 
 impl Gatherer {
     pub fn gather(&self, inputs: Vec<Input>) -> Result<()> {
+        // They come last, so that the activities of them all are known before any is acted on.
+        let mut streams = Vec::new();
         inputs.into_iter().try_for_each(|input| match input {
-            Input::Url(url) => self.harvest(selection::url_key(&url).into()),
+            Input::Url(url) => {
+                let root: Arc<str> = selection::url_key(&url).into();
+                self.send(Arrival::Started { root: root.clone() })?;
+                let mut crawl = self.harvester.harvest(&root, Some(self.memory(&root)?));
+                if !crawl.read_streams() {
+                    return self.harvest(root, crawl);
+                }
+                streams.push((root, crawl));
+                Ok(())
+            }
             Input::Path(path) if path.metadata().is_ok_and(|it| it.is_dir() || it.is_file()) => self.walk(&path),
             Input::Path(ref path) => self.pipe(&input, File::open(path)),
             Input::Stdin => self.pipe(&input, Ok(io::stdin())),
-        })
+        })?;
+        if streams.is_empty() {
+            return Ok(());
+        }
+        streams.into_iter().try_for_each(|(root, crawl)| self.harvest(root, crawl))?;
+        self.send(Arrival::StreamsRead)
     }
 
     fn send(&self, arrival: Arrival) -> Result<()> {
@@ -157,14 +173,13 @@ impl Gatherer {
         Ok(Arc::new(Remembered::open(&self.folder, root.clone(), self.options.clone())?))
     }
 
-    fn harvest(&self, root: Arc<str>) -> Result<()> {
-        self.send(Arrival::Started { root: root.clone() })?;
-        let is_complete = self.relay(&root, self.harvester.harvest(&root, Some(self.memory(&root)?)))?;
+    fn harvest(&self, root: Arc<str>, crawl: Crawl) -> Result<()> {
+        let is_complete = self.relay(&root, crawl)?;
         self.send(Arrival::Finished { root, is_complete })
     }
 
     /// Says whether the harvest was complete.
-    fn relay(&self, root: &Arc<str>, events: Events) -> Result<bool> {
+    fn relay(&self, root: &Arc<str>, events: Crawl) -> Result<bool> {
         for event in events {
             match event {
                 Event::Fetched { url, document } => {
@@ -176,7 +191,7 @@ impl Gatherer {
                 Event::Unchanged { url } => self.send(Arrival::Unchanged(Origin::of_url(url, root)))?,
                 Event::Failed { url, cause } => self.fail(Origin::of_url(url, root), cause)?,
                 Event::Deleted { url } => self.send(Arrival::Deleted { root: root.clone(), url })?,
-                Event::Position { stream, position } => self.send(Arrival::Position { stream, position })?,
+                Event::Note(note) => self.send(Arrival::Note(note))?,
                 Event::Finished { is_complete } => return Ok(is_complete),
             }
         }

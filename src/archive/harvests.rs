@@ -7,7 +7,8 @@ use rusqlite::Connection;
 
 use super::database::{self, Sql};
 use super::{Options, Result};
-use crate::harvest::{Fetched, Memory, Validators};
+use crate::contexts;
+use crate::harvest::{Fetched, LastActivity, Memory, Validators, is_same_host};
 
 /// An interrupted run is resumed for a day. After that, what it fetched is asked for again.
 const IS_UNDER_WAY: &str = "coalesce(started > unixepoch() - 86400, FALSE)";
@@ -50,10 +51,8 @@ pub(super) fn finish(db: &Connection, root: &str, prunes: bool) -> Result<Vec<i6
 
 /// The source that a stream's word is good enough to delete: one that it brought, or one on its own host.
 pub(super) fn deletable(db: &Connection, root: &str, url: &str) -> Result<Option<i64>> {
-    let host = |url: &str| url::Url::parse(url).ok()?.host_str().map(str::to_owned);
-    let is_own = host(root).is_some() && host(root) == host(url);
     let sql = "SELECT id FROM sources WHERE key = ? AND (? OR id IN (SELECT source FROM reached WHERE root = ?))";
-    Ok(db.column(sql, (url, is_own, root))?.pop())
+    Ok(db.column(sql, (url, is_same_host(root, url), root))?.pop())
 }
 
 /// A failed look-up counts as nothing remembered, which costs a request and loses nothing.
@@ -96,5 +95,19 @@ impl Memory for Remembered {
 
     fn position(&self, stream: &str) -> Option<String> {
         self.ask(|db| db.column("SELECT position FROM streams WHERE url = ?", [stream])).pop()
+    }
+
+    fn activities(&self, url: &str) -> Vec<LastActivity> {
+        let sql = "SELECT stream, time, is_removal FROM activities WHERE key = ?";
+        let rows: Vec<(String, _, _)> = self.ask(|db| db.all(sql, [contexts::key(url)]));
+        rows.into_iter()
+            .map(|(stream, time, is_removal)| LastActivity { stream: stream.into(), time, is_removal })
+            .collect()
+    }
+
+    fn is_wanted(&self, url: &str) -> bool {
+        let sql = "SELECT EXISTS (SELECT 1 FROM activities WHERE key = ?1 AND NOT is_removal)
+                       OR EXISTS (SELECT 1 FROM referrals WHERE key = ?1)";
+        self.ask(|db| db.column(sql, [contexts::key(url)])).pop().unwrap_or(true)
     }
 }

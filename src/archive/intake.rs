@@ -16,7 +16,7 @@ use super::gather::Gatherer;
 use super::overview::{self, Overview};
 use super::settle::Settlement;
 use super::stored::PIPED;
-use super::{Archive, Result, contexts, harvests};
+use super::{Archive, Result, contexts, harvests, streams};
 use crate::contexts::Library;
 use crate::digest::Digest;
 use crate::finding::Printable;
@@ -144,9 +144,8 @@ impl Intake<'_> {
             Arrival::Vanished(key) => self.remove(db.column("SELECT id FROM sources WHERE key = ?", [key])?)?,
             Arrival::Started { root } => harvests::start(db, &root)?,
             Arrival::Deleted { root, url } => self.remove(harvests::deletable(db, &root, &url)?)?,
-            Arrival::Position { stream, position } => {
-                db.run("INSERT OR REPLACE INTO streams VALUES (?, ?)", [stream, position])?;
-            }
+            Arrival::Note(note) => streams::record(db, note)?,
+            Arrival::StreamsRead => self.remove(streams::orphans(db)?)?,
             Arrival::Finished { root, is_complete } => {
                 self.remove(harvests::finish(db, &root, self.options.syncs && is_complete)?)?;
                 if self.options.syncs && !is_complete {

@@ -19,6 +19,7 @@ mod publish;
 mod selection;
 mod settle;
 mod stored;
+mod streams;
 
 use std::io;
 use std::path::PathBuf;

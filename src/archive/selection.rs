@@ -9,7 +9,7 @@ use rusqlite::TransactionBehavior;
 use super::database::Sql;
 use super::settle::Settlement;
 use super::stored::PIPED;
-use super::{Archive, Result};
+use super::{Archive, Result, streams};
 use crate::contexts::Library;
 
 /// One spelling for each path, whether or not it still exists. A link to a file is a source of its own.
@@ -139,8 +139,8 @@ impl Archive {
         for root in &roots {
             db.run("DELETE FROM reached WHERE root = ?", [root])?;
             db.run("DELETE FROM harvests WHERE root = ?", [root])?;
-            db.run("DELETE FROM streams WHERE url = ?", [root])?;
         }
+        streams::forget_below(&db, &roots)?;
         for source in reached {
             if db.value("SELECT NOT EXISTS (SELECT 1 FROM reached WHERE source = ?)", [source])? {
                 sources.insert(source);

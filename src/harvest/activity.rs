@@ -2,12 +2,12 @@
 
 use oxsdatatypes::{DateTime, Double};
 
-use super::links::{Link, Target, is_a, is_untyped, url_of};
+use super::links::{Link, Target, is_a, is_untyped, url_of, written_id};
 use crate::digest::Digest;
 use crate::json::Value;
 
 /// Milliseconds since 1970.
-pub(super) type Time = i64;
+pub(crate) type Time = i64;
 
 pub(super) fn time_of(moment: DateTime) -> Option<Time> {
     let seconds = moment.checked_sub("1970-01-01T00:00:00Z".parse::<DateTime>().ok()?)?.as_seconds();
@@ -36,10 +36,19 @@ impl Activity {
     fn of(activity: &Value<'_>, base: Option<&str>) -> Self {
         let one = |key| activity.get(key)?.items().first();
         let document = |key| {
-            let known = ["Collection", "OrderedCollection", "AnnotationPage", "Annotation", "FeatureCollection"];
+            let known = [
+                "Collection",
+                "Canvas",
+                "Range",
+                "AnnotationCollection",
+                "AnnotationPage",
+                "Annotation",
+                "FeatureCollection",
+            ];
             let object = one(key)?;
             let target = match () {
                 () if is_a(object, &["Manifest"]) => Target::Manifest,
+                () if is_a(object, &["OrderedCollection"]) => Target::Stream,
                 () if is_untyped(object) || is_a(object, &known) => Target::Other,
                 () => return None,
             };
@@ -47,9 +56,14 @@ impl Activity {
         };
         let is = |name| is_a(activity, &[name]);
         let stream = [("Add", "target"), ("Remove", "origin")].into_iter().find(|(name, _)| is(name));
+        // The end of `manifest#canvas` is not the end of the Manifest.
+        let is_part = one("object").is_some_and(|object| {
+            is_a(object, &["Canvas", "Range", "Annotation"]) && written_id(object).is_some_and(|id| id.contains('#'))
+        });
+        let removes = !is_part && (is("Delete") || is("Remove") || is("Move"));
         Self {
             time: ["endTime", "startTime"].into_iter().find_map(|key| parse_time(one(key)?.as_str()?)),
-            removes: document("object").filter(|_| is("Delete") || is("Remove") || is("Move")).map(|link| link.url),
+            removes: document("object").filter(|_| removes).map(|link| link.url),
             includes: match () {
                 () if is("Move") => document("target"),
                 () if is("Create") || is("Update") || is("Add") => document("object"),

@@ -27,7 +27,7 @@ pub(crate) struct Harvested {
 impl Harvested {
     pub(super) fn new(harvester: Harvester, inputs: Vec<Input>, split_arrays: bool) -> Self {
         let seen = Seen::default();
-        let crawl = Crawl::new(harvester.client.clone(), None, seen.clone());
+        let crawl = Crawl::new(&harvester, None, seen.clone());
         let (inputs, current) = (inputs.into_iter(), Box::new(std::iter::empty()));
         Self { harvester, split_arrays, inputs, current, examines: false, named: FxHashSet::default(), seen, crawl }
     }
@@ -88,7 +88,7 @@ impl Iterator for Harvested {
                     self.read(url, parts);
                 }
                 Event::Failed { url, cause } => self.read(url, Err(cause)),
-                Event::Unchanged { .. } | Event::Deleted { .. } | Event::Position { .. } | Event::Finished { .. } => {}
+                Event::Unchanged { .. } | Event::Deleted { .. } | Event::Note(_) | Event::Finished { .. } => {}
             }
         }
     }

@@ -1,6 +1,7 @@
 //! What a document leads down to. Links upward and sideways (`partOf`, `within`, `seeAlso`) and images are passed by.
 
 use bumpalo::Bump;
+use rustc_hash::FxHashSet;
 use url::Url;
 
 use super::activity::Page;
@@ -35,7 +36,10 @@ pub(super) enum Target {
     /// Whatever the user named.
     Named,
     Manifest,
+    Range,
     GeoJson,
+    /// A Change Discovery stream that another lists.
+    Stream,
     /// The next page of the document that links to it.
     Page,
     Other,
@@ -61,17 +65,20 @@ pub(super) struct Found {
 }
 
 /// The same for all spellings of a URL, with either scheme.
-pub(super) fn identity(url: &str) -> Digest {
+pub(crate) fn identity(url: &str) -> Digest {
     let parsed = Url::parse(url);
     Digest::of(&[contexts::key(parsed.as_ref().map_or(url, Url::as_str)).as_bytes()])
 }
 
 /// A string, or an object's id, as the pipeline resolves it but without a fragment. If it cannot be, as written.
 pub(super) fn url_of(value: &Value<'_>, base: Option<&str>) -> Option<String> {
-    let id = ["id", "@id"].iter().find_map(|key| value.get(key)?.items().first()).unwrap_or(value);
-    let written = id.as_str()?.split('#').next()?.trim();
+    let written = written_id(value)?.split('#').next()?.trim();
     (!written.is_empty() && !written.starts_with("_:"))
         .then(|| iri::mend(written, base).unwrap_or_else(|| written.to_owned()))
+}
+
+pub(super) fn written_id<'a>(value: &Value<'a>) -> Option<&'a str> {
+    ["id", "@id"].iter().find_map(|key| value.get(key)?.items().first()).unwrap_or(value).as_str()
 }
 
 /// Whether one of an object's types is among these, with any prefix and in any case.
@@ -103,6 +110,11 @@ fn holds_annotations(object: &Value<'_>) -> bool {
 /// Links are followed unless they are this, so that a misspelt type loses nothing.
 fn is_content(object: &Value<'_>) -> bool {
     is_a(object, &["Canvas", "Range", "Image", "Video", "Sound", "Audio", "Model", "Text", "Dataset"])
+}
+
+/// Those of version 2 are all in their Manifest.
+fn is_version_3_range(object: &Value<'_>) -> bool {
+    ["type", "@type"].iter().any(|key| object.get_str(key) == Some("Range"))
 }
 
 fn has_coordinates(object: &Value<'_>) -> bool {
@@ -155,7 +167,10 @@ impl Found {
                 || is_a(root, &["Manifest", "Canvas", "Range", "Annotation"]));
             let listed = MEMBERS.iter().chain(&["resources"]).filter_map(|key| text.get(root.get(key)?.span.range()));
             self.listing = Digest::of(&listed.map(str::as_bytes).collect::<Vec<_>>());
-            Walk { base, links: &mut self.links }.resource(root);
+            let mut walk = Walk { base, links: &mut self.links, embedded_ranges: id.iter().cloned().collect() };
+            walk.resource(root);
+            let embedded = walk.embedded_ranges;
+            self.links.retain(|link| link.target != Target::Range || !embedded.contains(&link.url));
             self.held.extend(id.filter(|_| url.is_none() || received.part != Part::Whole));
         }
     }
@@ -164,6 +179,8 @@ impl Found {
 struct Walk<'w> {
     base: Option<&'w str>,
     links: &'w mut Vec<Link>,
+    /// A reference to one of these, or to a fragment of the document's own id, needs no request.
+    embedded_ranges: FxHashSet<String>,
 }
 
 impl Walk<'_> {
@@ -190,6 +207,7 @@ impl Walk<'_> {
                     "service" | "body" | "resource" => self.content(value),
                     "source" | "items" if refers_to_geojson(value) => self.link(value, Target::GeoJson),
                     "items" if holds_annotations(value) => self.annotations(value),
+                    "items" | "structures" if is_version_3_range(value) => self.range(value),
                     key if MEMBERS.contains(&key) || PARTS.contains(&key) => self.resource(value),
                     key if is_navplace(key) => self.navplace(value),
                     _ => {}
@@ -210,6 +228,16 @@ impl Walk<'_> {
             self.member(source);
         } else if !(is_content(value) || (is_collection(value) && lists_members)) {
             self.link(value, Target::Other);
+        }
+        self.resource(value);
+    }
+
+    /// Presentation 3, section 5.4: a Range without `items` is described in a document of its own.
+    fn range(&mut self, value: &Value<'_>) {
+        if has_any(value, &["items", "canvases", "ranges", "members"]) {
+            self.embedded_ranges.extend(url_of(value, self.base));
+        } else if url_of(value, self.base).is_some_and(|url| iri::is_http(&url)) {
+            self.link(value, Target::Range);
         }
         self.resource(value);
     }

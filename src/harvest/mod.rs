@@ -4,6 +4,7 @@ mod activity;
 mod crawl;
 mod documents;
 mod links;
+mod merge;
 mod progress;
 mod stream;
 mod visit;
@@ -11,9 +12,14 @@ mod visit;
 use std::io;
 use std::sync::Arc;
 
-use crawl::{Crawl, Seen};
+pub(crate) use crawl::Crawl;
+use crawl::Seen;
 pub(crate) use documents::Harvested;
+pub(crate) use links::identity;
+use merge::Merged;
+pub(crate) use merge::{LastActivity, is_same_host};
 
+use crate::report::tell;
 use crate::source::fetch::Client;
 pub(crate) use crate::source::fetch::{Fetched, Validators};
 use crate::source::{Input, Received};
@@ -24,8 +30,32 @@ pub(crate) trait Memory: Send + Sync {
     fn recall(&self, url: &str) -> Option<Fetched>;
     /// Whether the interrupted run that this one resumes has dealt with the URL, so that it needs no request.
     fn is_fresh(&self, url: &str) -> bool;
-    /// The last [`Event::Position`] of a Change Discovery stream.
+    /// The last [`Note::Position`] of a Change Discovery stream.
     fn position(&self, stream: &str) -> Option<String>;
+    /// The last [`Note::Activity`] of each stream for this URL.
+    fn activities(&self, url: &str) -> Vec<LastActivity>;
+    /// Whether a stream still lists this URL, or a document still links to it.
+    fn is_wanted(&self, url: &str) -> bool;
+}
+
+/// What later runs need to know, besides documents.
+#[derive(Debug)]
+pub(crate) enum Note {
+    /// Every change of the stream up to here has had its event.
+    Position {
+        stream: String,
+        position: String,
+    },
+    Activity {
+        url: String,
+        activity: LastActivity,
+    },
+    /// What the document of the last event leads to. One that is broken may have led to more.
+    Links {
+        url: String,
+        targets: Vec<String>,
+        are_all: bool,
+    },
 }
 
 /// Each `url` is the one that was asked for, before redirects.
@@ -47,18 +77,12 @@ pub(crate) enum Event {
     Deleted {
         url: String,
     },
-    /// Every change of the stream up to here has had its event.
-    Position {
-        stream: String,
-        position: String,
-    },
+    Note(Note),
     /// The last event. If complete, every document that the root now lists has had an event, so the others are gone.
     Finished {
         is_complete: bool,
     },
 }
-
-pub(crate) type Events = Box<dyn Iterator<Item = Event> + Send>;
 
 /// Whose links are followed.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -77,19 +101,23 @@ pub(crate) struct Harvester {
     base: Option<String>,
     /// Many files may link to one document.
     seen_from_files: Seen,
+    merged: Merged,
 }
 
 impl Harvester {
     pub fn new(client: Arc<Client>, following: Following, base: Option<String>) -> Self {
-        Self { client, following, base, seen_from_files: Seen::default() }
+        if following != Following::Nothing {
+            client.heed_robots(|line| tell(format_args!("{line}")));
+        }
+        Self { client, following, base, seen_from_files: Seen::default(), merged: Merged::default() }
     }
 
     /// The document at a URL that the user named, and all that it leads to, in a stable order.
-    pub fn harvest(&self, root: &str, memory: Option<Arc<dyn Memory>>) -> Events {
+    pub fn harvest(&self, root: &str, memory: Option<Arc<dyn Memory>>) -> Crawl {
         self.client.trust(root);
-        let mut crawl = Crawl::new(self.client.clone(), memory, Seen::default());
+        let mut crawl = Crawl::new(self, memory, Seen::default());
         crawl.start_at(root, self.following != Following::Nothing);
-        Box::new(crawl)
+        crawl
     }
 
     /// Whether `--follow` was given.
@@ -98,10 +126,10 @@ impl Harvester {
     }
 
     /// What a document from a file leads to, less what earlier files led to. It never claims to be complete.
-    pub fn follow(&self, received: &Received, memory: Option<Arc<dyn Memory>>) -> Events {
-        let mut crawl = Crawl::new(self.client.clone(), memory, self.seen_from_files.clone());
+    pub fn follow(&self, received: &Received, memory: Option<Arc<dyn Memory>>) -> Crawl {
+        let mut crawl = Crawl::new(self, memory, self.seen_from_files.clone());
         crawl.start_from(links::of(received, self.base.as_deref()), None);
-        Box::new(crawl)
+        crawl
     }
 
     /// The documents of `inputs`, with those that they lead to, for a run that remembers nothing.

@@ -44,6 +44,8 @@ pub(super) struct Position {
     begun: Option<Mark>,
     /// Documents that are still owed. Holding `done` back for them would let one locked Manifest stop the stream.
     pub owed: Vec<String>,
+    /// The streams that this one lists. They go on changing, with no new activity here.
+    pub streams: Vec<String>,
 }
 
 impl Position {
@@ -58,9 +60,11 @@ impl Position {
 
 #[derive(Default)]
 pub(super) struct Changes {
-    pub removed: Vec<String>,
+    pub removed: Vec<(String, Option<Time>)>,
     /// Oldest first, and whether a copy from an interrupted run is new enough.
-    pub included: Vec<(Link, bool)>,
+    pub included: Vec<(Link, Option<Time>, bool)>,
+    /// What is to be asked for although it has no new activity.
+    pub owed: Vec<Link>,
     /// A page that could not be read.
     pub failure: Option<(String, io::Error)>,
     /// The stream was read from its start, so these are all its documents.
@@ -98,13 +102,19 @@ pub(super) fn changes(url: &str, start: Page, position: Position, read: Reader<'
             && processed.insert(identity(&link.url))
         {
             // A Collection may lead to a Manifest that has changed since.
-            changes.included.push((link.clone(), was_begun(activity) && link.target == Target::Manifest));
+            changes.included.push((
+                link.clone(),
+                activity.time,
+                was_begun(activity) && link.target == Target::Manifest,
+            ));
         }
         processed.extend(removed.map(|url| identity(url)));
-        changes.removed.extend(removed.cloned());
+        changes.removed.extend(removed.map(|url| (url.clone(), activity.time)));
     }
-    let owed = position.owed.iter().rev().filter(|url| processed.insert(identity(url)));
-    changes.included.extend(owed.map(|url| (Link { url: url.clone(), target: Target::Other }, false)));
+    for (urls, target) in [(&position.streams, Target::Stream), (&position.owed, Target::Other)] {
+        let owed = urls.iter().filter(|url| processed.insert(identity(url)));
+        changes.owed.extend(owed.map(|url| Link { url: url.clone(), target }));
+    }
     changes.included.reverse();
 
     // A mistyped year must not hide every change until then.

@@ -15,8 +15,14 @@ pub(super) enum Nature {
     /// The server asks for fewer requests, and may say for how long.
     Busy(Option<Duration>),
     TimedOut,
-    /// There is no document at the URL.
+    /// A 404, which servers also give for what is not published yet, or not in the format that was asked for.
+    Missing,
+    /// A 406.
+    Unacceptable,
+    /// There is no document at the URL, and there will be none.
     Gone,
+    /// The server's certificate is not accepted.
+    Untrusted,
     Lasting,
 }
 
@@ -35,7 +41,9 @@ impl Fault {
     pub fn of_status(response: &Response) -> Self {
         let (status, wait) = (response.status(), http::retry_after(response.headers()));
         let nature = match status.as_u16() {
-            404 | 410 => Nature::Gone,
+            404 => Nature::Missing,
+            406 => Nature::Unacceptable,
+            410 => Nature::Gone,
             429 => Nature::Busy(wait),
             403 | 500.. if wait.is_some() => Nature::Busy(wait),
             501 | 505 => Nature::Lasting,
@@ -53,7 +61,11 @@ impl Fault {
         if error.is_timeout() {
             return Self::timed_out(&format!("the server was silent for {timeout:?}"));
         }
-        let nature = if error.is_builder() { Nature::Lasting } else { Nature::Passing };
+        let nature = match () {
+            () if http::is_about_certificate(error) => Nature::Untrusted,
+            () if error.is_builder() => Nature::Lasting,
+            () => Nature::Passing,
+        };
         Self::new(nature, format!("the request failed: {}", http::cause(error)))
     }
 
@@ -70,6 +82,12 @@ impl From<Refusal> for Fault {
 
 impl From<Fault> for io::Error {
     fn from(fault: Fault) -> Self {
-        Self::new(if fault.nature == Nature::Gone { io::ErrorKind::NotFound } else { io::ErrorKind::Other }, fault)
+        let is_absent = matches!(fault.nature, Nature::Missing | Nature::Gone);
+        Self::new(if is_absent { io::ErrorKind::NotFound } else { io::ErrorKind::Other }, fault)
     }
+}
+
+/// Whether there is no point in asking on another day.
+pub(crate) fn is_gone_for_good(error: &io::Error) -> bool {
+    error.get_ref().and_then(|inner| inner.downcast_ref::<Fault>()).is_some_and(|fault| fault.nature == Nature::Gone)
 }

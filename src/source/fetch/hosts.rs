@@ -52,11 +52,13 @@ impl Hosts {
     }
 
     /// Makes an attempt when the host has room for it, and again while that may help.
-    pub fn persist<T>(&self, url: &Url, attempt: impl Fn() -> Result<T, Fault>) -> Result<T, Fault> {
+    ///
+    /// With a `delay`, the host gets one request at a time, and that long a rest after each.
+    pub fn persist<T>(&self, url: &Url, delay: Duration, attempt: impl Fn() -> Result<T, Fault>) -> Result<T, Fault> {
         let host = self.host(url);
         let (mut attempts, mut waited) = (0, Duration::ZERO);
         loop {
-            host.enter()?;
+            host.enter(delay)?;
             let outcome = attempt();
             attempts += 1;
             let nature = outcome.as_ref().err().map(|fault| fault.nature);
@@ -65,6 +67,7 @@ impl Hosts {
             if wait.is_none() {
                 state.conclude(nature);
             }
+            state.not_before = state.not_before.max(Instant::now() + delay);
             state.active -= 1;
             drop(state);
             host.freed.notify_all();
@@ -90,7 +93,7 @@ impl Host {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn enter(&self) -> Result<(), Fault> {
+    fn enter(&self, delay: Duration) -> Result<(), Fault> {
         let mut state = self.lock();
         loop {
             let pause = state.not_before.saturating_duration_since(Instant::now());
@@ -99,9 +102,15 @@ impl Host {
                     "not asked for, since the host's last {REBUFFS_TO_GIVE_UP} requests timed out or were turned away"
                 );
                 return Err(Fault::new(Nature::Lasting, message));
+            } else if pause > MAX_WAIT {
+                let (delay, most) = (delay.as_secs(), MAX_WAIT.as_secs());
+                let message = format!(
+                    "not asked for, since the Crawl-delay in robots.txt is {delay} s, and {most} s is the longest wait"
+                );
+                return Err(Fault::new(Nature::Lasting, message));
             } else if !pause.is_zero() {
                 state = self.freed.wait_timeout(state, pause).unwrap_or_else(PoisonError::into_inner).0;
-            } else if state.active >= state.limit {
+            } else if state.active >= if delay.is_zero() { state.limit } else { 1 } {
                 state = self.freed.wait(state).unwrap_or_else(PoisonError::into_inner);
             } else {
                 state.active += 1;
@@ -120,7 +129,7 @@ impl State {
             Nature::TimedOut => (usual, 2),
             Nature::Busy(Some(asked)) => (asked.max(FIRST_BACK_OFF), 6),
             Nature::Busy(None) => (usual, 5),
-            Nature::Gone | Nature::Lasting => return None,
+            _ => return None,
         };
         if matches!(nature, Nature::Busy(_)) && wait <= MAX_WAIT {
             // It speaks for the whole host.
@@ -134,7 +143,7 @@ impl State {
         (self.failures, self.rebuffs) = match nature {
             Some(Nature::Passing) => (self.failures + 1, 0),
             Some(Nature::TimedOut | Nature::Busy(_)) => (self.failures + 1, self.rebuffs + 1),
-            None | Some(Nature::Gone | Nature::Lasting) => (0, 0),
+            _ => (0, 0),
         };
     }
 }

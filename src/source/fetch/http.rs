@@ -1,15 +1,21 @@
 //! What every HTTP client here has in common: the harvester's, that of `publish`, and that of `SERVICE`.
 
 use std::error::Error;
+use std::sync::LazyLock;
 use std::time::{Duration, SystemTime};
 
 use reqwest::header::{DATE, HeaderMap, HeaderName, RETRY_AFTER};
 
 pub(super) const USER_AGENT: &str = concat!("placegraph/", env!("CARGO_PKG_VERSION"));
 
+/// A client that is to use the system's cannot be built if there are none, as in a bare container.
+static HAS_ROOT_CERTIFICATES: LazyLock<bool> = LazyLock::new(|| reqwest::Client::builder().build().is_ok());
+
 /// It follows no redirect, since each caller has its own rule for where one may lead.
 pub(crate) fn client() -> reqwest::ClientBuilder {
-    reqwest::Client::builder().user_agent(USER_AGENT).redirect(reqwest::redirect::Policy::none())
+    let builder = reqwest::Client::builder().user_agent(USER_AGENT).redirect(reqwest::redirect::Policy::none());
+    // Trusting no one leaves plain HTTP working.
+    if *HAS_ROOT_CERTIFICATES { builder } else { builder.tls_certs_only([]) }
 }
 
 /// None if the header is absent, empty or not text.
@@ -34,5 +40,15 @@ pub(super) fn causes(error: &reqwest::Error) -> impl Iterator<Item = &(dyn Error
 
 /// The innermost cause, which is the one that says what happened.
 pub(crate) fn cause(error: &reqwest::Error) -> String {
-    causes(error).last().unwrap_or(error).to_string()
+    let cause = causes(error).last().unwrap_or(error);
+    if !is_about_certificate(error) {
+        return cause.to_string();
+    }
+    let lack = if *HAS_ROOT_CERTIFICATES { "" } else { "no root certificates were found, and " };
+    format!("{cause}; {lack}SSL_CERT_FILE may name a PEM file of the authorities to trust")
+}
+
+/// By its words, since the client does not expose the types of its TLS library.
+pub(super) fn is_about_certificate(error: &reqwest::Error) -> bool {
+    causes(error).skip(1).any(|cause| cause.to_string().contains("invalid peer certificate"))
 }

@@ -5,24 +5,31 @@ mod fault;
 mod hosts;
 pub(crate) mod http;
 mod reach;
+mod robots;
 
 use std::io::{self, Cursor, Read};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use body::Body;
+pub(crate) use fault::is_gone_for_good;
 use fault::{Fault, Nature};
 use hosts::Hosts;
 use reach::{Reach, Resolver};
 use reqwest::StatusCode;
 use reqwest::blocking::Response;
 use reqwest::header;
+use robots::Robots;
 use url::Url;
 
 use crate::finding::Printable;
 
-/// Some servers answer 406 unless any type will do.
-const ACCEPTED: &str = "application/ld+json, application/json;q=0.9, */*;q=0.1";
+/// A server that has both versions of the Presentation API may default to 2, which has no navPlace.
+const PREFERRED_TYPES: &str = "application/ld+json;profile=\"http://iiif.io/api/presentation/3/context.json\", \
+    application/ld+json;q=0.9, application/json;q=0.8, */*;q=0.1";
+
+/// Some servers answer 404 or 406 to anything more particular.
+const ANY_TYPE: &str = "*/*";
 
 const MAX_REDIRECTS: usize = 10;
 
@@ -79,6 +86,7 @@ pub(crate) struct Client {
     policy: Policy,
     reach: Arc<Reach>,
     hosts: Hosts,
+    robots: OnceLock<Robots>,
     /// Made on first use: it starts a thread and reads the system's certificates.
     http: OnceLock<Result<reqwest::blocking::Client, Fault>>,
 }
@@ -92,7 +100,7 @@ impl Default for Client {
 impl Client {
     pub fn new(policy: Policy) -> Self {
         let reach = Arc::new(Reach::new(policy.allows_private, reach::proxies_of_environment()));
-        Self { reach, hosts: Hosts::new(policy.per_host), policy, http: OnceLock::new() }
+        Self { reach, hosts: Hosts::new(policy.per_host), robots: OnceLock::new(), policy, http: OnceLock::new() }
     }
 
     /// The user named this URL, so its host may be a private one.
@@ -100,12 +108,17 @@ impl Client {
         Url::parse(url).iter().for_each(|url| self.reach.trust(url));
     }
 
+    /// From now on, reads each site's robots.txt first. `announce` is given a line for what the user should know.
+    pub fn heed_robots(&self, announce: fn(&str)) {
+        self.robots.get_or_init(|| Robots::new(announce));
+    }
+
     /// The limit on a body whose kind has the limit `usual`.
     pub fn max_bytes(&self, usual: u64) -> u64 {
         self.policy.max_bytes.unwrap_or(usual)
     }
 
-    /// A whole body. An error is [`io::ErrorKind::NotFound`] if it is certain that the URL has no document.
+    /// A whole body. An error is [`io::ErrorKind::NotFound`] if the URL has no document.
     pub fn get(&self, url: &str, max_bytes: u64) -> io::Result<Fetched> {
         self.get_changed(url, None, max_bytes)?.ok_or_else(|| io::ErrorKind::InvalidData.into())
     }
@@ -127,9 +140,7 @@ impl Client {
     fn resolve(&self, url: &str, request: &Request<'_>) -> Result<Option<(Fetched, Box<Body>)>, Fault> {
         let mut url = Url::parse(url).map_err(|error| Fault::new(Nature::Gone, format!("not a URL: {error}")))?;
         for hop in 0..=MAX_REDIRECTS {
-            let reply = (self.reach.check(&url).map_err(Fault::from))
-                .and_then(|()| self.hosts.persist(&url, || self.attempt(&url, request)));
-            match reply {
+            match self.ask(&url, request) {
                 Ok(Reply::Moved(next)) => url = next,
                 Ok(Reply::Unchanged) => return Ok(None),
                 Ok(Reply::Sent(head, rest)) => return Ok(Some((head, rest))),
@@ -141,6 +152,33 @@ impl Client {
             }
         }
         Err(Fault::new(Nature::Lasting, format!("redirected more than {MAX_REDIRECTS} times")))
+    }
+
+    fn ask(&self, url: &Url, request: &Request<'_>) -> Result<Reply, Fault> {
+        self.reach.check(url)?;
+        let delay = self.robots.get().map(|robots| robots.delay(url, || self.robots_txt(url)));
+        let delay = delay.transpose()?.unwrap_or_default();
+        let ask = |accepted| self.hosts.persist(url, delay, || self.attempt(url, accepted, request));
+        ask(PREFERRED_TYPES).or_else(|fault| match fault.nature {
+            Nature::Missing | Nature::Unacceptable => ask(ANY_TYPE),
+            _ => Err(fault),
+        })
+    }
+
+    /// Of the site that `url` is on. It is empty if one attempt does not bring it, unless no request there can succeed.
+    fn robots_txt(&self, url: &Url) -> Result<Vec<u8>, Fault> {
+        let request = Request { known: None, max_bytes: u64::MAX, head_bytes: robots::MAX_BYTES };
+        let mut next = url.join("/robots.txt").ok();
+        for hop in 0..=MAX_REDIRECTS {
+            let Some(url) = next.take().filter(|url| self.reach.check(url).is_ok()) else { break };
+            match self.attempt(&url, ANY_TYPE, &request) {
+                Ok(Reply::Moved(url)) => next = Some(url),
+                Ok(Reply::Sent(head, _)) => return Ok(head.bytes),
+                Err(fault) if hop == 0 && fault.nature == Nature::Untrusted => return Err(fault),
+                Ok(Reply::Unchanged) | Err(_) => {}
+            }
+        }
+        Ok(Vec::new())
     }
 
     fn http(&self) -> Result<&reqwest::blocking::Client, Fault> {
@@ -155,14 +193,14 @@ impl Client {
         self.http.get_or_init(build).as_ref().map_err(Fault::clone)
     }
 
-    fn attempt(&self, url: &Url, request: &Request<'_>) -> Result<Reply, Fault> {
+    fn attempt(&self, url: &Url, accepted: &str, request: &Request<'_>) -> Result<Reply, Fault> {
         let base = location(url);
         // Validators say nothing of another document, which a redirect may now lead to.
         let is_from_here = |known: &&Fetched| Url::parse(&known.base).is_ok_and(|known| known.as_str() == base);
         let validators = request.known.filter(is_from_here).map(|known| known.validators.clone());
         let Validators { etag, last_modified } = validators.unwrap_or_default();
         let is_conditional = etag.is_some() || last_modified.is_some();
-        let mut builder = self.http()?.get(url.clone()).header(header::ACCEPT, ACCEPTED);
+        let mut builder = self.http()?.get(url.clone()).header(header::ACCEPT, accepted);
         for (name, value) in [(header::IF_NONE_MATCH, etag), (header::IF_MODIFIED_SINCE, last_modified)] {
             if let Some(value) = value {
                 builder = builder.header(name, value);

@@ -40,6 +40,6 @@ fn contexts_are_under_the_rule_for_links_and_only_sound_ones_are_cached() {
     assert_eq!(site.asked(), "");
     let report = scratch.run(&["check", "in", "--fetch-contexts", "--allow-private"]).out;
     assert!(report.contains("404 Not Found") && report.contains("context-invalid"), "{report}");
-    assert_eq!(site.asked(), "dead faulty");
+    assert_eq!(site.asked(), "dead dead faulty");
     assert!(!scratch.run(&["contexts", "list"]).ok().out.contains("127.0.0.1"));
 }

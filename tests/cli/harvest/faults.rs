@@ -28,7 +28,7 @@ fn requests_say_who_asks_and_accept_anything_gzipped() {
 }
 
 #[test]
-fn lasting_faults_are_reported_with_url_and_status_without_a_second_request_and_the_run_goes_on() {
+fn lasting_faults_are_reported_with_url_and_status_without_retries_and_the_run_goes_on() {
     let site = Site::start();
     site.fixed("locked", 403, "", "")
         .fixed("gone", 410, "", "")
@@ -50,7 +50,7 @@ fn lasting_faults_are_reported_with_url_and_status_without_a_second_request_and_
     let run = harvest(&site, &faults.map(|(path, _)| path), &[]);
     faults.iter().for_each(|(path, words)| assert_reported(&run, &site.url(path), words));
     assert_eq!((run.status, longitudes(&run)), (1, vec![1]));
-    assert_eq!(site.asked(), "c dead empty gone later locked lost m1 nowhere page picture");
+    assert_eq!(site.asked(), "c dead dead empty gone later locked lost m1 nowhere nowhere page picture");
     assert_reported(&convert(&[&site.url("page")]), &site.url("page"), "HTML page");
 }
 

@@ -15,7 +15,7 @@ fn geojson(longitude: f64) -> Value {
     feature_collection(point(longitude, 0.0))
 }
 
-fn annotation_page(longitude: f64) -> Value {
+pub fn annotation_page(longitude: f64) -> Value {
     let body = &geojson(longitude)["features"][0];
     let annotation = json!({"type": "Annotation", "body": body, "target": "https://example.org/m1/canvas"});
     json!({"@context": PRESENTATION_3, "type": "AnnotationPage", "items": [annotation]})
@@ -81,6 +81,24 @@ fn referenced_geojson_and_annotation_pages_are_fetched_and_images_are_not() {
         assert!(run.json()["features"].as_array().unwrap().iter().any(|place| place["properties"]["source"] == source));
     }
     assert_eq!(site.asked(), "a1 a2 c list m old places%20%C3%A9 service");
+}
+
+#[test]
+fn referenced_ranges_are_fetched_and_embedded_ones_are_not() {
+    let (site, mut manifest) = (Site::start(), located(1));
+    let range = |longitude, items: Value| json!({"@context": located(0)["@context"], "type": "Range", "navPlace": geojson(longitude), "items": items});
+    let whole = json!({"id": "whole", "type": "Range", "items": [reference("Range", "r2")]});
+    let fragment = reference("Range", "https://example.org/m1#heading");
+    manifest["structures"] = json!([reference("Range", "r1"), reference("Range", "whole"), whole, fragment]);
+    site.json("m", &manifest).json("r1", &range(2.0, json!([reference("Range", "r3")])));
+    site.json("r2", &range(3.0, json!([reference("Canvas", "canvas")]))).json("r3", &range(4.0, json!([])));
+    assert_eq!(longitudes(&convert(&[&site.url("m")]).ok()), [1, 2, 3, 4]);
+    assert_eq!(site.asked(), "m r1 r2 r3");
+
+    let ranges = json!([{"@id": "r1", "@type": "sc:Range", "label": "A heading"}]);
+    site.json("old", &json!({"@context": PRESENTATION_2, "@id": "old", "@type": "sc:Manifest", "structures": ranges}));
+    convert(&[&site.url("old")]).ok();
+    assert_eq!(site.asked(), "old");
 }
 
 #[test]

@@ -1,8 +1,12 @@
 //! Harvesting from servers on loopback.
 
+mod certificates;
 mod contexts;
 mod faults;
 mod links;
+mod negotiation;
+mod removals;
+mod robots;
 mod safety;
 mod site;
 mod store;
@@ -35,6 +39,22 @@ fn numbered(count: i32) -> Vec<String> {
 
 fn convert(arguments: &[&str]) -> Run {
     Scratch::new().run(&[&["convert", "--to", "geojson"], arguments].concat())
+}
+
+fn load(scratch: &Scratch, url: &str, options: &[&str]) -> Run {
+    scratch.run(&[&["load", url, "--store", "store"], options].concat())
+}
+
+fn stored(scratch: &Scratch) -> Vec<i32> {
+    longitudes(&scratch.run(&["export", "--store", "store", "--to", "geojson"]).ok())
+}
+
+/// Makes the store what a release that wrote format 1 would have left.
+fn downgrade(scratch: &Scratch) {
+    let db = rusqlite::Connection::open(scratch.path("store/documents.sqlite")).unwrap();
+    let sql = "DROP TABLE activities; DROP TABLE referrals; PRAGMA user_version = 1;
+               UPDATE streams SET position = json_remove(position, '$.streams')";
+    db.execute_batch(sql).unwrap();
 }
 
 /// Of the places in GeoJSON output, in ascending order.

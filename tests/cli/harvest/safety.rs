@@ -53,6 +53,6 @@ fn a_proxy_may_be_private_but_is_no_way_round_the_rule() {
     let mut command = scratch.command(&["convert", &site.url("c")]);
     let output = command.env("NO_PROXY", "").env("HTTP_PROXY", proxy.url_by_name("")).output().unwrap();
     assert!(String::from_utf8_lossy(&output.stderr).contains("--allow-private"));
-    assert_eq!(proxy.asked(), format!("{} {}", site.url("c"), site.url("m1")));
+    assert_eq!(proxy.asked(), ["c", "m1", "robots.txt"].map(|path| site.url(path)).join(" "));
     assert_eq!(site.asked(), "");
 }

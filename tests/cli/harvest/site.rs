@@ -116,8 +116,12 @@ impl Site {
         })
     }
 
-    /// The requests since the last call.
+    /// The requests since the last call, but for robots.txt.
     pub fn requests(&self) -> Vec<Request> {
+        self.all_requests().into_iter().filter(|request| request.path != "robots.txt").collect()
+    }
+
+    pub fn all_requests(&self) -> Vec<Request> {
         std::mem::take(&mut self.state.lock().unwrap().requests)
     }
 
@@ -137,7 +141,8 @@ fn answer(mut stream: TcpStream, state: &Mutex<State>) -> Option<()> {
     let mut state = state.lock().unwrap();
     let earlier = state.requests.iter().filter(|request| request.path == path).count();
     let request = Request { path, headers, earlier, time: Instant::now() };
-    let handler = state.routes.get(&request.path).or(state.routes.get("*")).cloned();
+    let any = state.routes.get("*").filter(|_| request.path != "robots.txt");
+    let handler = state.routes.get(&request.path).or(any).cloned();
     state.requests.push(request.clone());
     drop(state);
     match handler {

@@ -7,16 +7,8 @@ use serde_json::{Value, json};
 
 use super::site::{Site, reply};
 use super::streams::{activity, publish, with};
-use super::{assert_reported, collection, located, longitudes, numbered};
-use crate::harness::{Run, Scratch, feature_collection, point};
-
-fn load(scratch: &Scratch, url: &str, options: &[&str]) -> Run {
-    scratch.run(&[&["load", url, "--store", "store"], options].concat())
-}
-
-fn stored(scratch: &Scratch) -> Vec<i32> {
-    longitudes(&scratch.run(&["export", "--store", "store", "--to", "geojson"]).ok())
-}
+use super::{assert_reported, collection, load, located, longitudes, numbered, stored};
+use crate::harness::{Scratch, feature_collection, point};
 
 /// The Manifest `mN`, with its place at another longitude.
 fn revised(number: i32, longitude: i32) -> Value {

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::site::Site;
-use super::{assert_reported, convert, longitudes, reference};
+use super::{assert_reported, convert, located, longitudes, reference};
 
 pub fn activity(kind: &str, object: &str, day: u32) -> Value {
     json!({"type": kind, "object": reference("Manifest", object), "endTime": format!("2020-01-{day:02}T00:00:00Z")})
@@ -50,6 +50,20 @@ fn a_stream_gives_what_its_newest_activities_leave_standing() {
 
     site.json("s", &json!({"type": "OrderedCollection", "first": "p0"}));
     assert_eq!(longitudes(&convert(&[&site.url("s")]).ok()), [1, 4, 6, 7, 9]);
+}
+
+#[test]
+fn a_stream_may_list_canvases_and_ranges() {
+    let site = Site::with_manifests(1);
+    for (kind, longitude) in [("Canvas", 2), ("Range", 3)] {
+        let manifest = located(longitude);
+        site.json(kind, &json!({"@context": manifest["@context"], "type": kind, "navPlace": manifest["navPlace"]}));
+    }
+    let about = |what, kind, id| with(activity(what, "", 2), "object", kind, id);
+    let parts =
+        [about("Create", "Canvas", "Canvas"), about("Create", "Range", "Range"), about("Delete", "Canvas", "m1#c")];
+    publish(&site, &[&[activity("Create", "m1", 1)], &parts[..]].concat());
+    assert_eq!(longitudes(&convert(&[&site.url("s")]).ok()), [1, 2, 3]);
 }
 
 #[test]

@@ -40,7 +40,7 @@ fn a_new_mapping_rebuilds_what_is_derived() {
 #[test]
 fn a_newer_or_foreign_database_is_refused_untouched() {
     for (change, message) in
-        [("user_version = 2", "format 2, from a newer"), ("application_id = 7", "not the database of")]
+        [("user_version = 3", "format 3, from a newer"), ("application_id = 7", "not the database of")]
     {
         let scratch = Scratch::new();
         on_store(scratch.json("a.json", &manifest("a", point(1.0, 1.0))), &["load", "a.json"]).ok();
