@@ -32,6 +32,29 @@ impl fmt::Display for Severity {
     }
 }
 
+/// What a rule is about, in the order of summaries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Group {
+    /// navPlace, GeoJSON and Georeference Annotations
+    Geography,
+    /// The order, scope and content of JSON-LD contexts
+    Contexts,
+    /// Syntax, identifiers, languages and dates
+    Rdf,
+}
+
+impl Group {
+    pub const ALL: [Self; 3] = [Self::Geography, Self::Contexts, Self::Rdf];
+
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Geography => "geography",
+            Self::Contexts => "contexts",
+            Self::Rdf => "rdf",
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Rule {
     pub name: &'static str,

@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, explain, fix};
-use crate::finding::{Rule, Severity};
+use crate::finding::{Finding, Group, Rule, Severity};
 use crate::pipeline::{Consumer, Delivery, Report, Settings, rules};
 use crate::report::{self, Checked, Format, Reporter, Tally, Unheeded};
 use crate::source::{Input, SourceError};
@@ -31,6 +31,10 @@ pub(super) struct Args {
     #[arg(long, conflicts_with = "format")]
     diff: bool,
 
+    /// Report and fix only this group of rules; may be repeated. A refused document is always reported
+    #[arg(long, value_enum, value_name = "GROUP", value_delimiter = ',', ignore_case = true)]
+    select: Vec<Group>,
+
     /// Neither report nor fix this rule; may be repeated
     #[arg(long, value_name = "RULE", value_delimiter = ',', value_parser = explain::find_rule)]
     ignore: Vec<&'static Rule>,
@@ -40,9 +44,28 @@ pub(super) struct Args {
     deny: Option<Deny>,
 }
 
+impl Args {
+    fn selects(&self, group: Group) -> bool {
+        self.select.is_empty() || self.select.contains(&group)
+    }
+
+    fn ignores(&self, rule: &Rule) -> bool {
+        self.ignore.iter().any(|ignored| ignored.name == rule.name)
+    }
+
+    fn wants(&self, rule: &Rule) -> bool {
+        !self.ignores(rule) && self.selects(rules::group_of(rule.name))
+    }
+
+    /// No group is in order in a document that could not be read, so `--select` does not hide why.
+    fn reports(&self, finding: &Finding, is_refused: bool) -> bool {
+        self.wants(finding.rule) || (is_refused && finding.severity == Severity::Error && !self.ignores(finding.rule))
+    }
+}
+
 struct Checking<'c> {
     reporter: Box<dyn Reporter + 'c>,
-    ignored: &'c [&'static Rule],
+    args: &'c Args,
     tally: Tally,
     has_unread: bool,
 }
@@ -51,7 +74,9 @@ impl Consumer for Checking<'_> {
     type Product = ();
 
     fn take(&mut self, delivery: Result<Delivery<()>, SourceError>) -> io::Result<()> {
-        let (source, received, Report { mut findings, .. }) = match delivery {
+        let is_refused = !delivery.as_ref().is_ok_and(|delivery| delivery.product.is_some());
+        let is_repeat = delivery.as_ref().is_ok_and(|delivery| delivery.is_repeat);
+        let (source, received, Report { mut findings, places, .. }) = match delivery {
             Ok(Delivery { received, report, .. }) => (received.source.name.clone(), Some(received), report),
             Err(error) => {
                 self.has_unread = true;
@@ -59,7 +84,8 @@ impl Consumer for Checking<'_> {
                 (error.name.clone(), None, rules::report_unreadable(&error))
             }
         };
-        findings.retain(|finding| !self.ignored.iter().any(|rule| rule.name == finding.rule.name));
+        findings.retain(|finding| self.args.reports(finding, is_refused));
+        self.tally.places += if is_repeat { 0 } else { places };
         self.tally.documents += usize::from(received.is_some());
         self.tally.count(&source, &findings);
         self.reporter.document(&Checked { source: &source, received: received.as_ref(), findings: &findings })
@@ -72,7 +98,8 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
         (Box::new(common.documents(args.inputs.clone(), true)) as Box<dyn Iterator<Item = _> + Send>, false);
     let mut out: Box<dyn Write> = Box::new(anstream::stdout().lock());
     if args.fix || args.diff {
-        let outcome = fix::run(&args.inputs, &pipeline, &args.ignore, args.diff)?;
+        let unwanted: Vec<_> = rules::all().filter(|rule| !args.wants(rule)).collect();
+        let outcome = fix::run(&args.inputs, &pipeline, &unwanted, args.diff)?;
         (documents, has_unwritten) = (outcome.documents, outcome.has_failed);
         if args.diff {
             out = Box::new(io::sink());
@@ -84,7 +111,9 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let pipeline =
         pipeline.with_settings(Settings { pointers: args.format != Format::Text, ..pipeline.settings.clone() });
     let reporter = args.format.reporter(BufWriter::new(Unheeded(out)), failing);
-    let mut checking = Checking { reporter, ignored: &args.ignore, tally: Tally::default(), has_unread: false };
+    let mut tally = Tally::default();
+    tally.omits_geography = !args.selects(Group::Geography);
+    let mut checking = Checking { reporter, args: &args, tally, has_unread: false };
     pipeline.run(documents, common.threads(), |_| (), &mut checking)?;
     checking.reporter.finish(&checking.tally)?;
     if args.diff && checking.tally.worst().is_some() {

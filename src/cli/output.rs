@@ -46,7 +46,8 @@ impl Args {
             return Err("--canonical is for RDF: nquads, ntriples, turtle, trig or jsonld".into());
         }
         let writer = Writer::new(format, Destination::create(self.output.as_deref())?);
-        let (canonical, places, summary) = Default::default();
+        let (canonical, places) = Default::default();
+        let summary = Summary::new(self.exact);
         let is_canonical = self.canonical;
         let product = move |reading: &Reading<'_, '_>| product(reading, format, is_canonical);
         Ok((product, Converting { format, writer, canonical, places, is_stateless: false, summary }))

@@ -103,9 +103,10 @@ fn holdings(overview: &Overview) -> String {
 }
 
 fn findings(overview: &Overview) -> String {
-    totals_table(overview.findings.iter().map(|Total { rule, severity, count, source, line }| {
+    let rows = overview.findings.iter().map(|Total { rule, severity, count, source, line }| {
         (*count as usize, &**severity, &**rule, format!("{}:{line}", Printable(source)))
-    }))
+    });
+    totals_table(rows, false)
 }
 
 #[derive(clap::Args)]
@@ -162,6 +163,9 @@ pub(super) fn status(args: &StatusArgs, common: &Common) -> Result<(), Failure> 
     let State { overview, failures } = state;
     let repeats = (overview.repeats > 0).then(|| format!("; {}", Count(overview.repeats as usize, "repeat")));
     writeln!(out, "{}{}; {}.", holdings(&overview), repeats.unwrap_or_default(), Count(failures.len(), "failure"))?;
+    if !overview.findings.is_empty() {
+        write!(out, "\nFindings\n{}", findings(&overview))?;
+    }
     if !failures.is_empty() {
         writeln!(out, "\nFailures")?;
     }
@@ -171,9 +175,6 @@ pub(super) fn status(args: &StatusArgs, common: &Common) -> Result<(), Failure> 
     }
     if failures.len() > LISTED_FAILURES {
         writeln!(out, "  and {} more, which --format json lists", failures.len() - LISTED_FAILURES)?;
-    }
-    if !overview.findings.is_empty() {
-        write!(out, "\nFindings\n{}", findings(&overview))?;
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use super::document::Report;
 use super::rdf_input::RDF_SYNTAX;
-use crate::finding::{Findings, Quoted, Rule, rule};
+use crate::finding::{Findings, Group, Quoted, Rule, rule};
 use crate::iiif::rules::*;
 use crate::json::{Span, SyntaxError};
 use crate::source::limits::Excess;
@@ -65,10 +65,11 @@ rule! {
     DOCUMENT_ID_REUSED = "document-id-reused", Warning
 }
 
-/// Every rule, under the headings of the manual.
-pub(crate) static GROUPS: &[(&str, &[&Rule])] = &[
+/// Every rule, under the headings of the manual. Each heading's rules are in one group.
+pub(crate) static SECTIONS: &[(&str, Group, &[&Rule])] = &[
     (
         "Contexts: order and scope",
+        Group::Contexts,
         &[
             &CONTEXT_MISSING,
             &CONTEXT_ORDER,
@@ -88,6 +89,7 @@ pub(crate) static GROUPS: &[(&str, &[&Rule])] = &[
     ),
     (
         "JSON and identifiers",
+        Group::Rdf,
         &[
             &INPUT_UNREADABLE,
             &JSON_SYNTAX,
@@ -106,6 +108,7 @@ pub(crate) static GROUPS: &[(&str, &[&Rule])] = &[
     ),
     (
         "navPlace and GeoJSON",
+        Group::Geography,
         &[
             &NAVPLACE_HOST,
             &NAVPLACE_KEY,
@@ -128,6 +131,7 @@ pub(crate) static GROUPS: &[(&str, &[&Rule])] = &[
     ),
     (
         "Georeference Annotations",
+        Group::Geography,
         &[
             &GEOREF_DRAFT,
             &GEOREF_MOTIVATION,
@@ -139,6 +143,7 @@ pub(crate) static GROUPS: &[(&str, &[&Rule])] = &[
     ),
     (
         "Extension contexts",
+        Group::Contexts,
         &[
             &EXTENSION_VERSION,
             &EXTENSION_GLOBAL_TERMS,
@@ -152,7 +157,13 @@ pub(crate) static GROUPS: &[(&str, &[&Rule])] = &[
 ];
 
 pub(crate) fn all() -> impl Iterator<Item = &'static Rule> {
-    GROUPS.iter().flat_map(|(_, rules)| rules.iter().copied())
+    SECTIONS.iter().flat_map(|(_, _, rules)| rules.iter().copied())
+}
+
+/// By name, because that is all that a store keeps of a rule.
+pub(crate) fn group_of(name: &str) -> Group {
+    let section = SECTIONS.iter().find(|(_, _, rules)| rules.iter().any(|rule| rule.name == name));
+    section.map_or(Group::Rdf, |(_, group, _)| *group)
 }
 
 pub(crate) fn report_unreadable(error: &SourceError) -> Report {

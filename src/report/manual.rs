@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::finding::Rule;
-use crate::pipeline::rules::GROUPS;
+use crate::pipeline::rules::{SECTIONS, group_of};
 
 const INTRODUCTION: &str = "\
 # Rules
@@ -11,7 +11,8 @@ const INTRODUCTION: &str = "\
 <!-- Generated from the rules' doc comments: cargo run -- explain --markdown > docs/rules.md -->
 
 Each rule says what is wrong, what it costs, and how the fault is read by `convert`, `query`, `serve` and every other
-command that loads documents. `placegraph explain RULE` prints the same text.
+command that loads documents. `placegraph explain RULE` prints the same text. `check --select GROUP` reports one
+group of rules: `geography`, `contexts` or `rdf`.
 
 | Level | Meaning |
 | --- | --- |
@@ -24,6 +25,11 @@ pub(super) fn body(rule: &Rule) -> String {
     rule.documentation.lines().map(str::trim).collect::<Vec<_>>().join("\n")
 }
 
+/// Every paragraph, on one line.
+pub(super) fn description(rule: &Rule) -> String {
+    body(rule).split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
 /// The first paragraph, on one line.
 pub(super) fn summary(rule: &Rule) -> String {
     body(rule).split("\n\n").next().unwrap_or_default().replace('\n', " ")
@@ -34,13 +40,13 @@ fn level(rule: &Rule) -> String {
 }
 
 pub(crate) fn entry(rule: &Rule) -> String {
-    format!("{} ({})\n\n{}\n", rule.name, level(rule), body(rule))
+    format!("{} ({}; group {})\n\n{}\n", rule.name, level(rule), group_of(rule.name).as_str(), body(rule))
 }
 
 pub(crate) fn index() -> String {
     let mut out = String::new();
-    for (heading, rules) in GROUPS {
-        let _ = writeln!(out, "{heading}");
+    for (heading, group, rules) in SECTIONS {
+        let _ = writeln!(out, "{heading} (--select {})", group.as_str());
         for rule in *rules {
             let _ = writeln!(out, "  {:<28}{}", rule.name, level(rule));
         }
@@ -50,8 +56,8 @@ pub(crate) fn index() -> String {
 
 pub(crate) fn page() -> String {
     let mut out = INTRODUCTION.to_owned();
-    for (heading, rules) in GROUPS {
-        let _ = writeln!(out, "\n## {heading}");
+    for (heading, group, rules) in SECTIONS {
+        let _ = writeln!(out, "\n## {heading}\n\nThese are in the group `{}`.", group.as_str());
         for rule in *rules {
             let _ = writeln!(out, "\n### `{}`\n\n*Level: {}.*\n\n{}", rule.name, level(rule), body(rule));
         }

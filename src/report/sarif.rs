@@ -6,8 +6,11 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::{Checked, Reporter, Tally, manual};
+use crate::finding::Finding;
+use crate::json::Cursor;
 use crate::jsonld::iri;
 use crate::pipeline::rules;
+use crate::source;
 
 const PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
@@ -27,8 +30,10 @@ impl<W: Write> Sarif<W> {
             json!({
                 "id": rule.name,
                 "shortDescription": {"text": manual::summary(rule)},
+                "fullDescription": {"text": literal(&manual::description(rule))},
                 "help": {"text": manual::body(rule), "markdown": manual::body(rule)},
                 "defaultConfiguration": {"level": rule.severity.as_str()},
+                "properties": {"tags": [rules::group_of(rule.name).as_str()]},
             })
         });
         let tool = json!({"driver": {"name": "placegraph", "version": env!("CARGO_PKG_VERSION"), "rules": rules.collect::<Value>()}});
@@ -55,8 +60,17 @@ fn literal(message: &str) -> String {
     if text.contains("](") { text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]") } else { text }
 }
 
+/// The end is the column after the last character (section 3.30.8).
+fn region(text: &str, finding: &Finding) -> Value {
+    let marked = text.get(finding.span.range()).unwrap_or_default();
+    let (line, column) = Cursor::new(marked, finding.line, finding.column).advance_to(marked.len());
+    json!({"startLine": finding.line, "startColumn": finding.column, "endLine": line, "endColumn": column})
+}
+
 impl<W: Write> Reporter for Sarif<W> {
     fn document(&mut self, checked: &Checked<'_>) -> io::Result<()> {
+        let received = checked.received.filter(|_| !checked.findings.is_empty());
+        let text = received.map(|received| source::decode(&received.bytes).0).unwrap_or_default();
         for finding in checked.findings {
             if self.has_started { write!(self.out, ",") } else { self.start() }?;
             let result = json!({
@@ -67,7 +81,7 @@ impl<W: Write> Reporter for Sarif<W> {
                 "locations": [{
                     "physicalLocation": {
                         "artifactLocation": {"uri": uri(checked.source)},
-                        "region": {"startLine": finding.line, "startColumn": finding.column},
+                        "region": region(&text, finding),
                     },
                     "logicalLocations": [{"fullyQualifiedName": finding.pointer}],
                 }],

@@ -9,6 +9,8 @@ use crate::source::SourceError;
 pub(crate) struct Summary {
     pub documents: usize,
     pub places: usize,
+    /// The documents were read with `--exact`, which does not look for places.
+    is_exact: bool,
     repeats: usize,
     refused: usize,
     unread: usize,
@@ -20,6 +22,12 @@ pub(crate) struct Summary {
 pub(crate) struct NothingRead;
 
 impl Summary {
+    pub fn new(is_exact: bool) -> Self {
+        let mut summary = Self { is_exact, ..Self::default() };
+        summary.tally.omits_geography = is_exact;
+        summary
+    }
+
     /// Counts a document, says at once why if it is lost, and gives its product if that is new.
     pub fn accept<T>(&mut self, delivery: Result<Delivery<T>, SourceError>) -> Option<T> {
         let Ok(Delivery { received, report, product, is_repeat }) = delivery.inspect_err(|error| tell_error(error))
@@ -55,7 +63,7 @@ impl Summary {
             return Err(NothingRead);
         }
         let mut line = format!("Read {}", Count(self.documents, "document"));
-        if self.places > 0 {
+        if !self.is_exact {
             line += &format!(" with {}", Count(self.places, "place"));
         }
         for (count, noun, fate) in [

@@ -1,11 +1,12 @@
-//! Totals by rule.
+//! Totals by group and rule.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::Count;
-use crate::finding::{Finding, Printable, Severity};
+use crate::finding::{Finding, Group, Printable, Severity};
+use crate::pipeline::rules;
 
 struct Total {
     count: usize,
@@ -16,6 +17,9 @@ struct Total {
 #[derive(Default)]
 pub(crate) struct Tally {
     pub documents: usize,
+    pub places: usize,
+    /// Findings about geography were not asked for, so their absence says nothing.
+    pub omits_geography: bool,
     totals: BTreeMap<(Reverse<Severity>, &'static str), Total>,
 }
 
@@ -48,21 +52,34 @@ impl Tally {
         format!("{}, {}, {}", count(Severity::Error), count(Severity::Warning), count(Severity::Note))
     }
 
-    /// One line a rule, the gravest first.
     pub fn table(&self) -> String {
         let rows = self.totals.iter();
         totals_table(
             rows.map(|((severity, rule), total)| (total.count, severity.0.as_str(), *rule, total.first.clone())),
+            self.omits_geography,
         )
     }
 }
 
+/// One line a rule, under its group. Geography comes first, and is mentioned even if all findings are about the rest.
+///
 /// Each row is a count, a severity, a rule, and where its first finding is.
-pub(crate) fn totals_table<'a>(rows: impl Iterator<Item = (usize, &'a str, &'a str, String)> + Clone) -> String {
-    let width = rows.clone().map(|(_, _, rule, _)| rule.len()).max().unwrap_or(0);
+pub(crate) fn totals_table<'a>(
+    rows: impl Iterator<Item = (usize, &'a str, &'a str, String)> + Clone,
+    omits_geography: bool,
+) -> String {
     let mut table = String::new();
-    for (count, severity, rule, first) in rows {
-        let _ = writeln!(table, "{count:>7} {severity:<7} {rule:<width$}  first at {first}");
+    let Some(width) = rows.clone().map(|(_, _, rule, _)| rule.len()).max() else { return table };
+    for group in Group::ALL {
+        let rows: Vec<_> = rows.clone().filter(|(_, _, rule, _)| rules::group_of(rule) == group).collect();
+        if !rows.is_empty() {
+            let _ = writeln!(table, "{}: {}", group.as_str(), Count(rows.iter().map(|row| row.0).sum(), "finding"));
+        } else if group == Group::Geography && !omits_geography {
+            table += "geography: no findings\n";
+        }
+        for (count, severity, rule, first) in rows {
+            let _ = writeln!(table, "{count:>7} {severity:<7} {rule:<width$}  first at {first}");
+        }
     }
     table
 }

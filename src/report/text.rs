@@ -119,7 +119,8 @@ impl<W: Write> Reporter for Text<W> {
         }
         writeln!(
             self.out,
-            "{}Checked {}: {}.",
+            "Found {}.\n{}Checked {}: {}.",
+            Count(tally.places, "place"),
             tally.table(),
             Count(tally.documents, "document"),
             tally.by_severity()

@@ -50,6 +50,78 @@ fn an_ignored_rule_is_not_reported() {
     assert_eq!(graded().rules(&[".", "--ignore", "term-dropped"]), ["extension-context-missing", "context-gap"]);
 }
 
+/// A Manifest with one place, and one finding of each group.
+fn with_all_groups() -> Scratch {
+    let mut document = manifest("m", json!({"type": "Point", "coordinates": ["1", 2]}));
+    document["@context"] = json!(PRESENTATION_3);
+    document["label"] = json!({"en_GB": ["Harbour"]});
+    let scratch = Scratch::new();
+    scratch.json("m.json", &document);
+    scratch
+}
+
+#[test]
+fn select_reports_and_fails_on_its_groups_alone() {
+    let scratch = with_all_groups();
+    for (groups, rules, status) in [
+        ("geography", &["coordinate-string"][..], 1),
+        ("contexts", &["extension-context-missing"], 1),
+        ("rdf", &["language-tag"], 0),
+        ("rdf,geography", &["language-tag", "coordinate-string"], 1),
+    ] {
+        assert_eq!(scratch.rules(&["m.json", "--select", groups]), rules);
+        let run = scratch.run(&["check", "m.json", "--select", groups]);
+        assert_eq!((run.status, run.out.contains("geography:")), (status, groups.contains("geography")), "{run:?}");
+    }
+    assert!(scratch.rules(&["m.json", "--select", "geography", "--ignore", "coordinate-string"]).is_empty());
+    assert_eq!(scratch.run(&["check", "m.json", "--select", "places"]).status, 2);
+}
+
+#[test]
+fn select_fixes_its_groups_alone() {
+    let scratch = with_all_groups();
+    scratch.run(&["check", "--fix", "--select", "geography", "m.json"]).ok();
+    assert_eq!(scratch.rules(&["m.json"]), ["language-tag", "extension-context-missing"]);
+}
+
+#[test]
+fn select_does_not_pass_a_document_that_could_not_be_read() {
+    let scratch = Scratch::new();
+    scratch.write("cut.json", "{\"navPlace\": ").write("other.json", "{\"a\": 1}");
+    let arguments = ["--select", "geography", "cut.json", "other.json", "absent.json"];
+    assert_eq!(scratch.rules(&arguments), ["json-syntax", "context-missing", "input-unreadable"]);
+    assert_eq!(scratch.run(&["check", "--select", "geography", "cut.json"]).status, 1);
+}
+
+#[test]
+fn every_summary_starts_with_places_and_geography() {
+    let scratch = with_all_groups();
+    for command in [
+        "check m.json",
+        "convert m.json",
+        "query counts-by-source m.json",
+        "find m.json",
+        "load m.json --store s",
+        "status --store s",
+    ] {
+        let run = scratch.run(&command.split(' ').collect::<Vec<_>>());
+        let text = if run.err.is_empty() { run.out } else { run.err };
+        let parts =
+            [" 1 place", "\ngeography: 1 finding\n      1 error   coordinate-string", "\ncontexts: 1", "\nrdf: 1"];
+        let starts = parts.map(|part| text.find(part));
+        assert!(starts[0].is_some() && starts.is_sorted(), "{command}: {text}");
+    }
+}
+
+#[test]
+fn a_summary_says_that_there_are_no_places_only_if_they_were_looked_for() {
+    let scratch = Scratch::new();
+    scratch.json("m.json", &manifest("m", json!(null)));
+    assert_eq!(scratch.run(&["convert", "m.json"]).err, "Read 1 document with 0 places.\n");
+    let exact = with_all_groups().run(&["convert", "--exact", "m.json"]).err;
+    assert!(exact.starts_with("Read 1 document.\n") && !exact.contains("geography"), "{exact}");
+}
+
 #[test]
 fn a_reader_that_leaves_early_does_not_turn_a_failure_into_success() {
     let scratch = graded();
@@ -68,6 +140,8 @@ fn loading_ends_with_a_summary_by_rule() {
     let scratch = graded();
     let expected = "\
 Read 3 documents with 3 places.
+geography: no findings
+contexts: 2 findings
       1 error   extension-context-missing  first at error.json:1
       1 warning term-dropped               first at warning.json:1
 `placegraph check` shows each finding, and how to mend it.
@@ -101,7 +175,7 @@ fn an_unpublished_context_is_checked_together_with_a_sample() {
     scratch.json("m.json", &sample).json("draft.json", &context);
     assert_eq!(scratch.rules(&["m.json"]), ["context-unknown"]);
     let run = scratch.run(&["check", "--deny", "warnings", "m.json", "draft.json"]).ok();
-    assert_eq!(run.out, "Checked 2 documents: 0 errors, 0 warnings, 0 notes.\n");
+    assert_eq!(run.out, "Found 1 place.\nChecked 2 documents: 0 errors, 0 warnings, 0 notes.\n");
     assert!(run.err.contains("binding/context.json is read from draft.json"), "{}", run.err);
 
     scratch.write("draft.json", context.to_string().replace("\"@version\":1.1,", "").replace("\"sewn\"", "\"sown\""));

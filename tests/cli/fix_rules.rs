@@ -61,7 +61,7 @@ fn fixed(faulty: &str) -> String {
     let places = scratch.write("m.json", faulty).places(&["m.json"]);
     let first = scratch.run(&["check", "--fix", "m.json"]).ok();
     let text = scratch.read("m.json");
-    assert_eq!(first.out, "Checked 1 document: 0 errors, 0 warnings, 0 notes.\n", "{faulty}");
+    assert!(first.out.ends_with("\nChecked 1 document: 0 errors, 0 warnings, 0 notes.\n"), "{faulty}: {}", first.out);
     assert_eq!(places.len(), 2);
     assert_eq!(scratch.places(&["m.json"]), places, "{faulty}");
     assert_eq!(scratch.run(&["check", "--fix", "m.json"]).ok().err, "Mended 0 findings in 0 files.\n");

@@ -37,6 +37,8 @@ fn the_text_report_shows_the_line_and_folds_repeats() {
   = help: Remove the quotation marks. `--fix` mends this where it safely can.
   = note: 1 more finding like it, on line 4
 
+Found 2 places.
+geography: 2 findings
       2 error   coordinate-string  first at m.json:2
 Checked 1 document: 2 errors, 0 warnings, 0 notes.
 `placegraph explain RULE` says more, and `--diff` previews the fixes.
@@ -99,18 +101,28 @@ fn sarif_results_refer_to_their_rules_and_files() {
     let log = scratch.write("a b/é#.json", FAULTY).run(&["check", "--format", "sarif", "."]).json();
     let run = &log["runs"][0];
     assert_eq!((&log["version"], &run["columnKind"]), (&json!("2.1.0"), &json!("unicodeCodePoints")));
-    let expected = [("term-dropped", "warning", 4, 22), ("iri-invalid", "error", 5, 17)];
+    let expected = [("term-dropped", "warning", 4, 22, 27), ("iri-invalid", "error", 5, 17, 24)];
     assert_eq!(run["results"].as_array().unwrap().len(), expected.len());
-    for (at, (rule, level, line, column)) in expected.into_iter().enumerate() {
+    for (at, (rule, level, line, column, end)) in expected.into_iter().enumerate() {
         let result = &run["results"][at];
         let described = &run["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize];
         assert_eq!([&result["ruleId"], &described["id"], &result["level"]], [rule, rule, level]);
-        let region = json!({"startLine": line, "startColumn": column});
+        let text = |key: &str| described[key]["text"].as_str().unwrap();
+        assert!(text("fullDescription").strip_prefix(text("shortDescription")).is_some_and(|more| more.len() > 20));
+        let region = json!({"startLine": line, "startColumn": column, "endLine": line, "endColumn": end});
         let location = json!({"artifactLocation": {"uri": "a%20b/%C3%A9%23.json"}, "region": region});
         assert_eq!(result["locations"][0]["physicalLocation"], location);
     }
     let clean = scratch.json("m.json", &with_keys([])).run(&["check", "--format", "sarif", "m.json"]).ok().json();
     assert_eq!(clean["runs"][0]["results"], json!([]));
+}
+
+#[test]
+fn a_sarif_region_can_span_lines_of_a_later_document() {
+    let text = format!("[{},\r\n {{\"é\":\r\n  1}}]", with_keys([]));
+    let log = Scratch::new().write("m.json", text).run(&["check", "--format", "sarif", "m.json"]).json();
+    let region = &log["runs"][0]["results"][0]["locations"][0]["physicalLocation"]["region"];
+    assert_eq!(region, &json!({"startLine": 2, "startColumn": 2, "endLine": 3, "endColumn": 5}));
 }
 
 #[test]
