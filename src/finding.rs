@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use json_ld::syntax::ErrorCode;
+
 use crate::json::{Edit, Span};
 
 /// How much a finding matters.
@@ -89,6 +91,8 @@ pub struct Finding {
     pub(crate) advice: String,
     pub(crate) span: Span,
     pub(crate) fix: Vec<Edit>,
+    /// The error that JSON-LD processors stop with, if they come this far.
+    pub(crate) refusal: Option<ErrorCode>,
     pub(crate) line: usize,
     pub(crate) column: usize,
     pub(crate) pointer: String,
@@ -135,6 +139,12 @@ impl Finding {
         self
     }
 
+    /// No message says itself that processors refuse a document. The pipeline adds that, once it has tried.
+    pub(crate) fn may_be_refused(&mut self, code: ErrorCode) -> &mut Self {
+        self.refusal = Some(code);
+        self
+    }
+
     pub(crate) fn at_level(&mut self, severity: Severity) -> &mut Self {
         self.severity = severity;
         self
@@ -153,6 +163,7 @@ impl Findings {
             advice: String::new(),
             span,
             fix: Vec::new(),
+            refusal: None,
             line: 0,
             column: 0,
             pointer: String::new(),

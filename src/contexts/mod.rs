@@ -189,11 +189,12 @@ mod tests {
     #[test]
     #[ignore = "needs the reference contexts in PLACEGRAPH_TEST_DATA"]
     fn built_in_contexts_define_exactly_what_the_published_ones_do() {
-        let root = std::path::PathBuf::from(std::env::var("PLACEGRAPH_TEST_DATA").unwrap()).join("contexts");
+        let root = std::path::PathBuf::from(std::env::var("PLACEGRAPH_TEST_DATA").unwrap());
         let mut compared = 0;
-        for entry in walkdir::WalkDir::new(&root).into_iter().map(Result::unwrap).filter(|entry| entry.path().is_file())
-        {
-            let path = entry.path().strip_prefix(&root).unwrap().to_str().unwrap();
+        let files =
+            ["contexts", "contexts-retired"].into_iter().flat_map(|name| walkdir::WalkDir::new(root.join(name)));
+        for entry in files.map(Result::unwrap).filter(|entry| entry.path().is_file()) {
+            let (_, path) = entry.path().strip_prefix(&root).unwrap().to_str().unwrap().split_once('/').unwrap();
             let Ok(published) = serde_json::from_slice::<Json>(&std::fs::read(entry.path()).unwrap()) else { continue };
             for scheme in ["http", "https"] {
                 let url = format!("{scheme}://{}", path.replace("activitystreams.jsonld", "activitystreams"));

@@ -74,10 +74,8 @@ impl<'a> Walk<'a, '_> {
                 features.extend(self.features(body, Standard::Rfc7946));
             } else if geojson::is_in_text(text) || (is_declared && text.as_str().is_some()) {
                 features.extend(self.features_in_text(text));
-            } else if let Some(id) = Id::of(body).filter(|_| is_declared || geojson::is_file(body))
-                && !geojson::has_content(text)
-            {
-                features.extend(self.follow(id));
+            } else if Id::of(body).is_some() && (is_declared || geojson::is_file(body)) && !geojson::has_content(text) {
+                features.extend(self.follow_or_box(body));
             } else if Class::of(body) == Class::Other && body.members().iter().any(|member| INNER.contains(&member.key))
             {
                 let in_force = self.contexts_within(body, in_force);

@@ -6,6 +6,7 @@ use serde_json::{Value as Json, json};
 
 use super::context::Contexts;
 use super::resource::{Class, has_type, types};
+use crate::contexts::Library;
 use crate::finding::rule;
 use crate::jsonld::{Active, Processor, Role, Step, Term, TermUse};
 
@@ -35,8 +36,23 @@ pub(super) struct Gaps {
     version_3: Arc<Active>,
 }
 
+/// A published context whose terms can be used one at a time: each scoped context has the prefixes that it relies on.
+fn with_prefixes_in_scopes(library: &Library, url: &str) -> Json {
+    let Some(mut terms) =
+        library.published(url).ok().and_then(|remote| remote.document["@context"].as_object().cloned())
+    else {
+        return json!(url);
+    };
+    let mut prefixes = terms.clone();
+    prefixes.retain(|_, iri| iri.as_str().is_some_and(|iri| iri.ends_with(['#', '/'])));
+    for scope in terms.values_mut().filter_map(|term| term.get_mut("@context")?.as_object_mut()) {
+        *scope = prefixes.clone().into_iter().chain(std::mem::take(scope)).collect();
+    }
+    terms.into()
+}
+
 impl Gaps {
-    pub fn compile(processor: &Processor) -> Self {
+    pub fn compile(processor: &Processor, library: &Library) -> Self {
         let own: Json = serde_json::from_str(include_str!("gaps.json")).unwrap_or_default();
         // A user's cached copy of a published context may be broken. The document then reports that itself.
         let compile = |context: Json| processor.compile(context).unwrap_or_default();
@@ -51,7 +67,7 @@ impl Gaps {
             version_2: compile(json!(Contexts::PRESENTATION_2.url())),
             version_3: compile(json!(Contexts::PRESENTATION_3.url())),
             selectors: compile(json!("http://iiif.io/api/registry/selectors/context.json")),
-            image: compile(json!("http://iiif.io/api/image/3/context.json")),
+            image: compile(with_prefixes_in_scopes(library, "http://iiif.io/api/image/3/context.json")),
         }
     }
 
@@ -63,10 +79,25 @@ impl Gaps {
         self.version_2.term(name).is_some()
     }
 
-    /// `id` and `type` where a context wants `@id` and `@type`.
+    /// The term that Presentation 2 has for an IRI.
+    pub fn version_2_term(&self, iri: &str) -> Option<&str> {
+        let means_it =
+            |name: &&str| self.version_2.term(name).and_then(Term::name).is_some_and(|name| name.text == iri);
+        self.version_2.names().into_iter().find(means_it)
+    }
+
+    /// Whether a term of Web Annotation or Presentation 3 is used under Presentation 2 alone, where it is not valid.
+    pub fn is_too_new(&self, used: TermUse<'_>) -> bool {
+        let is_version_2 = used.active.term("sequences").is_some() && used.active.term("requiredStatement").is_none();
+        is_version_2 && (matches!(used.text, "partOf" | "services") || self.annotation.term(used.text).is_some())
+    }
+
+    /// `id` and `type` where a context wants `@id` and `@type`. A value or a list can have no identity.
     pub fn plain_key(&self, used: TermUse<'_>, trail: &[Step<'_>]) -> Option<&Term> {
         let in_properties = trail.iter().any(|step| step.key == "properties");
-        self.plain_keys.term(used.text).filter(|_| used.role == Role::Key && !in_properties)
+        let is_node = |step: &Step<'_>| ["@value", "@list", "@set"].iter().all(|key| step.object.get(key).is_none());
+        (self.plain_keys.term(used.text))
+            .filter(|_| used.role == Role::Key && !in_properties && trail.last().is_none_or(is_node))
     }
 
     pub fn fill(&self, used: TermUse<'_>, trail: &[Step<'_>], is_version_4: bool) -> Option<&Term> {

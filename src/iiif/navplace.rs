@@ -9,8 +9,9 @@ use crate::finding::{Quoted, Severity, rule};
 use crate::json::{Editor, Member, Value};
 
 rule! {
-    /// `navPlace` stands on something other than a Collection, Manifest, Range or Canvas. It is a warning if GeoJSON is
-    /// embedded where it locates nothing: in `seeAlso`, in `services`, or as an Annotation's target.
+    /// `navPlace` stands on something other than a Collection, Manifest, Range or Canvas, or on an object without a `type`.
+    /// It is a warning if GeoJSON is embedded where it locates nothing: in `seeAlso`, in `services`, or as an
+    /// Annotation's target.
     ///
     /// The extension forbids that, and tells clients to ignore it. Presentation 4 allows it on more.
     ///
@@ -56,9 +57,9 @@ rule! {
 }
 
 rule! {
-    /// `navPlace` has no Features.
+    /// `navPlace` has no Features. An empty GeometryCollection, which is allowed, is only a note.
     ///
-    /// The extension says that it should have at least one.
+    /// The extension says that it should have at least one Feature.
     ///
     /// It gives no place.
     NAVPLACE_EMPTY = "navplace-empty", Warning
@@ -139,11 +140,22 @@ impl<'a> Walk<'a, '_> {
             Some(host) => host,
             None if self.geography.is_version_4 => self.resource(object, Class::of(object), around),
             None => {
-                let what = resource::types(object)
-                    .next()
-                    .map_or("an object without a type".to_owned(), |name| Quoted(name).to_string());
-                (self.findings.add(&NAVPLACE_HOST, key_span, format!("navPlace is not allowed on {what}, so clients will ignore this location.")))
-                    .advise("Move it to the Collection, Manifest, Range or Canvas, or make it the GeoJSON body of an Annotation.");
+                let (problem, advice) = match resource::types(object).find(|name| !name.trim().is_empty()) {
+                    Some(name) => (
+                        format!("navPlace is not allowed on {}", Quoted(name)),
+                        "Move it to the Collection, Manifest, Range or Canvas, or make it the GeoJSON body of an Annotation.",
+                    ),
+                    None => (
+                        "The `type` is missing from the object that has navPlace".to_owned(),
+                        "Add \"type\": \"Manifest\", or Collection, Range or Canvas, whichever it is.",
+                    ),
+                };
+                (self.findings.add(
+                    &NAVPLACE_HOST,
+                    key_span,
+                    format!("{problem}, so clients will ignore this location."),
+                ))
+                .advise(advice);
                 return needs;
             }
         };

@@ -12,7 +12,7 @@ pub(crate) use super::date::NAVDATE_INVALID;
 pub(crate) use super::gaps::CONTEXT_GAP;
 pub(crate) use super::geojson::feature::{FEATURE_ID, FEATURE_ID_REUSED, FEATURE_MEMBER, GEOJSON_CRS};
 pub(crate) use super::geojson::geometry::{ANTIMERIDIAN, GEOMETRY_INVALID};
-pub(crate) use super::geojson::position::{COORDINATE_RANGE, COORDINATE_STRING};
+pub(crate) use super::geojson::position::{COORDINATE_RANGE, COORDINATE_STRING, NULL_ISLAND};
 pub(crate) use super::geojson::ring::{RING_UNCLOSED, RING_WINDING};
 pub(crate) use super::georef::control_points::GEOREF_CONTROL_POINTS;
 pub(crate) use super::georef::draft::GEOREF_DRAFT;

@@ -12,7 +12,7 @@ rule! {
     /// A GeoJSON service of a Presentation 2 document has nested arrays of coordinates, or `properties` whose keys are
     /// also IIIF terms.
     ///
-    /// Presentation 2 is JSON-LD 1.0, whose processors cannot read lists of lists, so they refuse any line or polygon.
+    /// Presentation 2 is JSON-LD 1.0, which has no lists of lists, and so no lines or polygons. JSON-LD 1.1 has them.
     /// A property such as `label` takes on its IIIF meaning.
     ///
     /// It is read with JSON-LD 1.1.
@@ -68,7 +68,7 @@ impl<'a> Walk<'a, '_> {
             } else if geojson::is_in_text(service) {
                 features.extend(self.features_in_text(service));
             } else if is_declared {
-                features.extend(Id::of(service).into_iter().flat_map(|id| self.follow(id)));
+                features.extend(self.follow_or_box(service));
             }
         }
         needs
@@ -77,10 +77,11 @@ impl<'a> Walk<'a, '_> {
     fn version_2_service(&mut self, service: &Value<'a>, located: &[Located<'a>]) {
         let features = service.get("features").unwrap_or(service).items();
         let mut keys = features.iter().filter_map(|feature| feature.get("properties")).flat_map(Value::members);
-        let (span, problem) = if located.iter().any(|located| located.shape.type_name() != "Point") {
+        let is_nested = |located: &Located<'_>| located.shape.type_name() != "Point";
+        let (span, problem) = if geojson::has_content_key(service) && located.iter().any(is_nested) {
             (
                 service.span,
-                "This service has nested arrays of coordinates, so JSON-LD 1.0 processors refuse the document."
+                "This service has nested arrays of coordinates, which JSON-LD 1.0, and so Presentation 2, cannot express."
                     .to_owned(),
             )
         } else if let Some(member) = keys.find(|member| self.knowledge.gaps().is_version_2_term(member.key)) {

@@ -7,7 +7,7 @@ use super::gaps::CONTEXT_GAP;
 use super::place::Geography;
 use crate::finding::{Findings, Quoted, rule};
 use crate::json::{Span, Value};
-use crate::jsonld::{Error, Event, Observer, Role, Step, Term, TermUse, iri};
+use crate::jsonld::{Error, ErrorCode, Event, Observer, Role, Step, Term, TermUse, iri};
 
 rule! {
     /// A context is neither built in nor in the cache.
@@ -22,7 +22,8 @@ rule! {
 rule! {
     /// A context breaks the rules of JSON-LD 1.1.
     ///
-    /// Conforming processors refuse the whole document. The finding gives the error's name in that specification.
+    /// Processors that come to it refuse the whole document, and the finding says so if `--exact` does. If that reads the
+    /// document, this is only a warning. The finding gives the error's name in that specification.
     ///
     /// The document is read with its other contexts.
     CONTEXT_INVALID = "context-invalid", Error
@@ -53,7 +54,7 @@ rule! {
     /// RDF loses it with everything below it. A common case is an `ImageService2` written with `id` and `type`, for
     /// which the Presentation 3 context wants `@id` and `@type`.
     ///
-    /// It is dropped, but such a service is kept.
+    /// It is dropped, but such a service is kept, and so are the terms of Web Annotation in Presentation 2.
     TERM_DROPPED = "term-dropped", Warning
 }
 
@@ -63,7 +64,7 @@ rule! {
     /// JSON-LD processors drop every statement about the node, in silence, or refuse the document.
     ///
     /// Illegal characters are percent-encoded, and a relative id is resolved against the document's own. Failing that,
-    /// the node is a blank node. Prose where a URL belongs is kept as text. The node's data is always kept.
+    /// the node is a blank node. Prose or HTML where a URL belongs is kept as text. The node's data is always kept.
     IRI_INVALID = "iri-invalid", Error
 }
 
@@ -80,7 +81,8 @@ rule! {
 rule! {
     /// A value breaks the rules of JSON-LD 1.1: a `type` that is not a string, say, or a `@value` that is an object.
     ///
-    /// Conforming processors refuse the whole document. The finding gives the error's name in that specification.
+    /// Processors that come to it refuse the whole document, and the finding says so if `--exact` does. If that reads the
+    /// document, this is only a warning. The finding gives the error's name in that specification.
     ///
     /// That one value is left out.
     JSONLD_INVALID = "jsonld-invalid", Error
@@ -149,8 +151,8 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
         let rule = if error.in_context { &CONTEXT_INVALID } else { &JSONLD_INVALID };
         let advice =
             if self.lenient { "It is left out." } else { "Without --exact, the rest of the document is read." };
-        let problem = format!("{detail}, so JSON-LD processors refuse the document (\"{}\").", error.code);
-        self.findings.add(rule, error.span, problem).advise(advice);
+        let problem = format!("{detail} (\"{}\").", error.code);
+        self.findings.add(rule, error.span, problem).advise(advice).may_be_refused(error.code);
     }
 
     fn undefined(&mut self, used: TermUse<'a>, trail: &[Step<'a>]) {
@@ -239,7 +241,7 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
             Some(text) if text.trim().is_empty() => {
                 ("A URL is empty".to_owned(), "Write an HTTP(S) URL, or leave the key out.")
             }
-            Some(text) if iri::has_scheme(text.trim()) => {
+            Some(text) if iri::has_scheme(text.trim()) && read_as != Some(text) => {
                 (format!("{} has characters that an IRI cannot", Quoted(text)), "Percent-encode them.")
             }
             Some(text) => (format!("{} is not an absolute IRI", Quoted(text)), "Write a full HTTP(S) URL."),
@@ -303,13 +305,11 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
             }
             Event::NotLanguageMap(value) => self.not_language_map(value, trail),
             Event::Collision { kept, dropped, span } => {
-                let problem = format!(
-                    "The object has both {} and {}, so JSON-LD processors refuse the document.",
-                    Quoted(kept),
-                    Quoted(dropped)
-                );
+                let problem =
+                    format!("The object has both {} and {}, but can have only one id.", Quoted(kept), Quoted(dropped));
                 self.findings
                     .add(&JSON_DUPLICATE_KEY, span, problem)
+                    .may_be_refused(ErrorCode::CollidingKeywords)
                     .advise(format!("Remove {}, which is not read.", Quoted(dropped)));
             }
             Event::Unrepresentable { what, span } => {
@@ -342,14 +342,22 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
             return Some(term);
         }
         let term = gaps.fill(used, trail, self.geography.is_version_4)?;
-        if !self.geography.is_version_4 && self.said.insert((CONTEXT_GAP.name, used.text)) {
+        let kept_as = term.name().map_or("", |name| name.text);
+        if gaps.is_too_new(used) {
+            if self.said.insert((TERM_DROPPED.name, used.text)) {
+                let problem = format!(
+                    "Presentation 2 has no {}, so other tools lose it. It is kept as <{kept_as}>.",
+                    Quoted(used.text)
+                );
+                let advice = format!("Write {}.", Quoted(gaps.version_2_term(kept_as).unwrap_or(kept_as)));
+                self.findings.add(&TERM_DROPPED, used.span, problem).advise(advice);
+            }
+        } else if !self.geography.is_version_4 && self.said.insert((CONTEXT_GAP.name, used.text)) {
             let problem = format!(
                 "{} is valid here, but the published contexts do not define it here, so other tools lose it.",
                 Quoted(used.text)
             );
-            self.findings
-                .add(&CONTEXT_GAP, used.span, problem)
-                .advise(format!("It is kept as <{}>.", term.name().map_or("", |name| name.text)));
+            self.findings.add(&CONTEXT_GAP, used.span, problem).advise(format!("It is kept as <{kept_as}>."));
         }
         Some(term)
     }

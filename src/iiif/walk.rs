@@ -9,6 +9,7 @@ use super::terms::IRI_INVALID;
 use super::{annotation, geojson, label};
 use crate::finding::Findings;
 use crate::json::{Editor, Kind, Value};
+use crate::jsonld::ErrorCode;
 
 /// What the walk needs besides the document.
 pub(crate) struct Survey<'a, 's> {
@@ -142,8 +143,12 @@ impl<'a> Walk<'a, '_> {
         }
         if let Some(id) = resource::id_value(object) {
             let what = if id.as_str().is_some() { "empty" } else { id.describe() };
-            let problem = format!("The id is {what}, so JSON-LD processors refuse the document. It is left out.");
-            self.findings.add(&IRI_INVALID, id.span, problem).advise("Write an HTTP(S) URL, or leave the key out.");
+            let problem = format!("The id is {what}, so it names nothing and is left out.");
+            let finding = self.findings.add(&IRI_INVALID, id.span, problem);
+            finding.advise("Write an HTTP(S) URL, or leave the key out.");
+            if id.as_str().is_none() {
+                finding.may_be_refused(ErrorCode::InvalidIdValue);
+            }
             // The other of the two keys may hold a good one.
             let key = if object.get("id").is_some_and(|plain| plain.span == id.span) { "id" } else { "@id" };
             Editor::TREE_ONLY.remove(object, key);

@@ -14,7 +14,7 @@ mod serialize;
 mod weight;
 
 pub(crate) use context::{Active, Loader, Remote, Term};
-pub(crate) use error::Error;
+pub(crate) use error::{Error, ErrorCode};
 pub(crate) use expand::{Options, expand};
 pub(crate) use expanded::{Item, Literal, Name, NameKind, Node, Property, Scalar};
 pub(crate) use observer::{Event, Observer, Role, Step, TermUse};

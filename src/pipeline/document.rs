@@ -217,6 +217,7 @@ impl<'a> Passage<'a> {
         }
         let nodes = nodes.inspect_err(|error| watcher.error(error));
         watcher.finish();
+        super::refusal::confirm(&mut self.findings, &knowledge.processor, self.text, base);
         let nodes = nodes.ok()?;
 
         let graph = (lenient && !geography.is_context).then(|| self.graph_name(root.span, &geography));

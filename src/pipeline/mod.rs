@@ -5,6 +5,7 @@ mod document;
 mod mend;
 mod parallel;
 mod rdf_input;
+mod refusal;
 pub(crate) mod rules;
 mod run;
 

@@ -121,6 +121,7 @@ pub(crate) static SECTIONS: &[(&str, Group, &[&Rule])] = &[
             &FEATURE_MEMBER,
             &COORDINATE_STRING,
             &COORDINATE_RANGE,
+            &NULL_ISLAND,
             &ANTIMERIDIAN,
             &RING_UNCLOSED,
             &RING_WINDING,

@@ -46,7 +46,7 @@ fn each_fault_is_one_finding_and_costs_only_the_places_that_it_must() {
             "ring-unclosed",
             1,
         ),
-        (feature, "geometry", json!({"type": "GeometryCollection", "geometries": []}), "geometry-invalid", 0),
+        (feature, "geometry", json!({"type": "GeometryCollection", "geometries": [[]]}), "geometry-invalid", 0),
         (feature, "bbox", json!([1, 2, 3]), "feature-member", 1),
         ("/navPlace", "bbox", json!([0, 5, 3, 1]), "feature-member", 1),
         ("/navPlace/features/0/geometry", "bbox", json!([0, 100, 3, 120]), "feature-member", 1),

@@ -11,6 +11,7 @@ mod fault_shapes;
 mod features;
 mod filter;
 mod find;
+mod findings;
 mod fix_files;
 mod fix_rules;
 mod geosparql;

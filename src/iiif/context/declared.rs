@@ -6,6 +6,7 @@ use crate::iiif::resource::{Class, types};
 use crate::iiif::terms::CONTEXT_INVALID;
 use crate::iiif::walk::{Surroundings, Walk};
 use crate::json::{Edit, Editor, Span, Value};
+use crate::jsonld::ErrorCode;
 
 rule! {
     /// A known context is named by a URL that is not its own: `https` for `http`, a misspelling, or a retired address.
@@ -164,8 +165,9 @@ impl<'a> Walk<'a, '_> {
 
     fn nested_arrays(&mut self, context: &mut Value<'a>) {
         let Some(inner) = context.items().iter().find(|entry| entry.is_array()) else { return };
-        let problem = "`@context` has an array within its array, so JSON-LD processors refuse the document.";
-        self.findings.add(&CONTEXT_INVALID, inner.span, problem).advise("Remove the inner brackets.");
+        let problem = "`@context` has an array within its array.";
+        (self.findings.add(&CONTEXT_INVALID, inner.span, problem).advise("Remove the inner brackets."))
+            .may_be_refused(ErrorCode::InvalidLocalContext);
         while context.items().iter().any(Value::is_array) {
             Editor::TREE_ONLY.rearrange(context, |entries| {
                 let open = |entry: Value<'a>| if entry.is_array() { entry.items().to_vec() } else { vec![entry] };
@@ -208,7 +210,7 @@ impl<'a> Walk<'a, '_> {
         let cost = if only_scheme {
             "clients that compare URLs will not recognise it"
         } else {
-            "JSON-LD processors will refuse the document"
+            "JSON-LD processors may not find it"
         };
         let edit = self.editor.replace(entry, |_| Value::string(intended));
         (self.findings.add(

@@ -105,6 +105,9 @@ pub(super) fn intended_url(written: &str) -> Option<&'static str> {
         None if is_on("iiif.io/", "/georef") => Contexts::GEOREFERENCE.url(),
         None if is_on("geojson.org/", ".jsonld") => Contexts::GEOJSON.url(),
         None if text == "shared-canvas.org/ns/context.json" => Contexts::PRESENTATION_2.url(),
+        None if text == "library.stanford.edu/iiif/image-api/1/context.json" => {
+            "http://iiif.io/api/image/1/context.json"
+        }
         None => return None,
     };
     // Specifications and the Cookbook spell these two both ways.
@@ -126,6 +129,6 @@ impl Knowledge {
     }
 
     pub(in crate::iiif) fn gaps(&self) -> &Gaps {
-        self.gaps.get_or_init(|| Gaps::compile(&self.processor))
+        self.gaps.get_or_init(|| Gaps::compile(&self.processor, &self.library))
     }
 }

@@ -1,27 +1,56 @@
 //! The `bbox` that any GeoJSON object may have (RFC 7946, section 5).
 
+use geo::{Geometry, Rect};
+
 use super::feature::FEATURE_MEMBER;
 use crate::finding::Severity;
+use crate::geometry::{self, Shape};
+use crate::iiif::place::Located;
+use crate::iiif::resource::Id;
 use crate::iiif::walk::Walk;
 use crate::json::{Kind, Value};
 
-fn fault(bbox: &Value<'_>) -> Option<&'static str> {
+/// West, south, east and north; or what is wrong with the box.
+fn sides(bbox: &Value<'_>) -> Result<[f64; 4], &'static str> {
     let number = |item: &Value<'_>| item.to_number().filter(|_| matches!(item.kind, Kind::Number(_)));
     let numbers: Vec<f64> = bbox.items().iter().map(number).collect::<Option<_>>().unwrap_or_default();
     let ([west, south, east, north] | [west, south, _, east, north, _]) = numbers[..] else {
-        return Some("is not an array of four or six numbers");
+        return Err("is not an array of four or six numbers");
     };
-    // A west that is greater than the east is how a box crosses the antimeridian.
     if south.abs().max(north.abs()) > 90.0 || west.abs().max(east.abs()) > 360.0 {
-        return Some("is not on Earth");
+        return Err("is not on Earth");
     }
-    (south > north).then_some("has its south above its north")
+    if south > north { Err("has its south above its north") } else { Ok([west, south, east, north]) }
+}
+
+/// The ground that an object's `bbox` covers, if it has a sound one.
+pub(super) fn shape_of(object: &Value<'_>) -> Option<Shape> {
+    let [west, south, east, north] = sides(object.get("bbox")?).ok()?;
+    // A west that is greater than the east is how a box crosses the antimeridian.
+    let east = if west > east { east + 360.0 } else { east };
+    let polygon = Rect::new((west, south), (east, north)).to_polygon();
+    let collapsed = geometry::make_valid(std::slice::from_ref(&polygon)).map(|(_, valid)| valid);
+    Some(geometry::wrap(collapsed.unwrap_or(Geometry::Polygon(polygon))).into())
 }
 
 impl<'a> Walk<'a, '_> {
+    /// The Features that a service or an Annotation's body refers to. If they are not at hand, its `bbox` stands in.
+    pub(in crate::iiif) fn follow_or_box(&mut self, reference: &mut Value<'a>) -> Vec<Located<'a>> {
+        let mark = self.findings.0.len();
+        let features = Id::of(reference).map(|id| self.follow(id)).unwrap_or_default();
+        let Some(shape) = shape_of(reference).filter(|_| features.is_empty()) else { return features };
+        self.findings.0.truncate(mark);
+        let span = reference.get("bbox").map_or(reference.span, |bbox| bbox.span);
+        let problem = "This has a `bbox` but no geometry, so other tools will show no location. The box is the place.";
+        (self.findings.add(&FEATURE_MEMBER, span, problem).at_level(Severity::Warning))
+            .advise("Write the box as a Polygon, or give the GeoJSON document that the id refers to as well.");
+        self.null_island(&shape.geometry, span);
+        vec![self.located(reference, shape)]
+    }
+
     pub(super) fn bbox(&mut self, object: &Value<'a>) {
         let Some(bbox) = object.get("bbox").filter(|bbox| !bbox.is_null()) else { return };
-        if let Some(fault) = fault(bbox) {
+        if let Err(fault) = sides(bbox) {
             let problem = format!("The `bbox` {fault}, so readers that filter or zoom by it may miss the place.");
             (self.findings.add(&FEATURE_MEMBER, bbox.span, problem))
                 .advise("Write [west, south, east, north] in degrees, or leave it out.");

@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
-use super::{Standard, feature_of, is_feature, is_geometry};
+use super::{Standard, bbox, feature_of, is_feature, is_geometry};
 use crate::digest::Digest;
 use crate::finding::{Quoted, rule};
+use crate::geometry::Shape;
 use crate::iiif::label;
 use crate::iiif::navplace::NAVPLACE_VALUE;
 use crate::iiif::place::Located;
@@ -40,7 +41,7 @@ rule! {
     /// Strict GeoJSON readers refuse the whole collection.
     ///
     /// The missing member is supplied: `{}` for `properties`, and null for `geometry`. A member of another
-    /// kind of object gives no place, and neither does a `bbox`.
+    /// kind of object gives no place. A `bbox` is the place only where there is no `geometry` key at all.
     FEATURE_MEMBER = "feature-member", Error, fixable
 }
 
@@ -189,7 +190,9 @@ impl<'a> Walk<'a, '_> {
     }
 
     fn bare_geometry(&mut self, geometry: &mut Value<'a>) -> Option<Located<'a>> {
-        Some(Located::of(self.shape(geometry)?, self.bump))
+        let shape = self.shape(geometry)?;
+        self.null_island(&shape.geometry, geometry.span);
+        Some(Located::of(shape, self.bump))
     }
 
     fn feature(&mut self, feature: &mut Value<'a>, standard: Standard) -> Option<Located<'a>> {
@@ -209,12 +212,28 @@ impl<'a> Walk<'a, '_> {
         if feature.get("geometry").is_some() {
             self.astray(feature, &["coordinates", "geometries"]);
         }
-        self.feature_members(feature);
-        let shape = self.shape(feature.get_mut("geometry").filter(|geometry| !geometry.is_null())?)?;
-        let wkt = self.bump.alloc_str(&shape.to_wkt());
-        if let Some(id) = Id::of(feature).filter(|id| standard == Standard::NavPlace || iri::has_scheme(id.written)) {
-            self.note_feature(id, Digest::of(&[wkt.as_bytes()]));
+        let shape = if feature.get("geometry").is_none()
+            && let Some(shape) = bbox::shape_of(feature)
+        {
+            self.type_and_properties(feature);
+            let advice = "Write the box as a Polygon. Until then, the box is the place.";
+            self.faulty_member(feature.span, "has a `bbox` but no `geometry`", advice, None);
+            shape
+        } else {
+            self.feature_members(feature);
+            self.shape(feature.get_mut("geometry").filter(|geometry| !geometry.is_null())?)?
+        };
+        self.null_island(&shape.geometry, feature.get("geometry").unwrap_or(feature).span);
+        let id = Id::of(feature).filter(|id| standard == Standard::NavPlace || iri::has_scheme(id.written));
+        let located = self.located(feature, shape);
+        if let Some(id) = id {
+            self.note_feature(id, Digest::of(&[located.wkt.as_bytes()]));
         }
+        Some(located)
+    }
+
+    pub(super) fn located(&mut self, feature: &mut Value<'a>, shape: Shape) -> Located<'a> {
+        let wkt = self.bump.alloc_str(&shape.to_wkt());
         let properties = feature.get("properties");
         let members = properties.map_or(&[][..], Value::members);
         let named = |key: &'static str| members.iter().filter(move |member| member.key.eq_ignore_ascii_case(key));
@@ -226,33 +245,38 @@ impl<'a> Walk<'a, '_> {
             .unwrap_or_default();
         let properties =
             properties.filter(|properties| properties.members().iter().any(|member| member.key != "label")).cloned();
-        Some(Located { feature: Some(self.identify(feature)), shape, wkt, labels, properties: properties.map(Rc::new) })
+        Located { feature: Some(self.identify(feature)), shape, wkt, labels, properties: properties.map(Rc::new) }
     }
 
-    pub(in crate::iiif) fn feature_members(&mut self, feature: &mut Value<'a>) {
-        let report = |walk: &mut Self, span, problem: &str, advice: &str, edit| {
-            let problem = format!("The Feature {problem}, so strict GeoJSON readers will refuse it.");
-            walk.findings.add(&FEATURE_MEMBER, span, problem).advise(advice).fixed_by(edit);
-        };
+    fn faulty_member(&mut self, span: Span, problem: &str, advice: &str, edit: Option<json::Edit>) {
+        let problem = format!("The Feature {problem}, so strict GeoJSON readers will refuse it.");
+        self.findings.add(&FEATURE_MEMBER, span, problem).advise(advice).fixed_by(edit);
+    }
+
+    fn type_and_properties(&mut self, feature: &mut Value<'a>) {
         if !has_type(feature, "Feature") {
             let edit = self.set_type(feature, "Feature");
-            report(self, feature.span, "lacks the type Feature", "Write \"type\": \"Feature\".", edit);
+            self.faulty_member(feature.span, "lacks the type Feature", "Write \"type\": \"Feature\".", edit);
         }
         match feature.get_mut("properties") {
             None => {
                 let at = feature.members().iter().position(|member| member.key == "geometry").unwrap_or(usize::MAX);
                 let edit = self.editor.insert(feature, at, "properties", Value::object([]));
-                report(self, feature.span, "has no `properties`", "Add \"properties\": {}.", edit);
+                self.faulty_member(feature.span, "has no `properties`", "Add \"properties\": {}.", edit);
             }
             Some(properties) if !properties.is_object() && !properties.is_null() => {
                 let problem = format!("has {} as its `properties`", properties.describe());
                 // PHP writes an empty object as [].
                 let is_empty = properties.items().is_empty();
                 let edit = is_empty.then(|| self.editor.replace(properties, |_| Value::object([]))).flatten();
-                report(self, properties.span, &problem, "Write an object.", edit);
+                self.faulty_member(properties.span, &problem, "Write an object.", edit);
             }
             Some(_) => {}
         }
+    }
+
+    pub(in crate::iiif) fn feature_members(&mut self, feature: &mut Value<'a>) {
+        self.type_and_properties(feature);
         if feature.get("geometry").is_none() {
             // Supplying null would silence the one sign of a geometry that is misplaced or misspelt.
             let is_astray = |value: &Value<'_>| {
@@ -268,7 +292,7 @@ impl<'a> Walk<'a, '_> {
             } else {
                 "Add one, or \"geometry\": null."
             };
-            report(self, feature.span, "has no `geometry` and locates nothing", advice, edit);
+            self.faulty_member(feature.span, "has no `geometry` and locates nothing", advice, edit);
         }
     }
 

@@ -4,8 +4,9 @@ use geo::{Geometry, LineString, MultiLineString, MultiPoint, MultiPolygon, Point
 
 use super::GEOMETRY_TYPES;
 use super::position::Positions;
-use crate::finding::{Quoted, rule};
+use crate::finding::{Quoted, Severity, rule};
 use crate::geometry::{self, Defect, Position, Shape};
+use crate::iiif::navplace::NAVPLACE_EMPTY;
 use crate::iiif::resource::types;
 use crate::iiif::walk::Walk;
 use crate::json::{Span, Value};
@@ -79,6 +80,11 @@ impl<'a> Walk<'a, '_> {
                 "Add it, or make the geometry null.",
             );
         };
+        if name == "GeometryCollection" && content.items().is_empty() {
+            let problem = "The GeometryCollection is empty. That is allowed, but locates nothing.";
+            self.findings.add(&NAVPLACE_EMPTY, content.span, problem).at_level(Severity::Note);
+            return None;
+        }
         if content.items().iter().all(is_empty_array) {
             return self.invalid(
                 content.span,

@@ -1,6 +1,6 @@
 //! Positions.
 
-use geo::{Coord, LineString};
+use geo::{Coord, CoordsIter, Geometry, LineString};
 
 use super::geometry::GEOMETRY_INVALID;
 use crate::finding::{Quoted, rule};
@@ -24,6 +24,23 @@ rule! {
     ///
     /// The Feature gives no place: which was meant is never guessed.
     COORDINATE_RANGE = "coordinate-range", Error
+}
+
+rule! {
+    /// A point lies at exactly longitude 0, latitude 0.
+    ///
+    /// That is open sea in the Gulf of Guinea. Nearly always, an export wrote zeros for a location that is not known.
+    ///
+    /// The place is kept.
+    NULL_ISLAND = "null-island", Warning
+}
+
+fn has_null_island(geometry: &Geometry) -> bool {
+    match geometry {
+        Geometry::MultiPoint(points) => points.coords_iter().any(|coord| coord == Coord::zero()),
+        Geometry::GeometryCollection(members) => members.iter().any(has_null_island),
+        _ => geometry.coords_iter().all(|coord| coord == Coord::zero()),
+    }
 }
 
 /// What is gathered over the positions of one geometry, so that a fault in all of them is one finding.
@@ -81,7 +98,7 @@ impl<'a> Walk<'a, '_> {
             return self.wrongly_nested(span, positions);
         }
         let mut numbers = [None; 3];
-        for (at, item) in value.items_mut().iter_mut().enumerate().filter(|(at, item)| *at < 2 || !item.is_null()) {
+        for (at, item) in value.items_mut().iter_mut().enumerate() {
             let Some(number) = item.to_number() else {
                 let what = item.as_text().map_or(item.describe().to_owned(), |text| Quoted(text).to_string());
                 if at >= 2 {
@@ -131,6 +148,15 @@ impl<'a> Walk<'a, '_> {
             positions.beyond.get_or_insert((span, longitude));
         }
         Some(Position { longitude, latitude, altitude })
+    }
+
+    pub(super) fn null_island(&mut self, geometry: &Geometry, span: Span) {
+        if has_null_island(geometry) {
+            let problem =
+                "The place is at longitude 0, latitude 0, in the open sea, which usually stands for \"unknown\".";
+            (self.findings.add(&NULL_ISLAND, span, problem))
+                .advise("Write the real coordinates, or make the geometry null.");
+        }
     }
 
     pub(super) fn report_positions(&mut self, positions: &mut Positions) {

@@ -6,12 +6,13 @@ mod container;
 mod keyword;
 mod name;
 mod object;
+mod prose;
 mod value;
 
 use std::sync::Arc;
 
 use json_ld::syntax::Keyword;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::context::{Active, Local, Scope, Term};
 use super::error::Error;
@@ -45,6 +46,8 @@ pub(crate) fn expand<'a>(
         arena,
         options,
         observer,
+        document,
+        ids: None,
         applied: FxHashMap::with_capacity_and_hasher(24, Default::default()),
         compiled_bytes: 0,
         repetition: Repetition::for_text(document.span.range().len()),
@@ -109,6 +112,9 @@ struct Walk<'a, 'o> {
     arena: &'a Arena,
     options: Options<'a>,
     observer: &'o mut dyn Observer<'a>,
+    document: &'a Value<'a>,
+    /// The ids of its nodes as written, once they have been asked for.
+    ids: Option<FxHashSet<&'a str>>,
     /// Spares the shared cache, and its atomic operations, all but the first use of a scoped context.
     applied: FxHashMap<Key, Result<Context<'a>, Error>>,
     /// What those took, whether or not the shared cache had them: a limit must not depend on other documents.

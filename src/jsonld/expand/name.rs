@@ -136,8 +136,7 @@ impl<'a> Walk<'a, '_> {
             }
             return name.map_or(Identifier::Dropped, Identifier::Name);
         }
-        if lenient && !iri::has_scheme(text.trim()) && text.trim().contains(char::is_whitespace) && !text.contains('/')
-        {
+        if lenient && role != Role::Type && self.keeps_as_text(active, text) {
             self.tell(Event::InvalidIri { written: value, read_as: Some(text) });
             return Identifier::Text;
         }
