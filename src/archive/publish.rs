@@ -16,8 +16,8 @@ pub(crate) struct Change {
 const PAGE_BYTES: i64 = 4 << 20;
 
 impl Archive {
-    /// The number of the last change that `url` is known to have.
-    pub fn published(&self, url: &str) -> Result<i64> {
+    /// Records `url` if it is new, and gives the number of the last change that it is known to have.
+    pub fn begin_publishing(&self, url: &str) -> Result<i64> {
         let sql = "INSERT OR IGNORE INTO publications SELECT ?, 0, coalesce(max(number), 0) FROM changes";
         self.db.run(sql, [url])?;
         Ok(self.db.value("SELECT change FROM publications WHERE url = ?", [url])?)

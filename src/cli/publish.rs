@@ -9,7 +9,7 @@ use crate::report::{Count, tell};
 
 #[derive(clap::Args)]
 #[command(after_help = "Credentials come from PLACEGRAPH_PUBLISH_TOKEN (Bearer), or from PLACEGRAPH_PUBLISH_USER and \
-                        PLACEGRAPH_PUBLISH_PASSWORD (Basic).")]
+                        PLACEGRAPH_PUBLISH_PASSWORD (Basic or Digest).")]
 pub(super) struct Args {
     /// The Graph Store's endpoint, such as http://localhost:3030/places/data
     #[arg(value_name = "URL")]
@@ -25,9 +25,9 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, common: &Common) -> Result<(), Failure> {
     store::refuse_reading_options(common)?;
-    let target = GraphStore::new(&args.url, Credentials::from_environment())?;
+    let mut target = GraphStore::new(&args.url, Credentials::from_environment())?;
     let sent = store::within(&args.store.path, Absent::Refuse, common, |mut archive| {
-        publish::publish(&mut archive, &target, args.all)
+        publish::publish(&mut archive, &mut target, args.all)
     })?;
     tell(format_args!("Sent {}; removed {}.", Count(sent.graphs, "graph"), Count(sent.removals, "graph")));
     Ok(())

@@ -3,10 +3,11 @@
 use std::io::Read;
 use std::time::Duration;
 
-use reqwest::blocking::{Client, ClientBuilder, RequestBuilder, Response};
-use reqwest::header::{CONTENT_TYPE, LOCATION};
-use reqwest::{StatusCode, Url};
+use reqwest::blocking::{Client, ClientBuilder, Response};
+use reqwest::header::{CONTENT_TYPE, LOCATION, SERVER, WWW_AUTHENTICATE};
+use reqwest::{Method, StatusCode, Url};
 
+use super::Credentials;
 use crate::archive::Change;
 use crate::finding::Printable;
 use crate::report::tell;
@@ -16,21 +17,6 @@ const ATTEMPTS: u32 = 5;
 const FIRST_WAIT: Duration = Duration::from_millis(250);
 const LONGEST_WAIT: Duration = Duration::from_secs(120);
 const TIMEOUT: Duration = Duration::from_secs(300);
-
-pub(crate) enum Credentials {
-    None,
-    Bearer(String),
-    Basic(String, Option<String>),
-}
-
-impl Credentials {
-    pub fn from_environment() -> Self {
-        let variable =
-            |name: &str| std::env::var(format!("PLACEGRAPH_PUBLISH_{name}")).ok().filter(|value| !value.is_empty());
-        let basic = || variable("USER").map(|user| Self::Basic(user, variable("PASSWORD")));
-        variable("TOKEN").map(Self::Bearer).or_else(basic).unwrap_or(Self::None)
-    }
-}
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum PublishError {
@@ -73,7 +59,7 @@ impl GraphStore {
         self.url.as_str()
     }
 
-    pub fn send(&self, change: &Change) -> Result<(), PublishError> {
+    pub fn send(&mut self, change: &Change) -> Result<(), PublishError> {
         let mut attempt = 1;
         loop {
             let Err(Setback { cause, is_passing, wait }) = self.try_once(change) else { return Ok(()) };
@@ -87,38 +73,49 @@ impl GraphStore {
         }
     }
 
-    fn try_once(&self, change: &Change) -> Result<(), Setback> {
-        let response = self.request(change).send().map_err(|error| {
-            let cause = format!("the request failed: {}", http::cause(&error));
-            Setback { cause, is_passing: !error.is_builder(), wait: None }
-        })?;
+    fn try_once(&mut self, change: &Change) -> Result<(), Setback> {
+        let mut response = self.request(change, true)?;
+        if withholds_challenge(&response) {
+            response = self.request(change, false)?;
+        }
+        // The first challenge, or a new one because the last has expired.
+        if response.status() == StatusCode::UNAUTHORIZED && self.credentials.accept_challenge(response.headers()) {
+            response = self.request(change, true)?;
+        }
         let is_gone = change.triples.is_none() && matches!(response.status(), StatusCode::NOT_FOUND | StatusCode::GONE);
-        if response.status().is_success() || is_gone { Ok(()) } else { Err(setback(response)) }
+        if response.status().is_success() || is_gone { Ok(()) } else { Err(setback(response, &self.credentials)) }
     }
 
-    fn request(&self, change: &Change) -> RequestBuilder {
+    fn request(&mut self, change: &Change, is_signed: bool) -> Result<Response, Setback> {
         let mut url = self.url.clone();
         url.query_pairs_mut().append_pair("graph", &change.graph);
-        let request = match &change.triples {
+        let method = if change.triples.is_some() { Method::PUT } else { Method::DELETE };
+        let mut request = self.client.request(method.clone(), url.clone());
+        if let Some(triples) = &change.triples {
             // N-Triples is Turtle, which is the syntax that the protocol has every server read.
-            Some(triples) => self.client.put(url).header(CONTENT_TYPE, "text/turtle").body(triples.clone()),
-            None => self.client.delete(url),
-        };
-        match &self.credentials {
-            Credentials::None => request,
-            Credentials::Bearer(token) => request.bearer_auth(token),
-            Credentials::Basic(user, password) => request.basic_auth(user, password.as_ref()),
+            request = request.header(CONTENT_TYPE, "text/turtle").body(triples.clone());
         }
+        let request = if is_signed { self.credentials.sign(request, &method, &url) } else { Ok(request) };
+        request.map_err(|cause| Setback { cause, is_passing: false, wait: None })?.send().map_err(|error| {
+            let cause = format!("the request failed: {}", http::cause(&error));
+            Setback { cause, is_passing: !error.is_builder(), wait: None }
+        })
     }
 }
 
-fn setback(response: Response) -> Setback {
+/// Virtuoso refuses Basic without saying what it wants: only a request with no credentials gets its challenge.
+/// Behind a proxy, it is known by the path of its Graph Store.
+fn withholds_challenge(response: &Response) -> bool {
+    let is_virtuoso = http::header(response.headers(), SERVER).is_some_and(|name| name.starts_with("Virtuoso"))
+        || response.url().path().contains("sparql-graph-crud");
+    is_virtuoso && response.status() == StatusCode::UNAUTHORIZED && !response.headers().contains_key(WWW_AUTHENTICATE)
+}
+
+fn setback(response: Response, credentials: &Credentials) -> Setback {
     let status = response.status();
     let wait = http::retry_after(response.headers());
     let detail = match (status.as_u16(), http::header(response.headers(), LOCATION).map(str::to_owned)) {
-        (401 | 403, _) => {
-            "set PLACEGRAPH_PUBLISH_TOKEN, or PLACEGRAPH_PUBLISH_USER and PLACEGRAPH_PUBLISH_PASSWORD".to_owned()
-        }
+        (401 | 403, _) => credentials.advice(response.headers()),
         (300..=399, Some(location)) => format!("it points to {}", location.split('?').next().unwrap_or_default()),
         _ => {
             let mut start = Vec::new();

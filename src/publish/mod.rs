@@ -1,8 +1,10 @@
 //! Keeping another server's graphs in step with a store's.
 
+mod credentials;
 mod graph_store;
 
-pub(crate) use graph_store::{Credentials, GraphStore};
+pub(crate) use credentials::Credentials;
+pub(crate) use graph_store::GraphStore;
 
 use crate::archive::Archive;
 use crate::report::progress;
@@ -18,10 +20,11 @@ pub(crate) struct Sent {
 /// Each request replaces or removes a whole graph, so one that is sent twice does no harm.
 pub(crate) fn publish(
     archive: &mut Archive,
-    target: &GraphStore,
+    target: &mut GraphStore,
     from_the_start: bool,
 ) -> Result<Sent, Box<dyn std::error::Error + Send + Sync>> {
-    let mut done = if from_the_start { 0 } else { archive.published(target.url())? };
+    let published = archive.begin_publishing(target.url())?;
+    let mut done = if from_the_start { 0 } else { published };
     let bar = progress("Publishing", Some(archive.count_changes(done)? as usize));
     let mut sent = Sent::default();
     loop {

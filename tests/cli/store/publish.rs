@@ -3,8 +3,10 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
-use axum::extract::{RawQuery, State};
-use axum::http::{HeaderMap, Method, StatusCode};
+use axum::extract::State;
+use axum::http::{HeaderMap, Method, StatusCode, Uri};
+use axum::response::IntoResponse;
+use sha2::{Digest, Sha256};
 
 use super::{STORE, on_store};
 use crate::harness::{Scratch, manifest, point};
@@ -16,6 +18,21 @@ struct Script {
     /// "METHOD GRAPH" for each request.
     heard: Vec<String>,
     authorization: Option<String>,
+    /// If set, it wants Digest authentication, with a nonce that lasts for two changes.
+    digest_changes: Option<usize>,
+    /// It refuses Basic without a challenge.
+    is_virtuoso: bool,
+}
+
+/// RFC 7616, section 3.4.1, for the user "curator" with the password "sesame".
+fn is_right_digest(header: &str, method: &Method, uri: &Uri, nonce: usize) -> bool {
+    let field = |name| {
+        let value = header.split([' ', ',']).find_map(|field| field.strip_prefix(name)?.strip_prefix('='));
+        value.unwrap_or_default().trim_matches('"')
+    };
+    let hash = |text: String| Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect::<String>();
+    let (secret, request) = (hash("curator:maps:sesame".into()), hash(format!("{method}:{uri}")));
+    field("response") == hash(format!("{secret}:{nonce}:{}:{}:auth:{request}", field("nc"), field("cnonce")))
 }
 
 struct Remote {
@@ -28,15 +45,28 @@ impl Remote {
     fn start() -> Self {
         let answer = |State(script): State<Arc<Mutex<Script>>>,
                       method: Method,
-                      query: RawQuery,
+                      uri: Uri,
                       headers: HeaderMap,
                       _: String| async move {
             let mut script = script.lock().unwrap();
-            let (_, graph) = form_urlencoded::parse(query.0.as_ref().unwrap().as_bytes()).next().unwrap();
+            let (_, graph) = form_urlencoded::parse(uri.query().unwrap().as_bytes()).next().unwrap();
             script.heard.push(format!("{method} {}", graph.replace("https://example.org/", "")));
             script.authorization = headers.get("authorization").map(|value| value.to_str().unwrap().to_owned());
+            if let Some(changes) = script.digest_changes {
+                let nonce = changes / 2;
+                if script.is_virtuoso && script.authorization.as_ref().is_some_and(|value| value.starts_with("Basic")) {
+                    return (StatusCode::UNAUTHORIZED, [("server", "Virtuoso/07.20")]).into_response();
+                }
+                if !is_right_digest(script.authorization.as_deref().unwrap_or_default(), &method, &uri, nonce) {
+                    let challenge = format!(
+                        r#"Negotiate, Digest realm="maps", nonce="{nonce}", qop="auth,auth-int", algorithm=SHA-256"#
+                    );
+                    return (StatusCode::UNAUTHORIZED, [("www-authenticate", challenge)]).into_response();
+                }
+                script.digest_changes = Some(changes + 1);
+            }
             let status = StatusCode::from_u16(script.statuses.pop_front().unwrap_or(204)).unwrap();
-            (status, [("retry-after", "0"), ("location", "/login")])
+            (status, [("retry-after", "0"), ("location", "/login")]).into_response()
         };
         let (runtime, script) = (tokio::runtime::Runtime::new().unwrap(), Arc::<Mutex<Script>>::default());
         let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
@@ -100,4 +130,37 @@ fn credentials_come_from_the_environment_and_are_never_shown() {
     }
     let run = on_store(&scratch, &["publish", &remote.url.replace("//", "//me:sesame@")]);
     assert!(run.status == 2 && !run.err.contains("sesame"), "{run:?}");
+}
+
+#[test]
+fn all_sends_everything_to_a_new_server_and_to_a_known_one() {
+    let (scratch, remote) = (loaded(), Remote::start());
+    for _ in 0..2 {
+        on_store(&scratch, &["publish", "--all", &remote.url]).ok();
+        assert_eq!(remote.publish(&scratch, &[]), requests(0, &["PUT a", "PUT b&c", "PUT d"]));
+    }
+}
+
+#[test]
+fn a_digest_challenge_is_answered_and_so_is_the_next() {
+    let (scratch, remote) = (loaded(), Remote::start());
+    remote.script.lock().unwrap().digest_changes = Some(0);
+    let publish = |user, password| {
+        let variables = [("PLACEGRAPH_PUBLISH_USER", user), ("PLACEGRAPH_PUBLISH_PASSWORD", password)];
+        let output = scratch.command(&["publish", &remote.url]).args(STORE).envs(variables).output().unwrap();
+        (String::from_utf8(output.stderr).unwrap(), std::mem::take(&mut remote.script.lock().unwrap().heard))
+    };
+    for (user, advice, count) in [("", "set PLACEGRAPH_PUBLISH_", 1), ("curator", "check PLACEGRAPH_PUBLISH_USER", 2)] {
+        let (message, heard) = publish(user, "barley");
+        assert!(message.contains("Negotiate or Digest authentication") && message.contains(advice), "{message}");
+        assert_eq!(heard.len(), count);
+    }
+    let (message, heard) = publish("curator", "sesame");
+    assert!(message.contains("Sent 3 graphs"), "{message}");
+    assert_eq!(heard, ["PUT a", "PUT a", "PUT b&c", "PUT d", "PUT d"]);
+    on_store(&scratch, &["remove", "in/a.json"]).ok();
+    remote.script.lock().unwrap().is_virtuoso = true;
+    let (message, heard) = publish("curator", "sesame");
+    assert!(message.contains("removed 1 graph"), "{message}");
+    assert_eq!(heard, ["DELETE a"; 3]);
 }
