@@ -1,4 +1,4 @@
-//! The RDF terms of the geographic layer.
+//! The RDF terms of the geographic layer, and the prefixes of all output and queries.
 
 use oxigraph::model::NamedNodeRef;
 
@@ -20,3 +20,60 @@ terms!("urn:placegraph:": SOURCE = "source", FEATURE = "feature", MANIFEST = "ma
 terms!("http://iiif.io/api/presentation/3#":
     COLLECTION_CLASS = "Collection", MANIFEST_CLASS = "Manifest", CANVAS_CLASS = "Canvas", RANGE_CLASS = "Range",
     THUMBNAIL = "thumbnail");
+
+/// A name for a namespace.
+#[derive(Clone, Copy)]
+pub(crate) struct Prefix {
+    pub(crate) name: &'static str,
+    pub(crate) namespace: &'static str,
+}
+
+const fn prefix(name: &'static str, namespace: &'static str) -> Prefix {
+    Prefix { name, namespace }
+}
+
+/// Those of Turtle, TriG and JSON-LD output, which queries need not declare.
+///
+/// The table is fixed because a header is written before any document has been read. Where the published contexts
+/// disagree about a name, it follows Presentation 3.
+pub(crate) const PREFIXES: &[Prefix] = &[
+    prefix("as", "http://www.w3.org/ns/activitystreams#"),
+    prefix("cnt", "http://www.w3.org/2011/content#"),
+    prefix("dc", "http://purl.org/dc/elements/1.1/"),
+    prefix("dcterms", "http://purl.org/dc/terms/"),
+    prefix("dctypes", "http://purl.org/dc/dcmitype/"),
+    prefix("doap", "http://usefulinc.com/ns/doap#"),
+    prefix("ebu", "http://www.ebu.ch/metadata/ontologies/ebucore/ebucore#"),
+    prefix("exif", "http://www.w3.org/2003/12/exif/ns#"),
+    prefix("foaf", "http://xmlns.com/foaf/0.1/"),
+    prefix("geo", "http://www.opengis.net/ont/geosparql#"),
+    prefix("geojson", "https://purl.org/geojson/vocab#"),
+    prefix("iiif_georef", "http://iiif.io/api/extension/georef/vocab/georef-terms/#"),
+    prefix("iiif_image", "http://iiif.io/api/image/3#"),
+    prefix("iiif_image2", "http://iiif.io/api/image/2#"),
+    prefix("iiif_navPlace", "http://iiif.io/api/extension/navplace#"),
+    prefix("iiif_prezi", "http://iiif.io/api/presentation/3#"),
+    prefix("iiif_selectors", "http://iiif.io/api/registry/selectors#"),
+    prefix("oa", "http://www.w3.org/ns/oa#"),
+    prefix("owl", "http://www.w3.org/2002/07/owl#"),
+    prefix("pg", "urn:placegraph:"),
+    prefix("rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
+    prefix("rdfs", "http://www.w3.org/2000/01/rdf-schema#"),
+    prefix("sc", "http://iiif.io/api/presentation/2#"),
+    prefix("schema", "https://schema.org/"),
+    prefix("sf", "http://www.opengis.net/ont/sf#"),
+    prefix("skos", "http://www.w3.org/2004/02/skos/core#"),
+    prefix("svcs", "http://rdfs.org/sioc/services#"),
+    prefix("xsd", "http://www.w3.org/2001/XMLSchema#"),
+];
+
+/// Splits `iri` into a prefix and a local name that needs no escape in Turtle or JSON-LD.
+pub(crate) fn abbreviate(iri: &str) -> Option<(Prefix, &str)> {
+    let namespace = iri.trim_end_matches(|c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-');
+    let local = &iri[namespace.len()..];
+    if local.is_empty() || local.starts_with('-') {
+        return None;
+    }
+    let prefix = PREFIXES.iter().find(|prefix| prefix.namespace == namespace)?;
+    Some((*prefix, local))
+}

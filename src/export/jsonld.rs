@@ -7,7 +7,7 @@ use oxigraph::model::{LiteralRef, QuadRef, TermRef};
 
 use super::nquads::{graph_term, write_string};
 use super::outline::{Description, Property, Value, outline};
-use super::prefixes::{PREFIXES, Prefix, abbreviate};
+use crate::vocab::{PREFIXES, Prefix, abbreviate};
 
 pub(super) const FOOTER: &str = "\n  ]\n}\n";
 

@@ -9,7 +9,6 @@ mod format;
 mod jsonld;
 mod nquads;
 mod outline;
-mod prefixes;
 #[cfg(test)]
 mod round_trip;
 mod turtle;

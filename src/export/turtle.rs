@@ -5,7 +5,7 @@ use oxigraph::model::{LiteralRef, QuadRef, TermRef};
 
 use super::nquads;
 use super::outline::{Description, Property, Value, outline};
-use super::prefixes::{PREFIXES, abbreviate};
+use crate::vocab::{PREFIXES, abbreviate};
 
 /// Lists and values share a line while it stays within this many bytes.
 const LINE_WIDTH: usize = 100;

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use axum::http::HeaderValue;
 use clap::builder::RangedU64ValueParser;
+use oxigraph::model::NamedNode;
 use url::{Host, Url};
 
 use crate::quantity::{bytes, duration};
@@ -67,13 +68,13 @@ impl Options {
     }
 
     /// Parses a client's query within the limits.
-    pub(super) fn parse(&self, text: &str) -> Result<Query, QueryError> {
+    pub(super) fn parse(&self, text: &str, base: Option<&NamedNode>) -> Result<Query, QueryError> {
         let mut allowance = Query::allowance();
         allowance.bytes = self.max_query_size;
         allowance.nesting = self.max_query_nesting;
         allowance.memory = Some(self.max_query_memory);
         allowance.allow_services(&self.services);
-        allowance.parse(text)
+        allowance.parse(text, base)
     }
 }
 

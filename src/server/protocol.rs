@@ -57,7 +57,9 @@ pub(super) async fn handle(
     let [text] = <[String; 1]>::try_from(texts)
         .map_err(|_| Refusal::bad_request("send exactly one `query` parameter, as in sparql?query=ASK{}"))?;
     let answer = endpoint.answer(head.version, preferences, move |endpoint, _| {
-        let mut query = endpoint.options.parse(&text)?;
+        // The service supplies the base IRI, which may be the endpoint.
+        let base = NamedNode::new(format!("{}sparql", root.0)).ok();
+        let mut query = endpoint.options.parse(&text, base.as_ref())?;
         // The request's dataset overrides the query's (section 2.1.4).
         if !default_graphs.is_empty() || !named_graphs.is_empty() {
             query.set_dataset(default_graphs, named_graphs);

@@ -7,8 +7,7 @@ use spargebra::{SparqlParser, SparqlSyntaxError};
 
 use super::algebra::Part;
 use super::guard::{Hosts, effort};
-use super::prefixes::PREFIXES;
-use super::{Format, Parameter, QueryError, functions, limits};
+use super::{Format, Parameter, QueryError, functions, limits, prefixes};
 
 /// A query that has been parsed and checked.
 pub(crate) struct Query {
@@ -45,7 +44,7 @@ impl Query {
 
     /// Parses `text`, with the usual prefixes already declared.
     pub(crate) fn parse(text: &str) -> Result<Self, QueryError> {
-        Self::allowance().parse(text)
+        Self::allowance().parse(text, None)
     }
 
     /// What a query is allowed by default: any amount of memory, and no `SERVICE`.
@@ -116,14 +115,16 @@ impl Allowance {
         self.hosts = Hosts(hosts.to_vec());
     }
 
-    pub(crate) fn parse(self, text: &str) -> Result<Query, QueryError> {
+    /// Relative IRIs are resolved against `base`, unless the query has a `BASE` of its own.
+    pub(crate) fn parse(self, text: &str, base: Option<&NamedNode>) -> Result<Query, QueryError> {
         let text = text.trim_start_matches('\u{feff}');
         limits::check_text(text, &self)?;
         limits::on_deep_stack(|| {
-            let mut algebra = parser().parse_query(text).map_err(|error| match parser().parse_update(text) {
-                Ok(update) if !update.operations.is_empty() => QueryError::Update,
-                _ => syntax_error(text, &error),
-            })?;
+            let mut algebra =
+                parser(base).parse_query(text).map_err(|error| match parser(base).parse_update(text) {
+                    Ok(update) if !update.operations.is_empty() => QueryError::Update,
+                    _ => syntax_error(text, &error),
+                })?;
             limits::check_algebra(Part::root(&mut algebra))?;
             if self.memory.is_some() && effort::is_hard_to_plan(Part::root(&mut algebra)) {
                 return Err(QueryError::SlowToPlan);
@@ -135,13 +136,16 @@ impl Allowance {
     }
 }
 
-fn parser() -> SparqlParser {
+fn parser(base: Option<&NamedNode>) -> SparqlParser {
     let parser =
         functions::aggregates().into_iter().fold(SparqlParser::new(), SparqlParser::with_custom_aggregate_function);
-    PREFIXES
-        .iter()
-        .try_fold(parser, |parser, (prefix, namespace)| parser.with_prefix(*prefix, *namespace))
-        .expect("the predeclared namespaces are IRIs")
+    let parser = prefixes::all()
+        .try_fold(parser, |parser, (prefix, namespace)| parser.with_prefix(prefix, namespace))
+        .expect("the predeclared namespaces are IRIs");
+    match base {
+        Some(base) => parser.with_base_iri(base.as_str()).expect("a named node is an IRI"),
+        None => parser,
+    }
 }
 
 fn check_support(algebra: &mut spargebra::Query, hosts: &Hosts) -> Result<(), QueryError> {

@@ -27,10 +27,12 @@ fn gzip(bytes: &[u8]) -> Vec<u8> {
 }
 
 #[test]
-fn the_root_is_the_page_unless_something_else_is_preferred() {
+fn the_root_is_the_page_only_if_html_is_asked_for() {
     let server = Server::start(&Scratch::new(), &[]);
     for (path, accept, is_page) in [
-        ("", "*/*", true),
+        ("", "*/*", false),
+        ("", "", false),
+        ("", "text/html, application/json", true),
         ("", "text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8", true),
         ("", "application/json;q=0.5, text/*", true),
         ("?f=html", "application/json", true),
@@ -51,7 +53,7 @@ fn the_root_is_the_page_unless_something_else_is_preferred() {
 fn a_file_that_the_browser_has_is_not_sent_again() {
     let server = Server::start(&Scratch::new(), &[]);
     let other = header(&server.get("page/page.css"), "etag");
-    for path in ["", "page/main.js"] {
+    for path in ["?f=html", "page/main.js"] {
         let tag = header(&server.get(path), "etag");
         let status =
             |tags: &str| server.request(Method::GET, path).header("if-none-match", tags).send().unwrap().status();
@@ -64,7 +66,7 @@ fn settings_stay_text_and_the_policy_names_whole_files() {
     let markup = "</script></title><b>";
     let tiles = "https://tiles.example/{z}/{x}/{y}.png";
     let flags = ["--cdn", "--title", markup, "--tiles", tiles, "--tiles-attribution", markup];
-    let response = Server::start(&Scratch::new(), &flags).get("");
+    let response = Server::start(&Scratch::new(), &flags).get("?f=html");
     let policy = header(&response, "content-security-policy");
     assert!(policy.starts_with("default-src 'none';") && !policy.contains("unsafe"), "{policy}");
     let mut remote = policy.split([' ', ';']).filter(|source| source.contains("//")).peekable();

@@ -74,3 +74,14 @@ fn a_query_file_may_be_saved_as_utf_16() {
     scratch.write("q.rq", text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>());
     assert_eq!(scratch.rows("q.rq", &[&in_repository("samples/belem-tower.json")]), ["Évora"]);
 }
+
+#[test]
+fn a_query_may_use_every_prefix_that_convert_writes() {
+    let scratch = Scratch::new();
+    let turtle =
+        scratch.json("m.json", &manifest("m", point(1.0, 2.0))).run(&["convert", "m.json", "--to", "turtle"]).ok().out;
+    let declared = turtle.lines().filter_map(|line| line.strip_prefix("@prefix ")?.strip_suffix(" .")?.split_once(' '));
+    let tests: Vec<_> = declared.map(|(name, namespace)| format!("{name} = {namespace}")).collect();
+    assert!(tests.iter().any(|test| test.starts_with("exif:")), "{turtle}");
+    assert_eq!(scratch.rows(&format!("SELECT ({} AS ?same) {{}}", tests.join(" && ")), &["m.json"]), ["true"]);
+}

@@ -24,7 +24,7 @@ pub(super) fn only_places(collection: &str) -> Result<(), Exception> {
 pub(in crate::server) fn landing(Root(root): &Root) -> Response {
     let links = [
         link("self", JSON, &format!("{root}?f=json")),
-        link("alternate", "text/html", root),
+        link("alternate", "text/html", &format!("{root}?f=html")),
         link("service-desc", OPENAPI, &format!("{root}api")),
         link("conformance", JSON, &format!("{root}conformance")),
         link("data", JSON, &format!("{root}collections")),

@@ -12,7 +12,9 @@ pub(super) fn is_for_html(query: &str, headers: &HeaderMap) -> bool {
     let lists: Vec<_> = headers.get_all(ACCEPT).iter().filter_map(|value| value.to_str().ok()).collect();
     let accept = lists.join(",").to_ascii_lowercase();
     let html = rank(&accept, ["*/*", "text/*", "text/html"]);
-    accept.trim().is_empty() || (html.is_some() && html >= rank(&accept, ["*/*", "application/*", "application/json"]))
+    // Browsers name HTML. A client that takes anything, as OWSLib does, is a program.
+    let json = rank(&accept, ["*/*", "application/*", "application/json"]);
+    html.is_some_and(|(_, specificity)| html > json || (html == json && specificity > 0))
 }
 
 /// The quality and specificity of the most specific of `ranges` that is listed (RFC 9110, 12.5.1).

@@ -11,8 +11,7 @@ use oxigraph::io::{RdfFormat, RdfSerializer};
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
 use spareval::{QueryResults, QuerySolutionIter, QueryTripleIter};
 
-use super::prefixes::PREFIXES;
-use super::{AnswerError, Form};
+use super::{AnswerError, Form, prefixes};
 pub(crate) use format::Format;
 use format::Syntax;
 
@@ -61,15 +60,16 @@ fn write_rows(
 fn write_graph(triples: QueryTripleIter<'_>, syntax: RdfFormat, output: &mut dyn Write) -> Result<(), AnswerError> {
     let mut serializer = RdfSerializer::from_format(syntax);
     if matches!(syntax, RdfFormat::Turtle | RdfFormat::TriG) {
-        for (prefix, namespace) in PREFIXES {
+        for (prefix, namespace) in prefixes::all() {
             serializer = serializer.with_prefix(prefix, namespace).map_err(io::Error::other)?;
         }
     }
-    let mut serializer = serializer.for_writer(output);
+    let (mut serializer, mut subject) = (serializer.for_writer(output), None);
     for triple in triples {
         let mut triple = triple?;
         if syntax == RdfFormat::RdfXml {
-            xml::check_property(&triple.predicate)?;
+            let previous = subject.replace(triple.subject.clone());
+            xml::check(&triple, previous != subject)?;
             triple.object = xml::writable(&triple.object);
         }
         serializer.serialize_triple(&triple)?;
@@ -112,12 +112,6 @@ mod tests {
         let text = result(r#"SELECT ("a\u000Bb" AS ?x) {}"#, Format::Xml);
         let document = roxmltree::Document::parse(&text).unwrap();
         assert!(document.descendants().any(|node| node.text() == Some("a\u{fffd}b")));
-    }
-
-    #[test]
-    fn a_property_that_is_no_xml_name_is_refused_in_rdf_xml() {
-        let check = |iri| xml::check_property(&oxigraph::model::NamedNode::new_unchecked(iri)).is_ok();
-        assert!(check("urn:x:a2020") && !check("urn:x:2020") && !check("http://example.org/"));
     }
 
     #[test]

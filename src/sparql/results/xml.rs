@@ -2,7 +2,10 @@
 
 use std::io;
 
-use oxigraph::model::{Literal, NamedNode, Term};
+use oxigraph::model::vocab::rdf;
+use oxigraph::model::{Literal, Term, Triple};
+
+const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 
 fn is_forbidden(c: char) -> bool {
     (c < ' ' && !matches!(c, '\t' | '\n' | '\r')) || matches!(c, '\u{fffe}' | '\u{ffff}')
@@ -22,13 +25,31 @@ pub(super) fn writable(term: &Term) -> Term {
     }
 }
 
-/// RDF/XML writes a property as an element, so its IRI must end in an XML name.
-pub(super) fn check_property(property: &NamedNode) -> io::Result<()> {
-    let tail =
-        property.as_str().chars().rev().take_while(|&c| c.is_alphabetic() || c.is_ascii_digit() || "-._".contains(c));
-    if tail.into_iter().any(|c| c.is_alphabetic() || c == '_') {
-        return Ok(());
-    }
-    let problem = format!("RDF/XML cannot write the property {property}; ask for Turtle or another format");
-    Err(io::Error::new(io::ErrorKind::InvalidData, problem))
+/// RDF/XML writes a property as an element, and Oxigraph does the same with a class that `opens` a description.
+pub(super) fn check(triple: &Triple, opens: bool) -> io::Result<()> {
+    let syntax = ["Description", "li", "RDF", "ID", "about", "parseType", "resource", "nodeID", "datatype"];
+    let property = triple.predicate.as_str();
+    let is_syntax = property.strip_prefix(RDF).is_some_and(|name| syntax.contains(&name));
+    let term = match &triple.object {
+        _ if is_syntax || !ends_in_name(property) => format!("property <{property}>"),
+        Term::NamedNode(class) if opens && triple.predicate == rdf::TYPE && !ends_in_name(class.as_str()) => {
+            format!("class {class}")
+        }
+        _ => return Ok(()),
+    };
+    let problem = format!("the {term} cannot be written as RDF/XML; ask for Turtle or another format");
+    Err(io::Error::new(io::ErrorKind::InvalidInput, problem))
+}
+
+/// `NameStartChar` and `NameChar` of XML 1.0, without the colon.
+fn ends_in_name(iri: &str) -> bool {
+    let starts = |c: char| {
+        matches!(c, 'A'..='Z' | '_' | 'a'..='z' | '\u{c0}'..='\u{d6}' | '\u{d8}'..='\u{f6}' | '\u{f8}'..='\u{2ff}'
+            | '\u{370}'..='\u{37d}' | '\u{37f}'..='\u{1fff}' | '\u{200c}'..='\u{200d}' | '\u{2070}'..='\u{218f}'
+            | '\u{2c00}'..='\u{2fef}' | '\u{3001}'..='\u{d7ff}' | '\u{f900}'..='\u{fdcf}' | '\u{fdf0}'..='\u{fffd}'
+            | '\u{10000}'..='\u{effff}')
+    };
+    let only_follows =
+        |c| matches!(c, '-' | '.' | '0'..='9' | '\u{b7}' | '\u{300}'..='\u{36f}' | '\u{203f}' | '\u{2040}');
+    iri.trim_end_matches(only_follows).ends_with(starts)
 }

@@ -122,3 +122,26 @@ fn a_hint_comes_in_a_header_that_the_query_cannot_break() {
     assert!(found.len() == 1 && found[0].contains("POINT(1 %C3%A9") && !found[0].contains(','), "{found:?}");
     assert_eq!(hints(LABELS), [""; 0]);
 }
+
+#[test]
+fn relative_iris_are_resolved_against_the_endpoint() {
+    let (server, query) =
+        (serve(&["--public-url", "https://example.org/places/"]), "SELECT (<#x> AS ?a) (IRI('../a') AS ?b) {}");
+    assert_eq!(csv(&server, query), (200, format!("a,b\r\nhttps://example.org/places/sparql#x,{A}\r\n")));
+    let (_, own) = csv(&server, &format!("BASE <https://example.com/b/> {query}"));
+    assert_eq!(own, "a,b\r\nhttps://example.com/b/#x,https://example.com/a\r\n");
+}
+
+#[test]
+fn a_property_that_rdf_xml_cannot_write_is_no_fault_of_the_server() {
+    let server = serve(&[]);
+    let ask = |statement: &str| {
+        let request = post(&server, DIRECT, &format!("CONSTRUCT {{ <{A}> {statement} }} {{}}"));
+        reply(request.header(ACCEPT, "application/rdf+xml"))
+    };
+    for statement in ["<urn:x:1920> 1", "<https://example.org/> 1", "<urn:x:µ> 1", "rdf:li 1", "a <urn:x:1920>"] {
+        assert_refused(ask(statement), 422, "Turtle");
+    }
+    let (status, xml) = ask("a <urn:x:Map> ; <urn:x:a1920> 1 ; a <urn:x:1920> ; <urn:x:地名> 2");
+    assert!(status == 200 && roxmltree::Document::parse(&xml).is_ok(), "{xml}");
+}
