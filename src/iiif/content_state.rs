@@ -2,7 +2,7 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::json;
 
 use super::resource::{Class, Resource};
@@ -28,11 +28,16 @@ pub(super) fn of(resource: &Resource<'_>, iri: Option<&str>, manifest: Option<&s
         (Class::Collection, _, Some(iri)) => (iri.to_owned(), "Collection"),
         _ => (manifest?.to_owned(), "Manifest"),
     };
-    let mut target = json!({"id": id, "type": class});
+    let mut target = json!({"id": as_uri(&id), "type": class});
     if let Some(manifest) = manifest.filter(|_| class != "Manifest") {
-        target["partOf"] = json!([{"id": manifest, "type": "Manifest"}]);
+        target["partOf"] = json!([{"id": as_uri(manifest), "type": "Manifest"}]);
     }
     Some(encode(&target.to_string()))
+}
+
+/// Section 6.2 allows URIs only, so what is not ASCII is percent-encoded, as in RFC 3987, 3.1.
+fn as_uri(iri: &str) -> String {
+    utf8_percent_encode(iri, CONTROLS).to_string()
 }
 
 fn encode(text: &str) -> String {

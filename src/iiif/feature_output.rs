@@ -2,10 +2,12 @@
 
 use bumpalo::Bump;
 use geo::{BoundingRect, Rect};
+use rustc_hash::FxHashMap;
 
+use super::content_state;
 use super::label::{self, Label};
 use super::place::{Geography, Place, place_iri};
-use super::{content_state, resource::Picture};
+use super::resource::{Class, Picture, split_fragment};
 use crate::digest::Digest;
 use crate::json::{self, Kind, Value};
 
@@ -21,15 +23,24 @@ pub(crate) struct Feature {
     pub json: Vec<u8>,
 }
 
+/// What the Manifests in a document tell of its places, for links to viewers.
+#[derive(Default)]
+struct Contents<'a> {
+    /// The position of each Canvas, by the ids of its Manifest and itself.
+    canvas_indexes: FxHashMap<(&'a str, &'a str), usize>,
+    has_manifest: bool,
+}
+
 impl<'a> Geography<'a> {
     pub fn features(&self, scope: &str, bump: &'a Bump) -> Vec<Feature> {
+        let contents = if self.places.is_empty() { Contents::default() } else { self.contents() };
         let feature = |place| {
             let digest = self.digest(place, scope, bump);
             let geometry = place.located.shape.to_geojson();
             let mut out =
                 format!(r#"{{"type":"Feature","id":"{}","geometry":{geometry},"properties":"#, place_iri(digest))
                     .into_bytes();
-            json::write_compact(&self.properties(place, bump), &mut out);
+            json::write_compact(&self.properties(place, &contents, bump), &mut out);
             out.push(b'}');
             let bounds = place.located.shape.geometry.bounding_rect().unwrap_or(Rect::new((0.0, 0.0), (0.0, 0.0)));
             Feature { name: digest, bounds, is_second_hand: self.is_second_hand(place), json: out }
@@ -37,7 +48,20 @@ impl<'a> Geography<'a> {
         self.places.iter().map(feature).collect()
     }
 
-    fn properties(&self, place: &Place<'a>, bump: &'a Bump) -> Value<'a> {
+    fn contents(&self) -> Contents<'a> {
+        let mut contents = Contents::default();
+        for manifest in self.resources.iter().filter(|resource| resource.class == Class::Manifest) {
+            contents.has_manifest |= !manifest.is_reference;
+            for (index, id) in manifest.canvases.iter().enumerate() {
+                if let Some(id) = *id {
+                    contents.canvas_indexes.entry((manifest.id.written, id)).or_insert(index);
+                }
+            }
+        }
+        contents
+    }
+
+    fn properties(&self, place: &Place<'a>, contents: &Contents<'a>, bump: &'a Bump) -> Value<'a> {
         let resource = &self[place.resource];
         let manifest = resource.manifest.map(|manifest| &self[manifest]);
         let iri = self.iri(resource.id, bump);
@@ -57,6 +81,9 @@ impl<'a> Geography<'a> {
             (Some((canvas, iri)), None) => content_state::of(canvas, Some(iri), manifest_iri),
             (None, _) => content_state::of(resource, iri, manifest_iri),
         };
+        let opened = canvas.unwrap_or(resource);
+        let opened = split_fragment(opened.start.unwrap_or(opened.id.written)).0;
+        let index = manifest.and_then(|manifest| contents.canvas_indexes.get(&(manifest.id.written, opened)));
         let picture = resource.picture.or(manifest.and_then(|manifest| manifest.picture));
         let text = |text: Option<&'a str>| Value::new(text.map_or(Kind::Null, Kind::String));
         let owned = |made: Option<String>| text(made.map(|made| &*bump.alloc_str(&made)));
@@ -87,8 +114,10 @@ impl<'a> Geography<'a> {
             .map_or((None, None, None), |(count, residual, scale)| (Some(count), residual, scale));
         let if_any = [
             ("canvas", canvas_iri.map(Kind::String)),
+            ("canvasIndex", index.map(|index| Kind::Number(bump.alloc_str(&index.to_string())))),
             ("region", place.region.map(Kind::String)),
             ("annotation", place.annotation.and_then(|id| self.iri(id, bump)).map(Kind::String)),
+            ("embedded", (place.annotation.is_some() && contents.has_manifest).then_some(Kind::Bool(true))),
             ("controlPoints", count.map(Kind::Number)),
             ("residual", residual.map(Kind::Number)),
             ("metresPerPixel", scale.map(Kind::Number)),

@@ -131,6 +131,8 @@ pub(crate) struct Resource<'a> {
     pub picture: Option<Picture<'a>>,
     /// The Canvas at which a Range starts, with its fragment.
     pub start: Option<&'a str>,
+    /// A Manifest's Canvases in order, each with its id if it has one.
+    pub canvases: &'a [Option<&'a str>],
     /// It is only referred to here, and described in a document of its own.
     pub is_reference: bool,
     /// The Canvas that it is a region of, or an image on.
@@ -160,6 +162,7 @@ impl<'a> Resource<'a> {
             date,
             picture,
             start,
+            canvases: &[],
             canvas,
             size,
             version_2,
@@ -195,11 +198,18 @@ pub(super) fn split_fragment(id: &str) -> (&str, Option<&str>) {
     }
 }
 
+/// The ids of the Canvases that a viewer pages through: in Presentation 2, those of the first Sequence.
+pub(super) fn canvases_of<'a>(manifest: &Value<'a>, bump: &'a bumpalo::Bump) -> &'a [Option<&'a str>] {
+    let canvases = manifest.get("items").or_else(|| manifest.get("sequences")?.items().first()?.get("canvases"));
+    let canvases = canvases.map(Value::items).unwrap_or_default();
+    bump.alloc_slice_fill_iter(canvases.iter().map(|canvas| Some(Id::of(canvas)?.written)))
+}
+
 /// The first Canvas of a Range, with the region or moment that the Range names.
 pub(super) fn start_of<'a>(range: &Value<'a>, bump: &'a bumpalo::Bump) -> Option<&'a str> {
-    let first =
-        ["start", "items", "canvases", "members", "ranges"].iter().find_map(|key| range.get(key)?.items().first())?;
-    if Class::of(first) == Class::Range {
+    let keys = ["start", "startCanvas", "items", "canvases", "members", "ranges"];
+    let (key, first) = keys.into_iter().find_map(|key| Some((key, range.get(key)?.items().first()?)))?;
+    if key == "ranges" || Class::of(first) == Class::Range {
         return start_of(first, bump);
     }
     let Some(source) = first.get("source") else { return Some(Id::of(first)?.written) };

@@ -180,6 +180,7 @@ impl<'a> Walk<'a, '_> {
             date: object.get("navDate").and_then(|date| self.date(date)),
             picture: Picture::of(object, class),
             start: (class == Class::Range).then(|| resource::start_of(object, self.bump)).flatten(),
+            canvases: if class == Class::Manifest { resource::canvases_of(object, self.bump) } else { &[] },
             is_reference,
             canvas: None,
             size: resource::size(object),

@@ -190,6 +190,34 @@ fn a_range_opens_at_its_moment() {
 }
 
 #[test]
+fn a_content_state_has_uris_only() {
+    let mut document = manifest("Łódź", point(0.0, 0.0));
+    document["items"][0]["navPlace"] = document["navPlace"].clone();
+    let state = content_state(&Scratch::new().json("m.json", &document).places(&["m.json"])[1]);
+    let uri = "https://example.org/%C5%81%C3%B3d%C5%BA";
+    assert_eq!((&state["id"], &state["partOf"][0]["id"]), (&json!(format!("{uri}/canvas")), &json!(uri)));
+}
+
+#[test]
+fn a_version_2_range_opens_at_its_start_canvas() {
+    let id = |name| format!("https://example.org/{name}");
+    let canvases = ["a", "b", "c"].map(|name| json!({"@id": id(name), "@type": "sc:Canvas"}));
+    for (members, opened, index) in [
+        (json!({"canvases": [id("b"), id("c")]}), "b", json!(1)),
+        (json!({"canvases": [id("b"), id("c")], "startCanvas": id("c")}), "c", json!(2)),
+        (json!({"ranges": [id("inner")]}), "range", Value::Null),
+    ] {
+        let mut range =
+            json!({"@id": id("range"), "@type": "sc:Range", "navPlace": feature_collection(point(1.0, 2.0))});
+        range.as_object_mut().unwrap().extend(members.as_object().unwrap().clone());
+        let document = json!({"@context": "http://iiif.io/api/presentation/2/context.json", "@id": id("m"), "@type": "sc:Manifest",
+            "structures": [range], "sequences": [{"@type": "sc:Sequence", "canvases": canvases}]});
+        let place = &Scratch::new().json("m.json", &document).places(&["m.json"])[0];
+        assert_eq!((&content_state(place)["id"], &place["properties"]["canvasIndex"]), (&json!(id(opened)), &index));
+    }
+}
+
+#[test]
 fn one_query_covers_versions_2_3_and_4() {
     let mut three = manifest("three", point(0.0, 0.0));
     three["items"][0] = json!({"id": "https://example.org/3", "type": "Canvas", "label": {"none": ["3"]}, "navDate": "1900-01-01T00:00:00Z",

@@ -16,7 +16,9 @@
  * @property {string | null} [date]
  * @property {string | null} [thumbnail]
  * @property {string | null} [contentState]
+ * @property {number} [canvasIndex]
  * @property {string} [annotation]
+ * @property {boolean} [embedded]
  * @property {number} [count]
  * @property {Record<string, unknown>} [row]
  */

@@ -16,24 +16,30 @@ function decode(state) {
 }
 
 /**
- * The Universal Viewer follows an encoded state only to a region. It has its own parameters for the rest.
- * @param {string} state
+ * The Universal Viewer's page takes the Manifest from `iiifManifestId`, even beside a Content State. It follows a state
+ * only to a region, and forgets `target` as it loads, so a Canvas goes by its index and a moment by its Range.
+ * @param {Properties} properties
  * @param {Target} target
  * @param {string} whole The Manifest or Collection.
  */
-function universalViewer(state, target, whole) {
-  const [part, manifest] = [target.id, whole].map(encodeURIComponent);
-  if (!target.partOf) return `iiif-content=${manifest}`;
-  if (/#xywh=[\d,]+$/.test(target.id)) return `iiif-content=${state}`;
-  return `iiifManifestId=${manifest}&${target.type === "Range" ? "rid" : "target"}=${part}`;
+function universalViewer({ contentState, canvasIndex, resource, type }, target, whole) {
+  const region = /[#&]xywh=(?:pixel:)?([\d.,]+)(&|$)/.exec(target.id)?.[1];
+  const byRange = type === "Range" && (target.type === "Range" || /[#&]t=/.test(target.id));
+  const parameters = [`iiifManifestId=${encodeURIComponent(whole)}`];
+  if (canvasIndex !== undefined) parameters.push(`cv=${canvasIndex}`);
+  if (region) parameters.push(canvasIndex === undefined ? `iiif-content=${contentState}` : `xywh=${region}`);
+  if (byRange && resource) parameters.push(`rid=${encodeURIComponent(resource)}`);
+  return parameters.join("&");
 }
 
 /**
- * @param {string} state
+ * @param {Properties} properties
  * @param {boolean} isBrief
  * @returns {[url: string, name: string][]}
  */
-function viewersOf(state, isBrief) {
+function viewersOf(properties, isBrief) {
+  const state = properties.contentState;
+  if (!state) return [];
   const target = decode(state);
   const whole = webAddress(target.partOf?.[0].id ?? target.id);
   if (!whole) return [];
@@ -45,7 +51,7 @@ function viewersOf(state, isBrief) {
   }
   /** @type {[string, string][]} */
   const viewers = [
-    [`https://universalviewer.dev/#?${universalViewer(state, target, whole)}`, "Universal Viewer"],
+    [`https://universalviewer.dev/#?${universalViewer(properties, target, whole)}`, "Universal Viewer"],
     // Mirador's public page takes only the form of Content State that is a plain URL.
     [`https://projectmirador.org/embed/?iiif-content=${encodeURIComponent(whole)}`, "Mirador"],
     [`https://theseusviewer.org/?iiif-content=${state}`, "Theseus"],
@@ -57,11 +63,13 @@ function viewersOf(state, isBrief) {
  * @param {Properties} properties
  * @param {boolean} isBrief Whether to give only the main ones.
  */
-export function viewerLinks({ source, annotation, manifest, resource, contentState }, isBrief) {
-  const map = source === "georeference" && (webAddress(annotation) ?? webAddress(manifest) ?? webAddress(resource));
+export function viewerLinks(properties, isBrief) {
+  const { source, annotation, embedded, manifest, resource } = properties;
+  // The Allmaps Viewer reads an Annotation only from a URL of its own.
+  const map = source === "georeference" && !embedded && webAddress(annotation);
   const links = [
     map ? outboundLink(`https://viewer.allmaps.org/?url=${encodeURIComponent(map)}`, "Allmaps") : null,
-    ...(contentState ? viewersOf(contentState, isBrief) : []).map(([url, name]) => outboundLink(url, name)),
+    ...viewersOf(properties, isBrief).map(([url, name]) => outboundLink(url, name)),
     isBrief ? null : (outboundLink(manifest, "Manifest") ?? outboundLink(resource, "Source")),
   ];
   return links.filter((link) => link !== null);

@@ -150,16 +150,19 @@ test("a thumbnail is shown if it loads, and a small map if it does not", async (
   assert.ok(await card(page, "Suva").locator("canvas").isVisible());
 });
 
-test("viewers are given the canvas, the moment or the map", async (t) => {
+test("Mirador is given the Manifest, and Allmaps the Annotation", async (t) => {
   const page = await open(t, url);
   const link = async (title, name) => new URL(await card(page, title).getByRole("link", { name }).getAttribute("href"));
-  const universal = async (title) => new URLSearchParams((await link(title, "Universal Viewer")).hash.slice(2));
-  assert.equal((await universal("Diary")).get("target"), PAGE);
-  assert.equal((await universal("Bells")).get("target"), `${TAPE}#t=280,600`);
-  assert.equal((await universal("Bells")).get("iiifManifestId"), "https://library.example/Tape");
-  assert.equal((await universal("Quay")).get("iiif-content"), "https://library.example/Quay");
   assert.equal((await link("Diary", "Mirador")).searchParams.get("iiif-content"), "https://library.example/Diary");
   assert.equal((await link("Georeferenced", "Allmaps")).searchParams.get("url"), "https://maps.example/annotation/1");
+});
+
+test("Allmaps is not offered an Annotation that is embedded in a Manifest", async (t) => {
+  const { "@context": context, ...annotation } = georeference("https://maps.example/annotation/2", 100, 10);
+  const annotations = [{ type: "AnnotationPage", items: [{ ...annotation, target: PAGE }] }];
+  const page = await open(t, await serve(write([onCanvas("Diary", { id: PAGE, annotations }, { "@context": context })])));
+  await settled(page);
+  assert.deepEqual(await card(page, "Georeferenced").getByRole("link").allTextContents(), ["Universal Viewer", "Mirador"]);
 });
 
 test("a library's own viewer is given the Content State", async (t) => {
@@ -232,7 +235,7 @@ test("an empty server and a lost one each say so", async (t) => {
   await says(page, "#explore-problem", "cannot be reached");
 });
 
-test("a cluster comes apart at a click, and a region goes to the Universal Viewer as a Content State", async (t) => {
+test("a cluster comes apart at a click", async (t) => {
   const detail = { id: `${PAGE}/detail`, type: "Range", label: { en: ["Sphinx"] }, navPlace: navPlace(point(31.14, 29.98)) };
   const structures = [{ ...detail, items: [{ id: `${PAGE}#xywh=1,2,30,20`, type: "Canvas" }] }];
   const server = await serve(write([onCanvas("Diary", { id: PAGE, navPlace: navPlace(point(31.2, 30)) }, { structures })]));
@@ -240,7 +243,4 @@ test("a cluster comes apart at a click, and a region goes to the Universal Viewe
   await page.locator(".cluster").click();
   await says(page, ".caption", "Sphinx");
   assert.equal(await page.locator(".cluster").count(), 0);
-  const href = await card(page, "Sphinx").getByRole("link", { name: "Universal Viewer" }).getAttribute("href");
-  const target = JSON.parse(decodeURIComponent(Buffer.from(href.split("iiif-content=")[1], "base64url")));
-  assert.equal(target.id, `${PAGE}#xywh=1,2,30,20`);
 });
