@@ -1,6 +1,7 @@
 //! The shapes of places: valid, in CRS84, and within ±180° of longitude.
 
 mod antimeridian;
+pub(crate) mod crs;
 mod overlay;
 mod sweep;
 mod tangle;

@@ -6,9 +6,9 @@ use nalgebra::Vector3;
 use rustc_hash::FxHashSet;
 
 use super::outline::Warp;
-use super::plane::{Plane, Projection};
+use super::plane::Plane;
 use super::transformation::{Frame, Method, Transformation, breadth, length};
-use crate::geometry;
+use crate::geometry::{self, crs::Projection};
 
 /// Solving a spline is cubic in its points, and takes seconds for this many.
 pub(crate) const MAX_SPLINE_POINTS: usize = 2500;
@@ -93,10 +93,10 @@ pub(crate) fn footprint(
         let is_new = (pixels_seen.insert(bits(point.pixel)), degrees_seen.insert(bits(point.degrees)));
         repeated = repeated.or((is_new != (true, true)).then_some(Remark::Repeated(at)));
         // Least squares can weigh two claims for one pixel, but a spline cannot meet both.
-        kept.extend((is_new.0 || wanted != Method::ThinPlateSpline).then_some(at));
+        kept.extend((is_new.0 || !wanted.is_spline()).then_some(at));
     }
     remarks.extend(repeated);
-    let simplest = if wanted == Method::Helmert { wanted } else { Method::AFFINE };
+    let simplest = if matches!(wanted, Method::Helmert | Method::Straight) { wanted } else { Method::AFFINE };
     if pixels_seen.len().min(degrees_seen.len()) < simplest.least_points() {
         return Err(Unfit::TooFew);
     }
@@ -126,7 +126,7 @@ pub(crate) fn footprint(
     };
     let curved = std::iter::successors(Some(wanted), |method| method.simpler())
         .filter(|&method| {
-            method != simplest && (method != Method::ThinPlateSpline || pixels.len() <= MAX_SPLINE_POINTS)
+            method != simplest && (!method.is_spline() || pixels.len() <= MAX_SPLINE_POINTS)
         })
         .filter_map(|method| Some((method, Transformation::fit(method, &pixels, &projected)?)))
         .find(|(_, fit)| reach(fit) <= MAX_GROWTH * reach(&base));
@@ -134,7 +134,7 @@ pub(crate) fn footprint(
     remarks.extend((method != wanted).then_some(Remark::Simplified(method)));
 
     let frames = Frame::of(&pixels).zip(Frame::of(&projected)).ok_or(Unfit::TooFew)?;
-    let longest_step = if method == Method::ThinPlateSpline {
+    let longest_step = if method.is_spline() {
         frames.0.spread / (pixels.len() as f64).sqrt() / 2.0
     } else {
         f64::INFINITY

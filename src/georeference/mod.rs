@@ -6,5 +6,4 @@ mod plane;
 mod transformation;
 
 pub(crate) use footprint::{ControlPoint, MAX_SPLINE_POINTS, Remark, Unfit, footprint};
-pub(crate) use plane::Projection;
 pub(crate) use transformation::Method;

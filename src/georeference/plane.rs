@@ -6,41 +6,15 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
 use geo::Coord;
-use proj4rs::Proj;
-use proj4rs::adaptors::transform_xy;
 
 use super::transformation::{Method, Transformation, length};
+use crate::geometry::crs::Projection;
 
 /// Where Web Mercator ends.
 const MERCATOR_LATITUDE: f64 = 85.06;
 
 /// How many places to cut the world at are tried, the widest gaps between control points first.
 const MAX_CUTS: usize = 64;
-
-/// A map's own projection.
-pub(crate) struct Projection {
-    geographic: Proj,
-    projected: Proj,
-}
-
-impl Projection {
-    /// A PROJ string, or an EPSG code as `EPSG:n`, a URN or a URL. `Ok(None)` for Web Mercator, which is the default.
-    pub fn parse(definition: &str) -> Result<Option<Self>, String> {
-        let definition = definition.trim();
-        let code = definition.rsplit([':', '/']).next().filter(|_| definition.to_ascii_lowercase().contains("epsg"));
-        let projected = match code.and_then(|code| code.parse::<u32>().ok()) {
-            Some(3857 | 900_913) => return Ok(None),
-            Some(code) => Proj::from_epsg_code(u16::try_from(code).unwrap_or(0)),
-            None => Proj::from_proj_string(definition),
-        };
-        let projected = projected.map_err(|error| error.to_string())?;
-        if !(projected.is_latlong() || projected.has_forward() && projected.has_inverse()) {
-            return Err("it cannot be inverted".to_owned());
-        }
-        let geographic = Proj::from_proj_string("+proj=longlat +datum=WGS84").map_err(|error| error.to_string())?;
-        Ok(Some(Self { geographic, projected }))
-    }
-}
 
 #[derive(Clone, Copy)]
 pub(super) enum Plane<'p> {
@@ -53,7 +27,7 @@ pub(super) enum Plane<'p> {
 
 impl<'p> Plane<'p> {
     pub fn given(projection: &'p Projection) -> Self {
-        if projection.projected.is_latlong() { Self::PlateCarree } else { Self::Given(projection) }
+        if projection.is_geographic() { Self::PlateCarree } else { Self::Given(projection) }
     }
 
     /// Whether longitudes run on past ±180° without a jump.
@@ -69,7 +43,7 @@ impl<'p> Plane<'p> {
             Self::Polar(pole) => {
                 Coord { x: longitude.sin(), y: -pole * longitude.cos() } * (FRAC_PI_4 - pole * latitude / 2.0).tan()
             }
-            Self::Given(given) => transform_xy(&given.geographic, &given.projected, longitude, latitude).ok()?.into(),
+            Self::Given(given) => given.project(degrees)?,
         };
         length(point).is_finite().then_some(point)
     }
@@ -80,12 +54,10 @@ impl<'p> Plane<'p> {
             Self::Mercator => (point.x, point.y.sinh().atan()),
             Self::PlateCarree => (point.x, point.y),
             Self::Polar(pole) => (point.x.atan2(-pole * point.y), pole * (FRAC_PI_2 - 2.0 * length(point).atan())),
-            Self::Given(given) => transform_xy(&given.projected, &given.geographic, point.x, point.y).ok()?,
+            Self::Given(given) => return given.unproject(point),
         };
         let degrees = Coord { x: longitude.to_degrees(), y: latitude.to_degrees() };
-        // Beyond the edge of the world, some inverse projections give a position rather than an error.
-        let is_real = !matches!(self, Self::Given(_)) || length(self.project(degrees)? - point) < 100.0;
-        (is_real && length(degrees).is_finite()).then_some(degrees)
+        length(degrees).is_finite().then_some(degrees)
     }
 
     /// The plane that suits these control points, and their positions in it. `pixels` have y upward.

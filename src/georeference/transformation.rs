@@ -13,12 +13,16 @@ const MAX_CONDITION: f64 = 1e6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
+    /// Shift and one scale, with north up.
+    Straight,
     /// Shift, rotation and one scale.
     Helmert,
     /// Of order 1, 2 or 3.
     Polynomial(usize),
     Projective,
     ThinPlateSpline,
+    /// A spline whose terms grow as the distance from each point, which Allmaps calls `linear`.
+    LinearSpline,
 }
 
 impl Method {
@@ -26,19 +30,24 @@ impl Method {
 
     pub fn least_points(self) -> usize {
         match self {
-            Self::Helmert => 2,
+            Self::Straight | Self::Helmert => 2,
             Self::Polynomial(order) => (order + 1) * (order + 2) / 2,
             Self::Projective => 4,
-            Self::ThinPlateSpline => 3,
+            Self::ThinPlateSpline | Self::LinearSpline => 3,
         }
+    }
+
+    /// Whether it passes through every point.
+    pub fn is_spline(self) -> bool {
+        matches!(self, Self::ThinPlateSpline | Self::LinearSpline)
     }
 
     /// What to try when this one cannot be fitted.
     pub(super) fn simpler(self) -> Option<Self> {
         match self {
-            Self::Helmert | Self::AFFINE => None,
+            Self::Straight | Self::Helmert | Self::AFFINE => None,
             Self::Polynomial(order) => Some(Self::Polynomial(order - 1)),
-            Self::Projective | Self::ThinPlateSpline => Some(Self::AFFINE),
+            Self::Projective | Self::ThinPlateSpline | Self::LinearSpline => Some(Self::AFFINE),
         }
     }
 }
@@ -46,10 +55,12 @@ impl Method {
 impl fmt::Display for Method {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::Straight => formatter.write_str("a shift and a scale"),
             Self::Helmert => formatter.write_str("a Helmert transformation"),
             Self::Polynomial(order) => write!(formatter, "a polynomial of order {order}"),
             Self::Projective => formatter.write_str("a projective transformation"),
             Self::ThinPlateSpline => formatter.write_str("a thin plate spline"),
+            Self::LinearSpline => formatter.write_str("a linear spline"),
         }
     }
 }
@@ -92,10 +103,14 @@ fn monomials(Coord { x, y }: Coord) -> [f64; 10] {
     [1.0, x, y, x * x, x * y, y * y, x * x * x, x * x * y, x * y * y, y * y * y]
 }
 
-/// r² ln r, which bends a thin plate least.
-fn radial(offset: Coord) -> f64 {
+/// The term of a spline: r, or r² ln r, which bends a thin plate least.
+fn radial(method: Method, offset: Coord) -> f64 {
     let squared = offset.x * offset.x + offset.y * offset.y;
-    if squared > 0.0 { 0.5 * squared * squared.ln() } else { 0.0 }
+    match method {
+        Method::LinearSpline => squared.sqrt(),
+        _ if squared > 0.0 => 0.5 * squared * squared.ln(),
+        _ => 0.0,
+    }
 }
 
 fn least_squares(design: DMatrix<f64>, observed: &DMatrix<f64>) -> Option<DMatrix<f64>> {
@@ -123,6 +138,7 @@ fn rows(solution: &DMatrix<f64>) -> Vec<Coord> {
 
 /// (polynomial + radial terms) / (1 + perspective · point) covers every method.
 pub(super) struct Transformation {
+    method: Method,
     from: Frame,
     to: Frame,
     polynomial: Vec<Coord>,
@@ -140,6 +156,7 @@ impl Transformation {
         let count = from.len();
         let observed = |rows| DMatrix::from_fn(rows, 2, |row, axis| to.get(row).map_or(0.0, |to| [to.x, to.y][axis]));
         let mut fitted = Self {
+            method,
             from: frames.0,
             to: frames.1,
             polynomial: Vec::new(),
@@ -147,10 +164,11 @@ impl Transformation {
             perspective: Coord::zero(),
         };
         match method {
-            Method::Helmert => {
+            Method::Straight | Method::Helmert => {
                 let products =
                     from.iter().zip(&to).map(|(a, b)| Coord { x: a.x * b.x + a.y * b.y, y: a.x * b.y - a.y * b.x });
                 let turn = products.fold(Coord::zero(), |sum, product| sum + product) / count as f64;
+                let turn = if method == Method::Straight { Coord { x: length(turn), y: 0.0 } } else { turn };
                 fitted.polynomial = vec![Coord::zero(), turn, Coord { x: -turn.y, y: turn.x }];
             }
             Method::Polynomial(_) => {
@@ -169,10 +187,10 @@ impl Transformation {
                     solution.as_slice().chunks(2).map(|pair| Coord { x: pair[0], y: pair[1] }).collect();
                 fitted.perspective = fitted.polynomial.pop()?;
             }
-            Method::ThinPlateSpline => {
+            Method::ThinPlateSpline | Method::LinearSpline => {
                 let system =
                     DMatrix::from_fn(count + 3, count + 3, |row, column| match (from.get(row), from.get(column)) {
-                        (Some(&a), Some(&b)) => radial(a - b),
+                        (Some(&a), Some(&b)) => radial(method, a - b),
                         (Some(&point), None) | (None, Some(&point)) => monomials(point)[row.max(column) - count],
                         (None, None) => 0.0,
                     });
@@ -188,7 +206,7 @@ impl Transformation {
     pub fn apply(&self, point: Coord) -> Coord {
         let point = self.from.enter(point);
         let terms = self.polynomial.iter().zip(monomials(point)).map(|(&weight, term)| weight * term);
-        let bends = self.knots.iter().map(|&(knot, weight)| weight * radial(point - knot));
+        let bends = self.knots.iter().map(|&(knot, weight)| weight * radial(self.method, point - knot));
         let depth = 1.0 + self.perspective.x * point.x + self.perspective.y * point.y;
         let sum = terms.chain(bends).fold(Coord::zero(), |sum, term| sum + term);
         self.to.centre + sum * (self.to.spread / if depth > 0.0 { depth } else { f64::NAN })

@@ -5,7 +5,10 @@ use std::io;
 use oxigraph::model::Variable;
 use spareval::QueryEvaluationError;
 
+use super::hints;
 use super::limits::{MAX_PARTS, MAX_SYMBOLS};
+
+const ALLOW_SERVICE: &str = "load that data as an input, or `serve` with --allow-service HOST";
 
 /// Why a query is refused before it runs.
 #[derive(Debug, thiserror::Error)]
@@ -14,7 +17,7 @@ pub(crate) enum QueryError {
     Syntax { line: usize, column: usize, problem: String },
     #[error("this is a SPARQL update; the store is read-only and answers queries only")]
     Update,
-    #[error("SERVICE is not allowed to call {0}; load that data as an input, or `serve` with --allow-service HOST")]
+    #[error("SERVICE is not allowed to call {0}; {advice}", advice = hints::for_service(.0).unwrap_or(ALLOW_SERVICE.to_owned()))]
     Service(String),
     #[error("the query is longer than {0} bytes")]
     TooLong(usize),

@@ -1,5 +1,6 @@
 //! Hints at the common mistakes that would otherwise give an empty result in silence.
 
+mod other_engines;
 mod shapes;
 mod terms;
 mod usage;
@@ -8,6 +9,7 @@ use std::collections::HashSet;
 
 use oxigraph::model::NamedNodeRef;
 
+pub(super) use self::other_engines::for_service;
 use self::usage::Usage;
 use super::{Engine, Query, limits, prefixes};
 
@@ -19,7 +21,7 @@ pub(crate) fn of(query: &Query) -> Vec<String> {
     let hints = limits::on_deep_stack(|| {
         let usage = Usage::of(query);
         let mut seen = HashSet::new();
-        let hints = terms::hints(&usage).chain(shapes::hints(&usage));
+        let hints = other_engines::hints(&usage).chain(terms::hints(&usage)).chain(shapes::hints(&usage));
         hints.filter(|hint| seen.insert(hint.clone())).take(MAX_HINTS).collect()
     });
     hints.unwrap_or_default()

@@ -18,15 +18,22 @@ pub(crate) mod relation;
 mod shape;
 pub(crate) mod simplicity;
 
-use geo::Geometry;
+use geo::{BoundingRect, Geometry};
 use oxigraph::model::Literal;
 
 pub(crate) use cache::Sampling;
 pub(crate) use cache::ShapeCache;
-pub(crate) use literal::{WKT_LITERAL, to_geojson};
+pub(crate) use literal::{Unreadable, WKT_LITERAL, to_geojson};
 pub(crate) use shape::Shape;
 
 /// The geometry that a literal spells: in CRS84, within ±180° of longitude, and without heights.
 pub(crate) fn read(literal: &Literal) -> Option<Geometry> {
-    Some(earth::settle(literal::Written::read(literal)?.geometry()))
+    Some(earth::settle(literal::Written::read(literal).ok()?.geometry()?))
+}
+
+/// Whether a literal gives a geometry that is on Earth.
+pub(crate) fn check(text: &str, datatype: &str) -> Result<(), Unreadable> {
+    let written = literal::Written::parse(text, literal::Syntax::of(datatype).ok_or(Unreadable::Datatype)?)?;
+    let is_on_earth = written.geometry().is_some_and(|geometry| geometry.bounding_rect().is_none_or(earth::holds));
+    if is_on_earth { Ok(()) } else { Err(Unreadable::OffEarth) }
 }

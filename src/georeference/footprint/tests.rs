@@ -118,8 +118,8 @@ proptest! {
     #[test]
     fn any_control_points_give_a_valid_geometry_or_a_refusal(
         rows in proptest::collection::vec(any_point(), 0..12),
-        method in proptest::sample::select(&[Method::Helmert, Method::AFFINE, Method::Polynomial(2), Method::Polynomial(3), Method::Projective, Method::ThinPlateSpline][..]),
-        projection in proptest::sample::select(&[MERCATOR, MERCATOR, MERCATOR, "EPSG:4326", "+proj=moll +R=6371000", "EPSG:3413"][..]),
+        method in proptest::sample::select(&[Method::Straight, Method::LinearSpline, Method::Helmert, Method::AFFINE, Method::Polynomial(2), Method::Polynomial(3), Method::Projective, Method::ThinPlateSpline][..]),
+        projection in proptest::sample::select(&[MERCATOR, MERCATOR, MERCATOR, "EPSG:4326", "+proj=moll +R=6371000", "EPSG:3413", "+proj=bonne +lat_1=45"][..]),
     ) {
         if let Ok(footprint) = fit(&rows, method, projection).0 {
             prop_assert!(footprint.geometry.is_valid(), "{:?}", footprint.geometry.validation_errors());

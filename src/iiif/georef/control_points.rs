@@ -7,8 +7,9 @@ use crate::finding::{Severity, rule};
 use crate::georeference::{ControlPoint, Remark, Unfit};
 use crate::iiif::geojson::Standard;
 use crate::iiif::resource::Size;
+use crate::iiif::rules::ANTIMERIDIAN;
 use crate::iiif::walk::Walk;
-use crate::json::{Editor, Member, Span, Value};
+use crate::json::{Editor, Kind, Member, Span, Value};
 
 rule! {
     /// Control points are too few to fit, in a line, repeated, mirrored, mostly off the image, in a second body, or far
@@ -22,6 +23,9 @@ rule! {
 
 /// The published key, then those of the drafts.
 const KEYS: [&str; 4] = ["resourceCoords", "pixelCoords", "pixel", "image"];
+
+/// Five copies of the world to either side. A larger number is more likely to be metres.
+const FARTHEST_LONGITUDE: f64 = 1980.0;
 
 pub(super) fn resource_coordinates<'v, 'a>(feature: &'v Value<'a>) -> Option<&'v Member<'a>> {
     let properties = feature.get("properties")?;
@@ -94,6 +98,7 @@ impl<'a> Walk<'a, '_> {
         let mut degrees = None;
         if feature.get("geometry").is_some_and(|geometry| !geometry.is_null()) {
             self.feature_members(feature);
+            self.leave_world_copy(feature.get_mut("geometry")?);
             // A geometry that cannot be read has its own finding.
             if let Geometry::Point(point) = self.shape(feature.get_mut("geometry")?)?.geometry {
                 degrees = Some(point.0);
@@ -117,6 +122,20 @@ impl<'a> Walk<'a, '_> {
             .at_level(Severity::Error);
         }
         point
+    }
+
+    /// A web map repeats the world, and an editor that was panned to another copy writes longitudes such as -431.
+    fn leave_world_copy(&mut self, point: &mut Value<'a>) {
+        let Some([longitude, latitude, ..]) = point.get_mut("coordinates").map(Value::items_mut) else { return };
+        let Some((written, latitude)) = longitude.to_number().zip(latitude.to_number()) else { return };
+        if written.abs() <= 360.0 || written.abs() > FARTHEST_LONGITUDE || latitude.abs() > 90.0 {
+            return;
+        }
+        let meant = ((written - 360.0 * (written / 360.0).round()) * 1e11).round() / 1e11;
+        let problem = format!("The longitude {written} is on another copy of the world, and is read as {meant}.");
+        self.findings.add(&ANTIMERIDIAN, longitude.span, problem).advise("Keep longitudes within ±180°.");
+        let meant = self.bump.alloc_str(&meant.to_string());
+        Editor::TREE_ONLY.replace(longitude, |_| Value::new(Kind::Number(meant)));
     }
 
     pub(super) fn unfit(&mut self, unfit: Unfit, body: Span) {

@@ -2,7 +2,8 @@
 
 use super::draft::DraftForms;
 use crate::finding::{Quoted, rule};
-use crate::georeference::{MAX_SPLINE_POINTS, Method, Projection, Remark};
+use crate::geometry::crs::Projection;
+use crate::georeference::{MAX_SPLINE_POINTS, Method, Remark};
 use crate::iiif::resource::types;
 use crate::iiif::walk::Walk;
 use crate::json::{Editor, Kind, Span, Value};
@@ -13,8 +14,9 @@ rule! {
     ///
     /// Other clients fall back on their default, and put the map somewhere else or nowhere.
     ///
-    /// `helmert` and `projective` are read as such. Otherwise the footprint comes from the polynomial of the highest order
-    /// that fits, up to the one asked for; and from Web Mercator if the projection cannot be used.
+    /// `helmert`, `projective`, `straight` and `linear` are read as in Allmaps. Otherwise the footprint comes from the
+    /// polynomial of the highest order that fits, up to the one asked for; and from Web Mercator if the projection cannot
+    /// be used.
     GEOREF_TRANSFORMATION = "georef-transformation", Warning
 }
 
@@ -37,14 +39,16 @@ impl<'a> Walk<'a, '_> {
 
     fn projection(&mut self, crs: &Value<'a>) -> Option<Projection> {
         let definition = crs.get_str("definition").or(crs.get_str("id")).or(crs.as_str()).unwrap_or_default();
-        Projection::parse(definition).unwrap_or_else(|cause| {
+        // WKT without a code may still have one beside it.
+        let by_id = |cause| crs.get_str("id").and_then(|id| Projection::parse(id).ok()).ok_or(cause);
+        Projection::parse(definition).or_else(by_id).unwrap_or_else(|cause| {
             let problem = format!(
                 "The projection {} is not supported ({cause}), so the map is fitted in Web Mercator.",
                 Quoted(definition)
             );
             self.findings
                 .add(&GEOREF_TRANSFORMATION, crs.span, problem)
-                .advise("The footprint is less true the larger the map is.");
+                .advise("The footprint is less true the larger the map is. Give an EPSG code or a PROJ string.");
             None
         })
     }
@@ -62,6 +66,8 @@ impl<'a> Walk<'a, '_> {
         let name = types(written).next().or(written.as_str()).unwrap_or_default();
         let method = match name.to_ascii_lowercase().as_str() {
             "thinplatespline" | "tps" => Method::ThinPlateSpline,
+            "linear" => Method::LinearSpline,
+            "straight" => Method::Straight,
             "helmert" => Method::Helmert,
             "projective" => Method::Projective,
             "polynomial2" => Method::Polynomial(2),
@@ -109,7 +115,7 @@ impl<'a> Walk<'a, '_> {
                         format!("takes {} control points, and there are {points}", wanted.least_points()),
                         "Add more, or ask for less.",
                     )
-                } else if wanted == Method::ThinPlateSpline && points > MAX_SPLINE_POINTS {
+                } else if wanted.is_spline() && points > MAX_SPLINE_POINTS {
                     (
                         format!("is limited to {MAX_SPLINE_POINTS} control points here, and there are {points}"),
                         "Thin them out.",

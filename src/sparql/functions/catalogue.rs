@@ -1,11 +1,11 @@
 //! The functions of the `geof:` namespace, by local name.
 
-use oxigraph::model::Literal;
 use oxigraph::model::vocab::xsd;
+use oxigraph::model::{Literal, Term};
 
 use super::Call;
 use crate::sparql::units;
-use crate::spatial::literal::{Crs, Spelling, Syntax, Vertex, Written};
+use crate::spatial::literal::{Crs, Spelling, Syntax, Unreadable, Vertex, Written};
 use crate::spatial::matrix::Matrix;
 use crate::spatial::{Shape, buffer, construct, distance, measure, overlay, relation, simplicity};
 
@@ -81,11 +81,11 @@ pub(super) const FUNCTIONS: &[(&str, &[Parameter], Body)] = &[
     ("geometryType", &[Value], |call| {
         call.describe(|figure| any_uri(&format!("http://www.opengis.net/ont/sf#{}", figure.type_name())))
     }),
-    ("getSRID", &[Value], |call| call.read(|written| Some(any_uri(written.spelling.crs.iri())))),
+    ("getSRID", &[Value], reference_system),
     ("is3D", &[Value], |call| call.describe(|figure| figure.is_3d())),
     ("isEmpty", &[Value], |call| call.describe(|figure| figure.is_empty())),
     ("isMeasured", &[Value], |call| call.describe(|figure| figure.is_measured())),
-    ("isSimple", &[Value], |call| call.read(|written| Some(simplicity::is_simple(&written.geometry())))),
+    ("isSimple", &[Value], |call| call.read(|written| Some(simplicity::is_simple(&written.geometry()?)))),
     ("numGeometries", &[Value], |call| call.describe(|figure| figure.members().len() as i64)),
     ("geometryN", &[Value, Value], member),
     ("minX", &[Value], |call| extreme(call, f64::min, |vertex| Some(vertex.x))),
@@ -103,6 +103,16 @@ pub(super) const FUNCTIONS: &[(&str, &[Parameter], Body)] = &[
 
 fn any_uri(iri: &str) -> Literal {
     Literal::new_typed_literal(iri, xsd::ANY_URI)
+}
+
+/// A literal names its system even where that cannot be used, as one on the Moon does.
+fn reference_system(call: &Call<'_>) -> Option<Literal> {
+    let Term::Literal(literal) = call.arguments.first()? else { return None };
+    call.once(|| match Written::read(literal) {
+        Ok(written) => Some(any_uri(&written.spelling.crs.to_string())),
+        Err(Unreadable::System(name, _) | Unreadable::AxisOrder(name)) => Some(any_uri(&name)),
+        Err(_) => None,
+    })
 }
 
 fn relate(call: &Call<'_>) -> Option<Literal> {
@@ -131,7 +141,7 @@ fn extreme(call: &Call<'_>, choose: fn(f64, f64) -> f64, ordinate: fn(&Vertex) -
 }
 
 fn transform(call: &Call<'_>) -> Option<Literal> {
-    let crs = Crs::named(call.text(1)?)?;
+    let crs = Crs::named(call.text(1)?).ok()?;
     call.read(|written| {
         let syntax = Some(written.spelling.syntax).filter(|syntax| syntax.allows(crs)).unwrap_or(Syntax::Wkt);
         written.respelled(Spelling { syntax, crs })

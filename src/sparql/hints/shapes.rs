@@ -9,8 +9,9 @@ use super::usage::{Operand, Usage};
 use super::{short, terms};
 use crate::finding::Quoted;
 use crate::geometry::Shape;
+use crate::geometry::crs::Crs;
 use crate::sparql::{Engine, Format, Query};
-use crate::spatial;
+use crate::spatial::{self, Unreadable};
 use crate::vocab;
 
 /// Data this near to a geometry shows that it is where it was meant to be.
@@ -27,7 +28,11 @@ pub(super) fn hints(usage: &Usage) -> impl Iterator<Item = String> {
         let mistyped = usage.values(argument).find_map(|value| untyped(value, *position == 0));
         mistyped.or_else(|| not_a_literal(usage, argument))
     });
-    as_arguments.chain(as_objects).chain(usage.literals.iter().filter_map(faulty))
+    let systems = usage.systems.iter().filter_map(|name| {
+        let cause = Crs::named(name).err()?;
+        Some(format!("The reference system {} is not supported ({cause}), so geof:transform has no value.", Quoted(name)))
+    });
+    as_arguments.chain(as_objects).chain(usage.literals.iter().filter_map(faulty)).chain(systems)
 }
 
 fn begins_like_wkt(text: &str) -> bool {
@@ -83,16 +88,16 @@ fn faulty(literal: &Literal) -> Option<String> {
     if !is_typed_as_geometry(literal) {
         return None;
     }
-    let (written, text) = (literal.value().trim_start(), Quoted(literal.value()));
+    let text = Quoted(literal.value());
     let Some(shape) = spatial::read(literal) else {
-        let advice = if literal.datatype() != vocab::WKT_LITERAL {
-            "Check it against its datatype."
-        } else if written.starts_with('<') || written.starts_with("SRID") {
-            "Check its syntax, and that its reference system is the IRI of CRS84, EPSG:4326 or EPSG:3857."
-        } else {
-            "A space parts longitude from latitude, and a comma parts positions: POINT(1 2), POLYGON((0 0, 1 0, 1 1, 0 0))."
+        let cause = spatial::check(literal.value(), literal.datatype().as_str()).err()?;
+        let advice = match cause {
+            Unreadable::Syntax if literal.datatype() == vocab::WKT_LITERAL => {
+                "A space parts longitude from latitude, and a comma parts positions: POINT(1 2), POLYGON((0 0, 1 0, 1 1, 0 0))."
+            }
+            _ => cause.advice(),
         };
-        return Some(format!("{text} cannot be read as a geometry, so it matches nothing. {advice}"));
+        return Some(format!("{text} cannot be read as a geometry, so it matches nothing: {cause}. {advice}"));
     };
     let Coord { x, y } = shape.coords_iter().find(|at| at.y.abs() > 90.0 || at.x.abs() > 360.0)?;
     let advice = if !is_on_earth(&swap(&shape)) {

@@ -54,6 +54,8 @@ pub(super) struct Usage {
     pub objects: Vec<(NamedNode, Operand)>,
     /// The arguments of `geof:` functions, each with its position.
     pub arguments: Vec<(usize, Operand)>,
+    /// What `geof:transform` is asked for.
+    pub systems: Vec<String>,
     /// Both ways round.
     pub comparisons: Vec<(Operand, Operand)>,
     /// From `BIND` and `VALUES`.
@@ -130,6 +132,11 @@ impl Usage {
             E::Literal(literal) => self.literal(literal),
             E::FunctionCall(Function::Custom(name), arguments) if name.as_str().starts_with(GEOF) => {
                 self.arguments.extend(arguments.iter().map(Operand::from).enumerate());
+                match (&name.as_str()[GEOF.len()..], &arguments[..]) {
+                    ("transform", [_, E::NamedNode(system)]) => self.systems.push(system.as_str().to_owned()),
+                    ("transform", [_, E::Literal(system)]) => self.systems.push(system.value().to_owned()),
+                    _ => {}
+                }
             }
             E::Equal(a, b) | E::Less(a, b) | E::LessOrEqual(a, b) | E::Greater(a, b) | E::GreaterOrEqual(a, b) => {
                 let (a, b) = (Operand::from(&**a), Operand::from(&**b));

@@ -2,6 +2,9 @@
 
 use geo::{Coord, Geometry, LineString, MultiPoint, Point, Polygon};
 
+use super::Crs;
+use crate::spatial::earth::beside;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Vertex {
     pub x: f64,
@@ -112,7 +115,51 @@ impl Figure {
         }
     }
 
-    pub(super) fn to_geometry(&self, place: &impl Fn(&Vertex) -> Coord) -> Geometry {
+    /// From the coordinates of `crs` to longitude and latitude.
+    pub(super) fn into_degrees(mut self, crs: Crs) -> Option<Self> {
+        self.move_vertices(&|coord| crs.to_degrees(coord))?;
+        if crs.is_polar() {
+            self.unwind();
+        }
+        // Only a shape that crosses the antimeridian needs to run on past it.
+        if matches!(crs, Crs::Epsg(_)) && self.vertices().all(|vertex| vertex.x.abs() > 180.0) {
+            self.move_vertices(&|Coord { x, y }| Some(Coord { x: x - 360.0_f64.copysign(x), y }));
+        }
+        Some(self)
+    }
+
+    /// Makes each edge go the short way round, and closes a ring over the pole that it surrounds.
+    fn unwind(&mut self) {
+        let follow = |vertices: &mut [Vertex], mut last: f64| {
+            for vertex in vertices {
+                vertex.x = beside(vertex.x, last);
+                last = vertex.x;
+            }
+        };
+        match self {
+            Self::Point(vertex) => follow(vertex.as_mut_slice(), 0.0),
+            Self::Line(vertices) => follow(vertices, 0.0),
+            Self::Polygon(rings) => {
+                let mut start = 0.0;
+                for ring in rings {
+                    follow(ring, start);
+                    let (Some(&first), Some(&last)) = (ring.first(), ring.last()) else { continue };
+                    if (last.x - first.x).abs() > 180.0 {
+                        // Of the two runs of longitude that go round once, the one that stays within ±360°.
+                        let (turn, y) = (beside(first.x.midpoint(last.x), start) - first.x.midpoint(last.x), 90.0_f64.copysign(first.y));
+                        ring.extend([Vertex { y, ..last }, Vertex { y, ..first }, first]);
+                        ring.iter_mut().for_each(|vertex| vertex.x += turn);
+                    }
+                    start = ring.iter().map(|vertex| vertex.x).sum::<f64>() / ring.len() as f64;
+                }
+            }
+            Self::Group(_, members) => members.iter_mut().for_each(Self::unwind),
+        }
+    }
+
+    pub(super) fn to_geometry(&self) -> Geometry {
+        // Adding zero turns -0 into 0.
+        let place = |vertex: &Vertex| Coord { x: vertex.x + 0.0, y: vertex.y + 0.0 };
         let line = |vertices: &Vec<Vertex>| vertices.iter().map(place).collect::<LineString>();
         match self {
             Self::Point(Some(vertex)) => Point(place(vertex)).into(),
@@ -123,7 +170,7 @@ impl Figure {
                 Polygon::new(rings.next().unwrap_or_else(LineString::empty), rings.collect()).into()
             }
             Self::Group(group, members) => {
-                let all = members.iter().map(|member| member.to_geometry(place));
+                let all = members.iter().map(Self::to_geometry);
                 match group {
                     Group::Points => Geometry::MultiPoint(all.flat_map(Point::try_from).collect()),
                     Group::Lines => Geometry::MultiLineString(all.flat_map(LineString::try_from).collect()),

@@ -1,6 +1,5 @@
 //! Geometry literals: their serialisations and reference systems.
 
-mod crs;
 mod figure;
 mod geojson;
 mod wkt;
@@ -10,11 +9,13 @@ mod xml_writer;
 use geo::Geometry;
 use oxigraph::model::{Literal, NamedNodeRef};
 
-pub(crate) use crs::Crs;
 pub(crate) use figure::{Figure, Group, Vertex};
 pub(crate) use geojson::to_geojson;
 
-use crate::geometry::{can_tangle, is_tangled};
+use crate::finding::Quoted;
+pub(crate) use crate::geometry::crs::Crs;
+use crate::geometry::crs::{self, CrsError};
+use crate::geometry::{MAX_CROSSINGS, can_tangle, is_tangled};
 
 pub(crate) const WKT_LITERAL: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.opengis.net/ont/geosparql#wktLiteral");
@@ -32,7 +33,55 @@ pub(crate) enum Syntax {
     Kml,
 }
 
+/// Why a literal gives no geometry. Each reads as the end of a sentence about it.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Unreadable {
+    #[error("its datatype is not one of GeoSPARQL's")]
+    Datatype,
+    #[error("it is not well formed, or has a shape that is not supported")]
+    Syntax,
+    #[error("its reference system {} is not supported ({})", Quoted(.0), .1)]
+    System(String, CrsError),
+    #[error("{} leaves open which axis comes first", Quoted(.0))]
+    AxisOrder(String),
+    #[error("a position is not on Earth")]
+    OffEarth,
+    #[error("its edges cross more than {MAX_CROSSINGS} times")]
+    Tangled,
+}
+
+impl Unreadable {
+    pub(crate) fn advice(&self) -> &'static str {
+        match self {
+            Self::Datatype => "Give it the datatype of its syntax, such as geo:wktLiteral.",
+            Self::Syntax => "Check it against its datatype.",
+            Self::System(..) | Self::AxisOrder(_) => {
+                "Name the system as <http://www.opengis.net/def/crs/EPSG/0/CODE>, or convert to longitude and latitude."
+            }
+            Self::OffEarth => "Check its reference system, and the order of its axes.",
+            Self::Tangled => "List the corners in order around the edge.",
+        }
+    }
+}
+
+fn system(name: &str) -> Result<Crs, Unreadable> {
+    Crs::named(name).map_err(|cause| Unreadable::System(name.to_owned(), cause))
+}
+
+/// A figure under `SRID=` or one of GML's old names, which have east first by custom, in its system's order.
+fn from_east_first(mut figure: Figure, crs: Crs) -> (Figure, Crs) {
+    if crs == Crs::Epsg4326 {
+        return (figure, Crs::Crs84);
+    }
+    figure.move_vertices(&|coord| Some(crs.in_axis_order(coord)));
+    (figure, crs)
+}
+
 impl Syntax {
+    pub(crate) fn of(datatype: &str) -> Option<Self> {
+        [Self::Wkt, Self::GeoJson, Self::Gml, Self::Kml].into_iter().find(|syntax| syntax.datatype() == datatype)
+    }
+
     fn datatype(self) -> NamedNodeRef<'static> {
         NamedNodeRef::new_unchecked(match self {
             Self::Wkt => WKT_LITERAL.as_str(),
@@ -69,14 +118,16 @@ pub(crate) struct Written {
 }
 
 impl Written {
-    pub(crate) fn read(literal: &Literal) -> Option<Self> {
-        let all = [Syntax::Wkt, Syntax::GeoJson, Syntax::Gml, Syntax::Kml];
-        let syntax = all.into_iter().find(|syntax| syntax.datatype() == literal.datatype())?;
-        let (figure, crs) = match (syntax, literal.value().trim_start_matches('\u{feff}').trim()) {
+    pub(crate) fn read(literal: &Literal) -> Result<Self, Unreadable> {
+        Self::parse(literal.value(), Syntax::of(literal.datatype().as_str()).ok_or(Unreadable::Datatype)?)
+    }
+
+    pub(crate) fn parse(text: &str, syntax: Syntax) -> Result<Self, Unreadable> {
+        let (figure, crs) = match (syntax, text.trim_start_matches('\u{feff}').trim()) {
             // GeoSPARQL reads an empty literal as an empty geometry.
             (_, "") => (Figure::empty(), Crs::Crs84),
             (Syntax::Wkt, text) => wkt::read(text)?,
-            (Syntax::GeoJson, text) => (geojson::read(text)?, Crs::Crs84),
+            (Syntax::GeoJson, text) => (geojson::read(text).ok_or(Unreadable::Syntax)?, Crs::Crs84),
             (Syntax::Gml | Syntax::Kml, text) => xml_reader::read(text)?,
         };
         let sane = figure.vertices().all(|vertex| {
@@ -84,24 +135,33 @@ impl Written {
                 && vertex.y.abs() <= MAX_COORDINATE
                 && vertex.z.into_iter().chain(vertex.m).all(f64::is_finite)
         });
-        let written = (sane && syntax.allows(crs)).then_some(Self { figure, spelling: Spelling { syntax, crs } });
-        written.filter(|written| !written.is_tangled())
+        match (Self { figure, spelling: Spelling { syntax, crs } }) {
+            _ if !syntax.allows(crs) => Err(Unreadable::Syntax),
+            _ if !sane => Err(Unreadable::OffEarth),
+            written if written.is_tangled() => Err(Unreadable::Tangled),
+            written => Ok(written),
+        }
     }
 
     /// Such polygons cannot be mended, and no relation is defined for them as they are.
     fn is_tangled(&self) -> bool {
-        can_tangle(self.figure.vertices().count()) && is_tangled(&super::Shape::new(self.geometry()).polygons.0)
+        can_tangle(self.figure.vertices().count())
+            && self.geometry().is_some_and(|geometry| is_tangled(&super::Shape::new(geometry).polygons.0))
     }
 
-    /// In CRS84, and neither repaired nor cut.
-    pub(crate) fn geometry(&self) -> Geometry {
-        self.figure.to_geometry(&|vertex| self.spelling.crs.to_degrees(vertex.coord()))
+    /// In CRS84, and neither repaired nor cut. None if a position is outside its projection.
+    pub(crate) fn geometry(&self) -> Option<Geometry> {
+        Some(match self.spelling.crs {
+            Crs::Crs84 => self.figure.to_geometry(),
+            crs => self.figure.clone().into_degrees(crs)?.to_geometry(),
+        })
     }
 
     pub(crate) fn respelled(mut self, Spelling { syntax, crs }: Spelling) -> Option<Literal> {
         let from = self.spelling.crs;
         if from != crs {
-            self.figure.move_vertices(&|coord| crs.project(from.to_degrees(coord)))?;
+            self.figure = self.figure.into_degrees(from)?;
+            self.figure.move_vertices(&|degrees| crs.project(degrees))?;
         }
         let text = match syntax {
             Syntax::Wkt => wkt::write(&self.figure, crs),

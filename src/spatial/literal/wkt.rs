@@ -1,29 +1,37 @@
-//! `geo:wktLiteral`: well-known text, after an optional reference system.
+//! `geo:wktLiteral`: well-known text, after an optional `<reference system>`, or PostGIS's `SRID=n;`.
 
 use std::fmt::Write;
 
 use wkt::Wkt;
 use wkt::types::{Coord, LineString, Point, Polygon};
 
-use super::{Crs, Figure, Group, MAX_NESTING, Vertex};
+use super::{Crs, Figure, Group, MAX_NESTING, Unreadable, Vertex, crs, from_east_first, system};
 
-pub(super) fn read(text: &str) -> Option<(Figure, Crs)> {
-    let (crs, text) = match text.strip_prefix('<') {
-        Some(rest) => {
-            let (system, text) = rest.split_once('>')?;
-            (Crs::named(system)?, text.trim_start())
+pub(super) fn read(text: &str) -> Result<(Figure, Crs), Unreadable> {
+    let shape = |text: &str| parse(text.trim_start()).ok_or(Unreadable::Syntax);
+    if let Some((name, text)) = text.strip_prefix('<').and_then(|rest| rest.split_once('>')) {
+        let (figure, crs) = (shape(text)?, system(name)?);
+        if crs.is_north_first() && !crs::is_ogc_name(name) {
+            return Err(Unreadable::AxisOrder(name.to_owned()));
         }
-        None => (Crs::Crs84, text),
-    };
+        return Ok((figure, crs));
+    }
+    match text.get(..5).filter(|start| start.eq_ignore_ascii_case("SRID=")).and_then(|_| text.split_once(';')) {
+        Some((name, text)) => Ok(from_east_first(shape(text)?, system(name)?)),
+        None => Ok((shape(text)?, Crs::Crs84)),
+    }
+}
+
+fn parse(text: &str) -> Option<Figure> {
     if text.is_empty() {
-        return Some((Figure::empty(), crs));
+        return Some(Figure::empty());
     }
     if !is_one_shallow_geometry(text) {
         return None;
     }
     // Older tools write a height without the `Z` that the standard asks for.
     let parsed = text.parse().or_else(|_| text.replacen('(', " Z(", 1).parse()).ok()?;
-    Some((figure(&parsed), crs))
+    Some(figure(&parsed))
 }
 
 fn figure(parsed: &Wkt<f64>) -> Figure {
@@ -60,7 +68,7 @@ fn is_one_shallow_geometry(text: &str) -> bool {
 }
 
 pub(super) fn write(figure: &Figure, crs: Crs) -> String {
-    let out = if crs == Crs::Crs84 { String::new() } else { format!("<{}> ", crs.iri()) };
+    let out = if crs == Crs::Crs84 { String::new() } else { format!("<{crs}> ") };
     let mut writer = Writer { out, z: figure.is_3d(), m: figure.is_measured() };
     writer.tagged(figure);
     writer.out
@@ -132,6 +140,7 @@ mod tests {
             "point ( 1.25e1\n41.9 )",
             "POINT Z (12.5 41.9 20)",
             "POINT(12.5 41.9 20)",
+            "SRID=4326;POINT(12.5 41.9)",
             "POINT ZM (12.5 41.9 20 1)",
             "<http://www.opengis.net/def/crs/OGC/1.3/CRS84> POINT(12.5 41.9)",
             "<http://www.opengis.net/def/crs/EPSG/0/4326> POINT(41.9 12.5)",
@@ -155,7 +164,8 @@ mod tests {
             "POINT(1 2) POINT(3 4)",
             "POINT(a b)",
             ")",
-            "<http://www.opengis.net/def/crs/EPSG/0/27700> POINT(530000 180000)",
+            "<http://www.opengis.net/def/crs/EPSG/0/1> POINT(1 2)",
+            "<EPSG:4326> POINT(1 2)",
             &"GEOMETRYCOLLECTION(".repeat(100_000),
         ] {
             assert_eq!(read(text), None, "{text:.40}");

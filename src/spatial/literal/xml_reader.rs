@@ -5,7 +5,7 @@
 
 use roxmltree::{Document, Node};
 
-use super::{Crs, Figure, Group, MAX_NESTING, Vertex};
+use super::{Crs, Figure, Group, MAX_NESTING, Unreadable, Vertex, crs, from_east_first, system};
 
 /// Elements that say nothing about where a geometry is.
 const REMARKS: &[&str] = &[
@@ -19,15 +19,30 @@ const REMARKS: &[&str] = &[
     "tessellate",
 ];
 
-pub(super) fn read(text: &str) -> Option<(Figure, Crs)> {
-    let text = if text.starts_with("<?xml") { text.split_once("?>")?.1 } else { text };
+pub(super) fn read(text: &str) -> Result<(Figure, Crs), Unreadable> {
+    let text = if text.starts_with("<?xml") { text.split_once("?>").ok_or(Unreadable::Syntax)?.1 } else { text };
     // A fragment cut from a larger document has often lost its declarations.
     let text = format!(r#"<literal xmlns:gml="urn:gml" xmlns:kml="urn:kml" xmlns:gx="urn:gx">{text}</literal>"#);
-    let document = Document::parse(&text).ok()?;
-    let root = only(children(document.root_element()))?;
-    let mut systems = root.descendants().filter_map(|node| node.attribute("srsName")).map(Crs::from_srs_name);
-    let crs = systems.next().unwrap_or(Some(Crs::Crs84))?;
-    systems.all(|other| other == Some(crs)).then_some((figure(root, 0)?, crs))
+    let document = Document::parse(&text).map_err(|_| Unreadable::Syntax)?;
+    let root = only(children(document.root_element())).ok_or(Unreadable::Syntax)?;
+    let figure = figure(root, 0).ok_or(Unreadable::Syntax)?;
+    let mut names = root.descendants().filter_map(|node| node.attribute("srsName"));
+    let Some(name) = names.next() else { return Ok((figure, Crs::Crs84)) };
+    let (crs, is_east_first) = srs(name)?;
+    for other in names {
+        if srs(other)? != (crs, is_east_first) {
+            return Err(Unreadable::Syntax);
+        }
+    }
+    Ok(if is_east_first { from_east_first(figure, crs) } else { (figure, crs) })
+}
+
+/// The system that an `srsName` means, and whether its positions have east first.
+fn srs(name: &str) -> Result<(Crs, bool), Unreadable> {
+    Ok(match (system(name)?, crs::is_ogc_name(name)) {
+        (Crs::Epsg4326, false) => (Crs::Crs84, true),
+        (crs, is_ogc_name) => (crs, !(is_ogc_name && crs.is_north_first())),
+    })
 }
 
 fn children<'a, 'x>(node: Node<'a, 'x>) -> impl Iterator<Item = Node<'a, 'x>> {

@@ -3,7 +3,7 @@
 use super::{Crs, Figure, Group, Vertex};
 
 pub(super) fn gml(figure: &Figure, crs: Crs) -> String {
-    let attributes = format!(r#" xmlns:gml="http://www.opengis.net/gml/3.2" srsName="{}""#, crs.iri());
+    let attributes = format!(r#" xmlns:gml="http://www.opengis.net/gml/3.2" srsName="{crs}""#);
     gml_element(figure, &attributes, figure.is_3d())
 }
 

@@ -1,0 +1,106 @@
+"""Writes the EPSG table that placegraph is built with, from PROJ's database."""
+
+import warnings
+from functools import cache
+from pathlib import Path
+
+from pyproj import CRS, Transformer
+from pyproj.aoi import AreaOfUse
+from pyproj.database import get_database_metadata, query_crs_info
+from pyproj.enums import PJType
+from pyproj.exceptions import CRSError
+from pyproj.transformer import TransformerGroup
+
+HERE = Path(__file__).parent
+TABLES = HERE.parent.parent / "src/geometry/crs"
+KINDS = [PJType.PROJECTED_CRS, PJType.GEOGRAPHIC_2D_CRS, PJType.GEOGRAPHIC_3D_CRS, PJType.COMPOUND_CRS]
+OF_DATUM = {"a", "b", "rf", "R", "ellps", "datum", "pm"}
+UNUSED = {"no_defs", "type", "axis", "towgs84", "nadgrids", "geoidgrids", "geoid_crs", "vunits", "vto_meter", "wktext"}
+DEFAULTS = {"+x_0=0", "+y_0=0", "+lon_0=0", "+k=1", "+k_0=1", "+units=m"}
+# NAD27 reaches from Alaska to Panama, but most of its maps are of the contiguous United States.
+MAIN_AREAS = {4267: AreaOfUse(-124, 25, -67, 49)}
+
+
+def longitudes(area: AreaOfUse) -> tuple[float, float]:
+    return area.west, area.east + (360 if area.east < area.west else 0)
+
+
+def coverage(area: AreaOfUse, by: AreaOfUse) -> float:
+    (west, east), (start, end) = longitudes(area), longitudes(by)
+    across = sum(max(0, min(east, end + turn) - max(west, start + turn)) for turn in (-360, 0, 360))
+    down = max(0, min(area.north, by.north) - max(area.south, by.south))
+    return across * down / ((east - west) * (area.north - area.south))
+
+
+def helmert(pipeline: str) -> list[float] | None:
+    """The seven parameters of `+towgs84`, if the pipeline can be said in them."""
+    total = [0.0] * 7
+    for text in pipeline.split(" step "):
+        step = {name: value for name, _, value in (word.partition("=") for word in text.split())}
+        if step["proj"] in ("helmert", "molobadekas"):
+            x, y, z, rx, ry, rz, scale, px, py, pz = (float(step.get(n, 0)) for n in "x y z rx ry rz s px py pz".split())
+            if step.get("convention") == "coordinate_frame":
+                rx, ry, rz = -rx, -ry, -rz
+            # A rotation about another point is one about the Earth's centre, and a translation.
+            second = 4.84813681e-6
+            x -= scale * 1e-6 * px + second * (ry * pz - rz * py)
+            y -= scale * 1e-6 * py + second * (rz * px - rx * pz)
+            z -= scale * 1e-6 * pz + second * (rx * py - ry * px)
+            sign = -1 if "inv" in step else 1
+            total = [old + sign * new for old, new in zip(total, (x, y, z, rx, ry, rz, scale), strict=True)]
+        elif step["proj"] not in ("pipeline", "noop", "axisswap", "unitconvert", "push", "pop", "cart", "longlat"):
+            return None
+    return total
+
+
+@cache
+def shifts(geodetic: str) -> list[tuple[AreaOfUse, float, list[float]]]:
+    group = TransformerGroup(geodetic, 4326, allow_ballpark=False)
+    found = ((one.area_of_use, one.accuracy, helmert(one.definition)) for one in group.transformers)
+    return [(area, accuracy if accuracy >= 0 else 999, shift) for area, accuracy, shift in found if area and shift]
+
+
+def towgs84(crs: CRS, area: AreaOfUse) -> list[str]:
+    """Of the shifts that need no grid and cover about as much of the area as any does, the most accurate."""
+    assert crs.geodetic_crs
+    known = shifts(crs.geodetic_crs.to_wkt())
+    most = max((coverage(area, by) for by, _, _ in known), default=0)
+    fit = [(accuracy, shift) for by, accuracy, shift in known if coverage(area, by) >= 0.8 * most]
+    if not fit:
+        return []
+    shift = min(fit, key=lambda pair: pair[0])[1]
+    return ["+towgs84=" + ",".join(f"{round(n, 6) + 0:.10g}" for n in (shift if any(shift[3:]) else shift[:3]))]
+
+
+def axes(crs: CRS) -> str:
+    """Around a pole both axes point north or south, and only their names tell them apart."""
+    first, second = crs.axis_info[:2]
+    if first.direction == second.direction:
+        return first.name[0].lower() + second.name[0].lower()
+    return first.direction[0] + second.direction[0]
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    datums: dict[str, int] = {}
+    systems = []
+    for code in sorted({int(info.code) for info in query_crs_info("EPSG", KINDS, allow_deprecated=True)}):
+        crs = CRS.from_epsg(code)
+        area = MAIN_AREAS.get(code, crs.area_of_use)
+        try:
+            words = [word for word in crs.to_2d().to_proj4().split() if word not in DEFAULTS]
+        except CRSError:
+            continue
+        assert area
+        named = [(word[1:].split("=")[0], word) for word in words]
+        datum = " ".join([word for name, word in named if name in OF_DATUM] + towgs84(crs.to_2d(), area))
+        projection = [word for name, word in named if name not in OF_DATUM | UNUSED]
+        projection += ["+grads"] if crs.axis_info[0].unit_name == "grad" else []
+        systems.append(f"{code}\t{axes(crs)}\t{datums.setdefault(datum, len(datums))}\t{' '.join(projection)}\n")
+    credit = f"# From the EPSG dataset {get_database_metadata('EPSG.VERSION')} of IOGP, by tests/geosparql/epsg.py.\n"
+    (TABLES / "systems.tsv").write_text(credit + "".join(systems))
+    (TABLES / "datums.txt").write_text(credit + "".join(f"{datum}\n" for datum in datums))
+
+
+if __name__ == "__main__":
+    main()
