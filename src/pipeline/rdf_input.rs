@@ -1,5 +1,7 @@
 //! An RDF file, such as a gazetteer, as expanded JSON-LD. From there on it is a document like any other.
 
+pub(super) mod geometry_literals;
+
 use bumpalo::Bump;
 use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::model::vocab::{rdf, xsd};
@@ -70,6 +72,7 @@ pub(super) fn read<'a>(
         }
         nodes.push(converter.statement(quad));
     }
+    geometry_literals::check(&nodes, text, findings);
     let graph = match &graphs[..] {
         [GraphName::NamedNode(name)] => Some(&*bump.alloc_str(name.as_str())),
         _ => None,

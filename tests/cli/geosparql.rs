@@ -2,6 +2,7 @@
 
 mod benchmark;
 mod literals;
+mod reference_systems;
 mod tables;
 
 use std::str::FromStr;

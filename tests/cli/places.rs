@@ -101,6 +101,73 @@ fn each_kind_of_mask_bounds_the_footprint() {
 }
 
 #[test]
+fn a_mask_is_not_clipped_to_a_size_that_the_control_points_contradict() {
+    // The control points reach to 200 pixels.
+    let polygon = "<polygon points='100,200 400,200 400,400'/>";
+    let (whole_mask, clipped) = ([10_100, 400, 10_400, 600], [10_100, 467, 10_300, 600]);
+    for (selector, size, expected) in [
+        (svg(&format!("<svg width='150' height='800'>{polygon}</svg>")), json!({}), whole_mask),
+        (svg(&format!("<svg width='50' height='50'>{polygon}</svg>")), json!({}), whole_mask),
+        (svg(&format!("<svg>{polygon}</svg>")), json!({"width": 150, "height": 800}), whole_mask),
+        (json!({"type": "FragmentSelector", "value": "xywh=100,200,300,200"}), json!({"width": 150, "height": 800}), whole_mask),
+        (svg(&format!("<svg width='300' height='800'>{polygon}</svg>")), json!({}), clipped),
+    ] {
+        let mut annotation = on_image(selector.clone());
+        annotation["target"]["source"] = size;
+        annotation["target"]["source"]["id"] = json!("https://example.org/image");
+        annotation["target"]["source"]["type"] = json!("ImageService3");
+        let scratch = Scratch::new();
+        scratch.json("a.json", &annotation);
+        assert_eq!(bounds(&scratch.places(&["a.json"])[0]), expected, "{selector}");
+        assert!(faults(&scratch, "a.json").contains(&"warning georef-mask".to_owned()), "{selector}");
+    }
+}
+
+#[test]
+fn control_points_on_another_copy_of_the_world_are_brought_back() {
+    for turns in [-2.0, 1.0, 3.0] {
+        let mut annotation = on_image(Value::Null);
+        for feature in annotation["body"]["features"].as_array_mut().unwrap() {
+            let longitude = &mut feature["geometry"]["coordinates"][0];
+            *longitude = json!(longitude.as_f64().unwrap() + 360.0 * turns);
+        }
+        let scratch = Scratch::new();
+        scratch.json("a.json", &annotation);
+        assert_eq!(bounds(&scratch.places(&["a.json"])[0]), [10_000, 0, 11_000, 800]);
+        assert_eq!(faults(&scratch, "a.json"), ["warning antimeridian"; 3]);
+    }
+}
+
+#[test]
+fn projections_and_transformations_agree_with_allmaps() {
+    let points = [[100., 100., -5., 58.], [900., 150., 24., 59.], [850., 700., 20., 42.], [150., 650., -2., 41.], [500., 400., 9., 51.]];
+    let features = points.map(|[x, y, longitude, latitude]| json!({"type": "Feature", "properties": {"resourceCoords": [x, y]}, "geometry": point(longitude, latitude)}));
+    // The top left and bottom right corners, from `ProjectedGcpTransformer` of @allmaps/project.
+    let laea = [(-11.80014, 59.97465), (22.29528, 39.06273)];
+    for (method, projection, corners) in [
+        ("straight", "EPSG:3857", [(-10.36953, 59.6909), (28.76953, 39.86048)]),
+        ("linear", "EPSG:3857", [(-8.1834, 60.22028), (25.27987, 38.88805)]),
+        ("polynomial", "+proj=bonne +lat_1=50 +lon_0=10 +R=6371000", [(-11.78666, 60.05464), (22.34735, 39.08861)]),
+        ("polynomial", "+proj=bonne +lat_1=50 +lon_0=10 +ellps=bessel", [(-11.77151, 60.05013), (22.35473, 39.08125)]),
+        ("polynomial", "+proj=lcc +lat_1=45 +lat_2=55 +lon_0=10 +datum=NAD27", [(-11.61123, 60.01628), (22.26877, 39.1027)]),
+        ("polynomial", "EPSG:3035", laea),
+        ("polynomial", r#"PROJCRS["LAEA Europe",BASEGEOGCRS["ETRS89",ID["EPSG",4258]],ID["EPSG",3035]]"#, laea),
+    ] {
+        let mut annotation = on_image(Value::Null);
+        annotation["body"]["features"] = json!(features);
+        annotation["body"]["transformation"] = json!({"type": method});
+        annotation["body"]["resourceCrs"] = json!({"definition": projection});
+        let scratch = Scratch::new();
+        scratch.json("a.json", &annotation);
+        let outline = outline(&scratch.places(&["a.json"])[0]["geometry"]);
+        for corner in corners.map(Point::from) {
+            let is_vertex = outline.coords_iter().any(|vertex| Euclidean.distance(Point(vertex), corner) < 1e-3);
+            assert!(is_vertex, "{method} in {projection}: {corner:?} is not in {outline:?}");
+        }
+    }
+}
+
+#[test]
 fn a_map_has_its_measures_and_the_canvas_and_manifest_of_its_image() {
     let scratch = Scratch::new();
     let places = scratch.json("a.json", &on_image(Value::Null)).places(&["a.json"]);

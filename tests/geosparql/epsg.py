@@ -26,10 +26,11 @@ def longitudes(area: AreaOfUse) -> tuple[float, float]:
 
 
 def coverage(area: AreaOfUse, by: AreaOfUse) -> float:
+    """In square degrees."""
     (west, east), (start, end) = longitudes(area), longitudes(by)
     across = sum(max(0, min(east, end + turn) - max(west, start + turn)) for turn in (-360, 0, 360))
     down = max(0, min(area.north, by.north) - max(area.south, by.south))
-    return across * down / ((east - west) * (area.north - area.south))
+    return across * down
 
 
 def helmert(pipeline: str) -> list[float] | None:
@@ -55,8 +56,13 @@ def helmert(pipeline: str) -> list[float] | None:
 
 @cache
 def shifts(geodetic: str) -> list[tuple[AreaOfUse, float, list[float]]]:
-    group = TransformerGroup(geodetic, 4326, allow_ballpark=False)
-    found = ((one.area_of_use, one.accuracy, helmert(one.definition)) for one in group.transformers)
+    try:
+        transformers = TransformerGroup(geodetic, 4326, allow_ballpark=False).transformers
+    except IndexError:
+        # pyproj fails so where PROJ cannot run the best operation, and no grid is to blame.
+        print("no shift:", CRS(geodetic).name)
+        return []
+    found = ((one.area_of_use, one.accuracy, helmert(one.definition)) for one in transformers)
     return [(area, accuracy if accuracy >= 0 else 999, shift) for area, accuracy, shift in found if area and shift]
 
 

@@ -18,7 +18,8 @@ rule! {
     ///
     /// Clients draw such a map wrongly, or not at all.
     ///
-    /// It is read as SVG says, cleaned, and clipped to the image. If nothing is left, the whole image is used.
+    /// It is read as SVG says, cleaned, and clipped to the image, unless a control point shows that the image is larger
+    /// than its stated size. If nothing is left, the whole image is used.
     GEOREF_MASK = "georef-mask", Warning
 }
 
@@ -27,6 +28,11 @@ const SLACK_PIXELS: f64 = 1.0;
 
 fn whole(size: Size) -> Rect {
     Rect::new((0.0, 0.0), (size.width, size.height))
+}
+
+/// Whether the control points allow that the image is no larger than this. One may be a little over the edge.
+fn is_credible(size: Size, points: &[ControlPoint]) -> bool {
+    points.iter().all(|point| point.pixel.x <= 1.01 * size.width && point.pixel.y <= 1.01 * size.height)
 }
 
 /// `x,y,w,h` in pixels or per cent, as both the Image API and Media Fragments write it.
@@ -106,12 +112,9 @@ impl<'a> Walk<'a, '_> {
         }
         let mut size = size;
         let selected = match (svg, image_api, xywh, selectors.first()) {
-            (Some(svg), ..) => self.svg_mask(svg, &mut size),
+            (Some(svg), ..) => self.svg_mask(svg, &mut size, points),
             (None, Some(selector), ..) => self.image_api_mask(selector, size, points).map(MultiPolygon::from),
-            (None, None, Some(xywh), _) => match region(xywh, size) {
-                Some(region) => Some(region.to_polygon().into()),
-                None => self.unreadable_mask(target.span, &format!("{} is no region of the image", Quoted(xywh))),
-            },
+            (None, None, Some(xywh), _) => self.fragment_mask(xywh, target.span, size, points).map(MultiPolygon::from),
             (None, None, None, Some(other)) => {
                 self.unreadable_mask(other.span, "it is not an SVG or Image API Selector")
             }
@@ -135,6 +138,25 @@ impl<'a> Walk<'a, '_> {
         None
     }
 
+    fn fragment_mask(&mut self, xywh: &str, span: Span, size: Option<Size>, points: &[ControlPoint]) -> Option<Rect> {
+        let clipped = region(xywh, size);
+        if let Some(size) = size.filter(|&size| !is_credible(size, points))
+            && let Some(as_written) = region(xywh, None).filter(|&as_written| Some(as_written) != clipped)
+        {
+            self.wrong_size(span, size);
+            return Some(as_written);
+        }
+        clipped.or_else(|| self.unreadable_mask(span, &format!("{} is no region of the image", Quoted(xywh))))
+    }
+
+    fn wrong_size(&mut self, span: Span, Size { width, height }: Size) {
+        let problem = format!(
+            "The mask and the control points both reach beyond {width} × {height} pixels, so that size is taken to be \
+             wrong, and the mask is not clipped to it."
+        );
+        self.findings.add(&GEOREF_MASK, span, problem).advise("Give the `width` and `height` of the full image.");
+    }
+
     fn image_api_mask(&mut self, selector: &Value<'a>, size: Option<Size>, points: &[ControlPoint]) -> Option<Polygon> {
         let region = region(selector.get_str("region").unwrap_or("full"), size);
         let Some((region, image)) = region.and_then(|region| Some((region, derived_image(selector, region)?))) else {
@@ -151,7 +173,7 @@ impl<'a> Walk<'a, '_> {
         Some(image)
     }
 
-    fn svg_mask(&mut self, svg: &Value<'a>, size: &mut Option<Size>) -> Option<MultiPolygon> {
+    fn svg_mask(&mut self, svg: &Value<'a>, size: &mut Option<Size>, points: &[ControlPoint]) -> Option<MultiPolygon> {
         let mut drawing = match Drawing::parse(svg.as_str()?, *size) {
             Ok(drawing) => drawing,
             Err(why) => return self.unreadable_mask(svg.span, &why),
@@ -177,7 +199,14 @@ impl<'a> Walk<'a, '_> {
             faults.push("crosses itself");
             mask = geometry::polygons_of(valid);
         }
-        if let Some((image, bounds)) = size.map(whole).zip(mask.bounding_rect()) {
+        if let Some((stated, bounds)) = size.zip(mask.bounding_rect()) {
+            let far = bounds.max();
+            let mut image = whole(stated);
+            if (far.x - stated.width).max(far.y - stated.height) > SLACK_PIXELS && !is_credible(stated, points) {
+                self.wrong_size(svg.span, stated);
+                let reach = Size { width: far.x.max(stated.width), height: far.y.max(stated.height) };
+                image = whole(drawing.size.filter(|&drawn| is_credible(drawn, points)).unwrap_or(reach));
+            }
             let (before, beyond) = (image.min() - bounds.min(), bounds.max() - image.max());
             if before.x.max(before.y).max(beyond.x).max(beyond.y) > SLACK_PIXELS {
                 faults.push("reaches outside the image");

@@ -97,7 +97,7 @@ mod tests {
             {"type": "Polygon", "coordinates": area},
             {"type": "MultiPolygon", "coordinates": [area]},
         ]});
-        assert_eq!(to_geojson(&read(&all.to_string()).unwrap().to_geometry(&Vertex::coord)), all);
+        assert_eq!(to_geojson(&read(&all.to_string()).unwrap().to_geometry()), all);
     }
 
     #[test]

@@ -48,7 +48,7 @@ fn the_dialects_of_gml_and_kml_are_read() {
         (gml("<LineString><posList>1 2 3</posList></LineString>"), ""),
         (gml("<Curve><segments><Arc><posList>0 0 1 1 2 0</posList></Arc></segments></Curve>"), ""),
         (gml("<MultiPoint><pointMember href=\"#elsewhere\"/></MultiPoint>"), ""),
-        (gml("<Point srsName=\"EPSG:27700\"><pos>530000 180000</pos></Point>"), ""),
+        (gml("<Point srsName=\"EPSG:1\"><pos>530000 180000</pos></Point>"), ""),
         (gml(&("<MultiGeometry>".repeat(5000) + &"</MultiGeometry>".repeat(5000))), ""),
     ];
     let rows: Vec<_> = cases.iter().map(|(literal, _)| vec![literal.clone()]).collect();
