@@ -125,20 +125,15 @@ pub(crate) fn footprint(
         distances.map(|distance| if distance.is_nan() { f64::INFINITY } else { distance }).fold(0.0, f64::max)
     };
     let curved = std::iter::successors(Some(wanted), |method| method.simpler())
-        .filter(|&method| {
-            method != simplest && (!method.is_spline() || pixels.len() <= MAX_SPLINE_POINTS)
-        })
+        .filter(|&method| method != simplest && (!method.is_spline() || pixels.len() <= MAX_SPLINE_POINTS))
         .filter_map(|method| Some((method, Transformation::fit(method, &pixels, &projected)?)))
         .find(|(_, fit)| reach(fit) <= MAX_GROWTH * reach(&base));
     let (method, transformation) = curved.unwrap_or((simplest, base));
     remarks.extend((method != wanted).then_some(Remark::Simplified(method)));
 
     let frames = Frame::of(&pixels).zip(Frame::of(&projected)).ok_or(Unfit::TooFew)?;
-    let longest_step = if method.is_spline() {
-        frames.0.spread / (pixels.len() as f64).sqrt() / 2.0
-    } else {
-        f64::INFINITY
-    };
+    let longest_step =
+        if method.is_spline() { frames.0.spread / (pixels.len() as f64).sqrt() / 2.0 } else { f64::INFINITY };
     let anchor = Some(frames.1.centre).filter(|&centre| plane.unproject(centre).is_some()).unwrap_or(projected[0]);
     let warp = Warp { transformation: &transformation, plane, anchor, longest_step };
     let polygons: Vec<Polygon> =

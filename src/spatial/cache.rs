@@ -43,8 +43,8 @@ impl ShapeCache {
             return None;
         };
         self.0.get(literal).unwrap_or_else(|| {
-            let entry = (Written::read(literal).ok())
-                .and_then(|written| Some((Arc::new(Shape::new(earth::settle(written.geometry()?))), written.spelling)));
+            let entry = Written::read(literal)
+                .map(|written| (Arc::new(Shape::new(earth::settle(written.geometry()))), written.spelling));
             self.0.insert(literal.clone(), entry.clone());
             entry
         })

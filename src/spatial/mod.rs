@@ -28,12 +28,11 @@ pub(crate) use shape::Shape;
 
 /// The geometry that a literal spells: in CRS84, within ±180° of longitude, and without heights.
 pub(crate) fn read(literal: &Literal) -> Option<Geometry> {
-    Some(earth::settle(literal::Written::read(literal).ok()?.geometry()?))
+    Some(earth::settle(literal::Written::read(literal)?.geometry()))
 }
 
 /// Whether a literal gives a geometry that is on Earth.
 pub(crate) fn check(text: &str, datatype: &str) -> Result<(), Unreadable> {
-    let written = literal::Written::parse(text, literal::Syntax::of(datatype).ok_or(Unreadable::Datatype)?)?;
-    let is_on_earth = written.geometry().is_some_and(|geometry| geometry.bounding_rect().is_none_or(earth::holds));
+    let is_on_earth = literal::Written::parse(text, datatype)?.geometry().bounding_rect().is_none_or(earth::holds);
     if is_on_earth { Ok(()) } else { Err(Unreadable::OffEarth) }
 }

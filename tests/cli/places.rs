@@ -109,7 +109,11 @@ fn a_mask_is_not_clipped_to_a_size_that_the_control_points_contradict() {
         (svg(&format!("<svg width='150' height='800'>{polygon}</svg>")), json!({}), whole_mask),
         (svg(&format!("<svg width='50' height='50'>{polygon}</svg>")), json!({}), whole_mask),
         (svg(&format!("<svg>{polygon}</svg>")), json!({"width": 150, "height": 800}), whole_mask),
-        (json!({"type": "FragmentSelector", "value": "xywh=100,200,300,200"}), json!({"width": 150, "height": 800}), whole_mask),
+        (
+            json!({"type": "FragmentSelector", "value": "xywh=100,200,300,200"}),
+            json!({"width": 150, "height": 800}),
+            whole_mask,
+        ),
         (svg(&format!("<svg width='300' height='800'>{polygon}</svg>")), json!({}), clipped),
     ] {
         let mut annotation = on_image(selector.clone());
@@ -140,7 +144,13 @@ fn control_points_on_another_copy_of_the_world_are_brought_back() {
 
 #[test]
 fn projections_and_transformations_agree_with_allmaps() {
-    let points = [[100., 100., -5., 58.], [900., 150., 24., 59.], [850., 700., 20., 42.], [150., 650., -2., 41.], [500., 400., 9., 51.]];
+    let points = [
+        [100., 100., -5., 58.],
+        [900., 150., 24., 59.],
+        [850., 700., 20., 42.],
+        [150., 650., -2., 41.],
+        [500., 400., 9., 51.],
+    ];
     let features = points.map(|[x, y, longitude, latitude]| json!({"type": "Feature", "properties": {"resourceCoords": [x, y]}, "geometry": point(longitude, latitude)}));
     // The top left and bottom right corners, from `ProjectedGcpTransformer` of @allmaps/project.
     let laea = [(-11.80014, 59.97465), (22.29528, 39.06273)];
@@ -149,7 +159,11 @@ fn projections_and_transformations_agree_with_allmaps() {
         ("linear", "EPSG:3857", [(-8.1834, 60.22028), (25.27987, 38.88805)]),
         ("polynomial", "+proj=bonne +lat_1=50 +lon_0=10 +R=6371000", [(-11.78666, 60.05464), (22.34735, 39.08861)]),
         ("polynomial", "+proj=bonne +lat_1=50 +lon_0=10 +ellps=bessel", [(-11.77151, 60.05013), (22.35473, 39.08125)]),
-        ("polynomial", "+proj=lcc +lat_1=45 +lat_2=55 +lon_0=10 +datum=NAD27", [(-11.61123, 60.01628), (22.26877, 39.1027)]),
+        (
+            "polynomial",
+            "+proj=lcc +lat_1=45 +lat_2=55 +lon_0=10 +datum=NAD27",
+            [(-11.61123, 60.01628), (22.26877, 39.1027)],
+        ),
         ("polynomial", "EPSG:3035", laea),
         ("polynomial", r#"PROJCRS["LAEA Europe",BASEGEOGCRS["ETRS89",ID["EPSG",4258]],ID["EPSG",3035]]"#, laea),
     ] {

@@ -13,9 +13,25 @@ from pyproj.transformer import TransformerGroup
 
 HERE = Path(__file__).parent
 TABLES = HERE.parent.parent / "src/geometry/crs"
-KINDS = [PJType.PROJECTED_CRS, PJType.GEOGRAPHIC_2D_CRS, PJType.GEOGRAPHIC_3D_CRS, PJType.COMPOUND_CRS]
+KINDS = [
+    PJType.PROJECTED_CRS,
+    PJType.GEOGRAPHIC_2D_CRS,
+    PJType.GEOGRAPHIC_3D_CRS,
+    PJType.COMPOUND_CRS,
+]
 OF_DATUM = {"a", "b", "rf", "R", "ellps", "datum", "pm"}
-UNUSED = {"no_defs", "type", "axis", "towgs84", "nadgrids", "geoidgrids", "geoid_crs", "vunits", "vto_meter", "wktext"}
+UNUSED = {
+    "no_defs",
+    "type",
+    "axis",
+    "towgs84",
+    "nadgrids",
+    "geoidgrids",
+    "geoid_crs",
+    "vunits",
+    "vto_meter",
+    "wktext",
+}
 DEFAULTS = {"+x_0=0", "+y_0=0", "+lon_0=0", "+k=1", "+k_0=1", "+units=m"}
 # NAD27 reaches from Alaska to Panama, but most of its maps are of the contiguous United States.
 MAIN_AREAS = {4267: AreaOfUse(-124, 25, -67, 49)}
@@ -39,7 +55,9 @@ def helmert(pipeline: str) -> list[float] | None:
     for text in pipeline.split(" step "):
         step = {name: value for name, _, value in (word.partition("=") for word in text.split())}
         if step["proj"] in ("helmert", "molobadekas"):
-            x, y, z, rx, ry, rz, scale, px, py, pz = (float(step.get(n, 0)) for n in "x y z rx ry rz s px py pz".split())
+            x, y, z, rx, ry, rz, scale, px, py, pz = (
+                float(step.get(n, 0)) for n in "x y z rx ry rz s px py pz".split()
+            )
             if step.get("convention") == "coordinate_frame":
                 rx, ry, rz = -rx, -ry, -rz
             # A rotation about another point is one about the Earth's centre, and a translation.
@@ -48,8 +66,20 @@ def helmert(pipeline: str) -> list[float] | None:
             y -= scale * 1e-6 * py + second * (rz * px - rx * pz)
             z -= scale * 1e-6 * pz + second * (rx * py - ry * px)
             sign = -1 if "inv" in step else 1
-            total = [old + sign * new for old, new in zip(total, (x, y, z, rx, ry, rz, scale), strict=True)]
-        elif step["proj"] not in ("pipeline", "noop", "axisswap", "unitconvert", "push", "pop", "cart", "longlat"):
+            total = [
+                old + sign * new
+                for old, new in zip(total, (x, y, z, rx, ry, rz, scale), strict=True)
+            ]
+        elif step["proj"] not in (
+            "pipeline",
+            "noop",
+            "axisswap",
+            "unitconvert",
+            "push",
+            "pop",
+            "cart",
+            "longlat",
+        ):
             return None
     return total
 
@@ -63,7 +93,11 @@ def shifts(geodetic: str) -> list[tuple[AreaOfUse, float, list[float]]]:
         print("no shift:", CRS(geodetic).name)
         return []
     found = ((one.area_of_use, one.accuracy, helmert(one.definition)) for one in transformers)
-    return [(area, accuracy if accuracy >= 0 else 999, shift) for area, accuracy, shift in found if area and shift]
+    return [
+        (area, accuracy if accuracy >= 0 else 999, shift)
+        for area, accuracy, shift in found
+        if area and shift
+    ]
 
 
 def towgs84(crs: CRS, area: AreaOfUse) -> list[str]:
@@ -75,7 +109,10 @@ def towgs84(crs: CRS, area: AreaOfUse) -> list[str]:
     if not fit:
         return []
     shift = min(fit, key=lambda pair: pair[0])[1]
-    return ["+towgs84=" + ",".join(f"{round(n, 6) + 0:.10g}" for n in (shift if any(shift[3:]) else shift[:3]))]
+    return [
+        "+towgs84="
+        + ",".join(f"{round(n, 6) + 0:.10g}" for n in (shift if any(shift[3:]) else shift[:3]))
+    ]
 
 
 def axes(crs: CRS) -> str:
@@ -90,7 +127,9 @@ def main() -> None:
     warnings.simplefilter("ignore")
     datums: dict[str, int] = {}
     systems = []
-    for code in sorted({int(info.code) for info in query_crs_info("EPSG", KINDS, allow_deprecated=True)}):
+    for code in sorted(
+        {int(info.code) for info in query_crs_info("EPSG", KINDS, allow_deprecated=True)}
+    ):
         crs = CRS.from_epsg(code)
         area = MAIN_AREAS.get(code, crs.area_of_use)
         try:
@@ -99,10 +138,14 @@ def main() -> None:
             continue
         assert area
         named = [(word[1:].split("=")[0], word) for word in words]
-        datum = " ".join([word for name, word in named if name in OF_DATUM] + towgs84(crs.to_2d(), area))
+        datum = " ".join(
+            [word for name, word in named if name in OF_DATUM] + towgs84(crs.to_2d(), area)
+        )
         projection = [word for name, word in named if name not in OF_DATUM | UNUSED]
         projection += ["+grads"] if crs.axis_info[0].unit_name == "grad" else []
-        systems.append(f"{code}\t{axes(crs)}\t{datums.setdefault(datum, len(datums))}\t{' '.join(projection)}\n")
+        systems.append(
+            f"{code}\t{axes(crs)}\t{datums.setdefault(datum, len(datums))}\t{' '.join(projection)}\n"
+        )
     credit = f"# From the EPSG dataset {get_database_metadata('EPSG.VERSION')} of IOGP, by tests/geosparql/epsg.py.\n"
     (TABLES / "systems.tsv").write_text(credit + "".join(systems))
     (TABLES / "datums.txt").write_text(credit + "".join(f"{datum}\n" for datum in datums))

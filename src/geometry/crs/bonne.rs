@@ -30,7 +30,8 @@ impl Bonne {
         let along = |radians| transform_xy(&geographic, &sinusoidal, longitude + radians, latitude).map(Coord::from);
         let origin = along(0.0)?;
         let radius = (along(1.0)?.x - origin.x) / latitude.sin();
-        let false_origin = Coord { x: sinusoidal.false_easting(), y: sinusoidal.false_northing() } / sinusoidal.to_meter();
+        let false_origin =
+            Coord { x: sinusoidal.false_easting(), y: sinusoidal.false_northing() } / sinusoidal.to_meter();
         Ok((sinusoidal, Self { origin, radius, false_origin }))
     }
 

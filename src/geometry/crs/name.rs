@@ -24,7 +24,9 @@ const OTHER_PREFIXES: [&str; 11] = [
 
 fn after_ogc_prefix(text: &str) -> Option<&str> {
     OGC_PREFIXES.iter().find_map(|prefix| {
-        text.split_at_checked(prefix.len()).filter(|(start, _)| start.eq_ignore_ascii_case(prefix)).map(|(_, rest)| rest)
+        text.split_at_checked(prefix.len())
+            .filter(|(start, _)| start.eq_ignore_ascii_case(prefix))
+            .map(|(_, rest)| rest)
     })
 }
 
@@ -71,7 +73,8 @@ fn code_of_wkt(wkt: &str) -> Option<u32> {
             ']' if !is_quoted => depth -= 1,
             ',' if !is_quoted && depth == 1 => {
                 let rest = wkt[at + 1..].trim_start();
-                let inner = rest.strip_prefix("authority").or(rest.strip_prefix("id"))?.trim_start().strip_prefix('[')?;
+                let inner =
+                    rest.strip_prefix("authority").or(rest.strip_prefix("id"))?.trim_start().strip_prefix('[')?;
                 let mut words = inner.split([',', ']']).map(|word| word.trim().trim_matches('"'));
                 return words.next().filter(|&authority| authority == "epsg").and(words.next()?.parse().ok());
             }

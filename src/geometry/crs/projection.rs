@@ -48,9 +48,8 @@ impl Projection {
     }
 
     pub(super) fn from_proj_string(text: &str) -> Result<Self, CrsError> {
-        let is_used = |word: &&str| {
-            *word == "+nadgrids=@null" || !(word.starts_with("+nadgrids=") || word.starts_with("+axis="))
-        };
+        let is_used =
+            |word: &&str| *word == "+nadgrids=@null" || !(word.starts_with("+nadgrids=") || word.starts_with("+axis="));
         let mut words: Vec<&str> = text.split_whitespace().filter(is_used).collect();
         // Of two values for a parameter, the first counts.
         words.extend(words.iter().any(|word| word.eq_ignore_ascii_case("+datum=NAD27")).then_some(NAD27_SHIFT));
@@ -109,5 +108,9 @@ impl Projection {
 
 /// The same meridian, within half a turn of `other`. One that is half a turn away stays on its side.
 fn beside(longitude: f64, other: f64) -> f64 {
-    if (other - longitude).abs() <= PI + 1e-9 { longitude } else { longitude + TAU * ((other - longitude) / TAU).round() }
+    if (other - longitude).abs() <= PI + 1e-9 {
+        longitude
+    } else {
+        longitude + TAU * ((other - longitude) / TAU).round()
+    }
 }

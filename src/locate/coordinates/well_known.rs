@@ -31,7 +31,7 @@ fn as_written(text: &str) -> Option<Geometry> {
     if !text.ends_with(')') || text.contains("EMPTY") {
         return None;
     }
-    Written::read(&Literal::new_typed_literal(text, WKT_LITERAL)).ok()?.geometry()
+    Some(Written::read(&Literal::new_typed_literal(text, WKT_LITERAL))?.geometry())
 }
 
 /// Whether text that has been read as WKT has a third number in its first position.

@@ -62,7 +62,12 @@ fn collect<'a>(items: &[Item<'a>], subject: Option<&'a str>, is_expected: bool, 
                 let subject = node.id.filter(|id| matches!(id.kind, NameKind::Iri)).map(|id| id.text);
                 for property in node.properties {
                     let local = property.name.text.strip_prefix(GEO);
-                    collect(property.values, subject, matches!(local, Some("asWKT" | "asGML" | "asGeoJSON" | "asKML")), all);
+                    collect(
+                        property.values,
+                        subject,
+                        matches!(local, Some("asWKT" | "asGML" | "asGeoJSON" | "asKML")),
+                        all,
+                    );
                 }
                 [node.graph, node.included].into_iter().flatten().for_each(|nodes| collect(nodes, None, false, all));
             }
@@ -79,7 +84,8 @@ struct Search<'t> {
 impl Search<'_> {
     /// Looks for the longest stretch near the start of a value that no syntax would escape.
     fn advance_to(&mut self, value: &str) {
-        let stretches = value[..value.floor_char_boundary(200)].split(|c: char| !(c == ' ' || c.is_ascii_graphic()) || "\"'\\<>&/".contains(c));
+        let stretches = value[..value.floor_char_boundary(200)]
+            .split(|c: char| !(c == ' ' || c.is_ascii_graphic()) || "\"'\\<>&/".contains(c));
         let stretch = stretches.max_by_key(|stretch| stretch.len()).unwrap_or_default();
         if self.failures == MAX_FAILED_SEARCHES {
             return;

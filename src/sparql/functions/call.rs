@@ -49,7 +49,7 @@ impl Call<'_> {
     /// A value drawn from the first argument as it is written.
     pub fn read<T: Into<Literal>>(&self, answer: impl FnOnce(Written) -> Option<T>) -> Option<Literal> {
         let Term::Literal(literal) = self.arguments.first()? else { return None };
-        self.once(|| answer(Written::read(literal).ok()?).map(Into::into))
+        self.once(|| answer(Written::read(literal)?).map(Into::into))
     }
 
     pub fn describe<T: Into<Literal>>(&self, answer: impl FnOnce(&Figure) -> T) -> Option<Literal> {
@@ -57,7 +57,7 @@ impl Call<'_> {
     }
 
     pub fn measure(&self, measure: fn(Geometry) -> Option<f64>, unit: f64) -> Option<Literal> {
-        self.read(|written| Some(measure(written.geometry()?)? / unit))
+        self.read(|written| Some(measure(written.geometry())? / unit))
     }
 
     /// A geometry made from the first argument, and written as that is.

@@ -85,7 +85,7 @@ pub(super) const FUNCTIONS: &[(&str, &[Parameter], Body)] = &[
     ("is3D", &[Value], |call| call.describe(|figure| figure.is_3d())),
     ("isEmpty", &[Value], |call| call.describe(|figure| figure.is_empty())),
     ("isMeasured", &[Value], |call| call.describe(|figure| figure.is_measured())),
-    ("isSimple", &[Value], |call| call.read(|written| Some(simplicity::is_simple(&written.geometry()?)))),
+    ("isSimple", &[Value], |call| call.read(|written| Some(simplicity::is_simple(&written.geometry())))),
     ("numGeometries", &[Value], |call| call.describe(|figure| figure.members().len() as i64)),
     ("geometryN", &[Value, Value], member),
     ("minX", &[Value], |call| extreme(call, f64::min, |vertex| Some(vertex.x))),
@@ -108,7 +108,7 @@ fn any_uri(iri: &str) -> Literal {
 /// A literal names its system even where that cannot be used, as one on the Moon does.
 fn reference_system(call: &Call<'_>) -> Option<Literal> {
     let Term::Literal(literal) = call.arguments.first()? else { return None };
-    call.once(|| match Written::read(literal) {
+    call.once(|| match Written::parse(literal.value(), literal.datatype().as_str()) {
         Ok(written) => Some(any_uri(&written.spelling.crs.to_string())),
         Err(Unreadable::System(name, _) | Unreadable::AxisOrder(name)) => Some(any_uri(&name)),
         Err(_) => None,

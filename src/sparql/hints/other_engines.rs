@@ -22,7 +22,8 @@ const NAMESPACES: [(&str, &str); 7] = [
 fn extension(iri: &str) -> Option<(&'static str, &'static str)> {
     let (_, engine) = NAMESPACES.iter().find(|(namespace, _)| iri.starts_with(namespace))?;
     let local = iri.rsplit(['#', '/']).next()?.to_ascii_lowercase();
-    let is_by_distance = local.is_empty() || ["near", "around", "circle", "search"].iter().any(|word| local.contains(word));
+    let is_by_distance =
+        local.is_empty() || ["near", "around", "circle", "search"].iter().any(|word| local.contains(word));
     Some((engine, if is_by_distance { NEAR } else { WITHIN }))
 }
 

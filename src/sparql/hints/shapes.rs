@@ -30,7 +30,10 @@ pub(super) fn hints(usage: &Usage) -> impl Iterator<Item = String> {
     });
     let systems = usage.systems.iter().filter_map(|name| {
         let cause = Crs::named(name).err()?;
-        Some(format!("The reference system {} is not supported ({cause}), so geof:transform has no value.", Quoted(name)))
+        Some(format!(
+            "The reference system {} is not supported ({cause}), so geof:transform has no value.",
+            Quoted(name)
+        ))
     });
     as_arguments.chain(as_objects).chain(usage.literals.iter().filter_map(faulty)).chain(systems)
 }

@@ -146,7 +146,10 @@ impl Figure {
                     let (Some(&first), Some(&last)) = (ring.first(), ring.last()) else { continue };
                     if (last.x - first.x).abs() > 180.0 {
                         // Of the two runs of longitude that go round once, the one that stays within ±360°.
-                        let (turn, y) = (beside(first.x.midpoint(last.x), start) - first.x.midpoint(last.x), 90.0_f64.copysign(first.y));
+                        let (turn, y) = (
+                            beside(first.x.midpoint(last.x), start) - first.x.midpoint(last.x),
+                            90.0_f64.copysign(first.y),
+                        );
                         ring.extend([Vertex { y, ..last }, Vertex { y, ..first }, first]);
                         ring.iter_mut().for_each(|vertex| vertex.x += turn);
                     }

@@ -118,11 +118,12 @@ pub(crate) struct Written {
 }
 
 impl Written {
-    pub(crate) fn read(literal: &Literal) -> Result<Self, Unreadable> {
-        Self::parse(literal.value(), Syntax::of(literal.datatype().as_str()).ok_or(Unreadable::Datatype)?)
+    pub(crate) fn read(literal: &Literal) -> Option<Self> {
+        Self::parse(literal.value(), literal.datatype().as_str()).ok()
     }
 
-    pub(crate) fn parse(text: &str, syntax: Syntax) -> Result<Self, Unreadable> {
+    pub(crate) fn parse(text: &str, datatype: &str) -> Result<Self, Unreadable> {
+        let syntax = Syntax::of(datatype).ok_or(Unreadable::Datatype)?;
         let (figure, crs) = match (syntax, text.trim_start_matches('\u{feff}').trim()) {
             // GeoSPARQL reads an empty literal as an empty geometry.
             (_, "") => (Figure::empty(), Crs::Crs84),
@@ -134,6 +135,7 @@ impl Written {
             vertex.x.abs() <= MAX_COORDINATE
                 && vertex.y.abs() <= MAX_COORDINATE
                 && vertex.z.into_iter().chain(vertex.m).all(f64::is_finite)
+                && crs.to_degrees(vertex.coord()).is_some()
         });
         match (Self { figure, spelling: Spelling { syntax, crs } }) {
             _ if !syntax.allows(crs) => Err(Unreadable::Syntax),
@@ -145,16 +147,16 @@ impl Written {
 
     /// Such polygons cannot be mended, and no relation is defined for them as they are.
     fn is_tangled(&self) -> bool {
-        can_tangle(self.figure.vertices().count())
-            && self.geometry().is_some_and(|geometry| is_tangled(&super::Shape::new(geometry).polygons.0))
+        can_tangle(self.figure.vertices().count()) && is_tangled(&super::Shape::new(self.geometry()).polygons.0)
     }
 
-    /// In CRS84, and neither repaired nor cut. None if a position is outside its projection.
-    pub(crate) fn geometry(&self) -> Option<Geometry> {
-        Some(match self.spelling.crs {
+    /// In CRS84, and neither repaired nor cut.
+    pub(crate) fn geometry(&self) -> Geometry {
+        match self.spelling.crs {
             Crs::Crs84 => self.figure.to_geometry(),
-            crs => self.figure.clone().into_degrees(crs)?.to_geometry(),
-        })
+            // A literal with a position outside its projection is not read.
+            crs => self.figure.clone().into_degrees(crs).unwrap_or_else(Figure::empty).to_geometry(),
+        }
     }
 
     pub(crate) fn respelled(mut self, Spelling { syntax, crs }: Spelling) -> Option<Literal> {

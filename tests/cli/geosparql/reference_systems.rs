@@ -55,7 +55,8 @@ fn a_projected_shape_stays_whole_over_the_antimeridian_and_the_pole() {
     // From 177°E to 177°W in the Pacific's Mercator; and 1,000 km each way from the South Pole.
     let fiji = format!("<{EPSG}3832> POLYGON((3e6 -2.2e6, 3.7e6 -2.2e6, 3.7e6 -1.7e6, 3e6 -1.7e6, 3e6 -2.2e6))");
     let pole = format!("<{EPSG}3031> POLYGON((-1e6 -1e6, 1e6 -1e6, 1e6 1e6, -1e6 1e6, -1e6 -1e6))");
-    for (shape, inside, outside) in [(fiji, "179 -17, -179 -17", "0 -17"), (pole, "0 -89, 170 -85, -170 -85", "0 -70")] {
+    for (shape, inside, outside) in [(fiji, "179 -17, -179 -17", "0 -17"), (pole, "0 -89, 170 -85, -170 -85", "0 -70")]
+    {
         assert_values(
             &[wkt(&shape), wkt(&format!("MULTIPOINT({inside})")), wkt(&format!("POINT({outside})"))],
             &[("geof:sfContains(?a, ?b)", "true"), ("geof:sfIntersects(?a, ?c)", "false")],
@@ -86,10 +87,17 @@ fn each_geometry_in_rdf_is_found_or_has_a_finding_on_its_line() {
     ];
     let lines = geometries.iter().enumerate().map(|(at, (literal, _))| format!("<urn:x:{at}> geo:asWKT {literal} .\n"));
     let scratch = Scratch::new();
-    scratch.write("a.ttl", format!("@prefix geo: <http://www.opengis.net/ont/geosparql#> .\n{}", lines.collect::<String>()));
-    let near = format!("SELECT ?s {{ ?s geo:asWKT ?w FILTER(geof:metricDistance(?w, {}) < 500) }} ORDER BY ?s", geometries[0].0);
+    scratch.write(
+        "a.ttl",
+        format!("@prefix geo: <http://www.opengis.net/ont/geosparql#> .\n{}", lines.collect::<String>()),
+    );
+    let near = format!(
+        "SELECT ?s {{ ?s geo:asWKT ?w FILTER(geof:metricDistance(?w, {}) < 500) }} ORDER BY ?s",
+        geometries[0].0
+    );
     assert_eq!(scratch.rows(&near, &["a.ttl"]), ["urn:x:0", "urn:x:2", "urn:x:4"]);
-    let findings: Vec<_> = scratch.findings(&["a.ttl"]).into_iter().filter(|one| one["rule"] == "rdf-geometry").collect();
+    let findings: Vec<_> =
+        scratch.findings(&["a.ttl"]).into_iter().filter(|one| one["rule"] == "rdf-geometry").collect();
     let faulty: Vec<_> = geometries.iter().enumerate().filter(|(_, (_, cause))| !cause.is_empty()).collect();
     assert_eq!(findings.len(), faulty.len());
     for (finding, (at, (_, cause))) in findings.iter().zip(faulty) {
