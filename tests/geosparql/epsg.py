@@ -4,15 +4,16 @@ import warnings
 from functools import cache
 from pathlib import Path
 
-from pyproj import CRS, Transformer
-from pyproj.aoi import AreaOfUse
+from pyproj import CRS
 from pyproj.database import get_database_metadata, query_crs_info
 from pyproj.enums import PJType
 from pyproj.exceptions import CRSError
 from pyproj.transformer import TransformerGroup
 
-HERE = Path(__file__).parent
-TABLES = HERE.parent.parent / "src/geometry/crs"
+# West, south, east, north.
+Area = tuple[float, float, float, float]
+
+TABLES = Path(__file__).parents[2] / "src/geometry/crs"
 KINDS = [
     PJType.PROJECTED_CRS,
     PJType.GEOGRAPHIC_2D_CRS,
@@ -32,20 +33,22 @@ UNUSED = {
     "vto_meter",
     "wktext",
 }
+HELMERT = ["x", "y", "z", "rx", "ry", "rz", "s", "px", "py", "pz"]
 DEFAULTS = {"+x_0=0", "+y_0=0", "+lon_0=0", "+k=1", "+k_0=1", "+units=m"}
 # NAD27 reaches from Alaska to Panama, but most of its maps are of the contiguous United States.
-MAIN_AREAS = {4267: AreaOfUse(-124, 25, -67, 49)}
+MAIN_AREAS: dict[int, Area] = {4267: (-124, 25, -67, 49)}
 
 
-def longitudes(area: AreaOfUse) -> tuple[float, float]:
-    return area.west, area.east + (360 if area.east < area.west else 0)
+def longitudes(area: Area) -> tuple[float, float]:
+    west, _, east, _ = area
+    return west, east + (360 if east < west else 0)
 
 
-def coverage(area: AreaOfUse, by: AreaOfUse) -> float:
+def coverage(area: Area, by: Area) -> float:
     """In square degrees."""
     (west, east), (start, end) = longitudes(area), longitudes(by)
     across = sum(max(0, min(east, end + turn) - max(west, start + turn)) for turn in (-360, 0, 360))
-    down = max(0, min(area.north, by.north) - max(area.south, by.south))
+    down = max(0, min(area[3], by[3]) - max(area[1], by[1]))
     return across * down
 
 
@@ -55,9 +58,7 @@ def helmert(pipeline: str) -> list[float] | None:
     for text in pipeline.split(" step "):
         step = {name: value for name, _, value in (word.partition("=") for word in text.split())}
         if step["proj"] in ("helmert", "molobadekas"):
-            x, y, z, rx, ry, rz, scale, px, py, pz = (
-                float(step.get(n, 0)) for n in "x y z rx ry rz s px py pz".split()
-            )
+            x, y, z, rx, ry, rz, scale, px, py, pz = (float(step.get(n, 0)) for n in HELMERT)
             if step.get("convention") == "coordinate_frame":
                 rx, ry, rz = -rx, -ry, -rz
             # A rotation about another point is one about the Earth's centre, and a translation.
@@ -85,7 +86,7 @@ def helmert(pipeline: str) -> list[float] | None:
 
 
 @cache
-def shifts(geodetic: str) -> list[tuple[AreaOfUse, float, list[float]]]:
+def shifts(geodetic: str) -> list[tuple[Area, float, list[float]]]:
     try:
         transformers = TransformerGroup(geodetic, 4326, allow_ballpark=False).transformers
     except IndexError:
@@ -94,14 +95,14 @@ def shifts(geodetic: str) -> list[tuple[AreaOfUse, float, list[float]]]:
         return []
     found = ((one.area_of_use, one.accuracy, helmert(one.definition)) for one in transformers)
     return [
-        (area, accuracy if accuracy >= 0 else 999, shift)
+        (area.bounds, accuracy if accuracy >= 0 else 999, shift)
         for area, accuracy, shift in found
         if area and shift
     ]
 
 
-def towgs84(crs: CRS, area: AreaOfUse) -> list[str]:
-    """Of the shifts that need no grid and cover about as much of the area as any does, the most accurate."""
+def towgs84(crs: CRS, area: Area) -> list[str]:
+    """The most accurate shift that needs no grid and covers about as much as any does."""
     assert crs.geodetic_crs
     known = shifts(crs.geodetic_crs.to_wkt())
     most = max((coverage(area, by) for by, _, _ in known), default=0)
@@ -131,22 +132,22 @@ def main() -> None:
         {int(info.code) for info in query_crs_info("EPSG", KINDS, allow_deprecated=True)}
     ):
         crs = CRS.from_epsg(code)
-        area = MAIN_AREAS.get(code, crs.area_of_use)
+        assert crs.area_of_use
+        area = MAIN_AREAS.get(code, crs.area_of_use.bounds)
         try:
             words = [word for word in crs.to_2d().to_proj4().split() if word not in DEFAULTS]
         except CRSError:
             continue
-        assert area
         named = [(word[1:].split("=")[0], word) for word in words]
         datum = " ".join(
             [word for name, word in named if name in OF_DATUM] + towgs84(crs.to_2d(), area)
         )
         projection = [word for name, word in named if name not in OF_DATUM | UNUSED]
         projection += ["+grads"] if crs.axis_info[0].unit_name == "grad" else []
-        systems.append(
-            f"{code}\t{axes(crs)}\t{datums.setdefault(datum, len(datums))}\t{' '.join(projection)}\n"
-        )
-    credit = f"# From the EPSG dataset {get_database_metadata('EPSG.VERSION')} of IOGP, by tests/geosparql/epsg.py.\n"
+        index = datums.setdefault(datum, len(datums))
+        systems.append(f"{code}\t{axes(crs)}\t{index}\t{' '.join(projection)}\n")
+    version = get_database_metadata("EPSG.VERSION")
+    credit = f"# From the EPSG dataset {version} of IOGP, by tests/geosparql/epsg.py.\n"
     (TABLES / "systems.tsv").write_text(credit + "".join(systems))
     (TABLES / "datums.txt").write_text(credit + "".join(f"{datum}\n" for datum in datums))
 
