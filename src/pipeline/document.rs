@@ -219,6 +219,7 @@ impl<'a> Passage<'a> {
         watcher.finish();
         super::refusal::confirm(&mut self.findings, &knowledge.processor, self.text, base);
         let nodes = nodes.ok()?;
+        rdf_input::geometry_literals::check(nodes, self.text, &mut self.findings);
 
         let graph = (lenient && !geography.is_context).then(|| self.graph_name(root.span, &geography));
         self.conclude(nodes, &geography, graph, product)

@@ -2,6 +2,7 @@
 
 use super::document::Report;
 use super::rdf_input::RDF_SYNTAX;
+use super::rdf_input::geometry_literals::RDF_GEOMETRY;
 use crate::finding::{Findings, Group, Quoted, Rule, rule};
 use crate::iiif::rules::*;
 use crate::json::{Span, SyntaxError};
@@ -128,6 +129,7 @@ pub(crate) static SECTIONS: &[(&str, Group, &[&Rule])] = &[
             &GEOMETRY_INVALID,
             &GEOJSON_CRS,
             &SERVICE_GEOJSON,
+            &RDF_GEOMETRY,
         ],
     ),
     (

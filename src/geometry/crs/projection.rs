@@ -53,6 +53,8 @@ impl Projection {
         let mut words: Vec<&str> = text.split_whitespace().filter(is_used).collect();
         // Of two values for a parameter, the first counts.
         words.extend(words.iter().any(|word| word.eq_ignore_ascii_case("+datum=NAD27")).then_some(NAD27_SHIFT));
+        // `proj4rs` would take this sphere for the datum's own figure, and move latitudes by up to 21 km.
+        words.extend(words.contains(&"+R_A").then_some("+nadgrids=@null"));
         let (text, name) = (words.join(" "), words.iter().find_map(|word| word.strip_prefix("+proj=")));
         let set_up = match name {
             Some("bonne") => Bonne::new(&text).map(|(sinusoidal, bonne)| (sinusoidal, Some(bonne))),

@@ -35,7 +35,8 @@ pub(super) fn hints(usage: &Usage) -> impl Iterator<Item = String> {
             Quoted(name)
         ))
     });
-    as_arguments.chain(as_objects).chain(usage.literals.iter().filter_map(faulty)).chain(systems)
+    let literals = usage.literals.iter().filter(|literal| !usage.asked_for_system.contains(literal));
+    as_arguments.chain(as_objects).chain(literals.filter_map(faulty)).chain(systems)
 }
 
 fn begins_like_wkt(text: &str) -> bool {

@@ -54,6 +54,8 @@ pub(super) struct Usage {
     pub objects: Vec<(NamedNode, Operand)>,
     /// The arguments of `geof:` functions, each with its position.
     pub arguments: Vec<(usize, Operand)>,
+    /// What `geof:getSRID` is given, which need not be readable.
+    pub asked_for_system: Vec<Literal>,
     /// What `geof:transform` is asked for.
     pub systems: Vec<String>,
     /// Both ways round.
@@ -133,6 +135,7 @@ impl Usage {
             E::FunctionCall(Function::Custom(name), arguments) if name.as_str().starts_with(GEOF) => {
                 self.arguments.extend(arguments.iter().map(Operand::from).enumerate());
                 match (&name.as_str()[GEOF.len()..], &arguments[..]) {
+                    ("getSRID", [E::Literal(literal)]) => self.asked_for_system.push(literal.clone()),
                     ("transform", [_, E::NamedNode(system)]) => self.systems.push(system.as_str().to_owned()),
                     ("transform", [_, E::Literal(system)]) => self.systems.push(system.value().to_owned()),
                     _ => {}

@@ -24,6 +24,7 @@ fn every_kind_of_axis_unit_and_datum_agrees_with_proj() {
         (32661, "1379274.14 2173309.77", "15.6 84.2"),
         (7405, "325784.75 673635.77", "-3.19 55.95"),
         (3832, "4257970.52 -1544512.24", "-171.75 -13.83"),
+        (3975, "962977.40 5201905.58", "10 45"),
         (7856, "333510.65 6250800.24", "151.2 -33.87"),
     ];
     let rows = cases.map(|(code, position, degrees)| {
@@ -103,6 +104,16 @@ fn each_geometry_in_rdf_is_found_or_has_a_finding_on_its_line() {
     for (finding, (at, (_, cause))) in findings.iter().zip(faulty) {
         assert!(finding["line"] == at + 2 && finding["message"].as_str().unwrap().contains(cause), "{finding}");
     }
+}
+
+#[test]
+fn a_geometry_in_json_ld_that_cannot_be_read_has_a_finding() {
+    let document = serde_json::json!({
+        "@context": {"geo": "http://www.opengis.net/ont/geosparql#"},
+        "@id": "https://example.org/well",
+        "geo:hasGeometry": {"geo:asWKT": {"@type": "geo:wktLiteral", "@value": "POINT(1)"}},
+    });
+    assert!(Scratch::new().json("a.json", &document).rules(&["a.json"]).contains(&"rdf-geometry".to_owned()));
 }
 
 #[test]
