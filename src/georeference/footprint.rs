@@ -174,7 +174,9 @@ fn plausible(polygons: MultiPolygon, extrapolation: f64) -> Option<Geometry> {
     let valid = mended.map_or(polygons, |(_, valid)| geometry::polygons_of(valid));
     let between_poles = Rect::new((bounds.min().x - 1.0, -90.0), (bounds.max().x + 1.0, 90.0));
     let valid = if is_on_earth { valid } else { geometry::clip(&valid, between_poles) };
-    let mut wrapped = geometry::polygons_of(geometry::wrap(valid.into())).orient(Direction::Default);
+    // An overlay can move a vertex a hair past a pole or the antimeridian.
+    let within = |Coord { x, y }: Coord| Coord { x: x.clamp(-180.0, 180.0), y: y.clamp(-90.0, 90.0) };
+    let mut wrapped = geometry::polygons_of(geometry::wrap(valid.into())).map_coords(within).orient(Direction::Default);
     // An outline that folds over itself many times can be beyond mending.
     if wrapped.0.is_empty() || geometry::make_valid(&wrapped.0).is_some() {
         return None;
