@@ -4,7 +4,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::{fs, io};
 
-const MAPPING: [&str; 12] = [
+const MAPPING: [&str; 13] = [
     "contexts",
     "src/contexts/built_in.rs",
     "src/digest.rs",
@@ -14,6 +14,7 @@ const MAPPING: [&str; 12] = [
     "src/json",
     "src/jsonld",
     "src/pipeline",
+    "src/source/encoding",
     "src/source/encoding.rs",
     "src/source/limits.rs",
     "src/vocab.rs",

@@ -17,7 +17,7 @@ use super::stored::PIPED;
 use super::{Result, selection};
 use crate::digest::Digest;
 use crate::harvest::{Crawl, Event, Harvester, Memory};
-use crate::source::{Input, Part, Received, Source, SourceError, Splitter};
+use crate::source::{self, Input, Part, Received, Source, SourceError, Splitter};
 
 const PARCEL_DOCUMENTS: usize = 128;
 const PARCEL_BYTES: usize = 1 << 20;
@@ -199,10 +199,11 @@ impl Gatherer {
     }
 }
 
-/// Gives a document back the byte-order mark or the encoding that splitting took from it.
+/// Gives a document back the byte-order mark or the encoding that splitting took from it, unless it needs `--encoding`.
 fn as_saved(received: Received, saved: &impl Fn() -> Option<Vec<u8>>) -> Received {
-    let saved = (received.part == Part::Whole && received.decoded_from.is_some()).then(saved).flatten();
-    let is_same = |saved: &Vec<u8>| crate::source::decode(saved).0 == crate::source::decode(&received.bytes).0;
+    let is_unicode = received.decoded_from.is_some_and(|encoding| !matches!(encoding, source::Encoding::Legacy(_)));
+    let saved = (received.part == Part::Whole && is_unicode).then(saved).flatten();
+    let is_same = |saved: &Vec<u8>| source::decode(saved).0 == source::decode(&received.bytes).0;
     match saved.filter(is_same) {
         Some(bytes) => Received { bytes, ..received },
         None => received,
@@ -220,7 +221,8 @@ fn stamp(metadata: &Metadata, options: &Options) -> Option<String> {
     let since_1970 = |time: SystemTime| Some(time.duration_since(SystemTime::UNIX_EPOCH).ok()?.as_nanos() as u64);
     let (modified, changed) = (since_1970(metadata.modified().ok()?)?, since_1970(changed(metadata)?)?);
     let (strict, base) = (u8::from(options.is_strict), options.base.as_deref().unwrap_or_default());
-    Some(format!("{:x} {modified:x} {changed:x} {strict}{base}", metadata.len()))
+    let encoding = source::given_encoding().map_or("", |code_page| code_page.name());
+    Some(format!("{:x} {modified:x} {changed:x} {encoding}{strict}{base}", metadata.len()))
 }
 
 #[cfg(unix)]

@@ -10,6 +10,12 @@ use crate::places::{Area, Bbox, Centre, Filter, Order, Period, Radius, Search, S
 use crate::report::tell;
 use crate::source::Input;
 
+/// A place this near to a point shows that the point is where it was meant to be.
+const NEAR_METRES: f64 = 100_000.0;
+
+/// A radius below this, with no unit, was probably meant in kilometres, miles or degrees.
+const TINY_METRES: f64 = 100.0;
+
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
@@ -46,8 +52,8 @@ struct Criteria {
     near: Option<Centre>,
 
     /// The distance for --near, in m, km, mi, ft or nmi [default: 5km]
-    #[arg(long, value_name = "DISTANCE", allow_hyphen_values = true)]
-    radius: Option<Radius>,
+    #[arg(long, value_name = "DISTANCE", allow_hyphen_values = true, value_parser = radius)]
+    radius: Option<WrittenRadius>,
 
     /// Places that lie wholly inside the shapes of this GeoJSON or WKT file
     #[arg(long, value_name = "FILE", group = "area")]
@@ -90,6 +96,16 @@ enum Format {
     Iiif,
 }
 
+#[derive(Clone, Copy, Default)]
+struct WrittenRadius {
+    radius: Radius,
+    is_bare: bool,
+}
+
+fn radius(text: &str) -> Result<WrittenRadius, &'static str> {
+    Ok(WrittenRadius { radius: text.parse()?, is_bare: text.trim().parse::<f64>().is_ok() })
+}
+
 fn http_url(text: &str) -> Result<String, &'static str> {
     (iri::is_http(text) && iri::is_valid(text)).then(|| text.to_owned()).ok_or("expected an HTTP(S) URL")
 }
@@ -104,11 +120,21 @@ impl Criteria {
             file.as_ref().map(|file| read_area(file, |warning| tell(format_args!("warning: {warning}")))).transpose()
         };
         let area = (self.bbox.map(Area::in_box))
-            .or(self.near.map(|centre| Area::near(centre, self.radius.unwrap_or_default())))
+            .or(self.near.map(|centre| Area::near(centre, self.radius.unwrap_or_default().radius)))
             .or(outline(&self.within)?.map(Area::inside))
             .or(outline(&self.intersects)?.map(Area::meeting));
         let filter = Filter::new(self.text.as_deref().unwrap_or_default(), period, &self.types, &self.sources);
         Ok(Search { area, filter })
+    }
+
+    /// The surroundings of --near or --bbox as written and with latitude first, and what to call them.
+    fn both_orders(&self) -> Option<([Area; 2], String)> {
+        if let Some(bbox) = self.bbox {
+            return Some(([bbox, bbox.swapped()?].map(Area::in_box), "in the box".to_owned()));
+        }
+        let reach = self.radius.unwrap_or_default().radius.0.max(NEAR_METRES);
+        let areas = [self.near?, self.near?.swapped()?].map(|centre| Area::near(centre, Radius(reach)));
+        Some((areas, format!("within {:.0} km of the point", reach / 1000.0)))
     }
 }
 
@@ -116,6 +142,7 @@ impl Criteria {
 pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let search = args.criteria.search()?;
     let mut status = Status::Done;
+    let stored = args.load.same_store();
     let catalogue = args.load.into_places(common, &mut status, search.bounds())?;
     let matches = search.sift(catalogue.candidates(search.bounds()));
     let (undated, partly_inside, mut unlisted) = (matches.undated, matches.partly_inside, 0);
@@ -139,6 +166,26 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     ];
     for (count, note) in notes.into_iter().filter(|(count, _)| *count > 0) {
         tell(format_args!("note: {count} {} {note}", if count == 1 { "place is" } else { "places are" }));
+    }
+    if let Some(WrittenRadius { radius: Radius(metres), is_bare: true }) = args.criteria.radius
+        && metres > 0.0
+        && metres < TINY_METRES
+    {
+        tell(format_args!("note: --radius {metres} is in metres; for kilometres, write {metres}km"));
+    }
+    if page.matched == 0
+        && let Some(([written, swapped], whereabouts)) = args.criteria.both_orders()
+    {
+        // Of a store, only the places in the search's own bounds have been read.
+        let bounds = [written.bounds(), swapped.bounds()].concat();
+        let wider = stored.map(|store| store.into_places(common, &mut status, Some(&bounds))).transpose()?;
+        let catalogue = wider.as_ref().unwrap_or(&catalogue);
+        if !written.has_any(catalogue) && swapped.has_any(catalogue) {
+            tell(format_args!(
+                "hint: Nothing lies {whereabouts}, but something would with its coordinates swapped. \
+                 Longitude comes first: did you write latitude first?"
+            ));
+        }
     }
     Ok(status)
 }

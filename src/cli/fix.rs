@@ -8,7 +8,7 @@ use similar::TextDiff;
 use super::Failure;
 use crate::export::Destination;
 use crate::finding::{Printable, Rule};
-use crate::pipeline::{Mended, Pipeline};
+use crate::pipeline::{Mended, Mending, Pipeline};
 use crate::report::{self, Count, Unheeded};
 use crate::source::{self, Documents, Input, Received, SourceError, Splitter};
 
@@ -60,7 +60,8 @@ pub(super) fn run(
                 continue;
             };
             let source = Arc::new(source);
-            let mended = pipeline.mend_file(&source, &bytes, ignored).ok().flatten();
+            let Mending { mended, left_out } = pipeline.mend_file(&source, &bytes, ignored).unwrap_or_default();
+            left_out.iter().for_each(|why| report::tell(format_args!("note: {}.", Printable(why))));
             if let Some(mended) = &mended {
                 totals.record(&leaf, mended, preview)?;
             }

@@ -15,7 +15,7 @@ pub(super) fn hide_idle_options(cli: Command) -> Command {
 /// None if the command heeds them all.
 fn heeded(command: &str) -> Option<&'static [&'static str]> {
     match command {
-        "locate" => Some(&["threads", "base", "context", "fetch-contexts"]),
+        "locate" => Some(&["threads", "base", "encoding", "context", "fetch-contexts"]),
         "conformance" => Some(&["context", "fetch-contexts"]),
         "remove" | "status" | "export" | "publish" => Some(&["threads"]),
         "explain" | "contexts" | "completions" | "man" => Some(&[]),

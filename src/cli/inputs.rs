@@ -7,13 +7,14 @@ use std::time::Duration;
 
 use super::Failure;
 use crate::contexts::{self, Cache, Drafts, Fetching, Library};
+use crate::finding::Printable;
 use crate::harvest::{Following, Harvested, Harvester};
 use crate::jsonld::iri;
 use crate::pipeline::{Pipeline, Settings};
 use crate::quantity;
-use crate::report::tell;
-use crate::source::Input;
+use crate::report::{Count, tell};
 use crate::source::fetch::{Client, Policy};
+use crate::source::{self, CodePage, Input};
 
 pub(super) const INPUT_HELP: &str =
     "Files, folders, URLs, or - for standard input: JSON, JSON Lines or RDF, plain or gzipped";
@@ -32,6 +33,10 @@ pub(super) struct Common {
     /// Read the context at URL from FILE, and leave the cache as it is; may be repeated
     #[arg(long = "context", global = true, value_name = "URL=FILE", value_parser = url_and_file)]
     contexts: Vec<(String, PathBuf)>,
+
+    /// Read files that are not Unicode in this encoding, such as windows-1250 or shift_jis [default: a guess]
+    #[arg(long, global = true, value_name = "NAME", value_parser = code_page)]
+    pub encoding: Option<CodePage>,
 
     #[command(flatten)]
     network: Network,
@@ -77,6 +82,26 @@ pub(super) fn absolute(text: &str) -> Result<String, &'static str> {
     iri::is_valid(text).then(|| text.to_owned()).ok_or("expected an absolute IRI, such as https://example.org/iiif/")
 }
 
+fn code_page(label: &str) -> Result<CodePage, &'static str> {
+    source::code_page(label).ok_or("expected an encoding such as windows-1252, iso-8859-2, gbk or shift_jis")
+}
+
+/// Counts the files of each folder that are not read.
+pub(super) fn tell_passed_over(inputs: &[Input]) {
+    for input in inputs {
+        let mut files = input.passed_over();
+        let Some(first) = files.next() else { continue };
+        let (count, first) = (1 + files.count(), first.display().to_string());
+        let others = if count > 1 { " and others" } else { "" };
+        tell(format_args!(
+            "note: {} passed over in {} ({}{others}); a file that is named as an INPUT is always read.",
+            Count(count, "file"),
+            Printable(&input.name()),
+            Printable(&first)
+        ));
+    }
+}
+
 fn url_and_file(text: &str) -> Result<(String, PathBuf), &'static str> {
     let (url, file) = text.rsplit_once('=').ok_or("expected URL=FILE")?;
     Ok((absolute(url)?, file.into()))
@@ -89,6 +114,8 @@ impl Common {
 
     /// The contexts for a run over `inputs`, among which may be contexts that are not published yet.
     pub fn library(&self, inputs: &[Input]) -> Result<Library, Failure> {
+        // Here, because every run that reads documents asks for its contexts once.
+        tell_passed_over(inputs);
         let announce = |url: &str, file: &str| tell(format_args!("note: the context {url} is read from {file}"));
         for input in inputs {
             if let Input::Url(url) = input {

@@ -94,6 +94,11 @@ impl Args {
         Ok(self.load(common, status, true, false)?.store.into())
     }
 
+    /// The same store, to open a second time. None for INPUTs.
+    pub fn same_store(&self) -> Option<Self> {
+        Some(Self { inputs: Vec::new(), store: Some(self.store.clone()?), strict: false })
+    }
+
     /// At least the places whose bounds meet one of `areas`, or all if that is None.
     pub fn into_places(
         self,

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::fix::is_stream;
 use super::inputs::Common;
 use super::{Failure, Status};
+use crate::export::misleading_extension;
 use crate::locate::output::{self, Batch};
 use crate::locate::{Catalogue, File, Locator, Log, Options, Origin, mods, rows};
 use crate::pipeline::Settings;
@@ -111,6 +112,10 @@ impl Surveyed<'_> {
 pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     if let Some(stream) = args.inputs.iter().find(|input| args.in_place && is_stream(input)) {
         return Err(format!("--in-place cannot change {}, which is not a file; use -o", stream.name()).into());
+    }
+    let file = args.output.as_deref().filter(|path| !path.is_dir());
+    if let Some(extension) = file.and_then(|path| misleading_extension(path, &["json", "jsonld", "jsonl", "ndjson"])) {
+        return Err(format!("-o names a .{extension} file, but this writes Manifests; end the name in .json").into());
     }
     let mut log = Log::default();
     let catalogue = match (&args.mods, &args.csv) {

@@ -110,6 +110,7 @@ fn definition() -> clap::Command {
 }
 
 fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
+    common.encoding.into_iter().for_each(crate::source::set_given_encoding);
     let mut status = Status::Done;
     match command {
         Command::Serve { args, load } => serve::run(&args, || load.into_served(&common, &mut status))?,

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use super::Failure;
 use crate::archive::Archive;
-use crate::export::Destination;
+use crate::export::{Destination, misleading_extension};
 use crate::source::{self, Part, Received};
 
 /// With room for a number and an extension within the 255 bytes that file systems allow.
@@ -17,12 +17,21 @@ pub(super) fn write(archive: &Archive, documents: &[i64], output: Option<&Path>)
     let name = output.map_or("-".to_owned(), |path| path.to_string_lossy().to_lowercase());
     let has_extension = |extensions: &[&str]| extensions.iter().any(|end| name.trim_end_matches(".gz").ends_with(end));
     let is_lines = has_extension(&[".jsonl", ".ndjson"]);
+    let fitting = ["json", "jsonld", "geojson", "jsonl", "ndjson"];
+    if let Some(extension) = output.filter(|path| !path.is_dir()).and_then(|path| misleading_extension(path, &fitting))
+    {
+        return Err(format!("--originals writes no .{extension} file; name a .jsonl file or a folder").into());
+    }
     if let [only] = documents
         && !is_lines
         && (name == "-" || has_extension(&[".json", ".jsonld", ".geojson"]))
     {
+        let received = archive.document(*only)?.received;
+        if name != "-" && received.rdf_syntax.is_some() {
+            return Err(format!("{} is RDF, not JSON; name a new folder with -o", received.describe()).into());
+        }
         let mut out = Destination::create(output)?;
-        out.write_all(&archive.document(*only)?.received.bytes)?;
+        out.write_all(&received.bytes)?;
         return Ok(out.commit()?);
     }
     match output {

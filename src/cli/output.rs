@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::Failure;
 use crate::digest::Digest;
-use crate::export::{Canonical, Destination, Format, Writer, encode_quads};
+use crate::export::{Canonical, Destination, Format, Writer, encode_quads, misleading_extension};
 use crate::iiif::Feature;
 use crate::pipeline::{Consumer, Delivery, Reading};
 use crate::report::Summary;
@@ -35,9 +35,27 @@ pub(super) struct Args {
 }
 
 impl Args {
+    fn format(&self) -> Result<Format, Failure> {
+        let path = self.output.as_deref();
+        let format = self.to.or_else(|| Format::from_path(path?)).unwrap_or(Format::NQuads);
+        let Some(extension) = path.and_then(|path| misleading_extension(path, format.extensions())) else {
+            return Ok(format);
+        };
+        let advice = match (self.to, extension.as_str()) {
+            (Some(_), _) => format!("the format that --to names; end the name in .{}", format.extensions()[0]),
+            (None, "csv" | "tsv" | "xls" | "xlsx" | "ods") => {
+                "RDF or GeoJSON; `placegraph find --format csv` writes places for a spreadsheet".to_owned()
+            }
+            (None, _) => {
+                "RDF or GeoJSON; end the name in .nq, .nt, .ttl, .trig, .jsonld, .geojson or .geojsonl".to_owned()
+            }
+        };
+        Err(format!("-o names a .{extension} file, but this writes {advice}").into())
+    }
+
     /// What to make of each document, and what takes it.
     pub fn start(&self) -> Result<(impl Fn(&Reading<'_, '_>) -> Product + Sync + use<>, Converting), Failure> {
-        let format = self.to.or_else(|| Format::from_path(self.output.as_deref()?)).unwrap_or(Format::NQuads);
+        let format = self.format()?;
         let is_geojson = matches!(format, Format::GeoJson | Format::GeoJsonLines);
         if self.exact && is_geojson {
             return Err("--exact adds no places, so there is no GeoJSON to write; leave it out".into());

@@ -4,6 +4,11 @@ use std::path::Path;
 
 use clap::ValueEnum;
 
+/// Extensions that promise some format, and are not among those of [`Format::from_path`].
+const OTHER_EXTENSIONS: &str = "7z arrow avro bz2 csv db dbf doc docx fgb geojsons geojsonseq geoparquet gml gpkg gpx \
+    hdt htm html jpeg jpg jsonl kml kmz marc mbtiles mods mrc ndjson ods owl parquet pdf pmtiles png rdf rq shp sql \
+    sqlite srj srx svg tar tgz tif tiff topojson trix tsv wkb wkt xls xlsx xml xz yaml yml zip zst";
+
 /// A syntax that documents can be converted to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
@@ -36,10 +41,9 @@ pub(crate) enum Format {
 impl Format {
     /// The format that a file's name implies, looking beneath a final `.gz`.
     pub(crate) fn from_path(path: &Path) -> Option<Self> {
-        let path = if is_gzipped(path) { Path::new(path.file_stem()?) } else { path };
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        match extension(path)?.as_str() {
             "nq" | "nquads" => Some(Self::NQuads),
-            "ttl" | "turtle" => Some(Self::Turtle),
+            "ttl" | "turtle" | "n3" => Some(Self::Turtle),
             "trig" => Some(Self::TriG),
             "nt" | "ntriples" => Some(Self::NTriples),
             "jsonld" | "json" => Some(Self::JsonLd),
@@ -48,6 +52,32 @@ impl Format {
             _ => None,
         }
     }
+
+    /// The extensions whose readers can read it, the usual one first.
+    pub(crate) fn extensions(self) -> &'static [&'static str] {
+        match self {
+            Self::NQuads => &["nq", "nquads"],
+            Self::Turtle => &["ttl", "turtle", "n3", "trig"],
+            Self::TriG => &["trig"],
+            Self::NTriples => &["nt", "ntriples", "nq", "nquads", "ttl", "turtle", "n3", "trig"],
+            Self::JsonLd | Self::Expanded => &["jsonld", "json"],
+            Self::GeoJson => &["geojson", "json"],
+            Self::GeoJsonLines => &["geojsonl", "jsonl", "ndjson"],
+        }
+    }
+}
+
+/// The extension of a file to write, if it names a format and is not one of those that fit what is written.
+pub(crate) fn misleading_extension(path: &Path, fitting: &[&str]) -> Option<String> {
+    let extension = extension(path).filter(|extension| !fitting.contains(&extension.as_str()))?;
+    (Format::from_path(path).is_some() || OTHER_EXTENSIONS.split(' ').any(|other| other == extension))
+        .then_some(extension)
+}
+
+/// In lower case, and from beneath a final `.gz`.
+fn extension(path: &Path) -> Option<String> {
+    let path = if is_gzipped(path) { Path::new(path.file_stem()?) } else { path };
+    Some(path.extension()?.to_str()?.to_ascii_lowercase())
 }
 
 pub(super) fn is_gzipped(path: &Path) -> bool {

@@ -19,7 +19,7 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use canonical::Canonical;
 pub(crate) use destination::Destination;
-pub(crate) use format::Format;
+pub(crate) use format::{Format, misleading_extension};
 pub(crate) use writer::Writer;
 
 /// Appends one document's quads to `out`, as a chunk for a [`Writer`] of the same format.

@@ -5,13 +5,13 @@ use std::io::{self, Cursor, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use encoding_rs::WINDOWS_1252;
 use flate2::read::MultiGzDecoder;
 use flate2::write::GzEncoder;
+use rustc_hash::FxHashSet;
 
 use super::log::Log;
 use crate::json;
-use crate::source::{self, Encoding, Input, MAX_SOURCE_BYTES, Received, Source, Splitter, Wrapping};
+use crate::source::{self, CodePage, Encoding, Input, MAX_SOURCE_BYTES, Received, Source, Splitter, Wrapping};
 
 fn read_all(stream: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
@@ -28,10 +28,13 @@ pub(super) fn read_plain(path: &Path) -> io::Result<Vec<u8>> {
 
 /// Says so if the encoding has to be assumed.
 pub(super) fn decode<'b>(bytes: &'b [u8], name: &str, log: &mut Log) -> Cow<'b, str> {
-    let (text, encoding) = source::decode(bytes);
-    if let Some(Encoding::Windows1252(offset)) = encoding {
-        let at = format!("{name}:{}", json::Cursor::new(&text, 1, 1).advance_to(offset).0);
-        log.warning(&at, "it is not UTF-8, and is read as Windows-1252; if accents come out wrong, save it as UTF-8");
+    let (text, encoding) = source::decode_input(bytes);
+    if let Some(guess) = encoding.and_then(Encoding::guessed) {
+        let at = format!("{name}:{}", json::Cursor::new(&text, 1, 1).advance_to(guess.offset).0);
+        log.warning(
+            &at,
+            format_args!("it is not UTF-8, and is read as {guess}; if letters come out wrong, give --encoding"),
+        );
     }
     text
 }
@@ -42,31 +45,31 @@ enum Form {
     /// With the mark that it starts with, if any.
     Utf8(&'static str),
     Utf16(&'static str, fn(u16) -> [u8; 2]),
-    /// Every byte is some character in it, so a file in another code page comes through unharmed too.
-    Windows1252,
+    /// It may be a guess, so only the characters that the file already has are written in it.
+    Legacy(CodePage),
 }
 
 const MARK: &str = "\u{FEFF}";
-const FORMS: [Form; 7] = [
+const FORMS: [Form; 6] = [
     Form::Utf8(""),
     Form::Utf8(MARK),
     Form::Utf16(MARK, u16::to_le_bytes),
     Form::Utf16(MARK, u16::to_be_bytes),
     Form::Utf16("", u16::to_le_bytes),
     Form::Utf16("", u16::to_be_bytes),
-    Form::Windows1252,
 ];
 
 impl Form {
-    fn encode(self, json: &str) -> Vec<u8> {
+    fn encode(self, json: &str, before: &str) -> Vec<u8> {
         match self {
             Self::Utf8(mark) => [mark, json].concat().into_bytes(),
             Self::Utf16(mark, bytes) => mark.encode_utf16().chain(json.encode_utf16()).flat_map(bytes).collect(),
-            Self::Windows1252 => {
+            Self::Legacy(code_page) => {
+                let known: FxHashSet<&str> = before.split_inclusive(|_| true).filter(|sign| !sign.is_ascii()).collect();
                 let mut bytes = Vec::with_capacity(json.len());
                 for sign in json.split_inclusive(|_| true) {
-                    match WINDOWS_1252.encode(sign) {
-                        (byte, _, false) => bytes.extend_from_slice(&byte),
+                    match code_page.encode(sign) {
+                        (byte, _, false) if sign.is_ascii() || known.contains(sign) => bytes.extend_from_slice(&byte),
                         // It can only be in a string, which has escapes.
                         _ => bytes.extend(sign.encode_utf16().flat_map(|unit| format!("\\u{unit:04x}").into_bytes())),
                     }
@@ -117,7 +120,7 @@ impl File {
         mut edit: impl FnMut(&Received, &mut Log) -> Option<String>,
     ) -> io::Result<bool> {
         let plain = self.unzipped()?;
-        let before = source::decode(&plain).0;
+        let (before, encoding) = source::decode_input(&plain);
         let (mut after, mut done) = (String::new(), None);
         for received in Splitter::new(self.source.clone(), Cursor::new(before.as_bytes().to_vec()), true)? {
             let received = received?;
@@ -132,11 +135,17 @@ impl File {
         }
         let Some(done) = done else { return Ok(false) };
         after.push_str(&before[done..]);
-        let form = FORMS.into_iter().find(|form| form.encode(&before) == *plain).unwrap_or_else(|| {
+        let legacy = if let Some(Encoding::Legacy(legacy)) = encoding { Some(legacy) } else { None };
+        let mut forms = FORMS.into_iter().chain(legacy.map(|legacy| Form::Legacy(legacy.code_page)));
+        let form = forms.find(|form| form.encode(&before, &before) == *plain);
+        if form.is_none() && legacy.is_some_and(|legacy| legacy.is_guess) {
+            return Err(io::Error::other("it is partly in an encoding other than UTF-8; name that with --encoding"));
+        }
+        let form = form.unwrap_or_else(|| {
             log.warning(&self.source.name, "its encoding is mixed or unusual, so it is written as UTF-8");
             FORMS[0]
         });
-        let mut bytes = form.encode(&after);
+        let mut bytes = form.encode(&after, &before);
         if self.is_zipped() {
             let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::default());
             encoder.write_all(&bytes)?;

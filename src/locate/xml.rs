@@ -8,6 +8,7 @@ use roxmltree::{Document, Error, Node, ParsingOptions};
 use super::log::Log;
 use super::{file, names};
 use crate::finding::Quoted;
+use crate::source;
 
 /// What a DOCTYPE's entities may add to a file, in bytes.
 const MAX_EXPANSION: usize = 256 << 20;
@@ -16,10 +17,11 @@ const NESTED_REFERENCES: usize = 256;
 
 pub(super) fn decode<'b>(bytes: &'b [u8], name: &str, log: &mut Log) -> Result<Cow<'b, str>, String> {
     let is_utf_8 = std::str::from_utf8(bytes).is_ok();
-    let Some(label) = declared_encoding(bytes) else { return Ok(file::decode(bytes, name, log)) };
+    let declared = source::xml_encoding(bytes).filter(|_| source::given_encoding().is_none());
+    let Some(label) = declared else { return Ok(file::decode(bytes, name, log)) };
     // A wide encoding is gone by now, and `output_encoding` says UTF-8 for one that is merely declared.
     match Encoding::for_label(label.as_bytes()).map(Encoding::output_encoding) {
-        None if !bytes.is_ascii() => Err(format!("the encoding {} is not known; export it as UTF-8", Quoted(&label))),
+        None if !bytes.is_ascii() => Err(format!("the encoding {} is not known; export it as UTF-8", Quoted(label))),
         Some(encoding) if encoding.is_single_byte() && is_utf_8 && !bytes.is_ascii() => {
             log.warning(name, format_args!("it declares {label} but is UTF-8, and is read as that"));
             Ok(String::from_utf8_lossy(bytes))
@@ -28,12 +30,6 @@ pub(super) fn decode<'b>(bytes: &'b [u8], name: &str, log: &mut Log) -> Result<C
             .ok_or_else(|| format!("it is not in {label}, as it declares; export it as UTF-8")),
         _ => Ok(file::decode(bytes, name, log)),
     }
-}
-
-fn declared_encoding(bytes: &[u8]) -> Option<String> {
-    let rest = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
-    let declaration = String::from_utf8_lossy(&rest[..memchr::memchr(b'>', rest)?]);
-    Some(declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?.to_owned())
 }
 
 /// Exports often have blank lines before the declaration, where XML allows none. This moves them after it.

@@ -17,7 +17,7 @@ use crate::iiif::{self, Feature, Geography, Knowledge, Linked, Survey, TermWatch
 use crate::json::{self, Cursor, Editor, Span, Value};
 use crate::jsonld::{self, Arena, Dataset, Item, iri};
 use crate::source::limits::{Excess, Repetition};
-use crate::source::{self, Part, Received, Source};
+use crate::source::{self, Encoding, Part, Received, Source};
 
 /// Whatever a text of this size repeats of itself is within the limit, so it need not be weighed.
 const HARMLESS_BYTES: usize = 16 << 10;
@@ -149,7 +149,10 @@ impl Pipeline {
         let (findings, report) = Default::default();
         let mut passage =
             Passage { pipeline: self, arena: &arena, received, circumstances, text: &text, base, findings, report };
-        if let Some(encoding) = encoding.or(received.decoded_from) {
+        // XML may be in any encoding that it declares.
+        let is_fault =
+            |encoding: &Encoding| received.rdf_syntax != Some(RdfFormat::RdfXml) || encoding.guessed().is_some();
+        if let Some(encoding) = encoding.or(received.decoded_from).filter(is_fault) {
             rules::report_encoding(encoding, &mut passage.findings);
         }
         let roots = typed_arena::Arena::with_capacity(1);
@@ -229,7 +232,14 @@ impl<'a> Passage<'a> {
         let (bump, lenient) = (&self.arena.bump, !self.pipeline.settings.exact);
         let own_base = format!("urn:placegraph:document:{}/", self.content());
         let base = self.base.or(lenient.then_some(&own_base));
-        let statements = rdf_input::read(self.text, format, base, bump, &mut self.findings)?;
+        // The text is UTF-8 by now, and the parser refuses a declaration of anything else.
+        let text = match source::xml_encoding(self.text.as_bytes()) {
+            Some(label) if !label.eq_ignore_ascii_case("utf-8") && source::code_page(label).is_some() => {
+                bump.alloc_str(&self.text.replacen(label, "UTF-8", 1))
+            }
+            _ => self.text,
+        };
+        let statements = rdf_input::read(text, format, base, bump, &mut self.findings)?;
         let geography = Geography::named(statements.graph.or(self.received.source.url.as_deref()));
         let graph = lenient.then(|| self.graph_name(Span::default(), &geography));
         self.conclude(statements.nodes, &geography, graph, product)

@@ -4,10 +4,12 @@ use std::io::{self, Cursor, Read, Write};
 use std::sync::Arc;
 
 use flate2::write::GzEncoder;
+use oxigraph::io::RdfFormat;
 
 use super::document::{Circumstances, Pipeline, Settings};
+use super::harm::Content;
 use super::rules::JSON_ENCODING;
-use crate::finding::{Finding, Rule};
+use crate::finding::{Finding, Quoted, Rule};
 use crate::json;
 use crate::source::limits::MAX_FILE_BYTES;
 use crate::source::{self, Encoding, Part, Received, Source, Splitter, Wrapping};
@@ -24,9 +26,25 @@ pub(crate) struct Mended {
     pub findings: usize,
 }
 
+#[derive(Default)]
+pub(crate) struct Mending {
+    /// None if there is nothing to write.
+    pub mended: Option<Mended>,
+    /// Each fix that is not made: where, and why.
+    pub left_out: Vec<String>,
+}
+
+/// A document after some fixes.
+struct Attempt {
+    received: Received,
+    /// How many findings went.
+    findings: usize,
+    /// Those whose fixes were made.
+    rules: Vec<&'static str>,
+}
+
 impl Pipeline {
-    /// None if there is nothing to mend.
-    pub fn mend_file(&self, source: &Arc<Source>, bytes: &[u8], ignored: &[&Rule]) -> io::Result<Option<Mended>> {
+    pub fn mend_file(&self, source: &Arc<Source>, bytes: &[u8], ignored: &[&Rule]) -> io::Result<Mending> {
         let pipeline = self.with_settings(Settings { fixes: true, ..self.settings.clone() });
         let (stream, wrapping) = Wrapping::remove(Cursor::new(bytes.to_vec()))?;
         if wrapping.gzip {
@@ -35,35 +53,46 @@ impl Pipeline {
         }
         let mut plain = Vec::new();
         if stream.take(MAX_FILE_BYTES as u64).read_to_end(&mut plain)? == MAX_FILE_BYTES {
-            return Ok(None);
+            return Ok(Mending::default());
         }
-        let (before, narrow) = source::decode(&plain);
+        let (before, narrow) = source::decode_input(&plain);
         let encoding = narrow.or(wrapping.encoding);
+        let keeps_encoding = ignored.iter().any(|rule| rule.name == JSON_ENCODING.name);
+        let is_recoded = encoding.is_some() && !keeps_encoding;
+        let mark = match encoding {
+            Some(Encoding::ByteOrderMark) if keeps_encoding => "\u{FEFF}",
+            Some(_) if keeps_encoding => return Ok(Mending::default()),
+            _ => "",
+        };
+
         let (mut after, mut done, mut findings, mut has_document) = (String::new(), 0, 0, false);
-        for received in Splitter::new(source.clone(), Cursor::new(before.as_bytes().to_vec()), true)? {
+        let mut left_out = Vec::new();
+        for received in split(source, before.as_bytes())? {
             let mut received = received?;
+            // In another encoding, XML would contradict its own declaration.
+            if received.rdf_syntax == Some(RdfFormat::RdfXml) {
+                return Ok(Mending::default());
+            }
             // The graphs of a dataset are written anew, so they are no stretch of its text. RDF has no fixes anyway.
             if received.rdf_syntax.is_some() && received.part != Part::Whole {
                 has_document = true;
                 break;
             }
             let end = received.offset + received.bytes.len();
-            let count = pipeline.mend_document(&mut received, ignored);
+            let count = pipeline.mend_document(&mut received, ignored, &mut left_out);
             after.push_str(&before[done..received.offset]);
             after.push_str(&String::from_utf8_lossy(&received.bytes));
             (done, findings, has_document) = (end, findings + count.unwrap_or(0), has_document || count.is_some());
         }
         after.push_str(&before[done..]);
 
-        let keeps_encoding = ignored.iter().any(|rule| rule.name == JSON_ENCODING.name);
-        let is_recoded = encoding.is_some() && !keeps_encoding;
-        let mark = match encoding {
-            Some(Encoding::ByteOrderMark) if keeps_encoding => "\u{FEFF}",
-            Some(_) if keeps_encoding => return Ok(None),
-            _ => "",
-        };
         if !has_document || (after == before && !is_recoded) {
-            return Ok(None);
+            return Ok(Mending { mended: None, left_out });
+        }
+        if let Some(encoding) = encoding
+            && let Some(doubt) = doubt(source, &plain, &before, encoding)?
+        {
+            return Ok(Mending { mended: None, left_out: vec![format!("{} is left as it is: {doubt}", source.name)] });
         }
         let mut bytes = [mark, &after].concat().into_bytes();
         if wrapping.gzip {
@@ -71,19 +100,51 @@ impl Pipeline {
             encoder.write_all(&bytes)?;
             bytes = encoder.finish()?;
         }
-        Ok(Some(Mended {
-            before: before.into_owned(),
-            after,
-            bytes,
-            is_recoded,
-            findings: findings + usize::from(is_recoded),
-        }))
+        let findings = findings + usize::from(is_recoded);
+        Ok(Mending {
+            mended: Some(Mended { before: before.into_owned(), after, bytes, is_recoded, findings }),
+            left_out,
+        })
     }
 
-    /// Mends until nothing changes, and says how many findings went. None if it is no document of ours.
-    fn mend_document(&self, received: &mut Received, ignored: &[&Rule]) -> Option<usize> {
-        let wanted =
-            |finding: &&Finding| !finding.fix.is_empty() && !ignored.iter().any(|rule| rule.name == finding.rule.name);
+    /// Makes the fixes that do no harm, and says how many findings went. None if it is no document of ours.
+    fn mend_document(&self, received: &mut Received, ignored: &[&Rule], left_out: &mut Vec<String>) -> Option<usize> {
+        let mut best = self.attempt(received, |name| !ignored.iter().any(|rule| rule.name == name))?;
+        if best.rules.is_empty() {
+            return Some(0);
+        }
+        let content = Content::of(received, self)?;
+        let harm = |attempt: &Attempt| content.harm_in(Content::of(&attempt.received, self));
+        if harm(&best).is_some() {
+            // A rule at a time, and always from the start: a fix may take two passes, of which only the second harms.
+            let mut suspects = std::mem::take(&mut best.rules);
+            (best.received, best.findings) = (received.clone(), 0);
+            let harms = loop {
+                let mut harms = Vec::new();
+                for &rule in &suspects {
+                    let attempt = self.attempt(received, |name| name == rule || best.rules.contains(&name))?;
+                    match harm(&attempt) {
+                        Some(harm) => harms.push((rule, harm)),
+                        None => best = attempt,
+                    }
+                }
+                // One fix may be harmless only after another.
+                if harms.len() == suspects.len() {
+                    break harms;
+                }
+                suspects = harms.iter().map(|&(rule, _)| rule).collect();
+            };
+            let name = received.describe();
+            left_out.extend(
+                harms.iter().map(|(rule, harm)| format!("{name}: {rule} is not fixed, since that would {harm}")),
+            );
+        }
+        *received = best.received;
+        Some(best.findings)
+    }
+
+    /// Makes the fixes of the wanted rules until nothing changes.
+    fn attempt(&self, received: &Received, is_wanted: impl Fn(&'static str) -> bool) -> Option<Attempt> {
         let findings = |received: &Received| {
             let (report, product) = self.read(received, &Circumstances::default(), |_| ());
             product.map(|()| report.findings)
@@ -91,18 +152,54 @@ impl Pipeline {
         // A fix can bring other findings to light, so the totals of all findings would not do.
         let fixable = |findings: &[Finding]| findings.iter().filter(|finding| finding.rule.fixable).count();
         let mut current = findings(received)?;
-        let (before, mut has_changed) = (fixable(&current), false);
+        let (before, mut received, mut rules) = (fixable(&current), received.clone(), Vec::new());
         for _ in 0..MAX_PASSES {
-            let edits: Vec<_> = current.iter().filter(wanted).flat_map(|finding| &finding.fix).collect();
+            let wanted = || current.iter().filter(|finding| !finding.fix.is_empty() && is_wanted(finding.rule.name));
+            let edits: Vec<_> = wanted().flat_map(|finding| &finding.fix).collect();
             if edits.is_empty() {
                 break;
             }
-            let text = json::apply_edits(&String::from_utf8_lossy(&received.bytes), edits);
-            let edited = Received { source: received.source.clone(), bytes: text.into_bytes(), ..*received };
-            // Wrapping can take a document past the limit on nesting. It is then better left as it was.
-            let Some(next) = findings(&edited) else { break };
-            (*received, current, has_changed) = (edited, next, true);
+            for finding in wanted() {
+                if !rules.contains(&finding.rule.name) {
+                    rules.push(finding.rule.name);
+                }
+            }
+            received.bytes = json::apply_edits(&String::from_utf8_lossy(&received.bytes), edits).into_bytes();
+            // Wrapping can take a document past the limit on nesting, which then counts as harm.
+            current = findings(&received).unwrap_or_default();
         }
-        Some(before.saturating_sub(fixable(&current)).max(has_changed.into()))
+        let findings = before.saturating_sub(fixable(&current)).max(rules.len().min(1));
+        Some(Attempt { received, findings, rules })
     }
+}
+
+fn split(source: &Arc<Source>, bytes: &[u8]) -> io::Result<Splitter> {
+    Splitter::new(source.clone(), Cursor::new(bytes.to_vec()), true)
+}
+
+/// Why `text` may not be what the file's author wrote.
+fn doubt(source: &Arc<Source>, plain: &[u8], text: &str, encoding: Encoding) -> io::Result<Option<String>> {
+    let json = |bytes| -> io::Result<Vec<_>> {
+        let documents = split(source, bytes)?.flatten().filter(|received| received.rdf_syntax.is_none());
+        Ok(documents.map(|received| received.bytes).collect())
+    };
+    Ok(match encoding {
+        Encoding::Legacy(legacy) if legacy.is_guess && source::given_encoding().is_none() => {
+            let start = text[..legacy.offset].rfind(['"', '\n', '\r']).map_or(0, |at| at + 1);
+            let sample = Quoted(text[start..].split(['"', '\n', '\r']).next().unwrap_or_default());
+            Some(format!(
+                "it is not UTF-8, and its encoding is only a guess. If {sample} reads right, give --encoding {}; \
+                 if not, give the right one",
+                legacy.code_page.name()
+            ))
+        }
+        // Each line of JSON Lines may have an encoding of its own.
+        Encoding::Legacy(legacy) if legacy.is_guess || json(plain)? != json(text.as_bytes())? => {
+            Some("not all of it is in the encoding that --encoding names".to_owned())
+        }
+        Encoding::Utf16 | Encoding::Utf32 if text.contains(char::REPLACEMENT_CHARACTER) => {
+            Some("some of its characters are damaged".to_owned())
+        }
+        _ => None,
+    })
 }

@@ -2,6 +2,7 @@
 
 mod batch;
 mod document;
+mod harm;
 mod mend;
 mod parallel;
 mod rdf_input;
@@ -11,6 +12,6 @@ mod run;
 
 pub(crate) use batch::Targets;
 pub(crate) use document::{Circumstances, Pipeline, Reading, Report, Settings};
-pub(crate) use mend::Mended;
+pub(crate) use mend::{Mended, Mending};
 pub(crate) use parallel::{in_parcels, on_large_stack};
 pub(crate) use run::{Consumer, Delivery};

@@ -39,11 +39,11 @@ rule! {
 }
 
 rule! {
-    /// The file has a byte-order mark, or is in UTF-16, UTF-32 or Windows-1252.
+    /// The file has a byte-order mark, or is in UTF-16, UTF-32 or a legacy encoding such as Windows-1250.
     ///
     /// JSON must be UTF-8 without a mark (RFC 8259). Many parsers refuse anything else, or garble its accents.
     ///
-    /// It is decoded.
+    /// It is decoded. A legacy encoding is a guess unless `--encoding` names it, and a guess is never fixed.
     JSON_ENCODING = "json-encoding", Warning, fixable
 }
 
@@ -214,15 +214,21 @@ pub(super) fn report_syntax(text: &str, error: &SyntaxError, findings: &mut Find
 
 pub(super) fn report_encoding(encoding: Encoding, findings: &mut Findings) {
     let (what, offset) = match encoding {
-        Encoding::ByteOrderMark => ("starts with a byte-order mark", 0),
-        Encoding::Utf16 => ("is in UTF-16", 0),
-        Encoding::Utf32 => ("is in UTF-32", 0),
-        Encoding::Windows1252(offset) => ("is not valid UTF-8, and is read as Windows-1252", offset),
+        Encoding::ByteOrderMark => ("starts with a byte-order mark".to_owned(), 0),
+        Encoding::Utf16 => ("is in UTF-16".to_owned(), 0),
+        Encoding::Utf32 => ("is in UTF-32".to_owned(), 0),
+        Encoding::Legacy(it) if it.is_guess => {
+            (format!("is not UTF-8, and is read as {it}, which is a guess"), it.offset)
+        }
+        Encoding::Legacy(it) => (format!("is in {it}"), it.offset),
     };
     (findings.add(
         &JSON_ENCODING,
         Span::new(offset, offset),
         format!("The file {what}. Many JSON parsers refuse that."),
     ))
-    .advise("Save it as UTF-8 without a byte-order mark.");
+    .advise(match encoding.guessed() {
+        Some(_) => "Save it as UTF-8, or name its encoding with --encoding, so that --fix can.",
+        None => "Save it as UTF-8 without a byte-order mark.",
+    });
 }

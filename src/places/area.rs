@@ -5,7 +5,7 @@ use std::str::FromStr;
 use geo::{Coord, CoordsIter, Distance, Geodesic, Geometry, GeometryCollection, Intersects, Point, Rect};
 
 use super::border::Border;
-use super::{Place, extent};
+use super::{Catalogue, Place, extent};
 use crate::quantity;
 use crate::spatial::{Shape, distance, relation};
 
@@ -29,7 +29,7 @@ pub(crate) struct Centre(Point);
 
 /// In metres.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Radius(f64);
+pub(crate) struct Radius(pub f64);
 
 fn numbers(text: &str) -> Option<Vec<f64>> {
     let text = text.trim().trim_start_matches(['[', '(']).trim_end_matches([']', ')']).replace('−', "-");
@@ -69,6 +69,12 @@ impl FromStr for Bbox {
 }
 
 impl Bbox {
+    /// With longitudes and latitudes the other way round, if that is on Earth.
+    pub fn swapped(self) -> Option<Self> {
+        let (min, max) = (self.extent.min(), self.extent.max());
+        (min.x >= -90.0 && max.x <= 90.0).then(|| Self::new(min.y, min.x, max.y, max.x))
+    }
+
     fn new(west: f64, south: f64, east: f64, north: f64) -> Self {
         let (west, east) =
             if east - west >= 360.0 { (-180.0, 180.0) } else { (extent::wrap(west), extent::wrap(east)) };
@@ -93,6 +99,13 @@ impl FromStr for Centre {
             return Err("expected two numbers, LONGITUDE,LATITUDE, such as -9.14,38.72".to_owned());
         };
         on_earth(x, y, 180.0).map(|()| Self(Point::new(x, y)))
+    }
+}
+
+impl Centre {
+    /// With longitude and latitude the other way round, if that is on Earth.
+    pub fn swapped(self) -> Option<Self> {
+        (self.0.x().abs() <= 90.0).then(|| Self(Point::new(self.0.y(), self.0.x())))
     }
 }
 
@@ -166,8 +179,12 @@ impl Area {
         Self { bounds: shape.bounds.into_iter().collect(), test: test(Border::of(&shape)), shape, extent }
     }
 
-    pub(super) fn bounds(&self) -> &[Rect] {
+    pub fn bounds(&self) -> &[Rect] {
         &self.bounds
+    }
+
+    pub fn has_any(&self, catalogue: &Catalogue) -> bool {
+        catalogue.candidates(Some(&self.bounds)).iter().any(|place| self.locate(place) == Lies::In)
     }
 
     pub(super) fn locate(&self, place: &Place) -> Lies {

@@ -10,7 +10,7 @@ use super::place::{Place, read_geojson};
 use crate::contexts::{Cache, Library};
 use crate::finding::{Printable, Severity};
 use crate::pipeline::{Circumstances, Pipeline, Settings};
-use crate::source::{self, Input, MAX_SOURCE_BYTES, Received, Splitter, Wrapping};
+use crate::source::{self, Encoding, Input, MAX_SOURCE_BYTES, Received, Splitter, Wrapping};
 use crate::spatial::{self, WKT_LITERAL};
 
 /// All the file's geometries, valid and within ±180°. `warn` hears of the faults that were mended or passed over.
@@ -24,7 +24,10 @@ fn geometries(input: &Input, warn: &dyn Fn(&str)) -> io::Result<Geometry> {
     let (source, stream) = source::open(input)?;
     let mut bytes = Vec::new();
     Wrapping::remove(stream)?.0.take(MAX_SOURCE_BYTES).read_to_end(&mut bytes)?;
-    let text = source::decode(&bytes).0;
+    let (text, encoding) = source::decode_input(&bytes);
+    // In some encodings, half a character is a backslash.
+    let guess = encoding.and_then(Encoding::guessed);
+    let doubt = guess.map(|guess| format!(" It is not UTF-8, and {guess} is a guess; --encoding names another."));
     let is_json = text.trim_start().starts_with(['{', '[', '\u{1e}']);
     let json = if is_json { text.into_owned() } else { wkt_as_geojson(&text)? };
 
@@ -41,9 +44,14 @@ fn geometries(input: &Input, warn: &dyn Fn(&str)) -> io::Result<Geometry> {
             match finding.rule() {
                 "coordinate-range" => return Err(io::Error::other(message)),
                 _ if features.is_none() && finding.severity() == Severity::Error => {
-                    return Err(io::Error::other(message));
+                    return Err(io::Error::other(message + doubt.as_deref().unwrap_or_default()));
                 }
-                "antimeridian" | "geometry-invalid" | "geojson-crs" | "feature-member" => warn(&message),
+                "antimeridian"
+                | "geometry-invalid"
+                | "geojson-crs"
+                | "feature-member"
+                | "json-duplicate-key"
+                | "navplace-unresolved" => warn(&message),
                 _ => {}
             }
         }

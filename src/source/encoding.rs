@@ -1,8 +1,15 @@
 //! Bytes to text, in the encodings that editors save.
 
-use std::borrow::Cow;
+mod legacy;
 
-use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use encoding_rs::{UTF_16BE, UTF_16LE};
+pub(crate) use legacy::{CodePage, Legacy, code_page};
+
+/// `--encoding`. Like a locale, it holds for all that the process reads from its user.
+static GIVEN: OnceLock<CodePage> = OnceLock::new();
 
 /// Anything but plain UTF-8.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,8 +17,25 @@ pub(crate) enum Encoding {
     ByteOrderMark,
     Utf16,
     Utf32,
-    /// The offset is that of the first byte that is not UTF-8.
-    Windows1252(usize),
+    Legacy(Legacy),
+}
+
+impl Encoding {
+    /// The encoding, if it had to be guessed.
+    pub fn guessed(self) -> Option<Legacy> {
+        match self {
+            Self::Legacy(legacy) if legacy.is_guess => Some(legacy),
+            _ => None,
+        }
+    }
+}
+
+pub(crate) fn set_given_encoding(code_page: CodePage) {
+    GIVEN.get_or_init(|| code_page);
+}
+
+pub(crate) fn given_encoding() -> Option<CodePage> {
+    GIVEN.get().copied()
 }
 
 pub(super) const UTF_8_MARK: &[u8] = b"\xEF\xBB\xBF";
@@ -29,7 +53,18 @@ pub(super) fn is_wide(bytes: &[u8]) -> bool {
     )
 }
 
+/// By the bytes alone, so that a stored document reads the same in every run.
 pub(crate) fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<Encoding>) {
+    decode_as(bytes, None)
+}
+
+/// For a file that the user has just named, to which `--encoding` applies.
+pub(crate) fn decode_input(bytes: &[u8]) -> (Cow<'_, str>, Option<Encoding>) {
+    decode_as(bytes, given_encoding())
+}
+
+/// `stated` counts only for bytes that are not Unicode: a folder may hold both, and a second `--fix` meets UTF-8.
+fn decode_as(bytes: &[u8], stated: Option<CodePage>) -> (Cow<'_, str>, Option<Encoding>) {
     if is_wide(bytes) {
         let (text, encoding) = match bytes {
             [_, _, 0, 0, ..] => (utf_32(bytes, u32::from_le_bytes), Encoding::Utf32),
@@ -43,15 +78,30 @@ pub(crate) fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<Encoding>) {
     let bytes = unmarked.unwrap_or(bytes);
     match std::str::from_utf8(bytes) {
         Ok(text) => (text.into(), unmarked.map(|_| Encoding::ByteOrderMark)),
-        Err(error) => {
-            // Only the stray bytes: a file that is UTF-8 but for one pasted word keeps its other accents.
-            let mut text = String::with_capacity(bytes.len() + 16);
-            for chunk in bytes.utf8_chunks() {
-                text.push_str(chunk.valid());
-                text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-            }
-            (text.into(), Some(Encoding::Windows1252(error.valid_up_to())))
+        Err(_) => {
+            let (text, legacy) = legacy::decode(bytes, stated.or_else(|| code_page(xml_encoding(bytes)?)));
+            (text.into(), Some(Encoding::Legacy(legacy)))
         }
+    }
+}
+
+/// The label in an XML declaration.
+pub(crate) fn xml_encoding(bytes: &[u8]) -> Option<&str> {
+    let rest = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
+    let declaration = std::str::from_utf8(&rest[..memchr::memchr(b'>', rest)?]).ok()?;
+    declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
+}
+
+/// The body of an HTTP answer, in UTF-8 if its `Content-Type` names the code page that it is in.
+pub(super) fn obey_charset(body: Vec<u8>, content_type: &str) -> Vec<u8> {
+    let charset = content_type.split(';').find_map(|parameter| parameter.trim().strip_prefix("charset="));
+    let declared = charset.and_then(|label| code_page(label.trim_matches(['"', '\''])));
+    if declared.is_none() || given_encoding().is_some() || body.starts_with(&[0x1F, 0x8B]) {
+        return body;
+    }
+    match decode_as(&body, declared) {
+        (text, Some(Encoding::Legacy(Legacy { is_guess: false, .. }))) => text.into_owned().into_bytes(),
+        _ => body,
     }
 }
 
@@ -79,5 +129,43 @@ mod tests {
         ] {
             assert_eq!(decode(bytes).0, "\"é\"", "{bytes:?}");
         }
+    }
+
+    #[test]
+    fn common_code_pages_are_detected() {
+        for (label, text) in [
+            ("cp1252", "São João, Belém"),
+            ("cp1252", "São Paulo"),
+            ("cp1252", "Évora"),
+            ("cp1252", "Tromsø"),
+            ("cp1252", "38°42'N 9°W"),
+            ("cp1250", "Plan miasta Łodzi, część północna"),
+            ("cp1251", "План города Москвы"),
+            ("gbk", "北京城市地图"),
+            ("cp932", "東京の地図の表紙"),
+        ] {
+            let text = format!("{{\"label\": \"{text}\"}}");
+            let bytes = code_page(label).unwrap().encode(&text).0;
+            let (read, encoding) = decode(&bytes);
+            assert_eq!(read, text);
+            assert!(encoding.unwrap().guessed().is_some());
+        }
+    }
+
+    #[test]
+    fn a_pasted_word_does_not_spoil_the_utf_8_around_it() {
+        assert_eq!(decode(b"\xC5\x81eba, caf\xE9, Bel\xE9m").0, "Łeba, café, Belém");
+    }
+
+    #[test]
+    fn a_stated_code_page_is_a_guess_only_if_the_bytes_cannot_be_in_it() {
+        let read = |bytes, label| {
+            let (text, encoding) = decode_as(bytes, code_page(label));
+            (text.into_owned(), encoding.and_then(Encoding::guessed).is_some())
+        };
+        // The second word is valid UTF-8 too.
+        assert_eq!(read(b"\xA3eba P\xD3\xA3NOC", "cp1250"), ("Łeba PÓŁNOC".to_owned(), false));
+        assert_eq!(read("Łeba".as_bytes(), "cp1250"), ("Łeba".to_owned(), false));
+        assert_eq!(read(b"caf\xE9 ", "gbk"), ("café ".to_owned(), true));
     }
 }

@@ -6,12 +6,25 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
+use super::split::RECORD_SEPARATOR;
 use super::{Received, Source, SourceError, Splitter, fetch, syntax};
 use crate::jsonld::iri;
 
-const EXTENSIONS: [&str; 8] = ["json", "jsonld", "json-ld", "jsonl", "ndjson", "geojson", "geojsonl", "geojsonld"];
+const EXTENSIONS: [&str; 11] = [
+    "json",
+    "jsonld",
+    "json-ld",
+    "jsonl",
+    "ndjson",
+    "geojson",
+    "geojsonl",
+    "geojsonld",
+    "geojsons",
+    "geojsonseq",
+    "json-seq",
+];
 
 #[derive(Clone, Debug)]
 pub(crate) enum Input {
@@ -43,10 +56,7 @@ impl Input {
     pub fn leaves(self) -> Box<dyn Iterator<Item = Result<Self, SourceError>> + Send> {
         let Some(folder) = self.as_folder() else { return Box::new(std::iter::once(Ok(self))) };
         let name = self.name();
-        let is_visible =
-            |entry: &walkdir::DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
-        let walk = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_visible);
-        let mut files = walk
+        let mut files = walk(folder)
             .filter_map(|entry| match entry {
                 Ok(entry) => (entry.file_type().is_file() && is_document(entry.path()))
                     .then(|| Ok(Self::Path(entry.into_path()))),
@@ -67,12 +77,23 @@ impl Input {
         Box::new(files)
     }
 
+    /// The files of a folder that are not among its leaves, hidden ones aside.
+    pub fn passed_over(&self) -> impl Iterator<Item = PathBuf> {
+        let entries = self.as_folder().into_iter().flat_map(walk).flatten();
+        entries.filter(|entry| entry.file_type().is_file() && !is_document(entry.path())).map(DirEntry::into_path)
+    }
+
     fn as_folder(&self) -> Option<&Path> {
         match self {
             Self::Path(path) if path.is_dir() => Some(path),
             _ => None,
         }
     }
+}
+
+fn walk(folder: &Path) -> impl Iterator<Item = Result<DirEntry, walkdir::Error>> + Send + use<> {
+    let is_visible = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
+    WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_visible)
 }
 
 fn is_document(path: &Path) -> bool {
@@ -93,10 +114,10 @@ fn is_document(path: &Path) -> bool {
         && starts_like_json(&head)
 }
 
-/// An object, or an array of them.
+/// An object, or an array or sequence of them.
 fn starts_like_json(head: &[u8]) -> bool {
     let signs: Vec<u8> = head.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).take(3).collect();
-    matches!(signs[..], [b'{', b'"', ..] | [b'[', b'{', b'"'])
+    matches!(signs[..], [b'{', b'"', ..] | [b'[' | RECORD_SEPARATOR, b'{', b'"'])
 }
 
 /// Opens an input that is not a folder.

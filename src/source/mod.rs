@@ -12,7 +12,9 @@ use std::sync::Arc;
 
 use oxigraph::io::RdfFormat;
 
-pub(crate) use encoding::{Encoding, decode};
+pub(crate) use encoding::{
+    CodePage, Encoding, code_page, decode, decode_input, given_encoding, set_given_encoding, xml_encoding,
+};
 pub(crate) use input::{Documents, Input, open};
 pub(crate) use split::{Splitter, Wrapping};
 pub(crate) use syntax::bounds as rdf_bounds;

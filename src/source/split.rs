@@ -1,4 +1,4 @@
-//! From a stream of bytes to documents: gzip, JSON Lines and top-level arrays, told by content.
+//! From a stream of bytes to documents: gzip, JSON Lines, JSON text sequences and top-level arrays, told by content.
 
 mod held;
 mod items;
@@ -13,10 +13,13 @@ use oxigraph::io::RdfFormat;
 
 use self::held::{read_document, read_rest, too_large};
 use self::items::{Item, Items};
-use self::lines::{Line, is_json_lines, read_line, read_past_blanks};
-use super::encoding::{Encoding, UTF_8_MARK, decode, is_wide};
+use self::lines::{Line, is_json_lines, read_line, read_past_blanks, read_record};
+use super::encoding::{Encoding, Legacy, UTF_8_MARK, decode, decode_input, given_encoding, is_wide};
 use super::limits::{MAX_FILE_BYTES, MAX_JSON_BYTES};
 use super::{Part, Received, Source, syntax};
+
+/// It stands before each text of a sequence (RFC 7464, and RFC 8142 for GeoJSON).
+pub(super) const RECORD_SEPARATOR: u8 = 0x1E;
 
 type Stream = Box<dyn BufRead + Send>;
 
@@ -82,8 +85,10 @@ pub(crate) struct Splitter {
     items: Option<Items>,
 }
 
-/// What is left of JSON Lines.
+/// What is left of JSON Lines, or of a sequence.
 struct Lines {
+    /// A document ends at the next record separator, and may have many lines.
+    is_sequence: bool,
     /// Those that were read to tell the format.
     read: VecDeque<Line>,
     stream: Stream,
@@ -102,6 +107,11 @@ impl Splitter {
             .take(4096)
             .read_to_end(&mut bytes)
             .or_else(|error| if bytes.is_empty() { Err(error) } else { Ok(0) })?;
+        if bytes.trim_ascii_start().starts_with(&[RECORD_SEPARATOR]) {
+            let stream = Box::new(Cursor::new(bytes).chain(stream));
+            splitter.lines = Some(Lines { is_sequence: true, read: VecDeque::new(), stream, number: 1, offset: 0 });
+            return Ok(splitter);
+        }
         let is_json = bytes.trim_ascii_start().starts_with(b"{");
         if let Some(format) =
             syntax::by_name(&splitter.source.name).filter(|_| !is_json).or_else(|| syntax::by_content(&bytes))
@@ -118,7 +128,7 @@ impl Splitter {
             let (first, second) =
                 (read_past_blanks(&mut stream, &mut read)?, read_past_blanks(&mut stream, &mut read)?);
             if is_json_lines(&read[first], &read[second]) {
-                splitter.lines = Some(Lines { read, stream, number: 1, offset: 0 });
+                splitter.lines = Some(Lines { is_sequence: false, read, stream, number: 1, offset: 0 });
                 return Ok(splitter);
             }
             for line in read {
@@ -128,11 +138,11 @@ impl Splitter {
         }
         let is_whole = read_rest(&mut stream, &mut bytes, MAX_JSON_BYTES)?;
         if split_arrays && bytes.trim_ascii_start().starts_with(b"[") {
-            let (text, encoding) = decode(if is_whole { &bytes } else { &bytes[..1 << 20] });
+            let (text, encoding) = decode_input(if is_whole { &bytes } else { &bytes[..1 << 20] });
             if items::holds_documents(&text, is_whole) {
-                if is_whole && encoding.is_some() {
+                if is_whole && let Some(Encoding::Legacy(legacy)) = encoding {
                     bytes = text.into_owned().into_bytes();
-                    splitter.encoding = splitter.encoding.or(Some(Encoding::Windows1252(0)));
+                    splitter.encoding = Some(Encoding::Legacy(Legacy { offset: 0, ..legacy }));
                 }
                 let rest = if is_whole { Box::new(io::empty()) } else { stream };
                 splitter.items = Some(Items::new(Box::new(Cursor::new(bytes).chain(rest))));
@@ -172,18 +182,21 @@ impl Splitter {
     fn next_line(&mut self) -> io::Result<Option<Received>> {
         while let Some(lines) = &mut self.lines {
             let (number, offset) = (lines.number, lines.offset);
-            let line = lines.read.pop_front().map_or_else(|| read_line(&mut lines.stream), Ok);
+            let read = if lines.is_sequence { read_record } else { read_line };
+            let line = lines.read.pop_front().map_or_else(|| read(&mut lines.stream), Ok);
             let Ok(Line { bytes, length: length @ 1.. }) = line else {
                 self.lines = None;
                 line.map_err(|error| io::Error::new(error.kind(), format!("line {number} and the rest: {error}")))?;
                 break;
             };
-            (lines.number, lines.offset) = (number + 1, offset + length);
+            let ends = bytes.as_deref().filter(|_| lines.is_sequence).map_or(1, lines::count_ends);
+            (lines.number, lines.offset) = (number + ends, offset + length);
+            let start = (number, 1 + usize::from(lines.is_sequence));
             let mut bytes = bytes.ok_or_else(|| io::Error::other(format!("line {number}: {}", too_large())))?;
             bytes.truncate(bytes.trim_ascii_end().len());
             if !bytes.is_empty() {
                 let whole = Received::whole(self.source.clone(), bytes);
-                return Ok(Some(Received { part: Part::Line, start: (number, 1), offset, ..whole }));
+                return Ok(Some(Received { part: Part::Line, start, offset, ..whole }));
             }
         }
         Ok(None)
@@ -196,7 +209,17 @@ impl Iterator for Splitter {
     fn next(&mut self) -> Option<Self::Item> {
         let received =
             self.ready.pop_front().map(Ok).or_else(|| self.next_item()).or_else(|| self.next_line().transpose())?;
-        Some(received.map(|received| Received { decoded_from: self.encoding.take(), ..received }))
+        Some(received.map(|received| as_given(Received { decoded_from: self.encoding.take(), ..received })))
+    }
+}
+
+/// Applies `--encoding` here, so that a store keeps text that reads right without it.
+fn as_given(received: Received) -> Received {
+    match given_encoding().map(|_| decode_input(&received.bytes)) {
+        Some((text, decoded_from @ Some(Encoding::Legacy(Legacy { is_guess: false, .. })))) => {
+            Received { bytes: text.into_owned().into_bytes(), decoded_from, ..received }
+        }
+        _ => received,
     }
 }
 
@@ -212,6 +235,12 @@ mod tests {
     #[test]
     fn json_lines_are_split_at_any_line_end_and_keep_their_numbers() {
         assert_eq!(split("\n{}\r\n\r\n{\"a\":1}\r{}"), [(2, "{}".into()), (4, "{\"a\":1}".into()), (5, "{}".into())]);
+    }
+
+    #[test]
+    fn a_sequence_is_split_at_its_separators_and_not_at_line_ends() {
+        let text = "\x1E{\r\n}\r\n\x1E\x1E{\"cut\n\x1E{}";
+        assert_eq!(split(text), [(1, "{\r\n}".into()), (3, "{\"cut".into()), (4, "{}".into())]);
     }
 
     #[test]

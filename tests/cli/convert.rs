@@ -163,3 +163,27 @@ fn the_output_file_s_name_picks_the_format_and_a_failed_run_leaves_it_alone() {
     assert_eq!(scratch.read("out.ttl"), turtle);
     assert_eq!(scratch.run(&["convert", "m.json", "-o", "m.json"]).status, 2);
 }
+
+#[test]
+fn an_extension_that_names_another_format_is_refused() {
+    let scratch = Scratch::new();
+    scratch.json("m.json", &manifest("m", point(1.0, 2.0))).run(&["load", "m.json", "--store", "s"]).ok();
+    scratch.write("sheet.csv", "id,lat,lon\nm,1,2\n");
+    for (command, name) in [
+        (&["convert", "m.json"][..], "places.csv"),
+        (&["convert", "m.json"], "places.KML.gz"),
+        (&["convert", "m.json"], "places.jsonl"),
+        (&["convert", "m.json", "--to", "geojson"], "places.gpkg"),
+        (&["convert", "m.json", "--to", "nquads"], "places.ttl"),
+        (&["export", "--store", "s"], "places.rdf"),
+        (&["export", "--store", "s", "--originals"], "places.zip"),
+        (&["locate", "m.json", "--csv", "sheet.csv"], "places.ttl"),
+    ] {
+        let run = scratch.run(&[command, &["-o", name]].concat());
+        assert!(run.status == 2 && run.err.contains(" file") && !scratch.path(name).exists(), "{name}: {run:?}");
+    }
+    for (format, name) in [("geojson", "a.json"), ("geojsonl", "b.jsonl"), ("ntriples", "c.ttl"), ("trig", "d.txt")] {
+        scratch.run(&["convert", "m.json", "--to", format, "-o", name]).ok();
+        assert!(scratch.read(name).contains("example.org/m"));
+    }
+}

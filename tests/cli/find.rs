@@ -279,3 +279,24 @@ fn a_mistake_is_explained_before_anything_is_loaded() {
         assert!(run.status == 2 && run.err.contains(message) && !run.err.contains("in.jsonl"), "{arguments:?} {run:?}");
     }
 }
+
+#[test]
+fn latitude_first_gets_a_hint_and_a_tiny_bare_radius_a_note() {
+    let scratch = Scratch::new();
+    scratch.json("lisbon.json", &manifest("lisbon", point(-9.14, 38.72)));
+    scratch.json("libya.json", &manifest("libya", point(20.0, 20.3)));
+    scratch.run(&["load", ".", "--store", ".store"]).ok();
+    for input in [&["."][..], &["--store", ".store"]] {
+        let said = |flags: &[&str]| scratch.run(&[&["find"], input, flags].concat()).ok().err;
+        for flags in [["--near", "38.72,-9.14"], ["--near", "38.9,-9"], ["--bbox", "38,-10,39,-9"]] {
+            assert!(said(&flags).contains("did you write latitude first?"), "{flags:?}");
+        }
+        // Right; near enough to be meant; far from everything in both orders; and no latitude.
+        for centre in ["-9.14,38.72", "20.3,20", "60,60", "120,5"] {
+            assert!(!said(&["--near", centre]).contains("hint"), "{centre}");
+        }
+        for (radius, is_noted) in [("5", true), ("0.5", true), ("5m", false), ("500", false), ("0", false)] {
+            assert_eq!(said(&["--near", "-9,38", "--radius", radius]).contains("is in metres"), is_noted, "{radius}");
+        }
+    }
+}

@@ -54,7 +54,7 @@ fn other_encodings_become_utf_8() {
     let windows_1252 = faulty.chars().map(|character| character as u8).collect();
     let utf_32 = faulty.chars().flat_map(|character| u32::from(character).to_be_bytes()).collect();
     for bytes in [utf_16(&faulty), windows_1252, utf_32] {
-        assert_eq!(after_fix("m.json", bytes, &[]), CLEAN.as_bytes());
+        assert_eq!(after_fix("m.json", bytes, &["--encoding", "latin1"]), CLEAN.as_bytes());
     }
 }
 

@@ -108,3 +108,27 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
         assert!(run.status != 0 && run.err.contains("m.json") && run.err.contains(cause), "{cause}: {}", run.err);
     }
 }
+
+#[test]
+fn the_files_that_a_folder_does_not_give_are_counted() {
+    let scratch = Scratch::new();
+    scratch.json("in/a.json", &document("a")).write("in/b.kml", "<kml/>").write("in/c/d.txt", "").write("in/.e", "");
+    for command in [&["find"][..], &["convert"], &["check"], &["check", "--fix"], &["load", "--store", "store"]] {
+        let run = scratch.run(&[command, &["in"]].concat()).ok();
+        assert_eq!(run.err.matches("2 files passed over in in (").count(), 1, "{run:?}");
+    }
+}
+
+#[test]
+fn a_geojson_sequence_is_documents_or_a_boundary_and_can_be_fixed() {
+    let feature = |geometry| json!({"type": "Feature", "properties": {}, "geometry": geometry});
+    let square = json!({"type": "Polygon", "coordinates": [[[1, 2], [2, 2], [2, 3], [1, 3], [1, 2]]]});
+    let sequence = format!("\x1E{}\n\x1E{:#}\n", feature(point(7.5, 8.0)), feature(square));
+    let scratch = Scratch::new();
+    scratch.write("in/a.geojsons", &sequence).write("in/unnamed", format!("\x1E{}\n", feature(point(9.0, 9.0))));
+    assert_eq!(scratch.places(&["in"]).len(), 3);
+    let run = scratch.json("m.json", &document("m")).run(&["find", "m.json", "--within", "in/a.geojsons"]).ok();
+    assert!(run.out.contains(LABEL), "{run:?}");
+    scratch.write("b.geojsons", sequence.replace("7.5", "\"7.5\"")).run(&["check", "--fix", "b.geojsons"]).ok();
+    assert_eq!(scratch.read("b.geojsons"), sequence);
+}

@@ -235,6 +235,8 @@ impl Client {
         if body::is_html(&bytes, &media_type) {
             return alternate.map(Reply::Moved).ok_or_else(|| instead("an HTML page"));
         }
+        let is_whole = (bytes.len() as u64) < request.head_bytes;
+        let bytes = if is_whole { super::encoding::obey_charset(bytes, &media_type) } else { bytes };
         Ok(Reply::Sent(Fetched { base, validators, bytes }, body))
     }
 }

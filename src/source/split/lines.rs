@@ -5,9 +5,9 @@ use std::io::{self, BufRead};
 
 use jiter::Jiter;
 
-use super::Stream;
 use super::held::append;
-use crate::source::decode;
+use super::{RECORD_SEPARATOR, Stream};
+use crate::source::decode_input;
 
 /// A line with its end, which is LF, CRLF or CR. It is empty at the end of the stream.
 pub(super) struct Line {
@@ -34,6 +34,26 @@ pub(super) fn read_line(stream: &mut Stream) -> io::Result<Line> {
             return Ok(line);
         }
     }
+}
+
+/// All up to the next record separator, which counts towards the length but is not among the bytes.
+pub(super) fn read_record(stream: &mut Stream) -> io::Result<Line> {
+    let mut record = Line { bytes: Some(Vec::new()), length: 0 };
+    loop {
+        let buffer = stream.fill_buf()?;
+        let end = memchr::memchr(RECORD_SEPARATOR, buffer);
+        let length = end.map_or(buffer.len(), |end| end + 1);
+        record.length += length;
+        append(&mut record.bytes, &buffer[..end.unwrap_or(length)], record.length)?;
+        stream.consume(length);
+        if end.is_some() || length == 0 {
+            return Ok(record);
+        }
+    }
+}
+
+pub(super) fn count_ends(bytes: &[u8]) -> usize {
+    memchr::memchr2_iter(b'\n', b'\r', bytes).filter(|&at| !bytes[at..].starts_with(b"\r\n")).count()
 }
 
 /// Adds blank lines and the next other one to `lines`.
@@ -69,7 +89,7 @@ pub(super) fn is_json_lines(first: &Line, second: &Line) -> bool {
 }
 
 fn is_object(line: &[u8]) -> bool {
-    let text = decode(line).0;
+    let text = decode_input(line).0;
     let mut jiter = Jiter::new(text.as_bytes());
     text.trim_start().starts_with('{') && jiter.next_skip().is_ok() && jiter.finish().is_ok()
 }
