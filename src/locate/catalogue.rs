@@ -2,10 +2,10 @@
 
 use std::cmp::Reverse;
 
-use geo::{Geometry, Point};
+use geo::Geometry;
 use rustc_hash::FxHashMap;
 
-use super::coordinates::{self, Unreadable};
+use super::coordinates::Written;
 use super::log::Log;
 use super::manifest::{Clue, Evidence};
 use super::names::Key;
@@ -51,18 +51,15 @@ impl Place {
         Self { geometry: Shape::from(geometry).to_geojson(), ..Self::default() }
     }
 
-    /// Reports what is wrong or doubtful about the coordinates that were read from `text`.
-    pub fn read(text: &str, reading: Result<Geometry, Unreadable>, at: &str, log: &mut Log) -> Option<Self> {
-        let geometry = reading
-            .inspect_err(|cause| log.error(at, format_args!("{} gives no place: {cause}", Quoted(text))))
-            .ok()?;
-        if geometry == Point::new(0.0, 0.0).into() {
-            log.warning(at, "the place is at 0, 0, in the Gulf of Guinea; leave it empty if it is not known");
+    /// Reports what is wrong or doubtful about the coordinates.
+    pub fn read((text, reading): Written, at: &str, log: &mut Log) -> Option<Self> {
+        let text = Quoted(&text);
+        let reading =
+            reading.inspect_err(|cause| log.error(at, format_args!("{text} gives no place: {cause}"))).ok()?;
+        for doubt in reading.doubts {
+            log.warning(at, format_args!("{text} {doubt}"));
         }
-        if coordinates::has_heights(text) {
-            log.warning(at, format_args!("the heights in {} are left out", Quoted(text)));
-        }
-        Some(Self::at(geometry))
+        Some(Self { name: reading.name, ..Self::at(reading.geometry) })
     }
 }
 

@@ -4,11 +4,15 @@
 //! reads the Manifests twice: to learn which of them claim each entry, and then to edit their text.
 
 mod assign;
+mod cartographics;
 mod catalogue;
+mod cells;
 mod columns;
 mod coordinates;
+mod extension;
 mod file;
 mod footprints;
+mod headings;
 mod locator;
 mod log;
 mod manifest;
@@ -21,8 +25,11 @@ mod sheet;
 mod xml;
 
 pub(crate) use catalogue::{Catalogue, Origin};
-#[cfg(fuzzing)]
-pub(crate) use coordinates::parse as parse_coordinates;
 pub(crate) use file::File;
 pub(crate) use locator::{Locator, Options};
 pub(crate) use log::Log;
+
+#[cfg(fuzzing)]
+pub(crate) fn parse_coordinates(text: &str) -> Result<geo::Geometry, coordinates::Unreadable> {
+    Ok(coordinates::Notation::default().read(text)?.geometry)
+}

@@ -2,14 +2,16 @@
 
 use std::path::Path;
 
+use geo::{BoundingRect, Coord, Rect};
 use roxmltree::Node;
 use walkdir::{DirEntry, WalkDir};
 
 use super::catalogue::{Catalogue, Entry, Origin, Place};
+use super::coordinates::{Written, is_dcmi};
 use super::log::Log;
 use super::names::{self, Key};
 use super::xml::{self, children, is, text};
-use super::{coordinates, file};
+use super::{cartographics, extension, file};
 use crate::finding::Quoted;
 use crate::json::Cursor;
 use crate::jsonld::iri;
@@ -29,6 +31,18 @@ const LEVELS: [&str; 11] = [
     "citySection",
     "area",
 ];
+
+/// Degrees within which an extension's shape repeats a subject's, which may be rounded to a second.
+const SAME_BOUNDS: f64 = 0.001;
+
+/// Coordinates in a record.
+struct Statement<'a, 'i> {
+    written: Written,
+    at: String,
+    /// The child of the record that it is in.
+    holder: Node<'a, 'i>,
+    is_in_extension: bool,
+}
 
 struct Reader<'r> {
     catalogue: Catalogue,
@@ -118,27 +132,63 @@ impl Reader<'_> {
     }
 
     fn places<'a, 'i>(&mut self, record: Node<'a, 'i>, at: &mut impl FnMut(Node<'a, 'i>) -> String) -> Vec<Place> {
-        let mut places = Vec::new();
-        for node in record.descendants().filter(|&node| is(node, "coordinates")) {
-            let Some(written) = text(node) else { continue };
-            let at = at(node);
-            let subject = node.ancestors().take(3).find(|&node| is(node, "subject") && node.parent() == Some(record));
-            let Some(subject) = subject else {
-                let written = Quoted(&written);
-                self.log
-                    .warning(&at, format_args!("{written} is left out: it is not in a subject of the record itself"));
+        let mut statements = self.statements(record, at);
+        // An extension mostly repeats a subject's coordinates, for machines.
+        statements.sort_by_key(|statement| statement.is_in_extension);
+        let (mut places, mut seen) = (Vec::new(), Vec::<Rect>::new());
+        for Statement { written, at, holder, is_in_extension } in statements {
+            if !(is(holder, "subject") || is(holder, "extension") && is_in_extension) {
+                let text = Quoted(&written.0);
+                self.log.warning(&at, format_args!("{text} is left out: it is not in a subject of the record itself"));
                 continue;
-            };
-            if !self.wants(subject) {
+            }
+            let bounds = written.1.as_ref().ok().and_then(|reading| reading.geometry.bounding_rect());
+            let is_near = |a: Coord, b: Coord| (a.x - b.x).abs().max((a.y - b.y).abs()) < SAME_BOUNDS;
+            let is_seen =
+                |new: Rect| seen.iter().any(|old| is_near(old.min(), new.min()) && is_near(old.max(), new.max()));
+            if is_in_extension && bounds.is_some_and(is_seen) {
+                continue;
+            }
+            if !self.wants(holder) {
                 self.passed_over += 1;
-            } else if let Some(place) = Place::read(&written, coordinates::parse(&written), &at, self.log) {
+            } else if let Some(place) = Place::read(written, &at, self.log) {
+                seen.extend(bounds.filter(|_| !is_in_extension));
                 places.push(Place {
-                    subject: subject.id().get() - record.id().get(),
-                    ..self.described(place, subject, &at)
+                    subject: holder.id().get() - record.id().get(),
+                    ..self.described(place, holder, &at)
                 });
             }
         }
         places
+    }
+
+    /// All that gives coordinates, in the order of the text.
+    fn statements<'a, 'i>(
+        &mut self,
+        record: Node<'a, 'i>,
+        at: &mut impl FnMut(Node<'a, 'i>) -> String,
+    ) -> Vec<Statement<'a, 'i>> {
+        let mut statements = Vec::new();
+        let mut waiting: Vec<_> = record.children().rev().map(|child| (child, child, false)).collect();
+        while let Some((node, holder, is_in_extension)) = waiting.pop() {
+            let statement = |written, at| Statement { written, at, holder, is_in_extension };
+            let is_place_name = is(node, "geographic") && text(node).is_some_and(|text| is_dcmi(&text));
+            if let Some(written) = (is_in_extension || is_place_name).then(|| extension::read(node)).flatten() {
+                statements.push(statement(written, at(node)));
+                continue;
+            }
+            let (nodes, texts): (Vec<_>, Vec<_>) =
+                children(node, "coordinates").filter_map(|node| Some((node, text(node)?))).unzip();
+            if !texts.is_empty() {
+                let lines: Vec<String> = nodes.into_iter().map(&mut *at).collect();
+                let read = cartographics::read(node, &texts, &lines[0], self.log);
+                statements.extend(read.into_iter().map(|(first, written)| statement(written, lines[first].clone())));
+            }
+            let is_in_extension = is_in_extension || extension::is_extension(node);
+            waiting
+                .extend(node.children().filter(Node::is_element).rev().map(|child| (child, holder, is_in_extension)));
+        }
+        statements
     }
 
     fn wants(&self, subject: Node<'_, '_>) -> bool {
@@ -152,9 +202,10 @@ impl Reader<'_> {
         let level = |node: &Node<'_, '_>| LEVELS.iter().position(|level| is(*node, level));
         let levels = children(subject, "hierarchicalGeographic").flat_map(|hierarchy| hierarchy.children());
         let narrowest = levels.filter(|node| node.is_element() && text(*node).is_some()).max_by_key(level);
-        let geographic: Vec<_> = children(subject, "geographic").filter(|&node| text(node).is_some()).collect();
+        let geographic: Vec<_> =
+            children(subject, "geographic").filter(|&node| text(node).is_some_and(|text| !is_dcmi(&text))).collect();
         let parts: Vec<String> = geographic.iter().copied().filter_map(text).collect();
-        place.name = if parts.is_empty() { narrowest.and_then(text) } else { Some(parts.join(" -- ")) };
+        place.name = if parts.is_empty() { narrowest.and_then(text).or(place.name) } else { Some(parts.join(" -- ")) };
         // A heading runs from the wider place to the narrower.
         place.headings = place.name.iter().chain(parts.iter().rev()).cloned().chain(narrowest.and_then(text)).collect();
 

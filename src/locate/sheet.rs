@@ -16,7 +16,7 @@ pub(super) struct Row {
 pub(super) struct Sheet<'t> {
     text: &'t str,
     separator: u8,
-    header: Row,
+    pub header: Row,
     pub columns: Columns,
 }
 
@@ -47,6 +47,11 @@ impl<'t> Sheet<'t> {
             Quoted(&best.header.cells.join(", ")),
             best.header.line
         ))
+    }
+
+    /// The rows above the header.
+    pub fn preamble(&self) -> impl Iterator<Item = Row> {
+        rows(self.text, self.separator).take_while(|row| row.line < self.header.line)
     }
 
     /// The rows below the header, but for repeats of it.

@@ -69,6 +69,15 @@ impl Crs {
         if self.is_north_first() { Coord { x: y, y: x } } else { Coord { x, y } }
     }
 
+    /// None for a system of longitudes and latitudes.
+    pub(crate) fn metres_per_unit(self) -> Option<f64> {
+        match self {
+            Self::Crs84 | Self::Epsg4326 => None,
+            Self::WebMercator => Some(1.0),
+            Self::Epsg(system) => system.projection.metres_per_unit(),
+        }
+    }
+
     /// Whether it is centred on a pole, so that every meridian may lie within a small shape.
     pub(crate) fn is_polar(self) -> bool {
         matches!(self, Self::Epsg(system) if system.projection.is_polar())

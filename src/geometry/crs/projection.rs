@@ -76,6 +76,10 @@ impl Projection {
         self.proj.is_latlong()
     }
 
+    pub(super) fn metres_per_unit(&self) -> Option<f64> {
+        (!self.is_geographic()).then(|| self.proj.to_meter())
+    }
+
     pub(super) fn is_polar(&self) -> bool {
         matches!(self.proj.projname(), "stere" | "laea" | "aeqd")
             && self.proj.latitude_of_origin().abs() > FRAC_PI_2 - 1e-9

@@ -1,7 +1,8 @@
 //! From tokens to angles: decimal, in degrees, minutes and seconds, or packed as in MARC 034.
 
+use super::notation::Unit;
 use super::tokens::{Number, Token};
-use super::{Axis, Unreadable};
+use super::{Axis, Notation, Unreadable};
 
 /// One latitude or longitude as it is written.
 #[derive(Debug, Default)]
@@ -92,8 +93,22 @@ impl Angle {
         matches!(&self.parts[..], [(number, None)] if number.has_fraction() && matches!(number.whole().len(), 3 | 5 | 7))
     }
 
-    /// Not yet held to the range of its axis. Without a letter, only `is_marc` lets digits be packed.
-    pub fn degrees(&self, axis: Axis, is_marc: bool) -> Result<f64, Unreadable> {
+    /// In degrees, or in a grid's units, and not yet held to the range of its axis.
+    pub fn value(&self, axis: Axis, is_marc: bool, notation: &Notation) -> Result<f64, Unreadable> {
+        let is_stated = match notation.unit {
+            None | Some(Unit::Degrees) => notation.has_grid(),
+            Some(Unit::Sexagesimal) => !is_marc && !self.has_letter(),
+            Some(_) => true,
+        };
+        let value = match &self.parts[..] {
+            [(only, None)] if is_stated => notation.in_degrees(self.degrees(axis, None)?, only.whole().len())?,
+            _ => self.degrees(axis, Some(is_marc))?,
+        };
+        notation.signed(value, axis, self.has_letter())
+    }
+
+    /// `is_marc` is none if digits are not to be unpacked here. Without a letter, only those of MARC are.
+    fn degrees(&self, axis: Axis, is_marc: Option<bool>) -> Result<f64, Unreadable> {
         if self.axis().into_iter().chain(self.name).any(|own| own != axis) {
             return Err(Unreadable::WrongAxis(axis));
         }
@@ -109,7 +124,9 @@ impl Angle {
         if rest.len() > 2 || !self.parts.iter().enumerate().all(is_in_place) {
             return Err(Unreadable::Form);
         }
-        let may_be_packed = rest.is_empty() && first_unit.is_none() && (is_marc || self.has_letter());
+        let may_be_packed =
+            rest.is_empty() && first_unit.is_none() && is_marc.is_some_and(|is_marc| is_marc || self.has_letter());
+        let is_marc = is_marc == Some(true);
         let digits = first.digits.as_str();
         let fields = match (first.whole().len(), axis) {
             (7, _) if may_be_packed => vec![&digits[..3], &digits[3..5], &digits[5..]],

@@ -1,7 +1,14 @@
 //! Coordinates as cataloguers write them. Each function is pure, and refuses what has two readings.
+//!
+//! A [`Notation`] holds what is said about the numbers, and reads them. Nothing here knows where the text came from.
 
 mod angle;
+mod dcmi;
+mod error;
+mod notation;
+mod remark;
 mod shape;
+mod system;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -12,15 +19,22 @@ use std::fmt;
 use geo::Geometry;
 
 use self::angle::{Angle, angles};
-pub(super) use self::shape::{Limits, for_geojson, point};
+pub(crate) use self::dcmi::is_dcmi;
+pub(crate) use self::error::{Doubt, Unreadable};
+pub(crate) use self::notation::Notation;
+pub(crate) use self::shape::{Limits, for_geojson, outline};
 use self::tokens::{Token, fold, tokens};
-pub(super) use self::well_known::has_heights;
-use crate::finding::Quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Axis {
     Latitude,
     Longitude,
+}
+
+impl Axis {
+    fn other(self) -> Self {
+        if self == Self::Latitude { Self::Longitude } else { Self::Latitude }
+    }
 }
 
 impl fmt::Display for Axis {
@@ -29,87 +43,140 @@ impl fmt::Display for Axis {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-pub(crate) enum Unreadable {
-    #[error("{} has no meaning in coordinates", Quoted(.0))]
-    Sign(String),
-    #[error("the letter O is east in some languages and west in others; write E or W")]
-    LetterO,
-    #[error("it is not clear which points and commas are decimal marks; write it like `35.71, -83.51`")]
-    Separators,
-    #[error("it is not a point like `35.71, -83.51`, a box like `(W 16°--E 28°/N 13°--S 15°)`, or WKT")]
-    Form,
-    #[error("it reads as one number, and a point needs a latitude and a longitude, like `35.71, -83.51`")]
-    OneNumber,
-    #[error("a lone number in brackets may be negative, as in accounts; write a minus sign, or no brackets")]
-    Brackets,
-    #[error("it is not one number of degrees")]
-    NotOneAngle,
-    #[error("the order of its four numbers is not known; write a box like `(W 16°--E 28°/N 13°--S 15°)`")]
-    BoxOrder,
-    #[error("only some of its numbers have a hemisphere letter; give each one")]
-    SomeLetters,
-    #[error("it has both a sign and a hemisphere letter; keep one")]
-    SignAndLetter,
-    #[error("what should be a {0} is marked as the other")]
-    WrongAxis(Axis),
-    #[error("minutes and seconds must be less than 60")]
-    Sixty,
-    #[error("its digits are not those of MARC 034, such as W0833042")]
-    Packed,
-    #[error("MARC 034 needs each of $d, $e, $f and $g once, and no $z, which names another planet")]
-    Subfields,
-    #[error("{0} {1} is not on Earth; write WGS 84 degrees")]
-    Range(Axis, f64),
-    #[error("latitude {0} is not on Earth, so latitude and longitude look swapped, and may be so elsewhere too")]
-    Swapped(f64),
-    #[error("its northern limit is south of its southern one")]
-    UpsideDown,
-    #[error("its western limit is east of its eastern one: either they are swapped, or it goes most of the way round")]
-    Backwards,
-    #[error("it is not well-formed WKT in WGS 84, or has an empty part")]
-    WellKnown,
-    #[error("an edge spans over 180°, which could go either way round; run on past 180, or add a point between")]
-    LongEdge,
-    #[error("the polygon crosses itself")]
-    Crossing,
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Reading {
+    /// In WGS 84, and fit for GeoJSON.
+    pub geometry: Geometry,
+    /// What the text calls the place.
+    pub name: Option<String>,
+    pub doubts: Vec<Doubt>,
 }
 
-/// A point with its latitude first, a MARC box, or WKT. The result is fit for GeoJSON.
-pub(crate) fn parse(text: &str) -> Result<Geometry, Unreadable> {
-    let text = fold(text);
-    if let Some(geometry) = well_known::parse(&text) {
-        return geometry;
-    }
-    let text = text.replace("|d", "$d").replace("|e", "$e").replace("|f", "$f").replace("|g", "$g");
-    if text.contains('$') {
-        return subfields(&text);
-    }
-    let angles = angles(tokens(text.strip_prefix("geo:").unwrap_or(&text))?)?;
-    match &angles[..] {
-        [_] => Err(Unreadable::OneNumber),
-        [first, second] => pair(first, second),
-        [a, b, c, d] => four([a, b, c, d]),
-        _ => Err(Unreadable::Form),
-    }
-}
+/// Coordinates as written, and what they come to.
+pub(crate) type Written = (String, Result<Reading, Unreadable>);
 
-/// One latitude or longitude, as in a spreadsheet's cell.
-pub(super) fn parse_angle(text: &str, axis: Axis) -> Result<f64, Unreadable> {
-    let text = fold(text);
-    // Programs write small numbers as 5E-05.
-    let is_scientific = text.to_ascii_lowercase().contains("e-") || text.to_ascii_lowercase().contains("e+");
-    match text.replace(',', ".").parse::<f64>() {
-        Ok(degrees) if is_scientific => Ok(degrees),
-        _ => one_angle(&text, axis, false),
+impl Notation {
+    /// A point, with its latitude first unless that is stated otherwise; a MARC box; a DCMI Box or Point; or WKT.
+    pub fn read(&self, text: &str) -> Result<Reading, Unreadable> {
+        if is_dcmi(text) {
+            return dcmi::read(text, self);
+        }
+        let text = fold(text);
+        if let Some(reading) = well_known::read(&text, self) {
+            return reading;
+        }
+        let text = text.replace("|d", "$d").replace("|e", "$e").replace("|f", "$f").replace("|g", "$g");
+        if text.contains('$') {
+            return self.subfields(&text);
+        }
+        let angles = angles(tokens(text.strip_prefix("geo:").unwrap_or(&text))?)?;
+        match &angles[..] {
+            [_] => Err(Unreadable::OneNumber),
+            [first, second] => self.pair(first, second),
+            [a, b, c, d] => self.four([a, b, c, d]),
+            _ => Err(Unreadable::Form),
+        }
     }
-}
 
-/// What [`parse`] reads, or else four numbers in the order of GeoJSON's `bbox`.
-pub(super) fn parse_bbox(text: &str) -> Result<Geometry, Unreadable> {
-    match numbers(fold(text).trim_matches(['[', ']', '(', ')'])) {
-        Some([west, south, east, north]) if parse(text).is_err() => Limits { west, south, east, north }.into_geometry(),
-        _ => parse(text),
+    /// What [`Self::read`] reads, or else four numbers in the stated order, or in that of GeoJSON's `bbox`.
+    pub fn read_bbox(&self, text: &str) -> Result<Reading, Unreadable> {
+        let reading = self.read(text);
+        match numbers(fold(text).trim_matches(['[', ']', '(', ')'])) {
+            Some(numbers) if reading.is_err() => {
+                let [west, south, east, north] = if self.order.is_empty() { numbers } else { self.sides(numbers)? };
+                self.plain_bounds(Limits { west, south, east, north })
+            }
+            _ => reading,
+        }
+    }
+
+    /// One latitude or longitude, as in a spreadsheet's cell, for [`Self::point`] or [`Self::bounds`].
+    pub fn angle(&self, text: &str, axis: Axis) -> Result<f64, Unreadable> {
+        let text = fold(text);
+        // Programs write small numbers as 5E-05.
+        let is_scientific = text.to_ascii_lowercase().contains("e-") || text.to_ascii_lowercase().contains("e+");
+        match text.replace(',', ".").parse::<f64>() {
+            Ok(number) if is_scientific => self.number(number, axis),
+            _ => self.one_angle(&text, axis, false),
+        }
+    }
+
+    fn one_angle(&self, text: &str, axis: Axis, is_marc: bool) -> Result<f64, Unreadable> {
+        match &angles(tokens(text)?)?[..] {
+            [only] => only.value(axis, is_marc, self),
+            _ => Err(Unreadable::NotOneAngle),
+        }
+    }
+
+    fn pair(&self, first: &Angle, second: &Angle) -> Result<Reading, Unreadable> {
+        if first.has_letter() != second.has_letter() {
+            return Err(Unreadable::SomeLetters);
+        }
+        if second.after == Some(Token::Dash) && !second.has_letter() {
+            return Err(Unreadable::Form);
+        }
+        let own = first.axis().or(second.axis().map(Axis::other));
+        let leading = own.or(self.order.first().map(|(axis, _)| *axis));
+        let (y, x) = if leading == Some(Axis::Longitude) { (second, first) } else { (first, second) };
+        let (y, x) = (y.value(Axis::Latitude, false, self)?, x.value(Axis::Longitude, false, self)?);
+        if leading.is_none() && self.is_on_grid(y, x)? {
+            return Err(Unreadable::GridOrder);
+        }
+        self.point(y, x)
+    }
+
+    /// West, south, east and north, from four in the stated order. Two corners have the lower one first.
+    fn sides<T: Copy>(&self, four: [T; 4]) -> Result<[T; 4], Unreadable> {
+        let order: [(Axis, Option<bool>); 4] = match self.order[..] {
+            [(a, _), (b, _)] => [a, b, a, b].map(|axis| (axis, None)),
+            [a, b, c, d] => [a, b, c, d],
+            _ => return Err(Unreadable::Order),
+        };
+        let side = |axis: Axis, is_lower: bool| {
+            let unnamed = || (0..4usize).filter(|&at| order[at] == (axis, None)).nth(usize::from(!is_lower));
+            let at = order.iter().position(|&side| side == (axis, Some(is_lower))).or_else(unnamed);
+            at.map(|at| four[at]).ok_or(Unreadable::Order)
+        };
+        let (x, y) = (Axis::Longitude, Axis::Latitude);
+        Ok([side(x, true)?, side(y, true)?, side(x, false)?, side(y, false)?])
+    }
+
+    fn four(&self, angles: [&Angle; 4]) -> Result<Reading, Unreadable> {
+        use Axis::{Latitude, Longitude};
+        let [a, b, c, d] = angles;
+        let has_letters = a.has_letter();
+        if angles.iter().any(|angle| angle.has_letter() != has_letters) {
+            return Err(Unreadable::SomeLetters);
+        }
+        let is_034 = self.order.is_empty() && !self.has_grid() && angles.iter().all(|angle| angle.is_padded());
+        let is_255 = [b, c, d].map(|angle| angle.after.clone()) == [Token::Dash, Token::Slash, Token::Dash].map(Some);
+        let [west, south, east, north] = match angles.map(Angle::axis) {
+            [Some(Longitude), Some(Longitude), Some(Latitude), Some(Latitude)] => [a, d, b, c],
+            [Some(Latitude), Some(Latitude), Some(Longitude), Some(Longitude)] => [c, b, d, a],
+            [None, None, None, None] if is_034 || (is_255 && self.order.len() < 4) => [a, d, b, c],
+            _ if !self.order.is_empty() => self.sides(angles)?,
+            _ => return Err(Unreadable::BoxOrder),
+        };
+        let (west, east) = (west.value(Longitude, is_034, self)?, east.value(Longitude, is_034, self)?);
+        let (north, south) = (north.value(Latitude, is_034, self)?, south.value(Latitude, is_034, self)?);
+        // Two latitudes bound the same band in either order. Without letters, their order is the only check on the form.
+        let (north, south) = if has_letters { (north.max(south), north.min(south)) } else { (north, south) };
+        self.bounds(Limits { west, south, east, north })
+    }
+
+    /// A MARC field with its subfield codes: the limits of 034, or the statement in 255 $c.
+    fn subfields(&self, text: &str) -> Result<Reading, Unreadable> {
+        let all = |code: char| text.split('$').skip(1).filter_map(move |field| field.strip_prefix(code));
+        let only = |code: char| all(code).next().filter(|_| all(code).count() == 1).ok_or(Unreadable::Subfields);
+        if all('z').next().is_some() {
+            return Err(Unreadable::Subfields);
+        }
+        if all('d').next().is_none() {
+            return self.read(only('c')?);
+        }
+        let limit = |code, axis| self.one_angle(only(code)?, axis, true);
+        let (west, east) = (limit('d', Axis::Longitude)?, limit('e', Axis::Longitude)?);
+        self.bounds(Limits { west, east, north: limit('f', Axis::Latitude)?, south: limit('g', Axis::Latitude)? })
     }
 }
 
@@ -117,60 +184,4 @@ pub(super) fn parse_bbox(text: &str) -> Result<Geometry, Unreadable> {
 fn numbers(text: &str) -> Option<[f64; 4]> {
     let fields = text.split([',', ';', ' ']).filter(|field| !field.is_empty());
     fields.map(|field| field.parse().ok()).collect::<Option<Vec<f64>>>()?.try_into().ok()
-}
-
-fn one_angle(text: &str, axis: Axis, is_marc: bool) -> Result<f64, Unreadable> {
-    match &angles(tokens(text)?)?[..] {
-        [only] => only.degrees(axis, is_marc),
-        _ => Err(Unreadable::NotOneAngle),
-    }
-}
-
-fn pair(first: &Angle, second: &Angle) -> Result<Geometry, Unreadable> {
-    if first.has_letter() != second.has_letter() {
-        return Err(Unreadable::SomeLetters);
-    }
-    if second.after == Some(Token::Dash) && !second.has_letter() {
-        return Err(Unreadable::Form);
-    }
-    let is_turned = first.axis() == Some(Axis::Longitude) || second.axis() == Some(Axis::Latitude);
-    let (latitude, longitude) = if is_turned { (second, first) } else { (first, second) };
-    point(latitude.degrees(Axis::Latitude, false)?, longitude.degrees(Axis::Longitude, false)?)
-}
-
-fn four(angles: [&Angle; 4]) -> Result<Geometry, Unreadable> {
-    use Axis::{Latitude, Longitude};
-    let [a, b, c, d] = angles;
-    let has_letters = a.has_letter();
-    if angles.iter().any(|angle| angle.has_letter() != has_letters) {
-        return Err(Unreadable::SomeLetters);
-    }
-    let is_034 = angles.iter().all(|angle| angle.is_padded());
-    let is_255 = [b, c, d].map(|angle| angle.after.clone()) == [Token::Dash, Token::Slash, Token::Dash].map(Some);
-    let [west, east, north, south] = match angles.map(Angle::axis) {
-        [Some(Longitude), Some(Longitude), Some(Latitude), Some(Latitude)] => angles,
-        [Some(Latitude), Some(Latitude), Some(Longitude), Some(Longitude)] => [c, d, a, b],
-        [None, None, None, None] if is_034 || is_255 => angles,
-        _ => return Err(Unreadable::BoxOrder),
-    };
-    let (west, east) = (west.degrees(Longitude, is_034)?, east.degrees(Longitude, is_034)?);
-    let (north, south) = (north.degrees(Latitude, is_034)?, south.degrees(Latitude, is_034)?);
-    // Two latitudes bound the same band in either order. Without letters, their order is the only check on the form.
-    let (north, south) = if has_letters { (north.max(south), north.min(south)) } else { (north, south) };
-    Limits { west, south, east, north }.into_geometry()
-}
-
-/// A MARC field with its subfield codes: the limits of 034, or the statement in 255 $c.
-fn subfields(text: &str) -> Result<Geometry, Unreadable> {
-    let all = |code: char| text.split('$').skip(1).filter_map(move |field| field.strip_prefix(code));
-    let only = |code: char| all(code).next().filter(|_| all(code).count() == 1).ok_or(Unreadable::Subfields);
-    if all('z').next().is_some() {
-        return Err(Unreadable::Subfields);
-    }
-    if all('d').next().is_none() {
-        return parse(only('c')?);
-    }
-    let limit = |code, axis| one_angle(only(code)?, axis, true);
-    let (west, east) = (limit('d', Axis::Longitude)?, limit('e', Axis::Longitude)?);
-    Limits { west, east, north: limit('f', Axis::Latitude)?, south: limit('g', Axis::Latitude)? }.into_geometry()
 }

@@ -1,13 +1,16 @@
 //! Points, boxes and other shapes as GeoJSON wants them: on Earth, cut at the antimeridian, wound anticlockwise.
 
 use geo::orient::Direction;
-use geo::{Coord, Geometry, LineString, Orient, Point, Polygon};
+use geo::{Coord, CoordsIter, Geometry, LineString, Orient, Point, Polygon};
 
-use super::{Axis, Unreadable};
-use crate::geometry::wrap;
+use super::system::System;
+use super::{Axis, Doubt, Notation, Reading, Unreadable};
+use crate::geometry::{Defect, make_valid, wrap};
 
 /// A box that crosses the antimeridian and is wider than this is as likely to have its limits the wrong way round.
 const WIDEST_CROSSING: f64 = 270.0;
+/// Of each side of a box on a grid, since that is curved in degrees.
+const PIECES: u8 = 8;
 
 pub(super) fn on_earth(latitude: f64, longitude: f64, furthest_longitude: f64) -> Result<(), Unreadable> {
     match (latitude.abs() <= 90.0, longitude.abs() <= furthest_longitude) {
@@ -18,11 +21,8 @@ pub(super) fn on_earth(latitude: f64, longitude: f64, furthest_longitude: f64) -
     }
 }
 
-pub(crate) fn point(latitude: f64, longitude: f64) -> Result<Geometry, Unreadable> {
-    on_earth(latitude, longitude, 180.0).map(|()| Point::new(longitude, latitude).into())
-}
-
-/// A box, in degrees. It runs eastwards from its western limit.
+/// A box. It runs eastwards from its western limit.
+#[derive(Clone, Copy)]
 pub(crate) struct Limits {
     pub west: f64,
     pub south: f64,
@@ -31,27 +31,148 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
-    pub fn into_geometry(self) -> Result<Geometry, Unreadable> {
-        let Self { west, south, mut east, north } = self;
+    /// With its eastern limit running on past 180°, if it crosses the antimeridian.
+    fn unwrapped(self) -> Result<Self, Unreadable> {
+        let Self { west, south, east, north } = self;
         on_earth(south, west, 180.0).and(on_earth(north, east, 180.0))?;
+        if east >= west {
+            return Ok(self);
+        }
+        let east = east + 360.0;
+        if east - west > WIDEST_CROSSING || east == west {
+            Err(Unreadable::Backwards)
+        } else {
+            Ok(Self { east, ..self })
+        }
+    }
+
+    /// With each side in so many pieces.
+    fn to_geometry(self, pieces: u8) -> Geometry {
+        let Self { west, south, east, north } = self;
+        let line = |corners: &[(f64, f64)]| -> LineString {
+            let onward = corners.windows(2).flat_map(|side| {
+                let (from, to) = (Coord::from(side[0]), Coord::from(side[1]));
+                (1..pieces).map(move |at| from + (to - from) * f64::from(at) / f64::from(pieces)).chain([to])
+            });
+            [Coord::from(corners[0])].into_iter().chain(onward).collect()
+        };
+        match (west == east, south == north) {
+            (true, true) => Point::new(west, south).into(),
+            (false, false) => {
+                let ring = line(&[(west, south), (east, south), (east, north), (west, north), (west, south)]);
+                Polygon::new(ring, Vec::new()).into()
+            }
+            _ => line(&[(west, south), (east, north)]).into(),
+        }
+    }
+}
+
+impl Reading {
+    fn of(geometry: Geometry) -> Self {
+        let doubts = (geometry == Point::new(0.0, 0.0).into()).then_some(Doubt::NullIsland).into_iter().collect();
+        Self { geometry: for_geojson(geometry), name: None, doubts }
+    }
+}
+
+impl Notation {
+    /// Takes what [`Self::angle`] gives.
+    pub fn point(&self, latitude: f64, longitude: f64) -> Result<Reading, Unreadable> {
+        self.shape(Point::new(longitude, latitude).into())
+    }
+
+    /// Takes longitudes or eastings as x.
+    pub fn shape(&self, geometry: Geometry) -> Result<Reading, Unreadable> {
+        Ok(Reading::of(checked(self.in_wgs_84(geometry)?)?))
+    }
+
+    /// Takes what [`Self::angle`] gives.
+    pub fn bounds(&self, mut limits: Limits) -> Result<Reading, Unreadable> {
+        let Limits { west, south, east, north } = limits;
+        let doubt = match (west == east, south == north) {
+            (_, false) if west.abs() == 180.0 && east.abs() == 180.0 && east <= west => {
+                (limits.west, limits.east) = (-180.0, 180.0);
+                Some(Doubt::WholeBand)
+            }
+            (true, false) => Some(Doubt::NoWidth),
+            (false, true) => Some(Doubt::NoHeight),
+            _ => None,
+        };
+        let system = self.system_of(&limits.to_geometry(1))?;
+        let is_on_grid = system.is_some_and(System::is_grid);
+        if !is_on_grid {
+            limits = limits.unwrapped()?;
+        } else if east < west {
+            return Err(Unreadable::Backwards);
+        }
         if north < south {
             return Err(Unreadable::UpsideDown);
         }
-        if east < west {
-            east += 360.0;
-            if east - west > WIDEST_CROSSING || east == west {
-                return Err(Unreadable::Backwards);
-            }
-        }
-        let geometry = match (west == east, south == north) {
-            (true, true) => Point::new(west, south).into(),
-            (false, false) => {
-                let ring = vec![(west, south), (east, south), (east, north), (west, north)];
-                Polygon::new(ring.into(), Vec::new()).into()
-            }
-            _ => LineString::from(vec![(west, south), (east, north)]).into(),
+        let mut reading = match system {
+            None => Reading::of(wrap(limits.to_geometry(1))),
+            Some(_) if is_on_grid || limits.east - limits.west > 180.0 => self.shape(limits.to_geometry(PIECES))?,
+            Some(_) => self.shape(limits.to_geometry(1))?,
         };
-        Ok(for_geojson(wrap(geometry)))
+        reading.doubts.extend(doubt);
+        Ok(reading)
+    }
+
+    /// Takes numbers as they are written.
+    pub fn plain_bounds(&self, Limits { west, south, east, north }: Limits) -> Result<Reading, Unreadable> {
+        let (x, y) = (|x| self.number(x, Axis::Longitude), |y| self.number(y, Axis::Latitude));
+        self.bounds(Limits { west: x(west)?, south: y(south)?, east: x(east)?, north: y(north)? })
+    }
+}
+
+/// A list of positions as the MODS guidelines read it: two are a line, and more are the corners of a polygon.
+pub(crate) fn outline(mut positions: Vec<Coord>) -> Result<Reading, Unreadable> {
+    positions.dedup();
+    if positions.len() > 1 && positions.first() == positions.last() {
+        positions.pop();
+    }
+    Notation::default().shape(match positions[..] {
+        [only] => Point(only).into(),
+        [_, _] => LineString(positions).into(),
+        _ => Polygon::new(positions.into(), Vec::new()).into(),
+    })
+}
+
+fn checked(geometry: Geometry) -> Result<Geometry, Unreadable> {
+    // Only an outline has a reason to run on past 180°.
+    let furthest = if matches!(geometry, Geometry::Point(_) | Geometry::MultiPoint(_)) { 180.0 } else { 360.0 };
+    geometry.coords_iter().try_for_each(|coord| on_earth(coord.y, coord.x, furthest))?;
+    let mended = match &geometry {
+        Geometry::GeometryCollection(members) => {
+            let mut flat = Vec::new();
+            for member in members {
+                match checked(member.clone())? {
+                    Geometry::GeometryCollection(inner) => flat.extend(inner),
+                    single => flat.push(single),
+                }
+            }
+            return Ok(Geometry::GeometryCollection(flat.into()));
+        }
+        Geometry::LineString(only) => line(only).map(|()| None)?,
+        Geometry::MultiLineString(lines) => lines.iter().try_for_each(line).map(|()| None)?,
+        Geometry::Polygon(only) => polygons(std::slice::from_ref(only))?,
+        Geometry::MultiPolygon(parts) => polygons(&parts.0)?,
+        _ => None,
+    };
+    Ok(wrap(mended.unwrap_or(geometry)))
+}
+
+fn line(line: &LineString) -> Result<(), Unreadable> {
+    if line.lines().all(|edge| edge.start == edge.end) {
+        return Err(Unreadable::WellKnown);
+    }
+    if line.lines().any(|edge| is_long(edge.start, edge.end)) { Err(Unreadable::LongEdge) } else { Ok(()) }
+}
+
+/// The same ground as a valid geometry, if the polygons are not one already.
+fn polygons(parts: &[Polygon]) -> Result<Option<Geometry>, Unreadable> {
+    parts.iter().flat_map(|part| part.interiors().iter().chain([part.exterior()])).try_for_each(line)?;
+    match make_valid(parts) {
+        Some((Defect::Crossing | Defect::Tangled, _)) => Err(Unreadable::Crossing),
+        mended => Ok(mended.map(|(_, geometry)| geometry)),
     }
 }
 
@@ -74,7 +195,7 @@ pub(crate) fn for_geojson(geometry: Geometry) -> Geometry {
 }
 
 /// Whether readers might take an edge for a short one across the antimeridian. From -180° to 180° they do not.
-pub(super) fn is_long(from: Coord, to: Coord) -> bool {
+fn is_long(from: Coord, to: Coord) -> bool {
     (from.x - to.x).abs() > 180.0 && (from.x.abs() != 180.0 || to.x.abs() != 180.0)
 }
 

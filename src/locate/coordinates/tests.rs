@@ -5,6 +5,10 @@ use proptest::test_runner::{Config, RngSeed};
 use super::*;
 use crate::geometry::Shape;
 
+fn parse(text: &str) -> Result<Geometry, Unreadable> {
+    Ok(Notation::default().read(text)?.geometry)
+}
+
 #[track_caller]
 fn assert_all_are(expected: &str, spellings: &[&str]) {
     for text in spellings {
@@ -52,6 +56,8 @@ fn a_point_is_read_in_each_spelling() {
             "354245N 0833036W",
             "W0833036 W0833036 N0354245 N0354245",
             "$dW08330.6000$eW08330.6000$fN03542.7500$gN03542.7500",
+            "east=-83.51; north=35.7125;",
+            "name=A\\; B; North = 35.7125; East = -83.51; units=signed decimal degrees; projection=WGS84",
             "POINT(-83.51 35.7125)",
             "SRID=4326;point (-83.51 35.7125)",
         ],
@@ -82,10 +88,14 @@ fn a_box_is_read_in_each_spelling() {
             "‡d -016.0 ‡e 028.0 ‡f 013.0 ‡g -015.0",
             "|d W0160000.000 |e E0280000.000 |f N0130000.000 |g S0150000.000",
             "ENVELOPE(-16, 28, 13, -15)",
+            "northlimit=13; eastlimit=28; southlimit=-15; westlimit=-16; units=degrees; projection=EPSG:4326",
             "POLYGON((-16 -15, -16 13, 28 13, 28 -15, -16 -15))",
         ],
     );
-    assert_eq!(parse_bbox("[-16, -15, 28, 13]"), parse("ENVELOPE(-16, 28, 13, -15)"));
+    assert_eq!(
+        Notation::default().read_bbox("[-16, -15, 28, 13]").map(|read| read.geometry),
+        parse("ENVELOPE(-16, 28, 13, -15)")
+    );
 }
 
 #[test]
@@ -134,7 +144,12 @@ fn what_has_two_readings_or_none_is_refused() {
         ("POINT(1 2), POINT(3 4)", WellKnown),
         ("POINT(200 10)", Range(Axis::Longitude, 200.0)),
         ("POINT EMPTY", WellKnown),
-        ("SRID=27700;POINT(1 2)", WellKnown),
+        ("SRID=27700;POINT(1 2)", DegreesOnGrid("EPSG:27700".into())),
+        ("northlimit=13; southlimit=-15; westlimit=-16", Dcmi),
+        ("north=1; east=2; north=3", Dcmi),
+        ("north=1; east=2; datum=NAD27", Dcmi),
+        ("north=18; east=53; units=km", NoGrid),
+        ("north=1; east=2; projection=Own", UnknownSystem("Own".into())),
         ("LINESTRING(170 0, -170 0)", LongEdge),
         ("POLYGON((0 0, 2 2, 2 0, 0 3, 0 0))", Crossing),
     ] {
@@ -145,9 +160,9 @@ fn what_has_two_readings_or_none_is_refused() {
 #[test]
 fn a_cell_holds_one_angle() {
     for text in ["-0,00005", "−0.00005", "-5E-05", "0.00005 W"] {
-        assert_eq!(parse_angle(text, Axis::Longitude), Ok(-0.00005), "{text}");
+        assert_eq!(Notation::default().angle(text, Axis::Longitude), Ok(-0.00005), "{text}");
     }
-    assert_eq!(parse_angle("83 W", Axis::Latitude), Err(Unreadable::WrongAxis(Axis::Latitude)));
+    assert_eq!(Notation::default().angle("83 W", Axis::Latitude), Err(Unreadable::WrongAxis(Axis::Latitude)));
 }
 
 /// Spells a whole number of seconds of arc.

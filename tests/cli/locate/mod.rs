@@ -3,11 +3,13 @@
 mod files;
 mod georeference;
 mod mods;
+mod notation;
+mod shapes;
 mod sheets;
 
 use serde_json::{Value, json};
 
-use crate::harness::{PRESENTATION_3, Scratch};
+use crate::harness::{PRESENTATION_3, Run, Scratch};
 
 const SITE: &str = "https://example.org/iiif";
 
@@ -23,6 +25,10 @@ fn bare(name: &str) -> Value {
             "width": 400, "height": 300,
         }],
     })
+}
+
+fn locate(sheet: impl AsRef<[u8]>) -> Run {
+    Scratch::new().json("book.json", &bare("a")).write("s.csv", sheet).run(&["locate", "book.json", "--csv", "s.csv"])
 }
 
 fn subject(name: &str, coordinates: &str) -> String {
@@ -65,4 +71,16 @@ fn assert_tells(messages: &str, expected: &[&str]) {
     for part in expected {
         assert!(messages.contains(part), "{part} is not in:\n{messages}");
     }
+}
+
+/// West, south, east and north of all that a Manifest was given.
+#[track_caller]
+fn assert_spans(run: &Run, expected: [f64; 4], tolerance: f64, case: &str) {
+    let text = coordinates(&run.json()).to_string();
+    let numbers: Vec<f64> = text.split(['[', ']', ',']).filter_map(|number| number.parse().ok()).collect();
+    let axis = |first| numbers.iter().copied().skip(first).step_by(2);
+    let (least, most) = (|first| axis(first).fold(f64::NAN, f64::min), |first| axis(first).fold(f64::NAN, f64::max));
+    let found = [least(0), least(1), most(0), most(1)];
+    let is_near = found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() <= tolerance);
+    assert!(is_near && run.status == 0, "{case}\n{found:?}\n{}", run.err);
 }

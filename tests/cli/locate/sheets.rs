@@ -1,9 +1,4 @@
 use super::*;
-use crate::harness::Run;
-
-fn locate(sheet: impl AsRef<[u8]>) -> Run {
-    Scratch::new().json("book.json", &bare("a")).write("s.csv", sheet).run(&["locate", "book.json", "--csv", "s.csv"])
-}
 
 #[test]
 fn a_table_is_read_as_spreadsheets_save_it() {
