@@ -124,7 +124,10 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
         _ => Catalogue::new(Origin::Georeference),
     };
     let pipeline = args.from_georeference.then(|| common.pipeline(&args.inputs, Settings::default())).transpose()?;
-    let mut locator = Locator::new(catalogue, Options { replace: args.replace, base: common.base(), pipeline });
+    let mut locator = Locator::new(
+        catalogue,
+        Options { replace: args.replace, in_place: args.in_place, base: common.base(), pipeline },
+    );
     let mut files = args.survey(&mut locator, &mut log);
     if !files.iter().any(|file| file.has_manifest) {
         return Err("no Manifest could be read".into());

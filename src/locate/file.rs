@@ -112,6 +112,11 @@ impl File {
         read_all(MultiGzDecoder::new(&self.bytes[..])).map(Cow::Owned).map_err(damaged)
     }
 
+    /// The name of its encoding, if that has to be guessed.
+    pub(super) fn guessed_encoding(&self) -> io::Result<Option<String>> {
+        Ok(source::decode_input(&self.unzipped()?).1.and_then(Encoding::guessed).map(|guess| guess.to_string()))
+    }
+
     /// Shows `edit` each document, in UTF-8, and puts any text that it returns in that document's place. Says whether
     /// anything changed. The compression and encoding stay.
     pub(super) fn rewrite(

@@ -17,6 +17,8 @@ use crate::source::{Part, Received};
 
 pub(crate) struct Options<'o> {
     pub replace: bool,
+    /// The files are written over, so none may be changed on a guess at its encoding.
+    pub in_place: bool,
     pub base: Option<&'o str>,
     /// For finding georeferenced maps, if they are the catalogue.
     pub pipeline: Option<Pipeline>,
@@ -81,7 +83,16 @@ impl<'o> Locator<'o> {
     /// The second pass. Says whether the file has changed.
     pub fn locate(&mut self, file: &mut File, log: &mut Log) -> io::Result<bool> {
         let path = file.path().map(PathBuf::from);
-        file.rewrite(log, |received, log| self.locate_document(received, path.as_deref(), log))
+        let guess = if self.options.in_place { file.guessed_encoding()? } else { None };
+        let counts = (self.changed, self.features);
+        let has_changed = file.rewrite(log, |received, log| self.locate_document(received, path.as_deref(), log));
+        let has_changed = has_changed.and_then(|has_changed| match guess.filter(|_| has_changed) {
+            Some(guess) => Err(io::Error::other(format!(
+                "it stays as it is: it is not UTF-8, and {guess} is only a guess; name its encoding with --encoding"
+            ))),
+            None => Ok(has_changed),
+        });
+        has_changed.inspect_err(|_| (self.changed, self.features) = counts)
     }
 
     fn locate_document(&mut self, received: &Received, path: Option<&Path>, log: &mut Log) -> Option<String> {

@@ -135,7 +135,33 @@ fn a_file_keeps_its_encoding() {
     let before = scratch.read("plain.json");
     let escaped = located.replace('Ł', "\\u0141");
     for (before, after) in [(utf_16(&before), utf_16(&located)), (latin_1(&before), latin_1(&escaped))] {
-        scratch.write("a.json", before).run(&["locate", "a.json", "--csv", "s.csv", "--in-place"]).ok();
+        scratch.write("a.json", before);
+        scratch.run(&["locate", "a.json", "--csv", "s.csv", "--in-place", "--encoding", "latin1"]).ok();
         assert_eq!(std::fs::read(scratch.path("a.json")).unwrap(), after);
+    }
+}
+
+#[test]
+fn a_file_whose_encoding_is_guessed_is_not_changed_in_place() {
+    let before = latin_1(&bare("a").to_string().replace("Views", "Évora"));
+    let scratch = with_sheet();
+    scratch.write("in/a.json", &before).json("in/b.json", &bare("b"));
+    let run = scratch.run(&["locate", "in", "--csv", "s.csv", "--in-place"]);
+    assert_eq!((run.status, std::fs::read(scratch.path("in/a.json")).unwrap()), (1, before));
+    assert_tells(&run.err, &["a.json: it stays as it is", "--encoding", "Added 1 place to 1 of 2"]);
+}
+
+#[test]
+fn a_catalogue_is_read_in_the_encoding_that_is_given_or_else_in_a_guessed_one() {
+    let in_cp1250 = |text: &str| text.split('Ł').map(str::as_bytes).collect::<Vec<_>>().join(&0xA3);
+    let scratch = Scratch::new();
+    scratch.json("a.json", &bare("a"));
+    for (flag, text) in
+        [("--csv", "id,lat,lon,label\na,1,2,Łeba\n"), ("--mods", &record("a", &subject("Łeba", "1, 2")))]
+    {
+        scratch.write("catalogue", in_cp1250(text));
+        let given = scratch.run(&["locate", "a.json", flag, "catalogue", "--encoding", "windows-1250"]).ok();
+        assert!(given.out.contains("Łeba") && !given.err.contains("warning"), "{}", given.err);
+        assert_tells(&scratch.run(&["locate", "a.json", flag, "catalogue"]).ok().err, &["warning", "--encoding"]);
     }
 }
