@@ -15,6 +15,7 @@ terms!("http://www.opengis.net/ont/sf#":
     POINT = "Point", MULTI_POINT = "MultiPoint", LINE_STRING = "LineString", MULTI_LINE_STRING = "MultiLineString",
     POLYGON = "Polygon", MULTI_POLYGON = "MultiPolygon", GEOMETRY_COLLECTION = "GeometryCollection");
 terms!("http://purl.org/dc/terms/": IS_PART_OF = "isPartOf", DATE = "date");
+terms!("http://www.w3.org/2002/07/owl#": SAME_AS = "sameAs");
 terms!("urn:placegraph:": SOURCE = "source", FEATURE = "feature", MANIFEST = "manifest", CANVAS = "canvas",
     ANNOTATION = "annotation", REGION = "region", CONTROL_POINTS = "controlPoints");
 terms!("http://iiif.io/api/presentation/3#":

@@ -10,7 +10,6 @@ use rusqlite::Connection;
 use super::database::Sql;
 use super::stored::{self, Link, Stored};
 use super::{Result, overview, places};
-use crate::contexts;
 use crate::digest::Digest;
 use crate::export::{Format, encode_quads};
 use crate::finding::{Finding, Severity};
@@ -188,7 +187,9 @@ impl<'a> Settlement<'a> {
                 self.db.column("SELECT document FROM readings WHERE claim = ? AND graph IS NOT claim", [claim])?,
             );
         }
-        for link in std::mem::take(&mut self.changed_links) {
+        // A member reads the same whoever lists it.
+        let matters = |(is_offer, key): &Link| *is_offer || !key.starts_with(stored::MEMBER);
+        for link in std::mem::take(&mut self.changed_links).into_iter().filter(matters) {
             self.unsettle(self.db.column("SELECT document FROM links WHERE is_offer != ? AND key = ?", link)?);
         }
         Ok(())
@@ -232,9 +233,7 @@ impl<'a> Settlement<'a> {
     /// Reads a document again if the others make a difference to it, and records the result.
     fn place(&mut self, stored: &Stored, mut outcome: Outcome) -> Result<()> {
         let former = self.forget(stored.id)?;
-        let facts = &outcome.0.facts;
-        let links = facts.wants.iter().map(|url| (false, url)).chain(facts.offers.iter().map(|url| (true, url)));
-        let links = links.map(|(is_offer, url)| (is_offer, contexts::key(url).to_owned())).collect();
+        let links = stored::links_in(&outcome.0);
         let claim = name(&outcome).map(str::to_owned);
         let mut standing = claim.as_deref().map(|claim| self.ask_for(claim, stored.id, &outcome.0)).transpose()?;
         let targets = stored::targets(self.db, stored, &links)?;

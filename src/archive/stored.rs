@@ -8,6 +8,7 @@ use rusqlite::Connection;
 
 use super::database::Sql;
 use super::{Archive, ArchiveError, Result};
+use crate::contexts;
 use crate::pipeline::{self, Circumstances, Delivery, Pipeline, Reading, Report, Settings, Targets};
 use crate::source::{self, Part, Received, Source};
 
@@ -60,14 +61,36 @@ impl Stored {
 /// Whether a document offers itself under a key, or else refers to it; and the key.
 pub(super) type Link = (bool, String);
 
+/// Starts the key of a link between a Collection and a member that was fetched by another URL than its id.
+pub(super) const MEMBER: &str = "member ";
+
+pub(super) fn links_in(report: &Report) -> BTreeSet<Link> {
+    let link = |is_offer, kind: &str, url: &str| (is_offer, [kind, contexts::key(url)].concat());
+    let facts = &report.facts;
+    (facts.wants.iter().map(|url| link(false, "", url)))
+        .chain(facts.offers.iter().map(|url| link(true, "", url)))
+        .chain(facts.members.iter().map(|url| link(false, MEMBER, url)))
+        .chain(facts.aliases.iter().map(|(url, _)| link(true, MEMBER, url)))
+        .collect()
+}
+
 pub(super) fn links(db: &Connection, document: i64) -> Result<BTreeSet<Link>> {
     Ok(db.all("SELECT is_offer, key FROM links WHERE document = ?", [document])?.into_iter().collect())
 }
 
-/// The GeoJSON that a document refers to; and itself if another refers to it, since its places are then that one's.
+/// The ids of a document's members, and the GeoJSON that it refers to. That includes itself if another refers to it,
+/// since its places are then that one's.
 pub(super) fn targets(db: &Connection, stored: &Stored, links: &BTreeSet<Link>) -> Result<Targets> {
     let mut targets = Targets::default();
     for (is_offer, key) in links {
+        if let Some(url) = key.strip_prefix(MEMBER) {
+            let sql = "SELECT claim FROM links JOIN readings USING (document) JOIN documents ON id = document
+                       WHERE key = ? AND is_offer = 1 AND claim IS NOT NULL ORDER BY is_superseded, id LIMIT 1";
+            if !is_offer && let Some(id) = db.column::<String>(sql, [key])?.pop() {
+                targets.add_alias(url, &id);
+            }
+            continue;
+        }
         let bytes = if *is_offer {
             let is_wanted: bool =
                 db.value("SELECT EXISTS (SELECT 1 FROM links WHERE key = ? AND NOT is_offer)", [key])?;

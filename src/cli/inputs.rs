@@ -176,6 +176,9 @@ impl Common {
     }
 
     pub fn pipeline(&self, inputs: &[Input], settings: Settings) -> Result<Pipeline, Failure> {
-        Ok(Pipeline::new(self.library(inputs)?, Settings { base: self.base.clone(), ..settings }))
+        Ok(Pipeline::new(
+            self.library(inputs)?,
+            Settings { base: self.base.clone(), follows_files: self.network.follow, ..settings },
+        ))
     }
 }

@@ -16,6 +16,10 @@ impl<'a> Geography<'a> {
         for resource in &self.resources {
             layer.resource(resource);
         }
+        for &(listed, id) in &self.aliases {
+            let listed = layer.node(listed);
+            layer.link(listed, vocab::SAME_AS, id);
+        }
         for place in &self.places {
             let iri = bump.alloc_str(&place_iri(self.digest(place, scope, bump)));
             layer.place(place, NamedNodeRef::new_unchecked(iri));

@@ -13,6 +13,7 @@ mod geojson;
 mod georef;
 mod label;
 mod layer;
+mod members;
 mod navplace;
 mod place;
 mod reference_layer;

@@ -18,6 +18,8 @@ use crate::jsonld::{Name, NameKind, iri};
 pub(crate) trait Linked {
     /// The text of the GeoJSON document that has this id or URL.
     fn target(&self, url: &str) -> Option<&str>;
+    /// The id of the document that was fetched from this URL, if that is not the URL itself.
+    fn id_at(&self, url: &str) -> Option<&str>;
     /// Another source, which gives this Feature id to a different geometry.
     fn other_use(&self, feature: &str, geometry: Digest) -> Option<&str>;
 }
@@ -111,6 +113,8 @@ pub(crate) struct Geography<'a> {
     /// The resources by id, as far as they have been asked for.
     by_id: (FxHashMap<&'a str, ResourceIndex>, usize),
     pub places: Vec<Place<'a>>,
+    /// The URL that a member is listed by, and the id that it turned out to have.
+    pub(super) aliases: Vec<(Id<'a>, Id<'a>)>,
     pub copies: Copies,
     /// The Features of each document that has been followed.
     pub(super) followed: FxHashMap<&'a str, Vec<Located<'a>>>,

@@ -117,6 +117,8 @@ impl<'a> Walk<'a, '_> {
                 }
                 (Class::Collection, "items" | "manifests" | "collections" | "members") => resource,
                 (Class::Manifest, "items" | "sequences" | "structures") => resource,
+                // A Range in a document of its own stands in for the Manifest that refers to it.
+                (Class::Range, "items") if around.is_root => resource,
                 (Class::Sequence, "canvases") | (Class::Range, "items" | "ranges" | "members") => around.parent,
                 _ => None,
             };

@@ -55,26 +55,39 @@ impl Batch {
     }
 }
 
-/// The GeoJSON documents that others refer to, by id or URL.
+/// What documents need of those that they refer to.
 #[derive(Default)]
-pub(crate) struct Targets(FxHashMap<String, Option<String>>);
+pub(crate) struct Targets {
+    /// GeoJSON, by id or URL.
+    texts: FxHashMap<String, Option<String>>,
+    /// The ids of documents, by the other URLs that they were fetched by.
+    ids: FxHashMap<String, String>,
+}
 
 impl Targets {
     pub fn want(&mut self, url: &str) {
-        self.0.entry(contexts::key(url).to_owned()).or_default();
+        self.texts.entry(contexts::key(url).to_owned()).or_default();
     }
 
     pub fn offer(&mut self, url: &str, text: &str) {
-        if let Some(slot @ None) = self.0.get_mut(contexts::key(url)) {
+        if let Some(slot @ None) = self.texts.get_mut(contexts::key(url)) {
             *slot = Some(text.to_owned());
         }
     }
 
+    pub fn add_alias(&mut self, url: &str, id: &str) {
+        self.ids.entry(contexts::key(url).to_owned()).or_insert_with(|| id.to_owned());
+    }
+
     pub fn bytes(&self) -> usize {
-        self.0.values().flatten().map(String::len).sum()
+        self.texts.values().flatten().chain(self.ids.values()).map(String::len).sum()
     }
 
     pub fn get(&self, url: &str) -> Option<&str> {
-        self.0.get(contexts::key(url))?.as_deref()
+        self.texts.get(contexts::key(url))?.as_deref()
+    }
+
+    pub fn id_at(&self, url: &str) -> Option<&str> {
+        self.ids.get(contexts::key(url)).map(String::as_str)
     }
 }

@@ -35,6 +35,8 @@ pub(crate) struct Settings {
     pub fixes: bool,
     /// Compare Feature ids across documents, which costs memory for each.
     pub compare_features: bool,
+    /// The members that files list are fetched too, and may turn out to have other ids.
+    pub follows_files: bool,
 }
 
 /// What is known of the other documents when one is read.
@@ -49,6 +51,10 @@ pub(crate) struct Circumstances<'c> {
 impl Linked for Circumstances<'_> {
     fn target(&self, url: &str) -> Option<&str> {
         self.targets?.get(url)
+    }
+
+    fn id_at(&self, url: &str) -> Option<&str> {
+        self.targets?.id_at(url)
     }
 
     fn other_use(&self, feature: &str, geometry: Digest) -> Option<&str> {
@@ -69,6 +75,10 @@ pub(crate) struct Facts {
     pub wants: Vec<String>,
     /// The names by which it can be referred to, if it is GeoJSON.
     pub offers: Vec<String>,
+    /// The URLs by which it lists Collections, Manifests and Ranges.
+    pub members: Vec<String>,
+    /// Each other URL that it was fetched by, and its id.
+    pub aliases: Vec<(String, String)>,
     pub has_second_hand_place: bool,
 }
 
@@ -224,6 +234,7 @@ impl<'a> Passage<'a> {
         let nodes = nodes.ok()?;
         rdf_input::geometry_literals::check(nodes, self.text, &mut self.findings);
 
+        self.report.facts.members = geography.identify_members(self.circumstances, bump);
         let graph = (lenient && !geography.is_context).then(|| self.graph_name(root.span, &geography));
         self.conclude(nodes, &geography, graph, product)
     }
@@ -329,6 +340,14 @@ impl<'a> Passage<'a> {
             let asked_for = url.as_ref().filter(|url| *url != name).map(|_| name.as_str());
             let names = [geography.id.and_then(|id| geography.iri(id, &self.arena.bump)), url.as_deref(), asked_for];
             facts.offers = names.into_iter().flatten().map(str::to_owned).collect();
+        }
+        if let Source { name, url: Some(url) } = &*self.received.source
+            && geography.is_iiif
+            && self.received.part == Part::Whole
+            && let Some(id) = geography.id.and_then(|id| geography.iri(id, &self.arena.bump))
+        {
+            let aliases = [name, url].into_iter().filter(|alias| *alias != id);
+            facts.aliases = aliases.map(|alias| (alias.clone(), id.to_owned())).collect();
         }
         if self.pipeline.settings.compare_features {
             let shared = geography.features.iter().filter(|(id, _)| iri::has_scheme(id));

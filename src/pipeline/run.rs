@@ -82,7 +82,10 @@ impl Pipeline {
         pass(&mut documents.fuse(), None, &mut |received, report| {
             let facts = &report.facts;
             facts.wants.iter().for_each(|url| targets.want(url));
+            facts.aliases.iter().for_each(|(url, id)| targets.add_alias(url, id));
+            let is_followed = received.source.url.is_some() || self.settings.follows_files;
             let waits = !facts.wants.is_empty()
+                || (is_followed && !facts.members.is_empty())
                 || !facts.offers.is_empty()
                 || (first_hand_first && facts.has_second_hand_place);
             if waits {

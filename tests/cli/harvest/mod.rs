@@ -4,6 +4,7 @@ mod certificates;
 mod contexts;
 mod faults;
 mod links;
+mod members;
 mod negotiation;
 mod removals;
 mod robots;

@@ -1,0 +1,58 @@
+//! Members that are listed by another URL than their id.
+
+use serde_json::json;
+
+use super::site::Site;
+use super::{collection, load, located, reference};
+use crate::harness::{Scratch, feature_collection, point};
+
+const STORE: [&str; 2] = ["--store", "store"];
+
+fn places_in(scratch: &Scratch, whole: &str, inputs: &[&str]) -> Vec<String> {
+    let pattern = format!("?part dcterms:isPartOf+ <{whole}> ; geo:hasGeometry/geo:asWKT ?wkt");
+    scratch.rows(&format!("SELECT ?wkt {{ {pattern} }} ORDER BY STR(?wkt)"), inputs)
+}
+
+#[test]
+fn every_collection_that_lists_a_member_has_its_places_whatever_url_it_uses() {
+    let (site, scratch, mut inner) = (Site::with_manifests(3), Scratch::new(), collection(&["ark", "again", "m3"]));
+    inner["id"] = "https://example.org/inner".into();
+    let mut outer = collection(&["ark", "m2", "c1"]);
+    outer["items"][1]["navPlace"] = located(2)["navPlace"].clone();
+    outer["@context"] = located(2)["@context"].clone();
+    site.redirect("ark", "m1").redirect("again", "m2").json("c", &outer).json("c1", &inner);
+    let url = site.url("c");
+    load(&scratch, &url, &[]).ok();
+    outer["id"] = url.clone().into();
+    scratch.json("c.json", &outer);
+    for inputs in [&[&*url][..], &STORE, &["c.json", "--follow", "--base", &url]] {
+        let all = ["POINT(1 0)", "POINT(2 0)", "POINT(3 0)"];
+        assert_eq!(places_in(&scratch, "https://example.org/inner", inputs), all, "{inputs:?}");
+        assert_eq!(places_in(&scratch, &url, inputs), all, "{inputs:?}");
+        let same = format!("SELECT ?id {{ <{}> owl:sameAs ?id }}", site.url("ark"));
+        assert_eq!(scratch.rows(&same, inputs), ["https://example.org/m1"]);
+        assert_eq!(scratch.rows("manifests-without-place", inputs), [""; 0]);
+    }
+}
+
+#[test]
+fn a_store_follows_an_ark_that_comes_to_lead_elsewhere() {
+    let (site, scratch) = (Site::with_manifests(2), Scratch::new());
+    let url = site.json("c", &collection(&["ark"])).url("c");
+    for (target, place) in [("m1", "POINT(1 0)"), ("m2", "POINT(2 0)")] {
+        load(&scratch, &site.redirect("ark", target).url("c"), &[]).ok();
+        assert_eq!(places_in(&scratch, &url, &STORE), [place]);
+    }
+}
+
+#[test]
+fn a_referenced_range_and_those_in_it_are_part_of_the_manifest() {
+    let (site, mut manifest) = (Site::start(), located(1));
+    let range = |id: &str, longitude, items| {
+        let places = feature_collection(point(longitude, 0.0));
+        json!({"@context": located(0)["@context"], "id": id, "type": "Range", "navPlace": places, "items": items})
+    };
+    manifest["structures"] = json!([reference("Range", "r")]);
+    site.json("m", &manifest).json("r", &range("outer", 2.0, json!([range("inner", 3.0, json!([]))])));
+    assert_eq!(places_in(&Scratch::new(), "https://example.org/m1", &[&site.url("m")]), ["POINT(2 0)", "POINT(3 0)"]);
+}
