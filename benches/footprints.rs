@@ -1,20 +1,19 @@
 //! The placegraph side of "Footprints alone" in footprints.py: `footprints ANNOTATIONS.jsonl RUNS`.
 //!
 //! Prints the seconds that each run spent on fitting, outlining and validating maps that are already parsed. It compiles
-//! the two modules itself, so that they need not be public.
+//! the geometry module itself, so that it need not be public.
 
 #[expect(dead_code, unused_imports, reason = "only what footprints need is used")]
 #[path = "../src/geometry/mod.rs"]
 mod geometry;
-#[expect(dead_code, unused_imports, reason = "only what footprints need is used")]
-#[path = "../src/georeference/mod.rs"]
-mod georeference;
+#[path = "../src/quoting.rs"]
+mod quoting;
 
 use std::hint::black_box;
 use std::time::Instant;
 
 use geo::{Coord, MultiPolygon, Polygon};
-use georeference::{ControlPoint, Method, footprint};
+use geometry::georeference::{ControlPoint, Method, footprint};
 use serde_json::Value;
 
 #[global_allocator]

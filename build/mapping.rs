@@ -4,19 +4,17 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::{fs, io};
 
-const MAPPING: [&str; 13] = [
+const MAPPING: &[&str] = &[
     "contexts",
-    "src/contexts/built_in.rs",
     "src/digest.rs",
     "src/geometry",
-    "src/georeference",
     "src/iiif",
     "src/json",
     "src/jsonld",
     "src/pipeline",
     "src/source/encoding",
     "src/source/encoding.rs",
-    "src/source/limits.rs",
+    "src/limits.rs",
     "src/vocab.rs",
 ];
 

@@ -6,13 +6,13 @@ use std::{fmt, io};
 
 use spareval::CancellationToken;
 
-use crate::contexts::{Cache, Library};
-use crate::export::{self, Writer};
 use crate::finding::Finding;
-use crate::pipeline::{self, Circumstances, Consumer, Delivery, Pipeline, Reading, Settings};
+use crate::graph::{Prepared, Store};
+use crate::jsonld::library::{Cache, Library};
+use crate::output::{self, Writer};
+use crate::pipeline::{self, Consumer, Delivery, OtherDocuments, Pipeline, Reading, Settings};
 use crate::source::{Documents, Input, Received, SourceError};
 use crate::sparql::{self, Engine, Form, Query};
-use crate::store::{Prepared, Store};
 
 /// Why files could not be loaded, or a query could not be answered.
 #[derive(Debug, thiserror::Error)]
@@ -71,15 +71,15 @@ impl Reader {
         let received = Received::whole(Arc::default(), bytes.as_ref().to_vec());
         let product = |reading: &Reading<'_, '_>| {
             let mut nquads = Vec::new();
-            export::encode_quads(export::Format::NQuads, &reading.quads(), &mut nquads);
+            output::encode_quads(output::Format::NQuads, &reading.quads(), &mut nquads);
             (nquads, reading.features())
         };
         let (report, product) =
-            pipeline::on_large_stack(|| self.pipeline.read(&received, &Circumstances::default(), product));
+            pipeline::on_large_stack(|| self.pipeline.read(&received, &OtherDocuments::default(), product));
         let is_refused = product.is_none();
         let (nquads, features) = product.unwrap_or_default();
         let mut seen = rustc_hash::FxHashSet::default();
-        let mut geojson = Writer::new(export::Format::GeoJson, Vec::new());
+        let mut geojson = Writer::new(output::Format::GeoJson, Vec::new());
         // Writing to memory cannot fail.
         let _ = features
             .iter()

@@ -9,12 +9,12 @@ use oxigraph::model::{Literal, NamedNode, QuadRef};
 use serde_json::json;
 use spareval::CancellationToken;
 
-use crate::contexts::Library;
-use crate::export::{Canonical, Format, Writer, encode_quads};
-use crate::pipeline::{Circumstances, Pipeline, Reading, Settings};
+use crate::graph::{Prepared, Store};
+use crate::jsonld::library::Library;
+use crate::output::{Canonical, Format, Writer, encode_quads};
+use crate::pipeline::{OtherDocuments, Pipeline, Reading, Settings};
 use crate::source::{Received, Splitter};
 use crate::sparql::{self, Engine, Query};
-use crate::store::{Prepared, Store};
 
 /// Only the built-in contexts, and no network.
 static PIPELINE: LazyLock<Pipeline> = LazyLock::new(|| Pipeline::new(Library::new(None), Settings::default()));
@@ -33,7 +33,7 @@ static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
 });
 
 fn read<T>(bytes: Vec<u8>, product: impl FnOnce(&Reading<'_, '_>) -> T) -> Option<T> {
-    PIPELINE.read(&Received::whole(Arc::default(), bytes), &Circumstances::default(), product).1
+    PIPELINE.read(&Received::whole(Arc::default(), bytes), &OtherDocuments::default(), product).1
 }
 
 /// A file, through both readings, every output format and `--fix`.
@@ -43,7 +43,7 @@ pub fn expansion(input: &[u8]) {
         for exact in [false, true] {
             let pipeline = PIPELINE.with_settings(Settings { exact, pointers: true, ..Settings::default() });
             // Parsing the output back costs far more than making it, so each input has that done for one format.
-            pipeline.read(&received, &Circumstances::default(), |reading| write_all(reading, input.len()));
+            pipeline.read(&received, &OtherDocuments::default(), |reading| write_all(reading, input.len()));
         }
     }
     let _ = PIPELINE.mend_file(&Arc::default(), input, &[]);
@@ -109,7 +109,7 @@ pub fn geometry(input: &[u8]) {
         let datatype = NamedNode::new_unchecked(format!("http://www.opengis.net/ont/geosparql#{syntax}Literal"));
         Literal::new_typed_literal(text, datatype)
     });
-    if let Some(geometry) = crate::spatial::read(&a) {
+    if let Some(geometry) = crate::geometry::read(&a) {
         assert!(geometry.coords_iter().all(|coord| coord.x.is_finite() && coord.y.is_finite()), "{geometry:?}");
     }
     // The function takes one of these.

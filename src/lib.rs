@@ -21,32 +21,32 @@
 #![forbid(unsafe_code)]
 
 mod api;
-mod archive;
 mod cli;
 mod conformance;
-mod contexts;
+mod destination;
 mod digest;
-mod export;
 mod finding;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod geometry;
-mod georeference;
-mod harvest;
+mod graph;
 mod iiif;
+mod iri;
 mod json;
 mod jsonld;
+mod limits;
 mod locate;
+mod output;
 mod pipeline;
-mod places;
-mod publish;
 mod quantity;
+mod quoting;
 mod report;
+mod search;
 mod server;
 mod source;
 mod sparql;
-mod spatial;
 mod store;
+mod terminal;
 mod vocab;
 
 pub use api::{Document, Error, Graph, Reader};

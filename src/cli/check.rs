@@ -6,8 +6,9 @@ use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, explain, fix};
 use crate::finding::{Finding, Group, Rule, Severity};
 use crate::pipeline::{Consumer, Delivery, Report, Settings, rules};
-use crate::report::{self, Checked, Format, Reporter, Tally, Unheeded};
+use crate::report::{Checked, Format, Reporter, Tally};
 use crate::source::{Input, SourceError};
+use crate::terminal::{self, Unheeded};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Deny {
@@ -80,7 +81,7 @@ impl Consumer for Checking<'_> {
             Ok(Delivery { received, report, .. }) => (received.source.name.clone(), Some(received), report),
             Err(error) => {
                 self.has_unread = true;
-                report::tell_error(&error);
+                terminal::tell_error(&error);
                 (error.name.clone(), None, rules::report_unreadable(&error))
             }
         };
@@ -118,7 +119,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     checking.reporter.finish(&checking.tally)?;
     if args.diff && checking.tally.worst().is_some() {
         // The patch takes the report's place, and alone it would not explain the exit status.
-        report::tell(format_args!("As the files stand:\n{}", checking.tally.table().trim_end()));
+        terminal::tell(format_args!("As the files stand:\n{}", checking.tally.table().trim_end()));
     }
     if checking.tally.documents == 0 {
         return Err("no document could be read".into());

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use super::inputs::Common;
 use super::{Failure, Status};
 use crate::conformance::{self, Format, Outcome};
-use crate::report::Unheeded;
+use crate::terminal::Unheeded;
 
 #[derive(clap::Args)]
 pub(super) struct Args {

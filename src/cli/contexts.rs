@@ -4,10 +4,11 @@ use std::io::{self, Write};
 
 use super::inputs::absolute;
 use super::{Failure, Status};
-use crate::contexts::{self, Cache, Library, Provenance};
+use crate::iri;
 use crate::jsonld::Loader;
-use crate::report::{self, tell};
+use crate::jsonld::library::{self, Cache, Library, Provenance};
 use crate::source::Input;
+use crate::terminal::{self, tell};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -73,8 +74,8 @@ pub(super) fn run(command: Command) -> Result<Status, Failure> {
 fn update(cache: &Cache, mut urls: Vec<String>, built_in: bool) -> Result<Status, Failure> {
     if urls.is_empty() {
         let cached = cache.entries()?;
-        let is_cached = |url: &&str| cached.iter().any(|entry| contexts::key(&entry.url) == contexts::key(url));
-        urls.extend(contexts::built_in_urls().filter(|url| built_in && !is_cached(url)).map(str::to_owned));
+        let is_cached = |url: &&str| cached.iter().any(|entry| iri::key(&entry.url) == iri::key(url));
+        urls.extend(library::built_in_urls().filter(|url| built_in && !is_cached(url)).map(str::to_owned));
         for entry in cached {
             if entry.fetched {
                 urls.push(entry.url);
@@ -86,7 +87,8 @@ fn update(cache: &Cache, mut urls: Vec<String>, built_in: bool) -> Result<Status
     if urls.is_empty() {
         tell(format_args!("No cached context came from the network. --built-in fetches the built-in ones."));
     }
-    let failures = urls.iter().filter_map(|url| add(cache, url, None).err()).inspect(|error| report::tell_error(error));
+    let failures =
+        urls.iter().filter_map(|url| add(cache, url, None).err()).inspect(|error| terminal::tell_error(error));
     Ok(Status::faulty_if(failures.count() > 0))
 }
 
@@ -94,8 +96,8 @@ fn update(cache: &Cache, mut urls: Vec<String>, built_in: bool) -> Result<Status
 fn add(cache: &Cache, url: &str, file: Option<Input>) -> Result<(), Failure> {
     let fetched = file.is_none();
     let input = file.unwrap_or_else(|| Input::Url(url.to_owned()));
-    let document = contexts::read(&input)?;
-    match contexts::compile(url, &document, Some(cache)) {
+    let document = library::read(&input)?;
+    match library::compile(url, &document, Some(cache)) {
         Err(error) if error.lacks_context() => {
             tell(format_args!("warning: {url} needs another context: {}; add that too", error.detail))
         }

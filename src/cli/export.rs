@@ -5,9 +5,9 @@ use std::ffi::OsString;
 use super::inputs::Common;
 use super::store::{self, CHOICE_HELP, Folder};
 use super::{Failure, Status, originals, output};
-use crate::archive::{Absent, Archive};
 use crate::pipeline::Consumer;
-use crate::report::{Count, tell};
+use crate::store::{Absent, Archive};
+use crate::terminal::{Count, tell};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

@@ -4,11 +4,11 @@ use std::io::{self, BufWriter, Write};
 
 use super::inputs::Common;
 use super::{Failure, Status, load};
-use crate::jsonld::iri;
-use crate::places::output::{self, collection, rows};
-use crate::places::{Area, Bbox, Centre, Filter, Order, Period, Radius, Search, Source, Time, read_area};
-use crate::report::tell;
+use crate::iri;
+use crate::search::output::{self, collection, rows};
+use crate::search::{Area, Bbox, Centre, Filter, Order, Period, Radius, Search, Source, Time, read_area};
 use crate::source::Input;
+use crate::terminal::tell;
 
 /// A place this near to a point shows that the point is where it was meant to be.
 const NEAR_METRES: f64 = 100_000.0;

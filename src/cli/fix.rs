@@ -6,11 +6,12 @@ use std::sync::Arc;
 use similar::TextDiff;
 
 use super::Failure;
-use crate::export::Destination;
-use crate::finding::{Printable, Rule};
+use crate::destination::Destination;
+use crate::finding::Rule;
 use crate::pipeline::{Mended, Mending, Pipeline};
-use crate::report::{self, Count, Unheeded};
+use crate::quoting::Printable;
 use crate::source::{self, Documents, Input, Received, SourceError, Splitter};
+use crate::terminal::{self, Count, Unheeded};
 
 type Incoming = Box<dyn Iterator<Item = Result<Received, SourceError>> + Send>;
 
@@ -61,7 +62,7 @@ pub(super) fn run(
             };
             let source = Arc::new(source);
             let Mending { mended, left_out } = pipeline.mend_file(&source, &bytes, ignored).unwrap_or_default();
-            left_out.iter().for_each(|why| report::tell(format_args!("note: {}.", Printable(why))));
+            left_out.iter().for_each(|why| terminal::tell(format_args!("note: {}.", Printable(why))));
             if let Some(mended) = &mended {
                 totals.record(&leaf, mended, preview)?;
             }
@@ -82,7 +83,7 @@ pub(super) fn run(
         });
     }
     let verb = if preview { "--fix would mend" } else { "Mended" };
-    report::tell(format_args!("{verb} {} in {}.", Count(totals.findings, "finding"), Count(totals.files, "file")));
+    terminal::tell(format_args!("{verb} {} in {}.", Count(totals.findings, "finding"), Count(totals.files, "file")));
     let used_stdout = inputs.iter().any(|input| matches!(input, Input::Stdin));
     Ok(Outcome { documents: Box::new(parts.into_iter().flatten()), has_failed: totals.has_failed, used_stdout })
 }
@@ -96,12 +97,12 @@ impl Totals {
                 .diff_lines(&mended.before, &mended.after);
             write!(Unheeded(io::stdout()), "{}", diff.unified_diff().header(&name, &name))?;
             if mended.is_recoded {
-                report::tell(format_args!("{name} would be saved as UTF-8."));
+                terminal::tell(format_args!("{name} would be saved as UTF-8."));
             }
         } else if let Input::Path(path) = input
             && let Err(error) = Destination::replace(path, &mended.bytes)
         {
-            report::tell_error(&error);
+            terminal::tell_error(&error);
             self.has_failed = true;
             return Ok(());
         }

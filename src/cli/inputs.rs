@@ -6,15 +6,14 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::Failure;
-use crate::contexts::{self, Cache, Drafts, Fetching, Library};
-use crate::finding::Printable;
-use crate::harvest::{Following, Harvested, Harvester};
-use crate::jsonld::iri;
+use crate::jsonld::library::{self, Cache, Drafts, Fetching, Library};
 use crate::pipeline::{Pipeline, Settings};
-use crate::quantity;
-use crate::report::{Count, tell};
+use crate::quoting::Printable;
 use crate::source::fetch::{Client, Policy};
+use crate::source::harvest::{Following, Harvested, Harvester};
 use crate::source::{self, CodePage, Input};
+use crate::terminal::{Count, tell};
+use crate::{iri, quantity};
 
 pub(super) const INPUT_HELP: &str =
     "Files, folders, URLs, or - for standard input: JSON, JSON Lines or RDF, plain or gzipped";
@@ -127,7 +126,7 @@ impl Common {
         let library =
             Library::new(Cache::of_user()).with_drafts(Drafts::among(inputs, announce)).with_fetching(fetching);
         for (url, file) in &self.contexts {
-            library.insert(url, contexts::read(&Input::Path(file.clone()))?);
+            library.insert(url, library::read(&Input::Path(file.clone()))?);
         }
         Ok(library)
     }
@@ -172,7 +171,7 @@ impl Common {
 
     /// Whether `--context` names this URL.
     pub fn has_context(&self, url: &str) -> bool {
-        self.contexts.iter().any(|(given, _)| contexts::key(given) == contexts::key(url))
+        self.contexts.iter().any(|(given, _)| iri::key(given) == iri::key(url))
     }
 
     pub fn pipeline(&self, inputs: &[Input], settings: Settings) -> Result<Pipeline, Failure> {

@@ -8,13 +8,14 @@ use geo::Rect;
 
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, store};
-use crate::archive::{Absent, Archive, ArchiveError};
+use crate::graph::{Prepared, Store};
 use crate::iiif::Feature;
 use crate::pipeline::{Consumer, Delivery, Pipeline, Reading, Settings};
-use crate::places::{Catalogue, SharedCatalogue};
-use crate::report::{Summary, tell};
+use crate::report::Summary;
+use crate::search::{Catalogue, SharedCatalogue};
 use crate::source::{Input, SourceError};
-use crate::store::{Prepared, Store};
+use crate::store::{Absent, Archive, ArchiveError};
+use crate::terminal::tell;
 
 #[derive(clap::Args)]
 #[group(skip)]

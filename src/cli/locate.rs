@@ -8,12 +8,12 @@ use rustc_hash::FxHashSet;
 use super::fix::is_stream;
 use super::inputs::Common;
 use super::{Failure, Status};
-use crate::export::misleading_extension;
 use crate::locate::output::{self, Batch};
 use crate::locate::{Catalogue, File, Locator, Log, Options, Origin, mods, rows};
+use crate::output::misleading_extension;
 use crate::pipeline::Settings;
-use crate::report;
 use crate::source::Input;
+use crate::terminal;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -151,7 +151,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
             }
         }
         unwritten.extend(batch.flush());
-        unwritten.iter().for_each(|error| report::tell_error(error));
+        unwritten.iter().for_each(|error| terminal::tell_error(error));
         log.errors += unwritten.len();
     } else {
         files.retain(|file| file.has_manifest);

@@ -25,8 +25,8 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::finding::Printable;
 use crate::pipeline;
+use crate::quoting::Printable;
 
 type Failure = Box<dyn std::error::Error + Send + Sync>;
 
@@ -146,7 +146,7 @@ pub fn main() -> ExitCode {
         }
         Err(error) => {
             let lines: Vec<String> = error.to_string().lines().map(|line| Printable(line).to_string()).collect();
-            crate::report::tell(format_args!("error: {}", lines.join("\n")));
+            crate::terminal::tell(format_args!("error: {}", lines.join("\n")));
             ExitCode::from(2)
         }
     }

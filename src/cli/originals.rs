@@ -6,9 +6,10 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::Failure;
-use crate::archive::Archive;
-use crate::export::{Destination, misleading_extension};
+use crate::destination::Destination;
+use crate::output::misleading_extension;
 use crate::source::{self, Part, Received};
+use crate::store::Archive;
 
 /// With room for a number and an extension within the 255 bytes that file systems allow.
 const MAX_STEM_BYTES: usize = 150;

@@ -7,9 +7,10 @@ use oxigraph::model::{GraphName, Quad, QuadRef};
 use rustc_hash::FxHashSet;
 
 use super::Failure;
+use crate::destination::Destination;
 use crate::digest::Digest;
-use crate::export::{Canonical, Destination, Format, Writer, encode_quads, misleading_extension};
 use crate::iiif::Feature;
+use crate::output::{Canonical, Format, Writer, encode_quads, misleading_extension};
 use crate::pipeline::{Consumer, Delivery, Reading};
 use crate::report::Summary;
 use crate::source::SourceError;

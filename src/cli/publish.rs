@@ -3,9 +3,9 @@
 use super::Failure;
 use super::inputs::Common;
 use super::store::{self, Folder};
-use crate::archive::Absent;
-use crate::publish::{self, Credentials, GraphStore};
-use crate::report::{Count, tell};
+use crate::store::Absent;
+use crate::store::publish::{self, Credentials, GraphStore};
+use crate::terminal::{Count, tell};
 
 #[derive(clap::Args)]
 #[command(after_help = "Credentials come from PLACEGRAPH_PUBLISH_TOKEN (Bearer), or from PLACEGRAPH_PUBLISH_USER and \

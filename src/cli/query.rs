@@ -8,11 +8,11 @@ use std::sync::Arc;
 use spareval::CancellationToken;
 
 use super::Failure;
-use crate::report::tell;
+use crate::graph::Store;
 use crate::source;
 use crate::sparql::named::{self, Signature};
 use crate::sparql::{AnswerError, Engine, Form, Format, Parameter, Query, hints};
-use crate::store::Store;
+use crate::terminal::tell;
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]

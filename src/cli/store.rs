@@ -8,11 +8,12 @@ use serde::Serialize;
 
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status};
-use crate::archive::{self, Absent, Archive, ArchiveError, Options, Overview, Total};
-use crate::contexts;
-use crate::finding::Printable;
-use crate::report::{Count, tell, tell_error, totals_table};
+use crate::jsonld::library;
+use crate::quoting::Printable;
+use crate::report::totals_table;
 use crate::source::Input;
+use crate::store::{self, Absent, Archive, ArchiveError, Options, Overview, Total};
+use crate::terminal::{Count, tell, tell_error};
 
 pub(super) const CHOICE_HELP: &str = "Files, folders or URLs as they were loaded, or the ids of documents";
 
@@ -69,7 +70,7 @@ pub(super) struct LoadArgs {
 
 pub(super) fn load(args: LoadArgs, common: &Common) -> Result<Status, Failure> {
     let library = common.library(&args.inputs)?;
-    let read = |(url, file): &(String, PathBuf)| Ok((url.clone(), contexts::read(&Input::Path(file.clone()))?));
+    let read = |(url, file): &(String, PathBuf)| Ok((url.clone(), library::read(&Input::Path(file.clone()))?));
     let given = common.given_contexts().iter().map(read).collect::<Result<Vec<_>, Failure>>()?;
     let options = Options { base: common.base().map(str::to_owned), is_strict: args.strict, syncs: args.sync };
     within(&args.store.path, Absent::Create, common, |mut archive| {
@@ -149,7 +150,7 @@ pub(super) struct StatusArgs {
 struct State {
     #[serde(flatten)]
     overview: Overview,
-    failures: Vec<archive::Failure>,
+    failures: Vec<store::Failure>,
 }
 
 pub(super) fn status(args: &StatusArgs, common: &Common) -> Result<(), Failure> {
@@ -169,7 +170,7 @@ pub(super) fn status(args: &StatusArgs, common: &Common) -> Result<(), Failure> 
     if !failures.is_empty() {
         writeln!(out, "\nFailures")?;
     }
-    for archive::Failure { source, line, message } in failures.iter().take(LISTED_FAILURES) {
+    for store::Failure { source, line, message } in failures.iter().take(LISTED_FAILURES) {
         let line = line.map(|line| format!(":{line}")).unwrap_or_default();
         writeln!(out, "  {}{line}: {}", Printable(source), Printable(message))?;
     }

@@ -11,7 +11,7 @@ use sophia::api::term::SimpleTerm;
 use sophia::isomorphism::isomorphic_datasets;
 use sophia::turtle::parser::nq;
 
-use crate::export::Canonical;
+use crate::output::Canonical;
 
 /// How many differing statements are shown.
 const SHOWN: usize = 10;

@@ -9,11 +9,13 @@ use super::compare;
 use super::gather::{Gathered, nquads};
 use super::manifest::{Suite, Test, read_json, read_text};
 use super::results::{Outcome, TestResult};
-use crate::contexts::Library;
-use crate::finding::{Finding, Quoted, Severity};
+use crate::finding::{Finding, Severity};
+use crate::iri;
 use crate::json::{self, Value};
-use crate::jsonld::{self, Arena, Dataset, Processor, RdfDirection, iri};
+use crate::jsonld::library::Library;
+use crate::jsonld::{self, Arena, Dataset, Processor, RdfDirection};
 use crate::pipeline::{Pipeline, Settings, rules};
+use crate::quoting::Quoted;
 
 /// Why a test failed.
 type Verdict = Result<(), Box<dyn Error>>;

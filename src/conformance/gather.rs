@@ -8,8 +8,8 @@ use std::sync::Arc;
 use serde_json::Value as Json;
 
 use crate::digest::Digest;
-use crate::export::{Format, encode_quads};
 use crate::finding::Finding;
+use crate::output::{Format, encode_quads};
 use crate::pipeline::{Consumer, Delivery, Pipeline, Reading, rules};
 use crate::source::{Documents, Input, Source, SourceError, Splitter};
 

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use oxigraph::model::Literal;
 
-use crate::finding::Printable;
+use crate::quoting::Printable;
 use crate::report::junit::{Suite, Verdict};
 
 pub(crate) enum Outcome {

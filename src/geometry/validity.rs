@@ -5,9 +5,9 @@
 use geo::orient::Direction;
 use geo::{BooleanOps, Coord, CoordsIter, Geometry, LineString, MultiPolygon, Orient, Point, Polygon, unary_union};
 
-use super::overlay::{restore, simplest};
+use super::clip::{restore, simplest};
+use super::crossings::is_tangled;
 use super::sweep::{Verdict, judge};
-use super::tangle::is_tangled;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Defect {

@@ -5,8 +5,9 @@ use std::str::FromStr;
 use oxsdatatypes::DateTime;
 
 use super::walk::Walk;
-use crate::finding::{Quoted, rule};
+use crate::finding::rule;
 use crate::json::Value;
+use crate::quoting::Quoted;
 
 rule! {
     /// `navDate` is not an XSD date and time with a time zone, such as `1931-05-01T00:00:00Z`.

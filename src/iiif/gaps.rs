@@ -6,8 +6,8 @@ use serde_json::{Value as Json, json};
 
 use super::context::Contexts;
 use super::resource::{Class, has_type, types};
-use crate::contexts::Library;
 use crate::finding::rule;
+use crate::jsonld::library::Library;
 use crate::jsonld::{Active, Processor, Role, Step, Term, TermUse};
 
 rule! {

@@ -5,9 +5,9 @@ use bumpalo::Bump;
 use super::context::Contexts;
 use super::terms::LANGUAGE_TAG;
 use super::walk::{Surroundings, Walk};
-use crate::finding::Quoted;
 use crate::json::{Kind, Member, Value};
 use crate::jsonld::language;
+use crate::quoting::Quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Label<'a> {

@@ -5,8 +5,9 @@ use super::geojson::{self, Standard};
 use super::place::{Located, Place, PlaceSource};
 use super::resource::{self, Class, Id, ResourceIndex, has_type};
 use super::walk::{Surroundings, Walk};
-use crate::finding::{Quoted, Severity, rule};
+use crate::finding::{Severity, rule};
 use crate::json::{Editor, Member, Value};
+use crate::quoting::Quoted;
 
 rule! {
     /// `navPlace` stands on something other than a Collection, Manifest, Range or Canvas, or on an object without a `type`.
@@ -254,7 +255,7 @@ impl<'a> Walk<'a, '_> {
                     .places
                     .extend(features.into_iter().map(|located| Place::new(PlaceSource::NavPlace, host, located)));
             }
-            None if reference.is_object() || reference.as_str().is_some_and(crate::jsonld::iri::is_http) => {
+            None if reference.is_object() || reference.as_str().is_some_and(crate::iri::is_http) => {
                 let problem =
                     "navPlace has no `features`, and lacks the `id` and `type` of a reference, so it locates nothing.";
                 self.findings
@@ -274,7 +275,7 @@ impl<'a> Walk<'a, '_> {
     /// The Features of a GeoJSON document that this one refers to.
     pub(super) fn follow(&mut self, id: Id<'a>) -> Vec<Located<'a>> {
         let base = self.base.or(self.geography.id.map(|id| id.written));
-        let url = crate::jsonld::iri::mend(id.written, base).map_or(id.written, |url| self.bump.alloc_str(&url));
+        let url = crate::iri::mend(id.written, base).map_or(id.written, |url| self.bump.alloc_str(&url));
         self.geography.references.push(url);
         if !self.geography.followed.contains_key(url) {
             let Some(features) = self.linked.target(url).and_then(|text| self.foreign_features(text)) else {

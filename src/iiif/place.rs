@@ -11,8 +11,9 @@ use super::repetition::Copies;
 use super::resource::{Class, Id, Resource, ResourceIndex};
 use crate::digest::Digest;
 use crate::geometry::Shape;
+use crate::iri;
 use crate::json::{Span, Value};
-use crate::jsonld::{Name, NameKind, iri};
+use crate::jsonld::{Name, NameKind};
 
 /// The other documents of a run, as far as they bear on this one.
 pub(crate) trait Linked {

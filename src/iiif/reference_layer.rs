@@ -13,8 +13,8 @@ use super::place::{Located, Place, PlaceSource};
 use super::resource::{self, Class, Id, Resource};
 use super::walk::Walk;
 use crate::digest::Digest;
+use crate::iri;
 use crate::json::{self, Editor, Member, Span, Value};
-use crate::jsonld::iri;
 
 const PROPERTY: &str = "urn:placegraph:property:";
 const IDENTIFIER: &str = "http://purl.org/dc/terms/identifier";

@@ -6,7 +6,7 @@ use super::label::Label;
 use super::place::{Geography, Located};
 use super::resource::{Picture, Resource};
 use crate::json::Span;
-use crate::source::limits::{Excess, MAX_COPIED_PLACES, MAX_COPIED_VERTICES, Repetition};
+use crate::limits::{Excess, MAX_COPIED_PLACES, MAX_COPIED_VERTICES, Repetition};
 
 /// The places that a document gives without spelling them out.
 #[derive(Default)]

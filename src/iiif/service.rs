@@ -5,8 +5,9 @@ use super::geojson::{self, Standard};
 use super::place::{Located, Place, PlaceSource};
 use super::resource::{Class, Id, ResourceIndex};
 use super::walk::{Surroundings, Walk};
-use crate::finding::{Quoted, rule};
+use crate::finding::rule;
 use crate::json::Value;
+use crate::quoting::Quoted;
 
 rule! {
     /// A GeoJSON service of a Presentation 2 document has nested arrays of coordinates, or `properties` whose keys are

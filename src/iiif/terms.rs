@@ -5,9 +5,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::context::{Knowledge, extension};
 use super::gaps::CONTEXT_GAP;
 use super::place::Geography;
-use crate::finding::{Findings, Quoted, rule};
+use crate::finding::{Findings, rule};
+use crate::iri;
 use crate::json::{Span, Value};
-use crate::jsonld::{Error, ErrorCode, Event, Observer, Role, Step, Term, TermUse, iri};
+use crate::jsonld::{Error, ErrorCode, Event, Observer, Role, Step, Term, TermUse};
+use crate::quoting::Quoted;
 
 rule! {
     /// A context is neither built in nor in the cache.

@@ -7,7 +7,7 @@ use jiter::{Jiter, JiterError, JiterErrorType, JsonErrorType, Peek};
 use rustc_hash::FxHashMap;
 
 use super::value::{Kind, Member, Origin, Span, Value};
-use crate::source::limits::{Excess, MAX_DEPTH};
+use crate::limits::{Excess, MAX_DEPTH};
 
 /// Above this many members, duplicates are found by hashing.
 const SMALL_OBJECT: usize = 24;

@@ -3,7 +3,7 @@
 pub(crate) use json_ld::syntax::ErrorCode;
 
 use crate::json::Span;
-use crate::source::limits::Excess;
+use crate::limits::Excess;
 
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{detail} (JSON-LD error \"{code}\")")]

@@ -1,7 +1,7 @@
 //! Expanded JSON-LD. Everything borrows from the document, its arena or a compiled context.
 
 use super::context::Direction;
-use super::iri;
+use crate::iri;
 use crate::json::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

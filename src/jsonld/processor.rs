@@ -11,7 +11,7 @@ use super::context::{Active, Loader, Local, Run, Scope};
 use super::error::Error;
 use crate::digest::Digest;
 use crate::json::{self, Value};
-use crate::source::limits::{Excess, MAX_CONTEXT_BYTES};
+use crate::limits::{Excess, MAX_CONTEXT_BYTES};
 
 /// Some thousands of contexts of the size of IIIF's.
 const CACHED_BYTES: u64 = 64 << 20;

@@ -1,7 +1,7 @@
 //! What the statements of an expanded document would repeat.
 
 use super::expanded::{Item, Node};
-use crate::source::limits::{Excess, Repetition};
+use crate::limits::{Excess, Repetition};
 
 /// Counts each name once for every statement that will have it. `graph` is the length of the graph's name.
 pub(crate) fn weigh(items: &[Item<'_>], graph: usize, repetition: &mut Repetition) -> Result<(), Excess> {

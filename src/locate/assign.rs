@@ -8,7 +8,7 @@ use super::catalogue::{Catalogue, Entry, Origin, Place};
 use super::log::Log;
 use super::manifest::{self, Manifest, is_a, texts};
 use super::names::{self, Key};
-use crate::finding::Quoted;
+use crate::quoting::Quoted;
 
 /// A Feature to be.
 #[derive(Clone, PartialEq, Eq, Hash)]

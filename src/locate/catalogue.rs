@@ -9,9 +9,9 @@ use super::coordinates::Written;
 use super::log::Log;
 use super::manifest::{Clue, Evidence};
 use super::names::Key;
-use crate::finding::Quoted;
 use crate::geometry::Shape;
-use crate::report::Count;
+use crate::quoting::Quoted;
+use crate::terminal::Count;
 
 /// How many entries of one name are compared, or listed in a message.
 const FEW: usize = 5;

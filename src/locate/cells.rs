@@ -5,7 +5,7 @@ use super::coordinates::{Axis, Limits, Notation, Reading, Unreadable, Written};
 use super::headings::Role;
 use super::log::Log;
 use super::sheet::{Row, Sheet};
-use crate::finding::Quoted;
+use crate::quoting::Quoted;
 
 /// Without what keeps a spreadsheet from taking it for a number or a formula.
 pub(super) fn unguarded(cell: &str) -> &str {

@@ -5,7 +5,7 @@ use roxmltree::Node;
 
 use super::coordinates::{Axis, Limits, Notation, Reading, Unreadable, Written, is_dcmi};
 use super::xml::{children, is, text};
-use crate::spatial::literal;
+use crate::geometry::literal;
 
 const GML_LITERAL: &str = "http://www.opengis.net/ont/geosparql#gmlLiteral";
 const GML_SHAPES: [&str; 5] = ["Point", "LineString", "Curve", "Polygon", "Surface"];

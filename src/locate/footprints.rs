@@ -7,16 +7,17 @@ use super::catalogue::{Catalogue, Entry, Place};
 use super::coordinates;
 use super::log::Log;
 use super::names::Key;
-use crate::finding::{Quoted, Severity};
-use crate::pipeline::{Circumstances, Pipeline};
+use crate::finding::Severity;
+use crate::geometry;
+use crate::pipeline::{OtherDocuments, Pipeline};
+use crate::quoting::Quoted;
 use crate::source::Received;
-use crate::spatial;
 
 const GEOJSON: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://www.opengis.net/ont/geosparql#geoJSONLiteral");
 
 /// Adds the maps of a document, and says whether it has any.
 pub(super) fn gather(pipeline: &Pipeline, received: &Received, catalogue: &mut Catalogue, log: &mut Log) -> bool {
-    let (report, features) = pipeline.read(received, &Circumstances::default(), |reading| reading.features());
+    let (report, features) = pipeline.read(received, &OtherDocuments::default(), |reading| reading.features());
     for finding in report.findings.iter().filter(|finding| finding.severity > Severity::Note) {
         // The rest is for `check` to tell, unless it kept the document from being read.
         let is_fatal = features.is_none() && finding.severity == Severity::Error;
@@ -34,7 +35,7 @@ pub(super) fn gather(pipeline: &Pipeline, received: &Received, catalogue: &mut C
         let target = property("canvas").or(property("resource")).unwrap_or_default();
         let at = format!("{}: map {}", received.describe(), Quoted(property("annotation").unwrap_or(target)));
         // Without a fit, the place is merely the control points.
-        let footprint = spatial::read(&Literal::new_typed_literal(map["geometry"].to_string(), GEOJSON))
+        let footprint = geometry::read(&Literal::new_typed_literal(map["geometry"].to_string(), GEOJSON))
             .filter(|_| map["properties"]["residual"].is_number());
         if footprint.is_none() {
             log.error(&at, "its control points give no footprint");

@@ -12,8 +12,8 @@ use super::manifest::{self, Clue, Manifest};
 use super::{assign, footprints, navplace};
 use crate::json::{self, Cursor};
 use crate::pipeline::Pipeline;
-use crate::report::{self, Count};
 use crate::source::{Part, Received};
+use crate::terminal::{self, Count};
 
 pub(crate) struct Options<'o> {
     pub replace: bool,
@@ -174,6 +174,6 @@ impl<'o> Locator<'o> {
         };
         let errors = if log.errors > 0 { format!(" {}.", Count(log.errors, "error")) } else { String::new() };
         let (places, manifests) = (Count(self.features, "place"), Count(self.manifests, "Manifest"));
-        report::tell(format_args!("Added {places} to {} of {manifests}.{left}{errors}", self.changed));
+        terminal::tell(format_args!("Added {places} to {} of {manifests}.{left}{errors}", self.changed));
     }
 }

@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 
-use crate::finding::{Printable, Severity};
-use crate::report;
+use crate::finding::Severity;
+use crate::quoting::Printable;
+use crate::terminal;
 
 #[derive(Default)]
 pub(crate) struct Log {
@@ -14,7 +15,7 @@ impl Log {
     /// `at` is a file, with its line and record where it has them.
     pub fn tell(&mut self, severity: Severity, at: &str, message: impl Display) {
         self.errors += usize::from(severity == Severity::Error);
-        report::tell(format_args!("{severity}: {}", Printable(&format!("{at}: {message}"))));
+        terminal::tell(format_args!("{severity}: {}", Printable(&format!("{at}: {message}"))));
     }
 
     pub fn error(&mut self, at: &str, message: impl Display) {

@@ -12,10 +12,10 @@ use super::log::Log;
 use super::names::{self, Key};
 use super::xml::{self, children, is, text};
 use super::{cartographics, extension, file};
-use crate::finding::Quoted;
+use crate::iri;
 use crate::json::Cursor;
-use crate::jsonld::iri;
-use crate::report::Count;
+use crate::quoting::Quoted;
+use crate::terminal::Count;
 
 /// The children of `hierarchicalGeographic`, from the widest.
 const LEVELS: [&str; 11] = [

@@ -5,7 +5,7 @@ use std::path::{Component, Path};
 use icu_normalizer::ComposingNormalizerBorrowed;
 use percent_encoding::percent_decode_str;
 
-use crate::jsonld::iri;
+use crate::iri;
 
 /// Last parts of a path that say what kind of thing it is, and not which.
 const GENERIC: [&str; 12] = [

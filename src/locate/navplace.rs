@@ -6,9 +6,8 @@ use serde_json::{Map, Value as Json, json};
 
 use super::assign::{Pin, Pins};
 use super::manifest::{self, Manifest};
-use crate::contexts;
+use crate::iri;
 use crate::json::{Edit, Editor, Kind, Member, Span, Value};
-use crate::jsonld::iri;
 
 const NAVPLACE: &str = "http://iiif.io/api/extension/navplace/context.json";
 const PRESENTATION_3: &str = "http://iiif.io/api/presentation/3/context.json";
@@ -72,7 +71,7 @@ pub(super) fn changes(
 }
 
 fn context<'a>(text: &'a str, root: &Value<'a>) -> Option<Edit> {
-    let is = |entry: &Value<'_>, url| entry.as_str().is_some_and(|own| contexts::key(own) == contexts::key(url));
+    let is = |entry: &Value<'_>, url| entry.as_str().is_some_and(|own| iri::key(own) == iri::key(url));
     let entries = manifest::list(root, "@context");
     // Null clears what comes before it.
     let start = entries.iter().rposition(Value::is_null).map_or(0, |null| null + 1);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::file::File;
-use crate::export::Destination;
+use crate::destination::Destination;
 use crate::source::Input;
 
 /// Each write waits for the disk, so several go on together, whatever the number of cores.

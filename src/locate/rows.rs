@@ -9,8 +9,8 @@ use super::headings::Role;
 use super::log::Log;
 use super::names::{self, Key};
 use super::sheet::Sheet;
-use crate::finding::Quoted;
-use crate::jsonld::iri;
+use crate::iri;
+use crate::quoting::Quoted;
 
 /// The error is that there is no table.
 pub(crate) fn read(path: &Path, log: &mut Log) -> Result<Catalogue, String> {

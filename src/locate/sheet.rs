@@ -1,8 +1,8 @@
 //! A table as spreadsheets save it: any separator, a title above the header, and empty rows.
 
 use super::columns::Columns;
-use crate::finding::Quoted;
 use crate::json::Cursor;
+use crate::quoting::Quoted;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
 /// How many rows may stand above the header.

@@ -7,7 +7,7 @@ use roxmltree::{Document, Error, Node, ParsingOptions};
 
 use super::log::Log;
 use super::{file, names};
-use crate::finding::Quoted;
+use crate::quoting::Quoted;
 use crate::source;
 
 /// What a DOCTYPE's entities may add to a file, in bytes.

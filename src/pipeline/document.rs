@@ -6,17 +6,19 @@ use oxigraph::io::RdfFormat;
 use oxigraph::model::{NamedNodeRef, QuadRef};
 use rustc_hash::FxHashMap;
 
-use super::batch::Targets;
 use super::rdf_input;
+use super::reconcile::Targets;
 use super::rules::{self, DOCUMENT_ID_MISSING, DOCUMENT_ID_REUSED, JSON_SYNTAX};
-use crate::contexts::Library;
 use crate::digest::Digest;
-use crate::finding::{Finding, Findings, Quoted, Severity};
+use crate::finding::{Finding, Findings, Severity};
 use crate::iiif::rules::JSON_DUPLICATE_KEY;
 use crate::iiif::{self, Feature, Geography, Knowledge, Linked, Survey, TermWatcher};
+use crate::iri;
 use crate::json::{self, Cursor, Editor, Span, Value};
-use crate::jsonld::{self, Arena, Dataset, Item, iri};
-use crate::source::limits::{Excess, Repetition};
+use crate::jsonld::library::Library;
+use crate::jsonld::{self, Arena, Dataset, Item};
+use crate::limits::{Excess, Repetition};
+use crate::quoting::Quoted;
 use crate::source::{self, Encoding, Part, Received, Source};
 
 /// Whatever a text of this size repeats of itself is within the limit, so it need not be weighed.
@@ -41,14 +43,14 @@ pub(crate) struct Settings {
 
 /// What is known of the other documents when one is read.
 #[derive(Default)]
-pub(crate) struct Circumstances<'c> {
+pub(crate) struct OtherDocuments<'c> {
     pub name_is_taken: bool,
     /// The Feature ids that an earlier source gives to another geometry.
     pub features: FxHashMap<Digest, (Digest, Arc<str>)>,
     pub targets: Option<&'c Targets>,
 }
 
-impl Linked for Circumstances<'_> {
+impl Linked for OtherDocuments<'_> {
     fn target(&self, url: &str) -> Option<&str> {
         self.targets?.get(url)
     }
@@ -129,7 +131,7 @@ struct Passage<'a> {
     pipeline: &'a Pipeline,
     arena: &'a Arena,
     received: &'a Received,
-    circumstances: &'a Circumstances<'a>,
+    others: &'a OtherDocuments<'a>,
     text: &'a str,
     base: Option<&'a str>,
     findings: Findings,
@@ -150,7 +152,7 @@ impl Pipeline {
     pub fn read<T>(
         &self,
         received: &Received,
-        circumstances: &Circumstances<'_>,
+        others: &OtherDocuments<'_>,
         product: impl FnOnce(&Reading<'_, '_>) -> T,
     ) -> (Report, Option<T>) {
         let (text, encoding) = source::decode(&received.bytes);
@@ -158,7 +160,7 @@ impl Pipeline {
         let base = self.settings.base.as_deref().or(received.source.url.as_deref());
         let (findings, report) = Default::default();
         let mut passage =
-            Passage { pipeline: self, arena: &arena, received, circumstances, text: &text, base, findings, report };
+            Passage { pipeline: self, arena: &arena, received, others, text: &text, base, findings, report };
         // XML may be in any encoding that it declares.
         let is_fault =
             |encoding: &Encoding| received.rdf_syntax != Some(RdfFormat::RdfXml) || encoding.guessed().is_some();
@@ -209,7 +211,7 @@ impl<'a> Passage<'a> {
             let editor = Editor::new(settings.fixes.then_some(self.text));
             geography = iiif::survey(
                 root,
-                Survey { knowledge, bump, editor, linked: self.circumstances, base, findings: &mut self.findings },
+                Survey { knowledge, bump, editor, linked: self.others, base, findings: &mut self.findings },
             );
             if let Some(span) = geography.copies.overflow {
                 rules::report_excess(Excess::Copies, span.start as usize, &mut self.findings);
@@ -234,7 +236,7 @@ impl<'a> Passage<'a> {
         let nodes = nodes.ok()?;
         rdf_input::geometry_literals::check(nodes, self.text, &mut self.findings);
 
-        self.report.facts.members = geography.identify_members(self.circumstances, bump);
+        self.report.facts.members = geography.identify_members(self.others, bump);
         let graph = (lenient && !geography.is_context).then(|| self.graph_name(root.span, &geography));
         self.conclude(nodes, &geography, graph, product)
     }
@@ -290,7 +292,7 @@ impl<'a> Passage<'a> {
     fn graph_name(&mut self, root: Span, geography: &Geography<'a>) -> NamedNodeRef<'a> {
         let bump = &self.arena.bump;
         let own = geography.id.and_then(|id| geography.iri(id, bump));
-        let name = own.filter(|_| !self.circumstances.name_is_taken).unwrap_or_else(|| {
+        let name = own.filter(|_| !self.others.name_is_taken).unwrap_or_else(|| {
             // From the JSON rather than the text, so that the name survives re-indenting.
             let mut compact = Vec::new();
             match json::parse(self.text, bump) {

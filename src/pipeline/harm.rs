@@ -6,7 +6,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use oxigraph::model::{QuadRef, TermRef};
 use rustc_hash::FxHashMap;
 
-use super::document::{Circumstances, Pipeline};
+use super::document::{OtherDocuments, Pipeline};
 use crate::source::Received;
 
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ impl Content {
     /// None if it is refused.
     pub fn of(received: &Received, pipeline: &Pipeline) -> Option<Self> {
         let (report, statements) = pipeline
-            .read(received, &Circumstances::default(), |reading| count(reading.quads().into_iter().map(fingerprint)));
+            .read(received, &OtherDocuments::default(), |reading| count(reading.quads().into_iter().map(fingerprint)));
         let findings = count(report.findings.iter().map(|finding| finding.rule.name));
         Some(Self { places: report.places, statements: statements?, findings })
     }

@@ -6,12 +6,13 @@ use std::sync::Arc;
 use flate2::write::GzEncoder;
 use oxigraph::io::RdfFormat;
 
-use super::document::{Circumstances, Pipeline, Settings};
+use super::document::{OtherDocuments, Pipeline, Settings};
 use super::harm::Content;
 use super::rules::JSON_ENCODING;
-use crate::finding::{Finding, Quoted, Rule};
+use crate::finding::{Finding, Rule};
 use crate::json;
-use crate::source::limits::MAX_FILE_BYTES;
+use crate::limits::MAX_FILE_BYTES;
+use crate::quoting::Quoted;
 use crate::source::{self, Encoding, Part, Received, Source, Splitter, Wrapping};
 
 /// A fix inside another waits for the next pass. None is known to need more than five.
@@ -146,7 +147,7 @@ impl Pipeline {
     /// Makes the fixes of the wanted rules until nothing changes.
     fn attempt(&self, received: &Received, is_wanted: impl Fn(&'static str) -> bool) -> Option<Attempt> {
         let findings = |received: &Received| {
-            let (report, product) = self.read(received, &Circumstances::default(), |_| ());
+            let (report, product) = self.read(received, &OtherDocuments::default(), |_| ());
             product.map(|()| report.findings)
         };
         // A fix can bring other findings to light, so the totals of all findings would not do.

@@ -1,17 +1,17 @@
 //! The one way from a received document to its findings, places and quads. Every command goes through here.
 
-mod batch;
 mod document;
 mod harm;
 mod mend;
 mod parallel;
 mod rdf_input;
+mod reconcile;
 mod refusal;
 pub(crate) mod rules;
 mod run;
 
-pub(crate) use batch::Targets;
-pub(crate) use document::{Circumstances, Pipeline, Reading, Report, Settings};
+pub(crate) use document::{OtherDocuments, Pipeline, Reading, Report, Settings};
 pub(crate) use mend::{Mended, Mending};
 pub(crate) use parallel::{in_parcels, on_large_stack};
+pub(crate) use reconcile::Targets;
 pub(crate) use run::{Consumer, Delivery};

@@ -12,7 +12,7 @@ use super::rules::report_excess;
 use crate::finding::{Findings, rule};
 use crate::json::Span;
 use crate::jsonld::{Item, Literal, Name, NameKind, Node, Property, Scalar};
-use crate::source::limits::{Excess, MAX_VALUES};
+use crate::limits::{Excess, MAX_VALUES};
 use crate::source::rdf_bounds::{self, Yield};
 
 rule! {

@@ -3,10 +3,11 @@
 use super::document::Report;
 use super::rdf_input::RDF_SYNTAX;
 use super::rdf_input::geometry_literals::RDF_GEOMETRY;
-use crate::finding::{Findings, Group, Quoted, Rule, rule};
+use crate::finding::{Findings, Group, Rule, rule};
 use crate::iiif::rules::*;
 use crate::json::{Span, SyntaxError};
-use crate::source::limits::Excess;
+use crate::limits::Excess;
+use crate::quoting::Quoted;
 use crate::source::{Encoding, SourceError};
 
 rule! {

@@ -2,9 +2,9 @@
 
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 
-use super::batch::{Batch, Targets};
-use super::document::{Circumstances, Pipeline, Reading, Report};
+use super::document::{OtherDocuments, Pipeline, Reading, Report};
 use super::parallel::in_parcels;
+use super::reconcile::{Batch, Targets};
 use super::rules::DOCUMENT_ID_REUSED;
 use crate::finding::{Finding, Findings};
 use crate::json::Span;
@@ -55,16 +55,16 @@ impl Pipeline {
         let mut pass = |documents: &mut (dyn Iterator<Item = Incoming> + Send),
                         targets: Option<&Targets>,
                         hold: &mut dyn FnMut(&Received, &Report) -> io::Result<bool>| {
-            let read = |received: Received, circumstances: Circumstances<'_>| {
-                let (report, product) = self.read(&received, &Circumstances { targets, ..circumstances }, &product);
+            let read = |received: Received, others: OtherDocuments<'_>| {
+                let (report, product) = self.read(&received, &OtherDocuments { targets, ..others }, &product);
                 Delivery { received, report, product, is_repeat: false }
             };
-            let work = |incoming: Incoming| incoming.map(|received| read(received, Circumstances::default()));
+            let work = |incoming: Incoming| incoming.map(|received| read(received, OtherDocuments::default()));
             let size = |incoming: &Incoming| incoming.as_ref().map_or(0, |received| received.bytes.len());
             in_parcels(documents, size, threads, work, |result| {
                 let Ok(mut delivery) = result else { return consumer.take(result) };
                 if is_stateless {
-                    if batch.admit(&delivery.report.facts, &delivery.received).circumstances.is_some() {
+                    if batch.admit(&delivery.report.facts, &delivery.received).others.is_some() {
                         delivery.report.findings.push(shared_name(&delivery.received));
                     }
                     return consumer.take(Ok(delivery));
@@ -73,8 +73,8 @@ impl Pipeline {
                     return Ok(());
                 }
                 let verdict = batch.admit(&delivery.report.facts, &delivery.received);
-                if let Some(circumstances) = verdict.circumstances {
-                    delivery = read(delivery.received, circumstances);
+                if let Some(others) = verdict.others {
+                    delivery = read(delivery.received, others);
                 }
                 consumer.take(Ok(Delivery { is_repeat: verdict.is_repeat, ..delivery }))
             })

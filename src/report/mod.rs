@@ -7,7 +7,6 @@ pub(crate) mod manual;
 mod sarif;
 mod summary;
 mod tally;
-mod terminal;
 mod text;
 
 use std::fmt::{self, Display};
@@ -15,9 +14,9 @@ use std::io::{self, Write};
 
 pub(crate) use summary::{NothingRead, Summary};
 pub(crate) use tally::{Tally, totals_table};
-pub(crate) use terminal::{Count, Unheeded, progress, tell, tell_error};
 
-use crate::finding::{Finding, Printable, Severity};
+use crate::finding::{Finding, Severity};
+use crate::quoting::Printable;
 use crate::source::Received;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]

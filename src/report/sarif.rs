@@ -8,9 +8,8 @@ use serde_json::{Value, json};
 use super::{Checked, Reporter, Tally, manual};
 use crate::finding::Finding;
 use crate::json::Cursor;
-use crate::jsonld::iri;
 use crate::pipeline::rules;
-use crate::source;
+use crate::{iri, source};
 
 const PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 

@@ -1,9 +1,10 @@
 //! What the commands that load documents say on standard error.
 
-use super::{Count, OneLine, Tally, tell, tell_error};
+use super::{OneLine, Tally};
 use crate::finding::Severity;
 use crate::pipeline::Delivery;
 use crate::source::SourceError;
+use crate::terminal::{Count, tell, tell_error};
 
 #[derive(Default)]
 pub(crate) struct Summary {

@@ -4,9 +4,10 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::Count;
-use crate::finding::{Finding, Group, Printable, Severity};
+use crate::finding::{Finding, Group, Severity};
 use crate::pipeline::rules;
+use crate::quoting::Printable;
+use crate::terminal::Count;
 
 struct Total {
     count: usize,

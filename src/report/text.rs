@@ -5,9 +5,11 @@ use std::io::{self, Write};
 use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
 use rustc_hash::FxHashMap;
 
-use super::{Checked, Count, OneLine, Reporter, Tally};
-use crate::finding::{Finding, Printable, Severity};
+use super::{Checked, OneLine, Reporter, Tally};
+use crate::finding::{Finding, Severity};
+use crate::quoting::Printable;
 use crate::source;
+use crate::terminal::Count;
 
 /// After this many with their lines, a rule's findings take one line each.
 const IN_FULL: usize = 5;

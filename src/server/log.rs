@@ -38,7 +38,7 @@ impl Log {
         let (running, ended) = mpsc::channel::<()>();
         std::thread::Builder::new().name("log".into()).spawn(move || {
             let _running = running;
-            pending.iter().map_while(|line| line).for_each(|line| crate::report::tell(format_args!("{line}")));
+            pending.iter().map_while(|line| line).for_each(|line| crate::terminal::tell(format_args!("{line}")));
         })?;
         let last = lines.clone();
         let flush = move || {

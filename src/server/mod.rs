@@ -72,7 +72,7 @@ pub(crate) fn run(listener: TcpListener, engine: Engine, routes: Routes, options
         let mut signals = Signals::listen()?;
         listener.set_nonblocking(true)?;
         let listener = tokio::net::TcpListener::from_std(listener)?;
-        crate::report::tell(format_args!("Listening on http://{}/", listener.local_addr()?));
+        crate::terminal::tell(format_args!("Listening on http://{}/", listener.local_addr()?));
         tokio::select! {
             () = connections.clone().accept(listener, router) => {}
             () = signals.next() => {}

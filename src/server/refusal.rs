@@ -62,7 +62,7 @@ impl From<AnswerError> for Refusal {
             AnswerError::Evaluation(QueryEvaluationError::Service(_)) => StatusCode::BAD_GATEWAY,
             // The store's own words may name its files.
             AnswerError::Evaluation(QueryEvaluationError::Dataset(_)) => {
-                crate::report::tell_error(&error);
+                crate::terminal::tell_error(&error);
                 return Self::internal();
             }
             AnswerError::Evaluation(_) => StatusCode::BAD_REQUEST,

@@ -10,7 +10,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::split::RECORD_SEPARATOR;
 use super::{Received, Source, SourceError, Splitter, fetch, syntax};
-use crate::jsonld::iri;
+use crate::iri;
 
 const EXTENSIONS: [&str; 11] = [
     "json",

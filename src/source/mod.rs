@@ -2,8 +2,8 @@
 
 mod encoding;
 pub(crate) mod fetch;
+pub(crate) mod harvest;
 mod input;
-pub(crate) mod limits;
 mod split;
 mod syntax;
 
@@ -20,7 +20,7 @@ pub(crate) use split::{Splitter, Wrapping};
 pub(crate) use syntax::bounds as rdf_bounds;
 
 /// The most that is held of any one input, after decompression.
-pub(crate) const MAX_SOURCE_BYTES: u64 = limits::MAX_FILE_BYTES as u64;
+pub(crate) const MAX_SOURCE_BYTES: u64 = crate::limits::MAX_FILE_BYTES as u64;
 
 /// A file, a URL or standard input.
 #[derive(Debug, Default)]

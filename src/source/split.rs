@@ -15,8 +15,8 @@ use self::held::{read_document, read_rest, too_large};
 use self::items::{Item, Items};
 use self::lines::{Line, is_json_lines, read_line, read_past_blanks, read_record};
 use super::encoding::{Encoding, Legacy, UTF_8_MARK, decode, decode_input, given_encoding, is_wide};
-use super::limits::{MAX_FILE_BYTES, MAX_JSON_BYTES};
 use super::{Part, Received, Source, syntax};
+use crate::limits::{MAX_FILE_BYTES, MAX_JSON_BYTES};
 
 /// It stands before each text of a sequence (RFC 7464, and RFC 8142 for GeoJSON).
 pub(super) const RECORD_SEPARATOR: u8 = 0x1E;

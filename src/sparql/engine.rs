@@ -10,8 +10,8 @@ use spareval::{CancellationToken, QueryEvaluationError, QueryEvaluator, QueryRes
 use super::algebra::root_pattern;
 use super::plan::{self, Dataset, Explanation};
 use super::{AnswerError, Form, Format, Query, functions, guard, limits, results};
-use crate::spatial::ShapeCache;
-use crate::store::{DefaultGraph, Store};
+use crate::geometry::ShapeCache;
+use crate::graph::{DefaultGraph, Store};
 
 /// A store, and what is kept between queries on it.
 pub(crate) struct Engine {

@@ -16,7 +16,7 @@ use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
 pub(crate) use self::signature::Signature;
 use super::algebra::Part;
 use super::{QueryError, prefixes};
-use crate::spatial;
+use crate::geometry;
 
 /// A value for one variable of a query.
 #[derive(Clone, Debug)]
@@ -58,8 +58,8 @@ impl FromStr for Parameter {
 }
 
 fn read_value(text: &str) -> Option<GroundTerm> {
-    let wkt = Literal::new_typed_literal(text, spatial::WKT_LITERAL);
-    if !text.trim().is_empty() && spatial::read(&wkt).is_some() {
+    let wkt = Literal::new_typed_literal(text, geometry::WKT_LITERAL);
+    if !text.trim().is_empty() && geometry::read(&wkt).is_some() {
         return Some(wkt.into());
     }
     let is_absolute = ["http://", "https://", "urn:"].iter().any(|scheme| text.starts_with(scheme));

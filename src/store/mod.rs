@@ -1,19 +1,81 @@
-//! The graph: an Oxigraph store with one named graph for each document, and its spatial index.
+//! A store's folder. Its database holds the documents as they were received, and the rest is derived from them.
+//!
+//! One process at a time changes documents, in transactions that hold each document together with its readings and
+//! places, and a change number for each graph that they alter. Whatever follows the store, be it a graph in memory, on
+//! disk or on another server, needs only the last number that it saw.
 
-mod graphs;
-mod past;
-mod view;
+mod arrival;
+mod contexts;
+mod database;
+mod derive;
+#[cfg(feature = "rocksdb")]
+mod disk;
+mod documents;
+mod graph;
+mod harvests;
+mod inputs;
+mod load;
+mod overview;
+mod places;
+pub(crate) mod publish;
+mod selection;
+mod streams;
 
-use oxigraph::store::StorageError;
+use std::io;
+use std::path::PathBuf;
 
-pub(crate) use graphs::{Prepared, Store};
-pub(crate) use view::{DefaultGraph, View};
+use rusqlite::{Connection, ErrorCode};
 
-/// Why the graph could not be read or written.
+pub(crate) use arrival::Options;
+pub(crate) use database::Absent;
+pub(crate) use overview::{Failure, Overview, Total};
+pub(crate) use publish::Change;
+
+use crate::graph::StoreError;
+use crate::pipeline::Pipeline;
+
+pub(crate) struct Archive {
+    folder: PathBuf,
+    db: Connection,
+    /// It has the store's own contexts.
+    pipeline: Pipeline,
+    /// What the store's fingerprint was when the pipeline was made.
+    fingerprint: String,
+    threads: usize,
+}
+
+type Result<T> = std::result::Result<T, ArchiveError>;
+
+/// The messages leave it to the caller to name the folder.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum StoreError {
-    #[error("the store failed: {0}")]
-    Storage(#[from] StorageError),
-    #[error("the query was cancelled")]
-    Cancelled,
+pub(crate) enum ArchiveError {
+    #[error("there is none; `placegraph load INPUT --store DIR` makes one")]
+    Absent,
+    #[error("its {} is not the database of a placegraph store", database::FILE)]
+    Foreign,
+    #[error(
+        "it has format {0}, from a newer placegraph, and this one reads format {own}. It was left as it is; \
+         upgrade placegraph to open it",
+        own = database::FORMAT
+    )]
+    Newer(u32),
+    #[error("{}{}", .0, advice(.0))]
+    Database(#[from] rusqlite::Error),
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    #[error(transparent)]
+    Graph(#[from] StoreError),
+    #[error(transparent)]
+    Cache(#[from] crate::jsonld::library::CacheError),
+}
+
+fn advice(error: &rusqlite::Error) -> &'static str {
+    match error.sqlite_error_code() {
+        Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => {
+            ". If the disk is full, make room and run the command again: the store holds all that it did before"
+        }
+        Some(ErrorCode::DatabaseCorrupt) => ". Restore it from a backup, or load its sources into a new store",
+        Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen) => ". Check that you may write to the folder and its files",
+        _ => "",
+    }
 }

@@ -1,12 +1,13 @@
 //! The checks on an `@context` as it is written.
 
 use super::known::{Contexts, intended_url};
-use crate::finding::{Quoted, rule};
+use crate::finding::rule;
 use crate::iiif::resource::{Class, types};
 use crate::iiif::terms::CONTEXT_INVALID;
 use crate::iiif::walk::{Surroundings, Walk};
 use crate::json::{Edit, Editor, Span, Value};
 use crate::jsonld::ErrorCode;
+use crate::quoting::Quoted;
 
 rule! {
     /// A known context is named by a URL that is not its own: `https` for `http`, a misspelling, or a retired address.
@@ -202,7 +203,7 @@ impl<'a> Walk<'a, '_> {
         else {
             return;
         };
-        let only_scheme = crate::contexts::key(written) == crate::contexts::key(intended);
+        let only_scheme = crate::iri::key(written) == crate::iri::key(intended);
         // A user who has cached something under this URL means it.
         if !only_scheme && self.knowledge.library.published(written).is_ok() {
             return;

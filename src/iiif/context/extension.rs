@@ -3,10 +3,12 @@
 //! The published navPlace and Georeference contexts depart from the draft, so nothing here is an error.
 
 use super::known::{Contexts, Knowledge};
-use crate::finding::{Findings, Quoted, rule};
+use crate::finding::{Findings, rule};
 use crate::iiif::walk::Walk;
+use crate::iri;
 use crate::json::{Member, Value};
-use crate::jsonld::{Step, Term, iri};
+use crate::jsonld::{Step, Term};
+use crate::quoting::Quoted;
 
 rule! {
     /// An extension's context lacks `"@version": 1.1`.
@@ -133,7 +135,8 @@ impl<'a> Walk<'a, '_> {
         let entries = context.items();
         let after = entries.iter().skip_while(|entry| Contexts::named_by(entry) != Contexts::ANNOTATION);
         let is_unregistered = |entry: &&Value<'_>| {
-            entry.as_str().is_some_and(|url| !crate::contexts::is_built_in(url)) && Contexts::named_by(entry).is_empty()
+            entry.as_str().is_some_and(|url| !crate::jsonld::library::is_built_in(url))
+                && Contexts::named_by(entry).is_empty()
         };
         let is_iiif = entries.last().is_some_and(|last| Contexts::named_by(last) == Contexts::PRESENTATION_3);
         if let Some(entry) = after.into_iter().find(is_unregistered).filter(|_| is_iiif) {

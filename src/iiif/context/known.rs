@@ -2,9 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use crate::contexts::{self, Library};
 use crate::iiif::gaps::Gaps;
+use crate::iri;
 use crate::json::Value;
+use crate::jsonld::library::{self, Library};
 use crate::jsonld::{Active, Processor};
 
 /// A set of standard contexts.
@@ -69,7 +70,7 @@ impl Contexts {
 
     /// The context that an entry of `@context` names.
     pub fn named_by(entry: &Value<'_>) -> Self {
-        let Some(key) = entry.as_str().map(contexts::key) else { return Self::default() };
+        let Some(key) = entry.as_str().map(iri::key) else { return Self::default() };
         Self::TABLE
             .iter()
             .find(|row| row.1.strip_suffix(key).is_some_and(|scheme| scheme.ends_with("://")))
@@ -85,21 +86,19 @@ impl Contexts {
 
 /// The right URL for a built-in context that is written with the wrong scheme, case, host or path.
 pub(super) fn intended_url(written: &str) -> Option<&'static str> {
-    let known = || contexts::built_in_urls().chain([Contexts::PRESENTATION_4.url()]);
+    let known = || library::built_in_urls().chain([Contexts::PRESENTATION_4.url()]);
     if known().any(|url| url == written) {
         return None;
     }
     let text = written.trim().to_ascii_lowercase();
-    let text = contexts::key(&text)
-        .trim_start_matches("www.")
-        .trim_end_matches('/')
-        .replace("/context.jsonld", "/context.json");
+    let text =
+        iri::key(&text).trim_start_matches("www.").trim_end_matches('/').replace("/context.jsonld", "/context.json");
     let text = ["1", "2", "3", "4"].iter().fold(text, |text, major| {
         text.replace(&format!("/{major}.0/"), &format!("/{major}/"))
             .replace(&format!("/{major}.1/"), &format!("/{major}/"))
     });
     let is_on = |host: &str, word: &str| text.starts_with(host) && text.contains(word);
-    let intended = match known().find(|url| contexts::key(url).trim_start_matches("www.") == text) {
+    let intended = match known().find(|url| iri::key(url).trim_start_matches("www.") == text) {
         Some(url) => url,
         None if is_on("iiif.io/", "navplace") || is_on("iiif.io/", "nav-place") => Contexts::NAVPLACE.url(),
         None if is_on("iiif.io/", "/georef") => Contexts::GEOREFERENCE.url(),
@@ -111,7 +110,7 @@ pub(super) fn intended_url(written: &str) -> Option<&'static str> {
         None => return None,
     };
     // Specifications and the Cookbook spell these two both ways.
-    let either_scheme = intended.starts_with("https") && contexts::key(written) == contexts::key(intended);
+    let either_scheme = intended.starts_with("https") && iri::key(written) == iri::key(intended);
     (!either_scheme).then_some(intended)
 }
 

@@ -6,8 +6,8 @@ use crate::finding::rule;
 use crate::iiif::gaps::CONTEXT_GAP;
 use crate::iiif::resource::Class;
 use crate::iiif::walk::{Surroundings, Walk};
+use crate::iri;
 use crate::json::{Edit, Editor, Span, Value};
-use crate::jsonld::iri;
 
 rule! {
     /// The document has no top-level `@context`, or one without the Presentation context that its type needs.

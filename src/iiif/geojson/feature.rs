@@ -4,15 +4,16 @@ use std::rc::Rc;
 
 use super::{Standard, bbox, feature_of, is_feature, is_geometry};
 use crate::digest::Digest;
-use crate::finding::{Quoted, rule};
+use crate::finding::rule;
 use crate::geometry::Shape;
 use crate::iiif::label;
 use crate::iiif::navplace::NAVPLACE_VALUE;
 use crate::iiif::place::Located;
 use crate::iiif::resource::{Id, has_type, id_value, types};
 use crate::iiif::walk::Walk;
+use crate::iri;
 use crate::json::{self, Editor, Kind, Span, Value};
-use crate::jsonld::iri;
+use crate::quoting::Quoted;
 
 rule! {
     /// In `navPlace`, the id of a Feature or Feature Collection is not an HTTP(S) URL.

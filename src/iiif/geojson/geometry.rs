@@ -4,12 +4,13 @@ use geo::{Geometry, LineString, MultiLineString, MultiPoint, MultiPolygon, Point
 
 use super::GEOMETRY_TYPES;
 use super::position::Positions;
-use crate::finding::{Quoted, Severity, rule};
+use crate::finding::{Severity, rule};
 use crate::geometry::{self, Defect, Position, Shape};
 use crate::iiif::navplace::NAVPLACE_EMPTY;
 use crate::iiif::resource::types;
 use crate::iiif::walk::Walk;
 use crate::json::{Span, Value};
+use crate::quoting::Quoted;
 
 rule! {
     /// A geometry has an unknown type, coordinates nested wrongly for its type, too few positions, or rings that cross.

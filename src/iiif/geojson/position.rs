@@ -3,10 +3,11 @@
 use geo::{Coord, CoordsIter, Geometry, LineString};
 
 use super::geometry::GEOMETRY_INVALID;
-use crate::finding::{Quoted, rule};
+use crate::finding::rule;
 use crate::geometry::Position;
 use crate::iiif::walk::Walk;
 use crate::json::{Edit, Kind, Span, Value};
+use crate::quoting::Quoted;
 
 rule! {
     /// Coordinates are written as strings.

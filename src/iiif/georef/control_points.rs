@@ -4,7 +4,7 @@ use geo::{Coord, Geometry};
 
 use super::draft::DraftForms;
 use crate::finding::{Severity, rule};
-use crate::georeference::{ControlPoint, Remark, Unfit};
+use crate::geometry::georeference::{ControlPoint, Remark, Unfit};
 use crate::iiif::geojson::Standard;
 use crate::iiif::resource::Size;
 use crate::iiif::rules::ANTIMERIDIAN;

@@ -3,13 +3,14 @@
 use geo::{BoundingRect, Coord, Distance, Euclidean, MultiPolygon, Point, Polygon, Rect, Rotate, Translate};
 
 use super::svg::Drawing;
-use crate::finding::{Quoted, Severity, rule};
+use crate::finding::{Severity, rule};
 use crate::geometry;
-use crate::georeference::ControlPoint;
+use crate::geometry::georeference::ControlPoint;
 use crate::iiif::annotation::{SOURCE, key_among};
 use crate::iiif::resource::{self, Id, Size};
 use crate::iiif::walk::Walk;
 use crate::json::{Span, Value};
+use crate::quoting::Quoted;
 
 rule! {
     /// The mask of a Georeference Annotation repeats a vertex, crosses itself, reaches outside the image, or has several

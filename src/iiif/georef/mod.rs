@@ -18,10 +18,10 @@ use super::label;
 use super::place::{Located, MapMeasures, Place, PlaceSource};
 use super::resource::{self, Class, Id, Picture, ResourceIndex};
 use super::walk::{Surroundings, Walk};
-use crate::finding::{Quoted, Severity, rule};
-use crate::geometry::Shape;
-use crate::georeference;
+use crate::finding::{Severity, rule};
+use crate::geometry::{Shape, georeference};
 use crate::json::{Span, Value};
+use crate::quoting::Quoted;
 
 rule! {
     /// An Annotation has control points, but its motivation is not `georeferencing`. It is a warning if there is none.

@@ -6,8 +6,8 @@ use geo::{AffineOps, AffineTransform, Coord, LineString, Rect};
 use roxmltree::{Document, Node};
 use svgtypes::{Length, LengthUnit, PointsParser, SimplePathSegment, SimplifyingPathParser, Transform, ViewBox};
 
-use crate::finding::Quoted;
 use crate::iiif::resource::Size;
+use crate::quoting::Quoted;
 
 #[derive(Default)]
 pub(super) struct Drawing {

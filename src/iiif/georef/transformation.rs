@@ -1,12 +1,13 @@
 //! The `transformation` and `resourceCrs` that a Georeference Annotation asks for.
 
 use super::draft::DraftForms;
-use crate::finding::{Quoted, rule};
+use crate::finding::rule;
 use crate::geometry::crs::Projection;
-use crate::georeference::{MAX_SPLINE_POINTS, Method, Remark};
+use crate::geometry::georeference::{MAX_SPLINE_POINTS, Method, Remark};
 use crate::iiif::resource::types;
 use crate::iiif::walk::Walk;
 use crate::json::{Editor, Kind, Span, Value};
+use crate::quoting::Quoted;
 
 rule! {
     /// The transformation is of a type that the extension lacks (`helmert` is common), the control points cannot bear

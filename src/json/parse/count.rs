@@ -1,6 +1,6 @@
 //! Whether a text has too many values, found before a tree of them fills the memory.
 
-use crate::source::limits::{Excess, MAX_DEPTH, MAX_ITEMS, MAX_JSON_BYTES, MAX_VALUES};
+use crate::limits::{Excess, MAX_DEPTH, MAX_ITEMS, MAX_JSON_BYTES, MAX_VALUES};
 
 /// The first limit that the text passes, and the offset of the array or value at fault. Syntax is left to the parser.
 pub(super) fn excess(text: &[u8]) -> Option<(Excess, usize)> {

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::term::{Direction, Mapping, Term};
 use crate::digest::Digest;
-use crate::jsonld::iri;
+use crate::iri;
 
 const FEW_ALIASES: usize = 16;
 

@@ -10,9 +10,9 @@ use super::active::Active;
 use super::local::Local;
 use super::process::{Frame, Run, Scope, direction, flag};
 use super::term::{Coercion, Container, Mapping, Meaning, Term};
+use crate::iri;
 use crate::jsonld::error::{Error, ErrorCode};
 use crate::jsonld::expanded::NameKind;
-use crate::jsonld::iri;
 
 type Entries = Map<String, Json>;
 

@@ -11,9 +11,9 @@ use super::define::Definer;
 use super::local::{Loader, Remote};
 use super::term::{Direction, Mapping};
 use crate::digest::Digest;
+use crate::iri;
 use crate::jsonld::error::{Error, ErrorCode};
-use crate::jsonld::iri;
-use crate::source::limits::{Excess, MAX_COMPILED_BYTES};
+use crate::limits::{Excess, MAX_COMPILED_BYTES};
 
 /// How deep context documents may include one another.
 const MAX_REMOTE_DEPTH: usize = 32;

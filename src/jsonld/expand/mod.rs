@@ -20,7 +20,7 @@ use super::expanded::{Item, Property};
 use super::observer::{Event, Observer, Step};
 use super::processor::{Arena, Compiled, Key, Processor};
 use crate::json::{Kind, Span, Value};
-use crate::source::limits::{Excess, MAX_COMPILED_BYTES, Repetition};
+use crate::limits::{Excess, MAX_COMPILED_BYTES, Repetition};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Options<'a> {

@@ -4,10 +4,10 @@ use json_ld::syntax::Keyword;
 
 use super::object::Frame;
 use super::{Context, Walk};
+use crate::iri;
 use crate::json::{Member, Span, Value};
 use crate::jsonld::context::{Expansion, Mapping, Term};
 use crate::jsonld::expanded::{Name, NameKind};
-use crate::jsonld::iri;
 use crate::jsonld::observer::{Event, Role, TermUse};
 
 pub(super) enum Key<'a> {

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{Context, Walk};
+use crate::iri;
 use crate::json::Value;
-use crate::jsonld::iri;
 
 /// Whether it reads as words rather than as a URL or a path. With a base, one plain word is a well-formed reference.
 fn is_prose(text: &str, has_base: bool) -> bool {

@@ -1,7 +1,7 @@
 //! Why coordinates give no place, or a doubtful one.
 
 use super::Axis;
-use crate::finding::Quoted;
+use crate::quoting::Quoted;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub(crate) enum Unreadable {

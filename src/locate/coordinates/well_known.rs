@@ -3,7 +3,7 @@
 use geo::{Coord, Geometry, MapCoords};
 
 use super::{Axis, Doubt, Limits, Notation, Reading, Unreadable, numbers};
-use crate::spatial::literal::Written;
+use crate::geometry::literal::Written;
 use crate::vocab::WKT_LITERAL;
 
 const OPENINGS: [&str; 6] = ["POINT", "LINESTRING", "POLYGON", "MULTI", "GEOMETRYCOLLECTION", "SRID="];

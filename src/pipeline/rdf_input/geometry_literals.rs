@@ -2,11 +2,12 @@
 
 use memchr::memmem;
 
-use crate::finding::{Findings, Quoted, rule};
+use crate::finding::{Findings, rule};
+use crate::geometry;
+use crate::geometry::literal::Syntax;
 use crate::json::Span;
 use crate::jsonld::{Item, NameKind, Scalar};
-use crate::spatial;
-use crate::spatial::literal::Syntax;
+use crate::quoting::Quoted;
 
 rule! {
     /// A geometry in RDF cannot be read: it is malformed, is not on Earth, is in a reference system that is not supported,
@@ -36,7 +37,7 @@ pub(in crate::pipeline) fn check(nodes: &[Item<'_>], text: &str, findings: &mut 
     // The parsers give no positions, so the literals are looked for in order, as far as the last faulty one.
     let (mut search, mut unsought) = (Search { text, last: Span::default(), failures: 0 }, 0);
     for (at, literal) in literals.iter().enumerate() {
-        let Err(cause) = spatial::check(literal.text, literal.datatype) else { continue };
+        let Err(cause) = geometry::check(literal.text, literal.datatype) else { continue };
         literals[unsought..=at].iter().for_each(|earlier| search.advance_to(earlier.text));
         unsought = at + 1;
         let owner = literal.subject.map(|subject| format!(" of {}", Quoted(subject))).unwrap_or_default();

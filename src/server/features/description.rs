@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::parameters::Parameters;
 use super::read;
 use super::reply::{Exception, GEOJSON, JSON, Reply, blocking, link, typed};
-use crate::places::SharedCatalogue;
+use crate::search::SharedCatalogue;
 use crate::server::address::Root;
 
 const OPENAPI: &str = "application/vnd.oai.openapi+json;version=3.0";

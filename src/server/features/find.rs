@@ -7,8 +7,8 @@ use axum::http::header::LINK;
 use super::parameters::{Parameters, choice};
 use super::read;
 use super::reply::{Exception, GEOJSON, Reply, blocking, typed};
-use crate::places::output::{self, collection, rows};
-use crate::places::{Area, Filter, Order, Period, Search, SharedCatalogue, cluster};
+use crate::search::output::{self, collection, rows};
+use crate::search::{Area, Filter, Order, Period, Search, SharedCatalogue, cluster};
 use crate::server::address::Root;
 
 const CRITERIA: [&str; 8] = ["bbox", "near", "radius", "text", "from", "to", "type", "source"];

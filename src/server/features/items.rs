@@ -8,7 +8,7 @@ use super::parameters::Parameters;
 use super::read;
 use super::reply::{Exception, GEOJSON, JSON, Reply, blocking, link, typed};
 use crate::digest::Digest;
-use crate::places::{Area, Filter, Order, Search, SharedCatalogue, output};
+use crate::search::{Area, Filter, Order, Search, SharedCatalogue, output};
 use crate::server::address::Root;
 
 /// Clients that set no limit page through everything, and guess the fields from the first page.

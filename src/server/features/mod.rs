@@ -11,7 +11,7 @@ use std::sync::{PoisonError, RwLockReadGuard};
 use axum::Router;
 use axum::routing::get;
 
-use crate::places::{Catalogue, SharedCatalogue};
+use crate::search::{Catalogue, SharedCatalogue};
 pub(super) use description::landing;
 
 pub(crate) fn routes(places: SharedCatalogue) -> Router {

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use clap::ValueEnum;
 
 use super::reply::{Exception, link};
-use crate::places::Page;
+use crate::search::Page;
 
 const MAX_LIMIT: usize = 10_000;
 

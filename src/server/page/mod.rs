@@ -14,7 +14,7 @@ use axum::{Json, extract::RawQuery};
 use serde_json::{Value, json};
 
 use super::address::Root;
-use crate::jsonld::iri;
+use crate::iri;
 use crate::pipeline::Pipeline;
 use crate::sparql::named;
 use document::Document;

@@ -22,7 +22,7 @@ use reqwest::header;
 use robots::Robots;
 use url::Url;
 
-use crate::finding::Printable;
+use crate::quoting::Printable;
 
 /// A server that has both versions of the Presentation API may default to 2, which has no navPlace.
 const PREFERRED_TYPES: &str = "application/ld+json;profile=\"http://iiif.io/api/presentation/3/context.json\", \

@@ -3,7 +3,7 @@
 use std::collections::TryReserveError;
 use std::io::{self, Read};
 
-use crate::source::limits::{Excess, MAX_FILE_BYTES, MAX_JSON_BYTES};
+use crate::limits::{Excess, MAX_FILE_BYTES, MAX_JSON_BYTES};
 
 pub(super) fn too_large() -> io::Error {
     io::Error::new(io::ErrorKind::FileTooLarge, Excess::Size)

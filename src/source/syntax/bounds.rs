@@ -5,7 +5,7 @@ use oxigraph::model::{GraphName, Quad, TermRef};
 use quick_xml::events::Event;
 use rustc_hash::FxHashMap;
 
-use crate::source::limits::{Excess, MAX_ATTRIBUTES, MAX_RDF_DEPTH, MAX_VALUES, Repetition};
+use crate::limits::{Excess, MAX_ATTRIBUTES, MAX_RDF_DEPTH, MAX_VALUES, Repetition};
 
 /// The first limit that parsing would pass, and the offset at which it would.
 pub(crate) fn excess(text: &str, format: RdfFormat) -> Option<(Excess, usize)> {

@@ -7,10 +7,10 @@ use oxigraph::model::Term;
 use spareval::AggregateFunctionAccumulator;
 
 use super::Context;
-use crate::spatial::literal::{Crs, Spelling, Syntax};
-use crate::spatial::{Shape, construct, interrupt, overlay};
+use crate::geometry::literal::{Crs, Spelling, Syntax};
+use crate::geometry::{Prepared, construct, interrupt, overlay};
 
-type Combine = fn(&[Arc<Shape>]) -> Geometry;
+type Combine = fn(&[Arc<Prepared>]) -> Geometry;
 
 pub(super) const AGGREGATES: &[(&str, Combine)] = &[
     ("aggBoundingBox", |shapes| construct::envelope(collection(shapes))),
@@ -21,7 +21,7 @@ pub(super) const AGGREGATES: &[(&str, Combine)] = &[
     ("aggUnion", |shapes| overlay::union_of_all(shapes).to_geometry()),
 ];
 
-fn collection(shapes: &[Arc<Shape>]) -> Geometry {
+fn collection(shapes: &[Arc<Prepared>]) -> Geometry {
     Geometry::GeometryCollection(shapes.iter().map(|shape| shape.to_geometry()).collect())
 }
 
@@ -30,7 +30,7 @@ pub(super) struct Gathering {
     context: Arc<Context>,
     combine: Combine,
     /// `None` once a value is not a geometry: as with `SUM`, the group then has no result.
-    shapes: Option<Vec<Arc<Shape>>>,
+    shapes: Option<Vec<Arc<Prepared>>>,
     /// That of the first.
     spelling: Option<Spelling>,
 }

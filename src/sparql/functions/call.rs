@@ -7,9 +7,9 @@ use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, Term};
 
 use super::Context;
+use crate::geometry::Prepared;
+use crate::geometry::literal::{Crs, Figure, Spelling, Syntax, Written};
 use crate::sparql::units;
-use crate::spatial::Shape;
-use crate::spatial::literal::{Crs, Figure, Spelling, Syntax, Written};
 
 pub(super) struct Call<'a> {
     pub name: &'static str,
@@ -18,7 +18,7 @@ pub(super) struct Call<'a> {
 }
 
 impl Call<'_> {
-    pub fn shape(&self, index: usize) -> Option<Arc<Shape>> {
+    pub fn shape(&self, index: usize) -> Option<Arc<Prepared>> {
         self.context.shapes.get(self.arguments.get(index)?)
     }
 
@@ -61,7 +61,7 @@ impl Call<'_> {
     }
 
     /// A geometry made from the first argument, and written as that is.
-    pub fn build(&self, build: impl FnOnce(&Shape) -> Option<Geometry>) -> Option<Literal> {
+    pub fn build(&self, build: impl FnOnce(&Prepared) -> Option<Geometry>) -> Option<Literal> {
         self.once(|| {
             let (shape, spelling) = self.context.shapes.spelled(self.arguments.first()?)?;
             spelling.write(&build(&shape)?)
@@ -72,7 +72,7 @@ impl Call<'_> {
         self.build(|shape| Some(construct(shape.to_geometry())))
     }
 
-    pub fn overlay(&self, overlay: fn(&Shape, &Shape) -> Shape) -> Option<Literal> {
+    pub fn overlay(&self, overlay: fn(&Prepared, &Prepared) -> Prepared) -> Option<Literal> {
         self.build(|first| Some(overlay(first, &*self.shape(1)?).to_geometry()))
     }
 

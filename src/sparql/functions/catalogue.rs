@@ -4,12 +4,12 @@ use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, Term};
 
 use super::Call;
+use crate::geometry::literal::{Crs, Spelling, Syntax, Unreadable, Vertex, Written};
+use crate::geometry::matrix::Matrix;
+use crate::geometry::{Prepared, buffer, construct, distance, measure, overlay, relation, simplicity};
 use crate::sparql::units;
-use crate::spatial::literal::{Crs, Spelling, Syntax, Unreadable, Vertex, Written};
-use crate::spatial::matrix::Matrix;
-use crate::spatial::{Shape, buffer, construct, distance, measure, overlay, relation, simplicity};
 
-type Relation = fn(&Shape, &Shape) -> bool;
+type Relation = fn(&Prepared, &Prepared) -> bool;
 
 pub(crate) const RELATIONS: &[(&str, Relation)] = &[
     ("sfContains", relation::contains),

@@ -9,7 +9,7 @@ use oxigraph::model::{Literal, Term};
 use quick_cache::sync::{Cache, DefaultLifecycle};
 use quick_cache::{OptionsBuilder, Weighter};
 
-use crate::spatial::Sampling;
+use crate::geometry::Sampling;
 
 const CAPACITY_BYTES: u64 = 32 << 20;
 const EXPECTED_ENTRIES: usize = 1000;

@@ -18,7 +18,7 @@ pub(super) use check::check_call;
 use memo::Memo;
 
 use super::prefixes::GEOF;
-use crate::spatial::{Shape, ShapeCache, interrupt};
+use crate::geometry::{Prepared, ShapeCache, interrupt};
 
 /// What the calls of one query share.
 struct Context {
@@ -37,7 +37,7 @@ pub(super) fn names() -> impl Iterator<Item = NamedNode> {
 }
 
 /// The topological relation with this local name.
-pub(super) fn relation(name: &str) -> Option<fn(&Shape, &Shape) -> bool> {
+pub(super) fn relation(name: &str) -> Option<fn(&Prepared, &Prepared) -> bool> {
     RELATIONS.iter().find(|row| row.0 == name).map(|row| row.1)
 }
 

@@ -7,11 +7,10 @@ use spareval::CancellationToken;
 
 use super::usage::{Operand, Usage};
 use super::{short, terms};
-use crate::finding::Quoted;
-use crate::geometry::Shape;
 use crate::geometry::crs::Crs;
+use crate::geometry::{self, Shape, Unreadable};
+use crate::quoting::Quoted;
 use crate::sparql::{Engine, Format, Query};
-use crate::spatial::{self, Unreadable};
 use crate::vocab;
 
 /// Data this near to a geometry shows that it is where it was meant to be.
@@ -93,8 +92,8 @@ fn faulty(literal: &Literal) -> Option<String> {
         return None;
     }
     let text = Quoted(literal.value());
-    let Some(shape) = spatial::read(literal) else {
-        let cause = spatial::check(literal.value(), literal.datatype().as_str()).err()?;
+    let Some(shape) = geometry::read(literal) else {
+        let cause = geometry::check(literal.value(), literal.datatype().as_str()).err()?;
         let advice = match cause {
             Unreadable::Syntax if literal.datatype() == vocab::WKT_LITERAL => {
                 "A space parts longitude from latitude, and a comma parts positions: POINT(1 2), POLYGON((0 0, 1 0, 1 1, 0 0))."
@@ -130,7 +129,7 @@ fn is_on_earth(shape: &Geometry) -> bool {
 
 /// A geometry of the query that is far from all the data, and would not be with its ordinates the other way round.
 pub(super) fn swapped(usage: &Usage, engine: &Engine) -> Option<String> {
-    let shapes = usage.literals.iter().filter_map(|literal| Some((literal, spatial::read(literal)?)));
+    let shapes = usage.literals.iter().filter_map(|literal| Some((literal, geometry::read(literal)?)));
     shapes.take(MAX_PROBED).find_map(|(literal, shape)| {
         let other = Some(swap(&shape)).filter(|other| is_on_earth(other) && other.coords_count() > 0)?;
         (!is_near_data(shape, engine)? && is_near_data(other, engine)?).then(|| {

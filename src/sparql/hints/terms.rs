@@ -5,7 +5,7 @@ use oxigraph::model::vocab::xsd;
 
 use super::usage::{Operand, Usage};
 use super::{closest, short};
-use crate::finding::Quoted;
+use crate::quoting::Quoted;
 use crate::sparql::functions::catalogue::RELATIONS;
 use crate::sparql::{functions, prefixes};
 use crate::vocab;

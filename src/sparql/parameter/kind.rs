@@ -7,9 +7,8 @@ use oxsdatatypes::DateTime;
 use spargebra::term::GroundTerm;
 
 use super::{Binding, read_value};
-use crate::places::Time;
-use crate::spatial;
-use crate::vocab;
+use crate::search::Time;
+use crate::{geometry, vocab};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -85,7 +84,7 @@ fn shape(text: &str) -> Option<Literal> {
             GroundTerm::NamedNode(_) => return None,
         },
     };
-    let is_on_earth = spatial::read(&literal)?.coords_iter().all(|at| at.x.abs() <= 180.0 && at.y.abs() <= 90.0);
+    let is_on_earth = geometry::read(&literal)?.coords_iter().all(|at| at.x.abs() <= 180.0 && at.y.abs() <= 90.0);
     is_on_earth.then_some(literal)
 }
 

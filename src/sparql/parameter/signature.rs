@@ -12,7 +12,7 @@ use spargebra::term::GroundTerm;
 
 use super::kind::Kind;
 use super::{Binding, Parameter};
-use crate::finding::Quoted;
+use crate::quoting::Quoted;
 use crate::sparql::hints::closest;
 use crate::sparql::prefixes;
 

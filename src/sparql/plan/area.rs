@@ -8,8 +8,8 @@ use oxigraph::model::{NamedNode, Term};
 use spareval::QueryEvaluator;
 
 use super::{as_private, private_name};
+use crate::geometry::{Prepared, ShapeCache};
 use crate::sparql::units;
-use crate::spatial::{Shape, ShapeCache};
 
 pub(super) const FUNCTION: &str = "area";
 
@@ -51,13 +51,13 @@ impl Area {
         Some(area)
     }
 
-    pub fn around(shape: &Shape, metres: f64) -> Self {
+    pub fn around(shape: &Prepared, metres: f64) -> Self {
         let mut area = Self::default();
         area.add(shape, metres);
         area
     }
 
-    fn add(&mut self, shape: &Shape, metres: f64) {
+    fn add(&mut self, shape: &Prepared, metres: f64) {
         let Some(bounds) = shape.bounds else {
             // An empty geometry equals other empty ones.
             return self.add_off_earth();

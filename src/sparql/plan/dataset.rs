@@ -7,8 +7,8 @@ use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
 use super::area::Area;
 use super::rewrite::Relation;
-use crate::spatial::ShapeCache;
-use crate::store::{StoreError, View};
+use crate::geometry::ShapeCache;
+use crate::graph::{StoreError, View};
 
 pub(super) type Node = <View<'static> as QueryableDataset<'static>>::InternalTerm;
 pub(super) type Quads<'a> = Box<dyn Iterator<Item = Result<InternalQuad<Node>, StoreError>> + 'a>;

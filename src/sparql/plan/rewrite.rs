@@ -15,10 +15,10 @@ use spargebra::term::NamedNodePattern;
 use super::area::Area;
 use super::dataset::{Dataset, Graph, Node, Quads, for_each, node};
 use super::{as_private, private_name};
+use crate::geometry::{Prepared, interrupt};
+use crate::graph::StoreError;
 use crate::sparql::algebra::Part;
 use crate::sparql::functions;
-use crate::spatial::{Shape, interrupt};
-use crate::store::StoreError;
 use crate::vocab::{AS_WKT, HAS_GEOMETRY};
 
 const GEO: &str = "http://www.opengis.net/ont/geosparql#";
@@ -37,7 +37,7 @@ const DEFAULT_GEOMETRY: [NamedNodeRef<'_>; 2] = [
 #[derive(Clone, Copy)]
 pub(super) struct Relation<'a> {
     pub name: &'a str,
-    holds: fn(&Shape, &Shape) -> bool,
+    holds: fn(&Prepared, &Prepared) -> bool,
 }
 
 impl<'a> Relation<'a> {
@@ -105,7 +105,7 @@ fn properties(pattern: &mut GraphPattern) -> Vec<&mut NamedNode> {
 struct Rule<'a> {
     dataset: Dataset<'a>,
     property: Node,
-    holds: fn(&Shape, &Shape) -> bool,
+    holds: fn(&Prepared, &Prepared) -> bool,
     indexed: bool,
     graph: Option<Node>,
 }
@@ -136,11 +136,11 @@ impl<'a> Dataset<'a> {
     /// How many geometries must be tested against those of `known`, counting no further than `limit`.
     pub(super) fn count_near(self, known: &Node, limit: usize) -> usize {
         let shapes = self.shapes_of(known, None).unwrap_or_default();
-        let near = |shape: &Arc<Shape>| self.candidates(shape, None, limit).count();
+        let near = |shape: &Arc<Prepared>| self.candidates(shape, None, limit).count();
         shapes.iter().map(near).sum::<usize>().min(limit)
     }
 
-    fn candidates(self, shape: &Shape, graph: Option<Graph<'_>>, limit: usize) -> Quads<'a> {
+    fn candidates(self, shape: &Prepared, graph: Option<Graph<'_>>, limit: usize) -> Quads<'a> {
         let area = Area::around(shape, 0.0);
         Box::new(SERIALIZATIONS.map(|p| self.view.located(&node(p), &area.0, graph, limit)).into_iter().flatten())
     }
@@ -151,7 +151,7 @@ impl<'a> Dataset<'a> {
     }
 
     /// A geometry stands for itself. A feature stands for its default geometry or, lacking one, for each that it has.
-    fn shapes_of(self, thing: &Node, graph: Graph<'_>) -> Result<Vec<Arc<Shape>>, StoreError> {
+    fn shapes_of(self, thing: &Node, graph: Graph<'_>) -> Result<Vec<Arc<Prepared>>, StoreError> {
         let mut geometries = self.objects(thing, &DEFAULT_GEOMETRY, graph)?;
         if geometries.is_empty() {
             geometries = self.objects(thing, &[HAS_GEOMETRY], graph)?;
@@ -202,7 +202,7 @@ impl<'a> Rule<'a> {
     }
 
     /// False wherever the function of the same name would be an error.
-    fn test(&self, a: &Shape, b: &Shape) -> bool {
+    fn test(&self, a: &Prepared, b: &Prepared) -> bool {
         interrupt::watching(self.dataset.view.cancellation(), || Some((self.holds)(a, b))) == Some(true)
     }
 
@@ -218,8 +218,9 @@ impl<'a> Rule<'a> {
             };
             for candidate in candidates {
                 let InternalQuad { subject, object, .. } = candidate?;
-                let holds =
-                    |other: Arc<Shape>| if is_subject { self.test(&shape, &other) } else { self.test(&other, &shape) };
+                let holds = |other: Arc<Prepared>| {
+                    if is_subject { self.test(&shape, &other) } else { self.test(&other, &shape) }
+                };
                 if self.dataset.shapes.get(&object).is_some_and(holds) {
                     geometries.push(subject);
                 }

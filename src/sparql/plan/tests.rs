@@ -10,8 +10,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use spareval::CancellationToken;
 
+use crate::graph::{DefaultGraph, Prepared, Store};
 use crate::sparql::{Engine, Format, Query};
-use crate::store::{DefaultGraph, Prepared, Store};
 
 const DOCUMENTS: usize = 6;
 
@@ -275,7 +275,7 @@ fn a_search_sees_the_documents_as_they_were_when_its_query_began() {
     let view = || store.view(DefaultGraph::All, CancellationToken::new());
     let early = view();
     store.apply(&[prepared(0, Some(&place("moved", 50))), prepared(1, Some(&place("added", 1)))]).unwrap();
-    let found = |view: &crate::store::View<'_>| -> Vec<String> {
+    let found = |view: &crate::graph::View<'_>| -> Vec<String> {
         let (property, boxes) = (Arc::new(Term::from(crate::vocab::AS_WKT)), [geo::Rect::new((0.0, -1.0), (2.0, 1.0))]);
         view.located(&property, &boxes, Some(None), usize::MAX).map(|quad| quad.unwrap().subject.to_string()).collect()
     };

@@ -7,8 +7,8 @@ use oxigraph::model::{Literal, Term};
 use serde_json::{Map, Number, Value, json};
 use spareval::{QuerySolution, QuerySolutionIter};
 
+use crate::geometry;
 use crate::sparql::AnswerError;
-use crate::spatial;
 
 pub(super) fn write(rows: QuerySolutionIter<'_>, output: &mut dyn Write) -> Result<(), AnswerError> {
     output.write_all(br#"{"type":"FeatureCollection","features":["#)?;
@@ -30,9 +30,9 @@ fn feature(row: &QuerySolution) -> Value {
             Term::BlankNode(node) => node.to_string().into(),
             Term::Literal(literal) => {
                 if location.is_none()
-                    && let Some(found) = spatial::read(literal)
+                    && let Some(found) = geometry::read(literal)
                 {
-                    location = Some(spatial::to_geojson(&found));
+                    location = Some(geometry::to_geojson(&found));
                     continue;
                 }
                 native(literal).unwrap_or_else(|| literal.value().into())

@@ -1,0 +1,37 @@
+//! The contexts that are compiled in.
+
+macro_rules! contexts {
+    ($($scheme:literal $path:literal $($extension:literal)?,)+) => {
+        &[$((
+            concat!($scheme, "://", $path),
+            include_str!(concat!("../../../contexts/", $path $(, $extension)?)),
+        )),+]
+    };
+}
+
+/// Each context's URL, as its specification spells it, and its text.
+pub(super) const BUILT_IN: &[(&str, &str)] = contexts![
+    "https" "geojson.org/geojson-ld/geojson-context.jsonld",
+    "http" "iiif.io/api/annex/openannotation/context.json",
+    "http" "iiif.io/api/annex/services/physdim/1/context.json",
+    "http" "iiif.io/api/auth/0/context.json",
+    "http" "iiif.io/api/auth/1/context.json",
+    "http" "iiif.io/api/auth/2/context.json",
+    "http" "iiif.io/api/discovery/0/context.json",
+    "http" "iiif.io/api/discovery/1/context.json",
+    "http" "iiif.io/api/extension/georef/1/context.json",
+    "http" "iiif.io/api/extension/navplace/context.json",
+    "http" "iiif.io/api/extension/text-granularity/context.json",
+    "http" "iiif.io/api/image/1/context.json",
+    "http" "iiif.io/api/image/2/context.json",
+    "http" "iiif.io/api/image/3/context.json",
+    "http" "iiif.io/api/presentation/1/context.json",
+    "http" "iiif.io/api/presentation/2/context.json",
+    "http" "iiif.io/api/presentation/3/context.json",
+    "http" "iiif.io/api/registry/selectors/context.json",
+    "http" "iiif.io/api/search/0/context.json",
+    "http" "iiif.io/api/search/1/context.json",
+    "http" "iiif.io/api/search/2/context.json",
+    "https" "www.w3.org/ns/activitystreams" ".jsonld",
+    "http" "www.w3.org/ns/anno.jsonld",
+];

@@ -1,0 +1,70 @@
+//! Contexts among a run's inputs, so that one can be tried with its documents before either is published.
+
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use serde_json::Value as Json;
+
+use crate::source::Input;
+
+/// No context is larger, and the files of a large folder need not all be parsed twice.
+const MAX_BYTES: u64 = 1 << 20;
+
+struct Draft {
+    path: PathBuf,
+    /// The user named this very file, not just its folder.
+    is_named: bool,
+    document: Json,
+}
+
+pub(crate) struct Drafts {
+    inputs: Vec<Input>,
+    /// Looked for only when some context turns out to be unknown.
+    found: OnceLock<Vec<Draft>>,
+    announce: fn(&str, &str),
+}
+
+impl Drafts {
+    /// `announce` is told each URL and the file that is taken for it.
+    pub fn among(inputs: &[Input], announce: fn(&str, &str)) -> Self {
+        Self {
+            inputs: inputs.iter().filter(|input| matches!(input, Input::Path(_))).cloned().collect(),
+            found: OnceLock::new(),
+            announce,
+        }
+    }
+
+    fn find(&self) -> Vec<Draft> {
+        let draft = |input: &Input, leaf: Input| {
+            let Input::Path(path) = &leaf else { return None };
+            path.metadata().ok().filter(|file| file.is_file() && file.len() <= MAX_BYTES)?;
+            let document = super::read(&leaf).ok().filter(|document| {
+                document["@context"].to_string().contains('{')
+                    && ["id", "@id", "type", "@type", "@graph"].iter().all(|key| document.get(key).is_none())
+            })?;
+            Some(Draft { is_named: input.name() == leaf.name(), path: path.clone(), document })
+        };
+        self.inputs
+            .iter()
+            .flat_map(|input| input.clone().leaves().flatten().filter_map(move |leaf| draft(input, leaf)))
+            .collect()
+    }
+
+    /// The one whose path ends most like the URL; failing that, the only one, if the user named it.
+    pub(super) fn get(&self, url: &str) -> Option<Json> {
+        let drafts = self.found.get_or_init(|| self.find());
+        let likeness = |draft: &Draft| {
+            draft.path.iter().rev().zip(url.rsplit('/')).take_while(|(part, segment)| part == segment).count()
+        };
+        let best = drafts.iter().map(likeness).max()?;
+        let [draft] = drafts
+            .iter()
+            .filter(|draft| likeness(draft) == best && (best > 0 || draft.is_named))
+            .collect::<Vec<_>>()[..]
+        else {
+            return None;
+        };
+        (self.announce)(&crate::quoting::Printable(url).to_string(), &draft.path.display().to_string());
+        Some(draft.document.clone())
+    }
+}

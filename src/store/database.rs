@@ -1,0 +1,233 @@
+//! Opening and creating the database, its format version, and the lock that its one writer holds.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+use std::time::Duration;
+
+use rusqlite::types::{Assign, FromSql, FromSqlResult, ValueRef};
+use rusqlite::{Connection, ErrorCode, OpenFlags, Params, ToSql};
+
+use super::{Archive, ArchiveError, Result};
+use crate::digest::Digest;
+use crate::jsonld::library::Library;
+use crate::pipeline::{Pipeline, Settings};
+use crate::terminal::tell;
+
+pub(super) const FILE: &str = "documents.sqlite";
+pub(super) const FORMAT: u32 = 2;
+const FORMAT_2: &str = include_str!("format-2.sql");
+const APPLICATION: u32 = u32::from_be_bytes(*b"plgr");
+const WRITER_LOCK: &str = "writer.lock";
+
+/// What to do if there is no store.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Absent {
+    Create,
+    Refuse,
+}
+
+impl Archive {
+    /// Opens a store, and derives its data again if the mapping or a context has changed.
+    pub fn open(folder: &Path, absent: Absent, threads: usize) -> Result<Self> {
+        let path = folder.join(FILE);
+        // An empty folder is what a first `load` leaves if it is killed at once.
+        let is_empty = || fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_none());
+        if !path.try_exists()? && absent == Absent::Refuse && !is_empty() {
+            return Err(ArchiveError::Absent);
+        }
+        check_header(&path)?;
+        fs::create_dir_all(folder)?;
+        let pipeline = Pipeline::new(Library::default(), Settings::default());
+        let mut archive =
+            Self { folder: folder.to_owned(), db: connect(folder)?, pipeline, fingerprint: String::new(), threads };
+        if archive.is_blank()? {
+            let _lock = archive.lock_while(|| archive.is_blank())?;
+            if archive.is_blank()? {
+                archive.db.pragma_update(None, "journal_mode", "WAL")?;
+                let schema = [include_str!("format-1.sql"), FORMAT_2].concat();
+                archive.db.execute_batch(&format!(
+                    "BEGIN IMMEDIATE; {schema} PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FORMAT}; COMMIT"
+                ))?;
+            }
+        }
+        archive.migrate()?;
+        archive.refresh()?;
+        Ok(archive)
+    }
+
+    /// Brings a store of format 1 up to date. One that may not be written to can be read as it is.
+    fn migrate(&self) -> Result<()> {
+        let is_old = || Ok(self.db.value::<u32>("SELECT user_version FROM pragma_user_version", [])? < FORMAT);
+        if !is_old()? || self.db.is_readonly(rusqlite::MAIN_DB)? || self.try_lock().is_err() {
+            return Ok(());
+        }
+        let _lock = self.lock_while(is_old)?;
+        if is_old()? {
+            self.db.execute_batch(&format!("BEGIN IMMEDIATE; {FORMAT_2} PRAGMA user_version = {FORMAT}; COMMIT"))?;
+        }
+        Ok(())
+    }
+
+    /// Whether a canonical path is the database of the store in `folder`, or its log.
+    pub fn is_own_file(folder: &Path, path: &Path) -> bool {
+        path.parent() == folder.canonicalize().ok().as_deref()
+            && path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(FILE.as_bytes()))
+    }
+
+    fn is_blank(&self) -> Result<bool> {
+        let sql = "SELECT application_id, user_version, NOT EXISTS (SELECT 1 FROM sqlite_schema)
+                   FROM pragma_application_id, pragma_user_version";
+        let (application, format, is_blank): (u32, u32, bool) = self.db.query_row(sql, [], |row| row.try_into())?;
+        if !is_blank {
+            check_format(application, format)?;
+        }
+        Ok(is_blank)
+    }
+
+    /// The right to change documents, for as long as the file is open. None if another process has it.
+    pub(super) fn try_lock(&self) -> io::Result<Option<File>> {
+        let file = lock_file(&self.folder.join(WRITER_LOCK))?;
+        Ok(is_granted(file.try_lock())?.then_some(file))
+    }
+
+    pub(super) fn lock(&self) -> Result<Option<File>> {
+        self.lock_while(|| Ok(true))
+    }
+
+    fn lock_while(&self, is_needed: impl Fn() -> Result<bool>) -> Result<Option<File>> {
+        for attempt in 0_u64.. {
+            if let Some(lock) = self.try_lock()? {
+                return Ok(Some(lock));
+            }
+            if !is_needed()? {
+                break;
+            }
+            if attempt == 10 {
+                tell(format_args!("Another placegraph is changing this store. Waiting for it to finish."));
+            }
+            std::thread::sleep(Duration::from_millis(50));
+        }
+        Ok(None)
+    }
+
+    /// Runs `work` on one state of the store, whatever another process commits meanwhile.
+    pub fn snapshot<T, E: From<ArchiveError>>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> std::result::Result<T, E>,
+    ) -> std::result::Result<T, E> {
+        self.db.execute_batch("BEGIN").map_err(ArchiveError::from)?;
+        let outcome = self.follow_contexts().map_err(E::from).and_then(|()| work(self));
+        // Nothing was written, so there is nothing to lose if this fails.
+        let _ = self.db.execute_batch("ROLLBACK");
+        outcome
+    }
+}
+
+pub(super) fn connect(folder: &Path) -> Result<Connection> {
+    // Absolute, so that a folder named `file:…` is not taken for a URI.
+    let path = std::path::absolute(folder.join(FILE))?;
+    let configure = |db: Connection| {
+        db.busy_timeout(Duration::from_secs(600))?;
+        db.set_prepared_statement_cache_capacity(64);
+        db.execute_batch("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA cache_size = -65536")?;
+        db.query_row("SELECT count(*) FROM sqlite_schema", [], |_| Ok(()))?;
+        db.pragma_update(None, "journal_size_limit", 64 << 20)?;
+        Ok::<_, rusqlite::Error>(db)
+    };
+    Connection::open(&path).and_then(configure).or_else(|error| {
+        let has_log = folder.join(format!("{FILE}-wal")).exists();
+        match (error.sqlite_error_code(), url::Url::from_file_path(&path)) {
+            (Some(ErrorCode::NotADatabase), _) => Err(ArchiveError::Foreign),
+            // In a folder that cannot be written to, SQLite cannot make the index of its log. With no log, it needs none.
+            (Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen), Ok(url)) if !has_log && path.exists() => {
+                let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
+                Ok(Connection::open_with_flags(format!("{url}?immutable=1"), flags).and_then(configure)?)
+            }
+            _ => Err(error.into()),
+        }
+    })
+}
+
+/// Refuses a newer store before SQLite can touch any of its files.
+fn check_header(path: &Path) -> Result<()> {
+    let mut header = [0; 72];
+    match File::open(path).and_then(|mut file| file.read_exact(&mut header)) {
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::UnexpectedEof) => return Ok(()),
+        outcome => outcome?,
+    }
+    let number = |at: usize| u32::from_be_bytes(std::array::from_fn(|index| header[at + index]));
+    // A new store's first page may still be in its log.
+    if number(68) == 0 { Ok(()) } else { check_format(number(68), number(60)) }
+}
+
+fn check_format(application: u32, format: u32) -> Result<()> {
+    match (application, format) {
+        (APPLICATION, 1..=FORMAT) => Ok(()),
+        (APPLICATION, 1..) => Err(ArchiveError::Newer(format)),
+        _ => Err(ArchiveError::Foreign),
+    }
+}
+
+/// Tells the database from another that is put in its place.
+pub(super) fn file_identity(folder: &Path) -> Option<u64> {
+    let metadata = fs::metadata(folder.join(FILE)).ok();
+    #[cfg(unix)]
+    return metadata.map(|metadata| std::os::unix::fs::MetadataExt::ino(&metadata));
+    #[cfg(not(unix))]
+    return metadata.map(|_| 0);
+}
+
+pub(super) fn lock_file(path: &Path) -> io::Result<File> {
+    File::options().read(true).write(true).create(true).truncate(false).open(path)
+}
+
+pub(super) fn is_granted(attempt: std::result::Result<(), TryLockError>) -> io::Result<bool> {
+    match attempt {
+        Ok(()) => Ok(true),
+        Err(TryLockError::WouldBlock) => Ok(false),
+        Err(TryLockError::Error(error)) => Err(error),
+    }
+}
+
+/// Statements that are compiled once, and whose rows are tuples.
+pub(super) trait Sql {
+    fn run(&self, sql: &str, parameters: impl Params) -> rusqlite::Result<usize>;
+
+    fn all<T>(&self, sql: &str, parameters: impl Params) -> rusqlite::Result<Vec<T>>
+    where
+        T: for<'r> TryFrom<&'r rusqlite::Row<'r>, Error = rusqlite::Error>;
+
+    fn column<T: FromSql>(&self, sql: &str, parameters: impl Params) -> rusqlite::Result<Vec<T>> {
+        Ok(self.all(sql, parameters)?.into_iter().map(|(value,)| value).collect())
+    }
+
+    fn value<T: FromSql>(&self, sql: &str, parameters: impl Params) -> rusqlite::Result<T> {
+        self.column(sql, parameters)?.pop().ok_or(rusqlite::Error::QueryReturnedNoRows)
+    }
+}
+
+impl Sql for Connection {
+    fn run(&self, sql: &str, parameters: impl Params) -> rusqlite::Result<usize> {
+        self.prepare_cached(sql)?.execute(parameters)
+    }
+
+    fn all<T>(&self, sql: &str, parameters: impl Params) -> rusqlite::Result<Vec<T>>
+    where
+        T: for<'r> TryFrom<&'r rusqlite::Row<'r>, Error = rusqlite::Error>,
+    {
+        self.prepare_cached(sql)?.query_map(parameters, |row| T::try_from(row))?.collect()
+    }
+}
+
+impl ToSql for Digest {
+    fn to_sql(&self, parameter: Assign) -> rusqlite::Result<()> {
+        self.bytes().to_sql(parameter)
+    }
+}
+
+impl FromSql for Digest {
+    fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+        <[u8; 16]>::column_result(value).map(Self::from)
+    }
+}

@@ -1,0 +1,246 @@
+//! Reading the inputs of a `load`, on a thread of its own, and skipping the files that have not changed.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, Cursor, ErrorKind, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::SyncSender;
+use std::time::{Duration, SystemTime};
+
+use rusqlite::Connection;
+use rustc_hash::FxHashMap;
+
+use super::arrival::{Arrival, Options, Origin};
+use super::database::Sql;
+use super::documents::PIPED;
+use super::harvests::Remembered;
+use super::{Result, selection};
+use crate::digest::Digest;
+use crate::source::harvest::{Crawl, Event, Harvester, Memory};
+use crate::source::{self, Input, Part, Received, Source, SourceError, Splitter};
+
+const PARCEL_DOCUMENTS: usize = 128;
+const PARCEL_BYTES: usize = 1 << 20;
+
+pub(super) struct Gatherer {
+    pub folder: PathBuf,
+    pub db: Connection,
+    pub harvester: Harvester,
+    pub options: Options,
+    pub arrivals: SyncSender<Arrival>,
+}
+
+/// For each stored file: its stamp and the number of its documents.
+type Known = FxHashMap<String, (Option<String>, u32)>;
+
+impl Gatherer {
+    pub fn gather(&self, inputs: Vec<Input>) -> Result<()> {
+        // They come last, so that the activities of them all are known before any is acted on.
+        let mut streams = Vec::new();
+        inputs.into_iter().try_for_each(|input| match input {
+            Input::Url(url) => {
+                let root: Arc<str> = selection::url_key(&url).into();
+                self.send(Arrival::Started { root: root.clone() })?;
+                let mut crawl = self.harvester.harvest(&root, Some(self.memory(&root)?));
+                if !crawl.read_streams() {
+                    return self.harvest(root, crawl);
+                }
+                streams.push((root, crawl));
+                Ok(())
+            }
+            Input::Path(path) if path.metadata().is_ok_and(|it| it.is_dir() || it.is_file()) => self.walk(&path),
+            Input::Path(ref path) => self.pipe(&input, File::open(path)),
+            Input::Stdin => self.pipe(&input, Ok(io::stdin())),
+        })?;
+        if streams.is_empty() {
+            return Ok(());
+        }
+        streams.into_iter().try_for_each(|(root, crawl)| self.harvest(root, crawl))?;
+        self.send(Arrival::StreamsRead)
+    }
+
+    fn send(&self, arrival: Arrival) -> Result<()> {
+        // The writer has failed, and says why.
+        Ok(self.arrivals.send(arrival).map_err(|_| io::Error::from(ErrorKind::Interrupted))?)
+    }
+
+    fn fail(&self, origin: Origin, cause: io::Error) -> Result<()> {
+        let error = SourceError { name: origin.name.clone(), cause };
+        self.send(Arrival::Failed { origin: (origin.key != PIPED).then_some(origin), error })
+    }
+
+    fn pipe(&self, input: &Input, stream: io::Result<impl Read + Send + 'static>) -> Result<()> {
+        let origin = Origin { key: PIPED.to_owned(), name: input.name(), ..Origin::default() };
+        self.split(origin, stream, || None, Some(&PIPED.into()))
+    }
+
+    fn walk(&self, path: &Path) -> Result<()> {
+        let absolute = selection::absolute(path);
+        let root: Arc<str> = selection::key(&absolute).into();
+        let (low, high) = selection::below(&root);
+        let sql = "SELECT key, stamp, count FROM sources WHERE key = ? OR (key >= ? AND key < ?)";
+        let rows = self.db.all(sql, (&*root, low, high))?;
+        let mut known: Known = rows.into_iter().map(|(key, stamp, count)| (key, (stamp, count))).collect();
+        let locate = |leaf: &Path| match leaf.strip_prefix(path) {
+            Ok(below) if !below.as_os_str().is_empty() => absolute.join(below),
+            _ => absolute.clone(),
+        };
+        let (mut skipped, mut unread) = (0, Vec::new());
+        for leaf in Input::Path(path.to_owned()).leaves() {
+            match leaf {
+                Ok(Input::Path(file)) => {
+                    let key = selection::key(&locate(&file));
+                    let metadata = file.metadata().ok();
+                    match (known.remove(&key), metadata.as_ref().and_then(|metadata| stamp(metadata, &self.options))) {
+                        (Some((Some(old), count)), Some(new)) if old == new && !self.harvester.follows_files() => {
+                            skipped += count as usize
+                        }
+                        (_, stamp) => {
+                            let stamp = stamp.filter(|_| metadata.as_ref().is_some_and(has_settled));
+                            let origin = Origin { key, name: file.display().to_string(), stamp, ..Origin::default() };
+                            self.split(origin, File::open(&file), || fs::read(&file).ok(), Some(&root))?;
+                        }
+                    }
+                }
+                Ok(_) => {}
+                // It has been emptied, which is what `--sync` is there to notice.
+                Err(_) if self.options.syncs && !known.is_empty() && holds_no_document(path) => {}
+                Err(error) => {
+                    unread.push(locate(Path::new(&error.name)));
+                    self.send(Arrival::Failed { origin: None, error })?;
+                }
+            }
+        }
+        self.send(Arrival::Skipped(skipped))?;
+        let is_gone = |key: &String| {
+            !unread.iter().any(|unread| Path::new(key).starts_with(unread))
+                && fs::symlink_metadata(key).is_err_and(|error| {
+                    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) && absolute.is_dir()
+                })
+        };
+        let mut gone: Vec<String> = known.into_keys().filter(|key| self.options.syncs && is_gone(key)).collect();
+        gone.sort();
+        gone.into_iter().try_for_each(|key| self.send(Arrival::Vanished(key)))
+    }
+
+    /// Sends the documents of a source. `saved` gives its bytes again. With `root`, their links may be followed.
+    fn split(
+        &self,
+        origin: Origin,
+        stream: io::Result<impl Read + Send + 'static>,
+        saved: impl Fn() -> Option<Vec<u8>>,
+        root: Option<&Arc<str>>,
+    ) -> Result<()> {
+        let source = Arc::new(Source { name: origin.name.clone(), url: origin.url.clone() });
+        let mut splitter = match stream.and_then(|stream| Splitter::new(source, stream, true)) {
+            Ok(splitter) => splitter,
+            Err(cause) => return self.fail(origin, cause),
+        };
+        // The next line of a pipe may be a long time coming.
+        let most = if origin.key == PIPED { 1 } else { PARCEL_DOCUMENTS };
+        let (origin, mut is_first) = (Arc::new(origin), true);
+        loop {
+            let (mut documents, mut bytes, mut end) = (Vec::new(), 0, None);
+            while end.is_none() && documents.len() < most && bytes < PARCEL_BYTES {
+                match splitter.next() {
+                    Some(Ok(received)) => {
+                        let received = as_saved(received, &saved);
+                        end = (received.part == Part::Whole).then_some(Ok(()));
+                        bytes += received.bytes.len();
+                        documents.push((Digest::of(&[&received.bytes]), received));
+                    }
+                    last => end = Some(last.transpose().map(|_| ())),
+                }
+            }
+            let root = root.filter(|_| self.harvester.follows_files());
+            let leads: Vec<Received> = root.iter().flat_map(|_| &documents).map(|(_, lead)| lead.clone()).collect();
+            let is_last = end.is_some();
+            self.send(Arrival::Documents { origin: origin.clone(), is_first, documents, end })?;
+            if let Some(root) = root {
+                let memory = self.memory(root)?;
+                for lead in &leads {
+                    self.relay(root, self.harvester.follow(lead, Some(memory.clone())))?;
+                }
+            }
+            if is_last {
+                return Ok(());
+            }
+            is_first = false;
+        }
+    }
+
+    fn memory(&self, root: &Arc<str>) -> Result<Arc<dyn Memory>> {
+        Ok(Arc::new(Remembered::open(&self.folder, root.clone(), self.options.clone())?))
+    }
+
+    fn harvest(&self, root: Arc<str>, crawl: Crawl) -> Result<()> {
+        let is_complete = self.relay(&root, crawl)?;
+        self.send(Arrival::Finished { root, is_complete })
+    }
+
+    /// Says whether the harvest was complete.
+    fn relay(&self, root: &Arc<str>, events: Crawl) -> Result<bool> {
+        for event in events {
+            match event {
+                Event::Fetched { url, document } => {
+                    let bytes: Arc<[u8]> = document.bytes.into();
+                    let (base, validators) = (Some(document.base), document.validators);
+                    let origin = Origin { url: base, validators, ..Origin::of_url(url, root) };
+                    self.split(origin, Ok(Cursor::new(bytes.clone())), || Some(bytes.to_vec()), None)?;
+                }
+                Event::Unchanged { url } => self.send(Arrival::Unchanged(Origin::of_url(url, root)))?,
+                Event::Failed { url, cause } => self.fail(Origin::of_url(url, root), cause)?,
+                Event::Deleted { url } => self.send(Arrival::Deleted { root: root.clone(), url })?,
+                Event::Note(note) => self.send(Arrival::Note(note))?,
+                Event::Finished { is_complete } => return Ok(is_complete),
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Gives a document back the byte-order mark or the encoding that splitting took from it, unless it needs `--encoding`.
+fn as_saved(received: Received, saved: &impl Fn() -> Option<Vec<u8>>) -> Received {
+    let is_unicode = received.decoded_from.is_some_and(|encoding| !matches!(encoding, source::Encoding::Legacy(_)));
+    let saved = (received.part == Part::Whole && is_unicode).then(saved).flatten();
+    let is_same = |saved: &Vec<u8>| source::decode(saved).0 == source::decode(&received.bytes).0;
+    match saved.filter(is_same) {
+        Some(bytes) => Received { bytes, ..received },
+        None => received,
+    }
+}
+
+fn holds_no_document(folder: &Path) -> bool {
+    let mut leaves = Input::Path(folder.to_owned()).leaves();
+    leaves.next().is_some_and(|leaf| leaf.is_err_and(|error| error.cause.raw_os_error().is_none()))
+        && leaves.next().is_none()
+}
+
+/// What changes whenever a file or the way to read it does, even if its time of modification is put back.
+fn stamp(metadata: &Metadata, options: &Options) -> Option<String> {
+    let since_1970 = |time: SystemTime| Some(time.duration_since(SystemTime::UNIX_EPOCH).ok()?.as_nanos() as u64);
+    let (modified, changed) = (since_1970(metadata.modified().ok()?)?, since_1970(changed(metadata)?)?);
+    let (strict, base) = (u8::from(options.is_strict), options.base.as_deref().unwrap_or_default());
+    let encoding = source::given_encoding().map_or("", |code_page| code_page.name());
+    Some(format!("{:x} {modified:x} {changed:x} {encoding}{strict}{base}", metadata.len()))
+}
+
+#[cfg(unix)]
+fn changed(metadata: &Metadata) -> Option<SystemTime> {
+    use std::os::unix::fs::MetadataExt;
+    let since = Duration::new(metadata.ctime().try_into().ok()?, metadata.ctime_nsec().try_into().ok()?);
+    SystemTime::UNIX_EPOCH.checked_add(since)
+}
+
+#[cfg(not(unix))]
+fn changed(metadata: &Metadata) -> Option<SystemTime> {
+    metadata.modified().ok()
+}
+
+/// A file that changes twice within one tick of its file system's clock keeps its stamp.
+fn has_settled(metadata: &Metadata) -> bool {
+    changed(metadata).is_some_and(|time| {
+        let is_coarse = time.duration_since(SystemTime::UNIX_EPOCH).is_ok_and(|since| since.subsec_nanos() == 0);
+        time.elapsed().is_ok_and(|age| age > Duration::from_millis(if is_coarse { 2000 } else { 20 }))
+    })
+}

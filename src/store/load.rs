@@ -1,0 +1,266 @@
+//! `load`: writing what arrives to the database, one transaction for each batch.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use indicatif::ProgressBar;
+use rusqlite::TransactionBehavior;
+use serde_json::Value as Json;
+
+use super::arrival::{Arrival, Options, Origin};
+use super::database::{self, Sql};
+use super::derive::Settlement;
+use super::documents::PIPED;
+use super::inputs::Gatherer;
+use super::overview::{self, Overview};
+use super::{Archive, Result, contexts, harvests, streams};
+use crate::digest::Digest;
+use crate::jsonld::library::Library;
+use crate::pipeline;
+use crate::quoting::Printable;
+use crate::source::harvest::Harvester;
+use crate::source::{Input, Part, Received, SourceError};
+use crate::terminal::{Count, progress, tell, tell_error};
+
+/// A batch ends at the first of these. It is what a kill can cost, and how soon a server can see a document.
+const BATCH_DOCUMENTS: usize = 2048;
+const BATCH_BYTES: usize = 32 << 20;
+const BATCH_TIME: Duration = Duration::from_millis(200);
+
+/// What a `load` did.
+#[derive(Default)]
+pub(crate) struct Loaded {
+    /// Of the documents that are new or changed.
+    pub news: Overview,
+    pub unchanged: usize,
+    pub removed: usize,
+    pub refused: usize,
+    pub unread: usize,
+    /// Some input could be read, if only to find that it leads to nothing that can.
+    pub has_followed: bool,
+}
+
+impl Archive {
+    /// `given` are contexts for the store to keep; `library` may find others as they are needed.
+    pub fn load(
+        &mut self,
+        inputs: Vec<Input>,
+        options: &Options,
+        harvester: Harvester,
+        (library, given): (Library, &[(String, Json)]),
+    ) -> Result<Loaded> {
+        let _lock = self.lock()?;
+        let mut retries = library.can_fetch();
+        self.adopt(library, given)?;
+        let last: i64 = self.db.value("SELECT coalesce(max(id), 0) FROM documents", [])?;
+        if options.syncs && harvester.follows_files() {
+            tell(format_args!("note: --sync does not remove what files have ceased to link to; `remove` does."));
+        }
+        // The harvester shows its own.
+        let fetches = harvester.follows_files() || inputs.iter().any(|input| matches!(input, Input::Url(_)));
+        let bar = if fetches { ProgressBar::hidden() } else { progress("Loading", None) };
+        let (sender, arrivals) = mpsc::sync_channel(64);
+        let (folder, db) = (self.folder.clone(), database::connect(&self.folder)?);
+        let gatherer = Gatherer { folder, db, harvester, options: options.clone(), arrivals: sender };
+        // Not scoped: after an error here, it may be waiting for input that never comes.
+        let gathering =
+            std::thread::Builder::new().spawn(|| pipeline::on_large_stack(move || gatherer.gather(inputs)))?;
+        let (mut loaded, mut has_learnt) = (Loaded::default(), false);
+        while let Some(batch) = next_batch(&arrivals) {
+            bar.inc(batch.iter().map(|arrival| arrival.size().0 as u64).sum());
+            let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
+            let mut settlement = Settlement::new(&db, &self.pipeline, self.threads);
+            if std::mem::take(&mut retries) {
+                settlement.unsettle(db.column("SELECT document FROM findings WHERE rule = 'context-unknown'", [])?);
+            }
+            let mut intake = Intake { settlement, options, loaded: &mut loaded, ended: BTreeMap::new(), bar: &bar };
+            batch.into_iter().try_for_each(|arrival| intake.take(arrival))?;
+            intake.conclude()?;
+            has_learnt |= contexts::keep_acquired(&db, &self.pipeline.knowledge.library, last > 0)?;
+            db.commit()?;
+        }
+        gathering.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        if has_learnt {
+            self.adopt(Library::default(), &[])?;
+        }
+        Ok(Loaded { news: overview::since(&self.db, last)?, ..loaded })
+    }
+}
+
+fn next_batch(arrivals: &Receiver<Arrival>) -> Option<Vec<Arrival>> {
+    let mut batch = vec![arrivals.recv().ok()?];
+    let ((mut documents, mut bytes), end) = (batch[0].size(), Instant::now() + BATCH_TIME);
+    while documents < BATCH_DOCUMENTS
+        && bytes < BATCH_BYTES
+        && let Some(Ok(arrival)) = end.checked_duration_since(Instant::now()).map(|left| arrivals.recv_timeout(left))
+    {
+        let size = arrival.size();
+        (documents, bytes) = (documents + size.0, bytes + size.1);
+        batch.push(arrival);
+    }
+    Some(batch)
+}
+
+struct Intake<'a> {
+    settlement: Settlement<'a>,
+    options: &'a Options,
+    loaded: &'a mut Loaded,
+    /// The sources of this batch that have been read as far as they can be.
+    ended: BTreeMap<i64, Arc<Origin>>,
+    bar: &'a ProgressBar,
+}
+
+impl Intake<'_> {
+    fn take(&mut self, arrival: Arrival) -> Result<()> {
+        let db = self.settlement.db;
+        match arrival {
+            Arrival::Documents { origin, is_first, documents, end } => {
+                let source = self.source(&origin)?;
+                if is_first {
+                    self.begin(source, &origin)?;
+                }
+                documents.iter().try_for_each(|(digest, received)| self.document(source, *digest, received))?;
+                end.map_or(Ok(()), |end| self.end(source, origin, end))?;
+            }
+            Arrival::Skipped(count) => self.loaded.unchanged += count,
+            Arrival::Unchanged(origin) => {
+                let source = self.source(&origin)?;
+                let count: u32 =
+                    db.value("UPDATE sources SET failure = NULL WHERE id = ? RETURNING count", [source])?;
+                self.loaded.unchanged += count as usize;
+                self.reach(source, &origin)?;
+                self.ended.insert(source, Arc::new(origin));
+            }
+            Arrival::Failed { origin, error } => {
+                let is_link = |origin: &Origin| origin.root.as_deref().is_some_and(|root| root != origin.key);
+                self.loaded.has_followed |= origin.as_ref().is_some_and(is_link);
+                let source = origin.as_ref().map(|origin| self.source(origin)).transpose()?;
+                source.zip(origin).map_or(Ok(()), |(source, origin)| self.reach(source, &origin))?;
+                self.fail(source, &error)?;
+            }
+            Arrival::Vanished(key) => self.remove(db.column("SELECT id FROM sources WHERE key = ?", [key])?)?,
+            Arrival::Started { root } => harvests::start(db, &root)?,
+            Arrival::Deleted { root, url } => self.remove(harvests::deletable(db, &root, &url)?)?,
+            Arrival::Note(note) => streams::record(db, note)?,
+            Arrival::StreamsRead => self.remove(streams::orphans(db)?)?,
+            Arrival::Finished { root, is_complete } => {
+                self.remove(harvests::finish(db, &root, self.options.syncs && is_complete)?)?;
+                if self.options.syncs && !is_complete {
+                    tell(format_args!("note: not all of {} was read, so --sync removes nothing.", Printable(&root)));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn source(&self, origin: &Origin) -> Result<i64> {
+        let db = self.settlement.db;
+        if let Some(source) = db.column("SELECT id FROM sources WHERE key = ?", [&origin.key])?.pop() {
+            return Ok(source);
+        }
+        db.run("INSERT INTO sources (key, url) VALUES (?, ?)", (&origin.key, &origin.url))?;
+        Ok(db.last_insert_rowid())
+    }
+
+    fn begin(&mut self, source: i64, origin: &Origin) -> Result<()> {
+        let db = self.settlement.db;
+        // Its URL is the base of its documents.
+        if db.run("UPDATE sources SET url = ?2 WHERE id = ?1 AND url IS NOT ?2", (source, &origin.url))? > 0 {
+            self.settlement.unsettle(db.column("SELECT id FROM documents WHERE source = ?", [source])?);
+        }
+        db.run("UPDATE sources SET is_whole = FALSE, stamp = NULL WHERE id = ? AND is_whole", [source])?;
+        db.run("UPDATE documents SET is_superseded = TRUE WHERE source = ? AND NOT is_superseded", [source])?;
+        self.ended.remove(&source);
+        Ok(())
+    }
+
+    fn document(&mut self, source: i64, digest: Digest, received: &Received) -> Result<()> {
+        let db = self.settlement.db;
+        let line = (received.part != Part::Whole).then_some(received.start.0 as i64);
+        let sql = "UPDATE documents SET line = iif(is_superseded, ?, line), is_superseded = FALSE
+                   WHERE source = ? AND digest = ? AND base IS ? AND is_strict = ?";
+        if db.run(sql, (line, source, digest, &self.options.base, self.options.is_strict))? > 0 {
+            self.loaded.unchanged += 1;
+            return Ok(());
+        }
+        let syntax = received.rdf_syntax.map(|syntax| syntax.media_type());
+        let sql = "INSERT INTO documents (source, digest, line, syntax, base, is_strict) VALUES (?, ?, ?, ?, ?, ?)";
+        db.run(sql, (source, digest, line, syntax, &self.options.base, self.options.is_strict))?;
+        let document = db.last_insert_rowid();
+        db.run("INSERT INTO bodies VALUES (?, ?)", (document, &received.bytes))?;
+        self.settlement.unsettle([document]);
+        Ok(())
+    }
+
+    fn end(&mut self, source: i64, origin: Arc<Origin>, end: io::Result<()>) -> Result<()> {
+        self.reach(source, &origin)?;
+        match end {
+            // What came through a pipe before is not replaced by what comes through one now.
+            Ok(()) if origin.key == PIPED => {}
+            Ok(()) => {
+                let sql =
+                    "UPDATE sources SET is_whole = TRUE, failure = NULL, stamp = ?2, etag = ?3, last_modified = ?4,
+                               count = (SELECT count(*) FROM documents WHERE source = ?1 AND NOT is_superseded)
+                           WHERE id = ?1";
+                let validators = &origin.validators;
+                self.settlement.db.run(sql, (source, &origin.stamp, &validators.etag, &validators.last_modified))?;
+            }
+            Err(cause) => {
+                let error = SourceError { name: origin.name.clone(), cause };
+                self.fail((origin.key != PIPED).then_some(source), &error)?;
+            }
+        }
+        self.ended.insert(source, origin);
+        Ok(())
+    }
+
+    fn reach(&self, source: i64, origin: &Origin) -> Result<()> {
+        origin.root.as_ref().map_or(Ok(()), |root| harvests::reach(self.settlement.db, root, source))
+    }
+
+    fn fail(&mut self, source: Option<i64>, error: &SourceError) -> Result<()> {
+        self.bar.suspend(|| tell_error(error));
+        self.loaded.unread += 1;
+        let sql = "UPDATE sources SET failure = ?, stamp = NULL WHERE id = ?";
+        self.settlement.db.run(sql, (error.cause.to_string(), source))?;
+        Ok(())
+    }
+
+    fn remove(&mut self, sources: impl IntoIterator<Item = i64>) -> Result<()> {
+        for source in sources {
+            self.ended.remove(&source);
+            self.loaded.removed += self.settlement.delete_source(source)?;
+        }
+        Ok(())
+    }
+
+    fn conclude(mut self) -> Result<()> {
+        let db = self.settlement.db;
+        self.settlement.settle()?;
+        for (source, origin) in &self.ended {
+            if origin.key == PIPED {
+                self.settlement.sweep_pipe(*source)?;
+            }
+            let (deleted, kept) = self.settlement.sweep(*source)?;
+            self.loaded.removed += deleted;
+            let refusals = overview::refusals(db, *source)?;
+            if !refusals.is_empty() {
+                // So that the next run reads it, and says so again.
+                db.run("UPDATE sources SET stamp = NULL WHERE id = ?", [source])?;
+            }
+            self.loaded.refused += refusals.len();
+            let name = Printable(&origin.name);
+            for (line, refusal) in refusals {
+                self.bar.suspend(|| tell(format_args!("{name}:{line}: {}", Printable(&refusal))));
+            }
+            if kept > 0 {
+                let kept = Count(kept, "earlier document");
+                self.bar.suspend(|| tell(format_args!("note: the store keeps {kept} of {name} until it can be read.")));
+            }
+        }
+        self.settlement.settle()
+    }
+}
