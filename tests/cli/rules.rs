@@ -1,6 +1,6 @@
-//! Every rule has a case in our suite and a page in the manual.
+//! Every rule has a case in our suite, a snapshot of its message and a page in the manual.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::Value;
 
@@ -27,6 +27,48 @@ fn every_rule_has_a_case() {
     let covered: Vec<&Value> = tests.iter().flat_map(|test| test["expectFindings"].as_array().unwrap()).collect();
     let lacking: Vec<_> = listed().into_iter().filter(|(rule, _)| !covered.iter().any(|name| *name == rule)).collect();
     assert!(lacking.is_empty(), "add a case to tests/conformance/rules-manifest.jsonld for {lacking:?}");
+}
+
+/// What `check` prints for a case of our suite.
+fn rendered(test: &Value) -> String {
+    let scratch = Scratch::new();
+    let name = test["input"].as_str().unwrap_or("input.json");
+    if !test["input"].is_string() {
+        scratch.json(name, &test["input"]);
+    } else if let Ok(bytes) = std::fs::read(in_repository(&format!("tests/conformance/{name}"))) {
+        scratch.write(name, bytes);
+    }
+    let contexts = ["binding", "shelf"].map(|name| {
+        let file = in_repository(&format!("tests/conformance/inputs/{name}-context.json"));
+        format!("--context=https://example.org/{name}.json={file}")
+    });
+    let run = scratch.run(&["check", &contexts[0], &contexts[1], name]);
+    // An input that cannot be read has no line to show, and is told of on standard error.
+    if run.status == 2 { run.err } else { run.out }
+}
+
+#[test]
+fn every_rule_reads_as_its_snapshot() {
+    let mut messages = BTreeMap::<String, String>::new();
+    for test in suite("rules").iter().filter(|test| test["expectFindings"][0].is_string()) {
+        let report = rendered(test);
+        for rule in test["expectFindings"].as_array().unwrap().iter().map(|rule| rule.as_str().unwrap()) {
+            let is_of_rule = |block: &&str| block.contains(&format!("[{rule}]: ")) || rule == "input-unreadable";
+            for block in report.split("\n\n").filter(is_of_rule) {
+                let heading = test["id"].as_str().unwrap();
+                *messages.entry(rule.to_owned()).or_default() += &format!("# {heading}\n{}\n", block.trim_end());
+            }
+        }
+    }
+    for (rule, _) in listed() {
+        let message = messages.get(&rule).unwrap_or_else(|| panic!("no case of rules-manifest.jsonld shows {rule}"));
+        let path = in_repository(&format!("tests/conformance/messages/{rule}.txt"));
+        if std::env::var_os("UPDATE_SNAPSHOTS").is_some() {
+            std::fs::write(&path, message).unwrap();
+        }
+        let snapshot = std::fs::read_to_string(&path).unwrap_or_default();
+        assert!(*message == snapshot, "{path} has\n{snapshot}\nIf this is right, set UPDATE_SNAPSHOTS=1:\n{message}");
+    }
 }
 
 #[test]
