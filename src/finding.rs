@@ -1,6 +1,7 @@
 //! Rules, and the findings that every stage adds to a document's one list.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use json_ld::syntax::ErrorCode;
 
@@ -57,7 +58,7 @@ impl Group {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Rule {
     pub name: &'static str,
     pub severity: Severity,
@@ -66,9 +67,16 @@ pub(crate) struct Rule {
     pub documentation: &'static str,
 }
 
-/// Declares a rule beside its check. The doc comment is the rule's page in the manual.
+/// The name is enough, and the documentation is long.
+impl Hash for Rule {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+    }
+}
+
+/// Declares rules beside their checks, with `;` between them. Each doc comment is a rule's page in the manual.
 macro_rules! rule {
-    ($(#[doc = $line:literal])+ $id:ident = $name:literal, $severity:ident $(, $fixable:ident)?) => {
+    ($($(#[doc = $line:literal])+ $id:ident = $name:literal, $severity:ident $(, $fixable:ident)?);+) => {$(
         $(#[doc = $line])+
         pub(crate) static $id: $crate::finding::Rule = $crate::finding::Rule {
             name: $name,
@@ -76,7 +84,7 @@ macro_rules! rule {
             fixable: !stringify!($($fixable)?).is_empty(),
             documentation: concat!($($line, "\n"),+),
         };
-    };
+    )+};
 }
 pub(crate) use rule;
 

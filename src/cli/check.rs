@@ -50,17 +50,14 @@ impl Args {
         self.select.is_empty() || self.select.contains(&group)
     }
 
-    fn ignores(&self, rule: &Rule) -> bool {
-        self.ignore.iter().any(|ignored| ignored.name == rule.name)
-    }
-
     fn wants(&self, rule: &Rule) -> bool {
-        !self.ignores(rule) && self.selects(rules::group_of(rule.name))
+        !self.ignore.contains(&rule) && self.selects(rules::group_of(rule))
     }
 
     /// No group is in order in a document that could not be read, so `--select` does not hide why.
     fn reports(&self, finding: &Finding, is_refused: bool) -> bool {
-        self.wants(finding.rule) || (is_refused && finding.severity == Severity::Error && !self.ignores(finding.rule))
+        self.wants(finding.rule)
+            || (is_refused && finding.severity == Severity::Error && !self.ignore.contains(&finding.rule))
     }
 }
 

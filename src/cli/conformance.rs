@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use super::inputs::Common;
 use super::{Failure, Status};
-use crate::conformance::{self, Format, Outcome};
+use crate::conformance::{self, Format};
+use crate::report::junit::Outcome;
 use crate::terminal::Unheeded;
 
 #[derive(clap::Args)]
@@ -30,5 +31,5 @@ pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
         return Err("the suite has no test that can be run: expansion, RDF conversion or findings".into());
     }
     args.format.write(&results, &mut BufWriter::new(Unheeded(io::stdout().lock())))?;
-    Ok(Status::faulty_if(results.iter().any(|result| matches!(result.outcome, Outcome::Failed(_)))))
+    Ok(Status::faulty_if(results.iter().any(|result| matches!(result.outcome, Outcome::Failed { .. }))))
 }

@@ -6,9 +6,9 @@ use std::error::Error;
 use serde_json::Value as Json;
 
 use super::compare;
-use super::gather::{Gathered, nquads};
 use super::manifest::{Suite, Test, read_json, read_text};
-use super::results::{Outcome, TestResult};
+use super::reading::{Actual, nquads};
+use super::results::TestResult;
 use crate::finding::{Finding, Severity};
 use crate::iri;
 use crate::json::{self, Value};
@@ -16,9 +16,10 @@ use crate::jsonld::library::Library;
 use crate::jsonld::{self, Arena, Dataset, Processor, RdfDirection};
 use crate::pipeline::{Pipeline, Settings, rules};
 use crate::quoting::Quoted;
+use crate::report::junit::Outcome;
 
 /// Why a test failed.
-type Verdict = Result<(), Box<dyn Error>>;
+type Failure = Box<dyn Error>;
 
 const EXPECTATIONS: [&str; 4] = ["expect", "expectErrorCode", "expectFindings", "expectPlaces"];
 
@@ -37,9 +38,7 @@ impl Suite {
         let result = |(at, test): (usize, &Test)| {
             let outcome = match skip_reason(test) {
                 Some(reason) => Outcome::Skipped(reason),
-                None => self
-                    .evaluate(test, &pipeline, &legacy)
-                    .map_or_else(|why| Outcome::Failed(why.to_string()), |()| Outcome::Passed),
+                None => self.evaluate(test, &pipeline, &legacy).map_or_else(failed, |()| Outcome::Passed),
             };
             let id = if test.id.is_empty() { format!("#{}", at + 1) } else { test.id.clone() };
             let manifest = format!("{}{}", self.base_iri.as_deref().unwrap_or("urn:placegraph:suite:"), self.name);
@@ -48,18 +47,13 @@ impl Suite {
             } else {
                 id.clone()
             };
-            TestResult {
-                suite: self.name.clone(),
-                id,
-                iri: iri::mend(&iri, None).unwrap_or_default(),
-                name: test.name.clone(),
-                outcome,
-            }
+            let iri = iri::mend(&iri, None).unwrap_or_default();
+            TestResult { suite: self.name.clone(), id, iri, name: test.name.clone(), outcome }
         };
         self.tests.iter().enumerate().map(result).collect()
     }
 
-    fn evaluate(&self, test: &Test, pipeline: &Pipeline, legacy: &Processor) -> Verdict {
+    fn evaluate(&self, test: &Test, pipeline: &Pipeline, legacy: &Processor) -> Result<(), Failure> {
         if let Some(key) = test.others.keys().find(|key| key.starts_with("expect")) {
             return Err(format!("`{key}` is not one of {}", EXPECTATIONS.join(", ")).into());
         }
@@ -79,26 +73,21 @@ impl Suite {
                 inline => inline.to_string(),
             };
             let is_legacy = test.option.processing_mode.as_deref() == Some("json-ld-1.0");
-            self.standard(
-                test,
-                &text,
-                base.as_deref(),
-                if is_legacy { legacy } else { &pipeline.knowledge.processor },
-            )?;
+            let processor = if is_legacy { legacy } else { &pipeline.knowledge.processor };
+            self.standard(test, &text, base.as_deref(), processor)?;
         }
         if !is_standard || test.expect_findings.is_some() || test.expect_places.is_some() {
-            let pipeline = pipeline.with_settings(Settings {
-                base,
-                compare_features: true,
-                pointers: true,
-                ..Settings::default()
-            });
-            self.default_reading(test, &pipeline, test.expect.as_deref().filter(|_| !is_standard))?;
+            let settings = Settings { base, compare_features: true, pointers: true, ..Settings::default() };
+            self.default_reading(
+                test,
+                &pipeline.with_settings(settings),
+                test.expect.as_deref().filter(|_| !is_standard),
+            )?;
         }
         Ok(())
     }
 
-    fn standard(&self, test: &Test, text: &str, base: Option<&str>, processor: &Processor) -> Verdict {
+    fn standard(&self, test: &Test, text: &str, base: Option<&str>, processor: &Processor) -> Result<(), Failure> {
         let context_text =
             test.option.expand_context.as_ref().map(|file| read_text(&self.folder.join(file))).transpose()?;
         let arena = Arena::default();
@@ -131,12 +120,13 @@ impl Suite {
         compare::datasets(&nquads(&dataset.into_quads()), &read_text(&expected)?)
     }
 
-    fn default_reading(&self, test: &Test, pipeline: &Pipeline, expect: Option<&str>) -> Verdict {
-        let report = Gathered::read(&test.input, &self.folder, pipeline)?;
-        let Gathered { quads, places, .. } = &report;
+    fn default_reading(&self, test: &Test, pipeline: &Pipeline, expect: Option<&str>) -> Result<(), Failure> {
+        let report = Actual::read(&test.input, &self.folder, pipeline)?;
+        let Actual { quads, places, .. } = &report;
         // A misspelt file name must not pass for a document without places.
-        let is_expected = |rule: &str| test.expect_findings.iter().flatten().any(|expected| expected == rule);
-        if let Some(error) = report.unread.as_ref().filter(|_| !is_expected(rules::INPUT_UNREADABLE.name)) {
+        let expects_unread =
+            test.expect_findings.iter().flatten().any(|name| rules::named(name) == Some(&rules::INPUT_UNREADABLE));
+        if let Some(error) = report.unread.as_ref().filter(|_| !expects_unread) {
             return Err(error.to_string().into());
         }
         if let Some(expected) = &test.expect_findings {
@@ -162,6 +152,11 @@ impl Suite {
         }
         expect.map_or(Ok(()), |file| compare::datasets(quads, &read_text(&self.folder.join(file))?))
     }
+}
+
+fn failed(why: Failure) -> Outcome {
+    let detail = why.to_string();
+    Outcome::Failed { kind: "mismatch", message: detail.lines().next().unwrap_or_default().to_owned(), detail }
 }
 
 fn skip_reason(test: &Test) -> Option<&'static str> {

@@ -98,13 +98,8 @@ impl Suite {
             let is_manifest = |path: &PathBuf| {
                 ["manifest.jsonld", "manifest.json"].iter().any(|end| path.to_string_lossy().ends_with(end))
             };
-            paths = std::fs::read_dir(path)
-                .into_iter()
-                .flatten()
-                .flatten()
-                .map(|entry| entry.path())
-                .filter(is_manifest)
-                .collect();
+            let entries = std::fs::read_dir(path).into_iter().flatten().flatten();
+            paths = entries.map(|entry| entry.path()).filter(is_manifest).collect();
             paths.sort();
             if let Some(main) = paths.iter().find(|path| path.file_stem().is_some_and(|stem| stem == "manifest")) {
                 paths = vec![main.clone()];

@@ -2,9 +2,9 @@
 
 mod compare;
 mod evaluate;
-mod gather;
 mod manifest;
+mod reading;
 mod results;
 
 pub(crate) use manifest::Suite;
-pub(crate) use results::{Format, Outcome};
+pub(crate) use results::Format;

@@ -5,13 +5,7 @@ use std::io::{self, Write};
 use oxigraph::model::Literal;
 
 use crate::quoting::Printable;
-use crate::report::junit::{Suite, Verdict};
-
-pub(crate) enum Outcome {
-    Passed,
-    Failed(String),
-    Skipped(&'static str),
-}
+use crate::report::junit::{Outcome, Suite};
 
 pub(crate) struct TestResult {
     pub(super) suite: String,
@@ -45,7 +39,7 @@ fn text(results: &[TestResult], out: &mut impl Write) -> io::Result<()> {
     for TestResult { suite, id, name, outcome, .. } in results {
         let (word, count, why) = match outcome {
             Outcome::Passed => continue,
-            Outcome::Failed(why) => ("FAIL", &mut failed, why.as_str()),
+            Outcome::Failed { detail: why, .. } => ("FAIL", &mut failed, why.as_str()),
             Outcome::Skipped(why) => ("skip", &mut skipped, *why),
         };
         *count += 1;
@@ -58,14 +52,7 @@ fn text(results: &[TestResult], out: &mut impl Write) -> io::Result<()> {
 fn junit(results: &[TestResult], out: &mut impl Write) -> io::Result<()> {
     let mut report = Suite::default();
     for TestResult { suite, id, name, outcome, .. } in results {
-        let verdict = match outcome {
-            Outcome::Passed => Verdict::Passed,
-            Outcome::Failed(why) => {
-                Verdict::Failed { kind: "mismatch", message: why.lines().next().unwrap_or_default(), detail: why }
-            }
-            Outcome::Skipped(why) => Verdict::Skipped(why),
-        };
-        report.add(suite, format!("{id} {name}").trim_end(), verdict, "");
+        report.add(suite, format!("{id} {name}").trim_end(), outcome, "");
     }
     report.write("placegraph conformance", out)
 }
@@ -82,7 +69,7 @@ fn earl(results: &[TestResult], out: &mut impl Write) -> io::Result<()> {
     for result in results {
         let (outcome, why) = match &result.outcome {
             Outcome::Passed => ("passed", None),
-            Outcome::Failed(why) => ("failed", Some(why.as_str())),
+            Outcome::Failed { detail: why, .. } => ("failed", Some(why.as_str())),
             Outcome::Skipped(why) => ("inapplicable", Some(*why)),
         };
         let info = why.map(|why| format!(" ; earl:info {}", Literal::new_simple_literal(why))).unwrap_or_default();

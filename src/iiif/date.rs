@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use oxsdatatypes::DateTime;
 
-use super::walk::Walk;
+use super::checker::Checker;
 use crate::finding::rule;
 use crate::json::Value;
 use crate::quoting::Quoted;
@@ -19,27 +19,23 @@ rule! {
     NAVDATE_INVALID = "navdate-invalid", Warning
 }
 
-impl<'a> Walk<'a, '_> {
-    pub(super) fn date(&mut self, value: &Value<'a>) -> Option<&'a str> {
-        let is_valid = |text: &str| DateTime::from_str(text).is_ok_and(|date| date.timezone().is_some());
-        if value.is_null() || value.as_str().is_some_and(is_valid) {
-            return value.as_str();
-        }
-        let written = value.items().first().and_then(Value::as_text).unwrap_or_default();
-        let mut text = written.trim().replacen(' ', "T", 1);
-        // ISO 8601 allows `+0100`, and `strftime` writes it.
-        if text.contains('T')
-            && matches!(text.as_bytes(), [.., b'+' | b'-', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'])
-        {
-            text.insert(text.len() - 2, ':');
-        }
-        let read_as =
-            ["", "Z", ":00Z", "T00:00:00Z"].iter().map(|end| format!("{text}{end}")).find(|text| is_valid(text));
-        let cost = read_as
-            .as_ref()
-            .map_or("so searches by date will miss it".to_owned(), |date| format!("and is read as {date}"));
-        let problem = format!("The navDate {} is not one date and time with a time zone, {cost}.", Quoted(written));
-        self.findings.add(&NAVDATE_INVALID, value.span, problem).advise("Write it like \"1931-05-01T00:00:00Z\".");
-        read_as.map(|date| &*self.bump.alloc_str(&date))
+pub(super) fn read_date<'a>(check: &mut Checker<'a>, value: &Value<'a>) -> Option<&'a str> {
+    let is_valid = |text: &str| DateTime::from_str(text).is_ok_and(|date| date.timezone().is_some());
+    if value.is_null() || value.as_str().is_some_and(is_valid) {
+        return value.as_str();
     }
+    let written = value.items().first().and_then(Value::as_text).unwrap_or_default();
+    let mut text = written.trim().replacen(' ', "T", 1);
+    // ISO 8601 allows `+0100`, and `strftime` writes it.
+    if text.contains('T')
+        && matches!(text.as_bytes(), [.., b'+' | b'-', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'])
+    {
+        text.insert(text.len() - 2, ':');
+    }
+    let read_as = ["", "Z", ":00Z", "T00:00:00Z"].iter().map(|end| format!("{text}{end}")).find(|text| is_valid(text));
+    let cost =
+        read_as.as_ref().map_or("so searches by date will miss it".to_owned(), |date| format!("and is read as {date}"));
+    let problem = format!("The navDate {} is not one date and time with a time zone, {cost}.", Quoted(written));
+    check.report(&NAVDATE_INVALID, value.span, problem).advise("Write it like \"1931-05-01T00:00:00Z\".");
+    read_as.map(|date| &*check.bump.alloc_str(&date))
 }

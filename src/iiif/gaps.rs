@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde_json::{Value as Json, json};
 
-use super::context::Contexts;
+use super::context::known::Contexts;
 use super::resource::{Class, has_type, types};
 use crate::finding::rule;
 use crate::jsonld::library::Library;
@@ -23,7 +23,7 @@ rule! {
 }
 
 /// The definitions that fill the gaps: our own, and published ones that are out of reach.
-pub(super) struct Gaps {
+pub(crate) struct Gaps {
     presentation: Arc<Active>,
     image_2_levels: Arc<Active>,
     image_3_levels: Arc<Active>,
@@ -95,7 +95,7 @@ impl Gaps {
     /// `id` and `type` where a context wants `@id` and `@type`. A value or a list can have no identity.
     pub fn plain_key(&self, used: TermUse<'_>, trail: &[Step<'_>]) -> Option<&Term> {
         let in_properties = trail.iter().any(|step| step.key == "properties");
-        let is_node = |step: &Step<'_>| ["@value", "@list", "@set"].iter().all(|key| step.object.get(key).is_none());
+        let is_node = |step: &Step<'_>| ["@value", "@list", "@set"].iter().all(|key| !step.object.has(key));
         (self.plain_keys.term(used.text))
             .filter(|_| used.role == Role::Key && !in_properties && trail.last().is_none_or(is_node))
     }

@@ -2,12 +2,8 @@
 
 use bumpalo::Bump;
 
-use super::context::Contexts;
-use super::terms::LANGUAGE_TAG;
-use super::walk::{Surroundings, Walk};
-use crate::json::{Kind, Member, Value};
+use crate::json::{Kind, Value};
 use crate::jsonld::language;
-use crate::quoting::Quoted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Label<'a> {
@@ -40,23 +36,6 @@ fn collect<'a>(
             None => members.iter().for_each(|member| collect(&member.value, tag(member.key), bump, labels)),
         },
         _ => {}
-    }
-}
-
-impl<'a> Walk<'a, '_> {
-    /// JSON-LD takes `{"en": "x"}` for `{"en": ["x"]}`, so expansion sees no fault. Presentation 3 requires the array.
-    pub(super) fn language_map(&mut self, member: &Member<'a>, around: Surroundings) {
-        if !matches!(member.key, "label" | "summary" | "value") || !around.contexts.has(Contexts::PRESENTATION_3) {
-            return;
-        }
-        let is_bare = |entry: &&Member<'_>| entry.value.as_str().is_some() && !entry.key.starts_with('@');
-        if let Some(entry) = member.value.members().iter().find(is_bare) {
-            let problem = format!(
-                "The text under {} is not in an array, so viewers may show only its first letter, or nothing.",
-                Quoted(entry.key)
-            );
-            self.findings.add(&LANGUAGE_TAG, entry.value.span, problem).advise("Put it in square brackets.");
-        }
     }
 }
 

@@ -4,28 +4,32 @@
 //! [`TermWatcher`] turns what the expansion drops into findings. `check` and loading both do exactly this.
 
 mod annotation;
+mod checker;
 mod content_state;
-mod context;
-mod date;
+pub(crate) mod context;
+pub(crate) mod date;
+mod describe;
 mod feature_output;
-mod gaps;
-mod geojson;
-mod georef;
+pub(crate) mod gaps;
+pub(crate) mod geojson;
+pub(crate) mod georef;
+pub(crate) mod identifier;
 mod label;
+pub(crate) mod language;
 mod layer;
 mod members;
-mod navplace;
+pub(crate) mod navplace;
 mod place;
 mod reference_layer;
 mod repetition;
 mod resource;
-pub(crate) mod rules;
-mod service;
-mod terms;
+pub(crate) mod service;
+pub(crate) mod terms;
 mod walk;
 
-pub(crate) use context::Knowledge;
+pub(crate) use checker::Checker;
+pub(crate) use context::compiled::Knowledge;
 pub(crate) use feature_output::Feature;
 pub(crate) use place::{Geography, Linked};
 pub(crate) use terms::TermWatcher;
-pub(crate) use walk::{Survey, survey};
+pub(crate) use walk::walk;

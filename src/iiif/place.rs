@@ -4,16 +4,17 @@ use std::ops::Index;
 use std::rc::Rc;
 
 use bumpalo::Bump;
+use geo::CoordsIter;
 use rustc_hash::FxHashMap;
 
 use super::label::Label;
-use super::repetition::Copies;
 use super::resource::{Class, Id, Resource, ResourceIndex};
 use crate::digest::Digest;
 use crate::geometry::Shape;
 use crate::iri;
 use crate::json::{Span, Value};
 use crate::jsonld::{Name, NameKind};
+use crate::limits::{MAX_COPIED_PLACES, MAX_COPIED_VERTICES};
 
 /// The other documents of a run, as far as they bear on this one.
 pub(crate) trait Linked {
@@ -95,6 +96,27 @@ impl<'a> Located<'a> {
 impl<'a> Place<'a> {
     pub(super) fn new(source: PlaceSource, resource: ResourceIndex, located: Located<'a>) -> Self {
         Self { source, resource, located, annotation: None, region: None, map: None }
+    }
+}
+
+/// The places that a document gives without spelling them out.
+#[derive(Default)]
+pub(crate) struct Copies {
+    places: usize,
+    vertices: usize,
+    /// Where the limit was passed.
+    pub overflow: Option<Span>,
+}
+
+impl Copies {
+    /// Copies of `features`, or none once there have been too many.
+    pub(super) fn of<'a>(&mut self, features: &[Located<'a>], span: Span) -> Vec<Located<'a>> {
+        if self.overflow.is_none() {
+            self.places += features.len();
+            self.vertices += features.iter().map(|located| located.shape.geometry.coords_count()).sum::<usize>();
+            self.overflow = (self.places > MAX_COPIED_PLACES || self.vertices > MAX_COPIED_VERTICES).then_some(span);
+        }
+        if self.overflow.is_none() { features.to_vec() } else { Vec::new() }
     }
 }
 

@@ -1,33 +1,9 @@
 //! What places repeat of a document, which a short one can make vast.
 
-use geo::CoordsIter;
-
 use super::label::Label;
-use super::place::{Geography, Located};
+use super::place::Geography;
 use super::resource::{Picture, Resource};
-use crate::json::Span;
-use crate::limits::{Excess, MAX_COPIED_PLACES, MAX_COPIED_VERTICES, Repetition};
-
-/// The places that a document gives without spelling them out.
-#[derive(Default)]
-pub(crate) struct Copies {
-    places: usize,
-    vertices: usize,
-    /// Where the limit was passed.
-    pub overflow: Option<Span>,
-}
-
-impl Copies {
-    /// Copies of `features`, or none once there have been too many.
-    pub(super) fn of<'a>(&mut self, features: &[Located<'a>], span: Span) -> Vec<Located<'a>> {
-        if self.overflow.is_none() {
-            self.places += features.len();
-            self.vertices += features.iter().map(|located| located.shape.geometry.coords_count()).sum::<usize>();
-            self.overflow = (self.places > MAX_COPIED_PLACES || self.vertices > MAX_COPIED_VERTICES).then_some(span);
-        }
-        if self.overflow.is_none() { features.to_vec() } else { Vec::new() }
-    }
-}
+use crate::limits::{Excess, Repetition};
 
 fn length(labels: &[Label<'_>]) -> usize {
     labels.iter().map(|label| label.text.len() + label.language.map_or(0, str::len)).sum()

@@ -3,7 +3,7 @@
 use super::label::Label;
 use crate::json::{Member, Span, Value};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Class {
     Collection,
     Manifest,
@@ -13,6 +13,7 @@ pub(crate) enum Class {
     Sequence,
     Annotation,
     AnnotationPage,
+    #[default]
     Other,
 }
 
@@ -53,7 +54,7 @@ pub(super) fn id_value<'v, 'a>(object: &'v Value<'a>) -> Option<&'v Value<'a>> {
 }
 
 /// An identifier as written. Expansion says which IRI it stands for.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Id<'a> {
     pub written: &'a str,
     pub span: Span,
@@ -82,11 +83,9 @@ impl<'a> Picture<'a> {
             return Some(Self::Image(thumbnail.written));
         }
         let paths: [&[&str]; 2] = [&["items", "items", "body"], &["images", "resource"]];
-        let descend = |path: &[&str]| path.iter().try_fold(object, |value, key| value.get(key)?.items().first());
+        let descend = |path: &[&str]| path.iter().try_fold(object, |value, key| value.list(key).first());
         let mut image = paths.into_iter().filter(|_| class == Class::Canvas).find_map(descend)?;
-        if let Some(chosen) =
-            ["items", "default", "source", "full"].iter().find_map(|key| image.get(key)?.items().first())
-        {
+        if let Some(chosen) = ["items", "default", "source", "full"].iter().find_map(|key| image.list(key).first()) {
             image = chosen;
         }
         if !has_type(image, "Image") && !has_type(image, "dctypes:Image") {
@@ -116,7 +115,7 @@ impl<'a> Picture<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ResourceIndex(pub(super) usize);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Resource<'a> {
     pub id: Id<'a>,
     pub class: Class,
@@ -150,23 +149,7 @@ pub(crate) struct Version2<'a> {
 impl<'a> Resource<'a> {
     /// One of which nothing is known but its id.
     pub(super) fn referenced(id: Id<'a>, class: Class, manifest: Option<ResourceIndex>) -> Self {
-        let (type_name, parent, labels, date, picture, start, canvas, size, version_2) = Default::default();
-        Self {
-            id,
-            class,
-            manifest,
-            is_reference: true,
-            type_name,
-            parent,
-            labels,
-            date,
-            picture,
-            start,
-            canvases: &[],
-            canvas,
-            size,
-            version_2,
-        }
+        Self { id, class, manifest, is_reference: true, ..Self::default() }
     }
 }
 
@@ -200,7 +183,7 @@ pub(super) fn split_fragment(id: &str) -> (&str, Option<&str>) {
 
 /// The ids of the Canvases that a viewer pages through: in Presentation 2, those of the first Sequence.
 pub(super) fn canvases_of<'a>(manifest: &Value<'a>, bump: &'a bumpalo::Bump) -> &'a [Option<&'a str>] {
-    let canvases = manifest.get("items").or_else(|| manifest.get("sequences")?.items().first()?.get("canvases"));
+    let canvases = manifest.get("items").or_else(|| manifest.list("sequences").first()?.get("canvases"));
     let canvases = canvases.map(Value::items).unwrap_or_default();
     bump.alloc_slice_fill_iter(canvases.iter().map(|canvas| Some(Id::of(canvas)?.written)))
 }
@@ -208,7 +191,7 @@ pub(super) fn canvases_of<'a>(manifest: &Value<'a>, bump: &'a bumpalo::Bump) -> 
 /// The first Canvas of a Range, with the region or moment that the Range names.
 pub(super) fn start_of<'a>(range: &Value<'a>, bump: &'a bumpalo::Bump) -> Option<&'a str> {
     let keys = ["start", "startCanvas", "items", "canvases", "members", "ranges"];
-    let (key, first) = keys.into_iter().find_map(|key| Some((key, range.get(key)?.items().first()?)))?;
+    let (key, first) = keys.into_iter().find_map(|key| Some((key, range.list(key).first()?)))?;
     if key == "ranges" || Class::of(first) == Class::Range {
         return start_of(first, bump);
     }
@@ -230,3 +213,12 @@ pub(super) fn with_fragment<'a>(canvas: &'a str, specific: &Value<'a>, bump: &'a
         _ => canvas,
     }
 }
+
+/// The key under which an object has something, in Presentation 3 or else 2.
+pub(super) fn key_among(object: &Value<'_>, keys: [&'static str; 2]) -> &'static str {
+    if object.has(keys[0]) { keys[0] } else { keys[1] }
+}
+
+pub(super) const BODY: [&str; 2] = ["body", "resource"];
+pub(super) const TARGET: [&str; 2] = ["target", "on"];
+pub(super) const SOURCE: [&str; 2] = ["source", "full"];

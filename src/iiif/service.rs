@@ -1,10 +1,15 @@
 //! GeoJSON as a `service`, which is how Presentation 2.1 says where.
 
-use super::context::{Contexts, Needs};
+use super::checker::{Checker, Surroundings};
+use super::context::declared::contexts_within;
+use super::context::known::Contexts;
+use super::context::needed::Needs;
+use super::describe::add_resource;
+use super::geojson::feature::{features_in_text, read_features};
+use super::geojson::reference::follow_or_box;
 use super::geojson::{self, Standard};
-use super::place::{Located, Place, PlaceSource};
+use super::place::{Geography, Located, Place, PlaceSource};
 use super::resource::{Class, Id, ResourceIndex};
-use super::walk::{Surroundings, Walk};
 use crate::finding::rule;
 use crate::json::Value;
 use crate::quoting::Quoted;
@@ -28,71 +33,77 @@ fn refers_to_geojson(service: &Value<'_>) -> bool {
         || urls.filter_map(Value::as_str).any(geojson::is_named_in)
 }
 
-impl<'a> Walk<'a, '_> {
-    pub(super) fn services(
-        &mut self,
-        object: &mut Value<'a>,
-        host: Option<ResourceIndex>,
-        around: Surroundings,
-    ) -> Needs {
-        let mut features = Vec::new();
-        let services = object.get_mut("service");
-        let needs = services.map(|all| self.service_list(all, around.contexts, &mut features)).unwrap_or_default();
-        if !features.is_empty() {
-            let host = host
-                .unwrap_or_else(|| self.resource(object, Class::of(object), Surroundings { parent: None, ..around }));
-            if !self.geography[host].class.is_structural() {
-                self.geography.resources[host.0].canvas = around.canvas;
-            }
-            self.geography
-                .places
-                .extend(features.into_iter().map(|located| Place::new(PlaceSource::Service, host, located)));
+pub(super) fn read_services<'a>(
+    check: &mut Checker<'a>,
+    geography: &mut Geography<'a>,
+    object: &mut Value<'a>,
+    host: Option<ResourceIndex>,
+    around: Surroundings,
+) -> Needs {
+    let mut features = Vec::new();
+    let services = object.get_mut("service");
+    let needs = services
+        .map(|all| read_service_list(check, geography, all, around.contexts, &mut features))
+        .unwrap_or_default();
+    if !features.is_empty() {
+        let host = host.unwrap_or_else(|| {
+            add_resource(check, geography, object, Class::of(object), Surroundings { parent: None, ..around })
+        });
+        if !geography[host].class.is_structural() {
+            geography.resources[host.0].canvas = around.canvas;
         }
-        needs
+        geography.places.extend(features.into_iter().map(|located| Place::new(PlaceSource::Service, host, located)));
     }
+    needs
+}
 
-    fn service_list(&mut self, services: &mut Value<'a>, in_force: Contexts, features: &mut Vec<Located<'a>>) -> Needs {
-        let mut needs = Needs::default();
-        for service in services.items_mut() {
-            let is_declared = refers_to_geojson(service);
-            let is_malformed = (is_declared && geojson::has_content_key(service))
-                || (geojson::is_geojson(service) && Id::of(service).is_none());
-            if service.is_array() {
-                needs = needs.and(self.service_list(service, in_force, features));
-            } else if geojson::has_content(service) || is_malformed {
-                needs = needs.and(Needs::of(Contexts::GEOJSON, service.span, self.contexts_within(service, in_force)));
-                let embedded = self.features(service, Standard::Rfc7946);
-                if in_force.has(Contexts::PRESENTATION_2) {
-                    self.version_2_service(service, &embedded);
-                }
-                features.extend(embedded);
-            } else if geojson::is_in_text(service) {
-                features.extend(self.features_in_text(service));
-            } else if is_declared {
-                features.extend(self.follow_or_box(service));
+fn read_service_list<'a>(
+    check: &mut Checker<'a>,
+    geography: &mut Geography<'a>,
+    services: &mut Value<'a>,
+    in_force: Contexts,
+    features: &mut Vec<Located<'a>>,
+) -> Needs {
+    let mut needs = Needs::default();
+    for service in services.items_mut() {
+        let is_declared = refers_to_geojson(service);
+        let is_malformed = (is_declared && geojson::has_content_key(service))
+            || (geojson::is_geojson(service) && Id::of(service).is_none());
+        if service.is_array() {
+            needs = needs.and(read_service_list(check, geography, service, in_force, features));
+        } else if geojson::has_content(service) || is_malformed {
+            needs = needs.and(Needs::of(Contexts::GEOJSON, service.span, contexts_within(check, service, in_force)));
+            let embedded = read_features(check, service, Standard::Rfc7946);
+            if in_force.has(Contexts::PRESENTATION_2) {
+                check_version_2(check, service, &embedded);
             }
+            features.extend(embedded);
+        } else if geojson::is_in_text(service) {
+            features.extend(features_in_text(check, service));
+        } else if is_declared {
+            features.extend(follow_or_box(check, geography, service));
         }
-        needs
     }
+    needs
+}
 
-    fn version_2_service(&mut self, service: &Value<'a>, located: &[Located<'a>]) {
-        let features = service.get("features").unwrap_or(service).items();
-        let mut keys = features.iter().filter_map(|feature| feature.get("properties")).flat_map(Value::members);
-        let is_nested = |located: &Located<'_>| located.shape.type_name() != "Point";
-        let (span, problem) = if geojson::has_content_key(service) && located.iter().any(is_nested) {
-            (
-                service.span,
-                "This service has nested arrays of coordinates, which JSON-LD 1.0, and so Presentation 2, cannot express."
-                    .to_owned(),
-            )
-        } else if let Some(member) = keys.find(|member| self.knowledge.gaps().is_version_2_term(member.key)) {
-            (
-                member.key_span,
-                format!("The property {} is also a IIIF term, and RDF tools give it that meaning.", Quoted(member.key)),
-            )
-        } else {
-            return;
-        };
-        self.findings.add(&SERVICE_GEOJSON, span, problem).advise("Publish Presentation 3, with navPlace.");
-    }
+fn check_version_2<'a>(check: &mut Checker<'a>, service: &Value<'a>, located: &[Located<'a>]) {
+    let features = service.get("features").unwrap_or(service).items();
+    let mut keys = features.iter().filter_map(|feature| feature.get("properties")).flat_map(Value::members);
+    let is_nested = |located: &Located<'_>| located.shape.type_name() != "Point";
+    let (span, problem) = if geojson::has_content_key(service) && located.iter().any(is_nested) {
+        (
+            service.span,
+            "This service has nested arrays of coordinates, which JSON-LD 1.0, and so Presentation 2, cannot express."
+                .to_owned(),
+        )
+    } else if let Some(member) = keys.find(|member| check.knowledge.gaps().is_version_2_term(member.key)) {
+        (
+            member.key_span,
+            format!("The property {} is also a IIIF term, and RDF tools give it that meaning.", Quoted(member.key)),
+        )
+    } else {
+        return;
+    };
+    check.report(&SERVICE_GEOJSON, span, problem).advise("Publish Presentation 3, with navPlace.");
 }

@@ -2,11 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::context::{Knowledge, extension};
+use super::context::compiled::Knowledge;
+use super::context::extension::check_property;
 use super::gaps::CONTEXT_GAP;
+use super::identifier::report_invalid_iri;
+use super::language::{report_invalid_tag, report_not_language_map};
 use super::place::Geography;
-use crate::finding::{Findings, rule};
-use crate::iri;
+use crate::finding::{Findings, Rule, rule};
 use crate::json::{Span, Value};
 use crate::jsonld::{Error, ErrorCode, Event, Observer, Role, Step, Term, TermUse};
 use crate::quoting::Quoted;
@@ -18,79 +20,47 @@ rule! {
     /// with `placegraph contexts add URL`, or with `placegraph contexts add URL FILE` if it is not published yet.
     ///
     /// The document is read with its other contexts.
-    CONTEXT_UNKNOWN = "context-unknown", Error
-}
+    CONTEXT_UNKNOWN = "context-unknown", Error;
 
-rule! {
     /// A context breaks the rules of JSON-LD 1.1.
     ///
     /// Processors that come to it refuse the whole document, and the finding says so if `--exact` does. If that reads the
     /// document, this is only a warning. The finding gives the error's name in that specification.
     ///
     /// The document is read with its other contexts.
-    CONTEXT_INVALID = "context-invalid", Error
-}
+    CONTEXT_INVALID = "context-invalid", Error;
 
-rule! {
     /// The document uses a term that two of its contexts define differently.
     ///
     /// The later definition wins, so the value is published under an IRI that the author of the earlier one did not
     /// intend. The standard contexts redefine one another's terms by design, and that is not reported.
     ///
     /// It is read as written.
-    CONTEXT_SHADOWS_TERM = "context-shadows-term", Warning
-}
+    CONTEXT_SHADOWS_TERM = "context-shadows-term", Warning;
 
-rule! {
     /// A key or type is defined, but only inside another property or type: `geometry` outside `navPlace`, for one.
     ///
     /// Here it has no meaning, and RDF loses it with everything below it.
     ///
     /// It is dropped.
-    TERM_OUT_OF_SCOPE = "term-out-of-scope", Warning
-}
+    TERM_OUT_OF_SCOPE = "term-out-of-scope", Warning;
 
-rule! {
     /// No context defines a key, type or value, or RDF has no room for it.
     ///
     /// RDF loses it with everything below it. A common case is an `ImageService2` written with `id` and `type`, for
     /// which the Presentation 3 context wants `@id` and `@type`.
     ///
     /// It is dropped, but such a service is kept, and so are the terms of Web Annotation in Presentation 2.
-    TERM_DROPPED = "term-dropped", Warning
-}
+    TERM_DROPPED = "term-dropped", Warning;
 
-rule! {
-    /// An identifier is not an absolute IRI: it has a space or another illegal character, is relative, or is null.
-    ///
-    /// JSON-LD processors drop every statement about the node, in silence, or refuse the document.
-    ///
-    /// Illegal characters are percent-encoded, and a relative id is resolved against the document's own. Failing that,
-    /// the node is a blank node. Prose or HTML where a URL belongs is kept as text. The node's data is always kept.
-    IRI_INVALID = "iri-invalid", Error
-}
-
-rule! {
-    /// A language is not a BCP 47 tag (`@none`, `en_GB`, `true`), or a bare string stands where a language map, or
-    /// an array in one, belongs.
-    ///
-    /// JSON-LD processors drop text whose tag is ill-formed, and viewers may show no label.
-    ///
-    /// The text is always kept: under the tag that was meant if that is certain, else without one.
-    LANGUAGE_TAG = "language-tag", Warning
-}
-
-rule! {
     /// A value breaks the rules of JSON-LD 1.1: a `type` that is not a string, say, or a `@value` that is an object.
     ///
     /// Processors that come to it refuse the whole document, and the finding says so if `--exact` does. If that reads the
     /// document, this is only a warning. The finding gives the error's name in that specification.
     ///
     /// That one value is left out.
-    JSONLD_INVALID = "jsonld-invalid", Error
-}
+    JSONLD_INVALID = "jsonld-invalid", Error;
 
-rule! {
     /// An object has the same key twice, or both `id` and `@id`.
     ///
     /// Parsers disagree on which value counts, and JSON-LD processors refuse a node with two ids.
@@ -107,7 +77,7 @@ pub(crate) struct TermWatcher<'a, 'w> {
     /// Whether faults are being mended, rather than dropped as the standard says.
     lenient: bool,
     /// What has been said once, and need not be said of every Canvas.
-    said: FxHashSet<(&'static str, &'a str)>,
+    said: FxHashSet<(&'static Rule, &'a str)>,
     scopes: FxHashMap<(&'a str, usize), Vec<&'a str>>,
     /// Each context that could not be read: the object that it applies to, its finding, and the terms lost under it.
     unread: Vec<(Span, usize, Vec<&'a str>)>,
@@ -145,7 +115,7 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
             first.make_ascii_uppercase();
         }
         if error.lacks_context() {
-            (self.findings.add(&CONTEXT_UNKNOWN, error.span, format!("{detail}."))).advise(
+            self.findings.add(&CONTEXT_UNKNOWN, error.span, format!("{detail}.")).advise(
                 "Use --fetch-contexts, or add it with `placegraph contexts add URL` (and FILE, for a local copy).",
             );
             return;
@@ -170,16 +140,12 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
         let processor = &self.knowledge.processor;
         let scopes = (self.scopes.entry((used.text, std::ptr::from_ref(used.active).addr())))
             .or_insert_with(|| processor.scopes_defining(used.active, used.text));
-        let (what, name) = (
-            if used.role == Role::Key {
-                "key"
-            } else if used.role == Role::Type {
-                "type"
-            } else {
-                "value"
-            },
-            Quoted(used.text),
-        );
+        let name = Quoted(used.text);
+        let what = match used.role {
+            Role::Key => "key",
+            Role::Type => "type",
+            _ => "value",
+        };
         if scopes.is_empty() || in_properties {
             let advice = match used.role {
                 Role::Key if in_properties && matches!(used.text, "label" | "summary") => {
@@ -191,26 +157,19 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
                 Role::Key => "Check its spelling, or define it in a context of your own, listed before the IIIF ones.",
                 _ => "Check its spelling, write a full URL, or define it in a context of your own.",
             };
-            self.findings
-                .add(
-                    &TERM_DROPPED,
-                    used.span,
-                    format!("No context defines the {what} {name} here, so RDF will lose it."),
-                )
-                .advise(advice);
+            let problem = format!("No context defines the {what} {name} here, so RDF will lose it.");
+            self.findings.add(&TERM_DROPPED, used.span, problem).advise(advice);
         } else {
             let scopes: Vec<String> = scopes.iter().map(|scope| Quoted(scope).to_string()).collect();
             let problem =
                 format!("The {what} {name} is defined only within {}, so RDF will lose it here.", scopes.join(" or "));
-            self.findings
-                .add(&TERM_OUT_OF_SCOPE, used.span, problem)
-                .advise("Move it there, or add a context that defines it here.");
+            let advice = "Move it there, or add a context that defines it here.";
+            self.findings.add(&TERM_OUT_OF_SCOPE, used.span, problem).advise(advice);
         }
     }
 
     fn shadowing(&mut self, used: TermUse<'a>, term: &'a Term) {
-        let Some(earlier) =
-            term.shadows.as_deref().filter(|_| self.said.insert((CONTEXT_SHADOWS_TERM.name, used.text)))
+        let Some(earlier) = term.shadows.as_deref().filter(|_| self.said.insert((&CONTEXT_SHADOWS_TERM, used.text)))
         else {
             return;
         };
@@ -232,51 +191,8 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
         if let Some(iri) = read_as {
             self.geography.resolved.insert(written.span, iri);
         }
-        if self.geography.reported.binary_search(&written.span).is_ok() {
-            return;
-        }
-        let (what, advice) = match written.as_str() {
-            None => (
-                format!("The id is {}, not a string", written.describe()),
-                "Write an HTTP(S) URL, or leave the key out.",
-            ),
-            Some(text) if text.trim().is_empty() => {
-                ("A URL is empty".to_owned(), "Write an HTTP(S) URL, or leave the key out.")
-            }
-            Some(text) if iri::has_scheme(text.trim()) && read_as != Some(text) => {
-                (format!("{} has characters that an IRI cannot", Quoted(text)), "Percent-encode them.")
-            }
-            Some(text) => (format!("{} is not an absolute IRI", Quoted(text)), "Write a full HTTP(S) URL."),
-        };
-        let reading = match read_as {
-            Some(iri) if iri::is_valid(iri) => format!(" It is read as {}.", Quoted(iri)),
-            Some(text) if !text.starts_with("_:") => " It is read as text.".to_owned(),
-            Some(_) => " It is read as a blank node.".to_owned(),
-            None => String::new(),
-        };
-        self.findings
-            .add(
-                &IRI_INVALID,
-                written.span,
-                format!("{what}, so JSON-LD processors lose what is said with it.{reading}"),
-            )
-            .advise(advice);
-    }
-
-    fn not_language_map(&mut self, value: &Value<'a>, trail: &[Step<'a>]) {
-        let mut keys = trail.iter().rev().map(|step| step.key);
-        let (key, outer) = (keys.next().unwrap_or_default(), keys.next());
-        // A TextualBody's or a selector's `value` is a string, though the context gives it the container of a label.
-        let wants_map = matches!(key, "label" | "summary")
-            || (key == "value" && matches!(outer, Some("metadata" | "requiredStatement")));
-        if self.lenient && wants_map {
-            let problem = format!(
-                "`{key}` has {} where a language map of strings belongs, so viewers may not show it.",
-                value.describe()
-            );
-            self.findings
-                .add(&LANGUAGE_TAG, value.span, problem)
-                .advise("Write {\"en\": [\"…\"]}, or {\"none\": [\"…\"]} if it has no language.");
+        if self.geography.reported.binary_search(&written.span).is_err() {
+            report_invalid_iri(self.findings, written, read_as);
         }
     }
 }
@@ -287,37 +203,27 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
             Event::Undefined(used) => self.undefined(used, trail),
             Event::Shadowing(used, term) => self.shadowing(used, term),
             Event::CustomProperty(term, value) if self.geography.is_iiif => {
-                extension::check_property(self.knowledge, term, value, trail, self.findings);
+                check_property(self.knowledge, term, value, trail, self.findings);
             }
-            Event::CustomProperty(..) => {}
             Event::InvalidIri { written, read_as } => self.invalid_iri(written, read_as),
             Event::Resolved { span, iri } => _ = self.geography.resolved.insert(span, iri),
             Event::InvalidLanguage { tag, span, read_as } => {
-                let cost = if tag == "@none" { "viewers may not show" } else { "other tools may lose" };
-                (self.findings.add(
-                    &LANGUAGE_TAG,
-                    span,
-                    format!("{} is not a language tag, so {cost} this text.", Quoted(tag)),
-                ))
-                .advise(
-                    read_as.map_or("Write a BCP 47 tag such as \"en\", or \"none\".".to_owned(), |_| {
-                        format!("Write \"{}\".", tag.trim().replace('_', "-"))
-                    }),
-                );
+                report_invalid_tag(self.findings, tag, span, read_as.is_some())
             }
-            Event::NotLanguageMap(value) => self.not_language_map(value, trail),
+            Event::NotLanguageMap(value) if self.lenient => report_not_language_map(self.findings, value, trail),
+            Event::CustomProperty(..) | Event::NotLanguageMap(_) => {}
             Event::Collision { kept, dropped, span } => {
                 let problem =
                     format!("The object has both {} and {}, but can have only one id.", Quoted(kept), Quoted(dropped));
+                let advice = format!("Remove {}, which is not read.", Quoted(dropped));
                 self.findings
                     .add(&JSON_DUPLICATE_KEY, span, problem)
                     .may_be_refused(ErrorCode::CollidingKeywords)
-                    .advise(format!("Remove {}, which is not read.", Quoted(dropped)));
+                    .advise(advice);
             }
             Event::Unrepresentable { what, span } => {
-                self.findings
-                    .add(&TERM_DROPPED, span, format!("This is {what}, which RDF has no room for."))
-                    .advise("Make it the value of a property.");
+                let problem = format!("This is {what}, which RDF has no room for.");
+                self.findings.add(&TERM_DROPPED, span, problem).advise("Make it the value of a property.");
             }
             Event::SkippedContext { error, applies_to } => {
                 self.open.push(self.unread.len());
@@ -337,16 +243,15 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
                     "The context here does not define `{}`, so other tools will lose this object's identity.",
                     used.text
                 );
-                self.findings
-                    .add(&TERM_DROPPED, used.span, problem)
-                    .advise("Write `@id` and `@type` on version 1 and 2 services and resources.");
+                let advice = "Write `@id` and `@type` on version 1 and 2 services and resources.";
+                self.findings.add(&TERM_DROPPED, used.span, problem).advise(advice);
             }
             return Some(term);
         }
         let term = gaps.fill(used, trail, self.geography.is_version_4)?;
         let kept_as = term.name().map_or("", |name| name.text);
         if gaps.is_too_new(used) {
-            if self.said.insert((TERM_DROPPED.name, used.text)) {
+            if self.said.insert((&TERM_DROPPED, used.text)) {
                 let problem = format!(
                     "Presentation 2 has no {}, so other tools lose it. It is kept as <{kept_as}>.",
                     Quoted(used.text)
@@ -354,7 +259,7 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
                 let advice = format!("Write {}.", Quoted(gaps.version_2_term(kept_as).unwrap_or(kept_as)));
                 self.findings.add(&TERM_DROPPED, used.span, problem).advise(advice);
             }
-        } else if !self.geography.is_version_4 && self.said.insert((CONTEXT_GAP.name, used.text)) {
+        } else if !self.geography.is_version_4 && self.said.insert((&CONTEXT_GAP, used.text)) {
             let problem = format!(
                 "{} is valid here, but the published contexts do not define it here, so other tools lose it.",
                 Quoted(used.text)

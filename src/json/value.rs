@@ -41,7 +41,7 @@ pub(crate) struct Value<'a> {
 pub(crate) enum Kind<'a> {
     Null,
     Bool(bool),
-    /// As spelt, so that no digit is lost.
+    /// As written, so that no digit is lost.
     Number(&'a str),
     String(&'a str),
     Array(Vec<Value<'a>>),
@@ -98,7 +98,7 @@ impl<'a> Value<'a> {
         }
     }
 
-    /// A string's text or a number's spelling.
+    /// A string's text or a number as it is written.
     pub fn as_text(&self) -> Option<&'a str> {
         match self.kind {
             Kind::String(text) | Kind::Number(text) => Some(text),
@@ -153,6 +153,19 @@ impl<'a> Value<'a> {
 
     pub fn get_mut(&mut self, key: &str) -> Option<&mut Self> {
         self.members_mut().iter_mut().find(|member| member.key == key).map(|member| &mut member.value)
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.member(key).is_some()
+    }
+
+    /// The one or many values of a key, and none if it is missing.
+    pub fn list(&self, key: &str) -> &[Self] {
+        self.get(key).map_or(&[], Self::items)
+    }
+
+    pub fn list_mut(&mut self, key: &str) -> &mut [Self] {
+        self.get_mut(key).map_or(&mut [], Self::items_mut)
     }
 
     pub fn get_str(&self, key: &str) -> Option<&'a str> {

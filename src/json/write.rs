@@ -7,7 +7,7 @@ pub(crate) fn write_string(text: &str, out: &mut Vec<u8>) {
     let _ = serde_json::to_writer(out, text);
 }
 
-/// Keeps the order of keys and the spelling of numbers.
+/// Keeps the order of keys and the digits of numbers.
 pub(crate) fn write_compact(value: &Value<'_>, out: &mut Vec<u8>) {
     write(value, false, out);
 }

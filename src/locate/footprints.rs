@@ -9,7 +9,9 @@ use super::log::Log;
 use super::names::Key;
 use crate::finding::Severity;
 use crate::geometry;
-use crate::pipeline::{OtherDocuments, Pipeline};
+use crate::iiif::geojson::position::COORDINATE_RANGE;
+use crate::iiif::georef::control_points::GEOREF_CONTROL_POINTS;
+use crate::pipeline::{OtherDocuments, Pipeline, rules};
 use crate::quoting::Quoted;
 use crate::source::Received;
 
@@ -21,8 +23,8 @@ pub(super) fn gather(pipeline: &Pipeline, received: &Received, catalogue: &mut C
     for finding in report.findings.iter().filter(|finding| finding.severity > Severity::Note) {
         // The rest is for `check` to tell, unless it kept the document from being read.
         let is_fatal = features.is_none() && finding.severity == Severity::Error;
-        if is_fatal || finding.rule().starts_with("georef-") || finding.rule() == "coordinate-range" {
-            let costs_a_map = is_fatal || finding.rule() == "georef-control-points";
+        if is_fatal || rules::GEOREFERENCE.contains(&finding.rule) || finding.rule == &COORDINATE_RANGE {
+            let costs_a_map = is_fatal || finding.rule == &GEOREF_CONTROL_POINTS;
             let severity = if costs_a_map { finding.severity } else { Severity::Warning };
             log.tell(severity, &format!("{}:{}", received.source.name, finding.line), finding.message());
         }

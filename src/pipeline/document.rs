@@ -11,8 +11,8 @@ use super::reconcile::Targets;
 use super::rules::{self, DOCUMENT_ID_MISSING, DOCUMENT_ID_REUSED, JSON_SYNTAX};
 use crate::digest::Digest;
 use crate::finding::{Finding, Findings, Severity};
-use crate::iiif::rules::JSON_DUPLICATE_KEY;
-use crate::iiif::{self, Feature, Geography, Knowledge, Linked, Survey, TermWatcher};
+use crate::iiif::terms::JSON_DUPLICATE_KEY;
+use crate::iiif::{self, Checker, Feature, Geography, Knowledge, Linked, TermWatcher};
 use crate::iri;
 use crate::json::{self, Cursor, Editor, Span, Value};
 use crate::jsonld::library::Library;
@@ -209,10 +209,7 @@ impl<'a> Passage<'a> {
         let mut geography = Geography::default();
         if lenient {
             let editor = Editor::new(settings.fixes.then_some(self.text));
-            geography = iiif::survey(
-                root,
-                Survey { knowledge, bump, editor, linked: self.others, base, findings: &mut self.findings },
-            );
+            geography = iiif::walk(root, Checker::new(knowledge, bump, editor, self.others, base), &mut self.findings);
             if let Some(span) = geography.copies.overflow {
                 rules::report_excess(Excess::Copies, span.start as usize, &mut self.findings);
                 return None;

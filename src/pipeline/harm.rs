@@ -7,6 +7,7 @@ use oxigraph::model::{QuadRef, TermRef};
 use rustc_hash::FxHashMap;
 
 use super::document::{OtherDocuments, Pipeline};
+use crate::finding::Rule;
 use crate::source::Received;
 
 #[derive(Clone, Copy)]
@@ -14,7 +15,7 @@ pub(super) enum Harm {
     Unreadable,
     LostPlace,
     LostStatement,
-    NewFinding(&'static str),
+    NewFinding(&'static Rule),
 }
 
 impl fmt::Display for Harm {
@@ -23,7 +24,7 @@ impl fmt::Display for Harm {
             Self::Unreadable => formatter.write_str("make the document unreadable"),
             Self::LostPlace => formatter.write_str("lose a place"),
             Self::LostStatement => formatter.write_str("lose a statement from the RDF"),
-            Self::NewFinding(rule) => write!(formatter, "cause a finding of {rule}"),
+            Self::NewFinding(rule) => write!(formatter, "cause a finding of {}", rule.name),
         }
     }
 }
@@ -33,7 +34,7 @@ pub(super) struct Content {
     places: usize,
     /// How often each fingerprint occurs.
     statements: FxHashMap<u64, usize>,
-    findings: FxHashMap<&'static str, usize>,
+    findings: FxHashMap<&'static Rule, usize>,
 }
 
 impl Content {
@@ -41,7 +42,7 @@ impl Content {
     pub fn of(received: &Received, pipeline: &Pipeline) -> Option<Self> {
         let (report, statements) = pipeline
             .read(received, &OtherDocuments::default(), |reading| count(reading.quads().into_iter().map(fingerprint)));
-        let findings = count(report.findings.iter().map(|finding| finding.rule.name));
+        let findings = count(report.findings.iter().map(|finding| finding.rule));
         Some(Self { places: report.places, statements: statements?, findings })
     }
 

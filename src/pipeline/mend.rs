@@ -41,7 +41,7 @@ struct Attempt {
     /// How many findings went.
     findings: usize,
     /// Those whose fixes were made.
-    rules: Vec<&'static str>,
+    rules: Vec<&'static Rule>,
 }
 
 impl Pipeline {
@@ -50,7 +50,7 @@ impl Pipeline {
         let (stream, wrapping) = Wrapping::remove(Cursor::new(bytes.to_vec()))?;
         if wrapping.gzip {
             // A document at a time, so that an archive with one that is too large is never unpacked whole.
-            Splitter::new(source.clone(), Cursor::new(bytes.to_vec()), true)?.try_for_each(|part| part.map(drop))?;
+            split(source, bytes)?.try_for_each(|part| part.map(drop))?;
         }
         let mut plain = Vec::new();
         if stream.take(MAX_FILE_BYTES as u64).read_to_end(&mut plain)? == MAX_FILE_BYTES {
@@ -58,7 +58,7 @@ impl Pipeline {
         }
         let (before, narrow) = source::decode_input(&plain);
         let encoding = narrow.or(wrapping.encoding);
-        let keeps_encoding = ignored.iter().any(|rule| rule.name == JSON_ENCODING.name);
+        let keeps_encoding = ignored.contains(&&JSON_ENCODING);
         let is_recoded = encoding.is_some() && !keeps_encoding;
         let mark = match encoding {
             Some(Encoding::ByteOrderMark) if keeps_encoding => "\u{FEFF}",
@@ -110,7 +110,7 @@ impl Pipeline {
 
     /// Makes the fixes that do no harm, and says how many findings went. None if it is no document of ours.
     fn mend_document(&self, received: &mut Received, ignored: &[&Rule], left_out: &mut Vec<String>) -> Option<usize> {
-        let mut best = self.attempt(received, |name| !ignored.iter().any(|rule| rule.name == name))?;
+        let mut best = self.attempt(received, |rule| !ignored.contains(&rule))?;
         if best.rules.is_empty() {
             return Some(0);
         }
@@ -123,7 +123,7 @@ impl Pipeline {
             let harms = loop {
                 let mut harms = Vec::new();
                 for &rule in &suspects {
-                    let attempt = self.attempt(received, |name| name == rule || best.rules.contains(&name))?;
+                    let attempt = self.attempt(received, |other| other == rule || best.rules.contains(&other))?;
                     match harm(&attempt) {
                         Some(harm) => harms.push((rule, harm)),
                         None => best = attempt,
@@ -136,16 +136,16 @@ impl Pipeline {
                 suspects = harms.iter().map(|&(rule, _)| rule).collect();
             };
             let name = received.describe();
-            left_out.extend(
-                harms.iter().map(|(rule, harm)| format!("{name}: {rule} is not fixed, since that would {harm}")),
-            );
+            for (rule, harm) in harms {
+                left_out.push(format!("{name}: {} is not fixed, since that would {harm}", rule.name));
+            }
         }
         *received = best.received;
         Some(best.findings)
     }
 
     /// Makes the fixes of the wanted rules until nothing changes.
-    fn attempt(&self, received: &Received, is_wanted: impl Fn(&'static str) -> bool) -> Option<Attempt> {
+    fn attempt(&self, received: &Received, is_wanted: impl Fn(&'static Rule) -> bool) -> Option<Attempt> {
         let findings = |received: &Received| {
             let (report, product) = self.read(received, &OtherDocuments::default(), |_| ());
             product.map(|()| report.findings)
@@ -155,14 +155,14 @@ impl Pipeline {
         let mut current = findings(received)?;
         let (before, mut received, mut rules) = (fixable(&current), received.clone(), Vec::new());
         for _ in 0..MAX_PASSES {
-            let wanted = || current.iter().filter(|finding| !finding.fix.is_empty() && is_wanted(finding.rule.name));
+            let wanted = || current.iter().filter(|finding| !finding.fix.is_empty() && is_wanted(finding.rule));
             let edits: Vec<_> = wanted().flat_map(|finding| &finding.fix).collect();
             if edits.is_empty() {
                 break;
             }
             for finding in wanted() {
-                if !rules.contains(&finding.rule.name) {
-                    rules.push(finding.rule.name);
+                if !rules.contains(&finding.rule) {
+                    rules.push(finding.rule);
                 }
             }
             received.bytes = json::apply_edits(&String::from_utf8_lossy(&received.bytes), edits).into_bytes();

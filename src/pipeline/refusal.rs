@@ -4,7 +4,7 @@
 //! reaches. Only the standard reading of the text, which is that of `--exact`, can tell.
 
 use crate::finding::{Findings, Severity};
-use crate::iiif::rules::{CONTEXT_INVALID, JSONLD_INVALID};
+use crate::iiif::terms::{CONTEXT_INVALID, JSONLD_INVALID};
 use crate::json;
 use crate::jsonld::{self, Arena, Options, Processor};
 
@@ -22,7 +22,7 @@ pub(super) fn confirm(findings: &mut Findings, processor: &Processor, text: &str
             Some(error) if !error.lacks_context() && finding.refusal == Some(error.code) => {
                 finding.problem += " JSON-LD processors refuse the document.";
             }
-            None if [CONTEXT_INVALID.name, JSONLD_INVALID.name].contains(&finding.rule.name) => {
+            None if [&CONTEXT_INVALID, &JSONLD_INVALID].contains(&finding.rule) => {
                 finding.at_level(Severity::Warning);
             }
             _ => {}

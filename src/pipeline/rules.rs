@@ -4,7 +4,8 @@ use super::document::Report;
 use super::rdf_input::RDF_SYNTAX;
 use super::rdf_input::geometry_literals::RDF_GEOMETRY;
 use crate::finding::{Findings, Group, Rule, rule};
-use crate::iiif::rules::*;
+use crate::iiif::context::{declared, extension, needed};
+use crate::iiif::{date, gaps, geojson, georef, identifier, language, navplace, service, terms};
 use crate::json::{Span, SyntaxError};
 use crate::limits::Excess;
 use crate::quoting::Quoted;
@@ -17,47 +18,37 @@ rule! {
     /// Whatever it holds is missing from the result.
     ///
     /// The other inputs are still read.
-    INPUT_UNREADABLE = "input-unreadable", Error
-}
+    INPUT_UNREADABLE = "input-unreadable", Error;
 
-rule! {
     /// The text is not JSON, or not a JSON object: it is cut short, empty, nested too deep, or an HTML error page saved
     /// in place of a manifest.
     ///
     /// Nothing can read it.
     ///
     /// The document is refused. The other inputs are still read.
-    JSON_SYNTAX = "json-syntax", Error
-}
+    JSON_SYNTAX = "json-syntax", Error;
 
-rule! {
     /// The document passes one of the limits on values, vertices, places, nesting, contexts or repeated text.
     ///
     /// Reading it would take more time or memory than any real document does. `docs/limits.md` lists the limits.
     ///
     /// The document is refused. The other inputs are still read.
-    LIMIT_EXCEEDED = "limit-exceeded", Error
-}
+    LIMIT_EXCEEDED = "limit-exceeded", Error;
 
-rule! {
     /// The file has a byte-order mark, or is in UTF-16, UTF-32 or a legacy encoding such as Windows-1250.
     ///
     /// JSON must be UTF-8 without a mark (RFC 8259). Many parsers refuse anything else, or garble its accents.
     ///
     /// It is decoded. A legacy encoding is a guess unless `--encoding` names it, and a guess is never fixed.
-    JSON_ENCODING = "json-encoding", Warning, fixable
-}
+    JSON_ENCODING = "json-encoding", Warning, fixable;
 
-rule! {
     /// The document has no absolute id to name its graph by.
     ///
     /// Nothing can refer to it. That is usual for plain GeoJSON and for JSON-LD that is not IIIF, and then only a note.
     ///
     /// Its graph is given a name minted from its content: `urn:placegraph:document:…`.
-    DOCUMENT_ID_MISSING = "document-id-missing", Warning
-}
+    DOCUMENT_ID_MISSING = "document-id-missing", Warning;
 
-rule! {
     /// A different document, from another source, has the same id.
     ///
     /// One of the two is a stale copy, or was made from the other without a new id.
@@ -73,20 +64,20 @@ pub(crate) static SECTIONS: &[(&str, Group, &[&Rule])] = &[
         "Contexts: order and scope",
         Group::Contexts,
         &[
-            &CONTEXT_MISSING,
-            &CONTEXT_ORDER,
-            &EXTENSION_CONTEXT_MISSING,
-            &CONTEXT_VERSION,
-            &CONTEXT_EMBEDDED,
-            &CONTEXT_MISPLACED,
-            &CONTEXT_URL,
-            &CONTEXT_UNKNOWN,
-            &CONTEXT_INVALID,
-            &CONTEXT_NOT_FIRST,
-            &CONTEXT_SHADOWS_TERM,
-            &TERM_OUT_OF_SCOPE,
-            &TERM_DROPPED,
-            &CONTEXT_GAP,
+            &needed::CONTEXT_MISSING,
+            &declared::CONTEXT_ORDER,
+            &needed::EXTENSION_CONTEXT_MISSING,
+            &declared::CONTEXT_VERSION,
+            &declared::CONTEXT_EMBEDDED,
+            &declared::CONTEXT_MISPLACED,
+            &declared::CONTEXT_URL,
+            &terms::CONTEXT_UNKNOWN,
+            &terms::CONTEXT_INVALID,
+            &declared::CONTEXT_NOT_FIRST,
+            &terms::CONTEXT_SHADOWS_TERM,
+            &terms::TERM_OUT_OF_SCOPE,
+            &terms::TERM_DROPPED,
+            &gaps::CONTEXT_GAP,
         ],
     ),
     (
@@ -98,76 +89,77 @@ pub(crate) static SECTIONS: &[(&str, Group, &[&Rule])] = &[
             &RDF_SYNTAX,
             &LIMIT_EXCEEDED,
             &JSON_ENCODING,
-            &JSON_DUPLICATE_KEY,
-            &JSONLD_INVALID,
-            &KEYWORD_KEY,
-            &IRI_INVALID,
+            &terms::JSON_DUPLICATE_KEY,
+            &terms::JSONLD_INVALID,
+            &declared::KEYWORD_KEY,
+            &identifier::IRI_INVALID,
             &DOCUMENT_ID_MISSING,
             &DOCUMENT_ID_REUSED,
-            &LANGUAGE_TAG,
-            &NAVDATE_INVALID,
+            &language::LANGUAGE_TAG,
+            &date::NAVDATE_INVALID,
         ],
     ),
     (
         "navPlace and GeoJSON",
         Group::Geography,
         &[
-            &NAVPLACE_HOST,
-            &NAVPLACE_KEY,
-            &NAVPLACE_VALUE,
-            &NAVPLACE_REFERENCE,
-            &NAVPLACE_UNRESOLVED,
-            &NAVPLACE_EMPTY,
-            &FEATURE_ID,
-            &FEATURE_ID_REUSED,
-            &FEATURE_MEMBER,
-            &COORDINATE_STRING,
-            &COORDINATE_RANGE,
-            &NULL_ISLAND,
-            &ANTIMERIDIAN,
-            &RING_UNCLOSED,
-            &RING_WINDING,
-            &GEOMETRY_INVALID,
-            &GEOJSON_CRS,
-            &SERVICE_GEOJSON,
+            &navplace::NAVPLACE_HOST,
+            &navplace::NAVPLACE_KEY,
+            &geojson::collection::NAVPLACE_VALUE,
+            &navplace::NAVPLACE_REFERENCE,
+            &geojson::reference::NAVPLACE_UNRESOLVED,
+            &geojson::collection::NAVPLACE_EMPTY,
+            &geojson::feature_id::FEATURE_ID,
+            &geojson::feature_id::FEATURE_ID_REUSED,
+            &geojson::member::FEATURE_MEMBER,
+            &geojson::position::COORDINATE_STRING,
+            &geojson::position::COORDINATE_RANGE,
+            &geojson::position::NULL_ISLAND,
+            &geojson::geometry::ANTIMERIDIAN,
+            &geojson::ring::RING_UNCLOSED,
+            &geojson::ring::RING_WINDING,
+            &geojson::position::GEOMETRY_INVALID,
+            &geojson::member::GEOJSON_CRS,
+            &service::SERVICE_GEOJSON,
             &RDF_GEOMETRY,
         ],
     ),
-    (
-        "Georeference Annotations",
-        Group::Geography,
-        &[
-            &GEOREF_DRAFT,
-            &GEOREF_MOTIVATION,
-            &GEOREF_TARGET,
-            &GEOREF_CONTROL_POINTS,
-            &GEOREF_TRANSFORMATION,
-            &GEOREF_MASK,
-        ],
-    ),
+    ("Georeference Annotations", Group::Geography, GEOREFERENCE),
     (
         "Extension contexts",
         Group::Contexts,
         &[
-            &EXTENSION_VERSION,
-            &EXTENSION_GLOBAL_TERMS,
-            &EXTENSION_TYPE_SCOPED,
-            &EXTENSION_OVERRIDES,
-            &EXTENSION_ORDER,
-            &EXTENSION_CARDINALITY,
-            &EXTENSION_SELF_DESCRIPTION,
+            &extension::EXTENSION_VERSION,
+            &extension::EXTENSION_GLOBAL_TERMS,
+            &extension::EXTENSION_TYPE_SCOPED,
+            &extension::EXTENSION_OVERRIDES,
+            &extension::EXTENSION_ORDER,
+            &extension::EXTENSION_CARDINALITY,
+            &extension::EXTENSION_SELF_DESCRIPTION,
         ],
     ),
+];
+
+pub(crate) static GEOREFERENCE: &[&Rule] = &[
+    &georef::draft::GEOREF_DRAFT,
+    &georef::annotation::GEOREF_MOTIVATION,
+    &georef::target::GEOREF_TARGET,
+    &georef::control_points::GEOREF_CONTROL_POINTS,
+    &georef::transformation::GEOREF_TRANSFORMATION,
+    &georef::mask::GEOREF_MASK,
 ];
 
 pub(crate) fn all() -> impl Iterator<Item = &'static Rule> {
     SECTIONS.iter().flat_map(|(_, _, rules)| rules.iter().copied())
 }
 
-/// By name, because that is all that a store keeps of a rule.
-pub(crate) fn group_of(name: &str) -> Group {
-    let section = SECTIONS.iter().find(|(_, _, rules)| rules.iter().any(|rule| rule.name == name));
-    section.map_or(Group::Rdf, |(_, group, _)| *group)
+/// For a name that comes from outside: from the command line, a test suite or a store.
+pub(crate) fn named(name: &str) -> Option<&'static Rule> {
+    all().find(|rule| rule.name.eq_ignore_ascii_case(name.trim()))
+}
+
+pub(crate) fn group_of(rule: &Rule) -> Group {
+    SECTIONS.iter().find(|(_, _, rules)| rules.contains(&rule)).map_or(Group::Rdf, |(_, group, _)| *group)
 }
 
 pub(crate) fn report_unreadable(error: &SourceError) -> Report {
@@ -181,8 +173,9 @@ pub(crate) fn report_unreadable(error: &SourceError) -> Report {
 /// It becomes the only finding: those of a reading that was cut short would bury it.
 pub(super) fn report_excess(excess: Excess, offset: usize, findings: &mut Findings) {
     findings.0.clear();
-    (findings.add(&LIMIT_EXCEEDED, Span::new(offset, offset), format!("This passes a limit: {excess}.")))
-        .advise("Simplify the document, or divide it into several.");
+    let problem = format!("This passes a limit: {excess}.");
+    let advice = "Simplify the document, or divide it into several.";
+    findings.add(&LIMIT_EXCEEDED, Span::new(offset, offset), problem).advise(advice);
 }
 
 pub(super) fn report_syntax(text: &str, error: &SyntaxError, findings: &mut Findings) {
@@ -223,12 +216,8 @@ pub(super) fn report_encoding(encoding: Encoding, findings: &mut Findings) {
         }
         Encoding::Legacy(it) => (format!("is in {it}"), it.offset),
     };
-    (findings.add(
-        &JSON_ENCODING,
-        Span::new(offset, offset),
-        format!("The file {what}. Many JSON parsers refuse that."),
-    ))
-    .advise(match encoding.guessed() {
+    let problem = format!("The file {what}. Many JSON parsers refuse that.");
+    findings.add(&JSON_ENCODING, Span::new(offset, offset), problem).advise(match encoding.guessed() {
         Some(_) => "Save it as UTF-8, or name its encoding with --encoding, so that --fix can.",
         None => "Save it as UTF-8 without a byte-order mark.",
     });

@@ -6,10 +6,10 @@ use std::io::{self, Write};
 use super::{Checked, OneLine, Reporter, Tally};
 use crate::finding::{Finding, Severity};
 
-pub(crate) enum Verdict<'a> {
+pub(crate) enum Outcome {
     Passed,
-    Failed { kind: &'a str, message: &'a str, detail: &'a str },
-    Skipped(&'a str),
+    Failed { kind: &'static str, message: String, detail: String },
+    Skipped(&'static str),
 }
 
 /// The totals stand at the top, so the cases wait in memory.
@@ -39,22 +39,17 @@ fn escape(text: &str) -> String {
 }
 
 impl Suite {
-    pub fn add(&mut self, class: &str, name: &str, verdict: Verdict<'_>, output: &str) {
+    pub fn add(&mut self, class: &str, name: &str, outcome: &Outcome, output: &str) {
         self.tests += 1;
         let _ = write!(self.cases, "<testcase classname=\"{}\" name=\"{}\">", escape(class), escape(name));
-        let _ = match verdict {
-            Verdict::Passed => Ok(()),
-            Verdict::Failed { kind, message, detail } => {
+        let _ = match outcome {
+            Outcome::Passed => Ok(()),
+            Outcome::Failed { kind, message, detail } => {
                 self.failures += 1;
-                write!(
-                    self.cases,
-                    "<failure type=\"{}\" message=\"{}\">{}</failure>",
-                    escape(kind),
-                    escape(message),
-                    escape(detail)
-                )
+                let [kind, message, detail] = [*kind, message, detail].map(escape);
+                write!(self.cases, "<failure type=\"{kind}\" message=\"{message}\">{detail}</failure>")
             }
-            Verdict::Skipped(reason) => {
+            Outcome::Skipped(reason) => {
                 self.skipped += 1;
                 write!(self.cases, "<skipped message=\"{}\"/>", escape(reason))
             }
@@ -94,14 +89,13 @@ impl<W: Write> Reporter for Junit<W> {
         let lines = |findings: &[&Finding]| {
             findings.iter().map(|finding| OneLine(checked.source, finding).to_string()).collect::<Vec<_>>().join("\n")
         };
-        let detail = lines(&failing);
-        let verdict = failing.first().map_or(Verdict::Passed, |first| Verdict::Failed {
-            kind: first.rule(),
-            message: &first.problem,
-            detail: &detail,
+        let outcome = failing.first().map_or(Outcome::Passed, |first| Outcome::Failed {
+            kind: first.rule.name,
+            message: first.problem.clone(),
+            detail: lines(&failing),
         });
         let name = checked.received.map_or_else(|| checked.source.to_owned(), |received| received.describe());
-        self.suite.add("placegraph.check", &name, verdict, &lines(&others));
+        self.suite.add("placegraph.check", &name, &outcome, &lines(&others));
         Ok(())
     }
 

@@ -40,7 +40,7 @@ fn level(rule: &Rule) -> String {
 }
 
 pub(crate) fn entry(rule: &Rule) -> String {
-    format!("{} ({}; group {})\n\n{}\n", rule.name, level(rule), group_of(rule.name).as_str(), body(rule))
+    format!("{} ({}; group {})\n\n{}\n", rule.name, level(rule), group_of(rule).as_str(), body(rule))
 }
 
 pub(crate) fn index() -> String {

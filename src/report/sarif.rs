@@ -32,7 +32,7 @@ impl<W: Write> Sarif<W> {
                 "fullDescription": {"text": literal(&manual::description(rule))},
                 "help": {"text": manual::body(rule), "markdown": manual::body(rule)},
                 "defaultConfiguration": {"level": rule.severity.as_str()},
-                "properties": {"tags": [rules::group_of(rule.name).as_str()]},
+                "properties": {"tags": [rules::group_of(rule).as_str()]},
             })
         });
         let tool = json!({"driver": {"name": "placegraph", "version": env!("CARGO_PKG_VERSION"), "rules": rules.collect::<Value>()}});
@@ -74,7 +74,7 @@ impl<W: Write> Reporter for Sarif<W> {
             if self.has_started { write!(self.out, ",") } else { self.start() }?;
             let result = json!({
                 "ruleId": finding.rule(),
-                "ruleIndex": rules::all().position(|rule| rule.name == finding.rule()),
+                "ruleIndex": rules::all().position(|rule| rule == finding.rule),
                 "level": finding.severity.as_str(),
                 "message": {"text": literal(&finding.message())},
                 "locations": [{

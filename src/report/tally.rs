@@ -4,14 +4,13 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use crate::finding::{Finding, Group, Severity};
+use crate::finding::{Finding, Group, Rule, Severity};
 use crate::pipeline::rules;
 use crate::quoting::Printable;
 use crate::terminal::Count;
 
 struct Total {
     count: usize,
-    is_fixable: bool,
     first: String,
 }
 
@@ -21,18 +20,14 @@ pub(crate) struct Tally {
     pub places: usize,
     /// Findings about geography were not asked for, so their absence says nothing.
     pub omits_geography: bool,
-    totals: BTreeMap<(Reverse<Severity>, &'static str), Total>,
+    totals: BTreeMap<(Reverse<Severity>, &'static Rule), Total>,
 }
 
 impl Tally {
     pub fn count(&mut self, source: &str, findings: &[Finding]) {
         for finding in findings {
-            let first = || Total {
-                count: 0,
-                is_fixable: finding.rule.fixable,
-                first: format!("{}:{}", Printable(source), finding.line),
-            };
-            self.totals.entry((Reverse(finding.severity), finding.rule.name)).or_insert_with(first).count += 1;
+            let first = || Total { count: 0, first: format!("{}:{}", Printable(source), finding.line) };
+            self.totals.entry((Reverse(finding.severity), finding.rule)).or_insert_with(first).count += 1;
         }
     }
 
@@ -41,7 +36,7 @@ impl Tally {
     }
 
     pub(super) fn has_fixable(&self) -> bool {
-        self.totals.values().any(|total| total.is_fixable)
+        self.totals.keys().any(|(_, rule)| rule.fixable)
     }
 
     /// "2 errors, 0 warnings, 1 note".
@@ -56,7 +51,7 @@ impl Tally {
     pub fn table(&self) -> String {
         let rows = self.totals.iter();
         totals_table(
-            rows.map(|((severity, rule), total)| (total.count, severity.0.as_str(), *rule, total.first.clone())),
+            rows.map(|((severity, rule), total)| (total.count, severity.0.as_str(), rule.name, total.first.clone())),
             self.omits_geography,
         )
     }
@@ -71,8 +66,10 @@ pub(crate) fn totals_table<'a>(
 ) -> String {
     let mut table = String::new();
     let Some(width) = rows.clone().map(|(_, _, rule, _)| rule.len()).max() else { return table };
+    // A store may have been written by a version that had other rules.
+    let group_of = |name| rules::named(name).map_or(Group::Rdf, rules::group_of);
     for group in Group::ALL {
-        let rows: Vec<_> = rows.clone().filter(|(_, _, rule, _)| rules::group_of(rule) == group).collect();
+        let rows: Vec<_> = rows.clone().filter(|(_, _, rule, _)| group_of(*rule) == group).collect();
         if !rows.is_empty() {
             let _ = writeln!(table, "{}: {}", group.as_str(), Count(rows.iter().map(|row| row.0).sum(), "finding"));
         } else if group == Group::Geography && !omits_geography {

@@ -6,7 +6,7 @@ use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
 use rustc_hash::FxHashMap;
 
 use super::{Checked, OneLine, Reporter, Tally};
-use crate::finding::{Finding, Severity};
+use crate::finding::{Finding, Rule, Severity};
 use crate::quoting::Printable;
 use crate::source;
 use crate::terminal::Count;
@@ -18,7 +18,7 @@ const CONTEXT_BYTES: usize = 80;
 
 pub(super) struct Text<W> {
     out: W,
-    shown: FxHashMap<&'static str, usize>,
+    shown: FxHashMap<&'static Rule, usize>,
     needs_gap: bool,
 }
 
@@ -87,10 +87,10 @@ impl<W: Write> Reporter for Text<W> {
         let text = source::decode(&received.bytes).0;
         let mut groups: Vec<Vec<&Finding>> = Vec::new();
         let mut group_of = FxHashMap::default();
-        let mut kinds = FxHashMap::<&str, usize>::default();
+        let mut kinds = FxHashMap::<&Rule, usize>::default();
         for finding in checked.findings {
             // Findings that differ only in a quoted value fold too, once there are many.
-            let key = (finding.rule.name, finding.problem.as_str());
+            let key = (finding.rule, finding.problem.as_str());
             let kinds = kinds.entry(key.0).or_default();
             *kinds += usize::from(!group_of.contains_key(&key));
             let key = if *kinds > 4 * IN_FULL && !group_of.contains_key(&key) { (key.0, "") } else { key };
@@ -101,7 +101,7 @@ impl<W: Write> Reporter for Text<W> {
             groups[at].push(finding);
         }
         for (finding, repeats) in groups.iter().filter_map(|group| group.split_first()) {
-            let shown = self.shown.entry(finding.rule.name).or_default();
+            let shown = self.shown.entry(finding.rule).or_default();
             *shown += 1;
             if *shown <= IN_FULL {
                 let gap = if std::mem::take(&mut self.needs_gap) { "\n" } else { "" };

@@ -20,6 +20,7 @@ mod geosparql;
 mod graphs;
 mod harness;
 mod harvest;
+mod imports;
 mod locate;
 mod named_queries;
 mod page;

@@ -87,8 +87,9 @@ fn every_rule_that_is_declared_is_listed_once() {
     let files = walkdir::WalkDir::new(in_repository("src")).into_iter().map(Result::unwrap);
     for file in files.filter(|file| file.path().extension().is_some_and(|extension| extension == "rs")) {
         for declaration in std::fs::read_to_string(file.path()).unwrap().split("\nrule! {").skip(1) {
-            let line = declaration.lines().skip(1).find(|line| !line.trim().starts_with("///")).unwrap();
-            declared.insert(line.split('"').nth(1).unwrap().to_owned());
+            let lines =
+                declaration.lines().take_while(|line| *line != "}").filter(|line| !line.trim().starts_with("///"));
+            declared.extend(lines.filter_map(|line| Some(line.split('"').nth(1)?.to_owned())));
         }
     }
     let mut names: Vec<String> = listed().into_iter().map(|(name, _)| name).collect();

@@ -1,11 +1,13 @@
 //! The checks on an `@context` as it is written.
 
+use super::extension::check_extension_order;
 use super::known::{Contexts, intended_url};
 use crate::finding::rule;
+use crate::iiif::checker::{Checker, Surroundings};
 use crate::iiif::resource::{Class, types};
 use crate::iiif::terms::CONTEXT_INVALID;
-use crate::iiif::walk::{Surroundings, Walk};
-use crate::json::{Edit, Editor, Span, Value};
+use crate::iri;
+use crate::json::{Editor, Span, Value};
 use crate::jsonld::ErrorCode;
 use crate::quoting::Quoted;
 
@@ -15,19 +17,15 @@ rule! {
     /// Clients recognise contexts by their exact URL, and JSON-LD processors stop at one that does not answer.
     ///
     /// It is read as the known context.
-    CONTEXT_URL = "context-url", Warning, fixable
-}
+    CONTEXT_URL = "context-url", Warning, fixable;
 
-rule! {
     /// A document in the shape of Presentation 3 has the Presentation 2 context, or the reverse.
     ///
     /// Viewers choose how to read a document by its context, and in RDF its labels and structure are lost.
     ///
     /// It is read with the context of its shape.
-    CONTEXT_VERSION = "context-version", Error, fixable
-}
+    CONTEXT_VERSION = "context-version", Error, fixable;
 
-rule! {
     /// The Presentation 3 context is not the last in `@context`.
     ///
     /// Presentation 3 section 4.6 requires that, because a later context overrides an earlier one. After it, the navPlace
@@ -35,39 +33,31 @@ rule! {
     /// label. The finding says which is the case.
     ///
     /// The Presentation 3 context is moved to the end.
-    CONTEXT_ORDER = "context-order", Error, fixable
-}
+    CONTEXT_ORDER = "context-order", Error, fixable;
 
-rule! {
     /// The Presentation 3 context stands again on a resource inside a document that is already under it.
     ///
     /// Presentation 3 section 4.6 forbids `@context` on embedded resources. A version 2 service with its own context is
     /// not this fault, nor is a plain Web Annotation page whose items each carry theirs.
     ///
     /// It is read as written. The fix moves any extension context to the top, and removes the rest.
-    CONTEXT_EMBEDDED = "context-embedded", Error, fixable
-}
+    CONTEXT_EMBEDDED = "context-embedded", Error, fixable;
 
-rule! {
     /// `@context` is not the first key of the document.
     ///
     /// Presentation 3 section 4.6 says that it should be, for the sake of readers that stream. The RDF is the same.
     ///
     /// It is read as written.
-    CONTEXT_NOT_FIRST = "context-not-first", Note
-}
+    CONTEXT_NOT_FIRST = "context-not-first", Note;
 
-rule! {
     /// An extension's or a publisher's own context stands on an embedded resource, instead of at the top of a Presentation 3 document.
     ///
     /// Section 4.6 allows `@context` only at the top, and clients look for extensions there. It also comes after the
     /// Presentation context in effect, so it can override that one's terms. A service's own context is not this fault.
     ///
     /// It is read as written.
-    CONTEXT_MISPLACED = "context-misplaced", Warning
-}
+    CONTEXT_MISPLACED = "context-misplaced", Warning;
 
-rule! {
     /// A Presentation 3 resource has `@id` or `@type` instead of `id` or `type`.
     ///
     /// The RDF is the same, but section 4.6 leaves `@context` as the only such key, and viewers look for the plain ones.
@@ -78,7 +68,7 @@ rule! {
 
 /// What an object's own `@context` provides.
 #[derive(Clone, Copy, Default)]
-pub(in crate::iiif) struct Declaration {
+pub(crate) struct Declaration {
     pub contexts: Contexts,
     /// It has an entry that cannot be read, which might define anything.
     pub has_unknown: bool,
@@ -90,214 +80,192 @@ pub(in crate::iiif) struct Declaration {
 
 /// The version of the Presentation API that an object's keys and type belong to.
 pub(super) fn version_of(object: &Value<'_>, class: Class) -> Option<Contexts> {
-    let has = |key| object.get(key).is_some();
+    let has = |key| object.has(key);
     if types(object).any(|name| name.starts_with("sc:") || name == "oa:Annotation") || has("sequences") {
         return (!has("items")).then_some(Contexts::PRESENTATION_2);
     }
     (class != Class::Other && (has("type") || has("items"))).then_some(Contexts::PRESENTATION_3)
 }
 
-impl<'a> Walk<'a, '_> {
-    pub(in crate::iiif) fn enter_context(
-        &mut self,
-        object: &mut Value<'a>,
-        class: Class,
-        around: Surroundings,
-    ) -> Declaration {
-        let Some(at) = object.members().iter().position(|member| member.key == "@context") else {
-            return Declaration::default();
-        };
-        let version = version_of(object, class);
-        let member = &mut object.members_mut()[at];
-        let (key_span, context) = (member.key_span, &mut member.value);
-        self.nested_arrays(context);
-        context.items_mut().iter_mut().for_each(|entry| self.context_url(entry));
-        if let Some(version) = version {
-            self.context_version(context, version);
-        }
-        self.context_order(context);
-        self.extension_order(context);
-        let mut declaration = self.declaration(context);
-        if around.is_root && at > 0 && declaration.contexts.has(Contexts::PRESENTATION_3) {
-            (self.findings.add(
-                &CONTEXT_NOT_FIRST,
-                key_span,
-                "`@context` is not the first key, which readers that stream rely on.",
-            ))
-            .advise("Move it to the top.");
-        }
-        self.geography.is_version_4 |= declaration.contexts.has(Contexts::PRESENTATION_4);
-        if around.contexts.has(Contexts::PRESENTATION_3)
-            && context.items().iter().any(|entry| Contexts::named_by(entry) == Contexts::PRESENTATION_3)
-        {
-            self.context_embedded(object, key_span, around.contexts, &mut declaration);
-        } else if around.contexts.has(Contexts::PRESENTATION_3)
-            && class != Class::Other
-            && !declaration.contexts.has(Contexts::PRESENTATION_2)
-        {
-            (self.findings.add(
-                &CONTEXT_MISPLACED,
-                key_span,
-                "A context is on an embedded resource, where clients will not look for it.",
-            ))
-            .advise("List it in the `@context` at the top, before the Presentation context.");
-        }
-        declaration
+pub(crate) fn enter_context<'a>(
+    check: &mut Checker<'a>,
+    object: &mut Value<'a>,
+    class: Class,
+    around: Surroundings,
+) -> Declaration {
+    let Some(at) = object.members().iter().position(|member| member.key == "@context") else {
+        return Declaration::default();
+    };
+    let version = version_of(object, class);
+    let member = &mut object.members_mut()[at];
+    let (key_span, context) = (member.key_span, &mut member.value);
+    check_nested_arrays(check, context);
+    context.items_mut().iter_mut().for_each(|entry| check_url(check, entry));
+    if let Some(version) = version {
+        check_version(check, context, version);
     }
+    check_order(check, context);
+    check_extension_order(check, context);
+    let mut declaration = declaration_of(check, context);
+    if around.is_root && at > 0 && declaration.contexts.has(Contexts::PRESENTATION_3) {
+        let problem = "`@context` is not the first key, which readers that stream rely on.";
+        check.report(&CONTEXT_NOT_FIRST, key_span, problem).advise("Move it to the top.");
+    }
+    if around.contexts.has(Contexts::PRESENTATION_3)
+        && context.items().iter().any(|entry| Contexts::named_by(entry) == Contexts::PRESENTATION_3)
+    {
+        report_embedded(check, object, key_span, around.contexts, &mut declaration);
+    } else if around.contexts.has(Contexts::PRESENTATION_3)
+        && class != Class::Other
+        && !declaration.contexts.has(Contexts::PRESENTATION_2)
+    {
+        let problem = "A context is on an embedded resource, where clients will not look for it.";
+        let advice = "List it in the `@context` at the top, before the Presentation context.";
+        check.report(&CONTEXT_MISPLACED, key_span, problem).advise(advice);
+    }
+    declaration
+}
 
-    pub(in crate::iiif) fn keyword_keys(&mut self, object: &Value<'a>) {
-        // A version 2 resource may be referred to in its own form.
-        if types(object).any(|name| name.starts_with("sc:")) {
-            return;
+pub(crate) fn check_keyword_keys<'a>(check: &mut Checker<'a>, object: &Value<'a>) {
+    // A version 2 resource may be referred to in its own form.
+    if types(object).any(|name| name.starts_with("sc:")) {
+        return;
+    }
+    for member in object.members().iter().filter(|member| matches!(member.key, "@id" | "@type")) {
+        let plain = &member.key[1..];
+        if !object.has(plain) {
+            let edit = check.editor.rename(&mut member.clone(), plain);
+            let problem = format!("Presentation 3 has `{plain}`, not `{}`, so viewers will not find it.", member.key);
+            check.report(&KEYWORD_KEY, member.key_span, problem).advise(format!("Write \"{plain}\".")).fixed_by(edit);
         }
-        for member in object.members().iter().filter(|member| matches!(member.key, "@id" | "@type")) {
-            let plain = &member.key[1..];
-            if object.get(plain).is_none() {
-                (self.findings.add(
-                    &KEYWORD_KEY,
-                    member.key_span,
-                    format!("Presentation 3 has `{plain}`, not `{}`, so viewers will not find it.", member.key),
-                ))
-                .advise(format!("Write \"{plain}\"."))
-                .fixed_by(self.editor.rename(&mut member.clone(), plain));
+    }
+}
+
+fn check_nested_arrays<'a>(check: &mut Checker<'a>, context: &mut Value<'a>) {
+    let Some(inner) = context.items().iter().find(|entry| entry.is_array()) else { return };
+    let problem = "`@context` has an array within its array.";
+    let advice = "Remove the inner brackets.";
+    check.report(&CONTEXT_INVALID, inner.span, problem).advise(advice).may_be_refused(ErrorCode::InvalidLocalContext);
+    while context.items().iter().any(Value::is_array) {
+        Editor::TREE_ONLY.rearrange(context, |entries| {
+            let open = |entry: Value<'a>| if entry.is_array() { entry.items().to_vec() } else { vec![entry] };
+            *entries = entries.drain(..).flat_map(open).collect();
+        });
+    }
+}
+
+/// The contexts in force inside an object that has been walked.
+pub(crate) fn contexts_within<'a>(check: &Checker<'a>, object: &Value<'a>, outside: Contexts) -> Contexts {
+    object.get("@context").map_or(outside, |context| outside.and(declaration_of(check, context).contexts))
+}
+
+fn declaration_of<'a>(check: &Checker<'a>, context: &Value<'a>) -> Declaration {
+    let mut declaration = Declaration::default();
+    // Null clears what comes before it.
+    for entry in context.items().rsplit(Value::is_null).next().unwrap_or_default() {
+        let mut contexts = Contexts::named_by(entry);
+        if contexts.is_empty() {
+            match check.knowledge.processor.compile_written(entry, check.base) {
+                Ok(active) => contexts = Contexts::defined_by(&active),
+                Err(_) => declaration.has_unknown = true,
             }
         }
+        declaration.contexts = declaration.contexts.and(contexts.closure());
     }
+    declaration
+}
 
-    fn nested_arrays(&mut self, context: &mut Value<'a>) {
-        let Some(inner) = context.items().iter().find(|entry| entry.is_array()) else { return };
-        let problem = "`@context` has an array within its array.";
-        (self.findings.add(&CONTEXT_INVALID, inner.span, problem).advise("Remove the inner brackets."))
-            .may_be_refused(ErrorCode::InvalidLocalContext);
-        while context.items().iter().any(Value::is_array) {
-            Editor::TREE_ONLY.rearrange(context, |entries| {
-                let open = |entry: Value<'a>| if entry.is_array() { entry.items().to_vec() } else { vec![entry] };
-                *entries = entries.drain(..).flat_map(open).collect();
-            });
-        }
+fn check_url<'a>(check: &mut Checker<'a>, entry: &mut Value<'a>) {
+    let Some((written, intended)) = entry.as_str().and_then(|written| Some((written, intended_url(written)?))) else {
+        return;
+    };
+    let only_scheme = iri::key(written) == iri::key(intended);
+    // A user who has cached something under this URL means it.
+    if !only_scheme && check.knowledge.library.published(written).is_ok() {
+        return;
     }
+    let cost = if only_scheme {
+        "clients that compare URLs will not recognise it"
+    } else {
+        "JSON-LD processors may not find it"
+    };
+    let edit = check.editor.replace(entry, |_| Value::string(intended));
+    let problem = format!("{} is not the URL of this context, so {cost}.", Quoted(written));
+    check.report(&CONTEXT_URL, entry.span, problem).advise(format!("Write \"{intended}\".")).fixed_by(edit);
+}
 
-    /// The contexts in force inside an object that has been walked.
-    pub(in crate::iiif) fn contexts_within(&self, object: &Value<'a>, outside: Contexts) -> Contexts {
-        object.get("@context").map_or(outside, |context| outside.and(self.declaration(context).contexts))
-    }
+fn check_version<'a>(check: &mut Checker<'a>, context: &mut Value<'a>, right: Contexts) {
+    let wrong = Contexts::PRESENTATION_2.and(Contexts::PRESENTATION_3).without(right);
+    let position =
+        |context: &Value<'_>, wanted| context.items().iter().position(|entry| Contexts::named_by(entry) == wanted);
+    let Some(at) = position(context, wrong) else { return };
+    let span = context.items()[at].span;
+    let edit = if context.is_array() {
+        let has_right = position(context, right).is_some();
+        check.editor.rearrange(context, |entries| {
+            entries.remove(at);
+            let at = if right == Contexts::PRESENTATION_3 { entries.len() } else { at };
+            entries.splice(at..at, (!has_right).then(|| Value::string(right.url())));
+        })
+    } else {
+        check.editor.replace(context, |_| Value::string(right.url()))
+    };
+    let problem = format!(
+        "This is the {} context on a {} document, so viewers will misread it and RDF will lose most of it.",
+        wrong.name(),
+        right.name()
+    );
+    check.report(&CONTEXT_VERSION, span, problem).advise(format!("Write \"{}\".", right.url())).fixed_by(edit);
+}
 
-    fn declaration(&self, context: &Value<'a>) -> Declaration {
-        let mut declaration = Declaration::default();
-        // Null clears what comes before it.
-        for entry in context.items().rsplit(Value::is_null).next().unwrap_or_default() {
-            let mut contexts = Contexts::named_by(entry);
-            if contexts.is_empty() {
-                match self.knowledge.processor.compile_written(entry, self.base) {
-                    Ok(active) => contexts = Contexts::defined_by(&active),
-                    Err(_) => declaration.has_unknown = true,
-                }
-            }
-            declaration.contexts = declaration.contexts.and(contexts.closure());
-        }
-        declaration
-    }
+fn check_order<'a>(check: &mut Checker<'a>, context: &mut Value<'a>) {
+    let is_presentation =
+        |entry: &Value<'_>| Contexts::named_by(entry).has(Contexts::PRESENTATION_3.and(Contexts::PRESENTATION_4));
+    let entries = context.items();
+    let Some(at) = entries.iter().rposition(is_presentation).filter(|at| at + 1 < entries.len()) else { return };
+    let (span, name) = (entries[at].span, Contexts::named_by(&entries[at]).name());
+    let cost = cost_of_order(check, &entries[at + 1..]);
+    let edit = check.editor.rearrange(context, |entries| entries[at..].rotate_left(1));
+    let problem = format!("The {name} context must be the last in `@context`. {cost}");
+    check.report(&CONTEXT_ORDER, span, problem).advise("Move it to the end.").fixed_by(edit);
+}
 
-    fn context_url(&mut self, entry: &mut Value<'a>) {
-        let Some((written, intended)) = entry.as_str().and_then(|written| Some((written, intended_url(written)?)))
-        else {
-            return;
-        };
-        let only_scheme = crate::iri::key(written) == crate::iri::key(intended);
-        // A user who has cached something under this URL means it.
-        if !only_scheme && self.knowledge.library.published(written).is_ok() {
-            return;
-        }
-        let cost = if only_scheme {
-            "clients that compare URLs will not recognise it"
-        } else {
-            "JSON-LD processors may not find it"
-        };
-        let edit = self.editor.replace(entry, |_| Value::string(intended));
-        (self.findings.add(
-            &CONTEXT_URL,
-            entry.span,
-            format!("{} is not the URL of this context, so {cost}.", Quoted(written)),
-        ))
-        .advise(format!("Write \"{intended}\"."))
-        .fixed_by(edit);
+fn cost_of_order<'a>(check: &Checker<'a>, later: &[Value<'a>]) -> String {
+    let processor = &check.knowledge.processor;
+    let compile = |context: &Value<'_>| processor.compile_written(context, check.base).ok();
+    let presentation = Value::string(Contexts::PRESENTATION_3.url());
+    let as_written = compile(&Value::array([presentation.clone()].into_iter().chain(later.iter().cloned())));
+    let Some((as_written, presentation)) = as_written.zip(compile(&presentation)) else {
+        return "What follows it may override its terms.".to_owned();
+    };
+    let redefined = as_written.redefined_from(&presentation);
+    if as_written.term("label").is_none() || redefined.contains(&"label") {
+        return "What follows it redefines `label`, which changes the RDF: other tools will lose every label."
+            .to_owned();
     }
+    if redefined.is_empty() {
+        return "The RDF does not change, but clients that read the last entry will not know the version.".to_owned();
+    }
+    let names: Vec<String> = redefined.iter().take(5).map(|name| Quoted(name).to_string()).collect();
+    format!("What follows it redefines {}, which changes the RDF.", names.join(", "))
+}
 
-    fn context_version(&mut self, context: &mut Value<'a>, right: Contexts) {
-        let wrong = Contexts::PRESENTATION_2.and(Contexts::PRESENTATION_3).without(right);
-        let position =
-            |context: &Value<'_>, wanted| context.items().iter().position(|entry| Contexts::named_by(entry) == wanted);
-        let Some(at) = position(context, wrong) else { return };
-        let span = context.items()[at].span;
-        let edit = if context.is_array() {
-            let has_right = position(context, right).is_some();
-            self.editor.rearrange(context, |entries| {
-                entries.remove(at);
-                let at = if right == Contexts::PRESENTATION_3 { entries.len() } else { at };
-                entries.splice(at..at, (!has_right).then(|| Value::string(right.url())));
-            })
-        } else {
-            self.editor.replace(context, |_| Value::string(right.url()))
-        };
-        let problem = format!(
-            "This is the {} context on a {} document, so viewers will misread it and RDF will lose most of it.",
-            wrong.name(),
-            right.name()
-        );
-        self.findings.add(&CONTEXT_VERSION, span, problem).advise(format!("Write \"{}\".", right.url())).fixed_by(edit);
+fn report_embedded<'a>(
+    check: &mut Checker<'a>,
+    object: &Value<'a>,
+    span: Span,
+    outer: Contexts,
+    declaration: &mut Declaration,
+) {
+    let named: Vec<Contexts> = object.list("@context").iter().map(Contexts::named_by).collect();
+    let mut edit = None;
+    // A publisher's own context might mean something else at the top, so that is for them to move.
+    if check.editor.is_editing() && named.iter().all(|contexts| !contexts.is_empty()) {
+        declaration.to_hoist = named.into_iter().fold(Contexts::default(), Contexts::and).without(outer);
+        declaration.finding = Some(check.findings.0.len());
+        edit = declaration.to_hoist.is_empty().then(|| check.editor.remove(&mut object.clone(), "@context")).flatten();
     }
-
-    fn context_order(&mut self, context: &mut Value<'a>) {
-        let is_presentation =
-            |entry: &Value<'_>| Contexts::named_by(entry).has(Contexts::PRESENTATION_3.and(Contexts::PRESENTATION_4));
-        let entries = context.items();
-        let Some(at) = entries.iter().rposition(is_presentation).filter(|at| at + 1 < entries.len()) else { return };
-        let (span, name) = (entries[at].span, Contexts::named_by(&entries[at]).name());
-        let cost = self.cost_of_order(&entries[at + 1..]);
-        let edit: Option<Edit> = self.editor.rearrange(context, |entries| entries[at..].rotate_left(1));
-        (self.findings.add(&CONTEXT_ORDER, span, format!("The {name} context must be the last in `@context`. {cost}")))
-            .advise("Move it to the end.")
-            .fixed_by(edit);
-    }
-
-    fn cost_of_order(&self, later: &[Value<'a>]) -> String {
-        let processor = &self.knowledge.processor;
-        let compile = |context: &Value<'_>| processor.compile_written(context, self.base).ok();
-        let presentation = Value::string(Contexts::PRESENTATION_3.url());
-        let as_written = compile(&Value::array([presentation.clone()].into_iter().chain(later.iter().cloned())));
-        let Some((as_written, presentation)) = as_written.zip(compile(&presentation)) else {
-            return "What follows it may override its terms.".to_owned();
-        };
-        let redefined = as_written.redefined_from(&presentation);
-        if as_written.term("label").is_none() || redefined.contains(&"label") {
-            return "What follows it redefines `label`, which changes the RDF: other tools will lose every label."
-                .to_owned();
-        }
-        if redefined.is_empty() {
-            return "The RDF does not change, but clients that read the last entry will not know the version."
-                .to_owned();
-        }
-        let names: Vec<String> = redefined.iter().take(5).map(|name| Quoted(name).to_string()).collect();
-        format!("What follows it redefines {}, which changes the RDF.", names.join(", "))
-    }
-
-    fn context_embedded(&mut self, object: &Value<'a>, span: Span, outer: Contexts, declaration: &mut Declaration) {
-        let named: Vec<Contexts> =
-            object.get("@context").iter().flat_map(|context| context.items()).map(Contexts::named_by).collect();
-        let mut edit = None;
-        // A publisher's own context might mean something else at the top, so that is for them to move.
-        if self.editor.is_editing() && named.iter().all(|contexts| !contexts.is_empty()) {
-            declaration.to_hoist = named.into_iter().fold(Contexts::default(), Contexts::and).without(outer);
-            declaration.finding = Some(self.findings.0.len());
-            edit =
-                declaration.to_hoist.is_empty().then(|| self.editor.remove(&mut object.clone(), "@context")).flatten();
-        }
-        (self.findings.add(
-            &CONTEXT_EMBEDDED,
-            span,
-            "An embedded resource must not have the Presentation 3 context again; strict clients refuse it.",
-        ))
-        .advise("Remove this `@context`, and list any extension contexts in the one at the top.")
-        .fixed_by(edit);
-    }
+    let problem = "An embedded resource must not have the Presentation 3 context again; strict clients refuse it.";
+    let advice = "Remove this `@context`, and list any extension contexts in the one at the top.";
+    check.report(&CONTEXT_EMBEDDED, span, problem).advise(advice).fixed_by(edit);
 }

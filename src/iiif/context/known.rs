@@ -1,16 +1,12 @@
 //! The contexts that the rules know by name.
 
-use std::sync::{Arc, OnceLock};
-
-use crate::iiif::gaps::Gaps;
 use crate::iri;
 use crate::json::Value;
-use crate::jsonld::library::{self, Library};
-use crate::jsonld::{Active, Processor};
+use crate::jsonld::{Active, library};
 
 /// A set of standard contexts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in crate::iiif) struct Contexts(u8);
+pub(crate) struct Contexts(u8);
 
 impl Contexts {
     pub const NAVPLACE: Self = Self(1);
@@ -112,22 +108,4 @@ pub(super) fn intended_url(written: &str) -> Option<&'static str> {
     // Specifications and the Cookbook spell these two both ways.
     let either_scheme = intended.starts_with("https") && iri::key(written) == iri::key(intended);
     (!either_scheme).then_some(intended)
-}
-
-/// The contexts at hand, and what has been compiled from them.
-pub(crate) struct Knowledge {
-    pub library: Arc<Library>,
-    pub processor: Processor,
-    gaps: OnceLock<Gaps>,
-}
-
-impl Knowledge {
-    pub fn new(library: Library) -> Self {
-        let library = Arc::new(library);
-        Self { processor: Processor::new(library.clone()), library, gaps: OnceLock::new() }
-    }
-
-    pub(in crate::iiif) fn gaps(&self) -> &Gaps {
-        self.gaps.get_or_init(|| Gaps::compile(&self.processor, &self.library))
-    }
 }

@@ -1,10 +1,7 @@
 //! Which contexts a document declares, which it needs, and in what order.
 
-pub(super) mod declared;
-pub(super) mod extension;
-mod known;
-pub(super) mod needed;
-
-pub(super) use known::Contexts;
-pub(crate) use known::Knowledge;
-pub(super) use needed::Needs;
+pub(super) mod compiled;
+pub(crate) mod declared;
+pub(crate) mod extension;
+pub(super) mod known;
+pub(crate) mod needed;

@@ -2,12 +2,10 @@
 
 use geo::{Geometry, Rect};
 
-use super::feature::FEATURE_MEMBER;
+use super::member::FEATURE_MEMBER;
 use crate::finding::Severity;
 use crate::geometry::{self, Shape};
-use crate::iiif::place::Located;
-use crate::iiif::resource::Id;
-use crate::iiif::walk::Walk;
+use crate::iiif::checker::Checker;
 use crate::json::{Kind, Value};
 
 /// West, south, east and north; or what is wrong with the box.
@@ -24,7 +22,7 @@ fn sides(bbox: &Value<'_>) -> Result<[f64; 4], &'static str> {
 }
 
 /// The ground that an object's `bbox` covers, if it has a sound one.
-pub(super) fn shape_of(object: &Value<'_>) -> Option<Shape> {
+pub(super) fn shape_of_bbox(object: &Value<'_>) -> Option<Shape> {
     let [west, south, east, north] = sides(object.get("bbox")?).ok()?;
     // A west that is greater than the east is how a box crosses the antimeridian.
     let east = if west > east { east + 360.0 } else { east };
@@ -33,31 +31,15 @@ pub(super) fn shape_of(object: &Value<'_>) -> Option<Shape> {
     Some(geometry::wrap(collapsed.unwrap_or(Geometry::Polygon(polygon))).into())
 }
 
-impl<'a> Walk<'a, '_> {
-    /// The Features that a service or an Annotation's body refers to. If they are not at hand, its `bbox` stands in.
-    pub(in crate::iiif) fn follow_or_box(&mut self, reference: &mut Value<'a>) -> Vec<Located<'a>> {
-        let mark = self.findings.0.len();
-        let features = Id::of(reference).map(|id| self.follow(id)).unwrap_or_default();
-        let Some(shape) = shape_of(reference).filter(|_| features.is_empty()) else { return features };
-        self.findings.0.truncate(mark);
-        let span = reference.get("bbox").map_or(reference.span, |bbox| bbox.span);
-        let problem = "This has a `bbox` but no geometry, so other tools will show no location. The box is the place.";
-        (self.findings.add(&FEATURE_MEMBER, span, problem).at_level(Severity::Warning))
-            .advise("Write the box as a Polygon, or give the GeoJSON document that the id refers to as well.");
-        self.null_island(&shape.geometry, span);
-        vec![self.located(reference, shape)]
-    }
-
-    pub(super) fn bbox(&mut self, object: &Value<'a>) {
-        let Some(bbox) = object.get("bbox").filter(|bbox| !bbox.is_null()) else { return };
-        if let Err(fault) = sides(bbox) {
-            let problem = format!("The `bbox` {fault}, so readers that filter or zoom by it may miss the place.");
-            (self.findings.add(&FEATURE_MEMBER, bbox.span, problem))
-                .advise("Write [west, south, east, north] in degrees, or leave it out.");
-        } else if object.get("geometry").is_some_and(Value::is_null) {
-            let problem = "The Feature has a `bbox` but a null `geometry`, so it locates nothing.";
-            (self.findings.add(&FEATURE_MEMBER, bbox.span, problem).at_level(Severity::Warning))
-                .advise("Write the box as a Polygon.");
-        }
+pub(super) fn check_bbox<'a>(check: &mut Checker<'a>, object: &Value<'a>) {
+    let Some(bbox) = object.get("bbox").filter(|bbox| !bbox.is_null()) else { return };
+    if let Err(fault) = sides(bbox) {
+        let problem = format!("The `bbox` {fault}, so readers that filter or zoom by it may miss the place.");
+        let advice = "Write [west, south, east, north] in degrees, or leave it out.";
+        check.report(&FEATURE_MEMBER, bbox.span, problem).advise(advice);
+    } else if object.get("geometry").is_some_and(Value::is_null) {
+        let problem = "The Feature has a `bbox` but a null `geometry`, so it locates nothing.";
+        let advice = "Write the box as a Polygon.";
+        check.report(&FEATURE_MEMBER, bbox.span, problem).at_level(Severity::Warning).advise(advice);
     }
 }

@@ -1,17 +1,21 @@
 //! GeoJSON (RFC 7946), wherever in a document it stands.
 
-mod bbox;
-pub(super) mod feature;
-pub(super) mod geometry;
-pub(super) mod position;
-pub(super) mod ring;
+pub(crate) mod bbox;
+pub(crate) mod collection;
+pub(crate) mod feature;
+pub(crate) mod feature_id;
+pub(crate) mod geometry;
+pub(crate) mod member;
+pub(crate) mod position;
+pub(crate) mod reference;
+pub(crate) mod ring;
 
 use super::resource::{Id, has_type, types};
 use crate::json::Value;
 
 /// Whose rules a piece of GeoJSON is under.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Standard {
+pub(crate) enum Standard {
     /// The navPlace extension's, which are RFC 7946's and more.
     NavPlace,
     Rfc7946,
@@ -21,11 +25,11 @@ const GEOMETRY_TYPES: [&str; 7] =
     ["Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection"];
 
 pub(super) fn is_feature(value: &Value<'_>) -> bool {
-    has_type(value, "Feature") || (value.get("geometry").is_some() && value.get("features").is_none())
+    has_type(value, "Feature") || (value.has("geometry") && !value.has("features"))
 }
 
 pub(super) fn is_geometry(value: &Value<'_>) -> bool {
-    let has_only_coordinates = value.get("coordinates").is_some() && value.get("features").is_none();
+    let has_only_coordinates = value.has("coordinates") && !value.has("features");
     !is_feature(value) && (has_only_coordinates || types(value).any(|name| GEOMETRY_TYPES.contains(&name)))
 }
 
@@ -36,7 +40,7 @@ pub(super) fn is_geojson(value: &Value<'_>) -> bool {
 
 /// Whether it has any of the members that hold GeoJSON's coordinates, however malformed.
 pub(super) fn has_content_key(value: &Value<'_>) -> bool {
-    ["features", "geometry", "coordinates", "geometries"].iter().any(|key| value.get(key).is_some())
+    ["features", "geometry", "coordinates", "geometries"].iter().any(|key| value.has(key))
 }
 
 /// Whether it is GeoJSON that is all here, rather than a reference. Its type may be missing, or in the wrong case.
@@ -46,7 +50,7 @@ pub(super) fn has_content(value: &Value<'_>) -> bool {
     has_content_key(value)
         && (types(value).any(is_named)
             || value.get("geometry").is_some_and(has_content_key)
-            || value.get("features").is_some_and(|features| features.items().iter().any(is_feature))
+            || value.list("features").iter().any(is_feature)
             || (types(value).next().is_none() && value.get("coordinates").is_some_and(Value::is_array)))
 }
 

@@ -2,13 +2,14 @@
 
 use geo::{BoundingRect, Coord, Distance, Euclidean, MultiPolygon, Point, Polygon, Rect, Rotate, Translate};
 
+use super::control_points::check_on_image;
 use super::svg::Drawing;
+use super::target::report_target;
 use crate::finding::{Severity, rule};
 use crate::geometry;
 use crate::geometry::georeference::ControlPoint;
-use crate::iiif::annotation::{SOURCE, key_among};
-use crate::iiif::resource::{self, Id, Size};
-use crate::iiif::walk::Walk;
+use crate::iiif::checker::Checker;
+use crate::iiif::resource::{self, Id, SOURCE, Size, key_among};
 use crate::json::{Span, Value};
 use crate::quoting::Quoted;
 
@@ -85,155 +86,157 @@ fn derived_image(selector: &Value<'_>, region: Rect) -> Option<Polygon> {
     Some(turned.translate(-corner.x, -corner.y))
 }
 
-impl<'a> Walk<'a, '_> {
-    /// None if neither the target nor its selector says how large the map is.
-    pub(super) fn mask(
-        &mut self,
-        target: &Value<'a>,
-        size: Option<Size>,
-        points: &[ControlPoint],
-    ) -> Option<MultiPolygon> {
-        let selectors = target.get("selector").map_or(&[][..], Value::items);
-        let svg = selectors
-            .iter()
-            .filter_map(|selector| selector.get("value").or(selector.get("chars")))
-            .find(|value| value.as_str().is_some_and(|text| text.trim_start().starts_with('<')));
-        let image_api =
-            selectors.iter().find(|selector| resource::types(selector).any(|name| name.ends_with("ImageApiSelector")));
-        let id = Id::of(target.get(key_among(target, SOURCE)).unwrap_or(target)).map_or("", |id| id.written);
-        let fragment = resource::split_fragment(resource::with_fragment(id, target, self.bump)).1;
-        let xywh = fragment.and_then(|fragment| fragment.split('&').find_map(|part| part.strip_prefix("xywh=")));
-        let refinement = selectors.iter().find_map(|selector| selector.get("refinedBy"));
-        if let Some(further) = selectors.get(1).or(refinement) {
-            let problem = "The target has more than one selector, and only one is used, so the mask may be wrong.";
-            self.findings.add(&GEOREF_MASK, further.span, problem).advise("Write one, in pixels of the image.");
-        }
-        if let Some(size) = size.filter(|_| image_api.is_none()) {
-            self.control_points_on_image(points, size, target.span);
-        }
-        let mut size = size;
-        let selected = match (svg, image_api, xywh, selectors.first()) {
-            (Some(svg), ..) => self.svg_mask(svg, &mut size, points),
-            (None, Some(selector), ..) => self.image_api_mask(selector, size, points).map(MultiPolygon::from),
-            (None, None, Some(xywh), _) => self.fragment_mask(xywh, target.span, size, points).map(MultiPolygon::from),
-            (None, None, None, Some(other)) => {
-                self.unreadable_mask(other.span, "it is not an SVG or Image API Selector")
-            }
-            (None, None, None, None) => None,
-        };
-        let mask = selected.or_else(|| Some(whole(size?).to_polygon().into()));
-        if mask.is_none() {
-            self.wrong_target(target.span, "The target has neither a size nor a mask");
-        }
-        mask
+/// None if neither the target nor its selector says how large the map is.
+pub(super) fn read_mask<'a>(
+    check: &mut Checker<'a>,
+    target: &Value<'a>,
+    size: Option<Size>,
+    points: &[ControlPoint],
+) -> Option<MultiPolygon> {
+    let selectors = target.list("selector");
+    let svg = selectors
+        .iter()
+        .filter_map(|selector| selector.get("value").or(selector.get("chars")))
+        .find(|value| value.as_str().is_some_and(|text| text.trim_start().starts_with('<')));
+    let image_api =
+        selectors.iter().find(|selector| resource::types(selector).any(|name| name.ends_with("ImageApiSelector")));
+    let id = Id::of(target.get(key_among(target, SOURCE)).unwrap_or(target)).map_or("", |id| id.written);
+    let fragment = resource::split_fragment(resource::with_fragment(id, target, check.bump)).1;
+    let xywh = fragment.and_then(|fragment| fragment.split('&').find_map(|part| part.strip_prefix("xywh=")));
+    let refinement = selectors.iter().find_map(|selector| selector.get("refinedBy"));
+    if let Some(further) = selectors.get(1).or(refinement) {
+        let problem = "The target has more than one selector, and only one is used, so the mask may be wrong.";
+        check.report(&GEOREF_MASK, further.span, problem).advise("Write one, in pixels of the image.");
     }
+    if let Some(size) = size.filter(|_| image_api.is_none()) {
+        check_on_image(check, points, size, target.span);
+    }
+    let mut size = size;
+    let selected = match (svg, image_api, xywh, selectors.first()) {
+        (Some(svg), ..) => svg_mask(check, svg, &mut size, points),
+        (None, Some(selector), ..) => image_api_mask(check, selector, size, points).map(MultiPolygon::from),
+        (None, None, Some(xywh), _) => fragment_mask(check, xywh, target.span, size, points).map(MultiPolygon::from),
+        (None, None, None, Some(other)) => unreadable_mask(check, other.span, "it is not an SVG or Image API Selector"),
+        (None, None, None, None) => None,
+    };
+    let mask = selected.or_else(|| Some(whole(size?).to_polygon().into()));
+    if mask.is_none() {
+        report_target(check, target.span, "The target has neither a size nor a mask");
+    }
+    mask
+}
 
-    fn unreadable_mask<T>(&mut self, span: Span, why: &str) -> Option<T> {
-        (self.findings.add(
-            &GEOREF_MASK,
-            span,
-            format!("The mask cannot be read: {why}. The whole image is used instead."),
-        ))
-        .advise("Write an SvgSelector with one `polygon` or `rect`.")
-        .at_level(Severity::Error);
-        None
-    }
+fn unreadable_mask<T>(check: &mut Checker<'_>, span: Span, why: &str) -> Option<T> {
+    let problem = format!("The mask cannot be read: {why}. The whole image is used instead.");
+    let advice = "Write an SvgSelector with one `polygon` or `rect`.";
+    check.report(&GEOREF_MASK, span, problem).advise(advice).at_level(Severity::Error);
+    None
+}
 
-    fn fragment_mask(&mut self, xywh: &str, span: Span, size: Option<Size>, points: &[ControlPoint]) -> Option<Rect> {
-        let clipped = region(xywh, size);
-        if let Some(size) = size.filter(|&size| !is_credible(size, points))
-            && let Some(as_written) = region(xywh, None).filter(|&as_written| Some(as_written) != clipped)
-        {
-            self.wrong_size(span, size);
-            return Some(as_written);
-        }
-        clipped.or_else(|| self.unreadable_mask(span, &format!("{} is no region of the image", Quoted(xywh))))
+fn fragment_mask(
+    check: &mut Checker<'_>,
+    xywh: &str,
+    span: Span,
+    size: Option<Size>,
+    points: &[ControlPoint],
+) -> Option<Rect> {
+    let clipped = region(xywh, size);
+    if let Some(size) = size.filter(|&size| !is_credible(size, points))
+        && let Some(as_written) = region(xywh, None).filter(|&as_written| Some(as_written) != clipped)
+    {
+        report_wrong_size(check, span, size);
+        return Some(as_written);
     }
+    clipped.or_else(|| unreadable_mask(check, span, &format!("{} is no region of the image", Quoted(xywh))))
+}
 
-    fn wrong_size(&mut self, span: Span, Size { width, height }: Size) {
-        let problem = format!(
-            "The mask and the control points both reach beyond {width} × {height} pixels, so that size is taken to be \
-             wrong, and the mask is not clipped to it."
-        );
-        self.findings.add(&GEOREF_MASK, span, problem).advise("Give the `width` and `height` of the full image.");
-    }
+fn report_wrong_size(check: &mut Checker<'_>, span: Span, Size { width, height }: Size) {
+    let problem = format!(
+        "The mask and the control points both reach beyond {width} × {height} pixels, so that size is taken to be \
+         wrong, and the mask is not clipped to it."
+    );
+    check.report(&GEOREF_MASK, span, problem).advise("Give the `width` and `height` of the full image.");
+}
 
-    fn image_api_mask(&mut self, selector: &Value<'a>, size: Option<Size>, points: &[ControlPoint]) -> Option<Polygon> {
-        let region = region(selector.get_str("region").unwrap_or("full"), size);
-        let Some((region, image)) = region.and_then(|region| Some((region, derived_image(selector, region)?))) else {
-            return self.unreadable_mask(selector.span, "its region, size or rotation does not fit the image");
-        };
-        let holds = |area: &Polygon| {
-            points.iter().filter(|point| Euclidean.distance(&Point(point.pixel), area) <= SLACK_PIXELS).count()
-        };
-        if holds(&region.to_polygon()) == points.len() && 2 * holds(&image) < points.len() {
-            let problem = "The control points are in pixels of the whole image, not of the region that is selected, and are read so. Other clients may misplace the map.";
-            self.findings.add(&GEOREF_MASK, selector.span, problem).advise("Select the region with an SvgSelector.");
-            return Some(region.to_polygon());
-        }
-        Some(image)
+fn image_api_mask<'a>(
+    check: &mut Checker<'a>,
+    selector: &Value<'a>,
+    size: Option<Size>,
+    points: &[ControlPoint],
+) -> Option<Polygon> {
+    let region = region(selector.get_str("region").unwrap_or("full"), size);
+    let Some((region, image)) = region.and_then(|region| Some((region, derived_image(selector, region)?))) else {
+        return unreadable_mask(check, selector.span, "its region, size or rotation does not fit the image");
+    };
+    let holds = |area: &Polygon| {
+        points.iter().filter(|point| Euclidean.distance(&Point(point.pixel), area) <= SLACK_PIXELS).count()
+    };
+    if holds(&region.to_polygon()) == points.len() && 2 * holds(&image) < points.len() {
+        let problem = "The control points are in pixels of the whole image, not of the region that is selected, and are read so. Other clients may misplace the map.";
+        check.report(&GEOREF_MASK, selector.span, problem).advise("Select the region with an SvgSelector.");
+        return Some(region.to_polygon());
     }
+    Some(image)
+}
 
-    fn svg_mask(&mut self, svg: &Value<'a>, size: &mut Option<Size>, points: &[ControlPoint]) -> Option<MultiPolygon> {
-        let mut drawing = match Drawing::parse(svg.as_str()?, *size) {
-            Ok(drawing) => drawing,
-            Err(why) => return self.unreadable_mask(svg.span, &why),
-        };
-        if size.zip(drawing.size).is_some_and(|(image, drawn)| image != drawn) {
-            drawing.forbidden.get_or_insert_with(|| "a size other than the image's".to_owned());
-        }
-        *size = size.or(drawing.size);
-        let mut faults = Vec::new();
-        let mut polygons = Vec::new();
-        for mut ring in drawing.rings {
-            let written = ring.0.len();
-            ring.0.dedup();
-            faults.extend((ring.0.len() < written).then_some("repeats a vertex"));
-            polygons.push(Polygon::new(ring, Vec::new()));
-        }
-        let mut mask = MultiPolygon(polygons);
-        if let Some((defect, valid)) = geometry::make_valid(&mask.0) {
-            if defect == geometry::Defect::Tangled {
-                let why = format!("its edges cross more than {} times", geometry::MAX_CROSSINGS);
-                return self.unreadable_mask(svg.span, &why);
-            }
-            faults.push("crosses itself");
-            mask = geometry::polygons_of(valid);
-        }
-        if let Some((stated, bounds)) = size.zip(mask.bounding_rect()) {
-            let far = bounds.max();
-            let mut image = whole(stated);
-            if (far.x - stated.width).max(far.y - stated.height) > SLACK_PIXELS && !is_credible(stated, points) {
-                self.wrong_size(svg.span, stated);
-                let reach = Size { width: far.x.max(stated.width), height: far.y.max(stated.height) };
-                image = whole(drawing.size.filter(|&drawn| is_credible(drawn, points)).unwrap_or(reach));
-            }
-            let (before, beyond) = (image.min() - bounds.min(), bounds.max() - image.max());
-            if before.x.max(before.y).max(beyond.x).max(beyond.y) > SLACK_PIXELS {
-                faults.push("reaches outside the image");
-                mask = geometry::clip(&mask, image);
-            }
-        }
-        if mask.0.is_empty() {
-            return self.unreadable_mask(svg.span, "it encloses no part of the image");
-        }
-        faults.dedup();
-        if let Some(what) = drawing.forbidden {
-            (self.findings.add(
-                &GEOREF_MASK,
-                svg.span,
-                format!("The mask has {what}, which the extension forbids, so clients may misread it."),
-            ))
-            .advise("Write one `polygon` or `rect`, in pixels of the image.")
-            .at_level(Severity::Error);
-        } else if !faults.is_empty() {
-            let problem = format!("The mask {}, so clients may draw the map wrongly.", faults.join(" and "));
-            self.findings
-                .add(&GEOREF_MASK, svg.span, problem)
-                .advise("List each corner once, in order around the map.");
-        }
-        Some(mask)
+fn svg_mask<'a>(
+    check: &mut Checker<'a>,
+    svg: &Value<'a>,
+    size: &mut Option<Size>,
+    points: &[ControlPoint],
+) -> Option<MultiPolygon> {
+    let mut drawing = match Drawing::parse(svg.as_str()?, *size) {
+        Ok(drawing) => drawing,
+        Err(why) => return unreadable_mask(check, svg.span, &why),
+    };
+    if size.zip(drawing.size).is_some_and(|(image, drawn)| image != drawn) {
+        drawing.forbidden.get_or_insert_with(|| "a size other than the image's".to_owned());
     }
+    *size = size.or(drawing.size);
+    let mut faults = Vec::new();
+    let mut polygons = Vec::new();
+    for mut ring in drawing.rings {
+        let written = ring.0.len();
+        ring.0.dedup();
+        faults.extend((ring.0.len() < written).then_some("repeats a vertex"));
+        polygons.push(Polygon::new(ring, Vec::new()));
+    }
+    let mut mask = MultiPolygon(polygons);
+    if let Some((defect, valid)) = geometry::make_valid(&mask.0) {
+        if defect == geometry::Defect::Tangled {
+            let why = format!("its edges cross more than {} times", geometry::MAX_CROSSINGS);
+            return unreadable_mask(check, svg.span, &why);
+        }
+        faults.push("crosses itself");
+        mask = geometry::polygons_of(valid);
+    }
+    if let Some((stated, bounds)) = size.zip(mask.bounding_rect()) {
+        let far = bounds.max();
+        let mut image = whole(stated);
+        if (far.x - stated.width).max(far.y - stated.height) > SLACK_PIXELS && !is_credible(stated, points) {
+            report_wrong_size(check, svg.span, stated);
+            let reach = Size { width: far.x.max(stated.width), height: far.y.max(stated.height) };
+            image = whole(drawing.size.filter(|&drawn| is_credible(drawn, points)).unwrap_or(reach));
+        }
+        let (before, beyond) = (image.min() - bounds.min(), bounds.max() - image.max());
+        if before.x.max(before.y).max(beyond.x).max(beyond.y) > SLACK_PIXELS {
+            faults.push("reaches outside the image");
+            mask = geometry::clip(&mask, image);
+        }
+    }
+    if mask.0.is_empty() {
+        return unreadable_mask(check, svg.span, "it encloses no part of the image");
+    }
+    faults.dedup();
+    if let Some(what) = drawing.forbidden {
+        let problem = format!("The mask has {what}, which the extension forbids, so clients may misread it.");
+        let advice = "Write one `polygon` or `rect`, in pixels of the image.";
+        check.report(&GEOREF_MASK, svg.span, problem).advise(advice).at_level(Severity::Error);
+    } else if !faults.is_empty() {
+        let problem = format!("The mask {}, so clients may draw the map wrongly.", faults.join(" and "));
+        check.report(&GEOREF_MASK, svg.span, problem).advise("List each corner once, in order around the map.");
+    }
+    Some(mask)
 }
 
 #[cfg(test)]

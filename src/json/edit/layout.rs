@@ -52,7 +52,7 @@ impl<'a> Layout<'a> {
                 });
                 ('{', entries.collect(), '}')
             }
-            Kind::Number(spelling) => return (*spelling).to_owned(),
+            Kind::Number(digits) => return (*digits).to_owned(),
             _ => return value.to_serde().to_string(),
         };
         if inner.margin.is_empty() || entries.is_empty() {

@@ -46,22 +46,22 @@ impl Local {
 
     /// Whether it defines `name`, itself or in a context that it includes.
     pub fn defines(&self, name: &str, loader: &dyn Loader) -> bool {
-        let gather = || {
+        let collect = || {
             let mut names = FxHashSet::default();
-            gather_names(&self.json, loader, &mut FxHashSet::default(), &mut names);
+            collect_names(&self.json, loader, &mut FxHashSet::default(), &mut names);
             names
         };
-        self.names.get_or_init(gather).contains(name)
+        self.names.get_or_init(collect).contains(name)
     }
 }
 
-fn gather_names(context: &Json, loader: &dyn Loader, seen: &mut FxHashSet<String>, names: &mut FxHashSet<String>) {
+fn collect_names(context: &Json, loader: &dyn Loader, seen: &mut FxHashSet<String>, names: &mut FxHashSet<String>) {
     match context {
-        Json::Array(contexts) => contexts.iter().for_each(|context| gather_names(context, loader, seen, names)),
+        Json::Array(contexts) => contexts.iter().for_each(|context| collect_names(context, loader, seen, names)),
         Json::Object(terms) => names.extend(terms.iter().filter(|(_, it)| !it.is_null()).map(|(name, _)| name.clone())),
         Json::String(url) if seen.insert(url.clone()) => {
             if let Ok(remote) = loader.load(url) {
-                gather_names(&remote.document["@context"], loader, seen, names);
+                collect_names(&remote.document["@context"], loader, seen, names);
             }
         }
         _ => {}

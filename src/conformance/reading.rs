@@ -21,14 +21,14 @@ pub(super) fn nquads(quads: &[oxigraph::model::QuadRef<'_>]) -> String {
 
 /// The results of all the documents of one input.
 #[derive(Default)]
-pub(super) struct Gathered {
+pub(super) struct Actual {
     pub findings: Vec<Finding>,
     pub quads: String,
     pub places: HashSet<Digest>,
     pub unread: Option<SourceError>,
 }
 
-impl Gathered {
+impl Actual {
     /// `input` is a path from `folder`, or the documents themselves.
     pub fn read(input: &Json, folder: &Path, pipeline: &Pipeline) -> io::Result<Self> {
         let documents: Box<dyn Iterator<Item = _> + Send> = match input {
@@ -42,13 +42,13 @@ impl Gathered {
         let product = |reading: &Reading<'_, '_>| {
             (nquads(&reading.quads()), reading.features().into_iter().map(|feature| feature.name).collect())
         };
-        let mut gathered = Self::default();
-        pipeline.run(documents, 1, product, &mut gathered)?;
-        Ok(gathered)
+        let mut actual = Self::default();
+        pipeline.run(documents, 1, product, &mut actual)?;
+        Ok(actual)
     }
 }
 
-impl Consumer for Gathered {
+impl Consumer for Actual {
     type Product = (String, Vec<Digest>);
 
     fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()> {
