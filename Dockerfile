@@ -3,10 +3,10 @@
 # docker run --rm -v places:/data -p 127.0.0.1:7878:7878 placegraph
 
 FROM rust:1.95-bookworm AS build
-RUN apt-get update && apt-get install --yes --no-install-recommends libclang-dev npm
+RUN apt-get update && apt-get install --yes --no-install-recommends npm
 WORKDIR /source
 COPY . .
-RUN cargo install --locked --features rocksdb --path . --root /usr/local
+RUN cargo install --locked --path . --root /usr/local
 
 FROM debian:bookworm-slim
 RUN apt-get update && apt-get install --yes --no-install-recommends ca-certificates \

@@ -7,7 +7,7 @@ use std::{fmt, io};
 use spareval::CancellationToken;
 
 use crate::finding::Finding;
-use crate::graph::{Prepared, Store};
+use crate::graph::{MemoryGraphs, NamedGraph};
 use crate::jsonld::library::{Cache, Library};
 use crate::output::{self, Writer};
 use crate::pipeline::{self, Consumer, Delivery, OtherDocuments, Pipeline, Reading, Settings};
@@ -107,24 +107,24 @@ impl Reader {
     ///
     /// If a file cannot be opened or read. A faulty document is no error: see [`Graph::findings`].
     pub fn load(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Graph, Error> {
-        struct Loading(Store, Vec<(String, Finding)>);
+        struct Loading(MemoryGraphs, Vec<(String, Finding)>);
         impl Consumer for Loading {
-            type Product = Option<Prepared>;
+            type Product = Option<NamedGraph>;
 
             fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()> {
                 let Delivery { received, report, product, .. } = delivery.map_err(io::Error::other)?;
                 self.1.extend(report.findings.into_iter().map(|finding| (received.source.name.clone(), finding)));
-                product.flatten().map_or(Ok(()), |prepared| self.0.apply(&[prepared]).map_err(io::Error::other))
+                product.flatten().map_or(Ok(()), |graph| self.0.add(&graph))
             }
         }
         let inputs = paths.into_iter().map(|path| Input::Path(path.as_ref().to_owned())).collect();
-        let mut loading = Loading(Store::new().map_err(failure)?, Vec::new());
+        let mut loading = Loading(MemoryGraphs::new().map_err(failure)?, Vec::new());
         let pipeline = self.pipeline.with_settings(Settings { exact: false, ..self.pipeline.settings.clone() });
-        let prepare = |reading: &Reading<'_, '_>| Some(Prepared::new(reading.graph?, &reading.quads()));
+        let prepare = |reading: &Reading<'_, '_>| Some(NamedGraph::new(reading.graph?, &reading.quads()));
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
         pipeline::on_large_stack(|| pipeline.run(Documents::new(inputs, true), threads, prepare, &mut loading))
             .map_err(failure)?;
-        Ok(Graph { engine: Engine::new(loading.0), findings: loading.1 })
+        Ok(Graph { engine: Engine::new(Arc::new(loading.0)), findings: loading.1 })
     }
 }
 

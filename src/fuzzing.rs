@@ -9,7 +9,7 @@ use oxigraph::model::{Literal, NamedNode, QuadRef};
 use serde_json::json;
 use spareval::CancellationToken;
 
-use crate::graph::{Prepared, Store};
+use crate::graph::{MemoryGraphs, NamedGraph};
 use crate::jsonld::library::Library;
 use crate::output::{Canonical, Format, Writer, encode_quads};
 use crate::pipeline::{OtherDocuments, Pipeline, Reading, Settings};
@@ -20,16 +20,16 @@ use crate::sparql::{self, Engine, Query};
 static PIPELINE: LazyLock<Pipeline> = LazyLock::new(|| Pipeline::new(Library::new(None), Settings::default()));
 
 static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
-    let store = Store::new().unwrap();
+    let mut graphs = MemoryGraphs::new().unwrap();
     for sample in [
         &include_bytes!("../samples/fiji-chart.json")[..],
         include_bytes!("../samples/belem-tower.json"),
         include_bytes!("../samples/tagus-route.json"),
     ] {
-        let prepare = |reading: &Reading<'_, '_>| Prepared::new(reading.graph.unwrap(), &reading.quads());
-        store.apply(&[read(sample.to_vec(), prepare).unwrap()]).unwrap();
+        let prepare = |reading: &Reading<'_, '_>| NamedGraph::new(reading.graph.unwrap(), &reading.quads());
+        graphs.add(&read(sample.to_vec(), prepare).unwrap()).unwrap();
     }
-    Engine::new(store)
+    Engine::new(Arc::new(graphs))
 });
 
 fn read<T>(bytes: Vec<u8>, product: impl FnOnce(&Reading<'_, '_>) -> T) -> Option<T> {

@@ -23,10 +23,8 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 22
-      - if: runner.os == 'Linux'
-        run: sudo apt-get update && sudo apt-get install --yes libclang-dev
       - run: rustup toolchain install stable --profile minimal
-      - run: cargo +stable build --locked --release --features rocksdb
+      - run: cargo +stable build --locked --release
       - name: Try it
         run: |
           target/release/placegraph load samples --store "$RUNNER_TEMP/store"

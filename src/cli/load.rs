@@ -8,13 +8,13 @@ use geo::Rect;
 
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, store};
-use crate::graph::{Prepared, Store};
+use crate::graph::{Graphs, MemoryGraphs, NamedGraph};
 use crate::iiif::Feature;
 use crate::pipeline::{Consumer, Delivery, Pipeline, Reading, Settings};
 use crate::report::Summary;
-use crate::search::{Catalogue, SharedCatalogue};
+use crate::search::{Catalogue, Places};
 use crate::source::{Input, SourceError};
-use crate::store::{Absent, Archive, ArchiveError};
+use crate::store::{Absent, Readers};
 use crate::terminal::tell;
 
 #[derive(clap::Args)]
@@ -34,36 +34,42 @@ pub(super) struct Args {
 
 /// All that a server answers from.
 pub(super) struct Served {
-    pub store: Arc<Store>,
-    pub places: SharedCatalogue,
+    pub graphs: Arc<dyn Graphs>,
+    pub places: Arc<dyn Places>,
     /// For documents that are only checked.
     pub pipeline: Pipeline,
 }
 
 struct Loading {
-    store: Store,
+    graphs: MemoryGraphs,
     places: Catalogue,
     summary: Summary,
 }
 
 impl Consumer for Loading {
-    type Product = Option<(Prepared, Vec<Feature>)>;
+    type Product = Option<(NamedGraph, Vec<Feature>)>;
 
     fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()> {
-        let Some((prepared, features)) = self.summary.accept(delivery).flatten() else { return Ok(()) };
-        self.places.replace(prepared.graph().as_str(), features);
-        self.store.apply(&[prepared]).map_err(io::Error::other)
+        let Some((graph, features)) = self.summary.accept(delivery).flatten() else { return Ok(()) };
+        self.places.replace(graph.name.as_str(), features);
+        self.graphs.add(&graph)
     }
 }
 
 impl Args {
-    fn load(self, common: &Common, status: &mut Status, graph: bool, places: bool) -> Result<Loading, Failure> {
-        let mut loading = Loading { store: Store::new()?, places: Catalogue::default(), summary: Summary::default() };
+    fn load(mut self, common: &Common, status: &mut Status, graph: bool, places: bool) -> Result<Loading, Failure> {
+        let mut loading =
+            Loading { graphs: MemoryGraphs::new()?, places: Catalogue::default(), summary: Summary::default() };
         if !self.inputs.is_empty() {
+            // As in a store, the order in which files are named decides nothing.
+            self.inputs.sort_by_cached_key(|input| match input {
+                Input::Path(path) if path.is_dir() || path.is_file() => Ok(crate::store::absolute(path)),
+                _ => Err(()),
+            });
             let settings = Settings { strict: self.strict, compare_features: true, ..Settings::default() };
             let prepare = |reading: &Reading<'_, '_>| {
                 let quads = if graph { reading.quads() } else { Vec::new() };
-                Some((Prepared::new(reading.graph?, &quads), if places { reading.features() } else { Vec::new() }))
+                Some((NamedGraph::new(reading.graph?, &quads), if places { reading.features() } else { Vec::new() }))
             };
             let pipeline = common.pipeline(&self.inputs, settings)?;
             pipeline.run(common.documents(self.inputs, true), common.threads(), prepare, &mut loading)?;
@@ -72,27 +78,27 @@ impl Args {
         Ok(loading)
     }
 
-    /// None unless `--store` was given.
-    fn open<T>(
-        &self,
-        common: &Common,
-        absent: Absent,
-        work: impl FnOnce(Archive) -> Result<T, ArchiveError>,
-    ) -> Option<Result<T, Failure>> {
-        let folder = self.store.as_ref()?;
-        let open = |()| store::within(folder, absent, common, |archive| Ok(work(archive)?));
-        Some(store::refuse_reading_options(common).and_then(open))
+    /// None unless `--store` was given. The pipeline has the store's contexts.
+    fn open(&self, common: &Common, absent: Absent) -> Result<Option<(Arc<Readers>, Pipeline)>, Failure> {
+        let Some(folder) = &self.store else { return Ok(None) };
+        store::refuse_reading_options(common)?;
+        store::within(folder, absent, common, |mut store| {
+            store.warn_if_outdated()?;
+            if absent == Absent::Create && store.is_empty()? {
+                tell(format_args!("note: the store is empty. What `placegraph load` adds will be served as it comes."));
+            }
+            store.snapshot(|store| Ok(Some((Arc::new(store.readers()), store.pipeline()))))
+        })
     }
 
-    pub fn into_store(self, common: &Common, status: &mut Status) -> Result<Arc<Store>, Failure> {
-        let open = |mut archive: Archive| archive.snapshot(|archive| Ok(archive.graph(false)?.into_store()));
-        if let Some(opened) = self.open(common, Absent::Refuse, open) {
-            return opened;
+    pub fn into_graphs(self, common: &Common, status: &mut Status) -> Result<Arc<dyn Graphs>, Failure> {
+        if let Some((readers, _)) = self.open(common, Absent::Refuse)? {
+            return Ok(readers);
         }
         if self.inputs.is_empty() {
             tell(format_args!("note: the graph is empty, since no INPUT and no --store was given."));
         }
-        Ok(self.load(common, status, true, false)?.store.into())
+        Ok(Arc::new(self.load(common, status, true, false)?.graphs))
     }
 
     /// The same store, to open a second time. None for INPUTs.
@@ -106,33 +112,23 @@ impl Args {
         common: &Common,
         status: &mut Status,
         areas: Option<&[Rect]>,
-    ) -> Result<Catalogue, Failure> {
-        let open = |mut archive: Archive| archive.snapshot(|archive| archive.places(areas));
-        if let Some(opened) = self.open(common, Absent::Refuse, open) {
-            return opened;
+    ) -> Result<Arc<Catalogue>, Failure> {
+        if let Some((readers, _)) = self.open(common, Absent::Refuse)? {
+            return Ok(readers.catalogue(areas)?);
         }
         if self.inputs.is_empty() {
             return Err("there is nothing to search; name an INPUT, or a store with --store DIR".into());
         }
-        Ok(self.load(common, status, false, true)?.places)
+        Ok(self.load(common, status, false, true)?.places.into())
     }
 
     pub fn into_served(self, common: &Common, status: &mut Status) -> Result<Served, Failure> {
-        let open = |mut archive: Archive| {
-            let (graph, places) =
-                archive.snapshot(|archive| archive.graph(true).and_then(|graph| Ok((graph, archive.places(None)?))))?;
-            if archive.overview()?.documents == 0 {
-                tell(format_args!("note: the store is empty. What `placegraph load` adds will be served as it comes."));
-            }
-            let served =
-                Served { store: graph.store.clone(), places: Arc::new(places.into()), pipeline: archive.pipeline() };
-            archive.follow(graph, served.places.clone()).map(|()| served)
-        };
-        if let Some(opened) = self.open(common, Absent::Create, open) {
-            return opened;
+        if let Some((readers, pipeline)) = self.open(common, Absent::Create)? {
+            return Ok(Served { graphs: readers.clone(), places: readers, pipeline });
         }
         let pipeline = common.pipeline(&[], Settings::default())?;
-        let Loading { store, places, .. } = self.load(common, status, true, true)?;
-        Ok(Served { store: store.into(), places: Arc::new(places.into()), pipeline })
+        let Loading { graphs, places, .. } = self.load(common, status, true, true)?;
+        graphs.prepare_index();
+        Ok(Served { graphs: Arc::new(graphs), places: Arc::new(Arc::new(places)), pipeline })
     }
 }

@@ -114,7 +114,7 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
     let mut status = Status::Done;
     match command {
         Command::Serve { args, load } => serve::run(&args, || load.into_served(&common, &mut status))?,
-        Command::Query { args, load } => query::run(&args, || load.into_store(&common, &mut status))?,
+        Command::Query { args, load } => query::run(&args, || load.into_graphs(&common, &mut status))?,
         Command::Find(args) => status = find::run(args, &common)?,
         Command::Locate(args) => status = locate::run(args, &common)?,
         Command::Check(args) => status = check::run(args, &common)?,

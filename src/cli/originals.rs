@@ -9,12 +9,12 @@ use super::Failure;
 use crate::destination::Destination;
 use crate::output::misleading_extension;
 use crate::source::{self, Part, Received};
-use crate::store::Archive;
+use crate::store::Store;
 
 /// With room for a number and an extension within the 255 bytes that file systems allow.
 const MAX_STEM_BYTES: usize = 150;
 
-pub(super) fn write(archive: &Archive, documents: &[i64], output: Option<&Path>) -> Result<(), Failure> {
+pub(super) fn write(store: &Store, documents: &[i64], output: Option<&Path>) -> Result<(), Failure> {
     let name = output.map_or("-".to_owned(), |path| path.to_string_lossy().to_lowercase());
     let has_extension = |extensions: &[&str]| extensions.iter().any(|end| name.trim_end_matches(".gz").ends_with(end));
     let is_lines = has_extension(&[".jsonl", ".ndjson"]);
@@ -27,7 +27,7 @@ pub(super) fn write(archive: &Archive, documents: &[i64], output: Option<&Path>)
         && !is_lines
         && (name == "-" || has_extension(&[".json", ".jsonld", ".geojson"]))
     {
-        let received = archive.document(*only)?.received;
+        let received = store.document(*only)?.received;
         if name != "-" && received.rdf_syntax.is_some() {
             return Err(format!("{} is RDF, not JSON; name a new folder with -o", received.describe()).into());
         }
@@ -40,14 +40,14 @@ pub(super) fn write(archive: &Archive, documents: &[i64], output: Option<&Path>)
             Err(format!("one JSON file cannot hold {} documents; name a .jsonl file or a folder", documents.len())
                 .into())
         }
-        Some(folder) if !is_lines && name != "-" => write_files(archive, documents, folder),
-        _ => write_lines(archive, documents, Destination::create(output)?),
+        Some(folder) if !is_lines && name != "-" => write_files(store, documents, folder),
+        _ => write_lines(store, documents, Destination::create(output)?),
     }
 }
 
-fn write_lines(archive: &Archive, documents: &[i64], mut out: Destination) -> Result<(), Failure> {
+fn write_lines(store: &Store, documents: &[i64], mut out: Destination) -> Result<(), Failure> {
     for &document in documents {
-        let received = archive.document(document)?.received;
+        let received = store.document(document)?.received;
         if received.rdf_syntax.is_some() {
             let source = received.describe();
             return Err(format!("{source} is RDF, which JSON Lines cannot hold; name a new folder with -o").into());
@@ -59,7 +59,7 @@ fn write_lines(archive: &Archive, documents: &[i64], mut out: Destination) -> Re
 }
 
 /// The folder gets its name only when it is complete.
-fn write_files(archive: &Archive, documents: &[i64], folder: &Path) -> Result<(), Failure> {
+fn write_files(store: &Store, documents: &[i64], folder: &Path) -> Result<(), Failure> {
     let naming = |error: io::Error| format!("cannot write to {}: {error}", folder.display());
     if folder.exists() && fs::read_dir(folder).map_err(naming)?.next().is_some() {
         return Err(format!("the folder {} is not empty; name a new one", folder.display()).into());
@@ -70,7 +70,7 @@ fn write_files(archive: &Archive, documents: &[i64], folder: &Path) -> Result<()
     // Names that differ only in case are one name on some file systems.
     let mut uses: HashMap<String, usize> = HashMap::new();
     for &document in documents {
-        let received = archive.document(document)?.received;
+        let received = store.document(document)?.received;
         let (stem, extension) = file_name(&received);
         let count =
             uses.entry(format!("{stem}.{extension}").to_lowercase()).and_modify(|count| *count += 1).or_insert(1);

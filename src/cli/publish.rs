@@ -26,8 +26,8 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, common: &Common) -> Result<(), Failure> {
     store::refuse_reading_options(common)?;
     let mut target = GraphStore::new(&args.url, Credentials::from_environment())?;
-    let sent = store::within(&args.store.path, Absent::Refuse, common, |mut archive| {
-        publish::publish(&mut archive, &mut target, args.all)
+    let sent = store::within(&args.store.path, Absent::Refuse, common, |mut store| {
+        publish::publish(&mut store, &mut target, args.all)
     })?;
     tell(format_args!("Sent {}; removed {}.", Count(sent.graphs, "graph"), Count(sent.removals, "graph")));
     Ok(())

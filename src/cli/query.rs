@@ -8,7 +8,7 @@ use std::sync::Arc;
 use spareval::CancellationToken;
 
 use super::Failure;
-use crate::graph::Store;
+use crate::graph::Graphs;
 use crate::source;
 use crate::sparql::named::{self, Signature};
 use crate::sparql::{AnswerError, Engine, Form, Format, Parameter, Query, hints};
@@ -53,7 +53,7 @@ pub(super) struct Args {
 }
 
 /// Answers on standard output. The query is checked first, since `load` may take minutes.
-pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<Store>, Failure>) -> Result<(), Failure> {
+pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<dyn Graphs>, Failure>) -> Result<(), Failure> {
     let Some(argument) = args.query.as_deref().filter(|_| !args.list) else { return Ok(list()?) };
     let (origin, text) = read(argument)?;
     if args.show {

@@ -31,9 +31,9 @@ pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Served, Failure>) -
         let address = &args.bind;
         format!("cannot listen on {address}: {error}; choose another with --bind HOST:PORT")
     })?;
-    let Served { store, places, pipeline } = load()?;
-    store.prepare_index()?;
+    let Served { graphs, places, pipeline } = load()?;
+
     let routes =
         Routes { features: server::features::routes(places), page: server::page::routes(&args.page, pipeline) };
-    Ok(server::run(listener, Engine::new(store).with_rewriting(!args.no_rewrite), routes, &args.server)?)
+    Ok(server::run(listener, Engine::new(graphs).with_rewriting(!args.no_rewrite), routes, &args.server)?)
 }

@@ -12,7 +12,7 @@ use crate::jsonld::library;
 use crate::quoting::Printable;
 use crate::report::totals_table;
 use crate::source::Input;
-use crate::store::{self, Absent, Archive, ArchiveError, Options, Overview, Total};
+use crate::store::{self, Absent, Options, Overview, Store, StoreError, Total};
 use crate::terminal::{Count, tell, tell_error};
 
 pub(super) const CHOICE_HELP: &str = "Files, folders or URLs as they were loaded, or the ids of documents";
@@ -32,10 +32,10 @@ pub(super) fn within<T>(
     folder: &Path,
     absent: Absent,
     common: &Common,
-    work: impl FnOnce(Archive) -> Result<T, Failure>,
+    work: impl FnOnce(Store) -> Result<T, Failure>,
 ) -> Result<T, Failure> {
-    Archive::open(folder, absent, common.threads()).map_err(Failure::from).and_then(work).map_err(|error| {
-        if error.is::<ArchiveError>() { format!("the store {}: {error}", folder.display()).into() } else { error }
+    Store::open(folder, absent, common.threads()).map_err(Failure::from).and_then(work).map_err(|error| {
+        if error.is::<StoreError>() { format!("the store {}: {error}", folder.display()).into() } else { error }
     })
 }
 
@@ -53,7 +53,7 @@ pub(super) fn tell_unknown(names: &[String]) {
 
 #[derive(clap::Args)]
 pub(super) struct LoadArgs {
-    #[arg(value_name = "INPUT", required = true, help = INPUT_HELP)]
+    #[arg(value_name = "INPUT", help = format!("{INPUT_HELP} [default: none, which only takes in changed contexts]"))]
     inputs: Vec<Input>,
 
     #[command(flatten)]
@@ -73,8 +73,9 @@ pub(super) fn load(args: LoadArgs, common: &Common) -> Result<Status, Failure> {
     let read = |(url, file): &(String, PathBuf)| Ok((url.clone(), library::read(&Input::Path(file.clone()))?));
     let given = common.given_contexts().iter().map(read).collect::<Result<Vec<_>, Failure>>()?;
     let options = Options { base: common.base().map(str::to_owned), is_strict: args.strict, syncs: args.sync };
-    within(&args.store.path, Absent::Create, common, |mut archive| {
-        let loaded = archive.load(args.inputs, &options, common.harvester(), (library, &given))?;
+    let absent = if args.inputs.is_empty() { Absent::Refuse } else { Absent::Create };
+    within(&args.store.path, absent, common, |mut store| {
+        let loaded = store.load(args.inputs, &options, common.harvester(), (library, &given))?;
         let news = &loaded.news;
         let mut line = format!("Loaded {}", holdings(news));
         for (count, noun, fate) in [
@@ -89,8 +90,7 @@ pub(super) fn load(args: LoadArgs, common: &Common) -> Result<Status, Failure> {
             }
         }
         tell(format_args!("{}", format!("{line}.\n{}", findings(news)).trim_end()));
-        #[cfg(feature = "rocksdb")]
-        archive.update_graph()?;
+
         let received = news.documents as usize + news.repeats as usize + loaded.unchanged + loaded.refused;
         if received + loaded.removed == 0 && loaded.unread > 0 && !loaded.has_followed {
             return Err(crate::report::NothingRead.into());
@@ -120,12 +120,11 @@ pub(super) struct RemoveArgs {
 }
 
 pub(super) fn remove(args: &RemoveArgs, common: &Common) -> Result<Status, Failure> {
-    within(&args.store.path, Absent::Refuse, common, |mut archive| {
-        let (removed, unknown) = archive.remove(&args.names)?;
+    within(&args.store.path, Absent::Refuse, common, |mut store| {
+        let (removed, unknown) = store.remove(&args.names)?;
         tell_unknown(&unknown);
         tell(format_args!("Removed {}.", Count(removed, "document")));
-        #[cfg(feature = "rocksdb")]
-        archive.update_graph()?;
+
         Ok(Status::faulty_if(!unknown.is_empty()))
     })
 }
@@ -154,8 +153,9 @@ struct State {
 }
 
 pub(super) fn status(args: &StatusArgs, common: &Common) -> Result<(), Failure> {
-    let state = within(&args.store.path, Absent::Refuse, common, |mut archive| {
-        archive.snapshot(|archive| Ok(State { overview: archive.overview()?, failures: archive.failures()? }))
+    let state = within(&args.store.path, Absent::Refuse, common, |mut store| {
+        store.warn_if_outdated()?;
+        store.snapshot(|store| Ok(State { overview: store.overview()?, failures: store.failures()? }))
     })?;
     let mut out = io::stdout().lock();
     if args.format == Format::Json {

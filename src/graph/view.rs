@@ -1,30 +1,20 @@
-//! The store as a SPARQL dataset whose default graph is a set.
+//! A snapshot as a SPARQL dataset whose default graph is a set.
 //!
 //! Oxigraph's own union yields a triple once for each graph that holds it, so a Manifest that two
 //! Collections also describe would be three rows, and nine after a join.
 
-use std::cell::RefCell;
-use std::iter;
+use std::io::ErrorKind;
 use std::sync::Arc;
 
 use geo::Rect;
-use oxigraph::model::{GraphName, GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, Quad, Term};
-use rustc_hash::{FxHashMap, FxHashSet};
-use spareval::{CancellationToken, ExpressionTerm, InternalQuad, QueryableDataset};
+use oxigraph::model::{NamedNode, Term};
+use rustc_hash::FxHashSet;
+use spareval::{CancellationToken, ExpressionTerm};
 
-use super::past::Past;
-use super::{Store, StoreError};
+use super::{Node, Pattern, Quad, Quads, Snapshot, distinct, stop};
 
-/// How many repeats a look-up must skip before its answer is kept for the rest of the query.
-const REPEATS_WORTH_REMEMBERING: usize = 16;
 /// How many values of a property some chosen graphs must have before the index is asked about them.
 const PLACES_WORTH_SEARCHING: usize = 16;
-
-/// The evaluator copies terms for every row, so they are shared, with the spatial index too.
-pub(super) type Node = Arc<Term>;
-type Triple = [Node; 3];
-type Pattern = [Option<Node>; 3];
-type Matches<T> = Box<dyn Iterator<Item = Result<T, StoreError>>>;
 
 /// Which named graphs are merged to make the default graph.
 pub(crate) enum DefaultGraph {
@@ -34,235 +24,81 @@ pub(crate) enum DefaultGraph {
     Only(Vec<NamedNode>),
 }
 
-/// One query's unchanging view of the store.
+/// One query's unchanging view of the graphs. Its scans stop the query once that is cancelled.
 pub(crate) struct View<'a> {
-    graphs: Past<'a>,
-    default: DefaultGraph,
-    cancellation: CancellationToken,
-    /// Every Manifest of a library repeats the library's description. Without this, joining n
-    /// Manifests to their provider's label would read n copies n times.
-    remembered: RefCell<FxHashMap<Pattern, Vec<Triple>>>,
+    pub snapshot: &'a dyn Snapshot,
+    /// None for all.
+    merged: Option<FxHashSet<Node>>,
+    pub cancellation: &'a CancellationToken,
 }
 
 impl<'a> View<'a> {
-    pub(super) fn new(store: &'a Store, default: DefaultGraph, cancellation: CancellationToken) -> Self {
-        Self { graphs: Past::new(store), default, cancellation, remembered: RefCell::default() }
-    }
-
-    /// The quads that match, in one graph or in all.
-    fn scan(&self, pattern: &Pattern, graph: Option<GraphNameRef<'_>>) -> Matches<Quad> {
-        let [subject, predicate, object] = pattern.each_ref().map(Option::as_deref);
-        let (subject, predicate) = match (subject.map(as_resource), predicate.map(as_iri)) {
-            (Some(None), _) | (_, Some(None)) => return Box::new(iter::empty()),
-            (subject, predicate) => (subject.flatten(), predicate.flatten()),
+    pub fn new(snapshot: &'a dyn Snapshot, default: DefaultGraph, cancellation: &'a CancellationToken) -> Self {
+        let merged = match default {
+            DefaultGraph::All => None,
+            DefaultGraph::Only(names) => Some(names.into_iter().map(|name| snapshot.node(name.into())).collect()),
         };
-        let object = object.map(Term::as_ref);
-        match self.graphs.quads(&|graphs| graphs.quads_for_pattern(subject, predicate, object, graph)) {
-            Ok(quads) => self.until_cancelled(quads.map(|quad| quad.map_err(StoreError::from))),
-            Err(error) => Box::new(iter::once(Err(error.into()))),
-        }
+        Self { snapshot, merged, cancellation }
     }
 
-    /// The matches in each graph of the default graph, repeats included.
-    fn scan_default(&self, pattern: &Pattern) -> Matches<Triple> {
-        let quads = match &self.default {
-            DefaultGraph::All => self.scan(pattern, None),
-            DefaultGraph::Only(graphs) => {
-                let scans: Vec<_> = graphs.iter().map(|graph| self.scan(pattern, Some(graph.into()))).collect();
-                Box::new(scans.into_iter().flatten())
-            }
-        };
-        let pattern = pattern.clone();
-        Box::new(quads.map(move |quad| Ok(split(quad?, &pattern).0)))
+    /// Oxigraph keeps `9.938E0` as `9.938`; a query's terms must be spelt the same to join.
+    pub fn node(&self, term: impl Into<Term>) -> Node {
+        self.snapshot.node(ExpressionTerm::from(term.into()).into())
     }
 
-    /// The matches in the default graph, once each.
-    fn default_triples(&self, pattern: Pattern) -> Matches<Triple> {
-        if pattern[0].is_some() {
-            return match self.about_subject(pattern) {
-                Ok(triples) => Box::new(triples.into_iter().map(Ok)),
-                Err(error) => Box::new(iter::once(Err(error))),
-            };
+    pub fn term(&self, node: &Node) -> Arc<Term> {
+        match node {
+            Node::Term(term) => term.clone(),
+            Node::Number(number) => self.snapshot.term(*number),
         }
-        // This may be the whole store, and a LIMIT may want very little of it.
-        let mut seen = FxHashSet::default();
-        Box::new(
-            self.scan_default(&pattern)
-                .filter(move |triple| triple.as_ref().map_or(true, |triple| seen.insert(triple.clone()))),
-        )
-    }
-
-    /// The distinct matches of a pattern whose subject is known: the inner loop of most joins.
-    fn about_subject(&self, pattern: Pattern) -> Result<Vec<Triple>, StoreError> {
-        if let Some(triples) = self.remembered.borrow().get(&pattern) {
-            return Ok(triples.clone());
-        }
-        let mut triples = self.scan_default(&pattern).collect::<Result<Vec<_>, _>>()?;
-        let scanned = triples.len();
-        if scanned > 1 {
-            let mut seen = FxHashSet::default();
-            triples.retain(|triple| seen.insert(triple.clone()));
-        }
-        if scanned - triples.len() >= REPEATS_WORTH_REMEMBERING {
-            self.remembered.borrow_mut().insert(pattern, triples.clone());
-        }
-        Ok(triples)
-    }
-
-    fn named_quads(&self, pattern: Pattern, graph: Option<&Node>) -> Matches<InternalQuad<Node>> {
-        let graph = match graph.map(|graph| as_resource(graph)) {
-            Some(None) => return Box::new(iter::empty()),
-            graph => graph.flatten().map(GraphNameRef::from),
-        };
-        Box::new(self.scan(&pattern, graph).map(move |quad| {
-            let (triple, graph) = split(quad?, &pattern);
-            Ok(in_graph(triple, graph_node(graph)))
-        }))
     }
 
     /// The matches in one named graph, in the default graph (`Some(None)`), or in each named graph (`None`).
-    pub(crate) fn quads(
-        &self,
-        subject: Option<&Node>,
-        predicate: Option<&Node>,
-        object: Option<&Node>,
-        graph: Option<Option<&Node>>,
-    ) -> Matches<InternalQuad<Node>> {
-        let pattern = [subject.cloned(), predicate.cloned(), object.cloned()];
-        match graph {
-            Some(None) => Box::new(self.default_triples(pattern).map(|triple| Ok(in_graph(triple?, None)))),
-            named => self.named_quads(pattern, named.flatten()),
-        }
+    pub fn quads(&self, pattern: Pattern<'_>, graph: Option<Option<&Node>>) -> Quads<'_> {
+        self.until_cancelled(match (graph, &self.merged) {
+            (Some(None), None) => self.snapshot.triples(pattern),
+            (Some(None), Some(merged)) => {
+                let known = pattern.map(Option::<&Node>::cloned);
+                let scan = move |graph| self.snapshot.quads(known.each_ref().map(Option::as_ref), Some(graph));
+                distinct(Box::new(merged.iter().flat_map(scan)), |triple| {
+                    self.snapshot.quads(triple, None).filter_map(|quad| quad.graph_name).find(|g| merged.contains(g))
+                })
+            }
+            (named, _) => self.snapshot.quads(pattern, named.flatten()),
+        })
     }
 
     /// Of the [`Self::quads`] with `predicate`, those whose object's bounds meet any of `boxes`, and perhaps others.
-    /// An object that has no bounds counts as lying 10¹⁰ degrees east. It need give no more than `limit`.
-    pub(crate) fn located(
-        &self,
-        predicate: &Node,
-        boxes: &[Rect],
-        graph: Option<Option<&Node>>,
-        limit: usize,
-    ) -> Matches<InternalQuad<Node>> {
-        let all = || self.quads(None, Some(predicate), None, graph);
+    /// It need give no more than `limit`.
+    pub fn located(&self, predicate: &Node, boxes: &[Rect], graph: Option<Option<&Node>>, limit: usize) -> Quads<'_> {
+        let (named, is_default) = (graph.flatten().cloned(), graph == Some(None));
+        let merged = self.merged.as_ref().filter(|_| is_default);
+        let is_chosen = named.is_some() || merged.is_some();
         // One document seldom has many places, though the area may.
-        let is_chosen = matches!((graph, &self.default), (Some(Some(_)), _) | (Some(None), DefaultGraph::Only(_)));
+        let all = || self.quads([None, Some(predicate), None], graph);
         if is_chosen && all().nth(PLACES_WORTH_SEARCHING).is_none() {
             return all();
         }
-        let Term::NamedNode(property) = &**predicate else { return all() };
-        let named = graph.flatten().and_then(|name| as_resource(name)).map(|name| name.into_owned().into());
-        let mut entries = match self.graphs.entries(property, boxes, named.as_ref(), limit) {
-            Ok(Some(entries)) => entries,
-            Ok(None) => return all(),
-            Err(error) => return Box::new(iter::once(Err(error))),
-        };
-        let is_default = graph == Some(None);
-        if is_default {
-            if let DefaultGraph::Only(graphs) = &self.default {
-                entries.retain(|entry| matches!(&*entry.graph, GraphName::NamedNode(name) if graphs.contains(name)));
-            }
-            let mut seen = FxHashSet::with_capacity_and_hasher(entries.len(), Default::default());
-            entries.retain(|entry| seen.insert((entry.subject.clone(), entry.value.clone())));
+        let quads = self.snapshot.located(predicate, boxes, if is_chosen { usize::MAX } else { limit });
+        let quads = self.until_cancelled(quads).filter(move |quad| {
+            let is_merged = |graph: &Node| merged.is_none_or(|merged| merged.contains(graph));
+            (named.is_none() || named == quad.graph_name) && quad.graph_name.as_ref().is_some_and(is_merged)
+        });
+        if !is_default {
+            return Box::new(quads);
         }
-        let predicate = predicate.clone();
-        self.until_cancelled(entries.into_iter().map(move |entry| {
-            let graph = if is_default { None } else { graph_node((*entry.graph).clone()) };
-            Ok(in_graph([entry.subject, predicate.clone(), entry.value], graph))
+        let mut last = None;
+        Box::new(quads.filter_map(move |quad| {
+            let triple = Some((quad.subject.clone(), quad.object.clone()));
+            (std::mem::replace(&mut last, triple) != last).then_some(Quad { graph_name: None, ..quad })
         }))
     }
 
-    pub(crate) fn cancellation(&self) -> &CancellationToken {
-        &self.cancellation
-    }
-
-    fn until_cancelled<T>(&self, items: impl Iterator<Item = Result<T, StoreError>> + 'static) -> Matches<T> {
-        #[cfg(test)]
-        let items = {
-            let read = self.graphs.store.quads_read.clone();
-            items.inspect(move |_| _ = read.fetch_add(1, std::sync::atomic::Ordering::Relaxed))
-        };
-        let (mut items, cancellation) = (Some(items), self.cancellation.clone());
-        Box::new(iter::from_fn(move || {
-            if cancellation.is_cancelled() {
-                // Sorting and grouping read on past an error, so the scan has to end as well.
-                return items.take().map(|_| Err(StoreError::Cancelled));
+    fn until_cancelled<'s>(&'s self, quads: Quads<'s>) -> Quads<'s> {
+        Box::new(quads.inspect(|_| {
+            if self.cancellation.is_cancelled() {
+                stop(ErrorKind::Interrupted, "it was cancelled");
             }
-            items.as_mut()?.next()
         }))
-    }
-}
-
-impl<'a> QueryableDataset<'a> for View<'a> {
-    type InternalTerm = Node;
-    type Error = StoreError;
-
-    fn internal_quads_for_pattern(
-        &self,
-        subject: Option<&Node>,
-        predicate: Option<&Node>,
-        object: Option<&Node>,
-        graph_name: Option<Option<&Node>>,
-    ) -> impl Iterator<Item = Result<InternalQuad<Node>, StoreError>> + use<'a> {
-        self.quads(subject, predicate, object, graph_name)
-    }
-
-    fn internal_named_graphs(&self) -> impl Iterator<Item = Result<Node, StoreError>> + use<'a> {
-        let (names, error) = self.graphs.names().map_or_else(|error| (Vec::new(), Some(error)), |names| (names, None));
-        names.into_iter().map(|name| Ok(Arc::new(name.into()))).chain(error.map(|error| Err(error.into())))
-    }
-
-    fn contains_internal_graph_name(&self, graph_name: &Node) -> Result<bool, StoreError> {
-        match as_resource(graph_name) {
-            Some(name) => Ok(self.graphs.has(name)?),
-            None => Ok(false),
-        }
-    }
-
-    fn internalize_term(&self, term: Term) -> Result<Node, StoreError> {
-        // Oxigraph stores `9.938E0` as `9.938`; a query's terms must be spelt the same to join.
-        Ok(Arc::new(ExpressionTerm::from(term).into()))
-    }
-
-    fn internalize_expression_term(&self, term: ExpressionTerm) -> Result<Node, StoreError> {
-        Ok(Arc::new(term.into()))
-    }
-
-    fn externalize_term(&self, term: Node) -> Result<Term, StoreError> {
-        Ok(Arc::unwrap_or_clone(term))
-    }
-}
-
-/// Parts a quad from its graph, sharing the terms that the pattern already holds.
-fn split(quad: Quad, [subject, predicate, object]: &Pattern) -> (Triple, GraphName) {
-    let share = |known: &Option<Node>, found: Term| known.clone().unwrap_or_else(|| Arc::new(found));
-    let triple =
-        [share(subject, quad.subject.into()), share(predicate, quad.predicate.into()), share(object, quad.object)];
-    (triple, quad.graph_name)
-}
-
-fn graph_node(graph: GraphName) -> Option<Node> {
-    match graph {
-        GraphName::NamedNode(name) => Some(Arc::new(name.into())),
-        GraphName::BlankNode(name) => Some(Arc::new(name.into())),
-        GraphName::DefaultGraph => None,
-    }
-}
-
-fn in_graph([subject, predicate, object]: Triple, graph_name: Option<Node>) -> InternalQuad<Node> {
-    InternalQuad { subject, predicate, object, graph_name }
-}
-
-fn as_resource(term: &Term) -> Option<NamedOrBlankNodeRef<'_>> {
-    match term {
-        Term::BlankNode(node) => Some(node.into()),
-        _ => as_iri(term).map(Into::into),
-    }
-}
-
-fn as_iri(term: &Term) -> Option<NamedNodeRef<'_>> {
-    match term {
-        Term::NamedNode(node) => Some(node.as_ref()),
-        _ => None,
     }
 }

@@ -19,6 +19,6 @@ pub(crate) use expand::{Options, expand};
 pub(crate) use expanded::{Item, Literal, Name, NameKind, Node, Property, Scalar};
 pub(crate) use observer::{Event, Observer, Role, Step, TermUse};
 pub(crate) use processor::{Arena, Processor};
-pub(crate) use rdf::{Dataset, RdfDirection};
+pub(crate) use rdf::{Dataset, RdfDirection, blank_suffix, split_blank_label};
 pub(crate) use serialize::write_expanded;
 pub(crate) use weight::weigh;

@@ -42,6 +42,20 @@ pub(crate) struct Dataset<'a> {
     quads: Vec<QuadRef<'a>>,
 }
 
+/// What follows the scope in the label of a document's blank node. Digits in reverse: as unique, and quicker.
+pub(crate) fn blank_suffix(index: u32) -> impl Iterator<Item = char> {
+    let rests = std::iter::successors(Some(index), |rest| (*rest >= 10).then_some(rest / 10));
+    rests.map(|rest| char::from(b'0' + (rest % 10) as u8))
+}
+
+/// The scope and the index that a label was made of.
+pub(crate) fn split_blank_label(label: &str) -> Option<(&str, u32)> {
+    let (scope, digits) = label.split_at(label.rfind('x')? + 1);
+    let index =
+        digits.chars().rev().try_fold(0_u32, |index, digit| index.checked_mul(10)?.checked_add(digit.to_digit(10)?))?;
+    Some((scope, index))
+}
+
 impl<'a> Dataset<'a> {
     pub fn new(bump: &'a Bump, scope: &'a str, only_graph: Option<NamedNodeRef<'a>>) -> Self {
         Self {
@@ -108,16 +122,9 @@ impl<'a> Dataset<'a> {
     pub fn blank(&mut self) -> BlankNodeRef<'a> {
         let mut label = BumpString::with_capacity_in(self.scope.len() + 4, self.bump);
         label.push_str(self.scope);
-        let mut number = self.blanks;
+        label.extend(blank_suffix(self.blanks));
         self.blanks += 1;
-        // Digits in reverse: as unique, and quicker than formatting.
-        loop {
-            label.push(char::from(b'0' + (number % 10) as u8));
-            number /= 10;
-            if number == 0 {
-                return BlankNodeRef::new_unchecked(label.into_bump_str());
-            }
-        }
+        BlankNodeRef::new_unchecked(label.into_bump_str())
     }
 
     /// Where `graph` is none, its name is invalid: its own statements are dropped, but not the graphs within it.

@@ -70,8 +70,9 @@ impl Linked for OtherDocuments<'_> {
 #[derive(Default)]
 pub(crate) struct Facts {
     pub content: Digest,
-    /// Its graph's name, and whether that was minted.
-    pub name: Option<(Digest, bool)>,
+    /// Its graph's name.
+    pub graph: Option<String>,
+    pub is_minted: bool,
     pub features: Vec<(Digest, Digest)>,
     /// The GeoJSON documents that it refers to.
     pub wants: Vec<String>,
@@ -127,7 +128,7 @@ pub(crate) struct Pipeline {
 }
 
 /// One document on its way through.
-struct Passage<'a> {
+struct InProgress<'a> {
     pipeline: &'a Pipeline,
     arena: &'a Arena,
     received: &'a Received,
@@ -159,24 +160,24 @@ impl Pipeline {
         let arena = Arena::sized_for(&text);
         let base = self.settings.base.as_deref().or(received.source.url.as_deref());
         let (findings, report) = Default::default();
-        let mut passage =
-            Passage { pipeline: self, arena: &arena, received, others, text: &text, base, findings, report };
+        let mut in_progress =
+            InProgress { pipeline: self, arena: &arena, received, others, text: &text, base, findings, report };
         // XML may be in any encoding that it declares.
         let is_fault =
             |encoding: &Encoding| received.rdf_syntax != Some(RdfFormat::RdfXml) || encoding.guessed().is_some();
         if let Some(encoding) = encoding.or(received.decoded_from).filter(is_fault) {
-            rules::report_encoding(encoding, &mut passage.findings);
+            rules::report_encoding(encoding, &mut in_progress.findings);
         }
         let roots = typed_arena::Arena::with_capacity(1);
         let product = match received.rdf_syntax {
-            Some(format) => passage.interpret_rdf(format, product),
-            None => passage.parse().and_then(|root| passage.interpret(roots.alloc(root), product)),
+            Some(format) => in_progress.interpret_rdf(format, product),
+            None => in_progress.parse().and_then(|root| in_progress.interpret(roots.alloc(root), product)),
         };
-        (passage.locate(), product)
+        (in_progress.locate(), product)
     }
 }
 
-impl<'a> Passage<'a> {
+impl<'a> InProgress<'a> {
     fn parse(&mut self) -> Option<Value<'a>> {
         let parsed = json::parse(self.text, &self.arena.bump)
             .inspect_err(|error| rules::report_syntax(self.text, error, &mut self.findings))
@@ -324,7 +325,7 @@ impl<'a> Passage<'a> {
                 }
             }
         }
-        self.report.facts.name = Some((Digest::of(&[name.as_bytes()]), own != Some(name)));
+        (self.report.facts.graph, self.report.facts.is_minted) = (Some(name.to_owned()), own != Some(name));
         NamedNodeRef::new_unchecked(name)
     }
 

@@ -13,5 +13,8 @@ mod run;
 pub(crate) use document::{OtherDocuments, Pipeline, Reading, Report, Settings};
 pub(crate) use mend::{Mended, Mending};
 pub(crate) use parallel::{in_parcels, on_large_stack};
-pub(crate) use reconcile::Targets;
+pub(crate) use reconcile::{Earlier, Targets, reconcile};
 pub(crate) use run::{Consumer, Delivery};
+
+/// Raise it with any change to the quads, places or findings that a document gives, so that stores read theirs again.
+pub(crate) const MAPPING_VERSION: u32 = 1;

@@ -1,57 +1,83 @@
-//! What the documents of one run know of one another: graph names, Feature ids and referenced GeoJSON.
+//! How documents bear on one another: graph names, Feature ids and referenced GeoJSON.
+//!
+//! The rules are here once. A run over INPUTs feeds them from memory, and a store from its tables.
 
-use std::collections::hash_map::Entry;
+use std::convert::Infallible;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::document::{Facts, OtherDocuments};
+use super::document::{OtherDocuments, Report};
 use crate::digest::Digest;
 use crate::iri;
 use crate::source::Received;
 
+/// What is known of the documents that come before the one in hand.
+pub(crate) trait Earlier {
+    type Error;
+
+    /// The content of the earlier document whose graph has this name. If there is none, the name is this document's.
+    fn claim(&mut self, graph: &str) -> Result<Option<Digest>, Self::Error>;
+
+    /// The geometry that a Feature id was first given to, and in which source.
+    fn first_use(&mut self, feature: Digest, geometry: Digest) -> Result<Option<(Digest, Arc<str>)>, Self::Error>;
+}
+
+/// Reads a document again if others make a difference to it, and says whether it only repeats an earlier one.
+///
+/// `outcome` is its reading with `targets`, unless those `are_new`.
+pub(crate) fn reconcile<T, E: Earlier>(
+    outcome: &mut (Report, Option<T>),
+    earlier: &mut E,
+    (targets, are_new): (Option<&Targets>, bool),
+    read: impl FnOnce(&OtherDocuments<'_>) -> (Report, Option<T>),
+) -> Result<bool, E::Error> {
+    let (facts, mut others) = (&outcome.0.facts, OtherDocuments { targets, ..OtherDocuments::default() });
+    let holder = facts.graph.as_deref().map(|graph| earlier.claim(graph)).transpose()?.flatten();
+    // A minted name is a digest of the document, so whatever has it says the same.
+    others.name_is_taken = holder.is_some_and(|holder| holder != facts.content && !facts.is_minted);
+    for &(feature, geometry) in &facts.features {
+        let other = earlier.first_use(feature, geometry)?.filter(|(first, _)| *first != geometry);
+        others.features.extend(other.map(|other| (feature, other)));
+    }
+    if are_new || others.name_is_taken || !others.features.is_empty() {
+        *outcome = read(&others);
+    }
+    Ok(match &outcome.0.facts.graph {
+        Some(minted) if others.name_is_taken => earlier.claim(minted)?.is_some(),
+        graph => graph.is_some() && holder.is_some(),
+    })
+}
+
+/// The documents of one run so far. Digests keep this to 40 bytes a document.
 #[derive(Default)]
-pub(super) struct Batch {
-    /// For each graph name, the content that holds it. Digests keep this to 32 bytes a document.
-    names: FxHashMap<Digest, Digest>,
-    /// For each Feature id, its first geometry and where that is.
+pub(super) struct Seen {
+    /// For each graph name, the position and the content of the document that has it.
+    names: FxHashMap<Digest, (usize, Digest)>,
     features: FxHashMap<Digest, (Digest, Arc<str>)>,
 }
 
-/// What a document's arrival means for it.
-#[derive(Default)]
-pub(super) struct Verdict {
-    /// The very same document came before.
-    pub is_repeat: bool,
-    /// It has to be read again, knowing this.
-    pub others: Option<OtherDocuments<'static>>,
+/// What has been seen before one document of a run.
+pub(super) struct SeenBefore<'a> {
+    pub seen: &'a mut Seen,
+    pub position: usize,
+    pub content: Digest,
+    pub received: &'a Received,
+    /// How findings name the document, once that has been needed.
+    pub source: Option<Arc<str>>,
 }
 
-impl Batch {
-    pub fn admit(&mut self, facts: &Facts, received: &Received) -> Verdict {
-        let mut others = OtherDocuments::default();
-        let mut is_repeat = false;
-        if let Some((name, minted)) = facts.name {
-            let holder = self.names.get(&name).copied();
-            others.name_is_taken = !minted && holder.is_some_and(|holder| holder != facts.content);
-            let name = if others.name_is_taken { facts.content } else { name };
-            is_repeat = self.names.insert(name, facts.content).is_some();
-        }
-        let mut place = None;
-        for &(id, geometry) in &facts.features {
-            match self.features.entry(id) {
-                Entry::Vacant(entry) => {
-                    _ = entry
-                        .insert((geometry, place.get_or_insert_with(|| Arc::<str>::from(received.describe())).clone()))
-                }
-                Entry::Occupied(entry) if entry.get().0 != geometry => {
-                    _ = others.features.insert(id, entry.get().clone())
-                }
-                Entry::Occupied(_) => {}
-            }
-        }
-        let is_news = others.name_is_taken || !others.features.is_empty();
-        Verdict { is_repeat, others: is_news.then_some(others) }
+impl Earlier for SeenBefore<'_> {
+    type Error = Infallible;
+
+    fn claim(&mut self, graph: &str) -> Result<Option<Digest>, Infallible> {
+        let holder = self.seen.names.entry(Digest::of(&[graph.as_bytes()])).or_insert((self.position, self.content));
+        Ok((holder.0 != self.position).then_some(holder.1))
+    }
+
+    fn first_use(&mut self, feature: Digest, geometry: Digest) -> Result<Option<(Digest, Arc<str>)>, Infallible> {
+        let own = || (geometry, self.source.get_or_insert_with(|| self.received.describe().into()).clone());
+        Ok(Some(self.seen.features.entry(feature).or_insert_with(own).clone()))
     }
 }
 

@@ -4,7 +4,7 @@ use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 
 use super::document::{OtherDocuments, Pipeline, Reading, Report};
 use super::parallel::in_parcels;
-use super::reconcile::{Batch, Targets};
+use super::reconcile::{Earlier, Seen, SeenBefore, Targets, reconcile};
 use super::rules::DOCUMENT_ID_REUSED;
 use crate::finding::{Finding, Findings};
 use crate::json::Span;
@@ -49,37 +49,41 @@ impl Pipeline {
         consumer: &mut C,
     ) -> io::Result<()> {
         let (first_hand_first, is_stateless) = (consumer.wants_first_hand_first(), consumer.is_stateless());
-        let mut batch = Batch::default();
+        let mut seen = Seen::default();
         let mut targets = Targets::default();
         let mut waiting = Waiting::default();
-        let mut pass = |documents: &mut (dyn Iterator<Item = Incoming> + Send),
+        let mut pass = |documents: &mut (dyn Iterator<Item = (usize, Incoming)> + Send),
                         targets: Option<&Targets>,
-                        hold: &mut dyn FnMut(&Received, &Report) -> io::Result<bool>| {
-            let read = |received: Received, others: OtherDocuments<'_>| {
-                let (report, product) = self.read(&received, &OtherDocuments { targets, ..others }, &product);
-                Delivery { received, report, product, is_repeat: false }
+                        hold: &mut dyn FnMut(usize, &Received, &Report) -> io::Result<bool>| {
+            let alone = OtherDocuments { targets, ..OtherDocuments::default() };
+            let work = |(position, incoming): (usize, Incoming)| {
+                incoming.map(|received| (position, self.read(&received, &alone, &product), received))
             };
-            let work = |incoming: Incoming| incoming.map(|received| read(received, OtherDocuments::default()));
-            let size = |incoming: &Incoming| incoming.as_ref().map_or(0, |received| received.bytes.len());
+            let size = |(_, incoming): &(usize, Incoming)| incoming.as_ref().map_or(0, |received| received.bytes.len());
             in_parcels(documents, size, threads, work, |result| {
-                let Ok(mut delivery) = result else { return consumer.take(result) };
+                let (position, mut outcome, received) = match result {
+                    Ok(read) => read,
+                    Err(error) => return consumer.take(Err(error)),
+                };
+                let facts = &outcome.0.facts;
+                let mut earlier =
+                    SeenBefore { seen: &mut seen, position, content: facts.content, received: &received, source: None };
+                // Even one that waits asks for its name in its turn.
+                let Ok(holder) = facts.graph.as_deref().map(|graph| earlier.claim(graph)).transpose();
+                let mut is_repeat = false;
                 if is_stateless {
-                    if batch.admit(&delivery.report.facts, &delivery.received).others.is_some() {
-                        delivery.report.findings.push(shared_name(&delivery.received));
-                    }
-                    return consumer.take(Ok(delivery));
-                }
-                if hold(&delivery.received, &delivery.report)? {
+                    let is_shared = !facts.is_minted && holder.flatten().is_some_and(|holder| holder != facts.content);
+                    outcome.0.findings.extend(is_shared.then(|| shared_name(&received)));
+                } else if hold(position, &received, &outcome.0)? {
                     return Ok(());
+                } else {
+                    let read = |others: &OtherDocuments<'_>| self.read(&received, others, &product);
+                    Ok(is_repeat) = reconcile(&mut outcome, &mut earlier, (targets, false), read);
                 }
-                let verdict = batch.admit(&delivery.report.facts, &delivery.received);
-                if let Some(others) = verdict.others {
-                    delivery = read(delivery.received, others);
-                }
-                consumer.take(Ok(Delivery { is_repeat: verdict.is_repeat, ..delivery }))
+                consumer.take(Ok(Delivery { received, report: outcome.0, product: outcome.1, is_repeat }))
             })
         };
-        pass(&mut documents.fuse(), None, &mut |received, report| {
+        pass(&mut documents.fuse().enumerate(), None, &mut |position, received, report| {
             let facts = &report.facts;
             facts.wants.iter().for_each(|url| targets.want(url));
             facts.aliases.iter().for_each(|(url, id)| targets.add_alias(url, id));
@@ -89,18 +93,22 @@ impl Pipeline {
                 || !facts.offers.is_empty()
                 || (first_hand_first && facts.has_second_hand_place);
             if waits {
-                waiting.push(received, &facts.offers)?;
+                waiting.push(position, received, &facts.offers)?;
             }
             Ok(waits)
         })?;
         if waiting.documents.is_empty() {
             return Ok(());
         }
-        for (names, received) in waiting.replay()? {
+        for (names, _, received) in waiting.replay()? {
             let received = received.map_err(io::Error::other)?;
             names.iter().for_each(|name| targets.offer(name, &source::decode(&received.bytes).0));
         }
-        pass(&mut waiting.replay()?.map(|(_, received)| received), Some(&targets), &mut |_, _| Ok(false))
+        pass(
+            &mut waiting.replay()?.map(|(_, position, received)| (position, received)),
+            Some(&targets),
+            &mut |_, _, _| Ok(false),
+        )
     }
 }
 
@@ -115,28 +123,29 @@ fn shared_name(received: &Received) -> Finding {
 /// Documents that wait for the end of the input. Their bytes wait on disk.
 #[derive(Default)]
 struct Waiting {
-    documents: Vec<(Received, usize, Vec<String>)>,
+    /// Each without its bytes, and with their length, the names that it offers and its position in the input.
+    documents: Vec<(Received, usize, Vec<String>, usize)>,
     spool: Option<BufWriter<tempfile::SpooledTempFile>>,
 }
 
 impl Waiting {
-    fn push(&mut self, received: &Received, names: &[String]) -> io::Result<()> {
+    fn push(&mut self, position: usize, received: &Received, names: &[String]) -> io::Result<()> {
         self.spool
             .get_or_insert_with(|| BufWriter::new(tempfile::spooled_tempfile(4 << 20)))
             .write_all(&received.bytes)?;
         let emptied = Received { source: received.source.clone(), bytes: Vec::new(), ..*received };
-        self.documents.push((emptied, received.bytes.len(), names.to_vec()));
+        self.documents.push((emptied, received.bytes.len(), names.to_vec(), position));
         Ok(())
     }
 
-    fn replay(&mut self) -> io::Result<impl Iterator<Item = (&[String], Incoming)> + Send> {
+    fn replay(&mut self) -> io::Result<impl Iterator<Item = (&[String], usize, Incoming)> + Send> {
         let spool = self.spool.as_mut().ok_or(io::ErrorKind::NotFound)?;
         spool.rewind()?;
         let mut spool = BufReader::new(spool.get_mut());
-        Ok(self.documents.iter().map(move |(emptied, length, names)| {
+        Ok(self.documents.iter().map(move |(emptied, length, names, position)| {
             let mut bytes = vec![0; *length];
             let read = spool.read_exact(&mut bytes).map_err(|cause| SourceError { name: emptied.describe(), cause });
-            (&names[..], read.map(|()| Received { bytes, ..emptied.clone() }))
+            (&names[..], *position, read.map(|()| Received { bytes, ..emptied.clone() }))
         }))
     }
 }

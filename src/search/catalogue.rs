@@ -1,6 +1,6 @@
 //! All places, each once, with an R-tree over their bounds.
 
-use std::sync::{Arc, OnceLock, RwLock};
+use std::sync::{Arc, OnceLock};
 
 use geo::{Intersects, Rect};
 use rstar::RTree;
@@ -11,9 +11,6 @@ use super::Place;
 use super::extent::{self, envelope};
 use crate::digest::Digest;
 use crate::iiif::Feature;
-
-/// A catalogue that follows its store while a server reads it.
-pub(crate) type SharedCatalogue = Arc<RwLock<Catalogue>>;
 
 /// The tree is packed anew once the changes since it was packed exceed this number, and a sixteenth of its size.
 const MIN_CHANGES: usize = 64;

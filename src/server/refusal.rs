@@ -57,14 +57,15 @@ impl From<AnswerError> for Refusal {
                 // The second is for a term that the format cannot hold.
                 ErrorKind::OutOfMemory | ErrorKind::InvalidInput => StatusCode::UNPROCESSABLE_ENTITY,
                 ErrorKind::HostUnreachable => StatusCode::BAD_GATEWAY,
+                // The store's own words may name its files.
+                ErrorKind::InvalidData => {
+                    crate::terminal::tell_error(&error);
+                    return Self::internal();
+                }
                 _ => StatusCode::INTERNAL_SERVER_ERROR,
             },
             AnswerError::Evaluation(QueryEvaluationError::Service(_)) => StatusCode::BAD_GATEWAY,
-            // The store's own words may name its files.
-            AnswerError::Evaluation(QueryEvaluationError::Dataset(_)) => {
-                crate::terminal::tell_error(&error);
-                return Self::internal();
-            }
+
             AnswerError::Evaluation(_) => StatusCode::BAD_REQUEST,
             AnswerError::Format { .. } => StatusCode::NOT_ACCEPTABLE,
             AnswerError::Cancelled => StatusCode::SERVICE_UNAVAILABLE,

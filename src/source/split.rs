@@ -51,14 +51,14 @@ impl Wrapping {
     }
 }
 
-/// Says that an error is the archive's, which the decoder's own words ("incomplete deflate stream") do not.
+/// Says that an error is the store's, which the decoder's own words ("incomplete deflate stream") do not.
 struct Unzipped<R>(MultiGzDecoder<R>);
 
 impl<R: Read> Read for Unzipped<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).map_err(|error| match error.kind() {
             kind @ (io::ErrorKind::UnexpectedEof | io::ErrorKind::InvalidInput) => {
-                io::Error::new(kind, format!("the gzip archive is damaged or cut short ({error})"))
+                io::Error::new(kind, format!("the gzip store is damaged or cut short ({error})"))
             }
             _ => error,
         })
@@ -70,7 +70,7 @@ fn with_head(mut stream: Box<dyn Read + Send>) -> io::Result<(Vec<u8>, Box<dyn R
     const HEAD: usize = 1 << 14;
     let mut head = Vec::with_capacity(HEAD);
     let ended = (&mut stream).take(HEAD as u64).read_to_end(&mut head).or_else(|error| {
-        // What a damaged archive yields before the damage is still wanted. The error comes again on the next read.
+        // What a damaged store yields before the damage is still wanted. The error comes again on the next read.
         if head.is_empty() { Err(error) } else { Ok(HEAD) }
     })? < HEAD;
     Ok((head, if ended { Box::new(io::empty()) } else { stream }))

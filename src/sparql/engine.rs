@@ -1,4 +1,4 @@
-//! Answering queries from a store.
+//! Answering queries.
 
 use std::collections::HashSet;
 use std::io::Write;
@@ -11,11 +11,11 @@ use super::algebra::root_pattern;
 use super::plan::{self, Dataset, Explanation};
 use super::{AnswerError, Form, Format, Query, functions, guard, limits, results};
 use crate::geometry::ShapeCache;
-use crate::graph::{DefaultGraph, Store};
+use crate::graph::{DefaultGraph, Graphs, View};
 
-/// A store, and what is kept between queries on it.
+/// Graphs, and what is kept between queries on them.
 pub(crate) struct Engine {
-    store: Arc<Store>,
+    graphs: Arc<dyn Graphs>,
     shapes: Arc<ShapeCache>,
     rewrites: bool,
     /// False only to get answers against which to check the planner.
@@ -23,12 +23,12 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    pub(crate) fn new(store: impl Into<Arc<Store>>) -> Self {
-        Self { store: store.into(), shapes: Arc::new(ShapeCache::new()), rewrites: true, plans: true }
+    pub(crate) fn new(graphs: Arc<dyn Graphs>) -> Self {
+        Self { graphs, shapes: Arc::new(ShapeCache::new()), rewrites: true, plans: true }
     }
 
     #[cfg(test)]
-    pub(super) fn without_index(self) -> Self {
+    pub(crate) fn without_index(self) -> Self {
         Self { plans: false, ..self }
     }
 
@@ -72,7 +72,8 @@ impl Engine {
     ) -> T {
         let default =
             query.algebra().dataset().map_or(DefaultGraph::All, |from| DefaultGraph::Only(from.default.clone()));
-        let view = self.store.view(default, cancellation.clone());
+        let snapshot = self.graphs.snapshot().unwrap_or_else(|error| crate::graph::stop(error.kind(), error));
+        let view = View::new(&*snapshot, default, cancellation);
         let dataset = Dataset { view: &view, shapes: &self.shapes, indexed: self.plans };
         let evaluator = plan::with_area_function(functions::evaluator(&self.shapes, cancellation), &self.shapes);
         let run = Run { query, dataset, evaluator: &evaluator, cancellation };
@@ -127,7 +128,7 @@ pub(super) mod tests {
     /// The result of `query` over Turtle `documents`, as text.
     pub(in crate::sparql) fn written(documents: &[(&str, &str)], query: &Query, format: Format) -> String {
         let mut output = Vec::new();
-        Engine::new(Store::from_turtle(documents))
+        Engine::new(Arc::new(crate::graph::MemoryGraphs::from_turtle(documents)))
             .answer(query, format, &CancellationToken::new(), &mut output)
             .unwrap();
         String::from_utf8(output).unwrap()
@@ -211,7 +212,7 @@ pub(super) mod tests {
         let query = Query::parse("ASK { FILTER NOT EXISTS { ?s ?p ?o } }").unwrap();
         let cancellation = CancellationToken::new();
         cancellation.cancel();
-        let engine = Engine::new(Store::from_turtle(LIBRARY));
+        let engine = Engine::new(Arc::new(crate::graph::MemoryGraphs::from_turtle(LIBRARY)));
         let outcome = engine.answer(&query, Format::Json, &cancellation, &mut Vec::new());
         assert!(matches!(outcome, Err(AnswerError::Cancelled)));
     }

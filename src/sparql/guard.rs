@@ -11,10 +11,8 @@ mod rows;
 mod service;
 mod strings;
 
-use std::borrow::Borrow;
 use std::sync::Arc;
 
-use oxigraph::model::Term;
 use spareval::{
     CancellationToken, PreparedQuery, QueryDatasetSpecification, QueryEvaluationError, QueryEvaluator, QueryResults,
     QuerySolution, QuerySolutionIter, QueryableDataset,
@@ -22,6 +20,7 @@ use spareval::{
 
 use super::Query;
 use super::algebra::Part;
+use crate::graph::Node;
 use budget::Budget;
 use dataset::Metered;
 pub(super) use service::Hosts;
@@ -74,7 +73,7 @@ impl Prepared<'_> {
 
     pub(super) fn execute<'b, D>(self, dataset: D) -> Result<QueryResults<'b>, QueryEvaluationError>
     where
-        D: QueryableDataset<'b, InternalTerm: Borrow<Term>>,
+        D: QueryableDataset<'b, InternalTerm = Node>,
     {
         let budget = self.restraint.budget.clone();
         Ok(match self.query.execute(Metered::new(dataset, budget.clone()))? {

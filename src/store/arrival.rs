@@ -3,9 +3,9 @@
 use std::io;
 use std::sync::Arc;
 
-use crate::digest::Digest;
+use super::documents::Packed;
+use crate::source::SourceError;
 use crate::source::harvest::{Note, Validators};
-use crate::source::{Received, SourceError};
 
 /// How a `load` was asked to read its inputs.
 #[derive(Clone, Default)]
@@ -38,8 +38,9 @@ pub(super) enum Arrival {
     /// Some documents of a source. A small source comes all at once, and so is replaced in one transaction.
     Documents {
         origin: Arc<Origin>,
-        is_first: bool,
-        documents: Vec<(Digest, Received)>,
+        /// How many of its documents came before these.
+        start: usize,
+        documents: Vec<Packed>,
         end: Option<io::Result<()>>,
     },
     /// Files that were not read, because their stamps are as they were, held this many documents.
@@ -73,9 +74,7 @@ impl Arrival {
     /// How many documents and bytes it brings.
     pub fn size(&self) -> (usize, usize) {
         match self {
-            Self::Documents { documents, .. } => {
-                (documents.len(), documents.iter().map(|(_, received)| received.bytes.len()).sum())
-            }
+            Self::Documents { documents, .. } => (documents.len(), documents.iter().map(|packed| packed.length).sum()),
             _ => (1, 0),
         }
     }

@@ -3,68 +3,42 @@
 use std::io;
 
 use rusqlite::Connection;
-use serde_json::Value as Json;
 
 use super::database::Sql;
-use super::derive::Settlement;
-use super::{Archive, Result};
+use super::derive::Deriver;
+use super::{Result, Store};
 use crate::digest::Digest;
 use crate::iri;
 use crate::jsonld::library::{self, Cache, Library};
-use crate::pipeline::{Pipeline, Settings};
+use crate::pipeline::{MAPPING_VERSION, Pipeline, Settings};
 use crate::terminal::tell;
 
-/// A change to make to the store's copies.
-enum Update {
-    Put { url: String, json: String },
-    Forget { key: String },
-}
+/// A context's URL, its text, and its digest if it is from the user's cache.
+pub(super) type Context = (String, String, Option<Digest>);
 
-impl Archive {
-    /// Brings the derived data up to date, unless another process is writing, which has then done so.
-    pub(super) fn refresh(&mut self) -> Result<()> {
-        if self.updates()?.is_empty() && self.recorded_fingerprint()? == fingerprint(&self.db)? {
-            return Ok(());
-        }
-        match self.try_lock() {
-            Ok(Some(_lock)) => self.adopt(Library::default(), &[]),
-            Ok(None) => Ok(()),
-            Err(error) => {
-                tell(format_args!(
-                    "warning: the mapping or a context has changed, but the store cannot be updated ({error}). \
-                     Its places and findings are as they were."
-                ));
-                Ok(())
-            }
-        }
+impl Store {
+    /// For the writer: keeps `contexts`, derives the data again if need be, and reads with `library` from now on.
+    pub(super) fn update(&mut self, library: Library, contexts: Vec<Context>) -> Result<()> {
+        let db = self.db.transaction_with_behavior(rusqlite::TransactionBehavior::Immediate)?;
+        contexts.iter().try_for_each(|(url, json, cached)| put(&db, url, json, *cached))?;
+        (self.pipeline, self.fingerprint) = derive_if_outdated(&db, library, self.threads)?;
+        Ok(db.commit()?)
     }
 
-    /// For the writer: takes in the user's cache and the `given` contexts, and reads with `library` from now on.
-    pub(super) fn adopt(&mut self, library: Library, given: &[(String, Json)]) -> Result<()> {
-        let updates = self.updates()?;
-        let recorded = self.recorded_fingerprint()?;
-        let db = self.db.transaction_with_behavior(rusqlite::TransactionBehavior::Immediate)?;
-        for update in updates {
-            match update {
-                Update::Put { url, json } => put(&db, &url, &json, Some(Digest::of(&[json.as_bytes()])))?,
-                Update::Forget { key } => _ = db.run("DELETE FROM contexts WHERE key = ?", [key])?,
-            }
+    /// Says so if another release derived the data. Only a writer may change what the store means.
+    pub fn warn_if_outdated(&self) -> Result<()> {
+        if self.db.value("SELECT mapping != ? OR fingerprint LIKE '% in part' FROM store", [MAPPING_VERSION])? {
+            tell(format_args!(
+                "note: the store's documents were read by another release, or with other contexts. \
+                 `placegraph load --store DIR` reads them again."
+            ));
         }
-        given.iter().try_for_each(|(url, document)| put(&db, url, &document.to_string(), None))?;
-        self.pipeline = pipeline(&db, library)?;
-        let fingerprint = fingerprint(&db)?;
-        if fingerprint != recorded {
-            Settlement::new(&db, &self.pipeline, self.threads).rebuild()?;
-            db.run("UPDATE store SET fingerprint = ?", [&fingerprint])?;
-        }
-        db.commit()?;
-        self.fingerprint = fingerprint;
         Ok(())
     }
 
     /// For a reader: uses the contexts that the store has now.
     pub(super) fn follow_contexts(&mut self) -> Result<()> {
-        let recorded = self.recorded_fingerprint()?;
+        let recorded = self.db.value("SELECT fingerprint FROM store", [])?;
         if recorded != self.fingerprint {
             (self.pipeline, self.fingerprint) = (pipeline(&self.db, Library::default())?, recorded);
         }
@@ -76,30 +50,33 @@ impl Archive {
         self.pipeline.with_settings(Settings::default())
     }
 
-    fn recorded_fingerprint(&self) -> Result<String> {
-        Ok(self.db.value("SELECT fingerprint FROM store", [])?)
-    }
-
-    /// What has happened in the user's cache since the store last saw it.
-    fn updates(&self) -> Result<Vec<Update>> {
-        let cache = Cache::of_user();
-        let entries = cache.as_ref().map(Cache::entries).transpose()?.unwrap_or_default();
-        let library = Library::new(cache);
+    /// The contexts that are new or changed in the user's cache since the store last saw it. A built-in context that the
+    /// cache no longer overrides is given back its own text; any other stays, since this user may never have had it.
+    pub(super) fn cached_contexts(&self) -> Result<Vec<Context>> {
+        let entries = Cache::of_user().as_ref().map(Cache::entries).transpose()?.unwrap_or_default();
         let mut seen: Vec<(String, String, Digest)> =
             self.db.all("SELECT key, url, cached FROM contexts WHERE cached IS NOT NULL", [])?;
-        let mut updates = Vec::new();
-        for url in entries.into_iter().map(|entry| entry.url) {
-            let json = library.published(&url).map_err(io::Error::other)?.document.to_string();
-            let known = seen.iter().position(|(key, ..)| key == iri::key(&url)).map(|at| seen.swap_remove(at).2);
-            if known != Some(Digest::of(&[json.as_bytes()])) {
-                updates.push(Update::Put { url, json });
-            }
+        let mut changed = Vec::new();
+        for entry in entries {
+            let json = entry.document.to_string();
+            let digest = Some(Digest::of(&[json.as_bytes()]));
+            let known = seen.iter().position(|(key, ..)| key == iri::key(&entry.url)).map(|at| seen.swap_remove(at).2);
+            changed.extend((known != digest).then_some((entry.url, json, digest)));
         }
-        // Any other context stays, since this user may never have had it.
-        let overrides = seen.into_iter().filter(|(_, url, _)| library::is_built_in(url));
-        updates.extend(overrides.map(|(key, ..)| Update::Forget { key }));
-        Ok(updates)
+        let withdrawn = seen.into_iter().filter(|(_, url, _)| library::is_built_in(url));
+        changed.extend(withdrawn.map(|(_, url, _)| (url, String::new(), None)));
+        Ok(changed)
     }
+}
+
+/// Reads every document again if the mapping or a context has changed. Gives the pipeline and its fingerprint.
+pub(super) fn derive_if_outdated(db: &Connection, library: Library, threads: usize) -> Result<(Pipeline, String)> {
+    let (pipeline, fingerprint) = (pipeline(db, library)?, fingerprint(db)?);
+    let sql = "UPDATE store SET mapping = ?1, fingerprint = ?2 WHERE (mapping, fingerprint) != (?1, ?2)";
+    if db.run(sql, (MAPPING_VERSION, &fingerprint))? > 0 {
+        Deriver::new(db, &pipeline, threads).rebuild()?;
+    }
+    Ok((pipeline, fingerprint))
 }
 
 /// Copies the contexts that a load has fetched or found among its inputs, and says whether any was new.
@@ -119,7 +96,11 @@ pub(super) fn keep_acquired(db: &Connection, library: &Library, before: bool) ->
     Ok(is_news)
 }
 
+/// An empty text takes the context away.
 fn put(db: &Connection, url: &str, json: &str, cached: Option<Digest>) -> Result<()> {
+    if json.is_empty() {
+        return Ok(db.run("DELETE FROM contexts WHERE key = ?", [iri::key(url)]).map(drop)?);
+    }
     let sql = "INSERT INTO contexts VALUES (?1, ?2, ?3, ?4)
                ON CONFLICT DO UPDATE SET json = ?3, cached = coalesce(?4, cached)";
     db.run(sql, (iri::key(url), url, json, cached))?;
@@ -128,8 +109,7 @@ fn put(db: &Connection, url: &str, json: &str, cached: Option<Digest>) -> Result
 
 fn fingerprint(db: &Connection) -> Result<String> {
     let texts: Vec<String> = db.column("SELECT key || ' ' || json FROM contexts ORDER BY key", [])?;
-    let contexts = Digest::of(&texts.iter().map(String::as_bytes).collect::<Vec<_>>());
-    Ok(format!("{} {contexts}", env!("PLACEGRAPH_MAPPING")))
+    Ok(Digest::of(&texts.iter().map(String::as_bytes).collect::<Vec<_>>()).to_string())
 }
 
 fn pipeline(db: &Connection, library: Library) -> Result<Pipeline> {

@@ -8,7 +8,7 @@ use std::time::Duration;
 use rusqlite::types::{Assign, FromSql, FromSqlResult, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags, Params, ToSql};
 
-use super::{Archive, ArchiveError, Result};
+use super::{Result, Store, StoreError};
 use crate::digest::Digest;
 use crate::jsonld::library::Library;
 use crate::pipeline::{Pipeline, Settings};
@@ -16,9 +16,12 @@ use crate::terminal::tell;
 
 pub(super) const FILE: &str = "documents.sqlite";
 pub(super) const FORMAT: u32 = 2;
-const FORMAT_2: &str = include_str!("format-2.sql");
-const APPLICATION: u32 = u32::from_be_bytes(*b"plgr");
+
+pub(super) const APPLICATION: u32 = u32::from_be_bytes(*b"plgr");
 const WRITER_LOCK: &str = "writer.lock";
+
+/// In KiB. A load visits all the pages that find terms by their text, again and again.
+const PAGE_CACHE: i64 = 128 << 10;
 
 /// What to do if there is no store.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,46 +30,21 @@ pub(crate) enum Absent {
     Refuse,
 }
 
-impl Archive {
-    /// Opens a store, and derives its data again if the mapping or a context has changed.
+impl Store {
+    /// Opens a store, and migrates it if its format is an older one.
     pub fn open(folder: &Path, absent: Absent, threads: usize) -> Result<Self> {
         let path = folder.join(FILE);
         // An empty folder is what a first `load` leaves if it is killed at once.
         let is_empty = || fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_none());
         if !path.try_exists()? && absent == Absent::Refuse && !is_empty() {
-            return Err(ArchiveError::Absent);
+            return Err(StoreError::Absent);
         }
         check_header(&path)?;
         fs::create_dir_all(folder)?;
         let pipeline = Pipeline::new(Library::default(), Settings::default());
-        let mut archive =
-            Self { folder: folder.to_owned(), db: connect(folder)?, pipeline, fingerprint: String::new(), threads };
-        if archive.is_blank()? {
-            let _lock = archive.lock_while(|| archive.is_blank())?;
-            if archive.is_blank()? {
-                archive.db.pragma_update(None, "journal_mode", "WAL")?;
-                let schema = [include_str!("format-1.sql"), FORMAT_2].concat();
-                archive.db.execute_batch(&format!(
-                    "BEGIN IMMEDIATE; {schema} PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FORMAT}; COMMIT"
-                ))?;
-            }
-        }
-        archive.migrate()?;
-        archive.refresh()?;
-        Ok(archive)
-    }
-
-    /// Brings a store of format 1 up to date. One that may not be written to can be read as it is.
-    fn migrate(&self) -> Result<()> {
-        let is_old = || Ok(self.db.value::<u32>("SELECT user_version FROM pragma_user_version", [])? < FORMAT);
-        if !is_old()? || self.db.is_readonly(rusqlite::MAIN_DB)? || self.try_lock().is_err() {
-            return Ok(());
-        }
-        let _lock = self.lock_while(is_old)?;
-        if is_old()? {
-            self.db.execute_batch(&format!("BEGIN IMMEDIATE; {FORMAT_2} PRAGMA user_version = {FORMAT}; COMMIT"))?;
-        }
-        Ok(())
+        let (db, folder) = (connect(folder)?, folder.to_owned());
+        let store = Self { folder, db, pipeline, fingerprint: String::new(), threads, copy: None };
+        if store.format()? < FORMAT { store.migrate() } else { Ok(store) }
     }
 
     /// Whether a canonical path is the database of the store in `folder`, or its log.
@@ -75,27 +53,24 @@ impl Archive {
             && path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(FILE.as_bytes()))
     }
 
-    fn is_blank(&self) -> Result<bool> {
+    /// 0 if the database is blank.
+    pub(super) fn format(&self) -> Result<u32> {
         let sql = "SELECT application_id, user_version, NOT EXISTS (SELECT 1 FROM sqlite_schema)
                    FROM pragma_application_id, pragma_user_version";
         let (application, format, is_blank): (u32, u32, bool) = self.db.query_row(sql, [], |row| row.try_into())?;
-        if !is_blank {
-            check_format(application, format)?;
-        }
-        Ok(is_blank)
+        if is_blank { Ok(0) } else { check_header_fields(application, format).map(|()| format) }
     }
 
     /// The right to change documents, for as long as the file is open. None if another process has it.
     pub(super) fn try_lock(&self) -> io::Result<Option<File>> {
-        let file = lock_file(&self.folder.join(WRITER_LOCK))?;
-        Ok(is_granted(file.try_lock())?.then_some(file))
+        try_lock(&self.folder.join(WRITER_LOCK))
     }
 
     pub(super) fn lock(&self) -> Result<Option<File>> {
         self.lock_while(|| Ok(true))
     }
 
-    fn lock_while(&self, is_needed: impl Fn() -> Result<bool>) -> Result<Option<File>> {
+    pub(super) fn lock_while(&self, is_needed: impl Fn() -> Result<bool>) -> Result<Option<File>> {
         for attempt in 0_u64.. {
             if let Some(lock) = self.try_lock()? {
                 return Ok(Some(lock));
@@ -112,11 +87,11 @@ impl Archive {
     }
 
     /// Runs `work` on one state of the store, whatever another process commits meanwhile.
-    pub fn snapshot<T, E: From<ArchiveError>>(
+    pub fn snapshot<T, E: From<StoreError>>(
         &mut self,
         work: impl FnOnce(&mut Self) -> std::result::Result<T, E>,
     ) -> std::result::Result<T, E> {
-        self.db.execute_batch("BEGIN").map_err(ArchiveError::from)?;
+        self.db.execute_batch("BEGIN").map_err(StoreError::from)?;
         let outcome = self.follow_contexts().map_err(E::from).and_then(|()| work(self));
         // Nothing was written, so there is nothing to lose if this fails.
         let _ = self.db.execute_batch("ROLLBACK");
@@ -130,7 +105,8 @@ pub(super) fn connect(folder: &Path) -> Result<Connection> {
     let configure = |db: Connection| {
         db.busy_timeout(Duration::from_secs(600))?;
         db.set_prepared_statement_cache_capacity(64);
-        db.execute_batch("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA cache_size = -65536")?;
+        db.execute_batch("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA temp_store = MEMORY")?;
+        db.pragma_update(None, "cache_size", -PAGE_CACHE)?;
         db.query_row("SELECT count(*) FROM sqlite_schema", [], |_| Ok(()))?;
         db.pragma_update(None, "journal_size_limit", 64 << 20)?;
         Ok::<_, rusqlite::Error>(db)
@@ -138,7 +114,7 @@ pub(super) fn connect(folder: &Path) -> Result<Connection> {
     Connection::open(&path).and_then(configure).or_else(|error| {
         let has_log = folder.join(format!("{FILE}-wal")).exists();
         match (error.sqlite_error_code(), url::Url::from_file_path(&path)) {
-            (Some(ErrorCode::NotADatabase), _) => Err(ArchiveError::Foreign),
+            (Some(ErrorCode::NotADatabase), _) => Err(StoreError::Foreign),
             // In a folder that cannot be written to, SQLite cannot make the index of its log. With no log, it needs none.
             (Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen), Ok(url)) if !has_log && path.exists() => {
                 let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
@@ -158,14 +134,14 @@ fn check_header(path: &Path) -> Result<()> {
     }
     let number = |at: usize| u32::from_be_bytes(std::array::from_fn(|index| header[at + index]));
     // A new store's first page may still be in its log.
-    if number(68) == 0 { Ok(()) } else { check_format(number(68), number(60)) }
+    if number(68) == 0 { Ok(()) } else { check_header_fields(number(68), number(60)) }
 }
 
-fn check_format(application: u32, format: u32) -> Result<()> {
+pub(super) fn check_header_fields(application: u32, format: u32) -> Result<()> {
     match (application, format) {
         (APPLICATION, 1..=FORMAT) => Ok(()),
-        (APPLICATION, 1..) => Err(ArchiveError::Newer(format)),
-        _ => Err(ArchiveError::Foreign),
+        (APPLICATION, 1..) => Err(StoreError::Newer(format)),
+        _ => Err(StoreError::Foreign),
     }
 }
 
@@ -178,14 +154,11 @@ pub(super) fn file_identity(folder: &Path) -> Option<u64> {
     return metadata.map(|_| 0);
 }
 
-pub(super) fn lock_file(path: &Path) -> io::Result<File> {
-    File::options().read(true).write(true).create(true).truncate(false).open(path)
-}
-
-pub(super) fn is_granted(attempt: std::result::Result<(), TryLockError>) -> io::Result<bool> {
-    match attempt {
-        Ok(()) => Ok(true),
-        Err(TryLockError::WouldBlock) => Ok(false),
+pub(super) fn try_lock(path: &Path) -> io::Result<Option<File>> {
+    let file = File::options().read(true).write(true).create(true).truncate(false).open(path)?;
+    match file.try_lock() {
+        Ok(()) => Ok(Some(file)),
+        Err(TryLockError::WouldBlock) => Ok(None),
         Err(TryLockError::Error(error)) => Err(error),
     }
 }

@@ -1,53 +1,32 @@
-//! Deriving readings, places and findings from documents, within the writer's transaction.
+//! Deriving quads, places and findings from documents, within the writer's transaction.
 //!
 //! Documents bear on one another: one holds a graph name that another asks for, or is the GeoJSON that another refers
-//! to. So a change unsettles others, which are read again until none is left.
+//! to. So a change makes others stale, which are read again until none is left.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use rusqlite::Connection;
 
 use super::database::Sql;
-use super::documents::{self, Link, Stored};
-use super::{Result, overview, places};
+use super::documents::{self, Link, Stored, precedence};
+use super::graph::{Encoded, GraphWriter};
+use super::{Result, StoreError, overview, places};
 use crate::digest::Digest;
 use crate::finding::{Finding, Severity};
 use crate::iiif::Feature;
-use crate::output::{Format, encode_quads};
-use crate::pipeline::{self, OtherDocuments, Pipeline, Reading, Report};
-use crate::terminal::{Count, tell};
+use crate::pipeline::{self, Earlier, OtherDocuments, Pipeline, Reading, Report};
+use crate::terminal::{Count, progress, tell};
 
 /// How many documents are in memory at once, if they are small.
-const PAGE_DOCUMENTS: usize = 512;
+const PAGE_DOCUMENTS: usize = 2048;
 const PAGE_BYTES: usize = 32 << 20;
 
-struct Product {
-    graph: Option<String>,
-    /// Tells whether reading a document again has changed anything.
-    digest: Digest,
-    features: Vec<Feature>,
-}
-
+type Product = (Option<Encoded>, Vec<Feature>);
 type Outcome = (Report, Option<Product>);
 
 fn product(reading: &Reading<'_, '_>) -> Product {
-    let (quads, features) = (reading.quads(), reading.features());
-    let mut nquads = Vec::with_capacity(quads.len() * 200);
-    encode_quads(Format::NQuads, &quads, &mut nquads);
-    let parts: Vec<&[u8]> = features.iter().map(|feature| &feature.json[..]).chain([&nquads[..]]).collect();
-    Product { graph: reading.graph.map(|name| name.as_str().to_owned()), digest: Digest::of(&parts), features }
-}
-
-fn name((_, product): &Outcome) -> Option<&str> {
-    product.as_ref()?.graph.as_deref()
-}
-
-/// How a graph name stands for a document that asks for it.
-enum Name {
-    Free,
-    /// The very same document has it.
-    Repeated,
-    Taken,
+    (reading.graph.map(|name| Encoded::new(name, &reading.quads())), reading.features())
 }
 
 /// What was derived from a document before.
@@ -55,35 +34,37 @@ enum Name {
 struct Former {
     claim: Option<String>,
     graph: Option<String>,
-    product: Option<Digest>,
     links: BTreeSet<Link>,
 }
 
-pub(super) struct Settlement<'a> {
+pub(super) struct Deriver<'a> {
     pub db: &'a Connection,
     pipeline: &'a Pipeline,
     threads: usize,
-    unsettled: BTreeSet<i64>,
+    graphs: GraphWriter<'a>,
+    /// The documents that are yet to be read.
+    pub stale: BTreeSet<i64>,
     released_claims: BTreeSet<String>,
     changed_links: BTreeSet<Link>,
 }
 
-impl<'a> Settlement<'a> {
+impl<'a> Deriver<'a> {
     pub fn new(db: &'a Connection, pipeline: &'a Pipeline, threads: usize) -> Self {
-        let (unsettled, released_claims, changed_links) = Default::default();
-        Self { db, pipeline, threads, unsettled, released_claims, changed_links }
+        let (stale, released_claims, changed_links) = Default::default();
+        Self { db, pipeline, threads, graphs: GraphWriter::new(db), stale, released_claims, changed_links }
     }
 
-    pub fn unsettle(&mut self, documents: impl IntoIterator<Item = i64>) {
-        self.unsettled.extend(documents);
+    /// Has the documents that a statement selects read again.
+    pub fn mark_stale(&mut self, sql: &str, parameters: impl rusqlite::Params) -> Result<()> {
+        self.stale.extend(self.db.column::<i64>(sql, parameters)?);
+        Ok(())
     }
 
     pub fn delete(&mut self, document: i64) -> Result<()> {
-        let former = self.forget(document)?;
+        self.withdraw(document)?;
         self.db.run("DELETE FROM documents WHERE id = ?", [document])?;
-        self.unsettled.remove(&document);
-        self.changed_links.extend(former.links);
-        self.release(former.claim, former.graph)
+        self.stale.remove(&document);
+        Ok(())
     }
 
     /// Says how many documents went with it.
@@ -94,7 +75,7 @@ impl<'a> Settlement<'a> {
         Ok(documents.len())
     }
 
-    /// Deletes what a settled source no longer holds, and says how many documents were deleted and kept.
+    /// Deletes what a source that has been read no longer holds, and says how many documents were deleted and kept.
     ///
     /// They are kept while part of the source is refused, because that part may be their new version.
     pub fn sweep(&mut self, source: i64) -> Result<(usize, usize)> {
@@ -132,17 +113,34 @@ impl<'a> Settlement<'a> {
         self.db.column(sql, [source])?.into_iter().try_for_each(|document| self.delete(document))
     }
 
+    /// Documents that are unchanged may have changed places within their source, and with that their precedence.
+    pub fn notice_reordering(&mut self, source: i64) -> Result<()> {
+        let sql = "SELECT own.id FROM documents own JOIN readings loser ON loser.document = own.id
+                   JOIN readings winner ON winner.graph IN (loser.claim, loser.repeated) OR winner.repeated = loser.claim
+                   JOIN documents holder ON holder.id = winner.document
+                   WHERE own.source = ?1 AND holder.source = ?1 AND own.position < holder.position";
+        self.mark_stale(sql, [source])?;
+        let sql = "SELECT is_offer, key FROM links JOIN documents ON id = document
+                   WHERE source = ? AND position > 0 AND is_offer AND key IN (
+                       SELECT key FROM links other WHERE other.key = links.key AND is_offer = 1 AND document != id)";
+        self.changed_links.extend(self.db.all::<Link>(sql, [source])?);
+        Ok(())
+    }
+
     /// Reads every document again.
-    pub fn rebuild(&mut self) -> Result<()> {
-        self.unsettle(self.db.column("SELECT id FROM documents", [])?);
-        if self.unsettled.is_empty() {
+    pub fn rebuild(mut self) -> Result<()> {
+        self.mark_stale("SELECT id FROM documents", [])?;
+        if self.stale.is_empty() {
             return Ok(());
         }
-        let count = Count(self.unsettled.len(), "stored document");
-        tell(format_args!("The mapping or a context has changed. Reading {count} again."));
+        tell(format_args!("Reading {} again.", Count(self.stale.len(), "stored document")));
         let refused = "SELECT document FROM readings WHERE refusal IS NOT NULL";
         let before: BTreeSet<i64> = self.db.column(refused, [])?.into_iter().collect();
-        self.settle()?;
+        let bar = progress("Reading", Some(self.stale.len()));
+        while self.read_page()? {
+            bar.set_position(bar.length().unwrap_or(0).saturating_sub(self.stale.len() as u64));
+        }
+        bar.finish_and_clear();
         let lost = self.db.column(refused, [])?.iter().filter(|document| !before.contains(document)).count();
         if lost > 0 {
             let lost = Count(lost, "document");
@@ -151,151 +149,151 @@ impl<'a> Settlement<'a> {
         for source in self.db.column("SELECT DISTINCT source FROM documents WHERE is_superseded", [])? {
             self.sweep(source)?;
         }
-        self.settle()
+        self.finish()
     }
 
-    pub fn settle(&mut self) -> Result<()> {
-        loop {
-            if self.unsettled.is_empty() {
-                self.unsettle_dependants()?;
-            }
-            let (mut page, mut bytes) = (Vec::new(), 0);
-            for &document in self.unsettled.iter().take(PAGE_DOCUMENTS) {
-                let stored = Stored::fetch(self.db, document)?;
-                bytes += stored.received.bytes.len();
-                page.push(stored);
-                if bytes > PAGE_BYTES {
-                    break;
-                }
-            }
-            if page.is_empty() {
-                return Ok(());
-            }
-            let pipeline = self.pipeline;
-            let read = |stored: Stored| (stored.read_afresh(pipeline, &OtherDocuments::default(), product), stored);
-            let size = |stored: &Stored| stored.received.bytes.len();
-            pipeline::in_parcels(page.into_iter(), size, self.threads, read, |(outcome, stored)| {
-                // An earlier one of the page may have replaced it.
-                if self.unsettled.remove(&stored.id) { self.place(&stored, outcome) } else { Ok(()) }
-            })?;
-        }
-    }
-
-    fn unsettle_dependants(&mut self) -> Result<()> {
-        for claim in std::mem::take(&mut self.released_claims) {
-            self.unsettle(
-                self.db.column("SELECT document FROM readings WHERE claim = ? AND graph IS NOT claim", [claim])?,
-            );
-        }
-        // A member reads the same whoever lists it.
-        let matters = |(is_offer, key): &Link| *is_offer || !key.starts_with(documents::MEMBER);
-        for link in std::mem::take(&mut self.changed_links).into_iter().filter(matters) {
-            self.unsettle(self.db.column("SELECT document FROM links WHERE is_offer != ? AND key = ?", link)?);
-        }
+    pub fn read_stale(&mut self) -> Result<()> {
+        while self.read_page()? {}
         Ok(())
     }
 
+    /// Leaves the tables consistent, and ready to commit.
+    pub fn finish(mut self) -> Result<()> {
+        self.read_stale()?;
+        Ok(self.graphs.flush()?)
+    }
+
+    /// Says whether there was anything to read.
+    fn read_page(&mut self) -> Result<bool> {
+        if self.stale.is_empty() {
+            for claim in std::mem::take(&mut self.released_claims) {
+                self.mark_stale("SELECT document FROM readings WHERE claim = ? AND graph IS NOT claim", [claim])?;
+            }
+            // A member reads the same whoever lists it.
+            let matters = |(is_offer, key): &Link| *is_offer || !key.starts_with(documents::MEMBER);
+            for link in std::mem::take(&mut self.changed_links).into_iter().filter(matters) {
+                self.mark_stale("SELECT document FROM links WHERE is_offer != ? AND key = ?", link)?;
+            }
+        }
+        let (mut page, mut bytes) = (Vec::new(), 0);
+        for &document in self.stale.iter().take(PAGE_DOCUMENTS) {
+            bytes += page.push_mut(Stored::fetch(self.db, document)?).received.bytes.len();
+            if bytes > PAGE_BYTES {
+                break;
+            }
+        }
+        let (pipeline, has_any) = (self.pipeline, !page.is_empty());
+        let read = |stored: Stored| (stored.read_afresh(pipeline, &OtherDocuments::default(), product), stored);
+        let size = |stored: &Stored| stored.received.bytes.len();
+        pipeline::in_parcels(page.into_iter(), size, self.threads, read, |(outcome, stored)| {
+            // An earlier one of the page may have replaced it.
+            if self.stale.remove(&stored.id) { self.record(&stored, outcome) } else { Ok(()) }
+        })?;
+        Ok(has_any)
+    }
+
     fn forget(&self, document: i64) -> Result<Former> {
-        let sql = "SELECT claim, graph, product FROM readings WHERE document = ?";
-        let Some((claim, graph, product)) = self.db.all(sql, [document])?.pop() else { return Ok(Former::default()) };
+        let sql = "SELECT claim, graph FROM readings WHERE document = ?";
+        let Some((claim, graph)) = self.db.all(sql, [document])?.pop() else { return Ok(Former::default()) };
         let links = documents::links(self.db, document)?;
         self.db.run("DELETE FROM readings WHERE document = ?", [document])?;
-        Ok(Former { claim, graph, product, links })
+        Ok(Former { claim, graph, links })
+    }
+
+    /// Takes away all that was derived from a document.
+    fn withdraw(&mut self, document: i64) -> Result<()> {
+        let former = self.forget(document)?;
+        self.changed_links.extend(former.links);
+        // A repeat may have been what kept the name from another document.
+        self.released_claims.extend(former.claim.clone());
+        self.release(former.claim, former.graph)
     }
 
     fn release(&mut self, claim: Option<String>, graph: Option<String>) -> Result<()> {
         let Some(graph) = graph else { return Ok(()) };
-        self.announce(&graph)?;
-        self.released_claims.extend(claim.into_iter().chain([graph]));
-        Ok(())
+        self.released_claims.extend(claim.into_iter().chain([graph.clone()]));
+        Ok(self.graphs.set(graph, None)?)
     }
 
-    fn announce(&self, graph: &str) -> Result<()> {
-        self.db.run("INSERT OR REPLACE INTO changes (graph) VALUES (?)", [graph])?;
-        Ok(())
-    }
+    fn record(&mut self, stored: &Stored, mut outcome: Outcome) -> Result<()> {
+        let (db, pipeline, id) = (self.db, self.pipeline, stored.id);
+        let (former, links) = (self.forget(id)?, documents::links_in(&outcome.0));
+        let (claim, targets) = (outcome.0.facts.graph.clone(), documents::targets(db, stored, &links)?);
+        let read = |others: &OtherDocuments<'_>| stored.read_afresh(pipeline, others, product);
+        let mut earlier = StoredBefore(self, id, outcome.0.facts.content);
+        let is_repeat = pipeline::reconcile(&mut outcome, &mut earlier, (Some(&targets), targets.bytes() > 0), read)?;
 
-    /// Deletes the holder of the name if it is the earlier version of this document.
-    fn ask_for(&mut self, name: &str, document: i64, report: &Report) -> Result<Name> {
-        let sql = "SELECT holder.id, holder.is_superseded AND NOT own.is_superseded AND holder.source = own.source,
-                          holder.digest = own.digest OR content = ?3
-                   FROM readings JOIN documents holder ON holder.id = document, documents own
-                   WHERE graph = ?1 AND own.id = ?2";
-        let is_minted = report.facts.name.is_some_and(|(_, is_minted)| is_minted);
-        Ok(match self.db.all::<(i64, bool, bool)>(sql, (name, document, report.facts.content))?.pop() {
-            None => Name::Free,
-            Some((earlier, true, _)) => self.delete(earlier).map(|()| Name::Free)?,
-            Some((_, _, is_same)) if is_same || is_minted => Name::Repeated,
-            Some(_) => Name::Taken,
-        })
-    }
-
-    /// Reads a document again if the others make a difference to it, and records the result.
-    fn place(&mut self, stored: &Stored, mut outcome: Outcome) -> Result<()> {
-        let former = self.forget(stored.id)?;
-        let links = documents::links_in(&outcome.0);
-        let claim = name(&outcome).map(str::to_owned);
-        let mut standing = claim.as_deref().map(|claim| self.ask_for(claim, stored.id, &outcome.0)).transpose()?;
-        let targets = documents::targets(self.db, stored, &links)?;
-        let name_is_taken = matches!(standing, Some(Name::Taken));
-        let mut others = OtherDocuments { name_is_taken, targets: Some(&targets), ..OtherDocuments::default() };
-        for &(feature, geometry) in &outcome.0.facts.features {
-            let sql = "SELECT geometry, key FROM feature_ids JOIN documents ON documents.id = document
-                       JOIN sources ON sources.id = source
-                       WHERE feature = ? AND document < ? AND NOT is_superseded ORDER BY document LIMIT 1";
-            let first: Option<(Digest, String)> = self.db.all(sql, (feature, stored.id))?.pop();
-            if let Some((other, key)) = first.filter(|(other, _)| *other != geometry) {
-                others.features.insert(feature, (other, documents::source_name(key).into()));
-            }
-        }
-        if name_is_taken || targets.bytes() > 0 || !others.features.is_empty() {
-            outcome = stored.read_afresh(self.pipeline, &others, product);
-        }
-        if name_is_taken {
-            standing = name(&outcome).map(|minted| self.ask_for(minted, stored.id, &outcome.0)).transpose()?;
-        }
-        let graph = name(&outcome).filter(|_| matches!(standing, Some(Name::Free)));
-        self.record(stored, &outcome, claim.as_deref(), graph)?;
+        let (Report { findings, facts, .. }, product) = outcome;
+        let (graph, repeated) = if is_repeat { (None, facts.graph) } else { (facts.graph, None) };
+        let line = |finding: &Finding| finding.line.saturating_sub(stored.received.start.0) as i64;
+        let gravest = findings.iter().rev().max_by_key(|finding| finding.severity).filter(|_| product.is_none());
+        let describe = |finding: &Finding| format!("{}[{}]: {}", Severity::Error, finding.rule(), finding.message());
+        let refusal = product.is_none().then(|| gravest.map_or("it could not be read".to_owned(), describe));
+        let row = (id, claim, &graph, repeated, facts.content, refusal, gravest.map(line));
+        db.run("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?)", row)?;
         for (is_offer, key) in &links {
-            self.db.run("INSERT INTO links VALUES (?, ?, ?)", (stored.id, is_offer, key))?;
+            db.run("INSERT INTO links VALUES (?, ?, ?)", (id, is_offer, key))?;
         }
-
         self.changed_links.extend(former.links.symmetric_difference(&links).cloned());
-        let is_renamed = former.graph.as_deref() != graph;
-        if is_renamed {
+        if former.graph != graph {
             self.release(former.claim, former.graph)?;
         }
-        let has_changed = is_renamed || former.product != outcome.1.as_ref().map(|product| product.digest);
-        graph.filter(|_| has_changed).map_or(Ok(()), |graph| self.announce(graph))
-    }
-
-    fn record(&self, stored: &Stored, outcome: &Outcome, claim: Option<&str>, graph: Option<&str>) -> Result<()> {
-        let ((report, product), id) = (outcome, stored.id);
-        let line = |finding: &Finding| finding.line.saturating_sub(stored.received.start.0) as i64;
-        let gravest = report.findings.iter().rev().max_by_key(|finding| finding.severity).filter(|_| product.is_none());
-        let refusal = product.is_none().then(|| {
-            gravest.map_or("it could not be read".to_owned(), |finding| {
-                format!("{}[{}]: {}", Severity::Error, finding.rule(), finding.message())
-            })
-        });
-        let digest = product.as_ref().map(|product| product.digest);
-        let repeated = name(outcome).filter(|_| graph.is_none());
-        let row = (id, claim, graph, repeated, report.facts.content, digest, refusal, gravest.map(line));
-        self.db.run("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)?;
-        if repeated.is_some() {
+        if is_repeat {
             return Ok(());
         }
+
         let mut totals = BTreeMap::new();
-        for finding in &report.findings {
+        for finding in &findings {
             totals.entry((finding.rule(), finding.severity.as_str())).or_insert((0, line(finding))).0 += 1;
         }
         for ((rule, severity), (count, line)) in totals {
-            self.db.run("INSERT INTO findings VALUES (?, ?, ?, ?, ?)", (id, rule, severity, count, line))?;
+            db.run("INSERT INTO findings VALUES (?, ?, ?, ?, ?)", (id, rule, severity, count, line))?;
         }
-        for (feature, geometry) in &report.facts.features {
-            self.db.run("INSERT OR IGNORE INTO feature_ids VALUES (?, ?, ?)", (id, feature, geometry))?;
+        for (feature, geometry) in facts.features {
+            db.run("INSERT OR IGNORE INTO feature_ids VALUES (?, ?, ?)", (id, feature, geometry))?;
         }
-        let features = product.iter().filter(|_| graph.is_some()).flat_map(|product| &product.features);
-        features.into_iter().try_for_each(|feature| places::insert(self.db, id, feature))
+        let Some((graph, (quads, places))) = graph.zip(product) else { return Ok(()) };
+        places.iter().try_for_each(|place| places::insert(db, id, place))?;
+        Ok(self.graphs.set(graph, quads)?)
+    }
+}
+
+/// The stored documents that have precedence over the one with this id and content.
+struct StoredBefore<'d, 'a>(&'d mut Deriver<'a>, i64, Digest);
+
+impl Earlier for StoredBefore<'_, '_> {
+    type Error = StoreError;
+
+    /// Deletes the holder if it is the earlier version of this document, and unseats it if it and its repeats come later.
+    fn claim(&mut self, graph: &str) -> Result<Option<Digest>> {
+        let Self(deriver, own, own_content) = self;
+        let sql =
+            "SELECT holder.id, content, holder.is_superseded AND NOT own.is_superseded AND holder.source = own.source
+                   FROM readings JOIN documents holder ON holder.id = document, documents own
+                   WHERE graph = ? AND own.id = ?";
+        let Some((holder, content, is_replaced)) = deriver.db.all(sql, (graph, *own))?.pop() else { return Ok(None) };
+        let first = format!(
+            "SELECT documents.id FROM documents JOIN sources ON sources.id = source
+             WHERE documents.id IN (SELECT ?1 UNION ALL SELECT document FROM readings WHERE graph = ?2 OR repeated = ?2)
+             ORDER BY {} LIMIT 1",
+            precedence()
+        );
+        if is_replaced {
+            deriver.delete(holder)?;
+        } else if content == *own_content || deriver.db.value::<i64>(&first, (*own, graph))? != *own {
+            return Ok(Some(content));
+        } else {
+            deriver.withdraw(holder)?;
+            deriver.stale.insert(holder);
+        }
+        Ok(None)
+    }
+
+    fn first_use(&mut self, feature: Digest, _: Digest) -> Result<Option<(Digest, Arc<str>)>> {
+        let sql = "SELECT geometry, key
+                   FROM feature_ids JOIN documents ON documents.id = document JOIN sources ON sources.id = source
+                   WHERE feature = ? AND document < ? AND NOT is_superseded ORDER BY document LIMIT 1";
+        let first = self.0.db.all(sql, (feature, self.1))?.pop();
+        Ok(first.map(|(geometry, key)| (geometry, documents::source_name(key).into())))
     }
 }

@@ -1,13 +1,18 @@
-//! Reading stored documents again, as they were read when they were loaded.
+//! Stored documents: their bytes, their order, and reading them again as they were read when they were loaded.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
+use std::io::{self, Read};
+use std::path::MAIN_SEPARATOR;
 use std::sync::Arc;
 
+use flate2::{Compress, Compression, FlushCompress};
 use oxigraph::io::RdfFormat;
 use rusqlite::Connection;
 
 use super::database::Sql;
-use super::{Archive, ArchiveError, Result};
+use super::{Result, Store, StoreError};
+use crate::digest::Digest;
 use crate::iri;
 use crate::pipeline::{self, Delivery, OtherDocuments, Pipeline, Reading, Report, Settings, Targets};
 use crate::source::{self, Part, Received, Source};
@@ -17,6 +22,55 @@ pub(super) const PIPED: &str = "-";
 
 pub(super) fn source_name(key: String) -> String {
     if key == PIPED { "standard input".to_owned() } else { key }
+}
+
+/// The `ORDER BY` of documents and their sources that says which of two gets what both ask for. It is the order in
+/// which INPUTs are read, whenever they were loaded: files by path, and then the rest as they first came.
+pub(super) fn precedence() -> String {
+    format!(
+        "url IS NOT NULL OR key = '{PIPED}', iif(url IS NULL AND key != '{PIPED}', replace(key, '{MAIN_SEPARATOR}', char(1)), ''),
+         source, position, documents.id"
+    )
+}
+
+/// A document on its way into the store.
+pub(super) struct Packed {
+    pub digest: Digest,
+    pub line: Option<i64>,
+    pub syntax: Option<&'static str>,
+    pub length: usize,
+    pub deflated: Vec<u8>,
+}
+
+impl Packed {
+    pub fn new(Received { bytes, part, start, rdf_syntax, .. }: &Received) -> io::Result<Self> {
+        thread_local! {
+            /// Making one costs more than deflating a small document.
+            static DEFLATER: RefCell<Compress> = RefCell::new(Compress::new(Compression::new(2), false));
+        }
+        let mut deflated = Vec::new();
+        DEFLATER.with_borrow_mut(|deflater| {
+            deflater.reset();
+            loop {
+                deflated.reserve(64 + bytes.len() / 4);
+                let rest = &bytes[deflater.total_in() as usize..];
+                if deflater.compress_vec(rest, &mut deflated, FlushCompress::Finish)? == flate2::Status::StreamEnd {
+                    return io::Result::Ok(());
+                }
+            }
+        })?;
+        let (line, syntax) = ((*part != Part::Whole).then_some(start.0 as i64), rdf_syntax.map(RdfFormat::media_type));
+        Ok(Self { digest: Digest::of(&[bytes]), line, syntax, length: bytes.len(), deflated })
+    }
+}
+
+pub(super) fn body(db: &Connection, document: i64) -> Result<Vec<u8>> {
+    let mut statement = db.prepare_cached("SELECT bytes, inflated FROM bodies WHERE document = ?")?;
+    let (stored, length): (Vec<u8>, Option<u32>) = statement.query_row([document], |row| row.try_into())?;
+    let Some(length) = length else { return Ok(stored) };
+    let mut bytes = vec![0; length as usize];
+    flate2::bufread::DeflateDecoder::new(&stored[..]).read_exact(&mut bytes)?;
+    Ok(bytes)
 }
 
 pub(crate) struct Stored {
@@ -29,20 +83,21 @@ pub(crate) struct Stored {
 
 impl Stored {
     pub(super) fn fetch(db: &Connection, id: i64) -> Result<Self> {
-        let sql = "SELECT key, url, bytes, line, syntax, base, is_strict, graph, coalesce(graph != claim, 0)
-                   FROM documents JOIN sources ON sources.id = source JOIN bodies ON bodies.document = documents.id
+        let sql = "SELECT key, url, line, syntax, base, is_strict, graph, coalesce(graph != claim, 0)
+                   FROM documents JOIN sources ON sources.id = source 
                    LEFT JOIN readings ON readings.document = documents.id WHERE documents.id = ?";
+        let bytes = body(db, id)?;
         Ok(db.prepare_cached(sql)?.query_row([id], |row| {
             let source = Arc::new(Source { name: source_name(row.get(0)?), url: row.get(1)? });
-            let line: Option<u32> = row.get(3)?;
+            let line: Option<u32> = row.get(2)?;
             let received = Received {
                 part: if line.is_some() { Part::Line } else { Part::Whole },
                 start: (line.unwrap_or(1) as usize, 1),
-                rdf_syntax: row.get::<_, Option<String>>(4)?.and_then(|name| RdfFormat::from_media_type(&name)),
-                ..Received::whole(source, row.get(2)?)
+                rdf_syntax: row.get::<_, Option<String>>(3)?.and_then(|name| RdfFormat::from_media_type(&name)),
+                ..Received::whole(source, bytes)
             };
-            let settings = Settings { base: row.get(5)?, strict: row.get(6)?, ..Settings::default() };
-            Ok(Self { id, received, graph: row.get(7)?, settings, name_is_taken: row.get(8)? })
+            let settings = Settings { base: row.get(4)?, strict: row.get(5)?, ..Settings::default() };
+            Ok(Self { id, received, graph: row.get(6)?, settings, name_is_taken: row.get(7)? })
         })?)
     }
 
@@ -96,9 +151,13 @@ pub(super) fn targets(db: &Connection, stored: &Stored, links: &BTreeSet<Link>) 
                 db.value("SELECT EXISTS (SELECT 1 FROM links WHERE key = ? AND NOT is_offer)", [key])?;
             is_wanted.then(|| stored.received.bytes.clone())
         } else {
-            let sql = "SELECT bytes FROM links JOIN documents ON id = links.document JOIN bodies USING (document)
-                       WHERE key = ? AND is_offer ORDER BY is_superseded, id LIMIT 1";
-            db.column(sql, [key])?.pop()
+            let sql = format!(
+                "SELECT documents.id FROM documents JOIN sources ON sources.id = source
+                 WHERE documents.id IN (SELECT document FROM links WHERE key = ? AND is_offer = 1)
+                 ORDER BY is_superseded, {} LIMIT 1",
+                precedence()
+            );
+            db.column(&sql, [key])?.pop().map(|document| body(db, document)).transpose()?
         };
         if let Some(bytes) = bytes {
             targets.want(key);
@@ -108,13 +167,13 @@ pub(super) fn targets(db: &Connection, stored: &Stored, links: &BTreeSet<Link>) 
     Ok(targets)
 }
 
-impl Archive {
+impl Store {
     pub fn document(&self, id: i64) -> Result<Stored> {
         Stored::fetch(&self.db, id)
     }
 
     /// Reads documents on all threads, and gives them to `take` in order, each with the name of its graph.
-    pub fn read<T: Send, E: From<ArchiveError>>(
+    pub fn read<T: Send, E: From<StoreError>>(
         &mut self,
         documents: &[i64],
         exact: bool,

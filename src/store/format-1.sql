@@ -1,4 +1,4 @@
--- Store format 1. A change to this file needs a new format number and a migration from this one.
+-- Store format 1, which format-2.sql changes. Neither may change once released: add a format instead.
 
 -- What users gave us. Everything below these tables can be derived from them.
 

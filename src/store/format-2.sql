@@ -34,3 +34,59 @@ WHERE url IS NOT NULL AND EXISTS (
     SELECT 1 FROM documents JOIN bodies ON document = documents.id
     WHERE source = sources.id AND instr(bytes, CAST('sc:' AS BLOB))
 );
+
+-- A document's place within its source, counted from 0; 0 for all that came through pipes.
+ALTER TABLE documents ADD COLUMN position INTEGER NOT NULL DEFAULT 0;
+UPDATE documents SET position = line WHERE line IS NOT NULL AND source IN (SELECT id FROM sources WHERE key != '-');
+
+-- How many bytes the document has, if `bytes` is their raw DEFLATE stream. Those from format 1 are left as they are.
+ALTER TABLE bodies ADD COLUMN inflated INTEGER;
+
+-- Derived, and filled within the transaction that migrates.
+
+ALTER TABLE readings DROP COLUMN product;
+
+-- The version of the mapping by which the data was derived. `fingerprint` is now of the contexts alone.
+ALTER TABLE store ADD COLUMN mapping INTEGER NOT NULL DEFAULT 0;
+
+-- The next numbers to give to terms. Geometry literals have a range of their own.
+ALTER TABLE store ADD COLUMN next_term INTEGER NOT NULL DEFAULT 1;
+ALTER TABLE store ADD COLUMN next_geometry INTEGER NOT NULL DEFAULT 1099511627776;
+
+-- The dictionary, in blocks that graph/dictionary.rs describes.
+CREATE TABLE terms (first INTEGER PRIMARY KEY, block BLOB NOT NULL) STRICT;
+
+-- Finds a term by its text, and counts the graphs that use it.
+CREATE TABLE term_uses (
+    hash INTEGER NOT NULL,
+    term INTEGER NOT NULL,
+    graphs INTEGER NOT NULL,
+    PRIMARY KEY (hash, term)
+) STRICT, WITHOUT ROWID;
+
+CREATE VIRTUAL TABLE geometry_bounds USING rtree(term, west, east, south, north);
+
+CREATE TABLE graphs (
+    name INTEGER PRIMARY KEY,
+    -- Tells whether reading a document again has changed its triples.
+    digest BLOB NOT NULL,
+    -- In order, each as its distance from the one before, in LEB128.
+    subjects BLOB NOT NULL
+) STRICT;
+
+CREATE TABLE by_subject (
+    subject INTEGER NOT NULL,
+    graph INTEGER NOT NULL,
+    -- Predicates and objects in turn, in LEB128.
+    pairs BLOB NOT NULL,
+    PRIMARY KEY (subject, graph)
+) STRICT, WITHOUT ROWID;
+
+-- With the graph last, the copies of a triple are neighbours, so the default graph is a set at no cost in memory.
+CREATE TABLE by_object (
+    predicate INTEGER NOT NULL,
+    object INTEGER NOT NULL,
+    subject INTEGER NOT NULL,
+    graph INTEGER NOT NULL,
+    PRIMARY KEY (predicate, object, subject, graph)
+) STRICT, WITHOUT ROWID;

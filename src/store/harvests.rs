@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rusqlite::Connection;
 
 use super::database::{self, Sql};
-use super::{Options, Result};
+use super::{Options, Result, documents};
 use crate::iri;
 use crate::source::harvest::{Fetched, LastActivity, Memory, Validators, is_same_host};
 
@@ -74,13 +74,12 @@ impl Remembered {
 
 impl Memory for Remembered {
     fn recall(&self, url: &str) -> Option<Fetched> {
-        let sql = "SELECT url, etag, last_modified, bytes
-                   FROM sources JOIN documents ON source = sources.id JOIN bodies ON document = documents.id
+        let sql = "SELECT url, etag, last_modified, documents.id FROM sources JOIN documents ON source = sources.id
                    WHERE key = ? AND is_whole AND NOT is_superseded AND base IS ? AND is_strict = ?
-                   ORDER BY line, documents.id";
-        let rows: Vec<(_, _, _, Vec<u8>)> =
-            self.ask(|db| db.all(sql, (url, &self.options.base, self.options.is_strict)));
-        let bytes = rows.iter().map(|(.., bytes)| &bytes[..]).collect::<Vec<_>>().join(&b'\n');
+                   ORDER BY position, documents.id";
+        let rows: Vec<(_, _, _, i64)> = self.ask(|db| db.all(sql, (url, &self.options.base, self.options.is_strict)));
+        let db = self.db.lock().unwrap_or_else(PoisonError::into_inner);
+        let bytes = rows.iter().map(|row| documents::body(&db, row.3).ok()).collect::<Option<Vec<_>>>()?.join(&b'\n');
         let (base, etag, last_modified, _) = rows.into_iter().next()?;
         Some(Fetched { base, validators: Validators { etag, last_modified }, bytes })
     }

@@ -12,17 +12,17 @@ use rustc_hash::FxHashMap;
 
 use super::arrival::{Arrival, Options, Origin};
 use super::database::Sql;
-use super::documents::PIPED;
+use super::documents::{PIPED, Packed};
 use super::harvests::Remembered;
 use super::{Result, selection};
-use crate::digest::Digest;
+
 use crate::source::harvest::{Crawl, Event, Harvester, Memory};
 use crate::source::{self, Input, Part, Received, Source, SourceError, Splitter};
 
 const PARCEL_DOCUMENTS: usize = 128;
 const PARCEL_BYTES: usize = 1 << 20;
 
-pub(super) struct Gatherer {
+pub(super) struct InputReader {
     pub folder: PathBuf,
     pub db: Connection,
     pub harvester: Harvester,
@@ -33,8 +33,8 @@ pub(super) struct Gatherer {
 /// For each stored file: its stamp and the number of its documents.
 type Known = FxHashMap<String, (Option<String>, u32)>;
 
-impl Gatherer {
-    pub fn gather(&self, inputs: Vec<Input>) -> Result<()> {
+impl InputReader {
+    pub fn read(&self, inputs: Vec<Input>) -> Result<()> {
         // They come last, so that the activities of them all are known before any is acted on.
         let mut streams = Vec::new();
         inputs.into_iter().try_for_each(|input| match input {
@@ -96,7 +96,7 @@ impl Gatherer {
                             skipped += count as usize
                         }
                         (_, stamp) => {
-                            let stamp = stamp.filter(|_| metadata.as_ref().is_some_and(has_settled));
+                            let stamp = stamp.filter(|_| metadata.as_ref().is_some_and(is_at_rest));
                             let origin = Origin { key, name: file.display().to_string(), stamp, ..Origin::default() };
                             self.split(origin, File::open(&file), || fs::read(&file).ok(), Some(&root))?;
                         }
@@ -138,7 +138,7 @@ impl Gatherer {
         };
         // The next line of a pipe may be a long time coming.
         let most = if origin.key == PIPED { 1 } else { PARCEL_DOCUMENTS };
-        let (origin, mut is_first) = (Arc::new(origin), true);
+        let (origin, mut start) = (Arc::new(origin), 0);
         loop {
             let (mut documents, mut bytes, mut end) = (Vec::new(), 0, None);
             while end.is_none() && documents.len() < most && bytes < PARCEL_BYTES {
@@ -147,25 +147,24 @@ impl Gatherer {
                         let received = as_saved(received, &saved);
                         end = (received.part == Part::Whole).then_some(Ok(()));
                         bytes += received.bytes.len();
-                        documents.push((Digest::of(&[&received.bytes]), received));
+                        documents.push(received);
                     }
                     last => end = Some(last.transpose().map(|_| ())),
                 }
             }
             let root = root.filter(|_| self.harvester.follows_files());
-            let leads: Vec<Received> = root.iter().flat_map(|_| &documents).map(|(_, lead)| lead.clone()).collect();
-            let is_last = end.is_some();
-            self.send(Arrival::Documents { origin: origin.clone(), is_first, documents, end })?;
+            let (is_last, packed) = (end.is_some(), documents.iter().map(Packed::new).collect::<io::Result<_>>()?);
+            self.send(Arrival::Documents { origin: origin.clone(), start, documents: packed, end })?;
             if let Some(root) = root {
                 let memory = self.memory(root)?;
-                for lead in &leads {
+                for lead in &documents {
                     self.relay(root, self.harvester.follow(lead, Some(memory.clone())))?;
                 }
             }
             if is_last {
                 return Ok(());
             }
-            is_first = false;
+            start += documents.len();
         }
     }
 
@@ -238,7 +237,7 @@ fn changed(metadata: &Metadata) -> Option<SystemTime> {
 }
 
 /// A file that changes twice within one tick of its file system's clock keeps its stamp.
-fn has_settled(metadata: &Metadata) -> bool {
+fn is_at_rest(metadata: &Metadata) -> bool {
     changed(metadata).is_some_and(|time| {
         let is_coarse = time.duration_since(SystemTime::UNIX_EPOCH).is_ok_and(|since| since.subsec_nanos() == 0);
         time.elapsed().is_ok_and(|age| age > Duration::from_millis(if is_coarse { 2000 } else { 20 }))

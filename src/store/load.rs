@@ -12,23 +12,27 @@ use serde_json::Value as Json;
 
 use super::arrival::{Arrival, Options, Origin};
 use super::database::{self, Sql};
-use super::derive::Settlement;
-use super::documents::PIPED;
-use super::inputs::Gatherer;
+use super::derive::Deriver;
+use super::documents::{PIPED, Packed};
+use super::inputs::InputReader;
 use super::overview::{self, Overview};
-use super::{Archive, Result, contexts, harvests, streams};
-use crate::digest::Digest;
+use super::{Result, Store, contexts, harvests, streams};
+
 use crate::jsonld::library::Library;
 use crate::pipeline;
 use crate::quoting::Printable;
 use crate::source::harvest::Harvester;
-use crate::source::{Input, Part, Received, SourceError};
+use crate::source::{Input, SourceError};
 use crate::terminal::{Count, progress, tell, tell_error};
 
-/// A batch ends at the first of these. It is what a kill can cost, and how soon a server can see a document.
+/// A batch ends at the first of these.
 const BATCH_DOCUMENTS: usize = 2048;
 const BATCH_BYTES: usize = 32 << 20;
 const BATCH_TIME: Duration = Duration::from_millis(200);
+
+/// A commit rewrites every page that its batches touched, and so costs more as the store grows. While input is waiting,
+/// a transaction goes on for this many times as long as the last commit took.
+const WORK_PER_COMMIT: u32 = 8;
 
 /// What a `load` did.
 #[derive(Default)]
@@ -43,7 +47,7 @@ pub(crate) struct Loaded {
     pub has_followed: bool,
 }
 
-impl Archive {
+impl Store {
     /// `given` are contexts for the store to keep; `library` may find others as they are needed.
     pub fn load(
         &mut self,
@@ -54,7 +58,10 @@ impl Archive {
     ) -> Result<Loaded> {
         let _lock = self.lock()?;
         let mut retries = library.can_fetch();
-        self.adopt(library, given)?;
+        let mut contexts = self.cached_contexts()?;
+        contexts.extend(given.iter().map(|(url, document)| (url.clone(), document.to_string(), None)));
+        self.update(library, contexts)?;
+        self.remove_rocksdb();
         let last: i64 = self.db.value("SELECT coalesce(max(id), 0) FROM documents", [])?;
         if options.syncs && harvester.follows_files() {
             tell(format_args!("note: --sync does not remove what files have ceased to link to; `remove` does."));
@@ -64,34 +71,38 @@ impl Archive {
         let bar = if fetches { ProgressBar::hidden() } else { progress("Loading", None) };
         let (sender, arrivals) = mpsc::sync_channel(64);
         let (folder, db) = (self.folder.clone(), database::connect(&self.folder)?);
-        let gatherer = Gatherer { folder, db, harvester, options: options.clone(), arrivals: sender };
+        let reader = InputReader { folder, db, harvester, options: options.clone(), arrivals: sender };
         // Not scoped: after an error here, it may be waiting for input that never comes.
-        let gathering =
-            std::thread::Builder::new().spawn(|| pipeline::on_large_stack(move || gatherer.gather(inputs)))?;
-        let (mut loaded, mut has_learnt) = (Loaded::default(), false);
-        while let Some(batch) = next_batch(&arrivals) {
-            bar.inc(batch.iter().map(|arrival| arrival.size().0 as u64).sum());
+        let reading = std::thread::Builder::new().spawn(|| pipeline::on_large_stack(move || reader.read(inputs)))?;
+        let (mut loaded, mut has_learnt, mut commit_time) = (Loaded::default(), false, Duration::ZERO);
+        while let Ok(first) = arrivals.recv() {
             let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
-            let mut settlement = Settlement::new(&db, &self.pipeline, self.threads);
-            if std::mem::take(&mut retries) {
-                settlement.unsettle(db.column("SELECT document FROM findings WHERE rule = 'context-unknown'", [])?);
+            let end = Instant::now() + WORK_PER_COMMIT * commit_time;
+            let more = std::iter::from_fn(|| (Instant::now() < end).then(|| arrivals.try_recv().ok())?);
+            for first in std::iter::once(first).chain(more) {
+                let mut deriver = Deriver::new(&db, &self.pipeline, self.threads);
+                if std::mem::take(&mut retries) {
+                    deriver.mark_stale("SELECT document FROM findings WHERE rule = 'context-unknown'", [])?;
+                }
+                let mut batch = Batch { deriver, options, loaded: &mut loaded, ended: BTreeMap::new(), bar: &bar };
+                next_batch(first, &arrivals).into_iter().try_for_each(|arrival| batch.take(arrival))?;
+                batch.conclude()?;
             }
-            let mut intake = Intake { settlement, options, loaded: &mut loaded, ended: BTreeMap::new(), bar: &bar };
-            batch.into_iter().try_for_each(|arrival| intake.take(arrival))?;
-            intake.conclude()?;
             has_learnt |= contexts::keep_acquired(&db, &self.pipeline.knowledge.library, last > 0)?;
+            let start = Instant::now();
             db.commit()?;
+            commit_time = start.elapsed();
         }
-        gathering.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
         if has_learnt {
-            self.adopt(Library::default(), &[])?;
+            self.update(Library::default(), Vec::new())?;
         }
         Ok(Loaded { news: overview::since(&self.db, last)?, ..loaded })
     }
 }
 
-fn next_batch(arrivals: &Receiver<Arrival>) -> Option<Vec<Arrival>> {
-    let mut batch = vec![arrivals.recv().ok()?];
+fn next_batch(first: Arrival, arrivals: &Receiver<Arrival>) -> Vec<Arrival> {
+    let mut batch = vec![first];
     let ((mut documents, mut bytes), end) = (batch[0].size(), Instant::now() + BATCH_TIME);
     while documents < BATCH_DOCUMENTS
         && bytes < BATCH_BYTES
@@ -101,11 +112,11 @@ fn next_batch(arrivals: &Receiver<Arrival>) -> Option<Vec<Arrival>> {
         (documents, bytes) = (documents + size.0, bytes + size.1);
         batch.push(arrival);
     }
-    Some(batch)
+    batch
 }
 
-struct Intake<'a> {
-    settlement: Settlement<'a>,
+struct Batch<'a> {
+    deriver: Deriver<'a>,
     options: &'a Options,
     loaded: &'a mut Loaded,
     /// The sources of this batch that have been read as far as they can be.
@@ -113,16 +124,19 @@ struct Intake<'a> {
     bar: &'a ProgressBar,
 }
 
-impl Intake<'_> {
+impl Batch<'_> {
     fn take(&mut self, arrival: Arrival) -> Result<()> {
-        let db = self.settlement.db;
+        let db = self.deriver.db;
+        self.bar.inc(arrival.size().0 as u64);
         match arrival {
-            Arrival::Documents { origin, is_first, documents, end } => {
+            Arrival::Documents { origin, start, documents, end } => {
                 let source = self.source(&origin)?;
-                if is_first {
+                if start == 0 {
                     self.begin(source, &origin)?;
                 }
-                documents.iter().try_for_each(|(digest, received)| self.document(source, *digest, received))?;
+                for (position, document) in (start as i64..).zip(&documents) {
+                    self.document(source, if origin.key == PIPED { 0 } else { position }, document)?;
+                }
                 end.map_or(Ok(()), |end| self.end(source, origin, end))?;
             }
             Arrival::Skipped(count) => self.loaded.unchanged += count,
@@ -157,7 +171,7 @@ impl Intake<'_> {
     }
 
     fn source(&self, origin: &Origin) -> Result<i64> {
-        let db = self.settlement.db;
+        let db = self.deriver.db;
         if let Some(source) = db.column("SELECT id FROM sources WHERE key = ?", [&origin.key])?.pop() {
             return Ok(source);
         }
@@ -166,10 +180,10 @@ impl Intake<'_> {
     }
 
     fn begin(&mut self, source: i64, origin: &Origin) -> Result<()> {
-        let db = self.settlement.db;
+        let db = self.deriver.db;
         // Its URL is the base of its documents.
         if db.run("UPDATE sources SET url = ?2 WHERE id = ?1 AND url IS NOT ?2", (source, &origin.url))? > 0 {
-            self.settlement.unsettle(db.column("SELECT id FROM documents WHERE source = ?", [source])?);
+            self.deriver.mark_stale("SELECT id FROM documents WHERE source = ?", [source])?;
         }
         db.run("UPDATE sources SET is_whole = FALSE, stamp = NULL WHERE id = ? AND is_whole", [source])?;
         db.run("UPDATE documents SET is_superseded = TRUE WHERE source = ? AND NOT is_superseded", [source])?;
@@ -177,21 +191,19 @@ impl Intake<'_> {
         Ok(())
     }
 
-    fn document(&mut self, source: i64, digest: Digest, received: &Received) -> Result<()> {
-        let db = self.settlement.db;
-        let line = (received.part != Part::Whole).then_some(received.start.0 as i64);
-        let sql = "UPDATE documents SET line = iif(is_superseded, ?, line), is_superseded = FALSE
-                   WHERE source = ? AND digest = ? AND base IS ? AND is_strict = ?";
-        if db.run(sql, (line, source, digest, &self.options.base, self.options.is_strict))? > 0 {
+    fn document(&mut self, source: i64, position: i64, packed: &Packed) -> Result<()> {
+        let (db, Options { base, is_strict, .. }) = (self.deriver.db, self.options);
+        let sql = "UPDATE documents SET line = iif(is_superseded, ?, line), position = iif(is_superseded, ?, position),
+                   is_superseded = FALSE WHERE source = ? AND digest = ? AND base IS ? AND is_strict = ?";
+        if db.run(sql, (packed.line, position, source, packed.digest, base, is_strict))? > 0 {
             self.loaded.unchanged += 1;
             return Ok(());
         }
-        let syntax = received.rdf_syntax.map(|syntax| syntax.media_type());
-        let sql = "INSERT INTO documents (source, digest, line, syntax, base, is_strict) VALUES (?, ?, ?, ?, ?, ?)";
-        db.run(sql, (source, digest, line, syntax, &self.options.base, self.options.is_strict))?;
+        let sql = "INSERT INTO documents (source, digest, line, position, syntax, base, is_strict) VALUES (?, ?, ?, ?, ?, ?, ?)";
+        db.run(sql, (source, packed.digest, packed.line, position, packed.syntax, base, is_strict))?;
         let document = db.last_insert_rowid();
-        db.run("INSERT INTO bodies VALUES (?, ?)", (document, &received.bytes))?;
-        self.settlement.unsettle([document]);
+        db.run("INSERT INTO bodies VALUES (?, ?, ?)", (document, &packed.deflated, packed.length as i64))?;
+        self.deriver.stale.insert(document);
         Ok(())
     }
 
@@ -206,7 +218,7 @@ impl Intake<'_> {
                                count = (SELECT count(*) FROM documents WHERE source = ?1 AND NOT is_superseded)
                            WHERE id = ?1";
                 let validators = &origin.validators;
-                self.settlement.db.run(sql, (source, &origin.stamp, &validators.etag, &validators.last_modified))?;
+                self.deriver.db.run(sql, (source, &origin.stamp, &validators.etag, &validators.last_modified))?;
             }
             Err(cause) => {
                 let error = SourceError { name: origin.name.clone(), cause };
@@ -218,34 +230,35 @@ impl Intake<'_> {
     }
 
     fn reach(&self, source: i64, origin: &Origin) -> Result<()> {
-        origin.root.as_ref().map_or(Ok(()), |root| harvests::reach(self.settlement.db, root, source))
+        origin.root.as_ref().map_or(Ok(()), |root| harvests::reach(self.deriver.db, root, source))
     }
 
     fn fail(&mut self, source: Option<i64>, error: &SourceError) -> Result<()> {
         self.bar.suspend(|| tell_error(error));
         self.loaded.unread += 1;
         let sql = "UPDATE sources SET failure = ?, stamp = NULL WHERE id = ?";
-        self.settlement.db.run(sql, (error.cause.to_string(), source))?;
+        self.deriver.db.run(sql, (error.cause.to_string(), source))?;
         Ok(())
     }
 
     fn remove(&mut self, sources: impl IntoIterator<Item = i64>) -> Result<()> {
         for source in sources {
             self.ended.remove(&source);
-            self.loaded.removed += self.settlement.delete_source(source)?;
+            self.loaded.removed += self.deriver.delete_source(source)?;
         }
         Ok(())
     }
 
     fn conclude(mut self) -> Result<()> {
-        let db = self.settlement.db;
-        self.settlement.settle()?;
+        let db = self.deriver.db;
+        self.deriver.read_stale()?;
         for (source, origin) in &self.ended {
             if origin.key == PIPED {
-                self.settlement.sweep_pipe(*source)?;
+                self.deriver.sweep_pipe(*source)?;
             }
-            let (deleted, kept) = self.settlement.sweep(*source)?;
+            let (deleted, kept) = self.deriver.sweep(*source)?;
             self.loaded.removed += deleted;
+            self.deriver.notice_reordering(*source)?;
             let refusals = overview::refusals(db, *source)?;
             if !refusals.is_empty() {
                 // So that the next run reads it, and says so again.
@@ -261,6 +274,6 @@ impl Intake<'_> {
                 self.bar.suspend(|| tell(format_args!("note: the store keeps {kept} of {name} until it can be read.")));
             }
         }
-        self.settlement.settle()
+        self.deriver.finish()
     }
 }

@@ -1,40 +1,43 @@
 //! A store's folder. Its database holds the documents as they were received, and the rest is derived from them.
 //!
-//! One process at a time changes documents, in transactions that hold each document together with its readings and
-//! places, and a change number for each graph that they alter. Whatever follows the store, be it a graph in memory, on
-//! disk or on another server, needs only the last number that it saw.
+//! One process at a time changes documents, in transactions that hold each document together with its quads, places
+//! and findings. Any number may read, and reading changes nothing.
 
 mod arrival;
 mod contexts;
 mod database;
 mod derive;
-#[cfg(feature = "rocksdb")]
-mod disk;
 mod documents;
 mod graph;
 mod harvests;
 mod inputs;
 mod load;
+mod migrate;
 mod overview;
 mod places;
 pub(crate) mod publish;
+mod readers;
 mod selection;
 mod streams;
 
 use std::io;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use rusqlite::{Connection, ErrorCode};
 
 pub(crate) use arrival::Options;
 pub(crate) use database::Absent;
+#[cfg(test)]
+pub(crate) use graph::tests;
 pub(crate) use overview::{Failure, Overview, Total};
 pub(crate) use publish::Change;
+pub(crate) use readers::Readers;
+pub(crate) use selection::absolute;
 
-use crate::graph::StoreError;
 use crate::pipeline::Pipeline;
 
-pub(crate) struct Archive {
+pub(crate) struct Store {
     folder: PathBuf,
     db: Connection,
     /// It has the store's own contexts.
@@ -42,13 +45,15 @@ pub(crate) struct Archive {
     /// What the store's fingerprint was when the pipeline was made.
     fingerprint: String,
     threads: usize,
+    /// The folder of a migrated copy, which stands in for an old store that may not be written to.
+    copy: Option<Arc<tempfile::TempDir>>,
 }
 
-type Result<T> = std::result::Result<T, ArchiveError>;
+type Result<T> = std::result::Result<T, StoreError>;
 
 /// The messages leave it to the caller to name the folder.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum ArchiveError {
+pub(crate) enum StoreError {
     #[error("there is none; `placegraph load INPUT --store DIR` makes one")]
     Absent,
     #[error("its {} is not the database of a placegraph store", database::FILE)]
@@ -63,8 +68,7 @@ pub(crate) enum ArchiveError {
     Database(#[from] rusqlite::Error),
     #[error(transparent)]
     Io(#[from] io::Error),
-    #[error(transparent)]
-    Graph(#[from] StoreError),
+
     #[error(transparent)]
     Cache(#[from] crate::jsonld::library::CacheError),
 }

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::database::Sql;
 use super::documents::source_name;
-use super::{Archive, Result};
+use super::{Result, Store};
 
 #[derive(Default, Serialize)]
 pub(crate) struct Overview {
@@ -60,9 +60,13 @@ pub(super) fn refusals(db: &Connection, source: i64) -> Result<Vec<(u32, String)
     Ok(refusals)
 }
 
-impl Archive {
+impl Store {
     pub fn overview(&self) -> Result<Overview> {
         since(&self.db, 0)
+    }
+
+    pub fn is_empty(&self) -> Result<bool> {
+        Ok(self.db.value("SELECT NOT EXISTS (SELECT 1 FROM graphs)", [])?)
     }
 
     pub fn failures(&self) -> Result<Vec<Failure>> {

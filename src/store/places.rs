@@ -1,14 +1,16 @@
 //! The places of stored documents, kept as GeoJSON so that a search need not wait for the graph.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use geo::Rect;
 use rusqlite::{Connection, Params};
 
+use super::Result;
 use super::database::Sql;
-use super::{Archive, Result};
+use super::readers::Readers;
 use crate::iiif::Feature;
-use crate::search::Catalogue;
+use crate::search::{Catalogue, Places};
 
 pub(super) fn insert(db: &Connection, document: i64, feature: &Feature) -> Result<()> {
     let (min, max) = (feature.bounds.min(), feature.bounds.max());
@@ -34,29 +36,26 @@ fn select(db: &Connection, condition: &str, parameters: impl Params, found: &mut
     Ok(())
 }
 
-impl Archive {
-    /// The places whose bounds meet one of `areas`, or all if that is None.
-    pub fn places(&self, areas: Option<&[Rect]>) -> Result<Catalogue> {
-        let mut found = Found::new();
-        match areas {
-            None => select(&self.db, "TRUE", [], &mut found)?,
-            Some(areas) => areas.iter().try_for_each(|area| {
-                let corners = (area.max().x, area.min().x, area.max().y, area.min().y);
-                select(&self.db, "west <= ? AND east >= ? AND south <= ? AND north >= ?", corners, &mut found)
-            })?,
-        }
-        let mut catalogue = Catalogue::default();
-        let mut found = found.into_values().peekable();
-        while let Some((graph, first)) = found.next() {
-            let others = std::iter::from_fn(|| found.next_if(|(next, _)| *next == graph).map(|(_, feature)| feature));
-            catalogue.replace(&graph, std::iter::once(first).chain(others).collect());
-        }
-        Ok(catalogue)
+impl Places for Readers {
+    fn catalogue(&self, areas: Option<&[Rect]>) -> std::io::Result<Arc<Catalogue>> {
+        catalogue(&*self.begin()?, areas).map(Arc::new).map_err(std::io::Error::other)
     }
+}
 
-    pub(super) fn places_of(&self, graph: &str) -> Result<Vec<Feature>> {
-        let mut found = Found::new();
-        select(&self.db, "graph = ?", [graph], &mut found)?;
-        Ok(found.into_values().map(|(_, feature)| feature).collect())
+fn catalogue(db: &Connection, areas: Option<&[Rect]>) -> Result<Catalogue> {
+    let mut found = Found::new();
+    match areas {
+        None => select(db, "TRUE", [], &mut found)?,
+        Some(areas) => areas.iter().try_for_each(|area| {
+            let corners = (area.max().x, area.min().x, area.max().y, area.min().y);
+            select(db, "west <= ? AND east >= ? AND south <= ? AND north >= ?", corners, &mut found)
+        })?,
     }
+    let mut catalogue = Catalogue::default();
+    let mut found = found.into_values().peekable();
+    while let Some((graph, first)) = found.next() {
+        let others = std::iter::from_fn(|| found.next_if(|(next, _)| *next == graph).map(|(_, feature)| feature));
+        catalogue.replace(&graph, std::iter::once(first).chain(others).collect());
+    }
+    Ok(catalogue)
 }

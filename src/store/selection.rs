@@ -7,13 +7,13 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 use rusqlite::TransactionBehavior;
 
 use super::database::Sql;
-use super::derive::Settlement;
+use super::derive::Deriver;
 use super::documents::PIPED;
-use super::{Archive, Result, streams};
+use super::{Result, Store, streams};
 use crate::jsonld::library::Library;
 
 /// One spelling for each path, whether or not it still exists. A link to a file is a source of its own.
-pub(super) fn absolute(path: &Path) -> PathBuf {
+pub(crate) fn absolute(path: &Path) -> PathBuf {
     let folder = path.canonicalize().ok().filter(|path| path.is_dir());
     folder.unwrap_or_else(|| match (path.parent(), path.file_name()) {
         (Some(parent), Some(name)) if parent.as_os_str().is_empty() => {
@@ -56,7 +56,7 @@ pub(crate) struct Selection {
     pub unknown: Vec<String>,
 }
 
-impl Archive {
+impl Store {
     /// A link within a folder that was loaded is part of its files' keys.
     fn key_of(&self, path: &Path) -> Result<String> {
         let as_written = key(&std::path::absolute(path)?.components().collect::<PathBuf>());
@@ -97,7 +97,7 @@ impl Archive {
     /// Every document of a selection, or of the store, in the order of their sources.
     pub fn originals(&self, selection: Option<&Selection>) -> Result<Vec<i64>> {
         let sql = "SELECT documents.id, source FROM sources JOIN documents ON source = sources.id
-                   ORDER BY key, line, documents.id";
+                   ORDER BY key, position, documents.id";
         let is_chosen = |(document, source): &(i64, i64)| {
             selection.is_none_or(|chosen| {
                 chosen.documents.contains(document)
@@ -133,7 +133,7 @@ impl Archive {
     /// Says how many documents were removed, and which names stood for none.
     pub fn remove(&mut self, names: &[OsString]) -> Result<(usize, Vec<String>)> {
         let _lock = self.lock()?;
-        self.adopt(Library::default(), &[])?;
+        self.update(Library::default(), Vec::new())?;
         let Selection { documents, mut sources, reached, roots, unknown } = self.select(names)?;
         let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
         for root in &roots {
@@ -146,19 +146,19 @@ impl Archive {
                 sources.insert(source);
             }
         }
-        let mut settlement = Settlement::new(&db, &self.pipeline, self.threads);
+        let mut deriver = Deriver::new(&db, &self.pipeline, self.threads);
         for &document in &documents {
             // The store no longer has all that the source has, so the next `load` must read it.
             let sql = "UPDATE sources SET stamp = NULL, is_whole = FALSE
                        WHERE id = (SELECT source FROM documents WHERE id = ?) RETURNING id";
             let source: i64 = db.value(sql, [document])?;
-            settlement.delete(document)?;
+            deriver.delete(document)?;
             if db.value("SELECT NOT EXISTS (SELECT 1 FROM documents WHERE source = ?)", [source])? {
                 sources.insert(source);
             }
         }
-        let removed = sources.into_iter().map(|source| settlement.delete_source(source)).sum::<Result<usize>>()?;
-        settlement.settle()?;
+        let removed = sources.into_iter().map(|source| deriver.delete_source(source)).sum::<Result<usize>>()?;
+        deriver.finish()?;
         db.commit()?;
         Ok((documents.len() + removed, unknown))
     }

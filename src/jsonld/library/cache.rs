@@ -24,7 +24,7 @@ pub(crate) struct Entry {
     pub url: String,
     /// It came from its URL, not from a file.
     pub fetched: bool,
-    document: Json,
+    pub document: Json,
 }
 
 #[derive(Clone)]

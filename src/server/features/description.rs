@@ -4,10 +4,9 @@ use axum::extract::{Path, RawQuery, State};
 use axum::response::Response;
 use serde_json::{Value, json};
 
+use super::SharedPlaces;
 use super::parameters::Parameters;
-use super::read;
 use super::reply::{Exception, GEOJSON, JSON, Reply, blocking, link, typed};
-use crate::search::SharedCatalogue;
 use crate::server::address::Root;
 
 const OPENAPI: &str = "application/vnd.oai.openapi+json;version=3.0";
@@ -48,27 +47,30 @@ pub(super) async fn conformance(RawQuery(query): RawQuery) -> Reply {
     Ok(typed(JSON, json!({"conformsTo": classes}).to_string()))
 }
 
-pub(super) async fn collections(State(places): State<SharedCatalogue>, root: Root, RawQuery(query): RawQuery) -> Reply {
+pub(super) async fn collections(State(places): State<SharedPlaces>, root: Root, RawQuery(query): RawQuery) -> Reply {
     Parameters::read(query.as_deref(), &["f"])?;
     blocking(move || {
         let links = [link("self", JSON, &format!("{}collections", root.0))];
-        Ok(typed(JSON, json!({"links": links, "collections": [describe(&places, &root)]}).to_string()))
+        Ok(typed(
+            JSON,
+            json!({"links": links, "collections": [describe(&*places.catalogue(None)?, &root)]}).to_string(),
+        ))
     })
     .await
 }
 
 pub(super) async fn collection(
-    State(places): State<SharedCatalogue>,
+    State(places): State<SharedPlaces>,
     Path(collection): Path<String>,
     root: Root,
     RawQuery(query): RawQuery,
 ) -> Reply {
     only_places(&collection)?;
     Parameters::read(query.as_deref(), &["f"])?;
-    blocking(move || Ok(typed(JSON, describe(&places, &root).to_string()))).await
+    blocking(move || Ok(typed(JSON, describe(&*places.catalogue(None)?, &root).to_string()))).await
 }
 
-fn describe(places: &SharedCatalogue, root: &Root) -> Value {
+fn describe(places: &crate::search::Catalogue, root: &Root) -> Value {
     let url = collection_url(root);
     let mut collection = json!({
         "id": "places",
@@ -78,7 +80,7 @@ fn describe(places: &SharedCatalogue, root: &Root) -> Value {
         "crs": [CRS84],
         "links": [link("self", JSON, &url), link("items", GEOJSON, &format!("{url}/items"))],
     });
-    if let Some(bounds) = read(places).bounds() {
+    if let Some(bounds) = places.bounds() {
         let (min, max) = (bounds.min(), bounds.max());
         collection["extent"] = json!({"spatial": {"bbox": [[min.x, min.y, max.x, max.y]], "crs": CRS84}});
     }

@@ -4,11 +4,11 @@ use axum::extract::{RawQuery, State};
 use axum::http::HeaderValue;
 use axum::http::header::LINK;
 
+use super::SharedPlaces;
 use super::parameters::{Parameters, choice};
-use super::read;
 use super::reply::{Exception, GEOJSON, Reply, blocking, typed};
 use crate::search::output::{self, collection, rows};
-use crate::search::{Area, Filter, Order, Period, Search, SharedCatalogue, cluster};
+use crate::search::{Area, Filter, Order, Period, Search, cluster};
 use crate::server::address::Root;
 
 const CRITERIA: [&str; 8] = ["bbox", "near", "radius", "text", "from", "to", "type", "source"];
@@ -38,17 +38,13 @@ fn search(parameters: &Parameters) -> Result<Search, Exception> {
     Ok(Search { area, filter: Filter::new(parameters.text("text").unwrap_or_default(), period, &types, &sources) })
 }
 
-pub(super) async fn places(
-    State(places): State<SharedCatalogue>,
-    Root(root): Root,
-    RawQuery(query): RawQuery,
-) -> Reply {
+pub(super) async fn places(State(places): State<SharedPlaces>, Root(root): Root, RawQuery(query): RawQuery) -> Reply {
     let parameters = Parameters::read(query.as_deref(), &[&CRITERIA[..], &["limit", "offset", "format"]].concat())?;
     let format = choice("format", parameters.text("format").unwrap_or("geojson"))?;
     let (offset, limit) = parameters.paging(DEFAULT_LIMIT)?;
     blocking(move || {
         let search = search(&parameters)?;
-        let candidates = read(&places).candidates(search.bounds());
+        let candidates = places.catalogue(search.bounds())?.candidates(search.bounds());
         let page = search.page(search.sift(candidates), Order::BestFit, offset, limit);
         let (route, mut body) = (format!("{root}find"), Vec::new());
         let media_type = match format {
@@ -70,7 +66,7 @@ pub(super) async fn places(
     .await
 }
 
-pub(super) async fn clusters(State(places): State<SharedCatalogue>, RawQuery(query): RawQuery) -> Reply {
+pub(super) async fn clusters(State(places): State<SharedPlaces>, RawQuery(query): RawQuery) -> Reply {
     let parameters = Parameters::read(query.as_deref(), &[&CRITERIA[..], &["zoom"]].concat())?;
     let zoom: f64 = parameters.get("zoom")?.unwrap_or(0.0);
     if !(0.0..=MAX_ZOOM).contains(&zoom) {
@@ -78,7 +74,7 @@ pub(super) async fn clusters(State(places): State<SharedCatalogue>, RawQuery(que
     }
     blocking(move || {
         let search = search(&parameters)?;
-        let candidates = read(&places).candidates(search.bounds());
+        let candidates = places.catalogue(search.bounds())?.candidates(search.bounds());
         let mut body = Vec::new();
         cluster::write(&search, search.sift(candidates), zoom, &mut body)?;
         Ok(typed(GEOJSON, body))

@@ -3,12 +3,12 @@
 use axum::extract::{Path, RawQuery, State};
 use serde_json::json;
 
+use super::SharedPlaces;
 use super::description::{collection_url, only_places};
 use super::parameters::Parameters;
-use super::read;
 use super::reply::{Exception, GEOJSON, JSON, Reply, blocking, link, typed};
 use crate::digest::Digest;
-use crate::search::{Area, Filter, Order, Search, SharedCatalogue, output};
+use crate::search::{Area, Filter, Order, Search, output};
 use crate::server::address::Root;
 
 /// Clients that set no limit page through everything, and guess the fields from the first page.
@@ -16,7 +16,7 @@ const DEFAULT_LIMIT: usize = 100;
 const ID_PREFIX: &str = "urn:placegraph:place:";
 
 pub(super) async fn many(
-    State(places): State<SharedCatalogue>,
+    State(places): State<SharedPlaces>,
     Path(collection): Path<String>,
     root: Root,
     RawQuery(query): RawQuery,
@@ -31,7 +31,7 @@ pub(super) async fn many(
         // The standard has `datetime` match every Feature that has no time.
         let filter = Filter::unless_dated_outside(parameters.get("datetime")?.unwrap_or_default());
         let search = Search { area: parameters.get("bbox")?.map(Area::in_box), filter };
-        let candidates = read(&places).candidates(search.bounds());
+        let candidates = places.catalogue(search.bounds())?.candidates(search.bounds());
         let page = search.page(search.sift(candidates), Order::SampleFirst, offset, limit);
         let links = parameters.links(&format!("{}/items", collection_url(&root)), GEOJSON, &page);
         let mut body = Vec::new();
@@ -42,7 +42,7 @@ pub(super) async fn many(
 }
 
 pub(super) async fn one(
-    State(places): State<SharedCatalogue>,
+    State(places): State<SharedPlaces>,
     Path((collection, id)): Path<(String, String)>,
     root: Root,
     RawQuery(query): RawQuery,
@@ -50,7 +50,8 @@ pub(super) async fn one(
     only_places(&collection)?;
     Parameters::read(query.as_deref(), &["f"])?;
     blocking(move || {
-        let place = name(&id).and_then(|name| read(&places).get(name).cloned());
+        let catalogue = places.catalogue(None)?;
+        let place = name(&id).and_then(|name| catalogue.get(name).cloned());
         let place = place.ok_or_else(|| Exception::not_found("there is no place with this id"))?;
         let collection = collection_url(&root);
         let links =

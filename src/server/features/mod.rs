@@ -6,15 +6,17 @@ mod items;
 mod parameters;
 mod reply;
 
-use std::sync::{PoisonError, RwLockReadGuard};
+use std::sync::Arc;
 
 use axum::Router;
 use axum::routing::get;
 
-use crate::search::{Catalogue, SharedCatalogue};
+use crate::search::Places;
 pub(super) use description::landing;
 
-pub(crate) fn routes(places: SharedCatalogue) -> Router {
+type SharedPlaces = Arc<dyn Places>;
+
+pub(crate) fn routes(places: SharedPlaces) -> Router {
     Router::new()
         .route("/api", get(description::api))
         .route("/conformance", get(description::conformance))
@@ -25,9 +27,4 @@ pub(crate) fn routes(places: SharedCatalogue) -> Router {
         .route("/find", get(find::places))
         .route("/page/clusters", get(find::clusters))
         .with_state(places)
-}
-
-/// To be held only for a look-up, since a load waits for it.
-fn read(places: &SharedCatalogue) -> RwLockReadGuard<'_, Catalogue> {
-    places.read().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,11 +1,12 @@
 //! What one query may still spend, and stopping it when that is gone.
 
-use std::io::{self, ErrorKind};
-use std::panic;
+use std::io::ErrorKind;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use oxigraph::model::Term;
 use spareval::{CancellationToken, QuerySolution};
+
+pub(super) use crate::graph::stop;
 
 /// A term's own fields, its reference counts, and the allocator's rounding.
 const TERM_OVERHEAD: usize = 128;
@@ -47,15 +48,10 @@ impl Budget {
     #[cold]
     fn refuse(&self) -> ! {
         if self.cancellation.is_cancelled() {
-            stop(ErrorKind::Interrupted, "it was cancelled".into());
+            stop(ErrorKind::Interrupted, "it was cancelled");
         }
         stop(ErrorKind::OutOfMemory, format!("it needs more than the limit of {} bytes of memory", self.limit))
     }
-}
-
-/// Leaves the evaluator from any depth, dropping all that it holds. Unlike a panic, this prints nothing.
-pub(super) fn stop(kind: ErrorKind, reason: String) -> ! {
-    panic::resume_unwind(Box::new(io::Error::new(kind, reason)))
 }
 
 pub(super) fn text_length(term: &Term) -> usize {

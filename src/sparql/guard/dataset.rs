@@ -1,6 +1,5 @@
 //! A dataset whose terms are charged to a budget for as long as the evaluator holds them.
 
-use std::borrow::Borrow;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -9,6 +8,10 @@ use oxigraph::model::Term;
 use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
 
 use super::budget::{Budget, size_of_term};
+use crate::graph::Node;
+
+/// What it takes to hold a term that is still a number.
+const NUMBER_BYTES: usize = 48;
 
 pub(super) struct Metered<D> {
     dataset: D,
@@ -22,31 +25,31 @@ impl<D> Metered<D> {
 }
 
 /// One use of a term. Making or copying one stops the query if its budget is spent.
-pub(super) struct Held<T>(Rc<Charged<T>>);
+pub(super) struct Held(Rc<Charged>);
 
-struct Charged<T> {
-    term: T,
+struct Charged {
+    term: Node,
     bytes: usize,
     budget: Arc<Budget>,
 }
 
-impl<T: Borrow<Term> + Clone> Held<T> {
-    fn new(term: T, budget: &Arc<Budget>) -> Self {
-        let bytes = size_of_term(term.borrow());
+impl Held {
+    fn new(term: Node, budget: &Arc<Budget>) -> Self {
+        let bytes = term.as_term().map_or(NUMBER_BYTES, size_of_term);
         budget.charge(bytes + budget.slot);
         Self(Rc::new(Charged { term, bytes, budget: budget.clone() }))
     }
 
-    fn term(&self) -> &T {
+    fn term(&self) -> &Node {
         &self.0.term
     }
 
-    fn into_term(self) -> T {
+    fn into_term(self) -> Node {
         self.0.term.clone()
     }
 }
 
-impl<T> Clone for Held<T> {
+impl Clone for Held {
     #[inline]
     fn clone(&self) -> Self {
         self.0.budget.charge(self.0.budget.slot);
@@ -54,7 +57,7 @@ impl<T> Clone for Held<T> {
     }
 }
 
-impl<T> Drop for Held<T> {
+impl Drop for Held {
     #[inline]
     fn drop(&mut self) {
         let Charged { bytes, budget, .. } = &*self.0;
@@ -62,7 +65,7 @@ impl<T> Drop for Held<T> {
     }
 }
 
-impl<T: PartialEq> PartialEq for Held<T> {
+impl PartialEq for Held {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
         // A join can compare a row with millions of others, and keep none.
@@ -71,16 +74,16 @@ impl<T: PartialEq> PartialEq for Held<T> {
     }
 }
 
-impl<T: Eq> Eq for Held<T> {}
+impl Eq for Held {}
 
-impl<T: Hash> Hash for Held<T> {
+impl Hash for Held {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.0.term.hash(state);
     }
 }
 
-impl<'a, D: QueryableDataset<'a, InternalTerm: Borrow<Term>>> QueryableDataset<'a> for Metered<D> {
-    type InternalTerm = Held<D::InternalTerm>;
+impl<'a, D: QueryableDataset<'a, InternalTerm = Node>> QueryableDataset<'a> for Metered<D> {
+    type InternalTerm = Held;
     type Error = D::Error;
 
     fn internal_quads_for_pattern(

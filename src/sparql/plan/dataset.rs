@@ -1,17 +1,15 @@
-//! The store as plans see it: with properties that stand for areas, and for relations that follow from geometries.
+//! The graphs as plans see them: with properties that stand for areas, and for relations that follow from geometries.
 
-use std::iter;
+use std::convert::Infallible;
 
-use oxigraph::model::{NamedNodeRef, Term};
-use spareval::{ExpressionTerm, InternalQuad, QueryableDataset};
+use oxigraph::model::Term;
+use spareval::{ExpressionTerm, QueryableDataset};
 
 use super::area::Area;
 use super::rewrite::Relation;
 use crate::geometry::ShapeCache;
-use crate::graph::{StoreError, View};
+use crate::graph::{Node, Quad, Quads, View};
 
-pub(super) type Node = <View<'static> as QueryableDataset<'static>>::InternalTerm;
-pub(super) type Quads<'a> = Box<dyn Iterator<Item = Result<InternalQuad<Node>, StoreError>> + 'a>;
 /// One named graph, or the default graph if None.
 pub(super) type Graph<'a> = Option<&'a Node>;
 
@@ -23,13 +21,34 @@ pub(in crate::sparql) struct Dataset<'a> {
     pub indexed: bool,
 }
 
-pub(super) fn node(iri: NamedNodeRef<'_>) -> Node {
-    Node::new(iri.into())
+impl<'a> Dataset<'a> {
+    /// None unless `predicate` is one of the planner's own.
+    fn derived(
+        self,
+        subject: Option<&Node>,
+        predicate: &Node,
+        object: Option<&Node>,
+        graph: Option<Graph<'_>>,
+    ) -> Option<Quads<'a>> {
+        let Term::NamedNode(name) = predicate.as_term()? else { return None };
+        let quads = if let Some(relation) = Relation::from_name(name) {
+            self.related(subject, relation, object, graph)
+        } else {
+            let (property, area) = Area::from_name(name)?;
+            let property = self.view.node(property);
+            match (subject, object) {
+                (None, None) => self.view.located(&property, &area.0, graph, usize::MAX),
+                _ => self.view.quads([subject, Some(&property), object], graph),
+            }
+        };
+        let predicate = predicate.clone();
+        Some(Box::new(quads.map(move |quad| Quad { predicate: predicate.clone(), ..quad })))
+    }
 }
 
 impl<'a> QueryableDataset<'a> for Dataset<'a> {
     type InternalTerm = Node;
-    type Error = StoreError;
+    type Error = Infallible;
 
     fn internal_quads_for_pattern(
         &self,
@@ -37,55 +56,28 @@ impl<'a> QueryableDataset<'a> for Dataset<'a> {
         predicate: Option<&Node>,
         object: Option<&Node>,
         graph: Option<Graph<'_>>,
-    ) -> impl Iterator<Item = Result<InternalQuad<Node>, StoreError>> + use<'a> {
-        let Some((predicate, Term::NamedNode(name))) = predicate.map(|predicate| (predicate, &**predicate)) else {
-            return self.view.quads(subject, predicate, object, graph);
-        };
-        let quads: Quads<'a> = if let Some(relation) = Relation::from_name(name) {
-            self.related(subject, relation, object, graph)
-        } else if let Some((property, area)) = Area::from_name(name) {
-            let property = Node::new(property.into());
-            match (subject, object) {
-                (None, None) => self.view.located(&property, &area.0, graph, usize::MAX),
-                _ => self.view.quads(subject, Some(&property), object, graph),
-            }
-        } else {
-            return self.view.quads(subject, Some(predicate), object, graph);
-        };
-        let predicate = predicate.clone();
-        let named: Quads<'a> =
-            Box::new(quads.map(move |quad| Ok(InternalQuad { predicate: predicate.clone(), ..quad? })));
-        named
+    ) -> impl Iterator<Item = Result<Quad, Infallible>> + use<'a> {
+        let derived = predicate.and_then(|predicate| self.derived(subject, predicate, object, graph));
+        derived.unwrap_or_else(|| self.view.quads([subject, predicate, object], graph)).map(Ok)
     }
 
-    fn internal_named_graphs(&self) -> impl Iterator<Item = Result<Node, StoreError>> + use<'a> {
-        self.view.internal_named_graphs()
+    fn internal_named_graphs(&self) -> impl Iterator<Item = Result<Node, Infallible>> + use<'a> {
+        self.view.snapshot.graph_names().map(Ok)
     }
 
-    fn contains_internal_graph_name(&self, name: &Node) -> Result<bool, StoreError> {
-        self.view.contains_internal_graph_name(name)
+    fn contains_internal_graph_name(&self, name: &Node) -> Result<bool, Infallible> {
+        Ok(self.view.snapshot.has_graph(name))
     }
 
-    fn internalize_term(&self, term: Term) -> Result<Node, StoreError> {
-        self.view.internalize_term(term)
+    fn internalize_term(&self, term: Term) -> Result<Node, Infallible> {
+        Ok(self.view.node(term))
     }
 
-    fn internalize_expression_term(&self, term: ExpressionTerm) -> Result<Node, StoreError> {
-        self.view.internalize_expression_term(term)
+    fn internalize_expression_term(&self, term: ExpressionTerm) -> Result<Node, Infallible> {
+        Ok(self.view.snapshot.node(term.into()))
     }
 
-    fn externalize_term(&self, term: Node) -> Result<Term, StoreError> {
-        self.view.externalize_term(term)
-    }
-}
-
-/// The quads that come of each of `items`, worked out only as they are asked for.
-pub(super) fn for_each<'a, T: 'a>(
-    items: Result<Vec<T>, StoreError>,
-    quads: impl FnMut(T) -> Quads<'a> + 'a,
-) -> Quads<'a> {
-    match items {
-        Ok(items) => Box::new(items.into_iter().flat_map(quads)),
-        Err(error) => Box::new(iter::once(Err(error))),
+    fn externalize_term(&self, node: Node) -> Result<Term, Infallible> {
+        Ok(Term::clone(&self.view.term(&node)))
     }
 }

@@ -4,6 +4,7 @@
 //! goes in rounds with a rising limit, and ends with the first round in which some join stays under it. So planning
 //! costs no more than a few times the cheapest join.
 
+use oxigraph::model::Term;
 use spargebra::algebra::{GraphPattern, PropertyPathExpression};
 use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 
@@ -119,7 +120,7 @@ impl Planner<'_> {
             (Bound(_), Bound(_), _) => 0,
             (_, _, Some(relation)) if !relation.implies_meeting() || limit <= ROUNDS[0] => limit,
             (Bound(Some(known)), _, Some(_)) | (_, Bound(Some(known)), Some(_)) => {
-                self.dataset.count_near(&known, limit)
+                self.dataset.count_near(&self.dataset.view.node(Term::clone(&self.dataset.view.term(&known))), limit)
             }
             (Free, Free, Some(_)) => limit,
             (_, _, Some(_)) => FROM_AREA,

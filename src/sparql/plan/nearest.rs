@@ -16,6 +16,7 @@ use super::sample::first_row;
 use super::step::Action;
 use super::variables::is_random;
 use super::{as_private, private_call};
+use crate::graph::Node;
 use crate::sparql::algebra::Part;
 
 /// A filter that tells the planner the radius. Its arguments are the distance, its limit, and whether to apply it.
@@ -152,7 +153,7 @@ impl Planner<'_> {
             match action {
                 Action::Join(table) => sample.extend(first_row(table)),
                 Action::Bind(variable, expression) if confinements().any(|c| c.needs.contains(variable)) => {
-                    sample.extend(self.value(expression, &sample).map(|value| (variable.clone(), value.into())));
+                    sample.extend(self.value(expression, &sample).map(|value| (variable.clone(), Node::of(value))));
                 }
                 _ => {}
             }

@@ -3,20 +3,19 @@
 //! The rules are applied by the dataset rather than spelt out as a union, so they work in property paths too, and
 //! each pair is found once.
 
-use std::iter;
 use std::sync::Arc;
 
-use oxigraph::model::{NamedNode, NamedNodeRef, Term};
+use oxigraph::model::{NamedNode, NamedNodeRef};
 use rustc_hash::FxHashSet;
-use spareval::{InternalQuad, QueryableDataset};
+
 use spargebra::algebra::{GraphPattern, PropertyPathExpression};
 use spargebra::term::NamedNodePattern;
 
 use super::area::Area;
-use super::dataset::{Dataset, Graph, Node, Quads, for_each, node};
+use super::dataset::{Dataset, Graph};
 use super::{as_private, private_name};
 use crate::geometry::{Prepared, interrupt};
-use crate::graph::StoreError;
+use crate::graph::{Node, Pattern, Quad, Quads, quad};
 use crate::sparql::algebra::Part;
 use crate::sparql::functions;
 use crate::vocab::{AS_WKT, HAS_GEOMETRY};
@@ -118,145 +117,139 @@ impl<'a> Dataset<'a> {
         object: Option<&Node>,
         graph: Option<Graph<'_>>,
     ) -> Quads<'a> {
-        let property = Node::new(NamedNode::new_unchecked(format!("{GEO}{}", relation.name)).into());
+        let property = self.view.node(NamedNode::new_unchecked(format!("{GEO}{}", relation.name)));
         let graphs = match (graph, subject.or(object)) {
-            (Some(graph), _) => Ok(vec![graph.cloned()]),
-            (None, None) => self.view.internal_named_graphs().map(|name| name.map(Some)).collect(),
+            (Some(graph), _) => vec![graph.cloned()],
+            (None, None) => self.view.snapshot.graph_names().map(Some).collect(),
             (None, known) => {
-                let asserted = self.view.quads(subject, Some(&property), object, None);
-                distinct(asserted.chain(self.view.quads(known, None, None, None)).map(|quad| Ok(quad?.graph_name)))
+                let asserted = self.view.quads([subject, Some(&property), object], None);
+                distinct(asserted.chain(self.view.quads([known, None, None], None)).map(|quad| quad.graph_name))
             }
         };
         let indexed = self.indexed && relation.implies_meeting();
         let rule = Rule { dataset: self, property, holds: relation.holds, indexed, graph: None };
         let (subject, object) = (subject.cloned(), object.cloned());
-        for_each(graphs, move |graph| Rule { graph, ..rule.clone() }.matches(subject.clone(), object.clone()))
+        Box::new(
+            graphs
+                .into_iter()
+                .flat_map(move |graph| Rule { graph, ..rule.clone() }.matches(subject.clone(), object.clone())),
+        )
     }
 
     /// How many geometries must be tested against those of `known`, counting no further than `limit`.
     pub(super) fn count_near(self, known: &Node, limit: usize) -> usize {
-        let shapes = self.shapes_of(known, None).unwrap_or_default();
         let near = |shape: &Arc<Prepared>| self.candidates(shape, None, limit).count();
-        shapes.iter().map(near).sum::<usize>().min(limit)
+        self.shapes_of(known, None).iter().map(near).sum::<usize>().min(limit)
     }
 
     fn candidates(self, shape: &Prepared, graph: Option<Graph<'_>>, limit: usize) -> Quads<'a> {
         let area = Area::around(shape, 0.0);
-        Box::new(SERIALIZATIONS.map(|p| self.view.located(&node(p), &area.0, graph, limit)).into_iter().flatten())
+        Box::new(
+            SERIALIZATIONS.map(|p| self.view.located(&self.view.node(p), &area.0, graph, limit)).into_iter().flatten(),
+        )
     }
 
-    fn objects(self, subject: &Node, properties: &[NamedNodeRef<'_>], graph: Graph<'_>) -> Nodes {
-        let quads = properties.iter().flat_map(|&p| self.view.quads(Some(subject), Some(&node(p)), None, Some(graph)));
-        quads.map(|quad| Ok(quad?.object)).collect()
+    fn objects(self, subject: &Node, properties: &[NamedNodeRef<'_>], graph: Graph<'_>) -> Vec<Node> {
+        let quads =
+            |&p: &NamedNodeRef<'_>| self.view.quads([Some(subject), Some(&self.view.node(p)), None], Some(graph));
+        properties.iter().flat_map(quads).map(|quad| quad.object).collect()
+    }
+
+    fn shape(self, literal: &Node) -> Option<Arc<Prepared>> {
+        self.shapes.get(&self.view.term(literal))
     }
 
     /// A geometry stands for itself. A feature stands for its default geometry or, lacking one, for each that it has.
-    fn shapes_of(self, thing: &Node, graph: Graph<'_>) -> Result<Vec<Arc<Prepared>>, StoreError> {
-        let mut geometries = self.objects(thing, &DEFAULT_GEOMETRY, graph)?;
+    fn shapes_of(self, thing: &Node, graph: Graph<'_>) -> Vec<Arc<Prepared>> {
+        let mut geometries = self.objects(thing, &DEFAULT_GEOMETRY, graph);
         if geometries.is_empty() {
-            geometries = self.objects(thing, &[HAS_GEOMETRY], graph)?;
+            geometries = self.objects(thing, &[HAS_GEOMETRY], graph);
         }
-        let mut shapes = Vec::new();
-        for geometry in geometries.iter().chain([thing]) {
-            shapes.extend(self.objects(geometry, &SERIALIZATIONS, graph)?.iter().filter_map(|l| self.shapes.get(l)));
-        }
-        Ok(shapes)
+        let literals =
+            geometries.iter().chain([thing]).flat_map(|geometry| self.objects(geometry, &SERIALIZATIONS, graph));
+        literals.filter_map(|literal| self.shape(&literal)).collect()
     }
 }
-
-type Nodes = Result<Vec<Node>, StoreError>;
 
 impl<'a> Rule<'a> {
     fn matches(self, subject: Option<Node>, object: Option<Node>) -> Quads<'a> {
         match (subject, object) {
-            (Some(a), Some(b)) => {
-                let pairs = self.relates(&a, &b).map(|relates| Vec::from_iter(relates.then_some(b)));
-                for_each(pairs, move |b| self.quad(a.clone(), b))
-            }
-            (Some(a), None) => for_each(self.partners(&a, true), move |b| self.quad(a.clone(), b)),
-            (None, Some(b)) => for_each(self.partners(&b, false), move |a| self.quad(a, b.clone())),
+            (Some(a), Some(b)) => Box::new(self.relates(&a, &b).then(|| self.quad(a, b)).into_iter()),
+            (Some(a), None) => Box::new(self.partners(&a, true).into_iter().map(move |b| self.quad(a.clone(), b))),
+            (None, Some(b)) => Box::new(self.partners(&b, false).into_iter().map(move |a| self.quad(a, b.clone()))),
             (None, None) => {
-                let properties = SERIALIZATIONS.into_iter().chain(DEFAULT_GEOMETRY).chain([HAS_GEOMETRY]).map(node);
-                let quads = properties.chain([self.property.clone()]).flat_map(|p| self.quads(None, Some(&p), None));
-                let subjects = distinct(quads.map(|quad| Ok(quad?.subject)));
-                for_each(subjects, move |a| self.clone().matches(Some(a), None))
+                let properties = SERIALIZATIONS.into_iter().chain(DEFAULT_GEOMETRY).chain([HAS_GEOMETRY]);
+                let properties = properties.map(|p| self.dataset.view.node(p)).chain([self.property.clone()]);
+                let subjects =
+                    distinct(properties.flat_map(|p| self.quads([None, Some(&p), None])).map(|quad| quad.subject));
+                Box::new(subjects.into_iter().flat_map(move |a| self.clone().matches(Some(a), None)))
             }
         }
     }
 
-    fn quad(&self, subject: Node, object: Node) -> Quads<'a> {
-        let (predicate, graph_name) = (self.property.clone(), self.graph.clone());
-        Box::new(iter::once(Ok(InternalQuad { subject, predicate, object, graph_name })))
+    fn quad(&self, subject: Node, object: Node) -> Quad {
+        quad([subject, self.property.clone(), object], self.graph.clone())
     }
 
-    fn quads(&self, subject: Option<&Node>, predicate: Option<&Node>, object: Option<&Node>) -> Quads<'a> {
-        self.dataset.view.quads(subject, predicate, object, Some(self.graph.as_ref()))
+    fn quads(&self, pattern: Pattern<'_>) -> Quads<'a> {
+        self.dataset.view.quads(pattern, Some(self.graph.as_ref()))
     }
 
-    fn relates(&self, a: &Node, b: &Node) -> Result<bool, StoreError> {
-        if self.quads(Some(a), Some(&self.property), Some(b)).next().transpose()?.is_some() {
-            return Ok(true);
+    fn with(&self, property: NamedNodeRef<'_>) -> Quads<'a> {
+        self.quads([None, Some(&self.dataset.view.node(property)), None])
+    }
+
+    fn relates(&self, a: &Node, b: &Node) -> bool {
+        if self.quads([Some(a), Some(&self.property), Some(b)]).next().is_some() {
+            return true;
         }
-        let others = self.dataset.shapes_of(b, self.graph.as_ref())?;
-        Ok(self.dataset.shapes_of(a, self.graph.as_ref())?.iter().any(|a| others.iter().any(|b| self.test(a, b))))
+        let others = self.dataset.shapes_of(b, self.graph.as_ref());
+        self.dataset.shapes_of(a, self.graph.as_ref()).iter().any(|a| others.iter().any(|b| self.test(a, b)))
     }
 
     /// False wherever the function of the same name would be an error.
     fn test(&self, a: &Prepared, b: &Prepared) -> bool {
-        interrupt::watching(self.dataset.view.cancellation(), || Some((self.holds)(a, b))) == Some(true)
+        interrupt::watching(self.dataset.view.cancellation, || Some((self.holds)(a, b))) == Some(true)
     }
 
     /// Everything at the other end of the relation from `known`.
-    fn partners(&self, known: &Node, is_subject: bool) -> Nodes {
+    fn partners(&self, known: &Node, is_subject: bool) -> Vec<Node> {
         let graph = self.graph.as_ref();
         let mut geometries = Vec::new();
-        for shape in self.dataset.shapes_of(known, graph)? {
+        for shape in self.dataset.shapes_of(known, graph) {
             let candidates: Quads<'a> = if self.indexed {
                 self.dataset.candidates(&shape, Some(graph), usize::MAX)
             } else {
-                Box::new(SERIALIZATIONS.map(|p| self.quads(None, Some(&node(p)), None)).into_iter().flatten())
+                Box::new(SERIALIZATIONS.map(|p| self.with(p)).into_iter().flatten())
             };
-            for candidate in candidates {
-                let InternalQuad { subject, object, .. } = candidate?;
-                let holds = |other: Arc<Prepared>| {
-                    if is_subject { self.test(&shape, &other) } else { self.test(&other, &shape) }
-                };
-                if self.dataset.shapes.get(&object).is_some_and(holds) {
-                    geometries.push(subject);
-                }
-            }
+            let holds =
+                |other: Arc<Prepared>| if is_subject { self.test(&shape, &other) } else { self.test(&other, &shape) };
+            let related = candidates.filter(|quad| self.dataset.shape(&quad.object).is_some_and(holds));
+            geometries.extend(related.map(|quad| quad.subject));
         }
-        let features = self.features_of(&geometries)?;
         let asserted = self
-            .quads(is_subject.then_some(known), Some(&self.property), (!is_subject).then_some(known))
-            .map(|quad| quad.map(|quad| if is_subject { quad.object } else { quad.subject }));
-        distinct(asserted.chain(features.into_iter().chain(geometries).map(Ok)))
+            .quads([is_subject.then_some(known), Some(&self.property), (!is_subject).then_some(known)])
+            .map(|quad| if is_subject { quad.object } else { quad.subject });
+        distinct(asserted.chain(self.features_of(&geometries)).chain(geometries))
     }
 
     /// The features that stand for any of `geometries`.
-    fn features_of(&self, geometries: &[Node]) -> Nodes {
+    fn features_of(&self, geometries: &[Node]) -> Vec<Node> {
         // Most data has no default geometries, and then there is no need to ask of each feature.
-        let is_used = |&property: &NamedNodeRef<'_>| self.quads(None, Some(&node(property)), None).next().is_some();
-        let defaults: Vec<_> = DEFAULT_GEOMETRY.into_iter().filter(is_used).collect();
+        let defaults: Vec<_> = DEFAULT_GEOMETRY.into_iter().filter(|&p| self.with(p).next().is_some()).collect();
         let mut features = Vec::new();
         for property in defaults.iter().copied().chain([HAS_GEOMETRY]) {
-            let link = Node::new(Term::from(property));
-            for quad in geometries.iter().flat_map(|geometry| self.quads(None, Some(&link), Some(geometry))) {
-                let feature = quad?.subject;
-                if property != HAS_GEOMETRY
-                    || self.dataset.objects(&feature, &defaults, self.graph.as_ref())?.is_empty()
-                {
-                    features.push(feature);
-                }
-            }
+            let link = self.dataset.view.node(property);
+            let linked = geometries.iter().flat_map(|geometry| self.quads([None, Some(&link), Some(geometry)]));
+            features.extend(linked.map(|quad| quad.subject).filter(|feature| {
+                property != HAS_GEOMETRY || self.dataset.objects(feature, &defaults, self.graph.as_ref()).is_empty()
+            }));
         }
-        Ok(features)
+        features
     }
 }
 
-fn distinct<T: Clone + Eq + std::hash::Hash>(
-    items: impl Iterator<Item = Result<T, StoreError>>,
-) -> Result<Vec<T>, StoreError> {
+fn distinct<T: Clone + Eq + std::hash::Hash>(items: impl Iterator<Item = T>) -> Vec<T> {
     let mut seen = FxHashSet::default();
-    items.filter(|item| item.as_ref().map_or(true, |item| seen.insert(item.clone()))).collect()
+    items.filter(|item| seen.insert(item.clone())).collect()
 }

@@ -2,24 +2,24 @@
 
 use oxigraph::model::{NamedNode, Term, Variable};
 use rustc_hash::FxHashMap;
-use spareval::QueryableDataset;
+
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 
 use super::area::Area;
 use super::condition::Confinement;
-use super::dataset::{Node, Quads, node};
 use super::planner::{Group, Planner, Scope};
 use super::step::unit;
 use super::variables::mentioned;
+use crate::graph::{Node, Quads};
 use crate::sparql::algebra::Part;
 
 /// Values that the variables have in one row.
 pub(super) type Sample = FxHashMap<Variable, Node>;
 
 /// What a search of the index would find for the sample.
-pub(super) enum Found {
-    Quads(Quads<'static>),
+pub(super) enum Found<'a> {
+    Quads(Quads<'a>),
     Everything,
     Unknown,
 }
@@ -41,7 +41,7 @@ impl Scope {
     fn known(&self, term: &TermPattern) -> Option<Node> {
         match term {
             TermPattern::Variable(variable) => self.sample.get(variable).cloned(),
-            other => Term::try_from(other.clone()).ok().map(Node::new),
+            other => Term::try_from(other.clone()).ok().map(Node::of),
         }
     }
 
@@ -50,18 +50,20 @@ impl Scope {
     }
 }
 
-impl Planner<'_> {
-    pub fn look_up(&self, triple: &TriplePattern, graph: Option<&NamedNodePattern>, scope: &Scope) -> Quads<'static> {
-        let known = |name: &NamedNodePattern| scope.known(&name.clone().into());
-        let (subject, object) = (scope.known(&triple.subject), scope.known(&triple.object));
-        // A term that the query spells is stored in its normal form.
-        let object = object.and_then(|term| self.dataset.internalize_term(Node::unwrap_or_clone(term)).ok());
-        let named = graph.and_then(known);
+impl<'a> Planner<'a> {
+    pub fn look_up(&self, triple: &TriplePattern, graph: Option<&NamedNodePattern>, scope: &Scope) -> Quads<'a> {
+        let view = self.dataset.view;
+        // The sample's own terms, and those that the query spells, are not yet in the snapshot's form.
+        let known = |term: &TermPattern| {
+            scope.known(term).map(|node| node.as_term().map_or(node.clone(), |term| view.node(term.clone())))
+        };
+        let pattern = [known(&triple.subject), known(&triple.predicate.clone().into()), known(&triple.object)];
+        let named = graph.and_then(|name| known(&name.clone().into()));
         let graph = if graph.is_some() { named.as_ref().map(Some) } else { Some(None) };
-        self.dataset.view.quads(subject.as_ref(), known(&triple.predicate).as_ref(), object.as_ref(), graph)
+        view.quads(pattern.each_ref().map(Option::as_ref), graph)
     }
 
-    pub fn search(&self, triple: &TriplePattern, confinement: &Confinement, scope: &Scope, limit: usize) -> Found {
+    pub fn search(&self, triple: &TriplePattern, confinement: &Confinement, scope: &Scope, limit: usize) -> Found<'a> {
         let values: Option<Vec<_>> = confinement.arguments().map(|a| self.value(&a, &scope.sample)).collect();
         let (Some(values), NamedNodePattern::NamedNode(property)) = (values, &triple.predicate) else {
             return Found::Unknown;
@@ -70,8 +72,8 @@ impl Planner<'_> {
             .map_or(Found::Everything, |area| Found::Quads(self.located(property, &area, limit)))
     }
 
-    pub fn located(&self, property: &NamedNode, area: &Area, limit: usize) -> Quads<'static> {
-        self.dataset.view.located(&node(property.as_ref()), &area.0, None, limit)
+    pub fn located(&self, property: &NamedNode, area: &Area, limit: usize) -> Quads<'a> {
+        self.dataset.view.located(&self.dataset.view.node(property.clone()), &area.0, None, limit)
     }
 
     /// Carries the sample through a triple.
@@ -89,7 +91,7 @@ impl Planner<'_> {
             _ if is_lost => None,
             _ => self.look_up(triple, graph, scope).next(),
         };
-        let Some(Ok(quad)) = first else { return };
+        let Some(quad) = first else { return };
         let places = [Some(triple.subject.clone()), Some(triple.predicate.clone().into()), Some(triple.object.clone())];
         let values = [Some(quad.subject), Some(quad.predicate), Some(quad.object), quad.graph_name];
         for pair in places.into_iter().chain([graph.cloned().map(Into::into)]).zip(values) {
@@ -105,22 +107,23 @@ impl Planner<'_> {
             || group.confinements.iter().any(|confinement| confinement.needs.contains(variable))
             || group.waiting.iter().flatten().any(|step| step.binds.contains(variable));
         if matters && let Some(value) = self.value(expression, &group.scope.sample) {
-            group.scope.sample.insert(variable.clone(), Node::new(value));
+            group.scope.sample.insert(variable.clone(), Node::of(value));
         }
     }
 
     pub fn value(&self, expression: &Expression, sample: &Sample) -> Option<Term> {
+        let term = |variable| Some(Term::clone(&self.dataset.view.term(sample.get(variable)?)));
         let mut expression = match expression {
             Expression::Literal(literal) => return Some(literal.clone().into()),
             Expression::NamedNode(iri) => return Some(iri.clone().into()),
-            Expression::Variable(variable) => return sample.get(variable).map(|value| (**value).clone()),
+            Expression::Variable(variable) => return term(variable),
             other => other.clone(),
         };
         if Part::Expression(&mut expression).any(|part| matches!(part, Part::Pattern(_))) {
             return None;
         }
         let variables: Vec<_> = mentioned(Part::Expression(&mut expression)).into_iter().collect();
-        let row = variables.iter().map(|variable| (**sample.get(variable)?).clone().try_into().ok()).collect();
+        let row = variables.iter().map(|variable| term(variable)?.try_into().ok()).collect();
         let inner = if variables.is_empty() { unit() } else { GraphPattern::Values { variables, bindings: vec![row] } };
         let variable = Variable::new_unchecked("plan:value");
         let rows =
@@ -135,5 +138,5 @@ pub(super) fn first_row(pattern: &GraphPattern) -> Sample {
         return Sample::default();
     };
     let cells = variables.iter().zip(bindings.first().into_iter().flatten());
-    cells.filter_map(|(variable, value)| Some((variable.clone(), Node::new(value.clone()?.into())))).collect()
+    cells.filter_map(|(variable, value)| Some((variable.clone(), Node::of(value.clone()?)))).collect()
 }

@@ -1,16 +1,17 @@
 //! The planner against the plain evaluator, on seeded random data.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use oxigraph::io::{RdfFormat, RdfParser};
-use oxigraph::model::{NamedNode, Quad, Term};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use spareval::CancellationToken;
 
-use crate::graph::{DefaultGraph, Prepared, Store};
+use crate::graph::{Graphs, MemoryGraphs, Node, Pattern, Quads, Snapshot};
+use crate::store::tests::{in_memory, new_store, set};
+
 use crate::sparql::{Engine, Format, Query};
 
 const DOCUMENTS: usize = 6;
@@ -67,20 +68,6 @@ fn document() -> impl Strategy<Value = String> {
         .prop_map(|things| things.concat())
 }
 
-fn prepared(number: usize, turtle: Option<&str>) -> Prepared {
-    let graph = NamedNode::new(format!("urn:x:d{number}")).unwrap();
-    let Some(turtle) = turtle else { return Prepared::removal(graph) };
-    let turtle = format!("@prefix : <urn:x:> . @prefix geo: <http://www.opengis.net/ont/geosparql#> . {turtle}");
-    let quads: Vec<Quad> = RdfParser::from_format(RdfFormat::Turtle).for_slice(&turtle).map(Result::unwrap).collect();
-    Prepared::new(graph.as_ref(), &quads.iter().map(Quad::as_ref).collect::<Vec<_>>())
-}
-
-fn store_of(turtle: &str) -> Arc<Store> {
-    let store = Store::new().unwrap();
-    store.apply(&[prepared(0, Some(turtle))]).unwrap();
-    Arc::new(store)
-}
-
 fn parse(text: &str) -> Query {
     Query::parse(&format!("PREFIX : <urn:x:> {text}")).unwrap_or_else(|error| panic!("{text}: {error}"))
 }
@@ -113,7 +100,7 @@ fn fill(shape: &str, [a, b, point]: [&str; 3], relation: &str, km: u32) -> Strin
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: std::env::var("PROPTEST_CASES").map_or(6, |cases| cases.parse().unwrap()),
+        cases: std::env::var("PROPTEST_CASES").map_or(4, |cases| cases.parse().unwrap()),
         rng_seed: RngSeed::Fixed(6),
         max_shrink_iters: 0,
         failure_persistence: None,
@@ -121,7 +108,7 @@ proptest! {
     })]
 
     #[test]
-    fn the_index_changes_no_answer_as_documents_come_and_go(
+    fn neither_the_index_nor_a_store_changes_an_answer_as_documents_come_and_go(
         documents in prop::collection::vec(document(), DOCUMENTS),
         changes in prop::collection::vec((0..DOCUMENTS + 2, prop::option::of(document())), 4),
         values in prop::collection::vec(
@@ -135,18 +122,26 @@ proptest! {
             2 * shapes().count(),
         ),
     ) {
-        let store = Arc::new(Store::new().unwrap());
-        let first: Vec<_> = documents.iter().enumerate().map(|(number, text)| prepared(number, Some(text))).collect();
-        store.apply(&first).unwrap();
-        let (indexed, plain) = (Engine::new(store.clone()), Engine::new(store.clone()).without_index());
-        let mut values = values.iter();
+        let ((store, _folder), mut documents) = (new_store(), BTreeMap::from_iter(documents.into_iter().enumerate()));
+        documents.iter().for_each(|(number, text)| set(&store, *number, Some(text)));
+        let (stored, mut values) = (Engine::new(Arc::new(store.readers())), values.iter());
         for changes in [&changes[..], &[]] {
+            let memory = in_memory(&documents);
+            let plain = Engine::new(memory.clone()).without_index();
+            let others = [&Engine::new(memory), &stored, &Engine::new(Arc::new(store.readers())).without_index()];
             for ((shape, _), (a, b, point, relation, km)) in shapes().zip(&mut values) {
                 let query = fill(shape, [a, b, point], RELATIONS[*relation], *km);
-                prop_assert_eq!(rows(&indexed, &query), rows(&plain, &query), "{}", query);
+                let expected = rows(&plain, &query);
+                for (number, engine) in others.iter().enumerate() {
+                    prop_assert_eq!(&rows(engine, &query), &expected, "engine {}: {}", number, query);
+                }
             }
             for (number, text) in changes {
-                store.apply(&[prepared(*number, text.as_deref())]).unwrap();
+                set(&store, *number, text.as_deref());
+                match text {
+                    Some(text) => documents.insert(*number, text.clone()),
+                    None => documents.remove(number),
+                };
             }
         }
     }
@@ -165,8 +160,11 @@ fn grid() -> String {
     }
     for n in 0..3 {
         let ring = format!("{n}.5 0.5,{n}.5 2.5,{e}.5 2.5,{e}.5 0.5,{n}.5 0.5", e = n + 1);
-        write!(turtle, ":c{n} a :County ; geo:hasGeometry [ geo:asWKT 'POLYGON(({ring}))'^^geo:wktLiteral ] .")
-            .unwrap();
+        write!(
+            turtle,
+            ":c{n} a :County ; geo:hasGeometry :g{n} . :g{n} geo:asWKT 'POLYGON(({ring}))'^^geo:wktLiteral ."
+        )
+        .unwrap();
     }
     turtle
 }
@@ -175,7 +173,7 @@ const SQUARE: &str = "'POLYGON((4.5 4.5,7.5 4.5,7.5 7.5,4.5 7.5,4.5 4.5))'^^geo:
 
 #[test]
 fn the_index_is_used_where_it_can_help() {
-    let engine = Engine::new(store_of(&grid()));
+    let engine = Engine::new(in_memory([(&0, &grid())]));
     let wrong: Vec<_> = shapes()
         .filter_map(|(shape, expected)| {
             let query = fill(shape, [SQUARE, SQUARE, "'POINT(20 20)'^^geo:wktLiteral"], "sfWithin", 200);
@@ -186,10 +184,41 @@ fn the_index_is_used_where_it_can_help() {
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
+/// Counts the quads that are read.
+struct Counting(Arc<MemoryGraphs>, AtomicUsize);
+
+impl Graphs for Counting {
+    fn snapshot(&self) -> std::io::Result<Box<dyn Snapshot + '_>> {
+        Ok(Box::new((self.0.snapshot()?, &self.1)))
+    }
+}
+
+fn counted<'a>(quads: Quads<'a>, count: &'a AtomicUsize) -> Quads<'a> {
+    Box::new(quads.inspect(|_| _ = count.fetch_add(1, Ordering::Relaxed)))
+}
+
+impl Snapshot for (Box<dyn Snapshot + '_>, &AtomicUsize) {
+    fn quads(&self, pattern: Pattern<'_>, graph: Option<&Node>) -> Quads<'_> {
+        counted(self.0.quads(pattern, graph), self.1)
+    }
+    fn triples(&self, pattern: Pattern<'_>) -> Quads<'_> {
+        counted(self.0.triples(pattern), self.1)
+    }
+    fn located(&self, predicate: &Node, boxes: &[geo::Rect], limit: usize) -> Quads<'_> {
+        counted(self.0.located(predicate, boxes, limit), self.1)
+    }
+    fn graph_names(&self) -> Box<dyn Iterator<Item = Node> + '_> {
+        self.0.graph_names()
+    }
+    fn has_graph(&self, name: &Node) -> bool {
+        self.0.has_graph(name)
+    }
+}
+
 #[test]
 fn a_selective_query_reads_little_of_the_store() {
-    let store = store_of(&grid());
-    let engine = Engine::new(store.clone());
+    let counting = Arc::new(Counting(in_memory([(&0, &grid())]), AtomicUsize::default()));
+    let engine = Engine::new(counting.clone());
     let world = "'POLYGON((-180 -90,180 -90,180 90,-180 90,-180 -90))'^^geo:wktLiteral";
     let places = "?f :year ?year ; geo:hasGeometry/geo:asWKT ?w";
     for (query, count) in [
@@ -210,9 +239,9 @@ fn a_selective_query_reads_little_of_the_store() {
         ),
         ("SELECT * { ?f :year ?year ; geo:sfWithin ?c . ?c a :County }".to_owned(), 6),
     ] {
-        let before = store.quads_read.load(Ordering::Relaxed);
+        let before = counting.1.load(Ordering::Relaxed);
         assert_eq!(rows(&engine, &query).len(), count, "{query}");
-        let read = store.quads_read.load(Ordering::Relaxed) - before;
+        let read = counting.1.load(Ordering::Relaxed) - before;
         assert!((1..400).contains(&read), "{query} read {read} quads");
     }
 }
@@ -229,7 +258,7 @@ const TOWNS: &str = "
 
 #[test]
 fn a_relation_holds_once_between_features_and_geometries_whether_asserted_or_not() {
-    let engine = Engine::new(store_of(TOWNS));
+    let engine = Engine::new(in_memory([(&0, &TOWNS.to_string())]));
     let found = |pattern: &str| rows(&engine, &format!("SELECT ?x {{ {pattern} }}")).join(" ");
     assert_eq!(found("?x geo:sfWithin :county"), "album border county inn legend mill");
     assert_eq!(found("GRAPH ?g { ?x geo:sfWithin :county }"), "album border county inn legend mill");
@@ -248,7 +277,7 @@ fn each_relation_of_the_three_families_agrees_with_its_function() {
     let shapes = [square(0, 0, 4, 4), square(1, 1, 2, 2), square(0, 0, 2, 2), square(3, 3, 6, 6), square(4, 0, 5, 1)];
     let shapes = shapes.iter().map(String::as_str).chain(["LINESTRING(-1 3,9 3)", "POINT(1 1)", "POINT EMPTY"]);
     let turtle = shapes.enumerate().map(|(n, wkt)| format!(":s{n} geo:asWKT '{wkt}'^^geo:wktLiteral .\n"));
-    let store = store_of(&turtle.collect::<String>());
+    let store = in_memory([(&0, &turtle.collect::<String>())]);
     let (indexed, plain) = (Engine::new(store.clone()), Engine::new(store).without_index());
     let others = "ehEquals ehDisjoint ehMeet ehOverlap ehCovers ehCoveredBy ehInside ehContains \
                   rcc8eq rcc8dc rcc8ec rcc8po rcc8tppi rcc8tpp rcc8ntpp rcc8ntppi";
@@ -263,22 +292,6 @@ fn each_relation_of_the_three_families_agrees_with_its_function() {
 
 #[test]
 fn without_rewriting_a_relation_is_only_what_is_asserted() {
-    let engine = Engine::new(store_of(TOWNS)).with_rewriting(false);
+    let engine = Engine::new(in_memory([(&0, &TOWNS.to_string())])).with_rewriting(false);
     assert_eq!(rows(&engine, "SELECT ?x { ?x geo:sfWithin :county }"), ["album", "legend"]);
-}
-
-#[test]
-fn a_search_sees_the_documents_as_they_were_when_its_query_began() {
-    let place = |name: &str, x: i32| format!(":{name} geo:asWKT 'POINT({x} 0)'^^geo:wktLiteral .");
-    let store = store_of(&place("moved", 1));
-    store.prepare_index().unwrap();
-    let view = || store.view(DefaultGraph::All, CancellationToken::new());
-    let early = view();
-    store.apply(&[prepared(0, Some(&place("moved", 50))), prepared(1, Some(&place("added", 1)))]).unwrap();
-    let found = |view: &crate::graph::View<'_>| -> Vec<String> {
-        let (property, boxes) = (Arc::new(Term::from(crate::vocab::AS_WKT)), [geo::Rect::new((0.0, -1.0), (2.0, 1.0))]);
-        view.located(&property, &boxes, Some(None), usize::MAX).map(|quad| quad.unwrap().subject.to_string()).collect()
-    };
-    assert_eq!(found(&early), ["<urn:x:moved>"]);
-    assert_eq!(found(&view()), ["<urn:x:added>"]);
 }

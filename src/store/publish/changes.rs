@@ -3,7 +3,7 @@
 use crate::output::{Format, encode_quads};
 use crate::pipeline::Reading;
 use crate::store::database::Sql;
-use crate::store::{Archive, Result};
+use crate::store::{Result, Store};
 
 pub(crate) struct Change {
     pub number: i64,
@@ -15,7 +15,7 @@ pub(crate) struct Change {
 /// A page of changes stops growing at this size.
 const PAGE_BYTES: i64 = 4 << 20;
 
-impl Archive {
+impl Store {
     /// Records `url` if it is new, and gives the number of the last change that it is known to have.
     pub fn begin_publishing(&self, url: &str) -> Result<i64> {
         let sql = "INSERT OR IGNORE INTO publications SELECT ?, 0, coalesce(max(number), 0) FROM changes";
@@ -35,7 +35,7 @@ impl Archive {
     /// The next few changes, in order. A graph that was removed before `url` was sent any is not ours to remove there.
     pub fn next_changes(&mut self, url: &str, after: i64) -> Result<Vec<Change>> {
         let outset: i64 = self.db.value("SELECT outset FROM publications WHERE url = ?", [url])?;
-        let sql = "SELECT number, graph, document, coalesce(length(bytes), 0)
+        let sql = "SELECT number, graph, document, coalesce(inflated, length(bytes), 0)
                    FROM changes LEFT JOIN readings USING (graph) LEFT JOIN bodies USING (document)
                    WHERE number > ? AND (document IS NOT NULL OR number > ?) ORDER BY number LIMIT 100";
         let (mut rows, mut bytes): (Vec<(_, _, Option<i64>, i64)>, _) = (self.db.all(sql, [after, outset])?, 0);

@@ -8,7 +8,7 @@ pub(crate) use changes::Change;
 pub(crate) use credentials::Credentials;
 pub(crate) use graph_store::GraphStore;
 
-use crate::store::Archive;
+use crate::store::Store;
 use crate::terminal::progress;
 
 #[derive(Default)]
@@ -21,16 +21,16 @@ pub(crate) struct Sent {
 ///
 /// Each request replaces or removes a whole graph, so one that is sent twice does no harm.
 pub(crate) fn publish(
-    archive: &mut Archive,
+    store: &mut Store,
     target: &mut GraphStore,
     from_the_start: bool,
 ) -> Result<Sent, Box<dyn std::error::Error + Send + Sync>> {
-    let published = archive.begin_publishing(target.url())?;
+    let published = store.begin_publishing(target.url())?;
     let mut done = if from_the_start { 0 } else { published };
-    let bar = progress("Publishing", Some(archive.count_changes(done)? as usize));
+    let bar = progress("Publishing", Some(store.count_changes(done)? as usize));
     let mut sent = Sent::default();
     loop {
-        let changes = archive.snapshot(|archive| archive.next_changes(target.url(), done))?;
+        let changes = store.snapshot(|store| store.next_changes(target.url(), done))?;
         if changes.is_empty() {
             return Ok(sent);
         }
@@ -41,7 +41,7 @@ pub(crate) fn publish(
                 bar.inc(1);
             })
         });
-        archive.set_published(target.url(), done)?;
+        store.set_published(target.url(), done)?;
         outcome?;
     }
 }

@@ -16,6 +16,7 @@ mod streams;
 use serde_json::{Value, json};
 
 use crate::harness::{PRESENTATION_3, Run, Scratch, manifest, point};
+use crate::store::downgrade;
 
 /// A Manifest whose one place has this longitude, by which tests know it.
 fn located(longitude: i32) -> Value {
@@ -48,14 +49,6 @@ fn load(scratch: &Scratch, url: &str, options: &[&str]) -> Run {
 
 fn stored(scratch: &Scratch) -> Vec<i32> {
     longitudes(&scratch.run(&["export", "--store", "store", "--to", "geojson"]).ok())
-}
-
-/// Makes the store what a release that wrote format 1 would have left.
-fn downgrade(scratch: &Scratch) {
-    let db = rusqlite::Connection::open(scratch.path("store/documents.sqlite")).unwrap();
-    let sql = "DROP TABLE activities; DROP TABLE referrals; PRAGMA user_version = 1;
-               UPDATE streams SET position = json_remove(position, '$.streams')";
-    db.execute_batch(sql).unwrap();
 }
 
 /// Of the places in GeoJSON output, in ascending order.

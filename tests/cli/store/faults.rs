@@ -11,7 +11,7 @@ use proptest::test_runner::TestRunner;
 use super::{STORE, json_lines, on_store, sorted_lines, status};
 use crate::harness::{Scratch, manifest, point, seeded};
 
-/// Enough for several transactions, and for the bulk path of a graph on disk.
+/// Enough for several transactions.
 const DOCUMENTS: usize = 900;
 
 /// Half as files and half as JSON Lines. Every document of a version has that version as its latitude.
@@ -113,21 +113,21 @@ fn loads_that_start_together_on_a_new_store_all_succeed() {
     assert_eq!(whole_documents(&scratch, &[&scratch.run(&[&["convert"], &names[..]].concat()).ok().out]), 300);
 }
 
-#[cfg(feature = "rocksdb")]
 #[test]
-fn a_graph_on_disk_is_reused_and_is_built_again_if_it_is_lost() {
+fn a_migration_killed_at_any_moment_loses_nothing() {
     let scratch = Scratch::new();
-    on_store(scratch.json("a.json", &manifest("a", point(1.0, 1.0))), &["load", "a.json"]).ok();
-    let set_bodies = |sql: &str| {
-        rusqlite::Connection::open(scratch.path("store/documents.sqlite")).unwrap().execute_batch(sql).unwrap();
-    };
-    // An answer without the documents can only come from the graph.
-    set_bodies("CREATE TABLE kept AS SELECT * FROM bodies; UPDATE bodies SET bytes = x''");
-    assert_eq!(super::placed(&scratch), ["a,POINT(1 1)"]);
-
-    set_bodies("INSERT OR REPLACE INTO bodies SELECT * FROM kept");
-    scratch.write("store/graph.rocksdb/CURRENT", "damaged");
-    assert_eq!(super::placed(&scratch), ["a,POINT(1 1)"]);
-    std::fs::remove_dir_all(scratch.path("store/graph.rocksdb")).unwrap();
-    assert_eq!(super::placed(&scratch), ["a,POINT(1 1)"]);
+    write_version(&scratch, 1);
+    let all = scratch.run(&["convert", "in"]).ok().out;
+    let start = Instant::now();
+    on_store(&scratch, &["load", "in"]).ok();
+    let whole_load = start.elapsed();
+    super::downgrade(&scratch);
+    for step in 0..8 {
+        let mut opening = scratch.command(&["status", "--store", "store"]);
+        let mut opening = opening.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        std::thread::sleep(whole_load.mul_f64(f64::from(step) / 8.0));
+        opening.kill().unwrap();
+        opening.wait().unwrap();
+    }
+    assert_eq!(whole_documents(&scratch, &[&all]), DOCUMENTS);
 }

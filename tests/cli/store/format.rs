@@ -9,11 +9,57 @@ use crate::harness::{Scratch, in_repository, manifest, point};
 
 const DATABASE: &str = "store/documents.sqlite";
 
+/// A copy of a store in `tests/stores`.
+fn fixture(name: &str) -> Scratch {
+    let (scratch, folder) = (Scratch::new(), in_repository(&format!("tests/stores/{name}")));
+    for file in walkdir::WalkDir::new(&folder).into_iter().flatten().filter(|entry| entry.path().is_file()) {
+        let below = file.path().strip_prefix(&folder).unwrap().display();
+        scratch.write(&format!("store/{below}"), fs::read(file.path()).unwrap());
+    }
+    scratch
+}
+
 #[test]
-fn a_store_of_format_1_opens_whole() {
-    let scratch = Scratch::new();
-    scratch.write(DATABASE, fs::read(in_repository("tests/stores/format-1.sqlite")).unwrap());
+fn a_store_of_each_format_opens_whole() {
+    ["format-1", "format-1-rocksdb", "format-2"].map(fixture).into_iter().for_each(opens_whole);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_store_in_a_read_only_folder_answers_and_is_left_as_it_is() {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+    use std::os::unix::process::CommandExt;
+
+    for name in ["format-1", "format-2"] {
+        let scratch = fixture(name);
+        let allow =
+            |path: &str, mode| fs::set_permissions(scratch.path(path), fs::Permissions::from_mode(mode)).unwrap();
+        let before = fs::read(scratch.path(DATABASE)).unwrap();
+        // Root may write anywhere, so it runs the commands as nobody, from where nobody can reach them.
+        fs::copy(env!("CARGO_BIN_EXE_placegraph"), scratch.path("placegraph")).unwrap();
+        let is_root = scratch.path("store").metadata().unwrap().uid() == 0;
+        let run = |arguments: &[&str]| {
+            let mut command = std::process::Command::new("sh");
+            command
+                .args(["-c", "exec ./placegraph \"$@\" --store store", "sh"])
+                .args(arguments)
+                .current_dir(scratch.path(""));
+            if is_root { command.uid(65534) } else { &mut command }.output().unwrap()
+        };
+        [("", 0o755), (DATABASE, 0o444), ("store", 0o555)].into_iter().for_each(|(path, mode)| allow(path, mode));
+        let answer = run(&["query", "SELECT (COUNT(*) AS ?n) { ?place geo:asWKT ?wkt }", "--format", "csv"]);
+        let (found, removal) = (run(&["find"]), run(&["remove", "https://example.org/quay"]));
+        allow("store", 0o755);
+        assert_eq!(String::from_utf8_lossy(&answer.stdout), "n\r\n4\r\n", "{answer:?}");
+        assert!(String::from_utf8_lossy(&found.stderr).contains("4 places"), "{found:?}");
+        assert_eq!(removal.status.code(), Some(2), "{removal:?}");
+        assert!(fs::read(scratch.path(DATABASE)).unwrap() == before);
+    }
+}
+
+fn opens_whole(scratch: Scratch) {
     let places = placed(&scratch);
+    assert!(!scratch.path("store/graph.rocksdb").exists());
     assert_eq!(
         places[..3],
         ["bridge,POINT(-8.6094 41.1399)", "quay,POINT(-8.613 41.1405)", "tower,POINT(-9.216 38.6916)"]
@@ -28,11 +74,14 @@ fn a_store_of_format_1_opens_whole() {
 }
 
 #[test]
-fn a_new_mapping_rebuilds_what_is_derived() {
+fn after_a_change_of_mapping_a_reader_says_so_and_a_load_derives_again() {
     let scratch = Scratch::new();
     on_store(scratch.json("a.json", &manifest("a", point(1.0, 1.0))), &["load", "a.json"]).ok();
-    let outdate = "UPDATE store SET fingerprint = 'older'; UPDATE readings SET product = NULL; DELETE FROM places";
+    let outdate = "UPDATE store SET mapping = 0; DELETE FROM places";
     Connection::open(scratch.path(DATABASE)).unwrap().execute_batch(outdate).unwrap();
+    assert!(on_store(&scratch, &["status"]).ok().err.contains("another release"));
+    assert_eq!(status(&scratch)["places"], 0);
+    on_store(&scratch, &["load"]).ok();
     assert_eq!(status(&scratch)["places"], 1);
     assert_eq!(placed(&scratch), ["a,POINT(1 1)"]);
 }

@@ -169,7 +169,7 @@ fn a_referenced_feature_collection_counts_whenever_it_comes_changes_or_goes() {
 }
 
 #[test]
-fn a_store_follows_a_changed_context_and_keeps_its_own_copy() {
+fn only_a_load_takes_in_a_changed_context_and_the_store_keeps_its_own_copy() {
     let scratch = Scratch::new();
     let mut document = manifest("a", point(1.0, 1.0));
     document["@context"] = json!(["https://example.org/terms", NAVPLACE, PRESENTATION_3]);
@@ -180,9 +180,13 @@ fn a_store_follows_a_changed_context_and_keeps_its_own_copy() {
     for iri in ["urn:x:first", "urn:x:second"] {
         scratch.json("terms.json", &json!({"@context": {"shelf": iri}}));
         scratch.run(&["contexts", "add", "https://example.org/terms", "terms.json"]).ok();
+        status(&scratch);
+        assert_ne!(property(), [iri], "reading took in the reader's contexts");
+        on_store(&scratch, &["load"]).ok();
         assert_eq!(property(), [iri]);
     }
     fs::remove_dir_all(scratch.path(".contexts")).unwrap();
+    on_store(&scratch, &["load"]).ok();
     assert_eq!(property(), ["urn:x:second"]);
 
     scratch.json("terms.json", &json!({"@context": {"shelf": "urn:x:given"}}));

@@ -29,11 +29,15 @@ fn wait_until(mut is_so: impl FnMut() -> bool) {
 
 #[cfg(unix)]
 #[test]
-fn a_server_says_when_its_store_has_been_replaced() {
+fn a_server_answers_from_a_store_that_is_put_in_the_place_of_its_own() {
     let scratch = Scratch::new();
     let server = Server::start(&scratch, &STORE);
+    assert_eq!(pairs(&server), []);
+    scratch.json("a.json", &manifest("a", point(1.0, 1.0))).run(&["load", "a.json", "--store", "new"]).ok();
     std::fs::rename(scratch.path("store"), scratch.path("old")).unwrap();
-    wait_until(|| server.log.lock().unwrap().contains("restart the server"));
+    assert_eq!(server.get("sparql?query=ASK{}").status(), 500);
+    std::fs::rename(scratch.path("new"), scratch.path("store")).unwrap();
+    assert_eq!(pairs(&server).len(), 1);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! `load`, `remove`, `status`, `export`, `publish` and `--store`. CI runs these with and without `rocksdb`.
+//! `load`, `remove`, `status`, `export`, `publish` and `--store`.
 
 mod export;
 mod faults;
@@ -10,7 +10,7 @@ mod publish;
 
 use serde_json::Value;
 
-use crate::harness::{Run, Scratch};
+use crate::harness::{Run, Scratch, in_repository};
 
 const STORE: [&str; 2] = ["--store", "store"];
 
@@ -36,4 +36,30 @@ fn sorted_lines(text: &str) -> Vec<&str> {
 
 fn json_lines(documents: impl IntoIterator<Item = Value>) -> String {
     documents.into_iter().map(|document| format!("{document}\n")).collect()
+}
+
+/// Leaves of the store what its user gave it, in the tables of format 1.
+pub fn downgrade(scratch: &Scratch) {
+    let (old, new) = (scratch.path("old.sqlite"), scratch.path("store/documents.sqlite"));
+    let db = rusqlite::Connection::open(&old).unwrap();
+    db.execute_batch(&std::fs::read_to_string(in_repository("src/store/format-1.sql")).unwrap()).unwrap();
+    db.execute("ATTACH ? AS new", [new.to_str()]).unwrap();
+    db.execute_batch(
+        "INSERT INTO sources SELECT * FROM new.sources;
+         INSERT INTO documents SELECT id, source, digest, line, syntax, base, is_strict, is_superseded FROM new.documents;
+         INSERT INTO harvests SELECT * FROM new.harvests;
+         INSERT INTO reached SELECT * FROM new.reached;
+         INSERT INTO streams SELECT url, json_remove(position, '$.streams') FROM new.streams;
+         PRAGMA application_id = 0x706c6772; PRAGMA user_version = 1",
+    )
+    .unwrap();
+    let mut bodies = db.prepare("SELECT document, bytes FROM new.bodies").unwrap();
+    let bodies: Vec<(i64, Vec<u8>)> = bodies.query_map([], |row| row.try_into()).unwrap().map(Result::unwrap).collect();
+    db.execute_batch("BEGIN").unwrap();
+    for (document, deflated) in bodies {
+        let text = std::io::read_to_string(flate2::read::DeflateDecoder::new(&deflated[..])).unwrap();
+        db.execute("INSERT INTO main.bodies VALUES (?, ?)", (document, text.as_bytes())).unwrap();
+    }
+    db.execute_batch("COMMIT; DETACH new").unwrap();
+    std::fs::rename(old, new).unwrap();
 }
