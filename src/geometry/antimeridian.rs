@@ -4,7 +4,7 @@
 
 use geo::{BoundingRect, Coord, Geometry, LineString, MapCoords, MultiLineString, MultiPolygon, Polygon, Rect};
 
-use super::clip::{clip, simplest};
+use super::overlay::clip::{clip, simplest};
 use super::{Defect, make_valid};
 
 /// Which copy of the world a longitude lies in. The antimeridian itself belongs to the copy nearer to ours.

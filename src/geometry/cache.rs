@@ -7,7 +7,7 @@ use oxigraph::model::{Literal, Term};
 use quick_cache::sync::{Cache, DefaultLifecycle};
 use quick_cache::{DefaultHashBuilder, OptionsBuilder, Weighter};
 
-use super::literal::{Spelling, Written};
+use super::literal::{Parsed, Serialization};
 use super::{Prepared, earth};
 
 const CAPACITY_BYTES: u64 = 256 << 20;
@@ -16,7 +16,7 @@ const EXPECTED_ENTRIES: usize = 100_000;
 const SHARDS: usize = 4;
 
 /// `None` records a literal that is not a geometry.
-type Entry = Option<(Arc<Prepared>, Spelling)>;
+pub(crate) type Entry = Option<(Arc<Prepared>, Serialization)>;
 
 /// A cache of bounded size, shared by all queries.
 pub(crate) struct ShapeCache(Cache<Literal, Entry, EstimatedBytes, Sampling>);
@@ -32,22 +32,32 @@ impl ShapeCache {
         Self(Cache::with_options(options, EstimatedBytes, Sampling::default(), DefaultLifecycle::default()))
     }
 
-    /// The shape that `term` spells, if it is a well-formed geometry literal.
+    /// The shape of `term`, if it is a well-formed geometry literal.
     pub(crate) fn get(&self, term: &Term) -> Option<Arc<Prepared>> {
-        Some(self.spelled(term)?.0)
+        let Term::Literal(literal) = term else { return None };
+        Some(self.entry(literal)?.0)
     }
 
     /// The shape, and how it was written.
-    pub(crate) fn spelled(&self, term: &Term) -> Entry {
-        let Term::Literal(literal) = term else {
-            return None;
+    pub(crate) fn entry(&self, literal: &Literal) -> Entry {
+        let read = || {
+            let parsed = Parsed::read(literal)?;
+            let serialization = parsed.serialization;
+            Some((Arc::new(Prepared::new(earth::cut_if_on_earth(parsed.geometry()))), serialization))
         };
+        if !Self::keeps(literal) {
+            return read();
+        }
         self.0.get(literal).unwrap_or_else(|| {
-            let entry = Written::read(literal)
-                .map(|written| (Arc::new(Prepared::new(earth::settle(written.geometry()))), written.spelling));
+            let entry = read();
             self.0.insert(literal.clone(), entry.clone());
             entry
         })
+    }
+
+    /// A point is quicker to read again than to look up.
+    pub(crate) fn keeps(literal: &Literal) -> bool {
+        !literal.value().starts_with("POINT")
     }
 }
 
@@ -96,7 +106,7 @@ mod tests {
     #[test]
     fn a_literal_is_parsed_once() {
         let cache = ShapeCache::new();
-        let get = || cache.get(&Literal::new_typed_literal("POINT(1 2)", WKT_LITERAL).into());
+        let get = || cache.get(&Literal::new_typed_literal("LINESTRING(1 2, 3 4)", WKT_LITERAL).into());
         assert!(Arc::ptr_eq(&get().unwrap(), &get().unwrap()));
     }
 }

@@ -5,8 +5,7 @@ use std::sync::LazyLock;
 use geo::{BoundingRect, Coord, CoordsIter, Geometry, Rect};
 use geographiclib_rs::Geodesic;
 
-use super::Prepared;
-use crate::geometry::wrap;
+use super::{Prepared, wrap};
 
 pub(super) static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
 
@@ -27,7 +26,7 @@ pub(super) fn holds(bounds: Rect) -> bool {
 }
 
 /// Cuts a geometry that runs past the antimeridian. One that is not on the Earth at all is left as it is.
-pub(super) fn settle(geometry: Geometry) -> Geometry {
+pub(super) fn cut_if_on_earth(geometry: Geometry) -> Geometry {
     if geometry.bounding_rect().is_some_and(holds) { cut(geometry) } else { geometry }
 }
 
@@ -36,7 +35,7 @@ pub(super) fn cut(geometry: Geometry) -> Geometry {
     if geometry.coords_iter().all(|coord| coord.x.abs() <= 180.0) {
         return geometry;
     }
-    std::panic::catch_unwind(|| wrap(Prepared::new(geometry.clone()).to_geometry())).unwrap_or(geometry)
+    wrap(Prepared::new(geometry).to_geometry())
 }
 
 /// The longitude of the same meridian that is nearest to `other`.

@@ -4,13 +4,13 @@ use std::cmp::Ordering;
 
 use geo::kernels::{Kernel, Orientation, RobustKernel};
 use geo::line_intersection::{LineIntersection, line_intersection};
-use geo::{BoundingRect, Coord, Intersects, Line, MultiLineString, MultiPoint, MultiPolygon, Rect, Winding};
+use geo::{BoundingRect, Coord, Line, MultiLineString, MultiPoint, MultiPolygon, Rect, Winding};
 use rstar::{AABB, RTree, RTreeObject};
 
 use super::interrupt;
 
 /// Up to this many edges are quicker to scan than to index.
-const FEW: usize = 16;
+const FEW: usize = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
@@ -33,6 +33,14 @@ impl RTreeObject for Edge {
     fn envelope(&self) -> Self::Envelope {
         AABB::from_corners(self.line.start.into(), self.line.end.into())
     }
+}
+
+/// Where a point is in a shape.
+pub(super) struct Spot {
+    /// On a ring, a line or a point.
+    pub on_edge: bool,
+    /// On a ring, this may be either.
+    pub in_area: bool,
 }
 
 pub(super) enum Storage {
@@ -92,7 +100,13 @@ impl Edges {
                 (&[][..], Some(tree.locate_in_envelope_intersecting(&envelope)))
             }
         };
-        few.iter().filter(move |edge| edge.line.bounding_rect().intersects(&window)).chain(many.into_iter().flatten())
+        let (low, high) = (window.min(), window.max());
+        let spans = |a: f64, b: f64, low, high| (a >= low || b >= low) && (a <= high || b <= high);
+        let is_near = move |edge: &&Edge| {
+            let Line { start, end } = edge.line;
+            spans(start.y, end.y, low.y, high.y) && spans(start.x, end.x, low.x, high.x)
+        };
+        few.iter().filter(is_near).chain(many.into_iter().flatten())
     }
 
     /// The edges that pass exactly through a point.
@@ -100,19 +114,22 @@ impl Edges {
         self.near(Rect::new(at, at)).filter(move |edge| side(edge.line, at) == Orientation::Collinear)
     }
 
-    /// Whether a point is in the area. For one on the area's boundary, the answer may be either.
-    pub fn surround(&self, at: Coord) -> bool {
-        let is_crossed = |edge: &&Edge| {
-            let rises = edge.line.end.y > at.y;
+    /// By the edges that a ray to the east meets.
+    pub fn locate(&self, at: Coord) -> Spot {
+        let mut spot = Spot { on_edge: false, in_area: false };
+        let end = if self.has_area { Coord { x: f64::MAX, ..at } } else { at };
+        self.near(Rect::new(at, end)).for_each(|&Edge { line, role }| {
+            let (side, rises) = (side(line, at), line.end.y > at.y);
             let eastward = if rises { Orientation::CounterClockwise } else { Orientation::Clockwise };
-            edge.role == Role::Ring && (edge.line.start.y > at.y) != rises && side(edge.line, at) == eastward
-        };
-        self.has_area && self.near(Rect::new(at, Coord { x: f64::MAX, ..at })).filter(is_crossed).count() % 2 == 1
+            spot.on_edge |= side == Orientation::Collinear && line.start.x.min(line.end.x) <= at.x;
+            spot.in_area ^= role == Role::Ring && (line.start.y > at.y) != rises && side == eastward;
+        });
+        spot
     }
 
-    /// Whether a point is in the shape or on its boundary.
-    pub fn hold(&self, at: Coord) -> bool {
-        self.through(at).next().is_some() || self.surround(at)
+    /// Whether a point is in the area. For one on the area's boundary, the answer may be either.
+    pub fn surround(&self, at: Coord) -> bool {
+        self.has_area && self.locate(at).in_area
     }
 
     pub fn end_at(&self, at: Coord) -> bool {

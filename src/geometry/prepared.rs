@@ -3,17 +3,17 @@
 //! Relations are defined for valid geometries, and published data has collections whose members
 //! overlap, rings that cross themselves and boxes with no width.
 
-use std::panic::AssertUnwindSafe;
 use std::sync::OnceLock;
 
 use geo::dimensions::Dimensions;
 use geo::{
-    Area, ConvexHull, Coord, CoordsIter, Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint,
-    MultiPolygon, Polygon, Rect,
+    Area, ConvexHull, Coord, CoordsIter, Geometry, Intersects, LineString, MultiLineString, MultiPoint, MultiPolygon,
+    Polygon, Rect,
 };
 
-use super::edges::Edges;
-use crate::geometry::{make_valid, polygons_of};
+use super::edges::{Edges, Spot};
+use super::shape::{bounds_of, nothing};
+use super::{make_valid, polygons_of};
 
 /// The set of points that a geometry covers.
 pub(crate) struct Prepared {
@@ -23,8 +23,10 @@ pub(crate) struct Prepared {
     pub(crate) polygons: MultiPolygon,
     /// `None` for an empty shape.
     pub(crate) bounds: Option<Rect>,
+    /// Whether it is one rectangle along meridians and parallels, and so the same as its bounds.
+    is_box: bool,
     repaired: OnceLock<Option<MultiPolygon>>,
-    edges: OnceLock<Edges>,
+    edges: OnceLock<Box<Edges>>,
 }
 
 impl Prepared {
@@ -33,12 +35,18 @@ impl Prepared {
             points: MultiPoint(Vec::new()),
             lines: MultiLineString(Vec::new()),
             polygons: MultiPolygon(Vec::new()),
-            // Holes count too: one that strays outside its polygon is read as area.
-            bounds: bounds_of(geometry.coords_iter()),
+            bounds: None,
+            is_box: false,
             repaired: OnceLock::new(),
             edges: OnceLock::new(),
         };
         shape.add(geometry);
+        let (points, lines, polygons) = (&shape.points, &shape.lines, &shape.polygons);
+        if let ([], [], [only]) = (&points.0[..], &lines.0[..], &polygons.0[..]) {
+            shape.is_box = is_box(only);
+        }
+        // Holes count too: one that strays outside its polygon is read as area.
+        shape.bounds = bounds_of(points.coords_iter().chain(lines.coords_iter()).chain(polygons.coords_iter()));
         shape
     }
 
@@ -93,14 +101,50 @@ impl Prepared {
 
     /// The polygons as one valid area.
     pub(crate) fn area(&self) -> &MultiPolygon {
-        let repair = || make_valid(&self.polygons.0).map(|(_, valid)| polygons_of(valid));
-        let repaired = self.repaired.get_or_init(|| std::panic::catch_unwind(AssertUnwindSafe(repair)).ok()?);
+        let repaired = self.repaired.get_or_init(|| make_valid(&self.polygons.0).map(|(_, valid)| polygons_of(valid)));
         repaired.as_ref().unwrap_or(&self.polygons)
+    }
+
+    /// The position, if it is a single one.
+    pub(crate) fn as_point(&self) -> Option<Coord> {
+        self.bounds.filter(|bounds| bounds.min() == bounds.max()).map(Rect::min)
+    }
+
+    /// The bounds, if the shape is sure to reach them. A repair may take off a spike.
+    pub(super) fn tight_bounds(&self) -> Option<Rect> {
+        self.bounds.filter(|_| self.polygons.0.is_empty() || std::ptr::eq(self.area(), &self.polygons))
+    }
+
+    pub(super) fn locate(&self, at: Coord) -> Spot {
+        match self.bounds.filter(|bounds| bounds.intersects(&at)) {
+            None => Spot { on_edge: false, in_area: false },
+            Some(bounds) if self.is_box => Spot { on_edge: !is_clear_inside(at, bounds), in_area: true },
+            Some(_) => self.edges().locate(at),
+        }
+    }
+
+    /// Whether a point is in the shape or on its boundary.
+    pub(crate) fn holds(&self, at: Coord) -> bool {
+        let spot = self.locate(at);
+        spot.on_edge || spot.in_area
+    }
+
+    /// Whether a box is inside the area or outside the shape, or None if it is too near an edge to tell.
+    ///
+    /// Most places are nowhere near the border of an area, so a few look-ups place them however long that is.
+    pub(crate) fn encloses(&self, window: Rect) -> Option<bool> {
+        match self.bounds.filter(|bounds| bounds.intersects(&window)) {
+            None => Some(false),
+            Some(bounds) if self.is_box => {
+                (is_clear_inside(window.min(), bounds) && is_clear_inside(window.max(), bounds)).then_some(true)
+            }
+            Some(_) => self.edges().near(window).next().is_none().then(|| self.edges().surround(window.min())),
+        }
     }
 
     /// Indexed on first use, so that a shape met in many rows is prepared once.
     pub(super) fn edges(&self) -> &Edges {
-        self.edges.get_or_init(|| Edges::new(&self.points, &self.lines, self.area()))
+        self.edges.get_or_init(|| Box::new(Edges::new(&self.points, &self.lines, self.area())))
     }
 
     /// The simplest valid geometry that covers the same points.
@@ -119,15 +163,14 @@ impl Prepared {
     }
 }
 
-pub(super) fn nothing() -> Geometry {
-    Geometry::GeometryCollection(GeometryCollection::default())
+/// Of a polygon that has area: four sides, each along a meridian or a parallel, can make nothing else.
+fn is_box(polygon: &Polygon) -> bool {
+    let ring = polygon.exterior();
+    polygon.interiors().is_empty() && ring.0.len() == 5 && ring.lines().all(|side| side.dx() == 0.0 || side.dy() == 0.0)
 }
 
-pub(super) fn bounds_of(coords: impl IntoIterator<Item = Coord>) -> Option<Rect> {
-    let corners = coords.into_iter().map(|coord| (coord, coord)).reduce(|(min, max), (next, _)| {
-        (Coord { x: min.x.min(next.x), y: min.y.min(next.y) }, Coord { x: max.x.max(next.x), y: max.y.max(next.y) })
-    });
-    corners.map(|(min, max)| Rect::new(min, max))
+fn is_clear_inside(at: Coord, bounds: Rect) -> bool {
+    bounds.min().x < at.x && at.x < bounds.max().x && bounds.min().y < at.y && at.y < bounds.max().y
 }
 
 #[cfg(test)]

@@ -61,7 +61,7 @@ fn system<'a>(node: Node<'a, '_>) -> Option<&'a str> {
 
 /// The shape as a literal of its own, so that its system and the order of its axes are read as in a query.
 fn literal(node: Node<'_, '_>) -> Result<Geometry, Unreadable> {
-    Ok(literal::Written::parse(&markup(node), GML_LITERAL).map_err(|_| Unreadable::Gml)?.geometry())
+    Ok(literal::Parsed::parse(&markup(node), GML_LITERAL).map_err(|_| Unreadable::Gml)?.geometry())
 }
 
 /// Without prefixes, which are declared outside it.

@@ -1,33 +1,35 @@
-//! GeoJSON geometry objects: in `geo:geoJSONLiteral`, and in results.
+//! Reading `geo:geoJSONLiteral`: a GeoJSON geometry object.
 
-use geo::{CoordsIter, Geometry, LineString, Winding};
-use serde_json::{Value, json};
+use geo::{Geometry, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon};
+use serde_json::Value;
 
-use super::{Figure, Group, Vertex};
+use super::{Builder, Vertex, nothing};
 
-pub(super) fn read(text: &str) -> Option<Figure> {
-    figure(&serde_json::from_str(text).ok()?)
+pub(super) fn read(text: &str, builder: &mut Builder) -> Option<Geometry> {
+    geometry(&serde_json::from_str(text).ok()?, builder)
 }
 
-fn figure(object: &Value) -> Option<Figure> {
-    // GeoSPARQL spells the empty geometry `{"geometry": null}`.
+fn geometry(object: &Value, builder: &mut Builder) -> Option<Geometry> {
+    // GeoSPARQL writes the empty geometry `{"geometry": null}`.
     if object.is_null() || object.get("geometry").is_some_and(Value::is_null) {
-        return Some(Figure::empty());
+        return Some(nothing());
     }
     let coordinates = &object["coordinates"];
     Some(match object["type"].as_str()? {
-        "Point" => point(coordinates)?,
-        "LineString" => line(coordinates)?,
-        "Polygon" => polygon(coordinates)?,
-        "MultiPoint" => Figure::Group(Group::Points, each(coordinates, point)?),
-        "MultiLineString" => Figure::Group(Group::Lines, each(coordinates, line)?),
-        "MultiPolygon" => Figure::Group(Group::Polygons, each(coordinates, polygon)?),
-        "GeometryCollection" => Figure::Group(Group::Mixed, each(&object["geometries"], figure)?),
+        "Point" => point(coordinates, builder)?.into(),
+        "LineString" => line(coordinates, builder)?.into(),
+        "Polygon" => polygon(coordinates, builder)?.into(),
+        "MultiPoint" => MultiPoint(each(coordinates, |one| point(one, builder))?).into(),
+        "MultiLineString" => MultiLineString(each(coordinates, |one| line(one, builder))?).into(),
+        "MultiPolygon" => MultiPolygon(each(coordinates, |one| polygon(one, builder))?).into(),
+        "GeometryCollection" => {
+            Geometry::GeometryCollection(each(&object["geometries"], |one| geometry(one, builder))?.into())
+        }
         _ => return None,
     })
 }
 
-fn each<T>(array: &Value, read: fn(&Value) -> Option<T>) -> Option<Vec<T>> {
+fn each<T>(array: &Value, read: impl FnMut(&Value) -> Option<T>) -> Option<Vec<T>> {
     array.as_array()?.iter().map(read).collect()
 }
 
@@ -35,78 +37,47 @@ fn vertex(position: &Value) -> Option<Vertex> {
     Some(Vertex { x: position[0].as_f64()?, y: position[1].as_f64()?, z: position[2].as_f64(), m: None })
 }
 
-fn point(position: &Value) -> Option<Figure> {
-    Some(Figure::Point(if position.as_array()?.is_empty() { None } else { Some(vertex(position)?) }))
+fn point(position: &Value, builder: &mut Builder) -> Option<Point> {
+    Some(builder.point(if position.as_array()?.is_empty() { None } else { Some(vertex(position)?) }))
 }
 
-fn line(positions: &Value) -> Option<Figure> {
-    each(positions, vertex).map(Figure::Line)
+fn line(positions: &Value, builder: &mut Builder) -> Option<LineString> {
+    Some(builder.line(&each(positions, vertex)?))
 }
 
-fn polygon(rings: &Value) -> Option<Figure> {
-    each(rings, |ring| each(ring, vertex)).map(Figure::polygon)
-}
-
-/// The geometry as a GeoJSON object, or `null` if it is empty.
-pub(crate) fn to_geojson(geometry: &Geometry) -> Value {
-    if geometry.coords_count() == 0 { Value::Null } else { write(&geometry.into()) }
-}
-
-pub(super) fn write(figure: &Figure) -> Value {
-    let key = if matches!(figure, Figure::Group(Group::Mixed, _)) { "geometries" } else { "coordinates" };
-    json!({"type": figure.type_name(), key: content(figure)})
-}
-
-fn content(figure: &Figure) -> Value {
-    match figure {
-        Figure::Point(vertex) => vertex.as_ref().map_or(json!([]), position),
-        Figure::Line(vertices) => vertices.iter().map(position).collect(),
-        Figure::Polygon(rings) => rings.iter().enumerate().map(|(at, vertices)| ring(vertices, at == 0)).collect(),
-        Figure::Group(group, members) => {
-            let members = members.iter().filter(|member| !member.is_empty());
-            members.map(if *group == Group::Mixed { write } else { content }).collect()
-        }
-    }
-}
-
-fn position(vertex: &Vertex) -> Value {
-    [vertex.x, vertex.y].into_iter().chain(vertex.z).collect()
-}
-
-/// RFC 7946, 3.1.6: exterior rings run counterclockwise, and holes clockwise.
-fn ring(vertices: &[Vertex], is_exterior: bool) -> Value {
-    let line: LineString = vertices.iter().map(Vertex::coord).collect();
-    let positions = vertices.iter().map(position);
-    if line.is_cw() == is_exterior { positions.rev().collect() } else { positions.collect() }
+fn polygon(rings: &Value, builder: &mut Builder) -> Option<Polygon> {
+    Some(builder.polygon(&each(rings, |ring| each(ring, vertex))?))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use serde_json::json;
+
+    use super::super::Parsed;
+
+    fn rewritten(text: &str) -> Option<String> {
+        Some(Parsed::parse(text, "http://www.opengis.net/ont/geosparql#geoJSONLiteral").ok()?.shape.to_geojson())
+    }
 
     #[test]
     fn every_geometry_type_survives_a_round_trip() {
-        let line = json!([[0.0, 0.0], [1.0, 2.0]]);
-        let area =
-            json!([[[0.0, 0.0], [9.0, 0.0], [0.0, 9.0], [0.0, 0.0]], [[1.0, 1.0], [1.0, 2.0], [2.0, 1.0], [1.0, 1.0]]]);
+        let line = json!([[0, 0], [1, 2]]);
+        let area = json!([[[0, 0], [9, 0], [0, 9], [0, 0]], [[1, 1], [1, 2], [2, 1], [1, 1]]]);
         let all = json!({"type": "GeometryCollection", "geometries": [
-            {"type": "Point", "coordinates": [1.0, 2.0]},
+            {"type": "Point", "coordinates": [1, 2, 3.5]},
             {"type": "MultiPoint", "coordinates": line},
             {"type": "LineString", "coordinates": line},
             {"type": "MultiLineString", "coordinates": [line]},
             {"type": "Polygon", "coordinates": area},
             {"type": "MultiPolygon", "coordinates": [area]},
         ]});
-        assert_eq!(to_geojson(&read(&all.to_string()).unwrap().to_geometry()), all);
+        assert_eq!(rewritten(&all.to_string()), Some(all.to_string()));
     }
 
     #[test]
-    fn a_clockwise_ring_is_written_counterclockwise() {
-        let clockwise = read(r#"{"type":"Polygon","coordinates":[[[0,0],[0,1],[1,0],[0,0]]]}"#);
-        assert_eq!(
-            write(&clockwise.unwrap())["coordinates"],
-            json!([[[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [0.0, 0.0]]])
-        );
+    fn a_clockwise_ring_is_written_counterclockwise_with_its_heights() {
+        let polygon = |ring| format!(r#"{{"type":"Polygon","coordinates":[[[0,0],{ring},[0,0]]]}}"#);
+        assert_eq!(rewritten(&polygon("[0,1,7],[1,0]")), Some(polygon("[1,0],[0,1,7]")));
     }
 
     #[test]
@@ -118,7 +89,7 @@ mod tests {
             r#"{"type":"Polygon","coordinates":[[1,2]]}"#,
             &"[".repeat(100_000),
         ] {
-            assert_eq!(read(text), None, "{text:.40}");
+            assert_eq!(rewritten(text), None, "{text:.40}");
         }
     }
 }

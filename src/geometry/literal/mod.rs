@@ -1,20 +1,24 @@
 //! Geometry literals: their serialisations and reference systems.
 
-mod figure;
+mod builder;
 mod geojson;
+mod reproject;
 mod wkt;
+mod writer;
 mod xml_reader;
 mod xml_writer;
 
-use geo::Geometry;
+use geo::{BoundingRect, Coord, CoordsIter, Geometry, MapCoords, MultiPoint};
 use oxigraph::model::{Literal, NamedNodeRef};
 
-pub(crate) use figure::{Figure, Group, Vertex};
-pub(crate) use geojson::to_geojson;
+use builder::{Builder, Vertex};
+pub(crate) use writer::to_geojson;
 
-pub(crate) use crate::geometry::crs::Crs;
-use crate::geometry::crs::{self, CrsError};
-use crate::geometry::{MAX_CROSSINGS, can_tangle, is_tangled};
+use super::crs::{self, Crs, CrsError};
+use super::interrupt::{self, Failure};
+use super::shape::{self, Shape, nothing, positions};
+use super::validity::{MAX_CROSSINGS, cross_too_often, may_cross_too_often};
+use super::{Prepared, earth};
 use crate::quoting::Quoted;
 
 pub(crate) const WKT_LITERAL: NamedNodeRef<'_> =
@@ -47,7 +51,9 @@ pub(crate) enum Unreadable {
     #[error("a position is not on Earth")]
     OffEarth,
     #[error("its edges cross more than {MAX_CROSSINGS} times")]
-    Tangled,
+    TooManyCrossings,
+    #[error(transparent)]
+    Failed(#[from] Failure),
 }
 
 impl Unreadable {
@@ -59,22 +65,33 @@ impl Unreadable {
                 "Name the system as <http://www.opengis.net/def/crs/EPSG/0/CODE>, or convert to longitude and latitude."
             }
             Self::OffEarth => "Check its reference system, and the order of its axes.",
-            Self::Tangled => "List the corners in order around the edge.",
+            Self::TooManyCrossings => "List the corners in order around the edge.",
+            Self::Failed(_) => "Cut it at the antimeridian, with longitudes within ±180°.",
         }
     }
+}
+
+/// The geometry of a literal: in CRS84, within ±180° of longitude, and without heights. [`check`] says why not.
+pub(crate) fn read(literal: &Literal) -> Option<Geometry> {
+    interrupt::catching(|| Some(earth::cut_if_on_earth(Parsed::read(literal)?.geometry()))).ok()?
+}
+
+/// Whether a literal gives a geometry that is on Earth.
+pub(crate) fn check(text: &str, datatype: &str) -> Result<(), Unreadable> {
+    let geometry = Parsed::parse(text, datatype)?.geometry();
+    if !geometry.bounding_rect().is_none_or(earth::holds) {
+        return Err(Unreadable::OffEarth);
+    }
+    Ok(interrupt::catching(|| drop(earth::cut(geometry)))?)
 }
 
 fn system(name: &str) -> Result<Crs, Unreadable> {
     Crs::named(name).map_err(|cause| Unreadable::System(name.to_owned(), cause))
 }
 
-/// A figure under `SRID=` or one of GML's old names, which have east first by custom, in its system's order.
-fn from_east_first(mut figure: Figure, crs: Crs) -> (Figure, Crs) {
-    if crs == Crs::Epsg4326 {
-        return (figure, Crs::Crs84);
-    }
-    figure.move_vertices(&|coord| Some(crs.in_axis_order(coord)));
-    (figure, crs)
+/// A geometry under `SRID=` or one of GML's old names, which have east first by custom, in its system's order.
+fn from_east_first(geometry: Geometry, crs: Crs) -> (Geometry, Crs) {
+    if crs == Crs::Epsg4326 { (geometry, Crs::Crs84) } else { (geometry.map_coords(|at| crs.in_axis_order(at)), crs) }
 }
 
 impl Syntax {
@@ -99,78 +116,113 @@ impl Syntax {
 
 /// How a geometry is written. A function's result follows its first argument in this.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Spelling {
+pub(crate) struct Serialization {
     pub syntax: Syntax,
     pub crs: Crs,
 }
 
-impl Spelling {
+impl Serialization {
     /// The literal of a geometry that is in CRS84, unless the reference system cannot hold it.
     pub(crate) fn write(self, geometry: &Geometry) -> Option<Literal> {
-        Written { figure: geometry.into(), spelling: Self { crs: Crs::Crs84, ..self } }.respelled(self)
+        // Adding zero turns -0 into 0.
+        let shape = geometry.map_coords(|at| at + Coord::zero()).into();
+        Parsed { shape, measures: Vec::new(), serialization: Self { crs: Crs::Crs84, ..self } }.write(self)
     }
 }
 
-/// A literal's geometry in its own coordinates.
-pub(crate) struct Written {
-    pub figure: Figure,
-    pub spelling: Spelling,
+/// A literal as it is written.
+#[derive(Clone)]
+pub(crate) struct Parsed {
+    /// In the literal's own coordinates, and with its empty points: see [`positions`].
+    pub shape: Shape,
+    /// WKT's M, kept as the altitudes are.
+    measures: Vec<Option<f64>>,
+    pub serialization: Serialization,
 }
 
-impl Written {
+impl Parsed {
     pub(crate) fn read(literal: &Literal) -> Option<Self> {
         Self::parse(literal.value(), literal.datatype().as_str()).ok()
     }
 
     pub(crate) fn parse(text: &str, datatype: &str) -> Result<Self, Unreadable> {
         let syntax = Syntax::of(datatype).ok_or(Unreadable::Datatype)?;
-        let (figure, crs) = match (syntax, text.trim_start_matches('\u{feff}').trim()) {
+        let mut builder = Builder::default();
+        let (geometry, crs) = match (syntax, text.trim_start_matches('\u{feff}').trim()) {
             // GeoSPARQL reads an empty literal as an empty geometry.
-            (_, "") => (Figure::empty(), Crs::Crs84),
-            (Syntax::Wkt, text) => wkt::read(text)?,
-            (Syntax::GeoJson, text) => (geojson::read(text).ok_or(Unreadable::Syntax)?, Crs::Crs84),
-            (Syntax::Gml | Syntax::Kml, text) => xml_reader::read(text)?,
+            (_, "") => (nothing(), Crs::Crs84),
+            (Syntax::Wkt, text) => wkt::read(text, &mut builder)?,
+            (Syntax::GeoJson, text) => (geojson::read(text, &mut builder).ok_or(Unreadable::Syntax)?, Crs::Crs84),
+            (Syntax::Gml | Syntax::Kml, text) => xml_reader::read(text, &mut builder)?,
         };
-        let sane = figure.vertices().all(|vertex| {
-            vertex.x.abs() <= MAX_COORDINATE
-                && vertex.y.abs() <= MAX_COORDINATE
-                && vertex.z.into_iter().chain(vertex.m).all(f64::is_finite)
-                && crs.to_degrees(vertex.coord()).is_some()
-        });
-        match (Self { figure, spelling: Spelling { syntax, crs } }) {
-            _ if !syntax.allows(crs) => Err(Unreadable::Syntax),
-            _ if !sane => Err(Unreadable::OffEarth),
-            written if written.is_tangled() => Err(Unreadable::Tangled),
-            written => Ok(written),
+        let is_sane = |at: Coord| at.x.abs().max(at.y.abs()) <= MAX_COORDINATE && crs.to_degrees(at).is_some();
+        if !syntax.allows(crs) {
+            return Err(Unreadable::Syntax);
+        } else if !positions(&geometry).all(is_sane) {
+            return Err(Unreadable::OffEarth);
         }
-    }
-
-    /// Such polygons cannot be mended, and no relation is defined for them as they are.
-    fn is_tangled(&self) -> bool {
-        can_tangle(self.figure.vertices().count()) && is_tangled(&super::Prepared::new(self.geometry()).polygons.0)
+        let (shape, serialization) = (Shape { geometry, altitudes: builder.altitudes }, Serialization { syntax, crs });
+        let parsed = Self { shape, measures: builder.measures, serialization };
+        // Such polygons cannot be mended, and no relation is defined for them as they are.
+        if may_cross_too_often(parsed.shape.geometry.coords_count())
+            && cross_too_often(&Prepared::new(parsed.clone().geometry()).polygons.0)
+        {
+            return Err(Unreadable::TooManyCrossings);
+        }
+        Ok(parsed)
     }
 
     /// In CRS84, and neither repaired nor cut.
-    pub(crate) fn geometry(&self) -> Geometry {
-        match self.spelling.crs {
-            Crs::Crs84 => self.figure.to_geometry(),
-            // A literal with a position outside its projection is not read.
-            crs => self.figure.clone().into_degrees(crs).unwrap_or_else(Figure::empty).to_geometry(),
-        }
+    pub(crate) fn geometry(self) -> Geometry {
+        // A literal with a position outside its projection is not read.
+        self.in_system(Crs::Crs84).map_or_else(nothing, |degrees| without_empty_points(degrees.shape.geometry))
     }
 
-    pub(crate) fn respelled(mut self, Spelling { syntax, crs }: Spelling) -> Option<Literal> {
-        let from = self.spelling.crs;
-        if from != crs {
-            self.figure = self.figure.into_degrees(from)?;
-            self.figure.move_vertices(&|degrees| crs.project(degrees))?;
-        }
+    pub(crate) fn is_3d(&self) -> bool {
+        !if_complete(&self.shape.altitudes).is_empty()
+    }
+
+    pub(crate) fn is_measured(&self) -> bool {
+        !if_complete(&self.measures).is_empty()
+    }
+
+    /// Counted from 0.
+    pub(crate) fn member(&self, index: usize) -> Option<Self> {
+        let members = shape::members(&self.shape.geometry);
+        let geometry = members.get(index)?.clone();
+        let start = members[..index].iter().flat_map(positions).count();
+        let range = start..start + positions(&geometry).count();
+        let [altitudes, measures] =
+            [&self.shape.altitudes, &self.measures].map(|all| all.get(range.clone()).unwrap_or_default().to_vec());
+        Some(Self { shape: Shape { geometry, altitudes }, measures, serialization: self.serialization })
+    }
+
+    pub(crate) fn write(self, Serialization { syntax, crs }: Serialization) -> Option<Literal> {
+        let Self { shape, measures, .. } = self.in_system(crs)?;
+        let (geometry, altitudes) = (&shape.geometry, if_complete(&shape.altitudes));
         let text = match syntax {
-            Syntax::Wkt => wkt::write(&self.figure, crs),
-            Syntax::GeoJson => geojson::write(&self.figure).to_string(),
-            Syntax::Gml => xml_writer::gml(&self.figure, crs),
-            Syntax::Kml => xml_writer::kml(&self.figure),
+            Syntax::Wkt if crs == Crs::Crs84 => writer::wkt(geometry, altitudes, if_complete(&measures)),
+            Syntax::Wkt => format!("<{crs}> {}", writer::wkt(geometry, altitudes, if_complete(&measures))),
+            Syntax::GeoJson => shape.to_geojson(),
+            Syntax::Gml => xml_writer::gml(geometry, altitudes, crs),
+            Syntax::Kml => xml_writer::kml(geometry, altitudes),
         };
         Some(Literal::new_typed_literal(text, syntax.datatype()))
+    }
+}
+
+/// Only GeoJSON lets some positions have a height and others none.
+fn if_complete(values: &[Option<f64>]) -> &[Option<f64>] {
+    if values.contains(&None) { &[] } else { values }
+}
+
+fn without_empty_points(geometry: Geometry) -> Geometry {
+    match geometry {
+        Geometry::Point(point) if shape::is_empty(&point) => MultiPoint(Vec::new()).into(),
+        Geometry::MultiPoint(points) => Geometry::MultiPoint(positions(&points).collect()),
+        Geometry::GeometryCollection(all) => {
+            Geometry::GeometryCollection(all.into_iter().map(without_empty_points).collect())
+        }
+        other => other,
     }
 }

@@ -1,124 +1,124 @@
-//! `geo:wktLiteral`: well-known text, after an optional `<reference system>`, or PostGIS's `SRID=n;`.
+//! Reading `geo:wktLiteral`: well-known text, after an optional `<reference system>`, or PostGIS's `SRID=n;`.
+//!
+//! A query reads a literal for each row, so nothing here allocates but the geometry itself.
 
-use std::fmt::Write;
+use geo::{Geometry, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon};
 
-use wkt::Wkt;
-use wkt::types::{Coord, LineString, Point, Polygon};
+use super::{Builder, Crs, MAX_NESTING, Unreadable, Vertex, crs, from_east_first, nothing, system};
 
-use super::{Crs, Figure, Group, MAX_NESTING, Unreadable, Vertex, crs, from_east_first, system};
-
-pub(super) fn read(text: &str) -> Result<(Figure, Crs), Unreadable> {
-    let shape = |text: &str| parse(text.trim_start()).ok_or(Unreadable::Syntax);
+pub(super) fn read(text: &str, builder: &mut Builder) -> Result<(Geometry, Crs), Unreadable> {
+    let mut parse = |text: &str| {
+        let mut reader = Reader { rest: text.trim_start(), extras: None, builder: &mut *builder };
+        let geometry = if reader.rest.is_empty() { Some(nothing()) } else { reader.geometry(0) };
+        geometry.filter(|_| reader.rest.is_empty()).ok_or(Unreadable::Syntax)
+    };
     if let Some((name, text)) = text.strip_prefix('<').and_then(|rest| rest.split_once('>')) {
-        let (figure, crs) = (shape(text)?, system(name)?);
+        let (geometry, crs) = (parse(text)?, system(name)?);
         if crs.is_north_first() && !crs::is_ogc_name(name) {
             return Err(Unreadable::AxisOrder(name.to_owned()));
         }
-        return Ok((figure, crs));
+        return Ok((geometry, crs));
     }
-    match text.get(..5).filter(|start| start.eq_ignore_ascii_case("SRID=")).and_then(|_| text.split_once(';')) {
-        Some((name, text)) => Ok(from_east_first(shape(text)?, system(name)?)),
-        None => Ok((shape(text)?, Crs::Crs84)),
-    }
-}
-
-fn parse(text: &str) -> Option<Figure> {
-    if text.is_empty() {
-        return Some(Figure::empty());
-    }
-    if !is_one_shallow_geometry(text) {
-        return None;
-    }
-    // Older tools write a height without the `Z` that the standard asks for.
-    let parsed = text.parse().or_else(|_| text.replacen('(', " Z(", 1).parse()).ok()?;
-    Some(figure(&parsed))
-}
-
-fn figure(parsed: &Wkt<f64>) -> Figure {
-    let vertex = |&Coord { x, y, z, m }: &Coord<f64>| Vertex { x, y, z, m };
-    let vertices = |line: &LineString<f64>| line.coords().iter().map(vertex).collect::<Vec<_>>();
-    let point = |point: &Point<f64>| Figure::Point(point.coord().map(vertex));
-    let line = |line: &LineString<f64>| Figure::Line(vertices(line));
-    let polygon = |polygon: &Polygon<f64>| Figure::polygon(polygon.rings().iter().map(vertices).collect());
-    match parsed {
-        Wkt::Point(one) => point(one),
-        Wkt::LineString(one) => line(one),
-        Wkt::Polygon(one) => polygon(one),
-        Wkt::MultiPoint(all) => Figure::Group(Group::Points, all.points().iter().map(point).collect()),
-        Wkt::MultiLineString(all) => Figure::Group(Group::Lines, all.line_strings().iter().map(line).collect()),
-        Wkt::MultiPolygon(all) => Figure::Group(Group::Polygons, all.polygons().iter().map(polygon).collect()),
-        Wkt::GeometryCollection(all) => Figure::Group(Group::Mixed, all.geometries().iter().map(figure).collect()),
+    match strip_word(text, "SRID=").and_then(|_| text.split_once(';')) {
+        Some((name, text)) => Ok(from_east_first(parse(text)?, system(name)?)),
+        None => Ok((parse(text)?, Crs::Crs84)),
     }
 }
 
-/// The `wkt` crate recurses into collections without a bound, and ignores whatever follows the first geometry.
-fn is_one_shallow_geometry(text: &str) -> bool {
-    let mut depth = 0;
-    for (offset, byte) in text.bytes().enumerate() {
-        match byte {
-            b'(' if depth == MAX_NESTING => return false,
-            b'(' => depth += 1,
-            b')' if depth <= 1 => return depth == 1 && offset + 1 == text.len(),
-            b')' => depth -= 1,
-            _ => {}
-        }
-    }
-    let last_word = text.rsplit(char::is_whitespace).next();
-    last_word.is_some_and(|word| word.eq_ignore_ascii_case("EMPTY"))
+fn strip_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
+    text.split_at_checked(word.len()).filter(|(start, _)| start.eq_ignore_ascii_case(word)).map(|(_, rest)| rest)
 }
 
-pub(super) fn write(figure: &Figure, crs: Crs) -> String {
-    let out = if crs == Crs::Crs84 { String::new() } else { format!("<{crs}> ") };
-    let mut writer = Writer { out, z: figure.is_3d(), m: figure.is_measured() };
-    writer.tagged(figure);
-    writer.out
+struct Reader<'a> {
+    /// Never begins with a space.
+    rest: &'a str,
+    /// Whether positions have Z, and M. Without a tag the first one decides, as older tools write a height with no `Z`.
+    extras: Option<(bool, bool)>,
+    builder: &'a mut Builder,
 }
 
-struct Writer {
-    out: String,
-    z: bool,
-    m: bool,
-}
-
-impl Writer {
-    fn tagged(&mut self, figure: &Figure) {
-        self.out += &figure.type_name().to_ascii_uppercase();
-        self.out += match (self.z, self.m) {
-            (false, false) => "",
-            (true, false) => " Z ",
-            (false, true) => " M ",
-            (true, true) => " ZM ",
-        };
-        self.body(figure);
+impl Reader<'_> {
+    /// Passes a word or a sign, if it comes next.
+    fn take(&mut self, word: &str) -> bool {
+        strip_word(self.rest, word).map(|rest| self.rest = rest.trim_ascii_start()).is_some()
     }
 
-    fn body(&mut self, figure: &Figure) {
-        match figure {
-            Figure::Point(vertex) => self.list(vertex.as_slice(), Self::vertex),
-            Figure::Line(vertices) => self.list(vertices, Self::vertex),
-            Figure::Polygon(rings) => self.list(rings, |writer, ring| writer.list(ring, Self::vertex)),
-            Figure::Group(Group::Mixed, members) => self.list(members, Self::tagged),
-            Figure::Group(_, members) => self.list(members, Self::body),
+    fn geometry(&mut self, depth: usize) -> Option<Geometry> {
+        Some(if self.tag("POINT") {
+            self.point()?.into()
+        } else if self.tag("POLYGON") {
+            self.polygon()?.into()
+        } else if self.tag("LINESTRING") || self.tag("LINEARRING") {
+            self.line()?.into()
+        } else if self.tag("MULTIPOINT") {
+            // Their own brackets are often left out.
+            MultiPoint(self.list(|r| if r.is_at_number() { r.bare_point() } else { r.point() })?).into()
+        } else if self.tag("MULTILINESTRING") {
+            MultiLineString(self.list(Self::line)?).into()
+        } else if self.tag("MULTIPOLYGON") {
+            MultiPolygon(self.list(Self::polygon)?).into()
+        } else if depth < MAX_NESTING && self.tag("GEOMETRYCOLLECTION") {
+            Geometry::GeometryCollection(self.list(|reader| reader.geometry(depth + 1))?.into())
+        } else {
+            return None;
+        })
+    }
+
+    fn tag(&mut self, name: &str) -> bool {
+        self.take(name) && {
+            self.extras = Some((self.take("Z"), self.take("M"))).filter(|&(z, m)| z || m);
+            true
         }
     }
 
-    fn list<T>(&mut self, entries: &[T], write: impl Fn(&mut Self, &T)) {
-        if entries.is_empty() {
-            self.out += if self.out.ends_with(char::is_alphabetic) { " EMPTY" } else { "EMPTY" };
-            return;
+    fn list<T>(&mut self, entry: impl Fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+        if !self.take("(") {
+            return self.take("EMPTY").then(Vec::new);
         }
-        for (at, entry) in entries.iter().enumerate() {
-            self.out += if at == 0 { "(" } else { ", " };
-            write(self, entry);
+        let mut entries = vec![entry(self)?];
+        while self.take(",") {
+            entries.push(entry(self)?);
         }
-        self.out.push(')');
+        self.take(")").then_some(entries)
     }
 
-    fn vertex(&mut self, vertex: &Vertex) {
-        let _ = write!(self.out, "{} {}", vertex.x, vertex.y);
-        for extra in [vertex.z.filter(|_| self.z), vertex.m.filter(|_| self.m)].into_iter().flatten() {
-            let _ = write!(self.out, " {extra}");
+    fn point(&mut self) -> Option<Point> {
+        if self.take("(") {
+            self.bare_point().filter(|_| self.take(")"))
+        } else {
+            self.take("EMPTY").then(|| self.builder.point(None))
         }
+    }
+
+    fn bare_point(&mut self) -> Option<Point> {
+        self.vertex().map(|vertex| self.builder.point(Some(vertex)))
+    }
+
+    fn line(&mut self) -> Option<LineString> {
+        self.list(Self::vertex).map(|vertices| self.builder.line(&vertices))
+    }
+
+    fn polygon(&mut self) -> Option<Polygon> {
+        self.list(|reader| reader.list(Self::vertex)).map(|rings| self.builder.polygon(&rings))
+    }
+
+    fn vertex(&mut self) -> Option<Vertex> {
+        let (x, y) = (self.number()?, self.number()?);
+        let untagged = (self.is_at_number(), false);
+        let (z, m) = *self.extras.get_or_insert(untagged);
+        let mut extra = |is_given| if is_given { self.number().map(Some) } else { Some(None) };
+        Some(Vertex { x, y, z: extra(z)?, m: extra(m)? })
+    }
+
+    fn is_at_number(&self) -> bool {
+        matches!(self.rest.as_bytes(), [b'0'..=b'9' | b'-' | b'+' | b'.', ..])
+    }
+
+    fn number(&mut self) -> Option<f64> {
+        let end = self.rest.bytes().position(|byte| byte <= b' ' || byte == b',' || byte == b')')?;
+        let (digits, rest) = self.rest.split_at(end);
+        self.rest = rest.trim_ascii_start();
+        digits.parse().ok().filter(|number: &f64| number.is_finite())
     }
 }
 
@@ -134,12 +134,13 @@ mod tests {
     }
 
     #[test]
-    fn every_spelling_of_a_point_is_read_longitude_first() {
+    fn every_form_of_a_point_is_read_longitude_first() {
         for text in [
             "POINT(12.5 41.9)",
             "point ( 1.25e1\n41.9 )",
             "POINT Z (12.5 41.9 20)",
             "POINT(12.5 41.9 20)",
+            "POINTM(+12.5\t41.9 7)",
             "SRID=4326;POINT(12.5 41.9)",
             "POINT ZM (12.5 41.9 20 1)",
             "<http://www.opengis.net/def/crs/OGC/1.3/CRS84> POINT(12.5 41.9)",
@@ -163,6 +164,12 @@ mod tests {
             "POINT(1 2",
             "POINT(1 2) POINT(3 4)",
             "POINT(a b)",
+            "POINT(1 2, 3 4)",
+            "POINT(nan 2)",
+            "POINT Z (1 2)",
+            "LINESTRING(1 2, 3 4 5)",
+            "LINESTRING(1 2,)",
+            "POINTÉ(1 2)",
             ")",
             "<http://www.opengis.net/def/crs/EPSG/0/1> POINT(1 2)",
             "<EPSG:4326> POINT(1 2)",

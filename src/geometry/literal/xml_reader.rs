@@ -3,9 +3,10 @@
 //! Namespaces are not checked, since published data uses a handful for GML. An element that is not understood, such as
 //! an arc, makes the whole literal unreadable rather than a smaller shape.
 
+use geo::{Geometry, LineString, Point, Polygon};
 use roxmltree::{Document, Node};
 
-use super::{Crs, Figure, Group, MAX_NESTING, Unreadable, Vertex, crs, from_east_first, system};
+use super::{Builder, Crs, MAX_NESTING, Unreadable, Vertex, crs, from_east_first, system};
 
 /// Elements that say nothing about where a geometry is.
 const REMARKS: &[&str] = &[
@@ -19,22 +20,22 @@ const REMARKS: &[&str] = &[
     "tessellate",
 ];
 
-pub(super) fn read(text: &str) -> Result<(Figure, Crs), Unreadable> {
+pub(super) fn read(text: &str, builder: &mut Builder) -> Result<(Geometry, Crs), Unreadable> {
     let text = if text.starts_with("<?xml") { text.split_once("?>").ok_or(Unreadable::Syntax)?.1 } else { text };
     // A fragment cut from a larger document has often lost its declarations.
     let text = format!(r#"<literal xmlns:gml="urn:gml" xmlns:kml="urn:kml" xmlns:gx="urn:gx">{text}</literal>"#);
     let document = Document::parse(&text).map_err(|_| Unreadable::Syntax)?;
     let root = only(children(document.root_element())).ok_or(Unreadable::Syntax)?;
-    let figure = figure(root, 0).ok_or(Unreadable::Syntax)?;
+    let geometry = geometry(root, 0, builder).ok_or(Unreadable::Syntax)?;
     let mut names = root.descendants().filter_map(|node| node.attribute("srsName"));
-    let Some(name) = names.next() else { return Ok((figure, Crs::Crs84)) };
+    let Some(name) = names.next() else { return Ok((geometry, Crs::Crs84)) };
     let (crs, is_east_first) = srs(name)?;
     for other in names {
         if srs(other)? != (crs, is_east_first) {
             return Err(Unreadable::Syntax);
         }
     }
-    Ok(if is_east_first { from_east_first(figure, crs) } else { (figure, crs) })
+    Ok(if is_east_first { from_east_first(geometry, crs) } else { (geometry, crs) })
 }
 
 /// The system that an `srsName` means, and whether its positions have east first.
@@ -53,55 +54,64 @@ fn only<T>(mut all: impl Iterator<Item = T>) -> Option<T> {
     all.next().filter(|_| all.next().is_none())
 }
 
-fn figure(node: Node<'_, '_>, depth: usize) -> Option<Figure> {
-    if depth > MAX_NESTING {
-        return None;
-    }
-    let group = |group: Group, type_name: &str| {
-        let members = parts(node, depth)?;
-        let uniform = members.iter().all(|member| member.type_name() == type_name);
-        Some(Figure::Group(if uniform { group } else { Group::Mixed }, members))
-    };
-    match node.tag_name().name() {
-        "Point" => Some(vertices(node)?).filter(|all| all.len() < 2).map(|all| Figure::Point(all.first().copied())),
-        "LineString" | "LinearRing" | "LineStringSegment" => vertices(node).map(Figure::Line),
-        "Curve" | "Ring" | "CompositeCurve" => {
-            let mut joined = lines(parts(node, depth)?)?.concat();
-            joined.dedup();
-            Some(Figure::Line(joined))
-        }
-        "Polygon" | "PolygonPatch" | "Triangle" | "Rectangle" => lines(parts(node, depth)?).map(Figure::polygon),
-        "Surface" => {
-            let patches = group(Group::Polygons, "Polygon")?;
-            Some(only(patches.members().iter()).cloned().unwrap_or(patches))
+fn geometry(node: Node<'_, '_>, depth: usize, builder: &mut Builder) -> Option<Geometry> {
+    let mut members = || each_part(node, depth, |part| geometry(part, depth + 1, builder));
+    Some(match node.tag_name().name() {
+        "Point" => builder.point(Some(vertices(node)?).filter(|all| all.len() < 2)?.pop()).into(),
+        "Polygon" | "PolygonPatch" | "Triangle" | "Rectangle" => {
+            builder.polygon(&each_part(node, depth, |ring| curve(ring, depth + 1))?).into()
         }
         "Envelope" | "Box" => {
             let [low, high] = vertices(node)?[..] else { return None };
-            Some(Figure::polygon(vec![vec![low, Vertex { x: high.x, ..low }, high, Vertex { x: low.x, ..high }]]))
+            builder.polygon(&[vec![low, Vertex { x: high.x, ..low }, high, Vertex { x: low.x, ..high }]]).into()
         }
-        "MultiPoint" => group(Group::Points, "Point"),
-        "MultiCurve" | "MultiLineString" => group(Group::Lines, "LineString"),
-        "MultiSurface" | "MultiPolygon" | "CompositeSurface" => group(Group::Polygons, "Polygon"),
-        "MultiGeometry" => Some(Figure::Group(Group::Mixed, parts(node, depth)?)),
+        "Surface" => match members()? {
+            mut patches if patches.len() == 1 => patches.pop()?,
+            patches => collection::<Polygon>(patches, |all| Geometry::MultiPolygon(all.into())),
+        },
+        "MultiPoint" => collection::<Point>(members()?, |all| Geometry::MultiPoint(all.into())),
+        "MultiCurve" | "MultiLineString" => {
+            collection::<LineString>(members()?, |all| Geometry::MultiLineString(all.into_iter().collect()))
+        }
+        "MultiSurface" | "MultiPolygon" | "CompositeSurface" => {
+            collection::<Polygon>(members()?, |all| Geometry::MultiPolygon(all.into()))
+        }
+        "MultiGeometry" => Geometry::GeometryCollection(members()?.into()),
+        _ => builder.line(&curve(node, depth)?).into(),
+    })
+}
+
+/// A mixed collection, unless all the members are of the type that they should be.
+fn collection<T: TryFrom<Geometry>>(members: Vec<Geometry>, uniform: fn(Vec<T>) -> Geometry) -> Geometry {
+    let typed: Result<Vec<T>, _> = members.iter().cloned().map(T::try_from).collect();
+    typed.map_or_else(|_| Geometry::GeometryCollection(members.into()), uniform)
+}
+
+fn curve(node: Node<'_, '_>, depth: usize) -> Option<Vec<Vertex>> {
+    match node.tag_name().name() {
+        "LineString" | "LinearRing" | "LineStringSegment" => vertices(node),
+        "Curve" | "Ring" | "CompositeCurve" => {
+            let mut joined = each_part(node, depth, |part| curve(part, depth + 1))?.concat();
+            joined.dedup();
+            Some(joined)
+        }
         _ => None,
     }
 }
 
 /// GML wraps each part in a property, whose name is in lower case. KML wraps only rings.
-fn parts(node: Node<'_, '_>, depth: usize) -> Option<Vec<Figure>> {
+fn each_part<T>(node: Node<'_, '_>, depth: usize, read: impl FnMut(Node<'_, '_>) -> Option<T>) -> Option<Vec<T>> {
     let mut parts = Vec::new();
     for child in children(node) {
         if child.tag_name().name().starts_with(char::is_uppercase) {
-            parts.push(figure(child, depth + 1)?);
+            parts.push(child);
         } else if child.attributes().any(|attribute| attribute.name() == "href") || has_text(child) {
             return None;
         } else {
-            for part in children(child) {
-                parts.push(figure(part, depth + 1)?);
-            }
+            parts.extend(children(child));
         }
     }
-    Some(parts)
+    if depth < MAX_NESTING { parts.into_iter().map(read).collect() } else { None }
 }
 
 fn has_text(node: Node<'_, '_>) -> bool {
@@ -111,10 +121,6 @@ fn has_text(node: Node<'_, '_>) -> bool {
 /// A comment may split it.
 fn text(node: Node<'_, '_>) -> String {
     node.children().filter(Node::is_text).filter_map(|child| child.text()).collect()
-}
-
-fn lines(parts: Vec<Figure>) -> Option<Vec<Vec<Vertex>>> {
-    parts.into_iter().map(|part| if let Figure::Line(vertices) = part { Some(vertices) } else { None }).collect()
 }
 
 fn vertices(node: Node<'_, '_>) -> Option<Vec<Vertex>> {

@@ -3,7 +3,7 @@
 use geo::{Coord, Geometry, MapCoords};
 
 use super::{Axis, Doubt, Limits, Notation, Reading, Unreadable, numbers};
-use crate::geometry::literal::Written;
+use crate::geometry::literal::Parsed;
 use crate::vocab::WKT_LITERAL;
 
 const OPENINGS: [&str; 6] = ["POINT", "LINESTRING", "POLYGON", "MULTI", "GEOMETRYCOLLECTION", "SRID="];
@@ -43,5 +43,5 @@ fn as_written(text: &str) -> Option<Geometry> {
     if !text.ends_with(')') || text.contains("EMPTY") {
         return None;
     }
-    Some(Written::parse(text, WKT_LITERAL.as_str()).ok()?.geometry())
+    Some(Parsed::parse(text, WKT_LITERAL.as_str()).ok()?.geometry())
 }

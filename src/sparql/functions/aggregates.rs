@@ -7,8 +7,10 @@ use oxigraph::model::Term;
 use spareval::AggregateFunctionAccumulator;
 
 use super::Context;
-use crate::geometry::literal::{Crs, Spelling, Syntax};
-use crate::geometry::{Prepared, construct, interrupt, overlay};
+use crate::geometry::crs::Crs;
+use crate::geometry::literal::{Serialization, Syntax};
+use crate::geometry::overlay::{self, construct};
+use crate::geometry::{Prepared, interrupt};
 
 type Combine = fn(&[Arc<Prepared>]) -> Geometry;
 
@@ -26,27 +28,33 @@ fn collection(shapes: &[Arc<Prepared>]) -> Geometry {
 }
 
 /// The geometries of one group.
-pub(super) struct Gathering {
+pub(super) struct Accumulator {
     context: Arc<Context>,
     combine: Combine,
     /// `None` once a value is not a geometry: as with `SUM`, the group then has no result.
     shapes: Option<Vec<Arc<Prepared>>>,
     /// That of the first.
-    spelling: Option<Spelling>,
+    serialization: Option<Serialization>,
 }
 
-impl Gathering {
+impl Accumulator {
     pub fn new(context: Arc<Context>, combine: Combine) -> Self {
-        Self { context, combine, shapes: Some(Vec::new()), spelling: None }
+        Self { context, combine, shapes: Some(Vec::new()), serialization: None }
     }
 }
 
-impl AggregateFunctionAccumulator for Gathering {
+impl AggregateFunctionAccumulator for Accumulator {
     fn accumulate(&mut self, element: Term) {
-        match (&mut self.shapes, self.context.shapes.spelled(&element)) {
-            (Some(shapes), Some((shape, spelling))) => {
+        let entry = match &element {
+            Term::Literal(literal) => {
+                interrupt::watching(&self.context.cancellation, || self.context.shapes.entry(literal))
+            }
+            _ => None,
+        };
+        match (&mut self.shapes, entry) {
+            (Some(shapes), Some((shape, serialization))) => {
                 shapes.push(shape);
-                self.spelling.get_or_insert(spelling);
+                self.serialization.get_or_insert(serialization);
             }
             _ => self.shapes = None,
         }
@@ -54,7 +62,8 @@ impl AggregateFunctionAccumulator for Gathering {
 
     fn finish(&mut self) -> Option<Term> {
         let shapes = self.shapes.take()?;
-        let spelling = self.spelling.unwrap_or(Spelling { syntax: Syntax::Wkt, crs: Crs::Crs84 });
-        interrupt::watching(&self.context.cancellation, || spelling.write(&(self.combine)(&shapes))).map(Term::from)
+        let serialization = self.serialization.unwrap_or(Serialization { syntax: Syntax::Wkt, crs: Crs::Crs84 });
+        interrupt::watching(&self.context.cancellation, || serialization.write(&(self.combine)(&shapes)))
+            .map(Term::from)
     }
 }

@@ -1,14 +1,15 @@
 //! The arguments of one call, read as what the function expects.
 
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError};
 
 use geo::Geometry;
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, Term};
 
 use super::Context;
-use crate::geometry::Prepared;
-use crate::geometry::literal::{Crs, Figure, Spelling, Syntax, Written};
+use crate::geometry::crs::Crs;
+use crate::geometry::literal::{Parsed, Serialization, Syntax};
+use crate::geometry::{CacheEntry, Prepared, ShapeCache};
 use crate::sparql::units;
 
 pub(super) struct Call<'a> {
@@ -19,7 +20,19 @@ pub(super) struct Call<'a> {
 
 impl Call<'_> {
     pub fn shape(&self, index: usize) -> Option<Arc<Prepared>> {
-        self.context.shapes.get(self.arguments.get(index)?)
+        Some(self.entry(index)?.0)
+    }
+
+    /// A constant, or the outer side of a join, comes again row after row. One comparison then finds it.
+    fn entry(&self, index: usize) -> CacheEntry {
+        let Term::Literal(literal) = self.arguments.get(index)? else { return None };
+        if !ShapeCache::keeps(literal) {
+            return self.context.shapes.entry(literal);
+        }
+        match &mut *self.context.latest.get(index)?.lock().unwrap_or_else(PoisonError::into_inner) {
+            Some((known, entry)) if known == literal => entry.clone(),
+            latest => latest.insert((literal.clone(), self.context.shapes.entry(literal))).1.clone(),
+        }
     }
 
     /// Of an IRI or a literal.
@@ -47,24 +60,24 @@ impl Call<'_> {
     }
 
     /// A value drawn from the first argument as it is written.
-    pub fn read<T: Into<Literal>>(&self, answer: impl FnOnce(Written) -> Option<T>) -> Option<Literal> {
+    pub fn read<T: Into<Literal>>(&self, answer: impl FnOnce(Parsed) -> Option<T>) -> Option<Literal> {
         let Term::Literal(literal) = self.arguments.first()? else { return None };
-        self.once(|| answer(Written::read(literal)?).map(Into::into))
+        self.once(|| answer(Parsed::read(literal)?).map(Into::into))
     }
 
-    pub fn describe<T: Into<Literal>>(&self, answer: impl FnOnce(&Figure) -> T) -> Option<Literal> {
-        self.read(|written| Some(answer(&written.figure)))
+    pub fn describe<T: Into<Literal>>(&self, answer: impl FnOnce(Parsed) -> T) -> Option<Literal> {
+        self.read(|parsed| Some(answer(parsed)))
     }
 
     pub fn measure(&self, measure: fn(Geometry) -> Option<f64>, unit: f64) -> Option<Literal> {
-        self.read(|written| Some(measure(written.geometry())? / unit))
+        self.read(|parsed| Some(measure(parsed.geometry())? / unit))
     }
 
     /// A geometry made from the first argument, and written as that is.
     pub fn build(&self, build: impl FnOnce(&Prepared) -> Option<Geometry>) -> Option<Literal> {
         self.once(|| {
-            let (shape, spelling) = self.context.shapes.spelled(self.arguments.first()?)?;
-            spelling.write(&build(&shape)?)
+            let (shape, serialization) = self.entry(0)?;
+            serialization.write(&build(&shape)?)
         })
     }
 
@@ -77,9 +90,9 @@ impl Call<'_> {
     }
 
     pub fn serialise(&self, syntax: Syntax) -> Option<Literal> {
-        self.read(|written| {
-            let crs = Some(written.spelling.crs).filter(|&crs| syntax.allows(crs)).unwrap_or(Crs::Crs84);
-            written.respelled(Spelling { syntax, crs })
+        self.read(|parsed| {
+            let crs = Some(parsed.serialization.crs).filter(|&crs| syntax.allows(crs)).unwrap_or(Crs::Crs84);
+            parsed.write(Serialization { syntax, crs })
         })
     }
 }

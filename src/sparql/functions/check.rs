@@ -4,7 +4,7 @@ use oxigraph::model::NamedNode;
 use spargebra::algebra::Expression;
 
 use super::aggregates::AGGREGATES;
-use super::catalogue::{FUNCTIONS, Parameter, RELATIONS};
+use super::table::{FUNCTIONS, Parameter, RELATIONS};
 use crate::sparql::prefixes::{self, GEOF, XSD};
 use crate::sparql::{QueryError, hints, units};
 

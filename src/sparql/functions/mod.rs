@@ -1,30 +1,32 @@
-//! The GeoSPARQL functions. To add one, add a row to a table in [`catalogue`].
+//! The GeoSPARQL functions. To add one, add a row in [`table`].
 
 mod aggregates;
 mod call;
-pub(super) mod catalogue;
 mod check;
 mod memo;
+pub(super) mod table;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use oxigraph::model::{Literal, NamedNode, Term};
 use spareval::{CancellationToken, QueryEvaluator};
 
-use aggregates::{AGGREGATES, Gathering};
+use aggregates::{AGGREGATES, Accumulator};
 use call::Call;
-use catalogue::{FUNCTIONS, RELATIONS};
 pub(super) use check::check_call;
 use memo::Memo;
+use table::{FUNCTIONS, RELATIONS};
 
 use super::prefixes::GEOF;
-use crate::geometry::{Prepared, ShapeCache, interrupt};
+use crate::geometry::{CacheEntry, Prepared, ShapeCache, interrupt};
 
 /// What the calls of one query share.
 struct Context {
     shapes: Arc<ShapeCache>,
     cancellation: CancellationToken,
     memo: Memo,
+    /// The geometry that was last given as a first argument, and as a second.
+    latest: [Mutex<Option<(Literal, CacheEntry)>>; 2],
 }
 
 fn iri(name: &str) -> NamedNode {
@@ -48,8 +50,12 @@ pub(super) fn aggregates() -> Vec<NamedNode> {
 
 /// An evaluator that knows the functions, and stops when `cancellation` is cancelled.
 pub(super) fn evaluator(shapes: &Arc<ShapeCache>, cancellation: &CancellationToken) -> QueryEvaluator {
-    let context =
-        Arc::new(Context { shapes: Arc::clone(shapes), cancellation: cancellation.clone(), memo: Memo::default() });
+    let context = Arc::new(Context {
+        shapes: Arc::clone(shapes),
+        cancellation: cancellation.clone(),
+        memo: Memo::default(),
+        latest: Default::default(),
+    });
     let mut evaluator = QueryEvaluator::new().with_cancellation_token(cancellation.clone());
     for &(name, holds) in RELATIONS {
         let body = move |call: &Call<'_>| Some(holds(&*call.shape(0)?, &*call.shape(1)?).into());
@@ -60,7 +66,7 @@ pub(super) fn evaluator(shapes: &Arc<ShapeCache>, cancellation: &CancellationTok
     }
     for &(name, combine) in AGGREGATES {
         let context = Arc::clone(&context);
-        let start = move || Box::new(Gathering::new(Arc::clone(&context), combine)) as _;
+        let start = move || Box::new(Accumulator::new(Arc::clone(&context), combine)) as _;
         evaluator = evaluator.with_custom_aggregate_function(iri(name), start);
     }
     evaluator
@@ -107,6 +113,14 @@ mod tests {
             let found: f64 = value(call).parse().unwrap();
             assert!((found - expected).abs() < 1e-3, "{call} = {found}");
         }
+    }
+
+    #[test]
+    fn a_panic_in_a_function_stops_the_query_and_says_why() {
+        let call =
+            || super::interrupt::watching(&super::CancellationToken::new(), || -> Option<()> { panic!("no edge") });
+        let error = super::super::limits::on_deep_stack(call).unwrap_err();
+        assert_eq!(error.to_string(), "a computation on a geometry broke down (no edge)");
     }
 
     #[test]

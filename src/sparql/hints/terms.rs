@@ -6,7 +6,7 @@ use oxigraph::model::vocab::xsd;
 use super::usage::{Operand, Usage};
 use super::{closest, short};
 use crate::quoting::Quoted;
-use crate::sparql::functions::catalogue::RELATIONS;
+use crate::sparql::functions::table::RELATIONS;
 use crate::sparql::{functions, prefixes};
 use crate::vocab;
 

@@ -86,10 +86,10 @@ fn a_result_is_written_as_the_first_argument_is() {
         &[latitude_first, json],
         &[
             ("geof:intersection(?a, ?b)", &format!("<{EPSG}4326> POINT(41 11)")),
-            ("geof:intersection(?b, ?a)", r#"{"type":"Point","coordinates":[11.0,41.0]}"#),
+            ("geof:intersection(?b, ?a)", r#"{"type":"Point","coordinates":[11,41]}"#),
             ("geof:getSRID(geof:envelope(geof:asGML(?a)))", &format!("{EPSG}4326")),
             ("DATATYPE(geof:envelope(geof:asGML(?a)))", "http://www.opengis.net/ont/geosparql#gmlLiteral"),
-            ("geof:asGeoJSON(?a)", r#"{"type":"LineString","coordinates":[[10.0,40.0],[12.0,42.0]]}"#),
+            ("geof:asGeoJSON(?a)", r#"{"type":"LineString","coordinates":[[10,40],[12,42]]}"#),
             ("geof:minX(?a)", "40"),
         ],
     );

@@ -3,13 +3,15 @@
 //! That alone would give a map of the world no area, since its corners are all on the antimeridian. So an edge that
 //! spans more than half the globe follows its straight line instead, unless it is plainly a hop over the antimeridian.
 
+pub(crate) mod distance;
+
 use geo::{Coord, CoordsIter, Geometry, Line, LineString, LinesIter, MultiPolygon, Polygon};
 use geographiclib_rs::{InverseGeodesic, PolygonArea, Winding};
 
 use super::Prepared;
 use super::earth::{self, WGS84};
 use super::edges::divided;
-use super::prepared::bounds_of;
+use super::shape::{bounds_of, rings};
 
 /// In degrees: geodesics this short keep to a straight line to within about a metre.
 const STEP: f64 = 0.05;
@@ -32,12 +34,8 @@ pub(crate) fn area(geometry: Geometry) -> Option<f64> {
     let less_holes = |rings: &[LineString]| ring_area(&rings[0]) - rings[1..].iter().map(ring_area).sum::<f64>();
     let plain = plain.into_iter().map(|mut rings| Polygon::new(rings.remove(0), rings));
     let valid = Prepared::new(MultiPolygon::from_iter(plain).into());
-    let all = valid.area().iter().map(rings_of).chain(caps);
+    let all = valid.area().iter().map(|polygon| rings(polygon).cloned().collect()).chain(caps);
     Some(all.fold(0.0, |sum, rings| sum + less_holes(&rings).max(0.0)))
-}
-
-fn rings_of(polygon: &Polygon) -> Vec<LineString> {
-    [polygon.exterior()].into_iter().chain(polygon.interiors()).cloned().collect()
 }
 
 /// The lines, and the rings of each polygon, unrolled.

@@ -12,7 +12,7 @@ use geo::winding_order::WindingOrder;
 use geo::{Coord, CoordsIter, Kernel, Orientation, Polygon, Winding};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Verdict {
+pub(super) enum Validity {
     Valid,
     /// Valid, but that two of the polygons share an edge.
     Adjoining,
@@ -20,14 +20,14 @@ pub(super) enum Verdict {
 }
 
 /// By the Simple Features rules for a MultiPolygon. A repeated vertex is no defect.
-pub(super) fn judge(polygons: &[Polygon]) -> Verdict {
+pub(super) fn validity(polygons: &[Polygon]) -> Validity {
     if matches!(polygons, [only] if is_star(only)) {
-        return Verdict::Valid;
+        return Validity::Valid;
     }
     match edges(polygons).and_then(sweep) {
-        Some(false) => Verdict::Valid,
-        Some(true) => Verdict::Adjoining,
-        None => Verdict::Invalid,
+        Some(false) => Validity::Valid,
+        Some(true) => Validity::Adjoining,
+        None => Validity::Invalid,
     }
 }
 
@@ -215,31 +215,31 @@ mod tests {
 
     use super::*;
 
-    fn with_holes(holes: &[&[(f64, f64)]]) -> Verdict {
+    fn with_holes(holes: &[&[(f64, f64)]]) -> Validity {
         let square = vec![(0., 0.), (8., 0.), (8., 8.), (0., 8.)].into();
-        judge(&[Polygon::new(square, holes.iter().map(|hole| hole.to_vec().into()).collect())])
+        validity(&[Polygon::new(square, holes.iter().map(|hole| hole.to_vec().into()).collect())])
     }
 
     #[test]
     fn holes_may_touch_at_points_that_leave_the_inside_whole() {
         let (west, east): (&[_], &[_]) = (&[(0., 4.), (4., 4.), (2., 6.)], &[(4., 4.), (8., 4.), (6., 6.)]);
-        assert_eq!(with_holes(&[west]), Verdict::Valid);
-        assert_eq!(with_holes(&[west, &[(4., 4.), (7., 4.), (6., 6.)]]), Verdict::Valid);
-        assert_eq!(with_holes(&[west, east]), Verdict::Invalid);
-        assert_eq!(with_holes(&[&[(0., 2.), (2., 3.), (0., 4.)]]), Verdict::Invalid);
-        assert_eq!(with_holes(&[&[(9., 2.), (11., 3.), (9., 4.)]]), Verdict::Invalid);
-        assert_eq!(with_holes(&[&[(1., 1.), (7., 1.), (4., 7.)], &[(3., 2.), (5., 2.), (4., 3.)]]), Verdict::Invalid);
+        assert_eq!(with_holes(&[west]), Validity::Valid);
+        assert_eq!(with_holes(&[west, &[(4., 4.), (7., 4.), (6., 6.)]]), Validity::Valid);
+        assert_eq!(with_holes(&[west, east]), Validity::Invalid);
+        assert_eq!(with_holes(&[&[(0., 2.), (2., 3.), (0., 4.)]]), Validity::Invalid);
+        assert_eq!(with_holes(&[&[(9., 2.), (11., 3.), (9., 4.)]]), Validity::Invalid);
+        assert_eq!(with_holes(&[&[(1., 1.), (7., 1.), (4., 7.)], &[(3., 2.), (5., 2.), (4., 3.)]]), Validity::Invalid);
     }
 
     #[test]
     fn parts_may_touch_or_lie_in_a_hole_but_not_in_each_other() {
         let island = wkt!(POLYGON((3. 3., 5. 3., 4. 5., 3. 3.)));
         let land = wkt!(POLYGON((0. 0., 8. 0., 8. 8., 0. 8., 0. 0.), (2. 2., 6. 2., 6. 6., 2. 6., 2. 2.)));
-        let with_land = |other| judge(&[land.clone(), other]);
-        assert_eq!(with_land(island.clone()), Verdict::Valid);
-        assert_eq!(with_land(wkt!(POLYGON((8. 4., 9. 3., 9. 5., 8. 4.)))), Verdict::Valid);
-        assert_eq!(with_land(wkt!(POLYGON((8. 3., 9. 4., 8. 5., 8. 3.)))), Verdict::Adjoining);
-        assert_eq!(judge(&[Polygon::new(land.exterior().clone(), Vec::new()), island]), Verdict::Invalid);
+        let with_land = |other| validity(&[land.clone(), other]);
+        assert_eq!(with_land(island.clone()), Validity::Valid);
+        assert_eq!(with_land(wkt!(POLYGON((8. 4., 9. 3., 9. 5., 8. 4.)))), Validity::Valid);
+        assert_eq!(with_land(wkt!(POLYGON((8. 3., 9. 4., 8. 5., 8. 3.)))), Validity::Adjoining);
+        assert_eq!(validity(&[Polygon::new(land.exterior().clone(), Vec::new()), island]), Validity::Invalid);
     }
 
     /// Every edge shares longitudes with every other, so comparing pairs would take 10⁹ steps.
@@ -247,9 +247,9 @@ mod tests {
     fn a_comb_of_many_teeth_is_judged_by_its_one_fault() {
         let teeth = (0..50_000).map(|at| (f64::from(1 + at % 2 * 100), f64::from(at)));
         let mut comb = LineString::from_iter(teeth.chain([(0., 50_000.), (0., 0.)]));
-        assert_eq!(judge(&[Polygon::new(comb.clone(), Vec::new())]), Verdict::Valid);
+        assert_eq!(validity(&[Polygon::new(comb.clone(), Vec::new())]), Validity::Valid);
         comb.0[40_001].y += 3.0;
-        assert_eq!(judge(&[Polygon::new(comb, Vec::new())]), Verdict::Invalid);
+        assert_eq!(validity(&[Polygon::new(comb, Vec::new())]), Validity::Invalid);
     }
 
     /// On so small a grid, most cases have shared vertices, meridians or edges in one line.
@@ -263,12 +263,12 @@ mod tests {
         #![proptest_config(Config { cases: 2000, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..Config::default() })]
 
         #[test]
-        fn the_verdict_is_that_of_geo(long in ring(3..8), a in ring(3..4), b in ring(3..4)) {
+        fn validity_is_that_of_geo(long in ring(3..8), a in ring(3..4), b in ring(3..4)) {
             let is_valid = |polygon: &Polygon| polygon.remove_repeated_points().is_valid();
-            prop_assert_eq!(judge(std::slice::from_ref(&long)) == Verdict::Valid, is_valid(&long));
+            prop_assert_eq!(validity(std::slice::from_ref(&long)) == Validity::Valid, is_valid(&long));
             if is_valid(&a) && is_valid(&b) {
                 let both = MultiPolygon(vec![a, b]).remove_repeated_points();
-                prop_assert_eq!(judge(&both.0) == Verdict::Valid, both.is_valid());
+                prop_assert_eq!(validity(&both.0) == Validity::Valid, both.is_valid());
             }
         }
     }

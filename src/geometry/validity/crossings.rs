@@ -10,13 +10,13 @@ pub(crate) const MAX_CROSSINGS: usize = 250_000;
 const SAMPLE: usize = 128;
 
 /// Whether so many edges can cross too often at all.
-pub(crate) fn can_tangle(edges: usize) -> bool {
+pub(crate) fn may_cross_too_often(edges: usize) -> bool {
     edges.saturating_mul(edges) / 2 > MAX_CROSSINGS
 }
 
-pub(crate) fn is_tangled(polygons: &[Polygon]) -> bool {
+pub(crate) fn cross_too_often(polygons: &[Polygon]) -> bool {
     let edges: Vec<Line> = polygons.iter().flat_map(LinesIter::lines_iter).collect();
-    if !can_tangle(edges.len()) {
+    if !may_cross_too_often(edges.len()) {
         return false;
     }
     // Drawn by the positions themselves, so that no regular pattern falls between the samples.

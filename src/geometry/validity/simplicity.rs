@@ -5,13 +5,13 @@ use geo::{Coord, Geometry, LineString, Polygon, RemoveRepeatedPoints};
 use rstar::primitives::GeomWithData;
 use rstar::{RTree, RTreeObject};
 
-use super::edges::{Edge, Role, by_position};
-use super::interrupt;
+use crate::geometry::edges::{Edge, Role, by_position};
+use crate::geometry::{interrupt, shape};
 
 /// As in GEOS, each ring of a polygon and each member of a mixed collection is judged alone.
 pub(crate) fn is_simple(geometry: &Geometry) -> bool {
     let alone = |line: &LineString| lines_are_simple(std::slice::from_ref(line));
-    let rings = |polygon: &Polygon| alone(polygon.exterior()) && polygon.interiors().iter().all(alone);
+    let rings = |polygon: &Polygon| shape::rings(polygon).all(alone);
     match geometry {
         Geometry::MultiPoint(points) => {
             let mut coords: Vec<Coord> = points.iter().map(|point| point.0).collect();

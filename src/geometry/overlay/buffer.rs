@@ -10,10 +10,9 @@ use geo::{
 };
 use geographiclib_rs::DirectGeodesic;
 
-use super::earth::{self, MAX_DEGREE, WGS84};
-use super::edges::{along, divided};
-use super::{Prepared, interrupt};
-use crate::geometry::{clip, polygons_of};
+use crate::geometry::earth::{self, MAX_DEGREE, WGS84};
+use crate::geometry::edges::{along, divided};
+use crate::geometry::{Prepared, clip, interrupt, polygons_of};
 
 /// The degrees of azimuth between the vertices of an arc. Its chords fall short of the radius by 0.1%.
 const ARC_STEP: f64 = 5.0;
@@ -71,7 +70,7 @@ fn united(a: MultiPolygon, b: MultiPolygon) -> MultiPolygon {
 
 /// Whether an edge is only where the map ends: on a pole, or on the antimeridian with more of the shape beyond.
 fn is_seam(edge: Line, shape: &Prepared) -> bool {
-    let continues = |part| shape.edges().hold(Coord { x: -edge.start.x, ..along(edge, part) });
+    let continues = |part| shape.holds(Coord { x: -edge.start.x, ..along(edge, part) });
     (edge.dy() == 0.0 && edge.start.y.abs() == 90.0 && edge.dx().abs() == 360.0)
         || (edge.dx() == 0.0 && edge.start.x.abs() == 180.0 && [0.0, 0.5, 1.0].into_iter().all(continues))
 }

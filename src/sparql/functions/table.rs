@@ -4,9 +4,11 @@ use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, Term};
 
 use super::Call;
-use crate::geometry::literal::{Crs, Spelling, Syntax, Unreadable, Vertex, Written};
-use crate::geometry::matrix::Matrix;
-use crate::geometry::{Prepared, buffer, construct, distance, measure, overlay, relation, simplicity};
+use crate::geometry::crs::Crs;
+use crate::geometry::literal::{Parsed, Serialization, Syntax, Unreadable};
+use crate::geometry::overlay::{self, buffer, construct};
+use crate::geometry::relation::{self, Matrix};
+use crate::geometry::{Prepared, distance, is_simple, measure, shape};
 use crate::sparql::units;
 
 type Relation = fn(&Prepared, &Prepared) -> bool;
@@ -73,27 +75,27 @@ pub(super) const FUNCTIONS: &[(&str, &[Parameter], Body)] = &[
     ("concaveHull", &[Value], |call| call.construct(construct::concave_hull)),
     ("convexHull", &[Value], |call| call.construct(construct::convex_hull)),
     ("envelope", &[Value], |call| call.construct(construct::envelope)),
-    ("dimension", &[Value], |call| call.describe(|figure| figure.dimension())),
-    ("spatialDimension", &[Value], |call| call.describe(|figure| 2 + i64::from(figure.is_3d()))),
+    ("dimension", &[Value], |call| call.describe(|parsed| shape::dimension(&parsed.shape.geometry))),
+    ("spatialDimension", &[Value], |call| call.describe(|parsed| 2 + i64::from(parsed.is_3d()))),
     ("coordinateDimension", &[Value], |call| {
-        call.describe(|figure| 2 + i64::from(figure.is_3d()) + i64::from(figure.is_measured()))
+        call.describe(|parsed| 2 + i64::from(parsed.is_3d()) + i64::from(parsed.is_measured()))
     }),
     ("geometryType", &[Value], |call| {
-        call.describe(|figure| any_uri(&format!("http://www.opengis.net/ont/sf#{}", figure.type_name())))
+        call.describe(|parsed| any_uri(&format!("http://www.opengis.net/ont/sf#{}", parsed.shape.type_name())))
     }),
     ("getSRID", &[Value], reference_system),
-    ("is3D", &[Value], |call| call.describe(|figure| figure.is_3d())),
-    ("isEmpty", &[Value], |call| call.describe(|figure| figure.is_empty())),
-    ("isMeasured", &[Value], |call| call.describe(|figure| figure.is_measured())),
-    ("isSimple", &[Value], |call| call.read(|written| Some(simplicity::is_simple(&written.geometry())))),
-    ("numGeometries", &[Value], |call| call.describe(|figure| figure.members().len() as i64)),
+    ("is3D", &[Value], |call| call.describe(|parsed| parsed.is_3d())),
+    ("isEmpty", &[Value], |call| call.describe(|parsed| shape::is_empty(&parsed.shape.geometry))),
+    ("isMeasured", &[Value], |call| call.describe(|parsed| parsed.is_measured())),
+    ("isSimple", &[Value], |call| call.describe(|parsed| is_simple(&parsed.geometry()))),
+    ("numGeometries", &[Value], |call| call.describe(|parsed| shape::members(&parsed.shape.geometry).len() as i64)),
     ("geometryN", &[Value, Value], member),
-    ("minX", &[Value], |call| extreme(call, f64::min, |vertex| Some(vertex.x))),
-    ("minY", &[Value], |call| extreme(call, f64::min, |vertex| Some(vertex.y))),
-    ("minZ", &[Value], |call| extreme(call, f64::min, |vertex| vertex.z)),
-    ("maxX", &[Value], |call| extreme(call, f64::max, |vertex| Some(vertex.x))),
-    ("maxY", &[Value], |call| extreme(call, f64::max, |vertex| Some(vertex.y))),
-    ("maxZ", &[Value], |call| extreme(call, f64::max, |vertex| vertex.z)),
+    ("minX", &[Value], |call| extreme(call, f64::min, xs)),
+    ("minY", &[Value], |call| extreme(call, f64::min, ys)),
+    ("minZ", &[Value], |call| extreme(call, f64::min, zs)),
+    ("maxX", &[Value], |call| extreme(call, f64::max, xs)),
+    ("maxY", &[Value], |call| extreme(call, f64::max, ys)),
+    ("maxZ", &[Value], |call| extreme(call, f64::max, zs)),
     ("asWKT", &[Value], |call| call.serialise(Syntax::Wkt)),
     ("asGeoJSON", &[Value], |call| call.serialise(Syntax::GeoJson)),
     ("asGML", &[Value, Optional], |call| call.serialise(Syntax::Gml)),
@@ -108,8 +110,8 @@ fn any_uri(iri: &str) -> Literal {
 /// A literal names its system even where that cannot be used, as one on the Moon does.
 fn reference_system(call: &Call<'_>) -> Option<Literal> {
     let Term::Literal(literal) = call.arguments.first()? else { return None };
-    call.once(|| match Written::parse(literal.value(), literal.datatype().as_str()) {
-        Ok(written) => Some(any_uri(&written.spelling.crs.to_string())),
+    call.once(|| match Parsed::parse(literal.value(), literal.datatype().as_str()) {
+        Ok(parsed) => Some(any_uri(&parsed.serialization.crs.to_string())),
         Err(Unreadable::System(name, _) | Unreadable::AxisOrder(name)) => Some(any_uri(&name)),
         Err(_) => None,
     })
@@ -131,19 +133,29 @@ fn buffer(call: &Call<'_>, unit: f64) -> Option<Literal> {
 /// Counted from 1, as in Simple Features.
 fn member(call: &Call<'_>) -> Option<Literal> {
     let index = call.number(1).filter(|&number| number >= 1.0 && number.fract() == 0.0)? as usize - 1;
-    call.read(|Written { figure, spelling }| {
-        Written { figure: figure.members().get(index)?.clone(), spelling }.respelled(spelling)
-    })
+    call.read(|parsed| parsed.member(index)?.write(parsed.serialization))
 }
 
-fn extreme(call: &Call<'_>, choose: fn(f64, f64) -> f64, ordinate: fn(&Vertex) -> Option<f64>) -> Option<Literal> {
-    call.read(|written| written.figure.vertices().filter_map(ordinate).reduce(choose))
+fn extreme(call: &Call<'_>, choose: fn(f64, f64) -> f64, ordinates: fn(Parsed) -> Vec<f64>) -> Option<Literal> {
+    call.read(|parsed| ordinates(parsed).into_iter().reduce(choose))
+}
+
+fn xs(parsed: Parsed) -> Vec<f64> {
+    shape::positions(&parsed.shape.geometry).map(|at| at.x).collect()
+}
+
+fn ys(parsed: Parsed) -> Vec<f64> {
+    shape::positions(&parsed.shape.geometry).map(|at| at.y).collect()
+}
+
+fn zs(parsed: Parsed) -> Vec<f64> {
+    parsed.shape.altitudes.into_iter().flatten().collect()
 }
 
 fn transform(call: &Call<'_>) -> Option<Literal> {
     let crs = Crs::named(call.text(1)?).ok()?;
-    call.read(|written| {
-        let syntax = Some(written.spelling.syntax).filter(|syntax| syntax.allows(crs)).unwrap_or(Syntax::Wkt);
-        written.respelled(Spelling { syntax, crs })
+    call.read(|parsed| {
+        let syntax = Some(parsed.serialization.syntax).filter(|syntax| syntax.allows(crs)).unwrap_or(Syntax::Wkt);
+        parsed.write(Serialization { syntax, crs })
     })
 }

@@ -10,23 +10,25 @@ use geo::{BoundingRect, Coord, Line, Rect};
 use geographiclib_rs::InverseGeodesic;
 use rstar::{ParentNode, RTreeNode};
 
-use super::earth::{self, MAX_DEGREE, WGS84};
-use super::edges::{Edge, Storage, along};
-use super::{Prepared, interrupt, relation};
+use crate::geometry::earth::{self, MAX_DEGREE, WGS84};
+use crate::geometry::edges::{Edge, Storage, along};
+use crate::geometry::shape::bounds_of;
+use crate::geometry::{Prepared, interrupt, relation};
 
 /// The search stops when it could gain less than this many metres.
 const TOLERANCE: f64 = 1e-4;
 /// Along an edge of at most this many degrees, the distance to a point has a single dip.
 const SHORT_EDGE: f64 = 1.0;
+/// In metres. Below these, two names for one spot, such as 180° and -180°, would be apart by rounding.
+const CHORDS: std::ops::Range<f64> = 1.0..700_000.0;
 
 /// The distance in metres, or `None` if a shape is empty or is not on the Earth.
 pub(crate) fn geodesic(a: &Prepared, b: &Prepared) -> Option<f64> {
     if !earth::holds(a.bounds?) || !earth::holds(b.bounds?) {
         return None;
     }
-    let point = |shape: &Prepared| shape.bounds.filter(|bounds| bounds.min() == bounds.max()).map(Rect::min);
-    if let (Some(a), Some(b)) = (point(a), point(b)) {
-        return Some(Path::between(a, b).metres);
+    if let (Some(a), Some(b)) = (a.as_point(), b.as_point()) {
+        return Some(between(a, b));
     }
     if relation::intersects(a, b) {
         return Some(0.0);
@@ -36,9 +38,40 @@ pub(crate) fn geodesic(a: &Prepared, b: &Prepared) -> Option<f64> {
     Some(best).filter(|best| best.is_finite())
 }
 
+/// In metres, between two positions.
+pub(crate) fn between(a: Coord, b: Coord) -> f64 {
+    from_chord(a, b).unwrap_or_else(|| Path::between(a, b).metres)
+}
+
+/// A short geodesic is all but an arc of a circle, with the curvature that the ellipsoid has along it half way. That
+/// needs no iteration, and is within [`TOLERANCE`] of GeographicLib's answer for the chords that it takes.
+fn from_chord(a: Coord, b: Coord) -> Option<f64> {
+    let e2 = WGS84.flattening() * (2.0 - WGS84.flattening());
+    // In equatorial radii: how far a position is from the axis, and from the plane of the equator.
+    let [(r1, z1), (r2, z2)] = [a, b].map(|at| {
+        let (sin, cos) = at.y.to_radians().sin_cos();
+        let normal = (1.0 - e2 * sin * sin).sqrt().recip();
+        (normal * cos, normal * (1.0 - e2) * sin)
+    });
+    let across = 4.0 * (r1 * r2) * ((a.x - b.x) / 2.0).to_radians().sin().powi(2);
+    let chord2 = (r1 - r2).powi(2) + across + (z1 - z2).powi(2);
+    if !CHORDS.contains(&(chord2.sqrt() * WGS84.equatorial_radius())) {
+        return None;
+    }
+    // Squared: the height of the surface above the chord's middle, and how steeply the chord climbs to the north.
+    let height2 = (z1 + z2).powi(2) / ((r1 + r2).powi(2) - across + (z1 + z2).powi(2) / (1.0 - e2));
+    let climb2 = (z1 - z2).powi(2) / chord2;
+    let second_e2 = e2 / (1.0 - e2);
+    let curvature = (1.0 + second_e2 * climb2) / (1.0 + second_e2 * height2 / (1.0 - e2)).sqrt();
+    // The curvature changes along the way. The divisor is fitted to GeographicLib, and takes 4 mm to 0.06 mm.
+    let change = e2 * chord2 * chord2 * (height2 - climb2) / 158.0;
+    Some(WGS84.equatorial_radius() * 2.0 * (curvature * chord2.sqrt() / 2.0).asin() / curvature * (1.0 + change))
+}
+
 /// Some of an outline.
 #[derive(Clone, Copy)]
 enum Part<'a> {
+    /// Edges that mostly follow one another, so that each quarter of them is compact.
     Few(&'a [Edge], Rect),
     Branch(&'a ParentNode<Edge>),
     /// An edge, or a piece of one. A point is an edge with no length.
@@ -47,16 +80,20 @@ enum Part<'a> {
 
 impl<'a> Part<'a> {
     fn of(shape: &'a Prepared) -> Option<Self> {
-        Some(match &shape.edges().storage {
-            Storage::Few(edges) if edges.len() == 1 => Self::Edge(edges[0].line),
-            Storage::Few(edges) => Self::Few(edges, shape.bounds?),
-            Storage::Many(tree) => Self::Branch(tree.root()),
-        })
+        match &shape.edges().storage {
+            Storage::Few(edges) => Self::few(edges),
+            Storage::Many(tree) => Some(Self::Branch(tree.root())),
+        }
+    }
+
+    fn few(edges: &'a [Edge]) -> Option<Self> {
+        let bounds = bounds_of(edges.iter().flat_map(|edge| [edge.line.start, edge.line.end]))?;
+        Some(if let [only] = edges { Self::Edge(only.line) } else { Self::Few(edges, bounds) })
     }
 
     fn divided(self) -> Vec<Self> {
         match self {
-            Self::Few(edges, _) => edges.iter().map(|edge| Self::Edge(edge.line)).collect(),
+            Self::Few(edges, _) => edges.chunks(edges.len().div_ceil(4)).filter_map(Self::few).collect(),
             Self::Branch(branch) => (branch.children().iter())
                 .map(|child| match child {
                     RTreeNode::Leaf(edge) => Self::Edge(edge.line),
@@ -102,7 +139,7 @@ fn search(a: Part<'_>, b: Part<'_>, best: &mut f64) {
     let (centre, radius) = other.circle();
     let at_least = |part: Part<'_>| {
         let (part_centre, part_radius) = part.circle();
-        Path::between(centre, part_centre).metres - radius - part_radius
+        between(centre, part_centre) - radius - part_radius
     };
     let mut parts: Vec<_> = split.divided().into_iter().map(|part| (at_least(part), part)).collect();
     parts.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -195,6 +232,20 @@ mod tests {
         let square = "POLYGON((0 0,9 0,9 9,0 9,0 0))";
         assert_eq!(metres(square, "POINT(4 4)"), Some(0.0));
         assert_eq!(metres(square, "LINESTRING(-1 4,10 4)"), Some(0.0));
+    }
+
+    #[test]
+    fn a_chord_gives_the_distance_of_geographiclib() {
+        for (latitude, azimuth) in
+            (-90..=90).flat_map(|y| (0..24).map(move |turn| (f64::from(y), f64::from(turn * 15))))
+        {
+            for metres in [1.5, 3e3, 2e5, 7e5] {
+                let (y, x) = geographiclib_rs::DirectGeodesic::direct(&*WGS84, latitude, 179.0, azimuth, metres);
+                let found = from_chord(Coord { x: 179.0, y: latitude }, Coord { x, y }).unwrap();
+                assert!((found - metres).abs() < TOLERANCE, "{found} from {latitude} towards {azimuth}");
+            }
+        }
+        assert_eq!(metres("POINT(180 5)", "POINT(-180 5)"), Some(0.0));
     }
 
     #[test]

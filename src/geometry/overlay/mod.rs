@@ -4,6 +4,10 @@
 //! vertex, or the crossing of the input's edges, that it stands for. Lines are cut where they meet the other shape,
 //! and each piece is kept or dropped whole.
 
+pub(crate) mod buffer;
+pub(super) mod clip;
+pub(crate) mod construct;
+
 use std::borrow::Borrow;
 
 use geo::dimensions::Dimensions;
@@ -14,9 +18,8 @@ use geo::{
 };
 
 use super::edges::{Role, along, around, by_position, extent, meeting, meeting_edges};
-use super::prepared::{bounds_of, nothing};
-use super::{Prepared, interrupt};
-use crate::geometry::make_valid;
+use super::shape::{bounds_of, nothing};
+use super::{Prepared, interrupt, make_valid};
 
 /// Where a piece of a line lies in another shape.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,7 +82,7 @@ pub(crate) fn union_of_all(shapes: &[impl Borrow<Prepared>]) -> Prepared {
 
 /// The points of `shape` that `other` holds, or those that it does not.
 fn points<'a>(shape: &'a Prepared, other: &'a Prepared, held: bool) -> impl Iterator<Item = Coord> + 'a {
-    bare_points(shape).filter(move |&at| other.edges().hold(at) == held)
+    bare_points(shape).filter(move |&at| other.holds(at) == held)
 }
 
 /// Whether a spot is clear of the shape's lines and area.

@@ -2,12 +2,19 @@
 //!
 //! A bow tie becomes its two triangles, and a polygon without area becomes the line or point that it is.
 
+mod crossings;
+mod simplicity;
+mod sweep;
+
 use geo::orient::Direction;
 use geo::{BooleanOps, Coord, CoordsIter, Geometry, LineString, MultiPolygon, Orient, Point, Polygon, unary_union};
 
-use super::clip::{restore, simplest};
-use super::crossings::is_tangled;
-use super::sweep::{Verdict, judge};
+pub(crate) use crossings::MAX_CROSSINGS;
+pub(super) use crossings::{cross_too_often, may_cross_too_often};
+pub(crate) use simplicity::is_simple;
+use sweep::{Validity, validity};
+
+use super::overlay::clip::{restore, simplest};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Defect {
@@ -23,12 +30,14 @@ pub(crate) enum Defect {
 
 /// The defect of these polygons, and the valid geometry that covers the same ground; none if they are valid.
 pub(crate) fn make_valid(polygons: &[Polygon]) -> Option<(Defect, Geometry)> {
-    let defect = match judge(polygons) {
-        Verdict::Valid => return None,
-        Verdict::Adjoining => Defect::PartsAdjoin,
-        _ if is_tangled(polygons) => return Some((Defect::Tangled, MultiPolygon::new(Vec::new()).into())),
-        _ if polygons.len() > 1 && polygons.chunks(1).all(|part| judge(part) == Verdict::Valid) => Defect::PartsOverlap,
-        Verdict::Invalid => Defect::Crossing,
+    let defect = match validity(polygons) {
+        Validity::Valid => return None,
+        Validity::Adjoining => Defect::PartsAdjoin,
+        _ if cross_too_often(polygons) => return Some((Defect::Tangled, MultiPolygon::new(Vec::new()).into())),
+        _ if polygons.len() > 1 && polygons.chunks(1).all(|part| validity(part) == Validity::Valid) => {
+            Defect::PartsOverlap
+        }
+        Validity::Invalid => Defect::Crossing,
     };
     let nothing = MultiPolygon::new(Vec::new());
     let parts: Vec<MultiPolygon> =

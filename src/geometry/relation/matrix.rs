@@ -11,8 +11,8 @@ use geo::kernels::Orientation;
 use geo::line_intersection::LineIntersection;
 use geo::{Coord, Intersects, Line};
 
-use super::edges::{Edges, Role, around, by_position, extent, meeting_edges, side};
-use super::{Prepared, interrupt};
+use crate::geometry::edges::{Edges, Role, around, by_position, extent, meeting_edges, side};
+use crate::geometry::{Prepared, interrupt};
 
 #[derive(Clone, Copy)]
 enum Location {

@@ -3,12 +3,14 @@
 //! The patterns are those of GeoSPARQL 1.1, except that equality is of point sets: its pattern there needs a boundary,
 //! and so would never hold between points.
 
+mod matrix;
+
 use geo::Intersects;
 use geo::dimensions::Dimensions;
 
 use super::Prepared;
 use super::edges::meeting_edges;
-use super::matrix::Matrix;
+pub(crate) use matrix::Matrix;
 
 fn are_near(a: &Prepared, b: &Prepared) -> bool {
     a.bounds.zip(b.bounds).is_some_and(|(a, b)| a.intersects(&b))
@@ -23,12 +25,16 @@ fn meet_as(a: &Prepared, b: &Prepared, patterns: &[&str]) -> bool {
 }
 
 pub(crate) fn intersects(a: &Prepared, b: &Prepared) -> bool {
+    let width = |shape: &Prepared| shape.bounds.map_or(0.0, |bounds| bounds.width() + bounds.height());
+    let (large, small) = if width(a) >= width(b) { (a, b) } else { (b, a) };
+    if let Some(point) = small.as_point() {
+        return large.holds(point);
+    }
     // Where no edges meet, each connected part is wholly inside the other shape or wholly outside.
-    let enters = |part: &Prepared, whole: &Prepared| {
-        let near = |at| whole.bounds.is_some_and(|bounds| bounds.intersects(&at));
-        part.edges().anchors.iter().any(|&(at, _)| near(at) && whole.edges().hold(at))
-    };
-    are_near(a, b) && (enters(a, b) || enters(b, a) || meeting_edges(a.edges(), b.edges()).next().is_some())
+    let enters = |part: &Prepared, whole: &Prepared| part.edges().anchors.iter().any(|&(at, _)| whole.holds(at));
+    are_near(a, b)
+        && (small.tight_bounds().and_then(|bounds| large.encloses(bounds)))
+            .unwrap_or_else(|| enters(a, b) || enters(b, a) || meeting_edges(a.edges(), b.edges()).next().is_some())
 }
 
 pub(crate) fn disjoint(a: &Prepared, b: &Prepared) -> bool {
@@ -40,14 +46,19 @@ pub(crate) fn equals(a: &Prepared, b: &Prepared) -> bool {
 }
 
 pub(crate) fn contains(a: &Prepared, b: &Prepared) -> bool {
-    // The usual question, of a point that is on no edge, needs no matrix and no index of the point.
-    if let ([point], Dimensions::ZeroDimensional) = (&b.points.0[..], b.dimension())
-        && are_near(a, b)
-        && a.edges().through(point.0).next().is_none()
-    {
-        return a.edges().surround(point.0);
-    }
-    meet_as(a, b, &["T*****FF*"])
+    // The usual questions need no matrix, and no index of `b`.
+    let quickly = || match b.as_point() {
+        Some(point) => Some(a.locate(point)).filter(|spot| !spot.on_edge).map(|spot| spot.in_area),
+        None => {
+            let (outer, inner) = (a.bounds?, b.tight_bounds()?);
+            if outer.intersects(&inner.min()) && outer.intersects(&inner.max()) {
+                a.encloses(inner)
+            } else {
+                Some(false)
+            }
+        }
+    };
+    are_near(a, b) && quickly().unwrap_or_else(|| meet_as(a, b, &["T*****FF*"]))
 }
 
 pub(crate) fn within(a: &Prepared, b: &Prepared) -> bool {
@@ -165,6 +176,29 @@ mod tests {
         let mixed = format!("GEOMETRYCOLLECTION({square}, LINESTRING(2 2,8 2), POINT(9 9))");
         assert_eq!(relations(square, overlapping), "contains equals intersects within");
         assert_eq!(relations(square, &mixed), "intersects within");
+    }
+
+    #[test]
+    fn the_short_cuts_agree_with_the_matrix() {
+        let boxed = |x: i32, y: i32, size: i32| {
+            let (east, north) = (x + size, y + size);
+            Prepared::from_wkt(&format!("POLYGON(({x} {y},{east} {y},{east} {north},{x} {north},{x} {y}))"))
+        };
+        for text in [
+            "POLYGON((0 0,0 6,6 6,6 0,0 0))",
+            "POLYGON((0 0,9 0,9 9,5 9,4 6,3 9,0 9,0 0),(1 1,1 5,5 5,5 1,1 1))",
+            "POLYGON((1 1,2 1,8 1,2 1,2 2,1 2,1 1))",
+            "GEOMETRYCOLLECTION(POLYGON((0 0,6 0,0 6,0 0)),LINESTRING(1 1,8 8,9 8),POINT(9 0))",
+        ] {
+            let shape = Prepared::from_wkt(text);
+            for other in (0..576).map(|n| boxed(n % 12 - 1, n / 12 % 12 - 1, n / 144)) {
+                for (a, b) in [(&shape, &other), (&other, &shape)] {
+                    let matrix = Matrix::of(a, b);
+                    let expected = (matrix.matches("T*****FF*"), !matrix.matches("FF*FF****"));
+                    assert_eq!((contains(a, b), intersects(a, b)), expected, "{text} {:?}", other.bounds);
+                }
+            }
+        }
     }
 
     #[test]

@@ -9,10 +9,9 @@ use geo::{
 };
 use rustc_hash::FxBuildHasher;
 
-use super::edges::by_position;
-use super::prepared::{bounds_of, nothing};
-use super::{Prepared, earth, relation};
-use crate::geometry::clip;
+use crate::geometry::edges::by_position;
+use crate::geometry::shape::{bounds_of, nothing, rings};
+use crate::geometry::{Prepared, clip, earth, relation};
 
 const CIRCLE_SIDES: u32 = 128;
 
@@ -72,7 +71,7 @@ pub(crate) fn bounding_circle(geometry: Geometry) -> Geometry {
 
 /// The rings of an area and the ends of lines. Points have none.
 pub(crate) fn boundary(shape: &Prepared) -> Geometry {
-    let rings = shape.area().iter().flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()));
+    let rings = shape.area().iter().flat_map(rings);
     let ends = shape.edges().ends.iter().filter(|&&end| !shape.edges().surround(end));
     let parts = rings.cloned().map(Geometry::from).chain(ends.map(|&end| Point(end).into()));
     Prepared::new(Geometry::GeometryCollection(parts.collect())).to_geometry()

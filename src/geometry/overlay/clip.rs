@@ -6,7 +6,7 @@
 use geo::orient::Direction;
 use geo::{BooleanOps, Coord, CoordsIter, Geometry, MapCoordsInPlace, MultiPolygon, Orient, Rect};
 
-pub(super) fn restore(result: &mut MultiPolygon, input: impl Iterator<Item = Coord>) {
+pub(in crate::geometry) fn restore(result: &mut MultiPolygon, input: impl Iterator<Item = Coord>) {
     let (mut xs, mut ys): (Vec<f64>, Vec<f64>) = input.map(|coord| (coord.x, coord.y)).unzip();
     xs.sort_by(f64::total_cmp);
     ys.sort_by(f64::total_cmp);
@@ -25,7 +25,7 @@ pub(super) fn restore(result: &mut MultiPolygon, input: impl Iterator<Item = Coo
 }
 
 /// A Polygon if there is one part, and nothing if there is none; by the right-hand rule.
-pub(super) fn simplest(polygons: &MultiPolygon) -> Option<Geometry> {
+pub(in crate::geometry) fn simplest(polygons: &MultiPolygon) -> Option<Geometry> {
     let mut polygons = polygons.orient(Direction::Default);
     if polygons.0.len() > 1 { Some(polygons.into()) } else { polygons.0.pop().map(Geometry::from) }
 }
