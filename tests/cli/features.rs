@@ -166,7 +166,7 @@ fn small_places_are_gathered_and_large_ones_simplified() {
     let world = geojson(&server, "page/clusters?bbox=-200,-85,200,85&zoom=2");
     assert_eq!((&world["numberMatched"], &world["bbox"]), (&json!(4), &json!([-100.0, -30.0, 60.0, 40.0])));
     let [route, alone, cluster] = &world["features"].as_array().unwrap()[..] else { panic!("{world}") };
-    assert_eq!(route["geometry"]["coordinates"], json!([[0.0, -30.0], [60.0, -30.0]]));
+    assert_eq!(route["geometry"]["coordinates"], json!([[0, -30], [60, -30]]));
     assert_eq!(alone["properties"]["label"], "alone");
     assert_eq!((&cluster["properties"], &cluster["geometry"]), (&json!({"count": 2}), &point(10.5, 10.5)));
     assert_eq!(cluster["bbox"], json!([10.0, 10.0, 11.5, 11.5]));
