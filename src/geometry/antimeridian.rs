@@ -70,7 +70,7 @@ fn cut_polygons(polygons: &MultiPolygon, bounds: Rect) -> Geometry {
         parts.extend(clip(polygons, Rect::new(west, east)).map_coords(|coord| shift(coord, here)));
     }
     // A shape that goes all the way round meets itself.
-    let united = make_valid(&parts).filter(|(defect, _)| *defect != Defect::Tangled).map(|(_, united)| united);
+    let united = make_valid(&parts).filter(|(defect, _)| *defect != Defect::TooManyCrossings).map(|(_, united)| united);
     united
         .or_else(|| simplest(&MultiPolygon(parts)))
         .unwrap_or_else(|| polygons.map_coords(|coord| shift(coord, sheet(coord.x))).into())

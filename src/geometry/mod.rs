@@ -22,6 +22,7 @@ mod validity;
 
 pub(crate) use antimeridian::wrap;
 pub(crate) use cache::{Entry as CacheEntry, Sampling, ShapeCache};
+pub(crate) use interrupt::catching;
 pub(crate) use literal::{Unreadable, WKT_LITERAL, check, read, to_geojson};
 pub(crate) use measure::distance;
 pub(crate) use overlay::clip::{clip, polygons_of};

@@ -51,6 +51,8 @@ pub(crate) enum Unfit {
     InLine,
     /// The result would be flat, or out of all proportion to the control points.
     Implausible,
+    /// `geo` panicked while mending or cutting the outline.
+    Failed,
 }
 
 /// What a publisher should know of a footprint.
@@ -140,7 +142,8 @@ pub(crate) fn footprint(
         mask.iter().map(|part| warp.polygon(part)).collect::<Option<_>>().ok_or(Unfit::Implausible)?;
     let extrapolation =
         mask.coords_iter().map(|pixel| length(pixel - frames.0.centre)).fold(0.0, f64::max) / frames.0.spread;
-    let geometry = plausible(MultiPolygon(polygons), extrapolation).ok_or(Unfit::Implausible)?;
+    let geometry = geometry::catching(|| plausible(MultiPolygon(polygons), extrapolation)).or(Err(Unfit::Failed))?;
+    let geometry = geometry.ok_or(Unfit::Implausible)?;
 
     let ground = |pixel: Coord| warp.position(pixel).map(on_sphere).ok_or(Unfit::Implausible);
     let misses =

@@ -21,7 +21,7 @@ pub(crate) enum Defect {
     /// A ring crosses itself or another, or a hole lies outside.
     Crossing,
     /// There are too many crossings to mend, and no geometry is given.
-    Tangled,
+    TooManyCrossings,
     NoArea,
     PartsOverlap,
     /// Parts share an edge. GeoJSON allows that, but Simple Features do not.
@@ -33,7 +33,9 @@ pub(crate) fn make_valid(polygons: &[Polygon]) -> Option<(Defect, Geometry)> {
     let defect = match validity(polygons) {
         Validity::Valid => return None,
         Validity::Adjoining => Defect::PartsAdjoin,
-        _ if cross_too_often(polygons) => return Some((Defect::Tangled, MultiPolygon::new(Vec::new()).into())),
+        _ if cross_too_often(polygons) => {
+            return Some((Defect::TooManyCrossings, MultiPolygon::new(Vec::new()).into()));
+        }
         _ if polygons.len() > 1 && polygons.chunks(1).all(|part| validity(part) == Validity::Valid) => {
             Defect::PartsOverlap
         }

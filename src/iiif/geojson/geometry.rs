@@ -75,7 +75,9 @@ pub(crate) fn read_geometry<'a>(check: &mut Checker<'a>, object: &mut Value<'a>)
     let mut positions = Positions::new(name);
     let geometry = read_coordinates(check, name, content, &mut positions);
     report_strings(check, &mut positions);
-    normalise(check, geometry?, positions, content.span)
+    geometry::catching(|| normalise(check, geometry?, positions, content.span)).unwrap_or_else(|failure| {
+        invalid_geometry(check, content.span, &format!("It cannot be mended: {failure}"), "Simplify the outline.")
+    })
 }
 
 fn read_collection<'a>(check: &mut Checker<'a>, members: &mut Value<'a>) -> Option<Shape> {
@@ -147,7 +149,7 @@ fn normalise(check: &mut Checker<'_>, geometry: Geometry, positions: Positions, 
                 "Merge them, or make them separate Features.",
             ),
             Defect::PartsAdjoin => {}
-            Defect::Tangled => {
+            Defect::TooManyCrossings => {
                 let problem = format!("The edges cross more than {} times", geometry::MAX_CROSSINGS);
                 return invalid_geometry(check, span, &problem, in_order);
             }

@@ -139,6 +139,7 @@ pub(super) fn report_unfit(check: &mut Checker<'_>, unfit: Unfit, body: Span) {
     let (problem, advice) = match unfit {
         Unfit::TooFew => ("are too few", "Give at least three different ones."),
         Unfit::InLine => ("lie in a line", "Add one well to the side."),
+        Unfit::Failed => ("give an outline on which a computation broke down", "Check each, or simplify the mask."),
         Unfit::Implausible => {
             ("would flatten the map, or stretch it out of all proportion", "Check each, and spread them over the map.")
         }

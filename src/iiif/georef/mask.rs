@@ -113,7 +113,8 @@ pub(super) fn read_mask<'a>(
     }
     let mut size = size;
     let selected = match (svg, image_api, xywh, selectors.first()) {
-        (Some(svg), ..) => svg_mask(check, svg, &mut size, points),
+        (Some(svg), ..) => geometry::catching(|| svg_mask(check, svg, &mut size, points))
+            .unwrap_or_else(|failure| unreadable_mask(check, svg.span, &failure.to_string())),
         (None, Some(selector), ..) => image_api_mask(check, selector, size, points).map(MultiPolygon::from),
         (None, None, Some(xywh), _) => fragment_mask(check, xywh, target.span, size, points).map(MultiPolygon::from),
         (None, None, None, Some(other)) => unreadable_mask(check, other.span, "it is not an SVG or Image API Selector"),
@@ -203,7 +204,7 @@ fn svg_mask<'a>(
     }
     let mut mask = MultiPolygon(polygons);
     if let Some((defect, valid)) = geometry::make_valid(&mask.0) {
-        if defect == geometry::Defect::Tangled {
+        if defect == geometry::Defect::TooManyCrossings {
             let why = format!("its edges cross more than {} times", geometry::MAX_CROSSINGS);
             return unreadable_mask(check, svg.span, &why);
         }

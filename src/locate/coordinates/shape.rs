@@ -171,7 +171,7 @@ fn line(line: &LineString) -> Result<(), Unreadable> {
 fn polygons(parts: &[Polygon]) -> Result<Option<Geometry>, Unreadable> {
     parts.iter().flat_map(|part| part.interiors().iter().chain([part.exterior()])).try_for_each(line)?;
     match make_valid(parts) {
-        Some((Defect::Crossing | Defect::Tangled, _)) => Err(Unreadable::Crossing),
+        Some((Defect::Crossing | Defect::TooManyCrossings, _)) => Err(Unreadable::Crossing),
         mended => Ok(mended.map(|(_, geometry)| geometry)),
     }
 }
