@@ -1,6 +1,6 @@
 //! Annotations that say where: those with a GeoJSON body here, and Georeference Annotations in [`super::georef`].
 
-use super::checker::{Checker, Surroundings};
+use super::checker::{Checker, Enclosing};
 use super::context::declared::contexts_within;
 use super::context::known::Contexts;
 use super::context::needed::Needs;
@@ -30,7 +30,7 @@ pub(super) fn read_annotation<'a>(
     check: &mut Checker<'a>,
     geography: &mut Geography<'a>,
     annotation: &mut Value<'a>,
-    around: Surroundings,
+    around: Enclosing,
 ) -> Needs {
     if is_georeference(annotation) {
         return read_georeference(check, geography, annotation, around);
@@ -99,7 +99,7 @@ fn target_region<'a>(
     check: &mut Checker<'a>,
     geography: &mut Geography<'a>,
     target: &mut Value<'a>,
-    around: Surroundings,
+    around: Enclosing,
 ) -> Option<(ResourceIndex, Option<&'a str>)> {
     let source = target.get(key_among(target, SOURCE));
     let id = Id::of(source.unwrap_or(target))?;

@@ -45,7 +45,7 @@ impl<'a> Checker<'a> {
 
 /// What encloses an object.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Surroundings {
+pub(crate) struct Enclosing {
     pub is_root: bool,
     pub contexts: Contexts,
     /// The Manifest or Collection whose member it would be.

@@ -2,7 +2,7 @@
 
 use bumpalo::Bump;
 
-use super::checker::{Checker, Surroundings};
+use super::checker::{Checker, Enclosing};
 use super::date::read_date;
 use super::identifier::identify;
 use super::label;
@@ -15,7 +15,7 @@ pub(super) fn add_resource<'a>(
     geography: &mut Geography<'a>,
     object: &mut Value<'a>,
     class: Class,
-    around: Surroundings,
+    around: Enclosing,
 ) -> ResourceIndex {
     let stated_manifest = (around.manifest.is_none() && class != Class::Manifest)
         .then(|| stated_manifest(check.bump, geography, object))
@@ -70,7 +70,7 @@ pub(super) fn add_target<'a>(
     check: &mut Checker<'a>,
     geography: &mut Geography<'a>,
     target: &mut Value<'a>,
-    around: Surroundings,
+    around: Enclosing,
 ) -> Option<ResourceIndex> {
     let id = if target.is_object() { identify(check, target) } else { Id::of(target)? };
     let (whole, fragment) = resource::split_fragment(id.written);
@@ -79,7 +79,7 @@ pub(super) fn add_target<'a>(
         return Some(known);
     }
     let index = match target.is_object() {
-        true => add_resource(check, geography, target, Class::of(target), Surroundings { parent: None, ..around }),
+        true => add_resource(check, geography, target, Class::of(target), Enclosing { parent: None, ..around }),
         false => geography.add(Resource::referenced(id, Class::Canvas, around.manifest)),
     };
     if fragment.is_some() {

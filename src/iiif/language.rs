@@ -1,6 +1,6 @@
 //! Language tags and language maps.
 
-use super::checker::{Checker, Surroundings};
+use super::checker::{Checker, Enclosing};
 use super::context::known::Contexts;
 use crate::finding::{Findings, rule};
 use crate::json::{Member, Span, Value};
@@ -18,7 +18,7 @@ rule! {
 }
 
 /// JSON-LD takes `{"en": "x"}` for `{"en": ["x"]}`, so expansion sees no fault. Presentation 3 requires the array.
-pub(super) fn check_language_map<'a>(check: &mut Checker<'a>, member: &Member<'a>, around: Surroundings) {
+pub(super) fn check_language_map<'a>(check: &mut Checker<'a>, member: &Member<'a>, around: Enclosing) {
     if !matches!(member.key, "label" | "summary" | "value") || !around.contexts.has(Contexts::PRESENTATION_3) {
         return;
     }

@@ -1,6 +1,6 @@
 //! The `navPlace` property: where it may stand, and what its value must be.
 
-use super::checker::{Checker, Surroundings};
+use super::checker::{Checker, Enclosing};
 use super::context::declared::enter_context;
 use super::context::known::Contexts;
 use super::context::needed::Needs;
@@ -84,7 +84,7 @@ pub(super) fn check_plain_data<'a>(
     check: &mut Checker<'a>,
     geography: &mut Geography<'a>,
     value: &mut Value<'a>,
-    around: Surroundings,
+    around: Enclosing,
 ) {
     if value.is_array() {
         value.items_mut().iter_mut().for_each(|item| check_plain_data(check, geography, item, around));
@@ -117,7 +117,7 @@ pub(super) fn read_navplace<'a>(
     geography: &mut Geography<'a>,
     object: &mut Value<'a>,
     host: Option<ResourceIndex>,
-    around: Surroundings,
+    around: Enclosing,
 ) -> Needs {
     let Some(key_span) = object.member("navPlace").map(|member| member.key_span) else { return Needs::default() };
     let needs = Needs::of(Contexts::NAVPLACE, key_span, around.contexts);

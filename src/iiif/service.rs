@@ -1,6 +1,6 @@
 //! GeoJSON as a `service`, which is how Presentation 2.1 says where.
 
-use super::checker::{Checker, Surroundings};
+use super::checker::{Checker, Enclosing};
 use super::context::declared::contexts_within;
 use super::context::known::Contexts;
 use super::context::needed::Needs;
@@ -38,7 +38,7 @@ pub(super) fn read_services<'a>(
     geography: &mut Geography<'a>,
     object: &mut Value<'a>,
     host: Option<ResourceIndex>,
-    around: Surroundings,
+    around: Enclosing,
 ) -> Needs {
     let mut features = Vec::new();
     let services = object.get_mut("service");
@@ -47,7 +47,7 @@ pub(super) fn read_services<'a>(
         .unwrap_or_default();
     if !features.is_empty() {
         let host = host.unwrap_or_else(|| {
-            add_resource(check, geography, object, Class::of(object), Surroundings { parent: None, ..around })
+            add_resource(check, geography, object, Class::of(object), Enclosing { parent: None, ..around })
         });
         if !geography[host].class.is_structural() {
             geography.resources[host.0].canvas = around.canvas;

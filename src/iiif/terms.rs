@@ -115,9 +115,9 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
             first.make_ascii_uppercase();
         }
         if error.lacks_context() {
-            self.findings.add(&CONTEXT_UNKNOWN, error.span, format!("{detail}.")).advise(
-                "Use --fetch-contexts, or add it with `placegraph contexts add URL` (and FILE, for a local copy).",
-            );
+            let advice =
+                "Use --fetch-contexts, or add it with `placegraph contexts add URL` (and FILE, for a local copy).";
+            self.findings.add(&CONTEXT_UNKNOWN, error.span, format!("{detail}.")).advise(advice);
             return;
         }
         let rule = if error.in_context { &CONTEXT_INVALID } else { &JSONLD_INVALID };

@@ -1,7 +1,7 @@
 //! The walk over a document's JSON, which hands each object to the checks that concern it.
 
 use super::annotation::{has_body_and_target, read_annotation};
-use super::checker::{Checker, Surroundings};
+use super::checker::{Checker, Enclosing};
 use super::context::declared::{check_keyword_keys, enter_context};
 use super::context::extension::{check_extension_context, is_context_document};
 use super::context::known::Contexts;
@@ -29,7 +29,7 @@ pub(crate) fn walk<'a>(root: &mut Value<'a>, mut check: Checker<'a>, findings: &
         check_extension_context(&mut check, context);
     } else {
         for object in root.items_mut().iter_mut().filter(|item| item.is_object()) {
-            walk_object(&mut check, &mut geography, object, Surroundings { is_root: true, ..Surroundings::default() });
+            walk_object(&mut check, &mut geography, object, Enclosing { is_root: true, ..Enclosing::default() });
         }
     }
     findings.0.append(&mut check.findings.0);
@@ -41,7 +41,7 @@ fn walk_value<'a>(
     check: &mut Checker<'a>,
     geography: &mut Geography<'a>,
     value: &mut Value<'a>,
-    around: Surroundings,
+    around: Enclosing,
 ) -> Needs {
     match &mut value.kind {
         Kind::Array(items) => {
@@ -56,13 +56,13 @@ fn walk_object<'a>(
     check: &mut Checker<'a>,
     geography: &mut Geography<'a>,
     object: &mut Value<'a>,
-    around: Surroundings,
+    around: Enclosing,
 ) -> Needs {
     check_navplace_key(check, object);
     let class = Class::of(object);
     let declaration = enter_context(check, object, class, around);
     geography.is_version_4 |= declaration.contexts.has(Contexts::PRESENTATION_4);
-    let mut inside = Surroundings { is_root: false, contexts: around.contexts.and(declaration.contexts), ..around };
+    let mut inside = Enclosing { is_root: false, contexts: around.contexts.and(declaration.contexts), ..around };
     if class.is_structural() && inside.contexts.has(Contexts::PRESENTATION_3) {
         check_keyword_keys(check, object);
     }
@@ -109,21 +109,17 @@ fn walk_object<'a>(
         };
         let is_inside = !matches!(member.key, "partOf" | "within" | "seeAlso");
         let (manifest, canvas) = (inside.manifest.filter(|_| is_inside), inside.canvas.filter(|_| is_inside));
-        needs = needs.and(walk_value(
-            check,
-            geography,
-            &mut member.value,
-            Surroundings { parent, manifest, canvas, ..inside },
-        ));
+        let around = Enclosing { parent, manifest, canvas, ..inside };
+        needs = needs.and(walk_value(check, geography, &mut member.value, around));
     }
     if let Some(annotations) = annotations {
-        needs = needs.and(walk_value(check, geography, annotations, Surroundings { parent: None, ..inside }));
+        needs = needs.and(walk_value(check, geography, annotations, Enclosing { parent: None, ..inside }));
     }
     if has_service {
         needs = needs.and(read_services(check, geography, object, resource, inside));
     }
     if class == Class::Annotation || (class == Class::Other && has_body_and_target(object)) {
-        needs = needs.and(read_annotation(check, geography, object, Surroundings { parent: None, ..inside }));
+        needs = needs.and(read_annotation(check, geography, object, Enclosing { parent: None, ..inside }));
     }
     leave_context(check, geography, object, class, declaration, around, needs)
 }

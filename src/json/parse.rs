@@ -48,13 +48,13 @@ pub(crate) fn parse<'a>(text: &'a str, arena: &'a Bump) -> Result<Parsed<'a>, Sy
         return Err(SyntaxError { cause: excess.to_string(), offset, excess: Some(excess) });
     }
     let mut parser = Parser { text, arena, jiter: Jiter::new(text.as_bytes()), duplicates: Vec::new() };
-    let root = parser.document().map_err(|error| name_habit(text, error))?;
+    let root = parser.document().map_err(|error| with_likely_cause(text, error))?;
     Ok(Parsed { root, duplicates: parser.duplicates })
 }
 
 /// Says which habit of another language, or of a word processor, stopped the parser.
-fn name_habit(text: &str, error: SyntaxError) -> SyntaxError {
-    const HABITS: [(&[&str], &str); 5] = [
+fn with_likely_cause(text: &str, error: SyntaxError) -> SyntaxError {
+    const CAUSES: [(&[&str], &str); 5] = [
         (&["//", "/*", "#"], "JSON has no comments"),
         (&["```"], "it has a Markdown code fence"),
         (&["'", "“", "”", "‘", "„"], "JSON needs straight double quotation marks"),
@@ -62,8 +62,8 @@ fn name_habit(text: &str, error: SyntaxError) -> SyntaxError {
         (&["\u{A0}", "\u{FEFF}", "\u{200B}"], "there is an invisible character, such as a no-break space"),
     ];
     let rest = text.get(error.offset..).unwrap_or_default();
-    match HABITS.iter().find(|(starts, _)| starts.iter().any(|start| rest.starts_with(start))) {
-        Some((_, habit)) => SyntaxError { cause: format!("{} ({habit})", error.cause), ..error },
+    match CAUSES.iter().find(|(starts, _)| starts.iter().any(|start| rest.starts_with(start))) {
+        Some((_, likely)) => SyntaxError { cause: format!("{} ({likely})", error.cause), ..error },
         None => error,
     }
 }

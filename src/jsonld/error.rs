@@ -23,15 +23,8 @@ pub(crate) struct Error {
 
 impl Error {
     pub(super) fn new(code: ErrorCode, detail: impl Into<Box<str>>) -> Self {
-        Self {
-            code,
-            detail: detail.into(),
-            span: Span::default(),
-            in_context: false,
-            excess: None,
-            bytes: 0,
-            inner: None,
-        }
+        let detail = detail.into();
+        Self { code, detail, span: Span::default(), in_context: false, excess: None, bytes: 0, inner: None }
     }
 
     pub(super) fn beyond(excess: Excess) -> Self {

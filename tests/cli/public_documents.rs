@@ -31,6 +31,6 @@ fn the_exact_reading_is_that_of_jsonld_js_and_pyld() {
 #[ignore = "needs the public documents in PLACEGRAPH_TEST_DATA"]
 fn every_public_document_loads_in_the_default_reading() {
     let run = Scratch::new().run(&["convert", &in_test_data("documents")]).ok();
-    assert!(run.err.starts_with("Read 165 documents"), "{}", run.err);
+    assert!(run.err.lines().any(|line| line.starts_with("Read 165 documents")), "{}", run.err);
     assert!(!crate::graphs::parse(&run.out, oxigraph::io::RdfFormat::NQuads).is_empty());
 }

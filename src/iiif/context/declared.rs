@@ -3,7 +3,7 @@
 use super::extension::check_extension_order;
 use super::known::{Contexts, intended_url};
 use crate::finding::rule;
-use crate::iiif::checker::{Checker, Surroundings};
+use crate::iiif::checker::{Checker, Enclosing};
 use crate::iiif::resource::{Class, types};
 use crate::iiif::terms::CONTEXT_INVALID;
 use crate::iri;
@@ -91,7 +91,7 @@ pub(crate) fn enter_context<'a>(
     check: &mut Checker<'a>,
     object: &mut Value<'a>,
     class: Class,
-    around: Surroundings,
+    around: Enclosing,
 ) -> Declaration {
     let Some(at) = object.members().iter().position(|member| member.key == "@context") else {
         return Declaration::default();

@@ -3,7 +3,7 @@
 use super::declared::{Declaration, version_of};
 use super::known::Contexts;
 use crate::finding::rule;
-use crate::iiif::checker::{Checker, Surroundings};
+use crate::iiif::checker::{Checker, Enclosing};
 use crate::iiif::gaps::CONTEXT_GAP;
 use crate::iiif::place::Geography;
 use crate::iiif::resource::Class;
@@ -99,7 +99,7 @@ pub(crate) fn leave_context<'a>(
     object: &mut Value<'a>,
     class: Class,
     declared: Declaration,
-    around: Surroundings,
+    around: Enclosing,
     needs: Needs,
 ) -> Needs {
     let presentation = Contexts::PRESENTATION_2.and(Contexts::PRESENTATION_3).and(Contexts::PRESENTATION_4);

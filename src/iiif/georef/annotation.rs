@@ -12,7 +12,7 @@ use super::target::read_target;
 use super::transformation::{GEOREF_TRANSFORMATION, read_transformation, remark_on_transformation};
 use crate::finding::{Severity, rule};
 use crate::geometry::{Shape, georeference};
-use crate::iiif::checker::{Checker, Surroundings};
+use crate::iiif::checker::{Checker, Enclosing};
 use crate::iiif::context::declared::contexts_within;
 use crate::iiif::context::known::Contexts;
 use crate::iiif::context::needed::Needs;
@@ -55,7 +55,7 @@ pub(crate) fn read_georeference<'a>(
     check: &mut Checker<'a>,
     geography: &mut Geography<'a>,
     annotation: &mut Value<'a>,
-    around: Surroundings,
+    around: Enclosing,
 ) -> Needs {
     let mut drafts = DraftForms::default();
     check_motivation(check, annotation, &mut drafts);

@@ -2,7 +2,7 @@
 
 use super::draft::DraftForms;
 use crate::finding::rule;
-use crate::iiif::checker::{Checker, Surroundings};
+use crate::iiif::checker::{Checker, Enclosing};
 use crate::iiif::describe::{add_resource, add_target};
 use crate::iiif::place::Geography;
 use crate::iiif::resource::{self, Class, Id, Picture, ResourceIndex, SOURCE, TARGET, key_among};
@@ -29,7 +29,7 @@ pub(super) fn read_target<'a>(
     check: &mut Checker<'a>,
     geography: &mut Geography<'a>,
     annotation: &mut Value<'a>,
-    around: Surroundings,
+    around: Enclosing,
     drafts: &mut DraftForms,
 ) -> ResourceIndex {
     let targets = annotation.list_mut(key_among(annotation, TARGET));
@@ -60,7 +60,7 @@ fn image_or_canvas<'a>(
     check: &mut Checker<'a>,
     geography: &mut Geography<'a>,
     target: &mut Value<'a>,
-    around: Surroundings,
+    around: Enclosing,
     drafts: &mut DraftForms,
 ) -> Option<ResourceIndex> {
     let source = key_among(target, SOURCE);

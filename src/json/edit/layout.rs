@@ -43,12 +43,8 @@ impl<'a> Layout<'a> {
             Kind::Array(items) => ('[', items.iter().map(|item| inner.render(text, item)).collect(), ']'),
             Kind::Object(members) => {
                 let entries = members.iter().map(|member| {
-                    format!(
-                        "{}{}{}",
-                        serde_json::Value::from(member.key),
-                        self.colon,
-                        inner.render(text, &member.value)
-                    )
+                    let key = serde_json::Value::from(member.key);
+                    format!("{key}{}{}", self.colon, inner.render(text, &member.value))
                 });
                 ('{', entries.collect(), '}')
             }

@@ -11,7 +11,8 @@ use super::local::Local;
 use super::process::{Frame, Run, Scope, direction, flag};
 use super::term::{Coercion, Container, Mapping, Meaning, Term};
 use crate::iri;
-use crate::jsonld::error::{Error, ErrorCode};
+use crate::jsonld::error::Error;
+use crate::jsonld::error::ErrorCode::{self, *};
 use crate::jsonld::expanded::NameKind;
 
 type Entries = Map<String, Json>;
@@ -53,9 +54,9 @@ impl<'d> Definer<'d> {
         let Some((term, value)) = self.context.get_key_value(term) else { return Ok(()) };
         match self.defined.get(term.as_str()) {
             Some(true) => return Ok(()),
-            Some(false) => return fail(ErrorCode::CyclicIriMapping, term, "is defined by means of itself"),
+            Some(false) => return fail(CyclicIriMapping, term, "is defined by means of itself"),
             None if self.chain == MAX_CHAIN => {
-                return fail(ErrorCode::ContextOverflow, term, "depends on too many others");
+                return fail(ContextOverflow, term, "depends on too many others");
             }
             None => self.run.spend(1)?,
         }
@@ -69,7 +70,7 @@ impl<'d> Definer<'d> {
 
     fn create(&mut self, term: &'d str, value: &Json) -> Result<(), Error> {
         if term.is_empty() {
-            return Err(Error::new(ErrorCode::InvalidTermDefinition, "a term is the empty string"));
+            return Err(Error::new(InvalidTermDefinition, "a term is the empty string"));
         }
         if is_keyword(term) {
             let allowed =
@@ -77,7 +78,7 @@ impl<'d> Definer<'d> {
             let sets_container =
                 value.as_object().is_some_and(|entries| !entries.is_empty() && entries.iter().all(allowed));
             if term != "@type" || self.run.legacy || !sets_container {
-                return fail(ErrorCode::KeywordRedefinition, term, "is a keyword");
+                return fail(KeywordRedefinition, term, "is a keyword");
             }
         } else if is_keyword_like(term) {
             return Ok(());
@@ -87,13 +88,13 @@ impl<'d> Definer<'d> {
         let (id, entries) = match value {
             Json::Null | Json::String(_) => (Some(value), &none),
             Json::Object(entries) => (entries.get("@id"), entries),
-            _ => return fail(ErrorCode::InvalidTermDefinition, term, "must be defined by a string, an object or null"),
+            _ => return fail(InvalidTermDefinition, term, "must be defined by a string, an object or null"),
         };
         let known = |key: &str| ENTRIES_1_0.contains(&key) || (!self.run.legacy && ENTRIES_1_1.contains(&key));
         if let Some(key) = entries.keys().find(|key| !known(key)) {
-            return fail(ErrorCode::InvalidTermDefinition, term, &format!("cannot have `{key}`"));
+            return fail(InvalidTermDefinition, term, &format!("cannot have `{key}`"));
         }
-        let protected = flag(entries, "@protected", ErrorCode::InvalidProtectedValue)?.unwrap_or(self.protected);
+        let protected = flag(entries, "@protected", InvalidProtectedValue)?.unwrap_or(self.protected);
         let mut meaning = Meaning { coercion: self.coercion(term, entries)?, ..Meaning::default() };
         let mapping = match entries.get("@reverse") {
             Some(reverse) => self.reverse_mapping(term, reverse, entries)?,
@@ -117,7 +118,7 @@ impl<'d> Definer<'d> {
         let definition = match previous {
             Some(previous) if previous.protected && !self.frame.override_protected => {
                 if previous.meaning != definition.meaning {
-                    return fail(ErrorCode::ProtectedTermRedefinition, term, "is protected, and cannot be redefined");
+                    return fail(ProtectedTermRedefinition, term, "is protected, and cannot be redefined");
                 }
                 previous
             }
@@ -165,14 +166,14 @@ impl<'d> Definer<'d> {
             Some(Mapping::Keyword(Keyword::Json)) if !self.run.legacy => Ok(Coercion::Json),
             Some(Mapping::Keyword(Keyword::None)) if !self.run.legacy => Ok(Coercion::None),
             Some(Mapping::Name(datatype, NameKind::Iri)) => Ok(Coercion::Datatype(datatype)),
-            _ => fail(ErrorCode::InvalidTypeMapping, term, "has a `@type` that is not an absolute IRI"),
+            _ => fail(InvalidTypeMapping, term, "has a `@type` that is not an absolute IRI"),
         }
     }
 
     /// Step 13. None means that the term is ignored.
     fn reverse_mapping(&mut self, term: &str, reverse: &Json, entries: &Entries) -> Result<Option<Mapping>, Error> {
         if entries.contains_key("@id") || entries.contains_key("@nest") {
-            return fail(ErrorCode::InvalidReverseProperty, term, "cannot have `@reverse` with `@id` or `@nest`");
+            return fail(InvalidReverseProperty, term, "cannot have `@reverse` with `@id` or `@nest`");
         }
         match reverse.as_str() {
             Some(text) if is_keyword_like(text) => Ok(None),
@@ -182,7 +183,7 @@ impl<'d> Definer<'d> {
             {
                 Ok(Some(mapping))
             }
-            _ => fail(ErrorCode::InvalidIriMapping, term, "has a `@reverse` that is not an absolute IRI"),
+            _ => fail(InvalidIriMapping, term, "has a `@reverse` that is not an absolute IRI"),
         }
     }
 
@@ -192,7 +193,7 @@ impl<'d> Definer<'d> {
             Some(Json::Null) => return Ok(Some(Mapping::Null)),
             Some(Json::String(id)) if is_keyword_like(id) && !is_keyword(id) => return Ok(None),
             Some(Json::String(id)) => self.explicit_mapping(term, id)?,
-            Some(_) => return fail(ErrorCode::InvalidIriMapping, term, "has an `@id` that is not a string"),
+            Some(_) => return fail(InvalidIriMapping, term, "has an `@id` that is not a string"),
             None => match term.split_once(':').filter(|(prefix, _)| !prefix.is_empty()) {
                 Some((prefix, suffix)) => {
                     self.define(prefix)?;
@@ -205,20 +206,20 @@ impl<'d> Definer<'d> {
         if is_absolute(&mapping) || matches!(mapping, Mapping::Keyword(_)) {
             return Ok(Some(mapping));
         }
-        fail(ErrorCode::InvalidIriMapping, term, "does not expand to an absolute IRI")
+        fail(InvalidIriMapping, term, "does not expand to an absolute IRI")
     }
 
     /// Step 14.2.
     fn explicit_mapping(&mut self, term: &'d str, id: &str) -> Result<Mapping, Error> {
         let mapping = self.expand(id)?;
         if mapping == Mapping::Keyword(Keyword::Context) {
-            return fail(ErrorCode::InvalidKeywordAlias, term, "cannot stand for `@context`");
+            return fail(InvalidKeywordAlias, term, "cannot stand for `@context`");
         }
         let inner_colon = term.char_indices().any(|(at, character)| character == ':' && at > 0 && at + 1 < term.len());
         if (inner_colon || term.contains('/')) && !self.run.legacy {
             self.defined.insert(term, true);
             if self.expand(term)? != mapping {
-                return fail(ErrorCode::InvalidIriMapping, term, "looks like an IRI, but stands for a different one");
+                return fail(InvalidIriMapping, term, "looks like an IRI, but stands for a different one");
             }
         }
         Ok(mapping)
@@ -232,11 +233,8 @@ impl<'d> Definer<'d> {
             .try_fold(Container::default(), |container, item| container.with(Keyword::try_from(item.as_str()?).ok()?));
         let within = |allowed: &[Keyword]| container.is_some_and(|container| container.is_within(allowed));
         if meaning.reverse && !within(&[Set, Index]) {
-            return fail(
-                ErrorCode::InvalidReverseProperty,
-                term,
-                "is a reverse property, so its container must be `@set` or `@index`",
-            );
+            let problem = "is a reverse property, so its container must be `@set` or `@index`";
+            return fail(InvalidReverseProperty, term, problem);
         }
         let valid = if self.run.legacy {
             value.is_string() && within(&[List, Set, Index, Language])
@@ -246,18 +244,14 @@ impl<'d> Definer<'d> {
                 .any(within)
         };
         let Some(container) = container.filter(|_| valid) else {
-            return fail(ErrorCode::InvalidContainerMapping, term, &format!("cannot have the container {value}"));
+            return fail(InvalidContainerMapping, term, &format!("cannot have the container {value}"));
         };
         meaning.container = container;
         match meaning.coercion {
             Coercion::Unset if container.has(Type) => meaning.coercion = Coercion::Id,
             Coercion::Id | Coercion::Vocab => {}
             _ if container.has(Type) => {
-                return fail(
-                    ErrorCode::InvalidTypeMapping,
-                    term,
-                    "is a type map, so its `@type` must be `@id` or `@vocab`",
-                );
+                return fail(InvalidTypeMapping, term, "is a type map, so its `@type` must be `@id` or `@vocab`");
             }
             _ => {}
         }
@@ -269,13 +263,7 @@ impl<'d> Definer<'d> {
         if let Some(index) = entries.get("@index") {
             match index.as_str().filter(|_| meaning.container.has(Keyword::Index)) {
                 Some(index) if is_absolute(&self.expand(index)?) => meaning.index = Some(index.to_owned()),
-                _ => {
-                    return fail(
-                        ErrorCode::InvalidTermDefinition,
-                        term,
-                        "has an `@index` that is not a property of an index map",
-                    );
-                }
+                _ => fail(InvalidTermDefinition, term, "has an `@index` that is not a property of an index map")?,
             }
         }
         if let Some(context) = entries.get("@context") {
@@ -288,7 +276,7 @@ impl<'d> Definer<'d> {
                 Some(Json::Null) => Some(None),
                 Some(Json::String(tag)) => Some(Some(tag.clone())),
                 Some(_) => {
-                    return fail(ErrorCode::InvalidLanguageMapping, term, "has a `@language` that is not a string");
+                    return fail(InvalidLanguageMapping, term, "has a `@language` that is not a string");
                 }
             };
             meaning.direction = entries.get("@direction").map(direction).transpose()?;
@@ -296,15 +284,15 @@ impl<'d> Definer<'d> {
         if let Some(nest) = entries.get("@nest") {
             match nest.as_str() {
                 Some(nest) if nest == "@nest" || !is_keyword(nest) => meaning.nest = Some(nest.to_owned()),
-                _ => return fail(ErrorCode::InvalidNestValue, term, "has a `@nest` that is not a term"),
+                _ => return fail(InvalidNestValue, term, "has a `@nest` that is not a term"),
             }
         }
         if entries.contains_key("@prefix") && term.contains([':', '/']) {
-            return fail(ErrorCode::InvalidTermDefinition, term, "has a colon or slash, so it cannot be a prefix");
+            return fail(InvalidTermDefinition, term, "has a colon or slash, so it cannot be a prefix");
         }
-        meaning.prefix = flag(entries, "@prefix", ErrorCode::InvalidPrefixValue)?.unwrap_or(meaning.prefix);
+        meaning.prefix = flag(entries, "@prefix", InvalidPrefixValue)?.unwrap_or(meaning.prefix);
         if meaning.prefix && matches!(meaning.mapping, Mapping::Keyword(_)) {
-            return fail(ErrorCode::InvalidTermDefinition, term, "stands for a keyword, so it cannot be a prefix");
+            return fail(InvalidTermDefinition, term, "stands for a keyword, so it cannot be a prefix");
         }
         Ok(())
     }
@@ -320,13 +308,10 @@ impl<'d> Definer<'d> {
         match self.run.process(self.active.clone(), context, frame) {
             Ok(_) => Ok(()),
             Err(error) if error.excess.is_some() => Err(error),
-            Err(error) => Err(Error {
-                inner: error.inner.or(Some(error.code)),
-                ..Error::new(
-                    ErrorCode::InvalidScopedContext,
-                    format!("in the context of the term `{term}`, {}", error.detail),
-                )
-            }),
+            Err(error) => {
+                let detail = format!("in the context of the term `{term}`, {}", error.detail);
+                Err(Error { inner: error.inner.or(Some(error.code)), ..Error::new(InvalidScopedContext, detail) })
+            }
         }
     }
 }

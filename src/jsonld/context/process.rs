@@ -12,7 +12,8 @@ use super::local::{Loader, Remote};
 use super::term::{Direction, Mapping};
 use crate::digest::Digest;
 use crate::iri;
-use crate::jsonld::error::{Error, ErrorCode};
+use crate::jsonld::error::Error;
+use crate::jsonld::error::ErrorCode::{self, *};
 use crate::limits::{Excess, MAX_COMPILED_BYTES};
 
 /// How deep context documents may include one another.
@@ -117,16 +118,13 @@ impl<'r> Run<'r> {
             result = match context {
                 Json::Null if !frame.override_protected && result.terms.values().any(|term| term.protected) => {
                     let detail = "a null context would remove protected terms";
-                    return Err(Error::new(ErrorCode::InvalidContextNullification, detail));
+                    return Err(Error::new(InvalidContextNullification, detail));
                 }
                 Json::Null => Active { previous: result.previous.filter(|_| !frame.propagate), ..Active::default() },
                 Json::String(url) => self.remote(result, url, frame)?,
                 Json::Object(definition) => self.definition(result, definition, frame)?,
                 _ => {
-                    return Err(Error::new(
-                        ErrorCode::InvalidLocalContext,
-                        "a context must be a URL, an object or null",
-                    ));
+                    return Err(Error::new(InvalidLocalContext, "a context must be a URL, an object or null"));
                 }
             };
         }
@@ -137,7 +135,7 @@ impl<'r> Run<'r> {
         self.definitions.set(self.definitions.get() + definitions);
         if self.definitions.get() > MAX_DEFINITIONS {
             let detail = format!("the context defines more than {MAX_DEFINITIONS} terms");
-            return Err(Error::new(ErrorCode::ContextOverflow, detail));
+            return Err(Error::new(ContextOverflow, detail));
         }
         Ok(())
     }
@@ -161,9 +159,9 @@ impl<'r> Run<'r> {
     }
 
     fn load(&self, url: &str) -> Result<Arc<Remote>, Error> {
-        let remote = self.loader.load(url).map_err(|cause| Error::new(ErrorCode::LoadingRemoteContextFailed, cause))?;
+        let remote = self.loader.load(url).map_err(|cause| Error::new(LoadingRemoteContextFailed, cause))?;
         if remote.document.get("@context").is_none() {
-            return Err(Error::new(ErrorCode::InvalidRemoteContext, format!("{url} has no `@context`")));
+            return Err(Error::new(InvalidRemoteContext, format!("{url} has no `@context`")));
         }
         Ok(remote)
     }
@@ -175,7 +173,7 @@ impl<'r> Run<'r> {
             return Ok(result);
         }
         if frame.remotes.len() >= MAX_REMOTE_DEPTH {
-            return Err(Error::new(ErrorCode::ContextOverflow, format!("{url} includes itself, or too many others")));
+            return Err(Error::new(ContextOverflow, format!("{url} includes itself, or too many others")));
         }
         let remote = self.load(&url)?;
         let remotes = [frame.remotes, &[url]].concat();
@@ -186,16 +184,16 @@ impl<'r> Run<'r> {
     fn definition(&self, mut result: Active, context: &Map<String, Json>, frame: Frame<'_>) -> Result<Active, Error> {
         if let Some(version) = context.get("@version") {
             if version.as_f64() != Some(1.1) {
-                return Err(Error::new(ErrorCode::InvalidVersionValue, "`@version` must be the number 1.1"));
+                return Err(Error::new(InvalidVersionValue, "`@version` must be the number 1.1"));
             }
             if self.legacy {
-                return Err(Error::new(ErrorCode::ProcessingModeConflict, "`@version` is 1.1 in JSON-LD 1.0 mode"));
+                return Err(Error::new(ProcessingModeConflict, "`@version` is 1.1 in JSON-LD 1.0 mode"));
             }
         }
         if self.legacy
             && let Some(key) = ["@import", "@direction", "@propagate"].iter().find(|key| context.contains_key(**key))
         {
-            return Err(Error::new(ErrorCode::InvalidContextEntry, format!("JSON-LD 1.0 has no `{key}`")));
+            return Err(Error::new(InvalidContextEntry, format!("JSON-LD 1.0 has no `{key}`")));
         }
         let context = self.with_import(context, frame)?;
         if let Some(base) = context.get("@base").filter(|_| frame.remotes.is_empty()) {
@@ -211,14 +209,14 @@ impl<'r> Run<'r> {
             Some(Json::Null) => result.language = None,
             Some(Json::String(tag)) => result.language = Some(tag.clone()),
             Some(_) => {
-                return Err(Error::new(ErrorCode::InvalidDefaultLanguage, "`@language` must be a string or null"));
+                return Err(Error::new(InvalidDefaultLanguage, "`@language` must be a string or null"));
             }
         }
         if let Some(value) = context.get("@direction") {
             result.direction = direction(value)?;
         }
-        flag(&context, "@propagate", ErrorCode::InvalidPropagateValue)?;
-        let protected = flag(&context, "@protected", ErrorCode::InvalidProtectedValue)?.unwrap_or(false);
+        flag(&context, "@propagate", InvalidPropagateValue)?;
+        let protected = flag(&context, "@protected", InvalidProtectedValue)?.unwrap_or(false);
         let mut definer = Definer::new(self, &mut result, &context, frame, protected);
         for term in context.keys().filter(|key| !SETTINGS.contains(&key.as_str())) {
             definer.define(term)?;
@@ -233,19 +231,12 @@ impl<'r> Run<'r> {
         frame: Frame<'_>,
     ) -> Result<Cow<'c, Map<String, Json>>, Error> {
         let Some(import) = context.get("@import") else { return Ok(Cow::Borrowed(context)) };
-        let url =
-            import.as_str().ok_or_else(|| Error::new(ErrorCode::InvalidImportValue, "`@import` must be a URL"))?;
+        let url = import.as_str().ok_or_else(|| Error::new(InvalidImportValue, "`@import` must be a URL"))?;
         let Json::Object(mut merged) = self.load(&self.resolve(url, frame))?.document["@context"].clone() else {
-            return Err(Error::new(
-                ErrorCode::InvalidRemoteContext,
-                format!("{url} is imported, but is not one object"),
-            ));
+            return Err(Error::new(InvalidRemoteContext, format!("{url} is imported, but is not one object")));
         };
         if merged.contains_key("@import") {
-            return Err(Error::new(
-                ErrorCode::InvalidContextEntry,
-                format!("{url} is imported, and has an `@import` itself"),
-            ));
+            return Err(Error::new(InvalidContextEntry, format!("{url} is imported, and has an `@import` itself")));
         }
         merged.extend(context.clone());
         Ok(Cow::Owned(merged))
@@ -264,12 +255,12 @@ impl<'r> Run<'r> {
             Json::String(reference) => self.against_base(active, reference).map(Base::Iri),
             _ => None,
         }
-        .ok_or_else(|| Error::new(ErrorCode::InvalidBaseIri, "`@base` must be null or an IRI that can be resolved"))
+        .ok_or_else(|| Error::new(InvalidBaseIri, "`@base` must be null or an IRI that can be resolved"))
     }
 
     /// Step 5.8.
     fn vocab(&self, active: &Active, value: &Json) -> Result<Option<String>, Error> {
-        let invalid = || Error::new(ErrorCode::InvalidVocabMapping, "`@vocab` must be an IRI or null");
+        let invalid = || Error::new(InvalidVocabMapping, "`@vocab` must be an IRI or null");
         if value.is_null() {
             return Ok(None);
         }
@@ -285,9 +276,7 @@ impl<'r> Run<'r> {
 
 pub(super) fn direction(value: &Json) -> Result<Option<Direction>, Error> {
     match value.as_str().and_then(Direction::parse) {
-        None if !value.is_null() => {
-            Err(Error::new(ErrorCode::InvalidBaseDirection, "`@direction` must be ltr, rtl or null"))
-        }
+        None if !value.is_null() => Err(Error::new(InvalidBaseDirection, "`@direction` must be ltr, rtl or null")),
         direction => Ok(direction),
     }
 }

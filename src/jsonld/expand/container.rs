@@ -2,14 +2,14 @@
 
 use json_ld::syntax::Keyword;
 
-use super::{Context, Parent, Shape, Walk};
+use super::{Context, Expander, Parent, Returned};
 use crate::json::{Member, Value};
 use crate::jsonld::context::{Coercion, Container, Scope, Term};
 use crate::jsonld::error::{Error, ErrorCode};
 use crate::jsonld::expanded::{Item, Literal, Name, NameKind, Node, Property, Scalar};
 use crate::jsonld::observer::{Event, Role};
 
-impl<'a> Walk<'a, '_> {
+impl<'a> Expander<'a, '_> {
     /// None if the value expands to null.
     pub(super) fn values(
         &mut self,
@@ -22,23 +22,24 @@ impl<'a> Walk<'a, '_> {
         let container = term.map(|term| term.meaning.container).unwrap_or_default();
         let is_keyed = container.has(Keyword::Index) || container.has(Keyword::Id) || container.has(Keyword::Type);
         let mark = self.items.len();
-        let shape = match term {
+        let returned = match term {
             Some(term) if term.meaning.coercion == Coercion::Json => {
                 let literal = self.literal(Literal::plain(Scalar::Json(value)), value.span);
                 self.items.push(literal);
-                Shape::One
+                Returned::One
             }
             Some(term) if container.has(Keyword::Language) => self.language_values(active, parent, term, value)?,
             Some(term) if is_keyed && value.is_object() => {
                 value.members().iter().try_for_each(|entry| self.keyed(active, parent, term, entry))?;
-                Shape::Array
+                Returned::Array
             }
             _ => self.element(active, parent, value, false)?,
         };
-        if shape == Shape::Null {
+        if returned == Returned::Null {
             return Ok(None);
         }
-        if container.has(Keyword::List) && !(shape == Shape::One && matches!(self.items[mark], Item::List { .. })) {
+        if container.has(Keyword::List) && !(returned == Returned::One && matches!(self.items[mark], Item::List { .. }))
+        {
             let items = self.take(mark);
             self.items.push(Item::List { items, index: None });
         }
@@ -62,7 +63,7 @@ impl<'a> Walk<'a, '_> {
         parent: Parent<'a>,
         term: &'a Term,
         map: &'a Value<'a>,
-    ) -> Result<Shape, Error> {
+    ) -> Result<Returned, Error> {
         let lenient = self.options.lenient;
         if !map.is_object() || (lenient && map.get("@value").is_some()) {
             if !map.items().is_empty() {
@@ -80,7 +81,7 @@ impl<'a> Walk<'a, '_> {
                     self.element(active, parent, item, false)
                 }?;
             }
-            return Ok(Shape::Array);
+            return Ok(Returned::Array);
         }
         // The keys are read in the term's own scope: that is how IIIF makes `none` stand for `@none`.
         let (scope, _) = self.enter(active, parent, map.span)?;
@@ -107,11 +108,11 @@ impl<'a> Walk<'a, '_> {
                         .literal(Literal { language, direction, ..Literal::plain(Scalar::String(text)) }, item.span);
                     self.items.push(literal);
                 } else {
-                    self.attempt(|walk| walk.element(active, parent, item, false).map(drop))?;
+                    self.attempt(|expander| expander.element(active, parent, item, false).map(drop))?;
                 }
             }
         }
-        Ok(Shape::Array)
+        Ok(Returned::Array)
     }
 
     /// Step 13.8.3: one entry of an index, id or type map.

@@ -4,7 +4,7 @@ use json_ld::syntax::Keyword;
 
 use super::name::Identifier;
 use super::object::Frame;
-use super::{Parent, Shape, Walk};
+use super::{Expander, Parent, Returned};
 use crate::json::{Kind, Member, Value};
 use crate::jsonld::context::Direction;
 use crate::jsonld::error::{Error, ErrorCode};
@@ -23,7 +23,7 @@ pub(super) struct Keywords<'a> {
     pub language: Option<&'a Value<'a>>,
     pub direction: Option<Direction>,
     pub list: Option<&'a [Item<'a>]>,
-    pub set: Option<(Shape, &'a [Item<'a>])>,
+    pub set: Option<(Returned, &'a [Item<'a>])>,
 }
 
 fn bit(keyword: Keyword) -> u32 {
@@ -40,7 +40,7 @@ impl Keywords<'_> {
     }
 }
 
-impl<'a> Walk<'a, '_> {
+impl<'a> Expander<'a, '_> {
     pub(super) fn keyword(
         &mut self,
         frame: Frame<'a>,
@@ -110,8 +110,8 @@ impl<'a> Walk<'a, '_> {
                 found.list = Some(self.take(mark));
             }
             Keyword::Set => {
-                let shape = self.element(frame.active, frame.parent.under(frame.active), value, false)?;
-                found.set = Some((shape, self.take(mark)));
+                let returned = self.element(frame.active, frame.parent.under(frame.active), value, false)?;
+                found.set = Some((returned, self.take(mark)));
             }
             Keyword::Reverse if !matches!(value.kind, Kind::Object(_)) => {
                 return Err(invalid(ErrorCode::InvalidReverseValue, "an object"));

@@ -41,7 +41,7 @@ pub(crate) fn expand<'a>(
     options: Options<'a>,
     observer: &mut dyn Observer<'a>,
 ) -> Result<&'a [Item<'a>], Error> {
-    let mut walk = Walk {
+    let mut expander = Expander {
         processor,
         arena,
         options,
@@ -51,19 +51,19 @@ pub(crate) fn expand<'a>(
         applied: FxHashMap::with_capacity_and_hasher(24, Default::default()),
         compiled_bytes: 0,
         repetition: Repetition::for_text(document.span.range().len()),
-        is_overdrawn: false,
+        repeats_too_much: false,
         trail: Vec::with_capacity(16),
         items: Vec::with_capacity(32),
         properties: Vec::with_capacity(32),
     };
     let mut active = &processor.initial;
     if let Some(context) = options.context {
-        active = walk.embedded(active, context, document.span)?;
+        active = expander.embedded(active, context, document.span)?;
     }
-    let shape = walk.element(active, Parent::Top, document, false)?;
-    walk.within_limits()?;
-    Ok(match (shape, walk.take(0)) {
-        (Shape::One, [Item::Node(node)]) if node.is_graph_object() && node.id.is_none() && node.index.is_none() => {
+    let returned = expander.element(active, Parent::Top, document, false)?;
+    expander.within_limits()?;
+    Ok(match (returned, expander.take(0)) {
+        (Returned::One, [Item::Node(node)]) if node.is_graph_object() && node.id.is_none() && node.index.is_none() => {
             node.graph.unwrap_or_default()
         }
         (_, items) => items,
@@ -101,13 +101,13 @@ impl<'a> Parent<'a> {
 
 /// What the specification's algorithm would have returned for the items just pushed.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Shape {
+enum Returned {
     Null,
     One,
     Array,
 }
 
-struct Walk<'a, 'o> {
+struct Expander<'a, 'o> {
     processor: &'a Processor,
     arena: &'a Arena,
     options: Options<'a>,
@@ -121,13 +121,13 @@ struct Walk<'a, 'o> {
     compiled_bytes: usize,
     /// For the prefixes and bases that are copied into IRIs.
     repetition: Repetition,
-    is_overdrawn: bool,
+    repeats_too_much: bool,
     trail: Vec<Step<'a>>,
     items: Vec<Item<'a>>,
     properties: Vec<Property<'a>>,
 }
 
-impl<'a> Walk<'a, '_> {
+impl<'a> Expander<'a, '_> {
     fn tell(&mut self, event: Event<'a>) {
         self.observer.observe(event, &self.trail);
     }
@@ -165,13 +165,13 @@ impl<'a> Walk<'a, '_> {
     }
 
     fn within_limits(&self) -> Result<(), Error> {
-        if self.is_overdrawn { Err(Error::beyond(Excess::Repetition)) } else { Ok(()) }
+        if self.repeats_too_much { Err(Error::beyond(Excess::Repetition)) } else { Ok(()) }
     }
 
     /// Whether a prefix or base may be copied once more. If not, the walk ends at the next value.
-    fn affords(&mut self, text: &str) -> bool {
-        self.is_overdrawn |= self.repetition.repeat(text.len(), 1).is_err();
-        !self.is_overdrawn
+    fn may_copy(&mut self, text: &str) -> bool {
+        self.repeats_too_much |= self.repetition.repeat(text.len(), 1).is_err();
+        !self.repeats_too_much
     }
 
     fn apply(&mut self, key: Key, compile: impl FnOnce(&Processor) -> Compiled) -> Result<Context<'a>, Error> {
@@ -245,18 +245,18 @@ impl<'a> Walk<'a, '_> {
         parent: Parent<'a>,
         element: &'a Value<'a>,
         from_map: bool,
-    ) -> Result<Shape, Error> {
+    ) -> Result<Returned, Error> {
         match &element.kind {
-            Kind::Null => Ok(Shape::Null),
+            Kind::Null => Ok(Returned::Null),
             Kind::Array(items) => {
                 let in_list = parent.term().is_some_and(|term| term.meaning.container.has(Keyword::List));
                 self.array(active, parent, items, from_map, in_list)?;
-                Ok(Shape::Array)
+                Ok(Returned::Array)
             }
             Kind::Object(_) => self.object(active, parent, element, from_map),
             _ if matches!(parent, Parent::Top) => {
                 self.lose("a value that belongs to no property", element.span);
-                Ok(Shape::Null)
+                Ok(Returned::Null)
             }
             _ => {
                 let (active, parent) = self.enter(active, parent, element.span)?;
@@ -274,15 +274,15 @@ impl<'a> Walk<'a, '_> {
         in_list: bool,
     ) -> Result<(), Error> {
         items.iter().try_for_each(|item| {
-            self.attempt(|walk| {
-                let mark = walk.items.len();
+            self.attempt(|expander| {
+                let mark = expander.items.len();
                 if in_list && let Kind::Array(inner) = &item.kind {
-                    walk.array(active, parent, inner, from_map, true)?;
-                } else if walk.element(active, parent, item, from_map)? != Shape::Array || !in_list {
+                    expander.array(active, parent, inner, from_map, true)?;
+                } else if expander.element(active, parent, item, from_map)? != Returned::Array || !in_list {
                     return Ok(());
                 }
-                let items = walk.take(mark);
-                walk.items.push(Item::List { items, index: None });
+                let items = expander.take(mark);
+                expander.items.push(Item::List { items, index: None });
                 Ok(())
             })
         })

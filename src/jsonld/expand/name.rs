@@ -3,7 +3,7 @@
 use json_ld::syntax::Keyword;
 
 use super::object::Frame;
-use super::{Context, Walk};
+use super::{Context, Expander};
 use crate::iri;
 use crate::json::{Member, Span, Value};
 use crate::jsonld::context::{Expansion, Mapping, Term};
@@ -24,9 +24,9 @@ pub(super) enum Identifier<'a> {
     Dropped,
 }
 
-impl<'a> Walk<'a, '_> {
+impl<'a> Expander<'a, '_> {
     fn join(&mut self, prefix: &str, suffix: &str) -> &'a str {
-        let prefix = if self.affords(prefix) { prefix } else { "" };
+        let prefix = if self.may_copy(prefix) { prefix } else { "" };
         let mut text = bumpalo::collections::String::with_capacity_in(prefix.len() + suffix.len(), &self.arena.bump);
         text.push_str(prefix);
         text.push_str(suffix);
@@ -83,7 +83,7 @@ impl<'a> Walk<'a, '_> {
     }
 
     fn mend(&mut self, text: &str, base: Option<&str>) -> Option<Name<'a>> {
-        let base = base.filter(|base| self.affords(base));
+        let base = base.filter(|base| self.may_copy(base));
         Some(Name { text: self.arena.bump.alloc_str(&iri::mend(text, base)?), kind: NameKind::Iri })
     }
 
@@ -105,7 +105,7 @@ impl<'a> Walk<'a, '_> {
             }
             Expansion::Joined(prefix, suffix) => Some(Name::new(self.join(prefix, suffix))),
             Expansion::Relative => {
-                let base = active.base(self.options.base).filter(|base| self.affords(base));
+                let base = active.base(self.options.base).filter(|base| self.may_copy(base));
                 let resolved = base.map(|base| &*self.arena.bump.alloc_str(&iri::resolve(text, base)));
                 return (Some(Name::new(resolved.unwrap_or(text))), true);
             }

@@ -4,7 +4,7 @@ use json_ld::syntax::Keyword;
 
 use super::keyword::Keywords;
 use super::name::Key;
-use super::{Context, Parent, Shape, Walk};
+use super::{Context, Expander, Parent, Returned};
 use crate::json::{Member, Value};
 use crate::jsonld::context::{Scope, Term};
 use crate::jsonld::error::{Error, ErrorCode};
@@ -21,14 +21,14 @@ pub(super) struct Frame<'a> {
     pub object: &'a Value<'a>,
 }
 
-impl<'a> Walk<'a, '_> {
+impl<'a> Expander<'a, '_> {
     pub(super) fn object(
         &mut self,
         active: Context<'a>,
         parent: Parent<'a>,
         object: &'a Value<'a>,
         from_map: bool,
-    ) -> Result<Shape, Error> {
+    ) -> Result<Returned, Error> {
         let frame = self.frame(active, parent, object, from_map)?;
         let mark = self.properties.len();
         let mut keywords = Keywords::default();
@@ -45,9 +45,9 @@ impl<'a> Walk<'a, '_> {
                 let detail = "`@list` and `@set` allow only `@index` beside them";
                 return Err(Error::new(ErrorCode::InvalidSetOrListObject, detail).at(object.span));
             }
-            if let Some((shape, items)) = keywords.set {
+            if let Some((returned, items)) = keywords.set {
                 self.items.extend(items);
-                return Ok(shape);
+                return Ok(returned);
             }
             keywords.list.map(|items| Item::List { items, index: keywords.node.index })
         } else if properties.is_empty() && keywords.language.is_some() && keywords.only(&[Keyword::Language]) {
@@ -72,10 +72,10 @@ impl<'a> Walk<'a, '_> {
             }
             Some(item) => {
                 self.items.push(item);
-                return Ok(Shape::One);
+                return Ok(Returned::One);
             }
         }
-        Ok(Shape::Null)
+        Ok(Returned::Null)
     }
 
     /// Steps 7 to 11.
@@ -126,7 +126,7 @@ impl<'a> Walk<'a, '_> {
         let mut nests = Vec::new();
         for member in frame.object.members().iter().filter(|member| member.key != "@context") {
             self.trail[depth].key = member.key;
-            self.attempt(|walk| match walk.key(frame, member) {
+            self.attempt(|expander| match expander.key(frame, member) {
                 Key::Dropped => Ok(()),
                 Key::Keyword(_) if matches!(frame.parent, Parent::Reverse) => {
                     Err(Error::new(ErrorCode::InvalidReversePropertyMap, "`@reverse` cannot hold keywords")
@@ -136,13 +136,13 @@ impl<'a> Walk<'a, '_> {
                     nests.push(member);
                     Ok(())
                 }
-                Key::Keyword(keyword) => walk.keyword(frame, keyword, member, keywords),
-                Key::Property(name, term) => walk.property(frame, name, term, member),
+                Key::Keyword(keyword) => expander.keyword(frame, keyword, member, keywords),
+                Key::Property(name, term) => expander.property(frame, name, term, member),
             })?;
         }
         for member in nests {
             self.trail[depth].key = member.key;
-            self.attempt(|walk| walk.nest(frame, member, keywords))?;
+            self.attempt(|expander| expander.nest(frame, member, keywords))?;
         }
         self.trail.pop();
         Ok(())

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Context, Walk};
+use super::{Context, Expander};
 use crate::iri;
 use crate::json::Value;
 
@@ -36,12 +36,12 @@ fn collect_ids<'a>(value: &Value<'a>, ids: &mut FxHashSet<&'a str>) {
     }
 }
 
-impl<'a> Walk<'a, '_> {
+impl<'a> Expander<'a, '_> {
     /// Whether the lenient reading keeps a faulty reference as text: it is prose, or nothing can make an IRI of it. The
     /// id of a node of this document stays a reference, however it is spelt.
     pub(super) fn keeps_as_text(&mut self, active: Context<'a>, text: &str) -> bool {
         let (text, base) = (text.trim(), active.base(self.options.base));
-        let base_to_mend = base.or(self.options.fallback_base).filter(|base| self.affords(base));
+        let base_to_mend = base.or(self.options.fallback_base).filter(|base| self.may_copy(base));
         if text.is_empty() || (!is_prose(text, base.is_some()) && iri::mend(text, base_to_mend).is_some()) {
             return false;
         }

@@ -4,7 +4,7 @@ use json_ld::syntax::Keyword;
 
 use super::keyword::Keywords;
 use super::name::Identifier;
-use super::{Context, Shape, Walk};
+use super::{Context, Expander, Returned};
 use crate::json::{Kind, Span, Value};
 use crate::jsonld::context::{Coercion, Term};
 use crate::jsonld::error::{Error, ErrorCode};
@@ -21,7 +21,7 @@ fn scalar<'a>(value: &Value<'a>) -> Option<Scalar<'a>> {
     }
 }
 
-impl<'a> Walk<'a, '_> {
+impl<'a> Expander<'a, '_> {
     pub(super) fn literal(&mut self, literal: Literal<'a>, span: Span) -> Item<'a> {
         if literal.direction.is_some() {
             self.lose("a text direction", span);
@@ -29,10 +29,10 @@ impl<'a> Walk<'a, '_> {
         Item::Literal(self.arena.bump.alloc(literal))
     }
 
-    pub(super) fn scalar(&mut self, active: Context<'a>, term: Option<&'a Term>, value: &'a Value<'a>) -> Shape {
+    pub(super) fn scalar(&mut self, active: Context<'a>, term: Option<&'a Term>, value: &'a Value<'a>) -> Returned {
         let item = scalar(value).and_then(|scalar| self.coerce(active, term, scalar, value));
         self.items.extend(item);
-        if item.is_some() { Shape::One } else { Shape::Null }
+        if item.is_some() { Returned::One } else { Returned::Null }
     }
 
     fn coerce(

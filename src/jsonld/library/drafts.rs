@@ -27,11 +27,8 @@ pub(crate) struct Drafts {
 impl Drafts {
     /// `announce` is told each URL and the file that is taken for it.
     pub fn among(inputs: &[Input], announce: fn(&str, &str)) -> Self {
-        Self {
-            inputs: inputs.iter().filter(|input| matches!(input, Input::Path(_))).cloned().collect(),
-            found: OnceLock::new(),
-            announce,
-        }
+        let inputs = inputs.iter().filter(|input| matches!(input, Input::Path(_))).cloned().collect();
+        Self { inputs, found: OnceLock::new(), announce }
     }
 
     fn find(&self) -> Vec<Draft> {
@@ -57,13 +54,8 @@ impl Drafts {
             draft.path.iter().rev().zip(url.rsplit('/')).take_while(|(part, segment)| part == segment).count()
         };
         let best = drafts.iter().map(likeness).max()?;
-        let [draft] = drafts
-            .iter()
-            .filter(|draft| likeness(draft) == best && (best > 0 || draft.is_named))
-            .collect::<Vec<_>>()[..]
-        else {
-            return None;
-        };
+        let likeliest = drafts.iter().filter(|draft| likeness(draft) == best && (best > 0 || draft.is_named));
+        let [draft] = likeliest.collect::<Vec<_>>()[..] else { return None };
         (self.announce)(&crate::quoting::Printable(url).to_string(), &draft.path.display().to_string());
         Some(draft.document.clone())
     }
