@@ -72,19 +72,15 @@ impl Reader {
         let product = |reading: &Reading<'_, '_>| {
             let mut nquads = Vec::new();
             output::encode_quads(output::Format::NQuads, &reading.quads(), &mut nquads);
-            (nquads, reading.features())
+            (nquads, reading.places())
         };
         let (report, product) =
             pipeline::on_large_stack(|| self.pipeline.read(&received, &OtherDocuments::default(), product));
         let is_refused = product.is_none();
-        let (nquads, features) = product.unwrap_or_default();
-        let mut seen = rustc_hash::FxHashSet::default();
+        let (nquads, places) = product.unwrap_or_default();
         let mut geojson = Writer::new(output::Format::GeoJson, Vec::new());
         // Writing to memory cannot fail.
-        let _ = features
-            .iter()
-            .filter(|feature| seen.insert(feature.name))
-            .try_for_each(|feature| geojson.push(&feature.json));
+        let _ = places.iter().try_for_each(|place| geojson.push(&place.to_geojson()));
         let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap_or_default();
         Document {
             findings: report.findings,

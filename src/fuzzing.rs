@@ -79,7 +79,7 @@ fn write_all(reading: &Reading<'_, '_>, turn: usize) {
             None => assert_json(&text),
         }
     }
-    reading.features().iter().for_each(|feature| assert_json(&feature.json));
+    reading.places().iter().for_each(|feature| assert_json(&feature.to_geojson()));
     // Symmetric graphs take seconds to refuse.
     if quads.len() <= 24 {
         let mut canonical = Canonical::default();
@@ -142,9 +142,9 @@ pub fn masks(input: &[u8]) {
         "target": {"type": "SpecificResource", "source": canvas, "selector": selector},
         "body": {"type": "FeatureCollection", "transformation": transformation, "features": points},
     });
-    for feature in read(annotation.to_string().into_bytes(), |reading| reading.features()).unwrap_or_default() {
-        assert_json(&feature.json);
-        assert_on_earth(feature.bounds.coords_iter(), 180.0);
+    for feature in read(annotation.to_string().into_bytes(), |reading| reading.places()).unwrap_or_default() {
+        assert_json(&feature.to_geojson());
+        assert_on_earth(feature.bounds().coords_iter(), 180.0);
     }
 }
 

@@ -38,6 +38,7 @@ mod limits;
 mod locate;
 mod output;
 mod pipeline;
+mod place;
 mod quantity;
 mod quoting;
 mod report;

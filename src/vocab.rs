@@ -11,9 +11,6 @@ macro_rules! terms {
 terms!("http://www.opengis.net/ont/geosparql#":
     GEO_FEATURE = "Feature", GEO_GEOMETRY = "Geometry", HAS_GEOMETRY = "hasGeometry", AS_WKT = "asWKT",
     WKT_LITERAL = "wktLiteral", ACCURACY = "hasMetricSpatialAccuracy", RESOLUTION = "hasMetricSpatialResolution");
-terms!("http://www.opengis.net/ont/sf#":
-    POINT = "Point", MULTI_POINT = "MultiPoint", LINE_STRING = "LineString", MULTI_LINE_STRING = "MultiLineString",
-    POLYGON = "Polygon", MULTI_POLYGON = "MultiPolygon", GEOMETRY_COLLECTION = "GeometryCollection");
 terms!("http://purl.org/dc/terms/": IS_PART_OF = "isPartOf", DATE = "date");
 terms!("http://www.w3.org/2002/07/owl#": SAME_AS = "sameAs");
 terms!("urn:placegraph:": SOURCE = "source", FEATURE = "feature", MANIFEST = "manifest", CANVAS = "canvas",

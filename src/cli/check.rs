@@ -73,7 +73,6 @@ impl Consumer for Checking<'_> {
 
     fn take(&mut self, delivery: Result<Delivery<()>, SourceError>) -> io::Result<()> {
         let is_refused = !delivery.as_ref().is_ok_and(|delivery| delivery.product.is_some());
-        let is_repeat = delivery.as_ref().is_ok_and(|delivery| delivery.is_repeat);
         let (source, received, Report { mut findings, places, .. }) = match delivery {
             Ok(Delivery { received, report, .. }) => (received.source.name.clone(), Some(received), report),
             Err(error) => {
@@ -83,7 +82,7 @@ impl Consumer for Checking<'_> {
             }
         };
         findings.retain(|finding| self.args.reports(finding, is_refused));
-        self.tally.places += if is_repeat { 0 } else { places };
+        self.tally.places.extend(places);
         self.tally.documents += usize::from(received.is_some());
         self.tally.count(&source, &findings);
         self.reporter.document(&Checked { source: &source, received: received.as_ref(), findings: &findings })

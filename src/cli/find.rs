@@ -5,8 +5,9 @@ use std::io::{self, BufWriter, Write};
 use super::inputs::Common;
 use super::{Failure, Status, load};
 use crate::iri;
+use crate::place::Source;
 use crate::search::output::{self, collection, rows};
-use crate::search::{Area, Bbox, Centre, Filter, Order, Period, Radius, Search, Source, Time, read_area};
+use crate::search::{Area, Bbox, Centre, Filter, Order, Period, Radius, Search, Time, read_area};
 use crate::source::Input;
 use crate::terminal::tell;
 
@@ -142,9 +143,8 @@ impl Criteria {
 pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let search = args.criteria.search()?;
     let mut status = Status::Done;
-    let stored = args.load.same_store();
-    let catalogue = args.load.into_places(common, &mut status, search.bounds())?;
-    let matches = search.sift(catalogue.candidates(search.bounds()));
+    let places = args.load.into_places(common, &mut status)?;
+    let matches = search.matches(&*places)?;
     let (undated, partly_inside, mut unlisted) = (matches.undated, matches.partly_inside, 0);
     let page = search.page(matches, Order::BestFit, args.offset, args.limit.unwrap_or(usize::MAX));
 
@@ -175,17 +175,13 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     }
     if page.matched == 0
         && let Some(([written, swapped], whereabouts)) = args.criteria.both_orders()
+        && !written.has_any(&*places)?
+        && swapped.has_any(&*places)?
     {
-        // Of a store, only the places in the search's own bounds have been read.
-        let bounds = [written.bounds(), swapped.bounds()].concat();
-        let wider = stored.map(|store| store.into_places(common, &mut status, Some(&bounds))).transpose()?;
-        let catalogue = wider.as_ref().unwrap_or(&catalogue);
-        if !written.has_any(catalogue) && swapped.has_any(catalogue) {
-            tell(format_args!(
-                "hint: Nothing lies {whereabouts}, but something would with its coordinates swapped. \
-                 Longitude comes first: did you write latitude first?"
-            ));
-        }
+        tell(format_args!(
+            "hint: Nothing lies {whereabouts}, but something would with its coordinates swapped. \
+             Longitude comes first: did you write latitude first?"
+        ));
     }
     Ok(status)
 }

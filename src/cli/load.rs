@@ -4,17 +4,15 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use geo::Rect;
-
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, store};
 use crate::graph::{Graphs, MemoryGraphs, NamedGraph};
-use crate::iiif::Feature;
 use crate::pipeline::{Consumer, Delivery, Pipeline, Reading, Settings};
+use crate::place::Place;
 use crate::report::Summary;
 use crate::search::{Catalogue, Places};
 use crate::source::{Input, SourceError};
-use crate::store::{Absent, Readers};
+use crate::store::{Absent, Readers, StoredPlaces};
 use crate::terminal::tell;
 
 #[derive(clap::Args)]
@@ -47,11 +45,11 @@ struct Loading {
 }
 
 impl Consumer for Loading {
-    type Product = Option<(NamedGraph, Vec<Feature>)>;
+    type Product = Option<(NamedGraph, Vec<Place>)>;
 
     fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()> {
-        let Some((graph, features)) = self.summary.accept(delivery).flatten() else { return Ok(()) };
-        self.places.replace(graph.name.as_str(), features);
+        let Some((graph, places)) = self.summary.accept(delivery).flatten() else { return Ok(()) };
+        self.places.add(graph.name.as_str(), places);
         self.graphs.add(&graph)
     }
 }
@@ -69,7 +67,7 @@ impl Args {
             let settings = Settings { strict: self.strict, compare_features: true, ..Settings::default() };
             let prepare = |reading: &Reading<'_, '_>| {
                 let quads = if graph { reading.quads() } else { Vec::new() };
-                Some((NamedGraph::new(reading.graph?, &quads), if places { reading.features() } else { Vec::new() }))
+                Some((NamedGraph::new(reading.graph?, &quads), if places { reading.places() } else { Vec::new() }))
             };
             let pipeline = common.pipeline(&self.inputs, settings)?;
             pipeline.run(common.documents(self.inputs, true), common.threads(), prepare, &mut loading)?;
@@ -101,34 +99,23 @@ impl Args {
         Ok(Arc::new(self.load(common, status, true, false)?.graphs))
     }
 
-    /// The same store, to open a second time. None for INPUTs.
-    pub fn same_store(&self) -> Option<Self> {
-        Some(Self { inputs: Vec::new(), store: Some(self.store.clone()?), strict: false })
-    }
-
-    /// At least the places whose bounds meet one of `areas`, or all if that is None.
-    pub fn into_places(
-        self,
-        common: &Common,
-        status: &mut Status,
-        areas: Option<&[Rect]>,
-    ) -> Result<Arc<Catalogue>, Failure> {
+    pub fn into_places(self, common: &Common, status: &mut Status) -> Result<Box<dyn Places>, Failure> {
         if let Some((readers, _)) = self.open(common, Absent::Refuse)? {
-            return Ok(readers.catalogue(areas)?);
+            return Ok(Box::new(StoredPlaces::new(readers)));
         }
         if self.inputs.is_empty() {
             return Err("there is nothing to search; name an INPUT, or a store with --store DIR".into());
         }
-        Ok(self.load(common, status, false, true)?.places.into())
+        Ok(Box::new(self.load(common, status, false, true)?.places))
     }
 
     pub fn into_served(self, common: &Common, status: &mut Status) -> Result<Served, Failure> {
         if let Some((readers, pipeline)) = self.open(common, Absent::Create)? {
-            return Ok(Served { graphs: readers.clone(), places: readers, pipeline });
+            return Ok(Served { graphs: readers.clone(), places: Arc::new(StoredPlaces::new(readers)), pipeline });
         }
         let pipeline = common.pipeline(&[], Settings::default())?;
         let Loading { graphs, places, .. } = self.load(common, status, true, true)?;
         graphs.prepare_index();
-        Ok(Served { graphs: Arc::new(graphs), places: Arc::new(Arc::new(places)), pipeline })
+        Ok(Served { graphs: Arc::new(graphs), places: Arc::new(places), pipeline })
     }
 }

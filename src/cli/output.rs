@@ -8,10 +8,9 @@ use rustc_hash::FxHashSet;
 
 use super::Failure;
 use crate::destination::Destination;
-use crate::digest::Digest;
-use crate::iiif::Feature;
 use crate::output::{Canonical, Format, Writer, encode_quads, misleading_extension};
 use crate::pipeline::{Consumer, Delivery, Reading};
+use crate::place::PlaceId;
 use crate::report::Summary;
 use crate::source::SourceError;
 
@@ -75,14 +74,16 @@ impl Args {
 
 pub(super) enum Product {
     Chunk(Vec<u8>),
-    Features(Vec<Feature>),
+    Features(Vec<(PlaceId, Vec<u8>)>),
     Quads(Vec<Quad>),
 }
 
 fn product(reading: &Reading<'_, '_>, format: Format, canonical: bool) -> Product {
     let mut chunk = Vec::new();
     match format {
-        Format::GeoJson | Format::GeoJsonLines => return Product::Features(reading.features()),
+        Format::GeoJson | Format::GeoJsonLines => {
+            return Product::Features(reading.places().iter().map(|place| (place.id, place.to_geojson())).collect());
+        }
         Format::Expanded => reading.write_expanded(&mut chunk),
         _ if canonical => {
             let has_graphs = !matches!(format, Format::Turtle | Format::NTriples);
@@ -108,7 +109,7 @@ pub(super) struct Converting {
     format: Format,
     writer: Writer<Destination>,
     canonical: Option<Canonical>,
-    places: FxHashSet<Digest>,
+    places: FxHashSet<PlaceId>,
     is_stateless: bool,
     pub summary: Summary,
 }
@@ -130,12 +131,10 @@ impl Consumer for Converting {
             Some(Product::Chunk(chunk)) => self.writer.push(&chunk)?,
             Some(Product::Quads(quads)) => self.canonical.get_or_insert_default().add(quads),
             Some(Product::Features(features)) => {
-                for Feature { name, json: mut feature, .. } in features {
-                    if self.is_stateless || self.places.insert(name) {
+                for (id, mut feature) in features {
+                    if self.is_stateless || self.places.insert(id) {
                         feature.extend((self.format == Format::GeoJsonLines).then_some(b'\n'));
                         self.writer.push(&feature)?;
-                    } else {
-                        self.summary.places -= 1;
                     }
                 }
             }

@@ -40,7 +40,7 @@ impl Actual {
             }
         };
         let product = |reading: &Reading<'_, '_>| {
-            (nquads(&reading.quads()), reading.features().into_iter().map(|feature| feature.name).collect())
+            (nquads(&reading.quads()), reading.places().into_iter().map(|place| place.id.0).collect())
         };
         let mut actual = Self::default();
         pipeline.run(documents, 1, product, &mut actual)?;

@@ -38,9 +38,3 @@ fn collect<'a>(
         _ => {}
     }
 }
-
-/// One text to show: in English if there is one, else the first.
-pub(super) fn display<'a>(labels: &[Label<'a>]) -> Option<&'a str> {
-    let is_english = |label: &&Label<'_>| label.language.is_some_and(|tag| tag == "en" || tag.starts_with("en-"));
-    labels.iter().find(is_english).or(labels.first()).map(|label| label.text)
-}

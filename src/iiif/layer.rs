@@ -5,7 +5,7 @@ use oxigraph::model::vocab::{rdf, rdfs, xsd};
 use oxigraph::model::{LiteralRef, NamedNodeRef, NamedOrBlankNodeRef};
 
 use super::label::Label;
-use super::place::{Geography, Place, PlaceSource, place_iri};
+use super::place::{Geography, Place, PlaceSource};
 use super::resource::{Class, Id, Resource};
 use crate::jsonld::Dataset;
 use crate::vocab;
@@ -21,7 +21,7 @@ impl<'a> Geography<'a> {
             layer.link(listed, vocab::SAME_AS, id);
         }
         for place in &self.places {
-            let iri = bump.alloc_str(&place_iri(self.digest(place, scope, bump)));
+            let iri = bumpalo::format!(in bump, "{}", self.place_id(place, scope, bump)).into_bump_str();
             layer.place(place, NamedNodeRef::new_unchecked(iri));
         }
     }
@@ -81,7 +81,8 @@ impl<'a> Layer<'a, '_> {
         self.dataset.add(subject, rdf::TYPE, vocab::GEO_FEATURE);
         self.dataset.add(subject, vocab::HAS_GEOMETRY, iri);
         self.dataset.add(iri, rdf::TYPE, vocab::GEO_GEOMETRY);
-        self.dataset.add(iri, rdf::TYPE, simple_features_class(located.shape.type_name()));
+        let class = bumpalo::format!(in self.bump, "http://www.opengis.net/ont/sf#{}", located.shape.type_name());
+        self.dataset.add(iri, rdf::TYPE, NamedNodeRef::new_unchecked(class.into_bump_str()));
         self.dataset.add(iri, vocab::AS_WKT, LiteralRef::new_typed_literal(located.wkt, vocab::WKT_LITERAL));
         for label in located.labels {
             self.dataset.add(iri, rdfs::LABEL, literal(label));
@@ -100,12 +101,15 @@ impl<'a> Layer<'a, '_> {
             self.dataset.add(iri, vocab::REGION, LiteralRef::new_simple_literal(region));
         }
         if let Some(map) = place.map {
-            let (count, residual, scale) = map.spelt(self.bump);
-            self.dataset.add(iri, vocab::CONTROL_POINTS, LiteralRef::new_typed_literal(count, xsd::INTEGER));
-            for (property, metres) in [(vocab::ACCURACY, residual), (vocab::RESOLUTION, scale)] {
-                metres.inspect(|metres| {
-                    self.dataset.add(iri, property, LiteralRef::new_typed_literal(metres, xsd::DOUBLE))
-                });
+            let measures = [
+                (vocab::CONTROL_POINTS, Some(map.control_points as f64), xsd::INTEGER),
+                (vocab::ACCURACY, map.residual(), xsd::DOUBLE),
+                (vocab::RESOLUTION, map.metres_per_pixel(), xsd::DOUBLE),
+            ];
+            for (property, number, datatype) in measures {
+                let Some(number) = number else { continue };
+                let number = self.bump.alloc_str(&number.to_string());
+                self.dataset.add(iri, property, LiteralRef::new_typed_literal(number, datatype));
             }
         }
         let canvas = self.geography.canvas_of(place).map(|canvas| canvas.id);
@@ -132,17 +136,5 @@ fn version_3_class(class: Class) -> Option<NamedNodeRef<'static>> {
         Class::Canvas => Some(vocab::CANVAS_CLASS),
         Class::Range => Some(vocab::RANGE_CLASS),
         _ => None,
-    }
-}
-
-fn simple_features_class(type_name: &str) -> NamedNodeRef<'static> {
-    match type_name {
-        "Point" => vocab::POINT,
-        "MultiPoint" => vocab::MULTI_POINT,
-        "LineString" => vocab::LINE_STRING,
-        "MultiLineString" => vocab::MULTI_LINE_STRING,
-        "Polygon" => vocab::POLYGON,
-        "MultiPolygon" => vocab::MULTI_POLYGON,
-        _ => vocab::GEOMETRY_COLLECTION,
     }
 }

@@ -5,11 +5,9 @@
 
 mod annotation;
 mod checker;
-mod content_state;
 pub(crate) mod context;
 pub(crate) mod date;
 mod describe;
-mod feature_output;
 pub(crate) mod gaps;
 pub(crate) mod geojson;
 pub(crate) mod georef;
@@ -20,6 +18,7 @@ mod layer;
 mod members;
 pub(crate) mod navplace;
 mod place;
+mod place_output;
 mod reference_layer;
 mod repetition;
 mod resource;
@@ -29,7 +28,6 @@ mod walk;
 
 pub(crate) use checker::Checker;
 pub(crate) use context::compiled::Knowledge;
-pub(crate) use feature_output::Feature;
 pub(crate) use place::{Geography, Linked};
 pub(crate) use terms::TermWatcher;
 pub(crate) use walk::walk;

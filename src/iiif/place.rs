@@ -15,6 +15,8 @@ use crate::iri;
 use crate::json::{Span, Value};
 use crate::jsonld::{Name, NameKind};
 use crate::limits::{MAX_COPIED_PLACES, MAX_COPIED_VERTICES};
+use crate::place::PlaceId;
+pub(super) use crate::place::{MapMeasures, Source as PlaceSource};
 
 /// The other documents of a run, as far as they bear on this one.
 pub(crate) trait Linked {
@@ -24,27 +26,6 @@ pub(crate) trait Linked {
     fn id_at(&self, url: &str) -> Option<&str>;
     /// Another source, which gives this Feature id to a different geometry.
     fn other_use(&self, feature: &str, geometry: Digest) -> Option<&str>;
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum PlaceSource {
-    NavPlace,
-    Service,
-    Annotation,
-    Georeference,
-    GeoJson,
-}
-
-impl PlaceSource {
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::NavPlace => "navPlace",
-            Self::Service => "service",
-            Self::Annotation => "annotation",
-            Self::Georeference => "georeference",
-            Self::GeoJson => "geojson",
-        }
-    }
 }
 
 /// A GeoJSON Feature that has a geometry.
@@ -68,23 +49,6 @@ pub(crate) struct Place<'a> {
     /// The media fragment that an Annotation targets.
     pub region: Option<&'a str>,
     pub map: Option<MapMeasures>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct MapMeasures {
-    pub control_points: usize,
-    /// The residual in metres, and metres per pixel, if there is a footprint.
-    pub fit: Option<(f64, f64)>,
-}
-
-impl MapMeasures {
-    /// To a millimetre, and to six digits: the rest is the noise of the arithmetic.
-    pub(super) fn spelt(self, bump: &Bump) -> (&str, Option<&str>, Option<&str>) {
-        let spell = |number: f64| &*bump.alloc_str(&number.to_string());
-        let residual = self.fit.map(|(residual, _)| spell((residual * 1e3).round() / 1e3));
-        let scale = self.fit.map(|(_, scale)| spell(format!("{scale:.5e}").parse().unwrap_or(scale)));
-        (spell(self.control_points as f64), residual, scale)
-    }
 }
 
 impl<'a> Located<'a> {
@@ -216,22 +180,11 @@ impl<'a> Geography<'a> {
         place.annotation.is_none() && self[place.resource].is_reference
     }
 
-    /// Names a place by what it says, so that one which is said twice is one. `scope` is the document's, for blank nodes.
-    pub(super) fn digest(&self, place: &Place<'a>, scope: &str, bump: &'a Bump) -> Digest {
+    /// `scope` is the document's, for blank nodes.
+    pub fn place_id(&self, place: &Place<'a>, scope: &str, bump: &'a Bump) -> PlaceId {
         let resource = self.name(self[place.resource].id, bump);
         let scope = if resource.kind == NameKind::Blank { scope } else { "" };
-        let mut labels = place.located.labels.to_vec();
-        labels.sort_unstable();
-        labels.dedup();
-        let labels = labels.iter().flat_map(|label| [label.language.unwrap_or(""), label.text]);
-        let parts = [scope, resource.text, place.source.as_str(), place.located.wkt]
-            .into_iter()
-            .chain(labels)
-            .chain(place.region);
-        Digest::of(&parts.map(str::as_bytes).collect::<Vec<_>>())
+        let labels = place.located.labels.iter().map(|label| (label.language, label.text));
+        PlaceId::of((scope, resource.text), place.source, place.located.wkt, labels, place.region)
     }
-}
-
-pub(super) fn place_iri(digest: Digest) -> String {
-    format!("urn:placegraph:place:{digest}")
 }

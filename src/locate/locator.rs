@@ -69,7 +69,8 @@ impl<'o> Locator<'o> {
             }
         };
         let pipeline = self.options.pipeline.as_ref();
-        let has_map = pipeline.is_some_and(|pipeline| footprints::gather(pipeline, received, &mut self.catalogue, log));
+        let has_map =
+            pipeline.is_some_and(|pipeline| footprints::add_maps(pipeline, received, &mut self.catalogue, log));
         match Manifest::of(&root) {
             Some(manifest) => {
                 self.manifests += 1;

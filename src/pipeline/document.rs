@@ -12,12 +12,13 @@ use super::rules::{self, DOCUMENT_ID_MISSING, DOCUMENT_ID_REUSED, JSON_SYNTAX};
 use crate::digest::Digest;
 use crate::finding::{Finding, Findings, Severity};
 use crate::iiif::terms::JSON_DUPLICATE_KEY;
-use crate::iiif::{self, Checker, Feature, Geography, Knowledge, Linked, TermWatcher};
+use crate::iiif::{self, Checker, Geography, Knowledge, Linked, TermWatcher};
 use crate::iri;
 use crate::json::{self, Cursor, Editor, Span, Value};
 use crate::jsonld::library::Library;
 use crate::jsonld::{self, Arena, Dataset, Item};
 use crate::limits::{Excess, Repetition};
+use crate::place::{Place, PlaceId, best_statements};
 use crate::quoting::Quoted;
 use crate::source::{self, Encoding, Part, Received, Source};
 
@@ -89,7 +90,8 @@ pub(crate) struct Facts {
 pub(crate) struct Report {
     /// In the order of the text.
     pub findings: Vec<Finding>,
-    pub places: usize,
+    /// One for each statement, so a place may come twice.
+    pub places: Vec<PlaceId>,
     pub facts: Facts,
 }
 
@@ -100,6 +102,7 @@ pub(crate) struct Reading<'a, 'r> {
     scope: &'a str,
     nodes: &'a [Item<'a>],
     geography: &'r Geography<'a>,
+    rdf_places: Vec<Place>,
     /// None in the exact reading, which keeps the document's own graphs.
     pub graph: Option<NamedNodeRef<'a>>,
 }
@@ -117,8 +120,10 @@ impl<'a> Reading<'a, '_> {
         jsonld::write_expanded(self.nodes, self.scope, out);
     }
 
-    pub fn features(&self) -> Vec<Feature> {
-        self.geography.features(self.scope, &self.arena.bump)
+    /// Each once.
+    pub fn places(&self) -> Vec<Place> {
+        let all = self.geography.to_places(self.scope, &self.arena.bump).into_iter().chain(self.rdf_places.clone());
+        best_statements(all, |place| place.id, |place| place.is_second_hand)
     }
 }
 
@@ -232,11 +237,11 @@ impl<'a> InProgress<'a> {
         watcher.finish();
         super::refusal::confirm(&mut self.findings, &knowledge.processor, self.text, base);
         let nodes = nodes.ok()?;
-        rdf_input::geometry_literals::check(nodes, self.text, &mut self.findings);
+        let has_geometries = rdf_input::geometry_literals::check(nodes, self.text, &mut self.findings);
 
         self.report.facts.members = geography.identify_members(self.others, bump);
         let graph = (lenient && !geography.is_context).then(|| self.graph_name(root.span, &geography));
-        self.conclude(nodes, &geography, graph, product)
+        self.conclude(nodes, has_geometries, &geography, graph, product)
     }
 
     fn interpret_rdf<T>(&mut self, format: RdfFormat, product: impl FnOnce(&Reading<'_, '_>) -> T) -> Option<T> {
@@ -253,7 +258,7 @@ impl<'a> InProgress<'a> {
         let statements = rdf_input::read(text, format, base, bump, &mut self.findings)?;
         let geography = Geography::named(statements.graph.or(self.received.source.url.as_deref()));
         let graph = lenient.then(|| self.graph_name(Span::default(), &geography));
-        self.conclude(statements.nodes, &geography, graph, product)
+        self.conclude(statements.nodes, statements.has_geometries, &geography, graph, product)
     }
 
     fn content(&self) -> Digest {
@@ -263,6 +268,7 @@ impl<'a> InProgress<'a> {
     fn conclude<T>(
         &mut self,
         nodes: &'a [Item<'a>],
+        has_geometries: bool,
         geography: &Geography<'a>,
         graph: Option<NamedNodeRef<'a>>,
         product: impl FnOnce(&Reading<'_, '_>) -> T,
@@ -281,10 +287,22 @@ impl<'a> InProgress<'a> {
                 return None;
             }
         }
-        self.record_facts(content, geography);
         // 96 bits keep the blank nodes of any number of documents apart, even across processes.
         let scope = bumpalo::format!(in bump, "b{}x", &content.to_string()[..24]).into_bump_str();
-        Some(product(&Reading { arena: self.arena, scope, nodes, geography, graph }))
+        let rdf_places =
+            match graph.filter(|_| has_geometries).map(|it| rdf_input::places::read(nodes, it, scope, bump)) {
+                Some(Err(excess)) => {
+                    rules::report_excess(excess, 0, &mut self.findings);
+                    self.report.facts = Facts::default();
+                    return None;
+                }
+                places => places.into_iter().flatten().flatten().collect::<Vec<_>>(),
+            };
+        self.record_facts(content, geography);
+        self.report.facts.has_second_hand_place |= rdf_places.iter().any(|place| place.is_second_hand);
+        let ids = geography.places.iter().map(|place| geography.place_id(place, scope, bump));
+        self.report.places = ids.chain(rdf_places.iter().map(|place| place.id)).collect();
+        Some(product(&Reading { arena: self.arena, scope, nodes, geography, rdf_places, graph }))
     }
 
     fn graph_name(&mut self, root: Span, geography: &Geography<'a>) -> NamedNodeRef<'a> {
@@ -353,7 +371,6 @@ impl<'a> InProgress<'a> {
             let shared = geography.features.iter().filter(|(id, _)| iri::has_scheme(id));
             facts.features = shared.map(|(id, geometry)| (Digest::of(&[id.as_bytes()]), *geometry)).collect();
         }
-        self.report.places = geography.places.len();
     }
 
     /// Puts the findings in order, and says where each is.

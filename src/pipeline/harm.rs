@@ -43,7 +43,7 @@ impl Content {
         let (report, statements) = pipeline
             .read(received, &OtherDocuments::default(), |reading| count(reading.quads().into_iter().map(fingerprint)));
         let findings = count(report.findings.iter().map(|finding| finding.rule));
-        Some(Self { places: report.places, statements: statements?, findings })
+        Some(Self { places: report.places.len(), statements: statements?, findings })
     }
 
     pub fn harm_in(&self, after: Option<Self>) -> Option<Harm> {

@@ -1,6 +1,7 @@
 //! An RDF file, such as a gazetteer, as expanded JSON-LD. From there on it is a document like any other.
 
 pub(super) mod geometry_literals;
+pub(super) mod places;
 
 use bumpalo::Bump;
 use oxigraph::io::{RdfFormat, RdfParser};
@@ -28,6 +29,7 @@ pub(super) struct Statements<'a> {
     pub nodes: &'a [Item<'a>],
     /// The name of the graph that they are all in, if it has one.
     pub graph: Option<&'a str>,
+    pub has_geometries: bool,
 }
 
 struct Converter<'a> {
@@ -72,12 +74,12 @@ pub(super) fn read<'a>(
         }
         nodes.push(converter.statement(quad));
     }
-    geometry_literals::check(&nodes, text, findings);
+    let has_geometries = geometry_literals::check(&nodes, text, findings);
     let graph = match &graphs[..] {
         [GraphName::NamedNode(name)] => Some(&*bump.alloc_str(name.as_str())),
         _ => None,
     };
-    Some(Statements { nodes: bump.alloc_slice_copy(&nodes), graph })
+    Some(Statements { nodes: bump.alloc_slice_copy(&nodes), graph, has_geometries })
 }
 
 fn excess(text: &str, format: RdfFormat, parser: &RdfParser) -> Option<(Excess, usize)> {

@@ -9,7 +9,6 @@ use crate::terminal::{Count, tell, tell_error};
 #[derive(Default)]
 pub(crate) struct Summary {
     pub documents: usize,
-    pub places: usize,
     /// The documents were read with `--exact`, which does not look for places.
     is_exact: bool,
     repeats: usize,
@@ -44,7 +43,7 @@ impl Summary {
         self.tally.count(source, &report.findings);
         if product.is_some() {
             self.documents += 1;
-            self.places += report.places;
+            self.tally.places.extend(report.places);
         } else {
             self.refused += 1;
             for finding in report.findings.iter().filter(|finding| finding.severity == Severity::Error).take(3) {
@@ -65,7 +64,7 @@ impl Summary {
         }
         let mut line = format!("Read {}", Count(self.documents, "document"));
         if !self.is_exact {
-            line += &format!(" with {}", Count(self.places, "place"));
+            line += &format!(" with {}", Count(self.tally.places.len(), "place"));
         }
         for (count, noun, fate) in [
             (self.repeats, "repeat", "skipped"),

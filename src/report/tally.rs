@@ -4,8 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
+use rustc_hash::FxHashSet;
+
 use crate::finding::{Finding, Group, Rule, Severity};
 use crate::pipeline::rules;
+use crate::place::PlaceId;
 use crate::quoting::Printable;
 use crate::terminal::Count;
 
@@ -17,7 +20,7 @@ struct Total {
 #[derive(Default)]
 pub(crate) struct Tally {
     pub documents: usize,
-    pub places: usize,
+    pub places: FxHashSet<PlaceId>,
     /// Findings about geography were not asked for, so their absence says nothing.
     pub omits_geography: bool,
     totals: BTreeMap<(Reverse<Severity>, &'static Rule), Total>,

@@ -122,7 +122,7 @@ impl<W: Write> Reporter for Text<W> {
         writeln!(
             self.out,
             "Found {}.\n{}Checked {}: {}.",
-            Count(tally.places, "place"),
+            Count(tally.places.len(), "place"),
             tally.table(),
             Count(tally.documents, "document"),
             tally.by_severity()

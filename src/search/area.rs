@@ -1,11 +1,11 @@
 //! Where a search looks, and how well a place fits it.
 
+use std::io;
 use std::str::FromStr;
 
 use geo::{Coord, CoordsIter, Distance, Geodesic, Geometry, GeometryCollection, Intersects, Point, Rect};
 
-use super::border::Border;
-use super::{Catalogue, Place, extent};
+use super::{Candidate, Places, Selection, extent};
 use crate::geometry::{Prepared, distance, relation};
 use crate::quantity;
 
@@ -134,8 +134,8 @@ pub(crate) struct Area {
 enum Test {
     Box,
     Near(Point, Radius),
-    Meets(Border),
-    Inside(Border),
+    Meets,
+    Inside,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -173,34 +173,34 @@ impl Area {
         Self::outlined(geometry, Test::Inside)
     }
 
-    fn outlined(geometry: Geometry, test: fn(Border) -> Test) -> Self {
+    fn outlined(geometry: Geometry, test: Test) -> Self {
         let shape = Prepared::new(geometry);
         let extent = extent::of(&shape).unwrap_or(Rect::new((0.0, 0.0), (0.0, 0.0)));
-        Self { bounds: shape.bounds.into_iter().collect(), test: test(Border::of(&shape)), shape, extent }
+        Self { bounds: shape.bounds.into_iter().collect(), test, shape, extent }
     }
 
-    pub fn bounds(&self) -> &[Rect] {
+    pub(super) fn bounds(&self) -> &[Rect] {
         &self.bounds
     }
 
-    pub fn has_any(&self, catalogue: &Catalogue) -> bool {
-        catalogue.candidates(Some(&self.bounds)).iter().any(|place| self.locate(place) == Lies::In)
+    pub fn has_any(&self, places: &dyn Places) -> io::Result<bool> {
+        Ok(places.select(Selection::Meeting(&self.bounds))?.iter().any(|place| self.locate(place) == Lies::In))
     }
 
-    pub(super) fn locate(&self, place: &Place) -> Lies {
+    pub(super) fn locate(&self, place: &Candidate) -> Lies {
         let meets = || match place.is_point() {
-            true => relation::intersects(&self.shape, &Prepared::new(Point(place.bounds.min()).into())),
+            true => self.shape.holds(place.bounds.min()),
             false => relation::intersects(&self.shape, place.shape()),
         };
         let holds = |part: &Rect| part.intersects(&place.bounds.min()) && part.intersects(&place.bounds.max());
         let is_in = match &self.test {
             Test::Box => self.bounds.iter().any(holds) || meets(),
             Test::Near(_, Radius(radius)) => self.metres_to(place).is_some_and(|metres| metres <= *radius),
-            Test::Meets(border) => border.encloses(place.bounds).unwrap_or_else(meets),
-            Test::Inside(border) => match border.encloses(place.bounds) {
+            Test::Meets => self.shape.encloses(place.bounds).unwrap_or_else(meets),
+            Test::Inside => match self.shape.encloses(place.bounds) {
                 Some(is_in) => is_in,
                 None if !meets() => false,
-                None if place.is_point() || self.covers(border, place.shape()) => true,
+                None if place.is_point() || self.covers(place.shape()) => true,
                 None => return Lies::Partly,
             },
         };
@@ -208,14 +208,13 @@ impl Area {
     }
 
     /// Most shapes that stick out have a vertex outside, which is far quicker to find than their relation.
-    fn covers(&self, border: &Border, shape: &Prepared) -> bool {
+    fn covers(&self, shape: &Prepared) -> bool {
         let mut vertices = shape.polygons.coords_iter().chain(shape.lines.coords_iter());
-        !vertices.any(|vertex| border.encloses(Rect::new(vertex, vertex)) == Some(false))
-            && relation::within(shape, &self.shape)
+        vertices.all(|vertex| self.shape.holds(vertex)) && relation::covers(&self.shape, shape)
     }
 
     /// From the centre of a search by distance to the nearest part of the place.
-    pub(super) fn metres_to(&self, place: &Place) -> Option<f64> {
+    pub(super) fn metres_to(&self, place: &Candidate) -> Option<f64> {
         match self.test {
             Test::Near(centre, _) if place.is_point() => Some(Geodesic.distance(centre, Point(place.bounds.min()))),
             Test::Near(..) => distance::geodesic(&self.shape, place.shape()),
@@ -224,7 +223,7 @@ impl Area {
     }
 
     /// The smaller, the better the place fits.
-    pub(super) fn misfit(&self, place: &Place) -> f64 {
+    pub(super) fn misfit(&self, place: &Candidate) -> f64 {
         let own = place.extent();
         match self.test {
             Test::Near(centre, _) => {

@@ -3,16 +3,26 @@
 use std::io::{self, Read};
 use std::sync::Arc;
 
-use geo::{Geometry, GeometryCollection};
+use geo::{Geometry, GeometryCollection, Line, LinesIter};
 use oxigraph::model::Literal;
 
-use super::place::{Place, read_geojson};
-use crate::finding::Severity;
-use crate::geometry::{self, WKT_LITERAL};
+use crate::finding::{Rule, Severity};
+use crate::geometry::{self, Defect, Prepared, WKT_LITERAL, interrupt};
+use crate::iiif::geojson::geometry::ANTIMERIDIAN;
+use crate::iiif::geojson::member::FEATURE_MEMBER;
+use crate::iiif::geojson::member::GEOJSON_CRS;
+use crate::iiif::geojson::position::COORDINATE_RANGE;
+use crate::iiif::geojson::position::GEOMETRY_INVALID;
+use crate::iiif::geojson::reference::NAVPLACE_UNRESOLVED;
+use crate::iiif::terms::JSON_DUPLICATE_KEY;
 use crate::jsonld::library::{Cache, Library};
 use crate::pipeline::{OtherDocuments, Pipeline, Settings};
 use crate::quoting::Printable;
 use crate::source::{self, Encoding, Input, MAX_SOURCE_BYTES, Received, Splitter, Wrapping};
+
+/// The faults by which the area may be another than was meant.
+static CHANGING_THE_AREA: [&Rule; 6] =
+    [&ANTIMERIDIAN, &GEOMETRY_INVALID, &GEOJSON_CRS, &FEATURE_MEMBER, &JSON_DUPLICATE_KEY, &NAVPLACE_UNRESOLVED];
 
 /// All the file's geometries, valid and within ±180°. `warn` hears of the faults that were mended or passed over.
 pub(crate) fn read(input: &Input, warn: impl Fn(&str)) -> Result<Geometry, String> {
@@ -29,35 +39,30 @@ fn geometries(input: &Input, warn: &dyn Fn(&str)) -> io::Result<Geometry> {
     // In some encodings, half a character is a backslash.
     let guess = encoding.and_then(Encoding::guessed);
     let doubt = guess.map(|guess| format!(" It is not UTF-8, and {guess} is a guess; --encoding names another."));
-    let is_json = text.trim_start().starts_with(['{', '[', '\u{1e}']);
-    let json = if is_json { text.into_owned() } else { wkt_as_geojson(&text)? };
+    if !text.trim_start().starts_with(['{', '[', '\u{1e}']) {
+        return wkt(&text, warn);
+    }
 
     // Read as any other document is, so that the same faults are mended in the same way.
     let pipeline = Pipeline::new(Library::new(Cache::of_user()), Settings::default());
     let mut all = Vec::new();
-    for received in Splitter::new(Arc::new(source), io::Cursor::new(json), true)? {
+    for received in Splitter::new(Arc::new(source), io::Cursor::new(text.into_owned()), true)? {
         let received = received?;
         let alone = Received::whole(Arc::default(), received.bytes.to_vec());
-        let (report, features) = pipeline.read(&alone, &OtherDocuments::default(), |reading| reading.features());
+        let (report, places) = pipeline.read(&alone, &OtherDocuments::default(), |reading| reading.places());
         for finding in &report.findings {
             let line = received.start.0 + finding.line().saturating_sub(1);
-            let message = if is_json { format!("line {line}: {}", finding.message()) } else { finding.message() };
-            match finding.rule() {
-                "coordinate-range" => return Err(io::Error::other(message)),
-                _ if features.is_none() && finding.severity() == Severity::Error => {
+            let message = format!("line {line}: {}", finding.message());
+            match finding.rule {
+                rule if rule == &COORDINATE_RANGE => return Err(io::Error::other(message)),
+                _ if places.is_none() && finding.severity() == Severity::Error => {
                     return Err(io::Error::other(message + doubt.as_deref().unwrap_or_default()));
                 }
-                "antimeridian"
-                | "geometry-invalid"
-                | "geojson-crs"
-                | "feature-member"
-                | "json-duplicate-key"
-                | "navplace-unresolved" => warn(&message),
+                rule if CHANGING_THE_AREA.contains(&rule) => warn(&message),
                 _ => {}
             }
         }
-        let places = features.into_iter().flatten().map(Place::from);
-        all.extend(places.filter_map(|place| read_geojson(place.parts().geometry.get())));
+        all.extend(places.into_iter().flatten().map(|place| place.shape.geometry));
     }
     if all.is_empty() {
         return Err(io::Error::other("it holds no geometry; expected GeoJSON or WKT"));
@@ -66,19 +71,29 @@ fn geometries(input: &Input, warn: &dyn Fn(&str)) -> io::Result<Geometry> {
 }
 
 /// The text is one geometry, or one a line.
-fn wkt_as_geojson(text: &str) -> io::Result<String> {
-    let one = |text: &str| {
-        let text = text.trim().trim_matches('"');
-        // PostGIS writes this before WKT that has longitude first.
-        let text = text.strip_prefix("SRID=4326;").unwrap_or(text);
-        let geojson = geometry::to_geojson(&geometry::read(&Literal::new_typed_literal(text, WKT_LITERAL))?);
-        Some(if geojson.is_null() { String::new() } else { format!("{geojson}\n") })
-    };
+fn wkt(text: &str, warn: &dyn Fn(&str)) -> io::Result<Geometry> {
+    let one = |text: &str| geometry::read(&Literal::new_typed_literal(text.trim().trim_matches('"'), WKT_LITERAL));
     let line = |(at, line)| {
         let example = "POLYGON((-9.5 38.6, -9 38.6, -9 38.9, -9.5 38.6))";
         one(line)
             .ok_or_else(|| io::Error::other(format!("line {} is neither GeoJSON nor WKT, such as {example}", at + 1)))
     };
-    let json = one(text).map_or_else(|| text.lines().enumerate().map(line).collect(), Ok)?;
-    if json.is_empty() { Err(io::Error::other("it is empty")) } else { Ok(json) }
+    let all = one(text).map_or_else(|| text.lines().enumerate().map(line).collect(), |whole| Ok(vec![whole]))?;
+    let shape = Prepared::new(Geometry::GeometryCollection(GeometryCollection(all)));
+    let bounds = shape.bounds.ok_or_else(|| io::Error::other("it is empty"))?;
+    if let Some(at) = [bounds.min(), bounds.max()].iter().find(|at| at.x.abs() > 180.0 || at.y.abs() > 90.0) {
+        return Err(io::Error::other(format!("it reaches {}, {}; give degrees, with longitude first", at.x, at.y)));
+    }
+    let crosses = |part| matches!(geometry::make_valid(part), Some((Defect::Crossing, _)));
+    let (has_crossing, valid) = interrupt::catching(|| (shape.polygons.0.chunks(1).any(crosses), shape.to_geometry()))
+        .map_err(io::Error::other)?;
+    if has_crossing {
+        warn("An outline crosses itself or a hole, so tools disagree on what is inside.");
+    }
+    // An edge right round the world is a band's.
+    let is_long = |edge: Line| edge.dx().abs() > 180.0 && edge.dx().abs() < 360.0;
+    if shape.polygons.lines_iter().chain(shape.lines.lines_iter()).any(is_long) {
+        warn("An edge spans more than 180° of longitude, and is read as going the long way round.");
+    }
+    Ok(valid)
 }

@@ -9,8 +9,7 @@ use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use super::search::Matches;
-use super::{Place, Search, extent};
-use crate::geometry::to_geojson;
+use super::{Candidate, Search, extent};
 
 /// A smaller place is drawn as a point.
 const MIN_SHAPE_PIXELS: f64 = 40.0;
@@ -30,7 +29,7 @@ impl Scale {
         Coord { x: (position.x + 180.0) / 360.0 * self.0, y: (1.0 - north / PI) / 2.0 * self.0 }
     }
 
-    fn is_large(self, place: &Place) -> bool {
+    fn is_large(self, place: &Candidate) -> bool {
         !place.is_point() && {
             let extent = place.extent();
             let size = self.pixel(extent.max()) - self.pixel(extent.min());
@@ -45,7 +44,7 @@ impl Scale {
 }
 
 struct Cell<'a> {
-    first: &'a Place,
+    first: &'a Candidate,
     count: u32,
     sum: Coord,
     extent: Rect,
@@ -53,7 +52,7 @@ struct Cell<'a> {
 
 type Grid<'a> = FxHashMap<(u64, u64), Cell<'a>>;
 
-fn gather<'a>(grid: &mut Grid<'a>, key: (u64, u64), more: Cell<'a>) {
+fn merge<'a>(grid: &mut Grid<'a>, key: (u64, u64), more: Cell<'a>) {
     grid.entry(key)
         .and_modify(|cell| {
             cell.count += more.count;
@@ -63,17 +62,17 @@ fn gather<'a>(grid: &mut Grid<'a>, key: (u64, u64), more: Cell<'a>) {
         .or_insert(more);
 }
 
-fn grid<'a>(places: impl Iterator<Item = &'a Arc<Place>>, scale: Scale) -> Grid<'a> {
+fn grid<'a>(places: impl Iterator<Item = &'a Arc<Candidate>>, scale: Scale) -> Grid<'a> {
     let mut grid = Grid::default();
     for place in places {
         let extent = place.extent();
         let at = scale.pixel(extent.center()) / CELL_PIXELS;
-        gather(&mut grid, (at.x as u64, at.y as u64), Cell { first: place, count: 1, sum: extent.center(), extent });
+        merge(&mut grid, (at.x as u64, at.y as u64), Cell { first: place, count: 1, sum: extent.center(), extent });
     }
     // The box is larger than any screen at this zoom.
     while grid.len() > MAX_CELLS {
         for ((x, y), cell) in std::mem::take(&mut grid) {
-            gather(&mut grid, (x / 2, y / 2), cell);
+            merge(&mut grid, (x / 2, y / 2), cell);
         }
     }
     grid
@@ -99,22 +98,23 @@ pub(crate) fn write(search: &Search, matches: Matches, zoom: f64, out: &mut dyn 
             let point = json!({"type": "Point", "coordinates": [mean.x, mean.y]});
             json!({"type": "Feature", "bbox": edges(cell.extent), "geometry": point, "properties": {"count": count}})
                 .to_string()
+                .into_bytes()
         }
     });
-    writeln!(out, r#""features":[{}]}}"#, shapes.chain(points).collect::<Vec<_>>().join(","))
+    let features = shapes.chain(points).collect::<Vec<_>>().join(&b',');
+    out.write_all(&[br#""features":["#, &features[..], b"]}\n"].concat())
 }
 
 fn edges(bounds: Rect) -> [f64; 4] {
     [bounds.min().x, bounds.min().y, bounds.max().x, bounds.max().y]
 }
 
-fn simplified(place: &Place, scale: Scale) -> String {
-    if place.is_point() {
-        return String::from_utf8_lossy(place.json()).into_owned();
+fn simplified(candidate: &Candidate, scale: Scale) -> Vec<u8> {
+    let place = &candidate.place;
+    if candidate.is_point() {
+        return place.to_geojson();
     }
-    let geometry = to_geojson(&simplify(place.geometry(), scale.degrees_per_pixel(place.bounds)));
-    let parts = place.parts();
-    format!(r#"{{"type":"Feature","id":"{}","geometry":{geometry},"properties":{}}}"#, parts.id, parts.properties)
+    place.to_geojson_as(&simplify(place.shape.geometry.clone(), scale.degrees_per_pixel(candidate.bounds)).into())
 }
 
 fn simplify(geometry: Geometry, degrees: f64) -> Geometry {

@@ -1,27 +1,25 @@
-//! The places of all documents as GeoJSON Features, for searches that need no graph.
+//! Searches for places, which need no graph.
 //!
-//! A [`Catalogue`] gives the candidates for a [`Search`], which sifts and ranks them without holding any lock.
+//! [`Places`] gives the candidates for a [`Search`], from memory or from a store, and the search sifts and ranks them.
 
 mod area;
 mod area_file;
-mod border;
+mod candidate;
 mod catalogue;
 pub(crate) mod cluster;
 mod extent;
 mod filter;
 pub(crate) mod output;
 mod period;
-mod place;
-mod places;
 mod sample;
 mod search;
 mod words;
 
 pub(crate) use area::{Area, Bbox, Centre, Radius};
 pub(crate) use area_file::read as read_area;
-pub(crate) use catalogue::Catalogue;
-pub(crate) use filter::{Filter, Source};
-pub(crate) use period::{Period, Time};
-pub(crate) use place::Place;
-pub(crate) use places::Places;
+pub(crate) use candidate::Candidate;
+pub(crate) use catalogue::{Catalogue, Places, Selection};
+pub(crate) use filter::Filter;
+pub(crate) use period::{Date, Period, Time};
 pub(crate) use search::{Order, Page, Search};
+pub(crate) use words::Words;

@@ -8,7 +8,7 @@ use oxsdatatypes::{DateTime, TimezoneOffset};
 type Day = (i64, u8, u8);
 
 /// A place's date.
-pub(super) struct Date {
+pub(crate) struct Date {
     /// As written: midnight on New Year's Day of 1900 in Rome is in 1900, though in UTC it is not.
     day: Day,
     instant: DateTime,
@@ -96,7 +96,7 @@ impl Period {
         self.from.is_none() && self.to.is_none()
     }
 
-    pub(super) fn holds(&self, date: &Date) -> bool {
+    pub fn holds(&self, date: &Date) -> bool {
         let has_begun = self.from.is_none_or(|from| match from {
             Time::Days { first, .. } => first <= date.day,
             Time::Instant(instant) => instant <= date.instant,

@@ -1,13 +1,12 @@
 //! Sifting candidates, and putting the best first.
 
 use std::cmp::Ordering;
+use std::io;
 use std::sync::Arc;
 
-use geo::Rect;
-
 use super::area::Lies;
-use super::filter::Verdict;
-use super::{Area, Filter, Place, extent, sample};
+use super::filter::Filtered;
+use super::{Area, Candidate, Filter, Places, Selection, extent, sample};
 
 pub(crate) struct Search {
     /// None for anywhere.
@@ -18,13 +17,13 @@ pub(crate) struct Search {
 #[derive(Clone, Copy)]
 pub(crate) enum Order {
     BestFit,
-    /// One place of each form, then the rest by id.
+    /// Places that show every geometry type and property, then the rest by id.
     SampleFirst,
 }
 
 #[derive(Default)]
 pub(crate) struct Matches {
-    pub(super) places: Vec<Arc<Place>>,
+    pub(super) places: Vec<Arc<Candidate>>,
     /// How many more would match if they had a date in the period.
     pub undated: usize,
     /// How many more lie only partly inside the area.
@@ -34,33 +33,30 @@ pub(crate) struct Matches {
 /// Some of a search's matches, in order.
 pub(crate) struct Page<'a> {
     pub(super) search: &'a Search,
-    pub places: Vec<Arc<Place>>,
+    pub places: Vec<Arc<Candidate>>,
     pub offset: usize,
     pub matched: usize,
 }
 
 impl Search {
-    /// The boxes in which to look for candidates, or None for everywhere.
-    pub fn bounds(&self) -> Option<&[Rect]> {
-        self.area.as_ref().map(Area::bounds)
-    }
-
-    pub fn sift(&self, mut places: Vec<Arc<Place>>) -> Matches {
+    pub fn matches(&self, places: &dyn Places) -> io::Result<Matches> {
+        let selection = self.area.as_ref().map_or(Selection::All, |area| Selection::Meeting(area.bounds()));
+        let mut places = places.select(selection)?;
         let mut matches = Matches::default();
         places.retain(|place| {
-            let verdict = self.filter.judge(place);
-            if verdict == Verdict::Fails {
+            let filtered = self.filter.apply(place);
+            if filtered == Filtered::Fails {
                 return false;
             }
-            match (verdict, self.area.as_ref().map_or(Lies::In, |area| area.locate(place))) {
-                (Verdict::Passes, Lies::In) => return true,
-                (Verdict::Passes, Lies::Partly) => matches.partly_inside += 1,
-                (Verdict::Undated, Lies::In) => matches.undated += 1,
+            match (filtered, self.area.as_ref().map_or(Lies::In, |area| area.locate(place))) {
+                (Filtered::Passes, Lies::In) => return true,
+                (Filtered::Passes, Lies::Partly) => matches.partly_inside += 1,
+                (Filtered::Undated, Lies::In) => matches.undated += 1,
                 _ => {}
             }
             false
         });
-        Matches { places, ..matches }
+        Ok(Matches { places, ..matches })
     }
 
     pub fn page(&self, matches: Matches, order: Order, offset: usize, limit: usize) -> Page<'_> {
@@ -71,7 +67,7 @@ impl Search {
         let places = match order {
             Order::SampleFirst => {
                 let sample = sample::of(&places);
-                let key = |place: &Place| (!sample.contains(&place.name), place.name);
+                let key = |it: &Candidate| (!sample.contains(&it.place.id), it.place.id);
                 let mut named: Vec<_> = places.into_iter().map(|place| (key(&place), place)).collect();
                 arrange(&mut named, start, end, |a, b| a.0.cmp(&b.0));
                 named.drain(start..end).map(|(_, place)| place).collect()
@@ -82,14 +78,14 @@ impl Search {
     }
 
     /// All the places, with those whose rank by fit is from `start` to `end` at their ranks.
-    pub(super) fn arranged(&self, places: Vec<Arc<Place>>, start: usize, end: usize) -> Vec<Arc<Place>> {
-        let misfit = |place: &Place| match &self.area {
+    pub(super) fn arranged(&self, places: Vec<Arc<Candidate>>, start: usize, end: usize) -> Vec<Arc<Candidate>> {
+        let misfit = |place: &Candidate| match &self.area {
             Some(area) => area.misfit(place),
             None => extent::half_diagonal(place.extent()),
         };
         let mut ranked: Vec<_> = places.into_iter().map(|place| (misfit(&place), place)).collect();
         arrange(&mut ranked, start, end, |(a_misfit, a), (b_misfit, b)| {
-            a_misfit.total_cmp(b_misfit).then_with(|| (&a.facts().text, a.name).cmp(&(&b.facts().text, b.name)))
+            a_misfit.total_cmp(b_misfit).then_with(|| (a.text(), a.place.id).cmp(&(b.text(), b.place.id)))
         });
         ranked.into_iter().map(|(_, place)| place).collect()
     }

@@ -2,6 +2,31 @@
 
 use icu_normalizer::DecomposingNormalizerBorrowed;
 
+/// Words that must all be found, each alone or within a longer one.
+#[derive(Default)]
+pub(crate) struct Words(Vec<String>);
+
+impl Words {
+    pub fn new(text: &str) -> Self {
+        let mut words: Vec<_> = fold(text).split_whitespace().map(str::to_owned).collect();
+        words.sort();
+        words.dedup();
+        Self(words)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn are_in(&self, text: &str) -> bool {
+        self.are_in_folded(&fold(text))
+    }
+
+    pub(super) fn are_in_folded(&self, folded: &str) -> bool {
+        self.0.iter().all(|word| folded.contains(word.as_str()))
+    }
+}
+
 pub(super) fn fold(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();

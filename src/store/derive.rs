@@ -14,19 +14,19 @@ use super::graph::{Encoded, GraphWriter};
 use super::{Result, StoreError, overview, places};
 use crate::digest::Digest;
 use crate::finding::{Finding, Severity};
-use crate::iiif::Feature;
 use crate::pipeline::{self, Earlier, OtherDocuments, Pipeline, Reading, Report};
+use crate::place::Place;
 use crate::terminal::{Count, progress, tell};
 
 /// How many documents are in memory at once, if they are small.
 const PAGE_DOCUMENTS: usize = 2048;
 const PAGE_BYTES: usize = 32 << 20;
 
-type Product = (Option<Encoded>, Vec<Feature>);
+type Product = (Option<Encoded>, Vec<Place>);
 type Outcome = (Report, Option<Product>);
 
 fn product(reading: &Reading<'_, '_>) -> Product {
-    (reading.graph.map(|name| Encoded::new(name, &reading.quads())), reading.features())
+    (reading.graph.map(|name| Encoded::new(name, &reading.quads())), reading.places())
 }
 
 /// What was derived from a document before.

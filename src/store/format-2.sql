@@ -90,3 +90,19 @@ CREATE TABLE by_object (
     graph INTEGER NOT NULL,
     PRIMARY KEY (predicate, object, subject, graph)
 ) STRICT, WITHOUT ROWID;
+
+-- Each document's statement of each of its places. Derived, as in format 1, where it was GeoJSON.
+DROP TABLE places;
+CREATE TABLE places (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    document INTEGER NOT NULL REFERENCES readings ON DELETE CASCADE,
+    name BLOB NOT NULL,
+    is_second_hand INTEGER NOT NULL,
+    -- The fields of a `Place` in order, as MessagePack.
+    place BLOB NOT NULL
+) STRICT;
+CREATE INDEX places_by_document ON places (document, is_second_hand);
+CREATE INDEX places_by_name ON places (name, document);
+
+CREATE VIRTUAL TABLE place_bounds USING rtree(id, west, east, south, north);
+CREATE TRIGGER place_deleted AFTER DELETE ON places BEGIN DELETE FROM place_bounds WHERE id = old.id; END;

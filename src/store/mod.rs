@@ -31,6 +31,7 @@ pub(crate) use database::Absent;
 #[cfg(test)]
 pub(crate) use graph::tests;
 pub(crate) use overview::{Failure, Overview, Total};
+pub(crate) use places::StoredPlaces;
 pub(crate) use publish::Change;
 pub(crate) use readers::Readers;
 pub(crate) use selection::absolute;

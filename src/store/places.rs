@@ -1,61 +1,105 @@
-//! The places of stored documents, kept as GeoJSON so that a search need not wait for the graph.
+//! The places of stored documents: each statement as MessagePack, with an R*Tree of their bounds.
 
-use std::collections::BTreeMap;
+use std::error::Error;
+use std::io;
 use std::sync::Arc;
+use std::time::UNIX_EPOCH;
 
-use geo::Rect;
-use rusqlite::{Connection, Params};
+use geo::CoordsIter;
+use quick_cache::Weighter;
+use quick_cache::sync::Cache;
+use rusqlite::Connection;
 
-use super::Result;
 use super::database::Sql;
 use super::readers::Readers;
-use crate::iiif::Feature;
-use crate::search::{Catalogue, Places};
+use crate::place::{Place, PlaceId};
+use crate::search::{Candidate, Places, Selection};
 
-pub(super) fn insert(db: &Connection, document: i64, feature: &Feature) -> Result<()> {
-    let (min, max) = (feature.bounds.min(), feature.bounds.max());
-    let row = (document, feature.name, feature.is_second_hand, min.x, min.y, max.x, max.y, &feature.json);
-    db.run("INSERT INTO places VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)?;
+const CACHE_BYTES: u64 = 512 << 20;
+const EXPECTED_ENTRIES: usize = 10_000;
+
+pub(super) fn insert(db: &Connection, document: i64, place: &Place) -> rusqlite::Result<()> {
+    let encoded = rmp_serde::to_vec(place).map_err(|cause| rusqlite::Error::ToSqlConversionFailure(cause.into()))?;
+    // Readers keep rows by their ids. With the clock in it, an id stays unique even if a backup is put back.
+    let now = UNIX_EPOCH.elapsed().map_or(0, |time| time.as_micros() as i64);
+    let sql = "INSERT INTO places
+               VALUES (max(?, ifnull((SELECT seq + 1 FROM sqlite_sequence WHERE name = 'places'), 1)), ?, ?, ?, ?)";
+    db.run(sql, (now, document, place.id.0, place.is_second_hand, encoded))?;
+    let (min, max) = (place.bounds().min(), place.bounds().max());
+    db.run("INSERT INTO place_bounds VALUES (?, ?, ?, ?, ?)", (db.last_insert_rowid(), min.x, max.x, min.y, max.y))?;
     Ok(())
 }
 
-/// The places that meet a condition, by document and row.
-type Found = BTreeMap<(i64, i64), (String, Feature)>;
-
-fn select(db: &Connection, condition: &str, parameters: impl Params, found: &mut Found) -> Result<()> {
-    let mut statement = db.prepare_cached(&format!(
-        "SELECT document, places.rowid, graph, name, is_second_hand, west, south, east, north, feature
-         FROM places JOIN readings USING (document) WHERE {condition}"
-    ))?;
-    let mut rows = statement.query(parameters)?;
-    while let Some(row) = rows.next()? {
-        let bounds = Rect::new((row.get(5)?, row.get(6)?), (row.get(7)?, row.get(8)?));
-        let feature = Feature { name: row.get(3)?, is_second_hand: row.get(4)?, bounds, json: row.get(9)? };
-        found.insert((row.get(0)?, row.get(1)?), (row.get(2)?, feature));
-    }
-    Ok(())
+pub(crate) struct StoredPlaces {
+    readers: Arc<Readers>,
+    /// By row id. A row never changes, so an entry cannot be out of date.
+    cache: Cache<i64, Arc<Candidate>, EstimatedBytes>,
 }
 
-impl Places for Readers {
-    fn catalogue(&self, areas: Option<&[Rect]>) -> std::io::Result<Arc<Catalogue>> {
-        catalogue(&*self.begin()?, areas).map(Arc::new).map_err(std::io::Error::other)
+#[derive(Clone)]
+struct EstimatedBytes;
+
+impl Weighter<i64, Arc<Candidate>> for EstimatedBytes {
+    fn weight(&self, _: &i64, candidate: &Arc<Candidate>) -> u64 {
+        // Labels are held twice, and each vertex may come to be indexed.
+        let place = &candidate.place;
+        let text = 2 * place.texts().map(str::len).sum::<usize>() + place.properties.as_ref().map_or(0, String::len);
+        let picture = place.thumbnail.as_ref().map_or(0, String::len);
+        (1200 + text + picture + 150 * place.shape.geometry.coords_count()) as u64
     }
 }
 
-fn catalogue(db: &Connection, areas: Option<&[Rect]>) -> Result<Catalogue> {
-    let mut found = Found::new();
-    match areas {
-        None => select(db, "TRUE", [], &mut found)?,
-        Some(areas) => areas.iter().try_for_each(|area| {
-            let corners = (area.max().x, area.min().x, area.max().y, area.min().y);
-            select(db, "west <= ? AND east >= ? AND south <= ? AND north >= ?", corners, &mut found)
-        })?,
+impl StoredPlaces {
+    pub fn new(readers: Arc<Readers>) -> Self {
+        Self { readers, cache: Cache::with_weighter(EXPECTED_ENTRIES, CACHE_BYTES, EstimatedBytes) }
     }
-    let mut catalogue = Catalogue::default();
-    let mut found = found.into_values().peekable();
-    while let Some((graph, first)) = found.next() {
-        let others = std::iter::from_fn(|| found.next_if(|(next, _)| *next == graph).map(|(_, feature)| feature));
-        catalogue.replace(&graph, std::iter::once(first).chain(others).collect());
+
+    fn fetch(&self, db: &Connection, row: i64) -> Result<Arc<Candidate>, Box<dyn Error>> {
+        let sql = "SELECT graph, name, place FROM places JOIN readings USING (document) WHERE id = ?";
+        let (graph, name, encoded): (String, _, Vec<u8>) = db.all(sql, [row])?.pop().ok_or("a row is missing")?;
+        let candidate = Candidate::new(Place { id: PlaceId(name), ..rmp_serde::from_slice(&encoded)? }, graph.into());
+        self.cache.insert(row, candidate.clone());
+        Ok(candidate)
     }
-    Ok(catalogue)
+
+    fn read(&self, db: &Connection, selection: &Selection<'_>) -> Result<Vec<Arc<Candidate>>, Box<dyn Error>> {
+        let mut rows: Vec<i64> = Vec::new();
+        match *selection {
+            Selection::All => rows = db.column("SELECT id FROM places INDEXED BY places_by_document", [])?,
+            Selection::One(id) => rows = db.column("SELECT id FROM places WHERE name = ?", [id.0])?,
+            Selection::Meeting(areas) => {
+                let sql = "SELECT id FROM place_bounds WHERE west <= ? AND east >= ? AND south <= ? AND north >= ?";
+                for area in areas {
+                    rows.extend(db.column::<i64>(sql, (area.max().x, area.min().x, area.max().y, area.min().y))?);
+                }
+                rows.sort_unstable();
+            }
+        }
+        rows.into_iter().map(|row| self.cache.get(&row).map_or_else(|| self.fetch(db, row), Ok)).collect()
+    }
+}
+
+impl Places for StoredPlaces {
+    fn statements(&self, selection: &Selection<'_>) -> io::Result<Vec<Arc<Candidate>>> {
+        let reader = self.readers.begin()?;
+        self.read(&reader, selection)
+            .map_err(|cause| io::Error::other(format!("cannot read the store's places: {cause}")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Written from the MessagePack specification. If this fails, stores that exist have become unreadable.
+    #[test]
+    fn a_place_as_format_2_first_kept_it_is_read() {
+        let point =
+            [&b"\x92\x81\xa5Point\x92\xcb"[..], &1.5_f64.to_be_bytes(), b"\xcb", &2.0_f64.to_be_bytes(), b"\x90"];
+        let rest = b"\x91\x92\xa2en\xa4Quay\x92\xa5urn:a\x90\xc0\x92\xc0\x90\x92\xc0\x90\xc0\xc0\xa8Manifest\xc0\xc0\xc0\xc2\xc0\xc0\xc2";
+        let place: Place =
+            rmp_serde::from_slice(&[&b"\xdc\x00\x11\xa8NavPlace"[..], &point.concat(), rest].concat()).unwrap();
+        assert_eq!(place.shape.to_wkt(), "POINT(1.5 2)");
+        assert_eq!((place.labels().shown(), place.resource.iri.as_deref()), (Some("Quay"), Some("urn:a")));
+    }
 }

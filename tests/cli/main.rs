@@ -23,6 +23,7 @@ mod harvest;
 mod imports;
 mod locate;
 mod named_queries;
+mod one_answer;
 mod page;
 mod places;
 mod properties;

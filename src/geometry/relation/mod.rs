@@ -65,7 +65,7 @@ pub(crate) fn within(a: &Prepared, b: &Prepared) -> bool {
     contains(b, a)
 }
 
-pub(super) fn covers(a: &Prepared, b: &Prepared) -> bool {
+pub(crate) fn covers(a: &Prepared, b: &Prepared) -> bool {
     meet_as(a, b, &["******FF*"])
 }
 

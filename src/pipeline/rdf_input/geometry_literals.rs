@@ -30,8 +30,8 @@ struct GeometryLiteral<'a> {
     datatype: &'a str,
 }
 
-/// `text` is that of the document.
-pub(in crate::pipeline) fn check(nodes: &[Item<'_>], text: &str, findings: &mut Findings) {
+/// Says whether there are any geometry literals. `text` is that of the document.
+pub(in crate::pipeline) fn check(nodes: &[Item<'_>], text: &str, findings: &mut Findings) -> bool {
     let mut literals = Vec::new();
     collect(nodes, None, false, &mut literals);
     // The parsers give no positions, so the literals are looked for in order, as far as the last faulty one.
@@ -44,6 +44,7 @@ pub(in crate::pipeline) fn check(nodes: &[Item<'_>], text: &str, findings: &mut 
         let problem = format!("Spatial queries will miss the geometry {}{owner}: {cause}.", Quoted(literal.text));
         findings.add(&RDF_GEOMETRY, search.last, problem).advise(cause.advice());
     }
+    !literals.is_empty()
 }
 
 /// The literals that have the datatype of a geometry, or are the value of a property that takes one.

@@ -8,8 +8,8 @@ use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 use crate::iri;
+use crate::place::{Labels, Place};
 use crate::search::Page;
-use crate::search::place::{LanguageMap, Properties};
 
 const CONTEXTS: [&str; 2] =
     ["http://iiif.io/api/extension/navplace/context.json", "http://iiif.io/api/presentation/3/context.json"];
@@ -24,65 +24,65 @@ struct Collection<'a> {
     label: Value,
     summary: Value,
     #[serde(skip_serializing_if = "NavPlace::is_empty")]
-    nav_place: NavPlace<'a>,
+    nav_place: NavPlace,
     items: Vec<Item<'a>>,
 }
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 struct Item<'a> {
-    id: String,
+    id: &'a str,
     r#type: &'static str,
-    label: LanguageMap,
+    label: Value,
     #[serde(skip_serializing_if = "Option::is_none")]
-    nav_date: Option<String>,
+    nav_date: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     thumbnail: Option<Value>,
-    nav_place: NavPlace<'a>,
+    nav_place: NavPlace,
 }
 
 #[derive(Default, Serialize)]
 #[serde(tag = "type", rename = "FeatureCollection")]
-struct NavPlace<'a> {
-    features: Vec<Feature<'a>>,
+struct NavPlace {
+    features: Vec<Feature>,
 }
 
 #[derive(Serialize)]
 #[serde(tag = "type")]
-struct Feature<'a> {
+struct Feature {
     properties: Value,
-    geometry: &'a RawValue,
+    geometry: Box<RawValue>,
 }
 
-impl NavPlace<'_> {
+impl NavPlace {
     fn is_empty(&self) -> bool {
         self.features.is_empty()
     }
 }
 
-fn in_no_language(text: &str) -> LanguageMap {
-    LanguageMap::from([("none".to_owned(), vec![text.to_owned()])])
+fn language_map(labels: &Labels) -> Option<Value> {
+    if labels.are_several() { Some(labels.language_map()) } else { Some(json!({"none": [labels.shown()?]})) }
 }
 
-impl Item<'_> {
+impl<'a> Item<'a> {
     /// The Manifest or Collection that a viewer can open for a place, if there is one.
-    fn of(place: &Properties) -> Option<Self> {
-        let (id, r#type, label, labels) = match place.type_name.as_deref() {
-            Some("Collection") => (&place.resource, "Collection", &place.resource_label, &place.resource_labels),
-            _ => (&place.manifest, "Manifest", &place.manifest_label, &place.manifest_labels),
+    fn of(place: &'a Place) -> Option<Self> {
+        let (whole, r#type) = match place.type_name.as_deref() {
+            Some("Collection") => (&place.resource, "Collection"),
+            _ => (&place.manifest, "Manifest"),
         };
-        let id = id.clone().filter(|id| iri::is_http(id))?;
-        let label = labels.clone().unwrap_or_else(|| in_no_language(label.as_ref().unwrap_or(&id)));
+        let id = whole.iri.as_deref().filter(|id| iri::is_http(id))?;
+        let label = language_map(&whole.labels).unwrap_or_else(|| json!({"none": [id]}));
         Some(Self { id, r#type, label, nav_date: None, thumbnail: None, nav_place: NavPlace::default() })
     }
 
-    fn learn(&mut self, place: Properties) {
+    fn learn(&mut self, place: &'a Place) {
         // A Canvas's date need not be its Manifest's, but its picture serves if there is no other.
-        let is_own = place.resource.as_ref() == Some(&self.id);
+        let is_own = place.resource.iri.as_deref() == Some(self.id);
         if is_own {
-            self.nav_date = place.date;
+            self.nav_date = place.date.as_deref();
         }
-        if let Some(url) = place.thumbnail.filter(|url| iri::is_http(url) && iri::is_valid(url))
+        if let Some(url) = place.thumbnail.as_ref().filter(|url| iri::is_http(url) && iri::is_valid(url))
             && (is_own || self.thumbnail.is_none())
         {
             self.thumbnail = Some(json!([{"id": url, "type": "Image"}]));
@@ -102,22 +102,20 @@ pub(crate) fn write(page: &Page<'_>, id: &str, out: &mut dyn Write) -> io::Resul
         items: Vec::new(),
     };
     let mut positions = FxHashMap::default();
-    for place in &page.places {
-        let mut properties = place.properties();
-        let label = properties.labels.take().or_else(|| properties.label.as_deref().map(in_no_language));
+    for place in page.places.iter().map(|found| &found.place) {
         let feature = Feature {
-            properties: label.map_or(json!({}), |label| json!({"label": label})),
-            geometry: place.parts().geometry,
+            properties: language_map(place.labels()).map_or(json!({}), |label| json!({"label": label})),
+            geometry: RawValue::from_string(place.shape.to_geojson())?,
         };
-        let Some(item) = Item::of(&properties) else {
+        let Some(item) = Item::of(place) else {
             collection.nav_place.features.push(feature);
             continue;
         };
-        let at = *positions.entry(item.id.clone()).or_insert(collection.items.len());
+        let at = *positions.entry(item.id).or_insert(collection.items.len());
         if at == collection.items.len() {
             collection.items.push(item);
         }
-        collection.items[at].learn(properties);
+        collection.items[at].learn(place);
         collection.items[at].nav_place.features.push(feature);
     }
     serde_json::to_writer_pretty(&mut *out, &collection)?;

@@ -17,9 +17,9 @@ pub(crate) fn geojson(page: &Page<'_>, members: &[(&str, Value)], out: &mut dyn 
         write!(out, r#""{key}":{value},"#)?;
     }
     out.write_all(br#""features":["#)?;
-    for (at, place) in page.places.iter().enumerate() {
+    for (at, found) in page.places.iter().enumerate() {
         out.write_all(if at == 0 { b"\n" } else { b",\n" })?;
-        out.write_all(place.json())?;
+        out.write_all(&found.place.to_geojson())?;
     }
     out.write_all(b"\n]}\n")
 }

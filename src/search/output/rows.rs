@@ -2,31 +2,30 @@
 
 use std::io::{self, Write};
 
-use crate::geometry::Shape;
 use crate::report::columns;
-use crate::search::{Page, Place};
+use crate::search::{Candidate, Page};
 
-fn metres(page: &Page<'_>, place: &Place) -> Option<f64> {
+fn metres(page: &Page<'_>, place: &Candidate) -> Option<f64> {
     page.search.area.as_ref()?.metres_to(place)
 }
 
 /// Columns that would be empty or would only repeat the label are left out.
 pub(crate) fn table(page: &Page<'_>, out: &mut dyn Write) -> io::Result<()> {
     let heading = ["label", "distance", "date", "type", "source", "centre", "in", "resource"].map(str::to_owned);
-    let row = |place: &Place| {
-        let properties = place.properties();
-        let distance = metres(page, place).map(|metres| match metres {
+    let row = |found: &Candidate| {
+        let place = &found.place;
+        let distance = metres(page, found).map(|metres| match metres {
             ..999.5 => format!("{metres:.0} m"),
             _ => format!("{:.1} km", metres / 1000.0),
         });
-        let day = properties.date.and_then(|date| Some(date.split_once('T')?.0.to_owned()));
-        let centre = place.extent().center();
+        let day = place.date.as_ref().and_then(|date| Some(date.split_once('T')?.0));
+        let centre = found.extent().center();
         let centre = format!("{:.4},{:.4}", centre.x, centre.y);
-        let whole = properties.manifest_label.or(properties.resource_label);
-        let whole = whole.filter(|whole| Some(whole) != properties.label.as_ref());
-        let (label, source) = (properties.label, Some(properties.source));
-        [label, distance, day, properties.type_name, source, Some(centre), whole, properties.resource]
-            .map(Option::unwrap_or_default)
+        let label = place.labels().shown();
+        let whole = place.manifest.labels.shown().or(place.resource.labels.shown()).filter(|it| Some(*it) != label);
+        let (type_name, source) = (place.type_name.as_deref(), Some(place.source.as_str()));
+        [label, distance.as_deref(), day, type_name, source, Some(&centre), whole, place.resource.iri.as_deref()]
+            .map(|cell| cell.unwrap_or_default().to_owned())
     };
     let rows: Vec<_> = page.places.iter().map(|place| row(place)).collect();
     if rows.is_empty() {
@@ -50,29 +49,29 @@ pub(crate) fn csv(page: &Page<'_>, out: &mut dyn Write) -> io::Result<()> {
     let heading = "label,date,type,source,resource,resourceLabel,manifest,manifestLabel,thumbnail,contentState,id,\
                    longitude,latitude,metres,wkt";
     write(&heading.split(',').collect::<Vec<_>>())?;
-    for place in &page.places {
-        let properties = place.properties();
+    for found in &page.places {
+        let (place, state) = (&found.place, found.place.content_state());
         let texts = [
-            properties.label,
-            properties.date,
-            properties.type_name,
-            Some(properties.source),
-            properties.resource,
-            properties.resource_label,
-            properties.manifest,
-            properties.manifest_label,
-            properties.thumbnail,
-            properties.content_state,
+            place.labels().shown(),
+            place.date.as_deref(),
+            place.type_name.as_deref(),
+            Some(place.source.as_str()),
+            place.resource.iri.as_deref(),
+            place.resource.labels.shown(),
+            place.manifest.iri.as_deref(),
+            place.manifest.labels.shown(),
+            place.thumbnail.as_deref(),
+            state.as_deref(),
         ]
-        .map(|text| never_a_formula(&text.unwrap_or_default()));
-        let centre = place.extent().center();
-        let degrees = |value: f64| (if place.is_point() { value } else { (value * 1e7).round() / 1e7 }).to_string();
+        .map(|text| never_a_formula(text.unwrap_or_default()));
+        let centre = found.extent().center();
+        let degrees = |value: f64| (if found.is_point() { value } else { (value * 1e7).round() / 1e7 }).to_string();
         let ours = [
-            place.parts().id.to_owned(),
+            place.id.to_string(),
             degrees(centre.x),
             degrees(centre.y),
-            metres(page, place).map(|metres| format!("{metres:.1}")).unwrap_or_default(),
-            Shape::from(place.geometry()).to_wkt(),
+            metres(page, found).map(|metres| format!("{metres:.1}")).unwrap_or_default(),
+            place.shape.to_wkt(),
         ];
         write(&texts.iter().chain(&ours).map(String::as_str).collect::<Vec<_>>())?;
     }

@@ -51,10 +51,7 @@ pub(super) async fn collections(State(places): State<SharedPlaces>, root: Root, 
     Parameters::read(query.as_deref(), &["f"])?;
     blocking(move || {
         let links = [link("self", JSON, &format!("{}collections", root.0))];
-        Ok(typed(
-            JSON,
-            json!({"links": links, "collections": [describe(&*places.catalogue(None)?, &root)]}).to_string(),
-        ))
+        Ok(typed(JSON, json!({"links": links, "collections": [describe(&places, &root)?]}).to_string()))
     })
     .await
 }
@@ -67,10 +64,10 @@ pub(super) async fn collection(
 ) -> Reply {
     only_places(&collection)?;
     Parameters::read(query.as_deref(), &["f"])?;
-    blocking(move || Ok(typed(JSON, describe(&*places.catalogue(None)?, &root).to_string()))).await
+    blocking(move || Ok(typed(JSON, describe(&places, &root)?.to_string()))).await
 }
 
-fn describe(places: &crate::search::Catalogue, root: &Root) -> Value {
+fn describe(places: &SharedPlaces, root: &Root) -> std::io::Result<Value> {
     let url = collection_url(root);
     let mut collection = json!({
         "id": "places",
@@ -80,9 +77,9 @@ fn describe(places: &crate::search::Catalogue, root: &Root) -> Value {
         "crs": [CRS84],
         "links": [link("self", JSON, &url), link("items", GEOJSON, &format!("{url}/items"))],
     });
-    if let Some(bounds) = places.bounds() {
+    if let Some(bounds) = places.bounds()? {
         let (min, max) = (bounds.min(), bounds.max());
         collection["extent"] = json!({"spatial": {"bbox": [[min.x, min.y, max.x, max.y]], "crs": CRS84}});
     }
-    collection
+    Ok(collection)
 }

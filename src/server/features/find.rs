@@ -44,8 +44,7 @@ pub(super) async fn places(State(places): State<SharedPlaces>, Root(root): Root,
     let (offset, limit) = parameters.paging(DEFAULT_LIMIT)?;
     blocking(move || {
         let search = search(&parameters)?;
-        let candidates = places.catalogue(search.bounds())?.candidates(search.bounds());
-        let page = search.page(search.sift(candidates), Order::BestFit, offset, limit);
+        let page = search.page(search.matches(&*places)?, Order::BestFit, offset, limit);
         let (route, mut body) = (format!("{root}find"), Vec::new());
         let media_type = match format {
             Format::Geojson => {
@@ -74,9 +73,8 @@ pub(super) async fn clusters(State(places): State<SharedPlaces>, RawQuery(query)
     }
     blocking(move || {
         let search = search(&parameters)?;
-        let candidates = places.catalogue(search.bounds())?.candidates(search.bounds());
         let mut body = Vec::new();
-        cluster::write(&search, search.sift(candidates), zoom, &mut body)?;
+        cluster::write(&search, search.matches(&*places)?, zoom, &mut body)?;
         Ok(typed(GEOJSON, body))
     })
     .await

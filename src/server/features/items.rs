@@ -7,13 +7,12 @@ use super::SharedPlaces;
 use super::description::{collection_url, only_places};
 use super::parameters::Parameters;
 use super::reply::{Exception, GEOJSON, JSON, Reply, blocking, link, typed};
-use crate::digest::Digest;
-use crate::search::{Area, Filter, Order, Search, output};
+use crate::place::PlaceId;
+use crate::search::{Area, Filter, Order, Search, Selection, output};
 use crate::server::address::Root;
 
 /// Clients that set no limit page through everything, and guess the fields from the first page.
 const DEFAULT_LIMIT: usize = 100;
-const ID_PREFIX: &str = "urn:placegraph:place:";
 
 pub(super) async fn many(
     State(places): State<SharedPlaces>,
@@ -31,8 +30,7 @@ pub(super) async fn many(
         // The standard has `datetime` match every Feature that has no time.
         let filter = Filter::unless_dated_outside(parameters.get("datetime")?.unwrap_or_default());
         let search = Search { area: parameters.get("bbox")?.map(Area::in_box), filter };
-        let candidates = places.catalogue(search.bounds())?.candidates(search.bounds());
-        let page = search.page(search.sift(candidates), Order::SampleFirst, offset, limit);
+        let page = search.page(search.matches(&*places)?, Order::SampleFirst, offset, limit);
         let links = parameters.links(&format!("{}/items", collection_url(&root)), GEOJSON, &page);
         let mut body = Vec::new();
         output::geojson(&page, &[("links", links)], &mut body)?;
@@ -50,19 +48,15 @@ pub(super) async fn one(
     only_places(&collection)?;
     Parameters::read(query.as_deref(), &["f"])?;
     blocking(move || {
-        let catalogue = places.catalogue(None)?;
-        let place = name(&id).and_then(|name| catalogue.get(name).cloned());
-        let place = place.ok_or_else(|| Exception::not_found("there is no place with this id"))?;
+        let found = PlaceId::from_iri(&id).map(|id| places.select(Selection::One(id))).transpose()?;
+        let found =
+            found.unwrap_or_default().pop().ok_or_else(|| Exception::not_found("there is no place with this id"))?;
         let collection = collection_url(&root);
         let links =
             json!([link("self", GEOJSON, &format!("{collection}/items/{id}")), link("collection", JSON, &collection)]);
-        let members = place.json().strip_suffix(b"}").unwrap_or_default();
+        let feature = found.place.to_geojson();
+        let members = feature.strip_suffix(b"}").unwrap_or_default();
         Ok(typed(GEOJSON, [members, format!(r#","links":{links}}}"#).as_bytes()].concat()))
     })
     .await
-}
-
-fn name(id: &str) -> Option<Digest> {
-    let digits = id.strip_prefix(ID_PREFIX)?;
-    Some(Digest::from(u128::from_str_radix(digits, 16).ok()?.to_be_bytes())).filter(|name| name.to_string() == digits)
 }

@@ -52,7 +52,7 @@ pub(super) fn link(rel: &str, media_type: &str, href: &str) -> Value {
     json!({"href": href, "rel": rel, "type": media_type})
 }
 
-/// Keeps the threads that accept requests free while `work` runs or waits for the catalogue.
+/// Keeps the threads that accept requests free while `work` runs.
 pub(super) async fn blocking(work: impl FnOnce() -> Reply + Send + 'static) -> Reply {
     tokio::task::spawn_blocking(work).await.map_err(|_| Exception::failed())?
 }

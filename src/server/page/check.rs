@@ -15,8 +15,8 @@ use serde_json::{Value, json};
 use tokio::sync::Semaphore;
 
 use crate::finding::{Finding, Severity};
-use crate::iiif::Feature;
 use crate::pipeline::{Consumer, Delivery, Pipeline, Reading, Settings, on_large_stack};
+use crate::place::Place;
 use crate::source::{self, Received, Source, SourceError, Splitter};
 
 /// Before and after decompression. The pipeline holds this much without a temporary file.
@@ -101,8 +101,7 @@ impl Checker {
 
         let checked = self.read(&documents, |_| Vec::new())?;
         let has_room = checked.places.saturating_mul(text.len()) <= MAX_PLACES_TIMES_BYTES;
-        let features =
-            if has_room { self.read(&documents, |reading| reading.features())?.features } else { Vec::new() };
+        let features = if has_room { self.read(&documents, |reading| reading.places())?.features } else { Vec::new() };
         let mut findings = checked.findings;
         let count = |severity| findings.iter().filter(|finding| finding.severity == severity).count();
         let counts = json!({"error": count(Severity::Error), "warning": count(Severity::Warning), "note": count(Severity::Note)});
@@ -110,7 +109,7 @@ impl Checker {
         let findings: Value = findings.iter().take(MAX_FINDINGS).map(describe).collect();
 
         let mut names = FxHashSet::default();
-        let features: Vec<_> = features.iter().filter(|it| names.insert(it.name)).map(|it| &it.json[..]).collect();
+        let features: Vec<_> = features.iter().filter(|it| names.insert(it.id)).map(Place::to_geojson).collect();
         let places = if has_room { features.len() } else { checked.places };
         // The text as it was decoded, to which the lines and columns refer.
         let head = format!(
@@ -122,7 +121,7 @@ impl Checker {
         Ok((headers, [head.as_bytes(), &features.join(&b','), b"]}"].concat()).into_response())
     }
 
-    fn read(&self, documents: &[Received], features: fn(&Reading<'_, '_>) -> Vec<Feature>) -> io::Result<Gathered> {
+    fn read(&self, documents: &[Received], features: fn(&Reading<'_, '_>) -> Vec<Place>) -> io::Result<Gathered> {
         let mut gathered = Gathered::default();
         self.pipeline.run(documents.iter().cloned().map(Ok), 1, features, &mut gathered)?;
         Ok(gathered)
@@ -143,20 +142,20 @@ fn describe(finding: &Finding) -> Value {
 struct Gathered {
     findings: Vec<Finding>,
     places: usize,
-    features: Vec<Feature>,
+    features: Vec<Place>,
 }
 
 impl Consumer for Gathered {
-    type Product = Vec<Feature>;
+    type Product = Vec<Place>;
 
     fn wants_first_hand_first(&self) -> bool {
         true
     }
 
-    fn take(&mut self, delivery: Result<Delivery<Vec<Feature>>, SourceError>) -> io::Result<()> {
+    fn take(&mut self, delivery: Result<Delivery<Vec<Place>>, SourceError>) -> io::Result<()> {
         let Delivery { report, product, .. } = delivery.map_err(|error| error.cause)?;
         self.findings.extend(report.findings);
-        self.places += report.places;
+        self.places += report.places.len();
         self.features.extend(product.into_iter().flatten());
         Ok(())
     }

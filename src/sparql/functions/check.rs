@@ -73,6 +73,9 @@ fn parameters(iri: &str) -> Option<&'static [Parameter]> {
     if iri.strip_prefix(XSD).is_some_and(|datatype| CASTS.contains(&datatype)) {
         return Some(&[Parameter::Value]);
     }
+    if let Some(&(_, arguments, _)) = super::search::TESTS.iter().find(|row| row.0 == iri) {
+        return [Parameter::Value; 3].get(..arguments);
+    }
     let local = iri.strip_prefix(GEOF)?;
     if RELATIONS.iter().any(|&(name, _)| name == local) {
         return Some(&[Parameter::Value; 2]);

@@ -4,6 +4,7 @@ mod aggregates;
 mod call;
 mod check;
 mod memo;
+mod search;
 pub(super) mod table;
 
 use std::sync::{Arc, Mutex};
@@ -35,7 +36,7 @@ fn iri(name: &str) -> NamedNode {
 
 /// Of all but the aggregates.
 pub(super) fn names() -> impl Iterator<Item = NamedNode> {
-    RELATIONS.iter().map(|row| row.0).chain(FUNCTIONS.iter().map(|row| row.0)).map(iri)
+    RELATIONS.iter().map(|row| row.0).chain(FUNCTIONS.iter().map(|row| row.0)).map(iri).chain(search::names())
 }
 
 /// The topological relation with this local name.
@@ -59,10 +60,13 @@ pub(super) fn evaluator(shapes: &Arc<ShapeCache>, cancellation: &CancellationTok
     let mut evaluator = QueryEvaluator::new().with_cancellation_token(cancellation.clone());
     for &(name, holds) in RELATIONS {
         let body = move |call: &Call<'_>| Some(holds(&*call.shape(0)?, &*call.shape(1)?).into());
-        evaluator = with_function(evaluator, &context, name, body);
+        evaluator = with_function(evaluator, &context, iri(name), name, body);
     }
     for &(name, _, body) in FUNCTIONS {
-        evaluator = with_function(evaluator, &context, name, body);
+        evaluator = with_function(evaluator, &context, iri(name), name, body);
+    }
+    for (function, &(name, _, test)) in search::names().zip(search::TESTS) {
+        evaluator = with_function(evaluator, &context, function, name, move |call| test(call).map(Literal::from));
     }
     for &(name, combine) in AGGREGATES {
         let context = Arc::clone(&context);
@@ -76,11 +80,12 @@ pub(super) fn evaluator(shapes: &Arc<ShapeCache>, cancellation: &CancellationTok
 fn with_function(
     evaluator: QueryEvaluator,
     context: &Arc<Context>,
+    function: NamedNode,
     name: &'static str,
     body: impl Fn(&Call<'_>) -> Option<Literal> + Send + Sync + 'static,
 ) -> QueryEvaluator {
     let context = Arc::clone(context);
-    evaluator.with_custom_function(iri(name), move |arguments| {
+    evaluator.with_custom_function(function, move |arguments| {
         let call = Call { name, arguments, context: &context };
         interrupt::watching(&context.cancellation, || body(&call)).map(Term::from)
     })

@@ -20,6 +20,8 @@ pub(super) enum Kind {
     Start,
     /// The last one.
     End,
+    /// As written, for `pg:inPeriod`.
+    Date,
     Limit,
 }
 
@@ -32,6 +34,7 @@ impl Kind {
             "geometry" => Self::Geometry,
             "start" => Self::Start,
             "end" => Self::End,
+            "date" => Self::Date,
             "limit" => Self::Limit,
             _ => return None,
         })
@@ -43,7 +46,7 @@ impl Kind {
             Self::Number => "a number without a unit",
             Self::Iri => "an IRI or a prefixed name",
             Self::Geometry => "LON,LAT or WEST,SOUTH,EAST,NORTH or WKT, in degrees with longitude first",
-            Self::Start | Self::End => "a date such as 1931, 1931-05, 1931-05-01 or 1931-05-01T12:00:00Z",
+            Self::Start | Self::End | Self::Date => "a date such as 1931, 1931-05, 1931-05-01 or 1931-05-01T12:00:00Z",
             Self::Limit => "a whole number",
         }
     }
@@ -56,6 +59,7 @@ impl Kind {
                 return read_value(text).filter(|term| matches!(term, GroundTerm::NamedNode(_))).map(Binding::Term);
             }
             Self::Text => Literal::new_simple_literal(written),
+            Self::Date => text.parse::<Time>().ok().map(|_| Literal::new_simple_literal(text))?,
             Self::Number => text.parse::<f64>().ok().filter(|number| number.is_finite())?.into(),
             Self::Geometry => shape(text)?,
             Self::Start | Self::End => {

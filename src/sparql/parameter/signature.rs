@@ -72,7 +72,7 @@ impl<'t> Declared<'t> {
             (_, Binding::Limit(_)) => return None,
             (Kind::Number, _) => self.value.to_owned(),
             (_, Binding::Term(GroundTerm::NamedNode(iri))) => short(iri.as_ref()),
-            (Kind::Text, Binding::Term(text)) => text.to_string(),
+            (Kind::Text | Kind::Date, Binding::Term(text)) => text.to_string(),
             (_, Binding::Term(GroundTerm::Literal(typed))) => {
                 format!("\"{}\"^^{}", typed.value(), short(typed.datatype()))
             }

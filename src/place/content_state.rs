@@ -3,9 +3,10 @@
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::resource::{Class, Resource};
+use super::Place;
 
 /// What JavaScript's `encodeURIComponent` encodes, which section 6.1 prescribes.
 const URI_COMPONENT: &AsciiSet = &NON_ALPHANUMERIC
@@ -19,20 +20,39 @@ const URI_COMPONENT: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'(')
     .remove(b')');
 
-/// The encoded state, for the `iiif-content` parameter. None if no viewer could find the resource.
-pub(super) fn of(resource: &Resource<'_>, iri: Option<&str>, manifest: Option<&str>) -> Option<String> {
-    let (id, class) = match (resource.class, resource.start, iri) {
-        (Class::Canvas | Class::Range, Some(start), _) => (in_seconds(start), "Canvas"),
-        (Class::Canvas, _, Some(iri)) => (in_seconds(iri), "Canvas"),
-        (Class::Range, _, Some(iri)) => (iri.to_owned(), "Range"),
-        (Class::Collection, _, Some(iri)) => (iri.to_owned(), "Collection"),
-        _ => (manifest?.to_owned(), "Manifest"),
-    };
-    let mut target = json!({"id": as_uri(&id), "type": class});
-    if let Some(manifest) = manifest.filter(|_| class != "Manifest") {
-        target["partOf"] = json!([{"id": as_uri(manifest), "type": "Manifest"}]);
+/// Where a viewer opens to show a place.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) enum Opening {
+    /// The place's Manifest, if it has one.
+    Manifest,
+    /// With the region or moment as a fragment.
+    Canvas(String),
+    Range(String),
+    Collection(String),
+}
+
+impl Opening {
+    pub fn canvas(id: &str, fragment: Option<&str>) -> Self {
+        Self::Canvas(fragment.map_or_else(|| id.to_owned(), |fragment| format!("{id}#{fragment}")))
     }
-    Some(encode(&target.to_string()))
+}
+
+impl Place {
+    /// Encoded for the `iiif-content` parameter. None if no viewer could find the resource.
+    pub fn content_state(&self) -> Option<String> {
+        let manifest = self.manifest.iri.as_deref();
+        let (id, class) = match &self.opening {
+            Opening::Manifest => (manifest?.to_owned(), "Manifest"),
+            Opening::Canvas(id) => (in_seconds(id), "Canvas"),
+            Opening::Range(id) => (id.clone(), "Range"),
+            Opening::Collection(id) => (id.clone(), "Collection"),
+        };
+        let mut target = json!({"id": as_uri(&id), "type": class});
+        if let Some(manifest) = manifest.filter(|_| class != "Manifest") {
+            target["partOf"] = json!([{"id": as_uri(manifest), "type": "Manifest"}]);
+        }
+        Some(encode(&target.to_string()))
+    }
 }
 
 /// Section 6.2 allows URIs only, so what is not ASCII is percent-encoded, as in RFC 3987, 3.1.
