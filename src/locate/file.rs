@@ -108,7 +108,7 @@ impl File {
         if !self.is_zipped() {
             return Ok(Cow::Borrowed(&self.bytes));
         }
-        let damaged = |error: io::Error| io::Error::other(format!("the gzip store cannot be read ({error})"));
+        let damaged = |error: io::Error| io::Error::other(format!("the gzip archive cannot be read ({error})"));
         read_all(MultiGzDecoder::new(&self.bytes[..])).map(Cow::Owned).map_err(damaged)
     }
 

@@ -12,7 +12,7 @@ use crate::quoting::Quoted;
 use crate::source::{Encoding, SourceError};
 
 rule! {
-    /// An input could not be read: the file is missing or forbidden, an store is damaged, a server refused, or a folder
+    /// An input could not be read: the file is missing or forbidden, an archive is damaged, a server refused, or a folder
     /// holds no documents.
     ///
     /// Whatever it holds is missing from the result.
@@ -198,7 +198,7 @@ pub(super) fn report_syntax(text: &str, error: &SyntaxError, findings: &mut Find
     } else if head.starts_with('<') {
         ("This is XML, not JSON.".to_owned(), "")
     } else if head.starts_with("pk\u{3}\u{4}") {
-        ("This is a ZIP store, not JSON.".to_owned(), "Unpack it, and give the folder.")
+        ("This is a ZIP archive, not JSON.".to_owned(), "Unpack it, and give the folder.")
     } else {
         (format!("This is not valid JSON: {error}."), "")
     };

@@ -58,7 +58,7 @@ impl<R: Read> Read for Unzipped<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).map_err(|error| match error.kind() {
             kind @ (io::ErrorKind::UnexpectedEof | io::ErrorKind::InvalidInput) => {
-                io::Error::new(kind, format!("the gzip store is damaged or cut short ({error})"))
+                io::Error::new(kind, format!("the gzip archive is damaged or cut short ({error})"))
             }
             _ => error,
         })

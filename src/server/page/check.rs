@@ -73,7 +73,7 @@ fn too_large() -> Response {
 impl Checker {
     fn answer(&self, body: Bytes) -> io::Result<Response> {
         let mut plain = Vec::new();
-        // The splitter would open an store too, but with a far higher limit.
+        // The splitter would open an archive too, but with a far higher limit.
         match body.starts_with(&[0x1F, 0x8B]) {
             true => flate2::read::MultiGzDecoder::new(&body[..]).take(MAX_BYTES as u64 + 1).read_to_end(&mut plain)?,
             false => (&body[..]).read_to_end(&mut plain)?,
@@ -82,7 +82,7 @@ impl Checker {
             return Ok(too_large());
         }
         if plain.starts_with(&[0x1F, 0x8B]) {
-            return Err(io::Error::other("it is a gzip store inside another"));
+            return Err(io::Error::other("it is a gzip archive inside another"));
         }
         let text = source::decode(&plain).0.into_owned();
         let source = Arc::new(Source { name: "the document".to_owned(), url: None });
