@@ -2,18 +2,15 @@
 
     pip install -r benches/requirements.txt -r benches/requirements-queries.txt
     npm ci --prefix benches
-    python benches/all.py [--documents FOLDER]
+    python benches/all.py [--documents FOLDER] [--collections FOLDER]
 
-It builds placegraph with and without `rocksdb`. It needs Linux, libclang, PostgreSQL with PostGIS,
-and 16 GB of free memory.
+It builds placegraph. It needs Linux, PostgreSQL with PostGIS, and 16 GB of free memory.
 """
 
 import argparse
 import json
-import shutil
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -31,24 +28,23 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--documents", type=Path, help="a folder of public IIIF documents")
+    parser.add_argument("--collections", type=Path, help="a folder of real collections")
     options = parser.parse_args()
     failed = []
-    with tempfile.TemporaryDirectory() as scratch:
-        on_disk = Path(shutil.copy(build("--features=rocksdb"), scratch))
-        binary = build("--examples")
-        benchmarks: dict[str, list[str | Path]] = {
-            "convert": ["--documents", options.documents] if options.documents else [],
-            "growth": [],
-            "footprints": [],
-            "store": ["--rocksdb", on_disk],
-            "queries": [],
-            "load_test": [],
-            "locate": [],
-        }
-        for name, arguments in benchmarks.items():
-            print(f"\n==> {name}.py", flush=True)
-            if subprocess.call([sys.executable, HERE / f"{name}.py", binary, *arguments]) != 0:
-                failed.append(name)
+    binary = build("--examples")
+    benchmarks: dict[str, list[str | Path]] = {
+        "convert": ["--documents", options.documents] if options.documents else [],
+        "growth": [],
+        "footprints": [],
+        "store": ["--collections", options.collections] if options.collections else [],
+        "queries": [],
+        "load_test": [],
+        "locate": [],
+    }
+    for name, arguments in benchmarks.items():
+        print(f"\n==> {name}.py", flush=True)
+        if subprocess.call([sys.executable, HERE / f"{name}.py", binary, *arguments]) != 0:
+            failed.append(name)
     if failed:
         sys.exit(f"failed: {', '.join(failed)}")
 

@@ -81,7 +81,7 @@ def median_seconds(runs: int, jobs: dict[str, Callable[[], object]]) -> dict[str
     return {name: statistics.median(times) for name, times in samples.items()}
 
 
-def peak_megabytes(command: Command) -> float:
+def peak_megabytes(command: Command, statuses: Sequence[int] = (0,)) -> float:
     """Watch the high-water mark in /proc: a child's `ru_maxrss` starts from its parent's size."""
     kilobytes = 0
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as child:
@@ -90,7 +90,7 @@ def peak_megabytes(command: Command) -> float:
             if match := re.search(r"VmHWM:\s*(\d+)", status):
                 kilobytes = int(match[1])
             time.sleep(0.002)
-    if child.returncode != 0:
+    if child.returncode not in statuses:
         sys.exit(f"{' '.join(map(str, command))} failed")
     return kilobytes / 1024
 

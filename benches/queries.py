@@ -168,8 +168,8 @@ def write_turtle(folder: Path, work: Workload) -> None:
 
 
 @contextlib.contextmanager
-def with_placegraph(binary: Path, folder: Path) -> Iterator[Ask]:
-    command = [str(binary), "serve", str(folder), "--bind", "127.0.0.1:0", "--timeout", "10m"]
+def with_placegraph(binary: Path, *inputs: str) -> Iterator[Ask]:
+    command = [str(binary), "serve", *inputs, "--bind", "127.0.0.1:0", "--timeout", "10m"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
             log = server.stderr or sys.exit("the server has no standard error")
@@ -279,6 +279,7 @@ def main() -> None:
     )
     parser.add_argument("--runs", type=int, default=50, help="queries of each kind (%(default)s)")
     parser.add_argument("--no-postgis", action="store_true", help="leave PostGIS out")
+    parser.add_argument("--no-oxigraph", action="store_true", help="leave Oxigraph out")
     options = parser.parse_args()
     if min(options.count) < 1000 or options.runs < 1:
         parser.error("--count must be at least 1000, and --runs at least 1")
@@ -299,11 +300,22 @@ def main() -> None:
             peers = (
                 {} if options.no_postgis else {"PostGIS": servers.enter_context(with_postgis(work))}
             )
-            stock = {} if first else {"Oxigraph": with_oxigraph(Path(scratch))}
-            ours = servers.enter_context(with_placegraph(binary, Path(scratch)))
+            stock = (
+                {} if first or options.no_oxigraph else {"Oxigraph": with_oxigraph(Path(scratch))}
+            )
+            print("From files:")
+            ours = servers.enter_context(with_placegraph(binary, scratch))
             times = {
                 kind: compare(kind, work.questions[kind], ours, peers | stock) for kind in KINDS
             }
+            print("From a store:")
+            store = servers.enter_context(tempfile.TemporaryDirectory())
+            subprocess.run(
+                [binary, "load", scratch, "--store", store], capture_output=True, check=True
+            )
+            stored = servers.enter_context(with_placegraph(binary, "--store", store))
+            for kind in KINDS:
+                compare(kind, work.questions[kind], stored, peers)
         if first:
             growth = ", ".join(f"{kind} {times[kind] / first[kind]:.2f}x" for kind in KINDS)
             print(f"Against the time at {options.count[0]} places: {growth}")

@@ -1,77 +1,119 @@
 """Time a store, from files to the first answer, beside Oxigraph's bulk load of the same quads.
 
-    python benches/store.py target/release/placegraph [--rocksdb OTHER_BINARY]
+    python benches/store.py target/release/placegraph [--collections FOLDER]
 
-Oxigraph is pyoxigraph, given a ready-made N-Quads file, in a process of its own. It keeps its
-graph in memory beside the default build, and on disk beside the one with `rocksdb`.
+Oxigraph is pyoxigraph, given a ready-made N-Quads file and a store on disk, in a process of its
+own. Each question is then asked of our store by a new process. The scan is set beside Oxigraph in
+memory, where that fits, and without the time of its loading.
 """
 
 import argparse
+import json
+import math
+import random
 import shutil
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from pathlib import Path
 
 from convert import Command, median_seconds, peak_megabytes, report, run
-from manifests import manifests, write_folder
+from manifests import manifest, write_folder
 
-QUERY = "SELECT (COUNT(*) AS ?n) { GRAPH ?g { ?s <urn:placegraph:source> 'navPlace' } }"
+COUNT = "SELECT (COUNT(*) AS ?n) { GRAPH ?g { ?place <urn:placegraph:source> ?source } }"
+SCAN = "SELECT ?p (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?p"
+MOST_QUADS_IN_MEMORY = 5_000_000
+PLACES_IN_THE_BOX = 30
 
 # It leaves without freeing the graph, which would take seconds that are not loading.
 OXIGRAPH = """
-import os, sys, pyoxigraph
+import os, sys, time, pyoxigraph
 store = pyoxigraph.Store(sys.argv[3] or None)
-store.bulk_load(path=sys.argv[1], format=pyoxigraph.RdfFormat.N_QUADS)
-print(next(store.query(sys.argv[2]))["n"].value, flush=True)
+store.bulk_load(path=sys.argv[1], format=pyoxigraph.RdfFormat.N_QUADS, lenient=True)
+start = time.perf_counter()
+total = sum(int(row["n"].value) for row in store.query(sys.argv[2]))
+print(total, time.perf_counter() - start, flush=True)
 os._exit(0)
 """
 
 
-def answering(count: int, *commands: Command) -> Callable[[], None]:
-    def job() -> None:
-        answer = [run(command, stdout=subprocess.PIPE) for command in commands][-1].split()[-1]
-        if answer != str(count):
-            sys.exit(f"{commands[-1][0]} counted {answer} places, not {count}")
-
-    return job
+def generated(count: int, canvases: int) -> Iterator[str]:
+    rng = random.Random(1)
+    return (json.dumps(manifest(n, rng, canvases), separators=(",", ":")) for n in range(count))
 
 
-def compare(binary: Path, scratch: Path, count: int, runs: int, *, on_disk: bool) -> None:
-    store, peer_store = scratch / "store", scratch / "peer"
-    load: Command = [binary, "load", scratch / "in", "--store", store]
-    query: Command = [binary, "query", QUERY, "--format", "csv", "--store", store]
-    peer: Command = [sys.executable, "-c", OXIGRAPH, scratch / "all.nq", QUERY]
+def total(command: Command) -> int:
+    rows = run(command, stdout=subprocess.PIPE).split()[1:]
+    return sum(int(row.rsplit(",", 1)[-1]) for row in rows)
 
-    def clear() -> None:
-        for folder in (store, peer_store):
-            shutil.rmtree(folder, ignore_errors=True)
 
-    peaks: list[float] = []
-    seconds = median_seconds(
-        runs,
-        {
-            "clear": clear,
-            "peer": answering(count, [*peer, peer_store if on_disk else ""]),
-            "load": lambda: peaks.append(peak_megabytes(load)),
-            "query": answering(count, query),
-            "reload": lambda: run(load),
-        },
-    )
-    first = seconds["load"] + seconds["query"]
-    size = sum(path.stat().st_size for path in store.rglob("*") if path.is_file())
-    print(f"\n{count} Manifests, graph {'on disk' if on_disk else 'in memory'}")
-    report("Oxigraph: bulk load, answer", f"{seconds['peer']:.2f} s")
-    report("load, then query --store", f"{first:.2f} s", f"{first / seconds['peer']:.2f}x as long")
+def compare(
+    binary: Path, scratch: Path, folder: Path, box: tuple[float, ...], *, peer: bool
+) -> None:
+    store, nquads = scratch / "store", scratch / "all.nq"
+
+    def query(text: str) -> Command:
+        return [binary, "query", text, "--format", "csv", "--store", store]
+
+    def oxigraph(text: str, expected: int, on_disk: str | Path) -> float:
+        command: Command = [sys.executable, "-c", OXIGRAPH, nquads, text, on_disk]
+        answer, seconds = run(command, stdout=subprocess.PIPE).split()
+        if int(answer) != expected:
+            sys.exit(f"Oxigraph counts {answer} and placegraph {expected} for {text}")
+        return float(seconds)
+
+    # A real collection may have a document that is refused.
+    load: Command = [binary, "load", folder, "--store", store]
+    start = time.perf_counter()
+    peak = peak_megabytes(load, statuses=(0, 1))
+    places = total(query(COUNT))
+    first = time.perf_counter() - start
+    start = time.perf_counter()
+    quads = total(query(SCAN))
+    scan = time.perf_counter() - start
+    size = sum(path.stat().st_size for path in store.iterdir())
+    report("load, then a first query", f"{first:.2f} s", f"{peak:.0f} MB")
     report(
-        "  load", f"{seconds['load']:.2f} s", f"{max(peaks):.0f} MB, {size / 2**20:.0f} MB on disk"
+        "on disk", f"{size / 2**20:.0f} MB", f"{size / quads:.1f} bytes for each of {quads} quads"
     )
-    report("  query --store", f"{seconds['query']:.2f} s")
-    share = seconds["reload"] / seconds["load"]
-    report("load again, unchanged", f"{seconds['reload']:.3f} s", f"{share:.3f} of the first")
-    clear()
+
+    west, south, east, north = box
+    area = f"{west} {south},{east} {south},{east} {north},{west} {north},{west} {south}"
+    in_box = query(
+        "SELECT ?place ?wkt { ?place geo:asWKT ?wkt "
+        f"FILTER geof:sfIntersects(?wkt, 'POLYGON(({area}))'^^geo:wktLiteral) }}"
+    )
+    find: Command = [binary, "find", f"--bbox={west},{south},{east},{north}", "--store", store]
+    seconds = median_seconds(11, {"query": lambda: run(in_box), "find": lambda: run(find)})
+    rows = len(run(in_box, stdout=subprocess.PIPE).splitlines()) - 1
+    report(
+        f"a box of {rows} places, in a new process",
+        f"{seconds['query'] * 1e3:.1f} ms",
+        f"{seconds['query'] / seconds['find']:.2f}x find; {peak_megabytes(in_box):.0f} MB",
+    )
+    again = median_seconds(1, {"load": lambda: run(load, statuses=(0, 1))})["load"]
+    report("load again, unchanged", f"{again:.2f} s")
+    report("count by property", f"{scan:.2f} s")
+
+    if peer:
+        run([binary, "convert", folder, "-o", nquads], statuses=(0, 1))
+        theirs = median_seconds(1, {"load": lambda: oxigraph(COUNT, places, scratch / "peer")})[
+            "load"
+        ]
+        report(
+            "Oxigraph: bulk load, first query",
+            f"{theirs:.2f} s",
+            f"ours takes {first / theirs:.2f}x",
+        )
+        if quads <= MOST_QUADS_IN_MEMORY:
+            theirs = oxigraph(SCAN, quads, "")
+            report(
+                "Oxigraph: count by property", f"{theirs:.2f} s", f"ours takes {scan / theirs:.2f}x"
+            )
+        shutil.rmtree(scratch / "peer")
+    shutil.rmtree(store)
 
 
 def main() -> None:
@@ -79,20 +121,30 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("binary", type=Path, help="a release build of placegraph")
-    parser.add_argument("--rocksdb", type=Path, help="one with the rocksdb feature")
-    parser.add_argument("--counts", type=int, nargs="+", default=[10_000, 100_000])
-    parser.add_argument("--runs", type=int, default=1, help="runs of each job (%(default)s)")
+    parser.add_argument("--collections", type=Path, help="a folder of real documents")
+    parser.add_argument(
+        "--sizes",
+        nargs="*",
+        default=["10000x4", "100000x4", "1000x100", "10000x100"],
+        help="how many Manifests to generate, of how many Canvases (%(default)s)",
+    )
+    parser.add_argument("--no-peer", action="store_true", help="leave Oxigraph out")
     options = parser.parse_args()
-    for count in options.counts:
-        with tempfile.TemporaryDirectory() as name:
-            scratch, binary = Path(name), options.binary.resolve()
-            write_folder(scratch / "in", manifests(count))
-            run([binary, "convert", scratch / "in", "-o", scratch / "all.nq"])
+    binary, peer = options.binary.resolve(), not options.no_peer
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        if options.collections:
+            print(f"\n{options.collections.name}")
+            compare(binary, scratch, options.collections, (4.88, 52.36, 4.89, 52.37), peer=peer)
+        for size in options.sizes:
+            count, canvases = map(int, size.split("x"))
+            print(f"\n{count} Manifests of {canvases} Canvases")
+            folder = write_folder(scratch / "in", generated(count, canvases))
             # A file that has only just been written is not trusted to be unchanged.
             time.sleep(0.1)
-            compare(binary, scratch, count, options.runs, on_disk=False)
-            if options.rocksdb:
-                compare(options.rocksdb.resolve(), scratch, count, options.runs, on_disk=True)
+            side = math.sqrt(360 * 130 * PLACES_IN_THE_BOX / count)
+            compare(binary, scratch, folder, (0, 0, side, side), peer=peer)
+            shutil.rmtree(folder)
 
 
 if __name__ == "__main__":
