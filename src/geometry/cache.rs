@@ -1,6 +1,6 @@
 //! Parsed geometries, kept so that a literal is read once and not once for each row.
 
-use std::hash::{BuildHasher, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use oxigraph::model::{Literal, Term};
@@ -10,26 +10,16 @@ use quick_cache::{DefaultHashBuilder, OptionsBuilder, Weighter};
 use super::literal::{Parsed, Serialization};
 use super::{Prepared, earth};
 
-const CAPACITY_BYTES: u64 = 256 << 20;
-const EXPECTED_ENTRIES: usize = 100_000;
-/// An entry must fit in one shard, and the largest geometries gain most from being kept.
-const SHARDS: usize = 4;
-
 /// `None` records a literal that is not a geometry.
 pub(crate) type Entry = Option<(Arc<Prepared>, Serialization)>;
 
 /// A cache of bounded size, shared by all queries.
-pub(crate) struct ShapeCache(Cache<Literal, Entry, EstimatedBytes, Sampling>);
+pub(crate) struct ShapeCache(TextCache<Literal, Entry>);
 
 impl ShapeCache {
     pub(crate) fn new() -> Self {
-        let options = OptionsBuilder::new()
-            .weight_capacity(CAPACITY_BYTES)
-            .estimated_items_capacity(EXPECTED_ENTRIES)
-            .shards(SHARDS)
-            .build()
-            .expect("both capacities are set");
-        Self(Cache::with_options(options, EstimatedBytes, Sampling::default(), DefaultLifecycle::default()))
+        // An entry must fit in one shard, and the largest geometries gain most from being kept.
+        Self(TextCache::new(256 << 20, 100_000, 4))
     }
 
     /// The shape of `term`, if it is a well-formed geometry literal.
@@ -45,14 +35,8 @@ impl ShapeCache {
             let serialization = parsed.serialization;
             Some((Arc::new(Prepared::new(earth::cut_if_on_earth(parsed.geometry()))), serialization))
         };
-        if !Self::keeps(literal) {
-            return read();
-        }
-        self.0.get(literal).unwrap_or_else(|| {
-            let entry = read();
-            self.0.insert(literal.clone(), entry.clone());
-            entry
-        })
+        // The text, the coordinates, and the index of edges, which is the largest.
+        if Self::keeps(literal) { self.0.get_or(literal, || (read(), 7 * literal.value().len())) } else { read() }
     }
 
     /// A point is quicker to read again than to look up.
@@ -61,9 +45,31 @@ impl ShapeCache {
     }
 }
 
+/// A cache of bounded size, whose keys hold long texts.
+pub(crate) struct TextCache<K, V>(Cache<K, (V, usize), StatedBytes, Sampling>);
+
+impl<K: Clone + Eq + Hash, V: Clone> TextCache<K, V> {
+    pub(crate) fn new(bytes: u64, expected_entries: usize, shards: usize) -> Self {
+        let mut options = OptionsBuilder::new();
+        options.weight_capacity(bytes).estimated_items_capacity(expected_entries).shards(shards);
+        let options = options.build().expect("both capacities are set");
+        Self(Cache::with_options(options, StatedBytes, Sampling::default(), DefaultLifecycle::default()))
+    }
+
+    /// `compute` gives the value, and about how many bytes it and the key hold.
+    pub(crate) fn get_or(&self, key: &K, compute: impl FnOnce() -> (V, usize)) -> V {
+        let entry = self.0.get(key).unwrap_or_else(|| {
+            let entry = compute();
+            self.0.insert(key.clone(), entry.clone());
+            entry
+        });
+        entry.0
+    }
+}
+
 /// Hashes only a sample of a long text, which would otherwise be read through for every row.
 #[derive(Clone, Default)]
-pub(crate) struct Sampling<Inner = DefaultHashBuilder>(Inner);
+struct Sampling<Inner = DefaultHashBuilder>(Inner);
 
 impl BuildHasher for Sampling {
     type Hasher = Sampling<<DefaultHashBuilder as BuildHasher>::Hasher>;
@@ -89,12 +95,11 @@ impl<Inner: Hasher> Hasher for Sampling<Inner> {
 }
 
 #[derive(Clone)]
-struct EstimatedBytes;
+struct StatedBytes;
 
-impl Weighter<Literal, Entry> for EstimatedBytes {
-    fn weight(&self, literal: &Literal, _: &Entry) -> u64 {
-        // The text, the coordinates, and the index of edges, which is the largest.
-        400 + 7 * literal.value().len() as u64
+impl<K, V> Weighter<K, (V, usize)> for StatedBytes {
+    fn weight(&self, _: &K, (_, bytes): &(V, usize)) -> u64 {
+        400 + *bytes as u64
     }
 }
 

@@ -21,7 +21,7 @@ pub(crate) mod shape;
 mod validity;
 
 pub(crate) use antimeridian::wrap;
-pub(crate) use cache::{Entry as CacheEntry, Sampling, ShapeCache};
+pub(crate) use cache::{Entry as CacheEntry, ShapeCache, TextCache};
 pub(crate) use interrupt::catching;
 pub(crate) use literal::{Unreadable, WKT_LITERAL, check, read, to_geojson};
 pub(crate) use measure::distance;

@@ -12,7 +12,7 @@ use geo::{
 };
 
 use super::edges::{Edges, Spot};
-use super::shape::{bounds_of, nothing};
+use super::shape::{bounds_of, nothing, rings};
 use super::{make_valid, polygons_of};
 
 /// The set of points that a geometry covers.
@@ -103,6 +103,13 @@ impl Prepared {
     pub(crate) fn area(&self) -> &MultiPolygon {
         let repaired = self.repaired.get_or_init(|| make_valid(&self.polygons.0).map(|(_, valid)| polygons_of(valid)));
         repaired.as_ref().unwrap_or(&self.polygons)
+    }
+
+    /// The bounds of each point, line and ring.
+    pub(crate) fn part_bounds(&self) -> impl Iterator<Item = Rect> {
+        let lines = self.lines.iter().chain(self.polygons.iter().flat_map(rings));
+        let points = self.points.iter().map(|point| Rect::new(point.0, point.0));
+        lines.filter_map(|line| bounds_of(line.coords_iter())).chain(points)
     }
 
     /// The position, if it is a single one.

@@ -90,10 +90,7 @@ fn in_one_piece(geometry: Geometry, build: impl FnOnce(Geometry) -> Geometry) ->
 /// A longitude in a gap of more than 180° between the parts.
 fn empty_hemisphere(geometry: &Geometry) -> Option<f64> {
     bounds_of(geometry.coords_iter()).filter(|bounds| bounds.width() > 180.0)?;
-    let shape = Prepared::new(geometry.clone());
-    let lines = shape.lines.iter().chain(shape.polygons.iter().map(Polygon::exterior));
-    let points = shape.points.iter().map(|point| Rect::new(point.0, point.0));
-    let mut parts: Vec<Rect> = lines.filter_map(|line| bounds_of(line.coords_iter())).chain(points).collect();
+    let mut parts: Vec<Rect> = Prepared::new(geometry.clone()).part_bounds().collect();
     parts.sort_by(|a, b| a.min().x.total_cmp(&b.min().x));
     let mut reached = parts.first()?.max().x;
     parts.iter().find_map(|part| {

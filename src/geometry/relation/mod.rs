@@ -1,12 +1,12 @@
-//! The Simple Features, Egenhofer and RCC8 relations, planar in longitude and latitude.
+//! Relations between shapes, planar in longitude and latitude.
 //!
 //! The patterns are those of GeoSPARQL 1.1, except that equality is of point sets: its pattern there needs a boundary,
 //! and so would never hold between points.
 
 mod matrix;
 
-use geo::Intersects;
 use geo::dimensions::Dimensions;
+use geo::{CoordsIter, Intersects};
 
 use super::Prepared;
 use super::edges::meeting_edges;
@@ -17,8 +17,11 @@ fn are_near(a: &Prepared, b: &Prepared) -> bool {
 }
 
 /// For patterns that only shapes which meet can match.
-fn meet_as(a: &Prepared, b: &Prepared, patterns: &[&str]) -> bool {
-    are_near(a, b) && {
+pub(crate) fn meet_as(a: &Prepared, b: &Prepared, patterns: &[&str]) -> bool {
+    // Most shapes that stick out have a vertex outside, which is far quicker to find than the matrix.
+    let must_be_inside = patterns.iter().all(|pattern| &pattern[6..8] == "FF");
+    let sticks_out = || b.area().coords_iter().chain(b.lines.coords_iter()).any(|vertex| !a.holds(vertex));
+    are_near(a, b) && !(must_be_inside && sticks_out()) && {
         let matrix = Matrix::of(a, b);
         patterns.iter().any(|pattern| matrix.matches(pattern))
     }
@@ -49,14 +52,9 @@ pub(crate) fn contains(a: &Prepared, b: &Prepared) -> bool {
     // The usual questions need no matrix, and no index of `b`.
     let quickly = || match b.as_point() {
         Some(point) => Some(a.locate(point)).filter(|spot| !spot.on_edge).map(|spot| spot.in_area),
-        None => {
-            let (outer, inner) = (a.bounds?, b.tight_bounds()?);
-            if outer.intersects(&inner.min()) && outer.intersects(&inner.max()) {
-                a.encloses(inner)
-            } else {
-                Some(false)
-            }
-        }
+        // A join asks this of each shape and itself.
+        None if std::ptr::eq(a, b) => b.tight_bounds().map(|_| true),
+        None => a.encloses(b.tight_bounds()?),
     };
     are_near(a, b) && quickly().unwrap_or_else(|| meet_as(a, b, &["T*****FF*"]))
 }
@@ -88,61 +86,9 @@ pub(crate) fn crosses(a: &Prepared, b: &Prepared) -> bool {
     }
 }
 
-pub(crate) fn eh_overlap(a: &Prepared, b: &Prepared) -> bool {
-    meet_as(a, b, &["T*T***T**"])
-}
-
-pub(crate) fn eh_covers(a: &Prepared, b: &Prepared) -> bool {
-    meet_as(a, b, &["T*TFT*FF*"])
-}
-
-pub(crate) fn eh_covered_by(a: &Prepared, b: &Prepared) -> bool {
-    eh_covers(b, a)
-}
-
-pub(crate) fn eh_contains(a: &Prepared, b: &Prepared) -> bool {
-    meet_as(a, b, &["T*TFF*FF*"])
-}
-
-pub(crate) fn eh_inside(a: &Prepared, b: &Prepared) -> bool {
-    eh_contains(b, a)
-}
-
 /// RCC8 relates regions only.
-fn are_regions(a: &Prepared, b: &Prepared) -> bool {
+pub(crate) fn are_regions(a: &Prepared, b: &Prepared) -> bool {
     a.dimension().min(b.dimension()) == Dimensions::TwoDimensional
-}
-
-pub(crate) fn rcc8_eq(a: &Prepared, b: &Prepared) -> bool {
-    are_regions(a, b) && equals(a, b)
-}
-
-pub(crate) fn rcc8_dc(a: &Prepared, b: &Prepared) -> bool {
-    are_regions(a, b) && disjoint(a, b)
-}
-
-pub(crate) fn rcc8_ec(a: &Prepared, b: &Prepared) -> bool {
-    are_regions(a, b) && meet_as(a, b, &["FFTFTTTTT"])
-}
-
-pub(crate) fn rcc8_po(a: &Prepared, b: &Prepared) -> bool {
-    are_regions(a, b) && meet_as(a, b, &["TTTTTTTTT"])
-}
-
-pub(crate) fn rcc8_tpp(a: &Prepared, b: &Prepared) -> bool {
-    are_regions(a, b) && meet_as(a, b, &["TFFTTFTTT"])
-}
-
-pub(crate) fn rcc8_tppi(a: &Prepared, b: &Prepared) -> bool {
-    rcc8_tpp(b, a)
-}
-
-pub(crate) fn rcc8_ntpp(a: &Prepared, b: &Prepared) -> bool {
-    are_regions(a, b) && meet_as(a, b, &["TFFTFFTTT"])
-}
-
-pub(crate) fn rcc8_ntppi(a: &Prepared, b: &Prepared) -> bool {
-    rcc8_ntpp(b, a)
 }
 
 #[cfg(test)]

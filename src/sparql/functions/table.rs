@@ -7,7 +7,7 @@ use super::Call;
 use crate::geometry::crs::Crs;
 use crate::geometry::literal::{Parsed, Serialization, Syntax, Unreadable};
 use crate::geometry::overlay::{self, buffer, construct};
-use crate::geometry::relation::{self, Matrix};
+use crate::geometry::relation::{self, Matrix, are_regions, meet_as};
 use crate::geometry::{Prepared, distance, is_simple, measure, shape};
 use crate::sparql::units;
 
@@ -22,22 +22,22 @@ pub(crate) const RELATIONS: &[(&str, Relation)] = &[
     ("sfOverlaps", relation::overlaps),
     ("sfTouches", relation::touches),
     ("sfWithin", relation::within),
-    ("ehContains", relation::eh_contains),
-    ("ehCoveredBy", relation::eh_covered_by),
-    ("ehCovers", relation::eh_covers),
+    ("ehContains", |a, b| meet_as(a, b, &["T*TFF*FF*"])),
+    ("ehCoveredBy", |a, b| meet_as(b, a, &["T*TFT*FF*"])),
+    ("ehCovers", |a, b| meet_as(a, b, &["T*TFT*FF*"])),
     ("ehDisjoint", relation::disjoint),
     ("ehEquals", relation::equals),
-    ("ehInside", relation::eh_inside),
+    ("ehInside", |a, b| meet_as(b, a, &["T*TFF*FF*"])),
     ("ehMeet", relation::touches),
-    ("ehOverlap", relation::eh_overlap),
-    ("rcc8dc", relation::rcc8_dc),
-    ("rcc8ec", relation::rcc8_ec),
-    ("rcc8eq", relation::rcc8_eq),
-    ("rcc8ntpp", relation::rcc8_ntpp),
-    ("rcc8ntppi", relation::rcc8_ntppi),
-    ("rcc8po", relation::rcc8_po),
-    ("rcc8tpp", relation::rcc8_tpp),
-    ("rcc8tppi", relation::rcc8_tppi),
+    ("ehOverlap", |a, b| meet_as(a, b, &["T*T***T**"])),
+    ("rcc8dc", |a, b| are_regions(a, b) && relation::disjoint(a, b)),
+    ("rcc8ec", |a, b| are_regions(a, b) && meet_as(a, b, &["FFTFTTTTT"])),
+    ("rcc8eq", |a, b| are_regions(a, b) && relation::equals(a, b)),
+    ("rcc8ntpp", |a, b| are_regions(a, b) && meet_as(a, b, &["TFFTFFTTT"])),
+    ("rcc8ntppi", |a, b| are_regions(a, b) && meet_as(b, a, &["TFFTFFTTT"])),
+    ("rcc8po", |a, b| are_regions(a, b) && meet_as(a, b, &["TTTTTTTTT"])),
+    ("rcc8tpp", |a, b| are_regions(a, b) && meet_as(a, b, &["TFFTTFTTT"])),
+    ("rcc8tppi", |a, b| are_regions(a, b) && meet_as(b, a, &["TFFTTFTTT"])),
 ];
 
 /// What can be known of an argument before the query runs.

@@ -1,4 +1,4 @@
-//! The boxes that hold everything within some distance of a geometry, and their spelling as a property.
+//! The boxes that hold everything within some distance of a geometry, and how they are written as a property.
 
 use std::fmt::Write;
 use std::sync::Arc;
@@ -66,11 +66,7 @@ impl Area {
             return self.add_box(bounds, metres);
         }
         // A shape that is cut at the antimeridian has bounds as wide as the world, though its halves are small.
-        let rings = shape.polygons.iter().flat_map(|polygon| polygon.interiors().iter().chain([polygon.exterior()]));
-        let parts = (shape.points.iter().map(BoundingRect::bounding_rect))
-            .chain(shape.lines.iter().filter_map(BoundingRect::bounding_rect))
-            .chain(rings.filter_map(BoundingRect::bounding_rect));
-        let (west, east): (Vec<_>, Vec<_>) = parts.partition(|part| part.center().x < 0.0);
+        let (west, east): (Vec<_>, Vec<_>) = shape.part_bounds().partition(|part| part.center().x < 0.0);
         for half in [west, east] {
             let corners: geo::MultiPoint = half.iter().flat_map(|part| [part.min(), part.max()]).collect();
             corners.bounding_rect().into_iter().for_each(|bounds| self.add_box(bounds, metres));
