@@ -34,7 +34,7 @@ impl Suite {
             library.insert(url, document.clone());
         }
         let pipeline = Pipeline::new(library, Settings::default());
-        let legacy = Processor::new(pipeline.knowledge.library.clone()).legacy();
+        let legacy = Processor::new(pipeline.contexts.library.clone()).legacy();
         let result = |(at, test): (usize, &Test)| {
             let outcome = match skip_reason(test) {
                 Some(reason) => Outcome::Skipped(reason),
@@ -73,7 +73,7 @@ impl Suite {
                 inline => inline.to_string(),
             };
             let is_legacy = test.option.processing_mode.as_deref() == Some("json-ld-1.0");
-            let processor = if is_legacy { legacy } else { &pipeline.knowledge.processor };
+            let processor = if is_legacy { legacy } else { &pipeline.contexts.processor };
             self.standard(test, &text, base.as_deref(), processor)?;
         }
         if !is_standard || test.expect_findings.is_some() || test.expect_places.is_some() {

@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
-use super::context::compiled::Knowledge;
+use super::context::compiled::CompiledContexts;
 use super::context::known::Contexts;
 use super::place::Linked;
 use super::resource::ResourceIndex;
@@ -15,7 +15,7 @@ pub(crate) struct Checker<'a> {
     pub findings: Findings,
     pub editor: Editor<'a>,
     pub bump: &'a Bump,
-    pub knowledge: &'a Knowledge,
+    pub contexts: &'a CompiledContexts,
     pub linked: &'a dyn Linked,
     pub base: Option<&'a str>,
     /// Keys and identifiers that a rule has reported, so that expansion does not do so again.
@@ -28,14 +28,14 @@ pub(crate) struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     pub fn new(
-        knowledge: &'a Knowledge,
+        contexts: &'a CompiledContexts,
         bump: &'a Bump,
         editor: Editor<'a>,
         linked: &'a dyn Linked,
         base: Option<&'a str>,
     ) -> Self {
         let (findings, reported, feature_ids, blanks) = Default::default();
-        Self { findings, editor, bump, knowledge, linked, base, reported, feature_ids, blanks }
+        Self { findings, editor, bump, contexts, linked, base, reported, feature_ids, blanks }
     }
 
     pub fn report(&mut self, rule: &'static Rule, span: Span, problem: impl Into<String>) -> &mut Finding {

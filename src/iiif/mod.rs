@@ -27,7 +27,7 @@ pub(crate) mod terms;
 mod walk;
 
 pub(crate) use checker::Checker;
-pub(crate) use context::compiled::Knowledge;
+pub(crate) use context::compiled::CompiledContexts;
 pub(crate) use place::{Geography, Linked};
 pub(crate) use terms::TermWatcher;
 pub(crate) use walk::walk;

@@ -97,7 +97,7 @@ fn check_version_2<'a>(check: &mut Checker<'a>, service: &Value<'a>, located: &[
             "This service has nested arrays of coordinates, which JSON-LD 1.0, and so Presentation 2, cannot express."
                 .to_owned(),
         )
-    } else if let Some(member) = keys.find(|member| check.knowledge.gaps().is_version_2_term(member.key)) {
+    } else if let Some(member) = keys.find(|member| check.contexts.gaps().is_version_2_term(member.key)) {
         (
             member.key_span,
             format!("The property {} is also a IIIF term, and RDF tools give it that meaning.", Quoted(member.key)),

@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::context::compiled::Knowledge;
+use super::context::compiled::CompiledContexts;
 use super::context::extension::check_property;
 use super::gaps::CONTEXT_GAP;
 use super::identifier::report_invalid_iri;
@@ -71,7 +71,7 @@ rule! {
 
 /// Reports what expansion drops, and fills the gaps in the published contexts.
 pub(crate) struct TermWatcher<'a, 'w> {
-    knowledge: &'a Knowledge,
+    contexts: &'a CompiledContexts,
     geography: &'w mut Geography<'a>,
     findings: &'w mut Findings,
     /// Whether faults are being mended, rather than dropped as the standard says.
@@ -88,14 +88,14 @@ pub(crate) struct TermWatcher<'a, 'w> {
 
 impl<'a, 'w> TermWatcher<'a, 'w> {
     pub fn new(
-        knowledge: &'a Knowledge,
+        contexts: &'a CompiledContexts,
         geography: &'w mut Geography<'a>,
         findings: &'w mut Findings,
         lenient: bool,
     ) -> Self {
         geography.reported.sort_unstable();
         let (said, scopes, unread, open) = Default::default();
-        Self { knowledge, geography, findings, lenient, said, scopes, unread, open, last_plain_keys: None }
+        Self { contexts, geography, findings, lenient, said, scopes, unread, open, last_plain_keys: None }
     }
 
     /// Completes the findings that waited for the end of the walk.
@@ -137,7 +137,7 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
             return;
         }
         let in_properties = trail.iter().rev().skip(1).any(|step| step.key == "properties");
-        let processor = &self.knowledge.processor;
+        let processor = &self.contexts.processor;
         let scopes = (self.scopes.entry((used.text, std::ptr::from_ref(used.active).addr())))
             .or_insert_with(|| processor.scopes_defining(used.active, used.text));
         let name = Quoted(used.text);
@@ -203,7 +203,7 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
             Event::Undefined(used) => self.undefined(used, trail),
             Event::Shadowing(used, term) => self.shadowing(used, term),
             Event::CustomProperty(term, value) if self.geography.is_iiif => {
-                check_property(self.knowledge, term, value, trail, self.findings);
+                check_property(self.contexts, term, value, trail, self.findings);
             }
             Event::InvalidIri { written, read_as } => self.invalid_iri(written, read_as),
             Event::Resolved { span, iri } => _ = self.geography.resolved.insert(span, iri),
@@ -235,7 +235,7 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
     }
 
     fn supply(&mut self, used: TermUse<'a>, trail: &[Step<'a>]) -> Option<&'a Term> {
-        let gaps = self.knowledge.gaps();
+        let gaps = self.contexts.gaps();
         if let Some(term) = gaps.plain_key(used, trail) {
             let object = trail.last().map(|step| step.object.span);
             if std::mem::replace(&mut self.last_plain_keys, object) != object {

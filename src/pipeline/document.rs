@@ -12,7 +12,7 @@ use super::rules::{self, DOCUMENT_ID_MISSING, DOCUMENT_ID_REUSED, JSON_SYNTAX};
 use crate::digest::Digest;
 use crate::finding::{Finding, Findings, Severity};
 use crate::iiif::terms::JSON_DUPLICATE_KEY;
-use crate::iiif::{self, Checker, Geography, Knowledge, Linked, TermWatcher};
+use crate::iiif::{self, Checker, CompiledContexts, Geography, Linked, TermWatcher};
 use crate::iri;
 use crate::json::{self, Cursor, Editor, Span, Value};
 use crate::jsonld::library::Library;
@@ -128,7 +128,7 @@ impl<'a> Reading<'a, '_> {
 }
 
 pub(crate) struct Pipeline {
-    pub knowledge: Arc<Knowledge>,
+    pub contexts: Arc<CompiledContexts>,
     pub settings: Settings,
 }
 
@@ -146,12 +146,12 @@ struct InProgress<'a> {
 
 impl Pipeline {
     pub fn new(library: Library, settings: Settings) -> Self {
-        Self { knowledge: Arc::new(Knowledge::new(library)), settings }
+        Self { contexts: Arc::new(CompiledContexts::new(library)), settings }
     }
 
     /// Another pipeline over the same compiled contexts.
     pub fn with_settings(&self, settings: Settings) -> Self {
-        Self { knowledge: self.knowledge.clone(), settings }
+        Self { contexts: self.contexts.clone(), settings }
     }
 
     /// Reads a document, and unless it is refused, gives it to `product` while its parts are alive.
@@ -210,12 +210,12 @@ impl<'a> InProgress<'a> {
     }
 
     fn interpret<T>(&mut self, root: &'a mut Value<'a>, product: impl FnOnce(&Reading<'_, '_>) -> T) -> Option<T> {
-        let Pipeline { knowledge, settings } = self.pipeline;
+        let Pipeline { contexts, settings } = self.pipeline;
         let (bump, base, lenient) = (&self.arena.bump, self.base, !settings.exact);
         let mut geography = Geography::default();
         if lenient {
             let editor = Editor::new(settings.fixes.then_some(self.text));
-            geography = iiif::walk(root, Checker::new(knowledge, bump, editor, self.others, base), &mut self.findings);
+            geography = iiif::walk(root, Checker::new(contexts, bump, editor, self.others, base), &mut self.findings);
             if let Some(span) = geography.copies.overflow {
                 rules::report_excess(Excess::Copies, span.start as usize, &mut self.findings);
                 return None;
@@ -227,15 +227,15 @@ impl<'a> InProgress<'a> {
         let root = &*root;
         let fallback_base = geography.id.and_then(|id| iri::mend(id.written, base)).map(|id| &*bump.alloc_str(&id));
         let options = jsonld::Options { base, lenient, fallback_base, context: None };
-        let mut watcher = TermWatcher::new(knowledge, &mut geography, &mut self.findings, lenient);
-        let nodes = jsonld::expand(&knowledge.processor, self.arena, root, options, &mut watcher);
+        let mut watcher = TermWatcher::new(contexts, &mut geography, &mut self.findings, lenient);
+        let nodes = jsonld::expand(&contexts.processor, self.arena, root, options, &mut watcher);
         if let Err(jsonld::Error { excess: Some(excess), span, .. }) = nodes {
             rules::report_excess(excess, span.start as usize, &mut self.findings);
             return None;
         }
         let nodes = nodes.inspect_err(|error| watcher.error(error));
         watcher.finish();
-        super::refusal::confirm(&mut self.findings, &knowledge.processor, self.text, base);
+        super::refusal::confirm(&mut self.findings, &contexts.processor, self.text, base);
         let nodes = nodes.ok()?;
         let has_geometries = rdf_input::geometry_literals::check(nodes, self.text, &mut self.findings);
 

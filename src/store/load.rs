@@ -88,7 +88,7 @@ impl Store {
                 next_batch(first, &arrivals).into_iter().try_for_each(|arrival| batch.take(arrival))?;
                 batch.conclude()?;
             }
-            has_learnt |= contexts::keep_acquired(&db, &self.pipeline.knowledge.library, last > 0)?;
+            has_learnt |= contexts::keep_acquired(&db, &self.pipeline.contexts.library, last > 0)?;
             let start = Instant::now();
             db.commit()?;
             commit_time = start.elapsed();

@@ -6,13 +6,13 @@ use crate::iiif::gaps::Gaps;
 use crate::jsonld::Processor;
 use crate::jsonld::library::Library;
 
-pub(crate) struct Knowledge {
+pub(crate) struct CompiledContexts {
     pub library: Arc<Library>,
     pub processor: Processor,
     gaps: OnceLock<Gaps>,
 }
 
-impl Knowledge {
+impl CompiledContexts {
     pub fn new(library: Library) -> Self {
         let library = Arc::new(library);
         Self { processor: Processor::new(library.clone()), library, gaps: OnceLock::new() }

@@ -165,7 +165,7 @@ fn declaration_of<'a>(check: &Checker<'a>, context: &Value<'a>) -> Declaration {
     for entry in context.items().rsplit(Value::is_null).next().unwrap_or_default() {
         let mut contexts = Contexts::named_by(entry);
         if contexts.is_empty() {
-            match check.knowledge.processor.compile_written(entry, check.base) {
+            match check.contexts.processor.compile_written(entry, check.base) {
                 Ok(active) => contexts = Contexts::defined_by(&active),
                 Err(_) => declaration.has_unknown = true,
             }
@@ -181,7 +181,7 @@ fn check_url<'a>(check: &mut Checker<'a>, entry: &mut Value<'a>) {
     };
     let only_scheme = iri::key(written) == iri::key(intended);
     // A user who has cached something under this URL means it.
-    if !only_scheme && check.knowledge.library.published(written).is_ok() {
+    if !only_scheme && check.contexts.library.published(written).is_ok() {
         return;
     }
     let cost = if only_scheme {
@@ -231,7 +231,7 @@ fn check_order<'a>(check: &mut Checker<'a>, context: &mut Value<'a>) {
 }
 
 fn cost_of_order<'a>(check: &Checker<'a>, later: &[Value<'a>]) -> String {
-    let processor = &check.knowledge.processor;
+    let processor = &check.contexts.processor;
     let compile = |context: &Value<'_>| processor.compile_written(context, check.base).ok();
     let presentation = Value::string(Contexts::PRESENTATION_3.url());
     let as_written = compile(&Value::array([presentation.clone()].into_iter().chain(later.iter().cloned())));

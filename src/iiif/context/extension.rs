@@ -2,7 +2,7 @@
 //!
 //! The published navPlace and Georeference contexts depart from the draft, so nothing here is an error.
 
-use super::compiled::Knowledge;
+use super::compiled::CompiledContexts;
 use super::known::Contexts;
 use crate::finding::{Findings, rule};
 use crate::iiif::checker::Checker;
@@ -72,7 +72,7 @@ pub(crate) fn check_extension_context<'a>(check: &mut Checker<'a>, context: &Val
         check.report(&EXTENSION_VERSION, context.span, problem).advise("Add \"@version\": 1.1.");
     }
     let terms: Vec<&Member<'a>> = definitions().filter(|member| !member.key.starts_with('@')).collect();
-    let processor = &check.knowledge.processor;
+    let processor = &check.contexts.processor;
     // What keeps it from compiling is reported when it is expanded.
     let Ok(active) = processor.compile_written(context, check.base) else { return };
     let names = active.names();
@@ -127,7 +127,7 @@ pub(super) fn check_extension_order<'a>(check: &mut Checker<'a>, context: &Value
 
 /// Checks the use of a property that no standard context defines.
 pub(crate) fn check_property(
-    knowledge: &Knowledge,
+    contexts: &CompiledContexts,
     term: &Term,
     value: &Value<'_>,
     trail: &[Step<'_>],
@@ -136,7 +136,7 @@ pub(crate) fn check_property(
     let Some(key) = trail.last().map(|step| step.key) else { return };
     let is_nested = term.is_scoped || trail.iter().any(|step| matches!(step.key, "properties" | "service"));
     // A publisher's copy of a standard context is no extension.
-    if is_nested || knowledge.gaps().is_standard_term(key) {
+    if is_nested || contexts.gaps().is_standard_term(key) {
         return;
     }
     if value.items().len() > 1 && !term.has_container() {

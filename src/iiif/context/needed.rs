@@ -186,7 +186,7 @@ fn report_extension_missing<'a>(check: &mut Checker<'a>, object: &mut Value<'a>,
 fn stand_in_for_version_4<'a>(check: &mut Checker<'a>, object: &mut Value<'a>) {
     let version_4 = Contexts::PRESENTATION_4;
     let is_usable = check
-        .knowledge
+        .contexts
         .library
         .published(version_4.url())
         .is_ok_and(|remote| remote.document["@context"].get("Manifest").is_some());
