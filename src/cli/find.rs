@@ -4,12 +4,12 @@ use std::io::{self, BufWriter, Write};
 
 use super::inputs::Common;
 use super::{Failure, Status, load};
-use crate::iri;
 use crate::place::Source;
 use crate::search::output::{self, collection, rows};
 use crate::search::{Area, Bbox, Centre, Filter, Order, Period, Radius, Search, Time, read_area};
 use crate::source::Input;
 use crate::terminal::tell;
+use crate::{geometry, iri};
 
 /// A place this near to a point shows that the point is where it was meant to be.
 const NEAR_METRES: f64 = 100_000.0;
@@ -144,7 +144,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let search = args.criteria.search()?;
     let mut status = Status::Done;
     let places = args.load.into_places(common, &mut status)?;
-    let matches = search.matches(&*places)?;
+    let matches = geometry::catching(|| search.matches(&*places))??;
     let (undated, partly_inside, mut unlisted) = (matches.undated, matches.partly_inside, 0);
     let page = search.page(matches, Order::BestFit, args.offset, args.limit.unwrap_or(usize::MAX));
 

@@ -3,7 +3,7 @@
 use std::io;
 use std::str::FromStr;
 
-use geo::{Coord, CoordsIter, Distance, Geodesic, Geometry, GeometryCollection, Intersects, Point, Rect};
+use geo::{Coord, Geometry, GeometryCollection, Intersects, Point, Rect};
 
 use super::{Candidate, Places, Selection, extent};
 use crate::geometry::{Prepared, distance, relation};
@@ -200,23 +200,17 @@ impl Area {
             Test::Inside => match self.shape.encloses(place.bounds) {
                 Some(is_in) => is_in,
                 None if !meets() => false,
-                None if place.is_point() || self.covers(place.shape()) => true,
+                None if place.is_point() || relation::covers(&self.shape, place.shape()) => true,
                 None => return Lies::Partly,
             },
         };
         if is_in { Lies::In } else { Lies::Out }
     }
 
-    /// Most shapes that stick out have a vertex outside, which is far quicker to find than their relation.
-    fn covers(&self, shape: &Prepared) -> bool {
-        let mut vertices = shape.polygons.coords_iter().chain(shape.lines.coords_iter());
-        vertices.all(|vertex| self.shape.holds(vertex)) && relation::covers(&self.shape, shape)
-    }
-
     /// From the centre of a search by distance to the nearest part of the place.
     pub(super) fn metres_to(&self, place: &Candidate) -> Option<f64> {
         match self.test {
-            Test::Near(centre, _) if place.is_point() => Some(Geodesic.distance(centre, Point(place.bounds.min()))),
+            Test::Near(centre, _) if place.is_point() => Some(distance::between(centre.0, place.bounds.min())),
             Test::Near(..) => distance::geodesic(&self.shape, place.shape()),
             _ => None,
         }
@@ -227,7 +221,7 @@ impl Area {
         let own = place.extent();
         match self.test {
             Test::Near(centre, _) => {
-                Geodesic.distance(centre, Point(own.center())) / MIN_DEGREE + extent::half_diagonal(own)
+                distance::between(centre.0, own.center()) / MIN_DEGREE + extent::half_diagonal(own)
             }
             _ => extent::misfit(self.extent, own),
         }

@@ -2,7 +2,7 @@
 //!
 //! The bounds of a chart of Fiji span the world, since it is cut in two. Its extent is from 177° to 182°.
 
-use geo::{BoundingRect, Rect, Translate};
+use geo::{Rect, Translate};
 use rstar::AABB;
 
 use crate::geometry::Prepared;
@@ -31,10 +31,7 @@ pub(super) fn union(a: Rect, b: Rect) -> Rect {
 /// Leaves out the widest range of longitudes in which the shape has no part.
 pub(super) fn of(shape: &Prepared) -> Option<Rect> {
     let bounds = shape.bounds?;
-    let points = shape.points.iter().map(BoundingRect::bounding_rect);
-    let lines = shape.lines.iter().filter_map(BoundingRect::bounding_rect);
-    let mut parts: Vec<Rect> =
-        points.chain(lines).chain(shape.polygons.iter().filter_map(BoundingRect::bounding_rect)).collect();
+    let mut parts: Vec<Rect> = shape.part_bounds().collect();
     parts.sort_by(|a, b| a.min().x.total_cmp(&b.min().x));
     let (mut narrowest, mut reached) = (bounds, bounds.min().x);
     for part in parts {
