@@ -10,9 +10,10 @@ use super::geojson::reference::follow_or_box;
 use super::geojson::{self, Standard};
 use super::georef::annotation::{is_georeference, read_georeference};
 use super::identifier::identify;
-use super::place::{Geography, Located, Place, PlaceSource};
+use super::place::{Geography, Located, Placement};
 use super::resource::{self, BODY, Class, Id, Resource, ResourceIndex, SOURCE, TARGET, key_among};
 use crate::json::Value;
+use crate::place::Source;
 
 /// Where a Choice, a List, a SpecificResource and the like keep the bodies inside them, in Presentation 3 and 2.
 const INNER: [&str; 6] = ["items", "source", "value", "default", "item", "full"];
@@ -54,8 +55,11 @@ pub(super) fn read_annotation<'a>(
         targets.push((around.canvas.unwrap_or_else(own), None));
     }
     for (at, (resource, region)) in targets.into_iter().enumerate() {
-        let place =
-            |located| Place { annotation: Some(id), region, ..Place::new(PlaceSource::Annotation, resource, located) };
+        let place = |located| Placement {
+            annotation: Some(id),
+            region,
+            ..Placement::new(Source::Annotation, resource, located)
+        };
         let features = if at == 0 { features.clone() } else { geography.copies.of(&features, annotation.span) };
         geography.places.extend(features.into_iter().map(place));
     }

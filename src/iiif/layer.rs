@@ -5,9 +5,10 @@ use oxigraph::model::vocab::{rdf, rdfs, xsd};
 use oxigraph::model::{LiteralRef, NamedNodeRef, NamedOrBlankNodeRef};
 
 use super::label::Label;
-use super::place::{Geography, Place, PlaceSource};
+use super::place::{Geography, Placement};
 use super::resource::{Class, Id, Resource};
 use crate::jsonld::Dataset;
+use crate::place::Source;
 use crate::vocab;
 
 impl<'a> Geography<'a> {
@@ -74,7 +75,7 @@ impl<'a> Layer<'a, '_> {
         }
     }
 
-    fn place(&mut self, place: &Place<'a>, iri: NamedNodeRef<'a>) {
+    fn place(&mut self, place: &Placement<'a>, iri: NamedNodeRef<'a>) {
         let resource = &self.geography[place.resource];
         let subject = self.node(resource.id);
         let located = &place.located;
@@ -91,7 +92,7 @@ impl<'a> Layer<'a, '_> {
         if let Some(feature) = located.feature {
             self.link(iri, vocab::FEATURE, feature);
         }
-        if place.source == PlaceSource::GeoJson {
+        if place.source == Source::GeoJson {
             located.labels.iter().for_each(|label| self.dataset.add(subject, rdfs::LABEL, literal(label)));
         }
         if let Some(annotation) = place.annotation {

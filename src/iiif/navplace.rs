@@ -12,11 +12,12 @@ use super::geojson::position::is_empty_array;
 use super::geojson::reference::follow;
 use super::geojson::{self, Standard};
 use super::language::check_language_map;
-use super::place::{Geography, Located, Place, PlaceSource};
+use super::place::{Geography, Located, Placement};
 use super::resource::{self, Class, Id, ResourceIndex, has_type};
 use crate::finding::{Severity, rule};
 use crate::iri;
 use crate::json::{Editor, Member, Value};
+use crate::place::Source;
 use crate::quoting::Quoted;
 
 rule! {
@@ -154,7 +155,7 @@ pub(super) fn read_navplace<'a>(
         } else {
             read_features(check, collection, Standard::NavPlace)
         };
-        geography.places.extend(features.into_iter().map(|located| Place::new(PlaceSource::NavPlace, host, located)));
+        geography.places.extend(features.into_iter().map(|located| Placement::new(Source::NavPlace, host, located)));
     }
     if value.items().is_empty() {
         report_empty(check, value);

@@ -15,8 +15,7 @@ use crate::iri;
 use crate::json::{Span, Value};
 use crate::jsonld::{Name, NameKind};
 use crate::limits::{MAX_COPIED_PLACES, MAX_COPIED_VERTICES};
-use crate::place::PlaceId;
-pub(super) use crate::place::{MapMeasures, Source as PlaceSource};
+use crate::place::{MapMeasures, PlaceId, Source};
 
 /// The other documents of a run, as far as they bear on this one.
 pub(crate) trait Linked {
@@ -40,9 +39,10 @@ pub(crate) struct Located<'a> {
     pub properties: Option<Rc<Value<'a>>>,
 }
 
+/// A Feature tied to a resource of its document, of which a [`crate::place::Place`] is made.
 #[derive(Clone, Debug)]
-pub(crate) struct Place<'a> {
-    pub source: PlaceSource,
+pub(crate) struct Placement<'a> {
+    pub source: Source,
     pub resource: ResourceIndex,
     pub located: Located<'a>,
     pub annotation: Option<Id<'a>>,
@@ -57,8 +57,8 @@ impl<'a> Located<'a> {
     }
 }
 
-impl<'a> Place<'a> {
-    pub(super) fn new(source: PlaceSource, resource: ResourceIndex, located: Located<'a>) -> Self {
+impl<'a> Placement<'a> {
+    pub(super) fn new(source: Source, resource: ResourceIndex, located: Located<'a>) -> Self {
         Self { source, resource, located, annotation: None, region: None, map: None }
     }
 }
@@ -99,7 +99,7 @@ pub(crate) struct Geography<'a> {
     pub resources: Vec<Resource<'a>>,
     /// The resources by id, as far as they have been asked for.
     by_id: (FxHashMap<&'a str, ResourceIndex>, usize),
-    pub places: Vec<Place<'a>>,
+    pub places: Vec<Placement<'a>>,
     /// The URL that a member is listed by, and the id that it turned out to have.
     pub(super) aliases: Vec<(Id<'a>, Id<'a>)>,
     pub copies: Copies,
@@ -165,7 +165,7 @@ impl<'a> Geography<'a> {
     }
 
     /// The Canvas that an image or region is on, or that an Annotation targets.
-    pub(super) fn canvas_of(&self, place: &Place<'a>) -> Option<&Resource<'a>> {
+    pub(super) fn canvas_of(&self, place: &Placement<'a>) -> Option<&Resource<'a>> {
         let resource = &self[place.resource];
         let is_target = place.annotation.is_some() && resource.class == Class::Canvas;
         resource.canvas.map(|canvas| &self[canvas]).or(is_target.then_some(resource))
@@ -176,12 +176,12 @@ impl<'a> Geography<'a> {
         self.places.iter().any(|place| self.is_second_hand(place))
     }
 
-    pub(super) fn is_second_hand(&self, place: &Place<'a>) -> bool {
+    pub(super) fn is_second_hand(&self, place: &Placement<'a>) -> bool {
         place.annotation.is_none() && self[place.resource].is_reference
     }
 
     /// `scope` is the document's, for blank nodes.
-    pub fn place_id(&self, place: &Place<'a>, scope: &str, bump: &'a Bump) -> PlaceId {
+    pub fn place_id(&self, place: &Placement<'a>, scope: &str, bump: &'a Bump) -> PlaceId {
         let resource = self.name(self[place.resource].id, bump);
         let scope = if resource.kind == NameKind::Blank { scope } else { "" };
         let labels = place.located.labels.iter().map(|label| (label.language, label.text));

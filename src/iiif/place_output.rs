@@ -4,7 +4,7 @@ use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
 use super::label::Label;
-use super::place::{Geography, Place as Placement};
+use super::place::{Geography, Placement};
 use super::resource::{Class, Picture, Resource, split_fragment};
 use crate::json;
 use crate::place::{Described, Labels, Opening, Place};
@@ -36,6 +36,7 @@ impl<'a> Geography<'a> {
             let manifest = resource.manifest.map(|manifest| &self[manifest]);
             let opened = canvas.unwrap_or(resource);
             let opened = split_fragment(opened.start.unwrap_or(opened.id.written)).0;
+            let picture = resource.picture.or(manifest.and_then(|manifest| manifest.picture));
             let properties = located.properties.as_ref().map(|properties| {
                 let mut text = Vec::new();
                 json::write_compact(properties, &mut text);
@@ -48,7 +49,8 @@ impl<'a> Geography<'a> {
                 canvas: canvas.map(describe).unwrap_or_default(),
                 manifest: manifest.map(describe).unwrap_or_default(),
                 date: [Some(resource), canvas, manifest].into_iter().find_map(|dated| dated?.date).map(str::to_owned),
-                thumbnail: resource.picture.or(manifest.and_then(|manifest| manifest.picture)).map(Picture::url),
+                // An image service without an id is a blank node.
+                thumbnail: picture.map(Picture::url).filter(|url| !url.starts_with("_:")),
                 opening: self.opening(placement, bump),
                 canvas_index: manifest.and_then(|it| canvas_indexes.get(&(it.id.written, Some(opened))).copied()),
                 region: placement.region.map(str::to_owned),

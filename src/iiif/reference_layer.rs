@@ -13,11 +13,12 @@ use super::context::needed::Needs;
 use super::geojson::feature::read_features;
 use super::geojson::{self, Standard};
 use super::identifier::identify;
-use super::place::{Geography, Located, Place, PlaceSource};
+use super::place::{Geography, Located, Placement};
 use super::resource::{self, Class, Id, Resource};
 use crate::digest::Digest;
 use crate::iri;
 use crate::json::{self, Editor, Member, Span, Value};
+use crate::place::Source;
 
 const PROPERTY: &str = "urn:placegraph:property:";
 const IDENTIFIER: &str = "http://purl.org/dc/terms/identifier";
@@ -69,7 +70,7 @@ pub(super) fn read_layer<'a>(
             ..Resource::referenced(id, Class::Other, None)
         };
         let feature = geography.add(feature);
-        geography.places.push(Place::new(PlaceSource::GeoJson, feature, located));
+        geography.places.push(Placement::new(Source::GeoJson, feature, located));
     }
     needs
 }

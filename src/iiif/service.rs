@@ -8,10 +8,11 @@ use super::describe::add_resource;
 use super::geojson::feature::{features_in_text, read_features};
 use super::geojson::reference::follow_or_box;
 use super::geojson::{self, Standard};
-use super::place::{Geography, Located, Place, PlaceSource};
+use super::place::{Geography, Located, Placement};
 use super::resource::{Class, Id, ResourceIndex};
 use crate::finding::rule;
 use crate::json::Value;
+use crate::place::Source;
 use crate::quoting::Quoted;
 
 rule! {
@@ -52,7 +53,7 @@ pub(super) fn read_services<'a>(
         if !geography[host].class.is_structural() {
             geography.resources[host.0].canvas = around.canvas;
         }
-        geography.places.extend(features.into_iter().map(|located| Place::new(PlaceSource::Service, host, located)));
+        geography.places.extend(features.into_iter().map(|located| Placement::new(Source::Service, host, located)));
     }
     needs
 }

@@ -22,6 +22,11 @@ impl Words {
         self.are_in_folded(&fold(text))
     }
 
+    pub fn any_is_in(&self, text: &str) -> bool {
+        let folded = fold(text);
+        self.is_empty() || self.0.iter().any(|word| folded.contains(word.as_str()))
+    }
+
     pub(super) fn are_in_folded(&self, folded: &str) -> bool {
         self.0.iter().all(|word| folded.contains(word.as_str()))
     }

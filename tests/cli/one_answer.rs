@@ -137,6 +137,19 @@ fn a_server_finds_what_was_just_loaded_in_place_of_what_it_had_read() {
 }
 
 #[test]
+fn an_image_service_without_an_id_gives_no_thumbnail() {
+    let at = |x: u8, y: u8| json!({"type": "Feature", "properties": {"resourceCoords": [x, y]}, "geometry": point(x.into(), -f64::from(y))});
+    let scratch = holding([json!({
+        "@context": ["http://iiif.io/api/extension/georef/1/context.json", PRESENTATION_3],
+        "type": "Annotation", "motivation": "georeferencing",
+        "target": {"type": "SpecificResource", "source": {"type": "ImageService2", "width": 9, "height": 9}},
+        "body": {"type": "FeatureCollection", "features": [at(0, 0), at(9, 0), at(0, 9)]},
+    })]);
+    let properties = &features(&scratch, &["in.jsonl"])[0]["properties"];
+    assert_eq!([&properties["type"], &properties["thumbnail"]], [&json!("ImageService2"), &Value::Null]);
+}
+
+#[test]
 fn an_export_has_the_places_of_its_documents() {
     let (scratch, samples) = (Scratch::new(), in_repository("samples"));
     let stated = |input: &str| {

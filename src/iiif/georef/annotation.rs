@@ -18,9 +18,10 @@ use crate::iiif::context::known::Contexts;
 use crate::iiif::context::needed::Needs;
 use crate::iiif::identifier::identify;
 use crate::iiif::label;
-use crate::iiif::place::{Geography, Located, MapMeasures, Place, PlaceSource};
+use crate::iiif::place::{Geography, Located, Placement};
 use crate::iiif::resource::{BODY, TARGET, key_among};
 use crate::json::Value;
+use crate::place::{MapMeasures, Source};
 use crate::quoting::Quoted;
 
 rule! {
@@ -104,10 +105,10 @@ pub(crate) fn read_georeference<'a>(
     };
     let shape = Shape::from(footprint.map_or_else(|| as_points(&points), |footprint| footprint.geometry));
     let located = Located { labels, ..Located::of(shape, check.bump) };
-    geography.places.push(Place {
+    geography.places.push(Placement {
         annotation: Some(id),
         map: Some(map),
-        ..Place::new(PlaceSource::Georeference, resource, located)
+        ..Placement::new(Source::Georeference, resource, located)
     });
     needs
 }

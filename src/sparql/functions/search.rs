@@ -11,6 +11,7 @@ type Test = fn(&Call<'_>) -> Option<bool>;
 /// Each with the number of its arguments.
 pub(super) const TESTS: &[(&str, usize, Test)] = &[
     ("urn:placegraph:hasWords", 2, |call| Some(Words::new(call.text(1)?).are_in(call.text(0)?))),
+    ("urn:placegraph:hasAnyWord", 2, |call| Some(Words::new(call.text(1)?).any_is_in(call.text(0)?))),
     ("urn:placegraph:inPeriod", 3, |call| {
         let period = Period::new(Some(call.text(1)?.parse().ok()?), Some(call.text(2)?.parse().ok()?)).ok()?;
         Some(period.holds(&Date::read(call.text(0)?)?))
