@@ -8,7 +8,7 @@ use geo::{Coord, Geometry, Rect, Simplify};
 use rustc_hash::FxHashMap;
 use serde_json::json;
 
-use super::search::Matches;
+use super::matches::Matches;
 use super::{Candidate, Search, extent};
 
 /// A smaller place is drawn as a point.
