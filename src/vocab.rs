@@ -1,6 +1,6 @@
 //! The RDF terms of the geographic layer, and the prefixes of all output and queries.
 
-use oxigraph::model::NamedNodeRef;
+use oxigraph::model::{NamedNode, NamedNodeRef};
 
 macro_rules! terms {
     ($namespace:literal: $($id:ident = $name:literal),+) => {
@@ -18,6 +18,10 @@ terms!("urn:placegraph:": SOURCE = "source", FEATURE = "feature", MANIFEST = "ma
 terms!("http://iiif.io/api/presentation/3#":
     COLLECTION_CLASS = "Collection", MANIFEST_CLASS = "Manifest", CANVAS_CLASS = "Canvas", RANGE_CLASS = "Range",
     THUMBNAIL = "thumbnail");
+
+pub(crate) const GEOF: &str = "http://www.opengis.net/def/function/geosparql/";
+pub(crate) const UOM: &str = "http://www.opengis.net/def/uom/OGC/1.0/";
+pub(crate) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
 /// A name for a namespace.
 #[derive(Clone, Copy)]
@@ -45,6 +49,7 @@ pub(crate) const PREFIXES: &[Prefix] = &[
     prefix("exif", "http://www.w3.org/2003/12/exif/ns#"),
     prefix("foaf", "http://xmlns.com/foaf/0.1/"),
     prefix("geo", "http://www.opengis.net/ont/geosparql#"),
+    prefix("geof", GEOF),
     prefix("geojson", "https://purl.org/geojson/vocab#"),
     prefix("iiif_georef", "http://iiif.io/api/extension/georef/vocab/georef-terms/#"),
     prefix("iiif_image", "http://iiif.io/api/image/3#"),
@@ -62,10 +67,11 @@ pub(crate) const PREFIXES: &[Prefix] = &[
     prefix("sf", "http://www.opengis.net/ont/sf#"),
     prefix("skos", "http://www.w3.org/2004/02/skos/core#"),
     prefix("svcs", "http://rdfs.org/sioc/services#"),
-    prefix("xsd", "http://www.w3.org/2001/XMLSchema#"),
+    prefix("uom", UOM),
+    prefix("xsd", XSD),
 ];
 
-/// Splits `iri` into a prefix and a local name that needs no escape in Turtle or JSON-LD.
+/// Splits `iri` into a prefix and a local name that needs no escape in Turtle, SPARQL or JSON-LD.
 pub(crate) fn abbreviate(iri: &str) -> Option<(Prefix, &str)> {
     let namespace = iri.trim_end_matches(|c: char| c.is_ascii_alphanumeric() || c == '_' || c == '-');
     let local = &iri[namespace.len()..];
@@ -74,4 +80,15 @@ pub(crate) fn abbreviate(iri: &str) -> Option<(Prefix, &str)> {
     }
     let prefix = PREFIXES.iter().find(|prefix| prefix.namespace == namespace)?;
     Some((*prefix, local))
+}
+
+pub(crate) fn prefixed_name(iri: NamedNodeRef<'_>) -> Option<String> {
+    abbreviate(iri.as_str()).map(|(prefix, local)| format!("{}:{local}", prefix.name))
+}
+
+/// The IRI that a name such as `sf:Point` stands for.
+pub(crate) fn expand(name: &str) -> Option<NamedNode> {
+    let (name, local) = name.split_once(':')?;
+    let prefix = PREFIXES.iter().find(|prefix| prefix.name == name)?;
+    NamedNode::new(format!("{}{local}", prefix.namespace)).ok()
 }

@@ -5,8 +5,9 @@ use std::io::{self, BufWriter, Write};
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, explain, fix};
 use crate::finding::{Finding, Group, Rule, Severity};
+use crate::output::{Content, Format};
 use crate::pipeline::{Consumer, Delivery, Report, Settings, rules};
-use crate::report::{Checked, Format, Reporter, Tally};
+use crate::report::{self, Checked, Reporter, Tally};
 use crate::source::{Input, SourceError};
 use crate::terminal::{self, Unheeded};
 
@@ -21,7 +22,7 @@ pub(super) struct Args {
     inputs: Vec<Input>,
 
     /// How to write the report
-    #[arg(long, value_enum, default_value = "text")]
+    #[arg(long, default_value = "text", value_parser = Format::parser(&[Content::Findings]))]
     format: Format,
 
     /// Mend the files where that is safe, then report what is left
@@ -96,7 +97,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let mut out: Box<dyn Write> = Box::new(anstream::stdout().lock());
     if args.fix || args.diff {
         let unwanted: Vec<_> = rules::all().filter(|rule| !args.wants(rule)).collect();
-        let outcome = fix::run(&args.inputs, &pipeline, &unwanted, args.diff)?;
+        let outcome = fix::run(&args.inputs, &common.passed_over, &pipeline, &unwanted, args.diff)?;
         (documents, has_unwritten) = (outcome.documents, outcome.has_failed);
         if args.diff {
             out = Box::new(io::sink());
@@ -107,12 +108,13 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let failing = if args.deny.is_some() { Severity::Warning } else { Severity::Error };
     let pipeline =
         pipeline.with_settings(Settings { pointers: args.format != Format::Text, ..pipeline.settings.clone() });
-    let reporter = args.format.reporter(BufWriter::new(Unheeded(out)), failing);
+    let reporter = report::reporter(args.format, BufWriter::new(Unheeded(out)), failing);
     let mut tally = Tally::default();
     tally.omits_geography = !args.selects(Group::Geography);
     let mut checking = Checking { reporter, args: &args, tally, has_unread: false };
     pipeline.run(documents, common.threads(), |_| (), &mut checking)?;
     checking.reporter.finish(&checking.tally)?;
+    common.passed_over.tell();
     if args.diff && checking.tally.worst().is_some() {
         // The patch takes the report's place, and alone it would not explain the exit status.
         terminal::tell(format_args!("As the files stand:\n{}", checking.tally.table().trim_end()));

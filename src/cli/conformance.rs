@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use super::inputs::Common;
 use super::{Failure, Status};
-use crate::conformance::{self, Format};
+use crate::conformance;
+use crate::output::{Content, Format};
 use crate::report::junit::Outcome;
 use crate::terminal::Unheeded;
 
@@ -16,7 +17,7 @@ pub(super) struct Args {
     suites: Vec<PathBuf>,
 
     /// How to write the report
-    #[arg(long, value_enum, default_value = "text")]
+    #[arg(long, default_value = "text", value_parser = Format::parser(&[Content::TestResults]))]
     format: Format,
 }
 
@@ -30,6 +31,6 @@ pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
     if results.iter().all(|result| matches!(result.outcome, Outcome::Skipped(_))) {
         return Err("the suite has no test that can be run: expansion, RDF conversion or findings".into());
     }
-    args.format.write(&results, &mut BufWriter::new(Unheeded(io::stdout().lock())))?;
+    conformance::write_results(&results, args.format, &mut BufWriter::new(Unheeded(io::stdout().lock())))?;
     Ok(Status::faulty_if(results.iter().any(|result| matches!(result.outcome, Outcome::Failed { .. }))))
 }

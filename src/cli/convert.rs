@@ -33,5 +33,5 @@ pub(super) fn run(Args { inputs, output, strict }: Args, common: &Common) -> Res
     pipeline.run(common.documents(inputs, !output.exact), common.threads(), product, &mut converting)?;
     // An earlier output is worth more than an empty one.
     let is_wanted = converting.summary.documents > 0 || (output.output.is_none() && converting.summary.has_received());
-    Ok(Status::faulty_if(converting.finish(is_wanted)?.conclude()?))
+    Ok(Status::faulty_if(converting.finish(is_wanted)?.conclude(&common.passed_over)?))
 }

@@ -61,7 +61,7 @@ fn export(store: &mut Store, args: &Args) -> Result<Status, Failure> {
     })?;
     let is_wanted = holders.is_empty() || converting.summary.documents > 0;
     let summary = converting.finish(is_wanted)?;
-    let is_faulty = !holders.is_empty() && summary.conclude()?;
+    let is_faulty = !holders.is_empty() && summary.conclude(&Default::default())?;
     let refused = store.count_refused(&documents)?;
     if refused > 0 {
         let refused = Count(refused, "stored document");

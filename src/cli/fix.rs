@@ -40,6 +40,7 @@ pub(super) fn is_stream(input: &Input) -> bool {
 
 pub(super) fn run(
     inputs: &[Input],
+    passed_over: &source::PassedOver,
     pipeline: &Pipeline,
     ignored: &[&'static Rule],
     preview: bool,
@@ -53,7 +54,7 @@ pub(super) fn run(
     for input in inputs {
         let mut piped = None;
         // An input that cannot be opened is reported by the check that follows.
-        for leaf in input.clone().leaves().flatten() {
+        for leaf in passed_over.leaves(input.clone()).flatten() {
             let mut bytes = Vec::new();
             let Ok(source) =
                 source::open(&leaf).and_then(|(source, mut stream)| stream.read_to_end(&mut bytes).map(|_| source))

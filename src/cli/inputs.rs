@@ -8,11 +8,10 @@ use std::time::Duration;
 use super::Failure;
 use crate::jsonld::library::{self, Cache, Drafts, Fetching, Library};
 use crate::pipeline::{Pipeline, Settings};
-use crate::quoting::Printable;
 use crate::source::fetch::{Client, Policy};
 use crate::source::harvest::{Following, Harvested, Harvester};
-use crate::source::{self, CodePage, Input};
-use crate::terminal::{Count, tell};
+use crate::source::{self, CodePage, Input, PassedOver};
+use crate::terminal::tell;
 use crate::{iri, quantity};
 
 pub(super) const INPUT_HELP: &str =
@@ -39,6 +38,9 @@ pub(super) struct Common {
 
     #[command(flatten)]
     network: Network,
+
+    #[arg(skip)]
+    pub passed_over: PassedOver,
 }
 
 #[derive(clap::Args)]
@@ -85,22 +87,6 @@ fn code_page(label: &str) -> Result<CodePage, &'static str> {
     source::code_page(label).ok_or("expected an encoding such as windows-1252, iso-8859-2, gbk or shift_jis")
 }
 
-/// Counts the files of each folder that are not read.
-pub(super) fn tell_passed_over(inputs: &[Input]) {
-    for input in inputs {
-        let mut files = input.passed_over();
-        let Some(first) = files.next() else { continue };
-        let (count, first) = (1 + files.count(), first.display().to_string());
-        let others = if count > 1 { " and others" } else { "" };
-        tell(format_args!(
-            "note: {} passed over in {} ({}{others}); a file that is named as an INPUT is always read.",
-            Count(count, "file"),
-            Printable(&input.name()),
-            Printable(&first)
-        ));
-    }
-}
-
 fn url_and_file(text: &str) -> Result<(String, PathBuf), &'static str> {
     let (url, file) = text.rsplit_once('=').ok_or("expected URL=FILE")?;
     Ok((absolute(url)?, file.into()))
@@ -113,8 +99,6 @@ impl Common {
 
     /// The contexts for a run over `inputs`, among which may be contexts that are not published yet.
     pub fn library(&self, inputs: &[Input]) -> Result<Library, Failure> {
-        // Here, because every run that reads documents asks for its contexts once.
-        tell_passed_over(inputs);
         let announce = |url: &str, file: &str| tell(format_args!("note: the context {url} is read from {file}"));
         for input in inputs {
             if let Input::Url(url) = input {
@@ -161,7 +145,7 @@ impl Common {
             Network { follow: true, .. } => Following::UrlsAndFiles,
             _ => Following::Urls,
         };
-        Harvester::new(self.client(), following, self.base.clone())
+        Harvester::new(self.client(), following, self.base.clone(), self.passed_over.clone())
     }
 
     /// The documents of `inputs`, with those that they lead to.

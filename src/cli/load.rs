@@ -71,7 +71,7 @@ impl Args {
             };
             let pipeline = common.pipeline(&self.inputs, settings)?;
             pipeline.run(common.documents(self.inputs, true), common.threads(), prepare, &mut loading)?;
-            *status = Status::faulty_if(loading.summary.conclude()?);
+            *status = Status::faulty_if(loading.summary.conclude(&common.passed_over)?);
         }
         Ok(loading)
     }

@@ -75,14 +75,14 @@ impl Args {
     }
 
     /// Each file once, and none from an output folder that lies within an input.
-    fn survey(&self, locator: &mut Locator<'_>, log: &mut Log) -> Vec<Surveyed<'_>> {
+    fn survey(&self, common: &Common, locator: &mut Locator<'_>, log: &mut Log) -> Vec<Surveyed<'_>> {
         let real = |input: &Input| path_of(input)?.canonicalize().ok();
         let written = self.folder().and_then(|folder| folder.canonicalize().ok());
         let (mut files, mut seen) = (Vec::new(), FxHashSet::default());
         for given in &self.inputs {
             let written =
                 written.as_ref().filter(|written| real(given).is_some_and(|given| !given.starts_with(written)));
-            for leaf in given.clone().leaves() {
+            for leaf in common.passed_over.leaves(given.clone()) {
                 let Ok(input) = leaf.inspect_err(|error| log.error(&error.name, &error.cause)) else { continue };
                 let is_output = |path: &PathBuf| written.is_some_and(|written| path.starts_with(written));
                 if real(&input).is_some_and(|path| is_output(&path) || !seen.insert(path)) {
@@ -128,7 +128,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
         catalogue,
         Options { replace: args.replace, in_place: args.in_place, base: common.base(), pipeline },
     );
-    let mut files = args.survey(&mut locator, &mut log);
+    let mut files = args.survey(common, &mut locator, &mut log);
     if !files.iter().any(|file| file.has_manifest) {
         return Err("no Manifest could be read".into());
     }
@@ -161,6 +161,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
         output::write_one(&only.located(&mut locator, &mut log)?.0, args.output.as_deref())?;
     }
     locator.finish(&mut log);
+    common.passed_over.tell();
     Ok(Status::faulty_if(log.errors > 0))
 }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::Failure;
 use crate::destination::Destination;
-use crate::output::{Canonical, Format, Writer, encode_quads, misleading_extension};
+use crate::output::{Canonical, Content, Format, Writer, encode_quads, misleading_extension};
 use crate::pipeline::{Consumer, Delivery, Reading};
 use crate::place::PlaceId;
 use crate::report::Summary;
@@ -18,7 +18,7 @@ use crate::source::SourceError;
 #[group(skip)]
 pub(super) struct Args {
     /// The format to write [default: by the name of the output file, else nquads]
-    #[arg(long, value_enum, value_name = "FORMAT")]
+    #[arg(long, value_name = "FORMAT", value_parser = Format::parser(&[Content::Documents]))]
     to: Option<Format>,
 
     /// Give the standard JSON-LD result: nothing mended, no places added
@@ -38,7 +38,7 @@ impl Args {
     fn format(&self) -> Result<Format, Failure> {
         let path = self.output.as_deref();
         let format = self.to.or_else(|| Format::from_path(path?)).unwrap_or(Format::NQuads);
-        let Some(extension) = path.and_then(|path| misleading_extension(path, format.extensions())) else {
+        let Some(extension) = path.and_then(|path| misleading_extension(path, &format.extensions())) else {
             return Ok(format);
         };
         let advice = match (self.to, extension.as_str()) {
@@ -60,7 +60,7 @@ impl Args {
         if self.exact && is_geojson {
             return Err("--exact adds no places, so there is no GeoJSON to write; leave it out".into());
         }
-        if self.canonical && (is_geojson || format == Format::Expanded) {
+        if self.canonical && !format.is_rdf() {
             return Err("--canonical is for RDF: nquads, ntriples, turtle, trig or jsonld".into());
         }
         let writer = Writer::new(format, Destination::create(self.output.as_deref())?);
@@ -86,9 +86,8 @@ fn product(reading: &Reading<'_, '_>, format: Format, canonical: bool) -> Produc
         }
         Format::Expanded => reading.write_expanded(&mut chunk),
         _ if canonical => {
-            let has_graphs = !matches!(format, Format::Turtle | Format::NTriples);
             let own = |quad: QuadRef<'_>| {
-                if has_graphs {
+                if format.has_graph_names() {
                     quad.into_owned()
                 } else {
                     Quad { graph_name: GraphName::DefaultGraph, ..quad.into_owned() }

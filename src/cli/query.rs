@@ -33,7 +33,7 @@ pub(super) struct Args {
     show: bool,
 
     /// How to write the result [default: table, or turtle for CONSTRUCT and DESCRIBE]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = Format::parser(&[Form::Rows, Form::Graph]))]
     format: Option<Format>,
 
     /// Give the variable ?NAME a value; may be repeated
@@ -61,9 +61,9 @@ pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<dyn Graphs>, Fa
     }
     let query = prepare(&text, &args.parameters).map_err(|error| format!("{origin}{error}"))?;
     let format = match (args.format, query.form()) {
-        (Some(format), form) => format.for_form(form)?,
+        (Some(format), form) => form.format_like(format)?,
         (None, Form::Graph) => Format::Turtle,
-        (None, Form::Rows | Form::Boolean) => Format::Table,
+        (None, _) => Format::Table,
     };
     let mistakes = hints::of(&query);
     mistakes.iter().for_each(|hint| tell(format_args!("hint: {hint}")));

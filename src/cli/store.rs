@@ -89,7 +89,7 @@ pub(super) fn load(args: LoadArgs, common: &Common) -> Result<Status, Failure> {
                 line += &format!("; {} {fate}", Count(count, noun));
             }
         }
-        tell(format_args!("{}", format!("{line}.\n{}", findings(news)).trim_end()));
+        tell(format_args!("{}", format!("{line}{}.\n{}", common.passed_over, findings(news)).trim_end()));
 
         let received = news.documents as usize + news.repeats as usize + loaded.unchanged + loaded.refused;
         if received + loaded.removed == 0 && loaded.unread > 0 && !loaded.has_followed {

@@ -7,4 +7,4 @@ mod reading;
 mod results;
 
 pub(crate) use manifest::Suite;
-pub(crate) use results::Format;
+pub(crate) use results::write_results;

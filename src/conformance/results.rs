@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use oxigraph::model::Literal;
 
+use crate::output::Format;
 use crate::quoting::Printable;
 use crate::report::junit::{Outcome, Suite};
 
@@ -15,23 +16,13 @@ pub(crate) struct TestResult {
     pub outcome: Outcome,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-pub(crate) enum Format {
-    Text,
-    Junit,
-    /// The W3C's Evaluation and Report Language, in Turtle
-    Earl,
-}
-
-impl Format {
-    pub fn write(self, results: &[TestResult], out: &mut impl Write) -> io::Result<()> {
-        match self {
-            Self::Text => text(results, out),
-            Self::Junit => junit(results, out),
-            Self::Earl => earl(results, out),
-        }?;
-        out.flush()
-    }
+pub(crate) fn write_results(results: &[TestResult], format: Format, out: &mut impl Write) -> io::Result<()> {
+    match format {
+        Format::Junit => junit(results, out),
+        Format::Earl => earl(results, out),
+        _ => text(results, out),
+    }?;
+    out.flush()
 }
 
 fn text(results: &[TestResult], out: &mut impl Write) -> io::Result<()> {

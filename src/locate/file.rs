@@ -11,12 +11,13 @@ use rustc_hash::FxHashSet;
 
 use super::log::Log;
 use crate::json;
-use crate::source::{self, CodePage, Encoding, Input, MAX_SOURCE_BYTES, Received, Source, Splitter, Wrapping};
+use crate::limits::MAX_FILE_BYTES;
+use crate::source::{self, CodePage, Encoding, Input, Received, Source, Splitter, Wrapping};
 
 fn read_all(stream: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    if stream.take(MAX_SOURCE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_SOURCE_BYTES {
-        return Err(io::Error::other(format!("it is larger than {} MiB; split it", MAX_SOURCE_BYTES >> 20)));
+    if stream.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_FILE_BYTES {
+        return Err(io::Error::other(format!("it is larger than {} MiB; split it", MAX_FILE_BYTES >> 20)));
     }
     Ok(bytes)
 }

@@ -32,7 +32,7 @@ pub(super) fn encode(quads: &[QuadRef<'_>], out: &mut Vec<u8>) {
     let mut printer =
         Printer { out, indent: ENTRY_INDENT, follows_sibling: false, compact: !quads.iter().any(has_prefix_as_scheme) };
     let start = printer.out.len();
-    for graph in outline(quads) {
+    for graph in outline(quads, true) {
         if let Some(name) = graph_term(graph.name) {
             printer.open_entry(start);
             printer.key("@id");

@@ -5,18 +5,15 @@ use oxigraph::model::{GraphNameRef, LiteralRef, QuadRef, TermRef};
 
 pub(super) fn encode(quads: &[QuadRef<'_>], out: &mut Vec<u8>) {
     for quad in quads {
-        write_triple(quad, out);
+        write_term(quad.subject.into(), out);
+        out.push(b' ');
+        write_iri(quad.predicate.as_str(), out);
+        out.push(b' ');
+        write_term(quad.object, out);
         if let Some(name) = graph_term(quad.graph_name) {
             out.push(b' ');
             write_term(name, out);
         }
-        out.extend_from_slice(b" .\n");
-    }
-}
-
-pub(super) fn encode_triples(quads: &[QuadRef<'_>], out: &mut Vec<u8>) {
-    for quad in quads {
-        write_triple(quad, out);
         out.extend_from_slice(b" .\n");
     }
 }
@@ -28,14 +25,6 @@ pub(super) fn graph_term(name: GraphNameRef<'_>) -> Option<TermRef<'_>> {
         GraphNameRef::BlankNode(node) => Some(node.into()),
         GraphNameRef::DefaultGraph => None,
     }
-}
-
-fn write_triple(quad: &QuadRef<'_>, out: &mut Vec<u8>) {
-    write_term(quad.subject.into(), out);
-    out.push(b' ');
-    write_iri(quad.predicate.as_str(), out);
-    out.push(b' ');
-    write_term(quad.object, out);
 }
 
 #[inline]

@@ -36,8 +36,12 @@ pub(super) enum Value<'a> {
     List(Vec<Value<'a>>),
 }
 
-pub(super) fn outline<'a>(quads: &[QuadRef<'a>]) -> Vec<Graph<'a>> {
+/// Blank nodes keep their labels unless `is_whole` says that nothing else mentions them.
+pub(super) fn outline<'a>(quads: &[QuadRef<'a>], is_whole: bool) -> Vec<Graph<'a>> {
     let mut index = Index::new(quads);
+    if !is_whole {
+        index.nodes.iter_mut().for_each(|node| node.placement = Placement::Labelled);
+    }
     index.break_cycles();
     index.find_lists();
     index.into_graphs()

@@ -16,8 +16,12 @@ pub(super) fn header() -> String {
 
 /// Writes TriG, which is Turtle when every quad is in the default graph.
 pub(super) fn encode(quads: &[QuadRef<'_>], out: &mut Vec<u8>) {
+    encode_part(quads, true, out);
+}
+
+pub(super) fn encode_part(quads: &[QuadRef<'_>], is_whole: bool, out: &mut Vec<u8>) {
     let mut printer = Printer { line_start: out.len(), out };
-    for graph in outline(quads) {
+    for graph in outline(quads, is_whole) {
         let name = nquads::graph_term(graph.name);
         if let Some(name) = name {
             printer.new_line(0);

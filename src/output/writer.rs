@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Format, jsonld, turtle};
+use super::Format;
 
 /// Frames a stream of chunks.
 ///
@@ -26,9 +26,9 @@ impl<W: Write> Writer<W> {
             return Ok(());
         }
         if self.started {
-            self.out.write_all(separator(self.format).as_bytes())?;
+            self.out.write_all(self.format.definition().separator.as_bytes())?;
         } else {
-            self.out.write_all(header(self.format).as_bytes())?;
+            self.out.write_all((self.format.definition().header)().as_bytes())?;
             self.started = true;
         }
         self.out.write_all(chunk)
@@ -37,37 +37,11 @@ impl<W: Write> Writer<W> {
     /// Ends the document and flushes it.
     pub(crate) fn finish(mut self) -> io::Result<W> {
         if !self.started {
-            self.out.write_all(header(self.format).as_bytes())?;
+            self.out.write_all((self.format.definition().header)().as_bytes())?;
         }
-        self.out.write_all(footer(self.format).as_bytes())?;
+        self.out.write_all(self.format.definition().footer.as_bytes())?;
         self.out.flush()?;
         Ok(self.out)
-    }
-}
-
-fn header(format: Format) -> String {
-    match format {
-        Format::NQuads | Format::NTriples | Format::GeoJsonLines => String::new(),
-        Format::Turtle | Format::TriG => turtle::header(),
-        Format::JsonLd => jsonld::header(),
-        Format::Expanded => "[\n".to_owned(),
-        Format::GeoJson => "{\"type\":\"FeatureCollection\",\"features\":[\n".to_owned(),
-    }
-}
-
-fn separator(format: Format) -> &'static str {
-    match format {
-        Format::JsonLd | Format::Expanded | Format::GeoJson => ",\n",
-        Format::NQuads | Format::NTriples | Format::Turtle | Format::TriG | Format::GeoJsonLines => "",
-    }
-}
-
-fn footer(format: Format) -> &'static str {
-    match format {
-        Format::JsonLd => jsonld::FOOTER,
-        Format::Expanded => "\n]\n",
-        Format::GeoJson => "\n]}\n",
-        Format::NQuads | Format::NTriples | Format::Turtle | Format::TriG | Format::GeoJsonLines => "",
     }
 }
 

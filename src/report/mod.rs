@@ -1,6 +1,5 @@
 //! Findings for people and for programs.
 
-pub(crate) mod columns;
 mod json;
 pub(crate) mod junit;
 pub(crate) mod manual;
@@ -16,16 +15,10 @@ pub(crate) use summary::{NothingRead, Summary};
 pub(crate) use tally::{Tally, totals_table};
 
 use crate::finding::{Finding, Severity};
+use crate::output::Format;
+pub(crate) use crate::output::columns;
 use crate::quoting::Printable;
 use crate::source::Received;
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Format {
-    Text,
-    Json,
-    Sarif,
-    Junit,
-}
 
 /// One document's findings.
 pub(crate) struct Checked<'a> {
@@ -40,15 +33,13 @@ pub(crate) trait Reporter {
     fn finish(&mut self, tally: &Tally) -> io::Result<()>;
 }
 
-impl Format {
-    /// `failing` is the least severity that fails the check.
-    pub fn reporter<'w>(self, out: impl Write + 'w, failing: Severity) -> Box<dyn Reporter + 'w> {
-        match self {
-            Self::Text => Box::new(text::Text::new(out)),
-            Self::Json => Box::new(json::Json::new(out)),
-            Self::Sarif => Box::new(sarif::Sarif::new(out)),
-            Self::Junit => Box::new(junit::Junit::new(out, failing)),
-        }
+/// `failing` is the least severity that fails the check.
+pub(crate) fn reporter<'w>(format: Format, out: impl Write + 'w, failing: Severity) -> Box<dyn Reporter + 'w> {
+    match format {
+        Format::JsonReport => Box::new(json::Json::new(out)),
+        Format::Sarif => Box::new(sarif::Sarif::new(out)),
+        Format::Junit => Box::new(junit::Junit::new(out, failing)),
+        _ => Box::new(text::Text::new(out)),
     }
 }
 

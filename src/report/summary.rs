@@ -3,7 +3,7 @@
 use super::{OneLine, Tally};
 use crate::finding::Severity;
 use crate::pipeline::Delivery;
-use crate::source::SourceError;
+use crate::source::{PassedOver, SourceError};
 use crate::terminal::{Count, tell, tell_error};
 
 #[derive(Default)]
@@ -58,7 +58,7 @@ impl Summary {
     }
 
     /// Prints the totals, and says whether any input was lost.
-    pub fn conclude(&self) -> Result<bool, NothingRead> {
+    pub fn conclude(&self, passed_over: &PassedOver) -> Result<bool, NothingRead> {
         if !self.has_received() {
             return Err(NothingRead);
         }
@@ -80,7 +80,7 @@ impl Summary {
         } else {
             ""
         };
-        tell(format_args!("{}", format!("{line}.\n{}{advice}", self.tally.table()).trim_end()));
+        tell(format_args!("{}", format!("{line}{passed_over}.\n{}{advice}", self.tally.table()).trim_end()));
         Ok(self.refused + self.unread > 0)
     }
 }

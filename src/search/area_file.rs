@@ -16,9 +16,10 @@ use crate::iiif::geojson::position::GEOMETRY_INVALID;
 use crate::iiif::geojson::reference::NAVPLACE_UNRESOLVED;
 use crate::iiif::terms::JSON_DUPLICATE_KEY;
 use crate::jsonld::library::{Cache, Library};
+use crate::limits::MAX_FILE_BYTES;
 use crate::pipeline::{OtherDocuments, Pipeline, Settings};
 use crate::quoting::Printable;
-use crate::source::{self, Encoding, Input, MAX_SOURCE_BYTES, Received, Splitter, Wrapping};
+use crate::source::{self, Encoding, Input, Received, Splitter, Wrapping};
 
 /// The faults by which the area may be another than was meant.
 static CHANGING_THE_AREA: [&Rule; 6] =
@@ -34,7 +35,7 @@ pub(crate) fn read(input: &Input, warn: impl Fn(&str)) -> Result<Geometry, Strin
 fn geometries(input: &Input, warn: &dyn Fn(&str)) -> io::Result<Geometry> {
     let (source, stream) = source::open(input)?;
     let mut bytes = Vec::new();
-    Wrapping::remove(stream)?.0.take(MAX_SOURCE_BYTES).read_to_end(&mut bytes)?;
+    Wrapping::remove(stream)?.0.take(MAX_FILE_BYTES as u64).read_to_end(&mut bytes)?;
     let (text, encoding) = source::decode_input(&bytes);
     // In some encodings, half a character is a backslash.
     let guess = encoding.and_then(Encoding::guessed);

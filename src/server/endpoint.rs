@@ -13,7 +13,8 @@ use super::negotiation::Preferences;
 use super::options::Options;
 use super::refusal::Refusal;
 use super::streaming::{self, Sink};
-use crate::sparql::{Engine, Form, Format, Query, hints};
+use crate::output::{Content, Format};
+use crate::sparql::{Engine, Query, hints};
 
 pub(super) const HINT: HeaderName = HeaderName::from_static("placegraph-hint");
 /// Clients join repeated headers with commas.
@@ -54,7 +55,6 @@ impl Endpoint {
 }
 
 fn headers(query: &Query, format: Format) -> HeaderMap {
-    let charset = if format.media_type().starts_with("text/") { "; charset=utf-8" } else { "" };
     let mut room = MAX_HINT_BYTES;
     let hints = hints::of(query).into_iter().filter_map(|hint| {
         let hint = utf8_percent_encode(&hint, ESCAPED_IN_HINTS).to_string();
@@ -62,7 +62,7 @@ fn headers(query: &Query, format: Format) -> HeaderMap {
         Some((HINT, hint))
     });
     let fixed = [
-        (CONTENT_TYPE, format!("{}{charset}", format.media_type())),
+        (CONTENT_TYPE, format.content_type()),
         (VARY, "Accept".to_owned()),
         // A query chooses the element names of RDF/XML, which a browser might take for a page.
         (CONTENT_SECURITY_POLICY, "default-src 'none'".to_owned()),
@@ -74,7 +74,7 @@ fn headers(query: &Query, format: Format) -> HeaderMap {
         .collect()
 }
 
-fn not_acceptable(form: Form) -> Refusal {
-    let offered: Vec<_> = Format::all_for(form).iter().map(|f| f.media_type()).collect();
+fn not_acceptable(content: Content) -> Refusal {
+    let offered: Vec<_> = content.formats().map(|format| format.media_types()[0]).collect();
     Refusal::new(StatusCode::NOT_ACCEPTABLE, format!("this result is available as {}", offered.join(", ")))
 }

@@ -11,7 +11,8 @@ use super::endpoint::Endpoint;
 use super::negotiation::Preferences;
 use super::protocol;
 use super::refusal::Refusal;
-use crate::sparql::{Format, Query};
+use crate::output::Format;
+use crate::sparql::Query;
 
 pub(super) async fn handle(State(endpoint): State<Arc<Endpoint>>, head: Parts) -> Result<Response, Refusal> {
     let parameters = protocol::in_url(&head)?;
@@ -23,14 +24,16 @@ pub(super) async fn handle(State(endpoint): State<Arc<Endpoint>>, head: Parts) -
         _ => return Err(Refusal::bad_request("name one graph, as in store?graph=IRI or store?default")),
     };
     let answer = endpoint.answer(head.version, preferences, move |endpoint, cancellation| {
-        let Some(graph) = graph else { return Ok(Query::parse("CONSTRUCT WHERE { ?s ?p ?o }")?) };
+        // The limits on a query's text are for clients' queries, but that on memory is for all.
+        let parse = |text: &str| Query::allowance().with_memory(endpoint.options.max_query_memory).parse(text, None);
+        let Some(graph) = graph else { return Ok(parse("CONSTRUCT WHERE { ?s ?p ?o }")?) };
         let mut exists = Vec::new();
-        let question = Query::parse(&format!("ASK {{ GRAPH {graph} {{}} }}"))?;
+        let question = parse(&format!("ASK {{ GRAPH {graph} {{}} }}"))?;
         endpoint.engine.answer(&question, Format::Csv, cancellation, &mut exists)?;
         if !exists.starts_with(b"true") {
             return Err(Refusal::new(StatusCode::NOT_FOUND, format!("there is no graph {graph}")));
         }
-        Ok(Query::parse(&format!("CONSTRUCT {{ ?s ?p ?o }} {{ GRAPH {graph} {{ ?s ?p ?o }} }}"))?)
+        Ok(parse(&format!("CONSTRUCT {{ ?s ?p ?o }} {{ GRAPH {graph} {{ ?s ?p ?o }} }}"))?)
     });
     answer.await
 }

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use axum::http::header::ACCEPT;
 use axum::http::request::Parts;
 
-use crate::sparql::{Form, Format};
+use crate::output::{Content, Format};
 
 /// The formats that a client wants.
 pub(super) struct Preferences {
@@ -35,13 +35,13 @@ impl Preferences {
         Self { named, accepted: accepted.filter_map(MediaRange::parse).collect() }
     }
 
-    /// The best format for a result of this form, if any is acceptable.
+    /// The best format for this content, if any is acceptable.
     ///
-    /// A parameter that names nothing suitable is ignored: SPARQLWrapper sends several spellings
+    /// A parameter that names nothing suitable is ignored: SPARQLWrapper sends several names
     /// at once, in the hope that a server knows one.
-    pub(super) fn choose(&self, form: Form) -> Option<Format> {
-        let mut offered = Format::all_for(form).iter().copied();
-        let by_name = self.named.iter().find_map(|name| by_name(name, form));
+    pub(super) fn choose(&self, content: Content) -> Option<Format> {
+        let mut offered = content.formats();
+        let by_name = self.named.iter().find_map(|name| by_name(name, content));
         if by_name.is_some() || self.accepted.is_empty() {
             return by_name.or(offered.next());
         }
@@ -59,25 +59,12 @@ impl Preferences {
     }
 }
 
-fn by_name(name: &str, form: Form) -> Option<Format> {
+fn by_name(name: &str, content: Content) -> Option<Format> {
     // In a URL typed by hand, the `+` of a media type arrives as a space.
     let name = name.to_ascii_lowercase().replace(' ', "+");
-    let short_name: Option<Format> = clap::ValueEnum::from_str(&name, false).ok();
-    short_name.and_then(|format| format.for_form(form).ok()).or_else(|| {
-        let mut offered = Format::all_for(form).iter().copied();
-        offered.find(|&f| f.media_type() == name || aliases(f).contains(&name.as_str()))
-    })
-}
-
-/// Other media types that clients use to ask for a format.
-fn aliases(format: Format) -> &'static [&'static str] {
-    match format {
-        Format::Json | Format::JsonLd => &["application/json"],
-        Format::Xml | Format::RdfXml => &["application/xml", "text/xml"],
-        Format::Turtle => &["application/turtle", "application/x-turtle", "text/n3"],
-        Format::NTriples => &["text/plain"],
-        Format::Table | Format::Csv | Format::Tsv | Format::GeoJson | Format::NQuads | Format::TriG => &[],
-    }
+    content
+        .format_named(&name)
+        .or_else(|| content.formats().find(|format| format.media_types().contains(&name.as_str())))
 }
 
 impl MediaRange {
@@ -93,13 +80,13 @@ impl MediaRange {
     }
 
     fn specificity(&self, format: Format) -> Option<u8> {
-        let media_type = format.media_type();
+        let media_types = format.media_types();
         match self.pattern.as_str() {
-            exact if exact == media_type || aliases(format).contains(&exact) => Some(2),
+            exact if media_types.contains(&exact) => Some(2),
             "*/*" => Some(0),
             range => {
                 let family = range.strip_suffix('*').filter(|f| f.ends_with('/'))?;
-                media_type.starts_with(family).then_some(1)
+                media_types[0].starts_with(family).then_some(1)
             }
         }
     }
@@ -109,9 +96,9 @@ impl MediaRange {
 mod tests {
     use super::*;
 
-    fn choose(named: &[&str], accept: &str, form: Form) -> Option<Format> {
+    fn choose(named: &[&str], accept: &str, content: Content) -> Option<Format> {
         let named = named.iter().map(|&name| name.to_owned()).collect();
-        Preferences::new(named, [accept].into_iter()).choose(form)
+        Preferences::new(named, [accept].into_iter()).choose(content)
     }
 
     #[test]
@@ -127,7 +114,7 @@ mod tests {
             ("application/geo+json", Some(Format::GeoJson)),
             ("text/turtle", None),
         ] {
-            assert_eq!(choose(&[], accept, Form::Rows), expected, "{accept}");
+            assert_eq!(choose(&[], accept, Content::Rows), expected, "{accept}");
         }
     }
 
@@ -140,7 +127,7 @@ mod tests {
             (&["csv"], Format::NTriples),
             (&["n3"], Format::NTriples),
         ] {
-            assert_eq!(choose(named, accept, Form::Graph), Some(expected));
+            assert_eq!(choose(named, accept, Content::Graph), Some(expected));
         }
     }
 }

@@ -47,7 +47,7 @@ pub(crate) struct Options {
 
     /// The memory that one query may hold
     #[arg(long, help_heading = LIMITS, value_name = "SIZE", default_value = "1GiB", value_parser = bytes)]
-    max_query_memory: usize,
+    pub(super) max_query_memory: usize,
 
     /// The largest result, before compression
     #[arg(long, help_heading = LIMITS, value_name = "SIZE", default_value = "256MiB", value_parser = bytes)]
@@ -69,10 +69,9 @@ impl Options {
 
     /// Parses a client's query within the limits.
     pub(super) fn parse(&self, text: &str, base: Option<&NamedNode>) -> Result<Query, QueryError> {
-        let mut allowance = Query::allowance();
+        let mut allowance = Query::allowance().with_memory(self.max_query_memory);
         allowance.bytes = self.max_query_size;
         allowance.nesting = self.max_query_nesting;
-        allowance.memory = Some(self.max_query_memory);
         allowance.allow_services(&self.services);
         allowance.parse(text, base)
     }

@@ -17,7 +17,8 @@ use super::description;
 use super::endpoint::Endpoint;
 use super::negotiation::Preferences;
 use super::refusal::Refusal;
-use crate::sparql::{Form, QueryError};
+use crate::output::Content;
+use crate::sparql::QueryError;
 
 /// The room in a form for parameters besides the query.
 const OTHER_PARAMETERS_BYTES: usize = 64 << 10;
@@ -36,7 +37,7 @@ pub(super) async fn handle(
     }
     let preferences = Preferences::of(&head, &parameters);
     let asks_nothing = parameters.iter().all(|(name, _)| Preferences::PARAMETERS.contains(&name.as_str()));
-    if head.method != Method::POST && asks_nothing && preferences.choose(Form::Graph).is_some() {
+    if head.method != Method::POST && asks_nothing && preferences.choose(Content::Graph).is_some() {
         return endpoint
             .answer(head.version, preferences, move |endpoint, _| description::query(&root, endpoint))
             .await;

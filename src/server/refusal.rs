@@ -67,7 +67,6 @@ impl From<AnswerError> for Refusal {
             AnswerError::Evaluation(QueryEvaluationError::Service(_)) => StatusCode::BAD_GATEWAY,
 
             AnswerError::Evaluation(_) => StatusCode::BAD_REQUEST,
-            AnswerError::Format { .. } => StatusCode::NOT_ACCEPTABLE,
             AnswerError::Cancelled => StatusCode::SERVICE_UNAVAILABLE,
         };
         Self::new(status, error)

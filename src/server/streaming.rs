@@ -59,6 +59,7 @@ pub(super) fn channel(options: &Options, version: Version, place: OwnedSemaphore
         limit,
         written: 0,
         threshold,
+        memory: options.max_query_memory,
         buffer: Vec::new(),
         headers: HeaderMap::new(),
         start: Some(sender),
@@ -75,6 +76,7 @@ pub(super) struct Sink {
     written: usize,
     /// How full the buffer gets before it is sent.
     threshold: usize,
+    memory: usize,
     buffer: Vec<u8>,
     headers: HeaderMap,
     start: Option<oneshot::Sender<Result<(HeaderMap, Start), Refusal>>>,
@@ -137,6 +139,12 @@ impl Write for Sink {
         self.written = self.written.saturating_add(bytes.len());
         if self.written > self.limit {
             return Err(io::ErrorKind::FileTooLarge.into());
+        }
+        // A buffer that grows needs room for its old content beside the new.
+        if self.threshold == usize::MAX && self.written > self.memory / 2 {
+            let reason =
+                format!("over HTTP/1.0, the result needs more than the limit of {} bytes of memory", self.memory);
+            return Err(io::Error::new(io::ErrorKind::OutOfMemory, reason));
         }
         self.buffer.extend_from_slice(bytes);
         if self.buffer.len() >= self.threshold {

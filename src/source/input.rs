@@ -1,30 +1,22 @@
 //! Files, folders, URLs and standard input, as one stream of documents in a stable order.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
+use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use walkdir::{DirEntry, WalkDir};
 
 use super::split::RECORD_SEPARATOR;
 use super::{Received, Source, SourceError, Splitter, fetch, syntax};
 use crate::iri;
+use crate::quoting::Printable;
+use crate::terminal::{Count, tell};
 
-const EXTENSIONS: [&str; 11] = [
-    "json",
-    "jsonld",
-    "json-ld",
-    "jsonl",
-    "ndjson",
-    "geojson",
-    "geojsonl",
-    "geojsonld",
-    "geojsons",
-    "geojsonseq",
-    "json-seq",
-];
+const EXTENSIONS: &str = "json jsonld json-ld jsonl ndjson geojson geojsonl geojsonld geojsons geojsonseq json-seq";
 
 #[derive(Clone, Debug)]
 pub(crate) enum Input {
@@ -53,13 +45,41 @@ impl Input {
     }
 
     /// A folder's files, or else the input itself.
-    pub fn leaves(self) -> Box<dyn Iterator<Item = Result<Self, SourceError>> + Send> {
-        let Some(folder) = self.as_folder() else { return Box::new(std::iter::once(Ok(self))) };
-        let name = self.name();
-        let mut files = walk(folder)
-            .filter_map(|entry| match entry {
-                Ok(entry) => (entry.file_type().is_file() && is_document(entry.path()))
-                    .then(|| Ok(Self::Path(entry.into_path()))),
+    pub fn leaves(self) -> Leaves {
+        PassedOver::default().leaves(self)
+    }
+}
+
+type Leaves = Box<dyn Iterator<Item = Result<Input, SourceError>> + Send>;
+
+/// The files that a run met in its folders and did not read, hidden ones aside. Clones share one count.
+///
+/// It displays as clauses to end a summary with, each after a semicolon.
+#[derive(Clone, Default)]
+pub(crate) struct PassedOver(Arc<Mutex<BTreeMap<String, (PathBuf, usize)>>>);
+
+impl PassedOver {
+    /// As [`Input::leaves`], counting the other files on the way.
+    pub fn leaves(&self, input: Input) -> Leaves {
+        let folder = match &input {
+            Input::Path(path) if path.is_dir() => path,
+            _ => return Box::new(std::iter::once(Ok(input))),
+        };
+        let (counts, name) = (self.0.clone(), input.name());
+        let is_visible =
+            |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
+        let entries = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_visible);
+        let mut count = 0;
+        let mut files = entries
+            .filter_map(move |entry| match entry {
+                Ok(entry) if !entry.file_type().is_file() => None,
+                Ok(entry) if is_document(entry.path()) => Some(Ok(Input::Path(entry.into_path()))),
+                Ok(entry) => {
+                    count += 1;
+                    let mut counts = counts.lock().unwrap_or_else(PoisonError::into_inner);
+                    counts.entry(name.clone()).or_insert((entry.into_path(), 0)).1 = count;
+                    None
+                }
                 // What a link to an enclosing folder leads to is read anyway.
                 Err(error) if error.loop_ancestor().is_some() => None,
                 Err(error) => Some(Err(SourceError {
@@ -70,36 +90,40 @@ impl Input {
             .peekable();
         if files.peek().is_none() {
             let cause = io::Error::other(
-                "the folder holds no documents (.json, .jsonld, .jsonl, .geojson or RDF files, plain or gzipped)",
+                "the folder holds no documents (.json, .jsonld, .jsonl, .geojson or RDF files, plain or gzipped); \
+                 a file that is named as an INPUT is always read",
             );
-            return Box::new(std::iter::once(Err(SourceError { name, cause })));
+            return Box::new(std::iter::once(Err(SourceError { name: input.name(), cause })));
         }
         Box::new(files)
     }
 
-    /// The files of a folder that are not among its leaves, hidden ones aside.
-    pub fn passed_over(&self) -> impl Iterator<Item = PathBuf> {
-        let entries = self.as_folder().into_iter().flat_map(walk).flatten();
-        entries.filter(|entry| entry.file_type().is_file() && !is_document(entry.path())).map(DirEntry::into_path)
-    }
-
-    fn as_folder(&self) -> Option<&Path> {
-        match self {
-            Self::Path(path) if path.is_dir() => Some(path),
-            _ => None,
+    /// For a command whose summary is not on standard error.
+    pub fn tell(&self) {
+        if let Some(clauses) = self.to_string().strip_prefix("; ") {
+            tell(format_args!("note: {clauses}; a file that is named as an INPUT is always read."));
         }
     }
 }
 
-fn walk(folder: &Path) -> impl Iterator<Item = Result<DirEntry, walkdir::Error>> + Send + use<> {
-    let is_visible = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
-    WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_visible)
+impl fmt::Display for PassedOver {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).iter().try_for_each(|(folder, (first, count))| {
+            let (files, others) = (Count(*count, "file"), if *count > 1 { " and others" } else { "" });
+            write!(
+                out,
+                "; {files} passed over in {} ({}{others})",
+                Printable(folder),
+                Printable(&first.to_string_lossy())
+            )
+        })
+    }
 }
 
 fn is_document(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let plain = name.strip_suffix(".gz").unwrap_or(&name);
-    if plain.rsplit_once('.').is_some_and(|(_, extension)| EXTENSIONS.contains(&extension))
+    if plain.rsplit_once('.').is_some_and(|(_, extension)| EXTENSIONS.split(' ').any(|known| known == extension))
         || syntax::by_name(plain).is_some()
     {
         return true;
@@ -135,14 +159,18 @@ pub(crate) fn open(input: &Input) -> io::Result<(Source, Box<dyn Read + Send>)> 
 
 /// The documents of some inputs. An input that fails yields an error, and the next one follows.
 pub(crate) struct Documents {
-    leaves: Box<dyn Iterator<Item = Result<Input, SourceError>> + Send>,
+    leaves: Leaves,
     current: Option<(Arc<Source>, Splitter)>,
     split_arrays: bool,
 }
 
 impl Documents {
     pub fn new(inputs: Vec<Input>, split_arrays: bool) -> Self {
-        Self { leaves: Box::new(inputs.into_iter().flat_map(Input::leaves)), current: None, split_arrays }
+        Self::of_leaves(Box::new(inputs.into_iter().flat_map(Input::leaves)), split_arrays)
+    }
+
+    pub(super) fn of_leaves(leaves: Leaves, split_arrays: bool) -> Self {
+        Self { leaves, current: None, split_arrays }
     }
 
     fn start(&self, input: &Input) -> io::Result<(Arc<Source>, Splitter)> {

@@ -15,12 +15,9 @@ use oxigraph::io::RdfFormat;
 pub(crate) use encoding::{
     CodePage, Encoding, code_page, decode, decode_input, given_encoding, set_given_encoding, xml_encoding,
 };
-pub(crate) use input::{Documents, Input, open};
+pub(crate) use input::{Documents, Input, PassedOver, open};
 pub(crate) use split::{Splitter, Wrapping};
 pub(crate) use syntax::bounds as rdf_bounds;
-
-/// The most that is held of any one input, after decompression.
-pub(crate) const MAX_SOURCE_BYTES: u64 = crate::limits::MAX_FILE_BYTES as u64;
 
 /// A file, a URL or standard input.
 #[derive(Debug, Default)]

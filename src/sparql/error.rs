@@ -51,8 +51,6 @@ pub(crate) enum QueryError {
 pub(crate) enum AnswerError {
     #[error("the query was cancelled")]
     Cancelled,
-    #[error("the result of this query cannot be written as {format}; choose from {possible}")]
-    Format { format: &'static str, possible: String },
     #[error("the query failed: {0}")]
     Evaluation(#[from] QueryEvaluationError),
     #[error(transparent)]

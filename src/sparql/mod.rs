@@ -20,5 +20,6 @@ pub(crate) use engine::Engine;
 pub(crate) use error::{AnswerError, QueryError};
 pub(crate) use limits::MAX_QUERY_BYTES;
 pub(crate) use parameter::Parameter;
-pub(crate) use query::{Form, Query};
-pub(crate) use results::Format;
+pub(crate) use query::Query;
+
+pub(crate) use crate::output::{Content as Form, Format};

@@ -7,7 +7,7 @@ use spargebra::{SparqlParser, SparqlSyntaxError};
 
 use super::algebra::Part;
 use super::guard::{Hosts, effort};
-use super::{Format, Parameter, QueryError, functions, limits, prefixes};
+use super::{Form, Format, Parameter, QueryError, functions, limits, prefixes};
 
 /// A query that has been parsed and checked.
 pub(crate) struct Query {
@@ -25,17 +25,6 @@ pub(crate) struct Allowance {
     /// In bytes. A query that has such a limit comes from a stranger, and must be quick to parse and plan as well.
     pub(crate) memory: Option<usize>,
     pub(super) hosts: Hosts,
-}
-
-/// The kind of result that a query has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Form {
-    /// `SELECT`
-    Rows,
-    /// `ASK`
-    Boolean,
-    /// `CONSTRUCT` and `DESCRIBE`
-    Graph,
 }
 
 impl Query {
@@ -110,6 +99,10 @@ impl Query {
 }
 
 impl Allowance {
+    pub(crate) fn with_memory(self, bytes: usize) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
     /// Lets `SERVICE` call these hosts, each on one port or on any.
     pub(crate) fn allow_services(&mut self, hosts: &[(url::Host, Option<u16>)]) {
         self.hosts = Hosts(hosts.to_vec());
@@ -139,8 +132,9 @@ impl Allowance {
 fn parser(base: Option<&NamedNode>) -> SparqlParser {
     let parser =
         functions::aggregates().into_iter().fold(SparqlParser::new(), SparqlParser::with_custom_aggregate_function);
-    let parser = prefixes::all()
-        .try_fold(parser, |parser, (prefix, namespace)| parser.with_prefix(prefix, namespace))
+    let parser = prefixes::PREFIXES
+        .iter()
+        .try_fold(parser, |parser, prefix| parser.with_prefix(prefix.name, prefix.namespace))
         .expect("the predeclared namespaces are IRIs");
     match base {
         Some(base) => parser.with_base_iri(base.as_str()).expect("a named node is an IRI"),

@@ -86,7 +86,7 @@ impl InputReader {
             _ => absolute.clone(),
         };
         let (mut skipped, mut unread) = (0, Vec::new());
-        for leaf in Input::Path(path.to_owned()).leaves() {
+        for leaf in self.harvester.passed_over.leaves(Input::Path(path.to_owned())) {
             match leaf {
                 Ok(Input::Path(file)) => {
                     let key = selection::key(&locate(&file));

@@ -116,6 +116,7 @@ fn the_files_that_a_folder_does_not_give_are_counted() {
     for command in [&["find"][..], &["convert"], &["check"], &["check", "--fix"], &["load", "--store", "store"]] {
         let run = scratch.run(&[command, &["in"]].concat()).ok();
         assert_eq!(run.err.matches("2 files passed over in in (").count(), 1, "{run:?}");
+        assert!(command[0] == "check" || run.err.contains(" with 1 place; 2 files passed over"), "{run:?}");
     }
 }
 

@@ -34,7 +34,7 @@ impl Harvested {
 
     fn open(&mut self, input: Input) {
         let Input::Url(name) = input else {
-            self.current = Box::new(Documents::new(vec![input], self.split_arrays));
+            self.current = Box::new(Documents::of_leaves(self.harvester.passed_over.leaves(input), self.split_arrays));
             self.examines = self.harvester.follows_files();
             return;
         };

@@ -21,7 +21,7 @@ pub(crate) use merge::{LastActivity, is_same_host};
 
 use crate::source::fetch::Client;
 pub(crate) use crate::source::fetch::{Fetched, Validators};
-use crate::source::{Input, Received};
+use crate::source::{Input, PassedOver, Received};
 use crate::terminal::tell;
 
 /// What earlier runs learnt.
@@ -102,14 +102,15 @@ pub(crate) struct Harvester {
     /// Many files may link to one document.
     seen_from_files: Seen,
     merged: Merged,
+    pub passed_over: PassedOver,
 }
 
 impl Harvester {
-    pub fn new(client: Arc<Client>, following: Following, base: Option<String>) -> Self {
+    pub fn new(client: Arc<Client>, following: Following, base: Option<String>, passed_over: PassedOver) -> Self {
         if following != Following::Nothing {
             client.heed_robots(|line| tell(format_args!("{line}")));
         }
-        Self { client, following, base, seen_from_files: Seen::default(), merged: Merged::default() }
+        Self { client, following, base, passed_over, seen_from_files: Seen::default(), merged: Merged::default() }
     }
 
     /// The document at a URL that the user named, and all that it leads to, in a stable order.

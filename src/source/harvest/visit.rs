@@ -10,8 +10,9 @@ use super::activity::Page;
 use super::links::{Found, Link, Target};
 use super::{Fetched, Memory};
 use crate::iri;
+use crate::limits::MAX_FILE_BYTES;
 use crate::source::fetch::Client;
-use crate::source::{self, MAX_SOURCE_BYTES, Source, Splitter, Wrapping};
+use crate::source::{self, Source, Splitter, Wrapping};
 
 /// Several times the largest Collections in use.
 const MAX_LINKED_BYTES: u64 = 128 << 20;
@@ -74,7 +75,7 @@ pub(super) fn page(url: &str, client: &Client) -> io::Result<Page> {
 
 fn fetch(link: &Link, known: Option<&Fetched>, client: &Client) -> io::Result<Option<Fetched>> {
     if link.target == Target::Named {
-        return client.get_changed(&link.url, known, client.max_bytes(MAX_SOURCE_BYTES));
+        return client.get_changed(&link.url, known, client.max_bytes(MAX_FILE_BYTES as u64));
     }
     let max_bytes = client.max_bytes(MAX_LINKED_BYTES);
     let mut document = client.get_changed(&link.url, known, max_bytes)?;

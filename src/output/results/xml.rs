@@ -1,18 +1,37 @@
-//! What XML cannot hold, and Oxigraph's writers would write all the same.
+//! SPARQL XML results and RDF/XML, without what XML cannot hold and Oxigraph's writers would write all the same.
 
-use std::io;
+use std::io::{self, Write};
 
+use oxigraph::io::{RdfFormat, RdfSerializer};
 use oxigraph::model::vocab::rdf;
 use oxigraph::model::{Literal, Term, Triple};
+use oxigraph::sparql::results::QueryResultsFormat;
+use spareval::{QuerySolutionIter, QueryTripleIter};
 
 const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+
+pub(in crate::output) fn rows(rows: QuerySolutionIter<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let variables = rows.variables().into();
+    let rows = rows.map(|row| Ok(row?.values().iter().map(|term| term.as_ref().map(writable)).collect()));
+    super::rows(QueryResultsFormat::Xml, QuerySolutionIter::from_tuples(variables, rows), out)
+}
+
+pub(in crate::output) fn graph(triples: QueryTripleIter<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let (mut serializer, mut subject) = (RdfSerializer::from_format(RdfFormat::RdfXml).for_writer(out), None);
+    for triple in triples {
+        let triple = triple.map_err(io::Error::other)?;
+        check(&triple, subject.replace(triple.subject.clone()).as_ref() != Some(&triple.subject))?;
+        serializer.serialize_triple(&Triple { object: writable(&triple.object), ..triple })?;
+    }
+    writeln!(serializer.finish()?)
+}
 
 fn is_forbidden(c: char) -> bool {
     (c < ' ' && !matches!(c, '\t' | '\n' | '\r')) || matches!(c, '\u{fffe}' | '\u{ffff}')
 }
 
 /// With U+FFFD for each character that XML 1.0 forbids, since one stray code would make the whole answer unreadable.
-pub(super) fn writable(term: &Term) -> Term {
+fn writable(term: &Term) -> Term {
     match term {
         Term::Literal(literal) if literal.value().contains(is_forbidden) => {
             let value = literal.value().replace(is_forbidden, "\u{fffd}");
@@ -26,7 +45,7 @@ pub(super) fn writable(term: &Term) -> Term {
 }
 
 /// RDF/XML writes a property as an element, and Oxigraph does the same with a class that `opens` a description.
-pub(super) fn check(triple: &Triple, opens: bool) -> io::Result<()> {
+fn check(triple: &Triple, opens: bool) -> io::Result<()> {
     let syntax = ["Description", "li", "RDF", "ID", "about", "parseType", "resource", "nodeID", "datatype"];
     let property = triple.predicate.as_str();
     let is_syntax = property.strip_prefix(RDF).is_some_and(|name| syntax.contains(&name));

@@ -8,16 +8,14 @@ use serde_json::{Map, Number, Value, json};
 use spareval::{QuerySolution, QuerySolutionIter};
 
 use crate::geometry;
-use crate::sparql::AnswerError;
+use crate::output::{Format, Writer};
 
-pub(super) fn write(rows: QuerySolutionIter<'_>, output: &mut dyn Write) -> Result<(), AnswerError> {
-    output.write_all(br#"{"type":"FeatureCollection","features":["#)?;
-    for (index, row) in rows.enumerate() {
-        let feature = feature(&row?);
-        output.write_all(if index == 0 { b"\n" } else { b",\n" })?;
-        serde_json::to_writer(&mut *output, &feature).map_err(io::Error::from)?;
+pub(in crate::output) fn rows(rows: QuerySolutionIter<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let mut writer = Writer::new(Format::GeoJson, out);
+    for row in rows {
+        writer.push(feature(&row.map_err(io::Error::other)?).to_string().as_bytes())?;
     }
-    Ok(output.write_all(b"\n]}\n")?)
+    writer.finish().map(drop)
 }
 
 /// The row's first geometry locates it. A row with none is an unlocated Feature, not a lost one.
@@ -51,30 +49,5 @@ fn native(literal: &Literal) -> Option<Value> {
         xsd::INTEGER => text.parse::<i64>().ok().map(Value::from),
         xsd::DECIMAL | xsd::DOUBLE | xsd::FLOAT => Number::from_f64(text.parse().ok()?).map(Value::from),
         _ => None,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::sparql::engine::tests::written;
-    use crate::sparql::{Format, Query};
-
-    #[test]
-    fn rows_become_features() {
-        let query = "SELECT ?name ?wkt ?km { VALUES (?name ?wkt ?km) {
-            ('Quay'@en 'POINT(-8.61 41.15)'^^geo:wktLiteral 1.5) (pg:nowhere UNDEF 2) } }";
-        let text = written(&[], &Query::parse(query).unwrap(), Format::GeoJson);
-        assert_eq!(
-            serde_json::from_str::<Value>(&text).unwrap(),
-            json!({"type": "FeatureCollection", "features": [
-                {"type": "Feature",
-                 "geometry": {"type": "Point", "coordinates": [-8.61, 41.15]},
-                 "properties": {"name": "Quay", "km": 1.5}},
-                {"type": "Feature",
-                 "geometry": null,
-                 "properties": {"name": "urn:placegraph:nowhere", "km": 2}},
-            ]})
-        );
     }
 }
