@@ -4,15 +4,14 @@ use std::collections::BTreeMap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::catalogue::{Catalogue, Entry, Origin, Place};
+use super::catalogue::{Catalogue, Entry, Location, Origin};
 use super::log::Log;
 use super::manifest::{self, Manifest, is_a, texts};
 use super::names::{self, Key};
 use crate::quoting::Quoted;
 
-/// A Feature to be.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Pin {
+pub(super) struct NewFeature {
     pub geometry: String,
     /// A text for each language.
     pub label: Vec<(String, String)>,
@@ -20,41 +19,41 @@ pub(super) struct Pin {
 }
 
 /// By the index of their host.
-pub(super) type Pins = BTreeMap<usize, Vec<Pin>>;
+pub(super) type NewFeatures = BTreeMap<usize, Vec<NewFeature>>;
 
-impl Pin {
-    fn new(place: &Place, label: Vec<(String, String)>) -> Self {
+impl NewFeature {
+    fn new(place: &Location, label: Vec<(String, String)>) -> Self {
         Self { geometry: place.geometry.clone(), label, links: place.links.clone() }
     }
 
-    fn named(place: &Place) -> Self {
+    fn named(place: &Location) -> Self {
         Self::new(place, place.name.iter().map(|name| ("none".to_owned(), name.clone())).collect())
     }
 }
 
-/// `entries` are those that name the Manifest. Returns the pins, and all the entries that apply.
-pub(super) fn pins(
+/// `entries` are those that name the Manifest. Returns the new Features, and all the entries that apply.
+pub(super) fn additions(
     catalogue: &Catalogue,
     manifest: &Manifest<'_, '_>,
     mut entries: Vec<usize>,
     log: &mut Log,
-) -> (Pins, Vec<usize>) {
-    let mut pins = Pins::new();
+) -> (NewFeatures, Vec<usize>) {
+    let mut additions = NewFeatures::new();
     if catalogue.origin == Origin::Mods {
-        entries.iter().take(1).for_each(|&record| of_record(&catalogue.entries[record], manifest, &mut pins, log));
+        entries.iter().take(1).for_each(|&record| of_record(&catalogue.entries[record], manifest, &mut additions, log));
     } else {
         let hosted = hosts(catalogue, manifest, &entries, log);
         for &(host, entry) in &hosted {
-            pins.entry(host).or_default().extend(catalogue.entries[entry].places.iter().map(Pin::named));
+            additions.entry(host).or_default().extend(catalogue.entries[entry].places.iter().map(NewFeature::named));
         }
         entries = hosted.into_iter().map(|(_, entry)| entry).collect();
     }
-    pins.retain(|_, pins| {
+    additions.retain(|_, additions| {
         let mut seen = FxHashSet::default();
-        pins.retain(|pin| seen.insert(pin.clone()));
-        !pins.is_empty()
+        additions.retain(|addition| seen.insert(addition.clone()));
+        !additions.is_empty()
     });
-    (pins, entries)
+    (additions, entries)
 }
 
 /// Each row or map, with its host.
@@ -88,22 +87,25 @@ fn hosts(catalogue: &Catalogue, manifest: &Manifest<'_, '_>, entries: &[usize], 
     hosted
 }
 
-fn of_record(record: &Entry, manifest: &Manifest<'_, '_>, pins: &mut Pins, log: &mut Log) {
+fn of_record(record: &Entry, manifest: &Manifest<'_, '_>, additions: &mut NewFeatures, log: &mut Log) {
     let mut titles = texts(manifest.root.get("label"));
     let mut languages = FxHashSet::default();
     titles.retain(|(language, _)| languages.insert(*language));
     if titles.is_empty() {
         titles.extend(record.title.as_deref().map(|title| ("none", title)));
     }
-    let mut by_heading = FxHashMap::<String, Vec<(usize, &Place)>>::default();
+    let mut by_heading = FxHashMap::<String, Vec<(usize, &Location)>>::default();
     for place in &record.places {
         let label = |&(language, title): &(&str, &str)| {
             let name = place.name.as_ref().map(|name| format!(" -- {name}")).unwrap_or_default();
             (language.to_owned(), format!("{}{name}", title.trim()))
         };
-        let pin =
-            if titles.is_empty() { Pin::named(place) } else { Pin::new(place, titles.iter().map(label).collect()) };
-        pins.entry(0).or_default().push(pin);
+        let addition = if titles.is_empty() {
+            NewFeature::named(place)
+        } else {
+            NewFeature::new(place, titles.iter().map(label).collect())
+        };
+        additions.entry(0).or_default().push(addition);
         for (rank, heading) in place.headings.iter().enumerate() {
             by_heading.entry(names::comparable(heading)).or_default().push((rank, place));
         }
@@ -116,7 +118,7 @@ fn of_record(record: &Entry, manifest: &Manifest<'_, '_>, pins: &mut Pins, log: 
         };
         let Some(&(best, first)) = found.iter().min_by_key(|(rank, _)| rank) else { continue };
         let places = || found.iter().filter(|(rank, _)| *rank == best).map(|(_, place)| *place);
-        let is_same = |place: &Place| {
+        let is_same = |place: &Location| {
             place.subject == first.subject
                 || place.geometry == first.geometry
                 || place.links.iter().any(|link| first.links.contains(link))
@@ -132,8 +134,9 @@ fn of_record(record: &Entry, manifest: &Manifest<'_, '_>, pins: &mut Pins, log: 
         }
         // The words between the two are English, whatever the title is.
         let text = title.map_or(heading.clone(), |(_, title)| format!("{heading} discussed in {}", title.trim()));
-        pins.entry(at)
+        additions
+            .entry(at)
             .or_default()
-            .extend(places().map(|place| Pin::new(place, vec![("en".to_owned(), text.clone())])));
+            .extend(places().map(|place| NewFeature::new(place, vec![("en".to_owned(), text.clone())])));
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::coordinates::Written;
 use super::log::Log;
-use super::manifest::{Clue, Evidence};
+use super::manifest::{KnownName, NameSource};
 use super::names::Key;
 use crate::geometry::Shape;
 use crate::quoting::Quoted;
@@ -34,7 +34,7 @@ impl Origin {
 }
 
 #[derive(Default, PartialEq, Eq)]
-pub(super) struct Place {
+pub(super) struct Location {
     /// As GeoJSON.
     pub geometry: String,
     pub name: Option<String>,
@@ -46,7 +46,7 @@ pub(super) struct Place {
     pub subject: u32,
 }
 
-impl Place {
+impl Location {
     pub fn at(geometry: Geometry) -> Self {
         Self { geometry: Shape::from(geometry).to_geojson(), ..Self::default() }
     }
@@ -71,13 +71,13 @@ pub(super) struct Entry {
     pub title: Option<String>,
     /// The id or label of the Canvas or Range that it is about, within the Manifest that it names.
     pub part: Option<String>,
-    pub places: Vec<Place>,
+    pub places: Vec<Location>,
     pub is_used: bool,
 }
 
 /// The surest claim that any Manifest has on an entry.
 struct Claim {
-    rank: (Evidence, Reverse<usize>),
+    rank: (NameSource, Reverse<usize>),
     by: String,
     is_contested: bool,
 }
@@ -118,26 +118,26 @@ impl Catalogue {
     }
 
     /// Notes which entries a Manifest would take. `who` tells it from other Manifests.
-    pub(super) fn claim(&mut self, clues: &[Clue<'_>], who: &str) {
-        for (entry, clue) in self.candidates(clues).unwrap_or_default() {
-            let new = || Claim { rank: clue.rank, by: clue.link.unwrap_or(who).to_owned(), is_contested: false };
+    pub(super) fn claim(&mut self, known_names: &[KnownName<'_>], who: &str) {
+        for (entry, known) in self.candidates(known_names).unwrap_or_default() {
+            let new = || Claim { rank: known.rank, by: known.link.unwrap_or(who).to_owned(), is_contested: false };
             let claim = self.claims.entry(entry).or_insert_with(new);
-            if clue.rank < claim.rank {
+            if known.rank < claim.rank {
                 *claim = new();
             }
-            claim.is_contested |= clue.rank == claim.rank && clue.link.unwrap_or(who) != claim.by;
+            claim.is_contested |= known.rank == claim.rank && known.link.unwrap_or(who) != claim.by;
         }
     }
 
     /// The entries for a Manifest, once all have made their claims. The error says why it is not clear.
-    pub(super) fn entries_for(&self, clues: &[Clue<'_>]) -> Result<Vec<usize>, String> {
+    pub(super) fn entries_for(&self, known_names: &[KnownName<'_>]) -> Result<Vec<usize>, String> {
         let mut entries = Vec::new();
-        for (entry, clue) in self.candidates(clues)? {
+        for (entry, known) in self.candidates(known_names)? {
             let Some(best) = self.claims.get(&entry) else { continue };
-            let is_surest = clue.rank == best.rank;
+            let is_surest = known.rank == best.rank;
             // The volumes of one work link to one record, which may name only the first of them.
-            let is_linked = clue.rank.0 == Evidence::SeeAlso && best.rank.0 == Evidence::WholeUrl;
-            if clue.rank.0 == Evidence::WholeUrl || is_linked || (is_surest && !best.is_contested) {
+            let is_linked = known.rank.0 == NameSource::SeeAlso && best.rank.0 == NameSource::WholeUrl;
+            if known.rank.0 == NameSource::WholeUrl || is_linked || (is_surest && !best.is_contested) {
                 entries.push(entry);
             } else if is_surest {
                 let at = &self.entries[entry].at;
@@ -147,24 +147,25 @@ impl Catalogue {
         Ok(entries)
     }
 
-    fn candidates<'c, 'a>(&self, clues: &'c [Clue<'a>]) -> Result<Vec<(usize, &'c Clue<'a>)>, String> {
-        let hits = clues.iter().map(|clue| (self.named(&clue.key), clue)).filter(|(entries, _)| !entries.is_empty());
+    fn candidates<'c, 'a>(&self, known_names: &'c [KnownName<'a>]) -> Result<Vec<(usize, &'c KnownName<'a>)>, String> {
+        let hits =
+            known_names.iter().map(|known| (self.named(&known.key), known)).filter(|(entries, _)| !entries.is_empty());
         if self.origin != Origin::Mods {
             let mut all: Vec<_> =
-                hits.flat_map(|(entries, clue)| entries.iter().map(move |&entry| (entry, clue))).collect();
+                hits.flat_map(|(entries, known)| entries.iter().map(move |&entry| (entry, known))).collect();
             all.sort_by_key(|&(entry, _)| entry);
             all.dedup_by_key(|&mut (entry, _)| entry);
             return Ok(all);
         }
         // A Manifest has one record. If its surest name is in several, its other names may say which.
-        let Some((rivals, clue)) = hits.clone().next() else { return Ok(Vec::new()) };
+        let Some((rivals, known)) = hits.clone().next() else { return Ok(Vec::new()) };
         let mut singled_out = hits.filter(|(entries, _)| entries.len() == 1).map(|(entries, _)| entries[0]);
         if let Some(entry) = singled_out.find(|entry| rivals.binary_search(entry).is_ok()) {
-            return Ok(vec![(entry, clue)]);
+            return Ok(vec![(entry, known)]);
         }
         let places = |entry: &usize| &self.entries[*entry].places;
         if rivals.len() <= FEW && rivals.iter().all(|rival| places(rival) == places(&rivals[0])) {
-            return Ok(rivals.iter().map(|&entry| (entry, clue)).collect());
+            return Ok(rivals.iter().map(|&entry| (entry, known)).collect());
         }
         let listed: Vec<&str> = rivals.iter().take(FEW).map(|&entry| &*self.entries[entry].at).collect();
         Err(format!("{} fit it equally well ({})", Count(rivals.len(), "record"), listed.join("; ")))

@@ -1,6 +1,6 @@
 //! Georeferenced maps as entries: each footprint is for the Canvas, or the image, that its Annotation targets.
 
-use super::catalogue::{Catalogue, Entry, Place};
+use super::catalogue::{Catalogue, Entry, Location};
 use super::coordinates;
 use super::log::Log;
 use super::names::Key;
@@ -36,7 +36,7 @@ pub(super) fn add_maps(pipeline: &Pipeline, received: &Received, catalogue: &mut
             log.error(&at, "its control points give no footprint");
         }
         let name = map.labels().shown().map(str::to_owned);
-        let places = footprint.map(|footprint| Place { name, ..Place::at(coordinates::for_geojson(footprint)) });
+        let places = footprint.map(|footprint| Location { name, ..Location::at(coordinates::for_geojson(footprint)) });
         let keys = [target, resource.unwrap_or(target)].map(Key::exact);
         catalogue.add(Entry { at, places: places.into_iter().collect(), ..Entry::default() }, keys);
     }

@@ -8,7 +8,7 @@ use bumpalo::Bump;
 use super::catalogue::{Catalogue, Origin};
 use super::file::File;
 use super::log::Log;
-use super::manifest::{self, Clue, Manifest};
+use super::manifest::{self, KnownName, Manifest};
 use super::{assign, footprints, navplace};
 use crate::json::{self, Cursor};
 use crate::pipeline::Pipeline;
@@ -33,8 +33,8 @@ pub(crate) struct Locator<'o> {
     unmatched: usize,
 }
 
-fn clues<'a>(manifest: &Manifest<'_, 'a>, received: &Received, path: Option<&Path>) -> Vec<Clue<'a>> {
-    manifest.clues(path.filter(|_| received.part == Part::Whole))
+fn known_names<'a>(manifest: &Manifest<'_, 'a>, received: &Received, path: Option<&Path>) -> Vec<KnownName<'a>> {
+    manifest.known_names(path.filter(|_| received.part == Part::Whole))
 }
 
 fn line_at(received: &Received, text: &str, offset: usize) -> String {
@@ -74,7 +74,7 @@ impl<'o> Locator<'o> {
         match Manifest::of(&root) {
             Some(manifest) => {
                 self.manifests += 1;
-                self.catalogue.claim(&clues(&manifest, received, path), manifest::id(&root).unwrap_or(&name));
+                self.catalogue.claim(&known_names(&manifest, received, path), manifest::id(&root).unwrap_or(&name));
             }
             None if has_map => {}
             None => log.note(&name, "it is not a Manifest, and stays as it is"),
@@ -102,7 +102,7 @@ impl<'o> Locator<'o> {
         let manifest = Manifest::of(&root)?;
         let named = match self.catalogue.origin {
             Origin::Georeference => Ok(Vec::new()),
-            _ => self.catalogue.entries_for(&clues(&manifest, received, path)),
+            _ => self.catalogue.entries_for(&known_names(&manifest, received, path)),
         };
         let is_unclear = named.is_err();
         let mut named =
@@ -116,9 +116,9 @@ impl<'o> Locator<'o> {
             );
             named.push(0);
         }
-        let (pins, used) = assign::pins(&self.catalogue, &manifest, named, log);
+        let (additions, used) = assign::additions(&self.catalogue, &manifest, named, log);
         used.iter().for_each(|&entry| self.catalogue.entries[entry].is_used = true);
-        if pins.is_empty() {
+        if additions.is_empty() {
             let noun = self.catalogue.origin.noun();
             self.unmatched += usize::from(used.is_empty());
             match used.first() {
@@ -137,7 +137,7 @@ impl<'o> Locator<'o> {
             );
             return None;
         }
-        let mut changes = navplace::changes(&text, &manifest, &pins, self.options.replace, self.options.base);
+        let mut changes = navplace::changes(&text, &manifest, &additions, self.options.replace, self.options.base);
         changes.kept.sort_unstable();
         let mut cursor = Cursor::new(&text, received.start.0, received.start.1);
         for key in &changes.kept {

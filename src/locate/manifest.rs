@@ -20,7 +20,7 @@ pub(super) struct Manifest<'v, 'a> {
 
 /// Where a name of a Manifest comes from, surest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Evidence {
+pub(super) enum NameSource {
     WholeUrl,
     SeeAlso,
     Id,
@@ -29,10 +29,10 @@ pub(super) enum Evidence {
 }
 
 /// A name by which a Manifest may be in the catalogue.
-pub(super) struct Clue<'a> {
+pub(super) struct KnownName<'a> {
     pub key: Key,
     /// The least is the surest.
-    pub rank: (Evidence, Reverse<usize>),
+    pub rank: (NameSource, Reverse<usize>),
     /// The `seeAlso` that it comes from. Manifests that share one share its record.
     pub link: Option<&'a str>,
 }
@@ -77,7 +77,7 @@ impl<'v, 'a> Manifest<'v, 'a> {
         let older = list(root, "sequences").iter().flat_map(|sequence| list(sequence, "canvases"));
         let canvases = list(root, "items").iter().chain(older).filter(|canvas| canvas.is_object());
         let mut ranges = Vec::new();
-        gather_ranges(list(root, "structures"), &mut ranges);
+        collect_ranges(list(root, "structures"), &mut ranges);
         // A Range may be referred to in one place and given in full in another.
         let has_items = |range: &Value<'_>| range.get("items").is_some();
         let in_full: FxHashSet<_> =
@@ -99,19 +99,23 @@ impl<'v, 'a> Manifest<'v, 'a> {
     }
 
     /// Surest first.
-    pub fn clues(&self, file: Option<&Path>) -> Vec<Clue<'a>> {
-        let mut clues = Vec::new();
+    pub fn known_names(&self, file: Option<&Path>) -> Vec<KnownName<'a>> {
+        let mut known_names = Vec::new();
         let mut add = |evidence, link, keys: Vec<(usize, Key)>| {
-            clues.extend(keys.into_iter().map(|(length, key)| Clue { key, rank: (evidence, Reverse(length)), link }));
+            known_names.extend(keys.into_iter().map(|(length, key)| KnownName {
+                key,
+                rank: (evidence, Reverse(length)),
+                link,
+            }));
         };
         if let Some(own) = id(self.root) {
-            add(Evidence::WholeUrl, None, vec![(1, Key::exact(own))]);
-            add(Evidence::Id, None, names::of_url(own));
+            add(NameSource::WholeUrl, None, vec![(1, Key::exact(own))]);
+            add(NameSource::Id, None, names::of_url(own));
         }
         for link in list(self.root, "seeAlso").iter().filter_map(id) {
-            add(Evidence::WholeUrl, Some(link), vec![(1, Key::exact(link))]);
-            add(Evidence::SeeAlso, Some(link), names::of_url(link));
-            add(Evidence::SeeAlso, Some(link), link.rsplit('/').take(1).map(|name| (0, Key::loose(name))).collect());
+            add(NameSource::WholeUrl, Some(link), vec![(1, Key::exact(link))]);
+            add(NameSource::SeeAlso, Some(link), names::of_url(link));
+            add(NameSource::SeeAlso, Some(link), link.rsplit('/').take(1).map(|name| (0, Key::loose(name))).collect());
         }
         let is_identifier = |entry: &&Value<'_>| {
             texts(entry.get("label")).iter().any(|(_, label)| IDENTIFIER_LABELS.contains(&&*names::comparable(label)))
@@ -119,20 +123,20 @@ impl<'v, 'a> Manifest<'v, 'a> {
         let identifiers = list(self.root, "metadata").iter().filter(is_identifier);
         let identifiers = identifiers.flat_map(|entry| texts(entry.get("value"))).map(|(_, text)| text);
         for identifier in identifiers.chain(list(self.root, "homepage").iter().filter_map(id)) {
-            add(Evidence::Metadata, None, Key::of_identifier(identifier).into_iter().map(|key| (1, key)).collect());
+            add(NameSource::Metadata, None, Key::of_identifier(identifier).into_iter().map(|key| (1, key)).collect());
         }
-        add(Evidence::FileName, None, file.map(names::of_path).unwrap_or_default());
+        add(NameSource::FileName, None, file.map(names::of_path).unwrap_or_default());
         let whole_name = file.and_then(Path::file_name).map(|name| (0, Key::exact(&name.to_string_lossy())));
-        add(Evidence::FileName, None, whole_name.into_iter().collect());
-        clues.sort_by_key(|clue| clue.rank);
-        clues
+        add(NameSource::FileName, None, whole_name.into_iter().collect());
+        known_names.sort_by_key(|known| known.rank);
+        known_names
     }
 }
 
-fn gather_ranges<'v, 'a>(items: &'v [Value<'a>], ranges: &mut Vec<&'v Value<'a>>) {
+fn collect_ranges<'v, 'a>(items: &'v [Value<'a>], ranges: &mut Vec<&'v Value<'a>>) {
     for range in items.iter().filter(|item| is_a(item, "Range")) {
         ranges.push(range);
-        gather_ranges(list(range, "items"), ranges);
+        collect_ranges(list(range, "items"), ranges);
     }
 }
 

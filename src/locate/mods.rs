@@ -6,7 +6,7 @@ use geo::{BoundingRect, Coord, Rect};
 use roxmltree::Node;
 use walkdir::{DirEntry, WalkDir};
 
-use super::catalogue::{Catalogue, Entry, Origin, Place};
+use super::catalogue::{Catalogue, Entry, Location, Origin};
 use super::coordinates::{Written, is_dcmi};
 use super::log::Log;
 use super::names::{self, Key};
@@ -131,7 +131,7 @@ impl Reader<'_> {
         }
     }
 
-    fn places<'a, 'i>(&mut self, record: Node<'a, 'i>, at: &mut impl FnMut(Node<'a, 'i>) -> String) -> Vec<Place> {
+    fn places<'a, 'i>(&mut self, record: Node<'a, 'i>, at: &mut impl FnMut(Node<'a, 'i>) -> String) -> Vec<Location> {
         let mut statements = self.statements(record, at);
         // An extension mostly repeats a subject's coordinates, for machines.
         statements.sort_by_key(|statement| statement.is_in_extension);
@@ -151,9 +151,9 @@ impl Reader<'_> {
             }
             if !self.wants(holder) {
                 self.passed_over += 1;
-            } else if let Some(place) = Place::read(written, &at, self.log) {
+            } else if let Some(place) = Location::read(written, &at, self.log) {
                 seen.extend(bounds.filter(|_| !is_in_extension));
-                places.push(Place {
+                places.push(Location {
                     subject: holder.id().get() - record.id().get(),
                     ..self.described(place, holder, &at)
                 });
@@ -198,7 +198,7 @@ impl Reader<'_> {
                 .any(|own| self.authorities.iter().any(|wanted| wanted.trim().eq_ignore_ascii_case(own.trim())))
     }
 
-    fn described(&mut self, mut place: Place, subject: Node<'_, '_>, at: &str) -> Place {
+    fn described(&mut self, mut place: Location, subject: Node<'_, '_>, at: &str) -> Location {
         let level = |node: &Node<'_, '_>| LEVELS.iter().position(|level| is(*node, level));
         let levels = children(subject, "hierarchicalGeographic").flat_map(|hierarchy| hierarchy.children());
         let narrowest = levels.filter(|node| node.is_element() && text(*node).is_some()).max_by_key(level);

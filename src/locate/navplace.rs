@@ -4,7 +4,7 @@ use bumpalo::Bump;
 use rustc_hash::FxHashSet;
 use serde_json::{Map, Value as Json, json};
 
-use super::assign::{Pin, Pins};
+use super::assign::{NewFeature, NewFeatures};
 use super::manifest::{self, Manifest};
 use crate::iri;
 use crate::json::{Edit, Editor, Kind, Member, Span, Value};
@@ -32,22 +32,22 @@ fn existing<'v, 'a>(host: &'v Value<'a>) -> Option<&'v Member<'a>> {
 pub(super) fn changes(
     text: &str,
     manifest: &Manifest<'_, '_>,
-    pins: &Pins,
+    additions: &NewFeatures,
     replace: bool,
     base: Option<&str>,
 ) -> Changes {
     let (mut changes, bump) = (Changes::default(), Bump::new());
     let is_open = |host: &Value<'_>| replace || existing(host).is_none_or(|old| old.value.is_null());
-    let going = pins.keys().map(|&host| manifest.hosts[host]).filter(|host| is_open(host)).filter_map(existing);
+    let going = additions.keys().map(|&host| manifest.hosts[host]).filter(|host| is_open(host)).filter_map(existing);
     let mut ids = Ids::of(manifest.root, &going.map(|old| old.value.span).collect(), base);
-    for (&host, pins) in pins {
+    for (&host, additions) in additions {
         let (host, old) = (manifest.hosts[host], existing(manifest.hosts[host]));
         if let Some(old) = old.filter(|_| !is_open(host)) {
-            let differs = without_ids(old.value.to_serde()) != collection(pins, &mut Ids::default());
+            let differs = without_ids(old.value.to_serde()) != collection(additions, &mut Ids::default());
             changes.kept.extend(differs.then_some(old.key_span));
             continue;
         }
-        let new = collection(pins, &mut ids);
+        let new = collection(additions, &mut ids);
         if old.is_some_and(|old| old.key == "navPlace" && old.value.to_serde() == new) {
             continue;
         }
@@ -62,7 +62,7 @@ pub(super) fn changes(
         ));
         let misspelt = old.filter(|old| old.key != "navPlace");
         changes.edits.extend(misspelt.and_then(|old| Editor::new(Some(text)).rename(&mut old.clone(), "navPlace")));
-        changes.features += pins.len();
+        changes.features += additions.len();
     }
     if !changes.edits.is_empty() {
         changes.edits.extend(context(text, manifest.root));
@@ -134,26 +134,26 @@ impl<'a> Ids<'a> {
     }
 }
 
-fn collection(pins: &[Pin], ids: &mut Ids<'_>) -> Json {
+fn collection(additions: &[NewFeature], ids: &mut Ids<'_>) -> Json {
     let mut collection = ids.object("FeatureCollection");
-    let feature = |pin: &Pin| {
+    let feature = |addition: &NewFeature| {
         let mut properties = Map::new();
-        if !pin.label.is_empty() {
+        if !addition.label.is_empty() {
             properties.insert(
                 "label".into(),
-                pin.label.iter().map(|(language, text)| (language.clone(), json!([text]))).collect(),
+                addition.label.iter().map(|(language, text)| (language.clone(), json!([text]))).collect(),
             );
         }
-        if !pin.links.is_empty() {
+        if !addition.links.is_empty() {
             // A term of the Presentation context, so any JSON-LD processor makes it `rdfs:seeAlso`.
-            properties.insert("seeAlso".into(), pin.links.iter().map(|link| json!({"id": link})).collect());
+            properties.insert("seeAlso".into(), addition.links.iter().map(|link| json!({"id": link})).collect());
         }
         let mut feature = ids.object("Feature");
         feature.insert("properties".into(), properties.into());
-        feature.insert("geometry".into(), serde_json::from_str(&pin.geometry).unwrap_or_default());
+        feature.insert("geometry".into(), serde_json::from_str(&addition.geometry).unwrap_or_default());
         Json::Object(feature)
     };
-    collection.insert("features".into(), pins.iter().map(feature).collect());
+    collection.insert("features".into(), additions.iter().map(feature).collect());
     collection.into()
 }
 

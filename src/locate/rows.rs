@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::catalogue::{Catalogue, Entry, Origin, Place};
+use super::catalogue::{Catalogue, Entry, Location, Origin};
 use super::cells::{Cells, Table, unguarded};
 use super::file;
 use super::headings::Role;
@@ -60,7 +60,7 @@ impl<'r> Cells<'r> {
         }
     }
 
-    fn places(&self, at: &str, log: &mut Log) -> Result<Vec<Place>, String> {
+    fn places(&self, at: &str, log: &mut Log) -> Result<Vec<Location>, String> {
         let readings = self.coordinates()?;
         if readings.is_empty() {
             log.warning(at, "it has no coordinates");
@@ -70,7 +70,7 @@ impl<'r> Cells<'r> {
         let name = label.map(|label| {
             label.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(label)
         });
-        let places = readings.into_iter().filter_map(|written| Place::read(written, at, log));
-        Ok(places.map(|place| Place { name: name.map(names::tidy).or(place.name), ..place }).collect())
+        let places = readings.into_iter().filter_map(|written| Location::read(written, at, log));
+        Ok(places.map(|place| Location { name: name.map(names::tidy).or(place.name), ..place }).collect())
     }
 }

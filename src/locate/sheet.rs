@@ -21,7 +21,7 @@ pub(super) struct Sheet<'t> {
 }
 
 impl<'t> Sheet<'t> {
-    /// The separator is the one that gives a header, which also settles what a `sep=` line says.
+    /// The separator is the one that gives a header, which also decides what a `sep=` line says.
     pub fn find(text: &'t str) -> Result<Self, String> {
         let declared = text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next());
         let mut rows: Vec<Self> = (declared.filter(u8::is_ascii).into_iter().chain(SEPARATORS))

@@ -16,7 +16,7 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{Notify, Semaphore, watch};
 use tokio::time::{Instant, sleep, timeout};
 
-use super::patience::{Impatient, PATIENCE, Upload};
+use super::timeouts::{CLIENT_TIMEOUT, TimedSocket, Upload};
 
 /// When every connection is taken, one that has been idle for this long makes way.
 const IDLE_WHEN_CROWDED: Duration = Duration::from_secs(1);
@@ -24,16 +24,16 @@ const RETRY: Duration = Duration::from_millis(100);
 
 pub(super) struct Connections {
     limit: usize,
-    places: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
     crowded: Notify,
     closing: watch::Sender<bool>,
 }
 
 /// Since when a connection has had no request to answer. It is busy until the response has been sent.
 #[derive(Clone)]
-pub(super) struct Idleness(Arc<Mutex<Option<Instant>>>);
+pub(super) struct IdleSince(Arc<Mutex<Option<Instant>>>);
 
-impl Idleness {
+impl IdleSince {
     pub(super) fn set(&self, is_idle: bool) {
         *self.0.lock().unwrap_or_else(PoisonError::into_inner) = is_idle.then(Instant::now);
     }
@@ -45,12 +45,12 @@ impl Idleness {
 
 impl Connections {
     pub(super) fn new(limit: usize) -> Arc<Self> {
-        let places = Arc::new(Semaphore::new(limit));
-        Arc::new(Self { limit, places, crowded: Notify::new(), closing: watch::Sender::new(false) })
+        let permits = Arc::new(Semaphore::new(limit));
+        Arc::new(Self { limit, permits, crowded: Notify::new(), closing: watch::Sender::new(false) })
     }
 
     pub(super) fn open(&self) -> usize {
-        self.limit - self.places.available_permits()
+        self.limit - self.permits.available_permits()
     }
 
     /// Never ends.
@@ -62,15 +62,15 @@ impl Connections {
                 sleep(RETRY).await;
                 continue;
             };
-            let place = loop {
-                match timeout(RETRY, self.places.clone().acquire_owned()).await {
-                    Ok(place) => break place,
+            let permit = loop {
+                match timeout(RETRY, self.permits.clone().acquire_owned()).await {
+                    Ok(permit) => break permit,
                     Err(_) => self.crowded.notify_waiters(),
                 }
             };
             let connection = self.clone().serve(stream, peer, router.clone());
             tokio::spawn(async move {
-                let _place = place;
+                let _permit = permit;
                 connection.await;
             });
         }
@@ -78,8 +78,8 @@ impl Connections {
 
     async fn serve(self: Arc<Self>, stream: TcpStream, peer: SocketAddr, router: Router) {
         let _ = stream.set_nodelay(true);
-        let idleness = Idleness(Arc::new(Mutex::new(Some(Instant::now()))));
-        let (router, shared) = (TowerToHyperService::new(router), idleness.clone());
+        let idle_since = IdleSince(Arc::new(Mutex::new(Some(Instant::now()))));
+        let (router, shared) = (TowerToHyperService::new(router), idle_since.clone());
         let service = service_fn(move |request: Request<Incoming>| {
             let mut request = request.map(|body| Body::new(Upload::new(body, shared.clone())));
             request.extensions_mut().insert(ConnectInfo(peer));
@@ -89,15 +89,15 @@ impl Connections {
         // The time for the head also bounds the wait for another request on the same connection.
         let connection = http1::Builder::new()
             .timer(TokioTimer::new())
-            .header_read_timeout(PATIENCE)
-            .serve_connection(TokioIo::new(Impatient::new(stream)), service);
+            .header_read_timeout(CLIENT_TIMEOUT)
+            .serve_connection(TokioIo::new(TimedSocket::new(stream)), service);
         tokio::pin!(connection);
         let (mut closing, mut is_closing) = (self.closing.subscribe(), false);
         loop {
             tokio::select! {
                 // Its errors are the client's doing, or are in the log already.
                 _ = &mut connection => return,
-                () = self.crowded.notified() => match idleness.duration() {
+                () = self.crowded.notified() => match idle_since.duration() {
                     Some(idle) if idle >= IDLE_WHEN_CROWDED => return,
                     Some(_) => {}
                     // Or clients that never pause would keep out everyone else, health checks too.

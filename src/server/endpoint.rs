@@ -8,9 +8,9 @@ use axum::response::Response;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use spareval::CancellationToken;
 
-use super::gate::Gate;
 use super::negotiation::Preferences;
 use super::options::Options;
+use super::queue::Queue;
 use super::refusal::Refusal;
 use super::streaming::{self, Sink};
 use crate::output::{Content, Format};
@@ -25,19 +25,19 @@ const MAX_HINT_BYTES: usize = 3000;
 pub(super) struct Endpoint {
     pub(super) engine: Engine,
     pub(super) options: Options,
-    pub(super) gate: Arc<Gate>,
+    pub(super) queue: Arc<Queue>,
 }
 
 impl Endpoint {
-    /// Waits for a place, and then makes the query and answers it on one blocking thread.
+    /// Waits for a permit, and then makes the query and answers it on one blocking thread.
     pub(super) async fn answer(
         self: Arc<Self>,
         version: Version,
         preferences: Preferences,
         query: impl FnOnce(&Self, &CancellationToken) -> Result<Query, Refusal> + Send + 'static,
     ) -> Result<Response, Refusal> {
-        let place = self.gate.enter().await?;
-        let (mut sink, reply) = streaming::channel(&self.options, version, place);
+        let permit = self.queue.enter().await?;
+        let (mut sink, reply) = streaming::channel(&self.options, version, permit);
         tokio::task::spawn_blocking(move || {
             let outcome =
                 query(&self, &sink.cancellation()).and_then(|query| self.write(query, &preferences, &mut sink));

@@ -15,7 +15,7 @@ use axum::middleware::Next;
 use axum::response::Response;
 use hyper::body::{Frame, SizeHint};
 
-use super::connections::Idleness;
+use super::connections::IdleSince;
 use super::metrics::Metrics;
 
 /// Lines beyond these are dropped: a standard error that nobody reads must not stop the server.
@@ -53,7 +53,7 @@ impl Log {
 struct Record {
     log: Log,
     start: Instant,
-    idleness: Option<Idleness>,
+    idle_since: Option<IdleSince>,
     /// The peer, the method and the path.
     request: String,
     route: Option<MatchedPath>,
@@ -72,20 +72,20 @@ impl Drop for Record {
         let (milliseconds, note) = (elapsed.as_secs_f64() * 1e3, if self.is_incomplete { " incomplete" } else { "" });
         let _ =
             self.log.lines.try_send(Some(format!("{second}Z {request} {status} {bytes} {milliseconds:.1}ms{note}")));
-        if let Some(idleness) = &self.idleness {
-            idleness.set(true);
+        if let Some(idle_since) = &self.idle_since {
+            idle_since.set(true);
         }
     }
 }
 
 pub(super) async fn record(State(log): State<Log>, request: Request, next: Next) -> Response {
-    let idleness = request.extensions().get::<Idleness>().cloned().inspect(|idleness| idleness.set(false));
+    let idle_since = request.extensions().get::<IdleSince>().cloned().inspect(|idle_since| idle_since.set(false));
     let peer = request.extensions().get::<ConnectInfo<SocketAddr>>().map_or("-".into(), |peer| peer.ip().to_string());
     let is_head = request.method() == Method::HEAD;
     let mut record = Record {
         log,
         start: Instant::now(),
-        idleness,
+        idle_since,
         request: format!("{peer} {} {}", field(request.method().as_str()), field(request.uri().path())),
         route: None,
         status: CLIENT_LEFT,

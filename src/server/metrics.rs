@@ -10,13 +10,13 @@ use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
 
 use super::connections::Connections;
-use super::gate::Gate;
+use super::queue::Queue;
 
 /// Upper bounds, in seconds.
 const BUCKETS: [f64; 10] = [0.001, 0.005, 0.025, 0.1, 0.25, 1.0, 2.5, 10.0, 30.0, 120.0];
 
 pub(super) struct Metrics {
-    queries: Arc<Gate>,
+    queries: Arc<Queue>,
     connections: Arc<Connections>,
     routes: Mutex<BTreeMap<String, Route>>,
 }
@@ -32,7 +32,7 @@ struct Route {
 }
 
 impl Metrics {
-    pub(super) fn new(queries: Arc<Gate>, connections: Arc<Connections>) -> Arc<Self> {
+    pub(super) fn new(queries: Arc<Queue>, connections: Arc<Connections>) -> Arc<Self> {
         Arc::new(Self { queries, connections, routes: Mutex::default() })
     }
 

@@ -5,18 +5,18 @@ mod connections;
 mod description;
 mod endpoint;
 pub(crate) mod features;
-mod gate;
 mod graph_store;
 mod log;
 mod metrics;
 mod negotiation;
 mod options;
 pub(crate) mod page;
-mod patience;
 mod protocol;
+mod queue;
 mod refusal;
 mod shutdown;
 mod streaming;
+mod timeouts;
 
 use std::io;
 use std::net::TcpListener;
@@ -37,16 +37,16 @@ use tower_http::cors::{AllowHeaders, AllowOrigin, CorsLayer};
 use crate::sparql::{Engine, Query};
 use connections::Connections;
 use endpoint::Endpoint;
-use gate::Gate;
 use log::Log;
 use metrics::Metrics;
 pub(crate) use options::Options;
+use queue::Queue;
 use refusal::Refusal;
 use shutdown::Signals;
 
 /// Anything smaller fits in one packet as it is.
 const COMPRESSED_FROM_BYTES: u16 = 1024;
-/// At shutdown, the time beyond a query's own limit for a place to come free and for its answer to be sent.
+/// At shutdown, the time beyond a query's own limit for its turn to come and for its answer to be sent.
 const GRACE: Duration = Duration::from_secs(4);
 
 /// What is served besides the endpoint.
@@ -57,15 +57,15 @@ pub(crate) struct Routes {
 
 /// Serves until Ctrl-C or SIGTERM.
 pub(crate) fn run(listener: TcpListener, engine: Engine, routes: Routes, options: &Options) -> io::Result<()> {
-    let (gate, connections) = (Gate::new(options.max_queries()), Connections::new(options.max_connections));
-    let metrics = Metrics::new(gate.clone(), connections.clone());
+    let (queue, connections) = (Queue::new(options.max_queries()), Connections::new(options.max_connections));
+    let metrics = Metrics::new(queue.clone(), connections.clone());
     let (log, flush_log) = Log::start(metrics.clone())?;
-    let router = router(Endpoint { engine, options: options.clone(), gate }, routes, metrics);
-    let router = surround(router, options, log);
+    let router = router(Endpoint { engine, options: options.clone(), queue }, routes, metrics);
+    let router = with_middleware(router, options, log);
 
     let mut builder = tokio::runtime::Builder::new_multi_thread();
     Query::accommodate(&mut builder);
-    // The gates bound the number of threads, and must never find the pool empty.
+    // The queues bound the number of threads, and must never find the pool empty.
     let runtime = builder.enable_all().max_blocking_threads(options.max_queries() + 512).build()?;
     let outcome = runtime.block_on(async {
         // Before the announcement: whoever reads it may send a signal at once.
@@ -90,9 +90,9 @@ pub(crate) fn run(listener: TcpListener, engine: Engine, routes: Routes, options
     outcome
 }
 
-/// Queries, searches and uploads have a gate each, so that none can starve another, or `/health`, or the page's files.
+/// Queries, searches and uploads have a queue each, so that none can starve another, or `/health`, or the page's files.
 fn router(endpoint: Endpoint, Routes { features, page }: Routes, metrics: Arc<Metrics>) -> Router {
-    let (searches, uploads) = (Gate::new((2 * options::cores()).max(8)), Gate::new(options::cores().max(4)));
+    let (searches, uploads) = (Queue::new((2 * options::cores()).max(8)), Queue::new(options::cores().max(4)));
     let read_only = || async { Refusal::new(StatusCode::METHOD_NOT_ALLOWED, "the store is read-only") };
     Router::new()
         .route("/sparql", get(protocol::handle).post(protocol::handle).fallback(read_only))
@@ -100,14 +100,14 @@ fn router(endpoint: Endpoint, Routes { features, page }: Routes, metrics: Arc<Me
         .with_state(Arc::new(endpoint))
         .route("/health", get("ok\n"))
         .route("/metrics", get(metrics::handle).with_state(metrics))
-        .merge(features.layer(from_fn_with_state(searches, gate::admit)))
-        .merge(page.layer(from_fn_with_state(uploads, gate::admit_uploads)))
+        .merge(features.layer(from_fn_with_state(searches, queue::admit)))
+        .merge(page.layer(from_fn_with_state(uploads, queue::admit_uploads)))
         .fallback(|| async { Refusal::new(StatusCode::NOT_FOUND, "there is nothing at this address") })
         .layer(from_fn(log::name_route))
 }
 
 /// What every request passes through before it is routed, innermost first.
-fn surround(router: Router, options: &Options, log: Log) -> Router {
+fn with_middleware(router: Router, options: &Options, log: Log) -> Router {
     let worth_it = DefaultPredicate::new().and(SizeAbove::new(COMPRESSED_FROM_BYTES.into()));
     let mut router = Router::new()
         .fallback_service(router)

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use axum::http::HeaderMap;
 use axum::http::header::ACCEPT;
 use axum::http::request::Parts;
 
@@ -26,8 +27,7 @@ impl Preferences {
 
     pub(super) fn of(head: &Parts, parameters: &[(String, String)]) -> Self {
         let named = parameters.iter().filter(|(name, _)| Self::PARAMETERS.contains(&name.as_str()));
-        let accept = head.headers.get_all(ACCEPT).iter().filter_map(|value| value.to_str().ok());
-        Self::new(named.map(|(_, value)| value.clone()).collect(), accept)
+        Self::new(named.map(|(_, value)| value.clone()).collect(), accept(&head.headers))
     }
 
     fn new<'a>(named: Vec<String>, accept: impl Iterator<Item = &'a str>) -> Self {
@@ -46,17 +46,34 @@ impl Preferences {
             return by_name.or(offered.next());
         }
         offered
-            .filter_map(|format| Some((self.rank(format)?, format)))
+            .filter_map(|format| Some((self.rank(format.media_types())?, format)))
             .min_by_key(|&(rank, _)| Reverse(rank))
             .map(|(_, format)| format)
     }
 
     /// The quality and specificity of the most specific range that matches (RFC 9110, 12.5.1).
-    fn rank(&self, format: Format) -> Option<(u16, u8)> {
+    fn rank(&self, media_types: &[&str]) -> Option<(u16, u8)> {
         let (specificity, quality) =
-            self.accepted.iter().filter_map(|range| Some((range.specificity(format)?, range.quality))).max()?;
+            self.accepted.iter().filter_map(|range| Some((range.specificity(media_types)?, range.quality))).max()?;
         (quality > 0).then_some((quality, specificity))
     }
+}
+
+/// Whether a request for `/` wants the page, or the landing page of OGC API Features.
+pub(super) fn wants_html(query: &str, headers: &HeaderMap) -> bool {
+    match form_urlencoded::parse(query.as_bytes()).find(|(name, _)| name == "f") {
+        Some((_, format)) if format.eq_ignore_ascii_case("json") => return false,
+        Some((_, format)) if format.eq_ignore_ascii_case("html") => return true,
+        _ => {}
+    }
+    let preferences = Preferences::new(Vec::new(), accept(headers));
+    let (html, json) = (preferences.rank(&["text/html"]), preferences.rank(&["application/json"]));
+    // Browsers name HTML. A client that takes anything, as OWSLib does, is a program.
+    html.is_some_and(|(_, specificity)| html > json || (html == json && specificity > 0))
+}
+
+fn accept(headers: &HeaderMap) -> impl Iterator<Item = &str> {
+    headers.get_all(ACCEPT).iter().filter_map(|value| value.to_str().ok())
 }
 
 fn by_name(name: &str, content: Content) -> Option<Format> {
@@ -79,8 +96,7 @@ impl MediaRange {
         })
     }
 
-    fn specificity(&self, format: Format) -> Option<u8> {
-        let media_types = format.media_types();
+    fn specificity(&self, media_types: &[&str]) -> Option<u8> {
         match self.pattern.as_str() {
             exact if media_types.contains(&exact) => Some(2),
             "*/*" => Some(0),

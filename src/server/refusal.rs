@@ -13,12 +13,12 @@ use crate::sparql::{AnswerError, QueryError};
 pub(super) struct Refusal {
     status: StatusCode,
     message: String,
-    is_passing: bool,
+    is_temporary: bool,
 }
 
 impl Refusal {
     pub(super) fn new(status: StatusCode, message: impl ToString) -> Self {
-        Self { status, message: message.to_string(), is_passing: false }
+        Self { status, message: message.to_string(), is_temporary: false }
     }
 
     pub(super) fn bad_request(message: impl ToString) -> Self {
@@ -30,7 +30,10 @@ impl Refusal {
     }
 
     pub(super) fn overloaded() -> Self {
-        Self { is_passing: true, ..Self::new(StatusCode::SERVICE_UNAVAILABLE, "the server is busy; try again shortly") }
+        Self {
+            is_temporary: true,
+            ..Self::new(StatusCode::SERVICE_UNAVAILABLE, "the server is busy; try again shortly")
+        }
     }
 
     pub(super) fn message(&self) -> &str {
@@ -75,6 +78,6 @@ impl From<AnswerError> for Refusal {
 
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
-        (self.status, self.is_passing.then_some([(RETRY_AFTER, "2")]), self.message + "\n").into_response()
+        (self.status, self.is_temporary.then_some([(RETRY_AFTER, "2")]), self.message + "\n").into_response()
     }
 }

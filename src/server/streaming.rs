@@ -33,29 +33,29 @@ enum Start {
 }
 
 #[derive(Clone)]
-struct Clock {
+struct TimeLimit {
     timeout: Duration,
     deadline: Instant,
     cancellation: CancellationToken,
 }
 
-impl Clock {
+impl TimeLimit {
     fn too_late(&self) -> Refusal {
         let message = format!("the query took longer than the limit of {:?}", self.timeout);
         Refusal::new(StatusCode::SERVICE_UNAVAILABLE, message)
     }
 }
 
-/// Starts the clock. `place` is given up when the query's thread is free.
-pub(super) fn channel(options: &Options, version: Version, place: OwnedSemaphorePermit) -> (Sink, Reply) {
+/// Starts the clock. `permit` is given up when the query's thread is free.
+pub(super) fn channel(options: &Options, version: Version, permit: OwnedSemaphorePermit) -> (Sink, Reply) {
     let (timeout, limit) = (options.timeout, options.max_result_size);
-    let clock = Clock { timeout, deadline: Instant::now() + timeout, cancellation: CancellationToken::new() };
+    let time_limit = TimeLimit { timeout, deadline: Instant::now() + timeout, cancellation: CancellationToken::new() };
     let (sender, start) = oneshot::channel();
     // HTTP/1.0, which some proxies still speak, has no chunks: only a length can show that a result is whole.
     let threshold = if version < Version::HTTP_11 { usize::MAX } else { START_BYTES };
     let sink = Sink {
-        clock: clock.clone(),
-        place,
+        time_limit: time_limit.clone(),
+        permit,
         limit,
         written: 0,
         threshold,
@@ -65,13 +65,13 @@ pub(super) fn channel(options: &Options, version: Version, place: OwnedSemaphore
         start: Some(sender),
         stream: None,
     };
-    (sink, Reply { start, interest: Interest(clock) })
+    (sink, Reply { start, cancel: CancelOnDrop(time_limit) })
 }
 
 /// The query's end.
 pub(super) struct Sink {
-    clock: Clock,
-    place: OwnedSemaphorePermit,
+    time_limit: TimeLimit,
+    permit: OwnedSemaphorePermit,
     limit: usize,
     written: usize,
     /// How full the buffer gets before it is sent.
@@ -85,7 +85,7 @@ pub(super) struct Sink {
 
 impl Sink {
     pub(super) fn cancellation(&self) -> CancellationToken {
-        self.clock.cancellation.clone()
+        self.time_limit.cancellation.clone()
     }
 
     pub(super) fn set_headers(&mut self, headers: HeaderMap) {
@@ -103,7 +103,7 @@ impl Sink {
         });
         self.threshold = CHUNK_BYTES;
         let chunk = mem::replace(&mut self.buffer, Vec::with_capacity(CHUNK_BYTES + CHUNK_BYTES / 8));
-        match Handle::current().block_on(timeout_at(self.clock.deadline, chunks.send(chunk.into()))) {
+        match Handle::current().block_on(timeout_at(self.time_limit.deadline, chunks.send(chunk.into()))) {
             Ok(Ok(())) => Ok(()),
             _ => Err(io::ErrorKind::BrokenPipe.into()),
         }
@@ -111,24 +111,24 @@ impl Sink {
 
     pub(super) fn finish(mut self, mut outcome: Outcome) {
         if outcome.is_ok() && self.stream.is_some() && !self.buffer.is_empty() {
-            outcome = self.send().map_err(|_| self.clock.too_late());
+            outcome = self.send().map_err(|_| self.time_limit.too_late());
         }
         let outcome = outcome.map_err(|refusal| {
             if self.written > self.limit {
                 let message = format!("the result is larger than {} bytes; ask for less with LIMIT", self.limit);
                 Refusal::new(StatusCode::UNPROCESSABLE_ENTITY, message)
-            } else if Instant::now() >= self.clock.deadline {
-                self.clock.too_late()
+            } else if Instant::now() >= self.time_limit.deadline {
+                self.time_limit.too_late()
             } else {
                 refusal
             }
         });
-        // Whoever sees the answer should find the place free, unless a large result still takes up memory.
-        let place = Some(self.place).filter(|_| outcome.is_ok() && self.buffer.len() > START_BYTES);
+        // Whoever sees the answer should find the permit free, unless a large result still takes up memory.
+        let permit = Some(self.permit).filter(|_| outcome.is_ok() && self.buffer.len() > START_BYTES);
         if let Some((_, end)) = self.stream {
             let _ = end.send(outcome);
         } else if let Some(start) = self.start {
-            let whole = Bytes::from_owner(Gathered { bytes: self.buffer, _place: place });
+            let whole = Bytes::from_owner(WholeResult { bytes: self.buffer, _permit: permit });
             let _ = start.send(outcome.map(|()| (self.headers, Start::Whole(whole))));
         }
     }
@@ -158,21 +158,21 @@ impl Write for Sink {
     }
 }
 
-struct Gathered {
+struct WholeResult {
     bytes: Vec<u8>,
-    _place: Option<OwnedSemaphorePermit>,
+    _permit: Option<OwnedSemaphorePermit>,
 }
 
-impl AsRef<[u8]> for Gathered {
+impl AsRef<[u8]> for WholeResult {
     fn as_ref(&self) -> &[u8] {
         &self.bytes
     }
 }
 
 /// Cancels the query when dropped: at the deadline, or because the client left.
-struct Interest(Clock);
+struct CancelOnDrop(TimeLimit);
 
-impl Drop for Interest {
+impl Drop for CancelOnDrop {
     fn drop(&mut self) {
         self.0.cancellation.cancel();
     }
@@ -181,14 +181,14 @@ impl Drop for Interest {
 /// The client's end.
 pub(super) struct Reply {
     start: oneshot::Receiver<Result<(HeaderMap, Start), Refusal>>,
-    interest: Interest,
+    cancel: CancelOnDrop,
 }
 
 impl Reply {
     pub(super) async fn response(self) -> Result<Response, Refusal> {
-        let Self { start, interest } = self;
-        let deadline = interest.0.deadline;
-        let start = timeout_at(deadline, start).await.map_err(|_| interest.0.too_late())?;
+        let Self { start, cancel } = self;
+        let deadline = cancel.0.deadline;
+        let start = timeout_at(deadline, start).await.map_err(|_| cancel.0.too_late())?;
         let (headers, start) = start.map_err(|_| Refusal::internal())??;
         let mut response = Response::new(match start {
             Start::Whole(bytes) => bytes.into(),
@@ -196,7 +196,7 @@ impl Reply {
                 // A body is polled only while the client reads, so the deadline needs a task of its own.
                 let (alive, dropped) = oneshot::channel::<()>();
                 tokio::spawn(async move {
-                    let _interest = interest;
+                    let _cancel = cancel;
                     let _ = timeout_at(deadline, dropped).await;
                 });
                 Body::new(Stream { chunks, stage: Stage::Running(end), _alive: alive })

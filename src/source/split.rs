@@ -1,6 +1,6 @@
 //! From a stream of bytes to documents: gzip, JSON Lines, JSON text sequences and top-level arrays, told by content.
 
-mod held;
+mod bounded;
 mod items;
 mod lines;
 
@@ -11,7 +11,7 @@ use std::sync::Arc;
 use flate2::read::MultiGzDecoder;
 use oxigraph::io::RdfFormat;
 
-use self::held::{read_document, read_rest, too_large};
+use self::bounded::{read_document, read_rest, too_large};
 use self::items::{Item, Items};
 use self::lines::{Line, is_json_lines, read_line, read_past_blanks, read_record};
 use super::encoding::{Encoding, Legacy, UTF_8_MARK, decode, decode_input, given_encoding, is_wide};

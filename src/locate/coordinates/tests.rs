@@ -10,14 +10,14 @@ fn parse(text: &str) -> Result<Geometry, Unreadable> {
 }
 
 #[track_caller]
-fn assert_all_are(expected: &str, spellings: &[&str]) {
-    for text in spellings {
+fn assert_all_are(expected: &str, notations: &[&str]) {
+    for text in notations {
         assert_eq!(parse(text).map(|geometry| Shape::from(geometry).to_wkt()).as_deref(), Ok(expected), "{text}");
     }
 }
 
 #[test]
-fn a_point_is_read_in_each_spelling() {
+fn a_point_is_read_in_each_notation() {
     // 42′ 45″ is 0.7125°, and 30′ 36″ is 0.51°.
     assert_all_are(
         "POINT(-83.51 35.7125)",
@@ -67,7 +67,7 @@ fn a_point_is_read_in_each_spelling() {
 }
 
 #[test]
-fn a_box_is_read_in_each_spelling() {
+fn a_box_is_read_in_each_notation() {
     assert_all_are(
         "POLYGON((-16 -15, 28 -15, 28 13, -16 13, -16 -15))",
         &[

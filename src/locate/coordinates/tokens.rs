@@ -1,4 +1,4 @@
-//! The signs that coordinates are written with, in their many spellings.
+//! The signs that coordinates are written with, in their many notations.
 
 use super::{Axis, Unreadable};
 
@@ -37,7 +37,7 @@ impl Number {
     }
 }
 
-/// One spelling for each sign. Unicode's own folding would turn the superscript zero of old MARC records into a digit.
+/// One form for each sign. Unicode's own folding would turn the superscript zero of old MARC records into a digit.
 pub(super) fn fold(text: &str) -> String {
     let fold = |sign| match sign {
         '°' | 'º' | '˚' | '⁰' | 'ᵒ' | '∘' | '度' => Some('°'),

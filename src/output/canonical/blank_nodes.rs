@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 
 use crate::output::nquads::{graph_term, write_term};
 
-/// Hashes order the same way as their hexadecimal spellings, which the specification compares.
+/// Hashes order the same way as their hexadecimal forms, which the specification compares.
 pub(super) type Hash = [u8; 32];
 
 /// The blank nodes of a dataset, numbered from zero.

@@ -19,7 +19,7 @@ const BASE_ALLOWANCE: usize = 20_000_000;
 /// More for each quad, so that many documents together fail no sooner than one alone.
 const ALLOWANCE_PER_QUAD: usize = 200;
 
-/// Gathers a whole dataset, to give it canonical labels and order.
+/// Collects a whole dataset, to give it canonical labels and order.
 #[derive(Default)]
 pub(crate) struct Canonical {
     quads: FxHashSet<Quad>,
@@ -99,14 +99,14 @@ mod tests {
     use crate::output::Format;
     use crate::output::round_trip::{parse, seeded, write};
 
-    fn gather(trig: &str) -> Canonical {
+    fn collect(trig: &str) -> Canonical {
         let mut canonical = Canonical::default();
         canonical.add(parse(Format::TriG, trig));
         canonical
     }
 
     fn ours(trig: &str) -> String {
-        write(Format::NQuads, &[gather(trig).into_quads().unwrap()])
+        write(Format::NQuads, &[collect(trig).into_quads().unwrap()])
     }
 
     fn sophias(trig: &str) -> String {
@@ -182,20 +182,20 @@ mod tests {
 
     #[test]
     fn a_quad_in_two_documents_is_written_once() {
-        let mut canonical = gather("<urn:s> <urn:p> 1 .");
+        let mut canonical = collect("<urn:s> <urn:p> 1 .");
         canonical.add(parse(Format::TriG, "<urn:s> <urn:p> 1, 2 ."));
         assert_eq!(canonical.into_quads().unwrap().len(), 2);
     }
 
     #[test]
     fn a_poison_graph_is_refused() {
-        let result = gather(&clique(12)).into_quads_within(100_000);
+        let result = collect(&clique(12)).into_quads_within(100_000);
         assert!(matches!(result, Err(CanonicalError::TooSymmetric)));
     }
 
     #[test]
     fn a_chain_beyond_the_limit_is_refused_before_the_stack_overflows() {
         let trig = format!("<urn:s> <urn:p> ({}) .", "0 ".repeat(2 * labels::MAX_CHAIN + 10));
-        assert!(matches!(gather(&trig).into_quads(), Err(CanonicalError::ChainTooLong)));
+        assert!(matches!(collect(&trig).into_quads(), Err(CanonicalError::ChainTooLong)));
     }
 }

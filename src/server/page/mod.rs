@@ -3,7 +3,6 @@
 mod assets;
 mod check;
 mod document;
-mod preference;
 
 use axum::Router;
 use axum::http::HeaderMap;
@@ -73,7 +72,7 @@ fn tile_template(text: &str) -> Result<String, String> {
 pub(crate) fn routes(options: &Options, pipeline: Pipeline) -> Router {
     let document = Document::new(options);
     let home = async move |root: Root, RawQuery(query): RawQuery, headers: HeaderMap| {
-        let reply = match preference::is_for_html(query.as_deref().unwrap_or(""), &headers) {
+        let reply = match super::negotiation::wants_html(query.as_deref().unwrap_or(""), &headers) {
             true => document.reply(&headers),
             false => super::features::landing(&root),
         };

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use indicatif::HumanBytes;
 use reqwest::blocking::Response;
 
-use super::fault::{Fault, Nature};
+use super::error::{FailureKind, FetchError};
 use crate::source::{encoding, syntax};
 
 /// Each byte earns the server more time, so that a large body on a slow line is not taken for a stalled one.
@@ -22,13 +22,13 @@ pub(super) struct Body {
     waited: Duration,
 }
 
-fn too_large(max_bytes: u64) -> Fault {
+fn too_large(max_bytes: u64) -> FetchError {
     let message = format!("the answer is larger than {}; --max-download allows more", HumanBytes(max_bytes));
-    Fault::new(Nature::Lasting, message)
+    FetchError::new(FailureKind::Permanent, message)
 }
 
 impl Body {
-    pub fn new(response: Response, timeout: Duration, max_bytes: u64) -> Result<Self, Fault> {
+    pub fn new(response: Response, timeout: Duration, max_bytes: u64) -> Result<Self, FetchError> {
         if response.content_length().is_some_and(|length| length > max_bytes) {
             return Err(too_large(max_bytes));
         }
@@ -36,7 +36,7 @@ impl Body {
     }
 
     /// At least so many bytes, or all that there are.
-    pub fn head(&mut self, length: u64) -> Result<Vec<u8>, Fault> {
+    pub fn head(&mut self, length: u64) -> Result<Vec<u8>, FetchError> {
         let (mut bytes, mut buffer) = (Vec::new(), [0; 1 << 14]);
         while (bytes.len() as u64) < length
             && let count @ 1.. = self.receive(&mut buffer)?
@@ -46,12 +46,12 @@ impl Body {
         Ok(bytes)
     }
 
-    fn receive(&mut self, buffer: &mut [u8]) -> Result<usize, Fault> {
+    fn receive(&mut self, buffer: &mut [u8]) -> Result<usize, FetchError> {
         let start = Instant::now();
         let count = self.response.read(buffer).map_err(|error| {
             match error.get_ref().and_then(|inner| inner.downcast_ref::<reqwest::Error>()) {
-                Some(error) => Fault::of_request(error, self.timeout),
-                None => Fault::new(Nature::Passing, format!("the answer broke off: {error}")),
+                Some(error) => FetchError::of_request(error, self.timeout),
+                None => FetchError::new(FailureKind::Temporary, format!("the answer broke off: {error}")),
             }
         })?;
         self.waited += start.elapsed();
@@ -60,7 +60,7 @@ impl Body {
             return Err(too_large(self.max_bytes));
         }
         if count > 0 && self.waited > self.timeout + Duration::from_secs(self.received / SLOWEST_BYTES_A_SECOND) {
-            return Err(Fault::timed_out(&format!("only {} bytes came in {:.1?}", self.received, self.waited)));
+            return Err(FetchError::timed_out(&format!("only {} bytes came in {:.1?}", self.received, self.waited)));
         }
         Ok(count)
     }

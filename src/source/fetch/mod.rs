@@ -1,21 +1,21 @@
 //! From a URL to its body: politely, within limits, and only from where a link may lead.
 
+mod addresses;
 mod body;
-mod fault;
+mod error;
 mod hosts;
 pub(crate) mod http;
-mod reach;
 mod robots;
 
 use std::io::{self, Cursor, Read};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use addresses::{AddressPolicy, Resolver};
 use body::Body;
-pub(crate) use fault::is_gone_for_good;
-use fault::{Fault, Nature};
+pub(crate) use error::is_gone_for_good;
+use error::{FailureKind, FetchError};
 use hosts::Hosts;
-use reach::{Reach, Resolver};
 use reqwest::StatusCode;
 use reqwest::blocking::Response;
 use reqwest::header;
@@ -84,11 +84,11 @@ enum Reply {
 
 pub(crate) struct Client {
     policy: Policy,
-    reach: Arc<Reach>,
+    addresses: Arc<AddressPolicy>,
     hosts: Hosts,
     robots: OnceLock<Robots>,
     /// Made on first use: it starts a thread and reads the system's certificates.
-    http: OnceLock<Result<reqwest::blocking::Client, Fault>>,
+    http: OnceLock<Result<reqwest::blocking::Client, FetchError>>,
 }
 
 impl Default for Client {
@@ -99,13 +99,13 @@ impl Default for Client {
 
 impl Client {
     pub fn new(policy: Policy) -> Self {
-        let reach = Arc::new(Reach::new(policy.allows_private, reach::proxies_of_environment()));
-        Self { reach, hosts: Hosts::new(policy.per_host), robots: OnceLock::new(), policy, http: OnceLock::new() }
+        let addresses = Arc::new(AddressPolicy::new(policy.allows_private, addresses::proxies_of_environment()));
+        Self { addresses, hosts: Hosts::new(policy.per_host), robots: OnceLock::new(), policy, http: OnceLock::new() }
     }
 
     /// The user named this URL, so its host may be a private one.
     pub fn trust(&self, url: &str) {
-        Url::parse(url).iter().for_each(|url| self.reach.trust(url));
+        Url::parse(url).iter().for_each(|url| self.addresses.trust(url));
     }
 
     /// From now on, reads each site's robots.txt first. `announce` is given a line for what the user should know.
@@ -137,63 +137,67 @@ impl Client {
     }
 
     /// Redirects are followed here, so that each hop is checked, and waits its turn at its own host.
-    fn resolve(&self, url: &str, request: &Request<'_>) -> Result<Option<(Fetched, Box<Body>)>, Fault> {
-        let mut url = Url::parse(url).map_err(|error| Fault::new(Nature::Gone, format!("not a URL: {error}")))?;
+    fn resolve(&self, url: &str, request: &Request<'_>) -> Result<Option<(Fetched, Box<Body>)>, FetchError> {
+        let mut url =
+            Url::parse(url).map_err(|error| FetchError::new(FailureKind::Gone, format!("not a URL: {error}")))?;
         for hop in 0..=MAX_REDIRECTS {
             match self.ask(&url, request) {
                 Ok(Reply::Moved(next)) => url = next,
                 Ok(Reply::Unchanged) => return Ok(None),
                 Ok(Reply::Sent(head, rest)) => return Ok(Some((head, rest))),
-                Err(fault) if hop == 0 => return Err(fault),
-                Err(fault) => {
-                    let message = format!("redirected to {}: {fault}", Printable(&location(&url)));
-                    return Err(Fault::new(fault.nature, message));
+                Err(error) if hop == 0 => return Err(error),
+                Err(error) => {
+                    let message = format!("redirected to {}: {error}", Printable(&location(&url)));
+                    return Err(FetchError::new(error.kind, message));
                 }
             }
         }
-        Err(Fault::new(Nature::Lasting, format!("redirected more than {MAX_REDIRECTS} times")))
+        Err(FetchError::new(FailureKind::Permanent, format!("redirected more than {MAX_REDIRECTS} times")))
     }
 
-    fn ask(&self, url: &Url, request: &Request<'_>) -> Result<Reply, Fault> {
-        self.reach.check(url)?;
+    fn ask(&self, url: &Url, request: &Request<'_>) -> Result<Reply, FetchError> {
+        self.addresses.check(url)?;
         let delay = self.robots.get().map(|robots| robots.delay(url, || self.robots_txt(url)));
         let delay = delay.transpose()?.unwrap_or_default();
-        let ask = |accepted| self.hosts.persist(url, delay, || self.attempt(url, accepted, request));
-        ask(PREFERRED_TYPES).or_else(|fault| match fault.nature {
-            Nature::Missing | Nature::Unacceptable => ask(ANY_TYPE),
-            _ => Err(fault),
+        let ask = |accepted| self.hosts.with_retries(url, delay, || self.attempt(url, accepted, request));
+        ask(PREFERRED_TYPES).or_else(|error| match error.kind {
+            FailureKind::Missing | FailureKind::Unacceptable => ask(ANY_TYPE),
+            _ => Err(error),
         })
     }
 
     /// Of the site that `url` is on. It is empty if one attempt does not bring it, unless no request there can succeed.
-    fn robots_txt(&self, url: &Url) -> Result<Vec<u8>, Fault> {
+    fn robots_txt(&self, url: &Url) -> Result<Vec<u8>, FetchError> {
         let request = Request { known: None, max_bytes: u64::MAX, head_bytes: robots::MAX_BYTES };
         let mut next = url.join("/robots.txt").ok();
         for hop in 0..=MAX_REDIRECTS {
-            let Some(url) = next.take().filter(|url| self.reach.check(url).is_ok()) else { break };
+            let Some(url) = next.take().filter(|url| self.addresses.check(url).is_ok()) else { break };
             match self.attempt(&url, ANY_TYPE, &request) {
                 Ok(Reply::Moved(url)) => next = Some(url),
                 Ok(Reply::Sent(head, _)) => return Ok(head.bytes),
-                Err(fault) if hop == 0 && fault.nature == Nature::Untrusted => return Err(fault),
+                Err(error) if hop == 0 && error.kind == FailureKind::Untrusted => return Err(error),
                 Ok(Reply::Unchanged) | Err(_) => {}
             }
         }
         Ok(Vec::new())
     }
 
-    fn http(&self) -> Result<&reqwest::blocking::Client, Fault> {
+    fn http(&self) -> Result<&reqwest::blocking::Client, FetchError> {
         let build = || {
             reqwest::blocking::ClientBuilder::from(http::client())
                 .user_agent(format!("{} (IIIF geography harvester)", http::USER_AGENT))
-                .dns_resolver(Arc::new(Resolver(self.reach.clone())))
+                .dns_resolver(Arc::new(Resolver(self.addresses.clone())))
                 .timeout(self.policy.timeout)
                 .build()
-                .map_err(|error| Fault { nature: Nature::Lasting, ..Fault::of_request(&error, self.policy.timeout) })
+                .map_err(|error| FetchError {
+                    kind: FailureKind::Permanent,
+                    ..FetchError::of_request(&error, self.policy.timeout)
+                })
         };
-        self.http.get_or_init(build).as_ref().map_err(Fault::clone)
+        self.http.get_or_init(build).as_ref().map_err(FetchError::clone)
     }
 
-    fn attempt(&self, url: &Url, accepted: &str, request: &Request<'_>) -> Result<Reply, Fault> {
+    fn attempt(&self, url: &Url, accepted: &str, request: &Request<'_>) -> Result<Reply, FetchError> {
         let base = location(url);
         // Validators say nothing of another document, which a redirect may now lead to.
         let is_from_here = |known: &&Fetched| Url::parse(&known.base).is_ok_and(|known| known.as_str() == base);
@@ -206,7 +210,7 @@ impl Client {
                 builder = builder.header(name, value);
             }
         }
-        let response = builder.send().map_err(|error| Fault::of_request(&error, self.policy.timeout))?;
+        let response = builder.send().map_err(|error| FetchError::of_request(&error, self.policy.timeout))?;
         let status = response.status();
         if status == StatusCode::NOT_MODIFIED && is_conditional {
             return Ok(Reply::Unchanged);
@@ -218,13 +222,13 @@ impl Client {
             return Ok(Reply::Moved(next));
         }
         if !status.is_success() {
-            return Err(Fault::of_status(&response));
+            return Err(FetchError::of_status(&response));
         }
         let text = |name| http::header(response.headers(), name).map(str::to_owned);
         let validators = Validators { etag: text(header::ETAG), last_modified: text(header::LAST_MODIFIED) };
         let media_type = text(header::CONTENT_TYPE).unwrap_or_default().to_ascii_lowercase();
         let instead = |what: &str| {
-            Fault::new(Nature::Lasting, format!("the server answered {status} with {what}, not a document"))
+            FetchError::new(FailureKind::Permanent, format!("the server answered {status} with {what}, not a document"))
         };
         if ["image/", "audio/", "video/"].iter().any(|kind| media_type.starts_with(kind)) {
             return Err(instead(&media_type));

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use texting_robots::Robot;
 use url::{Origin, Url};
 
-use super::fault::Fault;
+use super::error::FetchError;
 use super::location;
 
 /// RFC 9309 asks that at least 500 KiB be read.
@@ -18,7 +18,7 @@ const MAX_DELAY_SECONDS: f32 = 1e6;
 
 #[derive(Default)]
 struct Site {
-    rules: OnceLock<Result<Option<Robot>, Fault>>,
+    rules: OnceLock<Result<Option<Robot>, FetchError>>,
     delay_note: OnceLock<()>,
     disallow_warning: OnceLock<()>,
 }
@@ -36,10 +36,14 @@ impl Robots {
     /// The pause to make after a request for `url`. `fetch` is called once a site, and its error stands for them all.
     ///
     /// A `Disallow` only gets a warning: sites aim it at search engines, and publish IIIF for programs to read.
-    pub fn delay(&self, url: &Url, fetch: impl FnOnce() -> Result<Vec<u8>, Fault>) -> Result<Duration, Fault> {
+    pub fn delay(
+        &self,
+        url: &Url,
+        fetch: impl FnOnce() -> Result<Vec<u8>, FetchError>,
+    ) -> Result<Duration, FetchError> {
         let site = self.sites.lock().unwrap_or_else(PoisonError::into_inner).entry(url.origin()).or_default().clone();
         let rules = site.rules.get_or_init(|| Ok(Robot::new(env!("CARGO_PKG_NAME"), &fetch()?).ok()));
-        let Some(rules) = rules.as_ref().map_err(Fault::clone)? else { return Ok(Duration::ZERO) };
+        let Some(rules) = rules.as_ref().map_err(FetchError::clone)? else { return Ok(Duration::ZERO) };
         let announce = |level: &str, what: String| {
             (self.announce)(&format!("{level}: {}/robots.txt {what}", url.origin().ascii_serialization()));
         };

@@ -12,7 +12,7 @@ use super::links::{Found, Link, Target, identity};
 use super::merge::{LastActivity, Merged};
 use super::progress::Progress;
 use super::stream::{self, MAX_IDLE_PAGES, Position};
-use super::visit::{self, Parked, Visit};
+use super::visit::{self, Spooled, Visit};
 use super::{Event, Harvester, Memory, Note};
 use crate::digest::Digest;
 use crate::source::fetch::{Client, is_gone_for_good};
@@ -43,7 +43,7 @@ impl Seen {
 
 /// How the harvest came to a URL.
 #[derive(Clone, Copy, Default)]
-struct Trail {
+struct Referral {
     depth: u32,
     /// What the page before listed, and how many pages before that listed the same.
     listing: Digest,
@@ -54,7 +54,7 @@ struct Trail {
     must_ask: bool,
 }
 
-type Job = (Link, Trail);
+type Job = (Link, Referral);
 
 pub(crate) struct Crawl {
     client: Arc<Client>,
@@ -101,13 +101,13 @@ impl Crawl {
 
     pub(super) fn start_at(&mut self, root: &str, follows: bool) {
         (self.follows, self.is_complete) = (follows, follows);
-        self.waiting.push_back((Link { url: root.to_owned(), target: Target::Named }, Trail::default()));
+        self.waiting.push_back((Link { url: root.to_owned(), target: Target::Named }, Referral::default()));
     }
 
     /// Adds what a document at hand leads to, behind what is waiting.
     pub(super) fn start_from(&mut self, found: Found, url: Option<&str>) {
         self.has_ended = false;
-        let jobs = self.jobs(found, url, Trail::default());
+        let jobs = self.jobs(found, url, Referral::default());
         self.waiting.extend(jobs);
     }
 
@@ -127,11 +127,11 @@ impl Crawl {
         jobs.any(|(link, _)| matches!(link.target, Target::Named | Target::Stream))
     }
 
-    fn jobs(&mut self, found: Found, url: Option<&str>, trail: Trail) -> Vec<Job> {
+    fn jobs(&mut self, found: Found, url: Option<&str>, referral: Referral) -> Vec<Job> {
         self.seen.lock().extend(found.held.iter().map(|id| identity(id)));
-        let idle_pages = if found.listing == trail.listing { trail.idle_pages + 1 } else { 0 };
-        let onward = Trail { listing: found.listing, idle_pages, ..trail };
-        let down = Trail { depth: trail.depth + 1, listing: Digest::default(), idle_pages: 0, ..trail };
+        let idle_pages = if found.listing == referral.listing { referral.idle_pages + 1 } else { 0 };
+        let onward = Referral { listing: found.listing, idle_pages, ..referral };
+        let down = Referral { depth: referral.depth + 1, listing: Digest::default(), idle_pages: 0, ..referral };
         let mut jobs = found.stream.map(|page| self.read_stream(url, page, down)).unwrap_or_default();
         // The next page comes last, wherever it is written.
         let (pages, others): (Vec<_>, Vec<_>) = found.links.into_iter().partition(|link| link.target == Target::Page);
@@ -139,9 +139,9 @@ impl Crawl {
         jobs
     }
 
-    fn read_stream(&mut self, url: Option<&str>, start: Page, trail: Trail) -> Vec<Job> {
+    fn read_stream(&mut self, url: Option<&str>, start: Page, referral: Referral) -> Vec<Job> {
         let stream = url.or(start.names.first().map(String::as_str)).unwrap_or_default().to_owned();
-        if let Some(listing) = trail.stream {
+        if let Some(listing) = referral.stream {
             self.streams[listing].1.streams.push(stream.clone());
         }
         let position = Position::parse(self.memory.as_ref().and_then(|memory| memory.position(&stream)));
@@ -166,18 +166,18 @@ impl Crawl {
                 self.removed.push(url);
             }
         }
-        let trail = Trail { stream: Some(self.streams.len()), must_ask: true, ..trail };
+        let referral = Referral { stream: Some(self.streams.len()), must_ask: true, ..referral };
         self.streams.push((stream, changes.afterwards));
         let mut jobs = Vec::new();
         for link in changes.owed {
             if self.memory.as_ref().is_none_or(|memory| memory.is_wanted(&link.url)) {
                 self.merge(&link.url, None);
-                jobs.push((link, trail));
+                jobs.push((link, referral));
             }
         }
         for (link, time, may_resume) in changes.included {
             self.merge(&link.url, activity(time, false));
-            jobs.push((link, Trail { must_ask: !may_resume, ..trail }));
+            jobs.push((link, Referral { must_ask: !may_resume, ..referral }));
         }
         self.included.extend(jobs.extract_if(.., |(link, _)| link.target != Target::Stream));
         jobs.retain(|(link, _)| !self.merged.is_removed(&link.url));
@@ -208,12 +208,12 @@ impl Crawl {
     /// A publisher who has moved to https deletes under that name what was created under the other.
     fn as_remembered(&self, url: String) -> String {
         let is_known = |url: &String| self.memory.as_ref().is_some_and(|memory| memory.recall(url).is_some());
-        let spellings = ["https", "http"].map(|scheme| format!("{scheme}://{}", crate::iri::key(&url)));
-        if is_known(&url) { url } else { spellings.into_iter().find(is_known).unwrap_or(url) }
+        let variants = ["https", "http"].map(|scheme| format!("{scheme}://{}", crate::iri::key(&url)));
+        if is_known(&url) { url } else { variants.into_iter().find(is_known).unwrap_or(url) }
     }
 
-    fn owe(&mut self, url: &str, trail: Trail) {
-        if let Some(stream) = trail.stream {
+    fn owe(&mut self, url: &str, referral: Referral) {
+        if let Some(stream) = referral.stream {
             self.streams[stream].1.owed.push(url.to_owned());
         }
     }
@@ -223,30 +223,30 @@ impl Crawl {
             self.apply_activities();
         }
         while self.window.len() < WINDOW
-            && let Some((link, trail)) = self.waiting.pop_front()
+            && let Some((link, referral)) = self.waiting.pop_front()
         {
             if self.seen.insert(&link.url) {
-                let visit = self.send(link.clone(), trail);
-                self.window.push_back(((link, trail), visit));
+                let visit = self.send(link.clone(), referral);
+                self.window.push_back(((link, referral), visit));
             }
         }
     }
 
-    fn send(&self, link: Link, trail: Trail) -> io::Result<JoinHandle<Visit>> {
-        if trail.idle_pages >= MAX_IDLE_PAGES {
+    fn send(&self, link: Link, referral: Referral) -> io::Result<JoinHandle<Visit>> {
+        if referral.idle_pages >= MAX_IDLE_PAGES {
             return Err(stream::endless());
         }
-        if trail.depth > MAX_DEPTH {
+        if referral.depth > MAX_DEPTH {
             return Err(io::Error::other(format!("not followed: it is nested more than {MAX_DEPTH} deep")));
         }
         let (client, memory) = (self.client.clone(), self.memory.clone());
         (thread::Builder::new().stack_size(STACK_BYTES))
-            .spawn(move || Visit::to(&link, &client, memory.as_deref(), !trail.must_ask))
+            .spawn(move || Visit::to(&link, &client, memory.as_deref(), !referral.must_ask))
     }
 
-    fn conclude(&mut self, (Link { url, target }, trail): Job, Visit { outcome, base, found }: Visit) {
+    fn conclude(&mut self, (Link { url, target }, referral): Job, Visit { outcome, base, found }: Visit) {
         self.seen.lock().extend(base.as_deref().map(identity));
-        let outcome = outcome.and_then(|parked| parked.map(Parked::take).transpose());
+        let outcome = outcome.and_then(|parked| parked.map(Spooled::take).transpose());
         let is_gone = outcome.as_ref().is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound);
         if outcome.is_err() || found.is_opaque {
             // GeoJSON leads nowhere, and what a dead Manifest or Range led to is remembered.
@@ -254,7 +254,7 @@ impl Crawl {
                 target == Target::GeoJson || (matches!(target, Target::Manifest | Target::Range) && is_gone);
             // Change Discovery 4.2: what cannot be had must not be taken for deleted.
             if !outcome.as_ref().is_err_and(is_gone_for_good) {
-                self.owe(&url, trail);
+                self.owe(&url, referral);
             }
         }
         *(if outcome.is_ok() { &mut self.progress.done } else { &mut self.progress.failed }) += 1;
@@ -269,7 +269,7 @@ impl Crawl {
         if self.follows && target != Target::GeoJson {
             let targets = found.links.iter().map(|link| link.url.clone()).collect();
             self.note(Note::Links { url: url.clone(), targets, are_all });
-            self.jobs(found, Some(&url), trail).into_iter().rev().for_each(|job| self.waiting.push_front(job));
+            self.jobs(found, Some(&url), referral).into_iter().rev().for_each(|job| self.waiting.push_front(job));
         }
     }
 

@@ -63,7 +63,7 @@ pub(super) struct Found {
     pub listing: Digest,
 }
 
-/// The same for all spellings of a URL, with either scheme.
+/// The same for all forms of a URL, with either scheme.
 pub(crate) fn identity(url: &str) -> Digest {
     let parsed = Url::parse(url);
     Digest::of(&[iri::key(parsed.as_ref().map_or(url, Url::as_str)).as_bytes()])

@@ -80,7 +80,7 @@ type Reader<'r> = &'r mut dyn FnMut(&str) -> io::Result<Page>;
 pub(super) fn changes(url: &str, start: Page, position: Position, read: Reader<'_>) -> Changes {
     let names: Vec<Digest> = start.names.iter().map(String::as_str).chain([url]).map(identity).collect();
     let is_whole = start.is_whole;
-    let (mut activities, failure) = gather(url, start, position.done.as_ref().map(|mark| mark.time), read);
+    let (mut activities, failure) = read_pages(url, start, position.done.as_ref().map(|mark| mark.time), read);
     if activities.iter().all(|activity| activity.time.is_some()) {
         activities.sort_by_key(|activity| activity.time);
     }
@@ -128,7 +128,7 @@ pub(super) fn changes(url: &str, start: Page, position: Position, read: Reader<'
 }
 
 /// The activities back to `since` at least, oldest first. Without `last`, the only way is forward from `first`.
-fn gather(
+fn read_pages(
     url: &str,
     start: Page,
     since: Option<Time>,

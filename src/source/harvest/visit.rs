@@ -20,12 +20,12 @@ const MAX_LINKED_BYTES: u64 = 128 << 20;
 /// A larger body waits for its turn on disk.
 const MAX_WAITING_BYTES: usize = 1 << 20;
 
-pub(super) struct Parked {
+pub(super) struct Spooled {
     emptied: Fetched,
     spool: SpooledTempFile,
 }
 
-impl Parked {
+impl Spooled {
     fn new(mut document: Fetched) -> io::Result<Self> {
         let mut spool = tempfile::spooled_tempfile(MAX_WAITING_BYTES);
         spool.write_all(&std::mem::take(&mut document.bytes))?;
@@ -41,7 +41,7 @@ impl Parked {
 
 pub(super) struct Visit {
     /// None if it is as remembered.
-    pub outcome: io::Result<Option<Parked>>,
+    pub outcome: io::Result<Option<Spooled>>,
     /// Where it came from, after redirects.
     pub base: Option<String>,
     /// After a failure, what the remembered copy leads to.
@@ -62,7 +62,7 @@ impl Visit {
         let document = answer.as_ref().ok().and_then(Option::as_ref).or(known.as_ref());
         let found = document.map(|document| examine(url, document)).unwrap_or_default();
         let base = document.filter(|_| answer.is_ok()).map(|document| document.base.clone());
-        Self { outcome: answer.and_then(|document| document.map(Parked::new).transpose()), base, found }
+        Self { outcome: answer.and_then(|document| document.map(Spooled::new).transpose()), base, found }
     }
 }
 

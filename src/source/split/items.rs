@@ -5,7 +5,7 @@ use std::io::{self, BufRead};
 use jiter::{Jiter, JiterError, JiterErrorType, JsonErrorType, Peek};
 
 use super::Stream;
-use super::held::{append, too_large};
+use super::bounded::{append, too_large};
 
 /// Whether this is an array of documents, or the start of one. Expanded JSON-LD is an array too, but of nodes that
 /// belong together.

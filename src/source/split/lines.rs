@@ -5,7 +5,7 @@ use std::io::{self, BufRead};
 
 use jiter::Jiter;
 
-use super::held::append;
+use super::bounded::append;
 use super::{RECORD_SEPARATOR, Stream};
 use crate::source::decode_input;
 

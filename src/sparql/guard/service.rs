@@ -20,7 +20,7 @@ use crate::sparql::algebra::Part;
 
 const MAX_REDIRECTS: usize = 5;
 /// How often a query that waits for a service looks whether it was cancelled.
-const PATIENCE: Duration = Duration::from_millis(50);
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
 const ACCEPTED: &str = "application/sparql-results+json, application/sparql-results+xml;q=0.9";
 
 /// The hosts that a query may call, each on one port or on any.
@@ -67,7 +67,7 @@ impl Client {
         let mut exchange = Box::pin(self.exchange(service, query));
         loop {
             self.budget.check(0);
-            if let Ok(outcome) = runtime.block_on(async { tokio::time::timeout(PATIENCE, &mut exchange).await }) {
+            if let Ok(outcome) = runtime.block_on(async { tokio::time::timeout(POLL_INTERVAL, &mut exchange).await }) {
                 let (format, body) = outcome?;
                 return self.parse(format, &body);
             }

@@ -1,4 +1,4 @@
-//! Weighing the text that expressions and aggregates build, before they build it.
+//! Measuring the text that expressions and aggregates build, before they build it.
 //!
 //! The budget sees a value only once it is in a row, and one `REPLACE` can square the length of a string. So the
 //! arguments of such calls pass through functions that return them unchanged, or stop the query.

@@ -1,4 +1,4 @@
-//! What a query says, gathered from all its levels. Scope is ignored: a hint need not be a proof.
+//! What a query says, collected from all its levels. Scope is ignored: a hint need not be a proof.
 
 use std::collections::{HashMap, HashSet};
 

@@ -12,10 +12,10 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 use tokio::time::{Sleep, sleep};
 
-use super::connections::Idleness;
+use super::connections::IdleSince;
 
 /// For the head of a request, for its body, and for each step in reading the response.
-pub(super) const PATIENCE: Duration = Duration::from_secs(30);
+pub(super) const CLIENT_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// A timer that starts when it is first polled.
 #[derive(Default)]
@@ -23,7 +23,7 @@ struct Timer(Option<Pin<Box<Sleep>>>);
 
 impl Timer {
     fn poll(&mut self, context: &mut Context<'_>) -> Poll<io::Error> {
-        ready!(self.0.get_or_insert_with(|| Box::pin(sleep(PATIENCE))).as_mut().poll(context));
+        ready!(self.0.get_or_insert_with(|| Box::pin(sleep(CLIENT_TIMEOUT))).as_mut().poll(context));
         Poll::Ready(io::ErrorKind::TimedOut.into())
     }
 }
@@ -32,12 +32,12 @@ impl Timer {
 pub(super) struct Upload {
     body: Incoming,
     timer: Timer,
-    idleness: Idleness,
+    idle_since: IdleSince,
 }
 
 impl Upload {
-    pub(super) fn new(body: Incoming, idleness: Idleness) -> Self {
-        Self { body, timer: Timer::default(), idleness }
+    pub(super) fn new(body: Incoming, idle_since: IdleSince) -> Self {
+        Self { body, timer: Timer::default(), idle_since }
     }
 }
 
@@ -50,7 +50,7 @@ impl Body for Upload {
             return Poll::Ready(Some(Err(error.into())));
         }
         let frame = Pin::new(&mut self.body).poll_frame(context).map_err(BoxError::from);
-        self.idleness.set(frame.is_pending());
+        self.idle_since.set(frame.is_pending());
         frame
     }
 
@@ -64,18 +64,18 @@ impl Body for Upload {
 }
 
 /// A socket whose writes fail once the client has stopped reading.
-pub(super) struct Impatient {
+pub(super) struct TimedSocket {
     stream: TcpStream,
     stalled: Timer,
 }
 
-impl Impatient {
+impl TimedSocket {
     pub(super) fn new(stream: TcpStream) -> Self {
         Self { stream, stalled: Timer::default() }
     }
 }
 
-impl AsyncRead for Impatient {
+impl AsyncRead for TimedSocket {
     fn poll_read(
         mut self: Pin<&mut Self>,
         context: &mut Context<'_>,
@@ -85,7 +85,7 @@ impl AsyncRead for Impatient {
     }
 }
 
-impl AsyncWrite for Impatient {
+impl AsyncWrite for TimedSocket {
     fn poll_write(self: Pin<&mut Self>, context: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
         self.poll_write_vectored(context, &[IoSlice::new(bytes)])
     }

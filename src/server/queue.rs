@@ -14,27 +14,27 @@ use super::refusal::Refusal;
 /// Long enough for a burst of quick requests to pass. The queue is no longer than the number of connections.
 const LONGEST_WAIT: Duration = Duration::from_secs(3);
 
-pub(super) struct Gate {
+pub(super) struct Queue {
     size: usize,
-    places: Arc<Semaphore>,
+    permits: Arc<Semaphore>,
     waiting: AtomicUsize,
 }
 
-impl Gate {
+impl Queue {
     pub(super) fn new(size: usize) -> Arc<Self> {
-        Arc::new(Self { size, places: Arc::new(Semaphore::new(size)), waiting: AtomicUsize::new(0) })
+        Arc::new(Self { size, permits: Arc::new(Semaphore::new(size)), waiting: AtomicUsize::new(0) })
     }
 
-    /// A place, in the order of arrival.
+    /// A permit, in the order of arrival.
     pub(super) async fn enter(&self) -> Result<OwnedSemaphorePermit, Refusal> {
         self.waiting.fetch_add(1, Relaxed);
         let _waiting = Waiting(self);
-        let place = tokio::time::timeout(LONGEST_WAIT, self.places.clone().acquire_owned()).await;
-        place.ok().and_then(Result::ok).ok_or_else(Refusal::overloaded)
+        let permit = tokio::time::timeout(LONGEST_WAIT, self.permits.clone().acquire_owned()).await;
+        permit.ok().and_then(Result::ok).ok_or_else(Refusal::overloaded)
     }
 
     pub(super) fn running(&self) -> usize {
-        self.size - self.places.available_permits()
+        self.size - self.permits.available_permits()
     }
 
     pub(super) fn waiting(&self) -> usize {
@@ -42,7 +42,7 @@ impl Gate {
     }
 }
 
-struct Waiting<'a>(&'a Gate);
+struct Waiting<'a>(&'a Queue);
 
 impl Drop for Waiting<'_> {
     fn drop(&mut self) {
@@ -50,17 +50,17 @@ impl Drop for Waiting<'_> {
     }
 }
 
-/// For handlers that cannot be cancelled: one keeps its place until it ends, even if its client has left.
-pub(super) async fn admit(State(gate): State<Arc<Gate>>, request: Request, next: Next) -> Result<Response, Refusal> {
-    let place = gate.enter().await?;
+/// For handlers that cannot be cancelled: one keeps its permit until it ends, even if its client has left.
+pub(super) async fn admit(State(queue): State<Arc<Queue>>, request: Request, next: Next) -> Result<Response, Refusal> {
+    let permit = queue.enter().await?;
     let handler = tokio::spawn(async move {
-        let _place = place;
+        let _permit = permit;
         next.run(request).await
     });
     handler.await.map_err(|_| Refusal::internal())
 }
 
 /// The same, but files are handed out without waiting.
-pub(super) async fn admit_uploads(gate: State<Arc<Gate>>, request: Request, next: Next) -> Result<Response, Refusal> {
-    if request.method().is_safe() { Ok(next.run(request).await) } else { admit(gate, request, next).await }
+pub(super) async fn admit_uploads(queue: State<Arc<Queue>>, request: Request, next: Next) -> Result<Response, Refusal> {
+    if request.method().is_safe() { Ok(next.run(request).await) } else { admit(queue, request, next).await }
 }

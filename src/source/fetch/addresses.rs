@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use url::{Host, Url};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub(super) enum Refusal {
+pub(super) enum Forbidden {
     #[error("not followed: a link must be an absolute http or https URL")]
     Scheme,
     #[error(
@@ -70,18 +70,18 @@ pub(super) fn proxies_of_environment() -> Vec<String> {
     names.iter().filter_map(|name| host(std::env::var(name).ok()?)).collect()
 }
 
-pub(super) struct Reach {
+pub(super) struct AddressPolicy {
     allows_private: bool,
     proxies: Vec<String>,
     /// Each named host, and whether it was private when first looked up. A public one cannot turn private later.
     named: Mutex<FxHashMap<String, Option<bool>>>,
     /// What was decided for names that a proxy may be asked for.
-    verdicts: Mutex<FxHashMap<String, Result<(), Refusal>>>,
+    decisions: Mutex<FxHashMap<String, Result<(), Forbidden>>>,
 }
 
-impl Reach {
+impl AddressPolicy {
     pub fn new(allows_private: bool, proxies: Vec<String>) -> Self {
-        Self { allows_private, proxies, named: Mutex::default(), verdicts: Mutex::default() }
+        Self { allows_private, proxies, named: Mutex::default(), decisions: Mutex::default() }
     }
 
     pub fn trust(&self, url: &Url) {
@@ -91,9 +91,9 @@ impl Reach {
     }
 
     /// Before a request. The addresses of a name are checked by [`Resolver`], at the moment of connecting.
-    pub fn check(&self, url: &Url) -> Result<(), Refusal> {
+    pub fn check(&self, url: &Url) -> Result<(), Forbidden> {
         let name = plain(url.host_str().unwrap_or_default());
-        match url.host().filter(|_| matches!(url.scheme(), "http" | "https")).ok_or(Refusal::Scheme)? {
+        match url.host().filter(|_| matches!(url.scheme(), "http" | "https")).ok_or(Forbidden::Scheme)? {
             Host::Ipv4(address) => self.admit(&name, &[address.into()]),
             Host::Ipv6(address) => self.admit(&name, &[address.into()]),
             Host::Domain(_) if self.proxies.is_empty() || self.allows_private => Ok(()),
@@ -102,18 +102,18 @@ impl Reach {
     }
 
     /// A proxy looks names up itself, so the best that can be done is to look first.
-    fn check_for_proxy(&self, name: String) -> Result<(), Refusal> {
-        let verdicts = || self.verdicts.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(verdict) = verdicts().get(&name) {
-            return verdict.clone();
+    fn check_for_proxy(&self, name: String) -> Result<(), Forbidden> {
+        let decisions = || self.decisions.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(decision) = decisions().get(&name) {
+            return decision.clone();
         }
         let found: Vec<_> = (&*name, 0).to_socket_addrs().into_iter().flatten().map(|address| address.ip()).collect();
-        let verdict = self.admit(&name, &found);
-        verdicts().insert(name, verdict.clone());
-        verdict
+        let decision = self.admit(&name, &found);
+        decisions().insert(name, decision.clone());
+        decision
     }
 
-    fn admit(&self, name: &str, addresses: &[IpAddr]) -> Result<(), Refusal> {
+    fn admit(&self, name: &str, addresses: &[IpAddr]) -> Result<(), Forbidden> {
         let private = addresses.iter().find(|address| !is_public(**address));
         let is_private = private.is_some() || (addresses.is_empty() && is_local_name(name));
         let mut named = self.named.lock().unwrap_or_else(PoisonError::into_inner);
@@ -124,25 +124,25 @@ impl Reach {
         match private {
             _ if !is_private || is_trusted || self.allows_private => Ok(()),
             Some(address) if !name.contains(&address.to_string()) => {
-                Err(Refusal::Private(format!("{name} ({address})")))
+                Err(Forbidden::Private(format!("{name} ({address})")))
             }
-            _ => Err(Refusal::Private(name.to_owned())),
+            _ => Err(Forbidden::Private(name.to_owned())),
         }
     }
 }
 
 /// The client connects only to addresses that this gives it, so a name cannot change between check and use.
-pub(super) struct Resolver(pub Arc<Reach>);
+pub(super) struct Resolver(pub Arc<AddressPolicy>);
 
 impl Resolve for Resolver {
     fn resolve(&self, name: Name) -> Resolving {
-        let reach = self.0.clone();
+        let addresses = self.0.clone();
         Box::pin(async move {
             let found: Vec<SocketAddr> = tokio::net::lookup_host((name.as_str(), 0)).await?.collect();
             let name = plain(name.as_str());
             // A link to the proxy itself has been refused by `check`.
-            if !reach.proxies.contains(&name) {
-                reach.admit(&name, &found.iter().map(SocketAddr::ip).collect::<Vec<_>>())?;
+            if !addresses.proxies.contains(&name) {
+                addresses.admit(&name, &found.iter().map(SocketAddr::ip).collect::<Vec<_>>())?;
             }
             Ok(Box::new(found.into_iter()) as Addrs)
         })
@@ -154,19 +154,19 @@ impl Resolve for Resolver {
 mod tests {
     use super::*;
 
-    fn check(reach: &Reach, host: &str) -> Result<(), Refusal> {
-        reach.check(&Url::parse(&format!("http://{host}/")).unwrap())
+    fn check(addresses: &AddressPolicy, host: &str) -> Result<(), Forbidden> {
+        addresses.check(&Url::parse(&format!("http://{host}/")).unwrap())
     }
 
     #[test]
-    fn private_addresses_are_refused_in_every_spelling_unless_allowed() {
+    fn private_addresses_are_refused_in_every_notation_unless_allowed() {
         let hosts = "127.0.0.1 127.9.9.9 127.1 2130706433 0x7f.0.0.1 0177.0.0.1 0 0.0.0.0 10.0.0.1 172.16.0.1 \
             172.31.255.255 192.168.1.1 169.254.1.1 100.64.0.0 100.127.255.255 192.0.0.8 198.18.0.1 224.0.0.1 \
             255.255.255.255 [::] [::1] [fe80::1] [fc00::1] [fd12::1] [fec0::1] [ff02::1] [::ffff:127.0.0.1] \
             [::ffff:a00:1] [::10.0.0.1] [64:ff9b::10.0.0.1] [64:ff9b:1::1] [2002:7f00:1::] [2001::1] a.example@10.0.0.1";
         for host in hosts.split_whitespace() {
-            assert!(matches!(check(&Reach::new(false, vec![]), host), Err(Refusal::Private(_))), "{host}");
-            assert_eq!(check(&Reach::new(true, vec![]), host), Ok(()), "{host}");
+            assert!(matches!(check(&AddressPolicy::new(false, vec![]), host), Err(Forbidden::Private(_))), "{host}");
+            assert_eq!(check(&AddressPolicy::new(true, vec![]), host), Ok(()), "{host}");
         }
     }
 
@@ -175,34 +175,35 @@ mod tests {
         let hosts = "11.0.0.0 172.15.255.255 172.32.0.0 100.63.255.255 100.128.0.0 223.255.255.255 [2a00::1] \
             [2001:200::1] [64:ff9b::11.0.0.1]";
         for host in hosts.split_whitespace() {
-            assert_eq!(check(&Reach::new(false, vec![]), host), Ok(()), "{host}");
+            assert_eq!(check(&AddressPolicy::new(false, vec![]), host), Ok(()), "{host}");
         }
     }
 
     #[test]
     fn no_option_lets_a_link_leave_http() {
         for url in ["file:///notes.json", "file://localhost/notes.json", "ftp://example.org/a", "data:,1"] {
-            assert_eq!(Reach::new(true, vec![]).check(&Url::parse(url).unwrap()), Err(Refusal::Scheme));
+            assert_eq!(AddressPolicy::new(true, vec![]).check(&Url::parse(url).unwrap()), Err(Forbidden::Scheme));
         }
     }
 
     #[test]
     fn a_named_host_may_be_private_but_cannot_turn_private() {
-        let reach = Reach::new(false, vec![]);
+        let addresses = AddressPolicy::new(false, vec![]);
         let (public, private) = (IpAddr::from([11, 0, 0, 1]), IpAddr::from([10, 0, 0, 1]));
         for url in ["http://inner.example/", "http://outer.example/"] {
-            reach.trust(&Url::parse(url).unwrap());
+            addresses.trust(&Url::parse(url).unwrap());
         }
-        assert!(reach.admit("inner.example", &[private]).is_ok());
-        assert!(reach.admit("outer.example", &[public]).is_ok());
-        assert!(reach.admit("outer.example", &[private]).is_err());
-        assert!(reach.admit("other.example", &[public, private]).is_err());
+        assert!(addresses.admit("inner.example", &[private]).is_ok());
+        assert!(addresses.admit("outer.example", &[public]).is_ok());
+        assert!(addresses.admit("outer.example", &[private]).is_err());
+        assert!(addresses.admit("other.example", &[public, private]).is_err());
     }
 
     #[test]
     fn of_names_that_only_a_proxy_can_look_up_the_local_ones_are_refused() {
-        let reach = Reach::new(false, vec![]);
-        let admitted = ["wiki", "db.internal", "a.localhost", "example.org"].map(|name| reach.admit(name, &[]).is_ok());
+        let addresses = AddressPolicy::new(false, vec![]);
+        let admitted =
+            ["wiki", "db.internal", "a.localhost", "example.org"].map(|name| addresses.admit(name, &[]).is_ok());
         assert_eq!(admitted, [false, false, false, true]);
     }
 }
