@@ -163,14 +163,11 @@ impl<'o> Locator<'o> {
         for entry in &unused {
             log.warning(&entry.at, format_args!("unmatched: there is no {sought} for it"));
         }
+        let noun = self.catalogue.origin.noun();
         let left = match (self.unmatched, unused.len()) {
             (0, 0) => String::new(),
             (manifests, entries) => {
-                format!(
-                    " Unmatched: {} and {}.",
-                    Count(manifests, "Manifest"),
-                    Count(entries, self.catalogue.origin.noun())
-                )
+                format!(" Unmatched: {} and {}.", Count(manifests, "Manifest"), Count(entries, noun))
             }
         };
         let errors = if log.errors > 0 { format!(" {}.", Count(log.errors, "error")) } else { String::new() };

@@ -15,8 +15,9 @@ use hyper_util::service::TowerToHyperService;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::{Notify, Semaphore, watch};
 use tokio::time::{Instant, sleep, timeout};
+use tokio_io_timeout::TimeoutWriter;
 
-use super::timeouts::{CLIENT_TIMEOUT, TimedSocket, Upload};
+use super::timeouts::{CLIENT_TIMEOUT, Upload};
 
 /// When every connection is taken, one that has been idle for this long makes way.
 const IDLE_WHEN_CROWDED: Duration = Duration::from_secs(1);
@@ -78,6 +79,8 @@ impl Connections {
 
     async fn serve(self: Arc<Self>, stream: TcpStream, peer: SocketAddr, router: Router) {
         let _ = stream.set_nodelay(true);
+        let mut stream = TimeoutWriter::new(stream);
+        stream.set_timeout(Some(CLIENT_TIMEOUT));
         let idle_since = IdleSince(Arc::new(Mutex::new(Some(Instant::now()))));
         let (router, shared) = (TowerToHyperService::new(router), idle_since.clone());
         let service = service_fn(move |request: Request<Incoming>| {
@@ -90,7 +93,7 @@ impl Connections {
         let connection = http1::Builder::new()
             .timer(TokioTimer::new())
             .header_read_timeout(CLIENT_TIMEOUT)
-            .serve_connection(TokioIo::new(TimedSocket::new(stream)), service);
+            .serve_connection(TokioIo::new(Box::pin(stream)), service);
         tokio::pin!(connection);
         let (mut closing, mut is_closing) = (self.closing.subscribe(), false);
         loop {

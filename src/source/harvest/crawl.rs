@@ -56,6 +56,7 @@ struct Referral {
 
 type Job = (Link, Referral);
 
+#[derive(Default)]
 pub(crate) struct Crawl {
     client: Arc<Client>,
     memory: Option<Arc<dyn Memory>>,
@@ -79,24 +80,7 @@ pub(crate) struct Crawl {
 impl Crawl {
     pub(super) fn new(harvester: &Harvester, memory: Option<Arc<dyn Memory>>, seen: Seen) -> Self {
         let (client, merged) = (harvester.client.clone(), harvester.merged.clone());
-        let (waiting, included, removed, window, ready, streams, progress) = Default::default();
-        let (follows, is_complete, has_ended) = (true, false, false);
-        Self {
-            client,
-            memory,
-            seen,
-            merged,
-            follows,
-            waiting,
-            included,
-            removed,
-            window,
-            ready,
-            streams,
-            is_complete,
-            has_ended,
-            progress,
-        }
+        Self { client, memory, seen, merged, follows: true, ..Self::default() }
     }
 
     pub(super) fn start_at(&mut self, root: &str, follows: bool) {

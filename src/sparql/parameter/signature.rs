@@ -66,7 +66,7 @@ impl<'t> Declared<'t> {
     }
 
     /// Its value as one would type it in a query.
-    fn spelt(&self) -> Option<String> {
+    fn as_sparql(&self) -> Option<String> {
         let short = |iri: NamedNodeRef<'_>| prefixes::abbreviate(iri).unwrap_or_else(|| iri.to_string());
         Some(match (self.kind, self.kind.read(self.value)?) {
             (_, Binding::Limit(_)) => return None,
@@ -116,11 +116,11 @@ impl<'t> Signature<'t> {
 
     /// The names, with those that may be left out in brackets.
     pub(crate) fn synopsis(&self) -> String {
-        let spell = |declared: &Declared<'_>| match declared.variable.as_str() {
+        let describe = |declared: &Declared<'_>| match declared.variable.as_str() {
             name if declared.is_required => name.to_owned(),
             name => format!("[{name}]"),
         };
-        self.declared.iter().map(spell).collect::<Vec<_>>().join(" ")
+        self.declared.iter().map(describe).collect::<Vec<_>>().join(" ")
     }
 
     /// The text with the declared values written in, for an editor. No user's value ever goes this way.
@@ -132,7 +132,7 @@ impl<'t> Signature<'t> {
         let example = pieces.fold(start, |example, piece| {
             let (name, rest) = piece.split_at(piece.find(|c: char| !c.is_alphanumeric()).unwrap_or(piece.len()));
             let declared = self.declared.iter().find(|declared| declared.variable.as_str() == name);
-            example + &declared.and_then(Declared::spelt).unwrap_or_else(|| format!("?{name}")) + rest
+            example + &declared.and_then(Declared::as_sparql).unwrap_or_else(|| format!("?{name}")) + rest
         });
         example + "\n"
     }
