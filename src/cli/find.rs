@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 
 use super::inputs::Common;
-use super::{Failure, Status, load};
+use super::{Failure, Status, data};
 use crate::place::Source;
 use crate::search::output::{self, collection, rows};
 use crate::search::{Area, Bbox, Centre, Filter, Order, Period, Radius, Search, Time, read_area};
@@ -20,7 +20,7 @@ const TINY_METRES: f64 = 100.0;
 #[derive(clap::Args)]
 pub(super) struct Args {
     #[command(flatten)]
-    load: load::Args,
+    load: data::Args,
 
     #[command(flatten)]
     criteria: Box<Criteria>,

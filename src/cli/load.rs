@@ -1,121 +1,59 @@
-//! A graph and a catalogue of places, from INPUTs or a store, for the commands that ask questions.
+//! `placegraph load`: add documents to a store.
 
-use std::io;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::inputs::{Common, INPUT_HELP};
-use super::{Failure, Status, store};
-use crate::graph::{Graphs, MemoryGraphs, NamedGraph};
-use crate::pipeline::{Consumer, Delivery, Pipeline, Reading, Settings};
-use crate::place::Place;
-use crate::report::Summary;
-use crate::search::{Catalogue, Places};
-use crate::source::{Input, SourceError};
-use crate::store::{Absent, Readers, StoredPlaces};
-use crate::terminal::tell;
+use super::store::{Folder, findings, holdings, within};
+use super::{Failure, Status};
+use crate::jsonld::library;
+use crate::source::Input;
+use crate::store::{Absent, Options};
+use crate::terminal::{Count, tell};
 
 #[derive(clap::Args)]
-#[group(skip)]
 pub(super) struct Args {
-    #[arg(value_name = "INPUT", help = INPUT_HELP)]
+    #[arg(value_name = "INPUT", help = format!("{INPUT_HELP} [default: none, which only takes in changed contexts]"))]
     inputs: Vec<Input>,
 
-    /// Read the store in DIR, which `load` made, in place of INPUTs
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["inputs", "strict"])]
-    store: Option<PathBuf>,
+    #[command(flatten)]
+    store: Folder,
+
+    /// Also remove what has vanished from these folders and collections
+    #[arg(long)]
+    sync: bool,
 
     /// Refuse documents that have errors
     #[arg(long)]
     strict: bool,
 }
 
-/// All that a server answers from.
-pub(super) struct Served {
-    pub graphs: Arc<dyn Graphs>,
-    pub places: Arc<dyn Places>,
-    /// For documents that are only checked.
-    pub pipeline: Pipeline,
-}
-
-struct Loading {
-    graphs: MemoryGraphs,
-    places: Catalogue,
-    summary: Summary,
-}
-
-impl Consumer for Loading {
-    type Product = Option<(NamedGraph, Vec<Place>)>;
-
-    fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()> {
-        let Some((graph, places)) = self.summary.accept(delivery).flatten() else { return Ok(()) };
-        self.places.add(graph.name.as_str(), places);
-        self.graphs.add(&graph)
-    }
-}
-
-impl Args {
-    fn load(mut self, common: &Common, status: &mut Status, graph: bool, places: bool) -> Result<Loading, Failure> {
-        let mut loading =
-            Loading { graphs: MemoryGraphs::new()?, places: Catalogue::default(), summary: Summary::default() };
-        if !self.inputs.is_empty() {
-            // As in a store, the order in which files are named decides nothing.
-            self.inputs.sort_by_cached_key(|input| match input {
-                Input::Path(path) if path.is_dir() || path.is_file() => Ok(crate::store::absolute(path)),
-                _ => Err(()),
-            });
-            let settings = Settings { strict: self.strict, compare_features: true, ..Settings::default() };
-            let prepare = |reading: &Reading<'_, '_>| {
-                let quads = if graph { reading.quads() } else { Vec::new() };
-                Some((NamedGraph::new(reading.graph?, &quads), if places { reading.places() } else { Vec::new() }))
-            };
-            let pipeline = common.pipeline(&self.inputs, settings)?;
-            pipeline.run(common.documents(self.inputs, true), common.threads(), prepare, &mut loading)?;
-            *status = Status::faulty_if(loading.summary.conclude(&common.passed_over)?);
-        }
-        Ok(loading)
-    }
-
-    /// None unless `--store` was given. The pipeline has the store's contexts.
-    fn open(&self, common: &Common, absent: Absent) -> Result<Option<(Arc<Readers>, Pipeline)>, Failure> {
-        let Some(folder) = &self.store else { return Ok(None) };
-        store::refuse_reading_options(common)?;
-        store::within(folder, absent, common, |mut store| {
-            store.warn_if_outdated()?;
-            if absent == Absent::Create && store.is_empty()? {
-                tell(format_args!("note: the store is empty. What `placegraph load` adds will be served as it comes."));
+pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
+    let library = common.library(&args.inputs)?;
+    let read = |(url, file): &(String, PathBuf)| Ok((url.clone(), library::read(&Input::Path(file.clone()))?));
+    let given = common.given_contexts().iter().map(read).collect::<Result<Vec<_>, Failure>>()?;
+    let options = Options { base: common.base().map(str::to_owned), is_strict: args.strict, syncs: args.sync };
+    let absent = if args.inputs.is_empty() { Absent::Refuse } else { Absent::Create };
+    within(&args.store.path, absent, common, |mut store| {
+        let loaded = store.load(args.inputs, &options, common.harvester(), (library, &given))?;
+        let news = &loaded.news;
+        let mut line = format!("Loaded {}", holdings(news));
+        for (count, noun, fate) in [
+            (loaded.unchanged, "document", "unchanged"),
+            (loaded.removed, "document", "removed"),
+            (news.repeats as usize, "repeat", "skipped"),
+            (loaded.refused, "document", "refused"),
+            (loaded.unread, "input", "not read"),
+        ] {
+            if count > 0 {
+                line += &format!("; {} {fate}", Count(count, noun));
             }
-            store.snapshot(|store| Ok(Some((Arc::new(store.readers()), store.pipeline()))))
-        })
-    }
+        }
+        tell(format_args!("{}", format!("{line}{}.\n{}", common.passed_over, findings(news)).trim_end()));
 
-    pub fn into_graphs(self, common: &Common, status: &mut Status) -> Result<Arc<dyn Graphs>, Failure> {
-        if let Some((readers, _)) = self.open(common, Absent::Refuse)? {
-            return Ok(readers);
+        let received = news.documents as usize + news.repeats as usize + loaded.unchanged + loaded.refused;
+        if received + loaded.removed == 0 && loaded.unread > 0 && !loaded.has_followed {
+            return Err(crate::report::NothingRead.into());
         }
-        if self.inputs.is_empty() {
-            tell(format_args!("note: the graph is empty, since no INPUT and no --store was given."));
-        }
-        Ok(Arc::new(self.load(common, status, true, false)?.graphs))
-    }
-
-    pub fn into_places(self, common: &Common, status: &mut Status) -> Result<Box<dyn Places>, Failure> {
-        if let Some((readers, _)) = self.open(common, Absent::Refuse)? {
-            return Ok(Box::new(StoredPlaces::new(readers)));
-        }
-        if self.inputs.is_empty() {
-            return Err("there is nothing to search; name an INPUT, or a store with --store DIR".into());
-        }
-        Ok(Box::new(self.load(common, status, false, true)?.places))
-    }
-
-    pub fn into_served(self, common: &Common, status: &mut Status) -> Result<Served, Failure> {
-        if let Some((readers, pipeline)) = self.open(common, Absent::Create)? {
-            return Ok(Served { graphs: readers.clone(), places: Arc::new(StoredPlaces::new(readers)), pipeline });
-        }
-        let pipeline = common.pipeline(&[], Settings::default())?;
-        let Loading { graphs, places, .. } = self.load(common, status, true, true)?;
-        graphs.prepare_index();
-        Ok(Served { graphs: Arc::new(graphs), places: Arc::new(places), pipeline })
-    }
+        Ok(Status::faulty_if(loaded.refused + loaded.unread > 0))
+    })
 }

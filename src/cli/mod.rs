@@ -1,9 +1,11 @@
 //! The command line. Results go to standard output; progress and summaries to standard error.
 
 mod check;
+mod completions;
 mod conformance;
 mod contexts;
 mod convert;
+mod data;
 mod explain;
 mod export;
 mod find;
@@ -12,12 +14,14 @@ mod help;
 mod inputs;
 mod load;
 mod locate;
+mod man;
 mod originals;
 mod output;
 mod publish;
 mod query;
+mod remove;
 mod serve;
-mod shell;
+mod status;
 mod store;
 
 use std::io;
@@ -63,7 +67,7 @@ enum Command {
     /// Serve documents as a map, a SPARQL endpoint and OGC API Features
     Serve {
         #[command(flatten)]
-        load: load::Args,
+        load: data::Args,
         #[command(flatten)]
         args: serve::Args,
     },
@@ -72,7 +76,7 @@ enum Command {
         #[command(flatten)]
         args: query::Args,
         #[command(flatten)]
-        load: load::Args,
+        load: data::Args,
     },
     /// Search places by box, distance or polygon, without SPARQL
     Find(find::Args),
@@ -81,11 +85,11 @@ enum Command {
     /// Write documents as RDF, or their places as GeoJSON
     Convert(convert::Args),
     /// Add documents to a store, or bring them up to date
-    Load(store::LoadArgs),
+    Load(load::Args),
     /// Take documents out of a store
-    Remove(store::RemoveArgs),
+    Remove(remove::Args),
     /// Show a store's documents, places, failures and findings
-    Status(store::StatusArgs),
+    Status(status::Args),
     /// Write a store's documents as RDF, as GeoJSON, or as they came
     Export(export::Args),
     /// Send a store's changes to a SPARQL 1.1 Graph Store
@@ -100,9 +104,9 @@ enum Command {
     #[command(subcommand)]
     Contexts(contexts::Command),
     /// Write a script that completes commands in a shell
-    Completions(shell::CompletionsArgs),
+    Completions(completions::Args),
     /// Write the manual pages
-    Man(shell::ManArgs),
+    Man(man::Args),
 }
 
 fn definition() -> clap::Command {
@@ -119,13 +123,13 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
         Command::Locate(args) => status = locate::run(args, &common)?,
         Command::Check(args) => status = check::run(args, &common)?,
         Command::Convert(args) => status = convert::run(args, &common)?,
-        Command::Load(args) => status = store::load(args, &common)?,
-        Command::Remove(args) => status = store::remove(&args, &common)?,
-        Command::Status(args) => store::status(&args, &common)?,
+        Command::Load(args) => status = load::run(args, &common)?,
+        Command::Remove(args) => status = remove::run(&args, &common)?,
+        Command::Status(args) => status::run(&args, &common)?,
         Command::Export(args) => status = export::run(&args, &common)?,
         Command::Publish(args) => publish::run(&args, &common)?,
-        Command::Completions(args) => shell::completions(&args, definition())?,
-        Command::Man(args) => shell::man(&args, definition())?,
+        Command::Completions(args) => completions::run(&args, definition())?,
+        Command::Man(args) => man::run(&args, definition())?,
         Command::Explain(args) => explain::run(&args)?,
         Command::Conformance(args) => status = conformance::run(&args, &common)?,
         Command::Contexts(command) => status = contexts::run(command)?,

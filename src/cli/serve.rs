@@ -3,7 +3,7 @@
 use std::net::TcpListener;
 
 use super::Failure;
-use super::load::Served;
+use super::data::Served;
 use crate::server::{self, Routes};
 use crate::sparql::Engine;
 

@@ -2,12 +2,12 @@
 
 use super::address::Root;
 use super::endpoint::Endpoint;
-use super::refusal::Refusal;
+use super::error::HttpError;
 use crate::output::Format;
 use crate::sparql::Query;
 
 /// A query that constructs the description, so that it comes in every format that a graph does.
-pub(super) fn query(Root(root): &Root, endpoint: &Endpoint) -> Result<Query, Refusal> {
+pub(super) fn query(Root(root): &Root, endpoint: &Endpoint) -> Result<Query, HttpError> {
     let formats: Vec<_> = Format::all().filter_map(Format::iri).map(|iri| format!("<{iri}>")).collect();
     let formats = formats.join(", ");
     let federation = if endpoint.options.services.is_empty() { "" } else { ", sd:BasicFederatedQuery" };

@@ -8,10 +8,10 @@ use axum::response::Response;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use spareval::CancellationToken;
 
+use super::error::HttpError;
 use super::negotiation::Preferences;
 use super::options::Options;
 use super::queue::Queue;
-use super::refusal::Refusal;
 use super::streaming::{self, Sink};
 use crate::output::{Content, Format};
 use crate::sparql::{Engine, Query, hints};
@@ -34,8 +34,8 @@ impl Endpoint {
         self: Arc<Self>,
         version: Version,
         preferences: Preferences,
-        query: impl FnOnce(&Self, &CancellationToken) -> Result<Query, Refusal> + Send + 'static,
-    ) -> Result<Response, Refusal> {
+        query: impl FnOnce(&Self, &CancellationToken) -> Result<Query, HttpError> + Send + 'static,
+    ) -> Result<Response, HttpError> {
         let permit = self.queue.enter().await?;
         let (mut sink, reply) = streaming::channel(&self.options, version, permit);
         tokio::task::spawn_blocking(move || {
@@ -46,9 +46,8 @@ impl Endpoint {
         reply.response().await
     }
 
-    fn write(&self, mut query: Query, preferences: &Preferences, sink: &mut Sink) -> Result<(), Refusal> {
+    fn write(&self, query: Query, preferences: &Preferences, sink: &mut Sink) -> Result<(), HttpError> {
         let format = preferences.choose(query.form()).ok_or_else(|| not_acceptable(query.form()))?;
-        query.expect(format);
         sink.set_headers(headers(&query, format));
         Ok(self.engine.answer(&query, format, &sink.cancellation(), sink)?)
     }
@@ -74,7 +73,7 @@ fn headers(query: &Query, format: Format) -> HeaderMap {
         .collect()
 }
 
-fn not_acceptable(content: Content) -> Refusal {
+fn not_acceptable(content: Content) -> HttpError {
     let offered: Vec<_> = content.formats().map(|format| format.media_types()[0]).collect();
-    Refusal::new(StatusCode::NOT_ACCEPTABLE, format!("this result is available as {}", offered.join(", ")))
+    HttpError::new(StatusCode::NOT_ACCEPTABLE, format!("this result is available as {}", offered.join(", ")))
 }

@@ -8,20 +8,20 @@ use axum::http::request::Parts;
 use axum::response::Response;
 
 use super::endpoint::Endpoint;
+use super::error::HttpError;
 use super::negotiation::Preferences;
 use super::protocol;
-use super::refusal::Refusal;
 use crate::output::Format;
 use crate::sparql::Query;
 
-pub(super) async fn handle(State(endpoint): State<Arc<Endpoint>>, head: Parts) -> Result<Response, Refusal> {
+pub(super) async fn handle(State(endpoint): State<Arc<Endpoint>>, head: Parts) -> Result<Response, HttpError> {
     let parameters = protocol::in_url(&head)?;
     let preferences = Preferences::of(&head, &parameters);
     let mut graphs = parameters.into_iter().filter(|(name, _)| name == "graph" || name == "default");
     let graph = match (graphs.next(), graphs.next()) {
         (Some((name, _)), None) if name == "default" => None,
         (Some((name, value)), None) => Some(protocol::graph_name(&name, value)?),
-        _ => return Err(Refusal::bad_request("name one graph, as in store?graph=IRI or store?default")),
+        _ => return Err(HttpError::bad_request("name one graph, as in store?graph=IRI or store?default")),
     };
     let answer = endpoint.answer(head.version, preferences, move |endpoint, cancellation| {
         // The limits on a query's text are for clients' queries, but that on memory is for all.
@@ -31,7 +31,7 @@ pub(super) async fn handle(State(endpoint): State<Arc<Endpoint>>, head: Parts) -
         let question = parse(&format!("ASK {{ GRAPH {graph} {{}} }}"))?;
         endpoint.engine.answer(&question, Format::Csv, cancellation, &mut exists)?;
         if !exists.starts_with(b"true") {
-            return Err(Refusal::new(StatusCode::NOT_FOUND, format!("there is no graph {graph}")));
+            return Err(HttpError::new(StatusCode::NOT_FOUND, format!("there is no graph {graph}")));
         }
         Ok(parse(&format!("CONSTRUCT {{ ?s ?p ?o }} {{ GRAPH {graph} {{ ?s ?p ?o }} }}"))?)
     });

@@ -4,6 +4,7 @@ mod address;
 mod connections;
 mod description;
 mod endpoint;
+mod error;
 pub(crate) mod features;
 mod graph_store;
 mod log;
@@ -13,7 +14,6 @@ mod options;
 pub(crate) mod page;
 mod protocol;
 mod queue;
-mod refusal;
 mod shutdown;
 mod streaming;
 mod timeouts;
@@ -37,11 +37,11 @@ use tower_http::cors::{AllowHeaders, AllowOrigin, CorsLayer};
 use crate::sparql::{Engine, Query};
 use connections::Connections;
 use endpoint::Endpoint;
+use error::HttpError;
 use log::Log;
 use metrics::Metrics;
 pub(crate) use options::Options;
 use queue::Queue;
-use refusal::Refusal;
 use shutdown::Signals;
 
 /// Anything smaller fits in one packet as it is.
@@ -93,7 +93,7 @@ pub(crate) fn run(listener: TcpListener, engine: Engine, routes: Routes, options
 /// Queries, searches and uploads have a queue each, so that none can starve another, or `/health`, or the page's files.
 fn router(endpoint: Endpoint, Routes { features, page }: Routes, metrics: Arc<Metrics>) -> Router {
     let (searches, uploads) = (Queue::new((2 * options::cores()).max(8)), Queue::new(options::cores().max(4)));
-    let read_only = || async { Refusal::new(StatusCode::METHOD_NOT_ALLOWED, "the store is read-only") };
+    let read_only = || async { HttpError::new(StatusCode::METHOD_NOT_ALLOWED, "the store is read-only") };
     Router::new()
         .route("/sparql", get(protocol::handle).post(protocol::handle).fallback(read_only))
         .route("/store", get(graph_store::handle).fallback(read_only))
@@ -102,7 +102,7 @@ fn router(endpoint: Endpoint, Routes { features, page }: Routes, metrics: Arc<Me
         .route("/metrics", get(metrics::handle).with_state(metrics))
         .merge(features.layer(from_fn_with_state(searches, queue::admit)))
         .merge(page.layer(from_fn_with_state(uploads, queue::admit_uploads)))
-        .fallback(|| async { Refusal::new(StatusCode::NOT_FOUND, "there is nothing at this address") })
+        .fallback(|| async { HttpError::new(StatusCode::NOT_FOUND, "there is nothing at this address") })
         .layer(from_fn(log::name_route))
 }
 

@@ -15,8 +15,8 @@ use tokio_stream::StreamExt;
 use super::address::Root;
 use super::description;
 use super::endpoint::Endpoint;
+use super::error::HttpError;
 use super::negotiation::Preferences;
-use super::refusal::Refusal;
 use crate::output::Content;
 use crate::sparql::QueryError;
 
@@ -30,7 +30,7 @@ pub(super) async fn handle(
     root: Root,
     head: Parts,
     body: Body,
-) -> Result<Response, Refusal> {
+) -> Result<Response, HttpError> {
     let mut parameters = in_url(&head)?;
     if head.method == Method::POST {
         parameters.extend(in_body(&head, body, endpoint.options.max_query_size).await?);
@@ -56,7 +56,7 @@ pub(super) async fn handle(
         }
     }
     let [text] = <[String; 1]>::try_from(texts)
-        .map_err(|_| Refusal::bad_request("send exactly one `query` parameter, as in sparql?query=ASK{}"))?;
+        .map_err(|_| HttpError::bad_request("send exactly one `query` parameter, as in sparql?query=ASK{}"))?;
     let answer = endpoint.answer(head.version, preferences, move |endpoint, _| {
         // The service supplies the base IRI, which may be the endpoint.
         let base = NamedNode::new(format!("{}sparql", root.0)).ok();
@@ -70,20 +70,20 @@ pub(super) async fn handle(
     answer.await
 }
 
-pub(super) fn in_url(head: &Parts) -> Result<Parameters, Refusal> {
+pub(super) fn in_url(head: &Parts) -> Result<Parameters, HttpError> {
     in_form(head.uri.query().unwrap_or_default().as_bytes())
 }
 
-fn in_form(form: &[u8]) -> Result<Parameters, Refusal> {
+fn in_form(form: &[u8]) -> Result<Parameters, HttpError> {
     // The parser would put U+FFFD in its place, and the query would quietly match nothing.
     if percent_decode(form).decode_utf8().is_err() {
-        return Err(Refusal::bad_request("the parameters are not UTF-8"));
+        return Err(HttpError::bad_request("the parameters are not UTF-8"));
     }
     Ok(form_urlencoded::parse(form).into_owned().collect())
 }
 
 /// A bare query counts as one parameter.
-async fn in_body(head: &Parts, body: Body, max_query_size: usize) -> Result<Parameters, Refusal> {
+async fn in_body(head: &Parts, body: Body, max_query_size: usize) -> Result<Parameters, HttpError> {
     // Room for the longest query with every byte percent-encoded.
     let room = max_query_size.saturating_mul(3).saturating_add(OTHER_PARAMETERS_BYTES);
     let body = read(body, room).await?.ok_or(QueryError::TooLong(max_query_size))?;
@@ -91,11 +91,11 @@ async fn in_body(head: &Parts, body: Body, max_query_size: usize) -> Result<Para
     match content_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase().as_str() {
         "application/x-www-form-urlencoded" => in_form(&body),
         "application/sparql-query" => {
-            let text = String::from_utf8(body).map_err(|_| Refusal::bad_request("the query is not UTF-8"))?;
+            let text = String::from_utf8(body).map_err(|_| HttpError::bad_request("the query is not UTF-8"))?;
             Ok(vec![("query".to_owned(), text)])
         }
         "application/sparql-update" => Err(QueryError::Update.into()),
-        _ => Err(Refusal::new(
+        _ => Err(HttpError::new(
             StatusCode::UNSUPPORTED_MEDIA_TYPE,
             "POST a query as application/sparql-query or application/x-www-form-urlencoded",
         )),
@@ -103,10 +103,10 @@ async fn in_body(head: &Parts, body: Body, max_query_size: usize) -> Result<Para
 }
 
 /// None if it needs more than `room`. It is read to its end even so: a client that is still sending sees no reply.
-async fn read(body: Body, room: usize) -> Result<Option<Vec<u8>>, Refusal> {
+async fn read(body: Body, room: usize) -> Result<Option<Vec<u8>>, HttpError> {
     let (mut chunks, mut kept) = (body.into_data_stream(), Some(Vec::new()));
     while let Some(chunk) = chunks.next().await {
-        let chunk = chunk.map_err(|error| Refusal::bad_request(format!("the request could not be read: {error}")))?;
+        let chunk = chunk.map_err(|error| HttpError::bad_request(format!("the request could not be read: {error}")))?;
         kept = kept.filter(|kept| kept.len() + chunk.len() <= room);
         if let Some(kept) = &mut kept {
             kept.extend_from_slice(&chunk);
@@ -115,6 +115,6 @@ async fn read(body: Body, room: usize) -> Result<Option<Vec<u8>>, Refusal> {
     Ok(kept)
 }
 
-pub(super) fn graph_name(parameter: &str, value: String) -> Result<NamedNode, Refusal> {
-    NamedNode::new(value).map_err(|error| Refusal::bad_request(format!("`{parameter}` is not an IRI: {error}")))
+pub(super) fn graph_name(parameter: &str, value: String) -> Result<NamedNode, HttpError> {
+    NamedNode::new(value).map_err(|error| HttpError::bad_request(format!("`{parameter}` is not an IRI: {error}")))
 }

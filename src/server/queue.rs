@@ -9,7 +9,7 @@ use axum::middleware::Next;
 use axum::response::Response;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::refusal::Refusal;
+use super::error::HttpError;
 
 /// Long enough for a burst of quick requests to pass. The queue is no longer than the number of connections.
 const LONGEST_WAIT: Duration = Duration::from_secs(3);
@@ -26,11 +26,11 @@ impl Queue {
     }
 
     /// A permit, in the order of arrival.
-    pub(super) async fn enter(&self) -> Result<OwnedSemaphorePermit, Refusal> {
+    pub(super) async fn enter(&self) -> Result<OwnedSemaphorePermit, HttpError> {
         self.waiting.fetch_add(1, Relaxed);
         let _waiting = Waiting(self);
         let permit = tokio::time::timeout(LONGEST_WAIT, self.permits.clone().acquire_owned()).await;
-        permit.ok().and_then(Result::ok).ok_or_else(Refusal::overloaded)
+        permit.ok().and_then(Result::ok).ok_or_else(HttpError::overloaded)
     }
 
     pub(super) fn running(&self) -> usize {
@@ -51,16 +51,24 @@ impl Drop for Waiting<'_> {
 }
 
 /// For handlers that cannot be cancelled: one keeps its permit until it ends, even if its client has left.
-pub(super) async fn admit(State(queue): State<Arc<Queue>>, request: Request, next: Next) -> Result<Response, Refusal> {
+pub(super) async fn admit(
+    State(queue): State<Arc<Queue>>,
+    request: Request,
+    next: Next,
+) -> Result<Response, HttpError> {
     let permit = queue.enter().await?;
     let handler = tokio::spawn(async move {
         let _permit = permit;
         next.run(request).await
     });
-    handler.await.map_err(|_| Refusal::internal())
+    handler.await.map_err(|_| HttpError::internal())
 }
 
 /// The same, but files are handed out without waiting.
-pub(super) async fn admit_uploads(queue: State<Arc<Queue>>, request: Request, next: Next) -> Result<Response, Refusal> {
+pub(super) async fn admit_uploads(
+    queue: State<Arc<Queue>>,
+    request: Request,
+    next: Next,
+) -> Result<Response, HttpError> {
     if request.method().is_safe() { Ok(next.run(request).await) } else { admit(queue, request, next).await }
 }

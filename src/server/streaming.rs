@@ -18,14 +18,14 @@ use tokio::runtime::Handle;
 use tokio::sync::{OwnedSemaphorePermit, mpsc, oneshot};
 use tokio::time::{Instant, timeout_at};
 
+use super::error::HttpError;
 use super::options::Options;
-use super::refusal::Refusal;
 
 const START_BYTES: usize = 256 << 10;
 const CHUNK_BYTES: usize = 64 << 10;
 const CHUNKS_AHEAD: usize = 4;
 
-type Outcome = Result<(), Refusal>;
+type Outcome = Result<(), HttpError>;
 
 enum Start {
     Whole(Bytes),
@@ -40,9 +40,9 @@ struct TimeLimit {
 }
 
 impl TimeLimit {
-    fn too_late(&self) -> Refusal {
+    fn too_late(&self) -> HttpError {
         let message = format!("the query took longer than the limit of {:?}", self.timeout);
-        Refusal::new(StatusCode::SERVICE_UNAVAILABLE, message)
+        HttpError::new(StatusCode::SERVICE_UNAVAILABLE, message)
     }
 }
 
@@ -79,7 +79,7 @@ pub(super) struct Sink {
     memory: usize,
     buffer: Vec<u8>,
     headers: HeaderMap,
-    start: Option<oneshot::Sender<Result<(HeaderMap, Start), Refusal>>>,
+    start: Option<oneshot::Sender<Result<(HeaderMap, Start), HttpError>>>,
     stream: Option<(mpsc::Sender<Bytes>, oneshot::Sender<Outcome>)>,
 }
 
@@ -113,14 +113,14 @@ impl Sink {
         if outcome.is_ok() && self.stream.is_some() && !self.buffer.is_empty() {
             outcome = self.send().map_err(|_| self.time_limit.too_late());
         }
-        let outcome = outcome.map_err(|refusal| {
+        let outcome = outcome.map_err(|error| {
             if self.written > self.limit {
                 let message = format!("the result is larger than {} bytes; ask for less with LIMIT", self.limit);
-                Refusal::new(StatusCode::UNPROCESSABLE_ENTITY, message)
+                HttpError::new(StatusCode::UNPROCESSABLE_ENTITY, message)
             } else if Instant::now() >= self.time_limit.deadline {
                 self.time_limit.too_late()
             } else {
-                refusal
+                error
             }
         });
         // Whoever sees the answer should find the permit free, unless a large result still takes up memory.
@@ -180,16 +180,16 @@ impl Drop for CancelOnDrop {
 
 /// The client's end.
 pub(super) struct Reply {
-    start: oneshot::Receiver<Result<(HeaderMap, Start), Refusal>>,
+    start: oneshot::Receiver<Result<(HeaderMap, Start), HttpError>>,
     cancel: CancelOnDrop,
 }
 
 impl Reply {
-    pub(super) async fn response(self) -> Result<Response, Refusal> {
+    pub(super) async fn response(self) -> Result<Response, HttpError> {
         let Self { start, cancel } = self;
         let deadline = cancel.0.deadline;
         let start = timeout_at(deadline, start).await.map_err(|_| cancel.0.too_late())?;
-        let (headers, start) = start.map_err(|_| Refusal::internal())??;
+        let (headers, start) = start.map_err(|_| HttpError::internal())??;
         let mut response = Response::new(match start {
             Start::Whole(bytes) => bytes.into(),
             Start::Stream(chunks, end) => {
@@ -231,11 +231,11 @@ impl hyper::body::Body for Stream {
         }
         match &mut self.stage {
             Stage::Running(end) => {
-                let outcome = ready!(Pin::new(end).poll(context)).unwrap_or_else(|_| Err(Refusal::internal()));
+                let outcome = ready!(Pin::new(end).poll(context)).unwrap_or_else(|_| Err(HttpError::internal()));
                 self.stage = if outcome.is_ok() { Stage::Complete } else { Stage::Flushing };
                 // For whoever saves the bytes and ignores the error. The open quote is a syntax error in every format.
-                let notice = |refusal: Refusal| format!("\n\"<< INCOMPLETE RESULT: {}\n", refusal.message());
-                Poll::Ready(outcome.err().map(|refusal| Ok(Frame::data(notice(refusal).into()))))
+                let notice = |error: HttpError| format!("\n\"<< INCOMPLETE RESULT: {}\n", error.message());
+                Poll::Ready(outcome.err().map(|error| Ok(Frame::data(notice(error).into()))))
             }
             Stage::Flushing => {
                 self.stage = Stage::Failed;

@@ -1,10 +1,8 @@
 //! Answering queries.
 
-use std::collections::HashSet;
 use std::io::Write;
 use std::sync::Arc;
 
-use oxigraph::model::GraphName;
 use spareval::{CancellationToken, QueryEvaluationError, QueryEvaluator, QueryResults};
 
 use super::algebra::root_pattern;
@@ -54,7 +52,9 @@ impl Engine {
         output: &mut (dyn Write + Send),
     ) -> Result<(), AnswerError> {
         let outcome = limits::on_deep_stack(|| {
-            self.planned(query, cancellation, |run, algebra, _| results::write(run.evaluate(algebra)?, format, output))
+            self.planned(query, cancellation, |run, algebra, _| {
+                results::write(run.evaluate(algebra, format == Format::Table)?, format, output)
+            })
         });
         // A filter swallows errors, so a cancelled query can seem to have ended normally.
         if cancellation.is_cancelled() {
@@ -85,7 +85,7 @@ impl Engine {
         let trial = |pattern| {
             let select =
                 spargebra::Query::Select { dataset: None, pattern, base_iri: query.algebra().base_iri().cloned() };
-            match run.evaluate(select).ok()? {
+            match run.evaluate(select, true).ok()? {
                 QueryResults::Solutions(rows) => rows.collect::<Result<_, _>>().ok(),
                 _ => None,
             }
@@ -106,18 +106,8 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn evaluate(self, mut algebra: spargebra::Query) -> Result<QueryResults<'a>, QueryEvaluationError> {
-        let evaluator = guard::restrain(self.evaluator.clone(), &mut algebra, self.query, self.cancellation);
-        let mut prepared = evaluator.prepare(&algebra);
-        if let Some(dataset) = self.query.algebra().dataset() {
-            let mut seen = HashSet::new();
-            let named = dataset.named.iter().flatten().filter(|&g| seen.insert(g));
-            let graphs = prepared.dataset_mut();
-            // The evaluator would concatenate the FROM graphs; the view merges them.
-            graphs.set_default_graph(vec![GraphName::DefaultGraph]);
-            graphs.set_available_named_graphs(named.cloned().map(Into::into).collect());
-        }
-        prepared.execute(self.dataset)
+    fn evaluate(self, algebra: spargebra::Query, keeps_rows: bool) -> Result<QueryResults<'a>, QueryEvaluationError> {
+        guard::evaluate(self.evaluator.clone(), algebra, self.query, self.dataset, self.cancellation, keeps_rows)
     }
 }
 

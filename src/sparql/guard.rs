@@ -5,17 +5,19 @@
 //! copies against a [`Budget`], and unwinds the query's stack when that is spent. The plan is left as it is.
 
 mod budget;
+mod construct;
 mod dataset;
-pub(super) mod effort;
+mod expressions;
 mod rows;
 mod service;
-mod strings;
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
+use oxigraph::model::GraphName;
 use spareval::{
-    CancellationToken, PreparedQuery, QueryDatasetSpecification, QueryEvaluationError, QueryEvaluator, QueryResults,
-    QuerySolution, QuerySolutionIter, QueryableDataset,
+    CancellationToken, QueryEvaluationError, QueryEvaluator, QueryResults, QuerySolution, QuerySolutionIter,
+    QueryableDataset,
 };
 
 use super::Query;
@@ -25,64 +27,45 @@ use budget::Budget;
 use dataset::Metered;
 pub(super) use service::Hosts;
 
-/// The last change to `algebra`, which is that of `query`, before it is evaluated.
+/// Evaluates `algebra`, which is that of `query` as planned. `keeps_rows` says that the caller holds every row.
 ///
-/// The evaluation must run within `limits::on_deep_stack`, which catches the unwinding.
-pub(super) fn restrain(
+/// The result must be read within `limits::on_deep_stack`, which catches the unwinding.
+pub(super) fn evaluate<'a>(
     mut evaluator: QueryEvaluator,
-    algebra: &mut spargebra::Query,
+    mut algebra: spargebra::Query,
     query: &Query,
+    dataset: impl QueryableDataset<'a, InternalTerm = Node>,
     cancellation: &CancellationToken,
-) -> Restrained {
+    keeps_rows: bool,
+) -> Result<QueryResults<'a>, QueryEvaluationError> {
     let allowance = query.allowed();
-    rows::compute_sort_keys(Part::root(algebra));
-    let budget = Arc::new(Budget::new(cancellation.clone(), allowance.memory, rows::width(Part::root(algebra))));
+    let template = construct::take_template(&mut algebra);
+    let mut root = Part::root(&mut algebra);
+    rows::compute_sort_keys(root.reborrow());
+    let budget = Arc::new(Budget::new(cancellation.clone(), allowance.memory, rows::size(root.reborrow())));
     if allowance.memory.is_some() {
-        rows::mark_empty(Part::root(algebra));
-        evaluator = strings::weigh(evaluator, Part::root(algebra), &budget);
+        rows::mark_empty(root.reborrow());
+        evaluator = expressions::meter(evaluator, root.reborrow(), &budget);
     }
     if !allowance.hosts.is_empty() {
-        let client = service::Client::new(allowance.hosts.clone(), Part::root(algebra), budget.clone());
-        evaluator = evaluator.with_default_service_handler(client);
+        evaluator =
+            evaluator.with_default_service_handler(service::Client::new(allowance.hosts.clone(), root, budget.clone()));
     }
-    Restrained { evaluator, budget, is_gathered: query.is_gathered() }
-}
-
-/// An evaluator that can run only within its budget.
-pub(super) struct Restrained {
-    evaluator: QueryEvaluator,
-    budget: Arc<Budget>,
-    is_gathered: bool,
-}
-
-impl Restrained {
-    pub(super) fn prepare<'a>(&'a self, algebra: &'a spargebra::Query) -> Prepared<'a> {
-        Prepared { query: self.evaluator.prepare(algebra), restraint: self }
+    let mut prepared = evaluator.prepare(&algebra);
+    if let Some(from) = query.algebra().dataset() {
+        let mut seen = HashSet::new();
+        let named = from.named.iter().flatten().filter(|&name| seen.insert(name));
+        // The evaluator would concatenate the FROM graphs; the view merges them.
+        prepared.dataset_mut().set_default_graph(vec![GraphName::DefaultGraph]);
+        prepared.dataset_mut().set_available_named_graphs(named.cloned().map(Into::into).collect());
     }
-}
-
-pub(super) struct Prepared<'a> {
-    query: PreparedQuery<'a>,
-    restraint: &'a Restrained,
-}
-
-impl Prepared<'_> {
-    pub(super) fn dataset_mut(&mut self) -> &mut QueryDatasetSpecification {
-        self.query.dataset_mut()
-    }
-
-    pub(super) fn execute<'b, D>(self, dataset: D) -> Result<QueryResults<'b>, QueryEvaluationError>
-    where
-        D: QueryableDataset<'b, InternalTerm = Node>,
-    {
-        let budget = self.restraint.budget.clone();
-        Ok(match self.query.execute(Metered::new(dataset, budget.clone()))? {
-            QueryResults::Solutions(rows) if self.restraint.is_gathered => {
-                let variables = rows.variables().into();
-                let charge = move |row: &QuerySolution| budget.charge(budget::size_of_row(row));
-                QuerySolutionIter::new(variables, rows.map(move |row| row.inspect(&charge))).into()
-            }
-            results => results,
-        })
-    }
+    Ok(match (prepared.execute(Metered::new(dataset, budget.clone()))?, template) {
+        (QueryResults::Solutions(rows), Some(template)) => construct::triples(template, rows, budget).into(),
+        (QueryResults::Solutions(rows), None) if keeps_rows => {
+            let variables = rows.variables().into();
+            let charge = move |row: &QuerySolution| budget.charge(budget::size_of_row(row));
+            QuerySolutionIter::new(variables, rows.map(move |row| row.inspect(&charge))).into()
+        }
+        (results, _) => results,
+    })
 }

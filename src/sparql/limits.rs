@@ -12,7 +12,7 @@ use spargebra::algebra::{GraphPattern, PropertyPathExpression};
 
 use super::QueryError;
 use super::algebra::Part;
-use super::guard::effort;
+use super::complexity;
 use super::query::Allowance;
 
 pub(crate) const MAX_QUERY_BYTES: usize = 1 << 20;
@@ -47,7 +47,7 @@ pub(super) fn check_text(text: &str, allowance: &Allowance) -> Result<(), QueryE
     if text.len() > allowance.bytes {
         return Err(QueryError::TooLong(allowance.bytes));
     }
-    let mut parsing = effort::Parsing::default();
+    let mut parsing = complexity::Parsing::default();
     let mut open = Vec::new();
     // The parser recurses on each `!` of a run and on each `<<`, though it then rejects both.
     let (mut negations, mut triple_terms) = (0, 0);

@@ -2,6 +2,7 @@
 //! answers it in some [`Format`].
 
 mod algebra;
+mod complexity;
 mod engine;
 mod error;
 mod functions;

@@ -6,14 +6,14 @@ use spargebra::term::NamedNodePattern;
 use spargebra::{SparqlParser, SparqlSyntaxError};
 
 use super::algebra::Part;
-use super::guard::{Hosts, effort};
-use super::{Form, Format, Parameter, QueryError, functions, limits, prefixes};
+use super::complexity;
+use super::guard::Hosts;
+use super::{Form, Parameter, QueryError, functions, limits, prefixes};
 
 /// A query that has been parsed and checked.
 pub(crate) struct Query {
     algebra: spargebra::Query,
     allowance: Allowance,
-    is_gathered: bool,
 }
 
 /// What a query may be and do.
@@ -56,11 +56,6 @@ impl Query {
         functions::names().map(|name| (name, false)).chain(functions::aggregates().into_iter().map(|name| (name, true)))
     }
 
-    /// Says how the result will be written, since a table is held in memory until its last row.
-    pub(crate) fn expect(&mut self, format: Format) {
-        self.is_gathered = format == Format::Table;
-    }
-
     /// Gives a variable one value throughout the query.
     pub(crate) fn bind(mut self, parameter: &Parameter) -> Result<Self, QueryError> {
         parameter.substitute(&mut self.algebra)?;
@@ -92,10 +87,6 @@ impl Query {
     pub(super) fn allowed(&self) -> &Allowance {
         &self.allowance
     }
-
-    pub(super) fn is_gathered(&self) -> bool {
-        self.is_gathered
-    }
 }
 
 impl Allowance {
@@ -119,11 +110,11 @@ impl Allowance {
                     _ => syntax_error(text, &error),
                 })?;
             limits::check_algebra(Part::root(&mut algebra))?;
-            if self.memory.is_some() && effort::is_hard_to_plan(Part::root(&mut algebra)) {
+            if self.memory.is_some() && complexity::is_hard_to_plan(Part::root(&mut algebra)) {
                 return Err(QueryError::SlowToPlan);
             }
             check_support(&mut algebra, &self.hosts)?;
-            Ok(Query { algebra, allowance: self, is_gathered: false })
+            Ok(Query { algebra, allowance: self })
         })
         .map_err(QueryError::Thread)?
     }

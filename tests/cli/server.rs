@@ -2,6 +2,7 @@
 
 mod http;
 mod limits;
+mod memory;
 mod protocol;
 mod service;
 

@@ -121,10 +121,10 @@ impl Checker {
         Ok((headers, [head.as_bytes(), &features.join(&b','), b"]}"].concat()).into_response())
     }
 
-    fn read(&self, documents: &[Received], features: fn(&Reading<'_, '_>) -> Vec<Place>) -> io::Result<Gathered> {
-        let mut gathered = Gathered::default();
-        self.pipeline.run(documents.iter().cloned().map(Ok), 1, features, &mut gathered)?;
-        Ok(gathered)
+    fn read(&self, documents: &[Received], features: fn(&Reading<'_, '_>) -> Vec<Place>) -> io::Result<Checked> {
+        let mut checked = Checked::default();
+        self.pipeline.run(documents.iter().cloned().map(Ok), 1, features, &mut checked)?;
+        Ok(checked)
     }
 }
 
@@ -139,13 +139,13 @@ fn describe(finding: &Finding) -> Value {
 }
 
 #[derive(Default)]
-struct Gathered {
+struct Checked {
     findings: Vec<Finding>,
     places: usize,
     features: Vec<Place>,
 }
 
-impl Consumer for Gathered {
+impl Consumer for Checked {
     type Product = Vec<Place>;
 
     fn wants_first_hand_first(&self) -> bool {

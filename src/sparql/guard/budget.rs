@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use oxigraph::model::Term;
 use spareval::{CancellationToken, QuerySolution};
 
+use super::rows::Size;
 pub(super) use crate::graph::stop;
 
 /// A term's own fields, its reference counts, and the allocator's rounding.
@@ -13,17 +14,27 @@ const TERM_OVERHEAD: usize = 128;
 
 pub(super) struct Budget {
     cancellation: CancellationToken,
-    limit: usize,
+    pub(super) limit: usize,
     /// An estimate, in bytes. Only the query's thread uses it; it is atomic because functions must be `Sync`.
     held: AtomicUsize,
     /// A term's place in a row, with its share of the row's header and of the places left unbound.
     pub(super) slot: usize,
+    pub(super) width: usize,
 }
 
 impl Budget {
-    /// For a query whose widest row has `width` variables.
-    pub(super) fn new(cancellation: CancellationToken, limit: Option<usize>, width: usize) -> Self {
-        Self { cancellation, limit: limit.unwrap_or(usize::MAX), held: AtomicUsize::new(0), slot: 24 + width }
+    pub(super) fn new(
+        cancellation: CancellationToken,
+        limit: Option<usize>,
+        Size { width, group_bytes }: Size,
+    ) -> Self {
+        Self {
+            cancellation,
+            limit: limit.unwrap_or(usize::MAX),
+            held: AtomicUsize::new(0),
+            slot: 24 + width + group_bytes,
+            width,
+        }
     }
 
     /// Stops the query if it was cancelled, or if it cannot hold `bytes` more.

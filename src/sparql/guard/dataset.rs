@@ -131,7 +131,9 @@ impl<'a, D: QueryableDataset<'a, InternalTerm = Node>> QueryableDataset<'a> for 
     }
 
     fn externalize_term(&self, term: Self::InternalTerm) -> Result<Term, D::Error> {
-        self.dataset.externalize_term(term.into_term())
+        // A row of the result has its own copy of the text for each variable that holds the term.
+        let copies = Rc::strong_count(&term.0).min(self.budget.width);
+        self.dataset.externalize_term(term.into_term()).inspect(|term| self.budget.check(copies * size_of_term(term)))
     }
 
     fn externalize_expression_term(&self, term: Self::InternalTerm) -> Result<ExpressionTerm, D::Error> {

@@ -8,15 +8,32 @@ use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExp
 
 use crate::sparql::algebra::Part;
 
-/// The most variables that a row can have.
-pub(super) fn width(root: Part<'_>) -> usize {
-    let mut widest = 0;
-    root.visit(|part| {
-        if let Part::Pattern(GraphPattern::Project { inner, variables }) = part {
-            widest = widest.max(variables.len()).max(in_scope(inner).len());
+/// What a group keeps for one aggregate, apart from values.
+const AGGREGATE_BYTES: usize = 128;
+/// So few take no more than the terms of a group's key, which are charged.
+const FEW_AGGREGATES: usize = 4;
+
+#[derive(Default)]
+pub(super) struct Size {
+    /// The most variables that a row can have.
+    pub width: usize,
+    /// The most that a group keeps for each term of its key.
+    pub group_bytes: usize,
+}
+
+pub(super) fn size(root: Part<'_>) -> Size {
+    let mut size = Size::default();
+    root.visit(|part| match part {
+        Part::Pattern(GraphPattern::Project { inner, variables }) => {
+            size.width = size.width.max(variables.len()).max(in_scope(inner).len());
         }
+        Part::Pattern(GraphPattern::Group { variables, aggregates, .. }) => {
+            let bytes = aggregates.len().saturating_sub(FEW_AGGREGATES) * AGGREGATE_BYTES;
+            size.group_bytes = size.group_bytes.max(bytes.checked_div(variables.len()).unwrap_or(0));
+        }
+        _ => {}
     });
-    widest
+    size
 }
 
 /// Computes each key of an `ORDER BY` once for a row.

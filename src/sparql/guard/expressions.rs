@@ -18,20 +18,22 @@ use crate::sparql::algebra::Part;
 const COPIES: usize = 8;
 /// `MIN` and `MAX` keep one value for each group, which matters only if the values are larger than this.
 const SMALL_VALUE: usize = 1024;
+/// The evaluator's limit.
+const MAX_REGEX_BYTES: usize = 1_000_000;
 
-struct Scales<'a> {
+struct Meter<'a> {
     evaluator: QueryEvaluator,
     budget: &'a Arc<Budget>,
     count: usize,
 }
 
-pub(super) fn weigh(evaluator: QueryEvaluator, root: Part<'_>, budget: &Arc<Budget>) -> QueryEvaluator {
-    let mut scales = Scales { evaluator, budget, count: 0 };
-    scales.visit(root);
-    scales.evaluator
+pub(super) fn meter(evaluator: QueryEvaluator, root: Part<'_>, budget: &Arc<Budget>) -> QueryEvaluator {
+    let mut meter = Meter { evaluator, budget, count: 0 };
+    meter.visit(root);
+    meter.evaluator
 }
 
-impl Scales<'_> {
+impl Meter<'_> {
     /// Innermost first, so that nothing is wrapped twice.
     fn visit(&mut self, part: Part<'_>) {
         match part {
@@ -46,7 +48,11 @@ impl Scales<'_> {
                 Part::Expression(expression).children().into_iter().for_each(|child| self.visit(child));
                 match expression {
                     Expression::FunctionCall(Function::Concat, arguments) => self.concat(arguments),
-                    Expression::FunctionCall(Function::Replace, arguments) => self.replace(arguments),
+                    Expression::FunctionCall(Function::Regex, arguments) => self.regex(arguments),
+                    Expression::FunctionCall(Function::Replace, arguments) => {
+                        self.regex(arguments);
+                        self.replace(arguments);
+                    }
                     // Nested ones multiply, even over rows that have no terms.
                     Expression::Exists(_) => self.watch(expression, |budget, _| budget.check(0)),
                     _ => {}
@@ -66,6 +72,14 @@ impl Scales<'_> {
                 budget.check(length.saturating_mul(COPIES));
             });
         }
+    }
+
+    /// A constant pattern is compiled once, and kept. Unicode classes make it large, and counts multiply them.
+    fn regex(&self, arguments: &[Expression]) {
+        let Some(Expression::Literal(pattern)) = arguments.get(1) else { return };
+        let pattern = pattern.value();
+        let once = 8192 + 256 * pattern.len() + (64 << 10) * pattern.matches('\\').count();
+        self.budget.charge(if pattern.contains('{') { MAX_REGEX_BYTES } else { once.min(MAX_REGEX_BYTES) });
     }
 
     /// At worst, the replacement goes in at every position of the text, which is evaluated first.
@@ -94,13 +108,15 @@ impl Scales<'_> {
                 let separator = separator.as_ref().map_or(1, String::len);
                 self.watch(expr, move |budget, value| budget.charge(text_length(value) + separator));
             }
+            // A spatial aggregate keeps each geometry with an index of its edges.
+            F::Custom(_) => self.watch(expr, |budget, value| budget.charge(COPIES * size_of_term(value))),
             _ => self.watch(expr, |budget, value| budget.charge(size_of_term(value))),
         }
     }
 
     fn watch(&mut self, expression: &mut Expression, look: impl Fn(&Budget, &Term) + Send + Sync + 'static) {
         self.count += 1;
-        let name = NamedNode::new_unchecked(format!("urn:placegraph:weigh:{}", self.count));
+        let name = NamedNode::new_unchecked(format!("urn:placegraph:meter:{}", self.count));
         let inner = mem::replace(expression, Literal::from(false).into());
         *expression = Expression::FunctionCall(Function::Custom(name.clone()), vec![inner]);
         let budget = self.budget.clone();

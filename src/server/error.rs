@@ -10,13 +10,13 @@ use spareval::QueryEvaluationError;
 use crate::sparql::{AnswerError, QueryError};
 
 #[derive(Debug)]
-pub(super) struct Refusal {
+pub(super) struct HttpError {
     status: StatusCode,
     message: String,
     is_temporary: bool,
 }
 
-impl Refusal {
+impl HttpError {
     pub(super) fn new(status: StatusCode, message: impl ToString) -> Self {
         Self { status, message: message.to_string(), is_temporary: false }
     }
@@ -41,7 +41,7 @@ impl Refusal {
     }
 }
 
-impl From<QueryError> for Refusal {
+impl From<QueryError> for HttpError {
     fn from(error: QueryError) -> Self {
         let status = match error {
             QueryError::Update | QueryError::Service(_) => StatusCode::FORBIDDEN,
@@ -53,7 +53,7 @@ impl From<QueryError> for Refusal {
     }
 }
 
-impl From<AnswerError> for Refusal {
+impl From<AnswerError> for HttpError {
     fn from(error: AnswerError) -> Self {
         let status = match &error {
             AnswerError::Thread(cause) | AnswerError::Output(cause) => match cause.kind() {
@@ -76,7 +76,7 @@ impl From<AnswerError> for Refusal {
     }
 }
 
-impl IntoResponse for Refusal {
+impl IntoResponse for HttpError {
     fn into_response(self) -> Response {
         (self.status, self.is_temporary.then_some([(RETRY_AFTER, "2")]), self.message + "\n").into_response()
     }

@@ -2,7 +2,7 @@
 
 use spargebra::algebra::{Expression, GraphPattern};
 
-use crate::sparql::algebra::Part;
+use super::algebra::Part;
 
 /// In bytes read, of which the parser manages some millions a second.
 const MAX_PARSING: u64 = 1 << 24;
@@ -13,7 +13,7 @@ const EXPRESSION: u64 = 100;
 
 /// The parser backtracks: it reads twice what follows `!`, and the arguments of some calls. Nesting compounds that.
 #[derive(Default)]
-pub(in crate::sparql) struct Parsing {
+pub(super) struct Parsing {
     /// For each open bracket, how many times the reading of its content is doubled.
     doublings: Vec<u32>,
     is_negated: bool,
@@ -23,7 +23,7 @@ pub(in crate::sparql) struct Parsing {
 
 impl Parsing {
     /// Takes the token of `length` bytes that `rest` begins with. `depth` is the number of brackets open after it.
-    pub(in crate::sparql) fn read(&mut self, rest: &[u8], length: usize, depth: usize) {
+    pub(super) fn read(&mut self, rest: &[u8], length: usize, depth: usize) {
         let begins =
             |word: &str| rest.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes()));
         let outer = self.doublings.last().copied().unwrap_or(0);
@@ -42,12 +42,12 @@ impl Parsing {
         self.total = self.total.saturating_add(weight.saturating_mul(2_u64.saturating_pow(outer)));
     }
 
-    pub(in crate::sparql) fn is_excessive(&self) -> bool {
+    pub(super) fn is_excessive(&self) -> bool {
         self.total > MAX_PARSING
     }
 }
 
-pub(in crate::sparql) fn is_hard_to_plan(root: Part<'_>) -> bool {
+pub(super) fn is_hard_to_plan(root: Part<'_>) -> bool {
     Planning::of(root).total() > MAX_PLANNING
 }
 

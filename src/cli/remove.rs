@@ -1,0 +1,27 @@
+//! `placegraph remove`: take documents out of a store.
+
+use std::ffi::OsString;
+
+use super::inputs::Common;
+use super::store::{CHOICE_HELP, Folder, tell_unknown, within};
+use super::{Failure, Status};
+use crate::store::Absent;
+use crate::terminal::{Count, tell};
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[arg(value_name = "DOCUMENT", required = true, help = CHOICE_HELP)]
+    names: Vec<OsString>,
+
+    #[command(flatten)]
+    store: Folder,
+}
+
+pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
+    within(&args.store.path, Absent::Refuse, common, |mut store| {
+        let (removed, unknown) = store.remove(&args.names)?;
+        tell_unknown(&unknown);
+        tell(format_args!("Removed {}.", Count(removed, "document")));
+        Ok(Status::faulty_if(!unknown.is_empty()))
+    })
+}

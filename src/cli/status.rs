@@ -1,0 +1,61 @@
+//! `placegraph status`: what a store holds.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::Failure;
+use super::inputs::Common;
+use super::store::{Folder, findings, holdings, within};
+use crate::output::{Content, Format};
+use crate::quoting::Printable;
+use crate::store::{self, Absent, Overview};
+use crate::terminal::Count;
+
+/// `status` lists no more failures than this as text.
+const LISTED_FAILURES: usize = 50;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(flatten)]
+    store: Folder,
+
+    /// How to write the report
+    #[arg(long, default_value = "text", value_parser = Format::parser(&[Content::Status]))]
+    format: Format,
+}
+
+#[derive(Serialize)]
+struct State {
+    #[serde(flatten)]
+    overview: Overview,
+    failures: Vec<store::Failure>,
+}
+
+pub(super) fn run(args: &Args, common: &Common) -> Result<(), Failure> {
+    let state = within(&args.store.path, Absent::Refuse, common, |mut store| {
+        store.warn_if_outdated()?;
+        store.snapshot(|store| Ok(State { overview: store.overview()?, failures: store.failures()? }))
+    })?;
+    let mut out = io::stdout().lock();
+    if args.format == Format::JsonReport {
+        return Ok(writeln!(out, "{}", serde_json::to_string_pretty(&state)?)?);
+    }
+    let State { overview, failures } = state;
+    let repeats = (overview.repeats > 0).then(|| format!("; {}", Count(overview.repeats as usize, "repeat")));
+    writeln!(out, "{}{}; {}.", holdings(&overview), repeats.unwrap_or_default(), Count(failures.len(), "failure"))?;
+    if !overview.findings.is_empty() {
+        write!(out, "\nFindings\n{}", findings(&overview))?;
+    }
+    if !failures.is_empty() {
+        writeln!(out, "\nFailures")?;
+    }
+    for store::Failure { source, line, message } in failures.iter().take(LISTED_FAILURES) {
+        let line = line.map(|line| format!(":{line}")).unwrap_or_default();
+        writeln!(out, "  {}{line}: {}", Printable(source), Printable(message))?;
+    }
+    if failures.len() > LISTED_FAILURES {
+        writeln!(out, "  and {} more, which --format json lists", failures.len() - LISTED_FAILURES)?;
+    }
+    Ok(())
+}
