@@ -9,10 +9,10 @@ use spareval::CancellationToken;
 use crate::finding::Finding;
 use crate::graph::{MemoryGraphs, NamedGraph};
 use crate::jsonld::library::{Cache, Library};
-use crate::output::{self, Writer};
+use crate::output::{self, Content, Format, Writer};
 use crate::pipeline::{self, Consumer, Delivery, OtherDocuments, Pipeline, Reading, Settings};
 use crate::source::{Documents, Input, Received, SourceError};
-use crate::sparql::{self, Engine, Form, Query};
+use crate::sparql::{Engine, Query};
 
 /// Why files could not be loaded, or a query could not be answered.
 #[derive(Debug, thiserror::Error)]
@@ -71,14 +71,14 @@ impl Reader {
         let received = Received::whole(Arc::default(), bytes.as_ref().to_vec());
         let product = |reading: &Reading<'_, '_>| {
             let mut nquads = Vec::new();
-            output::encode_quads(output::Format::NQuads, &reading.quads(), &mut nquads);
+            output::encode_quads(Format::NQuads, &reading.quads(), &mut nquads);
             (nquads, reading.places())
         };
         let (report, product) =
             pipeline::on_large_stack(|| self.pipeline.read(&received, &OtherDocuments::default(), product));
         let is_refused = product.is_none();
         let (nquads, places) = product.unwrap_or_default();
-        let mut geojson = Writer::new(output::Format::GeoJson, Vec::new());
+        let mut geojson = Writer::new(Format::GeoJson, Vec::new());
         // Writing to memory cannot fail.
         let _ = places.iter().try_for_each(|place| geojson.push(&place.to_geojson()));
         let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap_or_default();
@@ -180,7 +180,7 @@ impl Graph {
     /// If the query is malformed, or cannot be evaluated.
     pub fn query(&self, sparql: &str) -> Result<String, Error> {
         let query = Query::parse(sparql).map_err(failure)?;
-        let format = if matches!(query.form(), Form::Graph) { sparql::Format::Turtle } else { sparql::Format::Json };
+        let format = if matches!(query.form(), Content::Graph) { Format::Turtle } else { Format::Json };
         let mut out = Vec::new();
         self.engine.answer(&query, format, &CancellationToken::new(), &mut out).map_err(failure)?;
         String::from_utf8(out).map_err(failure)

@@ -14,7 +14,7 @@ use crate::jsonld::library::Library;
 use crate::output::{Canonical, Format, Writer, encode_quads};
 use crate::pipeline::{OtherDocuments, Pipeline, Reading, Settings};
 use crate::source::{Received, Splitter};
-use crate::sparql::{self, Engine, Query};
+use crate::sparql::{Engine, Query};
 
 /// Only the built-in contexts, and no network.
 static PIPELINE: LazyLock<Pipeline> = LazyLock::new(|| Pipeline::new(Library::new(None), Settings::default()));
@@ -116,7 +116,7 @@ pub fn geometry(input: &[u8]) {
     let calls = [format!("{a}"), format!("{a}, {b}"), format!("{a}, 50000")];
     let parse = |arguments: &String| Query::parse(&format!("SELECT (geof:{function}({arguments}) AS ?x) {{}}")).ok();
     if let Some(query) = calls.iter().find_map(parse) {
-        let _ = ENGINE.answer(&query, sparql::Format::Csv, &CancellationToken::new(), &mut std::io::sink());
+        let _ = ENGINE.answer(&query, Format::Csv, &CancellationToken::new(), &mut std::io::sink());
     }
 }
 

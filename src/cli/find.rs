@@ -4,6 +4,7 @@ use std::io::{self, BufWriter, Write};
 
 use super::inputs::Common;
 use super::{Failure, Status, data};
+use crate::output::{Content, Format};
 use crate::place::Source;
 use crate::search::output::{self, collection, rows};
 use crate::search::{Area, Bbox, Centre, Filter, Order, Period, Radius, Search, Time, read_area};
@@ -34,7 +35,7 @@ pub(super) struct Args {
     offset: usize,
 
     /// How to write the places
-    #[arg(long, value_enum, default_value = "table")]
+    #[arg(long, default_value = "table", value_parser = Format::parser(&[Content::Places]))]
     format: Format,
 
     /// The id of the Collection that --format iiif writes: the URL at which you will publish it
@@ -83,18 +84,6 @@ struct Criteria {
     /// Places that were stated in this way; may be repeated
     #[arg(long = "source", value_name = "SOURCE", value_delimiter = ',', ignore_case = true)]
     sources: Vec<Source>,
-}
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    /// Aligned columns, for a terminal
-    Table,
-    /// One row a place, for a spreadsheet
-    Csv,
-    /// A Feature Collection
-    Geojson,
-    /// A IIIF Collection of the places' Manifests, with navPlace
-    Iiif,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -150,10 +139,10 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
 
     let mut out = BufWriter::new(io::stdout().lock());
     match args.format {
-        Format::Table => rows::table(&page, &mut out)?,
         Format::Csv => rows::csv(&page, &mut out)?,
-        Format::Geojson => output::geojson(&page, &[], &mut out)?,
+        Format::GeoJson => output::geojson(&page, &[], &mut out)?,
         Format::Iiif => unlisted = collection::write(&page, &args.id, &mut out)?,
+        _ => rows::table(&page, &mut out)?,
     }
     out.flush()?;
 

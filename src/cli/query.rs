@@ -9,9 +9,10 @@ use spareval::CancellationToken;
 
 use super::Failure;
 use crate::graph::Graphs;
+use crate::output::{Content, Format};
 use crate::source;
 use crate::sparql::named::{self, Signature};
-use crate::sparql::{AnswerError, Engine, Form, Format, Parameter, Query, hints};
+use crate::sparql::{AnswerError, Engine, Parameter, Query, hints};
 use crate::terminal::tell;
 
 #[derive(Debug, clap::Args)]
@@ -33,7 +34,7 @@ pub(super) struct Args {
     show: bool,
 
     /// How to write the result [default: table, or turtle for CONSTRUCT and DESCRIBE]
-    #[arg(long, value_parser = Format::parser(&[Form::Rows, Form::Graph]))]
+    #[arg(long, value_parser = Format::parser(&[Content::Rows, Content::Graph]))]
     format: Option<Format>,
 
     /// Give the variable ?NAME a value; may be repeated
@@ -62,7 +63,7 @@ pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<dyn Graphs>, Fa
     let query = prepare(&text, &args.parameters).map_err(|error| format!("{origin}{error}"))?;
     let format = match (args.format, query.form()) {
         (Some(format), form) => form.format_like(format)?,
-        (None, Form::Graph) => Format::Turtle,
+        (None, Content::Graph) => Format::Turtle,
         (None, _) => Format::Table,
     };
     let mistakes = hints::of(&query);

@@ -22,6 +22,15 @@ impl ShapeCache {
         Self(TextCache::new(256 << 20, 100_000, 4))
     }
 
+    /// Lets it take no more than `bytes`, if that is less than usual.
+    pub(crate) fn limit(&self, bytes: usize) {
+        self.0.0.set_capacity(self.capacity().min(bytes as u64));
+    }
+
+    pub(crate) fn capacity(&self) -> u64 {
+        self.0.0.capacity()
+    }
+
     /// The shape of `term`, if it is a well-formed geometry literal.
     pub(crate) fn get(&self, term: &Term) -> Option<Arc<Prepared>> {
         let Term::Literal(literal) = term else { return None };

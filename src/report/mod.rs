@@ -16,7 +16,6 @@ pub(crate) use tally::{Tally, totals_table};
 
 use crate::finding::{Finding, Severity};
 use crate::output::Format;
-pub(crate) use crate::output::columns;
 use crate::quoting::Printable;
 use crate::source::Received;
 

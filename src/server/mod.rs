@@ -58,6 +58,7 @@ pub(crate) struct Routes {
 /// Serves until Ctrl-C or SIGTERM.
 pub(crate) fn run(listener: TcpListener, engine: Engine, routes: Routes, options: &Options) -> io::Result<()> {
     let (queue, connections) = (Queue::new(options.max_queries()), Connections::new(options.max_connections));
+    engine.limit_caches(options.max_query_memory / 2);
     let metrics = Metrics::new(queue.clone(), connections.clone());
     let (log, flush_log) = Log::start(metrics.clone())?;
     let router = router(Endpoint { engine, options: options.clone(), queue }, routes, metrics);

@@ -7,9 +7,10 @@ use spareval::{CancellationToken, QueryEvaluationError, QueryEvaluator, QueryRes
 
 use super::algebra::root_pattern;
 use super::plan::{self, Dataset, Explanation};
-use super::{AnswerError, Form, Format, Query, functions, guard, limits, results};
+use super::{AnswerError, Query, functions, guard, limits, results};
 use crate::geometry::ShapeCache;
 use crate::graph::{DefaultGraph, Graphs, View};
+use crate::output::{Content, Format};
 
 /// Graphs, and what is kept between queries on them.
 pub(crate) struct Engine {
@@ -33,6 +34,11 @@ impl Engine {
     /// Whether a pattern such as `?a geo:sfWithin ?b` is also answered from the geometries.
     pub(crate) fn with_rewriting(self, rewrites: bool) -> Self {
         Self { rewrites, ..self }
+    }
+
+    /// Bounds the geometries that are kept between queries, and with them the results of calls that each query keeps.
+    pub(crate) fn limit_caches(&self, bytes: usize) {
+        self.shapes.limit(bytes);
     }
 
     /// Says in lines of text where the query uses the spatial index, and where it scans and why.
@@ -90,7 +96,7 @@ impl Engine {
                 _ => None,
             }
         };
-        let ask = query.form() == Form::Boolean;
+        let ask = query.form() == Content::Boolean;
         let explanation = if self.plans { plan::plan(pattern, ask, dataset, &trial) } else { Explanation::default() };
         then(run, algebra, explanation)
     }

@@ -11,7 +11,8 @@ use oxigraph::model::NamedNodeRef;
 
 pub(super) use self::other_engines::for_service;
 use self::usage::Usage;
-use super::{Engine, Query, limits, prefixes};
+use super::{Engine, Query, limits};
+use crate::vocab;
 
 /// A long `VALUES` block can make one mistake thousands of times.
 const MAX_HINTS: usize = 8;
@@ -41,5 +42,5 @@ pub(crate) fn closest<'k>(word: &str, known: &[&'k str]) -> Option<&'k str> {
 }
 
 fn short(iri: NamedNodeRef<'_>) -> String {
-    prefixes::abbreviate(iri).unwrap_or_else(|| iri.to_string())
+    vocab::prefixed_name(iri).unwrap_or_else(|| iri.to_string())
 }

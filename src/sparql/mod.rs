@@ -1,5 +1,5 @@
 //! SPARQL 1.1 with GeoSPARQL functions: a [`Query`] is parsed and checked, then an [`Engine`]
-//! answers it in some [`Format`].
+//! answers it in some format.
 
 mod algebra;
 mod complexity;
@@ -12,7 +12,6 @@ mod limits;
 pub(crate) mod named;
 mod parameter;
 mod plan;
-mod prefixes;
 mod query;
 mod results;
 mod units;
@@ -22,5 +21,3 @@ pub(crate) use error::{AnswerError, QueryError};
 pub(crate) use limits::MAX_QUERY_BYTES;
 pub(crate) use parameter::Parameter;
 pub(crate) use query::Query;
-
-pub(crate) use crate::output::{Content as Form, Format};

@@ -14,9 +14,10 @@ use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
 
 pub(crate) use self::signature::Signature;
+use super::QueryError;
 use super::algebra::Part;
-use super::{QueryError, prefixes};
 use crate::geometry;
+use crate::vocab;
 
 /// A value for one variable of a query.
 #[derive(Clone, Debug)]
@@ -66,12 +67,11 @@ fn read_value(text: &str) -> Option<GroundTerm> {
     if is_absolute {
         return NamedNode::new(text).ok().map(Into::into);
     }
-    if let Some(iri) = prefixes::expand(text) {
+    if let Some(iri) = vocab::expand(text) {
         return Some(iri.into());
     }
-    let in_full = text
-        .rsplit_once("^^")
-        .and_then(|(quoted, datatype)| Some(format!("{quoted}^^{}", prefixes::expand(datatype)?)));
+    let in_full =
+        text.rsplit_once("^^").and_then(|(quoted, datatype)| Some(format!("{quoted}^^{}", vocab::expand(datatype)?)));
     match in_full.as_deref().unwrap_or(text).parse() {
         Ok(Term::NamedNode(iri)) => Some(iri.into()),
         Ok(Term::Literal(literal)) => Some(literal.into()),

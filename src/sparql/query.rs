@@ -8,7 +8,9 @@ use spargebra::{SparqlParser, SparqlSyntaxError};
 use super::algebra::Part;
 use super::complexity;
 use super::guard::Hosts;
-use super::{Form, Parameter, QueryError, functions, limits, prefixes};
+use super::{Parameter, QueryError, functions, limits};
+use crate::output::Content;
+use crate::vocab;
 
 /// A query that has been parsed and checked.
 pub(crate) struct Query {
@@ -72,11 +74,11 @@ impl Query {
         *dataset = Some(QueryDataset { default, named: Some(named) });
     }
 
-    pub(crate) fn form(&self) -> Form {
+    pub(crate) fn form(&self) -> Content {
         match self.algebra {
-            spargebra::Query::Select { .. } => Form::Rows,
-            spargebra::Query::Ask { .. } => Form::Boolean,
-            spargebra::Query::Construct { .. } | spargebra::Query::Describe { .. } => Form::Graph,
+            spargebra::Query::Select { .. } => Content::Rows,
+            spargebra::Query::Ask { .. } => Content::Boolean,
+            spargebra::Query::Construct { .. } | spargebra::Query::Describe { .. } => Content::Graph,
         }
     }
 
@@ -123,7 +125,7 @@ impl Allowance {
 fn parser(base: Option<&NamedNode>) -> SparqlParser {
     let parser =
         functions::aggregates().into_iter().fold(SparqlParser::new(), SparqlParser::with_custom_aggregate_function);
-    let parser = prefixes::PREFIXES
+    let parser = vocab::PREFIXES
         .iter()
         .try_fold(parser, |parser, prefix| parser.with_prefix(prefix.name, prefix.namespace))
         .expect("the predeclared namespaces are IRIs");

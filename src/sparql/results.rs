@@ -4,8 +4,8 @@ use std::io::Write;
 
 use spareval::QueryResults;
 
-use super::{AnswerError, Format};
-use crate::output;
+use super::AnswerError;
+use crate::output::{self, Format};
 
 pub(super) fn write(results: QueryResults<'_>, format: Format, out: &mut dyn Write) -> Result<(), AnswerError> {
     output::results::write(results, format, out)

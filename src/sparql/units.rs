@@ -3,8 +3,8 @@
 use std::f64::consts::PI;
 
 use super::hints;
-use super::prefixes::UOM;
 use crate::quantity::{FOOT, MILE, NAUTICAL_MILE};
+use crate::vocab::UOM;
 
 /// Any of them may come before any name: people mix them up, and no name means two things.
 const NAMESPACES: [&str; 4] =

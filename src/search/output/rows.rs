@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::report::columns;
+use crate::output::columns;
 use crate::search::{Candidate, Page};
 
 fn metres(page: &Page<'_>, place: &Candidate) -> Option<f64> {

@@ -7,6 +7,7 @@ use axum::http::header::LINK;
 use super::SharedPlaces;
 use super::parameters::{Parameters, choice};
 use super::reply::{Exception, GEOJSON, Reply, blocking, typed};
+use crate::output::Format;
 use crate::search::output::{self, collection, rows};
 use crate::search::{Area, Filter, Order, Period, Search, cluster};
 use crate::server::address::Root;
@@ -14,16 +15,7 @@ use crate::server::address::Root;
 const CRITERIA: [&str; 8] = ["bbox", "near", "radius", "text", "from", "to", "type", "source"];
 const DEFAULT_LIMIT: usize = 100;
 const MAX_ZOOM: f64 = 30.0;
-
-const CSV: &str = "text/csv; charset=utf-8";
-const IIIF: &str = r#"application/ld+json;profile="http://iiif.io/api/presentation/3/context.json""#;
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    Geojson,
-    Csv,
-    Iiif,
-}
+const FORMATS: [Format; 3] = [Format::GeoJson, Format::Csv, Format::Iiif];
 
 fn search(parameters: &Parameters) -> Result<Search, Exception> {
     let area = match (parameters.get("bbox")?, parameters.get("near")?, parameters.get("radius")?) {
@@ -40,21 +32,20 @@ fn search(parameters: &Parameters) -> Result<Search, Exception> {
 
 pub(super) async fn places(State(places): State<SharedPlaces>, Root(root): Root, RawQuery(query): RawQuery) -> Reply {
     let parameters = Parameters::read(query.as_deref(), &[&CRITERIA[..], &["limit", "offset", "format"]].concat())?;
-    let format = choice("format", parameters.text("format").unwrap_or("geojson"))?;
+    let name = parameters.text("format").unwrap_or("geojson");
+    let unknown = || Exception::invalid(format!("format: expected one of {}", FORMATS.map(Format::name).join(", ")));
+    let format = FORMATS.into_iter().find(|format| format.name().eq_ignore_ascii_case(name)).ok_or_else(unknown)?;
     let (offset, limit) = parameters.paging(DEFAULT_LIMIT)?;
     blocking(move || {
         let search = search(&parameters)?;
         let page = search.page(search.matches(&*places)?, Order::BestFit, offset, limit);
         let (route, mut body) = (format!("{root}find"), Vec::new());
-        let media_type = match format {
-            Format::Geojson => {
-                output::geojson(&page, &[("links", parameters.links(&route, GEOJSON, &page))], &mut body)?;
-                GEOJSON
-            }
-            Format::Csv => rows::csv(&page, &mut body).map(|()| CSV)?,
-            Format::Iiif => collection::write(&page, &parameters.url(&route, offset), &mut body).map(|_| IIIF)?,
-        };
-        let mut response = typed(media_type, body);
+        match format {
+            Format::Csv => rows::csv(&page, &mut body)?,
+            Format::Iiif => _ = collection::write(&page, &parameters.url(&route, offset), &mut body)?,
+            _ => output::geojson(&page, &[("links", parameters.links(&route, GEOJSON, &page))], &mut body)?,
+        }
+        let mut response = typed(&format.content_type(), body);
         // CSV has nowhere else to say that there is more.
         let next = parameters.next_url(&route, &page);
         if let Some(next) = next.and_then(|url| HeaderValue::from_str(&format!(r#"<{url}>; rel="next""#)).ok()) {

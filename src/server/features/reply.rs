@@ -44,7 +44,7 @@ impl IntoResponse for Exception {
     }
 }
 
-pub(super) fn typed(media_type: &'static str, body: impl Into<Vec<u8>>) -> Response {
+pub(super) fn typed(media_type: &str, body: impl Into<Vec<u8>>) -> Response {
     ([(CONTENT_TYPE, media_type)], body.into()).into_response()
 }
 

@@ -56,7 +56,9 @@ impl Call<'_> {
     }
 
     pub fn once(&self, compute: impl FnOnce() -> Option<Literal>) -> Option<Literal> {
-        self.context.memo.get_or((self.name, self.arguments.to_vec()), compute)
+        // So that it too follows the limit on memory.
+        let capacity = self.context.shapes.capacity() / 8;
+        self.context.memo.get_or((self.name, self.arguments.to_vec()), capacity, compute)
     }
 
     /// A value drawn from the first argument as it is written.

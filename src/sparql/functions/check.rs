@@ -5,8 +5,8 @@ use spargebra::algebra::Expression;
 
 use super::aggregates::AGGREGATES;
 use super::table::{FUNCTIONS, Parameter, RELATIONS};
-use crate::sparql::prefixes::{self, GEOF, XSD};
 use crate::sparql::{QueryError, hints, units};
+use crate::vocab::{self, GEOF, XSD};
 
 /// The datatypes of the `xsd:` namespace that the evaluator can cast to.
 const CASTS: &[&str] = &[
@@ -41,7 +41,7 @@ const OTHER_NAMES: &[(&str, &str)] = &[
 ];
 
 pub(in crate::sparql) fn check_call(name: &NamedNode, arguments: &[Expression]) -> Result<(), QueryError> {
-    let function = prefixes::abbreviate(name.as_ref()).unwrap_or_else(|| name.to_string());
+    let function = vocab::prefixed_name(name.as_ref()).unwrap_or_else(|| name.to_string());
     let Some(parameters) = parameters(name.as_str()) else {
         let hint = nearest(name.as_str()).map(|known| format!("; did you mean {known}?"));
         return Err(QueryError::UnknownFunction(function + &hint.unwrap_or_default()));

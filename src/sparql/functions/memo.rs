@@ -16,8 +16,8 @@ type Key = (&'static str, Vec<Term>);
 pub(super) struct Memo(OnceLock<TextCache<Key, Option<Literal>>>);
 
 impl Memo {
-    pub fn get_or(&self, key: Key, compute: impl FnOnce() -> Option<Literal>) -> Option<Literal> {
-        self.0.get_or_init(|| TextCache::new(32 << 20, 1000, 1)).get_or(&key, || {
+    pub fn get_or(&self, key: Key, capacity_bytes: u64, compute: impl FnOnce() -> Option<Literal>) -> Option<Literal> {
+        self.0.get_or_init(|| TextCache::new(capacity_bytes, 1000, 1)).get_or(&key, || {
             let result = compute();
             let literals =
                 key.1.iter().filter_map(|term| if let Term::Literal(text) = term { Some(text) } else { None });

@@ -18,8 +18,8 @@ pub(super) use check::check_call;
 use memo::Memo;
 use table::{FUNCTIONS, RELATIONS};
 
-use super::prefixes::GEOF;
 use crate::geometry::{CacheEntry, Prepared, ShapeCache, interrupt};
+use crate::vocab::GEOF;
 
 /// What the calls of one query share.
 struct Context {

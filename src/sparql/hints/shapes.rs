@@ -9,8 +9,9 @@ use super::usage::{Operand, Usage};
 use super::{short, terms};
 use crate::geometry::crs::Crs;
 use crate::geometry::{self, Shape, Unreadable};
+use crate::output::Format;
 use crate::quoting::Quoted;
-use crate::sparql::{Engine, Format, Query};
+use crate::sparql::{Engine, Query};
 use crate::vocab;
 
 /// Data this near to a geometry shows that it is where it was meant to be.

@@ -6,8 +6,8 @@ use oxigraph::model::vocab::xsd;
 use super::usage::{Operand, Usage};
 use super::{closest, short};
 use crate::quoting::Quoted;
+use crate::sparql::functions;
 use crate::sparql::functions::table::RELATIONS;
-use crate::sparql::{functions, prefixes};
 use crate::vocab;
 
 /// GeoSPARQL 1.1, but for its relations.
@@ -75,14 +75,11 @@ fn misspelt(iri: &NamedNode) -> Option<String> {
         let is_in_other_namespace = staple.strip_prefix("geo:").is_some_and(|term| term.eq_ignore_ascii_case(local));
         *staple != name && (staple.eq_ignore_ascii_case(&name) || is_in_other_namespace)
     })?;
-    Some(format!(
-        "{name} is not in the graph's vocabulary. Did you mean {meant}, which is {}?",
-        prefixes::expand(meant)?
-    ))
+    Some(format!("{name} is not in the graph's vocabulary. Did you mean {meant}, which is {}?", vocab::expand(meant)?))
 }
 
 fn as_property(property: &NamedNode) -> Option<String> {
-    let local = property.as_str().strip_prefix(prefixes::GEOF)?;
+    let local = property.as_str().strip_prefix(vocab::GEOF)?;
     let advice = if functions::relation(local).is_some() {
         format!("Write geo:{local}, or FILTER geof:{local}(?a, ?b) on geo:asWKT values.")
     } else {

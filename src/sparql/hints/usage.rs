@@ -8,7 +8,7 @@ use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern};
 
 use crate::sparql::Query;
 use crate::sparql::algebra::Part;
-use crate::sparql::prefixes::GEOF;
+use crate::vocab::GEOF;
 
 /// An operand, as far as hints care.
 #[derive(Clone)]

@@ -14,7 +14,7 @@ use super::kind::Kind;
 use super::{Binding, Parameter};
 use crate::quoting::Quoted;
 use crate::sparql::hints::closest;
-use crate::sparql::prefixes;
+use crate::vocab;
 
 pub(crate) struct Signature<'t> {
     text: &'t str,
@@ -67,7 +67,7 @@ impl<'t> Declared<'t> {
 
     /// Its value as one would type it in a query.
     fn as_sparql(&self) -> Option<String> {
-        let short = |iri: NamedNodeRef<'_>| prefixes::abbreviate(iri).unwrap_or_else(|| iri.to_string());
+        let short = |iri: NamedNodeRef<'_>| vocab::prefixed_name(iri).unwrap_or_else(|| iri.to_string());
         Some(match (self.kind, self.kind.read(self.value)?) {
             (_, Binding::Limit(_)) => return None,
             (Kind::Number, _) => self.value.to_owned(),

@@ -8,7 +8,7 @@ use super::step::{Action, Step};
 use super::variables::{Variables, is_random, mentioned};
 use super::{nearest, private_call};
 use crate::sparql::algebra::Part;
-use crate::sparql::prefixes::{GEOF, UOM};
+use crate::vocab::{GEOF, UOM};
 
 /// A call of a function that compares two geometries.
 pub(super) struct Call<'a> {

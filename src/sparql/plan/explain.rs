@@ -10,7 +10,7 @@ use super::condition::{Call, Confinement, Kind};
 use super::planner::Group;
 use super::rewrite::{self, Relation};
 use crate::sparql::algebra::Part;
-use crate::sparql::prefixes::abbreviate;
+use crate::vocab::prefixed_name;
 
 #[derive(Clone, Default)]
 pub(in crate::sparql) struct Explanation {
@@ -117,7 +117,7 @@ fn argument(expression: &Expression) -> String {
 }
 
 fn term(term: &TermPattern) -> String {
-    let iri = |iri: &NamedNode| abbreviate(iri.as_ref()).unwrap_or_else(|| iri.to_string());
+    let iri = |iri: &NamedNode| prefixed_name(iri.as_ref()).unwrap_or_else(|| iri.to_string());
     match term {
         TermPattern::Variable(variable) if variable.as_str().starts_with("_:") => "[]".to_owned(),
         TermPattern::Variable(variable) => variable.to_string(),

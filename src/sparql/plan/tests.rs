@@ -12,7 +12,8 @@ use spareval::CancellationToken;
 use crate::graph::{Graphs, MemoryGraphs, Node, Pattern, Quads, Snapshot};
 use crate::store::tests::{in_memory, new_store, set};
 
-use crate::sparql::{Engine, Format, Query};
+use crate::output::Format;
+use crate::sparql::{Engine, Query};
 
 const DOCUMENTS: usize = 6;
 

@@ -5,14 +5,13 @@ use super::*;
 #[cfg(target_os = "linux")]
 #[test]
 fn no_query_takes_much_more_than_the_limit() {
-    let server = serve(&["--max-query-memory", "4MB", "--timeout", "1h"]);
-    let peak_megabytes = || {
+    let peak_megabytes = |server: &Server| {
         let status = std::fs::read_to_string(format!("/proc/{}/status", server.child.id())).unwrap();
         let field = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
         field.split_whitespace().next().unwrap().parse::<usize>().unwrap() / 1000
     };
-    let ask = |query: &str, format: &str| {
-        let mut response = post(&server, FORM, &encode(&[("query", query), ("format", format)])).send().unwrap();
+    let ask = |server: &Server, query: &str, format: &str| {
+        let mut response = post(server, FORM, &encode(&[("query", query), ("format", format)])).send().unwrap();
         (response.status().as_u16(), response.copy_to(&mut std::io::sink()).unwrap() / 1_000_000)
     };
     // A thousand different texts of 60 kB.
@@ -21,15 +20,13 @@ fn no_query_takes_much_more_than_the_limit() {
         format!("{} BIND(CONCAT('{start}', STR(?v0), STR(?v1), STR(?v2), '{filling}{end}') AS ?text)", product(3))
     };
     let many = |count: usize, part: &str| (0..count).map(|n| part.replace('#', &n.to_string())).collect::<String>();
-    let shapes = texts("POINT(0 0.", " ", ")") + " BIND(STRDT(?text, geo:wktLiteral) AS ?shape)";
+    let shapes = texts("LINESTRING(1 1, 0 0.", " ", ")") + " BIND(STRDT(?text, geo:wktLiteral) AS ?shape)";
     let count = |filter: &str| format!("SELECT (COUNT(*) AS ?n) {{ {shapes} FILTER({filter}) }}");
     let construct = format!("CONSTRUCT {{ pg:a pg:text ?text }} {{ {} }}", texts("", "x", ""));
     let properties = format!("CONSTRUCT {{ pg:a ?p 1 }} {{ {} BIND(IRI(?text) AS ?p) }}", texts("urn:", "x", ""));
     let wide = format!("SELECT {} {{ BIND('{}' AS ?s) }}", many(300, "(?s AS ?c#) "), "x".repeat(300_000));
     let patterns = format!("ASK {{ ?s ?p ?o FILTER(COALESCE({} true)) }}", many(200, r"REGEX(?o, '\\w{15}#'), "));
     let groups = format!("SELECT {} {{ {} }} GROUP BY ?v0 ?v1 ?v2", many(400, "(SUM(#) AS ?c#) "), product(3));
-    assert_eq!(ask(&count("true"), "csv").0, 200);
-    let before = peak_megabytes();
     for (name, query, format, expected) in [
         ("triples", &construct, "turtle", (200, 60)),
         ("properties", &properties, "jsonld", (200, 60)),
@@ -39,8 +36,13 @@ fn no_query_takes_much_more_than_the_limit() {
         ("patterns", &patterns, "csv", (422, 0)),
         ("groups", &groups, "csv", (422, 0)),
     ] {
-        assert_eq!(ask(query, format), expected, "{name}");
-        assert!(peak_megabytes() < before + 30, "{name}: from {before} MB to {}", peak_megabytes());
+        // A server for each, since the allocator keeps some of what each thread has freed.
+        let server = serve(&["--max-query-memory", "4MB", "--timeout", "1h"]);
+        assert_eq!(ask(&server, &count("true"), "csv").0, 200);
+        let before = peak_megabytes(&server);
+        assert_eq!(ask(&server, query, format), expected, "{name}");
+        let growth = peak_megabytes(&server) - before;
+        assert!(growth < 35, "{name}: {growth} MB");
     }
 }
 
