@@ -101,11 +101,14 @@ impl Graphs for MemoryGraphs {
     }
 }
 
+/// The triples that match each pattern.
+type Answers = FxHashMap<[Option<Node>; 3], Vec<[Node; 3]>>;
+
 struct MemorySnapshot<'a> {
     graphs: &'a MemoryGraphs,
     /// Every Manifest of a library repeats the library's description. Without this, joining n Manifests to their
     /// provider's label would read n copies n times.
-    remembered: RefCell<FxHashMap<[Option<Node>; 3], Vec<[Node; 3]>>>,
+    remembered: RefCell<Answers>,
 }
 
 impl Snapshot for MemorySnapshot<'_> {

@@ -14,8 +14,8 @@ use super::database::{self, Sql};
 use super::graph::TermCache;
 use super::{Store, StoreError};
 
-/// In KiB. The operating system's cache holds the rest, for all connections at once.
-const PAGE_CACHE: i64 = 4 << 10;
+/// In KiB. It fills only as pages are read.
+const PAGE_CACHE: i64 = 24 << 10;
 
 pub(crate) struct Readers {
     folder: PathBuf,

@@ -32,6 +32,8 @@ const CACHED_PAIRS: usize = 64 << 10;
 
 /// Subject, predicate, object and graph.
 type Numbers = [i64; 4];
+/// Predicates and objects.
+type Description = Rc<[[i64; 2]]>;
 type Scan<'a> = Box<dyn Iterator<Item = Numbers> + 'a>;
 
 /// Terms by number. It is emptied when it is full.
@@ -44,7 +46,7 @@ pub(in crate::store) struct TermCache {
 struct Tables<'a> {
     reader: Reader<'a>,
     /// What all graphs say of each subject, once each and in order; and how many pairs that makes.
-    descriptions: RefCell<(FxHashMap<i64, Rc<[[i64; 2]]>>, usize)>,
+    descriptions: RefCell<(FxHashMap<i64, Description>, usize)>,
     /// The few IRIs that a plan asks for again with each row.
     numbers: RefCell<FxHashMap<Entry, Option<i64>>>,
 }
@@ -195,7 +197,7 @@ impl Tables<'_> {
 
     /// A join asks about one subject several times. And every Manifest of a library repeats the library's description,
     /// so joining n of them to their provider's label would otherwise read n copies n times.
-    fn description(&self, subject: i64) -> Rc<[[i64; 2]]> {
+    fn description(&self, subject: i64) -> Description {
         let (descriptions, total) = &mut *self.descriptions.borrow_mut();
         if let Some(said) = descriptions.get(&subject) {
             return said.clone();

@@ -5,6 +5,7 @@ mod faults;
 mod format;
 mod keeping;
 mod live;
+mod mapping;
 mod model;
 mod publish;
 
