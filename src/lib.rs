@@ -37,6 +37,7 @@ mod jsonld;
 mod limits;
 mod locate;
 mod output;
+mod period;
 mod pipeline;
 mod place;
 mod quantity;

@@ -16,6 +16,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::content_state::Opening;
 use crate::digest::Digest;
 use crate::geometry::Shape;
+use crate::period::Period;
 
 /// How a document states a place. To add a way, name it here, and make its places where that is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -28,6 +29,8 @@ pub(crate) enum Source {
     #[value(name = "geojson")]
     GeoJson,
     Rdf,
+    Metadata,
+    Gazetteer,
 }
 
 impl Source {
@@ -39,6 +42,8 @@ impl Source {
             Self::Georeference => "georeference",
             Self::GeoJson => "geojson",
             Self::Rdf => "rdf",
+            Self::Metadata => "metadata",
+            Self::Gazetteer => "gazetteer",
         }
     }
 }
@@ -175,6 +180,15 @@ pub(crate) struct Place {
     pub properties: Option<String>,
     /// Its resource is described more fully in another document, whose statement of this place is the better one.
     pub is_second_hand: bool,
+    /// The label and value in `metadata` that it was read from, as `Label: value`.
+    #[serde(default)]
+    pub evidence: Option<String>,
+    /// The IRI of the gazetteer's entry.
+    #[serde(default)]
+    pub gazetteer_entry: Option<String>,
+    /// That of the resource, else of the Canvas, else of the Manifest.
+    #[serde(default)]
+    pub period: Option<Period>,
 }
 
 impl Place {
@@ -199,6 +213,9 @@ impl Place {
             map: None,
             properties: None,
             is_second_hand: false,
+            evidence: None,
+            gazetteer_entry: None,
+            period: None,
         }
     }
 

@@ -14,7 +14,9 @@ terms!("http://www.opengis.net/ont/geosparql#":
 terms!("http://purl.org/dc/terms/": IS_PART_OF = "isPartOf", DATE = "date");
 terms!("http://www.w3.org/2002/07/owl#": SAME_AS = "sameAs");
 terms!("urn:placegraph:": SOURCE = "source", FEATURE = "feature", MANIFEST = "manifest", CANVAS = "canvas",
-    ANNOTATION = "annotation", REGION = "region", CONTROL_POINTS = "controlPoints");
+    ANNOTATION = "annotation", REGION = "region", CONTROL_POINTS = "controlPoints", EVIDENCE = "evidence",
+    GAZETTEER_ENTRY = "gazetteerEntry", DATE_TEXT = "dateText");
+terms!("https://schema.org/": START_DATE = "startDate", END_DATE = "endDate");
 terms!("http://iiif.io/api/presentation/3#":
     COLLECTION_CLASS = "Collection", MANIFEST_CLASS = "Manifest", CANVAS_CLASS = "Canvas", RANGE_CLASS = "Range",
     THUMBNAIL = "thumbnail");

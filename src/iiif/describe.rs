@@ -35,6 +35,7 @@ pub(super) fn add_resource<'a>(
         },
         labels: label::read(object.get("label"), check.bump),
         date: object.get("navDate").and_then(|date| read_date(check, date)),
+        period: None,
         picture: Picture::of(object, class),
         start: (class == Class::Range).then(|| resource::start_of(object, check.bump)).flatten(),
         canvases: if class == Class::Manifest { resource::canvases_of(object, check.bump) } else { &[] },

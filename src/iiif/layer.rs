@@ -55,7 +55,7 @@ impl<'a> Layer<'a, '_> {
         // A Range's `canvas#t=10,20` is a part of a Canvas, not another Canvas of the Manifest.
         let is_fragment = resource.class == Class::Canvas && resource.is_reference && resource.id.written.contains('#');
         let parent = resource.parent.filter(|_| !is_fragment);
-        if parent.is_none() && resource.date.is_none() && resource.version_2.is_none() {
+        if parent.is_none() && resource.date.is_none() && resource.period.is_none() && resource.version_2.is_none() {
             return;
         }
         let subject = self.node(resource.id);
@@ -72,6 +72,14 @@ impl<'a> Layer<'a, '_> {
         }
         if let Some(date) = resource.date {
             self.dataset.add(subject, vocab::DATE, LiteralRef::new_typed_literal(date, xsd::DATE_TIME));
+        }
+        if let Some(period) = &resource.period {
+            for (property, day) in [(vocab::START_DATE, period.start), (vocab::END_DATE, period.end)] {
+                let day = bumpalo::format!(in self.bump, "{}", day).into_bump_str();
+                self.dataset.add(subject, property, LiteralRef::new_typed_literal(day, xsd::DATE));
+            }
+            let text = self.bump.alloc_str(&period.text);
+            self.dataset.add(subject, vocab::DATE_TEXT, LiteralRef::new_simple_literal(text));
         }
     }
 
@@ -100,6 +108,12 @@ impl<'a> Layer<'a, '_> {
         }
         if let Some(region) = place.region {
             self.dataset.add(iri, vocab::REGION, LiteralRef::new_simple_literal(region));
+        }
+        if let Some(evidence) = place.evidence {
+            self.dataset.add(iri, vocab::EVIDENCE, LiteralRef::new_simple_literal(evidence));
+        }
+        if let Some(entry) = place.gazetteer_entry.and_then(|entry| NamedNodeRef::new(entry).ok()) {
+            self.dataset.add(iri, vocab::GAZETTEER_ENTRY, entry);
         }
         if let Some(map) = place.map {
             let measures = [

@@ -49,6 +49,10 @@ pub(crate) struct Placement<'a> {
     /// The media fragment that an Annotation targets.
     pub region: Option<&'a str>,
     pub map: Option<MapMeasures>,
+    /// The label and value in `metadata` that it was read from, as `Label: value`.
+    pub evidence: Option<&'a str>,
+    /// The IRI of the gazetteer's entry.
+    pub gazetteer_entry: Option<&'a str>,
 }
 
 impl<'a> Located<'a> {
@@ -59,7 +63,16 @@ impl<'a> Located<'a> {
 
 impl<'a> Placement<'a> {
     pub(super) fn new(source: Source, resource: ResourceIndex, located: Located<'a>) -> Self {
-        Self { source, resource, located, annotation: None, region: None, map: None }
+        Self {
+            source,
+            resource,
+            located,
+            annotation: None,
+            region: None,
+            map: None,
+            evidence: None,
+            gazetteer_entry: None,
+        }
     }
 }
 

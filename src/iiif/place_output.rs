@@ -49,6 +49,7 @@ impl<'a> Geography<'a> {
                 canvas: canvas.map(describe).unwrap_or_default(),
                 manifest: manifest.map(describe).unwrap_or_default(),
                 date: [Some(resource), canvas, manifest].into_iter().find_map(|dated| dated?.date).map(str::to_owned),
+                period: [Some(resource), canvas, manifest].into_iter().find_map(|dated| dated?.period.clone()),
                 // An image service without an id is a blank node.
                 thumbnail: picture.map(Picture::url).filter(|url| !url.starts_with("_:")),
                 opening: self.opening(placement, bump),
@@ -58,6 +59,8 @@ impl<'a> Geography<'a> {
                 is_embedded: placement.annotation.is_some() && has_manifest,
                 map: placement.map,
                 properties,
+                evidence: placement.evidence.map(str::to_owned),
+                gazetteer_entry: placement.gazetteer_entry.map(str::to_owned),
                 is_second_hand: self.is_second_hand(placement),
                 ..Place::new(self.place_id(placement, scope, bump), placement.source, located.shape.clone())
             }

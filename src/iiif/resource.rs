@@ -2,6 +2,7 @@
 
 use super::label::Label;
 use crate::json::{Member, Span, Value};
+use crate::period::Period;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Class {
@@ -126,7 +127,9 @@ pub(crate) struct Resource<'a> {
     /// The Manifest that it is, or is part of.
     pub manifest: Option<ResourceIndex>,
     pub labels: &'a [Label<'a>],
+    /// Its `navDate`, as an `xsd:dateTime`.
     pub date: Option<&'a str>,
+    pub period: Option<Period>,
     pub picture: Option<Picture<'a>>,
     /// The Canvas at which a Range starts, with its fragment.
     pub start: Option<&'a str>,

@@ -5,11 +5,13 @@ use std::io::Write;
 use super::{Labels, MapMeasures, Place};
 use crate::geometry::Shape;
 use crate::json::write_string;
+use crate::period::Day;
 
 /// The value of a property that not every Feature has.
 enum Value<'a> {
     Text(&'a str),
     Number(f64),
+    Day(Day),
     /// One of a map's measures, which are rounded only when they are written.
     Measure(MapMeasures, fn(MapMeasures) -> Option<f64>),
     Languages(&'a Labels),
@@ -48,6 +50,7 @@ impl Place {
             match value {
                 Value::Text(text) => write_string(text, &mut out),
                 Value::Number(number) => out.extend(number.to_string().bytes()),
+                Value::Day(day) => write_string(&day.to_string(), &mut out),
                 Value::Measure(map, measure) => out.extend(measure(map).unwrap_or_default().to_string().bytes()),
                 Value::Languages(labels) => out.extend(labels.language_map().to_string().bytes()),
                 Value::Json(json) => out.extend(json.bytes()),
@@ -65,7 +68,13 @@ impl Place {
     fn optional_properties<'a>(&'a self) -> impl Iterator<Item = (&'static str, Option<Value<'a>>)> {
         let languages = |labels: &'a Labels| labels.are_several().then_some(Value::Languages(labels));
         let fitted = self.map.filter(|map| map.fit.is_some());
+        let period = self.period.as_ref();
         [
+            ("start", period.map(|period| Value::Day(period.start))),
+            ("end", period.map(|period| Value::Day(period.end))),
+            ("dateText", period.map(|period| Value::Text(&period.text))),
+            ("evidence", self.evidence.as_deref().map(Value::Text)),
+            ("gazetteerEntry", self.gazetteer_entry.as_deref().map(Value::Text)),
             ("canvas", self.canvas.iri.as_deref().map(Value::Text)),
             ("canvasIndex", self.canvas_index.map(|index| Value::Number(index as f64))),
             ("region", self.region.as_deref().map(Value::Text)),

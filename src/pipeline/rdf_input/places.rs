@@ -14,6 +14,7 @@ use crate::geometry::literal::Syntax;
 use crate::geometry::{self, Prepared, Shape, interrupt};
 use crate::jsonld::{Dataset, Item};
 use crate::limits::{Excess, Repetition};
+use crate::period::Period;
 use crate::place::{Described, Labels, MapMeasures, Opening, Place, PlaceId, Source};
 use crate::vocab;
 
@@ -141,6 +142,12 @@ impl<'a> Statements<'a> {
         Described { iri: iri(node).map(str::to_owned), labels: self.labels(node) }
     }
 
+    fn period(&self, node: Node<'a>) -> Option<Period> {
+        let (start, end) = (self.value(node, vocab::START_DATE)?, self.value(node, vocab::END_DATE)?);
+        let text = self.value(node, vocab::DATE_TEXT).unwrap_or_else(|| format!("{start}/{end}"));
+        (start <= end).then_some(Period { start, end, text })
+    }
+
     /// The last part of a class's IRI. One of Presentation 3 comes first, and `geo:Feature` last.
     fn type_name(&self, node: Node<'a>) -> Option<&'a str> {
         let rank =
@@ -195,6 +202,9 @@ impl<'a> Statements<'a> {
             manifest: manifest.map(|manifest| self.describe(manifest)).unwrap_or_default(),
             date: date.map(|date| date.value().to_owned()),
             thumbnail: thumbnail.map(str::to_owned),
+            period: around().find_map(|dated| self.period(dated)),
+            evidence: self.value(node, vocab::EVIDENCE),
+            gazetteer_entry: linked(vocab::GAZETTEER_ENTRY).and_then(iri).map(str::to_owned),
             opening,
             region,
             annotation: annotation.and_then(iri).map(str::to_owned),
