@@ -83,7 +83,7 @@ def coordinates() -> Iterator[str]:
     for point in geometries(SAMPLES):
         if point["type"] == "Point":
             yield f"{point['coordinates'][1]}, {point['coordinates'][0]}"
-    tests = (ROOT / "src/locate/coordinates/tests.rs").read_text(encoding="utf-8")
+    tests = (ROOT / "src/coordinates/tests.rs").read_text(encoding="utf-8")
     yield from (text.replace('\\"', '"') for text in re.findall(r'"((?:[^"\\\n]|\\.)+)"', tests))
 
 

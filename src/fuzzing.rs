@@ -150,7 +150,9 @@ pub fn masks(input: &[u8]) {
 
 /// Coordinates as a catalogue spells them.
 pub fn coordinates(input: &[u8]) {
-    if let Ok(geometry) = crate::locate::parse_coordinates(&String::from_utf8_lossy(input)) {
+    if let Ok(crate::coordinates::Reading { geometry, .. }) =
+        crate::coordinates::Notation::default().read(&String::from_utf8_lossy(input))
+    {
         assert_on_earth(geometry.coords_iter(), 360.0);
     }
 }

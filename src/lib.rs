@@ -23,6 +23,7 @@
 mod api;
 mod cli;
 mod conformance;
+mod coordinates;
 mod destination;
 mod digest;
 mod finding;

@@ -3,9 +3,9 @@
 use geo::Geometry;
 use roxmltree::Node;
 
-use super::coordinates::{Notation, Unreadable, Written, outline};
 use super::log::Log;
 use super::xml::{children, text};
+use crate::coordinates::{Notation, Unreadable, Written, outline};
 
 /// `texts` are those of its `coordinates`. Each result has the index of the first text that it is from.
 pub(super) fn read(cartographics: Node<'_, '_>, texts: &[String], at: &str, log: &mut Log) -> Vec<(usize, Written)> {

@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 use geo::Geometry;
 use rustc_hash::FxHashMap;
 
-use super::coordinates::Written;
 use super::log::Log;
 use super::manifest::{KnownName, NameSource};
 use super::names::Key;
+use crate::coordinates::Written;
 use crate::geometry::Shape;
 use crate::quoting::Quoted;
 use crate::terminal::Count;

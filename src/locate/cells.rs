@@ -1,10 +1,10 @@
 //! The coordinates in a row of a spreadsheet, read with all that its headings and its other cells say about them.
 
 use super::columns::{BOX, Column, POINT};
-use super::coordinates::{Axis, Limits, Notation, Reading, Unreadable, Written};
 use super::headings::Role;
 use super::log::Log;
 use super::sheet::{Row, Sheet};
+use crate::coordinates::{Axis, Limits, Notation, Reading, Unreadable, Written};
 use crate::quoting::Quoted;
 
 /// Without what keeps a spreadsheet from taking it for a number or a formula.

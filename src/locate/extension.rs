@@ -3,8 +3,8 @@
 use geo::{CoordsIter, Geometry};
 use roxmltree::Node;
 
-use super::coordinates::{Axis, Limits, Notation, Reading, Unreadable, Written, is_dcmi};
 use super::xml::{children, is, text};
+use crate::coordinates::{Axis, Limits, Notation, Reading, Unreadable, Written, is_dcmi};
 use crate::geometry::literal;
 
 const GML_LITERAL: &str = "http://www.opengis.net/ont/geosparql#gmlLiteral";

@@ -1,9 +1,9 @@
 //! Georeferenced maps as entries: each footprint is for the Canvas, or the image, that its Annotation targets.
 
 use super::catalogue::{Catalogue, Entry, Location};
-use super::coordinates;
 use super::log::Log;
 use super::names::Key;
+use crate::coordinates;
 use crate::finding::Severity;
 use crate::iiif::geojson::position::COORDINATE_RANGE;
 use crate::iiif::georef::control_points::GEOREF_CONTROL_POINTS;

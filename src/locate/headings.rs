@@ -1,7 +1,7 @@
 //! What a column of a spreadsheet holds, by the names that people and programs give it.
 
-use super::coordinates::{Axis, Notation};
 use super::names;
+use crate::coordinates::{Axis, Notation};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {

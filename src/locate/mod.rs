@@ -8,7 +8,6 @@ mod cartographics;
 mod catalogue;
 mod cells;
 mod columns;
-mod coordinates;
 mod extension;
 mod file;
 mod footprints;
@@ -28,8 +27,3 @@ pub(crate) use catalogue::{Catalogue, Origin};
 pub(crate) use file::File;
 pub(crate) use locator::{Locator, Options};
 pub(crate) use log::Log;
-
-#[cfg(fuzzing)]
-pub(crate) fn parse_coordinates(text: &str) -> Result<geo::Geometry, coordinates::Unreadable> {
-    Ok(coordinates::Notation::default().read(text)?.geometry)
-}

@@ -7,11 +7,11 @@ use roxmltree::Node;
 use walkdir::{DirEntry, WalkDir};
 
 use super::catalogue::{Catalogue, Entry, Location, Origin};
-use super::coordinates::{Written, is_dcmi};
 use super::log::Log;
 use super::names::{self, Key};
 use super::xml::{self, children, is, text};
 use super::{cartographics, extension, file};
+use crate::coordinates::{Written, is_dcmi};
 use crate::iri;
 use crate::json::Cursor;
 use crate::quoting::Quoted;
