@@ -27,6 +27,7 @@ mod coordinates;
 mod destination;
 mod digest;
 mod finding;
+mod folding;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod geometry;

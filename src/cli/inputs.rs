@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::Failure;
+use crate::iiif::metadata;
 use crate::jsonld::library::{self, Cache, Drafts, Fetching, Library};
 use crate::pipeline::{Pipeline, Settings};
 use crate::source::fetch::{Client, Policy};
@@ -37,10 +38,33 @@ pub(super) struct Common {
     pub encoding: Option<CodePage>,
 
     #[command(flatten)]
+    metadata: Metadata,
+
+    #[command(flatten)]
     network: Network,
 
     #[arg(skip)]
     pub passed_over: PassedOver,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Places and dates in metadata")]
+struct Metadata {
+    /// Look up place names in this: built-in, a GeoNames dump, or your own GeoJSON or CSV; may be repeated
+    #[arg(long = "gazetteer", global = true, value_name = "built-in|PATH")]
+    gazetteers: Vec<String>,
+
+    /// Also read places from the metadata with this label; may be repeated
+    #[arg(long = "place-field", global = true, value_name = "LABEL", value_parser = label)]
+    place_fields: Vec<String>,
+
+    /// Also read dates from the metadata with this label; may be repeated
+    #[arg(long = "date-field", global = true, value_name = "LABEL", value_parser = label)]
+    date_fields: Vec<String>,
+
+    /// Read no places or dates from metadata
+    #[arg(long, global = true, conflicts_with_all = ["place_fields", "date_fields"])]
+    no_metadata: bool,
 }
 
 #[derive(clap::Args)]
@@ -81,6 +105,10 @@ struct Network {
 
 pub(super) fn absolute(text: &str) -> Result<String, &'static str> {
     iri::is_valid(text).then(|| text.to_owned()).ok_or("expected an absolute IRI, such as https://example.org/iiif/")
+}
+
+fn label(text: &str) -> Result<String, &'static str> {
+    text.contains(char::is_alphanumeric).then(|| text.to_owned()).ok_or("expected a label, such as \"Place shown\"")
 }
 
 fn code_page(label: &str) -> Result<CodePage, &'static str> {
@@ -124,6 +152,28 @@ impl Common {
         self.base.as_deref()
     }
 
+    /// The first that is given of the flags for `metadata`. `--gazetteer` comes last, since `find --near` uses it too.
+    pub fn metadata_flag(&self) -> Option<&'static str> {
+        let Metadata { gazetteers, place_fields, date_fields, no_metadata } = &self.metadata;
+        let flags = [
+            ("--no-metadata", *no_metadata),
+            ("--place-field", !place_fields.is_empty()),
+            ("--date-field", !date_fields.is_empty()),
+            ("--gazetteer", !gazetteers.is_empty()),
+        ];
+        flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
+    }
+
+    pub fn metadata(&self) -> Result<metadata::Options, Failure> {
+        let Metadata { gazetteers, place_fields, date_fields, no_metadata } = &self.metadata;
+        let (place_fields, date_fields) = (place_fields.clone(), date_fields.clone());
+        let mut options = metadata::Options { is_off: *no_metadata, place_fields, date_fields, ..Default::default() };
+        for name in gazetteers {
+            options.add_gazetteer(name).map_err(|cause| format!("the gazetteer {name}: {cause}"))?;
+        }
+        Ok(options)
+    }
+
     fn client(&self) -> Arc<Client> {
         let new = || {
             let (network, usual) = (&self.network, Policy::default());
@@ -161,7 +211,12 @@ impl Common {
     pub fn pipeline(&self, inputs: &[Input], settings: Settings) -> Result<Pipeline, Failure> {
         Ok(Pipeline::new(
             self.library(inputs)?,
-            Settings { base: self.base.clone(), follows_files: self.network.follow, ..settings },
+            Settings {
+                base: self.base.clone(),
+                metadata: self.metadata()?.into(),
+                follows_files: self.network.follow,
+                ..settings
+            },
         ))
     }
 }

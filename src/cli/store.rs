@@ -35,6 +35,9 @@ pub(super) fn refuse_reading_options(common: &Common) -> Result<(), Failure> {
     if common.base().is_some() || !common.given_contexts().is_empty() {
         return Err("a store keeps the --base and --context that it was loaded with; give them to `load`".into());
     }
+    if let Some(flag) = common.metadata_flag() {
+        return Err(format!("a store keeps the {flag} that it was loaded with; give it to `load`").into());
+    }
     Ok(())
 }
 

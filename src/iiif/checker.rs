@@ -18,6 +18,7 @@ pub(crate) struct Checker<'a> {
     pub contexts: &'a CompiledContexts,
     pub linked: &'a dyn Linked,
     pub base: Option<&'a str>,
+    pub reads_metadata: bool,
     /// Keys and identifiers that a rule has reported, so that expansion does not do so again.
     pub reported: Vec<Span>,
     /// The geometry that each Feature id was first given to.
@@ -35,7 +36,7 @@ impl<'a> Checker<'a> {
         base: Option<&'a str>,
     ) -> Self {
         let (findings, reported, feature_ids, blanks) = Default::default();
-        Self { findings, editor, bump, contexts, linked, base, reported, feature_ids, blanks }
+        Self { findings, editor, bump, contexts, linked, base, reads_metadata: true, reported, feature_ids, blanks }
     }
 
     pub fn report(&mut self, rule: &'static Rule, span: Span, problem: impl Into<String>) -> &mut Finding {

@@ -4,6 +4,7 @@ use bumpalo::Bump;
 
 use super::checker::{Checker, Enclosing};
 use super::date::read_date;
+use super::entry;
 use super::identifier::identify;
 use super::label;
 use super::place::Geography;
@@ -36,6 +37,8 @@ pub(super) fn add_resource<'a>(
         labels: label::read(object.get("label"), check.bump),
         date: object.get("navDate").and_then(|date| read_date(check, date)),
         period: None,
+        metadata: if check.reads_metadata { entry::metadata_of(object, check.bump) } else { &[] },
+        summary: check.reads_metadata.then(|| entry::summary_of(object, check.bump)).flatten(),
         picture: Picture::of(object, class),
         start: (class == Class::Range).then(|| resource::start_of(object, check.bump)).flatten(),
         canvases: if class == Class::Manifest { resource::canvases_of(object, check.bump) } else { &[] },

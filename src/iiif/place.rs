@@ -97,6 +97,14 @@ impl Copies {
     }
 }
 
+/// A `metadata` label that is not understood, though it looks like that of a place or date which its resource lacks.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct UnreadLabel {
+    /// Whether it is `--date-field` that would read it, and not `--place-field`.
+    pub is_date: bool,
+    pub label: String,
+}
+
 #[derive(Default)]
 pub(crate) struct Geography<'a> {
     /// The document's own id.
@@ -116,6 +124,8 @@ pub(crate) struct Geography<'a> {
     /// The URL that a member is listed by, and the id that it turned out to have.
     pub(super) aliases: Vec<(Id<'a>, Id<'a>)>,
     pub copies: Copies,
+    /// Each once.
+    pub unread_labels: Vec<UnreadLabel>,
     /// The Features of each document that has been followed.
     pub(super) followed: FxHashMap<&'a str, Vec<Located<'a>>>,
     /// The GeoJSON documents that this one refers to.

@@ -1,5 +1,6 @@
 //! The IIIF resources that places are about.
 
+use super::entry::Entry;
 use super::label::Label;
 use crate::json::{Member, Span, Value};
 use crate::period::Period;
@@ -130,6 +131,9 @@ pub(crate) struct Resource<'a> {
     /// Its `navDate`, as an `xsd:dateTime`.
     pub date: Option<&'a str>,
     pub period: Option<Period>,
+    /// Both are empty under `--no-metadata`.
+    pub metadata: &'a [Entry<'a>],
+    pub summary: Option<Entry<'a>>,
     pub picture: Option<Picture<'a>>,
     /// The Canvas at which a Range starts, with its fragment.
     pub start: Option<&'a str>,

@@ -7,18 +7,24 @@ use super::context::extension::{check_extension_context, is_context_document};
 use super::context::known::Contexts;
 use super::context::needed::{Needs, leave_context};
 use super::describe::add_resource;
-use super::geojson;
 use super::language::check_language_map;
 use super::navplace::{check_misplaced_geojson, check_navplace_key, check_plain_data, read_navplace};
 use super::place::Geography;
 use super::reference_layer::read_layer;
 use super::resource::{Class, Id};
 use super::service::read_services;
+use super::{geojson, metadata};
 use crate::finding::Findings;
 use crate::json::{Kind, Value};
 
 /// Checks a document, mends its tree, and collects its resources and places.
-pub(crate) fn walk<'a>(root: &mut Value<'a>, mut check: Checker<'a>, findings: &mut Findings) -> Geography<'a> {
+pub(crate) fn walk<'a>(
+    root: &mut Value<'a>,
+    mut check: Checker<'a>,
+    options: &metadata::Options,
+    findings: &mut Findings,
+) -> Geography<'a> {
+    check.reads_metadata = !options.is_off;
     let mut geography = Geography::default();
     geography.id = Id::of(root).filter(|_| root.is_object());
     geography.is_iiif = Class::of(root) != Class::Other;
@@ -32,6 +38,7 @@ pub(crate) fn walk<'a>(root: &mut Value<'a>, mut check: Checker<'a>, findings: &
             walk_object(&mut check, &mut geography, object, Enclosing { is_root: true, ..Enclosing::default() });
         }
     }
+    metadata::read(&mut check, &mut geography, options);
     findings.0.append(&mut check.findings.0);
     (geography.reported, geography.features) = (check.reported, check.feature_ids);
     geography

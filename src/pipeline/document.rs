@@ -12,7 +12,7 @@ use super::rules::{self, DOCUMENT_ID_MISSING, DOCUMENT_ID_REUSED, JSON_SYNTAX};
 use crate::digest::Digest;
 use crate::finding::{Finding, Findings, Severity};
 use crate::iiif::terms::JSON_DUPLICATE_KEY;
-use crate::iiif::{self, Checker, CompiledContexts, Geography, Linked, TermWatcher};
+use crate::iiif::{self, Checker, CompiledContexts, Geography, Linked, TermWatcher, UnreadLabel, metadata};
 use crate::iri;
 use crate::json::{self, Cursor, Editor, Span, Value};
 use crate::jsonld::library::Library;
@@ -30,6 +30,7 @@ pub(crate) struct Settings {
     /// The standard reading of JSON-LD, with nothing mended or added.
     pub exact: bool,
     pub base: Option<String>,
+    pub metadata: Arc<metadata::Options>,
     /// Refuse a document that has an error.
     pub strict: bool,
     /// Give findings their JSON Pointers, which costs a second parse of a document that has any.
@@ -92,6 +93,7 @@ pub(crate) struct Report {
     pub findings: Vec<Finding>,
     /// One for each statement, so a place may come twice.
     pub places: Vec<PlaceId>,
+    pub unread_labels: Vec<UnreadLabel>,
     pub facts: Facts,
 }
 
@@ -215,7 +217,8 @@ impl<'a> InProgress<'a> {
         let mut geography = Geography::default();
         if lenient {
             let editor = Editor::new(settings.fixes.then_some(self.text));
-            geography = iiif::walk(root, Checker::new(contexts, bump, editor, self.others, base), &mut self.findings);
+            let check = Checker::new(contexts, bump, editor, self.others, base);
+            geography = iiif::walk(root, check, &settings.metadata, &mut self.findings);
             if let Some(span) = geography.copies.overflow {
                 rules::report_excess(Excess::Copies, span.start as usize, &mut self.findings);
                 return None;
@@ -299,6 +302,7 @@ impl<'a> InProgress<'a> {
                 places => places.into_iter().flatten().flatten().collect::<Vec<_>>(),
             };
         self.record_facts(content, geography);
+        self.report.unread_labels.clone_from(&geography.unread_labels);
         self.report.facts.has_second_hand_place |= rdf_places.iter().any(|place| place.is_second_hand);
         let ids = geography.places.iter().map(|place| geography.place_id(place, scope, bump));
         self.report.places = ids.chain(rdf_places.iter().map(|place| place.id)).collect();

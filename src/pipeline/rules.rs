@@ -5,7 +5,7 @@ use super::rdf_input::RDF_SYNTAX;
 use super::rdf_input::geometry_literals::RDF_GEOMETRY;
 use crate::finding::{Findings, Group, Rule, rule};
 use crate::iiif::context::{declared, extension, needed};
-use crate::iiif::{date, gaps, geojson, georef, identifier, language, navplace, service, terms};
+use crate::iiif::{date, gaps, geojson, georef, identifier, language, metadata, navplace, service, terms};
 use crate::json::{Span, SyntaxError};
 use crate::limits::Excess;
 use crate::quoting::Quoted;
@@ -124,6 +124,7 @@ pub(crate) static SECTIONS: &[(&str, Group, &[&Rule])] = &[
             &RDF_GEOMETRY,
         ],
     ),
+    ("Places and dates in metadata", Group::Geography, &[&metadata::METADATA_TOO_LONG]),
     ("Georeference Annotations", Group::Geography, GEOREFERENCE),
     (
         "Extension contexts",

@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use geo::Rect;
 
+use super::extent;
 use super::period::Date;
-use super::{extent, words};
 use crate::geometry::Prepared;
 use crate::place::Place;
 
@@ -40,7 +40,7 @@ impl Candidate {
         self.text.get_or_init(|| {
             let mut texts: Vec<_> = self.place.texts().collect();
             texts.dedup();
-            words::fold(&texts.join("\n")).into()
+            crate::folding::fold(&texts.join("\n")).into()
         })
     }
 

@@ -11,6 +11,8 @@ use crate::source::harvest::{Note, Validators};
 #[derive(Clone, Default)]
 pub(crate) struct Options {
     pub base: Option<String>,
+    /// The options for `metadata`, as they are stored.
+    pub metadata: Option<String>,
     pub is_strict: bool,
     /// Remove what has vanished from a folder or a collection.
     pub syncs: bool,

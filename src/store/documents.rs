@@ -9,10 +9,12 @@ use std::sync::Arc;
 use flate2::{Compress, Compression, FlushCompress};
 use oxigraph::io::RdfFormat;
 use rusqlite::Connection;
+use rusqlite::types::Type;
 
 use super::database::Sql;
 use super::{Result, Store, StoreError};
 use crate::digest::Digest;
+use crate::iiif::metadata;
 use crate::iri;
 use crate::pipeline::{self, Delivery, OtherDocuments, Pipeline, Reading, Report, Settings, Targets};
 use crate::source::{self, Part, Received, Source};
@@ -83,7 +85,7 @@ pub(crate) struct Stored {
 
 impl Stored {
     pub(super) fn fetch(db: &Connection, id: i64) -> Result<Self> {
-        let sql = "SELECT key, url, line, syntax, base, is_strict, graph, coalesce(graph != claim, 0)
+        let sql = "SELECT key, url, line, syntax, base, is_strict, graph, coalesce(graph != claim, 0), metadata
                    FROM documents JOIN sources ON sources.id = source 
                    LEFT JOIN readings ON readings.document = documents.id WHERE documents.id = ?";
         let bytes = body(db, id)?;
@@ -96,7 +98,10 @@ impl Stored {
                 rdf_syntax: row.get::<_, Option<String>>(3)?.and_then(|name| RdfFormat::from_media_type(&name)),
                 ..Received::whole(source, bytes)
             };
-            let settings = Settings { base: row.get(4)?, strict: row.get(5)?, ..Settings::default() };
+            let metadata = metadata::Options::from_stored(row.get_ref(8)?.as_str_or_null()?)
+                .map_err(|error| rusqlite::Error::FromSqlConversionFailure(8, Type::Text, error.into()))?;
+            let settings =
+                Settings { base: row.get(4)?, strict: row.get(5)?, metadata: metadata.into(), ..Settings::default() };
             Ok(Self { id, received, graph: row.get(6)?, settings, name_is_taken: row.get(7)? })
         })?)
     }

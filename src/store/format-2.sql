@@ -39,6 +39,9 @@ WHERE url IS NOT NULL AND EXISTS (
 ALTER TABLE documents ADD COLUMN position INTEGER NOT NULL DEFAULT 0;
 UPDATE documents SET position = line WHERE line IS NOT NULL AND source IN (SELECT id FROM sources WHERE key != '-');
 
+-- Its options for `metadata` as JSON, or NULL for the defaults. As with `base`, others make it another version.
+ALTER TABLE documents ADD COLUMN metadata TEXT;
+
 -- How many bytes the document has, if `bytes` is their raw DEFLATE stream. Those from format 1 are left as they are.
 ALTER TABLE bodies ADD COLUMN inflated INTEGER;
 

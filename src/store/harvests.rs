@@ -75,9 +75,10 @@ impl Remembered {
 impl Memory for Remembered {
     fn recall(&self, url: &str) -> Option<Fetched> {
         let sql = "SELECT url, etag, last_modified, documents.id FROM sources JOIN documents ON source = sources.id
-                   WHERE key = ? AND is_whole AND NOT is_superseded AND base IS ? AND is_strict = ?
+                   WHERE key = ? AND is_whole AND NOT is_superseded AND base IS ? AND is_strict = ? AND metadata IS ?
                    ORDER BY position, documents.id";
-        let rows: Vec<(_, _, _, i64)> = self.ask(|db| db.all(sql, (url, &self.options.base, self.options.is_strict)));
+        let Options { base, is_strict, metadata, .. } = &self.options;
+        let rows: Vec<(_, _, _, i64)> = self.ask(|db| db.all(sql, (url, base, is_strict, metadata)));
         let db = self.db.lock().unwrap_or_else(PoisonError::into_inner);
         let bytes = rows.iter().map(|row| documents::body(&db, row.3).ok()).collect::<Option<Vec<_>>>()?.join(&b'\n');
         let (base, etag, last_modified, _) = rows.into_iter().next()?;

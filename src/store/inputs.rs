@@ -221,7 +221,8 @@ fn stamp(metadata: &Metadata, options: &Options) -> Option<String> {
     let (modified, changed) = (since_1970(metadata.modified().ok()?)?, since_1970(changed(metadata)?)?);
     let (strict, base) = (u8::from(options.is_strict), options.base.as_deref().unwrap_or_default());
     let encoding = source::given_encoding().map_or("", |code_page| code_page.name());
-    Some(format!("{:x} {modified:x} {changed:x} {encoding}{strict}{base}", metadata.len()))
+    let fields = options.metadata.as_deref().unwrap_or_default();
+    Some(format!("{:x} {modified:x} {changed:x} {encoding}{strict}{base}{fields}", metadata.len()))
 }
 
 #[cfg(unix)]

@@ -192,15 +192,17 @@ impl Batch<'_> {
     }
 
     fn document(&mut self, source: i64, position: i64, packed: &Packed) -> Result<()> {
-        let (db, Options { base, is_strict, .. }) = (self.deriver.db, self.options);
+        let (db, Options { base, is_strict, metadata, .. }) = (self.deriver.db, self.options);
         let sql = "UPDATE documents SET line = iif(is_superseded, ?, line), position = iif(is_superseded, ?, position),
-                   is_superseded = FALSE WHERE source = ? AND digest = ? AND base IS ? AND is_strict = ?";
-        if db.run(sql, (packed.line, position, source, packed.digest, base, is_strict))? > 0 {
+                   is_superseded = FALSE WHERE source = ? AND digest = ? AND base IS ? AND is_strict = ?
+                   AND metadata IS ?";
+        if db.run(sql, (packed.line, position, source, packed.digest, base, is_strict, metadata))? > 0 {
             self.loaded.unchanged += 1;
             return Ok(());
         }
-        let sql = "INSERT INTO documents (source, digest, line, position, syntax, base, is_strict) VALUES (?, ?, ?, ?, ?, ?, ?)";
-        db.run(sql, (source, packed.digest, packed.line, position, packed.syntax, base, is_strict))?;
+        let sql = "INSERT INTO documents (source, digest, line, position, syntax, base, is_strict, metadata)
+                   VALUES (?, ?, ?, ?, ?, ?, ?, ?)";
+        db.run(sql, (source, packed.digest, packed.line, position, packed.syntax, base, is_strict, metadata))?;
         let document = db.last_insert_rowid();
         db.run("INSERT INTO bodies VALUES (?, ?, ?)", (document, &packed.deflated, packed.length as i64))?;
         self.deriver.stale.insert(document);

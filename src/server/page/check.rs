@@ -36,7 +36,8 @@ struct Checker {
 
 pub(super) fn route(pipeline: &Pipeline) -> MethodRouter {
     // The server's own base is no part of a visitor's document.
-    let pipeline = pipeline.with_settings(Settings { compare_features: true, ..Settings::default() });
+    let metadata = pipeline.settings.metadata.clone();
+    let pipeline = pipeline.with_settings(Settings { compare_features: true, metadata, ..Settings::default() });
     let checker = Checker { pipeline, turns: Arc::new(Semaphore::new(MAX_AT_ONCE)) };
     post(handle).layer(DefaultBodyLimit::max(MAX_BYTES)).with_state(Arc::new(checker))
 }
