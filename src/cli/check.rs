@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Write};
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, explain, fix};
 use crate::finding::{Finding, Group, Rule, Severity};
+use crate::iiif::link::Topic;
 use crate::output::{Content, Format};
 use crate::pipeline::{Consumer, Delivery, Report, Settings, rules};
 use crate::report::{self, Checked, Reporter, Tally};
@@ -71,6 +72,10 @@ struct Checking<'c> {
 
 impl Consumer for Checking<'_> {
     type Product = ();
+
+    fn heeds(&self, topic: Topic) -> bool {
+        !topic.only_describes()
+    }
 
     fn take(&mut self, delivery: Result<Delivery<()>, SourceError>) -> io::Result<()> {
         let is_refused = !delivery.as_ref().is_ok_and(|delivery| delivery.product.is_some());

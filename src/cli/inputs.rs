@@ -74,6 +74,10 @@ struct Network {
     #[arg(long, global = true, overrides_with = "no_follow")]
     follow: bool,
 
+    /// As --follow, and also fetch the Manifest that an Annotation's target is `partOf`
+    #[arg(long, global = true, overrides_with = "no_follow")]
+    follow_part_of: bool,
+
     /// Fetch only the URLs that are named, and nothing that they link to
     #[arg(long, global = true)]
     no_follow: bool,
@@ -192,6 +196,7 @@ impl Common {
     pub fn harvester(&self) -> Harvester {
         let following = match self.network {
             Network { no_follow: true, .. } => Following::Nothing,
+            Network { follow_part_of: true, .. } => Following::PartOfToo,
             Network { follow: true, .. } => Following::UrlsAndFiles,
             _ => Following::Urls,
         };
@@ -214,7 +219,7 @@ impl Common {
             Settings {
                 base: self.base.clone(),
                 metadata: self.metadata()?.into(),
-                follows_files: self.network.follow,
+                follows_files: self.network.follow || self.network.follow_part_of,
                 ..settings
             },
         ))

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::Failure;
 use crate::destination::Destination;
+use crate::iiif::link::Topic;
 use crate::output::{Canonical, Content, Format, Writer, encode_quads, misleading_extension};
 use crate::pipeline::{Consumer, Delivery, Reading};
 use crate::place::PlaceId;
@@ -118,6 +119,18 @@ impl Consumer for Converting {
 
     fn wants_first_hand_first(&self) -> bool {
         matches!(self.format, Format::GeoJson | Format::GeoJsonLines)
+    }
+
+    fn heeds(&self, topic: Topic) -> bool {
+        self.wants_first_hand_first() || !topic.changes_only_places()
+    }
+
+    fn bulk(product: &mut Product) -> Vec<&mut Vec<u8>> {
+        match product {
+            Product::Chunk(chunk) => vec![chunk],
+            Product::Features(features) => features.iter_mut().map(|(_, feature)| feature).collect(),
+            Product::Quads(_) => Vec::new(),
+        }
     }
 
     fn is_stateless(&self) -> bool {

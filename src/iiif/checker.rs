@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::context::compiled::CompiledContexts;
 use super::context::known::Contexts;
-use super::place::Linked;
+use super::link::Linked;
 use super::resource::ResourceIndex;
 use crate::digest::Digest;
 use crate::finding::{Finding, Findings, Rule};

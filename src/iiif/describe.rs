@@ -42,6 +42,8 @@ pub(super) fn add_resource<'a>(
         picture: Picture::of(object, class),
         start: (class == Class::Range).then(|| resource::start_of(object, check.bump)).flatten(),
         canvases: if class == Class::Manifest { resource::canvases_of(object, check.bump) } else { &[] },
+        images: if class == Class::Canvas { resource::images_of(object, check.bump) } else { &[] },
+        is_joined: false,
         is_reference,
         canvas: None,
         size: resource::size(object),
@@ -58,7 +60,11 @@ pub(super) fn add_resource<'a>(
 }
 
 /// The Manifest that a resource outside one says it is part of.
-fn stated_manifest<'a>(bump: &'a Bump, geography: &mut Geography<'a>, object: &Value<'a>) -> Option<ResourceIndex> {
+pub(super) fn stated_manifest<'a>(
+    bump: &'a Bump,
+    geography: &mut Geography<'a>,
+    object: &Value<'a>,
+) -> Option<ResourceIndex> {
     let wholes = object.get("partOf").or(object.get("within"))?.items();
     let manifest = wholes.iter().find(|whole| Class::of(whole) == Class::Manifest)?;
     let index = ResourceIndex(geography.resources.len());

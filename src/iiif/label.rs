@@ -1,11 +1,12 @@
 //! Labels, in whichever form a version of IIIF or a publisher writes them.
 
 use bumpalo::Bump;
+use serde::{Deserialize, Serialize};
 
 use crate::json::{Kind, Value};
 use crate::jsonld::language;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Label<'a> {
     pub language: Option<&'a str>,
     pub text: &'a str,

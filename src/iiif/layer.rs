@@ -6,7 +6,7 @@ use oxigraph::model::{LiteralRef, NamedNodeRef, NamedOrBlankNodeRef};
 
 use super::label::Label;
 use super::place::{Geography, Placement};
-use super::resource::{Class, Id, Resource};
+use super::resource::{Class, Id, Resource, ResourceIndex};
 use crate::jsonld::Dataset;
 use crate::place::Source;
 use crate::vocab;
@@ -14,8 +14,8 @@ use crate::vocab;
 impl<'a> Geography<'a> {
     pub fn add_layer(&self, dataset: &mut Dataset<'a>, scope: &str, bump: &'a Bump) {
         let mut layer = Layer { geography: self, dataset, bump };
-        for resource in &self.resources {
-            layer.resource(resource);
+        for (at, resource) in self.resources.iter().enumerate() {
+            layer.resource(self.without_entries.get(&ResourceIndex(at)).unwrap_or(resource));
         }
         for &(listed, id) in &self.aliases {
             let listed = layer.node(listed);
@@ -52,6 +52,10 @@ impl<'a> Layer<'a, '_> {
     }
 
     fn resource(&mut self, resource: &Resource<'a>) {
+        for label in resource.labels.iter().filter(|_| resource.is_joined) {
+            let subject = self.node(resource.id);
+            self.dataset.add(subject, rdfs::LABEL, literal(label));
+        }
         // A Range's `canvas#t=10,20` is a part of a Canvas, not another Canvas of the Manifest.
         let is_fragment = resource.class == Class::Canvas && resource.is_reference && resource.id.written.contains('#');
         let parent = resource.parent.filter(|_| !is_fragment);

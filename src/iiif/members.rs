@@ -2,13 +2,14 @@
 
 use bumpalo::Bump;
 
-use super::place::{Geography, Linked};
+use super::link::{Linked, Topic};
+use super::place::Geography;
 use super::resource::{Class, Id};
 use crate::json::Span;
 
 impl<'a> Geography<'a> {
     /// Gives each listed Collection, Manifest and Range the id that its own document has, and returns their URLs.
-    pub fn identify_members(&mut self, linked: &'a dyn Linked, bump: &'a Bump) -> Vec<String> {
+    pub fn identify_members(&mut self, linked: &'a dyn Linked, bump: &'a Bump) -> Vec<&'a str> {
         let mut urls = Vec::new();
         for at in 0..self.resources.len() {
             let resource = &self.resources[at];
@@ -24,11 +25,13 @@ impl<'a> Geography<'a> {
                 continue;
             }
             // Some servers answer any URL below a Manifest's with the Manifest.
-            if let Some(id) = linked.id_at(url).filter(|&id| id != url && Some(id) != self.iri(self[parent].id, bump)) {
+            if let Some(id) =
+                linked.text(Topic::Id, url).filter(|&id| id != url && Some(id) != self.iri(self[parent].id, bump))
+            {
                 let own = Id { written: id, span: Span::default() };
                 self.aliases.push((std::mem::replace(&mut self.resources[at].id, own), own));
             }
-            urls.push(url.to_owned());
+            urls.push(url);
         }
         urls
     }

@@ -17,16 +17,6 @@ use crate::jsonld::{Name, NameKind};
 use crate::limits::{MAX_COPIED_PLACES, MAX_COPIED_VERTICES};
 use crate::place::{MapMeasures, PlaceId, Source};
 
-/// The other documents of a run, as far as they bear on this one.
-pub(crate) trait Linked {
-    /// The text of the GeoJSON document that has this id or URL.
-    fn target(&self, url: &str) -> Option<&str>;
-    /// The id of the document that was fetched from this URL, if that is not the URL itself.
-    fn id_at(&self, url: &str) -> Option<&str>;
-    /// Another source, which gives this Feature id to a different geometry.
-    fn other_use(&self, feature: &str, geometry: Digest) -> Option<&str>;
-}
-
 /// A GeoJSON Feature that has a geometry.
 #[derive(Clone, Debug)]
 pub(crate) struct Located<'a> {
@@ -123,6 +113,8 @@ pub(crate) struct Geography<'a> {
     pub places: Vec<Placement<'a>>,
     /// The URL that a member is listed by, and the id that it turned out to have.
     pub(super) aliases: Vec<(Id<'a>, Id<'a>)>,
+    /// Resources as their own document has them, before Collections' entries filled their gaps.
+    pub(super) without_entries: FxHashMap<ResourceIndex, Resource<'a>>,
     pub copies: Copies,
     /// Each once.
     pub unread_labels: Vec<UnreadLabel>,

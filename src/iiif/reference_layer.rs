@@ -13,6 +13,7 @@ use super::context::needed::Needs;
 use super::geojson::feature::read_features;
 use super::geojson::{self, Standard};
 use super::identifier::identify;
+use super::link::Topic;
 use super::place::{Geography, Located, Placement};
 use super::resource::{self, Class, Id, Resource};
 use crate::digest::Digest;
@@ -55,7 +56,7 @@ pub(super) fn read_layer<'a>(
     let needs = if has_context { Needs::of(Contexts::GEOJSON, root.span, in_force) } else { Needs::default() };
     // Another document's navPlace is not a second place in its own right.
     let own_names = [geography.id.map(|id| id.written), check.base];
-    let is_referred_to = own_names.into_iter().flatten().any(|name| check.linked.target(name).is_some());
+    let is_referred_to = own_names.into_iter().flatten().any(|name| check.linked.text(Topic::Referrer, name).is_some());
     let mut features = read_features(check, root, Standard::Rfc7946);
     if geojson::is_geometry(root) && !has_context {
         Editor::TREE_ONLY.replace(root, geojson::feature_of);

@@ -1,5 +1,7 @@
 //! The IIIF resources that places are about.
 
+use serde::{Deserialize, Serialize};
+
 use super::entry::Entry;
 use super::label::Label;
 use crate::json::{Member, Span, Value};
@@ -70,7 +72,7 @@ impl<'a> Id<'a> {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Picture<'a> {
     Image(&'a str),
     /// An Image API service, which can make one of any size.
@@ -114,7 +116,7 @@ impl<'a> Picture<'a> {
 }
 
 /// The index of a resource among those of its document.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ResourceIndex(pub(super) usize);
 
 #[derive(Clone, Debug, Default)]
@@ -139,6 +141,10 @@ pub(crate) struct Resource<'a> {
     pub start: Option<&'a str>,
     /// A Manifest's Canvases in order, each with its id if it has one.
     pub canvases: &'a [Option<&'a str>],
+    /// The URLs of the images that are painted on a Canvas, and of their services.
+    pub images: &'a [&'a str],
+    /// What is known of it comes from another document.
+    pub is_joined: bool,
     /// It is only referred to here, and described in a document of its own.
     pub is_reference: bool,
     /// The Canvas that it is a region of, or an image on.
@@ -193,6 +199,27 @@ pub(super) fn canvases_of<'a>(manifest: &Value<'a>, bump: &'a bumpalo::Bump) -> 
     let canvases = manifest.get("items").or_else(|| manifest.list("sequences").first()?.get("canvases"));
     let canvases = canvases.map(Value::items).unwrap_or_default();
     bump.alloc_slice_fill_iter(canvases.iter().map(|canvas| Some(Id::of(canvas)?.written)))
+}
+
+/// Every image of a Canvas, those of a Choice too, and their image services.
+pub(super) fn images_of<'a>(canvas: &Value<'a>, bump: &'a bumpalo::Bump) -> &'a [&'a str] {
+    fn collect<'a>(value: &Value<'a>, is_body: bool, urls: &mut bumpalo::collections::Vec<'a, &'a str>) {
+        urls.extend(Id::of(value).filter(|_| is_body).map(|id| id.written));
+        for member in value.members() {
+            let values = member.value.items().iter();
+            match member.key {
+                "items" | "images" => values.for_each(|inner| collect(inner, is_body, urls)),
+                "body" | "resource" | "default" | "item" | "source" | "full" => {
+                    values.for_each(|inner| collect(inner, true, urls));
+                }
+                "service" if is_body => urls.extend(values.filter_map(Id::of).map(|id| id.written)),
+                _ => {}
+            }
+        }
+    }
+    let mut urls = bumpalo::collections::Vec::new_in(bump);
+    collect(canvas, false, &mut urls);
+    urls.into_bump_slice()
 }
 
 /// The first Canvas of a Range, with the region or moment that the Range names.

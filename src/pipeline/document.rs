@@ -6,13 +6,14 @@ use oxigraph::io::RdfFormat;
 use oxigraph::model::{NamedNodeRef, QuadRef};
 use rustc_hash::FxHashMap;
 
+use super::answers::Answers;
 use super::rdf_input;
-use super::reconcile::Targets;
 use super::rules::{self, DOCUMENT_ID_MISSING, DOCUMENT_ID_REUSED, JSON_SYNTAX};
 use crate::digest::Digest;
 use crate::finding::{Finding, Findings, Severity};
+use crate::iiif::link::{Key, Linked, Links, Topic};
 use crate::iiif::terms::JSON_DUPLICATE_KEY;
-use crate::iiif::{self, Checker, CompiledContexts, Geography, Linked, TermWatcher, UnreadLabel, metadata};
+use crate::iiif::{self, Checker, CompiledContexts, Geography, TermWatcher, UnreadLabel, metadata};
 use crate::iri;
 use crate::json::{self, Cursor, Editor, Span, Value};
 use crate::jsonld::library::Library;
@@ -49,16 +50,18 @@ pub(crate) struct OtherDocuments<'c> {
     pub name_is_taken: bool,
     /// The Feature ids that an earlier source gives to another geometry.
     pub features: FxHashMap<Digest, (Digest, Arc<str>)>,
-    pub targets: Option<&'c Targets>,
+    pub answers: Option<&'c Answers>,
+}
+
+impl<'c> OtherDocuments<'c> {
+    pub fn answering(answers: &'c Answers) -> Self {
+        Self { answers: Some(answers), ..Self::default() }
+    }
 }
 
 impl Linked for OtherDocuments<'_> {
-    fn target(&self, url: &str) -> Option<&str> {
-        self.targets?.get(url)
-    }
-
-    fn id_at(&self, url: &str) -> Option<&str> {
-        self.targets?.id_at(url)
+    fn answer(&self, key: Key) -> Option<&[u8]> {
+        self.answers?.get(key)
     }
 
     fn other_use(&self, feature: &str, geometry: Digest) -> Option<&str> {
@@ -76,14 +79,7 @@ pub(crate) struct Facts {
     pub graph: Option<String>,
     pub is_minted: bool,
     pub features: Vec<(Digest, Digest)>,
-    /// The GeoJSON documents that it refers to.
-    pub wants: Vec<String>,
-    /// The names by which it can be referred to, if it is GeoJSON.
-    pub offers: Vec<String>,
-    /// The URLs by which it lists Collections, Manifests and Ranges.
-    pub members: Vec<String>,
-    /// Each other URL that it was fetched by, and its id.
-    pub aliases: Vec<(String, String)>,
+    pub links: Links,
     pub has_second_hand_place: bool,
 }
 
@@ -242,7 +238,7 @@ impl<'a> InProgress<'a> {
         let nodes = nodes.ok()?;
         let has_geometries = rdf_input::geometry_literals::check(nodes, self.text, &mut self.findings);
 
-        self.report.facts.members = geography.identify_members(self.others, bump);
+        self.report.facts.links = self.link(&mut geography);
         let graph = (lenient && !geography.is_context).then(|| self.graph_name(root.span, &geography));
         self.conclude(nodes, has_geometries, &geography, graph, product)
     }
@@ -351,26 +347,36 @@ impl<'a> InProgress<'a> {
         NamedNodeRef::new_unchecked(name)
     }
 
+    /// Applies what other documents have answered, and says what this one wants and offers.
+    fn link(&self, geography: &mut Geography<'a>) -> Links {
+        let (bump, mut links) = (&self.arena.bump, Links::default());
+        let keys = |topic, urls: &[&str]| Vec::from_iter(urls.iter().map(|url| Key::of_document(topic, url)));
+        let id = geography.id.and_then(|id| geography.iri(id, bump));
+        // After a redirect, the URL that was asked for is the one that others know it by.
+        let Source { name, url } = &*self.received.source;
+        let mut urls: Vec<&str> =
+            url.iter().flat_map(|url| [name.as_str(), url]).filter(|&url| Some(url) != id).collect();
+        urls.dedup();
+        links.wants = keys(Topic::GeoJson, &geography.references);
+        links.offer(keys(Topic::Referrer, &geography.references), b"");
+        if geography.is_geojson {
+            let names = Vec::from_iter(urls.iter().copied().chain(id));
+            links.wants.extend(keys(Topic::Referrer, &names));
+            links.offer(keys(Topic::GeoJson, &names), self.text.as_bytes());
+        }
+        urls.retain(|_| geography.is_iiif && self.received.part == Part::Whole);
+        if let Some(id) = id {
+            links.offer(keys(Topic::Id, &urls), id.as_bytes());
+        }
+        links.wants.extend(keys(Topic::Id, &geography.identify_members(self.others, bump)));
+        geography.join(self.others, &urls, &mut links, bump);
+        links
+    }
+
     fn record_facts(&mut self, content: Digest, geography: &Geography<'a>) {
         let facts = &mut self.report.facts;
         facts.content = content;
-        facts.wants = geography.references.iter().map(|&url| url.to_owned()).collect();
         facts.has_second_hand_place = geography.has_second_hand_place();
-        if geography.is_geojson {
-            let Source { name, url } = &*self.received.source;
-            // After a redirect, the URL that was asked for is the one that others know it by.
-            let asked_for = url.as_ref().filter(|url| *url != name).map(|_| name.as_str());
-            let names = [geography.id.and_then(|id| geography.iri(id, &self.arena.bump)), url.as_deref(), asked_for];
-            facts.offers = names.into_iter().flatten().map(str::to_owned).collect();
-        }
-        if let Source { name, url: Some(url) } = &*self.received.source
-            && geography.is_iiif
-            && self.received.part == Part::Whole
-            && let Some(id) = geography.id.and_then(|id| geography.iri(id, &self.arena.bump))
-        {
-            let aliases = [name, url].into_iter().filter(|alias| *alias != id);
-            facts.aliases = aliases.map(|alias| (alias.clone(), id.to_owned())).collect();
-        }
         if self.pipeline.settings.compare_features {
             let shared = geography.features.iter().filter(|(id, _)| iri::has_scheme(id));
             facts.features = shared.map(|(id, geometry)| (Digest::of(&[id.as_bytes()]), *geometry)).collect();

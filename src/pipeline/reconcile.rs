@@ -1,4 +1,4 @@
-//! How documents bear on one another: graph names, Feature ids and referenced GeoJSON.
+//! How documents bear on one another: graph names, Feature ids, and the answers to what each wants.
 //!
 //! The rules are here once. A run over INPUTs feeds them from memory, and a store from its tables.
 
@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::answers::Answers;
 use super::document::{OtherDocuments, Report};
 use crate::digest::Digest;
-use crate::iri;
 use crate::source::Received;
 
 /// What is known of the documents that come before the one in hand.
@@ -25,14 +25,14 @@ pub(crate) trait Earlier {
 
 /// Reads a document again if others make a difference to it, and says whether it only repeats an earlier one.
 ///
-/// `outcome` is its reading with `targets`, unless those `are_new`.
+/// `outcome` is its reading with `answers`, unless those `are_new`.
 pub(crate) fn reconcile<T, E: Earlier>(
     outcome: &mut (Report, Option<T>),
     earlier: &mut E,
-    (targets, are_new): (Option<&Targets>, bool),
+    (answers, are_new): (&Answers, bool),
     read: impl FnOnce(&OtherDocuments<'_>) -> (Report, Option<T>),
 ) -> Result<bool, E::Error> {
-    let (facts, mut others) = (&outcome.0.facts, OtherDocuments { targets, ..OtherDocuments::default() });
+    let (facts, mut others) = (&outcome.0.facts, OtherDocuments::answering(answers));
     let holder = facts.graph.as_deref().map(|graph| earlier.claim(graph)).transpose()?.flatten();
     // A minted name is a digest of the document, so whatever has it says the same.
     others.name_is_taken = holder.is_some_and(|holder| holder != facts.content && !facts.is_minted);
@@ -57,14 +57,20 @@ pub(super) struct Seen {
     features: FxHashMap<Digest, (Digest, Arc<str>)>,
 }
 
+impl Seen {
+    pub fn before<'a>(&'a mut self, position: usize, content: Digest, received: &'a Received) -> SeenBefore<'a> {
+        SeenBefore { seen: self, position, content, received, source: None }
+    }
+}
+
 /// What has been seen before one document of a run.
 pub(super) struct SeenBefore<'a> {
-    pub seen: &'a mut Seen,
-    pub position: usize,
-    pub content: Digest,
+    seen: &'a mut Seen,
+    position: usize,
+    content: Digest,
     pub received: &'a Received,
     /// How findings name the document, once that has been needed.
-    pub source: Option<Arc<str>>,
+    source: Option<Arc<str>>,
 }
 
 impl Earlier for SeenBefore<'_> {
@@ -78,42 +84,5 @@ impl Earlier for SeenBefore<'_> {
     fn first_use(&mut self, feature: Digest, geometry: Digest) -> Result<Option<(Digest, Arc<str>)>, Infallible> {
         let own = || (geometry, self.source.get_or_insert_with(|| self.received.describe().into()).clone());
         Ok(Some(self.seen.features.entry(feature).or_insert_with(own).clone()))
-    }
-}
-
-/// What documents need of those that they refer to.
-#[derive(Default)]
-pub(crate) struct Targets {
-    /// GeoJSON, by id or URL.
-    texts: FxHashMap<String, Option<String>>,
-    /// The ids of documents, by the other URLs that they were fetched by.
-    ids: FxHashMap<String, String>,
-}
-
-impl Targets {
-    pub fn want(&mut self, url: &str) {
-        self.texts.entry(iri::key(url).to_owned()).or_default();
-    }
-
-    pub fn offer(&mut self, url: &str, text: &str) {
-        if let Some(slot @ None) = self.texts.get_mut(iri::key(url)) {
-            *slot = Some(text.to_owned());
-        }
-    }
-
-    pub fn add_alias(&mut self, url: &str, id: &str) {
-        self.ids.entry(iri::key(url).to_owned()).or_insert_with(|| id.to_owned());
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.texts.values().flatten().chain(self.ids.values()).map(String::len).sum()
-    }
-
-    pub fn get(&self, url: &str) -> Option<&str> {
-        self.texts.get(iri::key(url))?.as_deref()
-    }
-
-    pub fn id_at(&self, url: &str) -> Option<&str> {
-        self.ids.get(iri::key(url)).map(String::as_str)
     }
 }

@@ -1,14 +1,20 @@
 //! Reading many documents, in parallel, for a consumer that takes them one at a time in a stable order.
 
-use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
+use std::io;
 
+use super::answers::Answers;
 use super::document::{OtherDocuments, Pipeline, Reading, Report};
 use super::parallel::in_parcels;
-use super::reconcile::{Earlier, Seen, SeenBefore, Targets, reconcile};
+use super::reconcile::{Earlier, Seen, SeenBefore, reconcile};
 use super::rules::DOCUMENT_ID_REUSED;
+use super::spool::{Offers, Spool};
 use crate::finding::{Finding, Findings};
+use crate::iiif::link::{Key, Topic};
 use crate::json::Span;
-use crate::source::{self, Received, SourceError};
+use crate::source::{Received, SourceError};
+
+/// Beyond this, what was read of a waiting document is dropped, and it is read again.
+const KEPT_BYTES: usize = 16 << 20;
 
 /// A document that has been read.
 pub(crate) struct Delivery<T> {
@@ -29,6 +35,16 @@ pub(crate) trait Consumer {
         false
     }
 
+    /// Whether answers on this topic make a difference to it. A document waits for no others.
+    fn heeds(&self, _: Topic) -> bool {
+        true
+    }
+
+    /// The parts of a product that should wait on disk, if its document has to wait.
+    fn bulk(_: &mut Self::Product) -> Vec<&mut Vec<u8>> {
+        Vec::new()
+    }
+
     /// Whether each document is to be read as if it were the only one.
     fn is_stateless(&self) -> bool {
         false
@@ -38,6 +54,7 @@ pub(crate) trait Consumer {
 }
 
 type Incoming = Result<Received, SourceError>;
+type Outcome<T> = (Report, Option<T>);
 
 impl Pipeline {
     /// Documents come in the order of the input, except that those which depend on others come last.
@@ -49,66 +66,73 @@ impl Pipeline {
         consumer: &mut C,
     ) -> io::Result<()> {
         let (first_hand_first, is_stateless) = (consumer.wants_first_hand_first(), consumer.is_stateless());
-        let mut seen = Seen::default();
-        let mut targets = Targets::default();
-        let mut waiting = Waiting::default();
-        let mut pass = |documents: &mut (dyn Iterator<Item = (usize, Incoming)> + Send),
-                        targets: Option<&Targets>,
-                        hold: &mut dyn FnMut(usize, &Received, &Report) -> io::Result<bool>| {
-            let alone = OtherDocuments { targets, ..OtherDocuments::default() };
-            let work = |(position, incoming): (usize, Incoming)| {
-                incoming.map(|received| (position, self.read(&received, &alone, &product), received))
-            };
-            let size = |(_, incoming): &(usize, Incoming)| incoming.as_ref().map_or(0, |received| received.bytes.len());
-            in_parcels(documents, size, threads, work, |result| {
-                let (position, mut outcome, received) = match result {
-                    Ok(read) => read,
-                    Err(error) => return consumer.take(Err(error)),
-                };
-                let facts = &outcome.0.facts;
-                let mut earlier =
-                    SeenBefore { seen: &mut seen, position, content: facts.content, received: &received, source: None };
-                // Even one that waits asks for its name in its turn.
-                let Ok(holder) = facts.graph.as_deref().map(|graph| earlier.claim(graph)).transpose();
-                let mut is_repeat = false;
-                if is_stateless {
-                    let is_shared = !facts.is_minted && holder.flatten().is_some_and(|holder| holder != facts.content);
-                    outcome.0.findings.extend(is_shared.then(|| shared_name(&received)));
-                } else if hold(position, &received, &outcome.0)? {
-                    return Ok(());
-                } else {
-                    let read = |others: &OtherDocuments<'_>| self.read(&received, others, &product);
-                    Ok(is_repeat) = reconcile(&mut outcome, &mut earlier, (targets, false), read);
-                }
-                consumer.take(Ok(Delivery { received, report: outcome.0, product: outcome.1, is_repeat }))
-            })
+        let ignored = Vec::from_iter(Topic::ALL.into_iter().filter(|&topic| !consumer.heeds(topic)));
+        let (mut seen, mut offers) = (Seen::default(), Offers::default());
+        let mut waiting = [Waiting::<C>::new(), Waiting::new()];
+        let reconciled = |mut earlier: SeenBefore<'_>, outcome: &mut Outcome<C::Product>, answers: &Answers| {
+            let received = earlier.received;
+            let read = |others: &OtherDocuments<'_>| self.read(received, others, &product);
+            let Ok(is_repeat) = reconcile(outcome, &mut earlier, (answers, false), read);
+            is_repeat
         };
-        pass(&mut documents.fuse().enumerate(), None, &mut |position, received, report| {
-            let facts = &report.facts;
-            facts.wants.iter().for_each(|url| targets.want(url));
-            facts.aliases.iter().for_each(|(url, id)| targets.add_alias(url, id));
-            let is_followed = received.source.url.is_some() || self.settings.follows_files;
-            let waits = !facts.wants.is_empty()
-                || (is_followed && !facts.members.is_empty())
-                || !facts.offers.is_empty()
-                || (first_hand_first && facts.has_second_hand_place);
-            if waits {
-                waiting.push(position, received, &facts.offers)?;
+
+        let read = |(position, incoming): (usize, Incoming)| {
+            incoming.map(|received| (position, self.read(&received, &OtherDocuments::default(), &product), received))
+        };
+        let size = |(_, incoming): &(usize, Incoming)| incoming.as_ref().map_or(0, |received| received.bytes.len());
+        in_parcels(documents.fuse().enumerate(), size, threads, read, |result| {
+            let (position, mut outcome, received) = match result {
+                Ok(read) => read,
+                Err(error) => return consumer.take(Err(error)),
+            };
+            let facts = &mut outcome.0.facts;
+            let (mut links, mut is_repeat) = (std::mem::take(&mut facts.links), false);
+            let mut earlier = seen.before(position, facts.content, &received);
+            // Even one that waits asks for its name in its turn.
+            let Ok(holder) = facts.graph.as_deref().map(|graph| earlier.claim(graph)).transpose();
+            if is_stateless {
+                let is_shared = !facts.is_minted && holder.flatten().is_some_and(|holder| holder != facts.content);
+                outcome.0.findings.extend(is_shared.then(|| shared_name(&received)));
+            } else {
+                let is_followed = received.source.url.is_some() || self.settings.follows_files;
+                links.wants.retain(|key| {
+                    !ignored.iter().any(|&topic| key.is_about(topic)) && (is_followed || !key.is_about(Topic::Id))
+                });
+                offers.add(&links)?;
+                let is_last = first_hand_first && facts.has_second_hand_place;
+                if is_last || !links.wants.is_empty() {
+                    return waiting[usize::from(is_last)].push(position, received, &links.wants, outcome);
+                }
+                is_repeat = reconciled(earlier, &mut outcome, &Answers::default());
             }
-            Ok(waits)
+            consumer.take(Ok(Delivery { received, report: outcome.0, product: outcome.1, is_repeat }))
         })?;
-        if waiting.documents.is_empty() {
-            return Ok(());
+
+        if waiting.iter().any(|waiting| !waiting.documents.is_empty()) {
+            offers.find_wanted()?;
         }
-        for (names, _, received) in waiting.replay()? {
-            let received = received.map_err(io::Error::other)?;
-            names.iter().for_each(|name| targets.offer(name, &source::decode(&received.bytes).0));
+        let read = |(document, wants): (Waited<C::Product>, Vec<Key>)| {
+            let Waited { position, received, outcome } = document;
+            let answers = offers.answers_to(wants);
+            let read = || self.read(&received, &OtherDocuments::answering(&answers), &product);
+            (position, outcome.filter(|_| answers.is_empty()).map_or_else(read, |kept| *kept), answers, received)
+        };
+        let size = |it: &io::Result<(Waited<_>, _)>| it.as_ref().map_or(0, |(it, _)| it.received.bytes.len());
+        for waiting in waiting.iter_mut().filter(|waiting| !waiting.documents.is_empty()) {
+            in_parcels(
+                waiting.replay()?,
+                size,
+                threads,
+                |it| it.map(read),
+                |result| {
+                    let (position, mut outcome, answers, received) = result?;
+                    let earlier = seen.before(position, outcome.0.facts.content, &received);
+                    let is_repeat = reconciled(earlier, &mut outcome, &answers);
+                    consumer.take(Ok(Delivery { received, report: outcome.0, product: outcome.1, is_repeat }))
+                },
+            )?;
         }
-        pass(
-            &mut waiting.replay()?.map(|(_, position, received)| (position, received)),
-            Some(&targets),
-            &mut |_, _, _| Ok(false),
-        )
+        Ok(())
     }
 }
 
@@ -120,32 +144,56 @@ fn shared_name(received: &Received) -> Finding {
     Finding { line, column, ..findings.0.remove(0) }
 }
 
-/// Documents that wait for the end of the input. Their bytes wait on disk.
-#[derive(Default)]
-struct Waiting {
-    /// Each without its bytes, and with their length, the names that it offers and its position in the input.
-    documents: Vec<(Received, usize, Vec<String>, usize)>,
-    spool: Option<BufWriter<tempfile::SpooledTempFile>>,
+struct Waited<T> {
+    position: usize,
+    received: Received,
+    /// Its reading alone, which stands if nothing answers it, as is usual.
+    outcome: Option<Box<Outcome<T>>>,
 }
 
-impl Waiting {
-    fn push(&mut self, position: usize, received: &Received, names: &[String]) -> io::Result<()> {
-        self.spool
-            .get_or_insert_with(|| BufWriter::new(tempfile::spooled_tempfile(4 << 20)))
-            .write_all(&received.bytes)?;
-        let emptied = Received { source: received.source.clone(), bytes: Vec::new(), ..*received };
-        self.documents.push((emptied, received.bytes.len(), names.to_vec(), position));
+/// Documents that wait for the end of the input. Their bytes, their wants and the bulk of their products wait on disk.
+struct Waiting<C: Consumer> {
+    documents: Vec<Waited<C::Product>>,
+    spool: Spool,
+    kept_bytes: usize,
+}
+
+impl<C: Consumer> Waiting<C> {
+    fn new() -> Self {
+        Self { documents: Vec::new(), spool: Spool::default(), kept_bytes: 0 }
+    }
+
+    fn push(
+        &mut self,
+        position: usize,
+        mut received: Received,
+        wants: &[Key],
+        outcome: Outcome<C::Product>,
+    ) -> io::Result<()> {
+        self.kept_bytes += 400 + 300 * outcome.0.findings.len() + 64 * outcome.0.places.len();
+        let mut outcome = (self.kept_bytes < KEPT_BYTES).then(|| Box::new(outcome));
+        self.spool.push_keys(wants)?;
+        Self::bulk(&mut received, &mut outcome).try_for_each(|bytes| self.spool.push(&std::mem::take(bytes)))?;
+        self.documents.push(Waited { position, received, outcome });
         Ok(())
     }
 
-    fn replay(&mut self) -> io::Result<impl Iterator<Item = (&[String], usize, Incoming)> + Send> {
-        let spool = self.spool.as_mut().ok_or(io::ErrorKind::NotFound)?;
-        spool.rewind()?;
-        let mut spool = BufReader::new(spool.get_mut());
-        Ok(self.documents.iter().map(move |(emptied, length, names, position)| {
-            let mut bytes = vec![0; *length];
-            let read = spool.read_exact(&mut bytes).map_err(|cause| SourceError { name: emptied.describe(), cause });
-            (&names[..], *position, read.map(|()| Received { bytes, ..emptied.clone() }))
+    fn bulk<'d>(
+        received: &'d mut Received,
+        outcome: &'d mut Option<Box<Outcome<C::Product>>>,
+    ) -> impl Iterator<Item = &'d mut Vec<u8>> {
+        let product = outcome.as_mut().and_then(|outcome| outcome.1.as_mut());
+        product.map(C::bulk).unwrap_or_default().into_iter().chain([&mut received.bytes])
+    }
+
+    fn replay(&mut self) -> io::Result<impl Iterator<Item = io::Result<(Waited<C::Product>, Vec<Key>)>> + Send> {
+        let mut replay = self.spool.replay()?;
+        Ok(self.documents.drain(..).map(move |mut document| {
+            let wants = replay.keys()?;
+            for bytes in Self::bulk(&mut document.received, &mut document.outcome) {
+                *bytes = replay.bytes()?;
+            }
+            Ok((document, wants))
         }))
     }
 }

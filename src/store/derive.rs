@@ -1,7 +1,7 @@
 //! Deriving quads, places and findings from documents, within the writer's transaction.
 //!
-//! Documents bear on one another: one holds a graph name that another asks for, or is the GeoJSON that another refers
-//! to. So a change makes others stale, which are read again until none is left.
+//! Documents bear on one another: one holds a graph name that another asks for, or offers what another wants.
+//! So a change makes others stale, which are read again until none is left.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -9,11 +9,13 @@ use std::sync::Arc;
 use rusqlite::Connection;
 
 use super::database::Sql;
-use super::documents::{self, Link, Stored, precedence};
+use super::documents::{self, Stored, precedence};
 use super::graph::{Encoded, GraphWriter};
+use super::links::{self, OfferCache};
 use super::{Result, StoreError, overview, places};
 use crate::digest::Digest;
 use crate::finding::{Finding, Severity};
+use crate::iiif::link::Links;
 use crate::pipeline::{self, Earlier, OtherDocuments, Pipeline, Reading, Report};
 use crate::place::Place;
 use crate::terminal::{Count, progress, tell};
@@ -34,7 +36,6 @@ fn product(reading: &Reading<'_, '_>) -> Product {
 struct Former {
     claim: Option<String>,
     graph: Option<String>,
-    links: BTreeSet<Link>,
 }
 
 pub(super) struct Deriver<'a> {
@@ -45,13 +46,15 @@ pub(super) struct Deriver<'a> {
     /// The documents that are yet to be read.
     pub stale: BTreeSet<i64>,
     released_claims: BTreeSet<String>,
-    changed_links: BTreeSet<Link>,
+    /// The documents that may now get other answers than they were read with.
+    in_doubt: BTreeSet<i64>,
+    offers: OfferCache,
 }
 
 impl<'a> Deriver<'a> {
     pub fn new(db: &'a Connection, pipeline: &'a Pipeline, threads: usize) -> Self {
-        let (stale, released_claims, changed_links) = Default::default();
-        Self { db, pipeline, threads, graphs: GraphWriter::new(db), stale, released_claims, changed_links }
+        let (stale, released_claims, in_doubt, offers) = Default::default();
+        Self { db, pipeline, threads, graphs: GraphWriter::new(db), stale, released_claims, in_doubt, offers }
     }
 
     /// Has the documents that a statement selects read again.
@@ -62,6 +65,7 @@ impl<'a> Deriver<'a> {
 
     pub fn delete(&mut self, document: i64) -> Result<()> {
         self.withdraw(document)?;
+        self.in_doubt.extend(links::set_offers(self.db, document, &[])?);
         self.db.run("DELETE FROM documents WHERE id = ?", [document])?;
         self.stale.remove(&document);
         Ok(())
@@ -120,10 +124,10 @@ impl<'a> Deriver<'a> {
                    JOIN documents holder ON holder.id = winner.document
                    WHERE own.source = ?1 AND holder.source = ?1 AND own.position < holder.position";
         self.mark_stale(sql, [source])?;
-        let sql = "SELECT is_offer, key FROM links JOIN documents ON id = document
-                   WHERE source = ? AND position > 0 AND is_offer AND key IN (
-                       SELECT key FROM links other WHERE other.key = links.key AND is_offer = 1 AND document != id)";
-        self.changed_links.extend(self.db.all::<Link>(sql, [source])?);
+        let sql = "SELECT DISTINCT wants.document
+                   FROM documents CROSS JOIN offers ON offers.document = id CROSS JOIN wants USING (hash)
+                   WHERE source = ? AND EXISTS (SELECT 1 FROM offers other WHERE other.hash = offers.hash AND other.document != id)";
+        self.in_doubt.extend(self.db.column::<i64>(sql, [source])?);
         Ok(())
     }
 
@@ -169,10 +173,10 @@ impl<'a> Deriver<'a> {
             for claim in std::mem::take(&mut self.released_claims) {
                 self.mark_stale("SELECT document FROM readings WHERE claim = ? AND graph IS NOT claim", [claim])?;
             }
-            // A member reads the same whoever lists it.
-            let matters = |(is_offer, key): &Link| *is_offer || !key.starts_with(documents::MEMBER);
-            for link in std::mem::take(&mut self.changed_links).into_iter().filter(matters) {
-                self.mark_stale("SELECT document FROM links WHERE is_offer != ? AND key = ?", link)?;
+            for document in std::mem::take(&mut self.in_doubt) {
+                let answers = self.offers.answers_to(self.db, self.pipeline, links::wants(self.db, document)?)?;
+                let sql = "SELECT document FROM readings WHERE document = ? AND answers IS NOT ?";
+                self.mark_stale(sql, (document, answers.digest()))?;
             }
         }
         let (mut page, mut bytes) = (Vec::new(), 0);
@@ -195,15 +199,13 @@ impl<'a> Deriver<'a> {
     fn forget(&self, document: i64) -> Result<Former> {
         let sql = "SELECT claim, graph FROM readings WHERE document = ?";
         let Some((claim, graph)) = self.db.all(sql, [document])?.pop() else { return Ok(Former::default()) };
-        let links = documents::links(self.db, document)?;
         self.db.run("DELETE FROM readings WHERE document = ?", [document])?;
-        Ok(Former { claim, graph, links })
+        Ok(Former { claim, graph })
     }
 
-    /// Takes away all that was derived from a document.
+    /// Takes away all that was derived from a document, but for its offers.
     fn withdraw(&mut self, document: i64) -> Result<()> {
         let former = self.forget(document)?;
-        self.changed_links.extend(former.links);
         // A repeat may have been what kept the name from another document.
         self.released_claims.extend(former.claim.clone());
         self.release(former.claim, former.graph)
@@ -217,11 +219,14 @@ impl<'a> Deriver<'a> {
 
     fn record(&mut self, stored: &Stored, mut outcome: Outcome) -> Result<()> {
         let (db, pipeline, id) = (self.db, self.pipeline, stored.id);
-        let (former, links) = (self.forget(id)?, documents::links_in(&outcome.0));
-        let (claim, targets) = (outcome.0.facts.graph.clone(), documents::targets(db, stored, &links)?);
+        let (former, claim) = (self.forget(id)?, outcome.0.facts.graph.clone());
+        let Links { wants, offers } = std::mem::take(&mut outcome.0.facts.links);
+        self.in_doubt.extend(links::set_offers(db, id, &offers)?);
+        self.offers.forget(id);
+        let answers = self.offers.answers_to(db, pipeline, wants)?;
         let read = |others: &OtherDocuments<'_>| stored.read_afresh(pipeline, others, product);
         let mut earlier = StoredBefore(self, id, outcome.0.facts.content);
-        let is_repeat = pipeline::reconcile(&mut outcome, &mut earlier, (Some(&targets), targets.bytes() > 0), read)?;
+        let is_repeat = pipeline::reconcile(&mut outcome, &mut earlier, (&answers, !answers.is_empty()), read)?;
 
         let (Report { findings, facts, .. }, product) = outcome;
         let (graph, repeated) = if is_repeat { (None, facts.graph) } else { (facts.graph, None) };
@@ -229,12 +234,9 @@ impl<'a> Deriver<'a> {
         let gravest = findings.iter().rev().max_by_key(|finding| finding.severity).filter(|_| product.is_none());
         let describe = |finding: &Finding| format!("{}[{}]: {}", Severity::Error, finding.rule(), finding.message());
         let refusal = product.is_none().then(|| gravest.map_or("it could not be read".to_owned(), describe));
-        let row = (id, claim, &graph, repeated, facts.content, refusal, gravest.map(line));
-        db.run("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?)", row)?;
-        for (is_offer, key) in &links {
-            db.run("INSERT INTO links VALUES (?, ?, ?)", (id, is_offer, key))?;
-        }
-        self.changed_links.extend(former.links.symmetric_difference(&links).cloned());
+        let row = (id, claim, &graph, repeated, facts.content, refusal, gravest.map(line), answers.digest());
+        db.run("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)?;
+        links::insert_wants(db, id, &answers)?;
         if former.graph != graph {
             self.release(former.claim, former.graph)?;
         }

@@ -1,7 +1,6 @@
 //! Stored documents: their bytes, their order, and reading them again as they were read when they were loaded.
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
 use std::io::{self, Read};
 use std::path::MAIN_SEPARATOR;
 use std::sync::Arc;
@@ -11,13 +10,11 @@ use oxigraph::io::RdfFormat;
 use rusqlite::Connection;
 use rusqlite::types::Type;
 
-use super::database::Sql;
-use super::{Result, Store, StoreError};
+use super::Result;
 use crate::digest::Digest;
 use crate::iiif::metadata;
-use crate::iri;
-use crate::pipeline::{self, Delivery, OtherDocuments, Pipeline, Reading, Report, Settings, Targets};
-use crate::source::{self, Part, Received, Source};
+use crate::pipeline::{OtherDocuments, Pipeline, Reading, Report, Settings};
+use crate::source::{Part, Received, Source};
 
 /// The key of the one source that stands for standard input and other pipes.
 pub(super) const PIPED: &str = "-";
@@ -79,8 +76,8 @@ pub(crate) struct Stored {
     pub(super) id: i64,
     pub received: Received,
     pub graph: Option<String>,
-    settings: Settings,
-    name_is_taken: bool,
+    pub(super) settings: Settings,
+    pub(super) name_is_taken: bool,
 }
 
 impl Stored {
@@ -115,98 +112,5 @@ impl Stored {
     ) -> (Report, Option<T>) {
         let settings = Settings { compare_features: true, ..self.settings.clone() };
         pipeline.with_settings(settings).read(&self.received, others, product)
-    }
-}
-
-/// Whether a document offers itself under a key, or else refers to it; and the key.
-pub(super) type Link = (bool, String);
-
-/// Starts the key of a link between a Collection and a member that was fetched by another URL than its id.
-pub(super) const MEMBER: &str = "member ";
-
-pub(super) fn links_in(report: &Report) -> BTreeSet<Link> {
-    let link = |is_offer, kind: &str, url: &str| (is_offer, [kind, iri::key(url)].concat());
-    let facts = &report.facts;
-    (facts.wants.iter().map(|url| link(false, "", url)))
-        .chain(facts.offers.iter().map(|url| link(true, "", url)))
-        .chain(facts.members.iter().map(|url| link(false, MEMBER, url)))
-        .chain(facts.aliases.iter().map(|(url, _)| link(true, MEMBER, url)))
-        .collect()
-}
-
-pub(super) fn links(db: &Connection, document: i64) -> Result<BTreeSet<Link>> {
-    Ok(db.all("SELECT is_offer, key FROM links WHERE document = ?", [document])?.into_iter().collect())
-}
-
-/// The ids of a document's members, and the GeoJSON that it refers to. That includes itself if another refers to it,
-/// since its places are then that one's.
-pub(super) fn targets(db: &Connection, stored: &Stored, links: &BTreeSet<Link>) -> Result<Targets> {
-    let mut targets = Targets::default();
-    for (is_offer, key) in links {
-        if let Some(url) = key.strip_prefix(MEMBER) {
-            let sql = "SELECT claim FROM links JOIN readings USING (document) JOIN documents ON id = document
-                       WHERE key = ? AND is_offer = 1 AND claim IS NOT NULL ORDER BY is_superseded, id LIMIT 1";
-            if !is_offer && let Some(id) = db.column::<String>(sql, [key])?.pop() {
-                targets.add_alias(url, &id);
-            }
-            continue;
-        }
-        let bytes = if *is_offer {
-            let is_wanted: bool =
-                db.value("SELECT EXISTS (SELECT 1 FROM links WHERE key = ? AND NOT is_offer)", [key])?;
-            is_wanted.then(|| stored.received.bytes.clone())
-        } else {
-            let sql = format!(
-                "SELECT documents.id FROM documents JOIN sources ON sources.id = source
-                 WHERE documents.id IN (SELECT document FROM links WHERE key = ? AND is_offer = 1)
-                 ORDER BY is_superseded, {} LIMIT 1",
-                precedence()
-            );
-            db.column(&sql, [key])?.pop().map(|document| body(db, document)).transpose()?
-        };
-        if let Some(bytes) = bytes {
-            targets.want(key);
-            targets.offer(key, &source::decode(&bytes).0);
-        }
-    }
-    Ok(targets)
-}
-
-impl Store {
-    pub fn document(&self, id: i64) -> Result<Stored> {
-        Stored::fetch(&self.db, id)
-    }
-
-    /// Reads documents on all threads, and gives them to `take` in order, each with the name of its graph.
-    pub fn read<T: Send, E: From<StoreError>>(
-        &mut self,
-        documents: &[i64],
-        exact: bool,
-        product: impl Fn(&Reading<'_, '_>) -> T + Sync,
-        mut take: impl FnMut(String, Delivery<T>) -> std::result::Result<(), E>,
-    ) -> std::result::Result<(), E> {
-        let (db, pipeline) = (&mut self.db, &self.pipeline);
-        let fetch = move |&id: &i64| -> Result<_> {
-            let stored = Stored::fetch(db, id)?;
-            let targets = targets(db, &stored, &links(db, id)?)?;
-            Ok((stored, targets))
-        };
-        let read = |(stored, targets): (Stored, Targets)| {
-            let Stored { received, graph, settings, name_is_taken, .. } = stored;
-            let others = OtherDocuments { name_is_taken, targets: Some(&targets), ..OtherDocuments::default() };
-            let pipeline = pipeline.with_settings(Settings { exact, strict: false, ..settings });
-            let (report, product) = pipeline.read(&received, &others, &product);
-            (graph.unwrap_or_default(), Delivery { received, report, product, is_repeat: false })
-        };
-        let size = |fetched: &Result<(Stored, Targets)>| {
-            fetched.as_ref().map_or(0, |(stored, targets)| stored.received.bytes.len() + targets.bytes())
-        };
-        pipeline::in_parcels(
-            documents.iter().map(fetch),
-            size,
-            self.threads,
-            |fetched| fetched.map(read),
-            |outcome| outcome.map_err(E::from).and_then(|(graph, delivery)| take(graph, delivery)),
-        )
     }
 }

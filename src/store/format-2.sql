@@ -49,6 +49,24 @@ ALTER TABLE bodies ADD COLUMN inflated INTEGER;
 
 ALTER TABLE readings DROP COLUMN product;
 
+-- The keys by which documents bear on one another: see iiif/link.rs.
+DROP TABLE links;
+CREATE TABLE offers (
+    document INTEGER NOT NULL REFERENCES documents ON DELETE CASCADE,
+    hash INTEGER NOT NULL,
+    PRIMARY KEY (document, hash)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX offers_by_hash ON offers (hash);
+CREATE TABLE wants (
+    document INTEGER NOT NULL REFERENCES readings ON DELETE CASCADE,
+    hash INTEGER NOT NULL,
+    PRIMARY KEY (document, hash)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX wants_by_hash ON wants (hash);
+
+-- The digest of the answers that it was read with, if there were any.
+ALTER TABLE readings ADD COLUMN answers BLOB;
+
 -- The version of the mapping by which the data was derived. `fingerprint` is now of the contexts alone.
 ALTER TABLE store ADD COLUMN mapping INTEGER NOT NULL DEFAULT 0;
 

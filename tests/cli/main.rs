@@ -21,6 +21,7 @@ mod graphs;
 mod harness;
 mod harvest;
 mod imports;
+mod joins;
 mod locate;
 mod named_queries;
 mod one_answer;

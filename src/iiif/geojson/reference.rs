@@ -6,6 +6,7 @@ use super::member::FEATURE_MEMBER;
 use super::position::check_null_island;
 use crate::finding::{Severity, rule};
 use crate::iiif::checker::Checker;
+use crate::iiif::link::Topic;
 use crate::iiif::place::{Geography, Located};
 use crate::iiif::resource::Id;
 use crate::iri;
@@ -27,7 +28,8 @@ pub(crate) fn follow<'a>(check: &mut Checker<'a>, geography: &mut Geography<'a>,
     let url = iri::mend(id.written, base).map_or(id.written, |url| check.bump.alloc_str(&url));
     geography.references.push(url);
     if !geography.followed.contains_key(url) {
-        let Some(features) = check.linked.target(url).and_then(|text| foreign_features(check, text)) else {
+        let Some(features) = check.linked.text(Topic::GeoJson, url).and_then(|text| foreign_features(check, text))
+        else {
             let problem = format!("The places are in {}, which is not among the inputs.", Quoted(url));
             check.report(&NAVPLACE_UNRESOLVED, id.span, problem).advise("Give that document too.");
             return Vec::new();

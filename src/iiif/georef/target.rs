@@ -3,7 +3,7 @@
 use super::draft::DraftForms;
 use crate::finding::rule;
 use crate::iiif::checker::{Checker, Enclosing};
-use crate::iiif::describe::{add_resource, add_target};
+use crate::iiif::describe::{add_resource, add_target, stated_manifest};
 use crate::iiif::place::Geography;
 use crate::iiif::resource::{self, Class, Id, Picture, ResourceIndex, SOURCE, TARGET, key_among};
 use crate::json::{Span, Value};
@@ -71,6 +71,9 @@ fn image_or_canvas<'a>(
         drafts.note(target.span, "an Image as the target");
     }
     let size = resource::size(target);
+    // Some say what the image is part of beside it, and not in it.
+    let canvas_beside = stated_canvas(geography, target);
+    let manifest_beside = has_source.then(|| stated_manifest(check.bump, geography, target)).flatten();
     let has_service =
         is_draft && target.get("service").is_some_and(|services| services.items().first().and_then(Id::of).is_some());
     let named = match (has_service, has_source) {
@@ -79,12 +82,7 @@ fn image_or_canvas<'a>(
         (false, false) => target,
     };
     let index = add_target(check, geography, named, around)?;
-    let wholes = named.list("partOf");
-    let canvas = wholes
-        .iter()
-        .filter(|whole| Class::of(whole) == Class::Canvas)
-        .find_map(|whole| geography.find(Id::of(whole)?.written));
-    let canvas = canvas.or(around.canvas);
+    let canvas = stated_canvas(geography, named).or(canvas_beside).or(around.canvas);
     let manifest = canvas.and_then(|canvas| geography[canvas].manifest);
     let resource = &mut geography.resources[index.0];
     resource.size = resource.size.or(resource::size(named)).or(size);
@@ -96,5 +94,11 @@ fn image_or_canvas<'a>(
         let is_service = resource.type_name.is_some_and(|name| name.starts_with("ImageService"));
         resource.picture = resource.picture.or(is_service.then_some(Picture::Service(resource.id.written)));
     }
+    resource.manifest = resource.manifest.or(manifest_beside);
     Some(index)
+}
+
+fn stated_canvas<'a>(geography: &mut Geography<'a>, image: &Value<'a>) -> Option<ResourceIndex> {
+    let mut canvases = image.list("partOf").iter().filter(|whole| Class::of(whole) == Class::Canvas);
+    canvases.find_map(|canvas| geography.find(Id::of(canvas)?.written))
 }

@@ -13,7 +13,7 @@ use super::merge::{LastActivity, Merged};
 use super::progress::Progress;
 use super::stream::{self, MAX_IDLE_PAGES, Position};
 use super::visit::{self, Spooled, Visit};
-use super::{Event, Harvester, Memory, Note};
+use super::{Event, Following, Harvester, Memory, Note};
 use crate::digest::Digest;
 use crate::source::fetch::{Client, is_gone_for_good};
 
@@ -63,6 +63,7 @@ pub(crate) struct Crawl {
     seen: Seen,
     merged: Merged,
     follows: bool,
+    follows_part_of: bool,
     /// A document's links go to the front, which keeps this as short as the longest Collections.
     waiting: VecDeque<Job>,
     /// What streams include and remove waits until all streams are read, since another may have a later word.
@@ -80,7 +81,15 @@ pub(crate) struct Crawl {
 impl Crawl {
     pub(super) fn new(harvester: &Harvester, memory: Option<Arc<dyn Memory>>, seen: Seen) -> Self {
         let (client, merged) = (harvester.client.clone(), harvester.merged.clone());
-        Self { client, memory, seen, merged, follows: true, ..Self::default() }
+        Self {
+            client,
+            memory,
+            seen,
+            merged,
+            follows: true,
+            follows_part_of: harvester.following == Following::PartOfToo,
+            ..Self::default()
+        }
     }
 
     pub(super) fn start_at(&mut self, root: &str, follows: bool) {
@@ -89,10 +98,15 @@ impl Crawl {
     }
 
     /// Adds what a document at hand leads to, behind what is waiting.
-    pub(super) fn start_from(&mut self, found: Found, url: Option<&str>) {
+    pub(super) fn start_from(&mut self, mut found: Found, url: Option<&str>) {
         self.has_ended = false;
+        self.drop_unfollowed(&mut found);
         let jobs = self.jobs(found, url, Referral::default());
         self.waiting.extend(jobs);
+    }
+
+    fn drop_unfollowed(&self, found: &mut Found) {
+        found.links.retain(|link| self.follows_part_of || link.target != Target::PartOf);
     }
 
     /// Reads the root and the streams that it lists, and says whether it is a stream. No event is lost.
@@ -228,14 +242,15 @@ impl Crawl {
             .spawn(move || Visit::to(&link, &client, memory.as_deref(), !referral.must_ask))
     }
 
-    fn conclude(&mut self, (Link { url, target }, referral): Job, Visit { outcome, base, found }: Visit) {
+    fn conclude(&mut self, (Link { url, target }, referral): Job, Visit { outcome, base, mut found }: Visit) {
+        self.drop_unfollowed(&mut found);
         self.seen.lock().extend(base.as_deref().map(identity));
         let outcome = outcome.and_then(|parked| parked.map(Spooled::take).transpose());
         let is_gone = outcome.as_ref().is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound);
         if outcome.is_err() || found.is_opaque {
             // GeoJSON leads nowhere, and what a dead Manifest or Range led to is remembered.
-            self.is_complete &=
-                target == Target::GeoJson || (matches!(target, Target::Manifest | Target::Range) && is_gone);
+            self.is_complete &= target == Target::GeoJson
+                || (matches!(target, Target::Manifest | Target::PartOf | Target::Range) && is_gone);
             // Change Discovery 4.2: what cannot be had must not be taken for deleted.
             if !outcome.as_ref().is_err_and(is_gone_for_good) {
                 self.owe(&url, referral);

@@ -1,4 +1,5 @@
-//! What a document leads down to. Links upward and sideways (`partOf`, `within`, `seeAlso`) and images are passed by.
+//! What a document leads down to. Images, and links upward and sideways, are passed by, but for the
+//! Manifest that an Annotation's target is part of.
 
 use bumpalo::Bump;
 use rustc_hash::FxHashSet;
@@ -35,6 +36,8 @@ pub(super) enum Target {
     /// Whatever the user named.
     Named,
     Manifest,
+    /// The Manifest that an Annotation's target is part of.
+    PartOf,
     Range,
     GeoJson,
     /// A Change Discovery stream that another lists.
@@ -169,7 +172,8 @@ impl Found {
             let mut walk = Walk { base, links: &mut self.links, embedded_ranges: id.iter().cloned().collect() };
             walk.resource(root);
             let embedded = walk.embedded_ranges;
-            self.links.retain(|link| link.target != Target::Range || !embedded.contains(&link.url));
+            self.links
+                .retain(|link| !matches!(link.target, Target::Range | Target::PartOf) || !embedded.contains(&link.url));
             self.held.extend(id.filter(|_| url.is_none() || received.part != Part::Whole));
         }
     }
@@ -203,6 +207,7 @@ impl Walk<'_> {
                     key if lists_members && MEMBERS.contains(&key) => self.member(value),
                     "first" | "next" if is_paged => self.part(value, Target::Page),
                     "annotations" | "otherContent" | "supplementary" | "contentLayer" => self.annotations(value),
+                    "target" | "on" if has_any(object, &["body", "resource"]) => self.part_of(value),
                     "service" | "body" | "resource" => self.content(value),
                     "source" | "items" if refers_to_geojson(value) => self.link(value, Target::GeoJson),
                     "items" if holds_annotations(value) => self.annotations(value),
@@ -253,6 +258,16 @@ impl Walk<'_> {
             self.resource(value);
         } else {
             self.link_unless_name(value, target);
+        }
+    }
+
+    fn part_of(&mut self, target: &Value<'_>) {
+        for whole in ["source", "full", "partOf", "within"].iter().flat_map(|key| target.list(key)) {
+            if !is_a(whole, &["Manifest"]) {
+                self.part_of(whole);
+            } else if url_of(whole, self.base).is_some_and(|url| iri::is_http(&url)) {
+                self.link(whole, Target::PartOf);
+            }
         }
     }
 

@@ -91,6 +91,8 @@ pub(crate) enum Following {
     #[default]
     Urls,
     UrlsAndFiles,
+    /// Of both, and also up from an Annotation's target to its Manifest.
+    PartOfToo,
 }
 
 #[derive(Clone, Default)]
@@ -123,7 +125,7 @@ impl Harvester {
 
     /// Whether `--follow` was given.
     pub fn follows_files(&self) -> bool {
-        self.following == Following::UrlsAndFiles
+        matches!(self.following, Following::UrlsAndFiles | Following::PartOfToo)
     }
 
     /// What a document from a file leads to, less what earlier files led to. It never claims to be complete.

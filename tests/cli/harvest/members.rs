@@ -1,10 +1,11 @@
-//! Members that are listed by another URL than their id.
+//! Members that are listed by another URL than their id, and Manifests that only a map leads to.
 
 use serde_json::json;
 
 use super::site::Site;
 use super::{collection, load, located, reference};
 use crate::harness::{Scratch, feature_collection, point};
+use crate::joins::{DATE, atlas, map, part_of, with};
 
 const STORE: [&str; 2] = ["--store", "store"];
 
@@ -55,4 +56,19 @@ fn a_referenced_range_and_those_in_it_are_part_of_the_manifest() {
     manifest["structures"] = json!([reference("Range", "r")]);
     site.json("m", &manifest).json("r", &range("outer", 2.0, json!([range("inner", 3.0, json!([]))])));
     assert_eq!(places_in(&Scratch::new(), "https://example.org/m1", &[&site.url("m")]), ["POINT(2 0)", "POINT(3 0)"]);
+}
+
+#[test]
+fn a_map_leads_up_to_its_manifest_only_with_the_flag() {
+    let (site, scratch, image) = (Site::start(), Scratch::new(), "https://images.example/a");
+    let canvas =
+        json!({"id": "https://example.org/m/c0", "type": "Canvas", "partOf": [reference("Manifest", &site.url("m"))]});
+    site.json("map", &part_of(map("map", "ImageService3", image), canvas));
+    let url = site.json("m", &with(atlas("m", &[image]), "navDate", json!(DATE))).url("map");
+    assert_eq!(scratch.places(&[&url])[0]["properties"]["date"], json!(null));
+    assert_eq!(site.requests().len(), 1);
+    assert_eq!(scratch.places(&[&url, "--follow-part-of"])[0]["properties"]["date"], DATE);
+    load(&scratch, &url, &[]).ok();
+    load(&scratch, &url, &["--follow-part-of"]).ok();
+    assert_eq!(scratch.rows("SELECT ?date { [] pg:manifest/dcterms:date ?date }", &STORE), [DATE]);
 }

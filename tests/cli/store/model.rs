@@ -8,12 +8,13 @@ use serde_json::{Value, json};
 
 use super::{STORE, json_lines, on_store, sorted_lines};
 use crate::harness::{Scratch, feature_collection, manifest, point, seeded};
+use crate::joins::{atlas, coordinates, listing, map, part_of, with};
 
 /// By bytes `a-z` comes before `a/b`, and in a folder's listing after it.
 const FILES: [&str; 4] = ["in/a/b.jsonl", "in/a-z.jsonl", "in/m.json", "in/z.jsonl"];
 
 /// There are few ids, so that documents often contest one. Some refer to GeoJSON that comes and goes.
-fn document() -> impl Strategy<Value = Value> {
+fn placed() -> impl Strategy<Value = Value> {
     (0..3_u8, 0..3_u8, 0..6_u8).prop_map(|(id, version, kind)| {
         let (geometry, url) = (point(version.into(), 1.0), "https://example.org/places");
         let mut document = if kind == 0 { feature_collection(geometry) } else { manifest(&format!("m{id}"), geometry) };
@@ -26,9 +27,31 @@ fn document() -> impl Strategy<Value = Value> {
     })
 }
 
+/// Maps, the Manifests that paint their few images, and Collections that date those.
+fn joined() -> impl Strategy<Value = Value> {
+    (0..3_u8, 0..2_u8, 0..8_u8).prop_map(|(id, version, kind)| {
+        let (name, date) = (format!("m{id}"), format!("19{id}{version}-01-01T00:00:00Z"));
+        let (image, own) = (format!("https://images.example/{version}"), format!("map{id}{version}{kind}"));
+        let whole = json!({"id": format!("https://example.org/{name}"), "type": "Manifest"});
+        match kind {
+            0 => with(atlas(&name, &["https://images.example/cover", &image]), "navDate", json!(date)),
+            1 => with(atlas(&name, &[&image]), "label", json!({})),
+            2 => with(atlas(&name, &[&image]), "metadata", coordinates()),
+            3 => map(&own, "ImageService3", &format!("{image}/info.json")),
+            4 => part_of(map(&own, "Image", &format!("{image}/full/{id}0,/0/default.jpg")), whole),
+            5 => map(&own, "Canvas", &format!("https://example.org/{name}/c{version}")),
+            _ => listing(&format!("c{kind}"), &name, &date),
+        }
+    })
+}
+
+fn document() -> impl Strategy<Value = Value> {
+    prop_oneof![2 => placed(), 3 => joined()]
+}
+
 /// A file gets new documents, or has those it has reversed; with none, it is removed.
 fn step() -> impl Strategy<Value = (usize, Vec<Value>, bool)> {
-    (0..FILES.len(), prop::collection::vec(document(), 0..5), prop::bool::weighted(0.25))
+    (0..FILES.len(), prop::collection::vec(document(), 0..8), prop::bool::weighted(0.25))
 }
 
 proptest! {
@@ -73,6 +96,11 @@ proptest! {
                 BTreeSet::from_iter(run.out.lines().map(str::to_owned))
             };
             prop_assert_eq!(found(&STORE), found(&["in"]));
+            let features = |command: &[&str]| {
+                let run = scratch.run(&[command, &["--to", "geojsonl"]].concat()).ok();
+                BTreeSet::from_iter(run.out.lines().map(str::to_owned))
+            };
+            prop_assert_eq!(features(&["export", "--store", "store"]), features(&["convert", "in"]));
         }
     }
 }
