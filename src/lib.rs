@@ -24,6 +24,7 @@ mod api;
 mod cli;
 mod conformance;
 mod coordinates;
+mod coverage;
 mod destination;
 mod digest;
 mod finding;

@@ -18,8 +18,8 @@ use crate::digest::Digest;
 use crate::geometry::Shape;
 use crate::period::Period;
 
-/// How a document states a place. To add a way, name it here, and make its places where that is read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+/// How a document states a place, surest first. To add a way, name it here, and make its places where that is read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
 #[value(rename_all = "camelCase")]
 pub(crate) enum Source {
     NavPlace,

@@ -10,7 +10,7 @@ use crate::graph::{Graphs, MemoryGraphs, NamedGraph};
 use crate::pipeline::{Consumer, Delivery, Pipeline, Reading, Settings};
 use crate::place::Place;
 use crate::report::Summary;
-use crate::search::{Catalogue, Places};
+use crate::search::{Catalogue, Description, Places};
 use crate::source::{Input, SourceError};
 use crate::store::{Absent, Readers, StoredPlaces};
 use crate::terminal::tell;
@@ -38,6 +38,14 @@ pub(super) struct Served {
     pub pipeline: Pipeline,
 }
 
+/// What to keep of each document.
+#[derive(Clone, Copy)]
+struct Wanted {
+    graph: bool,
+    places: bool,
+    descriptions: bool,
+}
+
 struct Loading {
     graphs: MemoryGraphs,
     places: Catalogue,
@@ -45,17 +53,17 @@ struct Loading {
 }
 
 impl Consumer for Loading {
-    type Product = Option<(NamedGraph, Vec<Place>)>;
+    type Product = Option<(NamedGraph, Vec<Place>, Vec<Description>)>;
 
     fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()> {
-        let Some((graph, places)) = self.summary.accept(delivery).flatten() else { return Ok(()) };
-        self.places.add(graph.name.as_str(), places);
+        let Some((graph, places, descriptions)) = self.summary.accept(delivery).flatten() else { return Ok(()) };
+        self.places.add(graph.name.as_str(), places, descriptions);
         self.graphs.add(&graph)
     }
 }
 
 impl Args {
-    fn load(mut self, common: &Common, status: &mut Status, graph: bool, places: bool) -> Result<Loading, Failure> {
+    fn load(mut self, common: &Common, status: &mut Status, wanted: Wanted) -> Result<Loading, Failure> {
         let mut loading =
             Loading { graphs: MemoryGraphs::new()?, places: Catalogue::default(), summary: Summary::default() };
         if !self.inputs.is_empty() {
@@ -66,8 +74,13 @@ impl Args {
             });
             let settings = Settings { strict: self.strict, compare_features: true, ..Settings::default() };
             let prepare = |reading: &Reading<'_, '_>| {
-                let quads = if graph { reading.quads() } else { Vec::new() };
-                Some((NamedGraph::new(reading.graph?, &quads), if places { reading.places() } else { Vec::new() }))
+                let name = reading.graph?;
+                let quads = if wanted.graph || wanted.descriptions { reading.quads() } else { Vec::new() };
+                Some((
+                    NamedGraph::new(name, if wanted.graph { &quads } else { &[] }),
+                    if wanted.places { reading.places() } else { Vec::new() },
+                    Description::all_in(name.as_str(), if wanted.descriptions { &quads } else { &[] }),
+                ))
             };
             let pipeline = common.pipeline(&self.inputs, settings)?;
             pipeline.run(common.documents(self.inputs, true), common.threads(), prepare, &mut loading)?;
@@ -96,17 +109,22 @@ impl Args {
         if self.inputs.is_empty() {
             tell(format_args!("note: the graph is empty, since no INPUT and no --store was given."));
         }
-        Ok(Arc::new(self.load(common, status, true, false)?.graphs))
+        Ok(Arc::new(self.load(common, status, Wanted { graph: true, places: false, descriptions: false })?.graphs))
     }
 
-    pub fn into_places(self, common: &Common, status: &mut Status) -> Result<Box<dyn Places>, Failure> {
+    pub fn into_places(
+        self,
+        common: &Common,
+        status: &mut Status,
+        descriptions: bool,
+    ) -> Result<Box<dyn Places>, Failure> {
         if let Some((readers, _)) = self.open(common, Absent::Refuse)? {
             return Ok(Box::new(StoredPlaces::new(readers)));
         }
         if self.inputs.is_empty() {
             return Err("there is nothing to search; name an INPUT, or a store with --store DIR".into());
         }
-        Ok(Box::new(self.load(common, status, false, true)?.places))
+        Ok(Box::new(self.load(common, status, Wanted { graph: false, places: true, descriptions })?.places))
     }
 
     pub fn into_served(self, common: &Common, status: &mut Status) -> Result<Served, Failure> {
@@ -114,7 +132,8 @@ impl Args {
             return Ok(Served { graphs: readers.clone(), places: Arc::new(StoredPlaces::new(readers)), pipeline });
         }
         let pipeline = common.pipeline(&[], Settings::default())?;
-        let Loading { graphs, places, .. } = self.load(common, status, true, true)?;
+        let Loading { graphs, places, .. } =
+            self.load(common, status, Wanted { graph: true, places: true, descriptions: true })?;
         graphs.prepare_index();
         Ok(Served { graphs: Arc::new(graphs), places: Arc::new(places), pipeline })
     }

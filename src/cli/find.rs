@@ -65,7 +65,7 @@ struct Criteria {
     #[arg(long, value_name = "FILE", group = "area")]
     intersects: Option<Input>,
 
-    /// Places whose labels hold all these words, case and accents aside
+    /// Places whose labels, metadata or summaries hold all these words, case and accents aside
     #[arg(long, value_name = "WORDS")]
     text: Option<String>,
 
@@ -132,7 +132,7 @@ impl Criteria {
 pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let search = args.criteria.search()?;
     let mut status = Status::Done;
-    let places = args.load.into_places(common, &mut status)?;
+    let places = args.load.into_places(common, &mut status, args.criteria.text.is_some())?;
     let matches = geometry::catching(|| search.matches(&*places))??;
     let (undated, partly_inside, mut unlisted) = (matches.undated, matches.partly_inside, 0);
     let page = search.page(matches, Order::BestFit, args.offset, args.limit.unwrap_or(usize::MAX));

@@ -49,7 +49,9 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
                 line += &format!("; {} {fate}", Count(count, noun));
             }
         }
-        tell(format_args!("{}", format!("{line}{}.\n{}", common.passed_over, findings(news)).trim_end()));
+        let has_changed = news.documents > 0 || loaded.removed > 0;
+        let coverage = if has_changed { store.coverage()?.to_text_if_notable() } else { String::new() };
+        tell(format_args!("{}", format!("{line}{}.\n{}{coverage}", common.passed_over, findings(news)).trim_end()));
 
         let received = news.documents as usize + news.repeats as usize + loaded.unchanged + loaded.refused;
         if received + loaded.removed == 0 && loaded.unread > 0 && !loaded.has_followed {

@@ -9,7 +9,7 @@ use super::fix::is_stream;
 use super::inputs::Common;
 use super::{Failure, Status};
 use crate::locate::output::{self, Batch};
-use crate::locate::{Catalogue, File, Locator, Log, Options, Origin, mods, rows};
+use crate::locate::{Catalogue, File, Locator, Log, Options, Origin, marc, mods, rows};
 use crate::output::misleading_extension;
 use crate::pipeline::Settings;
 use crate::source::Input;
@@ -17,7 +17,7 @@ use crate::terminal;
 
 #[derive(clap::Args)]
 #[group(skip)]
-#[command(group = clap::ArgGroup::new("catalogue").required(true).args(["mods", "csv", "from_georeference"]))]
+#[command(group = clap::ArgGroup::new("catalogue").required(true).args(["mods", "marc", "csv", "from_georeference", "from_metadata"]))]
 pub(super) struct Args {
     /// Files, folders, URLs, or - for standard input: JSON or JSON Lines, plain or gzipped
     #[arg(value_name = "MANIFEST", required = true)]
@@ -27,6 +27,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "PATH")]
     mods: Option<PathBuf>,
 
+    /// Take them from fields 034 and 255 of MARC 21 records, as MARCXML or binary: a file or a folder
+    #[arg(long, value_name = "PATH")]
+    marc: Option<PathBuf>,
+
     /// Take them from a spreadsheet whose rows each name a Manifest, Canvas or Range
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
@@ -35,8 +39,16 @@ pub(super) struct Args {
     #[arg(long)]
     from_georeference: bool,
 
+    /// Take the places from each Manifest's own metadata: its coordinates, and with --gazetteer its place names
+    #[arg(long, conflicts_with = "no_metadata")]
+    from_metadata: bool,
+
+    /// Change no Manifest, but write those places and what is in doubt to a spreadsheet, to correct and give to --csv
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["mods", "marc", "csv", "from_georeference", "output", "in_place", "replace"])]
+    review: Option<PathBuf>,
+
     /// Use only the MODS subjects of this authority, such as geonames; may be repeated
-    #[arg(long, value_name = "NAME", value_delimiter = ',', conflicts_with_all = ["csv", "from_georeference"])]
+    #[arg(long, value_name = "NAME", value_delimiter = ',', conflicts_with_all = ["marc", "csv", "from_georeference", "from_metadata"])]
     authority: Vec<String>,
 
     /// Overwrite a navPlace that is there already
@@ -117,20 +129,43 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     if let Some(extension) = file.and_then(|path| misleading_extension(path, &["json", "jsonld", "jsonl", "ndjson"])) {
         return Err(format!("-o names a .{extension} file, but this writes Manifests; end the name in .json").into());
     }
+    if let Some(review) = &args.review {
+        let is_review = |input| path_of(input).and_then(|path| path.canonicalize().ok()) == review.canonicalize().ok();
+        if review.exists() && args.inputs.iter().any(is_review) {
+            return Err("the --review file is also an input, and would be overwritten; choose another".into());
+        }
+        if let Some(extension) = misleading_extension(review, &["csv"]) {
+            return Err(format!("--review names a .{extension} file, but this writes CSV; end the name in .csv").into());
+        }
+    }
     let mut log = Log::default();
-    let catalogue = match (&args.mods, &args.csv) {
-        (Some(path), _) => mods::read(path, &args.authority, &mut log)?,
-        (_, Some(path)) => rows::read(path, &mut log)?,
+    let catalogue = match (&args.mods, &args.marc, &args.csv) {
+        (Some(path), ..) => mods::read(path, &args.authority, &mut log)?,
+        (_, Some(path), _) => marc::read(path, &mut log)?,
+        (.., Some(path)) => rows::read(path, &mut log)?,
+        _ if args.from_metadata => Catalogue::new(Origin::Metadata),
         _ => Catalogue::new(Origin::Georeference),
     };
-    let pipeline = args.from_georeference.then(|| common.pipeline(&args.inputs, Settings::default())).transpose()?;
+    let reads_places = args.from_georeference || args.from_metadata;
+    let pipeline = reads_places.then(|| common.pipeline(&args.inputs, Settings::default())).transpose()?;
     let mut locator = Locator::new(
         catalogue,
-        Options { replace: args.replace, in_place: args.in_place, base: common.base(), pipeline },
+        Options {
+            replace: args.replace,
+            in_place: args.in_place,
+            base: common.base(),
+            pipeline,
+            review: args.review.as_deref(),
+        },
     );
     let mut files = args.survey(common, &mut locator, &mut log);
     if !files.iter().any(|file| file.has_manifest) {
         return Err("no Manifest could be read".into());
+    }
+    if let Some(review) = &args.review {
+        locator.write_review(review)?;
+        common.passed_over.tell();
+        return Ok(Status::faulty_if(log.errors > 0));
     }
     let paths = match args.folder() {
         Some(folder) => {

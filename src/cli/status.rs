@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::Failure;
 use super::inputs::Common;
 use super::store::{Folder, findings, holdings, within};
+use crate::coverage::Coverage;
 use crate::output::{Content, Format};
 use crate::quoting::Printable;
 use crate::store::{self, Absent, Overview};
@@ -29,21 +30,26 @@ pub(super) struct Args {
 struct State {
     #[serde(flatten)]
     overview: Overview,
+    #[serde(flatten)]
+    coverage: Coverage,
     failures: Vec<store::Failure>,
 }
 
 pub(super) fn run(args: &Args, common: &Common) -> Result<(), Failure> {
     let state = within(&args.store.path, Absent::Refuse, common, |mut store| {
         store.warn_if_outdated()?;
-        store.snapshot(|store| Ok(State { overview: store.overview()?, failures: store.failures()? }))
+        store.snapshot(|store| {
+            Ok(State { overview: store.overview()?, coverage: store.coverage()?, failures: store.failures()? })
+        })
     })?;
     let mut out = io::stdout().lock();
     if args.format == Format::JsonReport {
         return Ok(writeln!(out, "{}", serde_json::to_string_pretty(&state)?)?);
     }
-    let State { overview, failures } = state;
+    let State { overview, coverage, failures } = state;
     let repeats = (overview.repeats > 0).then(|| format!("; {}", Count(overview.repeats as usize, "repeat")));
     writeln!(out, "{}{}; {}.", holdings(&overview), repeats.unwrap_or_default(), Count(failures.len(), "failure"))?;
+    write!(out, "{}", coverage.to_text())?;
     if !overview.findings.is_empty() {
         write!(out, "\nFindings\n{}", findings(&overview))?;
     }

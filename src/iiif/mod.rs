@@ -6,6 +6,7 @@
 mod annotation;
 mod checker;
 pub(crate) mod context;
+mod coverage;
 pub(crate) mod date;
 mod describe;
 mod entry;
@@ -33,6 +34,7 @@ mod walk;
 
 pub(crate) use checker::Checker;
 pub(crate) use context::compiled::CompiledContexts;
+pub(crate) use metadata::plain_text;
 pub(crate) use place::{Geography, UnreadLabel};
 pub(crate) use terms::TermWatcher;
 pub(crate) use walk::walk;

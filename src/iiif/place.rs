@@ -95,6 +95,13 @@ pub(crate) struct UnreadLabel {
     pub label: String,
 }
 
+/// A place name in `metadata` that gives its resource no place.
+pub(crate) struct UnresolvedName<'a> {
+    pub resource: ResourceIndex,
+    pub label: &'a str,
+    pub text: &'a str,
+}
+
 #[derive(Default)]
 pub(crate) struct Geography<'a> {
     /// The document's own id.
@@ -118,6 +125,7 @@ pub(crate) struct Geography<'a> {
     pub copies: Copies,
     /// Each once.
     pub unread_labels: Vec<UnreadLabel>,
+    pub unresolved_names: Vec<UnresolvedName<'a>>,
     /// The Features of each document that has been followed.
     pub(super) followed: FxHashMap<&'a str, Vec<Located<'a>>>,
     /// The GeoJSON documents that this one refers to.

@@ -16,6 +16,7 @@ pub(super) struct NewFeature {
     /// A text for each language.
     pub label: Vec<(String, String)>,
     pub links: Vec<String>,
+    pub evidence: Option<String>,
 }
 
 /// By the index of their host.
@@ -23,10 +24,10 @@ pub(super) type NewFeatures = BTreeMap<usize, Vec<NewFeature>>;
 
 impl NewFeature {
     fn new(place: &Location, label: Vec<(String, String)>) -> Self {
-        Self { geometry: place.geometry.clone(), label, links: place.links.clone() }
+        Self { geometry: place.geometry.clone(), label, links: place.links.clone(), evidence: place.evidence.clone() }
     }
 
-    fn named(place: &Location) -> Self {
+    pub fn named(place: &Location) -> Self {
         Self::new(place, place.name.iter().map(|name| ("none".to_owned(), name.clone())).collect())
     }
 }
@@ -39,7 +40,7 @@ pub(super) fn additions(
     log: &mut Log,
 ) -> (NewFeatures, Vec<usize>) {
     let mut additions = NewFeatures::new();
-    if catalogue.origin == Origin::Mods {
+    if catalogue.origin.record_format().is_some() {
         entries.iter().take(1).for_each(|&record| of_record(&catalogue.entries[record], manifest, &mut additions, log));
     } else {
         let hosted = hosts(catalogue, manifest, &entries, log);

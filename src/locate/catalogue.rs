@@ -19,16 +19,28 @@ const FEW: usize = 5;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Origin {
     Mods,
+    Marc,
     Sheet,
     Georeference,
+    Metadata,
 }
 
 impl Origin {
+    /// None unless its entries are records, of which a Manifest has one.
+    pub(super) fn record_format(self) -> Option<&'static str> {
+        match self {
+            Self::Mods => Some("MODS"),
+            Self::Marc => Some("MARC"),
+            _ => None,
+        }
+    }
+
     pub(super) fn noun(self) -> &'static str {
         match self {
-            Self::Mods => "record",
+            Self::Mods | Self::Marc => "record",
             Self::Sheet => "row",
             Self::Georeference => "georeferenced map",
+            Self::Metadata => "description",
         }
     }
 }
@@ -42,6 +54,8 @@ pub(super) struct Location {
     pub headings: Vec<String>,
     /// Its IRIs in gazetteers.
     pub links: Vec<String>,
+    /// The `metadata` entry that it was read from.
+    pub evidence: Option<String>,
     /// Which of its record's subjects it is from, counted from the record.
     pub subject: u32,
 }
@@ -150,7 +164,7 @@ impl Catalogue {
     fn candidates<'c, 'a>(&self, known_names: &'c [KnownName<'a>]) -> Result<Vec<(usize, &'c KnownName<'a>)>, String> {
         let hits =
             known_names.iter().map(|known| (self.named(&known.key), known)).filter(|(entries, _)| !entries.is_empty());
-        if self.origin != Origin::Mods {
+        if self.origin.record_format().is_none() {
             let mut all: Vec<_> =
                 hits.flat_map(|(entries, known)| entries.iter().map(move |&entry| (entry, known))).collect();
             all.sort_by_key(|&(entry, _)| entry);

@@ -50,6 +50,10 @@ impl<'t> Table<'t> {
         });
         Self { sheet, notations, datum_is_date }
     }
+
+    pub fn has(&self, role: Role) -> bool {
+        self.sheet.columns.with(role).next().is_some()
+    }
 }
 
 /// A year is also an EPSG code, but no datum has one below 4000.

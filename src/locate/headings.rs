@@ -21,6 +21,9 @@ pub(super) enum Role {
     Coordinates,
     Bbox,
     Label,
+    /// These two are columns of a review sheet.
+    GazetteerEntry,
+    Evidence,
     Hemisphere,
     Minutes,
     Seconds,
@@ -47,7 +50,7 @@ impl Role {
 }
 
 /// Each group of names means one thing. An earlier group of the same role is preferred.
-const NAMES: [(Role, &str); 36] = [
+const NAMES: [(Role, &str); 39] = [
     (Role::Part, "canvas range"),
     (Role::Manifest, "manifest iiifmanifest"),
     (Role::Target, "resource target"),
@@ -55,6 +58,7 @@ const NAMES: [(Role, &str); 36] = [
     (Role::Resource, "url uri iri iiif"),
     (Role::Resource, "identifier pid object item"),
     (Role::Resource, "file filename path"),
+    (Role::Resource, "shelfmark classmark callnumber callno signatur signatuur signatura segnatura cote 請求記号"),
     (Role::Latitude, "lat latitude latitud latitudine breite breitengrad"),
     (Role::Latitude, "y ycoord pointy"),
     (Role::Latitude, "northing"),
@@ -74,6 +78,8 @@ const NAMES: [(Role, &str); 36] = [
     (Role::Label, "name"),
     (Role::Label, "location"),
     (Role::Label, "title"),
+    (Role::GazetteerEntry, "gazetteerentry"),
+    (Role::Evidence, "evidence"),
     (Role::Hemisphere, "hemisphere hemispheres hemi hem quadrant ns ew nors eorw northsouth eastwest"),
     (Role::Hemisphere, "nshemisphere ewhemisphere nsindicator ewindicator hemispherens hemisphereew"),
     (Role::Minutes, "min mins minute minutes"),

@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
 
+use super::assign::{NewFeature, NewFeatures};
 use super::catalogue::{Catalogue, Origin};
 use super::file::File;
 use super::log::Log;
 use super::manifest::{self, KnownName, Manifest};
-use super::{assign, footprints, navplace};
+use super::review::Review;
+use super::{assign, footprints, navplace, proposals};
 use crate::json::{self, Cursor};
 use crate::pipeline::Pipeline;
 use crate::source::{Part, Received};
@@ -20,13 +22,16 @@ pub(crate) struct Options<'o> {
     /// The files are written over, so none may be changed on a guess at its encoding.
     pub in_place: bool,
     pub base: Option<&'o str>,
-    /// For finding georeferenced maps, if they are the catalogue.
+    /// For finding georeferenced maps or reading `metadata`, if the places come from there.
     pub pipeline: Option<Pipeline>,
+    /// What `metadata` proposes is written to this file, and no Manifest is changed.
+    pub review: Option<&'o Path>,
 }
 
 pub(crate) struct Locator<'o> {
     catalogue: Catalogue,
     options: Options<'o>,
+    review: Review,
     manifests: usize,
     changed: usize,
     features: usize,
@@ -44,7 +49,7 @@ fn line_at(received: &Received, text: &str, offset: usize) -> String {
 
 impl<'o> Locator<'o> {
     pub fn new(catalogue: Catalogue, options: Options<'o>) -> Self {
-        Self { catalogue, options, manifests: 0, changed: 0, features: 0, unmatched: 0 }
+        Self { catalogue, options, review: Review::default(), manifests: 0, changed: 0, features: 0, unmatched: 0 }
     }
 
     /// The first pass. Says whether the file has a Manifest.
@@ -68,12 +73,16 @@ impl<'o> Locator<'o> {
                 return log.error(&line_at(received, &text, error.offset), format_args!("it is not JSON: {error}"));
             }
         };
-        let pipeline = self.options.pipeline.as_ref();
+        let pipeline = self.options.pipeline.as_ref().filter(|_| self.catalogue.origin == Origin::Georeference);
         let has_map =
             pipeline.is_some_and(|pipeline| footprints::add_maps(pipeline, received, &mut self.catalogue, log));
         match Manifest::of(&root) {
             Some(manifest) => {
                 self.manifests += 1;
+                if let Some(pipeline) = self.options.review.and(self.options.pipeline.as_ref()) {
+                    let (proposals, doubts) = proposals::read(pipeline, received, &manifest, log);
+                    self.review.add(&manifest, &received.source.name, &proposals, &doubts);
+                }
                 self.catalogue.claim(&known_names(&manifest, received, path), manifest::id(&root).unwrap_or(&name));
             }
             None if has_map => {}
@@ -96,19 +105,38 @@ impl<'o> Locator<'o> {
         has_changed.inspect_err(|_| (self.changed, self.features) = counts)
     }
 
-    fn locate_document(&mut self, received: &Received, path: Option<&Path>, log: &mut Log) -> Option<String> {
-        let (text, bump, name) = (String::from_utf8_lossy(&received.bytes), Bump::new(), received.describe());
-        let root = json::parse(&text, &bump).ok()?.root;
-        let manifest = Manifest::of(&root)?;
+    /// What a Manifest's own `metadata` gives it, if anything.
+    fn proposed(&self, manifest: &Manifest<'_, '_>, received: &Received, log: &mut Log) -> Option<NewFeatures> {
+        let (proposals, doubts) = proposals::read(self.options.pipeline.as_ref()?, received, manifest, log);
+        for doubt in doubts {
+            log.note(&received.describe(), format_args!("{}: {}", doubt.evidence, doubt.why));
+        }
+        let mut additions = NewFeatures::new();
+        for proposal in proposals {
+            additions.entry(proposal.host).or_default().push(NewFeature::named(&proposal.location()));
+        }
+        Some(additions).filter(|additions| !additions.is_empty())
+    }
+
+    /// What the catalogue gives a Manifest, if anything.
+    fn catalogued(
+        &mut self,
+        manifest: &Manifest<'_, '_>,
+        received: &Received,
+        path: Option<&Path>,
+        log: &mut Log,
+    ) -> Option<NewFeatures> {
+        let name = received.describe();
         let named = match self.catalogue.origin {
             Origin::Georeference => Ok(Vec::new()),
-            _ => self.catalogue.entries_for(&known_names(&manifest, received, path)),
+            _ => self.catalogue.entries_for(&known_names(manifest, received, path)),
         };
         let is_unclear = named.is_err();
         let mut named =
             named.inspect_err(|why| log.error(&name, format_args!("it is not matched: {why}"))).unwrap_or_default();
         // To give one Manifest and one record is to pair them, unless each names another.
-        let is_pair = |has_identifier: bool| self.manifests == 1 && !(has_identifier && manifest.links_to_mods());
+        let links_to_record = || self.catalogue.origin.record_format().is_some_and(|format| manifest.links_to(format));
+        let is_pair = |has_identifier: bool| self.manifests == 1 && !(has_identifier && links_to_record());
         if named.is_empty() && self.catalogue.lone_record.is_some_and(is_pair) {
             log.note(
                 &name,
@@ -116,7 +144,7 @@ impl<'o> Locator<'o> {
             );
             named.push(0);
         }
-        let (additions, used) = assign::additions(&self.catalogue, &manifest, named, log);
+        let (additions, used) = assign::additions(&self.catalogue, manifest, named, log);
         used.iter().for_each(|&entry| self.catalogue.entries[entry].is_used = true);
         if additions.is_empty() {
             let noun = self.catalogue.origin.noun();
@@ -130,6 +158,17 @@ impl<'o> Locator<'o> {
             }
             return None;
         }
+        Some(additions)
+    }
+
+    fn locate_document(&mut self, received: &Received, path: Option<&Path>, log: &mut Log) -> Option<String> {
+        let (text, bump, name) = (String::from_utf8_lossy(&received.bytes), Bump::new(), received.describe());
+        let root = json::parse(&text, &bump).ok()?.root;
+        let manifest = Manifest::of(&root)?;
+        let additions = match self.catalogue.origin {
+            Origin::Metadata => self.proposed(&manifest, received, log),
+            _ => self.catalogued(&manifest, received, path, log),
+        }?;
         if manifest.is_version_2() {
             log.error(
                 &name,
@@ -152,10 +191,21 @@ impl<'o> Locator<'o> {
         Some(json::apply_edits(&text, changes.edits.iter().collect()))
     }
 
+    /// In place of the second pass.
+    pub fn write_review(self, path: &Path) -> io::Result<()> {
+        self.review.write(path)?;
+        let (proposals, doubts) = (Count(self.review.proposals, "proposal"), Count(self.review.doubts, "doubt"));
+        let manifests = Count(self.manifests, "Manifest");
+        terminal::tell(format_args!(
+            "Wrote {proposals} and {doubts} for {manifests}. Correct the sheet, and then give it to `locate --csv`."
+        ));
+        Ok(())
+    }
+
     /// Lists the entries that no Manifest took, and sums up.
     pub fn finish(self, log: &mut Log) {
         let sought = match self.catalogue.origin {
-            Origin::Mods => "Manifest",
+            Origin::Mods | Origin::Marc | Origin::Metadata => "Manifest",
             Origin::Sheet => "Manifest, Canvas or Range",
             Origin::Georeference => "Canvas",
         };

@@ -9,8 +9,23 @@ use super::names::{self, Key};
 use crate::json::{Kind, Value};
 use crate::jsonld::language;
 
-const IDENTIFIER_LABELS: [&str; 7] =
-    ["identifier", "id", "local identifier", "record identifier", "pid", "shelfmark", "call number"];
+const IDENTIFIER_LABELS: [&str; 15] = [
+    "identifier",
+    "id",
+    "local identifier",
+    "record identifier",
+    "pid",
+    "shelfmark",
+    "call number",
+    "shelf mark",
+    "classmark",
+    "signatur",
+    "signatuur",
+    "signatura",
+    "segnatura",
+    "cote",
+    "請求記号",
+];
 
 pub(super) struct Manifest<'v, 'a> {
     pub root: &'v Value<'a>,
@@ -91,11 +106,10 @@ impl<'v, 'a> Manifest<'v, 'a> {
             && (self.root.get("sequences").is_some() || self.root.get_str("@type") == Some("sc:Manifest"))
     }
 
-    pub fn links_to_mods(&self) -> bool {
-        let says_mods = |text: &str| text.to_lowercase().contains("mods");
-        let is_mods =
-            |link: &Value<'_>| link.members().iter().filter_map(|member| member.value.as_str()).any(says_mods);
-        list(self.root, "seeAlso").iter().any(is_mods)
+    /// Whether a `seeAlso` mentions a format, such as `MODS`.
+    pub fn links_to(&self, format: &str) -> bool {
+        let values = list(self.root, "seeAlso").iter().flat_map(Value::members).filter_map(|it| it.value.as_str());
+        values.map(str::to_uppercase).any(|text| text.contains(format))
     }
 
     /// Surest first.

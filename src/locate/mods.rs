@@ -3,14 +3,13 @@
 use std::path::Path;
 
 use geo::{BoundingRect, Coord, Rect};
-use roxmltree::Node;
-use walkdir::{DirEntry, WalkDir};
+use roxmltree::{Document, Node};
 
 use super::catalogue::{Catalogue, Entry, Location, Origin};
 use super::log::Log;
-use super::names::{self, Key};
+use super::records::{self, RecordFile};
 use super::xml::{self, children, is, text};
-use super::{cartographics, extension, file};
+use super::{cartographics, extension};
 use crate::coordinates::{Written, is_dcmi};
 use crate::iri;
 use crate::json::Cursor;
@@ -45,70 +44,37 @@ struct Statement<'a, 'i> {
 }
 
 struct Reader<'r> {
-    catalogue: Catalogue,
     /// Those whose subjects are wanted; all, if there are none.
     authorities: &'r [String],
-    passed_over: usize,
+    passed_over: &'r mut usize,
     log: &'r mut Log,
 }
 
 /// The error is that there is no record at all.
 pub(crate) fn read(path: &Path, authorities: &[String], log: &mut Log) -> Result<Catalogue, String> {
-    let mut reader = Reader { catalogue: Catalogue::new(Origin::Mods), authorities, passed_over: 0, log };
-    let name = path.display().to_string();
-    if path.is_dir() {
-        let is_visible =
-            |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
-        for entry in WalkDir::new(path).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_visible) {
-            match entry {
-                Ok(entry) if entry.file_type().is_file() && is_xml(entry.path()) => {
-                    reader.file(entry.path(), entry.depth() == 1);
-                }
-                Err(error) if error.loop_ancestor().is_none() => reader.log.error(&name, error),
-                _ => {}
-            }
-        }
-        reader.catalogue.lone_record = None;
-    } else {
-        reader.file(path, true);
+    let mut passed_over = 0;
+    let catalogue = records::read(path, (Origin::Mods, &["xml", "mods", "mets"]), log, |file, catalogue, log| {
+        xml::read(file, log, |document, log| {
+            Reader { authorities, passed_over: &mut passed_over, log }.add(document, file, catalogue);
+        });
+    });
+    if passed_over > 0 {
+        let count = Count(passed_over, "subject");
+        log.note(&path.display().to_string(), format_args!("--authority leaves out {count} with coordinates"));
     }
-    if reader.passed_over > 0 {
-        let count = Count(reader.passed_over, "subject");
-        reader.log.note(&name, format_args!("--authority leaves out {count} with coordinates"));
-    }
-    if reader.catalogue.entries.is_empty() {
-        return Err(format!("no MODS record could be read from {name}"));
-    }
-    Ok(reader.catalogue)
-}
-
-fn is_xml(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    matches!(name.strip_suffix(".gz").unwrap_or(&name).rsplit('.').next(), Some("xml" | "mods" | "mets"))
+    catalogue
 }
 
 impl Reader<'_> {
-    fn file(&mut self, path: &Path, is_at_top: bool) {
-        let name = path.display().to_string();
-        let bytes = match file::read_plain(path) {
-            Ok(bytes) => bytes,
-            Err(error) => return self.log.error(&name, error),
-        };
-        let content = match xml::decode(&bytes, &name, self.log) {
-            Ok(content) => xml::with_declaration_first(content),
-            Err(cause) => return self.log.error(&name, cause),
-        };
-        let document = match xml::parse(&content) {
-            Ok(document) => document,
-            Err((line, cause)) => return self.log.error(&format!("{name}:{line}"), cause),
-        };
+    fn add(&mut self, document: &Document<'_>, file: &RecordFile<'_>, catalogue: &mut Catalogue) {
+        let name = &file.name;
         let mut records: Vec<Node<'_, '_>> = document.descendants().filter(|&node| is(node, "mods")).collect();
         records.dedup_by(|next, earlier| earlier.range().contains(&next.range().start));
         if records.is_empty() {
             let root = Quoted(document.root_element().tag_name().name());
-            self.log.warning(&name, format_args!("it holds no MODS record; its root element is {root}"));
+            self.log.warning(name, format_args!("it holds no MODS record; its root element is {root}"));
         }
-        let mut cursor = Cursor::new(&content, 1, 1);
+        let mut cursor = Cursor::new(document.input_text(), 1, 1);
         for (number, &record) in records.iter().enumerate() {
             let identifiers = identifiers(record);
             let title = title(record);
@@ -118,16 +84,10 @@ impl Reader<'_> {
                 |node: Node<'_, '_>| format!("{name}:{}: record {known_as}", cursor.advance_to(node.range().start).0);
             let entry = Entry { at: at(record), title, places: self.places(record, &mut at), ..Entry::default() };
 
-            let mut keys: Vec<Key> = identifiers.iter().flat_map(|identifier| keys(identifier)).collect();
             // In METS, the first record is that of the whole, and the others are of its parts.
-            if records.len() == 1 || (number == 0 && is(document.root_element(), "mets")) {
-                keys.extend(names::of_path(path).into_iter().map(|(_, key)| key));
-                keys.extend(path.file_name().filter(|_| is_at_top).map(|name| Key::loose(&name.to_string_lossy())));
-            }
-            let names_manifest = identifiers.iter().any(|id| iri::is_http(id) && id.contains("manifest"));
-            self.catalogue.lone_record =
-                (record == document.root_element() && !names_manifest).then_some(!identifiers.is_empty());
-            self.catalogue.add(entry, keys);
+            let is_whole_file = records.len() == 1 || (number == 0 && is(document.root_element(), "mets"));
+            catalogue.lone_record = records::lone(&identifiers).filter(|_| record == document.root_element());
+            catalogue.add(entry, file.keys(&identifiers, is_whole_file));
         }
     }
 
@@ -150,7 +110,7 @@ impl Reader<'_> {
                 continue;
             }
             if !self.wants(holder) {
-                self.passed_over += 1;
+                *self.passed_over += 1;
             } else if let Some(place) = Location::read(written, &at, self.log) {
                 seen.extend(bounds.filter(|_| !is_in_extension));
                 places.push(Location {
@@ -226,25 +186,9 @@ fn identifiers(record: Node<'_, '_>) -> Vec<String> {
     let own = children(record, "identifier").filter(|node| node.attribute("invalid") != Some("yes"));
     let of_record = children(record, "recordInfo").flat_map(|info| children(info, "recordIdentifier"));
     let urls = children(record, "location").flat_map(|location| children(location, "url"));
-    let is_oai =
-        |node: &Node<'_, '_>| is(*node, "record") && record.parent().is_some_and(|parent| is(parent, "metadata"));
-    let headers = record.ancestors().take(3).filter(is_oai).flat_map(|wrapper| children(wrapper, "header"));
-    let of_oai = headers.flat_map(|header| children(header, "identifier"));
     let attribute = record.attribute("ID").map(str::to_owned);
-    own.chain(of_record).chain(of_oai).chain(urls).filter_map(text).chain(attribute).collect()
-}
-
-fn keys(identifier: &str) -> Vec<Key> {
-    let mut keys = Key::of_identifier(identifier);
-    if iri::is_http(identifier) {
-        // A Handle, ARK or DOI is the same under any resolver. One part of a path alone would say too little.
-        keys.extend(
-            identifier.splitn(4, '/').nth(3).filter(|path| path.trim_matches('/').contains('/')).map(Key::loose),
-        );
-    } else if identifier.starts_with("oai:") {
-        keys.extend(identifier.splitn(3, ':').nth(2).map(Key::loose));
-    }
-    keys
+    let stated = own.chain(of_record).filter_map(text).chain(records::oai_identifiers(record));
+    stated.chain(urls.filter_map(text)).chain(attribute).collect()
 }
 
 /// The primary title, else the first that is not alternative, translated or abbreviated.

@@ -8,8 +8,10 @@ use percent_encoding::percent_decode_str;
 use crate::iri;
 
 /// Last parts of a path that say what kind of thing it is, and not which.
-const GENERIC: [&str; 12] = [
+const GENERIC: [&str; 14] = [
     "manifest",
+    "marc",
+    "marcxml",
     "mods",
     "mets",
     "record",
@@ -22,7 +24,7 @@ const GENERIC: [&str; 12] = [
     "view",
     "download",
 ];
-const ENDINGS: [&str; 12] = [
+const ENDINGS: [&str; 17] = [
     ".gz",
     ".xml",
     ".json",
@@ -30,6 +32,11 @@ const ENDINGS: [&str; 12] = [
     ".mods",
     "_mods",
     "-mods",
+    ".mrc",
+    ".marcxml",
+    ".marc",
+    "_marc",
+    "-marc",
     ".mets",
     "_mets",
     ".manifest",

@@ -144,6 +144,9 @@ fn collection(additions: &[NewFeature], ids: &mut Ids<'_>) -> Json {
                 addition.label.iter().map(|(language, text)| (language.clone(), json!([text]))).collect(),
             );
         }
+        if let Some(evidence) = &addition.evidence {
+            properties.insert("summary".into(), json!({"none": [evidence]}));
+        }
         if !addition.links.is_empty() {
             // A term of the Presentation context, so any JSON-LD processor makes it `rdfs:seeAlso`.
             properties.insert("seeAlso".into(), addition.links.iter().map(|link| json!({"id": link})).collect());

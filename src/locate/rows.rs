@@ -10,6 +10,7 @@ use super::log::Log;
 use super::names::{self, Key};
 use super::sheet::Sheet;
 use crate::iri;
+use crate::output::spreadsheet::as_first_written;
 use crate::quoting::Quoted;
 
 /// The error is that there is no table.
@@ -65,12 +66,21 @@ impl<'r> Cells<'r> {
         if readings.is_empty() {
             log.warning(at, "it has no coordinates");
         }
-        // The apostrophe of 's-Hertogenbosch is no guard.
-        let label = self.one(Role::Label)?;
-        let name = label.map(|label| {
-            label.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(label)
-        });
+        let text = |role| self.one(role).map(|cell| cell.map(|cell| names::tidy(&as_first_written(cell))));
+        let (name, entry) = (text(Role::Label)?, text(Role::GazetteerEntry)?);
+        let links = Vec::from_iter(entry.as_deref().and_then(|entry| iri::mend(entry, None)));
+        if let Some(entry) = entry.filter(|_| links.is_empty()) {
+            log.warning(at, format_args!("the gazetteerEntry {} is left out: it is no URI", Quoted(&entry)));
+        }
+        // In any other sheet, that heading may be over notes that are not for publication.
+        let evidence = if self.table.has(Role::GazetteerEntry) { text(Role::Evidence)? } else { None };
         let places = readings.into_iter().filter_map(|written| Location::read(written, at, log));
-        Ok(places.map(|place| Location { name: name.map(names::tidy).or(place.name), ..place }).collect())
+        let described = |place: Location| Location {
+            name: name.clone().or(place.name),
+            links: links.clone(),
+            evidence: evidence.clone(),
+            ..place
+        };
+        Ok(places.map(described).collect())
     }
 }

@@ -6,6 +6,7 @@ use encoding_rs::{Encoding, UTF_8};
 use roxmltree::{Document, Error, Node, ParsingOptions};
 
 use super::log::Log;
+use super::records::RecordFile;
 use super::{file, names};
 use crate::quoting::Quoted;
 use crate::source;
@@ -15,7 +16,20 @@ const MAX_EXPANSION: usize = 256 << 20;
 /// The most references that `roxmltree` follows from within one.
 const NESTED_REFERENCES: usize = 256;
 
-pub(super) fn decode<'b>(bytes: &'b [u8], name: &str, log: &mut Log) -> Result<Cow<'b, str>, String> {
+/// Gives `take` the XML of a file, or reports why it has none.
+pub(super) fn read<T>(
+    file: &RecordFile<'_>,
+    log: &mut Log,
+    take: impl FnOnce(&Document<'_>, &mut Log) -> T,
+) -> Option<T> {
+    let name = &file.name;
+    let content = decode(&file.bytes, name, log).inspect_err(|cause| log.error(name, cause)).ok()?;
+    let content = with_declaration_first(content);
+    let document = parse(&content).inspect_err(|(line, cause)| log.error(&format!("{name}:{line}"), cause)).ok()?;
+    Some(take(&document, log))
+}
+
+fn decode<'b>(bytes: &'b [u8], name: &str, log: &mut Log) -> Result<Cow<'b, str>, String> {
     let is_utf_8 = std::str::from_utf8(bytes).is_ok();
     let declared = source::xml_encoding(bytes).filter(|_| source::given_encoding().is_none());
     let Some(label) = declared else { return Ok(file::decode(bytes, name, log)) };
@@ -33,14 +47,14 @@ pub(super) fn decode<'b>(bytes: &'b [u8], name: &str, log: &mut Log) -> Result<C
 }
 
 /// Exports often have blank lines before the declaration, where XML allows none. This moves them after it.
-pub(super) fn with_declaration_first(text: Cow<'_, str>) -> Cow<'_, str> {
+fn with_declaration_first(text: Cow<'_, str>) -> Cow<'_, str> {
     let blank = text.len() - text.trim_start().len();
     let moved = text[blank..].split_once("?>").filter(|(start, _)| blank > 0 && start.starts_with("<?xml"));
     moved.map(|(declaration, rest)| [declaration, "?>", &text[..blank], rest].concat()).map_or(text, Cow::Owned)
 }
 
 /// The error has its line.
-pub(super) fn parse(text: &str) -> Result<Document<'_>, (u32, String)> {
+fn parse(text: &str) -> Result<Document<'_>, (u32, String)> {
     if expansion(text) > MAX_EXPANSION {
         return Err((1, format!("the entities in its DOCTYPE could add more than {} MiB", MAX_EXPANSION >> 20)));
     }

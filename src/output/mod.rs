@@ -12,6 +12,7 @@ mod outline;
 pub(crate) mod results;
 #[cfg(test)]
 mod round_trip;
+pub(crate) mod spreadsheet;
 mod turtle;
 mod writer;
 

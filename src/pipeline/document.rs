@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::answers::Answers;
 use super::rdf_input;
 use super::rules::{self, DOCUMENT_ID_MISSING, DOCUMENT_ID_REUSED, JSON_SYNTAX};
+use crate::coverage::Contribution;
 use crate::digest::Digest;
 use crate::finding::{Finding, Findings, Severity};
 use crate::iiif::link::{Key, Linked, Links, Topic};
@@ -90,6 +91,7 @@ pub(crate) struct Report {
     /// One for each statement, so a place may come twice.
     pub places: Vec<PlaceId>,
     pub unread_labels: Vec<UnreadLabel>,
+    pub coverage: Contribution,
     pub facts: Facts,
 }
 
@@ -116,6 +118,16 @@ impl<'a> Reading<'a, '_> {
     /// Its top-level nodes in expanded form, separated by commas.
     pub fn write_expanded(&self, out: &mut Vec<u8>) {
         jsonld::write_expanded(self.nodes, self.scope, out);
+    }
+
+    /// The IRI of the resource, the label and the text of each place name that gives no place.
+    pub fn unresolved_names(&self) -> Vec<(Option<String>, String, String)> {
+        let Self { geography, arena, .. } = self;
+        let names = geography.unresolved_names.iter().map(|name| {
+            let resource = geography.iri(geography[name.resource].id, &arena.bump);
+            (resource.map(str::to_owned), name.label.to_owned(), name.text.to_owned())
+        });
+        names.collect()
     }
 
     /// Each once.
@@ -300,6 +312,8 @@ impl<'a> InProgress<'a> {
         self.record_facts(content, geography);
         self.report.unread_labels.clone_from(&geography.unread_labels);
         self.report.facts.has_second_hand_place |= rdf_places.iter().any(|place| place.is_second_hand);
+        let has_gazetteer = !self.pipeline.settings.metadata.gazetteers.is_empty();
+        self.report.coverage = geography.contribution(graph.map_or("", |name| name.as_str()), has_gazetteer, bump);
         let ids = geography.places.iter().map(|place| geography.place_id(place, scope, bump));
         self.report.places = ids.chain(rdf_places.iter().map(|place| place.id)).collect();
         Some(product(&Reading { arena: self.arena, scope, nodes, geography, rdf_places, graph }))

@@ -1,5 +1,6 @@
 //! Findings for people and for programs.
 
+mod coverage;
 mod json;
 pub(crate) mod junit;
 pub(crate) mod manual;

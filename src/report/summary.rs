@@ -1,6 +1,7 @@
 //! What the commands that load documents say on standard error.
 
 use super::{OneLine, Tally};
+use crate::coverage::Contributions;
 use crate::finding::Severity;
 use crate::pipeline::Delivery;
 use crate::source::{PassedOver, SourceError};
@@ -15,6 +16,7 @@ pub(crate) struct Summary {
     refused: usize,
     unread: usize,
     tally: Tally,
+    coverage: Contributions,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -44,6 +46,7 @@ impl Summary {
         if product.is_some() {
             self.documents += 1;
             self.tally.places.extend(report.places);
+            self.coverage.add(report.coverage);
         } else {
             self.refused += 1;
             for finding in report.findings.iter().filter(|finding| finding.severity == Severity::Error).take(3) {
@@ -80,7 +83,8 @@ impl Summary {
         } else {
             ""
         };
-        tell(format_args!("{}", format!("{line}{passed_over}.\n{}{advice}", self.tally.table()).trim_end()));
+        let coverage = self.coverage.total().to_text_if_notable();
+        tell(format_args!("{}", format!("{line}{passed_over}.\n{}{advice}{coverage}", self.tally.table()).trim_end()));
         Ok(self.refused + self.unread > 0)
     }
 }

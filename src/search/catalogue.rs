@@ -6,9 +6,10 @@ use std::sync::{Arc, OnceLock};
 use geo::{Intersects, Rect};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
+use rustc_hash::FxHashMap;
 
-use super::Candidate;
 use super::extent::{self, envelope};
+use super::{Candidate, Description, Mentions};
 use crate::place::{Place, PlaceId, best_statements};
 
 pub(crate) enum Selection<'a> {
@@ -21,22 +22,35 @@ pub(crate) enum Selection<'a> {
 /// The places of all documents. Each call sees one state of them.
 pub(crate) trait Places: Send + Sync {
     /// Every statement of the selected places, in no order. Some may come twice, and some from just outside an area.
-    fn statements(&self, selection: &Selection<'_>) -> io::Result<Vec<Arc<Candidate>>>;
+    /// `mentions` learns of their descriptions.
+    fn statements(
+        &self,
+        selection: &Selection<'_>,
+        mentions: Option<&mut Mentions<'_>>,
+    ) -> io::Result<Vec<Arc<Candidate>>>;
 
     /// None if there are no places.
     fn bounds(&self) -> io::Result<Option<Rect>> {
-        Ok(self.statements(&Selection::All)?.iter().map(|statement| statement.bounds).reduce(extent::union))
+        Ok(self.statements(&Selection::All, None)?.iter().map(|statement| statement.bounds).reduce(extent::union))
+    }
+
+    fn select(&self, selection: Selection<'_>) -> io::Result<Vec<Arc<Candidate>>> {
+        self.select_with(selection, None)
     }
 
     /// Each selected place once, from the document that describes its resource. The name of the graph breaks a tie,
     /// so that the order of loading does not show.
-    fn select(&self, selection: Selection<'_>) -> io::Result<Vec<Arc<Candidate>>> {
+    fn select_with(
+        &self,
+        selection: Selection<'_>,
+        mentions: Option<&mut Mentions<'_>>,
+    ) -> io::Result<Vec<Arc<Candidate>>> {
         let is_world = |area: &Rect| area.width() >= 360.0 && area.height() >= 180.0;
         let selection = match selection {
             Selection::Meeting(areas) if areas.iter().any(is_world) => Selection::All,
             other => other,
         };
-        let mut statements = self.statements(&selection)?;
+        let mut statements = self.statements(&selection, mentions)?;
         if let Selection::Meeting(areas) = selection {
             statements.retain(|statement| areas.iter().any(|area| area.intersects(&statement.bounds)));
         }
@@ -48,22 +62,30 @@ pub(crate) trait Places: Send + Sync {
 #[derive(Default)]
 pub(crate) struct Catalogue {
     statements: Vec<Arc<Candidate>>,
+    descriptions: FxHashMap<String, Vec<String>>,
     /// Each is made by the first search that needs it.
     by_bounds: OnceLock<RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>>,
     by_id: OnceLock<Vec<Arc<Candidate>>>,
 }
 
 impl Catalogue {
-    /// Takes the places of the document whose graph has this name.
-    pub fn add(&mut self, graph: &str, places: Vec<Place>) {
+    /// Takes the places and descriptions of the document whose graph has this name.
+    pub fn add(&mut self, graph: &str, places: Vec<Place>, descriptions: Vec<Description>) {
+        for Description { resource, text } in descriptions {
+            self.descriptions.entry(resource).or_default().push(text);
+        }
         let graph = Arc::<str>::from(graph);
         self.statements.extend(places.into_iter().map(|place| Candidate::new(place, graph.clone())));
     }
 }
 
 impl Places for Catalogue {
-    fn statements(&self, selection: &Selection<'_>) -> io::Result<Vec<Arc<Candidate>>> {
-        Ok(match *selection {
+    fn statements(
+        &self,
+        selection: &Selection<'_>,
+        mentions: Option<&mut Mentions<'_>>,
+    ) -> io::Result<Vec<Arc<Candidate>>> {
+        let statements = match *selection {
             Selection::All => self.statements.clone(),
             Selection::Meeting(areas) => {
                 let leaf = |(at, it): (usize, &Arc<Candidate>)| GeomWithData::new(envelope(it.bounds).into(), at);
@@ -81,6 +103,9 @@ impl Places for Catalogue {
                 let rest = &sorted[sorted.partition_point(|statement| statement.place.id < id)..];
                 rest.iter().take_while(|statement| statement.place.id == id).cloned().collect()
             }
-        })
+        };
+        let texts_of = |resource: &str| io::Result::Ok(self.descriptions.get(resource).into_iter().flatten().collect());
+        mentions.map(|mentions| mentions.look_up(&statements, texts_of)).transpose()?;
+        Ok(statements)
     }
 }

@@ -1,12 +1,12 @@
 //! What a search asks of a place, besides where it is.
 
-use super::{Candidate, Period, Words};
+use super::{Candidate, Mentions, Period, Words};
 use crate::place::Source;
 
 /// What is empty asks for nothing.
 #[derive(Default)]
 pub(crate) struct Filter {
-    words: Words,
+    pub(super) words: Words,
     period: Period,
     types: Vec<String>,
     sources: Vec<Source>,
@@ -32,12 +32,12 @@ impl Filter {
         Self { period, keeps_undated: true, ..Self::default() }
     }
 
-    pub(super) fn apply(&self, candidate: &Candidate) -> Filtered {
+    pub(super) fn apply(&self, candidate: &Candidate, mentions: &Mentions<'_>) -> Filtered {
         let is_of_type =
             |name: &String| candidate.place.type_name.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(name));
         let passes = (self.types.is_empty() || self.types.iter().any(is_of_type))
             && (self.sources.is_empty() || self.sources.contains(&candidate.place.source))
-            && (self.words.is_empty() || self.words.are_in_folded(candidate.text()));
+            && mentions.are_all_in(candidate);
         if !passes || self.period.is_all_time() {
             return if passes { Filtered::Passes } else { Filtered::Fails };
         }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::area::Lies;
 use super::filter::Filtered;
-use super::{Area, Candidate, Filter, Places, Selection, extent, sample};
+use super::{Area, Candidate, Filter, Mentions, Places, Selection, extent, sample};
 
 pub(crate) struct Search {
     /// None for anywhere.
@@ -41,10 +41,11 @@ pub(crate) struct Page<'a> {
 impl Search {
     pub fn matches(&self, places: &dyn Places) -> io::Result<Matches> {
         let selection = self.area.as_ref().map_or(Selection::All, |area| Selection::Meeting(area.bounds()));
-        let mut places = places.select(selection)?;
+        let mut mentions = Mentions::of(&self.filter.words);
+        let mut places = places.select_with(selection, Some(&mut mentions))?;
         let mut matches = Matches::default();
         places.retain(|place| {
-            let filtered = self.filter.apply(place);
+            let filtered = self.filter.apply(place, &mentions);
             if filtered == Filtered::Fails {
                 return false;
             }
@@ -77,15 +78,19 @@ impl Search {
         Page { search: self, places, offset, matched }
     }
 
-    /// All the places, with those whose rank by fit is from `start` to `end` at their ranks.
+    /// All the places, with those whose rank by fit is from `start` to `end` at their ranks. Those whose labels hold
+    /// all the words come before those that need their descriptions for that.
     pub(super) fn arranged(&self, places: Vec<Arc<Candidate>>, start: usize, end: usize) -> Vec<Arc<Candidate>> {
         let misfit = |place: &Candidate| match &self.area {
             Some(area) => area.misfit(place),
             None => extent::half_diagonal(place.extent()),
         };
-        let mut ranked: Vec<_> = places.into_iter().map(|place| (misfit(&place), place)).collect();
-        arrange(&mut ranked, start, end, |(a_misfit, a), (b_misfit, b)| {
-            a_misfit.total_cmp(b_misfit).then_with(|| (a.text(), a.place.id).cmp(&(b.text(), b.place.id)))
+        let words = &self.filter.words;
+        let is_later = |place: &Candidate| !words.is_empty() && !words.are_in_folded(place.text());
+        let mut ranked: Vec<_> = places.into_iter().map(|place| ((is_later(&place), misfit(&place)), place)).collect();
+        arrange(&mut ranked, start, end, |(a_rank, a), (b_rank, b)| {
+            let by_fit = a_rank.0.cmp(&b_rank.0).then(a_rank.1.total_cmp(&b_rank.1));
+            by_fit.then_with(|| (a.text(), a.place.id).cmp(&(b.text(), b.place.id)))
         });
         ranked.into_iter().map(|(_, place)| place).collect()
     }

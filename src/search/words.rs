@@ -18,6 +18,11 @@ impl Words {
         self.0.is_empty()
     }
 
+    /// Folded, and in ascending order.
+    pub(super) fn iter(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(String::as_str)
+    }
+
     pub fn are_in(&self, text: &str) -> bool {
         self.are_in_folded(&fold(text))
     }

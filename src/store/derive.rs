@@ -18,17 +18,20 @@ use crate::finding::{Finding, Severity};
 use crate::iiif::link::Links;
 use crate::pipeline::{self, Earlier, OtherDocuments, Pipeline, Reading, Report};
 use crate::place::Place;
+use crate::search::Description;
 use crate::terminal::{Count, progress, tell};
 
 /// How many documents are in memory at once, if they are small.
 const PAGE_DOCUMENTS: usize = 2048;
 const PAGE_BYTES: usize = 32 << 20;
 
-type Product = (Option<Encoded>, Vec<Place>);
+type Product = (Option<Encoded>, Vec<Place>, Vec<Description>);
 type Outcome = (Report, Option<Product>);
 
 fn product(reading: &Reading<'_, '_>) -> Product {
-    (reading.graph.map(|name| Encoded::new(name, &reading.quads())), reading.places())
+    let Some(name) = reading.graph else { return (None, reading.places(), Vec::new()) };
+    let quads = reading.quads();
+    (Some(Encoded::new(name, &quads)), reading.places(), Description::all_in(name.as_str(), &quads))
 }
 
 /// What was derived from a document before.
@@ -228,7 +231,7 @@ impl<'a> Deriver<'a> {
         let mut earlier = StoredBefore(self, id, outcome.0.facts.content);
         let is_repeat = pipeline::reconcile(&mut outcome, &mut earlier, (&answers, !answers.is_empty()), read)?;
 
-        let (Report { findings, facts, .. }, product) = outcome;
+        let (Report { findings, facts, coverage, .. }, product) = outcome;
         let (graph, repeated) = if is_repeat { (None, facts.graph) } else { (facts.graph, None) };
         let line = |finding: &Finding| finding.line.saturating_sub(stored.received.start.0) as i64;
         let gravest = findings.iter().rev().max_by_key(|finding| finding.severity).filter(|_| product.is_none());
@@ -254,8 +257,10 @@ impl<'a> Deriver<'a> {
         for (feature, geometry) in facts.features {
             db.run("INSERT OR IGNORE INTO feature_ids VALUES (?, ?, ?)", (id, feature, geometry))?;
         }
-        let Some((graph, (quads, places))) = graph.zip(product) else { return Ok(()) };
+        let Some((graph, (quads, places, descriptions))) = graph.zip(product) else { return Ok(()) };
+        overview::insert_coverage(db, id, &coverage)?;
         places.iter().try_for_each(|place| places::insert(db, id, place))?;
+        descriptions.iter().try_for_each(|description| places::describe(db, id, description))?;
         Ok(self.graphs.set(graph, quads)?)
     }
 }

@@ -127,3 +127,18 @@ CREATE INDEX places_by_name ON places (name, document);
 
 CREATE VIRTUAL TABLE place_bounds USING rtree(id, west, east, south, north);
 CREATE TRIGGER place_deleted AFTER DELETE ON places BEGIN DELETE FROM place_bounds WHERE id = old.id; END;
+
+-- What each resource says in `metadata` and its summary, as searches compare it. Its places do not repeat this.
+CREATE TABLE descriptions (
+    document INTEGER NOT NULL REFERENCES readings ON DELETE CASCADE,
+    resource TEXT NOT NULL,
+    text TEXT NOT NULL
+) STRICT;
+CREATE INDEX descriptions_by_document ON descriptions (document);
+CREATE INDEX descriptions_by_resource ON descriptions (resource);
+
+-- What each document adds to the count of Manifests that are placed and dated: a `Contribution`, as MessagePack.
+CREATE TABLE coverage (
+    document INTEGER PRIMARY KEY REFERENCES readings ON DELETE CASCADE,
+    contribution BLOB NOT NULL
+) STRICT;

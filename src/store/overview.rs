@@ -1,11 +1,14 @@
 //! What a store holds, in numbers.
 
 use rusqlite::Connection;
+use rusqlite::Error::{FromSqlConversionFailure, ToSqlConversionFailure};
+use rusqlite::types::Type;
 use serde::Serialize;
 
 use super::database::Sql;
 use super::documents::source_name;
 use super::{Result, Store};
+use crate::coverage::{Contribution, Contributions, Coverage};
 
 #[derive(Default, Serialize)]
 pub(crate) struct Overview {
@@ -60,7 +63,23 @@ pub(super) fn refusals(db: &Connection, source: i64) -> Result<Vec<(u32, String)
     Ok(refusals)
 }
 
+pub(super) fn insert_coverage(db: &Connection, document: i64, contribution: &Contribution) -> rusqlite::Result<()> {
+    let encoded = rmp_serde::to_vec(contribution).map_err(|cause| ToSqlConversionFailure(cause.into()))?;
+    db.run("INSERT INTO coverage VALUES (?, ?)", (document, encoded)).map(drop)
+}
+
 impl Store {
+    pub fn coverage(&self) -> Result<Coverage> {
+        let mut all = Contributions::default();
+        for encoded in self.db.column::<Vec<u8>>("SELECT contribution FROM coverage", [])? {
+            all.add(
+                rmp_serde::from_slice(&encoded)
+                    .map_err(|cause| FromSqlConversionFailure(0, Type::Blob, cause.into()))?,
+            );
+        }
+        Ok(all.total())
+    }
+
     pub fn overview(&self) -> Result<Overview> {
         since(&self.db, 0)
     }

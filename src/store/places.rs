@@ -13,7 +13,7 @@ use rusqlite::Connection;
 use super::database::Sql;
 use super::readers::Readers;
 use crate::place::{Place, PlaceId};
-use crate::search::{Candidate, Places, Selection};
+use crate::search::{Candidate, Description, Mentions, Places, Selection};
 
 const CACHE_BYTES: u64 = 512 << 20;
 const EXPECTED_ENTRIES: usize = 10_000;
@@ -27,6 +27,11 @@ pub(super) fn insert(db: &Connection, document: i64, place: &Place) -> rusqlite:
     db.run(sql, (now, document, place.id.0, place.is_second_hand, encoded))?;
     let (min, max) = (place.bounds().min(), place.bounds().max());
     db.run("INSERT INTO place_bounds VALUES (?, ?, ?, ?, ?)", (db.last_insert_rowid(), min.x, max.x, min.y, max.y))?;
+    Ok(())
+}
+
+pub(super) fn describe(db: &Connection, document: i64, description: &Description) -> rusqlite::Result<()> {
+    db.run("INSERT INTO descriptions VALUES (?, ?, ?)", (document, &description.resource, &description.text))?;
     Ok(())
 }
 
@@ -80,9 +85,20 @@ impl StoredPlaces {
 }
 
 impl Places for StoredPlaces {
-    fn statements(&self, selection: &Selection<'_>) -> io::Result<Vec<Arc<Candidate>>> {
+    fn statements(
+        &self,
+        selection: &Selection<'_>,
+        mentions: Option<&mut Mentions<'_>>,
+    ) -> io::Result<Vec<Arc<Candidate>>> {
         let reader = self.readers.begin()?;
+        let texts_of =
+            |resource: &str| reader.column::<String>("SELECT text FROM descriptions WHERE resource = ?", [resource]);
+        let described = |statements: Vec<_>| {
+            mentions.map(|mentions| mentions.look_up(&statements, texts_of)).transpose()?;
+            Ok(statements)
+        };
         self.read(&reader, selection)
+            .and_then(described)
             .map_err(|cause| io::Error::other(format!("cannot read the store's places: {cause}")))
     }
 }

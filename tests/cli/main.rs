@@ -6,6 +6,7 @@ mod check;
 mod conformance;
 mod contexts;
 mod convert;
+mod coverage;
 mod differential;
 mod encodings;
 mod fault_shapes;

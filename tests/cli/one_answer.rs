@@ -42,6 +42,29 @@ fn words_are_found_across_labels_whatever_their_accents() {
 }
 
 #[test]
+fn words_are_found_in_metadata_and_summaries_after_labels() {
+    let [mut told, mut summed, mut titled] = ["a", "b", "c"].map(|name| manifest(name, point(1., 1.)));
+    let value = "<span>A caf&eacute; by the harbour</span>";
+    told["metadata"] = json!([{"label": {"en": ["Note"]}, "value": {"en": ["Undated", value]}}]);
+    told["label"] = json!({"en": ["Album"]});
+    summed["summary"] = json!({"en": ["The old Harbour"]});
+    titled["label"] = json!({"en": ["Zanzibar harbour"]});
+    let scratch = holding([told, summed, titled]);
+    for (text, expected) in [("harbour", &["a", "b", "c"][..]), ("cafe album", &["a"]), ("span", &[]), ("note", &[])] {
+        assert_both_find(&scratch, &["--text", text], "by-label", &[&format!("text={text}")], expected);
+    }
+    scratch.run(&["load", "in.jsonl", "--store", "s"]).ok();
+    scratch.run(&["convert", "in.jsonl", "-o", "out.nq"]).ok();
+    for from in [&["in.jsonl"][..], &["--store", "s"], &["out.nq"]] {
+        let found = features(&scratch, &[from, &["--text", "harbour"]].concat());
+        let labels: Vec<_> = found.iter().map(|it| it["properties"]["label"].as_str().unwrap()).collect();
+        assert_eq!(labels, ["Zanzibar harbour", "Album", "b"], "{from:?}");
+    }
+    let rows = scratch.run(&["query", "by-label", "in.jsonl", "--param", "text=harbour", "--format", "csv"]).ok().out;
+    assert!(rows.lines().nth(1).unwrap().starts_with("Zanzibar"), "{rows}");
+}
+
+#[test]
 fn a_day_is_as_written_and_an_instant_is_not() {
     let scratch = holding([
         dated(manifest("auckland", point(1., 1.)), "1950-01-01T00:00:00+12:00"),

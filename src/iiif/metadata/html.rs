@@ -46,6 +46,11 @@ pub(super) fn lines(html: &str) -> Vec<Line> {
     lines
 }
 
+/// Its lines as one text.
+pub(crate) fn plain_text(html: &str) -> String {
+    lines(html).into_iter().map(|line| line.text).collect::<Vec<_>>().join("\n")
+}
+
 fn is_among(names: &str, name: &str) -> bool {
     names.split(' ').any(|known| known.eq_ignore_ascii_case(name))
 }

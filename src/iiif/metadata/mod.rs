@@ -10,10 +10,11 @@ mod options;
 use rustc_hash::FxHashSet;
 
 use self::field::{Fields, MAX_LINE_BYTES, MAX_LINES, Vocabulary};
+pub(crate) use self::html::plain_text;
 use self::labels::Meaning;
 pub(crate) use self::options::Options;
 use super::checker::Checker;
-use super::place::{Geography, UnreadLabel};
+use super::place::{Geography, UnreadLabel, UnresolvedName};
 use super::resource::ResourceIndex;
 use crate::finding::rule;
 
@@ -55,6 +56,7 @@ pub(super) fn read<'a>(check: &mut Checker<'a>, geography: &mut Geography<'a>, o
     }
     geography.unread_labels.sort_unstable();
     geography.unread_labels.dedup();
+    geography.unresolved_names = unresolved_names(geography, &described);
 }
 
 /// The ids, as written, of the resources that have a place, or a part with one.
@@ -69,6 +71,21 @@ fn placed<'a>(geography: &Geography<'a>) -> FxHashSet<&'a str> {
         }
     }
     ids
+}
+
+/// What is under a label for places, on the resources that have no place in the end.
+fn unresolved_names<'a>(
+    geography: &Geography<'a>,
+    described: &[(ResourceIndex, Fields<'a>)],
+) -> Vec<UnresolvedName<'a>> {
+    let (placed, mut names) = (placed(geography), Vec::new());
+    for (resource, fields) in described.iter().filter(|(index, _)| !placed.contains(geography[*index].id.written)) {
+        for field in fields.understood.iter().filter(|it| (Meaning::Locality..=Meaning::Place).contains(&it.meaning)) {
+            let lines = field.lines.iter().filter(|line| line.text.contains(char::is_alphabetic));
+            names.extend(lines.map(|line| UnresolvedName { resource: *resource, label: field.label, text: line.text }));
+        }
+    }
+    names
 }
 
 /// Only those that might give the resource what it lacks.

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use crate::output::columns;
+use crate::output::spreadsheet::never_a_formula;
 use crate::search::{Candidate, Page};
 
 fn metres(page: &Page<'_>, place: &Candidate) -> Option<f64> {
@@ -76,18 +77,4 @@ pub(crate) fn csv(page: &Page<'_>, out: &mut dyn Write) -> io::Result<()> {
         write(&texts.iter().chain(&ours).map(String::as_str).collect::<Vec<_>>())?;
     }
     writer.flush()
-}
-
-/// Puts an apostrophe before whatever a spreadsheet would compute. In many countries it splits cells at semicolons,
-/// and then no longer sees the quotation marks round a line break, so a cell may start after either.
-fn never_a_formula(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for part in columns::inert(text, &['\n']).split_inclusive([';', '\n']) {
-        let start = part.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
-        if start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']) {
-            safe.push('\'');
-        }
-        safe.push_str(part);
-    }
-    safe
 }

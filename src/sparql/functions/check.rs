@@ -70,7 +70,7 @@ pub(in crate::sparql) fn check_call(name: &NamedNode, arguments: &[Expression]) 
 }
 
 fn parameters(iri: &str) -> Option<&'static [Parameter]> {
-    if iri.strip_prefix(XSD).is_some_and(|datatype| CASTS.contains(&datatype)) {
+    if iri == super::search::PLAIN_TEXT || iri.strip_prefix(XSD).is_some_and(|datatype| CASTS.contains(&datatype)) {
         return Some(&[Parameter::Value]);
     }
     if let Some(&(_, arguments, _)) = super::search::TESTS.iter().find(|row| row.0 == iri) {

@@ -68,6 +68,13 @@ pub(super) fn evaluator(shapes: &Arc<ShapeCache>, cancellation: &CancellationTok
     for (function, &(name, _, test)) in search::names().zip(search::TESTS) {
         evaluator = with_function(evaluator, &context, function, name, move |call| test(call).map(Literal::from));
     }
+    evaluator = with_function(
+        evaluator,
+        &context,
+        NamedNode::new_unchecked(search::PLAIN_TEXT),
+        search::PLAIN_TEXT,
+        search::plain_text,
+    );
     for &(name, combine) in AGGREGATES {
         let context = Arc::clone(&context);
         let start = move || Box::new(Accumulator::new(Arc::clone(&context), combine)) as _;

@@ -1,6 +1,6 @@
 //! The tests that `find` makes, as functions of the `pg:` namespace, so that a query can give the same answer.
 
-use oxigraph::model::NamedNode;
+use oxigraph::model::{Literal, NamedNode};
 
 use super::Call;
 use crate::geometry::relation;
@@ -19,6 +19,13 @@ pub(super) const TESTS: &[(&str, usize, Test)] = &[
     ("urn:placegraph:coveredBy", 2, |call| Some(relation::covers(&*call.shape(1)?, &*call.shape(0)?))),
 ];
 
+pub(super) const PLAIN_TEXT: &str = "urn:placegraph:plainText";
+
+/// A value without its HTML, as `find` searches it.
+pub(super) fn plain_text(call: &Call<'_>) -> Option<Literal> {
+    Some(crate::iiif::plain_text(call.text(0)?).into())
+}
+
 pub(super) fn names() -> impl Iterator<Item = NamedNode> {
-    TESTS.iter().map(|row| NamedNode::new_unchecked(row.0))
+    TESTS.iter().map(|row| row.0).chain([PLAIN_TEXT]).map(NamedNode::new_unchecked)
 }

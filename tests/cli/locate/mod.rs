@@ -2,6 +2,7 @@
 
 mod files;
 mod georeference;
+mod marc;
 mod mods;
 mod notation;
 mod shapes;

@@ -70,3 +70,9 @@ fn a_table_without_the_columns_says_which_it_needs() {
         assert_tells(&run.err, &["s.csv", cause]);
     }
 }
+
+#[test]
+fn a_shelfmark_names_the_manifest() {
+    let run = locate("Title,Shelfmark,Lat,Long,Date\nViews,a,43.77,11.25,1850\n").ok();
+    assert_eq!(coordinates(&run.json()), json!([[11.25, 43.77]]));
+}

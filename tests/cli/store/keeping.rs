@@ -22,7 +22,11 @@ fn a_store_answers_without_its_files() {
     let found = on_store(&scratch, &["find", "--bbox", "1.5,0,3,3", "--format", "geojson"]).ok().json();
     assert_eq!(found["features"].as_array().unwrap().len(), 1);
     assert_eq!(found["features"][0]["properties"]["manifest"], "https://example.org/b");
-    assert_eq!(status(&scratch), json!({"documents": 2, "places": 2, "repeats": 0, "findings": [], "failures": []}));
+    let expected = json!({
+        "documents": 2, "places": 2, "repeats": 0, "findings": [], "failures": [], "manifests": 2, "placed": 2,
+        "placedBy": {"navPlace": 2}, "dated": 0, "datedBy": {}, "unreadLabels": [], "unresolvedNames": [],
+    });
+    assert_eq!(status(&scratch), expected);
 }
 
 #[test]
