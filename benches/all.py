@@ -41,6 +41,8 @@ def main() -> None:
         "load_test": [],
         "locate": [],
     }
+    if options.collections:
+        benchmarks["metadata"] = [options.collections]
     for name, arguments in benchmarks.items():
         print(f"\n==> {name}.py", flush=True)
         if subprocess.call([sys.executable, HERE / f"{name}.py", binary, *arguments]) != 0:

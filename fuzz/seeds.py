@@ -87,6 +87,12 @@ def coordinates() -> Iterator[str]:
     yield from (text.replace('\\"', '"') for text in re.findall(r'"((?:[^"\\\n]|\\.)+)"', tests))
 
 
+def metadata() -> Iterator[str]:
+    for text in coordinates():
+        yield f"Coordinates\n<p>{text}</p>\nDate\n[ca. 1890]"
+        yield f"Note\nScale 1:500 ({text})\nLatitude\n41.5\nLongitude\n{text}"
+
+
 def query() -> Iterator[str]:
     yield from (path.read_text(encoding="utf-8") for path in sorted(ROOT.glob("queries/*.rq")))
     shapes = (ROOT / "src/sparql/plan/shapes.rq").read_text(encoding="utf-8")
@@ -97,7 +103,7 @@ def query() -> Iterator[str]:
 
 
 def main() -> None:
-    for target in [expansion, geometry, masks, coordinates, query]:
+    for target in [expansion, geometry, masks, coordinates, metadata, query]:
         folder = ROOT / "fuzz/corpus" / target.__name__
         folder.mkdir(parents=True, exist_ok=True)
         for seed in map(str.encode, target()):

@@ -157,6 +157,23 @@ pub fn coordinates(input: &[u8]) {
     }
 }
 
+/// A Manifest's `metadata`: the lines are labels and values in turn.
+pub fn metadata(input: &[u8]) {
+    let text = String::from_utf8_lossy(input);
+    let lines: Vec<&str> = text.lines().collect();
+    let entries: Vec<_> = lines.chunks_exact(2).map(|it| serde_json::json!({"label": it[0], "value": it[1]})).collect();
+    let manifest = serde_json::json!({
+        "@context": "http://iiif.io/api/presentation/2/context.json",
+        "@id": "https://example.org/manifest",
+        "@type": "sc:Manifest",
+        "metadata": entries,
+    });
+    for place in read(manifest.to_string().into_bytes(), |reading| reading.places()).unwrap_or_default() {
+        assert_json(&place.to_geojson());
+        assert_on_earth(place.bounds().coords_iter(), 180.0);
+    }
+}
+
 fn assert_on_earth(coords: impl Iterator<Item = geo::Coord>, furthest_longitude: f64) {
     for coord in coords {
         assert!(coord.x.abs() <= furthest_longitude && coord.y.abs() <= 90.0, "{coord:?} is not on Earth");

@@ -6,6 +6,7 @@ mod angle;
 mod dcmi;
 mod error;
 mod notation;
+mod prose;
 mod remark;
 mod shape;
 mod system;
@@ -22,6 +23,7 @@ use self::angle::{Angle, angles};
 pub(crate) use self::dcmi::is_dcmi;
 pub(crate) use self::error::{Doubt, Unreadable};
 pub(crate) use self::notation::Notation;
+pub(crate) use self::prose::Expectation;
 pub(crate) use self::shape::{Limits, for_geojson, outline};
 use self::tokens::{Token, fold, tokens};
 

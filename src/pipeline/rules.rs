@@ -124,7 +124,11 @@ pub(crate) static SECTIONS: &[(&str, Group, &[&Rule])] = &[
             &RDF_GEOMETRY,
         ],
     ),
-    ("Places and dates in metadata", Group::Geography, &[&metadata::METADATA_TOO_LONG]),
+    (
+        "Places and dates in metadata",
+        Group::Geography,
+        &[&metadata::coordinates::METADATA_COORDINATES, &metadata::METADATA_TOO_LONG],
+    ),
     ("Georeference Annotations", Group::Geography, GEOREFERENCE),
     (
         "Extension contexts",

@@ -24,6 +24,7 @@ mod harvest;
 mod imports;
 mod joins;
 mod locate;
+mod metadata;
 mod named_queries;
 mod one_answer;
 mod page;

@@ -99,7 +99,7 @@ impl Syntax {
         [Self::Wkt, Self::GeoJson, Self::Gml, Self::Kml].into_iter().find(|syntax| syntax.datatype() == datatype)
     }
 
-    fn datatype(self) -> NamedNodeRef<'static> {
+    pub(crate) fn datatype(self) -> NamedNodeRef<'static> {
         NamedNodeRef::new_unchecked(match self {
             Self::Wkt => WKT_LITERAL.as_str(),
             Self::GeoJson => "http://www.opengis.net/ont/geosparql#geoJSONLiteral",

@@ -2,6 +2,7 @@
 //!
 //! This runs after the walk, since a description counts only where nothing states the same outright.
 
+pub(crate) mod coordinates;
 mod field;
 mod html;
 mod labels;
@@ -46,7 +47,13 @@ pub(super) fn read<'a>(check: &mut Checker<'a>, geography: &mut Geography<'a>, o
 
     // Dates: for each of `described` that has no navDate, `dates::read(&fields.understood)` sets its period here.
 
-    // Coordinates are read here.
+    let stated = placed(geography);
+    for (index, fields) in &described {
+        if !stated.contains(geography[*index].id.written) {
+            let places = coordinates::read(check, (*index, &geography[*index]), &fields.understood);
+            geography.places.extend(places);
+        }
+    }
 
     let placed = placed(geography);
     // Names: for each of `described` whose id is not in `placed`, `names::read(&fields.understood)` adds places here.
