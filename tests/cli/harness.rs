@@ -132,8 +132,7 @@ impl Server {
 
     /// `path` has no leading slash.
     pub fn request(&self, method: reqwest::Method, path: &str) -> reqwest::blocking::RequestBuilder {
-        let client = reqwest::blocking::Client::builder().no_proxy().build().unwrap();
-        client.request(method, format!("{}{path}", self.url))
+        client().build().unwrap().request(method, format!("{}{path}", self.url))
     }
 
     pub fn get(&self, path: &str) -> reqwest::blocking::Response {
@@ -196,4 +195,9 @@ pub fn manifest(name: &str, geometry: Value) -> Value {
         "navPlace": feature_collection(geometry),
         "items": [{"id": format!("https://example.org/{name}/canvas"), "type": "Canvas", "width": 40, "height": 30}],
     })
+}
+
+pub fn client() -> reqwest::blocking::ClientBuilder {
+    let _ = rustls::crypto::ring::default_provider().install_default();
+    reqwest::blocking::Client::builder().no_proxy()
 }

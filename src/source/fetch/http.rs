@@ -9,11 +9,18 @@ use reqwest::header::{DATE, HeaderMap, HeaderName, RETRY_AFTER};
 pub(super) const USER_AGENT: &str = concat!("placegraph/", env!("CARGO_PKG_VERSION"));
 
 /// A client that is to use the system's cannot be built if there are none, as in a bare container.
-static HAS_ROOT_CERTIFICATES: LazyLock<bool> = LazyLock::new(|| reqwest::Client::builder().build().is_ok());
+static HAS_ROOT_CERTIFICATES: LazyLock<bool> = LazyLock::new(|| builder().build().is_ok());
+
+/// TLS is ring's, which compiles in a fraction of the time that reqwest's default provider takes.
+fn builder() -> reqwest::ClientBuilder {
+    // This fails where a provider is installed already, ours or that of a program that embeds us. Either will do.
+    let _ = rustls::crypto::ring::default_provider().install_default();
+    reqwest::Client::builder()
+}
 
 /// It follows no redirect, since each caller has its own rule for where one may lead.
 pub(crate) fn client() -> reqwest::ClientBuilder {
-    let builder = reqwest::Client::builder().user_agent(USER_AGENT).redirect(reqwest::redirect::Policy::none());
+    let builder = builder().user_agent(USER_AGENT).redirect(reqwest::redirect::Policy::none());
     // Trusting no one leaves plain HTTP working.
     if *HAS_ROOT_CERTIFICATES { builder } else { builder.tls_certs_only([]) }
 }

@@ -144,7 +144,7 @@ fn a_result_that_is_cut_off_never_looks_complete() {
 
     let server = serve(&["--max-result-size", "600kB"]);
     let graph = format!("CONSTRUCT {{ [] pg:text '{}' }} {{ {} }}", "x".repeat(1000), product(15));
-    let client = reqwest::blocking::Client::builder().no_proxy().no_gzip().build().unwrap();
+    let client = crate::harness::client().no_gzip().build().unwrap();
     for (query, formats) in [(bulky(15), "json xml csv tsv geojson"), (graph, "turtle ntriples rdfxml jsonld")] {
         for (format, encoding) in formats.split(' ').flat_map(|format| [(format, "identity"), (format, "gzip")]) {
             let url = format!("{}sparql?{}", server.url, encode(&[("query", &query), ("format", format)]));
