@@ -77,6 +77,7 @@ impl Arrival {
     pub fn size(&self) -> (usize, usize) {
         match self {
             Self::Documents { documents, .. } => (documents.len(), documents.iter().map(|packed| packed.length).sum()),
+            Self::Skipped(0) => (0, 0),
             _ => (1, 0),
         }
     }

@@ -122,9 +122,14 @@ impl<'a> Deriver<'a> {
 
     /// Documents that are unchanged may have changed places within their source, and with that their precedence.
     pub fn notice_reordering(&mut self, source: i64) -> Result<()> {
-        let sql = "SELECT own.id FROM documents own JOIN readings loser ON loser.document = own.id
-                   JOIN readings winner ON winner.graph IN (loser.claim, loser.repeated) OR winner.repeated = loser.claim
-                   JOIN documents holder ON holder.id = winner.document
+        if self.db.value("SELECT NOT EXISTS (SELECT 1 FROM documents WHERE source = ? AND position > 0)", [source])? {
+            return Ok(());
+        }
+        // CROSS JOIN fixes the order: SQLite would pair every two documents of the source.
+        let sql = "SELECT own.id FROM documents own
+                   CROSS JOIN readings loser ON loser.document = own.id AND loser.graph IS NOT loser.claim
+                   CROSS JOIN readings winner ON winner.graph IN (loser.claim, loser.repeated) OR winner.repeated = loser.claim
+                   CROSS JOIN documents holder ON holder.id = winner.document
                    WHERE own.source = ?1 AND holder.source = ?1 AND own.position < holder.position";
         self.mark_stale(sql, [source])?;
         let sql = "SELECT DISTINCT wants.document

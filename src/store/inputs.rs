@@ -21,6 +21,7 @@ use crate::source::{self, Input, Part, Received, Source, SourceError, Splitter};
 
 const PARCEL_DOCUMENTS: usize = 128;
 const PARCEL_BYTES: usize = 1 << 20;
+const SLOT_BYTES: usize = 32 << 10;
 
 pub(super) struct InputReader {
     pub folder: PathBuf,
@@ -60,8 +61,12 @@ impl InputReader {
     }
 
     fn send(&self, arrival: Arrival) -> Result<()> {
+        // A large arrival takes as many slots in the queue as its bytes call for, which bounds the queue's memory.
+        let padding = (0..arrival.size().1 / SLOT_BYTES).map(|_| Arrival::Skipped(0));
+        let sent =
+            std::iter::once(arrival).chain(padding).try_for_each(|arrival| self.arrivals.send(arrival).map_err(drop));
         // The writer has failed, and says why.
-        Ok(self.arrivals.send(arrival).map_err(|_| io::Error::from(ErrorKind::Interrupted))?)
+        Ok(sent.map_err(|()| io::Error::from(ErrorKind::Interrupted))?)
     }
 
     fn fail(&self, origin: Origin, cause: io::Error) -> Result<()> {

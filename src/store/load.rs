@@ -69,7 +69,7 @@ impl Store {
         // The harvester shows its own.
         let fetches = harvester.follows_files() || inputs.iter().any(|input| matches!(input, Input::Url(_)));
         let bar = if fetches { ProgressBar::hidden() } else { progress("Loading", None) };
-        let (sender, arrivals) = mpsc::sync_channel(64);
+        let (sender, arrivals) = mpsc::sync_channel(BATCH_DOCUMENTS);
         let (folder, db) = (self.folder.clone(), database::connect(&self.folder)?);
         let reader = InputReader { folder, db, harvester, options: options.clone(), arrivals: sender };
         // Not scoped: after an error here, it may be waiting for input that never comes.
