@@ -73,7 +73,7 @@ impl Key {
     /// For a Manifest, a Canvas or an image. All requests to an image service have the service's key.
     pub(super) fn of_resource(topic: Topic, url: &str) -> Self {
         let url = url.trim();
-        let url = url.split_once("://").filter(|_| iri::is_http(url)).map_or(url, |(_, rest)| rest);
+        let url = url.strip_prefix("https://").or_else(|| url.strip_prefix("http://")).unwrap_or(url);
         let url = service_of(url).unwrap_or(url).trim_end_matches('/');
         Self::hashed(topic, &std::borrow::Cow::from(percent_decode_str(url)))
     }
@@ -90,13 +90,14 @@ impl Key {
 /// What comes before `/info.json`, or before the Image API's `/region/size/rotation/quality.format`.
 fn service_of(request: &str) -> Option<&str> {
     let (rest, file) = request.rsplit_once('/')?;
-    let file = file.split(['?', '#']).next()?;
-    if file == "info.json" {
+    if file.starts_with("info.json") {
         return Some(rest);
     }
+    let qualities = ["default", "native", "color", "gray", "grey", "bitonal"];
+    let format = qualities.into_iter().find_map(|quality| file.strip_prefix(quality))?;
     let mut parts = rest.rsplitn(4, '/');
     let (rotation, _size, region) = (parts.next()?, parts.next()?, parts.next()?);
-    let is_request = matches!(file.split('.').next()?, "default" | "native" | "color" | "gray" | "grey" | "bitonal")
+    let is_request = (format.is_empty() || format.starts_with('.'))
         && rotation.trim_start_matches('!').parse::<f32>().is_ok()
         && (matches!(region, "full" | "square") || region.contains(',') || region.contains("%2C"));
     parts.next().filter(|_| is_request)
