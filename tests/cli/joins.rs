@@ -152,3 +152,28 @@ fn a_geojson_annotation_on_a_region_is_joined_too() {
                      "body": feature_collection(point(1.0, 2.0)), "target": "https://example.org/harbour/c1#xywh=1,2,3,4"});
     assert_eq!(only(&[tag, harbour()], &["canvasIndex", "region", "date"]), json!([1, "xywh=1,2,3,4", DATE]));
 }
+
+#[test]
+fn metadata_places_only_the_manifest_that_no_map_does() {
+    let [first, second] = ["first", "second"].map(|name| with(atlas(name, &[IMAGE]), "metadata", coordinates()));
+    let map = part_of(map("map", "ImageService3", IMAGE), json!({"id": second["id"], "type": "Manifest"}));
+    let mut found = Vec::from_iter(places(&[first, second, map]).iter().map(|place| {
+        format!("{} {}", place["properties"]["manifestLabel"], place["properties"]["source"]).replace('"', "")
+    }));
+    found.sort();
+    assert_eq!(found, ["first metadata", "second georeference"]);
+}
+
+#[test]
+fn a_map_is_found_by_its_manifest_s_date_and_description() {
+    let (scratch, described) = (Scratch::new(), with(harbour(), "summary", json!({"en": ["With soundings"]})));
+    scratch.json("in/a.json", &map("map", "ImageService3", IMAGE)).json("in/b.json", &described);
+    scratch.run(&["load", "in", "--store", "store"]).ok();
+    for inputs in [&["in"][..], &["--store", "store"]] {
+        for (from, rows) in [("1880", 1), ("1891", 0)] {
+            let run =
+                scratch.run(&[&["find", "--text", "soundings", "--from", from, "--format", "csv"], inputs].concat());
+            assert_eq!(run.out.lines().skip(1).count(), rows, "{run:?}");
+        }
+    }
+}
