@@ -31,6 +31,7 @@ mod finding;
 mod folding;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+mod gazetteer;
 mod geometry;
 mod graph;
 mod iiif;

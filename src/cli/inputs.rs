@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::Failure;
+use crate::gazetteer::Gazetteers;
 use crate::iiif::metadata;
 use crate::jsonld::library::{self, Cache, Drafts, Fetching, Library};
 use crate::pipeline::{Pipeline, Settings};
@@ -65,6 +66,9 @@ struct Metadata {
     /// Read no places or dates from metadata
     #[arg(long, global = true, conflicts_with_all = ["place_fields", "date_fields"])]
     no_metadata: bool,
+
+    #[arg(skip)]
+    opened: OnceLock<Gazetteers>,
 }
 
 #[derive(clap::Args)]
@@ -158,7 +162,7 @@ impl Common {
 
     /// The first that is given of the flags for `metadata`. `--gazetteer` comes last, since `find --near` uses it too.
     pub fn metadata_flag(&self) -> Option<&'static str> {
-        let Metadata { gazetteers, place_fields, date_fields, no_metadata } = &self.metadata;
+        let Metadata { gazetteers, place_fields, date_fields, no_metadata, .. } = &self.metadata;
         let flags = [
             ("--no-metadata", *no_metadata),
             ("--place-field", !place_fields.is_empty()),
@@ -168,14 +172,21 @@ impl Common {
         flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
     }
 
-    pub fn metadata(&self) -> Result<metadata::Options, Failure> {
-        let Metadata { gazetteers, place_fields, date_fields, no_metadata } = &self.metadata;
-        let (place_fields, date_fields) = (place_fields.clone(), date_fields.clone());
-        let mut options = metadata::Options { is_off: *no_metadata, place_fields, date_fields, ..Default::default() };
-        for name in gazetteers {
-            options.add_gazetteer(name).map_err(|cause| format!("the gazetteer {name}: {cause}"))?;
+    /// Those of `--gazetteer`, which are read once.
+    pub fn gazetteers(&self) -> Result<&Gazetteers, Failure> {
+        let Metadata { gazetteers, opened, .. } = &self.metadata;
+        if let Some(opened) = opened.get() {
+            return Ok(opened);
         }
-        Ok(options)
+        let read = Gazetteers::open(gazetteers, |message| tell(format_args!("warning: {message}")))?;
+        Ok(opened.get_or_init(|| read))
+    }
+
+    pub fn metadata(&self) -> Result<metadata::Options, Failure> {
+        let Metadata { place_fields, date_fields, no_metadata, .. } = &self.metadata;
+        let (place_fields, date_fields, opened) =
+            (place_fields.clone(), date_fields.clone(), self.gazetteers()?.clone());
+        Ok(metadata::Options { is_off: *no_metadata, place_fields, date_fields, gazetteers: opened.ids(), opened })
     }
 
     fn client(&self) -> Arc<Client> {

@@ -32,7 +32,8 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let read = |(url, file): &(String, PathBuf)| Ok((url.clone(), library::read(&Input::Path(file.clone()))?));
     let given = common.given_contexts().iter().map(read).collect::<Result<Vec<_>, Failure>>()?;
     let (base, metadata) = (common.base().map(str::to_owned), common.metadata()?.to_stored());
-    let options = Options { base, metadata, is_strict: args.strict, syncs: args.sync };
+    let options =
+        Options { base, metadata, gazetteers: common.gazetteers()?.clone(), is_strict: args.strict, syncs: args.sync };
     let absent = if args.inputs.is_empty() { Absent::Refuse } else { Absent::Create };
     within(&args.store.path, absent, common, |mut store| {
         let loaded = store.load(args.inputs, &options, common.harvester(), (library, &given))?;

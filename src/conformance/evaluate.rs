@@ -10,6 +10,8 @@ use super::manifest::{Suite, Test, read_json, read_text};
 use super::reading::{Actual, nquads};
 use super::results::TestResult;
 use crate::finding::{Finding, Severity};
+use crate::gazetteer::Gazetteers;
+use crate::iiif::metadata;
 use crate::iri;
 use crate::json::{self, Value};
 use crate::jsonld::library::Library;
@@ -77,7 +79,9 @@ impl Suite {
             self.standard(test, &text, base.as_deref(), processor)?;
         }
         if !is_standard || test.expect_findings.is_some() || test.expect_places.is_some() {
-            let settings = Settings { base, compare_features: true, pointers: true, ..Settings::default() };
+            let opened = if test.option.gazetteer { Gazetteers::built_in() } else { Gazetteers::default() };
+            let metadata = metadata::Options { gazetteers: opened.ids(), opened, ..Default::default() }.into();
+            let settings = Settings { base, metadata, compare_features: true, pointers: true, ..Settings::default() };
             self.default_reading(
                 test,
                 &pipeline.with_settings(settings),

@@ -22,6 +22,8 @@ pub(crate) struct SuiteError {
 #[serde(default, rename_all = "camelCase")]
 pub(super) struct Options {
     pub base: Option<String>,
+    /// Whether place names are looked up, in the built-in gazetteer.
+    pub gazetteer: bool,
     pub expand_context: Option<String>,
     pub processing_mode: Option<String>,
     pub spec_version: Option<String>,

@@ -100,6 +100,8 @@ pub(crate) struct UnresolvedName<'a> {
     pub resource: ResourceIndex,
     pub label: &'a str,
     pub text: &'a str,
+    /// What it may mean, such as `Athens, Ohio, United States`, the likeliest first.
+    pub choices: Vec<String>,
 }
 
 #[derive(Default)]

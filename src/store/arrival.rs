@@ -4,6 +4,7 @@ use std::io;
 use std::sync::Arc;
 
 use super::documents::Packed;
+use crate::gazetteer::Gazetteers;
 use crate::source::SourceError;
 use crate::source::harvest::{Note, Validators};
 
@@ -13,6 +14,7 @@ pub(crate) struct Options {
     pub base: Option<String>,
     /// The options for `metadata`, as they are stored.
     pub metadata: Option<String>,
+    pub gazetteers: Gazetteers,
     pub is_strict: bool,
     /// Remove what has vanished from a folder or a collection.
     pub syncs: bool,

@@ -12,6 +12,7 @@ use rusqlite::types::Type;
 
 use super::Result;
 use crate::digest::Digest;
+use crate::gazetteer::Gazetteers;
 use crate::iiif::metadata;
 use crate::pipeline::{OtherDocuments, Pipeline, Reading, Report, Settings};
 use crate::source::{Part, Received, Source};
@@ -86,7 +87,7 @@ impl Stored {
                    FROM documents JOIN sources ON sources.id = source 
                    LEFT JOIN readings ON readings.document = documents.id WHERE documents.id = ?";
         let bytes = body(db, id)?;
-        Ok(db.prepare_cached(sql)?.query_row([id], |row| {
+        let mut stored = db.prepare_cached(sql)?.query_row([id], |row| {
             let source = Arc::new(Source { name: source_name(row.get(0)?), url: row.get(1)? });
             let line: Option<u32> = row.get(2)?;
             let received = Received {
@@ -100,7 +101,10 @@ impl Stored {
             let settings =
                 Settings { base: row.get(4)?, strict: row.get(5)?, metadata: metadata.into(), ..Settings::default() };
             Ok(Self { id, received, graph: row.get(6)?, settings, name_is_taken: row.get(7)? })
-        })?)
+        })?;
+        let metadata = Arc::make_mut(&mut stored.settings.metadata);
+        metadata.opened = Gazetteers::restore(&metadata.gazetteers, |digest| super::gazetteers::lines(db, digest))?;
+        Ok(stored)
     }
 
     /// For the first time, or as if it were.

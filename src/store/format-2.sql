@@ -42,6 +42,9 @@ UPDATE documents SET position = line WHERE line IS NOT NULL AND source IN (SELEC
 -- Its options for `metadata` as JSON, or NULL for the defaults. As with `base`, others make it another version.
 ALTER TABLE documents ADD COLUMN metadata TEXT;
 
+-- The lines of each gazetteer that those options name by its digest, in parts, each a raw DEFLATE stream.
+CREATE TABLE gazetteers (digest TEXT NOT NULL, part INTEGER NOT NULL, deflated BLOB NOT NULL, UNIQUE (digest, part)) STRICT;
+
 -- How many bytes the document has, if `bytes` is their raw DEFLATE stream. Those from format 1 are left as they are.
 ALTER TABLE bodies ADD COLUMN inflated INTEGER;
 

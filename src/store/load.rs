@@ -62,6 +62,7 @@ impl Store {
         contexts.extend(given.iter().map(|(url, document)| (url.clone(), document.to_string(), None)));
         self.update(library, contexts)?;
         self.remove_rocksdb();
+        super::gazetteers::keep(&mut self.db, &options.gazetteers)?;
         let last: i64 = self.db.value("SELECT coalesce(max(id), 0) FROM documents", [])?;
         if options.syncs && harvester.follows_files() {
             tell(format_args!("note: --sync does not remove what files have ceased to link to; `remove` does."));
@@ -97,6 +98,7 @@ impl Store {
         if has_learnt {
             self.update(Library::default(), Vec::new())?;
         }
+        super::gazetteers::remove_unused(&self.db)?;
         Ok(Loaded { news: overview::since(&self.db, last)?, ..loaded })
     }
 }

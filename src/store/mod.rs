@@ -8,6 +8,7 @@ mod contexts;
 mod database;
 mod derive;
 mod documents;
+mod gazetteers;
 mod graph;
 mod harvests;
 mod inputs;

@@ -17,6 +17,7 @@ mod findings;
 mod fix_files;
 mod fix_harm;
 mod fix_rules;
+mod gazetteer;
 mod geosparql;
 mod graphs;
 mod harness;

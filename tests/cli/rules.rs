@@ -42,7 +42,9 @@ fn rendered(test: &Value) -> String {
         let file = in_repository(&format!("tests/conformance/inputs/{name}-context.json"));
         format!("--context=https://example.org/{name}.json={file}")
     });
-    let run = scratch.run(&["check", &contexts[0], &contexts[1], name]);
+    let mut arguments = vec!["check", &contexts[0], &contexts[1], name];
+    arguments.extend((test["option"]["gazetteer"] == true).then_some("--gazetteer=built-in"));
+    let run = scratch.run(&arguments);
     // An input that cannot be read has no line to show, and is told of on standard error.
     if run.status == 2 { run.err } else { run.out }
 }

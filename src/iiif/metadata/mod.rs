@@ -6,6 +6,7 @@ pub(crate) mod coordinates;
 mod field;
 mod html;
 mod labels;
+pub(crate) mod names;
 mod options;
 
 use rustc_hash::FxHashSet;
@@ -15,7 +16,7 @@ pub(crate) use self::html::plain_text;
 use self::labels::Meaning;
 pub(crate) use self::options::Options;
 use super::checker::Checker;
-use super::place::{Geography, UnreadLabel, UnresolvedName};
+use super::place::{Geography, UnreadLabel};
 use super::resource::ResourceIndex;
 use crate::finding::rule;
 
@@ -56,14 +57,15 @@ pub(super) fn read<'a>(check: &mut Checker<'a>, geography: &mut Geography<'a>, o
     }
 
     let placed = placed(geography);
-    // Names: for each of `described` whose id is not in `placed`, `names::read(&fields.understood)` adds places here.
+    names::read(check, geography, &described, |id| placed.contains(id), &options.opened);
+    let placed = self::placed(geography);
 
     for &(index, _) in &described {
         record_unread_labels(geography, index, &vocabulary, &placed);
     }
     geography.unread_labels.sort_unstable();
     geography.unread_labels.dedup();
-    geography.unresolved_names = unresolved_names(geography, &described);
+    geography.unresolved_names.retain(|name| !placed.contains(geography.resources[name.resource.0].id.written));
 }
 
 /// The ids, as written, of the resources that have a place, or a part with one.
@@ -78,21 +80,6 @@ fn placed<'a>(geography: &Geography<'a>) -> FxHashSet<&'a str> {
         }
     }
     ids
-}
-
-/// What is under a label for places, on the resources that have no place in the end.
-fn unresolved_names<'a>(
-    geography: &Geography<'a>,
-    described: &[(ResourceIndex, Fields<'a>)],
-) -> Vec<UnresolvedName<'a>> {
-    let (placed, mut names) = (placed(geography), Vec::new());
-    for (resource, fields) in described.iter().filter(|(index, _)| !placed.contains(geography[*index].id.written)) {
-        for field in fields.understood.iter().filter(|it| (Meaning::Locality..=Meaning::Place).contains(&it.meaning)) {
-            let lines = field.lines.iter().filter(|line| line.text.contains(char::is_alphabetic));
-            names.extend(lines.map(|line| UnresolvedName { resource: *resource, label: field.label, text: line.text }));
-        }
-    }
-    names
 }
 
 /// Only those that might give the resource what it lacks.

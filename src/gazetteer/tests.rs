@@ -1,0 +1,166 @@
+use geo::{BoundingRect, Geometry, Validation};
+
+use super::Field::{Country, Division, Place, Subject, Town};
+use super::entry::Level;
+use super::*;
+
+fn places(gazetteers: &Gazetteers, values: &[(Field, &str)]) -> String {
+    let names: Vec<_> = gazetteers.resolve(values).places.iter().map(|(_, entry)| entry.to_string()).collect();
+    names.join("; ")
+}
+
+fn assert_read(gazetteers: &Gazetteers, cases: &[(&[(Field, &str)], &str)]) {
+    let read = cases.iter().map(|(values, right)| (values, places(gazetteers, values), right));
+    let wrong = read.filter(|(_, found, right)| found != *right);
+    let wrong: Vec<_> = wrong.map(|(values, found, right)| format!("{values:?}: {found:?}, not {right:?}")).collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+fn open(files: &[&str], built_in: bool) -> io::Result<Gazetteers> {
+    let folder = tempfile::tempdir().unwrap();
+    let mut paths: Vec<_> = (0..files.len()).map(|at| folder.path().join(at.to_string())).collect();
+    paths.iter().zip(files).for_each(|(path, text)| std::fs::write(path, text).unwrap());
+    paths.extend(built_in.then(|| "built-in".into()));
+    Gazetteers::open(&paths, |_| {})
+}
+
+#[test]
+fn every_built_in_region_is_a_valid_area_or_has_none() {
+    for entry in BUILT_IN.lines.lines().map(|line| Entry::parse(line).unwrap()).filter(Entry::is_area) {
+        let Some(geometry) = entry.geometry() else {
+            assert!(entry.level == Level::Division || entry.population < 100_000, "{entry}");
+            continue;
+        };
+        assert!(matches!(geometry, Geometry::Polygon(_) | Geometry::MultiPolygon(_)) && geometry.is_valid(), "{entry}");
+        let bounds = geometry.bounding_rect().unwrap();
+        assert!(bounds.min().x >= -180.0 && bounds.max().x <= 180.0, "{entry}");
+    }
+}
+
+#[test]
+fn headings_and_qualifiers_give_the_narrowest_place() {
+    assert_read(
+        &Gazetteers::built_in(),
+        &[
+            (&[(Place, "Athens (Ga.)")], "Athens, Georgia, United States"),
+            (&[(Place, "Portland, Me.")], "Portland, Maine, United States"),
+            (&[(Place, "Paris, TX")], "Paris, Texas, United States"),
+            (&[(Place, "London (Ont.)")], "London, Ontario, Canada"),
+            (&[(Place, "Perth (W.A.)")], "Perth, Western Australia, Australia"),
+            (&[(Place, "St. Louis (Mo.)")], "St. Louis, Missouri, United States"),
+            (&[(Place, "Washington (D.C.)")], "Washington, District of Columbia, United States"),
+            (&[(Place, "Japan, Kyoto")], "Kyoto, Kyoto, Japan"),
+            (&[(Place, "Delft, Zuid-Holland, Nederland")], "Delft, South Holland, The Netherlands"),
+            (&[(Place, "Europe > Portugal > Coimbra")], "Coimbra, Coimbra, Portugal"),
+            (&[(Place, "Reading (England)")], "Reading, England, United Kingdom"),
+            (&[(Place, "https://www.geonames.org/2267057/lisbon.html")], "Lisbon, Lisbon, Portugal"),
+            (&[(Subject, "New York (N.Y.)--Maps")], "New York City, New York, United States"),
+            (&[(Subject, "Canals--New York (State)--History")], "New York, United States"),
+            (&[(Subject, "Bridges -- Illinois -- Springfield -- 1900.")], "Springfield, Illinois, United States"),
+            (&[(Subject, "California--Commerce")], "California, United States"),
+            (&[(Subject, "Georgia (Republic)--Maps")], "Georgia"),
+            (&[(Subject, "Cardiff (Wales) Newspapers")], "Cardiff, Wales, United Kingdom"),
+            (&[(Subject, "Norway, Northern")], "Norway"),
+            (&[(Subject, "Inyo County (Calif.)")], "California, United States"),
+            (&[(Subject, "France--Foreign relations--Japan")], "France; Japan"),
+            (&[(Place, "Spanien, Italien")], "Spain; Italy"),
+            (&[(Place, "Sweden; Uppsala; Europe")], "Uppsala, Uppsala, Sweden"),
+            (&[(Place, "神奈川県鎌倉市雪ノ下2-1")], "Kamakura, Kanagawa, Japan"),
+            (&[(Place, "京都府")], "Kyoto, Japan"),
+            (&[(Place, "三重県四日市市")], "Yokkaichi, Mie, Japan"),
+            (&[(Town, "Paris"), (Division, "Texas"), (Country, "USA")], "Paris, Texas, United States"),
+            (&[(Town, "Cambridge"), (Country, "United Kingdom")], "Cambridge, England, United Kingdom"),
+            (&[(Town, "Moscow"), (Country, "Peru")], "Peru"),
+            (&[(Division, "Georgia")], "Georgia, United States"),
+        ],
+    );
+}
+
+#[test]
+fn a_doubtful_name_gives_no_place() {
+    let gazetteers = Gazetteers::built_in();
+    let names = ["Cambridge", "Georgia", "Portland", "Lisbon?", "Interior", "Paris, Narnia", "Breslau, Germany", "uk"];
+    let subjects = ["Mobile", "Nice", "Darwin", "Smith, Virginia", "London, Jack", "Texas (Battleship)", "Gouda"];
+    for value in names.map(|name| (Place, name)).into_iter().chain(subjects.map(|name| (Subject, name))) {
+        assert_eq!(places(&gazetteers, &[value]), "", "{value:?}");
+    }
+    let resolved = gazetteers.resolve(&[(Place, "Cambridge; Nowhere at all"), (Subject, "Bookbinding")]);
+    let [ambiguous, unknown] = &resolved.unresolved[..] else { panic!("only names of places are unresolved") };
+    assert!(ambiguous.choices.iter().any(|it| it.to_string() == "Cambridge, Massachusetts, United States"));
+    assert_eq!((unknown.name.as_str(), unknown.choices.len()), ("Nowhere at all", 0));
+}
+
+#[test]
+fn a_typed_name_gives_its_entry_or_choices_that_can_be_typed() {
+    let gazetteers = Gazetteers::built_in();
+    let iri = |name: &str| match gazetteers.find(name) {
+        Answer::Found(entry) => Some(entry.iri()),
+        _ => None,
+    };
+    assert_eq!(iri("lisboa").unwrap(), "https://sws.geonames.org/2267057/");
+    assert_eq!(iri("Nice").unwrap(), "https://sws.geonames.org/2990440/");
+    assert!(matches!(gazetteers.find("Nowhere at all, Texas"), Answer::Unknown));
+    let Answer::Choices(choices) = gazetteers.find("Springfield") else { panic!("there are many") };
+    assert!(choices.iter().take(4).all(|entry| iri(&entry.to_string()) == Some(entry.iri())));
+}
+
+#[test]
+fn the_first_gazetteer_that_knows_a_name_wins_and_qualifiers_tell_streets_apart() {
+    let streets = "Name;Other names;Lat;Lon;URI\nParis;;52,1;4,1;\nMarkt;Grote Markt;52,0117;4,3592;https://example.org/1\n\
+                   Markt;;52,0116;4,7105;\n";
+    let gazetteers = open(&[streets], true).unwrap();
+    let iris = |name| Vec::from_iter(gazetteers.resolve(&[(Place, name)]).places.iter().map(|it| it.1.iri()));
+    assert!(iris("Paris")[0].starts_with("urn:placegraph:gazetteer:"));
+    for name in ["Grote Markt", "Markt, Den Haag", "http://example.org/1/"] {
+        assert_eq!(iris(name), ["https://example.org/1"], "{name}");
+    }
+    assert!(iris("Markt").is_empty());
+    assert_eq!(places(&open(&[streets], false).unwrap(), &[(Place, "Lisbon")]), "");
+}
+
+#[test]
+fn lines_of_one_name_that_meet_are_one_street() {
+    let line = |coordinates| {
+        format!(
+            r#"{{"properties": {{"name": "Dam"}}, "geometry": {{"type": "LineString", "coordinates": {coordinates}}}}}"#
+        )
+    };
+    let text = ["[[0,0],[1,0]]", "[[2,0],[3,1]]", "[[1,0],[2,0]]"].map(line).join("\n");
+    let gazetteers = open(&[&text], false).unwrap();
+    let Answer::Found(street) = gazetteers.find("Dam") else { panic!("it is one street") };
+    assert_eq!(street.geometry().unwrap().bounding_rect().unwrap(), geo::Rect::new((0.0, 0.0), (3.0, 1.0)));
+}
+
+#[test]
+fn a_dumps_regions_are_areas_or_nothing() {
+    let rows = [
+        "1|Brazil|||39.5|-87.1|P|PPL|US||IN|021|||8000||||",
+        "2|Knightsville|||39.6|-87.0|P|PPL|US||IN|021|||800||||",
+        "3|Clay County|||39.4|-87.1|A|ADM2|US||IN|021|||26000||||",
+        "4|Indiana|||40|-86|A|ADM1|US||IN||||0||||",
+        "5|Wabash Valley|||39|-87|L|RGN|US||IN||||0||||",
+    ];
+    let gazetteers = open(&[&rows.join("\n").replace('|', "\t")], false).unwrap();
+    let kind = |name| match gazetteers.find(name) {
+        Answer::Found(entry) => crate::geometry::Shape::from(entry.geometry().unwrap()).type_name(),
+        _ => "none",
+    };
+    let names = ["Brazil (Ind.)", "Clay County (Ind.)", "Indiana", "Wabash Valley", "Brazil"];
+    assert_eq!(names.map(kind), ["Point", "Polygon", "Polygon", "none", "none"]);
+}
+
+#[test]
+fn an_unreadable_gazetteer_is_an_error_that_says_where() {
+    for (text, cause) in [
+        ("", "not a GeoNames dump"),
+        ("name,lat,lon\nA,1,2\nB,north,2\n", "line 3: "),
+        ("name,x,y\nA,121000,487000\n", "line 2: it reaches longitude 121000"),
+        ("name,lat,lon\n\"A,1,2\nB,1,2\n", "line 2: a quotation mark"),
+        ("1\tA\tA\t\t39.5\n", "line 1 does not have the 19 columns"),
+        ("{\"features\": [", "not valid JSON"),
+        ("PK\u{3}\u{4}", "zip archive is damaged"),
+    ] {
+        let error = open(&[text], false).err().unwrap().to_string();
+        assert!(error.starts_with("cannot read the gazetteer") && error.contains(cause), "{error}");
+    }
+}
