@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, store};
+use crate::gazetteer::Gazetteers;
 use crate::graph::{Graphs, MemoryGraphs, NamedGraph};
 use crate::pipeline::{Consumer, Delivery, Pipeline, Reading, Settings};
 use crate::place::Place;
@@ -28,12 +29,17 @@ pub(super) struct Args {
     /// Refuse documents that have errors
     #[arg(long)]
     strict: bool,
+
+    /// `--gazetteer` is for the names in searches too, so it has a use even with a store.
+    #[arg(skip)]
+    pub looks_up_names: bool,
 }
 
 /// All that a server answers from.
 pub(super) struct Served {
     pub graphs: Arc<dyn Graphs>,
     pub places: Arc<dyn Places>,
+    pub gazetteers: Gazetteers,
     /// For documents that are only checked.
     pub pipeline: Pipeline,
 }
@@ -92,7 +98,15 @@ impl Args {
     /// None unless `--store` was given. The pipeline has the store's contexts.
     fn open(&self, common: &Common, absent: Absent) -> Result<Option<(Arc<Readers>, Pipeline)>, Failure> {
         let Some(folder) = &self.store else { return Ok(None) };
-        store::refuse_reading_options(common)?;
+        let is_for_searches = self.looks_up_names && common.metadata_flag() == Some("--gazetteer");
+        if is_for_searches {
+            store::refuse_base_and_contexts(common)?;
+            tell(format_args!(
+                "note: with --store, --gazetteer is only for names in searches. To place Manifests, give it to `load`."
+            ));
+        } else {
+            store::refuse_reading_options(common)?;
+        }
         store::within(folder, absent, common, |mut store| {
             store.warn_if_outdated()?;
             if absent == Absent::Create && store.is_empty()? {
@@ -127,14 +141,21 @@ impl Args {
         Ok(Box::new(self.load(common, status, Wanted { graph: false, places: true, descriptions })?.places))
     }
 
-    pub fn into_served(self, common: &Common, status: &mut Status) -> Result<Served, Failure> {
+    pub fn into_served(mut self, common: &Common, status: &mut Status) -> Result<Served, Failure> {
+        self.looks_up_names = true;
+        let gazetteers = common.gazetteers()?.clone();
         if let Some((readers, pipeline)) = self.open(common, Absent::Create)? {
-            return Ok(Served { graphs: readers.clone(), places: Arc::new(StoredPlaces::new(readers)), pipeline });
+            return Ok(Served {
+                graphs: readers.clone(),
+                places: Arc::new(StoredPlaces::new(readers)),
+                gazetteers,
+                pipeline,
+            });
         }
         let pipeline = common.pipeline(&[], Settings::default())?;
         let Loading { graphs, places, .. } =
             self.load(common, status, Wanted { graph: true, places: true, descriptions: true })?;
         graphs.prepare_index();
-        Ok(Served { graphs: Arc::new(graphs), places: Arc::new(places), pipeline })
+        Ok(Served { graphs: Arc::new(graphs), places: Arc::new(places), gazetteers, pipeline })
     }
 }

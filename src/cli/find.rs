@@ -7,7 +7,7 @@ use super::{Failure, Status, data};
 use crate::output::{Content, Format};
 use crate::place::Source;
 use crate::search::output::{self, collection, rows};
-use crate::search::{Area, Bbox, Centre, Filter, Order, Period, Radius, Search, Time, read_area};
+use crate::search::{Area, Bbox, Filter, Near, Order, Period, Radius, Search, Time, read_area};
 use crate::source::Input;
 use crate::terminal::tell;
 use crate::{geometry, iri};
@@ -49,9 +49,9 @@ struct Criteria {
     #[arg(long, value_name = "W,S,E,N", group = "area", allow_hyphen_values = true)]
     bbox: Option<Bbox>,
 
-    /// Places that come within --radius of this point
-    #[arg(long, value_name = "LON,LAT", group = "area", allow_hyphen_values = true)]
-    near: Option<Centre>,
+    /// Places that come within --radius of this point, or of the town or country of this name
+    #[arg(long, value_name = "LON,LAT|NAME", group = "area", allow_hyphen_values = true)]
+    near: Option<Near>,
 
     /// The distance for --near, in m, km, mi, ft or nmi [default: 5km]
     #[arg(long, value_name = "DISTANCE", allow_hyphen_values = true, value_parser = radius)]
@@ -101,16 +101,22 @@ fn http_url(text: &str) -> Result<String, &'static str> {
 }
 
 impl Criteria {
-    fn search(&self) -> Result<Search, Failure> {
+    fn search(&self, common: &Common) -> Result<Search, Failure> {
         if self.radius.is_some() && self.near.is_none() {
-            return Err("--radius needs --near LON,LAT".into());
+            return Err("--radius needs --near".into());
         }
         let period = Period::new(self.from, self.to).map_err(|problem| format!("--from and --to: {problem}"))?;
         let outline = |file: &Option<Input>| {
             file.as_ref().map(|file| read_area(file, |warning| tell(format_args!("warning: {warning}")))).transpose()
         };
+        let near = |near: &Near| {
+            let radius = self.radius.unwrap_or_default().radius;
+            let (area, chosen) = near.area(radius, common.gazetteers()?).map_err(|cause| format!("--near: {cause}"))?;
+            chosen.inspect(|chosen| tell(format_args!("note: --near is taken to mean {chosen}")));
+            Ok::<_, Failure>(area)
+        };
         let area = (self.bbox.map(Area::in_box))
-            .or(self.near.map(|centre| Area::near(centre, self.radius.unwrap_or_default().radius)))
+            .or(self.near.as_ref().map(near).transpose()?)
             .or(outline(&self.within)?.map(Area::inside))
             .or(outline(&self.intersects)?.map(Area::meeting));
         let filter = Filter::new(self.text.as_deref().unwrap_or_default(), period, &self.types, &self.sources);
@@ -123,15 +129,17 @@ impl Criteria {
             return Some(([bbox, bbox.swapped()?].map(Area::in_box), "in the box".to_owned()));
         }
         let reach = self.radius.unwrap_or_default().radius.0.max(NEAR_METRES);
-        let areas = [self.near?, self.near?.swapped()?].map(|centre| Area::near(centre, Radius(reach)));
+        let Some(Near::Point(centre)) = self.near else { return None };
+        let areas = [centre, centre.swapped()?].map(|centre| Area::near(centre, Radius(reach)));
         Some((areas, format!("within {:.0} km of the point", reach / 1000.0)))
     }
 }
 
 /// The search is checked first, since loading may take minutes.
-pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
-    let search = args.criteria.search()?;
+pub(super) fn run(mut args: Args, common: &Common) -> Result<Status, Failure> {
+    let search = args.criteria.search(common)?;
     let mut status = Status::Done;
+    args.load.looks_up_names = matches!(args.criteria.near, Some(Near::Name(_)));
     let places = args.load.into_places(common, &mut status, args.criteria.text.is_some())?;
     let matches = geometry::catching(|| search.matches(&*places))??;
     let (undated, partly_inside, mut unlisted) = (matches.undated, matches.partly_inside, 0);

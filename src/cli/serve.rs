@@ -31,9 +31,11 @@ pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Served, Failure>) -
         let address = &args.bind;
         format!("cannot listen on {address}: {error}; choose another with --bind HOST:PORT")
     })?;
-    let Served { graphs, places, pipeline } = load()?;
+    let Served { graphs, places, gazetteers, pipeline } = load()?;
 
-    let routes =
-        Routes { features: server::features::routes(places), page: server::page::routes(&args.page, pipeline) };
+    let routes = Routes {
+        features: server::features::routes(places, gazetteers),
+        page: server::page::routes(&args.page, pipeline),
+    };
     Ok(server::run(listener, Engine::new(graphs).with_rewriting(!args.no_rewrite), routes, &args.server)?)
 }

@@ -32,11 +32,16 @@ pub(super) fn within<T>(
 
 /// For the commands that read a store, whose documents are read as they were loaded.
 pub(super) fn refuse_reading_options(common: &Common) -> Result<(), Failure> {
-    if common.base().is_some() || !common.given_contexts().is_empty() {
-        return Err("a store keeps the --base and --context that it was loaded with; give them to `load`".into());
-    }
+    refuse_base_and_contexts(common)?;
     if let Some(flag) = common.metadata_flag() {
         return Err(format!("a store keeps the {flag} that it was loaded with; give it to `load`").into());
+    }
+    Ok(())
+}
+
+pub(super) fn refuse_base_and_contexts(common: &Common) -> Result<(), Failure> {
+    if common.base().is_some() || !common.given_contexts().is_empty() {
+        return Err("a store keeps the --base and --context that it was loaded with; give them to `load`".into());
     }
     Ok(())
 }

@@ -35,6 +35,6 @@ mod walk;
 pub(crate) use checker::Checker;
 pub(crate) use context::compiled::CompiledContexts;
 pub(crate) use metadata::plain_text;
-pub(crate) use place::{Geography, UnreadLabel};
+pub(crate) use place::{Geography, UnreadLabel, UnresolvedName};
 pub(crate) use terms::TermWatcher;
 pub(crate) use walk::walk;

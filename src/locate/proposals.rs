@@ -7,16 +7,15 @@ use super::log::Log;
 use super::manifest::{self, Manifest};
 use super::names::Key;
 use crate::coordinates::for_geojson;
-use crate::finding::{Rule, Severity};
-use crate::iiif::metadata;
+use crate::finding::{Finding, Rule, Severity};
+use crate::iiif::{UnresolvedName, metadata};
 use crate::iri;
 use crate::pipeline::{OtherDocuments, Pipeline};
 use crate::place::{Place, Source};
-use crate::quoting::Quoted;
 use crate::source::Received;
 
-/// The findings that tell of a place which may have been missed.
-static DOUBTS: &[&Rule] = &[&metadata::METADATA_TOO_LONG];
+/// The findings that tell of a place which may be missed or wrong.
+static DOUBTS: &[&Rule] = &[&metadata::METADATA_TOO_LONG, &metadata::names::NAVPLACE_SWAPPED];
 
 /// A place for a part of the Manifest.
 pub(super) struct Proposal {
@@ -50,14 +49,6 @@ pub(super) fn read(
     manifest: &Manifest<'_, '_>,
     log: &mut Log,
 ) -> (Vec<Proposal>, Vec<Doubt>) {
-    let (report, product) =
-        pipeline.read(received, &OtherDocuments::default(), |reading| (reading.places(), reading.unresolved_names()));
-    let Some((places, names)) = product else {
-        for finding in report.findings.iter().filter(|finding| finding.severity == Severity::Error).take(1) {
-            log.error(&format!("{}:{}", received.source.name, finding.line), finding.message());
-        }
-        return Default::default();
-    };
     // The ids of places and names are resolved, and so must those of their hosts be.
     let base = pipeline.settings.base.as_deref().or(received.source.url.as_deref()).or(manifest::id(manifest.root));
     let key = |host| manifest::id(host).and_then(|id| iri::mend(id, base)).map(|id| Key::exact(&id));
@@ -65,7 +56,24 @@ pub(super) fn read(
     let hosts: FxHashMap<Key, usize> = keyed.collect();
     let host_of = |iri: Option<&str>| hosts.get(&Key::exact(iri?)).copied();
 
-    let (mut proposals, mut doubts) = (Vec::new(), Vec::new());
+    let doubt = |(resource, name): (Option<&str>, &UnresolvedName<'_>)| {
+        let why = match &name.choices[..] {
+            _ if pipeline.settings.metadata.gazetteers.is_empty() => "names are looked up only with --gazetteer".into(),
+            [] => "the gazetteer has no such place, or no outline for it".into(),
+            choices => format!("it may be {}", choices.join("; or ")),
+        };
+        Doubt { host: host_of(resource).unwrap_or(0), evidence: format!("{}: {}", name.label, name.text), why }
+    };
+    let (report, product) = pipeline.read(received, &OtherDocuments::default(), |reading| {
+        (reading.places(), reading.unresolved_names().map(doubt).collect::<Vec<_>>())
+    });
+    let at = |finding: &Finding| format!("{}:{}", received.source.name, finding.line);
+    let Some((places, mut doubts)) = product else {
+        let errors = report.findings.iter().filter(|finding| finding.severity == Severity::Error);
+        errors.take(1).for_each(|finding| log.error(&at(finding), finding.message()));
+        return Default::default();
+    };
+    let mut proposals = Vec::new();
     for place in places.into_iter().filter(|place| matches!(place.source, Source::Metadata | Source::Gazetteer)) {
         let is_whole = place.type_name.as_deref() == Some("Manifest") && place.resource.iri.is_none();
         match host_of(place.resource.iri.as_deref()).or(is_whole.then_some(0)) {
@@ -76,27 +84,7 @@ pub(super) fn read(
             }
         }
     }
-    for finding in report.findings.iter().filter(|finding| DOUBTS.contains(&finding.rule)) {
-        doubts.push(Doubt {
-            host: 0,
-            evidence: format!("{}:{}", received.source.name, finding.line),
-            why: finding.message(),
-        });
-    }
-    for (resource, label, name) in names {
-        let why = why_unresolved(pipeline, &name);
-        doubts.push(Doubt {
-            host: host_of(resource.as_deref()).unwrap_or(0),
-            evidence: format!("{label}: {name}"),
-            why,
-        });
-    }
+    let findings = report.findings.iter().filter(|finding| DOUBTS.contains(&finding.rule));
+    doubts.extend(findings.map(|finding| Doubt { host: 0, evidence: at(finding), why: finding.message() }));
     (proposals, doubts)
-}
-
-fn why_unresolved(pipeline: &Pipeline, name: &str) -> String {
-    if pipeline.settings.metadata.gazetteers.is_empty() {
-        return "a place name is looked up only with --gazetteer".to_owned();
-    }
-    format!("the gazetteer does not settle {}", Quoted(name))
 }

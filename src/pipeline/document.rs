@@ -12,6 +12,7 @@ use super::rules::{self, DOCUMENT_ID_MISSING, DOCUMENT_ID_REUSED, JSON_SYNTAX};
 use crate::coverage::Contribution;
 use crate::digest::Digest;
 use crate::finding::{Finding, Findings, Severity};
+use crate::iiif::UnresolvedName;
 use crate::iiif::link::{Key, Linked, Links, Topic};
 use crate::iiif::terms::JSON_DUPLICATE_KEY;
 use crate::iiif::{self, Checker, CompiledContexts, Geography, TermWatcher, UnreadLabel, metadata};
@@ -120,14 +121,10 @@ impl<'a> Reading<'a, '_> {
         jsonld::write_expanded(self.nodes, self.scope, out);
     }
 
-    /// The IRI of the resource, the label and the text of each place name that gives no place.
-    pub fn unresolved_names(&self) -> Vec<(Option<String>, String, String)> {
+    /// The place names in `metadata` that give no place, each with the IRI of its resource.
+    pub fn unresolved_names(&self) -> impl Iterator<Item = (Option<&'a str>, &UnresolvedName<'a>)> {
         let Self { geography, arena, .. } = self;
-        let names = geography.unresolved_names.iter().map(|name| {
-            let resource = geography.iri(geography[name.resource].id, &arena.bump);
-            (resource.map(str::to_owned), name.label.to_owned(), name.text.to_owned())
-        });
-        names.collect()
+        geography.unresolved_names.iter().map(|name| (geography.iri(geography[name.resource].id, &arena.bump), name))
     }
 
     /// Each once.

@@ -133,7 +133,8 @@ pub(crate) struct Area {
 
 enum Test {
     Box,
-    Near(Point, Radius),
+    /// With the centre, if the shape is a point.
+    Near(Option<Point>, Radius),
     Meets,
     Inside,
 }
@@ -154,13 +155,19 @@ impl Area {
     }
 
     pub fn near(Centre(centre): Centre, radius: Radius) -> Self {
+        Self::around(centre.into(), radius)
+    }
+
+    /// The places that come within a distance of a geometry, which must lie within ±180°.
+    pub(super) fn around(geometry: Geometry, radius: Radius) -> Self {
+        let centre = if let Geometry::Point(centre) = geometry { Some(centre) } else { None };
+        let Self { shape, extent, test, .. } = Self::outlined(geometry, Test::Near(centre, radius));
         let reach = radius.0 / MIN_DEGREE;
-        let (south, north) = ((centre.y() - reach).max(-90.0), (centre.y() + reach).min(90.0));
+        let (south, north) = ((extent.min().y - reach).max(-90.0), (extent.max().y + reach).min(90.0));
         let poleward = north.max(-south);
         let across = if poleward >= 90.0 { 360.0 } else { (reach / poleward.to_radians().cos()).min(360.0) };
-        let bbox = Bbox::new(centre.x() - across, south, centre.x() + across, north);
-        let test = Test::Near(centre, radius);
-        Self { shape: Prepared::new(centre.into()), bounds: bbox.parts(), extent: bbox.extent, test }
+        let bbox = Bbox::new(extent.min().x - across, south, extent.max().x + across, north);
+        Self { shape, bounds: bbox.parts(), extent, test }
     }
 
     /// The places that touch a geometry, which must lie within ±180°.
@@ -210,7 +217,7 @@ impl Area {
     /// From the centre of a search by distance to the nearest part of the place.
     pub(super) fn metres_to(&self, place: &Candidate) -> Option<f64> {
         match self.test {
-            Test::Near(centre, _) if place.is_point() => Some(distance::between(centre.0, place.bounds.min())),
+            Test::Near(Some(centre), _) if place.is_point() => Some(distance::between(centre.0, place.bounds.min())),
             Test::Near(..) => distance::geodesic(&self.shape, place.shape()),
             _ => None,
         }
@@ -220,7 +227,7 @@ impl Area {
     pub(super) fn misfit(&self, place: &Candidate) -> f64 {
         let own = place.extent();
         match self.test {
-            Test::Near(centre, _) => {
+            Test::Near(Some(centre), _) => {
                 distance::between(centre.0, own.center()) / MIN_DEGREE + extent::half_diagonal(own)
             }
             _ => extent::misfit(self.extent, own),

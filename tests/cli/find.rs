@@ -300,3 +300,31 @@ fn latitude_first_gets_a_hint_and_a_tiny_bare_radius_a_note() {
         }
     }
 }
+
+#[test]
+fn a_name_is_looked_up_and_a_doubtful_one_lists_its_choices() {
+    let scratch = holding([manifest("lisbon", point(-9.14, 38.72)), manifest("madrid", point(-3.7, 40.42))]);
+    for (name, expected) in [("Lisbon", "lisbon"), ("Lisboa, Portugal", "lisbon"), ("Spain", "madrid")] {
+        assert_finds(&scratch, &["--near", name], &[expected]);
+    }
+    assert!(find(&scratch, &["--near", "Lisbon"]).ok().err.contains("taken to mean Lisbon"));
+    for (name, told) in
+        [("Springfield", "Springfield, Illinois"), ("Nenhures", "no place called"), ("38N 9W", "two numbers")]
+    {
+        let run = find(&scratch, &["--near", name]);
+        assert!(run.status == 2 && run.err.contains(told), "{run:?}");
+    }
+
+    scratch.write("own.csv", "name,latitude,longitude\nNenhures,40.42,-3.7\n");
+    scratch.run(&["load", "in.jsonl", "--store", "s"]).ok();
+    let server = crate::harness::Server::start(&scratch, &["--store", "s", "--gazetteer", "own.csv"]);
+    for (name, expected) in [("Nenhures", "madrid"), ("Lisbon", "lisbon")] {
+        let found: Value = serde_json::from_str(&server.get(&format!("find?near={name}")).text().unwrap()).unwrap();
+        assert_eq!(
+            (&found["numberMatched"], &found["features"][0]["properties"]["label"]),
+            (&json!(1), &json!(expected))
+        );
+        assert!(found["near"]["label"].as_str().unwrap().starts_with(name), "{found}");
+    }
+    assert_eq!(server.get("find?near=Springfield").status(), 400);
+}

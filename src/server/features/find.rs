@@ -1,5 +1,6 @@
 //! The searches of `find`, and the same searches as the page's map draws them.
 
+use axum::Extension;
 use axum::extract::{RawQuery, State};
 use axum::http::HeaderValue;
 use axum::http::header::LINK;
@@ -7,9 +8,10 @@ use axum::http::header::LINK;
 use super::SharedPlaces;
 use super::parameters::{Parameters, choice};
 use super::reply::{Exception, GEOJSON, Reply, blocking, typed};
+use crate::gazetteer::Gazetteers;
 use crate::output::Format;
 use crate::search::output::{self, collection, rows};
-use crate::search::{Area, Filter, Order, Period, Search, cluster};
+use crate::search::{Area, Chosen, Filter, Near, Order, Period, Search, cluster};
 use crate::server::address::Root;
 
 const CRITERIA: [&str; 8] = ["bbox", "near", "radius", "text", "from", "to", "type", "source"];
@@ -17,53 +19,75 @@ const DEFAULT_LIMIT: usize = 100;
 const MAX_ZOOM: f64 = 30.0;
 const FORMATS: [Format; 3] = [Format::GeoJson, Format::Csv, Format::Iiif];
 
-fn search(parameters: &Parameters) -> Result<Search, Exception> {
-    let area = match (parameters.get("bbox")?, parameters.get("near")?, parameters.get("radius")?) {
+fn search(parameters: &Parameters, gazetteers: &Gazetteers) -> Result<(Search, Option<Chosen>), Exception> {
+    let (area, chosen) = match (parameters.get("bbox")?, parameters.get::<Near>("near")?, parameters.get("radius")?) {
         (Some(_), Some(_), _) => return Err(Exception::invalid("give either bbox or near, not both")),
         (_, None, Some(_)) => return Err(Exception::invalid("radius needs near")),
-        (_, Some(centre), radius) => Some(Area::near(centre, radius.unwrap_or_default())),
-        (bbox, None, None) => bbox.map(Area::in_box),
+        (_, Some(near), radius) => {
+            let found = near.area(radius.unwrap_or_default(), gazetteers);
+            found
+                .map(|(area, chosen)| (Some(area), chosen))
+                .map_err(|cause| Exception::invalid(format!("near: {cause}")))?
+        }
+        (bbox, None, None) => (bbox.map(Area::in_box), None),
     };
     let period = Period::new(parameters.get("from")?, parameters.get("to")?).map_err(Exception::invalid)?;
     let types: Vec<_> = parameters.list("type").map(str::to_owned).collect();
     let sources: Vec<_> = parameters.list("source").map(|name| choice("source", name)).collect::<Result<_, _>>()?;
-    Ok(Search { area, filter: Filter::new(parameters.text("text").unwrap_or_default(), period, &types, &sources) })
+    let filter = Filter::new(parameters.text("text").unwrap_or_default(), period, &types, &sources);
+    Ok((Search { area, filter }, chosen))
 }
 
-pub(super) async fn places(State(places): State<SharedPlaces>, Root(root): Root, RawQuery(query): RawQuery) -> Reply {
+pub(super) async fn places(
+    State(places): State<SharedPlaces>,
+    Extension(gazetteers): Extension<Gazetteers>,
+    Root(root): Root,
+    RawQuery(query): RawQuery,
+) -> Reply {
     let parameters = Parameters::read(query.as_deref(), &[&CRITERIA[..], &["limit", "offset", "format"]].concat())?;
     let name = parameters.text("format").unwrap_or("geojson");
     let unknown = || Exception::invalid(format!("format: expected one of {}", FORMATS.map(Format::name).join(", ")));
     let format = FORMATS.into_iter().find(|format| format.name().eq_ignore_ascii_case(name)).ok_or_else(unknown)?;
     let (offset, limit) = parameters.paging(DEFAULT_LIMIT)?;
     blocking(move || {
-        let search = search(&parameters)?;
+        let (search, chosen) = search(&parameters, &gazetteers)?;
         let page = search.page(search.matches(&*places)?, Order::BestFit, offset, limit);
         let (route, mut body) = (format!("{root}find"), Vec::new());
         match format {
             Format::Csv => rows::csv(&page, &mut body)?,
             Format::Iiif => _ = collection::write(&page, &parameters.url(&route, offset), &mut body)?,
-            _ => output::geojson(&page, &[("links", parameters.links(&route, GEOJSON, &page))], &mut body)?,
+            _ => {
+                let mut members = vec![("links", parameters.links(&route, GEOJSON, &page))];
+                members.extend(chosen.as_ref().map(|chosen| ("near", serde_json::json!(chosen))));
+                output::geojson(&page, &members, &mut body)?;
+            }
         }
         let mut response = typed(&format.content_type(), body);
-        // CSV has nowhere else to say that there is more.
-        let next = parameters.next_url(&route, &page);
-        if let Some(next) = next.and_then(|url| HeaderValue::from_str(&format!(r#"<{url}>; rel="next""#)).ok()) {
-            response.headers_mut().insert(LINK, next);
+        // CSV has nowhere else to say that there is more, or what a name was taken to mean.
+        let links = [(parameters.next_url(&route, &page), "next"), (chosen.map(|it| it.gazetteer_entry), "about")];
+        for (url, relation) in links {
+            if let Some(link) = url.and_then(|url| HeaderValue::from_str(&format!(r#"<{url}>; rel="{relation}""#)).ok())
+            {
+                response.headers_mut().append(LINK, link);
+            }
         }
         Ok(response)
     })
     .await
 }
 
-pub(super) async fn clusters(State(places): State<SharedPlaces>, RawQuery(query): RawQuery) -> Reply {
+pub(super) async fn clusters(
+    State(places): State<SharedPlaces>,
+    Extension(gazetteers): Extension<Gazetteers>,
+    RawQuery(query): RawQuery,
+) -> Reply {
     let parameters = Parameters::read(query.as_deref(), &[&CRITERIA[..], &["zoom"]].concat())?;
     let zoom: f64 = parameters.get("zoom")?.unwrap_or(0.0);
     if !(0.0..=MAX_ZOOM).contains(&zoom) {
         return Err(Exception::invalid(format!("zoom: expected a number from 0 to {MAX_ZOOM}")));
     }
     blocking(move || {
-        let search = search(&parameters)?;
+        let (search, _) = search(&parameters, &gazetteers)?;
         let mut body = Vec::new();
         cluster::write(&search, search.matches(&*places)?, zoom, &mut body)?;
         Ok(typed(GEOJSON, body))

@@ -8,15 +8,16 @@ mod reply;
 
 use std::sync::Arc;
 
-use axum::Router;
 use axum::routing::get;
+use axum::{Extension, Router};
 
+use crate::gazetteer::Gazetteers;
 use crate::search::Places;
 pub(super) use description::landing;
 
 type SharedPlaces = Arc<dyn Places>;
 
-pub(crate) fn routes(places: SharedPlaces) -> Router {
+pub(crate) fn routes(places: SharedPlaces, gazetteers: Gazetteers) -> Router {
     Router::new()
         .route("/api", get(description::api))
         .route("/conformance", get(description::conformance))
@@ -26,5 +27,6 @@ pub(crate) fn routes(places: SharedPlaces) -> Router {
         .route("/collections/{collection}/items/{id}", get(items::one))
         .route("/find", get(find::places))
         .route("/page/clusters", get(find::clusters))
+        .layer(Extension(gazetteers))
         .with_state(places)
 }

@@ -3,6 +3,7 @@
 mod files;
 mod georeference;
 mod marc;
+mod metadata;
 mod mods;
 mod notation;
 mod shapes;
