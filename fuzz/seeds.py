@@ -93,6 +93,11 @@ def metadata() -> Iterator[str]:
         yield f"Note\nScale 1:500 ({text})\nLatitude\n41.5\nLongitude\n{text}"
 
 
+def dates() -> Iterator[str]:
+    tests = (ROOT / "src/date/tests.rs").read_text(encoding="utf-8")
+    yield from (text.strip(' "') for text in re.findall(r"([^|\n]+) => ", tests))
+
+
 def query() -> Iterator[str]:
     yield from (path.read_text(encoding="utf-8") for path in sorted(ROOT.glob("queries/*.rq")))
     shapes = (ROOT / "src/sparql/plan/shapes.rq").read_text(encoding="utf-8")
@@ -103,7 +108,7 @@ def query() -> Iterator[str]:
 
 
 def main() -> None:
-    for target in [expansion, geometry, masks, coordinates, metadata, query]:
+    for target in [expansion, geometry, masks, coordinates, dates, metadata, query]:
         folder = ROOT / "fuzz/corpus" / target.__name__
         folder.mkdir(parents=True, exist_ok=True)
         for seed in map(str.encode, target()):

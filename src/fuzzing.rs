@@ -174,6 +174,16 @@ pub fn metadata(input: &[u8]) {
     }
 }
 
+/// A date as a catalogue writes it.
+pub fn dates(input: &[u8]) {
+    if let Some(days) = crate::date::parse(&String::from_utf8_lossy(input)) {
+        assert!(days.start <= days.end, "{days:?} runs backwards");
+        for day in [days.start, days.end] {
+            assert_eq!(day.to_string().parse().ok(), Some(day));
+        }
+    }
+}
+
 fn assert_on_earth(coords: impl Iterator<Item = geo::Coord>, furthest_longitude: f64) {
     for coord in coords {
         assert!(coord.x.abs() <= furthest_longitude && coord.y.abs() <= 90.0, "{coord:?} is not on Earth");

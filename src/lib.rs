@@ -25,6 +25,7 @@ mod cli;
 mod conformance;
 mod coordinates;
 mod coverage;
+mod date;
 mod destination;
 mod digest;
 mod finding;

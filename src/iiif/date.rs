@@ -7,6 +7,7 @@ use oxsdatatypes::DateTime;
 use super::checker::Checker;
 use crate::finding::rule;
 use crate::json::Value;
+use crate::period::Period;
 use crate::quoting::Quoted;
 
 rule! {
@@ -38,4 +39,10 @@ pub(super) fn read_date<'a>(check: &mut Checker<'a>, value: &Value<'a>) -> Optio
     let problem = format!("The navDate {} is not one date and time with a time zone, {cost}.", Quoted(written));
     check.report(&NAVDATE_INVALID, value.span, problem).advise("Write it like \"1931-05-01T00:00:00Z\".");
     read_as.map(|date| &*check.bump.alloc_str(&date))
+}
+
+/// The day of what [`read_date`] made of a value, as it is written, whatever its time zone.
+pub(super) fn period_of(date: &str, value: &Value<'_>) -> Option<Period> {
+    let day = date.split_once('T')?.0.parse().ok()?;
+    Some(Period { start: day, end: day, text: value.items().first()?.as_text()?.trim().to_owned() })
 }

@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 
 use super::checker::{Checker, Enclosing};
-use super::date::read_date;
+use super::date::{period_of, read_date};
 use super::entry;
 use super::identifier::identify;
 use super::label;
@@ -24,8 +24,10 @@ pub(super) fn add_resource<'a>(
     let index = ResourceIndex(geography.resources.len());
     let is_reference =
         !around.is_root && ["items", "sequences", "images", "manifests"].iter().all(|key| !object.has(key));
+    let id = identify(check, object);
+    let date = object.get("navDate").and_then(|date| read_date(check, date));
     let resource = Resource {
-        id: identify(check, object),
+        id,
         class,
         type_name: resource::types(object).next().map(|name| name.rsplit(':').next().unwrap_or(name)),
         parent: around.parent,
@@ -35,8 +37,8 @@ pub(super) fn add_resource<'a>(
             _ => around.manifest.or(stated_manifest),
         },
         labels: label::read(object.get("label"), check.bump),
-        date: object.get("navDate").and_then(|date| read_date(check, date)),
-        period: None,
+        date,
+        period: date.and_then(|date| period_of(date, object.get("navDate")?)),
         metadata: if check.reads_metadata { entry::metadata_of(object, check.bump) } else { &[] },
         summary: check.reads_metadata.then(|| entry::summary_of(object, check.bump)).flatten(),
         picture: Picture::of(object, class),

@@ -24,7 +24,8 @@ impl Geography<'_> {
             };
             let said = |resource: &Resource<'_>| {
                 let texts = [Some(resource.id.written), resource.type_name, resource.date, resource.start];
-                length(resource.labels) + texts.into_iter().flatten().map(str::len).sum::<usize>()
+                let period = resource.period.as_ref().map_or(0, |period| period.text.len());
+                length(resource.labels) + period + texts.into_iter().flatten().map(str::len).sum::<usize>()
             };
             let properties = place.located.properties.as_ref().map_or(0, |properties| properties.span.range().len());
             let ids = [place.annotation, place.located.feature].into_iter().flatten().map(|id| id.written.len());

@@ -32,7 +32,7 @@ impl Candidate {
     }
 
     pub(super) fn date(&self) -> Option<&Date> {
-        self.date.get_or_init(|| Date::read(self.place.date.as_ref()?)).as_ref()
+        self.date.get_or_init(|| Date::of(&self.place)).as_ref()
     }
 
     /// Its texts, folded, one a line.

@@ -42,7 +42,7 @@ impl Filter {
             return if passes { Filtered::Passes } else { Filtered::Fails };
         }
         match candidate.date() {
-            Some(date) if !self.period.holds(date) => Filtered::Fails,
+            Some(date) if !self.period.overlaps(date) => Filtered::Fails,
             None if !self.keeps_undated => Filtered::Undated,
             _ => Filtered::Passes,
         }

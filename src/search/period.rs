@@ -4,31 +4,36 @@ use std::str::FromStr;
 
 use oxsdatatypes::{DateTime, TimezoneOffset};
 
-/// Year, month and day.
-type Day = (i64, u8, u8);
+use crate::date::Days;
+use crate::period::Day;
+use crate::place::Place;
 
-/// A place's date.
+/// A place's date: a run of days, or the instant of a `navDate`.
 pub(crate) struct Date {
-    /// As written: midnight on New Year's Day of 1900 in Rome is in 1900, though in UTC it is not.
-    day: Day,
-    instant: DateTime,
+    start: Time,
+    end: Time,
 }
 
 impl Date {
-    pub fn read(text: &str) -> Option<Self> {
-        let instant = DateTime::from_str(text).ok()?;
-        Some(Self { day: day_of(instant), instant })
+    /// From the first day or instant to the last, each an `xsd:date` or an `xsd:dateTime`.
+    pub fn read(start: &str, end: &str) -> Option<Self> {
+        let time = |text: &str| text.parse().map(Time::Instant).or_else(|_| text.parse().map(Time::day)).ok();
+        Some(Self { start: time(start)?, end: time(end)? })
     }
-}
 
-fn day_of(instant: DateTime) -> Day {
-    (instant.year(), instant.month(), instant.day())
+    /// Its period, unless that is only the day of its `navDate`, which is the more exact.
+    pub(super) fn of(place: &Place) -> Option<Self> {
+        let instant = place.date.as_deref().and_then(|date| Self::read(date, date));
+        let Some(period) = &place.period else { return instant };
+        let instant = instant.filter(|date| date.start.days() == Days { start: period.start, end: period.end });
+        instant.or(Some(Self { start: Time::day(period.start), end: Time::day(period.end) }))
+    }
 }
 
 /// One end of a period: a whole year, month or day, or an instant.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Time {
-    Days { first: Day, last: Day },
+    Days(Days),
     Instant(DateTime),
 }
 
@@ -56,21 +61,31 @@ fn days(text: &str) -> Option<Time> {
     let (sign, text) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
     let mut fields = text.split('-');
     let year = sign * i64::from(fields.next().filter(|year| year.len() <= 4)?.parse::<u16>().ok()?);
-    let (first, last) = match fields.map(|field| field.parse().ok()).collect::<Option<Vec<u8>>>()?[..] {
-        [] => ((year, 1, 1), (year, 12, 31)),
-        [month] => ((year, month, 1), (year, month, 31)),
-        [month, day] => ((year, month, day), (year, month, day)),
-        _ => return None,
-    };
-    let exists = oxsdatatypes::Date::from_str(&format!("{:04}-{:02}-{:02}", year.abs(), first.1, first.2)).is_ok();
-    exists.then_some(Time::Days { first, last })
+    let fields = fields.map(|field| field.parse().ok().filter(|field| *field > 0)).collect::<Option<Vec<u8>>>()?;
+    let (month, day) = (fields.first().copied(), fields.get(1).copied());
+    let days = Days::of(year, month.unwrap_or(0).into(), day.unwrap_or(0).into());
+    let exists = month.is_none_or(|month| month <= 12) && day.is_none_or(|_| days.start == days.end);
+    (exists && fields.len() <= 2).then_some(Time::Days(days))
 }
 
 impl Time {
-    fn days(self) -> (Day, Day) {
+    fn day(day: Day) -> Self {
+        Self::Days(Days { start: day, end: day })
+    }
+
+    /// An instant's is as written: midnight on New Year's Day of 1900 in Rome is in 1900, though in UTC it is not.
+    fn days(self) -> Days {
         match self {
-            Self::Days { first, last } => (first, last),
-            Self::Instant(instant) => (day_of(instant), day_of(instant)),
+            Self::Days(days) => days,
+            Self::Instant(instant) => Days::of(instant.year(), instant.month().into(), instant.day().into()),
+        }
+    }
+
+    /// Whether it starts before the other is over.
+    fn starts_by(self, other: Self) -> bool {
+        match (self, other) {
+            (Self::Instant(this), Self::Instant(other)) => this <= other,
+            _ => self.days().start <= other.days().end,
         }
     }
 }
@@ -84,11 +99,7 @@ pub(crate) struct Period {
 
 impl Period {
     pub fn new(from: Option<Time>, to: Option<Time>) -> Result<Self, &'static str> {
-        let is_reversed = match from.zip(to) {
-            Some((Time::Instant(from), Time::Instant(to))) => from > to,
-            Some((from, to)) => from.days().0 > to.days().1,
-            None => false,
-        };
+        let is_reversed = from.zip(to).is_some_and(|(from, to)| !from.starts_by(to));
         if is_reversed { Err("the period ends before it starts") } else { Ok(Self { from, to }) }
     }
 
@@ -96,16 +107,8 @@ impl Period {
         self.from.is_none() && self.to.is_none()
     }
 
-    pub fn holds(&self, date: &Date) -> bool {
-        let has_begun = self.from.is_none_or(|from| match from {
-            Time::Days { first, .. } => first <= date.day,
-            Time::Instant(instant) => instant <= date.instant,
-        });
-        has_begun
-            && self.to.is_none_or(|to| match to {
-                Time::Days { last, .. } => date.day <= last,
-                Time::Instant(instant) => date.instant <= instant,
-            })
+    pub fn overlaps(&self, date: &Date) -> bool {
+        self.from.is_none_or(|from| from.starts_by(date.end)) && self.to.is_none_or(|to| date.start.starts_by(to))
     }
 }
 

@@ -7,6 +7,7 @@ mod conformance;
 mod contexts;
 mod convert;
 mod coverage;
+mod dates;
 mod differential;
 mod encodings;
 mod fault_shapes;

@@ -2,7 +2,7 @@
 
 import { element, outboundLink, webAddress } from "./element.js";
 import { locator } from "./locator.js";
-import { contextOf, dateInWords, kindOf, labelOf } from "./place.js";
+import { contextOf, dateInWords, kindOf, labelOf, periodInWords } from "./place.js";
 import { viewerLinks } from "./viewers.js";
 
 /** @import { Place, Properties } from "./place.js" */
@@ -39,6 +39,20 @@ function contextLine(properties) {
 }
 
 /**
+ * A date from `metadata` is followed by the publisher's own words, where they say more: "[ca. 1885]".
+ * @param {Properties} properties
+ */
+function dateFacts({ date, start, end, dateText = "" }) {
+  const isNavDate = date && (!start || (start === end && date.startsWith(start)));
+  if (isNavDate) return [element("time", { dateTime: date }, dateInWords(date))];
+  if (!start || !end) return [];
+  const words = periodInWords(start, end);
+  const isPlain = /^[\d\s./–-]*$/.test(dateText) || dateText === words;
+  const written = isPlain ? [] : [element("span", { dir: "auto" }, `“${dateText}”`)];
+  return [element("time", { dateTime: start, title: dateText }, words), ...written];
+}
+
+/**
  * @param {Place} place
  * @param {() => void} [choose] Given for a card in a list, which is briefer and can be chosen.
  */
@@ -46,14 +60,13 @@ export function card(place, choose) {
   const { properties } = place;
   if (properties.row) return rowCard(properties.row);
   const { text, language } = labelOf(properties);
-  const { date } = properties;
   const kind = kindOf(properties);
   const title = element("h3", { dir: "auto" }, choose ? element("button", { onclick: choose }, text) : text);
   if (language) title.lang = language;
   const facts = element(
     "p",
     { className: "facts" },
-    date && element("time", { dateTime: date }, dateInWords(date)),
+    ...dateFacts(properties),
     kind && element("span", {}, kind),
   );
   const words = element(

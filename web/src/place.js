@@ -14,6 +14,9 @@
  * @property {string | null} [manifestLabel]
  * @property {Record<string, string[]>} [manifestLabels]
  * @property {string | null} [date]
+ * @property {string} [start]
+ * @property {string} [end]
+ * @property {string} [dateText]
  * @property {string | null} [thumbnail]
  * @property {string | null} [contentState]
  * @property {number} [canvasIndex]
@@ -96,4 +99,24 @@ export function dateInWords(date) {
   const instant = new Date(`${year}-${month}-${day}T00:00:00Z`);
   if (Number.isNaN(instant.getTime())) return date;
   return instant.toLocaleDateString(navigator.languages, { dateStyle: "long", timeZone: "UTC" });
+}
+
+/**
+ * Whole years and months are named as such: "1890–1899", "May 1931".
+ * @param {string} start
+ * @param {string} end
+ */
+export function periodInWords(start, end) {
+  const dayAfter = new Date(Date.parse(end) + 24 * 60 * 60 * 1000);
+  const areYears = start.endsWith("-01-01") && end.endsWith("-12-31");
+  const areMonths = start.endsWith("-01") && dayAfter.getUTCDate() === 1;
+  const [first, last] = [start, end].map((day) => {
+    const year = parseInt(day, 10);
+    if (year < 1) return `${1 - year} BCE`;
+    if (areYears) return String(year);
+    /** @type {Intl.DateTimeFormatOptions} */
+    const parts = areMonths ? { year: "numeric", month: "long" } : { dateStyle: "long" };
+    return new Date(day).toLocaleDateString(navigator.languages, { ...parts, timeZone: "UTC" });
+  });
+  return first === last ? first : `${first}–${last}`;
 }

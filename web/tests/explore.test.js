@@ -141,6 +141,17 @@ test("labels, titles and dates are in the reader's language, and a day does not 
   assert.deepEqual(await parts.evaluateAll((all) => all.map(({ lang }) => lang)), ["pt", "pt-pt"]);
 });
 
+test("a date from metadata is shown as a period, with the publisher's words, and is filtered by overlap", async (t) => {
+  const dated = (name, date) =>
+    manifest(name, point(name.length, 0), { metadata: [{ label: { en: ["Date"] }, value: { none: [date] } }] });
+  const page = await open(t, await serve(write([dated("Mill", "[189-?]"), dated("Bridge", "1931-05")])));
+  await settled(page);
+  assert.deepEqual(await card(page, "Mill").locator(".facts > *").allTextContents(), ["1890–1899", "“[189-?]”"]);
+  assert.deepEqual(await card(page, "Bridge").locator(".facts > *").allTextContents(), ["May 1931"]);
+  await page.getByLabel("From").fill("1931-05-20");
+  assert.deepEqual(await titles(page), ["Bridge"]);
+});
+
 test("a thumbnail is shown if it loads, and a small map if it does not", async (t) => {
   const page = await open(t, url);
   await card(page, "Quay").scrollIntoViewIfNeeded();

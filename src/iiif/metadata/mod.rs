@@ -3,6 +3,7 @@
 //! This runs after the walk, since a description counts only where nothing states the same outright.
 
 pub(crate) mod coordinates;
+mod dates;
 mod field;
 mod html;
 mod labels;
@@ -46,7 +47,10 @@ pub(super) fn read<'a>(check: &mut Checker<'a>, geography: &mut Geography<'a>, o
         check.report(&METADATA_TOO_LONG, span, problem);
     }
 
-    // Dates: for each of `described` that has no navDate, `dates::read(&fields.understood)` sets its period here.
+    for (index, fields) in &described {
+        let period = &mut geography.resources[index.0].period;
+        *period = period.take().or_else(|| dates::read(&fields.understood));
+    }
 
     let stated = placed(geography);
     for (index, fields) in &described {

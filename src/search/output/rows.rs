@@ -2,12 +2,24 @@
 
 use std::io::{self, Write};
 
+use crate::date::Days;
 use crate::output::columns;
 use crate::output::spreadsheet::never_a_formula;
+use crate::period::Period;
 use crate::search::{Candidate, Page};
 
 fn metres(page: &Page<'_>, place: &Candidate) -> Option<f64> {
     page.search.area.as_ref()?.metres_to(place)
+}
+
+/// As `--from` and `--to` take them: `1931-05-01`, `1931-05`, `1890/1899`.
+fn in_brief(period: &Period) -> String {
+    let (start, end) = (period.start, period.end);
+    let are_months = start.day == 1 && end == Days::of(end.year, end.month.into(), 0).end;
+    let are_years = are_months && (start.month, end.month) == (1, 12);
+    let dropped = "-00".len() * (usize::from(are_months) + usize::from(are_years));
+    let [start, end] = [start, end].map(|day| day.to_string()).map(|day| day[..day.len() - dropped].to_owned());
+    if start == end { start } else { format!("{start}/{end}") }
 }
 
 /// Columns that would be empty or would only repeat the label are left out.
@@ -20,6 +32,8 @@ pub(crate) fn table(page: &Page<'_>, out: &mut dyn Write) -> io::Result<()> {
             _ => format!("{:.1} km", metres / 1000.0),
         });
         let day = place.date.as_ref().and_then(|date| Some(date.split_once('T')?.0));
+        let period = place.period.as_ref().map(in_brief);
+        let day = period.as_deref().or(day);
         let centre = found.extent().center();
         let centre = format!("{:.4},{:.4}", centre.x, centre.y);
         let label = place.labels().shown();
@@ -48,7 +62,7 @@ pub(crate) fn csv(page: &Page<'_>, out: &mut dyn Write) -> io::Result<()> {
         })
     };
     let heading = "label,date,type,source,resource,resourceLabel,manifest,manifestLabel,thumbnail,contentState,id,\
-                   longitude,latitude,metres,wkt";
+                   longitude,latitude,metres,wkt,start,end,dateText";
     write(&heading.split(',').collect::<Vec<_>>())?;
     for found in &page.places {
         let (place, state) = (&found.place, found.place.content_state());
@@ -67,12 +81,16 @@ pub(crate) fn csv(page: &Page<'_>, out: &mut dyn Write) -> io::Result<()> {
         .map(|text| never_a_formula(text.unwrap_or_default()));
         let centre = found.extent().center();
         let degrees = |value: f64| (if found.is_point() { value } else { (value * 1e7).round() / 1e7 }).to_string();
+        let period = place.period.as_ref();
         let ours = [
             place.id.to_string(),
             degrees(centre.x),
             degrees(centre.y),
             metres(page, found).map(|metres| format!("{metres:.1}")).unwrap_or_default(),
             place.shape.to_wkt(),
+            period.map(|period| period.start.to_string()).unwrap_or_default(),
+            period.map(|period| period.end.to_string()).unwrap_or_default(),
+            period.map(|period| never_a_formula(&period.text)).unwrap_or_default(),
         ];
         write(&texts.iter().chain(&ours).map(String::as_str).collect::<Vec<_>>())?;
     }

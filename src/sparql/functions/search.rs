@@ -12,12 +12,16 @@ type Test = fn(&Call<'_>) -> Option<bool>;
 pub(super) const TESTS: &[(&str, usize, Test)] = &[
     ("urn:placegraph:hasWords", 2, |call| Some(Words::new(call.text(1)?).are_in(call.text(0)?))),
     ("urn:placegraph:hasAnyWord", 2, |call| Some(Words::new(call.text(1)?).any_is_in(call.text(0)?))),
-    ("urn:placegraph:inPeriod", 3, |call| {
-        let period = Period::new(Some(call.text(1)?.parse().ok()?), Some(call.text(2)?.parse().ok()?)).ok()?;
-        Some(period.holds(&Date::read(call.text(0)?)?))
-    }),
+    ("urn:placegraph:inPeriod", 3, |call| overlaps_period(call, 0)),
+    ("urn:placegraph:overlapsPeriod", 4, |call| overlaps_period(call, 1)),
     ("urn:placegraph:coveredBy", 2, |call| Some(relation::covers(&*call.shape(1)?, &*call.shape(0)?))),
 ];
+
+/// The date runs from the first argument to that at `end`, and the period is the two after it.
+fn overlaps_period(call: &Call<'_>, end: usize) -> Option<bool> {
+    let period = Period::new(Some(call.text(end + 1)?.parse().ok()?), Some(call.text(end + 2)?.parse().ok()?)).ok()?;
+    Some(period.overlaps(&Date::read(call.text(0)?, call.text(end)?)?))
+}
 
 pub(super) const PLAIN_TEXT: &str = "urn:placegraph:plainText";
 

@@ -1,0 +1,33 @@
+//! Dates as catalogues write them, read as periods: `[189-?]` is 1890-01-01 to 1899-12-31.
+//!
+//! `tokens` cuts a text into numbers and known words, `forms` finds the dates among them, and `statement` decides which
+//! of those are the object's, and what they come to together.
+
+mod calendars;
+mod days;
+mod forms;
+mod statement;
+#[cfg(test)]
+mod tests;
+mod tokens;
+mod words;
+
+pub(crate) use self::days::Days;
+use self::tokens::Token;
+
+/// In bytes. A longer text is prose, whose years may be those of anything.
+const MAX_LENGTH: usize = 600;
+
+/// The days that a plain text states, if it is certain of any.
+pub(crate) fn parse(text: &str) -> Option<Days> {
+    if text.len() > MAX_LENGTH {
+        return None;
+    }
+    statement::days(&forms::find_dates(&tokens::read(text)))
+}
+
+/// Whether a text has no word, and no number, that is not part of a date.
+pub(crate) fn is_only_a_date(text: &str) -> bool {
+    let is_other = |token: &Token| matches!(token, Token::Word | Token::Number(..) | Token::Mark('°' | '=' | ','));
+    text.len() <= MAX_LENGTH && !forms::find_dates(&tokens::read(text)).iter().any(is_other)
+}

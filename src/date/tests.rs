@@ -1,0 +1,136 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+
+/// Each case is a text, `=>`, and a year, month or day, two with a slash between them, or `none`.
+#[track_caller]
+fn assert_read(cases: &str) {
+    let end = |text: &str| {
+        let (sign, digits) = text.strip_prefix('-').map_or((1, text), |digits| (-1, digits));
+        let fields: Vec<i64> = digits.split('-').map(|field| field.parse().unwrap()).chain([0, 0]).collect();
+        Days::of(sign * fields[0], fields[1], fields[2])
+    };
+    let wrong = cases.split(['\n', '|']).filter_map(|case| {
+        let (text, right) = case.trim().split_once(" => ")?;
+        let right = right.split('/').filter(|it| *it != "none").map(end).reduce(Days::and);
+        let read = parse(text);
+        (read != right).then(|| format!("{case} is read as {:?}", read.map(|it| format!("{}/{}", it.start, it.end))))
+    });
+    assert_eq!(wrong.collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn months_have_their_lengths() {
+    let last = |year, month| Days::of(year, month, 0).end.to_string();
+    assert_eq!([last(1900, 2), last(2000, 2), last(1931, 4)], ["1900-02-28", "2000-02-29", "1931-04-30"]);
+}
+
+#[test]
+fn years_and_ranges() {
+    assert_read(
+        "1666 => 1666 | 1701–1714 => 1701/1714 | 1914 to 1918 => 1914/1918 | 1832-36 => 1832/1836 | 1750/1 => 1750/1751
+        1899/00 => 1899/1900 | 1904-05 => 1904/1905 | 1908-12 => 1908/1912 | 1902-07 => 1902-07 | 1860-07 => 1860-07
+        between 1820 and 1825 => 1820/1825 | 1771 or 1772 => 1771/1772 | 1801; 1803; 1807 => 1801/1807
+        ca. 820 => 820 | 640/660 => 640/660 | 1872- => 1872 | 1900-1850 => none | 1840-9999 => 1840
+        not before 1810, not after 1815 => 1810/1815 | von 1810 bis 1815 => 1810/1815 | 1850~1860 => 1850/1860",
+    );
+}
+
+#[test]
+fn iso_8601_and_edtf() {
+    assert_read(
+        "1964-06-11 => 1964-06-11 | 1964-06/1965-02 => 1964-06/1965-02 | 1964-06-11/1964-07-01 => 1964-06-11/1964-07-01
+        1964~ => 1964 | 1964?/1970% => 1964/1970 | 1964~/1970~ => 1964/1970 | 196X => 1960/1969 | 19XX => 1900/1999
+        196u => 1960/1969 | 1964-XX-XX => 1964 | 1964-06-XX => 1964-06 | 1964-00-00 => 1964 | 1964-22 => 1964
+        2003-23 => 2003 | [1640,1642..1645] => 1640/1645 | 1964/.. => 1964 | ../1964 => none | /1964 => none
+        18610412 => 1861-04-12 | 1964-06-11T10:30:00-05:00 => 1964-06-11 | -0332 => -332 | 0850 => 850
+        1964-02-31 => 1964-02 | 196X/197X => 1960/1979 | 1964-06-11 - 1964-06-13 => 1964-06-11/1964-06-13",
+    );
+}
+
+#[test]
+fn brackets_and_doubt_do_not_widen() {
+    assert_read(
+        "[1642?] => 1642 | c1923 => 1923 | ©1923 => 1923 | [ca. 1700-ca. 1720] => 1700/1720 | um 1500 => 1500
+        [18]63 => 1863 | 18[63] => 1863 | [176-] => 1760/1769 | [17--?] => 1700/1799 | 176. => 1760/1769
+        17.. => 1700/1799 | 1697 [i.e. 1679] => 1679 | n.d. [1788] => 1788 | [186-?]-1875 => 1860/1875",
+    );
+}
+
+#[test]
+fn decades_and_centuries() {
+    assert_read(
+        "1840s => 1840/1849 | 1840's => 1840/1849 | 1920er Jahre => 1920/1929 | années 1930 => 1930/1939
+        1700-talet => 1700/1799 | 1920s-30s => 1920/1939 | late 18th century => 1701/1800 | 18th c. => 1701/1800
+        sixteenth century => 1501/1600 | 12./13. Jh. => 1101/1300 | XVIe-XVIIe siècles => 1501/1700
+        siglo XVIII => 1701/1800 | sec. XIV-XV => 1301/1500 | s. xii => 1101/1200 | 17e eeuw => 1601/1700
+        late 15th or early 16th century => 1401/1600 | 1. Hälfte 14. Jh. => 1301/1350 | C18th => 1701/1800
+        last quarter of the 13th century => 1276/1300 | prima metà del sec. XVI => 1501/1550 | XIX в. => 1801/1900
+        2nd half 15th century - 1st half 16th century => 1451/1550 | 1st or 2nd quarter 15th century => 1401/1500
+        1655 (17th century) => 1655 | 19世紀後半 => 1851/1900 | 12.-14. Jh. => 1101/1400",
+    );
+}
+
+#[test]
+fn months_and_days() {
+    assert_read(
+        "July 4th, 1826 => 1826-07-04 | 3. März 1848 => 1848-03-03 | 1er août 1914 => 1914-08-01
+        2 de mayo de 1808 => 1808-05-02 | 5 mei 1945 => 1945-05-05 | 1871 Oct. 8 => 1871-10-08 | maggio 1860 => 1860-05
+        1-3 July 1863 => 1863-07-01/1863-07-03 | May-June 1940 => 1940-05/1940-06 | Dec.-Jan. 1901 => 1900-12/1901-01
+        3 May 1850 - 5 June 1851 => 1850-05-03/1851-06-05 | 1850 May 3 - 1851 June 5 => 1850-05-03/1851-06-05
+        1850 - June 1851 => 1850/1851-06 | 12-Jan-1950 => 1950-01-12 | 9.11.1918 => 1918-11-09 | 9.XI.1918 => 1918-11-09
+        25/12/1914 => 1914-12-25 | 12/25/1914 => 1914-12-25 | 06/07/1914 => 1914 | 06/1914 => 1914-06 | 6/7/14 => none
+        01.02.1830-05.03.1831 => 1830-02-01/1831-03-05 | 12.-14.3.1850 => 1850-03-12/1850-03-14",
+    );
+}
+
+#[test]
+fn imprints() {
+    assert_read(
+        "Lisboa : Imprensa Nacional, 1887. => 1887 | [S.l. : s.n., 176-?] => 1760/1769 | London : J. May, 1802 => 1802
+        Boston : 1200 Tremont St., 1888 => 1888 | Venetiis, M.D.LXXII. => 1572 | MCCCCLXXXXIII => 1493
+        Victoria, B.C. : Queen's Printer, 1890 => 1890 | Washington, D.C., 1901 => 1901 | Paris : Didot, 1820-1860 => 1820/1860",
+    );
+}
+
+#[test]
+fn other_calendars() {
+    assert_read(
+        "44 BC => -43 | 500-450 B.C.E. => -499/-449 | 27 BC - AD 14 => -26/14 | 3rd century BC => -299/-200
+        52 av. J.-C. => -51 | ca. 2,500 v. Chr. => -2499 | 79 AD => 79 | 紀元前221年 => -220
+        1318 [1900] => 1900 | 1900/1318 => 1900 | 1318 AH / 1900 AD => 1900 | A.H. 1318 => 1900/1901 | ١٩٠٠ => 1900
+        5660 [1900] => 1900 | 1350 [1971] => 1971 | 1310-1315 [1892-1897] => 1892/1897
+        大正１２年９月１日 => 1923-09-01 | 昭和二十年八月十五日 => 1945-08-15 | 平成元年 => 1989 | 安政2年10月2日 => 1855
+        昭和39(1964)年10月 => 1964-10 | 明治20-25年 => 1887/1892 | 元禄年間 => 1688/1704 | 昭和30年代 => 1955/1964
+        Meiji 5 => 1872 | 一九〇五年 => 1905 | 光緒26年 => 1900 | 民國38年 => 1949 | 1950년 6월 25일 => 1950-06-25
+        東京 ： 文化三田会，1931． => 1931",
+    );
+}
+
+#[test]
+fn what_dates_something_else_or_nothing() {
+    assert_read(
+        "undated => none | s.d. => none | 0000 => none | 9999 => none | before 1700 => none | nach 1648 => none
+        1700 or later => none | Ortelius, Abraham, 1527-1598 => none | Vermeer (1632-1675) => none | b. 1820 => none
+        1660 ; Vermeer (1632-1675) => 1660 | Ming dynasty (1368-1644) => 1368/1644 | digitized 2011 => none
+        1899 (scanned 2011) => 1899 | 1899; 2011 (digitized) => 1899 | 2019-03-04T09:12:44Z => none
+        G5754 1746 .R6 => none | MS 1420 => none | 1962.47 => none | 1:1250 => none | 1500 copies => none
+        https://example.org/1850 => none | [S.I.] => none | 12 => none",
+    );
+    assert_eq!(parse(&"1850 ".repeat(1000)), None);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    #[test]
+    fn whatever_is_read_runs_forwards_between_real_days(
+        text in r"([0-9]{1,4}|[-/.,:?\[\]( –]|May|BC|AH|th|century|half|X|s|明治|年|月|十|é){0,12}",
+    ) {
+        if let Some(Days { start, end }) = parse(&text) {
+            prop_assert!(start <= end);
+            prop_assert_eq!((start.to_string().parse().ok(), end.to_string().parse().ok()), (Some(start), Some(end)));
+        }
+    }
+}

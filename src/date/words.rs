@@ -1,0 +1,133 @@
+//! The words that matter in a date.
+//!
+//! They are in lower case, without accents. A phrase or an abbreviation is written without its spaces, dots and
+//! hyphens: `avjc` is "av. J.-C.".
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
+use super::tokens::{Era, Token};
+
+/// English, German, French, Dutch, Spanish, Italian, Portuguese, Catalan, Latin, the Nordic languages, Finnish, Welsh,
+/// Polish, Czech and Russian.
+const MONTHS: [&str; 12] = [
+    "january jan januar janner janvier janv januari enero ene gennaio genn gen janeiro gener januarii ianuarii \
+     tammikuuta ionawr styczen stycznia leden ledna январь января",
+    "february feb febr februar fevrier fevr fev februari febrero febbraio febbr fevereiro febrer februarii helmikuuta \
+     chwefror luty lutego unor unora февраль февраля",
+    "march mar marz maerz mrz mars maart mrt marzo marco marc martii marts maaliskuuta mawrth marzec marca brezen \
+     brezna март марта",
+    "april apr avril avr abril abr aprile aprilis huhtikuuta ebrill kwiecien kwietnia duben dubna апрель апреля",
+    "may mai mei mayo maggio magg mag maio maig maii maj toukokuuta maja kveten kvetna маи мая",
+    "june jun juni juin junio giugno giu junho juny junii iunii kesakuuta mehefin czerwiec czerwca cerven cervna июнь \
+     июня",
+    "july jul juli juillet juil juill julio luglio lug julho juliol julii iulii heinakuuta gorffennaf lipiec lipca \
+     cervenec cervence июль июля",
+    "august aug aout augustus agosto ago agost augusti elokuuta awst sierpien sierpnia srpen srpna август августа",
+    "september sep sept septembre septiembre setiembre settembre sett set setembro setembre septembris syyskuuta medi \
+     wrzesien wrzesnia zari сентябрь сентября",
+    "october oct oktober okt octobre octubre ottobre ott outubro octobris lokakuuta hydref pazdziernik pazdziernika \
+     rijen rijna октябрь октября",
+    "november nov novembre noviembre novembro novembris marraskuuta tachwedd listopad listopada listopadu ноябрь ноября",
+    "december dec dezember dez decembre diciembre dic dicembre dezembro desembre desember decembris joulukuuta rhagfyr \
+     grudzien grudnia prosinec prosince декабрь декабря",
+];
+
+const ORDINALS: [&str; 21] = [
+    "first erste erstes ersten erster premier premiere eerste primer primera primero primo prima primeira",
+    "second zweite zweites zweiten zweiter seconde deuxieme tweede segundo segunda secondo seconda",
+    "third dritte drittes dritten troisieme derde tercer terzo",
+    "fourth vierte viertes vierten quatrieme vierde",
+    "fifth",
+    "sixth",
+    "seventh",
+    "eighth",
+    "ninth",
+    "tenth",
+    "eleventh",
+    "twelfth",
+    "thirteenth dertiende treizieme",
+    "fourteenth veertiende quatorzieme",
+    "fifteenth vijftiende quinzieme",
+    "sixteenth zestiende seizieme",
+    "seventeenth zeventiende dixseptieme",
+    "eighteenth achttiende dixhuitieme",
+    "nineteenth negentiende dixneuvieme",
+    "twentieth twintigste vingtieme",
+    "twentyfirst",
+];
+
+const OTHERS: &[(Token, &str)] = &[
+    (
+        Token::Filler,
+        "ca circa cir approximately approx about around probably possibly perhaps um etwa wohl vers env environ \
+         omstreeks rond hacia aprox verso cerca omkring ок около cop copyright between zwischen entre tussen tra fra \
+         from von van vom of the de del dell della des du le den der am im in on en anno year ano jahr r г \
+         early mid middle late end beginning anfang mitte ende fruhes spates debut milieu fin begin midden eind \
+         principios mediados finales inizio fine ex med",
+    ),
+    (Token::Initial, "c s w в"),
+    (
+        Token::Century,
+        "century centuries cent jahrhundert jahrhunderts jahrh jh jhd jhdt jhs siecle siecles eeuw siglo siglos secolo \
+         secoli sec seculo seculos segle saec saeculum arhundrede ganrif wiek wieku stoleti век века вв",
+    ),
+    (Token::Decade, "annees anni jaren decada decadade anos lata"),
+    (Token::Fraction(2), "half halfte moitie helft mitad meta metade"),
+    (Token::Fraction(3), "drittel tiers tercio"),
+    (Token::Fraction(4), "quarter viertel quart kwart cuarto quarto"),
+    (Token::Last, "last letztes letzten dernier laatste ultimo"),
+    (Token::To, "to through until till bis a au al tot hasta ate til"),
+    (Token::Or, "or oder ou o and und et y e"),
+    (Token::Correction, "ie thatis recte vielmehr dh cad"),
+    (Token::Before, "before pre by priorto vor avant voor antes ante primadel fore innan"),
+    (Token::After, "after post nach apres na despues dopo dopoil depois efter"),
+    (Token::OrBeyond, "orlater orearlier orafter orbefore oderspater oderfruher oflater"),
+    (Token::Era(Era::Bce), "bc bce vchr vuz avjc avantjc avantjesuschrist ac adec fkr pne донэ"),
+    (Token::Era(Era::Ce), "ad ce nchr apjc aprjc apresjc dc ekr"),
+    (
+        Token::Era(Era::Hijri),
+        "ah h hq hijri hijra hegira hegire ه ق muharram safar rajab shaban ramadan shawwal rabi jumada",
+    ),
+    (Token::Era(Era::SolarHijri), "sh hs shamsi ش"),
+    (
+        Token::PeriodName,
+        "period dynasty era reign age epoch zeit dynastie epoche periode epoque regne periodo dinastia epoca",
+    ),
+    (
+        Token::Numbering,
+        "no nr nos num vol vols bd band heft ms mss cod inv box folder item sheet blatt plate pp fol shelfmark signatur \
+         cote isbn issn ref",
+    ),
+    (Token::Unit, "bp years copies exemplaires exemplare pages mm cm km dpi broadway"),
+    (Token::LifeEvent, "b d fl born died active geb gest ne nee mort"),
+    (
+        Token::RecordEvent,
+        "digitized digitised digitization digitisation digital scanned scan uploaded accessioned accession acquired \
+         acquisition purchased donated bequeathed gift catalogued cataloged modified updated accessed retrieved online \
+         microfilmed digitalisiert digitalisierung digitalisat erworben numerise numerisation acquis gedigitaliseerd \
+         verworven digitalizado digitalizacion digitalizzato digitalizzazione",
+    ),
+];
+
+static WORDS: LazyLock<FxHashMap<&str, Token>> = LazyLock::new(|| {
+    let months = (1..).map(Token::Month).zip(MONTHS);
+    let ordinals = (1..).map(Token::Ordinal).zip(ORDINALS);
+    let all = months.chain(ordinals).chain(OTHERS.iter().copied());
+    all.flat_map(|(token, words)| words.split(' ').map(move |word| (word, token))).collect()
+});
+
+pub(super) fn meaning(word: &str) -> Option<Token> {
+    WORDS.get(word).copied()
+}
+
+/// What may follow the digits or the Roman numeral of an ordinal.
+pub(super) fn is_ordinal_ending(letters: &str) -> bool {
+    matches!(letters, "st" | "nd" | "rd" | "th" | "e" | "er" | "re" | "ere" | "eme" | "me" | "de" | "ste" | "o" | "a")
+}
+
+/// What makes a decade of a year: 1920s, 1920er, 1920-talet.
+pub(super) fn is_decade_ending(letters: &str) -> bool {
+    matches!(letters, "s" | "er" | "ern" | "tal" | "talet" | "tallet" | "erne" | "luku" | "luvulla" | "au" | "е" | "х")
+}

@@ -1,0 +1,69 @@
+//! Which of a resource's fields gives its date.
+
+use super::field::Field;
+use super::labels::Meaning;
+use crate::date::{self, Days};
+use crate::period::Period;
+
+/// Beside a date before the first of these years, one from the second on is that of the scan or the record, whatever
+/// its label: Dublin Core has one element for both.
+const BEFORE_SCANNERS: i64 = 1980;
+const DIGITAL_LIBRARIES: i64 = 1990;
+
+/// One value that is a date.
+struct Dated<'f, 'a> {
+    field: &'f Field<'a>,
+    language: Option<&'a str>,
+    text: &'a str,
+    days: Days,
+}
+
+/// The lowest wins. What a thing is about dates it only if nothing else does.
+fn rank(field: &Field<'_>) -> Option<u8> {
+    Some(match field.meaning {
+        Meaning::StartDate | Meaning::EndDate => 4,
+        meaning if meaning.is_date() && field.is_requested => 0,
+        Meaning::Created => 1,
+        Meaning::Issued => 2,
+        Meaning::Date => 3,
+        Meaning::Imprint => 5,
+        Meaning::Period => 6,
+        Meaning::DateDepicted => 7,
+        Meaning::Coverage => 8,
+        _ => return None,
+    })
+}
+
+pub(super) fn read(fields: &[Field<'_>]) -> Option<Period> {
+    let mut dates: Vec<_> = fields.iter().filter(|field| rank(field).is_some()).flat_map(dates_in).collect();
+    let is_of_making = |dated: &Dated<'_, '_>| rank(dated.field) <= Some(6);
+    if dates.iter().any(|dated| is_of_making(dated) && dated.days.end.year < BEFORE_SCANNERS) {
+        dates.retain(|dated| dated.days.start.year < DIGITAL_LIBRARIES || rank(dated.field) == Some(0));
+    }
+    let best = dates.iter().min_by_key(|dated| rank(dated.field))?;
+    if matches!(best.field.meaning, Meaning::StartDate | Meaning::EndDate) {
+        let find = |meaning| dates.iter().find(|dated| dated.field.meaning == meaning);
+        if let Some((start, end)) = find(Meaning::StartDate).zip(find(Meaning::EndDate)) {
+            let text =
+                if start.text == end.text { start.text.into() } else { format!("{} – {}", start.text, end.text) };
+            return Some(start.days.until(end.days)?.written_as(text));
+        }
+    }
+    // A label may be repeated, or have several values. Those in other languages only say the same again.
+    let alike = dates.iter().filter(|dated| dated.field.label == best.field.label && dated.language == best.language);
+    let (mut days, mut texts) = (best.days, Vec::new());
+    for dated in alike {
+        days = days.and(dated.days);
+        texts.extend((!texts.contains(&dated.text)).then_some(dated.text));
+    }
+    Some(days.written_as(texts.join("; ")))
+}
+
+fn dates_in<'f, 'a>(field: &'f Field<'a>) -> impl Iterator<Item = Dated<'f, 'a>> {
+    // Coverage may as well be coordinates, a scale or an address.
+    let is_plain = |text: &str| field.meaning != Meaning::Coverage || date::is_only_a_date(text);
+    let lines = field.lines.iter().filter(move |line| is_plain(line.text));
+    lines.filter_map(move |line| {
+        Some(Dated { field, language: line.language, text: line.text, days: date::parse(line.text)? })
+    })
+}
