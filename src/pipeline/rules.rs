@@ -127,11 +127,11 @@ pub(crate) static SECTIONS: &[(&str, Group, &[&Rule])] = &[
     (
         "Places and dates in metadata",
         Group::Geography,
-<<<<<<< HEAD
-        &[&metadata::coordinates::METADATA_COORDINATES, &metadata::METADATA_TOO_LONG],
-=======
-        &[&metadata::METADATA_TOO_LONG, &metadata::names::NAVPLACE_SWAPPED],
->>>>>>> 6171824 (Look up place names in a built-in gazetteer, GeoNames dumps and users' files)
+        &[
+            &metadata::coordinates::METADATA_COORDINATES,
+            &metadata::METADATA_TOO_LONG,
+            &metadata::names::NAVPLACE_SWAPPED,
+        ],
     ),
     ("Georeference Annotations", Group::Geography, GEOREFERENCE),
     (

@@ -151,6 +151,9 @@ struct Waited<T> {
     outcome: Option<Box<Outcome<T>>>,
 }
 
+/// A document that has waited, and what it wants.
+type Replayed<T> = (Waited<T>, Vec<Key>);
+
 /// Documents that wait for the end of the input. Their bytes, their wants and the bulk of their products wait on disk.
 struct Waiting<C: Consumer> {
     documents: Vec<Waited<C::Product>>,
@@ -186,7 +189,7 @@ impl<C: Consumer> Waiting<C> {
         product.map(C::bulk).unwrap_or_default().into_iter().chain([&mut received.bytes])
     }
 
-    fn replay(&mut self) -> io::Result<impl Iterator<Item = io::Result<(Waited<C::Product>, Vec<Key>)>> + Send> {
+    fn replay(&mut self) -> io::Result<impl Iterator<Item = io::Result<Replayed<C::Product>>> + Send> {
         let mut replay = self.spool.replay()?;
         Ok(self.documents.drain(..).map(move |mut document| {
             let wants = replay.keys()?;
