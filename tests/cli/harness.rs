@@ -197,6 +197,7 @@ pub fn manifest(name: &str, geometry: Value) -> Value {
     })
 }
 
+#[allow(deprecated, reason = "it is the provider that the crate uses")]
 pub fn client() -> reqwest::blocking::ClientBuilder {
     let _ = rustls::crypto::ring::default_provider().install_default();
     reqwest::blocking::Client::builder().no_proxy()

@@ -12,6 +12,7 @@ pub(super) const USER_AGENT: &str = concat!("placegraph/", env!("CARGO_PKG_VERSI
 static HAS_ROOT_CERTIFICATES: LazyLock<bool> = LazyLock::new(|| builder().build().is_ok());
 
 /// TLS is ring's, which compiles in a fraction of the time that reqwest's default provider takes.
+#[allow(deprecated, reason = "ring has no post-quantum key exchange, as docs/harvest.md says")]
 fn builder() -> reqwest::ClientBuilder {
     // This fails where a provider is installed already, ours or that of a program that embeds us. Either will do.
     let _ = rustls::crypto::ring::default_provider().install_default();

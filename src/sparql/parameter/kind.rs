@@ -94,12 +94,9 @@ fn shape(text: &str) -> Option<Literal> {
 
 /// The first or last instant of a time as `find` reads it, in UTC unless it has a zone.
 fn instant(text: &str, is_end: bool) -> Option<DateTime> {
-    let ((year, month, day), time) = match text.parse().ok()? {
-        Time::Instant(instant) => return Some(instant),
-        Time::Days { last, .. } if is_end => (last, "23:59:59.999"),
-        Time::Days { first, .. } => (first, "00:00:00"),
-    };
-    let (sign, year) = (if year < 0 { "-" } else { "" }, year.abs());
-    // Every month is said to end on the 31st.
-    (1..=day).rev().find_map(|day| format!("{sign}{year:04}-{month:02}-{day:02}T{time}Z").parse().ok())
+    match text.parse().ok()? {
+        Time::Instant(instant) => Some(instant),
+        Time::Days(days) if is_end => format!("{}T23:59:59.999Z", days.end).parse().ok(),
+        Time::Days(days) => format!("{}T00:00:00Z", days.start).parse().ok(),
+    }
 }
