@@ -27,6 +27,11 @@ pub(crate) fn is_http(text: &str) -> bool {
     starts("https://") || starts("http://")
 }
 
+/// Whether it is a `data:` URL that holds more than an icon, and so is too long to repeat in every row of a result.
+pub(crate) fn is_long_data(text: &str) -> bool {
+    text.len() > 2048 && text.as_bytes()[..5].eq_ignore_ascii_case(b"data:")
+}
+
 /// Whether the text is an absolute IRI by RFC 3987.
 pub(crate) fn is_valid(text: &str) -> bool {
     is_plain_url(text) || Iri::new(text).is_ok()

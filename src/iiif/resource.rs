@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::entry::Entry;
 use super::label::Label;
+use crate::iri;
 use crate::json::{Member, Span, Value};
 use crate::period::Period;
 
@@ -83,7 +84,7 @@ impl<'a> Picture<'a> {
     /// A resource's thumbnail, or else the first image that is painted on it.
     pub(super) fn of(object: &Value<'a>, class: Class) -> Option<Self> {
         let first = |value: &'_ Value<'a>, key| value.get(key).and_then(|value| Id::of(value.items().first()?));
-        if let Some(thumbnail) = first(object, "thumbnail") {
+        if let Some(thumbnail) = first(object, "thumbnail").filter(|id| !iri::is_long_data(id.written)) {
             return Some(Self::Image(thumbnail.written));
         }
         let paths: [&[&str]; 2] = [&["items", "items", "body"], &["images", "resource"]];
@@ -102,7 +103,8 @@ impl<'a> Picture<'a> {
                     .any(|key| service.get_str(key).is_some_and(|url| url.contains("/image")))
         };
         let service = image.get("service").and_then(|services| Id::of(services.items().iter().find(is_image_api)?));
-        service.map(|id| Self::Service(id.written)).or_else(|| Some(Self::Image(Id::of(image)?.written)))
+        let whole = || Id::of(image).filter(|id| !iri::is_long_data(id.written));
+        service.map(|id| Self::Service(id.written)).or_else(|| Some(Self::Image(whole()?.written)))
     }
 
     pub(super) fn url(self) -> String {

@@ -36,6 +36,7 @@ mod public_documents;
 mod query;
 mod reports;
 mod rules;
+mod samples;
 mod saved_forms;
 mod server;
 mod shell;

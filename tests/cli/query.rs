@@ -8,8 +8,8 @@ fn the_readme_s_query_finds_what_is_near_lisbon() {
     let query = readme.split_once("query '").unwrap().1.split_once("' samples").unwrap().0;
     let rows = Scratch::new().rows(query, &[&in_repository("samples")]);
     let kilometres: Vec<&str> = rows.iter().map(|row| row.rsplit(',').next().unwrap()).collect();
-    // Praça do Comércio, Belém (7,492 m by GeographicLib), Sintra, Cascais, the Tagus and Setúbal.
-    assert_eq!(kilometres, ["2", "7", "23", "25", "29", "30"], "{rows:?}");
+    // The chart, Praça do Comércio, Belém (7,492 m by GeographicLib), Sintra, Cascais, the Tagus and Setúbal.
+    assert_eq!(kilometres, ["0", "2", "7", "23", "25", "29", "30"], "{rows:?}");
 }
 
 #[test]

@@ -201,7 +201,7 @@ impl<'a> Statements<'a> {
             canvas: canvas.map(|canvas| self.describe(canvas)).unwrap_or_default(),
             manifest: manifest.map(|manifest| self.describe(manifest)).unwrap_or_default(),
             date: date.map(|date| date.value().to_owned()),
-            thumbnail: thumbnail.map(str::to_owned),
+            thumbnail: thumbnail.filter(|url| !crate::iri::is_long_data(url)).map(str::to_owned),
             period: around().find_map(|dated| self.period(dated)),
             evidence: self.value(node, vocab::EVIDENCE),
             gazetteer_entry: linked(vocab::GAZETTEER_ENTRY).and_then(iri).map(str::to_owned),
