@@ -74,7 +74,7 @@ fn parameters(iri: &str) -> Option<&'static [Parameter]> {
         return Some(&[Parameter::Value]);
     }
     if let Some(&(_, arguments, _)) = super::search::TESTS.iter().find(|row| row.0 == iri) {
-        return [Parameter::Value; 3].get(..arguments);
+        return [Parameter::Value; 4].get(..arguments);
     }
     let local = iri.strip_prefix(GEOF)?;
     if RELATIONS.iter().any(|&(name, _)| name == local) {

@@ -29,7 +29,7 @@ const CLOSED: [(&str, &str); 4] = [
     ("geo", GEO),
     ("sf", SF),
     ("rdfs", RDFS),
-    ("pg", "source feature manifest canvas annotation region controlPoints"),
+    ("pg", "source feature manifest canvas annotation region controlPoints evidence gazetteerEntry dateText"),
 ];
 
 /// Terms of the graph that are often written in another case or namespace, and that no other vocabulary has so.
