@@ -61,6 +61,12 @@ impl Gazetteers {
         }
         found.sort_by_key(|it| (Reverse(it.weight()), it.entry.id));
         found.dedup_by_key(|it| it.entry.id);
+        let is_rival = |holder: &Candidate<'_>| {
+            found.first().is_none_or(|it| it.entry.level != Level::Own && !holder.entry.contains(&it.entry))
+        };
+        if let Some(holder) = holder_of_unlisted(name).filter(|it| parents.is_empty() && is_rival(it)) {
+            found.insert(found.partition_point(|it| it.weight() >= holder.weight()), holder);
+        }
         found
     }
 
@@ -79,7 +85,7 @@ impl Gazetteers {
         let mut codes = Vec::from_iter(words::abbreviated(&key).map(str::to_owned));
         if key.len() == 2 && name.starts_with(char::is_uppercase) {
             codes.push(format!("US.{}", key.to_uppercase()));
-            codes.extend(name.bytes().all(|byte| byte.is_ascii_uppercase()).then(|| name.to_owned()));
+            codes.extend(words::is_postal_code(name).then(|| name.to_owned()));
         }
         let areas = codes.iter().filter_map(|code| BUILT_IN.with_code(code));
         let areas = areas.filter_map(|entry| self.as_given(Candidate { entry, is_main_name: true, is_given: false }));
@@ -90,6 +96,12 @@ impl Gazetteers {
         }
         if found.is_empty() { self.named(name, parents) } else { found }
     }
+}
+
+/// England for "Kent". It stands in for the county as a qualifier or a rival, and never gives a place.
+pub(super) fn holder_of_unlisted(name: &str) -> Option<Candidate<'static>> {
+    let entry = BUILT_IN.with_code(words::holder_of_unlisted(name)?)?;
+    Some(Candidate { entry, is_main_name: true, is_given: false })
 }
 
 /// The one that is meant, of candidates in the order of [`Gazetteers::named`].

@@ -1,10 +1,10 @@
 //! One name as catalogues write it: "Athens (Ga.)", "São Paulo, Brazil", "Roads--Italy--Maps", "神奈川県横浜市中区".
 
 use super::Gazetteers;
-use super::candidates::Candidate;
+use super::candidates::{Candidate, holder_of_unlisted};
 use super::entry::Level;
 use super::table::key;
-use super::words::List;
+use super::words::{List, is_postal_code};
 
 /// No real heading has more.
 const MAX_PARTS: usize = 12;
@@ -49,6 +49,8 @@ impl<'g> Meanings<'g> {
 impl Gazetteers {
     /// Each place that a heading names: more than one in "France--Relations--Japan".
     pub(super) fn heading(&self, text: &str, field: Field) -> Vec<Meanings<'_>> {
+        // German catalogues qualify in angle brackets: "Frankfurt <Oder>".
+        let text = if text.contains('<') { text.replace('<', "(").replace('>', ")") } else { text.to_owned() };
         let text = text.replace(" - ", "--").replace(['>', '＞', '—', '–', '→', '»'], "--").replace(" -- ", "--");
         let mut places: Vec<Meanings<'_>> = Vec::new();
         let mut follows_place = false;
@@ -93,6 +95,19 @@ impl Gazetteers {
             return self.with_brackets(tidy(name), rest, parents, field);
         }
         let mut parts: Vec<_> = text.split([',', '，', ':']).map(tidy).filter(|part| !part.is_empty()).collect();
+        match text.split_once(' ').zip(text.rsplit_once(' ')).filter(|_| parts.len() == 1) {
+            Some(((first, name), _)) if first.ends_with("ern") && List::Direction.has(first) => {
+                parts = vec![name, first]
+            }
+            Some((_, (name, last))) if field != Field::Subject && is_postal_code(last) => parts = vec![name, last],
+            // A number of a classification, as in "4.210 Nederland".
+            Some(((first, name), _))
+                if first.contains('.') && first.parse::<f32>().is_ok_and(|it| it.fract() > 0.0) =>
+            {
+                return self.bare(name, parents, field);
+            }
+            _ => {}
+        }
         match parts[..] {
             [name, part] if List::Direction.has(part) => {
                 let mut whole = self.bare(name, parents, field);
@@ -118,8 +133,8 @@ impl Gazetteers {
             }
             _ if field == Field::Subject => {
                 let is_subdivision = |word: &str| word.starts_with(char::is_uppercase) && List::Subdivision.has(word);
-                let mut gaps = text.match_indices(' ').map(|(at, _)| at);
-                let end = gaps.find(|at| text[at + 1..].split([' ', ',']).next().is_some_and(is_subdivision));
+                let mut gaps = text.match_indices([' ', '-']).map(|(at, _)| at);
+                let end = gaps.find(|at| text[at + 1..].split([' ', ',', '-']).next().is_some_and(is_subdivision));
                 end.map(|end| self.bare(&text[..end], parents, field)).unwrap_or_default()
             }
             _ => self.address(text, parents, field),
@@ -174,7 +189,8 @@ impl Gazetteers {
             None => (qualifier, None),
         };
         let after = after.strip_prefix(',').unwrap_or_default();
-        let broader = qualifier.split(',').chain(after.split(',')).map(tidy).filter(|part| !part.is_empty());
+        let broader = qualifier.split(',').chain(after.split(',')).map(tidy);
+        let broader = broader.filter(|part| part.contains(char::is_alphabetic));
         let mut parts: Vec<_> = [name].into_iter().chain(broader).take(MAX_PARTS).collect();
         parts.reverse();
         let narrowed = match kind.map(field_of_kind) {
@@ -202,10 +218,16 @@ impl Gazetteers {
     /// Each of `parts` inside the one before. Those in between may be unknown, as counties are.
     fn descend<'g>(&'g self, parts: &[&str], parents: &[Candidate<'g>], field: Field) -> Meanings<'g> {
         let Some((&name, qualifiers)) = parts.split_last() else { return Meanings::default() };
-        let mut broader = Meanings::default();
-        for (at, part) in qualifiers.iter().enumerate() {
+        let (mut broader, mut is_unclear_code) = (Meanings::default(), false);
+        for (at, &part) in qualifiers.iter().enumerate() {
+            // Without the postcode of "IL 60601".
+            let part = part.split_once(' ').filter(|it| it.1.parse::<u32>().is_ok()).map_or(part, |it| it.0);
             let mut found = self.qualifying(part, &broader.candidates);
             if broader.is_empty() {
+                if is_postal_code(part) && part != "US" && part != "UK" {
+                    found.extend(holder_of_unlisted(part));
+                    is_unclear_code = found.len() > 1 || found.iter().any(|it| it.entry.level == Level::Country);
+                }
                 // What is broader than all that is known may be a postcode or "East Asia", but not Ohio's Paris.
                 found.retain(|it| at == 0 || it.entry.level <= Level::Division);
                 if found.first().is_some_and(|it| it.entry.is_area()) {
@@ -227,10 +249,12 @@ impl Gazetteers {
         }
         // Borders have moved since "Breslau, Germany", and today's Germany does not hold it.
         let elsewhere = self.named(name, &[]);
-        let is_same = |it: &Candidate<'_>| broader.candidates.iter().any(|other| other.entry.id == it.entry.id);
+        let is_same = |it: &Candidate<'_>| {
+            broader.candidates.iter().any(|other| other.entry.id == it.entry.id) || it.is_in_any(&broader.candidates)
+        };
         let is_doubtful = elsewhere.first().is_some_and(Candidate::is_well_known) && !elsewhere.iter().any(is_same);
         let is_word = broader.inside.is_none() && qualifiers.iter().any(|part| List::Common.has(part));
-        Meanings { is_broader: true, is_doubtful: is_doubtful || is_word, ..broader }
+        Meanings { is_broader: true, is_doubtful: is_doubtful || is_word || is_unclear_code, ..broader }
     }
 
     /// A Japanese or Chinese address, which runs from broad to narrow without spaces.

@@ -8,6 +8,7 @@ use super::heading::{Field, Meanings};
 /// These bound the time that a record takes. A longer text is prose.
 const MAX_NAME_BYTES: usize = 400;
 const MAX_NAMES: usize = 200;
+const MAX_LISTED: usize = 20;
 const MAX_AREAS: usize = 20;
 const MAX_CHOICES: usize = 8;
 
@@ -36,8 +37,12 @@ impl Gazetteers {
     /// `values` are plain texts, each with what its label says of it.
     pub fn resolve(&self, values: &[(Field, &str)]) -> Resolved<'_> {
         let items = values.iter().enumerate().flat_map(|(value, &(field, text))| {
-            let separators = if text.contains("://") { "" } else { ";；|\n/／、" };
-            let items = text.split(move |letter| separators.contains(letter)).map(str::trim);
+            let separators = if text.contains("://") { "" } else { ";；|\n／、" };
+            let items = text.split(move |letter| separators.contains(letter)).flat_map(move |item| {
+                // "Frankfurt/Oder" is one name.
+                let is_list = item.contains('/') && !item.contains("://") && self.named(item, &[]).is_empty();
+                item.split(move |letter| is_list && letter == '/').map(str::trim)
+            });
             items.filter(|item| (1..=MAX_NAME_BYTES).contains(&item.len())).map(move |item| (value, field, item))
         });
         let mut names = Vec::new();
@@ -92,12 +97,23 @@ impl Gazetteers {
         let mut all = self.heading(&plain, field);
         if field != Field::Subject && all.iter().all(|it| it.is_broader) {
             // "Delft, Leiden, Gouda", but not "Paris, Kentucky" or "Washington, George".
-            let list: Vec<_> = plain.split(',').take(20).map(|part| self.heading(part, field).pop()).collect();
+            let list: Vec<_> = {
+                let parts = plain.split(',').flat_map(|part| part.split(" and ")).filter(|it| !it.trim().is_empty());
+                parts.take(MAX_LISTED).map(|part| self.heading(part, field).pop()).collect()
+            };
             let level = |it: &Option<Meanings<'_>>| Some(choose(it.as_ref()?)?.entry.level);
-            let first = level(&list[0]).filter(|&level| list.len() > 2 || level != Level::Town || field == Field::Town);
+            let first = list
+                .first()
+                .and_then(level)
+                .filter(|&level| list.len() > 2 || level != Level::Town || field == Field::Town);
             if list.len() > 1 && first.is_some() && list.iter().all(|it| level(it) == first) {
                 all = list.into_iter().flatten().collect();
             }
+        } else if field == Field::Subject && all.is_empty() && !plain.contains(|it: char| it.is_numeric() || it == '(')
+        {
+            // Keywords. The first two may be a person, as in "London, Jack, author".
+            let names = if plain.starts_with(char::is_lowercase) && plain.matches(',').count() > 1 { 0 } else { 2 };
+            all.extend(plain.split(',').take(MAX_LISTED).skip(names).flat_map(|part| self.heading(part, field)));
         }
         all.iter_mut().for_each(|it| it.is_doubtful |= text.contains(['?', '？']));
         all

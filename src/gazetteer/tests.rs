@@ -72,6 +72,21 @@ fn headings_and_qualifiers_give_the_narrowest_place() {
             (&[(Town, "Cambridge"), (Country, "United Kingdom")], "Cambridge, England, United Kingdom"),
             (&[(Town, "Moscow"), (Country, "Peru")], "Peru"),
             (&[(Division, "Georgia")], "Georgia, United States"),
+            (&[(Place, "Frankfurt/Oder")], "Frankfurt (Oder), Brandenburg, Germany"),
+            (&[(Place, "Frankfurt <Oder>")], "Frankfurt (Oder), Brandenburg, Germany"),
+            (&[(Place, "Como (CO)")], "Como, Lombardy, Italy"),
+            (&[(Place, "Toscana")], "Tuscany, Italy"),
+            (&[(Place, "Truro, Cornwall")], "Truro, England, United Kingdom"),
+            (&[(Place, "Norfolk (Va.)")], "Norfolk, Virginia, United States"),
+            (&[(Place, "Tacoma WA")], "Tacoma, Washington, United States"),
+            (&[(Place, "Peoria, IL 61602")], "Peoria, Illinois, United States"),
+            (&[(Place, "Peru and Chile")], "Peru; Chile"),
+            (&[(Place, "Southern Sweden")], "Sweden"),
+            (&[(Place, "4.210 Nederland")], "The Netherlands"),
+            (&[(Town, "Toledo"), (Division, "Ohio")], "Toledo, Ohio, United States"),
+            (&[(Subject, "Brest (Finistère) -- Plans")], "Brest, Brittany, France"),
+            (&[(Subject, "Andalucía-Mapas")], "Andalusia, Spain"),
+            (&[(Subject, "harbours, ships, Rotterdam")], "Rotterdam, South Holland, The Netherlands"),
         ],
     );
 }
@@ -88,6 +103,19 @@ fn a_doubtful_name_gives_no_place() {
     let [ambiguous, unknown] = &resolved.unresolved[..] else { panic!("only names of places are unresolved") };
     assert!(ambiguous.choices.iter().any(|it| it.to_string() == "Cambridge, Massachusetts, United States"));
     assert_eq!((unknown.name.as_str(), unknown.choices.len()), ("Nowhere at all", 0));
+}
+
+#[test]
+fn a_place_that_is_not_listed_is_not_taken_for_its_namesake() {
+    let gazetteers = Gazetteers::built_in();
+    for name in ["Surrey", "Nowhere, Norfolk", "Nowhere, CO", "Nowhere (VA)", "Toledo (Provincia)", "Carthage", "上野"]
+    {
+        assert_eq!(places(&gazetteers, &[(Place, name)]), "", "{name}");
+    }
+    assert_eq!(places(&gazetteers, &[(Subject, "London, Jack, author"), (Subject, "Smith, Virginia, artist")]), "");
+    for line in include_str!("unlisted.txt").lines().filter(|line| !line.starts_with('#')) {
+        assert!(BUILT_IN.with_code(line.split(' ').next().unwrap()).is_some(), "{line}");
+    }
 }
 
 #[test]

@@ -27,10 +27,23 @@ impl List {
 
 /// The code of the division or country that an abbreviation with this key stands for.
 pub(super) fn abbreviated(wanted: &str) -> Option<&'static str> {
-    static CODES: LazyLock<FxHashMap<String, &str>> = LazyLock::new(|| {
-        let lines = include_str!("abbreviations.txt").lines().filter(|line| !line.starts_with('#'));
-        let lines = lines.filter_map(|line| line.split_once(' '));
-        lines.flat_map(|(code, forms)| forms.split(' ').map(move |form| (key(form), code))).collect()
-    });
+    static CODES: LazyLock<FxHashMap<String, &str>> = LazyLock::new(|| codes(include_str!("abbreviations.txt"), " "));
     CODES.get(wanted).copied()
+}
+
+/// The code of the division or country that holds a well-known place which the built-in gazetteer lacks.
+pub(super) fn holder_of_unlisted(name: &str) -> Option<&'static str> {
+    static CODES: LazyLock<FxHashMap<String, &str>> = LazyLock::new(|| codes(include_str!("unlisted.txt"), "; "));
+    CODES.get(&key(name)).copied().filter(|_| name.len() > 2 || is_postal_code(name))
+}
+
+/// Two capitals, which may stand for a country, or for a part of any of several.
+pub(super) fn is_postal_code(name: &str) -> bool {
+    name.len() == 2 && name.bytes().all(|byte| byte.is_ascii_uppercase())
+}
+
+/// From lines of a code and then its names.
+fn codes(text: &'static str, separator: &'static str) -> FxHashMap<String, &'static str> {
+    let lines = text.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once(' '));
+    lines.flat_map(|(code, names)| names.split(separator).map(move |name| (key(name), code))).collect()
 }

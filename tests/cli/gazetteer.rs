@@ -6,26 +6,9 @@ use geo::{Closest, ClosestPoint, Distance, Geometry, Haversine, Point};
 use serde_json::{Value, json};
 
 use crate::harness::{PRESENTATION_3, Scratch, in_test_data, manifest, point};
+use crate::metadata::{described, entries, is_at, places_of_each};
 
 const BUILT_IN: [&str; 2] = ["--gazetteer", "built-in"];
-
-fn entries(pairs: &[(&str, &str)]) -> Value {
-    pairs.iter().map(|(label, value)| json!({"label": {"none": [label]}, "value": {"none": [value]}})).collect()
-}
-
-fn described(name: impl std::fmt::Display, pairs: &[(&str, &str)]) -> Value {
-    let id = format!("https://example.org/{name}");
-    json!({"@context": PRESENTATION_3, "id": id, "type": "Manifest", "metadata": entries(pairs)})
-}
-
-/// The places of each document, from one run.
-fn places_of_each(documents: &[Value], flags: &[&str]) -> Vec<Vec<Value>> {
-    let places = Scratch::new().json("all.json", &json!(documents)).places(&[&["all.json"], flags].concat());
-    let of = |document: &Value| {
-        places.iter().filter(|place| place["properties"]["manifest"] == document["id"]).cloned().collect()
-    };
-    documents.iter().map(of).collect()
-}
 
 fn kilometres(place: &Value, from: Point) -> f64 {
     let at = |position: &Value| (position[0].as_f64().unwrap(), position[1].as_f64().unwrap());
@@ -44,6 +27,8 @@ fn kilometres(place: &Value, from: Point) -> f64 {
 
 #[test]
 fn a_name_gives_a_place_with_its_evidence_unless_it_is_where_the_thing_was_published_or_is_held() {
+    let mut cited = described(7, &[("Location", "Lisbon")]);
+    cited["label"] = json!({"none": ["Lisbon, Biblioteca Nacional, IL 1"]});
     let documents = [
         described(0, &[("Place", "Lisboa"), ("Subject", "Portugal--Maps")]),
         described(1, &[("Place", "<a href=\"https://www.geonames.org/2267057\">The capital</a>")]),
@@ -52,12 +37,17 @@ fn a_name_gives_a_place_with_its_evidence_unless_it_is_where_the_thing_was_publi
         described(4, &[("Location", "Lisbon"), ("Shelfmark", "MS 1")]),
         described(5, &[("Location", "Biblioteca Nacional, Lisbon")]),
         described(6, &[("City", "Fort Nowhere"), ("Neighborhood", "Lisbon")]),
+        cited,
+        described(8, &[("Country", "Portugal"), ("Author", "Camões")]),
+        described(9, &[("Subject", "Manuscripts, Medieval--Portugal--Lisbon")]),
+        described(10, &[("Subject (Topic)", "Manuscripts, Medieval"), ("Subject (Geographic)", "Lisbon")]),
+        described(11, &[("GeoNames ID", "2267057")]),
     ];
     let places = places_of_each(&documents, &BUILT_IN);
-    assert_eq!(places.iter().map(Vec::len).collect::<Vec<_>>(), [1, 1, 1, 0, 0, 0, 0]);
+    assert_eq!(places.iter().map(Vec::len).collect::<Vec<_>>(), [1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1]);
     let properties = &places[0][0]["properties"];
     assert_eq!((&properties["source"], &properties["evidence"]), (&json!("gazetteer"), &json!("Place: Lisboa")));
-    for lisbon in [&places[0][0], &places[1][0]] {
+    for lisbon in [&places[0][0], &places[1][0], &places[11][0]] {
         assert_eq!(lisbon["properties"]["gazetteerEntry"], "https://sws.geonames.org/2267057/");
         assert!(kilometres(lisbon, Point::new(-9.14, 38.72)) < 5.0);
     }
@@ -108,6 +98,46 @@ fn a_store_keeps_its_gazetteer_and_notices_a_changed_one() {
     }
 }
 
+#[test]
+fn a_store_has_the_places_of_its_files_in_any_order_of_loading() {
+    let scratch = Scratch::new();
+    scratch.write("streets.csv", "name,lat,lon\nMill Lane,52,4\n");
+    scratch.json("street.json", &described("street", &[("Street", "Mill Lane")]));
+    scratch.json("town.json", &described("town", &[("Place", "Lisbon")]));
+    // The Annotation's place takes that of the name, though it is in another file.
+    let mut sheet = described("sheet", &[("Place", "Porto (Portugal)")]);
+    let canvas = json!({"id": "https://example.org/canvas", "type": "Canvas", "width": 100, "height": 100});
+    sheet["items"] = json!([canvas]);
+    let control = |(x, y): (u32, u32)| {
+        let geometry = point(f64::from(x) / 100.0, 1.0 - f64::from(y) / 100.0);
+        json!({"type": "Feature", "properties": {"resourceCoords": [x, y]}, "geometry": geometry})
+    };
+    let map = json!({
+        "@context": ["http://iiif.io/api/extension/georef/1/context.json", PRESENTATION_3],
+        "id": "https://example.org/map", "type": "Annotation", "motivation": "georeferencing", "target": canvas,
+        "body": {"type": "FeatureCollection", "features": ([(0, 0), (100, 0), (0, 100)].map(control))},
+    });
+    scratch.json("sheet.json", &sheet).json("map.json", &map);
+    let sorted = |mut places: Vec<Value>| {
+        places.sort_by_key(Value::to_string);
+        places
+    };
+    let flags = ["--gazetteer", "streets.csv", "--gazetteer", "built-in"];
+    let mut files = ["street.json", "sheet.json", "town.json", "map.json"];
+    let expected = sorted(scratch.places(&[files, flags].concat()));
+    let named = expected.iter().filter(|place| place["properties"]["source"] == "gazetteer");
+    assert_eq!((expected.len(), named.count()), (3, 2), "{expected:?}");
+    for store in ["a", "b", "c", "d"] {
+        files.rotate_left(1);
+        assert_eq!(sorted(scratch.places(&[files, flags].concat())), expected, "{files:?}");
+        for file in files {
+            scratch.run(&[["load", file, "--store", store], flags].concat()).ok();
+        }
+        let exported = scratch.run(&["export", "--store", store, "--to", "geojson"]).ok().json();
+        assert_eq!(sorted(exported["features"].as_array().unwrap().clone()), expected, "{files:?}");
+    }
+}
+
 /// As a streaming writer makes one, with the checksum after the content.
 fn zip(members: &[(&str, &str)]) -> Vec<u8> {
     let mut archive = Vec::new();
@@ -155,5 +185,41 @@ fn the_names_of_real_catalogues_are_read_with_the_built_in_gazetteer_and_with_ge
             };
             assert!(is_right, "{gazetteer}: {row:?} gives {places:?}");
         }
+    }
+}
+
+#[test]
+#[ignore = "needs PLACEGRAPH_TEST_DATA"]
+fn the_geography_of_the_shared_faults_is_found() {
+    let scratch = Scratch::new();
+    let fault = |name: &str| in_test_data(&format!("faults/{name}"));
+    let document = |name| serde_json::from_slice::<Value>(&std::fs::read(fault(name)).unwrap()).unwrap();
+    let only = |arguments: &[&str]| {
+        let found = scratch.run(&[arguments, &["--format", "geojson"]].concat()).ok().json();
+        let [place] = &found["features"].as_array().unwrap()[..] else { panic!("{arguments:?} gives {found}") };
+        place.clone()
+    };
+
+    let map = only(&["find", &fault("georef-not-joined-to-manifest.json"), "--text", "harbour", "--from", "1880"]);
+    assert_eq!(
+        (&map["properties"]["manifestLabel"], &map["properties"]["start"]),
+        (&json!("Harbour plan"), &json!("1890-01-01"))
+    );
+    only(&["find", &fault("member-navdate.json"), "--from", "1890", "--to", "1892"]);
+    assert!(is_at(&only(&["find", &fault("metadata-coordinates-silent.json")]), &[-9.5, 38.5, -9.0, 39.0]));
+    only(&["find", &fault("metadata-date-ignored.json"), "--from", "1900", "--to", "1910"]);
+
+    let mut swapped = document("swapped-in-range.json");
+    swapped["metadata"] = entries(&[("Place", "Lisbon")]);
+    let rules = scratch.json("swapped.json", &swapped).rules(&["swapped.json", "--gazetteer", "built-in"]);
+    assert!(rules.contains(&"navplace-swapped".to_owned()), "{rules:?}");
+
+    for (flag, records, right) in [
+        ("--marc", "marc.xml", &[11.1667, 43.6667, 11.3333, 43.8333][..]),
+        ("--csv", "shelfmark-and-date.csv", &[11.25, 43.77]),
+    ] {
+        scratch.json("sheet1.json", &document("sheet1.json"));
+        scratch.run(&["locate", "sheet1.json", flag, &fault(records), "--in-place"]).ok();
+        assert!(is_at(&only(&["find", "sheet1.json"]), right), "{records}");
     }
 }

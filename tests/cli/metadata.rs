@@ -9,11 +9,11 @@ use crate::harness::{PRESENTATION_3, Scratch, feature_collection, in_test_data, 
 
 const NOTE: &str = "metadata-coordinates";
 
-fn entries(pairs: &[(&str, &str)]) -> Value {
+pub fn entries(pairs: &[(&str, &str)]) -> Value {
     pairs.iter().map(|(label, value)| json!({"label": {"none": [label]}, "value": {"none": [value]}})).collect()
 }
 
-fn described(name: impl std::fmt::Display, pairs: &[(&str, &str)]) -> Value {
+pub fn described(name: impl std::fmt::Display, pairs: &[(&str, &str)]) -> Value {
     let id = format!("https://example.org/{name}");
     json!({"@context": PRESENTATION_3, "id": id, "type": "Manifest", "metadata": entries(pairs)})
 }
@@ -29,12 +29,12 @@ fn bounds(place: &Value) -> [f64; 4] {
 }
 
 /// `expected` is a point or a box.
-fn is_at(place: &Value, expected: &[f64]) -> bool {
+pub fn is_at(place: &Value, expected: &[f64]) -> bool {
     bounds(place).iter().zip(expected.iter().cycle()).all(|(found, expected)| (found - expected).abs() < 1e-3)
 }
 
 /// The places of each document, from one run.
-fn places_of_each(documents: &[Value], flags: &[&str]) -> Vec<Vec<Value>> {
+pub fn places_of_each(documents: &[Value], flags: &[&str]) -> Vec<Vec<Value>> {
     let places = Scratch::new().json("all.json", &json!(documents)).places(&[&["all.json"], flags].concat());
     let of = |document: &Value| {
         places.iter().filter(|place| place["properties"]["manifest"] == document["id"]).cloned().collect()
@@ -242,6 +242,4 @@ fn the_shared_coordinates_are_read_as_labelled() {
         _ => right.is_empty() && places.is_empty(),
     });
     assert_eq!(wrong, [""; 0]);
-    let places = Scratch::new().places(&[&in_test_data("faults/metadata-coordinates-silent.json")]);
-    assert!(is_at(&places[0], &[-9.5, 38.5, -9.0, 39.0]));
 }

@@ -31,6 +31,7 @@ const MAX_VALUES: usize = 50_000;
 
 /// Labels, as keys, under which a catalogue of books gives the place of publication.
 const BARE_LABELS: &str = "place ort plaats lieu lugar luogo";
+const BARE_COUNTRY_LABELS: &str = "country land pays pais paese";
 /// How the labels of such a catalogue start.
 const OF_BOOKS: &str = "publisher printer imprint author language verlag verleger drucker autor verfasser sprache \
                         editeur imprimeur auteur langue uitgever drukker taal editor idioma lingua";
@@ -126,6 +127,16 @@ fn values<'a, 'f>(
     gazetteers: &Gazetteers,
 ) -> (Vec<Value<'a, 'f>>, Vec<&'a str>) {
     let (mut values, mut passed_over) = (Vec::new(), Vec::new());
+    let meanings = || fields.iter().map(|field| field.meaning);
+    let has_levels = meanings().any(|it| (Meaning::Locality..=Meaning::Continent).contains(&it));
+    let has_places =
+        meanings().any(|it| it != Meaning::Country && (Meaning::Locality..=Meaning::Location).contains(&it));
+    // The Library of Congress divides these headings by where the manuscript is held, and some publishers then give
+    // that part a field of its own.
+    let is_of_manuscripts =
+        |line: &Line<'_>| ["Manuscripts,", "Manuscripts-"].iter().any(|it| line.text.starts_with(it));
+    let is_manuscript =
+        fields.iter().filter(|it| it.meaning == Meaning::Subject).flat_map(|it| &it.lines).any(is_of_manuscripts);
     for field in fields {
         let kind = match field.meaning {
             Meaning::Locality => gazetteer::Field::Locality,
@@ -138,9 +149,13 @@ fn values<'a, 'f>(
             _ => continue,
         };
         let key = labels::key(field.label);
-        let is_bare = !field.is_requested && BARE_LABELS.split(' ').any(|label| label == key);
+        let is_among = |labels: &str| labels.split(' ').any(|label| label == key);
+        let is_bare = !field.is_requested && is_among(BARE_LABELS);
         let is_vague = is_bare || (!field.is_requested && field.meaning == Meaning::Location);
-        let is_elsewhere = (is_bare && is_of_a_book(resource, fields)) || (is_vague && has_label(resource, OF_SHELVES));
+        let is_lone_country = !field.is_requested && !has_places && is_among(BARE_COUNTRY_LABELS);
+        let is_elsewhere = ((is_bare && !has_levels || is_lone_country) && is_of_a_book(resource))
+            || (is_vague && has_label(resource, OF_SHELVES))
+            || (!field.is_requested && field.meaning == Meaning::Place && key.starts_with("subject") && is_manuscript);
         for line in &field.lines {
             let is_uri = |word: &&str| word.contains("://") || word.starts_with("urn:");
             let (uris, words): (Vec<_>, Vec<_>) = line.text.split(' ').partition(is_uri);
@@ -151,10 +166,21 @@ fn values<'a, 'f>(
             };
             let mut names =
                 Vec::from_iter(line.links.iter().map(String::as_str).chain(uris).filter(is_entry).map(String::from));
+            let number = line.text.strip_prefix("geonames:").or(key.starts_with("geonames").then_some(line.text));
+            names.extend(
+                number.and_then(|it| it.parse::<u32>().ok()).map(|it| format!("https://sws.geonames.org/{it}/")),
+            );
             names.extend((names.is_empty()).then(|| words.join(" ")).filter(|text| text.contains(char::is_alphabetic)));
             let is_heading = line.text.contains('>') || line.text.contains("--");
-            let is_held = || HOLDERS.split_whitespace().any(|word| labels::key(line.text).contains(word));
-            if is_vague && (is_held() || (is_bare && line.text.contains('['))) {
+            // A manuscript is cited by its town, library and shelfmark.
+            let mut titles = resource.labels.iter().take(10).filter(|title| title.text.len() < 300);
+            let is_cited = |title: &Label<'_>| {
+                title.text.strip_prefix(line.text).is_some_and(|it| it.matches(", ").count() > 1 && names_a_holder(it))
+            };
+            let mut is_held = || names_a_holder(line.text) || titles.any(is_cited);
+            // Italy's provinces have the codes of American states.
+            let is_code = key == "provincia" && line.text.len() == 2;
+            if is_code || is_of_manuscripts(line) || (is_vague && (is_held() || (is_bare && line.text.contains('[')))) {
                 continue;
             } else if is_elsewhere && !(is_bare && is_heading) {
                 passed_over.push(field.label);
@@ -166,6 +192,11 @@ fn values<'a, 'f>(
     (values, passed_over)
 }
 
+fn names_a_holder(text: &str) -> bool {
+    let key = labels::key(text);
+    HOLDERS.split_whitespace().any(|word| key.contains(word))
+}
+
 fn label_keys(resource: &Resource<'_>) -> impl Iterator<Item = String> {
     let labels = resource.metadata.iter().take(200).flat_map(|entry| entry.labels.iter().take(10));
     labels.filter(|label| label.text.len() < 100).map(|label| labels::key(label.text))
@@ -175,11 +206,10 @@ fn has_label(resource: &Resource<'_>, starts: &str) -> bool {
     label_keys(resource).any(|key| starts.split_whitespace().any(|start| key.starts_with(start)))
 }
 
-/// Whether a bare Place is that of the imprint: not if another field gives that, or the place's country or region.
-fn is_of_a_book(resource: &Resource<'_>, fields: &[Field<'_>]) -> bool {
+/// Whether it is described as a publication, with no field that is plainly for the place of its imprint.
+fn is_of_a_book(resource: &Resource<'_>) -> bool {
     has_label(resource, OF_BOOKS)
         && !has_label(resource, "placeofpublication publicationplace erscheinungsort verlagsort lieudedition")
-        && !fields.iter().any(|field| (Meaning::Locality..=Meaning::Continent).contains(&field.meaning))
 }
 
 fn check_swapped<'a: 'p, 'p>(
