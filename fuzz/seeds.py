@@ -98,6 +98,14 @@ def dates() -> Iterator[str]:
     yield from (text.strip(' "') for text in re.findall(r"([^|\n]+) => ", tests))
 
 
+def names() -> Iterator[str]:
+    tests = (ROOT / "src/gazetteer/tests.rs").read_text(encoding="utf-8")
+    kinds = {"Subject": "1", "Place": "2", "Country": "3", "Division": "4", "Town": "6"}
+    for line in tests.splitlines():
+        if values := re.findall(rf'\(({"|".join(kinds)}), "(.+?)"\)', line):
+            yield "\n".join(kinds[kind] + text for kind, text in values)
+
+
 def query() -> Iterator[str]:
     yield from (path.read_text(encoding="utf-8") for path in sorted(ROOT.glob("queries/*.rq")))
     shapes = (ROOT / "src/sparql/plan/shapes.rq").read_text(encoding="utf-8")
@@ -108,7 +116,7 @@ def query() -> Iterator[str]:
 
 
 def main() -> None:
-    for target in [expansion, geometry, masks, coordinates, dates, metadata, query]:
+    for target in [expansion, geometry, masks, coordinates, dates, names, metadata, query]:
         folder = ROOT / "fuzz/corpus" / target.__name__
         folder.mkdir(parents=True, exist_ok=True)
         for seed in map(str.encode, target()):

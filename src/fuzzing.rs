@@ -9,7 +9,9 @@ use oxigraph::model::{Literal, NamedNode, QuadRef};
 use serde_json::json;
 use spareval::CancellationToken;
 
+use crate::gazetteer::{Answer, Field, Gazetteers};
 use crate::graph::{MemoryGraphs, NamedGraph};
+use crate::iri;
 use crate::jsonld::library::Library;
 use crate::output::{Canonical, Format, Writer, encode_quads};
 use crate::pipeline::{OtherDocuments, Pipeline, Reading, Settings};
@@ -171,6 +173,24 @@ pub fn metadata(input: &[u8]) {
     for place in read(manifest.to_string().into_bytes(), |reading| reading.places()).unwrap_or_default() {
         assert_json(&place.to_geojson());
         assert_on_earth(place.bounds().coords_iter(), 180.0);
+    }
+}
+
+/// The values of one record's fields of places, a line each. The first character of a line chooses its kind.
+pub fn names(input: &[u8]) {
+    use Field::{Country, County, Division, Locality, Place, Subject, Town};
+    let (text, kinds) = (String::from_utf8_lossy(input), [Subject, Place, Country, Division, County, Town, Locality]);
+    let values = text.lines().filter_map(|line| {
+        let mut signs = line.chars();
+        Some((kinds[signs.next()? as usize % kinds.len()], signs.as_str()))
+    });
+    let (values, gazetteers) = (Vec::from_iter(values), Gazetteers::built_in());
+    for (value, entry) in gazetteers.resolve(&values).places {
+        assert!(value < values.len() && iri::is_valid(&entry.iri()), "{entry}");
+        assert_on_earth(entry.geometry().unwrap().coords_iter(), 180.0);
+    }
+    if let Answer::Found(entry) = gazetteers.find(values.first().map_or("", |(_, name)| name)) {
+        assert!(entry.geometry().is_some(), "{entry}");
     }
 }
 
