@@ -47,7 +47,7 @@ SCRIPTS = (
 # The UN's numbers for the continents, by which the CLDR names them.
 CONTINENTS = {"AF": "002", "AS": "142", "EU": "150", "NA": "003", "OC": "009", "SA": "005"}
 SMALLEST_TOWN = 15_000
-# As DOMINANCE in src/gazetteer/mod.rs.
+# As DOMINANCE in src/gazetteer/candidates.rs.
 DOMINANCE = 10
 DIVISION_WORDS = re.compile(
     r"^(State|Province|Region|Republic|Canton|Department|Departamento|Provincia|Estado) (of|de) "

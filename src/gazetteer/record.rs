@@ -39,8 +39,11 @@ impl Gazetteers {
         let items = values.iter().enumerate().flat_map(|(value, &(field, text))| {
             let separators = if text.contains("://") { "" } else { ";；|\n／、" };
             let items = text.split(move |letter| separators.contains(letter)).flat_map(move |item| {
-                // "Frankfurt/Oder" is one name.
-                let is_list = item.contains('/') && !item.contains("://") && self.named(item, &[]).is_empty();
+                // "Frankfurt/Oder" is one name, and so is "Deutschland (Land/Flagge)".
+                let is_list =
+                    item.split_once('/').is_some_and(|(first, _)| !first.contains('(') || first.contains(')'))
+                        && !item.contains("://")
+                        && self.named(item, &[]).is_empty();
                 item.split(move |letter| is_list && letter == '/').map(str::trim)
             });
             items.filter(|item| (1..=MAX_NAME_BYTES).contains(&item.len())).map(move |item| (value, field, item))

@@ -42,9 +42,10 @@ fn a_name_gives_a_place_with_its_evidence_unless_it_is_where_the_thing_was_publi
         described(9, &[("Subject", "Manuscripts, Medieval--Portugal--Lisbon")]),
         described(10, &[("Subject (Topic)", "Manuscripts, Medieval"), ("Subject (Geographic)", "Lisbon")]),
         described(11, &[("GeoNames ID", "2267057")]),
+        described(12, &[("Country", "Portugal"), ("Author", "Ortelius"), ("Publisher Location", "Antwerp")]),
     ];
     let places = places_of_each(&documents, &BUILT_IN);
-    assert_eq!(places.iter().map(Vec::len).collect::<Vec<_>>(), [1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1]);
+    assert_eq!(places.iter().map(Vec::len).collect::<Vec<_>>(), [1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1]);
     let properties = &places[0][0]["properties"];
     assert_eq!((&properties["source"], &properties["evidence"]), (&json!("gazetteer"), &json!("Place: Lisboa")));
     for lisbon in [&places[0][0], &places[1][0], &places[11][0]] {

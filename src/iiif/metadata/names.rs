@@ -35,6 +35,8 @@ const BARE_COUNTRY_LABELS: &str = "country land pays pais paese";
 /// How the labels of such a catalogue start.
 const OF_BOOKS: &str = "publisher printer imprint author language verlag verleger drucker autor verfasser sprache \
                         editeur imprimeur auteur langue uitgever drukker taal editor idioma lingua";
+const OF_IMPRINTS: &str =
+    "placeofpublication publicationplace publisherlocation erscheinungsort verlagsort lieudedition";
 /// Beside one of these, a Location is where the thing is kept.
 const OF_SHELVES: &str = "shelfmark signatur cote segnatura";
 /// Parts of the names of those who hold things.
@@ -208,8 +210,7 @@ fn has_label(resource: &Resource<'_>, starts: &str) -> bool {
 
 /// Whether it is described as a publication, with no field that is plainly for the place of its imprint.
 fn is_of_a_book(resource: &Resource<'_>) -> bool {
-    has_label(resource, OF_BOOKS)
-        && !has_label(resource, "placeofpublication publicationplace erscheinungsort verlagsort lieudedition")
+    has_label(resource, OF_BOOKS) && !has_label(resource, OF_IMPRINTS)
 }
 
 fn check_swapped<'a: 'p, 'p>(
