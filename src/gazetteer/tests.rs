@@ -5,7 +5,8 @@ use super::entry::Level;
 use super::*;
 
 fn places(gazetteers: &Gazetteers, values: &[(Field, &str)]) -> String {
-    let names: Vec<_> = gazetteers.resolve(values).places.iter().map(|(_, entry)| entry.to_string()).collect();
+    let mut names: Vec<_> = gazetteers.resolve(values).places.iter().map(|(_, entry)| entry.to_string()).collect();
+    names.sort();
     names.join("; ")
 }
 
@@ -63,7 +64,7 @@ fn headings_and_qualifiers_give_the_narrowest_place() {
             (&[(Subject, "Norway, Northern")], "Norway"),
             (&[(Subject, "Inyo County (Calif.)")], "California, United States"),
             (&[(Subject, "France--Foreign relations--Japan")], "France; Japan"),
-            (&[(Place, "Spanien, Italien")], "Spain; Italy"),
+            (&[(Place, "Spanien, Italien")], "Italy; Spain"),
             (&[(Place, "Sweden; Uppsala; Europe")], "Uppsala, Uppsala, Sweden"),
             (&[(Place, "神奈川県鎌倉市雪ノ下2-1")], "Kamakura, Kanagawa, Japan"),
             (&[(Place, "京都府")], "Kyoto, Japan"),
@@ -80,7 +81,7 @@ fn headings_and_qualifiers_give_the_narrowest_place() {
             (&[(Place, "Norfolk (Va.)")], "Norfolk, Virginia, United States"),
             (&[(Place, "Tacoma WA")], "Tacoma, Washington, United States"),
             (&[(Place, "Peoria, IL 61602")], "Peoria, Illinois, United States"),
-            (&[(Place, "Peru and Chile")], "Peru; Chile"),
+            (&[(Place, "Peru and Chile")], "Chile; Peru"),
             (&[(Place, "Southern Sweden")], "Sweden"),
             (&[(Place, "4.210 Nederland")], "The Netherlands"),
             (&[(Town, "Toledo"), (Division, "Ohio")], "Toledo, Ohio, United States"),
