@@ -21,6 +21,13 @@ terms!("http://iiif.io/api/presentation/3#":
     COLLECTION_CLASS = "Collection", MANIFEST_CLASS = "Manifest", CANVAS_CLASS = "Canvas", RANGE_CLASS = "Range",
     THUMBNAIL = "thumbnail");
 
+/// `metadata` in Presentation 3 and 2.
+pub(crate) const METADATA: [&str; 2] =
+    ["http://iiif.io/api/presentation/3#metadataEntries", "http://iiif.io/api/presentation/2#metadataLabels"];
+/// `summary` in Presentation 3, and `description` in 2.
+pub(crate) const SUMMARY: [&str; 2] =
+    ["http://www.w3.org/ns/activitystreams#summary", "http://purl.org/dc/elements/1.1/description"];
+
 pub(crate) const GEOF: &str = "http://www.opengis.net/def/function/geosparql/";
 pub(crate) const UOM: &str = "http://www.opengis.net/def/uom/OGC/1.0/";
 pub(crate) const XSD: &str = "http://www.w3.org/2001/XMLSchema#";

@@ -34,7 +34,7 @@ pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Served, Failure>) -
     let Served { graphs, places, gazetteers, pipeline } = load()?;
 
     let routes = Routes {
-        features: server::features::routes(places, gazetteers),
+        features: server::features::routes(places, graphs.clone(), gazetteers),
         page: server::page::routes(&args.page, pipeline),
     };
     Ok(server::run(listener, Engine::new(graphs).with_rewriting(!args.no_rewrite), routes, &args.server)?)

@@ -13,6 +13,7 @@ mod record;
 mod table;
 #[cfg(test)]
 mod tests;
+mod towns;
 mod words;
 mod zip;
 
@@ -24,6 +25,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 pub(crate) use entry::Entry;
 pub(crate) use heading::Field;
 use table::{BUILT_IN, Table};
+pub(crate) use towns::towns_in;
 
 use crate::digest::Digest;
 use crate::quoting::Printable;

@@ -2,6 +2,7 @@
 //!
 //! They are either in memory ([`MemoryGraphs`]) or in a store's tables. A [`View`] makes a SPARQL dataset of either.
 
+mod lookup;
 mod memory;
 mod view;
 
@@ -12,6 +13,7 @@ use geo::Rect;
 use oxigraph::model::{NamedNodeRef, Term, TermRef};
 use rustc_hash::FxHashSet;
 
+pub(crate) use lookup::Lookup;
 pub(crate) use memory::{MemoryGraphs, NamedGraph};
 pub(crate) use view::{DefaultGraph, View};
 

@@ -82,7 +82,7 @@ impl Bbox {
     }
 
     /// One box, or one on each side of the antimeridian.
-    fn parts(self) -> Vec<Rect> {
+    pub fn parts(self) -> Vec<Rect> {
         let (Coord { x: west, y: south }, north) = (self.extent.min(), self.extent.max().y);
         if west <= self.east {
             return vec![self.extent];

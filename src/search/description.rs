@@ -15,14 +15,6 @@ use crate::folding::fold;
 use crate::iiif::plain_text;
 use crate::vocab;
 
-/// `metadata` and `summary` in Presentation 3, and `metadata` and `description` in version 2.
-const PROPERTIES: [&str; 4] = [
-    "http://iiif.io/api/presentation/3#metadataEntries",
-    "http://www.w3.org/ns/activitystreams#summary",
-    "http://iiif.io/api/presentation/2#metadataLabels",
-    "http://purl.org/dc/elements/1.1/description",
-];
-
 pub(crate) struct Description {
     /// Its IRI; or the name of the graph, for a Manifest that has none.
     pub resource: String,
@@ -34,7 +26,8 @@ impl Description {
     /// Those of one document, one for each resource.
     pub fn all_in(graph: &str, quads: &[QuadRef<'_>]) -> Vec<Self> {
         let mut described = FxHashMap::<_, Vec<_>>::default();
-        for quad in quads.iter().filter(|quad| PROPERTIES.contains(&quad.predicate.as_str())) {
+        let describes = |property| vocab::METADATA.contains(&property) || vocab::SUMMARY.contains(&property);
+        for quad in quads.iter().filter(|quad| describes(quad.predicate.as_str())) {
             described.entry(TermRef::from(quad.subject)).or_default().push(quad.object);
         }
         if described.is_empty() {

@@ -1,5 +1,6 @@
 //! What a search asks of a place, besides where it is.
 
+use super::collections::Members;
 use super::{Candidate, Mentions, Period, Words};
 use crate::place::Source;
 
@@ -10,6 +11,7 @@ pub(crate) struct Filter {
     period: Period,
     types: Vec<String>,
     sources: Vec<Source>,
+    collection: Option<Members>,
     keeps_undated: bool,
 }
 
@@ -24,7 +26,11 @@ pub(super) enum Filtered {
 impl Filter {
     pub fn new(text: &str, period: Period, types: &[String], sources: &[Source]) -> Self {
         let types = types.iter().map(|name| name.trim().to_owned()).filter(|name| !name.is_empty()).collect();
-        Self { words: Words::new(text), period, types, sources: sources.to_vec(), keeps_undated: false }
+        Self { words: Words::new(text), period, types, sources: sources.to_vec(), ..Self::default() }
+    }
+
+    pub fn in_collection(self, collection: Option<Members>) -> Self {
+        Self { collection, ..self }
     }
 
     /// The places of a period, and those without a date.
@@ -37,6 +43,7 @@ impl Filter {
             |name: &String| candidate.place.type_name.as_ref().is_some_and(|it| it.eq_ignore_ascii_case(name));
         let passes = (self.types.is_empty() || self.types.iter().any(is_of_type))
             && (self.sources.is_empty() || self.sources.contains(&candidate.place.source))
+            && self.collection.as_ref().is_none_or(|members| members.hold(candidate))
             && mentions.are_all_in(candidate);
         if !passes || self.period.is_all_time() {
             return if passes { Filtered::Passes } else { Filtered::Fails };

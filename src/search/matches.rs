@@ -30,6 +30,17 @@ pub(crate) struct Matches {
     pub partly_inside: usize,
 }
 
+impl Matches {
+    pub fn count(&self) -> usize {
+        self.places.len()
+    }
+
+    pub fn only(mut self, is_kept: impl Fn(&Candidate) -> bool) -> Self {
+        self.places.retain(|place| is_kept(place));
+        self
+    }
+}
+
 /// Some of a search's matches, in order.
 pub(crate) struct Page<'a> {
     pub(super) search: &'a Search,

@@ -5,9 +5,12 @@ use std::str::FromStr;
 
 use geo::{Geometry, InteriorPoint};
 use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::{Area, Centre, Radius};
+use crate::coordinates::{Notation, Unreadable};
 use crate::gazetteer::{Answer, Entry, Gazetteers};
+use crate::geometry::Shape;
 use crate::quoting::{Printable, Quoted};
 
 /// In bytes.
@@ -50,15 +53,11 @@ impl Near {
             Self::Name(name) => name,
         };
         let built_in = Gazetteers::built_in();
-        let answer = match gazetteers.find(name) {
-            Answer::Unknown => built_in.find(name),
-            answer => answer,
-        };
         let unknown = || {
             let name = Quoted(name);
             format!("the gazetteer has no place called {name}; give LONGITUDE,LATITUDE, or a fuller --gazetteer")
         };
-        match answer {
+        match look_up(name, gazetteers, &built_in) {
             Answer::Found(entry) => {
                 let area = Area::around(entry.geometry().ok_or_else(unknown)?, radius);
                 Ok((area, Chosen::of(&entry)))
@@ -73,6 +72,53 @@ impl Near {
             Answer::Unknown => Err(unknown()),
         }
     }
+}
+
+fn look_up<'g>(name: &str, given: &'g Gazetteers, built_in: &'g Gazetteers) -> Answer<'g> {
+    match given.find(name) {
+        Answer::Unknown => built_in.find(name),
+        answer => answer,
+    }
+}
+
+/// Where a reader may want the map to go.
+#[derive(Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub(crate) struct Destinations {
+    /// GeoJSON Features, the likeliest first. One that was read from coordinates has no label.
+    features: Vec<Value>,
+    /// There is one, and no doubt about it.
+    is_certain: bool,
+    /// Why what looks like coordinates cannot be read.
+    problem: Option<String>,
+}
+
+/// What a reader's text means as a place name, or as coordinates in any form that `metadata` may have them. So two
+/// bare numbers are a latitude and a longitude, as people write them, and not the other way round as in `--near`.
+pub(crate) fn destinations(text: &str, gazetteers: &Gazetteers) -> Destinations {
+    let feature = |label: Option<String>, geometry: Geometry| {
+        let geometry: Value = serde_json::from_str(&Shape::from(geometry).to_geojson()).unwrap_or_default();
+        json!({"type": "Feature", "geometry": geometry, "properties": {"label": label}})
+    };
+    if text.len() > LONGEST_NAME {
+        return Destinations::default();
+    }
+    let unreadable = match Notation::default().read(text) {
+        Ok(reading) => {
+            return Destinations { features: vec![feature(None, reading.geometry)], is_certain: true, problem: None };
+        }
+        Err(unreadable) => unreadable,
+    };
+    let built_in = Gazetteers::built_in();
+    let (entries, is_certain) = match look_up(text, gazetteers, &built_in) {
+        Answer::Found(entry) => (vec![entry], true),
+        Answer::Choices(entries) => (entries, false),
+        Answer::Unknown => (Vec::new(), false),
+    };
+    let features = entries.iter().filter_map(|entry| Some(feature(Some(entry.to_string()), entry.geometry()?)));
+    // A year or a shelfmark is no attempt at coordinates.
+    let is_attempt = text.contains('°') || matches!(unreadable, Unreadable::Swapped(_));
+    Destinations { features: features.collect(), is_certain, problem: is_attempt.then(|| unreadable.to_string()) }
 }
 
 impl Chosen {

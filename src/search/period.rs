@@ -21,6 +21,11 @@ impl Date {
         Some(Self { start: time(start)?, end: time(end)? })
     }
 
+    /// The first and the last.
+    pub(super) fn years(&self) -> (i64, i64) {
+        (self.start.days().start.year, self.end.days().end.year)
+    }
+
     /// Its period, unless that is only the day of its `navDate`, which is the more exact.
     pub(super) fn of(place: &Place) -> Option<Self> {
         let instant = place.date.as_deref().and_then(|date| Self::read(date, date));

@@ -175,6 +175,19 @@ fn small_places_are_gathered_and_large_ones_simplified() {
 }
 
 #[test]
+fn clusters_do_not_overlap() {
+    // At zoom 0, the edge of a cell is 120 pixels from the left, at 11.25° W.
+    let server = serve(&holding(
+        [-12., -12., -11., -11.]
+            .into_iter()
+            .zip(1..)
+            .map(|(x, y): (f64, u8)| manifest(&y.to_string(), point(x, f64::from(y)))),
+    ));
+    let features = &geojson(&server, "page/clusters?zoom=0")["features"];
+    assert_eq!((&features[0]["properties"], &features[1]), (&json!({"count": 4}), &Value::Null));
+}
+
+#[test]
 fn a_map_gets_a_bounded_number_of_features_that_account_for_every_place() {
     let features = (0..2400).map(|at| {
         let (x, y) = (f64::from(at % 60), f64::from(at / 60));

@@ -1,5 +1,7 @@
 //! The searches of `find`, and the same searches as the page's map draws them.
 
+use std::sync::Arc;
+
 use axum::Extension;
 use axum::extract::{RawQuery, State};
 use axum::http::HeaderValue;
@@ -9,22 +11,30 @@ use super::SharedPlaces;
 use super::parameters::{Parameters, choice};
 use super::reply::{Exception, GEOJSON, Reply, blocking, typed};
 use crate::gazetteer::Gazetteers;
+use crate::graph::{Graphs, Lookup};
 use crate::output::Format;
 use crate::search::output::{self, collection, rows};
-use crate::search::{Area, Chosen, Filter, Near, Order, Period, Search, cluster};
+use crate::search::{Area, Chosen, Collections, Filter, Near, Order, Period, Search, cluster};
 use crate::server::address::Root;
 
-const CRITERIA: [&str; 8] = ["bbox", "near", "radius", "text", "from", "to", "type", "source"];
+pub(super) const CRITERIA: [&str; 9] = ["bbox", "near", "radius", "text", "from", "to", "type", "source", "collection"];
 const DEFAULT_LIMIT: usize = 100;
 const MAX_ZOOM: f64 = 30.0;
 const FORMATS: [Format; 3] = [Format::GeoJson, Format::Csv, Format::Iiif];
 
-fn search(parameters: &Parameters, gazetteers: &Gazetteers) -> Result<(Search, Option<Chosen>), Exception> {
+/// What gives meaning to the names in a search.
+#[derive(Clone)]
+pub(super) struct Background {
+    pub gazetteers: Gazetteers,
+    pub graphs: Arc<dyn Graphs>,
+}
+
+pub(super) fn search(parameters: &Parameters, background: &Background) -> Result<(Search, Option<Chosen>), Exception> {
     let (area, chosen) = match (parameters.get("bbox")?, parameters.get::<Near>("near")?, parameters.get("radius")?) {
         (Some(_), Some(_), _) => return Err(Exception::invalid("give either bbox or near, not both")),
         (_, None, Some(_)) => return Err(Exception::invalid("radius needs near")),
         (_, Some(near), radius) => {
-            let found = near.area(radius.unwrap_or_default(), gazetteers);
+            let found = near.area(radius.unwrap_or_default(), &background.gazetteers);
             found
                 .map(|(area, chosen)| (Some(area), chosen))
                 .map_err(|cause| Exception::invalid(format!("near: {cause}")))?
@@ -35,12 +45,14 @@ fn search(parameters: &Parameters, gazetteers: &Gazetteers) -> Result<(Search, O
     let types: Vec<_> = parameters.list("type").map(str::to_owned).collect();
     let sources: Vec<_> = parameters.list("source").map(|name| choice("source", name)).collect::<Result<_, _>>()?;
     let filter = Filter::new(parameters.text("text").unwrap_or_default(), period, &types, &sources);
+    let members_of = |id: &str| Lookup::new(&*background.graphs).map(|lookup| Collections::new(&lookup).members_of(id));
+    let filter = filter.in_collection(parameters.text("collection").map(members_of).transpose()?);
     Ok((Search { area, filter }, chosen))
 }
 
 pub(super) async fn places(
     State(places): State<SharedPlaces>,
-    Extension(gazetteers): Extension<Gazetteers>,
+    Extension(background): Extension<Background>,
     Root(root): Root,
     RawQuery(query): RawQuery,
 ) -> Reply {
@@ -50,7 +62,7 @@ pub(super) async fn places(
     let format = FORMATS.into_iter().find(|format| format.name().eq_ignore_ascii_case(name)).ok_or_else(unknown)?;
     let (offset, limit) = parameters.paging(DEFAULT_LIMIT)?;
     blocking(move || {
-        let (search, chosen) = search(&parameters, &gazetteers)?;
+        let (search, chosen) = search(&parameters, &background)?;
         let page = search.page(search.matches(&*places)?, Order::BestFit, offset, limit);
         let (route, mut body) = (format!("{root}find"), Vec::new());
         match format {
@@ -78,7 +90,7 @@ pub(super) async fn places(
 
 pub(super) async fn clusters(
     State(places): State<SharedPlaces>,
-    Extension(gazetteers): Extension<Gazetteers>,
+    Extension(background): Extension<Background>,
     RawQuery(query): RawQuery,
 ) -> Reply {
     let parameters = Parameters::read(query.as_deref(), &[&CRITERIA[..], &["zoom"]].concat())?;
@@ -87,7 +99,7 @@ pub(super) async fn clusters(
         return Err(Exception::invalid(format!("zoom: expected a number from 0 to {MAX_ZOOM}")));
     }
     blocking(move || {
-        let (search, _) = search(&parameters, &gazetteers)?;
+        let (search, _) = search(&parameters, &background)?;
         let mut body = Vec::new();
         cluster::write(&search, search.matches(&*places)?, zoom, &mut body)?;
         Ok(typed(GEOJSON, body))

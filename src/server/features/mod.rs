@@ -1,6 +1,7 @@
 //! OGC API Features, and the searches of `find`.
 
 mod description;
+mod explore;
 mod find;
 mod items;
 mod parameters;
@@ -12,12 +13,13 @@ use axum::routing::get;
 use axum::{Extension, Router};
 
 use crate::gazetteer::Gazetteers;
+use crate::graph::Graphs;
 use crate::search::Places;
 pub(super) use description::landing;
 
 type SharedPlaces = Arc<dyn Places>;
 
-pub(crate) fn routes(places: SharedPlaces, gazetteers: Gazetteers) -> Router {
+pub(crate) fn routes(places: SharedPlaces, graphs: Arc<dyn Graphs>, gazetteers: Gazetteers) -> Router {
     Router::new()
         .route("/api", get(description::api))
         .route("/conformance", get(description::conformance))
@@ -27,6 +29,13 @@ pub(crate) fn routes(places: SharedPlaces, gazetteers: Gazetteers) -> Router {
         .route("/collections/{collection}/items/{id}", get(items::one))
         .route("/find", get(find::places))
         .route("/page/clusters", get(find::clusters))
-        .layer(Extension(gazetteers))
+        .route("/page/list", get(explore::list))
+        .route("/page/group", get(explore::group))
+        .route("/page/dates", get(explore::dates))
+        .route("/page/collections", get(explore::collections))
+        .route("/page/object", get(explore::object))
+        .route("/page/towns", get(explore::towns))
+        .route("/page/whereabouts", get(explore::whereabouts))
+        .layer(Extension(find::Background { gazetteers, graphs }))
         .with_state(places)
 }

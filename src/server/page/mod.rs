@@ -25,7 +25,7 @@ pub(crate) struct Options {
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
 
-    /// Map tiles to draw over the coastlines, such as https://tiles.example/{z}/{x}/{y}.png
+    /// The street map that readers can switch on, in place of OpenStreetMap, such as https://tiles.example/{z}/{x}/{y}.png
     #[arg(long, value_name = "URL", value_parser = tile_template)]
     tiles: Option<String>,
 
