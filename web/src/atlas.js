@@ -160,7 +160,7 @@ export function paintGraticule(pen, sheet, bounds) {
 }
 
 /**
- * The names that fit their countries and keep clear of each other.
+ * The names that fit their countries and keep clear of each other. It gives the middle and width of each.
  * @param {CanvasRenderingContext2D} pen
  * @param {Atlas} atlas
  * @param {Sheet} sheet
@@ -182,4 +182,5 @@ export function paintNames(pen, atlas, sheet) {
       pen.fillText(name.text, x, y);
     }
   }
+  return taken;
 }

@@ -1,8 +1,7 @@
-// What lies under the places: the atlas, and tiles if the server names some.
+// What lies under the places: the atlas.
 
 import { COLOURS, loadAtlas, paintGraticule, paintLand, paintNames } from "./atlas.js";
 import { element } from "./element.js";
-import { settings } from "./settings.js";
 
 /** @import { Atlas, Detail } from "./atlas.js" */
 
@@ -12,8 +11,9 @@ const SPARE = 0.3;
 /**
  * @param {L.Map} map It must have a view.
  * @param {(error: Error) => void} onFailure
+ * @param {(names: L.Bounds[]) => void} onPaint Told where names were written, in pixels of the world.
  */
-export function addBasemap(map, onFailure) {
+export function addBasemap(map, onFailure, onPaint) {
   const canvas = element("canvas", { className: "atlas" });
   map.createPane("atlas").style.zIndex = "150";
   // This overlay places and animates any element, not only an SVG one.
@@ -60,12 +60,13 @@ export function addBasemap(map, onFailure) {
     const bounds = L.latLngBounds(map.unproject(corner), map.unproject(pixels.getBottomRight()));
     const pen = paintLand(canvas, atlas, sheet);
     paintGraticule(pen, sheet, bounds);
-    if (zoom >= 2.5) paintNames(pen, atlas, sheet);
+    const names = zoom >= 2.5 ? paintNames(pen, atlas, sheet) : [];
     // Where the map is taller than the world, Antarctica goes on to its foot.
     canvas.style.boxShadow = map.getSize().y > sheet.scale ? `0 ${size.y - 1}px ${COLOURS.land}` : "";
     canvas.dataset.detail = detail;
     overlay.setBounds(bounds);
     painted = { zoom, pixels };
+    onPaint(names.map(({ x, y, width }) => L.bounds(corner.add([x - width / 2, y - 8]), corner.add([x + width / 2, y + 8]))));
   }
 
   const isCovered = () => painted.pixels.contains(pixelsInView(0));
@@ -74,10 +75,5 @@ export function addBasemap(map, onFailure) {
   map.on("moveend", () => (map.getZoom() !== painted.zoom || !isCovered()) && paint());
   paint();
 
-  map.attributionControl.setPrefix(false).addAttribution("Natural Earth");
-  if (settings.tiles) {
-    // Leaflet reads a credit as HTML. Providers such as OpenStreetMap ask to be told the site.
-    const attribution = settings.attribution?.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
-    L.tileLayer(settings.tiles, { attribution, referrerPolicy: "strict-origin" }).addTo(map);
-  }
+  map.attributionControl.setPrefix(false).addAttribution("Natural Earth, GeoNames");
 }

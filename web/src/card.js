@@ -1,16 +1,16 @@
 // A place as the lists and the map's panel show it.
 
-import { element, outboundLink, webAddress } from "./element.js";
+import { element, imageAddress, outboundLink } from "./element.js";
 import { locator } from "./locator.js";
-import { contextOf, dateInWords, kindOf, labelOf, periodInWords } from "./place.js";
+import { contextOf, dateInWords, hasInferredDate, isRegion, kindOf, periodInWords, titleOf } from "./place.js";
 import { viewerLinks } from "./viewers.js";
 
 /** @import { Place, Properties } from "./place.js" */
 
 /** @param {Place} place */
-function picture({ geometry, properties }) {
+export function picture({ geometry, properties }) {
   const frame = element("div", { className: "picture", ariaHidden: "true" }, locator(geometry));
-  const src = webAddress(properties.thumbnail);
+  const src = imageAddress(properties.thumbnail);
   if (src) {
     const image = element("img", { alt: "", loading: "lazy", decoding: "async", src });
     image.onload = () => image.classList.add("loaded");
@@ -29,8 +29,8 @@ function rowCard(row) {
   return element("li", { className: "row" }, element("dl", {}, ...values));
 }
 
-/** @param {Properties} properties */
-function contextLine(properties) {
+/** @param {Place} place */
+export function contextLine({ properties }) {
   const parts = contextOf(properties).flatMap(({ text, language }, index) => [
     index > 0 && " · ",
     element("span", language ? { lang: language } : {}, text),
@@ -42,14 +42,29 @@ function contextLine(properties) {
  * A date from `metadata` is followed by the publisher's own words, where they say more: "[ca. 1885]".
  * @param {Properties} properties
  */
-function dateFacts({ date, start, end, dateText = "" }) {
-  const isNavDate = date && (!start || (start === end && date.startsWith(start)));
-  if (isNavDate) return [element("time", { dateTime: date }, dateInWords(date))];
+export function dateFacts(properties) {
+  const { date, start, end, dateText = "" } = properties;
+  if (date && !hasInferredDate(properties)) return [element("time", { dateTime: date }, dateInWords(date))];
   if (!start || !end) return [];
   const words = periodInWords(start, end);
   const isPlain = /^[\d\s./–-]*$/.test(dateText) || dateText === words;
   const written = isPlain ? [] : [element("span", { dir: "auto" }, `“${dateText}”`)];
-  return [element("time", { dateTime: start, title: dateText }, words), ...written];
+  return [element("time", { dateTime: start, className: "inferred", title: `Inferred from “${dateText}”` }, words), ...written];
+}
+
+/** @param {Place} place */
+export function factsLine({ properties }) {
+  const kind = kindOf(properties);
+  return element("p", { className: "facts" }, ...dateFacts(properties), kind && element("span", {}, kind));
+}
+
+/** Says so if the publisher did not state the place as geography. @param {Place} place */
+function inferenceLine(place) {
+  const { source, label, evidence } = place.properties;
+  if (source !== "metadata" && source !== "gazetteer") return null;
+  const byName = `${isRegion(place) ? "Somewhere in " : ""}${label}, inferred from a name`;
+  const text = source === "metadata" ? "Place inferred from coordinates" : byName;
+  return element("p", { className: "inference", title: evidence ?? "" }, text);
 }
 
 /**
@@ -59,22 +74,16 @@ function dateFacts({ date, start, end, dateText = "" }) {
 export function card(place, choose) {
   const { properties } = place;
   if (properties.row) return rowCard(properties.row);
-  const { text, language } = labelOf(properties);
-  const kind = kindOf(properties);
+  const { text, language } = titleOf(place);
   const title = element("h3", { dir: "auto" }, choose ? element("button", { onclick: choose }, text) : text);
   if (language) title.lang = language;
-  const facts = element(
-    "p",
-    { className: "facts" },
-    ...dateFacts(properties),
-    kind && element("span", {}, kind),
-  );
   const words = element(
     "div",
     {},
     title,
-    contextLine(properties),
-    facts,
+    contextLine(place),
+    factsLine(place),
+    inferenceLine(place),
     element("p", { className: "viewers" }, ...viewerLinks(properties, Boolean(choose))),
   );
   return element("li", { className: "card" }, picture(place), words);

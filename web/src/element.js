@@ -5,8 +5,9 @@
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
- * @param {Partial<HTMLElementTagNameMap[Tag]>} properties
+ * @param {NoInfer<Partial<HTMLElementTagNameMap[Tag]>>} properties
  * @param {...Child} children Those that are empty are left out.
+ * @returns {HTMLElementTagNameMap[Tag]}
  */
 export function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -32,6 +33,22 @@ export function webAddress(text) {
   } catch {
     return null;
   }
+}
+
+/**
+ * @param {unknown} text
+ * @returns {string | null} The URL, if it is one of the web or holds a picture itself.
+ */
+export function imageAddress(text) {
+  return typeof text === "string" && /^data:image\/(png|jpeg|gif|webp)[;,]/i.test(text) ? text : webAddress(text);
+}
+
+/**
+ * Leaflet reads a layer's credit as HTML.
+ * @param {string | null | undefined} text
+ */
+export function asCredit(text) {
+  return text?.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 }
 
 /**

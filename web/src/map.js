@@ -1,21 +1,26 @@
-// The one map that all tabs share, and the panel on it that shows what was chosen.
+// The one map that all tabs share.
 
 import { addBasemap } from "./basemap.js";
-import { captionsOf } from "./captions.js";
+import { Captions } from "./captions.js";
 import { card } from "./card.js";
-import { byId, counted, element } from "./element.js";
+import { element } from "./element.js";
 import { marksOf } from "./marks.js";
+import { Panel } from "./panel.js";
 import { labelOf } from "./place.js";
-import { settings } from "./settings.js";
+import { askJson } from "./requests.js";
 import { boxAround } from "./shape.js";
+import { addStreets } from "./streets.js";
 
+/** @import { Town } from "./captions.js" */
+/** @import { Group } from "./panel.js" */
 /** @import { Place } from "./place.js" */
 /** @import { Box } from "./shape.js" */
 
-const MAX_ZOOM = 18;
-/** How near to go to a lone point. The atlas has nothing to show of a town. */
-const POINT_ZOOM = settings.tiles ? 14 : 8;
-const MOST_IN_PANEL = 20;
+const MAX_ZOOM = 20;
+/** How near to go to a lone point, with the street map and without. */
+const POINT_ZOOM = { streets: 14, atlas: 9 };
+const FINE_SNAP = 1 / 16;
+const LEAST_TOWN_ZOOM = 4;
 
 export class PlaceMap {
   /** Called when the view has changed. */
@@ -26,6 +31,7 @@ export class PlaceMap {
   onChoice = () => {};
   /** Called before a jump that the reader may want to come back from. */
   onJump = () => {};
+  panel = new Panel(this);
 
   #map;
   #marks = L.layerGroup();
@@ -34,8 +40,17 @@ export class PlaceMap {
   #places = [];
   /** @type {Place[]} */
   #chosen = [];
-  /** @type {Element | null} */
-  #opener = null;
+  #names = L.layerGroup();
+  #pin = L.layerGroup();
+  #picture = L.layerGroup();
+  /** @type {Captions | undefined} */
+  #captions;
+  /** @type {Town[]} */
+  #towns = [];
+  #townRequest = new AbortController();
+  /** Where the names of countries are. @type {L.Bounds[]} */
+  #countries = [];
+  #hasStreets = false;
   #isFollowed = false;
 
   /** @param {(error: Error) => void} onFailure */
@@ -44,8 +59,7 @@ export class PlaceMap {
     const map = (this.#map = L.map("map", {
       renderer: L.canvas({ padding: 0.3, tolerance: matchMedia("(pointer: coarse)").matches ? 10 : 3 }),
       maxZoom: MAX_ZOOM,
-      // Tiles are sharp only at whole zooms.
-      zoomSnap: settings.tiles ? 1 : 1 / 16,
+      zoomSnap: FINE_SNAP,
       zoomControl: false,
       zoomAnimation: animated,
       inertia: animated,
@@ -54,22 +68,51 @@ export class PlaceMap {
       maxBounds: [[-85.05, -1080], [85.05, 1080]],
       maxBoundsViscosity: 1,
     }));
-    map.createPane("lit").style.cssText = "z-index: 620; pointer-events: none";
+    // An old map hides the outlines under it, but not what is chosen.
+    for (const [pane, level] of Object.entries({ towns: 350, picture: 450, lit: 620 })) {
+      map.createPane(pane).style.cssText = `z-index: ${level}; pointer-events: none`;
+    }
     this.#setLeastZoom();
     map.setView([20, 0], map.getMinZoom());
-    addBasemap(map, onFailure);
+    addBasemap(map, onFailure, (names) => (this.#countries = names));
+    addStreets(map, (isOn) => this.#switchStreets(isOn));
     L.control.zoom({ position: "topright" }).addTo(map);
     L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
-    map.addLayer(this.#marks).addLayer(this.#lit);
-    map.on("click", () => this.choose([]));
+    for (const layer of [this.#marks, this.#names, this.#lit, this.#pin, this.#picture]) map.addLayer(layer);
+    map.on("click", () => this.#isPictured || this.choose([]));
+    map.on("zoomstart", () => this.#names.clearLayers());
     map.on("moveend", () => {
       if (!this.#isFollowed) this.#draw();
       this.light();
+      this.#fetchTowns();
       this.onMove();
     });
     new ResizeObserver(() => this.measure()).observe(map.getContainer());
-    byId("close").onclick = () => this.choose([]);
-    addEventListener("keydown", ({ key }) => key === "Escape" && this.#chosen.length > 0 && this.choose([]));
+  }
+
+  /** @param {boolean} isOn */
+  #switchStreets(isOn) {
+    this.#hasStreets = isOn;
+    // The lettering of tiles is sharp only at whole zooms.
+    this.#map.options.zoomSnap = isOn ? 1 : FINE_SNAP;
+    this.#setLeastZoom();
+    if (isOn) this.#map.setZoom(Math.round(this.zoom), { animate: false });
+    // They lie under the streets, and show where those fail to load.
+    this.#map.getPane("towns")?.style.setProperty("z-index", isOn ? "160" : "350");
+  }
+
+  async #fetchTowns() {
+    this.#townRequest.abort();
+    if (this.zoom < LEAST_TOWN_ZOOM) return;
+    const { signal } = (this.#townRequest = new AbortController());
+    // The list says so if the server cannot be reached.
+    this.#towns = await askJson(`page/towns?bbox=${this.bbox(0)}`, signal).catch(() => this.#towns);
+    if (!signal.aborted) this.#nameTowns();
+  }
+
+  #nameTowns() {
+    this.#names.clearLayers();
+    for (const name of this.#captions?.ofTowns(this.#towns, this.#countries) ?? []) this.#names.addLayer(name);
   }
 
   /** Takes account of a change in the map's size. */
@@ -123,14 +166,57 @@ export class PlaceMap {
    * @param {Box} box
    * @param {number} leastZoom
    */
-  fit([west, south, east, north], leastZoom = 0) {
+  fit([west, bottom, east, top], leastZoom = 0) {
     const map = this.#map;
+    // The poles would take up half of a view of the whole world.
+    const [south, north] = top - bottom > 120 ? [Math.max(bottom, -56), Math.min(top, 76)] : [bottom, top];
     const corners = [map.project([north, west], 0), map.project([south, east], 0)];
     const bounds = L.latLngBounds([south, west], [north, east]);
-    const fitting = Math.min(map.getBoundsZoom(bounds, false, map.getSize().multiplyBy(0.2)), MAX_ZOOM - 2);
-    const zoom = Math.max(west === east && south === north ? POINT_ZOOM : fitting, leastZoom);
-    const centre = map.unproject(corners[0].add(corners[1]).divideBy(2), 0).wrap();
-    map.setView(centre, Math.min(zoom, MAX_ZOOM), { animate: false });
+    const { cover } = this.panel;
+    const margins = map.getSize().subtract([cover, 0]).multiplyBy(0.2).add([cover, 0]);
+    const fitting = Math.min(map.getBoundsZoom(bounds, false, margins), MAX_ZOOM - 2);
+    const forPoint = POINT_ZOOM[this.#hasStreets ? "streets" : "atlas"];
+    const zoom = Math.min(Math.max(west === east && south === north ? forPoint : fitting, leastZoom), MAX_ZOOM);
+    const middle = corners[0].add(corners[1]).divideBy(2).subtract([cover / 2 / 2 ** zoom, 0]);
+    map.setView(map.unproject(middle, 0).wrap(), zoom, { animate: false });
+  }
+
+  /** Fits a box, unless it is in plain sight already. @param {Box} box */
+  reveal(box) {
+    const map = this.#map;
+    const seen = L.bounds([this.panel.cover, 0], map.getSize());
+    const drawn = L.bounds(map.latLngToContainerPoint([box[3], box[0]]), map.latLngToContainerPoint([box[1], box[2]]));
+    const share = Math.max(drawn.getSize().x / seen.getSize().x, drawn.getSize().y / seen.getSize().y);
+    if (share > 0.3 && share < 1.5 && seen.contains(drawn.getCenter())) return;
+    this.onJump();
+    this.fit(box);
+  }
+
+  /** @param {Place[]} places */
+  zoomTo(places) {
+    const box = boxAround(places.map(({ geometry }) => geometry));
+    this.onJump();
+    if (box) this.fit(box, box[0] === box[2] && box[1] === box[3] ? this.zoom + 2 : 0);
+  }
+
+  /** Marks the spot that was searched for, or nothing. @param {GeoJSON.Position} [position] */
+  pin(position) {
+    this.#pin.clearLayers();
+    if (!position) return;
+    const icon = L.divIcon({ className: "pin", iconSize: [26, 26] });
+    this.#pin.addLayer(L.marker([position[1], position[0]], { icon, pane: "lit", interactive: false, keyboard: false }));
+  }
+
+  /** Draws an old map, in place of any other. @param {L.Layer | undefined} layer */
+  lay(layer) {
+    this.#picture.clearLayers();
+    if (layer) this.#picture.addLayer(layer);
+    this.#map.getContainer().classList.toggle("pictured", Boolean(layer));
+    this.light();
+  }
+
+  get #isPictured() {
+    return this.#picture.getLayers().length > 0;
   }
 
   /**
@@ -156,18 +242,28 @@ export class PlaceMap {
     this.#marks.clearLayers();
     const shapes = this.#places.filter(({ geometry }) => !geometry.type.endsWith("Point")).length;
     const marked = this.#places.map((place) => ({ place, ...marksOf(this.#map, place, { shapes }) }));
+    const captions = (this.#captions = new Captions(this.#map, marked));
+    // A region's outline is coarse and would double every border, so its tag stands in for it until that is pointed at.
+    const tags = captions.ofRegions();
+    for (const { place, layer } of tags) {
+      layer.on({ click: () => this.onCluster(place), mouseover: () => this.light(place), mouseout: () => this.light() });
+      this.#marks.addLayer(layer);
+    }
+    const untagged = marked.filter(({ place }) => !tags.some((tag) => tag.place === place));
     // The small lie on the large, so that each can be clicked.
-    for (const { place, layers } of marked.sort((a, b) => b.size - a.size)) {
+    for (const { place, layers } of untagged.sort((a, b) => b.size - a.size)) {
       for (const layer of layers) {
         layer.on("click", () => (place.properties.count ? this.onCluster(place) : this.choose(this.#alike(place))));
-        if (place.properties.label) {
-          const tip = () => element("span", { dir: "auto" }, labelOf(place.properties).text);
+        const { label, count } = place.properties;
+        if (label) {
+          const tip = () => element("span", { dir: "auto" }, count ? label : labelOf(place.properties).text);
           layer.bindTooltip(tip, { direction: "top", offset: [0, -8], sticky: true });
         }
         this.#marks.addLayer(layer);
       }
     }
-    for (const caption of captionsOf(this.#map, marked)) this.#marks.addLayer(caption);
+    for (const caption of captions.ofDots()) this.#marks.addLayer(caption);
+    this.#nameTowns();
   }
 
   /** A place, and those that it hides by having the same geometry. @param {Place} place */
@@ -180,7 +276,7 @@ export class PlaceMap {
   light(place) {
     this.#lit.clearLayers();
     for (const lit of [this.#chosen[0], place]) {
-      if (lit) marksOf(this.#map, lit, { isLit: true }).layers.forEach((layer) => this.#lit.addLayer(layer));
+      if (lit) marksOf(this.#map, lit, { isLit: true, isPictured: this.#isPictured }).layers.forEach((layer) => this.#lit.addLayer(layer));
     }
   }
 
@@ -189,7 +285,16 @@ export class PlaceMap {
    * @param {Place} place
    */
   listed(place) {
-    const item = card(place, () => this.choose([place]));
+    return this.tie(card(place, () => this.choose([place])), place);
+  }
+
+  /**
+   * Lights a place while an item of a list is pointed at.
+   * @param {HTMLElement} item
+   * @param {Place} place
+   */
+  tie(item, place) {
+    item.dataset.place = String(place.id);
     for (const name of ["pointerenter", "focusin"]) item.addEventListener(name, () => this.light(place));
     for (const name of ["pointerleave", "focusout"]) item.addEventListener(name, () => this.light());
     return item;
@@ -198,32 +303,12 @@ export class PlaceMap {
   /**
    * Opens the panel for some places at one spot, or closes it if there are none.
    * @param {Place[]} places
-   * @param {number} total How many there are, if these are only the first.
+   * @param {Group} [group] Given if these are only the first.
    */
-  choose(places, total = places.length) {
-    const panel = byId("detail");
-    const hadFocus = panel.contains(document.activeElement);
-    if (!hadFocus) this.#opener = document.activeElement;
+  choose(places, group) {
     this.#chosen = places;
     this.light();
     this.onChoice(places[0]);
-    panel.hidden = places.length === 0;
-    if (panel.hidden) {
-      byId("detail-body").replaceChildren();
-      const back = this.#opener instanceof HTMLElement && this.#opener.isConnected ? this.#opener : byId("map");
-      if (hadFocus) back.focus({ preventScroll: true });
-      return;
-    }
-    const shown = places.slice(0, MOST_IN_PANEL);
-    const onclick = () => {
-      const box = boxAround(places.map(({ geometry }) => geometry));
-      this.onJump();
-      if (box) this.fit(box, box[0] === box[2] && box[1] === box[3] ? this.zoom + 2 : 0);
-    };
-    const heading = `${counted(total, "place")} here${total > shown.length ? `; the first ${shown.length}` : ""}`;
-    const cards = element("ol", { className: "cards" }, ...shown.map((place) => card(place)));
-    const zoom = element("button", { className: "zoom", onclick }, "Zoom here");
-    byId("detail-body").replaceChildren(element("div", {}, total > 1 && element("h2", {}, heading), cards, zoom));
-    panel.focus({ preventScroll: true });
+    this.panel.show(places, group);
   }
 }

@@ -1,7 +1,9 @@
 // A place, in words for the reader.
 
+import { boxAround } from "./shape.js";
+
 /**
- * The properties are those of docs/model.md. A cluster has only `count`, and a row of a query has `row`.
+ * The properties are those of docs/model.md. A cluster or a whole region has `count`, and a row of a query has `row`.
  * @typedef {object} Properties
  * @property {string | null} [source]
  * @property {string | null} [resource]
@@ -17,6 +19,8 @@
  * @property {string} [start]
  * @property {string} [end]
  * @property {string} [dateText]
+ * @property {string} [evidence]
+ * @property {string} [gazetteerEntry]
  * @property {string | null} [thumbnail]
  * @property {string | null} [contentState]
  * @property {number} [canvasIndex]
@@ -25,10 +29,12 @@
  * @property {number} [count]
  * @property {Record<string, unknown>} [row]
  */
-/** @typedef {GeoJSON.Feature<GeoJSON.Geometry, Properties>} Place */
+/** @typedef {GeoJSON.Feature<GeoJSON.Geometry, Properties> & {town?: string | null}} Place A sheet has a `town`. */
+/** @typedef {Record<string, string[]>} Languages */
 /** @typedef {{text: string, language: string}} Wording */
 /** @typedef {{features: Place[], numberMatched: number, bbox?: number[]}} Found */
 
+const KILOMETRES_IN_DEGREE = 111.2;
 const KINDS = new Map([
   ["georeference", "Georeferenced map"],
   ["annotation", "Annotation"],
@@ -47,10 +53,11 @@ export function kindOf({ source, type }) {
 /**
  * A label in the first of the reader's languages that it has.
  * @param {string | null | undefined} label
- * @param {Record<string, string[]>} labels
+ * @param {Languages} labels
+ * @param {string} joint What goes between several values.
  * @returns {Wording}
  */
-function forReader(label, labels = {}) {
+export function forReader(label, labels = {}, joint = "; ") {
   const tags = Object.keys(labels);
   const primary = (/** @type {string} */ tag) => tag.toLowerCase().split("-")[0];
   const matches = navigator.languages.map(
@@ -58,32 +65,81 @@ function forReader(label, labels = {}) {
       tags.find((tag) => tag.toLowerCase() === wanted.toLowerCase()) ??
       tags.find((tag) => primary(tag) === primary(wanted)),
   );
-  const tag = matches.find(Boolean) ?? tags.find((other) => labels[other].includes(label ?? ""));
-  const text = tag ? labels[tag].join("; ") : label;
+  const shown = tags.find((other) => labels[other].includes(label ?? ""));
+  const tag = matches.find(Boolean) ?? shown ?? tags.find((other) => ["none", "en"].includes(primary(other))) ?? tags[0];
+  const text = tag ? labels[tag].join(joint) : label;
   return { text: text?.trim() ?? "", language: tag && tag !== "none" ? tag : "" };
+}
+
+/**
+ * Its own label, its resource's and its Manifest's, without repeats. The label of a place from a gazetteer is only the
+ * name that was looked up, and no title.
+ * @param {Properties} properties
+ */
+function labelsOf({ source, label, labels, resourceLabel, resourceLabels, manifestLabel, manifestLabels }) {
+  const wholes = [forReader(resourceLabel, resourceLabels), forReader(manifestLabel, manifestLabels)];
+  const all = source === "gazetteer" ? wholes : [forReader(label, labels), ...wholes];
+  return all.filter(({ text }, index) => text && all.findIndex((other) => other.text === text) === index);
 }
 
 /**
  * @param {Properties} properties
  * @returns {Wording}
  */
-export function labelOf({ label, labels }) {
-  const wording = forReader(label, labels);
-  return wording.text ? wording : { text: "Untitled", language: "" };
+export function labelOf(properties) {
+  return labelsOf(properties)[0] ?? { text: "Untitled", language: "" };
+}
+
+/**
+ * The label, or for a map that has none, where it is.
+ * @param {Place} place
+ * @returns {Wording}
+ */
+export function titleOf({ properties, town }) {
+  return town && !properties.label ? { text: `Untitled map near ${town}`, language: "" } : labelOf(properties);
 }
 
 /**
  * What the place belongs to, without what its label has said already.
  * @param {Properties} properties
- * @returns {Wording[]}
  */
-export function contextOf({ label, labels, resourceLabel, resourceLabels, manifestLabel, manifestLabels }) {
-  const all = [
-    forReader(label, labels),
-    forReader(resourceLabel, resourceLabels),
-    forReader(manifestLabel, manifestLabels),
-  ];
-  return all.filter(({ text }, index) => text && index > 0 && all.findIndex((other) => other.text === text) === index);
+export function contextOf(properties) {
+  return labelsOf(properties).slice(1);
+}
+
+/** Whether it is a whole country or the like, which a record names. @param {Place} place */
+export function isRegion({ geometry, properties }) {
+  return properties.source === "gazetteer" && geometry.type.endsWith("Polygon");
+}
+
+/** Whether its period was read from `metadata`, and is not just the day of its `navDate`. @param {Properties} properties */
+export function hasInferredDate({ date, start, end }) {
+  return Boolean(start && !(date && start === end && date.startsWith(start)));
+}
+
+/**
+ * Its centre, as "42.36° N, 71.06° W".
+ * @param {GeoJSON.Geometry} geometry
+ */
+export function positionInWords(geometry, digits = 3) {
+  const [west, south, east, north] = boxAround([geometry]) ?? [0, 0, 0, 0];
+  const [longitude, latitude] = [(((west + east) / 2 + 540) % 360) - 180, (south + north) / 2];
+  const angle = (/** @type {number} */ degrees) => Number(Math.abs(degrees).toFixed(digits));
+  return `${angle(latitude)}° ${latitude < 0 ? "S" : "N"}, ${angle(longitude)}° ${longitude < 0 ? "W" : "E"}`;
+}
+
+/** Its width and height on the ground, roughly. @param {GeoJSON.Geometry} geometry */
+export function sizeInWords(geometry) {
+  const [west, south, east, north] = boxAround([geometry]) ?? [0, 0, 0, 0];
+  const sides = [(east - west) * Math.cos(((south + north) * Math.PI) / 360), north - south];
+  const [scale, unit] = Math.max(...sides) * KILOMETRES_IN_DEGREE < 1 ? [1000, "m"] : [1, "km"];
+  const numbers = sides.map((side) => (side * KILOMETRES_IN_DEGREE * scale).toLocaleString("en", { maximumSignificantDigits: 2 }));
+  return `${numbers.join(" × ")} ${unit}`;
+}
+
+/** @param {number} year As in ISO 8601, where 0 is 1 BCE. */
+export function yearInWords(year) {
+  return year < 1 ? `${1 - year} BCE` : String(year);
 }
 
 /**
@@ -94,7 +150,7 @@ export function contextOf({ label, labels, resourceLabel, resourceLabels, manife
 export function dateInWords(date) {
   const [, year, month, day, rest] = /^(-?\d{4,})-(\d\d)-(\d\d)(.*)/.exec(date) ?? [];
   if (!year) return date;
-  if (Number(year) < 1) return `${1 - Number(year)} BCE`;
+  if (Number(year) < 1) return yearInWords(Number(year));
   if (month === "01" && day === "01" && /^(T00:00:00|Z|$)/.test(rest)) return String(Number(year));
   const instant = new Date(`${year}-${month}-${day}T00:00:00Z`);
   if (Number.isNaN(instant.getTime())) return date;
@@ -112,8 +168,7 @@ export function periodInWords(start, end) {
   const areMonths = start.endsWith("-01") && dayAfter.getUTCDate() === 1;
   const [first, last] = [start, end].map((day) => {
     const year = parseInt(day, 10);
-    if (year < 1) return `${1 - year} BCE`;
-    if (areYears) return String(year);
+    if (year < 1 || areYears) return yearInWords(year);
     /** @type {Intl.DateTimeFormatOptions} */
     const parts = areMonths ? { year: "numeric", month: "long" } : { dateStyle: "long" };
     return new Date(day).toLocaleDateString(navigator.languages, { ...parts, timeZone: "UTC" });

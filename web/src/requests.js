@@ -16,6 +16,14 @@ export async function ask(path, options = {}) {
   throw new Error((!type.includes("html") && words?.trim()) || `The server answered with status ${response.status}.`);
 }
 
+/**
+ * @param {string} path
+ * @param {AbortSignal} [signal]
+ */
+export async function askJson(path, signal) {
+  return (await ask(path, { signal })).json();
+}
+
 /** Work of which only the newest counts, with a place on the page for its failure. */
 export class Latest {
   #controller = new AbortController();

@@ -52,6 +52,32 @@ export function boxAround(geometries) {
 }
 
 /**
+ * Where to write on an area: amid the widest stretch across its largest part, since its centre may lie outside it.
+ * @param {GeoJSON.Geometry} geometry
+ * @returns {GeoJSON.Position}
+ */
+export function middleOf(geometry) {
+  let [best, merit] = [[0, 0], -1];
+  for (const [ring] of partsOf(geometry).polygons) {
+    const [, south, , north] = boxAround([{ type: "LineString", coordinates: ring }]) ?? [0, 0, 0, 0];
+    for (let share = 0.2; share < 0.85; share += 0.1) {
+      const y = south + share * (north - south);
+      const crossings = ring.slice(1).flatMap(([x1, y1], index) => {
+        const [x0, y0] = ring[index];
+        return y0 < y === y1 < y ? [] : [x0 + ((y - y0) / (y1 - y0)) * (x1 - x0)];
+      });
+      crossings.sort((a, b) => a - b);
+      for (let index = 1; index < crossings.length; index += 2) {
+        const room = crossings[index] - crossings[index - 1];
+        const worth = room * (north - south) * (1 - 1.5 * Math.abs(share - 0.5));
+        if (worth > merit) [best, merit] = [[crossings[index] - room / 2, y], worth];
+      }
+    }
+  }
+  return best;
+}
+
+/**
  * @param {number[]} bbox As in GeoJSON, where west is the greater if it crosses the antimeridian.
  * @returns {Box}
  */

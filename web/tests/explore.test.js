@@ -146,8 +146,8 @@ test("a date from metadata is shown as a period, with the publisher's words, and
     manifest(name, point(name.length, 0), { metadata: [{ label: { en: ["Date"] }, value: { none: [date] } }] });
   const page = await open(t, await serve(write([dated("Mill", "[189-?]"), dated("Bridge", "1931-05")])));
   await settled(page);
-  assert.deepEqual(await card(page, "Mill").locator(".facts > *").allTextContents(), ["1890–1899", "“[189-?]”"]);
-  assert.deepEqual(await card(page, "Bridge").locator(".facts > *").allTextContents(), ["May 1931"]);
+  assert.deepEqual(await card(page, "Mill").locator(".facts > *").allTextContents(), ["1890–1899", "“[189-?]”", "Item"]);
+  assert.deepEqual(await card(page, "Bridge").locator(".facts > *").allTextContents(), ["May 1931", "Item"]);
   await page.getByLabel("From").fill("1931-05-20");
   assert.deepEqual(await titles(page), ["Bridge"]);
 });
@@ -241,7 +241,7 @@ test("on a phone, each tab fits the screen and a place opens at a touch", async 
 test("an empty server and a lost one each say so", async (t) => {
   const page = await open(t, await serve());
   await says(page, "#nothing", "No places are loaded");
-  await page.route(/\/(find|clusters)\?/, (route) => route.abort());
+  await page.route(/\/(find|page\/\w+)\?/, (route) => route.abort());
   await page.getByLabel("Search").fill("quay");
   await says(page, "#explore-problem", "cannot be reached");
 });

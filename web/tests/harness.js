@@ -9,6 +9,7 @@ import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
 import { after } from "node:test";
 import { fileURLToPath } from "node:url";
+import axe from "axe-core";
 import { chromium } from "playwright-core";
 
 export const inRepository = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
@@ -124,4 +125,12 @@ export async function isLandInMiddle(page) {
     return alpha && { isLand: red > blue };
   });
   return (await found.jsonValue()).isLand;
+}
+
+/** What axe-core finds that is serious or worse. */
+export async function violations(page) {
+  await page.evaluate(axe.source);
+  const found = (await page.evaluate(() => window.axe.run())).violations;
+  const grave = found.filter(({ impact }) => ["serious", "critical"].includes(impact));
+  return grave.flatMap(({ id, nodes }) => nodes.map(({ target, failureSummary }) => `${id} at ${target}: ${failureSummary}`));
 }

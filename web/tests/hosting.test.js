@@ -74,15 +74,3 @@ test("a file that the CDN has changed is refused, and the page says so", async (
     await says(await open(t, url, { prepare: (it) => it.route(`${CDN}**`, answer) }), "#trouble", words);
   }
 });
-
-test("tiles are drawn if they are asked for, and the coastlines stay where they fail", async (t) => {
-  const tiles = await listen((incoming, response) => {
-    if (!incoming.url.startsWith("/5/")) return response.writeHead(404).end();
-    response.setHeader("content-type", "image/svg+xml");
-    response.end('<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>');
-  });
-  const url = await serve(documents, "--tiles", `${tiles}{z}/{x}/{y}.svg`);
-  const page = await open(t, `${url}#map=5/40.42/-3.7`);
-  await page.locator(`.leaflet-tile-loaded[src="${tiles}5/15/12.svg"]`).waitFor();
-  assert.ok(await isLandInMiddle(await open(t, `${url}#map=4/40.42/-3.7`)));
-});

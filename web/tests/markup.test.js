@@ -29,6 +29,7 @@ test("markup stays text in the heading, the credit, the list, the tooltip and th
   const listed = await titles(page);
   assert.ok(listed.length === 3 && listed.includes(MARKUP));
   assert.deepEqual([await page.title(), await page.textContent("h1")], [MARKUP, MARKUP]);
+  await page.getByLabel("Street map").check();
   await says(page, ".leaflet-control-attribution", MARKUP);
   await page.hover("#map");
   await says(page, ".leaflet-tooltip", MARKUP);
