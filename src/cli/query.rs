@@ -51,6 +51,13 @@ pub(super) struct Args {
     /// Match a pattern such as `?a geo:sfWithin ?b` against stated triples only, not geometries
     #[arg(long)]
     no_rewrite: bool,
+
+    /// Also match what follows from RDFS subclasses, subproperties, domains and ranges
+    ///
+    /// The vocabulary is whatever is loaded, with that of GeoSPARQL and Simple Features, so `?g a sf:Surface` finds
+    /// polygons. Nothing is stored.
+    #[arg(long)]
+    infer: bool,
 }
 
 /// Answers on standard output. The query is checked first, since `load` may take minutes.
@@ -68,7 +75,7 @@ pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<dyn Graphs>, Fa
     };
     let mistakes = hints::of(&query);
     mistakes.iter().for_each(|hint| tell(format_args!("hint: {hint}")));
-    let engine = Engine::new(load()?).with_rewriting(!args.no_rewrite);
+    let engine = Engine::new(load()?).with_rewriting(!args.no_rewrite).with_inference(args.infer);
     if args.explain {
         return Ok(writeln!(io::stdout(), "{}", engine.explain(&query)?.trim_end())?);
     }
@@ -135,6 +142,7 @@ mod tests {
             parameters: Vec::new(),
             explain: false,
             no_rewrite: false,
+            infer: false,
         };
         let outcome = run(&args, || panic!("the inputs were loaded"));
         outcome.unwrap_err().to_string()

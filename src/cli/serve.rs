@@ -18,6 +18,13 @@ pub(super) struct Args {
     #[arg(long)]
     no_rewrite: bool,
 
+    /// Also match what follows from RDFS subclasses, subproperties, domains and ranges
+    ///
+    /// The vocabulary is whatever is loaded, with that of GeoSPARQL and Simple Features, so `?g a sf:Surface` finds
+    /// polygons. Nothing is stored.
+    #[arg(long)]
+    infer: bool,
+
     #[command(flatten)]
     server: Box<server::Options>,
 
@@ -37,5 +44,6 @@ pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Served, Failure>) -
         features: server::features::routes(places, graphs.clone(), gazetteers),
         page: server::page::routes(&args.page, pipeline),
     };
-    Ok(server::run(listener, Engine::new(graphs).with_rewriting(!args.no_rewrite), routes, &args.server)?)
+    let engine = Engine::new(graphs).with_rewriting(!args.no_rewrite).with_inference(args.infer);
+    Ok(server::run(listener, engine, routes, &args.server)?)
 }

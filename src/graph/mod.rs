@@ -2,6 +2,7 @@
 //!
 //! They are either in memory ([`MemoryGraphs`]) or in a store's tables. A [`View`] makes a SPARQL dataset of either.
 
+mod inference;
 mod lookup;
 mod memory;
 mod view;
@@ -13,6 +14,7 @@ use geo::Rect;
 use oxigraph::model::{NamedNodeRef, Term, TermRef};
 use rustc_hash::FxHashSet;
 
+pub(crate) use inference::Inferred;
 pub(crate) use lookup::Lookup;
 pub(crate) use memory::{MemoryGraphs, NamedGraph};
 pub(crate) use view::{DefaultGraph, View};

@@ -11,6 +11,7 @@ pub(super) fn query(Root(root): &Root, endpoint: &Endpoint) -> Result<Query, Htt
     let formats: Vec<_> = Format::all().filter_map(Format::iri).map(|iri| format!("<{iri}>")).collect();
     let formats = formats.join(", ");
     let federation = if endpoint.options.services.is_empty() { "" } else { ", sd:BasicFederatedQuery" };
+    let regime = if endpoint.engine.infers() { "RDFS" } else { "Simple" };
     let extensions: String = Query::extensions()
         .map(|(name, is_aggregate)| {
             format!("sd:extension{} {name} ;", if is_aggregate { "Aggregate" } else { "Function" })
@@ -24,7 +25,7 @@ pub(super) fn query(Root(root): &Root, endpoint: &Endpoint) -> Result<Query, Htt
              sd:supportedLanguage sd:SPARQL11Query ;
              sd:resultFormat {formats} ;
              sd:feature sd:UnionDefaultGraph {federation} ;
-             sd:defaultEntailmentRegime <http://www.w3.org/ns/entailment/Simple> ;
+             sd:defaultEntailmentRegime <http://www.w3.org/ns/entailment/{regime}> ;
              {extensions}
              sd:defaultDataset [ a sd:Dataset ; sd:defaultGraph [ a sd:Graph ] ] .
          }} {{}}"

@@ -9,7 +9,7 @@ use super::algebra::root_pattern;
 use super::plan::{self, Dataset, Explanation};
 use super::{AnswerError, Query, functions, guard, limits, results};
 use crate::geometry::ShapeCache;
-use crate::graph::{DefaultGraph, Graphs, View};
+use crate::graph::{DefaultGraph, Graphs, Inferred, Snapshot, View};
 use crate::output::{Content, Format};
 
 /// Graphs, and what is kept between queries on them.
@@ -17,13 +17,14 @@ pub(crate) struct Engine {
     graphs: Arc<dyn Graphs>,
     shapes: Arc<ShapeCache>,
     rewrites: bool,
+    infers: bool,
     /// False only to get answers against which to check the planner.
     plans: bool,
 }
 
 impl Engine {
     pub(crate) fn new(graphs: Arc<dyn Graphs>) -> Self {
-        Self { graphs, shapes: Arc::new(ShapeCache::new()), rewrites: true, plans: true }
+        Self { graphs, shapes: Arc::new(ShapeCache::new()), rewrites: true, infers: false, plans: true }
     }
 
     #[cfg(test)]
@@ -34,6 +35,15 @@ impl Engine {
     /// Whether a pattern such as `?a geo:sfWithin ?b` is also answered from the geometries.
     pub(crate) fn with_rewriting(self, rewrites: bool) -> Self {
         Self { rewrites, ..self }
+    }
+
+    /// Whether patterns also match what follows from subclasses, subproperties, domains and ranges.
+    pub(crate) fn with_inference(self, infers: bool) -> Self {
+        Self { infers, ..self }
+    }
+
+    pub(crate) fn infers(&self) -> bool {
+        self.infers
     }
 
     /// Bounds the geometries that are kept between queries, and with them the results of calls that each query keeps.
@@ -79,10 +89,14 @@ impl Engine {
         let default =
             query.algebra().dataset().map_or(DefaultGraph::All, |from| DefaultGraph::Only(from.default.clone()));
         let snapshot = self.graphs.snapshot().unwrap_or_else(|error| crate::graph::stop(error.kind(), error));
-        let view = View::new(&*snapshot, default, cancellation);
+        let check = guard::check(query, cancellation);
+        let inferred = self.infers.then(|| Inferred::new(&*snapshot, &check));
+        let snapshot = inferred.as_ref().map_or(&*snapshot, |inferred| inferred as &dyn Snapshot);
+        let view = View::new(snapshot, default, cancellation);
         let dataset = Dataset { view: &view, shapes: &self.shapes, indexed: self.plans };
         let evaluator = plan::with_area_function(functions::evaluator(&self.shapes, cancellation), &self.shapes);
-        let run = Run { query, dataset, evaluator: &evaluator, cancellation };
+        let held = inferred.as_ref().map_or(0, Inferred::bytes);
+        let run = Run { query, dataset, evaluator: &evaluator, cancellation, held };
         let mut algebra = query.algebra().clone();
         let pattern = root_pattern(&mut algebra);
         if self.rewrites {
@@ -109,11 +123,14 @@ struct Run<'a> {
     dataset: Dataset<'a>,
     evaluator: &'a QueryEvaluator,
     cancellation: &'a CancellationToken,
+    /// The bytes that the query holds before it is evaluated.
+    held: usize,
 }
 
 impl<'a> Run<'a> {
     fn evaluate(self, algebra: spargebra::Query, keeps_rows: bool) -> Result<QueryResults<'a>, QueryEvaluationError> {
-        guard::evaluate(self.evaluator.clone(), algebra, self.query, self.dataset, self.cancellation, keeps_rows)
+        let Self { query, dataset, evaluator, cancellation, held } = self;
+        guard::evaluate(evaluator.clone(), algebra, query, dataset, cancellation, held, keeps_rows)
     }
 }
 

@@ -27,7 +27,14 @@ use budget::Budget;
 use dataset::Metered;
 pub(super) use service::Hosts;
 
-/// Evaluates `algebra`, which is that of `query` as planned. `keeps_rows` says that the caller holds every row.
+/// For work outside the evaluator: a function that stops `query` if it was cancelled, or may not hold so many bytes.
+pub(super) fn check(query: &Query, cancellation: &CancellationToken) -> impl Fn(usize) + use<> {
+    let budget = Budget::new(cancellation.clone(), query.allowed().memory, rows::Size { width: 0, group_bytes: 0 });
+    move |bytes| budget.check(bytes)
+}
+
+/// Evaluates `algebra`, which is that of `query` as planned. The caller already holds `held` bytes for it, and
+/// `keeps_rows` says that it will hold every row.
 ///
 /// The result must be read within `limits::on_deep_stack`, which catches the unwinding.
 pub(super) fn evaluate<'a>(
@@ -36,6 +43,7 @@ pub(super) fn evaluate<'a>(
     query: &Query,
     dataset: impl QueryableDataset<'a, InternalTerm = Node>,
     cancellation: &CancellationToken,
+    held: usize,
     keeps_rows: bool,
 ) -> Result<QueryResults<'a>, QueryEvaluationError> {
     let allowance = query.allowed();
@@ -43,6 +51,7 @@ pub(super) fn evaluate<'a>(
     let mut root = Part::root(&mut algebra);
     rows::compute_sort_keys(root.reborrow());
     let budget = Arc::new(Budget::new(cancellation.clone(), allowance.memory, rows::size(root.reborrow())));
+    budget.charge(held);
     if allowance.memory.is_some() {
         rows::mark_empty(root.reborrow());
         evaluator = expressions::meter(evaluator, root.reborrow(), &budget);

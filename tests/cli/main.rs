@@ -24,6 +24,7 @@ mod graphs;
 mod harness;
 mod harvest;
 mod imports;
+mod inference;
 mod joins;
 mod locate;
 mod metadata;

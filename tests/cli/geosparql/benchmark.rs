@@ -11,7 +11,6 @@ const MISSES: &[(&str, &str)] = &[
     ("r19-1-1 r19-1-2 r19-1-3 r19-1-4", "the expected distances are wrong"),
     ("r19-2-1 r19-2-2", "the expected buffer is of 10 degrees, not 10 metres"),
     ("r19-8-1", "each expected WKT is malformed, or of a type that WKT does not have"),
-    ("r25-1 r25-2 r25-3 r26-1 r26-2 r27", "they need RDFS entailment"),
     ("r28-3", "it leaves out A itself and the point geometries, which R28-6 finds within A"),
     ("r29-5 r29-6", "G does not reach A's boundary, so it is inside A and not covered by it"),
     ("r30-5 r30-6 r30-7 r30-8", "they make A a proper part of itself"),
@@ -67,6 +66,9 @@ fn the_compliance_benchmark_passes_but_for_the_listed_misses() {
         if ["r04", "r05", "r06"].contains(&&name[..3]) {
             arguments.push("--no-rewrite");
         }
+        if ["r25", "r26", "r27"].contains(&&name[..3]) {
+            arguments.push("--infer");
+        }
         let found = rows(&scratch.write("query.rq", query).run(&arguments).ok().out);
         let mut accepted = answers.iter().filter(|(file, _)| file.split("-alternative").next() == Some(name));
         let passes = accepted.any(|(_, answer)| same_rows(found.clone(), rows(answer), query.contains("ORDER BY")));
@@ -78,5 +80,5 @@ fn the_compliance_benchmark_passes_but_for_the_listed_misses() {
         }
     }
     assert!(surprises.is_empty(), "{passed} pass, but\n{}", surprises.join("\n"));
-    assert!(queries.len() == 206 && passed >= 178, "{passed} of {} pass", queries.len());
+    assert!(queries.len() == 206 && passed == 192, "{passed} of {} pass", queries.len());
 }
