@@ -1,6 +1,6 @@
 //! The EPSG's systems, from two generated tables.
 //!
-//! The definitions that `proj4rs` can bring lack the order of the axes, and a quarter of them lack a datum shift.
+//! The definitions that `proj4rs` can bring lack the order of the axes, and hundreds of old datums lack a shift.
 
 use std::sync::{LazyLock, OnceLock};
 
