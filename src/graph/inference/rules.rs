@@ -79,7 +79,7 @@ impl<'a> Rules<'a> {
 
     /// Patterns that between them match every stated triple from which a match of `goal` follows.
     ///
-    /// Those of which one match will do come first, led by the goal if it is such. Those that want only subjects come last.
+    /// First come those of which one match will do, led by the goal if it is one; last, those that want only subjects.
     pub fn sources(&self, goal: Pattern<'_>, has_match: impl Fn(Pattern<'_>) -> bool) -> Rc<[Template]> {
         let goal = self.template(goal);
         self.remember(Question::SourcesOf(goal.clone()), || {

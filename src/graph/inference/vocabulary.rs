@@ -100,7 +100,7 @@ impl Vocabulary {
         Self { rdf_type: snapshot.node(rdf::TYPE.into()), subproperty, subclass, domain, range, built_in, terms, bytes }
     }
 
-    /// The hierarchy that the objects of `property` climb: what has a class, or is below one, has or is below all above.
+    /// The hierarchy that the objects of `property` climb, as the type of a thing climbs that of classes.
     pub fn hierarchy_of(&self, property: &Node) -> Option<&Statements> {
         if *property == self.rdf_type || *property == self.subclass.property {
             return Some(&self.subclass);
