@@ -4,7 +4,7 @@
     npm ci --prefix benches
     python benches/all.py [--documents FOLDER] [--collections FOLDER]
 
-It builds placegraph. It needs Linux, PostgreSQL with PostGIS, and 16 GB of free memory.
+It builds placegraph. It needs Linux, PostgreSQL with PostGIS, GDAL, and 16 GB of free memory.
 """
 
 import argparse
@@ -40,6 +40,7 @@ def main() -> None:
         "queries": [],
         "load_test": [],
         "locate": [],
+        "tiles": [],
     }
     if options.collections:
         benchmarks["metadata"] = [options.collections]

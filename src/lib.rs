@@ -54,6 +54,7 @@ mod source;
 mod sparql;
 mod store;
 mod terminal;
+mod tiles;
 mod vocab;
 
 pub use api::{Document, Error, Graph, Reader};

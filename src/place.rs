@@ -4,6 +4,7 @@
 
 mod content_state;
 mod geojson;
+mod sheet;
 mod stored_shape;
 
 use std::collections::hash_map::Entry;
@@ -14,6 +15,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::content_state::Opening;
+pub(crate) use self::sheet::{Sheet, SheetImage, Units};
 use crate::digest::Digest;
 use crate::geometry::Shape;
 use crate::period::Period;
@@ -189,6 +191,9 @@ pub(crate) struct Place {
     /// That of the resource, else of the Canvas, else of the Manifest.
     #[serde(default)]
     pub period: Option<Period>,
+    /// What it takes to draw a map that has a footprint.
+    #[serde(default)]
+    pub sheet: Option<Box<Sheet>>,
 }
 
 impl Place {
@@ -216,6 +221,7 @@ impl Place {
             evidence: None,
             gazetteer_entry: None,
             period: None,
+            sheet: None,
         }
     }
 

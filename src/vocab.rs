@@ -19,7 +19,8 @@ terms!("urn:placegraph:": SOURCE = "source", FEATURE = "feature", MANIFEST = "ma
 terms!("https://schema.org/": START_DATE = "startDate", END_DATE = "endDate");
 terms!("http://iiif.io/api/presentation/3#":
     COLLECTION_CLASS = "Collection", MANIFEST_CLASS = "Manifest", CANVAS_CLASS = "Canvas", RANGE_CLASS = "Range",
-    THUMBNAIL = "thumbnail");
+    THUMBNAIL = "thumbnail", REQUIRED_STATEMENT = "requiredStatement");
+terms!("http://iiif.io/api/presentation/2#": ATTRIBUTION = "attributionLabel");
 
 /// `metadata` in Presentation 3 and 2.
 pub(crate) const METADATA: [&str; 2] =

@@ -189,7 +189,7 @@ impl Common {
         Ok(metadata::Options { is_off: *no_metadata, place_fields, date_fields, gazetteers: opened.ids(), opened })
     }
 
-    fn client(&self) -> Arc<Client> {
+    pub fn client(&self) -> Arc<Client> {
         let new = || {
             let (network, usual) = (&self.network, Policy::default());
             let client = Client::new(Policy {

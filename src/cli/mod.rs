@@ -117,7 +117,7 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
     common.encoding.into_iter().for_each(crate::source::set_given_encoding);
     let mut status = Status::Done;
     match command {
-        Command::Serve { args, load } => serve::run(&args, || load.into_served(&common, &mut status))?,
+        Command::Serve { args, load } => serve::run(&args, &common, || load.into_served(&common, &mut status))?,
         Command::Query { args, load } => query::run(&args, || load.into_graphs(&common, &mut status))?,
         Command::Find(args) => status = find::run(args, &common)?,
         Command::Locate(args) => status = locate::run(args, &common)?,

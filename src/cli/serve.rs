@@ -4,8 +4,11 @@ use std::net::TcpListener;
 
 use super::Failure;
 use super::data::Served;
+use super::inputs::Common;
 use crate::server::{self, Routes};
 use crate::sparql::Engine;
+use crate::terminal::tell;
+use crate::tiles::Tiles;
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]
@@ -25,6 +28,10 @@ pub(super) struct Args {
     #[arg(long)]
     infer: bool,
 
+    /// Fetch the images of georeferenced maps from their publishers, to draw them in place as XYZ tiles
+    #[arg(long)]
+    fetch_images: bool,
+
     #[command(flatten)]
     server: Box<server::Options>,
 
@@ -33,15 +40,21 @@ pub(super) struct Args {
 }
 
 /// Serves until stopped. The socket is bound first, since `load` may take minutes.
-pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Served, Failure>) -> Result<(), Failure> {
+pub(super) fn run(args: &Args, common: &Common, load: impl FnOnce() -> Result<Served, Failure>) -> Result<(), Failure> {
     let listener = TcpListener::bind(&args.bind).map_err(|error| {
         let address = &args.bind;
         format!("cannot listen on {address}: {error}; choose another with --bind HOST:PORT")
     })?;
     let Served { graphs, places, gazetteers, pipeline } = load()?;
 
+    let client = args.fetch_images.then(|| common.client());
+    let tiles = Tiles::new(graphs.clone(), places.clone(), client, common.threads())?;
+    if !args.fetch_images && tiles.has_images_to_fetch() {
+        tell(format_args!("note: some georeferenced maps can be drawn in place only with --fetch-images."));
+    }
     let routes = Routes {
         features: server::features::routes(places, graphs.clone(), gazetteers),
+        tiles: server::tiles::routes(tiles),
         page: server::page::routes(&args.page, pipeline),
     };
     let engine = Engine::new(graphs).with_rewriting(!args.no_rewrite).with_inference(args.infer);

@@ -7,6 +7,7 @@ use super::date::{period_of, read_date};
 use super::entry;
 use super::identifier::identify;
 use super::label;
+use super::painting::paintings_of;
 use super::place::Geography;
 use super::resource::{self, Class, Id, Picture, Resource, ResourceIndex, Version2};
 use crate::json::{Span, Value};
@@ -45,6 +46,7 @@ pub(super) fn add_resource<'a>(
         start: (class == Class::Range).then(|| resource::start_of(object, check.bump)).flatten(),
         canvases: if class == Class::Manifest { resource::canvases_of(object, check.bump) } else { &[] },
         images: if class == Class::Canvas { resource::images_of(object, check.bump) } else { &[] },
+        paintings: paintings_of(object, class, check.bump),
         is_joined: false,
         is_reference,
         canvas: None,

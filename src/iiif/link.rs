@@ -88,7 +88,7 @@ impl Key {
 }
 
 /// What comes before `/info.json`, or before the Image API's `/region/size/rotation/quality.format`.
-fn service_of(request: &str) -> Option<&str> {
+pub(super) fn service_of(request: &str) -> Option<&str> {
     let (rest, file) = request.rsplit_once('/')?;
     if file.starts_with("info.json") {
         return Some(rest);

@@ -23,6 +23,7 @@ mod members;
 pub(crate) mod metadata;
 pub(crate) mod navplace;
 mod outline;
+mod painting;
 mod place;
 mod place_output;
 mod reference_layer;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::label::Label;
 use super::link::{Key, Linked, Topic, decoded};
 use super::place::Geography;
-use super::resource::{Class, Id, Picture, Resource, ResourceIndex};
+use super::resource::{Class, Id, Painting, Picture, Resource, ResourceIndex};
 use crate::iri;
 use crate::json::Span;
 use crate::period::Period;
@@ -20,12 +20,20 @@ pub(super) struct Description<'a> {
     date: Option<&'a str>,
     period: Option<Period>,
     picture: Option<Picture<'a>>,
+    paintings: Vec<Painting<'a>>,
 }
 
 impl<'a> Description<'a> {
     pub fn of(iri: &'a str, resource: &Resource<'a>) -> Self {
         let Resource { labels, date, picture, .. } = *resource;
-        Self { iri, labels: labels.to_vec(), date, period: resource.period.clone(), picture }
+        Self {
+            iri,
+            labels: labels.to_vec(),
+            date,
+            period: resource.period.clone(),
+            picture,
+            paintings: resource.paintings.to_vec(),
+        }
     }
 
     pub fn to_resource(&self, class: Class, manifest: Option<ResourceIndex>, bump: &'a Bump) -> Resource<'a> {
@@ -34,6 +42,7 @@ impl<'a> Description<'a> {
             date: self.date,
             period: self.period.clone(),
             picture: self.picture,
+            paintings: bump.alloc_slice_copy(&self.paintings),
             is_joined: true,
             ..Resource::referenced(Id { written: self.iri, span: Span::default() }, class, manifest)
         }
@@ -51,6 +60,9 @@ impl<'a> Resource<'a> {
             (self.date, self.period) = (other.date, other.period.clone());
         }
         self.picture = self.picture.or(other.picture);
+        if self.paintings.is_empty() {
+            self.paintings = other.paintings;
+        }
     }
 
     /// The entries that could supply what it lacks. `names` are the URLs by which Collections may list it.

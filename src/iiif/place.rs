@@ -4,18 +4,18 @@ use std::ops::Index;
 use std::rc::Rc;
 
 use bumpalo::Bump;
-use geo::CoordsIter;
+use geo::{AffineTransform, CoordsIter};
 use rustc_hash::FxHashMap;
 
 use super::label::Label;
-use super::resource::{Class, Id, Resource, ResourceIndex};
+use super::resource::{Class, Id, Resource, ResourceIndex, Size};
 use crate::digest::Digest;
 use crate::geometry::Shape;
 use crate::iri;
 use crate::json::{Span, Value};
 use crate::jsonld::{Name, NameKind};
 use crate::limits::{MAX_COPIED_PLACES, MAX_COPIED_VERTICES};
-use crate::place::{MapMeasures, PlaceId, Source};
+use crate::place::{MapMeasures, PlaceId, Sheet, Source};
 
 /// A GeoJSON Feature that has a geometry.
 #[derive(Clone, Debug)]
@@ -39,10 +39,21 @@ pub(crate) struct Placement<'a> {
     /// The media fragment that an Annotation targets.
     pub region: Option<&'a str>,
     pub map: Option<MapMeasures>,
+    pub georeference: Option<Rc<Georeference>>,
     /// The label and value in `metadata` that it was read from, as `Label: value`.
     pub evidence: Option<&'a str>,
     /// The IRI of the gazetteer's entry.
     pub gazetteer_entry: Option<&'a str>,
+}
+
+/// What an Annotation says of a map that has a footprint.
+#[derive(Debug)]
+pub(crate) struct Georeference {
+    /// Without its images, which may be known only from another document.
+    pub sheet: Sheet,
+    /// From the pixels of the control points to those of the target. Only an Image API Selector makes them differ.
+    pub to_target: AffineTransform,
+    pub target_size: Option<Size>,
 }
 
 impl<'a> Located<'a> {
@@ -60,6 +71,7 @@ impl<'a> Placement<'a> {
             annotation: None,
             region: None,
             map: None,
+            georeference: None,
             evidence: None,
             gazetteer_entry: None,
         }

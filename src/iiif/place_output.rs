@@ -58,6 +58,7 @@ impl<'a> Geography<'a> {
                 annotation: placement.annotation.and_then(|id| self.iri(id, bump)).map(str::to_owned),
                 is_embedded: placement.annotation.is_some() && has_manifest,
                 map: placement.map,
+                sheet: self.sheet(placement, bump).map(Box::new),
                 properties,
                 evidence: placement.evidence.map(str::to_owned),
                 gazetteer_entry: placement.gazetteer_entry.map(str::to_owned),

@@ -29,8 +29,10 @@ impl Geography<'_> {
             };
             let properties = place.located.properties.as_ref().map_or(0, |properties| properties.span.range().len());
             let ids = [place.annotation, place.located.feature].into_iter().flatten().map(|id| id.written.len());
+            let paintings = place.georeference.iter().flat_map(|_| self.paintings_near(place));
+            let images = paintings.flat_map(|it| [it.file, it.service]).flatten().map(|url| url.len() + 100).sum();
             let parts = around.map(said).chain(ids);
-            for part in parts.chain([picture, properties, length(place.located.labels)]) {
+            for part in parts.chain([picture, images, properties, length(place.located.labels)]) {
                 repetition.repeat(part, 1)?;
             }
         }

@@ -96,15 +96,8 @@ impl<'a> Picture<'a> {
         if !has_type(image, "Image") && !has_type(image, "dctypes:Image") {
             return None;
         }
-        let is_image_api = |service: &&Value<'_>| {
-            types(service).any(|name| name.starts_with("ImageService"))
-                || ["profile", "@context"]
-                    .iter()
-                    .any(|key| service.get_str(key).is_some_and(|url| url.contains("/image")))
-        };
-        let service = image.get("service").and_then(|services| Id::of(services.items().iter().find(is_image_api)?));
         let whole = || Id::of(image).filter(|id| !iri::is_long_data(id.written));
-        service.map(|id| Self::Service(id.written)).or_else(|| Some(Self::Image(whole()?.written)))
+        image_service(image).map(Self::Service).or_else(|| Some(Self::Image(whole()?.written)))
     }
 
     pub(super) fn url(self) -> String {
@@ -115,6 +108,29 @@ impl<'a> Picture<'a> {
             }
         }
     }
+}
+
+/// The id of an image's Image API service.
+pub(super) fn image_service<'a>(image: &Value<'a>) -> Option<&'a str> {
+    let is_image_api = |service: &&Value<'_>| {
+        types(service).any(|name| name.starts_with("ImageService"))
+            || ["profile", "@context"].iter().any(|key| service.get_str(key).is_some_and(|url| url.contains("/image")))
+    };
+    Some(Id::of(image.get("service")?.items().iter().find(is_image_api)?)?.written)
+}
+
+/// An image on a Canvas, as it is written.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Painting<'a> {
+    pub file: Option<&'a str>,
+    pub service: Option<&'a str>,
+    pub size: Option<Size>,
+    pub canvas_size: Option<Size>,
+    /// The `xywh` of the part of the Canvas that it fills.
+    pub area: Option<&'a str>,
+    /// The part of the image that is shown, and how that is turned, as the Image API writes them.
+    pub region: Option<&'a str>,
+    pub rotation: Option<&'a str>,
 }
 
 /// The index of a resource among those of its document.
@@ -145,6 +161,8 @@ pub(crate) struct Resource<'a> {
     pub canvases: &'a [Option<&'a str>],
     /// The URLs of the images that are painted on a Canvas, and of their services.
     pub images: &'a [&'a str],
+    /// What a Canvas shows, from the bottom up. An image has itself here.
+    pub paintings: &'a [Painting<'a>],
     /// What is known of it comes from another document.
     pub is_joined: bool,
     /// It is only referred to here, and described in a document of its own.
@@ -169,7 +187,7 @@ impl<'a> Resource<'a> {
 }
 
 /// Of a Canvas or an image, in pixels.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Size {
     pub width: f64,
     pub height: f64,
@@ -194,6 +212,16 @@ pub(super) fn split_fragment(id: &str) -> (&str, Option<&str>) {
         }
         _ => (id, None),
     }
+}
+
+/// What follows `xywh=` in the media fragment of a target or body, which may be a SpecificResource.
+pub(super) fn xywh_of<'a>(specific: &Value<'a>, bump: &'a bumpalo::Bump) -> Option<&'a str> {
+    let id = Id::of(specific.get(key_among(specific, SOURCE)).unwrap_or(specific)).map_or("", |id| id.written);
+    split_fragment(with_fragment(id, specific, bump)).1?.split('&').find_map(|part| part.strip_prefix("xywh="))
+}
+
+pub(super) fn image_api_selector<'v, 'a>(specific: &'v Value<'a>) -> Option<&'v Value<'a>> {
+    specific.list("selector").iter().find(|selector| types(selector).any(|name| name.ends_with("ImageApiSelector")))
 }
 
 /// The ids of the Canvases that a viewer pages through: in Presentation 2, those of the first Sequence.

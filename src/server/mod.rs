@@ -1,4 +1,4 @@
-//! The HTTP server: a read-only SPARQL endpoint, OGC API Features and the page.
+//! The HTTP server: a read-only SPARQL endpoint, OGC API Features, map tiles and the page.
 
 mod address;
 mod connections;
@@ -16,6 +16,7 @@ mod protocol;
 mod queue;
 mod shutdown;
 mod streaming;
+pub(crate) mod tiles;
 mod timeouts;
 
 use std::io;
@@ -53,6 +54,7 @@ const GRACE: Duration = Duration::from_secs(4);
 pub(crate) struct Routes {
     pub features: Router,
     pub page: Router,
+    pub tiles: Router,
 }
 
 /// Serves until Ctrl-C or SIGTERM.
@@ -92,7 +94,7 @@ pub(crate) fn run(listener: TcpListener, engine: Engine, routes: Routes, options
 }
 
 /// Queries, searches and uploads have a queue each, so that none can starve another, or `/health`, or the page's files.
-fn router(endpoint: Endpoint, Routes { features, page }: Routes, metrics: Arc<Metrics>) -> Router {
+fn router(endpoint: Endpoint, Routes { features, page, tiles }: Routes, metrics: Arc<Metrics>) -> Router {
     let (searches, uploads) = (Queue::new((2 * options::cores()).max(8)), Queue::new(options::cores().max(4)));
     let read_only = || async { HttpError::new(StatusCode::METHOD_NOT_ALLOWED, "the store is read-only") };
     Router::new()
@@ -103,6 +105,7 @@ fn router(endpoint: Endpoint, Routes { features, page }: Routes, metrics: Arc<Me
         .route("/metrics", get(metrics::handle).with_state(metrics))
         .merge(features.layer(from_fn_with_state(searches, queue::admit)))
         .merge(page.layer(from_fn_with_state(uploads, queue::admit_uploads)))
+        .merge(tiles)
         .fallback(|| async { HttpError::new(StatusCode::NOT_FOUND, "there is nothing at this address") })
         .layer(from_fn(log::name_route))
 }
@@ -120,7 +123,13 @@ fn with_middleware(router: Router, options: &Options, log: Log) -> Router {
             .allow_origin(if options.cors { AllowOrigin::any() } else { options.cors_origins.clone().into() })
             .allow_methods([Method::GET, Method::HEAD, Method::POST])
             .allow_headers(AllowHeaders::mirror_request())
-            .expose_headers([endpoint::HINT, RETRY_AFTER, LINK, HeaderName::from_static("content-crs")])
+            .expose_headers([
+                endpoint::HINT,
+                tiles::MISSING_MAPS,
+                RETRY_AFTER,
+                LINK,
+                HeaderName::from_static("content-crs"),
+            ])
             .max_age(Duration::from_secs(3600));
         router = router.layer(cors);
     }

@@ -12,7 +12,7 @@ use rusqlite::Connection;
 
 use super::database::Sql;
 use super::readers::Readers;
-use crate::place::{Place, PlaceId};
+use crate::place::{Place, PlaceId, Sheet};
 use crate::search::{Candidate, Description, Mentions, Places, Selection};
 
 const CACHE_BYTES: u64 = 512 << 20;
@@ -49,7 +49,7 @@ impl Weighter<i64, Arc<Candidate>> for EstimatedBytes {
         // Labels are held twice, and each vertex may come to be indexed.
         let place = &candidate.place;
         let text = 2 * place.texts().map(str::len).sum::<usize>() + place.properties.as_ref().map_or(0, String::len);
-        let picture = place.thumbnail.as_ref().map_or(0, String::len);
+        let picture = place.thumbnail.as_ref().map_or(0, String::len) + place.sheet.as_deref().map_or(0, Sheet::bytes);
         (1200 + text + picture + 150 * place.shape.geometry.coords_count()) as u64
     }
 }

@@ -43,3 +43,4 @@ mod server;
 mod shell;
 mod spatial_index;
 mod store;
+mod tiles;

@@ -73,7 +73,7 @@ fn on_sphere(degrees: Coord) -> Vector3<f64> {
     Vector3::new(cos_y * cos_x, cos_y * sin_x, sin_y) * EARTH_RADIUS
 }
 
-fn upward(pixel: Coord) -> Coord {
+pub(super) fn upward(pixel: Coord) -> Coord {
     Coord { y: -pixel.y, ..pixel }
 }
 
@@ -81,14 +81,26 @@ fn bits(point: Coord) -> (u64, u64) {
     ((point.x + 0.0).to_bits(), (point.y + 0.0).to_bits())
 }
 
-/// The ground that `mask` shows.
-pub(crate) fn footprint(
+/// A transformation from the image, with y upward, to a plane.
+pub(super) struct Fit<'p> {
+    pub method: Method,
+    pub transformation: Transformation,
+    pub plane: Plane<'p>,
+    /// The indexes of the control points that it was fitted to. The rest is where each of those is.
+    pub kept: Vec<usize>,
+    pixels: Vec<Coord>,
+    degrees: Vec<Coord>,
+    projected: Vec<Coord>,
+}
+
+/// The one choice of a transformation, for a map's footprint and for its picture.
+pub(super) fn choose_fit<'p>(
     points: &[ControlPoint],
     mask: &MultiPolygon,
     wanted: Method,
-    projection: Option<&Projection>,
+    projection: Option<&'p Projection>,
     remarks: &mut Vec<Remark>,
-) -> Result<Footprint, Unfit> {
+) -> Result<Fit<'p>, Unfit> {
     let (mut pixels_seen, mut degrees_seen) = (FxHashSet::default(), FxHashSet::default());
     let (mut kept, mut repeated) = (Vec::with_capacity(points.len()), None);
     for (at, point) in points.iter().enumerate() {
@@ -118,12 +130,11 @@ pub(crate) fn footprint(
     }
     remarks.extend((conformality < 0.0).then_some(Remark::Mirrored));
 
-    let mask = mask.map_coords(upward);
     let base =
         affine.filter(|_| simplest == Method::AFFINE).or_else(|| Transformation::fit(simplest, &pixels, &projected));
     let base = base.ok_or(Unfit::InLine)?;
     let reach = |fit: &Transformation| {
-        let distances = mask.coords_iter().map(|pixel| length(fit.apply(pixel) - projected[0]));
+        let distances = mask.coords_iter().map(|pixel| length(fit.apply(upward(pixel)) - projected[0]));
         distances.map(|distance| if distance.is_nan() { f64::INFINITY } else { distance }).fold(0.0, f64::max)
     };
     let curved = std::iter::successors(Some(wanted), |method| method.simpler())
@@ -132,7 +143,20 @@ pub(crate) fn footprint(
         .find(|(_, fit)| reach(fit) <= MAX_GROWTH * reach(&base));
     let (method, transformation) = curved.unwrap_or((simplest, base));
     remarks.extend((method != wanted).then_some(Remark::Simplified(method)));
+    Ok(Fit { method, transformation, plane, kept, pixels, degrees, projected })
+}
 
+/// The ground that `mask` shows.
+pub(crate) fn footprint(
+    points: &[ControlPoint],
+    mask: &MultiPolygon,
+    wanted: Method,
+    projection: Option<&Projection>,
+    remarks: &mut Vec<Remark>,
+) -> Result<Footprint, Unfit> {
+    let Fit { method, transformation, plane, kept, pixels, degrees, projected } =
+        choose_fit(points, mask, wanted, projection, remarks)?;
+    let mask = mask.map_coords(upward);
     let frames = Frame::of(&pixels).zip(Frame::of(&projected)).ok_or(Unfit::TooFew)?;
     let longest_step =
         if method.is_spline() { frames.0.spread / (pixels.len() as f64).sqrt() / 2.0 } else { f64::INFINITY };

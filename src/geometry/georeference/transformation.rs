@@ -11,7 +11,8 @@ use nalgebra::{DMatrix, DVector};
 /// A design whose singular values differ by more than this does not determine its coefficients.
 const MAX_CONDITION: f64 = 1e6;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Stores keep these names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Method {
     /// Shift and one scale, with north up.
     Straight,

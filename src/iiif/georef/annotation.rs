@@ -1,5 +1,7 @@
 //! Georeference Annotations. The place of one is its map's footprint.
 
+use std::rc::Rc;
+
 use geo::{Geometry, MultiPoint, Point};
 
 use super::control_points::{
@@ -18,10 +20,10 @@ use crate::iiif::context::known::Contexts;
 use crate::iiif::context::needed::Needs;
 use crate::iiif::identifier::identify;
 use crate::iiif::label;
-use crate::iiif::place::{Geography, Located, Placement};
+use crate::iiif::place::{Geography, Georeference, Located, Placement};
 use crate::iiif::resource::{BODY, TARGET, key_among};
 use crate::json::Value;
-use crate::place::{MapMeasures, Source};
+use crate::place::{MapMeasures, Sheet, Source};
 use crate::quoting::Quoted;
 
 rule! {
@@ -91,8 +93,9 @@ pub(crate) fn read_georeference<'a>(
         return needs;
     }
     let mut remarks = Vec::new();
-    let footprint =
-        mask.map(|mask| georeference::footprint(&points, &mask, asked.method, asked.projection.as_ref(), &mut remarks));
+    let projection = asked.projection.as_ref().map(|(projection, _)| projection);
+    let footprint = (mask.as_ref())
+        .map(|mask| georeference::footprint(&points, &mask.polygons, asked.method, projection, &mut remarks));
     for remark in remarks {
         remark_on_transformation(check, remark, &asked, points.len());
         remark_on_control_points(check, remark, body_span, &spans);
@@ -103,11 +106,16 @@ pub(crate) fn read_georeference<'a>(
         control_points: points.len(),
         fit: footprint.as_ref().map(|fit| (fit.residual, fit.metres_per_pixel)),
     };
+    let georeference = mask.filter(|_| footprint.is_some()).map(|mask| {
+        let sheet = Sheet::new(&points, &mask.polygons, asked.method, asked.projection.map(|(_, text)| text));
+        Rc::new(Georeference { sheet, to_target: mask.to_target, target_size: mask.target_size })
+    });
     let shape = Shape::from(footprint.map_or_else(|| as_points(&points), |footprint| footprint.geometry));
     let located = Located { labels, ..Located::of(shape, check.bump) };
     geography.places.push(Placement {
         annotation: Some(id),
         map: Some(map),
+        georeference,
         ..Placement::new(Source::Georeference, resource, located)
     });
     needs

@@ -1,6 +1,8 @@
 //! The part of an image that is the map.
 
-use geo::{BoundingRect, Coord, Distance, Euclidean, MultiPolygon, Point, Polygon, Rect, Rotate, Translate};
+use geo::{
+    AffineTransform, BoundingRect, Coord, Distance, Euclidean, MultiPolygon, Point, Polygon, Rect, Rotate, Translate,
+};
 
 use super::control_points::check_on_image;
 use super::svg::Drawing;
@@ -9,7 +11,7 @@ use crate::finding::{Severity, rule};
 use crate::geometry;
 use crate::geometry::georeference::ControlPoint;
 use crate::iiif::checker::Checker;
-use crate::iiif::resource::{self, Id, SOURCE, Size, key_among};
+use crate::iiif::resource::{self, Size};
 use crate::json::{Span, Value};
 use crate::quoting::Quoted;
 
@@ -28,17 +30,25 @@ rule! {
 /// Masks are drawn by hand, and rounded.
 const SLACK_PIXELS: f64 = 1.0;
 
-fn whole(size: Size) -> Rect {
+pub(super) struct Mask {
+    /// In the pixels of the control points.
+    pub polygons: MultiPolygon,
+    /// From those to the pixels of the target.
+    pub to_target: AffineTransform,
+    pub target_size: Option<Size>,
+}
+
+pub(super) fn whole(size: Size) -> Rect {
     Rect::new((0.0, 0.0), (size.width, size.height))
 }
 
 /// Whether the control points allow that the image is no larger than this. One may be a little over the edge.
-fn is_credible(size: Size, points: &[ControlPoint]) -> bool {
+pub(super) fn is_credible(size: Size, points: &[ControlPoint]) -> bool {
     points.iter().all(|point| point.pixel.x <= 1.01 * size.width && point.pixel.y <= 1.01 * size.height)
 }
 
 /// `x,y,w,h` in pixels or per cent, as both the Image API and Media Fragments write it.
-fn region(text: &str, size: Option<Size>) -> Option<Rect> {
+pub(super) fn region(text: &str, size: Option<Size>) -> Option<Rect> {
     match text.trim() {
         "full" => return size.map(whole),
         "square" => {
@@ -86,23 +96,33 @@ fn derived_image(selector: &Value<'_>, region: Rect) -> Option<Polygon> {
     Some(turned.translate(-corner.x, -corner.y))
 }
 
+/// The way back from what the Image API makes of a region, at this size and rotation; and how large that is.
+pub(super) fn undo_request(region: Rect, size: &str, rotation: &str) -> Option<(AffineTransform, Size)> {
+    let (size, degrees) = (scaled(size, region)?, number(rotation.trim_start_matches('!'))?);
+    let mirror = if rotation.starts_with('!') { -1.0 } else { 1.0 };
+    let (sin, cos) = degrees.to_radians().sin_cos();
+    let width = size.width * cos.abs() + size.height * sin.abs();
+    let height = size.width * sin.abs() + size.height * cos.abs();
+    let (across, down) = (mirror * region.width() / size.width, region.height() / size.height);
+    let back = AffineTransform::translate(-width / 2.0, -height / 2.0)
+        .compose(&AffineTransform::new(cos, sin, 0.0, -sin, cos, 0.0))
+        .compose(&AffineTransform::new(across, 0.0, region.center().x, 0.0, down, region.center().y));
+    Some((back, Size { width, height }))
+}
+
 /// None if neither the target nor its selector says how large the map is.
 pub(super) fn read_mask<'a>(
     check: &mut Checker<'a>,
     target: &Value<'a>,
     size: Option<Size>,
     points: &[ControlPoint],
-) -> Option<MultiPolygon> {
+) -> Option<Mask> {
     let selectors = target.list("selector");
     let svg = selectors
         .iter()
         .filter_map(|selector| selector.get("value").or(selector.get("chars")))
         .find(|value| value.as_str().is_some_and(|text| text.trim_start().starts_with('<')));
-    let image_api =
-        selectors.iter().find(|selector| resource::types(selector).any(|name| name.ends_with("ImageApiSelector")));
-    let id = Id::of(target.get(key_among(target, SOURCE)).unwrap_or(target)).map_or("", |id| id.written);
-    let fragment = resource::split_fragment(resource::with_fragment(id, target, check.bump)).1;
-    let xywh = fragment.and_then(|fragment| fragment.split('&').find_map(|part| part.strip_prefix("xywh=")));
+    let (image_api, xywh) = (resource::image_api_selector(target), resource::xywh_of(target, check.bump));
     let refinement = selectors.iter().find_map(|selector| selector.get("refinedBy"));
     if let Some(further) = selectors.get(1).or(refinement) {
         let problem = "The target has more than one selector, and only one is used, so the mask may be wrong.";
@@ -111,11 +131,14 @@ pub(super) fn read_mask<'a>(
     if let Some(size) = size.filter(|_| image_api.is_none()) {
         check_on_image(check, points, size, target.span);
     }
-    let mut size = size;
+    let (mut size, mut to_target) = (size, AffineTransform::identity());
     let selected = match (svg, image_api, xywh, selectors.first()) {
         (Some(svg), ..) => geometry::catching(|| svg_mask(check, svg, &mut size, points))
             .unwrap_or_else(|failure| unreadable_mask(check, svg.span, &failure.to_string())),
-        (None, Some(selector), ..) => image_api_mask(check, selector, size, points).map(MultiPolygon::from),
+        (None, Some(selector), ..) => image_api_mask(check, selector, size, points).map(|(image, back)| {
+            to_target = back;
+            image.into()
+        }),
         (None, None, Some(xywh), _) => fragment_mask(check, xywh, target.span, size, points).map(MultiPolygon::from),
         (None, None, None, Some(other)) => unreadable_mask(check, other.span, "it is not an SVG or Image API Selector"),
         (None, None, None, None) => None,
@@ -124,7 +147,7 @@ pub(super) fn read_mask<'a>(
     if mask.is_none() {
         report_target(check, target.span, "The target has neither a size nor a mask");
     }
-    mask
+    Some(Mask { polygons: mask?, to_target, target_size: size })
 }
 
 fn unreadable_mask<T>(check: &mut Checker<'_>, span: Span, why: &str) -> Option<T> {
@@ -159,12 +182,13 @@ fn report_wrong_size(check: &mut Checker<'_>, span: Span, Size { width, height }
     check.report(&GEOREF_MASK, span, problem).advise("Give the `width` and `height` of the full image.");
 }
 
+/// With the way from its pixels to the target's.
 fn image_api_mask<'a>(
     check: &mut Checker<'a>,
     selector: &Value<'a>,
     size: Option<Size>,
     points: &[ControlPoint],
-) -> Option<Polygon> {
+) -> Option<(Polygon, AffineTransform)> {
     let region = region(selector.get_str("region").unwrap_or("full"), size);
     let Some((region, image)) = region.and_then(|region| Some((region, derived_image(selector, region)?))) else {
         return unreadable_mask(check, selector.span, "its region, size or rotation does not fit the image");
@@ -175,9 +199,10 @@ fn image_api_mask<'a>(
     if holds(&region.to_polygon()) == points.len() && 2 * holds(&image) < points.len() {
         let problem = "The control points are in pixels of the whole image, not of the region that is selected, and are read so. Other clients may misplace the map.";
         check.report(&GEOREF_MASK, selector.span, problem).advise("Select the region with an SvgSelector.");
-        return Some(region.to_polygon());
+        return Some((region.to_polygon(), AffineTransform::identity()));
     }
-    Some(image)
+    let parameter = |key, default| selector.get(key).and_then(Value::as_text).unwrap_or(default);
+    Some((image, undo_request(region, parameter("size", "max"), parameter("rotation", "0"))?.0))
 }
 
 fn svg_mask<'a>(

@@ -23,7 +23,8 @@ rule! {
 
 pub(super) struct Transformation {
     pub method: Method,
-    pub projection: Option<Projection>,
+    /// With the text that it was read from.
+    pub projection: Option<(Projection, String)>,
     method_span: Span,
     projection_span: Span,
 }
@@ -41,11 +42,12 @@ pub(super) fn read_transformation<'a>(
     Transformation { method, projection, method_span, projection_span }
 }
 
-fn read_projection<'a>(check: &mut Checker<'a>, crs: &Value<'a>) -> Option<Projection> {
+fn read_projection<'a>(check: &mut Checker<'a>, crs: &Value<'a>) -> Option<(Projection, String)> {
     let definition = crs.get_str("definition").or(crs.get_str("id")).or(crs.as_str()).unwrap_or_default();
+    let parse = |text: &str| Projection::parse(text).map(|read| read.map(|projection| (projection, text.to_owned())));
     // WKT without a code may still have one beside it.
-    let by_id = |cause| crs.get_str("id").and_then(|id| Projection::parse(id).ok()).ok_or(cause);
-    Projection::parse(definition).or_else(by_id).unwrap_or_else(|cause| {
+    let by_id = |cause| crs.get_str("id").and_then(|id| parse(id).ok()).ok_or(cause);
+    parse(definition).or_else(by_id).unwrap_or_else(|cause| {
         let problem = format!(
             "The projection {} is not supported ({cause}), so the map is fitted in Web Mercator.",
             Quoted(definition)

@@ -90,10 +90,17 @@ impl From<FetchError> for io::Error {
     }
 }
 
+fn kind_of(error: &io::Error) -> Option<FailureKind> {
+    Some(error.get_ref()?.downcast_ref::<FetchError>()?.kind)
+}
+
 /// Whether there is no point in asking on another day.
 pub(crate) fn is_gone_for_good(error: &io::Error) -> bool {
-    error
-        .get_ref()
-        .and_then(|inner| inner.downcast_ref::<FetchError>())
-        .is_some_and(|error| error.kind == FailureKind::Gone)
+    kind_of(error) == Some(FailureKind::Gone)
+}
+
+/// Whether the fault is with this URL, so that another of the same server may do.
+pub(crate) fn is_refusal(error: &io::Error) -> bool {
+    use FailureKind::{Gone, Missing, Permanent, Unacceptable};
+    matches!(kind_of(error), Some(Missing | Unacceptable | Gone | Permanent))
 }

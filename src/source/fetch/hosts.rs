@@ -19,6 +19,9 @@ const FAILURES_TO_STOP_RETRYING: u32 = 8;
 /// When this many in a row have timed out or been turned away, the host's others would only take hours to do the same.
 const REFUSALS_TO_GIVE_UP: u32 = 24;
 
+/// How long after its last refusal such a host is tried again, which matters to a server that runs for months.
+const GIVEN_UP_FOR: Duration = Duration::from_secs(600);
+
 pub(super) struct Hosts {
     limit: usize,
     known: Mutex<FxHashMap<String, Arc<Host>>>,
@@ -35,6 +38,7 @@ struct State {
     not_before: Instant,
     failures: u32,
     refusals: u32,
+    concluded: Instant,
 }
 
 impl Hosts {
@@ -45,7 +49,9 @@ impl Hosts {
     fn host(&self, url: &Url) -> Arc<Host> {
         let name = url[url::Position::BeforeHost..url::Position::AfterPort].to_owned();
         let new = || {
-            let state = State { limit: self.limit, active: 0, not_before: Instant::now(), failures: 0, refusals: 0 };
+            let now = Instant::now();
+            let state =
+                State { limit: self.limit, active: 0, not_before: now, failures: 0, refusals: 0, concluded: now };
             Arc::new(Host { state: Mutex::new(state), freed: Condvar::new() })
         };
         self.known.lock().unwrap_or_else(PoisonError::into_inner).entry(name).or_insert_with(new).clone()
@@ -102,7 +108,7 @@ impl Host {
         let mut state = self.lock();
         loop {
             let pause = state.not_before.saturating_duration_since(Instant::now());
-            if state.refusals >= REFUSALS_TO_GIVE_UP {
+            if state.refusals >= REFUSALS_TO_GIVE_UP && state.concluded.elapsed() < GIVEN_UP_FOR {
                 let message = format!(
                     "not asked for, since the host's last {REFUSALS_TO_GIVE_UP} requests timed out or were turned away"
                 );
@@ -145,6 +151,7 @@ impl State {
     }
 
     fn conclude(&mut self, kind: Option<FailureKind>) {
+        self.concluded = Instant::now();
         (self.failures, self.refusals) = match kind {
             Some(FailureKind::Temporary) => (self.failures + 1, 0),
             Some(FailureKind::TimedOut | FailureKind::Busy(_)) => (self.failures + 1, self.refusals + 1),

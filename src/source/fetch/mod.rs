@@ -13,8 +13,8 @@ use std::time::Duration;
 
 use addresses::{AddressPolicy, Resolver};
 use body::Body;
-pub(crate) use error::is_gone_for_good;
 use error::{FailureKind, FetchError};
+pub(crate) use error::{is_gone_for_good, is_refusal};
 use hosts::Hosts;
 use reqwest::StatusCode;
 use reqwest::blocking::Response;
@@ -30,6 +30,8 @@ const PREFERRED_TYPES: &str = "application/ld+json;profile=\"http://iiif.io/api/
 
 /// Some servers answer 404 or 406 to anything more particular.
 const ANY_TYPE: &str = "*/*";
+
+const IMAGE_TYPES: &str = "image/jpeg, image/png, */*;q=0.1";
 
 const MAX_REDIRECTS: usize = 10;
 
@@ -73,6 +75,7 @@ struct Request<'r> {
     max_bytes: u64,
     /// How much of the body to read before the answer counts as good.
     head_bytes: u64,
+    is_for_image: bool,
 }
 
 enum Reply {
@@ -113,6 +116,10 @@ impl Client {
         self.robots.get_or_init(|| Robots::new(announce));
     }
 
+    pub fn policy(&self) -> &Policy {
+        &self.policy
+    }
+
     /// The limit on a body whose kind has the limit `usual`.
     pub fn max_bytes(&self, usual: u64) -> u64 {
         self.policy.max_bytes.unwrap_or(usual)
@@ -125,13 +132,26 @@ impl Client {
 
     /// None if the server says that `known` is still right.
     pub fn get_changed(&self, url: &str, known: Option<&Fetched>, max_bytes: u64) -> io::Result<Option<Fetched>> {
-        Ok(self.resolve(url, &Request { known, max_bytes, head_bytes: u64::MAX })?.map(|(fetched, _)| fetched))
+        Ok(self
+            .resolve(url, &Request { known, max_bytes, head_bytes: u64::MAX, is_for_image: false })?
+            .map(|(fetched, _)| fetched))
+    }
+
+    /// As [`get`](Self::get), which takes an image for a mistake.
+    pub fn get_image(&self, url: &str, max_bytes: u64) -> io::Result<Vec<u8>> {
+        let request = Request { known: None, max_bytes, head_bytes: u64::MAX, is_for_image: true };
+        Ok(self.resolve(url, &request)?.ok_or(io::ErrorKind::InvalidData)?.0.bytes)
     }
 
     /// A URL that the user named, which may hold any number of documents: where it led, and its body.
     pub fn open(&self, url: &str) -> io::Result<(String, Box<dyn Read + Send>)> {
         self.trust(url);
-        let request = Request { known: None, max_bytes: self.max_bytes(u64::MAX), head_bytes: STREAM_HEAD_BYTES };
+        let request = Request {
+            known: None,
+            max_bytes: self.max_bytes(u64::MAX),
+            head_bytes: STREAM_HEAD_BYTES,
+            is_for_image: false,
+        };
         let (head, rest) = self.resolve(url, &request)?.ok_or(io::ErrorKind::InvalidData)?;
         Ok((head.base, Box::new(Cursor::new(head.bytes).chain(rest))))
     }
@@ -160,6 +180,9 @@ impl Client {
         let delay = self.robots.get().map(|robots| robots.delay(url, || self.robots_txt(url)));
         let delay = delay.transpose()?.unwrap_or_default();
         let ask = |accepted| self.hosts.with_retries(url, delay, || self.attempt(url, accepted, request));
+        if request.is_for_image {
+            return ask(IMAGE_TYPES);
+        }
         ask(PREFERRED_TYPES).or_else(|error| match error.kind {
             FailureKind::Missing | FailureKind::Unacceptable => ask(ANY_TYPE),
             _ => Err(error),
@@ -168,7 +191,7 @@ impl Client {
 
     /// Of the site that `url` is on. It is empty if one attempt does not bring it, unless no request there can succeed.
     fn robots_txt(&self, url: &Url) -> Result<Vec<u8>, FetchError> {
-        let request = Request { known: None, max_bytes: u64::MAX, head_bytes: robots::MAX_BYTES };
+        let request = Request { known: None, max_bytes: u64::MAX, head_bytes: robots::MAX_BYTES, is_for_image: false };
         let mut next = url.join("/robots.txt").ok();
         for hop in 0..=MAX_REDIRECTS {
             let Some(url) = next.take().filter(|url| self.addresses.check(url).is_ok()) else { break };
@@ -226,6 +249,10 @@ impl Client {
         }
         let text = |name| http::header(response.headers(), name).map(str::to_owned);
         let validators = Validators { etag: text(header::ETAG), last_modified: text(header::LAST_MODIFIED) };
+        if request.is_for_image {
+            let mut body = Box::new(Body::new(response, self.policy.timeout, request.max_bytes)?);
+            return Ok(Reply::Sent(Fetched { base, validators, bytes: body.head(request.head_bytes)? }, body));
+        }
         let media_type = text(header::CONTENT_TYPE).unwrap_or_default().to_ascii_lowercase();
         let instead = |what: &str| {
             FetchError::new(FailureKind::Permanent, format!("the server answered {status} with {what}, not a document"))

@@ -9,7 +9,7 @@ mod negotiation;
 mod removals;
 mod robots;
 mod safety;
-mod site;
+pub(crate) mod site;
 mod store;
 mod streams;
 

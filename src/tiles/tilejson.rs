@@ -1,0 +1,70 @@
+//! A layer as TileJSON 3 describes it.
+
+use std::collections::BTreeSet;
+
+use geo::{Coord, Rect};
+use serde_json::{Value, json};
+
+use super::address::{MAX_ZOOM, bounds_of};
+use super::images::Images;
+use super::layer::{Graph, Layer, Map};
+use super::problems::Problems;
+
+/// Where Web Mercator ends.
+const MAX_LATITUDE: f64 = 85.051_128_779_806_6;
+
+/// On the equator at zoom 0.
+const METRES_PER_PIXEL: f64 = 156_543.034;
+
+/// The first zoom that shows all the detail of a map's image.
+fn full_zoom(map: &Map) -> u32 {
+    let bounds = map.statement.place.bounds();
+    let nearest_equator = 0.0_f64.clamp(bounds.min().y, bounds.max().y);
+    let zoom = (METRES_PER_PIXEL * nearest_equator.to_radians().cos() / map.metres_per_pixel).log2();
+    (zoom.ceil() as u32).min(MAX_ZOOM)
+}
+
+/// Clients may take it for HTML or for text, so it must be the same as either.
+fn attribution(layer: &Layer, graph: &Graph<'_>) -> String {
+    let manifests: BTreeSet<_> =
+        layer.maps.iter().filter_map(|it| it.statement.place.manifest.iri.as_deref()).collect();
+    let texts: BTreeSet<_> = manifests.into_iter().flat_map(|manifest| graph.required_statement(manifest)).collect();
+    let texts: Vec<_> = texts.into_iter().filter(|text| !text.is_empty()).collect();
+    texts.join("; ").replace('\n', " ").replace('<', "‹").replace('>', "›")
+}
+
+/// `template` is the URL of the tiles.
+pub(super) fn describe(
+    layer: &Layer,
+    template: &str,
+    graph: &Graph<'_>,
+    images: &Images,
+    problems: &Problems,
+) -> Value {
+    let corners = layer.maps.iter().map(|map| map.statement.place.bounds()).flat_map(|it| [it.min(), it.max()]);
+    // TileJSON's bounds may not wrap, so those of a map across the antimeridian go around the world.
+    let bounds = bounds_of(corners).unwrap_or(Rect::new((-180.0, -90.0), (180.0, 90.0)));
+    let corner = |at: Coord| [at.x, at.y.clamp(-MAX_LATITUDE, MAX_LATITUDE)];
+    let problem_of = |map: &Map| match map.sheet().images.is_empty() {
+        true => Some(
+            "no loaded document says which image its Canvas shows; load its Manifest, or use --follow-part-of".into(),
+        ),
+        false => problems.of(map.id()).map(|problem| problem.message.to_string()),
+    };
+    let unplaced =
+        layer.without_footprint.iter().map(|&id| (id, "it has no footprint; `placegraph check` says why".into()));
+    let problems = layer.maps.iter().filter_map(|map| Some((map.id(), problem_of(map)?))).chain(unplaced);
+    let problems: Vec<_> = problems.map(|(id, message)| json!({"place": id.to_string(), "message": message})).collect();
+    let drawable = layer.maps.iter().filter(|map| map.sheet().images.iter().any(|image| images.may_read(image)));
+    let bounds = [corner(bounds.min()), corner(bounds.max())].concat();
+    json!({
+        "tilejson": "3.0.0",
+        "scheme": "xyz",
+        "tiles": [template],
+        "bounds": bounds,
+        "minzoom": 0,
+        "maxzoom": layer.maps.iter().map(|map| full_zoom(map)).max().unwrap_or(0),
+        "attribution": attribution(layer, graph),
+        "placegraph": {"maps": layer.maps.len(), "drawable": drawable.count(), "problems": problems},
+    })
+}
