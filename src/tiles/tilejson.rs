@@ -47,7 +47,7 @@ pub(super) fn describe(
     let corner = |at: Coord| [at.x, at.y.clamp(-MAX_LATITUDE, MAX_LATITUDE)];
     let problem_of = |map: &Map| match map.sheet().images.is_empty() {
         true => Some(
-            "no loaded document says which image its Canvas shows; load its Manifest, or use --follow-part-of".into(),
+            "no document names its image; give its target an id, and load its Manifest or use --follow-part-of".into(),
         ),
         false => problems.of(map.id()).map(|problem| problem.message.to_string()),
     };
