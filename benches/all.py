@@ -34,6 +34,7 @@ def main() -> None:
     binary = build("--examples")
     benchmarks: dict[str, list[str | Path]] = {
         "convert": ["--documents", options.documents] if options.documents else [],
+        "forms": ["--documents", options.documents] if options.documents else [],
         "growth": [],
         "footprints": [],
         "store": ["--collections", options.collections] if options.collections else [],

@@ -29,7 +29,10 @@ pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
         }
     }
     if results.iter().all(|result| matches!(result.outcome, Outcome::Skipped(_))) {
-        return Err("the suite has no test that can be run: expansion, RDF conversion or findings".into());
+        return Err(
+            "the suite has no test that can be run: expansion, compaction, flattening, RDF conversion or findings"
+                .into(),
+        );
     }
     conformance::write_results(&results, args.format, &mut BufWriter::new(Unheeded(io::stdout().lock())))?;
     Ok(Status::faulty_if(results.iter().any(|result| matches!(result.outcome, Outcome::Failed { .. }))))

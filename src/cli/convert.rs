@@ -25,11 +25,11 @@ pub(super) fn run(Args { inputs, output, strict }: Args, common: &Common) -> Res
     {
         return Err("the output file is also an input, and would be overwritten; choose another".into());
     }
-    let (product, mut converting) = output.start()?;
+    let pipeline = common.pipeline(&inputs, Settings { exact: output.exact, strict, ..Settings::default() })?;
+    let (product, mut converting) = output.start(&pipeline.contexts.processor)?;
     if matches!(inputs[..], [Input::Stdin]) && !common.harvester().follows_files() {
         converting.become_filter();
     }
-    let pipeline = common.pipeline(&inputs, Settings { exact: output.exact, strict, ..Settings::default() })?;
     pipeline.run(common.documents(inputs, !output.exact), common.threads(), product, &mut converting)?;
     // An earlier output is worth more than an empty one.
     let is_wanted = converting.summary.documents > 0 || (output.output.is_none() && converting.summary.has_received());

@@ -21,7 +21,7 @@ pub(super) struct Args {
     output: output::Args,
 
     /// Give back the documents themselves: as files in the new folder that -o names, or else as JSON Lines
-    #[arg(long, conflicts_with_all = ["to", "exact", "canonical"])]
+    #[arg(long, conflicts_with_all = ["to", "compact_with", "exact", "canonical"])]
     originals: bool,
 }
 
@@ -54,7 +54,7 @@ fn export(store: &mut Store, args: &Args) -> Result<Status, Failure> {
         tell(format_args!("Wrote {}.", Count(documents.len(), "document")));
         return Ok(Status::faulty_if(!unknown.is_empty()));
     }
-    let (product, mut converting) = args.output.start()?;
+    let (product, mut converting) = args.output.start(&store.pipeline().contexts.processor)?;
     let holders = store.graph_holders(&documents, converting.wants_first_hand_first())?;
     store.read(&holders, args.output.exact, product, |_, delivery| {
         converting.take(Ok(delivery)).map_err(Failure::from)

@@ -5,15 +5,19 @@ use std::path::PathBuf;
 
 use oxigraph::model::{GraphName, Quad, QuadRef};
 use rustc_hash::FxHashSet;
+use serde_json::Value as Json;
 
 use super::Failure;
 use crate::destination::Destination;
 use crate::iiif::link::Topic;
-use crate::output::{Canonical, Content, Format, Writer, encode_quads, misleading_extension};
+use crate::jsonld::{Processor, library};
+use crate::output::{Canonical, Content, Form, Format, Writer, encode_quads, misleading_extension};
 use crate::pipeline::{Consumer, Delivery, Reading};
 use crate::place::PlaceId;
+use crate::quoting::Printable;
 use crate::report::Summary;
-use crate::source::SourceError;
+use crate::source::{Input, SourceError};
+use crate::terminal::tell;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -21,6 +25,10 @@ pub(super) struct Args {
     /// The format to write [default: by the name of the output file, else nquads]
     #[arg(long, value_name = "FORMAT", value_parser = Format::parser(&[Content::Documents]))]
     to: Option<Format>,
+
+    /// The context for --to compacted or flattened; may be repeated [default: each document's own]
+    #[arg(long, value_name = "FILE|URL")]
+    compact_with: Vec<Input>,
 
     /// Give the standard JSON-LD result: nothing mended, no places added
     #[arg(long)]
@@ -38,11 +46,12 @@ pub(super) struct Args {
 impl Args {
     fn format(&self) -> Result<Format, Failure> {
         let path = self.output.as_deref();
-        let format = self.to.or_else(|| Format::from_path(path?)).unwrap_or(Format::NQuads);
+        let named = self.to.or((!self.compact_with.is_empty()).then_some(Format::Compacted));
+        let format = named.or_else(|| Format::from_path(path?)).unwrap_or(Format::NQuads);
         let Some(extension) = path.and_then(|path| misleading_extension(path, &format.extensions())) else {
             return Ok(format);
         };
-        let advice = match (self.to, extension.as_str()) {
+        let advice = match (named, extension.as_str()) {
             (Some(_), _) => format!("the format that --to names; end the name in .{}", format.extensions()[0]),
             (None, "csv" | "tsv" | "xls" | "xlsx" | "ods") => {
                 "RDF or GeoJSON; `placegraph find --format csv` writes places for a spreadsheet".to_owned()
@@ -54,8 +63,35 @@ impl Args {
         Err(format!("-o names a .{extension} file, but this writes {advice}").into())
     }
 
+    /// The text of the `@context` that `--compact-with` gives: a URL as it is, and what a file holds.
+    fn context(&self, processor: &Processor) -> Result<Option<String>, Failure> {
+        let mut entries = Vec::new();
+        for input in &self.compact_with {
+            match input {
+                Input::Stdin => return Err("--compact-with takes a file or a URL, not standard input".into()),
+                Input::Url(url) => entries.push(Json::from(url.as_str())),
+                file => {
+                    match library::read(file).map_err(|error| format!("--compact-with {error}"))?["@context"].take() {
+                        Json::Array(several) => entries.extend(several),
+                        one => entries.push(one),
+                    }
+                }
+            }
+            processor.compile(entries.clone().into()).map_err(|error| {
+                let advice =
+                    if error.lacks_context() { "; give its file, or see `placegraph contexts add`" } else { "" };
+                format!("--compact-with {}: {error}{advice}", input.name())
+            })?;
+        }
+        let context = if entries.len() == 1 { entries.remove(0) } else { entries.into() };
+        Ok((!self.compact_with.is_empty()).then(|| context.to_string()))
+    }
+
     /// What to make of each document, and what takes it.
-    pub fn start(&self) -> Result<(impl Fn(&Reading<'_, '_>) -> Product + Sync + use<>, Converting), Failure> {
+    pub fn start(
+        &self,
+        processor: &Processor,
+    ) -> Result<(impl Fn(&Reading<'_, '_>) -> Product + Sync + use<>, Converting), Failure> {
         let format = self.format()?;
         let is_geojson = matches!(format, Format::GeoJson | Format::GeoJsonLines);
         if self.exact && is_geojson {
@@ -64,28 +100,40 @@ impl Args {
         if self.canonical && !format.is_rdf() {
             return Err("--canonical is for RDF: nquads, ntriples, turtle, trig or jsonld".into());
         }
+        if !self.compact_with.is_empty() && !format.takes_context() {
+            return Err("--compact-with is for --to compacted or flattened".into());
+        }
+        let form = Form { is_flattened: format == Format::Flattened, context: self.context(processor)? };
+        let is_named_as_one = format.takes_context() && self.output.as_deref().and_then(Format::from_path).is_some();
         let writer = Writer::new(format, Destination::create(self.output.as_deref())?);
         let (canonical, places) = Default::default();
         let summary = Summary::new(self.exact);
         let is_canonical = self.canonical;
-        let product = move |reading: &Reading<'_, '_>| product(reading, format, is_canonical);
-        Ok((product, Converting { format, writer, canonical, places, is_stateless: false, summary }))
+        let product = move |reading: &Reading<'_, '_>| product(reading, format, is_canonical, &form);
+        Ok((product, Converting { format, writer, canonical, places, is_stateless: false, is_named_as_one, summary }))
     }
 }
 
 pub(super) enum Product {
     Chunk(Vec<u8>),
+    /// A chunk that is not in the form asked for, and why.
+    Expanded(Vec<u8>, String),
     Features(Vec<(PlaceId, Vec<u8>)>),
     Quads(Vec<Quad>),
 }
 
-fn product(reading: &Reading<'_, '_>, format: Format, canonical: bool) -> Product {
+fn product(reading: &Reading<'_, '_>, format: Format, canonical: bool, form: &Form) -> Product {
     let mut chunk = Vec::new();
     match format {
         Format::GeoJson | Format::GeoJsonLines => {
             return Product::Features(reading.places().iter().map(|place| (place.id, place.to_geojson())).collect());
         }
         Format::Expanded => reading.write_expanded(&mut chunk),
+        Format::Compacted | Format::Flattened => {
+            if let Err(why) = form.encode(reading.expanded, &mut chunk) {
+                return Product::Expanded(chunk, why);
+            }
+        }
         _ if canonical => {
             let own = |quad: QuadRef<'_>| {
                 if format.has_graph_names() {
@@ -111,6 +159,8 @@ pub(super) struct Converting {
     canonical: Option<Canonical>,
     places: FxHashSet<PlaceId>,
     is_stateless: bool,
+    /// Documents are written a line each, to a file whose name promises one JSON document.
+    is_named_as_one: bool,
     pub summary: Summary,
 }
 
@@ -127,7 +177,7 @@ impl Consumer for Converting {
 
     fn bulk(product: &mut Product) -> Vec<&mut Vec<u8>> {
         match product {
-            Product::Chunk(chunk) => vec![chunk],
+            Product::Chunk(chunk) | Product::Expanded(chunk, _) => vec![chunk],
             Product::Features(features) => features.iter_mut().map(|(_, feature)| feature).collect(),
             Product::Quads(_) => Vec::new(),
         }
@@ -138,8 +188,16 @@ impl Consumer for Converting {
     }
 
     fn take(&mut self, delivery: Result<Delivery<Product>, SourceError>) -> io::Result<()> {
+        let origin = delivery.as_ref().ok().map(|it| (it.received.source.clone(), it.received.start.0));
         match self.summary.accept(delivery) {
             None => {}
+            Some(Product::Expanded(chunk, why)) => {
+                let origin = origin.map(|(source, line)| format!("{}:{line}", source.name)).unwrap_or_default();
+                let message = format!("{origin}: written expanded, since it cannot be {}: {why}", self.format.name());
+                tell(format_args!("warning: {}", Printable(&message)));
+                self.summary.left_expanded += 1;
+                self.writer.push(&chunk)?;
+            }
             Some(Product::Chunk(chunk)) => self.writer.push(&chunk)?,
             Some(Product::Quads(quads)) => self.canonical.get_or_insert_default().add(quads),
             Some(Product::Features(features)) => {
@@ -159,12 +217,18 @@ impl Converting {
     /// If the format is made of lines, makes those of each document depend on it alone. The input can then be split
     /// anywhere, between any number of processes.
     pub fn become_filter(&mut self) {
-        self.is_stateless = matches!(self.format, Format::NQuads | Format::NTriples | Format::GeoJsonLines);
+        self.is_stateless = matches!(self.format, Format::NQuads | Format::NTriples | Format::GeoJsonLines)
+            || self.format.takes_context();
     }
 
     /// Completes the output if it `is_wanted`, and otherwise leaves an earlier file as it was.
     pub fn finish(self, is_wanted: bool) -> Result<Summary, Failure> {
-        let Self { format, mut writer, canonical, summary, .. } = self;
+        let Self { format, mut writer, canonical, summary, is_named_as_one, .. } = self;
+        if is_named_as_one && summary.documents > 1 {
+            tell(format_args!(
+                "warning: several documents give JSON Lines, which other programs expect to end in .jsonl"
+            ));
+        }
         if let Some(canonical) = canonical {
             let quads = canonical.into_quads()?;
             let mut chunk = Vec::new();

@@ -51,23 +51,25 @@ fn same_canonical_form(actual: &str, expected: &str) -> Result<bool, Box<dyn Err
     Ok(canonical(actual)? == canonical(expected)?)
 }
 
-/// Two expanded documents, but for the order of keys, of values outside lists, and the case of language tags.
-pub(super) fn expanded(actual: &Json, expected: &Json) -> Result<(), String> {
-    let (actual, expected) = (normal(actual, ""), normal(expected, ""));
+/// Two JSON-LD documents, but for the order of keys, of values outside `@list`, the case of language tags, and
+/// perhaps the labels of blank nodes.
+pub(super) fn documents(actual: &Json, expected: &Json, ignores_labels: bool) -> Result<(), String> {
+    let (actual, expected) = (normal(actual, "", ignores_labels), normal(expected, "", ignores_labels));
     if actual == expected {
         Ok(())
     } else {
-        Err(format!("the expansion differs\nresult:   {actual}\nexpected: {expected}"))
+        Err(format!("the document differs\nresult:   {actual}\nexpected: {expected}"))
     }
 }
 
-fn normal(value: &Json, key: &str) -> Json {
+fn normal(value: &Json, key: &str, ignores_labels: bool) -> Json {
     match value {
         Json::Number(number) => number.as_f64().into(),
         Json::String(tag) if key == "@language" => tag.to_lowercase().into(),
+        Json::String(label) if ignores_labels && key != "@value" && label.starts_with("_:") => "_:".into(),
         Json::Array(items) => {
             let mut items: Vec<Json> =
-                items.iter().map(|item| normal(item, if key == "@value" { key } else { "" })).collect();
+                items.iter().map(|item| normal(item, if key == "@value" { key } else { "" }, ignores_labels)).collect();
             if !matches!(key, "@list" | "@value") {
                 items.sort_by_cached_key(Json::to_string);
             }
@@ -77,7 +79,9 @@ fn normal(value: &Json, key: &str) -> Json {
             let sorted: BTreeMap<&String, &Json> = members.iter().collect();
             sorted
                 .into_iter()
-                .map(|(name, value)| (name.clone(), normal(value, if key == "@value" { key } else { name })))
+                .map(|(name, value)| {
+                    (name.clone(), normal(value, if key == "@value" { key } else { name }, ignores_labels))
+                })
                 .collect()
         }
         other => other.clone(),
@@ -92,8 +96,8 @@ mod tests {
 
     #[test]
     fn only_lists_have_an_order() {
-        assert!(expanded(&json!([{"p": [1, 2]}]), &json!([{"p": [2.0, 1]}])).is_ok());
-        assert!(expanded(&json!([{"@list": [1, 2]}]), &json!([{"@list": [2, 1]}])).is_err());
+        assert!(documents(&json!([{"p": [1, 2]}]), &json!([{"p": [2.0, 1]}]), false).is_ok());
+        assert!(documents(&json!([{"@list": [1, 2]}]), &json!([{"@list": [2, 1]}]), false).is_err());
     }
 
     #[test]

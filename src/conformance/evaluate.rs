@@ -15,7 +15,7 @@ use crate::iiif::metadata;
 use crate::iri;
 use crate::json::{self, Value};
 use crate::jsonld::library::Library;
-use crate::jsonld::{self, Arena, Dataset, Processor, RdfDirection};
+use crate::jsonld::{self, Arena, CompactionOptions, Dataset, Processor, RdfDirection};
 use crate::pipeline::{Pipeline, Settings, rules};
 use crate::quoting::Quoted;
 use crate::report::junit::Outcome;
@@ -68,7 +68,7 @@ impl Suite {
         }
         let url = test.input.as_str().zip(self.base_iri.as_ref()).map(|(file, base)| iri::resolve(file, base));
         let base = test.option.base.clone().or(url);
-        let is_standard = test.is("ExpandTest") || test.is("ToRDFTest");
+        let is_standard = test.is_standard();
         if is_standard {
             let text = match &test.input {
                 Json::String(file) => read_text(&self.folder.join(file))?,
@@ -92,27 +92,59 @@ impl Suite {
     }
 
     fn standard(&self, test: &Test, text: &str, base: Option<&str>, processor: &Processor) -> Result<(), Failure> {
-        let context_text =
-            test.option.expand_context.as_ref().map(|file| read_text(&self.folder.join(file))).transpose()?;
         let arena = Arena::default();
-        let root = json::parse(text, &arena.bump)?.root;
-        let context: Option<Value<'_>> =
-            context_text.as_deref().map(|text| json::parse(text, &arena.bump)).transpose()?.map(|parsed| parsed.root);
-        let context = context.as_ref().map(|context| context.get("@context").unwrap_or(context));
-        let options = jsonld::Options { base, context, ..jsonld::Options::default() };
-        let nodes = match (jsonld::expand(processor, &arena, &root, options, &mut ()), &test.expect_error_code) {
-            (Ok(nodes), None) => nodes,
+        let parse = |text: &str| json::parse(arena.bump.alloc_str(text), &arena.bump).map(|parsed| parsed.root);
+        let context_in = |file: &String| -> Result<Value<'_>, Failure> {
+            let document = parse(&read_text(&self.folder.join(file))?)?;
+            Ok(document.get("@context").unwrap_or(&document).clone())
+        };
+        let root = parse(text)?;
+        let for_expansion = test.option.expand_context.as_ref().map(context_in).transpose()?;
+        let for_compaction = test.context.as_ref().map(context_in).transpose()?;
+        if test.is("CompactTest") && for_compaction.is_none() {
+            return Err("a jld:CompactTest needs `context`, the file of the context to compact with".into());
+        }
+        let options = jsonld::Options { base, context: for_expansion.as_ref(), ..jsonld::Options::default() };
+        let is_flattened = test.is("FlattenTest");
+        let result = jsonld::expand(processor, &arena, &root, options, &mut ()).and_then(|nodes| {
+            let nodes = if is_flattened { jsonld::flatten(&arena.bump, nodes)? } else { nodes };
+            let options = CompactionOptions {
+                base,
+                relative_ids: test.option.compact_to_relative != Some(false),
+                keeps_arrays: test.option.compact_arrays == Some(false),
+                always_graph: is_flattened,
+            };
+            let context = for_compaction.as_ref().filter(|_| is_flattened || test.is("CompactTest"));
+            let compacted = context.map(|context| jsonld::compact(processor, &arena.bump, nodes, context, options));
+            Ok((nodes, compacted.transpose()?))
+        });
+        let (nodes, compacted) = match (result, &test.expect_error_code) {
+            (Ok(result), None) => result,
             (Ok(_), Some(code)) => return Err(format!("expected the error \"{code}\", but there was none").into()),
             (Err(error), Some(code)) if error.code.as_str().eq_ignore_ascii_case(code) => return Ok(()),
             (Err(error), Some(code)) => return Err(format!("expected the error \"{code}\", but: {error}").into()),
             (Err(error), None) => return Err(error.into()),
         };
         let Some(expected) = test.expect.as_ref().map(|file| self.folder.join(file)) else { return Ok(()) };
-        if test.is("ExpandTest") {
+        if !test.is("ToRDFTest") {
             let mut out = b"[".to_vec();
             jsonld::write_expanded(nodes, "", &mut out);
             out.push(b']');
-            return Ok(compare::expanded(&serde_json::from_slice(&out)?, &read_json(&expected)?)?);
+            let actual = compacted.map_or_else(|| parse(std::str::from_utf8(&out)?).map_err(Failure::from), Ok)?;
+            compare::documents(&actual.to_serde(), &read_json(&expected)?, is_flattened)?;
+            if test.is("ExpandTest") {
+                return Ok(());
+            }
+            // That comparison cannot see the order of a list under a term, nor which blank node is which.
+            let [actual, expected] = [actual, parse(&read_text(&expected)?)?].map(|document| {
+                let options = jsonld::Options { base, ..jsonld::Options::default() };
+                jsonld::expand(processor, &arena, &document, options, &mut ()).map(|nodes| {
+                    let mut dataset = Dataset::new(&arena.bump, "b", None);
+                    dataset.add_document(nodes);
+                    nquads(&dataset.into_quads())
+                })
+            });
+            return compare::datasets(&actual?, &expected?);
         }
         let mut dataset = Dataset::new(&arena.bump, "b", None);
         dataset.direction = match test.option.rdf_direction.as_deref() {
@@ -151,8 +183,8 @@ impl Suite {
         if let Some(expected) = test.expect_places.filter(|expected| *expected != places.len()) {
             return Err(format!("expected {expected} places, but there were {}", places.len()).into());
         }
-        if test.expect_error_code.is_some() && !test.is("ExpandTest") && !test.is("ToRDFTest") {
-            return Err("`expectErrorCode` needs the type jld:ExpandTest or jld:ToRDFTest".into());
+        if test.expect_error_code.is_some() && !test.is_standard() {
+            return Err("`expectErrorCode` needs a type such as jld:ExpandTest or jld:ToRDFTest".into());
         }
         expect.map_or(Ok(()), |file| compare::datasets(quads, &read_text(&self.folder.join(file))?))
     }
@@ -168,8 +200,8 @@ fn skip_reason(test: &Test) -> Option<&'static str> {
         Some("it is for JSON-LD 1.0 processors only")
     } else if test.option.produce_generalized_rdf {
         Some("it needs generalized RDF, an optional feature that no RDF syntax or store here can hold")
-    } else if ["CompactTest", "FlattenTest", "FrameTest", "FromRDFTest", "HtmlTest"].iter().any(|name| test.is(name)) {
-        Some("it is not a test of expansion or of conversion to RDF")
+    } else if ["FrameTest", "FromRDFTest", "HtmlTest"].iter().any(|name| test.is(name)) {
+        Some("it is not a test of expansion, compaction, flattening or conversion to RDF")
     } else {
         None
     }

@@ -29,6 +29,8 @@ pub(super) struct Options {
     pub spec_version: Option<String>,
     pub rdf_direction: Option<String>,
     pub produce_generalized_rdf: bool,
+    pub compact_arrays: Option<bool>,
+    pub compact_to_relative: Option<bool>,
 }
 
 #[derive(Deserialize)]
@@ -42,6 +44,8 @@ pub(super) struct Test {
     pub name: String,
     /// A file, or the document itself.
     pub input: Json,
+    /// The file of the context to compact with.
+    pub context: Option<String>,
     pub expect: Option<String>,
     pub expect_error_code: Option<String>,
     pub expect_findings: Option<Vec<String>>,
@@ -54,6 +58,11 @@ pub(super) struct Test {
 }
 
 impl Test {
+    /// Whether it is a test of the JSON-LD API, and so of the standard reading.
+    pub fn is_standard(&self) -> bool {
+        ["ExpandTest", "ToRDFTest", "CompactTest", "FlattenTest"].iter().any(|name| self.is(name))
+    }
+
     /// Whether it has this type, under whatever prefix.
     pub fn is(&self, name: &str) -> bool {
         let types = self.types.as_array().map_or(std::slice::from_ref(&self.types), Vec::as_slice);

@@ -1,20 +1,24 @@
 //! The cache of compiled contexts that all documents and threads share.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use bumpalo::Bump;
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 use serde_json::Value as Json;
 
+use super::compact::Translated;
 use super::context::{Active, Loader, Local, Run, Scope};
 use super::error::Error;
+use super::expanded::Item;
 use crate::digest::Digest;
 use crate::json::{self, Value};
 use crate::limits::{Excess, MAX_CONTEXT_BYTES};
 
 /// Some thousands of contexts of the size of IIIF's.
 const CACHED_BYTES: u64 = 64 << 20;
+/// Compaction meets some dozens of combinations of contexts in a Manifest.
+const TRANSLATED_CONTEXTS: usize = 512;
 
 pub(super) type Key = (Digest, Digest, Scope);
 pub(super) type Compiled = Result<Arc<Active>, Error>;
@@ -49,16 +53,34 @@ impl Arena {
     }
 }
 
+/// An expanded document, and what it was expanded with.
+#[derive(Clone, Copy)]
+pub(crate) struct Expanded<'a> {
+    pub processor: &'a Processor,
+    pub arena: &'a Arena,
+    pub nodes: &'a [Item<'a>],
+    /// The JSON that it was read from; none for RDF.
+    pub root: Option<&'a Value<'a>>,
+    pub base: Option<&'a str>,
+}
+
 pub(crate) struct Processor {
     loader: Arc<dyn Loader>,
     pub(super) legacy: bool,
     pub(super) initial: Arc<Active>,
     cache: Cache<Key, Compiled, BySize>,
+    pub(super) translated: LazyLock<Cache<Digest, Arc<Translated>>>,
 }
 
 impl Processor {
     pub fn new(loader: Arc<dyn Loader>) -> Self {
-        Self { loader, legacy: false, initial: Arc::default(), cache: Cache::with_weighter(256, CACHED_BYTES, BySize) }
+        Self {
+            loader,
+            legacy: false,
+            initial: Arc::default(),
+            cache: Cache::with_weighter(256, CACHED_BYTES, BySize),
+            translated: LazyLock::new(|| Cache::new(TRANSLATED_CONTEXTS)),
+        }
     }
 
     /// Sets the processing mode to `json-ld-1.0`.
@@ -73,6 +95,19 @@ impl Processor {
 
     pub fn compile_written(&self, context: &Value<'_>, base: Option<&str>) -> Compiled {
         self.embedded(&self.initial, context, Self::digest(context)?, base)
+    }
+
+    /// The entries of a context that can be applied in turn, as in the lenient reading.
+    pub fn usable_entries<'v, 'a>(
+        &self,
+        context: &'v Value<'a>,
+        base: Option<&str>,
+    ) -> impl Iterator<Item = &'v Value<'a>> {
+        let mut active = self.initial.clone();
+        context.items().iter().filter(move |entry| {
+            let applied = Self::digest(entry).and_then(|digest| self.embedded(&active, entry, digest, base));
+            applied.map(|applied| active = applied).is_ok()
+        })
     }
 
     pub(super) fn scoped(&self, active: &Arc<Active>, local: &Local, scope: Scope, base: Option<&str>) -> Compiled {

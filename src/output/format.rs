@@ -127,6 +127,14 @@ formats! {
         media_types: &["application/ld+json"], also_read_as: &["jsonld", "json"],
         holds: &[Documents], header: || "[\n".into(), separator: ",\n", footer: "\n]\n",
     }
+    Compacted {
+        names: &["compacted"], help: "Compacted JSON-LD: each document on a line, with the keys of a context",
+        also_read_as: &["jsonl", "ndjson", "jsonld", "json"], holds: &[Documents],
+    }
+    Flattened {
+        names: &["flattened"], help: "Flattened JSON-LD: the same, with every node at the top",
+        also_read_as: &["jsonl", "ndjson", "jsonld", "json"], holds: &[Documents],
+    }
     Json {
         names: &["json"], help: "SPARQL JSON results", iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_JSON"),
         media_types: &["application/sparql-results+json", "application/json"],
@@ -265,6 +273,11 @@ impl Format {
     /// Whether documents are written from their quads.
     pub(crate) fn is_rdf(self) -> bool {
         self.definition().encode.is_some()
+    }
+
+    /// Whether each document is compacted with a context.
+    pub(crate) fn takes_context(self) -> bool {
+        matches!(self, Self::Compacted | Self::Flattened)
     }
 
     pub(crate) fn has_graph_names(self) -> bool {

@@ -6,6 +6,7 @@
 mod canonical;
 pub(crate) mod columns;
 mod format;
+mod forms;
 mod jsonld;
 mod nquads;
 mod outline;
@@ -21,12 +22,13 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use canonical::Canonical;
 pub(crate) use format::{Content, Format, UnsuitedFormat, misleading_extension};
+pub(crate) use forms::Form;
 pub(crate) use writer::Writer;
 
 /// Appends one document's quads to `out`, as a chunk for a [`Writer`] of the same format.
 ///
 /// The quads must be distinct, and no other chunk may use their blank nodes: a node that this chunk
-/// mentions once loses its label. Expanded JSON-LD and GeoJSON are not made from quads, so those
+/// mentions once loses its label. GeoJSON and the forms of JSON-LD are not made from quads, so those
 /// formats append nothing.
 pub(crate) fn encode_quads(format: Format, quads: &[QuadRef<'_>], out: &mut Vec<u8>) {
     let Some(encode) = format.definition().encode else { return };

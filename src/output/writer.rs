@@ -7,7 +7,7 @@ use super::Format;
 /// Frames a stream of chunks.
 ///
 /// A chunk of RDF comes from [`encode_quads`](super::encode_quads). One of expanded JSON-LD or
-/// GeoJSON is zero or more JSON values separated by `,\n`; one of GeoJSON Lines is whole lines.
+/// GeoJSON is zero or more JSON values separated by `,\n`; one of the other formats is whole lines.
 pub(crate) struct Writer<W> {
     format: Format,
     out: W,

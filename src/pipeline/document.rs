@@ -19,7 +19,7 @@ use crate::iiif::{self, Checker, CompiledContexts, Geography, TermWatcher, Unrea
 use crate::iri;
 use crate::json::{self, Cursor, Editor, Span, Value};
 use crate::jsonld::library::Library;
-use crate::jsonld::{self, Arena, Dataset, Item};
+use crate::jsonld::{self, Arena, Dataset, Expanded, Item};
 use crate::limits::{Excess, Repetition};
 use crate::place::{Place, PlaceId, best_statements};
 use crate::quoting::Quoted;
@@ -98,10 +98,9 @@ pub(crate) struct Report {
 
 /// A document that has been read. Its outputs are made on demand.
 pub(crate) struct Reading<'a, 'r> {
-    arena: &'a Arena,
+    pub expanded: Expanded<'a>,
     /// Starts the labels of its blank nodes.
     scope: &'a str,
-    nodes: &'a [Item<'a>],
     geography: &'r Geography<'a>,
     rdf_places: Vec<Place>,
     /// None in the exact reading, which keeps the document's own graphs.
@@ -110,26 +109,28 @@ pub(crate) struct Reading<'a, 'r> {
 
 impl<'a> Reading<'a, '_> {
     pub fn quads(&self) -> Vec<QuadRef<'a>> {
-        let mut dataset = Dataset::new(&self.arena.bump, self.scope, self.graph);
-        dataset.add_document(self.nodes);
-        self.geography.add_layer(&mut dataset, self.scope, &self.arena.bump);
+        let bump = &self.expanded.arena.bump;
+        let mut dataset = Dataset::new(bump, self.scope, self.graph);
+        dataset.add_document(self.expanded.nodes);
+        self.geography.add_layer(&mut dataset, self.scope, bump);
         dataset.into_quads()
     }
 
     /// Its top-level nodes in expanded form, separated by commas.
     pub fn write_expanded(&self, out: &mut Vec<u8>) {
-        jsonld::write_expanded(self.nodes, self.scope, out);
+        jsonld::write_expanded(self.expanded.nodes, self.scope, out);
     }
 
     /// The place names in `metadata` that give no place, each with the IRI of its resource.
     pub fn unresolved_names(&self) -> impl Iterator<Item = (Option<&'a str>, &UnresolvedName<'a>)> {
-        let Self { geography, arena, .. } = self;
+        let (geography, arena) = (self.geography, self.expanded.arena);
         geography.unresolved_names.iter().map(|name| (geography.iri(geography[name.resource].id, &arena.bump), name))
     }
 
     /// Each once.
     pub fn places(&self) -> Vec<Place> {
-        let all = self.geography.to_places(self.scope, &self.arena.bump).into_iter().chain(self.rdf_places.clone());
+        let all =
+            self.geography.to_places(self.scope, &self.expanded.arena.bump).into_iter().chain(self.rdf_places.clone());
         best_statements(all, |place| place.id, |place| place.is_second_hand)
     }
 }
@@ -147,6 +148,8 @@ struct InProgress<'a> {
     others: &'a OtherDocuments<'a>,
     text: &'a str,
     base: Option<&'a str>,
+    /// The JSON as it was mended, once it has been.
+    root: Option<&'a Value<'a>>,
     findings: Findings,
     report: Report,
 }
@@ -172,8 +175,17 @@ impl Pipeline {
         let arena = Arena::sized_for(&text);
         let base = self.settings.base.as_deref().or(received.source.url.as_deref());
         let (findings, report) = Default::default();
-        let mut in_progress =
-            InProgress { pipeline: self, arena: &arena, received, others, text: &text, base, findings, report };
+        let mut in_progress = InProgress {
+            pipeline: self,
+            arena: &arena,
+            received,
+            others,
+            text: &text,
+            base,
+            root: None,
+            findings,
+            report,
+        };
         // XML may be in any encoding that it declares.
         let is_fault =
             |encoding: &Encoding| received.rdf_syntax != Some(RdfFormat::RdfXml) || encoding.guessed().is_some();
@@ -233,6 +245,7 @@ impl<'a> InProgress<'a> {
             }
         }
         let root = &*root;
+        self.root = Some(root);
         let fallback_base = geography.id.and_then(|id| iri::mend(id.written, base)).map(|id| &*bump.alloc_str(&id));
         let options = jsonld::Options { base, lenient, fallback_base, context: None };
         let mut watcher = TermWatcher::new(contexts, &mut geography, &mut self.findings, lenient);
@@ -313,7 +326,9 @@ impl<'a> InProgress<'a> {
         self.report.coverage = geography.contribution(graph.map_or("", |name| name.as_str()), has_gazetteer, bump);
         let ids = geography.places.iter().map(|place| geography.place_id(place, scope, bump));
         self.report.places = ids.chain(rdf_places.iter().map(|place| place.id)).collect();
-        Some(product(&Reading { arena: self.arena, scope, nodes, geography, rdf_places, graph }))
+        let processor = &self.pipeline.contexts.processor;
+        let expanded = Expanded { processor, arena: self.arena, nodes, root: self.root, base: self.base };
+        Some(product(&Reading { expanded, scope, geography, rdf_places, graph }))
     }
 
     fn graph_name(&mut self, root: Span, geography: &Geography<'a>) -> NamedNodeRef<'a> {

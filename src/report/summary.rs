@@ -10,6 +10,8 @@ use crate::terminal::{Count, tell, tell_error};
 #[derive(Default)]
 pub(crate) struct Summary {
     pub documents: usize,
+    /// Those that could not be compacted or flattened.
+    pub left_expanded: usize,
     /// The documents were read with `--exact`, which does not look for places.
     is_exact: bool,
     repeats: usize,
@@ -60,7 +62,7 @@ impl Summary {
         self.documents + self.refused > 0
     }
 
-    /// Prints the totals, and says whether any input was lost.
+    /// Prints the totals, and says whether any input was lost, or not written as asked.
     pub fn conclude(&self, passed_over: &PassedOver) -> Result<bool, NothingRead> {
         if !self.has_received() {
             return Err(NothingRead);
@@ -72,6 +74,7 @@ impl Summary {
         for (count, noun, fate) in [
             (self.repeats, "repeat", "skipped"),
             (self.refused, "document", "refused"),
+            (self.left_expanded, "document", "left expanded"),
             (self.unread, "input", "not read"),
         ] {
             if count > 0 {
@@ -85,6 +88,6 @@ impl Summary {
         };
         let coverage = self.coverage.total().to_text_if_notable();
         tell(format_args!("{}", format!("{line}{passed_over}.\n{}{advice}{coverage}", self.tally.table()).trim_end()));
-        Ok(self.refused + self.unread > 0)
+        Ok(self.refused + self.unread + self.left_expanded > 0)
     }
 }

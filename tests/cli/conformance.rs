@@ -50,7 +50,7 @@ fn a_failure_is_explained_and_gives_status_1() {
     let expected = r#"FAIL manifest #bad one>: <&"\u{1b}
      expected the findings {"ring-unclosed"}, but there were {}
 skip manifest #other
-     it is not a test of expansion or of conversion to RDF
+     it is not a test of expansion, compaction, flattening or conversion to RDF
 1 passed, 1 failed, 1 skipped
 "#;
     assert_eq!((run.status, run.out.as_str()), (1, expected));

@@ -18,6 +18,7 @@ mod findings;
 mod fix_files;
 mod fix_harm;
 mod fix_rules;
+mod forms;
 mod gazetteer;
 mod geosparql;
 mod graphs;

@@ -130,7 +130,7 @@ impl Active {
     }
 
     /// The same, as an owned mapping. A relative IRI stays relative.
-    pub(super) fn expand_to_mapping(&self, value: &str) -> Mapping {
+    pub(in crate::jsonld) fn expand_to_mapping(&self, value: &str) -> Mapping {
         match self.expand(value, true) {
             Expansion::Reserved => Mapping::Null,
             Expansion::Keyword(keyword) => Mapping::Keyword(keyword),

@@ -22,7 +22,8 @@ fn exports_equal_conversions(folder: &str, formats: &[&str]) {
 
 #[test]
 fn every_format_is_what_convert_gives() {
-    let formats = ["nquads", "turtle", "trig", "ntriples", "jsonld", "expanded", "geojson", "geojsonl"];
+    let formats =
+        ["nquads", "turtle", "trig", "ntriples", "jsonld", "expanded", "compacted", "flattened", "geojson", "geojsonl"];
     exports_equal_conversions(&in_repository("samples"), &formats);
 }
 
