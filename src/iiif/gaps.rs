@@ -43,6 +43,8 @@ fn with_prefixes_in_scopes(library: &Library, url: &str) -> Json {
     else {
         return json!(url);
     };
+    // The Image context uses this one, and leaves it to Presentation's to define.
+    terms.entry("xsd").or_insert_with(|| json!("http://www.w3.org/2001/XMLSchema#"));
     let mut prefixes = terms.clone();
     prefixes.retain(|_, iri| iri.as_str().is_some_and(|iri| iri.ends_with(['#', '/'])));
     for scope in terms.values_mut().filter_map(|term| term.get_mut("@context")?.as_object_mut()) {

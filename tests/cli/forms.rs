@@ -136,6 +136,17 @@ fn the_default_reading_gives_the_mended_document_without_contexts_that_it_could_
 }
 
 #[test]
+fn the_numbers_of_an_image_service_that_only_the_default_reading_keeps_are_integers() {
+    let mut document = manifest("m", point(1.0, 2.0));
+    let service = json!({"id": "https://example.org/s", "type": "ImageService3", "tiles": [{"scaleFactors": [8]}]});
+    document["thumbnail"] = json!([{"id": "https://example.org/t", "type": "Image", "service": [service]}]);
+    let scratch = Scratch::new();
+    let compacted = scratch.pipe(&["convert", "-", "--to", "compacted"], document.to_string()).ok().out;
+    let quads = scratch.pipe(&["convert", "-", "--exact"], compacted).ok().out;
+    assert!(quads.contains("#scaleFactor> \"8\"^^<http://www.w3.org/2001/XMLSchema#integer>"), "{quads}");
+}
+
+#[test]
 fn several_documents_give_a_line_each_and_a_warning_if_the_name_promises_one() {
     let (documents, scratch) = (["a", "b"].map(|name| manifest(name, point(1.0, 2.0))), Scratch::new());
     scratch.json("a.json", &documents[0]).json("b.json", &documents[1]);
