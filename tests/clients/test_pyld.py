@@ -1,4 +1,4 @@
-"""PyLD reads the same graph from a compacted or flattened Cookbook document as from the original."""
+"""PyLD reads the same graph from each Cookbook document, compacted or flattened."""
 
 import functools
 import json
