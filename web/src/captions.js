@@ -89,7 +89,7 @@ export class Captions {
       // A dot that stands for a town has the town's name beside it.
       if (!place.properties.label || place.properties.source === "gazetteer") return [];
       const { text, language } = labelOf(place.properties);
-      const width = Math.min(text.length, LONGEST) * LETTER_WIDTH + 8;
+      const width = Math.min(text.length, LONGEST) * LETTER_WIDTH + 16;
       const room = this.#claim(at, width, [[10, -9], [-10 - width, -9]]);
       if (!room) return [];
       const html = element("span", { dir: "auto", lang: language, ariaHidden: "true" }, text);

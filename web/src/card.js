@@ -62,7 +62,7 @@ export function factsLine({ properties }) {
 function inferenceLine(place) {
   const { source, label, evidence } = place.properties;
   if (source !== "metadata" && source !== "gazetteer") return null;
-  const byName = `${isRegion(place) ? "Somewhere in " : ""}${label}, inferred from a name`;
+  const byName = `${isRegion(place) ? "Area" : "Place"} inferred from a name: ${label}`;
   const text = source === "metadata" ? "Place inferred from coordinates" : byName;
   return element("p", { className: "inference", title: evidence ?? "" }, text);
 }

@@ -187,7 +187,7 @@ export class PlaceMap {
     const seen = L.bounds([this.panel.cover, 0], map.getSize());
     const drawn = L.bounds(map.latLngToContainerPoint([box[3], box[0]]), map.latLngToContainerPoint([box[1], box[2]]));
     const share = Math.max(drawn.getSize().x / seen.getSize().x, drawn.getSize().y / seen.getSize().y);
-    if (share > 0.3 && share < 1.5 && seen.contains(drawn.getCenter())) return;
+    if (share > 0.5 && share < 1.5 && seen.contains(drawn.getCenter())) return;
     this.onJump();
     this.fit(box);
   }

@@ -46,16 +46,18 @@ export function atlasCard({ atlas, count, features }, map, { chooseAll, fetch })
   facts.append(element("span", {}, `${counted(count, "sheet")} in view`));
 
   const rows = element("ol", { className: "sheets" });
+  // One Canvas may have several maps.
   const names = new Set();
   const row = (/** @type {Place} */ sheet) => {
     const name = sheetName(sheet, title);
     // Sheets without names of their own differ at least in where they are.
-    const detail = name && !names.has(name) ? sizeInWords(sheet.geometry) : positionInWords(sheet.geometry);
+    const detail = name ? sizeInWords(sheet.geometry) : positionInWords(sheet.geometry);
+    const isRepeat = names.has(name);
     names.add(name);
     const button = element(
       "button",
       { onclick: () => map.choose([sheet]), title: titleOf(sheet).text },
-      element("span", { dir: "auto" }, name || "Sheet"),
+      element("span", { dir: "auto" }, name && isRepeat ? `${name}, another map` : name || "Sheet"),
       " ",
       element("small", {}, [dateOf(sheet) !== date && dateOf(sheet), sheet.town && `near ${sheet.town}`, detail].filter(Boolean).join(" · ")),
     );

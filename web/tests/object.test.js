@@ -88,7 +88,7 @@ test("Presentation 2 gives its description, attribution and license, and coordin
 
 test("a place from a name says so, under its object's title", async (t) => {
   const page = await choose(t, url, "Tram");
-  await says(page, "#places .inference", "Lisbon, inferred from a name");
+  await says(page, "#places .inference", "Place inferred from a name: Lisbon");
   await says(page, ".grounds", /from Place depicted: Lisbon\..*not an exact spot/);
   assert.equal(await page.getByRole("link", { name: "Lisbon" }).getAttribute("href"), "https://sws.geonames.org/2267057/");
 });
