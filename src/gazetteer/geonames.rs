@@ -29,7 +29,7 @@ pub(super) struct Dump {
 pub(super) fn is_start(head: &str) -> bool {
     let columns: Vec<_> = head.lines().next().unwrap_or_default().split('\t').collect();
     let is_number = |at: usize| columns[at].parse::<u32>().is_ok();
-    (head.starts_with('#') && head.to_lowercase().contains("geonames") && head.contains("ISO"))
+    (head.starts_with('#') && head.to_lowercase().contains("geoname") && head.contains("ISO"))
         || (columns.len() >= 4 && is_number(0))
         || (columns.len() == 4 && columns[0].contains('.') && is_number(3))
 }

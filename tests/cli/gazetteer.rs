@@ -69,7 +69,8 @@ fn a_navplace_is_reported_only_if_it_fits_its_name_when_swapped() {
     }
     let findings = scratch.findings(&["in", "--gazetteer", "built-in"]);
     let swapped: Vec<_> = findings.iter().filter(|finding| finding["rule"] == "navplace-swapped").collect();
-    assert!(swapped.len() == 1 && swapped[0].to_string().contains("swapped.json"), "{findings:?}");
+    assert!(swapped.len() == 1 && swapped[0].to_string().contains("Lisbon"), "{findings:?}");
+    assert!(scratch.rules(&["in/swapped.json", "--gazetteer", "built-in"]).contains(&"navplace-swapped".to_owned()));
     assert!(!scratch.rules(&["in"]).contains(&"navplace-swapped".to_owned()));
 }
 
@@ -128,8 +129,8 @@ fn a_store_has_the_places_of_its_files_in_any_order_of_loading() {
     let expected = sorted(scratch.places(&[files, flags].concat()));
     let named = expected.iter().filter(|place| place["properties"]["source"] == "gazetteer");
     assert_eq!((expected.len(), named.count()), (3, 2), "{expected:?}");
-    for store in ["a", "b", "c", "d"] {
-        files.rotate_left(1);
+    for store in ["backwards", "forwards"] {
+        files.reverse();
         assert_eq!(sorted(scratch.places(&[files, flags].concat())), expected, "{files:?}");
         for file in files {
             scratch.run(&[["load", file, "--store", store], flags].concat()).ok();
