@@ -41,8 +41,26 @@ const ROMANISED_ERAS: &str = "\
     tenpo 1830 tempo 1830 koka 1844 kaei 1848 ansei 1854 bunkyu 1861 keio 1865 meiji 1868 taisho 1912 showa 1926 \
     heisei 1989 reiwa 2019 kangxi 1662 qianlong 1736 jiaqing 1796 daoguang 1821 guangxu 1875 minguo 1912";
 
+/// Modern eras, by their first character.
+const CUT_ERAS: &str = "明 1868 大 1912 昭 1926 平 1989 令 2019";
+
+/// The periods of Japanese history, each from the earliest of its usual beginnings to the latest of its usual ends.
+const PERIODS: [(&str, i64, i64); 10] = [
+    ("奈良 nara", 710, 794),
+    ("平安 heian", 794, 1192),
+    ("鎌倉 kamakura", 1185, 1333),
+    ("室町 muromachi", 1333, 1573),
+    ("安土桃山 桃山 momoyama", 1568, 1615),
+    ("江戸 edo tokugawa", 1600, 1868),
+    ("meiji", 1868, 1912),
+    ("taisho", 1912, 1926),
+    ("showa", 1926, 1989),
+    ("heisei", 1989, 2019),
+];
+
 static ERAS: LazyLock<FxHashMap<&str, i64>> = LazyLock::new(|| {
-    let words: Vec<_> = [JAPANESE_ERAS, CHINESE_ERAS, ROMANISED_ERAS].iter().flat_map(|it| it.split(' ')).collect();
+    let tables = [JAPANESE_ERAS, CHINESE_ERAS, ROMANISED_ERAS, CUT_ERAS];
+    let words: Vec<_> = tables.iter().flat_map(|it| it.split(' ')).collect();
     words.chunks(2).filter_map(|pair| Some((pair[0], pair.get(1)?.parse().ok()?))).collect()
 });
 
@@ -51,10 +69,15 @@ pub(super) fn era_start(name: &str) -> Option<i64> {
     ERAS.get(name).copied()
 }
 
-/// The last year of a Japanese era, which is also the first of the next. Before 1394 two courts named eras at once.
-pub(super) fn era_end(name: &str) -> Option<i64> {
+/// The first and last year of a Japanese period or era. An era's last year is also the first of the next, but before
+/// 1394 two courts named eras at once.
+pub(super) fn span(name: &str) -> Option<(i64, i64)> {
+    if let Some((_, start, end)) = PERIODS.iter().find(|period| period.0.split(' ').any(|known| known == name)) {
+        return Some((*start, *end));
+    }
+    let start = era_start(name)?;
     let mut from_era = JAPANESE_ERAS.split(' ').skip_while(|word| *word != name);
-    from_era.nth(3)?.parse().ok().filter(|end| *end > 1394)
+    Some((start, from_era.nth(3)?.parse().ok().filter(|end| *end > 1394)?))
 }
 
 /// Until then, a year of an era has lunar months, which are not the Gregorian ones of the same number.

@@ -25,7 +25,13 @@ pub(super) fn find_dates(tokens: &[Token]) -> Vec<Token> {
         found.push(token);
         rest = after;
     }
-    found
+    let has_digits = found.iter().any(|token| matches!(token, Date(_)));
+    let settled = |token| match token {
+        Implied(..) if has_digits => Filler,
+        Implied(first, last) => Date(Days::years(first, last)),
+        _ => token,
+    };
+    found.into_iter().map(settled).collect()
 }
 
 type Found<'t> = Option<(Days, &'t [Token])>;
@@ -47,9 +53,14 @@ fn in_digits<'t>(tokens: &'t [Token], before: &[Token]) -> Found<'t> {
             let (year, month, day) = (number / 10_000, number / 100 % 100, number % 100);
             (year >= 1000 && month <= 12 && day <= 31).then(|| (Days::of(year, month, day), rest))?
         }
-        [Number(year, 4), Mark(a @ ('-' | '/' | '.')), Number(month, ..=2), Mark(b), Number(day, ..=2), rest @ ..]
-            if a == b && is_year(year) && *month <= 12 && era_after(rest).is_none_or(|era| era == Calendar::Ce) =>
-        {
+        [
+            Number(year, 4) | Year(year),
+            Mark(a @ ('-' | '/' | '.')),
+            Number(month, ..=2),
+            Mark(b),
+            Number(day, ..=2),
+            rest @ ..,
+        ] if a == b && is_year(year) && *month <= 12 && era_after(rest).is_none_or(|era| era == Calendar::Ce) => {
             let days = Days::of(*year, *month, *day);
             match rest {
                 [Mark('/'), Number(last, 2), rest @ ..] if last > day => {
@@ -131,7 +142,7 @@ fn centuries<'t>(tokens: &'t [Token], before: &mut Vec<Token>) -> Found<'t> {
         {
             rest
         }
-        (Some(Century), _) if is_roman => &tokens[end..],
+        (Some(Century), _) if is_roman || matches!(before[..], [Century] | [Century, Mark('.')]) => &tokens[end..],
         // "[S.I.]" is a misreading of "[S.l.]".
         (Some(Initial), _) if is_roman && first > 5 => &tokens[end..],
         _ => return None,
@@ -198,8 +209,8 @@ fn years<'t>(tokens: &'t [Token], before: &mut Vec<Token>, is_terse: bool) -> Fo
         _ => return None,
     };
     let era_before = match last_word {
-        // Before a number, "B.C." is a province and "H." an initial.
-        Some(Era(era)) if era != Bce && !before.iter().any(|token| matches!(token, Date(_) | Word)) => Some(era),
+        // After a word, "B.C." is a province and "H." an initial.
+        Some(Era(era)) if !before.iter().any(|token| matches!(token, Date(_) | Word)) => Some(era),
         _ => before.contains(&BceFollows).then_some(Bce),
     };
     let era = era_after(rest).or(era_before);
@@ -223,7 +234,7 @@ fn years<'t>(tokens: &'t [Token], before: &mut Vec<Token>, is_terse: bool) -> Fo
     }
     months_after(year, rest).or_else(|| digits_after(year, before, rest).filter(|_| year > 0)).or_else(|| match rest {
         // An accession number, such as 1951.65.
-        [Mark('.'), Number(_, digits), ..] if *digits > 1 && before.is_empty() => None,
+        [Mark('.'), Number(_, digits), ..] if *digits > 1 && before.is_empty() && matches!(first, Number(..)) => None,
         _ => Some((Days::years(year, year), rest)),
     })
 }

@@ -92,6 +92,8 @@ fn bound(mention: &Mention, tokens: &[Token]) -> Option<Token> {
     let after = tokens[mention.at.end..].iter().find(|token| !matches!(token, Filler | Mark(')')));
     match (before.next(), before.next()) {
         _ if after == Some(&OrBeyond) => Some(OrBeyond),
+        // "1850 ante", as Italian records have it.
+        _ if matches!(tokens[mention.at.end..], [Before | After]) => Some(OrBeyond),
         (Some(After), _) => Some(After),
         (Some(Before), _) | (Some(To | Mark('-' | '/')), None | Some(To | Mark(','))) => Some(Before),
         _ => None,
@@ -114,7 +116,7 @@ fn is_of_a_life(mention: &Mention, tokens: &[Token]) -> bool {
     let is_heading = before.iter().filter(|token| **token == Mark(',')).count() >= 2 && !before.contains(&Mark(':'));
     let mut nearest = preceding(mention, tokens);
     match (nearest.next(), nearest.next()) {
-        // But not the end of "n.d." or "s.d.".
+        // But not the last of some initials.
         (Some(LifeEvent), _) => {
             !matches!(before, [.., Word | Initial, Mark('.'), LifeEvent, Mark('.')] | [.., Mark('[')])
         }

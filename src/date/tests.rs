@@ -109,6 +109,26 @@ fn other_calendars() {
 }
 
 #[test]
+fn japanese_short_forms_and_periods() {
+    assert_read(
+        "明25.3 => 1892 | 昭和12.10.15 => 1937-10-15 | 大5-7 => 1916/1918 | 文化十三丙子年 => 1816 | 寛永二十刊 => 1643
+        前3世紀 => -299/-200 | [江戸後期] => 1600/1868 | 昭和初期 => 1926/1989 | 明治末-大正初 => 1868/1926
+        江戸時代 天保3年 => 1832 | Edo period (1615-1868) => 1615/1868 | Meiji era => 1868/1912 | 江戸 ： 須原屋 => none
+        東京 ： 文化中央社 => none | 東京 ： 明治書院 => none | [奈良] ： 森田 => none",
+    );
+}
+
+#[test]
+fn names_and_roman_numerals_yield_to_digits() {
+    assert_read(
+        "Baltimore, Md. C. Smith, 1850 => 1850 | MDCL-MDCLX => 1650/1660 | Paris, an VII => 1798/1799
+        an VII [1799] => 1799 | Settecento => 1701/1800 | XVIII° secolo => 1701/1800 | sec. 18. => 1701/1800
+        1° maggio 1860 => 1860-05-01 | BC 300 => -299 | undated (1850-1900) => 1850/1900 | [19-] => 1900/1999
+        <1850> => 1850 | <1850 => none | 1850 ante => none | up to 1850 => none | Fri Mar 3 4:44:38 UTC 2017 => none",
+    );
+}
+
+#[test]
 fn what_dates_something_else_or_nothing() {
     assert_read(
         "undated => none | s.d. => none | 0000 => none | 9999 => none | before 1700 => none | nach 1648 => none

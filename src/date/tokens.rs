@@ -24,6 +24,8 @@ pub(super) enum Token {
     Year(i64),
     /// The first and last year of a decade or a century.
     Years(i64, i64),
+    /// The years of "Edo period" or "MDCL", which count only where no date is given in digits.
+    Implied(i64, i64),
     /// What `forms` makes of the tokens of one date.
     Date(Days),
     /// The era of the number before it.
@@ -69,8 +71,10 @@ pub(super) enum Token {
 }
 
 pub(super) fn read(text: &str) -> Vec<Token> {
+    // "<1850" is a limit, but "<1850>" is a cataloguer's bracket.
+    let is_limit = text.starts_with(['<', '>', '≤', '≥']) && text.matches(['<', '>']).count() < 2;
     let text = normalise(text);
-    let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
+    let (mut tokens, mut rest) = (Vec::from_iter(is_limit.then_some(Token::Before)), text.trim_start());
     while let Some(first) = rest.chars().next() {
         rest = match first {
             '0'..='9' => read_number(rest, &mut tokens),
@@ -132,6 +136,7 @@ fn read_mark<'t>(mark: char, text: &'t str, tokens: &mut Vec<Token>) -> &'t str 
         (3.., _) => (Token::Word, after_dots),
         _ if text.starts_with("://") => (Token::Code, ""),
         (_, ']') => (Token::Mark(')'), &text[1..]),
+        (_, '°') if matches!(tokens.last(), Some(Token::Roman(_))) => return &text[mark.len_utf8()..],
         (_, '#') => (Token::Numbering, &text[1..]),
         // Doubt does not change a date. In EDTF, `%` is doubt too, and so is `~` unless it joins two dates.
         (_, '?' | '%' | '©' | '"' | '*') => return &text[mark.len_utf8()..],
@@ -159,6 +164,8 @@ fn read_number<'t>(text: &'t str, tokens: &mut Vec<Token>) -> &'t str {
         (Token::Years(value, value + if value % 100 == 0 && value < 2000 { 99 } else { 9 }), rest)
     } else if length <= 2 && words::is_ordinal_ending(letters) {
         (Token::Ordinal(value), after_letters)
+    } else if let Some(rest) = rest.strip_prefix("° ").filter(|rest| length <= 2 && rest.starts_with(is_letter)) {
+        (Token::Ordinal(value), rest)
     } else if length > 8 {
         (Token::Filler, rest)
     } else {
@@ -178,7 +185,7 @@ fn read_blanks<'t>(value: i64, length: usize, text: &'t str, before: &[Token]) -
     let (blanks, rest) = split(text, |character| "-?ux_.*".contains(character));
     let years = match (length, value) {
         (3, 100..=202) if !blanks.is_empty() => 10,
-        (2, 10..=20) if blanks.chars().count() >= 2 => 100,
+        (2, 10..=20) if blanks.len() >= 2 || text.starts_with("-]") => 100,
         _ => return None,
     };
     // Not "150-200", "12.-14. Mai", "14.-15. Jh.", nor the day in "1850-03-12?-".
@@ -192,7 +199,8 @@ fn read_blanks<'t>(value: i64, length: usize, text: &'t str, before: &[Token]) -
 fn read_time<'t>(text: &'t str, tokens: &mut Vec<Token>) -> &'t str {
     let (time, rest) = split(text, |character| character.is_ascii_digit() || ":.,z".contains(character));
     let is_round = ["00:00:00", "12:00:00", "23:59:59"].iter().any(|round| time.starts_with(round));
-    let is_recent = tokens.iter().any(|token| matches!(token, Token::Number(1995.., 4)));
+    let last_word = rest.rsplit(' ').next().and_then(|word| word.parse::<u16>().ok());
+    let is_recent = last_word >= Some(1995) || tokens.iter().any(|token| matches!(token, Token::Number(1995.., 4)));
     if time.matches(':').count() == 2 && !is_round && is_recent {
         tokens.push(Token::Code);
     }
@@ -218,6 +226,10 @@ fn read_word<'t>(text: &'t str, tokens: &mut Vec<Token>) -> &'t str {
     if let Some(rest) = calendars::era_start(word).and_then(|start| read_era_year(start, after_word, tokens)) {
         return rest;
     }
+    if let Some((start, end, rest)) = named_in_letters(word, after_word) {
+        tokens.push(Token::Implied(start, end));
+        return rest;
+    }
     // The longest phrase that means something: "av. J.-C.", "M. DC. LXX".
     let (mut phrase, mut rest, mut longest) = (String::new(), text, None);
     for _ in 0..6 {
@@ -227,7 +239,8 @@ fn read_word<'t>(text: &'t str, tokens: &mut Vec<Token>) -> &'t str {
         }
         phrase.push_str(word);
         let year = || calendars::roman_number(&phrase).filter(|year| phrase.len() > 2 && (1300..2100).contains(year));
-        longest = words::meaning(&phrase).or_else(|| year().map(Token::Year)).map(|it| (it, after)).or(longest);
+        let meaning = words::meaning(&phrase).or_else(|| year().map(|year| Token::Implied(year, year)));
+        longest = meaning.map(|it| (it, after)).or(longest);
         rest = after.trim_start_matches(['.', ' ', '-']);
     }
     let (digits, after_digits) = split_digits(after_word);
@@ -250,6 +263,26 @@ fn read_word<'t>(text: &'t str, tokens: &mut Vec<Token>) -> &'t str {
     tokens.push(token);
     rest
 }
+
+/// "Meiji period", "Edo era", and the French Republic's "an VII", each with what is still to be read.
+fn named_in_letters<'t>(word: &str, text: &'t str) -> Option<(i64, i64, &'t str)> {
+    let (next, rest) = split(text.trim_start_matches([' ', '-']), is_letter);
+    if word == "an" {
+        let year = calendars::roman_number(next).filter(|year| (2..=14).contains(year))?;
+        return Some((1791 + year, 1792 + year, rest));
+    }
+    let (start, end) = (words::meaning(next) == Some(Token::PeriodName)).then(|| calendars::span(word))??;
+    Some((start, end, text))
+}
+
+/// What may follow the name of a period, which then stands for all of it.
+const PERIOD_ENDINGS: [&str; 10] = ["時代", "年間", "年中", "期", "初", "前", "中", "後", "末", "頃"];
+
+/// What may follow a year or a period in its date: "printed", "copied", "about", a part of it, or a cyclic name.
+const IN_A_DATE: [char; 23] = [
+    '年', '刊', '写', '序', '跋', '頃', 'か', 'カ', '初', '前', '中', '後', '末', '甲', '乙', '丙', '丁', '戊', '己',
+    '庚', '辛', '壬', '癸',
+];
 
 const EAST_ASIAN_WORDS: [(&str, Token); 19] = [
     ("世紀", Token::Century),
@@ -275,15 +308,34 @@ const EAST_ASIAN_WORDS: [(&str, Token); 19] = [
 
 fn read_east_asian<'t>(text: &'t str, tokens: &mut Vec<Token>) -> &'t str {
     let after = |characters: usize| text.char_indices().nth(characters).map_or(text.len(), |(at, _)| at);
-    for (name, rest) in [4, 2].map(|characters| text.split_at(after(characters))) {
-        let Some(start) = calendars::era_start(name) else { continue };
-        if let Some(rest) = read_era_year(start, rest, tokens) {
+    let is_in_a_word = tokens.last() == Some(&Token::Word);
+    for (name, rest) in [4, 3, 2, 1].map(|characters| text.split_at(after(characters))) {
+        // Catalogues cut a modern era to its first character: 昭12.
+        let is_cut = name.chars().count() == 1;
+        if is_cut && (is_in_a_word || !rest.starts_with(|next: char| next.is_ascii_digit() || next == '元')) {
+            continue;
+        }
+        if is_cut && name == "前" {
+            tokens.push(Token::BceFollows);
             return rest;
         }
-        let whole = ["年間", "年中", "時代", "期"].iter().find_map(|word| rest.strip_prefix(word));
-        if let Some((end, rest)) = calendars::era_end(name).zip(whole) {
-            tokens.push(Token::Years(start, end));
+        if let Some(rest) = calendars::era_start(name).and_then(|start| read_era_year(start, rest, tokens)) {
             return rest;
+        }
+        let ending = PERIOD_ENDINGS.iter().find_map(|word| rest.strip_prefix(word));
+        let ending = ending.map(|rest| rest.trim_start_matches(['期', '年', '頭', '半']));
+        // In an imprint, 奈良 is the town.
+        let is_imprint = || rest.contains(':') || tokens.contains(&Token::Mark(':'));
+        let is_alone = !is_in_a_word && (rest.is_empty() || rest.starts_with([']', ')', '-', '~'])) && !is_imprint();
+        if let Some(rest) = ending.or(is_alone.then_some(rest))
+            && let Some((start, end)) = calendars::span(name)
+        {
+            // In an imprint, 文化中央社 is a publisher.
+            let is_name = rest.starts_with(char::is_alphabetic) && !rest.starts_with(IN_A_DATE);
+            if !is_name {
+                tokens.extend([Token::Implied(start, end), Token::PeriodName]);
+                return rest;
+            }
         }
     }
     if let Some((value, length)) = calendars::kanji_number(text)
@@ -321,8 +373,10 @@ fn read_era_year<'t>(start: i64, text: &'t str, tokens: &mut Vec<Token>) -> Opti
             year = digits.parse().ok()?;
             rest
         }
-        // Without 年, a numeral may begin a name: 文化三田会.
-        None if !text.trim_start().starts_with(|it: char| it.is_ascii_digit()) && !rest.starts_with('年') => {
+        // A numeral may begin a name: 文化三田会.
+        None if !text.trim_start().starts_with(|it: char| it.is_ascii_digit())
+            && rest.starts_with(|it: char| it.is_alphabetic() && !IN_A_DATE.contains(&it)) =>
+        {
             return None;
         }
         None => rest,

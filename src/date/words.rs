@@ -65,24 +65,43 @@ const OTHERS: &[(Token, &str)] = &[
          omstreeks rond hacia aprox verso cerca omkring ок около cop copyright between zwischen entre tussen tra fra \
          from von van vom of the de del dell della des du le den der am im in on en anno year ano jahr r г \
          early mid middle late end beginning anfang mitte ende fruhes spates debut milieu fin begin midden eind \
-         principios mediados finales inizio fine ex med",
+         principios mediados finales inizio fine ex med \
+         undated unknown nodate nd sd undatiert unbekannt ohnedatum ohnejahr oj sansdate ongedateerd onbekend zj zd \
+         sinfecha senzadata",
     ),
+    (Token::Implied(1201, 1300), "duecento"),
+    (Token::Implied(1301, 1400), "trecento"),
+    (Token::Implied(1401, 1500), "quattrocento"),
+    (Token::Implied(1501, 1600), "cinquecento"),
+    (Token::Implied(1601, 1700), "seicento"),
+    (Token::Implied(1701, 1800), "settecento"),
+    (Token::Implied(1801, 1900), "ottocento"),
+    (Token::Implied(1901, 2000), "novecento"),
     (Token::Initial, "c s w в"),
     (
         Token::Century,
-        "century centuries cent jahrhundert jahrhunderts jahrh jh jhd jhdt jhs siecle siecles eeuw siglo siglos secolo \
-         secoli sec seculo seculos segle saec saeculum arhundrede ganrif wiek wieku stoleti век века вв",
+        "century centuries cent jahrhundert jahrhunderts jahrh jh jhd jhdt jhs siecle siecles eeuw eeuws eeuwse siglo \
+         siglos secolo secoli sec seculo seculos segle saec saeculum arhundrede ganrif wiek wieku stoleti \
+         век века вв",
     ),
     (Token::Decade, "annees anni jaren decada decadade anos lata"),
     (Token::Fraction(2), "half halfte moitie helft mitad meta metade"),
     (Token::Fraction(3), "drittel tiers tercio"),
     (Token::Fraction(4), "quarter viertel quart kwart cuarto quarto"),
     (Token::Last, "last letztes letzten dernier laatste ultimo"),
-    (Token::To, "to through until till bis a au al tot hasta ate til"),
+    (Token::To, "to upto through until till bis a au al finoal tot hasta ate til"),
     (Token::Or, "or oder ou o and und et y e"),
     (Token::Correction, "ie thatis recte vielmehr dh cad"),
-    (Token::Before, "before pre by priorto vor avant voor antes ante primadel fore innan"),
-    (Token::After, "after post nach apres na despues dopo dopoil depois efter"),
+    (
+        Token::Before,
+        "before pre by priorto earlierthan nolaterthan notlaterthan vor spatestens avant anterieura voor antes \
+         anteriora ante primadel anterioreal fore innan",
+    ),
+    (
+        Token::After,
+        "after post laterthan noearlierthan notearlierthan nach fruhestens apres posterieura na despues posteriora dopo \
+         dopoil posterioreal depois efter",
+    ),
     (Token::OrBeyond, "orlater orearlier orafter orbefore oderspater oderfruher oflater"),
     (Token::Era(Era::Bce), "bc bce vchr vuz avjc avantjc avantjesuschrist ac adec fkr pne донэ"),
     (Token::Era(Era::Ce), "ad ce nchr apjc aprjc apresjc dc ekr"),
@@ -93,7 +112,7 @@ const OTHERS: &[(Token, &str)] = &[
     (Token::Era(Era::SolarHijri), "sh hs shamsi ش"),
     (
         Token::PeriodName,
-        "period dynasty era reign age epoch zeit dynastie epoche periode epoque regne periodo dinastia epoca",
+        "period dynasty era reign age epoch jidai zeit dynastie epoche periode epoque regne periodo dinastia epoca",
     ),
     (
         Token::Numbering,

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use crate::find::{dated, holding};
 use crate::harness::{Scratch, Server, in_test_data, manifest, point};
+use crate::joins::listing;
 
 fn described(name: &str, entries: &[(&str, &str)]) -> Value {
     let mut manifest = manifest(name, point(1., 1.));
@@ -26,6 +27,9 @@ fn the_field_that_dates_the_object_wins() {
         (&[("Date", "1801"), ("Date", "1804")], "1801-01-01 1804-12-31 1801; 1804"),
         (&[("Date created", "2011-08-02"), ("Date", "1923")], "1923-01-01 1923-12-31 1923"),
         (&[("Temporal coverage", "1066"), ("Date", "2004")], "2004-01-01 2004-12-31 2004"),
+        (&[("Publisher", "Gent : Hoste, 1878")], "1878-01-01 1878-12-31 Gent : Hoste, 1878"),
+        (&[("Publisher", "Uitgeverij 1813"), ("Publisher", "Gent : Library, 2012"), ("Not after", "1700")], ""),
+        (&[("Druckdatum", "1745")], "1745-01-01 1745-12-31 1745"),
         (&[("Coverage", "1640s")], "1640-01-01 1649-12-31 1640s"),
         (&[("Coverage", "1600 Main Street"), ("Date digitized", "2009"), ("Creator", "Blaeu, 1596-1673")], ""),
     ];
@@ -47,6 +51,13 @@ fn a_navdate_wins_and_the_flags_choose_the_fields() {
 }
 
 #[test]
+fn a_translation_that_is_not_listed_does_not_hide_a_date() {
+    let mut book = manifest("book", point(1., 1.));
+    book["metadata"] = json!([{"label": {"de": ["Erschienen"], "pl": ["Publikacja"]}, "value": {"none": ["1773"]}}]);
+    assert_eq!(period(&holding([book]).places(&["in.jsonl"])[0]), "1773-01-01 1773-12-31 1773");
+}
+
+#[test]
 fn a_resource_without_a_place_is_dated_in_the_graph() {
     let mut coin = described("coin", &[("Date", "44 BC")]);
     coin.as_object_mut().unwrap().remove("navPlace");
@@ -61,7 +72,15 @@ fn library() -> Scratch {
     leaf["type"] = "Canvas".into();
     leaf.as_object_mut().unwrap().retain(|key, _| key != "@context" && key != "items");
     album["items"] = json!([leaf]);
-    holding([described("decade", &[("Date", "[189-?]")]), described("year", &[("Date", "=1905")]), album])
+    // The Collection's navDate outranks the Manifest's metadata.
+    let (listed, entry) = (described("listed", &[("Date", "1902")]), listing("all", "listed", "1990-06-01T00:00:00Z"));
+    holding([
+        described("decade", &[("Date", "[189-?]")]),
+        described("year", &[("Date", "=1905")]),
+        album,
+        listed,
+        entry,
+    ])
 }
 
 #[test]
@@ -81,7 +100,7 @@ fn every_filter_keeps_what_overlaps_from_files_a_store_and_an_export() {
         ("1899-03-31", "1905-01", "decade leaf year"),
         ("1895-06-01T12:00:00Z", "1895-06-01T13:00:00Z", "decade"),
         ("1900", "1904", ""),
-        ("1990", "1990", "album"),
+        ("1990", "1990", "album listed"),
     ] {
         for input in ["in.jsonl", "--store=store", "out.ttl"] {
             let found = scratch.run(&["find", input, "--from", from, "--to", to, "--format", "geojson"]).json();

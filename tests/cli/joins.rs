@@ -50,6 +50,10 @@ pub fn coordinates() -> Value {
     json!([{"label": {"en": ["Coordinates"]}, "value": {"en": ["38.7 N, 9.1 W"]}}])
 }
 
+pub fn dated_as(text: &str) -> Value {
+    json!([{"label": {"en": ["Date"]}, "value": {"en": [text]}}])
+}
+
 const IMAGE: &str = "https://images.example/iiif/b";
 
 fn harbour() -> Value {
@@ -144,6 +148,15 @@ fn an_entry_supplies_only_what_a_manifest_lacks_and_passes_it_on_to_maps() {
     let unlabelled = with(with(placed, "label", json!({})), "navDate", json!("1700-01-01T00:00:00Z"));
     assert_eq!(only(&[unlabelled, entry.clone()], &keys), json!(["Listed", "1700-01-01T00:00:00Z"]));
     assert_eq!(only(&[map("map", "ImageService3", IMAGE), atlas("m", &[IMAGE]), entry], &keys), json!(["m", DATE]));
+}
+
+#[test]
+fn a_map_has_the_period_of_its_manifest_s_metadata_unless_an_entry_has_a_navdate() {
+    let (map, keys) = (map("map", "ImageService3", IMAGE), ["start", "end", "dateText", "date"]);
+    let described = with(atlas("m", &[IMAGE]), "metadata", dated_as("[176-?]"));
+    assert_eq!(only(&[map.clone(), described.clone()], &keys), json!(["1760-01-01", "1769-12-31", "[176-?]", null]));
+    let listed = only(&[map, described, listing("all", "m", DATE)], &keys);
+    assert_eq!(listed, json!(["1890-01-01", "1890-01-01", DATE, DATE]));
 }
 
 #[test]

@@ -28,8 +28,9 @@ fn rank(field: &Field<'_>) -> Option<u8> {
         Meaning::Date => 3,
         Meaning::Imprint => 5,
         Meaning::Period => 6,
-        Meaning::DateDepicted => 7,
-        Meaning::Coverage => 8,
+        Meaning::Publisher => 7,
+        Meaning::DateDepicted => 8,
+        Meaning::Coverage => 9,
         _ => return None,
     })
 }
@@ -39,6 +40,10 @@ pub(super) fn read(fields: &[Field<'_>]) -> Option<Period> {
     let is_of_making = |dated: &Dated<'_, '_>| rank(dated.field) <= Some(6);
     if dates.iter().any(|dated| is_of_making(dated) && dated.days.end.year < BEFORE_SCANNERS) {
         dates.retain(|dated| dated.days.start.year < DIGITAL_LIBRARIES || rank(dated.field) == Some(0));
+    }
+    // An end alone is only a limit.
+    if !dates.iter().any(|dated| dated.field.meaning == Meaning::StartDate) {
+        dates.retain(|dated| dated.field.meaning != Meaning::EndDate || dated.field.is_requested);
     }
     let best = dates.iter().min_by_key(|dated| rank(dated.field))?;
     if matches!(best.field.meaning, Meaning::StartDate | Meaning::EndDate) {
@@ -60,10 +65,17 @@ pub(super) fn read(fields: &[Field<'_>]) -> Option<Period> {
 }
 
 fn dates_in<'f, 'a>(field: &'f Field<'a>) -> impl Iterator<Item = Dated<'f, 'a>> {
-    // Coverage may as well be coordinates, a scale or an address.
-    let is_plain = |text: &str| field.meaning != Meaning::Coverage || date::is_only_a_date(text);
-    let lines = field.lines.iter().filter(move |line| is_plain(line.text));
-    lines.filter_map(move |line| {
-        Some(Dated { field, language: line.language, text: line.text, days: date::parse(line.text)? })
+    field.lines.iter().filter_map(move |line| {
+        let days = date::parse(line.text)?;
+        let is_of_the_object = match field.meaning {
+            // It may as well be coordinates, a scale or an address.
+            Meaning::Coverage => date::is_only_a_date(line.text),
+            // A name may hold a year, and the publisher may be that of the scan.
+            Meaning::Publisher if !field.is_requested => {
+                line.text.contains([':', '：']) && days.end.year < DIGITAL_LIBRARIES
+            }
+            _ => true,
+        };
+        is_of_the_object.then_some(Dated { field, language: line.language, text: line.text, days })
     })
 }

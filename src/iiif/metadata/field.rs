@@ -55,7 +55,10 @@ impl Vocabulary {
 
     /// What the table says of an entry, and by which of its labels.
     pub fn listed<'a>(entry: &Entry<'a>) -> Option<(Meaning, &'a str)> {
-        entry.labels.iter().filter_map(|label| Some((labels::meaning(label.text)?, label.text))).min_by_key(|it| it.0)
+        let meanings = entry.labels.iter().filter_map(|label| Some((labels::meaning(label.text)?, label.text)));
+        // That one language speaks of publishing rules out a place, but not a date.
+        let is_date = meanings.clone().any(|(meaning, _)| meaning.is_date());
+        meanings.filter(|(meaning, _)| !is_date || *meaning != Meaning::OtherPlace).min_by_key(|it| it.0)
     }
 
     /// An entry may be asked for as both a place and a date.

@@ -64,6 +64,8 @@ pub(super) enum Meaning {
     Period,
     /// The time that it is about.
     DateDepicted,
+    /// A name, which some publishers make a whole imprint.
+    Publisher,
     /// Place, publisher and date in one statement, of which only the date is taken.
     Imprint,
 
@@ -78,14 +80,17 @@ struct Table {
     labels: FxHashMap<String, Meaning>,
     /// Words that tell of a label which is not listed. A `*` at either end stands for any letters.
     words: Vec<(String, Meaning)>,
+    /// What the labels of dates are made of.
+    parts: Vec<(String, Meaning)>,
 }
 
 static TABLE: LazyLock<Table> = LazyLock::new(|| {
-    let mut table = Table { labels: FxHashMap::default(), words: Vec::new() };
+    let mut table = Table { labels: FxHashMap::default(), words: Vec::new(), parts: Vec::new() };
     for (meaning, text) in rows() {
-        match text.strip_prefix('~') {
-            Some(word) => table.words.push((fold(word), meaning)),
-            None => drop(table.labels.insert(key(text), meaning)),
+        match text.split_at_checked(1) {
+            Some(("~", word)) => table.words.push((fold(word), meaning)),
+            Some(("+", part)) => table.parts.push((key(part), meaning)),
+            _ => drop(table.labels.insert(key(text), meaning)),
         }
     }
     table
@@ -149,7 +154,21 @@ fn listed(label: &str) -> Option<Meaning> {
             _ => *meaning <= Meaning::Other || words(remark).iter().all(is_aside),
         })
     };
-    find(label).or_else(with_remark).filter(|meaning| *meaning != Meaning::Aside)
+    find(label).or_else(with_remark).filter(|meaning| *meaning != Meaning::Aside).or_else(|| compound(&key(label)))
+}
+
+/// A label made only of a word for a date and words for making or issuing: `Year(s) of printing`, `Fertigungsjahr`.
+fn compound(key: &str) -> Option<Meaning> {
+    // For each length of the key that is made of parts: what they mean, and whether one is a word for a date.
+    let mut reached = vec![None; key.len() + 1];
+    reached[0] = Some((Meaning::Aside, false));
+    for (at, _) in key.char_indices() {
+        let Some((so_far, has_date)) = reached[at] else { continue };
+        for (part, meaning) in TABLE.parts.iter().filter(|(part, _)| key[at..].starts_with(part.as_str())) {
+            reached[at + part.len()].get_or_insert((so_far.min(*meaning), has_date || *meaning == Meaning::Date));
+        }
+    }
+    reached[key.len()].filter(|(_, has_date)| *has_date).map(|(meaning, _)| meaning)
 }
 
 /// `年月日 / Date` and `Date Created/Date Issued`, but not `Artist/Country`.
@@ -206,8 +225,9 @@ mod tests {
 
     #[test]
     fn no_label_has_two_meanings() {
-        let differs =
-            |(meaning, label): &(Meaning, &str)| !label.starts_with('~') && TABLE.labels[&key(label)] != *meaning;
+        let differs = |(meaning, label): &(Meaning, &str)| {
+            !label.starts_with(['~', '+']) && TABLE.labels[&key(label)] != *meaning
+        };
         assert_eq!(rows().filter(differs).collect::<Vec<_>>(), []);
     }
 
@@ -225,6 +245,10 @@ mod tests {
             ("Coordinates (repository)", Some(OtherPlace)),
             ("Date (of scanning)", Some(OtherDate)),
             ("Artist/Country", Some(LikePlace)),
+            ("Year(s) of printing", Some(Issued)),
+            ("Fertigungsjahr", Some(Created)),
+            ("Production date (earliest)", Some(StartDate)),
+            ("Eingangsdatum", Some(LikeDate)),
             ("Survey year", Some(LikeDate)),
             ("State 2", None),
             ("Format", None),

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::{STORE, json_lines, on_store, sorted_lines};
 use crate::harness::{Scratch, feature_collection, manifest, point, seeded};
-use crate::joins::{atlas, coordinates, listing, map, part_of, with};
+use crate::joins::{atlas, coordinates, dated_as, listing, map, part_of, with};
 
 /// By bytes `a-z` comes before `a/b`, and in a folder's listing after it.
 const FILES: [&str; 4] = ["in/a/b.jsonl", "in/a-z.jsonl", "in/m.json", "in/z.jsonl"];
@@ -27,9 +27,9 @@ fn placed() -> impl Strategy<Value = Value> {
     })
 }
 
-/// Maps, the Manifests that paint their few images, and Collections that date those.
+/// Maps, the Manifests that paint their few images, and Collections that date those or overrule their `metadata`.
 fn joined() -> impl Strategy<Value = Value> {
-    (0..3_u8, 0..2_u8, 0..8_u8).prop_map(|(id, version, kind)| {
+    (0..3_u8, 0..2_u8, 0..10_u8).prop_map(|(id, version, kind)| {
         let (name, date) = (format!("m{id}"), format!("19{id}{version}-01-01T00:00:00Z"));
         let (image, own) = (format!("https://images.example/{version}"), format!("map{id}{version}{kind}"));
         let whole = json!({"id": format!("https://example.org/{name}"), "type": "Manifest"});
@@ -40,6 +40,7 @@ fn joined() -> impl Strategy<Value = Value> {
             3 => map(&own, "ImageService3", &format!("{image}/info.json")),
             4 => part_of(map(&own, "Image", &format!("{image}/full/{id}0,/0/default.jpg")), whole),
             5 => map(&own, "Canvas", &format!("https://example.org/{name}/c{version}")),
+            6 | 7 => with(atlas(&name, &[&image]), "metadata", dated_as(&format!("[17{id}-?]-180{version}"))),
             _ => listing(&format!("c{kind}"), &name, &date),
         }
     })
