@@ -37,6 +37,8 @@ const CHINESE_ERAS: &str = "\
     嘉慶 1796 道光 1821 咸豊 1851 同治 1862 光緒 1875 宣統 1909 民国 1912 康徳 1934";
 
 const ROMANISED_ERAS: &str = "\
+    keicho 1596 genna 1615 kanei 1624 shoho 1644 keian 1648 meireki 1655 manji 1658 kanbun 1661 enpo 1673 tenna 1681 \
+    jokyo 1684 hoei 1704 shotoku 1711 genbun 1736 kanpo 1741 enkyo 1744 kanen 1748 kyowa 1801 manen 1860 genji 1864 \
     genroku 1688 kyoho 1716 horeki 1751 meiwa 1764 anei 1772 tenmei 1781 kansei 1789 bunka 1804 bunsei 1818 \
     tenpo 1830 tempo 1830 koka 1844 kaei 1848 ansei 1854 bunkyu 1861 keio 1865 meiji 1868 taisho 1912 showa 1926 \
     heisei 1989 reiwa 2019 kangxi 1662 qianlong 1736 jiaqing 1796 daoguang 1821 guangxu 1875 minguo 1912";

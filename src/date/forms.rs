@@ -157,7 +157,7 @@ fn centuries<'t>(tokens: &'t [Token], before: &mut Vec<Token>) -> Found<'t> {
     let (part, parts) = match rest {
         _ if first != last => (1, 1),
         [Half(half), ..] => (*half, 2),
-        _ => take_fraction(before).unwrap_or((1, 1)),
+        _ => take_fraction(before).or_else(|| fraction_after(rest)).unwrap_or((1, 1)),
     };
     let length = end - start + 1;
     Some((Days::years(start + length * (part - 1) / parts, start + (length * part + parts - 1) / parts - 1), rest))
@@ -186,6 +186,12 @@ fn take_fraction(before: &mut Vec<Token>) -> Option<(i64, i64)> {
     }
     before.truncate(at);
     Some((part, parts))
+}
+
+/// The same where it ends the text: "15th century, second half".
+fn fraction_after(tokens: &[Token]) -> Option<(i64, i64)> {
+    let mut rest = Vec::from_iter(tokens.iter().copied().filter(|token| !matches!(token, Mark(',' | '(' | ')'))));
+    take_fraction(&mut rest).filter(|_| last_meaningful(&rest).is_none())
 }
 
 /// A year, with the month and day that are named beside it, or the last digits of a range.

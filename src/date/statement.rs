@@ -95,7 +95,9 @@ fn bound(mention: &Mention, tokens: &[Token]) -> Option<Token> {
         // "1850 ante", as Italian records have it.
         _ if matches!(tokens[mention.at.end..], [Before | After]) => Some(OrBeyond),
         (Some(After), _) => Some(After),
-        (Some(Before), _) | (Some(To | Mark('-' | '/')), None | Some(To | Mark(','))) => Some(Before),
+        // "Au XVIe siècle", "a finales del siglo XVI".
+        (Some(To), _) if mention.at.len() == 1 && mention.days.end.year - mention.days.start.year > 20 => None,
+        (Some(Before), _) | (Some(To | Mark('-' | '/')), None | Some(To | Mark(',' | '\''))) => Some(Before),
         _ => None,
     }
 }

@@ -73,7 +73,8 @@ pub(super) enum Token {
 pub(super) fn read(text: &str) -> Vec<Token> {
     // "<1850" is a limit, but "<1850>" is a cataloguer's bracket.
     let is_limit = text.starts_with(['<', '>', '≤', '≥']) && text.matches(['<', '>']).count() < 2;
-    let text = normalise(text);
+    // A small "h." before a year is the Spanish "hacia", and no Hijri year.
+    let text = normalise(text.trim_start_matches('[').strip_prefix("h.").unwrap_or(text));
     let (mut tokens, mut rest) = (Vec::from_iter(is_limit.then_some(Token::Before)), text.trim_start());
     while let Some(first) = rest.chars().next() {
         rest = match first {
@@ -99,7 +100,8 @@ fn normalise(text: &str) -> String {
         _ if is_letter(character) || character.is_ascii() => character,
         _ => calendars::usual_form(character),
     };
-    let folded: String = fold(text).chars().map(plain).collect();
+    // "Kan'ei" is one word.
+    let folded: String = fold(text).replace("n'e", "ne").chars().map(plain).collect();
     let mut text = ComposingNormalizerBorrowed::new_nfc().normalize(&folded).into_owned();
     // A cataloguer supplies digits in brackets: [19]57, 18[5-].
     let is_digit = |character: char| character.is_ascii_digit();
@@ -137,6 +139,11 @@ fn read_mark<'t>(mark: char, text: &'t str, tokens: &mut Vec<Token>) -> &'t str 
         _ if text.starts_with("://") => (Token::Code, ""),
         (_, ']') => (Token::Mark(')'), &text[1..]),
         (_, '°') if matches!(tokens.last(), Some(Token::Roman(_))) => return &text[mark.len_utf8()..],
+        // The Italian "'700" is the eighteenth century.
+        (_, '\'') if matches!(split_digits(&text[1..]).0.as_bytes(), [b'2'..=b'9', b'0', b'0']) => {
+            let start = 1000 + text[1..4].parse::<i64>().unwrap_or(0);
+            (Token::Implied(start + 1, start + 100), &text[4..])
+        }
         (_, '#') => (Token::Numbering, &text[1..]),
         // Doubt does not change a date. In EDTF, `%` is doubt too, and so is `~` unless it joins two dates.
         (_, '?' | '%' | '©' | '"' | '*') => return &text[mark.len_utf8()..],
@@ -249,15 +256,15 @@ fn read_word<'t>(text: &'t str, tokens: &mut Vec<Token>) -> &'t str {
     let (token, rest) = match (longest, roman) {
         // ISO 8601's T, before a time.
         _ if word == "t" && after_digits.starts_with(':') => return after_word,
-        // "C19th".
-        _ if word == "c" && digits.len() == 2 && split(after_digits, is_letter).0 == "th" => {
+        // "C19th" and "C19".
+        _ if word == "c" && digits.len() == 2 && (after_digits.is_empty() || after_digits.starts_with("th")) => {
             tokens.extend([Token::Ordinal(digits.parse().unwrap_or(0)), Token::Century]);
-            return &after_digits[2..];
+            return after_digits.trim_start_matches("th");
         }
         (Some(known), _) => known,
         (None, Some(number)) => (Token::Roman(number), after_word),
-        // "p1985" is a recording's copyright.
-        _ if !digits.is_empty() && word.len() <= 3 && word != "p" => (Token::Code, after_digits),
+        // "p1985" is a recording's copyright, and "Q3" a quarter.
+        _ if !digits.is_empty() && word.len() <= 3 && !matches!(word, "p" | "q") => (Token::Code, after_digits),
         _ => (Token::Word, after_word),
     };
     tokens.push(token);

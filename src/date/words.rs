@@ -47,14 +47,14 @@ const ORDINALS: [&str; 21] = [
     "tenth",
     "eleventh",
     "twelfth",
-    "thirteenth dertiende treizieme",
-    "fourteenth veertiende quatorzieme",
-    "fifteenth vijftiende quinzieme",
-    "sixteenth zestiende seizieme",
-    "seventeenth zeventiende dixseptieme",
-    "eighteenth achttiende dixhuitieme",
-    "nineteenth negentiende dixneuvieme",
-    "twentieth twintigste vingtieme",
+    "thirteenth dreizehntes dertiende treizieme",
+    "fourteenth vierzehntes veertiende quatorzieme",
+    "fifteenth funfzehntes vijftiende quinzieme",
+    "sixteenth sechzehntes zestiende seizieme",
+    "seventeenth siebzehntes zeventiende dixseptieme",
+    "eighteenth achtzehntes achttiende dixhuitieme",
+    "nineteenth neunzehntes negentiende dixneuvieme",
+    "twentieth zwanzigstes twintigste vingtieme",
     "twentyfirst",
 ];
 
@@ -81,7 +81,7 @@ const OTHERS: &[(Token, &str)] = &[
     (
         Token::Century,
         "century centuries cent jahrhundert jahrhunderts jahrh jh jhd jhdt jhs siecle siecles eeuw eeuws eeuwse siglo \
-         siglos secolo secoli sec seculo seculos segle saec saeculum arhundrede ganrif wiek wieku stoleti \
+         siglos secolo secoli sec seculo seculos segle saec saeculum arhundrede ganrif wiek wieku stol stoleti \
          век века вв",
     ),
     (Token::Decade, "annees anni jaren decada decadade anos lata"),
@@ -112,7 +112,8 @@ const OTHERS: &[(Token, &str)] = &[
     (Token::Era(Era::SolarHijri), "sh hs shamsi ش"),
     (
         Token::PeriodName,
-        "period dynasty era reign age epoch jidai zeit dynastie epoche periode epoque regne periodo dinastia epoca",
+        "period dynasty era reign age epoch jidai zeit dynastie epoche periode epoque regne periodo dinastia epoca \
+         victorian georgian edwardian renaissance baroque empire kingdom republic mittelalter neuzeit barock",
     ),
     (
         Token::Numbering,
