@@ -61,7 +61,8 @@ fn brackets_and_doubt_do_not_widen() {
 #[test]
 fn decades_and_centuries() {
     assert_read(
-        "1840s => 1840/1849 | 1840's => 1840/1849 | 1920er Jahre => 1920/1929 | années 1930 => 1930/1939
+        "mid-1850s => 1850/1859 | early-to-mid-19th century => 1801/1900 | pre-1900 => none | post-1945 => none
+        1840s => 1840/1849 | 1840's => 1840/1849 | 1920er Jahre => 1920/1929 | années 1930 => 1930/1939
         1700-talet => 1700/1799 | 1920s-30s => 1920/1939 | late 18th century => 1701/1800 | 18th c. => 1701/1800
         sixteenth century => 1501/1600 | 12./13. Jh. => 1101/1300 | XVIe-XVIIe siècles => 1501/1700
         siglo XVIII => 1701/1800 | sec. XIV-XV => 1301/1500 | s. xii => 1101/1200 | 17e eeuw => 1601/1700

@@ -261,6 +261,10 @@ fn read_word<'t>(text: &'t str, tokens: &mut Vec<Token>) -> &'t str {
             tokens.extend([Token::Ordinal(digits.parse().unwrap_or(0)), Token::Century]);
             return after_digits.trim_start_matches("th");
         }
+        // The hyphen of "mid-1850s" and "pre-1900" makes no range.
+        (Some((known @ (Token::Filler | Token::Before | Token::After), rest)), _) => {
+            (known, rest.strip_prefix('-').unwrap_or(rest))
+        }
         (Some(known), _) => known,
         (None, Some(number)) => (Token::Roman(number), after_word),
         // "p1985" is a recording's copyright, and "Q3" a quarter.

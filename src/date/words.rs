@@ -149,5 +149,8 @@ pub(super) fn is_ordinal_ending(letters: &str) -> bool {
 
 /// What makes a decade of a year: 1920s, 1920er, 1920-talet.
 pub(super) fn is_decade_ending(letters: &str) -> bool {
-    matches!(letters, "s" | "er" | "ern" | "tal" | "talet" | "tallet" | "erne" | "luku" | "luvulla" | "au" | "е" | "х")
+    matches!(
+        letters,
+        "s" | "er" | "ern" | "tal" | "talet" | "talets" | "tallet" | "erne" | "luku" | "luvulla" | "au" | "е" | "х"
+    )
 }

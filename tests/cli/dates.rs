@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use crate::find::{dated, holding};
-use crate::harness::{Scratch, Server, in_test_data, manifest, point};
-use crate::joins::listing;
+use crate::harness::{Scratch, Server, feature_collection, in_test_data, manifest, point};
+use crate::joins::{atlas, dated_as, listing, with};
 
 fn described(name: &str, entries: &[(&str, &str)]) -> Value {
     let mut manifest = manifest(name, point(1., 1.));
@@ -55,6 +55,21 @@ fn a_translation_that_is_not_listed_does_not_hide_a_date() {
     let mut book = manifest("book", point(1., 1.));
     book["metadata"] = json!([{"label": {"de": ["Erschienen"], "pl": ["Publikacja"]}, "value": {"none": ["1773"]}}]);
     assert_eq!(period(&holding([book]).places(&["in.jsonl"])[0]), "1773-01-01 1773-12-31 1773");
+}
+
+#[test]
+fn a_manifest_of_one_canvas_has_its_date_unless_that_may_be_the_scan_s() {
+    let sheets = |name: &str, services: &[&str], date: &str| {
+        let mut sheets = with(atlas(name, services), "navPlace", feature_collection(point(1., 1.)));
+        sheets["items"][0]["metadata"] = dated_as(date);
+        sheets
+    };
+    let (a, b) = ("https://images.example/a", "https://images.example/b");
+    let scratch = holding([sheets("one", &[a], "1848"), sheets("two", &[a, b], "1848"), sheets("scan", &[a], "2011")]);
+    assert_eq!(
+        Vec::from_iter(scratch.places(&["in.jsonl"]).iter().map(period)),
+        ["1848-01-01 1848-12-31 1848", "", ""]
+    );
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use super::field::Field;
 use super::labels::Meaning;
 use crate::date::{self, Days};
+use crate::iiif::resource::{Class, Resource};
 use crate::period::Period;
 
 /// Beside a date before the first of these years, one from the second on is that of the scan or the record, whatever
@@ -62,6 +63,18 @@ pub(super) fn read(fields: &[Field<'_>]) -> Option<Period> {
         texts.extend((!texts.contains(&dated.text)).then_some(dated.text));
     }
     Some(days.written_as(texts.join("; ")))
+}
+
+/// A Manifest of one Canvas is what that Canvas shows, and some publishers describe only the Canvas. A recent date there
+/// is more likely the image file's.
+pub(super) fn date_by_only_canvas(resources: &mut [Resource<'_>], canvas: usize) {
+    let Resource { class: Class::Canvas, manifest: Some(manifest), date: None, id, .. } = resources[canvas] else {
+        return;
+    };
+    if resources[manifest.0].period.is_none() && resources[manifest.0].canvases == [Some(id.written)] {
+        let period = resources[canvas].period.clone();
+        resources[manifest.0].period = period.filter(|period| period.start.year < DIGITAL_LIBRARIES);
+    }
 }
 
 fn dates_in<'f, 'a>(field: &'f Field<'a>) -> impl Iterator<Item = Dated<'f, 'a>> {

@@ -51,6 +51,7 @@ pub(super) fn read<'a>(check: &mut Checker<'a>, geography: &mut Geography<'a>, o
         let period = &mut geography.resources[index.0].period;
         *period = period.take().or_else(|| dates::read(&fields.understood));
     }
+    described.iter().for_each(|(index, _)| dates::date_by_only_canvas(&mut geography.resources, index.0));
 
     let stated = placed(geography);
     for (index, fields) in &described {
