@@ -23,7 +23,11 @@ pub(crate) fn parse(text: &str) -> Option<Days> {
     if text.len() > MAX_LENGTH {
         return None;
     }
-    statement::days(&forms::find_dates(&tokens::read(text)))
+    let tokens = tokens::read(text);
+    // An early year in Arabic or Persian digits is probably of one of the Hijri calendars, and nothing says which.
+    let is_unsure = text.contains(|digit| matches!(digit, '٠'..='٩' | '۰'..='۹'))
+        && !tokens.iter().any(|token| matches!(token, Token::Era(_)));
+    statement::days(&forms::find_dates(&tokens)).filter(|days| !is_unsure || days.start.year > 1500)
 }
 
 /// Whether a text has no word, and no number, that is not part of a date.

@@ -29,6 +29,7 @@ fn the_field_that_dates_the_object_wins() {
         (&[("Temporal coverage", "1066"), ("Date", "2004")], "2004-01-01 2004-12-31 2004"),
         (&[("Publisher", "Gent : Hoste, 1878")], "1878-01-01 1878-12-31 Gent : Hoste, 1878"),
         (&[("Publisher", "Uitgeverij 1813"), ("Publisher", "Gent : Library, 2012"), ("Not after", "1700")], ""),
+        (&[("(wann)", "1510"), ("(wann)", "1962")], "1510-01-01 1510-12-31 1510"),
         (&[("Druckdatum", "1745")], "1745-01-01 1745-12-31 1745"),
         (&[("Coverage", "1640s")], "1640-01-01 1649-12-31 1640s"),
         (&[("Coverage", "1600 Main Street"), ("Date digitized", "2009"), ("Creator", "Blaeu, 1596-1673")], ""),

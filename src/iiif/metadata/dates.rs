@@ -58,7 +58,11 @@ pub(super) fn read(fields: &[Field<'_>]) -> Option<Period> {
     // A label may be repeated, or have several values. Those in other languages only say the same again.
     let alike = dates.iter().filter(|dated| dated.field.label == best.field.label && dated.language == best.language);
     let (mut days, mut texts) = (best.days, Vec::new());
-    for dated in alike {
+    // A further entry, over a century later, is of another event: a restoration, or a photograph of the thing.
+    let is_later_event = |dated: &&Dated<'_, '_>| {
+        !std::ptr::eq(dated.field, best.field) && dated.days.start.year > best.days.end.year + 100
+    };
+    for dated in alike.filter(|dated| !is_later_event(dated)) {
         days = days.and(dated.days);
         texts.extend((!texts.contains(&dated.text)).then_some(dated.text));
     }
