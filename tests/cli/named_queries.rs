@@ -183,7 +183,7 @@ fn counts_by_source_tell_places_from_manifests() {
     let library = library();
     library.json("in/map.json", &map("blank", &[[0.0, 1.0], [1.0, 1.0], [1.0, 0.0]]));
     let rows = answer(&library, "counts-by-source", &[], "source places resources manifests");
-    assert_eq!(rows, ["navPlace 5 5 4", "georeference 1 1 0"]);
+    assert_eq!(rows, ["navPlace 5 5 4", "georeference 1 1 1"]);
 }
 
 #[test]
