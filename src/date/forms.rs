@@ -217,6 +217,7 @@ fn years<'t>(tokens: &'t [Token], before: &mut Vec<Token>, is_terse: bool) -> Fo
     let era_before = match last_word {
         // After a word, "B.C." is a province and "H." an initial.
         Some(Era(era)) if !before.iter().any(|token| matches!(token, Date(_) | Word)) => Some(era),
+        Some(Era(Calendar::Ce)) if before.contains(&Era(Bce)) => Some(Calendar::Ce),
         _ => before.contains(&BceFollows).then_some(Bce),
     };
     let era = era_after(rest).or(era_before);

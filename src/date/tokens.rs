@@ -262,7 +262,7 @@ fn read_word<'t>(text: &'t str, tokens: &mut Vec<Token>) -> &'t str {
             return after_digits.trim_start_matches("th");
         }
         // The hyphen of "mid-1850s" and "pre-1900" makes no range.
-        (Some((known @ (Token::Filler | Token::Before | Token::After), rest)), _) => {
+        (Some((known @ (Token::Filler | Token::To | Token::Before | Token::After), rest)), _) => {
             (known, rest.strip_prefix('-').unwrap_or(rest))
         }
         (Some(known), _) => known,

@@ -29,7 +29,8 @@ fn open(files: &[&str], built_in: bool) -> io::Result<Gazetteers> {
 fn every_built_in_region_is_a_valid_area_or_has_none() {
     for entry in BUILT_IN.lines.lines().map(|line| Entry::parse(line).unwrap()).filter(Entry::is_area) {
         let Some(geometry) = entry.geometry() else {
-            assert!(entry.level == Level::Division || entry.population < 100_000, "{entry}");
+            // Kiribati's atolls are too small for the outlines, and lie on both sides of the antimeridian.
+            assert!(entry.level == Level::Division || entry.population < 100_000 || entry.code == "KI", "{entry}");
             continue;
         };
         assert!(matches!(geometry, Geometry::Polygon(_) | Geometry::MultiPolygon(_)) && geometry.is_valid(), "{entry}");

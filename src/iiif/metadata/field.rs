@@ -5,8 +5,18 @@ use bumpalo::Bump;
 use super::html;
 use super::labels::{self, Meaning};
 use super::options::Options;
+use crate::finding::rule;
 use crate::iiif::entry::Entry;
 use crate::json::Span;
+
+rule! {
+    /// A `metadata` entry that should hold a place or a date is far longer than one, or there are hundreds of them.
+    ///
+    /// A place or a date in it is missed.
+    ///
+    /// The excess is passed over. The text itself stays in the graph.
+    METADATA_TOO_LONG = "metadata-too-long", Note
+}
 
 /// What is past these is no place or date, and is passed over. So the readers need no limits of their own.
 pub(super) const MAX_VALUE_BYTES: usize = 32 << 10;

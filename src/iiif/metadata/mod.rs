@@ -12,6 +12,7 @@ mod options;
 
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::field::METADATA_TOO_LONG;
 use self::field::{Fields, MAX_LINE_BYTES, MAX_LINES, Vocabulary};
 pub(crate) use self::html::plain_text;
 use self::labels::Meaning;
@@ -19,16 +20,6 @@ pub(crate) use self::options::Options;
 use super::checker::Checker;
 use super::place::{Geography, UnreadLabel};
 use super::resource::ResourceIndex;
-use crate::finding::rule;
-
-rule! {
-    /// A `metadata` entry that should hold a place or a date is far longer than one, or there are hundreds of them.
-    ///
-    /// A place or a date in it is missed.
-    ///
-    /// The excess is passed over. The text itself stays in the graph.
-    METADATA_TOO_LONG = "metadata-too-long", Note
-}
 
 pub(super) fn read<'a>(check: &mut Checker<'a>, geography: &mut Geography<'a>, options: &Options) {
     let vocabulary = Vocabulary::new(options);

@@ -2,7 +2,7 @@
 
 use geo::{Coord, MapCoords};
 
-use super::field::{Field, Fields, Line};
+use super::field::{Field, Fields, Line, METADATA_TOO_LONG};
 use super::labels::{self, Meaning};
 use crate::finding::rule;
 use crate::gazetteer::{self, Answer, Entry, Gazetteers};
@@ -79,7 +79,7 @@ pub(super) fn read<'a>(
         let (values, passed_over) = values(resource, &fields.understood, gazetteers);
         let Some(left) = room.checked_sub(values.len()) else {
             let problem = format!("Only {MAX_VALUES} names of a document are looked up, so the rest are passed over.");
-            check.report(&super::METADATA_TOO_LONG, values[0].field.span, problem);
+            check.report(&METADATA_TOO_LONG, values[0].field.span, problem);
             return;
         };
         room = left;

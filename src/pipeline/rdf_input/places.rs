@@ -143,8 +143,13 @@ impl<'a> Statements<'a> {
     }
 
     fn period(&self, node: Node<'a>) -> Option<Period> {
-        let (start, end) = (self.value(node, vocab::START_DATE)?, self.value(node, vocab::END_DATE)?);
-        let text = self.value(node, vocab::DATE_TEXT).unwrap_or_else(|| format!("{start}/{end}"));
+        // A Collection may give a navDate to a Manifest that has a period from its metadata. Only the navDate counts.
+        let date = self.literals(node, vocab::DATE).find(|it| it.datatype() == xsd::DATE_TIME);
+        let day = date.and_then(|date| date.value().split('T').next()).unwrap_or_default();
+        let value =
+            |property| self.literals(node, property).map(LiteralRef::value).min_by_key(|value| !value.starts_with(day));
+        let (start, end) = (value(vocab::START_DATE)?.parse().ok()?, value(vocab::END_DATE)?.parse().ok()?);
+        let text = value(vocab::DATE_TEXT).map_or_else(|| format!("{start}/{end}"), str::to_owned);
         (start <= end).then_some(Period { start, end, text })
     }
 
