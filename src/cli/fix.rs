@@ -3,8 +3,6 @@
 use std::io::{self, Cursor, Read, Write};
 use std::sync::Arc;
 
-use similar::TextDiff;
-
 use super::Failure;
 use crate::destination::Destination;
 use crate::finding::Rule;
@@ -93,10 +91,7 @@ impl Totals {
     fn record(&mut self, input: &Input, mended: &Mended, preview: bool) -> io::Result<()> {
         if preview {
             let name = Printable(&input.name()).to_string();
-            let diff = TextDiff::configure()
-                .timeout(std::time::Duration::from_secs(5))
-                .diff_lines(&mended.before, &mended.after);
-            write!(Unheeded(io::stdout()), "{}", diff.unified_diff().header(&name, &name))?;
+            Unheeded(io::stdout()).write_all(mended.diff(&name).as_bytes())?;
             if mended.is_recoded {
                 terminal::tell(format_args!("{name} would be saved as UTF-8."));
             }

@@ -55,7 +55,7 @@ pub(super) fn run(args: &Args, common: &Common, load: impl FnOnce() -> Result<Se
     let routes = Routes {
         features: server::features::routes(places, graphs.clone(), gazetteers),
         tiles: server::tiles::routes(tiles),
-        page: server::page::routes(&args.page, pipeline),
+        page: server::page::routes(&args.page, pipeline, graphs.clone()),
     };
     let engine = Engine::new(graphs).with_rewriting(!args.no_rewrite).with_inference(args.infer);
     Ok(server::run(listener, engine, routes, &args.server)?)

@@ -6,13 +6,14 @@ use std::iter;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use geo::Rect;
+use oxigraph::model::vocab::rdf;
 use oxigraph::model::{self, GraphName, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, QuadRef, Term, TripleRef};
 use oxigraph::store::{StorageError, Store};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, Envelope, RTree, RTreeObject};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Graphs, Node, Pattern, Quads, Snapshot, distinct, indexed_bounds, quad, stop};
+use super::{Graphs, Node, Pattern, Quads, Snapshot, Vocabulary, distinct, indexed_bounds, quad, stop};
 use crate::vocab::AS_WKT;
 
 /// A look-up that skips this many repeats has its answer kept for the rest of the query, if it has few triples.
@@ -27,6 +28,7 @@ pub(crate) struct MemoryGraphs {
     store: Store,
     /// For each property that has been searched by area.
     indexes: Mutex<FxHashMap<Node, Arc<Index>>>,
+    vocabulary: Vocabulary,
 }
 
 /// A document's graph, ready to cross from the thread that read it to the one that keeps it.
@@ -44,10 +46,23 @@ impl NamedGraph {
 
 impl MemoryGraphs {
     pub fn new() -> io::Result<Self> {
-        Ok(Self { store: Store::new()?, indexes: Mutex::default() })
+        Ok(Self { store: Store::new()?, indexes: Mutex::default(), vocabulary: Vocabulary::default() })
     }
 
     pub fn add(&mut self, NamedGraph { name, triples }: &NamedGraph) -> io::Result<()> {
+        let note = |terms: &mut FxHashSet<String>, term: &NamedNode| {
+            if terms.len() < Vocabulary::MAX_TERMS && !terms.contains(term.as_str()) {
+                terms.insert(term.as_str().to_owned());
+            }
+        };
+        for triple in triples {
+            note(&mut self.vocabulary.properties, &triple.predicate);
+            if let Term::NamedNode(class) = &triple.object
+                && triple.predicate == rdf::TYPE
+            {
+                note(&mut self.vocabulary.classes, class);
+            }
+        }
         let mut transaction = self.store.start_transaction()?;
         transaction.insert_named_graph(name);
         transaction.extend(triples.iter().map(|triple| triple.as_ref().in_graph(name)));
@@ -98,6 +113,10 @@ impl MemoryGraphs {
 impl Graphs for MemoryGraphs {
     fn snapshot(&self) -> io::Result<Box<dyn Snapshot + '_>> {
         Ok(Box::new(MemorySnapshot { graphs: self, remembered: RefCell::default() }))
+    }
+
+    fn vocabulary(&self) -> io::Result<Vocabulary> {
+        Ok(self.vocabulary.clone())
     }
 }
 

@@ -61,8 +61,23 @@ pub(crate) type Quads<'a> = Box<dyn Iterator<Item = Quad> + 'a>;
 /// Subject, predicate and object, where they are known.
 pub(crate) type Pattern<'a> = [Option<&'a Node>; 3];
 
+/// The IRIs of the properties and classes that the graphs use.
+#[derive(Clone, Default)]
+pub(crate) struct Vocabulary {
+    pub properties: FxHashSet<String>,
+    pub classes: FxHashSet<String>,
+}
+
+impl Vocabulary {
+    /// Of each kind. A reference layer may have any number of keys.
+    pub const MAX_TERMS: usize = 5000;
+}
+
 pub(crate) trait Graphs: Send + Sync {
     fn snapshot(&self) -> io::Result<Box<dyn Snapshot + '_>>;
+
+    /// Found without reading every quad.
+    fn vocabulary(&self) -> io::Result<Vocabulary>;
 }
 
 /// One state of the graphs. No scan holds more than a bounded part of what it gives.

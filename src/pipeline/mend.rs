@@ -2,9 +2,11 @@
 
 use std::io::{self, Cursor, Read, Write};
 use std::sync::Arc;
+use std::time::Duration;
 
 use flate2::write::GzEncoder;
 use oxigraph::io::RdfFormat;
+use similar::TextDiff;
 
 use super::document::{OtherDocuments, Pipeline, Settings};
 use super::harm::Content;
@@ -25,6 +27,14 @@ pub(crate) struct Mended {
     pub bytes: Vec<u8>,
     pub is_recoded: bool,
     pub findings: usize,
+}
+
+impl Mended {
+    /// The change as a unified diff of the file called `name`.
+    pub fn diff(&self, name: &str) -> String {
+        let diff = TextDiff::configure().timeout(Duration::from_secs(5)).diff_lines(&self.before, &self.after);
+        diff.unified_diff().header(name, name).to_string()
+    }
 }
 
 #[derive(Default)]

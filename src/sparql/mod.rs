@@ -2,6 +2,7 @@
 //! answers it in some format.
 
 mod algebra;
+pub(crate) mod completion;
 mod complexity;
 mod engine;
 mod error;

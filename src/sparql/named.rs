@@ -32,12 +32,16 @@ pub(crate) struct Named {
 }
 
 pub(crate) fn all() -> Vec<Named> {
-    let named = |&(name, text): &(&'static str, &'static str)| Named {
-        name,
-        summary: text.lines().next().unwrap_or_default().trim_start_matches("# "),
-        example: Signature::of(text).example(),
+    with_values(|_, _| None)
+}
+
+/// `given` has the value for a query's name and a parameter's. A query is left out if one is of the wrong kind.
+pub(crate) fn with_values<'v>(given: impl Fn(&str, &str) -> Option<&'v str>) -> Vec<Named> {
+    let named = |&(name, text): &(&'static str, &'static str)| {
+        let example = Signature::of(text).example(|parameter| given(name, parameter)).ok()?;
+        Some(Named { name, summary: text.lines().next().unwrap_or_default().trim_start_matches("# "), example })
     };
-    QUERIES.iter().map(named).collect()
+    QUERIES.iter().filter_map(named).collect()
 }
 
 pub(crate) fn names() -> Vec<&'static str> {
@@ -57,6 +61,7 @@ mod tests {
     /// A parameter that was left in a geometry function, or a misspelt term, would get a hint.
     #[test]
     fn every_example_parses_and_gets_no_hint() {
+        assert_eq!(all().len(), QUERIES.len());
         for Named { name, example, .. } in all() {
             let query = Query::parse(&example).unwrap_or_else(|error| panic!("{name}: {error}"));
             assert_eq!(hints::of(&query), [""; 0], "{name}");

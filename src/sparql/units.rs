@@ -38,6 +38,11 @@ const AREAS: Units = &[
     (&["squareMile", "MI2"], MILE * MILE),
 ];
 
+/// The usual name of each unit.
+pub(super) fn names() -> impl Iterator<Item = &'static str> {
+    LENGTHS.iter().chain(AREAS).map(|(names, _)| names[0])
+}
+
 fn size(iri: &str, units: Units) -> Option<f64> {
     let name = NAMESPACES.iter().find_map(|namespace| iri.strip_prefix(namespace))?;
     units.iter().find(|(names, _)| names.contains(&name)).map(|&(_, size)| size)

@@ -6,7 +6,7 @@ use reqwest::Method;
 use reqwest::blocking::Response;
 use serde_json::{Value, json};
 
-use crate::harness::{Scratch, Server, manifest, point};
+use crate::harness::{Scratch, Server, in_repository, manifest, point};
 
 fn header(response: &Response, name: &str) -> String {
     response.headers()[name].to_str().unwrap().to_owned()
@@ -145,4 +145,61 @@ fn checking_is_bounded_and_says_what_is_wrong() {
     document["navPlace"]["features"] = (0..600).map(feature).collect();
     let reply = json_of(check(&server, document.to_string()));
     assert_eq!((&reply["places"], &reply["features"]), (&json!(600), &json!([])));
+}
+
+#[test]
+fn the_mended_text_is_what_fix_writes() {
+    let scratch = Scratch::new();
+    let faulty = std::fs::read_to_string(in_repository("samples/faulty-valletta.json")).unwrap().replace('\n', "\r\n");
+    scratch.write("a.json", &faulty).run(&["check", "--fix", "a.json"]).ok();
+    let (fixed, server) = (scratch.read("a.json"), Server::start(&scratch, &[]));
+    assert_ne!(fixed, faulty);
+    for body in [gzip(faulty.as_bytes()), faulty.into_bytes()] {
+        assert_eq!(json_of(check(&server, body))["mending"]["mended"]["text"], fixed);
+    }
+    assert_eq!(json_of(check(&server, fixed))["mending"], json!({"mended": null, "leftOut": []}));
+}
+
+#[test]
+fn a_file_whose_encoding_is_a_guess_is_not_mended() {
+    let text = manifest("a", point(1.0, 2.0)).to_string().replacen('{', r#"{"summary":{"pt":["Évora"]},"#, 1);
+    let latin_1: Vec<u8> = text.chars().map(|c| u8::try_from(c).unwrap()).collect();
+    let reply = json_of(check(&Server::start(&Scratch::new(), &[]), latin_1));
+    assert_eq!(reply["mending"]["mended"], Value::Null);
+    assert!(reply["mending"]["leftOut"][0].as_str().unwrap().contains("only a guess"), "{reply}");
+}
+
+#[test]
+fn the_terms_are_those_of_the_graph_in_memory_and_in_a_store() {
+    let (scratch, samples) = (Scratch::new(), in_repository("samples"));
+    scratch.run(&["load", "--store", "s", &samples]).ok();
+    let expected = [("property", "[] ?term []"), ("class", "[] a ?term")].map(|(kind, pattern)| {
+        (kind, scratch.rows(&format!("SELECT DISTINCT ?term {{ {pattern} }} ORDER BY ?term"), &["--store", "s"]))
+    });
+    for input in [&[samples.as_str()][..], &["--store", "s"]] {
+        let reply = json_of(Server::start(&scratch, input).get("page/terms"));
+        for (kind, expected) in &expected {
+            let terms = reply["terms"].as_array().unwrap().iter().filter(|term| term["kind"] == *kind);
+            let mut iris: Vec<_> = terms.map(|term| term["iri"].as_str().unwrap()).collect();
+            iris.sort_unstable();
+            assert!(iris.len() > 10 && iris == *expected, "{input:?}: {iris:?}");
+        }
+    }
+}
+
+#[test]
+fn a_value_in_an_example_stays_a_value() {
+    let server = Server::start(&Scratch::new(), &[]);
+    let reply = json_of(server.get("page/queries?by-label.text=a%22%7D%0A?lang&nearest.point=3,4&near.radius=far"));
+    let query = |name: &str| reply.as_array().unwrap().iter().find(|it| it["name"] == name)?["query"].as_str();
+    assert!(query("by-label").unwrap().contains(r#"pg:hasWords(?labels, "a\"}\n?lang")"#));
+    assert!(query("nearest").unwrap().contains(r#""POINT(3 4)"^^geo:wktLiteral"#));
+    assert_eq!(query("near"), None);
+}
+
+#[test]
+fn explore_only_checks_nothing_and_keeps_the_endpoint() {
+    let server = Server::start(&Scratch::new(), &["--explore-only"]);
+    assert_eq!(check(&server, "{}").status(), 404);
+    assert_eq!(json_of(server.get("sparql?query=ASK{}"))["boolean"], true);
 }

@@ -2,14 +2,26 @@
 
 import { createEditor, pointAt } from "./editor.js";
 import { byId, counted, element } from "./element.js";
+import { offerMending } from "./mending.js";
 import { ask, Latest } from "./requests.js";
 
 /** @import { PlaceMap } from "./map.js" */
+/** @import { Mending } from "./mending.js" */
 /** @import { Place } from "./place.js" */
 /** @typedef {{rule: string, severity: string, message: string, line: number, column: number}} Finding */
-/** @typedef {{text: string, counts: Record<string, number>, findings: Finding[], places: number, features: Place[]}} Checked */
+/**
+ * @typedef {object} Checked
+ * @property {string} text As it was decoded.
+ * @property {Record<string, number>} counts
+ * @property {Finding[]} findings
+ * @property {Mending} mending
+ * @property {number} places
+ * @property {Place[]} features
+ */
 
 const MOST_LISTED = 100;
+/** The editor forgets these, and a mended file must keep them. */
+const UNNAMED = { name: "manifest.json", lineEnd: "\n" };
 /** Its contexts are in the wrong order, and its coordinates are strings. */
 const EXAMPLE = `{
   "@context": [
@@ -38,16 +50,31 @@ export class Check {
   #checking = new Latest(byId("check-problem"));
   /** @type {Place[]} */
   #places = [];
+  #file = UNNAMED;
+  /** @type {File | null} Checked in place of the editor's text, which has lost its encoding. */
+  #unedited = null;
 
   /** @param {PlaceMap} map */
   constructor(map) {
     this.#map = map;
-    const run = () => this.check(this.#editor.getValue());
+    const run = () => this.check(this.#unedited ?? this.#editor.getValue(this.#file.lineEnd));
     const options = { mode: "application/json", screenReaderLabel: "The document to check" };
     this.#editor = createEditor(byId("check-editor"), options, run);
-    this.#editor.on("change", (_, { origin }) => origin === "paste" && run());
+    this.#editor.on("change", (editor, { origin, text }) => {
+      // The offer was for the text as it stood, and would lose this edit.
+      byId("mending").replaceChildren();
+      this.#unedited = null;
+      if (origin === "setValue") return;
+      this.leave();
+      if (origin !== "paste") return;
+      if (text.join("\n") === editor.getValue()) this.#file = UNNAMED;
+      run();
+    });
     byId("run-check").onclick = run;
-    byId("try").onclick = () => this.check(EXAMPLE);
+    byId("try").onclick = () => {
+      this.#file = UNNAMED;
+      this.check(EXAMPLE);
+    };
     const picker = /** @type {HTMLInputElement} */ (byId("file"));
     byId("choose").onclick = () => picker.click();
     picker.onchange = async () => {
@@ -70,27 +97,41 @@ export class Check {
 
   /** @param {string | File} body A file goes as it is, so that its encoding is checked too. */
   check(body) {
-    for (const id of ["findings", "checked-places", "left-out"]) byId(id).replaceChildren();
+    if (body !== this.#unedited) this.#unedited = null;
+    for (const id of ["mending", "findings", "checked-places", "left-out"]) byId(id).replaceChildren();
     this.#map.present((this.#places = []));
     byId("check-status").textContent = "Checking…";
-    const before = this.#editor.getValue();
+    const before = this.#editor.getValue(this.#file.lineEnd);
     const work = async (/** @type {AbortSignal} */ signal) => {
       if (typeof body === "string" && /^\s*https?:\/\/\S+\s*$/.test(body)) {
         throw new Error("That is an address, and nothing is fetched. Open it, and paste the text that it shows.");
       }
       /** @type {Checked} */
       const checked = await (await ask("page/check", { method: "POST", body, signal })).json();
+      // A browser refuses to read a file again once it has been changed on disk.
+      const copy = body instanceof File ? new File([await body.arrayBuffer()], body.name) : null;
+      signal.throwIfAborted();
       if (checked.text !== before && body !== before) this.#editor.setValue(checked.text);
+      if (copy) {
+        this.#file = { name: copy.name.replace(/\.gz$/i, ""), lineEnd: /\r\n?|\n/.exec(checked.text)?.[0] ?? "\n" };
+        this.#unedited = copy;
+      }
       this.#show(checked);
     };
     return this.#checking.run(work, () => (byId("check-status").textContent = ""));
   }
 
   /** @param {Checked} checked */
-  #show({ counts, findings, places, features }) {
+  #show({ counts, findings, mending, places, features }) {
     const tally = Object.entries(counts).filter(([, count]) => count > 0);
     const verdict = tally.map(([severity, count]) => counted(count, severity)).join(", ") || "Nothing is wrong";
     byId("check-status").textContent = `${verdict} · ${counted(places, "place")}`;
+    const adopt = (/** @type {string} */ text) => {
+      // The button that was pressed is about to go.
+      byId("run-check").focus();
+      this.check(text);
+    };
+    byId("mending").append(...offerMending(mending, this.#file.name, adopt));
     byId("findings").append(...findings.map((finding) => this.#finding(finding)));
 
     const isShort = tally.reduce((sum, [, count]) => sum + count, 0) > findings.length;

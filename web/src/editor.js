@@ -3,7 +3,7 @@
 import { loadLibraries } from "./settings.js";
 
 export function loadEditor() {
-  return loadLibraries("codemirror.css", "codemirror.js", "sparql.js", "javascript.js");
+  return loadLibraries("codemirror.css", "codemirror.js", "sparql.js", "javascript.js", "show-hint.js");
 }
 
 /**
@@ -15,7 +15,11 @@ export function createEditor(parent, options, run) {
   // Tab leaves the editor, or a reader without a mouse could not.
   /** @type {CodeMirror.KeyMap} */
   const extraKeys = { Tab: false, "Shift-Tab": false, "Ctrl-Enter": run, "Cmd-Enter": run };
-  return CodeMirror(parent, { lineNumbers: true, dragDrop: false, extraKeys, ...options });
+  // A screen reader can read text that is edited in place, but not that of the default, a hidden field.
+  const input = /** @type {const} */ ({ inputStyle: "contenteditable", tabindex: 0 });
+  const editor = CodeMirror(parent, { lineNumbers: true, dragDrop: false, extraKeys, ...input, ...options });
+  Object.assign(editor.getInputField(), { role: "textbox", ariaMultiLine: "true" });
+  return editor;
 }
 
 /**

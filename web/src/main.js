@@ -12,7 +12,9 @@ import { loadLibraries } from "./settings.js";
 /** @typedef {Explore | Query | Check} Tab */
 
 const TABS = { explore: Explore, query: Query, check: Check };
-const NAMES = /** @type {(keyof typeof TABS)[]} */ (Object.keys(TABS));
+/** The server hides the tabs under `--explore-only`. */
+const HAS_TABS = !byId("explore-tab").parentElement?.hidden;
+const NAMES = /** @type {(keyof typeof TABS)[]} */ (HAS_TABS ? Object.keys(TABS) : ["explore"]);
 
 /** @type {Map<string, Tab>} */
 const opened = new Map();
@@ -71,6 +73,7 @@ async function start() {
       next.click();
     };
   });
+  if (!HAS_TABS) byId("explore").role = "region";
   addEventListener("popstate", () => showTab(map).catch(report));
 
   // A file dropped anywhere is checked. Left to itself, the browser would leave the page to show it.
@@ -79,6 +82,7 @@ async function start() {
     const [file] = event.dataTransfer?.files ?? [];
     if (!file) return;
     event.preventDefault();
+    if (!HAS_TABS) return;
     await open("check");
     if (current instanceof Check) await current.check(file);
   });

@@ -1,22 +1,25 @@
 // The SPARQL tab: an editor with examples, and the answer as a table, on the map and as a file.
 
 import { readAddress, writeAddress } from "./address.js";
+import { addCompletion } from "./completion.js";
+import { saveFile } from "./download.js";
 import { createEditor, pointAt } from "./editor.js";
 import { byId, counted, element } from "./element.js";
+import { suitableExamples } from "./examples.js";
 import { ask, Latest } from "./requests.js";
 import { table } from "./table.js";
 
+/** @import { Example } from "./examples.js" */
 /** @import { PlaceMap } from "./map.js" */
 /** @import { Place } from "./place.js" */
 /** @import { Row } from "./table.js" */
-/** @typedef {{name: string, summary: string, query: string}} Example */
 /** @typedef {[name: string, format: string, extension: string]} Download */
 
 const FIRST_QUERY = `# Common prefixes are declared already.
-SELECT ?title ?manifest ?wkt {
-  ?place pg:manifest ?manifest ;
-         geo:asWKT ?wkt .
-  ?manifest rdfs:label ?title .
+SELECT ?title ?resource ?wkt {
+  ?resource geo:hasGeometry ?place .
+  ?place geo:asWKT ?wkt .
+  OPTIONAL { ?place pg:manifest/rdfs:label ?title }
 }
 LIMIT 100
 `;
@@ -95,11 +98,31 @@ export class Query {
       this.#editor.setValue(example.query);
       this.#run();
     };
-    new Latest(byId("query-problem")).run(async (signal) => {
-      this.#examples = await (await ask("page/queries", { signal })).json();
-      menu.append(...this.#examples.map(({ name }) => element("option", {}, name)));
-      this.#nameExample();
+    this.#editor.getInputField().setAttribute("aria-describedby", "query-keys");
+    new Latest(byId("editor-problem")).run(async () => {
+      await Promise.all([this.#listExamples(menu), this.#prepareCompletion()]);
     });
+  }
+
+  async #prepareCompletion() {
+    addCompletion(this.#editor, await (await ask("page/terms")).json(), byId("suggestions"));
+    byId("query-keys").hidden = false;
+  }
+
+  /** @param {HTMLSelectElement} menu */
+  async #listExamples(menu) {
+    /** @type {unknown[]} */
+    const failures = [];
+    try {
+      for await (const example of suitableExamples((error) => failures.push(error))) {
+        this.#examples.push(example);
+        menu.append(element("option", {}, example.name));
+        this.#nameExample();
+      }
+    } finally {
+      menu.ariaBusy = "false";
+    }
+    if (failures[0] instanceof Error) throw new Error(`Some examples are missing. ${failures[0].message}`);
   }
 
   async enter() {
@@ -204,9 +227,7 @@ export class Query {
     const buttons = downloads.map(([name, format, extension]) => {
       const save = async (/** @type {AbortSignal} */ signal) => {
         const response = await send(query, "*/*", signal, { format });
-        const href = URL.createObjectURL(await response.blob().catch(() => Promise.reject(new Error(CUT_OFF))));
-        element("a", { href, download: `results.${extension}` }).click();
-        setTimeout(() => URL.revokeObjectURL(href), 60_000);
+        saveFile(await response.blob().catch(() => Promise.reject(new Error(CUT_OFF))), `results.${extension}`);
       };
       return element("button", { className: "link", onclick: () => this.#saving.run(save) }, name);
     });

@@ -1,6 +1,6 @@
 // The rows of a SELECT query as a table.
 
-import { element, outboundLink } from "./element.js";
+import { counted, element, outboundLink } from "./element.js";
 
 /** @typedef {{type: string, value: string, datatype?: string, "xml:lang"?: string}} Term */
 /** @typedef {Record<string, Term | undefined>} Row */
@@ -12,6 +12,11 @@ const LONGEST = 240;
 function cell(term) {
   if (!term) return element("td");
   const { type, value, datatype = "", "xml:lang": language } = term;
+  if (type === "uri" && /^data:/i.test(value) && value.length > LONGEST) {
+    // An image in base 64 is of no use to read. A saved answer has all of it.
+    const size = element("small", {}, counted(value.length, "character"));
+    return element("td", { className: "iri" }, `${value.slice(0, 32)}…`, size);
+  }
   if (type === "uri") return element("td", { className: "iri" }, outboundLink(value, value) ?? value);
   if (type === "bnode") return element("td", { className: "iri" }, `_:${value}`);
   const text = typeof value === "string" ? value : JSON.stringify(value);
@@ -19,7 +24,8 @@ function cell(term) {
     text.length > LONGEST
       ? element("details", {}, element("summary", {}, `${text.slice(0, LONGEST / 3)}…`), text)
       : element("span", { dir: "auto", lang: language ?? "" }, text);
-  const className = /#(integer|decimal|double|float|int|long)$/.test(datatype) ? "number" : "";
+  const isNumber = /#(integer|decimal|double|float|int|long)$/.test(datatype);
+  const className = isNumber ? "number" : text.length > LONGEST / 3 ? "long" : "";
   return element("td", { className, title: datatype }, shown, language && element("small", {}, language));
 }
 

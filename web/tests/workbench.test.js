@@ -1,12 +1,16 @@
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { readFile } from "node:fs/promises";
 import { test } from "node:test";
-import { manifest, point } from "./documents.js";
-import { inRepository, open, says, serve, state, titles, write } from "./harness.js";
+import { box, georeference, manifest, navPlace, point } from "./documents.js";
+import { inRepository, open, PHONE, says, serve, state, titles, violations, write } from "./harness.js";
 
 const url = await serve(write([manifest("Quay", point(-8.61, 41.14))]));
+const samples = await serve(inRepository("samples"));
+const FAULTY = inRepository("samples/faulty-valletta.json");
 const asking = (query) => `${url}#${new URLSearchParams({ tab: "query", query })}`;
 const editor = (page, id) => page.locator(`#${id} .CodeMirror`);
+const textIn = (page, id) => editor(page, id).evaluate((it) => it.CodeMirror.getValue());
 
 async function saved(page, name) {
   const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name, exact: true }).click()]);
@@ -52,18 +56,123 @@ test("a query under way can be stopped", async (t) => {
   await says(page, "#query-status", "Stopped");
 });
 
-test("every named query is an example that runs on the samples", async (t) => {
-  const samples = await serve(inRepository("samples"));
-  const examples = await (await fetch(`${samples}page/queries`)).json();
-  assert.ok(examples.length > 0);
-  const page = await open(t, `${samples}#tab=query`);
-  for (const { name, summary, query } of examples) {
+/** Runs each example that is offered, and gives their texts by name. */
+async function examplesWithRows(t, server) {
+  const page = await open(t, `${server}#tab=query`);
+  await page.locator('#examples[aria-busy="false"]').waitFor();
+  assert.equal(await page.textContent("#editor-problem"), "");
+  const texts = {};
+  for (const name of (await page.locator("#examples option").allTextContents()).slice(1)) {
     await page.getByLabel("Example").selectOption(name);
     await page.locator("#stop").waitFor({ state: "hidden" });
-    assert.equal(await page.textContent("#query-problem"), "", name);
-    assert.equal(await page.textContent("#example-summary"), summary);
-    assert.equal((await state(page)).query, query);
+    assert.match(await page.textContent("#query-status"), /^[1-9][\d,]* row/, name);
+    assert.equal(await page.locator("#hints li").count(), 0, name);
+    texts[name] = (await state(page)).query;
+    assert.ok(texts[name].startsWith(`# ${await page.textContent("#example-summary")}\n`), name);
   }
+  return texts;
+}
+
+test("the samples have an answer to every example but those of layers and doubtful maps", async (t) => {
+  const all = (await (await fetch(`${samples}page/queries`)).json()).map(({ name }) => name);
+  const expected = all.filter((name) => !["counts-by-region", "doubtful-maps"].includes(name));
+  assert.deepEqual(Object.keys(await examplesWithRows(t, samples)), expected);
+});
+
+test("examples take their values from the data, and those that have no answer are not offered", async (t) => {
+  const fiji = { type: "MultiPolygon", coordinates: [box(177, -19, 180, -16).coordinates, box(-180, -19, -178, -16).coordinates] };
+  const far = await examplesWithRows(t, await serve(write([manifest('"海図"', fiji, { navDate: "0850-01-01T00:00:00Z" })])));
+  const always = ["in-box", "near", "nearest", "within"];
+  assert.deepEqual(Object.keys(far), [...always, "by-place-and-date", "by-label", "counts-by-source", "collection-places"]);
+  assert.match(far["by-label"], /"海図"/);
+  assert.match(far["by-place-and-date"], /"0800", "0899"/);
+
+  const layer = navPlace(box(140, -40, 150, -30));
+  layer.features[0].properties = { NAME_1: "Riverina" };
+  const maps = await examplesWithRows(t, await serve(write([georeference("https://maps.example/1", 144, -36), layer])));
+  assert.match(maps["maps-at-point"], /POINT\(144.5 -35.5/);
+  assert.match(maps["counts-by-region"], /NAME_1/);
+  assert.ok(!("by-place-and-date" in maps) && !("collection-places" in maps));
+
+  assert.deepEqual(await examplesWithRows(t, await serve()), {});
+});
+
+test("an example that cannot be tried is said to be missing, and the others are offered", async (t) => {
+  const refuse = (route) => (route.request().postData().includes("ASK") ? route.fulfill({ status: 503, body: "busy" }) : route.continue());
+  const page = await open(t, `${url}#tab=query`, { prepare: (it) => it.route("**/sparql", refuse) });
+  await says(page, "#editor-problem", "Some examples are missing. busy");
+  assert.ok((await page.locator("#examples option").allTextContents()).includes("near"));
+});
+
+/** An empty editor with the focus, once it has its terms. */
+async function emptyEditor(t, server, options) {
+  const page = await open(t, `${server}#tab=query`, options);
+  await page.locator("#query-keys:not([hidden])").waitFor({ state: "attached" });
+  await editor(page, "query").evaluate(({ CodeMirror: it }) => (it.setValue(""), it.focus()));
+  return page;
+}
+
+const suggestions = (page) => page.getByRole("listbox", { name: "Suggestions" }).locator("span").allTextContents();
+
+test("a query is written by keyboard from prefixes, the data's terms, functions and variables", async (t) => {
+  const page = await emptyEditor(t, url);
+  // Each line break is Enter.
+  await page.keyboard.type("sel\n ?area { [] a iiif_pre\nMan\n ; hasgeo\n/geo:wkt\n ?wkt BIND(geof:metricA\n?w");
+  await page.keyboard.press("Control+Space");
+  await page.keyboard.press("Tab");
+  await page.keyboard.type(") AS ?area) }");
+  const written = "SELECT ?area { [] a iiif_prezi:Manifest ; geo:hasGeometry/geo:wktLiteral ?wkt BIND(geof:metricArea(?wkt) AS ?area) }";
+  assert.equal(await textIn(page, "query"), written);
+
+  await editor(page, "query").evaluate(({ CodeMirror: it }) => it.setCursor(0, it.getValue().indexOf("Literal")));
+  await page.keyboard.press("Control+Space");
+  assert.deepEqual(await suggestions(page), ["geo:wktLiteral", "geo:asWKT"]);
+  await page.keyboard.press("ArrowDown");
+  const active = await page.getByLabel("SPARQL query").getAttribute("aria-activedescendant");
+  assert.equal(await page.textContent(`#${active}`), "geo:asWKT property");
+  assert.equal(await page.textContent("#suggestions"), "2 suggestions");
+  await page.keyboard.press("Enter");
+  await page.keyboard.press("Control+Enter");
+  await says(page, "#query-status", "1 row");
+  assert.equal(await textIn(page, "query"), written.replace("wktLiteral", "asWKT"));
+});
+
+test("suggestions follow the data and the query's own prefixes, and keep out of the way", async (t) => {
+  const page = await emptyEditor(t, url);
+  const after = async (text) => {
+    await editor(page, "query").evaluate((it) => it.CodeMirror.setValue(""));
+    await page.keyboard.type(text);
+    return suggestions(page);
+  };
+  assert.deepEqual(await after("sf:"), ["sf:Point"]);
+  assert.deepEqual(await after("PREFIX s: <http://www.opengis.net/ont/sf#> s:"), ["s:Point"]);
+  assert.deepEqual(await after("PREFIX sk"), ["skos: <http://www.w3.org/2004/02/skos/core#>"]);
+  assert.deepEqual(await after("pg:hasw"), ["pg:hasWords"]);
+  assert.deepEqual(await after("uom:kilo"), ["uom:kilometre", "uom:squareKilometre"]);
+  for (const text of ['"geo:', "# geo:", "<urn:geo", "?geo", "rdfs:label", "filter", '"a"@en']) assert.deepEqual(await after(text), [], text);
+
+  // A phone's keyboard sends text, and no keys.
+  await after("");
+  await page.keyboard.insertText("sf:Pi");
+  await says(page, "#query-editor", "sf:Pi");
+  await page.keyboard.insertText(" sf:Po");
+  await page.getByRole("option", { name: "sf:Point" }).click();
+  assert.equal(await textIn(page, "query"), "sf:Pi sf:Point");
+
+  await after("geo:");
+  await page.keyboard.press("Escape");
+  await page.keyboard.press("Tab");
+  assert.equal(await textIn(page, "query"), "geo:");
+  assert.equal(await page.evaluate(() => document.activeElement.id), "run");
+});
+
+test("an image in a data: URL is cut short in the table, and is no link", async (t) => {
+  const query = 'SELECT ?image { [] oa:hasBody ?image FILTER STRSTARTS(STR(?image), "data:") }';
+  const page = await open(t, `${samples}#${new URLSearchParams({ tab: "query", query })}`);
+  await says(page, "#query-status", "1 row");
+  assert.match(await page.textContent("td"), /^data:image\/png;base64,.{10}…[\d,]+ characters$/);
+  assert.equal(await page.locator("td a").count(), 0);
+  assert.ok((await saved(page, "CSV")).length > 40_000);
 });
 
 test("a pasted manifest shows its findings and places, and nothing is fetched or kept", async (t) => {
@@ -108,3 +217,74 @@ test("the example, a chosen file that is too large and a pasted address each get
   await page.click("#run-check");
   await says(page, "#check-problem", "nothing is fetched");
 });
+
+test("the mended file is what check --fix writes, under the file's name, until the text is edited", async (t) => {
+  const buffer = Buffer.from((await readFile(FAULTY, "utf8")).replaceAll("\n", "\r\n"));
+  const fixed = execFileSync(process.env.PLACEGRAPH_BIN, ["check", "--fix", "-"], { input: buffer, encoding: "utf8", stdio: "pipe" });
+  const page = await open(t, `${url}#tab=check`);
+  await editor(page, "check").waitFor();
+  await page.setInputFiles("#file", { name: "valletta.json", mimeType: "application/json", buffer });
+  const download = page.waitForEvent("download");
+  assert.equal(await saved(page, "Save the mended file"), fixed);
+  assert.equal((await download).suggestedFilename(), "valletta.json");
+  await page.getByText("What changes").click();
+  await says(page, "#mending ins", "[14.5188, 35.9021]");
+
+  await editor(page, "check").evaluate(({ CodeMirror: it }) => it.replaceRange(" ", { line: 0, ch: 0 }));
+  assert.equal(await page.textContent("#mending"), "");
+  await page.click("#run-check");
+  assert.equal(await saved(page, "Save the mended file"), ` ${fixed}`);
+
+  await page.getByRole("button", { name: "Mend it here" }).click();
+  await says(page, "#check-status", /^1 warning · 2 places$/);
+  assert.equal(await page.textContent("#mending"), "");
+  assert.equal(await textIn(page, "check"), ` ${fixed.replaceAll("\r", "")}`);
+});
+
+test("a file that --fix would leave alone is not offered, and the page says why", async (t) => {
+  const page = await open(t, `${url}#tab=check`);
+  await editor(page, "check").waitFor();
+  const buffer = Buffer.from(JSON.stringify(manifest("Évora", point("-7.9", "38.57"))), "latin1");
+  await page.setInputFiles("#file", { name: "a.json", mimeType: "application/json", buffer });
+  await says(page, "#mending", "only a guess");
+  await page.click("#run-check");
+  await says(page, "#mending", "only a guess");
+  assert.equal(await page.locator("#mending button").count(), 0);
+});
+
+test("--explore-only shows no tabs, whatever the link or the dropped file", async (t) => {
+  const server = await serve(write([manifest("Quay", point(-8.61, 41.14))]), "--explore-only");
+  const page = await open(t, `${server}#tab=query&query=ASK{}`);
+  assert.deepEqual(await titles(page), ["Quay"]);
+  const dataTransfer = await page.evaluateHandle(() => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File(["{}"], "manifest.json"));
+    return transfer;
+  });
+  await page.dispatchEvent("#map", "drop", { dataTransfer });
+  assert.notEqual((await state(page)).tab, "check");
+  assert.equal(await page.getByRole("tab").or(page.getByRole("tabpanel")).or(page.locator(".CodeMirror")).count(), 0);
+  assert.deepEqual(await violations(page), []);
+});
+
+for (const [width, options] of [["wide", {}], ["narrow", PHONE]]) {
+  test(`axe-core finds nothing serious on either tab, ${width}`, async (t) => {
+    const page = await emptyEditor(t, samples, options);
+    await page.keyboard.type("geo:");
+    assert.ok((await suggestions(page)).length > 20);
+    assert.deepEqual(await violations(page), []);
+    await page.keyboard.press("Escape");
+    await page.getByLabel("Example").selectOption("near");
+    await says(page, "#query-status", "on the map");
+    assert.deepEqual(await violations(page), []);
+    await page.getByLabel("Example").selectOption("counts-by-source");
+    await says(page, "#query-status", /rows$/);
+    assert.deepEqual(await violations(page), []);
+
+    await page.getByRole("tab", { name: "Check" }).click();
+    await editor(page, "check").waitFor();
+    await page.setInputFiles("#file", FAULTY);
+    await page.getByText("What changes").click();
+    assert.deepEqual(await violations(page), []);
+  });
+}

@@ -1,4 +1,4 @@
-//! `POST /page/check`: the findings and places of a document that is neither stored nor followed anywhere.
+//! `POST /page/check`: the findings, places and mended text of a document that is neither stored nor followed anywhere.
 
 use std::io::{self, Cursor, Read};
 use std::sync::Arc;
@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use tokio::sync::Semaphore;
 
 use crate::finding::{Finding, Severity};
-use crate::pipeline::{Consumer, Delivery, Pipeline, Reading, Settings, on_large_stack};
+use crate::pipeline::{Consumer, Delivery, Mending, Pipeline, Reading, Settings, on_large_stack};
 use crate::place::Place;
 use crate::source::{self, Received, Source, SourceError, Splitter};
 
@@ -87,7 +87,7 @@ impl Checker {
         }
         let text = source::decode(&plain).0.into_owned();
         let source = Arc::new(Source { name: "the document".to_owned(), url: None });
-        let documents = Splitter::new(source, Cursor::new(plain), true)?;
+        let documents = Splitter::new(source.clone(), Cursor::new(plain.clone()), true)?;
         let documents = documents.take(MAX_DOCUMENTS + 1).collect::<io::Result<Vec<_>>>()?;
         if documents.len() > MAX_DOCUMENTS {
             let message = format!("These are more than {MAX_DOCUMENTS} documents. {ADVICE}\n");
@@ -104,6 +104,9 @@ impl Checker {
         let has_room = checked.places.saturating_mul(text.len()) <= MAX_PLACES_TIMES_BYTES;
         let features = if has_room { self.read(&documents, |reading| reading.places())?.features } else { Vec::new() };
         let mut findings = checked.findings;
+        let is_fixable = findings.iter().any(|finding| finding.rule.fixable);
+        let mending = if is_fixable { self.pipeline.mend_file(&source, &plain, &[])? } else { Mending::default() };
+        let mending = describe_mending(mending);
         let count = |severity| findings.iter().filter(|finding| finding.severity == severity).count();
         let counts = json!({"error": count(Severity::Error), "warning": count(Severity::Warning), "note": count(Severity::Note)});
         findings.sort_by_key(|finding| (std::cmp::Reverse(finding.severity), finding.line, finding.column));
@@ -114,7 +117,7 @@ impl Checker {
         let places = if has_room { features.len() } else { checked.places };
         // The text as it was decoded, to which the lines and columns refer.
         let head = format!(
-            r#"{{"text":{},"counts":{counts},"findings":{findings},"places":{places},"features":["#,
+            r#"{{"text":{},"counts":{counts},"findings":{findings},"mending":{mending},"places":{places},"features":["#,
             Value::from(text)
         );
         let headers =
@@ -137,6 +140,13 @@ fn describe(finding: &Finding) -> Value {
         "line": finding.line,
         "column": finding.column,
     })
+}
+
+fn describe_mending(Mending { mended, left_out }: Mending) -> Value {
+    let mended = mended.map(|mended| {
+        json!({"text": mended.after, "findings": mended.findings, "isRecoded": mended.is_recoded, "diff": mended.diff("")})
+    });
+    json!({"mended": mended, "leftOut": left_out})
 }
 
 #[derive(Default)]

@@ -36,7 +36,8 @@ impl Document {
         // With no `<` in it, JSON cannot end its script element.
         let settings = settings.to_string().replace('<', "\\u003c");
         let title = options.title.as_deref().unwrap_or("placegraph").replace('&', "&amp;").replace('<', "&lt;");
-        let parts: Vec<_> = TEMPLATE.split("{{settings}}").map(|part| part.replace("{{title}}", &title)).collect();
+        let template = TEMPLATE.replace("{{tabs}}", if options.explore_only { "hidden" } else { "" });
+        let parts: Vec<_> = template.split("{{settings}}").map(|part| part.replace("{{title}}", &title)).collect();
 
         // Whole URLs, since the CDN's host would also allow every script that anyone has published there.
         let sources = |ending: &str| {

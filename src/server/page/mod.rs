@@ -3,19 +3,21 @@
 mod assets;
 mod check;
 mod document;
+mod editor;
+
+use std::sync::Arc;
 
 use axum::Router;
+use axum::extract::RawQuery;
 use axum::http::HeaderMap;
-use axum::http::header::{CACHE_CONTROL, VARY};
-use axum::response::{AppendHeaders, IntoResponse};
+use axum::http::header::VARY;
+use axum::response::AppendHeaders;
 use axum::routing::get;
-use axum::{Json, extract::RawQuery};
-use serde_json::{Value, json};
 
 use super::address::Root;
+use crate::graph::Graphs;
 use crate::iri;
 use crate::pipeline::Pipeline;
-use crate::sparql::named;
 use document::Document;
 
 #[derive(Debug, Default, clap::Args)]
@@ -36,6 +38,10 @@ pub(crate) struct Options {
     /// A IIIF viewer to open places in by their Content State, in place of the public ones; may be repeated
     #[arg(long, value_name = "NAME=URL", value_parser = viewer)]
     viewer: Vec<Viewer>,
+
+    /// Leave the SPARQL and Check tabs off the page, and check no visitor's documents; /sparql stays
+    #[arg(long)]
+    explore_only: bool,
 
     /// Have browsers take the page's libraries from a CDN, as they do if the build had no npm
     #[arg(long)]
@@ -69,7 +75,7 @@ fn tile_template(text: &str) -> Result<String, String> {
     }
 }
 
-pub(crate) fn routes(options: &Options, pipeline: Pipeline) -> Router {
+pub(crate) fn routes(options: &Options, pipeline: Pipeline, graphs: Arc<dyn Graphs>) -> Router {
     let document = Document::new(options);
     let home = async move |root: Root, RawQuery(query): RawQuery, headers: HeaderMap| {
         let reply = match super::negotiation::wants_html(query.as_deref().unwrap_or(""), &headers) {
@@ -78,14 +84,9 @@ pub(crate) fn routes(options: &Options, pipeline: Pipeline) -> Router {
         };
         (AppendHeaders([(VARY, "Accept")]), reply)
     };
-    Router::new()
-        .route("/", get(home))
-        .route("/page/queries", get(queries))
-        .route("/page/check", check::route(&pipeline))
-        .merge(assets::routes())
-}
-
-async fn queries() -> impl IntoResponse {
-    let describe = |named: named::Named| json!({"name": named.name, "summary": named.summary, "query": named.example});
-    ([(CACHE_CONTROL, "no-cache")], Json(named::all().into_iter().map(describe).collect::<Value>()))
+    let routes = Router::new().route("/", get(home)).merge(assets::routes());
+    if options.explore_only {
+        return routes;
+    }
+    routes.route("/page/check", check::route(&pipeline)).merge(editor::routes(graphs))
 }

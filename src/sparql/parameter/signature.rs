@@ -7,7 +7,7 @@
 //!
 //! One with only an example must be given. A value of the wrong kind is refused, since it would match nothing.
 
-use oxigraph::model::{NamedNodeRef, Variable};
+use oxigraph::model::{LiteralRef, NamedNodeRef, Variable};
 use spargebra::term::GroundTerm;
 
 use super::kind::Kind;
@@ -65,16 +65,16 @@ impl<'t> Declared<'t> {
         Ok(Parameter { variable: self.variable.clone(), written: written.to_owned(), value })
     }
 
-    /// Its value as one would type it in a query.
-    fn as_sparql(&self) -> Option<String> {
+    /// A value of its kind as one would type it in a query.
+    fn as_sparql(&self, written: &str) -> Option<String> {
         let short = |iri: NamedNodeRef<'_>| vocab::prefixed_name(iri).unwrap_or_else(|| iri.to_string());
-        Some(match (self.kind, self.kind.read(self.value)?) {
+        Some(match (self.kind, self.kind.read(written)?) {
             (_, Binding::Limit(_)) => return None,
-            (Kind::Number, _) => self.value.to_owned(),
+            (Kind::Number, _) => written.trim().parse::<f64>().ok()?.to_string(),
             (_, Binding::Term(GroundTerm::NamedNode(iri))) => short(iri.as_ref()),
             (Kind::Text | Kind::Date, Binding::Term(text)) => text.to_string(),
             (_, Binding::Term(GroundTerm::Literal(typed))) => {
-                format!("\"{}\"^^{}", typed.value(), short(typed.datatype()))
+                format!("{}^^{}", LiteralRef::new_simple_literal(typed.value()), short(typed.datatype()))
             }
         })
     }
@@ -123,17 +123,26 @@ impl<'t> Signature<'t> {
         self.declared.iter().map(describe).collect::<Vec<_>>().join(" ")
     }
 
-    /// The text with the declared values written in, for an editor. No user's value ever goes this way.
-    pub(in crate::sparql) fn example(&self) -> String {
+    /// The text with values written in, for an editor: those that `given` has for a name, else the declared ones.
+    pub(in crate::sparql) fn example<'v>(
+        &self,
+        given: impl Fn(&str) -> Option<&'v str>,
+    ) -> Result<String, SignatureError> {
+        let value = |declared: &Declared<'_>| -> Result<_, SignatureError> {
+            let written = given(declared.variable.as_str()).unwrap_or(declared.value);
+            declared.given(written)?;
+            Ok(declared.as_sparql(written))
+        };
+        let values = self.declared.iter().map(value).collect::<Result<Vec<_>, _>>()?;
         let lines = self.text.lines().filter(|line| Declared::on(line).is_none());
         let text = lines.collect::<Vec<_>>().join("\n").replace("\n#\n\n", "\n\n");
         let mut pieces = text.split('?');
         let start = pieces.next().unwrap_or_default().to_owned();
         let example = pieces.fold(start, |example, piece| {
             let (name, rest) = piece.split_at(piece.find(|c: char| !c.is_alphanumeric()).unwrap_or(piece.len()));
-            let declared = self.declared.iter().find(|declared| declared.variable.as_str() == name);
-            example + &declared.and_then(Declared::as_sparql).unwrap_or_else(|| format!("?{name}")) + rest
+            let at = self.declared.iter().position(|declared| declared.variable.as_str() == name);
+            example + &at.and_then(|at| values[at].clone()).unwrap_or_else(|| format!("?{name}")) + rest
         });
-        example + "\n"
+        Ok(example + "\n")
     }
 }

@@ -189,6 +189,10 @@ fn the_index_is_used_where_it_can_help() {
 struct Counting(Arc<MemoryGraphs>, AtomicUsize);
 
 impl Graphs for Counting {
+    fn vocabulary(&self) -> std::io::Result<crate::graph::Vocabulary> {
+        Ok(crate::graph::Vocabulary::default())
+    }
+
     fn snapshot(&self) -> std::io::Result<Box<dyn Snapshot + '_>> {
         Ok(Box::new((self.0.snapshot()?, &self.1)))
     }

@@ -10,12 +10,13 @@ use std::sync::Arc;
 
 use geo::{Intersects, Rect};
 use oxigraph::model::Term;
+use oxigraph::model::vocab::rdf;
 use rusqlite::{Result, Row};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dictionary::{self, Entry, FIRST_GEOMETRY};
 use super::{pairs, subjects};
-use crate::graph::{Graphs, NOWHERE, Node, Pattern, Quads, Snapshot, quad, stop};
+use crate::graph::{Graphs, NOWHERE, Node, Pattern, Quads, Snapshot, Vocabulary, quad, stop};
 use crate::store::database::Sql;
 use crate::store::readers::{Reader, Readers};
 
@@ -53,7 +54,22 @@ struct Tables<'a> {
 
 impl Graphs for Readers {
     fn snapshot(&self) -> io::Result<Box<dyn Snapshot + '_>> {
-        Ok(Box::new(Tables { reader: self.begin()?, descriptions: RefCell::default(), numbers: RefCell::default() }))
+        Ok(Box::new(Tables::new(self.begin()?)))
+    }
+
+    fn vocabulary(&self) -> io::Result<Vocabulary> {
+        let tables = Tables::new(self.begin()?);
+        let iri = |number| match &*tables.term(number) {
+            Term::NamedNode(iri) => Some(iri.as_str().to_owned()),
+            _ => None,
+        };
+        // One seek for each class, however many instances it has.
+        let typing = number(&tables.node(rdf::TYPE.into()));
+        let sql = "SELECT object FROM by_object WHERE predicate = ? AND object > ? ORDER BY 1 LIMIT 1";
+        let next = |after: &i64| or_stop(tables.reader.column::<i64>(sql, (typing, *after))).pop();
+        let classes = iter::successors(next(&0), next).take(Vocabulary::MAX_TERMS).filter_map(iri).collect();
+        let properties = tables.predicates().take(Vocabulary::MAX_TERMS).filter_map(iri).collect();
+        Ok(Vocabulary { properties, classes })
     }
 }
 
@@ -95,7 +111,15 @@ fn nodes<'a>(scan: Option<Scan<'a>>, pattern: Option<[Option<i64>; 4]>, has_grap
     Box::new(scan.into_iter().flatten().filter(matches).map(to_quad))
 }
 
-impl Tables<'_> {
+impl<'a> Tables<'a> {
+    fn new(reader: Reader<'a>) -> Self {
+        Self { reader, descriptions: RefCell::default(), numbers: RefCell::default() }
+    }
+
+    fn predicates(&self) -> impl Iterator<Item = i64> + '_ {
+        self.keys("SELECT predicate FROM by_object WHERE predicate > ? ORDER BY 1 LIMIT min(?, 1)")
+    }
+
     /// The quads from one predicate, object and subject to another. `once` gives only the first copy of each triple.
     fn by_object(&self, from: [i64; 3], to: [i64; 3], once: bool) -> impl Iterator<Item = Numbers> + '_ {
         let sql = "SELECT predicate, object, subject, graph FROM by_object
@@ -152,10 +176,7 @@ impl Tables<'_> {
         };
         match (subject, predicate, object) {
             (None, Some(predicate), _) | (_, Some(predicate), Some(_)) => Box::new(range(predicate)),
-            (None, None, Some(_)) => {
-                let sql = "SELECT predicate FROM by_object WHERE predicate > ? ORDER BY 1 LIMIT min(?, 1)";
-                Box::new(self.keys(sql).flat_map(range))
-            }
+            (None, None, Some(_)) => Box::new(self.predicates().flat_map(range)),
             (Some(subject), ..) if once => {
                 let said = self.description(subject);
                 let start = predicate.map_or(0, |sought| said.partition_point(|[p, _]| *p < sought));
