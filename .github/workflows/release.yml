@@ -12,47 +12,64 @@ jobs:
     strategy:
       matrix:
         include:
-          - { os: ubuntu-22.04, target: x86_64-linux }
-          - { os: ubuntu-22.04-arm, target: aarch64-linux }
-          - { os: macos-latest, target: aarch64-macos }
+          # Zig links against glibc 2.17, so that the result runs on systems older than the runner.
+          - { os: ubuntu-24.04, target: x86_64-linux, flags: --zig --compatibility manylinux_2_17 }
+          - { os: ubuntu-24.04-arm, target: aarch64-linux, flags: --zig --compatibility manylinux_2_17 }
+          - { os: macos-26, target: aarch64-macos, flags: "" }
+          - { os: macos-26-intel, target: x86_64-macos, flags: "" }
+          - { os: windows-2025, target: x86_64-windows, flags: "" }
     runs-on: ${{ matrix.os }}
+    defaults:
+      run:
+        shell: bash
     env:
       NAME: placegraph-${{ github.ref_name }}-${{ matrix.target }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v5
+      - uses: actions/setup-node@v5
         with:
-          node-version: 22
-      - run: rustup toolchain install stable --profile minimal
-      - run: cargo +stable build --locked --release
-      - name: Try it
+          node-version: 24
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.13"
+      - run: rustup toolchain install stable --profile minimal && rustup default stable
+      - run: python -m pip install 'maturin[zig]'
+      - run: maturin build --release --out dist ${{ matrix.flags }}
+      - name: Try the wheel
         run: |
-          target/release/placegraph load samples --store "$RUNNER_TEMP/store"
-          target/release/placegraph query 'ASK { ?place geo:asWKT ?wkt }' --store "$RUNNER_TEMP/store" | grep true
-      - name: Pack it
+          python -m pip install dist/*.whl
+          placegraph load samples --store "$RUNNER_TEMP/store"
+          placegraph query 'ASK { ?place geo:asWKT ?wkt }' --store "$RUNNER_TEMP/store" | grep true
+      - name: Pack the wheel's binary
         run: |
           mkdir -p "$NAME/completions"
-          cp -R target/release/placegraph README.md LICENSE-* docs samples "$NAME"
+          python -m zipfile -e dist/*.whl wheel
+          install wheel/*.data/scripts/placegraph* "$NAME"
+          cp -R README.md LICENSE-* docs samples "$NAME"
           "$NAME/placegraph" man -o "$NAME/man1"
-          for shell in bash zsh fish; do
+          for shell in bash zsh fish powershell; do
             "$NAME/placegraph" completions "$shell" > "$NAME/completions/placegraph.$shell"
           done
-          tar -czf "$NAME.tar.gz" "$NAME"
-      - uses: actions/upload-artifact@v4
+          if [[ $RUNNER_OS == Windows ]]; then
+            python -m zipfile -c "dist/$NAME.zip" "$NAME"
+          else
+            tar -czf "dist/$NAME.tar.gz" "$NAME"
+          fi
+      - uses: actions/upload-artifact@v5
         with:
           name: ${{ matrix.target }}
-          path: "*.tar.gz"
+          path: dist/*
 
   release:
     needs: build
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v6
         with:
           merge-multiple: true
-      - run: sha256sum -- *.tar.gz > SHA256SUMS
-      - run: gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --draft --generate-notes -- *.tar.gz SHA256SUMS
+      - run: sha256sum -- placegraph-* > SHA256SUMS
+      - run: gh release create "$GITHUB_REF_NAME" --repo "$GITHUB_REPOSITORY" --draft --generate-notes -- placegraph-* SHA256SUMS
         env:
           GH_TOKEN: ${{ github.token }}
