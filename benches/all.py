@@ -32,12 +32,14 @@ def main() -> None:
     options = parser.parse_args()
     failed = []
     binary = build("--examples")
+    documents = ["--documents", options.documents] if options.documents else []
+    collections = ["--collections", options.collections] if options.collections else []
     benchmarks: dict[str, list[str | Path]] = {
-        "convert": ["--documents", options.documents] if options.documents else [],
-        "forms": ["--documents", options.documents] if options.documents else [],
+        "convert": documents + collections,
+        "forms": documents,
         "growth": [],
         "footprints": [],
-        "store": ["--collections", options.collections] if options.collections else [],
+        "store": collections,
         "queries": [],
         "load_test": [],
         "locate": [],
