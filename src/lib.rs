@@ -52,6 +52,7 @@ mod search;
 mod server;
 mod source;
 mod sparql;
+mod spreadsheet;
 mod store;
 mod terminal;
 mod tiles;

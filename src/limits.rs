@@ -4,6 +4,10 @@
 pub(crate) const MAX_JSON_BYTES: usize = 256 << 20;
 /// For a file that is held whole, though it may have many documents: RDF, and any file that is mended.
 pub(crate) const MAX_FILE_BYTES: usize = 1 << 30;
+/// A zip archive may unpack to this many times its size, and one document more. Manifests shrink some 10 to 50 times.
+pub(crate) const MAX_ZIP_RATIO: u64 = 200;
+/// The cells of a workbook, in memory.
+pub(crate) const MAX_WORKBOOK_BYTES: usize = 512 << 20;
 /// Every stage recurses over a JSON tree, so this bounds their stacks too.
 pub(crate) const MAX_DEPTH: usize = 256;
 /// JSON values, or RDF statements. A Manifest of 10,000 richly described Canvases has a million.

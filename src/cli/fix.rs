@@ -32,7 +32,22 @@ struct Totals {
 pub(super) fn is_stream(input: &Input) -> bool {
     match input {
         Input::Path(path) => path.metadata().is_ok_and(|entry| !entry.is_file() && !entry.is_dir()),
-        _ => true,
+        Input::Member(_) => false,
+        Input::Stdin | Input::Url(_) => true,
+    }
+}
+
+/// Refuses to write into an archive or a GIS file.
+pub(super) fn refuse_packed(flag: &str, inputs: &[Input], otherwise: &str) -> Result<(), Failure> {
+    match inputs.iter().find(|input| input.is_archive() || input.is_layer()) {
+        Some(layer) if layer.is_layer() => {
+            Err(format!("{flag} cannot change {}; edit it in a GIS", layer.name()).into())
+        }
+        Some(archive) => {
+            Err(format!("{flag} cannot write into the archive {}; unpack it, or use {otherwise}", archive.name())
+                .into())
+        }
+        None => Ok(()),
     }
 }
 
@@ -47,12 +62,15 @@ pub(super) fn run(
         let name = input.name();
         return Err(format!("--fix cannot change {name}, which is not a file; save it as one, or use --diff").into());
     }
+    if !preview {
+        refuse_packed("--fix", inputs, "--diff")?;
+    }
     let mut totals = Totals::default();
     let mut parts: Vec<Incoming> = Vec::new();
     for input in inputs {
         let mut piped = None;
         // An input that cannot be opened is reported by the check that follows.
-        for leaf in passed_over.leaves(input.clone()).flatten() {
+        for leaf in passed_over.leaves(input.clone()).flatten().filter(|leaf| !leaf.is_layer()) {
             let mut bytes = Vec::new();
             let Ok(source) =
                 source::open(&leaf).and_then(|(source, mut stream)| stream.read_to_end(&mut bytes).map(|_| source))

@@ -16,8 +16,8 @@ use crate::source::{self, CodePage, Input, PassedOver};
 use crate::terminal::tell;
 use crate::{iri, quantity};
 
-pub(super) const INPUT_HELP: &str =
-    "Files, folders, URLs, or - for standard input: JSON, JSON Lines or RDF, plain or gzipped";
+pub(super) const INPUT_HELP: &str = "Files, folders, zip archives, URLs, or - for standard input: JSON, JSON Lines or RDF, plain or gzipped; \
+     Shapefile or GeoPackage";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
@@ -51,7 +51,7 @@ pub(super) struct Common {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Places and dates in metadata")]
 struct Metadata {
-    /// Look up place names in this: built-in, a GeoNames dump, or your own GeoJSON or CSV; may be repeated
+    /// Look up place names in this: built-in, a GeoNames dump, or your own spreadsheet or GIS file; may be repeated
     #[arg(long = "gazetteer", global = true, value_name = "built-in|PATH")]
     gazetteers: Vec<String>,
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::fix::is_stream;
+use super::fix::{is_stream, refuse_packed};
 use super::inputs::Common;
 use super::{Failure, Status};
 use crate::locate::output::{self, Batch};
@@ -19,7 +19,7 @@ use crate::terminal;
 #[group(skip)]
 #[command(group = clap::ArgGroup::new("catalogue").required(true).args(["mods", "marc", "csv", "from_georeference", "from_metadata"]))]
 pub(super) struct Args {
-    /// Files, folders, URLs, or - for standard input: JSON or JSON Lines, plain or gzipped
+    /// Files, folders, zip archives, URLs, or - for standard input: JSON or JSON Lines, plain or gzipped
     #[arg(value_name = "MANIFEST", required = true)]
     inputs: Vec<Input>,
 
@@ -31,7 +31,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "PATH")]
     marc: Option<PathBuf>,
 
-    /// Take them from a spreadsheet whose rows each name a Manifest, Canvas or Range
+    /// Take them from a spreadsheet (CSV, .xlsx or .ods) whose rows each name a Manifest, Canvas or Range
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
 
@@ -75,7 +75,7 @@ struct Surveyed<'a> {
 
 impl Args {
     fn folder(&self) -> Option<&Path> {
-        let has_many = self.inputs.iter().any(|input| matches!(input, Input::Path(path) if path.is_dir()))
+        let has_many = self.inputs.iter().any(|input| input.path().is_some_and(Path::is_dir) || input.is_archive())
             || self.inputs.len() > 1;
         self.output.as_deref().filter(|path| {
             let name = path.to_string_lossy();
@@ -97,7 +97,7 @@ impl Args {
             for leaf in common.passed_over.leaves(given.clone()) {
                 let Ok(input) = leaf.inspect_err(|error| log.error(&error.name, &error.cause)) else { continue };
                 let is_output = |path: &PathBuf| written.is_some_and(|written| path.starts_with(written));
-                if real(&input).is_some_and(|path| is_output(&path) || !seen.insert(path)) {
+                if input.is_layer() || real(&input).is_some_and(|path| is_output(&path) || !seen.insert(path)) {
                     continue;
                 }
                 match File::read(&input).and_then(|mut file| Ok((locator.survey(&mut file, log)?, file))) {
@@ -124,6 +124,9 @@ impl Surveyed<'_> {
 pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     if let Some(stream) = args.inputs.iter().find(|input| args.in_place && is_stream(input)) {
         return Err(format!("--in-place cannot change {}, which is not a file; use -o", stream.name()).into());
+    }
+    if args.in_place {
+        refuse_packed("--in-place", &args.inputs, "-o FOLDER")?;
     }
     let file = args.output.as_deref().filter(|path| !path.is_dir());
     if let Some(extension) = file.and_then(|path| misleading_extension(path, &["json", "jsonld", "jsonl", "ndjson"])) {

@@ -1,13 +1,14 @@
-//! From the PATH of `--gazetteer` to the lines of a table. What a file is, is told from its content.
+//! From the PATH of `--gazetteer` to the lines of a table. But for GIS files, content tells what a file is.
 
-use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Read};
+use std::fs;
+use std::io::{self, BufReader, Read};
 use std::path::Path;
 
 use super::geonames::{self, Dump};
-use super::{own, zip};
+use super::own;
 use crate::limits::MAX_FILE_BYTES;
-use crate::source::{self, Encoding, Wrapping};
+use crate::source::{self, Archive, Encoding, Input, Wrapping, unsupported};
+use crate::spreadsheet::Workbook;
 
 struct Reader<'w> {
     dump: Dump,
@@ -22,7 +23,10 @@ pub(super) fn read(path: &Path, warn: &dyn Fn(&str)) -> io::Result<String> {
         let mut names = fs::read_dir(path)?.map(|file| Ok(file?.file_name())).collect::<io::Result<Vec<_>>>()?;
         names.sort();
         for name in names.iter().filter(|name| is_data(&name.to_string_lossy()) && path.join(name).is_file()) {
-            reader.file(&path.join(name)).map_err(within(&name.to_string_lossy()))?;
+            let file = path.join(name);
+            if !Input::Path(file.clone()).is_part_of_layer() {
+                reader.file(&file).map_err(within(&name.to_string_lossy()))?;
+            }
         }
     } else {
         reader.file(path)?;
@@ -33,7 +37,9 @@ pub(super) fn read(path: &Path, warn: &dyn Fn(&str)) -> io::Result<String> {
 
 fn is_data(path: &str) -> bool {
     let name = path.rsplit('/').next().unwrap_or(path).to_lowercase();
-    !["readme", "license", "licence", "."].iter().any(|start| name.starts_with(start)) && !name.is_empty()
+    // `~$` starts the lock on a workbook that is open, and the others describe a Shapefile.
+    !["readme", "license", "licence", ".", "~$"].iter().any(|start| name.starts_with(start))
+        && ![".shp.xml", ".qmd"].iter().any(|end| name.ends_with(end))
 }
 
 fn within(name: &str) -> impl Fn(io::Error) -> io::Error + use<> {
@@ -43,14 +49,21 @@ fn within(name: &str) -> impl Fn(io::Error) -> io::Error + use<> {
 
 impl Reader<'_> {
     fn file(&mut self, path: &Path) -> io::Result<()> {
-        let mut file = BufReader::new(File::open(path)?);
-        if !file.fill_buf()?.starts_with(zip::MEMBER) {
-            return self.text(Wrapping::remove(file)?.0);
+        let archive = Archive::is_at(path).then(|| Archive::open(path)).transpose()?;
+        let Some(archive) = archive.filter(|archive| !archive.is_workbook()) else {
+            return self.input(&Input::Path(path.to_owned()));
+        };
+        for member in archive.members().filter(|member| member.is_visible() && is_data(member.name())) {
+            let (named, member) = (within(member.name()), Input::Member(member));
+            if !member.is_part_of_layer() {
+                self.input(&member).map_err(named)?;
+            }
         }
-        zip::read(file, |name, content| if is_data(name) { self.text(content).map_err(within(name)) } else { Ok(()) })
+        Ok(())
     }
 
-    fn text(&mut self, mut stream: impl Read) -> io::Result<()> {
+    fn input(&mut self, input: &Input) -> io::Result<()> {
+        let mut stream = Wrapping::remove(source::open_documents(input)?.1)?.0;
         let mut bytes = Vec::new();
         (&mut stream).take(1 << 16).read_to_end(&mut bytes)?;
         if geonames::is_start(&String::from_utf8_lossy(&bytes)) {
@@ -59,11 +72,17 @@ impl Reader<'_> {
         if stream.take(MAX_FILE_BYTES as u64).read_to_end(&mut bytes)? == MAX_FILE_BYTES {
             return Err(io::Error::other(format!("it is larger than {} MiB; split it", MAX_FILE_BYTES >> 20)));
         }
+        if Workbook::starts(&bytes) {
+            self.own_lines += &own::read_workbook(&Workbook::read(bytes)?, self.warn).map_err(io::Error::other)?;
+            return Ok(());
+        }
         let (text, encoding) = source::decode_input(&bytes);
         if let Some(guess) = encoding.and_then(Encoding::guessed) {
             (self.warn)(&format!("it is not UTF-8, and {guess} is a guess; --encoding names another"));
         }
-        self.own_lines += &own::read(&text, self.warn).map_err(io::Error::other)?;
+        self.own_lines += &own::read(&text, self.warn).map_err(|cause| {
+            input.path().and_then(|path| unsupported::by_content(path, &bytes)).unwrap_or(io::Error::other(cause))
+        })?;
         Ok(())
     }
 }

@@ -15,7 +15,6 @@ mod table;
 mod tests;
 mod towns;
 mod words;
-mod zip;
 
 use std::fmt;
 use std::io;

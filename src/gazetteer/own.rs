@@ -1,4 +1,4 @@
-//! A user's own gazetteer, such as of streets or parishes, in GeoJSON or CSV.
+//! A user's own gazetteer, such as of streets or parishes, in GeoJSON or a spreadsheet.
 
 use geo::{BoundingRect, Geometry, Intersects, MultiLineString, Point, Rect};
 use rustc_hash::FxHashMap;
@@ -10,8 +10,8 @@ use crate::digest::Digest;
 use crate::geometry::literal::Parsed;
 use crate::geometry::{Prepared, Shape, WKT_LITERAL, catching, wrap};
 use crate::iri;
-use crate::json::Cursor;
 use crate::quoting::Quoted;
+use crate::spreadsheet::{self, Misalignment, Rows, Workbook};
 
 /// Headings and properties, as keys. The first that is there gives the main name.
 const NAME: &str =
@@ -22,6 +22,8 @@ const ID: &str = "uri iri id url";
 const LATITUDE: &str = "latitude lat y breite breitengrad breedtegraad latitud latitudine 緯度";
 const LONGITUDE: &str = "longitude lon long lng x lange langengrad lengtegraad longitud longitudine 経度";
 const GEOMETRY: &str = "wkt geometry geom thegeom";
+const COLUMNS: &str =
+    "the columns `name` and either `latitude` and `longitude`, `wkt`, or `west`, `south`, `east` and `north`";
 /// Lines of one name are compared in pairs, so there must be a limit.
 const MAX_SEGMENTS: usize = 1000;
 
@@ -60,7 +62,28 @@ fn row(fields: &Fields, geometry: Option<Geometry>) -> Option<Row> {
 /// The lines of its table. `warn` hears of what is left out.
 pub(super) fn read(text: &str, warn: &dyn Fn(&str)) -> Result<String, String> {
     let is_json = text.trim_start().starts_with(['{', '[', '\u{1e}']);
-    let (rows, noun) = if is_json { (geojson(text)?, "feature") } else { (csv(text)?, "line") };
+    if is_json {
+        return lines(geojson(text)?, "feature", warn);
+    }
+    let (rows, header) = Rows::of_text(text)
+        .find_map(|rows| Some((rows, header(rows)?)))
+        .ok_or_else(|| format!("it is not a GeoNames dump or GeoJSON, nor CSV with {COLUMNS}"))?;
+    lines(table(rows, &header)?, "line", warn)
+}
+
+/// As [`read`], for all the sheets that have places.
+pub(super) fn read_workbook(workbook: &Workbook, warn: &dyn Fn(&str)) -> Result<String, String> {
+    let find = |rows| Ok((rows, header(rows).ok_or_else(|| format!("it lacks {COLUMNS}"))?));
+    let mut all = String::new();
+    for (name, (rows, header)) in workbook.tables(find, warn)? {
+        let within = |message: &str| format!("the sheet {}: {message}", Quoted(name));
+        let read = table(rows, &header).and_then(|rows| lines(rows, "line", &|message| warn(&within(message))));
+        all += &read.map_err(|cause| within(&cause))?;
+    }
+    Ok(all)
+}
+
+fn lines(rows: Vec<(usize, Option<Row>)>, noun: &str, warn: &dyn Fn(&str)) -> Result<String, String> {
     let lacking: Vec<_> = rows.iter().filter(|(_, row)| row.is_none()).map(|(number, _)| number).collect();
     if lacking.len() == rows.len() {
         return Err("nothing in it has both a `name` and a place".into());
@@ -156,34 +179,27 @@ fn add_texts(heading: &str, value: &Value, fields: &mut Fields) {
     }
 }
 
-fn csv(text: &str) -> Result<Vec<(usize, Option<Row>)>, String> {
-    let records = |separator| {
-        let mut builder = csv::ReaderBuilder::new();
-        builder.delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes()).into_records()
-    };
-    let is_header = |record: &csv::StringRecord| {
-        let has = |headings: &str| record.iter().any(|cell| headings.split(' ').any(|it| it == key(cell)));
+/// A title may stand above it.
+fn header(rows: Rows<'_>) -> Option<spreadsheet::Row> {
+    rows.iter().take(20).find(|row| {
+        let has = |headings: &str| row.cells.iter().any(|cell| headings.split(' ').any(|it| it == key(cell)));
         has(NAME) && (has(GEOMETRY) || (has(LATITUDE) && has(LONGITUDE)) || has("west"))
-    };
-    // A title may stand above the header.
-    let header = |separator| Some((separator, records(separator).take(20).flatten().position(|it| is_header(&it))?));
-    let (separator, above) = b",;\t|".iter().copied().find_map(header).ok_or(
-        "it is not a GeoNames dump or GeoJSON, nor CSV with the columns `name` and either `latitude` and `longitude`, \
-         `wkt`, or `west`, `south`, `east` and `north`",
-    )?;
-    let mut records = records(separator).flatten().skip(above);
-    let (header, mut cursor, mut rows) = (records.next().unwrap_or_default(), Cursor::new(text, 1, 1), Vec::new());
-    for record in records.filter(|record| *record != header && record.iter().any(|cell| !cell.trim().is_empty())) {
-        let start = record.position().map_or(0, |position| position.byte() as usize);
-        let blank = text.bytes().skip(start).take_while(|byte| matches!(byte, b'\r' | b'\n')).count();
-        let (line, mut fields) = (cursor.advance_to(start + blank).0, Fields(Vec::new()));
-        let is_row = |line: &str| line.bytes().filter(|&byte| byte == separator).count() + 1 >= header.len();
-        if record.iter().any(|cell| cell.split(['\r', '\n']).skip(1).any(is_row)) {
-            return Err(format!("line {line}: a quotation mark is not closed"));
-        } else if record.iter().skip(header.len()).any(|cell| !cell.trim().is_empty()) {
-            return Err(format!("line {line} has more cells than the header; quote a cell that holds the separator"));
+    })
+}
+
+fn table(all: Rows<'_>, header: &spreadsheet::Row) -> Result<Vec<(usize, Option<Row>)>, String> {
+    let mut rows = Vec::new();
+    for record in all.below(header) {
+        let (line, mut fields) = (record.line, Fields(Vec::new()));
+        match all.misalignment(header, &record) {
+            Some(Misalignment::OpenQuote) => return Err(format!("line {line}: a quotation mark is not closed")),
+            Some(Misalignment::ExtraCells) => {
+                return Err(format!(
+                    "line {line} has more cells than the header; quote a cell that holds the separator"
+                ));
+            }
+            None => header.cells.iter().zip(&record.cells).for_each(|(heading, cell)| fields.add(heading, cell)),
         }
-        header.iter().zip(&record).for_each(|(heading, cell)| fields.add(heading, cell));
         rows.push((line, row(&fields, place_of_row(&fields).map_err(|cause| format!("line {line}: {cause}"))?)));
     }
     Ok(rows)

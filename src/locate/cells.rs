@@ -3,9 +3,10 @@
 use super::columns::{BOX, Column, POINT};
 use super::headings::Role;
 use super::log::Log;
-use super::sheet::{Row, Sheet};
+use super::sheet::Sheet;
 use crate::coordinates::{Axis, Limits, Notation, Reading, Unreadable, Written};
 use crate::quoting::Quoted;
+use crate::spreadsheet::Row;
 
 /// Without what keeps a spreadsheet from taking it for a number or a formula.
 pub(super) fn unguarded(cell: &str) -> &str {
@@ -65,6 +66,11 @@ fn is_date(cell: &str) -> bool {
         .fold(&*cell, |rest, start| rest.strip_prefix(start).unwrap_or(rest).trim_start_matches(['.', ' ']));
     rest.starts_with(|sign: char| sign.is_ascii_digit())
         && !rest.parse().is_ok_and(|code: u32| (4000..10_000).contains(&code))
+}
+
+/// What a spreadsheet makes of `12.5` in some countries. In a grid it would pass for degrees, minutes and seconds.
+fn is_day(cell: &str) -> bool {
+    matches!(cell.as_bytes(), [b'1' | b'2', _, _, _, b'-', _, _, b'-', _, _])
 }
 
 pub(super) struct Cells<'r> {
@@ -199,6 +205,10 @@ impl<'r> Cells<'r> {
             if let Some(&letter) = letters.get(at) {
                 let both = Notation::of_hemisphere(&self.row.cells[letter]).and_then(|letter| own.and(&letter));
                 own = both.map_err(|cause| self.fault(letter, cause))?;
+            }
+            if is_day(unguarded(cell)) {
+                let (cell, heading) = (Quoted(cell), Quoted(&self.table.sheet.header.cells[column.at]));
+                return Err(format!("{cell} under {heading} gives no place: it is a date; type the number again"));
             }
             let text = self.angle_text(column, cell);
             numbers[at] = own.angle(&text, axis).map_err(|cause| self.fault(column.at, cause))?;

@@ -95,10 +95,7 @@ impl File {
     }
 
     pub(super) fn path(&self) -> Option<&Path> {
-        match &self.input {
-            Input::Path(path) => Some(path),
-            _ => None,
-        }
+        self.input.path()
     }
 
     fn is_zipped(&self) -> bool {

@@ -29,6 +29,7 @@ pub(crate) fn names(files: &[(&Input, &Input)]) -> Result<Vec<PathBuf>, String> 
     let whole = files.iter().map(|(file, _)| match file {
         Input::Path(path) => path.canonicalize().ok(),
         Input::Url(url) => Some(url.split('/').skip(2).map(file_name).collect()),
+        Input::Member(member) => std::path::absolute(&member.path).ok(),
         Input::Stdin => None,
     });
     let long = whole.collect::<Option<Vec<PathBuf>>>().and_then(|whole| {
@@ -53,6 +54,7 @@ fn short_name(file: &Input, given: &Input) -> PathBuf {
             path.strip_prefix(folder).unwrap_or(path).to_owned()
         }
         (Input::Path(path), _) => path.file_name().unwrap_or_default().into(),
+        (Input::Member(member), _) => member.name().split('/').collect(),
         (Input::Url(url), _) => file_name(url.trim_end_matches('/').rsplit('/').next().unwrap_or(url)).into(),
         (Input::Stdin, _) => "manifest.json".into(),
     }

@@ -12,18 +12,29 @@ use super::sheet::Sheet;
 use crate::iri;
 use crate::output::spreadsheet::as_first_written;
 use crate::quoting::Quoted;
+use crate::spreadsheet::{Rows, Workbook};
 
 /// The error is that there is no table.
 pub(crate) fn read(path: &Path, log: &mut Log) -> Result<Catalogue, String> {
     let name = path.display().to_string();
     let bytes = file::read_plain(path).map_err(|error| format!("{name}: {error}"))?;
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
-        return Err(format!("{name}: this is a workbook; save the sheet as CSV"));
-    }
-    let text = file::decode(&bytes, &name, log);
-    let sheet = Sheet::find(&text).map_err(|cause| format!("{name}: {cause}"))?;
     let mut catalogue = Catalogue::new(Origin::Sheet);
-    let table = Table::new(&sheet, &name, log);
+    if Workbook::starts(&bytes) {
+        let workbook = Workbook::read(bytes).map_err(|cause| format!("{name}: {cause}"))?;
+        let tables = workbook.tables(|rows| Sheet::find([rows]), |message| log.warning(&name, message));
+        for (title, sheet) in tables.map_err(|cause| format!("{name}: {cause}"))? {
+            add(&sheet, &format!("{name}[{title}]"), &mut catalogue, log);
+        }
+    } else {
+        let text = file::decode(&bytes, &name, log);
+        let sheet = Sheet::find(Rows::of_text(&text)).map_err(|cause| format!("{name}: {cause}"))?;
+        add(&sheet, &name, &mut catalogue, log);
+    }
+    Ok(catalogue)
+}
+
+fn add(sheet: &Sheet<'_>, name: &str, catalogue: &mut Catalogue, log: &mut Log) {
+    let table = Table::new(sheet, name, log);
     for row in sheet.rows() {
         let (cells, mut at) = (Cells { row: &row, table: &table }, format!("{name}:{}", row.line));
         let read = sheet.fault_in(&row).map_or(Ok(()), |fault| Err(fault.to_owned())).and_then(|()| cells.subject());
@@ -36,7 +47,6 @@ pub(crate) fn read(path: &Path, log: &mut Log) -> Result<Catalogue, String> {
             Err(cause) => log.error(&at, cause),
         }
     }
-    Ok(catalogue)
 }
 
 fn keys(subject: &str) -> Vec<Key> {

@@ -1,4 +1,4 @@
-//! The area that a file outlines, in GeoJSON or WKT.
+//! The area that a file outlines: GeoJSON, WKT, a Shapefile or a GeoPackage, zipped or not.
 
 use std::io::{self, Read};
 use std::sync::Arc;
@@ -19,7 +19,7 @@ use crate::jsonld::library::{Cache, Library};
 use crate::limits::MAX_FILE_BYTES;
 use crate::pipeline::{OtherDocuments, Pipeline, Settings};
 use crate::quoting::Printable;
-use crate::source::{self, Encoding, Input, Received, Splitter, Wrapping};
+use crate::source::{self, Encoding, Input, Received, SourceError, Splitter, Wrapping, unsupported};
 
 /// The faults by which the area may be another than was meant.
 static CHANGING_THE_AREA: [&Rule; 6] =
@@ -29,13 +29,24 @@ static CHANGING_THE_AREA: [&Rule; 6] =
 pub(crate) fn read(input: &Input, warn: impl Fn(&str)) -> Result<Geometry, String> {
     let name = input.name();
     let warn = |message: &str| warn(&Printable(&format!("{name}: {message}")).to_string());
-    geometries(input, &warn).map_err(|cause| format!("cannot read the area in {name}: {cause}"))
+    let unreadable = |error: SourceError| format!("cannot read the area in {error}");
+    let files = input.clone().leaves().collect::<Result<Vec<_>, _>>().map_err(unreadable)?;
+    let read =
+        |file: &Input| geometries(file, &warn).map_err(|cause| unreadable(SourceError { name: file.name(), cause }));
+    if let [file] = &files[..] {
+        return read(file);
+    }
+    warn(&format!("its {} files count as one area", files.len()));
+    files.iter().map(read).collect::<Result<_, _>>().map(|all| Geometry::GeometryCollection(GeometryCollection(all)))
 }
 
 fn geometries(input: &Input, warn: &dyn Fn(&str)) -> io::Result<Geometry> {
-    let (source, stream) = source::open(input)?;
+    let (source, stream) = source::open_documents(input)?;
     let mut bytes = Vec::new();
     Wrapping::remove(stream)?.0.take(MAX_FILE_BYTES as u64).read_to_end(&mut bytes)?;
+    if let Some(refusal) = unsupported::by_content(source.name.as_ref(), &bytes) {
+        return Err(refusal);
+    }
     let (text, encoding) = source::decode_input(&bytes);
     // In some encodings, half a character is a backslash.
     let guess = encoding.and_then(Encoding::guessed);

@@ -1,4 +1,4 @@
-//! Files, folders, URLs and standard input, as one stream of documents in a stable order.
+//! Files, folders, zip archives, URLs and standard input, as one stream of documents in a stable order.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -11,18 +11,22 @@ use std::sync::{Arc, Mutex, PoisonError};
 use walkdir::{DirEntry, WalkDir};
 
 use super::split::RECORD_SEPARATOR;
-use super::{Received, Source, SourceError, Splitter, fetch, syntax};
+use super::{Archive, Member, Received, Source, SourceError, Splitter, fetch, gis, syntax, unsupported};
 use crate::iri;
 use crate::quoting::Printable;
 use crate::terminal::{Count, tell};
 
 const EXTENSIONS: &str = "json jsonld json-ld jsonl ndjson geojson geojsonl geojsonld geojsons geojsonseq json-seq";
+/// The files beside a `.shp` that are read with it, and then its indexes.
+const SHAPEFILE_PARTS: [&str; 7] = ["shx", "dbf", "prj", "cpg", "sbn", "sbx", "qix"];
 
 #[derive(Clone, Debug)]
 pub(crate) enum Input {
     Path(PathBuf),
     Stdin,
     Url(String),
+    /// A file in a zip archive.
+    Member(Member),
 }
 
 impl From<OsString> for Input {
@@ -38,13 +42,62 @@ impl From<OsString> for Input {
 impl Input {
     pub fn name(&self) -> String {
         match self {
-            Self::Path(path) => path.display().to_string(),
+            Self::Path(path) | Self::Member(Member { path, .. }) => path.display().to_string(),
             Self::Stdin => "standard input".to_owned(),
             Self::Url(url) => url.clone(),
         }
     }
 
-    /// A folder's files, or else the input itself.
+    /// That of a member is as if its archive were a folder.
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Path(path) | Self::Member(Member { path, .. }) => Some(path),
+            Self::Stdin | Self::Url(_) => None,
+        }
+    }
+
+    pub fn is_archive(&self) -> bool {
+        matches!(self, Self::Path(path) if Archive::is_at(path))
+    }
+
+    /// Whether it is a Shapefile or a GeoPackage.
+    pub fn is_layer(&self) -> bool {
+        self.path().is_some_and(gis::is_layer)
+    }
+
+    /// Whether it belongs to a Shapefile that lies beside it.
+    pub fn is_part_of_layer(&self) -> bool {
+        self.path().is_some_and(|path| SHAPEFILE_PARTS.contains(&unsupported::extension(path).as_str()))
+            && self.with_extension("shp").is_some()
+    }
+
+    /// The file beside it that has this extension, in either case.
+    pub(super) fn with_extension(&self, extension: &str) -> Option<Self> {
+        match self {
+            Self::Path(path) => {
+                let spellings = [extension, &extension.to_uppercase()].map(|spelling| path.with_extension(spelling));
+                spellings.into_iter().find(|path| path.is_file()).map(Self::Path)
+            }
+            Self::Member(member) => member.with_extension(extension).map(Self::Member),
+            Self::Stdin | Self::Url(_) => None,
+        }
+    }
+
+    /// The files on disk that its documents come from.
+    pub fn files(&self) -> Vec<PathBuf> {
+        match self {
+            Self::Path(path) if self.is_layer() => {
+                // The latest changes to a GeoPackage may still be in its log.
+                let others = SHAPEFILE_PARTS.iter().chain(&["gpkg-wal"]).filter_map(|it| self.with_extension(it));
+                [path.clone()].into_iter().chain(others.flat_map(|other| other.files())).collect()
+            }
+            Self::Path(path) => vec![path.clone()],
+            Self::Member(member) => vec![member.archive_path().to_owned()],
+            Self::Stdin | Self::Url(_) => Vec::new(),
+        }
+    }
+
+    /// The documents' files in a folder or an archive, or else the input itself.
     pub fn leaves(self) -> Leaves {
         PassedOver::default().leaves(self)
     }
@@ -52,7 +105,7 @@ impl Input {
 
 type Leaves = Box<dyn Iterator<Item = Result<Input, SourceError>> + Send>;
 
-/// The files that a run met in its folders and did not read, hidden ones aside. Clones share one count.
+/// The files that a run met in its folders and archives and did not read, a folder's hidden ones aside. Clones share one count.
 ///
 /// It displays as clauses to end a summary with, each after a semicolon.
 #[derive(Clone, Default)]
@@ -63,9 +116,15 @@ impl PassedOver {
     pub fn leaves(&self, input: Input) -> Leaves {
         let folder = match &input {
             Input::Path(path) if path.is_dir() => path,
+            Input::Path(path) if input.is_archive() => {
+                return match self.members(path) {
+                    Ok(members) => Box::new(members.into_iter().map(Ok)),
+                    Err(cause) => Box::new(std::iter::once(Err(SourceError { name: input.name(), cause }))),
+                };
+            }
             _ => return Box::new(std::iter::once(Ok(input))),
         };
-        let (counts, name) = (self.0.clone(), input.name());
+        let (counts, name) = (self.clone(), input.name());
         let is_visible =
             |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
         let entries = WalkDir::new(folder).follow_links(true).sort_by_file_name().into_iter().filter_entry(is_visible);
@@ -73,13 +132,15 @@ impl PassedOver {
         let mut files = entries
             .filter_map(move |entry| match entry {
                 Ok(entry) if !entry.file_type().is_file() => None,
-                Ok(entry) if is_document(entry.path()) => Some(Ok(Input::Path(entry.into_path()))),
-                Ok(entry) => {
-                    count += 1;
-                    let mut counts = counts.lock().unwrap_or_else(PoisonError::into_inner);
-                    counts.entry(name.clone()).or_insert((entry.into_path(), 0)).1 = count;
-                    None
-                }
+                Ok(entry) => match Input::Path(entry.into_path()) {
+                    file if is_document(&file) => Some(Ok(file)),
+                    file if file.is_part_of_layer() => None,
+                    file => {
+                        count += 1;
+                        counts.record(&name, file.path()?, count);
+                        None
+                    }
+                },
                 // What a link to an enclosing folder leads to is read anyway.
                 Err(error) if error.loop_ancestor().is_some() => None,
                 Err(error) => Some(Err(SourceError {
@@ -89,13 +150,39 @@ impl PassedOver {
             })
             .peekable();
         if files.peek().is_none() {
-            let cause = io::Error::other(
-                "the folder holds no documents (.json, .jsonld, .jsonl, .geojson or RDF files, plain or gzipped); \
-                 a file that is named as an INPUT is always read",
-            );
+            let entries = WalkDir::new(folder).sort_by_file_name().into_iter().flatten();
+            let cause = no_documents("folder", folder, entries.map(DirEntry::into_path));
             return Box::new(std::iter::once(Err(SourceError { name: input.name(), cause })));
         }
         Box::new(files)
+    }
+
+    fn members(&self, path: &Path) -> io::Result<Vec<Input>> {
+        let archive = Archive::open(path)?;
+        if archive.is_workbook() {
+            return Err(io::Error::other(unsupported::SPREADSHEET));
+        }
+        let (mut documents, mut count, name) = (Vec::new(), 0, path.display().to_string());
+        for member in archive.members() {
+            let file = Input::Member(member.clone());
+            if member.is_visible() && is_document(&file) {
+                documents.push(file);
+            } else if !(member.is_visible() && file.is_part_of_layer()) {
+                count += 1;
+                self.record(&name, &member.path, count);
+            }
+        }
+        if documents.is_empty() {
+            let visible = archive.members().filter(Member::is_visible);
+            return Err(no_documents("archive", path, visible.map(|member| member.path)));
+        }
+        Ok(documents)
+    }
+
+    /// The count is set and not added to, since a command may go through an input twice.
+    fn record(&self, input: &str, file: &Path, count: usize) {
+        let mut counts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        counts.entry(input.to_owned()).or_insert_with(|| (file.to_owned(), 0)).1 = count;
     }
 
     /// For a command whose summary is not on standard error.
@@ -120,11 +207,21 @@ impl fmt::Display for PassedOver {
     }
 }
 
-fn is_document(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+fn no_documents(noun: &str, path: &Path, files: impl Iterator<Item = PathBuf>) -> io::Error {
+    unsupported::among(path, files).unwrap_or_else(|| {
+        io::Error::other(format!(
+            "the {noun} holds no documents (.json, .jsonld, .jsonl, .geojson or RDF files, plain or gzipped, \
+             Shapefiles or GeoPackages); a file that is named as an INPUT is always read"
+        ))
+    })
+}
+
+fn is_document(file: &Input) -> bool {
+    let name = file.path().and_then(Path::file_name).unwrap_or_default().to_string_lossy().to_lowercase();
     let plain = name.strip_suffix(".gz").unwrap_or(&name);
     if plain.rsplit_once('.').is_some_and(|(_, extension)| EXTENSIONS.split(' ').any(|known| known == extension))
         || syntax::by_name(plain).is_some()
+        || file.is_layer()
     {
         return true;
     }
@@ -134,7 +231,9 @@ fn is_document(path: &Path) -> bool {
         .rsplit_once('.')
         .is_none_or(|(_, extension)| extension.contains(|c: char| c.is_ascii_digit()) || extension == "manifest");
     is_unnamed
-        && File::open(path).and_then(|file| super::Wrapping::remove(file)?.0.take(256).read_to_end(&mut head)).is_ok()
+        && open(file)
+            .and_then(|(_, stream)| super::Wrapping::remove(stream)?.0.take(256).read_to_end(&mut head))
+            .is_ok()
         && starts_like_json(&head)
 }
 
@@ -149,12 +248,19 @@ pub(crate) fn open(input: &Input) -> io::Result<(Source, Box<dyn Read + Send>)> 
     let source = Source { name: input.name(), url: None };
     Ok(match input {
         Input::Path(path) => (source, Box::new(File::open(path)?)),
+        Input::Member(member) => (source, member.open()?),
         Input::Stdin => (source, Box::new(io::stdin())),
         Input::Url(url) => {
             let (base, body) = fetch::Client::default().open(url)?;
             (Source { url: Some(base), ..source }, body)
         }
     })
+}
+
+/// As [`open`], but a Shapefile or a GeoPackage gives GeoJSON.
+pub(crate) fn open_documents(input: &Input) -> io::Result<(Source, Box<dyn Read + Send>)> {
+    let Some(path) = input.path().filter(|_| input.is_layer()) else { return open(input) };
+    Ok((Source { name: input.name(), url: None }, Box::new(io::Cursor::new(gis::to_geojson(input, path)?))))
 }
 
 /// The documents of some inputs. An input that fails yields an error, and the next one follows.
@@ -174,7 +280,7 @@ impl Documents {
     }
 
     fn start(&self, input: &Input) -> io::Result<(Arc<Source>, Splitter)> {
-        let (source, stream) = open(input)?;
+        let (source, stream) = open_documents(input)?;
         let source = Arc::new(source);
         Ok((source.clone(), Splitter::new(source, stream, self.split_arrays)?))
     }

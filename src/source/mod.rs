@@ -1,23 +1,30 @@
 //! From the INPUTs that a user names to the documents in them.
 
+mod archive;
 mod encoding;
 pub(crate) mod fetch;
+mod gis;
 pub(crate) mod harvest;
 mod input;
 mod split;
 mod syntax;
+pub(crate) mod unsupported;
 
 use std::io;
 use std::sync::Arc;
 
 use oxigraph::io::RdfFormat;
 
+pub(crate) use archive::{Archive, Member};
 pub(crate) use encoding::{
     CodePage, Encoding, code_page, decode, decode_input, given_encoding, set_given_encoding, xml_encoding,
 };
-pub(crate) use input::{Documents, Input, PassedOver, open};
+pub(crate) use input::{Documents, Input, PassedOver, open, open_documents};
 pub(crate) use split::{Splitter, Wrapping};
 pub(crate) use syntax::bounds as rdf_bounds;
+
+/// The file by which a folder is known for a store.
+pub(crate) const STORE_FILE: &str = "documents.sqlite";
 
 /// A file, a URL or standard input.
 #[derive(Debug, Default)]

@@ -15,7 +15,7 @@ use self::bounded::{read_document, read_rest, too_large};
 use self::items::{Item, Items};
 use self::lines::{Line, is_json_lines, read_line, read_past_blanks, read_record};
 use super::encoding::{Encoding, Legacy, UTF_8_MARK, decode, decode_input, given_encoding, is_wide};
-use super::{Part, Received, Source, syntax};
+use super::{Part, Received, Source, syntax, unsupported};
 use crate::limits::{MAX_FILE_BYTES, MAX_JSON_BYTES};
 
 /// It stands before each text of a sequence (RFC 7464, and RFC 8142 for GeoJSON).
@@ -121,6 +121,9 @@ impl Splitter {
             }
             splitter.split_dataset(bytes, format, split_arrays);
             return Ok(splitter);
+        }
+        if let Some(refusal) = unsupported::by_content(splitter.source.name.as_ref(), &bytes) {
+            return Err(refusal);
         }
         if !bytes.trim_ascii_start().starts_with(b"[") {
             stream = Box::new(Cursor::new(std::mem::take(&mut bytes)).chain(stream));

@@ -14,7 +14,7 @@ use crate::jsonld::library::Library;
 use crate::pipeline::{Pipeline, Settings};
 use crate::terminal::tell;
 
-pub(super) const FILE: &str = "documents.sqlite";
+pub(super) const FILE: &str = crate::source::STORE_FILE;
 pub(super) const FORMAT: u32 = 2;
 
 pub(super) const APPLICATION: u32 = u32::from_be_bytes(*b"plgr");

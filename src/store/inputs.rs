@@ -1,6 +1,6 @@
 //! Reading the inputs of a `load`, on a thread of its own, and skipping the files that have not changed.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, Metadata};
 use std::io::{self, Cursor, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -17,7 +17,7 @@ use super::harvests::Remembered;
 use super::{Result, selection};
 
 use crate::source::harvest::{Crawl, Event, Harvester, Memory};
-use crate::source::{self, Input, Part, Received, Source, SourceError, Splitter};
+use crate::source::{self, Archive, Input, Part, Received, Source, SourceError, Splitter};
 
 const PARCEL_DOCUMENTS: usize = 128;
 const PARCEL_BYTES: usize = 1 << 20;
@@ -50,8 +50,7 @@ impl InputReader {
                 Ok(())
             }
             Input::Path(path) if path.metadata().is_ok_and(|it| it.is_dir() || it.is_file()) => self.walk(&path),
-            Input::Path(ref path) => self.pipe(&input, File::open(path)),
-            Input::Stdin => self.pipe(&input, Ok(io::stdin())),
+            _ => self.pipe(&input, source::open(&input).map(|(_, stream)| stream)),
         })?;
         if streams.is_empty() {
             return Ok(());
@@ -93,21 +92,23 @@ impl InputReader {
         let (mut skipped, mut unread) = (0, Vec::new());
         for leaf in self.harvester.passed_over.leaves(Input::Path(path.to_owned())) {
             match leaf {
-                Ok(Input::Path(file)) => {
-                    let key = selection::key(&locate(&file));
-                    let metadata = file.metadata().ok();
-                    match (known.remove(&key), metadata.as_ref().and_then(|metadata| stamp(metadata, &self.options))) {
+                Ok(file) => {
+                    let Some(key) = file.path().map(|file| selection::key(&locate(file))) else { continue };
+                    let metadata: Option<Vec<_>> = file.files().iter().map(|file| file.metadata().ok()).collect();
+                    let stamps =
+                        |all: &Vec<_>| all.iter().map(|it| stamp(it, &self.options)).collect::<Option<String>>();
+                    match (known.remove(&key), metadata.as_ref().and_then(stamps)) {
                         (Some((Some(old), count)), Some(new)) if old == new && !self.harvester.follows_files() => {
                             skipped += count as usize
                         }
                         (_, stamp) => {
-                            let stamp = stamp.filter(|_| metadata.as_ref().is_some_and(is_at_rest));
-                            let origin = Origin { key, name: file.display().to_string(), stamp, ..Origin::default() };
-                            self.split(origin, File::open(&file), || fs::read(&file).ok(), Some(&root))?;
+                            let stamp = stamp.filter(|_| metadata.iter().flatten().all(is_at_rest));
+                            let origin = Origin { key, name: file.name(), stamp, ..Origin::default() };
+                            let stream = source::open_documents(&file).map(|(_, stream)| stream);
+                            self.split(origin, stream, || contents(&file).ok(), Some(&root))?;
                         }
                     }
                 }
-                Ok(_) => {}
                 // It has been emptied, which is what `--sync` is there to notice.
                 Err(_) if self.options.syncs && !known.is_empty() && holds_no_document(path) => {}
                 Err(error) => {
@@ -117,11 +118,15 @@ impl InputReader {
             }
         }
         self.send(Arrival::Skipped(skipped))?;
+        let is_listed = absolute.is_dir() || Archive::is_at(&absolute);
         let is_gone = |key: &String| {
+            // A folder's archives are passed over, but one may have been loaded by its own name.
+            let mut between = Path::new(key).ancestors().skip(1).take_while(|folder| *folder != absolute);
             !unread.iter().any(|unread| Path::new(key).starts_with(unread))
                 && fs::symlink_metadata(key).is_err_and(|error| {
-                    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) && absolute.is_dir()
+                    matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) && is_listed
                 })
+                && !between.any(Archive::is_at)
         };
         let mut gone: Vec<String> = known.into_keys().filter(|key| self.options.syncs && is_gone(key)).collect();
         gone.sort();
@@ -214,9 +219,15 @@ fn as_saved(received: Received, saved: &impl Fn() -> Option<Vec<u8>>) -> Receive
     }
 }
 
+fn contents(file: &Input) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source::open(file)?.1.read_to_end(&mut bytes).map(|_| bytes)
+}
+
 fn holds_no_document(folder: &Path) -> bool {
     let mut leaves = Input::Path(folder.to_owned()).leaves();
-    leaves.next().is_some_and(|leaf| leaf.is_err_and(|error| error.cause.raw_os_error().is_none()))
+    folder.is_dir()
+        && leaves.next().is_some_and(|leaf| leaf.is_err_and(|error| error.cause.raw_os_error().is_none()))
         && leaves.next().is_none()
 }
 

@@ -1,11 +1,14 @@
 """Writes the EPSG table that placegraph is built with, from PROJ's database."""
 
+import re
+import sqlite3
 import warnings
 from functools import cache
 from pathlib import Path
 
 from pyproj import CRS
 from pyproj.database import get_database_metadata, query_crs_info
+from pyproj.datadir import get_data_dir
 from pyproj.enums import PJType
 from pyproj.exceptions import CRSError
 from pyproj.transformer import TransformerGroup
@@ -124,6 +127,23 @@ def axes(crs: CRS) -> str:
     return first.direction[0] + second.direction[0]
 
 
+def datum_names() -> dict[str, int]:
+    """The EPSG's and ESRI's names for each datum, and a geographic system on it."""
+    query = """
+        WITH names AS (
+            SELECT code, name, 1 AS rank FROM geodetic_datum WHERE auth_name = 'EPSG'
+            UNION SELECT code, alt_name, 0 FROM alias_name
+            WHERE table_name = 'geodetic_datum' AND auth_name = 'EPSG' AND source = 'ESRI')
+        SELECT names.name, system.code FROM names JOIN geodetic_crs AS system
+        ON datum_auth_name = 'EPSG' AND datum_code = names.code
+        WHERE system.auth_name = 'EPSG' AND type = 'geographic 2D'
+        ORDER BY deprecated, rank, system.code"""
+    codes: dict[str, int] = {}
+    for name, code in sqlite3.connect(Path(get_data_dir()) / "proj.db").execute(query):
+        codes.setdefault(re.sub("^d_| ensemble$|[^a-z0-9]", "", name.lower()), int(code))
+    return codes
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     datums: dict[str, int] = {}
@@ -150,6 +170,8 @@ def main() -> None:
     credit = f"# From the EPSG dataset {version} of IOGP, by tests/geosparql/epsg.py.\n"
     (TABLES / "systems.tsv").write_text(credit + "".join(systems))
     (TABLES / "datums.txt").write_text(credit + "".join(f"{datum}\n" for datum in datums))
+    names = (f"{name}\t{code}\n" for name, code in sorted(datum_names().items()))
+    (TABLES / "datum-names.tsv").write_text(credit + "".join(names))
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ mod bonne;
 mod epsg;
 mod name;
 mod projection;
+mod wkt;
 
 use std::fmt;
 
@@ -25,6 +26,8 @@ const RADIUS: f64 = 6_378_137.0;
 pub(crate) enum CrsError {
     #[error("it names no EPSG code")]
     NoCode,
+    #[error("it is neither an EPSG code nor WKT 1")]
+    Wkt,
     #[error("EPSG:{0} is not known as a system of positions on a map")]
     UnknownCode(u32),
     #[error("the projection `{}` is not built in", .0.escape_debug())]
@@ -69,6 +72,14 @@ impl Crs {
         if self.is_north_first() { Coord { x: y, y: x } } else { Coord { x, y } }
     }
 
+    /// A position from a GIS file, in the order of this system's axes. GDAL turns round only north and east.
+    pub(crate) fn gis_position(self, position: Coord) -> Coord {
+        match self {
+            Self::Epsg(system) if system.axes != "ne" => position,
+            _ => self.in_axis_order(position),
+        }
+    }
+
     /// None for a system of longitudes and latitudes.
     pub(crate) fn metres_per_unit(self) -> Option<f64> {
         match self {
@@ -76,6 +87,11 @@ impl Crs {
             Self::WebMercator => Some(1.0),
             Self::Epsg(system) => system.projection.metres_per_unit(),
         }
+    }
+
+    /// Whether the tables have no shift from its datum to WGS 84, so that the two are taken for one.
+    pub(crate) fn lacks_shift(self) -> bool {
+        matches!(self, Self::Epsg(system) if system.lacks_shift())
     }
 
     /// Whether it is centred on a pole, so that every meridian may lie within a small shape.

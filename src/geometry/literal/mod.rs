@@ -12,6 +12,7 @@ use geo::{BoundingRect, Coord, CoordsIter, Geometry, MapCoords, MultiPoint};
 use oxigraph::model::{Literal, NamedNodeRef};
 
 use builder::{Builder, Vertex};
+pub(crate) use reproject::layer_to_degrees;
 pub(crate) use writer::to_geojson;
 
 use super::crs::{self, Crs, CrsError};

@@ -2,9 +2,16 @@
 
 use geo::{Coord, Geometry, LineString, MapCoords, MapCoordsInPlace, Point, Polygon};
 
-use super::{Crs, Parsed};
+use super::{Crs, Parsed, Serialization, Syntax};
 use crate::geometry::earth::beside;
 use crate::geometry::shape::positions;
+
+/// A geometry of a GIS file in CRS84, neither repaired nor cut. None if a position has no place there.
+pub(crate) fn layer_to_degrees(geometry: Geometry, crs: Crs) -> Option<Geometry> {
+    let shape = geometry.map_coords(|at| crs.gis_position(at)).into();
+    let parsed = Parsed { shape, measures: Vec::new(), serialization: Serialization { syntax: Syntax::Wkt, crs } };
+    Some(parsed.in_system(Crs::Crs84)?.shape.geometry)
+}
 
 impl Parsed {
     /// None if a position has no place in either system.

@@ -33,13 +33,17 @@ impl Drafts {
 
     fn find(&self) -> Vec<Draft> {
         let draft = |input: &Input, leaf: Input| {
-            let Input::Path(path) = &leaf else { return None };
-            path.metadata().ok().filter(|file| file.is_file() && file.len() <= MAX_BYTES)?;
+            let path = leaf.path()?;
+            let size = match &leaf {
+                Input::Member(member) => member.size(),
+                _ => path.metadata().ok().filter(|file| file.is_file())?.len(),
+            };
+            (size <= MAX_BYTES).then_some(())?;
             let document = super::read(&leaf).ok().filter(|document| {
                 document["@context"].to_string().contains('{')
                     && ["id", "@id", "type", "@type", "@graph"].iter().all(|key| document.get(key).is_none())
             })?;
-            Some(Draft { is_named: input.name() == leaf.name(), path: path.clone(), document })
+            Some(Draft { is_named: input.name() == leaf.name(), path: path.to_owned(), document })
         };
         self.inputs
             .iter()
