@@ -1,5 +1,6 @@
 //! Answering a query within the limits of time, size and number.
 
+use std::io::{self, Write};
 use std::sync::Arc;
 
 use axum::http::header::{CONTENT_SECURITY_POLICY, CONTENT_TYPE, VARY};
@@ -14,7 +15,7 @@ use super::options::Options;
 use super::queue::Queue;
 use super::streaming::{self, Sink};
 use crate::output::{Content, Format};
-use crate::sparql::{Engine, Query, hints};
+use crate::sparql::{AnswerError, Engine, Query, hints};
 
 pub(super) const HINT: HeaderName = HeaderName::from_static("placegraph-hint");
 /// Clients join repeated headers with commas.
@@ -41,6 +42,22 @@ impl Endpoint {
         tokio::task::spawn_blocking(move || {
             let outcome =
                 query(&self, &sink.cancellation()).and_then(|query| self.write(query, &preferences, &mut sink));
+            sink.finish(outcome);
+        });
+        reply.response().await
+    }
+
+    /// Sends something other than a query's result in the same way. It cannot outgrow the data, so it may have any size.
+    pub(super) async fn stream(
+        &self,
+        version: Version,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()> + Send + 'static,
+    ) -> Result<Response, HttpError> {
+        let (permit, mut options) = (self.queue.enter().await?, self.options.clone());
+        options.max_result_size = usize::MAX;
+        let (mut sink, reply) = streaming::channel(&options, version, permit);
+        tokio::task::spawn_blocking(move || {
+            let outcome = write(&mut sink).map_err(|cause| AnswerError::Output(cause).into());
             sink.finish(outcome);
         });
         reply.response().await

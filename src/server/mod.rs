@@ -24,12 +24,12 @@ use std::net::TcpListener;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::Router;
 use axum::http::header::{LINK, RETRY_AFTER, X_CONTENT_TYPE_OPTIONS};
 use axum::http::{HeaderName, HeaderValue, Method, StatusCode};
 use axum::middleware::{from_fn, from_fn_with_state, map_response};
 use axum::response::Response;
 use axum::routing::get;
+use axum::{Extension, Router};
 use tower_http::CompressionLevel;
 use tower_http::compression::CompressionLayer;
 use tower_http::compression::predicate::{DefaultPredicate, Predicate, SizeAbove};
@@ -96,14 +96,15 @@ pub(crate) fn run(listener: TcpListener, engine: Engine, routes: Routes, options
 /// Queries, searches and uploads have a queue each, so that none can starve another, or `/health`, or the page's files.
 fn router(endpoint: Endpoint, Routes { features, page, tiles }: Routes, metrics: Arc<Metrics>) -> Router {
     let (searches, uploads) = (Queue::new((2 * options::cores()).max(8)), Queue::new(options::cores().max(4)));
+    let endpoint = Arc::new(endpoint);
     let read_only = || async { HttpError::new(StatusCode::METHOD_NOT_ALLOWED, "the store is read-only") };
     Router::new()
         .route("/sparql", get(protocol::handle).post(protocol::handle).fallback(read_only))
         .route("/store", get(graph_store::handle).fallback(read_only))
-        .with_state(Arc::new(endpoint))
+        .with_state(endpoint.clone())
         .route("/health", get("ok\n"))
         .route("/metrics", get(metrics::handle).with_state(metrics))
-        .merge(features.layer(from_fn_with_state(searches, queue::admit)))
+        .merge(features.layer(Extension(endpoint)).layer(from_fn_with_state(searches, queue::admit)))
         .merge(page.layer(from_fn_with_state(uploads, queue::admit_uploads)))
         .merge(tiles)
         .fallback(|| async { HttpError::new(StatusCode::NOT_FOUND, "there is nothing at this address") })

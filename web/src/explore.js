@@ -23,8 +23,6 @@ const EXPORTS = [
   ["CSV", "csv", "places.csv"],
   ["IIIF Collection", "iiif", "collection.json"],
 ];
-/** The most that `find` gives at once. */
-const MOST_EXPORTED = 10_000;
 /** From this zoom on, a cluster is as good as one spot. */
 const STREET_ZOOM = 16;
 /** How near to go to a town that was searched for, and to coordinates. */
@@ -376,11 +374,10 @@ export class Explore {
     else why.textContent = "No places are loaded yet.";
 
     const links = EXPORTS.map(([name, format, download]) => {
-      const href = `find?${this.#search}&limit=${MOST_EXPORTED}&format=${format}`;
+      const href = `find?${this.#search}&limit=all&format=${format}`;
       return element("a", { href, download }, name);
     });
-    const what = inView > MOST_EXPORTED ? `Save the first ${MOST_EXPORTED.toLocaleString("en")} as` : "Save these as";
-    byId("exports").replaceChildren(what, ...links);
+    byId("exports").replaceChildren("Save these as", ...links);
     byId("exports").hidden = inView === 0;
   }
 }

@@ -1,11 +1,14 @@
 //! The searches of `find`, and the same searches as the page's map draws them.
 
+use std::io::{self, Write};
 use std::sync::Arc;
 
 use axum::Extension;
+use axum::body::Body;
 use axum::extract::{RawQuery, State};
-use axum::http::HeaderValue;
-use axum::http::header::LINK;
+use axum::http::header::{CONTENT_TYPE, LINK};
+use axum::http::{HeaderValue, Version};
+use axum::response::IntoResponse;
 
 use super::SharedPlaces;
 use super::parameters::{Parameters, choice};
@@ -16,6 +19,7 @@ use crate::output::Format;
 use crate::search::output::{self, collection, rows};
 use crate::search::{Area, Chosen, Collections, Filter, Near, Order, Period, Search, cluster};
 use crate::server::address::Root;
+use crate::server::endpoint::Endpoint;
 
 pub(super) const CRITERIA: [&str; 9] = ["bbox", "near", "radius", "text", "from", "to", "type", "source", "collection"];
 const DEFAULT_LIMIT: usize = 100;
@@ -53,6 +57,8 @@ pub(super) fn search(parameters: &Parameters, background: &Background) -> Result
 pub(super) async fn places(
     State(places): State<SharedPlaces>,
     Extension(background): Extension<Background>,
+    Extension(endpoint): Extension<Arc<Endpoint>>,
+    version: Version,
     Root(root): Root,
     RawQuery(query): RawQuery,
 ) -> Reply {
@@ -60,32 +66,45 @@ pub(super) async fn places(
     let name = parameters.text("format").unwrap_or("geojson");
     let unknown = || Exception::invalid(format!("format: expected one of {}", FORMATS.map(Format::name).join(", ")));
     let format = FORMATS.into_iter().find(|format| format.name().eq_ignore_ascii_case(name)).ok_or_else(unknown)?;
-    let (offset, limit) = parameters.paging(DEFAULT_LIMIT)?;
-    blocking(move || {
+    let is_all = parameters.text("limit").is_some_and(|limit| limit.eq_ignore_ascii_case("all"));
+    let (offset, limit) = if is_all { (parameters.offset()?, usize::MAX) } else { parameters.paging(DEFAULT_LIMIT)? };
+    let (matches, search, chosen, parameters) = blocking(move || {
         let (search, chosen) = search(&parameters, &background)?;
-        let page = search.page(search.matches(&*places)?, Order::BestFit, offset, limit);
-        let (route, mut body) = (format!("{root}find"), Vec::new());
+        Ok((search.matches(&*places)?, search, chosen, parameters))
+    })
+    .await?;
+    let about = chosen.as_ref().map(|chosen| chosen.gazetteer_entry.clone());
+    // It gives the URL of the next page.
+    let write = move |out: &mut dyn Write| -> io::Result<Option<String>> {
+        let (route, page) = (format!("{root}find"), search.page(matches, Order::BestFit, offset, limit));
         match format {
-            Format::Csv => rows::csv(&page, &mut body)?,
-            Format::Iiif => _ = collection::write(&page, &parameters.url(&route, offset), &mut body)?,
+            Format::Csv => rows::csv(&page, out)?,
+            Format::Iiif => _ = collection::write(&page, &parameters.url(&route, offset), out)?,
             _ => {
                 let mut members = vec![("links", parameters.links(&route, GEOJSON, &page))];
-                members.extend(chosen.as_ref().map(|chosen| ("near", serde_json::json!(chosen))));
-                output::geojson(&page, &members, &mut body)?;
+                members.extend(chosen.map(|chosen| ("near", serde_json::json!(chosen))));
+                output::geojson(&page, &members, out)?;
             }
         }
-        let mut response = typed(&format.content_type(), body);
-        // CSV has nowhere else to say that there is more, or what a name was taken to mean.
-        let links = [(parameters.next_url(&route, &page), "next"), (chosen.map(|it| it.gazetteer_entry), "about")];
-        for (url, relation) in links {
-            if let Some(link) = url.and_then(|url| HeaderValue::from_str(&format!(r#"<{url}>; rel="{relation}""#)).ok())
-            {
-                response.headers_mut().append(LINK, link);
-            }
+        Ok(parameters.next_url(&route, &page))
+    };
+    let (next, body) = if is_all {
+        match endpoint.stream(version, |out| write(out).map(drop)).await {
+            Ok(response) => (None, response.into_body()),
+            Err(error) => return Ok(error.into_response()),
         }
-        Ok(response)
-    })
-    .await
+    } else {
+        let mut body = Vec::new();
+        blocking(move || Ok((write(&mut body)?, Body::from(body)))).await?
+    };
+    let mut response = ([(CONTENT_TYPE, format.content_type())], body).into_response();
+    // CSV has nowhere else to say that there is more, or what a name was taken to mean.
+    for (url, relation) in [(next, "next"), (about, "about")] {
+        if let Some(link) = url.and_then(|url| HeaderValue::from_str(&format!(r#"<{url}>; rel="{relation}""#)).ok()) {
+            response.headers_mut().append(LINK, link);
+        }
+    }
+    Ok(response)
 }
 
 pub(super) async fn clusters(

@@ -55,9 +55,13 @@ impl Parameters {
         }
     }
 
+    pub fn offset(&self) -> Result<usize, Exception> {
+        Ok(self.count("offset")?.unwrap_or(0))
+    }
+
     /// The offset and the limit. The standard asks that too high a limit be lowered, not refused.
     pub fn paging(&self, default_limit: usize) -> Result<(usize, usize), Exception> {
-        Ok((self.count("offset")?.unwrap_or(0), self.count("limit")?.unwrap_or(default_limit).min(MAX_LIMIT)))
+        Ok((self.offset()?, self.count("limit")?.unwrap_or(default_limit).min(MAX_LIMIT)))
     }
 
     /// The same request to `route`, from another offset.

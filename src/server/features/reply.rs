@@ -53,6 +53,8 @@ pub(super) fn link(rel: &str, media_type: &str, href: &str) -> Value {
 }
 
 /// Keeps the threads that accept requests free while `work` runs.
-pub(super) async fn blocking(work: impl FnOnce() -> Reply + Send + 'static) -> Reply {
+pub(super) async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T, Exception> + Send + 'static,
+) -> Result<T, Exception> {
     tokio::task::spawn_blocking(work).await.map_err(|_| Exception::failed())?
 }
