@@ -23,7 +23,7 @@ pub(super) struct Args {
     inputs: Vec<Input>,
 
     /// How to write the report
-    #[arg(long, default_value = "text", value_parser = Format::parser(&[Content::Findings]))]
+    #[arg(long, default_value = "text", ignore_case = true, value_parser = Format::parser(&[Content::Findings]))]
     format: Format,
 
     /// Mend the files where that is safe, then report what is left

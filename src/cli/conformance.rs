@@ -17,7 +17,7 @@ pub(super) struct Args {
     suites: Vec<PathBuf>,
 
     /// How to write the report
-    #[arg(long, default_value = "text", value_parser = Format::parser(&[Content::TestResults]))]
+    #[arg(long, default_value = "text", ignore_case = true, value_parser = Format::parser(&[Content::TestResults]))]
     format: Format,
 }
 

@@ -1,7 +1,7 @@
-//! `placegraph convert`: documents to RDF or GeoJSON, as a stream.
+//! `placegraph convert`: documents to RDF or to places, as a stream.
 
 use super::inputs::{Common, INPUT_HELP};
-use super::{Failure, Status, output};
+use super::{Failure, Status, output, output_file};
 use crate::pipeline::Settings;
 use crate::source::Input;
 
@@ -19,12 +19,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(Args { inputs, output, strict }: Args, common: &Common) -> Result<Status, Failure> {
-    let target = output.output.as_ref().and_then(|path| path.canonicalize().ok());
-    if target.is_some()
-        && inputs.iter().any(|input| matches!(input, Input::Path(path) if path.canonicalize().ok() == target))
-    {
-        return Err("the output file is also an input, and would be overwritten; choose another".into());
-    }
+    output_file::refuse_overwriting(output.output.as_deref(), inputs.iter().filter_map(Input::path))?;
     let pipeline = common.pipeline(&inputs, Settings { exact: output.exact, strict, ..Settings::default() })?;
     let (product, mut converting) = output.start(&pipeline.contexts.processor)?;
     if matches!(inputs[..], [Input::Stdin]) && !common.harvester().follows_files() {

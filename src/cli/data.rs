@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::inputs::{Common, INPUT_HELP};
-use super::{Failure, Status, store};
+use super::{Failure, Status, output_file, store};
 use crate::gazetteer::Gazetteers;
 use crate::graph::{Graphs, MemoryGraphs, NamedGraph};
 use crate::pipeline::{Consumer, Delivery, Pipeline, Reading, Settings};
@@ -13,7 +13,7 @@ use crate::place::Place;
 use crate::report::Summary;
 use crate::search::{Catalogue, Description, Places};
 use crate::source::{Input, SourceError};
-use crate::store::{Absent, Readers, StoredPlaces};
+use crate::store::{Absent, Readers, Store, StoredPlaces};
 use crate::terminal::tell;
 
 #[derive(clap::Args)]
@@ -69,6 +69,15 @@ impl Consumer for Loading {
 }
 
 impl Args {
+    /// Refuses an output that would take the place of an input, or of the store.
+    pub fn spare_from(&self, output: &output_file::Args) -> Result<(), Failure> {
+        let target = output.path().and_then(|path| path.canonicalize().ok());
+        if self.store.as_ref().zip(target).is_some_and(|(folder, target)| Store::is_own_file(folder, &target)) {
+            return Err("the output file is part of the store, and would be overwritten; choose another".into());
+        }
+        output.spare(self.inputs.iter().filter_map(Input::path))
+    }
+
     fn load(mut self, common: &Common, status: &mut Status, wanted: Wanted) -> Result<Loading, Failure> {
         let mut loading =
             Loading { graphs: MemoryGraphs::new()?, places: Catalogue::default(), summary: Summary::default() };

@@ -1,9 +1,7 @@
 //! `placegraph find`: search places without writing SPARQL.
 
-use std::io::{self, BufWriter, Write};
-
 use super::inputs::Common;
-use super::{Failure, Status, data};
+use super::{Failure, Status, data, output_file};
 use crate::output::{Content, Format};
 use crate::place::Source;
 use crate::search::output::{self, collection, rows};
@@ -34,9 +32,12 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", default_value_t = 0)]
     offset: usize,
 
-    /// How to write the places
-    #[arg(long, default_value = "table", value_parser = Format::parser(&[Content::Places]))]
-    format: Format,
+    /// How to write the places [default: by the name of the output file, else table]
+    #[arg(long, ignore_case = true, value_parser = Format::parser(&[Content::Places]))]
+    format: Option<Format>,
+
+    #[command(flatten)]
+    output: output_file::Args,
 
     /// The id of the Collection that --format iiif writes: the URL at which you will publish it
     #[arg(long, value_name = "URL", default_value = "https://placegraph.invalid/find", value_parser = http_url)]
@@ -57,11 +58,11 @@ struct Criteria {
     #[arg(long, value_name = "DISTANCE", allow_hyphen_values = true, value_parser = radius)]
     radius: Option<WrittenRadius>,
 
-    /// Places that lie wholly inside the shapes of this GeoJSON or WKT file
+    /// Places that lie wholly inside the shapes of this file: GeoJSON, WKT, Shapefile or GeoPackage
     #[arg(long, value_name = "FILE", group = "area")]
     within: Option<Input>,
 
-    /// Places that meet the shapes of this GeoJSON or WKT file
+    /// Places that meet the shapes of such a file
     #[arg(long, value_name = "FILE", group = "area")]
     intersects: Option<Input>,
 
@@ -74,7 +75,7 @@ struct Criteria {
     from: Option<Time>,
 
     /// Places dated in or before this year, month or day
-    #[arg(long, value_name = "DATE", allow_hyphen_values = true)]
+    #[arg(long, value_name = "DATE", allow_hyphen_values = true, value_parser = last_date)]
     to: Option<Time>,
 
     /// Places of resources of this type, such as Manifest or Canvas; may be repeated
@@ -94,6 +95,12 @@ struct WrittenRadius {
 
 fn radius(text: &str) -> Result<WrittenRadius, &'static str> {
     Ok(WrittenRadius { radius: text.parse()?, is_bare: text.trim().parse::<f64>().is_ok() })
+}
+
+/// For `convert`, the same flag names a format.
+fn last_date(text: &str) -> Result<Time, &'static str> {
+    let is_format = Content::Places.format_named(&text.to_lowercase()).is_some();
+    if is_format { Err("here --to is the last date; --format names the format") } else { text.parse() }
 }
 
 fn http_url(text: &str) -> Result<String, &'static str> {
@@ -137,7 +144,11 @@ impl Criteria {
 
 /// The search is checked first, since loading may take minutes.
 pub(super) fn run(mut args: Args, common: &Common) -> Result<Status, Failure> {
+    let format = args.output.format(args.format, Content::Places, Format::Table)?;
+    args.load.spare_from(&args.output)?;
+    args.output.spare(args.criteria.within.iter().chain(&args.criteria.intersects).filter_map(Input::path))?;
     let search = args.criteria.search(common)?;
+    let mut out = args.output.create(format)?;
     let mut status = Status::Done;
     args.load.looks_up_names = matches!(args.criteria.near, Some(Near::Name(_)));
     let places = args.load.into_places(common, &mut status, args.criteria.text.is_some())?;
@@ -145,14 +156,14 @@ pub(super) fn run(mut args: Args, common: &Common) -> Result<Status, Failure> {
     let (undated, partly_inside, mut unlisted) = (matches.undated, matches.partly_inside, 0);
     let page = search.page(matches, Order::BestFit, args.offset, args.limit.unwrap_or(usize::MAX));
 
-    let mut out = BufWriter::new(io::stdout().lock());
-    match args.format {
+    match format {
         Format::Csv => rows::csv(&page, &mut out)?,
         Format::GeoJson => output::geojson(&page, &[], &mut out)?,
+        Format::GeoPackage => output::geopackage(&page, &mut out)?,
         Format::Iiif => unlisted = collection::write(&page, &args.id, &mut out)?,
         _ => rows::table(&page, &mut out)?,
     }
-    out.flush()?;
+    out.commit()?;
 
     let more = page.next_offset().map(|next| format!("; for more, raise --limit or give --offset {next}"));
     tell(format_args!("{}{}.", page.describe(), more.unwrap_or_default()));

@@ -17,6 +17,7 @@ mod locate;
 mod man;
 mod originals;
 mod output;
+mod output_file;
 mod publish;
 mod query;
 mod remove;
@@ -82,7 +83,7 @@ enum Command {
     Find(find::Args),
     /// Report what is wrong with documents and contexts, and mend it
     Check(check::Args),
-    /// Write documents as RDF, or their places as GeoJSON
+    /// Write documents as RDF, or their places as GeoJSON, CSV or a GeoPackage
     Convert(convert::Args),
     /// Add documents to a store, or bring them up to date
     Load(load::Args),
@@ -90,7 +91,7 @@ enum Command {
     Remove(remove::Args),
     /// Show a store's documents, places, failures and findings
     Status(status::Args),
-    /// Write a store's documents as RDF, as GeoJSON, or as they came
+    /// Write a store's documents as RDF, as places, or as they came
     Export(export::Args),
     /// Send a store's changes to a SPARQL 1.1 Graph Store
     Publish(publish::Args),
@@ -118,7 +119,10 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
     let mut status = Status::Done;
     match command {
         Command::Serve { args, load } => serve::run(&args, &common, || load.into_served(&common, &mut status))?,
-        Command::Query { args, load } => query::run(&args, || load.into_graphs(&common, &mut status))?,
+        Command::Query { args, load } => {
+            load.spare_from(&args.output)?;
+            query::run(&args, || load.into_graphs(&common, &mut status))?;
+        }
         Command::Find(args) => status = find::run(args, &common)?,
         Command::Locate(args) => status = locate::run(args, &common)?,
         Command::Check(args) => status = check::run(args, &common)?,

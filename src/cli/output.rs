@@ -1,4 +1,4 @@
-//! Writing documents as RDF or GeoJSON, for `convert` and `export`.
+//! Writing documents as RDF, or their places, for `convert` and `export`.
 
 use std::io;
 use std::path::PathBuf;
@@ -7,7 +7,7 @@ use oxigraph::model::{GraphName, Quad, QuadRef};
 use rustc_hash::FxHashSet;
 use serde_json::Value as Json;
 
-use super::Failure;
+use super::{Failure, output_file};
 use crate::destination::Destination;
 use crate::iiif::link::Topic;
 use crate::jsonld::{Processor, library};
@@ -16,6 +16,7 @@ use crate::pipeline::{Consumer, Delivery, Reading};
 use crate::place::PlaceId;
 use crate::quoting::Printable;
 use crate::report::Summary;
+use crate::search::output::rows;
 use crate::source::{Input, SourceError};
 use crate::terminal::tell;
 
@@ -23,7 +24,7 @@ use crate::terminal::tell;
 #[group(skip)]
 pub(super) struct Args {
     /// The format to write [default: by the name of the output file, else nquads]
-    #[arg(long, value_name = "FORMAT", value_parser = Format::parser(&[Content::Documents]))]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = Format::parser(&[Content::Documents]))]
     to: Option<Format>,
 
     /// The context for --to compacted or flattened; may be repeated [default: each document's own]
@@ -53,11 +54,12 @@ impl Args {
         };
         let advice = match (named, extension.as_str()) {
             (Some(_), _) => format!("the format that --to names; end the name in .{}", format.extensions()[0]),
-            (None, "csv" | "tsv" | "xls" | "xlsx" | "ods") => {
-                "RDF or GeoJSON; `placegraph find --format csv` writes places for a spreadsheet".to_owned()
+            (None, "tsv" | "xls" | "xlsx" | "ods") => {
+                "no such format; for a spreadsheet, end the name in .csv".to_owned()
             }
             (None, _) => {
-                "RDF or GeoJSON; end the name in .nq, .nt, .ttl, .trig, .jsonld, .geojson or .geojsonl".to_owned()
+                "no such format; end the name in .nq, .nt, .ttl, .trig, .jsonld, .geojson, .geojsonl, .csv or .gpkg"
+                    .to_owned()
             }
         };
         Err(format!("-o names a .{extension} file, but this writes {advice}").into())
@@ -93,9 +95,8 @@ impl Args {
         processor: &Processor,
     ) -> Result<(impl Fn(&Reading<'_, '_>) -> Product + Sync + use<>, Converting), Failure> {
         let format = self.format()?;
-        let is_geojson = matches!(format, Format::GeoJson | Format::GeoJsonLines);
-        if self.exact && is_geojson {
-            return Err("--exact adds no places, so there is no GeoJSON to write; leave it out".into());
+        if self.exact && format.is_of_places() {
+            return Err("--exact adds no places, so there are none to write; leave it out".into());
         }
         if self.canonical && !format.is_rdf() {
             return Err("--canonical is for RDF: nquads, ntriples, turtle, trig or jsonld".into());
@@ -105,7 +106,7 @@ impl Args {
         }
         let form = Form { is_flattened: format == Format::Flattened, context: self.context(processor)? };
         let is_named_as_one = format.takes_context() && self.output.as_deref().and_then(Format::from_path).is_some();
-        let writer = Writer::new(format, Destination::create(self.output.as_deref())?);
+        let writer = Writer::new(format, output_file::create(self.output.as_deref(), format)?);
         let (canonical, places) = Default::default();
         let summary = Summary::new(self.exact);
         let is_canonical = self.canonical;
@@ -125,7 +126,12 @@ pub(super) enum Product {
 fn product(reading: &Reading<'_, '_>, format: Format, canonical: bool, form: &Form) -> Product {
     let mut chunk = Vec::new();
     match format {
-        Format::GeoJson | Format::GeoJsonLines => {
+        Format::Csv => {
+            return Product::Features(
+                reading.places().into_iter().map(|place| (place.id, rows::csv_of(place))).collect(),
+            );
+        }
+        _ if format.is_of_places() => {
             return Product::Features(reading.places().iter().map(|place| (place.id, place.to_geojson())).collect());
         }
         Format::Expanded => reading.write_expanded(&mut chunk),
@@ -168,7 +174,7 @@ impl Consumer for Converting {
     type Product = Product;
 
     fn wants_first_hand_first(&self) -> bool {
-        matches!(self.format, Format::GeoJson | Format::GeoJsonLines)
+        self.format.is_of_places()
     }
 
     fn heeds(&self, topic: Topic) -> bool {

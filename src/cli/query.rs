@@ -1,15 +1,15 @@
 //! `placegraph query`: answer one SPARQL query.
 
 use std::fs;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 use std::sync::Arc;
 
 use spareval::CancellationToken;
 
-use super::Failure;
+use super::{Failure, output_file};
 use crate::graph::Graphs;
-use crate::output::{Content, Format};
+use crate::output::{Content, Format, spreadsheet};
 use crate::source;
 use crate::sparql::named::{self, Signature};
 use crate::sparql::{AnswerError, Engine, Parameter, Query, hints};
@@ -26,16 +26,19 @@ pub(super) struct Args {
     query: Option<String>,
 
     /// List the built-in queries and their parameters
-    #[arg(long, conflicts_with = "query")]
+    #[arg(long, conflicts_with_all = ["query", "output"])]
     list: bool,
 
     /// Print the query, with the comments that describe its parameters, in place of running it
-    #[arg(long)]
+    #[arg(long, conflicts_with = "output")]
     show: bool,
 
-    /// How to write the result [default: table, or turtle for CONSTRUCT and DESCRIBE]
-    #[arg(long, value_parser = Format::parser(&[Content::Rows, Content::Graph]))]
+    /// How to write the result [default: by the name of the output file, else table, or turtle for CONSTRUCT and DESCRIBE]
+    #[arg(long, ignore_case = true, value_parser = Format::parser(&[Content::Rows, Content::Graph]))]
     format: Option<Format>,
+
+    #[command(flatten)]
+    pub output: output_file::Args,
 
     /// Give the variable ?NAME a value; may be repeated
     ///
@@ -45,7 +48,7 @@ pub(super) struct Args {
     parameters: Vec<Parameter>,
 
     /// Say where the query uses the spatial index and where it scans, in place of the result
-    #[arg(long)]
+    #[arg(long, conflicts_with = "output")]
     explain: bool,
 
     /// Match a pattern such as `?a geo:sfWithin ?b` against stated triples only, not geometries
@@ -60,7 +63,7 @@ pub(super) struct Args {
     infer: bool,
 }
 
-/// Answers on standard output. The query is checked first, since `load` may take minutes.
+/// The query is checked first, since `load` may take minutes.
 pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<dyn Graphs>, Failure>) -> Result<(), Failure> {
     let Some(argument) = args.query.as_deref().filter(|_| !args.list) else { return Ok(list()?) };
     let (origin, text) = read(argument)?;
@@ -68,28 +71,39 @@ pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<dyn Graphs>, Fa
         return Ok(writeln!(io::stdout(), "{}", text.trim_end())?);
     }
     let query = prepare(&text, &args.parameters).map_err(|error| format!("{origin}{error}"))?;
-    let format = match (args.format, query.form()) {
-        (Some(format), form) => form.format_like(format)?,
-        (None, Content::Graph) => Format::Turtle,
-        (None, _) => Format::Table,
-    };
+    let named = args.format.map(|format| query.form().format_like(format)).transpose()?;
+    let usual = if query.form() == Content::Graph { Format::Turtle } else { Format::Table };
+    let format = args.output.format(named, query.form(), usual)?;
+    args.output.spare([Path::new(argument)])?;
+    let mut output = args.output.create(format)?;
     let mistakes = hints::of(&query);
     mistakes.iter().for_each(|hint| tell(format_args!("hint: {hint}")));
     let engine = Engine::new(load()?).with_rewriting(!args.no_rewrite).with_inference(args.infer);
     if args.explain {
         return Ok(writeln!(io::stdout(), "{}", engine.explain(&query)?.trim_end())?);
     }
-    let mut output = BufWriter::new(io::stdout());
-    match engine.answer(&query, format, &CancellationToken::new(), &mut output) {
-        // Unwrapped, so that the caller can recognise a closed pipe.
-        Err(AnswerError::Output(error)) => return Err(error.into()),
-        outcome => outcome?,
+    if format == Format::Csv && named.is_none() {
+        // `--format csv` is the W3C's, to the letter. A file that is only named .csv is meant for a spreadsheet.
+        let mut exact = BufWriter::new(tempfile::tempfile()?);
+        answer(&engine, &query, format, &mut exact)?;
+        exact.rewind()?;
+        spreadsheet::copy_guarded(exact.get_ref(), &mut output)?;
+    } else {
+        answer(&engine, &query, format, &mut output)?;
     }
-    output.flush()?;
+    output.commit()?;
     if let Some(hint) = mistakes.is_empty().then(|| hints::from_data(&query, &engine)).flatten() {
         tell(format_args!("hint: {hint}"));
     }
     Ok(())
+}
+
+fn answer(engine: &Engine, query: &Query, format: Format, output: &mut (impl Write + Send)) -> Result<(), Failure> {
+    match engine.answer(query, format, &CancellationToken::new(), output) {
+        // Unwrapped, so that the caller can recognise a closed pipe.
+        Err(AnswerError::Output(error)) => Err(error.into()),
+        outcome => Ok(outcome?),
+    }
 }
 
 fn list() -> io::Result<()> {
@@ -139,6 +153,7 @@ mod tests {
             list: false,
             show: false,
             format,
+            output: Default::default(),
             parameters: Vec::new(),
             explain: false,
             no_rewrite: false,

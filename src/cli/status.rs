@@ -22,7 +22,7 @@ pub(super) struct Args {
     store: Folder,
 
     /// How to write the report
-    #[arg(long, default_value = "text", value_parser = Format::parser(&[Content::Status]))]
+    #[arg(long, default_value = "text", ignore_case = true, value_parser = Format::parser(&[Content::Status]))]
     format: Format,
 }
 

@@ -9,6 +9,7 @@ use oxigraph::sparql::results::QueryResultsFormat as Standard;
 use spareval::{QuerySolutionIter, QueryTripleIter};
 
 use super::results::{self, geojson, graph, table, xml};
+use super::spreadsheet::PLACE_HEADINGS;
 use super::{jsonld, nquads, turtle};
 use crate::destination::is_gzipped;
 use Content::{Documents, Findings, Places, Status, TestResults};
@@ -104,6 +105,7 @@ formats! {
     }
     RdfXml {
         names: &["rdfxml", "xml"], help: "RDF/XML", iri: Some("http://www.w3.org/ns/formats/RDF_XML"),
+        extensions: &["rdf", "owl", "xml"],
         media_types: &["application/rdf+xml", "application/xml", "text/xml"], graph: Some(xml::graph),
     }
     JsonLd {
@@ -137,24 +139,25 @@ formats! {
     }
     Json {
         names: &["json"], help: "SPARQL JSON results", iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_JSON"),
-        media_types: &["application/sparql-results+json", "application/json"],
+        media_types: &["application/sparql-results+json", "application/json"], extensions: &["json", "srj"],
         rows: Some(|rows, out| results::rows(Standard::Json, rows, out)),
         boolean: Some(|value, out| results::boolean(Standard::Json, value, out)),
     }
     Xml {
         names: &["xml"], help: "SPARQL XML results", iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_XML"),
-        media_types: &["application/sparql-results+xml", "application/xml", "text/xml"],
+        media_types: &["application/sparql-results+xml", "application/xml", "text/xml"], extensions: &["xml", "srx"],
         rows: Some(xml::rows), boolean: Some(|value, out| results::boolean(Standard::Xml, value, out)),
     }
     Csv {
         names: &["csv"], help: "Comma-separated values, for a spreadsheet", media_types: &["text/csv"],
-        iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_CSV"), holds: &[Places],
+        iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_CSV"), extensions: &["csv"],
+        holds: &[Documents, Places], header: || format!("{PLACE_HEADINGS}\n"),
         rows: Some(|rows, out| results::rows(Standard::Csv, rows, out)),
         boolean: Some(|value, out| results::boolean(Standard::Csv, value, out)),
     }
     Tsv {
         names: &["tsv"], help: "Tab-separated RDF terms", media_types: &["text/tab-separated-values"],
-        iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_TSV"),
+        iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_TSV"), extensions: &["tsv"],
         rows: Some(|rows, out| results::rows(Standard::Tsv, rows, out)),
         boolean: Some(|value, out| results::boolean(Standard::Tsv, value, out)),
     }
@@ -169,6 +172,10 @@ formats! {
         names: &["geojsonl"], help: "GeoJSON Lines: the places, one Feature a line",
         extensions: &["geojsonl"], also_read_as: &["jsonl", "ndjson"], holds: &[Documents],
     }
+    GeoPackage {
+        names: &["geopackage"], help: "GeoPackage: the places, as a layer for QGIS or ArcGIS",
+        extensions: &["gpkg"], holds: &[Documents, Places],
+    }
     Table {
         names: &["table"], help: "Aligned columns, for reading", holds: &[Places],
         rows: Some(table::rows), boolean: Some(|value, out| writeln!(out, "{value}")),
@@ -176,6 +183,7 @@ formats! {
     Iiif {
         names: &["iiif"], help: "A IIIF Collection of the places' Manifests, with navPlace", holds: &[Places],
         media_types: &[r#"application/ld+json;profile="http://iiif.io/api/presentation/3/context.json""#],
+        also_read_as: &["json", "jsonld"],
     }
     Text { names: &["text"], help: "For reading", holds: &[Findings, Status, TestResults], }
     JsonReport { names: &["json"], help: "For programs", holds: &[Findings, Status], }
@@ -185,7 +193,7 @@ formats! {
 }
 
 /// Extensions that promise some format, and are not in the table.
-const OTHER_EXTENSIONS: &str = "7z arrow avro bz2 csv db dbf doc docx fgb geojsons geojsonseq geoparquet gml gpkg gpx \
+const OTHER_EXTENSIONS: &str = "7z arrow avro bz2 db dbf doc docx fgb geojsons geojsonseq geoparquet gml gpx \
     hdt htm html jpeg jpg jsonl kml kmz marc mbtiles mods mrc ndjson ods owl parquet pdf pmtiles png rdf rq shp sql \
     sqlite srj srx svg tar tgz tif tiff topojson trix tsv wkb wkt xls xlsx xml xz yaml yml zip zst";
 
@@ -201,6 +209,13 @@ impl Content {
 
     pub(crate) fn format_named(self, name: &str) -> Option<Format> {
         self.formats().find(|format| format.definition().names.contains(&name))
+    }
+
+    /// The format that a file's name implies, or else the first that the file's readers can read.
+    pub(crate) fn format_of(self, path: &Path) -> Option<Format> {
+        let extension = extension(path)?;
+        let own = self.formats().find(|format| format.definition().extensions.contains(&extension.as_str()));
+        own.or_else(|| self.formats().find(|format| format.extensions().contains(&extension.as_str())))
     }
 
     /// `format`, or the one that its name means here: for a graph, `json` is JSON-LD and `xml` is RDF/XML.
@@ -221,10 +236,14 @@ impl Format {
     /// For a flag that offers the formats that hold any of `contents`.
     pub(crate) fn parser(contents: &'static [Content]) -> impl TypedValueParser<Value = Self> {
         let offered = move || Self::all().filter(move |format| contents.iter().any(|&content| format.holds(content)));
-        PossibleValuesParser::new(
-            offered().map(|format| PossibleValue::new(format.name()).help(format.definition().help)),
-        )
-        .try_map(move |name| offered().find(|format| format.name() == name).ok_or("unknown format"))
+        // Its usual extension is a second name.
+        let alias = |format: Self| format.definition().extensions.first().copied();
+        let value = move |it: Self| PossibleValue::new(it.name()).aliases(alias(it)).help(it.definition().help);
+        PossibleValuesParser::new(offered().map(value)).try_map(move |name| {
+            let name = name.to_lowercase();
+            let named = offered().find(|format| format.name() == name);
+            named.or_else(|| offered().find(|&format| alias(format) == Some(name.as_str()))).ok_or("unknown format")
+        })
     }
 
     /// The format that a file's name implies, looking beneath a final `.gz`.
@@ -268,6 +287,11 @@ impl Format {
 
     pub(crate) fn iri(self) -> Option<&'static str> {
         self.definition().iri
+    }
+
+    /// Whether documents are written as their places.
+    pub(crate) fn is_of_places(self) -> bool {
+        matches!(self, Self::GeoJson | Self::GeoJsonLines | Self::Csv | Self::GeoPackage)
     }
 
     /// Whether documents are written from their quads.

@@ -7,6 +7,7 @@ mod canonical;
 pub(crate) mod columns;
 mod format;
 mod forms;
+mod geopackage;
 mod jsonld;
 mod nquads;
 mod outline;

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::Format;
+use super::geopackage::GeoPackage;
 
 /// Frames a stream of chunks.
 ///
@@ -12,18 +13,24 @@ pub(crate) struct Writer<W> {
     format: Format,
     out: W,
     started: bool,
+    /// This format is not a stream. Each of its chunks is one place's GeoJSON.
+    package: Option<GeoPackage>,
 }
 
 impl<W: Write> Writer<W> {
     /// Writes nothing yet.
     pub(crate) fn new(format: Format, out: W) -> Self {
-        Self { format, out, started: false }
+        Self { format, out, started: false, package: None }
     }
 
     /// Writes the next chunk, which may be empty.
     pub(crate) fn push(&mut self, chunk: &[u8]) -> io::Result<()> {
         if chunk.is_empty() {
             return Ok(());
+        }
+        if self.format == Format::GeoPackage {
+            let package = self.package.take().map_or_else(GeoPackage::new, Ok)?;
+            return self.package.insert(package).add(chunk);
         }
         if self.started {
             self.out.write_all(self.format.definition().separator.as_bytes())?;
@@ -36,7 +43,9 @@ impl<W: Write> Writer<W> {
 
     /// Ends the document and flushes it.
     pub(crate) fn finish(mut self) -> io::Result<W> {
-        if !self.started {
+        if self.format == Format::GeoPackage {
+            self.package.take().map_or_else(GeoPackage::new, Ok)?.finish(&mut self.out)?;
+        } else if !self.started {
             self.out.write_all((self.format.definition().header)().as_bytes())?;
         }
         self.out.write_all(self.format.definition().footer.as_bytes())?;

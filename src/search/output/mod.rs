@@ -8,6 +8,13 @@ use std::io::{self, Write};
 use serde_json::Value;
 
 use super::Page;
+use crate::output::{Format, Writer};
+
+pub(crate) fn geopackage(page: &Page<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let mut writer = Writer::new(Format::GeoPackage, out);
+    page.places.iter().try_for_each(|found| writer.push(&found.place.to_geojson()))?;
+    writer.finish().map(drop)
+}
 
 /// A Feature Collection, one Feature a line, with any further `members`.
 pub(crate) fn geojson(page: &Page<'_>, members: &[(&str, Value)], out: &mut dyn Write) -> io::Result<()> {

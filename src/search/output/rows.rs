@@ -1,11 +1,13 @@
 //! One row a place: a table to read, or CSV for a spreadsheet.
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use crate::date::Days;
-use crate::output::columns;
-use crate::output::spreadsheet::never_a_formula;
+use crate::output::spreadsheet::{csv_row, never_a_formula};
+use crate::output::{Format, Writer, columns};
 use crate::period::Period;
+use crate::place::Place;
 use crate::search::{Candidate, Page};
 
 fn metres(page: &Page<'_>, place: &Candidate) -> Option<f64> {
@@ -53,46 +55,43 @@ pub(crate) fn table(page: &Page<'_>, out: &mut dyn Write) -> io::Result<()> {
 }
 
 pub(crate) fn csv(page: &Page<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let mut writer = csv::Writer::from_writer(out);
-    let mut write = |row: &[&str]| {
-        writer.write_record(row).map_err(|error| match error.into_kind() {
-            // As it is, so that a closed pipe is recognised.
-            csv::ErrorKind::Io(error) => error,
-            other => io::Error::other(format!("{other:?}")),
-        })
-    };
-    let heading = "label,date,type,source,resource,resourceLabel,manifest,manifestLabel,thumbnail,contentState,id,\
-                   longitude,latitude,metres,wkt,start,end,dateText";
-    write(&heading.split(',').collect::<Vec<_>>())?;
-    for found in &page.places {
-        let (place, state) = (&found.place, found.place.content_state());
-        let texts = [
-            place.labels().shown(),
-            place.date.as_deref(),
-            place.type_name.as_deref(),
-            Some(place.source.as_str()),
-            place.resource.iri.as_deref(),
-            place.resource.labels.shown(),
-            place.manifest.iri.as_deref(),
-            place.manifest.labels.shown(),
-            place.thumbnail.as_deref(),
-            state.as_deref(),
-        ]
-        .map(|text| never_a_formula(text.unwrap_or_default()));
-        let centre = found.extent().center();
-        let degrees = |value: f64| (if found.is_point() { value } else { (value * 1e7).round() / 1e7 }).to_string();
-        let period = place.period.as_ref();
-        let ours = [
-            place.id.to_string(),
-            degrees(centre.x),
-            degrees(centre.y),
-            metres(page, found).map(|metres| format!("{metres:.1}")).unwrap_or_default(),
-            place.shape.to_wkt(),
-            period.map(|period| period.start.to_string()).unwrap_or_default(),
-            period.map(|period| period.end.to_string()).unwrap_or_default(),
-            period.map(|period| never_a_formula(&period.text)).unwrap_or_default(),
-        ];
-        write(&texts.iter().chain(&ours).map(String::as_str).collect::<Vec<_>>())?;
-    }
-    writer.flush()
+    let mut writer = Writer::new(Format::Csv, out);
+    page.places.iter().try_for_each(|found| writer.push(&row(found, metres(page, found))))?;
+    writer.finish().map(drop)
+}
+
+/// The row of a place that no search has found.
+pub(crate) fn csv_of(place: Place) -> Vec<u8> {
+    row(&Candidate::new(place, Arc::default()), None)
+}
+
+fn row(found: &Candidate, metres: Option<f64>) -> Vec<u8> {
+    let (place, state) = (&found.place, found.place.content_state());
+    let texts = [
+        place.labels().shown(),
+        place.date.as_deref(),
+        place.type_name.as_deref(),
+        Some(place.source.as_str()),
+        place.resource.iri.as_deref(),
+        place.resource.labels.shown(),
+        place.manifest.iri.as_deref(),
+        place.manifest.labels.shown(),
+        place.thumbnail.as_deref(),
+        state.as_deref(),
+    ]
+    .map(|text| never_a_formula(text.unwrap_or_default()));
+    let centre = found.extent().center();
+    let degrees = |value: f64| (if found.is_point() { value } else { (value * 1e7).round() / 1e7 }).to_string();
+    let period = place.period.as_ref();
+    let ours = [
+        place.id.to_string(),
+        degrees(centre.x),
+        degrees(centre.y),
+        metres.map(|metres| format!("{metres:.1}")).unwrap_or_default(),
+        place.shape.to_wkt(),
+        period.map(|period| period.start.to_string()).unwrap_or_default(),
+        period.map(|period| period.end.to_string()).unwrap_or_default(),
+        period.map(|period| never_a_formula(&period.text)).unwrap_or_default(),
+    ];
+    csv_row(texts.iter().chain(&ours))
 }
