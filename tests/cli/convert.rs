@@ -170,7 +170,7 @@ fn an_extension_that_names_another_format_is_refused() {
     scratch.json("m.json", &manifest("m", point(1.0, 2.0))).run(&["load", "m.json", "--store", "s"]).ok();
     scratch.write("sheet.csv", "id,lat,lon\nm,1,2\n");
     for (command, name) in [
-        (&["convert", "m.json"][..], "places.csv"),
+        (&["convert", "m.json"][..], "places.xlsx"),
         (&["convert", "m.json"], "places.KML.gz"),
         (&["convert", "m.json"], "places.jsonl"),
         (&["convert", "m.json", "--to", "geojson"], "places.gpkg"),

@@ -1,10 +1,9 @@
 //! Place names in `metadata`, with `--gazetteer`.
 
-use std::io::Write;
-
 use geo::{Closest, ClosestPoint, Distance, Geometry, Haversine, Point};
 use serde_json::{Value, json};
 
+use crate::files::zip;
 use crate::harness::{PRESENTATION_3, Scratch, in_test_data, manifest, point};
 use crate::metadata::{described, entries, is_at, places_of_each};
 
@@ -140,25 +139,10 @@ fn a_store_has_the_places_of_its_files_in_any_order_of_loading() {
     }
 }
 
-/// As a streaming writer makes one, with the checksum after the content.
-fn zip(members: &[(&str, &str)]) -> Vec<u8> {
-    let mut archive = Vec::new();
-    for (name, content) in members {
-        archive.extend(b"PK\x03\x04\x14\0\x08\0\x08\0".iter().chain(&[0; 16]).chain(&[name.len() as u8, 0, 0, 0]));
-        archive.extend(name.as_bytes());
-        let mut writer = flate2::CrcWriter::new(flate2::write::DeflateEncoder::new(archive, Default::default()));
-        writer.write_all(content.as_bytes()).unwrap();
-        let crc = writer.crc().sum();
-        archive = writer.into_inner().finish().unwrap();
-        archive.extend(b"PK\x07\x08".iter().chain(&crc.to_le_bytes()).chain(&[0; 16]));
-    }
-    [&archive[..], b"PK\x01\x02"].concat()
-}
-
 #[test]
 fn a_dump_is_read_from_its_archive_and_one_that_is_cut_short_is_refused() {
     let row = "7|Eastwick|||51.5|0.5|P|PPL|GB||ENG||||90||||\n".replace('|', "\t");
-    let archive = zip(&[("readme.txt", "About this dump"), ("GB.txt", &row)]);
+    let archive = zip(&[("readme.txt", "About this dump"), ("GB.txt", row.as_str())]);
     let scratch = Scratch::new();
     scratch.json("a.json", &described("a", &[("Place", "Eastwick (England)")]));
     scratch.write("GB.zip", &archive).write("cut.zip", &archive[..archive.len() - 40]);

@@ -12,6 +12,7 @@ mod differential;
 mod encodings;
 mod fault_shapes;
 mod features;
+mod files;
 mod filter;
 mod find;
 mod findings;

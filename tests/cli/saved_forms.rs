@@ -101,7 +101,7 @@ fn what_cannot_be_read_is_refused_with_its_cause() {
         (text.replace("1.5", "NaN").into(), "bare words"),
         (text.replace("  ", "\u{A0}").into(), "no-break space"),
         (text.replace("2.5", "2.5,").into(), "trailing comma"),
-        (b"PK\x03\x04".into(), "ZIP archive"),
+        (b"PK\x03\x04".into(), "zip archive is damaged"),
         (gzip(text.as_bytes())[..100].into(), "gzip archive is damaged or cut short"),
     ] {
         let run = Scratch::new().write("m.json", bytes).run(&["convert", "m.json"]);

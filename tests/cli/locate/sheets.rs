@@ -63,7 +63,7 @@ fn a_row_that_is_not_clear_is_reported_with_its_line() {
 #[test]
 fn a_table_without_the_columns_says_which_it_needs() {
     for (sheet, cause) in
-        [("id,lat\na,1", "`longitude`"), ("lat,lon\n1,2", "`manifest`"), ("", "empty"), ("PK\x03\x04", "CSV")]
+        [("id,lat\na,1", "`longitude`"), ("lat,lon\n1,2", "`manifest`"), ("", "empty"), ("PK\x03\x04", "damaged")]
     {
         let run = locate(sheet);
         assert_eq!((run.status, &*run.out), (2, ""));
