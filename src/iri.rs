@@ -27,9 +27,13 @@ pub(crate) fn is_http(text: &str) -> bool {
     starts("https://") || starts("http://")
 }
 
+pub(crate) fn is_data(text: &str) -> bool {
+    text.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data:"))
+}
+
 /// Whether it is a `data:` URL that holds more than an icon, and so is too long to repeat in every row of a result.
 pub(crate) fn is_long_data(text: &str) -> bool {
-    text.len() > 2048 && text.as_bytes()[..5].eq_ignore_ascii_case(b"data:")
+    text.len() > 2048 && is_data(text)
 }
 
 /// Whether the text is an absolute IRI by RFC 3987.

@@ -92,7 +92,7 @@ pub(super) fn nothing() -> Geometry {
     Geometry::GeometryCollection(GeometryCollection::default())
 }
 
-pub(super) fn bounds_of(coords: impl IntoIterator<Item = Coord>) -> Option<Rect> {
+pub(crate) fn bounds_of(coords: impl IntoIterator<Item = Coord>) -> Option<Rect> {
     let corners = coords.into_iter().map(|coord| (coord, coord)).reduce(|(min, max), (next, _)| {
         (Coord { x: min.x.min(next.x), y: min.y.min(next.y) }, Coord { x: max.x.max(next.x), y: max.y.max(next.y) })
     });

@@ -36,8 +36,17 @@ impl<'g> Lookup<'g> {
         quads.map(|quad| (quad.object, quad.graph_name.or(graph.cloned()))).collect()
     }
 
+    /// In all graphs.
+    pub fn subjects(&self, property: &str, object: Option<&Node>) -> impl Iterator<Item = Node> + use<'_, 'g> {
+        self.0.triples([None, Some(&self.node(property)), object]).map(|quad| quad.subject)
+    }
+
+    pub fn is_subject(&self, node: &Node) -> bool {
+        self.0.triples([Some(node), None, None]).next().is_some()
+    }
+
     /// Subjects and objects, in all graphs.
-    pub fn pairs(&self, property: &str, object: Option<&Node>) -> Vec<(Node, Node)> {
-        self.0.triples([None, Some(&self.node(property)), object]).map(|quad| (quad.subject, quad.object)).collect()
+    pub fn pairs(&self, property: &str) -> Vec<(Node, Node)> {
+        self.0.triples([None, Some(&self.node(property)), None]).map(|quad| (quad.subject, quad.object)).collect()
     }
 }

@@ -38,6 +38,11 @@ pub(crate) trait Places: Send + Sync {
         self.select_with(selection, None)
     }
 
+    fn with_id(&self, iri: &str) -> io::Result<Option<Arc<Candidate>>> {
+        let Some(id) = PlaceId::from_iri(iri) else { return Ok(None) };
+        Ok(self.select(Selection::One(id))?.pop())
+    }
+
     /// Each selected place once, from the document that describes its resource. The name of the graph breaks a tie,
     /// so that the order of loading does not show.
     fn select_with(

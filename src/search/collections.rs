@@ -27,6 +27,10 @@ fn owner(candidate: &Candidate) -> Option<&str> {
 }
 
 impl Members {
+    pub fn iris(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|iri| &**iri)
+    }
+
     pub(super) fn hold(&self, candidate: &Candidate) -> bool {
         owner(candidate).is_some_and(|owner| self.0.contains(owner))
     }
@@ -34,9 +38,9 @@ impl Members {
 
 impl<'l, 'g> Collections<'l, 'g> {
     pub fn new(lookup: &'l Lookup<'g>) -> Self {
-        let typed = lookup.pairs(rdf::TYPE.as_str(), Some(&lookup.node(vocab::COLLECTION_CLASS.as_str())));
-        let aliases = lookup.pairs(vocab::SAME_AS.as_str(), None).into_iter().collect();
-        Self { lookup, all: typed.into_iter().map(|pair| pair.0).collect(), aliases, members: FxHashMap::default() }
+        let typed = lookup.subjects(rdf::TYPE.as_str(), Some(&lookup.node(vocab::COLLECTION_CLASS.as_str())));
+        let aliases = lookup.pairs(vocab::SAME_AS.as_str()).into_iter().collect();
+        Self { lookup, all: typed.collect(), aliases, members: FxHashMap::default() }
     }
 
     pub fn members_of(&mut self, collection: &str) -> Members {
@@ -44,8 +48,8 @@ impl<'l, 'g> Collections<'l, 'g> {
         let (mut found, mut pending) = (FxHashSet::from_iter([Arc::from(collection)]), vec![lookup.node(collection)]);
         while let Some(whole) = pending.pop() {
             let parts = members.entry(whole).or_insert_with_key(|whole| {
-                let listed = lookup.pairs(vocab::IS_PART_OF.as_str(), Some(whole)).into_iter();
-                let parts = listed.flat_map(|(part, _)| [aliases.get(&part).cloned(), Some(part)]).flatten();
+                let listed = lookup.subjects(vocab::IS_PART_OF.as_str(), Some(whole));
+                let parts = listed.flat_map(|part| [aliases.get(&part).cloned(), Some(part)]).flatten();
                 parts.filter_map(|part| lookup.iri(&part).map(|iri| (part, Arc::from(iri)))).collect()
             });
             // Collections may hold one another in a ring.
@@ -65,7 +69,7 @@ impl<'l, 'g> Collections<'l, 'g> {
         let unaliased = self.all.iter().filter(|collection| !self.aliases.contains_key(*collection));
         let iris: Vec<_> = unaliased.filter_map(|collection| self.lookup.iri(collection)).collect();
         let counted = iris.into_iter().map(|iri| {
-            let count: usize = self.members_of(&iri).0.iter().filter_map(|member| counts.get(&**member)).sum();
+            let count: usize = self.members_of(&iri).iris().filter_map(|member| counts.get(member)).sum();
             (iri, count)
         });
         let mut holding: Vec<_> = counted.filter(|(_, count)| *count > 0).collect();

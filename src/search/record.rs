@@ -13,8 +13,6 @@ use crate::iiif::plain_text;
 use crate::place::Labels;
 use crate::vocab::{self, METADATA, SUMMARY};
 
-const REQUIRED_STATEMENT: &str = "http://iiif.io/api/presentation/3#requiredStatement";
-const ATTRIBUTION: &str = "http://iiif.io/api/presentation/2#attributionLabel";
 /// `license` in version 2.
 const RIGHTS: &str = "http://purl.org/dc/terms/rights";
 const PROVIDER: &str = "https://schema.org/provider";
@@ -26,7 +24,7 @@ type Met = (Node, Option<Node>);
 /// One for each of the place's resource, Canvas, Manifest and Annotation, in that order.
 pub(crate) fn records(lookup: &Lookup<'_>, candidate: &Candidate) -> Vec<Value> {
     let place = lookup.node(&candidate.place.id.to_string());
-    let stated = lookup.pairs(vocab::HAS_GEOMETRY.as_str(), Some(&place)).into_iter().map(|pair| pair.0);
+    let stated = lookup.subjects(vocab::HAS_GEOMETRY.as_str(), Some(&place));
     let resource = candidate.place.resource.iri.as_deref().map(|iri| lookup.node(iri));
     let mut subjects = Vec::from_iter(resource.into_iter().chain(stated).take(1).map(|node| ("resource", node)));
     for (role, property) in
@@ -47,28 +45,37 @@ pub(crate) fn labels_of(lookup: &Lookup<'_>, iri: &str) -> Value {
 
 fn record(lookup: &Lookup<'_>, role: &str, subject: &Node) -> Value {
     let values = |properties: &[&str]| stated(lookup, subject, properties);
-    let within = |(node, graph): &Met, property: &str| texts(lookup, &lookup.objects(node, property, graph.as_ref()));
-    let pair =
-        |met: &Met| json!({"label": within(met, rdfs::LABEL.as_str()), "value": within(met, rdf::VALUE.as_str())});
     let text = |(node, _): &Met| match &*lookup.term(node) {
         Term::Literal(literal) => Some(plain_text(literal.value())),
         _ => lookup.iri(node),
     };
-
-    // Publishers also write a required statement as bare text, which is how version 2 has its attribution.
-    let statements = values(&[REQUIRED_STATEMENT, ATTRIBUTION]);
-    let (bare, labelled): (Vec<_>, Vec<_>) = statements.into_iter().partition(|met| lookup.term(&met.0).is_literal());
-    let bare = (!bare.is_empty()).then(|| json!({"label": {}, "value": texts(lookup, &bare)}));
     let entries = values(&METADATA).into_iter().take(1).flat_map(|list| items(lookup, list));
     json!({
         "role": role,
         "summary": texts(lookup, &values(&SUMMARY)),
-        "metadata": entries.map(|entry| pair(&entry)).collect::<Value>(),
-        "required": labelled.iter().map(pair).chain(bare).collect::<Value>(),
+        "metadata": entries.map(|entry| pair(lookup, &entry)).collect::<Value>(),
+        "required": required(lookup, subject),
         "rights": values(&[RIGHTS]).iter().filter_map(text).collect::<Value>(),
-        "providers": values(&[PROVIDER]).iter().map(|met| within(met, rdfs::LABEL.as_str())).collect::<Value>(),
+        "providers": values(&[PROVIDER]).iter().map(|met| within(lookup, met, rdfs::LABEL.as_str())).collect::<Value>(),
         "homepages": values(&[HOMEPAGE]).iter().filter_map(text).collect::<Value>(),
     })
+}
+
+/// What a publisher requires to be shown, each with a `label` and a `value`.
+pub(crate) fn required(lookup: &Lookup<'_>, subject: &Node) -> Vec<Value> {
+    // Publishers also write a required statement as bare text, which is how version 2 has its attribution.
+    let statements = stated(lookup, subject, &[vocab::REQUIRED_STATEMENT.as_str(), vocab::ATTRIBUTION.as_str()]);
+    let (bare, labelled): (Vec<_>, Vec<_>) = statements.into_iter().partition(|met| lookup.term(&met.0).is_literal());
+    let bare = (!bare.is_empty()).then(|| json!({"label": {}, "value": texts(lookup, &bare)}));
+    labelled.iter().map(|met| pair(lookup, met)).chain(bare).collect()
+}
+
+fn pair(lookup: &Lookup<'_>, met: &Met) -> Value {
+    json!({"label": within(lookup, met, rdfs::LABEL.as_str()), "value": within(lookup, met, rdf::VALUE.as_str())})
+}
+
+fn within(lookup: &Lookup<'_>, (node, graph): &Met, property: &str) -> Value {
+    texts(lookup, &lookup.objects(node, property, graph.as_ref()))
 }
 
 /// The values that one document gives: the resource's own if it has any, and not also a Collection's copy of them.

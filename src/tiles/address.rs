@@ -22,13 +22,6 @@ pub(super) fn padded(rect: Rect, by: f64) -> Rect {
     Rect::new(rect.min() - Coord { x: by, y: by }, rect.max() + Coord { x: by, y: by })
 }
 
-pub(super) fn bounds_of(points: impl IntoIterator<Item = Coord>) -> Option<Rect> {
-    let grow = |(min, max): (Coord, Coord), (at, _): (Coord, Coord)| {
-        (Coord { x: min.x.min(at.x), y: min.y.min(at.y) }, Coord { x: max.x.max(at.x), y: max.y.max(at.y) })
-    };
-    points.into_iter().map(|at| (at, at)).reduce(grow).map(|(min, max)| Rect::new(min, max))
-}
-
 #[derive(Clone, Copy)]
 pub(crate) struct Address {
     zoom: u32,

@@ -15,10 +15,6 @@ use super::raster::{Raster, is_opaque};
 /// Of one file: 8,192 by 8,192.
 pub(super) const MAX_PIXELS: usize = 1 << 26;
 
-pub(super) fn is_data_url(url: &str) -> bool {
-    url.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data:"))
-}
-
 pub(super) fn bytes_of_data_url(url: &str) -> Result<Vec<u8>, String> {
     let (head, text) = url.split_once(',').ok_or("it has no comma")?;
     let mut bytes: Vec<u8> = percent_decode_str(text).collect();

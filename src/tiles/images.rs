@@ -7,13 +7,14 @@ use std::time::Instant;
 use quick_cache::sync::Cache;
 
 use super::cache::{ByteCache, Weighed, byte_cache};
-use super::codec::{Encoded, bytes_of_data_url, is_data_url};
+use super::codec::{Encoded, bytes_of_data_url};
 use super::downloads::{Body, Download, Downloads, Origin, Part};
 use super::problems::{Cause, Problem};
 use super::pyramid::{Block, Level, Pyramid, Window};
 use super::raster::Raster;
 use super::service::{Service, base_of};
 use crate::digest::Digest;
+use crate::iri;
 use crate::place::SheetImage;
 use crate::source::fetch::{Client, Policy, is_refusal};
 use crate::terminal::tell;
@@ -101,7 +102,7 @@ impl Images {
     }
 
     pub fn may_read(&self, image: &SheetImage) -> bool {
-        self.client.is_some() || image.file.as_deref().is_some_and(is_data_url)
+        self.client.is_some() || image.file.as_deref().is_some_and(iri::is_data)
     }
 
     /// The ways to get an image that are allowed, the best first.
@@ -110,7 +111,7 @@ impl Images {
         let file = image.file.as_deref().filter(|_| self.may_read(image)).map(|url| (url, false));
         let source = |(url, is_service): (&str, bool)| {
             let key = Digest::of(&[url.as_bytes(), &[is_service.into()]]);
-            let name = if is_data_url(url) { EMBEDDED } else { url };
+            let name = if iri::is_data(url) { EMBEDDED } else { url };
             let new = || {
                 let origin = Arc::new(self.downloads.origin(key, name.to_owned()));
                 Ok::<_, ()>(Arc::new(Image { origin, url: url.to_owned(), is_service, layout: OnceLock::new() }))
@@ -161,7 +162,7 @@ impl Images {
     fn download_file(&self, image: &Arc<Image>) -> Download {
         let (client, file) = (self.client.clone(), image.clone());
         self.downloads.start(&image.origin, Part::File, move || {
-            match client.filter(|_| !is_data_url(&file.url)) {
+            match client.filter(|_| !iri::is_data(&file.url)) {
                 Some(client) => client.get_image(&file.url, client.max_bytes(MAX_FILE_BYTES)),
                 None => bytes_of_data_url(&file.url).map_err(io::Error::other),
             }

@@ -4,15 +4,12 @@ use std::io;
 use std::sync::Arc;
 
 use geo::{BoundingRect, Geometry, Rect};
-use oxigraph::model::vocab::rdf;
-use oxigraph::model::{NamedNode, NamedNodeRef, Term};
 use rustc_hash::FxHashSet;
 
 use super::address::{padded, to_world};
-use crate::graph::{Node, Snapshot};
-use crate::iiif::plain_text;
+use crate::graph::{Lookup, Node};
 use crate::place::{PlaceId, Sheet, Source};
-use crate::search::{Candidate, Places, Selection};
+use crate::search::{Candidate, Collections, Places, Selection};
 use crate::{iri, vocab};
 
 /// A footprint is true to half this share of its size.
@@ -76,98 +73,49 @@ impl Map {
     }
 }
 
-/// The union of all graphs.
-pub(super) struct Graph<'s>(pub &'s dyn Snapshot);
+fn place_id(lookup: &Lookup<'_>, node: &Node) -> Option<PlaceId> {
+    PlaceId::from_iri(&lookup.iri(node)?)
+}
 
-impl Graph<'_> {
-    fn node(&self, iri: NamedNodeRef<'_>) -> Node {
-        self.0.node(iri.into())
-    }
+pub(super) fn all_maps(lookup: &Lookup<'_>) -> impl Iterator<Item = PlaceId> {
+    lookup.subjects(vocab::CONTROL_POINTS.as_str(), None).filter_map(|node| place_id(lookup, &node))
+}
 
-    fn term(&self, node: &Node) -> Arc<Term> {
-        match node {
-            Node::Term(term) => term.clone(),
-            Node::Number(number) => self.0.term(*number),
+/// The resource with this id, and any that it is another URL of.
+fn resources(lookup: &Lookup<'_>, kind: &'static str, id: &str) -> Result<Vec<Node>, LayerError> {
+    let is_known =
+        |node: &Node| lookup.is_subject(node) || lookup.subjects(vocab::MANIFEST.as_str(), Some(node)).next().is_some();
+    let node = iri::mend(id, None).map(|iri| lookup.node(&iri)).filter(is_known);
+    let node = node.ok_or_else(|| LayerError::Unknown(kind, id.to_owned()))?;
+    Ok(lookup.objects(&node, vocab::SAME_AS.as_str(), None).into_iter().map(|(same, _)| same).chain([node]).collect())
+}
+
+/// The chosen Manifests, and the members of the chosen Collections at any depth.
+fn manifests(lookup: &Lookup<'_>, choice: &Choice) -> Result<FxHashSet<Node>, LayerError> {
+    let (mut found, mut collections) = (FxHashSet::default(), None);
+    for id in &choice.collections {
+        for collection in resources(lookup, "Collection", id)?.iter().filter_map(|node| lookup.iri(node)) {
+            let members = collections.get_or_insert_with(|| Collections::new(lookup)).members_of(&collection);
+            found.extend(members.iris().map(|iri| lookup.node(iri)));
         }
     }
-
-    fn subjects(&self, property: NamedNodeRef<'_>, object: Option<&Node>) -> impl Iterator<Item = Node> + use<'_> {
-        self.0.triples([None, Some(&self.node(property)), object]).map(|triple| triple.subject)
+    for id in &choice.manifests {
+        found.extend(resources(lookup, "Manifest", id)?);
     }
-
-    fn objects(&self, subject: &Node, property: NamedNodeRef<'_>) -> Vec<Node> {
-        self.0.triples([Some(subject), Some(&self.node(property)), None]).map(|triple| triple.object).collect()
-    }
-
-    fn place_id(&self, node: &Node) -> Option<PlaceId> {
-        match &*self.term(node) {
-            Term::NamedNode(iri) => PlaceId::from_iri(iri.as_str()),
-            _ => None,
-        }
-    }
-
-    pub fn all_maps(&self) -> impl Iterator<Item = PlaceId> {
-        self.subjects(vocab::CONTROL_POINTS, None).filter_map(|node| self.place_id(&node))
-    }
-
-    /// The resource with this id, and any that it is another URL of.
-    fn resources(&self, kind: &'static str, id: &str) -> Result<Vec<Node>, LayerError> {
-        let node = iri::mend(id, None).map(|iri| self.node(NamedNode::new_unchecked(iri).as_ref()));
-        let is_known = |node: &Node| {
-            self.0.triples([Some(node), None, None]).next().is_some()
-                || self.subjects(vocab::MANIFEST, Some(node)).next().is_some()
-        };
-        let node = node.filter(is_known).ok_or_else(|| LayerError::Unknown(kind, id.to_owned()))?;
-        Ok([self.objects(&node, vocab::SAME_AS), vec![node]].concat())
-    }
-
-    /// The chosen Manifests, and the members of the chosen Collections at any depth.
-    fn manifests(&self, choice: &Choice) -> Result<FxHashSet<Node>, LayerError> {
-        let (mut found, mut collections) = (FxHashSet::default(), Vec::new());
-        for id in &choice.collections {
-            collections.extend(self.resources("Collection", id)?);
-        }
-        let manifest_class = self.node(vocab::MANIFEST_CLASS);
-        while let Some(collection) = collections.pop() {
-            let members = self.subjects(vocab::IS_PART_OF, Some(&collection)).filter(|it| found.insert(it.clone()));
-            collections.extend(members.filter(|member| !self.objects(member, rdf::TYPE).contains(&manifest_class)));
-        }
-        for id in &choice.manifests {
-            found.extend(self.resources("Manifest", id)?);
-        }
-        Ok(found)
-    }
-
-    /// What a Manifest's publisher requires to be shown, in English if it has that, and without markup.
-    pub fn required_statement(&self, manifest: &str) -> Vec<String> {
-        let manifest = self.node(NamedNodeRef::new_unchecked(manifest));
-        let statements = self.objects(&manifest, vocab::REQUIRED_STATEMENT);
-        let values = statements.iter().flat_map(|statement| self.objects(statement, rdf::VALUE));
-        let text = |node: Node| match &*self.term(&node) {
-            Term::Literal(text) => {
-                let language = text.language().unwrap_or_default();
-                Some(((!language.starts_with("en"), language.to_owned()), plain_text(text.value())))
-            }
-            _ => None,
-        };
-        let mut texts: Vec<_> = values.chain(self.objects(&manifest, vocab::ATTRIBUTION)).filter_map(text).collect();
-        texts.sort();
-        texts.iter().take_while(|(language, _)| *language == texts[0].0).map(|(_, text)| text.clone()).collect()
-    }
+    Ok(found)
 }
 
 impl Layer {
-    pub(super) fn new(choice: &Choice, graph: &Graph<'_>, places: &dyn Places) -> Result<Self, LayerError> {
+    pub(super) fn new(choice: &Choice, lookup: &Lookup<'_>, places: &dyn Places) -> Result<Self, LayerError> {
         let mut statements = Vec::new();
         for id in &choice.places {
-            let found = PlaceId::from_iri(id).map(|id| places.select(Selection::One(id))).transpose()?;
-            statements.push(found.unwrap_or_default().pop().ok_or_else(|| LayerError::Unknown("place", id.clone()))?);
+            statements.push(places.with_id(id)?.ok_or_else(|| LayerError::Unknown("place", id.clone()))?);
         }
-        let mut ids: Vec<_> = if *choice == Choice::default() { graph.all_maps().collect() } else { Vec::new() };
-        for manifest in graph.manifests(choice)? {
-            let is_map = |place: &Node| !graph.objects(place, vocab::CONTROL_POINTS).is_empty();
-            let maps = graph.subjects(vocab::MANIFEST, Some(&manifest)).filter(is_map);
-            ids.extend(maps.filter_map(|map| graph.place_id(&map)));
+        let mut ids: Vec<_> = if *choice == Choice::default() { all_maps(lookup).collect() } else { Vec::new() };
+        for manifest in manifests(lookup, choice)? {
+            let is_map = |place: &Node| !lookup.objects(place, vocab::CONTROL_POINTS.as_str(), None).is_empty();
+            let maps = lookup.subjects(vocab::MANIFEST.as_str(), Some(&manifest)).filter(is_map);
+            ids.extend(maps.filter_map(|map| place_id(lookup, &map)));
         }
         for id in ids {
             statements.extend(places.select(Selection::One(id))?);

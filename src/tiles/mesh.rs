@@ -8,8 +8,9 @@ use std::collections::VecDeque;
 
 use geo::{AffineTransform, Coord, Rect};
 
-use super::address::{Address, bounds_of, padded, to_world};
+use super::address::{Address, padded, to_world};
 use crate::geometry::georeference::Ground;
+use crate::geometry::shape::bounds_of;
 use crate::place::Sheet;
 
 /// In pixels of the tile.

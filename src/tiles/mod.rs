@@ -33,10 +33,10 @@ pub(crate) use address::Address;
 use draw::{Drawer, Tile};
 use images::Images;
 pub(crate) use layer::{Choice, LayerError};
-use layer::{Graph, Layer};
+use layer::{Layer, all_maps};
 use workers::Workers;
 
-use crate::graph::Graphs;
+use crate::graph::{Graphs, Lookup};
 use crate::search::{Places, Selection};
 use crate::source::fetch::Client;
 
@@ -76,10 +76,10 @@ impl Tiles {
     /// Whether a map has an image that may not be read.
     pub fn has_images_to_fetch(&self) -> bool {
         let look = || {
-            let snapshot = self.graphs.snapshot().ok()?;
-            let graph = Graph(&*snapshot);
-            let maps =
-                graph.all_maps().take(SAMPLED_MAPS).filter_map(|id| self.places.select(Selection::One(id)).ok()?.pop());
+            let lookup = Lookup::new(&*self.graphs).ok()?;
+            let maps = all_maps(&lookup)
+                .take(SAMPLED_MAPS)
+                .filter_map(|id| self.places.select(Selection::One(id)).ok()?.pop());
             let mut images = maps.flat_map(|map| map.place.sheet.clone()).flat_map(|sheet| sheet.images);
             images.find(|image| !self.drawer.images.may_read(image))
         };
@@ -94,7 +94,7 @@ impl Tiles {
     async fn layer(&self, key: &(Choice, u64)) -> Result<Arc<Layer>, LayerError> {
         let look_up = async {
             let (graphs, places, choice) = (self.graphs.clone(), self.places.clone(), key.0.clone());
-            let work = move || Layer::new(&choice, &Graph(&*graphs.snapshot()?), &*places).map(Arc::new);
+            let work = move || Layer::new(&choice, &Lookup::new(&*graphs)?, &*places).map(Arc::new);
             self.drawer.workers.run(work).await?
         };
         self.layers.get_or_insert_async(key, look_up).await
@@ -111,8 +111,8 @@ impl Tiles {
         self.layers.remove(&key);
         let (layer, graphs, drawer) = (self.layer(&key).await?, self.graphs.clone(), self.drawer.clone());
         let work = move || {
-            let snapshot = graphs.snapshot()?;
-            Ok(tilejson::describe(&layer, &template, &Graph(&*snapshot), &drawer.images, &drawer.problems))
+            let lookup = Lookup::new(&*graphs)?;
+            Ok(tilejson::describe(&layer, &template, &lookup, &drawer.images, &drawer.problems))
         };
         self.drawer.workers.run(work).await?
     }

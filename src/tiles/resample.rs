@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use geo::{AffineTransform, Coord, Rect};
 
-use super::address::bounds_of;
 use super::pyramid::Window;
 use super::raster::{Fixed, Raster, fixed, over};
 use super::spans::{Span, Spans, columns_in};
+use crate::geometry::shape::bounds_of;
 
 /// How many pixels of the image, across, one bilinear sample can stand for.
 const SAMPLE_REACH: f64 = 1.2;

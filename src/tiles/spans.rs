@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use geo::{AffineTransform, Coord, CoordsIter, Line, Rect};
 
-use super::address::{SIDE, bounds_of, padded};
+use super::address::{SIDE, padded};
 use super::mesh::Patch;
+use crate::geometry::shape::bounds_of;
 
 /// In pixels of the tile.
 const MARGIN: f64 = 0.3;

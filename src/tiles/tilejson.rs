@@ -5,10 +5,13 @@ use std::collections::BTreeSet;
 use geo::{Coord, Rect};
 use serde_json::{Value, json};
 
-use super::address::{MAX_ZOOM, bounds_of};
+use super::address::MAX_ZOOM;
 use super::images::Images;
-use super::layer::{Graph, Layer, Map};
+use super::layer::{Layer, Map};
 use super::problems::Problems;
+use crate::geometry::shape::bounds_of;
+use crate::graph::Lookup;
+use crate::search::record;
 
 /// Where Web Mercator ends.
 const MAX_LATITUDE: f64 = 85.051_128_779_806_6;
@@ -24,20 +27,27 @@ fn full_zoom(map: &Map) -> u32 {
     (zoom.ceil() as u32).min(MAX_ZOOM)
 }
 
+/// The texts of a language map: in English if it has that, or else in no language.
+fn in_one_language(texts: &Value) -> Option<&Vec<Value>> {
+    let languages = texts.as_object()?.iter();
+    languages.min_by_key(|&(language, _)| (!language.starts_with("en"), language != "none", language))?.1.as_array()
+}
+
 /// Clients may take it for HTML or for text, so it must be the same as either.
-fn attribution(layer: &Layer, graph: &Graph<'_>) -> String {
+fn attribution(layer: &Layer, lookup: &Lookup<'_>) -> String {
     let manifests: BTreeSet<_> =
         layer.maps.iter().filter_map(|it| it.statement.place.manifest.iri.as_deref()).collect();
-    let texts: BTreeSet<_> = manifests.into_iter().flat_map(|manifest| graph.required_statement(manifest)).collect();
-    let texts: Vec<_> = texts.into_iter().filter(|text| !text.is_empty()).collect();
-    texts.join("; ").replace('\n', " ").replace('<', "‹").replace('>', "›")
+    let statements: Vec<_> = manifests.into_iter().flat_map(|it| record::required(lookup, &lookup.node(it))).collect();
+    let texts = statements.iter().filter_map(|statement| in_one_language(&statement["value"])).flatten();
+    let texts: BTreeSet<_> = texts.filter_map(Value::as_str).collect();
+    Vec::from_iter(texts).join("; ").replace('\n', " ").replace('<', "‹").replace('>', "›")
 }
 
 /// `template` is the URL of the tiles.
 pub(super) fn describe(
     layer: &Layer,
     template: &str,
-    graph: &Graph<'_>,
+    lookup: &Lookup<'_>,
     images: &Images,
     problems: &Problems,
 ) -> Value {
@@ -64,7 +74,7 @@ pub(super) fn describe(
         "bounds": bounds,
         "minzoom": 0,
         "maxzoom": layer.maps.iter().map(|map| full_zoom(map)).max().unwrap_or(0),
-        "attribution": attribution(layer, graph),
+        "attribution": attribution(layer, lookup),
         "placegraph": {"maps": layer.maps.len(), "drawable": drawable.count(), "problems": problems},
     })
 }

@@ -52,7 +52,7 @@ fn as_image<'a>(target: &Resource<'a>, paintings: &[Painting<'a>]) -> Option<Pai
     let is_service = target.type_name.is_some_and(|name| name.starts_with("ImageService"))
         || id.ends_with("/info.json")
         || service.is_some_and(|service| iri::key(service).trim_end_matches('/') == iri::key(id).trim_end_matches('/'));
-    let is_file = id.starts_with("data:") || matches!(&*ending, "jpg" | "jpeg" | "png") || painted.is_some();
+    let is_file = iri::is_data(id) || matches!(&*ending, "jpg" | "jpeg" | "png") || painted.is_some();
     let (file, service) = match () {
         () if is_canvas => return None,
         () if is_service => (file.filter(|file| is_whole(file, false)), Some(id)),

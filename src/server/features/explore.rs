@@ -12,7 +12,7 @@ use super::parameters::Parameters;
 use super::reply::{Exception, JSON, Reply, blocking, typed};
 use crate::gazetteer::towns_in;
 use crate::graph::Lookup;
-use crate::place::{PlaceId, Source};
+use crate::place::Source;
 use crate::search::{Bbox, Candidate, Collections, Order, Selection, destinations, record};
 
 const DEFAULT_LIMIT: usize = 30;
@@ -117,11 +117,9 @@ pub(super) async fn object(
     RawQuery(query): RawQuery,
 ) -> Reply {
     let parameters = Parameters::read(query.as_deref(), &["place"])?;
-    let id = parameters.text("place").and_then(PlaceId::from_iri);
     blocking(move || {
-        let found = id.map(|id| places.select(Selection::One(id))).transpose()?;
-        let found =
-            found.unwrap_or_default().pop().ok_or_else(|| Exception::not_found("there is no place with this id"))?;
+        let found = places.with_id(parameters.text("place").unwrap_or_default())?;
+        let found = found.ok_or_else(|| Exception::not_found("there is no place with this id"))?;
         let is_map = found.place.source == Source::Georeference;
         let maps = if is_map { found.fellow_maps(places.select(Selection::All)?) } else { Vec::new() };
         reply(json!({

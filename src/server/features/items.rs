@@ -7,8 +7,7 @@ use super::SharedPlaces;
 use super::description::{collection_url, only_places};
 use super::parameters::Parameters;
 use super::reply::{Exception, GEOJSON, JSON, Reply, blocking, link, typed};
-use crate::place::PlaceId;
-use crate::search::{Area, Filter, Order, Search, Selection, output};
+use crate::search::{Area, Filter, Order, Search, output};
 use crate::server::address::Root;
 
 /// Clients that set no limit page through everything, and guess the fields from the first page.
@@ -48,9 +47,7 @@ pub(super) async fn one(
     only_places(&collection)?;
     Parameters::read(query.as_deref(), &["f"])?;
     blocking(move || {
-        let found = PlaceId::from_iri(&id).map(|id| places.select(Selection::One(id))).transpose()?;
-        let found =
-            found.unwrap_or_default().pop().ok_or_else(|| Exception::not_found("there is no place with this id"))?;
+        let found = places.with_id(&id)?.ok_or_else(|| Exception::not_found("there is no place with this id"))?;
         let collection = collection_url(&root);
         let links =
             json!([link("self", GEOJSON, &format!("{collection}/items/{id}")), link("collection", JSON, &collection)]);

@@ -84,6 +84,17 @@ fn a_collection_has_the_sheets_of_its_members_with_the_most_detailed_on_top() {
 }
 
 #[test]
+fn a_member_that_is_listed_by_another_url_is_drawn_and_a_bare_statement_is_credited() {
+    let mut sheet = home_sheet("a", 100, plain(RED));
+    sheet["requiredStatement"] = "Town archive".into();
+    let scratch = saved(&[sheet, collection("all", &[("moved", "Manifest")])]);
+    let alias = "<https://example.org/moved> <http://www.w3.org/2002/07/owl#sameAs> <https://example.org/a> .\n";
+    let server = Server::start(scratch.write("alias.nt", alias), &["documents", "alias.nt"]);
+    let described = tilejson(&server, "collection=https://example.org/all");
+    assert_eq!((&described["placegraph"]["maps"], &described["attribution"]), (&json!(1), &json!("Town archive")));
+}
+
+#[test]
 fn a_hidden_map_is_fetched_only_if_the_one_above_fails() {
     let site = Site::start();
     site.fixed("top.png", 200, "", png_of(4, 4, |_, _| BLUE)).fixed("below.png", 200, "", png_of(4, 4, |_, _| RED));
