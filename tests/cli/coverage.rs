@@ -1,18 +1,10 @@
 //! Telling the user how many Manifests are placed and dated.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::find::dated;
 use crate::harness::{PRESENTATION_3, Scratch, manifest, point};
-
-fn unplaced(name: &str, entries: &[(&str, &str)]) -> Value {
-    let mut manifest = manifest(name, point(0., 0.));
-    manifest.as_object_mut().unwrap().remove("navPlace");
-    manifest["@context"] = PRESENTATION_3.into();
-    let entry = |(label, value): &(&str, &str)| json!({"label": {"en": [label]}, "value": {"none": [value]}});
-    manifest["metadata"] = entries.iter().map(entry).collect();
-    manifest
-}
+use crate::metadata::described;
 
 #[test]
 fn files_and_a_store_tell_the_same_counts_and_advice() {
@@ -26,9 +18,9 @@ fn files_and_a_store_tell_the_same_counts_and_advice() {
     });
     let scratch = Scratch::new();
     scratch.json("in/a.json", &dated(manifest("stated", point(1., 2.)), "1900-01-01T00:00:00Z"));
-    scratch.json("in/b.json", &unplaced("annotated", &[])).json("in/c.json", &annotation);
-    scratch.json("in/d.json", &unplaced("named", &[("Place depicted", "Porto"), ("Voyage year", "1850")]));
-    scratch.json("in/e.json", &unplaced("other", &[("Place depicted", "Porto"), ("Survey site", "Faro")]));
+    scratch.json("in/b.json", &described("annotated", &[])).json("in/c.json", &annotation);
+    scratch.json("in/d.json", &described("named", &[("Place depicted", "Porto"), ("Voyage year", "1850")]));
+    scratch.json("in/e.json", &described("other", &[("Place depicted", "Porto"), ("Survey site", "Faro")]));
     let expected = "Of 4 Manifests, 2 placed (1 by annotation, 1 by navPlace) and 1 dated (1 by navDate).
   Place names not looked up: `Porto` (2); add --gazetteer built-in.
   Labels not read: `Survey site` (1); if one says what place is shown, add --place-field LABEL.

@@ -5,12 +5,10 @@ use serde_json::{Value, json};
 use crate::find::{dated, holding};
 use crate::harness::{Scratch, Server, feature_collection, in_test_data, manifest, point};
 use crate::joins::{atlas, dated_as, listing, with};
+use crate::metadata::entries;
 
-fn described(name: &str, entries: &[(&str, &str)]) -> Value {
-    let mut manifest = manifest(name, point(1., 1.));
-    let entry = |(label, value): &(&str, &str)| json!({"label": {"none": [label]}, "value": {"none": [value]}});
-    manifest["metadata"] = entries.iter().map(entry).collect();
-    manifest
+fn described(name: &str, pairs: &[(&str, &str)]) -> Value {
+    with(manifest(name, point(1., 1.)), "metadata", entries(pairs))
 }
 
 fn period(place: &Value) -> String {
