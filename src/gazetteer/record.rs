@@ -4,6 +4,7 @@ use super::Gazetteers;
 use super::candidates::{Candidate, dominant};
 use super::entry::{Entry, Level};
 use super::heading::{Field, Meanings};
+use super::words::List;
 
 /// These bound the time that a record takes. A longer text is prose.
 const MAX_NAME_BYTES: usize = 400;
@@ -62,12 +63,15 @@ impl Gazetteers {
             .collect();
         let areas = Vec::from_iter(areas.into_iter().take(MAX_AREAS));
         let lacks_town = names.iter().any(|name| name.field == Field::Town && choose(&name.meanings).is_none());
+        let is_of_world = names.iter().any(|name| name.field == Field::Place && List::World.has(&name.text));
         let mut resolved = Resolved::default();
         for name in &names {
             let chosen = choose_among(name, &areas).filter(|it| it.is_given && it.entry.geometry().is_some());
             // A quarter of a town that is not known could be taken for any town of its name.
             let chosen =
                 chosen.filter(|it| name.field != Field::Locality || !lacks_town || it.entry.level == Level::Own);
+            // A map of the world is not in the continents and countries that are noted on it.
+            let chosen = chosen.filter(|it| !is_of_world || it.entry.level > Level::Country);
             resolved.places.extend(chosen.map(|it| (name.value, it.entry)));
             let Meanings { candidates, is_broader, .. } = &name.meanings;
             let is_known = resolved.unresolved.iter().any(|other| other.name == name.text);

@@ -13,6 +13,7 @@ pub(super) enum List {
     PersonOrThing,
     Subdivision,
     Direction,
+    World,
 }
 
 impl List {

@@ -59,6 +59,24 @@ fn a_name_gives_a_place_with_its_evidence_unless_it_is_where_the_thing_was_publi
 }
 
 #[test]
+fn a_map_of_the_world_is_not_in_a_continent_nor_a_serial_where_it_was_published() {
+    let titled = |name, title| {
+        let mut document = described(name, &[("Place", "Lisbon")]);
+        document["label"] = json!({"none": [title]});
+        document
+    };
+    let documents = [
+        described(0, &[("World Area", "World"), ("World Area", "Antarctica"), ("Country", "Chile")]),
+        described(1, &[("World Area", "Antarctica")]),
+        described(2, &[("Place", "World; Europe; Portugal; Lisbon")]),
+        titled(3, "Harbour news. No. 7(1921:Mar.)"),
+        titled(4, "Tram no. 28 (1921)"),
+        described(5, &[("Place", "Lisbon"), ("ISSN", "0000-0000")]),
+    ];
+    assert_eq!(Vec::from_iter(places_of_each(&documents, &BUILT_IN).iter().map(Vec::len)), [0, 1, 1, 0, 1, 0]);
+}
+
+#[test]
 fn a_navplace_is_reported_only_if_it_fits_its_name_when_swapped() {
     let scratch = Scratch::new();
     for (name, x, y) in [("swapped", 38.7, -9.2), ("right", -9.2, 38.7), ("elsewhere", 20.0, 10.0)] {

@@ -34,7 +34,7 @@ const BARE_LABELS: &str = "place ort plaats lieu lugar luogo";
 const BARE_COUNTRY_LABELS: &str = "country land pays pais paese";
 /// How the labels of such a catalogue start.
 const OF_BOOKS: &str = "publisher printer imprint author language verlag verleger drucker autor verfasser sprache \
-                        editeur imprimeur auteur langue uitgever drukker taal editor idioma lingua";
+                        editeur imprimeur auteur langue uitgever drukker taal editor idioma lingua isbn issn";
 const OF_IMPRINTS: &str =
     "placeofpublication publicationplace publisherlocation erscheinungsort verlagsort lieudedition";
 /// Beside one of these, a Location is where the thing is kept.
@@ -210,7 +210,17 @@ fn has_label(resource: &Resource<'_>, starts: &str) -> bool {
 
 /// Whether it is described as a publication, with no field that is plainly for the place of its imprint.
 fn is_of_a_book(resource: &Resource<'_>) -> bool {
-    has_label(resource, OF_BOOKS) && !has_label(resource, OF_IMPRINTS)
+    let is_issue = resource.labels.iter().take(10).any(|title| numbers_an_issue(title.text));
+    (is_issue || has_label(resource, OF_BOOKS)) && !has_label(resource, OF_IMPRINTS)
+}
+
+/// As libraries number the issues of a serial (ANSI/NISO Z39.71): `v.3:no.2(1917:June)`.
+fn numbers_an_issue(title: &str) -> bool {
+    title.match_indices('(').any(|(at, _)| {
+        let year = title[at + 1..].split_at_checked(4).filter(|(_, rest)| rest.starts_with(':'));
+        title[..at].trim_end().ends_with(|sign: char| sign.is_ascii_digit())
+            && year.is_some_and(|(year, _)| year.parse::<u16>().is_ok())
+    })
 }
 
 fn check_swapped<'a: 'p, 'p>(
