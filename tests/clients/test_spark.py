@@ -73,4 +73,7 @@ class SparkTest(unittest.TestCase):
         failures = map(json.loads, written(folder / "out" / "kind=failures"))
         self.assertEqual({failure["document"] for failure in failures}, set(DAMAGED))
         attempts = (folder / "attempts").read_text().splitlines()
-        self.assertEqual((len(attempts), len(set(attempts))), (4 + 1, 2), attempts)
+        # One task for each file, or more where Spark splits a large one; and the retry.
+        self.assertGreaterEqual(len(attempts), 4 + 1, attempts)
+        self.assertTrue((folder / "failed").is_dir())
+        self.assertEqual(len(set(attempts)), 2, attempts)
