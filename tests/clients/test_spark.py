@@ -53,6 +53,7 @@ class SparkTest(unittest.TestCase):
         ]:
             command += ["--conf", setting]
         command += [REPOSITORY / "spark" / "convert.py", "in", "out", "--placegraph", flaky]
+        command += ["--partitions", "1"]
         environment = {
             **os.environ,
             "SPARK_HOME": str(home),
@@ -73,7 +74,7 @@ class SparkTest(unittest.TestCase):
         failures = map(json.loads, written(folder / "out" / "kind=failures"))
         self.assertEqual({failure["document"] for failure in failures}, set(DAMAGED))
         attempts = (folder / "attempts").read_text().splitlines()
-        # One task for each file, or more where Spark splits a large one; and the retry.
-        self.assertGreaterEqual(len(attempts), 4 + 1, attempts)
+        # One task for each file, and the retry.
+        self.assertEqual(len(attempts), 4 + 1, attempts)
         self.assertTrue((folder / "failed").is_dir())
         self.assertEqual(len(set(attempts)), 2, attempts)
