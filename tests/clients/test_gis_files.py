@@ -124,6 +124,13 @@ class Inputs(InScratchFolder):
                     # PROJ chooses among several shifts of a datum by the position.
                     self.assertLess(metres, 5)
 
+    def test_a_spherical_grid_that_only_its_name_tells_of_lands_where_proj_puts_it(self) -> None:
+        frame = geopandas.GeoDataFrame(geometry=[shapely.Point(-90, 35)], crs=4326).to_crs(9311)
+        frame.to_file(self.folder / "atlas.shp")
+        (found,) = map(shape_of, self.places("atlas.shp"))
+        # The ellipsoidal form is kilometres out. NAD27's shifts differ by tens of metres.
+        self.assertLess(pyproj.Geod(ellps="WGS84").inv(-90, 35, found.x, found.y)[2], 50)
+
     def test_every_shape_and_attribute_comes_through_ogr2ogr(self) -> None:
         properties = {"name": "Évora", "count": -3, "area": 0.25, "day": "1931-05-01"}
         for at, wkt in enumerate(SHAPES):

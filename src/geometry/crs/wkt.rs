@@ -219,6 +219,8 @@ fn projection(projected: &Node<'_>, degrees_per_unit: f64) -> Result<String, Crs
         name = "somerc";
         implied.extend(value("lonc").map(|longitude| ("lon_0", longitude)));
     }
-    let words: Vec<_> = parameters.iter().chain(&implied).map(|(name, value)| format!("+{name}={value}")).collect();
+    let mut words: Vec<_> = parameters.iter().chain(&implied).map(|(name, value)| format!("+{name}={value}")).collect();
+    // Only its name says that this grid is drawn on a sphere of its ellipsoid's area.
+    words.extend(key(projected.name()).contains("usnationalatlasequalarea").then(|| "+R_A".to_owned()));
     Ok(format!("+proj={name} {} +to_meter={metres_per_unit}", words.join(" ")))
 }
