@@ -12,6 +12,7 @@ use serde_json::json;
 use super::matches::Matches;
 use super::{Candidate, Search, extent};
 use crate::geometry::Shape;
+use crate::geometry::crs::MAX_MERCATOR_LATITUDE;
 
 /// A smaller place is drawn as a point.
 const MIN_SHAPE_PIXELS: f64 = 40.0;
@@ -22,8 +23,6 @@ const MAX_SHAPES: usize = 300;
 /// Regions and the sheets of an atlas keep their outlines until the mark of a cluster would hide them.
 const MIN_OUTLINE_PIXELS: f64 = 16.0;
 const MAX_CELLS: usize = 1200;
-/// Where Web Mercator ends.
-const MAX_LATITUDE: f64 = 85.051_128_78;
 
 /// The width of the world in pixels.
 #[derive(Clone, Copy)]
@@ -31,7 +30,7 @@ struct Scale(f64);
 
 impl Scale {
     fn pixel(self, position: Coord) -> Coord {
-        let north = position.y.clamp(-MAX_LATITUDE, MAX_LATITUDE).to_radians().sin().atanh();
+        let north = position.y.clamp(-MAX_MERCATOR_LATITUDE, MAX_MERCATOR_LATITUDE).to_radians().sin().atanh();
         Coord { x: (position.x + 180.0) / 360.0 * self.0, y: (1.0 - north / PI) / 2.0 * self.0 }
     }
 
@@ -47,7 +46,7 @@ impl Scale {
 
     /// The least that a pixel measures within `bounds`, in degrees.
     fn degrees_per_pixel(self, bounds: Rect) -> f64 {
-        360.0 / self.0 * bounds.max().y.max(-bounds.min().y).min(MAX_LATITUDE).to_radians().cos()
+        360.0 / self.0 * bounds.max().y.max(-bounds.min().y).min(MAX_MERCATOR_LATITUDE).to_radians().cos()
     }
 }
 

@@ -9,12 +9,10 @@ use super::address::MAX_ZOOM;
 use super::images::Images;
 use super::layer::{Layer, Map};
 use super::problems::Problems;
+use crate::geometry::crs::MAX_MERCATOR_LATITUDE;
 use crate::geometry::shape::bounds_of;
 use crate::graph::Lookup;
 use crate::search::record;
-
-/// Where Web Mercator ends.
-const MAX_LATITUDE: f64 = 85.051_128_779_806_6;
 
 /// On the equator at zoom 0.
 const METRES_PER_PIXEL: f64 = 156_543.034;
@@ -54,7 +52,7 @@ pub(super) fn describe(
     let corners = layer.maps.iter().map(|map| map.statement.place.bounds()).flat_map(|it| [it.min(), it.max()]);
     // TileJSON's bounds may not wrap, so those of a map across the antimeridian go around the world.
     let bounds = bounds_of(corners).unwrap_or(Rect::new((-180.0, -90.0), (180.0, 90.0)));
-    let corner = |at: Coord| [at.x, at.y.clamp(-MAX_LATITUDE, MAX_LATITUDE)];
+    let corner = |at: Coord| [at.x, at.y.clamp(-MAX_MERCATOR_LATITUDE, MAX_MERCATOR_LATITUDE)];
     let problem_of = |map: &Map| match map.sheet().images.is_empty() {
         true => Some(
             "no document names its image; give its target an id, and load its Manifest or use --follow-part-of".into(),

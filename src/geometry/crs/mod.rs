@@ -20,6 +20,8 @@ pub(crate) use self::projection::Projection;
 
 /// The sphere that Web Mercator projects.
 const RADIUS: f64 = 6_378_137.0;
+/// Where its square of tiles ends.
+pub(crate) const MAX_MERCATOR_LATITUDE: f64 = 85.051_128_779_806_6;
 
 /// Why a reference system cannot be used. Each reads as the end of a sentence about it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
