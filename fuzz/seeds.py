@@ -4,6 +4,9 @@ import hashlib
 import itertools
 import json
 import re
+import subprocess
+import tempfile
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -39,6 +42,24 @@ def expansion() -> Iterator[str]:
         'xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
         '<T rdf:about="&e;a"><p xml:lang="en">x</p></T></rdf:RDF>'
     )
+
+
+def archives() -> Iterator[bytes]:
+    """What GDAL makes of the samples' shapes."""
+    shapes = {shape["type"]: shape for shape in geometries(SAMPLES)}.values()
+    properties = {"name": "Belém", "year": 1514, "area": 0.5, "seen": "2020-02-29"}
+    systems = itertools.cycle([4326, 3857, 3035, 2154, 32629])
+    for shape, extension in itertools.product(shapes, ["shp", "gpkg", "xlsx", "ods"]):
+        feature = json.dumps({"type": "Feature", "properties": properties, "geometry": shape})
+        with tempfile.TemporaryDirectory() as folder:
+            made = Path(folder, f"a.{extension}")
+            command = ["ogr2ogr", "-skipfailures", "-t_srs", f"EPSG:{next(systems)}"]
+            subprocess.run([*command, str(made), feature], capture_output=True, check=True)
+            members = {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+            if zipfile.is_zipfile(made):
+                with zipfile.ZipFile(made) as archive:
+                    members = {name: archive.read(name) for name in archive.namelist()}
+        yield b"".join(f"\n=={name}\n".encode() + content for name, content in members.items())
 
 
 def geometry() -> Iterator[str]:
@@ -116,10 +137,12 @@ def query() -> Iterator[str]:
 
 
 def main() -> None:
-    for target in [expansion, geometry, masks, coordinates, dates, names, metadata, query]:
-        folder = ROOT / "fuzz/corpus" / target.__name__
+    texts = [expansion, geometry, masks, coordinates, dates, names, metadata, query]
+    targets = {target.__name__: [text.encode() for text in target()] for target in texts}
+    for name, seeds in (targets | {"archives": list(archives())}).items():
+        folder = ROOT / "fuzz/corpus" / name
         folder.mkdir(parents=True, exist_ok=True)
-        for seed in map(str.encode, target()):
+        for seed in seeds:
             (folder / hashlib.sha256(seed).hexdigest()[:16]).write_bytes(seed)
 
 

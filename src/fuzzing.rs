@@ -1,6 +1,6 @@
 //! What the targets in `fuzz/` call. Each takes any bytes, and panics only if it has found a fault.
 
-use std::io::Cursor;
+use std::io::{Cursor, Write};
 use std::sync::{Arc, LazyLock};
 
 use geo::CoordsIter;
@@ -15,8 +15,9 @@ use crate::iri;
 use crate::jsonld::library::Library;
 use crate::output::{Canonical, Format, Writer, encode_quads};
 use crate::pipeline::{OtherDocuments, Pipeline, Reading, Settings};
-use crate::source::{Received, Splitter};
+use crate::source::{Documents, Input, Received, Splitter};
 use crate::sparql::{Engine, Query};
+use crate::spreadsheet::Workbook;
 
 /// Only the built-in contexts, and no network.
 static PIPELINE: LazyLock<Pipeline> = LazyLock::new(|| Pipeline::new(Library::new(None), Settings::default()));
@@ -92,6 +93,33 @@ fn write_all(reading: &Reading<'_, '_>, turn: usize) {
 
 fn assert_json(text: &[u8]) {
     serde_json::from_slice::<serde::de::IgnoredAny>(text).unwrap();
+}
+
+/// The members of a zip archive, read as a workbook and as layers. Each is a line `==NAME`, and then its bytes.
+pub fn archives(input: &[u8]) {
+    let mut bytes = Vec::new();
+    let mut archive = rawzip::ZipArchiveWriter::new(&mut bytes);
+    let starts = Vec::from_iter(memchr::memmem::find_iter(input, b"\n==").chain([input.len()]));
+    for member in starts.array_windows().map(|&[start, end]| &input[start + 3..end]) {
+        let Some(line) = memchr::memchr(b'\n', member) else { return };
+        let name = rawzip::path::EntryPath::verbatim(&member[..line]);
+        let Ok((mut entry, config)) = archive.new_file(name).start() else { return };
+        let mut writer = config.wrap(&mut entry);
+        writer.write_all(&member[line + 1..]).unwrap();
+        let (_, descriptor) = writer.finish().unwrap();
+        entry.finish(descriptor).unwrap();
+    }
+    archive.finish().unwrap();
+    let mut file = tempfile::Builder::new().suffix(".zip").tempfile().unwrap();
+    file.write_all(&bytes).unwrap();
+    for received in Documents::new(vec![Input::Path(file.path().to_owned())], true).flatten() {
+        if [".shp", ".gpkg"].iter().any(|extension| received.source.name.ends_with(extension)) {
+            assert_json(&received.bytes);
+        }
+    }
+    if let Ok(workbook) = Workbook::read(bytes) {
+        let _ = workbook.tables(|rows| Ok(rows.iter().count()), |_| {});
+    }
 }
 
 /// A function's name and two literals, a line each: WKT, GeoJSON, GML or KML.

@@ -19,6 +19,8 @@
 //! ```
 #![deny(missing_docs)]
 #![forbid(unsafe_code)]
+// The fuzz targets leave the command out, which spares their build half of the code.
+#![cfg_attr(fuzzing, allow(dead_code, unused_imports))]
 
 mod api;
 mod cli;
@@ -60,5 +62,6 @@ mod vocab;
 
 pub use api::{Document, Error, Graph, Reader};
 #[doc(hidden)]
+#[cfg(not(fuzzing))]
 pub use cli::main;
 pub use finding::{Finding, Severity};
