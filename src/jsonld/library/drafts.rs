@@ -1,14 +1,19 @@
 //! Contexts among a run's inputs, so that one can be tried with its documents before either is published.
 
+use std::io::Read;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
+use jiter::Jiter;
 use serde_json::Value as Json;
 
-use crate::source::Input;
+use crate::source::{self, Input};
 
 /// No context is larger, and the files of a large folder need not all be parsed twice.
 const MAX_BYTES: u64 = 1 << 20;
+/// A document has one of these at its top, and a context has none.
+const DOCUMENT_KEYS: [&str; 5] = ["id", "@id", "type", "@type", "@graph"];
+const HEAD_BYTES: usize = 4 << 10;
 
 struct Draft {
     path: PathBuf,
@@ -38,10 +43,10 @@ impl Drafts {
                 Input::Member(member) => member.size(),
                 _ => path.metadata().ok().filter(|file| file.is_file())?.len(),
             };
-            (size <= MAX_BYTES).then_some(())?;
+            (size <= MAX_BYTES && first_document_key(&leaf).is_none()).then_some(())?;
             let document = super::read(&leaf).ok().filter(|document| {
                 document["@context"].to_string().contains('{')
-                    && ["id", "@id", "type", "@type", "@graph"].iter().all(|key| document.get(key).is_none())
+                    && DOCUMENT_KEYS.iter().all(|key| document.get(key).is_none())
             })?;
             Some(Draft { is_named: input.name() == leaf.name(), path: path.to_owned(), document })
         };
@@ -62,5 +67,20 @@ impl Drafts {
         let [draft] = likeliest.collect::<Vec<_>>()[..] else { return None };
         (self.announce)(&crate::quoting::Printable(url).to_string(), &draft.path.display().to_string());
         Some(draft.document.clone())
+    }
+}
+
+/// Looks only at the start of a file, which tells nearly every document from a context.
+fn first_document_key(file: &Input) -> Option<&'static str> {
+    let mut head = Vec::with_capacity(HEAD_BYTES);
+    source::open(file).ok()?.1.take(HEAD_BYTES as u64).read_to_end(&mut head).ok()?;
+    let mut parser = Jiter::new(&head);
+    let mut key = parser.next_object().ok()??;
+    loop {
+        if let Some(known) = DOCUMENT_KEYS.into_iter().find(|known| *known == key) {
+            return Some(known);
+        }
+        parser.next_skip().ok()?;
+        key = parser.next_key().ok()??;
     }
 }
