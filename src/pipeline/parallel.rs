@@ -10,6 +10,9 @@ const STACK_BYTES: usize = 32 << 20;
 const PARCEL_JOBS: usize = 32;
 const PARCEL_BYTES: usize = 256 << 10;
 
+/// How many parcels may wait for the sink, for each thread. With few, one long document leaves the other threads idle.
+const PLACES_IN_QUEUE: usize = 16;
+
 /// Runs `work` with a stack that any document fits, whatever the caller's is.
 pub(crate) fn on_large_stack<R: Send>(work: impl FnOnce() -> R + Send) -> R {
     let slot = Mutex::new(Some(work));
@@ -41,24 +44,25 @@ pub(crate) fn in_parcels<J: Send, R: Send, E>(
             bytes += bytes_of(&job);
             parcel.push(job);
         }
-        (!parcel.is_empty()).then_some(parcel)
+        (!parcel.is_empty()).then_some((parcel, bytes / PARCEL_BYTES))
     });
     let work = |parcel: Vec<J>| parcel.into_iter().map(&work).collect::<Vec<_>>();
     ordered_map(parcels, threads, work, |results| results.into_iter().try_for_each(&mut sink))
 }
 
+/// Each job comes with the number of places that it takes in the queue, so that few large results wait at once.
 fn ordered_map<J: Send, R: Send, E>(
-    jobs: impl Iterator<Item = J> + Send,
+    jobs: impl Iterator<Item = (J, usize)> + Send,
     threads: usize,
     work: impl Fn(J) -> R + Sync,
     mut sink: impl FnMut(R) -> Result<(), E>,
 ) -> Result<(), E> {
     if threads <= 1 {
-        return jobs.map(work).try_for_each(sink);
+        return jobs.map(|(job, _)| work(job)).try_for_each(sink);
     }
     // A worker queues a slot for its result as it takes a job, so the queue has the order of the jobs, and its bound
     // holds back workers that run ahead of the sink.
-    let (slots, queue) = mpsc::sync_channel::<Receiver<R>>(threads * 2);
+    let (slots, queue) = mpsc::sync_channel::<Option<Receiver<R>>>(threads * PLACES_IN_QUEUE);
     let jobs = Mutex::new(jobs.fuse());
     std::thread::scope(|scope| {
         let (jobs, work) = (&jobs, &work);
@@ -66,18 +70,21 @@ fn ordered_map<J: Send, R: Send, E>(
         for slots in std::iter::repeat_n(slots, threads) {
             let take = move || {
                 let mut jobs = jobs.lock().unwrap_or_else(PoisonError::into_inner);
-                let job = jobs.next()?;
+                let (job, places) = jobs.next()?;
                 let (result, slot) = mpsc::sync_channel(1);
-                slots.send(slot).ok().map(|()| (job, result))
+                let padding = (1..places.min(PLACES_IN_QUEUE / 2)).map(|_| None);
+                let queued = [Some(slot)].into_iter().chain(padding).try_for_each(|slot| slots.send(slot));
+                queued.ok().map(|()| (job, result))
             };
             let worker = move || while take().is_some_and(|(job, result)| result.send(work(job)).is_ok()) {};
             started +=
                 usize::from(std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, worker).is_ok());
         }
         if started == 0 {
-            return jobs.lock().unwrap_or_else(PoisonError::into_inner).by_ref().map(work).try_for_each(sink);
+            let mut jobs = jobs.lock().unwrap_or_else(PoisonError::into_inner);
+            return jobs.try_for_each(|(job, _)| sink(work(job)));
         }
-        queue.into_iter().map_while(|slot| slot.recv().ok()).try_for_each(&mut sink)
+        queue.into_iter().flatten().map_while(|slot| slot.recv().ok()).try_for_each(&mut sink)
     })
 }
 
@@ -92,8 +99,9 @@ mod tests {
             std::thread::sleep(std::time::Duration::from_micros(job * 7 % 5 * 100));
             job
         };
+        let jobs = (0..).map(|job| (job, job as usize % 3 * 50));
         let result =
-            ordered_map(0.., 4, work, |job| if job == 50 { Err("full") } else { Ok(()).inspect(|()| seen.push(job)) });
+            ordered_map(jobs, 4, work, |job| if job == 50 { Err("full") } else { Ok(()).inspect(|()| seen.push(job)) });
         assert_eq!((result, seen), (Err("full"), (0..50).collect()));
     }
 }
