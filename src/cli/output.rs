@@ -152,7 +152,7 @@ fn product(reading: &Reading<'_, '_>, format: Format, canonical: bool, form: &Fo
         }
         _ => {
             let quads = reading.quads();
-            chunk.reserve(quads.len() * 200);
+            chunk.reserve(quads.len() * (200 + reading.graph.map_or(0, |name| name.as_str().len().min(200))));
             encode_quads(format, &quads, &mut chunk);
         }
     }

@@ -20,6 +20,11 @@ const RDF_LANGUAGE: NamedNodeRef<'_> =
 const RDF_DIRECTION: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.w3.org/1999/02/22-rdf-syntax-ns#direction");
 
+/// Published Manifests without indentation have about 33.
+const TEXT_BYTES_A_QUAD: usize = 24;
+/// A long text may be mostly one string.
+const MAX_EXPECTED_QUADS: usize = 1 << 16;
+
 /// The API's `rdfDirection`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum RdfDirection {
@@ -70,6 +75,13 @@ impl<'a> Dataset<'a> {
         }
     }
 
+    /// Makes room for the quads of a text of this length, so that they need not be moved as they come.
+    pub fn expect_text(&mut self, bytes: usize) {
+        let count = (bytes / TEXT_BYTES_A_QUAD).min(MAX_EXPECTED_QUADS);
+        self.seen.reserve(count);
+        self.quads.reserve(count);
+    }
+
     pub fn into_quads(self) -> Vec<QuadRef<'a>> {
         self.quads
     }
@@ -88,8 +100,9 @@ impl<'a> Dataset<'a> {
     }
 
     fn insert(&mut self, quad: QuadRef<'a>) {
+        let own_graph = self.only_graph.is_none().then_some(quad.graph_name);
+        let mut hash = FxBuildHasher.hash_one((quad.subject, quad.predicate, quad.object, own_graph));
         let quad = self.placed(quad);
-        let mut hash = FxBuildHasher.hash_one(quad);
         loop {
             match self.seen.entry(hash) {
                 Entry::Occupied(entry) if self.quads[*entry.get()] == quad => return,

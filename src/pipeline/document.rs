@@ -111,6 +111,7 @@ impl<'a> Reading<'a, '_> {
     pub fn quads(&self) -> Vec<QuadRef<'a>> {
         let bump = &self.expanded.arena.bump;
         let mut dataset = Dataset::new(bump, self.scope, self.graph);
+        dataset.expect_text(self.expanded.root.map_or(0, |root| root.span.range().len()));
         dataset.add_document(self.expanded.nodes);
         self.geography.add_layer(&mut dataset, self.scope, bump);
         dataset.into_quads()
