@@ -273,8 +273,9 @@ impl Snapshot for Tables<'_> {
 
     fn located(&self, predicate: &Node, boxes: &[Rect], limit: usize) -> Quads<'_> {
         let Some(predicate) = number(predicate) else { return Box::new(iter::empty()) };
+        // Without the `+`, SQLite compiles the statement again whenever it is given a limit.
         let sql =
-            "SELECT term FROM geometry_bounds WHERE east >= ? AND west <= ? AND north >= ? AND south <= ? LIMIT ?";
+            "SELECT term FROM geometry_bounds WHERE east >= ? AND west <= ? AND north >= ? AND south <= ? LIMIT +?";
         let mut geometries: Vec<i64> = Vec::new();
         for (min, max) in boxes.iter().map(|area| (area.min(), area.max())) {
             let limit = i64::try_from(limit).unwrap_or(-1);
@@ -291,7 +292,7 @@ impl Snapshot for Tables<'_> {
     }
 
     fn graph_names(&self) -> Box<dyn Iterator<Item = Node> + '_> {
-        Box::new(self.keys("SELECT name FROM graphs WHERE name > ? ORDER BY 1 LIMIT ?").map(Node::Number))
+        Box::new(self.keys("SELECT name FROM graphs WHERE name > ? ORDER BY 1 LIMIT +?").map(Node::Number))
     }
 
     fn has_graph(&self, name: &Node) -> bool {
