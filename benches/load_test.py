@@ -257,12 +257,13 @@ def report(run: Run, seconds: float, editions: int) -> None:
     print(f"{stopped.total()} runaway queries stopped: {dict(stopped)}")
     print(f"{editions} loads")
     size = max(1, len(run.megabytes) // 4)
-    quarters = [statistics.median(run.megabytes[size * i :][:size] or [0]) for i in range(4)]
+    # Runaways come and go, and with them up to four times their limit. A leak raises the floor.
+    quarters = [min(run.megabytes[size * i :][:size], default=0) for i in range(4)]
     figures = ", ".join(f"{each:.0f}" for each in quarters)
-    print(f"Memory, median by quarter: {figures} MiB; peak {max(run.megabytes):.0f} MiB")
+    print(f"Memory, least by quarter: {figures} MiB; peak {max(run.megabytes):.0f} MiB")
     if not answers or not stopped or not editions or refused.total() > answers / 100:
         raise WrongError("too little was answered, stopped or loaded for the test to count")
-    # The first quarter is for warming up, and a median may or may not fall within a runaway.
+    # The first quarter is for warming up. Caches of geometries and terms fill for longer.
     if quarters[3] > 1.1 * quarters[1] + QUERY_MEGABYTES:
         raise WrongError("memory is not level")
 
