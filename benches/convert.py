@@ -207,7 +207,7 @@ def main() -> None:
     parser.add_argument("binary", type=Path, help="a release build of placegraph")
     parser.add_argument("--count", type=int, default=10_000, help="Manifests (%(default)s)")
     parser.add_argument("--pyld-count", type=int, default=40, help="for PyLD (%(default)s)")
-    parser.add_argument("--runs", type=int, default=5, help="runs of each job (%(default)s)")
+    parser.add_argument("--runs", type=int, default=3, help="runs of each job (%(default)s)")
     parser.add_argument("--documents", type=Path, help="a folder of public documents")
     parser.add_argument("--collections", type=Path, help="a folder of gzipped JSON Lines")
     options = parser.parse_args()

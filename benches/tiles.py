@@ -160,7 +160,7 @@ def main() -> None:
     )
     parser.add_argument("binary", type=Path, help="a release build of placegraph")
     parser.add_argument("--width", type=int, default=8000, help="of the scan (%(default)s)")
-    parser.add_argument("--runs", type=int, default=3, help="runs of each job (%(default)s)")
+    parser.add_argument("--runs", type=int, default=1, help="runs of each job (%(default)s)")
     options = parser.parse_args()
     if options.runs < 1 or options.width < 100 or not options.binary.is_file():
         parser.error("give a built binary, --runs of at least 1 and a --width of at least 100")
