@@ -20,7 +20,7 @@ pub(super) struct Args {
 
 pub(super) fn find_rule(name: &str) -> Result<&'static Rule, String> {
     rules::named(name).ok_or_else(|| {
-        let likeness = |rule: &&Rule| (similar::TextDiff::from_chars(rule.name, name).ratio() * 1000.0) as u32;
+        let likeness = |rule: &&Rule| (strsim::sorensen_dice(rule.name, name) * 1000.0) as u32;
         let nearest = rules::all().max_by_key(likeness).map_or("", |rule| rule.name);
         format!("there is no such rule; the nearest is {nearest}, and `placegraph explain` lists them all")
     })

@@ -97,7 +97,7 @@ impl Edges {
             Storage::Few(edges) => (&edges[..], None),
             Storage::Many(tree) => {
                 let envelope = AABB::from_corners(window.min().into(), window.max().into());
-                (&[][..], Some(tree.locate_in_envelope_intersecting(&envelope)))
+                (&[][..], Some(tree.locate_in_envelope_intersecting(envelope)))
             }
         };
         let (low, high) = (window.min(), window.max());

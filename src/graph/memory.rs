@@ -167,7 +167,7 @@ impl Snapshot for MemorySnapshot<'_> {
         let (index, boxes) = (self.graphs.index(predicate), boxes.iter().map(envelope).collect::<Vec<_>>());
         let mut found = Vec::new();
         for (at, area) in boxes.iter().enumerate() {
-            let entries = index.iter().flat_map(|index| index.locate_in_envelope_intersecting(area));
+            let entries = index.iter().flat_map(|index| index.locate_in_envelope_intersecting(*area));
             let entries = entries.filter(|entry| !boxes[..at].iter().any(|other| other.intersects(&entry.envelope())));
             for ((subject, object), graphs) in entries.take(limit).map(|entry| &entry.data) {
                 found.extend(graphs.iter().map(|graph| (subject.clone(), object.clone(), graph.clone())));

@@ -96,7 +96,7 @@ impl Places for Catalogue {
                 let leaf = |(at, it): (usize, &Arc<Candidate>)| GeomWithData::new(envelope(it.bounds).into(), at);
                 let leaves = || self.statements.iter().enumerate().map(leaf).collect();
                 let tree = self.by_bounds.get_or_init(|| RTree::bulk_load(leaves()));
-                let found = areas.iter().flat_map(|area| tree.locate_in_envelope_intersecting(&envelope(*area)));
+                let found = areas.iter().flat_map(|area| tree.locate_in_envelope_intersecting(envelope(*area)));
                 found.map(|leaf| self.statements[leaf.data].clone()).collect()
             }
             Selection::One(id) => {

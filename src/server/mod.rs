@@ -113,7 +113,7 @@ fn router(endpoint: Endpoint, Routes { features, page, tiles }: Routes, metrics:
 
 /// What every request passes through before it is routed, innermost first.
 fn with_middleware(router: Router, options: &Options, log: Log) -> Router {
-    let worth_it = DefaultPredicate::new().and(SizeAbove::new(COMPRESSED_FROM_BYTES.into()));
+    let worth_it = DefaultPredicate::new().and(SizeAbove::new(COMPRESSED_FROM_BYTES));
     let mut router = Router::new()
         .fallback_service(router)
         .layer(from_fn_with_state(options.public_url.clone().map(Arc::new), address::mount))

@@ -38,19 +38,20 @@ fn lines_are_simple(lines: &[LineString]) -> bool {
         (at == 0 && vertices[0] == point) || (at + 2 == vertices.len() && vertices[at + 1] == point)
     };
     tree.iter().take_while(|_| !interrupt::requested()).all(|a| {
-        tree.locate_in_envelope_intersecting(&a.envelope()).filter(|b| a.data < b.data).all(
-            |b| match line_intersection(a.geom().line, b.geom().line) {
-                None => true,
-                Some(LineIntersection::Collinear { .. }) => false,
-                Some(LineIntersection::SinglePoint { intersection, .. }) => {
-                    let at_ends = ends_line(a.data, intersection) && ends_line(b.data, intersection);
-                    if a.data.0 == b.data.0 {
-                        at_ends || a.data.1 + 1 == b.data.1
-                    } else {
-                        at_ends && !lines[a.data.0].is_closed() && !lines[b.data.0].is_closed()
-                    }
+        tree.locate_in_envelope_intersecting(a.envelope()).filter(|b| a.data < b.data).all(|b| match line_intersection(
+            a.geom().line,
+            b.geom().line,
+        ) {
+            None => true,
+            Some(LineIntersection::Collinear { .. }) => false,
+            Some(LineIntersection::SinglePoint { intersection, .. }) => {
+                let at_ends = ends_line(a.data, intersection) && ends_line(b.data, intersection);
+                if a.data.0 == b.data.0 {
+                    at_ends || a.data.1 + 1 == b.data.1
+                } else {
+                    at_ends && !lines[a.data.0].is_closed() && !lines[b.data.0].is_closed()
                 }
-            },
-        )
+            }
+        })
     })
 }

@@ -133,7 +133,7 @@ fn polygons(rings: Vec<LineString>) -> Geometry {
     for hole in holes {
         let within = bounds(&hole);
         let mut around: Vec<_> = tree
-            .locate_in_envelope_intersecting(&within)
+            .locate_in_envelope_intersecting(within)
             .filter(|it| it.envelope().contains_envelope(&within))
             .collect();
         around.sort_by(|a, b| a.envelope().area().total_cmp(&b.envelope().area()));
