@@ -127,6 +127,7 @@ class Inputs(InScratchFolder):
     def test_a_spherical_grid_that_only_its_name_tells_of_lands_where_proj_puts_it(self) -> None:
         frame = geopandas.GeoDataFrame(geometry=[shapely.Point(-90, 35)], crs=4326).to_crs(9311)
         frame.to_file(self.folder / "atlas.shp")
+        (self.folder / "atlas.prj").write_text(pyproj.CRS(9311).to_wkt("WKT1_ESRI"))
         (found,) = map(shape_of, self.places("atlas.shp"))
         # The ellipsoidal form is kilometres out. NAD27's shifts differ by tens of metres.
         self.assertLess(pyproj.Geod(ellps="WGS84").inv(-90, 35, found.x, found.y)[2], 50)
