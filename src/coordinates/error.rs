@@ -51,6 +51,8 @@ pub(crate) enum Unreadable {
     LongEdge,
     #[error("the polygon crosses itself")]
     Crossing,
+    #[error("{0}")]
+    Breakdown(String),
     #[error("a DCMI Box needs each of its four limits once, a DCMI Point `east` and `north`, and neither has others")]
     Dcmi,
     #[error("two {0} are stated, and they differ")]

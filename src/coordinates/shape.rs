@@ -5,7 +5,7 @@ use geo::{Coord, CoordsIter, Geometry, LineString, Orient, Point, Polygon};
 
 use super::system::System;
 use super::{Axis, Doubt, Notation, Reading, Unreadable};
-use crate::geometry::{Defect, make_valid, wrap};
+use crate::geometry::{Defect, catching, make_valid, wrap};
 
 /// A box that crosses the antimeridian and is wider than this is as likely to have its limits the wrong way round.
 const WIDEST_CROSSING: f64 = 270.0;
@@ -82,7 +82,9 @@ impl Notation {
 
     /// Takes longitudes or eastings as x.
     pub fn shape(&self, geometry: Geometry) -> Result<Reading, Unreadable> {
-        Ok(Reading::of(checked(self.in_wgs_84(geometry)?)?))
+        let geometry = self.in_wgs_84(geometry)?;
+        let checked = catching(|| checked(geometry)).map_err(|failure| Unreadable::Breakdown(failure.to_string()))?;
+        Ok(Reading::of(checked?))
     }
 
     /// Takes what [`Self::angle`] gives.
