@@ -67,6 +67,12 @@ impl Pipeline {
             return Ok(Mending::default());
         }
         let (before, narrow) = source::decode_input(&plain);
+        // It would be decoded once more, and its documents would then be no stretches of it.
+        if source::decode(before.as_bytes()).1.is_some() {
+            let left_out =
+                vec![format!("{} is left as it is: it seems to have been encoded more than once", source.name)];
+            return Ok(Mending { mended: None, left_out });
+        }
         let encoding = narrow.or(wrapping.encoding);
         let keeps_encoding = ignored.contains(&&JSON_ENCODING);
         let is_recoded = encoding.is_some() && !keeps_encoding;

@@ -35,6 +35,18 @@ fn json_lines_and_arrays_keep_all_that_lies_between_their_documents() {
 }
 
 #[test]
+fn a_file_that_was_encoded_over_and_over_is_left_alone() {
+    let fuzzed = [&b"{"[..], &[0; 41], b"\xD1&{\"Dc\0\xD1&{\"Dc"].concat();
+    for bytes in [format!("\u{FEFF}\u{FEFF}\u{FEFF}{}", spoil(CLEAN)).into_bytes(), fuzzed] {
+        let scratch = Scratch::new();
+        scratch.write("m.json", &bytes);
+        let run = scratch.run(&["check", "--fix", "m.json"]);
+        assert!(run.err.contains("m.json is left as it is: it seems to have been encoded more than once"), "{run:?}");
+        assert_eq!(std::fs::read(scratch.path("m.json")).unwrap(), bytes);
+    }
+}
+
+#[test]
 fn a_gzipped_file_stays_gzipped_and_a_damaged_one_is_left_alone() {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(spoil(CLEAN).as_bytes()).unwrap();
