@@ -116,7 +116,8 @@ def pyld_seconds(documents: Iterable[str]) -> tuple[list[str], float]:
     readable, seconds = [], 0.0
     for document in documents:
         start = time.perf_counter()
-        with contextlib.suppress(jsonld.JsonLdError, ValueError):
+        # Some real documents make it fail with errors that are not its own.
+        with contextlib.suppress(Exception):
             pyld_nquads(document)
             seconds += time.perf_counter() - start
             readable.append(document)
