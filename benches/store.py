@@ -49,9 +49,7 @@ def total(command: Command) -> int:
     return sum(int(row.rsplit(",", 1)[-1]) for row in rows)
 
 
-def compare(
-    binary: Path, scratch: Path, folder: Path, box: tuple[float, ...], *, peer: bool
-) -> None:
+def compare(binary: Path, scratch: Path, folder: Path, box: tuple[float, ...], peer: int) -> None:
     store, nquads = scratch / "store", scratch / "all.nq"
 
     def query(text: str) -> Command:
@@ -97,7 +95,7 @@ def compare(
     report("load again, unchanged", f"{again:.2f} s")
     report("count by property", f"{scan:.2f} s")
 
-    if peer:
+    if quads <= peer:
         run([binary, "convert", folder, "-o", nquads], statuses=(0, 1))
         theirs = median_seconds(1, {"load": lambda: oxigraph(COUNT, places, scratch / "peer")})[
             "load"
@@ -128,14 +126,20 @@ def main() -> None:
         default=["10000x4", "100000x4", "1000x100", "10000x100"],
         help="how many Manifests to generate, of how many Canvases (%(default)s)",
     )
-    parser.add_argument("--no-peer", action="store_true", help="leave Oxigraph out")
+    parser.add_argument(
+        "--peer-up-to",
+        type=int,
+        default=20_000_000,
+        metavar="QUADS",
+        help="leave Oxigraph out of larger inputs, on which it takes many minutes (%(default)s)",
+    )
     options = parser.parse_args()
-    binary, peer = options.binary.resolve(), not options.no_peer
+    binary, peer = options.binary.resolve(), options.peer_up_to
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         if options.collections:
             print(f"\n{options.collections.name}")
-            compare(binary, scratch, options.collections, (4.88, 52.36, 4.89, 52.37), peer=peer)
+            compare(binary, scratch, options.collections, (4.88, 52.36, 4.89, 52.37), peer)
         for size in options.sizes:
             count, canvases = map(int, size.split("x"))
             print(f"\n{count} Manifests of {canvases} Canvases")
@@ -143,7 +147,7 @@ def main() -> None:
             # A file that has only just been written is not trusted to be unchanged.
             time.sleep(0.1)
             side = math.sqrt(360 * 130 * PLACES_IN_THE_BOX / count)
-            compare(binary, scratch, folder, (0, 0, side, side), peer=peer)
+            compare(binary, scratch, folder, (0, 0, side, side), peer)
             shutil.rmtree(folder)
 
 
