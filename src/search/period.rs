@@ -66,7 +66,7 @@ fn days(text: &str) -> Option<Time> {
     let (sign, text) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
     let mut fields = text.split('-');
     let year = sign * i64::from(fields.next().filter(|year| year.len() <= 4)?.parse::<u16>().ok()?);
-    let fields = fields.map(|field| field.parse().ok().filter(|field| *field > 0)).collect::<Option<Vec<u8>>>()?;
+    let fields = fields.map(|field| field.parse::<u8>().ok().filter(|field| *field > 0)).collect::<Option<Vec<_>>>()?;
     let (month, day) = (fields.first().copied(), fields.get(1).copied());
     let days = Days::of(year, month.unwrap_or(0).into(), day.unwrap_or(0).into());
     let exists = month.is_none_or(|month| month <= 12) && day.is_none_or(|_| days.start == days.end);
