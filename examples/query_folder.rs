@@ -8,6 +8,7 @@ const NEAREST: &str = r#"
       BIND(geof:distance(?wkt, "POINT(-9.1393 38.7223)"^^geo:wktLiteral, uom:kilometre) AS ?distance)
     } GROUP BY ?manifest ORDER BY ?km LIMIT 5"#;
 
+#[allow(clippy::print_stdout, clippy::print_stderr, reason = "this is a program")]
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let folder = std::env::args_os().nth(1).unwrap_or_else(|| "samples".into());
     let graph = placegraph::Reader::new().load([folder])?;

@@ -104,7 +104,7 @@ def coordinates() -> Iterator[str]:
     for point in geometries(SAMPLES):
         if point["type"] == "Point":
             yield f"{point['coordinates'][1]}, {point['coordinates'][0]}"
-    tests = (ROOT / "src/coordinates/tests.rs").read_text(encoding="utf-8")
+    tests = (ROOT / "crates/geometry/src/coordinates/tests.rs").read_text(encoding="utf-8")
     yield from (text.replace('\\"', '"') for text in re.findall(r'"((?:[^"\\\n]|\\.)+)"', tests))
 
 
@@ -115,12 +115,12 @@ def metadata() -> Iterator[str]:
 
 
 def dates() -> Iterator[str]:
-    tests = (ROOT / "src/date/tests.rs").read_text(encoding="utf-8")
+    tests = (ROOT / "crates/iiif/src/date/tests.rs").read_text(encoding="utf-8")
     yield from (text.strip(' "') for text in re.findall(r"([^|\n]+) => ", tests))
 
 
 def names() -> Iterator[str]:
-    tests = (ROOT / "src/gazetteer/tests.rs").read_text(encoding="utf-8")
+    tests = (ROOT / "crates/iiif/src/gazetteer/tests.rs").read_text(encoding="utf-8")
     kinds = {"Subject": "1", "Place": "2", "Country": "3", "Division": "4", "Town": "6"}
     for line in tests.splitlines():
         if values := re.findall(rf'\(({"|".join(kinds)}), "(.+?)"\)', line):
@@ -129,7 +129,7 @@ def names() -> Iterator[str]:
 
 def query() -> Iterator[str]:
     yield from (path.read_text(encoding="utf-8") for path in sorted(ROOT.glob("queries/*.rq")))
-    shapes = (ROOT / "src/sparql/plan/shapes.rq").read_text(encoding="utf-8")
+    shapes = (ROOT / "crates/store/src/graph/shapes.rq").read_text(encoding="utf-8")
     area, point = f"'POLYGON(({RING}))'^^geo:wktLiteral", "'POINT(-9 38)'^^geo:wktLiteral"
     for name, value in {"A": area, "B": area, "P": point, "REL": "sfWithin", "KM": "50"}.items():
         shapes = shapes.replace(f"${name}", value)

@@ -4,15 +4,17 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
+use placegraph_iiif::pipeline::{OtherDocuments, Pipeline, Reading, Settings};
+use placegraph_iiif::received::Received;
+use placegraph_io::library::{Cache, Library};
+use placegraph_io::output::{self, ChunkWriter, Content, Format};
+use placegraph_io::run::{self, Consumer, Delivery, read_all};
+use placegraph_io::source::{Input, Opener, SourceError};
+use placegraph_query::graph::{MemoryGraphs, NamedGraph};
+use placegraph_query::sparql::{Engine, Query};
 use spareval::CancellationToken;
 
 use crate::finding::Finding;
-use crate::graph::{MemoryGraphs, NamedGraph};
-use crate::jsonld::library::{Cache, Library};
-use crate::output::{self, Content, Format, Writer};
-use crate::pipeline::{self, Consumer, Delivery, OtherDocuments, Pipeline, Reading, Settings};
-use crate::source::{Documents, Input, Received, SourceError};
-use crate::sparql::{Engine, Query};
 
 /// Why files could not be loaded, or a query could not be answered.
 #[derive(Debug, thiserror::Error)]
@@ -44,7 +46,10 @@ impl Reader {
     /// A reader that mends faults where the meaning is certain, and adds the GeoSPARQL layer.
     pub fn new() -> Self {
         Self {
-            pipeline: Pipeline::new(Library::new(Cache::of_user()), Settings { pointers: true, ..Settings::default() }),
+            pipeline: Pipeline::new(
+                Arc::new(Library::new(Cache::of_user())),
+                Settings { pointers: true, ..Settings::default() },
+            ),
         }
     }
 
@@ -75,15 +80,15 @@ impl Reader {
             (nquads, reading.places())
         };
         let (report, product) =
-            pipeline::on_large_stack(|| self.pipeline.read(&received, &OtherDocuments::default(), product));
+            run::on_large_stack(|| self.pipeline.read(&received, &OtherDocuments::default(), product));
         let is_refused = product.is_none();
         let (nquads, places) = product.unwrap_or_default();
-        let mut geojson = Writer::new(Format::GeoJson, Vec::new());
+        let mut geojson = ChunkWriter::new(Format::GeoJson, Vec::new());
         // Writing to memory cannot fail.
         let _ = places.iter().try_for_each(|place| geojson.push(&place.to_geojson()));
         let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap_or_default();
         Document {
-            findings: report.findings,
+            findings: report.findings.into_iter().map(Finding).collect(),
             is_refused,
             nquads: text(nquads),
             geojson: text(geojson.finish().unwrap_or_default()),
@@ -109,7 +114,9 @@ impl Reader {
 
             fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()> {
                 let Delivery { received, report, product, .. } = delivery.map_err(io::Error::other)?;
-                self.1.extend(report.findings.into_iter().map(|finding| (received.source.name.clone(), finding)));
+                self.1.extend(
+                    report.findings.into_iter().map(|finding| (received.source.name.clone(), Finding(finding))),
+                );
                 product.flatten().map_or(Ok(()), |graph| self.0.add(&graph))
             }
         }
@@ -117,8 +124,9 @@ impl Reader {
         let mut loading = Loading(MemoryGraphs::new().map_err(failure)?, Vec::new());
         let pipeline = self.pipeline.with_settings(Settings { exact: false, ..self.pipeline.settings.clone() });
         let prepare = |reading: &Reading<'_, '_>| Some(NamedGraph::new(reading.graph?, &reading.quads()));
+        let opener = Opener { notices: crate::terminal::notices(), ..Opener::default() };
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        pipeline::on_large_stack(|| pipeline.run(Documents::new(inputs, true), threads, prepare, &mut loading))
+        run::on_large_stack(|| read_all(&pipeline, opener.documents(inputs, true), threads, prepare, &mut loading))
             .map_err(failure)?;
         Ok(Graph { engine: Engine::new(Arc::new(loading.0)), findings: loading.1 })
     }

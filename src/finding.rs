@@ -1,180 +1,47 @@
-//! Rules, and the findings that every stage adds to a document's one list.
+//! A finding as the public API shows it, without the parts that only the reader and the command need.
 
 use std::fmt;
-use std::hash::{Hash, Hasher};
 
-use json_ld::syntax::ErrorCode;
-
-use crate::json::{Edit, Span};
-
-/// How much a finding matters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Severity {
-    /// Not the publisher's fault, or harmless.
-    Note,
-    /// A SHOULD is broken, or data other than geography is lost.
-    Warning,
-    /// A MUST is broken, or geography is lost.
-    Error,
-}
-
-impl Severity {
-    pub(crate) fn as_str(self) -> &'static str {
-        match self {
-            Self::Note => "note",
-            Self::Warning => "warning",
-            Self::Error => "error",
-        }
-    }
-}
-
-impl fmt::Display for Severity {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(self.as_str())
-    }
-}
-
-/// What a rule is about, in the order of summaries.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Group {
-    /// navPlace, GeoJSON and Georeference Annotations
-    Geography,
-    /// The order, scope and content of JSON-LD contexts
-    Contexts,
-    /// Syntax, identifiers, languages and dates
-    Rdf,
-}
-
-impl Group {
-    pub const ALL: [Self; 3] = [Self::Geography, Self::Contexts, Self::Rdf];
-
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::Geography => "geography",
-            Self::Contexts => "contexts",
-            Self::Rdf => "rdf",
-        }
-    }
-}
-
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Rule {
-    pub name: &'static str,
-    pub severity: Severity,
-    pub fixable: bool,
-    /// Markdown, each line with the leading space of a doc comment.
-    pub documentation: &'static str,
-}
-
-/// The name is enough, and the documentation is long.
-impl Hash for Rule {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.name.hash(state);
-    }
-}
-
-/// Declares rules beside their checks, with `;` between them. Each doc comment is a rule's page in the manual.
-macro_rules! rule {
-    ($($(#[doc = $line:literal])+ $id:ident = $name:literal, $severity:ident $(, $fixable:ident)?);+) => {$(
-        $(#[doc = $line])+
-        pub(crate) static $id: $crate::finding::Rule = $crate::finding::Rule {
-            name: $name,
-            severity: $crate::finding::Severity::$severity,
-            fixable: !stringify!($($fixable)?).is_empty(),
-            documentation: concat!($($line, "\n"),+),
-        };
-    )+};
-}
-pub(crate) use rule;
+use placegraph_iiif::finding::{self, Severity};
 
 /// Something wrong, or worth knowing, at one place in a document.
-#[derive(Clone, Debug)]
-pub struct Finding {
-    pub(crate) rule: &'static Rule,
-    pub(crate) severity: Severity,
-    /// What is wrong, and what it costs.
-    pub(crate) problem: String,
-    /// What to do about it.
-    pub(crate) advice: String,
-    pub(crate) span: Span,
-    pub(crate) fix: Vec<Edit>,
-    /// The error that JSON-LD processors stop with, if they come this far.
-    pub(crate) refusal: Option<ErrorCode>,
-    pub(crate) line: usize,
-    pub(crate) column: usize,
-    pub(crate) pointer: String,
+#[derive(Clone)]
+pub struct Finding(pub(crate) finding::Finding);
+
+impl fmt::Debug for Finding {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
 }
 
 impl Finding {
     /// The name of the rule, such as `context-order`.
     pub fn rule(&self) -> &str {
-        self.rule.name
+        self.0.rule()
     }
 
     /// How much it matters.
     pub fn severity(&self) -> Severity {
-        self.severity
+        self.0.severity()
     }
 
     /// What is wrong, what it costs and what to write instead. The wording may change between releases.
     pub fn message(&self) -> String {
-        [self.problem.as_str(), self.advice.as_str()].join(" ").trim_end().to_owned()
+        self.0.message()
     }
 
     /// The JSON Pointer (RFC 6901) of the value concerned.
     pub fn pointer(&self) -> &str {
-        &self.pointer
+        self.0.pointer()
     }
 
     /// The line, counted from 1.
     pub fn line(&self) -> usize {
-        self.line
+        self.0.line()
     }
 
     /// The column, counted in characters from 1.
     pub fn column(&self) -> usize {
-        self.column
-    }
-
-    pub(crate) fn advise(&mut self, advice: impl Into<String>) -> &mut Self {
-        self.advice = advice.into();
-        self
-    }
-
-    pub(crate) fn fixed_by(&mut self, edits: impl IntoIterator<Item = Edit>) -> &mut Self {
-        self.fix.extend(edits);
-        self
-    }
-
-    /// No message says itself that processors refuse a document. The pipeline adds that, once it has tried.
-    pub(crate) fn may_be_refused(&mut self, code: ErrorCode) -> &mut Self {
-        self.refusal = Some(code);
-        self
-    }
-
-    pub(crate) fn at_level(&mut self, severity: Severity) -> &mut Self {
-        self.severity = severity;
-        self
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct Findings(pub Vec<Finding>);
-
-impl Findings {
-    pub fn add(&mut self, rule: &'static Rule, span: Span, problem: impl Into<String>) -> &mut Finding {
-        self.0.push_mut(Finding {
-            rule,
-            severity: rule.severity,
-            problem: problem.into(),
-            advice: String::new(),
-            span,
-            fix: Vec::new(),
-            refusal: None,
-            line: 0,
-            column: 0,
-            pointer: String::new(),
-        })
+        self.0.column()
     }
 }

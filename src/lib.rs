@@ -19,49 +19,18 @@
 //! ```
 #![deny(missing_docs)]
 #![forbid(unsafe_code)]
-// The fuzz targets leave the command out, which spares their build half of the code.
-#![cfg_attr(fuzzing, allow(dead_code, unused_imports))]
 
 mod api;
 mod cli;
 mod conformance;
-mod coordinates;
-mod coverage;
-mod date;
-mod destination;
-mod digest;
 mod finding;
-mod folding;
-#[cfg(fuzzing)]
-pub mod fuzzing;
-mod gazetteer;
-mod geometry;
-mod graph;
-mod iiif;
-mod iri;
-mod json;
-mod jsonld;
-mod limits;
 mod locate;
-mod output;
-mod period;
-mod pipeline;
-mod place;
-mod quantity;
-mod quoting;
+mod named_queries;
 mod report;
-mod search;
-mod server;
-mod source;
-mod sparql;
-mod spreadsheet;
-mod store;
 mod terminal;
-mod tiles;
-mod vocab;
 
 pub use api::{Document, Error, Graph, Reader};
 #[doc(hidden)]
-#[cfg(not(fuzzing))]
 pub use cli::main;
-pub use finding::{Finding, Severity};
+pub use finding::Finding;
+pub use placegraph_iiif::finding::Severity;

@@ -2,27 +2,69 @@
 
 use std::fmt::{self, Display};
 use std::io::{self, Write};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-
-use crate::quoting::Printable;
+use placegraph_io::notices::{Listener, Notices, Progress, Task};
 
 /// A line on standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub(crate) fn tell(line: fmt::Arguments<'_>) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
-/// Counts documents on standard error, if that is a terminal, and leaves no trace.
-pub(crate) fn progress(doing: &'static str, total: Option<usize>) -> ProgressBar {
-    let template =
-        if total.is_some() { "{msg} {wide_bar} {human_pos}/{human_len}" } else { "{msg}: {human_pos} documents" };
-    let bar = total.map_or_else(ProgressBar::no_length, |total| ProgressBar::new(total as u64));
-    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-    bar.with_style(style).with_message(doing).with_finish(ProgressFinish::AndClear)
+pub(crate) fn tell_error(error: &dyn Display) {
+    notices().tell_error(error);
 }
 
-pub(crate) fn tell_error(error: &dyn Display) {
-    tell(format_args!("error: {}", Printable(&error.to_string())));
+/// Notices that go to standard error. Progress is shown only if that is a terminal, and leaves no trace.
+pub(crate) fn notices() -> Notices {
+    Notices::to(StandardError)
+}
+
+struct StandardError;
+
+impl Listener for StandardError {
+    fn tell(&self, line: fmt::Arguments<'_>) {
+        tell(line);
+    }
+
+    fn start(&self, task: Task) -> Box<dyn Progress> {
+        let (bar, template) = match task {
+            Task::Counted { doing, total: Some(total) } => {
+                (ProgressBar::new(total as u64).with_message(doing), "{msg} {wide_bar} {human_pos}/{human_len}")
+            }
+            Task::Counted { doing, total: None } => {
+                (ProgressBar::no_length().with_message(doing), "{msg}: {human_pos} documents")
+            }
+            Task::Described => (ProgressBar::new_spinner(), "{spinner} {elapsed} {wide_msg}"),
+        };
+        let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);
+        if matches!(task, Task::Described) && !bar.is_hidden() {
+            bar.enable_steady_tick(Duration::from_millis(200));
+        }
+        Box::new(Bar(bar))
+    }
+}
+
+struct Bar(ProgressBar);
+
+impl Progress for Bar {
+    fn advance(&self, documents: usize) {
+        self.0.inc(documents as u64);
+    }
+
+    fn set_done(&self, documents: usize) {
+        self.0.set_position(documents as u64);
+    }
+
+    fn describe(&self, state: String) {
+        self.0.set_message(state);
+    }
+
+    fn pause(&self, tell: &dyn Fn()) {
+        self.0.suspend(tell);
+    }
 }
 
 /// Output whose reader may leave early, as `head` does. The work goes on, because the exit status is the verdict.
@@ -39,14 +81,5 @@ impl<W: Write> Write for Unheeded<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         unless_closed(self.0.flush(), ())
-    }
-}
-
-/// A number with its noun.
-pub(crate) struct Count(pub usize, pub &'static str);
-
-impl Display for Count {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} {}{}", self.0, self.1, if self.0 == 1 { "" } else { "s" })
     }
 }

@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| placegraph::fuzzing::names(input));
+libfuzzer_sys::fuzz_target!(|input: &[u8]| placegraph_fuzz::names(input));

@@ -2,14 +2,16 @@
 
 use std::io::{self, BufWriter, Write};
 
+use placegraph_iiif::finding::{Finding, Group, Rule, Severity};
+use placegraph_iiif::link::Topic;
+use placegraph_iiif::pipeline::{Report, Settings, rules};
+use placegraph_io::output::{Content, Format};
+use placegraph_io::run::{Consumer, Delivery, read_all};
+use placegraph_io::source::{Input, SourceError};
+
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, explain, fix};
-use crate::finding::{Finding, Group, Rule, Severity};
-use crate::iiif::link::Topic;
-use crate::output::{Content, Format};
-use crate::pipeline::{Consumer, Delivery, Report, Settings, rules};
 use crate::report::{self, Checked, Reporter, Tally};
-use crate::source::{Input, SourceError};
 use crate::terminal::{self, Unheeded};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -23,7 +25,7 @@ pub(super) struct Args {
     inputs: Vec<Input>,
 
     /// How to write the report
-    #[arg(long, default_value = "text", ignore_case = true, value_parser = Format::parser(&[Content::Findings]))]
+    #[arg(long, default_value = "text", ignore_case = true, value_parser = super::choices::formats(&[Content::Findings]))]
     format: Format,
 
     /// Mend the files where that is safe, then report what is left
@@ -35,7 +37,7 @@ pub(super) struct Args {
     diff: bool,
 
     /// Report and fix only this group of rules; may be repeated. A refused document is always reported
-    #[arg(long, value_enum, value_name = "GROUP", value_delimiter = ',', ignore_case = true)]
+    #[arg(long, value_parser = super::choices::rule_groups(), value_name = "GROUP", value_delimiter = ',', ignore_case = true)]
     select: Vec<Group>,
 
     /// Neither report nor fix this rule; may be repeated
@@ -84,7 +86,7 @@ impl Consumer for Checking<'_> {
             Err(error) => {
                 self.has_unread = true;
                 terminal::tell_error(&error);
-                (error.name.clone(), None, rules::report_unreadable(&error))
+                (error.name.clone(), None, error.to_report())
             }
         };
         findings.retain(|finding| self.args.reports(finding, is_refused));
@@ -102,7 +104,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let mut out: Box<dyn Write> = Box::new(anstream::stdout().lock());
     if args.fix || args.diff {
         let unwanted: Vec<_> = rules::all().filter(|rule| !args.wants(rule)).collect();
-        let outcome = fix::run(&args.inputs, &common.passed_over, &pipeline, &unwanted, args.diff)?;
+        let outcome = fix::run(&args.inputs, &common.opener(), &pipeline, &unwanted, args.diff)?;
         (documents, has_unwritten) = (outcome.documents, outcome.has_failed);
         if args.diff {
             out = Box::new(io::sink());
@@ -117,9 +119,9 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let mut tally = Tally::default();
     tally.omits_geography = !args.selects(Group::Geography);
     let mut checking = Checking { reporter, args: &args, tally, has_unread: false };
-    pipeline.run(documents, common.threads(), |_| (), &mut checking)?;
+    read_all(&pipeline, documents, common.threads(), |_| (), &mut checking)?;
     checking.reporter.finish(&checking.tally)?;
-    common.passed_over.tell();
+    common.passed_over.tell(&crate::terminal::notices());
     if args.diff && checking.tally.worst().is_some() {
         // The patch takes the report's place, and alone it would not explain the exit status.
         terminal::tell(format_args!("As the files stand:\n{}", checking.tally.table().trim_end()));

@@ -3,10 +3,11 @@
 use std::io::{self, BufWriter};
 use std::path::PathBuf;
 
+use placegraph_io::output::{Content, Format};
+
 use super::inputs::Common;
 use super::{Failure, Status};
 use crate::conformance;
-use crate::output::{Content, Format};
 use crate::report::junit::Outcome;
 use crate::terminal::Unheeded;
 
@@ -17,7 +18,7 @@ pub(super) struct Args {
     suites: Vec<PathBuf>,
 
     /// How to write the report
-    #[arg(long, default_value = "text", ignore_case = true, value_parser = Format::parser(&[Content::TestResults]))]
+    #[arg(long, default_value = "text", ignore_case = true, value_parser = super::choices::formats(&[Content::TestResults]))]
     format: Format,
 }
 
@@ -25,7 +26,7 @@ pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
     let mut results = Vec::new();
     for path in &args.suites {
         for suite in conformance::Suite::open(path)? {
-            results.extend(suite.run(common.library(&[])?, |url| common.has_context(url)));
+            results.extend(suite.run(common.library(&[])?, &common.opener(), |url| common.has_context(url)));
         }
     }
     if results.iter().all(|result| matches!(result.outcome, Outcome::Skipped(_))) {

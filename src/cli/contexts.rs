@@ -2,12 +2,12 @@
 
 use std::io::{self, Write};
 
+use placegraph_io::library::{self, Cache, Library, Provenance};
+use placegraph_io::source::Input;
+use placegraph_jsonld::{Loader, iri};
+
 use super::inputs::absolute;
 use super::{Failure, Status};
-use crate::iri;
-use crate::jsonld::Loader;
-use crate::jsonld::library::{self, Cache, Library, Provenance};
-use crate::source::Input;
 use crate::terminal::{self, tell};
 
 #[derive(clap::Subcommand)]
@@ -75,7 +75,7 @@ fn update(cache: &Cache, mut urls: Vec<String>, built_in: bool) -> Result<Status
     if urls.is_empty() {
         let cached = cache.entries()?;
         let is_cached = |url: &&str| cached.iter().any(|entry| iri::key(&entry.url) == iri::key(url));
-        urls.extend(library::built_in_urls().filter(|url| built_in && !is_cached(url)).map(str::to_owned));
+        urls.extend(placegraph_jsonld::built_in::urls().filter(|url| built_in && !is_cached(url)).map(str::to_owned));
         for entry in cached {
             if entry.fetched {
                 urls.push(entry.url);

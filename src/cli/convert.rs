@@ -1,9 +1,11 @@
 //! `placegraph convert`: documents to RDF or to places, as a stream.
 
+use placegraph_iiif::pipeline::Settings;
+use placegraph_io::run::read_all;
+use placegraph_io::source::Input;
+
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, output, output_file};
-use crate::pipeline::Settings;
-use crate::source::Input;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -25,7 +27,7 @@ pub(super) fn run(Args { inputs, output, strict }: Args, common: &Common) -> Res
     if matches!(inputs[..], [Input::Stdin]) && !common.harvester().follows_files() {
         converting.become_filter();
     }
-    pipeline.run(common.documents(inputs, !output.exact), common.threads(), product, &mut converting)?;
+    read_all(&pipeline, common.documents(inputs, !output.exact), common.threads(), product, &mut converting)?;
     // An earlier output is worth more than an empty one.
     let is_wanted = converting.summary.documents > 0 || (output.output.is_none() && converting.summary.has_received());
     Ok(Status::faulty_if(converting.finish(is_wanted)?.conclude(&common.passed_over)?))

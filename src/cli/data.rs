@@ -4,16 +4,18 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use placegraph_iiif::gazetteer::Gazetteers;
+use placegraph_iiif::pipeline::{Pipeline, Reading, Settings};
+use placegraph_iiif::place::Place;
+use placegraph_io::run::{Consumer, Delivery, read_all};
+use placegraph_io::source::{Input, SourceError};
+use placegraph_query::graph::{Graphs, MemoryGraphs, NamedGraph};
+use placegraph_query::search::{Description, MemoryPlaces, Places};
+use placegraph_store::{Absent, Readers, Store, StoredPlaces};
+
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, output_file, store};
-use crate::gazetteer::Gazetteers;
-use crate::graph::{Graphs, MemoryGraphs, NamedGraph};
-use crate::pipeline::{Consumer, Delivery, Pipeline, Reading, Settings};
-use crate::place::Place;
 use crate::report::Summary;
-use crate::search::{Catalogue, Description, Places};
-use crate::source::{Input, SourceError};
-use crate::store::{Absent, Readers, Store, StoredPlaces};
 use crate::terminal::tell;
 
 #[derive(clap::Args)]
@@ -54,7 +56,7 @@ struct Wanted {
 
 struct Loading {
     graphs: MemoryGraphs,
-    places: Catalogue,
+    places: MemoryPlaces,
     summary: Summary,
 }
 
@@ -70,7 +72,7 @@ impl Consumer for Loading {
 
 impl Args {
     /// Refuses an output that would take the place of an input, or of the store.
-    pub fn spare_from(&self, output: &output_file::Args) -> Result<(), Failure> {
+    pub(super) fn spare_from(&self, output: &output_file::Args) -> Result<(), Failure> {
         let target = output.path().and_then(|path| path.canonicalize().ok());
         if self.store.as_ref().zip(target).is_some_and(|(folder, target)| Store::is_own_file(folder, &target)) {
             return Err("the output file is part of the store, and would be overwritten; choose another".into());
@@ -80,11 +82,11 @@ impl Args {
 
     fn load(mut self, common: &Common, status: &mut Status, wanted: Wanted) -> Result<Loading, Failure> {
         let mut loading =
-            Loading { graphs: MemoryGraphs::new()?, places: Catalogue::default(), summary: Summary::default() };
+            Loading { graphs: MemoryGraphs::new()?, places: MemoryPlaces::default(), summary: Summary::default() };
         if !self.inputs.is_empty() {
             // As in a store, the order in which files are named decides nothing.
             self.inputs.sort_by_cached_key(|input| match input {
-                Input::Path(path) if path.is_dir() || path.is_file() => Ok(crate::store::absolute(path)),
+                Input::Path(path) if path.is_dir() || path.is_file() => Ok(placegraph_store::absolute(path)),
                 _ => Err(()),
             });
             let settings = Settings { strict: self.strict, compare_features: true, ..Settings::default() };
@@ -98,7 +100,7 @@ impl Args {
                 ))
             };
             let pipeline = common.pipeline(&self.inputs, settings)?;
-            pipeline.run(common.documents(self.inputs, true), common.threads(), prepare, &mut loading)?;
+            read_all(&pipeline, common.documents(self.inputs, true), common.threads(), prepare, &mut loading)?;
             *status = Status::faulty_if(loading.summary.conclude(&common.passed_over)?);
         }
         Ok(loading)
@@ -125,7 +127,7 @@ impl Args {
         })
     }
 
-    pub fn into_graphs(self, common: &Common, status: &mut Status) -> Result<Arc<dyn Graphs>, Failure> {
+    pub(super) fn into_graphs(self, common: &Common, status: &mut Status) -> Result<Arc<dyn Graphs>, Failure> {
         if let Some((readers, _)) = self.open(common, Absent::Refuse)? {
             return Ok(readers);
         }
@@ -135,7 +137,7 @@ impl Args {
         Ok(Arc::new(self.load(common, status, Wanted { graph: true, places: false, descriptions: false })?.graphs))
     }
 
-    pub fn into_places(
+    pub(super) fn into_places(
         self,
         common: &Common,
         status: &mut Status,
@@ -150,7 +152,7 @@ impl Args {
         Ok(Box::new(self.load(common, status, Wanted { graph: false, places: true, descriptions })?.places))
     }
 
-    pub fn into_served(mut self, common: &Common, status: &mut Status) -> Result<Served, Failure> {
+    pub(super) fn into_served(mut self, common: &Common, status: &mut Status) -> Result<Served, Failure> {
         self.looks_up_names = true;
         let gazetteers = common.gazetteers()?.clone();
         if let Some((readers, pipeline)) = self.open(common, Absent::Create)? {

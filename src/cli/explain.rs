@@ -2,9 +2,11 @@
 
 use std::io::{self, Write};
 
+use placegraph_iiif::finding::Rule;
+use placegraph_iiif::pipeline::rules;
+use placegraph_text::spelling;
+
 use super::Failure;
-use crate::finding::Rule;
-use crate::pipeline::rules;
 use crate::report::manual;
 
 #[derive(clap::Args)]
@@ -20,8 +22,8 @@ pub(super) struct Args {
 
 pub(super) fn find_rule(name: &str) -> Result<&'static Rule, String> {
     rules::named(name).ok_or_else(|| {
-        let likeness = |rule: &&Rule| (strsim::sorensen_dice(rule.name, name) * 1000.0) as u32;
-        let nearest = rules::all().max_by_key(likeness).map_or("", |rule| rule.name);
+        let names: Vec<&str> = rules::all().map(|rule| rule.name).collect();
+        let nearest = spelling::nearest(name, &names).unwrap_or_default();
         format!("there is no such rule; the nearest is {nearest}, and `placegraph explain` lists them all")
     })
 }

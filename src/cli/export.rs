@@ -2,12 +2,14 @@
 
 use std::ffi::OsString;
 
+use placegraph_io::run::Consumer;
+use placegraph_store::{Absent, Store};
+use placegraph_text::count::Count;
+
 use super::inputs::Common;
 use super::store::{self, CHOICE_HELP, Folder};
 use super::{Failure, Status, originals, output};
-use crate::pipeline::Consumer;
-use crate::store::{Absent, Store};
-use crate::terminal::{Count, tell};
+use crate::terminal::tell;
 
 #[derive(clap::Args)]
 pub(super) struct Args {

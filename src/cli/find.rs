@@ -1,14 +1,17 @@
 //! `placegraph find`: search places without writing SPARQL.
 
+use placegraph_geometry as geometry;
+use placegraph_iiif::place::PlaceSource;
+use placegraph_io::area_file;
+use placegraph_io::output::{Content, Format};
+use placegraph_io::source::Input;
+use placegraph_jsonld::iri;
+use placegraph_query::search::output::{self, collection, rows};
+use placegraph_query::search::{Area, Bbox, DateFilter, Filter, Near, Order, Radius, Search, Time};
+
 use super::inputs::Common;
 use super::{Failure, Status, data, output_file};
-use crate::output::{Content, Format};
-use crate::place::Source;
-use crate::search::output::{self, collection, rows};
-use crate::search::{Area, Bbox, Filter, Near, Order, Period, Radius, Search, Time, read_area};
-use crate::source::Input;
 use crate::terminal::tell;
-use crate::{geometry, iri};
 
 /// A place this near to a point shows that the point is where it was meant to be.
 const NEAR_METRES: f64 = 100_000.0;
@@ -33,7 +36,7 @@ pub(super) struct Args {
     offset: usize,
 
     /// How to write the places [default: by the name of the output file, else table]
-    #[arg(long, ignore_case = true, value_parser = Format::parser(&[Content::Places]))]
+    #[arg(long, ignore_case = true, value_parser = super::choices::formats(&[Content::Places]))]
     format: Option<Format>,
 
     #[command(flatten)]
@@ -83,8 +86,8 @@ struct Criteria {
     types: Vec<String>,
 
     /// Places that were stated in this way; may be repeated
-    #[arg(long = "source", value_name = "SOURCE", value_delimiter = ',', ignore_case = true)]
-    sources: Vec<Source>,
+    #[arg(long = "source", value_name = "SOURCE", value_parser = super::choices::place_sources(), value_delimiter = ',', ignore_case = true)]
+    sources: Vec<PlaceSource>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -112,10 +115,9 @@ impl Criteria {
         if self.radius.is_some() && self.near.is_none() {
             return Err("--radius needs --near".into());
         }
-        let period = Period::new(self.from, self.to).map_err(|problem| format!("--from and --to: {problem}"))?;
-        let outline = |file: &Option<Input>| {
-            file.as_ref().map(|file| read_area(file, |warning| tell(format_args!("warning: {warning}")))).transpose()
-        };
+        let period = DateFilter::new(self.from, self.to).map_err(|problem| format!("--from and --to: {problem}"))?;
+        let outline =
+            |file: &Option<Input>| file.as_ref().map(|file| area_file::read(file, &common.opener())).transpose();
         let near = |near: &Near| {
             let radius = self.radius.unwrap_or_default().radius;
             let (area, chosen) = near.area(radius, common.gazetteers()?).map_err(|cause| format!("--near: {cause}"))?;

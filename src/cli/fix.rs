@@ -3,13 +3,17 @@
 use std::io::{self, Cursor, Read, Write};
 use std::sync::Arc;
 
+use placegraph_iiif::finding::Rule;
+use placegraph_iiif::pipeline::Pipeline;
+use placegraph_iiif::received::Received;
+use placegraph_io::destination::Destination;
+use placegraph_io::mend::{Mended, Mending, mend_file};
+use placegraph_io::source::{self, Input, SourceError, Splitter};
+use placegraph_text::count::Count;
+use placegraph_text::quoting::Printable;
+
 use super::Failure;
-use crate::destination::Destination;
-use crate::finding::Rule;
-use crate::pipeline::{Mended, Mending, Pipeline};
-use crate::quoting::Printable;
-use crate::source::{self, Documents, Input, Received, SourceError, Splitter};
-use crate::terminal::{self, Count, Unheeded};
+use crate::terminal::{self, Unheeded};
 
 type Incoming = Box<dyn Iterator<Item = Result<Received, SourceError>> + Send>;
 
@@ -53,7 +57,7 @@ pub(super) fn refuse_packed(flag: &str, inputs: &[Input], otherwise: &str) -> Re
 
 pub(super) fn run(
     inputs: &[Input],
-    passed_over: &source::PassedOver,
+    opener: &source::Opener,
     pipeline: &Pipeline,
     ignored: &[&'static Rule],
     preview: bool,
@@ -70,7 +74,7 @@ pub(super) fn run(
     for input in inputs {
         let mut piped = None;
         // An input that cannot be opened is reported by the check that follows.
-        for leaf in passed_over.leaves(input.clone()).flatten().filter(|leaf| !leaf.is_layer()) {
+        for leaf in opener.leaves(input.clone()).flatten().filter(|leaf| !leaf.is_layer()) {
             let mut bytes = Vec::new();
             let Ok(source) =
                 source::open(&leaf).and_then(|(source, mut stream)| stream.read_to_end(&mut bytes).map(|_| source))
@@ -78,7 +82,8 @@ pub(super) fn run(
                 continue;
             };
             let source = Arc::new(source);
-            let Mending { mended, left_out } = pipeline.mend_file(&source, &bytes, ignored).unwrap_or_default();
+            let Mending { mended, left_out } =
+                mend_file(pipeline, &source, &bytes, opener.encoding, ignored).unwrap_or_default();
             left_out.iter().for_each(|why| terminal::tell(format_args!("note: {}.", Printable(why))));
             if let Some(mended) = &mended {
                 totals.record(&leaf, mended, preview)?;
@@ -88,7 +93,7 @@ pub(super) fn run(
                     bytes = mended.map_or(bytes, |mended| mended.bytes);
                     Unheeded(io::stdout()).write_all(&bytes)?;
                 }
-                piped = Some(Splitter::new(source, Cursor::new(bytes), true)?);
+                piped = Some(Splitter::new(source, Cursor::new(bytes), true, opener.encoding)?);
             }
         }
         let name = input.name();
@@ -96,7 +101,7 @@ pub(super) fn run(
             Some(splitter) => Box::new(
                 splitter.map(move |received| received.map_err(|cause| SourceError { name: name.clone(), cause })),
             ),
-            None => Box::new(Documents::new(vec![input.clone()], true)),
+            None => Box::new(opener.uncounted().documents(vec![input.clone()], true)),
         });
     }
     let verb = if preview { "--fix would mend" } else { "Mended" };

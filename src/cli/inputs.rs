@@ -5,16 +5,20 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use placegraph_iiif::gazetteer::Gazetteers;
+use placegraph_iiif::metadata;
+use placegraph_iiif::pipeline::{Pipeline, Settings};
+use placegraph_io::gazetteer;
+use placegraph_io::library::{self, Cache, Drafts, Fetching, Library};
+use placegraph_io::source::fetch::{Client, Policy};
+use placegraph_io::source::harvest::{Following, Harvested, Harvester};
+use placegraph_io::source::{Input, Opener, PassedOver};
+use placegraph_jsonld::iri;
+use placegraph_text::encoding::{self, CodePage};
+use placegraph_text::quantity;
+
 use super::Failure;
-use crate::gazetteer::Gazetteers;
-use crate::iiif::metadata;
-use crate::jsonld::library::{self, Cache, Drafts, Fetching, Library};
-use crate::pipeline::{Pipeline, Settings};
-use crate::source::fetch::{Client, Policy};
-use crate::source::harvest::{Following, Harvested, Harvester};
-use crate::source::{self, CodePage, Input, PassedOver};
-use crate::terminal::tell;
-use crate::{iri, quantity};
+use crate::terminal;
 
 pub(super) const INPUT_HELP: &str = "Files, folders, zip archives, URLs, or - for standard input: JSON, JSON Lines or RDF, plain or gzipped; \
      Shapefile or GeoPackage";
@@ -120,7 +124,7 @@ fn label(text: &str) -> Result<String, &'static str> {
 }
 
 fn code_page(label: &str) -> Result<CodePage, &'static str> {
-    source::code_page(label).ok_or("expected an encoding such as windows-1252, iso-8859-2, gbk or shift_jis")
+    encoding::code_page(label).ok_or("expected an encoding such as windows-1252, iso-8859-2, gbk or shift_jis")
 }
 
 fn url_and_file(text: &str) -> Result<(String, PathBuf), &'static str> {
@@ -129,22 +133,25 @@ fn url_and_file(text: &str) -> Result<(String, PathBuf), &'static str> {
 }
 
 impl Common {
-    pub fn threads(&self) -> usize {
+    pub(super) fn threads(&self) -> usize {
         self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, |threads| threads.get().min(256))
     }
 
+    /// What opens the inputs of this run.
+    pub(super) fn opener(&self) -> Opener {
+        Opener { encoding: self.encoding, notices: terminal::notices(), passed_over: self.passed_over.clone() }
+    }
+
     /// The contexts for a run over `inputs`, among which may be contexts that are not published yet.
-    pub fn library(&self, inputs: &[Input]) -> Result<Library, Failure> {
-        let announce = |url: &str, file: &str| tell(format_args!("note: the context {url} is read from {file}"));
+    pub(super) fn library(&self, inputs: &[Input]) -> Result<Library, Failure> {
         for input in inputs {
             if let Input::Url(url) = input {
                 self.client().trust(url);
             }
         }
-        let fetching =
-            (self.network.fetch_contexts).then(|| Fetching::new(self.client(), |line| tell(format_args!("{line}"))));
+        let fetching = (self.network.fetch_contexts).then(|| Fetching::new(self.client(), terminal::notices()));
         let library =
-            Library::new(Cache::of_user()).with_drafts(Drafts::among(inputs, announce)).with_fetching(fetching);
+            Library::new(Cache::of_user()).with_drafts(Drafts::among(inputs, &self.opener())).with_fetching(fetching);
         for (url, file) in &self.contexts {
             library.insert(url, library::read(&Input::Path(file.clone()))?);
         }
@@ -152,16 +159,16 @@ impl Common {
     }
 
     /// The contexts that `--context` gives.
-    pub fn given_contexts(&self) -> &[(String, PathBuf)] {
+    pub(super) fn given_contexts(&self) -> &[(String, PathBuf)] {
         &self.contexts
     }
 
-    pub fn base(&self) -> Option<&str> {
+    pub(super) fn base(&self) -> Option<&str> {
         self.base.as_deref()
     }
 
     /// The first that is given of the flags for `metadata`. `--gazetteer` comes last, since `find --near` uses it too.
-    pub fn metadata_flag(&self) -> Option<&'static str> {
+    pub(super) fn metadata_flag(&self) -> Option<&'static str> {
         let Metadata { gazetteers, place_fields, date_fields, no_metadata, .. } = &self.metadata;
         let flags = [
             ("--no-metadata", *no_metadata),
@@ -173,29 +180,36 @@ impl Common {
     }
 
     /// Those of `--gazetteer`, which are read once.
-    pub fn gazetteers(&self) -> Result<&Gazetteers, Failure> {
+    pub(super) fn gazetteers(&self) -> Result<&Gazetteers, Failure> {
         let Metadata { gazetteers, opened, .. } = &self.metadata;
         if let Some(opened) = opened.get() {
             return Ok(opened);
         }
-        let read = Gazetteers::open(gazetteers, |message| tell(format_args!("warning: {message}")))?;
+        let read = gazetteer::open(gazetteers, &self.opener())?;
         Ok(opened.get_or_init(|| read))
     }
 
-    pub fn metadata(&self) -> Result<metadata::Options, Failure> {
+    pub(super) fn metadata(&self) -> Result<metadata::MetadataOptions, Failure> {
         let Metadata { place_fields, date_fields, no_metadata, .. } = &self.metadata;
         let (place_fields, date_fields, opened) =
             (place_fields.clone(), date_fields.clone(), self.gazetteers()?.clone());
-        Ok(metadata::Options { is_off: *no_metadata, place_fields, date_fields, gazetteers: opened.ids(), opened })
+        Ok(metadata::MetadataOptions {
+            is_off: *no_metadata,
+            place_fields,
+            date_fields,
+            gazetteers: opened.ids(),
+            opened,
+        })
     }
 
-    pub fn client(&self) -> Arc<Client> {
+    pub(super) fn client(&self) -> Arc<Client> {
         let new = || {
             let (network, usual) = (&self.network, Policy::default());
             let client = Client::new(Policy {
                 timeout: network.fetch_timeout.unwrap_or(usual.timeout),
                 per_host: network.per_host.map_or(usual.per_host, NonZeroUsize::get),
                 max_bytes: network.max_download.map(|bytes| bytes as u64),
+                obeys_charset: self.encoding.is_none(),
                 allows_private: network.allow_private,
             });
             self.base.iter().for_each(|base| client.trust(base));
@@ -204,29 +218,29 @@ impl Common {
         self.network.client.get_or_init(new).clone()
     }
 
-    pub fn harvester(&self) -> Harvester {
+    pub(super) fn harvester(&self) -> Harvester {
         let following = match self.network {
             Network { no_follow: true, .. } => Following::Nothing,
             Network { follow_part_of: true, .. } => Following::PartOfToo,
             Network { follow: true, .. } => Following::UrlsAndFiles,
             _ => Following::Urls,
         };
-        Harvester::new(self.client(), following, self.base.clone(), self.passed_over.clone())
+        Harvester::new(self.client(), following, self.base.clone(), self.opener())
     }
 
     /// The documents of `inputs`, with those that they lead to.
-    pub fn documents(&self, inputs: Vec<Input>, split_arrays: bool) -> Harvested {
+    pub(super) fn documents(&self, inputs: Vec<Input>, split_arrays: bool) -> Harvested {
         self.harvester().documents(inputs, split_arrays)
     }
 
     /// Whether `--context` names this URL.
-    pub fn has_context(&self, url: &str) -> bool {
+    pub(super) fn has_context(&self, url: &str) -> bool {
         self.contexts.iter().any(|(given, _)| iri::key(given) == iri::key(url))
     }
 
-    pub fn pipeline(&self, inputs: &[Input], settings: Settings) -> Result<Pipeline, Failure> {
+    pub(super) fn pipeline(&self, inputs: &[Input], settings: Settings) -> Result<Pipeline, Failure> {
         Ok(Pipeline::new(
-            self.library(inputs)?,
+            Arc::new(self.library(inputs)?),
             Settings {
                 base: self.base.clone(),
                 metadata: self.metadata()?.into(),

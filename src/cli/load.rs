@@ -2,13 +2,15 @@
 
 use std::path::PathBuf;
 
+use placegraph_io::library;
+use placegraph_io::source::Input;
+use placegraph_store::{Absent, LoadOptions};
+use placegraph_text::count::Count;
+
 use super::inputs::{Common, INPUT_HELP};
 use super::store::{Folder, findings, holdings, within};
 use super::{Failure, Status};
-use crate::jsonld::library;
-use crate::source::Input;
-use crate::store::{Absent, Options};
-use crate::terminal::{Count, tell};
+use crate::terminal::tell;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -32,8 +34,13 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let read = |(url, file): &(String, PathBuf)| Ok((url.clone(), library::read(&Input::Path(file.clone()))?));
     let given = common.given_contexts().iter().map(read).collect::<Result<Vec<_>, Failure>>()?;
     let (base, metadata) = (common.base().map(str::to_owned), common.metadata()?.to_stored());
-    let options =
-        Options { base, metadata, gazetteers: common.gazetteers()?.clone(), is_strict: args.strict, syncs: args.sync };
+    let options = LoadOptions {
+        base,
+        metadata,
+        gazetteers: common.gazetteers()?.clone(),
+        is_strict: args.strict,
+        syncs: args.sync,
+    };
     let absent = if args.inputs.is_empty() { Absent::Refuse } else { Absent::Create };
     within(&args.store.path, absent, common, |mut store| {
         let loaded = store.load(args.inputs, &options, common.harvester(), (library, &given))?;
@@ -51,7 +58,8 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
             }
         }
         let has_changed = news.documents > 0 || loaded.removed > 0;
-        let coverage = if has_changed { store.coverage()?.to_text_if_notable() } else { String::new() };
+        let coverage =
+            if has_changed { crate::report::coverage::to_text_if_notable(&store.coverage()?) } else { String::new() };
         tell(format_args!("{}", format!("{line}{}.\n{}{coverage}", common.passed_over, findings(news)).trim_end()));
 
         let received = news.documents as usize + news.repeats as usize + loaded.unchanged + loaded.refused;

@@ -3,6 +3,10 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use placegraph_iiif::pipeline::Settings;
+use placegraph_io::output::misleading_extension;
+use placegraph_io::source::Input;
+use placegraph_text::encoding::CodePage;
 use rustc_hash::FxHashSet;
 
 use super::fix::{is_stream, refuse_packed};
@@ -10,9 +14,6 @@ use super::inputs::Common;
 use super::{Failure, Status};
 use crate::locate::output::{self, Batch};
 use crate::locate::{Catalogue, File, Locator, Log, Options, Origin, marc, mods, rows};
-use crate::output::misleading_extension;
-use crate::pipeline::Settings;
-use crate::source::Input;
 use crate::terminal;
 
 #[derive(clap::Args)]
@@ -69,6 +70,8 @@ struct Surveyed<'a> {
     input: Input,
     given: &'a Input,
     has_manifest: bool,
+    /// `--encoding`.
+    encoding: Option<CodePage>,
     /// What cannot be read a second time.
     content: Option<File>,
 }
@@ -94,15 +97,23 @@ impl Args {
         for given in &self.inputs {
             let written =
                 written.as_ref().filter(|written| real(given).is_some_and(|given| !given.starts_with(written)));
-            for leaf in common.passed_over.leaves(given.clone()) {
+            for leaf in common.opener().leaves(given.clone()) {
                 let Ok(input) = leaf.inspect_err(|error| log.error(&error.name, &error.cause)) else { continue };
                 let is_output = |path: &PathBuf| written.is_some_and(|written| path.starts_with(written));
                 if input.is_layer() || real(&input).is_some_and(|path| is_output(&path) || !seen.insert(path)) {
                     continue;
                 }
-                match File::read(&input).and_then(|mut file| Ok((locator.survey(&mut file, log)?, file))) {
+                match File::read(&input, common.encoding)
+                    .and_then(|mut file| Ok((locator.survey(&mut file, log)?, file)))
+                {
                     Ok((has_manifest, file)) => {
-                        files.push(Surveyed { content: is_stream(&input).then_some(file), input, given, has_manifest });
+                        files.push(Surveyed {
+                            content: is_stream(&input).then_some(file),
+                            input,
+                            given,
+                            encoding: common.encoding,
+                            has_manifest,
+                        });
                     }
                     Err(error) => log.error(&input.name(), error),
                 }
@@ -115,7 +126,7 @@ impl Args {
 impl Surveyed<'_> {
     /// The file as it is to be written, and whether it has changed.
     fn located(&mut self, locator: &mut Locator<'_>, log: &mut Log) -> io::Result<(File, bool)> {
-        let mut file = self.content.take().map_or_else(|| File::read(&self.input), Ok)?;
+        let mut file = self.content.take().map_or_else(|| File::read(&self.input, self.encoding), Ok)?;
         let has_changed = self.has_manifest && locator.locate(&mut file, log)?;
         Ok((file, has_changed))
     }
@@ -143,9 +154,9 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     }
     let mut log = Log::default();
     let catalogue = match (&args.mods, &args.marc, &args.csv) {
-        (Some(path), ..) => mods::read(path, &args.authority, &mut log)?,
-        (_, Some(path), _) => marc::read(path, &mut log)?,
-        (.., Some(path)) => rows::read(path, &mut log)?,
+        (Some(path), ..) => mods::read(path, common.encoding, &args.authority, &mut log)?,
+        (_, Some(path), _) => marc::read(path, common.encoding, &mut log)?,
+        (.., Some(path)) => rows::read(path, common.encoding, &mut log)?,
         _ if args.from_metadata => Catalogue::new(Origin::Metadata),
         _ => Catalogue::new(Origin::Georeference),
     };
@@ -167,7 +178,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     }
     if let Some(review) = &args.review {
         locator.write_review(review)?;
-        common.passed_over.tell();
+        common.passed_over.tell(&crate::terminal::notices());
         return Ok(Status::faulty_if(log.errors > 0));
     }
     let paths = match args.folder() {
@@ -199,7 +210,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
         output::write_one(&only.located(&mut locator, &mut log)?.0, args.output.as_deref())?;
     }
     locator.finish(&mut log);
-    common.passed_over.tell();
+    common.passed_over.tell(&crate::terminal::notices());
     Ok(Status::faulty_if(log.errors > 0))
 }
 

@@ -1,6 +1,7 @@
 //! The command line. Results go to standard output; progress and summaries to standard error.
 
 mod check;
+mod choices;
 mod completions;
 mod conformance;
 mod contexts;
@@ -18,6 +19,7 @@ mod man;
 mod originals;
 mod output;
 mod output_file;
+mod panic_message;
 mod publish;
 mod query;
 mod remove;
@@ -29,9 +31,8 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-
-use crate::pipeline;
-use crate::quoting::Printable;
+use placegraph_io::run;
+use placegraph_text::quoting::Printable;
 
 type Failure = Box<dyn std::error::Error + Send + Sync>;
 
@@ -115,7 +116,6 @@ fn definition() -> clap::Command {
 }
 
 fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
-    common.encoding.into_iter().for_each(crate::source::set_given_encoding);
     let mut status = Status::Done;
     match command {
         Command::Serve { args, load } => serve::run(&args, &common, || load.into_served(&common, &mut status))?,
@@ -144,7 +144,7 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
 /// The whole of the `placegraph` binary. It is not part of the library's API.
 pub fn main() -> ExitCode {
     let cli = Cli::from_arg_matches(&definition().get_matches()).unwrap_or_else(|error| error.exit());
-    match pipeline::on_large_stack(|| run(cli)) {
+    match run::on_large_stack(|| run(cli)) {
         Ok(status) => ExitCode::from(status as u8),
         // The reader has all that it wants, as `head` does.
         Err(error)

@@ -5,11 +5,13 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::Path;
 
+use placegraph_iiif::received::{Part, Received};
+use placegraph_io::destination::Destination;
+use placegraph_io::output::misleading_extension;
+use placegraph_store::Store;
+use placegraph_text::encoding;
+
 use super::Failure;
-use crate::destination::Destination;
-use crate::output::misleading_extension;
-use crate::source::{self, Part, Received};
-use crate::store::Store;
 
 /// With room for a number and an extension within the 255 bytes that file systems allow.
 const MAX_STEM_BYTES: usize = 150;
@@ -53,7 +55,7 @@ fn write_lines(store: &Store, documents: &[i64], mut out: Destination) -> Result
             return Err(format!("{source} is RDF, which JSON Lines cannot hold; name a new folder with -o").into());
         }
         // Within JSON, a line break can only be white space.
-        writeln!(out, "{}", source::decode(&received.bytes).0.trim().replace(['\r', '\n'], " "))?;
+        writeln!(out, "{}", encoding::decode(&received.bytes).0.trim().replace(['\r', '\n'], " "))?;
     }
     Ok(out.commit()?)
 }

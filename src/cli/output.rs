@@ -4,27 +4,30 @@ use std::io;
 use std::path::PathBuf;
 
 use oxigraph::model::{GraphName, Quad, QuadRef};
+use placegraph_iiif::link::Topic;
+use placegraph_iiif::pipeline::Reading;
+use placegraph_iiif::place::PlaceId;
+use placegraph_io::destination::Destination;
+use placegraph_io::library;
+use placegraph_io::output::{ChunkWriter, Content, Format, encode_quads, misleading_extension};
+use placegraph_io::run::{Consumer, Delivery};
+use placegraph_io::source::{Input, SourceError};
+use placegraph_jsonld::Processor;
+use placegraph_jsonld::write::{Canonical, JsonLdForm};
+use placegraph_query::search::output::rows;
+use placegraph_text::quoting::Printable;
 use rustc_hash::FxHashSet;
 use serde_json::Value as Json;
 
 use super::{Failure, output_file};
-use crate::destination::Destination;
-use crate::iiif::link::Topic;
-use crate::jsonld::{Processor, library};
-use crate::output::{Canonical, Content, Form, Format, Writer, encode_quads, misleading_extension};
-use crate::pipeline::{Consumer, Delivery, Reading};
-use crate::place::PlaceId;
-use crate::quoting::Printable;
 use crate::report::Summary;
-use crate::search::output::rows;
-use crate::source::{Input, SourceError};
 use crate::terminal::tell;
 
 #[derive(clap::Args)]
 #[group(skip)]
 pub(super) struct Args {
     /// The format to write [default: by the name of the output file, else nquads]
-    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = Format::parser(&[Content::Documents]))]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = super::choices::formats(&[Content::Documents]))]
     to: Option<Format>,
 
     /// The context for --to compacted or flattened; may be repeated [default: each document's own]
@@ -90,7 +93,7 @@ impl Args {
     }
 
     /// What to make of each document, and what takes it.
-    pub fn start(
+    pub(super) fn start(
         &self,
         processor: &Processor,
     ) -> Result<(impl Fn(&Reading<'_, '_>) -> Product + Sync + use<>, Converting), Failure> {
@@ -104,9 +107,9 @@ impl Args {
         if !self.compact_with.is_empty() && !format.takes_context() {
             return Err("--compact-with is for --to compacted or flattened".into());
         }
-        let form = Form { is_flattened: format == Format::Flattened, context: self.context(processor)? };
+        let form = JsonLdForm { is_flattened: format == Format::Flattened, context: self.context(processor)? };
         let is_named_as_one = format.takes_context() && self.output.as_deref().and_then(Format::from_path).is_some();
-        let writer = Writer::new(format, output_file::create(self.output.as_deref(), format)?);
+        let writer = ChunkWriter::new(format, output_file::create(self.output.as_deref(), format)?);
         let (canonical, places) = Default::default();
         let summary = Summary::new(self.exact);
         let is_canonical = self.canonical;
@@ -123,7 +126,7 @@ pub(super) enum Product {
     Quads(Vec<Quad>),
 }
 
-fn product(reading: &Reading<'_, '_>, format: Format, canonical: bool, form: &Form) -> Product {
+fn product(reading: &Reading<'_, '_>, format: Format, canonical: bool, form: &JsonLdForm) -> Product {
     let mut chunk = Vec::new();
     match format {
         Format::Csv => {
@@ -136,7 +139,7 @@ fn product(reading: &Reading<'_, '_>, format: Format, canonical: bool, form: &Fo
         }
         Format::Expanded => reading.write_expanded(&mut chunk),
         Format::Compacted | Format::Flattened => {
-            if let Err(why) = form.encode(reading.expanded, &mut chunk) {
+            if let Err(why) = super::panic_message::silenced(|| form.encode(reading.expanded, &mut chunk)) {
                 return Product::Expanded(chunk, why);
             }
         }
@@ -161,7 +164,7 @@ fn product(reading: &Reading<'_, '_>, format: Format, canonical: bool, form: &Fo
 
 pub(super) struct Converting {
     format: Format,
-    writer: Writer<Destination>,
+    writer: ChunkWriter<Destination>,
     canonical: Option<Canonical>,
     places: FxHashSet<PlaceId>,
     is_stateless: bool,
@@ -222,13 +225,13 @@ impl Consumer for Converting {
 impl Converting {
     /// If the format is made of lines, makes those of each document depend on it alone. The input can then be split
     /// anywhere, between any number of processes.
-    pub fn become_filter(&mut self) {
+    pub(super) fn become_filter(&mut self) {
         self.is_stateless = matches!(self.format, Format::NQuads | Format::NTriples | Format::GeoJsonLines)
             || self.format.takes_context();
     }
 
     /// Completes the output if it `is_wanted`, and otherwise leaves an earlier file as it was.
-    pub fn finish(self, is_wanted: bool) -> Result<Summary, Failure> {
+    pub(super) fn finish(self, is_wanted: bool) -> Result<Summary, Failure> {
         let Self { format, mut writer, canonical, summary, is_named_as_one, .. } = self;
         if is_named_as_one && summary.documents > 1 {
             tell(format_args!(

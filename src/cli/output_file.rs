@@ -3,9 +3,10 @@
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
+use placegraph_io::destination::Destination;
+use placegraph_io::output::{Content, Format, misleading_extension};
+
 use super::Failure;
-use crate::destination::Destination;
-use crate::output::{Content, Format, misleading_extension};
 
 #[derive(Debug, Default, clap::Args)]
 #[group(skip)]
@@ -17,7 +18,7 @@ pub(super) struct Args {
 
 impl Args {
     /// `usual` is for when neither `--format` nor the name gives one.
-    pub fn format(&self, named: Option<Format>, content: Content, usual: Format) -> Result<Format, Failure> {
+    pub(super) fn format(&self, named: Option<Format>, content: Content, usual: Format) -> Result<Format, Failure> {
         let path = self.output.as_deref();
         let format = named.or_else(|| content.format_of(path?)).unwrap_or(usual);
         let Some(extension) = path.and_then(|path| misleading_extension(path, &format.extensions())) else {
@@ -31,15 +32,15 @@ impl Args {
     }
 
     /// Refuses to write over any of these.
-    pub fn spare<'p>(&self, inputs: impl IntoIterator<Item = &'p Path>) -> Result<(), Failure> {
+    pub(super) fn spare<'p>(&self, inputs: impl IntoIterator<Item = &'p Path>) -> Result<(), Failure> {
         refuse_overwriting(self.output.as_deref(), inputs)
     }
 
-    pub fn path(&self) -> Option<&Path> {
+    pub(super) fn path(&self) -> Option<&Path> {
         self.output.as_deref()
     }
 
-    pub fn create(&self, format: Format) -> Result<Destination, Failure> {
+    pub(super) fn create(&self, format: Format) -> Result<Destination, Failure> {
         create(self.path(), format)
     }
 }

@@ -1,11 +1,13 @@
 //! `placegraph publish`: keep a SPARQL 1.1 Graph Store in step with a store.
 
+use placegraph_store::Absent;
+use placegraph_store::publish::{self, Credentials, GraphStore};
+use placegraph_text::count::Count;
+
 use super::Failure;
 use super::inputs::Common;
 use super::store::{self, Folder};
-use crate::store::Absent;
-use crate::store::publish::{self, Credentials, GraphStore};
-use crate::terminal::{Count, tell};
+use crate::terminal::tell;
 
 #[derive(clap::Args)]
 #[command(after_help = "Credentials come from PLACEGRAPH_PUBLISH_TOKEN (Bearer), or from PLACEGRAPH_PUBLISH_USER and \

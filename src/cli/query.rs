@@ -5,14 +5,16 @@ use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 use std::sync::Arc;
 
+use placegraph_io::output::{Content, Format, spreadsheet};
+use placegraph_query::graph::Graphs;
+use placegraph_query::sparql::named::Signature;
+use placegraph_query::sparql::{AnswerError, Engine, Parameter, Query, hints};
+use placegraph_text::encoding;
+use placegraph_text::spelling::misspelt;
 use spareval::CancellationToken;
 
 use super::{Failure, output_file};
-use crate::graph::Graphs;
-use crate::output::{Content, Format, spreadsheet};
-use crate::source;
-use crate::sparql::named::{self, Signature};
-use crate::sparql::{AnswerError, Engine, Parameter, Query, hints};
+use crate::named_queries::QUERIES;
 use crate::terminal::tell;
 
 #[derive(Debug, clap::Args)]
@@ -34,7 +36,7 @@ pub(super) struct Args {
     show: bool,
 
     /// How to write the result [default: by the name of the output file, else table, or turtle for CONSTRUCT and DESCRIBE]
-    #[arg(long, ignore_case = true, value_parser = Format::parser(&[Content::Rows, Content::Graph]))]
+    #[arg(long, ignore_case = true, value_parser = super::choices::formats(&[Content::Rows, Content::Graph]))]
     format: Option<Format>,
 
     #[command(flatten)]
@@ -108,8 +110,8 @@ fn answer(engine: &Engine, query: &Query, format: Format, output: &mut (impl Wri
 
 fn list() -> io::Result<()> {
     let mut output = io::stdout().lock();
-    for query in named::all() {
-        let parameters = Signature::of(named::text(query.name).unwrap_or_default()).synopsis();
+    for query in QUERIES.all() {
+        let parameters = Signature::of(QUERIES.text(query.name).unwrap_or_default()).synopsis();
         writeln!(output, "{}\n    {}", format!("{} {parameters}", query.name).trim_end(), query.summary)?;
     }
     Ok(())
@@ -123,7 +125,7 @@ fn prepare(text: &str, given: &[Parameter]) -> Result<Query, Failure> {
 /// What an error about the query begins with, and its text.
 fn read(argument: &str) -> Result<(String, String), Failure> {
     let (path, origin) = (Path::new(argument), format!("{argument}: "));
-    if let Some(text) = named::text(argument).filter(|_| !path.is_file()) {
+    if let Some(text) = QUERIES.text(argument).filter(|_| !path.is_file()) {
         return Ok((origin, text.to_owned()));
     }
     // Every query has a space, a brace or an IRI, so a mistyped file name is reported as one.
@@ -132,14 +134,14 @@ fn read(argument: &str) -> Result<(String, String), Failure> {
         return Ok((String::new(), argument.to_owned()));
     }
     let bytes = fs::read(path).map_err(|error| {
-        let advice = match hints::closest(argument, &named::names()) {
+        let advice = match misspelt(argument, &QUERIES.names()) {
             _ if path.is_file() => String::new(),
             Some(name) => format!("; did you mean the built-in query `{name}`?"),
             None => "; `query --list` shows the built-in queries".to_owned(),
         };
         format!("cannot read the query file {argument}: {error}{advice}")
     })?;
-    Ok((origin, source::decode(&bytes).0.into_owned()))
+    Ok((origin, encoding::decode(&bytes).0.into_owned()))
 }
 
 #[cfg(test)]

@@ -2,11 +2,13 @@
 
 use std::ffi::OsString;
 
+use placegraph_store::Absent;
+use placegraph_text::count::Count;
+
 use super::inputs::Common;
 use super::store::{CHOICE_HELP, Folder, tell_unknown, within};
 use super::{Failure, Status};
-use crate::store::Absent;
-use crate::terminal::{Count, tell};
+use crate::terminal::tell;
 
 #[derive(clap::Args)]
 pub(super) struct Args {

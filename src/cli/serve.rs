@@ -2,13 +2,15 @@
 
 use std::net::TcpListener;
 
+use placegraph_query::sparql::Engine;
+use placegraph_server::tiles::Tiles;
+use placegraph_server::{self as server, Routes};
+
 use super::Failure;
 use super::data::Served;
 use super::inputs::Common;
-use crate::server::{self, Routes};
-use crate::sparql::Engine;
-use crate::terminal::tell;
-use crate::tiles::Tiles;
+use crate::named_queries::QUERIES;
+use crate::terminal::{notices, tell};
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]
@@ -33,10 +35,10 @@ pub(super) struct Args {
     fetch_images: bool,
 
     #[command(flatten)]
-    server: Box<server::Options>,
+    server: Box<server::ServerOptions>,
 
     #[command(flatten, next_help_heading = "Page")]
-    page: Box<server::page::Options>,
+    page: Box<server::page::PageOptions>,
 }
 
 /// Serves until stopped. The socket is bound first, since `load` may take minutes.
@@ -48,15 +50,15 @@ pub(super) fn run(args: &Args, common: &Common, load: impl FnOnce() -> Result<Se
     let Served { graphs, places, gazetteers, pipeline } = load()?;
 
     let client = args.fetch_images.then(|| common.client());
-    let tiles = Tiles::new(graphs.clone(), places.clone(), client, common.threads())?;
+    let tiles = Tiles::new(graphs.clone(), places.clone(), client, common.threads(), notices())?;
     if !args.fetch_images && tiles.has_images_to_fetch() {
         tell(format_args!("note: some georeferenced maps can be drawn in place only with --fetch-images."));
     }
     let routes = Routes {
         features: server::features::routes(places, graphs.clone(), gazetteers),
-        tiles: server::tiles::routes(tiles),
-        page: server::page::routes(&args.page, pipeline, graphs.clone()),
+        tiles: server::tile_routes::routes(tiles),
+        page: server::page::routes(&args.page, pipeline, common.encoding, graphs.clone(), QUERIES),
     };
     let engine = Engine::new(graphs).with_rewriting(!args.no_rewrite).with_inference(args.infer);
-    Ok(server::run(listener, engine, routes, &args.server)?)
+    Ok(server::run(listener, engine, routes, &args.server, &notices())?)
 }

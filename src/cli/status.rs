@@ -2,16 +2,16 @@
 
 use std::io::{self, Write};
 
+use placegraph_iiif::coverage::Coverage;
+use placegraph_io::output::{Content, Format};
+use placegraph_store::{self as store, Absent, Overview};
+use placegraph_text::count::Count;
+use placegraph_text::quoting::Printable;
 use serde::Serialize;
 
 use super::Failure;
 use super::inputs::Common;
 use super::store::{Folder, findings, holdings, within};
-use crate::coverage::Coverage;
-use crate::output::{Content, Format};
-use crate::quoting::Printable;
-use crate::store::{self, Absent, Overview};
-use crate::terminal::Count;
 
 /// `status` lists no more failures than this as text.
 const LISTED_FAILURES: usize = 50;
@@ -22,7 +22,7 @@ pub(super) struct Args {
     store: Folder,
 
     /// How to write the report
-    #[arg(long, default_value = "text", ignore_case = true, value_parser = Format::parser(&[Content::Status]))]
+    #[arg(long, default_value = "text", ignore_case = true, value_parser = super::choices::formats(&[Content::Status]))]
     format: Format,
 }
 
@@ -32,7 +32,7 @@ struct State {
     overview: Overview,
     #[serde(flatten)]
     coverage: Coverage,
-    failures: Vec<store::Failure>,
+    failures: Vec<store::FailedSource>,
 }
 
 pub(super) fn run(args: &Args, common: &Common) -> Result<(), Failure> {
@@ -49,14 +49,14 @@ pub(super) fn run(args: &Args, common: &Common) -> Result<(), Failure> {
     let State { overview, coverage, failures } = state;
     let repeats = (overview.repeats > 0).then(|| format!("; {}", Count(overview.repeats as usize, "repeat")));
     writeln!(out, "{}{}; {}.", holdings(&overview), repeats.unwrap_or_default(), Count(failures.len(), "failure"))?;
-    write!(out, "{}", coverage.to_text())?;
+    write!(out, "{}", crate::report::coverage::to_text(&coverage))?;
     if !overview.findings.is_empty() {
         write!(out, "\nFindings\n{}", findings(&overview))?;
     }
     if !failures.is_empty() {
         writeln!(out, "\nFailures")?;
     }
-    for store::Failure { source, line, message } in failures.iter().take(LISTED_FAILURES) {
+    for store::FailedSource { source, line, message } in failures.iter().take(LISTED_FAILURES) {
         let line = line.map(|line| format!(":{line}")).unwrap_or_default();
         writeln!(out, "  {}{line}: {}", Printable(source), Printable(message))?;
     }

@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+use placegraph_store::{Absent, Overview, Store, StoreError, Total};
+use placegraph_text::count::Count;
+use placegraph_text::quoting::Printable;
+
 use super::Failure;
 use super::inputs::Common;
-use crate::quoting::Printable;
 use crate::report::totals_table;
-use crate::store::{Absent, Overview, Store, StoreError, Total};
-use crate::terminal::{Count, tell_error};
+use crate::terminal::tell_error;
 
 pub(super) const CHOICE_HELP: &str = "Files, folders or URLs as they were loaded, or the ids of documents";
 
@@ -25,9 +27,12 @@ pub(super) fn within<T>(
     common: &Common,
     work: impl FnOnce(Store) -> Result<T, Failure>,
 ) -> Result<T, Failure> {
-    Store::open(folder, absent, common.threads()).map_err(Failure::from).and_then(work).map_err(|error| {
-        if error.is::<StoreError>() { format!("the store {}: {error}", folder.display()).into() } else { error }
-    })
+    Store::open(folder, absent, common.threads(), crate::terminal::notices())
+        .map_err(Failure::from)
+        .and_then(work)
+        .map_err(|error| {
+            if error.is::<StoreError>() { format!("the store {}: {error}", folder.display()).into() } else { error }
+        })
 }
 
 /// For the commands that read a store, whose documents are read as they were loaded.

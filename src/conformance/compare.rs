@@ -4,14 +4,13 @@ use std::collections::BTreeMap;
 use std::error::Error;
 
 use oxigraph::io::{RdfFormat, RdfParser};
+use placegraph_jsonld::write::Canonical;
 use serde_json::Value as Json;
 use sophia::api::prelude::QuadSource;
 use sophia::api::quad::Spog;
 use sophia::api::term::SimpleTerm;
 use sophia::isomorphism::isomorphic_datasets;
 use sophia::turtle::parser::nq;
-
-use crate::output::Canonical;
 
 /// How many differing statements are shown.
 const SHOWN: usize = 10;

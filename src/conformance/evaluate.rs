@@ -2,22 +2,23 @@
 
 use std::collections::BTreeSet;
 use std::error::Error;
+use std::sync::Arc;
 
+use placegraph_iiif::finding::{Finding, Severity};
+use placegraph_iiif::gazetteer::Gazetteers;
+use placegraph_iiif::metadata;
+use placegraph_iiif::pipeline::{Pipeline, Settings, rules};
+use placegraph_io::library::Library;
+use placegraph_io::source::Opener;
+use placegraph_jsonld::json::{self, Value};
+use placegraph_jsonld::{self as jsonld, Arena, CompactionOptions, DatasetBuilder, Processor, RdfDirection, iri};
+use placegraph_text::quoting::Quoted;
 use serde_json::Value as Json;
 
 use super::compare;
 use super::manifest::{Suite, Test, read_json, read_text};
 use super::reading::{Actual, nquads};
 use super::results::TestResult;
-use crate::finding::{Finding, Severity};
-use crate::gazetteer::Gazetteers;
-use crate::iiif::metadata;
-use crate::iri;
-use crate::json::{self, Value};
-use crate::jsonld::library::Library;
-use crate::jsonld::{self, Arena, CompactionOptions, Dataset, Processor, RdfDirection};
-use crate::pipeline::{Pipeline, Settings, rules};
-use crate::quoting::Quoted;
 use crate::report::junit::Outcome;
 
 /// Why a test failed.
@@ -27,7 +28,7 @@ const EXPECTATIONS: [&str; 4] = ["expect", "expectErrorCode", "expectFindings", 
 
 impl Suite {
     /// `is_given` tells the URLs of the contexts that the user supplies in place of the suite's own.
-    pub fn run(&self, library: Library, is_given: impl Fn(&str) -> bool) -> Vec<TestResult> {
+    pub(crate) fn run(&self, library: Library, opener: &Opener, is_given: impl Fn(&str) -> bool) -> Vec<TestResult> {
         let library = match &self.base_iri {
             Some(url) => library.with_mirror(url, &self.folder),
             None => library,
@@ -35,12 +36,13 @@ impl Suite {
         for (url, document) in self.contexts.iter().filter(|(url, _)| !is_given(url)) {
             library.insert(url, document.clone());
         }
-        let pipeline = Pipeline::new(library, Settings::default());
-        let legacy = Processor::new(pipeline.contexts.library.clone()).legacy();
+        let library = Arc::new(library);
+        let pipeline = Pipeline::new(library.clone(), Settings::default());
+        let legacy = Processor::new(library).legacy();
         let result = |(at, test): (usize, &Test)| {
             let outcome = match skip_reason(test) {
                 Some(reason) => Outcome::Skipped(reason),
-                None => self.evaluate(test, &pipeline, &legacy).map_or_else(failed, |()| Outcome::Passed),
+                None => self.evaluate(test, &pipeline, &legacy, opener).map_or_else(failed, |()| Outcome::Passed),
             };
             let id = if test.id.is_empty() { format!("#{}", at + 1) } else { test.id.clone() };
             let manifest = format!("{}{}", self.base_iri.as_deref().unwrap_or("urn:placegraph:suite:"), self.name);
@@ -55,7 +57,7 @@ impl Suite {
         self.tests.iter().enumerate().map(result).collect()
     }
 
-    fn evaluate(&self, test: &Test, pipeline: &Pipeline, legacy: &Processor) -> Result<(), Failure> {
+    fn evaluate(&self, test: &Test, pipeline: &Pipeline, legacy: &Processor, opener: &Opener) -> Result<(), Failure> {
         if let Some(key) = test.others.keys().find(|key| key.starts_with("expect")) {
             return Err(format!("`{key}` is not one of {}", EXPECTATIONS.join(", ")).into());
         }
@@ -80,11 +82,12 @@ impl Suite {
         }
         if !is_standard || test.expect_findings.is_some() || test.expect_places.is_some() {
             let opened = if test.option.gazetteer { Gazetteers::built_in() } else { Gazetteers::default() };
-            let metadata = metadata::Options { gazetteers: opened.ids(), opened, ..Default::default() }.into();
+            let metadata = metadata::MetadataOptions { gazetteers: opened.ids(), opened, ..Default::default() }.into();
             let settings = Settings { base, metadata, compare_features: true, pointers: true, ..Settings::default() };
             self.default_reading(
                 test,
                 &pipeline.with_settings(settings),
+                opener,
                 test.expect.as_deref().filter(|_| !is_standard),
             )?;
         }
@@ -104,7 +107,8 @@ impl Suite {
         if test.is("CompactTest") && for_compaction.is_none() {
             return Err("a jld:CompactTest needs `context`, the file of the context to compact with".into());
         }
-        let options = jsonld::Options { base, context: for_expansion.as_ref(), ..jsonld::Options::default() };
+        let options =
+            jsonld::ExpansionOptions { base, context: for_expansion.as_ref(), ..jsonld::ExpansionOptions::default() };
         let is_flattened = test.is("FlattenTest");
         let result = jsonld::expand(processor, &arena, &root, options, &mut ()).and_then(|nodes| {
             let nodes = if is_flattened { jsonld::flatten(&arena.bump, nodes)? } else { nodes };
@@ -137,16 +141,16 @@ impl Suite {
             }
             // That comparison cannot see the order of a list under a term, nor which blank node is which.
             let [actual, expected] = [actual, parse(&read_text(&expected)?)?].map(|document| {
-                let options = jsonld::Options { base, ..jsonld::Options::default() };
+                let options = jsonld::ExpansionOptions { base, ..jsonld::ExpansionOptions::default() };
                 jsonld::expand(processor, &arena, &document, options, &mut ()).map(|nodes| {
-                    let mut dataset = Dataset::new(&arena.bump, "b", None);
+                    let mut dataset = DatasetBuilder::new(&arena.bump, "b", None, 0);
                     dataset.add_document(nodes);
                     nquads(&dataset.into_quads())
                 })
             });
             return compare::datasets(&actual?, &expected?);
         }
-        let mut dataset = Dataset::new(&arena.bump, "b", None);
+        let mut dataset = DatasetBuilder::new(&arena.bump, "b", None, 0);
         dataset.direction = match test.option.rdf_direction.as_deref() {
             Some("i18n-datatype") => Some(RdfDirection::I18nDatatype),
             Some("compound-literal") => Some(RdfDirection::CompoundLiteral),
@@ -156,8 +160,14 @@ impl Suite {
         compare::datasets(&nquads(&dataset.into_quads()), &read_text(&expected)?)
     }
 
-    fn default_reading(&self, test: &Test, pipeline: &Pipeline, expect: Option<&str>) -> Result<(), Failure> {
-        let report = Actual::read(&test.input, &self.folder, pipeline)?;
+    fn default_reading(
+        &self,
+        test: &Test,
+        pipeline: &Pipeline,
+        opener: &Opener,
+        expect: Option<&str>,
+    ) -> Result<(), Failure> {
+        let report = Actual::read(&test.input, &self.folder, pipeline, opener)?;
         let Actual { quads, places, .. } = &report;
         // A misspelt file name must not pass for a document without places.
         let expects_unread =

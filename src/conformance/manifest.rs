@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use placegraph_text::encoding;
 use serde::Deserialize;
 use serde_json::Value as Json;
-
-use crate::source;
 
 /// How deep manifests may list other manifests, which also ends a cycle.
 const MAX_DEPTH: usize = 8;
@@ -59,12 +58,12 @@ pub(super) struct Test {
 
 impl Test {
     /// Whether it is a test of the JSON-LD API, and so of the standard reading.
-    pub fn is_standard(&self) -> bool {
+    pub(super) fn is_standard(&self) -> bool {
         ["ExpandTest", "ToRDFTest", "CompactTest", "FlattenTest"].iter().any(|name| self.is(name))
     }
 
     /// Whether it has this type, under whatever prefix.
-    pub fn is(&self, name: &str) -> bool {
+    pub(super) fn is(&self, name: &str) -> bool {
         let types = self.types.as_array().map_or(std::slice::from_ref(&self.types), Vec::as_slice);
         types.iter().filter_map(Json::as_str).any(|written| written.rsplit([':', '#']).next() == Some(name))
     }
@@ -92,7 +91,7 @@ pub(crate) struct Suite {
 
 pub(super) fn read_text(path: &Path) -> Result<String, SuiteError> {
     let bytes = std::fs::read(path).map_err(|error| SuiteError { path: path.to_owned(), cause: error.to_string() })?;
-    Ok(source::decode(&bytes).0.into_owned())
+    Ok(encoding::decode(&bytes).0.into_owned())
 }
 
 pub(super) fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T, SuiteError> {
@@ -102,7 +101,7 @@ pub(super) fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T
 
 impl Suite {
     /// A manifest with those that it lists; or a folder's `manifest.jsonld`, or else all its `*-manifest.jsonld`.
-    pub fn open(path: &Path) -> Result<Vec<Self>, SuiteError> {
+    pub(crate) fn open(path: &Path) -> Result<Vec<Self>, SuiteError> {
         let mut suites = Vec::new();
         let mut paths = vec![path.to_owned()];
         if path.is_dir() {

@@ -5,13 +5,14 @@ use std::io::{self, Cursor};
 use std::path::Path;
 use std::sync::Arc;
 
+use placegraph_iiif::finding::Finding;
+use placegraph_iiif::pipeline::{Pipeline, Reading};
+use placegraph_iiif::received::Source;
+use placegraph_io::output::{Format, encode_quads};
+use placegraph_io::run::{Consumer, Delivery, read_all};
+use placegraph_io::source::{Input, Opener, SourceError, Splitter};
+use placegraph_text::digest::Digest;
 use serde_json::Value as Json;
-
-use crate::digest::Digest;
-use crate::finding::Finding;
-use crate::output::{Format, encode_quads};
-use crate::pipeline::{Consumer, Delivery, Pipeline, Reading, rules};
-use crate::source::{Documents, Input, Source, SourceError, Splitter};
 
 pub(super) fn nquads(quads: &[oxigraph::model::QuadRef<'_>]) -> String {
     let mut out = Vec::new();
@@ -30,12 +31,12 @@ pub(super) struct Actual {
 
 impl Actual {
     /// `input` is a path from `folder`, or the documents themselves.
-    pub fn read(input: &Json, folder: &Path, pipeline: &Pipeline) -> io::Result<Self> {
+    pub(super) fn read(input: &Json, folder: &Path, pipeline: &Pipeline, opener: &Opener) -> io::Result<Self> {
         let documents: Box<dyn Iterator<Item = _> + Send> = match input {
-            Json::String(path) => Box::new(Documents::new(vec![Input::Path(folder.join(path))], true)),
+            Json::String(path) => Box::new(opener.documents(vec![Input::Path(folder.join(path))], true)),
             inline => {
                 let source = Arc::new(Source { name: "the input".to_owned(), url: None });
-                let splitter = Splitter::new(source, Cursor::new(format!("{inline:#}")), true)?;
+                let splitter = Splitter::new(source, Cursor::new(format!("{inline:#}")), true, None)?;
                 Box::new(splitter.collect::<io::Result<Vec<_>>>()?.into_iter().map(Ok))
             }
         };
@@ -43,7 +44,7 @@ impl Actual {
             (nquads(&reading.quads()), reading.places().into_iter().map(|place| place.id.0).collect())
         };
         let mut actual = Self::default();
-        pipeline.run(documents, 1, product, &mut actual)?;
+        read_all(pipeline, documents, 1, product, &mut actual)?;
         Ok(actual)
     }
 }
@@ -60,7 +61,7 @@ impl Consumer for Actual {
                 self.places.extend(places);
             }
             Err(error) => {
-                self.findings.extend(rules::report_unreadable(&error).findings);
+                self.findings.extend(error.to_report().findings);
                 self.unread = Some(error);
             }
         }

@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use oxigraph::model::Literal;
+use placegraph_io::output::Format;
+use placegraph_text::quoting::Printable;
 
-use crate::output::Format;
-use crate::quoting::Printable;
 use crate::report::junit::{Outcome, Suite};
 
 pub(crate) struct TestResult {

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use placegraph_text::quoting::Quoted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::catalogue::{Catalogue, Entry, Location, Origin};
 use super::log::Log;
 use super::manifest::{self, Manifest, is_a, texts};
 use super::names::{self, Key};
-use crate::quoting::Quoted;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct NewFeature {
@@ -27,7 +27,7 @@ impl NewFeature {
         Self { geometry: place.geometry.clone(), label, links: place.links.clone(), evidence: place.evidence.clone() }
     }
 
-    pub fn named(place: &Location) -> Self {
+    pub(super) fn named(place: &Location) -> Self {
         Self::new(place, place.name.iter().map(|name| ("none".to_owned(), name.clone())).collect())
     }
 }

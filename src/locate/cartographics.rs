@@ -1,11 +1,11 @@
 //! The `coordinates` of one MODS `cartographics`, which together may be a line, a polygon or a box.
 
 use geo::Geometry;
+use placegraph_geometry::coordinates::{CoordinatesError, Notation, Written, outline};
 use roxmltree::Node;
 
 use super::log::Log;
 use super::xml::{children, text};
-use crate::coordinates::{Notation, Unreadable, Written, outline};
 
 /// `texts` are those of its `coordinates`. Each result has the index of the first text that it is from.
 pub(super) fn read(cartographics: Node<'_, '_>, texts: &[String], at: &str, log: &mut Log) -> Vec<(usize, Written)> {
@@ -21,7 +21,7 @@ pub(super) fn read(cartographics: Node<'_, '_>, texts: &[String], at: &str, log:
     }
     // MARC 034 has a subfield for each limit, and converters make an element of each. `40,75` may be a whole point.
     let is_half = |(text, reading): &Written| {
-        *reading == Err(Unreadable::OneNumber) && (!text.contains(',') || text.contains(char::is_alphabetic))
+        *reading == Err(CoordinatesError::OneNumber) && (!text.contains(',') || text.contains(char::is_alphabetic))
     };
     if each.iter().all(is_half) {
         return (0..).step_by(4).zip(texts.chunks(4).map(|limits| read(limits.join("; ")))).collect();

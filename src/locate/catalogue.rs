@@ -3,15 +3,15 @@
 use std::cmp::Reverse;
 
 use geo::Geometry;
+use placegraph_geometry::Shape;
+use placegraph_geometry::coordinates::Written;
+use placegraph_text::count::Count;
+use placegraph_text::quoting::Quoted;
 use rustc_hash::FxHashMap;
 
 use super::log::Log;
 use super::manifest::{KnownName, NameSource};
 use super::names::Key;
-use crate::coordinates::Written;
-use crate::geometry::Shape;
-use crate::quoting::Quoted;
-use crate::terminal::Count;
 
 /// How many entries of one name are compared, or listed in a message.
 const FEW: usize = 5;
@@ -61,12 +61,12 @@ pub(super) struct Location {
 }
 
 impl Location {
-    pub fn at(geometry: Geometry) -> Self {
+    pub(super) fn at(geometry: Geometry) -> Self {
         Self { geometry: Shape::from(geometry).to_geojson(), ..Self::default() }
     }
 
     /// Reports what is wrong or doubtful about the coordinates.
-    pub fn read((text, reading): Written, at: &str, log: &mut Log) -> Option<Self> {
+    pub(super) fn read((text, reading): Written, at: &str, log: &mut Log) -> Option<Self> {
         let text = Quoted(&text);
         let reading =
             reading.inspect_err(|cause| log.error(at, format_args!("{text} gives no place: {cause}"))).ok()?;
@@ -107,7 +107,7 @@ pub(crate) struct Catalogue {
 }
 
 impl Catalogue {
-    pub fn new(origin: Origin) -> Self {
+    pub(crate) fn new(origin: Origin) -> Self {
         Self {
             origin,
             entries: Vec::new(),

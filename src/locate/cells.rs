@@ -1,12 +1,13 @@
 //! The coordinates in a row of a spreadsheet, read with all that its headings and its other cells say about them.
 
+use placegraph_geometry::coordinates::{Axis, Coordinates, CoordinatesError, Limits, Notation, Written};
+use placegraph_io::spreadsheet::Row;
+use placegraph_text::quoting::Quoted;
+
 use super::columns::{BOX, Column, POINT};
 use super::headings::Role;
 use super::log::Log;
 use super::sheet::Sheet;
-use crate::coordinates::{Axis, Limits, Notation, Reading, Unreadable, Written};
-use crate::quoting::Quoted;
-use crate::spreadsheet::Row;
 
 /// Without what keeps a spreadsheet from taking it for a number or a formula.
 pub(super) fn unguarded(cell: &str) -> &str {
@@ -18,13 +19,13 @@ pub(super) fn unguarded(cell: &str) -> &str {
 pub(super) struct Table<'t> {
     sheet: &'t Sheet<'t>,
     /// What each heading says, by its position.
-    notations: Vec<Result<Notation, Unreadable>>,
+    notations: Vec<Result<Notation, CoordinatesError>>,
     datum_is_date: bool,
 }
 
 impl<'t> Table<'t> {
     /// Warns of what is said in or above the header, and is not applied.
-    pub fn new(sheet: &'t Sheet<'t>, name: &str, log: &mut Log) -> Self {
+    pub(super) fn new(sheet: &'t Sheet<'t>, name: &str, log: &mut Log) -> Self {
         for row in sheet.preamble().filter(|row| Notation::of_projection(&row.cells.join(" ")).has_other_system()) {
             let message = "a reference system above the header is not applied; state it in a `crs` column";
             log.warning(&format!("{name}:{}", row.line), message);
@@ -52,7 +53,7 @@ impl<'t> Table<'t> {
         Self { sheet, notations, datum_is_date }
     }
 
-    pub fn has(&self, role: Role) -> bool {
+    pub(super) fn has(&self, role: Role) -> bool {
         self.sheet.columns.with(role).next().is_some()
     }
 }
@@ -80,7 +81,7 @@ pub(super) struct Cells<'r> {
 
 impl<'r> Cells<'r> {
     /// The cells that have something in them, as written.
-    pub fn all(&self, role: Role) -> impl Iterator<Item = (&'r Column, &'r str)> + use<'r> {
+    pub(super) fn all(&self, role: Role) -> impl Iterator<Item = (&'r Column, &'r str)> + use<'r> {
         let row = self.row;
         let cells = self
             .table
@@ -91,7 +92,7 @@ impl<'r> Cells<'r> {
         cells.filter(|(_, cell)| !unguarded(cell).is_empty())
     }
 
-    pub fn one(&self, role: Role) -> Result<Option<&'r str>, String> {
+    pub(super) fn one(&self, role: Role) -> Result<Option<&'r str>, String> {
         Ok(self.agreed(role)?.map(|(_, cell)| cell))
     }
 
@@ -108,7 +109,7 @@ impl<'r> Cells<'r> {
         }
     }
 
-    fn fault(&self, at: usize, cause: Unreadable) -> String {
+    fn fault(&self, at: usize, cause: CoordinatesError) -> String {
         let cell = |row: &'r Row| Quoted(row.cells.get(at).map_or("", String::as_str));
         format!("{} under {} gives no place: {cause}", cell(self.row), cell(&self.table.sheet.header))
     }
@@ -149,7 +150,7 @@ impl<'r> Cells<'r> {
             let is_free = self.table.sheet.columns.all.iter().all(|column| column.at != at);
             let letter = self.row.cells.get(at).filter(|_| is_free).map(|cell| Notation::of_hemisphere(cell));
             letter.is_some_and(|letter| {
-                letter.map_or_else(|cause| cause == Unreadable::LetterO, |it| it.has_hemisphere(axis))
+                letter.map_or_else(|cause| cause == CoordinatesError::LetterO, |it| it.has_hemisphere(axis))
             })
         };
         let after = |column: &Column| {
@@ -181,7 +182,7 @@ impl<'r> Cells<'r> {
     fn spread<const N: usize>(
         &self,
         roles: [Role; N],
-        shape: impl Fn(&Notation, [f64; N]) -> Result<Reading, Unreadable>,
+        shape: impl Fn(&Notation, [f64; N]) -> Result<Coordinates, CoordinatesError>,
     ) -> Result<Option<Written>, String> {
         if roles.iter().all(|&role| self.all(role).next().is_none()) {
             return Ok(None);
@@ -217,7 +218,7 @@ impl<'r> Cells<'r> {
         Ok(Some((texts.join(", "), shape(&shared, numbers))))
     }
 
-    pub fn coordinates(&self) -> Result<Vec<Written>, String> {
+    pub(super) fn coordinates(&self) -> Result<Vec<Written>, String> {
         let point = self.spread(POINT, |notation, [latitude, longitude]| notation.point(latitude, longitude))?;
         let limits = self
             .spread(BOX, |notation, [west, south, east, north]| notation.bounds(Limits { west, south, east, north }))?;

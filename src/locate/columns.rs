@@ -21,7 +21,7 @@ pub(super) struct Columns {
 }
 
 impl Columns {
-    pub fn of<'h>(headings: impl Iterator<Item = &'h str>) -> Self {
+    pub(super) fn of<'h>(headings: impl Iterator<Item = &'h str>) -> Self {
         let known = headings
             .enumerate()
             .filter_map(|(at, text)| Some(Column { at, heading: Heading::read(text)?, owner: None }));
@@ -36,17 +36,17 @@ impl Columns {
         if plain.gives_places() { plain } else { Self { all: whole_sets(all), has_rivals } }
     }
 
-    pub fn with(&self, role: Role) -> impl Iterator<Item = &Column> {
+    pub(super) fn with(&self, role: Role) -> impl Iterator<Item = &Column> {
         self.all.iter().filter(move |column| column.heading.role == role)
     }
 
-    pub fn names_resources(&self) -> bool {
+    pub(super) fn names_resources(&self) -> bool {
         [Role::Part, Role::Manifest, Role::Target, Role::Resource]
             .into_iter()
             .any(|role| self.with(role).next().is_some())
     }
 
-    pub fn gives_places(&self) -> bool {
+    pub(super) fn gives_places(&self) -> bool {
         self.all.iter().any(|column| column.heading.role.gives_places())
     }
 }

@@ -1,11 +1,11 @@
 //! Shapes in a MODS `extension` or `cartographicExtension`: GML, GeoRSS, ISO 19115 and FGDC bounds, and DCMI.
 
 use geo::{CoordsIter, Geometry};
+use placegraph_geometry::coordinates::{Axis, Coordinates, CoordinatesError, Limits, Notation, Written, is_dcmi};
+use placegraph_geometry::literal;
 use roxmltree::Node;
 
 use super::xml::{children, is, text};
-use crate::coordinates::{Axis, Limits, Notation, Reading, Unreadable, Written, is_dcmi};
-use crate::geometry::literal;
 
 const GML_LITERAL: &str = "http://www.opengis.net/ont/geosparql#gmlLiteral";
 const GML_SHAPES: [&str; 5] = ["Point", "LineString", "Curve", "Polygon", "Surface"];
@@ -60,8 +60,8 @@ fn system<'a>(node: Node<'a, '_>) -> Option<&'a str> {
 }
 
 /// The shape as a literal of its own, so that its system and the order of its axes are read as in a query.
-fn literal(node: Node<'_, '_>) -> Result<Geometry, Unreadable> {
-    Ok(literal::Parsed::parse(&markup(node), GML_LITERAL).map_err(|_| Unreadable::Gml)?.geometry())
+fn literal(node: Node<'_, '_>) -> Result<Geometry, CoordinatesError> {
+    Ok(literal::GeometryLiteral::parse(&markup(node), GML_LITERAL).map_err(|_| CoordinatesError::Gml)?.geometry())
 }
 
 /// Without prefixes, which are declared outside it.
@@ -87,7 +87,7 @@ fn markup(node: Node<'_, '_>) -> String {
 }
 
 /// Unlike a literal's, these corners may lie on either side of the antimeridian.
-fn corners(node: Node<'_, '_>) -> Result<Reading, Unreadable> {
+fn corners(node: Node<'_, '_>) -> Result<Coordinates, CoordinatesError> {
     let shape = literal(node)?;
     let is_on_grid = Notation::of_system(system(node).unwrap_or_default())?.has_grid();
     match shape.coords_iter().collect::<Vec<_>>()[..] {

@@ -7,12 +7,14 @@ use std::sync::Arc;
 
 use flate2::read::MultiGzDecoder;
 use flate2::write::GzEncoder;
+use placegraph_iiif::received::{Received, Source};
+use placegraph_io::source::{self, Input, Splitter, Wrapping};
+use placegraph_jsonld::json;
+use placegraph_jsonld::limits::MAX_FILE_BYTES;
+use placegraph_text::encoding::{self, CodePage, Encoding};
 use rustc_hash::FxHashSet;
 
 use super::log::Log;
-use crate::json;
-use crate::limits::MAX_FILE_BYTES;
-use crate::source::{self, CodePage, Encoding, Input, Received, Source, Splitter, Wrapping};
 
 fn read_all(stream: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
@@ -28,8 +30,8 @@ pub(super) fn read_plain(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// Says so if the encoding has to be assumed.
-pub(super) fn decode<'b>(bytes: &'b [u8], name: &str, log: &mut Log) -> Cow<'b, str> {
-    let (text, encoding) = source::decode_input(bytes);
+pub(super) fn decode<'b>(bytes: &'b [u8], given: Option<CodePage>, name: &str, log: &mut Log) -> Cow<'b, str> {
+    let (text, encoding) = encoding::decode_as(bytes, given);
     if let Some(guess) = encoding.and_then(Encoding::guessed) {
         let at = format!("{name}:{}", json::Cursor::new(&text, 1, 1).advance_to(guess.offset).0);
         log.warning(
@@ -85,13 +87,15 @@ impl Form {
 pub(crate) struct File {
     pub(super) input: Input,
     source: Arc<Source>,
+    /// `--encoding`.
+    given: Option<CodePage>,
     pub(super) bytes: Vec<u8>,
 }
 
 impl File {
-    pub fn read(input: &Input) -> io::Result<Self> {
+    pub(crate) fn read(input: &Input, given: Option<CodePage>) -> io::Result<Self> {
         let (source, stream) = source::open(input)?;
-        Ok(Self { input: input.clone(), source: Arc::new(source), bytes: read_all(stream)? })
+        Ok(Self { input: input.clone(), source: Arc::new(source), given, bytes: read_all(stream)? })
     }
 
     pub(super) fn path(&self) -> Option<&Path> {
@@ -112,7 +116,10 @@ impl File {
 
     /// The name of its encoding, if that has to be guessed.
     pub(super) fn guessed_encoding(&self) -> io::Result<Option<String>> {
-        Ok(source::decode_input(&self.unzipped()?).1.and_then(Encoding::guessed).map(|guess| guess.to_string()))
+        Ok(encoding::decode_as(&self.unzipped()?, self.given)
+            .1
+            .and_then(Encoding::guessed)
+            .map(|guess| guess.to_string()))
     }
 
     /// Shows `edit` each document, in UTF-8, and puts any text that it returns in that document's place. Says whether
@@ -123,9 +130,9 @@ impl File {
         mut edit: impl FnMut(&Received, &mut Log) -> Option<String>,
     ) -> io::Result<bool> {
         let plain = self.unzipped()?;
-        let (before, encoding) = source::decode_input(&plain);
+        let (before, encoding) = encoding::decode_as(&plain, self.given);
         let (mut after, mut done) = (String::new(), None);
-        for received in Splitter::new(self.source.clone(), Cursor::new(before.as_bytes().to_vec()), true)? {
+        for received in Splitter::new(self.source.clone(), Cursor::new(before.as_bytes().to_vec()), true, self.given)? {
             let received = received?;
             if let Some(edited) = edit(&received, log) {
                 if !before.as_bytes().get(received.offset..).is_some_and(|rest| rest.starts_with(&received.bytes)) {

@@ -1,16 +1,17 @@
 //! Georeferenced maps as entries: each footprint is for the Canvas, or the image, that its Annotation targets.
 
+use placegraph_geometry::coordinates;
+use placegraph_iiif::finding::Severity;
+use placegraph_iiif::geojson::position::COORDINATE_RANGE;
+use placegraph_iiif::georef::control_points::GEOREF_CONTROL_POINTS;
+use placegraph_iiif::pipeline::{OtherDocuments, Pipeline, rules};
+use placegraph_iiif::place::PlaceSource;
+use placegraph_iiif::received::Received;
+use placegraph_text::quoting::Quoted;
+
 use super::catalogue::{Catalogue, Entry, Location};
 use super::log::Log;
 use super::names::Key;
-use crate::coordinates;
-use crate::finding::Severity;
-use crate::iiif::geojson::position::COORDINATE_RANGE;
-use crate::iiif::georef::control_points::GEOREF_CONTROL_POINTS;
-use crate::pipeline::{OtherDocuments, Pipeline, rules};
-use crate::place::Source;
-use crate::quoting::Quoted;
-use crate::source::Received;
 
 /// Adds the maps of a document, and says whether it has any.
 pub(super) fn add_maps(pipeline: &Pipeline, received: &Received, catalogue: &mut Catalogue, log: &mut Log) -> bool {
@@ -25,7 +26,7 @@ pub(super) fn add_maps(pipeline: &Pipeline, received: &Received, catalogue: &mut
         }
     }
     let mut has_map = false;
-    for map in places.iter().flatten().filter(|place| place.source == Source::Georeference) {
+    for map in places.iter().flatten().filter(|place| place.source == PlaceSource::Georeference) {
         has_map = true;
         let resource = map.resource.iri.as_deref();
         let target = map.canvas.iri.as_deref().or(resource).unwrap_or_default();

@@ -1,7 +1,8 @@
 //! What a column of a spreadsheet holds, by the names that people and programs give it.
 
+use placegraph_geometry::coordinates::{Axis, Notation};
+
 use super::names;
-use crate::coordinates::{Axis, Notation};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
@@ -36,7 +37,7 @@ pub(super) enum Role {
 }
 
 impl Role {
-    pub fn axis(self) -> Option<Axis> {
+    pub(super) fn axis(self) -> Option<Axis> {
         match self {
             Self::Latitude | Self::South | Self::North => Some(Axis::Latitude),
             Self::Longitude | Self::West | Self::East => Some(Axis::Longitude),
@@ -44,7 +45,7 @@ impl Role {
         }
     }
 
-    pub fn gives_places(self) -> bool {
+    pub(super) fn gives_places(self) -> bool {
         self.axis().is_some() || matches!(self, Self::Coordinates | Self::Bbox)
     }
 }
@@ -148,7 +149,7 @@ fn words(text: &str) -> Vec<String> {
 }
 
 impl Heading {
-    pub fn read(text: &str) -> Option<Self> {
+    pub(super) fn read(text: &str) -> Option<Self> {
         if text.len() > LONGEST {
             return None;
         }

@@ -4,18 +4,19 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use bumpalo::Bump;
+use placegraph_iiif::pipeline::Pipeline;
+use placegraph_iiif::received::{Part, Received};
+use placegraph_jsonld::json::{self, Cursor};
+use placegraph_text::count::Count;
 
-use super::assign::{NewFeature, NewFeatures};
+use super::assign::{self, NewFeature, NewFeatures};
 use super::catalogue::{Catalogue, Origin};
 use super::file::File;
 use super::log::Log;
 use super::manifest::{self, KnownName, Manifest};
 use super::review::Review;
-use super::{assign, footprints, navplace, proposals};
-use crate::json::{self, Cursor};
-use crate::pipeline::Pipeline;
-use crate::source::{Part, Received};
-use crate::terminal::{self, Count};
+use super::{footprints, navplace, proposals};
+use crate::terminal;
 
 pub(crate) struct Options<'o> {
     pub replace: bool,
@@ -48,12 +49,12 @@ fn line_at(received: &Received, text: &str, offset: usize) -> String {
 }
 
 impl<'o> Locator<'o> {
-    pub fn new(catalogue: Catalogue, options: Options<'o>) -> Self {
+    pub(crate) fn new(catalogue: Catalogue, options: Options<'o>) -> Self {
         Self { catalogue, options, review: Review::default(), manifests: 0, changed: 0, features: 0, unmatched: 0 }
     }
 
     /// The first pass. Says whether the file has a Manifest.
-    pub fn survey(&mut self, file: &mut File, log: &mut Log) -> io::Result<bool> {
+    pub(crate) fn survey(&mut self, file: &mut File, log: &mut Log) -> io::Result<bool> {
         let (before, path) = (self.manifests, file.path().map(PathBuf::from));
         file.rewrite(log, |received, log| {
             self.survey_document(received, path.as_deref(), log);
@@ -91,7 +92,7 @@ impl<'o> Locator<'o> {
     }
 
     /// The second pass. Says whether the file has changed.
-    pub fn locate(&mut self, file: &mut File, log: &mut Log) -> io::Result<bool> {
+    pub(crate) fn locate(&mut self, file: &mut File, log: &mut Log) -> io::Result<bool> {
         let path = file.path().map(PathBuf::from);
         let guess = if self.options.in_place { file.guessed_encoding()? } else { None };
         let counts = (self.changed, self.features);
@@ -192,7 +193,7 @@ impl<'o> Locator<'o> {
     }
 
     /// In place of the second pass.
-    pub fn write_review(self, path: &Path) -> io::Result<()> {
+    pub(crate) fn write_review(self, path: &Path) -> io::Result<()> {
         self.review.write(path)?;
         let (proposals, doubts) = (Count(self.review.proposals, "proposal"), Count(self.review.doubts, "doubt"));
         let manifests = Count(self.manifests, "Manifest");
@@ -203,7 +204,7 @@ impl<'o> Locator<'o> {
     }
 
     /// Lists the entries that no Manifest took, and sums up.
-    pub fn finish(self, log: &mut Log) {
+    pub(crate) fn finish(self, log: &mut Log) {
         let sought = match self.catalogue.origin {
             Origin::Mods | Origin::Marc | Origin::Metadata => "Manifest",
             Origin::Sheet => "Manifest, Canvas or Range",

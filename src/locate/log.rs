@@ -2,8 +2,9 @@
 
 use std::fmt::Display;
 
-use crate::finding::Severity;
-use crate::quoting::Printable;
+use placegraph_iiif::finding::Severity;
+use placegraph_text::quoting::Printable;
+
 use crate::terminal;
 
 #[derive(Default)]
@@ -13,20 +14,20 @@ pub(crate) struct Log {
 
 impl Log {
     /// `at` is a file, with its line and record where it has them.
-    pub fn tell(&mut self, severity: Severity, at: &str, message: impl Display) {
+    pub(crate) fn tell(&mut self, severity: Severity, at: &str, message: impl Display) {
         self.errors += usize::from(severity == Severity::Error);
         terminal::tell(format_args!("{severity}: {}", Printable(&format!("{at}: {message}"))));
     }
 
-    pub fn error(&mut self, at: &str, message: impl Display) {
+    pub(crate) fn error(&mut self, at: &str, message: impl Display) {
         self.tell(Severity::Error, at, message);
     }
 
-    pub fn warning(&mut self, at: &str, message: impl Display) {
+    pub(crate) fn warning(&mut self, at: &str, message: impl Display) {
         self.tell(Severity::Warning, at, message);
     }
 
-    pub fn note(&mut self, at: &str, message: impl Display) {
+    pub(crate) fn note(&mut self, at: &str, message: impl Display) {
         self.tell(Severity::Note, at, message);
     }
 }

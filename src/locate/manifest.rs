@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::path::Path;
 
+use placegraph_jsonld::json::{Kind, Value};
+use placegraph_jsonld::language;
 use rustc_hash::FxHashSet;
 
 use super::names::{self, Key};
-use crate::json::{Kind, Value};
-use crate::jsonld::language;
 
 const IDENTIFIER_LABELS: [&str; 15] = [
     "identifier",
@@ -85,7 +85,7 @@ pub(super) fn texts<'a>(value: Option<&Value<'a>>) -> Vec<(&'a str, &'a str)> {
 }
 
 impl<'v, 'a> Manifest<'v, 'a> {
-    pub fn of(root: &'v Value<'a>) -> Option<Self> {
+    pub(super) fn of(root: &'v Value<'a>) -> Option<Self> {
         if !is_a(root, "Manifest") {
             return None;
         }
@@ -101,19 +101,19 @@ impl<'v, 'a> Manifest<'v, 'a> {
         Some(Self { root, hosts: [root].into_iter().chain(canvases).chain(ranges).collect() })
     }
 
-    pub fn is_version_2(&self) -> bool {
+    pub(super) fn is_version_2(&self) -> bool {
         self.root.get("items").is_none()
             && (self.root.get("sequences").is_some() || self.root.get_str("@type") == Some("sc:Manifest"))
     }
 
     /// Whether a `seeAlso` mentions a format, such as `MODS`.
-    pub fn links_to(&self, format: &str) -> bool {
+    pub(super) fn links_to(&self, format: &str) -> bool {
         let values = list(self.root, "seeAlso").iter().flat_map(Value::members).filter_map(|it| it.value.as_str());
         values.map(str::to_uppercase).any(|text| text.contains(format))
     }
 
     /// Surest first.
-    pub fn known_names(&self, file: Option<&Path>) -> Vec<KnownName<'a>> {
+    pub(super) fn known_names(&self, file: Option<&Path>) -> Vec<KnownName<'a>> {
         let mut known_names = Vec::new();
         let mut add = |evidence, link, keys: Vec<(usize, Key)>| {
             known_names.extend(keys.into_iter().map(|(length, key)| KnownName {

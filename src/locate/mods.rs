@@ -3,6 +3,12 @@
 use std::path::Path;
 
 use geo::{BoundingRect, Coord, Rect};
+use placegraph_geometry::coordinates::{Written, is_dcmi};
+use placegraph_jsonld::iri;
+use placegraph_jsonld::json::Cursor;
+use placegraph_text::count::Count;
+use placegraph_text::encoding::CodePage;
+use placegraph_text::quoting::Quoted;
 use roxmltree::{Document, Node};
 
 use super::catalogue::{Catalogue, Entry, Location, Origin};
@@ -10,11 +16,6 @@ use super::log::Log;
 use super::records::{self, RecordFile};
 use super::xml::{self, children, is, text};
 use super::{cartographics, extension};
-use crate::coordinates::{Written, is_dcmi};
-use crate::iri;
-use crate::json::Cursor;
-use crate::quoting::Quoted;
-use crate::terminal::Count;
 
 /// The children of `hierarchicalGeographic`, from the widest.
 const LEVELS: [&str; 11] = [
@@ -51,13 +52,19 @@ struct Reader<'r> {
 }
 
 /// The error is that there is no record at all.
-pub(crate) fn read(path: &Path, authorities: &[String], log: &mut Log) -> Result<Catalogue, String> {
+pub(crate) fn read(
+    path: &Path,
+    given: Option<CodePage>,
+    authorities: &[String],
+    log: &mut Log,
+) -> Result<Catalogue, String> {
     let mut passed_over = 0;
-    let catalogue = records::read(path, (Origin::Mods, &["xml", "mods", "mets"]), log, |file, catalogue, log| {
-        xml::read(file, log, |document, log| {
-            Reader { authorities, passed_over: &mut passed_over, log }.add(document, file, catalogue);
+    let catalogue =
+        records::read(path, given, (Origin::Mods, &["xml", "mods", "mets"]), log, |file, catalogue, log| {
+            xml::read(file, log, |document, log| {
+                Reader { authorities, passed_over: &mut passed_over, log }.add(document, file, catalogue);
+            });
         });
-    });
     if passed_over > 0 {
         let count = Count(passed_over, "subject");
         log.note(&path.display().to_string(), format_args!("--authority leaves out {count} with coordinates"));

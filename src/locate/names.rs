@@ -4,8 +4,7 @@ use std::path::{Component, Path};
 
 use icu_normalizer::ComposingNormalizerBorrowed;
 use percent_encoding::percent_decode_str;
-
-use crate::iri;
+use placegraph_jsonld::iri;
 
 /// Last parts of a path that say what kind of thing it is, and not which.
 const GENERIC: [&str; 14] = [
@@ -55,19 +54,19 @@ pub(super) enum Key {
 }
 
 impl Key {
-    pub fn exact(id: &str) -> Self {
+    pub(super) fn exact(id: &str) -> Self {
         let id = id.trim();
         let id = id.split_once("://").filter(|_| iri::is_http(id)).map_or(id, |(_, rest)| rest);
         Self::Exact(percent_decode_str(id.trim_end_matches('/')).decode_utf8_lossy().into_owned())
     }
 
     /// So that `rfta:8`, `rfta/8` and `RFTA_8` are one.
-    pub fn loose(name: &str) -> Self {
+    pub(super) fn loose(name: &str) -> Self {
         let name = comparable(&percent_decode_str(name).decode_utf8_lossy());
         Self::Loose(name.split([':', '/', '_', ' ']).filter(|part| !part.is_empty()).collect::<Vec<_>>().join("_"))
     }
 
-    pub fn of_identifier(identifier: &str) -> Vec<Self> {
+    pub(super) fn of_identifier(identifier: &str) -> Vec<Self> {
         if iri::is_http(identifier) {
             return vec![Self::exact(identifier)];
         }

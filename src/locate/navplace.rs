@@ -1,13 +1,13 @@
 //! The edits that give a Manifest its navPlace properties, and the context that they need.
 
 use bumpalo::Bump;
+use placegraph_jsonld::iri;
+use placegraph_jsonld::json::{Edit, Editor, Kind, Member, Span, Value};
 use rustc_hash::FxHashSet;
 use serde_json::{Map, Value as Json, json};
 
 use super::assign::{NewFeature, NewFeatures};
 use super::manifest::{self, Manifest};
-use crate::iri;
-use crate::json::{Edit, Editor, Kind, Member, Span, Value};
 
 const NAVPLACE: &str = "http://iiif.io/api/extension/navplace/context.json";
 const PRESENTATION_3: &str = "http://iiif.io/api/presentation/3/context.json";

@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use placegraph_io::destination::Destination;
+use placegraph_io::source::Input;
 use rustc_hash::FxHashSet;
 
 use super::file::File;
-use crate::destination::Destination;
-use crate::source::Input;
 
 /// Each write waits for the disk, so several go on together, whatever the number of cores.
 const WRITES_PER_THREAD: usize = 4;
@@ -74,18 +74,18 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
-    pub fn new(threads: usize) -> Self {
+    pub(crate) fn new(threads: usize) -> Self {
         Self { files: Vec::new(), bytes: 0, writers: if threads > 1 { threads * WRITES_PER_THREAD } else { 1 } }
     }
 
     /// Returns the errors of any writing that this sets off.
-    pub fn push(&mut self, path: PathBuf, file: File) -> Vec<io::Error> {
+    pub(crate) fn push(&mut self, path: PathBuf, file: File) -> Vec<io::Error> {
         self.bytes += file.bytes.len();
         self.files.push((path, file.bytes));
         if self.files.len() < BATCH_FILES && self.bytes < BATCH_BYTES { Vec::new() } else { self.flush() }
     }
 
-    pub fn flush(&mut self) -> Vec<io::Error> {
+    pub(crate) fn flush(&mut self) -> Vec<io::Error> {
         let write = |share: &[(PathBuf, Vec<u8>)]| -> Vec<io::Error> {
             let results = share.iter().map(|(path, bytes)| {
                 // If the folder cannot be made, the write says so, with the file's name.

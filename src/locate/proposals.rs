@@ -1,18 +1,18 @@
 //! The places that a Manifest's own `metadata` gives, and what there looks like a place and gives none.
 
+use placegraph_geometry::coordinates::for_geojson;
+use placegraph_iiif::finding::{Finding, Rule, Severity};
+use placegraph_iiif::pipeline::{OtherDocuments, Pipeline};
+use placegraph_iiif::place::{Place, PlaceSource};
+use placegraph_iiif::received::Received;
+use placegraph_iiif::{UnresolvedName, metadata};
+use placegraph_jsonld::iri;
 use rustc_hash::FxHashMap;
 
 use super::catalogue::Location;
 use super::log::Log;
 use super::manifest::{self, Manifest};
 use super::names::Key;
-use crate::coordinates::for_geojson;
-use crate::finding::{Finding, Rule, Severity};
-use crate::iiif::{UnresolvedName, metadata};
-use crate::iri;
-use crate::pipeline::{OtherDocuments, Pipeline};
-use crate::place::{Place, Source};
-use crate::source::Received;
 
 /// The findings that tell of a place which may be missed or wrong.
 static DOUBTS: &[&Rule] = &[&metadata::METADATA_TOO_LONG, &metadata::names::NAVPLACE_SWAPPED];
@@ -32,7 +32,7 @@ pub(super) struct Doubt {
 }
 
 impl Proposal {
-    pub fn location(&self) -> Location {
+    pub(super) fn location(&self) -> Location {
         let place = &self.place;
         Location {
             name: place.labels().shown().map(str::to_owned),
@@ -74,7 +74,9 @@ pub(super) fn read(
         return Default::default();
     };
     let mut proposals = Vec::new();
-    for place in places.into_iter().filter(|place| matches!(place.source, Source::Metadata | Source::Gazetteer)) {
+    for place in
+        places.into_iter().filter(|place| matches!(place.source, PlaceSource::Metadata | PlaceSource::Gazetteer))
+    {
         let is_whole = place.type_name.as_deref() == Some("Manifest") && place.resource.iri.is_none();
         match host_of(place.resource.iri.as_deref()).or(is_whole.then_some(0)) {
             Some(host) => proposals.push(Proposal { host, place }),

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use placegraph_jsonld::iri;
+use placegraph_text::encoding::CodePage;
 use roxmltree::Node;
 use walkdir::{DirEntry, WalkDir};
 
@@ -10,7 +12,6 @@ use super::file;
 use super::log::Log;
 use super::names::{self, Key};
 use super::xml::{children, is, text};
-use crate::iri;
 
 /// A file of records, without its compression.
 pub(super) struct RecordFile<'p> {
@@ -19,6 +20,8 @@ pub(super) struct RecordFile<'p> {
     is_at_top: bool,
     pub name: String,
     pub bytes: Vec<u8>,
+    /// `--encoding`.
+    pub given: Option<CodePage>,
 }
 
 /// Gives `add` the file at `path`, or those in that folder which have one of the `extensions`.
@@ -26,6 +29,7 @@ pub(super) struct RecordFile<'p> {
 /// The error is that there is no record at all.
 pub(super) fn read(
     path: &Path,
+    given: Option<CodePage>,
     (origin, extensions): (Origin, &[&str]),
     log: &mut Log,
     mut add: impl FnMut(&RecordFile<'_>, &mut Catalogue, &mut Log),
@@ -34,7 +38,7 @@ pub(super) fn read(
     let mut open = |path: &Path, is_at_top, log: &mut Log| {
         let name = path.display().to_string();
         match file::read_plain(path) {
-            Ok(bytes) => add(&RecordFile { path, is_at_top, name, bytes }, &mut catalogue, log),
+            Ok(bytes) => add(&RecordFile { path, is_at_top, name, bytes, given }, &mut catalogue, log),
             Err(error) => log.error(&name, error),
         }
     };
@@ -66,7 +70,7 @@ pub(super) fn read(
 
 impl RecordFile<'_> {
     /// The names of one of its records. One that stands for the whole file has the file's name too.
-    pub fn keys(&self, identifiers: &[String], is_whole_file: bool) -> Vec<Key> {
+    pub(super) fn keys(&self, identifiers: &[String], is_whole_file: bool) -> Vec<Key> {
         let mut keys: Vec<Key> = identifiers.iter().flat_map(|identifier| keys(identifier)).collect();
         if is_whole_file {
             keys.extend(names::of_path(self.path).into_iter().map(|(_, key)| key));

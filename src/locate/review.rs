@@ -4,14 +4,14 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use geo::{BoundingRect, CoordsIter, Geometry, Rect};
+use placegraph_geometry::Shape;
+use placegraph_geometry::coordinates::for_geojson;
+use placegraph_io::destination::Destination;
+use placegraph_io::output::spreadsheet::never_a_formula;
 
 use super::manifest::{self, Manifest, texts};
 use super::names::tidy;
 use super::proposals::{Doubt, Proposal};
-use crate::coordinates::for_geojson;
-use crate::destination::Destination;
-use crate::geometry::Shape;
-use crate::output::spreadsheet::never_a_formula;
 
 const HEADINGS: &str =
     "manifest,resource,title,source,evidence,doubt,label,gazetteerEntry,latitude,longitude,west,south,east,north,wkt";

@@ -2,6 +2,12 @@
 
 use std::path::Path;
 
+use placegraph_io::output::spreadsheet::as_first_written;
+use placegraph_io::spreadsheet::{Rows, Workbook};
+use placegraph_jsonld::iri;
+use placegraph_text::encoding::CodePage;
+use placegraph_text::quoting::Quoted;
+
 use super::catalogue::{Catalogue, Entry, Location, Origin};
 use super::cells::{Cells, Table, unguarded};
 use super::file;
@@ -9,13 +15,9 @@ use super::headings::Role;
 use super::log::Log;
 use super::names::{self, Key};
 use super::sheet::Sheet;
-use crate::iri;
-use crate::output::spreadsheet::as_first_written;
-use crate::quoting::Quoted;
-use crate::spreadsheet::{Rows, Workbook};
 
 /// The error is that there is no table.
-pub(crate) fn read(path: &Path, log: &mut Log) -> Result<Catalogue, String> {
+pub(crate) fn read(path: &Path, given: Option<CodePage>, log: &mut Log) -> Result<Catalogue, String> {
     let name = path.display().to_string();
     let bytes = file::read_plain(path).map_err(|error| format!("{name}: {error}"))?;
     let mut catalogue = Catalogue::new(Origin::Sheet);
@@ -26,7 +28,7 @@ pub(crate) fn read(path: &Path, log: &mut Log) -> Result<Catalogue, String> {
             add(&sheet, &format!("{name}[{title}]"), &mut catalogue, log);
         }
     } else {
-        let text = file::decode(&bytes, &name, log);
+        let text = file::decode(&bytes, given, &name, log);
         let sheet = Sheet::find(Rows::of_text(&text)).map_err(|cause| format!("{name}: {cause}"))?;
         add(&sheet, &name, &mut catalogue, log);
     }

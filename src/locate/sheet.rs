@@ -1,8 +1,9 @@
 //! A table as spreadsheets save it: any separator, a title above the header, and empty rows.
 
+use placegraph_io::spreadsheet::{Misalignment, Row, Rows};
+use placegraph_text::quoting::Quoted;
+
 use super::columns::Columns;
-use crate::quoting::Quoted;
-use crate::spreadsheet::{Misalignment, Row, Rows};
 
 /// How many rows may stand above the header.
 const PREAMBLE: usize = 100;
@@ -19,7 +20,7 @@ impl<'t> Sheet<'t> {
     }
 
     /// Of the ways to read it, such as with each separator, the one that gives a header counts.
-    pub fn find(readings: impl IntoIterator<Item = Rows<'t>>) -> Result<Self, String> {
+    pub(super) fn find(readings: impl IntoIterator<Item = Rows<'t>>) -> Result<Self, String> {
         let candidates = |all: Rows<'t>| all.iter().take(PREAMBLE).map(move |header| Self::new(all, header));
         let mut rows: Vec<Self> = readings.into_iter().flat_map(candidates).collect();
         rows.sort_by_key(|sheet| (!sheet.columns.gives_places(), !sheet.columns.names_resources(), sheet.header.line));
@@ -48,17 +49,17 @@ impl<'t> Sheet<'t> {
     }
 
     /// The rows above the header.
-    pub fn preamble(&self) -> impl Iterator<Item = Row> {
+    pub(super) fn preamble(&self) -> impl Iterator<Item = Row> {
         self.all.iter().take_while(|row| row.line < self.header.line)
     }
 
     /// The rows below the header, but for repeats of it.
-    pub fn rows(&self) -> impl Iterator<Item = Row> {
+    pub(super) fn rows(&self) -> impl Iterator<Item = Row> {
         self.all.below(&self.header)
     }
 
     /// Why a row's cells may not be under their headings.
-    pub fn fault_in(&self, row: &Row) -> Option<&'static str> {
+    pub(super) fn fault_in(&self, row: &Row) -> Option<&'static str> {
         Some(match self.all.misalignment(&self.header, row)? {
             Misalignment::OpenQuote => {
                 "a quotation mark is not closed, so this row and those that it runs on into give no place"

@@ -3,13 +3,14 @@
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8};
+use placegraph_text::encoding;
+use placegraph_text::encoding::CodePage;
+use placegraph_text::quoting::Quoted;
 use roxmltree::{Document, Error, Node, ParsingOptions};
 
 use super::log::Log;
 use super::records::RecordFile;
 use super::{file, names};
-use crate::quoting::Quoted;
-use crate::source;
 
 /// What a DOCTYPE's entities may add to a file, in bytes.
 const MAX_EXPANSION: usize = 256 << 20;
@@ -23,16 +24,16 @@ pub(super) fn read<T>(
     take: impl FnOnce(&Document<'_>, &mut Log) -> T,
 ) -> Option<T> {
     let name = &file.name;
-    let content = decode(&file.bytes, name, log).inspect_err(|cause| log.error(name, cause)).ok()?;
+    let content = decode(&file.bytes, file.given, name, log).inspect_err(|cause| log.error(name, cause)).ok()?;
     let content = with_declaration_first(content);
     let document = parse(&content).inspect_err(|(line, cause)| log.error(&format!("{name}:{line}"), cause)).ok()?;
     Some(take(&document, log))
 }
 
-fn decode<'b>(bytes: &'b [u8], name: &str, log: &mut Log) -> Result<Cow<'b, str>, String> {
+fn decode<'b>(bytes: &'b [u8], given: Option<CodePage>, name: &str, log: &mut Log) -> Result<Cow<'b, str>, String> {
     let is_utf_8 = std::str::from_utf8(bytes).is_ok();
-    let declared = source::xml_encoding(bytes).filter(|_| source::given_encoding().is_none());
-    let Some(label) = declared else { return Ok(file::decode(bytes, name, log)) };
+    let declared = encoding::xml_encoding(bytes).filter(|_| given.is_none());
+    let Some(label) = declared else { return Ok(file::decode(bytes, given, name, log)) };
     // A wide encoding is gone by now, and `output_encoding` says UTF-8 for one that is merely declared.
     match Encoding::for_label(label.as_bytes()).map(Encoding::output_encoding) {
         None if !bytes.is_ascii() => Err(format!("the encoding {} is not known; export it as UTF-8", Quoted(label))),
@@ -42,7 +43,7 @@ fn decode<'b>(bytes: &'b [u8], name: &str, log: &mut Log) -> Result<Cow<'b, str>
         }
         Some(encoding) if encoding != UTF_8 => (encoding.decode_without_bom_handling_and_without_replacement(bytes))
             .ok_or_else(|| format!("it is not in {label}, as it declares; export it as UTF-8")),
-        _ => Ok(file::decode(bytes, name, log)),
+        _ => Ok(file::decode(bytes, given, name, log)),
     }
 }
 

@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
+use placegraph_iiif::finding::{Finding, severity_name};
 use serde_json::{Value, json};
 
 use super::{Checked, Reporter, Tally};
-use crate::finding::Finding;
 
 const START: &str = "{\"documents\": [";
 
@@ -15,7 +15,7 @@ pub(super) struct Json<W> {
 }
 
 impl<W> Json<W> {
-    pub fn new(out: W) -> Self {
+    pub(super) fn new(out: W) -> Self {
         Self { out, has_started: false }
     }
 }
@@ -23,7 +23,7 @@ impl<W> Json<W> {
 fn finding(finding: &Finding) -> Value {
     json!({
         "rule": finding.rule(),
-        "severity": finding.severity.as_str(),
+        "severity": severity_name(finding.severity),
         "message": finding.message(),
         "pointer": finding.pointer,
         "line": finding.line,

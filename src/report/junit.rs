@@ -3,8 +3,9 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
+use placegraph_iiif::finding::{Finding, Severity};
+
 use super::{Checked, OneLine, Reporter, Tally};
-use crate::finding::{Finding, Severity};
 
 pub(crate) enum Outcome {
     Passed,
@@ -39,7 +40,7 @@ fn escape(text: &str) -> String {
 }
 
 impl Suite {
-    pub fn add(&mut self, class: &str, name: &str, outcome: &Outcome, output: &str) {
+    pub(crate) fn add(&mut self, class: &str, name: &str, outcome: &Outcome, output: &str) {
         self.tests += 1;
         let _ = write!(self.cases, "<testcase classname=\"{}\" name=\"{}\">", escape(class), escape(name));
         let _ = match outcome {
@@ -60,7 +61,7 @@ impl Suite {
         self.cases.push_str("</testcase>\n");
     }
 
-    pub fn write(&self, name: &str, out: &mut impl Write) -> io::Result<()> {
+    pub(crate) fn write(&self, name: &str, out: &mut impl Write) -> io::Result<()> {
         let Self { cases, tests, failures, skipped } = self;
         let totals = format!("name=\"{}\" tests=\"{tests}\" failures=\"{failures}\" errors=\"0\"", escape(name));
         writeln!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {totals}>")?;
@@ -77,7 +78,7 @@ pub(super) struct Junit<W> {
 }
 
 impl<W> Junit<W> {
-    pub fn new(out: W, failing: Severity) -> Self {
+    pub(super) fn new(out: W, failing: Severity) -> Self {
         Self { out, failing, suite: Suite::default() }
     }
 }

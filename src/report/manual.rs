@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use crate::finding::Rule;
-use crate::pipeline::rules::{SECTIONS, group_of};
+use placegraph_iiif::finding::Rule;
+use placegraph_iiif::pipeline::rules::{SECTIONS, group_of};
 
 const INTRODUCTION: &str = "\
 # Rules

@@ -1,6 +1,6 @@
 //! Findings for people and for programs.
 
-mod coverage;
+pub(crate) mod coverage;
 mod json;
 pub(crate) mod junit;
 pub(crate) mod manual;
@@ -12,13 +12,12 @@ mod text;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
+use placegraph_iiif::finding::{Finding, Severity};
+use placegraph_iiif::received::Received;
+use placegraph_io::output::Format;
+use placegraph_text::quoting::Printable;
 pub(crate) use summary::{NothingRead, Summary};
 pub(crate) use tally::{Tally, totals_table};
-
-use crate::finding::{Finding, Severity};
-use crate::output::Format;
-use crate::quoting::Printable;
-use crate::source::Received;
 
 /// One document's findings.
 pub(crate) struct Checked<'a> {

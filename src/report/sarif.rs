@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use placegraph_iiif::finding::{Finding, severity_name};
+use placegraph_iiif::pipeline::rules;
+use placegraph_jsonld::iri;
+use placegraph_jsonld::json::Cursor;
+use placegraph_text::encoding;
 use serde_json::{Value, json};
 
 use super::{Checked, Reporter, Tally, manual};
-use crate::finding::Finding;
-use crate::json::Cursor;
-use crate::pipeline::rules;
-use crate::{iri, source};
 
 const PATH: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
@@ -19,7 +20,7 @@ pub(super) struct Sarif<W> {
 }
 
 impl<W: Write> Sarif<W> {
-    pub fn new(out: W) -> Self {
+    pub(super) fn new(out: W) -> Self {
         Self { out, has_started: false }
     }
 
@@ -31,7 +32,7 @@ impl<W: Write> Sarif<W> {
                 "shortDescription": {"text": manual::summary(rule)},
                 "fullDescription": {"text": literal(&manual::description(rule))},
                 "help": {"text": manual::body(rule), "markdown": manual::body(rule)},
-                "defaultConfiguration": {"level": rule.severity.as_str()},
+                "defaultConfiguration": {"level": severity_name(rule.severity)},
                 "properties": {"tags": [rules::group_of(rule).as_str()]},
             })
         });
@@ -69,13 +70,13 @@ fn region(text: &str, finding: &Finding) -> Value {
 impl<W: Write> Reporter for Sarif<W> {
     fn document(&mut self, checked: &Checked<'_>) -> io::Result<()> {
         let received = checked.received.filter(|_| !checked.findings.is_empty());
-        let text = received.map(|received| source::decode(&received.bytes).0).unwrap_or_default();
+        let text = received.map(|received| encoding::decode(&received.bytes).0).unwrap_or_default();
         for finding in checked.findings {
             if self.has_started { write!(self.out, ",") } else { self.start() }?;
             let result = json!({
                 "ruleId": finding.rule(),
                 "ruleIndex": rules::all().position(|rule| rule == finding.rule),
-                "level": finding.severity.as_str(),
+                "level": severity_name(finding.severity),
                 "message": {"text": literal(&finding.message())},
                 "locations": [{
                     "physicalLocation": {

@@ -1,11 +1,13 @@
 //! What the commands that load documents say on standard error.
 
+use placegraph_iiif::coverage::Contributions;
+use placegraph_iiif::finding::Severity;
+use placegraph_io::run::Delivery;
+use placegraph_io::source::{PassedOver, SourceError};
+use placegraph_text::count::Count;
+
 use super::{OneLine, Tally};
-use crate::coverage::Contributions;
-use crate::finding::Severity;
-use crate::pipeline::Delivery;
-use crate::source::{PassedOver, SourceError};
-use crate::terminal::{Count, tell, tell_error};
+use crate::terminal::{tell, tell_error};
 
 #[derive(Default)]
 pub(crate) struct Summary {
@@ -26,14 +28,14 @@ pub(crate) struct Summary {
 pub(crate) struct NothingRead;
 
 impl Summary {
-    pub fn new(is_exact: bool) -> Self {
+    pub(crate) fn new(is_exact: bool) -> Self {
         let mut summary = Self { is_exact, ..Self::default() };
         summary.tally.omits_geography = is_exact;
         summary
     }
 
     /// Counts a document, says at once why if it is lost, and gives its product if that is new.
-    pub fn accept<T>(&mut self, delivery: Result<Delivery<T>, SourceError>) -> Option<T> {
+    pub(crate) fn accept<T>(&mut self, delivery: Result<Delivery<T>, SourceError>) -> Option<T> {
         let Ok(Delivery { received, report, product, is_repeat }) = delivery.inspect_err(|error| tell_error(error))
         else {
             self.unread += 1;
@@ -58,12 +60,12 @@ impl Summary {
         product
     }
 
-    pub fn has_received(&self) -> bool {
+    pub(crate) fn has_received(&self) -> bool {
         self.documents + self.refused > 0
     }
 
     /// Prints the totals, and says whether any input was lost, or not written as asked.
-    pub fn conclude(&self, passed_over: &PassedOver) -> Result<bool, NothingRead> {
+    pub(crate) fn conclude(&self, passed_over: &PassedOver) -> Result<bool, NothingRead> {
         if !self.has_received() {
             return Err(NothingRead);
         }
@@ -86,7 +88,7 @@ impl Summary {
         } else {
             ""
         };
-        let coverage = self.coverage.total().to_text_if_notable();
+        let coverage = super::coverage::to_text_if_notable(&self.coverage.total());
         tell(format_args!("{}", format!("{line}{passed_over}.\n{}{advice}{coverage}", self.tally.table()).trim_end()));
         Ok(self.refused + self.unread + self.left_expanded > 0)
     }

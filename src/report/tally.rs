@@ -4,13 +4,12 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
+use placegraph_iiif::finding::{Finding, Group, Rule, Severity, severity_name};
+use placegraph_iiif::pipeline::rules;
+use placegraph_iiif::place::PlaceId;
+use placegraph_text::count::Count;
+use placegraph_text::quoting::Printable;
 use rustc_hash::FxHashSet;
-
-use crate::finding::{Finding, Group, Rule, Severity};
-use crate::pipeline::rules;
-use crate::place::PlaceId;
-use crate::quoting::Printable;
-use crate::terminal::Count;
 
 struct Total {
     count: usize,
@@ -27,14 +26,14 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub fn count(&mut self, source: &str, findings: &[Finding]) {
+    pub(crate) fn count(&mut self, source: &str, findings: &[Finding]) {
         for finding in findings {
             let first = || Total { count: 0, first: format!("{}:{}", Printable(source), finding.line) };
             self.totals.entry((Reverse(finding.severity), finding.rule)).or_insert_with(first).count += 1;
         }
     }
 
-    pub fn worst(&self) -> Option<Severity> {
+    pub(crate) fn worst(&self) -> Option<Severity> {
         self.totals.keys().next().map(|(Reverse(severity), _)| *severity)
     }
 
@@ -46,15 +45,17 @@ impl Tally {
     pub(super) fn by_severity(&self) -> String {
         let count = |wanted: Severity| {
             let totals = self.totals.iter().filter(|((Reverse(severity), _), _)| *severity == wanted);
-            Count(totals.map(|(_, total)| total.count).sum(), wanted.as_str())
+            Count(totals.map(|(_, total)| total.count).sum(), severity_name(wanted))
         };
         format!("{}, {}, {}", count(Severity::Error), count(Severity::Warning), count(Severity::Note))
     }
 
-    pub fn table(&self) -> String {
+    pub(crate) fn table(&self) -> String {
         let rows = self.totals.iter();
         totals_table(
-            rows.map(|((severity, rule), total)| (total.count, severity.0.as_str(), rule.name, total.first.clone())),
+            rows.map(|((severity, rule), total)| {
+                (total.count, severity_name(severity.0), rule.name, total.first.clone())
+            }),
             self.omits_geography,
         )
     }

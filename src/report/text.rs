@@ -3,13 +3,13 @@
 use std::io::{self, Write};
 
 use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
+use placegraph_iiif::finding::{Finding, Rule, Severity};
+use placegraph_text::count::Count;
+use placegraph_text::encoding;
+use placegraph_text::quoting::Printable;
 use rustc_hash::FxHashMap;
 
 use super::{Checked, OneLine, Reporter, Tally};
-use crate::finding::{Finding, Rule, Severity};
-use crate::quoting::Printable;
-use crate::source;
-use crate::terminal::Count;
 
 /// After this many with their lines, a rule's findings take one line each.
 const IN_FULL: usize = 5;
@@ -23,7 +23,7 @@ pub(super) struct Text<W> {
 }
 
 impl<W: Write> Text<W> {
-    pub fn new(out: W) -> Self {
+    pub(super) fn new(out: W) -> Self {
         Self { out, shown: FxHashMap::default(), needs_gap: false }
     }
 }
@@ -61,7 +61,7 @@ fn render(source: &str, text: &str, finding: &Finding, repeats: &[&Finding]) -> 
     let level = match finding.severity {
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
-        Severity::Note => Level::NOTE,
+        _ => Level::NOTE,
     };
     let (line, range) = excerpt(text, finding);
     let fix = if finding.rule.fixable { " `--fix` mends this where it safely can." } else { "" };
@@ -84,7 +84,7 @@ impl<W: Write> Reporter for Text<W> {
     fn document(&mut self, checked: &Checked<'_>) -> io::Result<()> {
         // An input that could not be read has been reported on standard error.
         let Some(received) = checked.received.filter(|_| !checked.findings.is_empty()) else { return Ok(()) };
-        let text = source::decode(&received.bytes).0;
+        let text = encoding::decode(&received.bytes).0;
         let mut groups: Vec<Vec<&Finding>> = Vec::new();
         let mut group_of = FxHashMap::default();
         let mut kinds = FxHashMap::<&Rule, usize>::default();

@@ -4,24 +4,24 @@ use serde_json::{Value, json};
 
 use crate::harness::{Run, Scratch, feature_collection, in_repository, manifest, point};
 
-pub fn rectangle(west: f64, south: f64, east: f64, north: f64) -> Value {
+pub(crate) fn rectangle(west: f64, south: f64, east: f64, north: f64) -> Value {
     let ring = [[west, south], [east, south], [east, north], [west, north], [west, south]];
     json!({"type": "Polygon", "coordinates": [ring]})
 }
 
-pub fn dated(mut manifest: Value, date: &str) -> Value {
+pub(crate) fn dated(mut manifest: Value, date: &str) -> Value {
     manifest["navDate"] = date.into();
     manifest
 }
 
 /// With the documents in `in.jsonl`.
-pub fn holding(documents: impl IntoIterator<Item = Value>) -> Scratch {
+pub(crate) fn holding(documents: impl IntoIterator<Item = Value>) -> Scratch {
     let scratch = Scratch::new();
     scratch.write("in.jsonl", documents.into_iter().map(|document| format!("{document}\n")).collect::<String>());
     scratch
 }
 
-pub fn labels(collection: &Value) -> Vec<&str> {
+pub(crate) fn labels(collection: &Value) -> Vec<&str> {
     let features = collection["features"].as_array().unwrap();
     features.iter().map(|feature| feature["properties"]["label"].as_str().unwrap()).collect()
 }
@@ -43,7 +43,7 @@ fn labelled(label: Value) -> Value {
     document
 }
 
-pub fn around_lisbon() -> Scratch {
+pub(crate) fn around_lisbon() -> Scratch {
     holding([
         dated(manifest("world", rectangle(-180., -90., 180., 90.)), "1570-05-20T00:00:00Z"),
         dated(manifest("iberia", rectangle(-10., 36., 3., 44.)), "1900-01-01T00:00:00+01:00"),

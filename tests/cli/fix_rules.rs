@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use crate::harness::{Scratch, seeded};
 
 /// Laid out and spelt as no serialiser would.
-pub const CLEAN: &str = r#"{
+pub(crate) const CLEAN: &str = r#"{
 	"@context" : [
 		"http://iiif.io/api/extension/navplace/context.json",
 		"http://iiif.io/api/presentation/3/context.json"

@@ -7,7 +7,7 @@ use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, Quad, Term};
 
-pub fn parse(text: &str, format: RdfFormat) -> Vec<Quad> {
+pub(crate) fn parse(text: &str, format: RdfFormat) -> Vec<Quad> {
     RdfParser::from_format(format).for_slice(text).map(|quad| quad.unwrap_or_else(|error| panic!("{error}"))).collect()
 }
 
@@ -16,7 +16,7 @@ pub fn parse(text: &str, format: RdfFormat) -> Vec<Quad> {
 ///
 /// Blank nodes are named by colour refinement, which decides isomorphism where they form trees, as those of nested JSON
 /// do. Oxigraph's and Sophia's own tests run out of memory, or give up, on a manifest's many look-alike nodes.
-pub fn comparable(quads: Vec<Quad>) -> Vec<String> {
+pub(crate) fn comparable(quads: Vec<Quad>) -> Vec<String> {
     let round = |term: Term| match &term {
         Term::Literal(literal) if [xsd::DOUBLE, xsd::FLOAT].contains(&literal.datatype()) => {
             let rounded =
@@ -52,7 +52,7 @@ pub fn comparable(quads: Vec<Quad>) -> Vec<String> {
     lines
 }
 
-pub fn graph(nquads: &str) -> Vec<String> {
+pub(crate) fn graph(nquads: &str) -> Vec<String> {
     comparable(parse(nquads, RdfFormat::NQuads))
 }
 

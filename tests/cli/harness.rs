@@ -8,54 +8,54 @@ use std::sync::{Arc, Mutex};
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
-pub const NAVPLACE: &str = "http://iiif.io/api/extension/navplace/context.json";
-pub const PRESENTATION_3: &str = "http://iiif.io/api/presentation/3/context.json";
+pub(crate) const NAVPLACE: &str = "http://iiif.io/api/extension/navplace/context.json";
+pub(crate) const PRESENTATION_3: &str = "http://iiif.io/api/presentation/3/context.json";
 
-pub struct Scratch(tempfile::TempDir);
+pub(crate) struct Scratch(tempfile::TempDir);
 
 #[derive(Debug)]
-pub struct Run {
+pub(crate) struct Run {
     pub status: i32,
     pub out: String,
     pub err: String,
 }
 
 impl Scratch {
-    pub fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }
 
-    pub fn path(&self, name: &str) -> PathBuf {
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
 
-    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
+    pub(crate) fn write(&self, name: &str, content: impl AsRef<[u8]>) -> &Self {
         std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), content).unwrap();
         self
     }
 
-    pub fn json(&self, name: &str, document: &Value) -> &Self {
+    pub(crate) fn json(&self, name: &str, document: &Value) -> &Self {
         self.write(name, format!("{document:#}\n"))
     }
 
-    pub fn read(&self, name: &str) -> String {
+    pub(crate) fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
     /// With a context cache of its own.
-    pub fn command(&self, arguments: &[&str]) -> Command {
+    pub(crate) fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(binary());
         command.args(arguments).current_dir(self.0.path()).env("PLACEGRAPH_CONTEXTS", self.path(".contexts"));
         command.env("NO_PROXY", "*").env_remove("CLICOLOR_FORCE");
         command
     }
 
-    pub fn run(&self, arguments: &[&str]) -> Run {
+    pub(crate) fn run(&self, arguments: &[&str]) -> Run {
         self.pipe(arguments, "")
     }
 
-    pub fn pipe(&self, arguments: &[&str], input: impl AsRef<[u8]>) -> Run {
+    pub(crate) fn pipe(&self, arguments: &[&str], input: impl AsRef<[u8]>) -> Run {
         let mut child = self
             .command(arguments)
             .stdin(Stdio::piped())
@@ -74,7 +74,7 @@ impl Scratch {
     }
 
     /// The findings of `check`, of all documents together.
-    pub fn findings(&self, inputs: &[&str]) -> Vec<Value> {
+    pub(crate) fn findings(&self, inputs: &[&str]) -> Vec<Value> {
         let report = self.run(&[&["check", "--format", "json"], inputs].concat()).json();
         report["documents"]
             .as_array()
@@ -84,11 +84,11 @@ impl Scratch {
             .collect()
     }
 
-    pub fn rules(&self, inputs: &[&str]) -> Vec<String> {
+    pub(crate) fn rules(&self, inputs: &[&str]) -> Vec<String> {
         self.findings(inputs).iter().map(|finding| finding["rule"].as_str().unwrap().to_owned()).collect()
     }
 
-    pub fn places(&self, inputs: &[&str]) -> Vec<Value> {
+    pub(crate) fn places(&self, inputs: &[&str]) -> Vec<Value> {
         self.run(&[&["convert", "--to", "geojson"], inputs].concat()).ok().json()["features"]
             .as_array()
             .unwrap()
@@ -96,7 +96,7 @@ impl Scratch {
     }
 
     /// The rows of a query's answer, as CSV.
-    pub fn rows(&self, query: &str, inputs: &[&str]) -> Vec<String> {
+    pub(crate) fn rows(&self, query: &str, inputs: &[&str]) -> Vec<String> {
         self.run(&[&["query", query, "--format", "csv"], inputs].concat())
             .ok()
             .out
@@ -108,7 +108,7 @@ impl Scratch {
 }
 
 /// A running `serve` on a free loopback port, killed when dropped.
-pub struct Server {
+pub(crate) struct Server {
     pub child: Child,
     /// It ends in `/`.
     pub url: String,
@@ -117,7 +117,7 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn start(scratch: &Scratch, arguments: &[&str]) -> Self {
+    pub(crate) fn start(scratch: &Scratch, arguments: &[&str]) -> Self {
         let mut command = scratch.command(&[&["serve", "--bind", "127.0.0.1:0"], arguments].concat());
         let child = command.stderr(Stdio::piped()).spawn().unwrap();
         let mut server = Self { child, url: String::new(), log: Arc::default() };
@@ -131,11 +131,11 @@ impl Server {
     }
 
     /// `path` has no leading slash.
-    pub fn request(&self, method: reqwest::Method, path: &str) -> reqwest::blocking::RequestBuilder {
+    pub(crate) fn request(&self, method: reqwest::Method, path: &str) -> reqwest::blocking::RequestBuilder {
         client().build().unwrap().request(method, format!("{}{path}", self.url))
     }
 
-    pub fn get(&self, path: &str) -> reqwest::blocking::Response {
+    pub(crate) fn get(&self, path: &str) -> reqwest::blocking::Response {
         self.request(reqwest::Method::GET, path).send().unwrap()
     }
 }
@@ -149,12 +149,12 @@ impl Drop for Server {
 
 impl Run {
     #[track_caller]
-    pub fn ok(self) -> Self {
+    pub(crate) fn ok(self) -> Self {
         assert_eq!(self.status, 0, "{}\n{}", self.err, self.out);
         self
     }
 
-    pub fn json(&self) -> Value {
+    pub(crate) fn json(&self) -> Value {
         serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}: {self:?}"))
     }
 }
@@ -164,29 +164,29 @@ fn binary() -> PathBuf {
     std::env::var_os("PLACEGRAPH_BIN").map_or(env!("CARGO_BIN_EXE_placegraph").into(), PathBuf::from)
 }
 
-pub fn in_repository(path: &str) -> String {
+pub(crate) fn in_repository(path: &str) -> String {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path).to_str().unwrap().to_owned()
 }
 
-pub fn in_test_data(path: &str) -> String {
+pub(crate) fn in_test_data(path: &str) -> String {
     let root = std::env::var("PLACEGRAPH_TEST_DATA").expect("PLACEGRAPH_TEST_DATA must name the folder of test data");
     Path::new(&root).join(path).canonicalize().unwrap().to_str().unwrap().to_owned()
 }
 
-pub fn seeded(cases: u32) -> Config {
+pub(crate) fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(20), failure_persistence: None, ..Config::default() }
 }
 
-pub fn point(longitude: f64, latitude: f64) -> Value {
+pub(crate) fn point(longitude: f64, latitude: f64) -> Value {
     json!({"type": "Point", "coordinates": [longitude, latitude]})
 }
 
-pub fn feature_collection(geometry: Value) -> Value {
+pub(crate) fn feature_collection(geometry: Value) -> Value {
     json!({"type": "FeatureCollection", "features": [{"type": "Feature", "properties": {}, "geometry": geometry}]})
 }
 
 /// A faultless Manifest, `https://example.org/NAME`, with one Canvas and one place.
-pub fn manifest(name: &str, geometry: Value) -> Value {
+pub(crate) fn manifest(name: &str, geometry: Value) -> Value {
     json!({
         "@context": [NAVPLACE, PRESENTATION_3],
         "id": format!("https://example.org/{name}"),
@@ -198,7 +198,7 @@ pub fn manifest(name: &str, geometry: Value) -> Value {
 }
 
 #[allow(deprecated, reason = "it is the provider that the crate uses")]
-pub fn client() -> reqwest::blocking::ClientBuilder {
+pub(crate) fn client() -> reqwest::blocking::ClientBuilder {
     let _ = rustls::crypto::ring::default_provider().install_default();
     reqwest::blocking::Client::builder().no_proxy()
 }

@@ -4,10 +4,10 @@ use serde_json::{Value, json};
 
 use crate::harness::{PRESENTATION_3, Scratch, feature_collection, manifest, point};
 
-pub const DATE: &str = "1890-01-01T00:00:00Z";
+pub(crate) const DATE: &str = "1890-01-01T00:00:00Z";
 
 /// `https://example.org/NAME`, with no place and no date, and a Canvas `NAME/c0`, `NAME/c1`… for each image service.
-pub fn atlas(name: &str, services: &[&str]) -> Value {
+pub(crate) fn atlas(name: &str, services: &[&str]) -> Value {
     let canvas = |(at, service): (usize, &&str)| {
         let id = format!("https://example.org/{name}/c{at}");
         let service = json!([{"id": service, "type": "ImageService3"}]);
@@ -20,7 +20,7 @@ pub fn atlas(name: &str, services: &[&str]) -> Value {
            "label": {"en": [name]}, "items": Vec::from_iter(services.iter().enumerate().map(canvas))})
 }
 
-pub fn map(name: &str, kind: &str, target: &str) -> Value {
+pub(crate) fn map(name: &str, kind: &str, target: &str) -> Value {
     let control = |x: f64, y: f64| json!({"type": "Feature", "properties": {"resourceCoords": [x, y]}, "geometry": point(x / 1e3, -y / 1e3)});
     json!({
         "@context": ["http://iiif.io/api/extension/georef/1/context.json", PRESENTATION_3],
@@ -30,27 +30,27 @@ pub fn map(name: &str, kind: &str, target: &str) -> Value {
     })
 }
 
-pub fn listing(name: &str, member: &str, date: &str) -> Value {
+pub(crate) fn listing(name: &str, member: &str, date: &str) -> Value {
     let id = format!("https://example.org/{member}");
     json!({"@context": PRESENTATION_3, "id": format!("https://example.org/{name}"), "type": "Collection",
            "label": {"en": [name]}, "items": [{"id": id, "type": "Manifest", "label": {"en": ["Listed"]}, "navDate": date}]})
 }
 
-pub fn with(mut document: Value, key: &str, value: Value) -> Value {
+pub(crate) fn with(mut document: Value, key: &str, value: Value) -> Value {
     document[key] = value;
     document
 }
 
-pub fn part_of(mut map: Value, whole: Value) -> Value {
+pub(crate) fn part_of(mut map: Value, whole: Value) -> Value {
     map["target"]["source"]["partOf"] = json!([whole]);
     map
 }
 
-pub fn coordinates() -> Value {
+pub(crate) fn coordinates() -> Value {
     json!([{"label": {"en": ["Coordinates"]}, "value": {"en": ["38.7 N, 9.1 W"]}}])
 }
 
-pub fn dated_as(text: &str) -> Value {
+pub(crate) fn dated_as(text: &str) -> Value {
     json!([{"label": {"en": ["Date"]}, "value": {"en": [text]}}])
 }
 

@@ -25,7 +25,6 @@ mod geosparql;
 mod graphs;
 mod harness;
 mod harvest;
-mod imports;
 mod inference;
 mod joins;
 mod locate;

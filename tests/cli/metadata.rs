@@ -9,11 +9,11 @@ use crate::harness::{PRESENTATION_3, Scratch, feature_collection, in_test_data, 
 
 const NOTE: &str = "metadata-coordinates";
 
-pub fn entries(pairs: &[(&str, &str)]) -> Value {
+pub(crate) fn entries(pairs: &[(&str, &str)]) -> Value {
     pairs.iter().map(|(label, value)| json!({"label": {"none": [label]}, "value": {"none": [value]}})).collect()
 }
 
-pub fn described(name: impl std::fmt::Display, pairs: &[(&str, &str)]) -> Value {
+pub(crate) fn described(name: impl std::fmt::Display, pairs: &[(&str, &str)]) -> Value {
     let id = format!("https://example.org/{name}");
     json!({"@context": PRESENTATION_3, "id": id, "type": "Manifest", "metadata": entries(pairs)})
 }
@@ -29,12 +29,12 @@ fn bounds(place: &Value) -> [f64; 4] {
 }
 
 /// `expected` is a point or a box.
-pub fn is_at(place: &Value, expected: &[f64]) -> bool {
+pub(crate) fn is_at(place: &Value, expected: &[f64]) -> bool {
     bounds(place).iter().zip(expected.iter().cycle()).all(|(found, expected)| (found - expected).abs() < 1e-3)
 }
 
 /// The places of each document, from one run.
-pub fn places_of_each(documents: &[Value], flags: &[&str]) -> Vec<Vec<Value>> {
+pub(crate) fn places_of_each(documents: &[Value], flags: &[&str]) -> Vec<Vec<Value>> {
     let places = Scratch::new().json("all.json", &json!(documents)).places(&[&["all.json"], flags].concat());
     let of = |document: &Value| {
         places.iter().filter(|place| place["properties"]["manifest"] == document["id"]).cloned().collect()

@@ -1,4 +1,4 @@
-//! The routes of the page. What it does in a browser is tested in `web/tests`.
+//! The routes of the page. What it does in a browser is tested in `crates/server/web/tests`.
 
 use std::io::Write;
 

@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::harness::{Scratch, in_repository};
 
 /// Each rule's name, and whether `--fix` mends it.
-pub fn listed() -> Vec<(String, bool)> {
+pub(crate) fn listed() -> Vec<(String, bool)> {
     let index = Scratch::new().run(&["explain"]).ok().out;
     let rule = |line: &str| Some((line.strip_prefix("  ")?.split(' ').next()?.to_owned(), line.contains("--fix")));
     let rules: Vec<_> = index.lines().filter_map(rule).collect();
@@ -16,7 +16,7 @@ pub fn listed() -> Vec<(String, bool)> {
 }
 
 /// The tests of one manifest of our suite.
-pub fn suite(name: &str) -> Vec<Value> {
+pub(crate) fn suite(name: &str) -> Vec<Value> {
     let text = std::fs::read(in_repository(&format!("tests/conformance/{name}-manifest.jsonld"))).unwrap();
     serde_json::from_slice::<Value>(&text).unwrap()["sequence"].as_array().unwrap().clone()
 }

@@ -19,7 +19,8 @@ from test_sparqlwrapper import TIMEOUT_SECONDS, required_path, wait_for_address
 
 X = Namespace("urn:x:")
 SF = Namespace("http://www.opengis.net/ont/sf#")
-BUILT_IN = set(Graph().parse(Path(__file__).parents[2] / "src/graph/inference/geosparql.ttl"))
+VOCABULARY = Path(__file__).parents[2] / "crates/query/src/graph/inference/geosparql.ttl"
+BUILT_IN = set(Graph().parse(VOCABULARY))
 VOCABULARY = [RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range]
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 

@@ -16,7 +16,7 @@ from pyproj.transformer import TransformerGroup
 # West, south, east, north.
 Area = tuple[float, float, float, float]
 
-TABLES = Path(__file__).parents[2] / "src/geometry/crs"
+TABLES = Path(__file__).parents[2] / "crates/geometry/src/crs"
 KINDS = [
     PJType.PROJECTED_CRS,
     PJType.GEOGRAPHIC_2D_CRS,

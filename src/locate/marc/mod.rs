@@ -6,6 +6,9 @@ mod record;
 
 use std::path::Path;
 
+use placegraph_jsonld::json::Cursor;
+use placegraph_text::encoding::CodePage;
+use placegraph_text::quoting::Quoted;
 use roxmltree::Node;
 
 use self::record::{Field, Record};
@@ -13,14 +16,12 @@ use super::catalogue::{Catalogue, Entry, Origin};
 use super::log::Log;
 use super::records::{self, RecordFile};
 use super::xml::{self, children, is, text};
-use crate::json::Cursor;
-use crate::quoting::Quoted;
 
 const EXTENSIONS: [&str; 7] = ["xml", "marcxml", "mrc", "marc", "mrc8", "marc21", "dat"];
 
 /// The error is that there is no record at all.
-pub(crate) fn read(path: &Path, log: &mut Log) -> Result<Catalogue, String> {
-    records::read(path, (Origin::Marc, &EXTENSIONS), log, |file, catalogue, log| {
+pub(crate) fn read(path: &Path, given: Option<CodePage>, log: &mut Log) -> Result<Catalogue, String> {
+    records::read(path, given, (Origin::Marc, &EXTENSIONS), log, |file, catalogue, log| {
         let errors = log.errors;
         let (found, is_wrapped) = match file.bytes.trim_ascii_start() {
             [b'<', ..] => xml::read(file, log, |document, log| of_xml(document, &file.name, log)).unwrap_or_default(),

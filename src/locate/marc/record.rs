@@ -1,12 +1,12 @@
 //! A MARC 21 bibliographic record, however it was saved: what it is called, and where it says that it is.
 
 use geo::{BoundingRect, Coord, Geometry};
+use placegraph_geometry::coordinates::{Coordinates, CoordinatesError, Notation, Written, outline};
+use placegraph_jsonld::iri;
+use placegraph_text::quoting::Quoted;
 
-use crate::coordinates::{Notation, Reading, Unreadable, Written, outline};
-use crate::iri;
 use crate::locate::catalogue::Location;
 use crate::locate::log::Log;
-use crate::quoting::Quoted;
 
 /// Degrees by which 034 and 255 may differ, since one may be rounded to a minute.
 const SAME_BOUNDS: f64 = 0.02;
@@ -65,20 +65,20 @@ impl Field {
         let (limits, ring) = (self.written("defg"), self.written("st"));
         if !limits.is_empty() {
             let has_west = self.all('d').next().is_some();
-            let reading = if has_west { Notation::default().read(&limits) } else { Err(Unreadable::Subfields) };
+            let reading = if has_west { Notation::default().read(&limits) } else { Err(CoordinatesError::Subfields) };
             return Some((limits, reading));
         }
         (!ring.is_empty()).then(|| (ring, self.ring()))
     }
 
-    fn ring(&self) -> Result<Reading, Unreadable> {
+    fn ring(&self) -> Result<Coordinates, CoordinatesError> {
         if self.all('s').count() != self.all('t').count() {
-            return Err(Unreadable::OneNumber);
+            return Err(CoordinatesError::OneNumber);
         }
         // Each is written as a limit is, and a box with no size is a point.
         let position = |(y, x)| match Notation::default().read(&format!("$d{x} $e{x} $f{y} $g{y}"))?.geometry {
             Geometry::Point(point) => Ok(point.0),
-            _ => Err(Unreadable::Form),
+            _ => Err(CoordinatesError::Form),
         };
         outline(self.all('s').zip(self.all('t')).map(position).collect::<Result<_, _>>()?)
     }
@@ -89,11 +89,11 @@ impl Record {
         self.fields.iter().filter(move |field| field.tag == tag)
     }
 
-    pub fn is_deleted(&self) -> bool {
+    pub(super) fn is_deleted(&self) -> bool {
         self.leader.as_bytes().get(5) == Some(&b'd')
     }
 
-    pub fn identifiers(&self) -> Vec<String> {
+    pub(super) fn identifiers(&self) -> Vec<String> {
         let of_row = |(tag, codes)| self.tagged(tag).filter_map(move |field| field.joined(codes));
         let mut all: Vec<String> = IDENTIFIERS.into_iter().flat_map(of_row).collect();
         // `(OCoLC)123` is the number 123 of that organisation.
@@ -104,14 +104,14 @@ impl Record {
     }
 
     /// Without the ISBD mark that leads on to the next element. None if it is in a script that could not be read.
-    pub fn title(&self) -> Option<String> {
+    pub(super) fn title(&self) -> Option<String> {
         let title = self.tagged("245").find_map(|field| field.joined("abnp"))?;
         let title = title.trim_end_matches([' ', '/', ':', ';', '=', ',', '.']);
         (!title.is_empty() && !title.contains(char::REPLACEMENT_CHARACTER)).then(|| title.to_owned())
     }
 
     /// From 034, which is meant for machines, or else from the statement in 255.
-    pub fn places(&self, at: &str, log: &mut Log) -> Vec<Location> {
+    pub(super) fn places(&self, at: &str, log: &mut Log) -> Vec<Location> {
         if let Some(body) = self.tagged("034").find_map(|field| field.all('z').next()) {
             log.warning(
                 at,

@@ -15,7 +15,7 @@ fn geojson(longitude: f64) -> Value {
     feature_collection(point(longitude, 0.0))
 }
 
-pub fn annotation_page(longitude: f64) -> Value {
+pub(super) fn annotation_page(longitude: f64) -> Value {
     let body = &geojson(longitude)["features"][0];
     let annotation = json!({"type": "Annotation", "body": body, "target": "https://example.org/m1/canvas"});
     json!({"@context": PRESENTATION_3, "type": "AnnotationPage", "items": [annotation]})

@@ -10,7 +10,7 @@ use std::time::Instant;
 use serde_json::Value;
 
 #[derive(Clone, Debug)]
-pub struct Request {
+pub(crate) struct Request {
     /// Without the leading slash.
     pub path: String,
     headers: HashMap<String, String>,
@@ -20,7 +20,7 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn header(&self, name: &str) -> &str {
+    pub(crate) fn header(&self, name: &str) -> &str {
         self.headers.get(name).map_or("", String::as_str)
     }
 }
@@ -33,26 +33,26 @@ struct State {
     requests: Vec<Request>,
 }
 
-pub struct Site {
+pub(crate) struct Site {
     pub port: u16,
     state: Arc<Mutex<State>>,
 }
 
 /// Each of `headers` ends in CRLF.
-pub fn reply(stream: &mut TcpStream, status: u16, headers: &str, body: impl AsRef<[u8]>) -> io::Result<()> {
+pub(crate) fn reply(stream: &mut TcpStream, status: u16, headers: &str, body: impl AsRef<[u8]>) -> io::Result<()> {
     let length = body.as_ref().len();
     let head = format!("HTTP/1.1 {status} X\r\nConnection: close\r\nContent-Length: {length}\r\n{headers}\r\n");
     stream.write_all(&[head.as_bytes(), body.as_ref()].concat())
 }
 
-pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+pub(crate) fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(bytes.as_ref()).unwrap();
     encoder.finish().unwrap()
 }
 
 impl Site {
-    pub fn start() -> Self {
+    pub(crate) fn start() -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let site = Self { port: listener.local_addr().unwrap().port(), state: Arc::default() };
         let state = site.state.clone();
@@ -66,7 +66,7 @@ impl Site {
     }
 
     /// With the Manifests `m1` to `mN`.
-    pub fn with_manifests(count: i32) -> Self {
+    pub(crate) fn with_manifests(count: i32) -> Self {
         let site = Self::start();
         for number in 1..=count {
             site.json(&format!("m{number}"), &super::located(number));
@@ -74,16 +74,16 @@ impl Site {
         site
     }
 
-    pub fn url(&self, path: &str) -> String {
+    pub(crate) fn url(&self, path: &str) -> String {
         format!("http://127.0.0.1:{}/{path}", self.port)
     }
 
     /// The same server, as another host.
-    pub fn url_by_name(&self, path: &str) -> String {
+    pub(crate) fn url_by_name(&self, path: &str) -> String {
         format!("http://localhost:{}/{path}", self.port)
     }
 
-    pub fn on(
+    pub(crate) fn on(
         &self,
         path: &str,
         handler: impl Fn(&Request, &mut TcpStream) -> io::Result<()> + Send + Sync + 'static,
@@ -92,17 +92,17 @@ impl Site {
         self
     }
 
-    pub fn fixed(&self, path: &str, status: u16, headers: &str, body: impl AsRef<[u8]>) -> &Self {
+    pub(crate) fn fixed(&self, path: &str, status: u16, headers: &str, body: impl AsRef<[u8]>) -> &Self {
         let (headers, body) = (headers.to_owned(), body.as_ref().to_vec());
         self.on(path, move |_, stream| reply(stream, status, &headers, &body))
     }
 
-    pub fn redirect(&self, path: &str, to: &str) -> &Self {
+    pub(crate) fn redirect(&self, path: &str, to: &str) -> &Self {
         self.fixed(path, 302, &format!("Location: {to}\r\n"), "")
     }
 
     /// With an ETag, and its URL as its id if it has none.
-    pub fn json(&self, path: &str, document: &Value) -> &Self {
+    pub(crate) fn json(&self, path: &str, document: &Value) -> &Self {
         let mut document = document.clone();
         if document.get("type").is_some() && document.get("id").is_none() {
             document["id"] = self.url(path).into();
@@ -117,16 +117,16 @@ impl Site {
     }
 
     /// The requests since the last call, but for robots.txt.
-    pub fn requests(&self) -> Vec<Request> {
+    pub(crate) fn requests(&self) -> Vec<Request> {
         self.all_requests().into_iter().filter(|request| request.path != "robots.txt").collect()
     }
 
-    pub fn all_requests(&self) -> Vec<Request> {
+    pub(crate) fn all_requests(&self) -> Vec<Request> {
         std::mem::take(&mut self.state.lock().unwrap().requests)
     }
 
     /// The paths of [`Self::requests`], sorted, with spaces between.
-    pub fn asked(&self) -> String {
+    pub(crate) fn asked(&self) -> String {
         let mut paths: Vec<String> = self.requests().into_iter().map(|request| request.path).collect();
         paths.sort();
         paths.join(" ")

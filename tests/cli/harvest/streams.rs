@@ -5,17 +5,17 @@ use serde_json::{Value, json};
 use super::site::Site;
 use super::{assert_reported, convert, located, longitudes, reference};
 
-pub fn activity(kind: &str, object: &str, day: u32) -> Value {
+pub(super) fn activity(kind: &str, object: &str, day: u32) -> Value {
     json!({"type": kind, "object": reference("Manifest", object), "endTime": format!("2020-01-{day:02}T00:00:00Z")})
 }
 
-pub fn with(mut activity: Value, key: &str, kind: &str, id: &str) -> Value {
+pub(super) fn with(mut activity: Value, key: &str, kind: &str, id: &str) -> Value {
     activity[key] = reference(kind, id);
     activity
 }
 
 /// The stream `s`, with two activities to each of its pages `p0`, `p1` and so on.
-pub fn publish(site: &Site, activities: &[Value]) {
+pub(super) fn publish(site: &Site, activities: &[Value]) {
     let (context, last) = ("http://iiif.io/api/discovery/1/context.json", (activities.len() - 1) / 2);
     let link = |number: usize| reference("OrderedCollectionPage", &site.url(&format!("p{number}")));
     site.json("s", &json!({"@context": context, "type": "OrderedCollection", "first": link(0), "last": link(last)}));

@@ -40,10 +40,10 @@ fn json_lines(documents: impl IntoIterator<Item = Value>) -> String {
 }
 
 /// Leaves of the store what its user gave it, in the tables of format 1.
-pub fn downgrade(scratch: &Scratch) {
+pub(crate) fn downgrade(scratch: &Scratch) {
     let (old, new) = (scratch.path("old.sqlite"), scratch.path("store/documents.sqlite"));
     let db = rusqlite::Connection::open(&old).unwrap();
-    db.execute_batch(&std::fs::read_to_string(in_repository("src/store/format-1.sql")).unwrap()).unwrap();
+    db.execute_batch(&std::fs::read_to_string(in_repository("crates/store/src/format-1.sql")).unwrap()).unwrap();
     db.execute("ATTACH ? AS new", [new.to_str()]).unwrap();
     db.execute_batch(
         "INSERT INTO sources SELECT * FROM new.sources;

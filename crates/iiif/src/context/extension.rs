@@ -1,0 +1,167 @@
+//! The draft guidelines for writing a IIIF extension, applied to its context and to documents that use it.
+//!
+//! The published navPlace and Georeference contexts depart from the draft, so nothing here is an error.
+
+use placegraph_jsonld::json::{Member, Value};
+use placegraph_jsonld::{Step, TermDefinition, built_in, iri};
+use placegraph_text::quoting::Quoted;
+
+use super::compiled::CompiledContexts;
+use super::known::Contexts;
+use crate::checker::Checker;
+use crate::finding::{Findings, rule};
+use crate::resource::types;
+
+rule! {
+    /// An extension's context lacks `"@version": 1.1`.
+    ///
+    /// A JSON-LD 1.0 processor would then misread its scoped contexts instead of refusing it.
+    EXTENSION_VERSION = "extension-version", Warning;
+
+    /// An extension's context defines more than one term in the global scope, prefixes included.
+    ///
+    /// Each of them can collide with another extension's, or with a later version of IIIF. Define one property, and
+    /// the other terms in a context nested under it.
+    EXTENSION_GLOBAL_TERMS = "extension-global-terms", Warning;
+
+    /// An extension's context nests its terms under a type instead of under its property.
+    ///
+    /// A type has only one context, so a second extension replaces the first's; and it does not reach nested nodes.
+    EXTENSION_TYPE_SCOPED = "extension-type-scoped", Warning;
+
+    /// An extension's context redefines a term of Presentation 3 or Web Annotation.
+    ///
+    /// Listed before those contexts it has no effect, and listed after them it changes what standard IIIF means.
+    EXTENSION_OVERRIDES = "extension-overrides", Warning;
+
+    /// A document gives several values to an extension property whose definition has no `@container`.
+    ///
+    /// An extension says that a property can repeat by `"@container": "@set"` or `"@list"`. Without it, clients expect
+    /// one value.
+    ///
+    /// All the values are kept.
+    EXTENSION_CARDINALITY = "extension-cardinality", Warning;
+
+    /// The root object of an unregistered extension lacks a single `type` or a language map as its `label`, or its
+    /// `profile` is not one full URL.
+    ///
+    /// These are how someone who does not know the extension can tell what it is.
+    EXTENSION_SELF_DESCRIPTION = "extension-self-description", Note;
+
+    /// A document lists an unregistered extension's context after the Web Annotation context.
+    ///
+    /// It should come first, so that it cannot override that context's terms.
+    ///
+    /// It is read as written.
+    EXTENSION_ORDER = "extension-order", Warning
+}
+
+/// A context and nothing that would make it data.
+pub(crate) fn is_context_document(root: &Value<'_>) -> bool {
+    let is_remark = |key: &str| {
+        matches!(key, "@context" | "comment" | "description" | "version" | "license" | "title")
+            || key.starts_with(['_', '$'])
+    };
+    root.list("@context").iter().any(Value::is_object) && root.members().iter().all(|member| is_remark(member.key))
+}
+
+pub(crate) fn check_extension_context<'a>(check: &mut Checker<'a>, context: &Value<'a>) {
+    let definitions = || context.items().iter().flat_map(Value::members);
+    if !definitions().any(|member| member.key == "@version") {
+        let problem = "The context does not say that it is JSON-LD 1.1, so older processors will misread it.";
+        check.report(&EXTENSION_VERSION, context.span, problem).advise("Add \"@version\": 1.1.");
+    }
+    let terms: Vec<&Member<'a>> = definitions().filter(|member| !member.key.starts_with('@')).collect();
+    let processor = &check.contexts.processor;
+    // What keeps it from compiling is reported when it is expanded.
+    let Ok(active) = processor.compile_written(context, check.base) else { return };
+    let names = active.names();
+    if names.len() > 1 {
+        let shown: Vec<String> = names.iter().take(6).map(|name| Quoted(name).to_string()).collect();
+        let more = if names.len() > shown.len() { ", …" } else { "" };
+        let problem = format!(
+            "{} terms are global ({}{more}), and may collide with other extensions'.",
+            names.len(),
+            shown.join(", ")
+        );
+        let advice = "Keep one property global, under its full IRI, and nest the other terms in its `@context`.";
+        check
+            .report(&EXTENSION_GLOBAL_TERMS, terms.get(1).map_or(context.span, |second| second.key_span), problem)
+            .advise(advice);
+    }
+    let standard = [Contexts::PRESENTATION_3, Contexts::ANNOTATION]
+        .map(|context| (context, processor.compile(context.url().into()).unwrap_or_default()));
+    for term in terms {
+        if term.key.starts_with(char::is_uppercase) && term.value.has("@context") {
+            let problem = format!(
+                "Terms are nested under the type {}, where another extension can replace them.",
+                Quoted(term.key)
+            );
+            let advice = "Nest them under the extension's property.";
+            check.report(&EXTENSION_TYPE_SCOPED, term.key_span, problem).advise(advice);
+        }
+        let mut theirs =
+            standard.iter().filter_map(|(context, active)| Some((context, active.term(term.key)?))).peekable();
+        if let Some((&(context, _), own)) = theirs.peek().zip(active.term(term.key))
+            && theirs.all(|(_, theirs)| !own.means_the_same_as(theirs))
+        {
+            let problem =
+                format!("{} is a term of {}, which this context redefines.", Quoted(term.key), context.name());
+            check.report(&EXTENSION_OVERRIDES, term.key_span, problem).advise("Choose another name.");
+        }
+    }
+}
+
+pub(super) fn check_extension_order<'a>(check: &mut Checker<'a>, context: &Value<'a>) {
+    let entries = context.items();
+    let after = entries.iter().skip_while(|entry| Contexts::named_by(entry) != Contexts::ANNOTATION);
+    let is_unregistered = |entry: &&Value<'_>| {
+        entry.as_str().is_some_and(|url| !built_in::is_built_in(url)) && Contexts::named_by(entry).is_empty()
+    };
+    let is_iiif = entries.last().is_some_and(|last| Contexts::named_by(last) == Contexts::PRESENTATION_3);
+    if let Some(entry) = after.into_iter().find(is_unregistered).filter(|_| is_iiif) {
+        let problem = "This context comes after the Web Annotation context, and can override its terms.";
+        check.report(&EXTENSION_ORDER, entry.span, problem).advise("Move it to the start of `@context`.");
+    }
+}
+
+/// Checks the use of a property that no standard context defines.
+pub(crate) fn check_property(
+    contexts: &CompiledContexts,
+    term: &TermDefinition,
+    value: &Value<'_>,
+    trail: &[Step<'_>],
+    findings: &mut Findings,
+) {
+    let Some(key) = trail.last().map(|step| step.key) else { return };
+    let is_nested = term.is_scoped || trail.iter().any(|step| matches!(step.key, "properties" | "service"));
+    // A publisher's copy of a standard context is no extension.
+    if is_nested || contexts.gaps().is_standard_term(key) {
+        return;
+    }
+    if value.items().len() > 1 && !term.has_container() {
+        let problem = format!(
+            "{} has several values, but its definition has no `@container`, so clients will expect one.",
+            Quoted(key)
+        );
+        let advice = "Give it one value, or add \"@container\": \"@set\" to the context.";
+        findings.add(&EXTENSION_CARDINALITY, value.span, problem).advise(advice);
+    }
+    for root in value.items().iter().filter(|item| item.is_object() && !item.has("@value") && !term.takes_a_map()) {
+        let faults = [
+            (types(root).count() != 1, "exactly one `type`"),
+            (!root.get("label").is_some_and(Value::is_object), "a language map as its `label`"),
+            (
+                root.get("profile").is_some_and(|profile| !profile.as_str().is_some_and(iri::is_http)),
+                "one full URL as its `profile`",
+            ),
+        ];
+        let wanted: Vec<&str> =
+            faults.into_iter().filter_map(|(is_faulty, wanted)| is_faulty.then_some(wanted)).collect();
+        if !wanted.is_empty() {
+            let problem = format!("The value of the extension property {} does not say what it is.", Quoted(key));
+            let advice = format!("Give it {}.", wanted.join(", and "));
+            findings.add(&EXTENSION_SELF_DESCRIPTION, root.span, problem).advise(advice);
+        }
+    }
+}

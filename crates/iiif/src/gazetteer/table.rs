@@ -1,0 +1,116 @@
+//! The lines of one gazetteer, with an index of their names, ids and codes.
+
+use std::hash::BuildHasher;
+use std::io::Read;
+use std::sync::LazyLock;
+
+use placegraph_text::folding::fold;
+use rustc_hash::FxBuildHasher;
+
+use super::entry::GazetteerEntry;
+
+/// Made by `gazetteer/generate.py`, from GeoNames (CC BY 4.0), Natural Earth and the Unicode CLDR.
+pub static BUILT_IN: LazyLock<Table> = LazyLock::new(|| {
+    let mut lines = String::new();
+    let read = flate2::read::GzDecoder::new(&include_bytes!("built-in.tsv.gz")[..]).read_to_string(&mut lines);
+    read.ok().and_then(|_| Table::new(lines).ok()).expect("a test reads the built-in gazetteer")
+});
+
+pub struct Table {
+    pub lines: String,
+    /// The hash of a key, and where its line starts. Sorted.
+    index: Vec<(u32, u32)>,
+}
+
+/// Why some lines make no table.
+#[derive(Debug, thiserror::Error)]
+pub enum TableError {
+    /// The index counts bytes in 32 bits.
+    #[error("its names and geometries take more than 4 GiB; split it")]
+    TooLarge,
+    /// A line is not as [`GazetteerEntry::write`] writes it.
+    #[error("a line of its table is damaged")]
+    DamagedLine,
+}
+
+impl Table {
+    pub fn new(lines: String) -> Result<Self, TableError> {
+        if u32::try_from(lines.len()).is_err() {
+            return Err(TableError::TooLarge);
+        }
+        let (mut index, mut start, mut key) = (Vec::new(), 0, String::new());
+        for line in lines.split_terminator('\n') {
+            let entry = GazetteerEntry::parse(line).ok_or(TableError::DamagedLine)?;
+            for name in entry.names.split('|') {
+                write_key(name, &mut key);
+                index.push((hash(&key), start));
+            }
+            index.push((hash(id_key(entry.id)), start));
+            index.extend(entry.is_area().then(|| (hash(entry.code), start)));
+            start += line.len() as u32 + 1;
+        }
+        index.sort_unstable();
+        index.dedup();
+        Ok(Self { lines, index })
+    }
+
+    /// A superset, since hashes collide.
+    fn hashed_as(&self, key: &str) -> impl Iterator<Item = GazetteerEntry<'_>> + use<'_> {
+        let hash = hash(key);
+        let found = self.index[self.index.partition_point(|row| row.0 < hash)..].iter();
+        let lines =
+            found.take_while(move |row| row.0 == hash).filter_map(|row| self.lines[row.1 as usize..].lines().next());
+        lines.filter_map(GazetteerEntry::parse)
+    }
+
+    /// Each entry that has a name with this [`key`], and whether that is its main name.
+    pub fn named(&self, wanted: &str) -> Vec<(GazetteerEntry<'_>, bool)> {
+        let mut key = String::new();
+        let mut is_wanted = |name| {
+            write_key(name, &mut key);
+            key == wanted
+        };
+        let found = self.hashed_as(wanted);
+        found.filter_map(|entry| Some((entry, entry.names.split('|').position(&mut is_wanted)? == 0))).collect()
+    }
+
+    pub fn with_id(&self, id: &str) -> Option<GazetteerEntry<'_>> {
+        self.hashed_as(id_key(id)).find(|entry| id_key(entry.id) == id_key(id))
+    }
+
+    /// The country or division that has this code.
+    pub fn with_code(&self, code: &str) -> Option<GazetteerEntry<'_>> {
+        self.hashed_as(code).find(|entry| entry.is_area() && entry.code == code && !code.is_empty())
+    }
+}
+
+fn hash(key: &str) -> u32 {
+    FxBuildHasher.hash_one(key) as u32
+}
+
+/// People write one IRI with either scheme, and with or without the last slash.
+fn id_key(id: &str) -> &str {
+    id.trim_start_matches("https://").trim_start_matches("http://").trim_end_matches('/')
+}
+
+/// A name as it is compared: without case, accents, spaces and punctuation, and with "St." spelt out.
+pub fn key(name: &str) -> String {
+    let mut key = String::new();
+    write_key(name, &mut key);
+    key
+}
+
+fn write_key(name: &str, key: &mut String) {
+    key.clear();
+    let folded = fold(name);
+    let is_gap = |letter: char| !letter.is_alphanumeric() && (letter.is_ascii() || " ・·、。".contains(letter));
+    for word in folded.split(is_gap).filter(|word| !word.is_empty()) {
+        key.push_str(match word {
+            "st" | "sankt" | "sint" if key.is_empty() => "saint",
+            "ste" if key.is_empty() => "sainte",
+            "mt" if key.is_empty() => "mount",
+            "ft" if key.is_empty() => "fort",
+            _ => word,
+        });
+    }
+}

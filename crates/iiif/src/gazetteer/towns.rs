@@ -1,0 +1,31 @@
+//! The built-in towns by where they are, to find one's way on a map.
+
+use std::cmp::Reverse;
+use std::sync::LazyLock;
+
+use geo::{Coord, Intersects, Rect};
+
+use super::entry::{GazetteerEntry, Level};
+use super::table::BUILT_IN;
+
+pub struct Town {
+    pub name: &'static str,
+    pub position: Coord,
+    pub population: u64,
+}
+
+static LARGEST_FIRST: LazyLock<Vec<Town>> = LazyLock::new(|| {
+    let entries = BUILT_IN.lines.lines().filter_map(GazetteerEntry::parse);
+    let town = |entry: GazetteerEntry<'static>| {
+        Some(Town { name: entry.name(), position: entry.position()?, population: entry.population })
+    };
+    let mut towns: Vec<_> =
+        entries.filter(|entry| matches!(entry.level, Level::Town | Level::Namesake)).filter_map(town).collect();
+    towns.sort_by_key(|town| Reverse(town.population));
+    towns
+});
+
+/// The largest come first.
+pub fn towns_in(boxes: &[Rect]) -> impl Iterator<Item = &'static Town> {
+    LARGEST_FIRST.iter().filter(move |town| boxes.iter().any(|area| area.intersects(&town.position)))
+}

@@ -1,0 +1,233 @@
+//! The rules about a document as a whole, and the list of all rules.
+
+use placegraph_jsonld::json::{Span, SyntaxError};
+use placegraph_jsonld::limits::Excess;
+use placegraph_text::encoding::Encoding;
+use placegraph_text::quoting::Quoted;
+
+use super::document::Report;
+use super::rdf_input::RDF_SYNTAX;
+use super::rdf_input::geometry_literals::RDF_GEOMETRY;
+use crate::context::{declared, extension, needed};
+use crate::finding::{Findings, Group, Rule, rule};
+use crate::{gaps, geojson, georef, identifier, language, metadata, nav_date as date, navplace, service, terms};
+
+rule! {
+    /// An input could not be read: the file is missing or forbidden, an archive is damaged, a server refused, or a folder
+    /// holds no documents.
+    ///
+    /// Whatever it holds is missing from the result.
+    ///
+    /// The other inputs are still read.
+    INPUT_UNREADABLE = "input-unreadable", Error;
+
+    /// The text is not JSON, or not a JSON object: it is cut short, empty, nested too deep, or an HTML error page saved
+    /// in place of a manifest.
+    ///
+    /// Nothing can read it.
+    ///
+    /// The document is refused. The other inputs are still read.
+    JSON_SYNTAX = "json-syntax", Error;
+
+    /// The document passes one of the limits on values, vertices, places, nesting, contexts or repeated text.
+    ///
+    /// Reading it would take more time or memory than any real document does. `docs/limits.md` lists the limits.
+    ///
+    /// The document is refused. The other inputs are still read.
+    LIMIT_EXCEEDED = "limit-exceeded", Error;
+
+    /// The file has a byte-order mark, or is in UTF-16, UTF-32 or a legacy encoding such as Windows-1250.
+    ///
+    /// JSON must be UTF-8 without a mark (RFC 8259). Many parsers refuse anything else, or garble its accents.
+    ///
+    /// It is decoded. A legacy encoding is a guess unless `--encoding` names it, and a guess is never fixed.
+    JSON_ENCODING = "json-encoding", Warning, fixable;
+
+    /// The document has no absolute id to name its graph by.
+    ///
+    /// Nothing can refer to it. That is usual for plain GeoJSON and for JSON-LD that is not IIIF, and then only a note.
+    ///
+    /// Its graph is given a name minted from its content: `urn:placegraph:document:…`.
+    DOCUMENT_ID_MISSING = "document-id-missing", Warning;
+
+    /// A different document, from another source, has the same id.
+    ///
+    /// One of the two is a stale copy, or was made from the other without a new id.
+    ///
+    /// The first keeps the id as its graph's name, and this one's is minted from its content. Neither overwrites the
+    /// other.
+    DOCUMENT_ID_REUSED = "document-id-reused", Warning
+}
+
+/// Every rule, under the headings of the manual. Each heading's rules are in one group.
+pub static SECTIONS: &[(&str, Group, &[&Rule])] = &[
+    (
+        "Contexts: order and scope",
+        Group::Contexts,
+        &[
+            &needed::CONTEXT_MISSING,
+            &declared::CONTEXT_ORDER,
+            &needed::EXTENSION_CONTEXT_MISSING,
+            &declared::CONTEXT_VERSION,
+            &declared::CONTEXT_EMBEDDED,
+            &declared::CONTEXT_MISPLACED,
+            &declared::CONTEXT_URL,
+            &terms::CONTEXT_UNKNOWN,
+            &terms::CONTEXT_INVALID,
+            &declared::CONTEXT_NOT_FIRST,
+            &terms::CONTEXT_SHADOWS_TERM,
+            &terms::TERM_OUT_OF_SCOPE,
+            &terms::TERM_DROPPED,
+            &gaps::CONTEXT_GAP,
+        ],
+    ),
+    (
+        "JSON and identifiers",
+        Group::Rdf,
+        &[
+            &INPUT_UNREADABLE,
+            &JSON_SYNTAX,
+            &RDF_SYNTAX,
+            &LIMIT_EXCEEDED,
+            &JSON_ENCODING,
+            &terms::JSON_DUPLICATE_KEY,
+            &terms::JSONLD_INVALID,
+            &declared::KEYWORD_KEY,
+            &identifier::IRI_INVALID,
+            &DOCUMENT_ID_MISSING,
+            &DOCUMENT_ID_REUSED,
+            &language::LANGUAGE_TAG,
+            &date::NAVDATE_INVALID,
+        ],
+    ),
+    (
+        "navPlace and GeoJSON",
+        Group::Geography,
+        &[
+            &navplace::NAVPLACE_HOST,
+            &navplace::NAVPLACE_KEY,
+            &geojson::collection::NAVPLACE_VALUE,
+            &navplace::NAVPLACE_REFERENCE,
+            &geojson::reference::NAVPLACE_UNRESOLVED,
+            &geojson::collection::NAVPLACE_EMPTY,
+            &geojson::feature_id::FEATURE_ID,
+            &geojson::feature_id::FEATURE_ID_REUSED,
+            &geojson::member::FEATURE_MEMBER,
+            &geojson::position::COORDINATE_STRING,
+            &geojson::position::COORDINATE_RANGE,
+            &geojson::position::NULL_ISLAND,
+            &geojson::geometry::ANTIMERIDIAN,
+            &geojson::ring::RING_UNCLOSED,
+            &geojson::ring::RING_WINDING,
+            &geojson::position::GEOMETRY_INVALID,
+            &geojson::member::GEOJSON_CRS,
+            &service::SERVICE_GEOJSON,
+            &RDF_GEOMETRY,
+        ],
+    ),
+    (
+        "Places and dates in metadata",
+        Group::Geography,
+        &[
+            &metadata::coordinates::METADATA_COORDINATES,
+            &metadata::METADATA_TOO_LONG,
+            &metadata::names::NAVPLACE_SWAPPED,
+        ],
+    ),
+    ("Georeference Annotations", Group::Geography, GEOREFERENCE),
+    (
+        "Extension contexts",
+        Group::Contexts,
+        &[
+            &extension::EXTENSION_VERSION,
+            &extension::EXTENSION_GLOBAL_TERMS,
+            &extension::EXTENSION_TYPE_SCOPED,
+            &extension::EXTENSION_OVERRIDES,
+            &extension::EXTENSION_ORDER,
+            &extension::EXTENSION_CARDINALITY,
+            &extension::EXTENSION_SELF_DESCRIPTION,
+        ],
+    ),
+];
+
+pub static GEOREFERENCE: &[&Rule] = &[
+    &georef::draft::GEOREF_DRAFT,
+    &georef::annotation::GEOREF_MOTIVATION,
+    &georef::target::GEOREF_TARGET,
+    &georef::control_points::GEOREF_CONTROL_POINTS,
+    &georef::transformation::GEOREF_TRANSFORMATION,
+    &georef::mask::GEOREF_MASK,
+];
+
+pub fn all() -> impl Iterator<Item = &'static Rule> {
+    SECTIONS.iter().flat_map(|(_, _, rules)| rules.iter().copied())
+}
+
+/// For a name that comes from outside: from the command line, a test suite or a store.
+pub fn named(name: &str) -> Option<&'static Rule> {
+    all().find(|rule| rule.name.eq_ignore_ascii_case(name.trim()))
+}
+
+pub fn group_of(rule: &Rule) -> Group {
+    SECTIONS.iter().find(|(_, _, rules)| rules.contains(&rule)).map_or(Group::Rdf, |(_, group, _)| *group)
+}
+
+pub fn report_unreadable(cause: &dyn std::error::Error) -> Report {
+    let mut findings = Findings::default();
+    let finding = findings.add(&INPUT_UNREADABLE, Span::default(), format!("The input could not be read: {cause}."));
+    (finding.line, finding.column) = (1, 1);
+    Report { findings: findings.0, ..Report::default() }
+}
+
+/// It becomes the only finding: those of a reading that was cut short would bury it.
+pub(super) fn report_excess(excess: Excess, offset: usize, findings: &mut Findings) {
+    findings.0.clear();
+    let problem = format!("This passes a limit: {excess}.");
+    let advice = "Simplify the document, or divide it into several.";
+    findings.add(&LIMIT_EXCEEDED, Span::new(offset, offset), problem).advise(advice);
+}
+
+pub(super) fn report_syntax(text: &str, error: &SyntaxError, findings: &mut Findings) {
+    if let Some(excess) = error.excess {
+        return report_excess(excess, error.offset, findings);
+    }
+    let start = text.trim_start();
+    let head = start[..start.floor_char_boundary(1024)].to_ascii_lowercase();
+    let (problem, advice) = if start.is_empty() {
+        ("The document is empty.".to_owned(), "Download or export it again.")
+    } else if head.starts_with('<')
+        && ["<html", "<!doctype html", "<head", "<body", "<h1"].iter().any(|tag| head.contains(tag))
+    {
+        let title = head.find("<title>").map(|at| at + "<title>".len()).and_then(|at| start[at..].split('<').next());
+        let title = title.map(|title| format!(" titled {}", Quoted(title.trim()))).unwrap_or_default();
+        (
+            format!("This is an HTML page{title}, not JSON."),
+            "The server probably sent an error or login page: fetch the document again.",
+        )
+    } else if head.starts_with('<') {
+        ("This is XML, not JSON.".to_owned(), "")
+    } else if head.starts_with("pk\u{3}\u{4}") {
+        ("This is a ZIP archive, not JSON.".to_owned(), "Unpack it, and give the folder.")
+    } else {
+        (format!("This is not valid JSON: {error}."), "")
+    };
+    let offset = text.floor_char_boundary(error.offset);
+    findings.add(&JSON_SYNTAX, Span::new(offset, text.ceil_char_boundary(offset + 1)), problem).advise(advice);
+}
+
+pub(super) fn report_encoding(encoding: Encoding, findings: &mut Findings) {
+    let (what, offset) = match encoding {
+        Encoding::ByteOrderMark => ("starts with a byte-order mark".to_owned(), 0),
+        Encoding::Utf16 => ("is in UTF-16".to_owned(), 0),
+        Encoding::Utf32 => ("is in UTF-32".to_owned(), 0),
+        Encoding::Legacy(it) if it.is_guess => {
+            (format!("is not UTF-8, and is read as {it}, which is a guess"), it.offset)
+        }
+        Encoding::Legacy(it) => (format!("is in {it}"), it.offset),
+    };
+    let problem = format!("The file {what}. Many JSON parsers refuse that.");
+    findings.add(&JSON_ENCODING, Span::new(offset, offset), problem).advise(match encoding.guessed() {
+        Some(_) => "Save it as UTF-8, or name its encoding with --encoding, so that --fix can.",
+        None => "Save it as UTF-8 without a byte-order mark.",
+    });
+}

@@ -1,0 +1,28 @@
+//! Checking and mending language tags.
+
+use std::borrow::Cow;
+
+use oxrdf::Literal;
+
+/// Well-formed by BCP 47, which is all that RDF asks.
+pub(crate) fn is_well_formed(tag: &str) -> bool {
+    is_short_code(tag) || Literal::new_language_tagged_literal("", tag).is_ok()
+}
+
+fn is_short_code(tag: &str) -> bool {
+    matches!(tag.len(), 2 | 3) && tag.bytes().all(|byte| byte.is_ascii_lowercase())
+}
+
+/// Well-formed, and not a mere word: BCP 47 allows `true` and `english`, but no such languages are registered.
+pub fn is_plausible(tag: &str) -> bool {
+    is_short_code(tag) || (tag.split('-').next().is_some_and(|primary| primary.len() <= 3) && is_well_formed(tag))
+}
+
+/// The tag that the writer meant, in lower case as RDF has it, if that is certain.
+pub fn mend(tag: &str) -> Option<Cow<'_, str>> {
+    if is_short_code(tag) {
+        return Some(Cow::Borrowed(tag));
+    }
+    let tag = tag.trim().replace('_', "-").to_ascii_lowercase();
+    is_plausible(&tag).then_some(Cow::Owned(tag))
+}

@@ -1,0 +1,6 @@
+//! Queries.
+
+pub mod graph;
+mod results;
+pub mod search;
+pub mod sparql;

@@ -1,0 +1,58 @@
+//! Extents: boxes whose centre lies within ±180°, and whose edges may run past the antimeridian.
+//!
+//! The bounds of a chart of Fiji span the world, since it is cut in two. Its extent is from 177° to 182°.
+
+use geo::{Rect, Translate};
+use placegraph_geometry::Prepared;
+use rstar::AABB;
+
+/// The same meridian, within ±180°.
+pub(super) fn wrap(longitude: f64) -> f64 {
+    if longitude.abs() <= 180.0 { longitude } else { (longitude + 180.0).rem_euclid(360.0) - 180.0 }
+}
+
+pub(super) fn centred(extent: Rect) -> Rect {
+    let middle = extent.center().x;
+    extent.translate(wrap(middle) - middle, 0.0)
+}
+
+pub(super) fn envelope(bounds: Rect) -> AABB<[f64; 2]> {
+    AABB::from_corners(bounds.min().into(), bounds.max().into())
+}
+
+pub(super) fn union(a: Rect, b: Rect) -> Rect {
+    Rect::new(
+        (a.min().x.min(b.min().x), a.min().y.min(b.min().y)),
+        (a.max().x.max(b.max().x), a.max().y.max(b.max().y)),
+    )
+}
+
+/// Leaves out the widest range of longitudes in which the shape has no part.
+pub(super) fn of(shape: &Prepared) -> Option<Rect> {
+    let bounds = shape.bounds?;
+    let mut parts: Vec<Rect> = shape.part_bounds().collect();
+    parts.sort_by(|a, b| a.min().x.total_cmp(&b.min().x));
+    let (mut narrowest, mut reached) = (bounds, bounds.min().x);
+    for part in parts {
+        if 360.0 - (part.min().x - reached) < narrowest.width() {
+            narrowest = Rect::new((part.min().x, bounds.min().y), (reached + 360.0, bounds.max().y));
+        }
+        reached = reached.max(part.max().x);
+    }
+    Some(centred(narrowest))
+}
+
+/// The Hausdorff distance between two extents, in degrees of latitude: how far either reaches out of the other.
+pub(super) fn misfit(sought: Rect, place: Rect) -> f64 {
+    let apart = place.center().x - sought.center().x;
+    let (across, along) = (wrap(apart).abs(), (place.center().y - sought.center().y).abs());
+    let (wider, taller) = ((place.width() - sought.width()) / 2.0, (place.height() - sought.height()) / 2.0);
+    let squeeze = sought.center().y.to_radians().cos();
+    let reach = |x: f64, y: f64| (x.max(0.0) * squeeze).hypot(y.max(0.0));
+    reach(across + wider, along + taller).max(reach(across - wider, along - taller))
+}
+
+/// From the centre to a corner, in degrees of latitude.
+pub(super) fn half_diagonal(extent: Rect) -> f64 {
+    (extent.width() * extent.center().y.to_radians().cos()).hypot(extent.height()) / 2.0
+}

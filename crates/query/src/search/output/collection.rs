@@ -1,0 +1,124 @@
+//! Places as a IIIF Presentation 3 Collection: the Manifests that they belong to, each with a `navPlace`.
+
+use std::io::{self, Write};
+
+use placegraph_iiif::place::{Labels, Place};
+use placegraph_jsonld::iri;
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+use serde_json::value::RawValue;
+use serde_json::{Value, json};
+
+use crate::search::Page;
+
+const CONTEXTS: [&str; 2] =
+    ["http://iiif.io/api/extension/navplace/context.json", "http://iiif.io/api/presentation/3/context.json"];
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Collection<'a> {
+    #[serde(rename = "@context")]
+    context: [&'static str; 2],
+    id: &'a str,
+    r#type: &'static str,
+    label: Value,
+    summary: Value,
+    #[serde(skip_serializing_if = "NavPlace::is_empty")]
+    nav_place: NavPlace,
+    items: Vec<Item<'a>>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Item<'a> {
+    id: &'a str,
+    r#type: &'static str,
+    label: Value,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nav_date: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    thumbnail: Option<Value>,
+    nav_place: NavPlace,
+}
+
+#[derive(Default, Serialize)]
+#[serde(tag = "type", rename = "FeatureCollection")]
+struct NavPlace {
+    features: Vec<Feature>,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "type")]
+struct Feature {
+    properties: Value,
+    geometry: Box<RawValue>,
+}
+
+impl NavPlace {
+    fn is_empty(&self) -> bool {
+        self.features.is_empty()
+    }
+}
+
+fn language_map(labels: &Labels) -> Option<Value> {
+    if labels.are_several() { Some(labels.language_map()) } else { Some(json!({"none": [labels.shown()?]})) }
+}
+
+impl<'a> Item<'a> {
+    /// The Manifest or Collection that a viewer can open for a place, if there is one.
+    fn of(place: &'a Place) -> Option<Self> {
+        let (whole, r#type) = match place.type_name.as_deref() {
+            Some("Collection") => (&place.resource, "Collection"),
+            _ => (&place.manifest, "Manifest"),
+        };
+        let id = whole.iri.as_deref().filter(|id| iri::is_http(id))?;
+        let label = language_map(&whole.labels).unwrap_or_else(|| json!({"none": [id]}));
+        Some(Self { id, r#type, label, nav_date: None, thumbnail: None, nav_place: NavPlace::default() })
+    }
+
+    fn learn(&mut self, place: &'a Place) {
+        // A Canvas's date need not be its Manifest's, but its picture serves if there is no other.
+        let is_own = place.resource.iri.as_deref() == Some(self.id);
+        if is_own {
+            self.nav_date = place.date.as_deref();
+        }
+        if let Some(url) = place.thumbnail.as_ref().filter(|url| iri::is_http(url) && iri::is_valid(url))
+            && (is_own || self.thumbnail.is_none())
+        {
+            self.thumbnail = Some(json!([{"id": url, "type": "Image"}]));
+        }
+    }
+}
+
+/// Gives the number of places that belong to nothing a viewer can open. They are the Collection's own `navPlace`.
+pub fn write(page: &Page<'_>, id: &str, out: &mut dyn Write) -> io::Result<usize> {
+    let mut collection = Collection {
+        context: CONTEXTS,
+        id,
+        r#type: "Collection",
+        label: json!({"en": ["Search results"]}),
+        summary: json!({"en": [format!("{}.", page.describe())]}),
+        nav_place: NavPlace::default(),
+        items: Vec::new(),
+    };
+    let mut positions = FxHashMap::default();
+    for place in page.places.iter().map(|found| &found.place) {
+        let feature = Feature {
+            properties: language_map(place.labels()).map_or(json!({}), |label| json!({"label": label})),
+            geometry: RawValue::from_string(place.shape.to_geojson())?,
+        };
+        let Some(item) = Item::of(place) else {
+            collection.nav_place.features.push(feature);
+            continue;
+        };
+        let at = *positions.entry(item.id).or_insert(collection.items.len());
+        if at == collection.items.len() {
+            collection.items.push(item);
+        }
+        collection.items[at].learn(place);
+        collection.items[at].nav_place.features.push(feature);
+    }
+    serde_json::to_writer_pretty(&mut *out, &collection)?;
+    writeln!(out)?;
+    Ok(collection.nav_place.features.len())
+}

@@ -1,0 +1,38 @@
+//! The words of a search, which are compared without case or accents.
+
+use placegraph_text::folding::fold;
+
+/// Words that must all be found, each alone or within a longer one.
+#[derive(Default)]
+pub struct Words(Vec<String>);
+
+impl Words {
+    pub fn new(text: &str) -> Self {
+        let mut words: Vec<_> = fold(text).split_whitespace().map(str::to_owned).collect();
+        words.sort();
+        words.dedup();
+        Self(words)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Folded, and in ascending order.
+    pub(super) fn iter(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(String::as_str)
+    }
+
+    pub(crate) fn are_in(&self, text: &str) -> bool {
+        self.are_in_folded(&fold(text))
+    }
+
+    pub(crate) fn any_is_in(&self, text: &str) -> bool {
+        let folded = fold(text);
+        self.is_empty() || self.0.iter().any(|word| folded.contains(word.as_str()))
+    }
+
+    pub(super) fn are_in_folded(&self, folded: &str) -> bool {
+        self.0.iter().all(|word| folded.contains(word.as_str()))
+    }
+}

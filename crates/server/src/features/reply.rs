@@ -1,0 +1,60 @@
+//! Replies and errors in the form that OGC API Features gives them.
+
+use axum::http::StatusCode;
+use axum::http::header::CONTENT_TYPE;
+use axum::response::{IntoResponse, Response};
+use serde_json::{Value, json};
+
+pub(super) const JSON: &str = "application/json";
+pub(super) const GEOJSON: &str = "application/geo+json";
+
+pub(super) type Reply = Result<Response, Exception>;
+
+pub(super) struct Exception {
+    status: StatusCode,
+    code: &'static str,
+    description: String,
+}
+
+impl Exception {
+    pub(super) fn invalid(description: impl ToString) -> Self {
+        Self { status: StatusCode::BAD_REQUEST, code: "InvalidParameterValue", description: description.to_string() }
+    }
+
+    pub(crate) fn not_found(description: &str) -> Self {
+        Self { status: StatusCode::NOT_FOUND, code: "NotFound", description: description.to_owned() }
+    }
+
+    fn failed() -> Self {
+        let description = "the search failed".to_owned();
+        Self { status: StatusCode::INTERNAL_SERVER_ERROR, code: "ServerError", description }
+    }
+}
+
+impl From<std::io::Error> for Exception {
+    fn from(_: std::io::Error) -> Self {
+        Self::failed()
+    }
+}
+
+impl IntoResponse for Exception {
+    fn into_response(self) -> Response {
+        (self.status, typed(JSON, json!({"code": self.code, "description": self.description}).to_string()))
+            .into_response()
+    }
+}
+
+pub(super) fn typed(media_type: &str, body: impl Into<Vec<u8>>) -> Response {
+    ([(CONTENT_TYPE, media_type)], body.into()).into_response()
+}
+
+pub(super) fn link(rel: &str, media_type: &str, href: &str) -> Value {
+    json!({"href": href, "rel": rel, "type": media_type})
+}
+
+/// Keeps the threads that accept requests free while `work` runs.
+pub(super) async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T, Exception> + Send + 'static,
+) -> Result<T, Exception> {
+    tokio::task::spawn_blocking(work).await.map_err(|_| Exception::failed())?
+}

@@ -1,0 +1,40 @@
+//! What the SPARQL editor asks for: its examples, and the terms that it completes.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+use axum::extract::{RawQuery, State};
+use axum::http::header::CACHE_CONTROL;
+use axum::response::IntoResponse;
+use axum::routing::get;
+use axum::{Json, Router};
+use placegraph_jsonld::vocab::PREFIXES;
+use placegraph_query::graph::Graphs;
+use placegraph_query::sparql::named::NamedQueries;
+use placegraph_query::sparql::{completion, named};
+use serde_json::{Value, json};
+
+use crate::error::HttpError;
+
+pub(super) fn routes(graphs: Arc<dyn Graphs>, named_queries: NamedQueries) -> Router {
+    Router::new()
+        .route("/page/queries", get(queries).with_state(named_queries))
+        .route("/page/terms", get(terms))
+        .with_state(graphs)
+}
+
+/// The named queries, with values such as `near.point=-9.14,38.71` written in. Nothing is run.
+async fn queries(State(named_queries): State<NamedQueries>, RawQuery(query): RawQuery) -> impl IntoResponse {
+    let given: HashMap<_, _> = form_urlencoded::parse(query.unwrap_or_default().as_bytes()).into_owned().collect();
+    let examples =
+        named_queries.with_values(|name, parameter| given.get(&format!("{name}.{parameter}")).map(String::as_str));
+    let describe = |named: named::Named| json!({"name": named.name, "summary": named.summary, "query": named.example});
+    ([(CACHE_CONTROL, "no-cache")], Json(examples.into_iter().map(describe).collect::<Value>()))
+}
+
+async fn terms(State(graphs): State<Arc<dyn Graphs>>) -> Result<impl IntoResponse, HttpError> {
+    let vocabulary = tokio::task::spawn_blocking(move || graphs.vocabulary()).await;
+    let vocabulary = vocabulary.ok().and_then(Result::ok).ok_or_else(HttpError::internal)?;
+    let prefixes: BTreeMap<_, _> = PREFIXES.iter().map(|prefix| (prefix.name, prefix.namespace)).collect();
+    Ok(([(CACHE_CONTROL, "no-cache")], Json(json!({"prefixes": prefixes, "terms": completion::all(vocabulary)}))))
+}

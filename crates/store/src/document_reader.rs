@@ -1,0 +1,27 @@
+//! What a store reads its documents with: its own copies of contexts and gazetteers.
+
+use std::sync::Arc;
+
+use placegraph_iiif::pipeline::{Pipeline, Settings};
+use placegraph_io::library::Library;
+
+use crate::gazetteers::GazetteerCache;
+
+pub(crate) struct DocumentReader {
+    pub pipeline: Pipeline,
+    /// The pipeline's contexts, to which a load may add those that it fetches.
+    pub library: Arc<Library>,
+    pub gazetteers: GazetteerCache,
+}
+
+impl DocumentReader {
+    pub(crate) fn new(library: Library, gazetteers: GazetteerCache) -> Self {
+        let library = Arc::new(library);
+        Self { pipeline: Pipeline::new(library.clone(), Settings::default()), library, gazetteers }
+    }
+
+    /// A reader with other contexts, which keeps the gazetteers that this one has opened.
+    pub(crate) fn with_library(&self, library: Library) -> Self {
+        Self::new(library, self.gazetteers.clone())
+    }
+}

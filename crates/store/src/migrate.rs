@@ -1,0 +1,63 @@
+//! Making a store's tables, and bringing those of an older format up to date.
+
+use std::fs;
+
+use placegraph_io::library::Library;
+use rusqlite::{MAIN_DB, TransactionBehavior};
+
+use crate::database::{self, APPLICATION, Absent, FILE, FORMAT, Sql};
+use crate::{Result, Store, contexts};
+
+/// Each leads from the format before it to its own. A new store goes through them all.
+const STEPS: [&str; FORMAT as usize] = [include_str!("format-1.sql"), include_str!("format-2.sql")];
+
+impl Store {
+    /// It is one transaction, so a kill leaves the store either as it was or wholly migrated.
+    pub(crate) fn migrate(mut self) -> Result<Self> {
+        if self.format()? > 0 && (self.db.is_readonly(MAIN_DB)? || self.try_lock().is_err()) {
+            return self.migrated_copy();
+        }
+        let _lock = self.lock_while(|| Ok(self.format()? < FORMAT))?;
+        let format = self.format()?;
+        if format == FORMAT {
+            return Ok(self);
+        }
+        if format > 0 {
+            self.notices
+                .tell(format_args!("note: the store has format {format}, and is being brought to format {FORMAT}."));
+        }
+        self.db.pragma_update(None, "journal_mode", "WAL")?;
+        let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
+        STEPS[format as usize..].iter().try_for_each(|step| db.execute_batch(step))?;
+        let reader = self.reader.with_library(contexts::with_stored_contexts(&db, Library::default())?);
+        contexts::derive_if_outdated(&db, &reader, self.threads, &self.notices)?;
+        db.execute_batch(&format!("PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FORMAT}"))?;
+        db.commit()?;
+        self.remove_rocksdb();
+        Ok(self)
+    }
+
+    fn migrated_copy(self) -> Result<Self> {
+        self.notices.tell(format_args!(
+            "note: the store has an older format and may not be written to, so a temporary copy is read. \
+             To spare that work, run `placegraph status` on it once as a user who may write to it."
+        ));
+        let folder = tempfile::tempdir()?;
+        self.db.run("VACUUM INTO ?", [folder.path().join(FILE).to_string_lossy()])?;
+        let copy = Self::open(folder.path(), Absent::Refuse, self.threads, self.notices.clone())?;
+        copy.db.pragma_update(None, "query_only", true)?;
+        Ok(Self { copy: Some(folder.into()), ..copy })
+    }
+
+    /// Format 1 could have a graph beside its database, which was all derived. It stays while an old server has it open.
+    pub(crate) fn remove_rocksdb(&self) {
+        let lock = self.folder.join("graph.lock");
+        if lock.exists() && matches!(database::try_lock(&lock), Ok(Some(_))) {
+            // What cannot be removed only takes room.
+            let _ = fs::remove_dir_all(self.folder.join("graph.rocksdb"));
+            for name in ["graph.mark", "server.lock", "graph.lock"] {
+                let _ = fs::remove_file(self.folder.join(name));
+            }
+        }
+    }
+}

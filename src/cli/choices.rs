@@ -1,0 +1,33 @@
+//! The values that a flag chooses from, where the library has them as an enum.
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use placegraph_iiif::finding::Group;
+use placegraph_iiif::place::PlaceSource;
+use placegraph_io::output::{Content, Format};
+
+/// The formats that hold any of `contents`. A format's usual extension is a second name for it.
+pub(super) fn formats(contents: &'static [Content]) -> impl TypedValueParser<Value = Format> {
+    let offered = move || Format::all().filter(move |format| contents.iter().any(|&content| format.holds(content)));
+    let values =
+        offered().map(|format| PossibleValue::new(format.name()).aliases(format.usual_extension()).help(format.help()));
+    PossibleValuesParser::new(values).try_map(move |name| {
+        let name = name.to_lowercase();
+        let by_name = offered().find(|format| format.name() == name);
+        let by_extension = offered().find(|format| format.usual_extension() == Some(name.as_str()));
+        by_name.or(by_extension).ok_or("unknown format")
+    })
+}
+
+/// The groups of rules.
+pub(super) fn rule_groups() -> impl TypedValueParser<Value = Group> {
+    let values = Group::ALL.map(|group| PossibleValue::new(group.as_str()).help(group.subject()));
+    PossibleValuesParser::new(values).try_map(|name| {
+        Group::ALL.into_iter().find(|group| group.as_str().eq_ignore_ascii_case(&name)).ok_or("unknown group")
+    })
+}
+
+/// The ways in which a document states a place.
+pub(super) fn place_sources() -> impl TypedValueParser<Value = PlaceSource> {
+    PossibleValuesParser::new(PlaceSource::ALL.map(PlaceSource::as_str))
+        .try_map(|name| PlaceSource::named(&name).ok_or("unknown source"))
+}

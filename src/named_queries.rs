@@ -1,0 +1,43 @@
+//! The queries in `queries/`, which are compiled in.
+
+use placegraph_query::sparql::named::NamedQueries;
+
+macro_rules! queries {
+    ($($name:literal),+ $(,)?) => { &[$(($name, include_str!(concat!("../queries/", $name, ".rq")))),+] };
+}
+
+/// In the order of the listing.
+pub(crate) const QUERIES: NamedQueries = NamedQueries(queries![
+    "in-box",
+    "near",
+    "nearest",
+    "within",
+    "by-place-and-date",
+    "by-label",
+    "maps-at-point",
+    "doubtful-maps",
+    "counts-by-region",
+    "counts-by-source",
+    "collection-places",
+    "range-moments",
+    "manifests-without-place",
+]);
+
+#[cfg(test)]
+mod tests {
+    use placegraph_query::sparql::named::Named;
+    use placegraph_query::sparql::{Query, hints};
+
+    use super::*;
+
+    /// A parameter that was left in a geometry function, or a misspelt term, would get a hint.
+    #[test]
+    fn every_example_parses_and_gets_no_hint() {
+        assert_eq!(QUERIES.all().len(), QUERIES.0.len());
+        for Named { name, example, .. } in QUERIES.all() {
+            let query = Query::parse(&example).unwrap_or_else(|error| panic!("{name}: {error}"));
+            assert_eq!(hints::of(&query), [""; 0], "{name}");
+            assert!(!example.contains("?lang") && !example.contains("--param"), "{example}");
+        }
+    }
+}
