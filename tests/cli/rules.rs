@@ -86,7 +86,7 @@ fn every_rule_says_what_is_wrong_and_what_that_costs() {
 #[test]
 fn every_rule_that_is_declared_is_listed_once() {
     let mut declared = BTreeSet::new();
-    let files = walkdir::WalkDir::new(in_repository("src")).into_iter().map(Result::unwrap);
+    let files = walkdir::WalkDir::new(in_repository("crates/iiif/src")).into_iter().map(Result::unwrap);
     for file in files.filter(|file| file.path().extension().is_some_and(|extension| extension == "rs")) {
         for declaration in std::fs::read_to_string(file.path()).unwrap().split("\nrule! {").skip(1) {
             let lines =

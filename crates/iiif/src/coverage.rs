@@ -3,7 +3,7 @@
 //! Each document gives a [`Contribution`]. These add up to the same [`Coverage`] in any order, from files or a store.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -13,23 +13,29 @@ use crate::place::PlaceSource;
 /// How many of the commonest labels and names are listed.
 const LISTED: usize = 20;
 
+/// How a document states a date, surest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub enum DateSource {
+    /// In `navDate`.
     NavDate,
+    /// In the text of `metadata`.
     Metadata,
 }
 
 /// What is known of a Manifest and its parts. Of several sources, the surest counts.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Known {
-    /// It has been read itself, and is not merely listed or annotated.
+    /// The Manifest has been read itself, and is not merely listed or annotated.
     pub is_read: bool,
+    /// How it is placed, if it is.
     pub place: Option<PlaceSource>,
+    /// How it is dated, if it is.
     pub date: Option<DateSource>,
 }
 
 impl Known {
+    /// Takes in what another document says of the same Manifest.
     pub fn add(&mut self, other: Self) {
         self.is_read |= other.is_read;
         self.place = self.place.into_iter().chain(other.place).min();
@@ -40,68 +46,94 @@ impl Known {
 /// What stands between a text in `metadata` and a place or a date.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Obstacle {
+    /// A label that is not understood may be that of a place.
     UnreadPlaceLabel,
+    /// A label that is not understood may be that of a date.
     UnreadDateLabel,
+    /// There is a place name, but no gazetteer to look it up in.
     NoGazetteer,
     /// The gazetteers have no such name, or several.
     UnsettledName,
 }
 
-/// A store keeps one for each document.
+impl Obstacle {
+    /// The flag that would overcome it.
+    fn flag(self) -> &'static str {
+        match self {
+            Self::UnreadPlaceLabel => "--place-field",
+            Self::UnreadDateLabel => "--date-field",
+            Self::NoGazetteer => "--gazetteer built-in",
+            Self::UnsettledName => "--gazetteer PATH",
+        }
+    }
+}
+
+/// What one document adds to the coverage. A store keeps one for each document.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Contribution {
-    /// By the digest of each Manifest's name.
+    /// What it says of each Manifest, which is known by the digest of its IRI.
     pub manifests: Vec<(u128, Known)>,
-    /// Labels and names, each once.
+    /// The labels and names that gave nothing, each once.
     pub obstacles: Vec<(Obstacle, String)>,
 }
 
+/// The running sum of the contributions of many documents.
 #[derive(Default)]
 pub struct Contributions {
     manifests: FxHashMap<u128, Known>,
     obstacles: FxHashMap<(Obstacle, String), usize>,
 }
 
+/// How much of a collection is placed and dated, as a report gives it.
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Coverage {
+    /// How many Manifests were read.
     pub manifests: usize,
+    /// How many of them have a place.
     pub placed: usize,
+    /// The same, by the name of the surest source of each.
     pub placed_by: BTreeMap<&'static str, usize>,
+    /// How many of them have a date.
     pub dated: usize,
+    /// The same, by the name of the surest source of each.
     pub dated_by: BTreeMap<&'static str, usize>,
-    /// The commonest first.
+    /// The labels that may be of places or dates but are not understood, the commonest first.
     pub unread_labels: Vec<Missed>,
+    /// The place names that gave no place, the commonest first.
     pub unresolved_names: Vec<Missed>,
 }
 
+/// A label or a name that gave no place or date, and how often.
 #[derive(Serialize)]
 pub struct Missed {
+    /// Why it gave none.
     #[serde(skip)]
     pub obstacle: Obstacle,
+    /// The label or the name, as it is written.
     pub text: String,
-    /// In how many documents.
+    /// In how many documents it stands.
     pub count: usize,
-    /// The one that would help.
+    /// The flag that would help.
     pub flag: &'static str,
 }
 
 impl Contributions {
+    /// Adds one document's contribution.
     pub fn add(&mut self, Contribution { manifests, obstacles }: Contribution) {
-        manifests.into_iter().for_each(|(name, known)| self.manifests.entry(name).or_default().add(known));
-        obstacles.into_iter().for_each(|obstacle| *self.obstacles.entry(obstacle).or_default() += 1);
+        for (manifest, known) in manifests {
+            self.manifests.entry(manifest).or_default().add(known);
+        }
+        for obstacle in obstacles {
+            *self.obstacles.entry(obstacle).or_default() += 1;
+        }
     }
 
+    /// What the contributions so far come to.
     pub fn total(&self) -> Coverage {
         let mut coverage = Coverage {
-            unread_labels: self.commonest([
-                (Obstacle::UnreadPlaceLabel, "--place-field"),
-                (Obstacle::UnreadDateLabel, "--date-field"),
-            ]),
-            unresolved_names: self.commonest([
-                (Obstacle::NoGazetteer, "--gazetteer built-in"),
-                (Obstacle::UnsettledName, "--gazetteer PATH"),
-            ]),
+            unread_labels: self.commonest([Obstacle::UnreadPlaceLabel, Obstacle::UnreadDateLabel]),
+            unresolved_names: self.commonest([Obstacle::NoGazetteer, Obstacle::UnsettledName]),
             ..Coverage::default()
         };
         for known in self.manifests.values().filter(|known| known.is_read) {
@@ -119,17 +151,23 @@ impl Contributions {
         coverage
     }
 
-    fn commonest(&self, kinds: [(Obstacle, &'static str); 2]) -> Vec<Missed> {
-        let of_kind = |(obstacle, flag)| {
-            let all = self.obstacles.iter().filter(|((own, _), _)| *own == obstacle);
-            let mut all: Vec<_> = all.map(|((_, text), &count)| (Reverse(count), text)).collect();
-            all.sort_unstable();
-            let missed =
-                move |(Reverse(count), text): (_, &String)| Missed { obstacle, text: text.clone(), count, flag };
-            all.into_iter().take(LISTED).map(missed)
-        };
-        let mut both: Vec<_> = kinds.into_iter().flat_map(of_kind).collect();
-        both.sort_by_key(|missed| Reverse(missed.count));
-        both
+    /// The commonest texts of each kind, all in one list with the commonest first.
+    fn commonest(&self, kinds: [Obstacle; 2]) -> Vec<Missed> {
+        // A set keeps them in order: by count, then by kind, then alphabetically.
+        let mut ranked = BTreeSet::new();
+        for kind in kinds {
+            let of_kind = self.obstacles.iter().filter(|((obstacle, _), _)| *obstacle == kind);
+            let of_kind: BTreeSet<_> = of_kind.map(|((_, text), &count)| (Reverse(count), kind, text)).collect();
+            ranked.extend(of_kind.into_iter().take(LISTED));
+        }
+        ranked
+            .into_iter()
+            .map(|(Reverse(count), obstacle, text)| Missed {
+                obstacle,
+                text: text.clone(),
+                count,
+                flag: obstacle.flag(),
+            })
+            .collect()
     }
 }

@@ -8,8 +8,11 @@ use serde::{Deserialize, Serialize};
 /// A day of the Gregorian calendar, displayed as an `xsd:date`. As there, the year 0 is 1 BC.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Day {
+    /// Negative before 1 BC.
     pub year: i64,
+    /// From 1 to 12.
     pub month: u8,
+    /// Counted from 1.
     pub day: u8,
 }
 
@@ -32,7 +35,9 @@ impl FromStr for Day {
 /// A resource's date: from `navDate`, else from `metadata`. Both ends belong to it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Period {
+    /// The first day.
     pub start: Day,
+    /// The last day.
     pub end: Day,
     /// As the publisher wrote it.
     pub text: String,

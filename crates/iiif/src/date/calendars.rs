@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-/// Each with its first year, as in the Unicode CLDR. 大同 and 嘉慶 are left out, since they more often mean Chinese eras.
+/// The eras of Japan, each with its first year, as in the Unicode CLDR. 大同 and 嘉慶 are left out, since they more often mean Chinese eras.
 const JAPANESE_ERAS: &str = "\
     大化 645 白雉 650 朱鳥 686 大宝 701 慶雲 704 和銅 708 霊亀 715 養老 717 神亀 724 天平 729 \
     天平感宝 749 天平勝宝 749 天平宝字 757 天平神護 765 神護景雲 767 宝亀 770 天応 781 延暦 782 弘仁 810 天長 824 \
@@ -62,7 +62,7 @@ const PERIODS: [(&str, i64, i64); 10] = [
 
 static ERAS: LazyLock<FxHashMap<&str, i64>> = LazyLock::new(|| {
     let tables = [JAPANESE_ERAS, CHINESE_ERAS, ROMANISED_ERAS, CUT_ERAS];
-    let words: Vec<_> = tables.iter().flat_map(|it| it.split(' ')).collect();
+    let words: Vec<_> = tables.iter().flat_map(|table| table.split(' ')).collect();
     words.chunks(2).filter_map(|pair| Some((pair[0], pair.get(1)?.parse().ok()?))).collect()
 });
 
@@ -78,11 +78,14 @@ pub(super) fn span(name: &str) -> Option<(i64, i64)> {
         return Some((*start, *end));
     }
     let start = era_start(name)?;
+    // The table goes on: this era's year, the next era's name, and that era's year.
     let mut from_era = JAPANESE_ERAS.split(' ').skip_while(|word| *word != name);
     Some((start, from_era.nth(3)?.parse().ok().filter(|end| *end > 1394)?))
 }
 
-/// Until then, a year of an era has lunar months, which are not the Gregorian ones of the same number.
+/// Whether a year of an era has lunar months, which are not the Gregorian ones of the same number.
+///
+/// Japan took up Gregorian months in 1873, within the era that began in 1868, and China in 1912.
 pub(super) fn has_lunar_months(era_start: i64, year: i64) -> bool {
     year < if era_start == 1868 { 1873 } else { 1912 }
 }
@@ -100,14 +103,19 @@ pub(super) fn from_hijri(year: i64) -> (i64, i64) {
     (start(year) as i64, (start(year + 1) - 0.002) as i64)
 }
 
+/// The Gregorian years in which a solar Hijri year begins and ends.
 pub(super) fn from_solar_hijri(year: i64) -> (i64, i64) {
     (year + 621, year + 622)
 }
 
 /// Whether `hijri` is `gregorian` in either of the Hijri calendars.
 pub(super) fn is_same_year(hijri: i64, gregorian: i64) -> bool {
-    let (lunar, solar) = (from_hijri(hijri), from_solar_hijri(hijri));
-    (lunar.0 - 1..=lunar.1 + 1).contains(&gregorian) || (hijri > 1250 && (solar.0..=solar.1).contains(&gregorian))
+    let (lunar_first, lunar_last) = from_hijri(hijri);
+    let (solar_first, solar_last) = from_solar_hijri(hijri);
+    // Cataloguers' own conversions of lunar years are often a year out.
+    let is_lunar = (lunar_first - 1..=lunar_last + 1).contains(&gregorian);
+    let is_solar = hijri > 1250 && (solar_first..=solar_last).contains(&gregorian);
+    is_lunar || is_solar
 }
 
 /// The number that a text starts with, and its length in bytes: 二十八 and 二八 are 28, and 元 is an era's first year.
@@ -133,7 +141,7 @@ pub(super) fn kanji_number(text: &str) -> Option<(i64, usize)> {
     (length > 0).then(|| (total + digits.unwrap_or(0), length))
 }
 
-/// Printers also wrote IIII for IV, and a last I as J.
+/// The value of a Roman numeral in lower case. Printers also wrote IIII for IV, and a last I as J.
 pub(super) fn roman_number(letters: &str) -> Option<i64> {
     const PARTS: [(&str, i64); 13] = [
         ("m", 1000),

@@ -2,16 +2,24 @@
 
 use crate::period::{Day, Period};
 
-/// Both ends belong to it.
+/// A run of days. Both ends belong to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Days {
+    /// The first day.
     pub start: Day,
+    /// The last day.
     pub end: Day,
 }
 
 impl Days {
+    /// From the start of one year to the end of another.
     pub fn years(first: i64, last: i64) -> Self {
         Self { start: Day { year: first, month: 1, day: 1 }, end: Day { year: last, month: 12, day: 31 } }
+    }
+
+    /// A whole month; or its year if there is no such month.
+    pub(crate) fn month(year: i64, month: i64) -> Self {
+        Self::of(year, month, 0)
     }
 
     /// A day; or its month if there is no such day, or its year if there is no such month.
@@ -41,6 +49,7 @@ impl Days {
         Period { start: self.start, end: self.end, text }
     }
 
+    /// Whether every day of the other run is one of these.
     pub fn contains(self, other: Self) -> bool {
         self.start <= other.start && other.end <= self.end
     }

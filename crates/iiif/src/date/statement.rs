@@ -1,136 +1,207 @@
 //! What the dates in one text come to: ranges are joined, and what dates something else is left out.
+//!
+//! "Faden, William, 1749-1836; printed 1790-1795" mentions two ranges. The first is a life, so the second counts.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
-use super::tokens::Token;
-use super::tokens::Token::*;
+use super::token::Token;
+use super::token::Token::*;
 use super::{Days, calendars};
 
-/// A date or a range of them, and the tokens that it takes up.
+/// A range of so many years, after a name, is taken for a life.
+const LIFE_YEARS: RangeInclusive<i64> = 20..=105;
+
+/// A date or a range of dates in a text.
 struct Mention {
     days: Days,
-    at: Range<usize>,
+    /// The positions of the tokens that it takes up.
+    tokens: Range<usize>,
 }
 
+/// The side on which a mention limits a date that it does not state.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Limit {
+    /// "After 1850"
+    Earliest,
+    /// "Before 1860", "-1860"
+    Latest,
+    /// "1850 or later", and other words that follow the date.
+    Following,
+}
+
+/// The days that a text gives its object. `tokens` have each date as one [`Date`].
 pub(super) fn days(tokens: &[Token]) -> Option<Days> {
     if tokens.contains(&Code) {
         return None;
     }
-    let mut mentions = join(tokens)?;
-    let last = mentions.last()?.at.start;
+    let mut mentions = find_mentions(tokens)?;
+    let start_of_last = mentions.last()?.tokens.start;
     if let [first, second] = &mentions[..]
-        && tokens[first.at.end..second.at.start].iter().all(is_joint)
+        && tokens[first.tokens.end..second.tokens.start].iter().all(is_joint)
         && let Some(days) = one_of_two_calendars(first.days, second.days)
     {
         return Some(days);
     }
-    mentions.retain(|it| !is_of_something_else(it, tokens) && (it.at.start == last || !is_address(it, tokens)));
+    mentions.retain(|mention| {
+        // An imprint ends with its year, so the last number is no address.
+        let is_last = mention.tokens.start == start_of_last;
+        !mention.is_of_record_event(tokens) && !mention.is_of_a_life(tokens) && (is_last || !mention.is_address(tokens))
+    });
     // "After 1850" is no period, but "after 1850, before 1860" is.
     if let [first, second] = &mentions[..]
-        && let Some((a, b)) = bound(first, tokens).zip(bound(second, tokens))
-        && a != b
+        && let (Some(first_limit), Some(second_limit)) = (first.limit(tokens), second.limit(tokens))
+        && first_limit != second_limit
     {
         return first.days.until(second.days);
     }
-    mentions.retain(|mention| bound(mention, tokens).is_none());
-    let all = mentions.iter().map(|mention| mention.days);
-    // "1650 (17th century)" is 1650.
-    let is_gloss = |days: &Days| all.clone().any(|other| other != *days && days.contains(other));
-    let narrowest = all.clone().filter(|days| !is_gloss(days)).reduce(Days::and);
-    // But in "1850-1870; printed 1860" neither explains the other.
-    let is_list = tokens.iter().any(|token| matches!(token, Mark(';') | Word));
-    if is_list && !tokens.contains(&PeriodName) { all.reduce(Days::and) } else { narrowest }
+    mentions.retain(|mention| mention.limit(tokens).is_none());
+    together(&mentions, tokens)
 }
 
-/// Gives nothing if a range runs backwards, since one of its ends is then wrong.
-fn join(tokens: &[Token]) -> Option<Vec<Mention>> {
+/// The shortest run of days that holds the mentions, less any that only explains another.
+fn together(mentions: &[Mention], tokens: &[Token]) -> Option<Days> {
+    let stated = mentions.iter().map(|mention| mention.days);
+    // In "1850-1870; printed 1860" neither date explains the other.
+    let is_list = tokens.iter().any(|token| matches!(token, Mark(';') | Word)) && !tokens.contains(&PeriodName);
+    if is_list {
+        return stated.reduce(Days::and);
+    }
+    // But "1650 (17th century)" is 1650.
+    let holds_another = |days: Days| stated.clone().any(|other| other != days && days.contains(other));
+    stated.clone().filter(|&days| !holds_another(days)).reduce(Days::and)
+}
+
+/// The dates, with those joined that make a range. None if a range runs backwards, since one of its ends is then wrong.
+fn find_mentions(tokens: &[Token]) -> Option<Vec<Mention>> {
     let mut mentions: Vec<Mention> = Vec::new();
-    for (at, token) in tokens.iter().enumerate() {
+    for (position, token) in tokens.iter().enumerate() {
         let Date(days) = *token else { continue };
-        let joined = match mentions.last() {
-            Some(last) => match &tokens[last.at.end..at] {
-                between if !between.iter().all(is_joint) => None,
-                between if between.contains(&Correction) => Some(days),
-                between if between.contains(&To) || between.contains(&Mark('-')) => Some(last.days.until(days)?),
-                between if between.contains(&Or) => Some(last.days.and(days)),
-                between if between.contains(&Mark('/')) => {
-                    Some(one_of_two_calendars(last.days, days).unwrap_or(last.days.and(days)))
-                }
-                _ => None,
-            },
-            None => None,
+        let alone = Mention { days, tokens: position..position + 1 };
+        let Some(last) = mentions.last_mut() else {
+            mentions.push(alone);
+            continue;
         };
-        match mentions.last_mut().zip(joined) {
-            Some((last, days)) => *last = Mention { days, at: last.at.start..at + 1 },
-            None => mentions.push(Mention { days, at: at..at + 1 }),
+        let joined = match &tokens[last.tokens.end..position] {
+            between if !between.iter().all(is_joint) => None,
+            between if between.contains(&Correction) => Some(days),
+            between if between.contains(&To) || between.contains(&Mark('-')) => Some(last.days.until(days)?),
+            between if between.contains(&Or) => Some(last.days.and(days)),
+            between if between.contains(&Mark('/')) => {
+                Some(one_of_two_calendars(last.days, days).unwrap_or(last.days.and(days)))
+            }
+            _ => None,
+        };
+        match joined {
+            Some(days) => *last = Mention { days, tokens: last.tokens.start..alone.tokens.end },
+            None => mentions.push(alone),
         }
     }
     Some(mentions)
 }
 
+/// Whether a token may stand between two dates that belong together.
 fn is_joint(token: &Token) -> bool {
     matches!(token, To | Or | Correction | Filler | Initial | Century | Decade | Era(_) | BceFollows | Half(_))
         || matches!(token, Mark('-' | '/' | '.' | '(' | '[' | ')' | '='))
 }
 
-/// The Gregorian one of "1320 [1902]", and of "1902 / 1320 AH", whose second has been converted.
-fn one_of_two_calendars(a: Days, b: Days) -> Option<Days> {
-    let is_hijri = |it: Days, other: Days| calendars::is_same_year(it.start.year, other.start.year);
-    let is_converted = |it: Days, other: Days| it.end.year == it.start.year + 1 && it.contains(other);
-    let is_explained = |it, other| is_hijri(it, other) || is_converted(it, other);
-    is_explained(a, b).then_some(b).or(is_explained(b, a).then_some(a))
-}
-
-/// The tokens before a mention, nearest first, without those that change nothing.
-fn preceding<'t>(mention: &Mention, tokens: &'t [Token]) -> impl Iterator<Item = Token> + use<'t> {
-    let is_meaningful = |token: &Token| !matches!(token, Filler | Initial | Century | Era(_) | Mark('.' | '['));
-    tokens[..mention.at.start].iter().rev().copied().filter(is_meaningful)
-}
-
-/// Whether it only says what the date is before or after.
-fn bound(mention: &Mention, tokens: &[Token]) -> Option<Token> {
-    let mut before = preceding(mention, tokens);
-    let after = tokens[mention.at.end..].iter().find(|token| !matches!(token, Filler | Mark(')')));
-    match (before.next(), before.next()) {
-        _ if after == Some(&OrBeyond) => Some(OrBeyond),
-        // "1850 ante", as Italian records have it.
-        _ if matches!(tokens[mention.at.end..], [Before | After]) => Some(OrBeyond),
-        (Some(After), _) => Some(After),
-        // "Au XVIe siècle", "a finales del siglo XVI".
-        (Some(To), _) if mention.at.len() == 1 && mention.days.end.year - mention.days.start.year > 20 => None,
-        (Some(Before), _) | (Some(To | Mark('-' | '/')), None | Some(To | Mark(',' | '\''))) => Some(Before),
-        _ => None,
+/// The Gregorian date, if the two are one date in two calendars.
+fn one_of_two_calendars(first: Days, second: Days) -> Option<Days> {
+    if is_hijri_form_of(first, second) {
+        Some(second)
+    } else if is_hijri_form_of(second, first) {
+        Some(first)
+    } else {
+        None
     }
 }
 
-fn is_of_something_else(mention: &Mention, tokens: &[Token]) -> bool {
-    let (before, after) = (&tokens[..mention.at.start], &tokens[mention.at.end..]);
-    let clause = before.iter().rev().take_while(|token| !matches!(token, Date(_) | Mark(';' | ')')));
-    let remark = after.iter().take_while(|token| !matches!(token, Mark(';' | ')')));
-    let is_remark = !remark.clone().any(|token| matches!(token, Date(_)));
-    clause.chain(remark.filter(|_| is_remark)).any(|token| *token == RecordEvent) || is_of_a_life(mention, tokens)
+fn is_hijri_form_of(hijri: Days, gregorian: Days) -> bool {
+    // "1320 [1902]" has a Hijri year that nothing marks, so it was read as a Gregorian one.
+    let is_unmarked = calendars::is_same_year(hijri.start.year, gregorian.start.year);
+    // That of "1902 / 1320 AH" has been converted, and covers two Gregorian years.
+    let is_converted = hijri.end.year == hijri.start.year + 1 && hijri.contains(gregorian);
+    is_unmarked || is_converted
 }
 
-/// "Faden, William, 1749-1836", "Rembrandt (1606-1669)", "b. 1820".
-fn is_of_a_life(mention: &Mention, tokens: &[Token]) -> bool {
-    let (before, days) = (&tokens[..mention.at.start], mention.days);
-    let is_open = matches!(tokens[mention.at.end..], [Mark('-')] | [Mark('-'), Mark(')' | ';' | '.'), ..]);
-    let may_be_life = is_open || (mention.at.len() > 1 && (20..=105).contains(&(days.end.year - days.start.year)));
-    let is_heading = before.iter().filter(|token| **token == Mark(',')).count() >= 2 && !before.contains(&Mark(':'));
-    let mut nearest = preceding(mention, tokens);
-    match (nearest.next(), nearest.next()) {
-        // But not the last of some initials.
-        (Some(LifeEvent), _) => {
-            !matches!(before, [.., Word | Initial, Mark('.'), LifeEvent, Mark('.')] | [.., Mark('[')])
+/// Each method takes all the tokens of the text.
+impl Mention {
+    fn before<'t>(&self, tokens: &'t [Token]) -> &'t [Token] {
+        &tokens[..self.tokens.start]
+    }
+
+    fn after<'t>(&self, tokens: &'t [Token]) -> &'t [Token] {
+        &tokens[self.tokens.end..]
+    }
+
+    fn is_range(&self) -> bool {
+        self.tokens.len() > 1
+    }
+
+    fn length_in_years(&self) -> i64 {
+        self.days.end.year - self.days.start.year
+    }
+
+    /// The two tokens before it, the nearer first, passing over those that change nothing.
+    fn two_before(&self, tokens: &[Token]) -> [Option<Token>; 2] {
+        let is_meaningful = |token: &Token| !matches!(token, Filler | Initial | Century | Era(_) | Mark('.' | '['));
+        let mut backwards = self.before(tokens).iter().rev().copied().filter(is_meaningful);
+        [backwards.next(), backwards.next()]
+    }
+
+    /// Some limit, if it only says what the date is before or after.
+    fn limit(&self, tokens: &[Token]) -> Option<Limit> {
+        let after = self.after(tokens);
+        let next = after.iter().find(|token| !matches!(token, Filler | Mark(')')));
+        // Italian records have "1850 ante".
+        if next == Some(&OrBeyond) || matches!(after, [Before | After]) {
+            return Some(Limit::Following);
         }
-        (Some(Mark('(')), Some(Word)) => may_be_life && !before.contains(&PeriodName),
-        (Some(Mark(',')), _) => may_be_life && is_heading && !before.contains(&PeriodName),
-        _ => false,
+        match self.two_before(tokens) {
+            [Some(After), _] => Some(Limit::Earliest),
+            // The word for "to" also means "in" before a century: "au XVIe siècle", "a finales del siglo XVI".
+            [Some(To), _] if !self.is_range() && self.length_in_years() > 20 => None,
+            [Some(Before), _] | [Some(To | Mark('-' | '/')), None | Some(To | Mark(',' | '\''))] => Some(Limit::Latest),
+            _ => None,
+        }
     }
-}
 
-/// The number of a house, in an imprint: "Philadelphia : 1020 Chestnut St., 1876".
-fn is_address(mention: &Mention, tokens: &[Token]) -> bool {
-    let is_imprint = tokens[..mention.at.start].contains(&Mark(':'));
-    is_imprint && matches!(tokens[mention.at.end..], [Word | Initial | Filler | Ordinal(_), ..])
+    /// "Digitized 2012", "1998 (acquired)".
+    fn is_of_record_event(&self, tokens: &[Token]) -> bool {
+        let clause_before =
+            self.before(tokens).iter().rev().take_while(|token| !matches!(token, Date(_) | Mark(';' | ')')));
+        if clause_before.copied().any(|token| token == RecordEvent) {
+            return true;
+        }
+        // What follows is about this date only if it has no date of its own.
+        let mut clause_after = self.after(tokens).iter().take_while(|token| !matches!(token, Mark(';' | ')')));
+        !clause_after.clone().any(|token| matches!(token, Date(_))) && clause_after.any(|token| *token == RecordEvent)
+    }
+
+    /// "Faden, William, 1749-1836", "Rembrandt (1606-1669)", "b. 1820".
+    fn is_of_a_life(&self, tokens: &[Token]) -> bool {
+        let before = self.before(tokens);
+        let is_open_ended = matches!(self.after(tokens), [Mark('-')] | [Mark('-'), Mark(')' | ';' | '.'), ..]);
+        let is_as_long_as_a_life = self.is_range() && LIFE_YEARS.contains(&self.length_in_years());
+        let may_be_life = (is_open_ended || is_as_long_as_a_life) && !before.contains(&PeriodName);
+        match self.two_before(tokens) {
+            // "B." and "D." mean born and died, but not as the last of some initials, nor before a bracketed year.
+            [Some(LifeEvent), _] => {
+                !matches!(before, [.., Word | Initial, Mark('.'), LifeEvent, Mark('.')] | [.., Mark('[')])
+            }
+            [Some(Mark('(')), Some(Word)] => may_be_life,
+            [Some(Mark(',')), _] => {
+                let commas = before.iter().filter(|token| **token == Mark(',')).count();
+                let follows_name_heading = commas >= 2 && !before.contains(&Mark(':'));
+                may_be_life && follows_name_heading
+            }
+            _ => false,
+        }
+    }
+
+    /// The number of a house, in an imprint: "Philadelphia : 1020 Chestnut St., 1876".
+    fn is_address(&self, tokens: &[Token]) -> bool {
+        let is_imprint = self.before(tokens).contains(&Mark(':'));
+        is_imprint && matches!(self.after(tokens), [Word | Initial | Filler | Ordinal(_), ..])
+    }
 }

@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use super::tokens::{Era, Token};
+use super::token::{Token, YearCount};
 
 /// English, German, French, Dutch, Spanish, Italian, Portuguese, Catalan, Latin, the Nordic languages, Finnish, Welsh,
 /// Polish, Czech and Russian.
@@ -103,13 +103,13 @@ const OTHERS: &[(Token, &str)] = &[
          dopoil posterioreal depois efter",
     ),
     (Token::OrBeyond, "orlater orearlier orafter orbefore oderspater oderfruher oflater"),
-    (Token::Era(Era::Bce), "bc bce vchr vuz avjc avantjc avantjesuschrist ac adec fkr pne донэ"),
-    (Token::Era(Era::Ce), "ad ce nchr apjc aprjc apresjc dc ekr"),
+    (Token::Era(YearCount::Bce), "bc bce vchr vuz avjc avantjc avantjesuschrist ac adec fkr pne донэ"),
+    (Token::Era(YearCount::Ce), "ad ce nchr apjc aprjc apresjc dc ekr"),
     (
-        Token::Era(Era::Hijri),
+        Token::Era(YearCount::Hijri),
         "ah h hq hijri hijra hegira hegire ه ق muharram safar rajab shaban ramadan shawwal rabi jumada",
     ),
-    (Token::Era(Era::SolarHijri), "sh hs shamsi ش"),
+    (Token::Era(YearCount::SolarHijri), "sh hs shamsi ش"),
     (
         Token::PeriodName,
         "period dynasty era reign age epoch jidai zeit dynastie epoche periode epoque regne periodo dinastia epoca \
@@ -138,6 +138,7 @@ static WORDS: LazyLock<FxHashMap<&str, Token>> = LazyLock::new(|| {
     all.flat_map(|(token, words)| words.split(' ').map(move |word| (word, token))).collect()
 });
 
+/// The token for a word or a phrase, written as the lists above write it.
 pub(super) fn meaning(word: &str) -> Option<Token> {
     WORDS.get(word).copied()
 }

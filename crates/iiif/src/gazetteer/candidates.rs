@@ -1,34 +1,50 @@
-//! The entries that one name may mean, and whether one of them is beyond doubt.
+//! The entries that have a name, in the order of likelihood, and whether the first is beyond doubt.
 
 use std::cmp::Reverse;
 
 use super::entry::{GazetteerEntry, Level};
 use super::table::{BUILT_IN, key};
-use super::{Gazetteers, words};
+use super::{Gazetteers, SearchedTable, words};
 
 /// How many times larger than any other of its name a place must be, for the bare name to mean it.
 const DOMINANCE: u64 = 10;
-/// What a place counts as whose population is not known.
+/// The weight of a place whose population is small or not known.
 const LEAST_WEIGHT: u64 = 1500;
+/// A country or a continent weighs this many times its population.
+const COUNTRY_FACTOR: u64 = 5;
+/// A place weighs this many times less under one of its other names.
+const OTHER_NAME_DIVISOR: u64 = 4;
+/// A division's name means its town if the division has at most this many times the town's people.
+const DIVISION_TO_TOWN: u64 = 7;
 /// A name that could be the qualifier of more places than this is no help.
 const MAX_PARENTS: usize = 20;
 
+/// An entry that has the name that was looked up.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Candidate<'g> {
     pub entry: GazetteerEntry<'g>,
+    /// The name is the entry's first, and not one of its other names.
     pub is_main_name: bool,
-    /// False if only the built-in gazetteer has it, and that was not asked for. It can still qualify or rival a name.
+    /// False if only the built-in gazetteer has the entry, and the user did not ask for that gazetteer. Such an entry
+    /// gives no place, but it can still qualify or rival a name.
     pub is_given: bool,
 }
 
 impl Candidate<'_> {
+    /// How likely it is to be meant, in people.
     fn weight(&self) -> u64 {
-        let weight = self.entry.population.saturating_mul(if self.entry.level <= Level::Country { 5 } else { 1 });
-        (if self.is_main_name { weight } else { weight / 4 }).max(LEAST_WEIGHT)
+        let factor = if self.entry.level <= Level::Country { COUNTRY_FACTOR } else { 1 };
+        let divisor = if self.is_main_name { 1 } else { OTHER_NAME_DIVISOR };
+        (self.entry.population.saturating_mul(factor) / divisor).max(LEAST_WEIGHT)
+    }
+
+    /// Whether choosing it would give the user a place.
+    pub(super) fn gives_place(&self) -> bool {
+        self.is_given && self.entry.geometry().is_some()
     }
 
     /// Whether its name would be taken for a place even where nothing says that it is one.
-    pub(crate) fn is_well_known(&self) -> bool {
+    pub(super) fn is_well_known(&self) -> bool {
         match self.entry.level {
             Level::Continent | Level::Country | Level::Own => true,
             Level::Division | Level::Town => self.entry.population >= if self.is_main_name { 100_000 } else { 500_000 },
@@ -36,94 +52,135 @@ impl Candidate<'_> {
         }
     }
 
-    pub(crate) fn is_in_any(&self, parents: &[Self]) -> bool {
+    pub(super) fn is_in_any(&self, parents: &[Self]) -> bool {
         parents.iter().take(MAX_PARENTS).any(|parent| parent.entry.contains(&self.entry))
+    }
+
+    pub(super) fn is_any_of(&self, others: &[Self]) -> bool {
+        others.iter().any(|other| other.entry.id == self.entry.id)
+    }
+
+    pub(super) fn is_or_is_in_any(&self, areas: &[Self]) -> bool {
+        self.is_any_of(areas) || self.is_in_any(areas)
+    }
+}
+
+impl<'g> SearchedTable<'g> {
+    /// The entries with this key that are inside one of `parents`, or anywhere if there are no parents.
+    fn candidates(self, key: &str, parents: &[Candidate<'g>]) -> Vec<Candidate<'g>> {
+        let named = self.table.named(key).into_iter();
+        let candidates = named.map(|(entry, is_main_name)| Candidate { entry, is_main_name, is_given: self.is_given });
+        candidates.filter(|candidate| parents.is_empty() || candidate.is_in_any(parents)).collect()
     }
 }
 
 impl Gazetteers {
-    /// Those of the first gazetteer that has the name inside one of `parents`, or anywhere if there are none.
-    /// The likeliest come first.
+    /// The entries of the first gazetteer that has the name inside one of `parents`, or anywhere if there are no
+    /// parents. The likeliest come first.
     pub(super) fn named<'g>(&'g self, name: &str, parents: &[Candidate<'g>]) -> Vec<Candidate<'g>> {
         let key = key(name);
         if key.is_empty() || key.bytes().all(|byte| byte.is_ascii_digit()) {
             return Vec::new();
         }
-        let of = |(table, is_given): (&'g super::Table, bool)| {
-            let all = table.named(&key).into_iter();
-            let all = all.map(|(entry, is_main_name)| Candidate { entry, is_main_name, is_given });
-            all.filter(|it| parents.is_empty() || it.is_in_any(parents)).collect::<Vec<_>>()
-        };
-        let mut found = self.tables().map(of).find(|found| !found.is_empty()).unwrap_or_default();
-        // A dump of towns must not make Brazil a town in Indiana.
-        if found.iter().all(|it| !it.entry.is_area() && it.entry.level != Level::Own) && !found.is_empty() {
-            found.extend(of((&BUILT_IN, false)).into_iter().filter_map(|it| self.as_given(it)));
+        let mut by_table = self.tables().map(|table| table.candidates(&key, parents));
+        let mut found = by_table.find(|found| !found.is_empty()).unwrap_or_default();
+
+        // A dump of towns must not make Brazil a town in Indiana, so the built-in countries and divisions rival its towns.
+        let are_only_towns =
+            found.iter().all(|candidate| !candidate.entry.is_area() && candidate.entry.level != Level::Own);
+        if are_only_towns && !found.is_empty() {
+            let built_in = SearchedTable::unrequested_built_in().candidates(&key, parents);
+            found.extend(built_in.into_iter().filter_map(|candidate| self.area_as_given(candidate)));
         }
-        found.sort_by_key(|it| (Reverse(it.weight()), it.entry.id));
-        found.dedup_by_key(|it| it.entry.id);
-        let is_rival = |holder: &Candidate<'_>| {
-            found.first().is_none_or(|it| it.entry.level != Level::Own && !holder.entry.contains(&it.entry))
-        };
-        if let Some(holder) = holder_of_unlisted(name).filter(|it| parents.is_empty() && is_rival(it)) {
-            found.insert(found.partition_point(|it| it.weight() >= holder.weight()), holder);
+        found.sort_by_key(|candidate| (Reverse(candidate.weight()), candidate.entry.id));
+        found.dedup_by_key(|candidate| candidate.entry.id);
+
+        // "Kent" may be the English county, which is not listed. England stands in for it as a rival.
+        if let Some(holder) = holder_of_unlisted(name)
+            && parents.is_empty()
+            && found.first().is_none_or(|best| best.entry.level != Level::Own && !holder.entry.contains(&best.entry))
+        {
+            found.insert(found.partition_point(|candidate| candidate.weight() >= holder.weight()), holder);
         }
         found
     }
 
-    /// A built-in country or division, as the first gazetteer that has it gives it.
-    fn as_given<'g>(&'g self, area: Candidate<'g>) -> Option<Candidate<'g>> {
-        let same = |(table, is_given): (&'g super::Table, bool)| {
+    /// A built-in country or division, as the first gazetteer that has it gives it. None for a town.
+    fn area_as_given<'g>(&'g self, area: Candidate<'g>) -> Option<Candidate<'g>> {
+        if !area.entry.is_area() {
+            return None;
+        }
+        self.tables().find_map(|SearchedTable { table, is_given }| {
             let entry = table.with_code(area.entry.code).or_else(|| table.with_id(area.entry.id))?;
             Some(Candidate { entry, is_given, ..area })
-        };
-        area.entry.is_area().then(|| self.tables().find_map(same))?
+        })
     }
 
-    /// As [`named`](Self::named), for the broader part of a name, which may be abbreviated.
-    pub(super) fn qualifying<'g>(&'g self, name: &str, parents: &[Candidate<'g>]) -> Vec<Candidate<'g>> {
+    /// As [`named`](Self::named), for the broader part of a name, which may be abbreviated: "Ga.", "TX".
+    pub(super) fn qualifiers_named<'g>(&'g self, name: &str, parents: &[Candidate<'g>]) -> Vec<Candidate<'g>> {
         let key = key(name);
-        let mut codes = Vec::from_iter(words::abbreviated(&key).map(str::to_owned));
+        let abbreviated = words::abbreviated(&key);
+        let mut codes = Vec::from_iter(abbreviated.map(str::to_owned));
         if key.len() == 2 && name.starts_with(char::is_uppercase) {
             codes.push(format!("US.{}", key.to_uppercase()));
-            codes.extend(words::is_postal_code(name).then(|| name.to_owned()));
+            if words::is_postal_code(name) {
+                // The code of a country.
+                codes.push(name.to_owned());
+            }
         }
-        let areas = codes.iter().filter_map(|code| BUILT_IN.with_code(code));
-        let areas = areas.filter_map(|entry| self.as_given(Candidate { entry, is_main_name: true, is_given: false }));
-        let mut found: Vec<_> = areas.filter(|it| parents.is_empty() || it.is_in_any(parents)).collect();
-        // Alone, "Wash." is the state. "W.A." is as much Western Australia's as "WA" is Washington's.
-        if found.len() > 1 && name.contains('.') && words::abbreviated(&key).is_some() {
+        let mut found: Vec<_> = codes
+            .iter()
+            .filter_map(|code| BUILT_IN.with_code(code))
+            .filter_map(|entry| self.area_as_given(Candidate { entry, is_main_name: true, is_given: false }))
+            .filter(|area| parents.is_empty() || area.is_in_any(parents))
+            .collect();
+        // With its dots, a listed abbreviation means what the list says: "W.A." is Western Australia, not Washington.
+        if abbreviated.is_some() && name.contains('.') {
             found.truncate(1);
         }
         if found.is_empty() { self.named(name, parents) } else { found }
     }
 }
 
-/// England for "Kent". It stands in for the county as a qualifier or a rival, and never gives a place.
+/// The area that holds a well-known place which the built-in gazetteer lacks: England, for "Kent".
+///
+/// The area stands in for that place as a qualifier or a rival, and never gives a place itself.
 pub(super) fn holder_of_unlisted(name: &str) -> Option<Candidate<'static>> {
     let entry = BUILT_IN.with_code(words::holder_of_unlisted(name)?)?;
     Some(Candidate { entry, is_main_name: true, is_given: false })
 }
 
-/// The one that is meant, of candidates in the order of [`Gazetteers::named`].
+/// The candidate that is meant, if it has no real rival. The candidates are in the order of [`Gazetteers::named`].
 pub(super) fn dominant<'g>(candidates: &[Candidate<'g>]) -> Option<Candidate<'g>> {
-    let (&first, others) = candidates.split_first()?;
-    let mut chosen = first;
-    for other in others {
-        let (a, b) = (&first.entry, &other.entry);
-        if a.level == Level::Own || b.level == Level::Own {
+    let (first, rivals) = candidates.split_first()?;
+    let mut chosen = *first;
+    for rival in rivals {
+        // The user's own places have no population to weigh.
+        if first.entry.level == Level::Own || rival.entry.level == Level::Own {
             return None;
-        } else if a.is_area() && a.contains(b) {
-            // Utrecht is the town rather than its province, but Quebec and Mexico are not their capitals.
-            let is_its_town = a.level > Level::Country && b.level == Level::Town && chosen.entry.is_area();
-            if is_its_town && other.is_main_name >= first.is_main_name && b.population >= a.population / 7 {
-                chosen = *other;
+        }
+        if first.entry.is_area() && first.entry.contains(&rival.entry) {
+            if chosen.entry.is_area() && is_meant_before_its_division(rival, first) {
+                chosen = *rival;
             }
-        } else if first.weight() < DOMINANCE.saturating_mul(other.weight()) {
-            let is_same_place = if b.is_area() { b.contains(a) } else { !a.is_area() && a.is_near(b) };
-            if !is_same_place {
-                return None;
-            }
+        } else if first.weight() < DOMINANCE.saturating_mul(rival.weight())
+            && !is_same_place(&first.entry, &rival.entry)
+        {
+            return None;
         }
     }
     Some(chosen)
+}
+
+/// Utrecht is the town rather than its province, but Quebec and Mexico are not their capitals.
+fn is_meant_before_its_division(town: &Candidate<'_>, division: &Candidate<'_>) -> bool {
+    division.entry.level > Level::Country
+        && town.entry.level == Level::Town
+        && (town.is_main_name || !division.is_main_name)
+        && town.entry.population >= division.entry.population / DIVISION_TO_TOWN
+}
+
+/// Whether a rival is only the area around the first candidate, or the same town listed again.
+fn is_same_place(first: &GazetteerEntry<'_>, rival: &GazetteerEntry<'_>) -> bool {
+    if rival.is_area() { rival.contains(first) } else { !first.is_area() && first.is_near(rival) }
 }

@@ -2,25 +2,35 @@
 //!
 //! A wrong place is worse than none, so a name gives one only if its qualifiers, the rest of its record or the sheer
 //! size of the place leave no real doubt. `docs/gazetteer.md` has the rules.
+//!
+//! From the whole to its parts: a `record` has fields, the `value` of a field has items, an item is a `heading`, and a
+//! heading has a `name` or an `address` in each part. A name has `meanings`, which are `candidates` from a `table`.
 
+mod address;
 mod candidates;
 pub mod entry;
+mod field;
 mod heading;
+mod meanings;
+mod name;
 mod record;
 pub mod table;
 #[cfg(test)]
 mod tests;
 mod towns;
+mod value;
 mod words;
 
 use std::fmt;
 use std::sync::Arc;
 
+use candidates::Candidate;
 pub use entry::GazetteerEntry;
-pub use heading::PlaceField;
+pub use field::PlaceField;
 use placegraph_text::digest::Digest;
+pub use record::{Resolved, Unresolved};
 use table::{BUILT_IN, Table, TableError};
-pub use towns::towns_in;
+pub use towns::{Town, towns_in};
 
 /// What `--gazetteer` calls the built-in one.
 pub const BUILT_IN_NAME: &str = "built-in";
@@ -28,7 +38,7 @@ pub const BUILT_IN_NAME: &str = "built-in";
 /// One list of places, with its index of names. Clones share it.
 #[derive(Clone)]
 pub enum Gazetteer {
-    /// It is unpacked when a name is first looked up.
+    /// The one that is compiled in. It is unpacked when a name is first looked up.
     BuiltIn,
     /// One that the user gave, with the digest of its lines.
     File(String, Arc<Table>),
@@ -39,6 +49,13 @@ impl Gazetteer {
     pub fn from_lines(lines: String) -> Result<Self, TableError> {
         let digest = Digest::of(&[lines.as_bytes()]).to_string();
         Ok(Self::File(digest, Arc::new(Table::new(lines)?)))
+    }
+
+    fn table(&self) -> &Table {
+        match self {
+            Self::BuiltIn => &BUILT_IN,
+            Self::File(_, table) => table,
+        }
     }
 
     /// What a store knows it by: `built-in`, or a digest of its content.
@@ -56,13 +73,30 @@ pub struct Gazetteers(pub Vec<Gazetteer>);
 
 /// What a name that a user has typed means.
 pub enum NameMatch<'g> {
+    /// The name means this entry, which has a geometry.
     Found(GazetteerEntry<'g>),
-    /// The likeliest first.
+    /// The name could be any of these, the likeliest first.
     Choices(Vec<GazetteerEntry<'g>>),
+    /// No gazetteer has the name.
     Unknown,
 }
 
+/// A table in which names are looked up.
+#[derive(Clone, Copy)]
+struct SearchedTable<'g> {
+    table: &'g Table,
+    /// Whether the user asked for it. If not, it only explains qualifiers, and gives no places.
+    is_given: bool,
+}
+
+impl SearchedTable<'_> {
+    fn unrequested_built_in() -> Self {
+        Self { table: &BUILT_IN, is_given: false }
+    }
+}
+
 impl Gazetteers {
+    /// The built-in gazetteer alone.
     pub fn built_in() -> Self {
         Self(vec![Gazetteer::BuiltIn])
     }
@@ -72,7 +106,7 @@ impl Gazetteers {
         self.0.iter().map(|gazetteer| gazetteer.id().to_owned()).collect()
     }
 
-    /// The id and the lines of each that was read from a file.
+    /// The id and the lines of each gazetteer that was read from a file.
     pub fn files(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().filter_map(|gazetteer| match gazetteer {
             Gazetteer::BuiltIn => None,
@@ -80,34 +114,37 @@ impl Gazetteers {
         })
     }
 
+    /// Whether the user gave no gazetteer, so that no name gives a place.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    /// Each table, and whether it was asked for. The built-in one is always there, to explain qualifiers.
-    fn tables(&self) -> impl Iterator<Item = (&Table, bool)> {
+    /// The tables in the order in which they are searched. The built-in one is always there, to explain qualifiers.
+    fn tables(&self) -> impl Iterator<Item = SearchedTable<'_>> {
+        let given = self.0.iter().map(|gazetteer| SearchedTable { table: gazetteer.table(), is_given: true });
         let has_built_in = self.0.iter().any(|gazetteer| matches!(gazetteer, Gazetteer::BuiltIn));
-        let given = self.0.iter().map(|gazetteer| match gazetteer {
-            Gazetteer::BuiltIn => (&*BUILT_IN, true),
-            Gazetteer::File(_, table) => (&**table, true),
-        });
-        given.chain((!has_built_in).then_some(()).into_iter().map(|()| (&*BUILT_IN, false)))
+        // Lazily, since the built-in table is unpacked when it is first touched.
+        let fallback = std::iter::once_with(SearchedTable::unrequested_built_in).take(if has_built_in { 0 } else { 1 });
+        given.chain(fallback)
     }
 
-    /// Looks up one name, such as "Lisbon", "Paris, Texas" or a GeoNames URI. What it gives has a geometry.
+    /// Looks up one name that a user has typed, such as "Lisbon", "Paris, Texas" or a GeoNames URI.
     pub fn find(&self, name: &str) -> NameMatch<'_> {
-        let mut all = self.item(name.trim(), PlaceField::Place);
-        let Some(mut meanings) = all.pop().filter(|it| all.is_empty() && !it.is_broader) else {
+        let mut places = self.read_item(name.trim(), PlaceField::Place);
+        let [meanings] = &mut places[..] else { return NameMatch::Unknown };
+        if meanings.is_broader {
             return NameMatch::Unknown;
-        };
-        // Whoever asks for Nice means the town.
-        meanings.is_doubtful &= meanings.inside.is_some() || name.contains(['>', '-']);
-        match record::choose(&meanings).filter(|it| it.is_given && it.entry.geometry().is_some()) {
-            Some(chosen) => NameMatch::Found(chosen.entry),
-            None => Some(record::choices(&meanings.candidates))
-                .filter(|it| !it.is_empty())
-                .map_or(NameMatch::Unknown, NameMatch::Choices),
         }
+        // A bare name is not doubted for being an ordinary word here: whoever asks for Nice means the town.
+        let is_bare = meanings.inside.is_none() && !name.contains(['>', '-']);
+        if is_bare {
+            meanings.is_doubtful = false;
+        }
+        if let Some(chosen) = meanings.choose().filter(Candidate::gives_place) {
+            return NameMatch::Found(chosen.entry);
+        }
+        let choices = meanings.choices();
+        if choices.is_empty() { NameMatch::Unknown } else { NameMatch::Choices(choices) }
     }
 }
 
@@ -121,9 +158,14 @@ impl fmt::Debug for Gazetteers {
 impl fmt::Display for GazetteerEntry<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(self.name())?;
-        let ends = self.code.match_indices('.').map(|(at, _)| at).chain([self.code.len()]);
-        let codes: Vec<_> = ends.take(2).map(|end| &self.code[..end]).filter(|code| !code.is_empty()).collect();
-        let areas = codes.into_iter().rev().filter_map(|code| BUILT_IN.with_code(code));
-        areas.filter(|area| area.level < self.level).try_for_each(|area| write!(formatter, ", {}", area.name()))
+        // The code `US.OH.009` is within `US` and `US.OH`.
+        let ends = self.code.match_indices('.').map(|(dot, _)| dot).chain([self.code.len()]);
+        let country_and_division: Vec<_> = ends.take(2).map(|end| &self.code[..end]).collect();
+        for code in country_and_division.into_iter().rev().filter(|code| !code.is_empty()) {
+            if let Some(area) = BUILT_IN.with_code(code).filter(|area| area.level < self.level) {
+                write!(formatter, ", {}", area.name())?;
+            }
+        }
+        Ok(())
     }
 }

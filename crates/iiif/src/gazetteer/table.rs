@@ -9,17 +9,27 @@ use rustc_hash::FxBuildHasher;
 
 use super::entry::GazetteerEntry;
 
-/// Made by `gazetteer/generate.py`, from GeoNames (CC BY 4.0), Natural Earth and the Unicode CLDR.
+/// The built-in gazetteer. `gazetteer/generate.py` makes it from GeoNames (CC BY 4.0), Natural Earth and the Unicode CLDR.
 pub static BUILT_IN: LazyLock<Table> = LazyLock::new(|| {
     let mut lines = String::new();
     let read = flate2::read::GzDecoder::new(&include_bytes!("built-in.tsv.gz")[..]).read_to_string(&mut lines);
     read.ok().and_then(|_| Table::new(lines).ok()).expect("a test reads the built-in gazetteer")
 });
 
+/// The entries of one gazetteer, which can be found by name, id or code.
 pub struct Table {
+    /// A line for each entry, as [`GazetteerEntry::write`] writes it.
     pub lines: String,
-    /// The hash of a key, and where its line starts. Sorted.
-    index: Vec<(u32, u32)>,
+    /// Sorted.
+    index: Vec<IndexRow>,
+}
+
+/// Says which line has a name, an id or a code.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct IndexRow {
+    hash: u32,
+    /// The byte at which the line starts.
+    line_start: u32,
 }
 
 /// Why some lines make no table.
@@ -34,32 +44,38 @@ pub enum TableError {
 }
 
 impl Table {
+    /// Indexes the lines.
     pub fn new(lines: String) -> Result<Self, TableError> {
         if u32::try_from(lines.len()).is_err() {
             return Err(TableError::TooLarge);
         }
-        let (mut index, mut start, mut key) = (Vec::new(), 0, String::new());
+        let mut index = Vec::new();
+        let mut line_start = 0;
+        let mut key = String::new();
         for line in lines.split_terminator('\n') {
             let entry = GazetteerEntry::parse(line).ok_or(TableError::DamagedLine)?;
             for name in entry.names.split('|') {
                 write_key(name, &mut key);
-                index.push((hash(&key), start));
+                index.push(IndexRow { hash: hash(&key), line_start });
             }
-            index.push((hash(id_key(entry.id)), start));
-            index.extend(entry.is_area().then(|| (hash(entry.code), start)));
-            start += line.len() as u32 + 1;
+            index.push(IndexRow { hash: hash(id_key(entry.id)), line_start });
+            if entry.is_area() {
+                index.push(IndexRow { hash: hash(entry.code), line_start });
+            }
+            line_start += line.len() as u32 + 1;
         }
         index.sort_unstable();
         index.dedup();
         Ok(Self { lines, index })
     }
 
-    /// A superset, since hashes collide.
+    /// The entries that have this name, id or code, and perhaps others, since hashes collide.
     fn hashed_as(&self, key: &str) -> impl Iterator<Item = GazetteerEntry<'_>> + use<'_> {
         let hash = hash(key);
-        let found = self.index[self.index.partition_point(|row| row.0 < hash)..].iter();
-        let lines =
-            found.take_while(move |row| row.0 == hash).filter_map(|row| self.lines[row.1 as usize..].lines().next());
+        let found = self.index[self.index.partition_point(|row| row.hash < hash)..].iter();
+        let lines = found
+            .take_while(move |row| row.hash == hash)
+            .filter_map(|row| self.lines[row.line_start as usize..].lines().next());
         lines.filter_map(GazetteerEntry::parse)
     }
 
@@ -74,6 +90,7 @@ impl Table {
         found.filter_map(|entry| Some((entry, entry.names.split('|').position(&mut is_wanted)? == 0))).collect()
     }
 
+    /// The entry with this GeoNames number or IRI.
     pub fn with_id(&self, id: &str) -> Option<GazetteerEntry<'_>> {
         self.hashed_as(id_key(id)).find(|entry| id_key(entry.id) == id_key(id))
     }

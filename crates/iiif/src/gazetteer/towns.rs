@@ -8,9 +8,13 @@ use geo::{Coord, Intersects, Rect};
 use super::entry::{GazetteerEntry, Level};
 use super::table::BUILT_IN;
 
+/// A built-in town, as a map labels it.
 pub struct Town {
+    /// Its main name.
     pub name: &'static str,
+    /// Its longitude and latitude.
     pub position: Coord,
+    /// 0 if that is not known.
     pub population: u64,
 }
 
@@ -25,7 +29,7 @@ static LARGEST_FIRST: LazyLock<Vec<Town>> = LazyLock::new(|| {
     towns
 });
 
-/// The largest come first.
+/// The towns in any of the boxes, the largest first.
 pub fn towns_in(boxes: &[Rect]) -> impl Iterator<Item = &'static Town> {
     LARGEST_FIRST.iter().filter(move |town| boxes.iter().any(|area| area.intersects(&town.position)))
 }

@@ -6,17 +6,22 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::table::key;
 
-/// In the order of `words.txt`.
+/// The sections of `words.txt`, in its order.
 #[derive(Clone, Copy)]
-pub(super) enum List {
+pub(super) enum WordList {
+    /// Ordinary words that are also the names of places.
     Common,
+    /// Names of places that a subject more often uses for a person or a thing.
     PersonOrThing,
+    /// The words that follow a place in a subject heading, such as "Maps".
     Subdivision,
+    /// "North", "Northern" and the like.
     Direction,
+    /// Names for the whole world.
     World,
 }
 
-impl List {
+impl WordList {
     pub(super) fn has(self, word: &str) -> bool {
         static LISTS: LazyLock<Vec<FxHashSet<String>>> = LazyLock::new(|| {
             let words = |list: &str| list.lines().skip(1).flat_map(str::split_whitespace).map(key).collect();
@@ -43,7 +48,7 @@ pub(super) fn is_postal_code(name: &str) -> bool {
     name.len() == 2 && name.bytes().all(|byte| byte.is_ascii_uppercase())
 }
 
-/// From lines of a code and then its names.
+/// The code for each name's key. Each line of `text` is a code, a space, and names with `separator` between them.
 fn codes(text: &'static str, separator: &'static str) -> FxHashMap<String, &'static str> {
     let lines = text.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once(' '));
     lines.flat_map(|(code, names)| names.split(separator).map(move |name| (key(name), code))).collect()

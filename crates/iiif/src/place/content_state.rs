@@ -25,20 +25,23 @@ const URI_COMPONENT: &AsciiSet = &NON_ALPHANUMERIC
 pub enum Opening {
     /// The place's Manifest, if it has one.
     Manifest,
-    /// With the region or moment as a fragment.
+    /// The Canvas with this id, with the region or moment as a fragment.
     Canvas(String),
+    /// The Range with this id.
     Range(String),
+    /// The Collection with this id.
     Collection(String),
 }
 
 impl Opening {
+    /// At a Canvas, or at the region or moment of it that a media fragment names.
     pub fn canvas(id: &str, fragment: Option<&str>) -> Self {
         Self::Canvas(fragment.map_or_else(|| id.to_owned(), |fragment| format!("{id}#{fragment}")))
     }
 }
 
 impl Place {
-    /// Encoded for the `iiif-content` parameter. None if no viewer could find the resource.
+    /// The Content State that opens its resource, encoded for the `iiif-content` parameter. None if no viewer could find the resource.
     pub fn content_state(&self) -> Option<String> {
         let manifest = self.manifest.iri.as_deref();
         let (id, class) = match &self.opening {
@@ -64,23 +67,31 @@ fn encode(text: &str) -> String {
     URL_SAFE_NO_PAD.encode(utf8_percent_encode(text, URI_COMPONENT).to_string())
 }
 
-/// Media Fragments allow `t=00:12:35`, but viewers read only seconds.
+/// The id of a Canvas, with any times in its fragment as seconds. Media Fragments allow `t=00:12:35`, but viewers do not.
 fn in_seconds(id: &str) -> String {
-    let seconds = |time: &str| match time {
-        "" => Some(String::new()),
-        _ => time
-            .split(':')
-            .try_fold(0.0, |total, part| Some(total * 60.0 + part.parse::<f64>().ok()?))
-            .map(|total| total.to_string()),
-    };
-    let convert = |part: &str| {
-        let times = part.strip_prefix("t=").filter(|times| times.contains(':'))?;
-        let times: Option<Vec<String>> = times.trim_start_matches("npt:").split(',').map(seconds).collect();
-        Some(format!("t={}", times?.join(",")))
-    };
     let Some((canvas, fragment)) = id.split_once('#') else { return id.to_owned() };
-    let parts: Vec<String> = fragment.split('&').map(|part| convert(part).unwrap_or_else(|| part.to_owned())).collect();
+    let parts: Vec<String> =
+        fragment.split('&').map(|part| times_in_seconds(part).unwrap_or_else(|| part.to_owned())).collect();
     format!("{canvas}#{}", parts.join("&"))
+}
+
+/// `t=755` for `t=00:12:35`. None for any other part of a fragment.
+fn times_in_seconds(part: &str) -> Option<String> {
+    let times = part.strip_prefix("t=").filter(|times| times.contains(':'))?;
+    let times: Vec<String> = times.trim_start_matches("npt:").split(',').map(seconds).collect::<Option<_>>()?;
+    Some(format!("t={}", times.join(",")))
+}
+
+/// The open end of an interval stays empty.
+fn seconds(clock_time: &str) -> Option<String> {
+    if clock_time.is_empty() {
+        return Some(String::new());
+    }
+    let mut total = 0.0;
+    for part in clock_time.split(':') {
+        total = total * 60.0 + part.parse::<f64>().ok()?;
+    }
+    Some(total.to_string())
 }
 
 #[cfg(test)]

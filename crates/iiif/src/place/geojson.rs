@@ -8,8 +8,8 @@ use placegraph_jsonld::json::write_string;
 use super::{Labels, MapMeasures, Place};
 use crate::period::Day;
 
-/// The value of a property that not every Feature has.
-enum Value<'a> {
+/// The value of one of a Feature's properties.
+enum PropertyValue<'a> {
     Text(&'a str),
     Number(f64),
     Day(Day),
@@ -20,12 +20,12 @@ enum Value<'a> {
 }
 
 impl Place {
-    /// On one line.
+    /// The place as a GeoJSON Feature, on one line.
     pub fn to_geojson(&self) -> Vec<u8> {
         self.to_geojson_as(&self.shape)
     }
 
-    /// With another shape than its own.
+    /// The same Feature, with another shape than its own.
     pub fn to_geojson_as(&self, shape: &Shape) -> Vec<u8> {
         let (id, geometry) = (self.id, shape.to_geojson());
         let mut out = Vec::with_capacity(geometry.len() + 1000);
@@ -44,17 +44,19 @@ impl Place {
             ("thumbnail", self.thumbnail.as_deref()),
             ("contentState", state.as_deref()),
         ];
-        let always = always.map(|(key, text)| (key, text.map_or(Value::Json("null"), Value::Text)));
+        let always = always.map(|(key, text)| (key, text.map_or(PropertyValue::Json("null"), PropertyValue::Text)));
         let others = self.optional_properties().filter_map(|(key, value)| Some((key, value?)));
-        for (at, (key, value)) in always.into_iter().chain(others).enumerate() {
-            let _ = write!(out, r#"{}"{key}":"#, if at == 0 { '{' } else { ',' });
+        for (position, (key, value)) in always.into_iter().chain(others).enumerate() {
+            let _ = write!(out, r#"{}"{key}":"#, if position == 0 { '{' } else { ',' });
             match value {
-                Value::Text(text) => write_string(text, &mut out),
-                Value::Number(number) => out.extend(number.to_string().bytes()),
-                Value::Day(day) => write_string(&day.to_string(), &mut out),
-                Value::Measure(map, measure) => out.extend(measure(map).unwrap_or_default().to_string().bytes()),
-                Value::Languages(labels) => out.extend(labels.language_map().to_string().bytes()),
-                Value::Json(json) => out.extend(json.bytes()),
+                PropertyValue::Text(text) => write_string(text, &mut out),
+                PropertyValue::Number(number) => out.extend(number.to_string().bytes()),
+                PropertyValue::Day(day) => write_string(&day.to_string(), &mut out),
+                PropertyValue::Measure(map, measure) => {
+                    out.extend(measure(map).unwrap_or_default().to_string().bytes())
+                }
+                PropertyValue::Languages(labels) => out.extend(labels.language_map().to_string().bytes()),
+                PropertyValue::Json(json) => out.extend(json.bytes()),
             }
         }
         out.extend(b"}}");
@@ -66,28 +68,28 @@ impl Place {
         self.optional_properties().map(|(_, value)| value.is_some())
     }
 
-    fn optional_properties<'a>(&'a self) -> impl Iterator<Item = (&'static str, Option<Value<'a>>)> {
-        let languages = |labels: &'a Labels| labels.are_several().then_some(Value::Languages(labels));
+    fn optional_properties<'a>(&'a self) -> impl Iterator<Item = (&'static str, Option<PropertyValue<'a>>)> {
+        let languages = |labels: &'a Labels| labels.are_several().then_some(PropertyValue::Languages(labels));
         let fitted = self.map.filter(|map| map.fit.is_some());
         let period = self.period.as_ref();
         [
-            ("start", period.map(|period| Value::Day(period.start))),
-            ("end", period.map(|period| Value::Day(period.end))),
-            ("dateText", period.map(|period| Value::Text(&period.text))),
-            ("evidence", self.evidence.as_deref().map(Value::Text)),
-            ("gazetteerEntry", self.gazetteer_entry.as_deref().map(Value::Text)),
-            ("canvas", self.canvas.iri.as_deref().map(Value::Text)),
-            ("canvasIndex", self.canvas_index.map(|index| Value::Number(index as f64))),
-            ("region", self.region.as_deref().map(Value::Text)),
-            ("annotation", self.annotation.as_deref().map(Value::Text)),
-            ("embedded", self.is_embedded.then_some(Value::Json("true"))),
-            ("controlPoints", self.map.map(|map| Value::Number(map.control_points as f64))),
-            ("residual", fitted.map(|map| Value::Measure(map, MapMeasures::residual))),
-            ("metresPerPixel", fitted.map(|map| Value::Measure(map, MapMeasures::metres_per_pixel))),
+            ("start", period.map(|period| PropertyValue::Day(period.start))),
+            ("end", period.map(|period| PropertyValue::Day(period.end))),
+            ("dateText", period.map(|period| PropertyValue::Text(&period.text))),
+            ("evidence", self.evidence.as_deref().map(PropertyValue::Text)),
+            ("gazetteerEntry", self.gazetteer_entry.as_deref().map(PropertyValue::Text)),
+            ("canvas", self.canvas.iri.as_deref().map(PropertyValue::Text)),
+            ("canvasIndex", self.canvas_index.map(|index| PropertyValue::Number(index as f64))),
+            ("region", self.region.as_deref().map(PropertyValue::Text)),
+            ("annotation", self.annotation.as_deref().map(PropertyValue::Text)),
+            ("embedded", self.is_embedded.then_some(PropertyValue::Json("true"))),
+            ("controlPoints", self.map.map(|map| PropertyValue::Number(map.control_points as f64))),
+            ("residual", fitted.map(|map| PropertyValue::Measure(map, MapMeasures::residual))),
+            ("metresPerPixel", fitted.map(|map| PropertyValue::Measure(map, MapMeasures::metres_per_pixel))),
             ("labels", languages(self.labels())),
             ("resourceLabels", languages(&self.resource.labels)),
             ("manifestLabels", languages(&self.manifest.labels)),
-            ("properties", self.properties.as_deref().map(Value::Json)),
+            ("properties", self.properties.as_deref().map(PropertyValue::Json)),
         ]
         .into_iter()
     }

@@ -4,6 +4,7 @@
 
 mod content_state;
 mod geojson;
+mod labels;
 mod sheet;
 mod stored_shape;
 
@@ -17,19 +18,28 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 pub use self::content_state::Opening;
+pub use self::labels::Labels;
 pub use self::sheet::{MapSheet, SheetImage, Units};
 use crate::period::Period;
 
 /// How a document states a place, surest first. To add a way, name it here, and make its places where that is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum PlaceSource {
+    /// A Feature of the navPlace extension.
     NavPlace,
+    /// A GeoJSON service, as in Presentation 2.
     Service,
+    /// The GeoJSON body of an Annotation.
     Annotation,
+    /// The footprint of a map, from a Georeference Annotation.
     Georeference,
+    /// A Feature of a plain GeoJSON document.
     GeoJson,
+    /// A geometry literal in RDF.
     Rdf,
+    /// Coordinates in the text of `metadata`.
     Metadata,
+    /// A place name in `metadata`, which was looked up.
     Gazetteer,
 }
 
@@ -51,6 +61,7 @@ impl PlaceSource {
         Self::ALL.into_iter().find(|source| source.as_str().eq_ignore_ascii_case(name))
     }
 
+    /// Its name in `pg:source`, in GeoJSON and in `--source`.
     pub fn as_str(self) -> &'static str {
         match self {
             Self::NavPlace => "navPlace",
@@ -65,7 +76,7 @@ impl PlaceSource {
     }
 }
 
-/// Displayed as the place's IRI.
+/// The identity of a place: a digest of what it says. It is displayed as the place's IRI.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PlaceId(pub Digest);
 
@@ -89,6 +100,7 @@ impl PlaceId {
         Self(Digest::of(&parts.map(str::as_bytes).collect::<Vec<_>>()))
     }
 
+    /// The reverse of its display. None for any other IRI.
     pub fn from_iri(iri: &str) -> Option<Self> {
         let number = u128::from_str_radix(iri.strip_prefix(Self::PREFIX)?, 16).ok()?;
         Some(Self(Digest::from_bytes(number.to_be_bytes()))).filter(|id| id.to_string() == iri)
@@ -101,97 +113,74 @@ impl fmt::Display for PlaceId {
     }
 }
 
-/// Each text with its language tag, in the publisher's order.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Labels(Vec<(Option<String>, String)>);
-
-impl<'a> FromIterator<(Option<&'a str>, &'a str)> for Labels {
-    fn from_iter<I: IntoIterator<Item = (Option<&'a str>, &'a str)>>(labels: I) -> Self {
-        Self(labels.into_iter().map(|(language, text)| (language.map(str::to_owned), text.to_owned())).collect())
-    }
-}
-
-impl Labels {
-    pub fn iter(&self) -> impl Iterator<Item = (Option<&str>, &str)> {
-        self.0.iter().map(|(language, text)| (language.as_deref(), text.as_str()))
-    }
-
-    /// One text to show: in English if there is one, else the first.
-    pub fn shown(&self) -> Option<&str> {
-        let is_english = |tag: &str| tag == "en" || tag.starts_with("en-");
-        let english = self.iter().find(|(language, _)| language.is_some_and(is_english));
-        english.or(self.iter().next()).map(|(_, text)| text)
-    }
-
-    /// Whether there is more than [`shown`](Self::shown) gives.
-    pub fn are_several(&self) -> bool {
-        self.0.len() > 1
-    }
-
-    /// As IIIF writes labels.
-    pub fn language_map(&self) -> serde_json::Value {
-        let mut labels: Vec<_> = self.iter().collect();
-        labels.sort_by_key(|(language, _)| *language);
-        let languages = labels.chunk_by(|a, b| a.0 == b.0);
-        languages.map(|same| (same[0].0.unwrap_or("none"), Vec::from_iter(same.iter().map(|label| label.1)))).collect()
-    }
-}
-
 /// A resource, as far as a place tells of it. It is empty where there is no such resource.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Described {
+    /// None for a resource without an absolute id.
     pub iri: Option<String>,
+    /// Its `label`.
     pub labels: Labels,
 }
 
 /// How well a map is georeferenced.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct MapMeasures {
+    /// How many control points it has.
     pub control_points: usize,
     /// The residual in metres, and metres per pixel, if there is a footprint.
     pub fit: Option<(f64, f64)>,
 }
 
 impl MapMeasures {
-    /// To a millimetre: the rest is the noise of the arithmetic.
+    /// How far the fit misses the control points, in metres. It is rounded to a millimetre: the rest is the noise of the arithmetic.
     pub fn residual(self) -> Option<f64> {
         self.fit.map(|(residual, _)| (residual * 1e3).round() / 1e3)
     }
 
-    /// To six digits, likewise.
+    /// How much ground one pixel covers, rounded to six digits.
     pub fn metres_per_pixel(self) -> Option<f64> {
         self.fit.map(|(_, scale)| format!("{scale:.5e}").parse().unwrap_or(scale))
     }
 }
 
+/// A geometry, and what is known of the resource that it locates.
+///
 /// A store keeps these fields by their position. So a new one goes last, with `#[serde(default)]`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Place {
+    /// A store keeps this in a column of its own.
     #[serde(skip)]
     pub id: PlaceId,
+    /// How the document states the place.
     pub source: PlaceSource,
-    /// Valid, not empty, and within ±180°.
+    /// The geometry: valid, not empty, and within ±180°.
     #[serde(with = "stored_shape")]
     pub shape: Shape,
-    /// Those of the Feature or the map itself. See [`Place::labels`].
+    /// The labels of the Feature or the map itself. See [`Place::labels`].
     pub own_labels: Labels,
+    /// The resource that is located, such as a Manifest, a Canvas or a Range.
     pub resource: Described,
     /// The resource's type, such as `Canvas`.
     pub type_name: Option<String>,
     /// The Canvas that an image or region is on, or that an Annotation targets.
     pub canvas: Described,
+    /// The Manifest that the resource is, or is in.
     pub manifest: Described,
     /// The `navDate` of the resource, else of the Canvas, else of the Manifest: an `xsd:dateTime`.
     pub date: Option<String>,
+    /// The URL of a small image of the resource.
     pub thumbnail: Option<String>,
+    /// Where a viewer opens to show the resource.
     pub opening: Opening,
     /// The position in its Manifest of the Canvas at which a viewer opens.
     pub canvas_index: Option<usize>,
     /// The media fragment that an Annotation targets.
     pub region: Option<String>,
+    /// The IRI of the Annotation that states the place.
     pub annotation: Option<String>,
-    /// It is from an Annotation inside a Manifest.
+    /// Whether the place is from an Annotation inside a Manifest.
     pub is_embedded: bool,
+    /// For a georeferenced map.
     pub map: Option<MapMeasures>,
     /// The publisher's own `properties` as JSON, if there is more in them than a label.
     pub properties: Option<String>,
@@ -203,7 +192,7 @@ pub struct Place {
     /// The IRI of the gazetteer's entry.
     #[serde(default)]
     pub gazetteer_entry: Option<String>,
-    /// That of the resource, else of the Canvas, else of the Manifest.
+    /// The date of the resource as days, else that of the Canvas, else of the Manifest.
     #[serde(default)]
     pub period: Option<Period>,
     /// What it takes to draw a map that has a footprint.
@@ -212,7 +201,7 @@ pub struct Place {
 }
 
 impl Place {
-    /// One of which nothing more is known.
+    /// A place of which nothing more is known.
     pub fn new(id: PlaceId, source: PlaceSource, shape: Shape) -> Self {
         Self {
             id,
@@ -244,9 +233,9 @@ impl Place {
         [&self.own_labels, &self.resource.labels, &self.canvas.labels, &self.manifest.labels]
     }
 
-    /// Its own, else its resource's, Canvas's or Manifest's.
+    /// Its own labels, else its resource's, Canvas's or Manifest's.
     pub fn labels(&self) -> &Labels {
-        self.all_labels().into_iter().find(|labels| !labels.0.is_empty()).unwrap_or(&self.own_labels)
+        self.all_labels().into_iter().find(|labels| !labels.is_empty()).unwrap_or(&self.own_labels)
     }
 
     /// All that a search for words looks in. The labels that are shown come first, since ties are put in this order.
@@ -255,12 +244,15 @@ impl Place {
         shown.chain(self.all_labels().into_iter().flat_map(Labels::iter).map(|(_, text)| text))
     }
 
+    /// The box around its shape.
     pub fn bounds(&self) -> Rect {
         self.shape.geometry.bounding_rect().unwrap_or(Point::new(0.0, 0.0).bounding_rect())
     }
 }
 
-/// Each place once, where it first comes: as the statement of least `rank`, or the first of those that tie.
+/// One statement for each place, in the order in which the places first come.
+///
+/// Several documents may state one place. The statement of least `rank` is kept, or the first of those that tie.
 pub fn best_statements<T, R: Ord>(
     statements: impl IntoIterator<Item = T>,
     id: impl Fn(&T) -> PlaceId,
@@ -275,8 +267,12 @@ pub fn best_statements<T, R: Ord>(
                 position.insert(best.len());
                 best.push(statement);
             }
-            Entry::Occupied(at) if rank(&statement) < rank(&best[*at.get()]) => best[*at.get()] = statement,
-            Entry::Occupied(_) => {}
+            Entry::Occupied(position) => {
+                let kept = &mut best[*position.get()];
+                if rank(&statement) < rank(kept) {
+                    *kept = statement;
+                }
+            }
         }
     }
     best

@@ -5,16 +5,20 @@ use placegraph_geometry::crs::Projection;
 use placegraph_geometry::georeference::{ControlPoint, Ground, Method};
 use serde::{Deserialize, Serialize};
 
+/// By how much the proportions that a document states may differ from those of the real image.
+const SHAPE_TOLERANCE: f64 = 0.02;
+
+/// One georeferenced map: its control points, its outline, and the images that show it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct MapSheet {
-    /// The pixel, then the longitude and latitude.
+    /// Of each point, the pixel and then the longitude and latitude.
     control_points: Vec<[f64; 4]>,
-    /// Closed rings, none of which crosses another.
+    /// The outline of the map in pixels, as closed rings, none of which crosses another.
     pub mask: Vec<Vec<(f64, f64)>>,
-    /// The one that was asked for.
+    /// The transformation that the Annotation asks for.
     method: Method,
     projection: Option<String>,
-    /// From the bottom up. It is empty if no document says what the map's Canvas shows.
+    /// The images on the Canvas, from the bottom up. There are none if no document says what the map's Canvas shows.
     pub images: Vec<SheetImage>,
 }
 
@@ -25,10 +29,11 @@ pub struct SheetImage {
     pub service: Option<String>,
     /// The URL of the whole image, for when there is no service.
     pub file: Option<String>,
+    /// What `from_sheet` and `crop` measure the image in.
     pub units: Units,
-    /// From the pixels of the control points to those units, row by row.
+    /// The affine transformation from the pixels of the control points to `units`, row by row.
     pub from_sheet: [f64; 6],
-    /// The opposite corners, in those units, of the part that is shown.
+    /// The opposite corners, in `units`, of the part that is shown.
     pub crop: Option<[(f64, f64); 2]>,
     /// About how many of its pixels make one of the control points', as far as documents say.
     pub density: f64,
@@ -37,6 +42,7 @@ pub struct SheetImage {
 /// How positions on an image are measured. Its true size is known only once it is fetched.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Units {
+    /// In the image's own pixels.
     Pixels,
     /// The image is said to have this width and height. If that is not even its shape, the units are its pixels.
     Stated(f64, f64),
@@ -45,10 +51,14 @@ pub enum Units {
 }
 
 impl MapSheet {
+    /// A map whose images are not known yet. `projection` is the text of the one that its Annotation names.
     pub fn new(points: &[ControlPoint], mask: &MultiPolygon, method: Method, projection: Option<String>) -> Self {
         let rings = mask.iter().flat_map(|polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()));
         Self {
-            control_points: points.iter().map(|it| [it.pixel.x, it.pixel.y, it.degrees.x, it.degrees.y]).collect(),
+            control_points: points
+                .iter()
+                .map(|ControlPoint { pixel, degrees }| [pixel.x, pixel.y, degrees.x, degrees.y])
+                .collect(),
             mask: rings.map(|ring| ring.coords().map(Coord::x_y).collect()).collect(),
             method,
             projection,
@@ -56,6 +66,7 @@ impl MapSheet {
         }
     }
 
+    /// The control points, as a transformation takes them.
     pub fn control_points(&self) -> Vec<ControlPoint> {
         let point =
             |&[x, y, east, north]: &[f64; 4]| ControlPoint { pixel: (x, y).into(), degrees: (east, north).into() };
@@ -81,7 +92,7 @@ impl SheetImage {
     /// The way from the sheet to the pixels of the image, now that its size is known; and the pixels that are shown.
     pub fn placement(&self, width: f64, height: f64) -> (AffineTransform, Rect) {
         let (across, down) = match self.units {
-            Units::Stated(w, h) if ((width / w) / (height / h) - 1.0).abs() > 0.02 => (1.0, 1.0),
+            Units::Stated(w, h) if ((width / w) / (height / h) - 1.0).abs() > SHAPE_TOLERANCE => (1.0, 1.0),
             Units::Stated(w, h) | Units::Stretched(w, h) => (width / w, height / h),
             Units::Pixels => (1.0, 1.0),
         };

@@ -4,17 +4,18 @@ use geo::{Geometry, GeometryCollection, LineString, MultiLineString, MultiPoint,
 use placegraph_geometry::Shape;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-type Line = Vec<(f64, f64)>;
+type Positions = Vec<(f64, f64)>;
 
+/// Stores hold the names of these variants, so they must stay.
 #[derive(Serialize, Deserialize)]
-enum Stored {
+enum StoredGeometry {
     Point((f64, f64)),
-    Points(Line),
-    Line(Line),
-    Lines(Vec<Line>),
-    Polygon(Vec<Line>),
-    Polygons(Vec<Vec<Line>>),
-    Collection(Vec<Stored>),
+    Points(Positions),
+    Line(Positions),
+    Lines(Vec<Positions>),
+    Polygon(Vec<Positions>),
+    Polygons(Vec<Vec<Positions>>),
+    Collection(Vec<StoredGeometry>),
 }
 
 pub(super) fn serialize<S: Serializer>(shape: &Shape, serializer: S) -> Result<S::Ok, S::Error> {
@@ -25,36 +26,36 @@ pub(super) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<
     Deserialize::deserialize(deserializer).map(|(stored, altitudes)| Shape { geometry: geometry(stored), altitudes })
 }
 
-fn stored(geometry: &Geometry) -> Stored {
-    let line = |line: &LineString| line.coords().map(|at| at.x_y()).collect::<Line>();
+fn stored(geometry: &Geometry) -> StoredGeometry {
+    let line = |line: &LineString| line.coords().map(|position| position.x_y()).collect::<Positions>();
     let rings = |polygon: &Polygon| [polygon.exterior()].into_iter().chain(polygon.interiors()).map(line).collect();
     match geometry {
-        Geometry::Point(point) => Stored::Point(point.x_y()),
-        Geometry::MultiPoint(points) => Stored::Points(points.iter().map(|point| point.x_y()).collect()),
-        Geometry::Line(segment) => Stored::Line(line(&segment.into())),
-        Geometry::LineString(only) => Stored::Line(line(only)),
-        Geometry::MultiLineString(lines) => Stored::Lines(lines.iter().map(line).collect()),
-        Geometry::Polygon(polygon) => Stored::Polygon(rings(polygon)),
-        Geometry::Rect(rect) => Stored::Polygon(rings(&rect.to_polygon())),
-        Geometry::Triangle(triangle) => Stored::Polygon(rings(&triangle.to_polygon())),
-        Geometry::MultiPolygon(polygons) => Stored::Polygons(polygons.iter().map(rings).collect()),
-        Geometry::GeometryCollection(members) => Stored::Collection(members.iter().map(stored).collect()),
+        Geometry::Point(point) => StoredGeometry::Point(point.x_y()),
+        Geometry::MultiPoint(points) => StoredGeometry::Points(points.iter().map(|point| point.x_y()).collect()),
+        Geometry::Line(segment) => StoredGeometry::Line(line(&segment.into())),
+        Geometry::LineString(only) => StoredGeometry::Line(line(only)),
+        Geometry::MultiLineString(lines) => StoredGeometry::Lines(lines.iter().map(line).collect()),
+        Geometry::Polygon(polygon) => StoredGeometry::Polygon(rings(polygon)),
+        Geometry::Rect(rect) => StoredGeometry::Polygon(rings(&rect.to_polygon())),
+        Geometry::Triangle(triangle) => StoredGeometry::Polygon(rings(&triangle.to_polygon())),
+        Geometry::MultiPolygon(polygons) => StoredGeometry::Polygons(polygons.iter().map(rings).collect()),
+        Geometry::GeometryCollection(members) => StoredGeometry::Collection(members.iter().map(stored).collect()),
     }
 }
 
-fn geometry(stored: Stored) -> Geometry {
-    let polygon = |rings: Vec<Line>| {
+fn geometry(stored: StoredGeometry) -> Geometry {
+    let polygon = |rings: Vec<Positions>| {
         let mut rings = rings.into_iter();
         Polygon::new(rings.next().unwrap_or_default().into(), rings.map(LineString::from).collect())
     };
     match stored {
-        Stored::Point(at) => Point::from(at).into(),
-        Stored::Points(points) => MultiPoint::from(points).into(),
-        Stored::Line(line) => LineString::from(line).into(),
-        Stored::Lines(lines) => MultiLineString::from_iter(lines).into(),
-        Stored::Polygon(rings) => polygon(rings).into(),
-        Stored::Polygons(polygons) => MultiPolygon::from_iter(polygons.into_iter().map(polygon)).into(),
-        Stored::Collection(members) => {
+        StoredGeometry::Point(position) => Point::from(position).into(),
+        StoredGeometry::Points(points) => MultiPoint::from(points).into(),
+        StoredGeometry::Line(line) => LineString::from(line).into(),
+        StoredGeometry::Lines(lines) => MultiLineString::from_iter(lines).into(),
+        StoredGeometry::Polygon(rings) => polygon(rings).into(),
+        StoredGeometry::Polygons(polygons) => MultiPolygon::from_iter(polygons.into_iter().map(polygon)).into(),
+        StoredGeometry::Collection(members) => {
             Geometry::GeometryCollection(GeometryCollection(members.into_iter().map(geometry).collect()))
         }
     }

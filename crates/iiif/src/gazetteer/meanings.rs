@@ -1,0 +1,55 @@
+//! What one name may mean, and the choice among its meanings when nothing else is known.
+
+use super::candidates::{Candidate, dominant};
+use super::entry::{GazetteerEntry, Level};
+
+/// How many entries are offered to the user for a name that could be several.
+const MAX_CHOICES: usize = 8;
+
+/// The entries that a name may mean, and what was learnt while reading it.
+#[derive(Default)]
+pub(super) struct Meanings<'g> {
+    /// The likeliest first.
+    pub candidates: Vec<Candidate<'g>>,
+    /// If the candidates were found inside a qualifier, as Athens is inside Georgia, the level of that qualifier.
+    pub inside: Option<Level>,
+    /// The name itself is unknown, and the candidates are only its qualifier: Georgia, for "Nowhere, Georgia".
+    pub is_broader: bool,
+    /// Choosing would be a guess, even if there is only one candidate.
+    pub is_doubtful: bool,
+}
+
+impl<'g> Meanings<'g> {
+    /// Candidates that were found inside `parents`, or anywhere if there are no parents.
+    pub(super) fn within(candidates: Vec<Candidate<'g>>, parents: &[Candidate<'g>]) -> Self {
+        Self { candidates, inside: parents.iter().map(|parent| parent.entry.level).min(), ..Self::default() }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.candidates.is_empty()
+    }
+
+    /// Whether the name itself was found, and not just its qualifier.
+    pub(super) fn is_exact(&self) -> bool {
+        !self.is_empty() && !self.is_broader
+    }
+
+    /// Whether a qualifier confines the name to a state or to something smaller.
+    pub(super) fn is_narrowly_qualified(&self) -> bool {
+        self.inside >= Some(Level::Division)
+    }
+
+    /// The candidate that the name means, if the name alone leaves no real doubt.
+    pub(super) fn choose(&self) -> Option<Candidate<'g>> {
+        let chosen = dominant(&self.candidates)?;
+        // Most small towns are not listed. So one that is listed may have unlisted namesakes, anywhere but close by.
+        let may_be_another = chosen.entry.level == Level::Namesake && !self.is_narrowly_qualified();
+        (!self.is_doubtful && !may_be_another).then_some(chosen)
+    }
+
+    /// The entries among which the user could choose, the likeliest first.
+    pub(super) fn choices(&self) -> Vec<GazetteerEntry<'g>> {
+        let usable = self.candidates.iter().filter(|candidate| candidate.gives_place());
+        usable.map(|candidate| candidate.entry).take(MAX_CHOICES).collect()
+    }
+}
