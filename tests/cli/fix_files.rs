@@ -36,14 +36,15 @@ fn json_lines_and_arrays_keep_all_that_lies_between_their_documents() {
 
 #[test]
 fn a_file_that_was_encoded_over_and_over_is_left_alone() {
-    let fuzzed = [&b"{"[..], &[0; 41], b"\xD1&{\"Dc\0\xD1&{\"Dc"].concat();
-    for bytes in [format!("\u{FEFF}\u{FEFF}\u{FEFF}{}", spoil(CLEAN)).into_bytes(), fuzzed] {
-        let scratch = Scratch::new();
-        scratch.write("m.json", &bytes);
-        let run = scratch.run(&["check", "--fix", "m.json"]);
-        assert!(run.err.contains("m.json is left as it is: it seems to have been encoded more than once"), "{run:?}");
-        assert_eq!(std::fs::read(scratch.path("m.json")).unwrap(), bytes);
-    }
+    assert_is_left_alone_as_encoded_twice(format!("\u{FEFF}\u{FEFF}\u{FEFF}{}", spoil(CLEAN)).as_bytes());
+}
+
+pub(crate) fn assert_is_left_alone_as_encoded_twice(bytes: &[u8]) {
+    let scratch = Scratch::new();
+    scratch.write("m.json", bytes);
+    let run = scratch.run(&["check", "--fix", "m.json"]);
+    assert!(run.err.contains("m.json is left as it is: it seems to have been encoded more than once"), "{run:?}");
+    assert_eq!(std::fs::read(scratch.path("m.json")).unwrap(), bytes);
 }
 
 #[test]
