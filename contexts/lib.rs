@@ -1,7 +1,10 @@
-//! The JSON-LD contexts that are built into placegraph, as text.
+//! The JSON-LD contexts that are built into placegraph, as text: those of IIIF, GeoJSON-LD, Web Annotation and Activity
+//! Streams. With them, nearly every IIIF document can be read without the network.
 //!
 //! This crate is only data. It exists so that the files in this folder are packaged with the code that includes them.
-//! Its API is internal to placegraph, and may change in any release.
+//! `placegraph_jsonld::built_in` parses and loads them.
+//!
+//! This crate's API is internal to placegraph, and may change in any release.
 //!
 //! ```
 //! let navplace = "http://iiif.io/api/extension/navplace/context.json";
@@ -9,6 +12,8 @@
 //! assert!(text.contains("navPlace"));
 //! ```
 
+/// Makes the table from each context's scheme and the rest of its URL, which is also the path of its file in this
+/// folder. A third literal is an extension that the file has and the URL lacks.
 macro_rules! contexts {
     ($($scheme:literal $path:literal $($extension:literal)?,)+) => {
         &[$((

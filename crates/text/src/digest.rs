@@ -9,7 +9,8 @@ use sha2::{Digest as _, Sha256};
 pub struct Digest([u8; 16]);
 
 impl Digest {
-    /// Each part is followed by 0xFF, which UTF-8 never holds.
+    /// The digest of some parts. Each is hashed with 0xFF after it, a byte that UTF-8 never holds, so that `ab` and `c`
+    /// differ from `a` and `bc`.
     pub fn of(parts: &[&[u8]]) -> Self {
         let mut hasher = Sha256::new();
         for part in parts {
@@ -17,14 +18,17 @@ impl Digest {
             hasher.update([0xFF]);
         }
         let hash = hasher.finalize();
-        Self(std::array::from_fn(|at| hash[at]))
+        Self(std::array::from_fn(|index| hash[index]))
     }
 
     /// The reverse of [`bytes`](Self::bytes).
+    #[inline]
     pub fn from_bytes(bytes: [u8; 16]) -> Self {
         Self(bytes)
     }
 
+    /// The digest's bytes, for storing it or hashing it again.
+    #[inline]
     pub fn bytes(self) -> [u8; 16] {
         self.0
     }

@@ -2,40 +2,90 @@
 
 use std::time::Duration;
 
-/// In metres, by the international agreements of 1959 and 1929.
+/// The metres in a foot, by the international agreement of 1959.
 pub const FOOT: f64 = 0.3048;
+/// The metres in a mile, by the international agreement of 1959.
 pub const MILE: f64 = 1609.344;
+/// The metres in a nautical mile, by the international agreement of 1929.
 pub const NAUTICAL_MILE: f64 = 1852.0;
 
-const LONGEST: Duration = Duration::from_secs(365 * 24 * 3600);
+const LONGEST_DURATION: Duration = Duration::from_secs(365 * 24 * 3600);
 
-/// A number that is not negative, times the first of the units that it ends with.
-fn scaled(text: &str, units: &[(&str, f64)]) -> Option<f64> {
+/// A unit's name in lower case, and how many of the base unit it is.
+///
+/// A text has the first unit of a table that it ends with. So a name comes before any that it ends with itself, as `km`
+/// comes before `m`.
+type NamedScale = (&'static str, f64);
+
+const SECONDS: &[NamedScale] = &[("ms", 0.001), ("s", 1.0), ("m", 60.0), ("h", 3600.0)];
+const BYTES: &[NamedScale] = &[
+    ("kib", 1024.0),
+    ("mib", 1_048_576.0),
+    ("gib", 1_073_741_824.0),
+    ("kb", 1e3),
+    ("mb", 1e6),
+    ("gb", 1e9),
+    ("b", 1.0),
+];
+const METRES: &[NamedScale] = &[("km", 1000.0), ("nmi", NAUTICAL_MILE), ("mi", MILE), ("ft", FOOT), ("m", 1.0)];
+
+/// What a text should have been, and was not. The message shows how to write one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}", self.message())]
+pub enum QuantityError {
+    /// The text is not a time above zero and up to a year.
+    Duration,
+    /// The text is not a size above zero.
+    Size,
+    /// The text is not a distance.
+    Distance,
+}
+
+impl QuantityError {
+    fn message(self) -> &'static str {
+        match self {
+            Self::Duration => "expected a time above zero and up to a year, such as 500ms, 30s or 2m",
+            Self::Size => "expected a size above zero, such as 5000, 64KiB, 10MB or 1GiB",
+            Self::Distance => "expected a distance in m, km, mi, ft or nmi, such as 500m or 2.5km",
+        }
+    }
+}
+
+/// Reads a number with one of the `units` or with none, and returns it in the base unit. It must be finite, and not
+/// negative.
+fn in_base_unit(text: &str, units: &[NamedScale]) -> Option<f64> {
     let text = text.trim().to_ascii_lowercase();
     let with_unit = units.iter().find_map(|&(unit, scale)| Some((text.strip_suffix(unit)?, scale)));
     let (number, scale) = with_unit.unwrap_or((&text, 1.0));
-    Some(number.trim().parse::<f64>().ok()? * scale).filter(|&quantity| quantity >= 0.0 && quantity.is_finite())
+    let quantity = number.trim().parse::<f64>().ok()? * scale;
+    (quantity >= 0.0 && quantity.is_finite()).then_some(quantity)
 }
 
-/// A bare number is of seconds.
-pub fn duration(text: &str) -> Result<Duration, &'static str> {
-    scaled(text, &[("ms", 0.001), ("s", 1.0), ("m", 60.0), ("h", 3600.0)])
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .filter(|duration| !duration.is_zero() && *duration <= LONGEST)
-        .ok_or("expected a time above zero and up to a year, such as 500ms, 30s or 2m")
+/// Reads a duration such as `500ms` or `2m`. A number without a unit is in seconds.
+pub fn duration(text: &str) -> Result<Duration, QuantityError> {
+    let seconds = in_base_unit(text, SECONDS).ok_or(QuantityError::Duration)?;
+    match Duration::try_from_secs_f64(seconds) {
+        Ok(duration) if !duration.is_zero() && duration <= LONGEST_DURATION => Ok(duration),
+        _ => Err(QuantityError::Duration),
+    }
 }
 
-pub fn bytes(text: &str) -> Result<usize, &'static str> {
-    let binary = [("kib", 1024.0), ("mib", 1_048_576.0), ("gib", 1_073_741_824.0)];
-    scaled(text, &[&binary[..], &[("kb", 1e3), ("mb", 1e6), ("gb", 1e9), ("b", 1.0)]].concat())
-        .filter(|&bytes| bytes > 0.0)
-        .map(|bytes| bytes.ceil() as usize)
-        .ok_or("expected a size above zero, such as 5000, 64KiB, 10MB or 1GiB")
+/// Reads a size such as `64KiB` or `10MB`, rounded up to whole bytes. A number without a unit is in bytes.
+pub fn bytes(text: &str) -> Result<usize, QuantityError> {
+    match in_base_unit(text, BYTES) {
+        Some(bytes) if bytes > 0.0 => Ok(bytes.ceil() as usize),
+        _ => Err(QuantityError::Size),
+    }
 }
 
+/// Reads a distance such as `2.5km`, and returns it in metres. A number without a unit is in metres.
+pub fn distance(text: &str) -> Result<f64, QuantityError> {
+    in_base_unit(text, METRES).ok_or(QuantityError::Distance)
+}
+
+/// As [`distance`], with the error as its message.
 pub fn metres(text: &str) -> Result<f64, &'static str> {
-    scaled(text, &[("km", 1000.0), ("nmi", NAUTICAL_MILE), ("mi", MILE), ("ft", FOOT), ("m", 1.0)])
-        .ok_or("expected a distance in m, km, mi, ft or nmi, such as 500m or 2.5km")
+    distance(text).map_err(QuantityError::message)
 }
 
 #[cfg(test)]

@@ -13,9 +13,9 @@ const MISSPELLING_LIKENESS: f64 = 0.6;
 /// assert_eq!(misspelt("contxet-order", &["json-syntax", "context-order"]), Some("context-order"));
 /// ```
 pub fn nearest<'k>(word: &str, known: &[&'k str]) -> Option<&'k str> {
-    // `max_by` takes the last of equals.
+    // `max_by` takes the last of equals, so the words are tried in reverse.
     let scored = known.iter().rev().map(|&known| (likeness(word, known), known));
-    scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, known)| known)
+    scored.max_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, known)| known)
 }
 
 /// The known word that `word` is probably a misspelling of.
@@ -23,6 +23,7 @@ pub fn misspelt<'k>(word: &str, known: &[&'k str]) -> Option<&'k str> {
     nearest(word, known).filter(|known| likeness(word, known) >= MISSPELLING_LIKENESS)
 }
 
+/// How alike two words are, whatever their case: from 0, for nothing in common, to 1.
 fn likeness(a: &str, b: &str) -> f64 {
     strsim::normalized_damerau_levenshtein(&a.to_lowercase(), &b.to_lowercase())
 }

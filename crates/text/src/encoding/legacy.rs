@@ -5,22 +5,24 @@ use std::fmt;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{UTF_8, WINDOWS_1252};
 
+/// An encoding that agrees with ASCII, such as Windows-1252 or Shift JIS.
 pub type CodePage = &'static encoding_rs::Encoding;
 
-/// The detector is slow, and more text does not change its mind.
+/// How much of a text the detector is given. It is slow, and more text does not change its mind.
 const SAMPLE_BYTES: usize = 1 << 16;
 
 /// `€ … ‘ ’ “ ” – —`, the no-break space and `© ° ´ º` in Windows-1252. With no letter beside them, as in coordinates,
 /// the detector takes them for letters of other scripts.
 const WESTERN_SIGNS: &[u8] = b"\x80\x85\x91\x92\x93\x94\x96\x97\xA0\xA9\xB0\xB4\xBA";
 
-/// How such a text was read. It displays as the name of its code page.
+/// How a text that is not Unicode was read. It displays as the name of its code page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Legacy {
+    /// The code page in which the text was read.
     pub code_page: CodePage,
-    /// Letters may be wrong, so the text must not be written over its source.
+    /// Whether the code page was guessed. Letters may then be wrong, so the text must not be written over its source.
     pub is_guess: bool,
-    /// Of the first character that was not UTF-8, in the text.
+    /// The offset, in the decoded text, of the first character that was not UTF-8.
     pub offset: usize,
 }
 
@@ -30,10 +32,12 @@ impl fmt::Display for Legacy {
     }
 }
 
-/// By its label in the WHATWG Encoding Standard. The wide encodings count as UTF-8, since they are told by content.
+/// The code page with this label in the WHATWG Encoding Standard.
+///
+/// The labels of UTF-16 give UTF-8, since UTF-16 is recognised by its content.
 pub fn code_page(label: &str) -> Option<CodePage> {
     let label = label.trim().to_ascii_lowercase();
-    // As Python, GDAL and Windows spell them.
+    // Python, GDAL and Windows have spellings that the standard lacks.
     let label = match label.as_str() {
         "cp932" => "shift_jis",
         "cp936" => "gbk",
@@ -48,45 +52,85 @@ pub fn code_page(label: &str) -> Option<CodePage> {
     Some(named.output_encoding()).filter(|code_page| code_page.is_ascii_compatible())
 }
 
-/// A stated code page is passed over if the bytes cannot be in it.
+/// Decodes bytes that are not valid UTF-8. The `stated` code page is passed over if the bytes cannot be in it.
 pub(super) fn decode(bytes: &[u8], stated: Option<CodePage>) -> (String, Legacy) {
-    let is_utf_8 = |word: &[u8]| std::str::from_utf8(word).is_ok();
-    let strays = || words(bytes).filter(|word| !is_utf_8(word));
-    let others = words(bytes).filter(|word| !word.is_ascii() && is_utf_8(word)).count();
-    let is_mostly_utf_8 = others > 2 * strays().count();
-    let read = |code_page: CodePage, is_guess: bool| {
+    let utf_8_words = words(bytes).filter(|word| !word.is_ascii() && is_utf_8(word)).count();
+    let input = MixedText { bytes, is_mostly_utf_8: utf_8_words > 2 * foreign_words(bytes).count() };
+    if let Some(code_page) = stated.filter(|&code_page| code_page != UTF_8) {
+        let decoded = input.read_as(code_page);
+        if !decoded.has_errors {
+            // In a text that is mostly UTF-8, it is not certain which words are in the stated code page.
+            let is_guess = input.is_mostly_utf_8 && code_page != WINDOWS_1252;
+            let offset = first_change(bytes, &decoded.text);
+            return (decoded.text, Legacy { code_page, is_guess, offset });
+        }
+    }
+    let code_page = guess(foreign_words(bytes));
+    let text = input.read_as(code_page).text;
+    let offset = first_change(bytes, &text);
+    (text, Legacy { code_page, is_guess: true, offset })
+}
+
+/// Bytes of which some words are not UTF-8, though others may be.
+struct MixedText<'b> {
+    bytes: &'b [u8],
+    /// Of the words that are not ASCII, more than two in three are valid UTF-8.
+    is_mostly_utf_8: bool,
+}
+
+/// The result of reading bytes in one code page.
+struct DecodedText {
+    text: String,
+    /// Some bytes mean nothing in that code page.
+    has_errors: bool,
+}
+
+impl MixedText<'_> {
+    fn read_as(&self, code_page: CodePage) -> DecodedText {
         // A file that is UTF-8 but for a pasted word keeps its other accents. But in code pages other than
         // Windows-1252, some real words happen to be valid UTF-8.
-        let keeps_utf_8 = code_page == WINDOWS_1252 || is_mostly_utf_8;
-        let (mut text, mut is_valid) = (String::with_capacity(bytes.len() + 16), true);
-        for word in words(bytes) {
+        let keeps_utf_8 = code_page == WINDOWS_1252 || self.is_mostly_utf_8;
+        let mut decoded = DecodedText { text: String::with_capacity(self.bytes.len() + 16), has_errors: false };
+        for word in words(self.bytes) {
             match std::str::from_utf8(word) {
-                Ok(word) if keeps_utf_8 || word.is_ascii() => text.push_str(word),
+                Ok(word) if keeps_utf_8 || word.is_ascii() => decoded.text.push_str(word),
                 _ => {
                     let (word, has_errors) = code_page.decode_without_bom_handling(word);
-                    text.push_str(&word);
-                    is_valid &= !has_errors;
+                    decoded.text.push_str(&word);
+                    decoded.has_errors |= has_errors;
                 }
             }
         }
-        let offset = text.floor_char_boundary(text.bytes().zip(bytes).take_while(|(new, old)| new == *old).count());
-        let is_guess = is_guess || (is_mostly_utf_8 && code_page != WINDOWS_1252);
-        (is_valid, (text, Legacy { code_page, is_guess, offset }))
-    };
-    match stated.filter(|&code_page| code_page != UTF_8).map(|code_page| read(code_page, false)) {
-        Some((true, as_stated)) => as_stated,
-        _ => read(guess(strays()), true).1,
+        decoded
     }
 }
 
-/// No code page has a byte below `0` within a character.
+/// The offset in `text` of the first character that differs from the bytes which the text was decoded from.
+fn first_change(bytes: &[u8], text: &str) -> usize {
+    let unchanged = text.bytes().zip(bytes).take_while(|(new, old)| new == *old).count();
+    text.floor_char_boundary(unchanged)
+}
+
+fn is_utf_8(word: &[u8]) -> bool {
+    std::str::from_utf8(word).is_ok()
+}
+
+/// The words that are not valid UTF-8.
+fn foreign_words(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    words(bytes).filter(|word| !is_utf_8(word))
+}
+
+/// Splits bytes after each space, control or punctuation mark below `0`. No code page has such a byte within a
+/// character, so each word can be decoded by itself.
 fn words(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     bytes.split_inclusive(|&byte| byte < b'0')
 }
 
+/// The code page that some words, which are not UTF-8, look like.
 fn guess<'b>(words: impl Iterator<Item = &'b [u8]>) -> CodePage {
     let sample: Vec<u8> = words.flatten().copied().take(SAMPLE_BYTES).collect();
-    // One letter says too little to leave the commonest code page: the detector reads Tromsø as Baltic.
+    // One letter, however often it comes, says too little to leave the commonest code page: the detector reads Tromsø
+    // as Baltic.
     let mut letters = sample.iter().filter(|byte| !byte.is_ascii() && !WESTERN_SIGNS.contains(byte));
     let first = letters.next();
     if letters.all(|letter| Some(letter) == first) {
@@ -95,6 +139,7 @@ fn guess<'b>(words: impl Iterator<Item = &'b [u8]>) -> CodePage {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, sample.len() < SAMPLE_BYTES);
     let guess = detector.guess(None, Utf8Detection::Deny);
+    // If the guess reads the sample just as Windows-1252 does, name the commoner of the two.
     let read = |code_page: CodePage| code_page.decode_without_bom_handling(&sample).0;
     if read(guess) == read(WINDOWS_1252) { WINDOWS_1252 } else { guess }
 }

@@ -7,12 +7,16 @@ use std::borrow::Cow;
 use encoding_rs::{UTF_16BE, UTF_16LE};
 pub use legacy::{CodePage, Legacy, code_page};
 
-/// Anything but plain UTF-8.
+/// How a text was encoded, if that was not as plain UTF-8.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
+    /// UTF-8 that starts with a byte order mark.
     ByteOrderMark,
+    /// UTF-16, in either byte order.
     Utf16,
+    /// UTF-32, in either byte order.
     Utf32,
+    /// A code page from before Unicode, such as Windows-1252.
     Legacy(Legacy),
 }
 
@@ -26,9 +30,12 @@ impl Encoding {
     }
 }
 
+/// The byte order mark, U+FEFF, in UTF-8.
 pub const UTF_8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
-/// JSON starts with an ASCII character, so the zero bytes give a wide encoding away even without a mark.
+/// Whether a text that starts with these bytes is in UTF-16 or UTF-32.
+///
+/// JSON starts with an ASCII character, so its zero bytes give such an encoding away even without a byte order mark.
 pub fn is_wide(bytes: &[u8]) -> bool {
     matches!(
         bytes,
@@ -41,20 +48,24 @@ pub fn is_wide(bytes: &[u8]) -> bool {
     )
 }
 
-/// By the bytes alone, so that a stored document reads the same in every run.
+/// Decodes a text, and says what its encoding was unless that was plain UTF-8.
+///
+/// It judges by the bytes alone, so that a stored document reads the same in every run.
 pub fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<Encoding>) {
     decode_as(bytes, None)
 }
 
 /// As [`decode`], but with the code page that the user or a server has stated.
 ///
-/// `stated` counts only for bytes that are not Unicode: a folder may hold both, and a second `--fix` meets UTF-8.
+/// `stated` counts only for bytes that are not Unicode. A folder may hold files of both kinds, and a file that `--fix`
+/// has mended is in UTF-8 when the same command is run again.
 pub fn decode_as(bytes: &[u8], stated: Option<CodePage>) -> (Cow<'_, str>, Option<Encoding>) {
     if is_wide(bytes) {
         let (text, encoding) = match bytes {
             [_, _, 0, 0, ..] => (utf_32(bytes, u32::from_le_bytes), Encoding::Utf32),
             [0, 0, ..] => (utf_32(bytes, u32::from_be_bytes), Encoding::Utf32),
             [0, ..] => (UTF_16BE.decode(bytes).0, Encoding::Utf16),
+            // This decoder obeys a byte order mark, so it also reads big-endian text that has one.
             _ => (UTF_16LE.decode(bytes).0, Encoding::Utf16),
         };
         return (text, Some(encoding));
@@ -70,16 +81,18 @@ pub fn decode_as(bytes: &[u8], stated: Option<CodePage>) -> (Cow<'_, str>, Optio
     }
 }
 
-/// The label in an XML declaration.
+/// The name of the encoding in the XML declaration with which the bytes start, if they do.
 pub fn xml_encoding(bytes: &[u8]) -> Option<&str> {
     let rest = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
     let declaration = std::str::from_utf8(&rest[..memchr::memchr(b'>', rest)?]).ok()?;
-    declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)
+    let (_, after_key) = declaration.split_once("encoding")?;
+    after_key.split(['"', '\'']).nth(1)
 }
 
-fn utf_32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Cow<'static, str> {
-    let characters =
-        bytes.as_chunks().0.iter().map(|&bytes| char::from_u32(unit(bytes)).unwrap_or(char::REPLACEMENT_CHARACTER));
+/// Decodes UTF-32, without its byte order mark. `code_point` reads four bytes in the text's byte order.
+fn utf_32(bytes: &[u8], code_point: fn([u8; 4]) -> u32) -> Cow<'static, str> {
+    let (units, _incomplete) = bytes.as_chunks();
+    let characters = units.iter().map(|&unit| char::from_u32(code_point(unit)).unwrap_or(char::REPLACEMENT_CHARACTER));
     characters.skip_while(|&character| character == '\u{FEFF}').collect()
 }
 
