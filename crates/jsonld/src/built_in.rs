@@ -30,6 +30,7 @@ fn parse((url, text): (&str, &str)) -> Result<Arc<RemoteContext>, LoadError> {
     Ok(Arc::new(RemoteContext { url: url.to_owned(), document, standard: true, verified: true }))
 }
 
+/// The position in [`BUILT_IN`] of the context with this URL, under either `http` or `https`.
 fn position_of(url: &str) -> Option<usize> {
     let wanted = iri::key(url);
     urls().position(|known| iri::key(known) == wanted)
@@ -40,7 +41,7 @@ pub fn urls() -> impl Iterator<Item = &'static str> {
     BUILT_IN.iter().map(|(url, _)| *url)
 }
 
-/// How the specification spells the URL of a built-in context. `url` may have the other scheme.
+/// How its specification spells the URL of a built-in context. `url` may have `https` for `http`, or the reverse.
 pub fn official_url(url: &str) -> Option<&'static str> {
     position_of(url).map(|position| BUILT_IN[position].0)
 }

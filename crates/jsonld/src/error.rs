@@ -5,17 +5,21 @@ pub use json_ld::syntax::ErrorCode;
 use crate::json::Span;
 use crate::limits::Excess;
 
+/// Why a document could not be expanded, compacted or flattened.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{detail} (JSON-LD error \"{code}\")")]
 pub struct JsonLdError {
+    /// The specification's name for the error.
     pub code: ErrorCode,
+    /// What is wrong, in words.
     pub detail: Box<str>,
+    /// Where in the document it is wrong. The span is empty if that is not known.
     pub span: Span,
-    /// It is a context that is at fault, not the data.
+    /// Whether a context is at fault, and not the data.
     pub in_context: bool,
-    /// The document is more than can be read, so not even the lenient reading goes on.
+    /// The limit that the document passes, if that is the trouble. Not even the lenient reading goes on then.
     pub excess: Option<Excess>,
-    /// What processing took before it failed, as [`Active::bytes`](super::Active) counts.
+    /// The memory that compiling a context took before it failed, counted as for `ActiveContext::bytes`.
     pub(crate) bytes: u32,
     /// For an invalid scoped context, the error within it.
     pub(crate) inner: Option<ErrorCode>,
@@ -27,6 +31,7 @@ impl JsonLdError {
         Self { code, detail, span: Span::default(), in_context: false, excess: None, bytes: 0, inner: None }
     }
 
+    /// The error for a document that passes a limit.
     pub(crate) fn beyond(excess: Excess) -> Self {
         Self { excess: Some(excess), ..Self::new(ErrorCode::ContextOverflow, excess.to_string()) }
     }
@@ -36,6 +41,7 @@ impl JsonLdError {
         self.inner.unwrap_or(self.code) == ErrorCode::LoadingRemoteContextFailed
     }
 
+    /// The same error, placed in the document.
     pub(crate) fn at(self, span: Span) -> Self {
         Self { span, ..self }
     }

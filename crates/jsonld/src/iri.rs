@@ -4,7 +4,10 @@ use std::fmt::Write;
 
 use iref::{Iri, IriRef};
 
-/// Bytes that are legal anywhere after an IRI's authority.
+/// A `data:` URL that is longer than this holds more than an icon.
+const LONG_DATA_BYTES: usize = 2048;
+
+/// For each byte, whether it is legal anywhere after an IRI's authority. `&` to `/` are `&'()*+,-./`.
 const PLAIN: [bool; 256] = {
     let mut table = [false; 256];
     let mut byte = 0;
@@ -17,23 +20,34 @@ const PLAIN: [bool; 256] = {
 };
 
 /// Whether the text starts like an absolute IRI, whatever follows.
+#[inline]
 pub fn has_scheme(text: &str) -> bool {
     let length = text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte)).count();
     text.as_bytes().get(length) == Some(&b':') && text.as_bytes()[0].is_ascii_alphabetic()
 }
 
+/// Whether the text starts with `http://` or `https://`, in any case.
+#[inline]
 pub fn is_http(text: &str) -> bool {
-    let starts = |prefix: &str| text.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix));
-    starts("https://") || starts("http://")
+    starts_ignoring_case(text, "https://") || starts_ignoring_case(text, "http://")
 }
 
+/// Whether the text starts with `data:`, in any case.
+#[inline]
 pub fn is_data(text: &str) -> bool {
-    text.get(..5).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data:"))
+    starts_ignoring_case(text, "data:")
 }
 
-/// Whether it is a `data:` URL that holds more than an icon, and so is too long to repeat in every row of a result.
+#[inline]
+fn starts_ignoring_case(text: &str, prefix: &str) -> bool {
+    text.get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix))
+}
+
+/// Whether the text is a `data:` URL that holds more than an icon, and so is too long to repeat in every row of a
+/// result.
+#[inline]
 pub fn is_long_data(text: &str) -> bool {
-    text.len() > 2048 && is_data(text)
+    text.len() > LONG_DATA_BYTES && is_data(text)
 }
 
 /// Whether the text is an absolute IRI by RFC 3987.
@@ -41,20 +55,30 @@ pub fn is_valid(text: &str) -> bool {
     is_plain_url(text) || Iri::new(text).is_ok()
 }
 
-/// Nearly every IRI in a manifest passes this, which is several times quicker than the full grammar.
+/// Whether the text is an `http` or `https` URL with a simple host, a path, and no unusual character.
+///
+/// Nearly every IRI in a Manifest is one, and this test is several times quicker than the full grammar.
 fn is_plain_url(text: &str) -> bool {
     let Some(rest) = text.strip_prefix("https://").or_else(|| text.strip_prefix("http://")) else { return false };
     let rest = rest.as_bytes();
-    let host = rest.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'.' || byte == b'-').count();
-    let plain = |bytes: &[u8]| bytes.iter().fold(true, |all, &byte| all & PLAIN[usize::from(byte)]);
-    rest.get(host) == Some(&b'/')
-        && match memchr::memchr(b'#', rest) {
-            Some(hash) => plain(&rest[host..hash]) && plain(&rest[hash + 1..]),
-            None => plain(&rest[host..]),
-        }
+    let host_end =
+        rest.iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'.' || byte == b'-').count();
+    if rest.get(host_end) != Some(&b'/') {
+        return false;
+    }
+    match memchr::memchr(b'#', rest) {
+        Some(hash) => is_all_plain(&rest[host_end..hash]) && is_all_plain(&rest[hash + 1..]),
+        None => is_all_plain(&rest[host_end..]),
+    }
 }
 
-/// Resolves a reference by RFC 3986. If it or the base is ill-formed, it stays as it is.
+/// Whether every byte is [`PLAIN`]. The loop does not stop at the first that is not, so that it has no branch.
+#[inline]
+fn is_all_plain(bytes: &[u8]) -> bool {
+    bytes.iter().fold(true, |so_far, &byte| so_far & PLAIN[usize::from(byte)])
+}
+
+/// Resolves a reference by RFC 3986. If the reference or the base is ill-formed, the reference stays as it is.
 pub fn resolve(reference: &str, base: &str) -> String {
     match (IriRef::new(reference), Iri::new(base)) {
         (Ok(reference), Ok(base)) => reference.resolved(base).into_string(),
@@ -68,36 +92,41 @@ pub fn mend(text: &str, base: Option<&str>) -> Option<String> {
     if text.is_empty() {
         return None;
     }
-    let encoded = encode(text);
+    let encoded = encode_illegal_characters(text);
     let absolute = if has_scheme(&encoded) { encoded } else { resolve(&encoded, base?) };
     is_valid(&absolute).then_some(absolute)
 }
 
-fn encode(text: &str) -> String {
+/// Percent-encodes each character that an IRI cannot have where it stands.
+fn encode_illegal_characters(text: &str) -> String {
     // Brackets are legal only around an IPv6 host.
     let authority_end = text.find("://[").and_then(|start| Some(start + text[start..].find(']')?)).unwrap_or(0);
     let mut out = String::with_capacity(text.len() + 8);
     let mut in_fragment = false;
-    for (at, character) in text.char_indices() {
+    for (offset, character) in text.char_indices() {
         let mut buffer = [0; 4];
         let bytes = character.encode_utf8(&mut buffer);
         let legal = match character {
+            // Only the first `#` is legal.
             '#' => !std::mem::replace(&mut in_fragment, true),
-            '%' => text.as_bytes().get(at + 1..at + 3).is_some_and(|hex| hex.iter().all(u8::is_ascii_hexdigit)),
-            '[' | ']' => authority_end > 0 && at <= authority_end,
+            '%' => text.as_bytes().get(offset + 1..offset + 3).is_some_and(|hex| hex.iter().all(u8::is_ascii_hexdigit)),
+            '[' | ']' => authority_end > 0 && offset <= authority_end,
             _ if character.is_ascii() => PLAIN[character as usize],
             _ => IriRef::new(&*bytes).is_ok(),
         };
         if legal {
             out.push(character);
         } else {
-            bytes.bytes().for_each(|byte| _ = write!(out, "%{byte:02X}"));
+            for byte in bytes.bytes() {
+                let _ = write!(out, "%{byte:02X}");
+            }
         }
     }
     out
 }
 
-/// A URL without what makes no difference to which context it names.
+/// A URL without its fragment and its `http://` or `https://`, which make no difference to which context it names.
+#[inline]
 pub fn key(url: &str) -> &str {
     let url = url.split('#').next().unwrap_or(url);
     url.strip_prefix("http://").or_else(|| url.strip_prefix("https://")).unwrap_or(url)

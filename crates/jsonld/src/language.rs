@@ -4,16 +4,18 @@ use std::borrow::Cow;
 
 use oxrdf::Literal;
 
-/// Well-formed by BCP 47, which is all that RDF asks.
+/// Whether a tag is well-formed by BCP 47, which is all that RDF asks.
 pub(crate) fn is_well_formed(tag: &str) -> bool {
     is_short_code(tag) || Literal::new_language_tagged_literal("", tag).is_ok()
 }
 
+/// Whether a tag is two or three lower-case letters. Nearly all are, and this is quicker than the full grammar.
 fn is_short_code(tag: &str) -> bool {
     matches!(tag.len(), 2 | 3) && tag.bytes().all(|byte| byte.is_ascii_lowercase())
 }
 
-/// Well-formed, and not a mere word: BCP 47 allows `true` and `english`, but no such languages are registered.
+/// Whether a tag is well-formed, and not a mere word. BCP 47 allows `true` and `english`, but no such languages are
+/// registered.
 pub fn is_plausible(tag: &str) -> bool {
     is_short_code(tag) || (tag.split('-').next().is_some_and(|primary| primary.len() <= 3) && is_well_formed(tag))
 }

@@ -1,5 +1,59 @@
-//! JSON-LD 1.1 expansion, compaction, flattening and conversion to RDF. Step numbers in comments are those of
-//! <https://www.w3.org/TR/json-ld11-api/>.
+//! Reads JSON-LD 1.1, turns it into RDF, and writes both.
+//!
+//! It is made for large numbers of IIIF documents that are often a little wrong. So every JSON value remembers where it
+//! was written, contexts are compiled once for all documents, and expansion has a *lenient* reading that mends what the
+//! standard one would drop. The crate touches no files and no network: contexts come from a [`Loader`].
+//!
+//! This crate's API is internal to placegraph, and may change in any release.
+//!
+//! # From text to N-Quads
+//!
+//! ```
+//! use std::sync::Arc;
+//!
+//! use placegraph_jsonld::built_in::BuiltInContexts;
+//! use placegraph_jsonld::write::nquads;
+//! use placegraph_jsonld::{Arena, DatasetBuilder, ExpansionOptions, Processor, expand, json};
+//!
+//! let text = r#"{
+//!     "@context": "http://iiif.io/api/presentation/3/context.json",
+//!     "id": "https://example.org/map",
+//!     "label": { "en": ["Lisbon"] }
+//! }"#;
+//!
+//! // One processor serves every document. Each document has an arena of its own.
+//! let processor = Processor::new(Arc::new(BuiltInContexts::default()));
+//! let arena = Arena::sized_for(text);
+//!
+//! let root = json::parse(text, &arena.bump).unwrap().root;
+//! let nodes = expand(&processor, &arena, &root, ExpansionOptions::default(), &mut ()).unwrap();
+//! let mut dataset = DatasetBuilder::new(&arena.bump, "b", None, text.len());
+//! dataset.add_document(nodes);
+//!
+//! let mut out = Vec::new();
+//! nquads::encode(&dataset.into_quads(), &mut out);
+//! assert_eq!(
+//!     String::from_utf8(out).unwrap(),
+//!     "<https://example.org/map> <http://www.w3.org/2000/01/rdf-schema#label> \"Lisbon\"@en .\n"
+//! );
+//! ```
+//!
+//! # The modules, in reading order
+//!
+//! | Module | What it does |
+//! | --- | --- |
+//! | [`json`] | Parses text to a tree with positions, and edits the text in place |
+//! | `context`, `processor`, [`built_in`] | Compile contexts, cache them, and load those that are built in |
+//! | `expand` | Walks the tree under its contexts, and gives every key and id its full IRI |
+//! | `expanded`, `observer`, `error` | What expansion gives: nodes, events and errors |
+//! | `rdf` | Turns expanded nodes into quads |
+//! | [`mod@write`] | Writes quads as N-Quads, Turtle and JSON-LD, and gives a dataset its canonical form |
+//! | `serialize`, `flatten`, `compact` | Make the expanded, flattened and compacted forms of a document |
+//! | `difference` | Checks that such a form states what the document did |
+//! | [`limits`], `weight` | Bound what one document may ask for |
+//! | [`iri`], [`language`], [`vocab`] | IRIs, language tags, and the RDF terms that placegraph uses |
+//!
+//! Section and step numbers in comments are those of <https://www.w3.org/TR/json-ld11-api/>.
 
 pub mod built_in;
 mod compact;
@@ -23,7 +77,7 @@ pub mod write;
 
 pub use compact::{CompactionOptions, compact};
 pub use context::{ActiveContext, LoadError, Loader, RemoteContext, TermDefinition};
-pub use difference::difference;
+pub use difference::{Difference, DifferingValue};
 pub use error::{ErrorCode, JsonLdError};
 pub use expand::{ExpansionOptions, expand};
 pub use expanded::{Item, Literal, Name, NameKind, NodeObject, Property, Scalar};

@@ -1,4 +1,7 @@
-//! Expanded JSON-LD to quads (section 8), directly: a set of quads merges nodes just as the node map would.
+//! Expanded JSON-LD to RDF quads (section 8).
+//!
+//! The specification first gathers all that is said of each node in a node map. This module walks the expanded nodes
+//! directly, because a set of quads merges the descriptions of a node just as that map would.
 
 use std::collections::hash_map::Entry;
 use std::fmt::Write;
@@ -19,49 +22,69 @@ const RDF_LANGUAGE: NamedNodeRef<'_> =
 const RDF_DIRECTION: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.w3.org/1999/02/22-rdf-syntax-ns#direction");
 
-/// Published Manifests without indentation have about 33.
+/// For guessing the number of quads from a text's size. Real Manifests without indentation have about 33 bytes a quad,
+/// so this reserves a little too much.
 const TEXT_BYTES_A_QUAD: usize = 24;
-/// A long text may be mostly one string.
+/// The most quads to reserve room for, since a long text may be mostly one string.
 const MAX_EXPECTED_QUADS: usize = 1 << 16;
+/// The fewest quads to reserve room for, as when the text's size is not known.
 const MIN_EXPECTED_QUADS: usize = 200;
 
-/// The API's `rdfDirection`.
+/// JSON-LD makes a double of any number from this size on, even a whole one.
+const LEAST_NON_INTEGER: f64 = 1e21;
+/// The most digits that a whole number below [`LEAST_NON_INTEGER`] has.
+const MAX_INTEGER_DIGITS: usize = 21;
+/// Room for the canonical form of any double.
+const DOUBLE_BYTES: usize = 26;
+
+/// How the direction of a text is kept in RDF: the API's `rdfDirection`.
 #[derive(Clone, Copy, Debug)]
 pub enum RdfDirection {
+    /// The language and direction are part of the literal's datatype.
     I18nDatatype,
+    /// A blank node has the text, the language and the direction as three properties.
     CompoundLiteral,
 }
 
-/// One document's quads, each once, in document order.
+/// Collects one document's quads, each once, in document order.
 pub struct DatasetBuilder<'a> {
     bump: &'a Bump,
-    /// Starts every blank node label, and differs between documents.
+    /// The start of every blank node label. It differs between documents, to keep their blank nodes apart.
     scope: &'a str,
     /// Where every quad goes, if the document's own graphs are not kept.
     only_graph: Option<GraphNameRef<'a>>,
+    /// How the direction of a text is kept. By default it is dropped.
     pub direction: Option<RdfDirection>,
-    blanks: u32,
+    blank_count: u32,
+    /// The blank node for each label that the document uses, such as `_:b0`.
     labels: FxHashMap<&'a str, BlankNodeRef<'a>>,
-    /// Where each quad is, by its hash or the next free one. A set of the quads themselves takes seven times as much.
-    seen: FxHashMap<u64, usize>,
+    /// The position of each quad in `quads`, under the quad's hash or, if that is taken, the next free number. A set of
+    /// the quads themselves would take seven times as much memory.
+    positions: FxHashMap<u64, usize>,
     quads: Vec<QuadRef<'a>>,
 }
 
-/// What follows the scope in the label of a document's blank node. Digits in reverse: as unique, and quicker.
+/// What follows the scope in the label of a document's blank node: the digits of `index`, last digit first. That order
+/// is as unique as the usual one, and quicker to write.
+#[inline]
 pub fn blank_suffix(index: u32) -> impl Iterator<Item = char> {
-    let rests = std::iter::successors(Some(index), |rest| (*rest >= 10).then_some(rest / 10));
-    rests.map(|rest| char::from(b'0' + (rest % 10) as u8))
+    let quotients = std::iter::successors(Some(index), |rest| (*rest >= 10).then_some(rest / 10));
+    quotients.map(|rest| char::from(b'0' + (rest % 10) as u8))
 }
 
-/// The scope and the index that a label was made of.
+/// The scope and the index that a blank node's label was made of. The scope must end in `x`.
 pub fn split_blank_label(label: &str) -> Option<(&str, u32)> {
     let (scope, digits) = label.split_at(label.rfind('x')? + 1);
-    let index =
-        digits.chars().rev().try_fold(0_u32, |index, digit| index.checked_mul(10)?.checked_add(digit.to_digit(10)?))?;
+    let mut index = 0_u32;
+    for digit in digits.chars().rev() {
+        index = index.checked_mul(10)?.checked_add(digit.to_digit(10)?)?;
+    }
     Some((scope, index))
 }
 
 impl<'a> DatasetBuilder<'a> {
+    /// An empty dataset, whose blank node labels start with `scope`. If `only_graph` is given, every quad goes there.
+    ///
     /// `text_bytes` is the length of the document, or 0 if that is not known. Room is made for about as many quads as
     /// such a text has, so that they need not be moved as they come.
     pub fn new(bump: &'a Bump, scope: &'a str, only_graph: Option<NamedNodeRef<'a>>, text_bytes: usize) -> Self {
@@ -71,21 +94,24 @@ impl<'a> DatasetBuilder<'a> {
             scope,
             only_graph: only_graph.map(Into::into),
             direction: None,
-            blanks: 0,
+            blank_count: 0,
             labels: FxHashMap::default(),
-            seen: FxHashMap::with_capacity_and_hasher(expected_quads, Default::default()),
+            positions: FxHashMap::with_capacity_and_hasher(expected_quads, Default::default()),
             quads: Vec::with_capacity(expected_quads),
         }
     }
 
+    /// The quads, in the order in which they were first added.
     pub fn into_quads(self) -> Vec<QuadRef<'a>> {
         self.quads
     }
 
+    /// Adds all that a document's top-level nodes state.
     pub fn add_document(&mut self, items: &[Item<'a>]) {
-        self.nodes(items, Some(GraphNameRef::DefaultGraph));
+        self.add_nodes(items, Some(GraphNameRef::DefaultGraph));
     }
 
+    /// Adds one statement to the default graph, or to the only graph if there is one.
     pub fn add(
         &mut self,
         subject: impl Into<NamedOrBlankNodeRef<'a>>,
@@ -95,27 +121,37 @@ impl<'a> DatasetBuilder<'a> {
         self.insert(QuadRef::new(subject, predicate, object, GraphNameRef::DefaultGraph));
     }
 
+    /// Adds a quad, unless the dataset has it already.
     fn insert(&mut self, quad: QuadRef<'a>) {
-        let own_graph = self.only_graph.is_none().then_some(quad.graph_name);
+        // When all quads go to one graph, hashing its name would be wasted work.
+        let own_graph = if self.only_graph.is_none() { Some(quad.graph_name) } else { None };
         let mut hash = FxBuildHasher.hash_one((quad.subject, quad.predicate, quad.object, own_graph));
-        let quad = self.placed(quad);
+        let quad = self.in_final_graph(quad);
         loop {
-            match self.seen.entry(hash) {
+            match self.positions.entry(hash) {
                 Entry::Occupied(entry) if self.quads[*entry.get()] == quad => return,
                 Entry::Occupied(_) => hash = hash.wrapping_add(1),
                 Entry::Vacant(entry) => {
                     entry.insert(self.quads.len());
-                    return self.quads.push(quad);
+                    self.quads.push(quad);
+                    return;
                 }
             }
         }
     }
 
-    fn placed(&self, quad: QuadRef<'a>) -> QuadRef<'a> {
+    /// Adds a quad that cannot be a duplicate, without the cost of looking for one.
+    fn push_unique(&mut self, quad: QuadRef<'a>) {
+        self.quads.push(self.in_final_graph(quad));
+    }
+
+    /// The quad, moved to the only graph if there is one.
+    fn in_final_graph(&self, quad: QuadRef<'a>) -> QuadRef<'a> {
         QuadRef { graph_name: self.only_graph.unwrap_or(quad.graph_name), ..quad }
     }
 
-    /// The node that a name stands for in this document.
+    /// The node that a name stands for in this document. An invalid name stands for none.
+    #[inline]
     pub fn resource(&mut self, name: Name<'a>) -> Option<NamedOrBlankNodeRef<'a>> {
         match name.kind {
             NameKind::Iri => Some(NamedNodeRef::new_unchecked(name.text).into()),
@@ -128,32 +164,39 @@ impl<'a> DatasetBuilder<'a> {
         }
     }
 
+    /// A new blank node.
     pub fn blank(&mut self) -> BlankNodeRef<'a> {
         let mut label = BumpString::with_capacity_in(self.scope.len() + 4, self.bump);
         label.push_str(self.scope);
-        label.extend(blank_suffix(self.blanks));
-        self.blanks += 1;
+        label.extend(blank_suffix(self.blank_count));
+        self.blank_count += 1;
         BlankNodeRef::new_unchecked(label.into_bump_str())
     }
 
-    /// Where `graph` is none, its name is invalid: its own statements are dropped, but not the graphs within it.
-    fn nodes(&mut self, items: &[Item<'a>], graph: Option<GraphNameRef<'a>>) {
+    /// Adds the descriptions of the nodes among `items`.
+    ///
+    /// Here and below, a `graph` of `None` is one whose name is invalid. Its own statements are dropped, but not those
+    /// of the graphs within it.
+    fn add_nodes(&mut self, items: &[Item<'a>], graph: Option<GraphNameRef<'a>>) {
         for item in items {
             if let Item::Node(node) = item {
                 let subject = self.subject(node);
-                self.describe(node, subject, graph);
+                self.add_description(node, subject, graph);
             }
         }
     }
 
+    /// The RDF node for a node object: its id, or a new blank node. Returns `None` if the id is invalid or null.
     fn subject(&mut self, node: &NodeObject<'a>) -> Option<NamedOrBlankNodeRef<'a>> {
         match node.id {
             Some(name) => self.resource(name),
-            None => (!node.null_id).then(|| self.blank().into()),
+            None if node.null_id => None,
+            None => Some(self.blank().into()),
         }
     }
 
-    fn describe(
+    /// Adds the statements of a node, whose RDF node is `subject`, and of all the nodes nested in it.
+    fn add_description(
         &mut self,
         node: &NodeObject<'a>,
         subject: Option<NamedOrBlankNodeRef<'a>>,
@@ -168,8 +211,8 @@ impl<'a> DatasetBuilder<'a> {
             let predicate =
                 (property.name.kind == NameKind::Iri).then(|| NamedNodeRef::new_unchecked(property.name.text));
             for item in property.values {
-                let Some(((subject, predicate), graph)) = subject.zip(predicate).zip(graph) else {
-                    self.detached(item, graph);
+                let (Some(subject), Some(predicate), Some(graph)) = (subject, predicate, graph) else {
+                    self.add_without_link(item, graph);
                     continue;
                 };
                 match item {
@@ -178,27 +221,32 @@ impl<'a> DatasetBuilder<'a> {
                         if let Some(other) = other_subject {
                             self.insert(QuadRef::new(other, predicate, subject, graph));
                         }
-                        self.describe(other, other_subject, Some(graph));
+                        self.add_description(other, other_subject, Some(graph));
                     }
-                    _ => self.statement(subject, predicate, item, graph),
+                    _ => self.add_statement(subject, predicate, item, graph),
                 }
             }
         }
         if let Some(items) = node.graph {
-            self.nodes(items, subject.map(Into::into));
+            self.add_nodes(items, subject.map(Into::into));
         }
-        self.nodes(node.included.unwrap_or_default(), graph);
+        self.add_nodes(node.included.unwrap_or_default(), graph);
     }
 
-    /// The nodes below a statement that is dropped keep their own statements.
-    fn detached(&mut self, item: &Item<'a>, graph: Option<GraphNameRef<'a>>) {
+    /// Adds the nodes within the value of a statement that is dropped. They keep their own statements.
+    fn add_without_link(&mut self, item: &Item<'a>, graph: Option<GraphNameRef<'a>>) {
         match item {
-            Item::List { items, .. } => items.iter().for_each(|item| self.detached(item, graph)),
-            _ => self.nodes(std::slice::from_ref(item), graph),
+            Item::List { items, .. } => {
+                for item in *items {
+                    self.add_without_link(item, graph);
+                }
+            }
+            _ => self.add_nodes(std::slice::from_ref(item), graph),
         }
     }
 
-    fn statement(
+    /// Adds the statement whose object is `item`, and whatever `item` itself states.
+    fn add_statement(
         &mut self,
         subject: NamedOrBlankNodeRef<'a>,
         predicate: NamedNodeRef<'a>,
@@ -211,7 +259,7 @@ impl<'a> DatasetBuilder<'a> {
                 if let Some(object) = object {
                     self.insert(QuadRef::new(subject, predicate, object, graph));
                 }
-                self.describe(node, object, Some(graph));
+                self.add_description(node, object, Some(graph));
             }
             Item::Literal(literal) => {
                 if let Some(object) = self.literal(literal, graph) {
@@ -219,30 +267,39 @@ impl<'a> DatasetBuilder<'a> {
                 }
             }
             Item::List { items: [], .. } => self.insert(QuadRef::new(subject, predicate, rdf::NIL, graph)),
-            Item::List { items, .. } => {
-                // Each of these has a new blank node, so none can be a duplicate.
-                let (mut subject, mut predicate) = (subject, predicate);
-                for item in *items {
-                    let cell = self.blank();
-                    self.quads.push(self.placed(QuadRef::new(subject, predicate, cell, graph)));
-                    self.statement(cell.into(), rdf::FIRST, item, graph);
-                    (subject, predicate) = (cell.into(), rdf::REST);
-                }
-                self.quads.push(self.placed(QuadRef::new(subject, predicate, rdf::NIL, graph)));
-            }
+            Item::List { items, .. } => self.add_list(subject, predicate, items, graph),
         }
     }
 
-    /// Section 8.2, from step 4.
+    /// Section 8.3: adds the statement whose object is a list that is not empty, and a cell for each item.
+    fn add_list(
+        &mut self,
+        mut subject: NamedOrBlankNodeRef<'a>,
+        mut predicate: NamedNodeRef<'a>,
+        items: &[Item<'a>],
+        graph: GraphNameRef<'a>,
+    ) {
+        // Each link to or from a cell has a new blank node, so it cannot be a duplicate.
+        for item in items {
+            let cell = self.blank();
+            self.push_unique(QuadRef::new(subject, predicate, cell, graph));
+            self.add_statement(cell.into(), rdf::FIRST, item, graph);
+            subject = cell.into();
+            predicate = rdf::REST;
+        }
+        self.push_unique(QuadRef::new(subject, predicate, rdf::NIL, graph));
+    }
+
+    /// Section 8.2, from step 4: the RDF term for a value object. Returns `None` if its language tag is ill-formed.
     fn literal(&mut self, literal: &Literal<'a>, graph: GraphNameRef<'a>) -> Option<TermRef<'a>> {
         if literal.language.is_some_and(|tag| !language::is_well_formed(tag)) {
             return None;
         }
         let datatype = literal.datatype.map(|name| NamedNodeRef::new_unchecked(name.text));
-        let (text, natural) = match literal.value {
+        let (text, natural_datatype) = match literal.value {
             Scalar::String(text) => (text, xsd::STRING),
             Scalar::Bool(value) => (if value { "true" } else { "false" }, xsd::BOOLEAN),
-            Scalar::Number(text) => number(text, datatype == Some(xsd::DOUBLE), self.bump),
+            Scalar::Number(text) => canonical_number(text, datatype, self.bump),
             Scalar::Json(value) => {
                 let mut bytes = Vec::new();
                 json::write_canonical(value, &mut bytes);
@@ -251,41 +308,60 @@ impl<'a> DatasetBuilder<'a> {
         };
         Some(match (literal.direction.zip(self.direction), literal.language) {
             (None, Some(tag)) => LiteralRef::new_language_tagged_literal_unchecked(text, tag).into(),
-            // RDF has no such literal without a tag, and parsers refuse a file that has one.
+            // RDF has no `rdf:langString` without a language tag, and parsers refuse a file that has one.
             (None, None) if datatype == Some(rdf::LANG_STRING) => LiteralRef::new_simple_literal(text).into(),
-            (None, None) => LiteralRef::new_typed_literal(text, datatype.unwrap_or(natural)).into(),
+            (None, None) => LiteralRef::new_typed_literal(text, datatype.unwrap_or(natural_datatype)).into(),
             (Some((direction, RdfDirection::I18nDatatype)), tag) => {
                 let datatype = format!("https://www.w3.org/ns/i18n#{}_{}", tag.unwrap_or(""), direction.as_str());
                 LiteralRef::new_typed_literal(text, NamedNodeRef::new_unchecked(self.bump.alloc_str(&datatype))).into()
             }
             (Some((direction, RdfDirection::CompoundLiteral)), tag) => {
-                let node = self.blank();
-                for (predicate, text) in
-                    [(rdf::VALUE, Some(text)), (RDF_LANGUAGE, tag), (RDF_DIRECTION, Some(direction.as_str()))]
-                {
-                    if let Some(text) = text {
-                        self.insert(QuadRef::new(node, predicate, LiteralRef::new_simple_literal(text), graph));
-                    }
-                }
-                node.into()
+                self.compound_literal(text, tag, direction.as_str(), graph).into()
             }
         })
     }
+
+    /// A new blank node that has a text, its language and its direction as properties.
+    fn compound_literal(
+        &mut self,
+        text: &'a str,
+        language: Option<&'a str>,
+        direction: &'a str,
+        graph: GraphNameRef<'a>,
+    ) -> BlankNodeRef<'a> {
+        let node = self.blank();
+        self.insert(QuadRef::new(node, rdf::VALUE, LiteralRef::new_simple_literal(text), graph));
+        if let Some(tag) = language {
+            self.insert(QuadRef::new(node, RDF_LANGUAGE, LiteralRef::new_simple_literal(tag), graph));
+        }
+        self.insert(QuadRef::new(node, RDF_DIRECTION, LiteralRef::new_simple_literal(direction), graph));
+        node
+    }
 }
 
-/// The canonical form of a JSON number. Integers keep all their digits, and doubles as many as tell them apart.
-fn number<'a>(text: &'a str, as_double: bool, bump: &'a Bump) -> (&'a str, NamedNodeRef<'static>) {
+/// The canonical form of a JSON number, and whether that form is an `xsd:integer` or an `xsd:double`. `datatype` is the
+/// one that the document gives the number, if any.
+///
+/// Integers keep all their digits, and doubles as many as tell them apart.
+fn canonical_number<'a>(
+    text: &'a str,
+    datatype: Option<NamedNodeRef<'_>>,
+    bump: &'a Bump,
+) -> (&'a str, NamedNodeRef<'static>) {
+    let as_double = datatype == Some(xsd::DOUBLE);
     let digits = text.strip_prefix('-').unwrap_or(text);
-    if !as_double && digits.len() <= 21 && digits.bytes().all(|byte| byte.is_ascii_digit()) {
+    if !as_double && digits.len() <= MAX_INTEGER_DIGITS && digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        // `-0` is the only integer that JSON can write in a form which is not canonical.
         return (if digits == "0" { digits } else { text }, xsd::INTEGER);
     }
     let Some(value) = text.parse::<f64>().ok().filter(|value| value.is_finite()) else { return (text, xsd::DOUBLE) };
-    let mut out = BumpString::with_capacity_in(26, bump);
-    if !as_double && value.fract() == 0.0 && value.abs() < 1e21 {
+    let mut out = BumpString::with_capacity_in(DOUBLE_BYTES, bump);
+    if !as_double && value.fract() == 0.0 && value.abs() < LEAST_NON_INTEGER {
         let _ = write!(out, "{}", value as i128);
         return (out.into_bump_str(), xsd::INTEGER);
     }
     let _ = write!(out, "{value:E}");
+    // Rust writes `1E21` where the canonical form is `1.0E21`.
     if let Some(exponent) = out.find('E').filter(|_| !out.contains('.')) {
         out.insert_str(exponent, ".0");
     }
@@ -307,7 +383,7 @@ mod tests {
             ("9007199254740993", "9007199254740993"),
             ("0.30000000000000004", "3.0000000000000004E-1"),
         ] {
-            assert_eq!(number(written, false, &bump).0, canonical);
+            assert_eq!(canonical_number(written, None, &bump).0, canonical);
         }
     }
 }

@@ -2,26 +2,30 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::expanded::{Item, Literal, Name, NameKind, NodeObject, Scalar};
+use crate::expanded::{Item, Literal, Name, NameKind, NodeObject, Property, Scalar};
 use crate::json::{write_compact, write_string};
 
-/// Writes the items separated by commas. Blank node labels get `scope`, which keeps documents apart in one array.
+/// Appends the items as expanded JSON-LD, separated by commas, for the caller to put in an array.
+///
+/// `scope` is put before each blank node's label, which keeps the blank nodes of different documents apart in one
+/// array.
 pub fn write_expanded(items: &[Item<'_>], scope: &str, out: &mut Vec<u8>) {
-    let mut writer = Writer { scope, out };
-    for (at, item) in items.iter().enumerate() {
-        if at > 0 {
+    let mut writer = ExpandedWriter { scope, out };
+    for (index, item) in items.iter().enumerate() {
+        if index > 0 {
             writer.out.extend(b",\n");
         }
         writer.item(item);
     }
 }
 
-struct Writer<'w> {
+struct ExpandedWriter<'w> {
     scope: &'w str,
     out: &'w mut Vec<u8>,
 }
 
-impl Writer<'_> {
+impl ExpandedWriter<'_> {
+    /// Writes a comma, unless this is the first entry of its array or object.
     fn comma(&mut self) {
         if !matches!(self.out.last(), Some(b'{' | b'[')) {
             self.out.push(b',');
@@ -34,7 +38,8 @@ impl Writer<'_> {
         self.out.push(b':');
     }
 
-    fn text(&mut self, key: &str, text: Option<&str>) {
+    /// Writes a member whose value is a string, if there is a string.
+    fn optional_string(&mut self, key: &str, text: Option<&str>) {
         if let Some(text) = text {
             self.key(key);
             write_string(text, self.out);
@@ -43,11 +48,12 @@ impl Writer<'_> {
 
     fn name(&mut self, name: Name<'_>) {
         match name.kind {
-            NameKind::Blank => write_string(&format!("_:{}{}", self.scope, &name.text[2..]), self.out),
+            NameKind::Blank => write_string(&format!("_:{}{}", self.scope, &name.text["_:".len()..]), self.out),
             _ => write_string(name.text, self.out),
         }
     }
 
+    /// Writes a member whose value is an array, calling `write` for each entry.
     fn array<T>(&mut self, key: &str, entries: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
         self.key(key);
         self.out.push(b'[');
@@ -65,7 +71,7 @@ impl Writer<'_> {
             Item::Literal(literal) => self.literal(literal),
             Item::List { items, index } => {
                 self.array("@list", *items, Self::item);
-                self.text("@index", *index);
+                self.optional_string("@index", *index);
             }
         }
         self.out.push(b'}');
@@ -79,13 +85,13 @@ impl Writer<'_> {
             Scalar::String(text) => write_string(text, self.out),
             Scalar::Json(value) => {
                 write_compact(value, self.out);
-                self.text("@type", Some("@json"));
+                self.optional_string("@type", Some("@json"));
             }
         }
-        self.text("@type", literal.datatype.map(|name| name.text));
-        self.text("@language", literal.language);
-        self.text("@direction", literal.direction.map(|direction| direction.as_str()));
-        self.text("@index", literal.index);
+        self.optional_string("@type", literal.datatype.map(|name| name.text));
+        self.optional_string("@language", literal.language);
+        self.optional_string("@direction", literal.direction.map(|direction| direction.as_str()));
+        self.optional_string("@index", literal.index);
     }
 
     fn node(&mut self, node: &NodeObject<'_>) {
@@ -99,12 +105,12 @@ impl Writer<'_> {
         if let Some(types) = node.types {
             self.array("@type", types.iter().copied(), Self::name);
         }
-        self.text("@index", node.index);
-        self.properties(node, false);
+        self.optional_string("@index", node.index);
+        self.properties(node, |property| !property.reverse);
         if node.properties.iter().any(|property| property.reverse) {
             self.key("@reverse");
             self.out.push(b'{');
-            self.properties(node, true);
+            self.properties(node, |property| property.reverse);
             self.out.push(b'}');
         }
         for (key, items) in [("@graph", node.graph), ("@included", node.included)] {
@@ -114,8 +120,10 @@ impl Writer<'_> {
         }
     }
 
-    fn properties(&mut self, node: &NodeObject<'_>, reverse: bool) {
-        let properties = || node.properties.iter().filter(|property| property.reverse == reverse);
+    /// Writes the properties that `is_wanted` chooses. A property that occurs more than once is written where it first
+    /// occurs, with all its values.
+    fn properties(&mut self, node: &NodeObject<'_>, is_wanted: impl Fn(&Property<'_>) -> bool) {
+        let properties = || node.properties.iter().filter(|property| is_wanted(property));
         let mut merged: FxHashMap<&str, Vec<&Item<'_>>> = FxHashMap::default();
         for property in properties() {
             merged.entry(property.name.text).or_default().extend(property.values);

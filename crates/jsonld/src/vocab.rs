@@ -2,41 +2,80 @@
 
 use oxrdf::{NamedNode, NamedNodeRef};
 
+/// Defines a constant for each of the named terms of one namespace, with the term's IRI as its documentation.
 macro_rules! terms {
-    ($namespace:literal: $($id:ident = $name:literal),+) => {
-        $(pub const $id: NamedNodeRef<'static> = NamedNodeRef::new_unchecked(concat!($namespace, $name));)+
+    ($namespace:literal: $($id:ident = $name:literal,)+) => {
+        $(
+            #[doc = concat!("The term `", $namespace, $name, "`.")]
+            pub const $id: NamedNodeRef<'static> = NamedNodeRef::new_unchecked(concat!($namespace, $name));
+        )+
     };
 }
 
 terms!("http://www.opengis.net/ont/geosparql#":
-    GEO_FEATURE = "Feature", GEO_GEOMETRY = "Geometry", HAS_GEOMETRY = "hasGeometry", AS_WKT = "asWKT",
-    WKT_LITERAL = "wktLiteral", ACCURACY = "hasMetricSpatialAccuracy", RESOLUTION = "hasMetricSpatialResolution");
-terms!("http://purl.org/dc/terms/": IS_PART_OF = "isPartOf", DATE = "date");
-terms!("http://www.w3.org/2002/07/owl#": SAME_AS = "sameAs");
-terms!("urn:placegraph:": SOURCE = "source", FEATURE = "feature", MANIFEST = "manifest", CANVAS = "canvas",
-    ANNOTATION = "annotation", REGION = "region", CONTROL_POINTS = "controlPoints", EVIDENCE = "evidence",
-    GAZETTEER_ENTRY = "gazetteerEntry", DATE_TEXT = "dateText");
-terms!("https://schema.org/": START_DATE = "startDate", END_DATE = "endDate");
+    GEO_FEATURE = "Feature",
+    GEO_GEOMETRY = "Geometry",
+    HAS_GEOMETRY = "hasGeometry",
+    AS_WKT = "asWKT",
+    WKT_LITERAL = "wktLiteral",
+    ACCURACY = "hasMetricSpatialAccuracy",
+    RESOLUTION = "hasMetricSpatialResolution",
+);
+terms!("http://purl.org/dc/terms/":
+    IS_PART_OF = "isPartOf",
+    DATE = "date",
+);
+terms!("http://www.w3.org/2002/07/owl#":
+    SAME_AS = "sameAs",
+);
+terms!("urn:placegraph:":
+    SOURCE = "source",
+    FEATURE = "feature",
+    MANIFEST = "manifest",
+    CANVAS = "canvas",
+    ANNOTATION = "annotation",
+    REGION = "region",
+    CONTROL_POINTS = "controlPoints",
+    EVIDENCE = "evidence",
+    GAZETTEER_ENTRY = "gazetteerEntry",
+    DATE_TEXT = "dateText",
+);
+terms!("https://schema.org/":
+    START_DATE = "startDate",
+    END_DATE = "endDate",
+);
 terms!("http://iiif.io/api/presentation/3#":
-    COLLECTION_CLASS = "Collection", MANIFEST_CLASS = "Manifest", CANVAS_CLASS = "Canvas", RANGE_CLASS = "Range",
-    THUMBNAIL = "thumbnail", REQUIRED_STATEMENT = "requiredStatement");
-terms!("http://iiif.io/api/presentation/2#": ATTRIBUTION = "attributionLabel");
+    COLLECTION_CLASS = "Collection",
+    MANIFEST_CLASS = "Manifest",
+    CANVAS_CLASS = "Canvas",
+    RANGE_CLASS = "Range",
+    THUMBNAIL = "thumbnail",
+    REQUIRED_STATEMENT = "requiredStatement",
+);
+terms!("http://iiif.io/api/presentation/2#":
+    ATTRIBUTION = "attributionLabel",
+);
 
-/// `metadata` in Presentation 3 and 2.
+/// The properties that the key `metadata` stands for, in Presentation 3 and in Presentation 2.
 pub const METADATA: [&str; 2] =
     ["http://iiif.io/api/presentation/3#metadataEntries", "http://iiif.io/api/presentation/2#metadataLabels"];
-/// `summary` in Presentation 3, and `description` in 2.
+/// The properties that `summary` stands for in Presentation 3, and `description` in Presentation 2.
 pub const SUMMARY: [&str; 2] =
     ["http://www.w3.org/ns/activitystreams#summary", "http://purl.org/dc/elements/1.1/description"];
 
+/// The namespace of GeoSPARQL's functions.
 pub const GEOF: &str = "http://www.opengis.net/def/function/geosparql/";
+/// The namespace of the OGC's units of measure.
 pub const UOM: &str = "http://www.opengis.net/def/uom/OGC/1.0/";
+/// The namespace of XML Schema's datatypes.
 pub const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
 /// A name for a namespace.
 #[derive(Clone, Copy)]
 pub struct Prefix {
+    /// What stands before the colon, such as `geo`.
     pub name: &'static str,
+    /// The IRI that the name stands for.
     pub namespace: &'static str,
 }
 
@@ -44,7 +83,7 @@ const fn prefix(name: &'static str, namespace: &'static str) -> Prefix {
     Prefix { name, namespace }
 }
 
-/// Those of Turtle, TriG and JSON-LD output, which queries need not declare.
+/// The prefixes of Turtle, TriG and JSON-LD output. A query may use them without declaring them.
 ///
 /// The table is fixed because a header is written before any document has been read. Where the published contexts
 /// disagree about a name, it follows Presentation 3.
@@ -92,6 +131,7 @@ pub(crate) fn abbreviate(iri: &str) -> Option<(Prefix, &str)> {
     Some((*prefix, local))
 }
 
+/// An IRI as a name such as `sf:Point`, if one of the [`PREFIXES`] fits it.
 pub fn prefixed_name(iri: NamedNodeRef<'_>) -> Option<String> {
     abbreviate(iri.as_str()).map(|(prefix, local)| format!("{}:{local}", prefix.name))
 }

@@ -7,20 +7,23 @@ use placegraph_text::quoting::Quoted;
 use rustc_hash::FxHashSet;
 use serde_json::Value as Json;
 
-/// A context document.
+/// A context document, which other contexts and documents name by its URL.
 #[derive(Debug)]
 pub struct RemoteContext {
+    /// The document's URL, against which the relative URLs in it are resolved.
     pub url: String,
+    /// The whole document, which should be an object with an `@context` key.
     pub document: Json,
-    /// A standard context. These redefine one another's terms by design.
+    /// Whether it is a standard context. Standard contexts redefine one another's terms by design, so that is not
+    /// reported.
     pub standard: bool,
-    /// Known to be valid, so that its scoped contexts need not be tried before they are used.
+    /// Whether it is known to be valid, so that its scoped contexts need not be tried before they are used.
     pub verified: bool,
 }
 
 /// Where the contexts that documents name by URL come from.
 pub trait Loader: Send + Sync {
-    /// The context at an absolute URL. A loader may fetch it, or take a draft for it.
+    /// The context at an absolute URL. A loader may fetch it, or give a draft in its place.
     fn load(&self, url: &str) -> Result<Arc<RemoteContext>, LoadError>;
 
     /// As [`load`](Self::load), but only a context that is already known by this very URL.
@@ -50,20 +53,21 @@ impl LoadError {
     }
 }
 
-/// The scoped context of a term.
+/// A context as JSON, not yet applied: the scoped context of a term, or a context that is compiled on its own.
 #[derive(Debug)]
-pub struct Local {
+pub struct LocalContext {
     pub json: Json,
-    /// The context document that it stands in; none if that is the document being expanded.
+    /// The context document in which this context is written. `None` if it is in the document being expanded.
     pub within: Option<Arc<RemoteContext>>,
-    /// Identifies it by content, so that equal contexts are compiled once.
+    /// Identifies the context by its text and its document's URL, so that equal contexts are compiled once.
     pub digest: Digest,
-    /// The length of its text.
+    /// The length of the context's text, in bytes.
     pub length: usize,
+    /// The terms that the context defines, collected when [`defines`](Self::defines) is first called.
     names: OnceLock<FxHashSet<String>>,
 }
 
-impl Local {
+impl LocalContext {
     pub fn new(json: Json, within: Option<Arc<RemoteContext>>) -> Self {
         let url = within.as_ref().map_or("", |remote| &remote.url);
         let text = json.to_string();
@@ -71,31 +75,47 @@ impl Local {
         Self { json, within, digest, length: text.len(), names: OnceLock::new() }
     }
 
-    /// Whether it defines `name`, itself or in a context that it includes.
+    /// Whether the context defines `name`, itself or through a context that it includes by URL.
     pub fn defines(&self, name: &str, loader: &dyn Loader) -> bool {
-        let collect = || {
+        let names = self.names.get_or_init(|| {
             let mut names = FxHashSet::default();
             collect_names(&self.json, loader, &mut FxHashSet::default(), &mut names);
             names
-        };
-        self.names.get_or_init(collect).contains(name)
+        });
+        names.contains(name)
     }
 }
 
-fn collect_names(context: &Json, loader: &dyn Loader, seen: &mut FxHashSet<String>, names: &mut FxHashSet<String>) {
+/// Adds the terms that a context defines to `names`. `seen_urls` keeps a context from being loaded twice.
+fn collect_names(
+    context: &Json,
+    loader: &dyn Loader,
+    seen_urls: &mut FxHashSet<String>,
+    names: &mut FxHashSet<String>,
+) {
     match context {
-        Json::Array(contexts) => contexts.iter().for_each(|context| collect_names(context, loader, seen, names)),
-        Json::Object(terms) => names.extend(terms.iter().filter(|(_, it)| !it.is_null()).map(|(name, _)| name.clone())),
-        Json::String(url) if seen.insert(url.clone()) => {
+        Json::Array(entries) => {
+            for entry in entries {
+                collect_names(entry, loader, seen_urls, names);
+            }
+        }
+        Json::Object(terms) => {
+            for (name, definition) in terms {
+                if !definition.is_null() {
+                    names.insert(name.clone());
+                }
+            }
+        }
+        Json::String(url) if seen_urls.insert(url.clone()) => {
             if let Ok(remote) = loader.load(url) {
-                collect_names(&remote.document["@context"], loader, seen, names);
+                collect_names(&remote.document["@context"], loader, seen_urls, names);
             }
         }
         _ => {}
     }
 }
 
-impl PartialEq for Local {
+impl PartialEq for LocalContext {
     fn eq(&self, other: &Self) -> bool {
         self.json == other.json
     }

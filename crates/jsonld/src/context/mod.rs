@@ -1,4 +1,8 @@
 //! Active contexts and term definitions, and the algorithms that make them.
+//!
+//! A *local context* is JSON: the value of an `@context` key. Applying it to an *active context*, a table of term
+//! definitions, gives a new active context. This crate calls that *compiling*. A term's definition may hold a local
+//! context of its own, a *scoped context*, which is applied wherever the term is used.
 
 mod active;
 mod define;
@@ -7,9 +11,9 @@ mod process;
 mod term;
 
 pub use active::ActiveContext;
-pub(crate) use active::Expansion;
-pub(crate) use local::Local;
+pub(crate) use active::{IriExpansion, RelativeTo};
+pub(crate) use local::LocalContext;
 pub use local::{LoadError, Loader, RemoteContext};
-pub(crate) use process::{Run, Scope};
+pub(crate) use process::{ContextRun, ContextScope};
 pub use term::TermDefinition;
-pub(crate) use term::{Coercion, Container, Direction, Mapping};
+pub(crate) use term::{Coercion, ContainerMapping, Direction, Mapping};

@@ -2,46 +2,70 @@
 
 use json_ld::syntax::Keyword;
 
-use super::keyword::Keywords;
-use super::name::Key;
-use super::{Context, Expander, Parent, Returned};
-use crate::context::{Scope, TermDefinition};
+use super::keyword::KeywordEntries;
+use super::name::ExpandedKey;
+use super::{ActiveProperty, ContextRef, Expander, FromMap, Returned};
+use crate::context::{ContextScope, LocalContext, TermDefinition};
 use crate::error::{ErrorCode, JsonLdError};
 use crate::expanded::{Item, Name, NodeObject, Property};
 use crate::json::{Member, Value};
 use crate::observer::Step;
 
-/// What the members of one object are expanded under.
+/// A JSON object, with the contexts and the active property under which its members are expanded.
 #[derive(Clone, Copy)]
-pub(super) struct Frame<'a> {
-    pub active: Context<'a>,
-    /// The context before type-scoped contexts were applied.
-    pub untyped: Context<'a>,
-    pub parent: Parent<'a>,
+pub(super) struct ObjectFrame<'a> {
+    /// The context for the object's keys and values.
+    pub active: ContextRef<'a>,
+    /// The context before the scoped contexts of the object's types were applied. The types are expanded under this.
+    pub untyped: ContextRef<'a>,
+    pub parent: ActiveProperty<'a>,
     pub object: &'a Value<'a>,
 }
 
+/// One of an object's types whose term has a scoped context.
+struct TypeWithContext<'a> {
+    /// The key that gives the type: `@type`, or an alias of it.
+    key: &'a str,
+    name: &'a str,
+    context: &'a LocalContext,
+}
+
+/// Step 7: whether an object is a node of its own, and so is beyond the reach of the type-scoped contexts around it.
+/// A value object is not, nor is a reference that has only an id.
+fn starts_new_node(active: ContextRef<'_>, members: &[Member<'_>]) -> bool {
+    let is_reference = matches!(members, [only] if active.keyword(only.key) == Some(Keyword::Id));
+    !is_reference && !has_value_key(active, members)
+}
+
+/// Whether one of the keys is `@value`, or an alias of it.
+fn has_value_key(active: ContextRef<'_>, members: &[Member<'_>]) -> bool {
+    members.iter().any(|member| active.keyword(member.key) == Some(Keyword::Value))
+}
+
 impl<'a> Expander<'a, '_> {
+    /// Expands an object to a node, a value object or a list, which it pushes, or to the items of a `@set`.
     pub(super) fn object(
         &mut self,
-        active: Context<'a>,
-        parent: Parent<'a>,
+        active: ContextRef<'a>,
+        parent: ActiveProperty<'a>,
         object: &'a Value<'a>,
-        from_map: bool,
+        from_map: FromMap,
     ) -> Result<Returned, JsonLdError> {
         let frame = self.frame(active, parent, object, from_map)?;
         let mark = self.properties.len();
-        let mut keywords = Keywords::default();
+        let mut keywords = KeywordEntries::default();
         self.members(frame, &mut keywords)?;
         let properties = self.arena.bump.alloc_slice_copy(&self.properties[mark..]);
         self.properties.truncate(mark);
 
         let item = if let Some(value) = keywords.value {
+            // Step 15.
             self.value_object(&keywords, value, properties, object)?
         } else if keywords.list.is_some() || keywords.set.is_some() {
-            if !properties.is_empty()
-                || !(keywords.only(&[Keyword::List, Keyword::Index]) || keywords.only(&[Keyword::Set, Keyword::Index]))
-            {
+            // Step 17.
+            let has_allowed_keywords = keywords.has_only(&[Keyword::List, Keyword::Index])
+                || keywords.has_only(&[Keyword::Set, Keyword::Index]);
+            if !properties.is_empty() || !has_allowed_keywords {
                 let detail = "`@list` and `@set` allow only `@index` beside them";
                 return Err(JsonLdError::new(ErrorCode::InvalidSetOrListObject, detail).at(object.span));
             }
@@ -50,94 +74,122 @@ impl<'a> Expander<'a, '_> {
                 return Ok(returned);
             }
             keywords.list.map(|items| Item::List { items, index: keywords.node.index })
-        } else if properties.is_empty() && keywords.language.is_some() && keywords.only(&[Keyword::Language]) {
-            self.lose("a language without a text", object.span);
+        } else if properties.is_empty() && keywords.language.is_some() && keywords.has_only(&[Keyword::Language]) {
+            // Step 18.
+            self.report_loss("a language without a text", object.span);
             None
         } else {
             if keywords.language.is_some() || keywords.direction.is_some() {
-                self.lose("a language or direction without a text", object.span);
+                self.report_loss("a language or direction without a text", object.span);
             }
             Some(Item::Node(self.arena.bump.alloc(NodeObject { properties, ..keywords.node })))
         };
-        match item {
-            None => {}
-            Some(Item::Node(node)) if matches!(parent, Parent::Top) && node.is_bare() => {
-                let keys = object.members().iter().filter(|member| member.key != "@context").count();
-                if node.id.is_some() && keys == 1 {
-                    self.lose("an identifier of which nothing is said", object.span);
-                }
-            }
-            Some(Item::Literal(_) | Item::List { .. }) if matches!(parent, Parent::Top) => {
-                self.lose("a value that belongs to no property", object.span);
-            }
-            Some(item) => {
-                self.items.push(item);
-                return Ok(Returned::One);
-            }
+        let Some(item) = item else { return Ok(Returned::Null) };
+        if matches!(parent, ActiveProperty::Top) && !self.keeps_at_top(item, object) {
+            return Ok(Returned::Null);
         }
-        Ok(Returned::Null)
+        self.items.push(item);
+        Ok(Returned::One)
     }
 
-    /// Steps 7 to 11.
+    /// Step 19: whether an item that is the value of no property is kept. Only a node that states something is.
+    fn keeps_at_top(&mut self, item: Item<'a>, object: &Value<'a>) -> bool {
+        match item {
+            Item::Node(node) if !node.is_bare() => return true,
+            Item::Node(node) => {
+                let key_count = object.members().iter().filter(|member| member.key != "@context").count();
+                if node.id.is_some() && key_count == 1 {
+                    self.report_loss("an identifier of which nothing is said", object.span);
+                }
+            }
+            Item::Literal(_) | Item::List { .. } => {
+                self.report_loss("a value that belongs to no property", object.span)
+            }
+        }
+        false
+    }
+
+    /// Steps 7 to 11: applies every context that bears on an object.
     pub(super) fn frame(
         &mut self,
-        mut active: Context<'a>,
-        parent: Parent<'a>,
+        mut active: ContextRef<'a>,
+        parent: ActiveProperty<'a>,
         object: &'a Value<'a>,
-        from_map: bool,
-    ) -> Result<Frame<'a>, JsonLdError> {
-        let members = object.members();
-        if let Some(previous) = active.previous.as_ref().filter(|_| !from_map) {
-            let is = |member: &Member<'_>, keyword| active.keyword(member.key) == Some(keyword);
-            let is_reference = matches!(members, [only] if is(only, Keyword::Id));
-            if !is_reference && !members.iter().any(|member| is(member, Keyword::Value)) {
-                active = previous;
-            }
+        from_map: FromMap,
+    ) -> Result<ObjectFrame<'a>, JsonLdError> {
+        if from_map == FromMap::No
+            && let Some(previous) = &active.previous
+            && starts_new_node(active, object.members())
+        {
+            active = previous;
         }
-        let (mut active, parent) = self.enter(active, parent, object.span)?;
+        let (mut untyped, parent) = self.enter_property(active, parent, object.span)?;
         if let Some(context) = object.get("@context") {
-            active = self.embedded(active, context, object.span)?;
+            untyped = self.apply_embedded(untyped, context, object.span)?;
         }
-        let untyped = active;
-        // Seldom does more than one type have a context, and an empty vector costs nothing.
-        let mut first = None;
-        let mut others = Vec::new();
-        for member in members.iter().filter(|member| untyped.keyword(member.key) == Some(Keyword::Type)) {
+        let active = self.apply_type_contexts(untyped, object)?;
+        Ok(ObjectFrame { active, untyped, parent, object })
+    }
+
+    /// Step 11: applies the scoped contexts of an object's types, in the order of their keys and then of their names.
+    fn apply_type_contexts(
+        &mut self,
+        untyped: ContextRef<'a>,
+        object: &'a Value<'a>,
+    ) -> Result<ContextRef<'a>, JsonLdError> {
+        // Seldom does more than one type have a context. The last one found is kept out of the vector, so that the
+        // usual case allocates nothing.
+        let mut last = None;
+        let mut several = Vec::new();
+        for member in object.members() {
+            if untyped.keyword(member.key) != Some(Keyword::Type) {
+                continue;
+            }
             for name in member.value.items().iter().filter_map(Value::as_str) {
-                if let Some(local) = untyped.term(name).and_then(|term| term.meaning.context.as_ref()) {
-                    others.extend(first.replace((member.key, name, local)));
+                if let Some(context) = untyped.term(name).and_then(TermDefinition::scoped_context)
+                    && let Some(earlier) = last.replace(TypeWithContext { key: member.key, name, context })
+                {
+                    several.push(earlier);
                 }
             }
         }
-        if !others.is_empty() {
-            others.extend(first.take());
-            others.sort_by_key(|(key, name, _)| (*key, *name));
+        let Some(last) = last else { return Ok(untyped) };
+        if several.is_empty() {
+            return self.apply_scoped(untyped, last.context, ContextScope::Type, object.span);
         }
-        for (_, _, local) in first.into_iter().chain(others) {
-            active = self.scoped(active, local, Scope::Type, object.span)?;
+        several.push(last);
+        several.sort_by_key(|typed| (typed.key, typed.name));
+        let mut active = untyped;
+        for typed in several {
+            active = self.apply_scoped(active, typed.context, ContextScope::Type, object.span)?;
         }
-        Ok(Frame { active, untyped, parent, object })
+        Ok(active)
     }
 
-    /// Steps 13 and 14.
-    pub(super) fn members(&mut self, frame: Frame<'a>, keywords: &mut Keywords<'a>) -> Result<(), JsonLdError> {
+    /// Steps 13 and 14: expands an object's members. Properties are pushed on their stack, and the values of keywords
+    /// are put in `keywords`.
+    pub(super) fn members(
+        &mut self,
+        frame: ObjectFrame<'a>,
+        keywords: &mut KeywordEntries<'a>,
+    ) -> Result<(), JsonLdError> {
         let depth = self.trail.len();
         self.trail.push(Step { object: frame.object, key: "" });
         let mut nests = Vec::new();
         for member in frame.object.members().iter().filter(|member| member.key != "@context") {
             self.trail[depth].key = member.key;
             self.attempt(|expander| match expander.key(frame, member) {
-                Key::Dropped => Ok(()),
-                Key::Keyword(_) if matches!(frame.parent, Parent::Reverse) => {
+                ExpandedKey::Dropped => Ok(()),
+                ExpandedKey::Keyword(_) if matches!(frame.parent, ActiveProperty::Reverse) => {
                     Err(JsonLdError::new(ErrorCode::InvalidReversePropertyMap, "`@reverse` cannot hold keywords")
                         .at(member.key_span))
                 }
-                Key::Keyword(Keyword::Nest) => {
+                ExpandedKey::Keyword(Keyword::Nest) => {
                     nests.push(member);
                     Ok(())
                 }
-                Key::Keyword(keyword) => expander.keyword(frame, keyword, member, keywords),
-                Key::Property(name, term) => expander.property(frame, name, term, member),
+                ExpandedKey::Keyword(keyword) => expander.keyword(frame, keyword, member, keywords),
+                ExpandedKey::Property(name, term) => expander.property(frame, name, term, member),
             })?;
         }
         for member in nests {
@@ -148,37 +200,38 @@ impl<'a> Expander<'a, '_> {
         Ok(())
     }
 
+    /// Step 14.2: expands the members of the objects under a `@nest` key as if they were the outer object's own.
     fn nest(
         &mut self,
-        frame: Frame<'a>,
+        frame: ObjectFrame<'a>,
         member: &'a Member<'a>,
-        keywords: &mut Keywords<'a>,
+        keywords: &mut KeywordEntries<'a>,
     ) -> Result<(), JsonLdError> {
-        let parent = Parent::Property(member.key, frame.active.term(member.key));
-        let (active, parent) = self.enter(frame.active, parent, member.key_span)?;
+        let parent = ActiveProperty::Property(member.key, frame.active.term(member.key));
+        let (active, parent) = self.enter_property(frame.active, parent, member.key_span)?;
         for object in member.value.items() {
-            if !object.is_object()
-                || object.members().iter().any(|member| active.keyword(member.key) == Some(Keyword::Value))
-            {
+            if !object.is_object() || has_value_key(active, object.members()) {
                 let error = JsonLdError::new(ErrorCode::InvalidNestValue, "`@nest` must hold objects with properties");
+                // The standard reading fails here. The lenient reading reports the error, and skips the object.
                 self.attempt(|_| Err(error.at(object.span)))?;
                 continue;
             }
-            self.members(Frame { active, parent, object, ..frame }, keywords)?;
+            self.members(ObjectFrame { active, parent, object, ..frame }, keywords)?;
         }
         Ok(())
     }
 
-    /// Steps 13.5 to 13.14.
+    /// Steps 13.5 to 13.14: expands a member whose key stands for the property `name`, and pushes the property.
     fn property(
         &mut self,
-        frame: Frame<'a>,
+        frame: ObjectFrame<'a>,
         name: Name<'a>,
         term: Option<&'a TermDefinition>,
         member: &'a Member<'a>,
     ) -> Result<(), JsonLdError> {
         let Some(values) = self.values(frame.active, term, member)? else { return Ok(()) };
-        let reverse = term.is_some_and(|term| term.meaning.reverse) != matches!(frame.parent, Parent::Reverse);
+        // A reverse term inside `@reverse` is a forward property again.
+        let reverse = term.is_some_and(|term| term.meaning.reverse) != matches!(frame.parent, ActiveProperty::Reverse);
         if reverse && !values.iter().all(|item| matches!(item, Item::Node(_))) {
             let detail = format!("`{}` is a reverse property, so its values must be nodes", member.key);
             return Err(JsonLdError::new(ErrorCode::InvalidReversePropertyValue, detail).at(member.value.span));

@@ -6,24 +6,29 @@ use bumpalo::Bump;
 use jiter::{Jiter, JiterError, JiterErrorType, JsonErrorType, Peek};
 use rustc_hash::FxHashMap;
 
-use super::value::{Kind, Member, Origin, Span, Value};
+use super::value::{Kind, Member, Span, TextOrigin, Value};
 use crate::limits::{Excess, MAX_DEPTH};
 
 /// Above this many members, duplicates are found by hashing.
 const SMALL_OBJECT: usize = 24;
 
+/// A parsed document.
 pub struct Parsed<'a> {
+    /// The document's one top-level value.
     pub root: Value<'a>,
-    /// Each key that replaced an earlier one of the same name.
+    /// Each key that replaced an earlier one of the same name in its object, and where it is written.
     pub duplicates: Vec<(&'a str, Span)>,
 }
 
+/// Why a text could not be parsed.
 #[derive(Debug, thiserror::Error)]
 #[error("{cause}")]
 pub struct SyntaxError {
+    /// What is wrong, in words.
     pub cause: String,
+    /// Where it is wrong, in bytes from the start of the text.
     pub offset: usize,
-    /// The text may be JSON, but it is more than can be read.
+    /// The limit that the text passes, if the trouble is its size and not its syntax.
     pub excess: Option<Excess>,
 }
 
@@ -44,7 +49,7 @@ impl From<JiterError> for SyntaxError {
 
 /// Parses one JSON text. Strings borrow from `text`, or from `arena` if they have escapes.
 pub fn parse<'a>(text: &'a str, arena: &'a Bump) -> Result<Parsed<'a>, SyntaxError> {
-    if let Some((excess, offset)) = count::excess(text.as_bytes()) {
+    if let Some((excess, offset)) = count::first_excess(text.as_bytes()) {
         return Err(SyntaxError { cause: excess.to_string(), offset, excess: Some(excess) });
     }
     let mut parser = Parser { text, arena, jiter: Jiter::new(text.as_bytes()), duplicates: Vec::new() };
@@ -52,8 +57,9 @@ pub fn parse<'a>(text: &'a str, arena: &'a Bump) -> Result<Parsed<'a>, SyntaxErr
     Ok(Parsed { root, duplicates: parser.duplicates })
 }
 
-/// Says which habit of another language, or of a word processor, stopped the parser.
+/// Adds to an error's message the habit of another language, or of a word processor, that probably caused it.
 fn with_likely_cause(text: &str, error: SyntaxError) -> SyntaxError {
+    // What the text may have at the place of the error, and what to say then.
     const CAUSES: [(&[&str], &str); 5] = [
         (&["//", "/*", "#"], "JSON has no comments"),
         (&["```"], "it has a Markdown code fence"),
@@ -83,10 +89,11 @@ impl<'a> Parser<'a> {
         Ok(root)
     }
 
+    /// Parses the value whose first character is `peek`, inside `depth` arrays and objects.
     fn value(&mut self, peek: Peek, depth: usize) -> Result<Value<'a>, SyntaxError> {
         let start = self.jiter.current_index();
         let kind = match peek {
-            Peek::String => Kind::String(keep(self.jiter.known_str()?, self.text, self.arena)),
+            Peek::String => Kind::String(keep_string(self.jiter.known_str()?, self.text, self.arena)),
             Peek::Array | Peek::Object if depth == MAX_DEPTH => {
                 let cause = format!("values are nested more than {MAX_DEPTH} deep");
                 return Err(SyntaxError { cause, offset: start, excess: None });
@@ -103,10 +110,12 @@ impl<'a> Parser<'a> {
                 Kind::Number(&self.text[start..self.jiter.current_index()])
             }
         };
-        Ok(Value { kind, span: Span::new(start, self.jiter.current_index()), origin: Origin::Written })
+        Ok(Value { kind, span: Span::new(start, self.jiter.current_index()), origin: TextOrigin::Written })
     }
 
+    /// Parses an array.
     fn items(&mut self, depth: usize) -> Result<Vec<Value<'a>>, SyntaxError> {
+        // The commonest array is a position, of two numbers.
         let mut items = Vec::with_capacity(2);
         let mut next = self.jiter.known_array()?;
         while let Some(peek) = next {
@@ -116,44 +125,60 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
+    /// Parses an object. When a key comes again, the later member takes the place of the earlier one.
     fn members(&mut self, depth: usize) -> Result<Vec<Member<'a>>, SyntaxError> {
-        let (text, arena) = (self.text, self.arena);
+        let text = self.text;
+        let arena = self.arena;
         let mut members: Vec<Member<'a>> = Vec::with_capacity(6);
-        let mut index = FxHashMap::default();
-        let mut before = self.jiter.current_index();
-        let mut next = self.jiter.known_object()?.map(|key| keep(key, text, arena));
-        while let Some(key) = next {
-            let key_span = quoted(text, before, self.jiter.current_index());
+        let mut positions = FxHashMap::default();
+        let mut before_key = self.jiter.current_index();
+        let mut next_key = self.jiter.known_object()?.map(|key| keep_string(key, text, arena));
+        while let Some(key) = next_key {
+            let key_span = span_of_string(text, before_key, self.jiter.current_index());
             let peek = self.jiter.peek()?;
             let member = Member { key, key_span, value: self.value(peek, depth)? };
             let earlier = if members.len() < SMALL_OBJECT {
                 members.iter().position(|member| member.key == key)
             } else {
-                index.extend(members.iter().enumerate().skip(index.len()).map(|(at, member)| (member.key, at)));
-                index.get(key).copied()
+                position_in_large_object(key, &members, &mut positions)
             };
             match earlier {
-                Some(at) => {
+                Some(position) => {
                     self.duplicates.push((key, key_span));
-                    members[at] = member;
+                    members[position] = member;
                 }
                 None => members.push(member),
             }
-            before = self.jiter.current_index();
-            next = self.jiter.next_key()?.map(|key| keep(key, text, arena));
+            before_key = self.jiter.current_index();
+            next_key = self.jiter.next_key()?.map(|key| keep_string(key, text, arena));
         }
         Ok(members)
     }
 }
 
-/// `jiter` lends a string until its next call. One without escapes is a slice of the text, and can be kept as it is.
-fn keep<'a>(lent: &str, text: &'a str, arena: &'a Bump) -> &'a str {
+/// Finds a key among `members` by way of `positions`, to which it first adds the members that are new since the last
+/// call.
+fn position_in_large_object<'a>(
+    key: &str,
+    members: &[Member<'a>],
+    positions: &mut FxHashMap<&'a str, usize>,
+) -> Option<usize> {
+    let new_members = members.iter().enumerate().skip(positions.len());
+    positions.extend(new_members.map(|(position, member)| (member.key, position)));
+    positions.get(key).copied()
+}
+
+/// Makes a string last that `jiter` lends only until its next call.
+///
+/// A string without escapes is a slice of `text`, which its address shows, and is kept as that slice. A string with
+/// escapes is in `jiter`'s own buffer, and is copied to the arena.
+fn keep_string<'a>(lent: &str, text: &'a str, arena: &'a Bump) -> &'a str {
     let start = (lent.as_ptr() as usize).wrapping_sub(text.as_ptr() as usize);
     text.get(start..start.wrapping_add(lent.len())).unwrap_or_else(|| arena.alloc_str(lent))
 }
 
-/// The span of the only string between two offsets.
-fn quoted(text: &str, from: usize, to: usize) -> Span {
+/// The span of the only string between two offsets, with its quotation marks.
+fn span_of_string(text: &str, from: usize, to: usize) -> Span {
     let bytes = &text.as_bytes()[from..to];
     let first = bytes.iter().position(|&byte| byte == b'"').unwrap_or(0);
     let last = bytes.iter().rposition(|&byte| byte == b'"').unwrap_or(0);

@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use super::value::{Kind, Value};
 
-/// Every finding below a key repeats it, so a pointer stops short of keys that would take it past this.
+/// A pointer ends before any key that would make it longer than this. Every finding below a key repeats that key, so
+/// one huge key could otherwise make a huge report.
 const MAX_POINTER_BYTES: usize = 4096;
 
 /// Counts lines and columns over ascending offsets, in one pass over the text.
@@ -16,27 +17,40 @@ pub struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
+    /// A cursor at the start of `text`, which is at this line and column of its file.
     pub fn new(text: &'a str, line: usize, column: usize) -> Self {
         Self { text: text.as_bytes(), offset: 0, line, column }
     }
 
-    /// The line and the column, in characters from 1. A line ends in LF, CRLF or CR.
+    /// Moves forward to a byte offset, and returns its line and column.
+    ///
+    /// Both count from 1, and columns are characters. A line ends in LF, CRLF or CR. The cursor never moves back.
     pub fn advance_to(&mut self, offset: usize) -> (usize, usize) {
         let end = offset.clamp(self.offset, self.text.len());
         let mut line_start = self.offset;
-        for at in memchr::memchr2_iter(b'\n', b'\r', &self.text[self.offset..end]).map(|at| at + self.offset) {
-            if self.text[at] == b'\n' || self.text.get(at + 1) != Some(&b'\n') {
-                (self.line, self.column, line_start) = (self.line + 1, 1, at + 1);
+        for found in memchr::memchr2_iter(b'\n', b'\r', &self.text[self.offset..end]) {
+            let line_end = self.offset + found;
+            let is_cr_of_crlf = self.text[line_end] == b'\r' && self.text.get(line_end + 1) == Some(&b'\n');
+            if !is_cr_of_crlf {
+                self.line += 1;
+                self.column = 1;
+                line_start = line_end + 1;
             }
         }
-        self.column += self.text[line_start..end].iter().filter(|&&byte| byte & 0xC0 != 0x80).count();
+        self.column += self.text[line_start..end].iter().filter(|&&byte| starts_character(byte)).count();
         self.offset = end;
         (self.line, self.column)
     }
 }
 
+/// In UTF-8, every byte of a character but the first has the form `10xxxxxx`.
+fn starts_character(byte: u8) -> bool {
+    byte & 0b1100_0000 != 0b1000_0000
+}
+
 impl Value<'_> {
-    /// Puts members in the order of the text, which a repeated key upsets.
+    /// Puts the members of every object in the order of the text. They are out of order only where a key is repeated,
+    /// since the later member takes the earlier one's place.
     pub fn sort_by_position(&mut self) {
         match &mut self.kind {
             Kind::Array(items) => items.iter_mut().for_each(Self::sort_by_position),
@@ -49,7 +63,7 @@ impl Value<'_> {
     }
 }
 
-/// The RFC 6901 pointer to the innermost value, or member, that holds `offset`. The tree is unedited, and
+/// The RFC 6901 pointer to the innermost value, or member, that holds `offset`. The tree must be unedited, and
 /// [sorted](Value::sort_by_position).
 pub fn pointer(root: &Value<'_>, offset: u32) -> String {
     let mut pointer = String::new();
@@ -57,14 +71,14 @@ pub fn pointer(root: &Value<'_>, offset: u32) -> String {
     loop {
         match &value.kind {
             Kind::Array(items) => {
-                let at = items.partition_point(|item| item.span.end <= offset);
-                let Some(item) = items.get(at).filter(|item| item.span.start <= offset) else { break };
-                let _ = write!(pointer, "/{at}");
+                let index = items.partition_point(|item| item.span.end <= offset);
+                let Some(item) = items.get(index).filter(|item| item.span.start <= offset) else { break };
+                let _ = write!(pointer, "/{index}");
                 value = item;
             }
             Kind::Object(members) => {
-                let at = members.partition_point(|member| member.value.span.end <= offset);
-                let Some(member) = members.get(at).filter(|member| member.key_span.start <= offset) else { break };
+                let index = members.partition_point(|member| member.value.span.end <= offset);
+                let Some(member) = members.get(index).filter(|member| member.key_span.start <= offset) else { break };
                 if pointer.len() + member.key.len() > MAX_POINTER_BYTES {
                     break;
                 }

@@ -1,38 +1,49 @@
 //! A dataset as one JSON-LD document, with an inline context of prefixes.
 //!
-//! A chunk is a run of entries in the document's top-level `@graph`.
+//! A file is the [`header`], then chunks separated by commas, then the [`FOOTER`]. A chunk is what one call of
+//! [`encode`] writes: a run of entries in the document's top-level `@graph`.
 
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{LiteralRef, QuadRef, TermRef};
 
 use super::nquads::{graph_term, write_string};
-use super::outline::{Description, Property, Value, outline};
+use super::outline::{BlankNodeMentions, OutlineProperty, OutlineValue, SubjectOutline, outline};
 use crate::vocab::{PREFIXES, Prefix, abbreviate};
 
+/// The end of a file, which closes what [`header`] opens.
 pub const FOOTER: &str = "\n  ]\n}\n";
 
+/// How many levels, each of two spaces, an entry of the top-level `@graph` is indented.
 const ENTRY_INDENT: usize = 2;
 
+/// The start of a file: its context, and the opening of its `@graph`.
 pub fn header() -> String {
     let terms: String =
-        context().map(|prefix| format!(",\n    \"{}\": \"{}\"", prefix.name, prefix.namespace)).collect();
+        context_prefixes().map(|prefix| format!(",\n    \"{}\": \"{}\"", prefix.name, prefix.namespace)).collect();
     format!("{{\n  \"@context\": {{\n    \"@version\": 1.1{terms}\n  }},\n  \"@graph\": [\n")
 }
 
-fn context() -> impl Iterator<Item = &'static Prefix> {
+/// The prefixes that the header's context defines.
+fn context_prefixes() -> impl Iterator<Item = &'static Prefix> {
     PREFIXES.iter().filter(|prefix| is_portable(prefix))
 }
 
-/// The `json-ld` crate, for one, rejects a compact IRI whose prefix has an underscore.
+/// Whether other processors can read a prefix. The `json-ld` crate, for one, rejects a compact IRI whose prefix has an
+/// underscore.
 fn is_portable(prefix: &Prefix) -> bool {
     !prefix.name.contains('_')
 }
 
+/// Appends one chunk. No other chunk of the file may mention its blank nodes.
 pub fn encode(quads: &[QuadRef<'_>], out: &mut Vec<u8>) {
-    let mut printer =
-        Printer { out, indent: ENTRY_INDENT, follows_sibling: false, compact: !quads.iter().any(has_prefix_as_scheme) };
+    let mut printer = JsonLdPrinter {
+        out,
+        indent: ENTRY_INDENT,
+        follows_sibling: false,
+        uses_prefixes: !quads.iter().any(has_prefix_as_scheme),
+    };
     let start = printer.out.len();
-    for graph in outline(quads, true) {
+    for graph in outline(quads, BlankNodeMentions::AllHere) {
         if let Some(name) = graph_term(graph.name) {
             printer.open_entry(start);
             printer.key("@id");
@@ -67,32 +78,33 @@ fn has_prefix_as_scheme(quad: &QuadRef<'_>) -> bool {
             TermRef::Literal(literal) => literal.datatype().as_str().split_once(':'),
             TermRef::BlankNode(_) => None,
         })
-        .any(|(scheme, rest)| !rest.starts_with("//") && context().any(|prefix| prefix.name == scheme))
+        .any(|(scheme, rest)| !rest.starts_with("//") && context_prefixes().any(|prefix| prefix.name == scheme))
 }
 
-struct Printer<'o> {
+struct JsonLdPrinter<'o> {
     out: &'o mut Vec<u8>,
     indent: usize,
     /// Whether the next item needs a comma before it.
     follows_sibling: bool,
-    /// If not, each entry clears the context and spells its IRIs in full.
-    compact: bool,
+    /// Whether IRIs are abbreviated. If they are not, each entry clears the header's context.
+    uses_prefixes: bool,
 }
 
-impl Printer<'_> {
+impl JsonLdPrinter<'_> {
+    /// Opens an entry of the top-level `@graph`. `chunk_start` is the offset in `out` at which this chunk began.
     fn open_entry(&mut self, chunk_start: usize) {
         if self.out.len() > chunk_start {
             self.text(",\n");
         }
         self.write_indent();
         self.open("{");
-        if !self.compact {
+        if !self.uses_prefixes {
             self.key("@context");
             self.text("null");
         }
     }
 
-    fn description(&mut self, description: &Description<'_>) {
+    fn description(&mut self, description: &SubjectOutline<'_>) {
         if let Some(subject) = description.subject {
             self.key("@id");
             self.identifier(subject);
@@ -100,29 +112,38 @@ impl Printer<'_> {
         self.properties(&description.properties);
     }
 
-    fn properties(&mut self, properties: &[Property<'_>]) {
-        let is_iri = |value: &Value<'_>| matches!(value, Value::Term(TermRef::NamedNode(_)));
-        for Property { predicate, values } in properties {
-            let as_types = *predicate == rdf::TYPE && values.iter().all(is_iri);
-            let write = |printer: &mut Self, value: &Value<'_>| match value {
-                Value::Term(class) if as_types => printer.identifier(*class),
-                _ => printer.value(value),
-            };
-            if as_types {
+    fn properties(&mut self, properties: &[OutlineProperty<'_>]) {
+        for OutlineProperty { predicate, values } in properties {
+            let is_iri = |value: &OutlineValue<'_>| matches!(value, OutlineValue::Term(TermRef::NamedNode(_)));
+            if *predicate == rdf::TYPE && values.iter().all(is_iri) {
                 self.key("@type");
+                self.one_or_array(values, Self::class);
             } else {
                 self.next_item();
                 self.iri(predicate.as_str());
                 self.text(": ");
-            }
-            match values.as_slice() {
-                [value] => write(self, value),
-                values => self.array(values, write),
+                self.one_or_array(values, Self::value);
             }
         }
     }
 
-    fn array(&mut self, values: &[Value<'_>], write: impl Fn(&mut Self, &Value<'_>)) {
+    /// Writes a single value by itself, and several as an array.
+    fn one_or_array(&mut self, values: &[OutlineValue<'_>], write: impl Fn(&mut Self, &OutlineValue<'_>)) {
+        match values {
+            [value] => write(self, value),
+            values => self.array(values, write),
+        }
+    }
+
+    /// Writes a value of `@type`, where an IRI is a plain string.
+    fn class(&mut self, value: &OutlineValue<'_>) {
+        match value {
+            OutlineValue::Term(class) => self.identifier(*class),
+            _ => self.value(value),
+        }
+    }
+
+    fn array(&mut self, values: &[OutlineValue<'_>], write: impl Fn(&mut Self, &OutlineValue<'_>)) {
         self.open("[");
         for value in values {
             self.next_item();
@@ -131,20 +152,20 @@ impl Printer<'_> {
         self.close("]");
     }
 
-    fn value(&mut self, value: &Value<'_>) {
+    fn value(&mut self, value: &OutlineValue<'_>) {
         match value {
-            Value::Term(TermRef::Literal(literal)) => self.literal(*literal),
-            Value::Term(node) => {
+            OutlineValue::Term(TermRef::Literal(literal)) => self.literal(*literal),
+            OutlineValue::Term(node) => {
                 self.text("{ \"@id\": ");
                 self.identifier(*node);
                 self.text(" }");
             }
-            Value::Node(properties) => {
+            OutlineValue::Node(properties) => {
                 self.open("{");
                 self.properties(properties);
                 self.close("}");
             }
-            Value::List(items) => {
+            OutlineValue::List(items) => {
                 self.text("{ \"@list\": ");
                 self.array(items, Self::value);
                 self.text(" }");
@@ -171,6 +192,7 @@ impl Printer<'_> {
         }
     }
 
+    /// Writes an IRI or a blank node's label as a string.
     fn identifier(&mut self, term: TermRef<'_>) {
         match term {
             TermRef::NamedNode(node) => self.iri(node.as_str()),
@@ -180,7 +202,7 @@ impl Printer<'_> {
 
     fn iri(&mut self, iri: &str) {
         match abbreviate(iri) {
-            Some((prefix, local)) if self.compact && is_portable(&prefix) => {
+            Some((prefix, local)) if self.uses_prefixes && is_portable(&prefix) => {
                 for part in ["\"", prefix.name, ":", local, "\""] {
                     self.text(part);
                 }
@@ -201,6 +223,7 @@ impl Printer<'_> {
         self.follows_sibling = false;
     }
 
+    /// Starts the line of an array's next item or an object's next member.
     fn next_item(&mut self) {
         self.text(if self.follows_sibling { ",\n" } else { "\n" });
         self.write_indent();

@@ -1,4 +1,8 @@
 //! Writers of RDF and JSON-LD, which append to a buffer.
+//!
+//! [`nquads`], [`turtle`] and [`jsonld`] write quads. Each call writes one *chunk*, usually one document's quads, so
+//! that documents can be encoded on several threads and their chunks joined in order. [`Canonical`] relabels and sorts
+//! a whole dataset before it is written. [`JsonLdForm`] writes a document, not its quads, compacted or flattened.
 
 mod canonical;
 mod forms;
@@ -8,7 +12,7 @@ mod outline;
 pub mod turtle;
 
 pub use canonical::{Canonical, CanonicalError};
-pub use forms::JsonLdForm;
+pub use forms::{FormError, JsonLdForm};
 
 #[cfg(test)]
 mod test_text;

@@ -3,6 +3,7 @@
 use oxrdf::vocab::xsd;
 use oxrdf::{GraphNameRef, LiteralRef, QuadRef, TermRef};
 
+/// Appends a line for each quad. The lines are N-Triples if every quad is in the default graph.
 pub fn encode(quads: &[QuadRef<'_>], out: &mut Vec<u8>) {
     for quad in quads {
         write_term(quad.subject.into(), out);
@@ -39,7 +40,7 @@ pub(crate) fn write_term(term: TermRef<'_>, out: &mut Vec<u8>) {
     }
 }
 
-/// A valid IRI holds no character that needs an escape.
+/// Writes an IRI in angle brackets. A valid IRI holds no character that needs an escape.
 #[inline]
 pub(crate) fn write_iri(iri: &str, out: &mut Vec<u8>) {
     out.push(b'<');
@@ -47,6 +48,8 @@ pub(crate) fn write_iri(iri: &str, out: &mut Vec<u8>) {
     out.push(b'>');
 }
 
+/// Writes a literal with its language or datatype. The datatype goes through `write_datatype`, since Turtle abbreviates
+/// it.
 pub(crate) fn write_literal(
     literal: LiteralRef<'_>,
     out: &mut Vec<u8>,
@@ -66,9 +69,9 @@ pub(crate) fn write_literal(
 pub fn write_string(text: &str, out: &mut Vec<u8>) {
     out.push(b'"');
     let mut rest = text.as_bytes();
-    while let Some(at) = rest.iter().position(|&byte| MAY_NEED_ESCAPE[usize::from(byte)]) {
-        out.extend_from_slice(&rest[..at]);
-        let (written, length): (&[u8], _) = match rest[at..] {
+    while let Some(offset) = rest.iter().position(|&byte| MAY_NEED_ESCAPE[usize::from(byte)]) {
+        out.extend_from_slice(&rest[..offset]);
+        let (replacement, replaced_bytes): (&[u8], _) = match rest[offset..] {
             [b'"', ..] => (b"\\\"", 1),
             [b'\\', ..] => (b"\\\\", 1),
             [b'\n', ..] => (b"\\n", 1),
@@ -78,17 +81,19 @@ pub fn write_string(text: &str, out: &mut Vec<u8>) {
             [0x0C, ..] => (b"\\f", 1),
             [0xEF, 0xBF, 0xBE, ..] => (b"\\uFFFE", 3),
             [0xEF, 0xBF, 0xBF, ..] => (b"\\uFFFF", 3),
+            // Any other character that starts with this byte is written as it is.
             [0xEF, ..] => (&[0xEF], 1),
-            _ => (&control_escape(rest[at]), 1),
+            _ => (&control_escape(rest[offset]), 1),
         };
-        out.extend_from_slice(written);
-        rest = &rest[at + length..];
+        out.extend_from_slice(replacement);
+        rest = &rest[offset + replaced_bytes..];
     }
     out.extend_from_slice(rest);
     out.push(b'"');
 }
 
-/// 0xEF opens U+FFFE and U+FFFF, the only characters beyond ASCII that are escaped.
+/// For each byte, whether it may start a character that is escaped. 0xEF starts U+FFFE and U+FFFF, the only such
+/// characters beyond ASCII.
 static MAY_NEED_ESCAPE: [bool; 256] = {
     let mut table = [false; 256];
     let mut byte = 0;
@@ -99,6 +104,7 @@ static MAY_NEED_ESCAPE: [bool; 256] = {
     table
 };
 
+/// The escape `\u00XX` for an ASCII control character.
 fn control_escape(byte: u8) -> [u8; 6] {
     let digit = |nibble: u8| b"0123456789ABCDEF"[usize::from(nibble)];
     [b'\\', b'u', b'0', b'0', digit(byte >> 4), digit(byte & 0xF)]

@@ -4,32 +4,38 @@ use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{LiteralRef, QuadRef, TermRef};
 
 use super::nquads;
-use super::outline::{Description, Property, Value, outline};
+use super::outline::{BlankNodeMentions, OutlineProperty, OutlineValue, SubjectOutline, outline};
 use crate::vocab::{PREFIXES, abbreviate};
 
 /// Lists and values share a line while it stays within this many bytes.
 const LINE_WIDTH: usize = 100;
 
+/// The `@prefix` lines with which a file starts.
 pub fn header() -> String {
     PREFIXES.iter().map(|prefix| format!("@prefix {}: <{}> .\n", prefix.name, prefix.namespace)).collect()
 }
 
-/// Writes TriG, which is Turtle when every quad is in the default graph.
+/// Appends quads as TriG, which is Turtle when every quad is in the default graph. No other chunk of the file may
+/// mention their blank nodes.
 pub fn encode(quads: &[QuadRef<'_>], out: &mut Vec<u8>) {
     encode_part(quads, true, out);
 }
 
+/// As [`encode`], for quads that may be only a part of a dataset. Unless `is_whole`, every blank node keeps its label,
+/// so that other parts can mention it.
 pub fn encode_part(quads: &[QuadRef<'_>], is_whole: bool, out: &mut Vec<u8>) {
-    let mut printer = Printer { line_start: out.len(), out };
-    for graph in outline(quads, is_whole) {
+    let mentions = if is_whole { BlankNodeMentions::AllHere } else { BlankNodeMentions::AlsoElsewhere };
+    let mut printer = TurtlePrinter { line_start: out.len(), out };
+    for graph in outline(quads, mentions) {
         let name = nquads::graph_term(graph.name);
         if let Some(name) = name {
             printer.new_line(0);
             printer.term(name);
             printer.text(" {");
         }
+        let indent = if name.is_some() { 1 } else { 0 };
         for description in &graph.descriptions {
-            printer.description(description, usize::from(name.is_some()));
+            printer.description(description, indent);
         }
         if name.is_some() {
             printer.text("}\n");
@@ -37,13 +43,15 @@ pub fn encode_part(quads: &[QuadRef<'_>], is_whole: bool, out: &mut Vec<u8>) {
     }
 }
 
-struct Printer<'o> {
+/// Prints an outline. An `indent` is a number of levels, each of two spaces.
+struct TurtlePrinter<'o> {
     out: &'o mut Vec<u8>,
+    /// The offset in `out` at which the current line starts.
     line_start: usize,
 }
 
-impl Printer<'_> {
-    fn description(&mut self, description: &Description<'_>, indent: usize) {
+impl TurtlePrinter<'_> {
+    fn description(&mut self, description: &SubjectOutline<'_>, indent: usize) {
         self.new_line(indent);
         match description.subject {
             Some(subject) => self.term(subject),
@@ -53,7 +61,7 @@ impl Printer<'_> {
         self.text(" .\n");
     }
 
-    fn properties(&mut self, properties: &[Property<'_>], indent: usize) {
+    fn properties(&mut self, properties: &[OutlineProperty<'_>], indent: usize) {
         for (position, property) in properties.iter().enumerate() {
             if position > 0 {
                 self.text(" ;");
@@ -71,28 +79,31 @@ impl Printer<'_> {
         }
     }
 
-    fn further_value(&mut self, value: &Value<'_>, indent: usize) {
+    /// Writes a property's second or later value. A term that does not fit after the comma starts a new line.
+    fn further_value(&mut self, value: &OutlineValue<'_>, indent: usize) {
         self.text(", ");
-        if !matches!(value, Value::Term(_)) {
+        if !matches!(value, OutlineValue::Term(_)) {
             self.value(value, indent);
         } else if !self.try_on_this_line(value) {
+            // Take back the space after the comma.
             self.out.pop();
             self.new_line(indent + 1);
             self.value(value, indent + 1);
         }
     }
 
-    fn value(&mut self, value: &Value<'_>, indent: usize) {
+    /// Writes a value on the current line if it fits, and otherwise with a line for each of its properties or items.
+    fn value(&mut self, value: &OutlineValue<'_>, indent: usize) {
         match value {
-            Value::Term(term) => self.term(*term),
+            OutlineValue::Term(term) => self.term(*term),
             _ if self.try_on_this_line(value) => {}
-            Value::Node(properties) => {
+            OutlineValue::Node(properties) => {
                 self.text("[");
                 self.properties(properties, indent + 1);
                 self.new_line(indent);
                 self.text("]");
             }
-            Value::List(items) => {
+            OutlineValue::List(items) => {
                 self.text("(");
                 for item in items {
                     self.new_line(indent + 1);
@@ -104,8 +115,8 @@ impl Printer<'_> {
         }
     }
 
-    /// Writes all of `value` on the current line, or nothing.
-    fn try_on_this_line(&mut self, value: &Value<'_>) -> bool {
+    /// Writes all of `value` on the current line, or nothing. Returns whether it was written.
+    fn try_on_this_line(&mut self, value: &OutlineValue<'_>) -> bool {
         let start = self.out.len();
         let fits = self.inline(value);
         if !fits {
@@ -114,12 +125,16 @@ impl Printer<'_> {
         fits
     }
 
-    /// Stops as soon as the line is full, so trying a long list costs little.
-    fn inline(&mut self, value: &Value<'_>) -> bool {
+    /// Writes `value` without a line end, and returns whether it fits. A node fits only if it has at most one
+    /// statement.
+    ///
+    /// It stops as soon as the line is full, so trying a long list costs little. The caller takes back what did not
+    /// fit.
+    fn inline(&mut self, value: &OutlineValue<'_>) -> bool {
         match value {
-            Value::Term(term) => self.term(*term),
-            Value::List(items) if items.is_empty() => self.text("()"),
-            Value::List(items) => {
+            OutlineValue::Term(term) => self.term(*term),
+            OutlineValue::List(items) if items.is_empty() => self.text("()"),
+            OutlineValue::List(items) => {
                 self.text("(");
                 for item in items {
                     self.text(" ");
@@ -129,7 +144,7 @@ impl Printer<'_> {
                 }
                 self.text(" )");
             }
-            Value::Node(properties) => match properties.as_slice() {
+            OutlineValue::Node(properties) => match properties.as_slice() {
                 [] => self.text("[]"),
                 [property] if property.values.len() == 1 => {
                     self.text("[ ");
@@ -146,7 +161,7 @@ impl Printer<'_> {
         self.out.len() - self.line_start <= LINE_WIDTH
     }
 
-    fn predicate(&mut self, property: &Property<'_>) {
+    fn predicate(&mut self, property: &OutlineProperty<'_>) {
         if property.predicate == rdf::TYPE {
             self.text("a");
         } else {
@@ -174,6 +189,7 @@ impl Printer<'_> {
     }
 }
 
+/// Writes an IRI as a prefixed name if it can be one, and otherwise in full.
 fn write_iri(iri: &str, out: &mut Vec<u8>) {
     match abbreviate(iri) {
         Some((prefix, local)) => {

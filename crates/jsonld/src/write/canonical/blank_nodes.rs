@@ -6,16 +6,19 @@ use sha2::{Digest, Sha256};
 
 use crate::write::nquads::{graph_term, write_term};
 
-/// Hashes order the same way as their hexadecimal forms, which the specification compares.
+/// A SHA-256 hash. As bytes, hashes are in the same order as in the hexadecimal that the specification compares.
 pub(super) type Hash = [u8; 32];
 
 /// The blank nodes of a dataset, numbered from zero.
 #[derive(Default)]
 pub(super) struct BlankNodes {
     numbers: FxHashMap<BlankNode, usize>,
+    /// For each node, the hash of the quads that it is in.
     pub(super) first_degree: Vec<Hash>,
+    /// For each node, the other blank nodes in those quads.
     pub(super) neighbours: Vec<Vec<Neighbour>>,
-    /// Positions with their predicates, spelt as Hash Related Blank Node begins its input.
+    /// Each way in which a node stands in a quad: `s` or `o` with the predicate, or `g`. They are spelt as the
+    /// algorithm Hash Related Blank Node begins its input.
     pub(super) roles: Vec<String>,
 }
 
@@ -30,6 +33,7 @@ pub(super) struct Neighbour {
 impl BlankNodes {
     pub(super) fn new(quads: &[Quad]) -> Self {
         let mut nodes = Self::default();
+        // For each node, the quads that it is in.
         let mut mentions: Vec<Vec<&Quad>> = Vec::new();
         let mut role_numbers = FxHashMap::default();
         for quad in quads {
@@ -50,6 +54,7 @@ impl BlankNodes {
                 members.push(Neighbour { node, role });
             }
             for (index, &Neighbour { node, .. }) in members.iter().enumerate() {
+                // A node that stands twice in one quad has that quad once.
                 if members[..index].iter().all(|earlier| earlier.node != node) {
                     mentions[node].push(quad);
                     nodes.neighbours[node].extend(members.iter().filter(|other| other.node != node));
@@ -69,6 +74,7 @@ impl BlankNodes {
     }
 }
 
+/// The blank nodes of a quad, each with the specification's letter for its position: subject, object or graph.
 fn blank_components(quad: QuadRef<'_>) -> impl Iterator<Item = (char, BlankNodeRef<'_>)> {
     [('s', Some(quad.subject.into())), ('o', Some(quad.object)), ('g', graph_term(quad.graph_name))]
         .into_iter()
@@ -78,23 +84,25 @@ fn blank_components(quad: QuadRef<'_>) -> impl Iterator<Item = (char, BlankNodeR
         })
 }
 
-/// <https://www.w3.org/TR/rdf-canon/#hash-1d-quads>
+/// The hash of the quads that a node is in: <https://www.w3.org/TR/rdf-canon/#hash-1d-quads>
 fn hash_first_degree(node: BlankNodeRef<'_>, quads: &[&Quad]) -> Hash {
-    let line = |quad: QuadRef<'_>| {
-        let mut line = Vec::new();
-        let triple = [quad.subject.into(), quad.predicate.into(), quad.object];
-        for term in triple.into_iter().chain(graph_term(quad.graph_name)) {
-            match term {
-                TermRef::BlankNode(blank) if blank == node => line.extend_from_slice(b"_:a"),
-                TermRef::BlankNode(_) => line.extend_from_slice(b"_:z"),
-                _ => write_term(term, &mut line),
-            }
-            line.push(b' ');
-        }
-        line.extend_from_slice(b".\n");
-        line
-    };
-    let mut lines: Vec<_> = quads.iter().map(|quad| line(Quad::as_ref(quad))).collect();
+    let mut lines: Vec<_> = quads.iter().map(|quad| line_without_labels(Quad::as_ref(quad), node)).collect();
     lines.sort_unstable();
     Sha256::digest(lines.concat()).into()
+}
+
+/// A quad's line in N-Quads, with `_:a` for `node` and `_:z` for every other blank node.
+fn line_without_labels(quad: QuadRef<'_>, node: BlankNodeRef<'_>) -> Vec<u8> {
+    let mut line = Vec::new();
+    let triple = [quad.subject.into(), quad.predicate.into(), quad.object];
+    for term in triple.into_iter().chain(graph_term(quad.graph_name)) {
+        match term {
+            TermRef::BlankNode(blank) if blank == node => line.extend_from_slice(b"_:a"),
+            TermRef::BlankNode(_) => line.extend_from_slice(b"_:z"),
+            _ => write_term(term, &mut line),
+        }
+        line.push(b' ');
+    }
+    line.extend_from_slice(b".\n");
+    line
 }

@@ -16,7 +16,7 @@ use super::nquads;
 /// Steps that any dataset may spend on orderings that are then discarded: a few seconds' work.
 const BASE_ALLOWANCE: usize = 20_000_000;
 
-/// More for each quad, so that many documents together fail no sooner than one alone.
+/// The further steps that each quad allows, so that many documents together fail no sooner than one alone.
 const ALLOWANCE_PER_QUAD: usize = 200;
 
 /// Collects a whole dataset, to give it canonical labels and order.
@@ -28,11 +28,13 @@ pub struct Canonical {
 /// Why a dataset was given no canonical form.
 #[derive(Debug, thiserror::Error)]
 pub enum CanonicalError {
+    /// Trying the orders of blank nodes that look alike used up the allowance of steps.
     #[error(
         "cannot make the canonical form: the data has so many interchangeable blank nodes that \
          telling them apart would take too long; give those nodes ids, or leave out --canonical"
     )]
     TooSymmetric,
+    /// A chain of blank nodes that look alike is longer than the recursion can follow.
     #[error(
         "cannot make the canonical form: the data has a list or chain of more than {} similar \
          blank nodes, such as the positions of a very detailed geometry; simplify it, or leave \
@@ -40,6 +42,7 @@ pub enum CanonicalError {
         labels::MAX_CHAIN
     )]
     ChainTooLong,
+    /// The thread with a large stack, on which the labels are found, could not be started.
     #[error("cannot make the canonical form: could not start a thread: {0}")]
     Thread(#[source] std::io::Error),
 }
@@ -56,6 +59,7 @@ impl Canonical {
         self.into_quads_within(allowance)
     }
 
+    /// As [`into_quads`](Self::into_quads), spending at most `allowance` steps on orderings that are then discarded.
     fn into_quads_within(self, allowance: usize) -> Result<Vec<Quad>, CanonicalError> {
         let mut quads: Vec<Quad> = self.quads.into_iter().collect();
         let nodes = BlankNodes::new(&quads);
