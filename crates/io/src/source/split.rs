@@ -1,216 +1,173 @@
-//! From a stream of bytes to documents: gzip, JSON Lines, JSON text sequences and top-level arrays, told by content.
+//! From a stream of bytes to documents.
+//!
+//! A stream may be one document, JSON Lines, a JSON text sequence, a top-level array of documents, or RDF, and any of
+//! those may be gzipped. Its content tells which; only RDF is also known by the name of its file.
 
 mod bounded;
+mod error;
 mod items;
 mod lines;
+mod wrapping;
 
 use std::collections::VecDeque;
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{self, BufRead, Cursor, Read};
 use std::sync::Arc;
 
-use flate2::read::MultiGzDecoder;
 use oxrdfio::RdfFormat;
 use placegraph_iiif::received::{Part, Received, Source};
 use placegraph_jsonld::limits::{MAX_FILE_BYTES, MAX_JSON_BYTES};
-use placegraph_text::encoding::{CodePage, Encoding, Legacy, UTF_8_MARK, decode, decode_as, is_wide};
+use placegraph_text::encoding::{CodePage, Encoding, Legacy, decode_as};
 
-use self::bounded::{read_document, read_rest, too_large};
-use self::items::{Item, Items};
-use self::lines::{Line, is_json_lines, read_line, read_past_blanks, read_record};
+use self::bounded::{Extent, read_rest};
+use self::error::SplitError;
+use self::items::ArrayItems;
+use self::lines::{Lines, LinesOrText};
+pub use self::wrapping::Wrapping;
+pub(super) use self::wrapping::is_gzip;
 use super::{syntax, unsupported};
 
-/// It stands before each text of a sequence (RFC 7464, and RFC 8142 for GeoJSON).
+/// The byte before each text of a JSON text sequence (RFC 7464, and RFC 8142 for GeoJSON).
 pub(super) const RECORD_SEPARATOR: u8 = 0x1E;
 
-type Stream = Box<dyn BufRead + Send>;
+/// How much of a stream is read to tell its format.
+const HEAD_BYTES: u64 = 4096;
 
-/// What lies around the text of a source.
-#[derive(Clone, Copy, Default)]
-pub struct Wrapping {
-    pub gzip: bool,
-    pub encoding: Option<Encoding>,
-}
+/// How much of an array that is too large to hold is searched for a sign that its items are documents.
+const ARRAY_SAMPLE_BYTES: usize = 1 << 20;
 
-impl Wrapping {
-    /// The stream without compression or byte-order mark, and in UTF-8 if it was in a wide encoding.
-    pub fn remove(stream: impl Read + Send + 'static) -> io::Result<(Stream, Self)> {
-        let (mut head, mut rest) = with_head(Box::new(stream))?;
-        let gzip = head.starts_with(&[0x1F, 0x8B]);
-        if gzip {
-            (head, rest) = with_head(Box::new(Unzipped(MultiGzDecoder::new(Cursor::new(head).chain(rest)))))?;
-        }
-        let mut encoding = None;
-        if is_wide(&head) {
-            read_document(&mut rest, &mut head)?;
-            let (text, wide) = decode(&head);
-            (head, encoding) = (text.into_owned().into_bytes(), wide);
-        } else if head.starts_with(UTF_8_MARK) {
-            head.drain(..UTF_8_MARK.len());
-            encoding = Some(Encoding::ByteOrderMark);
-        }
-        Ok((Box::new(Cursor::new(head).chain(BufReader::with_capacity(1 << 16, rest))), Self { gzip, encoding }))
-    }
-}
-
-/// Says that an error is the archive's, which the decoder's own words ("incomplete deflate stream") do not.
-struct Unzipped<R>(MultiGzDecoder<R>);
-
-impl<R: Read> Read for Unzipped<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).map_err(|error| match error.kind() {
-            kind @ (io::ErrorKind::UnexpectedEof | io::ErrorKind::InvalidInput) => {
-                io::Error::new(kind, format!("the gzip archive is damaged or cut short ({error})"))
-            }
-            _ => error,
-        })
-    }
-}
-
-/// Reads the start of a stream. Most manifests end within it, and then cost no further system call.
-fn with_head(mut stream: Box<dyn Read + Send>) -> io::Result<(Vec<u8>, Box<dyn Read + Send>)> {
-    const HEAD: usize = 1 << 14;
-    let mut head = Vec::with_capacity(HEAD);
-    let ended = (&mut stream).take(HEAD as u64).read_to_end(&mut head).or_else(|error| {
-        // What a damaged archive yields before the damage is still wanted. The error comes again on the next read.
-        if head.is_empty() { Err(error) } else { Ok(HEAD) }
-    })? < HEAD;
-    Ok((head, if ended { Box::new(io::empty()) } else { stream }))
-}
+/// The text of a source, without its [`Wrapping`].
+type TextStream = Box<dyn BufRead + Send>;
 
 /// The documents of one source.
 pub struct Splitter {
     source: Arc<Source>,
-    /// `--encoding`.
-    given: Option<CodePage>,
-    encoding: Option<Encoding>,
-    ready: VecDeque<Received>,
-    lines: Option<Lines>,
-    items: Option<Items>,
+    /// The code page that the user chose with `--encoding`.
+    chosen_code_page: Option<CodePage>,
+    /// The encoding that the source was decoded from before it was split. It is handed to the first document.
+    decoded_from: Option<Encoding>,
+    remaining: Remaining,
 }
 
-/// What is left of JSON Lines, or of a sequence.
-struct Lines {
-    /// A document ends at the next record separator, and may have many lines.
-    is_sequence: bool,
-    /// Those that were read to tell the format.
-    read: VecDeque<Line>,
-    stream: Stream,
-    /// Of the next line.
-    number: usize,
-    offset: usize,
+/// The documents that a splitter has still to give.
+enum Remaining {
+    /// The source has been read to its end. It is one document, or the graphs of an RDF dataset.
+    InMemory(VecDeque<Received>),
+    /// JSON Lines, or a JSON text sequence.
+    Lines(Lines),
+    Array(ArrayItems),
 }
 
 impl Splitter {
+    /// Reads enough of `stream` to tell its format.
+    ///
+    /// With `split_arrays`, each item of a top-level array of documents is a document, and so is each graph of an RDF
+    /// dataset. `chosen_code_page` is the user's `--encoding`.
     pub fn new(
         source: Arc<Source>,
         stream: impl Read + Send + 'static,
         split_arrays: bool,
-        given: Option<CodePage>,
+        chosen_code_page: Option<CodePage>,
     ) -> io::Result<Self> {
-        let (mut stream, wrapping) = Wrapping::remove(stream)?;
-        let mut splitter =
-            Self { source, given, encoding: wrapping.encoding, ready: VecDeque::new(), lines: None, items: None };
-        let mut bytes = Vec::new();
-        (&mut stream)
-            .take(4096)
-            .read_to_end(&mut bytes)
-            .or_else(|error| if bytes.is_empty() { Err(error) } else { Ok(0) })?;
-        if bytes.trim_ascii_start().starts_with(&[RECORD_SEPARATOR]) {
-            let stream = Box::new(Cursor::new(bytes).chain(stream));
-            splitter.lines = Some(Lines { is_sequence: true, read: VecDeque::new(), stream, number: 1, offset: 0 });
-            return Ok(splitter);
-        }
-        let is_json = bytes.trim_ascii_start().starts_with(b"{");
-        if let Some(format) =
-            syntax::by_name(&splitter.source.name).filter(|_| !is_json).or_else(|| syntax::by_content(&bytes))
-        {
-            if !read_rest(&mut stream, &mut bytes, MAX_FILE_BYTES)? {
-                return Err(io::Error::other(format!("the RDF file is larger than {} MiB", MAX_FILE_BYTES >> 20)));
-            }
-            splitter.split_dataset(bytes, format, split_arrays);
-            return Ok(splitter);
-        }
-        if let Some(refusal) = unsupported::by_content(splitter.source.name.as_ref(), &bytes) {
-            return Err(refusal);
-        }
-        if !bytes.trim_ascii_start().starts_with(b"[") {
-            stream = Box::new(Cursor::new(std::mem::take(&mut bytes)).chain(stream));
-            let mut read = VecDeque::new();
-            let (first, second) =
-                (read_past_blanks(&mut stream, &mut read)?, read_past_blanks(&mut stream, &mut read)?);
-            if is_json_lines(&read[first], &read[second], given) {
-                splitter.lines = Some(Lines { is_sequence: false, read, stream, number: 1, offset: 0 });
-                return Ok(splitter);
-            }
-            for line in read {
-                let line = line.bytes.ok_or_else(too_large)?;
-                if bytes.is_empty() { bytes = line } else { bytes.extend(line) }
-            }
-        }
-        let is_whole = read_rest(&mut stream, &mut bytes, MAX_JSON_BYTES)?;
-        if split_arrays && bytes.trim_ascii_start().starts_with(b"[") {
-            let (text, encoding) = decode_as(if is_whole { &bytes } else { &bytes[..1 << 20] }, given);
-            if items::holds_documents(&text, is_whole) {
-                if is_whole && let Some(Encoding::Legacy(legacy)) = encoding {
-                    bytes = text.into_owned().into_bytes();
-                    splitter.encoding = Some(Encoding::Legacy(Legacy { offset: 0, ..legacy }));
-                }
-                let rest = if is_whole { Box::new(io::empty()) } else { stream };
-                splitter.items = Some(Items::new(Box::new(Cursor::new(bytes).chain(rest))));
-                return Ok(splitter);
-            }
-        }
-        if !is_whole {
-            return Err(too_large());
-        }
-        splitter.ready = [Received::whole(splitter.source.clone(), bytes)].into();
+        let (text, wrapping) = Wrapping::remove(stream)?;
+        let remaining = Remaining::InMemory(VecDeque::new());
+        let mut splitter = Self { source, chosen_code_page, decoded_from: wrapping.encoding, remaining };
+        splitter.remaining = splitter.start(text, split_arrays)?;
         Ok(splitter)
     }
 
-    fn split_dataset(&mut self, bytes: Vec<u8>, format: RdfFormat, split: bool) {
-        let whole =
-            |format, bytes| Received { rdf_syntax: Some(format), ..Received::whole(self.source.clone(), bytes) };
-        let graphs =
-            (split && format.supports_datasets()).then(|| syntax::graphs(std::str::from_utf8(&bytes).ok()?, format));
-        let item = |(at, graph): (usize, String)| Received {
-            part: Part::Item(at),
-            ..whole(RdfFormat::NQuads, graph.into_bytes())
-        };
-        self.ready = graphs
-            .flatten()
-            .map_or_else(|| [whole(format, bytes)].into(), |graphs| graphs.into_iter().enumerate().map(item).collect());
+    /// Tells the format of the text, and gets ready to give its documents.
+    fn start(&mut self, mut stream: TextStream, split_arrays: bool) -> io::Result<Remaining> {
+        let head = read_head(&mut stream)?;
+        let first_byte = head.trim_ascii_start().first().copied();
+        if first_byte == Some(RECORD_SEPARATOR) {
+            return Ok(Remaining::Lines(Lines::of_sequence(rejoined(head, stream))));
+        }
+        // A file that starts like a JSON object is not RDF, whatever its name says.
+        let rdf_by_name = syntax::by_name(&self.source.name).filter(|_| first_byte != Some(b'{'));
+        if let Some(format) = rdf_by_name.or_else(|| syntax::by_content(&head)) {
+            return self.start_rdf(head, stream, format, split_arrays);
+        }
+        if let Some(refusal) = unsupported::by_content(self.source.name.as_ref(), &head) {
+            return Err(refusal);
+        }
+        if first_byte == Some(b'[') {
+            return self.start_json(head, stream, split_arrays);
+        }
+        match Lines::if_json_lines(rejoined(head, stream), self.chosen_code_page)? {
+            LinesOrText::Lines(lines) => Ok(Remaining::Lines(lines)),
+            LinesOrText::Text { start, rest } => self.start_json(start, rest, split_arrays),
+        }
     }
 
-    fn next_item(&mut self) -> Option<io::Result<Received>> {
-        Some(self.items.as_mut()?.next()?.map(|Item { index, start, offset, bytes }| Received {
-            part: Part::Item(index),
-            start,
-            offset,
-            ..Received::whole(self.source.clone(), bytes)
-        }))
+    /// For RDF that starts with `bytes` and goes on in `rest`.
+    fn start_rdf(
+        &self,
+        mut bytes: Vec<u8>,
+        mut rest: TextStream,
+        format: RdfFormat,
+        split_graphs: bool,
+    ) -> io::Result<Remaining> {
+        if read_rest(&mut rest, &mut bytes, MAX_FILE_BYTES)? == Extent::Partial {
+            return Err(SplitError::RdfTooLarge.into());
+        }
+        let mut documents = VecDeque::new();
+        if split_graphs
+            && format.supports_datasets()
+            && let Ok(text) = std::str::from_utf8(&bytes)
+            && let Some(graphs) = syntax::graphs(text, format)
+        {
+            for (index, graph) in graphs.into_iter().enumerate() {
+                let document = self.rdf_document(graph.into_bytes(), RdfFormat::NQuads);
+                documents.push_back(Received { part: Part::Item(index), ..document });
+            }
+        } else {
+            documents.push_back(self.rdf_document(bytes, format));
+        }
+        Ok(Remaining::InMemory(documents))
     }
 
-    fn next_line(&mut self) -> io::Result<Option<Received>> {
-        while let Some(lines) = &mut self.lines {
-            let (number, offset) = (lines.number, lines.offset);
-            let read = if lines.is_sequence { read_record } else { read_line };
-            let line = lines.read.pop_front().map_or_else(|| read(&mut lines.stream), Ok);
-            let Ok(Line { bytes, length: length @ 1.. }) = line else {
-                self.lines = None;
-                line.map_err(|error| io::Error::new(error.kind(), format!("line {number} and the rest: {error}")))?;
-                break;
+    fn rdf_document(&self, bytes: Vec<u8>, format: RdfFormat) -> Received {
+        Received { rdf_syntax: Some(format), ..Received::whole(self.source.clone(), bytes) }
+    }
+
+    /// For one JSON value that starts with `bytes` and goes on in `rest`. It is a document, or an array of them.
+    fn start_json(&mut self, mut bytes: Vec<u8>, mut rest: TextStream, split_arrays: bool) -> io::Result<Remaining> {
+        let extent = read_rest(&mut rest, &mut bytes, MAX_JSON_BYTES)?;
+        if split_arrays && bytes.trim_ascii_start().starts_with(b"[") {
+            let sample = match extent {
+                Extent::Whole => &bytes[..],
+                Extent::Partial => &bytes[..ARRAY_SAMPLE_BYTES],
             };
-            let ends = bytes.as_deref().filter(|_| lines.is_sequence).map_or(1, lines::count_ends);
-            (lines.number, lines.offset) = (number + ends, offset + length);
-            let start = (number, 1 + usize::from(lines.is_sequence));
-            let mut bytes = bytes.ok_or_else(|| io::Error::other(format!("line {number}: {}", too_large())))?;
-            bytes.truncate(bytes.trim_ascii_end().len());
-            if !bytes.is_empty() {
-                let whole = Received::whole(self.source.clone(), bytes);
-                return Ok(Some(Received { part: Part::Line, start, offset, ..whole }));
+            let (text, encoding) = decode_as(sample, self.chosen_code_page);
+            if items::holds_documents(&text, extent) {
+                if extent == Extent::Whole {
+                    rest = Box::new(io::empty());
+                    // Split the decoded text, since in some code pages half of a character is a backslash.
+                    if let Some(Encoding::Legacy(legacy)) = encoding {
+                        bytes = text.into_owned().into_bytes();
+                        self.decoded_from = Some(Encoding::Legacy(Legacy { offset: 0, ..legacy }));
+                    }
+                }
+                return Ok(Remaining::Array(ArrayItems::new(rejoined(bytes, rest))));
             }
         }
-        Ok(None)
+        match extent {
+            Extent::Whole => Ok(Remaining::InMemory([Received::whole(self.source.clone(), bytes)].into())),
+            Extent::Partial => Err(SplitError::TooLarge.into()),
+        }
+    }
+
+    /// Applies `--encoding` to a document now, so that a store keeps text that reads right without the option.
+    fn decoded_as_chosen(&self, received: Received) -> Received {
+        if self.chosen_code_page.is_none() {
+            return received;
+        }
+        match decode_as(&received.bytes, self.chosen_code_page) {
+            (text, decoded_from @ Some(Encoding::Legacy(Legacy { is_guess: false, .. }))) => {
+                Received { bytes: text.into_owned().into_bytes(), decoded_from, ..received }
+            }
+            _ => received,
+        }
     }
 }
 
@@ -218,20 +175,30 @@ impl Iterator for Splitter {
     type Item = io::Result<Received>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let received =
-            self.ready.pop_front().map(Ok).or_else(|| self.next_item()).or_else(|| self.next_line().transpose())?;
-        Some(received.map(|received| as_given(Received { decoded_from: self.encoding.take(), ..received }, self.given)))
+        let document = match &mut self.remaining {
+            Remaining::InMemory(documents) => Ok(documents.pop_front()?),
+            Remaining::Lines(lines) => lines.next_document(&self.source)?,
+            Remaining::Array(items) => items.next_document(&self.source)?,
+        };
+        Some(document.map(|mut received| {
+            received.decoded_from = self.decoded_from.take();
+            self.decoded_as_chosen(received)
+        }))
     }
 }
 
-/// Applies `--encoding` here, so that a store keeps text that reads right without it.
-fn as_given(received: Received, given: Option<CodePage>) -> Received {
-    match given.map(|_| decode_as(&received.bytes, given)) {
-        Some((text, decoded_from @ Some(Encoding::Legacy(Legacy { is_guess: false, .. })))) => {
-            Received { bytes: text.into_owned().into_bytes(), decoded_from, ..received }
-        }
-        _ => received,
+/// Reads the start of a stream. An error after the first byte is left for a later read to meet again.
+fn read_head(stream: &mut TextStream) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    match stream.take(HEAD_BYTES).read_to_end(&mut head) {
+        Err(error) if head.is_empty() => Err(error),
+        _ => Ok(head),
     }
+}
+
+/// Puts what has been read of a stream back in front of the rest.
+fn rejoined(start: Vec<u8>, rest: TextStream) -> TextStream {
+    Box::new(Cursor::new(start).chain(rest))
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ use reqwest::dns::{Addrs, Name, Resolve, Resolving};
 use rustc_hash::FxHashMap;
 use url::{Host, Url};
 
+/// Why a URL may not be asked for.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(super) enum Forbidden {
     #[error("not followed: a link must be an absolute http or https URL")]
@@ -17,7 +18,7 @@ pub(super) enum Forbidden {
     Private(String),
 }
 
-/// By IANA's registries of special-purpose addresses.
+/// Whether an address is on the public web, by IANA's registries of special-purpose addresses.
 fn is_public(address: IpAddr) -> bool {
     match address {
         IpAddr::V4(address) => is_public_v4(address),
@@ -50,32 +51,39 @@ fn is_public_v6(address: Ipv6Addr) -> bool {
     }
 }
 
-/// Names that only a private network's own resolver knows.
+/// Whether a host's name is of a kind that only a private network's own resolver knows.
 fn is_local_name(name: &str) -> bool {
-    let is_local = |end| matches!(end, "localhost" | "local" | "localdomain" | "internal" | "lan" | "home" | "arpa");
-    name.rsplit_once('.').is_none_or(|(_, end)| is_local(end))
+    let Some((_, top_level)) = name.rsplit_once('.') else { return true };
+    matches!(top_level, "localhost" | "local" | "localdomain" | "internal" | "lan" | "home" | "arpa")
 }
 
-fn plain(name: &str) -> String {
+/// A host's name in the form in which names are compared.
+fn normalised(name: &str) -> String {
     name.trim_end_matches('.').to_ascii_lowercase()
 }
 
 /// The hosts of the proxies that the HTTP client takes from the environment.
 pub(super) fn proxies_of_environment() -> Vec<String> {
     let names = ["ALL_PROXY", "all_proxy", "HTTP_PROXY", "http_proxy", "HTTPS_PROXY", "https_proxy"];
-    let host = |value: String| {
-        let authority = value.split_once("://").map_or(&*value, |(_, rest)| rest);
-        Some(plain(Url::parse(&format!("http://{authority}")).ok()?.host_str()?))
-    };
-    names.iter().filter_map(|name| host(std::env::var(name).ok()?)).collect()
+    names.iter().filter_map(|name| proxy_host(&std::env::var(name).ok()?)).collect()
 }
 
+/// The host in a proxy's address, which may be written with any scheme or with none.
+fn proxy_host(address: &str) -> Option<String> {
+    let authority = address.split_once("://").map_or(address, |(_, rest)| rest);
+    Some(normalised(Url::parse(&format!("http://{authority}")).ok()?.host_str()?))
+}
+
+/// Decides which hosts a client may ask.
 pub(super) struct AddressPolicy {
+    /// `--allow-private`.
     allows_private: bool,
+    /// The names of the proxies that requests may go through.
     proxies: Vec<String>,
-    /// Each named host, and whether it was private when first looked up. A public one cannot turn private later.
+    /// Each host that the user named, and whether it was private when it was first looked up. A host that was public
+    /// then is not allowed to turn private later.
     named: Mutex<FxHashMap<String, Option<bool>>>,
-    /// What was decided for names that a proxy may be asked for.
+    /// What [`Self::check_for_proxy`] has decided, by the name of the host.
     decisions: Mutex<FxHashMap<String, Result<(), Forbidden>>>,
 }
 
@@ -84,15 +92,18 @@ impl AddressPolicy {
         Self { allows_private, proxies, named: Mutex::default(), decisions: Mutex::default() }
     }
 
+    /// Notes that the user named this URL, so that its host may be a private one.
     pub(super) fn trust(&self, url: &Url) {
         if let Some(host) = url.host_str() {
-            self.named.lock().unwrap_or_else(PoisonError::into_inner).entry(plain(host)).or_default();
+            self.named.lock().unwrap_or_else(PoisonError::into_inner).entry(normalised(host)).or_default();
         }
     }
 
-    /// Before a request. The addresses of a name are checked by [`Resolver`], at the moment of connecting.
+    /// Checks a URL before a request is made for it.
+    ///
+    /// Without a proxy, the addresses of a name are checked later, by [`Resolver`] at the moment of connecting.
     pub(super) fn check(&self, url: &Url) -> Result<(), Forbidden> {
-        let name = plain(url.host_str().unwrap_or_default());
+        let name = normalised(url.host_str().unwrap_or_default());
         match url.host().filter(|_| matches!(url.scheme(), "http" | "https")).ok_or(Forbidden::Scheme)? {
             Host::Ipv4(address) => self.admit(&name, &[address.into()]),
             Host::Ipv6(address) => self.admit(&name, &[address.into()]),
@@ -101,7 +112,7 @@ impl AddressPolicy {
         }
     }
 
-    /// A proxy looks names up itself, so the best that can be done is to look first.
+    /// A proxy looks a name up itself, out of sight of [`Resolver`]. The best that can be done is to look it up first.
     fn check_for_proxy(&self, name: String) -> Result<(), Forbidden> {
         let decisions = || self.decisions.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(decision) = decisions().get(&name) {
@@ -113,36 +124,40 @@ impl AddressPolicy {
         decision
     }
 
+    /// Decides on the host called `name`. `addresses` is empty if the name could not be looked up here.
     fn admit(&self, name: &str, addresses: &[IpAddr]) -> Result<(), Forbidden> {
-        let private = addresses.iter().find(|address| !is_public(**address));
-        let is_private = private.is_some() || (addresses.is_empty() && is_local_name(name));
+        let private_address = addresses.iter().find(|address| !is_public(**address));
+        let is_private = private_address.is_some() || (addresses.is_empty() && is_local_name(name));
         let mut named = self.named.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_trusted = named.get_mut(name).is_some_and(|first| match addresses {
-            [] => true,
-            _ => *first.get_or_insert(is_private),
-        });
-        match private {
-            _ if !is_private || is_trusted || self.allows_private => Ok(()),
-            Some(address) if !name.contains(&address.to_string()) => {
-                Err(Forbidden::Private(format!("{name} ({address})")))
-            }
-            _ => Err(Forbidden::Private(name.to_owned())),
+        let may_be_private = match named.get_mut(name) {
+            None => false,
+            Some(_) if addresses.is_empty() => true,
+            Some(was_private_at_first) => *was_private_at_first.get_or_insert(is_private),
+        };
+        if !is_private || may_be_private || self.allows_private {
+            return Ok(());
         }
+        Err(Forbidden::Private(match private_address {
+            Some(address) if !name.contains(&address.to_string()) => format!("{name} ({address})"),
+            _ => name.to_owned(),
+        }))
     }
 }
 
-/// The client connects only to addresses that this gives it, so a name cannot change between check and use.
+/// Looks up names for the HTTP client, and checks their addresses.
+///
+/// The client connects only to the addresses that this gives it, so a name cannot change between check and use.
 pub(super) struct Resolver(pub Arc<AddressPolicy>);
 
 impl Resolve for Resolver {
     fn resolve(&self, name: Name) -> Resolving {
-        let addresses = self.0.clone();
+        let policy = self.0.clone();
         Box::pin(async move {
             let found: Vec<SocketAddr> = tokio::net::lookup_host((name.as_str(), 0)).await?.collect();
-            let name = plain(name.as_str());
-            // A link to the proxy itself has been refused by `check`.
-            if !addresses.proxies.contains(&name) {
-                addresses.admit(&name, &found.iter().map(SocketAddr::ip).collect::<Vec<_>>())?;
+            let name = normalised(name.as_str());
+            // The proxy may be private. A link that leads to the proxy itself has already been judged by `check`.
+            if !policy.proxies.contains(&name) {
+                policy.admit(&name, &found.iter().map(SocketAddr::ip).collect::<Vec<_>>())?;
             }
             Ok(Box::new(found.into_iter()) as Addrs)
         })

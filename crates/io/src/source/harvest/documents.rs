@@ -1,77 +1,104 @@
 //! INPUTs and what they lead to, as one stream of documents.
 
 use std::io;
-use std::sync::Arc;
 
 use placegraph_iiif::received::{Received, Source};
 use rustc_hash::FxHashSet;
 
-use super::crawl::{Crawl, Seen};
-use super::{Following, HarvestEvent, Harvester, links, visit};
-use crate::source::{Input, SourceError, Splitter};
+use super::crawl::{Crawl, SeenUrls};
+use super::links::Found;
+use super::{Following, HarvestEvent, Harvester, visit};
+use crate::source::opener::SourceDocuments;
+use crate::source::{Incoming, Input, Splitter};
 
-type Incoming = Result<Received, SourceError>;
-
+/// The documents of some inputs, and then the documents that their links lead to.
+///
 /// The inputs come first, so that a link to one of them needs no request.
 pub struct Harvested {
     harvester: Harvester,
     split_arrays: bool,
+    /// The inputs that have not been opened yet.
     inputs: std::vec::IntoIter<Input>,
+    /// The rest of the input that was opened last, or of what the crawl fetched last.
     current: Box<dyn Iterator<Item = Incoming> + Send>,
-    /// Whether the links of `current` are still to be found.
-    examines: bool,
-    named: FxHashSet<String>,
-    seen: Seen,
+    /// Whether the links of `current` are to be handed to the crawl. The crawl finds the links of what it fetches.
+    follows_current: bool,
+    /// The URLs among the inputs so far. One that the user named twice is read once.
+    named_urls: FxHashSet<String>,
+    /// Shared with the crawl.
+    seen: SeenUrls,
     crawl: Crawl,
 }
 
 impl Harvested {
     pub(super) fn new(harvester: Harvester, inputs: Vec<Input>, split_arrays: bool) -> Self {
-        let seen = Seen::default();
-        let crawl = Crawl::new(&harvester, None, seen.clone());
-        let (inputs, current) = (inputs.into_iter(), Box::new(std::iter::empty()));
-        Self { harvester, split_arrays, inputs, current, examines: false, named: FxHashSet::default(), seen, crawl }
-    }
-
-    fn open(&mut self, input: Input) {
-        let Input::Url(name) = input else {
-            self.current = Box::new(self.harvester.opener.documents(vec![input], self.split_arrays));
-            self.examines = self.harvester.follows_files();
-            return;
-        };
-        if self.named.insert(name.clone()) {
-            self.seen.insert(&name);
-            // As a stream, since it may be a dump of any size.
-            let parts = self.harvester.client.open(&name).and_then(|(base, body)| {
-                self.seen.insert(&base);
-                Splitter::new(
-                    Arc::new(Source { name: name.clone(), url: Some(base) }),
-                    body,
-                    self.split_arrays,
-                    self.harvester.opener.encoding,
-                )
-            });
-            self.read(name, parts);
-            self.examines = self.harvester.following != Following::Nothing;
+        let seen = SeenUrls::default();
+        Self {
+            crawl: Crawl::new(&harvester, None, seen.clone()),
+            harvester,
+            split_arrays,
+            inputs: inputs.into_iter(),
+            current: Box::new(std::iter::empty()),
+            follows_current: false,
+            named_urls: FxHashSet::default(),
+            seen,
         }
     }
 
-    fn read(&mut self, name: String, parts: io::Result<Splitter>) {
-        self.current = match parts {
-            Ok(parts) => {
-                Box::new(parts.map(move |part| part.map_err(|cause| SourceError { name: name.clone(), cause })))
+    /// Makes an input the current one.
+    fn open(&mut self, input: Input) {
+        match input {
+            Input::Url(url) => {
+                if self.named_urls.insert(url.clone()) {
+                    let splitter = self.split_named_url(&url);
+                    self.current = Box::new(SourceDocuments::new(url, splitter));
+                    self.follows_current = self.harvester.following != Following::Nothing;
+                }
             }
-            Err(cause) => Box::new(std::iter::once(Err(SourceError { name, cause }))),
-        };
+            _ => {
+                self.current = Box::new(self.harvester.opener.documents(vec![input], self.split_arrays));
+                self.follows_current = self.harvester.follows_files();
+            }
+        }
     }
 
-    /// Notes its links, and says whether it is a document rather than a Change Discovery stream.
-    fn examine(&mut self, received: &Received) -> bool {
-        let found = links::of(received, self.harvester.base.as_deref());
-        let is_document = found.stream.is_none();
-        self.crawl.start_from(found, received.source.url.as_deref());
-        is_document
+    /// Splits the answer as it arrives, since a URL that the user named may be a dump of any size.
+    fn split_named_url(&self, url: &str) -> io::Result<Splitter> {
+        self.seen.insert(url);
+        let (base, body) = self.harvester.client.open(url)?;
+        self.seen.insert(&base);
+        self.harvester.opener.split(Source { name: url.to_owned(), url: Some(base) }, body, self.split_arrays)
     }
+
+    /// The next document of the current input. Its links go to the crawl, if they are followed.
+    fn next_of_current(&mut self) -> Option<Incoming> {
+        for incoming in &mut self.current {
+            if self.follows_current
+                && let Ok(received) = &incoming
+                && follow(received, &self.harvester, &mut self.crawl) == Followed::Stream
+            {
+                continue;
+            }
+            return Some(incoming);
+        }
+        self.follows_current = false;
+        None
+    }
+}
+
+/// What had its links followed.
+#[derive(PartialEq, Eq)]
+enum Followed {
+    Document,
+    /// A Change Discovery stream, which is news about documents and not a document itself.
+    Stream,
+}
+
+fn follow(received: &Received, harvester: &Harvester, crawl: &mut Crawl) -> Followed {
+    let found = Found::in_document(received, harvester.base.as_deref());
+    let followed = if found.stream.is_some() { Followed::Stream } else { Followed::Document };
+    crawl.start_from(found, received.source.url.as_deref());
+    followed
 }
 
 impl Iterator for Harvested {
@@ -79,10 +106,8 @@ impl Iterator for Harvested {
 
     fn next(&mut self) -> Option<Incoming> {
         loop {
-            match self.current.next() {
-                Some(Ok(received)) if self.examines && !self.examine(&received) => continue,
-                Some(incoming) => return Some(incoming),
-                None => self.examines = false,
+            if let Some(incoming) = self.next_of_current() {
+                return Some(incoming);
             }
             if let Some(input) = self.inputs.next() {
                 self.open(input);
@@ -90,10 +115,11 @@ impl Iterator for Harvested {
             }
             match self.crawl.next()? {
                 HarvestEvent::Fetched { url, document } => {
-                    let parts = visit::split(&url, document, self.split_arrays, self.harvester.opener.encoding);
-                    self.read(url, parts);
+                    let splitter = visit::split_fetched(&url, document, &self.harvester.opener, self.split_arrays);
+                    self.current = Box::new(SourceDocuments::new(url, splitter));
                 }
-                HarvestEvent::Failed { url, cause } => self.read(url, Err(cause)),
+                HarvestEvent::Failed { url, cause } => self.current = Box::new(SourceDocuments::new(url, Err(cause))),
+                // Only a store has a use for these.
                 HarvestEvent::Unchanged { .. }
                 | HarvestEvent::Deleted { .. }
                 | HarvestEvent::Note(_)

@@ -6,56 +6,74 @@ use placegraph_text::digest::Digest;
 use rustc_hash::FxHashMap;
 use url::Url;
 
+use super::Memory;
 use super::activity::Time;
 use super::links::identity;
 
-/// The time of an inclusion that stands in for those that a store of format 1 did not keep. Any removal ends it.
+/// A store of format 1 kept no activities, so it is assumed to have an inclusion for each document, with this time.
+/// Any removal overrules such an inclusion.
 const ASSUMED: Time = Time::MIN;
 
 /// The newest activity that one stream has for a document.
 #[derive(Clone, Debug)]
 pub struct LastActivity {
+    /// The URL of the stream.
     pub stream: Arc<str>,
+    /// When the activity took place, in milliseconds since 1970, if the stream says so.
     pub time: Option<Time>,
+    /// Whether the activity removes the document. Otherwise it includes the document.
     pub is_removal: bool,
 }
 
-/// The last activities of all streams, for each document that one of them has mentioned in this run.
+/// The last activity of every stream, for each document that a stream has mentioned in this run. Clones share it.
 #[derive(Clone, Default)]
-pub(super) struct Merged(Arc<Mutex<FxHashMap<Digest, Vec<LastActivity>>>>);
+pub(super) struct MergedActivities {
+    /// By the [`identity`] of a document's URL.
+    by_document: Arc<Mutex<FxHashMap<Digest, Vec<LastActivity>>>>,
+}
 
-impl Merged {
+impl MergedActivities {
     fn lock(&self) -> MutexGuard<'_, FxHashMap<Digest, Vec<LastActivity>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.by_document.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// `earlier` gives what earlier runs knew of the document.
-    pub(super) fn add(&self, url: &str, news: Option<LastActivity>, earlier: impl FnOnce() -> Vec<LastActivity>) {
+    /// Puts `news` in place of its stream's last activity for the document at `url`.
+    ///
+    /// When a document is first mentioned, with or without news, its activities of earlier runs are taken from `memory`.
+    pub(super) fn add(&self, url: &str, news: Option<LastActivity>, memory: Option<&dyn Memory>) {
         let mut documents = self.lock();
-        let activities = documents.entry(identity(url)).or_insert_with(earlier);
+        let activities = documents
+            .entry(identity(url))
+            .or_insert_with(|| memory.map(|memory| memory.activities(url)).unwrap_or_default());
         if let Some(news) = news {
             activities.retain(|activity| activity.stream != news.stream);
             activities.push(news);
         }
     }
 
-    /// Whether every stream that included the document has been overruled.
-    ///
-    /// Only a stream on the document's own host overrules another, and only if it is known to be later.
-    pub(crate) fn is_removed(&self, url: &str) -> bool {
+    /// Whether a stream has removed the document, and every stream that included it has been overruled.
+    pub(super) fn is_removed(&self, url: &str) -> bool {
         let documents = self.lock();
         let Some(activities) = documents.get(&identity(url)) else { return false };
-        let removals = || activities.iter().filter(|activity| activity.is_removal);
-        let is_overruled = |inclusion: &LastActivity| {
-            let is_later = |removal: &LastActivity| inclusion.time.is_some() && inclusion.time < removal.time;
-            inclusion.time == Some(ASSUMED)
-                || removals().any(|removal| is_later(removal) && is_same_host(&removal.stream, url))
-        };
-        removals().next().is_some() && activities.iter().filter(|activity| !activity.is_removal).all(is_overruled)
+        let mut inclusions = activities.iter().filter(|activity| !activity.is_removal);
+        activities.iter().any(|activity| activity.is_removal)
+            && inclusions.all(|inclusion| activities.iter().any(|activity| overrules(activity, inclusion, url)))
     }
 }
 
+/// Whether `activity` is a removal that overrules another stream's `inclusion` of the document at `url`.
+///
+/// Only a stream on the document's own host overrules another, and only if its removal is known to be the later.
+fn overrules(activity: &LastActivity, inclusion: &LastActivity, url: &str) -> bool {
+    let is_later = inclusion.time.is_some() && inclusion.time < activity.time;
+    activity.is_removal && (inclusion.time == Some(ASSUMED) || (is_later && is_same_host(&activity.stream, url)))
+}
+
+/// Whether two URLs have a host, and the same one.
 pub fn is_same_host(one: &str, other: &str) -> bool {
-    let host = |url: &str| Url::parse(url).ok()?.host_str().map(str::to_owned);
-    host(one).is_some_and(|one| Some(one) == host(other))
+    host_of(one).is_some_and(|host| Some(host) == host_of(other))
+}
+
+fn host_of(url: &str) -> Option<String> {
+    Url::parse(url).ok()?.host_str().map(str::to_owned)
 }

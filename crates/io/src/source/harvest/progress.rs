@@ -1,27 +1,30 @@
-//! How far a harvest has come.
+//! Showing how far a harvest has come.
 
 use crate::notices::{Notices, Progress, Task};
 
-#[derive(Default)]
 pub(super) struct HarvestProgress {
     notices: Notices,
     /// None while nothing is shown.
-    shown: Option<Box<dyn Progress>>,
+    display: Option<Box<dyn Progress>>,
+    /// How many URLs have been read.
     pub done: usize,
+    /// How many URLs could not be read.
     pub failed: usize,
 }
 
 impl HarvestProgress {
     pub(super) fn new(notices: Notices) -> Self {
-        Self { notices, shown: None, done: 0, failed: 0 }
+        Self { notices, display: None, done: 0, failed: 0 }
     }
 
+    /// Shows the counts, and that `waiting` URLs are still to be read.
     pub(super) fn show(&mut self, waiting: usize) {
-        let shown = self.shown.get_or_insert_with(|| self.notices.start(Task::Described));
-        shown.describe(format!("Harvesting: {} read, {} failed, {waiting} to go", self.done, self.failed));
+        let display = self.display.get_or_insert_with(|| self.notices.start(Task::Described));
+        display.describe(format!("Harvesting: {} read, {} failed, {waiting} to go", self.done, self.failed));
     }
 
+    /// Takes the display away until the next call of [`Self::show`].
     pub(super) fn clear(&mut self) {
-        self.shown = None;
+        self.display = None;
     }
 }

@@ -1,4 +1,4 @@
-//! One URL: its document, from the server or from memory, and what that leads to.
+//! Visiting one URL: getting its document, from the server or from memory, and finding what that links to.
 
 use std::io::{self, Cursor, Read, Seek, Write};
 use std::sync::Arc;
@@ -7,118 +7,156 @@ use placegraph_iiif::received::Source;
 use placegraph_jsonld::iri;
 use placegraph_jsonld::limits::MAX_FILE_BYTES;
 use placegraph_text::encoding;
-use placegraph_text::encoding::CodePage;
 use tempfile::SpooledTempFile;
 use url::Url;
 
-use super::activity::Page;
-use super::links::{Found, Link, Target};
+use super::activity::StreamPage;
+use super::error::HarvestError;
+use super::links::{Found, Link, LinkTarget};
 use super::{Fetched, Memory};
 use crate::source::fetch::Client;
-use crate::source::{Splitter, Wrapping};
+use crate::source::{Opener, Splitter, Wrapping};
 
-/// Several times the largest Collections in use.
+/// The limit on a document that a link leads to. It is several times the size of the largest Collections in use.
 const MAX_LINKED_BYTES: u64 = 128 << 20;
 
-/// A larger body waits for its turn on disk.
+/// A body larger than this waits for its turn on disk.
 const MAX_WAITING_BYTES: usize = 1 << 20;
 
-pub(super) struct Spooled {
-    emptied: Fetched,
-    spool: SpooledTempFile,
+/// How much of a linked document is looked at to tell whether it is JSON.
+const HEAD_BYTES: usize = 4096;
+
+/// A fetched document that waits for its turn in a crawl, on disk if it is large.
+pub(super) struct SpooledDocument {
+    without_bytes: Fetched,
+    bytes: SpooledTempFile,
 }
 
-impl Spooled {
+impl SpooledDocument {
     fn new(mut document: Fetched) -> io::Result<Self> {
-        let mut spool = tempfile::spooled_tempfile(MAX_WAITING_BYTES);
-        spool.write_all(&std::mem::take(&mut document.bytes))?;
-        Ok(Self { emptied: document, spool })
+        let mut bytes = tempfile::spooled_tempfile(MAX_WAITING_BYTES);
+        bytes.write_all(&std::mem::take(&mut document.bytes))?;
+        Ok(Self { without_bytes: document, bytes })
     }
 
-    pub(super) fn take(mut self) -> io::Result<Fetched> {
-        self.spool.rewind()?;
-        self.spool.read_to_end(&mut self.emptied.bytes)?;
-        Ok(self.emptied)
+    pub(super) fn into_fetched(mut self) -> io::Result<Fetched> {
+        let mut document = self.without_bytes;
+        self.bytes.rewind()?;
+        self.bytes.read_to_end(&mut document.bytes)?;
+        Ok(document)
     }
 }
 
+/// What came of visiting a URL.
 pub(super) struct Visit {
-    /// None if it is as remembered.
-    pub outcome: io::Result<Option<Spooled>>,
-    /// Where it came from, after redirects.
+    /// The document, or None if it is as remembered.
+    pub outcome: io::Result<Option<SpooledDocument>>,
+    /// Where the document came from, after redirects. None if it could not be fetched.
     pub base: Option<String>,
-    /// After a failure, what the remembered copy leads to.
+    /// What the document links to. After a failure, this is what the remembered copy links to.
     pub found: Found,
 }
 
 impl Visit {
+    /// A visit for which no request was made.
     pub(super) fn failed(cause: io::Error) -> Self {
         Self { outcome: Err(cause), base: None, found: Found::default() }
     }
+}
 
-    /// `may_resume` lets a copy from an interrupted run stand without a request.
-    pub(super) fn to(
-        link: &Link,
-        client: &Client,
-        memory: Option<&dyn Memory>,
-        may_resume: bool,
-        given: Option<CodePage>,
-    ) -> Self {
+/// Whether a copy that an interrupted run fetched may stand without a request.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Resuming {
+    #[default]
+    Allowed,
+    /// The document may have changed since then.
+    MustAsk,
+}
+
+/// All that a visit needs. Each visit has a clone of this, on a thread of its own.
+#[derive(Clone)]
+pub(super) struct UrlVisitor {
+    pub client: Arc<Client>,
+    pub memory: Option<Arc<dyn Memory>>,
+    pub opener: Opener,
+}
+
+impl UrlVisitor {
+    pub(super) fn visit(&self, link: &Link, resuming: Resuming) -> Visit {
         let url = &link.url;
-        let known = memory.and_then(|memory| memory.recall(url));
-        let is_fresh = may_resume && known.is_some() && memory.is_some_and(|memory| memory.is_fresh(url));
-        let answer = if is_fresh { Ok(None) } else { fetch(link, known.as_ref(), client) };
-        let document = answer.as_ref().ok().and_then(Option::as_ref).or(known.as_ref());
-        let found = document.map(|document| examine(url, document, given)).unwrap_or_default();
-        let base = document.filter(|_| answer.is_ok()).map(|document| document.base.clone());
-        Self { outcome: answer.and_then(|document| document.map(Spooled::new).transpose()), base, found }
+        let memory = self.memory.as_deref();
+        let remembered = memory.and_then(|memory| memory.recall(url));
+        let needs_no_request =
+            resuming == Resuming::Allowed && remembered.is_some() && memory.is_some_and(|memory| memory.is_fresh(url));
+        let answer = if needs_no_request { Ok(None) } else { self.fetch(link, remembered.as_ref()) };
+
+        let newest_copy = match &answer {
+            Ok(Some(document)) => Some(document),
+            Ok(None) | Err(_) => remembered.as_ref(),
+        };
+        let found = newest_copy.map(|document| self.find_links(url, document)).unwrap_or_default();
+        let base = newest_copy.filter(|_| answer.is_ok()).map(|document| document.base.clone());
+        let outcome = answer.and_then(|document| document.map(SpooledDocument::new).transpose());
+        Visit { outcome, base, found }
+    }
+
+    /// Fetches a page of a Change Discovery stream.
+    pub(super) fn stream_page(&self, url: &str) -> io::Result<StreamPage> {
+        let document = self.fetch(&Link { url: url.to_owned(), target: LinkTarget::Page }, None)?;
+        let page = document.and_then(|document| self.find_links(url, &document).stream);
+        Ok(page.ok_or(HarvestError::NotAStreamPage)?)
+    }
+
+    /// The document that a link leads to. None if the server says that `remembered` is still right.
+    fn fetch(&self, link: &Link, remembered: Option<&Fetched>) -> io::Result<Option<Fetched>> {
+        // What the user named may be in any format, and as large as a file.
+        if link.target == LinkTarget::Named {
+            return self.client.get_changed(&link.url, remembered, self.client.max_bytes(MAX_FILE_BYTES as u64));
+        }
+        let max_bytes = self.client.max_bytes(MAX_LINKED_BYTES);
+        let Some(mut document) = self.client.get_changed(&link.url, remembered, max_bytes)? else { return Ok(None) };
+        // The document that has the link will look for this one by the IRI that it wrote, not as the request spelt it.
+        if iri::is_valid(&link.url) && Url::parse(&link.url).is_ok_and(|url| url.as_str() == document.base) {
+            document.base.clone_from(&link.url);
+        }
+        check_linked_body(&document.bytes, max_bytes)?;
+        Ok(Some(document))
+    }
+
+    /// The links of all the documents in one answer.
+    fn find_links(&self, url: &str, document: &Fetched) -> Found {
+        let mut found = Found::default();
+        let split_arrays = true;
+        let Ok(splitter) = split_fetched(url, document.clone(), &self.opener, split_arrays) else {
+            return Found { is_opaque: true, ..found };
+        };
+        for received in splitter {
+            let Ok(received) = received else { return Found { is_opaque: true, ..found } };
+            found.add(&received, None);
+        }
+        found
     }
 }
 
-/// A page of a Change Discovery stream.
-pub(super) fn page(url: &str, client: &Client, given: Option<CodePage>) -> io::Result<Page> {
-    let document = fetch(&Link { url: url.to_owned(), target: Target::Page }, None, client)?;
-    let page = document.and_then(|document| examine(url, &document, given).stream);
-    page.ok_or_else(|| io::Error::other("the server's answer is not a page of a Change Discovery stream"))
-}
-
-fn fetch(link: &Link, known: Option<&Fetched>, client: &Client) -> io::Result<Option<Fetched>> {
-    if link.target == Target::Named {
-        return client.get_changed(&link.url, known, client.max_bytes(MAX_FILE_BYTES as u64));
+/// Refuses the body of a linked document if it does not start like JSON, or unpacks to over `max_bytes`.
+fn check_linked_body(bytes: &[u8], max_bytes: u64) -> io::Result<()> {
+    let (mut text, _) = Wrapping::remove(Cursor::new(bytes.to_vec()))?;
+    let mut head = Vec::new();
+    (&mut text).take(HEAD_BYTES as u64).read_to_end(&mut head)?;
+    let (head, _) = encoding::decode(&head);
+    let is_blank_so_far = head.trim().is_empty() && bytes.len() > HEAD_BYTES;
+    if !head.trim_start().starts_with(['{', '[']) && !is_blank_so_far {
+        return Err(HarvestError::NotJson.into());
     }
-    let max_bytes = client.max_bytes(MAX_LINKED_BYTES);
-    let mut document = client.get_changed(&link.url, known, max_bytes)?;
-    if let Some(Fetched { bytes, base, .. }) = &mut document {
-        // The document that refers to it will look for it as an IRI, not as the request spelt it.
-        if iri::is_valid(&link.url) && Url::parse(&link.url).is_ok_and(|url| url.as_str() == base) {
-            base.clone_from(&link.url);
-        }
-        // A gzipped file is not unpacked in transit, so the limit has not seen its real size yet.
-        let mut text = Wrapping::remove(Cursor::new(bytes.clone()))?.0;
-        let mut head = Vec::new();
-        (&mut text).take(4096).read_to_end(&mut head)?;
-        let head = encoding::decode(&head).0;
-        let is_blank_so_far = head.trim().is_empty() && bytes.len() > 4096;
-        if !head.trim_start().starts_with(['{', '[']) && !is_blank_so_far {
-            return Err(io::Error::other("the server answered with success, but not with JSON"));
-        }
-        if io::copy(&mut text.take(max_bytes), &mut io::sink())? == max_bytes {
-            let limit = placegraph_text::count::ByteCount(max_bytes);
-            return Err(io::Error::other(format!("it unpacks to over {limit}; --max-download allows more")));
-        }
+    // A gzipped file is not unpacked in transit, so the client's limit has not seen its real size.
+    if io::copy(&mut text.take(max_bytes), &mut io::sink())? == max_bytes {
+        return Err(HarvestError::UnpacksTooLarge { max_bytes }.into());
     }
-    Ok(document)
+    Ok(())
 }
 
-pub(super) fn split(url: &str, document: Fetched, split_arrays: bool, given: Option<CodePage>) -> io::Result<Splitter> {
-    let source = Arc::new(Source { name: url.to_owned(), url: Some(document.base) });
-    Splitter::new(source, Cursor::new(document.bytes), split_arrays, given)
-}
-
-fn examine(url: &str, document: &Fetched, given: Option<CodePage>) -> Found {
-    let mut found = Found::default();
-    let read = split(url, document.clone(), true, given)
-        .and_then(|mut parts| parts.try_for_each(|received| received.map(|received| found.add(&received, None))));
-    found.is_opaque |= read.is_err();
-    found
+/// Starts to split the answer for `url` into documents.
+pub(super) fn split_fetched(url: &str, document: Fetched, opener: &Opener, split_arrays: bool) -> io::Result<Splitter> {
+    let source = Source { name: url.to_owned(), url: Some(document.base) };
+    opener.split(source, Box::new(Cursor::new(document.bytes)), split_arrays)
 }

@@ -1,50 +1,70 @@
 //! Holding no more of a stream than a document may be, and failing with an error if memory runs out first.
 
-use std::collections::TryReserveError;
 use std::io::{self, Read};
 
-use placegraph_jsonld::limits::{Excess, MAX_FILE_BYTES, MAX_JSON_BYTES};
+use placegraph_jsonld::limits::{MAX_FILE_BYTES, MAX_JSON_BYTES};
 
-pub(super) fn too_large() -> io::Error {
-    io::Error::new(io::ErrorKind::FileTooLarge, Excess::Size)
+use super::error::SplitError;
+
+/// The least by which a buffer grows.
+const MIN_STEP_BYTES: usize = 16 << 10;
+
+/// How much of a stream has been read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extent {
+    Whole,
+    /// The stream is longer than the limit.
+    Partial,
 }
 
-/// Reads to the end, or until there are `limit` bytes and more to come, which gives false.
-pub(super) fn read_rest(stream: &mut impl Read, bytes: &mut Vec<u8>, limit: usize) -> io::Result<bool> {
-    // In steps, because `read_to_end` would double the buffer once more when it is full.
+/// Adds the rest of `stream` to `bytes`, but stops as soon as those are more than `limit`.
+pub(super) fn read_rest(stream: &mut dyn Read, bytes: &mut Vec<u8>, limit: usize) -> io::Result<Extent> {
+    // The buffer is grown here, in steps, because `read_to_end` would double it once more when it is full.
     while bytes.len() <= limit {
-        let room = bytes.len().max(1 << 14);
-        let room = if bytes.len() + 2 * room > limit { limit + 1 - bytes.len() } else { room };
-        bytes.try_reserve_exact(room).map_err(out_of_memory)?;
-        if stream.take(room as u64).read_to_end(bytes)? < room {
-            return Ok(true);
+        let mut step = bytes.len().max(MIN_STEP_BYTES);
+        if bytes.len() + 2 * step > limit {
+            step = limit + 1 - bytes.len();
+        }
+        reserve(bytes, step)?;
+        if stream.take(step as u64).read_to_end(bytes)? < step {
+            return Ok(Extent::Whole);
         }
     }
-    Ok(false)
+    Ok(Extent::Partial)
 }
 
-pub(super) fn read_document(stream: &mut impl Read, bytes: &mut Vec<u8>) -> io::Result<()> {
-    read_rest(stream, bytes, MAX_JSON_BYTES)?.then_some(()).ok_or_else(too_large)
+/// Adds the rest of `stream` to `bytes`, and fails if that is more than one document may be.
+pub(super) fn read_document(stream: &mut dyn Read, bytes: &mut Vec<u8>) -> io::Result<()> {
+    match read_rest(stream, bytes, MAX_JSON_BYTES)? {
+        Extent::Whole => Ok(()),
+        Extent::Partial => Err(SplitError::TooLarge.into()),
+    }
 }
 
-fn out_of_memory(_: TryReserveError) -> io::Error {
-    io::Error::new(io::ErrorKind::OutOfMemory, "the document is too large for the memory that this process may use")
-}
-
-/// Adds to a line or item that is now `length` long, or drops it if that is too long. The documents after it are
-/// still wanted, but not at any price: it may have no end.
+/// Adds `more` to the bytes of a line or an item, which has now taken up `length` bytes of its stream.
+///
+/// If that is more than a document may be, `bytes` becomes None, and reading goes on for the sake of the documents
+/// after it. If it is even more than a file may be, this fails, since the line or item may have no end.
 pub(super) fn append(bytes: &mut Option<Vec<u8>>, more: &[u8], length: usize) -> io::Result<()> {
+    if length > MAX_FILE_BYTES {
+        return Err(SplitError::TooLarge.into());
+    }
     match bytes {
-        _ if length > MAX_FILE_BYTES => return Err(too_large()),
         Some(bytes) if length <= MAX_JSON_BYTES => {
             if bytes.capacity() - bytes.len() < more.len() {
-                let capacity = (bytes.len() + more.len()).next_power_of_two();
-                let room = if bytes.is_empty() { more.len() } else { capacity - bytes.len() };
-                bytes.try_reserve_exact(room).map_err(out_of_memory)?;
+                // Most documents come in one piece, so the first piece gets no room to spare.
+                let needed = bytes.len() + more.len();
+                let capacity = if bytes.is_empty() { needed } else { needed.next_power_of_two() };
+                let room = capacity - bytes.len();
+                reserve(bytes, room)?;
             }
             bytes.extend_from_slice(more);
         }
         _ => *bytes = None,
     }
     Ok(())
+}
+
+fn reserve(bytes: &mut Vec<u8>, room: usize) -> Result<(), SplitError> {
+    bytes.try_reserve_exact(room).map_err(|_| SplitError::OutOfMemory)
 }

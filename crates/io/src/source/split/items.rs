@@ -1,75 +1,162 @@
 //! The items of a top-level array, one at a time, so that the array may be larger than a document.
 
 use std::io::{self, BufRead};
+use std::sync::Arc;
 
 use jiter::{Jiter, JiterError, JiterErrorType, JsonErrorType, Peek};
+use placegraph_iiif::received::{Part, Received, Source};
 
-use super::Stream;
-use super::bounded::{append, too_large};
+use super::TextStream;
+use super::bounded::{Extent, append};
+use super::error::SplitError;
 
-/// Whether this is an array of documents, or the start of one. Expanded JSON-LD is an array too, but of nodes that
-/// belong together.
-pub(super) fn holds_documents(text: &str, is_whole: bool) -> bool {
+/// Whether `text` is an array of documents, or the start of one.
+///
+/// Expanded JSON-LD is an array too, but of nodes that belong together, so it must not be split.
+pub(super) fn holds_documents(text: &str, extent: Extent) -> bool {
     let mut has_document = false;
-    let mut scan = || -> Result<(), JiterError> {
-        let mut jiter = Jiter::new(text.as_bytes());
-        let mut next = jiter.next_array()?;
-        while let Some(peek) = next {
-            if peek == Peek::Object {
-                let is_marker = |key: &str| matches!(key, "@context" | "type" | "sequences");
-                let mut key = jiter.known_object()?.map(is_marker);
-                while let Some(marks) = key {
-                    has_document |= marks;
-                    jiter.next_skip()?;
-                    key = jiter.next_key()?.map(is_marker);
-                }
-            } else {
-                jiter.known_skip(peek)?;
-            }
-            next = jiter.array_step()?;
-        }
-        jiter.finish()
+    let is_array = match scan_array(text, &mut has_document) {
+        Ok(()) => true,
+        // The start of an array always ends in a syntax error.
+        Err(_) if extent == Extent::Partial => true,
+        // An item that is nested too deep is refused on its own.
+        Err(error) => error.error_type == JiterErrorType::JsonError(JsonErrorType::RecursionLimitExceeded),
     };
-    // An item that is nested too deep is refused on its own.
-    let too_deep = JiterErrorType::JsonError(JsonErrorType::RecursionLimitExceeded);
-    scan().err().is_none_or(|error| !is_whole || error.error_type == too_deep) && has_document
+    is_array && has_document
 }
 
-pub(super) struct Item {
-    pub index: usize,
-    pub start: (usize, usize),
-    pub offset: usize,
-    pub bytes: Vec<u8>,
+/// Parses an array up to its first error, and sets `has_document` if an item has a key that only documents have.
+fn scan_array(text: &str, has_document: &mut bool) -> Result<(), JiterError> {
+    let mut parser = Jiter::new(text.as_bytes());
+    let mut next_item = parser.next_array()?;
+    while let Some(item) = next_item {
+        if item == Peek::Object {
+            let mut next_key = parser.known_object()?;
+            while let Some(key) = next_key {
+                *has_document |= matches!(key, "@context" | "type" | "sequences");
+                parser.next_skip()?;
+                next_key = parser.next_key()?;
+            }
+        } else {
+            parser.known_skip(item)?;
+        }
+        next_item = parser.array_step()?;
+    }
+    parser.finish()
 }
 
-pub(super) struct Items {
-    stream: Stream,
+/// The rest of a top-level array of documents.
+pub(super) struct ArrayItems {
+    stream: TextStream,
+    /// The index of the next item.
     index: usize,
-    scanner: Scanner,
+    scanner: ArrayScanner,
     has_failed: bool,
 }
 
-/// Follows strings and brackets only. Each item is checked when it is parsed.
-#[derive(Default)]
-struct Scanner {
+/// One item, as it was cut from its array.
+struct ArrayItem {
+    index: usize,
+    line: usize,
+    column: usize,
     offset: usize,
-    /// Lines and columns before the offset.
-    passed: (usize, usize),
-    previous: u8,
+    /// None if the item is too long to be a document.
+    bytes: Option<Vec<u8>>,
+}
+
+impl ArrayItems {
+    /// `stream` starts before the array's opening bracket.
+    pub(super) fn new(stream: TextStream) -> Self {
+        Self { stream, index: 0, scanner: ArrayScanner::default(), has_failed: false }
+    }
+
+    /// The next item. An item that is too large gives an error and the next follows; any other error is the last.
+    pub(super) fn next_document(&mut self, source: &Arc<Source>) -> Option<io::Result<Received>> {
+        if self.has_failed {
+            return None;
+        }
+        let ArrayItem { index, line, column, offset, bytes } = match self.read_item() {
+            Ok(item) => item?,
+            Err(cause) => {
+                self.has_failed = true;
+                return Some(Err(SplitError::RestUnreadable { line: self.scanner.lines_passed + 1, cause }.into()));
+            }
+        };
+        let Some(mut bytes) = bytes else {
+            return Some(Err(SplitError::ItemTooLarge { line, item: index + 1 }.into()));
+        };
+        bytes.truncate(bytes.trim_ascii_end().len());
+        let whole = Received::whole(source.clone(), bytes);
+        Some(Ok(Received { part: Part::Item(index), start: (line, column), offset, ..whole }))
+    }
+
+    /// Reads up to the comma or bracket that ends the next item. None if there are no more items.
+    fn read_item(&mut self) -> io::Result<Option<ArrayItem>> {
+        if !self.skip_to_item()? {
+            return Ok(None);
+        }
+        let mut item = ArrayItem {
+            index: self.index,
+            line: self.scanner.lines_passed + 1,
+            column: self.scanner.columns_passed + 1,
+            offset: self.scanner.offset,
+            bytes: Some(Vec::new()),
+        };
+        self.index += 1;
+        loop {
+            let buffer = self.stream.fill_buf()?;
+            let end = buffer.iter().position(|&byte| self.scanner.step(byte));
+            let is_last = end.is_some() || buffer.is_empty();
+            let scanned = end.map_or(buffer.len(), |end| end + 1);
+            append(&mut item.bytes, &buffer[..end.unwrap_or(scanned)], self.scanner.offset - item.offset)?;
+            self.stream.consume(scanned);
+            if is_last {
+                return Ok(Some(item));
+            }
+        }
+    }
+
+    /// Passes over white space and the array's own brackets and commas, and says whether an item follows.
+    fn skip_to_item(&mut self) -> io::Result<bool> {
+        loop {
+            let is_in_array = self.scanner.depth > 0;
+            let Some(&byte) = self.stream.fill_buf()?.first() else {
+                return if is_in_array { Err(SplitError::ArrayCutShort.into()) } else { Ok(false) };
+            };
+            match byte {
+                b' ' | b'\t' | b'\r' | b'\n' => {}
+                b'[' if !is_in_array && self.index == 0 => {}
+                _ if !is_in_array => return Err(SplitError::TextAfterArray.into()),
+                b',' | b']' | b'}' => {}
+                _ => return Ok(true),
+            }
+            self.scanner.step(byte);
+            self.stream.consume(1);
+        }
+    }
+}
+
+/// Finds where items end. It follows only strings and brackets, since each item is checked when it is parsed.
+#[derive(Default)]
+struct ArrayScanner {
+    /// How many bytes have been taken.
+    offset: usize,
+    /// How many line ends have been taken.
+    lines_passed: usize,
+    /// How many characters have been taken since the last line end.
+    columns_passed: usize,
+    previous_byte: u8,
+    /// How many brackets are open, the array's own included.
     depth: usize,
     in_string: bool,
+    /// Whether the previous byte was a backslash that escapes the next.
     is_escaped: bool,
 }
 
-impl Scanner {
+impl ArrayScanner {
     /// Takes a byte, and says whether it is one of the array's own brackets and commas.
     fn step(&mut self, byte: u8) -> bool {
-        self.offset += 1;
-        match (std::mem::replace(&mut self.previous, byte), byte) {
-            (b'\r', b'\n') | (_, 0x80..0xC0) => {}
-            (_, b'\r' | b'\n') => self.passed = (self.passed.0 + 1, 0),
-            _ => self.passed.1 += 1,
-        }
+        self.advance_position(byte);
         match byte {
             _ if self.is_escaped => self.is_escaped = false,
             b'"' => self.in_string = !self.in_string,
@@ -87,67 +174,17 @@ impl Scanner {
         }
         false
     }
-}
 
-impl Items {
-    pub(super) fn new(stream: Stream) -> Self {
-        Self { stream, index: 0, scanner: Scanner::default(), has_failed: false }
-    }
-
-    /// Passes over the array's own marks and white space. False at the end of the stream.
-    fn find_item(&mut self) -> io::Result<bool> {
-        loop {
-            let (depth, is_first) = (self.scanner.depth, self.index == 0);
-            match self.stream.fill_buf()?.first().copied() {
-                None if depth > 0 => return Err(io::Error::other("the array is cut short")),
-                None => return Ok(false),
-                Some(byte @ (b' ' | b'\t' | b'\r' | b'\n')) => self.scanner.step(byte),
-                Some(byte @ b'[') if depth == 0 && is_first => self.scanner.step(byte),
-                Some(_) if depth == 0 => return Err(io::Error::other("more text follows the end of the array")),
-                Some(byte @ (b',' | b']' | b'}')) => self.scanner.step(byte),
-                Some(_) => return Ok(true),
-            };
-            self.stream.consume(1);
-        }
-    }
-
-    /// The outer error ends the array, and the inner one only this item.
-    fn read_item(&mut self) -> io::Result<Option<io::Result<Item>>> {
-        if !self.find_item()? {
-            return Ok(None);
-        }
-        let Scanner { offset, passed: (lines, columns), .. } = self.scanner;
-        let (index, mut bytes) = (self.index, Some(Vec::new()));
-        self.index += 1;
-        loop {
-            let buffer = self.stream.fill_buf()?;
-            let end = buffer.iter().position(|&byte| self.scanner.step(byte));
-            let (length, is_last) = (end.map_or(buffer.len(), |end| end + 1), end.is_some() || buffer.is_empty());
-            append(&mut bytes, &buffer[..end.unwrap_or(length)], self.scanner.offset - offset)?;
-            self.stream.consume(length);
-            if is_last {
-                break;
+    fn advance_position(&mut self, byte: u8) {
+        self.offset += 1;
+        match (std::mem::replace(&mut self.previous_byte, byte), byte) {
+            // The second byte of a CRLF, or a later byte of a character in UTF-8.
+            (b'\r', b'\n') | (_, 0x80..0xC0) => {}
+            (_, b'\r' | b'\n') => {
+                self.lines_passed += 1;
+                self.columns_passed = 0;
             }
+            _ => self.columns_passed += 1,
         }
-        let Some(mut bytes) = bytes else {
-            return Ok(Some(Err(io::Error::other(format!("line {}, item {}: {}", lines + 1, index + 1, too_large())))));
-        };
-        bytes.truncate(bytes.trim_ascii_end().len());
-        Ok(Some(Ok(Item { index, start: (lines + 1, columns + 1), offset, bytes })))
-    }
-}
-
-impl Iterator for Items {
-    type Item = io::Result<Item>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        if self.has_failed {
-            return None;
-        }
-        self.read_item().unwrap_or_else(|error| {
-            self.has_failed = true;
-            let line = self.scanner.passed.0 + 1;
-            Some(Err(io::Error::new(error.kind(), format!("line {line} and the rest: {error}"))))
-        })
     }
 }
