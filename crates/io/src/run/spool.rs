@@ -1,119 +1,90 @@
-//! What a run must remember until its input ends. It waits in temporary files.
+//! A queue of byte strings in a temporary file, for what a run must remember until its input ends.
 
-use std::convert::Infallible;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
-use std::sync::Arc;
+use std::path::PathBuf;
 
-use placegraph_iiif::link::{LinkKey, Links, Topic};
-use placegraph_iiif::pipeline::{Answer, Answers};
-use rustc_hash::{FxHashMap, FxHashSet};
+use placegraph_iiif::link::LinkKey;
 use tempfile::SpooledTempFile;
 
+/// A spool smaller than this stays in memory, so a small run makes no file.
 const MEMORY_BYTES: usize = 2 << 20;
 const BUFFER_BYTES: usize = 64 << 10;
 
-/// Byte strings, to be read back in order.
-pub(super) struct Spool(BufWriter<SpooledTempFile>);
+#[derive(Debug, thiserror::Error)]
+#[error("cannot use a temporary file in {}: {cause}; TMPDIR names another", folder.display())]
+struct TemporaryFileError {
+    folder: PathBuf,
+    cause: io::Error,
+}
+
+/// Says which folder is at fault, since the user never named it.
+fn naming_folder(cause: io::Error) -> io::Error {
+    io::Error::other(TemporaryFileError { folder: std::env::temp_dir(), cause })
+}
+
+/// Byte strings, to be read back in the order in which they were pushed. Each is written after its length.
+pub(super) struct Spool {
+    file: BufWriter<SpooledTempFile>,
+}
 
 impl Default for Spool {
     fn default() -> Self {
-        Self(BufWriter::with_capacity(BUFFER_BYTES, tempfile::spooled_tempfile(MEMORY_BYTES)))
+        Self { file: BufWriter::with_capacity(BUFFER_BYTES, tempfile::spooled_tempfile(MEMORY_BYTES)) }
     }
-}
-
-fn explain(cause: io::Error) -> io::Error {
-    let folder = std::env::temp_dir();
-    io::Error::other(format!("cannot use a temporary file in {}: {cause}; TMPDIR names another", folder.display()))
 }
 
 impl Spool {
     pub(super) fn push(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.0.write_all(&bytes.len().to_ne_bytes()).and_then(|()| self.0.write_all(bytes)).map_err(explain)
+        self.file.write_all(&bytes.len().to_ne_bytes()).map_err(naming_folder)?;
+        self.file.write_all(bytes).map_err(naming_folder)
     }
 
-    pub(crate) fn push_keys(&mut self, keys: &[LinkKey]) -> io::Result<()> {
-        self.push(Vec::from_iter(keys.iter().map(|key| key.0.to_ne_bytes())).as_flattened())
+    /// Pushes a list of keys as one byte string.
+    pub(super) fn push_keys(&mut self, keys: &[LinkKey]) -> io::Result<()> {
+        let encoded: Vec<_> = keys.iter().map(|key| key.0.to_ne_bytes()).collect();
+        self.push(encoded.as_flattened())
     }
 
-    pub(crate) fn replay(&mut self) -> io::Result<Replay<'_>> {
-        self.0.rewind().map_err(explain)?;
-        Ok(Replay(BufReader::with_capacity(BUFFER_BYTES, self.0.get_mut())))
+    /// Starts to read from the first byte string. Nothing may be pushed afterwards.
+    pub(super) fn replay(&mut self) -> io::Result<Replay<'_>> {
+        self.file.rewind().map_err(naming_folder)?;
+        Ok(Replay { file: BufReader::with_capacity(BUFFER_BYTES, self.file.get_mut()) })
     }
 }
 
-pub(super) struct Replay<'a>(BufReader<&'a mut SpooledTempFile>);
+/// Reads a [`Spool`] back. The caller must know what was pushed in which order.
+pub(super) struct Replay<'a> {
+    file: BufReader<&'a mut SpooledTempFile>,
+}
 
 impl Replay<'_> {
-    fn length(&mut self) -> io::Result<usize> {
-        let mut length = [0; size_of::<usize>()];
-        self.0.read_exact(&mut length).map(|()| usize::from_ne_bytes(length))
+    pub(super) fn is_at_end(&mut self) -> io::Result<bool> {
+        Ok(self.file.fill_buf()?.is_empty())
     }
 
+    /// The next byte string.
     pub(super) fn bytes(&mut self) -> io::Result<Vec<u8>> {
         let mut bytes = vec![0; self.length()?];
-        self.0.read_exact(&mut bytes).map(|()| bytes)
+        self.file.read_exact(&mut bytes)?;
+        Ok(bytes)
     }
 
+    /// The next byte string, which was pushed by [`Spool::push_keys`].
     pub(super) fn keys(&mut self) -> io::Result<Vec<LinkKey>> {
-        Ok(self.bytes()?.as_chunks().0.iter().map(|bytes| LinkKey(i64::from_ne_bytes(*bytes))).collect())
+        let bytes = self.bytes()?;
+        let (encoded, _) = bytes.as_chunks();
+        Ok(encoded.iter().map(|key| LinkKey(i64::from_ne_bytes(*key))).collect())
     }
 
-    fn skip(&mut self) -> io::Result<()> {
+    /// Passes over the next byte string.
+    pub(super) fn skip(&mut self) -> io::Result<()> {
         let length = self.length()?;
-        self.0.seek_relative(length as i64)
-    }
-}
-
-/// The offers of a run, of which only those that are wanted ever come into memory.
-#[derive(Default)]
-pub(super) struct Offers {
-    spool: Spool,
-    wanted: FxHashSet<LinkKey>,
-    found: FxHashMap<LinkKey, Arc<Answer>>,
-}
-
-/// Every page of a book may be asked about, and few are placed. So all such offers are taken as wanted.
-fn is_always_wanted(key: &LinkKey) -> bool {
-    key.is_about(Topic::Annotation)
-}
-
-impl Offers {
-    pub(super) fn add(&mut self, links: &Links) -> io::Result<()> {
-        self.wanted.extend(links.wants.iter().filter(|key| !is_always_wanted(key)));
-        links.offers.iter().try_for_each(|offer| {
-            self.spool.push_keys(&offer.keys)?;
-            self.spool.push(&offer.answer)?;
-            self.spool.push_keys(&offer.wants)
-        })
+        self.file.seek_relative(length as i64)
     }
 
-    /// Finds the first answer to each wanted key, and then to what those answers want.
-    pub(crate) fn find_wanted(&mut self) -> io::Result<()> {
-        loop {
-            let (mut replay, mut further) = (self.spool.replay()?, Vec::<LinkKey>::new());
-            while !replay.0.fill_buf()?.is_empty() {
-                let mut keys = replay.keys()?;
-                keys.retain(|key| {
-                    (is_always_wanted(key) || self.wanted.contains(key)) && !self.found.contains_key(key)
-                });
-                if keys.is_empty() {
-                    replay.skip().and_then(|()| replay.skip())?;
-                    continue;
-                }
-                let answer = Answer::new(replay.bytes()?, replay.keys()?);
-                further.extend(answer.wants.iter().filter(|key| !self.wanted.contains(key)));
-                self.found.extend(keys.into_iter().map(|key| (key, answer.clone())));
-            }
-            if further.is_empty() {
-                return Ok(());
-            }
-            self.wanted.extend(further);
-        }
-    }
-
-    pub(super) fn answers_to(&self, wants: Vec<LinkKey>) -> Answers {
-        let answer = |key: &LinkKey| Some((*key, self.found.get(key)?.clone()));
-        let Ok(answers) = Answers::to(wants, |keys| Ok::<_, Infallible>(keys.iter().filter_map(answer).collect()));
-        answers
+    fn length(&mut self) -> io::Result<usize> {
+        let mut length = [0; size_of::<usize>()];
+        self.file.read_exact(&mut length)?;
+        Ok(usize::from_ne_bytes(length))
     }
 }
