@@ -17,17 +17,21 @@ const MAX_LINKS: usize = 40;
 ///
 /// Errors name the file and keep their [`ErrorKind`], so a closed pipe can still be recognised.
 pub struct Destination {
+    /// How errors name the output.
     name: String,
     out: BufWriter<Sink>,
+    /// None if the output is written directly, as a pipe or a device is.
     replacement: Option<Replacement>,
 }
 
+/// What a [`Destination`] writes to.
 enum Sink {
     Stdout(io::Stdout),
     Plain(File),
     Gzipped(Box<GzEncoder<File>>),
 }
 
+/// A temporary file that is being written, and the path that it is to be renamed to.
 struct Replacement {
     temporary: TempPath,
     target: PathBuf,
@@ -40,7 +44,7 @@ impl Destination {
             return Ok(Self::new("standard output".to_owned(), Sink::Stdout(io::stdout()), None));
         };
         let name = path.display().to_string();
-        let (file, replacement) = open(path).map_err(|error| naming(&name, &error))?;
+        let (file, replacement) = open(path).map_err(|error| naming(&name, error))?;
         let sink = if is_gzipped(path) {
             Sink::Gzipped(Box::new(GzEncoder::new(file, Compression::default())))
         } else {
@@ -49,10 +53,10 @@ impl Destination {
         Ok(Self::new(name, sink, replacement))
     }
 
-    /// Puts exactly these bytes in place of a file's, all at once.
+    /// Replaces a file's content with exactly these bytes, all at once. They are not compressed, whatever the name.
     pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
         let name = path.display().to_string();
-        let (file, replacement) = open(path).map_err(|error| naming(&name, &error))?;
+        let (file, replacement) = open(path).map_err(|error| naming(&name, error))?;
         let mut destination = Self::new(name, Sink::Plain(file), replacement);
         destination.write_all(bytes)?;
         destination.commit()
@@ -62,19 +66,19 @@ impl Destination {
         Self { name, out: BufWriter::with_capacity(BUFFER_SIZE, sink), replacement }
     }
 
-    /// Completes the output, and gives a file its name.
+    /// Completes the output. A file now takes the place of any that had its name.
     pub fn commit(self) -> io::Result<()> {
-        complete(self.out, self.replacement).map_err(|error| naming(&self.name, &error))
+        complete(self.out, self.replacement).map_err(|error| naming(&self.name, error))
     }
 }
 
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.out.write(bytes).map_err(|error| naming(&self.name, &error))
+        self.out.write(bytes).map_err(|error| naming(&self.name, error))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.out.flush().map_err(|error| naming(&self.name, &error))
+        self.out.flush().map_err(|error| naming(&self.name, error))
     }
 }
 
@@ -96,12 +100,22 @@ impl Write for Sink {
     }
 }
 
-fn naming(name: &str, error: &io::Error) -> io::Error {
-    io::Error::new(error.kind(), format!("cannot write to {name}: {error}"))
+#[derive(Debug, thiserror::Error)]
+#[error("cannot write to {name}: {cause}")]
+struct WriteError {
+    name: String,
+    cause: io::Error,
 }
 
+/// The same error, with the name of the output in its message.
+fn naming(name: &str, cause: io::Error) -> io::Error {
+    io::Error::new(cause.kind(), WriteError { name: name.to_owned(), cause })
+}
+
+/// Opens the file to write to: a temporary one beside `path`, or `path` itself if that is not an ordinary file.
 fn open(path: &Path) -> io::Result<(File, Option<Replacement>)> {
-    // Opening first refuses a folder or a read-only file, which a rename would not.
+    // The path is opened even if it is to be replaced, because that refuses a folder or a read-only file, and a rename
+    // would not.
     let existing = match OpenOptions::new().append(true).open(path) {
         Ok(file) => Some(file),
         Err(error) if error.kind() == ErrorKind::NotFound => None,
@@ -120,7 +134,7 @@ fn open(path: &Path) -> io::Result<(File, Option<Replacement>)> {
     Ok((file, Some(Replacement { temporary, target })))
 }
 
-/// Unlike [`fs::canonicalize`], this follows a link whose target does not exist yet.
+/// Where symbolic links lead from `path`. Unlike [`fs::canonicalize`], this follows a link whose target does not exist yet.
 fn follow_links(path: &Path) -> PathBuf {
     let mut path = path.to_owned();
     for _ in 0..MAX_LINKS {
@@ -132,7 +146,7 @@ fn follow_links(path: &Path) -> PathBuf {
     path
 }
 
-/// `/dev/stdout` and the like stand for a file that is already open, perhaps for appending.
+/// Whether a path stands for a file that is already open, perhaps for appending. `/dev/stdout` links to such a path.
 fn is_descriptor(path: &Path) -> bool {
     path.starts_with("/dev/fd") || path.starts_with("/proc")
 }
@@ -141,8 +155,10 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(Path::new(""))
 }
 
+/// Creates a temporary file in the folder of `target`, with the permissions of the file that it will replace, if any.
 fn create_beside(target: &Path, permissions: Option<Permissions>) -> io::Result<(File, TempPath)> {
-    // `tempfile` would make the file private, and name it in errors; the user never asked for it.
+    // Left to open the file itself, `tempfile` would make it private, and would put its name in errors, although the
+    // user never asked for that file.
     let (file, path) = tempfile::Builder::new()
         .prefix(".placegraph-")
         .make_in(Path::new(".").join(folder_of(target)), |path| File::create_new(path))?
@@ -160,7 +176,7 @@ fn complete(out: BufWriter<Sink>, replacement: Option<Replacement>) -> io::Resul
         Sink::Gzipped(encoder) => encoder.finish()?,
     };
     if let Some(Replacement { temporary, target }) = replacement {
-        // Otherwise a crash could keep the rename and lose the contents.
+        // Without this, a crash could keep the rename and lose the contents.
         file.sync_data()?;
         drop(file);
         temporary.persist(target)?;
@@ -168,6 +184,7 @@ fn complete(out: BufWriter<Sink>, replacement: Option<Replacement>) -> io::Resul
     Ok(())
 }
 
+/// Whether output to this path is compressed.
 pub(crate) fn is_gzipped(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
 }

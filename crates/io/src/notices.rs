@@ -45,7 +45,7 @@ pub trait Progress: Send + Sync {
     fn pause(&self, tell: &dyn Fn());
 }
 
-/// Shows nothing.
+/// A [`Progress`] that shows nothing.
 pub struct Hidden;
 
 impl Progress for Hidden {

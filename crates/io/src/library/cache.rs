@@ -1,12 +1,16 @@
-//! The user's cache: a folder with one file a context, `{"url", "fetched", "document"}`, named by a hash of the URL.
+//! The user's cache of contexts: a folder with a JSON file for each context, named by a digest of the context's URL.
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use placegraph_jsonld::iri;
 use placegraph_text::digest::Digest;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
+use crate::destination::Destination;
+
+/// A file of the cache, or its folder, could not be read or written.
 #[derive(Debug, thiserror::Error)]
 #[error("the context cache, at {}: {cause}", path.display())]
 pub struct CacheError {
@@ -14,72 +18,99 @@ pub struct CacheError {
     cause: io::Error,
 }
 
-fn at<E: Into<io::Error>>(path: &Path) -> impl FnOnce(E) -> CacheError {
-    move |cause| CacheError { path: path.to_owned(), cause: cause.into() }
+impl CacheError {
+    fn new(path: &Path, cause: io::Error) -> Self {
+        Self { path: path.to_owned(), cause }
+    }
 }
 
+/// The content of one file of the cache.
 #[derive(Serialize, Deserialize)]
 pub struct CachedContext {
+    /// The URL by which documents name the context.
     pub url: String,
-    /// It came from its URL, not from a file.
+    /// Whether the context came from its URL. Otherwise the user added it from a file.
     pub fetched: bool,
+    /// The context document, which has `@context` at its top.
     pub document: Json,
 }
 
+/// The contexts that the user has added or fetched.
 #[derive(Clone)]
 pub struct Cache {
+    /// It does not exist until a context is put in it.
     folder: PathBuf,
 }
 
 impl Cache {
-    /// With the user's data rather than their caches: what was added from a file cannot be fetched again.
+    /// The cache in the folder that `PLACEGRAPH_CONTEXTS` names, or else in the usual one. None if there is no home.
+    ///
+    /// The usual folder is with the user's data and not with their caches, since a context that was added from a file
+    /// cannot be fetched again.
     pub fn of_user() -> Option<Self> {
-        let chosen = std::env::var_os("PLACEGRAPH_CONTEXTS").filter(|folder| !folder.is_empty()).map(PathBuf::from);
-        Some(Self { folder: chosen.or_else(|| Some(dirs::data_dir()?.join("placegraph").join("contexts")))? })
+        let folder = match std::env::var_os("PLACEGRAPH_CONTEXTS") {
+            Some(folder) if !folder.is_empty() => PathBuf::from(folder),
+            _ => dirs::data_dir()?.join("placegraph").join("contexts"),
+        };
+        Some(Self { folder })
     }
 
     fn path(&self, url: &str) -> PathBuf {
-        self.folder.join(format!("{}.json", Digest::of(&[placegraph_jsonld::iri::key(url).as_bytes()])))
+        self.folder.join(format!("{}.json", Digest::of(&[iri::key(url).as_bytes()])))
     }
 
     fn read(path: &Path) -> Result<CachedContext, CacheError> {
-        serde_json::from_slice(&std::fs::read(path).map_err(at(path))?).map_err(at(path))
+        let bytes = std::fs::read(path).map_err(|cause| CacheError::new(path, cause))?;
+        serde_json::from_slice(&bytes).map_err(|cause| CacheError::new(path, cause.into()))
     }
 
+    /// The context document that is cached for `url`.
     pub(super) fn get(&self, url: &str) -> Result<Option<Json>, CacheError> {
         let path = self.path(url);
-        path.exists().then(|| Ok(Self::read(&path)?.document)).transpose()
+        if !path.exists() {
+            return Ok(None);
+        }
+        Ok(Some(Self::read(&path)?.document))
     }
 
+    /// All the cached contexts, in the order of their URLs.
     pub fn entries(&self) -> Result<Vec<CachedContext>, CacheError> {
-        let mut entries = Vec::new();
-        if self.folder.exists() {
-            for entry in std::fs::read_dir(&self.folder).map_err(at(&self.folder))? {
-                let path = entry.map_err(at(&self.folder))?.path();
-                if path.extension().is_some_and(|extension| extension == "json") {
-                    entries.push(Self::read(&path)?);
-                }
+        if !self.folder.exists() {
+            return Ok(Vec::new());
+        }
+        let mut contexts = Vec::new();
+        for file in std::fs::read_dir(&self.folder).map_err(|cause| CacheError::new(&self.folder, cause))? {
+            let path = file.map_err(|cause| CacheError::new(&self.folder, cause))?.path();
+            if path.extension().is_some_and(|extension| extension == "json") {
+                contexts.push(Self::read(&path)?);
             }
         }
-        entries.sort_by(|a, b| a.url.cmp(&b.url));
-        Ok(entries)
+        contexts.sort_by(|a, b| a.url.cmp(&b.url));
+        Ok(contexts)
     }
 
-    /// Whether it was there.
+    /// Removes the context for `url`, and says whether there was one.
     pub fn remove(&self, url: &str) -> Result<bool, CacheError> {
         let path = self.path(url);
-        Ok(path.exists().then(|| std::fs::remove_file(&path)).transpose().map_err(at(&path))?.is_some())
+        if !path.exists() {
+            return Ok(false);
+        }
+        std::fs::remove_file(&path).map_err(|cause| CacheError::new(&path, cause))?;
+        Ok(true)
     }
 
+    /// Adds or replaces the context for `url`. `fetched` says whether the document came from that URL.
     pub fn put(&self, url: &str, document: Json, fetched: bool) -> Result<(), CacheError> {
         let path = self.path(url);
-        let write = || -> io::Result<()> {
-            std::fs::create_dir_all(&self.folder)?;
-            let mut file = crate::destination::Destination::create(Some(&path))?;
-            serde_json::to_writer_pretty(&mut file, &CachedContext { url: url.to_owned(), fetched, document })?;
-            file.write_all(b"\n")?;
-            file.commit()
-        };
-        write().map_err(at(&path))
+        let context = CachedContext { url: url.to_owned(), fetched, document };
+        self.write(&path, &context).map_err(|cause| CacheError::new(&path, cause))
+    }
+
+    fn write(&self, path: &Path, context: &CachedContext) -> io::Result<()> {
+        std::fs::create_dir_all(&self.folder)?;
+        let mut file = Destination::create(Some(path))?;
+        serde_json::to_writer_pretty(&mut file, context)?;
+        file.write_all(b"\n")?;
+        file.commit()
     }
 }

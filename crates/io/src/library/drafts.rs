@@ -1,80 +1,106 @@
-//! Contexts among a run's inputs, so that one can be tried with its documents before either is published.
+//! Contexts among a run's inputs, so that a context can be tried with its documents before either is published.
 
 use std::io::Read;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use jiter::Jiter;
+use placegraph_text::quoting::Printable;
 use serde_json::Value as Json;
 
 use crate::source::{self, Input, Opener};
 
-/// No context is larger, and the files of a large folder need not all be parsed twice.
+/// A larger file is not taken for a draft, which saves parsing the large files of a folder twice.
 const MAX_BYTES: u64 = 1 << 20;
-/// A document has one of these at its top, and a context has none.
+
+/// A document has one of these keys at its top, and a context has none of them.
 const DOCUMENT_KEYS: [&str; 5] = ["id", "@id", "type", "@type", "@graph"];
+
+/// How much of a file is searched for one of the [`DOCUMENT_KEYS`] before the whole file is parsed.
 const HEAD_BYTES: usize = 4 << 10;
 
+/// A file among the inputs that holds a context.
 struct Draft {
     path: PathBuf,
-    /// The user named this very file, not just its folder.
+    /// Whether the user named this very file, and not only its folder.
     is_named: bool,
     document: Json,
 }
 
+impl Draft {
+    /// The context in `leaf`, which is `input` or a file in it. None if the file holds anything else.
+    fn read(input: &Input, leaf: &Input) -> Option<Self> {
+        let path = leaf.path()?;
+        let size = match leaf {
+            Input::Member(member) => member.size(),
+            _ => path.metadata().ok().filter(|metadata| metadata.is_file())?.len(),
+        };
+        if size > MAX_BYTES || first_document_key(leaf).is_some() {
+            return None;
+        }
+        let document = super::read(leaf).ok()?;
+        // A `@context` without an object in it only names other contexts.
+        let defines_terms = document["@context"].to_string().contains('{');
+        if !defines_terms || DOCUMENT_KEYS.iter().any(|key| document.get(key).is_some()) {
+            return None;
+        }
+        Some(Self { is_named: input.name() == leaf.name(), path: path.to_owned(), document })
+    }
+
+    /// How many parts at the end of the draft's path are the same as the segments at the end of `url`.
+    fn likeness(&self, url: &str) -> usize {
+        self.path.iter().rev().zip(url.rsplit('/')).take_while(|(part, segment)| part == segment).count()
+    }
+}
+
+/// The files among a run's inputs that hold contexts.
 pub struct Drafts {
     inputs: Vec<Input>,
-    /// Looked for only when some context turns out to be unknown.
+    /// The inputs are searched only when some context turns out to be unknown.
     found: OnceLock<Vec<Draft>>,
     opener: Opener,
 }
 
 impl Drafts {
-    /// The opener's notices hear of each URL, and the file that is taken for it.
+    /// The drafts in the files, folders and archives among `inputs`.
+    ///
+    /// Whenever a draft is taken for a URL, the opener's notices hear of it.
     pub fn among(inputs: &[Input], opener: &Opener) -> Self {
         let inputs = inputs.iter().filter(|input| matches!(input, Input::Path(_))).cloned().collect();
         Self { inputs, found: OnceLock::new(), opener: opener.uncounted() }
     }
 
     fn find(&self) -> Vec<Draft> {
-        let draft = |input: &Input, leaf: Input| {
-            let path = leaf.path()?;
-            let size = match &leaf {
-                Input::Member(member) => member.size(),
-                _ => path.metadata().ok().filter(|file| file.is_file())?.len(),
-            };
-            (size <= MAX_BYTES && first_document_key(&leaf).is_none()).then_some(())?;
-            let document = super::read(&leaf).ok().filter(|document| {
-                document["@context"].to_string().contains('{')
-                    && DOCUMENT_KEYS.iter().all(|key| document.get(key).is_none())
-            })?;
-            Some(Draft { is_named: input.name() == leaf.name(), path: path.to_owned(), document })
-        };
-        self.inputs
-            .iter()
-            .flat_map(|input| self.opener.leaves(input.clone()).flatten().filter_map(move |leaf| draft(input, leaf)))
-            .collect()
+        let mut drafts = Vec::new();
+        for input in &self.inputs {
+            let leaves = self.opener.leaves(input.clone()).flatten();
+            drafts.extend(leaves.filter_map(|leaf| Draft::read(input, &leaf)));
+        }
+        drafts
     }
 
-    /// The one whose path ends most like the URL; failing that, the only one, if the user named it.
+    /// The draft whose path ends most like `url`. If no path ends like it at all, the draft that the user named.
+    ///
+    /// None if several drafts fit equally well.
     pub(super) fn get(&self, url: &str) -> Option<Json> {
         let drafts = self.found.get_or_init(|| self.find());
-        let likeness = |draft: &Draft| {
-            draft.path.iter().rev().zip(url.rsplit('/')).take_while(|(part, segment)| part == segment).count()
-        };
-        let best = drafts.iter().map(likeness).max()?;
-        let likeliest = drafts.iter().filter(|draft| likeness(draft) == best && (best > 0 || draft.is_named));
-        let [draft] = likeliest.collect::<Vec<_>>()[..] else { return None };
-        let (url, file) = (placegraph_text::quoting::Printable(url), draft.path.display());
-        self.opener.notices.tell(format_args!("note: the context {url} is read from {file}"));
+        let best = drafts.iter().map(|draft| draft.likeness(url)).max()?;
+        let mut likeliest = drafts.iter().filter(|draft| draft.likeness(url) == best && (best > 0 || draft.is_named));
+        let draft = likeliest.next()?;
+        if likeliest.next().is_some() {
+            return None;
+        }
+        let file = draft.path.display();
+        self.opener.notices.tell(format_args!("note: the context {} is read from {file}", Printable(url)));
         Some(draft.document.clone())
     }
 }
 
-/// Looks only at the start of a file, which tells nearly every document from a context.
+/// The first of the [`DOCUMENT_KEYS`] in the start of a file. That tells nearly every document from a context.
 fn first_document_key(file: &Input) -> Option<&'static str> {
+    let (_, stream) = source::open(file).ok()?;
     let mut head = Vec::with_capacity(HEAD_BYTES);
-    source::open(file).ok()?.1.take(HEAD_BYTES as u64).read_to_end(&mut head).ok()?;
+    stream.take(HEAD_BYTES as u64).read_to_end(&mut head).ok()?;
     let mut parser = Jiter::new(&head);
     let mut key = parser.next_object().ok()??;
     loop {
