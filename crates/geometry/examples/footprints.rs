@@ -14,19 +14,34 @@ use serde_json::Value;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// An Annotation as footprints.py writes them.
-fn parse(line: &str) -> Option<(Vec<ControlPoint>, MultiPolygon, Method)> {
+/// What [`footprint`] takes for one map.
+struct GeoreferencedMap {
+    points: Vec<ControlPoint>,
+    mask: MultiPolygon,
+    method: Method,
+}
+
+/// Reads an Annotation as footprints.py writes them.
+fn parse(line: &str) -> Option<GeoreferencedMap> {
     let annotation: Value = serde_json::from_str(line).ok()?;
-    let pair = |pair: &Value| Some(Coord { x: pair[0].as_f64()?, y: pair[1].as_f64()? });
-    let point = |feature: &Value| {
-        let (pixel, degrees) = (&feature["properties"]["resourceCoords"], &feature["geometry"]["coordinates"]);
-        Some(ControlPoint { pixel: pair(pixel)?, degrees: pair(degrees)? })
-    };
-    let points = annotation["body"]["features"].as_array()?.iter().map(point).collect::<Option<_>>()?;
-    let corners = annotation["target"]["selector"]["value"].as_str()?.split_once("points=\"")?.1.split_once('"')?.0;
+    let points = annotation["body"]["features"].as_array()?.iter().map(control_point).collect::<Option<_>>()?;
+    let svg = annotation["target"]["selector"]["value"].as_str()?;
+    let (_, from_corners) = svg.split_once("points=\"")?;
+    let (corners, _) = from_corners.split_once('"')?;
     let mask = Polygon::new(svgtypes::PointsParser::from(corners).collect(), Vec::new());
     let order = annotation["body"]["transformation"]["options"]["order"].as_u64();
-    Some((points, mask.into(), order.map_or(Method::ThinPlateSpline, |order| Method::Polynomial(order as usize))))
+    let method = order.map_or(Method::ThinPlateSpline, |order| Method::Polynomial(order as usize));
+    Some(GeoreferencedMap { points, mask: mask.into(), method })
+}
+
+fn control_point(feature: &Value) -> Option<ControlPoint> {
+    let pixel = coord(&feature["properties"]["resourceCoords"])?;
+    let degrees = coord(&feature["geometry"]["coordinates"])?;
+    Some(ControlPoint { pixel, degrees })
+}
+
+fn coord(pair: &Value) -> Option<Coord> {
+    Some(Coord { x: pair[0].as_f64()?, y: pair[1].as_f64()? })
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -34,7 +49,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let maps: Vec<_> = std::fs::read_to_string(path)?.lines().map(parse).collect::<Option<_>>().ok_or("not a map")?;
     for _ in 0..runs.parse()? {
         let start = Instant::now();
-        for (points, mask, method) in &maps {
+        for GeoreferencedMap { points, mask, method } in &maps {
             let made = footprint(points, mask, *method, None, &mut Vec::new());
             black_box(made.map_err(|unfit| format!("no footprint: {unfit:?}"))?);
         }

@@ -10,11 +10,24 @@ use quick_cache::{DefaultHashBuilder, OptionsBuilder, Weighter};
 use crate::literal::{GeometryLiteral, Serialization};
 use crate::{Prepared, earth};
 
-/// `None` records a literal that is not a geometry.
+/// The room that a [`ShapeCache`] has, unless it is limited to less.
+const SHAPE_CACHE_BYTES: u64 = 256 << 20;
+/// How many shapes a full [`ShapeCache`] is expected to hold.
+const EXPECTED_SHAPES: usize = 100_000;
+/// The shards are few because an entry must fit in one of them, and the largest geometries gain most from being kept.
+const SHAPE_CACHE_SHARDS: usize = 4;
+/// What a cached shape takes for each byte of its literal: the text, the coordinates, and above all the index of edges.
+const SHAPE_BYTES_PER_TEXT_BYTE: usize = 7;
+/// What any entry of a [`TextCache`] is taken to cost, beyond the bytes that are stated for it.
+const ENTRY_OVERHEAD_BYTES: u64 = 400;
+
+/// The shape of a literal, and how the literal is written. `None` records a literal that is not a geometry.
 pub type CachedShape = Option<(Arc<Prepared>, Serialization)>;
 
-/// A cache of bounded size, shared by all queries.
-pub struct ShapeCache(TextCache<Literal, CachedShape>);
+/// The shapes of geometry literals, in a cache of bounded size that all queries share.
+pub struct ShapeCache {
+    shapes: TextCache<Literal, CachedShape>,
+}
 
 impl Default for ShapeCache {
     fn default() -> Self {
@@ -23,63 +36,79 @@ impl Default for ShapeCache {
 }
 
 impl ShapeCache {
+    /// An empty cache with room for 256 MiB.
     pub fn new() -> Self {
-        // An entry must fit in one shard, and the largest geometries gain most from being kept.
-        Self(TextCache::new(256 << 20, 100_000, 4))
+        Self { shapes: TextCache::new(SHAPE_CACHE_BYTES, EXPECTED_SHAPES, SHAPE_CACHE_SHARDS) }
     }
 
-    /// Lets it take no more than `bytes`, if that is less than usual.
+    /// Lowers the capacity to `bytes`. It never raises the capacity.
     pub fn limit(&self, bytes: usize) {
-        self.0.0.set_capacity(self.capacity().min(bytes as u64));
+        self.shapes.entries.set_capacity(self.capacity().min(bytes as u64));
     }
 
+    /// How many bytes the cache may hold.
     pub fn capacity(&self) -> u64 {
-        self.0.0.capacity()
+        self.shapes.entries.capacity()
     }
 
     /// The shape of `term`, if it is a well-formed geometry literal.
     pub fn get(&self, term: &Term) -> Option<Arc<Prepared>> {
         let Term::Literal(literal) = term else { return None };
-        Some(self.entry(literal)?.0)
+        let (shape, _serialization) = self.entry(literal)?;
+        Some(shape)
     }
 
-    /// The shape, and how it was written.
+    /// The shape of a literal and how it is written, from the cache or else read now.
     pub fn entry(&self, literal: &Literal) -> CachedShape {
-        let read = || {
-            let parsed = GeometryLiteral::read(literal)?;
-            let serialization = parsed.serialization;
-            Some((Arc::new(Prepared::new(earth::cut_if_on_earth(parsed.geometry()))), serialization))
-        };
-        // The text, the coordinates, and the index of edges, which is the largest.
-        if Self::keeps(literal) { self.0.get_or(literal, || (read(), 7 * literal.value().len())) } else { read() }
+        if !Self::keeps(literal) {
+            return read_shape(literal);
+        }
+        self.shapes.get_or(literal, || (read_shape(literal), SHAPE_BYTES_PER_TEXT_BYTE * literal.value().len()))
     }
 
-    /// A point is quicker to read again than to look up.
+    /// Whether a literal is worth caching. A WKT point is not: it is quicker to read again than to look up.
     pub fn keeps(literal: &Literal) -> bool {
         !literal.value().starts_with("POINT")
     }
 }
 
+fn read_shape(literal: &Literal) -> CachedShape {
+    let parsed = GeometryLiteral::read(literal)?;
+    let serialization = parsed.serialization;
+    Some((Arc::new(Prepared::new(earth::cut_if_on_earth(parsed.geometry()))), serialization))
+}
+
 /// A cache of bounded size, whose keys hold long texts.
-pub struct TextCache<K, V>(Cache<K, (V, usize), StatedBytes, Sampling>);
+pub struct TextCache<K, V> {
+    entries: Cache<K, Weighed<V>, StatedBytes, Sampling>,
+}
 
 impl<K: Clone + Eq + Hash, V: Clone> TextCache<K, V> {
+    /// An empty cache with room for `bytes`, divided among `shards` that are locked apart. An entry must fit in a
+    /// shard.
     pub fn new(bytes: u64, expected_entries: usize, shards: usize) -> Self {
         let mut options = OptionsBuilder::new();
         options.weight_capacity(bytes).estimated_items_capacity(expected_entries).shards(shards);
         let options = options.build().expect("both capacities are set");
-        Self(Cache::with_options(options, StatedBytes, Sampling::default(), DefaultLifecycle::default()))
+        Self { entries: Cache::with_options(options, StatedBytes, Sampling::default(), DefaultLifecycle::default()) }
     }
 
-    /// `compute` gives the value, and about how many bytes it and the key hold.
+    /// The value for `key`. If it is not cached, `compute` gives it, and about how many bytes it and the key hold.
     pub fn get_or(&self, key: &K, compute: impl FnOnce() -> (V, usize)) -> V {
-        let entry = self.0.get(key).unwrap_or_else(|| {
-            let entry = compute();
-            self.0.insert(key.clone(), entry.clone());
-            entry
-        });
-        entry.0
+        if let Some(cached) = self.entries.get(key) {
+            return cached.value;
+        }
+        let (value, bytes) = compute();
+        self.entries.insert(key.clone(), Weighed { value: value.clone(), bytes });
+        value
     }
+}
+
+/// A cached value, and about how many bytes it and its key hold.
+#[derive(Clone)]
+struct Weighed<V> {
+    value: V,
+    bytes: usize,
 }
 
 /// Hashes only a sample of a long text, which would otherwise be read through for every row.
@@ -109,12 +138,13 @@ impl<Inner: Hasher> Hasher for Sampling<Inner> {
     }
 }
 
+/// Weighs an entry by the bytes that were stated when it was computed.
 #[derive(Clone)]
 struct StatedBytes;
 
-impl<K, V> Weighter<K, (V, usize)> for StatedBytes {
-    fn weight(&self, _: &K, (_, bytes): &(V, usize)) -> u64 {
-        400 + *bytes as u64
+impl<K, V> Weighter<K, Weighed<V>> for StatedBytes {
+    fn weight(&self, _key: &K, entry: &Weighed<V>) -> u64 {
+        ENTRY_OVERHEAD_BYTES + entry.bytes as u64
     }
 }
 

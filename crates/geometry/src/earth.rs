@@ -7,30 +7,35 @@ use geographiclib_rs::Geodesic;
 
 use crate::{Prepared, wrap};
 
+/// The WGS 84 ellipsoid, for computing geodesics: the shortest paths over its surface.
 pub(crate) static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
 
 /// The longest that a degree is anywhere on the ellipsoid, in metres, rounded up.
 pub(crate) const MAX_DEGREE: f64 = 111_700.0;
 
+/// The whole map: ±180° of longitude, and ±90° of latitude.
 pub(crate) fn world() -> Rect {
     Rect::new((-180.0, -90.0), (180.0, 90.0))
 }
 
+/// Whether a position is a longitude and a latitude.
+///
 /// Longitudes up to 360 are allowed, as some publishers run past 180 to keep a line in one piece.
 pub(crate) fn is_on_earth(Coord { x, y }: Coord) -> bool {
     x.abs() <= 360.0 && y.abs() <= 90.0
 }
 
-pub(crate) fn holds(bounds: Rect) -> bool {
+/// Whether every position in a box is on the Earth, as [`is_on_earth`] means it.
+pub(crate) fn box_is_on_earth(bounds: Rect) -> bool {
     is_on_earth(bounds.min()) && is_on_earth(bounds.max())
 }
 
 /// Cuts a geometry that runs past the antimeridian. One that is not on the Earth at all is left as it is.
 pub(crate) fn cut_if_on_earth(geometry: Geometry) -> Geometry {
-    if geometry.bounding_rect().is_some_and(holds) { cut(geometry) } else { geometry }
+    if geometry.bounding_rect().is_some_and(box_is_on_earth) { cut(geometry) } else { geometry }
 }
 
-/// Brings any longitudes within ±180°.
+/// Brings all longitudes within ±180°. A geometry that needs this is repaired first, since [`wrap`] takes a valid one.
 pub(crate) fn cut(geometry: Geometry) -> Geometry {
     if geometry.coords_iter().all(|coord| coord.x.abs() <= 180.0) {
         return geometry;
@@ -38,7 +43,7 @@ pub(crate) fn cut(geometry: Geometry) -> Geometry {
     wrap(Prepared::new(geometry).to_geometry())
 }
 
-/// The longitude of the same meridian that is nearest to `other`.
+/// The longitude of the same meridian that is nearest to `other`. For example, -170° beside 175° is 190°.
 pub(crate) fn beside(longitude: f64, other: f64) -> f64 {
     longitude + 360.0 * ((other - longitude) / 360.0).round()
 }

@@ -1,7 +1,9 @@
-//! A geometry sorted into points, lines and areas.
+//! A geometry sorted into points, lines and areas, and made ready to be asked questions.
 //!
-//! Relations are defined for valid geometries, and published data has collections whose members
-//! overlap, rings that cross themselves and boxes with no width.
+//! Relations are defined for valid geometries, but published data has collections whose members overlap, rings that
+//! cross themselves and boxes with no width. So each part is filed by what it really covers: a box with no width is a
+//! line, and a line with no length is a point. The polygons are repaired and the edges are indexed only when a question
+//! first needs that, since most questions are settled by the bounds.
 
 use std::sync::OnceLock;
 
@@ -17,19 +19,23 @@ use crate::{make_valid, polygons_of};
 
 /// The set of points that a geometry covers.
 pub struct Prepared {
+    /// The points. A line or a polygon that covers only one position is here too.
     pub points: MultiPoint,
+    /// The lines, with no vertex twice in a row. A polygon that has no area is here too.
     pub lines: MultiLineString,
-    /// As written: they may overlap or be invalid. See [`Prepared::area`].
+    /// The polygons as written, so they may overlap or be invalid. [`Prepared::area`] gives them repaired.
     pub polygons: MultiPolygon,
-    /// `None` for an empty shape.
+    /// The box around all the parts, or `None` for an empty shape.
     pub bounds: Option<Rect>,
-    /// Whether it is one rectangle along meridians and parallels, and so the same as its bounds.
+    /// Whether the shape is one rectangle along meridians and parallels, and so the same as its bounds.
     is_box: bool,
+    /// The repaired polygons, once they have been checked. It holds `None` if they were valid as written.
     repaired: OnceLock<Option<MultiPolygon>>,
     edges: OnceLock<Box<Edges>>,
 }
 
 impl Prepared {
+    /// Sorts a geometry into its points, lines and polygons. Any geometry will do, valid or not.
     pub fn new(geometry: Geometry) -> Self {
         let mut shape = Self {
             points: MultiPoint(Vec::new()),
@@ -56,12 +62,12 @@ impl Prepared {
             Geometry::MultiPoint(points) => self.points.0.extend(points),
             Geometry::Line(line) => self.add_line(line.into()),
             Geometry::LineString(line) => self.add_line(line),
-            Geometry::MultiLineString(all) => all.into_iter().for_each(|l| self.add_line(l)),
+            Geometry::MultiLineString(lines) => lines.into_iter().for_each(|line| self.add_line(line)),
             Geometry::Rect(rect) => self.add_polygon(rect.into()),
             Geometry::Triangle(triangle) => self.add_polygon(triangle.into()),
             Geometry::Polygon(polygon) => self.add_polygon(polygon),
-            Geometry::MultiPolygon(all) => all.into_iter().for_each(|p| self.add_polygon(p)),
-            Geometry::GeometryCollection(all) => all.into_iter().for_each(|g| self.add(g)),
+            Geometry::MultiPolygon(polygons) => polygons.into_iter().for_each(|polygon| self.add_polygon(polygon)),
+            Geometry::GeometryCollection(members) => members.into_iter().for_each(|member| self.add(member)),
         }
     }
 
@@ -76,11 +82,13 @@ impl Prepared {
 
     fn add_polygon(&mut self, polygon: Polygon) {
         let (exterior, mut holes) = polygon.into_inner();
+        // A closed ring needs four positions to enclose anything.
         holes.retain(|hole| hole.0.len() > 3);
         let polygon = Polygon::new(exterior, holes);
         // The two halves of a bow tie cancel, so a zero area alone does not prove it flat.
         if polygon.unsigned_area() == 0.0 && polygon.convex_hull().unsigned_area() == 0.0 {
-            self.add_line(polygon.into_inner().0);
+            let (exterior, _holes) = polygon.into_inner();
+            self.add_line(exterior);
         } else {
             self.polygons.0.push(polygon);
         }
@@ -112,44 +120,50 @@ impl Prepared {
         lines.filter_map(|line| bounds_of(line.coords_iter())).chain(points)
     }
 
-    /// The position, if it is a single one.
+    /// The shape's position, if it covers only one.
     pub(crate) fn as_point(&self) -> Option<Coord> {
         self.bounds.filter(|bounds| bounds.min() == bounds.max()).map(Rect::min)
     }
 
-    /// The bounds, if the shape is sure to reach them. A repair may take off a spike.
+    /// The bounds, if the shape is sure to reach them. A repaired shape may not, since a repair can take off a spike.
     pub(crate) fn tight_bounds(&self) -> Option<Rect> {
-        self.bounds.filter(|_| self.polygons.0.is_empty() || std::ptr::eq(self.area(), &self.polygons))
+        let bounds = self.bounds?;
+        let is_as_written = self.polygons.0.is_empty() || std::ptr::eq(self.area(), &self.polygons);
+        is_as_written.then_some(bounds)
     }
 
-    pub(crate) fn locate(&self, at: Coord) -> Spot {
-        match self.bounds.filter(|bounds| bounds.intersects(&at)) {
+    /// Where a point is in the shape. A point outside the bounds, or a shape that is a box, needs no index.
+    pub(crate) fn locate(&self, point: Coord) -> Spot {
+        match self.bounds.filter(|bounds| bounds.intersects(&point)) {
             None => Spot { on_edge: false, in_area: false },
-            Some(bounds) if self.is_box => Spot { on_edge: !is_clear_inside(at, bounds), in_area: true },
-            Some(_) => self.edges().locate(at),
+            Some(bounds) if self.is_box => Spot { on_edge: !is_strictly_inside(point, bounds), in_area: true },
+            Some(_) => self.edges().locate(point),
         }
     }
 
     /// Whether a point is in the shape or on its boundary.
-    pub fn holds(&self, at: Coord) -> bool {
-        let spot = self.locate(at);
+    pub fn holds(&self, point: Coord) -> bool {
+        let spot = self.locate(point);
         spot.on_edge || spot.in_area
     }
 
-    /// Whether a box is inside the area or outside the shape, or None if it is too near an edge to tell.
+    /// `Some(true)` if a box is wholly inside the area, `Some(false)` if it is wholly outside the shape, and `None` if
+    /// it is too near an edge to tell.
     ///
-    /// Most places are nowhere near the border of an area, so a few look-ups place them however long that is.
+    /// Most places are nowhere near the border of an area, so a few look-ups settle them, however long the border is.
     pub fn encloses(&self, window: Rect) -> Option<bool> {
         match self.bounds.filter(|bounds| bounds.intersects(&window)) {
             None => Some(false),
             Some(bounds) if self.is_box => {
-                (is_clear_inside(window.min(), bounds) && is_clear_inside(window.max(), bounds)).then_some(true)
+                (is_strictly_inside(window.min(), bounds) && is_strictly_inside(window.max(), bounds)).then_some(true)
             }
-            Some(_) => self.edges().near(window).next().is_none().then(|| self.edges().surround(window.min())),
+            Some(_) if self.edges().near(window).next().is_some() => None,
+            // No edge enters the box, so any one of its corners stands for all of it.
+            Some(_) => Some(self.edges().surround(window.min())),
         }
     }
 
-    /// Indexed on first use, so that a shape met in many rows is prepared once.
+    /// The index of the shape's edges. It is built on first use, so that a shape met in many rows is indexed once.
     pub(crate) fn edges(&self) -> &Edges {
         self.edges.get_or_init(|| Box::new(Edges::new(&self.points, &self.lines, self.area())))
     }
@@ -164,25 +178,28 @@ impl Prepared {
             (2.., 0, 0) => points.clone().into(),
             (0, 2.., 0) => lines.clone().into(),
             (0, 0, 2..) => area.clone().into(),
-            (p, l, a) if p + l + a > 1 => Geometry::GeometryCollection(members.collect()),
+            (points, lines, polygons) if points + lines + polygons > 1 => {
+                Geometry::GeometryCollection(members.collect())
+            }
             _ => members.next().unwrap_or_else(nothing),
         }
     }
 }
 
-/// Of a polygon that has area: four sides, each along a meridian or a parallel, can make nothing else.
+/// Whether a polygon that has area is a box. Four sides, each along a meridian or a parallel, can make nothing else.
 fn is_box(polygon: &Polygon) -> bool {
     let ring = polygon.exterior();
     polygon.interiors().is_empty() && ring.0.len() == 5 && ring.lines().all(|side| side.dx() == 0.0 || side.dy() == 0.0)
 }
 
-fn is_clear_inside(at: Coord, bounds: Rect) -> bool {
-    bounds.min().x < at.x && at.x < bounds.max().x && bounds.min().y < at.y && at.y < bounds.max().y
+fn is_strictly_inside(Coord { x, y }: Coord, bounds: Rect) -> bool {
+    bounds.min().x < x && x < bounds.max().x && bounds.min().y < y && y < bounds.max().y
 }
 
 #[cfg(test)]
 impl Prepared {
-    pub fn from_wkt(text: &str) -> Self {
+    /// The shape of well-formed WKT, for tests.
+    pub(crate) fn from_wkt(text: &str) -> Self {
         Self::new(super::read(&oxrdf::Literal::new_typed_literal(text, super::WKT_LITERAL)).unwrap())
     }
 }

@@ -1,13 +1,34 @@
-//! Coordinates as cataloguers write them. Each function is pure, and refuses what has two readings.
+//! Coordinates as cataloguers write them. Text with two readings is refused, with an error that says how to mend it.
 //!
-//! A [`Notation`] holds what is said about the numbers, and reads them. Nothing here knows where the text came from.
+//! A [`Notation`] holds what is said *about* some numbers, as in a column's heading: their order, hemisphere, unit and
+//! reference system. It then reads the numbers themselves. Nothing here knows where the text came from.
+//!
+//! ```
+//! use geo::{Geometry, Point};
+//! use placegraph_geometry::coordinates::{CoordinatesError, Notation};
+//!
+//! let gatlinburg = Geometry::from(Point::new(-83.51, 35.7125));
+//! let plain = Notation::default();
+//! assert_eq!(plain.read("35°42'45\"N 83°30'36\"W").unwrap().geometry, gatlinburg);
+//! assert_eq!(plain.read("35,71,83,51"), Err(CoordinatesError::Separators));
+//!
+//! // Latitude comes first, unless a heading says otherwise.
+//! let (heading, _unknown_words) = Notation::of_remark("lon, lat").unwrap();
+//! assert_eq!(heading.read("-83.51, 35.7125").unwrap().geometry, gatlinburg);
+//! ```
+//!
+//! Text goes through `tokens` and `angle`, is arranged into a point or a box by `reading`, and is checked and made a
+//! geometry by `shape`. `dcmi` and `well_known` read the forms that name themselves. `remark` and `system` turn a
+//! heading's words into a `notation`. `prose` and `runs` find coordinates among other words.
 
 mod angle;
 mod dcmi;
 mod error;
 mod notation;
 mod prose;
+mod reading;
 mod remark;
+mod runs;
 mod shape;
 mod system;
 #[cfg(test)]
@@ -19,17 +40,18 @@ use std::fmt;
 
 use geo::Geometry;
 
-use self::angle::{Angle, angles};
 pub use self::dcmi::is_dcmi;
-pub use self::error::{CoordinatesError, Doubt};
+pub use self::error::{CoordinatesError, Doubt, Subject};
 pub use self::notation::Notation;
 pub use self::prose::Expectation;
 pub use self::shape::{Limits, for_geojson, outline};
-use self::tokens::{Token, fold, tokens};
 
+/// Which of the two numbers of a position is meant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Axis {
+    /// The latitude, or on a grid the northing.
     Latitude,
+    /// The longitude, or on a grid the easting.
     Longitude,
 }
 
@@ -45,145 +67,40 @@ impl fmt::Display for Axis {
     }
 }
 
+/// North, south, east or west: one half of an axis.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Hemisphere {
+    axis: Axis,
+    /// Whether it is south or west.
+    is_negative: bool,
+}
+
+impl Hemisphere {
+    const NORTH: Self = Self { axis: Axis::Latitude, is_negative: false };
+    const SOUTH: Self = Self { axis: Axis::Latitude, is_negative: true };
+    const EAST: Self = Self { axis: Axis::Longitude, is_negative: false };
+    const WEST: Self = Self { axis: Axis::Longitude, is_negative: true };
+
+    fn opposite(self) -> Self {
+        Self { is_negative: !self.is_negative, ..self }
+    }
+}
+
+/// The place that some coordinates give.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Coordinates {
-    /// In WGS 84, and fit for GeoJSON.
+    /// The shape in WGS 84, fit for GeoJSON: valid, cut at the antimeridian, and wound by the right-hand rule.
     pub geometry: Geometry,
-    /// What the text calls the place.
+    /// What the text calls the place. Only DCMI's forms have a name.
     pub name: Option<String>,
+    /// What the user should be warned of.
     pub doubts: Vec<Doubt>,
 }
 
-/// Coordinates as written, and what they come to.
+/// The text of some coordinates as it is written, and the result of reading that text.
 pub type Written = (String, Result<Coordinates, CoordinatesError>);
 
-impl Notation {
-    /// A point, with its latitude first unless that is stated otherwise; a MARC box; a DCMI Box or Point; or WKT.
-    pub fn read(&self, text: &str) -> Result<Coordinates, CoordinatesError> {
-        if is_dcmi(text) {
-            return dcmi::read(text, self);
-        }
-        let text = fold(text);
-        if let Some(reading) = well_known::read(&text, self) {
-            return reading;
-        }
-        let text = text.replace("|d", "$d").replace("|e", "$e").replace("|f", "$f").replace("|g", "$g");
-        if text.contains('$') {
-            return self.subfields(&text);
-        }
-        let angles = angles(tokens(text.strip_prefix("geo:").unwrap_or(&text))?)?;
-        match &angles[..] {
-            [_] => Err(CoordinatesError::OneNumber),
-            [first, second] => self.pair(first, second),
-            [a, b, c, d] => self.four([a, b, c, d]),
-            _ => Err(CoordinatesError::Form),
-        }
-    }
-
-    /// What [`Self::read`] reads, or else four numbers in the stated order, or in that of GeoJSON's `bbox`.
-    pub fn read_bbox(&self, text: &str) -> Result<Coordinates, CoordinatesError> {
-        let reading = self.read(text);
-        match numbers(fold(text).trim_matches(['[', ']', '(', ')'])) {
-            Some(numbers) if reading.is_err() => {
-                let [west, south, east, north] = if self.order.is_empty() { numbers } else { self.sides(numbers)? };
-                self.plain_bounds(Limits { west, south, east, north })
-            }
-            _ => reading,
-        }
-    }
-
-    /// One latitude or longitude, as in a spreadsheet's cell, for [`Self::point`] or [`Self::bounds`].
-    pub fn angle(&self, text: &str, axis: Axis) -> Result<f64, CoordinatesError> {
-        let text = fold(text);
-        // Programs write small numbers as 5E-05.
-        let is_scientific = text.to_ascii_lowercase().contains("e-") || text.to_ascii_lowercase().contains("e+");
-        match text.replace(',', ".").parse::<f64>() {
-            Ok(number) if is_scientific => self.number(number, axis),
-            _ => self.one_angle(&text, axis, false),
-        }
-    }
-
-    fn one_angle(&self, text: &str, axis: Axis, is_marc: bool) -> Result<f64, CoordinatesError> {
-        match &angles(tokens(text)?)?[..] {
-            [only] => only.value(axis, is_marc, self),
-            _ => Err(CoordinatesError::NotOneAngle),
-        }
-    }
-
-    fn pair(&self, first: &Angle, second: &Angle) -> Result<Coordinates, CoordinatesError> {
-        if first.has_letter() != second.has_letter() {
-            return Err(CoordinatesError::SomeLetters);
-        }
-        if second.after == Some(Token::Dash) && !second.has_letter() {
-            return Err(CoordinatesError::Form);
-        }
-        let own = first.axis().or(second.axis().map(Axis::other));
-        let leading = own.or(self.order.first().map(|(axis, _)| *axis));
-        let (y, x) = if leading == Some(Axis::Longitude) { (second, first) } else { (first, second) };
-        let (y, x) = (y.value(Axis::Latitude, false, self)?, x.value(Axis::Longitude, false, self)?);
-        if leading.is_none() && self.is_on_grid(y, x)? {
-            return Err(CoordinatesError::GridOrder);
-        }
-        self.point(y, x)
-    }
-
-    /// West, south, east and north, from four in the stated order. Two corners have the lower one first.
-    fn sides<T: Copy>(&self, four: [T; 4]) -> Result<[T; 4], CoordinatesError> {
-        let order: [(Axis, Option<bool>); 4] = match self.order[..] {
-            [(a, _), (b, _)] => [a, b, a, b].map(|axis| (axis, None)),
-            [a, b, c, d] => [a, b, c, d],
-            _ => return Err(CoordinatesError::Order),
-        };
-        let side = |axis: Axis, is_lower: bool| {
-            let unnamed = || (0..4usize).filter(|&at| order[at] == (axis, None)).nth(usize::from(!is_lower));
-            let at = order.iter().position(|&side| side == (axis, Some(is_lower))).or_else(unnamed);
-            at.map(|at| four[at]).ok_or(CoordinatesError::Order)
-        };
-        let (x, y) = (Axis::Longitude, Axis::Latitude);
-        Ok([side(x, true)?, side(y, true)?, side(x, false)?, side(y, false)?])
-    }
-
-    fn four(&self, angles: [&Angle; 4]) -> Result<Coordinates, CoordinatesError> {
-        use Axis::{Latitude, Longitude};
-        let [a, b, c, d] = angles;
-        let has_letters = a.has_letter();
-        if angles.iter().any(|angle| angle.has_letter() != has_letters) {
-            return Err(CoordinatesError::SomeLetters);
-        }
-        let is_034 = self.order.is_empty() && !self.has_grid() && angles.iter().all(|angle| angle.is_padded());
-        let is_255 = [b, c, d].map(|angle| angle.after.clone()) == [Token::Dash, Token::Slash, Token::Dash].map(Some);
-        let [west, south, east, north] = match angles.map(Angle::axis) {
-            [Some(Longitude), Some(Longitude), Some(Latitude), Some(Latitude)] => [a, d, b, c],
-            [Some(Latitude), Some(Latitude), Some(Longitude), Some(Longitude)] => [c, b, d, a],
-            [None, None, None, None] if is_034 || (is_255 && self.order.len() < 4) => [a, d, b, c],
-            _ if !self.order.is_empty() => self.sides(angles)?,
-            _ => return Err(CoordinatesError::BoxOrder),
-        };
-        let (west, east) = (west.value(Longitude, is_034, self)?, east.value(Longitude, is_034, self)?);
-        let (north, south) = (north.value(Latitude, is_034, self)?, south.value(Latitude, is_034, self)?);
-        // Two latitudes bound the same band in either order. Without letters, their order is the only check on the form.
-        let (north, south) = if has_letters { (north.max(south), north.min(south)) } else { (north, south) };
-        self.bounds(Limits { west, south, east, north })
-    }
-
-    /// A MARC field with its subfield codes: the limits of 034, or the statement in 255 $c.
-    fn subfields(&self, text: &str) -> Result<Coordinates, CoordinatesError> {
-        let all = |code: char| text.split('$').skip(1).filter_map(move |field| field.strip_prefix(code));
-        let only = |code: char| all(code).next().filter(|_| all(code).count() == 1).ok_or(CoordinatesError::Subfields);
-        if all('z').next().is_some() {
-            return Err(CoordinatesError::Subfields);
-        }
-        if all('d').next().is_none() {
-            return self.read(only('c')?);
-        }
-        let limit = |code, axis| self.one_angle(only(code)?, axis, true);
-        let (west, east) = (limit('d', Axis::Longitude)?, limit('e', Axis::Longitude)?);
-        self.bounds(Limits { west, east, north: limit('f', Axis::Latitude)?, south: limit('g', Axis::Latitude)? })
-    }
-}
-
-/// Four plain numbers in a list.
-fn numbers(text: &str) -> Option<[f64; 4]> {
-    let fields = text.split([',', ';', ' ']).filter(|field| !field.is_empty());
-    fields.map(|field| field.parse().ok()).collect::<Option<Vec<f64>>>()?.try_into().ok()
+/// Rounds degrees that were computed. Thirds have to stop somewhere, and nine places are a tenth of a millimetre.
+fn to_nine_places(degrees: f64) -> f64 {
+    (degrees * 1e9).round() / 1e9
 }

@@ -1,146 +1,262 @@
-//! The signs that coordinates are written with, in their many notations.
+//! From text to tokens: the numbers, marks and words that coordinates are written with, in their many notations.
+//!
+//! `35°42'N` is a number, a mark, a number, a mark and a hemisphere. Two signs need their context. A comma is a decimal
+//! mark only in a text that has no decimal point. A hyphen may be a minus sign, a joint as in `35-42-45`, or the dash
+//! between two limits.
 
-use super::{Axis, CoordinatesError};
+use super::{Axis, CoordinatesError, Hemisphere};
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Token {
-    Number(Number),
-    /// The mark of degrees (0), minutes (1) or seconds (2).
-    Unit(usize),
-    /// N, S, E or W, and whether it is the negative half.
-    Hemisphere(Axis, bool),
-    /// A word such as `lat`.
+pub(super) enum AngleToken {
+    Number(WrittenNumber),
+    /// A sign or a word for degrees, minutes or seconds.
+    Mark(UnitMark),
+    /// N, S, E or W, or the word for it.
+    Hemisphere(Hemisphere),
+    /// The name of an axis, such as `lat`.
     Name(Axis),
     /// A colon or hyphen between degrees, minutes and seconds.
     Joint,
+    /// A comma, a semicolon or a bar between two angles.
     Comma,
     Slash,
     /// The dash between the two limits of a box.
     Dash,
 }
 
+impl AngleToken {
+    pub(super) fn is_hemisphere(&self) -> bool {
+        matches!(self, Self::Hemisphere(_))
+    }
+}
+
+/// Which part of an angle a number is marked as.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum UnitMark {
+    Degrees,
+    Minutes,
+    Seconds,
+}
+
+/// A number that is still text, since how many digits it has may say how it is packed.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Number {
+pub(super) struct WrittenNumber {
+    /// A `+` or a `-`, if one is written.
     pub sign: Option<char>,
-    /// Without the sign, and with a point for a decimal comma.
+    /// The number without its sign, and with a point in place of a decimal comma.
     pub digits: String,
 }
 
-impl Number {
+impl WrittenNumber {
     /// The digits before the point.
     pub(super) fn whole(&self) -> &str {
         self.digits.split('.').next().unwrap_or_default()
     }
 
-    pub(crate) fn has_fraction(&self) -> bool {
+    pub(super) fn has_fraction(&self) -> bool {
         self.digits.contains('.')
     }
 }
 
-/// One form for each sign. Unicode's own folding would turn the superscript zero of old MARC records into a digit.
+/// The text with one form for each sign, and no spaces around it.
+///
+/// Unicode's own folding would not do: it turns the superscript zero, which is the degree sign of old MARC records,
+/// into a digit.
 pub(super) fn fold(text: &str) -> String {
-    let fold = |sign| match sign {
+    text.chars().filter_map(fold_sign).collect::<String>().replace("''", "\"").trim().to_owned()
+}
+
+/// The usual form of a sign, or `None` for one that is invisible.
+fn fold_sign(sign: char) -> Option<char> {
+    match sign {
         '°' | 'º' | '˚' | '⁰' | 'ᵒ' | '∘' | '度' => Some('°'),
         '′' | '’' | '‘' | 'ʹ' | '\u{374}' | 'ʼ' | '´' | '`' | '分' => Some('\''),
         '″' | '”' | '“' | 'ʺ' | '˝' | '秒' => Some('"'),
         '−' | '‐' | '‑' | '‒' | '–' | '﹣' => Some('-'),
+        // The sign before a MARC subfield.
         '‡' | 'ǂ' | '\u{1F}' => Some('$'),
         '\u{200B}'..='\u{200F}' | '\u{202A}'..='\u{202E}' | '\u{2060}' | '\u{FEFF}' => None,
+        // The full-width forms of ASCII.
         '！'..='～' => char::from_u32(u32::from(sign) - 0xFEE0),
         _ if sign.is_whitespace() => Some(' '),
         _ => Some(sign),
-    };
-    text.chars().filter_map(fold).collect::<String>().replace("''", "\"").trim().to_owned()
+    }
 }
 
-/// Takes text that has been folded.
-pub(super) fn tokens(text: &str) -> Result<Vec<Token>, CoordinatesError> {
-    let signs: Vec<char> = text.to_lowercase().chars().collect();
-    let is_digit = |at: usize| signs.get(at).is_some_and(char::is_ascii_digit);
-    let has_point = (0..signs.len()).any(|at| signs[at] == '.' && is_digit(at + 1));
-    let point = if has_point { '.' } else { ',' };
-    let starts_number = |at: usize| is_digit(at) || (signs.get(at) == Some(&'.') && is_digit(at + 1));
-    let (mut tokens, mut at) = (Vec::new(), 0);
-    let (mut has_decimal_comma, mut has_tight_comma, mut is_spelt) = (false, false, false);
-    while let Some(&sign) = signs.get(at) {
-        let (start, before) = (at, at.checked_sub(1).map(|before| signs[before]));
-        at += 1;
-        let follows_letter = matches!(tokens[..], [Token::Number(_), .., Token::Hemisphere(..)]);
+/// The tokens of a text that has been through [`fold`].
+pub(super) fn tokens(text: &str) -> Result<Vec<AngleToken>, CoordinatesError> {
+    let mut tokenizer = AngleTokenizer::new(text);
+    while let Some(sign) = tokenizer.sign_at(tokenizer.next) {
+        tokenizer.read_token(sign)?;
+    }
+    tokenizer.finish()
+}
+
+struct AngleTokenizer {
+    /// The text, in lower case.
+    signs: Vec<char>,
+    /// The index of the first sign that has not been read.
+    next: usize,
+    tokens: Vec<AngleToken>,
+    /// A point if one stands before a digit anywhere in the text, and otherwise a comma.
+    decimal_mark: char,
+    /// Whether a comma has been read as a decimal mark.
+    has_decimal_comma: bool,
+    /// Whether a comma with no space after it has been read as a separator.
+    has_tight_comma: bool,
+    /// Whether the latest word was `m`, for minutes.
+    last_word_was_m: bool,
+}
+
+impl AngleTokenizer {
+    fn new(text: &str) -> Self {
+        let signs: Vec<char> = text.to_lowercase().chars().collect();
+        let has_decimal_point = signs.windows(2).any(|pair| pair[0] == '.' && pair[1].is_ascii_digit());
+        Self {
+            signs,
+            next: 0,
+            tokens: Vec::new(),
+            decimal_mark: if has_decimal_point { '.' } else { ',' },
+            has_decimal_comma: false,
+            has_tight_comma: false,
+            last_word_was_m: false,
+        }
+    }
+
+    /// The tokens, unless commas serve both as decimal marks and as separators, with nothing to tell them apart.
+    fn finish(self) -> Result<Vec<AngleToken>, CoordinatesError> {
+        if self.has_decimal_comma && self.has_tight_comma && !self.tokens.iter().any(AngleToken::is_hemisphere) {
+            return Err(CoordinatesError::Separators);
+        }
+        Ok(self.tokens)
+    }
+
+    /// Reads the token that begins with `sign`, the next sign. A sign that means nothing is passed over.
+    fn read_token(&mut self, sign: char) -> Result<(), CoordinatesError> {
+        let start = self.next;
+        self.next += 1;
         let token = match sign {
-            '-' if signs.get(at) == Some(&'-') => {
-                at += 1;
-                Token::Dash
+            '-' if self.sign_at(self.next) == Some('-') => {
+                self.next += 1;
+                AngleToken::Dash
             }
-            '-' if before.is_some_and(|before| matches!(before, '0'..='9' | '°' | '\'' | '"')) && is_digit(at) => {
-                Token::Joint
-            }
-            '-' if !starts_number(at) || (follows_letter && before != Some(' ')) => Token::Dash,
-            _ if starts_number(start) || (matches!(sign, '+' | '-') && starts_number(at)) => {
-                let first = if starts_number(start) { start } else { at };
-                at = (first..).find(|&at| !is_digit(at)).unwrap_or(first);
-                if signs.get(at) == Some(&point) && is_digit(at + 1) {
-                    has_decimal_comma |= point == ',';
-                    at = (at + 1..).find(|&at| !is_digit(at)).unwrap_or(at);
-                }
-                if signs.get(at) == Some(&'.') && is_digit(at + 1) {
-                    return Err(CoordinatesError::Separators);
-                }
-                if first == start && before == Some('(') && signs.get(at) == Some(&')') {
-                    return Err(CoordinatesError::Brackets);
-                }
-                let digits = signs[first..at].iter().map(|&sign| if sign == ',' { '.' } else { sign }).collect();
-                Token::Number(Number { sign: (first > start).then_some(sign), digits })
-            }
-            '°' => Token::Unit(0),
-            '\'' => Token::Unit(1),
-            '"' => Token::Unit(2),
-            ':' | '=' if matches!(tokens.last(), Some(Token::Name(_))) => continue,
-            ':' => Token::Joint,
+            '-' if self.is_joint(start) => AngleToken::Joint,
+            '-' if self.is_dash(start) => AngleToken::Dash,
+            '+' | '-' if self.starts_number(self.next) => self.read_number(Some(sign), self.next)?,
+            _ if self.starts_number(start) => self.read_number(None, start)?,
+            '°' => AngleToken::Mark(UnitMark::Degrees),
+            '\'' => AngleToken::Mark(UnitMark::Minutes),
+            '"' => AngleToken::Mark(UnitMark::Seconds),
+            ':' | '=' if matches!(self.tokens.last(), Some(AngleToken::Name(_))) => return Ok(()),
+            ':' => AngleToken::Joint,
             ',' | ';' | '|' => {
-                has_tight_comma |= sign == ',' && signs.get(at).is_some_and(|&next| next != ' ');
-                Token::Comma
+                self.has_tight_comma |= sign == ',' && self.sign_at(self.next).is_some_and(|next| next != ' ');
+                AngleToken::Comma
             }
-            '/' => Token::Slash,
-            '—' | '―' => Token::Dash,
-            // A point before the digits of a fraction was taken above, so this one ends a sentence or an abbreviation.
-            ' ' | '(' | ')' | '[' | ']' | '.' => continue,
-            _ if sign.is_alphabetic() => {
-                at = (at..).find(|&at| !signs.get(at).is_some_and(|sign| sign.is_alphabetic())).unwrap_or(at);
-                let word: String = signs[start..at].iter().collect();
-                // After `35d 42m`, an s is seconds and not south.
-                let rest = word.strip_prefix('s').filter(|rest| rest.len() <= 1);
-                let counts_seconds = is_spelt && matches!(tokens[..], [.., Token::Unit(1), Token::Number(_)]);
-                is_spelt = word == "m";
-                match rest.filter(|_| counts_seconds) {
-                    Some("") => Token::Unit(2),
-                    Some(letter) => {
-                        tokens.push(Token::Unit(2));
-                        meaning(letter)?
-                    }
-                    None => meaning(&word)?,
-                }
-            }
+            '/' => AngleToken::Slash,
+            '—' | '―' => AngleToken::Dash,
+            // A point before digits began a number above, so a point here ends a sentence or an abbreviation.
+            ' ' | '(' | ')' | '[' | ']' | '.' => return Ok(()),
+            _ if sign.is_alphabetic() => return self.read_word(start),
             _ => return Err(CoordinatesError::Sign(sign.to_string())),
         };
-        tokens.push(token);
+        self.tokens.push(token);
+        Ok(())
     }
-    let has_letters = tokens.iter().any(|token| matches!(token, Token::Hemisphere(..)));
-    if has_decimal_comma && has_tight_comma && !has_letters { Err(CoordinatesError::Separators) } else { Ok(tokens) }
+
+    /// Whether the hyphen at this index joins the parts of one angle, as in `35-42` or `35°-42'`.
+    fn is_joint(&self, index: usize) -> bool {
+        matches!(self.sign_before(index), Some('0'..='9' | '°' | '\'' | '"')) && self.is_digit(index + 1)
+    }
+
+    /// Whether the hyphen at this index is no minus sign: no number follows it, or it is tight on a letter, as in
+    /// `16W-28E`.
+    fn is_dash(&self, index: usize) -> bool {
+        let follows_letter = matches!(self.tokens[..], [AngleToken::Number(_), .., AngleToken::Hemisphere(_)]);
+        !self.starts_number(index + 1) || (follows_letter && self.sign_before(index) != Some(' '))
+    }
+
+    /// Reads a number whose digits begin at `start`, after any `sign`.
+    fn read_number(&mut self, sign: Option<char>, start: usize) -> Result<AngleToken, CoordinatesError> {
+        let mut end = self.end_of_digits(start);
+        if self.sign_at(end) == Some(self.decimal_mark) && self.is_digit(end + 1) {
+            self.has_decimal_comma |= self.decimal_mark == ',';
+            end = self.end_of_digits(end + 1);
+        }
+        // A second point, as in `35.714.530`.
+        if self.sign_at(end) == Some('.') && self.is_digit(end + 1) {
+            return Err(CoordinatesError::Separators);
+        }
+        // `(83.51)` is refused, but not `(-83.51)`, where the sign stands between the bracket and the digits.
+        if self.sign_before(start) == Some('(') && self.sign_at(end) == Some(')') {
+            return Err(CoordinatesError::Brackets);
+        }
+        self.next = end;
+        let digits = self.signs[start..end].iter().map(|&digit| if digit == ',' { '.' } else { digit }).collect();
+        Ok(AngleToken::Number(WrittenNumber { sign, digits }))
+    }
+
+    /// Reads the word that begins at `start`, and adds its token.
+    fn read_word(&mut self, start: usize) -> Result<(), CoordinatesError> {
+        while self.sign_at(self.next).is_some_and(char::is_alphabetic) {
+            self.next += 1;
+        }
+        let word: String = self.signs[start..self.next].iter().collect();
+        // After `35d 42m 45`, an s is seconds and not south. The hemisphere's letter may be tight on it, as in `45sN`.
+        let counts_seconds = self.last_word_was_m
+            && matches!(self.tokens[..], [.., AngleToken::Mark(UnitMark::Minutes), AngleToken::Number(_)]);
+        self.last_word_was_m = word == "m";
+        match word.strip_prefix('s') {
+            Some(letter) if counts_seconds && letter.len() <= 1 => {
+                self.tokens.push(AngleToken::Mark(UnitMark::Seconds));
+                if !letter.is_empty() {
+                    self.tokens.push(meaning(letter)?);
+                }
+            }
+            _ => self.tokens.push(meaning(&word)?),
+        }
+        Ok(())
+    }
+
+    fn sign_at(&self, index: usize) -> Option<char> {
+        self.signs.get(index).copied()
+    }
+
+    fn sign_before(&self, index: usize) -> Option<char> {
+        self.sign_at(index.checked_sub(1)?)
+    }
+
+    fn is_digit(&self, index: usize) -> bool {
+        self.signs.get(index).is_some_and(char::is_ascii_digit)
+    }
+
+    /// Whether a digit is at this index, or a point and then a digit.
+    fn starts_number(&self, index: usize) -> bool {
+        self.is_digit(index) || (self.sign_at(index) == Some('.') && self.is_digit(index + 1))
+    }
+
+    /// The first index from this one on that holds no digit.
+    fn end_of_digits(&self, mut index: usize) -> usize {
+        while self.is_digit(index) {
+            index += 1;
+        }
+        index
+    }
 }
 
-/// O is left out on purpose: it is east in German and Dutch, and west in French and Spanish.
-fn meaning(word: &str) -> Result<Token, CoordinatesError> {
+/// The token of a word. O is refused on purpose: it is east in German and Dutch, and west in French and Spanish.
+fn meaning(word: &str) -> Result<AngleToken, CoordinatesError> {
     Ok(match word {
-        "n" | "north" => Token::Hemisphere(Axis::Latitude, false),
-        "s" | "south" => Token::Hemisphere(Axis::Latitude, true),
-        "e" | "east" => Token::Hemisphere(Axis::Longitude, false),
-        "w" | "west" => Token::Hemisphere(Axis::Longitude, true),
-        "lat" | "latitude" => Token::Name(Axis::Latitude),
-        "lon" | "long" | "lng" | "longitude" => Token::Name(Axis::Longitude),
-        "d" | "deg" | "degree" | "degrees" => Token::Unit(0),
-        "m" | "min" | "minute" | "minutes" => Token::Unit(1),
-        "sec" | "second" | "seconds" => Token::Unit(2),
-        "to" => Token::Dash,
+        "n" | "north" => AngleToken::Hemisphere(Hemisphere::NORTH),
+        "s" | "south" => AngleToken::Hemisphere(Hemisphere::SOUTH),
+        "e" | "east" => AngleToken::Hemisphere(Hemisphere::EAST),
+        "w" | "west" => AngleToken::Hemisphere(Hemisphere::WEST),
+        "lat" | "latitude" => AngleToken::Name(Axis::Latitude),
+        "lon" | "long" | "lng" | "longitude" => AngleToken::Name(Axis::Longitude),
+        "d" | "deg" | "degree" | "degrees" => AngleToken::Mark(UnitMark::Degrees),
+        "m" | "min" | "minute" | "minutes" => AngleToken::Mark(UnitMark::Minutes),
+        "sec" | "second" | "seconds" => AngleToken::Mark(UnitMark::Seconds),
+        "to" => AngleToken::Dash,
         "o" => return Err(CoordinatesError::LetterO),
         _ => return Err(CoordinatesError::Sign(word.to_owned())),
     })

@@ -1,62 +1,85 @@
 //! Coordinate reference systems: their names, the order of their axes, and the way to and from WGS 84 degrees.
 //!
-//! A system is an EPSG code. `Crs::named("EPSG:27700")?.to_degrees(..)` takes a position in the order that the EPSG
-//! gives, as GeoSPARQL does. Spreadsheets and GIS software put east first whatever the system: pass theirs through
-//! [`Crs::in_axis_order`].
+//! Most systems are known by a code in the EPSG's registry: [`Crs::named`] reads `EPSG:27700` as the British National
+//! Grid. A position is taken in the order of axes that the EPSG gives, as in GeoSPARQL, and for many systems that is
+//! north first. Spreadsheets put east first whatever the system, so their positions go through `Crs::in_axis_order`.
+//!
+//! `proj4rs` does the converting. Results are rounded to about a tenth of a micrometre, so that 12.5° is 12.5° again
+//! after a journey through Mercator.
 
 mod bonne;
 mod epsg;
 mod name;
 mod projection;
 mod wkt;
+mod wkt_tree;
 
 use std::fmt;
 
 use geo::Coord;
 
-use self::epsg::System;
-pub(crate) use self::name::is_ogc_name;
+use self::epsg::EpsgSystem;
+pub(crate) use self::name::{is_ogc_name, strip_prefix_ignoring_case};
 pub use self::projection::Projection;
 
-/// The sphere that Web Mercator projects.
+/// The radius in metres of the sphere that Web Mercator projects.
 const RADIUS: f64 = 6_378_137.0;
-/// Where its square of tiles ends.
+/// The latitude at which Web Mercator's square of tiles ends.
 pub const MAX_MERCATOR_LATITUDE: f64 = 85.051_128_779_806_6;
+/// Degrees are rounded to one part in this many, which is about a tenth of a micrometre.
+const DEGREE_PARTS: f64 = 1e12;
+/// Metres and feet are rounded to one part in this many.
+const LENGTH_PARTS: f64 = 1e7;
 
-/// Why a reference system cannot be used. Each reads as the end of a sentence about it.
+/// Why a reference system cannot be used. Each message reads as the end of a sentence about the system.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum CrsError {
+    /// The text is not one of the ways to write a code.
     #[error("it names no EPSG code")]
     NoCode,
+    /// The text has no code, and cannot be read as version 1 of WKT for reference systems.
     #[error("it is neither an EPSG code nor WKT 1")]
     Wkt,
+    /// The code is not in the tables.
     #[error("EPSG:{0} is not known as a system of positions on a map")]
     UnknownCode(u32),
+    /// The projection with this name cannot be computed in both directions.
     #[error("the projection `{}` is not built in", .0.escape_debug())]
     UnknownProjection(String),
+    /// A parameter is wrong or is not supported. The text names it, or is the complaint of `proj4rs`.
     #[error("its parameters cannot be used: {}", .0.escape_debug())]
     Parameters(String),
+    /// A system of longitudes and latitudes counts them in a unit that is not supported.
+    #[error("its parameters cannot be used: the unit is neither degrees nor grads")]
+    AngleUnit,
+    /// A projected system has an axis that runs south or west, or an `EXTENSION` that may change its meaning.
+    #[error("its parameters cannot be used: its axes are turned, or it has an extension")]
+    AxesOrExtension,
 }
 
+/// A coordinate reference system.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Crs {
-    /// Longitude, latitude.
+    /// WGS 84 as longitude and then latitude, which is how this crate holds positions.
     Crs84,
-    /// Latitude, longitude.
+    /// WGS 84 as latitude and then longitude.
     Epsg4326,
-    /// Metres east and north.
+    /// The projection of web maps, as metres east and then north.
     WebMercator,
-    Epsg(&'static System),
+    /// Any other system.
+    Epsg(&'static EpsgSystem),
 }
 
 impl Crs {
-    /// From an OGC URL or URN, `EPSG:n`, `SRID=n`, a bare code, or WKT that carries its code.
+    /// The system that is named by an OGC URL or URN, `EPSG:n`, `SRID=n`, a bare code, or WKT that carries its code.
     pub fn named(text: &str) -> Result<Self, CrsError> {
         match name::code(text).ok_or(CrsError::NoCode)? {
             name::CRS84 => Ok(Self::Crs84),
+            // EPSG:4979 is EPSG:4326 with heights.
             4326 | 4979 => Ok(Self::Epsg4326),
+            // EPSG:3857, and the older or unofficial codes for the same projection.
             3857 | 3785 | 900_913 | 102_100 | 102_113 => Ok(Self::WebMercator),
-            code => System::with_code(code).map(Self::Epsg),
+            code => EpsgSystem::with_code(code).map(Self::Epsg),
         }
     }
 
@@ -74,7 +97,8 @@ impl Crs {
         if self.is_north_first() { Coord { x: y, y: x } } else { Coord { x, y } }
     }
 
-    /// A position from a GIS file, in the order of this system's axes. GDAL turns round only north and east.
+    /// A position from a GIS file, in the order of this system's axes. GDAL swaps the axes only if they are north and
+    /// then east, and so not where one of them runs south or west.
     pub(crate) fn gis_position(self, position: Coord) -> Coord {
         match self {
             Self::Epsg(system) if system.axes != "ne" => position,
@@ -82,7 +106,7 @@ impl Crs {
         }
     }
 
-    /// None for a system of longitudes and latitudes.
+    /// The length in metres of the system's unit, or `None` for a system of longitudes and latitudes.
     pub fn metres_per_unit(self) -> Option<f64> {
         match self {
             Self::Crs84 | Self::Epsg4326 => None,
@@ -91,7 +115,7 @@ impl Crs {
         }
     }
 
-    /// Whether the tables have no shift from its datum to WGS 84, so that the two are taken for one.
+    /// Whether the tables have no shift from its datum to WGS 84, so that the two datums are taken to be the same.
     pub fn lacks_shift(self) -> bool {
         matches!(self, Self::Epsg(system) if system.lacks_shift())
     }
@@ -108,9 +132,9 @@ impl Crs {
             Self::Crs84 | Self::Epsg4326 => self.in_axis_order(position),
             Self::WebMercator => {
                 let (x, y) = (position.x / RADIUS, (position.y / RADIUS).sinh().atan());
-                rounded(Coord { x: x.to_degrees(), y: y.to_degrees() }, 1e12)
+                rounded(Coord { x: x.to_degrees(), y: y.to_degrees() }, DEGREE_PARTS)
             }
-            Self::Epsg(system) => rounded(system.projection.unproject(system.east_and_north(position))?, 1e12),
+            Self::Epsg(system) => rounded(system.projection.unproject(system.east_and_north(position))?, DEGREE_PARTS),
         };
         // Adding zero turns -0 into 0.
         Some(Coord { x: x + 0.0, y: y + 0.0 })
@@ -121,17 +145,18 @@ impl Crs {
         match self {
             Self::Crs84 | Self::Epsg4326 => Some(self.in_axis_order(degrees)),
             Self::WebMercator => (degrees.y.abs() < 90.0).then(|| {
-                rounded(Coord { x: degrees.x.to_radians(), y: degrees.y.to_radians().tan().asinh() } * RADIUS, 1e7)
+                let radians = Coord { x: degrees.x.to_radians(), y: degrees.y.to_radians().tan().asinh() };
+                rounded(radians * RADIUS, LENGTH_PARTS)
             }),
             Self::Epsg(system) => {
-                let scale = if system.projection.is_geographic() { 1e12 } else { 1e7 };
-                Some(rounded(system.along_axes(system.projection.project(degrees)?), scale))
+                let parts = if system.projection.is_geographic() { DEGREE_PARTS } else { LENGTH_PARTS };
+                Some(rounded(system.along_axes(system.projection.project(degrees)?), parts))
             }
         }
     }
 }
 
-/// Its IRI.
+/// Writes the system's IRI.
 impl fmt::Display for Crs {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let code = match self {
@@ -144,7 +169,7 @@ impl fmt::Display for Crs {
     }
 }
 
-/// To about a tenth of a micrometre, so that 12.5° is 12.5° again after a journey through Mercator.
-fn rounded(Coord { x, y }: Coord, scale: f64) -> Coord {
-    Coord { x: (x * scale).round() / scale + 0.0, y: (y * scale).round() / scale + 0.0 }
+/// Rounds to one part in `parts`, and turns -0 into 0.
+fn rounded(Coord { x, y }: Coord, parts: f64) -> Coord {
+    Coord { x: (x * parts).round() / parts + 0.0, y: (y * parts).round() / parts + 0.0 }
 }

@@ -1,9 +1,12 @@
-//! The many ways to write an EPSG code.
+//! The many ways to write an EPSG code: `28992`, `EPSG:28992`, `urn:ogc:def:crs:EPSG::28992`, a URL, or within WKT.
 
 /// Stands for OGC's CRS84, which has no EPSG code.
 pub(super) const CRS84: u32 = 84;
 
-/// Names that follow these put the axes in the authority's order.
+/// Esri numbers its own systems from here. A lower number under its name is not taken for an EPSG code.
+const FIRST_ESRI_CODE: u32 = 37_001;
+
+/// How the OGC's URLs and URNs begin. Positions under such a name have their axes in the order that the EPSG gives.
 const OGC_PREFIXES: [&str; 4] =
     ["http://www.opengis.net/def/crs/", "https://www.opengis.net/def/crs/", "urn:ogc:def:crs:", "urn:x-ogc:def:crs:"];
 
@@ -22,19 +25,22 @@ const OTHER_PREFIXES: [&str; 11] = [
     "opengis.net/def/crs/epsg/0",
 ];
 
-fn after_ogc_prefix(text: &str) -> Option<&str> {
-    OGC_PREFIXES.iter().find_map(|prefix| {
-        text.split_at_checked(prefix.len())
-            .filter(|(start, _)| start.eq_ignore_ascii_case(prefix))
-            .map(|(_, rest)| rest)
-    })
+/// The rest of the text, if it begins with `prefix` in either case.
+pub(crate) fn strip_prefix_ignoring_case<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
+    let (start, rest) = text.split_at_checked(prefix.len())?;
+    start.eq_ignore_ascii_case(prefix).then_some(rest)
 }
 
-/// Whether it is an OGC URL or URN. By custom, coordinates under any other name have east first.
+fn after_ogc_prefix(text: &str) -> Option<&str> {
+    OGC_PREFIXES.iter().find_map(|prefix| strip_prefix_ignoring_case(text, prefix))
+}
+
+/// Whether a name is an OGC URL or URN. By custom, coordinates under any other name have east first.
 pub(crate) fn is_ogc_name(text: &str) -> bool {
     after_ogc_prefix(text.trim()).is_some()
 }
 
+/// The code that a text names, or [`CRS84`].
 pub(super) fn code(text: &str) -> Option<u32> {
     let text = text.trim().to_ascii_lowercase();
     if let Some(path) = after_ogc_prefix(&text) {
@@ -57,31 +63,38 @@ pub(super) fn code(text: &str) -> Option<u32> {
     let (prefix, code) = text.split_at(text.trim_end_matches(|c: char| c.is_ascii_digit()).len());
     let code = code.parse().ok()?;
     match prefix.trim_end_matches([':', '=', '/', '#', '_', ' ']) {
-        // Esri numbers its own systems from 37001.
-        "esri" if code < 37_001 => None,
+        "esri" if code < FIRST_ESRI_CODE => None,
         prefix => OTHER_PREFIXES.contains(&prefix).then_some(code),
     }
 }
 
-/// The `AUTHORITY` of WKT 1 or the `ID` of WKT 2, of the system itself: its datum and its units have theirs too.
+/// The code in the `AUTHORITY` of WKT 1 or the `ID` of WKT 2, in lower-case text.
+///
+/// Only the outermost brackets are searched, because the system's datum and units have codes of their own.
 fn code_of_wkt(wkt: &str) -> Option<u32> {
-    let (mut depth, mut is_quoted) = (0, false);
-    wkt.char_indices().find_map(|(at, c)| {
-        match c {
+    let mut depth = 0;
+    let mut is_quoted = false;
+    for (offset, sign) in wkt.char_indices() {
+        match sign {
             '"' => is_quoted = !is_quoted,
             '[' if !is_quoted => depth += 1,
             ']' if !is_quoted => depth -= 1,
             ',' if !is_quoted && depth == 1 => {
-                let rest = wkt[at + 1..].trim_start();
-                let inner =
-                    rest.strip_prefix("authority").or(rest.strip_prefix("id"))?.trim_start().strip_prefix('[')?;
-                let mut words = inner.split([',', ']']).map(|word| word.trim().trim_matches('"'));
-                return words.next().filter(|&authority| authority == "epsg").and(words.next()?.parse().ok());
+                if let Some(code) = code_of_authority(wkt[offset + 1..].trim_start()) {
+                    return Some(code);
+                }
             }
             _ => {}
         }
-        None
-    })
+    }
+    None
+}
+
+/// The code, if the text begins like `authority["epsg","28992"]` or `id["epsg",28992]`.
+fn code_of_authority(text: &str) -> Option<u32> {
+    let inner = text.strip_prefix("authority").or(text.strip_prefix("id"))?.trim_start().strip_prefix('[')?;
+    let mut words = inner.split([',', ']']).map(|word| word.trim().trim_matches('"'));
+    if words.next()? == "epsg" { words.next()?.parse().ok() } else { None }
 }
 
 #[cfg(test)]

@@ -1,4 +1,7 @@
 //! Between WGS 84 degrees and the coordinates of a map, east and north.
+//!
+//! `proj4rs` does the arithmetic, from a PROJ string such as `+proj=utm +zone=33 +datum=WGS84`. Each position that is
+//! unprojected is projected again, and refused unless it comes back to where it was.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::LazyLock;
@@ -17,21 +20,25 @@ static WGS84: LazyLock<Proj> =
 /// NAD27 is defined by grids, which are not built in. This is EPSG:1173, good to 10 m in the contiguous United States.
 const NAD27_SHIFT: &str = "+towgs84=-8,160,176";
 
-/// In its own units. Beyond the edge of the world, some inverse projections give a position rather than an error, and
-/// that position is projected somewhere else.
+/// How far from a point its position may be projected back, in the projection's own units. Beyond the edge of the
+/// world, some inverse projections give a position rather than an error, and that position is projected somewhere else.
 const MAX_ROUND_TRIP: f64 = 100.0;
 
+/// How many characters of an unknown projection's name an error repeats.
+const MAX_NAME_CHARS: usize = 40;
+
+/// A map projection with its datum, or a system of longitudes and latitudes on some datum.
 #[derive(Clone, Debug)]
 pub struct Projection {
     proj: Proj,
-    /// Where there is one, `proj` is its first step.
+    /// The second step of Bonne's projection. If it is there, `proj` is the sinusoidal projection that it bends.
     bonne: Option<Bonne>,
-    /// Of a geographic system: degrees, or grads. `proj4rs` has radians.
+    /// For a geographic system, its degrees or grads in a radian. `proj4rs` takes and gives radians.
     units_per_radian: f64,
 }
 
 impl Projection {
-    /// A PROJ string, or anything that [`Crs::named`] reads. `Ok(None)` for Web Mercator by name.
+    /// Reads a PROJ string, or anything that [`Crs::named`] reads. A name of Web Mercator gives `Ok(None)`.
     pub fn parse(definition: &str) -> Result<Option<Self>, CrsError> {
         let words = || definition.split_whitespace();
         match Crs::named(words().find(|word| word.starts_with("+init=")).unwrap_or(definition)) {
@@ -48,19 +55,14 @@ impl Projection {
     }
 
     pub(super) fn from_proj_string(text: &str) -> Result<Self, CrsError> {
-        let is_used =
-            |word: &&str| *word == "+nadgrids=@null" || !(word.starts_with("+nadgrids=") || word.starts_with("+axis="));
-        let mut words: Vec<&str> = text.split_whitespace().filter(is_used).collect();
-        // Of two values for a parameter, the first counts.
-        words.extend(words.iter().any(|word| word.eq_ignore_ascii_case("+datum=NAD27")).then_some(NAD27_SHIFT));
-        // `proj4rs` would take this sphere for the datum's own figure, and move latitudes by up to 21 km.
-        words.extend(words.contains(&"+R_A").then_some("+nadgrids=@null"));
-        let (text, name) = (words.join(" "), words.iter().find_map(|word| word.strip_prefix("+proj=")));
+        let words = words_for_proj4rs(text);
+        let text = words.join(" ");
+        let name = words.iter().find_map(|word| word.strip_prefix("+proj="));
         let set_up = match name {
             Some("bonne") => Bonne::new(&text).map(|(sinusoidal, bonne)| (sinusoidal, Some(bonne))),
             _ => Proj::from_proj_string(&text).map(|proj| (proj, None)),
         };
-        let unknown = || CrsError::UnknownProjection(name.unwrap_or_default().chars().take(40).collect());
+        let unknown = || CrsError::UnknownProjection(name.unwrap_or_default().chars().take(MAX_NAME_CHARS).collect());
         let (proj, bonne) = set_up.map_err(|error| match error {
             Error::ProjectionNotFound => unknown(),
             error => CrsError::Parameters(error.to_string()),
@@ -68,11 +70,12 @@ impl Projection {
         if proj.is_geocent() || !(proj.has_forward() && proj.has_inverse()) {
             return Err(unknown());
         }
-        Ok(Self { proj, bonne, units_per_radian: if words.contains(&"+grads") { 200.0 } else { 180.0 } / PI })
+        let half_turn = if words.contains(&"+grads") { 200.0 } else { 180.0 };
+        Ok(Self { proj, bonne, units_per_radian: half_turn / PI })
     }
 
     /// Whether its coordinates are longitude and latitude.
-    pub fn is_geographic(&self) -> bool {
+    pub(crate) fn is_geographic(&self) -> bool {
         self.proj.is_latlong()
     }
 
@@ -80,11 +83,13 @@ impl Projection {
         (!self.is_geographic()).then(|| self.proj.to_meter())
     }
 
+    /// Whether it is an azimuthal projection that is centred on a pole.
     pub(super) fn is_polar(&self) -> bool {
         matches!(self.proj.projname(), "stere" | "laea" | "aeqd")
             && self.proj.latitude_of_origin().abs() > FRAC_PI_2 - 1e-9
     }
 
+    /// From longitude and latitude on WGS 84 to east and north. `None` if the position has no place in the projection.
     pub(crate) fn project(&self, degrees: Coord) -> Option<Coord> {
         let longitude = degrees.x.to_radians();
         let (x, y) = transform_xy(&WGS84, &self.proj, longitude, degrees.y.to_radians()).ok()?;
@@ -96,8 +101,10 @@ impl Projection {
         (point.x.is_finite() && point.y.is_finite()).then_some(point)
     }
 
-    /// None where it shows no part of the Earth. The longitude is within 180° of the central meridian, so a shape that
-    /// reaches over the antimeridian stays in one piece.
+    /// From east and north to longitude and latitude on WGS 84. `None` where the projection shows no part of the Earth.
+    ///
+    /// The longitude is within 180° of the central meridian, so a shape that reaches over the antimeridian stays in one
+    /// piece.
     pub(crate) fn unproject(&self, point: Coord) -> Option<Coord> {
         let Coord { x, y } = match &self.bonne {
             Some(bonne) => bonne.straighten(point),
@@ -112,7 +119,24 @@ impl Projection {
     }
 }
 
-/// The same meridian, within half a turn of `other`. One that is half a turn away stays on its side.
+/// The words of a PROJ string, without those for grids and axes, and with what `proj4rs` needs to get its datum right.
+fn words_for_proj4rs(text: &str) -> Vec<&str> {
+    let is_used =
+        |word: &&str| *word == "+nadgrids=@null" || !(word.starts_with("+nadgrids=") || word.starts_with("+axis="));
+    let mut words: Vec<&str> = text.split_whitespace().filter(is_used).collect();
+    // Of two values for a parameter, the first counts. So a shift that the text states overrides this one.
+    if words.iter().any(|word| word.eq_ignore_ascii_case("+datum=NAD27")) {
+        words.push(NAD27_SHIFT);
+    }
+    // `+R_A` asks for a sphere of the ellipsoid's area. `proj4rs` would take that sphere for the datum's own figure,
+    // and move latitudes by up to 21 km.
+    if words.contains(&"+R_A") {
+        words.push("+nadgrids=@null");
+    }
+    words
+}
+
+/// The same meridian within half a turn of `other`, in radians. A meridian that is half a turn away stays on its side.
 fn beside(longitude: f64, other: f64) -> f64 {
     if (other - longitude).abs() <= PI + 1e-9 {
         longitude

@@ -2,14 +2,20 @@
 
 use geo::{Coord, MultiPolygon};
 
-use super::footprint::{ControlPoint, choose_fit, upward};
+use super::fit::{ControlPoint, choose_fit, upward};
 use super::plane::Plane;
-use super::transformation::{Method, Transformation};
+use super::transformation::{FittedTransformation, Method};
 use crate::crs::Projection;
 
+/// Into how many parts each side of a mask is cut, if the map bends at all in Web Mercator.
+const CURVED_DIVISIONS: usize = 16;
+/// The most parts, for a spline with many control points.
+const MAX_DIVISIONS: usize = 48;
+
+/// The way from any pixel of a georeferenced image to its position on Earth, for drawing the image on a map.
 pub struct Ground {
-    transformation: Transformation,
-    /// None where the plane is `projection`.
+    transformation: FittedTransformation,
+    /// The plane that the transformation leads to. It is `None` if that plane is `projection`, which it cannot borrow.
     plane: Option<Plane<'static>>,
     projection: Option<Projection>,
     /// Into how many parts to cut each side of the mask, so that a few samples of a part show how it bends.
@@ -17,7 +23,8 @@ pub struct Ground {
 }
 
 impl Ground {
-    /// It takes what [`footprint`](super::footprint()) does, and is None only where there is no footprint.
+    /// Fits the transformation that [`footprint`](super::footprint()) does for the same arguments. It gives `None` only
+    /// for a map that has no footprint.
     pub fn fit(
         points: &[ControlPoint],
         mask: &MultiPolygon,
@@ -33,16 +40,17 @@ impl Ground {
         };
         let divisions = match (fit.method, plane) {
             (Method::Straight | Method::Helmert | Method::AFFINE, Some(Plane::Mercator)) => 1,
-            (method, _) if method.is_spline() => (4 * fit.kept.len().isqrt()).clamp(16, 48),
-            _ => 16,
+            (method, _) if method.is_spline() => (4 * fit.kept.len().isqrt()).clamp(CURVED_DIVISIONS, MAX_DIVISIONS),
+            _ => CURVED_DIVISIONS,
         };
         let transformation = fit.transformation;
         Some(Self { transformation, plane, projection, divisions })
     }
 
-    /// In degrees, and None off the Earth. Longitudes may run on past ±180°.
+    /// The position of a pixel in degrees, or `None` if it is off the Earth. Longitudes may run on past ±180°.
     pub fn position(&self, pixel: Coord) -> Option<Coord> {
-        self.plane.or(self.projection.as_ref().map(Plane::Given))?.unproject(self.transformation.apply(upward(pixel)))
+        let plane = self.plane.or(self.projection.as_ref().map(Plane::Given))?;
+        plane.unproject(self.transformation.apply(upward(pixel)))
     }
 
     /// Whether the longitudes of neighbouring pixels may be a whole turn apart.

@@ -2,28 +2,36 @@
 
 use geo::{Coord, LineString, Point, Polygon};
 
+/// A position as a literal writes it.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Vertex {
     pub x: f64,
     pub y: f64,
+    /// The height.
     pub z: Option<f64>,
+    /// WKT's *measure*: a further number, such as a time or a distance along a road.
     pub m: Option<f64>,
 }
 
-/// Parts must be made in the order that they have in the geometry.
+/// Makes the parts of a geometry, and collects the heights and measures of their positions.
+///
+/// The parts must be made in the order that they have in the geometry, since the lists follow that order.
 #[derive(Default)]
-pub(super) struct Builder {
+pub(super) struct GeometryBuilder {
+    /// The height of each position so far. It stays empty until a position has one.
     pub altitudes: Vec<Option<f64>>,
+    /// The measure of each position so far. It stays empty until a position has one.
     pub measures: Vec<Option<f64>>,
+    /// How many positions have been added.
     count: usize,
 }
 
-impl Builder {
+impl GeometryBuilder {
     fn add(&mut self, Vertex { x, y, z, m }: Vertex) -> Coord {
-        for (all, value) in [(&mut self.altitudes, z), (&mut self.measures, m)] {
-            if value.is_some() || !all.is_empty() {
-                all.resize(self.count, None);
-                all.push(value);
+        for (values, value) in [(&mut self.altitudes, z), (&mut self.measures, m)] {
+            if value.is_some() || !values.is_empty() {
+                values.resize(self.count, None);
+                values.push(value);
             }
         }
         self.count += 1;
@@ -31,6 +39,7 @@ impl Builder {
         Coord { x: x + 0.0, y: y + 0.0 }
     }
 
+    /// `None` makes an empty point: see [`crate::shape::positions`].
     pub(super) fn point(&mut self, vertex: Option<Vertex>) -> Point {
         vertex.map_or(Point::new(f64::NAN, f64::NAN), |vertex| Point(self.add(vertex)))
     }
@@ -39,7 +48,7 @@ impl Builder {
         vertices.iter().map(|&vertex| self.add(vertex)).collect()
     }
 
-    /// Closes the rings that are open, and drops those that are empty.
+    /// Takes the exterior and then the holes. It closes the rings that are open, and drops those that are empty.
     pub(super) fn polygon(&mut self, rings: &[Vec<Vertex>]) -> Polygon {
         let mut rings = rings.iter().filter(|vertices| !vertices.is_empty()).map(|vertices| {
             let mut ring = self.line(vertices);

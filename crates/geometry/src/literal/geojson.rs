@@ -3,13 +3,14 @@
 use geo::{Geometry, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon};
 use serde_json::Value;
 
-use super::{Builder, Vertex, nothing};
+use super::{GeometryBuilder, Vertex, nothing};
 
-pub(super) fn read(text: &str, builder: &mut Builder) -> Option<Geometry> {
+/// `None` if the text is not a GeoJSON geometry.
+pub(super) fn read(text: &str, builder: &mut GeometryBuilder) -> Option<Geometry> {
     geometry(&serde_json::from_str(text).ok()?, builder)
 }
 
-fn geometry(object: &Value, builder: &mut Builder) -> Option<Geometry> {
+fn geometry(object: &Value, builder: &mut GeometryBuilder) -> Option<Geometry> {
     // GeoSPARQL writes the empty geometry `{"geometry": null}`.
     if object.is_null() || object.get("geometry").is_some_and(Value::is_null) {
         return Some(nothing());
@@ -19,16 +20,17 @@ fn geometry(object: &Value, builder: &mut Builder) -> Option<Geometry> {
         "Point" => point(coordinates, builder)?.into(),
         "LineString" => line(coordinates, builder)?.into(),
         "Polygon" => polygon(coordinates, builder)?.into(),
-        "MultiPoint" => MultiPoint(each(coordinates, |one| point(one, builder))?).into(),
-        "MultiLineString" => MultiLineString(each(coordinates, |one| line(one, builder))?).into(),
-        "MultiPolygon" => MultiPolygon(each(coordinates, |one| polygon(one, builder))?).into(),
+        "MultiPoint" => MultiPoint(each(coordinates, |member| point(member, builder))?).into(),
+        "MultiLineString" => MultiLineString(each(coordinates, |member| line(member, builder))?).into(),
+        "MultiPolygon" => MultiPolygon(each(coordinates, |member| polygon(member, builder))?).into(),
         "GeometryCollection" => {
-            Geometry::GeometryCollection(each(&object["geometries"], |one| geometry(one, builder))?.into())
+            Geometry::GeometryCollection(each(&object["geometries"], |member| geometry(member, builder))?.into())
         }
         _ => return None,
     })
 }
 
+/// Reads each item of an array. `None` if the value is no array, or if any item cannot be read.
 fn each<T>(array: &Value, read: impl FnMut(&Value) -> Option<T>) -> Option<Vec<T>> {
     array.as_array()?.iter().map(read).collect()
 }
@@ -37,15 +39,16 @@ fn vertex(position: &Value) -> Option<Vertex> {
     Some(Vertex { x: position[0].as_f64()?, y: position[1].as_f64()?, z: position[2].as_f64(), m: None })
 }
 
-fn point(position: &Value, builder: &mut Builder) -> Option<Point> {
-    Some(builder.point(if position.as_array()?.is_empty() { None } else { Some(vertex(position)?) }))
+fn point(position: &Value, builder: &mut GeometryBuilder) -> Option<Point> {
+    let vertex = if position.as_array()?.is_empty() { None } else { Some(vertex(position)?) };
+    Some(builder.point(vertex))
 }
 
-fn line(positions: &Value, builder: &mut Builder) -> Option<LineString> {
+fn line(positions: &Value, builder: &mut GeometryBuilder) -> Option<LineString> {
     Some(builder.line(&each(positions, vertex)?))
 }
 
-fn polygon(rings: &Value, builder: &mut Builder) -> Option<Polygon> {
+fn polygon(rings: &Value, builder: &mut GeometryBuilder) -> Option<Polygon> {
     Some(builder.polygon(&each(rings, |ring| each(ring, vertex))?))
 }
 

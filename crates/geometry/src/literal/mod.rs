@@ -1,4 +1,18 @@
-//! Geometry literals: their serialisations and reference systems.
+//! GeoSPARQL's geometry literals: reading and writing them as WKT, GeoJSON, GML and KML, in any reference system.
+//!
+//! [`read`] gives just the geometry, ready for the rest of this crate, and [`check`] says why a literal has none. A
+//! [`GeometryLiteral`] keeps all that was written: the syntax, the reference system, the heights and the measures.
+//!
+//! ```
+//! use placegraph_geometry::crs::Crs;
+//! use placegraph_geometry::literal::{GeometryLiteral, Serialization, Syntax, WKT_LITERAL};
+//!
+//! // EPSG:4326 has latitude first, and GeoJSON has longitude first.
+//! let text = "<http://www.opengis.net/def/crs/EPSG/0/4326> POINT Z(41.9 12.5 20)";
+//! let rome = GeometryLiteral::parse(text, WKT_LITERAL.as_str()).unwrap();
+//! let geojson = rome.write(Serialization { syntax: Syntax::GeoJson, crs: Crs::Crs84 }).unwrap();
+//! assert_eq!(geojson.value(), r#"{"type":"Point","coordinates":[12.5,41.9,20]}"#);
+//! ```
 
 mod builder;
 mod geojson;
@@ -8,7 +22,7 @@ mod writer;
 mod xml_reader;
 mod xml_writer;
 
-use builder::{Builder, Vertex};
+use builder::{GeometryBuilder, Vertex};
 use geo::{BoundingRect, Coord, CoordsIter, Geometry, MapCoords, MultiPoint};
 use oxrdf::{Literal, NamedNodeRef};
 use placegraph_text::quoting::Quoted;
@@ -21,42 +35,57 @@ use crate::shape::{self, Shape, nothing, positions};
 use crate::validity::{MAX_CROSSINGS, cross_too_often, may_cross_too_often};
 use crate::{Prepared, earth};
 
+/// The datatype `geo:wktLiteral`.
 pub const WKT_LITERAL: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.opengis.net/ont/geosparql#wktLiteral");
 
-/// Far beyond any coordinate in degrees or metres, and far below where products of them overflow.
+/// The largest coordinate that is read. It is far beyond any in degrees or metres, and far below where products
+/// overflow.
 const MAX_COORDINATE: f64 = 1e9;
-/// Of collections in collections. Everything that walks a geometry recurses.
+/// How deeply collections may be nested. The limit protects the stack, since everything that walks a geometry recurses.
 const MAX_NESTING: usize = 32;
 
+/// The language in which a literal is written. Each has its own datatype.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Syntax {
+    /// Well-known text, as in `POINT(12.5 41.9)`.
     Wkt,
+    /// A GeoJSON geometry object.
     GeoJson,
+    /// The OGC's Geography Markup Language.
     Gml,
+    /// The Keyhole Markup Language of Google Earth.
     Kml,
 }
 
-/// Why a literal gives no geometry. Each reads as the end of a sentence about it.
+/// Why a literal gives no geometry. Each message reads as the end of a sentence about the literal.
 #[derive(Debug, thiserror::Error)]
 pub enum LiteralError {
+    /// The datatype is not that of any [`Syntax`].
     #[error("its datatype is not one of GeoSPARQL's")]
     Datatype,
+    /// The text cannot be read in the syntax of its datatype.
     #[error("it is not well formed, or has a shape that is not supported")]
     Syntax,
+    /// The reference system with this name cannot be used, for this reason.
     #[error("its reference system {} is not supported ({})", Quoted(.0), .1)]
     System(String, CrsError),
+    /// The system with this name has north first, but under a name of this form many writers put east first.
     #[error("{} leaves open which axis comes first", Quoted(.0))]
     AxisOrder(String),
+    /// A position is beyond the limits of longitude and latitude, or outside its projection.
     #[error("a position is not on Earth")]
     OffEarth,
+    /// The polygons cross themselves too often to be mended.
     #[error("its edges cross more than {MAX_CROSSINGS} times")]
     TooManyCrossings,
+    /// Cutting the geometry at the antimeridian broke down.
     #[error(transparent)]
     Failed(#[from] Breakdown),
 }
 
 impl LiteralError {
+    /// A sentence that tells the literal's author what to do about it.
     pub fn advice(&self) -> &'static str {
         match self {
             Self::Datatype => "Give it the datatype of its syntax, such as geo:wktLiteral.",
@@ -71,34 +100,45 @@ impl LiteralError {
     }
 }
 
-/// The geometry of a literal: in CRS84, within ±180° of longitude, and without heights. [`check`] says why not.
+/// The geometry of a literal: in CRS84, cut at the antimeridian, and without heights. If there is none, [`check`] says
+/// why.
 pub fn read(literal: &Literal) -> Option<Geometry> {
     interrupt::catching(|| Some(earth::cut_if_on_earth(GeometryLiteral::read(literal)?.geometry()))).ok()?
 }
 
-/// Whether a literal gives a geometry that is on Earth.
+/// Checks that the text of a literal with this datatype gives a geometry that is on Earth.
 pub fn check(text: &str, datatype: &str) -> Result<(), LiteralError> {
     let geometry = GeometryLiteral::parse(text, datatype)?.geometry();
-    if !geometry.bounding_rect().is_none_or(earth::holds) {
+    if !geometry.bounding_rect().is_none_or(earth::box_is_on_earth) {
         return Err(LiteralError::OffEarth);
     }
     Ok(interrupt::catching(|| drop(earth::cut(geometry)))?)
 }
 
+/// The reference system that a literal names.
 fn system(name: &str) -> Result<Crs, LiteralError> {
     Crs::named(name).map_err(|cause| LiteralError::System(name.to_owned(), cause))
 }
 
-/// A geometry under `SRID=` or one of GML's old names, which have east first by custom, in its system's order.
+/// Puts the positions of a geometry that has east first into the order of its system's axes.
+///
+/// Positions under `SRID=`, or under one of GML's old names, have east first by custom. EPSG:4326 in that order is
+/// CRS84.
 fn from_east_first(geometry: Geometry, crs: Crs) -> (Geometry, Crs) {
-    if crs == Crs::Epsg4326 { (geometry, Crs::Crs84) } else { (geometry.map_coords(|at| crs.in_axis_order(at)), crs) }
+    if crs == Crs::Epsg4326 {
+        (geometry, Crs::Crs84)
+    } else {
+        (geometry.map_coords(|position| crs.in_axis_order(position)), crs)
+    }
 }
 
 impl Syntax {
+    /// The syntax of the datatype with this IRI, if it is one of GeoSPARQL's.
     pub fn of(datatype: &str) -> Option<Self> {
         [Self::Wkt, Self::GeoJson, Self::Gml, Self::Kml].into_iter().find(|syntax| syntax.datatype() == datatype)
     }
 
+    /// The datatype of literals in this syntax.
     pub fn datatype(self) -> NamedNodeRef<'static> {
         NamedNodeRef::new_unchecked(match self {
             Self::Wkt => WKT_LITERAL.as_str(),
@@ -108,16 +148,18 @@ impl Syntax {
         })
     }
 
-    /// GeoJSON and KML have no way to name a reference system.
+    /// Whether this syntax can hold positions in `crs`. GeoJSON and KML have no way to name a reference system.
     pub fn allows(self, crs: Crs) -> bool {
         crs == Crs::Crs84 || matches!(self, Self::Wkt | Self::Gml)
     }
 }
 
-/// How a geometry is written. A function's result follows its first argument in this.
+/// How a geometry is written. The result of a GeoSPARQL function is written in the same way as its first argument.
 #[derive(Clone, Copy, Debug)]
 pub struct Serialization {
+    /// The language of the text.
     pub syntax: Syntax,
+    /// The reference system of the positions.
     pub crs: Crs,
 }
 
@@ -125,29 +167,32 @@ impl Serialization {
     /// The literal of a geometry that is in CRS84, unless the reference system cannot hold it.
     pub fn write(self, geometry: &Geometry) -> Option<Literal> {
         // Adding zero turns -0 into 0.
-        let shape = geometry.map_coords(|at| at + Coord::zero()).into();
+        let shape = geometry.map_coords(|position| position + Coord::zero()).into();
         GeometryLiteral { shape, measures: Vec::new(), serialization: Self { crs: Crs::Crs84, ..self } }.write(self)
     }
 }
 
-/// A literal as it is written.
+/// A geometry literal that has been parsed, with all that it says.
 #[derive(Clone)]
 pub struct GeometryLiteral {
-    /// In the literal's own coordinates, and with its empty points: see [`positions`].
+    /// The geometry in the literal's own reference system, and with its empty points: see [`positions`].
     pub shape: Shape,
-    /// WKT's M, kept as the altitudes are.
+    /// WKT's M for each position, in order. It is empty if no position has one.
     measures: Vec<Option<f64>>,
+    /// How the literal is written.
     pub serialization: Serialization,
 }
 
 impl GeometryLiteral {
+    /// Parses a literal. If that gives `None`, [`Self::parse`] says why.
     pub fn read(literal: &Literal) -> Option<Self> {
         Self::parse(literal.value(), literal.datatype().as_str()).ok()
     }
 
+    /// Parses the text of a literal, in the syntax of the datatype with this IRI.
     pub fn parse(text: &str, datatype: &str) -> Result<Self, LiteralError> {
         let syntax = Syntax::of(datatype).ok_or(LiteralError::Datatype)?;
-        let mut builder = Builder::default();
+        let mut builder = GeometryBuilder::default();
         let (geometry, crs) = match (syntax, text.trim_start_matches('\u{feff}').trim()) {
             // GeoSPARQL reads an empty literal as an empty geometry.
             (_, "") => (nothing(), Crs::Crs84),
@@ -155,15 +200,18 @@ impl GeometryLiteral {
             (Syntax::GeoJson, text) => (geojson::read(text, &mut builder).ok_or(LiteralError::Syntax)?, Crs::Crs84),
             (Syntax::Gml | Syntax::Kml, text) => xml_reader::read(text, &mut builder)?,
         };
-        let is_sane = |at: Coord| at.x.abs().max(at.y.abs()) <= MAX_COORDINATE && crs.to_degrees(at).is_some();
         if !syntax.allows(crs) {
             return Err(LiteralError::Syntax);
-        } else if !positions(&geometry).all(is_sane) {
+        }
+        let is_sane = |position: Coord| {
+            position.x.abs().max(position.y.abs()) <= MAX_COORDINATE && crs.to_degrees(position).is_some()
+        };
+        if !positions(&geometry).all(is_sane) {
             return Err(LiteralError::OffEarth);
         }
-        let (shape, serialization) = (Shape { geometry, altitudes: builder.altitudes }, Serialization { syntax, crs });
-        let parsed = Self { shape, measures: builder.measures, serialization };
-        // Such polygons cannot be mended, and no relation is defined for them as they are.
+        let shape = Shape { geometry, altitudes: builder.altitudes };
+        let parsed = Self { shape, measures: builder.measures, serialization: Serialization { syntax, crs } };
+        // Polygons that cross too often cannot be mended, and no relation is defined for them as they are.
         if may_cross_too_often(parsed.shape.geometry.coords_count())
             && cross_too_often(&Prepared::new(parsed.clone().geometry()).polygons.0)
         {
@@ -172,34 +220,38 @@ impl GeometryLiteral {
         Ok(parsed)
     }
 
-    /// In CRS84, and neither repaired nor cut.
+    /// The geometry in CRS84, neither repaired nor cut at the antimeridian.
     pub fn geometry(self) -> Geometry {
-        // A literal with a position outside its projection is not read.
+        // The conversion does not fail, since `parse` refuses a literal with a position outside its projection.
         self.in_system(Crs::Crs84).map_or_else(nothing, |degrees| without_empty_points(degrees.shape.geometry))
     }
 
+    /// Whether every position has a height, and there is at least one.
     pub fn is_3d(&self) -> bool {
         !if_complete(&self.shape.altitudes).is_empty()
     }
 
+    /// Whether every position has a measure, and there is at least one.
     pub fn is_measured(&self) -> bool {
         !if_complete(&self.measures).is_empty()
     }
 
-    /// Counted from 0.
+    /// The member of a collection at this index, counted from 0, with its own heights and measures.
     pub fn member(&self, index: usize) -> Option<Self> {
         let members = shape::members(&self.shape.geometry);
         let geometry = members.get(index)?.clone();
         let start = members[..index].iter().flat_map(positions).count();
         let range = start..start + positions(&geometry).count();
-        let [altitudes, measures] =
-            [&self.shape.altitudes, &self.measures].map(|all| all.get(range.clone()).unwrap_or_default().to_vec());
+        let altitudes = self.shape.altitudes.get(range.clone()).unwrap_or_default().to_vec();
+        let measures = self.measures.get(range).unwrap_or_default().to_vec();
         Some(Self { shape: Shape { geometry, altitudes }, measures, serialization: self.serialization })
     }
 
+    /// Writes the literal in this syntax and reference system. `None` if a position has no place in that system.
     pub fn write(self, Serialization { syntax, crs }: Serialization) -> Option<Literal> {
         let Self { shape, measures, .. } = self.in_system(crs)?;
-        let (geometry, altitudes) = (&shape.geometry, if_complete(&shape.altitudes));
+        let geometry = &shape.geometry;
+        let altitudes = if_complete(&shape.altitudes);
         let text = match syntax {
             Syntax::Wkt if crs == Crs::Crs84 => writer::wkt(geometry, altitudes, if_complete(&measures)),
             Syntax::Wkt => format!("<{crs}> {}", writer::wkt(geometry, altitudes, if_complete(&measures))),
@@ -211,17 +263,18 @@ impl GeometryLiteral {
     }
 }
 
-/// Only GeoJSON lets some positions have a height and others none.
+/// The heights or measures if every position has one, and otherwise none. Only GeoJSON can write them for just some.
 fn if_complete(values: &[Option<f64>]) -> &[Option<f64>] {
     if values.contains(&None) { &[] } else { values }
 }
 
+/// Removes the NaN placeholders of empty points, which `geo`'s algorithms would take for positions.
 fn without_empty_points(geometry: Geometry) -> Geometry {
     match geometry {
         Geometry::Point(point) if shape::is_empty(&point) => MultiPoint(Vec::new()).into(),
         Geometry::MultiPoint(points) => Geometry::MultiPoint(positions(&points).collect()),
-        Geometry::GeometryCollection(all) => {
-            Geometry::GeometryCollection(all.into_iter().map(without_empty_points).collect())
+        Geometry::GeometryCollection(members) => {
+            Geometry::GeometryCollection(members.into_iter().map(without_empty_points).collect())
         }
         other => other,
     }

@@ -4,45 +4,61 @@
 
 use geo::{Geometry, LineString, MultiLineString, MultiPoint, MultiPolygon, Point, Polygon};
 
-use super::{Builder, Crs, LiteralError, MAX_NESTING, Vertex, crs, from_east_first, nothing, system};
+use super::{Crs, GeometryBuilder, LiteralError, MAX_NESTING, Vertex, crs, from_east_first, nothing, system};
+use crate::crs::strip_prefix_ignoring_case;
 
-pub(super) fn read(text: &str, builder: &mut Builder) -> Result<(Geometry, Crs), LiteralError> {
-    let mut parse = |text: &str| {
-        let mut reader = Reader { rest: text.trim_start(), extras: None, builder: &mut *builder };
-        let geometry = if reader.rest.is_empty() { Some(nothing()) } else { reader.geometry(0) };
-        geometry.filter(|_| reader.rest.is_empty()).ok_or(LiteralError::Syntax)
-    };
+/// Reads a whole literal. The geometry is in the reference system that comes with it, in the order of that system's
+/// axes.
+pub(super) fn read(text: &str, builder: &mut GeometryBuilder) -> Result<(Geometry, Crs), LiteralError> {
     if let Some((name, text)) = text.strip_prefix('<').and_then(|rest| rest.split_once('>')) {
-        let (geometry, crs) = (parse(text)?, system(name)?);
+        let geometry = parse(text, builder)?;
+        let crs = system(name)?;
         if crs.is_north_first() && !crs::is_ogc_name(name) {
             return Err(LiteralError::AxisOrder(name.to_owned()));
         }
         return Ok((geometry, crs));
     }
-    match strip_word(text, "SRID=").and_then(|_| text.split_once(';')) {
-        Some((name, text)) => Ok(from_east_first(parse(text)?, system(name)?)),
-        None => Ok((parse(text)?, Crs::Crs84)),
+    if strip_prefix_ignoring_case(text, "SRID=").is_some()
+        && let Some((name, text)) = text.split_once(';')
+    {
+        return Ok(from_east_first(parse(text, builder)?, system(name)?));
     }
+    Ok((parse(text, builder)?, Crs::Crs84))
 }
 
-fn strip_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
-    text.split_at_checked(word.len()).filter(|(start, _)| start.eq_ignore_ascii_case(word)).map(|(_, rest)| rest)
+/// Reads text that is one geometry and no more. Blank text is the empty geometry.
+fn parse(text: &str, builder: &mut GeometryBuilder) -> Result<Geometry, LiteralError> {
+    let mut reader = WktReader { rest: text.trim_start(), extras: None, builder };
+    let geometry = if reader.rest.is_empty() { Some(nothing()) } else { reader.geometry(0) };
+    geometry.filter(|_| reader.rest.is_empty()).ok_or(LiteralError::Syntax)
 }
 
-struct Reader<'a> {
-    /// Never begins with a space.
+/// Which numbers a position has after its x and y.
+#[derive(Clone, Copy)]
+struct Extras {
+    has_z: bool,
+    has_m: bool,
+}
+
+/// A parser by recursive descent. Each method reads what it is named after, and gives `None` for malformed text.
+struct WktReader<'a> {
+    /// The text that is still to be read. It never begins with a space.
     rest: &'a str,
-    /// Whether positions have Z, and M. Without a tag the first one decides, as older tools write a height with no `Z`.
-    extras: Option<(bool, bool)>,
-    builder: &'a mut Builder,
+    /// What the positions of the current geometry have. If its tag does not say, the first position decides, since
+    /// older tools write a height with no `Z`.
+    extras: Option<Extras>,
+    builder: &'a mut GeometryBuilder,
 }
 
-impl Reader<'_> {
-    /// Passes a word or a sign, if it comes next.
+impl WktReader<'_> {
+    /// Passes a word or a sign if it comes next, and says whether it did.
     fn take(&mut self, word: &str) -> bool {
-        strip_word(self.rest, word).map(|rest| self.rest = rest.trim_ascii_start()).is_some()
+        let Some(rest) = strip_prefix_ignoring_case(self.rest, word) else { return false };
+        self.rest = rest.trim_ascii_start();
+        true
     }
 
+    /// `depth` is how many collections the geometry is in.
     fn geometry(&mut self, depth: usize) -> Option<Geometry> {
         Some(if self.tag("POINT") {
             self.point()?.into()
@@ -51,8 +67,9 @@ impl Reader<'_> {
         } else if self.tag("LINESTRING") || self.tag("LINEARRING") {
             self.line()?.into()
         } else if self.tag("MULTIPOINT") {
-            // Their own brackets are often left out.
-            MultiPoint(self.list(|r| if r.is_at_number() { r.bare_point() } else { r.point() })?).into()
+            // The brackets around each point are often left out.
+            MultiPoint(self.list(|reader| if reader.is_at_number() { reader.bare_point() } else { reader.point() })?)
+                .into()
         } else if self.tag("MULTILINESTRING") {
             MultiLineString(self.list(Self::line)?).into()
         } else if self.tag("MULTIPOLYGON") {
@@ -64,13 +81,18 @@ impl Reader<'_> {
         })
     }
 
+    /// Passes the name of a type, with any `Z` or `M` after it, if that name comes next. It says whether it did.
     fn tag(&mut self, name: &str) -> bool {
-        self.take(name) && {
-            self.extras = Some((self.take("Z"), self.take("M"))).filter(|&(z, m)| z || m);
-            true
+        if !self.take(name) {
+            return false;
         }
+        let has_z = self.take("Z");
+        let has_m = self.take("M");
+        self.extras = (has_z || has_m).then_some(Extras { has_z, has_m });
+        true
     }
 
+    /// `(entry, entry, …)`, or `EMPTY`.
     fn list<T>(&mut self, entry: impl Fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {
         if !self.take("(") {
             return self.take("EMPTY").then(Vec::new);
@@ -90,6 +112,7 @@ impl Reader<'_> {
         }
     }
 
+    /// A point without brackets.
     fn bare_point(&mut self) -> Option<Point> {
         self.vertex().map(|vertex| self.builder.point(Some(vertex)))
     }
@@ -103,11 +126,13 @@ impl Reader<'_> {
     }
 
     fn vertex(&mut self) -> Option<Vertex> {
-        let (x, y) = (self.number()?, self.number()?);
-        let untagged = (self.is_at_number(), false);
-        let (z, m) = *self.extras.get_or_insert(untagged);
-        let mut extra = |is_given| if is_given { self.number().map(Some) } else { Some(None) };
-        Some(Vertex { x, y, z: extra(z)?, m: extra(m)? })
+        let x = self.number()?;
+        let y = self.number()?;
+        let untagged = Extras { has_z: self.is_at_number(), has_m: false };
+        let Extras { has_z, has_m } = *self.extras.get_or_insert(untagged);
+        let z = if has_z { Some(self.number()?) } else { None };
+        let m = if has_m { Some(self.number()?) } else { None };
+        Some(Vertex { x, y, z, m })
     }
 
     fn is_at_number(&self) -> bool {

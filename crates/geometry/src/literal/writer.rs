@@ -1,4 +1,7 @@
 //! Writing WKT and GeoJSON. Numbers take the fewest digits that read back the same.
+//!
+//! The two nest their lists in the same way, so one writer serves both: `LINESTRING(1 2, 3 4)` has the coordinates
+//! `[[1,2],[3,4]]`.
 
 use std::fmt::Write;
 
@@ -8,11 +11,13 @@ use serde_json::Value;
 use crate::shape::{Shape, is_empty, rings, type_name};
 
 impl Shape {
-    /// In two dimensions, since stores differ on whether they take a third. Places are named after this text.
+    /// The shape as WKT. It has no heights, since stores differ on whether they take them. Places are named after this
+    /// text, so it must not change.
     pub fn to_wkt(&self) -> String {
         wkt(&self.geometry, &[], &[])
     }
 
+    /// The shape as the text of a GeoJSON geometry object, with its heights.
     pub fn to_geojson(&self) -> String {
         geojson(&self.geometry, &self.altitudes)
     }
@@ -23,89 +28,128 @@ pub fn to_geojson(geometry: &Geometry) -> Value {
     if is_empty(geometry) { Value::Null } else { serde_json::from_str(&geojson(geometry, &[])).unwrap_or_default() }
 }
 
-/// Each list has a value for every position, or is empty.
+/// The geometry as WKT. `altitudes` and `measures` each have a value for every position, or are empty.
 pub(super) fn wkt(geometry: &Geometry, altitudes: &[Option<f64>], measures: &[Option<f64>]) -> String {
-    Writer { is_wkt: true, altitudes, measures, ..Writer::default() }.finish(geometry)
+    GeometryWriter::write(Dialect::Wkt, geometry, altitudes, measures)
 }
 
 fn geojson(geometry: &Geometry, altitudes: &[Option<f64>]) -> String {
-    Writer { altitudes, ..Writer::default() }.finish(geometry)
+    GeometryWriter::write(Dialect::GeoJson, geometry, altitudes, &[])
 }
 
-#[derive(Default)]
-struct Writer<'a> {
+#[derive(Clone, Copy, PartialEq)]
+enum Dialect {
+    Wkt,
+    GeoJson,
+}
+
+struct GeometryWriter<'a> {
     out: String,
-    is_wkt: bool,
+    dialect: Dialect,
     altitudes: &'a [Option<f64>],
     measures: &'a [Option<f64>],
-    /// How many positions have been written.
+    /// How many positions the points, lines and rings before the current one have.
     count: usize,
 }
 
-impl Writer<'_> {
-    fn finish(mut self, geometry: &Geometry) -> String {
-        self.geometry(geometry);
-        self.out
+impl<'a> GeometryWriter<'a> {
+    fn write(
+        dialect: Dialect,
+        geometry: &Geometry,
+        altitudes: &'a [Option<f64>],
+        measures: &'a [Option<f64>],
+    ) -> String {
+        let mut writer = Self { out: String::new(), dialect, altitudes, measures, count: 0 };
+        writer.geometry(geometry);
+        writer.out
     }
 
+    /// Writes entries in brackets and with commas between them, or what stands for no entries.
     fn list<T>(&mut self, entries: impl IntoIterator<Item = T>, write: impl Fn(&mut Self, T)) {
-        let [open, between, close] = if self.is_wkt { ["(", ", ", ")"] } else { ["[", ",", "]"] };
-        let start = self.out.len();
-        for (at, entry) in entries.into_iter().enumerate() {
-            self.out += if at == 0 { open } else { between };
+        let [open, between, close] = match self.dialect {
+            Dialect::Wkt => ["(", ", ", ")"],
+            Dialect::GeoJson => ["[", ",", "]"],
+        };
+        let mut has_entries = false;
+        for entry in entries {
+            self.out += if has_entries { between } else { open };
+            has_entries = true;
             write(self, entry);
         }
-        self.out += match self.out.len() > start {
-            true => close,
-            false if !self.is_wkt => "[]",
-            false if self.out.ends_with(char::is_alphabetic) => " EMPTY",
-            false => "EMPTY",
+        self.out += match self.dialect {
+            _ if has_entries => close,
+            Dialect::GeoJson => "[]",
+            Dialect::Wkt if self.out.ends_with(char::is_alphabetic) => " EMPTY",
+            Dialect::Wkt => "EMPTY",
         };
     }
 
-    /// GeoJSON has no empty members.
+    /// Writes the members of a collection. GeoJSON has no empty members, so there they are left out.
     fn members<T: geo::CoordsIter<Scalar = f64>>(&mut self, members: &[T], write: impl Fn(&mut Self, &T)) {
-        let keeps_empty = self.is_wkt;
+        let keeps_empty = self.dialect == Dialect::Wkt;
         self.list(members.iter().filter(|member| keeps_empty || !is_empty(*member)), write);
     }
 
+    /// Writes one position. `index` is its place in the current line or ring, by which its height is found.
     fn position(&mut self, (index, &Coord { x, y }): (usize, &Coord)) {
-        let _ = if self.is_wkt { write!(self.out, "{x} {y}") } else { write!(self.out, "[{x},{y}") };
-        for extra in [self.altitudes, self.measures].into_iter().filter_map(|all| *all.get(self.count + index)?) {
-            let _ = write!(self.out, "{}{extra}", if self.is_wkt { ' ' } else { ',' });
+        let extras = [self.altitudes, self.measures].map(|values| values.get(self.count + index).copied().flatten());
+        // Writing to a `String` cannot fail.
+        match self.dialect {
+            Dialect::Wkt => {
+                let _ = write!(self.out, "{x} {y}");
+                for extra in extras.into_iter().flatten() {
+                    let _ = write!(self.out, " {extra}");
+                }
+            }
+            Dialect::GeoJson => {
+                let _ = write!(self.out, "[{x},{y}");
+                for extra in extras.into_iter().flatten() {
+                    let _ = write!(self.out, ",{extra}");
+                }
+                self.out.push(']');
+            }
         }
-        self.out.extend((!self.is_wkt).then_some(']'));
     }
 
     fn point(&mut self, point: &Point) {
-        let position = (!is_empty(point)).then_some((0, &point.0));
-        match position {
-            Some(position) if !self.is_wkt => self.position(position),
-            _ => self.list(position, Self::position),
+        if is_empty(point) {
+            return self.list(None, Self::position);
         }
-        self.count += usize::from(position.is_some());
+        let position = (0, &point.0);
+        match self.dialect {
+            Dialect::Wkt => self.list(Some(position), Self::position),
+            Dialect::GeoJson => self.position(position),
+        }
+        self.count += 1;
     }
 
-    fn line(&mut self, line: &LineString, is_reversed: bool) {
-        let positions = line.0.iter().enumerate();
-        if is_reversed {
-            self.list(positions.rev(), Self::position)
-        } else {
-            self.list(positions, Self::position)
-        }
+    fn line(&mut self, line: &LineString) {
+        self.list(line.0.iter().enumerate(), Self::position);
         self.count += line.0.len();
     }
 
-    /// RFC 7946, 3.1.6: exterior rings run counterclockwise, and holes clockwise.
+    fn line_backwards(&mut self, line: &LineString) {
+        self.list(line.0.iter().enumerate().rev(), Self::position);
+        self.count += line.0.len();
+    }
+
+    /// In GeoJSON, exterior rings run counterclockwise and holes clockwise (RFC 7946, 3.1.6). WKT keeps them as they
+    /// are.
     fn polygon(&mut self, polygon: &Polygon) {
-        self.list(rings(polygon).enumerate(), |writer, (at, ring)| {
-            writer.line(ring, !writer.is_wkt && if at == 0 { ring.is_cw() } else { ring.is_ccw() });
+        self.list(rings(polygon).enumerate(), |writer, (index, ring)| {
+            let runs_backwards = || if index == 0 { ring.is_cw() } else { ring.is_ccw() };
+            if writer.dialect == Dialect::GeoJson && runs_backwards() {
+                writer.line_backwards(ring);
+            } else {
+                writer.line(ring);
+            }
         });
     }
 
-    fn geometry(&mut self, geometry: &Geometry) {
+    /// Writes what stands before the coordinates or the members of a geometry.
+    fn opening(&mut self, geometry: &Geometry) {
         let name = type_name(geometry);
-        if self.is_wkt {
+        if self.dialect == Dialect::Wkt {
             self.out.extend(name.chars().map(|letter| letter.to_ascii_uppercase()));
             self.out += match (self.altitudes, self.measures) {
                 ([], []) => "",
@@ -117,18 +161,24 @@ impl Writer<'_> {
             let key = if matches!(geometry, Geometry::GeometryCollection(_)) { "geometries" } else { "coordinates" };
             let _ = write!(self.out, r#"{{"type":"{name}","{key}":"#);
         }
+    }
+
+    fn geometry(&mut self, geometry: &Geometry) {
+        self.opening(geometry);
         match geometry {
             Geometry::Point(point) => self.point(point),
             Geometry::MultiPoint(points) => self.members(&points.0, Self::point),
-            Geometry::Line(line) => self.line(&line.into(), false),
-            Geometry::LineString(line) => self.line(line, false),
-            Geometry::MultiLineString(lines) => self.members(&lines.0, |writer, line| writer.line(line, false)),
+            Geometry::Line(line) => self.line(&line.into()),
+            Geometry::LineString(line) => self.line(line),
+            Geometry::MultiLineString(lines) => self.members(&lines.0, Self::line),
             Geometry::Polygon(polygon) => self.polygon(polygon),
             Geometry::Rect(rect) => self.polygon(&rect.to_polygon()),
             Geometry::Triangle(triangle) => self.polygon(&triangle.to_polygon()),
             Geometry::MultiPolygon(polygons) => self.members(&polygons.0, Self::polygon),
             Geometry::GeometryCollection(members) => self.members(&members.0, Self::geometry),
         }
-        self.out.extend((!self.is_wkt).then_some('}'));
+        if self.dialect == Dialect::GeoJson {
+            self.out.push('}');
+        }
     }
 }

@@ -7,15 +7,17 @@ use geo::{Coord, Geometry, Polygon};
 use super::Crs;
 use crate::shape::{members, positions, rings, type_name};
 
-/// Those of the positions that are still to be written, or none at all.
+/// The heights of the positions that are still to be written. It is empty for a geometry without heights.
 type Altitudes<'a> = Iter<'a, Option<f64>>;
 
+/// A geometry whose positions are in `crs`, as GML. `altitudes` has a value for every position, or is empty.
 pub(super) fn gml(geometry: &Geometry, altitudes: &[Option<f64>], crs: Crs) -> String {
     let attributes = format!(r#" xmlns:gml="http://www.opengis.net/gml/3.2" srsName="{crs}""#);
     let dimension = if altitudes.is_empty() { "" } else { r#" srsDimension="3""# };
     gml_element(geometry, &attributes, dimension, &mut altitudes.iter())
 }
 
+/// `attributes` go on the geometry's own element, and `dimension` on each list of positions within it.
 fn gml_element(geometry: &Geometry, attributes: &str, dimension: &str, altitudes: &mut Altitudes<'_>) -> String {
     let mut list = |name, coords: &[Coord]| element(name, dimension, &tuples(coords, ' ', altitudes));
     let (name, content) = match geometry {
@@ -39,6 +41,7 @@ fn gml_element(geometry: &Geometry, attributes: &str, dimension: &str, altitudes
     element(name, attributes, &content)
 }
 
+/// A geometry in CRS84, as KML. `altitudes` has a value for every position, or is empty.
 pub(super) fn kml(geometry: &Geometry, altitudes: &[Option<f64>]) -> String {
     kml_element(geometry, r#" xmlns="http://www.opengis.net/kml/2.2""#, &mut altitudes.iter())
 }
@@ -58,16 +61,20 @@ fn kml_element(geometry: &Geometry, attributes: &str, altitudes: &mut Altitudes<
     element(type_name(geometry), attributes, &content)
 }
 
+/// The rings of a polygon as `write` gives them: the exterior in an element named `outer`, and each hole in an `inner`.
 fn boundaries(polygon: &Polygon, [outer, inner]: [&str; 2], mut write: impl FnMut(&[Coord]) -> String) -> String {
-    let boundary =
-        |(at, ring): (_, &geo::LineString)| element(if at == 0 { outer } else { inner }, "", &write(&ring.0));
-    rings(polygon).enumerate().map(boundary).collect()
+    let mut content = String::new();
+    for (index, ring) in rings(polygon).enumerate() {
+        content += &element(if index == 0 { outer } else { inner }, "", &write(&ring.0));
+    }
+    content
 }
 
 fn element(name: &str, attributes: &str, content: &str) -> String {
     format!("<{name}{attributes}>{content}</{name}>")
 }
 
+/// Positions with spaces between them, and `separator` between the numbers of each.
 fn tuples(coords: &[Coord], separator: char, altitudes: &mut Altitudes<'_>) -> String {
     let tuple = |Coord { x, y }: &Coord| match altitudes.next() {
         Some(Some(z)) => format!("{x}{separator}{y}{separator}{z}"),

@@ -1,5 +1,8 @@
 //! The shortest geodesic on WGS 84 between two shapes.
 //!
+//! For example, the point at 8°W 43°N is 111 km from a box whose northern edge runs along 42°N from 10°W to 6°W. The
+//! nearest point of the box is in the middle of that edge.
+//!
 //! Shapes that do not meet are nearest somewhere on their outlines, not always at a vertex. The
 //! outlines are divided again and again, and a pair of parts is dropped once the triangle inequality
 //! shows that it cannot beat the best distance so far. On the short edges that remain, bisection
@@ -11,7 +14,7 @@ use geographiclib_rs::InverseGeodesic;
 use rstar::{ParentNode, RTreeNode};
 
 use crate::earth::{self, MAX_DEGREE, WGS84};
-use crate::edges::{Edge, Storage, along};
+use crate::edges::{Edge, EdgeStorage, along};
 use crate::shape::bounds_of;
 use crate::{Prepared, interrupt, relation};
 
@@ -19,12 +22,13 @@ use crate::{Prepared, interrupt, relation};
 const TOLERANCE: f64 = 1e-4;
 /// Along an edge of at most this many degrees, the distance to a point has a single dip.
 const SHORT_EDGE: f64 = 1.0;
-/// In metres. Below these, two names for one spot, such as 180° and -180°, would be apart by rounding.
+/// The lengths of chord, in metres, for which [`from_chord`] is used. With longer chords it is not accurate enough.
+/// With shorter ones, two names for one spot, such as 180° and -180°, would be apart by rounding.
 const CHORDS: std::ops::Range<f64> = 1.0..700_000.0;
 
 /// The distance in metres, or `None` if a shape is empty or is not on the Earth.
 pub fn geodesic(a: &Prepared, b: &Prepared) -> Option<f64> {
-    if !earth::holds(a.bounds?) || !earth::holds(b.bounds?) {
+    if !earth::box_is_on_earth(a.bounds?) || !earth::box_is_on_earth(b.bounds?) {
         return None;
     }
     if let (Some(a), Some(b)) = (a.as_point(), b.as_point()) {
@@ -34,55 +38,69 @@ pub fn geodesic(a: &Prepared, b: &Prepared) -> Option<f64> {
         return Some(0.0);
     }
     let mut best = f64::INFINITY;
-    search(Part::of(a)?, Part::of(b)?, &mut best);
-    Some(best).filter(|best| best.is_finite())
+    search(OutlinePart::of(a)?, OutlinePart::of(b)?, &mut best);
+    best.is_finite().then_some(best)
 }
 
-/// In metres, between two positions.
+/// The distance in metres between two positions.
 pub fn between(a: Coord, b: Coord) -> f64 {
-    from_chord(a, b).unwrap_or_else(|| Path::between(a, b).metres)
+    from_chord(a, b).unwrap_or_else(|| GeodesicPath::between(a, b).metres)
 }
 
+/// The distance in metres, from the straight chord through the Earth. `None` if the chord's length is not in
+/// [`CHORDS`].
+///
 /// A short geodesic is all but an arc of a circle, with the curvature that the ellipsoid has along it half way. That
 /// needs no iteration, and is within [`TOLERANCE`] of GeographicLib's answer for the chords that it takes.
 fn from_chord(a: Coord, b: Coord) -> Option<f64> {
+    // A name that ends in 2 is a square: `e2` is the square of the eccentricity.
     let e2 = WGS84.flattening() * (2.0 - WGS84.flattening());
-    // In equatorial radii: how far a position is from the axis, and from the plane of the equator.
-    let [(r1, z1), (r2, z2)] = [a, b].map(|at| {
-        let (sin, cos) = at.y.to_radians().sin_cos();
+    // In equatorial radii: how far each position is from the axis (r), and from the plane of the equator (z).
+    let [(ra, za), (rb, zb)] = [a, b].map(|position| {
+        let (sin, cos) = position.y.to_radians().sin_cos();
         let normal = (1.0 - e2 * sin * sin).sqrt().recip();
         (normal * cos, normal * (1.0 - e2) * sin)
     });
-    let across = 4.0 * (r1 * r2) * ((a.x - b.x) / 2.0).to_radians().sin().powi(2);
-    let chord2 = (r1 - r2).powi(2) + across + (z1 - z2).powi(2);
+    let across = 4.0 * (ra * rb) * ((a.x - b.x) / 2.0).to_radians().sin().powi(2);
+    let chord2 = (ra - rb).powi(2) + across + (za - zb).powi(2);
     if !CHORDS.contains(&(chord2.sqrt() * WGS84.equatorial_radius())) {
         return None;
     }
     // Squared: the height of the surface above the chord's middle, and how steeply the chord climbs to the north.
-    let height2 = (z1 + z2).powi(2) / ((r1 + r2).powi(2) - across + (z1 + z2).powi(2) / (1.0 - e2));
-    let climb2 = (z1 - z2).powi(2) / chord2;
+    let height2 = (za + zb).powi(2) / ((ra + rb).powi(2) - across + (za + zb).powi(2) / (1.0 - e2));
+    let climb2 = (za - zb).powi(2) / chord2;
     let second_e2 = e2 / (1.0 - e2);
     let curvature = (1.0 + second_e2 * climb2) / (1.0 + second_e2 * height2 / (1.0 - e2)).sqrt();
-    // The curvature changes along the way. The divisor is fitted to GeographicLib, and takes 4 mm to 0.06 mm.
+    // The curvature changes along the way. The divisor is fitted to GeographicLib, and the correction cuts the
+    // error from 4 mm to 0.06 mm.
     let change = e2 * chord2 * chord2 * (height2 - climb2) / 158.0;
     Some(WGS84.equatorial_radius() * 2.0 * (curvature * chord2.sqrt() / 2.0).asin() / curvature * (1.0 + change))
 }
 
-/// Some of an outline.
+/// Some of the edges of a shape's outline.
 #[derive(Clone, Copy)]
-enum Part<'a> {
-    /// Edges that mostly follow one another, so that each quarter of them is compact.
+enum OutlinePart<'a> {
+    /// Edges from a list, and their bounds. They mostly follow one another, so each quarter of them is compact.
     Few(&'a [Edge], Rect),
+    /// The edges under one node of an R-tree.
     Branch(&'a ParentNode<Edge>),
     /// An edge, or a piece of one. A point is an edge with no length.
     Edge(Line),
 }
 
-impl<'a> Part<'a> {
+/// A circle on the Earth within which a whole [`OutlinePart`] lies.
+struct EnclosingCircle {
+    centre: Coord,
+    /// In metres.
+    radius: f64,
+}
+
+impl<'a> OutlinePart<'a> {
+    /// The whole outline of a shape, or `None` if it has no edges.
     fn of(shape: &'a Prepared) -> Option<Self> {
         match &shape.edges().storage {
-            Storage::Few(edges) => Self::few(edges),
-            Storage::Many(tree) => Some(Self::Branch(tree.root())),
+            EdgeStorage::Few(edges) => Self::few(edges),
+            EdgeStorage::Many(tree) => Some(Self::Branch(tree.root())),
         }
     }
 
@@ -91,6 +109,7 @@ impl<'a> Part<'a> {
         Some(if let [only] = edges { Self::Edge(only.line) } else { Self::Few(edges, bounds) })
     }
 
+    /// The smaller parts that make up this one: quarters of a list, the children of a node, or the halves of an edge.
     fn divided(self) -> Vec<Self> {
         match self {
             Self::Few(edges, _) => edges.chunks(edges.len().div_ceil(4)).filter_map(Self::few).collect(),
@@ -107,12 +126,13 @@ impl<'a> Part<'a> {
         }
     }
 
+    /// Whether this is one edge of at most [`SHORT_EDGE`], which needs no more dividing.
     fn is_short(self) -> bool {
         matches!(self, Self::Edge(edge) if edge.dx().abs().max(edge.dy().abs()) <= SHORT_EDGE)
     }
 
-    /// A centre, and a radius in metres within which the whole part lies.
-    fn circle(self) -> (Coord, f64) {
+    /// A circle around the part's bounds. It errs on the large side, by taking each degree at its longest.
+    fn circle(self) -> EnclosingCircle {
         let bounds = match self {
             Self::Few(_, bounds) => bounds,
             Self::Branch(branch) => Rect::new(branch.envelope().lower(), branch.envelope().upper()),
@@ -121,28 +141,29 @@ impl<'a> Part<'a> {
         let nearest_equator = 0.0_f64.clamp(bounds.min().y, bounds.max().y);
         let width = bounds.width() * nearest_equator.to_radians().cos();
         let radius = MAX_DEGREE * width.hypot(bounds.height()) / 2.0;
-        (bounds.center(), radius)
+        EnclosingCircle { centre: bounds.center(), radius }
     }
 }
 
 /// Lowers `best` to the distance between the parts, if that is less.
-fn search(a: Part<'_>, b: Part<'_>, best: &mut f64) {
-    if let (Part::Edge(first), Part::Edge(second)) = (a, b)
+fn search(a: OutlinePart<'_>, b: OutlinePart<'_>, best: &mut f64) {
+    if let (OutlinePart::Edge(first), OutlinePart::Edge(second)) = (a, b)
         && a.is_short()
         && b.is_short()
     {
         *best = best.min(between_edges(first, second));
         return;
     }
-    let split_a = b.is_short() || (!a.is_short() && a.circle().1 >= b.circle().1);
-    let (split, other) = if split_a { (a, b) } else { (b, a) };
-    let (centre, radius) = other.circle();
-    let at_least = |part: Part<'_>| {
-        let (part_centre, part_radius) = part.circle();
-        between(centre, part_centre) - radius - part_radius
+    let a_is_larger = b.is_short() || (!a.is_short() && a.circle().radius >= b.circle().radius);
+    let (larger, other) = if a_is_larger { (a, b) } else { (b, a) };
+    let around_other = other.circle();
+    let least_distance = |part: OutlinePart<'_>| {
+        let around_part = part.circle();
+        between(around_other.centre, around_part.centre) - around_other.radius - around_part.radius
     };
-    let mut parts: Vec<_> = split.divided().into_iter().map(|part| (at_least(part), part)).collect();
-    parts.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut parts: Vec<_> = larger.divided().into_iter().map(|part| (least_distance(part), part)).collect();
+    // The most promising part goes first, so that the rest can often be dropped.
+    parts.sort_by(|(a, _), (b, _)| a.total_cmp(b));
     for (at_least, part) in parts {
         if at_least.max(0.0) < *best - TOLERANCE && !interrupt::requested() {
             search(part, other, best);
@@ -150,9 +171,10 @@ fn search(a: Part<'_>, b: Part<'_>, best: &mut f64) {
     }
 }
 
+/// The distance in metres between two short edges that do not meet.
 fn between_edges(a: Line, b: Line) -> f64 {
     let one_way = |a: Line, b: Line| {
-        let to_edge = |point| nearest_on(b, |other| Path::between(other, point)).reversed();
+        let to_edge = |point| nearest_on(b, |other| GeodesicPath::between(other, point)).reversed();
         nearest_on(a, to_edge).metres
     };
     if a.start == a.end || b.start == b.end {
@@ -163,7 +185,7 @@ fn between_edges(a: Line, b: Line) -> f64 {
 }
 
 /// The shortest of the paths that start on a short edge, given the shortest from any one point.
-fn nearest_on(edge: Line, path_from: impl Fn(Coord) -> Path) -> Path {
+fn nearest_on(edge: Line, path_from: impl Fn(Coord) -> GeodesicPath) -> GeodesicPath {
     if edge.start == edge.end {
         return path_from(edge.start);
     }
@@ -172,8 +194,10 @@ fn nearest_on(edge: Line, path_from: impl Fn(Coord) -> Path) -> Path {
         let path = path_from(point);
         (path, path.slope(point, edge.delta()))
     };
-    let ((first, first_slope), (last, last_slope)) = (probe(0.0), probe(1.0));
+    let (first, first_slope) = probe(0.0);
+    let (last, last_slope) = probe(1.0);
     let mut best = first.shorter(last);
+    // The dip is between the ends only if the distance falls at the start and rises at the end.
     if first_slope > -TOLERANCE || last_slope < TOLERANCE {
         return best;
     }
@@ -185,19 +209,23 @@ fn nearest_on(edge: Line, path_from: impl Fn(Coord) -> Path) -> Path {
         if slope.abs() * (high - low) <= TOLERANCE || slope.is_nan() {
             return best;
         }
-        *(if slope < 0.0 { &mut low } else { &mut high }) = middle;
+        if slope < 0.0 {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
 }
 
 /// A geodesic: its length, and its azimuth in degrees at each end.
 #[derive(Clone, Copy)]
-struct Path {
+struct GeodesicPath {
     metres: f64,
     departure: f64,
     arrival: f64,
 }
 
-impl Path {
+impl GeodesicPath {
     fn between(from: Coord, to: Coord) -> Self {
         let (metres, departure, arrival, _arc) = WGS84.inverse(from.y, from.x, to.y, to.x);
         Self { metres, departure, arrival }

@@ -1,7 +1,11 @@
 //! Relations between shapes, planar in longitude and latitude.
 //!
-//! The patterns are those of GeoSPARQL 1.1, except that equality is of point sets: its pattern there needs a boundary,
-//! and so would never hold between points.
+//! Each relation is defined by patterns on the [`Matrix`] of the two shapes. For example, a box contains a point in its
+//! middle. It covers and touches a point on its side, but does not contain that point. The matrix is costly, so each
+//! function first tries the bounds, and the commonest relations have further short cuts. No test has a tolerance.
+//!
+//! The patterns are those of GeoSPARQL 1.1, except that equality is of point sets. GeoSPARQL's pattern for equality
+//! needs a boundary, and so would never hold between points.
 
 mod matrix;
 
@@ -12,71 +16,97 @@ pub use matrix::Matrix;
 use crate::Prepared;
 use crate::edges::meeting_edges;
 
+/// Whether the bounds of two shapes meet. If they do not, neither do the shapes.
 fn are_near(a: &Prepared, b: &Prepared) -> bool {
     a.bounds.zip(b.bounds).is_some_and(|(a, b)| a.intersects(&b))
 }
 
-/// For patterns that only shapes which meet can match.
+/// Whether the matrix of two shapes matches any of `patterns`, which must be ones that only shapes that meet can match.
 pub fn meet_as(a: &Prepared, b: &Prepared, patterns: &[&str]) -> bool {
-    // Most shapes that stick out have a vertex outside, which is far quicker to find than the matrix.
-    let must_be_inside = patterns.iter().all(|pattern| &pattern[6..8] == "FF");
-    let sticks_out = || b.area().coords_iter().chain(b.lines.coords_iter()).any(|vertex| !a.holds(vertex));
-    are_near(a, b) && !(must_be_inside && sticks_out()) && {
-        let matrix = Matrix::of(a, b);
-        patterns.iter().any(|pattern| matrix.matches(pattern))
+    if !are_near(a, b) {
+        return false;
     }
+    // The seventh and eighth cells are what the exterior of `a` shares with the interior and the boundary of `b`.
+    let must_be_inside = patterns.iter().all(|pattern| &pattern[6..8] == "FF");
+    // Most shapes that stick out have a vertex outside, which is far quicker to find than the matrix.
+    if must_be_inside && b.area().coords_iter().chain(b.lines.coords_iter()).any(|vertex| !a.holds(vertex)) {
+        return false;
+    }
+    let matrix = Matrix::of(a, b);
+    patterns.iter().any(|pattern| matrix.matches(pattern))
 }
 
+/// Whether two shapes share any point.
 pub fn intersects(a: &Prepared, b: &Prepared) -> bool {
-    let width = |shape: &Prepared| shape.bounds.map_or(0.0, |bounds| bounds.width() + bounds.height());
-    let (large, small) = if width(a) >= width(b) { (a, b) } else { (b, a) };
+    let size = |shape: &Prepared| shape.bounds.map_or(0.0, |bounds| bounds.width() + bounds.height());
+    let (large, small) = if size(a) >= size(b) { (a, b) } else { (b, a) };
     if let Some(point) = small.as_point() {
         return large.holds(point);
     }
+    if !are_near(a, b) {
+        return false;
+    }
+    if let Some(is_inside) = small.tight_bounds().and_then(|bounds| large.encloses(bounds)) {
+        return is_inside;
+    }
     // Where no edges meet, each connected part is wholly inside the other shape or wholly outside.
-    let enters = |part: &Prepared, whole: &Prepared| part.edges().anchors.iter().any(|&(at, _)| whole.holds(at));
-    are_near(a, b)
-        && (small.tight_bounds().and_then(|bounds| large.encloses(bounds)))
-            .unwrap_or_else(|| enters(a, b) || enters(b, a) || meeting_edges(a.edges(), b.edges()).next().is_some())
+    has_anchor_in(a, b) || has_anchor_in(b, a) || meeting_edges(a.edges(), b.edges()).next().is_some()
 }
 
+/// Whether `other` holds the anchor of any connected part of `shape`.
+fn has_anchor_in(shape: &Prepared, other: &Prepared) -> bool {
+    shape.edges().anchors.iter().any(|anchor| other.holds(anchor.position))
+}
+
+/// Whether two shapes share no point.
 pub fn disjoint(a: &Prepared, b: &Prepared) -> bool {
     !intersects(a, b)
 }
 
+/// Whether two shapes cover the same points, however they are written. Two empty shapes are equal.
 pub fn equals(a: &Prepared, b: &Prepared) -> bool {
     (a.bounds.is_none() && b.bounds.is_none()) || meet_as(a, b, &["T*F**FFF*"])
 }
 
+/// Whether no point of `b` is outside `a`, and their interiors meet.
 pub fn contains(a: &Prepared, b: &Prepared) -> bool {
-    // The usual questions need no matrix, and no index of `b`.
-    let quickly = || match b.as_point() {
-        Some(point) => Some(a.locate(point)).filter(|spot| !spot.on_edge).map(|spot| spot.in_area),
-        // A join asks this of each shape and itself.
-        None if std::ptr::eq(a, b) => b.tight_bounds().map(|_| true),
-        None => a.encloses(b.tight_bounds()?),
-    };
-    are_near(a, b) && quickly().unwrap_or_else(|| meet_as(a, b, &["T*****FF*"]))
+    are_near(a, b) && contains_without_matrix(a, b).unwrap_or_else(|| meet_as(a, b, &["T*****FF*"]))
 }
 
+/// Answers the usual cases of [`contains`] with no matrix, and no index of `b`. `None` if the matrix is needed.
+fn contains_without_matrix(a: &Prepared, b: &Prepared) -> Option<bool> {
+    if let Some(point) = b.as_point() {
+        let spot = a.locate(point);
+        return if spot.on_edge { None } else { Some(spot.in_area) };
+    }
+    let bounds = b.tight_bounds()?;
+    // A join asks this of each shape and itself.
+    if std::ptr::eq(a, b) { Some(true) } else { a.encloses(bounds) }
+}
+
+/// Whether `b` [`contains`] `a`.
 pub fn within(a: &Prepared, b: &Prepared) -> bool {
     contains(b, a)
 }
 
+/// Whether no point of `b` is outside `a`. Unlike [`contains`], it holds if `b` lies wholly on the boundary of `a`.
 pub fn covers(a: &Prepared, b: &Prepared) -> bool {
     meet_as(a, b, &["******FF*"])
 }
 
+/// Whether two shapes meet, but their interiors do not.
 pub fn touches(a: &Prepared, b: &Prepared) -> bool {
     meet_as(a, b, &["FT*******", "F**T*****", "F***T****"])
 }
 
+/// Whether two shapes of one dimension share a part of that dimension, and each has a part outside the other.
 pub fn overlaps(a: &Prepared, b: &Prepared) -> bool {
     // Lines that share only points cross instead.
     let pattern = if a.dimension() == Dimensions::OneDimensional { "1*T***T**" } else { "T*T***T**" };
     a.dimension() == b.dimension() && meet_as(a, b, &[pattern])
 }
 
+/// Whether a shape is partly inside and partly outside one of a higher dimension, or two lines cross at points.
 pub fn crosses(a: &Prepared, b: &Prepared) -> bool {
     let (lower, higher) = if a.dimension() <= b.dimension() { (a, b) } else { (b, a) };
     if lower.dimension() < higher.dimension() {
@@ -86,7 +116,7 @@ pub fn crosses(a: &Prepared, b: &Prepared) -> bool {
     }
 }
 
-/// RCC8 relates regions only.
+/// Whether both shapes have area. The relations of the Region Connection Calculus (RCC8) hold only between such shapes.
 pub fn are_regions(a: &Prepared, b: &Prepared) -> bool {
     a.dimension().min(b.dimension()) == Dimensions::TwoDimensional
 }

@@ -1,6 +1,10 @@
 //! Finding and mending polygons that the Simple Features rules forbid. Spatial relations are undefined for them.
 //!
 //! A bow tie becomes its two triangles, and a polygon without area becomes the line or point that it is.
+//!
+//! The module `sweep` decides, exactly, whether polygons are valid. Those that are not are mended with `geo`'s overlay:
+//! the union of a polygon with nothing untangles its rings, and the union of the results removes overlaps. The overlay
+//! rounds to a grid, so its vertices are then put back on the coordinates of the input.
 
 mod crossings;
 mod simplicity;
@@ -15,19 +19,32 @@ use sweep::{Validity, validity};
 
 use crate::overlay::clip::{restore, simplest};
 
+/// What is wrong with polygons that are not valid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Defect {
     /// A ring crosses itself or another, or a hole lies outside.
     Crossing,
     /// There are too many crossings to mend, and no geometry is given.
     TooManyCrossings,
+    /// The polygons enclose nothing: they are lines or points.
     NoArea,
+    /// Each polygon is valid alone, but two of them cover the same ground.
     PartsOverlap,
     /// Parts share an edge. GeoJSON allows that, but Simple Features do not.
     PartsAdjoin,
 }
 
-/// The defect of these polygons, and the valid geometry that covers the same ground; none if they are valid.
+/// The defect of these polygons, and the valid geometry that covers the same ground. `None` if they are valid.
+///
+/// ```
+/// use geo::{Area, wkt};
+/// use placegraph_geometry::{Defect, make_valid};
+///
+/// let bow_tie = wkt!(POLYGON((0. 0., 2. 2., 2. 0., 0. 2., 0. 0.)));
+/// let (defect, triangles) = make_valid(&[bow_tie]).unwrap();
+/// assert_eq!(defect, Defect::Crossing);
+/// assert_eq!(triangles.unsigned_area(), 2.0);
+/// ```
 pub fn make_valid(polygons: &[Polygon]) -> Option<(Defect, Geometry)> {
     let defect = match validity(polygons) {
         Validity::Valid => return None,
@@ -45,17 +62,22 @@ pub fn make_valid(polygons: &[Polygon]) -> Option<(Defect, Geometry)> {
         polygons.iter().map(|polygon| polygon.union(&nothing).orient(Direction::Default)).collect();
     let mut mended = if let [only] = &parts[..] { only.clone() } else { unary_union(&parts) };
     restore(&mut mended, polygons.iter().flat_map(CoordsIter::coords_iter));
-    let flat =
-        polygons.iter().zip(&parts).filter(|(_, part)| part.0.is_empty()).filter_map(|(polygon, _)| collapse(polygon));
-    let mut members: Vec<Geometry> = simplest(&mended).into_iter().chain(flat).collect();
+    let mut members: Vec<Geometry> = Vec::from_iter(simplest(&mended));
+    for (polygon, part) in polygons.iter().zip(&parts) {
+        if part.0.is_empty() {
+            members.extend(collapse(polygon));
+        }
+    }
     let defect = if mended.0.is_empty() { Defect::NoArea } else { defect };
     Some((defect, if members.len() == 1 { members.pop()? } else { Geometry::GeometryCollection(members.into()) }))
 }
 
+/// The line or the point that a polygon without area is. `None` if it has no positions.
 fn collapse(polygon: &Polygon) -> Option<Geometry> {
     let mut coords: Vec<Coord> = polygon.exterior().0.clone();
     coords.dedup();
     if coords.len() > 1 {
+        // Drop the position that closes the ring.
         coords.pop();
     }
     Some(if coords.len() > 1 { LineString(coords).into() } else { Point(*coords.first()?).into() })

@@ -1,8 +1,14 @@
 //! Whether polygons are valid, in O(n log n) for any shape: the sweep of Shamos and Hoey, with exact predicates.
 //!
-//! `geo` compares all edges that share a longitude and all pairs of holes, and an R-tree fares no better on long spikes.
-//! Here a line moves from west to east, holding the edges that it meets in order from south to north, and only
+//! `geo` compares all edges that share a longitude and all pairs of holes, and an R-tree fares no better on long
+//! spikes. Here a line moves from west to east, holding the edges that it meets in order from south to north, and only
 //! neighbours are compared. They must not cross, and must agree on which polygon, if any, lies between them.
+//!
+//! For example, the sweep line meets four edges as it passes over a square with a hole. From south to north they open
+//! the polygon, close it, open it and close it. If the hole lay north of the square, two edges that close the polygon
+//! would be neighbours, and that is a fault.
+//!
+//! No crossing is ever computed: the sweep only asks which side of an edge a vertex is on, and that has no rounding.
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
@@ -11,6 +17,7 @@ use geo::kernels::RobustKernel;
 use geo::winding_order::WindingOrder;
 use geo::{Coord, CoordsIter, Kernel, Orientation, Polygon, Winding};
 
+/// The verdict on some polygons.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Validity {
     Valid,
@@ -19,19 +26,16 @@ pub(super) enum Validity {
     Invalid,
 }
 
-/// By the Simple Features rules for a MultiPolygon. A repeated vertex is no defect.
+/// Judges polygons by the Simple Features rules for a MultiPolygon. A repeated vertex is no defect.
 pub(super) fn validity(polygons: &[Polygon]) -> Validity {
     if matches!(polygons, [only] if is_star(only)) {
         return Validity::Valid;
     }
-    match edges(polygons).and_then(sweep) {
-        Some(false) => Validity::Valid,
-        Some(true) => Validity::Adjoining,
-        None => Validity::Invalid,
-    }
+    edges(polygons).map_or(Validity::Invalid, sweep)
 }
 
-/// Whether its one ring goes once around its centre and never turns back, as that of a box or a map sheet does.
+/// Whether a polygon's one ring goes once around its centre and never turns back, as that of a box or a map sheet does.
+/// Such a polygon is valid, and needs no sweep.
 fn is_star(polygon: &Polygon) -> bool {
     let ring = polygon.exterior();
     let centre = ring.0.iter().skip(1).fold(Coord::zero(), |sum, &vertex| sum + vertex) / (ring.0.len() as f64 - 1.0);
@@ -46,25 +50,28 @@ fn in_sweep_order(a: Coord, b: Coord) -> Ordering {
     (a.x, a.y).partial_cmp(&(b.x, b.y)).unwrap_or(Ordering::Equal)
 }
 
+/// An edge of a ring, turned so that its start comes before its end in the sweep.
 #[derive(Clone, Copy)]
-struct Edge {
+struct SweptEdge {
     start: Coord,
     end: Coord,
-    /// Its polygon lies to the north of it.
+    /// Whether its polygon lies to the north of it. If not, the edge closes its polygon.
     opens: bool,
-    /// From 1.
+    /// Tells apart edges that coincide. It is counted from 1, since 0 is for a [probe](Self::probe).
     number: usize,
+    /// The index of its ring, among the rings of all the polygons.
     ring: usize,
+    /// The index of its polygon.
     polygon: usize,
 }
 
-impl Edge {
-    /// Comes just before all the edges through `point`.
+impl SweptEdge {
+    /// A key for searching the sweep line. It sorts just before all the edges through `point`.
     fn probe(point: Coord) -> Self {
         Self { start: point, end: point, opens: false, number: 0, ring: 0, polygon: 0 }
     }
 
-    /// Less if the edge's line passes south of `point`.
+    /// `Less` if the edge's line passes south of `point`, `Equal` if through it, and `Greater` if north of it.
     fn side(&self, point: Coord) -> Ordering {
         // The exact arithmetic is at its slowest when the answer is zero.
         if point == self.start || point == self.end {
@@ -77,13 +84,14 @@ impl Edge {
         }
     }
 
+    /// Whether this edge's ends are on opposite sides of the line through `other`.
     fn straddles(&self, other: &Self) -> bool {
         other.side(self.start) as i8 * (other.side(self.end) as i8) < 0
     }
 }
 
-impl Ord for Edge {
-    /// South to north. Of two that coincide, the one that closes its polygon comes first.
+impl Ord for SweptEdge {
+    /// South to north. Of two edges that coincide, the one that closes its polygon comes first.
     fn cmp(&self, other: &Self) -> Ordering {
         let order = |earlier: &Self, later: &Self| earlier.side(later.start).then_with(|| earlier.side(later.end));
         let is_earlier = in_sweep_order(self.start, other.start).is_le();
@@ -92,118 +100,151 @@ impl Ord for Edge {
     }
 }
 
-impl PartialOrd for Edge {
+impl PartialOrd for SweptEdge {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Edge {
+impl PartialEq for SweptEdge {
     fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Edge {}
+impl Eq for SweptEdge {}
 
-/// None if a ring has no direction, and so no inside.
-fn edges(polygons: &[Polygon]) -> Option<Vec<Edge>> {
+/// The edges of all the rings. `None` if a coordinate is not finite, or if a ring has no direction and so no inside.
+fn edges(polygons: &[Polygon]) -> Option<Vec<SweptEdge>> {
     if !polygons.iter().flat_map(CoordsIter::coords_iter).all(|coord| coord.x.is_finite() && coord.y.is_finite()) {
         return None;
     }
-    let rings = polygons.iter().enumerate().flat_map(|(at, polygon)| {
-        let holes = polygon.interiors().iter().filter(|hole| !hole.0.is_empty());
-        let holes = holes.map(move |hole| (at, hole, WindingOrder::Clockwise));
-        std::iter::once((at, polygon.exterior(), WindingOrder::CounterClockwise)).chain(holes)
-    });
     let mut edges = Vec::new();
-    for (ring, (polygon, outline, right_handed)) in rings.enumerate() {
-        let is_inside_left = outline.winding_order()? == right_handed;
-        for line in outline.lines().filter(|line| line.start != line.end) {
-            let is_forward = in_sweep_order(line.start, line.end).is_lt();
-            let (start, end) = if is_forward { (line.start, line.end) } else { (line.end, line.start) };
-            let (opens, number) = (is_forward == is_inside_left, edges.len() + 1);
-            edges.push(Edge { start, end, opens, number, ring, polygon });
+    let mut ring = 0;
+    for (polygon, part) in polygons.iter().enumerate() {
+        // Each ring comes with the direction in which it has the polygon's inside on its left.
+        let exterior = (part.exterior(), WindingOrder::CounterClockwise);
+        let holes = part.interiors().iter().filter(|hole| !hole.0.is_empty());
+        for (outline, right_handed) in
+            std::iter::once(exterior).chain(holes.map(|hole| (hole, WindingOrder::Clockwise)))
+        {
+            let is_inside_left = outline.winding_order()? == right_handed;
+            for line in outline.lines().filter(|line| line.start != line.end) {
+                let is_forward = in_sweep_order(line.start, line.end).is_lt();
+                let (start, end) = if is_forward { (line.start, line.end) } else { (line.end, line.start) };
+                let opens = is_forward == is_inside_left;
+                edges.push(SweptEdge { start, end, opens, number: edges.len() + 1, ring, polygon });
+            }
+            ring += 1;
         }
     }
     Some(edges)
 }
 
-/// Whether polygons adjoin; none at the first sign of a worse defect, which is before the order of edges can go wrong.
-fn sweep(mut edges: Vec<Edge>) -> Option<bool> {
-    let mut touching = Touching((0..=edges.last().map_or(0, |edge| edge.ring)).collect());
+/// Moves the sweep line from vertex to vertex. It stops at the first fault, before the order of the edges can go wrong.
+fn sweep(mut edges: Vec<SweptEdge>) -> Validity {
+    let mut touching = TouchingRings { parents: (0..=edges.last().map_or(0, |edge| edge.ring)).collect() };
     let mut vertices: Vec<Coord> = edges.iter().flat_map(|edge| [edge.start, edge.end]).collect();
     vertices.sort_unstable_by(|a, b| in_sweep_order(*a, *b));
     vertices.dedup();
     edges.sort_unstable_by(|a, b| in_sweep_order(a.start, b.start));
     let mut waiting = edges.into_iter().peekable();
-    let mut met: BTreeSet<Edge> = BTreeSet::new();
-    let (mut arriving, mut leaving, mut adjoins) = (Vec::new(), Vec::new(), false);
+    let mut on_sweep_line: BTreeSet<SweptEdge> = BTreeSet::new();
+    // The edges that reach the current vertex from the west, and those that leave it to the east.
+    let mut arriving = Vec::new();
+    let mut leaving = Vec::new();
+    let mut verdict = Validity::Valid;
     for vertex in vertices {
-        let south = met.range(..Edge::probe(vertex)).next_back().copied();
-        let mut onward = met.range(Edge::probe(vertex)..).copied().peekable();
-        arriving.extend(std::iter::from_fn(|| onward.next_if(|edge| edge.side(vertex).is_eq())));
+        let south = on_sweep_line.range(..SweptEdge::probe(vertex)).next_back().copied();
+        let mut onward = on_sweep_line.range(SweptEdge::probe(vertex)..).copied().peekable();
+        while let Some(edge) = onward.next_if(|edge| edge.side(vertex).is_eq()) {
+            arriving.push(edge);
+        }
         let north = onward.next();
         for edge in &arriving {
-            met.remove(edge);
+            on_sweep_line.remove(edge);
+            // An edge that passes through the vertex is cut there.
+            if edge.end != vertex {
+                leaving.push(SweptEdge { start: vertex, ..*edge });
+            }
         }
-        // An edge that passes through the vertex is cut there.
-        leaving.extend(arriving.iter().filter(|edge| edge.end != vertex).map(|edge| Edge { start: vertex, ..*edge }));
-        leaving.extend(std::iter::from_fn(|| waiting.next_if(|edge| edge.start == vertex)));
+        while let Some(edge) = waiting.next_if(|edge| edge.start == vertex) {
+            leaving.push(edge);
+        }
         leaving.sort_unstable();
-        if arriving.len() + leaving.len() > 2 {
-            touching.note(arriving.iter().chain(&leaving))?;
+        // An ordinary vertex has two edges. With more, rings touch here.
+        if arriving.len() + leaving.len() > 2 && touching.join(&arriving, &leaving) == Validity::Invalid {
+            return Validity::Invalid;
         }
         let mut below = south;
         for above in leaving.iter().copied().map(Some).chain([north]) {
-            adjoins |= neighbours(below, above)?;
+            match judge_neighbours(below, above) {
+                Validity::Valid => {}
+                Validity::Adjoining => verdict = Validity::Adjoining,
+                Validity::Invalid => return Validity::Invalid,
+            }
             below = above;
         }
         arriving.clear();
-        met.extend(leaving.drain(..));
+        on_sweep_line.extend(leaving.drain(..));
     }
-    Some(adjoins)
+    verdict
 }
 
-/// Whether they are an edge that two polygons share; none if they cannot be neighbours.
-fn neighbours(south: Option<Edge>, north: Option<Edge>) -> Option<bool> {
-    let between = |edge: Option<Edge>, opens| edge.filter(|edge| edge.opens == opens).map(|edge| edge.polygon);
-    if between(south, true) != between(north, false) {
-        return None;
+/// Judges two edges that are next to each other on the sweep line. `None` stands for an end of the sweep line.
+fn judge_neighbours(south: Option<SweptEdge>, north: Option<SweptEdge>) -> Validity {
+    let opened = south.filter(|edge| edge.opens).map(|edge| edge.polygon);
+    let closed = north.filter(|edge| !edge.opens).map(|edge| edge.polygon);
+    if opened != closed {
+        return Validity::Invalid;
     }
-    let Some((south, north)) = south.zip(north) else { return Some(false) };
+    let (Some(south), Some(north)) = (south, north) else { return Validity::Valid };
     let coincide = south.start == north.start && south.side(north.end).is_eq();
     let cross = south.straddles(&north) && north.straddles(&south);
-    (!cross && (!coincide || south.polygon != north.polygon)).then_some(coincide)
+    if cross || (coincide && south.polygon == north.polygon) {
+        Validity::Invalid
+    } else if coincide {
+        Validity::Adjoining
+    } else {
+        Validity::Valid
+    }
 }
 
 /// Which rings of a polygon are joined by touching, as a union-find forest. A cycle of them cuts its inside in two.
-struct Touching(Vec<usize>);
+struct TouchingRings {
+    /// For each ring, another ring of its group, or itself if it is the group's root.
+    parents: Vec<usize>,
+}
 
-impl Touching {
+impl TouchingRings {
+    /// The ring that stands for the group of `ring`. The search halves the path, so that the next is quicker.
     fn root(&mut self, mut ring: usize) -> usize {
-        while self.0[ring] != ring {
-            self.0[ring] = self.0[self.0[ring]];
-            ring = self.0[ring];
+        while self.parents[ring] != ring {
+            self.parents[ring] = self.parents[self.parents[ring]];
+            ring = self.parents[ring];
         }
         ring
     }
 
-    /// Takes all the edges at one vertex. None if they close a cycle, as a ring that touches itself does.
-    fn note<'e>(&mut self, edges: impl Iterator<Item = &'e Edge>) -> Option<()> {
-        let mut ends: Vec<(usize, usize)> = edges.map(|edge| (edge.polygon, edge.ring)).collect();
+    /// Joins the rings that meet at one vertex. It is invalid if they close a cycle, as a ring that touches itself
+    /// does.
+    fn join(&mut self, arriving: &[SweptEdge], leaving: &[SweptEdge]) -> Validity {
+        let mut ends: Vec<(usize, usize)> =
+            arriving.iter().chain(leaving).map(|edge| (edge.polygon, edge.ring)).collect();
         ends.sort_unstable();
-        for of_polygon in ends.chunk_by(|a, b| a.0 == b.0) {
-            // Each visit of a ring brings two edges.
+        for of_polygon in ends.chunk_by(|(polygon, _), (next_polygon, _)| polygon == next_polygon) {
+            let (_, first_ring) = of_polygon[0];
+            // Each visit of a ring to the vertex brings two edges.
             for &(_, ring) in of_polygon.iter().step_by(2).skip(1) {
-                let (first, other) = (self.root(of_polygon[0].1), self.root(ring));
+                let first = self.root(first_ring);
+                let other = self.root(ring);
                 if first == other {
-                    return None;
+                    return Validity::Invalid;
                 }
-                self.0[other] = first;
+                self.parents[other] = first;
             }
         }
-        Some(())
+        Validity::Valid
     }
 }
 

@@ -3,6 +3,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
+use crate::georeference::MAX_SPLINE_POINTS;
 
 fn points(rows: &[[f64; 4]]) -> Vec<ControlPoint> {
     rows.iter().map(|row| ControlPoint { pixel: (row[0], row[1]).into(), degrees: (row[2], row[3]).into() }).collect()
