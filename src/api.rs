@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use placegraph_iiif::pipeline::{OtherDocuments, Pipeline, Reading, Settings};
+use placegraph_iiif::place::Place;
 use placegraph_iiif::received::Received;
 use placegraph_io::library::{Cache, Library};
 use placegraph_io::output::{self, ChunkWriter, Content, Format};
@@ -21,6 +22,7 @@ use crate::finding::Finding;
 #[error(transparent)]
 pub struct Error(Box<dyn std::error::Error + Send + Sync>);
 
+/// Wraps an error. This is not a `From`, which would make the types of the causes part of the public API.
 fn failure(cause: impl std::error::Error + Send + Sync + 'static) -> Error {
     Error(Box::new(cause))
 }
@@ -74,24 +76,16 @@ impl Reader {
     /// ```
     pub fn read(&self, bytes: impl AsRef<[u8]>) -> Document {
         let received = Received::whole(Arc::default(), bytes.as_ref().to_vec());
-        let product = |reading: &Reading<'_, '_>| {
-            let mut nquads = Vec::new();
-            output::encode_quads(Format::NQuads, &reading.quads(), &mut nquads);
-            (nquads, reading.places())
-        };
-        let (report, product) =
-            run::on_large_stack(|| self.pipeline.read(&received, &OtherDocuments::default(), product));
-        let is_refused = product.is_none();
-        let (nquads, places) = product.unwrap_or_default();
-        let mut geojson = ChunkWriter::new(Format::GeoJson, Vec::new());
-        // Writing to memory cannot fail.
-        let _ = places.iter().try_for_each(|place| geojson.push(&place.to_geojson()));
-        let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap_or_default();
+        let (report, outputs) =
+            run::on_large_stack(|| self.pipeline.read(&received, &OtherDocuments::default(), DocumentOutputs::of));
+        let is_refused = outputs.is_none();
+        let DocumentOutputs { nquads, places } = outputs.unwrap_or_default();
         Document {
             findings: report.findings.into_iter().map(Finding).collect(),
             is_refused,
-            nquads: text(nquads),
-            geojson: text(geojson.finish().unwrap_or_default()),
+            // Neither can fail, since both are written to memory as UTF-8.
+            nquads: String::from_utf8(nquads).unwrap_or_default(),
+            geojson: feature_collection(&places).unwrap_or_default(),
         }
     }
 
@@ -108,27 +102,74 @@ impl Reader {
     ///
     /// If a file cannot be opened or read. A faulty document is no error: see [`Graph::findings`].
     pub fn load(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Graph, Error> {
-        struct Loading(MemoryGraphs, Vec<(String, Finding)>);
-        impl Consumer for Loading {
-            type Product = Option<NamedGraph>;
+        self.load_inputs(paths.into_iter().map(|path| Input::Path(path.as_ref().to_owned())).collect())
+    }
 
-            fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()> {
-                let Delivery { received, report, product, .. } = delivery.map_err(io::Error::other)?;
-                self.1.extend(
-                    report.findings.into_iter().map(|finding| (received.source.name.clone(), Finding(finding))),
-                );
-                product.flatten().map_or(Ok(()), |graph| self.0.add(&graph))
-            }
-        }
-        let inputs = paths.into_iter().map(|path| Input::Path(path.as_ref().to_owned())).collect();
-        let mut loading = Loading(MemoryGraphs::new().map_err(failure)?, Vec::new());
+    /// The body of [`Self::load`]. It is not generic, so that it is compiled once and not in every caller.
+    fn load_inputs(&self, inputs: Vec<Input>) -> Result<Graph, Error> {
+        let mut loading = GraphLoading { graphs: MemoryGraphs::new().map_err(failure)?, findings: Vec::new() };
         let pipeline = self.pipeline.with_settings(Settings { exact: false, ..self.pipeline.settings.clone() });
-        let prepare = |reading: &Reading<'_, '_>| Some(NamedGraph::new(reading.graph?, &reading.quads()));
         let opener = Opener { notices: crate::terminal::notices(), ..Opener::default() };
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        run::on_large_stack(|| read_all(&pipeline, opener.documents(inputs, true), threads, prepare, &mut loading))
+        run::on_large_stack(|| read_all(&pipeline, opener.documents(inputs, true), threads, named_graph, &mut loading))
             .map_err(failure)?;
-        Ok(Graph { engine: Engine::new(Arc::new(loading.0)), findings: loading.1 })
+        Ok(Graph { engine: Engine::new(Arc::new(loading.graphs)), findings: loading.findings })
+    }
+}
+
+/// What [`Reader::read`] makes of a document. For a refused document, it is empty.
+#[derive(Default)]
+struct DocumentOutputs {
+    nquads: Vec<u8>,
+    places: Vec<Place>,
+}
+
+impl DocumentOutputs {
+    fn of(reading: &Reading<'_, '_>) -> Self {
+        let mut nquads = Vec::new();
+        output::encode_quads(Format::NQuads, &reading.quads(), &mut nquads);
+        Self { nquads, places: reading.places() }
+    }
+}
+
+/// Places as the text of a GeoJSON Feature Collection.
+fn feature_collection(places: &[Place]) -> io::Result<String> {
+    let mut writer = ChunkWriter::new(Format::GeoJson, Vec::new());
+    for place in places {
+        writer.push(&place.to_geojson())?;
+    }
+    String::from_utf8(writer.finish()?).map_err(io::Error::other)
+}
+
+/// What [`Reader::load`] makes of each document.
+fn named_graph(reading: &Reading<'_, '_>) -> Option<NamedGraph> {
+    Some(NamedGraph::new(reading.graph?, &reading.quads()))
+}
+
+/// What [`Reader::load`] has collected so far.
+struct GraphLoading {
+    graphs: MemoryGraphs,
+    findings: Vec<FileFinding>,
+}
+
+/// A finding, and the path of the file that it is in.
+struct FileFinding {
+    path: String,
+    finding: Finding,
+}
+
+impl Consumer for GraphLoading {
+    type Product = Option<NamedGraph>;
+
+    fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()> {
+        let Delivery { received, report, product, .. } = delivery.map_err(io::Error::other)?;
+        for finding in report.findings {
+            self.findings.push(FileFinding { path: received.source.name.clone(), finding: Finding(finding) });
+        }
+        if let Some(graph) = product.flatten() {
+            self.graphs.add(&graph)?;
+        }
+        Ok(())
     }
 }
 
@@ -142,7 +183,7 @@ pub struct Document {
 }
 
 impl Document {
-    /// What is wrong with it, in the order of its text.
+    /// What is wrong with the document, in the order of its text.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
     }
@@ -152,12 +193,12 @@ impl Document {
         self.is_refused
     }
 
-    /// Its RDF, as N-Quads.
+    /// The document's RDF, as N-Quads.
     pub fn nquads(&self) -> &str {
         &self.nquads
     }
 
-    /// Its places, as a GeoJSON Feature Collection.
+    /// The document's places, as a GeoJSON Feature Collection.
     pub fn geojson(&self) -> &str {
         &self.geojson
     }
@@ -166,7 +207,7 @@ impl Document {
 /// Loaded documents, each a named graph. The default graph is their union.
 pub struct Graph {
     engine: Engine,
-    findings: Vec<(String, Finding)>,
+    findings: Vec<FileFinding>,
 }
 
 impl fmt::Debug for Graph {
@@ -178,7 +219,7 @@ impl fmt::Debug for Graph {
 impl Graph {
     /// Each finding, with the path of its file.
     pub fn findings(&self) -> impl Iterator<Item = (&str, &Finding)> {
-        self.findings.iter().map(|(source, finding)| (source.as_str(), finding))
+        self.findings.iter().map(|FileFinding { path, finding }| (path.as_str(), finding))
     }
 
     /// Answers a SPARQL query: as SPARQL JSON results, or as Turtle for `CONSTRUCT` and `DESCRIBE`.

@@ -20,7 +20,7 @@ impl Finding {
         self.0.rule()
     }
 
-    /// How much it matters.
+    /// How much the finding matters.
     pub fn severity(&self) -> Severity {
         self.0.severity()
     }

@@ -2,11 +2,12 @@
 
 use placegraph_query::sparql::named::NamedQueries;
 
+/// Pairs each name with the text of `queries/NAME.rq`.
 macro_rules! queries {
     ($($name:literal),+ $(,)?) => { &[$(($name, include_str!(concat!("../queries/", $name, ".rq")))),+] };
 }
 
-/// In the order of the listing.
+/// The named queries, in the order in which they are listed to the user.
 pub(crate) const QUERIES: NamedQueries = NamedQueries(queries![
     "in-box",
     "near",

@@ -7,11 +7,12 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use placegraph_io::notices::{Listener, Notices, Progress, Task};
 
-/// A line on standard error. Unlike `eprintln!`, it does not panic if that is closed.
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if standard error is closed.
 pub(crate) fn tell(line: fmt::Arguments<'_>) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
+/// Reports an error after which the command goes on.
 pub(crate) fn tell_error(error: &dyn Display) {
     notices().tell_error(error);
 }
@@ -21,6 +22,10 @@ pub(crate) fn notices() -> Notices {
     Notices::to(StandardError)
 }
 
+/// How often a spinner moves.
+const SPINNER_TICK: Duration = Duration::from_millis(200);
+
+/// Shows the notices of the library crates on standard error.
 struct StandardError;
 
 impl Listener for StandardError {
@@ -41,12 +46,13 @@ impl Listener for StandardError {
         let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = bar.with_style(style).with_finish(ProgressFinish::AndClear);
         if matches!(task, Task::Described) && !bar.is_hidden() {
-            bar.enable_steady_tick(Duration::from_millis(200));
+            bar.enable_steady_tick(SPINNER_TICK);
         }
         Box::new(Bar(bar))
     }
 }
 
+/// A progress bar or spinner, which is cleared when it is dropped.
 struct Bar(ProgressBar);
 
 impl Progress for Bar {
@@ -67,11 +73,16 @@ impl Progress for Bar {
     }
 }
 
-/// Output whose reader may leave early, as `head` does. The work goes on, because the exit status is the verdict.
+/// Output whose reader may leave early, as `head` does. What is written after that is discarded without an error. The
+/// command then runs to its end, which matters where its exit status is its verdict.
 pub(crate) struct Unheeded<W>(pub W);
 
-fn unless_closed<T>(result: io::Result<T>, otherwise: T) -> io::Result<T> {
-    result.or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(otherwise) } else { Err(error) })
+/// Turns the error of a closed pipe into success, with the value `if_closed`.
+fn unless_closed<T>(result: io::Result<T>, if_closed: T) -> io::Result<T> {
+    match result {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(if_closed),
+        other => other,
+    }
 }
 
 impl<W: Write> Write for Unheeded<W> {

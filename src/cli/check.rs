@@ -5,13 +5,15 @@ use std::io::{self, BufWriter, Write};
 use placegraph_iiif::finding::{Finding, Group, Rule, Severity};
 use placegraph_iiif::link::Topic;
 use placegraph_iiif::pipeline::{Report, Settings, rules};
+use placegraph_iiif::received::Received;
 use placegraph_io::output::{Content, Format};
 use placegraph_io::run::{Consumer, Delivery, read_all};
 use placegraph_io::source::{Input, SourceError};
 
+use super::fix::{self, Documents, FixMode};
 use super::inputs::{Common, INPUT_HELP};
-use super::{Failure, Status, explain, fix};
-use crate::report::{self, Checked, Reporter, Tally};
+use super::{Failure, Status, explain};
+use crate::report::{self, Checked, GeographyFindings, NothingRead, Reporter, Tally};
 use crate::terminal::{self, Unheeded};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -50,25 +52,59 @@ pub(super) struct Args {
 }
 
 impl Args {
+    /// Whether `--select` takes in a group of rules.
     fn selects(&self, group: Group) -> bool {
         self.select.is_empty() || self.select.contains(&group)
     }
 
+    /// Whether the findings of a rule are to be reported and fixed.
     fn wants(&self, rule: &Rule) -> bool {
         !self.ignore.contains(&rule) && self.selects(rules::group_of(rule))
     }
 
-    /// No group is in order in a document that could not be read, so `--select` does not hide why.
-    fn reports(&self, finding: &Finding, is_refused: bool) -> bool {
-        self.wants(finding.rule)
-            || (is_refused && finding.severity == Severity::Error && !self.ignore.contains(&finding.rule))
+    /// Whether a finding of a refused document is to be reported. Such a document cannot be said to pass any group of
+    /// rules, so `--select` does not hide its errors.
+    fn wants_of_refused(&self, finding: &Finding) -> bool {
+        self.wants(finding.rule) || (finding.severity == Severity::Error && !self.ignore.contains(&finding.rule))
+    }
+
+    /// The least severity that fails the check.
+    fn failing_severity(&self) -> Severity {
+        match self.deny {
+            Some(Deny::Warnings) => Severity::Warning,
+            None => Severity::Error,
+        }
+    }
+
+    fn fix_mode(&self) -> Option<FixMode> {
+        if self.diff {
+            Some(FixMode::Preview)
+        } else if self.fix {
+            Some(FixMode::Write)
+        } else {
+            None
+        }
+    }
+
+    /// Where the report goes.
+    fn report_output(&self) -> Box<dyn Write> {
+        let reads_stdin = self.inputs.iter().any(|input| matches!(input, Input::Stdin));
+        match self.fix_mode() {
+            // The patch takes the place of the report.
+            Some(FixMode::Preview) => Box::new(io::sink()),
+            // Standard output has the mended document.
+            Some(FixMode::Write) if reads_stdin => Box::new(anstream::stderr()),
+            Some(FixMode::Write) | None => Box::new(anstream::stdout().lock()),
+        }
     }
 }
 
+/// Counts and reports the wanted findings of each document.
 struct Checking<'c> {
     reporter: Box<dyn Reporter + 'c>,
     args: &'c Args,
     tally: Tally,
+    /// Whether some input could not be read.
     has_unread: bool,
 }
 
@@ -80,56 +116,72 @@ impl Consumer for Checking<'_> {
     }
 
     fn take(&mut self, delivery: Result<Delivery<()>, SourceError>) -> io::Result<()> {
-        let is_refused = !delivery.as_ref().is_ok_and(|delivery| delivery.product.is_some());
-        let (source, received, Report { mut findings, places, .. }) = match delivery {
-            Ok(Delivery { received, report, .. }) => (received.source.name.clone(), Some(received), report),
+        match delivery {
+            Ok(Delivery { received, mut report, product, .. }) => {
+                self.tally.documents += 1;
+                if product.is_some() {
+                    report.findings.retain(|finding| self.args.wants(finding.rule));
+                } else {
+                    report.findings.retain(|finding| self.args.wants_of_refused(finding));
+                }
+                self.add(&received.source.name, Some(&received), report)
+            }
             Err(error) => {
                 self.has_unread = true;
                 terminal::tell_error(&error);
-                (error.name.clone(), None, error.to_report())
+                let mut report = error.to_report();
+                report.findings.retain(|finding| self.args.wants_of_refused(finding));
+                self.add(&error.name, None, report)
             }
-        };
-        findings.retain(|finding| self.args.reports(finding, is_refused));
-        self.tally.places.extend(places);
-        self.tally.documents += usize::from(received.is_some());
-        self.tally.count(&source, &findings);
-        self.reporter.document(&Checked { source: &source, received: received.as_ref(), findings: &findings })
+        }
+    }
+}
+
+impl Checking<'_> {
+    fn add(&mut self, source: &str, received: Option<&Received>, report: Report) -> io::Result<()> {
+        self.tally.places.extend(report.places);
+        self.tally.count(source, &report.findings);
+        self.reporter.document(&Checked { source, received, findings: &report.findings })
     }
 }
 
 pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let pipeline = common.pipeline(&args.inputs, Settings { compare_features: true, ..Settings::default() })?;
-    let (mut documents, mut has_unwritten) =
-        (Box::new(common.documents(args.inputs.clone(), true)) as Box<dyn Iterator<Item = _> + Send>, false);
-    let mut out: Box<dyn Write> = Box::new(anstream::stdout().lock());
-    if args.fix || args.diff {
+    let mut documents: Documents = Box::new(common.documents(args.inputs.clone()));
+    let mut has_unwritten = false;
+    if let Some(mode) = args.fix_mode() {
         let unwanted: Vec<_> = rules::all().filter(|rule| !args.wants(rule)).collect();
-        let outcome = fix::run(&args.inputs, &common.opener(), &pipeline, &unwanted, args.diff)?;
-        (documents, has_unwritten) = (outcome.documents, outcome.has_failed);
-        if args.diff {
-            out = Box::new(io::sink());
-        } else if outcome.used_stdout {
-            out = Box::new(anstream::stderr());
-        }
+        let fixed = fix::run(&args.inputs, &common.opener(), &pipeline, &unwanted, mode)?;
+        documents = fixed.documents;
+        has_unwritten = fixed.has_unwritten;
     }
-    let failing = if args.deny.is_some() { Severity::Warning } else { Severity::Error };
+
+    // The text report shows no JSON Pointers, so it is spared the work of making them.
     let pipeline =
         pipeline.with_settings(Settings { pointers: args.format != Format::Text, ..pipeline.settings.clone() });
-    let reporter = report::reporter(args.format, BufWriter::new(Unheeded(out)), failing);
-    let mut tally = Tally::default();
-    tally.omits_geography = !args.selects(Group::Geography);
-    let mut checking = Checking { reporter, args: &args, tally, has_unread: false };
+    let geography = if args.selects(Group::Geography) { GeographyFindings::Sought } else { GeographyFindings::Omitted };
+    let mut checking = Checking {
+        reporter: report::reporter(
+            args.format,
+            BufWriter::new(Unheeded(args.report_output())),
+            args.failing_severity(),
+        ),
+        args: &args,
+        tally: Tally::new(geography),
+        has_unread: false,
+    };
     read_all(&pipeline, documents, common.threads(), |_| (), &mut checking)?;
-    checking.reporter.finish(&checking.tally)?;
-    common.passed_over.tell(&crate::terminal::notices());
-    if args.diff && checking.tally.worst().is_some() {
+    let Checking { mut reporter, tally, has_unread, .. } = checking;
+    reporter.finish(&tally)?;
+
+    common.passed_over.tell(&terminal::notices());
+    if args.diff && tally.worst().is_some() {
         // The patch takes the report's place, and alone it would not explain the exit status.
-        terminal::tell(format_args!("As the files stand:\n{}", checking.tally.table().trim_end()));
+        terminal::tell(format_args!("As the files stand:\n{}", tally.table().trim_end()));
     }
-    if checking.tally.documents == 0 {
-        return Err("no document could be read".into());
+    if tally.documents == 0 {
+        return Err(NothingRead.into());
     }
-    Ok(Status::faulty_if(
-        checking.has_unread || has_unwritten || checking.tally.worst().is_some_and(|worst| worst >= failing),
-    ))
+    let has_failing_finding = tally.worst().is_some_and(|worst| worst >= args.failing_severity());
+    Ok(Status::faulty_if(has_unread || has_unwritten || has_failing_finding))
 }

@@ -12,7 +12,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, mut command: Command) -> io::Result<()> {
-    // The generator panics if it cannot write, as to a closed pipe.
+    // The script goes to memory first, because the generator panics if it cannot write, as to a closed pipe.
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut command, "placegraph", &mut script);
     io::stdout().write_all(&script)

@@ -8,7 +8,7 @@ use placegraph_io::output::{Content, Format};
 use super::inputs::Common;
 use super::{Failure, Status};
 use crate::conformance;
-use crate::report::junit::Outcome;
+use crate::report::junit::TestOutcome;
 use crate::terminal::Unheeded;
 
 #[derive(clap::Args)]
@@ -26,15 +26,15 @@ pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
     let mut results = Vec::new();
     for path in &args.suites {
         for suite in conformance::Suite::open(path)? {
-            results.extend(suite.run(common.library(&[])?, &common.opener(), |url| common.has_context(url)));
+            results.extend(suite.run(common.library(&[])?, &common.opener(), &|url| common.has_context(url)));
         }
     }
-    if results.iter().all(|result| matches!(result.outcome, Outcome::Skipped(_))) {
+    if results.iter().all(|result| matches!(result.outcome, TestOutcome::Skipped(_))) {
         return Err(
             "the suite has no test that can be run: expansion, compaction, flattening, RDF conversion or findings"
                 .into(),
         );
     }
     conformance::write_results(&results, args.format, &mut BufWriter::new(Unheeded(io::stdout().lock())))?;
-    Ok(Status::faulty_if(results.iter().any(|result| matches!(result.outcome, Outcome::Failed { .. }))))
+    Ok(Status::faulty_if(results.iter().any(|result| matches!(result.outcome, TestOutcome::Failed { .. }))))
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use placegraph_io::library::{self, Cache, Library, Provenance};
 use placegraph_io::source::Input;
-use placegraph_jsonld::{Loader, iri};
+use placegraph_jsonld::{Loader, built_in, iri};
 
 use super::inputs::absolute;
 use super::{Failure, Status};
@@ -45,7 +45,6 @@ pub(super) enum Command {
 
 pub(super) fn run(command: Command) -> Result<Status, Failure> {
     let library = Library::new(Cache::of_user());
-    let cache = || Cache::of_user().ok_or("there is no home folder for the cache; set PLACEGRAPH_CONTEXTS to a folder");
     let mut out = io::stdout().lock();
     match command {
         Command::List => {
@@ -63,36 +62,74 @@ pub(super) fn run(command: Command) -> Result<Status, Failure> {
                 library.load(&url).map_err(|cause| format!("{cause}; add it with `placegraph contexts add`"))?;
             writeln!(out, "{:#}", remote.document)?;
         }
-        Command::Add { url, file } => add(&cache()?, &url, file)?,
-        Command::Update { urls, built_in } => return update(&cache()?, urls, built_in),
-        Command::Remove { url } if cache()?.remove(&url)? => tell(format_args!("Removed {url}")),
-        Command::Remove { url } => return Err(format!("{url} is not in the cache").into()),
+        Command::Add { url, file } => add(&user_cache()?, &url, file)?,
+        Command::Update { mut urls, built_in } => {
+            let cache = user_cache()?;
+            if urls.is_empty() {
+                if built_in {
+                    urls = uncached_built_in_urls(&cache)?;
+                }
+                urls.extend(fetched_urls(&cache)?);
+            }
+            return Ok(update(&cache, &urls));
+        }
+        Command::Remove { url } => {
+            let was_cached = user_cache()?.remove(&url)?;
+            if !was_cached {
+                return Err(format!("{url} is not in the cache").into());
+            }
+            tell(format_args!("Removed {url}"));
+        }
     }
     Ok(Status::Done)
 }
 
-fn update(cache: &Cache, mut urls: Vec<String>, built_in: bool) -> Result<Status, Failure> {
-    if urls.is_empty() {
-        let cached = cache.entries()?;
-        let is_cached = |url: &&str| cached.iter().any(|entry| iri::key(&entry.url) == iri::key(url));
-        urls.extend(placegraph_jsonld::built_in::urls().filter(|url| built_in && !is_cached(url)).map(str::to_owned));
-        for entry in cached {
-            if entry.fetched {
-                urls.push(entry.url);
-            } else {
-                tell(format_args!("Kept {}, which was added from a file; name it to fetch it instead.", entry.url));
-            }
+fn user_cache() -> Result<Cache, Failure> {
+    Ok(Cache::of_user().ok_or("there is no home folder for the cache; set PLACEGRAPH_CONTEXTS to a folder")?)
+}
+
+/// The URLs of the built-in contexts that the cache does not override.
+fn uncached_built_in_urls(cache: &Cache) -> Result<Vec<String>, Failure> {
+    let cached = cache.entries()?;
+    let mut urls = Vec::new();
+    for url in built_in::urls() {
+        if !cached.iter().any(|context| iri::key(&context.url) == iri::key(url)) {
+            urls.push(url.to_owned());
         }
     }
+    Ok(urls)
+}
+
+/// The URLs of the cached contexts that came from the network. The user is told that each of the others is kept.
+fn fetched_urls(cache: &Cache) -> Result<Vec<String>, Failure> {
+    let mut urls = Vec::new();
+    for context in cache.entries()? {
+        if context.fetched {
+            urls.push(context.url);
+        } else {
+            tell(format_args!("Kept {}, which was added from a file; name it to fetch it instead.", context.url));
+        }
+    }
+    Ok(urls)
+}
+
+/// Fetches and caches each context. A failure is reported, and does not stop the rest.
+fn update(cache: &Cache, urls: &[String]) -> Status {
     if urls.is_empty() {
         tell(format_args!("No cached context came from the network. --built-in fetches the built-in ones."));
     }
-    let failures =
-        urls.iter().filter_map(|url| add(cache, url, None).err()).inspect(|error| terminal::tell_error(error));
-    Ok(Status::faulty_if(failures.count() > 0))
+    let mut status = Status::Done;
+    for url in urls {
+        if let Err(error) = add(cache, url, None) {
+            terminal::tell_error(&error);
+            status = Status::Faulty;
+        }
+    }
+    status
 }
 
-/// Only a context that compiles replaces what was there.
+/// Caches the context for `url`, from `file` or else from the network. A context that is faulty is an error, and
+/// leaves the cache as it was. One that only needs another context is cached, with a warning.
 fn add(cache: &Cache, url: &str, file: Option<Input>) -> Result<(), Failure> {
     let fetched = file.is_none();
     let input = file.unwrap_or_else(|| Input::Url(url.to_owned()));

@@ -4,6 +4,7 @@ use placegraph_iiif::pipeline::Settings;
 use placegraph_io::run::read_all;
 use placegraph_io::source::Input;
 
+use super::converting::Ending;
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, output, output_file};
 
@@ -21,14 +22,22 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(Args { inputs, output, strict }: Args, common: &Common) -> Result<Status, Failure> {
-    output_file::refuse_overwriting(output.output.as_deref(), inputs.iter().filter_map(Input::path))?;
+    output_file::refuse_overwriting(output.path(), inputs.iter().filter_map(Input::path))?;
     let pipeline = common.pipeline(&inputs, Settings { exact: output.exact, strict, ..Settings::default() })?;
-    let (product, mut converting) = output.start(&pipeline.contexts.processor)?;
+    let (encoder, mut converting) = output.start(&pipeline.contexts.processor)?;
     if matches!(inputs[..], [Input::Stdin]) && !common.harvester().follows_files() {
         converting.become_filter();
     }
-    read_all(&pipeline, common.documents(inputs, !output.exact), common.threads(), product, &mut converting)?;
-    // An earlier output is worth more than an empty one.
-    let is_wanted = converting.summary.documents > 0 || (output.output.is_none() && converting.summary.has_received());
-    Ok(Status::faulty_if(converting.finish(is_wanted)?.conclude(&common.passed_over)?))
+    // To standard JSON-LD, an array at the top of a file is one document.
+    let splits_arrays = !output.exact;
+    let documents = common.harvester().documents(inputs, splits_arrays);
+    read_all(&pipeline, documents, common.threads(), |reading| encoder.encode(reading), &mut converting)?;
+
+    // An earlier file is worth more than an empty one. Standard output replaces nothing, so it is completed even if
+    // every document was refused.
+    let is_worth_keeping =
+        converting.summary.documents > 0 || (output.path().is_none() && converting.summary.has_received());
+    let summary = converting.finish(if is_worth_keeping { Ending::Commit } else { Ending::Abandon })?;
+    summary.conclude(&common.passed_over)?;
+    Ok(Status::faulty_if(summary.has_losses()))
 }

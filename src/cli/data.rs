@@ -11,7 +11,7 @@ use placegraph_io::run::{Consumer, Delivery, read_all};
 use placegraph_io::source::{Input, SourceError};
 use placegraph_query::graph::{Graphs, MemoryGraphs, NamedGraph};
 use placegraph_query::search::{Description, MemoryPlaces, Places};
-use placegraph_store::{Absent, Readers, Store, StoredPlaces};
+use placegraph_store::{Absent, Readers, StoredPlaces};
 
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, output_file, store};
@@ -32,7 +32,7 @@ pub(super) struct Args {
     #[arg(long)]
     strict: bool,
 
-    /// `--gazetteer` is for the names in searches too, so it has a use even with a store.
+    // Whether the command looks up place names in searches. If so, `--gazetteer` has a use even with a store.
     #[arg(skip)]
     pub looks_up_names: bool,
 }
@@ -42,11 +42,11 @@ pub(super) struct Served {
     pub graphs: Arc<dyn Graphs>,
     pub places: Arc<dyn Places>,
     pub gazetteers: Gazetteers,
-    /// For documents that are only checked.
+    /// For the documents that visitors send to be checked.
     pub pipeline: Pipeline,
 }
 
-/// What to keep of each document.
+/// Which parts of each document a command needs. The others are left empty.
 #[derive(Clone, Copy)]
 struct Wanted {
     graph: bool,
@@ -54,63 +54,100 @@ struct Wanted {
     descriptions: bool,
 }
 
-struct Loading {
+/// The wanted parts of one document.
+struct DocumentParts {
+    graph: NamedGraph,
+    places: Vec<Place>,
+    descriptions: Vec<Description>,
+}
+
+impl Wanted {
+    /// None if the document has no graph name.
+    fn parts_of(self, reading: &Reading<'_, '_>) -> Option<DocumentParts> {
+        let name = reading.graph?;
+        let quads = if self.graph || self.descriptions { reading.quads() } else { Vec::new() };
+        Some(DocumentParts {
+            graph: NamedGraph::new(name, if self.graph { &quads } else { &[] }),
+            places: if self.places { reading.places() } else { Vec::new() },
+            descriptions: Description::all_in(name.as_str(), if self.descriptions { &quads } else { &[] }),
+        })
+    }
+}
+
+/// The documents of the INPUTs, in memory.
+struct InMemory {
     graphs: MemoryGraphs,
     places: MemoryPlaces,
     summary: Summary,
 }
 
-impl Consumer for Loading {
-    type Product = Option<(NamedGraph, Vec<Place>, Vec<Description>)>;
+impl Consumer for InMemory {
+    type Product = Option<DocumentParts>;
 
     fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()> {
-        let Some((graph, places, descriptions)) = self.summary.accept(delivery).flatten() else { return Ok(()) };
-        self.places.add(graph.name.as_str(), places, descriptions);
-        self.graphs.add(&graph)
+        let Some(parts) = self.summary.accept(delivery).flatten() else { return Ok(()) };
+        self.places.add(parts.graph.name.as_str(), parts.places, parts.descriptions);
+        self.graphs.add(&parts.graph)
+    }
+}
+
+/// The store that `--store` names.
+struct OpenedStore {
+    readers: Arc<Readers>,
+    /// A pipeline with the store's contexts.
+    pipeline: Pipeline,
+}
+
+/// Where an input comes in the order of reading. It is a store's order, so that answers are the same with and without
+/// a store, and do not depend on the order in which files are named.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum ReadingOrder {
+    /// Files and folders come first, by absolute path.
+    ByPath(PathBuf),
+    /// Other inputs follow, in the order in which they were named.
+    AsNamed,
+}
+
+impl ReadingOrder {
+    fn of(input: &Input) -> Self {
+        match input {
+            Input::Path(path) if path.is_dir() || path.is_file() => Self::ByPath(placegraph_store::absolute(path)),
+            _ => Self::AsNamed,
+        }
     }
 }
 
 impl Args {
-    /// Refuses an output that would take the place of an input, or of the store.
+    /// Fails if the output would take the place of an input, or of the store.
     pub(super) fn spare_from(&self, output: &output_file::Args) -> Result<(), Failure> {
-        let target = output.path().and_then(|path| path.canonicalize().ok());
-        if self.store.as_ref().zip(target).is_some_and(|(folder, target)| Store::is_own_file(folder, &target)) {
-            return Err("the output file is part of the store, and would be overwritten; choose another".into());
+        if let Some(folder) = &self.store {
+            store::refuse_overwriting(folder, output.path())?;
         }
         output.spare(self.inputs.iter().filter_map(Input::path))
     }
 
-    fn load(mut self, common: &Common, status: &mut Status, wanted: Wanted) -> Result<Loading, Failure> {
-        let mut loading =
-            Loading { graphs: MemoryGraphs::new()?, places: MemoryPlaces::default(), summary: Summary::default() };
-        if !self.inputs.is_empty() {
-            // As in a store, the order in which files are named decides nothing.
-            self.inputs.sort_by_cached_key(|input| match input {
-                Input::Path(path) if path.is_dir() || path.is_file() => Ok(placegraph_store::absolute(path)),
-                _ => Err(()),
-            });
-            let settings = Settings { strict: self.strict, compare_features: true, ..Settings::default() };
-            let prepare = |reading: &Reading<'_, '_>| {
-                let name = reading.graph?;
-                let quads = if wanted.graph || wanted.descriptions { reading.quads() } else { Vec::new() };
-                Some((
-                    NamedGraph::new(name, if wanted.graph { &quads } else { &[] }),
-                    if wanted.places { reading.places() } else { Vec::new() },
-                    Description::all_in(name.as_str(), if wanted.descriptions { &quads } else { &[] }),
-                ))
-            };
-            let pipeline = common.pipeline(&self.inputs, settings)?;
-            read_all(&pipeline, common.documents(self.inputs, true), common.threads(), prepare, &mut loading)?;
-            *status = Status::faulty_if(loading.summary.conclude(&common.passed_over)?);
+    /// Reads the INPUTs, if there are any. It prints their summary, and sets `status` by whether any was lost.
+    fn read_inputs(mut self, common: &Common, status: &mut Status, wanted: Wanted) -> Result<InMemory, Failure> {
+        let mut memory =
+            InMemory { graphs: MemoryGraphs::new()?, places: MemoryPlaces::default(), summary: Summary::default() };
+        if self.inputs.is_empty() {
+            return Ok(memory);
         }
-        Ok(loading)
+        self.inputs.sort_by_cached_key(ReadingOrder::of);
+        let settings = Settings { strict: self.strict, compare_features: true, ..Settings::default() };
+        let pipeline = common.pipeline(&self.inputs, settings)?;
+        let documents = common.documents(self.inputs);
+        read_all(&pipeline, documents, common.threads(), |reading| wanted.parts_of(reading), &mut memory)?;
+        memory.summary.conclude(&common.passed_over)?;
+        *status = Status::faulty_if(memory.summary.has_losses());
+        Ok(memory)
     }
 
-    /// None unless `--store` was given. The pipeline has the store's contexts.
-    fn open(&self, common: &Common, absent: Absent) -> Result<Option<(Arc<Readers>, Pipeline)>, Failure> {
+    /// Opens the store, or returns None if `--store` was not given.
+    fn open_store(&self, common: &Common, absent: Absent) -> Result<Option<OpenedStore>, Failure> {
         let Some(folder) = &self.store else { return Ok(None) };
-        let is_for_searches = self.looks_up_names && common.metadata_flag() == Some("--gazetteer");
-        if is_for_searches {
+        let has_gazetteer_for_searches = self.looks_up_names && common.metadata_flag() == Some("--gazetteer");
+        if has_gazetteer_for_searches {
             store::refuse_base_and_contexts(common)?;
             tell(format_args!(
                 "note: with --store, --gazetteer is only for names in searches. To place Manifests, give it to `load`."
@@ -123,49 +160,53 @@ impl Args {
             if absent == Absent::Create && store.is_empty()? {
                 tell(format_args!("note: the store is empty. What `placegraph load` adds will be served as it comes."));
             }
-            store.snapshot(|store| Ok(Some((Arc::new(store.readers()), store.pipeline()))))
+            store.snapshot(|store| {
+                Ok(Some(OpenedStore { readers: Arc::new(store.readers()), pipeline: store.pipeline() }))
+            })
         })
     }
 
+    /// The graphs, for `query`. `status` becomes faulty if some input is lost.
     pub(super) fn into_graphs(self, common: &Common, status: &mut Status) -> Result<Arc<dyn Graphs>, Failure> {
-        if let Some((readers, _)) = self.open(common, Absent::Refuse)? {
-            return Ok(readers);
+        if let Some(store) = self.open_store(common, Absent::Refuse)? {
+            return Ok(store.readers);
         }
         if self.inputs.is_empty() {
             tell(format_args!("note: the graph is empty, since no INPUT and no --store was given."));
         }
-        Ok(Arc::new(self.load(common, status, Wanted { graph: true, places: false, descriptions: false })?.graphs))
+        let wanted = Wanted { graph: true, places: false, descriptions: false };
+        Ok(Arc::new(self.read_inputs(common, status, wanted)?.graphs))
     }
 
+    /// The places, for `find`, and their `descriptions` if it searches for words. `status` becomes faulty if some input
+    /// is lost.
     pub(super) fn into_places(
         self,
         common: &Common,
         status: &mut Status,
         descriptions: bool,
     ) -> Result<Box<dyn Places>, Failure> {
-        if let Some((readers, _)) = self.open(common, Absent::Refuse)? {
-            return Ok(Box::new(StoredPlaces::new(readers)));
+        if let Some(store) = self.open_store(common, Absent::Refuse)? {
+            return Ok(Box::new(StoredPlaces::new(store.readers)));
         }
         if self.inputs.is_empty() {
             return Err("there is nothing to search; name an INPUT, or a store with --store DIR".into());
         }
-        Ok(Box::new(self.load(common, status, Wanted { graph: false, places: true, descriptions })?.places))
+        let wanted = Wanted { graph: false, places: true, descriptions };
+        Ok(Box::new(self.read_inputs(common, status, wanted)?.places))
     }
 
+    /// All the data, for `serve`. A store that does not exist is created. `status` becomes faulty if some input is lost.
     pub(super) fn into_served(mut self, common: &Common, status: &mut Status) -> Result<Served, Failure> {
         self.looks_up_names = true;
         let gazetteers = common.gazetteers()?.clone();
-        if let Some((readers, pipeline)) = self.open(common, Absent::Create)? {
-            return Ok(Served {
-                graphs: readers.clone(),
-                places: Arc::new(StoredPlaces::new(readers)),
-                gazetteers,
-                pipeline,
-            });
+        if let Some(OpenedStore { readers, pipeline }) = self.open_store(common, Absent::Create)? {
+            let places = Arc::new(StoredPlaces::new(readers.clone()));
+            return Ok(Served { graphs: readers, places, gazetteers, pipeline });
         }
         let pipeline = common.pipeline(&[], Settings::default())?;
-        let Loading { graphs, places, .. } =
-            self.load(common, status, Wanted { graph: true, places: true, descriptions: true })?;
+        let wanted = Wanted { graph: true, places: true, descriptions: true };
+        let InMemory { graphs, places, .. } = self.read_inputs(common, status, wanted)?;
         graphs.prepare_index();
         Ok(Served { graphs: Arc::new(graphs), places: Arc::new(places), gazetteers, pipeline })
     }

@@ -20,6 +20,7 @@ pub(super) struct Args {
     markdown: bool,
 }
 
+/// Parses a rule's name for clap, which shows the error to the user.
 pub(super) fn find_rule(name: &str) -> Result<&'static Rule, String> {
     rules::named(name).ok_or_else(|| {
         let names: Vec<&str> = rules::all().map(|rule| rule.name).collect();

@@ -3,9 +3,11 @@
 use std::ffi::OsString;
 
 use placegraph_io::run::Consumer;
-use placegraph_store::{Absent, Store};
+use placegraph_io::source::PassedOver;
+use placegraph_store::{Absent, ReadingMode, Store};
 use placegraph_text::count::Count;
 
+use super::converting::Ending;
 use super::inputs::Common;
 use super::store::{self, CHOICE_HELP, Folder};
 use super::{Failure, Status, originals, output};
@@ -29,45 +31,64 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
     store::refuse_reading_options(common)?;
-    let target = args.output.output.as_ref().and_then(|path| path.canonicalize().ok());
-    if target.is_some_and(|target| Store::is_own_file(&args.store.path, &target)) {
-        return Err("the output file is part of the store, and would be overwritten; choose another".into());
-    }
+    store::refuse_overwriting(&args.store.path, args.output.path())?;
     store::within(&args.store.path, Absent::Refuse, common, |mut store| store.snapshot(|store| export(store, args)))
 }
 
 fn export(store: &mut Store, args: &Args) -> Result<Status, Failure> {
-    if let Some(target) = args.output.output.as_deref().filter(|target| target.is_file())
+    if let Some(target) = args.output.path()
+        && target.is_file()
         && store.has_source(target)?
     {
         return Err(
             "the output file is one that the store was loaded from, and would be overwritten; choose another".into()
         );
     }
-    let selection = (!args.names.is_empty()).then(|| store.select(&args.names)).transpose()?;
-    let unknown = selection.as_ref().map_or(&[][..], |selection| &selection.unknown);
-    store::tell_unknown(unknown);
-    if selection.is_some() && unknown.len() == args.names.len() {
-        return Err("there is nothing to export".into());
+    let selection = if args.names.is_empty() { None } else { Some(store.select(&args.names)?) };
+    let mut has_unknown_names = false;
+    if let Some(selection) = &selection {
+        store::tell_unknown(&selection.unknown);
+        if selection.unknown.len() == args.names.len() {
+            return Err("there is nothing to export".into());
+        }
+        has_unknown_names = !selection.unknown.is_empty();
     }
     let documents = store.originals(selection.as_ref())?;
-    if args.originals {
-        originals::write(store, &documents, args.output.output.as_deref())?;
+    let status = if args.originals {
+        originals::write(store, &documents, args.output.path())?;
         tell(format_args!("Wrote {}.", Count(documents.len(), "document")));
-        return Ok(Status::faulty_if(!unknown.is_empty()));
+        Status::Done
+    } else {
+        convert(store, &documents, &args.output)?
+    };
+    Ok(if has_unknown_names { Status::Faulty } else { status })
+}
+
+/// Writes stored documents as RDF or as places, as `convert` would.
+fn convert(store: &mut Store, documents: &[i64], output: &output::Args) -> Result<Status, Failure> {
+    let (encoder, mut converting) = output.start(&store.pipeline().contexts.processor)?;
+    let mut holders = store.graph_holders(documents)?;
+    if converting.wants_first_hand_first() {
+        holders = store.put_second_hand_last(holders)?;
     }
-    let (product, mut converting) = args.output.start(&store.pipeline().contexts.processor)?;
-    let holders = store.graph_holders(&documents, converting.wants_first_hand_first())?;
-    store.read(&holders, args.output.exact, product, |_, delivery| {
-        converting.take(Ok(delivery)).map_err(Failure::from)
-    })?;
-    let is_wanted = holders.is_empty() || converting.summary.documents > 0;
-    let summary = converting.finish(is_wanted)?;
-    let is_faulty = !holders.is_empty() && summary.conclude(&Default::default())?;
-    let refused = store.count_refused(&documents)?;
+    let mode = if output.exact { ReadingMode::Exact } else { ReadingMode::Mended };
+    store.read(
+        &holders,
+        mode,
+        |reading| encoder.encode(reading),
+        |delivery| converting.take(Ok(delivery)).map_err(Failure::from),
+    )?;
+
+    // An empty store gives an empty output. But if there were documents and none could be read, an earlier file stays.
+    let is_worth_keeping = holders.is_empty() || converting.summary.documents > 0;
+    let summary = converting.finish(if is_worth_keeping { Ending::Commit } else { Ending::Abandon })?;
+    if !holders.is_empty() {
+        summary.conclude(&PassedOver::default())?;
+    }
+    let refused = store.count_refused(documents)?;
     if refused > 0 {
         let refused = Count(refused, "stored document");
         tell(format_args!("note: {refused} could not be read when loaded. `placegraph status` says why."));
     }
-    Ok(Status::faulty_if(is_faulty || !unknown.is_empty()))
+    Ok(Status::faulty_if(summary.has_losses()))
 }

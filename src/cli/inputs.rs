@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use placegraph_iiif::gazetteer::Gazetteers;
-use placegraph_iiif::metadata;
+use placegraph_iiif::metadata::MetadataOptions;
 use placegraph_iiif::pipeline::{Pipeline, Settings};
 use placegraph_io::gazetteer;
 use placegraph_io::library::{self, Cache, Drafts, Fetching, Library};
@@ -20,6 +20,10 @@ use placegraph_text::quantity;
 use super::Failure;
 use crate::terminal;
 
+/// The most threads that a run uses, whatever `--threads` says.
+const MAX_THREADS: usize = 256;
+
+/// The help for the INPUT arguments of every command that has them.
 pub(super) const INPUT_HELP: &str = "Files, folders, zip archives, URLs, or - for standard input: JSON, JSON Lines or RDF, plain or gzipped; \
      Shapefile or GeoPackage";
 
@@ -36,7 +40,7 @@ pub(super) struct Common {
 
     /// Read the context at URL from FILE, and leave the cache as it is; may be repeated
     #[arg(long = "context", global = true, value_name = "URL=FILE", value_parser = url_and_file)]
-    contexts: Vec<(String, PathBuf)>,
+    contexts: Vec<ContextFile>,
 
     /// Read files that are not Unicode in this encoding, such as windows-1250 or shift_jis [default: a guess]
     #[arg(long, global = true, value_name = "NAME", value_parser = code_page)]
@@ -48,6 +52,7 @@ pub(super) struct Common {
     #[command(flatten)]
     network: Network,
 
+    // Counts the files that this run passes over in folders and archives, for its summary.
     #[arg(skip)]
     pub passed_over: PassedOver,
 }
@@ -71,6 +76,7 @@ struct Metadata {
     #[arg(long, global = true, conflicts_with_all = ["place_fields", "date_fields"])]
     no_metadata: bool,
 
+    // The gazetteers, once they have been read.
     #[arg(skip)]
     opened: OnceLock<Gazetteers>,
 }
@@ -110,31 +116,51 @@ struct Network {
     #[arg(long, global = true, value_name = "SIZE", value_parser = quantity::bytes)]
     max_download: Option<usize>,
 
-    /// One for the run, so that its limits hold across inputs and contexts.
+    // The one HTTP client of the run, so that its limits hold across inputs and contexts.
     #[arg(skip)]
     client: OnceLock<Arc<Client>>,
 }
 
+/// One `--context URL=FILE`.
+#[derive(Clone)]
+pub(super) struct ContextFile {
+    pub url: String,
+    pub file: PathBuf,
+}
+
+// The next four functions parse the values of options. clap shows their errors after the option's name.
+
 pub(super) fn absolute(text: &str) -> Result<String, &'static str> {
-    iri::is_valid(text).then(|| text.to_owned()).ok_or("expected an absolute IRI, such as https://example.org/iiif/")
+    if iri::is_valid(text) {
+        Ok(text.to_owned())
+    } else {
+        Err("expected an absolute IRI, such as https://example.org/iiif/")
+    }
 }
 
 fn label(text: &str) -> Result<String, &'static str> {
-    text.contains(char::is_alphanumeric).then(|| text.to_owned()).ok_or("expected a label, such as \"Place shown\"")
+    if text.contains(char::is_alphanumeric) {
+        Ok(text.to_owned())
+    } else {
+        Err("expected a label, such as \"Place shown\"")
+    }
 }
 
 fn code_page(label: &str) -> Result<CodePage, &'static str> {
     encoding::code_page(label).ok_or("expected an encoding such as windows-1252, iso-8859-2, gbk or shift_jis")
 }
 
-fn url_and_file(text: &str) -> Result<(String, PathBuf), &'static str> {
+fn url_and_file(text: &str) -> Result<ContextFile, &'static str> {
+    // At the last `=`, since a URL may have some in its query.
     let (url, file) = text.rsplit_once('=').ok_or("expected URL=FILE")?;
-    Ok((absolute(url)?, file.into()))
+    Ok(ContextFile { url: absolute(url)?, file: file.into() })
 }
 
 impl Common {
+    /// How many threads to read documents on.
     pub(super) fn threads(&self) -> usize {
-        self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, |threads| threads.get().min(256))
+        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
+        threads.map_or(1, NonZeroUsize::get).min(MAX_THREADS)
     }
 
     /// What opens the inputs of this run.
@@ -144,42 +170,49 @@ impl Common {
 
     /// The contexts for a run over `inputs`, among which may be contexts that are not published yet.
     pub(super) fn library(&self, inputs: &[Input]) -> Result<Library, Failure> {
+        // A URL that the user names may be at a private address, and so may the contexts on its host.
         for input in inputs {
             if let Input::Url(url) = input {
                 self.client().trust(url);
             }
         }
-        let fetching = (self.network.fetch_contexts).then(|| Fetching::new(self.client(), terminal::notices()));
+        let fetching = self.network.fetch_contexts.then(|| Fetching::new(self.client(), terminal::notices()));
         let library =
             Library::new(Cache::of_user()).with_drafts(Drafts::among(inputs, &self.opener())).with_fetching(fetching);
-        for (url, file) in &self.contexts {
+        for ContextFile { url, file } in &self.contexts {
             library.insert(url, library::read(&Input::Path(file.clone()))?);
         }
         Ok(library)
     }
 
     /// The contexts that `--context` gives.
-    pub(super) fn given_contexts(&self) -> &[(String, PathBuf)] {
+    pub(super) fn given_contexts(&self) -> &[ContextFile] {
         &self.contexts
     }
 
+    /// The IRI that `--base` gives.
     pub(super) fn base(&self) -> Option<&str> {
         self.base.as_deref()
     }
 
-    /// The first that is given of the flags for `metadata`. `--gazetteer` comes last, since `find --near` uses it too.
+    /// One of the options for reading `metadata` that was given, if any was. It is `--gazetteer` only if no other was
+    /// given, so that a caller can allow that option alone, which `find --near` also uses.
     pub(super) fn metadata_flag(&self) -> Option<&'static str> {
         let Metadata { gazetteers, place_fields, date_fields, no_metadata, .. } = &self.metadata;
-        let flags = [
-            ("--no-metadata", *no_metadata),
-            ("--place-field", !place_fields.is_empty()),
-            ("--date-field", !date_fields.is_empty()),
-            ("--gazetteer", !gazetteers.is_empty()),
-        ];
-        flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
+        if *no_metadata {
+            Some("--no-metadata")
+        } else if !place_fields.is_empty() {
+            Some("--place-field")
+        } else if !date_fields.is_empty() {
+            Some("--date-field")
+        } else if !gazetteers.is_empty() {
+            Some("--gazetteer")
+        } else {
+            None
+        }
     }
 
-    /// Those of `--gazetteer`, which are read once.
+    /// The gazetteers that `--gazetteer` names. They are read on the first call.
     pub(super) fn gazetteers(&self) -> Result<&Gazetteers, Failure> {
         let Metadata { gazetteers, opened, .. } = &self.metadata;
         if let Some(opened) = opened.get() {
@@ -189,35 +222,40 @@ impl Common {
         Ok(opened.get_or_init(|| read))
     }
 
-    pub(super) fn metadata(&self) -> Result<metadata::MetadataOptions, Failure> {
-        let Metadata { place_fields, date_fields, no_metadata, .. } = &self.metadata;
-        let (place_fields, date_fields, opened) =
-            (place_fields.clone(), date_fields.clone(), self.gazetteers()?.clone());
-        Ok(metadata::MetadataOptions {
-            is_off: *no_metadata,
-            place_fields,
-            date_fields,
+    /// How to read places and dates from `metadata`.
+    pub(super) fn metadata(&self) -> Result<MetadataOptions, Failure> {
+        let opened = self.gazetteers()?.clone();
+        Ok(MetadataOptions {
+            is_off: self.metadata.no_metadata,
+            place_fields: self.metadata.place_fields.clone(),
+            date_fields: self.metadata.date_fields.clone(),
             gazetteers: opened.ids(),
             opened,
         })
     }
 
+    /// The one HTTP client of this run. It is made on the first call.
     pub(super) fn client(&self) -> Arc<Client> {
-        let new = || {
-            let (network, usual) = (&self.network, Policy::default());
-            let client = Client::new(Policy {
-                timeout: network.fetch_timeout.unwrap_or(usual.timeout),
-                per_host: network.per_host.map_or(usual.per_host, NonZeroUsize::get),
-                max_bytes: network.max_download.map(|bytes| bytes as u64),
-                obeys_charset: self.encoding.is_none(),
-                allows_private: network.allow_private,
-            });
-            self.base.iter().for_each(|base| client.trust(base));
-            Arc::new(client)
-        };
-        self.network.client.get_or_init(new).clone()
+        self.network.client.get_or_init(|| Arc::new(self.new_client())).clone()
     }
 
+    fn new_client(&self) -> Client {
+        let network = &self.network;
+        let usual = Policy::default();
+        let client = Client::new(Policy {
+            timeout: network.fetch_timeout.unwrap_or(usual.timeout),
+            per_host: network.per_host.map_or(usual.per_host, NonZeroUsize::get),
+            max_bytes: network.max_download.map(|bytes| bytes as u64),
+            obeys_charset: self.encoding.is_none(),
+            allows_private: network.allow_private,
+        });
+        if let Some(base) = &self.base {
+            client.trust(base);
+        }
+        client
+    }
+
+    /// What fetches URLs, and follows links as far as the options say.
     pub(super) fn harvester(&self) -> Harvester {
         let following = match self.network {
             Network { no_follow: true, .. } => Following::Nothing,
@@ -228,16 +266,19 @@ impl Common {
         Harvester::new(self.client(), following, self.base.clone(), self.opener())
     }
 
-    /// The documents of `inputs`, with those that they lead to.
-    pub(super) fn documents(&self, inputs: Vec<Input>, split_arrays: bool) -> Harvested {
-        self.harvester().documents(inputs, split_arrays)
+    /// The documents of `inputs`, and the documents that they link to. An array at the top of a file is split into
+    /// several documents.
+    pub(super) fn documents(&self, inputs: Vec<Input>) -> Harvested {
+        let splits_arrays = true;
+        self.harvester().documents(inputs, splits_arrays)
     }
 
     /// Whether `--context` names this URL.
     pub(super) fn has_context(&self, url: &str) -> bool {
-        self.contexts.iter().any(|(given, _)| iri::key(given) == iri::key(url))
+        self.contexts.iter().any(|given| iri::key(&given.url) == iri::key(url))
     }
 
+    /// The pipeline for a run over `inputs`. It has `settings`, except for the settings that the common options decide.
     pub(super) fn pipeline(&self, inputs: &[Input], settings: Settings) -> Result<Pipeline, Failure> {
         Ok(Pipeline::new(
             Arc::new(self.library(inputs)?),

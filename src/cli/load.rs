@@ -1,15 +1,13 @@
 //! `placegraph load`: add documents to a store.
 
-use std::path::PathBuf;
-
 use placegraph_io::library;
 use placegraph_io::source::Input;
-use placegraph_store::{Absent, LoadOptions};
-use placegraph_text::count::Count;
+use placegraph_store::{Absent, GivenContext, LoadOptions, Loaded, Store};
 
-use super::inputs::{Common, INPUT_HELP};
+use super::inputs::{Common, ContextFile, INPUT_HELP};
 use super::store::{Folder, findings, holdings, within};
 use super::{Failure, Status};
+use crate::report::{NothingRead, append_count, coverage};
 use crate::terminal::tell;
 
 #[derive(clap::Args)]
@@ -31,41 +29,48 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let library = common.library(&args.inputs)?;
-    let read = |(url, file): &(String, PathBuf)| Ok((url.clone(), library::read(&Input::Path(file.clone()))?));
-    let given = common.given_contexts().iter().map(read).collect::<Result<Vec<_>, Failure>>()?;
-    let (base, metadata) = (common.base().map(str::to_owned), common.metadata()?.to_stored());
+    let mut given = Vec::new();
+    for ContextFile { url, file } in common.given_contexts() {
+        given.push(GivenContext { url: url.clone(), document: library::read(&Input::Path(file.clone()))? });
+    }
     let options = LoadOptions {
-        base,
-        metadata,
+        base: common.base().map(str::to_owned),
+        metadata: common.metadata()?.to_stored(),
         gazetteers: common.gazetteers()?.clone(),
         is_strict: args.strict,
         syncs: args.sync,
     };
     let absent = if args.inputs.is_empty() { Absent::Refuse } else { Absent::Create };
     within(&args.store.path, absent, common, |mut store| {
-        let loaded = store.load(args.inputs, &options, common.harvester(), (library, &given))?;
-        let news = &loaded.news;
-        let mut line = format!("Loaded {}", holdings(news));
-        for (count, noun, fate) in [
-            (loaded.unchanged, "document", "unchanged"),
-            (loaded.removed, "document", "removed"),
-            (news.repeats as usize, "repeat", "skipped"),
-            (loaded.refused, "document", "refused"),
-            (loaded.unread, "input", "not read"),
-        ] {
-            if count > 0 {
-                line += &format!("; {} {fate}", Count(count, noun));
-            }
-        }
-        let has_changed = news.documents > 0 || loaded.removed > 0;
-        let coverage =
-            if has_changed { crate::report::coverage::to_text_if_notable(&store.coverage()?) } else { String::new() };
-        tell(format_args!("{}", format!("{line}{}.\n{}{coverage}", common.passed_over, findings(news)).trim_end()));
-
-        let received = news.documents as usize + news.repeats as usize + loaded.unchanged + loaded.refused;
-        if received + loaded.removed == 0 && loaded.unread > 0 && !loaded.has_followed {
-            return Err(crate::report::NothingRead.into());
+        let loaded = store.load(args.inputs, &options, common.harvester(), library, &given)?;
+        tell_summary(&loaded, &store, common)?;
+        if has_failed_entirely(&loaded) {
+            return Err(NothingRead.into());
         }
         Ok(Status::faulty_if(loaded.refused + loaded.unread > 0))
     })
+}
+
+/// Prints what a load did, the findings of the new documents, and the store's coverage if that may have changed.
+fn tell_summary(loaded: &Loaded, store: &Store, common: &Common) -> Result<(), Failure> {
+    let news = &loaded.news;
+    let mut line = format!("Loaded {}", holdings(news));
+    append_count(&mut line, loaded.unchanged, "document", "unchanged");
+    append_count(&mut line, loaded.removed, "document", "removed");
+    append_count(&mut line, news.repeats as usize, "repeat", "skipped");
+    append_count(&mut line, loaded.refused, "document", "refused");
+    append_count(&mut line, loaded.unread, "input", "not read");
+
+    let mut text = format!("{line}{}.\n{}", common.passed_over, findings(news));
+    if news.documents > 0 || loaded.removed > 0 {
+        text += &coverage::to_text_if_notable(&store.coverage()?);
+    }
+    tell(format_args!("{}", text.trim_end()));
+    Ok(())
+}
+
+/// Whether some input could not be read, and no input had any other effect.
+fn has_failed_entirely(loaded: &Loaded) -> bool {
+    let received = loaded.news.documents as usize + loaded.news.repeats as usize + loaded.unchanged + loaded.refused;
+    loaded.unread > 0 && received == 0 && loaded.removed == 0 && !loaded.has_followed
 }

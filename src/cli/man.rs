@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::Command;
 
 use super::Failure;
+use super::output_file::cannot_write;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -17,5 +18,5 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, command: Command) -> Result<(), Failure> {
     let Some(folder) = &args.output else { return Ok(clap_mangen::Man::new(command).render(&mut io::stdout())?) };
     let written = std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(command, folder));
-    Ok(written.map_err(|error| format!("cannot write to {}: {error}", folder.display()))?)
+    written.map_err(|error| cannot_write(folder, &error))
 }

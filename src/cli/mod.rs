@@ -1,4 +1,18 @@
 //! The command line. Results go to standard output; progress and summaries to standard error.
+//!
+//! Each command has a module of its own name, with its `Args` and a function `run`. The other modules are shared:
+//!
+//! | Module | What it is for |
+//! | --- | --- |
+//! | [`inputs`] | The options, common to all commands, that say how documents are read |
+//! | [`data`] | The graph and places that `query`, `find` and `serve` answer from |
+//! | [`output`], [`converting`] | The options and the writing of `convert` and `export` |
+//! | [`output_file`] | Checks on the file that `-o` names |
+//! | [`store`] | Opening a store, and describing what it holds |
+//! | [`choices`], [`help`] | What clap offers and shows |
+//!
+//! clap makes `--help` from the doc comments of its structs and their fields. So a note for programmers on such an item
+//! is a plain comment.
 
 mod check;
 mod choices;
@@ -6,6 +20,7 @@ mod completions;
 mod conformance;
 mod contexts;
 mod convert;
+mod converting;
 mod data;
 mod explain;
 mod export;
@@ -34,11 +49,16 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use placegraph_io::run;
 use placegraph_text::quoting::Printable;
 
+/// Why a command could not run to its end. Its message is all that the user is shown.
 type Failure = Box<dyn std::error::Error + Send + Sync>;
 
-/// How a command that ran to its end went.
+/// The exit status after a [`Failure`]. It is also the status with which clap exits on wrong usage.
+const FAILURE_STATUS: u8 = 2;
+
+/// How a command that ran to its end went. The number is the exit status.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Status {
+    /// All went well.
     Done = 0,
     /// A check failed, or some input could not be read.
     Faulty = 1,
@@ -111,6 +131,7 @@ enum Command {
     Man(man::Args),
 }
 
+/// The whole command line, from which clap parses arguments and makes help, completions and manual pages.
 fn definition() -> clap::Command {
     help::hide_idle_options(Cli::command())
 }
@@ -146,16 +167,17 @@ pub fn main() -> ExitCode {
     let cli = Cli::from_arg_matches(&definition().get_matches()).unwrap_or_else(|error| error.exit());
     match run::on_large_stack(|| run(cli)) {
         Ok(status) => ExitCode::from(status as u8),
-        // The reader has all that it wants, as `head` does.
-        Err(error)
-            if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
-        {
-            ExitCode::SUCCESS
-        }
+        // Whoever reads the output has all that they want, as `head` does.
+        Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
+            // Line by line, so that a message keeps its line breaks while other control characters are escaped.
             let lines: Vec<String> = error.to_string().lines().map(|line| Printable(line).to_string()).collect();
             crate::terminal::tell(format_args!("error: {}", lines.join("\n")));
-            ExitCode::from(2)
+            ExitCode::from(FAILURE_STATUS)
         }
     }
+}
+
+fn is_broken_pipe(error: &Failure) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }

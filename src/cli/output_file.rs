@@ -17,34 +17,37 @@ pub(super) struct Args {
 }
 
 impl Args {
-    /// `usual` is for when neither `--format` nor the name gives one.
+    /// The format in which to write `content`: the one `named` by `--format`, or else the one that the file's name
+    /// suggests, or else `usual`. It is an error if the file's extension suggests another format than that.
     pub(super) fn format(&self, named: Option<Format>, content: Content, usual: Format) -> Result<Format, Failure> {
-        let path = self.output.as_deref();
-        let format = named.or_else(|| content.format_of(path?)).unwrap_or(usual);
-        let Some(extension) = path.and_then(|path| misleading_extension(path, &format.extensions())) else {
-            return Ok(format);
-        };
-        let formats: Vec<_> = content.formats().filter(|it| named.is_none_or(|named| named == *it)).collect();
-        let fitting: Vec<_> = formats.iter().map(|it| it.extensions().first().copied().unwrap_or("txt")).collect();
-        let what = if named.is_some() { "the format that --format names" } else { "no such format" };
-        Err(format!("-o names a .{extension} file, but this writes {what}; end the name in .{}", fitting.join(", ."))
-            .into())
+        let Some(path) = self.path() else { return Ok(named.unwrap_or(usual)) };
+        let format = named.or_else(|| content.format_of(path)).unwrap_or(usual);
+        let Some(extension) = misleading_extension(path, &format.extensions()) else { return Ok(format) };
+
+        let possible = content.formats().filter(|format| named.is_none_or(|named| named == *format));
+        let fitting: Vec<_> = possible.map(|format| format.extensions().first().copied().unwrap_or("txt")).collect();
+        let fitting = fitting.join(", .");
+        let written = if named.is_some() { "the format that --format names" } else { "no such format" };
+        Err(format!("-o names a .{extension} file, but this writes {written}; end the name in .{fitting}").into())
     }
 
-    /// Refuses to write over any of these.
+    /// Fails if the output would overwrite any of `inputs`.
     pub(super) fn spare<'p>(&self, inputs: impl IntoIterator<Item = &'p Path>) -> Result<(), Failure> {
         refuse_overwriting(self.output.as_deref(), inputs)
     }
 
+    /// The file that `-o` names.
     pub(super) fn path(&self) -> Option<&Path> {
         self.output.as_deref()
     }
 
+    /// Opens the output for writing in this format.
     pub(super) fn create(&self, format: Format) -> Result<Destination, Failure> {
         create(self.path(), format)
     }
 }
 
+/// Fails if `output` is the same file as any of `inputs`, by whatever path.
 pub(super) fn refuse_overwriting<'p>(
     output: Option<&Path>,
     inputs: impl IntoIterator<Item = &'p Path>,
@@ -56,16 +59,28 @@ pub(super) fn refuse_overwriting<'p>(
     Ok(())
 }
 
+/// Opens a file, or else standard output, for writing in this format.
 pub(super) fn create(path: Option<&Path>, format: Format) -> Result<Destination, Failure> {
     if format == Format::GeoPackage {
-        let Some(path) = path else {
-            let advice = "a GeoPackage cannot be shown on a terminal; give -o FILE.gpkg";
-            return if io::stdout().is_terminal() { Err(advice.into()) } else { Ok(Destination::create(None)?) };
-        };
-        // SQLite would apply the old file's log to the new one.
-        if Path::new(&format!("{}-wal", path.display())).exists() {
-            return Err(format!("{} is open in another program, such as QGIS; close it there", path.display()).into());
-        }
+        check_geopackage_output(path)?;
     }
     Ok(Destination::create(path)?)
+}
+
+fn check_geopackage_output(path: Option<&Path>) -> Result<(), Failure> {
+    match path {
+        None if io::stdout().is_terminal() => {
+            Err("a GeoPackage cannot be shown on a terminal; give -o FILE.gpkg".into())
+        }
+        // A GeoPackage is an SQLite database. SQLite would apply the old file's write-ahead log to the new file.
+        Some(path) if Path::new(&format!("{}-wal", path.display())).exists() => {
+            Err(format!("{} is open in another program, such as QGIS; close it there", path.display()).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The failure to write into a folder that `-o` names.
+pub(super) fn cannot_write(folder: &Path, error: &io::Error) -> Failure {
+    format!("cannot write to {}: {error}", folder.display()).into()
 }

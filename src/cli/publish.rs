@@ -1,7 +1,7 @@
 //! `placegraph publish`: keep a SPARQL 1.1 Graph Store in step with a store.
 
 use placegraph_store::Absent;
-use placegraph_store::publish::{self, Credentials, GraphStore};
+use placegraph_store::publish::{self, ChangesToSend, Credentials, GraphStore, PublishError};
 use placegraph_text::count::Count;
 
 use super::Failure;
@@ -28,8 +28,13 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args, common: &Common) -> Result<(), Failure> {
     store::refuse_reading_options(common)?;
     let mut target = GraphStore::new(&args.url, Credentials::from_environment())?;
+    let which = if args.all { ChangesToSend::All } else { ChangesToSend::New };
     let sent = store::within(&args.store.path, Absent::Refuse, common, |mut store| {
-        publish::publish(&mut store, &mut target, args.all)
+        publish::publish(&mut store, &mut target, which).map_err(|error| match error {
+            // Unwrapped, so that `within` knows it for an error of the store, and names the store.
+            PublishError::Store(error) => error.into(),
+            PublishError::Target(error) => error.into(),
+        })
     })?;
     tell(format_args!("Sent {}; removed {}.", Count(sent.graphs, "graph"), Count(sent.removals, "graph")));
     Ok(())

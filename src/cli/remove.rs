@@ -21,9 +21,9 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
     within(&args.store.path, Absent::Refuse, common, |mut store| {
-        let (removed, unknown) = store.remove(&args.names)?;
-        tell_unknown(&unknown);
-        tell(format_args!("Removed {}.", Count(removed, "document")));
-        Ok(Status::faulty_if(!unknown.is_empty()))
+        let removed = store.remove(&args.names)?;
+        tell_unknown(&removed.unknown);
+        tell(format_args!("Removed {}.", Count(removed.documents, "document")));
+        Ok(Status::faulty_if(!removed.unknown.is_empty()))
     })
 }

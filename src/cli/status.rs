@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use placegraph_iiif::coverage::Coverage;
 use placegraph_io::output::{Content, Format};
-use placegraph_store::{self as store, Absent, Overview};
+use placegraph_store::{Absent, FailedSource, Overview};
 use placegraph_text::count::Count;
 use placegraph_text::quoting::Printable;
 use serde::Serialize;
@@ -26,37 +26,44 @@ pub(super) struct Args {
     format: Format,
 }
 
+/// All that `status` reports. As JSON, it is the report of `--format json`.
 #[derive(Serialize)]
-struct State {
+struct StoreState {
     #[serde(flatten)]
     overview: Overview,
     #[serde(flatten)]
     coverage: Coverage,
-    failures: Vec<store::FailedSource>,
+    failures: Vec<FailedSource>,
 }
 
 pub(super) fn run(args: &Args, common: &Common) -> Result<(), Failure> {
     let state = within(&args.store.path, Absent::Refuse, common, |mut store| {
         store.warn_if_outdated()?;
         store.snapshot(|store| {
-            Ok(State { overview: store.overview()?, coverage: store.coverage()?, failures: store.failures()? })
+            Ok(StoreState { overview: store.overview()?, coverage: store.coverage()?, failures: store.failures()? })
         })
     })?;
     let mut out = io::stdout().lock();
     if args.format == Format::JsonReport {
         return Ok(writeln!(out, "{}", serde_json::to_string_pretty(&state)?)?);
     }
-    let State { overview, coverage, failures } = state;
-    let repeats = (overview.repeats > 0).then(|| format!("; {}", Count(overview.repeats as usize, "repeat")));
-    writeln!(out, "{}{}; {}.", holdings(&overview), repeats.unwrap_or_default(), Count(failures.len(), "failure"))?;
-    write!(out, "{}", crate::report::coverage::to_text(&coverage))?;
+    Ok(write_text(&state, &mut out)?)
+}
+
+fn write_text(StoreState { overview, coverage, failures }: &StoreState, out: &mut dyn Write) -> io::Result<()> {
+    write!(out, "{}", holdings(overview))?;
+    if overview.repeats > 0 {
+        write!(out, "; {}", Count(overview.repeats as usize, "repeat"))?;
+    }
+    writeln!(out, "; {}.", Count(failures.len(), "failure"))?;
+    write!(out, "{}", crate::report::coverage::to_text(coverage))?;
     if !overview.findings.is_empty() {
-        write!(out, "\nFindings\n{}", findings(&overview))?;
+        write!(out, "\nFindings\n{}", findings(overview))?;
     }
     if !failures.is_empty() {
         writeln!(out, "\nFailures")?;
     }
-    for store::FailedSource { source, line, message } in failures.iter().take(LISTED_FAILURES) {
+    for FailedSource { source, line, message } in failures.iter().take(LISTED_FAILURES) {
         let line = line.map(|line| format!(":{line}")).unwrap_or_default();
         writeln!(out, "  {}{line}: {}", Printable(source), Printable(message))?;
     }

@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use placegraph_store::{Absent, Overview, Store, StoreError, Total};
+use placegraph_store::{Absent, FindingTotal, Overview, Store, StoreError};
 use placegraph_text::count::Count;
 use placegraph_text::quoting::Printable;
 
 use super::Failure;
 use super::inputs::Common;
-use crate::report::totals_table;
+use crate::report::{GeographyFindings, TotalsRow, totals_table};
 use crate::terminal::tell_error;
 
+/// The help for the arguments that choose stored documents.
 pub(super) const CHOICE_HELP: &str = "Files, folders or URLs as they were loaded, or the ids of documents";
 
 #[derive(clap::Args)]
@@ -20,22 +21,33 @@ pub(super) struct Folder {
     pub path: PathBuf,
 }
 
-/// Opens a store for `work`, and names it in its errors.
+/// Opens the store in `folder` and gives it to `work`. Any [`StoreError`] comes back with the folder's name before it.
 pub(super) fn within<T>(
     folder: &Path,
     absent: Absent,
     common: &Common,
     work: impl FnOnce(Store) -> Result<T, Failure>,
 ) -> Result<T, Failure> {
-    Store::open(folder, absent, common.threads(), crate::terminal::notices())
-        .map_err(Failure::from)
-        .and_then(work)
-        .map_err(|error| {
-            if error.is::<StoreError>() { format!("the store {}: {error}", folder.display()).into() } else { error }
-        })
+    let opened = Store::open(folder, absent, common.threads(), crate::terminal::notices());
+    opened.map_err(Failure::from).and_then(work).map_err(|error| name_the_store(folder, error))
 }
 
-/// For the commands that read a store, whose documents are read as they were loaded.
+fn name_the_store(folder: &Path, error: Failure) -> Failure {
+    if error.is::<StoreError>() { format!("the store {}: {error}", folder.display()).into() } else { error }
+}
+
+/// Fails if `output` is one of the files of the store in `folder`.
+pub(super) fn refuse_overwriting(folder: &Path, output: Option<&Path>) -> Result<(), Failure> {
+    if let Some(output) = output
+        && let Ok(target) = output.canonicalize()
+        && Store::is_own_file(folder, &target)
+    {
+        return Err("the output file is part of the store, and would be overwritten; choose another".into());
+    }
+    Ok(())
+}
+
+/// Fails if an option says how to read documents. A store's documents are always read as they were loaded.
 pub(super) fn refuse_reading_options(common: &Common) -> Result<(), Failure> {
     refuse_base_and_contexts(common)?;
     if let Some(flag) = common.metadata_flag() {
@@ -44,6 +56,7 @@ pub(super) fn refuse_reading_options(common: &Common) -> Result<(), Failure> {
     Ok(())
 }
 
+/// The part of [`refuse_reading_options`] that concerns `--base` and `--context`.
 pub(super) fn refuse_base_and_contexts(common: &Common) -> Result<(), Failure> {
     if common.base().is_some() || !common.given_contexts().is_empty() {
         return Err("a store keeps the --base and --context that it was loaded with; give them to `load`".into());
@@ -51,17 +64,23 @@ pub(super) fn refuse_base_and_contexts(common: &Common) -> Result<(), Failure> {
     Ok(())
 }
 
+/// Reports each name that stands for nothing in the store.
 pub(super) fn tell_unknown(names: &[String]) {
-    names.iter().for_each(|name| tell_error(&format_args!("{name}: the store has no such source or document")));
+    for name in names {
+        tell_error(&format_args!("{name}: the store has no such source or document"));
+    }
 }
 
+/// Such as "3 documents with 1 place".
 pub(super) fn holdings(overview: &Overview) -> String {
     format!("{} with {}", Count(overview.documents as usize, "document"), Count(overview.places as usize, "place"))
 }
 
+/// The table of findings by rule, as the commands that read files print it.
 pub(super) fn findings(overview: &Overview) -> String {
-    let rows = overview.findings.iter().map(|Total { rule, severity, count, source, line }| {
-        (*count as usize, &**severity, &**rule, format!("{}:{line}", Printable(source)))
-    });
-    totals_table(rows, false)
+    let mut rows = Vec::new();
+    for FindingTotal { rule, severity, count, source, line } in &overview.findings {
+        rows.push(TotalsRow { count: *count as usize, severity, rule, first: format!("{}:{line}", Printable(source)) });
+    }
+    totals_table(&rows, GeographyFindings::Sought)
 }

@@ -1,4 +1,4 @@
-//! Reading test manifests.
+//! Reading test manifests. These list the tests of a suite, and have nothing to do with IIIF's Manifests.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -10,13 +10,37 @@ use serde_json::Value as Json;
 /// How deep manifests may list other manifests, which also ends a cycle.
 const MAX_DEPTH: usize = 8;
 
+/// A file of a suite could not be used.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {cause}", path.display())]
 pub(crate) struct SuiteError {
     path: PathBuf,
-    cause: String,
+    cause: SuiteFault,
 }
 
+#[derive(Debug, thiserror::Error)]
+enum SuiteFault {
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    #[error(transparent)]
+    Json(#[from] serde_json::Error),
+    #[error("the folder has no manifest.jsonld")]
+    NoManifest,
+    #[error("the manifests list one another in a circle")]
+    TooDeep,
+    #[error("test {number} of the sequence: {error}")]
+    MalformedTest { number: usize, error: serde_json::Error },
+}
+
+impl SuiteError {
+    fn new(path: &Path, cause: impl Into<SuiteFault>) -> Self {
+        Self { path: path.to_owned(), cause: cause.into() }
+    }
+}
+
+// serde puts the names of the next three structs in its messages, which users see.
+
+/// A test's `option`. All but `gazetteer` mean what they do in the W3C's suite.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub(super) struct Options {
@@ -32,22 +56,28 @@ pub(super) struct Options {
     pub compact_to_relative: Option<bool>,
 }
 
+/// One entry of a manifest's `sequence`. Its files are named by paths from the manifest's folder.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Test {
     #[serde(rename = "@id", alias = "id", default)]
     pub id: String,
+    /// One type or an array of types, such as `jld:ExpandTest`.
     #[serde(rename = "@type", alias = "type", default)]
     pub types: Json,
     #[serde(default)]
     pub name: String,
-    /// A file, or the document itself.
+    /// The file to read, or the document itself.
     pub input: Json,
     /// The file of the context to compact with.
     pub context: Option<String>,
+    /// The file of the expected result.
     pub expect: Option<String>,
+    /// The JSON-LD error that processing is to fail with.
     pub expect_error_code: Option<String>,
+    /// The names of the rules that are to have findings.
     pub expect_findings: Option<Vec<String>>,
+    /// The expected number of distinct places.
     pub expect_places: Option<usize>,
     #[serde(default)]
     pub option: Options,
@@ -57,18 +87,19 @@ pub(super) struct Test {
 }
 
 impl Test {
-    /// Whether it is a test of the JSON-LD API, and so of the standard reading.
+    /// Whether this is a test of the JSON-LD API, and so of the standard reading.
     pub(super) fn is_standard(&self) -> bool {
         ["ExpandTest", "ToRDFTest", "CompactTest", "FlattenTest"].iter().any(|name| self.is(name))
     }
 
-    /// Whether it has this type, under whatever prefix.
+    /// Whether the test has the type with this name, under whatever prefix.
     pub(super) fn is(&self, name: &str) -> bool {
         let types = self.types.as_array().map_or(std::slice::from_ref(&self.types), Vec::as_slice);
         types.iter().filter_map(Json::as_str).any(|written| written.rsplit([':', '#']).next() == Some(name))
     }
 }
 
+/// A manifest as it is written.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Manifest {
@@ -76,74 +107,84 @@ struct Manifest {
     /// The files of contexts, by their URLs.
     #[serde(default)]
     contexts: BTreeMap<String, String>,
+    /// Tests, and the files of further manifests.
     sequence: Vec<Json>,
 }
 
 /// The tests of one manifest.
 pub(crate) struct Suite {
+    /// The name of the manifest's file, without its extension.
     pub(super) name: String,
     pub(super) folder: PathBuf,
     /// The URL that the folder stands for.
     pub(super) base_iri: Option<String>,
+    /// The contexts that the suite supplies, by their URLs.
     pub(super) contexts: BTreeMap<String, Json>,
     pub(super) tests: Vec<Test>,
 }
 
 pub(super) fn read_text(path: &Path) -> Result<String, SuiteError> {
-    let bytes = std::fs::read(path).map_err(|error| SuiteError { path: path.to_owned(), cause: error.to_string() })?;
-    Ok(encoding::decode(&bytes).0.into_owned())
+    let bytes = std::fs::read(path).map_err(|error| SuiteError::new(path, error))?;
+    let (text, _encoding) = encoding::decode(&bytes);
+    Ok(text.into_owned())
 }
 
 pub(super) fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<T, SuiteError> {
-    serde_json::from_str(&read_text(path)?)
-        .map_err(|error| SuiteError { path: path.to_owned(), cause: error.to_string() })
+    serde_json::from_str(&read_text(path)?).map_err(|error| SuiteError::new(path, error))
+}
+
+/// A folder's `manifest.jsonld`, or if it has none, all its `*-manifest.jsonld`. They may also end in `.json`.
+fn manifests_in(folder: &Path) -> Vec<PathBuf> {
+    let Ok(entries) = std::fs::read_dir(folder) else { return Vec::new() };
+    let mut manifests: Vec<PathBuf> =
+        entries.flatten().map(|entry| entry.path()).filter(|path| is_named_as_manifest(path)).collect();
+    manifests.sort();
+    match manifests.iter().find(|path| path.file_stem().is_some_and(|stem| stem == "manifest")) {
+        Some(main) => vec![main.clone()],
+        None => manifests,
+    }
+}
+
+fn is_named_as_manifest(path: &Path) -> bool {
+    let name = path.to_string_lossy();
+    name.ends_with("manifest.jsonld") || name.ends_with("manifest.json")
 }
 
 impl Suite {
-    /// A manifest with those that it lists; or a folder's `manifest.jsonld`, or else all its `*-manifest.jsonld`.
+    /// Reads the manifest at `path`, or the manifests in that folder, and all the manifests that they list.
     pub(crate) fn open(path: &Path) -> Result<Vec<Self>, SuiteError> {
+        let manifests = if path.is_dir() { manifests_in(path) } else { vec![path.to_owned()] };
+        if manifests.is_empty() {
+            return Err(SuiteError::new(path, SuiteFault::NoManifest));
+        }
         let mut suites = Vec::new();
-        let mut paths = vec![path.to_owned()];
-        if path.is_dir() {
-            let is_manifest = |path: &PathBuf| {
-                ["manifest.jsonld", "manifest.json"].iter().any(|end| path.to_string_lossy().ends_with(end))
-            };
-            let entries = std::fs::read_dir(path).into_iter().flatten().flatten();
-            paths = entries.map(|entry| entry.path()).filter(is_manifest).collect();
-            paths.sort();
-            if let Some(main) = paths.iter().find(|path| path.file_stem().is_some_and(|stem| stem == "manifest")) {
-                paths = vec![main.clone()];
-            }
+        for manifest in &manifests {
+            Self::read(manifest, 0, &mut suites)?;
         }
-        if paths.is_empty() {
-            return Err(SuiteError { path: path.to_owned(), cause: "the folder has no manifest.jsonld".to_owned() });
-        }
-        paths.iter().try_for_each(|path| Self::read(path, 0, &mut suites))?;
         Ok(suites)
     }
 
+    /// Appends to `suites` the suites that a manifest lists, and then its own. `depth` is how many manifests led here.
     fn read(path: &Path, depth: usize, suites: &mut Vec<Self>) -> Result<(), SuiteError> {
-        let fail = |cause: String| SuiteError { path: path.to_owned(), cause };
         if depth > MAX_DEPTH {
-            return Err(fail("the manifests list one another in a circle".to_owned()));
+            return Err(SuiteError::new(path, SuiteFault::TooDeep));
         }
         let manifest: Manifest = read_json(path)?;
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
         let mut tests = Vec::new();
-        for (at, entry) in manifest.sequence.into_iter().enumerate() {
-            match entry {
-                Json::String(other) => Self::read(&folder.join(other), depth + 1, suites)?,
-                test => tests.push(
-                    serde_json::from_value(test)
-                        .map_err(|error| fail(format!("test {} of the sequence: {error}", at + 1)))?,
-                ),
+        for (number, entry) in (1..).zip(manifest.sequence) {
+            if let Json::String(listed) = entry {
+                Self::read(&folder.join(listed), depth + 1, suites)?;
+            } else {
+                let test = serde_json::from_value(entry)
+                    .map_err(|error| SuiteError::new(path, SuiteFault::MalformedTest { number, error }))?;
+                tests.push(test);
             }
         }
-        let contexts = manifest
-            .contexts
-            .into_iter()
-            .map(|(url, file)| Ok((url, read_json(&folder.join(file))?)))
-            .collect::<Result<_, _>>()?;
+        let mut contexts = BTreeMap::new();
+        for (url, file) in manifest.contexts {
+            contexts.insert(url, read_json(&folder.join(file))?);
+        }
         let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         suites.push(Self { name, folder, base_iri: manifest.base_iri, contexts, tests });
         Ok(())

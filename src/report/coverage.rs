@@ -11,25 +11,54 @@ use placegraph_text::quoting::Quoted;
 /// How many labels or names a line shows.
 const SHOWN: usize = 3;
 
-const ADVICE: [(Obstacle, &str, &str); 4] = [
-    (Obstacle::NoGazetteer, "Place names not looked up", "add --gazetteer built-in"),
-    (Obstacle::UnsettledName, "Place names unknown or ambiguous", "a fuller --gazetteer PATH may settle them"),
-    (Obstacle::UnreadPlaceLabel, "Labels not read", "if one says what place is shown, add --place-field LABEL"),
-    (Obstacle::UnreadDateLabel, "Labels not read", "if one dates the object, add --date-field LABEL"),
+/// The wording of the line that lists the labels or names which met one obstacle.
+struct ObstacleLine {
+    obstacle: Obstacle,
+    heading: &'static str,
+    advice: &'static str,
+}
+
+const OBSTACLE_LINES: [ObstacleLine; 4] = [
+    ObstacleLine {
+        obstacle: Obstacle::NoGazetteer,
+        heading: "Place names not looked up",
+        advice: "add --gazetteer built-in",
+    },
+    ObstacleLine {
+        obstacle: Obstacle::UnsettledName,
+        heading: "Place names unknown or ambiguous",
+        advice: "a fuller --gazetteer PATH may settle them",
+    },
+    ObstacleLine {
+        obstacle: Obstacle::UnreadPlaceLabel,
+        heading: "Labels not read",
+        advice: "if one says what place is shown, add --place-field LABEL",
+    },
+    ObstacleLine {
+        obstacle: Obstacle::UnreadDateLabel,
+        heading: "Labels not read",
+        advice: "if one dates the object, add --date-field LABEL",
+    },
 ];
 
-/// Each line ends in a line feed. There is none without a Manifest.
+/// The counts, and advice on placing or dating more Manifests. Each line ends in a line feed. The text is empty if
+/// there are no Manifests.
 pub(crate) fn to_text(coverage: &Coverage) -> String {
     if coverage.manifests == 0 {
         return String::new();
     }
-    let (placed, dated) = (by_source(&coverage.placed_by), by_source(&coverage.dated_by));
-    let manifests = Count(coverage.manifests, "Manifest");
-    let mut text = format!("Of {manifests}, {} placed{placed} and {} dated{dated}.\n", coverage.placed, coverage.dated);
-    for (obstacle, heading, advice) in ADVICE {
-        let all = coverage.unresolved_names.iter().chain(&coverage.unread_labels);
-        let shown = all.filter(|missed| missed.obstacle == obstacle).take(SHOWN);
-        let shown: Vec<_> = shown.map(|missed| format!("{} ({})", Quoted(&missed.text), missed.count)).collect();
+    let mut text = format!(
+        "Of {}, {} placed{} and {} dated{}.\n",
+        Count(coverage.manifests, "Manifest"),
+        coverage.placed,
+        by_source(&coverage.placed_by),
+        coverage.dated,
+        by_source(&coverage.dated_by),
+    );
+    for ObstacleLine { obstacle, heading, advice } in OBSTACLE_LINES {
+        let names_and_labels = coverage.unresolved_names.iter().chain(&coverage.unread_labels);
+        let commonest = names_and_labels.filter(|missed| missed.obstacle == obstacle).take(SHOWN);
+        let shown: Vec<_> = commonest.map(|missed| format!("{} ({})", Quoted(&missed.text), missed.count)).collect();
         if !shown.is_empty() {
             let _ = writeln!(text, "  {heading}: {}; {advice}.", shown.join(", "));
         }
@@ -37,16 +66,15 @@ pub(crate) fn to_text(coverage: &Coverage) -> String {
     text
 }
 
-/// The same, but nothing for a single Manifest of which nothing was inferred or missed.
+/// As [`to_text`], but empty for a single Manifest, unless its place was inferred or something in it was missed.
 pub(crate) fn to_text_if_notable(coverage: &Coverage) -> String {
-    let is_inferred = |source: &&str| matches!(*source, "metadata" | "gazetteer");
-    let is_notable = coverage.manifests > 1
-        || coverage.placed_by.keys().any(is_inferred)
-        || !(coverage.unread_labels.is_empty() && coverage.unresolved_names.is_empty());
+    let has_inferred = coverage.placed_by.keys().any(|source| matches!(*source, "metadata" | "gazetteer"));
+    let has_missed = !coverage.unread_labels.is_empty() || !coverage.unresolved_names.is_empty();
+    let is_notable = coverage.manifests > 1 || has_inferred || has_missed;
     if is_notable { to_text(coverage) } else { String::new() }
 }
 
-/// Such as " (12 by navPlace, 3 by metadata)".
+/// Counts by source, the greatest first, such as " (12 by navPlace, 3 by metadata)". It is empty if there are none.
 fn by_source(counts: &BTreeMap<&str, usize>) -> String {
     let mut counts: Vec<_> = counts.iter().collect();
     counts.sort_by_key(|(_, count)| Reverse(**count));

@@ -9,18 +9,20 @@ use super::{Checked, Reporter, Tally};
 
 const START: &str = "{\"documents\": [";
 
-pub(super) struct Json<W> {
+/// Writes one JSON object, a document at a time, so that the report need not be held in memory.
+pub(super) struct JsonReporter<W> {
     out: W,
+    /// Whether [`START`] has been written.
     has_started: bool,
 }
 
-impl<W> Json<W> {
+impl<W> JsonReporter<W> {
     pub(super) fn new(out: W) -> Self {
         Self { out, has_started: false }
     }
 }
 
-fn finding(finding: &Finding) -> Value {
+fn finding_to_json(finding: &Finding) -> Value {
     json!({
         "rule": finding.rule(),
         "severity": severity_name(finding.severity),
@@ -31,15 +33,19 @@ fn finding(finding: &Finding) -> Value {
     })
 }
 
-impl<W: Write> Reporter for Json<W> {
+impl<W: Write> Reporter for JsonReporter<W> {
     fn document(&mut self, checked: &Checked<'_>) -> io::Result<()> {
-        let before = if std::mem::replace(&mut self.has_started, true) { "," } else { START };
-        let findings: Value = checked.findings.iter().map(finding).collect();
+        let before = if self.has_started { "," } else { START };
+        self.has_started = true;
+        let findings: Value = checked.findings.iter().map(finding_to_json).collect();
         write!(self.out, "{before}\n{}", json!({"source": checked.source, "findings": findings}))
     }
 
     fn finish(&mut self, _: &Tally) -> io::Result<()> {
-        writeln!(self.out, "{}\n]}}", if self.has_started { "" } else { START })?;
+        if !self.has_started {
+            write!(self.out, "{START}")?;
+        }
+        writeln!(self.out, "\n]}}")?;
         self.out.flush()
     }
 }

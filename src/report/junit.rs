@@ -7,15 +7,25 @@ use placegraph_iiif::finding::{Finding, Severity};
 
 use super::{Checked, OneLine, Reporter, Tally};
 
-pub(crate) enum Outcome {
+/// How a test case went.
+pub(crate) enum TestOutcome {
     Passed,
-    Failed { kind: &'static str, message: String, detail: String },
+    Failed {
+        /// A name for the kind of failure, such as a rule's.
+        kind: &'static str,
+        /// What failed, in short.
+        message: String,
+        /// What failed, in full.
+        detail: String,
+    },
+    /// The case was not run, for this reason.
     Skipped(&'static str),
 }
 
-/// The totals stand at the top, so the cases wait in memory.
+/// A JUnit report that is being collected. Its totals stand at the top, so the cases wait in memory.
 #[derive(Default)]
-pub(crate) struct Suite {
+pub(crate) struct JunitSuite {
+    /// The `testcase` elements so far.
     cases: String,
     tests: usize,
     failures: usize,
@@ -39,18 +49,19 @@ fn escape(text: &str) -> String {
     out
 }
 
-impl Suite {
-    pub(crate) fn add(&mut self, class: &str, name: &str, outcome: &Outcome, output: &str) {
+impl JunitSuite {
+    /// Adds a test case. Dashboards group cases by `class`, and show any `output` beside the outcome.
+    pub(crate) fn add(&mut self, class: &str, name: &str, outcome: &TestOutcome, output: &str) {
         self.tests += 1;
         let _ = write!(self.cases, "<testcase classname=\"{}\" name=\"{}\">", escape(class), escape(name));
         let _ = match outcome {
-            Outcome::Passed => Ok(()),
-            Outcome::Failed { kind, message, detail } => {
+            TestOutcome::Passed => Ok(()),
+            TestOutcome::Failed { kind, message, detail } => {
                 self.failures += 1;
                 let [kind, message, detail] = [*kind, message, detail].map(escape);
                 write!(self.cases, "<failure type=\"{kind}\" message=\"{message}\">{detail}</failure>")
             }
-            Outcome::Skipped(reason) => {
+            TestOutcome::Skipped(reason) => {
                 self.skipped += 1;
                 write!(self.cases, "<skipped message=\"{}\"/>", escape(reason))
             }
@@ -61,6 +72,7 @@ impl Suite {
         self.cases.push_str("</testcase>\n");
     }
 
+    /// Writes the whole XML document, as one suite with this name.
     pub(crate) fn write(&self, name: &str, out: &mut impl Write) -> io::Result<()> {
         let Self { cases, tests, failures, skipped } = self;
         let totals = format!("name=\"{}\" tests=\"{tests}\" failures=\"{failures}\" errors=\"0\"", escape(name));
@@ -70,33 +82,42 @@ impl Suite {
     }
 }
 
-/// Each document is a test case.
-pub(super) struct Junit<W> {
+/// Reports each document as a test case.
+pub(super) struct JunitReporter<W> {
     out: W,
+    /// The least severity that makes a case fail. Lesser findings are given as the case's output.
     failing: Severity,
-    suite: Suite,
+    suite: JunitSuite,
 }
 
-impl<W> Junit<W> {
+impl<W> JunitReporter<W> {
     pub(super) fn new(out: W, failing: Severity) -> Self {
-        Self { out, failing, suite: Suite::default() }
+        Self { out, failing, suite: JunitSuite::default() }
     }
 }
 
-impl<W: Write> Reporter for Junit<W> {
+fn one_line_each(source: &str, findings: &[&Finding]) -> String {
+    let lines: Vec<String> = findings.iter().map(|finding| OneLine { source, finding }.to_string()).collect();
+    lines.join("\n")
+}
+
+impl<W: Write> Reporter for JunitReporter<W> {
     fn document(&mut self, checked: &Checked<'_>) -> io::Result<()> {
-        let (failing, others): (Vec<&Finding>, Vec<&Finding>) =
+        let (failing, lesser): (Vec<&Finding>, Vec<&Finding>) =
             checked.findings.iter().partition(|finding| finding.severity >= self.failing);
-        let lines = |findings: &[&Finding]| {
-            findings.iter().map(|finding| OneLine(checked.source, finding).to_string()).collect::<Vec<_>>().join("\n")
+        let outcome = match failing.first() {
+            Some(first) => TestOutcome::Failed {
+                kind: first.rule.name,
+                message: first.problem.clone(),
+                detail: one_line_each(checked.source, &failing),
+            },
+            None => TestOutcome::Passed,
         };
-        let outcome = failing.first().map_or(Outcome::Passed, |first| Outcome::Failed {
-            kind: first.rule.name,
-            message: first.problem.clone(),
-            detail: lines(&failing),
-        });
-        let name = checked.received.map_or_else(|| checked.source.to_owned(), |received| received.describe());
-        self.suite.add("placegraph.check", &name, &outcome, &lines(&others));
+        let name = match checked.received {
+            Some(received) => received.describe(),
+            None => checked.source.to_owned(),
+        };
+        self.suite.add("placegraph.check", &name, &outcome, &one_line_each(checked.source, &lesser));
         Ok(())
     }
 

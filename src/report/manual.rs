@@ -21,28 +21,32 @@ group of rules: `geography`, `contexts` or `rdf`.
 | note | Not the publisher's fault, or harmless |
 ";
 
+/// A rule's documentation as Markdown, without the space that starts each line of a doc comment.
 pub(super) fn body(rule: &Rule) -> String {
     rule.documentation.lines().map(str::trim).collect::<Vec<_>>().join("\n")
 }
 
-/// Every paragraph, on one line.
+/// All of a rule's documentation, on one line.
 pub(super) fn description(rule: &Rule) -> String {
     body(rule).split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-/// The first paragraph, on one line.
+/// The first paragraph of a rule's documentation, on one line.
 pub(super) fn summary(rule: &Rule) -> String {
     body(rule).split("\n\n").next().unwrap_or_default().replace('\n', " ")
 }
 
+/// A rule's severity, and whether `--fix` mends it.
 fn level(rule: &Rule) -> String {
     format!("{}{}", rule.severity, if rule.fixable { ", mended by `--fix`" } else { "" })
 }
 
+/// What `placegraph explain RULE` prints.
 pub(crate) fn entry(rule: &Rule) -> String {
     format!("{} ({}; group {})\n\n{}\n", rule.name, level(rule), group_of(rule).as_str(), body(rule))
 }
 
+/// The list of all rules, which `placegraph explain` prints.
 pub(crate) fn index() -> String {
     let mut out = String::new();
     for (heading, group, rules) in SECTIONS {
@@ -54,6 +58,7 @@ pub(crate) fn index() -> String {
     out
 }
 
+/// The page that is kept as `docs/rules.md`.
 pub(crate) fn page() -> String {
     let mut out = INTRODUCTION.to_owned();
     for (heading, group, rules) in SECTIONS {

@@ -6,40 +6,57 @@ use placegraph_io::run::Delivery;
 use placegraph_io::source::{PassedOver, SourceError};
 use placegraph_text::count::Count;
 
-use super::{OneLine, Tally};
+use super::{GeographyFindings, OneLine, Tally, coverage};
 use crate::terminal::{tell, tell_error};
 
+/// How many errors of a refused document are shown. `check` shows them all.
+const SHOWN_ERRORS: usize = 3;
+
+/// What became of the documents of a run.
 #[derive(Default)]
 pub(crate) struct Summary {
+    /// How many documents were read, not counting repeats and refused documents.
     pub documents: usize,
-    /// Those that could not be compacted or flattened.
+    /// How many documents could not be compacted or flattened.
     pub left_expanded: usize,
     /// The documents were read with `--exact`, which does not look for places.
     is_exact: bool,
     repeats: usize,
     refused: usize,
+    /// How many inputs could not be read.
     unread: usize,
     tally: Tally,
     coverage: Contributions,
 }
 
+/// No input gave a document, not even one to refuse.
 #[derive(Debug, thiserror::Error)]
 #[error("no document could be read")]
 pub(crate) struct NothingRead;
 
+/// Appends a clause such as "; 2 documents refused" to a line, unless the count is 0.
+pub(crate) fn append_count(line: &mut String, count: usize, noun: &'static str, fate: &str) {
+    if count > 0 {
+        *line += &format!("; {} {fate}", Count(count, noun));
+    }
+}
+
 impl Summary {
-    pub(crate) fn new(is_exact: bool) -> Self {
-        let mut summary = Self { is_exact, ..Self::default() };
-        summary.tally.omits_geography = is_exact;
-        summary
+    /// The summary for a run with `--exact`. For any other run, use the default.
+    pub(crate) fn of_exact_reading() -> Self {
+        Self { is_exact: true, tally: Tally::new(GeographyFindings::Omitted), ..Self::default() }
     }
 
-    /// Counts a document, says at once why if it is lost, and gives its product if that is new.
+    /// Counts a document, and returns what was made of it. Returns None for a repeat, and for a document that is
+    /// refused or an input that could not be read; in the last two cases it tells the user why at once.
     pub(crate) fn accept<T>(&mut self, delivery: Result<Delivery<T>, SourceError>) -> Option<T> {
-        let Ok(Delivery { received, report, product, is_repeat }) = delivery.inspect_err(|error| tell_error(error))
-        else {
-            self.unread += 1;
-            return None;
+        let Delivery { received, report, product, is_repeat } = match delivery {
+            Ok(delivery) => delivery,
+            Err(error) => {
+                tell_error(&error);
+                self.unread += 1;
+                return None;
+            }
         };
         if is_repeat {
             self.repeats += 1;
@@ -53,19 +70,26 @@ impl Summary {
             self.coverage.add(report.coverage);
         } else {
             self.refused += 1;
-            for finding in report.findings.iter().filter(|finding| finding.severity == Severity::Error).take(3) {
-                tell(format_args!("{}", OneLine(source, finding)));
+            let errors = report.findings.iter().filter(|finding| finding.severity == Severity::Error);
+            for finding in errors.take(SHOWN_ERRORS) {
+                tell(format_args!("{}", OneLine { source, finding }));
             }
         }
         product
     }
 
+    /// Whether any document came, even if only to be refused.
     pub(crate) fn has_received(&self) -> bool {
         self.documents + self.refused > 0
     }
 
-    /// Prints the totals, and says whether any input was lost, or not written as asked.
-    pub(crate) fn conclude(&self, passed_over: &PassedOver) -> Result<bool, NothingRead> {
+    /// Whether any input was lost, or was not written as the user asked.
+    pub(crate) fn has_losses(&self) -> bool {
+        self.refused + self.unread + self.left_expanded > 0
+    }
+
+    /// Prints the totals, or fails if no document came.
+    pub(crate) fn conclude(&self, passed_over: &PassedOver) -> Result<(), NothingRead> {
         if !self.has_received() {
             return Err(NothingRead);
         }
@@ -73,23 +97,17 @@ impl Summary {
         if !self.is_exact {
             line += &format!(" with {}", Count(self.tally.places.len(), "place"));
         }
-        for (count, noun, fate) in [
-            (self.repeats, "repeat", "skipped"),
-            (self.refused, "document", "refused"),
-            (self.left_expanded, "document", "left expanded"),
-            (self.unread, "input", "not read"),
-        ] {
-            if count > 0 {
-                line += &format!("; {} {fate}", Count(count, noun));
-            }
+        append_count(&mut line, self.repeats, "repeat", "skipped");
+        append_count(&mut line, self.refused, "document", "refused");
+        append_count(&mut line, self.left_expanded, "document", "left expanded");
+        append_count(&mut line, self.unread, "input", "not read");
+
+        let mut text = format!("{line}{passed_over}.\n{}", self.tally.table());
+        if self.tally.worst().is_some_and(|worst| worst > Severity::Note) {
+            text += "`placegraph check` shows each finding, and how to mend it.\n";
         }
-        let advice = if self.tally.worst() > Some(Severity::Note) {
-            "`placegraph check` shows each finding, and how to mend it.\n"
-        } else {
-            ""
-        };
-        let coverage = super::coverage::to_text_if_notable(&self.coverage.total());
-        tell(format_args!("{}", format!("{line}{passed_over}.\n{}{advice}{coverage}", self.tally.table()).trim_end()));
-        Ok(self.refused + self.unread + self.left_expanded > 0)
+        text += &coverage::to_text_if_notable(&self.coverage.total());
+        tell(format_args!("{}", text.trim_end()));
+        Ok(())
     }
 }

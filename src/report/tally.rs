@@ -1,4 +1,4 @@
-//! Totals by group and rule.
+//! Totals of findings, by group and rule.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -11,75 +11,123 @@ use placegraph_text::count::Count;
 use placegraph_text::quoting::Printable;
 use rustc_hash::FxHashSet;
 
-struct Total {
+/// Whether a run looked for findings about geography. If it did not, their absence says nothing.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum GeographyFindings {
+    #[default]
+    Sought,
+    Omitted,
+}
+
+/// What findings are totalled by. The gravest sort first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct FindingKind {
+    gravest_first: Reverse<Severity>,
+    rule: &'static Rule,
+}
+
+impl FindingKind {
+    fn severity(&self) -> Severity {
+        let Reverse(severity) = self.gravest_first;
+        severity
+    }
+}
+
+struct KindTotal {
     count: usize,
+    /// The source and line of the first finding of the kind.
     first: String,
 }
 
+/// The documents, places and findings of a run so far.
 #[derive(Default)]
 pub(crate) struct Tally {
     pub documents: usize,
     pub places: FxHashSet<PlaceId>,
-    /// Findings about geography were not asked for, so their absence says nothing.
-    pub omits_geography: bool,
-    totals: BTreeMap<(Reverse<Severity>, &'static Rule), Total>,
+    geography: GeographyFindings,
+    totals: BTreeMap<FindingKind, KindTotal>,
 }
 
 impl Tally {
+    pub(crate) fn new(geography: GeographyFindings) -> Self {
+        Self { geography, ..Self::default() }
+    }
+
+    /// Adds the findings of one document from `source`.
     pub(crate) fn count(&mut self, source: &str, findings: &[Finding]) {
         for finding in findings {
-            let first = || Total { count: 0, first: format!("{}:{}", Printable(source), finding.line) };
-            self.totals.entry((Reverse(finding.severity), finding.rule)).or_insert_with(first).count += 1;
+            let kind = FindingKind { gravest_first: Reverse(finding.severity), rule: finding.rule };
+            let total = self
+                .totals
+                .entry(kind)
+                .or_insert_with(|| KindTotal { count: 0, first: format!("{}:{}", Printable(source), finding.line) });
+            total.count += 1;
         }
     }
 
+    /// The severity of the gravest finding, or None if there are no findings.
     pub(crate) fn worst(&self) -> Option<Severity> {
-        self.totals.keys().next().map(|(Reverse(severity), _)| *severity)
+        self.totals.keys().next().map(FindingKind::severity)
     }
 
+    /// Whether any finding is of a rule that `--fix` can mend.
     pub(super) fn has_fixable(&self) -> bool {
-        self.totals.keys().any(|(_, rule)| rule.fixable)
+        self.totals.keys().any(|kind| kind.rule.fixable)
     }
 
-    /// "2 errors, 0 warnings, 1 note".
+    /// Such as "2 errors, 0 warnings, 1 note".
     pub(super) fn by_severity(&self) -> String {
-        let count = |wanted: Severity| {
-            let totals = self.totals.iter().filter(|((Reverse(severity), _), _)| *severity == wanted);
-            Count(totals.map(|(_, total)| total.count).sum(), severity_name(wanted))
-        };
-        format!("{}, {}, {}", count(Severity::Error), count(Severity::Warning), count(Severity::Note))
+        let [errors, warnings, notes] = [Severity::Error, Severity::Warning, Severity::Note]
+            .map(|severity| Count(self.count_of(severity), severity_name(severity)));
+        format!("{errors}, {warnings}, {notes}")
     }
 
+    fn count_of(&self, severity: Severity) -> usize {
+        self.totals.iter().filter(|(kind, _)| kind.severity() == severity).map(|(_, total)| total.count).sum()
+    }
+
+    /// The totals as [`totals_table`] shows them.
     pub(crate) fn table(&self) -> String {
-        let rows = self.totals.iter();
-        totals_table(
-            rows.map(|((severity, rule), total)| {
-                (total.count, severity_name(severity.0), rule.name, total.first.clone())
-            }),
-            self.omits_geography,
-        )
+        let mut rows = Vec::new();
+        for (kind, total) in &self.totals {
+            let severity = severity_name(kind.severity());
+            rows.push(TotalsRow { count: total.count, severity, rule: kind.rule.name, first: total.first.clone() });
+        }
+        totals_table(&rows, self.geography)
     }
 }
 
-/// One line a rule, under its group. Geography comes first, and is mentioned even if all findings are about the rest.
+/// How many findings there are of one rule and severity.
+pub(crate) struct TotalsRow<'a> {
+    pub count: usize,
+    pub severity: &'a str,
+    pub rule: &'a str,
+    /// The source and line of the first of the findings.
+    pub first: String,
+}
+
+impl TotalsRow<'_> {
+    fn group(&self) -> Group {
+        // The rule may be unknown, since a store may have been written by a release that had other rules.
+        rules::named(self.rule).map_or(Group::Rdf, rules::group_of)
+    }
+}
+
+/// A table with a line for each row, under the heading of its rule's group. It is empty if there are no rows.
 ///
-/// Each row is a count, a severity, a rule, and where its first finding is.
-pub(crate) fn totals_table<'a>(
-    rows: impl Iterator<Item = (usize, &'a str, &'a str, String)> + Clone,
-    omits_geography: bool,
-) -> String {
+/// Geography comes first. If all the findings are about other things, the table says that geography has none.
+pub(crate) fn totals_table(rows: &[TotalsRow<'_>], geography: GeographyFindings) -> String {
     let mut table = String::new();
-    let Some(width) = rows.clone().map(|(_, _, rule, _)| rule.len()).max() else { return table };
-    // A store may have been written by a version that had other rules.
-    let group_of = |name| rules::named(name).map_or(Group::Rdf, rules::group_of);
+    let Some(width) = rows.iter().map(|row| row.rule.len()).max() else { return table };
     for group in Group::ALL {
-        let rows: Vec<_> = rows.clone().filter(|(_, _, rule, _)| group_of(*rule) == group).collect();
-        if !rows.is_empty() {
-            let _ = writeln!(table, "{}: {}", group.as_str(), Count(rows.iter().map(|row| row.0).sum(), "finding"));
-        } else if group == Group::Geography && !omits_geography {
+        let group_rows: Vec<_> = rows.iter().filter(|row| row.group() == group).collect();
+        if !group_rows.is_empty() {
+            let findings = Count(group_rows.iter().map(|row| row.count).sum(), "finding");
+            let _ = writeln!(table, "{}: {findings}", group.as_str());
+        } else if group == Group::Geography && geography == GeographyFindings::Sought {
             table += "geography: no findings\n";
         }
-        for (count, severity, rule, first) in rows {
+        for TotalsRow { count, severity, rule, first } in group_rows {
             let _ = writeln!(table, "{count:>7} {severity:<7} {rule:<width$}  first at {first}");
         }
     }

@@ -1,6 +1,7 @@
 //! The report for a terminal: each finding with its line, repeats folded, and totals by rule.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Origin, Renderer, Snippet};
 use placegraph_iiif::finding::{Finding, Rule, Severity};
@@ -11,104 +12,159 @@ use rustc_hash::FxHashMap;
 
 use super::{Checked, OneLine, Reporter, Tally};
 
-/// After this many with their lines, a rule's findings take one line each.
+/// How many findings of one rule are shown with an excerpt of their document. Later findings take one line each.
 const IN_FULL: usize = 5;
-/// How much of a long line is shown on either side. Minified documents are one line.
+/// How many differently worded findings of one rule a document may show. All further wordings are folded together.
+const WORDINGS_PER_RULE: usize = 4 * IN_FULL;
+/// For how many folded findings the line is given.
+const LISTED_REPEATS: usize = 8;
+/// How much of a long line is shown on either side of the start of a finding. A minified document is all one line.
 const CONTEXT_BYTES: usize = 80;
+/// The renderer shortens lines that are wider than this. An excerpt is short enough to be left alone.
+const RENDERED_COLUMNS: usize = 220;
 
-pub(super) struct Text<W> {
+/// Writes the report as text, with colours that the output strips if it is not a terminal.
+pub(super) struct TextReporter<W> {
     out: W,
+    /// How many findings of each rule have been shown, in all documents. Folded findings do not count.
     shown: FxHashMap<&'static Rule, usize>,
+    /// The last finding took one line, so a blank line must come before anything longer.
     needs_gap: bool,
 }
 
-impl<W: Write> Text<W> {
+impl<W: Write> TextReporter<W> {
     pub(super) fn new(out: W) -> Self {
         Self { out, shown: FxHashMap::default(), needs_gap: false }
     }
 }
 
-/// The finding's line or a stretch of it, and where in that the finding is.
-fn excerpt(text: &str, finding: &Finding) -> (String, std::ops::Range<usize>) {
-    let start = text.floor_char_boundary(finding.span.start as usize);
-    let from = text.floor_char_boundary(start.saturating_sub(CONTEXT_BYTES));
-    let before = match text[from..start].rfind(['\n', '\r']) {
-        Some(line_end) => text[from + line_end + 1..start].to_owned(),
-        None => format!("{}{}", if from > 0 { "…" } else { "" }, &text[from..start]),
-    };
-    let ahead = &text[start..text.floor_char_boundary(start + CONTEXT_BYTES)];
-    let line = ahead.split(['\n', '\r']).next().unwrap_or_default();
-    let (marked, after) = line.split_at(line.floor_char_boundary(finding.span.range().len()));
-    let ellipsis = if line.len() == ahead.len() && start + line.len() < text.len() { "…" } else { "" };
-    let clean = |part: &str| part.replace('\t', " ").replace(char::is_control, "\u{FFFD}");
-    let (before, marked) = (clean(&before), clean(marked));
-    (format!("{before}{marked}{}{ellipsis}", clean(after)), before.len()..before.len() + marked.len())
+/// A finding that is shown, and the later findings of its document that are only counted beside it.
+struct FoldedFinding<'a> {
+    first: &'a Finding,
+    repeats: Vec<&'a Finding>,
 }
 
-fn more(repeats: &[&Finding]) -> String {
-    let mut lines: Vec<String> = repeats.iter().take(8).map(|finding| finding.line.to_string()).collect();
+/// Folds together the findings that have the same rule and wording, in the order of the first of each.
+fn fold(findings: &[Finding]) -> Vec<FoldedFinding<'_>> {
+    /// Takes the place of the wording once a rule has too many. Wordings often differ only in a quoted value.
+    const ANY_WORDING: &str = "";
+
+    let mut folded: Vec<FoldedFinding<'_>> = Vec::new();
+    let mut positions = FxHashMap::<(&Rule, &str), usize>::default();
+    let mut wordings_by_rule = FxHashMap::<&Rule, usize>::default();
+    for finding in findings {
+        let mut wording = finding.problem.as_str();
+        if !positions.contains_key(&(finding.rule, wording)) {
+            let wordings = wordings_by_rule.entry(finding.rule).or_default();
+            *wordings += 1;
+            if *wordings > WORDINGS_PER_RULE {
+                wording = ANY_WORDING;
+            }
+        }
+        let position = *positions.entry((finding.rule, wording)).or_insert(folded.len());
+        match folded.get_mut(position) {
+            Some(earlier) => earlier.repeats.push(finding),
+            None => folded.push(FoldedFinding { first: finding, repeats: Vec::new() }),
+        }
+    }
+    folded
+}
+
+/// The line on which a finding starts, or a stretch of that line with an ellipsis for what is left out.
+struct Excerpt {
+    line: String,
+    /// Where in `line` the finding is.
+    marked: Range<usize>,
+}
+
+impl Excerpt {
+    fn of(finding: &Finding, text: &str) -> Self {
+        let start = text.floor_char_boundary(finding.span.start as usize);
+
+        let behind_start = text.floor_char_boundary(start.saturating_sub(CONTEXT_BYTES));
+        let behind = &text[behind_start..start];
+        let before = match behind.rfind(['\n', '\r']) {
+            Some(line_break) => displayable(&behind[line_break + 1..]),
+            None if behind_start > 0 => format!("…{}", displayable(behind)),
+            None => displayable(behind),
+        };
+
+        let ahead = &text[start..text.floor_char_boundary(start + CONTEXT_BYTES)];
+        let rest_of_line = ahead.split(['\n', '\r']).next().unwrap_or_default();
+        let is_cut_short = rest_of_line.len() == ahead.len() && start + ahead.len() < text.len();
+        let ellipsis = if is_cut_short { "…" } else { "" };
+        let (marked, after) = rest_of_line.split_at(rest_of_line.floor_char_boundary(finding.span.range().len()));
+        let marked = displayable(marked);
+
+        Self {
+            line: format!("{before}{marked}{}{ellipsis}", displayable(after)),
+            marked: before.len()..before.len() + marked.len(),
+        }
+    }
+}
+
+/// Replaces tabs and other control characters, which a terminal would act on.
+fn displayable(text: &str) -> String {
+    text.replace('\t', " ").replace(char::is_control, "\u{FFFD}")
+}
+
+/// Such as "2 more findings like it, on lines 7, 12".
+fn describe_repeats(repeats: &[&Finding]) -> String {
+    let mut lines: Vec<String> = repeats.iter().take(LISTED_REPEATS).map(|finding| finding.line.to_string()).collect();
     lines.dedup();
-    let rest = if repeats.len() > 8 { ", …" } else { "" };
-    format!(
-        "{} like it, on {} {}{rest}",
-        Count(repeats.len(), "more finding"),
-        if lines.len() == 1 { "line" } else { "lines" },
-        lines.join(", ")
-    )
+    let noun = if lines.len() == 1 { "line" } else { "lines" };
+    let rest = if repeats.len() > LISTED_REPEATS { ", …" } else { "" };
+    format!("{} like it, on {noun} {}{rest}", Count(repeats.len(), "more finding"), lines.join(", "))
 }
 
-fn render(source: &str, text: &str, finding: &Finding, repeats: &[&Finding]) -> String {
+/// A finding with an excerpt of its document's `text`, its advice, and a note on its repeats.
+fn render_in_full(source: &str, text: &str, finding: &Finding, repeats: &[&Finding]) -> String {
     let level = match finding.severity {
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
         _ => Level::NOTE,
     };
-    let (line, range) = excerpt(text, finding);
-    let fix = if finding.rule.fixable { " `--fix` mends this where it safely can." } else { "" };
-    let help =
-        (!finding.advice.is_empty()).then(|| Level::HELP.message(format!("{}{fix}", Printable(&finding.advice))));
+    let Excerpt { line, marked } = Excerpt::of(finding, text);
+    let shows_start_of_line = line[..marked.start].chars().count() + 1 == finding.column;
+    let snippet = Snippet::source(line).line_start(finding.line).annotation(AnnotationKind::Primary.span(marked));
     let path = Printable(source).to_string();
-    // A snippet counts its own column, which is wrong if the start of the line is not shown.
-    let is_whole = line[..range.start].chars().count() + 1 == finding.column;
-    let origin = (!is_whole).then(|| Origin::path(path.clone()).line(finding.line).char_column(finding.column));
-    let snippet = Snippet::source(line).path(is_whole.then_some(path)).line_start(finding.line);
-    let group = (level.primary_title(Printable(&finding.problem).to_string()).id(finding.rule.name))
-        .elements(origin)
-        .element(snippet.annotation(AnnotationKind::Primary.span(range)))
-        .elements(help)
-        .elements((!repeats.is_empty()).then(|| Level::NOTE.message(more(repeats))));
-    Renderer::styled().term_width(220).render(&[group])
+
+    let title = level.primary_title(Printable(&finding.problem).to_string()).id(finding.rule.name);
+    let mut group = if shows_start_of_line {
+        title.element(snippet.path(path))
+    } else {
+        // A snippet with a path shows a column that it counts itself, which would be wrong here.
+        title.element(Origin::path(path).line(finding.line).char_column(finding.column)).element(snippet)
+    };
+    if !finding.advice.is_empty() {
+        let fix = if finding.rule.fixable { " `--fix` mends this where it safely can." } else { "" };
+        group = group.element(Level::HELP.message(format!("{}{fix}", Printable(&finding.advice))));
+    }
+    if !repeats.is_empty() {
+        group = group.element(Level::NOTE.message(describe_repeats(repeats)));
+    }
+    Renderer::styled().term_width(RENDERED_COLUMNS).render(&[group])
 }
 
-impl<W: Write> Reporter for Text<W> {
+impl<W: Write> Reporter for TextReporter<W> {
     fn document(&mut self, checked: &Checked<'_>) -> io::Result<()> {
         // An input that could not be read has been reported on standard error.
-        let Some(received) = checked.received.filter(|_| !checked.findings.is_empty()) else { return Ok(()) };
-        let text = encoding::decode(&received.bytes).0;
-        let mut groups: Vec<Vec<&Finding>> = Vec::new();
-        let mut group_of = FxHashMap::default();
-        let mut kinds = FxHashMap::<&Rule, usize>::default();
-        for finding in checked.findings {
-            // Findings that differ only in a quoted value fold too, once there are many.
-            let key = (finding.rule, finding.problem.as_str());
-            let kinds = kinds.entry(key.0).or_default();
-            *kinds += usize::from(!group_of.contains_key(&key));
-            let key = if *kinds > 4 * IN_FULL && !group_of.contains_key(&key) { (key.0, "") } else { key };
-            let at = *group_of.entry(key).or_insert_with(|| {
-                groups.push(Vec::new());
-                groups.len() - 1
-            });
-            groups[at].push(finding);
+        let Some(received) = checked.received else { return Ok(()) };
+        if checked.findings.is_empty() {
+            return Ok(());
         }
-        for (finding, repeats) in groups.iter().filter_map(|group| group.split_first()) {
-            let shown = self.shown.entry(finding.rule).or_default();
+        let (text, _encoding) = encoding::decode(&received.bytes);
+        for FoldedFinding { first, repeats } in fold(checked.findings) {
+            let shown = self.shown.entry(first.rule).or_default();
             *shown += 1;
             if *shown <= IN_FULL {
-                let gap = if std::mem::take(&mut self.needs_gap) { "\n" } else { "" };
-                writeln!(self.out, "{gap}{}\n", render(checked.source, &text, finding, repeats))?;
+                let gap = if self.needs_gap { "\n" } else { "" };
+                writeln!(self.out, "{gap}{}\n", render_in_full(checked.source, &text, first, &repeats))?;
+                self.needs_gap = false;
             } else {
-                let more = if repeats.is_empty() { String::new() } else { format!(" ({})", more(repeats)) };
-                writeln!(self.out, "{}{more}", OneLine(checked.source, finding))?;
+                let more =
+                    if repeats.is_empty() { String::new() } else { format!(" ({})", describe_repeats(&repeats)) };
+                writeln!(self.out, "{}{more}", OneLine { source: checked.source, finding: first })?;
                 self.needs_gap = true;
             }
         }

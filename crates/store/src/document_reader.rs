@@ -7,6 +7,7 @@ use placegraph_io::library::Library;
 
 use crate::gazetteers::GazetteerCache;
 
+/// A pipeline that has the store's contexts, and the gazetteers that stored documents have needed so far.
 pub(crate) struct DocumentReader {
     pub pipeline: Pipeline,
     /// The pipeline's contexts, to which a load may add those that it fetches.

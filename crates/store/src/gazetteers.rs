@@ -1,7 +1,7 @@
 //! The store's copies of gazetteers, with which its documents read the same when the files have gone.
 
 use std::io::{self, Read, Write};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use flate2::Compression;
 use flate2::bufread::DeflateDecoder;
@@ -13,23 +13,27 @@ use rusqlite::Connection;
 use crate::Result;
 use crate::database::Sql;
 
-/// Far below what SQLite takes in one value.
+/// A gazetteer is stored in parts of this size, which is far below what SQLite takes in one value.
 const PART_BYTES: usize = 16 << 20;
 
 /// How many opened gazetteers a [`GazetteerCache`] holds.
 const MAX_CACHED: usize = 32;
 
-/// The gazetteers that were opened last, the latest first. Clones share them.
+/// The gazetteers that were opened last, the latest first. Clones of the cache share them.
 ///
-/// Each document of a store names its own gazetteers, which are nearly always the same, and slow to index.
+/// Each stored document names its own gazetteers. They are nearly always the same, and they are slow to index.
 #[derive(Clone, Default)]
 pub(crate) struct GazetteerCache(Arc<Mutex<Vec<Gazetteer>>>);
 
 impl GazetteerCache {
     pub(crate) fn insert(&self, gazetteer: &Gazetteer) {
-        let mut cached = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut cached = self.lock();
         cached.insert(0, gazetteer.clone());
         cached.truncate(MAX_CACHED);
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Vec<Gazetteer>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The gazetteers with these ids, from the store's copies.
@@ -41,10 +45,8 @@ impl GazetteerCache {
         if id == Gazetteer::BuiltIn.id() {
             return Ok(Gazetteer::BuiltIn);
         }
-        let cached =
-            self.0.lock().unwrap_or_else(PoisonError::into_inner).iter().find(|known| known.id() == id).cloned();
-        if let Some(cached) = cached {
-            return Ok(cached);
+        if let Some(cached) = self.lock().iter().find(|cached| cached.id() == id) {
+            return Ok(cached.clone());
         }
         let table = Table::new(lines(db, id)?).map_err(io::Error::other)?;
         let gazetteer = Gazetteer::File(id.to_owned(), Arc::new(table));
@@ -53,6 +55,7 @@ impl GazetteerCache {
     }
 }
 
+/// Copies each gazetteer that the store does not have yet, in a transaction of its own.
 pub(crate) fn keep(db: &mut Connection, gazetteers: &Gazetteers) -> Result<()> {
     for (digest, lines) in gazetteers.files() {
         if db.value("SELECT NOT EXISTS (SELECT 1 FROM gazetteers WHERE digest = ?)", [digest])? {
@@ -68,17 +71,22 @@ pub(crate) fn keep(db: &mut Connection, gazetteers: &Gazetteers) -> Result<()> {
     Ok(())
 }
 
+/// The text of the stored gazetteer that has this digest.
 fn lines(db: &Connection, digest: &str) -> Result<String> {
     let mut bytes = Vec::new();
     for part in db.column::<Vec<u8>>("SELECT deflated FROM gazetteers WHERE digest = ? ORDER BY part", [digest])? {
         DeflateDecoder::new(&part[..]).read_to_end(&mut bytes)?;
     }
-    let lines = String::from_utf8(bytes).ok().filter(|lines| !lines.is_empty());
-    Ok(lines.ok_or_else(|| io::Error::other("its copy of a gazetteer is damaged"))?)
+    match String::from_utf8(bytes) {
+        Ok(lines) if !lines.is_empty() => Ok(lines),
+        _ => Err(io::Error::other("its copy of a gazetteer is damaged").into()),
+    }
 }
 
+/// Deletes the gazetteers that no document names in its options for `metadata`.
 pub(crate) fn remove_unused(db: &Connection) -> Result<()> {
     let sql = "DELETE FROM gazetteers WHERE digest IN (SELECT digest FROM gazetteers AS kept
                WHERE part = 0 AND NOT EXISTS (SELECT 1 FROM documents WHERE instr(metadata, kept.digest)))";
-    Ok(db.run(sql, []).map(drop)?)
+    db.run(sql, [])?;
+    Ok(())
 }

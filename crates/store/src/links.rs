@@ -1,4 +1,8 @@
-//! The keys that stored documents want and offer. Answers are not kept: the document that offers one is read for it.
+//! The links between stored documents.
+//!
+//! A document *wants* a key when it refers to something that may be in another document, and *offers* a key when it has
+//! something that others may refer to. What it has is the *answer*. The store keeps only the keys. To get an answer, it
+//! reads the offering document again.
 
 use std::sync::Arc;
 
@@ -10,16 +14,23 @@ use rustc_hash::FxHashMap;
 use crate::Result;
 use crate::database::Sql;
 use crate::document_reader::DocumentReader;
-use crate::documents::{Stored, precedence};
+use crate::documents::{StoredDocument, precedence};
 
+/// The [`OfferCache`] is emptied when it has grown beyond about this size.
 const CACHE_BYTES: usize = 64 << 20;
 
-/// For `json_each`, since a statement for each key would cost several times as much.
+// Estimates of what the cache takes beyond the text of its answers.
+const BYTES_PER_DOCUMENT: usize = 64;
+const BYTES_PER_OFFER: usize = 200;
+const BYTES_PER_KEY: usize = 32;
+
+/// Keys as a JSON array for SQLite's `json_each`. A statement for each key would cost several times as much.
 fn as_json<'k>(keys: impl IntoIterator<Item = &'k LinkKey>) -> String {
-    format!("{:?}", Vec::from_iter(keys.into_iter().map(|key| key.0)))
+    let hashes: Vec<i64> = keys.into_iter().map(|LinkKey(hash)| *hash).collect();
+    format!("{hashes:?}")
 }
 
-/// Replaces what a document offers, and returns the documents that want any of it, old or new.
+/// Replaces what a document offers. Returns the documents that want any of its old or new offers.
 pub(crate) fn set_offers(db: &Connection, document: i64, offers: &[Offer]) -> Result<Vec<i64>> {
     let sql = "SELECT DISTINCT wants.document FROM offers CROSS JOIN wants USING (hash) WHERE offers.document = ?";
     let mut affected = db.column(sql, [document])?;
@@ -32,6 +43,7 @@ pub(crate) fn set_offers(db: &Connection, document: i64, offers: &[Offer]) -> Re
     Ok(affected)
 }
 
+/// Records every key that was asked for on a document's behalf, whether or not it had an answer.
 pub(crate) fn insert_wants(db: &Connection, document: i64, answers: &Answers) -> Result<()> {
     if !answers.asked.is_empty() {
         db.run("INSERT OR IGNORE INTO wants SELECT ?, value FROM json_each(?)", (document, as_json(&answers.asked)))?;
@@ -39,18 +51,44 @@ pub(crate) fn insert_wants(db: &Connection, document: i64, answers: &Answers) ->
     Ok(())
 }
 
+/// The keys that were recorded for a document by [`insert_wants`].
 pub(crate) fn wants(db: &Connection, document: i64) -> Result<Vec<LinkKey>> {
-    Ok(db.column("SELECT hash FROM wants WHERE document = ?", [document])?.into_iter().map(LinkKey).collect())
+    Ok(db.rows("SELECT hash FROM wants WHERE document = ?", [document], |row| Ok(LinkKey(row.get(0)?)))?)
 }
 
-/// The offers of the documents that were last asked, so that an atlas is read once for all its maps.
+/// A key, and a stored document that offers it.
+#[derive(Clone, Copy)]
+struct OfferedKey {
+    key: LinkKey,
+    document: i64,
+}
+
+/// For each key that is on offer, the document whose offer counts: the first by precedence, with superseded documents
+/// last. The keys of one document come together.
+fn winning_offers<'k>(db: &Connection, keys: impl IntoIterator<Item = &'k LinkKey>) -> Result<Vec<OfferedKey>> {
+    let sql = format!(
+        "SELECT hash, document FROM offers CROSS JOIN documents ON documents.id = document
+         CROSS JOIN sources ON sources.id = source
+         WHERE hash IN (SELECT value FROM json_each(?)) ORDER BY hash, is_superseded, {}",
+        precedence()
+    );
+    let mut offers =
+        db.rows(&sql, [as_json(keys)], |row| Ok(OfferedKey { key: LinkKey(row.get(0)?), document: row.get(1)? }))?;
+    offers.dedup_by_key(|offer| offer.key);
+    offers.sort_unstable_by_key(|offer| offer.document);
+    Ok(offers)
+}
+
+/// The answers of the documents that were read for them lately, so that an atlas is read once for all its maps.
 #[derive(Default)]
 pub(crate) struct OfferCache {
     by_document: FxHashMap<i64, FxHashMap<LinkKey, Arc<Answer>>>,
+    /// An estimate of the memory that the cache takes.
     bytes: usize,
 }
 
 impl OfferCache {
+    /// What the stored documents answer to `wants`.
     pub(crate) fn answers_to(
         &mut self,
         db: &Connection,
@@ -58,30 +96,22 @@ impl OfferCache {
         wants: Vec<LinkKey>,
     ) -> Result<Answers> {
         Answers::to(wants, |keys| {
-            let sql = format!(
-                "SELECT hash, document FROM offers CROSS JOIN documents ON documents.id = document
-                 CROSS JOIN sources ON sources.id = source
-                 WHERE hash IN (SELECT value FROM json_each(?)) ORDER BY hash, is_superseded, {}",
-                precedence()
-            );
-            let mut first: Vec<(i64, i64)> = db.all(&sql, [as_json(keys)])?;
-            first.dedup_by_key(|(hash, _)| *hash);
-            first.sort_unstable_by_key(|(_, document)| *document);
             let mut found = Vec::new();
-            for (hash, document) in first {
+            for OfferedKey { key, document } in winning_offers(db, keys)? {
                 if !self.by_document.contains_key(&document) {
-                    let (report, _) =
-                        Stored::fetch(db, reader, document)?.read_afresh(reader, &OtherDocuments::default(), |_| ());
+                    let stored = StoredDocument::fetch(db, reader, document)?;
+                    let (report, _) = stored.read_afresh(reader, &OtherDocuments::default(), |_| ());
                     self.insert(document, report.facts.links.offers);
                 }
-                found.extend(
-                    self.by_document[&document].get(&LinkKey(hash)).map(|answer| (LinkKey(hash), answer.clone())),
-                );
+                if let Some(answer) = self.by_document[&document].get(&key) {
+                    found.push((key, answer.clone()));
+                }
             }
             Ok(found)
         })
     }
 
+    /// Drops a document's answers, because its offers may have changed.
     pub(crate) fn forget(&mut self, document: i64) {
         self.by_document.remove(&document);
     }
@@ -91,13 +121,13 @@ impl OfferCache {
             *self = Self::default();
         }
         let mut answers = FxHashMap::default();
-        // The first offer of a key counts.
+        // In reverse, so that a document's first offer of a key overwrites any later one.
         for Offer { keys, answer, wants } in offers.into_iter().rev() {
-            self.bytes += 200 + answer.len() + 32 * keys.len();
+            self.bytes += BYTES_PER_OFFER + answer.len() + BYTES_PER_KEY * keys.len();
             let answer = Answer::new(answer, wants);
             answers.extend(keys.into_iter().map(|key| (key, answer.clone())));
         }
-        self.bytes += 64;
+        self.bytes += BYTES_PER_DOCUMENT;
         self.by_document.insert(document, answers);
     }
 }

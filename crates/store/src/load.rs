@@ -1,30 +1,29 @@
-//! `load`: writing what arrives to the database, one transaction for each batch.
+//! `load`: adding documents to a store, or bringing them up to date.
+//!
+//! One thread reads the inputs, and sends what it finds as [`Arrival`]s. The calling thread gathers those into
+//! batches, and has a [`BatchWriter`] write each. A transaction holds one or more whole batches.
 
 use std::collections::BTreeMap;
-use std::io;
-use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use placegraph_io::library::Library;
-use placegraph_io::notices::{Hidden, Notices, Progress, Task};
+use placegraph_io::notices::{Hidden, Progress, Task};
 use placegraph_io::run;
+use placegraph_io::source::Input;
 use placegraph_io::source::harvest::Harvester;
-use placegraph_io::source::{Input, SourceError};
-use placegraph_text::count::Count;
-use placegraph_text::quoting::Printable;
 use rusqlite::TransactionBehavior;
-use serde_json::Value as Json;
 
-use crate::arrival::{Arrival, LoadOptions, Origin};
+use crate::arrival::{Arrival, LoadOptions};
+use crate::batch::BatchWriter;
+use crate::contexts::{self, ContextChange, GivenContext};
 use crate::database::{self, Sql};
 use crate::derive::Deriver;
-use crate::documents::{PIPED, Packed};
 use crate::inputs::InputReader;
 use crate::overview::{self, Overview};
-use crate::{Result, Store, contexts, harvests, streams};
+use crate::{Result, Store, gazetteers};
 
-/// A batch ends at the first of these.
+// A batch ends when it reaches any of these three limits.
 const BATCH_DOCUMENTS: usize = 2048;
 const BATCH_BYTES: usize = 32 << 20;
 const BATCH_TIME: Duration = Duration::from_millis(200);
@@ -33,269 +32,147 @@ const BATCH_TIME: Duration = Duration::from_millis(200);
 /// a transaction goes on for this many times as long as the last commit took.
 const WORK_PER_COMMIT: u32 = 8;
 
-/// What a `load` did.
+/// What a [`Store::load`] did.
 #[derive(Default)]
 pub struct Loaded {
-    /// Of the documents that are new or changed.
+    /// An overview of the documents that are new or changed.
     pub news: Overview,
+    /// How many documents the store already had.
     pub unchanged: usize,
+    /// How many documents were removed because their sources no longer have them.
     pub removed: usize,
+    /// How many documents were received, but refused.
     pub refused: usize,
+    /// How many inputs could not be read.
     pub unread: usize,
-    /// Some input could be read, if only to find that it leads to nothing that can.
+    /// Whether a link led to one of the failures. If so, the input that has the link could itself be read.
     pub has_followed: bool,
 }
 
+/// What the writing of all the batches of a load came to.
+#[derive(Default)]
+struct Written {
+    loaded: Loaded,
+    /// Whether the store gained contexts that were fetched, or found among the inputs.
+    has_new_contexts: bool,
+}
+
 impl Store {
-    /// `given` are contexts for the store to keep; `library` may find others as they are needed.
+    /// Adds the documents of `inputs` to the store, or brings them up to date. It waits for any other writer to finish.
+    ///
+    /// The store keeps a copy of each of the `given` contexts, and of any other that `library` has to find.
     pub fn load(
         &mut self,
         inputs: Vec<Input>,
         options: &LoadOptions,
         harvester: Harvester,
-        (library, given): (Library, &[(String, Json)]),
+        library: Library,
+        given: &[GivenContext],
     ) -> Result<Loaded> {
         let _lock = self.lock()?;
-        let mut retries = library.can_fetch();
-        let mut contexts = self.cached_contexts()?;
-        contexts.extend(given.iter().map(|(url, document)| (url.clone(), document.to_string(), None)));
-        options.gazetteers.0.iter().for_each(|gazetteer| self.reader.gazetteers.insert(gazetteer));
-        self.update(library, contexts)?;
-        self.remove_rocksdb();
-        super::gazetteers::keep(&mut self.db, &options.gazetteers)?;
-        let last: i64 = self.db.value("SELECT coalesce(max(id), 0) FROM documents", [])?;
+        self.prepare_to_load(options, library, given)?;
+        // Ids only grow, so the documents that this load adds are those after this one.
+        let last_old_document: i64 = self.db.value("SELECT coalesce(max(id), 0) FROM documents", [])?;
         if options.syncs && harvester.follows_files() {
             self.notices
                 .tell(format_args!("note: --sync does not remove what files have ceased to link to; `remove` does."));
         }
-        // The harvester shows its own.
         let fetches = harvester.follows_files() || inputs.iter().any(|input| matches!(input, Input::Url(_)));
         let progress = if fetches {
+            // The harvester shows its own progress.
             Box::new(Hidden)
         } else {
             self.notices.start(Task::Counted { doing: "Loading", total: None })
         };
+
         let (sender, arrivals) = mpsc::sync_channel(BATCH_DOCUMENTS);
-        let (folder, db) = (self.folder.clone(), database::connect(&self.folder)?);
+        let folder = self.folder.clone();
+        let db = database::connect(&self.folder)?;
         let reader = InputReader { folder, db, harvester, options: options.clone(), arrivals: sender };
-        // Not scoped: after an error here, it may be waiting for input that never comes.
+        // The thread is not scoped, because after an error in writing it may be waiting for input that never comes.
         let reading = std::thread::Builder::new().spawn(|| run::on_large_stack(move || reader.read(inputs)))?;
-        let (mut loaded, mut has_learnt, mut commit_time) = (Loaded::default(), false, Duration::ZERO);
-        while let Ok(first) = arrivals.recv() {
+        let written = self.write_arrivals(&arrivals, options, &*progress, last_old_document)?;
+        reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+
+        if written.has_new_contexts {
+            self.bring_up_to_date()?;
+        }
+        gazetteers::remove_unused(&self.db)?;
+        Ok(Loaded { news: overview::since(&self.db, last_old_document)?, ..written.loaded })
+    }
+
+    /// Copies the contexts and gazetteers of a load into the store, and derives the data again if contexts changed.
+    fn prepare_to_load(&mut self, options: &LoadOptions, library: Library, given: &[GivenContext]) -> Result<()> {
+        let mut changes = self.changes_in_context_cache()?;
+        changes.extend(given.iter().map(ContextChange::given));
+        for gazetteer in &options.gazetteers.0 {
+            self.reader.gazetteers.insert(gazetteer);
+        }
+        self.change_contexts(library, &changes)?;
+        self.remove_rocksdb();
+        gazetteers::keep(&mut self.db, &options.gazetteers)
+    }
+
+    /// Writes and commits batches until the thread that reads the inputs has sent all that it has.
+    fn write_arrivals(
+        &mut self,
+        arrivals: &Receiver<Arrival>,
+        options: &LoadOptions,
+        progress: &dyn Progress,
+        last_old_document: i64,
+    ) -> Result<Written> {
+        let mut written = Written::default();
+        // If contexts may be fetched, the first batch gives another chance to the documents that lacked one.
+        let mut retries_unknown_contexts = self.reader.library.can_fetch();
+        let mut last_commit_time = Duration::ZERO;
+        while let Ok(arrival) = arrivals.recv() {
             let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
-            let end = Instant::now() + WORK_PER_COMMIT * commit_time;
-            let more = std::iter::from_fn(|| (Instant::now() < end).then(|| arrivals.try_recv().ok())?);
-            for first in std::iter::once(first).chain(more) {
+            let commit_due = Instant::now() + WORK_PER_COMMIT * last_commit_time;
+            let mut waiting = Some(arrival);
+            while let Some(first) = waiting {
                 let mut deriver = Deriver::new(&db, &self.reader, self.threads);
-                if std::mem::take(&mut retries) {
+                if retries_unknown_contexts {
                     deriver.mark_stale("SELECT document FROM findings WHERE rule = 'context-unknown'", [])?;
+                    retries_unknown_contexts = false;
                 }
-                let mut batch = Batch {
+                let mut writer = BatchWriter {
                     deriver,
                     options,
-                    loaded: &mut loaded,
+                    loaded: &mut written.loaded,
                     ended: BTreeMap::new(),
                     notices: &self.notices,
-                    progress: &*progress,
+                    progress,
                 };
-                next_batch(first, &arrivals).into_iter().try_for_each(|arrival| batch.take(arrival))?;
-                batch.conclude()?;
+                for arrival in gather_batch(first, arrivals) {
+                    writer.take(arrival)?;
+                }
+                writer.conclude()?;
+                waiting = if Instant::now() < commit_due { arrivals.try_recv().ok() } else { None };
             }
-            has_learnt |= contexts::keep_acquired(&db, &self.reader.library, last > 0)?;
-            let start = Instant::now();
+            if contexts::keep_acquired(&db, &self.reader.library)? > 0 {
+                contexts::record_acquisition(&db, last_old_document)?;
+                written.has_new_contexts = true;
+            }
+            let commit_start = Instant::now();
             db.commit()?;
-            commit_time = start.elapsed();
+            last_commit_time = commit_start.elapsed();
         }
-        reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-        if has_learnt {
-            self.update(Library::default(), Vec::new())?;
-        }
-        super::gazetteers::remove_unused(&self.db)?;
-        Ok(Loaded { news: overview::since(&self.db, last)?, ..loaded })
+        Ok(written)
     }
 }
 
-fn next_batch(first: Arrival, arrivals: &Receiver<Arrival>) -> Vec<Arrival> {
+/// Makes a batch of `first` and of what arrives after it, until the batch is full or its time is up.
+fn gather_batch(first: Arrival, arrivals: &Receiver<Arrival>) -> Vec<Arrival> {
+    let (mut documents, mut bytes) = first.size();
+    let deadline = Instant::now() + BATCH_TIME;
     let mut batch = vec![first];
-    let ((mut documents, mut bytes), end) = (batch[0].size(), Instant::now() + BATCH_TIME);
-    while documents < BATCH_DOCUMENTS
-        && bytes < BATCH_BYTES
-        && let Some(Ok(arrival)) = end.checked_duration_since(Instant::now()).map(|left| arrivals.recv_timeout(left))
-    {
-        let size = arrival.size();
-        (documents, bytes) = (documents + size.0, bytes + size.1);
+    while documents < BATCH_DOCUMENTS && bytes < BATCH_BYTES {
+        let Some(time_left) = deadline.checked_duration_since(Instant::now()) else { break };
+        let Ok(arrival) = arrivals.recv_timeout(time_left) else { break };
+        let (more_documents, more_bytes) = arrival.size();
+        documents += more_documents;
+        bytes += more_bytes;
         batch.push(arrival);
     }
     batch
-}
-
-struct Batch<'a> {
-    deriver: Deriver<'a>,
-    options: &'a LoadOptions,
-    loaded: &'a mut Loaded,
-    /// The sources of this batch that have been read as far as they can be.
-    ended: BTreeMap<i64, Arc<Origin>>,
-    notices: &'a Notices,
-    progress: &'a dyn Progress,
-}
-
-impl Batch<'_> {
-    fn take(&mut self, arrival: Arrival) -> Result<()> {
-        let db = self.deriver.db;
-        self.progress.advance(arrival.size().0);
-        match arrival {
-            Arrival::Documents { origin, start, documents, end } => {
-                let source = self.source(&origin)?;
-                if start == 0 {
-                    self.begin(source, &origin)?;
-                }
-                for (position, document) in (start as i64..).zip(&documents) {
-                    self.document(source, if origin.key == PIPED { 0 } else { position }, document)?;
-                }
-                end.map_or(Ok(()), |end| self.end(source, origin, end))?;
-            }
-            Arrival::Skipped(count) => self.loaded.unchanged += count,
-            Arrival::Unchanged(origin) => {
-                let source = self.source(&origin)?;
-                let count: u32 =
-                    db.value("UPDATE sources SET failure = NULL WHERE id = ? RETURNING count", [source])?;
-                self.loaded.unchanged += count as usize;
-                self.reach(source, &origin)?;
-                self.ended.insert(source, Arc::new(origin));
-            }
-            Arrival::Failed { origin, error } => {
-                let is_link = |origin: &Origin| origin.root.as_deref().is_some_and(|root| root != origin.key);
-                self.loaded.has_followed |= origin.as_ref().is_some_and(is_link);
-                let source = origin.as_ref().map(|origin| self.source(origin)).transpose()?;
-                source.zip(origin).map_or(Ok(()), |(source, origin)| self.reach(source, &origin))?;
-                self.fail(source, &error)?;
-            }
-            Arrival::Vanished(key) => self.remove(db.column("SELECT id FROM sources WHERE key = ?", [key])?)?,
-            Arrival::Started { root } => harvests::start(db, &root)?,
-            Arrival::Deleted { root, url } => self.remove(harvests::deletable(db, &root, &url)?)?,
-            Arrival::Note(note) => streams::record(db, note)?,
-            Arrival::StreamsRead => self.remove(streams::orphans(db)?)?,
-            Arrival::Finished { root, is_complete } => {
-                self.remove(harvests::finish(db, &root, self.options.syncs && is_complete)?)?;
-                if self.options.syncs && !is_complete {
-                    self.notices.tell(format_args!(
-                        "note: not all of {} was read, so --sync removes nothing.",
-                        Printable(&root)
-                    ));
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn source(&self, origin: &Origin) -> Result<i64> {
-        let db = self.deriver.db;
-        if let Some(source) = db.column("SELECT id FROM sources WHERE key = ?", [&origin.key])?.pop() {
-            return Ok(source);
-        }
-        db.run("INSERT INTO sources (key, url) VALUES (?, ?)", (&origin.key, &origin.url))?;
-        Ok(db.last_insert_rowid())
-    }
-
-    fn begin(&mut self, source: i64, origin: &Origin) -> Result<()> {
-        let db = self.deriver.db;
-        // Its URL is the base of its documents.
-        if db.run("UPDATE sources SET url = ?2 WHERE id = ?1 AND url IS NOT ?2", (source, &origin.url))? > 0 {
-            self.deriver.mark_stale("SELECT id FROM documents WHERE source = ?", [source])?;
-        }
-        db.run("UPDATE sources SET is_whole = FALSE, stamp = NULL WHERE id = ? AND is_whole", [source])?;
-        db.run("UPDATE documents SET is_superseded = TRUE WHERE source = ? AND NOT is_superseded", [source])?;
-        self.ended.remove(&source);
-        Ok(())
-    }
-
-    fn document(&mut self, source: i64, position: i64, packed: &Packed) -> Result<()> {
-        let (db, LoadOptions { base, is_strict, metadata, .. }) = (self.deriver.db, self.options);
-        let sql = "UPDATE documents SET line = iif(is_superseded, ?, line), position = iif(is_superseded, ?, position),
-                   is_superseded = FALSE WHERE source = ? AND digest = ? AND base IS ? AND is_strict = ?
-                   AND metadata IS ?";
-        if db.run(sql, (packed.line, position, source, packed.digest.bytes(), base, is_strict, metadata))? > 0 {
-            self.loaded.unchanged += 1;
-            return Ok(());
-        }
-        let sql = "INSERT INTO documents (source, digest, line, position, syntax, base, is_strict, metadata)
-                   VALUES (?, ?, ?, ?, ?, ?, ?, ?)";
-        db.run(sql, (source, packed.digest.bytes(), packed.line, position, packed.syntax, base, is_strict, metadata))?;
-        let document = db.last_insert_rowid();
-        db.run("INSERT INTO bodies VALUES (?, ?, ?)", (document, &packed.deflated, packed.length as i64))?;
-        self.deriver.stale.insert(document);
-        Ok(())
-    }
-
-    fn end(&mut self, source: i64, origin: Arc<Origin>, end: io::Result<()>) -> Result<()> {
-        self.reach(source, &origin)?;
-        match end {
-            // What came through a pipe before is not replaced by what comes through one now.
-            Ok(()) if origin.key == PIPED => {}
-            Ok(()) => {
-                let sql =
-                    "UPDATE sources SET is_whole = TRUE, failure = NULL, stamp = ?2, etag = ?3, last_modified = ?4,
-                               count = (SELECT count(*) FROM documents WHERE source = ?1 AND NOT is_superseded)
-                           WHERE id = ?1";
-                let validators = &origin.validators;
-                self.deriver.db.run(sql, (source, &origin.stamp, &validators.etag, &validators.last_modified))?;
-            }
-            Err(cause) => {
-                let error = SourceError { name: origin.name.clone(), cause };
-                self.fail((origin.key != PIPED).then_some(source), &error)?;
-            }
-        }
-        self.ended.insert(source, origin);
-        Ok(())
-    }
-
-    fn reach(&self, source: i64, origin: &Origin) -> Result<()> {
-        origin.root.as_ref().map_or(Ok(()), |root| harvests::reach(self.deriver.db, root, source))
-    }
-
-    fn fail(&mut self, source: Option<i64>, error: &SourceError) -> Result<()> {
-        self.progress.pause(&|| self.notices.tell_error(error));
-        self.loaded.unread += 1;
-        let sql = "UPDATE sources SET failure = ?, stamp = NULL WHERE id = ?";
-        self.deriver.db.run(sql, (error.cause.to_string(), source))?;
-        Ok(())
-    }
-
-    fn remove(&mut self, sources: impl IntoIterator<Item = i64>) -> Result<()> {
-        for source in sources {
-            self.ended.remove(&source);
-            self.loaded.removed += self.deriver.delete_source(source)?;
-        }
-        Ok(())
-    }
-
-    fn conclude(mut self) -> Result<()> {
-        let db = self.deriver.db;
-        self.deriver.read_stale()?;
-        for (source, origin) in &self.ended {
-            if origin.key == PIPED {
-                self.deriver.sweep_pipe(*source)?;
-            }
-            let (deleted, kept) = self.deriver.sweep(*source)?;
-            self.loaded.removed += deleted;
-            self.deriver.notice_reordering(*source)?;
-            let refusals = overview::refusals(db, *source)?;
-            if !refusals.is_empty() {
-                // So that the next run reads it, and says so again.
-                db.run("UPDATE sources SET stamp = NULL WHERE id = ?", [source])?;
-            }
-            self.loaded.refused += refusals.len();
-            let name = Printable(&origin.name);
-            for (line, refusal) in refusals {
-                self.progress.pause(&|| self.notices.tell(format_args!("{name}:{line}: {}", Printable(&refusal))));
-            }
-            if kept > 0 {
-                let kept = Count(kept, "earlier document");
-                self.progress.pause(&|| {
-                    self.notices.tell(format_args!("note: the store keeps {kept} of {name} until it can be read."))
-                });
-            }
-        }
-        self.deriver.finish()
-    }
 }

@@ -8,15 +8,17 @@ use rusqlite::{MAIN_DB, TransactionBehavior};
 use crate::database::{self, APPLICATION, Absent, FILE, FORMAT, Sql};
 use crate::{Result, Store, contexts};
 
-/// Each leads from the format before it to its own. A new store goes through them all.
+/// The SQL that leads to each format from the format before it. A new store goes through all the steps.
 const STEPS: [&str; FORMAT as usize] = [include_str!("format-1.sql"), include_str!("format-2.sql")];
 
 impl Store {
-    /// It is one transaction, so a kill leaves the store either as it was or wholly migrated.
+    /// Brings the database to [`FORMAT`]. That is one transaction, so a process that is killed leaves the store either as
+    /// it was or wholly migrated.
     pub(crate) fn migrate(mut self) -> Result<Self> {
         if self.format()? > 0 && (self.db.is_readonly(MAIN_DB)? || self.try_lock().is_err()) {
             return self.migrated_copy();
         }
+        // Another process may migrate the store while this one waits for the lock.
         let _lock = self.lock_while(|| Ok(self.format()? < FORMAT))?;
         let format = self.format()?;
         if format == FORMAT {
@@ -28,7 +30,9 @@ impl Store {
         }
         self.db.pragma_update(None, "journal_mode", "WAL")?;
         let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
-        STEPS[format as usize..].iter().try_for_each(|step| db.execute_batch(step))?;
+        for step in &STEPS[format as usize..] {
+            db.execute_batch(step)?;
+        }
         let reader = self.reader.with_library(contexts::with_stored_contexts(&db, Library::default())?);
         contexts::derive_if_outdated(&db, &reader, self.threads, &self.notices)?;
         db.execute_batch(&format!("PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FORMAT}"))?;
@@ -37,6 +41,7 @@ impl Store {
         Ok(self)
     }
 
+    /// Migrates a temporary copy of a store that may not be written to, and opens the copy for reading only.
     fn migrated_copy(self) -> Result<Self> {
         self.notices.tell(format_args!(
             "note: the store has an older format and may not be written to, so a temporary copy is read. \
@@ -49,11 +54,12 @@ impl Store {
         Ok(Self { copy: Some(folder.into()), ..copy })
     }
 
-    /// Format 1 could have a graph beside its database, which was all derived. It stays while an old server has it open.
+    /// Removes the RocksDB graph that a store of format 1 could have beside its database. Nothing is lost, since that
+    /// graph was derived. It is left alone while a server of an old release has it open.
     pub(crate) fn remove_rocksdb(&self) {
         let lock = self.folder.join("graph.lock");
         if lock.exists() && matches!(database::try_lock(&lock), Ok(Some(_))) {
-            // What cannot be removed only takes room.
+            // Errors are ignored, because a file that cannot be removed only takes up room.
             let _ = fs::remove_dir_all(self.folder.join("graph.rocksdb"));
             for name in ["graph.mark", "server.lock", "graph.lock"] {
                 let _ = fs::remove_file(self.folder.join(name));

@@ -1,6 +1,8 @@
-//! The places of stored documents: each statement as MessagePack, with an R*Tree of their bounds.
+//! The places of stored documents.
+//!
+//! The table `places` has a row for each *statement* of a place, so a place that two documents give has two rows. The
+//! place itself is kept as MessagePack, and the R*Tree `place_bounds` finds rows by area.
 
-use std::error::Error;
 use std::io;
 use std::sync::Arc;
 use std::time::UNIX_EPOCH;
@@ -16,12 +18,37 @@ use rusqlite::Connection;
 use crate::database::Sql;
 use crate::readers::Readers;
 
+/// How much memory the cache of decoded places may take.
 const CACHE_BYTES: u64 = 512 << 20;
+/// How many places the cache is first sized for.
 const EXPECTED_ENTRIES: usize = 10_000;
 
+// Estimates of the memory that a cached place takes beyond its text. Each vertex may come to be indexed.
+const BYTES_PER_PLACE: usize = 1200;
+const BYTES_PER_VERTEX: usize = 150;
+
+/// Why the places of a store could not be read.
+#[derive(Debug, thiserror::Error)]
+enum StoredPlaceError {
+    #[error(transparent)]
+    Database(#[from] rusqlite::Error),
+    #[error("a row is missing")]
+    MissingRow,
+    #[error(transparent)]
+    Damaged(#[from] rmp_serde::decode::Error),
+}
+
+impl From<StoredPlaceError> for io::Error {
+    fn from(cause: StoredPlaceError) -> Self {
+        Self::other(format!("cannot read the store's places: {cause}"))
+    }
+}
+
+/// Adds one document's statement of a place.
 pub(crate) fn insert(db: &Connection, document: i64, place: &Place) -> rusqlite::Result<()> {
     let encoded = rmp_serde::to_vec(place).map_err(|cause| rusqlite::Error::ToSqlConversionFailure(cause.into()))?;
-    // Readers keep rows by their ids. With the clock in it, an id stays unique even if a backup is put back.
+    // Readers cache rows by id. An id is at least the time in microseconds, so that it is not given out a second time
+    // even if the store is restored from a backup.
     let now = UNIX_EPOCH.elapsed().map_or(0, |time| time.as_micros() as i64);
     let sql = "INSERT INTO places
                VALUES (max(?, ifnull((SELECT seq + 1 FROM sqlite_sequence WHERE name = 'places'), 1)), ?, ?, ?, ?)";
@@ -31,62 +58,86 @@ pub(crate) fn insert(db: &Connection, document: i64, place: &Place) -> rusqlite:
     Ok(())
 }
 
-pub(crate) fn describe(db: &Connection, document: i64, description: &Description) -> rusqlite::Result<()> {
+/// Adds what a document says of a resource in its `metadata` and summary, for searches by words.
+pub(crate) fn insert_description(db: &Connection, document: i64, description: &Description) -> rusqlite::Result<()> {
     db.run("INSERT INTO descriptions VALUES (?, ?, ?)", (document, &description.resource, &description.text))?;
     Ok(())
 }
 
+/// The places of a store, for searching. Each search sees the store as it then is.
 pub struct StoredPlaces {
     readers: Arc<Readers>,
-    /// By row id. A row never changes, so an entry cannot be out of date.
+    /// Decoded statements, by the id of their row. A row never changes, so an entry cannot be out of date.
     cache: Cache<i64, Arc<Candidate>, EstimatedBytes>,
 }
 
+/// Weighs the entries of the cache by the memory that they take.
 #[derive(Clone)]
 struct EstimatedBytes;
 
 impl Weighter<i64, Arc<Candidate>> for EstimatedBytes {
     fn weight(&self, _: &i64, candidate: &Arc<Candidate>) -> u64 {
-        // Labels are held twice, and each vertex may come to be indexed.
         let place = &candidate.place;
-        let text = 2 * place.texts().map(str::len).sum::<usize>() + place.properties.as_ref().map_or(0, String::len);
-        let picture =
-            place.thumbnail.as_ref().map_or(0, String::len) + place.sheet.as_deref().map_or(0, MapSheet::bytes);
-        (1200 + text + picture + 150 * place.shape.geometry.coords_count()) as u64
+        // Labels are held twice: as they are, and folded for searching.
+        let labels = 2 * place.texts().map(str::len).sum::<usize>();
+        let properties = place.properties.as_ref().map_or(0, String::len);
+        let thumbnail = place.thumbnail.as_ref().map_or(0, String::len);
+        let sheet = place.sheet.as_deref().map_or(0, MapSheet::bytes);
+        let vertices = BYTES_PER_VERTEX * place.shape.geometry.coords_count();
+        (BYTES_PER_PLACE + labels + properties + thumbnail + sheet + vertices) as u64
     }
 }
 
+/// A row of `places`, with the name of its document's graph.
+struct PlaceRow {
+    graph: String,
+    /// The place's id, which `encoded` leaves out.
+    id: PlaceId,
+    encoded: Vec<u8>,
+}
+
 impl StoredPlaces {
+    /// The places of the store that `readers` connect to.
     pub fn new(readers: Arc<Readers>) -> Self {
         Self { readers, cache: Cache::with_weighter(EXPECTED_ENTRIES, CACHE_BYTES, EstimatedBytes) }
     }
 
-    fn fetch(&self, db: &Connection, row: i64) -> Result<Arc<Candidate>, Box<dyn Error>> {
+    /// The statement in one row, from the cache if it is there.
+    fn statement(&self, db: &Connection, row_id: i64) -> Result<Arc<Candidate>, StoredPlaceError> {
+        if let Some(cached) = self.cache.get(&row_id) {
+            return Ok(cached);
+        }
         let sql = "SELECT graph, name, place FROM places JOIN readings USING (document) WHERE id = ?";
-        let (graph, name, encoded): (String, _, Vec<u8>) = db.all(sql, [row])?.pop().ok_or("a row is missing")?;
-        let candidate = Candidate::new(
-            Place { id: PlaceId(Digest::from_bytes(name)), ..rmp_serde::from_slice(&encoded)? },
-            graph.into(),
-        );
-        self.cache.insert(row, candidate.clone());
+        let row = db.row(sql, [row_id], |row| {
+            Ok(PlaceRow { graph: row.get(0)?, id: PlaceId(Digest::from_bytes(row.get(1)?)), encoded: row.get(2)? })
+        })?;
+        let PlaceRow { graph, id, encoded } = row.ok_or(StoredPlaceError::MissingRow)?;
+        let candidate = Candidate::new(Place { id, ..rmp_serde::from_slice(&encoded)? }, graph.into());
+        self.cache.insert(row_id, candidate.clone());
         Ok(candidate)
     }
+}
 
-    fn read(&self, db: &Connection, selection: &PlaceSelection<'_>) -> Result<Vec<Arc<Candidate>>, Box<dyn Error>> {
-        let mut rows: Vec<i64> = Vec::new();
-        match *selection {
-            PlaceSelection::All => rows = db.column("SELECT id FROM places INDEXED BY places_by_document", [])?,
-            PlaceSelection::One(id) => rows = db.column("SELECT id FROM places WHERE name = ?", [id.0.bytes()])?,
-            PlaceSelection::Meeting(areas) => {
-                let sql = "SELECT id FROM place_bounds WHERE west <= ? AND east >= ? AND south <= ? AND north >= ?";
-                for area in areas {
-                    rows.extend(db.column::<i64>(sql, (area.max().x, area.min().x, area.max().y, area.min().y))?);
-                }
-                rows.sort_unstable();
+/// The ids of the rows of `places` that a selection may take in. A row comes once for each area that its bounds meet.
+fn selected_rows(db: &Connection, selection: &PlaceSelection<'_>) -> rusqlite::Result<Vec<i64>> {
+    match *selection {
+        PlaceSelection::All => db.column("SELECT id FROM places INDEXED BY places_by_document", []),
+        PlaceSelection::One(PlaceId(digest)) => db.column("SELECT id FROM places WHERE name = ?", [digest.bytes()]),
+        PlaceSelection::Meeting(areas) => {
+            let sql = "SELECT id FROM place_bounds WHERE west <= ? AND east >= ? AND south <= ? AND north >= ?";
+            let mut rows = Vec::new();
+            for area in areas {
+                rows.extend(db.column::<i64>(sql, (area.max().x, area.min().x, area.max().y, area.min().y))?);
             }
+            rows.sort_unstable();
+            Ok(rows)
         }
-        rows.into_iter().map(|row| self.cache.get(&row).map_or_else(|| self.fetch(db, row), Ok)).collect()
     }
+}
+
+/// The texts that describe a resource, one for each document that describes it.
+fn descriptions_of(db: &Connection, resource: &str) -> Result<Vec<String>, StoredPlaceError> {
+    Ok(db.column("SELECT text FROM descriptions WHERE resource = ?", [resource])?)
 }
 
 impl Places for StoredPlaces {
@@ -96,15 +147,14 @@ impl Places for StoredPlaces {
         mentions: Option<&mut Mentions<'_>>,
     ) -> io::Result<Vec<Arc<Candidate>>> {
         let reader = self.readers.begin()?;
-        let texts_of =
-            |resource: &str| reader.column::<String>("SELECT text FROM descriptions WHERE resource = ?", [resource]);
-        let described = |statements: Vec<_>| {
-            mentions.map(|mentions| mentions.look_up(&statements, texts_of)).transpose()?;
-            Ok(statements)
-        };
-        self.read(&reader, selection)
-            .and_then(described)
-            .map_err(|cause| io::Error::other(format!("cannot read the store's places: {cause}")))
+        let mut statements = Vec::new();
+        for row_id in selected_rows(&reader, selection).map_err(StoredPlaceError::from)? {
+            statements.push(self.statement(&reader, row_id)?);
+        }
+        if let Some(mentions) = mentions {
+            mentions.look_up(&statements, |resource| descriptions_of(&reader, resource))?;
+        }
+        Ok(statements)
     }
 }
 

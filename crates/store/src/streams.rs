@@ -1,4 +1,8 @@
-//! What Change Discovery streams list and what that leads to, so that what nothing leads to any longer can go.
+//! What IIIF Change Discovery streams list, and what the listed documents link to in turn. With this the store can
+//! remove a source once nothing leads to it any longer.
+//!
+//! URLs are compared by their [`identity`], which ignores the scheme. The tables keep some URLs without a scheme, and
+//! the statements here put `http://` before those to make URLs of them again.
 
 use placegraph_io::source::harvest::{HarvestNote, identity};
 use placegraph_jsonld::iri::key;
@@ -9,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::Result;
 use crate::database::Sql;
 
+/// Keeps a note for later harvests: how far a stream was read, an activity of a stream, or the links of a source.
 pub(crate) fn record(db: &Connection, note: HarvestNote) -> Result<()> {
     match note {
         HarvestNote::Position { stream, position } => {
@@ -33,31 +38,46 @@ pub(crate) fn record(db: &Connection, note: HarvestNote) -> Result<()> {
     Ok(())
 }
 
-/// The sources that only streams brought, and that nothing leads to now. Streams that were removed are forgotten.
+/// Returns the sources that only streams brought, and that nothing leads to now. It also forgets each stream that lies
+/// below a removed document, unless something else leads to that stream.
 pub(crate) fn orphans(db: &Connection) -> Result<Vec<i64>> {
-    let links = Links::read(db)?;
+    let links = UrlLinks::read(db)?;
     let wanted = links.wanted(db)?;
     let removed = db.column("SELECT 'http://' || key FROM activities WHERE is_removal", [])?;
     let below_removed = links.below(&removed);
-    for stream in streams(db, |stream| below_removed.contains(stream) && !wanted.contains(stream))? {
-        forget_stream(db, &stream)?;
+    for stream in stream_urls(db)? {
+        let stream_identity = identity(&stream);
+        if below_removed.contains(&stream_identity) && !wanted.contains(&stream_identity) {
+            forget_stream(db, &stream)?;
+        }
     }
     let sql = "SELECT id, key FROM sources
                WHERE id IN (SELECT source FROM reached) AND id IN (SELECT source FROM documents)";
-    let sources: Vec<(i64, String)> = db.all(sql, [])?;
-    Ok(sources.into_iter().filter(|(_, url)| !wanted.contains(&identity(url))).map(|(source, _)| source).collect())
+    let mut orphans = Vec::new();
+    for (source, url) in db.all::<(i64, String)>(sql, [])? {
+        if !wanted.contains(&identity(&url)) {
+            orphans.push(source);
+        }
+    }
+    Ok(orphans)
 }
 
-/// Once `roots` are no longer harvested, the streams that they led to are to be read from their start.
+/// Call this when `roots` are removed. Any later harvest then reads the streams that they led to from the start.
 pub(crate) fn forget_below(db: &Connection, roots: &[String]) -> Result<()> {
     if db.value("SELECT NOT EXISTS (SELECT 1 FROM streams)", [])? {
         return Ok(());
     }
-    let links = Links::read(db)?;
-    let (below, wanted) = (links.below(roots), links.wanted(db)?);
-    for stream in streams(db, |stream| below.contains(stream))? {
-        if wanted.contains(&identity(&stream)) {
-            // Some of its documents may go with the roots.
+    let links = UrlLinks::read(db)?;
+    let below_roots = links.below(roots);
+    let wanted = links.wanted(db)?;
+    for stream in stream_urls(db)? {
+        let stream_identity = identity(&stream);
+        if !below_roots.contains(&stream_identity) {
+            continue;
+        }
+        if wanted.contains(&stream_identity) {
+            // Another root leads to the stream, so it stays. But some of its documents may be removed with `roots`,
+            // and only reading it from the start brings those back.
             db.run("UPDATE streams SET position = '{}' WHERE url = ?", [stream])?;
         } else {
             forget_stream(db, &stream)?;
@@ -66,9 +86,8 @@ pub(crate) fn forget_below(db: &Connection, roots: &[String]) -> Result<()> {
     Ok(())
 }
 
-fn streams(db: &Connection, is_chosen: impl Fn(&Digest) -> bool) -> Result<Vec<String>> {
-    let all: Vec<String> = db.column("SELECT url FROM streams", [])?;
-    Ok(all.into_iter().filter(|url| is_chosen(&identity(url))).collect())
+fn stream_urls(db: &Connection) -> Result<Vec<String>> {
+    Ok(db.column("SELECT url FROM streams", [])?)
 }
 
 fn forget_stream(db: &Connection, stream: &str) -> Result<()> {
@@ -77,34 +96,41 @@ fn forget_stream(db: &Connection, stream: &str) -> Result<()> {
     Ok(())
 }
 
-/// From each URL to those that it leads to.
-struct Links(FxHashMap<Digest, Vec<Digest>>);
+/// The links between all the URLs that harvests have met. Each URL is given by its identity.
+struct UrlLinks {
+    targets: FxHashMap<Digest, Vec<Digest>>,
+}
 
-impl Links {
+impl UrlLinks {
     fn read(db: &Connection) -> Result<Self> {
-        // The last are redirects: a link to where one ended is served by the source that took it.
+        // A stream leads to what it lists, and a source to what it refers to. The URL at which a redirect ended leads
+        // to the source that was redirected, because that source serves any link to either URL.
         let sql = "SELECT stream, 'http://' || key FROM activities WHERE NOT is_removal
                    UNION ALL SELECT sources.key, 'http://' || referrals.key FROM referrals JOIN sources ON id = source
                    UNION ALL SELECT url, key FROM sources WHERE url != key";
-        let mut links = FxHashMap::<_, Vec<_>>::default();
+        let mut targets = FxHashMap::<_, Vec<_>>::default();
         for (from, to) in db.all::<(String, String)>(sql, [])? {
-            links.entry(identity(&from)).or_default().push(identity(&to));
+            targets.entry(identity(&from)).or_default().push(identity(&to));
         }
-        Ok(Self(links))
+        Ok(Self { targets })
     }
 
     /// These URLs, and all that they lead to.
     fn below(&self, urls: &[String]) -> FxHashSet<Digest> {
-        let (mut found, mut waiting) = (FxHashSet::default(), Vec::from_iter(urls.iter().map(|url| identity(url))));
+        let mut found = FxHashSet::default();
+        let mut waiting: Vec<Digest> = urls.iter().map(|url| identity(url)).collect();
         while let Some(url) = waiting.pop() {
-            if found.insert(url) {
-                waiting.extend(self.0.get(&url).into_iter().flatten());
+            if found.insert(url)
+                && let Some(targets) = self.targets.get(&url)
+            {
+                waiting.extend(targets);
             }
         }
         found
     }
 
-    /// What the user's roots lead to. What a Collection or a file once led to stays until `--sync` or `remove`.
+    /// All that the user's roots lead to. That includes whatever a root that is not a stream, such as a Collection or a
+    /// file, has ever led to, because such sources stay until `--sync` or `remove` takes them out.
     fn wanted(&self, db: &Connection) -> Result<FxHashSet<Digest>> {
         let sql = "SELECT root FROM harvests
                    UNION ALL SELECT key FROM reached JOIN sources ON id = source WHERE root NOT IN (SELECT url FROM streams)";

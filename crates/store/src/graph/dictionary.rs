@@ -1,13 +1,16 @@
-//! The numbers of terms.
+//! The dictionary, which gives each RDF term a number.
 //!
-//! Terms are kept in blocks of consecutive numbers, each as the length that it shares with the one before and the rest:
-//! a document's IRIs differ only in their last few bytes. All the blank nodes of a document are one entry, which stands
-//! for a run of numbers. A number is never used twice, so what it stands for may be cached for good.
+//! An [`Entry`] is the text of one term. The exception is that all the blank nodes of a document share one entry, which
+//! stands for a *run* of consecutive numbers. A number is never used twice, so what it stands for may be cached for good.
+//!
+//! Each row of the table `terms` is a *block* of entries with consecutive numbers. An entry is written as the number of
+//! bytes that it shares with the entry before it, the number of its other bytes, and those bytes. That saves much,
+//! because a document's IRIs differ only in their last few bytes. An entry that is no longer used is left empty.
 
 use std::sync::Arc;
 
 use oxigraph::model::vocab::xsd;
-use oxigraph::model::{BlankNode, Literal, NamedNode, Term, TermRef};
+use oxigraph::model::{BlankNode, Literal, LiteralRef, NamedNode, Term, TermRef};
 use placegraph_jsonld::{blank_suffix, split_blank_label};
 use placegraph_text::digest::Digest;
 use rusqlite::{Connection, Result};
@@ -19,39 +22,57 @@ use crate::database::Sql;
 /// Literals of a geometry's datatype are numbered from here, so that a property's other values are one range.
 pub(super) const FIRST_GEOMETRY: i64 = 1 << 40;
 
-/// Reading a term costs reading its block.
+// Blocks are kept small, because reading a term means reading its block up to that term.
 const BLOCK_TERMS: i64 = 16;
 const BLOCK_BYTES: usize = 1000;
 
 const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 
-/// A term as the dictionary spells it: a mark of its kind, any language or datatype with a NUL after it, and its text.
+/// A term as the dictionary spells it. The first byte says what kind of term it is:
+///
+/// | Term | Entry |
+/// | --- | --- |
+/// | IRI | `<`, and the IRI |
+/// | Blank node | `_`, and the start that the labels of its document's blank nodes share |
+/// | String | `"`, and the value |
+/// | String with a language | `@`, the language, a NUL, and the value |
+/// | Other literal | `^`, the datatype, a NUL, and the value |
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Entry(Arc<[u8]>);
 
 impl Entry {
-    /// The entry that has a term, and the term's place in that entry's run of numbers.
+    /// The entry for a term, and the term's index in that entry's run of numbers, which is 0 but for blank nodes.
     pub(super) fn of(term: TermRef<'_>) -> (Self, i64) {
-        let entry = |parts: &[&str]| Self(parts.concat().into_bytes().into());
         match term {
-            TermRef::NamedNode(iri) => (entry(&["<", iri.as_str()]), 0),
+            TermRef::NamedNode(iri) => (Self::from_parts(&["<", iri.as_str()]), 0),
             TermRef::BlankNode(node) => {
                 let (scope, index) = split_blank_label(node.as_str()).unwrap_or((node.as_str(), 0));
-                (entry(&["_", scope]), index.into())
+                (Self::from_parts(&["_", scope]), index.into())
             }
-            TermRef::Literal(literal) => {
-                // Oxigraph keeps numbers and dates by value, and so gives them back in one spelling.
-                let is_respelt = literal.datatype() != xsd::STRING && literal.datatype().as_str().starts_with(XSD);
-                let normal = is_respelt.then(|| Term::from(ExpressionTerm::from(term.into_owned())));
-                let literal = if let Some(Term::Literal(normal)) = &normal { normal.as_ref() } else { literal };
-                let entry = match literal.language() {
-                    Some(language) => entry(&["@", language, "\0", literal.value()]),
-                    None if literal.datatype() == xsd::STRING => entry(&["\"", literal.value()]),
-                    None => entry(&["^", literal.datatype().as_str(), "\0", literal.value()]),
-                };
-                (entry, 0)
-            }
+            TermRef::Literal(literal) => (Self::of_literal(literal), 0),
         }
+    }
+
+    /// Oxigraph's store in memory keeps numbers and dates by value, and so gives each back in one canonical spelling.
+    /// The dictionary keeps that spelling too, so that queries have the same answers with and without a store.
+    fn of_literal(literal: LiteralRef<'_>) -> Self {
+        let may_be_respelt = literal.datatype() != xsd::STRING && literal.datatype().as_str().starts_with(XSD);
+        if may_be_respelt && let Term::Literal(canonical) = Term::from(ExpressionTerm::from(Term::from(literal))) {
+            return Self::of_literal_as_spelt(canonical.as_ref());
+        }
+        Self::of_literal_as_spelt(literal)
+    }
+
+    fn of_literal_as_spelt(literal: LiteralRef<'_>) -> Self {
+        match literal.language() {
+            Some(language) => Self::from_parts(&["@", language, "\0", literal.value()]),
+            None if literal.datatype() == xsd::STRING => Self::from_parts(&["\"", literal.value()]),
+            None => Self::from_parts(&["^", literal.datatype().as_str(), "\0", literal.value()]),
+        }
+    }
+
+    fn from_parts(parts: &[&str]) -> Self {
+        Self(parts.concat().into_bytes().into())
     }
 
     pub(super) fn bytes(&self) -> &[u8] {
@@ -59,15 +80,16 @@ impl Entry {
     }
 
     pub(super) fn is_blank(&self) -> bool {
-        self.0.starts_with(b"_")
+        is_blank_run(&self.0)
     }
 
-    /// Short, because it only has to narrow a search.
+    /// The key by which `term_uses` finds the entry. It is short, because it only has to narrow a search.
     pub(super) fn hash(&self) -> i32 {
         let [a, b, c, d, ..] = Digest::of(&[&self.0]).bytes();
         i32::from_be_bytes([a, b, c, d])
     }
 
+    /// The term at `index` in the entry's run, or None if the entry is empty or damaged.
     fn term(&self, index: i64) -> Option<Term> {
         let (kind, text) = str::from_utf8(&self.0).ok()?.split_at_checked(1)?;
         Some(match (kind, text.split_once('\0')) {
@@ -85,70 +107,103 @@ impl Entry {
     }
 }
 
-/// Gives `visit` each entry of a block in turn, until it gives something back. A collected entry is empty.
-fn walk<T>(mut block: &[u8], mut visit: impl FnMut(&[u8]) -> Option<T>) -> Option<T> {
-    let mut entry = Vec::with_capacity(128);
-    loop {
-        entry.truncate(unpack(&mut block)? as usize);
-        let length = unpack(&mut block)? as usize;
-        entry.extend(block.split_off(..length)?);
-        if let Some(found) = visit(&entry) {
-            return Some(found);
-        }
+/// Whether the bytes of an entry stand for a run of blank nodes.
+fn is_blank_run(entry: &[u8]) -> bool {
+    entry.starts_with(b"_")
+}
+
+/// Reads the entries of a block in turn.
+struct BlockCursor<'a> {
+    unread: &'a [u8],
+    entry: Vec<u8>,
+}
+
+impl<'a> BlockCursor<'a> {
+    fn new(block: &'a [u8]) -> Self {
+        // Room for most IRIs.
+        Self { unread: block, entry: Vec::with_capacity(128) }
+    }
+
+    /// The bytes of the next entry, or None at the end of the block.
+    fn next_entry(&mut self) -> Option<&[u8]> {
+        let shared_length = unpack(&mut self.unread)? as usize;
+        let own_length = unpack(&mut self.unread)? as usize;
+        self.entry.truncate(shared_length);
+        self.entry.extend(self.unread.split_off(..own_length)?);
+        Some(&self.entry)
     }
 }
 
-/// Reads the block that has a number, given the number of its first entry.
+/// Calls `read` with the block that has `number`, and with the number of that block's first entry. If `read` returns
+/// None, the block is taken to be damaged.
 fn with_block<T>(db: &Connection, number: i64, read: impl FnOnce(i64, &[u8]) -> Option<T>) -> Result<T> {
     let mut statement = db.prepare_cached("SELECT first, block FROM terms WHERE first <= ? ORDER BY first DESC")?;
     let found = statement.query_row([number], |row| Ok(read(row.get(0)?, row.get_ref(1)?.as_blob()?)))?;
-    let damage = || rusqlite::ffi::Error::new(rusqlite::ffi::SQLITE_CORRUPT);
-    found.ok_or_else(|| rusqlite::Error::SqliteFailure(damage(), Some(format!("the term {number} is damaged"))))
+    found.ok_or_else(|| damaged(number))
 }
 
-/// The entry that has a number, and the number's place in its run.
+fn damaged(number: i64) -> rusqlite::Error {
+    let code = rusqlite::ffi::Error::new(rusqlite::ffi::SQLITE_CORRUPT);
+    rusqlite::Error::SqliteFailure(code, Some(format!("the term {number} is damaged")))
+}
+
+/// The entry that has a number, and the number's index in that entry's run.
 pub(super) fn entry(db: &Connection, number: i64) -> Result<(Entry, i64)> {
     with_block(db, number, |first, block| {
-        let mut index = number - first + 1;
-        walk(block, |entry| {
-            index -= 1;
-            (index == 0 || entry.starts_with(b"_")).then(|| (Entry(entry.into()), index))
-        })
+        let mut cursor = BlockCursor::new(block);
+        let mut entry_number = first;
+        loop {
+            let entry = cursor.next_entry()?;
+            // A run of blank nodes is the last entry of its block, and has all the remaining numbers.
+            if entry_number == number || is_blank_run(entry) {
+                return Some((Entry(entry.into()), number - entry_number));
+            }
+            entry_number += 1;
+        }
     })
 }
 
+/// The term that a number stands for.
 pub(super) fn term(db: &Connection, number: i64) -> Result<Term> {
     let (entry, index) = entry(db, number)?;
-    entry.term(index).map_or_else(|| with_block(db, number, |_, _| None), Ok)
+    entry.term(index).ok_or_else(|| damaged(number))
 }
 
-/// The first number of an entry that has this hash, if the dictionary has it.
+/// The first number of the `sought` entry, if the dictionary has it. `hash` is that entry's hash.
 pub(super) fn find(db: &Connection, sought: &Entry, hash: i32) -> Result<Option<i64>> {
     for number in db.column("SELECT term FROM term_uses WHERE hash = ?", [hash])? {
-        if entry(db, number)?.0 == *sought {
+        let (candidate, _) = entry(db, number)?;
+        if candidate == *sought {
             return Ok(Some(number));
         }
     }
     Ok(None)
 }
 
-/// Takes entries out of their blocks. The numbers must be in order.
+/// Empties the entries that have these first numbers, which must be in order. A block with nothing left is deleted.
 pub(super) fn forget(db: &Connection, mut numbers: &[i64]) -> Result<()> {
     while let Some(&number) = numbers.first() {
-        let mut kept = Appender::new(db, 0);
-        let mut is_empty = true;
-        with_block(db, number, |first, block| {
-            kept = Appender::new(db, first);
-            walk(block, |entry| {
-                let is_gone = numbers.first() == Some(&kept.next);
-                numbers = &numbers[usize::from(is_gone)..];
-                is_empty &= is_gone || entry.is_empty();
-                kept.push(if is_gone { &[] } else { entry });
-                None::<()>
-            });
-            (numbers.first() != Some(&number)).then_some(())
+        let mut has_entries_left = false;
+        let mut rewritten = with_block(db, number, |first, block| {
+            let mut rewritten = Appender::new(db, first);
+            let mut cursor = BlockCursor::new(block);
+            while let Some(entry) = cursor.next_entry() {
+                if numbers.first() == Some(&rewritten.next) {
+                    numbers = &numbers[1..];
+                    rewritten.push(&[]);
+                } else {
+                    has_entries_left |= !entry.is_empty();
+                    rewritten.push(entry);
+                }
+            }
+            let had_the_number = numbers.first() != Some(&number);
+            had_the_number.then_some(rewritten)
         })?;
-        if is_empty { db.run("DELETE FROM terms WHERE first = ?", [kept.first]).map(drop) } else { kept.flush() }?;
+        if has_entries_left {
+            rewritten.flush()?;
+        } else {
+            db.run("DELETE FROM terms WHERE first = ?", [rewritten.first])?;
+        }
     }
     Ok(())
 }
@@ -156,9 +211,13 @@ pub(super) fn forget(db: &Connection, mut numbers: &[i64]) -> Result<()> {
 /// Numbers new entries, and writes them a block at a time.
 pub(super) struct Appender<'a> {
     db: &'a Connection,
+    /// The number of the first entry of `block`.
     first: i64,
+    /// The number that the next entry gets.
     pub next: i64,
+    /// The block that is being filled.
     block: Vec<u8>,
+    /// The last entry of `block`, in full.
     last: Vec<u8>,
 }
 
@@ -167,18 +226,20 @@ impl<'a> Appender<'a> {
         Self { db, first: next, next, block: Vec::new(), last: Vec::new() }
     }
 
-    /// Gives the first of the entry's `count` numbers.
+    /// Adds an entry that takes `count` numbers, and returns the first of them.
     pub(super) fn add(&mut self, entry: &Entry, count: i64) -> Result<i64> {
         // A run of blank nodes ends its block.
-        let is_full = self.next - self.first >= BLOCK_TERMS || self.last.starts_with(b"_");
+        let is_full = self.next - self.first >= BLOCK_TERMS || is_blank_run(&self.last);
         if is_full || self.block.len() + entry.0.len() > BLOCK_BYTES {
             self.flush()?;
         }
+        let first_number = self.next;
         self.push(&entry.0);
-        self.next += count - 1;
-        Ok(self.next - count)
+        self.next = first_number + count;
+        Ok(first_number)
     }
 
+    /// Appends an entry to the block, whatever the block's size, and uses up one number.
     fn push(&mut self, entry: &[u8]) {
         let shared = self.last.iter().zip(entry).take_while(|(a, b)| a == b).count();
         pack(shared as i64, &mut self.block);
@@ -188,6 +249,7 @@ impl<'a> Appender<'a> {
         self.next += 1;
     }
 
+    /// Writes the block, and begins another.
     pub(super) fn flush(&mut self) -> Result<()> {
         if !self.block.is_empty() {
             self.db.run("INSERT OR REPLACE INTO terms VALUES (?, ?)", (self.first, &self.block))?;

@@ -8,11 +8,12 @@ use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::model::{BlankNode, NamedNode, Quad, Term};
 use placegraph_query::graph::{Graphs, MemoryGraphs, NamedGraph, Node, Quads, Snapshot};
 
-use super::{Encoded, GraphWriter};
+use super::{EncodedGraph, GraphWriter};
 use crate::database::Sql;
 use crate::{Absent, Store};
 
-/// In `turtle`, `:` is `urn:x:`. Blank nodes are labelled as a document's are.
+/// Calls `make` with the name and the quads of the document that has this number and text. In `turtle`, `:` stands for
+/// `urn:x:`. Blank nodes are labelled as those of a real document are.
 fn with_graph<T>(
     number: usize,
     turtle: &str,
@@ -25,6 +26,7 @@ fn with_graph<T>(
     make(NamedNode::new_unchecked(format!("urn:x:d{number}")).as_ref(), &Vec::from_iter(quads.iter().map(Quad::as_ref)))
 }
 
+/// Loads numbered Turtle documents into Oxigraph's store in memory.
 pub(crate) fn in_memory<'a>(documents: impl IntoIterator<Item = (&'a usize, &'a String)>) -> Arc<MemoryGraphs> {
     let mut graphs = MemoryGraphs::new().unwrap();
     documents
@@ -33,6 +35,7 @@ pub(crate) fn in_memory<'a>(documents: impl IntoIterator<Item = (&'a usize, &'a 
     Arc::new(graphs)
 }
 
+/// An empty store, and its folder, which is deleted when it is dropped.
 pub(crate) fn new_store() -> (Store, tempfile::TempDir) {
     let folder = tempfile::tempdir().unwrap();
     (Store::open(folder.path(), Absent::Create, 1, Default::default()).unwrap(), folder)
@@ -42,11 +45,12 @@ pub(crate) fn new_store() -> (Store, tempfile::TempDir) {
 pub(super) fn set(store: &Store, number: usize, turtle: Option<&str>) {
     let db = store.db.unchecked_transaction().unwrap();
     let mut writer = GraphWriter::new(&db);
-    writer.set(format!("urn:x:d{number}"), turtle.map(|turtle| with_graph(number, turtle, Encoded::new))).unwrap();
+    writer.set(format!("urn:x:d{number}"), turtle.map(|turtle| with_graph(number, turtle, EncodedGraph::new))).unwrap();
     writer.flush().unwrap();
     db.commit().unwrap();
 }
 
+/// Quads as sorted text, so that those of two stores can be compared.
 fn lines(snapshot: &dyn Snapshot, quads: Quads<'_>) -> Vec<String> {
     let text = |node: Node| match node {
         Node::Number(number) => snapshot.term(number).to_string(),
@@ -60,6 +64,7 @@ fn lines(snapshot: &dyn Snapshot, quads: Quads<'_>) -> Vec<String> {
     lines
 }
 
+/// Turtle with literals of many kinds, blank nodes, a term longer than a block of the dictionary, and a geometry.
 fn document(number: usize) -> String {
     let values =
         "1, 01, '1'^^xsd:int, 9.938E0, 1.50, '1'^^xsd:boolean, 'x'^^xsd:integer, '', 'é\\u0000', 'a'@en, 'a'@pt,
@@ -73,11 +78,14 @@ fn document(number: usize) -> String {
 
 #[test]
 fn every_pattern_matches_what_it_does_in_oxigraph_and_removal_leaves_no_term_behind() {
-    let ((store, _folder), mut documents) = (new_store(), BTreeMap::from_iter((0..30).map(|n| (n, document(n)))));
+    let (store, _folder) = new_store();
+    let mut documents = BTreeMap::from_iter((0..30).map(|n| (n, document(n))));
     documents.iter().for_each(|(number, turtle)| set(&store, *number, Some(turtle)));
     for number in [0, 7, 29] {
         set(&store, number, None);
-        set(&store, number % 4 + 1, Some(documents.entry(number % 4 + 1).insert_entry(document(number + 50)).get()));
+        let replaced = number % 4 + 1;
+        documents.insert(replaced, document(number + 50));
+        set(&store, replaced, Some(&documents[&replaced]));
         documents.remove(&number);
     }
     let (memory, readers) = (in_memory(&documents), store.readers());

@@ -1,48 +1,74 @@
-//! Keeping another server's graphs in step with a store's.
+//! Keeping another server's graphs in step with a store's, by the SPARQL 1.1 Graph Store HTTP Protocol.
 
 mod changes;
 mod credentials;
 mod graph_store;
 
-pub use changes::Change;
-pub use credentials::Credentials;
-pub use graph_store::GraphStore;
+pub use credentials::{Credentials, UnsupportedDigest};
+pub use graph_store::{GraphStore, GraphStoreError, RequestError};
 use placegraph_io::notices::Task;
 
-use crate::Store;
+use crate::{Store, StoreError};
 
+/// Which of a store's changes [`publish`] sends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ChangesToSend {
+    /// The changes that the server has not been sent yet.
+    New,
+    /// The latest change to every graph, even if the server was sent it before.
+    All,
+}
+
+/// What [`publish`] sent.
 #[derive(Default)]
 pub struct Sent {
+    /// How many graphs were added or replaced.
     pub graphs: usize,
+    /// How many graphs were removed.
     pub removals: usize,
 }
 
-/// Sends the changes that `target` does not have, in order, and records how far it got even if it fails.
+/// Why [`publish`] stopped.
+#[derive(Debug, thiserror::Error)]
+pub enum PublishError {
+    /// The store could not be read, or could not record the progress.
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    /// The other server did not take a change.
+    #[error(transparent)]
+    Target(#[from] GraphStoreError),
+}
+
+/// Sends changes to `target` in order, and records how far it got, even if it fails.
 ///
-/// Each request replaces or removes a whole graph, so one that is sent twice does no harm.
-pub fn publish(
-    store: &mut Store,
-    target: &mut GraphStore,
-    from_the_start: bool,
-) -> Result<Sent, Box<dyn std::error::Error + Send + Sync>> {
+/// Each request replaces or removes a whole graph, so a change that is sent twice does no harm.
+pub fn publish(store: &mut Store, target: &mut GraphStore, which: ChangesToSend) -> Result<Sent, PublishError> {
     let published = store.begin_publishing(target.url())?;
-    let mut done = if from_the_start { 0 } else { published };
-    let total = Some(store.count_changes(done)? as usize);
+    let mut last_sent = match which {
+        ChangesToSend::New => published,
+        ChangesToSend::All => 0,
+    };
+    let total = Some(store.count_changes(last_sent)? as usize);
     let progress = store.notices.start(Task::Counted { doing: "Publishing", total });
     let mut sent = Sent::default();
     loop {
-        let changes = store.snapshot(|store| store.next_changes(target.url(), done))?;
+        let changes = store.snapshot(|store| store.next_changes(target.url(), last_sent))?;
         if changes.is_empty() {
             return Ok(sent);
         }
-        let outcome = changes.into_iter().try_for_each(|change| {
-            let count = if change.triples.is_some() { &mut sent.graphs } else { &mut sent.removals };
-            target.send(&change, &store.notices).inspect(|()| {
-                (done, *count) = (change.number, *count + 1);
-                progress.advance(1);
-            })
-        });
-        store.set_published(target.url(), done)?;
-        outcome?;
+        for change in changes {
+            if let Err(error) = target.send(&change, &store.notices) {
+                store.set_published(target.url(), last_sent)?;
+                return Err(error.into());
+            }
+            last_sent = change.number;
+            if change.triples.is_some() {
+                sent.graphs += 1;
+            } else {
+                sent.removals += 1;
+            }
+            progress.advance(1);
+        }
+        store.set_published(target.url(), last_sent)?;
     }
 }
