@@ -24,7 +24,8 @@ impl fmt::Display for Severity {
     }
 }
 
-/// As reports spell it. This is no method, because [`Severity`] is part of placegraph's public API and this is not.
+/// A severity as reports spell it. This is no method, because [`Severity`] is part of placegraph's public API and this
+/// is not.
 pub fn severity_name(severity: Severity) -> &'static str {
     match severity {
         Severity::Note => "note",
@@ -45,8 +46,10 @@ pub enum Group {
 }
 
 impl Group {
+    /// Every group, in the order of summaries.
     pub const ALL: [Self; 3] = [Self::Geography, Self::Contexts, Self::Rdf];
 
+    /// The group's name in reports and on the command line.
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Geography => "geography",
@@ -65,16 +68,20 @@ impl Group {
     }
 }
 
+/// One kind of fault. Each rule is declared with `rule!`, beside the code that checks it.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Rule {
+    /// The name that reports give, such as `context-order`.
     pub name: &'static str,
+    /// The severity of its findings, unless one says otherwise.
     pub severity: Severity,
+    /// Whether `--fix` can mend at least some of its findings.
     pub fixable: bool,
-    /// Markdown, each line with the leading space of a doc comment.
+    /// The rule's page in the manual, as Markdown. Each line has the leading space of a doc comment.
     pub documentation: &'static str,
 }
 
-/// The name is enough, and the documentation is long.
+/// Only the name is hashed: it tells rules apart, and the documentation is long.
 impl Hash for Rule {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.name.hash(state);
@@ -99,18 +106,25 @@ pub(crate) use rule;
 /// Something wrong, or worth knowing, at one place in a document.
 #[derive(Clone, Debug)]
 pub struct Finding {
+    /// The rule that is broken.
     pub rule: &'static Rule,
+    /// How much it matters here, which may differ from the rule's own severity.
     pub severity: Severity,
     /// What is wrong, and what it costs.
     pub problem: String,
     /// What to do about it.
     pub advice: String,
+    /// Where in the document's text it is.
     pub span: Span,
+    /// The edits to the text that fix it. There are none unless fixes were asked for.
     pub fix: Vec<Edit>,
     /// The error that JSON-LD processors stop with, if they come this far.
     pub refusal: Option<ErrorCode>,
+    /// The line in the source, counted from 1. It is 0 until the whole document has been read.
     pub line: usize,
+    /// The column, counted in characters from 1.
     pub column: usize,
+    /// The JSON Pointer of the value concerned. It is empty unless pointers were asked for.
     pub pointer: String,
 }
 
@@ -155,7 +169,8 @@ impl Finding {
         self
     }
 
-    /// No message says itself that processors refuse a document. The pipeline adds that, once it has tried.
+    /// Notes the error that JSON-LD processors may stop with here. The pipeline tries the standard reading, and only
+    /// then adds to the message that processors refuse the document.
     pub(crate) fn may_be_refused(&mut self, code: ErrorCode) -> &mut Self {
         self.refusal = Some(code);
         self
@@ -167,10 +182,12 @@ impl Finding {
     }
 }
 
+/// The findings of one document, in the order in which they were made.
 #[derive(Default)]
 pub struct Findings(pub Vec<Finding>);
 
 impl Findings {
+    /// Adds a finding at its rule's severity, and returns it so that advice and a fix can be attached.
     pub fn add(&mut self, rule: &'static Rule, span: Span, problem: impl Into<String>) -> &mut Finding {
         self.0.push_mut(Finding {
             rule,

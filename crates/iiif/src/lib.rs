@@ -1,49 +1,91 @@
-//! What IIIF adds to JSON-LD: the rules, the repairs that go with them, and places.
+//! The reader of IIIF documents in placegraph: the bytes of a document go in, and findings, places and quads come out.
 //!
-//! One walk over the JSON finds faults, mends the tree and collects places. The mended tree is then expanded, and
-//! [`TermWatcher`] turns what the expansion drops into findings. `check` and loading both do exactly this.
+//! A *finding* is a fault that a rule has found in the document. A *place* is a geometry that the document gives to one
+//! of its resources, such as a Manifest or a Canvas. The *quads* are the document as RDF, with GeoSPARQL triples added
+//! for each place. The crate touches no files, network or terminal: JSON-LD contexts come from the
+//! [`Loader`](placegraph_jsonld::Loader) that it is given.
+//!
+//! This crate's API is internal to placegraph, and may change in any release.
+//!
+//! # Example
+//!
+//! This Manifest has a `navPlace`, but lacks the context that defines the term. The reader reports the fault, mends
+//! it, and finds the place all the same.
+//!
+//! ```
+//! use std::sync::Arc;
+//!
+//! use placegraph_iiif::pipeline::{OtherDocuments, Pipeline, Settings};
+//! use placegraph_iiif::received::Received;
+//! use placegraph_jsonld::built_in::BuiltInContexts;
+//!
+//! let manifest = r#"{
+//!     "@context": "http://iiif.io/api/presentation/3/context.json",
+//!     "id": "https://example.org/manifest",
+//!     "type": "Manifest",
+//!     "label": {"en": ["A view of Paris"]},
+//!     "navPlace": {
+//!         "type": "FeatureCollection",
+//!         "features": [
+//!             {"type": "Feature", "properties": {}, "geometry": {"type": "Point", "coordinates": [2.35, 48.85]}}
+//!         ]
+//!     },
+//!     "items": []
+//! }"#;
+//!
+//! let pipeline = Pipeline::new(Arc::new(BuiltInContexts::default()), Settings::default());
+//! let received = Received::whole(Arc::default(), manifest.as_bytes().to_vec());
+//! let (report, product) = pipeline.read(&received, &OtherDocuments::default(), |reading| {
+//!     // Quads borrow from the document, so whatever is wanted of them is made here.
+//!     let quads: Vec<String> = reading.quads().iter().map(ToString::to_string).collect();
+//!     (reading.places(), quads)
+//! });
+//! let (places, quads) = product.expect("the document is not refused");
+//!
+//! assert!(report.findings.iter().any(|finding| finding.rule() == "extension-context-missing"));
+//! assert_eq!(places.len(), 1);
+//! assert_eq!(places[0].resource.iri.as_deref(), Some("https://example.org/manifest"));
+//! assert!(quads.iter().any(|quad| quad.contains("geosparql#asWKT")));
+//! ```
+//!
+//! # The modules, in reading order
+//!
+//! What goes in and what comes out:
+//!
+//! - [`received`]: a document's bytes, and where they came from.
+//! - [`pipeline`]: the entry point, which takes one document through the steps below.
+//! - [`finding`], [`place`], [`period`] and [`coverage`]: the results.
+//!
+//! The steps:
+//!
+//! 1. `walk` goes over the JSON once. Its rules report faults through the `checker`, mend the tree, and collect the
+//!    resources and places that `model` defines. It hands `@context` to `context`, GeoJSON to [`geojson`], and
+//!    Georeference Annotations to [`georef`]. `presentation` hides the differences between versions of IIIF.
+//! 2. [`metadata`] finds further places and dates in descriptive text, with [`date`] and [`gazetteer`].
+//! 3. The mended tree is expanded as JSON-LD, and [`terms`] turns whatever the expansion drops into findings.
+//! 4. `join` adds what other documents say of this one's resources. It asks for that through [`link`].
+//! 5. `output` makes the places, the GeoSPARQL triples and the counts.
 
-mod annotation;
 mod checker;
 mod context;
-mod contribution;
 pub mod coverage;
 pub mod date;
-mod describe;
-mod entry;
 pub mod finding;
-mod gaps;
 pub mod gazetteer;
-mod geography;
 pub mod geojson;
 pub mod georef;
-mod identifier;
 mod join;
-mod label;
-mod language;
-mod layer;
 pub mod link;
-mod members;
 pub mod metadata;
-mod nav_date;
-mod navplace;
-mod outline;
-mod painting;
+mod model;
+mod output;
 pub mod period;
 pub mod pipeline;
 pub mod place;
-mod place_output;
+mod presentation;
 pub mod received;
-mod reference_layer;
-mod repetition;
-mod resource;
-mod service;
 pub mod terms;
 mod walk;
 
-pub use checker::Checker;
 pub use context::compiled::CompiledContexts;
-pub use geography::{Geography, UnreadLabel, UnresolvedName};
-pub use metadata::plain_text;
-pub use terms::TermWatcher;
-pub use walk::walk;
+pub use metadata::{UnresolvedName, plain_text};

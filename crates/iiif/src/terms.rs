@@ -1,17 +1,19 @@
-//! Findings from the expansion walk: what RDF loses, and why.
+//! Findings that arise while a document is expanded as JSON-LD: what RDF loses, and why.
 
 use placegraph_jsonld::json::{Span, Value};
-use placegraph_jsonld::{ErrorCode, ExpansionEvent, JsonLdError, Observer, Role, Step, TermDefinition, TermUse};
+use placegraph_jsonld::{
+    ErrorCode, ExpansionEvent, ExpansionOptions, JsonLdError, Observer, Role, Step, TermDefinition, TermUse,
+};
 use placegraph_text::quoting::Quoted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::context::compiled::CompiledContexts;
 use crate::context::extension::check_property;
+use crate::context::gaps::CONTEXT_GAP;
 use crate::finding::{Findings, Rule, rule};
-use crate::gaps::CONTEXT_GAP;
-use crate::geography::Geography;
-use crate::identifier::report_invalid_iri;
-use crate::language::{report_invalid_tag, report_not_language_map};
+use crate::model::{DocumentTraits, Identifiers};
+use crate::walk::identifier::report_invalid_iri;
+use crate::walk::language::{report_invalid_tag, report_not_language_map};
 
 rule! {
     /// A context is neither built in nor in the cache.
@@ -69,47 +71,79 @@ rule! {
     JSON_DUPLICATE_KEY = "json-duplicate-key", Warning
 }
 
-/// Reports what expansion drops, and fills the gaps in the published contexts.
-pub struct TermWatcher<'a, 'w> {
+/// Watches the expansion of one document. It reports what is dropped, fills the gaps in the published contexts, and
+/// records which IRI each id was read as.
+pub(crate) struct TermWatcher<'a, 'w> {
     contexts: &'a CompiledContexts,
-    geography: &'w mut Geography<'a>,
+    traits: DocumentTraits,
+    identifiers: &'w mut Identifiers<'a>,
     findings: &'w mut Findings,
+    /// The keys and ids that the walk has reported already, in order.
+    reported: Vec<Span>,
     /// Whether faults are being mended, rather than dropped as the standard says.
     lenient: bool,
-    /// What has been said once, and need not be said of every Canvas.
+    /// The rules and terms that have been reported once, and need not be reported of every Canvas.
     said: FxHashSet<(&'static Rule, &'a str)>,
+    /// For an undefined term and the address of an active context, the terms whose scoped contexts would define it.
     scopes: FxHashMap<(&'a str, usize), Vec<&'a str>>,
-    /// Each context that could not be read: the object that it applies to, its finding, and the terms lost under it.
-    unread: Vec<(Span, usize, Vec<&'a str>)>,
-    /// Those of them that the walk may still be under, innermost last.
+    unread: Vec<UnreadContext<'a>>,
+    /// The positions in `unread` of the contexts that expansion may still be under, innermost last.
     open: Vec<usize>,
+    /// The object that was last reported for a plain `id` or `type`, so that having both is one finding.
     last_plain_keys: Option<Span>,
 }
 
+/// A context that could not be read.
+struct UnreadContext<'a> {
+    /// The object that it applies to.
+    applies_to: Span,
+    /// The position of the finding that reports it.
+    finding: usize,
+    /// The undefined terms within that object, which the context may have defined.
+    lost_terms: Vec<&'a str>,
+}
+
 impl<'a, 'w> TermWatcher<'a, 'w> {
-    pub fn new(
+    /// `reported` has the keys and ids that the walk has reported. `options` are those of the expansion to be watched.
+    pub(crate) fn new(
         contexts: &'a CompiledContexts,
-        geography: &'w mut Geography<'a>,
+        traits: DocumentTraits,
+        identifiers: &'w mut Identifiers<'a>,
         findings: &'w mut Findings,
-        lenient: bool,
+        mut reported: Vec<Span>,
+        options: &ExpansionOptions<'_>,
     ) -> Self {
-        geography.reported.sort_unstable();
-        let (said, scopes, unread, open) = Default::default();
-        Self { contexts, geography, findings, lenient, said, scopes, unread, open, last_plain_keys: None }
+        reported.sort_unstable();
+        Self {
+            contexts,
+            traits,
+            identifiers,
+            findings,
+            reported,
+            lenient: options.lenient,
+            said: FxHashSet::default(),
+            scopes: FxHashMap::default(),
+            unread: Vec::new(),
+            open: Vec::new(),
+            last_plain_keys: None,
+        }
     }
 
-    /// Completes the findings that waited for the end of the walk.
-    pub fn finish(self) {
-        for (_, finding, mut lost) in self.unread.into_iter().filter(|(_, _, lost)| !lost.is_empty()) {
-            lost.sort_unstable();
-            lost.dedup();
-            let names: Vec<String> = lost.iter().map(|name| Quoted(name).to_string()).collect();
+    /// Adds to the finding of each unread context the terms that were lost under it.
+    pub(crate) fn finish(self) {
+        for UnreadContext { finding, mut lost_terms, .. } in self.unread {
+            if lost_terms.is_empty() {
+                continue;
+            }
+            lost_terms.sort_unstable();
+            lost_terms.dedup();
+            let names: Vec<String> = lost_terms.iter().map(|name| Quoted(name).to_string()).collect();
             self.findings.0[finding].problem += &format!(" These terms are lost: {}.", names.join(", "));
         }
     }
 
     /// Reports an error that ended the expansion, or that the lenient reading passed over.
-    pub fn error(&mut self, error: &JsonLdError) {
+    pub(crate) fn error(&mut self, error: &JsonLdError) {
         let mut detail = error.detail.to_string();
         if let Some(first) = detail.get_mut(..1) {
             first.make_ascii_uppercase();
@@ -127,13 +161,28 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
         self.findings.add(rule, error.span, problem).advise(advice).may_be_refused(error.code);
     }
 
+    fn was_reported(&self, span: Span) -> bool {
+        self.reported.binary_search(&span).is_ok()
+    }
+
+    /// The innermost unread context that applies at `span`. Those that expansion has left behind are closed.
+    fn unread_context_at(&mut self, span: Span) -> Option<&mut UnreadContext<'a>> {
+        while let Some(&innermost) = self.open.last() {
+            if self.unread[innermost].applies_to.range().contains(&(span.start as usize)) {
+                return Some(&mut self.unread[innermost]);
+            }
+            self.open.pop();
+        }
+        None
+    }
+
+    /// Reports a key, type or value that no context in force defines.
     fn undefined(&mut self, used: TermUse<'a>, trail: &[Step<'a>]) {
-        if self.geography.is_context || self.geography.reported.binary_search(&used.span).is_ok() {
+        if self.traits.is_context || self.was_reported(used.span) {
             return;
         }
-        while self.open.pop_if(|at| !self.unread[*at].0.range().contains(&(used.span.start as usize))).is_some() {}
-        if let Some(&at) = self.open.last() {
-            self.unread[at].2.push(used.text);
+        if let Some(context) = self.unread_context_at(used.span) {
+            context.lost_terms.push(used.text);
             return;
         }
         let in_properties = trail.iter().rev().skip(1).any(|step| step.key == "properties");
@@ -168,11 +217,12 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
         }
     }
 
+    /// Reports, once for each term, that a later context defines it otherwise than an earlier one.
     fn shadowing(&mut self, used: TermUse<'a>, term: &'a TermDefinition) {
-        let Some(earlier) = term.shadows.as_deref().filter(|_| self.said.insert((&CONTEXT_SHADOWS_TERM, used.text)))
-        else {
+        let Some(earlier) = term.shadows.as_deref() else { return };
+        if !self.said.insert((&CONTEXT_SHADOWS_TERM, used.text)) {
             return;
-        };
+        }
         let describe = |term: &TermDefinition| {
             let context =
                 term.within.as_ref().map_or("an inline context".to_owned(), |remote| Quoted(&remote.url).to_string());
@@ -189,9 +239,9 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
 
     fn invalid_iri(&mut self, written: &Value<'a>, read_as: Option<&'a str>) {
         if let Some(iri) = read_as {
-            self.geography.resolved.insert(written.span, iri);
+            self.identifiers.record(written.span, iri);
         }
-        if self.geography.reported.binary_search(&written.span).is_err() {
+        if !self.was_reported(written.span) {
             report_invalid_iri(self.findings, written, read_as);
         }
     }
@@ -202,13 +252,13 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
         match event {
             ExpansionEvent::Undefined(used) => self.undefined(used, trail),
             ExpansionEvent::Shadowing(used, term) => self.shadowing(used, term),
-            ExpansionEvent::CustomProperty(term, value) if self.geography.is_iiif => {
+            ExpansionEvent::CustomProperty(term, value) if self.traits.is_iiif => {
                 check_property(self.contexts, term, value, trail, self.findings);
             }
             ExpansionEvent::InvalidIri { written, read_as } => self.invalid_iri(written, read_as),
-            ExpansionEvent::Resolved { span, iri } => _ = self.geography.resolved.insert(span, iri),
+            ExpansionEvent::Resolved { span, iri } => self.identifiers.record(span, iri),
             ExpansionEvent::InvalidLanguage { tag, span, read_as } => {
-                report_invalid_tag(self.findings, tag, span, read_as.is_some())
+                report_invalid_tag(self.findings, tag, span, read_as)
             }
             ExpansionEvent::NotLanguageMap(value) if self.lenient => {
                 report_not_language_map(self.findings, value, trail)
@@ -229,7 +279,7 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
             }
             ExpansionEvent::SkippedContext { error, applies_to } => {
                 self.open.push(self.unread.len());
-                self.unread.push((applies_to, self.findings.0.len(), Vec::new()));
+                self.unread.push(UnreadContext { applies_to, finding: self.findings.0.len(), lost_terms: Vec::new() });
                 self.error(&error);
             }
             ExpansionEvent::SkippedValue(error) => self.error(&error),
@@ -250,7 +300,7 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
             }
             return Some(term);
         }
-        let term = gaps.fill(used, trail, self.geography.is_version_4)?;
+        let term = gaps.fill(used, trail, self.traits)?;
         let kept_as = term.name().map_or("", |name| name.text);
         if gaps.is_too_new(used) {
             if self.said.insert((&TERM_DROPPED, used.text)) {
@@ -261,7 +311,7 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
                 let advice = format!("Write {}.", Quoted(gaps.version_2_term(kept_as).unwrap_or(kept_as)));
                 self.findings.add(&TERM_DROPPED, used.span, problem).advise(advice);
             }
-        } else if !self.geography.is_version_4 && self.said.insert((&CONTEXT_GAP, used.text)) {
+        } else if !self.traits.is_version_4 && self.said.insert((&CONTEXT_GAP, used.text)) {
             let problem = format!(
                 "{} is valid here, but the published contexts do not define it here, so other tools lose it.",
                 Quoted(used.text)

@@ -8,7 +8,8 @@ use super::extension::check_extension_order;
 use super::known::{Contexts, intended_url};
 use crate::checker::{Checker, Enclosing};
 use crate::finding::rule;
-use crate::resource::{Class, types};
+use crate::model::Class;
+use crate::presentation::types;
 use crate::terms::CONTEXT_INVALID;
 
 rule! {
@@ -66,15 +67,19 @@ rule! {
     KEYWORD_KEY = "keyword-key", Warning, fixable
 }
 
+/// A message names at most so many of the terms that are redefined.
+const MAX_NAMED_TERMS: usize = 5;
+
 /// What an object's own `@context` provides.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Declaration {
+    /// The standard contexts that it names, includes or copies.
     pub contexts: Contexts,
     /// It has an entry that cannot be read, which might define anything.
     pub has_unknown: bool,
     /// Contexts for an enclosing `@context` to take over, so that this one can go.
     pub to_hoist: Contexts,
-    /// The finding that waits for that.
+    /// The position of the finding whose fix waits for `to_hoist` to be taken over.
     pub finding: Option<usize>,
 }
 
@@ -87,27 +92,32 @@ pub(super) fn version_of(object: &Value<'_>, class: Class) -> Option<Contexts> {
     (class != Class::Other && (has("type") || has("items"))).then_some(Contexts::PRESENTATION_3)
 }
 
+/// Checks and mends an object's `@context`, if it has one, and says what that provides. The walk calls this before it
+/// goes into the object, and [`leave_context`](super::needed::leave_context) afterwards.
 pub(crate) fn enter_context<'a>(
     check: &mut Checker<'a>,
     object: &mut Value<'a>,
     class: Class,
     around: Enclosing,
 ) -> Declaration {
-    let Some(at) = object.members().iter().position(|member| member.key == "@context") else {
+    let Some(position) = object.members().iter().position(|member| member.key == "@context") else {
         return Declaration::default();
     };
     let version = version_of(object, class);
-    let member = &mut object.members_mut()[at];
-    let (key_span, context) = (member.key_span, &mut member.value);
+    let member = &mut object.members_mut()[position];
+    let key_span = member.key_span;
+    let context = &mut member.value;
     check_nested_arrays(check, context);
-    context.items_mut().iter_mut().for_each(|entry| check_url(check, entry));
+    for entry in context.items_mut() {
+        check_url(check, entry);
+    }
     if let Some(version) = version {
         check_version(check, context, version);
     }
     check_order(check, context);
     check_extension_order(check, context);
     let mut declaration = declaration_of(check, context);
-    if around.is_root && at > 0 && declaration.contexts.has(Contexts::PRESENTATION_3) {
+    if around.is_root && position > 0 && declaration.contexts.has(Contexts::PRESENTATION_3) {
         let problem = "`@context` is not the first key, which readers that stream rely on.";
         check.report(&CONTEXT_NOT_FIRST, key_span, problem).advise("Move it to the top.");
     }
@@ -126,6 +136,7 @@ pub(crate) fn enter_context<'a>(
     declaration
 }
 
+/// Reports `@id` and `@type` on a Presentation 3 resource. Only the text is fixed, since the RDF is the same.
 pub(crate) fn check_keyword_keys<'a>(check: &mut Checker<'a>, object: &Value<'a>) {
     // A version 2 resource may be referred to in its own form.
     if types(object).any(|name| name.starts_with("sc:")) {
@@ -141,6 +152,7 @@ pub(crate) fn check_keyword_keys<'a>(check: &mut Checker<'a>, object: &Value<'a>
     }
 }
 
+/// Reports arrays within the array of a `@context`, and flattens them.
 fn check_nested_arrays<'a>(check: &mut Checker<'a>, context: &mut Value<'a>) {
     let Some(inner) = context.items().iter().find(|entry| entry.is_array()) else { return };
     let problem = "`@context` has an array within its array.";
@@ -159,6 +171,7 @@ pub(crate) fn contexts_within<'a>(check: &Checker<'a>, object: &Value<'a>, outsi
     object.get("@context").map_or(outside, |context| outside.and(declaration_of(check, context).contexts))
 }
 
+/// What the value of a `@context` provides.
 fn declaration_of<'a>(check: &Checker<'a>, context: &Value<'a>) -> Declaration {
     let mut declaration = Declaration::default();
     // Null clears what comes before it.
@@ -175,10 +188,10 @@ fn declaration_of<'a>(check: &Checker<'a>, context: &Value<'a>) -> Declaration {
     declaration
 }
 
+/// Mends an entry of `@context` that names a known context by a wrong URL.
 fn check_url<'a>(check: &mut Checker<'a>, entry: &mut Value<'a>) {
-    let Some((written, intended)) = entry.as_str().and_then(|written| Some((written, intended_url(written)?))) else {
-        return;
-    };
+    let Some(written) = entry.as_str() else { return };
+    let Some(intended) = intended_url(written) else { return };
     let only_scheme = iri::key(written) == iri::key(intended);
     // A user who has cached something under this URL means it.
     if !only_scheme && check.contexts.loader.published(written).is_ok() {
@@ -194,18 +207,22 @@ fn check_url<'a>(check: &mut Checker<'a>, entry: &mut Value<'a>) {
     check.report(&CONTEXT_URL, entry.span, problem).advise(format!("Write \"{intended}\".")).fixed_by(edit);
 }
 
+/// Replaces the context of the wrong version of Presentation with the `right` one for the object's shape.
 fn check_version<'a>(check: &mut Checker<'a>, context: &mut Value<'a>, right: Contexts) {
     let wrong = Contexts::PRESENTATION_2.and(Contexts::PRESENTATION_3).without(right);
     let position =
         |context: &Value<'_>, wanted| context.items().iter().position(|entry| Contexts::named_by(entry) == wanted);
-    let Some(at) = position(context, wrong) else { return };
-    let span = context.items()[at].span;
+    let Some(wrong_position) = position(context, wrong) else { return };
+    let span = context.items()[wrong_position].span;
     let edit = if context.is_array() {
         let has_right = position(context, right).is_some();
         check.editor.rearrange(context, |entries| {
-            entries.remove(at);
-            let at = if right == Contexts::PRESENTATION_3 { entries.len() } else { at };
-            entries.splice(at..at, (!has_right).then(|| Value::string(right.url())));
+            entries.remove(wrong_position);
+            if !has_right {
+                // The Presentation 3 context must be the last.
+                let new_position = if right == Contexts::PRESENTATION_3 { entries.len() } else { wrong_position };
+                entries.insert(new_position, Value::string(right.url()));
+            }
         })
     } else {
         check.editor.replace(context, |_| Value::string(right.url()))
@@ -218,18 +235,25 @@ fn check_version<'a>(check: &mut Checker<'a>, context: &mut Value<'a>, right: Co
     check.report(&CONTEXT_VERSION, span, problem).advise(format!("Write \"{}\".", right.url())).fixed_by(edit);
 }
 
+/// Moves the context of Presentation 3 or 4 to the end, if it is not there.
 fn check_order<'a>(check: &mut Checker<'a>, context: &mut Value<'a>) {
     let is_presentation =
         |entry: &Value<'_>| Contexts::named_by(entry).has(Contexts::PRESENTATION_3.and(Contexts::PRESENTATION_4));
     let entries = context.items();
-    let Some(at) = entries.iter().rposition(is_presentation).filter(|at| at + 1 < entries.len()) else { return };
-    let (span, name) = (entries[at].span, Contexts::named_by(&entries[at]).name());
-    let cost = cost_of_order(check, &entries[at + 1..]);
-    let edit = check.editor.rearrange(context, |entries| entries[at..].rotate_left(1));
+    let Some(position) = entries.iter().rposition(is_presentation) else { return };
+    let later = &entries[position + 1..];
+    if later.is_empty() {
+        return;
+    }
+    let span = entries[position].span;
+    let name = Contexts::named_by(&entries[position]).name();
+    let cost = cost_of_order(check, later);
+    let edit = check.editor.rearrange(context, |entries| entries[position..].rotate_left(1));
     let problem = format!("The {name} context must be the last in `@context`. {cost}");
     check.report(&CONTEXT_ORDER, span, problem).advise("Move it to the end.").fixed_by(edit);
 }
 
+/// A sentence on what it does to the RDF that the `later` entries follow the Presentation context.
 fn cost_of_order<'a>(check: &Checker<'a>, later: &[Value<'a>]) -> String {
     let processor = &check.contexts.processor;
     let compile = |context: &Value<'_>| processor.compile_written(context, check.base).ok();
@@ -246,10 +270,12 @@ fn cost_of_order<'a>(check: &Checker<'a>, later: &[Value<'a>]) -> String {
     if redefined.is_empty() {
         return "The RDF does not change, but clients that read the last entry will not know the version.".to_owned();
     }
-    let names: Vec<String> = redefined.iter().take(5).map(|name| Quoted(name).to_string()).collect();
+    let names: Vec<String> = redefined.iter().take(MAX_NAMED_TERMS).map(|name| Quoted(name).to_string()).collect();
     format!("What follows it redefines {}, which changes the RDF.", names.join(", "))
 }
 
+/// Reports the Presentation 3 context on an embedded object. The fix removes the object's `@context`, but only once the
+/// enclosing one has all its contexts, so any that `outer` lacks are first noted in `declaration` to be hoisted.
 fn report_embedded<'a>(
     check: &mut Checker<'a>,
     object: &Value<'a>,
@@ -263,7 +289,9 @@ fn report_embedded<'a>(
     if check.editor.is_editing() && named.iter().all(|contexts| !contexts.is_empty()) {
         declaration.to_hoist = named.into_iter().fold(Contexts::default(), Contexts::and).without(outer);
         declaration.finding = Some(check.findings.0.len());
-        edit = declaration.to_hoist.is_empty().then(|| check.editor.remove(&mut object.clone(), "@context")).flatten();
+        if declaration.to_hoist.is_empty() {
+            edit = check.editor.remove(&mut object.clone(), "@context");
+        }
     }
     let problem = "An embedded resource must not have the Presentation 3 context again; strict clients refuse it.";
     let advice = "Remove this `@context`, and list any extension contexts in the one at the top.";

@@ -2,15 +2,17 @@
 //!
 //! The published navPlace and Georeference contexts depart from the draft, so nothing here is an error.
 
-use placegraph_jsonld::json::{Member, Value};
-use placegraph_jsonld::{Step, TermDefinition, built_in, iri};
+use std::sync::Arc;
+
+use placegraph_jsonld::json::{Member, Span, Value};
+use placegraph_jsonld::{ActiveContext, Step, TermDefinition, built_in, iri};
 use placegraph_text::quoting::Quoted;
 
 use super::compiled::CompiledContexts;
 use super::known::Contexts;
 use crate::checker::Checker;
 use crate::finding::{Findings, rule};
-use crate::resource::types;
+use crate::presentation::types;
 
 rule! {
     /// An extension's context lacks `"@version": 1.1`.
@@ -56,7 +58,10 @@ rule! {
     EXTENSION_ORDER = "extension-order", Warning
 }
 
-/// A context and nothing that would make it data.
+/// A message names at most so many of the global terms.
+const MAX_NAMED_TERMS: usize = 6;
+
+/// Whether a document is a context, with nothing beside it that would make it data.
 pub(crate) fn is_context_document(root: &Value<'_>) -> bool {
     let is_remark = |key: &str| {
         matches!(key, "@context" | "comment" | "description" | "version" | "license" | "title")
@@ -65,6 +70,7 @@ pub(crate) fn is_context_document(root: &Value<'_>) -> bool {
     root.list("@context").iter().any(Value::is_object) && root.members().iter().all(|member| is_remark(member.key))
 }
 
+/// Checks the `@context` of a document that is only a context, taking it for an extension's.
 pub(crate) fn check_extension_context<'a>(check: &mut Checker<'a>, context: &Value<'a>) {
     let definitions = || context.items().iter().flat_map(Value::members);
     if !definitions().any(|member| member.key == "@version") {
@@ -75,20 +81,8 @@ pub(crate) fn check_extension_context<'a>(check: &mut Checker<'a>, context: &Val
     let processor = &check.contexts.processor;
     // What keeps it from compiling is reported when it is expanded.
     let Ok(active) = processor.compile_written(context, check.base) else { return };
-    let names = active.names();
-    if names.len() > 1 {
-        let shown: Vec<String> = names.iter().take(6).map(|name| Quoted(name).to_string()).collect();
-        let more = if names.len() > shown.len() { ", …" } else { "" };
-        let problem = format!(
-            "{} terms are global ({}{more}), and may collide with other extensions'.",
-            names.len(),
-            shown.join(", ")
-        );
-        let advice = "Keep one property global, under its full IRI, and nest the other terms in its `@context`.";
-        check
-            .report(&EXTENSION_GLOBAL_TERMS, terms.get(1).map_or(context.span, |second| second.key_span), problem)
-            .advise(advice);
-    }
+    let second_term = terms.get(1).map_or(context.span, |second| second.key_span);
+    check_global_terms(&mut check.findings, &active, second_term);
     let standard = [Contexts::PRESENTATION_3, Contexts::ANNOTATION]
         .map(|context| (context, processor.compile(context.url().into()).unwrap_or_default()));
     for term in terms {
@@ -100,11 +94,7 @@ pub(crate) fn check_extension_context<'a>(check: &mut Checker<'a>, context: &Val
             let advice = "Nest them under the extension's property.";
             check.report(&EXTENSION_TYPE_SCOPED, term.key_span, problem).advise(advice);
         }
-        let mut theirs =
-            standard.iter().filter_map(|(context, active)| Some((context, active.term(term.key)?))).peekable();
-        if let Some((&(context, _), own)) = theirs.peek().zip(active.term(term.key))
-            && theirs.all(|(_, theirs)| !own.means_the_same_as(theirs))
-        {
+        if let Some(context) = overridden_context(term.key, &active, &standard) {
             let problem =
                 format!("{} is a term of {}, which this context redefines.", Quoted(term.key), context.name());
             check.report(&EXTENSION_OVERRIDES, term.key_span, problem).advise("Choose another name.");
@@ -112,14 +102,50 @@ pub(crate) fn check_extension_context<'a>(check: &mut Checker<'a>, context: &Val
     }
 }
 
+/// Reports a context that defines more than one term in the global scope.
+fn check_global_terms(findings: &mut Findings, active: &ActiveContext, span: Span) {
+    let names = active.names();
+    if names.len() <= 1 {
+        return;
+    }
+    let shown: Vec<String> = names.iter().take(MAX_NAMED_TERMS).map(|name| Quoted(name).to_string()).collect();
+    let more = if names.len() > shown.len() { ", …" } else { "" };
+    let problem = format!(
+        "{} terms are global ({}{more}), and may collide with other extensions'.",
+        names.len(),
+        shown.join(", ")
+    );
+    let advice = "Keep one property global, under its full IRI, and nest the other terms in its `@context`.";
+    findings.add(&EXTENSION_GLOBAL_TERMS, span, problem).advise(advice);
+}
+
+/// The first of the `standard` contexts that defines `term`, if the `extension` defines it unlike any of them.
+fn overridden_context(
+    term: &str,
+    extension: &ActiveContext,
+    standard: &[(Contexts, Arc<ActiveContext>)],
+) -> Option<Contexts> {
+    let own = extension.term(term)?;
+    let mut overridden = None;
+    for (context, active) in standard {
+        let Some(theirs) = active.term(term) else { continue };
+        if own.means_the_same_as(theirs) {
+            return None;
+        }
+        overridden.get_or_insert(*context);
+    }
+    overridden
+}
+
+/// Reports an unregistered context that a Presentation 3 document lists after the Web Annotation context.
 pub(super) fn check_extension_order<'a>(check: &mut Checker<'a>, context: &Value<'a>) {
     let entries = context.items();
-    let after = entries.iter().skip_while(|entry| Contexts::named_by(entry) != Contexts::ANNOTATION);
+    let mut after = entries.iter().skip_while(|entry| Contexts::named_by(entry) != Contexts::ANNOTATION);
     let is_unregistered = |entry: &&Value<'_>| {
         entry.as_str().is_some_and(|url| !built_in::is_built_in(url)) && Contexts::named_by(entry).is_empty()
     };
     let is_iiif = entries.last().is_some_and(|last| Contexts::named_by(last) == Contexts::PRESENTATION_3);
-    if let Some(entry) = after.into_iter().find(is_unregistered).filter(|_| is_iiif) {
+    if is_iiif && let Some(entry) = after.find(is_unregistered) {
         let problem = "This context comes after the Web Annotation context, and can override its terms.";
         check.report(&EXTENSION_ORDER, entry.span, problem).advise("Move it to the start of `@context`.");
     }
@@ -148,20 +174,26 @@ pub(crate) fn check_property(
         findings.add(&EXTENSION_CARDINALITY, value.span, problem).advise(advice);
     }
     for root in value.items().iter().filter(|item| item.is_object() && !item.has("@value") && !term.takes_a_map()) {
-        let faults = [
-            (types(root).count() != 1, "exactly one `type`"),
-            (!root.get("label").is_some_and(Value::is_object), "a language map as its `label`"),
-            (
-                root.get("profile").is_some_and(|profile| !profile.as_str().is_some_and(iri::is_http)),
-                "one full URL as its `profile`",
-            ),
-        ];
-        let wanted: Vec<&str> =
-            faults.into_iter().filter_map(|(is_faulty, wanted)| is_faulty.then_some(wanted)).collect();
+        let wanted = lacks_of_self_description(root);
         if !wanted.is_empty() {
             let problem = format!("The value of the extension property {} does not say what it is.", Quoted(key));
             let advice = format!("Give it {}.", wanted.join(", and "));
             findings.add(&EXTENSION_SELF_DESCRIPTION, root.span, problem).advise(advice);
         }
     }
+}
+
+/// What the root object of an extension lacks to say what it is, in words.
+fn lacks_of_self_description(root: &Value<'_>) -> Vec<&'static str> {
+    let mut wanted = Vec::new();
+    if types(root).count() != 1 {
+        wanted.push("exactly one `type`");
+    }
+    if !root.get("label").is_some_and(Value::is_object) {
+        wanted.push("a language map as its `label`");
+    }
+    if root.get("profile").is_some_and(|profile| !profile.as_str().is_some_and(iri::is_http)) {
+        wanted.push("one full URL as its `profile`");
+    }
+    wanted
 }

@@ -3,9 +3,65 @@
 use placegraph_jsonld::json::Value;
 use placegraph_jsonld::{ActiveContext, built_in, iri};
 
-/// A set of standard contexts.
+/// A set of standard contexts, with one bit for each. Each constant is a set of one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Contexts(u8);
+
+/// What the rules know of one standard context.
+struct KnownContext {
+    context: Contexts,
+    url: &'static str,
+    /// Its name in messages.
+    name: &'static str,
+    /// A term by which a copy of it is recognised.
+    telltale: &'static str,
+}
+
+/// In the order in which they are listed in a `@context`.
+static KNOWN: [KnownContext; 7] = [
+    KnownContext {
+        context: Contexts::NAVPLACE,
+        url: "http://iiif.io/api/extension/navplace/context.json",
+        name: "navPlace",
+        telltale: "navPlace",
+    },
+    KnownContext {
+        context: Contexts::GEOREFERENCE,
+        url: "http://iiif.io/api/extension/georef/1/context.json",
+        name: "Georeference",
+        telltale: "resourceCoords",
+    },
+    KnownContext {
+        context: Contexts::GEOJSON,
+        url: "https://geojson.org/geojson-ld/geojson-context.jsonld",
+        name: "GeoJSON-LD",
+        telltale: "coordinates",
+    },
+    KnownContext {
+        context: Contexts::ANNOTATION,
+        url: "http://www.w3.org/ns/anno.jsonld",
+        name: "Web Annotation",
+        telltale: "TextualBody",
+    },
+    KnownContext {
+        context: Contexts::PRESENTATION_2,
+        url: "http://iiif.io/api/presentation/2/context.json",
+        name: "Presentation 2",
+        telltale: "sequences",
+    },
+    KnownContext {
+        context: Contexts::PRESENTATION_3,
+        url: "http://iiif.io/api/presentation/3/context.json",
+        name: "Presentation 3",
+        telltale: "requiredStatement",
+    },
+    KnownContext {
+        context: Contexts::PRESENTATION_4,
+        url: "http://iiif.io/api/presentation/4/context.json",
+        name: "Presentation 4",
+        telltale: "Timeline",
+    },
+];
 
 impl Contexts {
     pub(crate) const NAVPLACE: Self = Self(1);
@@ -16,17 +72,7 @@ impl Contexts {
     pub(crate) const PRESENTATION_3: Self = Self(32);
     pub(crate) const PRESENTATION_4: Self = Self(64);
 
-    /// Each context, its URL, its name, and a term that only it defines.
-    const TABLE: [(Self, &str, &str, &str); 7] = [
-        (Self::NAVPLACE, "http://iiif.io/api/extension/navplace/context.json", "navPlace", "navPlace"),
-        (Self::GEOREFERENCE, "http://iiif.io/api/extension/georef/1/context.json", "Georeference", "resourceCoords"),
-        (Self::GEOJSON, "https://geojson.org/geojson-ld/geojson-context.jsonld", "GeoJSON-LD", "coordinates"),
-        (Self::ANNOTATION, "http://www.w3.org/ns/anno.jsonld", "Web Annotation", "TextualBody"),
-        (Self::PRESENTATION_2, "http://iiif.io/api/presentation/2/context.json", "Presentation 2", "sequences"),
-        (Self::PRESENTATION_3, "http://iiif.io/api/presentation/3/context.json", "Presentation 3", "requiredStatement"),
-        (Self::PRESENTATION_4, "http://iiif.io/api/presentation/4/context.json", "Presentation 4", "Timeline"),
-    ];
-
+    /// The union of two sets.
     pub(crate) fn and(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
@@ -35,7 +81,7 @@ impl Contexts {
         Self(self.0 & !other.0)
     }
 
-    /// Whether it has any of `other`.
+    /// Whether the set has any of the contexts in `other`.
     pub(crate) fn has(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }
@@ -44,38 +90,54 @@ impl Contexts {
         self.0 == 0
     }
 
-    /// With the contexts that these include.
+    /// These contexts, together with those that they include.
     pub(crate) fn closure(self) -> Self {
-        let georeference = if self.has(Self::GEOREFERENCE) { Self::GEOJSON.and(Self::ANNOTATION) } else { self };
-        let version_4 = if self.has(Self::PRESENTATION_4) { Self::NAVPLACE.and(Self::GEOJSON) } else { self };
-        self.and(georeference).and(version_4)
+        let mut closure = self;
+        if self.has(Self::GEOREFERENCE) {
+            closure = closure.and(Self::GEOJSON).and(Self::ANNOTATION);
+        }
+        if self.has(Self::PRESENTATION_4) {
+            closure = closure.and(Self::NAVPLACE).and(Self::GEOJSON);
+        }
+        closure
     }
 
+    /// Each context in the set, as a set of one.
     pub(crate) fn each(self) -> impl Iterator<Item = Self> {
-        Self::TABLE.iter().map(|row| row.0).filter(move |context| self.has(*context))
+        KNOWN.iter().map(|known| known.context).filter(move |context| self.has(*context))
     }
 
+    /// The URL of the first context in the set.
     pub(crate) fn url(self) -> &'static str {
-        Self::TABLE.iter().find(|row| self.has(row.0)).map_or("", |row| row.1)
+        self.first().map_or("", |known| known.url)
     }
 
+    /// The name of the first context in the set.
     pub(crate) fn name(self) -> &'static str {
-        Self::TABLE.iter().find(|row| self.has(row.0)).map_or("", |row| row.2)
+        self.first().map_or("", |known| known.name)
     }
 
-    /// The context that an entry of `@context` names.
+    fn first(self) -> Option<&'static KnownContext> {
+        KNOWN.iter().find(|known| self.has(known.context))
+    }
+
+    /// The context that an entry of `@context` names, with either scheme. The set is empty if it names none of them.
     pub(crate) fn named_by(entry: &Value<'_>) -> Self {
         let Some(key) = entry.as_str().map(iri::key) else { return Self::default() };
-        Self::TABLE
-            .iter()
-            .find(|row| row.1.strip_suffix(key).is_some_and(|scheme| scheme.ends_with("://")))
-            .map_or(Self::default(), |row| row.0)
+        let is_named =
+            |known: &&KnownContext| known.url.strip_suffix(key).is_some_and(|scheme| scheme.ends_with("://"));
+        KNOWN.iter().find(is_named).map_or(Self::default(), |known| known.context)
     }
 
-    /// The contexts that a publisher's own stands in for, by including or copying them.
+    /// The contexts that a publisher's own context stands in for, by including or copying them.
     pub(crate) fn defined_by(active: &ActiveContext) -> Self {
-        let known = Self::TABLE.iter().filter(|row| row.0 != Self::PRESENTATION_4 && active.term(row.3).is_some());
-        known.fold(Self::default(), |all, row| all.and(row.0))
+        let mut defined = Self::default();
+        for known in &KNOWN {
+            if known.context != Self::PRESENTATION_4 && active.term(known.telltale).is_some() {
+                defined = defined.and(known.context);
+            }
+        }
+        defined
     }
 }
 
@@ -85,13 +147,7 @@ pub(super) fn intended_url(written: &str) -> Option<&'static str> {
     if known().any(|url| url == written) {
         return None;
     }
-    let text = written.trim().to_ascii_lowercase();
-    let text =
-        iri::key(&text).trim_start_matches("www.").trim_end_matches('/').replace("/context.jsonld", "/context.json");
-    let text = ["1", "2", "3", "4"].iter().fold(text, |text, major| {
-        text.replace(&format!("/{major}.0/"), &format!("/{major}/"))
-            .replace(&format!("/{major}.1/"), &format!("/{major}/"))
-    });
+    let text = normalised(written);
     let is_on = |host: &str, word: &str| text.starts_with(host) && text.contains(word);
     let intended = match known().find(|url| iri::key(url).trim_start_matches("www.") == text) {
         Some(url) => url,
@@ -104,7 +160,21 @@ pub(super) fn intended_url(written: &str) -> Option<&'static str> {
         }
         None => return None,
     };
-    // Specifications and the Cookbook spell these two both ways.
+    // Specifications and the Cookbook give both schemes for the contexts whose own URL has `https`.
     let either_scheme = intended.starts_with("https") && iri::key(written) == iri::key(intended);
     (!either_scheme).then_some(intended)
+}
+
+/// A URL without the differences that are commonly mistakes: its case, its scheme, `www.`, a final slash, the ending
+/// `.jsonld`, and a minor version.
+fn normalised(written: &str) -> String {
+    let lowercase = written.trim().to_ascii_lowercase();
+    let bare = iri::key(&lowercase).trim_start_matches("www.").trim_end_matches('/');
+    let mut text = bare.replace("/context.jsonld", "/context.json");
+    for major in 1..=4 {
+        for minor in 0..=1 {
+            text = text.replace(&format!("/{major}.{minor}/"), &format!("/{major}/"));
+        }
+    }
+    text
 }

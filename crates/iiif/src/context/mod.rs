@@ -3,5 +3,6 @@
 pub(crate) mod compiled;
 pub(crate) mod declared;
 pub(crate) mod extension;
+pub(crate) mod gaps;
 pub(crate) mod known;
 pub(crate) mod needed;

@@ -4,12 +4,11 @@ use placegraph_jsonld::iri;
 use placegraph_jsonld::json::{Edit, Editor, Span, Value};
 
 use super::declared::{Declaration, version_of};
+use super::gaps::CONTEXT_GAP;
 use super::known::Contexts;
 use crate::checker::{Checker, Enclosing};
 use crate::finding::rule;
-use crate::gaps::CONTEXT_GAP;
-use crate::geography::Geography;
-use crate::resource::Class;
+use crate::model::{Class, DocumentTraits};
 
 rule! {
     /// The document has no top-level `@context`, or one without the Presentation context that its type needs.
@@ -31,24 +30,30 @@ rule! {
 /// The contexts that some part of a document uses without having them.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Needs {
+    /// The contexts whose absence is a fault.
     contexts: Contexts,
-    /// Where one is first used.
+    /// Where the first of `contexts` is used.
     span: Span,
-    /// Those that the reading adds for a form that never had a context, and that are nobody's fault.
+    /// Contexts that the reading adds for a form that never had one. Their absence is nobody's fault.
     unasked: Contexts,
+    /// Contexts that an embedded `@context` lists, and that the enclosing one must take over if that is to be removed.
     to_hoist: Contexts,
+    /// The position of the finding whose fix is completed by adding `to_hoist`.
     hoisting_finding: Option<usize>,
 }
 
 impl Needs {
+    /// The value at `span` uses `context`, which it needs unless that is in force.
     pub(crate) fn of(context: Contexts, span: Span, in_force: Contexts) -> Self {
         Self { contexts: context.without(in_force), span, ..Self::default() }
     }
 
+    /// The reading needs `context` unless that is in force, but nothing is to be reported.
     pub(crate) fn unasked(context: Contexts, in_force: Contexts) -> Self {
         Self { unasked: context.without(in_force), ..Self::default() }
     }
 
+    /// The needs of two parts of a document, of which `self` comes first.
     pub(crate) fn and(self, other: Self) -> Self {
         Self {
             contexts: self.contexts.and(other.contexts),
@@ -60,11 +65,12 @@ impl Needs {
     }
 }
 
-/// Without those that the others include.
+/// Leaves out each context that another of them includes.
 fn fewest(contexts: Contexts) -> Contexts {
     contexts.each().fold(contexts, |rest, context| rest.without(context.closure().without(context)))
 }
 
+/// The URLs to put in a `@context` for these contexts.
 fn entries<'a>(contexts: Contexts) -> impl Iterator<Item = Value<'a>> {
     fewest(contexts).each().map(|context| Value::string(context.url()))
 }
@@ -72,8 +78,8 @@ fn entries<'a>(contexts: Contexts) -> impl Iterator<Item = Value<'a>> {
 /// Adds contexts before and after those of an object.
 fn extend<'a>(editor: Editor<'a>, object: &mut Value<'a>, before: Contexts, after: Contexts) -> Option<Edit> {
     let whole = |old: &[Value<'a>]| {
-        let mut all: Vec<Value<'a>> = entries(before).chain(old.iter().cloned()).chain(entries(after)).collect();
-        if all.len() == 1 { all.remove(0) } else { Value::array(all) }
+        let mut list: Vec<Value<'a>> = entries(before).chain(old.iter().cloned()).chain(entries(after)).collect();
+        if list.len() == 1 { list.remove(0) } else { Value::array(list) }
     };
     match object.get_mut("@context") {
         None => editor.insert(object, 0, "@context", whole(&[])),
@@ -87,16 +93,17 @@ fn extend<'a>(editor: Editor<'a>, object: &mut Value<'a>, before: Contexts, afte
     }
 }
 
-/// Expanded JSON-LD needs no context.
+/// Whether an object is expanded JSON-LD, which needs no context.
 fn is_expanded(object: &Value<'_>) -> bool {
     let is_absolute = |key: &str| key.starts_with('@') || iri::has_scheme(key);
     !object.members().is_empty() && object.members().iter().all(|member| is_absolute(member.key))
 }
 
-/// Meets the needs of an object and all within it, if its `@context` is the one to do so. Returns the others.
+/// Meets the needs of an object and of everything within it, if its `@context` is the one to do so: that of the root,
+/// or one that brings in a Presentation context. Otherwise returns the needs, for an enclosing object to meet.
 pub(crate) fn leave_context<'a>(
     check: &mut Checker<'a>,
-    geography: &mut Geography<'a>,
+    traits: &mut DocumentTraits,
     object: &mut Value<'a>,
     class: Class,
     declared: Declaration,
@@ -113,7 +120,7 @@ pub(crate) fn leave_context<'a>(
     let has_context = object.get("@context").is_some_and(|context| !context.items().is_empty());
     let lacks_presentation = class.is_structural() && !declared.contexts.has(presentation);
     if around.is_root && (!has_context || lacks_presentation) {
-        report_missing(check, geography, object, class, needs, declared);
+        report_missing(check, traits, object, class, needs, declared);
     } else if !needs.contexts.is_empty() {
         report_extension_missing(check, object, needs, declared);
     } else if let Some(finding) = needs.hoisting_finding {
@@ -129,24 +136,26 @@ pub(crate) fn leave_context<'a>(
     Needs::default()
 }
 
+/// Reports a root without its main context, and adds the one that its shape calls for. If none fits, the document is
+/// marked as foreign.
 fn report_missing<'a>(
     check: &mut Checker<'a>,
-    geography: &mut Geography<'a>,
+    traits: &mut DocumentTraits,
     object: &mut Value<'a>,
     class: Class,
     needs: Needs,
     declared: Declaration,
 ) {
     let span = object.get("@context").map_or(object.span, |context| context.span);
-    let carry_their_own = object.list("items").iter().any(|item| item.has("@context"));
+    let items_have_contexts = object.list("items").iter().any(|item| item.has("@context"));
     let main = match version_of(object, class) {
-        Some(_) if class == Class::AnnotationPage && carry_their_own => Contexts::ANNOTATION,
+        Some(_) if class == Class::AnnotationPage && items_have_contexts => Contexts::ANNOTATION,
         Some(version) => version,
-        None if geography.is_geojson => Contexts::GEOJSON,
+        None if traits.is_geojson => Contexts::GEOJSON,
         None if is_expanded(object) => return,
         None if class != Class::Other => Contexts::PRESENTATION_3,
         None => {
-            geography.is_foreign = true;
+            traits.is_foreign = true;
             let problem = "This is not a IIIF, GeoJSON or JSON-LD document: it has no `@context` and no known `type`.";
             check.report(&CONTEXT_MISSING, span, problem).advise("Nothing was read from it.");
             return;
@@ -169,6 +178,7 @@ fn report_missing<'a>(
     check.report(&CONTEXT_MISSING, span, problem).advise(format!("Write \"@context\": {written}.")).fixed_by(edit);
 }
 
+/// Reports and adds the contexts of extensions that are used without them.
 fn report_extension_missing<'a>(check: &mut Checker<'a>, object: &mut Value<'a>, needs: Needs, declared: Declaration) {
     let missing = fewest(needs.contexts);
     let names: Vec<&str> = missing.each().map(Contexts::name).collect();

@@ -8,29 +8,53 @@ use super::member::FEATURE_MEMBER;
 use crate::checker::Checker;
 use crate::finding::Severity;
 
-/// West, south, east and north; or what is wrong with the box.
-fn sides(bbox: &Value<'_>) -> Result<[f64; 4], &'static str> {
+/// The sides of a box, in degrees.
+struct Sides {
+    west: f64,
+    south: f64,
+    east: f64,
+    north: f64,
+}
+
+/// What is wrong with a box. Each message continues "The `bbox` …".
+#[derive(Debug, thiserror::Error)]
+enum BboxError {
+    #[error("is not an array of four or six numbers")]
+    Malformed,
+    #[error("is not on Earth")]
+    OutOfRange,
+    #[error("has its south above its north")]
+    UpsideDown,
+}
+
+/// Reads a box of four numbers, or one of six, whose heights are ignored.
+fn sides(bbox: &Value<'_>) -> Result<Sides, BboxError> {
     let number = |item: &Value<'_>| item.to_number().filter(|_| matches!(item.kind, Kind::Number(_)));
-    let numbers: Vec<f64> = bbox.items().iter().map(number).collect::<Option<_>>().unwrap_or_default();
+    let numbers: Vec<f64> = bbox.items().iter().map(number).collect::<Option<_>>().ok_or(BboxError::Malformed)?;
     let ([west, south, east, north] | [west, south, _, east, north, _]) = numbers[..] else {
-        return Err("is not an array of four or six numbers");
+        return Err(BboxError::Malformed);
     };
     if south.abs().max(north.abs()) > 90.0 || west.abs().max(east.abs()) > 360.0 {
-        return Err("is not on Earth");
+        return Err(BboxError::OutOfRange);
     }
-    if south > north { Err("has its south above its north") } else { Ok([west, south, east, north]) }
+    if south > north {
+        return Err(BboxError::UpsideDown);
+    }
+    Ok(Sides { west, south, east, north })
 }
 
 /// The ground that an object's `bbox` covers, if it has a sound one.
 pub(super) fn shape_of_bbox(object: &Value<'_>) -> Option<Shape> {
-    let [west, south, east, north] = sides(object.get("bbox")?).ok()?;
+    let Sides { west, south, east, north } = sides(object.get("bbox")?).ok()?;
     // A west that is greater than the east is how a box crosses the antimeridian.
     let east = if west > east { east + 360.0 } else { east };
     let polygon = Rect::new((west, south), (east, north)).to_polygon();
+    // A box without width or height is a line or a point.
     let collapsed = geometry::make_valid(std::slice::from_ref(&polygon)).map(|(_, valid)| valid);
     Some(geometry::wrap(collapsed.unwrap_or(Geometry::Polygon(polygon))).into())
 }
 
+/// Reports a `bbox` that is unsound, or that is all a Feature has.
 pub(super) fn check_bbox<'a>(check: &mut Checker<'a>, object: &Value<'a>) {
     let Some(bbox) = object.get("bbox").filter(|bbox| !bbox.is_null()) else { return };
     if let Err(fault) = sides(bbox) {

@@ -4,11 +4,11 @@ use placegraph_jsonld::json::{Editor, Value};
 
 use super::bbox::check_bbox;
 use super::feature_id::check_feature_id;
-use super::member::{FEATURE_MEMBER, check_crs, check_misplaced_members, set_type};
+use super::member::{check_crs, check_misplaced_members, set_type};
 use super::{Standard, collection_of, is_feature, is_geometry};
 use crate::checker::Checker;
 use crate::finding::rule;
-use crate::resource::has_type;
+use crate::presentation::has_type;
 
 rule! {
     /// The value of `navPlace` is not one Feature Collection with an array of Features, but a bare Feature, a geometry,
@@ -27,8 +27,9 @@ rule! {
     NAVPLACE_EMPTY = "navplace-empty", Warning
 }
 
+/// Checks and mends the members of an object that has `features`, but not the Features themselves.
 pub(crate) fn check_collection<'a>(check: &mut Checker<'a>, collection: &mut Value<'a>, standard: Standard) {
-    let rule = if standard == Standard::NavPlace { &NAVPLACE_VALUE } else { &FEATURE_MEMBER };
+    let rule = standard.rule_for_collections();
     check_feature_id(check, collection, standard);
     check_crs(check, collection);
     check_bbox(check, collection);
@@ -50,36 +51,26 @@ pub(crate) fn report_empty<'a>(check: &mut Checker<'a>, value: &Value<'a>) {
     check.report(&NAVPLACE_EMPTY, value.span, problem).advise("Add a Feature, or leave navPlace out.");
 }
 
+/// Reports a `navPlace` that is an array, a Feature or a geometry, and makes Feature Collections of it.
 pub(crate) fn wrap_in_collection<'a>(check: &mut Checker<'a>, value: &mut Value<'a>) {
     if value.items().is_empty() {
         return;
     }
-    let what = match () {
-        () if value.is_array() => "an array",
-        () if is_feature(value) => "a bare Feature",
-        () => "a bare geometry",
+    let what = if value.is_array() {
+        "an array"
+    } else if is_feature(value) {
+        "a bare Feature"
+    } else {
+        "a bare geometry"
     };
     let span = value.span;
-    let is_collection = |item: &Value<'_>| !is_feature(item) && !is_geometry(item);
-    // Merging collections is a fix only if they say nothing of their own that it would lose.
-    let is_plain = |item: &Value<'_>| {
-        item.get("features").is_some_and(Value::is_array)
-            && has_type(item, "FeatureCollection")
-            && item.members().iter().all(|member| matches!(member.key, "type" | "features"))
-    };
     let edit = match value.items() {
         [only] if is_collection(only) => check.editor.replace(value, |array| array.items()[0].clone()),
-        items if items.iter().all(|item| !is_collection(item) || is_plain(item)) => {
-            check.editor.replace(value, |old| {
-                let features = old.items().iter().flat_map(|item| {
-                    item.get("features")
-                        .filter(|_| is_collection(item))
-                        .map_or(std::slice::from_ref(item), Value::items)
-                });
-                collection_of(features.cloned())
-            })
+        items if items.iter().all(can_be_merged) => {
+            check.editor.replace(value, |old| collection_of(old.items().iter().flat_map(features_of).cloned()))
         }
         _ => {
+            // There is no fix. For this reading, each item becomes a collection of its own.
             for item in value.items_mut().iter_mut().filter(|item| !is_collection(item)) {
                 Editor::TREE_ONLY.replace(item, |item| collection_of([item]));
             }
@@ -89,4 +80,28 @@ pub(crate) fn wrap_in_collection<'a>(check: &mut Checker<'a>, value: &mut Value<
     let problem = format!("navPlace is {what}, not a Feature Collection, so viewers will show no location.");
     let advice = "Write {\"type\": \"FeatureCollection\", \"features\": […]}.";
     check.report(&NAVPLACE_VALUE, span, problem).advise(advice).fixed_by(edit);
+}
+
+/// Whatever in `navPlace` is neither a Feature nor a geometry is taken for a collection, or a reference to one.
+fn is_collection(item: &Value<'_>) -> bool {
+    !is_feature(item) && !is_geometry(item)
+}
+
+/// Whether an item can go into one collection with others. A collection can only if it says nothing of its own, which
+/// would be lost.
+fn can_be_merged(item: &Value<'_>) -> bool {
+    if !is_collection(item) {
+        return true;
+    }
+    item.get("features").is_some_and(Value::is_array)
+        && has_type(item, "FeatureCollection")
+        && item.members().iter().all(|member| matches!(member.key, "type" | "features"))
+}
+
+/// The Features of a collection; or the item itself, if it is a Feature or a geometry.
+fn features_of<'v, 'a>(item: &'v Value<'a>) -> &'v [Value<'a>] {
+    match item.get("features") {
+        Some(features) if is_collection(item) => features.items(),
+        _ => std::slice::from_ref(item),
+    }
 }

@@ -8,7 +8,8 @@ use placegraph_text::quoting::Quoted;
 use super::Standard;
 use crate::checker::Checker;
 use crate::finding::rule;
-use crate::resource::{Id, id_value};
+use crate::model::Id;
+use crate::presentation::id_value;
 
 rule! {
     /// In `navPlace`, the id of a Feature or Feature Collection is not an HTTP(S) URL.
@@ -27,6 +28,7 @@ rule! {
     FEATURE_ID_REUSED = "feature-id-reused", Warning
 }
 
+/// Reports the id of a Feature or Feature Collection in `navPlace`, if it is not an HTTP(S) URL.
 pub(crate) fn check_feature_id<'a>(check: &mut Checker<'a>, object: &Value<'a>, standard: Standard) {
     let Some(id) = id_value(object) else { return };
     let Some(text) = id.as_text().filter(|text| !text.trim().is_empty()) else { return };
@@ -42,6 +44,8 @@ pub(crate) fn check_feature_id<'a>(check: &mut Checker<'a>, object: &Value<'a>, 
     }
 }
 
+/// Reports a Feature id that this document or another has given to a different geometry. `geometry` is the digest of
+/// the WKT.
 pub(super) fn check_id_reuse<'a>(check: &mut Checker<'a>, id: Id<'a>, geometry: Digest) {
     let first = *check.feature_ids.entry(id.written).or_insert(geometry);
     let elsewhere = match check.linked.other_use(id.written, geometry) {

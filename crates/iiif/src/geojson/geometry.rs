@@ -10,13 +10,13 @@ use super::bbox::check_bbox;
 use super::collection::NAVPLACE_EMPTY;
 use super::member::{check_crs, check_misplaced_members, set_type};
 use super::position::{
-    GEOMETRY_INVALID, Positions, invalid_geometry, is_empty_array, read_parts, read_position, read_positions,
-    report_strings,
+    GEOMETRY_INVALID, PositionNotes, WrittenLongitude, invalid_geometry, is_empty_array, read_parts, read_position,
+    read_positions, report_strings,
 };
 use super::ring::read_polygon;
 use crate::checker::Checker;
 use crate::finding::{Severity, rule};
-use crate::resource::types;
+use crate::presentation::types;
 
 rule! {
     /// A longitude lies beyond ±180°, or an edge spans more than 180° of longitude.
@@ -29,7 +29,43 @@ rule! {
 }
 
 /// Checks and mends a geometry object. None if it is empty, or cannot be read without guessing.
-pub fn read_geometry<'a>(check: &mut Checker<'a>, object: &mut Value<'a>) -> Option<Shape> {
+pub(crate) fn read_geometry<'a>(check: &mut Checker<'a>, object: &mut Value<'a>) -> Option<Shape> {
+    let name = read_type(check, object)?;
+    check_crs(check, object);
+    check_bbox(check, object);
+    let is_collection = name == "GeometryCollection";
+    let key = if is_collection { "geometries" } else { "coordinates" };
+    let other = if is_collection { "coordinates" } else { "geometries" };
+    if object.has(key) {
+        check_misplaced_members(check, object, &["geometry", "features", other]);
+    }
+    let span = object.span;
+    let Some(content) = object.get_mut(key).filter(|content| content.is_array()) else {
+        let problem = format!("The {name} has no array of `{key}`");
+        return invalid_geometry(check, span, &problem, "Add it, or make the geometry null.");
+    };
+    if is_collection && content.items().is_empty() {
+        let problem = "The GeometryCollection is empty. That is allowed, but locates nothing.";
+        check.report(&NAVPLACE_EMPTY, content.span, problem).at_level(Severity::Note);
+        return None;
+    }
+    if content.items().iter().all(is_empty_array) {
+        let problem = format!("The {name} has no positions");
+        return invalid_geometry(check, content.span, &problem, "Add them, or make the geometry null.");
+    }
+    if is_collection {
+        return read_collection(check, content);
+    }
+    let mut notes = PositionNotes::new(name);
+    let geometry = read_coordinates(check, name, content, &mut notes);
+    report_strings(check, &mut notes);
+    geometry::catching(|| normalise(check, geometry?, notes, content.span)).unwrap_or_else(|failure| {
+        invalid_geometry(check, content.span, &format!("It cannot be mended: {failure}"), "Simplify the outline.")
+    })
+}
+
+/// A geometry's type, as GeoJSON spells it. A type in the wrong case is mended.
+fn read_type<'a>(check: &mut Checker<'a>, object: &mut Value<'a>) -> Option<&'static str> {
     let Some(written) = types(object).next() else {
         let problem = if object.is_object() {
             "The geometry has no type".to_owned()
@@ -48,40 +84,13 @@ pub fn read_geometry<'a>(check: &mut Checker<'a>, object: &mut Value<'a>) -> Opt
         let problem = format!("The type {} is misspelt, so viewers will skip it.", Quoted(written));
         check.report(&GEOMETRY_INVALID, object.span, problem).advise(format!("Write \"{name}\"."));
     }
-    check_crs(check, object);
-    check_bbox(check, object);
-    let key = if name == "GeometryCollection" { "geometries" } else { "coordinates" };
-    let other = if name == "GeometryCollection" { "coordinates" } else { "geometries" };
-    if object.has(key) {
-        check_misplaced_members(check, object, &["geometry", "features", other]);
-    }
-    let span = object.span;
-    let Some(content) = object.get_mut(key).filter(|content| content.is_array()) else {
-        let problem = format!("The {name} has no array of `{key}`");
-        return invalid_geometry(check, span, &problem, "Add it, or make the geometry null.");
-    };
-    if name == "GeometryCollection" && content.items().is_empty() {
-        let problem = "The GeometryCollection is empty. That is allowed, but locates nothing.";
-        check.report(&NAVPLACE_EMPTY, content.span, problem).at_level(Severity::Note);
-        return None;
-    }
-    if content.items().iter().all(is_empty_array) {
-        let problem = format!("The {name} has no positions");
-        return invalid_geometry(check, content.span, &problem, "Add them, or make the geometry null.");
-    }
-    if name == "GeometryCollection" {
-        return read_collection(check, content);
-    }
-    let mut positions = Positions::new(name);
-    let geometry = read_coordinates(check, name, content, &mut positions);
-    report_strings(check, &mut positions);
-    geometry::catching(|| normalise(check, geometry?, positions, content.span)).unwrap_or_else(|failure| {
-        invalid_geometry(check, content.span, &format!("It cannot be mended: {failure}"), "Simplify the outline.")
-    })
+    Some(name)
 }
 
+/// Reads the `geometries` of a GeometryCollection. Those that cannot be read are left out.
 fn read_collection<'a>(check: &mut Checker<'a>, members: &mut Value<'a>) -> Option<Shape> {
     let shapes: Vec<Shape> = members.items_mut().iter_mut().filter_map(|member| read_geometry(check, member)).collect();
+    // There is an entry for every position, so a member without altitudes is padded.
     let mut altitudes = Vec::new();
     for shape in &shapes {
         let end = altitudes.len() + shape.geometry.coords_count();
@@ -92,41 +101,42 @@ fn read_collection<'a>(check: &mut Checker<'a>, members: &mut Value<'a>) -> Opti
     (!members.is_empty()).then(|| Shape { geometry: Geometry::GeometryCollection(members.into()), altitudes })
 }
 
+/// Reads the `coordinates` of a geometry of the type `name`, which is not GeometryCollection.
 fn read_coordinates<'a>(
     check: &mut Checker<'a>,
     name: &str,
     value: &mut Value<'a>,
-    positions: &mut Positions,
+    notes: &mut PositionNotes,
 ) -> Option<Geometry> {
     Some(match name {
         "Point" => {
-            let position = read_position(check, value, positions)?;
-            Point(positions.keep(&[position]).0[0]).into()
+            let position = read_position(check, value, notes)?;
+            Point(notes.keep(&[position]).0[0]).into()
         }
         "MultiPoint" => {
-            let points = read_positions(check, value, positions)?;
-            MultiPoint(positions.keep(&points).into_points()).into()
+            let points = read_positions(check, value, notes)?;
+            MultiPoint(notes.keep(&points).into_points()).into()
         }
-        "LineString" => read_line(check, value, positions)?.into(),
-        "MultiLineString" => MultiLineString(read_parts(check, value.items_mut(), positions, read_line)?).into(),
-        "Polygon" => read_polygon(check, value, positions)?.into(),
-        _ => MultiPolygon(read_parts(check, value.items_mut(), positions, read_polygon)?).into(),
+        "LineString" => read_line(check, value, notes)?.into(),
+        "MultiLineString" => MultiLineString(read_parts(check, value.items_mut(), notes, read_line)?).into(),
+        "Polygon" => read_polygon(check, value, notes)?.into(),
+        _ => MultiPolygon(read_parts(check, value.items_mut(), notes, read_polygon)?).into(),
     })
 }
 
-fn read_line<'a>(check: &mut Checker<'a>, value: &mut Value<'a>, positions: &mut Positions) -> Option<LineString> {
-    let line = read_positions(check, value, positions)?;
+fn read_line<'a>(check: &mut Checker<'a>, value: &mut Value<'a>, notes: &mut PositionNotes) -> Option<LineString> {
+    let line = read_positions(check, value, notes)?;
     if line.len() < 2 {
         let problem = "The line has fewer than two positions";
         return invalid_geometry(check, value.span, problem, "Add one, or make it a Point.");
     }
-    positions.note_edges(&line, value.span);
-    Some(positions.keep(&line))
+    notes.note_edges(&line, value.span);
+    Some(notes.keep(&line))
 }
 
 /// Makes polygons valid, and brings longitudes within range.
-fn normalise(check: &mut Checker<'_>, geometry: Geometry, positions: Positions, span: Span) -> Option<Shape> {
-    let mut shape = Shape { geometry, altitudes: positions.altitudes };
+fn normalise(check: &mut Checker<'_>, geometry: Geometry, notes: PositionNotes, span: Span) -> Option<Shape> {
+    let mut shape = Shape { geometry, altitudes: notes.altitudes };
     let polygons: &[Polygon] = match &shape.geometry {
         Geometry::Polygon(polygon) => std::slice::from_ref(polygon),
         Geometry::MultiPolygon(polygons) => &polygons.0,
@@ -135,19 +145,19 @@ fn normalise(check: &mut Checker<'_>, geometry: Geometry, positions: Positions, 
     if let Some((defect, valid)) = geometry::make_valid(polygons) {
         shape = valid.into();
         let in_order = "List the corners in order around the edge.";
-        let mut report = |problem, advice| _ = check.report(&GEOMETRY_INVALID, span, problem).advise(advice);
         match defect {
             Defect::Crossing => {
-                report("The outline crosses itself or a hole, so tools disagree on what is inside.", in_order)
+                let problem = "The outline crosses itself or a hole, so tools disagree on what is inside.";
+                check.report(&GEOMETRY_INVALID, span, problem).advise(in_order);
             }
-            Defect::NoArea => report(
-                "The polygon has no area, so most tools will not draw or find it.",
-                "Write a Point or a LineString.",
-            ),
-            Defect::PartsOverlap => report(
-                "The parts of the MultiPolygon overlap, so tools disagree on what is inside.",
-                "Merge them, or make them separate Features.",
-            ),
+            Defect::NoArea => {
+                let problem = "The polygon has no area, so most tools will not draw or find it.";
+                check.report(&GEOMETRY_INVALID, span, problem).advise("Write a Point or a LineString.");
+            }
+            Defect::PartsOverlap => {
+                let problem = "The parts of the MultiPolygon overlap, so tools disagree on what is inside.";
+                check.report(&GEOMETRY_INVALID, span, problem).advise("Merge them, or make them separate Features.");
+            }
             Defect::PartsAdjoin => {}
             Defect::TooManyCrossings => {
                 let problem = format!("The edges cross more than {} times", geometry::MAX_CROSSINGS);
@@ -155,15 +165,16 @@ fn normalise(check: &mut Checker<'_>, geometry: Geometry, positions: Positions, 
             }
         }
     }
-    if let Some((span, longitude)) = positions.beyond {
+    if let Some(WrittenLongitude { span, longitude }) = notes.beyond {
         let wrapped = geometry::wrap(shape.geometry);
+        // Cutting a line or a polygon changes its positions, so only points keep their altitudes.
         let altitudes =
             if matches!(wrapped, Geometry::Point(_) | Geometry::MultiPoint(_)) { shape.altitudes } else { Vec::new() };
         shape = Shape { geometry: wrapped, altitudes };
         let problem = format!("The longitude {longitude} is beyond ±180°, where other tools' searches will not look.");
         let advice = "Keep longitudes within ±180°, and cut a shape that crosses the antimeridian in two.";
         check.report(&ANTIMERIDIAN, span, problem).advise(advice);
-    } else if let Some(span) = positions.long_edge {
+    } else if let Some(span) = notes.long_edge {
         let problem = "An edge spans more than 180° of longitude, and is read as going the long way round.";
         check.report(&ANTIMERIDIAN, span, problem).advise(
             "If it should cross the antimeridian, cut the shape in two there. If not, add a position along it.",

@@ -6,7 +6,7 @@ use placegraph_text::quoting::Quoted;
 use super::is_geometry;
 use crate::checker::Checker;
 use crate::finding::rule;
-use crate::resource::has_type;
+use crate::presentation::has_type;
 
 rule! {
     /// A Feature lacks `type`, `properties` or `geometry`, or its `properties` is not an object. The last two may be
@@ -28,7 +28,11 @@ rule! {
     GEOJSON_CRS = "geojson-crs", Warning
 }
 
-/// RFC 7946 section 7.1 keeps these members to one kind of object, and no reader looks for them on another.
+/// As the position of a new member, this puts it after all the others.
+const AT_THE_END: usize = usize::MAX;
+
+/// Reports any of `keys` on an object. RFC 7946 section 7.1 keeps each of them to one kind of object, and no reader
+/// looks for it on another.
 pub(super) fn check_misplaced_members<'a>(check: &mut Checker<'a>, object: &Value<'a>, keys: &[&str]) {
     for member in object.members().iter().filter(|member| keys.contains(&member.key) && !member.value.is_null()) {
         let problem = format!("`{}` does not belong on this kind of object, so it locates nothing.", member.key);
@@ -38,6 +42,7 @@ pub(super) fn check_misplaced_members<'a>(check: &mut Checker<'a>, object: &Valu
     }
 }
 
+/// Reports a `crs`, the member of the 2008 specification, unless it names WGS 84.
 pub(super) fn check_crs<'a>(check: &mut Checker<'a>, object: &Value<'a>) {
     let Some(member) = object.member("crs").filter(|member| !member.value.is_null()) else { return };
     let properties = member.value.get("properties");
@@ -55,6 +60,7 @@ pub(super) fn check_crs<'a>(check: &mut Checker<'a>, object: &Value<'a>) {
     }
 }
 
+/// Sets an object's type, under whichever key it has for that.
 pub(super) fn set_type<'a>(check: &mut Checker<'a>, object: &mut Value<'a>, name: &'a str) -> Option<Edit> {
     match ["type", "@type"].into_iter().find(|key| object.has(key)) {
         Some(key) => check.editor.replace(object.get_mut(key)?, |_| Value::string(name)),
@@ -62,11 +68,13 @@ pub(super) fn set_type<'a>(check: &mut Checker<'a>, object: &mut Value<'a>, name
     }
 }
 
+/// Reports a fault in the members of a Feature. `problem` continues "The Feature …".
 pub(super) fn report_member(check: &mut Checker<'_>, span: Span, problem: &str, advice: &str, edit: Option<Edit>) {
     let problem = format!("The Feature {problem}, so strict GeoJSON readers will refuse it.");
     check.report(&FEATURE_MEMBER, span, problem).advise(advice).fixed_by(edit);
 }
 
+/// Checks and mends a Feature's `type` and `properties`.
 pub(super) fn check_type_and_properties<'a>(check: &mut Checker<'a>, feature: &mut Value<'a>) {
     if !has_type(feature, "Feature") {
         let edit = set_type(check, feature, "Feature");
@@ -74,37 +82,40 @@ pub(super) fn check_type_and_properties<'a>(check: &mut Checker<'a>, feature: &m
     }
     match feature.get_mut("properties") {
         None => {
-            let at = feature.members().iter().position(|member| member.key == "geometry").unwrap_or(usize::MAX);
-            let edit = check.editor.insert(feature, at, "properties", Value::object([]));
+            let position = feature.members().iter().position(|member| member.key == "geometry").unwrap_or(AT_THE_END);
+            let edit = check.editor.insert(feature, position, "properties", Value::object([]));
             report_member(check, feature.span, "has no `properties`", "Add \"properties\": {}.", edit);
         }
         Some(properties) if !properties.is_object() && !properties.is_null() => {
             let problem = format!("has {} as its `properties`", properties.describe());
             // PHP writes an empty object as [].
             let is_empty = properties.items().is_empty();
-            let edit = is_empty.then(|| check.editor.replace(properties, |_| Value::object([]))).flatten();
+            let edit = if is_empty { check.editor.replace(properties, |_| Value::object([])) } else { None };
             report_member(check, properties.span, &problem, "Write an object.", edit);
         }
         Some(_) => {}
     }
 }
 
+/// Checks and mends the three members that every Feature must have.
 pub(crate) fn check_feature_members<'a>(check: &mut Checker<'a>, feature: &mut Value<'a>) {
     check_type_and_properties(check, feature);
-    if !feature.has("geometry") {
-        // Supplying null would silence the one sign of a geometry that is misplaced or misspelt.
-        let is_misplaced =
-            |value: &Value<'_>| is_geometry(value) || value.members().iter().any(|member| is_geometry(&member.value));
-        let has_misplaced =
-            feature.has("coordinates") || feature.members().iter().any(|member| is_misplaced(&member.value));
-        let edit = (!has_misplaced)
-            .then(|| check.editor.insert(feature, usize::MAX, "geometry", Value::new(Kind::Null)))
-            .flatten();
-        let advice = if has_misplaced {
-            "Put its type and coordinates under the key `geometry`."
-        } else {
-            "Add one, or \"geometry\": null."
-        };
-        report_member(check, feature.span, "has no `geometry` and locates nothing", advice, edit);
+    if feature.has("geometry") {
+        return;
     }
+    let problem = "has no `geometry` and locates nothing";
+    if has_misplaced_geometry(feature) {
+        // There is no fix: supplying null would silence the one sign of the mistake.
+        report_member(check, feature.span, problem, "Put its type and coordinates under the key `geometry`.", None);
+    } else {
+        let edit = check.editor.insert(feature, AT_THE_END, "geometry", Value::new(Kind::Null));
+        report_member(check, feature.span, problem, "Add one, or \"geometry\": null.", edit);
+    }
+}
+
+/// Whether a Feature has coordinates itself, or a geometry under a misspelt key or one level too deep.
+fn has_misplaced_geometry(feature: &Value<'_>) -> bool {
+    let holds_geometry =
+        |value: &Value<'_>| is_geometry(value) || value.members().iter().any(|member| is_geometry(&member.value));
+    feature.has("coordinates") || feature.members().iter().any(|member| holds_geometry(&member.value))
 }

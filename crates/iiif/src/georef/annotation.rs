@@ -1,4 +1,4 @@
-//! Georeference Annotations. The place of one is its map's footprint.
+//! Georeference Annotations. The place of each is its map's footprint: the ground that the map covers.
 
 use std::rc::Rc;
 
@@ -8,7 +8,7 @@ use placegraph_jsonld::json::Value;
 use placegraph_text::quoting::Quoted;
 
 use super::control_points::{
-    read_control_points, remark_on_control_points, report_further_body, report_no_body, report_unfit,
+    ControlPoints, read_control_points, remark_on_control_points, report_further_body, report_no_body, report_unfit,
     resource_coordinates,
 };
 use super::draft::DraftForms;
@@ -20,11 +20,10 @@ use crate::context::declared::contexts_within;
 use crate::context::known::Contexts;
 use crate::context::needed::Needs;
 use crate::finding::{Severity, rule};
-use crate::geography::{Geography, Georeference, Located, Placement};
-use crate::identifier::identify;
-use crate::label;
+use crate::model::{Georeference, LocatedFeature, Placement, Resources, label};
 use crate::place::{MapMeasures, MapSheet, PlaceSource};
-use crate::resource::{BODY, TARGET, key_among};
+use crate::presentation::{BODY, TARGET};
+use crate::walk::identifier::identify;
 
 rule! {
     /// An Annotation has control points, but its motivation is not `georeferencing`. It is a warning if there is none.
@@ -39,6 +38,7 @@ fn motivations<'v, 'a>(annotation: &'v Value<'a>) -> impl Iterator<Item = &'a st
     annotation.list("motivation").iter().filter_map(Value::as_str)
 }
 
+/// Whether a motivation is `georeferencing`, as a term, a compact IRI or a full IRI.
 fn is_georeferencing(motivation: &str) -> bool {
     motivation.rsplit(['#', ':']).next() == Some("georeferencing")
 }
@@ -48,77 +48,103 @@ fn has_control_points(body: &Value<'_>) -> bool {
     features.any(|feature| resource_coordinates(feature).is_some_and(|member| member.key.ends_with("Coords")))
 }
 
+/// Whether an Annotation is a Georeference Annotation, by its motivation or by having control points.
 pub(crate) fn is_georeference(annotation: &Value<'_>) -> bool {
-    let bodies = annotation.list(key_among(annotation, BODY));
+    let bodies = annotation.list(BODY.key_in(annotation));
     motivations(annotation).any(|motivation| is_georeferencing(motivation) || motivation == "georeference")
         || bodies.iter().any(has_control_points)
 }
 
+/// Checks a Georeference Annotation, and gives its target the map's footprint as a place. If no footprint can be worked
+/// out, the place is the control points themselves.
 pub(crate) fn read_georeference<'a>(
     check: &mut Checker<'a>,
-    geography: &mut Geography<'a>,
+    resources: &mut Resources<'a>,
+    placements: &mut Vec<Placement<'a>>,
     annotation: &mut Value<'a>,
     around: Enclosing,
 ) -> Needs {
     let mut drafts = DraftForms::default();
     check_motivation(check, annotation, &mut drafts);
     check_misplaced_keys(check, annotation);
-    let resource = read_target(check, geography, annotation, around, &mut drafts);
-    let (id, labels, span) =
-        (identify(check, annotation), label::read(annotation.get("label"), check.bump), annotation.span);
-    let bodies = annotation.list_mut(key_among(annotation, BODY));
-    if let [_, second, ..] = bodies {
-        drafts.note(second.span, "several bodies");
-    }
-    let at = bodies.iter().position(|body| body.has("features")).unwrap_or(0);
-    for (_, other) in bodies.iter().enumerate().filter(|(other, body)| *other != at && has_control_points(body)) {
-        report_further_body(check, other.span);
-    }
-    let Some(body) = bodies.get_mut(at) else {
+    let resource = read_target(check, resources, annotation, around, &mut drafts);
+    let id = identify(check, annotation);
+    let labels = label::read(annotation.get("label"), check.bump);
+    let span = annotation.span;
+
+    let Some(body) = choose_body(check, annotation, &mut drafts) else {
         report_no_body(check, span);
         return Needs::default();
     };
     let in_force = contexts_within(check, body, around.contexts);
-    let (points, spans) = read_control_points(check, body, &mut drafts);
+    let ControlPoints { points, spans } = read_control_points(check, body, &mut drafts);
     let asked = read_transformation(check, body, &mut drafts);
-    let (body_span, has_draft_keys) = (body.span, drafts.has_draft_keys);
-    let needs = match has_draft_keys {
-        true => Needs::unasked(Contexts::GEOREFERENCE, in_force),
-        false => Needs::of(Contexts::GEOREFERENCE, body_span, in_force),
+    let body_span = body.span;
+    let needs = if drafts.has_draft_keys {
+        Needs::unasked(Contexts::GEOREFERENCE, in_force)
+    } else {
+        Needs::of(Contexts::GEOREFERENCE, body_span, in_force)
     };
     drafts.report(&mut check.findings);
-    let target = annotation.get(key_among(annotation, TARGET)).and_then(|targets| targets.items().first());
-    let mask = target.and_then(|target| read_mask(check, target, geography[resource].size, &points));
+    let target = annotation.get(TARGET.key_in(annotation)).and_then(|targets| targets.items().first());
+    let mask = target.and_then(|target| read_mask(check, target, resources[resource].size, &points));
     if points.is_empty() {
         return needs;
     }
+
     let mut remarks = Vec::new();
-    let projection = asked.projection.as_ref().map(|(projection, _)| projection);
+    let projection = asked.projection.as_ref().map(|stated| &stated.projection);
     let footprint = (mask.as_ref())
         .map(|mask| georeference::footprint(&points, &mask.polygons, asked.method, projection, &mut remarks));
     for remark in remarks {
         remark_on_transformation(check, remark, &asked, points.len());
         remark_on_control_points(check, remark, body_span, &spans);
     }
-    let footprint =
-        footprint.and_then(|footprint| footprint.inspect_err(|&unfit| report_unfit(check, unfit, body_span)).ok());
+    let footprint = match footprint {
+        Some(Ok(footprint)) => Some(footprint),
+        Some(Err(unfit)) => {
+            report_unfit(check, unfit, body_span);
+            None
+        }
+        None => None,
+    };
+
     let map = MapMeasures {
         control_points: points.len(),
         fit: footprint.as_ref().map(|fit| (fit.residual, fit.metres_per_pixel)),
     };
     let georeference = mask.filter(|_| footprint.is_some()).map(|mask| {
-        let sheet = MapSheet::new(&points, &mask.polygons, asked.method, asked.projection.map(|(_, text)| text));
+        let sheet = MapSheet::new(&points, &mask.polygons, asked.method, asked.projection.map(|stated| stated.text));
         Rc::new(Georeference { sheet, to_target: mask.to_target, target_size: mask.target_size })
     });
     let shape = Shape::from(footprint.map_or_else(|| as_points(&points), |footprint| footprint.geometry));
-    let located = Located { labels, ..Located::of(shape, check.bump) };
-    geography.places.push(Placement {
+    let feature = LocatedFeature { labels, ..LocatedFeature::of(shape, check.bump) };
+    placements.push(Placement {
         annotation: Some(id),
         map: Some(map),
         georeference,
-        ..Placement::new(PlaceSource::Georeference, resource, located)
+        ..Placement::new(PlaceSource::Georeference, resource, feature)
     });
     needs
+}
+
+/// The body to read: the first that has `features`, or else the first of all. Control points in others are reported.
+fn choose_body<'v, 'a>(
+    check: &mut Checker<'a>,
+    annotation: &'v mut Value<'a>,
+    drafts: &mut DraftForms,
+) -> Option<&'v mut Value<'a>> {
+    let bodies = annotation.list_mut(BODY.key_in(annotation));
+    if let [_, second, ..] = bodies {
+        drafts.note(second.span, "several bodies");
+    }
+    let chosen = bodies.iter().position(|body| body.has("features")).unwrap_or(0);
+    for (position, body) in bodies.iter().enumerate() {
+        if position != chosen && has_control_points(body) {
+            report_further_body(check, body.span);
+        }
+    }
+    bodies.get_mut(chosen)
 }
 
 fn check_motivation<'a>(check: &mut Checker<'a>, annotation: &mut Value<'a>, drafts: &mut DraftForms) {
@@ -126,11 +152,12 @@ fn check_motivation<'a>(check: &mut Checker<'a>, annotation: &mut Value<'a>, dra
         return;
     }
     let advice = "Write \"motivation\": \"georeferencing\".";
-    let (first, span) = (motivations(annotation).next(), annotation.span);
+    let first = motivations(annotation).next();
+    let span = annotation.span;
     let written = annotation.list_mut("motivation");
     match (written.iter().position(|motivation| motivation.as_str() == Some("georeference")), first) {
-        (Some(at), _) => {
-            drafts.replace(&mut written[at], Value::string("georeferencing"), "the motivation `georeference`")
+        (Some(draft), _) => {
+            drafts.replace(&mut written[draft], Value::string("georeferencing"), "the motivation `georeference`")
         }
         (None, Some(other)) => {
             let problem = format!(
@@ -147,7 +174,8 @@ fn check_motivation<'a>(check: &mut Checker<'a>, annotation: &mut Value<'a>, dra
     }
 }
 
-/// The contexts define these keys throughout an Annotation, so nothing else would notice them.
+/// Reports keys that belong in the body or the target. The contexts define them throughout an Annotation, so expansion
+/// would not notice them.
 fn check_misplaced_keys<'a>(check: &mut Checker<'a>, annotation: &Value<'a>) {
     for (key, rule, home) in [
         ("transformation", &GEOREF_TRANSFORMATION, "body"),

@@ -17,23 +17,27 @@ rule! {
 /// The draft forms of one Annotation, which are one finding.
 #[derive(Default)]
 pub(super) struct DraftForms {
+    /// Each form in words, with where it was first met.
     forms: Vec<(Span, &'static str)>,
     /// The control points use keys that no context ever defined, so none is missing.
     pub has_draft_keys: bool,
 }
 
 impl DraftForms {
+    /// Records a draft form, unless it has been met before.
     pub(super) fn note(&mut self, span: Span, form: &'static str) {
         if self.forms.iter().all(|(_, noted)| *noted != form) {
             self.forms.push((span, form));
         }
     }
 
+    /// Records a draft form, and puts the published form in its place in the tree.
     pub(super) fn replace<'a>(&mut self, value: &mut Value<'a>, published: Value<'a>, form: &'static str) {
         self.note(value.span, form);
         Editor::TREE_ONLY.replace(value, |_| published);
     }
 
+    /// Adds one finding that lists all the forms, if there were any.
     pub(super) fn report(self, findings: &mut Findings) {
         let Some(span) = self.forms.iter().map(|(span, _)| *span).min() else { return };
         let forms: Vec<&str> = self.forms.into_iter().map(|(_, form)| form).collect();

@@ -1,19 +1,19 @@
 //! The part of an image that is the map.
 
-use geo::{
-    AffineTransform, BoundingRect, Coord, Distance, Euclidean, MultiPolygon, Point, Polygon, Rect, Rotate, Translate,
-};
+use geo::{AffineTransform, BoundingRect, Distance, Euclidean, MultiPolygon, Point, Polygon, Rect};
 use placegraph_geometry as geometry;
 use placegraph_geometry::georeference::ControlPoint;
 use placegraph_jsonld::json::{Span, Value};
 use placegraph_text::quoting::Quoted;
 
 use super::control_points::check_on_image;
+use super::image_api::{Derivation, region, whole};
 use super::svg::Drawing;
 use super::target::report_target;
 use crate::checker::Checker;
 use crate::finding::{Severity, rule};
-use crate::resource::{self, Size};
+use crate::model::Size;
+use crate::presentation;
 
 rule! {
     /// The mask of a Georeference Annotation repeats a vertex, crosses itself, reaches outside the image, or has several
@@ -27,94 +27,33 @@ rule! {
     GEOREF_MASK = "georef-mask", Warning
 }
 
-/// Masks are drawn by hand, and rounded.
+/// How far a mask or a point may be over an edge without remark. Masks are drawn by hand, and rounded.
 const SLACK_PIXELS: f64 = 1.0;
+/// A control point may be this many times as far out as the image's edge before the image's size is doubted.
+const CREDIBLE_REACH: f64 = 1.01;
 
+/// The part of a target that is the map.
 pub(super) struct Mask {
-    /// In the pixels of the control points.
+    /// The outline of the map, in the pixels of the control points.
     pub polygons: MultiPolygon,
-    /// From those to the pixels of the target.
+    /// From the pixels of the control points to those of the target.
     pub to_target: AffineTransform,
     pub target_size: Option<Size>,
 }
 
-pub(super) fn whole(size: Size) -> Rect {
-    Rect::new((0.0, 0.0), (size.width, size.height))
+/// Whether the control points allow that the image is no larger than this. A point may be a little over the edge.
+pub(crate) fn is_credible(size: Size, points: &[ControlPoint]) -> bool {
+    points
+        .iter()
+        .all(|point| point.pixel.x <= CREDIBLE_REACH * size.width && point.pixel.y <= CREDIBLE_REACH * size.height)
 }
 
-/// Whether the control points allow that the image is no larger than this. One may be a little over the edge.
-pub(super) fn is_credible(size: Size, points: &[ControlPoint]) -> bool {
-    points.iter().all(|point| point.pixel.x <= 1.01 * size.width && point.pixel.y <= 1.01 * size.height)
-}
-
-/// `x,y,w,h` in pixels or per cent, as both the Image API and Media Fragments write it.
-pub(super) fn region(text: &str, size: Option<Size>) -> Option<Rect> {
-    match text.trim() {
-        "full" => return size.map(whole),
-        "square" => {
-            let (image, side) = (whole(size?), size?.width.min(size?.height));
-            let half = Coord { x: side, y: side } / 2.0;
-            return Some(Rect::new(image.center() - half, image.center() + half));
-        }
-        _ => {}
-    }
-    let (unit, numbers) = text.trim().split_once(':').unwrap_or(("pixel", text));
-    let (across, down) = if unit == "pixel" { (1.0, 1.0) } else { (size?.width / 100.0, size?.height / 100.0) };
-    let numbers: Vec<f64> = numbers.split(',').map(number).collect::<Option<_>>()?;
-    let [x, y, w, h] = numbers[..] else { return None };
-    let (right, bottom) = size.map_or((f64::MAX, f64::MAX), |size| (size.width, size.height));
-    let (min, max) = ((x * across, y * down), (((x + w) * across).min(right), ((y + h) * down).min(bottom)));
-    (min.0 < max.0 && min.1 < max.1).then(|| Rect::new(min, max))
-}
-
-fn number(text: &str) -> Option<f64> {
-    text.trim().parse().ok().filter(|number: &f64| (0.0..1e12).contains(number))
-}
-
-/// The size that the Image API's `size` parameter gives a region.
-fn scaled(text: &str, region: Rect) -> Option<Size> {
-    let (width, height) = (region.width(), region.height());
-    let by = |factor: f64| Size::new(Some(width * factor), Some(height * factor));
-    let text = text.trim().trim_start_matches('^');
-    match (text.strip_prefix("pct:"), text.trim_start_matches('!').split_once(',')) {
-        (Some(percent), _) => by(number(percent)? / 100.0),
-        (_, Some((w, ""))) => by(number(w)? / width),
-        (_, Some(("", h))) => by(number(h)? / height),
-        (_, Some((w, h))) if text.starts_with('!') => by((number(w)? / width).min(number(h)? / height)),
-        (_, Some((w, h))) => Size::new(number(w), number(h)),
-        _ => by(1.0).filter(|_| matches!(text, "full" | "max")),
-    }
-}
-
-/// An Image API Selector makes a new image, in whose pixels the control points are.
-fn derived_image(selector: &Value<'_>, region: Rect) -> Option<Polygon> {
-    let parameter = |key, default| selector.get(key).and_then(Value::as_text).unwrap_or(default);
-    let image = whole(scaled(parameter("size", "max"), region)?);
-    // Mirroring leaves the outline as it is. With y downward, a positive angle turns clockwise, as the API's does.
-    let turned = image.to_polygon().rotate_around_center(number(parameter("rotation", "0").trim_start_matches('!'))?);
-    let corner = turned.bounding_rect()?.min();
-    Some(turned.translate(-corner.x, -corner.y))
-}
-
-/// The way back from what the Image API makes of a region, at this size and rotation; and how large that is.
-pub(super) fn undo_request(region: Rect, size: &str, rotation: &str) -> Option<(AffineTransform, Size)> {
-    let (size, degrees) = (scaled(size, region)?, number(rotation.trim_start_matches('!'))?);
-    let mirror = if rotation.starts_with('!') { -1.0 } else { 1.0 };
-    let (sin, cos) = degrees.to_radians().sin_cos();
-    let width = size.width * cos.abs() + size.height * sin.abs();
-    let height = size.width * sin.abs() + size.height * cos.abs();
-    let (across, down) = (mirror * region.width() / size.width, region.height() / size.height);
-    let back = AffineTransform::translate(-width / 2.0, -height / 2.0)
-        .compose(&AffineTransform::new(cos, sin, 0.0, -sin, cos, 0.0))
-        .compose(&AffineTransform::new(across, 0.0, region.center().x, 0.0, down, region.center().y));
-    Some((back, Size { width, height }))
-}
-
+/// Reads a target's selector as a mask. Without a usable selector, the mask is the whole target, whose size is `size`.
 /// None if neither the target nor its selector says how large the map is.
 pub(super) fn read_mask<'a>(
     check: &mut Checker<'a>,
     target: &Value<'a>,
-    size: Option<Size>,
+    mut size: Option<Size>,
     points: &[ControlPoint],
 ) -> Option<Mask> {
     let selectors = target.list("selector");
@@ -122,7 +61,8 @@ pub(super) fn read_mask<'a>(
         .iter()
         .filter_map(|selector| selector.get("value").or(selector.get("chars")))
         .find(|value| value.as_str().is_some_and(|text| text.trim_start().starts_with('<')));
-    let (image_api, xywh) = (resource::image_api_selector(target), resource::xywh_of(target, check.bump));
+    let image_api = presentation::image_api_selector(target);
+    let xywh = presentation::xywh_of(target, check.bump);
     let refinement = selectors.iter().find_map(|selector| selector.get("refinedBy"));
     if let Some(further) = selectors.get(1).or(refinement) {
         let problem = "The target has more than one selector, and only one is used, so the mask may be wrong.";
@@ -131,25 +71,31 @@ pub(super) fn read_mask<'a>(
     if let Some(size) = size.filter(|_| image_api.is_none()) {
         check_on_image(check, points, size, target.span);
     }
-    let (mut size, mut to_target) = (size, AffineTransform::identity());
-    let selected = match (svg, image_api, xywh, selectors.first()) {
-        (Some(svg), ..) => geometry::catching(|| svg_mask(check, svg, &mut size, points))
-            .unwrap_or_else(|failure| unreadable_mask(check, svg.span, &failure.to_string())),
-        (None, Some(selector), ..) => image_api_mask(check, selector, size, points).map(|(image, back)| {
-            to_target = back;
-            image.into()
-        }),
-        (None, None, Some(xywh), _) => fragment_mask(check, xywh, target.span, size, points).map(MultiPolygon::from),
-        (None, None, None, Some(other)) => unreadable_mask(check, other.span, "it is not an SVG or Image API Selector"),
-        (None, None, None, None) => None,
+
+    let mut to_target = AffineTransform::identity();
+    let selected = if let Some(svg) = svg {
+        geometry::catching(|| svg_mask(check, svg, &mut size, points))
+            .unwrap_or_else(|failure| unreadable_mask(check, svg.span, &failure.to_string()))
+    } else if let Some(selector) = image_api {
+        image_api_mask(check, selector, size, points).map(|selection| {
+            to_target = selection.to_target;
+            selection.outline.into()
+        })
+    } else if let Some(xywh) = xywh {
+        fragment_mask(check, xywh, target.span, size, points).map(MultiPolygon::from)
+    } else if let Some(other) = selectors.first() {
+        unreadable_mask(check, other.span, "it is not an SVG or Image API Selector")
+    } else {
+        None
     };
-    let mask = selected.or_else(|| Some(whole(size?).to_polygon().into()));
-    if mask.is_none() {
+    let Some(polygons) = selected.or_else(|| Some(whole(size?).to_polygon().into())) else {
         report_target(check, target.span, "The target has neither a size nor a mask");
-    }
-    Some(Mask { polygons: mask?, to_target, target_size: size })
+        return None;
+    };
+    Some(Mask { polygons, to_target, target_size: size })
 }
 
+/// Reports why a mask cannot be read, and returns none.
 fn unreadable_mask<T>(check: &mut Checker<'_>, span: Span, why: &str) -> Option<T> {
     let problem = format!("The mask cannot be read: {why}. The whole image is used instead.");
     let advice = "Write an SvgSelector with one `polygon` or `rect`.";
@@ -157,6 +103,8 @@ fn unreadable_mask<T>(check: &mut Checker<'_>, span: Span, why: &str) -> Option<
     None
 }
 
+/// The region that a media fragment selects. It is clipped to the image, unless the control points show that the stated
+/// size is wrong.
 fn fragment_mask(
     check: &mut Checker<'_>,
     xywh: &str,
@@ -182,29 +130,44 @@ fn report_wrong_size(check: &mut Checker<'_>, span: Span, Size { width, height }
     check.report(&GEOREF_MASK, span, problem).advise("Give the `width` and `height` of the full image.");
 }
 
-/// With the way from its pixels to the target's.
+/// What an Image API Selector selects.
+struct ImageApiSelection {
+    /// In the pixels of the control points.
+    outline: Polygon,
+    /// From those pixels to the target's.
+    to_target: AffineTransform,
+}
+
+/// An Image API Selector makes a new image, and the control points are in the pixels of that image.
 fn image_api_mask<'a>(
     check: &mut Checker<'a>,
     selector: &Value<'a>,
     size: Option<Size>,
     points: &[ControlPoint],
-) -> Option<(Polygon, AffineTransform)> {
-    let region = region(selector.get_str("region").unwrap_or("full"), size);
-    let Some((region, image)) = region.and_then(|region| Some((region, derived_image(selector, region)?))) else {
+) -> Option<ImageApiSelection> {
+    let parameter = |key, default| selector.get(key).and_then(Value::as_text).unwrap_or(default);
+    let derivation = region(selector.get_str("region").unwrap_or("full"), size).map(|region| Derivation {
+        region,
+        size: parameter("size", "max"),
+        rotation: parameter("rotation", "0"),
+    });
+    let Some((derivation, outline)) = derivation.zip(derivation.and_then(Derivation::outline)) else {
         return unreadable_mask(check, selector.span, "its region, size or rotation does not fit the image");
     };
-    let holds = |area: &Polygon| {
+    let points_within = |area: &Polygon| {
         points.iter().filter(|point| Euclidean.distance(&Point(point.pixel), area) <= SLACK_PIXELS).count()
     };
-    if holds(&region.to_polygon()) == points.len() && 2 * holds(&image) < points.len() {
-        let problem = "The control points are in pixels of the whole image, not of the region that is selected, and are read so. Other clients may misplace the map.";
+    let in_full_image = derivation.region.to_polygon();
+    if points_within(&in_full_image) == points.len() && 2 * points_within(&outline) < points.len() {
+        let problem = "The control points are in pixels of the whole image, not of the region that is selected, and \
+                       are read so. Other clients may misplace the map.";
         check.report(&GEOREF_MASK, selector.span, problem).advise("Select the region with an SvgSelector.");
-        return Some((region.to_polygon(), AffineTransform::identity()));
+        return Some(ImageApiSelection { outline: in_full_image, to_target: AffineTransform::identity() });
     }
-    let parameter = |key, default| selector.get(key).and_then(Value::as_text).unwrap_or(default);
-    Some((image, undo_request(region, parameter("size", "max"), parameter("rotation", "0"))?.0))
+    Some(ImageApiSelection { outline, to_target: derivation.image()?.to_full_image })
 }
 
+/// Reads, cleans and clips the shapes of an SVG Selector. If the image's `size` is not known, it is set to the drawing's.
 fn svg_mask<'a>(
     check: &mut Checker<'a>,
     svg: &Value<'a>,
@@ -213,18 +176,21 @@ fn svg_mask<'a>(
 ) -> Option<MultiPolygon> {
     let mut drawing = match Drawing::parse(svg.as_str()?, *size) {
         Ok(drawing) => drawing,
-        Err(why) => return unreadable_mask(check, svg.span, &why),
+        Err(why) => return unreadable_mask(check, svg.span, &why.to_string()),
     };
     if size.zip(drawing.size).is_some_and(|(image, drawn)| image != drawn) {
-        drawing.forbidden.get_or_insert_with(|| "a size other than the image's".to_owned());
+        drawing.forbid("a size other than the image's");
     }
     *size = size.or(drawing.size);
+
     let mut faults = Vec::new();
     let mut polygons = Vec::new();
     for mut ring in drawing.rings {
         let written = ring.0.len();
         ring.0.dedup();
-        faults.extend((ring.0.len() < written).then_some("repeats a vertex"));
+        if ring.0.len() < written && faults.is_empty() {
+            faults.push("repeats a vertex");
+        }
         polygons.push(Polygon::new(ring, Vec::new()));
     }
     let mut mask = MultiPolygon(polygons);
@@ -237,15 +203,8 @@ fn svg_mask<'a>(
         mask = geometry::polygons_of(valid);
     }
     if let Some((stated, bounds)) = size.zip(mask.bounding_rect()) {
-        let far = bounds.max();
-        let mut image = whole(stated);
-        if (far.x - stated.width).max(far.y - stated.height) > SLACK_PIXELS && !is_credible(stated, points) {
-            report_wrong_size(check, svg.span, stated);
-            let reach = Size { width: far.x.max(stated.width), height: far.y.max(stated.height) };
-            image = whole(drawing.size.filter(|&drawn| is_credible(drawn, points)).unwrap_or(reach));
-        }
-        let (before, beyond) = (image.min() - bounds.min(), bounds.max() - image.max());
-        if before.x.max(before.y).max(beyond.x).max(beyond.y) > SLACK_PIXELS {
+        let image = whole(believed_size(check, svg.span, stated, drawing.size, bounds, points));
+        if reaches_outside(bounds, image) {
             faults.push("reaches outside the image");
             mask = geometry::clip(&mask, image);
         }
@@ -253,7 +212,7 @@ fn svg_mask<'a>(
     if mask.0.is_empty() {
         return unreadable_mask(check, svg.span, "it encloses no part of the image");
     }
-    faults.dedup();
+
     if let Some(what) = drawing.forbidden {
         let problem = format!("The mask has {what}, which the extension forbids, so clients may misread it.");
         let advice = "Write one `polygon` or `rect`, in pixels of the image.";
@@ -265,29 +224,28 @@ fn svg_mask<'a>(
     Some(mask)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn regions_and_sizes_are_those_of_the_image_api_s_examples() {
-        let size = Size::new(Some(300.0), Some(200.0));
-        for (text, min, max) in [
-            ("square", (50., 0.), (250., 200.)),
-            ("125,15,200,200", (125., 15.), (300., 200.)),
-            ("pct:10,20,50,25", (30., 40.), (180., 90.)),
-        ] {
-            assert_eq!(region(text, size), Some(Rect::new(min, max)), "{text}");
-        }
-        for (text, width, height) in [
-            ("150,", 150., 100.),
-            (",150", 225., 150.),
-            ("^pct:120", 360., 240.),
-            ("225,100", 225., 100.),
-            ("!225,100", 150., 100.),
-        ] {
-            assert_eq!(scaled(text, region("full", size).unwrap()), Size::new(Some(width), Some(height)), "{text}");
-        }
-        assert_eq!(region("400,0,10,10", size), None);
+/// The size to clip a mask to. That is the `stated` size of the image, unless both the mask's `bounds` and the control
+/// points reach beyond it. Then it is the `drawn` size of the SVG if that is credible, or else as far as the mask reaches.
+fn believed_size(
+    check: &mut Checker<'_>,
+    span: Span,
+    stated: Size,
+    drawn: Option<Size>,
+    bounds: Rect,
+    points: &[ControlPoint],
+) -> Size {
+    let far = bounds.max();
+    let is_wrong = (far.x - stated.width).max(far.y - stated.height) > SLACK_PIXELS && !is_credible(stated, points);
+    if !is_wrong {
+        return stated;
     }
+    report_wrong_size(check, span, stated);
+    let reach = Size { width: far.x.max(stated.width), height: far.y.max(stated.height) };
+    drawn.filter(|&drawn| is_credible(drawn, points)).unwrap_or(reach)
+}
+
+fn reaches_outside(bounds: Rect, image: Rect) -> bool {
+    let before = image.min() - bounds.min();
+    let beyond = bounds.max() - image.max();
+    before.x.max(before.y).max(beyond.x).max(beyond.y) > SLACK_PIXELS
 }

@@ -8,7 +8,7 @@ use placegraph_text::quoting::Quoted;
 use super::draft::DraftForms;
 use crate::checker::Checker;
 use crate::finding::rule;
-use crate::resource::types;
+use crate::presentation::types;
 
 rule! {
     /// The transformation is of a type that the extension lacks (`helmert` is common), the control points cannot bear
@@ -22,31 +22,44 @@ rule! {
     GEOREF_TRANSFORMATION = "georef-transformation", Warning
 }
 
+/// How an Annotation asks for its map to be fitted to the control points.
 pub(super) struct Transformation {
     pub method: Method,
-    /// With the text that it was read from.
-    pub projection: Option<(Projection, String)>,
+    /// The projection in which the map is fitted, if it is not Web Mercator.
+    pub projection: Option<StatedProjection>,
     method_span: Span,
     projection_span: Span,
 }
 
+/// A projection, and the text that it was read from.
+pub(super) struct StatedProjection {
+    pub projection: Projection,
+    pub text: String,
+}
+
+/// Reads the `transformation` and the `resourceCrs` of a body. Without them, the map is fitted by an affine
+/// transformation in Web Mercator.
 pub(super) fn read_transformation<'a>(
     check: &mut Checker<'a>,
     body: &mut Value<'a>,
     drafts: &mut DraftForms,
 ) -> Transformation {
     let span_of = |key| body.get(key).map_or(body.span, |value| value.span);
-    let (method_span, projection_span) = (span_of("transformation"), span_of("resourceCrs"));
+    let method_span = span_of("transformation");
+    let projection_span = span_of("resourceCrs");
     let projection = body.get("resourceCrs").filter(|crs| !crs.is_null()).and_then(|crs| read_projection(check, crs));
     let written = body.get_mut("transformation").filter(|written| !written.is_null());
     let method = written.map_or(Method::AFFINE, |written| read_method(check, written, drafts));
     Transformation { method, projection, method_span, projection_span }
 }
 
-fn read_projection<'a>(check: &mut Checker<'a>, crs: &Value<'a>) -> Option<(Projection, String)> {
+fn read_projection<'a>(check: &mut Checker<'a>, crs: &Value<'a>) -> Option<StatedProjection> {
     let definition = crs.get_str("definition").or(crs.get_str("id")).or(crs.as_str()).unwrap_or_default();
-    let parse = |text: &str| Projection::parse(text).map(|read| read.map(|projection| (projection, text.to_owned())));
-    // WKT without a code may still have one beside it.
+    let parse = |text: &str| {
+        Projection::parse(text)
+            .map(|read| read.map(|projection| StatedProjection { projection, text: text.to_owned() }))
+    };
+    // A definition that is not supported, such as WKT without a code, may still have a code beside it as the `id`.
     let by_id = |cause| crs.get_str("id").and_then(|id| parse(id).ok()).ok_or(cause);
     parse(definition).or_else(by_id).unwrap_or_else(|cause| {
         let problem = format!(
@@ -95,23 +108,29 @@ fn read_method<'a>(check: &mut Checker<'a>, written: &mut Value<'a>, drafts: &mu
     method
 }
 
+/// The order of a polynomial: 1, 2 or 3.
 fn read_order<'a>(check: &mut Checker<'a>, order: &mut Value<'a>, drafts: &mut DraftForms) -> usize {
     match order.to_number() {
-        Some(0.0) => drafts.replace(order, Value::new(Kind::Number("1")), "an `order` of 0"),
-        Some(number @ (1.0 | 2.0 | 3.0)) => return number as usize,
+        Some(0.0) => {
+            drafts.replace(order, Value::new(Kind::Number("1")), "an `order` of 0");
+            1
+        }
+        Some(number @ (1.0 | 2.0 | 3.0)) => number as usize,
         number => {
             let read_as = number.map_or(1, |number| (number as usize).clamp(1, 3));
             let problem = format!("The order is not 1, 2 or 3, so clients may refuse it. It is read as {read_as}.");
             check.report(&GEOREF_TRANSFORMATION, order.span, problem).advise("Write one of those.");
-            return read_as;
+            read_as
         }
     }
-    1
 }
 
+/// Reports a remark from the fitting, if it is about the transformation or the projection that was `asked` for.
+/// `points` is the number of control points.
 pub(super) fn remark_on_transformation(check: &mut Checker<'_>, remark: Remark, asked: &Transformation, points: usize) {
     if let Remark::Simplified(used) = remark {
-        let (wanted, least) = (asked.method, asked.method.least_points());
+        let wanted = asked.method;
+        let least = wanted.least_points();
         let (why, advice) = if points < least {
             (format!("takes {least} control points, and there are {points}"), "Add more, or ask for less.")
         } else if wanted.is_spline() && points > MAX_SPLINE_POINTS {

@@ -5,15 +5,13 @@ use placegraph_geometry::coordinates::{Axis, Coordinates, CoordinatesError, Doub
 use placegraph_jsonld::json::Span;
 use placegraph_text::quoting::Quoted;
 
-use super::field::{Field, MAX_VALUE_BYTES, Vocabulary};
+use super::field::{ClassifiedEntry, MAX_VALUE_BYTES, MetadataField, ResourceFields};
 use super::html;
 use super::labels::{self, Meaning};
 use crate::checker::Checker;
-use crate::entry::Entry;
 use crate::finding::rule;
-use crate::geography::{Located, Placement};
+use crate::model::{LocatedFeature, MetadataEntry, Placement, Resource};
 use crate::place::PlaceSource;
-use crate::resource::{Resource, ResourceIndex};
 
 rule! {
     /// Something in `metadata` or a summary looks like coordinates, but has no one reading: it is out of range, its
@@ -25,16 +23,17 @@ rule! {
     METADATA_COORDINATES = "metadata-coordinates", Note
 }
 
-/// Of one resource. A list that is longer is an index, and no description.
+/// At most so many statements of one resource are read. A longer list is an index, and no description.
 const MAX_STATEMENTS: usize = 100;
-/// Of a longer value, the evidence has only the coordinates.
+/// If a value is longer than this, the evidence for its place has only the coordinates in it.
 const MAX_EVIDENCE_BYTES: usize = 300;
 /// Under a label that is not of a place, a value without any of these is not worth a closer look.
 const TELLTALES: [&str; 14] =
     ["°", "º", "⁰", "˚", "&deg;", "&#", "/N", "/S", " N,", " S,", "limit=", "atitude", "POINT", "POLYGON"];
-/// As subject headings. Their maps have coordinates too.
+/// Subject headings for other worlds, as keys. Their maps have coordinates too.
 const OTHER_WORLDS: [&str; 7] = ["moon", "mond", "lune", "mars", "marsplanet", "venusplanet", "mercuryplanet"];
 
+/// Why something that looks like coordinates gives no place.
 #[derive(Clone, Debug, thiserror::Error)]
 enum Unsettled {
     #[error(transparent)]
@@ -53,15 +52,15 @@ enum Unsettled {
     TooMany,
 }
 
-/// What sets out to be coordinates.
-struct Statement {
-    /// `Label: value`
+/// Text that sets out to be coordinates.
+struct CoordinateStatement {
+    /// The text as `Label: value`.
     evidence: String,
     span: Span,
     reading: Result<Coordinates, Unsettled>,
 }
 
-impl Statement {
+impl CoordinateStatement {
     fn new(label: &str, value: &str, span: Span, reading: Result<Coordinates, impl Into<Unsettled>>) -> Self {
         let value = &value[..value.floor_char_boundary(MAX_EVIDENCE_BYTES)];
         Self {
@@ -72,47 +71,68 @@ impl Statement {
     }
 }
 
+/// The places that the coordinates in a resource's description give. Those that give none are reported.
 pub(super) fn read<'a>(
     check: &mut Checker<'a>,
-    (index, resource): (ResourceIndex, &Resource<'a>),
-    fields: &[Field<'a>],
+    resource: &Resource<'a>,
+    fields: &ResourceFields<'a>,
 ) -> Vec<Placement<'a>> {
-    let has_place = |statements: &[Statement]| statements.iter().any(|statement| statement.reading.is_ok());
-    let mut statements = labelled(fields);
-    if !has_place(&statements) {
-        statements.extend(elsewhere(resource, fields));
+    let mut statements = labelled(&fields.understood);
+    if !gives_a_place(&statements) {
+        statements.extend(unlabelled(resource, fields));
     }
-    let (mut places, mut noted) = (Vec::<Placement<'a>>::new(), None);
-    let is_other_world = !statements.is_empty() && is_other_world(fields);
-    for (count, Statement { evidence, span, reading }) in statements.into_iter().enumerate().take(MAX_STATEMENTS + 1) {
-        let reading = reading.and_then(|reading| match reading.doubts.contains(&Doubt::NullIsland) {
-            true => Err(Unsettled::NullIsland),
-            false if is_other_world => Err(Unsettled::OtherWorld),
-            false => Ok(reading),
-        });
-        match if count < MAX_STATEMENTS { reading } else { Err(Unsettled::TooMany) } {
-            Ok(Coordinates { geometry, .. }) if places.iter().all(|place| place.located.shape.geometry != geometry) => {
-                let place = Placement::new(PlaceSource::Metadata, index, Located::of(geometry.into(), check.bump));
-                places.push(Placement { evidence: Some(check.bump.alloc_str(&evidence)), ..place });
+    let is_other_world = !statements.is_empty() && is_other_world(&fields.understood);
+    let mut placements: Vec<Placement<'a>> = Vec::new();
+    let mut last_reported = None;
+    // One statement past the limit is taken, so that the limit is reported.
+    for (count, statement) in statements.into_iter().enumerate().take(MAX_STATEMENTS + 1) {
+        let CoordinateStatement { evidence, span, reading } = statement;
+        let geometry = match reading {
+            _ if count == MAX_STATEMENTS => Err(Unsettled::TooMany),
+            Err(cause) => Err(cause),
+            Ok(coordinates) if coordinates.doubts.contains(&Doubt::NullIsland) => Err(Unsettled::NullIsland),
+            Ok(_) if is_other_world => Err(Unsettled::OtherWorld),
+            Ok(coordinates) => Ok(coordinates.geometry),
+        };
+        match geometry {
+            Ok(geometry) if placements.iter().any(|placement| placement.feature.shape.geometry == geometry) => {}
+            Ok(geometry) => {
+                let feature = LocatedFeature::of(geometry.into(), check.bump);
+                placements.push(Placement {
+                    evidence: Some(check.bump.alloc_str(&evidence)),
+                    ..Placement::new(PlaceSource::Metadata, fields.resource, feature)
+                });
             }
-            Err(cause) if noted.replace(span) != Some(span) => {
+            // Several faults in one value are one finding.
+            Err(_) if last_reported == Some(span) => {}
+            Err(cause) => {
+                last_reported = Some(span);
                 check.report(&METADATA_COORDINATES, span, format!("{} gives no place: {cause}.", Quoted(&evidence)));
             }
-            _ => {}
         }
     }
-    places
+    placements
 }
 
-/// From the fields whose labels say that they are coordinates.
-fn labelled(fields: &[Field<'_>]) -> Vec<Statement> {
-    let of = |meaning| fields.iter().filter(move |field| field.meaning == meaning);
-    let system = of(Meaning::Datum).flat_map(|field| &field.lines).try_fold(Notation::default(), |notation, line| {
-        match Notation::of_remark(line.text) {
-            Err(CoordinatesError::Meridian) => Err(CoordinatesError::Meridian),
-            _ => notation.and(&Notation::of_projection(line.text)),
+fn gives_a_place(statements: &[CoordinateStatement]) -> bool {
+    statements.iter().any(|statement| statement.reading.is_ok())
+}
+
+/// The notation that a resource's fields for a reference system imply, or why no coordinates in it can be read.
+fn reference_system(fields: &[MetadataField<'_>]) -> Result<Notation, CoordinatesError> {
+    let mut notation = Notation::default();
+    for line in fields.iter().filter(|field| field.meaning == Meaning::Datum).flat_map(|field| &field.lines) {
+        if matches!(Notation::of_remark(line.text), Err(CoordinatesError::Meridian)) {
+            return Err(CoordinatesError::Meridian);
         }
-    });
+        notation = notation.and(&Notation::of_projection(line.text))?;
+    }
+    Ok(notation)
+}
+
+/// The statements in the fields whose labels say that they are coordinates.
+fn labelled(fields: &[MetadataField<'_>]) -> Vec<CoordinateStatement> {
+    let system = reference_system(fields);
     let mut statements = Vec::new();
     for field in fields.iter().filter(|field| says_coordinates(field)) {
         statements.extend(in_one_field(field, &system));
@@ -122,148 +142,208 @@ fn labelled(fields: &[Field<'_>]) -> Vec<Statement> {
     statements
 }
 
-fn says_coordinates(field: &Field<'_>) -> bool {
+fn says_coordinates(field: &MetadataField<'_>) -> bool {
     field.meaning == Meaning::Coordinates || (field.is_requested && field.meaning == Meaning::Place)
 }
 
-fn in_one_field(field: &Field<'_>, system: &Result<Notation, CoordinatesError>) -> Vec<Statement> {
-    let Field { label, lines, span, .. } = field;
+/// The statements in a field that has both latitude and longitude. `system` is what [`reference_system`] gave.
+fn in_one_field(field: &MetadataField<'_>, system: &Result<Notation, CoordinatesError>) -> Vec<CoordinateStatement> {
+    let MetadataField { label, lines, span, .. } = field;
+    // The label may say which axis comes first. This is the Japanese for "longitude latitude".
     let remark = label.replace("経度緯度", "lon lat");
     let notation = system.clone().and_then(|system| system.and(&Notation::of_remark(&remark)?.0));
     let key = labels::key(label);
+    // The language of the label tells whether `O` is east (Ost, oost) or west (ouest, oeste).
     let o_is_east = [("koordinaten", true), ("coordinaten", true), ("coordonnees", false), ("coordenadas", false)]
         .into_iter()
         .find_map(|(word, is_east)| key.contains(word).then_some(is_east));
     let expected = Expectation { has_coordinates: true, o_is_east, is_bbox: key.contains("bbox") };
-    let find =
-        |text: &str, expected| notation.as_ref().map_or(Vec::new(), |it| in_text(label, text, *span, it, expected));
+    let find = |text: &str, expected| match &notation {
+        Ok(notation) => in_text(label, text, *span, notation, expected),
+        Err(_) => Vec::new(),
+    };
     let mut statements: Vec<_> = lines.iter().flat_map(|line| find(line.text, expected)).collect();
     if statements.is_empty() {
         // Each axis on a line of its own. Bare numbers will not do, since some publishers sort their values.
         let joined = lines.iter().take(4).map(|line| line.text).collect::<Vec<_>>().join("; ");
         statements = find(&joined, Expectation { has_coordinates: false, ..expected });
     }
-    let is_numbers = |text: &&str| text.contains(char::is_numeric) && !text.contains("1:") && !text.contains("1 :");
-    let numbers = lines.iter().map(|line| line.text).find(is_numbers).filter(|_| field.meaning == Meaning::Coordinates);
-    if let Some(text) = numbers.filter(|_| statements.is_empty()) {
-        // `35d 42m N, 83d 30m W` is read only as a whole value. `24 000` is no point.
-        let reading = notation.and_then(|notation| notation.read(text));
-        let reading =
-            reading.and_then(|it| text.contains(char::is_alphabetic).then_some(it).ok_or(CoordinatesError::Form));
-        statements.push(Statement::new(label, text, *span, reading));
+    if statements.is_empty()
+        && field.meaning == Meaning::Coordinates
+        && let Some(text) = lines.iter().map(|line| line.text).find(|text| has_numbers_but_no_scale(text))
+    {
+        // `35d 42m N, 83d 30m W` is read only as a whole value. `24 000`, which has no letters, is no point.
+        let reading = match notation.and_then(|notation| notation.read(text)) {
+            Ok(_) if !text.contains(char::is_alphabetic) => Err(CoordinatesError::Form),
+            reading => reading,
+        };
+        statements.push(CoordinateStatement::new(label, text, *span, reading));
     }
     statements
 }
 
-fn in_text(label: &str, text: &str, span: Span, notation: &Notation, expected: Expectation) -> Vec<Statement> {
+fn has_numbers_but_no_scale(text: &str) -> bool {
+    text.contains(char::is_numeric) && !text.contains("1:") && !text.contains("1 :")
+}
+
+/// The statements that can be found anywhere in one line of text.
+fn in_text(
+    label: &str,
+    text: &str,
+    span: Span,
+    notation: &Notation,
+    expected: Expectation,
+) -> Vec<CoordinateStatement> {
     let statement = |(written, reading): (String, _)| {
-        Statement::new(label, if text.len() > MAX_EVIDENCE_BYTES { &written } else { text }, span, reading)
+        CoordinateStatement::new(label, if text.len() > MAX_EVIDENCE_BYTES { &written } else { text }, span, reading)
     };
     notation.find_in(text, expected).into_iter().map(statement).collect()
 }
 
-/// A latitude and a longitude, or two of each, from fields of these meanings. The first values go together, and so on.
-fn across_fields(
-    fields: &[Field<'_>],
-    meanings: &[Meaning],
-    system: &Result<Notation, CoordinatesError>,
-) -> Vec<Statement> {
-    let values = |meaning: &Meaning| -> Vec<(&Field<'_>, &str)> {
-        (fields.iter().filter(|field| field.meaning == *meaning))
-            .flat_map(|field| {
-                field.lines.iter().flat_map(|line| line.text.split([';', '|'])).map(move |it| (field, it.trim()))
-            })
-            .filter(|(_, text)| text.contains(char::is_numeric))
-            .take(MAX_STATEMENTS + 1)
-            .collect()
-    };
-    let columns: Vec<_> = meanings.iter().map(values).collect();
-    if columns.iter().any(|column| column.len() != columns[0].len()) {
-        // `Longitud` or `West` alone is something else.
-        let is_meant = !columns[0].is_empty() || columns.iter().filter(|column| !column.is_empty()).count() > 1;
-        let first = columns.iter().flatten().next().filter(|_| is_meant);
-        return Vec::from_iter(
-            first.map(|(it, text)| Statement::new(it.label, text, it.span, Err(Unsettled::Incomplete))),
-        );
-    }
-    let statement = |row: usize| {
-        let cells: Vec<_> = columns.iter().map(|column| column[row]).collect();
-        let reading = system.clone().and_then(|system| {
-            let remarks = cells.iter().filter_map(|(field, _)| field.label.split_once(['(', '[']));
-            let notation = remarks.into_iter().try_fold(system, |all, (_, it)| all.and(&Notation::of_remark(it)?.0))?;
-            let axes = [Axis::Latitude, Axis::Longitude].into_iter().cycle();
-            let angles: Result<Vec<_>, _> =
-                cells.iter().zip(axes).map(|(cell, axis)| notation.angle(cell.1, axis)).collect();
-            match angles.as_deref() {
-                Ok(&[latitude, longitude]) => notation.point(latitude, longitude),
-                Ok(&[south, west, north, east]) => notation.bounds(Limits { west, south, east, north }),
-                // Each may be a span, like `N 42°--N 41°`, or in another language.
-                _ => {
-                    let joined = cells.iter().map(|cell| cell.1).collect::<Vec<_>>().join("/");
-                    let found = notation.find_in(&joined, Expectation::default()).pop();
-                    found.map_or(Err(angles.err().unwrap_or(CoordinatesError::Form)), |(_, reading)| reading)
-                }
-            }
-        });
-        let rest: String = cells[1..].iter().map(|(field, text)| format!("; {}: {text}", field.label)).collect();
-        Statement::new(cells[0].0.label, &format!("{}{rest}", cells[0].1), cells[0].0.span, reading)
-    };
-    (0..columns[0].len()).map(statement).collect()
+/// One latitude or longitude, from a field that has only that axis.
+#[derive(Clone, Copy)]
+struct AxisValue<'f, 'a> {
+    field: &'f MetadataField<'a>,
+    text: &'a str,
 }
 
-/// From any other entry, and the summary. There, coordinates must show by their form that they are such.
-fn elsewhere(resource: &Resource<'_>, fields: &[Field<'_>]) -> Vec<Statement> {
-    let mut statements = Vec::new();
-    for entry in resource.metadata {
-        let (meaning, label) = Vocabulary::listed(entry).unzip();
-        let is_of_place = match meaning {
-            Some(meaning) if meaning <= Meaning::Datum || meaning.is_date() => continue,
-            meaning => meaning.is_some_and(|meaning| meaning <= Meaning::Coverage || meaning == Meaning::LikePlace),
+/// The statements in fields that each have one axis. `meanings` are those of a point or a box, with latitudes and
+/// longitudes in turn. The first values of all the meanings go together, then the second, and so on.
+fn across_fields(
+    fields: &[MetadataField<'_>],
+    meanings: &[Meaning],
+    system: &Result<Notation, CoordinatesError>,
+) -> Vec<CoordinateStatement> {
+    let columns: Vec<_> = meanings.iter().map(|&meaning| axis_values(fields, meaning)).collect();
+    let rows = columns[0].len();
+    if columns.iter().any(|column| column.len() != rows) {
+        // `Longitud` or `West` alone is something else.
+        let is_meant = rows > 0 || columns.iter().filter(|column| !column.is_empty()).count() > 1;
+        return match columns.iter().flatten().next() {
+            Some(AxisValue { field, text }) if is_meant => {
+                vec![CoordinateStatement::new(field.label, text, field.span, Err(Unsettled::Incomplete))]
+            }
+            _ => Vec::new(),
         };
-        let label = label.or(entry.labels.first().map(|label| label.text)).unwrap_or("metadata").trim();
-        for text in texts(entry, is_of_place) {
-            if statements.len() > MAX_STATEMENTS
-                || fields.iter().any(|it| it.span == entry.span && says_coordinates(it))
-            {
-                break;
-            }
-            let found = in_text(label, &text, entry.span, &Notation::default(), Expectation::default());
-            if found.is_empty() && is_of_place && is_decimal_pair(&text) {
-                statements.push(Statement::new(label, &text, entry.span, Err(Unsettled::Unlabelled)));
-            }
-            statements.extend(found);
-        }
     }
-    if let Some(summary) = resource.summary.filter(|_| statements.iter().all(|statement| statement.reading.is_err())) {
-        let find = |text: String| {
-            in_text(summary.labels[0].text, &text, summary.span, &Notation::default(), Expectation::default())
-        };
-        statements.extend(texts(&summary, false).flat_map(find).take(MAX_STATEMENTS + 1).map(|statement| {
-            // MARC 255 has a slash between longitude and latitude, even where it states a point.
-            let is_mention = matches!(&statement.reading, Ok(Coordinates { geometry: Geometry::Point(_), .. }))
-                && !statement.evidence.contains('/');
-            if is_mention { Statement { reading: Err(Unsettled::InSummary), ..statement } } else { statement }
-        }));
+    let mut statements = Vec::new();
+    for row in 0..rows {
+        let values: Vec<_> = columns.iter().map(|column| column[row]).collect();
+        let reading = system.clone().and_then(|system| read_axis_values(&values, system));
+        let first = values[0];
+        let rest: String = values[1..].iter().map(|value| format!("; {}: {}", value.field.label, value.text)).collect();
+        let text = format!("{}{rest}", first.text);
+        statements.push(CoordinateStatement::new(first.field.label, &text, first.field.span, reading));
     }
     statements
 }
 
-fn texts(entry: &Entry<'_>, is_of_place: bool) -> impl Iterator<Item = String> {
-    let may_have_coordinates = move |text: &&str| {
-        text.len() <= MAX_VALUE_BYTES
-            && text.contains(char::is_numeric)
-            && (is_of_place || TELLTALES.iter().any(|sign| text.contains(sign)))
-    };
-    entry.values.iter().map(|value| value.text).filter(may_have_coordinates).flat_map(html::lines).map(|line| line.text)
+/// The numbers in all the fields of one meaning. A value may list several, with `;` or `|` between them.
+fn axis_values<'f, 'a>(fields: &'f [MetadataField<'a>], meaning: Meaning) -> Vec<AxisValue<'f, 'a>> {
+    let values = fields.iter().filter(|field| field.meaning == meaning).flat_map(|field| {
+        let texts = field.lines.iter().flat_map(|line| line.text.split([';', '|']));
+        texts.map(move |text| AxisValue { field, text: text.trim() })
+    });
+    values.filter(|value| value.text.contains(char::is_numeric)).take(MAX_STATEMENTS + 1).collect()
 }
 
+/// Reads a latitude and a longitude as a point, or south, west, north and east as a box.
+fn read_axis_values(values: &[AxisValue<'_, '_>], system: Notation) -> Result<Coordinates, CoordinatesError> {
+    let mut notation = system;
+    for value in values {
+        if let Some((_, remark)) = value.field.label.split_once(['(', '[']) {
+            notation = notation.and(&Notation::of_remark(remark)?.0)?;
+        }
+    }
+    let axes = [Axis::Latitude, Axis::Longitude].into_iter().cycle();
+    let angles: Result<Vec<_>, _> =
+        values.iter().zip(axes).map(|(value, axis)| notation.angle(value.text, axis)).collect();
+    match angles.as_deref() {
+        Ok(&[latitude, longitude]) => notation.point(latitude, longitude),
+        Ok(&[south, west, north, east]) => notation.bounds(Limits { west, south, east, north }),
+        // Each value may be a span, like `N 42°--N 41°`, or be in another language.
+        _ => {
+            let joined = values.iter().map(|value| value.text).collect::<Vec<_>>().join("/");
+            match notation.find_in(&joined, Expectation::default()).pop() {
+                Some((_, reading)) => reading,
+                None => Err(angles.err().unwrap_or(CoordinatesError::Form)),
+            }
+        }
+    }
+}
+
+/// The statements in any other entry and, failing those, in the summary. There, coordinates must show by their form
+/// that they are such.
+fn unlabelled(resource: &Resource<'_>, fields: &ResourceFields<'_>) -> Vec<CoordinateStatement> {
+    let mut statements = Vec::new();
+    for &ClassifiedEntry { entry, listed } in fields.entries {
+        let is_of_place = match listed.map(|listed| listed.meaning) {
+            Some(meaning) if meaning <= Meaning::Datum || meaning.is_date() => continue,
+            Some(meaning) => meaning <= Meaning::Coverage || meaning == Meaning::LikePlace,
+            None => false,
+        };
+        let first_label = entry.labels.first().map(|label| label.text);
+        let label = listed.map(|listed| listed.label).or(first_label).unwrap_or("metadata").trim();
+        for text in numeric_lines(entry, |text| is_of_place || has_telltale(text)) {
+            let was_read = fields.understood.iter().any(|field| field.span == entry.span && says_coordinates(field));
+            if was_read || statements.len() > MAX_STATEMENTS {
+                break;
+            }
+            let found = in_text(label, &text, entry.span, &Notation::default(), Expectation::default());
+            if found.is_empty() && is_of_place && is_decimal_pair(&text) {
+                statements.push(CoordinateStatement::new(label, &text, entry.span, Err(Unsettled::Unlabelled)));
+            }
+            statements.extend(found);
+        }
+    }
+    if let Some(summary) = &resource.summary
+        && !gives_a_place(&statements)
+    {
+        statements.extend(in_summary(summary));
+    }
+    statements
+}
+
+/// The statements in a summary. It may mention any point, so a point counts only in the form of MARC 255.
+fn in_summary(summary: &MetadataEntry<'_>) -> Vec<CoordinateStatement> {
+    let label = summary.labels[0].text;
+    let mut statements: Vec<_> = numeric_lines(summary, has_telltale)
+        .flat_map(|text| in_text(label, &text, summary.span, &Notation::default(), Expectation::default()))
+        .take(MAX_STATEMENTS + 1)
+        .collect();
+    for statement in &mut statements {
+        let is_point = matches!(&statement.reading, Ok(Coordinates { geometry: Geometry::Point(_), .. }));
+        // MARC 255 has a slash between longitude and latitude, even where it states a point.
+        if is_point && !statement.evidence.contains('/') {
+            statement.reading = Err(Unsettled::InSummary);
+        }
+    }
+    statements
+}
+
+/// The lines of plain text in those of an entry's values that have a digit, and that `is_promising` accepts.
+fn numeric_lines(entry: &MetadataEntry<'_>, is_promising: impl Fn(&str) -> bool) -> impl Iterator<Item = String> {
+    let values = entry.values.iter().map(|value| value.text);
+    values
+        .filter(move |text| text.len() <= MAX_VALUE_BYTES && text.contains(char::is_numeric) && is_promising(text))
+        .flat_map(html::lines)
+        .map(|line| line.text)
+}
+
+fn has_telltale(text: &str) -> bool {
+    TELLTALES.iter().any(|sign| text.contains(sign))
+}
+
+/// Whether a text is nothing but two or four numbers that could be decimal degrees.
 fn is_decimal_pair(text: &str) -> bool {
     let numbers: Vec<&str> = text.split([',', ';', ' ', '(', ')']).filter(|part| !part.is_empty()).collect();
-    let is_degrees = |number: &&str| number.contains('.') && number.parse::<f64>().is_ok_and(|it| it.abs() <= 180.0);
+    let is_degrees =
+        |number: &&str| number.contains('.') && number.parse::<f64>().is_ok_and(|degrees| degrees.abs() <= 180.0);
     matches!(numbers.len(), 2 | 4) && numbers.iter().all(is_degrees)
 }
 
-fn is_other_world(fields: &[Field<'_>]) -> bool {
+/// Whether a subject heading says that the resource shows the Moon or a planet.
+fn is_other_world(fields: &[MetadataField<'_>]) -> bool {
     let subjects =
         fields.iter().filter(|field| matches!(field.meaning, Meaning::Place | Meaning::Coverage | Meaning::Subject));
     let mut headings = subjects.flat_map(|field| &field.lines).filter_map(|line| line.text.split("--").next());

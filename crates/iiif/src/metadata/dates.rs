@@ -1,91 +1,132 @@
 //! Which of a resource's fields gives its date.
 
-use super::field::Field;
+use super::field::MetadataField;
 use super::labels::Meaning;
 use crate::date::{self, Days};
+use crate::model::{Class, Resource, ResourceIndex, Resources};
 use crate::period::Period;
-use crate::resource::{Class, Resource};
 
-/// Beside a date before the first of these years, one from the second on is that of the scan or the record, whatever
-/// its label: Dublin Core has one element for both.
+/// A thing that was made before this year was not born digital.
 const BEFORE_SCANNERS: i64 = 1980;
+/// Beside a date before [`BEFORE_SCANNERS`], one from this year on is that of the scan or the record, whatever its
+/// label: Dublin Core has one element for both.
 const DIGITAL_LIBRARIES: i64 = 1990;
+/// A further entry that is more years than this later is of another event: a restoration, or a photograph of the thing.
+const YEARS_OF_ONE_EVENT: i64 = 100;
+
+/// How good a field is for dating its resource, the best first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum DateRank {
+    Requested,
+    Created,
+    Issued,
+    Date,
+    StartOrEnd,
+    Imprint,
+    Period,
+    Publisher,
+    /// What a thing is about dates it only if nothing else does.
+    Depicted,
+    Coverage,
+}
 
 /// One value that is a date.
 struct Dated<'f, 'a> {
-    field: &'f Field<'a>,
+    field: &'f MetadataField<'a>,
+    rank: DateRank,
     language: Option<&'a str>,
     text: &'a str,
     days: Days,
 }
 
-/// The lowest wins. What a thing is about dates it only if nothing else does.
-fn rank(field: &Field<'_>) -> Option<u8> {
+/// None if the field gives no dates.
+fn rank(field: &MetadataField<'_>) -> Option<DateRank> {
     Some(match field.meaning {
-        Meaning::StartDate | Meaning::EndDate => 4,
-        meaning if meaning.is_date() && field.is_requested => 0,
-        Meaning::Created => 1,
-        Meaning::Issued => 2,
-        Meaning::Date => 3,
-        Meaning::Imprint => 5,
-        Meaning::Period => 6,
-        Meaning::Publisher => 7,
-        Meaning::DateDepicted => 8,
-        Meaning::Coverage => 9,
+        Meaning::StartDate | Meaning::EndDate => DateRank::StartOrEnd,
+        meaning if meaning.is_date() && field.is_requested => DateRank::Requested,
+        Meaning::Created => DateRank::Created,
+        Meaning::Issued => DateRank::Issued,
+        Meaning::Date => DateRank::Date,
+        Meaning::Imprint => DateRank::Imprint,
+        Meaning::Period => DateRank::Period,
+        Meaning::Publisher => DateRank::Publisher,
+        Meaning::DateDepicted => DateRank::Depicted,
+        Meaning::Coverage => DateRank::Coverage,
         _ => return None,
     })
 }
 
-pub(super) fn read(fields: &[Field<'_>]) -> Option<Period> {
-    let mut dates: Vec<_> = fields.iter().filter(|field| rank(field).is_some()).flat_map(dates_in).collect();
-    let is_of_making = |dated: &Dated<'_, '_>| rank(dated.field) <= Some(6);
-    if dates.iter().any(|dated| is_of_making(dated) && dated.days.end.year < BEFORE_SCANNERS) {
-        dates.retain(|dated| dated.days.start.year < DIGITAL_LIBRARIES || rank(dated.field) == Some(0));
+/// The period that a resource's fields give it.
+pub(super) fn read(fields: &[MetadataField<'_>]) -> Option<Period> {
+    let dates = candidates(fields);
+    let best = dates.iter().min_by_key(|dated| dated.rank)?;
+    if best.rank == DateRank::StartOrEnd
+        && let Some(start) = dates.iter().find(|dated| dated.field.meaning == Meaning::StartDate)
+        && let Some(end) = dates.iter().find(|dated| dated.field.meaning == Meaning::EndDate)
+    {
+        let text = if start.text == end.text { start.text.into() } else { format!("{} – {}", start.text, end.text) };
+        return Some(start.days.until(end.days)?.written_as(text));
     }
-    // An end alone is only a limit.
+    Some(spanning_same_label(best, &dates))
+}
+
+/// The dates in the fields, without those that cannot be the date of the thing itself.
+fn candidates<'f, 'a>(fields: &'f [MetadataField<'a>]) -> Vec<Dated<'f, 'a>> {
+    let mut dates = Vec::new();
+    for field in fields {
+        if let Some(rank) = rank(field) {
+            dates.extend(dates_in(field, rank));
+        }
+    }
+    let is_old = dates.iter().any(|dated| dated.rank <= DateRank::Period && dated.days.end.year < BEFORE_SCANNERS);
+    if is_old {
+        dates.retain(|dated| dated.days.start.year < DIGITAL_LIBRARIES || dated.rank == DateRank::Requested);
+    }
+    // An end without a start is only a limit.
     if !dates.iter().any(|dated| dated.field.meaning == Meaning::StartDate) {
         dates.retain(|dated| dated.field.meaning != Meaning::EndDate || dated.field.is_requested);
     }
-    let best = dates.iter().min_by_key(|dated| rank(dated.field))?;
-    if matches!(best.field.meaning, Meaning::StartDate | Meaning::EndDate) {
-        let find = |meaning| dates.iter().find(|dated| dated.field.meaning == meaning);
-        if let Some((start, end)) = find(Meaning::StartDate).zip(find(Meaning::EndDate)) {
-            let text =
-                if start.text == end.text { start.text.into() } else { format!("{} – {}", start.text, end.text) };
-            return Some(start.days.until(end.days)?.written_as(text));
-        }
-    }
-    // A label may be repeated, or have several values. Those in other languages only say the same again.
-    let alike = dates.iter().filter(|dated| dated.field.label == best.field.label && dated.language == best.language);
-    let (mut days, mut texts) = (best.days, Vec::new());
-    // A further entry, over a century later, is of another event: a restoration, or a photograph of the thing.
-    let is_later_event = |dated: &&Dated<'_, '_>| {
-        !std::ptr::eq(dated.field, best.field) && dated.days.start.year > best.days.end.year + 100
-    };
-    for dated in alike.filter(|dated| !is_later_event(dated)) {
-        days = days.and(dated.days);
-        texts.extend((!texts.contains(&dated.text)).then_some(dated.text));
-    }
-    Some(days.written_as(texts.join("; ")))
+    dates
 }
 
-/// A Manifest of one Canvas is what that Canvas shows, and some publishers describe only the Canvas. A recent date there
-/// is more likely the image file's.
-pub(super) fn date_by_only_canvas(resources: &mut [Resource<'_>], canvas: usize) {
+/// The period that spans `best` and the other dates under its label, which may be repeated or have several values.
+fn spanning_same_label<'a>(best: &Dated<'_, 'a>, dates: &[Dated<'_, 'a>]) -> Period {
+    let mut days = best.days;
+    let mut texts = Vec::new();
+    // Values in other languages only say the same again.
+    for dated in dates.iter().filter(|dated| dated.field.label == best.field.label && dated.language == best.language) {
+        let is_later_event =
+            !std::ptr::eq(dated.field, best.field) && dated.days.start.year > best.days.end.year + YEARS_OF_ONE_EVENT;
+        if is_later_event {
+            continue;
+        }
+        days = days.and(dated.days);
+        if !texts.contains(&dated.text) {
+            texts.push(dated.text);
+        }
+    }
+    days.written_as(texts.join("; "))
+}
+
+/// Gives an undated Manifest the date in the `metadata` of its only Canvas, if `canvas` is that.
+///
+/// A Manifest of one Canvas is what that Canvas shows, and some publishers describe only the Canvas. A recent date
+/// there is more likely the image file's.
+pub(super) fn date_by_only_canvas(resources: &mut Resources<'_>, canvas: ResourceIndex) {
     let Resource { class: Class::Canvas, manifest: Some(manifest), date: None, id, .. } = resources[canvas] else {
         return;
     };
-    if resources[manifest.0].period.is_none() && resources[manifest.0].canvases == [Some(id.written)] {
+    if resources[manifest].period.is_none() && resources[manifest].canvases == [Some(id.written)] {
         let period = resources[canvas].period.clone();
-        resources[manifest.0].period = period.filter(|period| period.start.year < DIGITAL_LIBRARIES);
+        resources[manifest].period = period.filter(|period| period.start.year < DIGITAL_LIBRARIES);
     }
 }
 
-fn dates_in<'f, 'a>(field: &'f Field<'a>) -> impl Iterator<Item = Dated<'f, 'a>> {
+fn dates_in<'f, 'a>(field: &'f MetadataField<'a>, rank: DateRank) -> impl Iterator<Item = Dated<'f, 'a>> {
     field.lines.iter().filter_map(move |line| {
         let days = date::parse(line.text)?;
         let is_of_the_object = match field.meaning {
-            // It may as well be coordinates, a scale or an address.
+            // Coverage may as well be coordinates, a scale or an address.
             Meaning::Coverage => date::is_only_a_date(line.text),
             // A name may hold a year, and the publisher may be that of the scan.
             Meaning::Publisher if !field.is_requested => {
@@ -93,6 +134,6 @@ fn dates_in<'f, 'a>(field: &'f Field<'a>) -> impl Iterator<Item = Dated<'f, 'a>>
             }
             _ => true,
         };
-        is_of_the_object.then_some(Dated { field, language: line.language, text: line.text, days })
+        is_of_the_object.then_some(Dated { field, rank, language: line.language, text: line.text, days })
     })
 }

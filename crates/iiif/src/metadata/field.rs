@@ -4,10 +4,10 @@ use bumpalo::Bump;
 use placegraph_jsonld::json::Span;
 
 use super::html;
-use super::labels::{self, Meaning};
+use super::labels::{self, LabelCache, Meaning};
 use super::options::MetadataOptions;
-use crate::entry::Entry;
 use crate::finding::rule;
+use crate::model::{MetadataEntry, ResourceIndex};
 
 rule! {
     /// A `metadata` entry that should hold a place or a date is far longer than one, or there are hundreds of them.
@@ -18,128 +18,191 @@ rule! {
     METADATA_TOO_LONG = "metadata-too-long", Note
 }
 
-/// What is past these is no place or date, and is passed over. So the readers need no limits of their own.
+// What is past these limits is no place or date, and is passed over. So the readers need no limits of their own.
+
+/// The size of one value in one language, with its HTML.
 pub(super) const MAX_VALUE_BYTES: usize = 32 << 10;
+/// The size of one line of plain text.
 pub(super) const MAX_LINE_BYTES: usize = 4 << 10;
+/// The number of lines in all the fields of one resource.
 pub(super) const MAX_LINES: usize = 500;
 
 /// An entry whose label is understood.
-pub(super) struct Field<'a> {
-    /// As written, in the language that was understood.
+pub(super) struct MetadataField<'a> {
+    /// The label as it is written, in the language that was understood.
     pub label: &'a str,
     pub meaning: Meaning,
-    /// `--place-field` or `--date-field` names it.
+    /// `--place-field` or `--date-field` names the label.
     pub is_requested: bool,
-    pub lines: Vec<Line<'a>>,
-    /// Of the value.
+    pub lines: Vec<ValueLine<'a>>,
+    /// Where the value stands.
     pub span: Span,
 }
 
-/// One value in one language, or one paragraph of it if it is HTML.
-pub(super) struct Line<'a> {
+/// One value in one language, or one paragraph of the value if it is HTML.
+pub(super) struct ValueLine<'a> {
     pub language: Option<&'a str>,
     /// Trimmed, with single spaces. It is empty if there is only a link.
     pub text: &'a str,
+    /// The URLs that the HTML links to.
     pub links: Vec<String>,
 }
 
-#[derive(Default)]
-pub(super) struct Fields<'a> {
-    /// In the publisher's order. Those that are never taken are left out.
-    pub understood: Vec<Field<'a>>,
+/// What an entry means, and which of its labels says so.
+#[derive(Clone, Copy)]
+pub(super) struct LabelMeaning<'a> {
+    pub meaning: Meaning,
+    pub label: &'a str,
+}
+
+/// An entry, with what the table of labels says of it.
+#[derive(Clone, Copy)]
+pub(super) struct ClassifiedEntry<'a> {
+    pub entry: &'a MetadataEntry<'a>,
+    pub listed: Option<LabelMeaning<'a>>,
+}
+
+/// The `metadata` of one resource, sorted out.
+pub(super) struct ResourceFields<'a> {
+    pub resource: ResourceIndex,
+    /// Every entry, understood or not. Its labels are looked up once, for all who need to know.
+    pub entries: &'a [ClassifiedEntry<'a>],
+    /// The fields that may give a place or a date, in the publisher's order.
+    pub understood: Vec<MetadataField<'a>>,
     /// The first value that was passed over for its size.
     pub excess: Option<Span>,
 }
 
 /// Knows the labels of the table, and those that the user adds.
-pub(super) struct Vocabulary {
+pub(super) struct Vocabulary<'v> {
+    table: &'v LabelCache,
+    /// The labels of `--place-field`, as [`labels::key`] gives them.
     place_keys: Vec<String>,
+    /// The labels of `--date-field`, likewise.
     date_keys: Vec<String>,
 }
 
-impl Vocabulary {
-    pub(super) fn new(options: &MetadataOptions) -> Self {
+impl<'v> Vocabulary<'v> {
+    pub(super) fn new(options: &MetadataOptions, table: &'v LabelCache) -> Self {
         let keys = |labels: &[String]| labels.iter().map(|label| labels::key(label)).collect();
-        Self { place_keys: keys(&options.place_fields), date_keys: keys(&options.date_fields) }
+        Self { table, place_keys: keys(&options.place_fields), date_keys: keys(&options.date_fields) }
     }
 
-    /// What the table says of an entry, and by which of its labels.
-    pub(super) fn listed<'a>(entry: &Entry<'a>) -> Option<(Meaning, &'a str)> {
-        let meanings = entry.labels.iter().filter_map(|label| Some((labels::meaning(label.text)?, label.text)));
-        // That one language speaks of publishing rules out a place, but not a date.
-        let is_date = meanings.clone().any(|(meaning, _)| meaning.is_date());
-        meanings.filter(|(meaning, _)| !is_date || *meaning != Meaning::OtherPlace).min_by_key(|it| it.0)
+    /// Whether the user has asked for an entry to be read as a place or as a date.
+    pub(super) fn is_requested(&self, entry: &MetadataEntry<'_>) -> bool {
+        label_among(entry, &self.place_keys).is_some() || label_among(entry, &self.date_keys).is_some()
     }
 
-    /// An entry may be asked for as both a place and a date.
-    pub(super) fn requested<'a>(&self, entry: &Entry<'a>) -> impl Iterator<Item = (Meaning, &'a str)> {
-        [(Meaning::Place, &self.place_keys), (Meaning::Date, &self.date_keys)].into_iter().filter_map(
-            |(meaning, keys)| {
-                let label =
-                    entry.labels.iter().find(|label| !keys.is_empty() && keys.contains(&labels::key(label.text)))?;
-                Some((meaning, label.text))
-            },
-        )
-    }
-
-    pub(super) fn fields<'a>(&self, entries: &[Entry<'a>], bump: &'a Bump) -> Fields<'a> {
-        let (mut fields, mut room) = (Fields::default(), MAX_LINES);
-        for entry in entries {
-            let listed = Self::listed(entry).filter(|(meaning, _)| meaning.is_read());
-            let mut meanings: Vec<_> = self.requested(entry).map(|it| (it, true)).collect();
-            if let Some(listed) = listed {
-                // The table knows more of it than a flag says: that it is a latitude, a country or an end.
-                let is_same_kind = |meaning: Meaning| meaning.is_date() == listed.0.is_date();
-                match meanings.iter_mut().find(|((meaning, _), _)| is_same_kind(*meaning)) {
-                    Some(_) if matches!(listed.0, Meaning::Location | Meaning::Coverage | Meaning::Subject) => {}
-                    Some((requested, _)) => *requested = listed,
-                    None => meanings.push((listed, false)),
-                }
-            }
-            for ((meaning, label), is_requested) in meanings {
-                let (lines, is_whole) = lines(entry, room, bump);
+    /// Sorts out the `entries` of a resource.
+    pub(super) fn fields<'a>(
+        &self,
+        resource: ResourceIndex,
+        entries: &'a [MetadataEntry<'a>],
+        bump: &'a Bump,
+    ) -> ResourceFields<'a> {
+        let classified = entries.iter().map(|entry| ClassifiedEntry { entry, listed: self.listed(entry) });
+        let entries = &*bump.alloc_slice_fill_iter(classified);
+        let mut fields = ResourceFields { resource, entries, understood: Vec::new(), excess: None };
+        let mut room = MAX_LINES;
+        for classified in entries {
+            for mut field in self.empty_fields(classified) {
+                let PlainValue { lines, is_whole } = plain_value(classified.entry, room, bump);
                 room -= lines.len();
-                fields.excess = fields.excess.or((!is_whole).then_some(entry.span));
+                if !is_whole {
+                    fields.excess.get_or_insert(field.span);
+                }
                 if !lines.is_empty() {
-                    fields.understood.push(Field {
-                        label: label.trim(),
-                        meaning,
-                        is_requested,
-                        lines,
-                        span: entry.span,
-                    });
+                    field.lines = lines;
+                    fields.understood.push(field);
                 }
             }
         }
         fields
     }
-}
 
-impl Meaning {
-    fn is_read(self) -> bool {
-        (Self::Latitude..=Self::Imprint).contains(&self)
+    /// What the table says of an entry. Where its labels disagree, the meaning that comes first in [`Meaning`] wins.
+    fn listed<'a>(&self, entry: &MetadataEntry<'a>) -> Option<LabelMeaning<'a>> {
+        let mut other_place = None;
+        let mut best: Option<LabelMeaning<'a>> = None;
+        let mut is_date = false;
+        for label in entry.labels {
+            let Some(meaning) = self.table.meaning(label.text) else { continue };
+            let found = LabelMeaning { meaning, label: label.text };
+            is_date |= meaning.is_date();
+            if meaning == Meaning::OtherPlace {
+                other_place.get_or_insert(found);
+            } else if best.is_none_or(|best| meaning < best.meaning) {
+                best = Some(found);
+            }
+        }
+        // That one language speaks of publishing rules out a place, but not a date.
+        if is_date { best } else { other_place.or(best) }
     }
 
-    pub(super) fn is_date(self) -> bool {
-        (Self::StartDate..=Self::Imprint).contains(&self)
+    /// The fields that an entry gives, as yet without their lines. It may be asked for as both a place and a date.
+    fn empty_fields<'a>(&self, classified: &ClassifiedEntry<'a>) -> Vec<MetadataField<'a>> {
+        let span = classified.entry.span;
+        let mut fields = Vec::new();
+        for (meaning, keys) in [(Meaning::Place, &self.place_keys), (Meaning::Date, &self.date_keys)] {
+            if let Some(label) = label_among(classified.entry, keys) {
+                fields.push(MetadataField {
+                    label: label.trim(),
+                    meaning,
+                    is_requested: true,
+                    lines: Vec::new(),
+                    span,
+                });
+            }
+        }
+        let Some(LabelMeaning { meaning, label }) = classified.listed.filter(|listed| listed.meaning.is_read()) else {
+            return fields;
+        };
+        let label = label.trim();
+        match fields.iter_mut().find(|requested| requested.meaning.is_date() == meaning.is_date()) {
+            // These may or may not be places, so the option says more than the table does.
+            Some(_) if matches!(meaning, Meaning::Location | Meaning::Coverage | Meaning::Subject) => {}
+            // The table says more than the option does: that this is a latitude, a country or an end.
+            Some(requested) => {
+                requested.meaning = meaning;
+                requested.label = label;
+            }
+            None => fields.push(MetadataField { label, meaning, is_requested: false, lines: Vec::new(), span }),
+        }
+        fields
     }
 }
 
-/// At most `room` of them, and whether that is all.
-pub(super) fn lines<'a>(entry: &Entry<'a>, room: usize, bump: &'a Bump) -> (Vec<Line<'a>>, bool) {
-    let (mut lines, mut is_whole) = (Vec::new(), true);
+/// The first of an entry's labels whose key is among `keys`.
+fn label_among<'a>(entry: &MetadataEntry<'a>, keys: &[String]) -> Option<&'a str> {
+    if keys.is_empty() {
+        return None;
+    }
+    entry.labels.iter().map(|label| label.text).find(|text| keys.contains(&labels::key(text)))
+}
+
+/// The value of an entry, in all its languages, as plain text.
+struct PlainValue<'a> {
+    lines: Vec<ValueLine<'a>>,
+    /// Nothing was passed over for its size.
+    is_whole: bool,
+}
+
+/// Reads at most `room` lines of an entry's value.
+fn plain_value<'a>(entry: &MetadataEntry<'a>, room: usize, bump: &'a Bump) -> PlainValue<'a> {
+    let mut lines = Vec::new();
+    let mut is_whole = true;
     for value in entry.values {
         if value.text.len() > MAX_VALUE_BYTES || lines.len() == room {
             is_whole = false;
             continue;
         }
-        for html::Line { text, links } in html::lines(value.text) {
+        for html::TextLine { text, links } in html::lines(value.text) {
             if text.len() > MAX_LINE_BYTES || lines.len() == room {
                 is_whole = false;
             } else {
-                lines.push(Line { language: value.language, text: bump.alloc_str(&text), links });
+                lines.push(ValueLine { language: value.language, text: bump.alloc_str(&text), links });
             }
         }
     }
-    (lines, is_whole)
+    PlainValue { lines, is_whole }
 }

@@ -1,6 +1,8 @@
 //! Places and dates from what a resource says of itself in `metadata`, and in its summary.
 //!
-//! This runs after the walk, since a description counts only where nothing states the same outright.
+//! This runs after the walk, since a description counts only where nothing states the same outright. `labels` tells what
+//! the label of an entry means, and `field` makes plain text of the entries that are understood. From those, `dates`
+//! reads a date, `coordinates` reads places that are written as numbers, and [`names`] looks names up in a gazetteer.
 
 pub(crate) mod coordinates;
 mod dates;
@@ -9,28 +11,42 @@ mod html;
 mod labels;
 pub mod names;
 mod options;
+mod place_values;
+mod unused;
 
 use rustc_hash::FxHashSet;
 
 pub use self::field::METADATA_TOO_LONG;
-use self::field::{Fields, MAX_LINE_BYTES, MAX_LINES, Vocabulary};
+use self::field::{MAX_LINE_BYTES, MAX_LINES, ResourceFields, Vocabulary};
 pub use self::html::plain_text;
+pub(crate) use self::labels::LabelCache;
 use self::labels::Meaning;
+use self::names::NameLookup;
 pub use self::options::MetadataOptions;
+pub use self::unused::UnresolvedName;
+pub(crate) use self::unused::{UnreadLabel, UnreadLabelKind, UnusedMetadata};
 use crate::checker::Checker;
-use crate::geography::{Geography, UnreadLabel};
-use crate::resource::ResourceIndex;
+use crate::model::{Placement, Resource, Resources};
 
-pub(crate) fn read<'a>(check: &mut Checker<'a>, geography: &mut Geography<'a>, options: &MetadataOptions) {
-    let vocabulary = Vocabulary::new(options);
-    let described: Vec<(ResourceIndex, Fields<'a>)> = (geography.resources.iter().enumerate())
-        .filter(|(_, resource)| !resource.metadata.is_empty() || resource.summary.is_some())
-        .map(|(index, resource)| (ResourceIndex(index), vocabulary.fields(resource.metadata, check.bump)))
+/// Gives resources the dates and places that they lack, and returns what looked like one but gave none.
+pub(crate) fn read<'a>(
+    check: &mut Checker<'a>,
+    resources: &mut Resources<'a>,
+    placements: &mut Vec<Placement<'a>>,
+    options: &MetadataOptions,
+    labels: &LabelCache,
+) -> UnusedMetadata<'a> {
+    let vocabulary = Vocabulary::new(options, labels);
+    let described: Vec<ResourceFields<'a>> = resources
+        .indexes()
+        .filter(|&index| !resources[index].metadata.is_empty() || resources[index].summary.is_some())
+        .map(|index| vocabulary.fields(index, resources[index].metadata, check.bump))
         .collect();
+    let mut unused = UnusedMetadata::default();
     if described.is_empty() {
-        return;
+        return unused;
     }
-    if let Some(span) = described.iter().find_map(|(_, fields)| fields.excess) {
+    if let Some(span) = described.iter().find_map(|fields| fields.excess) {
         let problem = format!(
             "Places and dates are read from {MAX_LINES} values of a resource, of {MAX_LINE_BYTES} bytes each, so some \
              of this is passed over."
@@ -38,62 +54,78 @@ pub(crate) fn read<'a>(check: &mut Checker<'a>, geography: &mut Geography<'a>, o
         check.report(&METADATA_TOO_LONG, span, problem);
     }
 
-    for (index, fields) in &described {
-        let period = &mut geography.resources[index.0].period;
-        *period = period.take().or_else(|| dates::read(&fields.understood));
-    }
-    described.iter().for_each(|(index, _)| dates::date_by_only_canvas(&mut geography.resources, index.0));
+    read_dates(resources, &described);
 
-    let stated = placed(geography);
-    for (index, fields) in &described {
-        if !stated.contains(geography[*index].id.written) {
-            let places = coordinates::read(check, (*index, &geography[*index]), &fields.understood);
-            geography.places.extend(places);
+    // A stated place outranks coordinates in `metadata`, and those outrank a name.
+    let stated = placed_ids(resources, placements);
+    for fields in &described {
+        let resource = &resources[fields.resource];
+        if !stated.contains(resource.id.written) {
+            placements.extend(coordinates::read(check, resource, fields));
         }
     }
+    let placed = placed_ids(resources, placements);
+    NameLookup { check, resources, placements, unused: &mut unused, gazetteers: &options.opened }
+        .run(&described, &placed);
 
-    let placed = placed(geography);
-    names::read(check, geography, &described, |id| placed.contains(id), &options.opened);
-    let placed = self::placed(geography);
-
-    for &(index, _) in &described {
-        record_unread_labels(geography, index, &vocabulary, &placed);
+    let placed = placed_ids(resources, placements);
+    for fields in &described {
+        let resource = &resources[fields.resource];
+        record_unread_labels(resource, fields, &vocabulary, &placed, &mut unused.unread_labels);
     }
-    geography.unread_labels.sort_unstable();
-    geography.unread_labels.dedup();
-    geography.unresolved_names.retain(|name| !placed.contains(geography.resources[name.resource.0].id.written));
+    unused.unread_labels.sort_unstable();
+    unused.unread_labels.dedup();
+    unused.unresolved_names.retain(|name| !placed.contains(resources[name.resource].id.written));
+    unused
 }
 
-/// The ids, as written, of the resources that have a place, or a part with one.
-fn placed<'a>(geography: &Geography<'a>) -> FxHashSet<&'a str> {
-    let mut pending: Vec<_> = geography.places.iter().map(|place| place.resource).collect();
-    let (mut seen, mut ids) = (vec![false; geography.resources.len()], FxHashSet::default());
-    while let Some(index) = pending.pop() {
-        if !std::mem::replace(&mut seen[index.0], true) {
-            let resource = &geography[index];
-            ids.insert(resource.id.written);
-            pending.extend([resource.parent, resource.manifest, resource.canvas].into_iter().flatten());
+/// Gives a period to each resource that has none from a `navDate`.
+fn read_dates<'a>(resources: &mut Resources<'a>, described: &[ResourceFields<'a>]) {
+    for fields in described {
+        let resource = &mut resources[fields.resource];
+        if resource.period.is_none() {
+            resource.period = dates::read(&fields.understood);
         }
+    }
+    for fields in described {
+        dates::date_by_only_canvas(resources, fields.resource);
+    }
+}
+
+/// The ids, as written, of the resources that have a place, or have a part that has one.
+fn placed_ids<'a>(resources: &Resources<'a>, placements: &[Placement<'a>]) -> FxHashSet<&'a str> {
+    let mut pending: Vec<_> = placements.iter().map(|placement| placement.resource).collect();
+    let mut seen = vec![false; resources.len()];
+    let mut ids = FxHashSet::default();
+    while let Some(index) = pending.pop() {
+        if seen[index.position()] {
+            continue;
+        }
+        seen[index.position()] = true;
+        let resource = &resources[index];
+        ids.insert(resource.id.written);
+        pending.extend([resource.parent, resource.manifest, resource.canvas].into_iter().flatten());
     }
     ids
 }
 
-/// Only those that might give the resource what it lacks.
-fn record_unread_labels(
-    geography: &mut Geography<'_>,
-    index: ResourceIndex,
-    vocabulary: &Vocabulary,
+/// Adds to `unread` the labels that are not understood, but might give a resource the place or date that it lacks.
+fn record_unread_labels<'a>(
+    resource: &Resource<'a>,
+    fields: &ResourceFields<'a>,
+    vocabulary: &Vocabulary<'_>,
     placed: &FxHashSet<&str>,
+    unread: &mut Vec<UnreadLabel<'a>>,
 ) {
-    let resource = &geography.resources[index.0];
-    for entry in resource.metadata.iter().filter(|entry| !entry.values.is_empty()) {
-        let (is_date, label) = match Vocabulary::listed(entry) {
-            Some((Meaning::LikePlace, label)) if !placed.contains(resource.id.written) => (false, label),
-            Some((Meaning::LikeDate, label)) if resource.period.is_none() => (true, label),
+    for classified in fields.entries.iter().filter(|classified| !classified.entry.values.is_empty()) {
+        let Some(listed) = classified.listed else { continue };
+        let kind = match listed.meaning {
+            Meaning::LikePlace if !placed.contains(resource.id.written) => UnreadLabelKind::Place,
+            Meaning::LikeDate if resource.period.is_none() => UnreadLabelKind::Date,
             _ => continue,
         };
-        if vocabulary.requested(entry).next().is_none() {
-            geography.unread_labels.push(UnreadLabel { is_date, label: label.trim().to_owned() });
+        if !vocabulary.is_requested(classified.entry) {
+            unread.push(UnreadLabel { kind, label: listed.label.trim() });
         }
     }
 }

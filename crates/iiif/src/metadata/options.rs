@@ -4,27 +4,32 @@ use serde::{Deserialize, Serialize};
 
 use crate::gazetteer::Gazetteers;
 
-/// A store keeps these as JSON with each document, and reads a document again when they differ.
+/// How places and dates are read from `metadata`. A store keeps these options as JSON with each document, and reads a
+/// document again when they differ.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct MetadataOptions {
+    /// Read nothing from `metadata` or summaries.
     pub is_off: bool,
-    /// Further labels to read.
+    /// Further labels whose values are to be read as places.
     pub place_fields: Vec<String>,
+    /// Further labels whose values are to be read as dates.
     pub date_fields: Vec<String>,
-    /// The ids of those that are `opened`, which tell a changed file from what it was.
+    /// The ids of the gazetteers in `opened`. An id changes when its file does.
     pub gazetteers: Vec<String>,
+    /// The gazetteers in which names are looked up.
     #[serde(skip)]
     pub opened: Gazetteers,
 }
 
 impl MetadataOptions {
-    /// None for the defaults.
+    /// The JSON that a store keeps, or none for the defaults.
     pub fn to_stored(&self) -> Option<String> {
         let json = |options: &Self| serde_json::to_string(options).ok();
         json(self).filter(|stored| Some(stored) != json(&Self::default()).as_ref())
     }
 
+    /// Reads what [`Self::to_stored`] gave. The gazetteers are not opened.
     pub fn from_stored(stored: Option<&str>) -> serde_json::Result<Self> {
         stored.map_or_else(|| Ok(Self::default()), serde_json::from_str)
     }

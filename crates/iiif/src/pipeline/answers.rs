@@ -7,29 +7,38 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::link::LinkKey;
 
+/// What one document offers under some keys. Many documents may share it.
 pub struct Answer {
+    /// The answer itself, which only the reader of documents understands.
     pub bytes: Vec<u8>,
-    /// What a document that gets it wants in turn.
+    /// The keys that a document which gets this answer wants in turn.
     pub wants: Vec<LinkKey>,
+    /// The digest of `bytes`, once it has been needed.
     digest: OnceLock<Digest>,
 }
 
 impl Answer {
+    /// An answer, ready to be shared.
     pub fn new(bytes: Vec<u8>, wants: Vec<LinkKey>) -> Arc<Self> {
         Arc::new(Self { bytes, wants, digest: OnceLock::new() })
     }
+
+    fn digest(&self) -> Digest {
+        *self.digest.get_or_init(|| Digest::of(&[&self.bytes]))
+    }
 }
 
-/// Those of one document.
+/// What one document asked of the others, and the answers that were found.
 #[derive(Default)]
 pub struct Answers {
-    /// Answered or not.
+    /// Every key that was asked for, whether or not it was answered.
     pub asked: FxHashSet<LinkKey>,
     found: FxHashMap<LinkKey, Arc<Answer>>,
 }
 
 impl Answers {
-    /// `find` gives the answers that there are to some keys.
+    /// Gathers the answers to `wants`, then to whatever those answers want, and so on. `find` is given some keys, and
+    /// returns the answers that there are to them.
     pub fn to<E>(
         mut wants: Vec<LinkKey>,
         mut find: impl FnMut(&[LinkKey]) -> Result<Vec<(LinkKey, Arc<Answer>)>, E>,
@@ -46,24 +55,31 @@ impl Answers {
         }
     }
 
+    /// The answer to a key, if one was found.
     pub fn get(&self, key: LinkKey) -> Option<&[u8]> {
         self.found.get(&key).map(|answer| &answer.bytes[..])
     }
 
+    /// Whether no answer was found.
     pub fn is_empty(&self) -> bool {
         self.found.is_empty()
     }
 
+    /// The size of all the answers together.
     pub fn bytes(&self) -> usize {
         self.found.values().map(|answer| answer.bytes.len()).sum()
     }
 
-    /// Tells whether a document would read differently than it did. None if there is no answer.
+    /// A digest of the keys and their answers, which tells whether a document would read differently than it did. None
+    /// if there are no answers.
     pub fn digest(&self) -> Option<Digest> {
-        let digest = |answer: &Answer| *answer.digest.get_or_init(|| Digest::of(&[&answer.bytes]));
-        let mut all: Vec<_> = self.found.iter().map(|(key, it)| (key.0.to_be_bytes(), digest(it).bytes())).collect();
-        all.sort_unstable();
-        let parts: Vec<&[u8]> = all.iter().flat_map(|(key, digest)| [&key[..], &digest[..]]).collect();
-        (!parts.is_empty()).then(|| Digest::of(&parts))
+        if self.is_empty() {
+            return None;
+        }
+        let mut entries: Vec<_> =
+            self.found.iter().map(|(key, answer)| (key.0.to_be_bytes(), answer.digest().bytes())).collect();
+        entries.sort_unstable();
+        let parts: Vec<&[u8]> = entries.iter().flat_map(|(key, digest)| [&key[..], &digest[..]]).collect();
+        Some(Digest::of(&parts))
     }
 }

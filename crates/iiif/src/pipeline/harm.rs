@@ -6,10 +6,11 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use oxrdf::{QuadRef, TermRef};
 use rustc_hash::FxHashMap;
 
-use super::document::{OtherDocuments, Pipeline};
+use super::{OtherDocuments, Pipeline};
 use crate::finding::Rule;
 use crate::received::Received;
 
+/// A way in which a document is worse after a fix. Each is written to follow "that would".
 #[derive(Clone, Copy)]
 pub(super) enum Harm {
     Unreadable,
@@ -30,15 +31,16 @@ impl fmt::Display for Harm {
 }
 
 /// What a document says, and what is wrong with it.
-pub(super) struct Content {
+pub(super) struct DocumentContent {
     places: usize,
-    /// How often each fingerprint occurs.
+    /// How many statements have each fingerprint.
     statements: FxHashMap<u64, usize>,
+    /// How many findings each rule has.
     findings: FxHashMap<&'static Rule, usize>,
 }
 
-impl Content {
-    /// None if it is refused.
+impl DocumentContent {
+    /// Reads a document alone. None if it is refused.
     pub(super) fn of(received: &Received, pipeline: &Pipeline) -> Option<Self> {
         let (report, statements) = pipeline
             .read(received, &OtherDocuments::default(), |reading| count(reading.quads().into_iter().map(fingerprint)));
@@ -46,7 +48,8 @@ impl Content {
         Some(Self { places: report.places.len(), statements: statements?, findings })
     }
 
-    pub(crate) fn harm_in(&self, after: Option<Self>) -> Option<Harm> {
+    /// The worst that a fix has done, if `self` is from before it. `after` is none if the fixed document is refused.
+    pub(super) fn harm_in(&self, after: Option<Self>) -> Option<Harm> {
         let Some(after) = after else { return Some(Harm::Unreadable) };
         if after.places < self.places {
             Some(Harm::LostPlace)
@@ -60,7 +63,9 @@ impl Content {
 
 fn count<T: Hash + Eq>(items: impl Iterator<Item = T>) -> FxHashMap<T, usize> {
     let mut counts = FxHashMap::default();
-    items.for_each(|item| *counts.entry(item).or_default() += 1);
+    for item in items {
+        *counts.entry(item).or_default() += 1;
+    }
     counts
 }
 
@@ -69,7 +74,8 @@ fn excess<T: Hash + Ord + Copy>(these: &FxHashMap<T, usize>, those: &FxHashMap<T
     these.iter().filter(|(item, count)| those.get(item) < Some(count)).map(|(item, _)| *item).min()
 }
 
-/// Blank nodes and minted names come from the document's text, which a fix changes, so they all count as one.
+/// A hash of a statement that a harmless fix leaves as it is. Blank nodes and minted names come from the document's
+/// text, which any fix changes, so they all count as one.
 fn fingerprint(quad: QuadRef<'_>) -> u64 {
     let is_lasting = |term: &TermRef<'_>| match term {
         TermRef::NamedNode(name) => !name.as_str().starts_with("urn:placegraph:"),

@@ -5,12 +5,13 @@ use placegraph_jsonld::limits::Excess;
 use placegraph_text::encoding::Encoding;
 use placegraph_text::quoting::Quoted;
 
-use super::document::Report;
+use super::Report;
 use super::rdf_input::RDF_SYNTAX;
 use super::rdf_input::geometry_literals::RDF_GEOMETRY;
-use crate::context::{declared, extension, needed};
+use crate::context::{declared, extension, gaps, needed};
 use crate::finding::{Findings, Group, Rule, rule};
-use crate::{gaps, geojson, georef, identifier, language, metadata, nav_date as date, navplace, service, terms};
+use crate::walk::{identifier, language, nav_date, navplace, service};
+use crate::{geojson, georef, metadata, terms};
 
 rule! {
     /// An input could not be read: the file is missing or forbidden, an archive is damaged, a server refused, or a folder
@@ -59,6 +60,9 @@ rule! {
     DOCUMENT_ID_REUSED = "document-id-reused", Warning
 }
 
+/// How much of a text that is not JSON is searched for signs of what it is.
+const SNIFFED_BYTES: usize = 1024;
+
 /// Every rule, under the headings of the manual. Each heading's rules are in one group.
 pub static SECTIONS: &[(&str, Group, &[&Rule])] = &[
     (
@@ -97,7 +101,7 @@ pub static SECTIONS: &[(&str, Group, &[&Rule])] = &[
             &DOCUMENT_ID_MISSING,
             &DOCUMENT_ID_REUSED,
             &language::LANGUAGE_TAG,
-            &date::NAVDATE_INVALID,
+            &nav_date::NAVDATE_INVALID,
         ],
     ),
     (
@@ -150,6 +154,7 @@ pub static SECTIONS: &[(&str, Group, &[&Rule])] = &[
     ),
 ];
 
+/// The rules for Georeference Annotations.
 pub static GEOREFERENCE: &[&Rule] = &[
     &georef::draft::GEOREF_DRAFT,
     &georef::annotation::GEOREF_MOTIVATION,
@@ -159,27 +164,32 @@ pub static GEOREFERENCE: &[&Rule] = &[
     &georef::mask::GEOREF_MASK,
 ];
 
+/// Every rule, in the order of the manual.
 pub fn all() -> impl Iterator<Item = &'static Rule> {
     SECTIONS.iter().flat_map(|(_, _, rules)| rules.iter().copied())
 }
 
-/// For a name that comes from outside: from the command line, a test suite or a store.
+/// The rule with a name that comes from outside: from the command line, a test suite or a store. Case and spaces around
+/// the name do not matter.
 pub fn named(name: &str) -> Option<&'static Rule> {
     all().find(|rule| rule.name.eq_ignore_ascii_case(name.trim()))
 }
 
+/// The group that summaries count a rule in.
 pub fn group_of(rule: &Rule) -> Group {
     SECTIONS.iter().find(|(_, _, rules)| rules.contains(&rule)).map_or(Group::Rdf, |(_, group, _)| *group)
 }
 
+/// The report for an input whose bytes could not be had.
 pub fn report_unreadable(cause: &dyn std::error::Error) -> Report {
     let mut findings = Findings::default();
     let finding = findings.add(&INPUT_UNREADABLE, Span::default(), format!("The input could not be read: {cause}."));
-    (finding.line, finding.column) = (1, 1);
+    finding.line = 1;
+    finding.column = 1;
     Report { findings: findings.0, ..Report::default() }
 }
 
-/// It becomes the only finding: those of a reading that was cut short would bury it.
+/// Reports that a limit is passed. This becomes the only finding: those of a reading that was cut short would bury it.
 pub(super) fn report_excess(excess: Excess, offset: usize, findings: &mut Findings) {
     findings.0.clear();
     let problem = format!("This passes a limit: {excess}.");
@@ -187,18 +197,19 @@ pub(super) fn report_excess(excess: Excess, offset: usize, findings: &mut Findin
     findings.add(&LIMIT_EXCEEDED, Span::new(offset, offset), problem).advise(advice);
 }
 
+/// Reports a text that is not JSON, and says what it is instead if that can be told.
 pub(super) fn report_syntax(text: &str, error: &SyntaxError, findings: &mut Findings) {
     if let Some(excess) = error.excess {
         return report_excess(excess, error.offset, findings);
     }
     let start = text.trim_start();
-    let head = start[..start.floor_char_boundary(1024)].to_ascii_lowercase();
+    let head = start[..start.floor_char_boundary(SNIFFED_BYTES)].to_ascii_lowercase();
     let (problem, advice) = if start.is_empty() {
         ("The document is empty.".to_owned(), "Download or export it again.")
     } else if head.starts_with('<')
         && ["<html", "<!doctype html", "<head", "<body", "<h1"].iter().any(|tag| head.contains(tag))
     {
-        let title = head.find("<title>").map(|at| at + "<title>".len()).and_then(|at| start[at..].split('<').next());
+        let title = head.find("<title>").and_then(|tag| start[tag + "<title>".len()..].split('<').next());
         let title = title.map(|title| format!(" titled {}", Quoted(title.trim()))).unwrap_or_default();
         (
             format!("This is an HTML page{title}, not JSON."),
@@ -220,10 +231,10 @@ pub(super) fn report_encoding(encoding: Encoding, findings: &mut Findings) {
         Encoding::ByteOrderMark => ("starts with a byte-order mark".to_owned(), 0),
         Encoding::Utf16 => ("is in UTF-16".to_owned(), 0),
         Encoding::Utf32 => ("is in UTF-32".to_owned(), 0),
-        Encoding::Legacy(it) if it.is_guess => {
-            (format!("is not UTF-8, and is read as {it}, which is a guess"), it.offset)
+        Encoding::Legacy(legacy) if legacy.is_guess => {
+            (format!("is not UTF-8, and is read as {legacy}, which is a guess"), legacy.offset)
         }
-        Encoding::Legacy(it) => (format!("is in {it}"), it.offset),
+        Encoding::Legacy(legacy) => (format!("is in {legacy}"), legacy.offset),
     };
     let problem = format!("The file {what}. Many JSON parsers refuse that.");
     findings.add(&JSON_ENCODING, Span::new(offset, offset), problem).advise(match encoding.guessed() {

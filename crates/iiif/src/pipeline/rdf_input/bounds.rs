@@ -15,37 +15,46 @@ pub fn excess(text: &str, format: RdfFormat) -> Option<(Excess, usize)> {
     }
 }
 
+/// Finds brackets that are nested too deep, passing over comments, IRIs, strings and escapes.
 fn in_turtle(text: &[u8]) -> Option<(Excess, usize)> {
-    let (mut at, mut depth) = (0, 0_usize);
-    while let Some(&byte) = text.get(at) {
-        let until = |end: Option<usize>| end.map_or(text.len(), |end| at + end);
+    let mut offset = 0;
+    let mut depth = 0_usize;
+    while let Some(&byte) = text.get(offset) {
+        // Each arm leaves `offset` at the last byte of what it passes over.
         match byte {
-            b'[' | b'(' if depth == MAX_RDF_DEPTH => return Some((Excess::RdfDepth, at)),
+            b'[' | b'(' if depth == MAX_RDF_DEPTH => return Some((Excess::RdfDepth, offset)),
             b'[' | b'(' => depth += 1,
             b']' | b')' => depth = depth.saturating_sub(1),
-            b'\\' => at += 1,
-            b'#' => at = until(memchr::memchr2(b'\n', b'\r', &text[at..])),
-            b'<' => at = until(memchr::memchr(b'>', &text[at..])),
-            b'"' | b'\'' => {
-                let quotes = &text[at..at + if text[at..].starts_with(&[byte; 3]) { 3 } else { 1 }];
-                at += quotes.len();
-                while !text.get(at..)?.starts_with(quotes) {
-                    at += if text.get(at)? == &b'\\' { 2 } else { 1 };
-                }
-                at += quotes.len() - 1;
-            }
+            b'\\' => offset += 1,
+            b'#' => offset += memchr::memchr2(b'\n', b'\r', &text[offset..])?,
+            b'<' => offset += memchr::memchr(b'>', &text[offset..])?,
+            b'"' | b'\'' => offset = end_of_string(text, offset)? - 1,
             _ => {}
         }
-        at += 1;
+        offset += 1;
     }
     None
 }
 
+/// The offset after the Turtle string whose first quotation mark is at `start`, or none if it is not closed.
+fn end_of_string(text: &[u8], start: usize) -> Option<usize> {
+    let is_long = text[start..].starts_with(&[text[start]; 3]);
+    let quotes = &text[start..start + if is_long { 3 } else { 1 }];
+    let mut offset = start + quotes.len();
+    while !text.get(offset..)?.starts_with(quotes) {
+        offset += if *text.get(offset)? == b'\\' { 2 } else { 1 };
+    }
+    Some(offset + quotes.len())
+}
+
+/// Finds elements that are nested too deep or have too many attributes, and entities that stand for too much text.
 fn in_xml(text: &str) -> Option<(Excess, usize)> {
     let mut reader = quick_xml::Reader::from_str(text);
-    let (mut entities, mut repetition, mut depth) = (FxHashMap::default(), Repetition::for_text(text.len()), 0_usize);
+    let mut entities = FxHashMap::default();
+    let mut repetition = Repetition::for_text(text.len());
+    let mut depth = 0_usize;
     loop {
-        let at = reader.buffer_position() as usize;
+        let offset = reader.buffer_position() as usize;
         let event = reader.read_event().ok()?;
         let excess = match &event {
             Event::Eof => return None,
@@ -60,10 +69,13 @@ fn in_xml(text: &str) -> Option<(Excess, usize)> {
             _ => repetition.add(referenced(&String::from_utf8_lossy(&event), &entities)).err(),
         };
         if let Some(excess) = excess {
-            return Some((excess, at));
+            return Some((excess, offset));
         }
-        depth = (depth + usize::from(matches!(event, Event::Start(_))))
-            .saturating_sub(usize::from(matches!(event, Event::End(_))));
+        match event {
+            Event::Start(_) => depth += 1,
+            Event::End(_) => depth = depth.saturating_sub(1),
+            _ => {}
+        }
     }
 }
 
@@ -80,22 +92,26 @@ fn declare(doctype: &str, entities: &mut FxHashMap<String, usize>, repetition: &
     Ok(())
 }
 
+/// The total length of the entities that a text refers to. `entities` has the length of each.
 fn referenced(text: &str, entities: &FxHashMap<String, usize>) -> usize {
     let lengths = text.split('&').skip(1).filter_map(|rest| entities.get(rest.split_once(';')?.0));
     lengths.fold(0, |sum, &length| length.saturating_add(sum))
 }
 
-/// Counts what a parser yields. A prefix of a few letters can stand for an IRI of any length.
+/// Counts the statements that a parser yields, and the bytes of their names. Those can be far more than the text has,
+/// since a prefix of a few letters can stand for an IRI of any length.
 pub struct Yield {
     statements: usize,
     repetition: Repetition,
 }
 
 impl Yield {
+    /// Starts counting for the parse of this text, whose size sets the limit on bytes.
     pub fn of(text: &str) -> Self {
         Self { statements: 0, repetition: Repetition::for_text(text.len()) }
     }
 
+    /// Counts a quad, and fails if that passes a limit.
     pub fn add(&mut self, quad: &Quad) -> Result<(), Excess> {
         self.statements += 1;
         if self.statements > MAX_VALUES {

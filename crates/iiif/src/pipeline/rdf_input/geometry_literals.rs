@@ -1,4 +1,4 @@
-//! The geometry literals of a document that no query will match.
+//! Reporting the geometry literals of a document that cannot be read, and so match no query.
 
 use memchr::memmem;
 use placegraph_geometry as geometry;
@@ -21,8 +21,11 @@ rule! {
 
 const GEO: &str = "http://www.opengis.net/ont/geosparql#";
 
-/// Each search that fails reads the whole text.
+/// After so many literals were not found in the text, no more are looked for: each search that fails reads all the
+/// rest.
 const MAX_FAILED_SEARCHES: usize = 20;
+/// A literal is looked for by some stretch of its first so many bytes.
+const SOUGHT_BYTES: usize = 200;
 
 struct GeometryLiteral<'a> {
     subject: Option<&'a str>,
@@ -30,16 +33,20 @@ struct GeometryLiteral<'a> {
     datatype: &'a str,
 }
 
-/// Says whether there are any geometry literals. `text` is that of the document.
+/// Reports each geometry literal that cannot be read, and returns whether there are any, readable or not. `text` is
+/// that of the document.
 pub(in crate::pipeline) fn check(nodes: &[Item<'_>], text: &str, findings: &mut Findings) -> bool {
     let mut literals = Vec::new();
-    collect(nodes, None, false, &mut literals);
+    collect(nodes, None, &mut literals);
     // The parsers give no positions, so the literals are looked for in order, as far as the last faulty one.
-    let (mut search, mut unsought) = (Search { text, last: Span::default(), failures: 0 }, 0);
-    for (at, literal) in literals.iter().enumerate() {
+    let mut search = LiteralSearch { text, last: Span::default(), failures: 0 };
+    let mut first_unsought = 0;
+    for (index, literal) in literals.iter().enumerate() {
         let Err(cause) = geometry::check(literal.text, literal.datatype) else { continue };
-        literals[unsought..=at].iter().for_each(|earlier| search.advance_to(earlier.text));
-        unsought = at + 1;
+        for unsought in &literals[first_unsought..=index] {
+            search.advance_to(unsought.text);
+        }
+        first_unsought = index + 1;
         let owner = literal.subject.map(|subject| format!(" of {}", Quoted(subject))).unwrap_or_default();
         let problem = format!("Spatial queries will miss the geometry {}{owner}: {cause}.", Quoted(literal.text));
         findings.add(&RDF_GEOMETRY, search.last, problem).advise(cause.advice());
@@ -47,46 +54,57 @@ pub(in crate::pipeline) fn check(nodes: &[Item<'_>], text: &str, findings: &mut 
     !literals.is_empty()
 }
 
-/// The literals that have the datatype of a geometry, or are the value of a property that takes one.
-fn collect<'a>(items: &[Item<'a>], subject: Option<&'a str>, is_expected: bool, all: &mut Vec<GeometryLiteral<'a>>) {
+/// Collects the literals that have the datatype of a geometry, or are the value of a property that takes one. `owner` is
+/// the node and property whose values the `items` are.
+fn collect<'a>(items: &[Item<'a>], owner: Option<LiteralOwner<'a>>, found: &mut Vec<GeometryLiteral<'a>>) {
+    let LiteralOwner { subject, expects_geometry } = owner.unwrap_or_default();
     for item in items {
         match item {
             Item::Literal(literal) => {
                 let datatype = literal.datatype.map_or("", |name| name.text);
                 if let Scalar::String(text) = literal.value
-                    && (is_expected || Syntax::of(datatype).is_some())
+                    && (expects_geometry || Syntax::of(datatype).is_some())
                 {
-                    all.push(GeometryLiteral { subject, text, datatype });
+                    found.push(GeometryLiteral { subject, text, datatype });
                 }
             }
-            Item::List { items, .. } => collect(items, subject, false, all),
+            Item::List { items, .. } => collect(items, Some(LiteralOwner { subject, expects_geometry: false }), found),
             Item::Node(node) => {
                 let subject = node.id.filter(|id| matches!(id.kind, NameKind::Iri)).map(|id| id.text);
                 for property in node.properties {
-                    let local = property.name.text.strip_prefix(GEO);
-                    collect(
-                        property.values,
-                        subject,
-                        matches!(local, Some("asWKT" | "asGML" | "asGeoJSON" | "asKML")),
-                        all,
-                    );
+                    let local_name = property.name.text.strip_prefix(GEO);
+                    let expects_geometry = matches!(local_name, Some("asWKT" | "asGML" | "asGeoJSON" | "asKML"));
+                    collect(property.values, Some(LiteralOwner { subject, expects_geometry }), found);
                 }
-                [node.graph, node.included].into_iter().flatten().for_each(|nodes| collect(nodes, None, false, all));
+                for nodes in [node.graph, node.included].into_iter().flatten() {
+                    collect(nodes, None, found);
+                }
             }
         }
     }
 }
 
-struct Search<'t> {
+/// The node and the property that some values belong to.
+#[derive(Clone, Copy, Default)]
+struct LiteralOwner<'a> {
+    /// The node's IRI, if it has one.
+    subject: Option<&'a str>,
+    /// The property takes a geometry, whatever the datatype of its value.
+    expects_geometry: bool,
+}
+
+/// Finds literals in the text of their document, each after the one before.
+struct LiteralSearch<'t> {
     text: &'t str,
+    /// Where the last literal that was found stands.
     last: Span,
     failures: usize,
 }
 
-impl Search<'_> {
+impl LiteralSearch<'_> {
     /// Looks for the longest stretch near the start of a value that no syntax would escape.
     fn advance_to(&mut self, value: &str) {
-        let stretches = value[..value.floor_char_boundary(200)]
+        let stretches = value[..value.floor_char_boundary(SOUGHT_BYTES)]
             .split(|c: char| !(c == ' ' || c.is_ascii_graphic()) || "\"'\\<>&/".contains(c));
         let stretch = stretches.max_by_key(|stretch| stretch.len()).unwrap_or_default();
         if self.failures == MAX_FAILED_SEARCHES {
@@ -94,7 +112,7 @@ impl Search<'_> {
         }
         let from = self.last.end as usize;
         match memmem::find(&self.text.as_bytes()[from..], stretch.as_bytes()) {
-            Some(at) => self.last = Span::new(from + at, from + at + stretch.len()),
+            Some(offset) => self.last = Span::new(from + offset, from + offset + stretch.len()),
             None => self.failures += 1,
         }
     }

@@ -1,0 +1,214 @@
+//! Joining Annotations to the Canvases and Manifests that they place.
+
+use bumpalo::Bump;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::entries;
+use super::manifests::{KnownManifests, OutlineIndex, TargetKeys, TargetMatch};
+use crate::link::{LinkKey, Links, Topic, decoded};
+use crate::model::{Class, Identifiers, Placement, Resource, ResourceIndex, Resources};
+use crate::place::PlaceSource;
+use crate::presentation::without_media_fragment;
+
+/// The joining of one document's Annotations, and of other documents' Annotations to its Manifests.
+pub(super) struct AnnotationJoin<'a, 'j> {
+    pub resources: &'j mut Resources<'a>,
+    pub identifiers: &'j Identifiers<'a>,
+    pub manifests: KnownManifests<'a>,
+    pub links: &'j mut Links,
+    pub bump: &'a Bump,
+}
+
+/// The Manifest in which a target has been found, and the Canvas if that has been found too.
+#[derive(Clone, Copy)]
+struct Whereabouts {
+    manifest: ResourceIndex,
+    canvas: Option<ResourceIndex>,
+}
+
+impl Whereabouts {
+    fn resources(self) -> impl Iterator<Item = ResourceIndex> {
+        self.canvas.into_iter().chain([self.manifest])
+    }
+}
+
+/// The resources that have been added to stand for the Manifests and Canvases of other documents.
+type StandIns = FxHashMap<TargetMatch, ResourceIndex>;
+
+/// Whether a place was worked out from descriptive text, and so gives way to one that an Annotation states.
+fn is_from_metadata(placement: &Placement<'_>) -> bool {
+    matches!(placement.source, PlaceSource::Metadata | PlaceSource::Gazetteer)
+}
+
+impl<'a> AnnotationJoin<'a, '_> {
+    /// Ties each Annotation's target to its Canvas and Manifest. A resource that turns out to be placed by an
+    /// Annotation, here or elsewhere, loses the places that its `metadata` gave it.
+    pub(super) fn run(mut self, placements: &mut Vec<Placement<'a>>) {
+        let mut placed = self.join_targets(placements);
+        placed.extend(self.placed_elsewhere(placements));
+        placements.retain(|placement| !is_from_metadata(placement) || !placed.contains(&placement.resource));
+    }
+
+    /// Returns those of the document's own Manifests and Canvases that turn out to be placed.
+    fn join_targets(&mut self, placements: &[Placement<'a>]) -> FxHashSet<ResourceIndex> {
+        // All the keys are taken first, since attaching one target can change what is known of another.
+        let mut seen = FxHashSet::default();
+        let mut targets = Vec::new();
+        for placement in placements {
+            if placement.annotation.is_some()
+                && seen.insert(placement.resource)
+                && let Some(keys) = self.target_keys(placement)
+            {
+                targets.push((placement.resource, keys));
+            }
+        }
+
+        let mut placed = FxHashSet::default();
+        let mut stand_ins = StandIns::default();
+        for (target, keys) in targets {
+            if let Some(whereabouts) = self.find_here(keys) {
+                placed.extend(whereabouts.resources());
+                self.attach(target, whereabouts);
+            } else if let Some(whereabouts) = self.find_elsewhere(keys, &mut stand_ins) {
+                self.attach(target, whereabouts);
+            }
+        }
+        placed
+    }
+
+    /// The keys of an Annotation's target, or none if there is nothing to look for.
+    fn target_keys(&self, placement: &Placement<'a>) -> Option<TargetKeys> {
+        let resource = &self.resources[placement.resource];
+        let canvas = placement.canvas(self.resources);
+        let manifest = self.resources.manifest_of(resource);
+        let is_image = resource.class == Class::Other;
+        let is_known = manifest.is_some_and(|manifest| !manifest.is_reference) && (canvas.is_some() || !is_image);
+        if is_known || !matches!(resource.class, Class::Other | Class::Canvas | Class::Manifest) {
+            return None;
+        }
+        Some(TargetKeys {
+            manifest: manifest.and_then(|manifest| self.key_of_whole(manifest)),
+            image: if is_image { self.key_of_whole(resource) } else { None },
+            canvas: canvas.and_then(|canvas| self.key_of_whole(canvas)),
+        })
+    }
+
+    /// The key of a resource's IRI without any media fragment.
+    fn key_of_whole(&self, resource: &Resource<'a>) -> Option<LinkKey> {
+        let iri = self.identifiers.iri(resource.id)?;
+        Some(LinkKey::of_resource(Topic::Manifest, without_media_fragment(iri)))
+    }
+
+    fn find_here(&mut self, keys: TargetKeys) -> Option<Whereabouts> {
+        let found = self.manifests.find_own(keys)?;
+        let manifest = self.manifests.resource_of_own(found.outline);
+        let canvas_id = found.canvas.and_then(|position| self.resources[manifest].canvases[position]);
+        Some(Whereabouts { manifest, canvas: canvas_id.and_then(|id| self.resources.find(id)) })
+    }
+
+    /// Asks other documents for a target's Manifest, and tells them that it is placed. If one has answered, its
+    /// Manifest and Canvas are added to the resources.
+    fn find_elsewhere(&mut self, keys: TargetKeys, stand_ins: &mut StandIns) -> Option<Whereabouts> {
+        self.links.wants.extend(keys.wants());
+        let offered_under = keys.keys().map(|key| key.about(Topic::Annotation)).collect();
+        self.links.offer_encoded(offered_under, &keys, keys.wants());
+
+        let found = self.manifests.find_other(keys)?;
+        let whole = TargetMatch { canvas: None, ..found };
+        let manifest = *stand_ins.entry(whole).or_insert_with(|| self.add_manifest(found.outline));
+        let outline = self.manifests.outline(found.outline);
+        let Some(synopsis) = found.canvas.and_then(|position| outline.canvases[position].as_ref()) else {
+            return Some(Whereabouts { manifest, canvas: None });
+        };
+        let canvas = *stand_ins
+            .entry(found)
+            .or_insert_with(|| self.resources.add(synopsis.to_resource(Class::Canvas, Some(manifest), self.bump)));
+        Some(Whereabouts { manifest, canvas: Some(canvas) })
+    }
+
+    /// Adds a resource that stands for the Manifest of another document.
+    fn add_manifest(&mut self, outline: OutlineIndex) -> ResourceIndex {
+        let outline = self.manifests.outline(outline);
+        let mut manifest = outline.manifest.to_resource(Class::Manifest, Some(self.resources.next_index()), self.bump);
+        let canvas_iris = outline.canvases.iter().map(|canvas| Some(canvas.as_ref()?.iri));
+        manifest.canvases = self.bump.alloc_slice_fill_iter(canvas_iris);
+        entries::complete(&mut manifest, &outline.names, self.manifests.linked, self.bump);
+        self.resources.add(manifest)
+    }
+
+    /// Puts an Annotation's target in a Manifest and on a Canvas, and completes each from the other.
+    fn attach(&mut self, target: ResourceIndex, Whereabouts { manifest, canvas }: Whereabouts) {
+        self.complete_from_stated(self.resources[target].manifest, manifest);
+        if let Some(canvas) = canvas {
+            self.complete_from_stated(self.resources[target].canvas, canvas);
+        }
+
+        let is_the_canvas = canvas.is_some_and(|canvas| self.iri(canvas) == self.iri(target));
+        // What the target is, or is a region of, or an image on.
+        let whole = match canvas {
+            Some(canvas) => Some(self.resources[canvas].clone()),
+            None if self.key(target) == self.key(manifest) => Some(self.resources[manifest].clone()),
+            None => None,
+        };
+        let resource = &mut self.resources[target];
+        resource.manifest = Some(manifest);
+        let Some(whole) = whole else { return };
+        if resource.class == Class::Other {
+            resource.picture = resource.picture.or(whole.picture);
+        } else {
+            resource.complete(&whole);
+            resource.class = whole.class;
+            resource.is_joined = true;
+        }
+        if !is_the_canvas {
+            resource.canvas = canvas;
+        }
+    }
+
+    /// Fills the gaps in a resource that has been `found` from what the target's `partOf` has `stated`, if the two are
+    /// the same resource.
+    fn complete_from_stated(&mut self, stated: Option<ResourceIndex>, found: ResourceIndex) {
+        if let Some(stated) = stated
+            && self.key(stated) == self.key(found)
+        {
+            let stated = self.resources[stated].clone();
+            self.resources[found].complete(&stated);
+        }
+    }
+
+    fn iri(&self, index: ResourceIndex) -> Option<&'a str> {
+        self.identifiers.iri(self.resources[index].id)
+    }
+
+    fn key(&self, index: ResourceIndex) -> Option<LinkKey> {
+        Some(LinkKey::of_resource(Topic::Manifest, self.iri(index)?))
+    }
+
+    /// Those of the document's own Manifests and Canvases that Annotations in other documents place. Such Annotations
+    /// are asked for only where `metadata` has given a place, which they would replace.
+    fn placed_elsewhere(&mut self, placements: &[Placement<'a>]) -> Vec<ResourceIndex> {
+        let guesses = placements.iter().filter(|placement| is_from_metadata(placement));
+        let guessed: FxHashSet<_> = guesses.filter_map(|guess| self.resources[guess.resource].manifest).collect();
+        let mut placed = Vec::new();
+        for own in self.manifests.own() {
+            let manifest = self.manifests.resource_of_own(own);
+            if !guessed.contains(&manifest) {
+                continue;
+            }
+            for key in self.manifests.outline(own).keys(Topic::Annotation) {
+                self.links.wants.push(key);
+                let Some(target) = decoded(self.manifests.linked, key) else { continue };
+                // Look the target up as the Annotation's document does: another Manifest may paint the same image, and
+                // be the one that gets the map.
+                let Some(found) = self.manifests.find_other(target) else { continue };
+                let outline = self.manifests.outline(found.outline);
+                if outline.manifest.iri == self.manifests.outline(own).manifest.iri {
+                    let synopsis = found.canvas.and_then(|position| outline.canvases[position].as_ref());
+                    let canvas = synopsis.and_then(|canvas| self.resources.find(canvas.iri));
+                    placed.extend(Whereabouts { manifest, canvas }.resources());
+                }
+            }
+        }
+        placed
+    }
+}

@@ -1,0 +1,140 @@
+//! Geometries, and the resources that they are given to.
+
+use std::rc::Rc;
+
+use bumpalo::Bump;
+use geo::{AffineTransform, CoordsIter};
+use placegraph_geometry::Shape;
+use placegraph_jsonld::NameKind;
+use placegraph_jsonld::json::{Span, Value};
+use placegraph_jsonld::limits::{MAX_COPIED_PLACES, MAX_COPIED_VERTICES};
+
+use super::{Class, Id, Identifiers, Label, Painting, Resource, ResourceIndex, Resources, Size};
+use crate::place::{MapMeasures, MapSheet, PlaceId, PlaceSource};
+
+/// A GeoJSON Feature that has a geometry, or a geometry from elsewhere that is treated as one.
+#[derive(Clone, Debug)]
+pub(crate) struct LocatedFeature<'a> {
+    /// The Feature's id. There is none for a bare geometry, or for a Feature in another document that has no IRI.
+    pub id: Option<Id<'a>>,
+    pub shape: Shape,
+    /// The shape as Well-Known Text.
+    pub wkt: &'a str,
+    pub labels: &'a [Label<'a>],
+    /// The Feature's `properties`, if there is more in them than a label.
+    pub properties: Option<Rc<Value<'a>>>,
+}
+
+impl<'a> LocatedFeature<'a> {
+    /// A shape without id, labels or properties.
+    pub(crate) fn of(shape: Shape, bump: &'a Bump) -> Self {
+        Self { id: None, wkt: bump.alloc_str(&shape.to_wkt()), shape, labels: &[], properties: None }
+    }
+}
+
+/// A Feature tied to a resource of its document. A [`crate::place::Place`] is made of each.
+#[derive(Clone, Debug)]
+pub(crate) struct Placement<'a> {
+    pub source: PlaceSource,
+    pub resource: ResourceIndex,
+    pub feature: LocatedFeature<'a>,
+    /// The Annotation that states the place, if one does.
+    pub annotation: Option<Id<'a>>,
+    /// The media fragment that the Annotation targets.
+    pub region: Option<&'a str>,
+    /// How well a georeferenced map fits its control points.
+    pub map: Option<MapMeasures>,
+    pub georeference: Option<Rc<Georeference>>,
+    /// The label and value in `metadata` that the place was read from, as `Label: value`.
+    pub evidence: Option<&'a str>,
+    /// The IRI of the gazetteer's entry, if the place was found by its name.
+    pub gazetteer_entry: Option<&'a str>,
+}
+
+impl<'a> Placement<'a> {
+    pub(crate) fn new(source: PlaceSource, resource: ResourceIndex, feature: LocatedFeature<'a>) -> Self {
+        Self {
+            source,
+            resource,
+            feature,
+            annotation: None,
+            region: None,
+            map: None,
+            georeference: None,
+            evidence: None,
+            gazetteer_entry: None,
+        }
+    }
+
+    /// The Canvas that the placed image or region is on, or that the Annotation targets.
+    pub(crate) fn canvas<'r>(&self, resources: &'r Resources<'a>) -> Option<&'r Resource<'a>> {
+        let resource = &resources[self.resource];
+        match resource.canvas {
+            Some(canvas) => Some(&resources[canvas]),
+            None if self.annotation.is_some() && resource.class == Class::Canvas => Some(resource),
+            None => None,
+        }
+    }
+
+    /// The images of the placed resource or, if it has none, those of the Canvas that it is on.
+    pub(crate) fn paintings(&self, resources: &Resources<'a>) -> &'a [Painting<'a>] {
+        let own = resources[self.resource].paintings;
+        match self.canvas(resources) {
+            Some(canvas) if own.is_empty() => canvas.paintings,
+            _ => own,
+        }
+    }
+
+    /// Whether the placed resource is only listed here, and is described more fully in another document.
+    pub(crate) fn is_second_hand(&self, resources: &Resources<'a>) -> bool {
+        self.annotation.is_none() && resources[self.resource].is_reference
+    }
+
+    /// The name of the place. `scope` is the prefix of the document's blank nodes.
+    pub(crate) fn id(&self, resources: &Resources<'a>, identifiers: &Identifiers<'a>, scope: &str) -> PlaceId {
+        let resource = identifiers.name(resources[self.resource].id);
+        let scope = if resource.kind == NameKind::Blank { scope } else { "" };
+        let labels = self.feature.labels.iter().map(|label| (label.language, label.text));
+        PlaceId::of((scope, resource.text), self.source, self.feature.wkt, labels, self.region)
+    }
+}
+
+/// What a Georeference Annotation says of a map that has a footprint.
+#[derive(Debug)]
+pub(crate) struct Georeference {
+    /// The map, as yet without its images, which may be known only from another document.
+    pub sheet: MapSheet,
+    /// From the pixels of the control points to those of the target. Only an Image API Selector makes them differ.
+    pub to_target: AffineTransform,
+    pub target_size: Option<Size>,
+}
+
+/// Limits the places that a document gives without spelling them out: by referring to a GeoJSON document, or by giving
+/// an Annotation several targets. A short document could otherwise ask for any amount of memory.
+#[derive(Default)]
+pub(crate) struct CopyBudget {
+    places: usize,
+    vertices: usize,
+    exceeded_at: Option<Span>,
+}
+
+impl CopyBudget {
+    /// Copies of `features`, which the value at `span` asks for; or none, once there have been too many.
+    pub(crate) fn copy<'a>(&mut self, features: &[LocatedFeature<'a>], span: Span) -> Vec<LocatedFeature<'a>> {
+        if self.exceeded_at.is_some() {
+            return Vec::new();
+        }
+        self.places += features.len();
+        self.vertices += features.iter().map(|feature| feature.shape.geometry.coords_count()).sum::<usize>();
+        if self.places > MAX_COPIED_PLACES || self.vertices > MAX_COPIED_VERTICES {
+            self.exceeded_at = Some(span);
+            return Vec::new();
+        }
+        features.to_vec()
+    }
+
+    /// Where the limit was passed, if it was.
+    pub(crate) fn exceeded_at(&self) -> Option<Span> {
+        self.exceeded_at
+    }
+}
