@@ -1,5 +1,7 @@
 //! `placegraph find`: search places without writing SPARQL.
 
+use std::io::{self, Write};
+
 use placegraph_geometry as geometry;
 use placegraph_iiif::place::PlaceSource;
 use placegraph_io::area_file;
@@ -7,13 +9,16 @@ use placegraph_io::output::{Content, Format};
 use placegraph_io::source::Input;
 use placegraph_jsonld::iri;
 use placegraph_query::search::output::{self, collection, rows};
-use placegraph_query::search::{Area, Bbox, DateFilter, Filter, Near, Order, Radius, Search, Time};
+use placegraph_query::search::{
+    Area, Bbox, DateFilter, MatchOrder, Near, Paging, PlaceFilter, Places, Radius, RadiusError, ResultPage, Search,
+    Time,
+};
 
 use super::inputs::Common;
 use super::{Failure, Status, data, output_file};
 use crate::terminal::tell;
 
-/// A place this near to a point shows that the point is where it was meant to be.
+/// If some place lies this near to the point of `--near`, the point is taken to be where the user meant it to be.
 const NEAR_METRES: f64 = 100_000.0;
 
 /// A radius below this, with no unit, was probably meant in kilometres, miles or degrees.
@@ -90,24 +95,36 @@ struct Criteria {
     sources: Vec<PlaceSource>,
 }
 
-#[derive(Clone, Copy, Default)]
+/// The value of `--radius`.
+#[derive(Clone, Copy)]
 struct WrittenRadius {
     radius: Radius,
+    /// Whether it was written without a unit.
     is_bare: bool,
 }
 
-fn radius(text: &str) -> Result<WrittenRadius, &'static str> {
+fn radius(text: &str) -> Result<WrittenRadius, RadiusError> {
     Ok(WrittenRadius { radius: text.parse()?, is_bare: text.trim().parse::<f64>().is_ok() })
 }
 
-/// For `convert`, the same flag names a format.
-fn last_date(text: &str) -> Result<Time, &'static str> {
-    let is_format = Content::Places.format_named(&text.to_lowercase()).is_some();
-    if is_format { Err("here --to is the last date; --format names the format") } else { text.parse() }
+/// Reads the value of `--to`. For `convert` the same flag names a format, so that mistake has a message of its own.
+fn last_date(text: &str) -> Result<Time, Failure> {
+    if Content::Places.format_named(&text.to_lowercase()).is_some() {
+        return Err("here --to is the last date; --format names the format".into());
+    }
+    Ok(text.parse()?)
 }
 
 fn http_url(text: &str) -> Result<String, &'static str> {
-    (iri::is_http(text) && iri::is_valid(text)).then(|| text.to_owned()).ok_or("expected an HTTP(S) URL")
+    if iri::is_http(text) && iri::is_valid(text) { Ok(text.to_owned()) } else { Err("expected an HTTP(S) URL") }
+}
+
+/// The surroundings of `--near` or `--bbox`, for telling whether the user wrote latitude first.
+struct AxisOrders {
+    as_written: Area,
+    swapped: Area,
+    /// What a message calls the surroundings, such as "in the box".
+    whereabouts: String,
 }
 
 impl Criteria {
@@ -116,35 +133,77 @@ impl Criteria {
             return Err("--radius needs --near".into());
         }
         let period = DateFilter::new(self.from, self.to).map_err(|problem| format!("--from and --to: {problem}"))?;
-        let outline =
-            |file: &Option<Input>| file.as_ref().map(|file| area_file::read(file, &common.opener())).transpose();
-        let near = |near: &Near| {
-            let radius = self.radius.unwrap_or_default().radius;
-            let (area, chosen) = near.area(radius, common.gazetteers()?).map_err(|cause| format!("--near: {cause}"))?;
-            chosen.inspect(|chosen| tell(format_args!("note: --near is taken to mean {chosen}")));
-            Ok::<_, Failure>(area)
-        };
-        let area = (self.bbox.map(Area::in_box))
-            .or(self.near.as_ref().map(near).transpose()?)
-            .or(outline(&self.within)?.map(Area::inside))
-            .or(outline(&self.intersects)?.map(Area::meeting));
-        let filter = Filter::new(self.text.as_deref().unwrap_or_default(), period, &self.types, &self.sources);
+        let area = self.area(common)?;
+        let filter = PlaceFilter::new(self.text.as_deref().unwrap_or_default(), period, &self.types, &self.sources);
         Ok(Search { area, filter })
     }
 
-    /// The surroundings of --near or --bbox as written and with latitude first, and what to call them.
-    fn both_orders(&self) -> Option<([Area; 2], String)> {
+    /// Where to search, or None for anywhere. clap allows at most one of the four flags.
+    fn area(&self, common: &Common) -> Result<Option<Area>, Failure> {
+        let area = if let Some(bbox) = self.bbox {
+            Area::in_box(bbox)
+        } else if let Some(near) = &self.near {
+            let found =
+                near.surroundings(self.radius(), common.gazetteers()?).map_err(|cause| format!("--near: {cause}"))?;
+            if let Some(chosen) = found.chosen {
+                tell(format_args!("note: --near is taken to mean {chosen}"));
+            }
+            found.area
+        } else if let Some(file) = &self.within {
+            Area::inside(area_file::read(file, &common.opener())?)
+        } else if let Some(file) = &self.intersects {
+            Area::meeting(area_file::read(file, &common.opener())?)
+        } else {
+            return Ok(None);
+        };
+        Ok(Some(area))
+    }
+
+    fn radius(&self) -> Radius {
+        self.radius.map(|written| written.radius).unwrap_or_default()
+    }
+
+    /// None if no coordinates were given, or if they would not be on Earth when swapped.
+    fn axis_orders(&self) -> Option<AxisOrders> {
         if let Some(bbox) = self.bbox {
-            return Some(([bbox, bbox.swapped()?].map(Area::in_box), "in the box".to_owned()));
+            let swapped = Area::in_box(bbox.swapped()?);
+            return Some(AxisOrders { as_written: Area::in_box(bbox), swapped, whereabouts: "in the box".to_owned() });
         }
-        let reach = self.radius.unwrap_or_default().radius.0.max(NEAR_METRES);
         let Some(Near::Point(centre)) = self.near else { return None };
-        let areas = [centre, centre.swapped()?].map(|centre| Area::near(centre, Radius(reach)));
-        Some((areas, format!("within {:.0} km of the point", reach / 1000.0)))
+        let reach = Radius { metres: self.radius().metres.max(NEAR_METRES) };
+        Some(AxisOrders {
+            swapped: Area::near(centre.swapped()?, reach),
+            as_written: Area::near(centre, reach),
+            whereabouts: format!("within {:.0} km of the point", reach.metres / 1000.0),
+        })
+    }
+
+    /// Says that a radius without a unit is in metres, if it is so small that another unit was probably meant.
+    fn note_tiny_radius(&self) {
+        if let Some(WrittenRadius { radius: Radius { metres }, is_bare: true }) = self.radius
+            && metres > 0.0
+            && metres < TINY_METRES
+        {
+            tell(format_args!("note: --radius {metres} is in metres; for kilometres, write {metres}km"));
+        }
+    }
+
+    /// Gives a hint if there are places only where the coordinates would point with latitude first.
+    fn hint_at_swapped_coordinates(&self, places: &dyn Places) -> io::Result<()> {
+        if let Some(AxisOrders { as_written, swapped, whereabouts }) = self.axis_orders()
+            && !as_written.has_any(places)?
+            && swapped.has_any(places)?
+        {
+            tell(format_args!(
+                "hint: Nothing lies {whereabouts}, but something would with its coordinates swapped. \
+                 Longitude comes first: did you write latitude first?"
+            ));
+        }
+        Ok(())
     }
 }
 
-/// The search is checked first, since loading may take minutes.
+/// Finds the places and writes them. The search is checked first, since loading may take minutes.
 pub(super) fn run(mut args: Args, common: &Common) -> Result<Status, Failure> {
     let format = args.output.format(args.format, Content::Places, Format::Table)?;
     args.load.spare_from(&args.output)?;
@@ -155,43 +214,46 @@ pub(super) fn run(mut args: Args, common: &Common) -> Result<Status, Failure> {
     args.load.looks_up_names = matches!(args.criteria.near, Some(Near::Name(_)));
     let places = args.load.into_places(common, &mut status, args.criteria.text.is_some())?;
     let matches = geometry::catching(|| search.matches(&*places))??;
-    let (undated, partly_inside, mut unlisted) = (matches.undated, matches.partly_inside, 0);
-    let page = search.page(matches, Order::BestFit, args.offset, args.limit.unwrap_or(usize::MAX));
+    let left_out = matches.left_out;
+    let paging = Paging { offset: args.offset, limit: args.limit.unwrap_or(usize::MAX) };
+    let page = search.page(matches, MatchOrder::BestFit, paging);
 
-    match format {
-        Format::Csv => rows::csv(&page, &mut out)?,
-        Format::GeoJson => output::geojson(&page, &[], &mut out)?,
-        Format::GeoPackage => output::geopackage(&page, &mut out)?,
-        Format::Iiif => unlisted = collection::write(&page, &args.id, &mut out)?,
-        _ => rows::table(&page, &mut out)?,
-    }
+    let unlisted = write(&page, format, &args.id, &mut out)?;
     out.commit()?;
 
     let more = page.next_offset().map(|next| format!("; for more, raise --limit or give --offset {next}"));
     tell(format_args!("{}{}.", page.describe(), more.unwrap_or_default()));
-    let notes = [
-        (undated, "left out for having no date"),
-        (partly_inside, "left out for lying partly outside the area; --intersects includes such places"),
-        (unlisted, "in no Manifest that a viewer can open, and so only in the Collection's own navPlace"),
-    ];
-    for (count, note) in notes.into_iter().filter(|(count, _)| *count > 0) {
-        tell(format_args!("note: {count} {} {note}", if count == 1 { "place is" } else { "places are" }));
-    }
-    if let Some(WrittenRadius { radius: Radius(metres), is_bare: true }) = args.criteria.radius
-        && metres > 0.0
-        && metres < TINY_METRES
-    {
-        tell(format_args!("note: --radius {metres} is in metres; for kilometres, write {metres}km"));
-    }
-    if page.matched == 0
-        && let Some(([written, swapped], whereabouts)) = args.criteria.both_orders()
-        && !written.has_any(&*places)?
-        && swapped.has_any(&*places)?
-    {
-        tell(format_args!(
-            "hint: Nothing lies {whereabouts}, but something would with its coordinates swapped. \
-             Longitude comes first: did you write latitude first?"
-        ));
+    note_places(left_out.undated, "left out for having no date");
+    note_places(
+        left_out.partly_inside,
+        "left out for lying partly outside the area; --intersects includes such places",
+    );
+    note_places(unlisted, "in no Manifest that a viewer can open, and so only in the Collection's own navPlace");
+    args.criteria.note_tiny_radius();
+    if page.matched == 0 {
+        args.criteria.hint_at_swapped_coordinates(&*places)?;
     }
     Ok(status)
+}
+
+/// Writes the places. Gives the number that a IIIF Collection could not list under any item, which is zero for the
+/// other formats.
+fn write(page: &ResultPage<'_>, format: Format, collection_id: &str, out: &mut dyn Write) -> io::Result<usize> {
+    match format {
+        Format::Iiif => return collection::write(page, collection_id, out),
+        Format::Csv => rows::csv(page, out)?,
+        Format::GeoJson => output::geojson(page, &[], out)?,
+        Format::GeoPackage => output::geopackage(page, out)?,
+        _ => rows::table(page, out)?,
+    }
+    Ok(0)
+}
+
+/// Prints a note such as "3 places are left out for having no date", unless `count` is zero.
+fn note_places(count: usize, predicate: &str) {
+    match count {
+        0 => {}
+        1 => tell(format_args!("note: 1 place is {predicate}")),
+        _ => tell(format_args!("note: {count} places are {predicate}")),
+    }
 }

@@ -10,10 +10,12 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Redirect, Response};
 use url::Url;
 
+use crate::options::PublicUrl;
+
 /// The absolute URL of the server's root, as the client of this request knows it. It ends in `/`.
 ///
-/// It is `--public-url`, or else comes from a `Host` header that is nothing but a host and a port. Anyone can send
-/// `Forwarded` and its kin, so they are ignored.
+/// The URL is `--public-url`, or else comes from a `Host` header that is nothing but a host and a port. Anyone can
+/// send `Forwarded` and `X-Forwarded-*` headers, so they are ignored.
 #[derive(Clone)]
 pub(crate) struct Root(pub String);
 
@@ -24,27 +26,35 @@ impl<S: Sync> FromRequestParts<S> for Root {
         if let Some(root) = head.extensions.get::<Self>() {
             return Ok(root.clone());
         }
-        let is_plain = |host: &&str| host.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._:[]".contains(&byte));
-        let host = head.headers.get(HOST).and_then(|host| host.to_str().ok()).filter(is_plain);
-        let root = host.and_then(|host| Url::parse(&format!("http://{host}/")).ok());
-        Ok(Self(root.map_or_else(|| "http://localhost/".into(), String::from)))
+        Ok(Self(root_from_host_header(head).map_or_else(|| "http://localhost/".into(), String::from)))
     }
 }
 
-/// Makes the routes answer both with the path of the public URL before them and without it.
-pub(crate) async fn mount(State(public): State<Option<Arc<Url>>>, mut request: Request, next: Next) -> Response {
-    let Some(public) = public else { return next.run(request).await };
+fn root_from_host_header(head: &Parts) -> Option<Url> {
+    let host = head.headers.get(HOST)?.to_str().ok()?;
+    let is_host_and_port = host.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._:[]".contains(&byte));
+    if !is_host_and_port {
+        return None;
+    }
+    Url::parse(&format!("http://{host}/")).ok()
+}
+
+/// Middleware that removes the path of the public URL from the start of a request's path, if it is there. So the
+/// routes answer whether or not a proxy has removed that prefix.
+pub(crate) async fn mount(State(public): State<Option<Arc<PublicUrl>>>, mut request: Request, next: Next) -> Response {
+    let Some(PublicUrl(public)) = public.as_deref() else { return next.run(request).await };
     request.extensions_mut().insert(Root(public.to_string()));
     let prefix = public.path().trim_end_matches('/');
     let target = request.uri().path_and_query().map_or("", |target| target.as_str());
-    match target.strip_prefix(prefix).filter(|_| !prefix.is_empty()) {
+    let after_prefix = if prefix.is_empty() { None } else { target.strip_prefix(prefix) };
+    match after_prefix {
         Some(rest) if rest.starts_with('/') => {
             if let Ok(uri) = rest.parse() {
                 *request.uri_mut() = uri;
                 request.extensions_mut().remove::<OriginalUri>();
             }
         }
-        // The page's links are relative, so it must be seen with the slash.
+        // The page's links are relative, so its own URL must end in a slash.
         Some(rest) if rest.is_empty() || rest.starts_with('?') => {
             return Redirect::permanent(&format!("{prefix}/{rest}")).into_response();
         }

@@ -1,7 +1,7 @@
 //! Accepting connections, and closing those that are idle or too slow.
 
 use std::net::SocketAddr;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use axum::Router;
@@ -17,30 +17,45 @@ use tokio::sync::{Notify, Semaphore, watch};
 use tokio::time::{Instant, sleep, timeout};
 use tokio_io_timeout::TimeoutWriter;
 
+use crate::locking::lock;
 use crate::timeouts::{CLIENT_TIMEOUT, Upload};
 
-/// When every connection is taken, one that has been idle for this long makes way.
+/// When no more connections may be opened, a connection that has been idle for this long is closed to make way.
 const IDLE_WHEN_CROWDED: Duration = Duration::from_secs(1);
+/// How often the open connections are asked to make way while a new connection waits.
 const RETRY: Duration = Duration::from_millis(100);
 
+/// All the open connections of the server.
 pub(crate) struct Connections {
     limit: usize,
+    /// Each open connection holds one of `limit` permits.
     permits: Arc<Semaphore>,
+    /// Asks the open connections to make way for a new one.
     crowded: Notify,
+    /// Becomes true when the server shuts down.
     closing: watch::Sender<bool>,
 }
 
-/// Since when a connection has had no request to answer. It is busy until the response has been sent.
+/// Since when a connection has had no request to answer. A connection is busy until its response has been sent.
 #[derive(Clone)]
 pub(crate) struct IdleSince(Arc<Mutex<Option<Instant>>>);
 
 impl IdleSince {
-    pub(crate) fn set(&self, is_idle: bool) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = is_idle.then(Instant::now);
+    fn now() -> Self {
+        Self(Arc::new(Mutex::new(Some(Instant::now()))))
     }
 
+    pub(crate) fn mark_idle(&self) {
+        *lock(&self.0) = Some(Instant::now());
+    }
+
+    pub(crate) fn mark_busy(&self) {
+        *lock(&self.0) = None;
+    }
+
+    /// How long the connection has been idle, or None if it is busy.
     fn duration(&self) -> Option<Duration> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).map(|since| since.elapsed())
+        lock(&self.0).map(|since| since.elapsed())
     }
 }
 
@@ -50,11 +65,12 @@ impl Connections {
         Arc::new(Self { limit, permits, crowded: Notify::new(), closing: watch::Sender::new(false) })
     }
 
+    /// How many connections are open.
     pub(crate) fn open(&self) -> usize {
         self.limit - self.permits.available_permits()
     }
 
-    /// Never ends.
+    /// Accepts connections and serves each on a task of its own. This future never ends.
     pub(crate) async fn accept(self: Arc<Self>, listener: TcpListener, router: Router) {
         loop {
             let Ok((stream, peer)) = listener.accept().await else {
@@ -77,33 +93,37 @@ impl Connections {
         }
     }
 
+    /// Answers the requests of one connection until the client leaves, or the connection has to make way.
     async fn serve(self: Arc<Self>, stream: TcpStream, peer: SocketAddr, router: Router) {
         let _ = stream.set_nodelay(true);
         let mut stream = TimeoutWriter::new(stream);
         stream.set_timeout(Some(CLIENT_TIMEOUT));
-        let idle_since = IdleSince(Arc::new(Mutex::new(Some(Instant::now()))));
-        let (router, shared) = (TowerToHyperService::new(router), idle_since.clone());
+        let idle_since = IdleSince::now();
+        let router = TowerToHyperService::new(router);
+        let shared_idle_since = idle_since.clone();
         let service = service_fn(move |request: Request<Incoming>| {
-            let mut request = request.map(|body| Body::new(Upload::new(body, shared.clone())));
+            let mut request = request.map(|body| Body::new(Upload::new(body, shared_idle_since.clone())));
             request.extensions_mut().insert(ConnectInfo(peer));
-            request.extensions_mut().insert(shared.clone());
+            request.extensions_mut().insert(shared_idle_since.clone());
             router.call(request)
         });
-        // The time for the head also bounds the wait for another request on the same connection.
+        // The timeout for a request's head also bounds the wait for another request on the same connection.
         let connection = http1::Builder::new()
             .timer(TokioTimer::new())
             .header_read_timeout(CLIENT_TIMEOUT)
             .serve_connection(TokioIo::new(Box::pin(stream)), service);
         tokio::pin!(connection);
-        let (mut closing, mut is_closing) = (self.closing.subscribe(), false);
+        let mut closing = self.closing.subscribe();
+        let mut is_closing = false;
         loop {
             tokio::select! {
-                // Its errors are the client's doing, or are in the log already.
+                // A connection's errors are the client's doing, or are in the log already.
                 _ = &mut connection => return,
                 () = self.crowded.notified() => match idle_since.duration() {
                     Some(idle) if idle >= IDLE_WHEN_CROWDED => return,
                     Some(_) => {}
-                    // Or clients that never pause would keep out everyone else, health checks too.
+                    // A busy connection closes after its response. Otherwise clients that never pause would keep
+                    // out everyone else, health checks too.
                     None => connection.as_mut().graceful_shutdown(),
                 },
                 _ = closing.wait_for(|&closing| closing), if !is_closing => {
@@ -114,7 +134,7 @@ impl Connections {
         }
     }
 
-    /// Ends when the responses under way have been sent.
+    /// Closes every connection, and ends when the responses under way have been sent.
     pub(crate) async fn close(&self) {
         self.closing.send_replace(true);
         while self.open() > 0 {

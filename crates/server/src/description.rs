@@ -13,11 +13,11 @@ pub(crate) fn query(Root(root): &Root, endpoint: &Endpoint) -> Result<Query, Htt
     let formats = formats.join(", ");
     let federation = if endpoint.options.services.is_empty() { "" } else { ", sd:BasicFederatedQuery" };
     let regime = if endpoint.engine.infers() { "RDFS" } else { "Simple" };
-    let extensions: String = Query::extensions()
-        .map(|(name, is_aggregate)| {
-            format!("sd:extension{} {name} ;", if is_aggregate { "Aggregate" } else { "Function" })
-        })
-        .collect();
+    let mut extensions = String::new();
+    for (name, is_aggregate) in Query::extensions() {
+        let kind = if is_aggregate { "Aggregate" } else { "Function" };
+        extensions += &format!("sd:extension{kind} {name} ;");
+    }
     Ok(Query::parse(&format!(
         "PREFIX sd: <http://www.w3.org/ns/sparql-service-description#>
          CONSTRUCT {{

@@ -17,12 +17,14 @@ use crate::options::ServerOptions;
 use crate::queue::Queue;
 use crate::streaming::{self, Sink};
 
+/// The response header that carries advice on a query, once for each hint.
 pub(crate) const HINT: HeaderName = HeaderName::from_static("placegraph-hint");
-/// Clients join repeated headers with commas.
+/// Commas are escaped because clients join repeated headers with commas.
 const ESCAPED_IN_HINTS: &AsciiSet = &CONTROLS.add(b'%').add(b',');
 /// Some proxies refuse a response whose headers pass 4 kB.
 const MAX_HINT_BYTES: usize = 3000;
 
+/// The SPARQL engine, with the limits on clients' queries and the queue in which those queries wait.
 pub(crate) struct Endpoint {
     pub(crate) engine: Engine,
     pub(crate) options: ServerOptions,
@@ -30,31 +32,32 @@ pub(crate) struct Endpoint {
 }
 
 impl Endpoint {
-    /// Waits for a permit, and then makes the query and answers it on one blocking thread.
+    /// Waits for a turn in the queue. Then one blocking thread calls `make_query`, and answers the query.
     pub(crate) async fn answer(
         self: Arc<Self>,
         version: Version,
         preferences: Preferences,
-        query: impl FnOnce(&Self, &CancellationToken) -> Result<Query, HttpError> + Send + 'static,
+        make_query: impl FnOnce(&Self, &CancellationToken) -> Result<Query, HttpError> + Send + 'static,
     ) -> Result<Response, HttpError> {
         let permit = self.queue.enter().await?;
         let (mut sink, reply) = streaming::channel(&self.options, version, permit);
         tokio::task::spawn_blocking(move || {
             let outcome =
-                query(&self, &sink.cancellation()).and_then(|query| self.write(query, &preferences, &mut sink));
+                make_query(&self, &sink.cancellation()).and_then(|query| self.write(query, &preferences, &mut sink));
             sink.finish(outcome);
         });
         reply.response().await
     }
 
-    /// Sends something other than a query's result in the same way. It cannot outgrow the data, so it may have any size.
+    /// Sends whatever `write` writes, through the same queue and with the same timeout as a query's result. This is
+    /// for output that cannot outgrow the data, so its size has no limit.
     pub(crate) async fn stream(
         &self,
         version: Version,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()> + Send + 'static,
     ) -> Result<Response, HttpError> {
-        let (permit, mut options) = (self.queue.enter().await?, self.options.clone());
-        options.max_result_size = usize::MAX;
+        let permit = self.queue.enter().await?;
+        let options = ServerOptions { max_result_size: usize::MAX, ..self.options.clone() };
         let (mut sink, reply) = streaming::channel(&options, version, permit);
         tokio::task::spawn_blocking(move || {
             let outcome = write(&mut sink).map_err(|cause| AnswerError::Output(cause).into());
@@ -70,24 +73,30 @@ impl Endpoint {
     }
 }
 
+/// The headers of a query's result, with as many of the query's hints as fit.
 fn headers(query: &Query, format: Format) -> HeaderMap {
+    let mut headers = HeaderMap::new();
+    append_if_valid(&mut headers, CONTENT_TYPE, format.content_type());
+    headers.append(VARY, HeaderValue::from_static("Accept"));
+    // A query chooses the element names of RDF/XML, which a browser might take for a page.
+    headers.append(CONTENT_SECURITY_POLICY, HeaderValue::from_static("default-src 'none'"));
+
     let mut room = MAX_HINT_BYTES;
-    let hints = hints::of(query).into_iter().filter_map(|hint| {
+    for hint in hints::of(query) {
         let hint = utf8_percent_encode(&hint, ESCAPED_IN_HINTS).to_string();
-        room = room.checked_sub(HINT.as_str().len() + hint.len())?;
-        Some((HINT, hint))
-    });
-    let fixed = [
-        (CONTENT_TYPE, format.content_type()),
-        (VARY, "Accept".to_owned()),
-        // A query chooses the element names of RDF/XML, which a browser might take for a page.
-        (CONTENT_SECURITY_POLICY, "default-src 'none'".to_owned()),
-    ];
-    fixed
-        .into_iter()
-        .chain(hints)
-        .filter_map(|(name, value)| Some((name, HeaderValue::try_from(value).ok()?)))
-        .collect()
+        let bytes = HINT.as_str().len() + hint.len();
+        if bytes <= room {
+            room -= bytes;
+            append_if_valid(&mut headers, HINT, hint);
+        }
+    }
+    headers
+}
+
+fn append_if_valid(headers: &mut HeaderMap, name: HeaderName, value: String) {
+    if let Ok(value) = HeaderValue::try_from(value) {
+        headers.append(name, value);
+    }
 }
 
 fn not_acceptable(content: Content) -> HttpError {

@@ -4,7 +4,7 @@ use std::io;
 use std::net::SocketAddr;
 use std::pin::Pin;
 use std::sync::Arc;
-use std::sync::mpsc::{self, SyncSender};
+use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::task::{Context, Poll, ready};
 use std::time::{Duration, Instant};
 
@@ -19,73 +19,112 @@ use placegraph_text::quoting::Printable;
 
 use crate::connections::IdleSince;
 use crate::error::HiddenCause;
-use crate::metrics::Metrics;
+use crate::metrics::{EndedRequest, Metrics};
 
-/// Lines beyond these are dropped: a standard error that nobody reads must not stop the server.
+/// How many lines may wait to be written. Further lines are dropped: a standard error that nobody reads must not stop
+/// the server.
 const BACKLOG: usize = 8192;
+/// A method or a path is cut to this length in the log.
 const MAX_FIELD_BYTES: usize = 300;
-/// As nginx has it.
+/// The status that is logged if the client left before there was a response. The number is nginx's.
 const CLIENT_LEFT: u16 = 499;
+/// At shutdown, how long to wait for the last lines to be written.
+const FLUSH_TIMEOUT: Duration = Duration::from_millis(500);
 
+/// What the thread that writes the log is asked to do.
+enum LogMessage {
+    Line(String),
+    End,
+}
+
+/// Where requests are recorded.
 #[derive(Clone)]
-pub(crate) struct Log {
-    /// None asks the writer to end.
-    lines: SyncSender<Option<String>>,
+pub(crate) struct RequestLog {
+    messages: SyncSender<LogMessage>,
     metrics: Arc<Metrics>,
 }
 
-impl Log {
-    /// Also gives a function that writes what is left, if that can be done soon.
-    pub(crate) fn start(metrics: Arc<Metrics>, notices: Notices) -> io::Result<(Self, impl FnOnce())> {
-        let (lines, pending) = mpsc::sync_channel::<Option<String>>(BACKLOG);
-        let (running, ended) = mpsc::channel::<()>();
+/// The thread that writes the lines of a [`RequestLog`].
+pub(crate) struct LogWriter {
+    messages: SyncSender<LogMessage>,
+    /// Nothing is sent on this channel. It is disconnected when the thread ends.
+    ended: Receiver<()>,
+}
+
+impl RequestLog {
+    /// Starts the thread that passes the lines on to `notices`.
+    pub(crate) fn start(metrics: Arc<Metrics>, notices: Notices) -> io::Result<(Self, LogWriter)> {
+        let (messages, pending) = mpsc::sync_channel(BACKLOG);
+        let (running, ended) = mpsc::channel();
         std::thread::Builder::new().name("log".into()).spawn(move || {
             let _running = running;
-            pending.iter().map_while(|line| line).for_each(|line| notices.tell(format_args!("{line}")));
+            while let Ok(LogMessage::Line(line)) = pending.recv() {
+                notices.tell(format_args!("{line}"));
+            }
         })?;
-        let last = lines.clone();
-        let flush = move || {
-            let _ = last.try_send(None);
-            let _ = ended.recv_timeout(Duration::from_millis(500));
-        };
-        Ok((Self { lines, metrics }, flush))
+        let writer = LogWriter { messages: messages.clone(), ended };
+        Ok((Self { messages, metrics }, writer))
+    }
+
+    /// Never waits: the line is dropped if the backlog is full.
+    fn write(&self, line: String) {
+        let _ = self.messages.try_send(LogMessage::Line(line));
     }
 }
 
-/// Written when dropped, which is when the response has been sent or the client has left.
-struct Record {
-    log: Log,
+impl LogWriter {
+    /// Writes the lines that are left, if that can be done soon.
+    pub(crate) fn finish(self) {
+        let _ = self.messages.try_send(LogMessage::End);
+        let _ = self.ended.recv_timeout(FLUSH_TIMEOUT);
+    }
+}
+
+/// What is known of one request so far. It is logged and counted when it is dropped, which is when the response has
+/// been sent or the client has left.
+struct RequestRecord {
+    log: RequestLog,
     start: Instant,
     idle_since: Option<IdleSince>,
     /// The peer, the method and the path.
     request: String,
+    /// The pattern of the route that answered, if any matched.
     route: Option<MatchedPath>,
     status: u16,
+    /// How much of the response's body has been sent.
     bytes: usize,
+    /// Whether some of the response's body has not been sent.
     is_incomplete: bool,
 }
 
-impl Drop for Record {
+impl Drop for RequestRecord {
     fn drop(&mut self) {
-        let Self { request, status, bytes, .. } = &*self;
-        let (elapsed, route) = (self.start.elapsed(), self.route.as_ref().map_or("other", MatchedPath::as_str));
-        self.log.metrics.count(route, *status, elapsed, *bytes, self.is_incomplete);
+        let Self { ref request, status, bytes, is_incomplete, .. } = *self;
+        let elapsed = self.start.elapsed();
+        let route = self.route.as_ref().map_or("other", MatchedPath::as_str);
+        self.log.metrics.count(&EndedRequest { route, status, elapsed, bytes, is_incomplete });
+
         let now = oxsdatatypes::DateTime::now().to_string();
         let second = now.split(['.', 'Z']).next().unwrap_or_default();
-        let (milliseconds, note) = (elapsed.as_secs_f64() * 1e3, if self.is_incomplete { " incomplete" } else { "" });
-        let _ =
-            self.log.lines.try_send(Some(format!("{second}Z {request} {status} {bytes} {milliseconds:.1}ms{note}")));
+        let milliseconds = elapsed.as_secs_f64() * 1e3;
+        let note = if is_incomplete { " incomplete" } else { "" };
+        self.log.write(format!("{second}Z {request} {status} {bytes} {milliseconds:.1}ms{note}"));
+
         if let Some(idle_since) = &self.idle_since {
-            idle_since.set(true);
+            idle_since.mark_idle();
         }
     }
 }
 
-pub(crate) async fn record(State(log): State<Log>, request: Request, next: Next) -> Response {
-    let idle_since = request.extensions().get::<IdleSince>().cloned().inspect(|idle_since| idle_since.set(false));
+/// Middleware that logs and counts a request, and marks its connection as busy until the response has been sent.
+pub(crate) async fn record(State(log): State<RequestLog>, request: Request, next: Next) -> Response {
+    let idle_since = request.extensions().get::<IdleSince>().cloned();
+    if let Some(idle_since) = &idle_since {
+        idle_since.mark_busy();
+    }
     let peer = request.extensions().get::<ConnectInfo<SocketAddr>>().map_or("-".into(), |peer| peer.ip().to_string());
     let is_head = request.method() == Method::HEAD;
-    let mut record = Record {
+    let mut record = RequestRecord {
         log,
         start: Instant::now(),
         idle_since,
@@ -98,14 +137,15 @@ pub(crate) async fn record(State(log): State<Log>, request: Request, next: Next)
     let mut response = next.run(request).await;
     record.route = response.extensions_mut().remove();
     if let Some(HiddenCause(cause)) = response.extensions_mut().remove() {
-        let _ = record.log.lines.try_send(Some(format!("error: {}", Printable(&cause))));
+        record.log.write(format!("error: {}", Printable(&cause)));
     }
     record.status = response.status().as_u16();
     record.is_incomplete = !is_head && !response.body().is_end_stream();
-    response.map(|body| Body::new(Recorded { body, record, failure: None }))
+    response.map(|body| Body::new(RecordedBody { body, record, failure: None }))
 }
 
-/// Tells [`record`] the route's pattern. Unlike paths, there are only so many of those.
+/// Middleware that tells [`record`] the pattern of the route. The metrics count by pattern, because there are few
+/// patterns, whereas clients can make up any number of paths.
 pub(crate) async fn name_route(request: Request, next: Next) -> Response {
     let route = request.extensions().get::<MatchedPath>().cloned();
     let mut response = next.run(request).await;
@@ -115,19 +155,21 @@ pub(crate) async fn name_route(request: Request, next: Next) -> Response {
     response
 }
 
-/// Printable ASCII. HTTP allows no space in either field, so one cannot pass for several.
+/// A method or a path as printable ASCII. HTTP allows no space in either, so one field cannot pass for several.
 fn field(text: &str) -> impl std::fmt::Display {
     text.as_bytes()[..text.len().min(MAX_FIELD_BYTES)].escape_ascii()
 }
 
-struct Recorded {
+/// The body of a response, which notes in its record how much has been sent.
+struct RecordedBody {
     body: Body,
-    record: Record,
-    /// Held back for a turn, or the connection would close without sending the head and what follows it.
+    record: RequestRecord,
+    /// An error of `body` that is held back until the next poll. Otherwise the connection would close without sending
+    /// the head of the response, and the part of the body that came before the error.
     failure: Option<axum::Error>,
 }
 
-impl HttpBody for Recorded {
+impl HttpBody for RecordedBody {
     type Data = Bytes;
     type Error = axum::Error;
 

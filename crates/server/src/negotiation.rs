@@ -11,13 +11,32 @@ use placegraph_io::output::{Content, Format};
 pub(crate) struct Preferences {
     /// Short names or media types, from parameters.
     named: Vec<String>,
+    /// The media ranges of the `Accept` header.
     accepted: Vec<MediaRange>,
 }
 
+/// One item of an `Accept` header, such as `text/*;q=0.5`.
 struct MediaRange {
     pattern: String,
     /// In thousandths, which is all the precision that RFC 9110 allows.
     quality: u16,
+}
+
+/// How closely a media range names a format, from the least close to the closest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Specificity {
+    /// `*/*`
+    Anything,
+    /// Such as `text/*`.
+    Family,
+    Exact,
+}
+
+/// How much a client wants a format. Quality is compared first, and the greater is the better.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Desirability {
+    quality: u16,
+    specificity: Specificity,
 }
 
 impl Preferences {
@@ -39,26 +58,29 @@ impl Preferences {
     /// A parameter that names nothing suitable is ignored: SPARQLWrapper sends several names
     /// at once, in the hope that a server knows one.
     pub(crate) fn choose(&self, content: Content) -> Option<Format> {
-        let mut offered = content.formats();
-        let by_name = self.named.iter().find_map(|name| by_name(name, content));
-        if by_name.is_some() || self.accepted.is_empty() {
-            return by_name.or(offered.next());
+        if let Some(format) = self.named.iter().find_map(|name| by_name(name, content)) {
+            return Some(format);
         }
+        let mut offered = content.formats();
+        if self.accepted.is_empty() {
+            return offered.next();
+        }
+        // Of several that are as good, `min_by_key` takes the first, whereas `max_by_key` would take the last.
         offered
-            .filter_map(|format| Some((self.rank(format.media_types())?, format)))
-            .min_by_key(|&(rank, _)| Reverse(rank))
+            .filter_map(|format| Some((self.desirability(format.media_types())?, format)))
+            .min_by_key(|&(desirability, _)| Reverse(desirability))
             .map(|(_, format)| format)
     }
 
-    /// The quality and specificity of the most specific range that matches (RFC 9110, 12.5.1).
-    fn rank(&self, media_types: &[&str]) -> Option<(u16, u8)> {
+    /// What the most specific range that matches says of a format (RFC 9110, 12.5.1). None if it is not acceptable.
+    fn desirability(&self, media_types: &[&str]) -> Option<Desirability> {
         let (specificity, quality) =
             self.accepted.iter().filter_map(|range| Some((range.specificity(media_types)?, range.quality))).max()?;
-        (quality > 0).then_some((quality, specificity))
+        (quality > 0).then_some(Desirability { quality, specificity })
     }
 }
 
-/// Whether a request for `/` wants the page, or the landing page of OGC API Features.
+/// Whether a request for `/` wants the page, and not the landing page of OGC API Features.
 pub(crate) fn wants_html(query: &str, headers: &HeaderMap) -> bool {
     match form_urlencoded::parse(query.as_bytes()).find(|(name, _)| name == "f") {
         Some((_, format)) if format.eq_ignore_ascii_case("json") => return false,
@@ -66,15 +88,18 @@ pub(crate) fn wants_html(query: &str, headers: &HeaderMap) -> bool {
         _ => {}
     }
     let preferences = Preferences::new(Vec::new(), accept(headers));
-    let (html, json) = (preferences.rank(&["text/html"]), preferences.rank(&["application/json"]));
+    let Some(html) = preferences.desirability(&["text/html"]) else { return false };
+    let json = preferences.desirability(&["application/json"]);
     // Browsers name HTML. A client that takes anything, as OWSLib does, is a program.
-    html.is_some_and(|(_, specificity)| html > json || (html == json && specificity > 0))
+    Some(html) > json || (Some(html) == json && html.specificity > Specificity::Anything)
 }
 
+/// The values of the `Accept` headers.
 fn accept(headers: &HeaderMap) -> impl Iterator<Item = &str> {
     headers.get_all(ACCEPT).iter().filter_map(|value| value.to_str().ok())
 }
 
+/// The format for `content` that has this short name or media type.
 fn by_name(name: &str, content: Content) -> Option<Format> {
     // In a URL typed by hand, the `+` of a media type arrives as a space.
     let name = name.to_ascii_lowercase().replace(' ', "+");
@@ -95,13 +120,14 @@ impl MediaRange {
         })
     }
 
-    fn specificity(&self, media_types: &[&str]) -> Option<u8> {
+    /// None if this range does not match a format with these media types. Only the first type counts for a family.
+    fn specificity(&self, media_types: &[&str]) -> Option<Specificity> {
         match self.pattern.as_str() {
-            exact if media_types.contains(&exact) => Some(2),
-            "*/*" => Some(0),
+            exact if media_types.contains(&exact) => Some(Specificity::Exact),
+            "*/*" => Some(Specificity::Anything),
             range => {
-                let family = range.strip_suffix('*').filter(|f| f.ends_with('/'))?;
-                media_types[0].starts_with(family).then_some(1)
+                let family = range.strip_suffix('*').filter(|family| family.ends_with('/'))?;
+                media_types[0].starts_with(family).then_some(Specificity::Family)
             }
         }
     }

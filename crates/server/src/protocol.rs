@@ -11,7 +11,7 @@ use axum::response::Response;
 use oxigraph::model::NamedNode;
 use percent_encoding::percent_decode;
 use placegraph_io::output::Content;
-use placegraph_query::sparql::QueryError;
+use placegraph_query::sparql::{Query, QueryError};
 use tokio_stream::StreamExt;
 
 use crate::address::Root;
@@ -23,17 +23,19 @@ use crate::negotiation::Preferences;
 /// The room in a form for parameters besides the query.
 const OTHER_PARAMETERS_BYTES: usize = 64 << 10;
 
-pub(crate) type Parameters = Vec<(String, String)>;
+/// The name and the value of each parameter of a request, in order. A name may come more than once.
+pub(crate) type FormFields = Vec<(String, String)>;
 
+/// `GET` or `POST /sparql`: the answer to a query, or the service description if nothing is asked.
 pub(crate) async fn handle(
     State(endpoint): State<Arc<Endpoint>>,
     root: Root,
     head: Parts,
     body: Body,
 ) -> Result<Response, HttpError> {
-    let mut parameters = in_url(&head)?;
+    let mut parameters = parameters_in_url(&head)?;
     if head.method == Method::POST {
-        parameters.extend(in_body(&head, body, endpoint.options.max_query_size).await?);
+        parameters.extend(parameters_in_body(&head, body, endpoint.options.max_query_size).await?);
     }
     let preferences = Preferences::of(&head, &parameters);
     let asks_nothing = parameters.iter().all(|(name, _)| Preferences::PARAMETERS.contains(&name.as_str()));
@@ -42,54 +44,70 @@ pub(crate) async fn handle(
             .answer(head.version, preferences, move |endpoint, _| description::query(&root, endpoint))
             .await;
     }
+    let request = QueryRequest::read(parameters)?;
+    endpoint.answer(head.version, preferences, move |endpoint, _| request.into_query(&root, endpoint)).await
+}
 
-    let (mut texts, mut default_graphs, mut named_graphs) = (Vec::new(), Vec::new(), Vec::new());
-    for (name, value) in parameters {
-        match name.as_str() {
-            "query" => texts.push(value),
-            "update" => return Err(QueryError::Update.into()),
-            // A form sends its blank fields too.
-            _ if value.is_empty() => {}
-            "default-graph-uri" => default_graphs.push(graph_name(&name, value)?),
-            "named-graph-uri" => named_graphs.push(graph_name(&name, value)?),
-            _ => {}
+/// The text of a query, and the dataset that the request gives for it.
+struct QueryRequest {
+    text: String,
+    default_graphs: Vec<NamedNode>,
+    named_graphs: Vec<NamedNode>,
+}
+
+impl QueryRequest {
+    fn read(parameters: FormFields) -> Result<Self, HttpError> {
+        let mut texts = Vec::new();
+        let mut default_graphs = Vec::new();
+        let mut named_graphs = Vec::new();
+        for (name, value) in parameters {
+            match name.as_str() {
+                "query" => texts.push(value),
+                "update" => return Err(QueryError::Update.into()),
+                // A form sends its blank fields too.
+                _ if value.is_empty() => {}
+                "default-graph-uri" => default_graphs.push(graph_name(&name, value)?),
+                "named-graph-uri" => named_graphs.push(graph_name(&name, value)?),
+                _ => {}
+            }
         }
+        let [text] = <[String; 1]>::try_from(texts)
+            .map_err(|_| HttpError::bad_request("send exactly one `query` parameter, as in sparql?query=ASK{}"))?;
+        Ok(Self { text, default_graphs, named_graphs })
     }
-    let [text] = <[String; 1]>::try_from(texts)
-        .map_err(|_| HttpError::bad_request("send exactly one `query` parameter, as in sparql?query=ASK{}"))?;
-    let answer = endpoint.answer(head.version, preferences, move |endpoint, _| {
-        // The service supplies the base IRI, which may be the endpoint.
-        let base = NamedNode::new(format!("{}sparql", root.0)).ok();
-        let mut query = endpoint.options.parse(&text, base.as_ref())?;
+
+    fn into_query(self, Root(root): &Root, endpoint: &Endpoint) -> Result<Query, HttpError> {
+        // The protocol leaves the base IRI to the service, and allows the URL of the endpoint.
+        let base = NamedNode::new(format!("{root}sparql")).ok();
+        let mut query = endpoint.options.parse_query(&self.text, base.as_ref())?;
         // The request's dataset overrides the query's (section 2.1.4).
-        if !default_graphs.is_empty() || !named_graphs.is_empty() {
-            query.set_dataset(default_graphs, named_graphs);
+        if !self.default_graphs.is_empty() || !self.named_graphs.is_empty() {
+            query.set_dataset(self.default_graphs, self.named_graphs);
         }
         Ok(query)
-    });
-    answer.await
+    }
 }
 
-pub(crate) fn in_url(head: &Parts) -> Result<Parameters, HttpError> {
-    in_form(head.uri.query().unwrap_or_default().as_bytes())
+pub(crate) fn parameters_in_url(head: &Parts) -> Result<FormFields, HttpError> {
+    parameters_in_form(head.uri.query().unwrap_or_default().as_bytes())
 }
 
-fn in_form(form: &[u8]) -> Result<Parameters, HttpError> {
-    // The parser would put U+FFFD in its place, and the query would quietly match nothing.
+fn parameters_in_form(form: &[u8]) -> Result<FormFields, HttpError> {
+    // The parser would put U+FFFD in place of bytes that are not UTF-8, and the query would quietly match nothing.
     if percent_decode(form).decode_utf8().is_err() {
         return Err(HttpError::bad_request("the parameters are not UTF-8"));
     }
     Ok(form_urlencoded::parse(form).into_owned().collect())
 }
 
-/// A bare query counts as one parameter.
-async fn in_body(head: &Parts, body: Body, max_query_size: usize) -> Result<Parameters, HttpError> {
+/// The parameters of a POST. A body that is a bare query counts as the one parameter `query`.
+async fn parameters_in_body(head: &Parts, body: Body, max_query_size: usize) -> Result<FormFields, HttpError> {
     // Room for the longest query with every byte percent-encoded.
     let room = max_query_size.saturating_mul(3).saturating_add(OTHER_PARAMETERS_BYTES);
-    let body = read(body, room).await?.ok_or(QueryError::TooLong(max_query_size))?;
+    let body = read_body(body, room).await?.ok_or(QueryError::TooLong(max_query_size))?;
     let content_type = head.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default();
     match content_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase().as_str() {
-        "application/x-www-form-urlencoded" => in_form(&body),
+        "application/x-www-form-urlencoded" => parameters_in_form(&body),
         "application/sparql-query" => {
             let text = String::from_utf8(body).map_err(|_| HttpError::bad_request("the query is not UTF-8"))?;
             Ok(vec![("query".to_owned(), text)])
@@ -102,9 +120,11 @@ async fn in_body(head: &Parts, body: Body, max_query_size: usize) -> Result<Para
     }
 }
 
-/// None if it needs more than `room`. It is read to its end even so: a client that is still sending sees no reply.
-async fn read(body: Body, room: usize) -> Result<Option<Vec<u8>>, HttpError> {
-    let (mut chunks, mut kept) = (body.into_data_stream(), Some(Vec::new()));
+/// The whole body, or None if it has more than `room` bytes. A body that is too long is still read to its end,
+/// because a client that is still sending would not see the reply.
+async fn read_body(body: Body, room: usize) -> Result<Option<Vec<u8>>, HttpError> {
+    let mut chunks = body.into_data_stream();
+    let mut kept = Some(Vec::new());
     while let Some(chunk) = chunks.next().await {
         let chunk = chunk.map_err(|error| HttpError::bad_request(format!("the request could not be read: {error}")))?;
         kept = kept.filter(|kept| kept.len() + chunk.len() <= room);
@@ -115,6 +135,7 @@ async fn read(body: Body, room: usize) -> Result<Option<Vec<u8>>, HttpError> {
     Ok(kept)
 }
 
+/// Reads the value of a parameter that names a graph.
 pub(crate) fn graph_name(parameter: &str, value: String) -> Result<NamedNode, HttpError> {
     NamedNode::new(value).map_err(|error| HttpError::bad_request(format!("`{parameter}` is not an IRI: {error}")))
 }

@@ -12,10 +12,12 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::error::HttpError;
 
-/// Long enough for a burst of quick requests to pass. The queue is no longer than the number of connections.
+/// How long a request waits for its turn before it is refused: long enough for a burst of quick requests to pass.
 const LONGEST_WAIT: Duration = Duration::from_secs(3);
 
+/// Lets some requests work while the others wait. No more can wait than there are connections.
 pub(crate) struct Queue {
+    /// How many requests may work at once.
     size: usize,
     permits: Arc<Semaphore>,
     waiting: AtomicUsize,
@@ -26,12 +28,14 @@ impl Queue {
         Arc::new(Self { size, permits: Arc::new(Semaphore::new(size)), waiting: AtomicUsize::new(0) })
     }
 
-    /// A permit, in the order of arrival.
+    /// Waits for a turn, which lasts until the permit is dropped. Turns are given in the order of arrival.
     pub(crate) async fn enter(&self) -> Result<OwnedSemaphorePermit, HttpError> {
         self.waiting.fetch_add(1, Relaxed);
         let _waiting = Waiting(self);
-        let permit = tokio::time::timeout(LONGEST_WAIT, self.permits.clone().acquire_owned()).await;
-        permit.ok().and_then(Result::ok).ok_or_else(HttpError::overloaded)
+        match tokio::time::timeout(LONGEST_WAIT, self.permits.clone().acquire_owned()).await {
+            Ok(Ok(permit)) => Ok(permit),
+            _ => Err(HttpError::overloaded()),
+        }
     }
 
     pub(crate) fn running(&self) -> usize {
@@ -43,6 +47,7 @@ impl Queue {
     }
 }
 
+/// Takes a request off the count of those waiting when it is dropped, even if the client has left meanwhile.
 struct Waiting<'a>(&'a Queue);
 
 impl Drop for Waiting<'_> {
@@ -51,7 +56,8 @@ impl Drop for Waiting<'_> {
     }
 }
 
-/// For handlers that cannot be cancelled: one keeps its permit until it ends, even if its client has left.
+/// Middleware that makes each request wait for its turn. It is for handlers that cannot be cancelled, so a handler
+/// keeps its permit until it ends, even if its client has left.
 pub(crate) async fn admit(
     State(queue): State<Arc<Queue>>,
     request: Request,
@@ -65,7 +71,7 @@ pub(crate) async fn admit(
     handler.await.map_err(|_| HttpError::internal())
 }
 
-/// The same, but files are handed out without waiting.
+/// Like [`admit`], but a GET or HEAD, such as for a file of the page, does not wait.
 pub(crate) async fn admit_uploads(
     queue: State<Arc<Queue>>,
     request: Request,

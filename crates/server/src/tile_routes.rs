@@ -11,27 +11,29 @@ use axum::{Json, Router};
 
 use crate::address::Root;
 use crate::error::HttpError;
-use crate::tiles::{Address, Choice, LayerError, Tiles};
+use crate::tiles::{LayerChoice, LayerError, TileAddress, Tiles};
 
-/// How many maps a tile should show and lacks.
+/// The response header that says how many maps a tile should show but lacks.
 pub(crate) const MISSING_MAPS: HeaderName = HeaderName::from_static("placegraph-missing-maps");
 
-pub fn routes(tiles: Tiles) -> Router {
+pub(crate) fn routes(tiles: Tiles) -> Router {
     Router::new().route("/tiles.json", get(tilejson)).route("/tiles/{z}/{x}/{y}", get(tile)).with_state(Arc::new(tiles))
 }
 
 impl From<LayerError> for HttpError {
     fn from(error: LayerError) -> Self {
         match error {
-            LayerError::Unknown(..) => Self::new(StatusCode::NOT_FOUND, error),
+            LayerError::Unknown { .. } => Self::new(StatusCode::NOT_FOUND, error),
             LayerError::Failed(_) => Self::hiding(error),
         }
     }
 }
 
-/// What a query chooses, and the query that says only that. Other parameters are clients' ways around caches.
-fn read_choice(query: Option<&str>) -> (Choice, String) {
-    let (mut choice, mut plain) = (Choice::default(), form_urlencoded::Serializer::new(String::new()));
+/// The maps that a URL's query chooses, and that query without its other parameters, which clients add to get around
+/// caches.
+fn read_choice(query: Option<&str>) -> (LayerChoice, String) {
+    let mut choice = LayerChoice::default();
+    let mut plain = form_urlencoded::Serializer::new(String::new());
     for (name, id) in form_urlencoded::parse(query.unwrap_or_default().as_bytes()) {
         let ids = match &*name {
             "place" => &mut choice.places,
@@ -45,6 +47,7 @@ fn read_choice(query: Option<&str>) -> (Choice, String) {
     (choice, plain.finish())
 }
 
+/// `GET /tiles.json`: what a web map needs to know to show the chosen maps.
 async fn tilejson(
     State(tiles): State<Arc<Tiles>>,
     Root(root): Root,
@@ -55,15 +58,22 @@ async fn tilejson(
     Ok(([(CACHE_CONTROL, "no-cache")], Json(tiles.tilejson(choice, template).await?)).into_response())
 }
 
+/// Reads the last three segments of a tile's path.
+fn read_address(zoom: &str, x: &str, file_name: &str) -> Option<TileAddress> {
+    let y = file_name.strip_suffix(".png")?;
+    TileAddress::new(zoom.parse().ok()?, x.parse().ok()?, y.parse().ok()?)
+}
+
+/// `GET /tiles/{z}/{x}/{y}.png`. A tile that lacks a map is not to be cached, since the map may yet come.
 async fn tile(
     State(tiles): State<Arc<Tiles>>,
     Path((zoom, x, y)): Path<(String, String, String)>,
     RawQuery(query): RawQuery,
 ) -> Result<Response, HttpError> {
-    let address = || Address::new(zoom.parse().ok()?, x.parse().ok()?, y.strip_suffix(".png")?.parse().ok()?);
     let advice = "there is no such tile: ask for /tiles/{z}/{x}/{y}.png, with z up to 24, and x and y below 2 to the z";
-    let address = address().ok_or_else(|| HttpError::new(StatusCode::NOT_FOUND, advice))?;
-    let tile = tiles.tile(read_choice(query.as_deref()).0, address).await?;
+    let address = read_address(&zoom, &x, &y).ok_or_else(|| HttpError::new(StatusCode::NOT_FOUND, advice))?;
+    let (choice, _) = read_choice(query.as_deref());
+    let tile = tiles.tile(choice, address).await?;
     let caching = if tile.missing == 0 { "max-age=300" } else { "no-store" };
     let missing = (tile.missing > 0).then(|| [(MISSING_MAPS, tile.missing.to_string())]);
     Ok(([(CONTENT_TYPE, "image/png"), (CACHE_CONTROL, caching)], missing, tile.png).into_response())

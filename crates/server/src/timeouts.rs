@@ -12,13 +12,13 @@ use tokio::time::{Sleep, sleep};
 
 use crate::connections::IdleSince;
 
-/// For the head of a request, for its body, and for each step in reading the response.
+/// How long a client may take to send the head of a request, to send its body, and to read each piece of the response.
 pub(crate) const CLIENT_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// The body of a request, which must all arrive in time. While it is awaited, its connection counts as idle.
 pub(crate) struct Upload {
     body: Incoming,
-    /// It starts when the body is first asked for.
+    /// Started when the body is first asked for.
     timer: Option<Pin<Box<Sleep>>>,
     idle_since: IdleSince,
 }
@@ -34,11 +34,16 @@ impl Body for Upload {
     type Error = BoxError;
 
     fn poll_frame(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<Result<Frame<Bytes>, BoxError>>> {
-        if self.timer.get_or_insert_with(|| Box::pin(sleep(CLIENT_TIMEOUT))).as_mut().poll(context).is_ready() {
+        let timer = self.timer.get_or_insert_with(|| Box::pin(sleep(CLIENT_TIMEOUT)));
+        if timer.as_mut().poll(context).is_ready() {
             return Poll::Ready(Some(Err(io::Error::from(io::ErrorKind::TimedOut).into())));
         }
         let frame = Pin::new(&mut self.body).poll_frame(context).map_err(BoxError::from);
-        self.idle_since.set(frame.is_pending());
+        if frame.is_pending() {
+            self.idle_since.mark_idle();
+        } else {
+            self.idle_since.mark_busy();
+        }
         frame
     }
 

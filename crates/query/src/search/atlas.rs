@@ -1,45 +1,51 @@
 //! Sheets, and the atlases that they make up.
+//!
+//! A *sheet* is a place that is a georeferenced map, or the footprint of a Canvas. An *atlas* is all the sheets of one
+//! Manifest.
 
 use std::sync::Arc;
 
-use geo::Rect;
+use geo::{Coord, Rect};
 use placegraph_iiif::gazetteer::towns_in;
 use placegraph_iiif::place::PlaceSource;
 use rustc_hash::FxHashMap;
 
-use super::matches::Matches;
-use super::{Candidate, Search, extent};
+use super::{Candidate, Matches, Paging, Search, extent};
 
-/// In degrees. No one town says where a wider sheet is.
+/// The widest sheet that is named after a town, in degrees. No one town says where a wider sheet is.
 const WIDEST_NAMED_SHEET: f64 = 2.0;
-/// How far off a sheet, in degrees, a town may be that says where it is.
-const NEAR: f64 = 0.15;
+/// How far outside a sheet, in degrees, the town that names it may be.
+const TOWN_REACH: f64 = 0.15;
 
 impl Candidate {
-    /// If it is a map or the footprint of a Canvas: its Manifest, or else the document that has it.
+    /// If this place is a sheet, the id of its atlas: the IRI of its Manifest, or else the name of its document's graph.
     pub fn atlas(&self) -> Option<&str> {
         let place = &self.place;
         let is_footprint = place.source != PlaceSource::Gazetteer
             && place.type_name.as_deref() == Some("Canvas")
             && place.shape.type_name().ends_with("Polygon");
-        (place.source == PlaceSource::Georeference || is_footprint)
-            .then(|| place.manifest.iri.as_deref().unwrap_or(&self.graph))
+        if place.source == PlaceSource::Georeference || is_footprint {
+            Some(place.manifest.iri.as_deref().unwrap_or(&self.graph))
+        } else {
+            None
+        }
     }
 
-    /// The largest town on a sheet, or else the nearest. It tells apart sheets that have no titles of their own.
+    /// The largest town on a sheet, or else the nearest. Its name tells apart sheets that have no titles of their own.
     pub fn town(&self) -> Option<&'static str> {
-        let bounds = Some(self.bounds).filter(|it| it.width().max(it.height()) <= WIDEST_NAMED_SHEET)?;
-        let (min, max) = (bounds.min(), bounds.max());
-        let around = [Rect::new((min.x - NEAR, min.y - NEAR), (max.x + NEAR, max.y + NEAR))];
-        let off = |at: geo::Coord| {
-            let across = (at.x - at.x.clamp(min.x, max.x)) * at.y.to_radians().cos();
-            across.hypot(at.y - at.y.clamp(min.y, max.y))
-        };
-        let nearest = towns_in(&around).min_by(|a, b| off(a.position).total_cmp(&off(b.position)));
+        let bounds = self.bounds;
+        if bounds.width().max(bounds.height()) > WIDEST_NAMED_SHEET {
+            return None;
+        }
+        let reach = Coord { x: TOWN_REACH, y: TOWN_REACH };
+        let around = [Rect::new(bounds.min() - reach, bounds.max() + reach)];
+        // The towns come largest first, and `min_by` takes the first of those that are on the sheet.
+        let nearest = towns_in(&around)
+            .min_by(|a, b| degrees_outside(bounds, a.position).total_cmp(&degrees_outside(bounds, b.position)));
         nearest.map(|town| town.name)
     }
 
-    /// The georeferenced maps of its atlas among `places`, the nearest to it first.
+    /// The georeferenced maps among `places` that are in this sheet's atlas, the nearest to this sheet first.
     pub fn fellow_maps(&self, mut places: Vec<Arc<Self>>) -> Vec<Arc<Self>> {
         places.retain(|other| other.place.source == PlaceSource::Georeference && other.atlas() == self.atlas());
         let distance = |other: &Self| extent::misfit(self.extent(), other.extent());
@@ -48,24 +54,45 @@ impl Candidate {
     }
 }
 
+/// How far a position is from a box, in degrees of latitude. It is zero within the box.
+fn degrees_outside(bounds: Rect, position: Coord) -> f64 {
+    let (min, max) = (bounds.min(), bounds.max());
+    let across = (position.x - position.x.clamp(min.x, max.x)) * position.y.to_radians().cos();
+    across.hypot(position.y - position.y.clamp(min.y, max.y))
+}
+
+/// A page of a list of matches in which each atlas takes up one entry.
+pub struct ListByAtlas {
+    /// Each entry is one place, or the matching sheets of one atlas with the best fit first. No entry is empty.
+    pub entries: Vec<Vec<Arc<Candidate>>>,
+    /// How many entries there are on all pages.
+    pub total: usize,
+}
+
 impl Search {
-    /// The entries of a list from `offset` on, and how many there are in all. An entry is one place, or the sheets of
-    /// one atlas, which stands where the sheet that fits best would.
-    pub fn entries(&self, matches: Matches, offset: usize, limit: usize) -> (Vec<Vec<Arc<Candidate>>>, usize) {
-        let (sheets, mut leaders): (Vec<_>, Vec<_>) = matches.places.into_iter().partition(|it| it.atlas().is_some());
+    /// Lists the matches with the best fit first. An atlas stands where the sheet that fits best would stand.
+    pub fn list_by_atlas(&self, matches: Matches, paging: Paging) -> ListByAtlas {
+        // A leader is the place that decides the rank of its entry.
+        let (sheets, mut leaders): (Vec<_>, Vec<_>) =
+            matches.places.into_iter().partition(|place| place.atlas().is_some());
         let mut atlases = FxHashMap::<_, Vec<_>>::default();
         for sheet in &sheets {
             atlases.entry(sheet.atlas()).or_default().push(sheet.clone());
         }
-        leaders.extend(atlases.values().map(|sheets| self.arranged(sheets.clone(), 0, 1).swap_remove(0)));
+        for sheets in atlases.values() {
+            leaders.push(self.arranged(sheets.clone(), 0..1).swap_remove(0));
+        }
+
         let total = leaders.len();
-        let end = offset.saturating_add(limit).min(total);
-        let start = offset.min(end);
-        let leaders = self.arranged(leaders, start, end);
-        let entry = |leader: &Arc<Candidate>| match atlases.get(&leader.atlas()) {
-            Some(sheets) => self.arranged(sheets.clone(), 0, sheets.len()),
-            None => vec![leader.clone()],
-        };
-        (leaders[start..end].iter().map(entry).collect(), total)
+        let ranks = paging.ranks(total);
+        let leaders = self.arranged(leaders, ranks.clone());
+        let mut entries = Vec::with_capacity(ranks.len());
+        for leader in &leaders[ranks] {
+            entries.push(match atlases.get(&leader.atlas()) {
+                Some(sheets) => self.arranged(sheets.clone(), 0..sheets.len()),
+                None => vec![leader.clone()],
+            });
+        }
+        ListByAtlas { entries, total }
     }
 }

@@ -9,33 +9,37 @@ use placegraph_iiif::place::Place;
 use super::extent;
 use super::period::Date;
 
-/// One document's statement of a place.
+/// One document's statement of a place. Several documents may state the same place.
 pub struct Candidate {
+    /// The place, as this document states it.
     pub place: Place,
     /// The name of the document's graph.
     pub(super) graph: Arc<str>,
+    /// The bounding box of the place, within ±180°.
     pub(super) bounds: Rect,
+    // The rest is worked out by the first search that needs it.
     date: OnceLock<Option<Date>>,
     text: OnceLock<Box<str>>,
-    outline: OnceLock<Box<Outline>>,
+    outline: OnceLock<Box<PreparedOutline>>,
 }
 
-struct Outline {
+struct PreparedOutline {
     shape: Prepared,
     extent: Rect,
 }
 
 impl Candidate {
+    /// The statement of `place` by the document whose graph has the name `graph`.
     pub fn new(place: Place, graph: Arc<str>) -> Arc<Self> {
-        let (date, text, outline) = Default::default();
-        Arc::new(Self { bounds: place.bounds(), place, graph, date, text, outline })
+        let bounds = place.bounds();
+        Arc::new(Self { place, graph, bounds, date: OnceLock::new(), text: OnceLock::new(), outline: OnceLock::new() })
     }
 
     pub(super) fn date(&self) -> Option<&Date> {
         self.date.get_or_init(|| Date::of(&self.place)).as_ref()
     }
 
-    /// Its texts, folded, one a line.
+    /// The place's labels and other texts, without case or accents, one a line.
     pub(super) fn text(&self) -> &str {
         self.text.get_or_init(|| {
             let mut texts: Vec<_> = self.place.texts().collect();
@@ -52,15 +56,15 @@ impl Candidate {
         &self.outline().shape
     }
 
-    /// Its bounds, but taken across the antimeridian where that is the shorter way.
+    /// The place's bounds, but taken across the antimeridian where that is the shorter way.
     pub(super) fn extent(&self) -> Rect {
         if self.bounds.width() <= 180.0 { self.bounds } else { self.outline().extent }
     }
 
-    fn outline(&self) -> &Outline {
+    fn outline(&self) -> &PreparedOutline {
         self.outline.get_or_init(|| {
             let shape = Prepared::new(self.place.shape.geometry.clone());
-            Box::new(Outline { extent: extent::of(&shape).unwrap_or(self.bounds), shape })
+            Box::new(PreparedOutline { extent: extent::of(&shape).unwrap_or(self.bounds), shape })
         })
     }
 }

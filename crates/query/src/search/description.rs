@@ -1,7 +1,8 @@
 //! What resources say of themselves in `metadata` and summaries, for a search by words.
 //!
-//! A text is kept once for its resource, however many places that has, and a place in one document finds the text of
-//! its Manifest in another. It is taken from the quads, so that a query sees the same, and RDF input has it too.
+//! A text is kept once for its resource, however many places the resource has, and a place in one document finds the
+//! text of its Manifest in another. The text is taken from the quads, so that a SPARQL query sees the same text, and so
+//! that RDF input has descriptions too.
 
 use std::sync::Arc;
 
@@ -15,52 +16,73 @@ use rustc_hash::FxHashMap;
 use super::Candidate;
 use super::words::Words;
 
+/// What one document says of one resource in its `metadata` and summary.
 pub struct Description {
-    /// Its IRI; or the name of the graph, for a Manifest that has none.
+    /// The IRI of the resource. For a Manifest that has no IRI, it is the name of the document's graph.
     pub resource: String,
-    /// The values without their labels or HTML, folded.
+    /// The values, one a line, without their labels, HTML, case or accents.
     pub text: String,
 }
 
+/// From each subject to its objects.
+type ObjectsBySubject<'q> = FxHashMap<TermRef<'q>, Vec<TermRef<'q>>>;
+
 impl Description {
-    /// Those of one document, one for each resource.
+    /// The descriptions in the quads of one document, whose graph has the name `graph`. There is one for each resource
+    /// that has any text.
     pub fn all_in(graph: &str, quads: &[QuadRef<'_>]) -> Vec<Self> {
-        let mut described = FxHashMap::<_, Vec<_>>::default();
-        let describes = |property| vocab::METADATA.contains(&property) || vocab::SUMMARY.contains(&property);
-        for quad in quads.iter().filter(|quad| describes(quad.predicate.as_str())) {
-            described.entry(TermRef::from(quad.subject)).or_default().push(quad.object);
+        let mut described = ObjectsBySubject::default();
+        for quad in quads {
+            let property = quad.predicate.as_str();
+            if vocab::METADATA.contains(&property) || vocab::SUMMARY.contains(&property) {
+                described.entry(TermRef::from(quad.subject)).or_default().push(quad.object);
+            }
         }
         if described.is_empty() {
             return Vec::new();
         }
-        let (mut within, mut manifest) = (FxHashMap::<_, Vec<_>>::default(), None);
+
+        // `metadata` is an RDF list of nodes, each of which has its text as `rdf:value`.
+        let mut contents = ObjectsBySubject::default();
+        let mut first_manifest = None;
         for quad in quads {
             if [rdf::FIRST, rdf::REST, rdf::VALUE].contains(&quad.predicate) {
-                within.entry(TermRef::from(quad.subject)).or_default().push(quad.object);
+                contents.entry(TermRef::from(quad.subject)).or_default().push(quad.object);
             } else if quad.object == vocab::MANIFEST_CLASS.into() {
-                manifest = manifest.or(Some(TermRef::from(quad.subject)));
+                first_manifest = first_manifest.or(Some(TermRef::from(quad.subject)));
             }
         }
-        let describe = |(subject, mut pending): (TermRef<'_>, Vec<_>)| {
+
+        let mut descriptions = Vec::new();
+        for (subject, values) in described {
             let resource = match subject {
                 TermRef::NamedNode(name) => name.as_str(),
-                _ if Some(subject) == manifest && is_minted(graph) => graph,
-                _ => return None,
+                _ if Some(subject) == first_manifest && is_minted(graph) => graph,
+                _ => continue,
             };
-            let mut text = String::new();
-            while let Some(term) = pending.pop() {
-                match term {
-                    TermRef::Literal(value) => text.extend([&fold(&plain_text(value.value())), "\n"]),
-                    // Each is followed once, since a list may be a ring.
-                    node => pending.extend(within.remove(&node).unwrap_or_default()),
-                }
+            let text = text_under(values, &mut contents);
+            if !text.is_empty() {
+                descriptions.push(Self { resource: resource.to_owned(), text });
             }
-            (!text.is_empty()).then(|| Self { resource: resource.to_owned(), text })
-        };
-        described.into_iter().filter_map(describe).collect()
+        }
+        descriptions
     }
 }
 
+/// Every literal that can be reached from the `pending` terms through `contents`, folded, one a line.
+fn text_under<'q>(mut pending: Vec<TermRef<'q>>, contents: &mut ObjectsBySubject<'q>) -> String {
+    let mut text = String::new();
+    while let Some(term) = pending.pop() {
+        match term {
+            TermRef::Literal(value) => text.extend([&fold(&plain_text(value.value())), "\n"]),
+            // A node is removed as it is followed, since a list may be a ring.
+            node => pending.extend(contents.remove(&node).unwrap_or_default()),
+        }
+    }
+    text
+}
+
+/// Whether placegraph made up the name of a graph, as it does for a document that has no IRI of its own.
 fn is_minted(graph: &str) -> bool {
     graph.starts_with("urn:placegraph:document:")
 }
@@ -75,7 +97,7 @@ fn resources(candidate: &Candidate) -> impl Iterator<Item = &str> {
 /// Which words of one search each resource's descriptions hold.
 pub struct Mentions<'w> {
     words: &'w Words,
-    /// Each list is in the order of the words.
+    /// The words that were found for each resource. Each list is in ascending order, as `words` is.
     by_resource: FxHashMap<Box<str>, Vec<&'w str>>,
 }
 
@@ -84,15 +106,20 @@ impl<'w> Mentions<'w> {
         Self { words, by_resource: FxHashMap::default() }
     }
 
-    /// Asks once for the texts of each resource, and only where labels do not settle the matter.
+    /// Learns which words are in the descriptions that count for `candidates`.
+    ///
+    /// `texts_of` gives the texts of a resource's [`Description`]s. It is called once for each resource, and not at all
+    /// for a place whose own labels have all the words.
     pub fn look_up<T: AsRef<str>, E>(
         &mut self,
         candidates: &[Arc<Candidate>],
         mut texts_of: impl FnMut(&str) -> Result<Vec<T>, E>,
     ) -> Result<(), E> {
         let words = self.words;
-        let unsettled =
-            candidates.iter().filter(|candidate| !words.is_empty() && !words.are_in_folded(candidate.text()));
+        if words.is_empty() {
+            return Ok(());
+        }
+        let unsettled = candidates.iter().filter(|candidate| !words.are_in_folded(candidate.text()));
         for resource in unsettled.flat_map(|candidate| resources(candidate)) {
             if !self.by_resource.contains_key(resource) {
                 let texts = texts_of(resource)?;
@@ -105,11 +132,12 @@ impl<'w> Mentions<'w> {
 
     /// Whether each word is in a place's labels or descriptions.
     pub(super) fn are_all_in(&self, candidate: &Candidate) -> bool {
-        let is_mentioned = |word| {
-            resources(candidate)
-                .filter_map(|it| self.by_resource.get(it))
-                .any(|found| found.binary_search(&word).is_ok())
-        };
-        self.words.iter().all(|word| candidate.text().contains(word) || is_mentioned(word))
+        self.words.iter().all(|word| candidate.text().contains(word) || self.is_in_descriptions(word, candidate))
+    }
+
+    fn is_in_descriptions(&self, word: &str, candidate: &Candidate) -> bool {
+        resources(candidate)
+            .filter_map(|resource| self.by_resource.get(resource))
+            .any(|found| found.binary_search(&word).is_ok())
     }
 }

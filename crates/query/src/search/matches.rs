@@ -2,113 +2,170 @@
 
 use std::cmp::Ordering;
 use std::io;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::area::Lies;
 use super::filter::Filtered;
-use super::{Area, Candidate, Filter, Mentions, PlaceSelection, Places, extent, sample};
+use super::{Area, Candidate, Mentions, PlaceFilter, PlaceSelection, Places, extent, sample};
 
+/// What is asked of the places.
 pub struct Search {
-    /// None for anywhere.
+    /// Where a place must be. None for anywhere.
     pub area: Option<Area>,
-    pub filter: Filter,
+    /// What else a place must satisfy.
+    pub filter: PlaceFilter,
 }
 
+/// The order in which the matches are put on pages.
 #[derive(Clone, Copy)]
-pub enum Order {
+pub enum MatchOrder {
+    /// The places that fit the area best come first. Without an area, the smallest do.
     BestFit,
-    /// Places that show every geometry type and property, then the rest by id.
+    /// First a few places that show every geometry type and property, and then the rest by id.
     SampleFirst,
 }
 
-#[derive(Default)]
+/// All the places that match a search, in no useful order.
 pub struct Matches {
     pub(super) places: Vec<Arc<Candidate>>,
-    /// How many more would match if they had a date in the period.
+    /// The places that nearly match.
+    pub left_out: NearMisses,
+}
+
+/// How many places fail a search for one reason alone, of which the user may want to know.
+#[derive(Clone, Copy, Default)]
+pub struct NearMisses {
+    /// How many would match if they had a date in the period.
     pub undated: usize,
-    /// How many more lie only partly inside the area.
+    /// How many should be inside the area, and lie only partly so.
     pub partly_inside: usize,
 }
 
 impl Matches {
+    /// How many places match.
     pub fn count(&self) -> usize {
         self.places.len()
     }
 
+    /// Keeps only the matches that also pass a test.
     pub fn only(mut self, is_kept: impl Fn(&Candidate) -> bool) -> Self {
         self.places.retain(|place| is_kept(place));
         self
     }
 }
 
-/// Some of a search's matches, in order.
-pub struct Page<'a> {
-    pub(super) search: &'a Search,
-    pub places: Vec<Arc<Candidate>>,
+/// Which part of a list is wanted.
+#[derive(Clone, Copy)]
+pub struct Paging {
+    /// How many items to skip.
     pub offset: usize,
+    /// The most items to give.
+    pub limit: usize,
+}
+
+impl Paging {
+    /// The wanted positions in a list of `total` items.
+    pub(super) fn ranks(self, total: usize) -> Range<usize> {
+        let end = self.offset.saturating_add(self.limit).min(total);
+        self.offset.min(end)..end
+    }
+}
+
+/// Some of a search's matches, in order.
+pub struct ResultPage<'a> {
+    pub(super) search: &'a Search,
+    /// The places on this page.
+    pub places: Vec<Arc<Candidate>>,
+    /// How many matches were to be skipped before this page.
+    pub offset: usize,
+    /// How many matches there are on all pages.
     pub matched: usize,
 }
 
+/// A place, with what decides its rank in [`MatchOrder::BestFit`].
+struct RankedPlace {
+    /// Whether its labels lack some of the words, which were then found in its descriptions.
+    needs_descriptions: bool,
+    misfit: f64,
+    candidate: Arc<Candidate>,
+}
+
+impl RankedPlace {
+    /// The better place is the lesser. The labels, and then the id, break a tie.
+    fn compare(&self, other: &Self) -> Ordering {
+        let (this, that) = (&self.candidate, &other.candidate);
+        (self.needs_descriptions.cmp(&other.needs_descriptions))
+            .then(self.misfit.total_cmp(&other.misfit))
+            .then_with(|| (this.text(), this.place.id).cmp(&(that.text(), that.place.id)))
+    }
+}
+
 impl Search {
+    /// Finds every place that matches.
     pub fn matches(&self, places: &dyn Places) -> io::Result<Matches> {
         let selection = self.area.as_ref().map_or(PlaceSelection::All, |area| PlaceSelection::Meeting(area.bounds()));
         let mut mentions = Mentions::of(&self.filter.words);
         let mut places = places.select_with(selection, Some(&mut mentions))?;
-        let mut matches = Matches::default();
+        let mut left_out = NearMisses::default();
         places.retain(|place| {
             let filtered = self.filter.apply(place, &mentions);
             if filtered == Filtered::Fails {
                 return false;
             }
-            match (filtered, self.area.as_ref().map_or(Lies::In, |area| area.locate(place))) {
+            let lies = self.area.as_ref().map_or(Lies::In, |area| area.locate(place));
+            match (filtered, lies) {
                 (Filtered::Passes, Lies::In) => return true,
-                (Filtered::Passes, Lies::Partly) => matches.partly_inside += 1,
-                (Filtered::Undated, Lies::In) => matches.undated += 1,
+                (Filtered::Passes, Lies::Partly) => left_out.partly_inside += 1,
+                (Filtered::Undated, Lies::In) => left_out.undated += 1,
                 _ => {}
             }
             false
         });
-        Ok(Matches { places, ..matches })
+        Ok(Matches { places, left_out })
     }
 
-    pub fn page(&self, matches: Matches, order: Order, offset: usize, limit: usize) -> Page<'_> {
-        let places = matches.places;
-        let matched = places.len();
-        let end = offset.saturating_add(limit).min(matched);
-        let start = offset.min(end);
+    /// Puts the matches of this search in order, and takes one page of them.
+    pub fn page(&self, matches: Matches, order: MatchOrder, paging: Paging) -> ResultPage<'_> {
+        let matched = matches.count();
+        let ranks = paging.ranks(matched);
         let places = match order {
-            Order::SampleFirst => {
-                let sample = sample::of(&places);
-                let key = |it: &Candidate| (!sample.contains(&it.place.id), it.place.id);
-                let mut named: Vec<_> = places.into_iter().map(|place| (key(&place), place)).collect();
-                arrange(&mut named, start, end, |a, b| a.0.cmp(&b.0));
-                named.drain(start..end).map(|(_, place)| place).collect()
-            }
-            Order::BestFit => self.arranged(places, start, end).drain(start..end).collect(),
+            MatchOrder::SampleFirst => sample_first(matches.places, ranks),
+            MatchOrder::BestFit => self.arranged(matches.places, ranks.clone()).drain(ranks).collect(),
         };
-        Page { search: self, places, offset, matched }
+        ResultPage { search: self, places, offset: paging.offset, matched }
     }
 
-    /// All the places, with those whose rank by fit is from `start` to `end` at their ranks. Those whose labels hold
-    /// all the words come before those that need their descriptions for that.
-    pub(super) fn arranged(&self, places: Vec<Arc<Candidate>>, start: usize, end: usize) -> Vec<Arc<Candidate>> {
-        let misfit = |place: &Candidate| match &self.area {
-            Some(area) => area.misfit(place),
-            None => extent::half_diagonal(place.extent()),
-        };
+    /// Gives back all the places. At the positions `ranks` are the places that a full sort by fit would put there.
+    pub(super) fn arranged(&self, places: Vec<Arc<Candidate>>, ranks: Range<usize>) -> Vec<Arc<Candidate>> {
+        let mut ranked: Vec<_> = places.into_iter().map(|place| self.ranked(place)).collect();
+        arrange(&mut ranked, ranks, RankedPlace::compare);
+        ranked.into_iter().map(|ranked| ranked.candidate).collect()
+    }
+
+    fn ranked(&self, candidate: Arc<Candidate>) -> RankedPlace {
         let words = &self.filter.words;
-        let is_later = |place: &Candidate| !words.is_empty() && !words.are_in_folded(place.text());
-        let mut ranked: Vec<_> = places.into_iter().map(|place| ((is_later(&place), misfit(&place)), place)).collect();
-        arrange(&mut ranked, start, end, |(a_rank, a), (b_rank, b)| {
-            let by_fit = a_rank.0.cmp(&b_rank.0).then(a_rank.1.total_cmp(&b_rank.1));
-            by_fit.then_with(|| (a.text(), a.place.id).cmp(&(b.text(), b.place.id)))
-        });
-        ranked.into_iter().map(|(_, place)| place).collect()
+        let needs_descriptions = !words.is_empty() && !words.are_in_folded(candidate.text());
+        let misfit = match &self.area {
+            Some(area) => area.misfit(&candidate),
+            None => extent::half_diagonal(candidate.extent()),
+        };
+        RankedPlace { needs_descriptions, misfit, candidate }
     }
 }
 
-/// Puts at `start..end` what a full sort would, in linear time but for that part.
-fn arrange<T>(items: &mut [T], start: usize, end: usize, order: impl Fn(&T, &T) -> Ordering + Copy) {
+/// The places that have these `ranks` in [`MatchOrder::SampleFirst`].
+fn sample_first(places: Vec<Arc<Candidate>>, ranks: Range<usize>) -> Vec<Arc<Candidate>> {
+    let sample = sample::of(&places);
+    let key_of = |found: &Candidate| (!sample.contains(&found.place.id), found.place.id);
+    let mut keyed: Vec<_> = places.into_iter().map(|place| (key_of(&place), place)).collect();
+    arrange(&mut keyed, ranks.clone(), |(a_key, _), (b_key, _)| a_key.cmp(b_key));
+    keyed.drain(ranks).map(|(_, place)| place).collect()
+}
+
+/// Puts at the positions `start..end` what a full sort would put there. Only that part is sorted, and the rest takes
+/// linear time.
+fn arrange<T>(items: &mut [T], Range { start, end }: Range<usize>, order: impl Fn(&T, &T) -> Ordering + Copy) {
     if start == end {
         return;
     }
@@ -121,13 +178,14 @@ fn arrange<T>(items: &mut [T], start: usize, end: usize, order: impl Fn(&T, &T) 
     items[start..end].sort_unstable_by(order);
 }
 
-impl Page<'_> {
+impl ResultPage<'_> {
     /// Where the next page starts, if there is one.
     pub fn next_offset(&self) -> Option<usize> {
-        Some(self.offset.saturating_add(self.places.len())).filter(|&next| next < self.matched)
+        let next = self.offset.saturating_add(self.places.len());
+        (next < self.matched).then_some(next)
     }
 
-    /// Such as "Places 11 to 20 of 45".
+    /// What the page holds, in words such as "Places 11 to 20 of 45".
     pub fn describe(&self) -> String {
         match (self.places.len(), self.matched) {
             (_, 0) => "No place matches".to_owned(),

@@ -1,14 +1,16 @@
-//! Searches for places, which need no graph.
+//! Searches for places by area, words, date and type, without SPARQL.
 //!
-//! [`Places`] gives the candidates for a [`Search`], from memory or from a store, and the search sifts and ranks them.
+//! [`Places`] gives the [`Candidate`]s for a [`Search`], from memory or from a store. The search sifts them by its
+//! [`Area`] and its [`PlaceFilter`] into [`Matches`], and ranks those to make a [`ResultPage`], which [`output`] writes.
+//! The page's map draws the matches as [`cluster`]s instead. Only [`Collections`] and [`record`] read the graphs.
 
 mod area;
 mod atlas;
 mod candidate;
-mod catalogue;
 pub mod cluster;
 mod collections;
 mod description;
+mod destinations;
 mod extent;
 mod filter;
 mod histogram;
@@ -16,17 +18,23 @@ mod matches;
 mod near;
 pub mod output;
 mod period;
+mod places;
 pub mod record;
 mod sample;
 mod words;
+mod written_area;
 
-pub use area::{Area, Bbox, Centre, Radius};
+pub use area::Area;
+pub use atlas::ListByAtlas;
 pub use candidate::Candidate;
-pub use catalogue::{MemoryPlaces, PlaceSelection, Places};
-pub use collections::Collections;
+pub use collections::{Collections, Holding, Members};
 pub use description::{Description, Mentions};
-pub use filter::Filter;
-pub use matches::{Order, Page, Search};
-pub use near::{Chosen, Near, destinations};
-pub use period::{Date, DateFilter, Time};
+pub use destinations::{Destinations, destinations};
+pub use filter::PlaceFilter;
+pub use histogram::Histogram;
+pub use matches::{MatchOrder, Matches, NearMisses, Paging, ResultPage, Search};
+pub use near::{ChosenPlace, Near, NearError, Surroundings};
+pub use period::{Date, DateFilter, DateFilterError, Time};
+pub use places::{MemoryPlaces, PlaceSelection, Places};
 pub use words::Words;
+pub use written_area::{Bbox, Centre, Radius, RadiusError, WrittenAreaError};

@@ -1,6 +1,7 @@
 //! What a reader is shown of a place's object: its summary, `metadata`, rights and required statement.
 //!
-//! It is read from the graph, which has one form for Presentation 2 and 3. Texts are language maps, without their HTML.
+//! A record is read from the graph, which has one form for Presentation 2 and 3. Its texts are language maps, without
+//! their HTML.
 
 use oxigraph::model::Term;
 use oxigraph::model::vocab::{rdf, rdfs};
@@ -13,20 +14,30 @@ use serde_json::{Value, json};
 use super::Candidate;
 use crate::graph::{Lookup, Node};
 
-/// `license` in version 2.
+/// What Presentation 3 calls `rights`, and Presentation 2 calls `license`.
 const RIGHTS: &str = "http://purl.org/dc/terms/rights";
 const PROVIDER: &str = "https://schema.org/provider";
 const HOMEPAGE: &str = "http://xmlns.com/foaf/0.1/homepage";
 
-/// A node, and the graph in which it was met.
-type Met = (Node, Option<Node>);
+/// The object of a triple.
+struct StatedValue {
+    node: Node,
+    /// The graph that has the triple. What the node holds is read from the same graph.
+    graph: Option<Node>,
+}
 
-/// One for each of the place's resource, Canvas, Manifest and Annotation, in that order.
+/// A record for each of the place's resource, Canvas, Manifest and Annotation, in that order. A resource that is itself
+/// the Canvas or the Manifest has one record, under that role.
 pub fn records(lookup: &Lookup<'_>, candidate: &Candidate) -> Vec<Value> {
     let place = lookup.node(&candidate.place.id.to_string());
-    let stated = lookup.subjects(vocab::HAS_GEOMETRY.as_str(), Some(&place));
-    let resource = candidate.place.resource.iri.as_deref().map(|iri| lookup.node(iri));
-    let mut subjects = Vec::from_iter(resource.into_iter().chain(stated).take(1).map(|node| ("resource", node)));
+    let resource = match candidate.place.resource.iri.as_deref() {
+        Some(iri) => Some(lookup.node(iri)),
+        None => lookup.subjects(vocab::HAS_GEOMETRY.as_str(), Some(&place)).next(),
+    };
+    let mut subjects = Vec::new();
+    if let Some(resource) = resource {
+        subjects.push(("resource", resource));
+    }
     for (role, property) in
         [("canvas", vocab::CANVAS), ("manifest", vocab::MANIFEST), ("annotation", vocab::ANNOTATION)]
     {
@@ -40,24 +51,23 @@ pub fn records(lookup: &Lookup<'_>, candidate: &Candidate) -> Vec<Value> {
 
 /// The labels of a resource, as a language map.
 pub fn labels_of(lookup: &Lookup<'_>, iri: &str) -> Value {
-    texts(lookup, &stated(lookup, &lookup.node(iri), &[rdfs::LABEL.as_str()]))
+    language_map(lookup, &stated(lookup, &lookup.node(iri), &[rdfs::LABEL.as_str()]))
 }
 
 fn record(lookup: &Lookup<'_>, role: &str, subject: &Node) -> Value {
-    let values = |properties: &[&str]| stated(lookup, subject, properties);
-    let text = |(node, _): &Met| match &*lookup.term(node) {
-        Term::Literal(literal) => Some(plain_text(literal.value())),
-        _ => lookup.iri(node),
+    let metadata = match stated(lookup, subject, &METADATA).into_iter().next() {
+        Some(list) => list_items(lookup, list),
+        None => Vec::new(),
     };
-    let entries = values(&METADATA).into_iter().take(1).flat_map(|list| items(lookup, list));
+    let providers = stated(lookup, subject, &[PROVIDER]);
     json!({
         "role": role,
-        "summary": texts(lookup, &values(&SUMMARY)),
-        "metadata": entries.map(|entry| pair(lookup, &entry)).collect::<Value>(),
+        "summary": language_map(lookup, &stated(lookup, subject, &SUMMARY)),
+        "metadata": metadata.iter().map(|entry| label_and_value(lookup, entry)).collect::<Value>(),
         "required": required(lookup, subject),
-        "rights": values(&[RIGHTS]).iter().filter_map(text).collect::<Value>(),
-        "providers": values(&[PROVIDER]).iter().map(|met| within(lookup, met, rdfs::LABEL.as_str())).collect::<Value>(),
-        "homepages": values(&[HOMEPAGE]).iter().filter_map(text).collect::<Value>(),
+        "rights": texts_or_iris(lookup, subject, RIGHTS),
+        "providers": providers.iter().map(|provider| texts_of(lookup, provider, rdfs::LABEL.as_str())).collect::<Value>(),
+        "homepages": texts_or_iris(lookup, subject, HOMEPAGE),
     })
 }
 
@@ -65,46 +75,80 @@ fn record(lookup: &Lookup<'_>, role: &str, subject: &Node) -> Value {
 pub fn required(lookup: &Lookup<'_>, subject: &Node) -> Vec<Value> {
     // Publishers also write a required statement as bare text, which is how version 2 has its attribution.
     let statements = stated(lookup, subject, &[vocab::REQUIRED_STATEMENT.as_str(), vocab::ATTRIBUTION.as_str()]);
-    let (bare, labelled): (Vec<_>, Vec<_>) = statements.into_iter().partition(|met| lookup.term(&met.0).is_literal());
-    let bare = (!bare.is_empty()).then(|| json!({"label": {}, "value": texts(lookup, &bare)}));
-    labelled.iter().map(|met| pair(lookup, met)).chain(bare).collect()
+    let (bare, labelled): (Vec<_>, Vec<_>) =
+        statements.into_iter().partition(|statement| lookup.term(&statement.node).is_literal());
+    let mut required: Vec<_> = labelled.iter().map(|statement| label_and_value(lookup, statement)).collect();
+    if !bare.is_empty() {
+        required.push(json!({"label": {}, "value": language_map(lookup, &bare)}));
+    }
+    required
 }
 
-fn pair(lookup: &Lookup<'_>, met: &Met) -> Value {
-    json!({"label": within(lookup, met, rdfs::LABEL.as_str()), "value": within(lookup, met, rdf::VALUE.as_str())})
+/// The values of a property, each as its plain text or its IRI.
+fn texts_or_iris(lookup: &Lookup<'_>, subject: &Node, property: &str) -> Vec<String> {
+    let mut texts = Vec::new();
+    for StatedValue { node, .. } in stated(lookup, subject, &[property]) {
+        match &*lookup.term(&node) {
+            Term::Literal(literal) => texts.push(plain_text(literal.value())),
+            _ => texts.extend(lookup.iri(&node)),
+        }
+    }
+    texts
 }
 
-fn within(lookup: &Lookup<'_>, (node, graph): &Met, property: &str) -> Value {
-    texts(lookup, &lookup.objects(node, property, graph.as_ref()))
+/// An entry of `metadata`, or a required statement.
+fn label_and_value(lookup: &Lookup<'_>, entry: &StatedValue) -> Value {
+    json!({"label": texts_of(lookup, entry, rdfs::LABEL.as_str()), "value": texts_of(lookup, entry, rdf::VALUE.as_str())})
 }
 
-/// The values that one document gives: the resource's own if it has any, and not also a Collection's copy of them.
-fn stated(lookup: &Lookup<'_>, subject: &Node, properties: &[&str]) -> Vec<Met> {
-    let mut all: Vec<_> = properties.iter().flat_map(|property| lookup.objects(subject, property, None)).collect();
-    let graphs = all.iter().filter_map(|(_, graph)| graph.as_ref());
+/// The values of one property of `holder`, as a language map.
+fn texts_of(lookup: &Lookup<'_>, holder: &StatedValue, property: &str) -> Value {
+    language_map(lookup, &objects(lookup, &holder.node, property, holder.graph.as_ref()))
+}
+
+/// The values of a property in one graph, or in all graphs.
+fn objects(lookup: &Lookup<'_>, subject: &Node, property: &str, graph: Option<&Node>) -> Vec<StatedValue> {
+    lookup.objects(subject, property, graph).into_iter().map(|(node, graph)| StatedValue { node, graph }).collect()
+}
+
+/// The values that one document gives to these properties. That is the resource's own document if it gives any, so that
+/// a Collection's copy of the values is left out. Otherwise it is the document whose graph's name sorts first.
+fn stated(lookup: &Lookup<'_>, subject: &Node, properties: &[&str]) -> Vec<StatedValue> {
+    let mut values: Vec<_> = properties.iter().flat_map(|property| objects(lookup, subject, property, None)).collect();
+    let graphs = values.iter().filter_map(|value| value.graph.as_ref());
     let chosen = graphs.min_by_key(|graph| (*graph != subject, lookup.iri(graph))).cloned();
-    all.retain(|(_, graph)| *graph == chosen);
-    all
+    values.retain(|value| value.graph == chosen);
+    values
 }
 
-fn items(lookup: &Lookup<'_>, (head, graph): Met) -> Vec<Met> {
-    let (mut items, mut seen, mut next) = (Vec::new(), FxHashSet::default(), Some(head));
+/// The items of an RDF list.
+fn list_items(lookup: &Lookup<'_>, StatedValue { node: head, graph }: StatedValue) -> Vec<StatedValue> {
+    let mut items = Vec::new();
     // A list from an RDF file may be a ring.
-    while let Some(cell) = next.filter(|cell| seen.insert(cell.clone())) {
-        items.extend(lookup.objects(&cell, rdf::FIRST.as_str(), graph.as_ref()));
-        next = lookup.objects(&cell, rdf::REST.as_str(), graph.as_ref()).pop().map(|(rest, _)| rest);
+    let mut seen = FxHashSet::default();
+    let mut next = Some(head);
+    while let Some(cell) = next
+        && seen.insert(cell.clone())
+    {
+        items.extend(objects(lookup, &cell, rdf::FIRST.as_str(), graph.as_ref()));
+        next = objects(lookup, &cell, rdf::REST.as_str(), graph.as_ref()).pop().map(|rest| rest.node);
     }
     items
 }
 
-/// RDF keeps no order among several values, so they are sorted.
-fn texts(lookup: &Lookup<'_>, values: &[Met]) -> Value {
-    let text = |(node, _): &Met| match &*lookup.term(node) {
-        Term::Literal(literal) => Some((literal.language().map(str::to_owned), plain_text(literal.value()))),
-        Term::NamedNode(iri) => Some((None, iri.as_str().to_owned())),
-        _ => None,
-    };
-    let mut texts: Vec<_> = values.iter().filter_map(text).filter(|(_, text)| !text.trim().is_empty()).collect();
+/// Literals and IRIs as a language map, without blank texts. RDF keeps no order among values, so they are sorted.
+fn language_map(lookup: &Lookup<'_>, values: &[StatedValue]) -> Value {
+    let mut texts = Vec::new();
+    for value in values {
+        let (language, text) = match &*lookup.term(&value.node) {
+            Term::Literal(literal) => (literal.language().map(str::to_owned), plain_text(literal.value())),
+            Term::NamedNode(iri) => (None, iri.as_str().to_owned()),
+            _ => continue,
+        };
+        if !text.trim().is_empty() {
+            texts.push((language, text));
+        }
+    }
     texts.sort();
     texts.iter().map(|(language, text)| (language.as_deref(), text.as_str())).collect::<Labels>().language_map()
 }

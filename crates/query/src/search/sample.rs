@@ -11,15 +11,31 @@ use rustc_hash::FxHashMap;
 
 use super::Candidate;
 
-/// For each type and property, the place that has it and the most properties besides, so that they are few.
+/// How good an example a place is. The greatest has the most properties, and then the lowest id.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Richness {
+    property_count: usize,
+    id: Reverse<PlaceId>,
+}
+
+/// For each geometry type and each property, the id of a place that has it. Of several such places, the one with the
+/// most properties is taken, so that a few places show everything. An id may come more than once.
 pub(super) fn of(candidates: &[Arc<Candidate>]) -> Vec<PlaceId> {
-    let (mut by_type, mut by_property) = (FxHashMap::default(), FxHashMap::default());
+    let mut best_by_type = FxHashMap::default();
+    let mut best_by_property = FxHashMap::default();
     for place in candidates.iter().map(|candidate| &candidate.place) {
-        let has: Vec<_> = place.has_optional_properties().enumerate().filter(|(_, has)| *has).collect();
-        let rank = (has.len(), Reverse(place.id));
-        let raise = |best: &mut (usize, Reverse<PlaceId>)| *best = rank.max(*best);
-        raise(by_type.entry(place.shape.type_name()).or_insert(rank));
-        has.into_iter().for_each(|(property, _)| raise(by_property.entry(property).or_insert(rank)));
+        let properties: Vec<_> = place.has_optional_properties().enumerate().filter(|(_, has)| *has).collect();
+        let richness = Richness { property_count: properties.len(), id: Reverse(place.id) };
+        let best = best_by_type.entry(place.shape.type_name()).or_insert(richness);
+        *best = richness.max(*best);
+        for (property, _) in properties {
+            let best = best_by_property.entry(property).or_insert(richness);
+            *best = richness.max(*best);
+        }
     }
-    by_type.into_values().chain(by_property.into_values()).map(|(_, Reverse(id))| id).collect()
+    best_by_type
+        .into_values()
+        .chain(best_by_property.into_values())
+        .map(|Richness { id: Reverse(id), .. }| id)
+        .collect()
 }

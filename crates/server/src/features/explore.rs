@@ -7,115 +7,137 @@ use axum::extract::{RawQuery, State};
 use placegraph_iiif::gazetteer::towns_in;
 use placegraph_iiif::place::PlaceSource;
 use placegraph_query::graph::Lookup;
-use placegraph_query::search::{Bbox, Candidate, Collections, Order, PlaceSelection, destinations, record};
+use placegraph_query::search::{
+    Bbox, Candidate, Collections, MatchOrder, Paging, PlaceSelection, destinations, record,
+};
 use serde_json::{Value, json};
 
 use super::SharedPlaces;
-use super::find::{Background, CRITERIA, search};
+use super::criteria::{Background, CRITERIA, read_search};
 use super::parameters::Parameters;
-use super::reply::{Exception, JSON, Reply, blocking, typed};
+use super::reply::{ApiResult, Exception, JSON, blocking, typed};
 
 const DEFAULT_LIMIT: usize = 30;
 const MAX_LIMIT: usize = 100;
+/// How many of an atlas's sheets its entry in the list shows.
 const SHEETS_OF_AN_ENTRY: usize = 3;
 const MAX_TOWNS: usize = 400;
 const MAX_COLLECTIONS: usize = 1000;
-/// So many ids fit in a URL of 8 KB, which is what proxies allow.
+/// The page names these sheets in the URL of their tiles. So many ids fit in 8 KB, which is what proxies allow.
 const MAX_NAMED_SHEETS: usize = 100;
 
-fn reply(value: Value) -> Reply {
+fn reply(value: Value) -> ApiResult {
     Ok(typed(JSON, value.to_string()))
 }
 
-/// With the member `town`, if it is a sheet.
+fn paging(parameters: &Parameters) -> Result<Paging, Exception> {
+    let Paging { offset, limit } = parameters.paging(DEFAULT_LIMIT)?;
+    Ok(Paging { offset, limit: limit.min(MAX_LIMIT) })
+}
+
+/// A place as a GeoJSON Feature. A sheet of an atlas also has the member `town`.
 fn feature(candidate: &Arc<Candidate>) -> Value {
     let mut feature: Value = serde_json::from_slice(&candidate.place.to_geojson()).unwrap_or_default();
-    if let Some(members) = feature.as_object_mut().filter(|_| candidate.atlas().is_some()) {
+    if let Some(members) = feature.as_object_mut()
+        && candidate.atlas().is_some()
+    {
         members.insert("town".to_owned(), json!(candidate.town()));
     }
     feature
 }
 
-/// The list, with sheets under their atlases.
+/// One entry of the list, which is either one place or the sheets of one atlas.
+fn list_entry(places: &[Arc<Candidate>], lookup: &Lookup<'_>) -> Value {
+    let atlas = if places.len() > 1 { places[0].atlas() } else { None };
+    json!({
+        "atlas": atlas.map(|id| json!({"id": id, "labels": record::labels_of(lookup, id)})),
+        "count": places.len(),
+        "features": places.iter().take(SHEETS_OF_AN_ENTRY).map(feature).collect::<Value>(),
+    })
+}
+
+/// `GET /page/list`: the matches of a search, with sheets gathered under their atlases.
 pub(super) async fn list(
     State(places): State<SharedPlaces>,
     Extension(background): Extension<Background>,
     RawQuery(query): RawQuery,
-) -> Reply {
+) -> ApiResult {
     let parameters = Parameters::read(query.as_deref(), &[&CRITERIA[..], &["limit", "offset"]].concat())?;
-    let (offset, limit) = parameters.paging(DEFAULT_LIMIT)?;
+    let paging = paging(&parameters)?;
     blocking(move || {
-        let (search, _) = search(&parameters, &background)?;
+        let search = read_search(&parameters, &background)?.search;
         let matches = search.matches(&*places)?;
-        let (matched, undated) = (matches.count(), matches.undated);
-        let (entries, total) = search.entries(matches, offset, limit.min(MAX_LIMIT));
+        let matched = matches.count();
+        let undated = matches.left_out.undated;
+        let list = search.list_by_atlas(matches, paging);
         let lookup = Lookup::new(&*background.graphs)?;
-        let entry = |places: &Vec<Arc<Candidate>>| {
-            let atlas = places[0].atlas().filter(|_| places.len() > 1);
-            json!({
-                "atlas": atlas.map(|id| json!({"id": id, "labels": record::labels_of(&lookup, id)})),
-                "count": places.len(),
-                "features": places.iter().take(SHEETS_OF_AN_ENTRY).map(feature).collect::<Value>(),
-            })
-        };
-        let entries: Value = entries.iter().map(entry).collect();
-        reply(json!({"numberMatched": matched, "undated": undated, "total": total, "entries": entries}))
+        let entries: Value = list.entries.iter().map(|places| list_entry(places, &lookup)).collect();
+        reply(json!({"numberMatched": matched, "undated": undated, "total": list.total, "entries": entries}))
     })
     .await
 }
 
-/// The matches that are sheets of one `atlas`, or that were placed at one gazetteer's `entry`.
+/// `GET /page/group`: the matches that are sheets of one `atlas`, or that were placed at one gazetteer's `entry`.
 pub(super) async fn group(
     State(places): State<SharedPlaces>,
     Extension(background): Extension<Background>,
     RawQuery(query): RawQuery,
-) -> Reply {
+) -> ApiResult {
     let known = [&CRITERIA[..], &["limit", "offset", "atlas", "entry"]].concat();
     let parameters = Parameters::read(query.as_deref(), &known)?;
-    let (offset, limit) = parameters.paging(DEFAULT_LIMIT)?;
+    let paging = paging(&parameters)?;
     blocking(move || {
-        let (search, _) = search(&parameters, &background)?;
-        let (atlas, entry) = (parameters.text("atlas"), parameters.text("entry"));
-        let matches = search.matches(&*places)?.only(|it| {
-            (atlas.is_none() || it.atlas() == atlas)
-                && (entry.is_none() || it.place.gazetteer_entry.as_deref() == entry)
+        let search = read_search(&parameters, &background)?.search;
+        let atlas = parameters.text("atlas");
+        let entry = parameters.text("entry");
+        let matches = search.matches(&*places)?.only(|candidate| {
+            (atlas.is_none() || candidate.atlas() == atlas)
+                && (entry.is_none() || candidate.place.gazetteer_entry.as_deref() == entry)
         });
-        let page = search.page(matches, Order::BestFit, offset, limit.min(MAX_LIMIT));
+        let page = search.page(matches, MatchOrder::BestFit, paging);
         reply(json!({"numberMatched": page.matched, "features": page.places.iter().map(feature).collect::<Value>()}))
     })
     .await
 }
 
+/// `GET /page/dates`: how the matches of a search are spread over the years.
 pub(super) async fn dates(
     State(places): State<SharedPlaces>,
     Extension(background): Extension<Background>,
     RawQuery(query): RawQuery,
-) -> Reply {
+) -> ApiResult {
     let parameters = Parameters::read(query.as_deref(), &CRITERIA)?;
-    blocking(move || reply(json!(search(&parameters, &background)?.0.matches(&*places)?.histogram()))).await
-}
-
-pub(super) async fn collections(
-    State(places): State<SharedPlaces>,
-    Extension(background): Extension<Background>,
-) -> Reply {
     blocking(move || {
-        let lookup = Lookup::new(&*background.graphs)?;
-        let holding = Collections::new(&lookup).holding(&places.select(PlaceSelection::All)?);
-        let describe =
-            |(id, count): &(String, usize)| json!({"id": id, "labels": record::labels_of(&lookup, id), "count": count});
-        let collections: Value = holding.iter().take(MAX_COLLECTIONS).map(describe).collect();
-        reply(json!({"collections": collections, "total": holding.len()}))
+        let search = read_search(&parameters, &background)?.search;
+        reply(json!(search.matches(&*places)?.histogram()))
     })
     .await
 }
 
-/// What the documents say of a place's object, and the other maps of its atlas.
+/// `GET /page/collections`: the IIIF Collections that hold any place, the fullest first.
+pub(super) async fn collections(
+    State(places): State<SharedPlaces>,
+    Extension(background): Extension<Background>,
+) -> ApiResult {
+    blocking(move || {
+        let lookup = Lookup::new(&*background.graphs)?;
+        let holdings = Collections::new(&lookup).holdings(&places.select(PlaceSelection::All)?);
+        let mut collections = Vec::new();
+        for holding in holdings.iter().take(MAX_COLLECTIONS) {
+            let labels = record::labels_of(&lookup, &holding.collection);
+            collections.push(json!({"id": holding.collection, "labels": labels, "count": holding.place_count}));
+        }
+        reply(json!({"collections": collections, "total": holdings.len()}))
+    })
+    .await
+}
+
+/// `GET /page/object`: what the documents say of a place's object, and the other maps of its atlas.
 pub(super) async fn object(
     State(places): State<SharedPlaces>,
     Extension(background): Extension<Background>,
     RawQuery(query): RawQuery,
-) -> Reply {
+) -> ApiResult {
     let parameters = Parameters::read(query.as_deref(), &["place"])?;
     blocking(move || {
         let found = places.with_id(parameters.text("place").unwrap_or_default())?;
@@ -132,8 +154,8 @@ pub(super) async fn object(
     .await
 }
 
-/// The largest in a box, each as its name, longitude, latitude and population.
-pub(super) async fn towns(RawQuery(query): RawQuery) -> Reply {
+/// `GET /page/towns`: the largest towns in a box, each as its name, longitude, latitude and population.
+pub(super) async fn towns(RawQuery(query): RawQuery) -> ApiResult {
     let bbox: Option<Bbox> = Parameters::read(query.as_deref(), &["bbox"])?.get("bbox")?;
     let boxes = bbox.ok_or_else(|| Exception::invalid("give a bbox"))?.parts();
     blocking(move || {
@@ -143,9 +165,12 @@ pub(super) async fn towns(RawQuery(query): RawQuery) -> Reply {
     .await
 }
 
-/// Where the text of the search box may mean.
-pub(super) async fn whereabouts(Extension(background): Extension<Background>, RawQuery(query): RawQuery) -> Reply {
+/// `GET /page/whereabouts`: the places that the text of the search box may mean.
+pub(super) async fn whereabouts(Extension(background): Extension<Background>, RawQuery(query): RawQuery) -> ApiResult {
     let parameters = Parameters::read(query.as_deref(), &["text"])?;
-    blocking(move || reply(json!(destinations(parameters.text("text").unwrap_or_default(), &background.gazetteers))))
-        .await
+    blocking(move || {
+        let text = parameters.text("text").unwrap_or_default();
+        reply(json!(destinations(text, &background.gazetteers)))
+    })
+    .await
 }

@@ -1,5 +1,6 @@
-//! OGC API Features, and the searches of `find`.
+//! The routes that search the places: OGC API Features, `/find`, and the searches of the page's Explore tab.
 
+mod criteria;
 mod description;
 mod explore;
 mod find;
@@ -18,7 +19,7 @@ use placegraph_query::search::Places;
 
 type SharedPlaces = Arc<dyn Places>;
 
-pub fn routes(places: SharedPlaces, graphs: Arc<dyn Graphs>, gazetteers: Gazetteers) -> Router {
+pub(crate) fn routes(places: SharedPlaces, graphs: Arc<dyn Graphs>, gazetteers: Gazetteers) -> Router {
     Router::new()
         .route("/api", get(description::api))
         .route("/conformance", get(description::conformance))
@@ -35,6 +36,6 @@ pub fn routes(places: SharedPlaces, graphs: Arc<dyn Graphs>, gazetteers: Gazette
         .route("/page/object", get(explore::object))
         .route("/page/towns", get(explore::towns))
         .route("/page/whereabouts", get(explore::whereabouts))
-        .layer(Extension(find::Background { gazetteers, graphs }))
+        .layer(Extension(criteria::Background { gazetteers, graphs }))
         .with_state(places)
 }

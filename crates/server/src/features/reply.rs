@@ -8,8 +8,9 @@ use serde_json::{Value, json};
 pub(super) const JSON: &str = "application/json";
 pub(super) const GEOJSON: &str = "application/geo+json";
 
-pub(super) type Reply = Result<Response, Exception>;
+pub(super) type ApiResult = Result<Response, Exception>;
 
+/// An error as the standard's `exception` schema has it.
 pub(super) struct Exception {
     status: StatusCode,
     code: &'static str,
@@ -21,7 +22,7 @@ impl Exception {
         Self { status: StatusCode::BAD_REQUEST, code: "InvalidParameterValue", description: description.to_string() }
     }
 
-    pub(crate) fn not_found(description: &str) -> Self {
+    pub(super) fn not_found(description: &str) -> Self {
         Self { status: StatusCode::NOT_FOUND, code: "NotFound", description: description.to_owned() }
     }
 
@@ -44,15 +45,17 @@ impl IntoResponse for Exception {
     }
 }
 
+/// A response with this body and this media type.
 pub(super) fn typed(media_type: &str, body: impl Into<Vec<u8>>) -> Response {
     ([(CONTENT_TYPE, media_type)], body.into()).into_response()
 }
 
+/// A link as the standard's `link` schema has it.
 pub(super) fn link(rel: &str, media_type: &str, href: &str) -> Value {
     json!({"href": href, "rel": rel, "type": media_type})
 }
 
-/// Keeps the threads that accept requests free while `work` runs.
+/// Runs `work` on a blocking thread, which keeps free the threads that accept requests.
 pub(super) async fn blocking<T: Send + 'static>(
     work: impl FnOnce() -> Result<T, Exception> + Send + 'static,
 ) -> Result<T, Exception> {

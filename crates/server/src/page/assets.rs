@@ -1,41 +1,48 @@
-//! The files that are built into the binary.
+//! The page's scripts, styles and libraries, which `build.rs` builds into the binary.
 
 use axum::Router;
 use axum::body::Bytes;
 use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE, ETAG, IF_NONE_MATCH};
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
-use axum::routing::get;
+use axum::routing::{MethodRouter, get};
 use placegraph_text::digest::Digest;
 
-/// One file of a library.
-pub(super) struct Library {
+/// One file of a third-party library.
+pub(super) struct LibraryFile {
     /// `PACKAGE@VERSION/FILE`
     pub path: &'static str,
+    /// Its hash, as Subresource Integrity writes it.
     pub integrity: &'static str,
     /// None if the build could not install it.
     pub bytes: Option<&'static [u8]>,
 }
 
-pub(super) static LIBRARIES: &[Library] = include!(concat!(env!("OUT_DIR"), "/libraries.rs"));
+pub(super) static LIBRARIES: &[LibraryFile] = include!(concat!(env!("OUT_DIR"), "/libraries.rs"));
+
+/// The name and the content of each of the page's own files in `web/src`.
 static OWN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/own.rs"));
 
+/// A file as it is served.
 #[derive(Clone)]
 pub(super) struct Asset {
     bytes: Bytes,
     media_type: &'static str,
+    /// Its entity tag, in quotes.
     tag: String,
+    /// The value of `Cache-Control`.
     caching: &'static str,
 }
 
 impl Asset {
-    /// A file that may change under its name, so that a browser must ask each time.
+    /// A file whose content may change while its name stays, so that a browser must ask each time.
     pub(super) fn changing(name: &str, bytes: Bytes) -> Self {
         let tag = format!("\"{}\"", Digest::of(&[&bytes]));
         Self { bytes, media_type: media_type(name), tag, caching: "no-cache" }
     }
 
-    fn pinned(library: &Library) -> Option<Self> {
+    /// A file whose URL has its version, so that a browser may keep it for good. None if it is not built in.
+    fn pinned(library: &LibraryFile) -> Option<Self> {
         Some(Self {
             bytes: Bytes::from_static(library.bytes?),
             media_type: media_type(library.path),
@@ -44,7 +51,8 @@ impl Asset {
         })
     }
 
-    pub(crate) fn reply(&self, request: &HeaderMap) -> Response {
+    /// The file, or `304 Not Modified` if the request's headers show that the client has it.
+    pub(super) fn reply(&self, request: &HeaderMap) -> Response {
         let lists = request.get_all(IF_NONE_MATCH).iter().filter_map(|value| value.to_str().ok());
         let mut known = lists.flat_map(|list| list.split(',')).map(|tag| tag.trim().trim_start_matches("W/"));
         // The tag is weak because the same file may go out compressed.
@@ -53,6 +61,10 @@ impl Asset {
             return (StatusCode::NOT_MODIFIED, headers).into_response();
         }
         (headers, [(CONTENT_TYPE, self.media_type)], self.bytes.clone()).into_response()
+    }
+
+    fn into_route(self) -> MethodRouter {
+        get(move |headers: HeaderMap| std::future::ready(self.reply(&headers)))
     }
 }
 
@@ -67,11 +79,16 @@ fn media_type(name: &str) -> &'static str {
     }
 }
 
+/// A route for each file.
 pub(super) fn routes() -> Router {
-    let own = OWN.iter().map(|&(name, bytes)| (format!("/page/{name}"), Asset::changing(name, bytes.into())));
-    let libraries =
-        LIBRARIES.iter().filter_map(|library| Some((format!("/page/lib/{}", library.path), Asset::pinned(library)?)));
-    own.chain(libraries).fold(Router::new(), |router, (path, asset)| {
-        router.route(&path, get(move |headers: HeaderMap| std::future::ready(asset.reply(&headers))))
-    })
+    let mut router = Router::new();
+    for &(name, bytes) in OWN {
+        router = router.route(&format!("/page/{name}"), Asset::changing(name, bytes.into()).into_route());
+    }
+    for library in LIBRARIES {
+        if let Some(asset) = Asset::pinned(library) {
+            router = router.route(&format!("/page/lib/{}", library.path), asset.into_route());
+        }
+    }
+    router
 }

@@ -23,7 +23,7 @@ pub(super) fn routes(graphs: Arc<dyn Graphs>, named_queries: NamedQueries) -> Ro
         .with_state(graphs)
 }
 
-/// The named queries, with values such as `near.point=-9.14,38.71` written in. Nothing is run.
+/// `GET /page/queries`: the named queries, with values such as `near.point=-9.14,38.71` written in. Nothing is run.
 async fn queries(State(named_queries): State<NamedQueries>, RawQuery(query): RawQuery) -> impl IntoResponse {
     let given: HashMap<_, _> = form_urlencoded::parse(query.unwrap_or_default().as_bytes()).into_owned().collect();
     let examples =
@@ -32,9 +32,11 @@ async fn queries(State(named_queries): State<NamedQueries>, RawQuery(query): Raw
     ([(CACHE_CONTROL, "no-cache")], Json(examples.into_iter().map(describe).collect::<Value>()))
 }
 
+/// `GET /page/terms`: the prefixes and the terms that the editor completes.
 async fn terms(State(graphs): State<Arc<dyn Graphs>>) -> Result<impl IntoResponse, HttpError> {
-    let vocabulary = tokio::task::spawn_blocking(move || graphs.vocabulary()).await;
-    let vocabulary = vocabulary.ok().and_then(Result::ok).ok_or_else(HttpError::internal)?;
+    let Ok(Ok(vocabulary)) = tokio::task::spawn_blocking(move || graphs.vocabulary()).await else {
+        return Err(HttpError::internal());
+    };
     let prefixes: BTreeMap<_, _> = PREFIXES.iter().map(|prefix| (prefix.name, prefix.namespace)).collect();
     Ok(([(CACHE_CONTROL, "no-cache")], Json(json!({"prefixes": prefixes, "terms": completion::all(vocabulary)}))))
 }

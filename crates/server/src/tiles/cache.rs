@@ -8,10 +8,12 @@ use quick_cache::sync::Cache;
 /// What the cache itself takes for an entry, and a little more.
 const ENTRY_BYTES: usize = 256;
 
+/// A value that knows about how much memory it holds.
 pub(super) trait Weighed: Clone {
     fn bytes(&self) -> usize;
 }
 
+/// Weighs the entries of a cache in bytes.
 #[derive(Clone)]
 pub(super) struct ByBytes;
 
@@ -23,7 +25,7 @@ impl<K, V: Weighed> Weighter<K, V> for ByBytes {
 
 pub(super) type ByteCache<K, V> = Cache<K, V, ByBytes>;
 
-/// In one shard, so that a single entry may take most of it.
+/// A cache that holds at most `bytes`. It has one shard, so that a single entry may take up most of it.
 pub(super) fn byte_cache<K: Eq + Hash, V: Weighed>(bytes: u64) -> ByteCache<K, V> {
     let options =
         quick_cache::OptionsBuilder::new().shards(1).estimated_items_capacity(4096).weight_capacity(bytes).build();

@@ -10,19 +10,54 @@ use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::raster::{Raster, is_opaque};
+use super::raster::{Raster, alpha_of, is_opaque};
 
-/// Of one file: 8,192 by 8,192.
+/// The most pixels in one file: 8,192 by 8,192.
 pub(super) const MAX_PIXELS: usize = 1 << 26;
 
-pub(super) fn bytes_of_data_url(url: &str) -> Result<Vec<u8>, String> {
-    let (head, text) = url.split_once(',').ok_or("it has no comma")?;
+const JPEG_START: &[u8] = b"\xFF\xD8";
+const JPEG_END: &[u8] = b"\xFF\xD9";
+const PNG_START: &[u8] = b"\x89PNG";
+
+/// Why the content of a `data:` URL cannot be read.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum DataUrlError {
+    #[error("it has no comma")]
+    NoComma,
+    #[error("it is not base64: {0}")]
+    NotBase64(base64::DecodeError),
+}
+
+/// Why the bytes of a file are not decoded into pixels.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum ImageError {
+    #[error("it is neither JPEG nor PNG")]
+    UnknownFormat,
+    /// With the reason, which is mostly in the decoder's words.
+    #[error("the image is damaged: {}", .0.trim())]
+    Damaged(String),
+    #[error(
+        "the image has {width} × {height} pixels, and the limit for one file is {MAX_PIXELS}; \
+         publish it as an image service with tiles"
+    )]
+    TooLarge { width: usize, height: usize },
+    /// A server ignored the size that was asked for.
+    #[error("it has {width} × {height} pixels, far more than were asked for")]
+    LargerThanAsked { width: usize, height: usize },
+}
+
+fn damaged(reason: impl ToString) -> ImageError {
+    ImageError::Damaged(reason.to_string())
+}
+
+pub(super) fn bytes_of_data_url(url: &str) -> Result<Vec<u8>, DataUrlError> {
+    let (head, text) = url.split_once(',').ok_or(DataUrlError::NoComma)?;
     let mut bytes: Vec<u8> = percent_decode_str(text).collect();
     if !head.trim_end().to_ascii_lowercase().ends_with(";base64") {
         return Ok(bytes);
     }
     bytes.retain(|byte| !byte.is_ascii_whitespace());
-    STANDARD_PAD_INDIFFERENT.decode(bytes).map_err(|error| format!("it is not base64: {error}"))
+    STANDARD_PAD_INDIFFERENT.decode(bytes).map_err(DataUrlError::NotBase64)
 }
 
 enum Decoder<'b> {
@@ -30,49 +65,53 @@ enum Decoder<'b> {
     Png(Box<png::Reader<Cursor<&'b [u8]>>>),
 }
 
-/// An image of which the header is read.
-pub(super) struct Encoded<'b> {
+/// An image whose header has been read, but not its pixels.
+pub(super) struct EncodedImage<'b> {
     pub width: usize,
     pub height: usize,
     decoder: Decoder<'b>,
 }
 
-fn damaged(error: impl ToString) -> String {
-    format!("the image is damaged: {}", error.to_string().trim())
-}
-
-impl<'b> Encoded<'b> {
-    /// The format is told by the content, since servers mislabel it.
-    pub(super) fn open(bytes: &'b [u8]) -> Result<Self, String> {
-        let ((width, height), decoder) = if bytes.starts_with(b"\xFF\xD8") {
-            // Only the strict mode notices a file that is cut short, but it also refuses harmless quirks.
-            let options = DecoderOptions::default().set_strict_mode(!bytes.ends_with(b"\xFF\xD9"));
-            let options = options.set_max_width(usize::MAX).set_max_height(usize::MAX);
-            let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
-            decoder.decode_headers().map_err(damaged)?;
-            let size = decoder.info().map_or((0, 0), |info| (info.width.into(), info.height.into()));
-            (size, Decoder::Jpeg(Box::new(decoder)))
-        } else if bytes.starts_with(b"\x89PNG") {
-            let mut decoder = png::Decoder::new(Cursor::new(bytes));
-            decoder.set_transformations(Transformations::normalize_to_color8());
-            decoder.set_ignore_text_chunk(true);
-            decoder.set_ignore_iccp_chunk(true);
-            let reader = decoder.read_info().map_err(damaged)?;
-            ((reader.info().width as usize, reader.info().height as usize), Decoder::Png(Box::new(reader)))
+impl<'b> EncodedImage<'b> {
+    /// Reads the header, and checks the size. The format is told by the content, since servers mislabel their files.
+    pub(super) fn open(bytes: &'b [u8]) -> Result<Self, ImageError> {
+        let image = if bytes.starts_with(JPEG_START) {
+            Self::open_jpeg(bytes)?
+        } else if bytes.starts_with(PNG_START) {
+            Self::open_png(bytes)?
         } else {
-            return Err("it is neither JPEG nor PNG".to_owned());
+            return Err(ImageError::UnknownFormat);
         };
-        match width.saturating_mul(height) {
+        match image.width.saturating_mul(image.height) {
             0 => Err(damaged("it has no pixels")),
-            1..=MAX_PIXELS => Ok(Self { width, height, decoder }),
-            _ => Err(format!(
-                "the image has {width} × {height} pixels, and the limit for one file is {MAX_PIXELS}; \
-                 publish it as an image service with tiles"
-            )),
+            1..=MAX_PIXELS => Ok(image),
+            _ => Err(ImageError::TooLarge { width: image.width, height: image.height }),
         }
     }
 
-    pub(super) fn decode(self) -> Result<Raster, String> {
+    fn open_jpeg(bytes: &'b [u8]) -> Result<Self, ImageError> {
+        // Only the strict mode notices a file that is cut short, but it also refuses harmless quirks. So it is used only
+        // for a file that lacks the end marker.
+        let options = DecoderOptions::default().set_strict_mode(!bytes.ends_with(JPEG_END));
+        let options = options.set_max_width(usize::MAX).set_max_height(usize::MAX);
+        let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
+        decoder.decode_headers().map_err(damaged)?;
+        let (width, height) = decoder.info().map_or((0, 0), |info| (info.width.into(), info.height.into()));
+        Ok(Self { width, height, decoder: Decoder::Jpeg(Box::new(decoder)) })
+    }
+
+    fn open_png(bytes: &'b [u8]) -> Result<Self, ImageError> {
+        let mut decoder = png::Decoder::new(Cursor::new(bytes));
+        decoder.set_transformations(Transformations::normalize_to_color8());
+        decoder.set_ignore_text_chunk(true);
+        decoder.set_ignore_iccp_chunk(true);
+        let reader = decoder.read_info().map_err(damaged)?;
+        let width = reader.info().width as usize;
+        let height = reader.info().height as usize;
+        Ok(Self { width, height, decoder: Decoder::Png(Box::new(reader)) })
+    }
+
+    pub(super) fn decode(self) -> Result<Raster, ImageError> {
         let Self { width, height, decoder } = self;
         let samples = match decoder {
             Decoder::Jpeg(mut decoder) => decoder.decode().map_err(damaged)?,
@@ -83,38 +122,58 @@ impl<'b> Encoded<'b> {
                 samples
             }
         };
-        let opaque = |red, green, blue| u32::from_le_bytes([red, green, blue, 255]);
-        let translucent = |colours: [u8; 3], alpha: u8| {
-            let [red, green, blue] = colours.map(|colour| ((u32::from(colour) * u32::from(alpha) + 127) / 255) as u8);
-            u32::from_le_bytes([red, green, blue, alpha])
-        };
-        let pixels = match (samples.len() / (width * height), samples.len() % (width * height)) {
+        let channels = samples.len() / (width * height);
+        let left_over = samples.len() % (width * height);
+        let pixels = match (channels, left_over) {
             (1, 0) => samples.iter().map(|&grey| opaque(grey, grey, grey)).collect(),
-            (2, 0) => samples.chunks_exact(2).map(|it| translucent([it[0]; 3], it[1])).collect(),
-            (3, 0) => samples.chunks_exact(3).map(|it| opaque(it[0], it[1], it[2])).collect(),
-            (4, 0) => samples.chunks_exact(4).map(|it| translucent([it[0], it[1], it[2]], it[3])).collect(),
+            (2, 0) => {
+                samples.chunks_exact(2).map(|grey_alpha| translucent([grey_alpha[0]; 3], grey_alpha[1])).collect()
+            }
+            (3, 0) => samples.chunks_exact(3).map(|rgb| opaque(rgb[0], rgb[1], rgb[2])).collect(),
+            (4, 0) => samples.chunks_exact(4).map(|rgba| translucent([rgba[0], rgba[1], rgba[2]], rgba[3])).collect(),
             _ => return Err(damaged("its pixels do not match its size")),
         };
         Ok(Raster { width, height, pixels })
     }
 }
 
-/// With an alpha channel only if it needs one.
-pub(super) fn encode_png(raster: &Raster) -> Result<Vec<u8>, png::EncodingError> {
-    let has_alpha = !raster.pixels.iter().all(|&pixel| is_opaque(pixel));
-    let mut samples = vec![0; raster.pixels.len() * if has_alpha { 4 } else { 3 }];
-    if has_alpha {
-        for (out, pixel) in samples.chunks_exact_mut(4).zip(&raster.pixels) {
-            out.copy_from_slice(&pixel.to_le_bytes());
-            if let alpha @ 1..255 = pixel >> 24 {
-                out[..3].iter_mut().for_each(|it| *it = ((u32::from(*it) * 255 + alpha / 2) / alpha).min(255) as u8);
+fn opaque(red: u8, green: u8, blue: u8) -> u32 {
+    u32::from_le_bytes([red, green, blue, 255])
+}
+
+/// A pixel of a [`Raster`], whose colours are multiplied by alpha.
+fn translucent(colours: [u8; 3], alpha: u8) -> u32 {
+    let [red, green, blue] = colours.map(|colour| ((u32::from(colour) * u32::from(alpha) + 127) / 255) as u8);
+    u32::from_le_bytes([red, green, blue, alpha])
+}
+
+/// Four bytes for each pixel. PNG's colours are not multiplied by alpha, so that is undone.
+fn rgba_samples(pixels: &[u32]) -> Vec<u8> {
+    let mut samples = vec![0; pixels.len() * 4];
+    for (rgba, &pixel) in samples.chunks_exact_mut(4).zip(pixels) {
+        rgba.copy_from_slice(&pixel.to_le_bytes());
+        if let alpha @ 1..255 = alpha_of(pixel) {
+            for colour in &mut rgba[..3] {
+                *colour = ((u32::from(*colour) * 255 + alpha / 2) / alpha).min(255) as u8;
             }
         }
-    } else {
-        for (out, pixel) in samples.chunks_exact_mut(3).zip(&raster.pixels) {
-            out.copy_from_slice(&pixel.to_le_bytes()[..3]);
-        }
     }
+    samples
+}
+
+/// Three bytes for each pixel.
+fn rgb_samples(pixels: &[u32]) -> Vec<u8> {
+    let mut samples = vec![0; pixels.len() * 3];
+    for (rgb, pixel) in samples.chunks_exact_mut(3).zip(pixels) {
+        rgb.copy_from_slice(&pixel.to_le_bytes()[..3]);
+    }
+    samples
+}
+
+/// A PNG file, which has an alpha channel only if some pixel is not opaque.
+pub(super) fn encode_png(raster: &Raster) -> Result<Vec<u8>, png::EncodingError> {
+    let has_alpha = !raster.pixels.iter().all(|&pixel| is_opaque(pixel));
+    let samples = if has_alpha { rgba_samples(&raster.pixels) } else { rgb_samples(&raster.pixels) };
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, raster.width as u32, raster.height as u32);
     encoder.set_color(if has_alpha { ColorType::Rgba } else { ColorType::Rgb });

@@ -1,7 +1,7 @@
-//! Fetching each file once however many tiles want it, so that a slow image keeps no other waiting.
+//! Fetching each file once however many tiles want it, and in such a way that a slow image keeps no other waiting.
 
 use std::io;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use placegraph_io::source::fetch::{Policy, is_refusal};
@@ -13,71 +13,104 @@ use tokio::sync::{Semaphore, watch};
 use super::cache::{ByteCache, Weighed, byte_cache};
 use super::problems::Problem;
 use super::pyramid::Block;
+use crate::locking::lock;
 
+/// The room for downloaded files that have not been decoded.
 const CACHE_BYTES: u64 = 128 << 20;
 
-/// From all hosts together. Each takes a thread.
+/// The most downloads at once, from all hosts together. Each takes a thread.
 const MAX_RUNNING: usize = 64;
 
 const FAILURES_KEPT: usize = 10_000;
+/// A file that failed is not asked for again for this long.
 const FAILURE_KEPT_FOR: Duration = Duration::from_secs(60);
 
 /// How long a tile waits for a download that has begun, unless `--fetch-timeout` is shorter. The download goes on.
 const PATIENCE: Duration = Duration::from_secs(10);
 
+/// How often a tile that waits checks whether it should give up.
 const POLL: Duration = Duration::from_millis(100);
 
+/// Which of an image's files is meant.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Part {
+pub(super) enum ImagePart {
+    /// The `info.json` of an image service.
     Info,
+    /// The whole of an image that is one file.
     File,
+    /// One block of an image service.
     Block(Block),
-    /// For a failure that speaks for the whole image.
+    /// No file, but the key of a failure that holds for all the files of the image.
     Any,
 }
 
-type Key = (Digest, Part);
-pub(super) type Body = Arc<Vec<u8>>;
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct FileKey {
+    image: Digest,
+    part: ImagePart,
+}
 
-impl Weighed for Body {
+/// A downloaded file.
+pub(super) type FileBytes = Arc<Vec<u8>>;
+
+impl Weighed for FileBytes {
     fn bytes(&self) -> usize {
         self.capacity()
     }
 }
 
-#[derive(Clone)]
-enum State {
-    Queued,
-    Running(Instant),
-    Done(Result<Body, Problem>),
+/// Why a file could not be fetched, with the URL to name in the message.
+pub(super) struct FailedFetch {
+    pub url: String,
+    pub error: io::Error,
 }
 
-/// The downloads of one image.
-pub(super) struct Origin {
+/// Fetches one file. It is called on a blocking thread.
+pub(super) type Fetch = Box<dyn FnOnce() -> Result<Vec<u8>, FailedFetch> + Send>;
+
+#[derive(Clone)]
+enum DownloadState {
+    Queued,
+    Running { since: Instant },
+    Done(Result<FileBytes, Problem>),
+}
+
+/// What the downloads of one image share.
+pub(super) struct ImageQueue {
+    /// Identifies the image in the caches.
     pub image: Digest,
     /// The URL to name in messages.
     pub name: String,
+    /// The turns of the image's host, which all the host's images share.
     host: Arc<Semaphore>,
-    /// One fewer than its host allows, which leaves room for the host's other images.
+    /// The turns of this image: one fewer than its host has, which leaves room for the host's other images.
     turns: Semaphore,
+    /// When each of the image's running downloads began, the earliest first.
     running_since: Mutex<Vec<Instant>>,
 }
 
-/// A download that is dropped from the queue if all who asked for it leave.
-pub(super) struct Download(watch::Receiver<State>);
+impl ImageQueue {
+    fn key(&self, part: ImagePart) -> FileKey {
+        FileKey { image: self.image, part }
+    }
+}
 
+/// An interest in a file. The download is dropped from the queue if nobody has an interest when its turn comes.
+pub(super) struct Download {
+    state: watch::Receiver<DownloadState>,
+}
+
+/// The downloads of all images, and their recent outcomes.
 pub(super) struct Downloads {
     per_host: usize,
     patience: Duration,
+    /// The turns of each host.
     hosts: Mutex<FxHashMap<String, Arc<Semaphore>>>,
     threads: Semaphore,
-    under_way: Mutex<FxHashMap<Key, watch::Sender<State>>>,
-    bodies: ByteCache<Key, Body>,
-    failures: Cache<Key, (Instant, Problem)>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+    /// The downloads that are queued or running.
+    under_way: Mutex<FxHashMap<FileKey, watch::Sender<DownloadState>>>,
+    files: ByteCache<FileKey, FileBytes>,
+    failures: Cache<FileKey, (Instant, Problem)>,
 }
 
 impl Downloads {
@@ -88,104 +121,124 @@ impl Downloads {
             hosts: Mutex::default(),
             threads: Semaphore::new(MAX_RUNNING),
             under_way: Mutex::default(),
-            bodies: byte_cache(CACHE_BYTES),
+            files: byte_cache(CACHE_BYTES),
             failures: Cache::new(FAILURES_KEPT),
         }
     }
 
-    pub(super) fn origin(&self, image: Digest, name: String) -> Origin {
+    /// The queue for a new image. `name` is the image's URL, or what stands for it in messages.
+    pub(super) fn queue_for(&self, image: Digest, name: String) -> ImageQueue {
         let host = url::Url::parse(&name).map(|url| url.authority().to_owned()).unwrap_or_default();
         let host = lock(&self.hosts).entry(host).or_insert_with(|| Arc::new(Semaphore::new(self.per_host))).clone();
-        Origin { image, name, host, turns: Semaphore::new((self.per_host - 1).max(1)), running_since: Mutex::default() }
+        let turns = Semaphore::new((self.per_host - 1).max(1));
+        ImageQueue { image, name, host, turns, running_since: Mutex::default() }
     }
 
-    /// Forgets a body that is of no use, and does not ask for it again for a while.
-    pub(crate) fn reject(&self, origin: &Origin, part: Part, problem: Problem) -> Problem {
-        self.failures.insert((origin.image, part), (Instant::now(), problem.clone()));
-        self.bodies.remove(&(origin.image, part));
+    /// Forgets a file that is of no use, and does not ask for it again for a while. Gives `problem` back.
+    pub(super) fn reject(&self, queue: &ImageQueue, part: ImagePart, problem: Problem) -> Problem {
+        self.failures.insert(queue.key(part), (Instant::now(), problem.clone()));
+        self.files.remove(&queue.key(part));
         problem
     }
 
-    fn failure(&self, key: Key) -> Option<Problem> {
+    /// Why this file, or else its image as a whole, failed a short while ago.
+    fn recent_failure(&self, key: FileKey) -> Option<Problem> {
         let recent = |key| self.failures.get(&key).filter(|(time, _)| time.elapsed() < FAILURE_KEPT_FOR);
-        recent(key).or_else(|| recent((key.0, Part::Any))).map(|(_, problem)| problem)
+        let (_, problem) = recent(key).or_else(|| recent(FileKey { part: ImagePart::Any, ..key }))?;
+        Some(problem)
     }
 
-    /// `fetch` is called only if the part is neither here nor on its way. Its error comes with the URL that failed.
-    pub(super) fn start(
-        self: &Arc<Self>,
-        origin: &Arc<Origin>,
-        part: Part,
-        fetch: impl FnOnce() -> Result<Vec<u8>, (String, io::Error)> + Send + 'static,
-    ) -> Download {
-        let key = (origin.image, part);
+    /// Asks for a file. `fetch` is called only if the file is not cached, has not failed lately, and is not on its way.
+    pub(super) fn start(self: &Arc<Self>, queue: &Arc<ImageQueue>, part: ImagePart, fetch: Fetch) -> Download {
+        let key = queue.key(part);
         let mut under_way = lock(&self.under_way);
-        if let Some(outcome) = self.bodies.get(&key).map(Ok).or_else(|| self.failure(key).map(Err)) {
-            return Download(watch::channel(State::Done(outcome)).1);
+        let known = match self.files.get(&key) {
+            Some(file) => Some(Ok(file)),
+            None => self.recent_failure(key).map(Err),
+        };
+        if let Some(outcome) = known {
+            let (_, state) = watch::channel(DownloadState::Done(outcome));
+            return Download { state };
         }
         let state = under_way.entry(key).or_insert_with(|| {
-            tokio::spawn(self.clone().run(origin.clone(), part, fetch));
-            watch::Sender::new(State::Queued)
+            tokio::spawn(self.clone().run(queue.clone(), part, fetch));
+            watch::Sender::new(DownloadState::Queued)
         });
-        Download(state.subscribe())
+        Download { state: state.subscribe() }
     }
 
-    async fn run(
-        self: Arc<Self>,
-        origin: Arc<Origin>,
-        part: Part,
-        fetch: impl FnOnce() -> Result<Vec<u8>, (String, io::Error)> + Send + 'static,
-    ) {
-        let _turns = (origin.turns.acquire().await, origin.host.acquire().await, self.threads.acquire().await);
-        let (key, start) = ((origin.image, part), Instant::now());
+    /// The task of one download: waits for its turns, fetches, and tells those who wait.
+    async fn run(self: Arc<Self>, queue: Arc<ImageQueue>, part: ImagePart, fetch: Fetch) {
+        let _turns = (queue.turns.acquire().await, queue.host.acquire().await, self.threads.acquire().await);
+        let key = queue.key(part);
+        let start = Instant::now();
         {
             let mut under_way = lock(&self.under_way);
-            if under_way.get(&key).is_none_or(|state| state.send(State::Running(start)).is_err()) {
+            // Sending fails if everyone who asked for the file has left.
+            let is_wanted =
+                under_way.get(&key).is_some_and(|state| state.send(DownloadState::Running { since: start }).is_ok());
+            if !is_wanted {
                 under_way.remove(&key);
                 return;
             }
         }
-        let outcome = if let Some(problem) = self.failure(key) {
-            Err(problem)
-        } else {
-            lock(&origin.running_since).push(start);
-            let fetched = tokio::task::spawn_blocking(fetch).await;
-            lock(&origin.running_since).retain(|&other| other != start);
-            match fetched.unwrap_or_else(|panic| Err((origin.name.clone(), io::Error::other(panic)))) {
-                Ok(mut bytes) => {
-                    bytes.shrink_to_fit();
-                    Ok(Arc::new(bytes)).inspect(|body| self.bodies.insert(key, body.clone()))
-                }
-                Err((url, error)) if is_refusal(&error) => {
-                    Err(self.reject(&origin, part, Problem::refused(&url, error)))
-                }
-                Err((url, error)) => Err(self.reject(&origin, Part::Any, Problem::failed(&url, error))),
-            }
+        // Another file of the image may have failed while this one was queued.
+        let outcome = match self.recent_failure(key) {
+            Some(problem) => Err(problem),
+            None => self.fetch_and_remember(&queue, part, fetch, start).await,
         };
         if let Some(state) = lock(&self.under_way).remove(&key) {
-            state.send_replace(State::Done(outcome));
+            state.send_replace(DownloadState::Done(outcome));
         }
     }
 
-    /// Gives up at the `deadline`, or sooner if the image's server is what is slow and not the queue.
+    async fn fetch_and_remember(
+        &self,
+        queue: &ImageQueue,
+        part: ImagePart,
+        fetch: Fetch,
+        start: Instant,
+    ) -> Result<FileBytes, Problem> {
+        lock(&queue.running_since).push(start);
+        let fetched = tokio::task::spawn_blocking(fetch).await;
+        lock(&queue.running_since).retain(|&other| other != start);
+        match fetched
+            .unwrap_or_else(|panic| Err(FailedFetch { url: queue.name.clone(), error: io::Error::other(panic) }))
+        {
+            Ok(mut bytes) => {
+                bytes.shrink_to_fit();
+                let file = Arc::new(bytes);
+                self.files.insert(queue.key(part), file.clone());
+                Ok(file)
+            }
+            // A refusal is about this one file. After any other failure, the image's other files are not tried either.
+            Err(FailedFetch { url, error }) if is_refusal(&error) => {
+                Err(self.reject(queue, part, Problem::refused(&url, error)))
+            }
+            Err(FailedFetch { url, error }) => Err(self.reject(queue, ImagePart::Any, Problem::failed(&url, error))),
+        }
+    }
+
+    /// Waits for a file until the `deadline`. It gives up sooner if the image's own server is slow, but not if the file
+    /// is only queued behind other images.
     pub(super) async fn wait(
         &self,
-        origin: &Origin,
+        queue: &ImageQueue,
         mut download: Download,
         deadline: Instant,
-    ) -> Result<Body, Problem> {
+    ) -> Result<FileBytes, Problem> {
         loop {
-            let state = download.0.borrow_and_update().clone();
-            let since = match state {
-                State::Done(outcome) => return outcome,
-                State::Running(since) => Some(since),
-                State::Queued => lock(&origin.running_since).first().copied(),
+            let state = download.state.borrow_and_update().clone();
+            let server_busy_since = match state {
+                DownloadState::Done(outcome) => return outcome,
+                DownloadState::Running { since } => Some(since),
+                DownloadState::Queued => lock(&queue.running_since).first().copied(),
             };
-            if since.is_some_and(|since| since.elapsed() > self.patience) || Instant::now() > deadline {
-                return Err(Problem::slow(&origin.name));
+            if server_busy_since.is_some_and(|since| since.elapsed() > self.patience) || Instant::now() > deadline {
+                return Err(Problem::slow(&queue.name));
             }
-            if let Ok(Err(closed)) = tokio::time::timeout(POLL, download.0.changed()).await {
-                return Err(Problem::failed(&origin.name, closed));
+            if let Ok(Err(closed)) = tokio::time::timeout(POLL, download.state.changed()).await {
+                return Err(Problem::failed(&queue.name, closed));
             }
         }
     }

@@ -1,10 +1,11 @@
 //! From the image that a document names to its pixels.
 
+use std::convert::Infallible;
 use std::io;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Instant;
 
-use placegraph_iiif::place::SheetImage;
+use placegraph_iiif::place::{MapSheet, SheetImage};
 use placegraph_io::notices::Notices;
 use placegraph_io::source::fetch::{Client, Policy, is_refusal};
 use placegraph_jsonld::iri;
@@ -12,24 +13,27 @@ use placegraph_text::digest::Digest;
 use quick_cache::sync::Cache;
 
 use super::cache::{ByteCache, Weighed, byte_cache};
-use super::codec::{Encoded, bytes_of_data_url};
-use super::downloads::{Body, Download, Downloads, Origin, Part};
+use super::codec::{EncodedImage, ImageError, bytes_of_data_url};
+use super::downloads::{Download, Downloads, FailedFetch, FileBytes, ImagePart, ImageQueue};
 use super::problems::{Cause, Problem};
-use super::pyramid::{Block, Level, Pyramid, Window};
-use super::raster::Raster;
-use super::service::{Service, base_of};
+use super::pyramid::{Block, Pyramid, PyramidLevel, Window};
+use super::raster::{Corner, Raster};
+use super::service::{ImageService, base_of};
+use crate::locking::lock;
 
+/// The room for decoded blocks.
 const RASTER_CACHE_BYTES: u64 = 384 << 20;
 const IMAGES_KEPT: usize = 10_000;
 
-/// Unless `--max-download` says otherwise.
+/// The largest image file, unless `--max-download` says otherwise.
 const MAX_FILE_BYTES: u64 = 64 << 20;
+/// The largest `info.json`, unless `--max-download` says otherwise.
 const MAX_INFO_BYTES: u64 = 1 << 20;
 
-/// Of files with more pixels than this, one is decoded at a time.
+/// Files with more pixels than this are decoded one at a time, to bound the memory in use.
 const LARGE_PIXELS: usize = 1 << 22;
 
-/// Stands for the URL in messages.
+/// What messages call an image that a document holds, since its URL is the whole image.
 const EMBEDDED: &str = "the data: URL";
 
 impl Weighed for Arc<Raster> {
@@ -38,60 +42,90 @@ impl Weighed for Arc<Raster> {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum ImageKind {
+    File,
+    Service,
+}
+
 /// An image service or a file, which any number of maps may share.
 pub(super) struct Image {
-    origin: Arc<Origin>,
-    /// Of the file, or the base of the service.
+    queue: Arc<ImageQueue>,
+    /// The URL of the file, or the base URL of the service.
     url: String,
-    is_service: bool,
-    layout: OnceLock<Layout>,
+    kind: ImageKind,
+    /// Set when the image is first opened.
+    layout: OnceLock<ImageLayout>,
 }
 
+/// What an `info.json`, or the header of a file, says of an image.
 #[derive(Clone)]
-struct Layout {
-    service: Option<Arc<Service>>,
-    pyramid: Arc<Pyramid>,
-}
-
-/// An image whose size is known.
-pub(super) struct Opened {
-    image: Arc<Image>,
-    service: Option<Arc<Service>>,
+pub(super) struct ImageLayout {
+    /// None for a file.
+    service: Option<Arc<ImageService>>,
     pub pyramid: Arc<Pyramid>,
 }
 
-impl Opened {
-    /// For messages.
+/// An image whose size is known.
+pub(super) struct OpenedImage {
+    image: Arc<Image>,
+    pub layout: ImageLayout,
+}
+
+impl OpenedImage {
+    /// What messages call the image.
     pub(super) fn name(&self) -> &str {
-        &self.image.origin.name
+        &self.image.queue.name
     }
 
-    /// Of what a server sends for a block, in pixels and in bytes alike. Some ignore the size that is asked for.
+    /// The most that a server may send for a block, in pixels and in bytes alike. It is generous, because some servers
+    /// ignore the size that is asked for.
     fn allowance(&self, block: Block) -> usize {
-        LARGE_PIXELS + 4 * self.pyramid.levels[block.level].block_pixels()
+        LARGE_PIXELS + 4 * self.layout.pyramid.levels[block.level].block_pixels()
+    }
+
+    fn raster_key(&self, block: Block, halvings: u32) -> RasterKey {
+        RasterKey { image: self.image.queue.image, block, halvings }
     }
 }
 
-/// A block as it is at hand.
-pub(super) enum Content {
+/// A block in the form in which it is at hand.
+pub(super) enum BlockContent {
     Decoded(Arc<Raster>),
-    Encoded(Body),
+    Encoded(FileBytes),
 }
 
+/// A block that has been asked for.
+enum RequestedBlock {
+    Cached(Arc<Raster>),
+    Downloading(Download),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct RasterKey {
+    image: Digest,
+    block: Block,
+    /// Each halving is cached by itself, so that a view of many large files keeps only small copies in use.
+    halvings: u32,
+}
+
+/// All the images that tiles have asked for, and their decoded blocks.
 pub(super) struct Images {
     /// None unless fetching is allowed.
     client: Option<Arc<Client>>,
     downloads: Arc<Downloads>,
     known: Cache<Digest, Arc<Image>>,
-    /// By the number of halvings too, so that a view of many large files keeps only small copies in use.
-    rasters: ByteCache<(Digest, Block, u32), Arc<Raster>>,
+    rasters: ByteCache<RasterKey, Arc<Raster>>,
+    /// Held while a file of more than [`LARGE_PIXELS`] is decoded.
     decoding_large: Mutex<()>,
 }
 
 impl Images {
     pub(super) fn new(client: Option<Arc<Client>>, notices: &Notices) -> Self {
         let policy = client.as_ref().map_or_else(Policy::default, |client| client.policy().clone());
-        client.iter().for_each(|client| client.heed_robots(notices));
+        if let Some(client) = &client {
+            client.heed_robots(notices);
+        }
         Self {
             client,
             downloads: Arc::new(Downloads::new(&policy)),
@@ -101,167 +135,228 @@ impl Images {
         }
     }
 
-    pub(crate) fn may_read(&self, image: &SheetImage) -> bool {
+    /// Whether fetching is allowed, or else the document holds the image in a `data:` URL.
+    pub(super) fn may_read(&self, image: &SheetImage) -> bool {
         self.client.is_some() || image.file.as_deref().is_some_and(iri::is_data)
     }
 
-    /// The ways to get an image that are allowed, the best first.
-    pub(super) fn sources(&self, image: &SheetImage) -> Vec<Arc<Image>> {
-        let service = image.service.as_deref().filter(|_| self.client.is_some()).map(|id| (base_of(id), true));
-        let file = image.file.as_deref().filter(|_| self.may_read(image)).map(|url| (url, false));
-        let source = |(url, is_service): (&str, bool)| {
-            let key = Digest::of(&[url.as_bytes(), &[is_service.into()]]);
-            let name = if iri::is_data(url) { EMBEDDED } else { url };
-            let new = || {
-                let origin = Arc::new(self.downloads.origin(key, name.to_owned()));
-                Ok::<_, ()>(Arc::new(Image { origin, url: url.to_owned(), is_service, layout: OnceLock::new() }))
-            };
-            self.known.get_or_insert_with(&key, new).ok()
-        };
-        service.into_iter().chain(file).filter_map(source).collect()
+    pub(super) fn may_read_any(&self, sheet: &MapSheet) -> bool {
+        sheet.images.iter().any(|image| self.may_read(image))
     }
 
-    /// The first of `sources` that its server has.
-    pub(super) async fn open(&self, sources: &[Arc<Image>], deadline: Instant) -> Result<Opened, Problem> {
-        let mut first = None;
+    /// The allowed ways to get an image: first its service, and then its file.
+    pub(super) fn sources(&self, image: &SheetImage) -> Vec<Arc<Image>> {
+        let mut sources = Vec::new();
+        if let Some(id) = image.service.as_deref()
+            && self.client.is_some()
+        {
+            sources.push(self.image_at(base_of(id), ImageKind::Service));
+        }
+        if let Some(url) = image.file.as_deref()
+            && self.may_read(image)
+        {
+            sources.push(self.image_at(url, ImageKind::File));
+        }
+        sources
+    }
+
+    /// The one [`Image`] that all maps share for this URL.
+    fn image_at(&self, url: &str, kind: ImageKind) -> Arc<Image> {
+        let key = Digest::of(&[url.as_bytes(), &[kind as u8]]);
+        let Ok(image) = self.known.get_or_insert_with(&key, || {
+            let name = if iri::is_data(url) { EMBEDDED } else { url };
+            let queue = Arc::new(self.downloads.queue_for(key, name.to_owned()));
+            Ok::<_, Infallible>(Arc::new(Image { queue, url: url.to_owned(), kind, layout: OnceLock::new() }))
+        });
+        image
+    }
+
+    /// Opens the first of `sources` that is not refused. Any other problem ends the search.
+    pub(super) async fn open(&self, sources: &[Arc<Image>], deadline: Instant) -> Result<OpenedImage, Problem> {
+        let mut first_refusal = None;
         for image in sources {
             match self.layout(image, deadline).await {
-                Ok(Layout { service, pyramid }) => return Ok(Opened { image: image.clone(), service, pyramid }),
+                Ok(layout) => return Ok(OpenedImage { image: image.clone(), layout }),
                 Err(problem) if problem.cause != Cause::Refusal => return Err(problem),
-                Err(problem) => first = first.or(Some(problem)),
+                Err(refusal) => first_refusal = first_refusal.or(Some(refusal)),
             }
         }
-        Err(first.unwrap_or_else(|| Problem::new(Cause::Refusal, "its image is fetched only with --fetch-images")))
+        Err(first_refusal
+            .unwrap_or_else(|| Problem::new(Cause::Refusal, "its image is fetched only with --fetch-images")))
     }
 
-    async fn layout(&self, image: &Arc<Image>, deadline: Instant) -> Result<Layout, Problem> {
+    async fn layout(&self, image: &Arc<Image>, deadline: Instant) -> Result<ImageLayout, Problem> {
         if let Some(layout) = image.layout.get() {
             return Ok(layout.clone());
         }
-        let origin = image.origin.clone();
-        let (service, pyramid) = if let Some(client) = self.client.clone().filter(|_| image.is_service) {
-            let url = format!("{}/info.json", image.url);
-            let asked = url.clone();
-            let fetch = move || {
-                client.get(&asked, client.max_bytes(MAX_INFO_BYTES)).map(|it| it.bytes).map_err(|error| (asked, error))
-            };
-            let info = self.downloads.wait(&origin, self.downloads.start(&origin, Part::Info, fetch), deadline).await?;
-            let reject = |why| self.downloads.reject(&origin, Part::Info, Problem::refused(&url, why));
-            Service::read(&image.url, &info)
-                .map(|(service, pyramid)| (Some(Arc::new(service)), pyramid))
-                .map_err(reject)?
-        } else {
-            let file = self.downloads.wait(&origin, self.download_file(image), deadline).await?;
-            let reject = |why| self.downloads.reject(&origin, Part::File, Problem::failed(&origin.name, why));
-            let (width, height) = Encoded::open(&file).map(|it| (it.width as f64, it.height as f64)).map_err(reject)?;
-            (None, Pyramid::new(width, height, vec![Level { width, height, block: None }]))
+        let layout = match &self.client {
+            Some(client) if image.kind == ImageKind::Service => {
+                self.layout_of_service(client.clone(), image, deadline).await?
+            }
+            _ => self.layout_of_file(image, deadline).await?,
         };
-        Ok(image.layout.get_or_init(|| Layout { service, pyramid: Arc::new(pyramid) }).clone())
+        Ok(image.layout.get_or_init(|| layout).clone())
+    }
+
+    async fn layout_of_service(
+        &self,
+        client: Arc<Client>,
+        image: &Image,
+        deadline: Instant,
+    ) -> Result<ImageLayout, Problem> {
+        let info_url = format!("{}/info.json", image.url);
+        let url = info_url.clone();
+        let fetch = move || match client.get(&url, client.max_bytes(MAX_INFO_BYTES)) {
+            Ok(fetched) => Ok(fetched.bytes),
+            Err(error) => Err(FailedFetch { url, error }),
+        };
+        let download = self.downloads.start(&image.queue, ImagePart::Info, Box::new(fetch));
+        let info = self.downloads.wait(&image.queue, download, deadline).await?;
+        match ImageService::read(&image.url, &info) {
+            Ok((service, pyramid)) => Ok(ImageLayout { service: Some(Arc::new(service)), pyramid: Arc::new(pyramid) }),
+            // It counts as a refusal, so that the image's file is tried instead.
+            Err(why) => Err(self.downloads.reject(&image.queue, ImagePart::Info, Problem::refused(&info_url, why))),
+        }
+    }
+
+    /// A file is a pyramid of one level, which is one block.
+    async fn layout_of_file(&self, image: &Arc<Image>, deadline: Instant) -> Result<ImageLayout, Problem> {
+        let queue = &image.queue;
+        let file = self.downloads.wait(queue, self.download_file(image), deadline).await?;
+        let header = EncodedImage::open(&file)
+            .map_err(|why| self.downloads.reject(queue, ImagePart::File, Problem::failed(&queue.name, why)))?;
+        let (width, height) = (header.width as f64, header.height as f64);
+        let pyramid = Pyramid::new(width, height, vec![PyramidLevel::whole(width, height)]);
+        Ok(ImageLayout { service: None, pyramid: Arc::new(pyramid) })
     }
 
     fn download_file(&self, image: &Arc<Image>) -> Download {
-        let (client, file) = (self.client.clone(), image.clone());
-        self.downloads.start(&image.origin, Part::File, move || {
-            match client.filter(|_| !iri::is_data(&file.url)) {
-                Some(client) => client.get_image(&file.url, client.max_bytes(MAX_FILE_BYTES)),
-                None => bytes_of_data_url(&file.url).map_err(io::Error::other),
-            }
-            .map_err(|error| (file.origin.name.clone(), error))
-        })
+        let client = self.client.clone();
+        let file = image.clone();
+        let fetch = move || {
+            let bytes = match client {
+                Some(client) if !iri::is_data(&file.url) => {
+                    client.get_image(&file.url, client.max_bytes(MAX_FILE_BYTES))
+                }
+                _ => bytes_of_data_url(&file.url).map_err(io::Error::other),
+            };
+            bytes.map_err(|error| FailedFetch { url: file.queue.name.clone(), error })
+        };
+        self.downloads.start(&image.queue, ImagePart::File, Box::new(fetch))
     }
 
-    fn download_block(&self, opened: &Opened, block: Block) -> Download {
-        let Some((client, service)) = self.client.clone().zip(opened.service.clone()) else {
+    fn download_block(&self, opened: &OpenedImage, block: Block) -> Download {
+        let (Some(client), Some(service)) = (self.client.clone(), opened.layout.service.clone()) else {
             return self.download_file(&opened.image);
         };
-        let pyramid = opened.pyramid.clone();
+        let pyramid = opened.layout.pyramid.clone();
         let max_bytes = client.max_bytes(MAX_FILE_BYTES.min(opened.allowance(block) as u64));
-        self.downloads.start(&opened.image.origin, Part::Block(block), move || {
-            let mut first = None;
-            for (way, url) in service.urls(&pyramid, block) {
-                match client.get_image(&url, max_bytes) {
-                    Ok(bytes) => {
-                        service.prefer(way);
-                        return Ok(bytes);
-                    }
-                    Err(error) if !is_refusal(&error) => return Err((url, error)),
-                    Err(error) => first = first.or(Some((url, error))),
-                }
-            }
-            Err(first.expect("every block has a canonical URL"))
-        })
+        let fetch = move || fetch_block(&client, &service, &pyramid, block, max_bytes);
+        self.downloads.start(&opened.image.queue, ImagePart::Block(block), Box::new(fetch))
     }
 
-    /// The blocks of a window in their order. All are asked for before any is waited for.
+    /// The blocks of a window, in the order of [`Window::blocks`]. All are asked for before any is waited for.
     pub(super) async fn contents(
         &self,
-        opened: &Opened,
+        opened: &OpenedImage,
         window: &Window,
         deadline: Instant,
-    ) -> Vec<Result<Content, Problem>> {
-        let start = |block| {
-            let decoded = self.rasters.get(&(opened.image.origin.image, block, window.halvings));
-            decoded.ok_or_else(|| self.download_block(opened, block))
-        };
-        let started: Vec<_> = window.blocks().map(start).collect();
-        let mut contents = Vec::with_capacity(started.len());
-        for block in started {
-            contents.push(match block {
-                Ok(raster) => Ok(Content::Decoded(raster)),
-                Err(download) => {
-                    self.downloads.wait(&opened.image.origin, download, deadline).await.map(Content::Encoded)
+    ) -> Vec<Result<BlockContent, Problem>> {
+        let requests: Vec<_> = window.blocks().map(|block| self.request(opened, block, window.halvings)).collect();
+        let mut contents = Vec::with_capacity(requests.len());
+        for request in requests {
+            contents.push(match request {
+                RequestedBlock::Cached(raster) => Ok(BlockContent::Decoded(raster)),
+                RequestedBlock::Downloading(download) => {
+                    self.downloads.wait(&opened.image.queue, download, deadline).await.map(BlockContent::Encoded)
                 }
             });
         }
         contents
     }
 
-    /// The pixels of a window, which are clear where a block is missing; and why the first such block is.
-    pub(super) fn assemble(
-        &self,
-        opened: &Opened,
-        window: &Window,
-        contents: Vec<Result<Content, Problem>>,
-    ) -> (Raster, Option<Problem>) {
-        let (mut whole, mut problem) = (Raster::clear(window.columns.len(), window.rows.len()), None);
-        for (block, content) in window.blocks().zip(contents) {
-            let raster = content.and_then(|content| match content {
-                Content::Decoded(raster) => Ok(raster),
-                Content::Encoded(body) => self.decoded(opened, block, window.halvings, &body),
-            });
-            match raster {
-                Ok(raster) => {
-                    let corner = (block.column * window.block_size.0, block.row * window.block_size.1);
-                    whole.copy_from(&raster, corner, (window.columns.start, window.rows.start));
-                }
-                Err(missing) => problem = problem.or(Some(missing)),
-            }
+    fn request(&self, opened: &OpenedImage, block: Block, halvings: u32) -> RequestedBlock {
+        match self.rasters.get(&opened.raster_key(block, halvings)) {
+            Some(raster) => RequestedBlock::Cached(raster),
+            None => RequestedBlock::Downloading(self.download_block(opened, block)),
         }
-        (whole, problem)
     }
 
-    fn decoded(&self, opened: &Opened, block: Block, halvings: u32, body: &[u8]) -> Result<Arc<Raster>, Problem> {
-        self.rasters.get_or_insert_with(&(opened.image.origin.image, block, halvings), || {
-            if let Some(fewer) = halvings.checked_sub(1) {
-                return Ok(Arc::new(self.decoded(opened, block, fewer, body)?.halved()));
+    /// The pixels of a window, which are clear where a block is missing; and why the first such block is missing.
+    pub(super) fn assemble(
+        &self,
+        opened: &OpenedImage,
+        window: &Window,
+        contents: Vec<Result<BlockContent, Problem>>,
+    ) -> (Raster, Option<Problem>) {
+        let mut whole = Raster::clear(window.columns.len(), window.rows.len());
+        let window_corner = Corner { left: window.columns.start, top: window.rows.start };
+        let mut first_problem = None;
+        for (block, content) in window.blocks().zip(contents) {
+            let raster = content.and_then(|content| match content {
+                BlockContent::Decoded(raster) => Ok(raster),
+                BlockContent::Encoded(file) => self.decoded(opened, block, window.halvings, &file),
+            });
+            match raster {
+                Ok(raster) => whole.copy_from(window_corner, &raster, window.corner_of(block)),
+                Err(problem) => first_problem = first_problem.or(Some(problem)),
             }
-            let decode = || {
-                let encoded = Encoded::open(body)?;
-                let (width, height) = (encoded.width, encoded.height);
-                if width * height > opened.allowance(block) {
-                    return Err(format!("it has {width} × {height} pixels, far more than were asked for"));
-                }
-                let is_large = width * height > LARGE_PIXELS;
-                let _turn = is_large.then(|| self.decoding_large.lock().unwrap_or_else(PoisonError::into_inner));
-                let area = opened.pyramid.levels[block.level].area_of(block);
-                Ok(Arc::new(encoded.decode()?.resized(area.width(), area.height())))
+        }
+        (whole, first_problem)
+    }
+
+    /// A block after some halvings: from the cache, or by halving the next larger copy, or by decoding `file`.
+    fn decoded(&self, opened: &OpenedImage, block: Block, halvings: u32, file: &[u8]) -> Result<Arc<Raster>, Problem> {
+        self.rasters.get_or_insert_with(&opened.raster_key(block, halvings), || {
+            let raster = match halvings.checked_sub(1) {
+                Some(fewer) => self.decoded(opened, block, fewer, file)?.halved(),
+                None => self.decode(opened, block, file).map_err(|why| self.reject_block(opened, block, why))?,
             };
-            decode().map_err(|why: String| {
-                let url = opened.service.as_ref().and_then(|it| it.urls(&opened.pyramid, block).into_iter().next());
-                let (part, url) =
-                    url.map_or((Part::File, opened.image.origin.name.clone()), |(_, url)| (Part::Block(block), url));
-                self.downloads.reject(&opened.image.origin, part, Problem::failed(&url, why))
-            })
+            Ok(Arc::new(raster))
         })
     }
+
+    /// Decodes the file of a block, and brings it to the size that the block has in its level.
+    fn decode(&self, opened: &OpenedImage, block: Block, file: &[u8]) -> Result<Raster, ImageError> {
+        let encoded = EncodedImage::open(file)?;
+        let pixel_count = encoded.width * encoded.height;
+        if pixel_count > opened.allowance(block) {
+            return Err(ImageError::LargerThanAsked { width: encoded.width, height: encoded.height });
+        }
+        let _turn = (pixel_count > LARGE_PIXELS).then(|| lock(&self.decoding_large));
+        let area = opened.layout.pyramid.levels[block.level].area_of(block);
+        Ok(encoded.decode()?.resized(area.width(), area.height()))
+    }
+
+    /// Forgets the file of a block that cannot be decoded, and gives the problem to report.
+    fn reject_block(&self, opened: &OpenedImage, block: Block, why: ImageError) -> Problem {
+        let ImageLayout { service, pyramid } = &opened.layout;
+        let queue = &opened.image.queue;
+        match service.as_ref().and_then(|service| service.urls(pyramid, block).into_iter().next()) {
+            Some(asked) => self.downloads.reject(queue, ImagePart::Block(block), Problem::failed(&asked.url, why)),
+            None => self.downloads.reject(queue, ImagePart::File, Problem::failed(&queue.name, why)),
+        }
+    }
+}
+
+/// Tries the URLs of a block until one is not refused. If all are refused, the first refusal is the error.
+fn fetch_block(
+    client: &Client,
+    service: &ImageService,
+    pyramid: &Pyramid,
+    block: Block,
+    max_bytes: u64,
+) -> Result<Vec<u8>, FailedFetch> {
+    let mut first_refusal = None;
+    for candidate in service.urls(pyramid, block) {
+        match client.get_image(&candidate.url, max_bytes) {
+            Ok(bytes) => {
+                service.prefer(candidate.spelling);
+                return Ok(bytes);
+            }
+            Err(error) if !is_refusal(&error) => return Err(FailedFetch { url: candidate.url, error }),
+            Err(error) => first_refusal = first_refusal.or(Some(FailedFetch { url: candidate.url, error })),
+        }
+    }
+    Err(first_refusal.expect("every block has a canonical URL"))
 }

@@ -12,56 +12,63 @@ use rustc_hash::FxHashSet;
 
 use super::address::{padded, to_world};
 
-/// A footprint is true to half this share of its size.
+/// The share of its size by which a footprint's bounds are widened. A footprint is true to half of this.
 const FOOTPRINT_ERROR: f64 = 0.003;
 
-/// What a request names. With nothing named, it is all maps.
+/// The ids that a request names. If it names nothing, it chooses all maps.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub struct Choice {
+pub(crate) struct LayerChoice {
     pub places: Vec<String>,
     pub manifests: Vec<String>,
     pub collections: Vec<String>,
 }
 
+/// Why a layer, or a tile of it, cannot be made.
 #[derive(Debug, thiserror::Error)]
-pub enum LayerError {
-    #[error("there is no {0} with the id {1}")]
-    Unknown(&'static str, String),
+pub(crate) enum LayerError {
+    /// The request names a place, a Manifest or a Collection that is not loaded.
+    #[error("there is no {kind} with the id {id}")]
+    Unknown { kind: &'static str, id: String },
     #[error(transparent)]
     Failed(#[from] io::Error),
 }
 
 /// A georeferenced map that has a footprint.
-pub(super) struct Map {
+pub(super) struct PlacedMap {
     pub statement: Arc<Candidate>,
-    /// In the world of the tiles, of each part of the footprint.
+    /// The bounds of each part of the footprint, in the unit square of the tiles' world.
     pub bounds: Vec<Rect>,
-    /// Of its image.
+    /// The ground that one pixel of the map's most detailed image covers.
     pub metres_per_pixel: f64,
 }
 
+/// The maps that are drawn together on one set of tiles.
 #[derive(Default)]
-pub(super) struct Layer {
+pub(super) struct MapLayer {
     /// From the top down: the most detailed first.
-    pub(super) maps: Vec<Arc<Map>>,
-    pub(super) without_footprint: Vec<PlaceId>,
+    pub maps: Vec<Arc<PlacedMap>>,
+    /// The chosen maps that cannot be drawn, because it is not known where they lie.
+    pub without_footprint: Vec<PlaceId>,
 }
 
-impl Map {
+impl PlacedMap {
+    /// None if the place has no sheet or no footprint.
     fn new(statement: Arc<Candidate>) -> Option<Self> {
-        let (place, sheet) = (&statement.place, statement.place.sheet.as_ref()?);
+        let place = &statement.place;
+        let sheet = place.sheet.as_ref()?;
+        let whole = place.bounds();
         let parts = match &place.shape.geometry {
             Geometry::MultiPolygon(parts) => parts.iter().filter_map(BoundingRect::bounding_rect).collect(),
-            _ => vec![place.bounds()],
+            _ => vec![whole],
         };
-        let whole = place.bounds();
-        let in_world = |part: Rect| {
+        let mut bounds = Vec::new();
+        for part in parts {
             let part = padded(part, FOOTPRINT_ERROR * part.width().max(whole.height()));
-            Rect::new(to_world(part.min()), to_world(part.max()))
-        };
+            bounds.push(Rect::new(to_world(part.min()), to_world(part.max())));
+        }
+        let (_residual, metres_per_sheet_pixel) = place.map?.fit?;
         let density = sheet.images.iter().map(|image| image.density).reduce(f64::max).unwrap_or(1.0);
-        let (bounds, metres_per_pixel) = (parts.into_iter().map(in_world).collect(), place.map?.fit?.1 / density);
-        Some(Self { statement, bounds, metres_per_pixel })
+        Some(Self { statement, bounds, metres_per_pixel: metres_per_sheet_pixel / density })
     }
 
     pub(super) fn id(&self) -> PlaceId {
@@ -77,22 +84,27 @@ fn place_id(lookup: &Lookup<'_>, node: &Node) -> Option<PlaceId> {
     PlaceId::from_iri(&lookup.iri(node)?)
 }
 
+/// The id of every georeferenced map. The graph knows them as the places that have control points.
 pub(super) fn all_maps(lookup: &Lookup<'_>) -> impl Iterator<Item = PlaceId> {
     lookup.subjects(vocab::CONTROL_POINTS.as_str(), None).filter_map(|node| place_id(lookup, &node))
 }
 
-/// The resource with this id, and any that it is another URL of.
+/// The resource with this id, and any resource for which the id is another URL. `kind` is for the error message.
 fn resources(lookup: &Lookup<'_>, kind: &'static str, id: &str) -> Result<Vec<Node>, LayerError> {
+    // A Manifest that is not loaded is still known if a map names it.
     let is_known =
         |node: &Node| lookup.is_subject(node) || lookup.subjects(vocab::MANIFEST.as_str(), Some(node)).next().is_some();
-    let node = iri::mend(id, None).map(|iri| lookup.node(&iri)).filter(is_known);
-    let node = node.ok_or_else(|| LayerError::Unknown(kind, id.to_owned()))?;
+    let Some(node) = iri::mend(id, None).map(|iri| lookup.node(&iri)).filter(is_known) else {
+        return Err(LayerError::Unknown { kind, id: id.to_owned() });
+    };
     Ok(lookup.objects(&node, vocab::SAME_AS.as_str(), None).into_iter().map(|(same, _)| same).chain([node]).collect())
 }
 
 /// The chosen Manifests, and the members of the chosen Collections at any depth.
-fn manifests(lookup: &Lookup<'_>, choice: &Choice) -> Result<FxHashSet<Node>, LayerError> {
-    let (mut found, mut collections) = (FxHashSet::default(), None);
+fn manifests(lookup: &Lookup<'_>, choice: &LayerChoice) -> Result<FxHashSet<Node>, LayerError> {
+    let mut found = FxHashSet::default();
+    // The Collections are read from the graph only if one is chosen.
+    let mut collections = None;
     for id in &choice.collections {
         for collection in resources(lookup, "Collection", id)?.iter().filter_map(|node| lookup.iri(node)) {
             let members = collections.get_or_insert_with(|| Collections::new(lookup)).members_of(&collection);
@@ -105,28 +117,37 @@ fn manifests(lookup: &Lookup<'_>, choice: &Choice) -> Result<FxHashSet<Node>, La
     Ok(found)
 }
 
-impl Layer {
-    pub(super) fn new(choice: &Choice, lookup: &Lookup<'_>, places: &dyn Places) -> Result<Self, LayerError> {
-        let mut statements = Vec::new();
-        for id in &choice.places {
-            statements.push(places.with_id(id)?.ok_or_else(|| LayerError::Unknown("place", id.clone()))?);
-        }
-        let mut ids: Vec<_> = if *choice == Choice::default() { all_maps(lookup).collect() } else { Vec::new() };
-        for manifest in manifests(lookup, choice)? {
-            let is_map = |place: &Node| !lookup.objects(place, vocab::CONTROL_POINTS.as_str(), None).is_empty();
-            let maps = lookup.subjects(vocab::MANIFEST.as_str(), Some(&manifest)).filter(is_map);
-            ids.extend(maps.filter_map(|map| place_id(lookup, &map)));
-        }
-        for id in ids {
-            statements.extend(places.select(PlaceSelection::One(id))?);
-        }
-        statements.retain(|statement| statement.place.source == PlaceSource::Georeference);
-        statements.sort_by_key(|statement| statement.place.id);
-        statements.dedup_by_key(|statement| statement.place.id);
+/// The georeferenced maps that a request chooses, each once, in the order of their ids.
+fn chosen_maps(
+    choice: &LayerChoice,
+    lookup: &Lookup<'_>,
+    places: &dyn Places,
+) -> Result<Vec<Arc<Candidate>>, LayerError> {
+    let mut statements = Vec::new();
+    for id in &choice.places {
+        statements.push(places.with_id(id)?.ok_or_else(|| LayerError::Unknown { kind: "place", id: id.clone() })?);
+    }
+    let mut ids: Vec<_> = if *choice == LayerChoice::default() { all_maps(lookup).collect() } else { Vec::new() };
+    for manifest in manifests(lookup, choice)? {
+        let is_map = |place: &Node| !lookup.objects(place, vocab::CONTROL_POINTS.as_str(), None).is_empty();
+        let maps = lookup.subjects(vocab::MANIFEST.as_str(), Some(&manifest)).filter(is_map);
+        ids.extend(maps.filter_map(|map| place_id(lookup, &map)));
+    }
+    for id in ids {
+        statements.extend(places.select(PlaceSelection::One(id))?);
+    }
+    statements.retain(|statement| statement.place.source == PlaceSource::Georeference);
+    statements.sort_by_key(|statement| statement.place.id);
+    statements.dedup_by_key(|statement| statement.place.id);
+    Ok(statements)
+}
+
+impl MapLayer {
+    pub(super) fn new(choice: &LayerChoice, lookup: &Lookup<'_>, places: &dyn Places) -> Result<Self, LayerError> {
         let mut layer = Self::default();
-        for statement in statements {
+        for statement in chosen_maps(choice, lookup, places)? {
             let id = statement.place.id;
-            match Map::new(statement) {
+            match PlacedMap::new(statement) {
                 Some(map) => layer.maps.push(Arc::new(map)),
                 None => layer.without_footprint.push(id),
             }

@@ -3,6 +3,10 @@
 //! A request chooses a [`layer`] of maps. For each map on a tile, the [`mesh`] inverts its transformation, [`spans`]
 //! are the pixels inside its mask, [`images`] gets the part of its picture that they need, and [`resample`] colours
 //! them. [`draw`] stacks the maps.
+//!
+//! A map's *sheet* is the Canvas or image on which its control points and its mask are given. The sheet's picture may be
+//! a file or a IIIF image [`service`]. Either is seen as a [`pyramid`] of levels that are made of *blocks*: that is what
+//! the tiles of an image service are called here, so that *tile* always means a tile of the web map.
 
 mod address;
 mod cache;
@@ -10,6 +14,7 @@ mod codec;
 mod downloads;
 mod draw;
 mod images;
+mod info;
 mod layer;
 mod mesh;
 mod problems;
@@ -22,14 +27,15 @@ mod tilejson;
 mod workers;
 
 use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Instant;
 
-pub use address::Address;
+pub(crate) use address::TileAddress;
 use draw::{Drawer, Tile};
 use images::Images;
-pub use layer::{Choice, LayerError};
-use layer::{Layer, all_maps};
+pub(crate) use layer::{LayerChoice, LayerError};
+use layer::{MapLayer, all_maps};
 use placegraph_io::notices::Notices;
 use placegraph_io::source::fetch::Client;
 use placegraph_query::graph::{Graphs, Lookup};
@@ -41,27 +47,36 @@ use workers::Workers;
 
 const LAYERS_KEPT: usize = 64;
 
-/// A store may change, so which maps a layer has is looked up again this often, and for each TileJSON.
+/// A store may change, so the maps of a layer are looked up again this often, and for each TileJSON.
 const LAYER_SECONDS: u64 = 60;
 
-/// Tiles under way. Others wait their turn.
+/// The most tiles that are under way at once. Others wait their turn.
 const MAX_TILES: usize = 128;
 
 /// How many maps are looked at to tell whether fetching would help.
 const SAMPLED_MAPS: usize = 100;
 
-pub struct Tiles {
+/// What a layer is cached by.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct LayerKey {
+    choice: LayerChoice,
+    /// How many times [`LAYER_SECONDS`] have passed since the server started. So an old layer is no longer found.
+    epoch: u64,
+}
+
+/// Makes the tiles and the TileJSON of any choice of maps.
+pub(crate) struct Tiles {
     graphs: Arc<dyn Graphs>,
     places: Arc<dyn Places>,
     drawer: Arc<Drawer>,
     started: Instant,
-    layers: Cache<(Choice, u64), Arc<Layer>>,
+    layers: Cache<LayerKey, Arc<MapLayer>>,
     turns: Semaphore,
 }
 
 impl Tiles {
     /// Without a `client`, only the images that documents hold are drawn.
-    pub fn new(
+    pub(crate) fn new(
         graphs: Arc<dyn Graphs>,
         places: Arc<dyn Places>,
         client: Option<Arc<Client>>,
@@ -69,47 +84,59 @@ impl Tiles {
         notices: Notices,
     ) -> io::Result<Self> {
         let drawer = Arc::new(Drawer::new(Images::new(client, &notices), Workers::new(threads), notices)?);
-        let (layers, turns) = (Cache::new(LAYERS_KEPT), Semaphore::new(MAX_TILES));
-        Ok(Self { graphs, places, drawer, started: Instant::now(), layers, turns })
+        let layers = Cache::new(LAYERS_KEPT);
+        Ok(Self { graphs, places, drawer, started: Instant::now(), layers, turns: Semaphore::new(MAX_TILES) })
     }
 
-    /// Whether a map has an image that may not be read.
-    pub fn has_images_to_fetch(&self) -> bool {
-        let look = || {
-            let lookup = Lookup::new(&*self.graphs).ok()?;
-            let maps = all_maps(&lookup)
-                .take(SAMPLED_MAPS)
-                .filter_map(|id| self.places.select(PlaceSelection::One(id)).ok()?.pop());
-            let mut images = maps.flat_map(|map| map.place.sheet.clone()).flat_map(|sheet| sheet.images);
-            images.find(|image| !self.drawer.images.may_read(image))
-        };
-        // A scan of a damaged store unwinds. Requests will report that.
-        std::panic::catch_unwind(std::panic::AssertUnwindSafe(look)).is_ok_and(|image| image.is_some())
+    /// Whether one of the first maps has an image that may not be read.
+    pub(crate) fn has_images_to_fetch(&self) -> bool {
+        // A scan of a damaged store unwinds. That is not reported here, since requests will report it.
+        catch_unwind(AssertUnwindSafe(|| self.sample_has_unreadable_image())).unwrap_or(false)
     }
 
-    fn key(&self, choice: Choice) -> (Choice, u64) {
-        (choice, self.started.elapsed().as_secs() / LAYER_SECONDS)
+    fn sample_has_unreadable_image(&self) -> bool {
+        let Ok(lookup) = Lookup::new(&*self.graphs) else { return false };
+        for id in all_maps(&lookup).take(SAMPLED_MAPS) {
+            if let Ok(mut statements) = self.places.select(PlaceSelection::One(id))
+                && let Some(map) = statements.pop()
+                && let Some(sheet) = &map.place.sheet
+                && sheet.images.iter().any(|image| !self.drawer.images.may_read(image))
+            {
+                return true;
+            }
+        }
+        false
     }
 
-    async fn layer(&self, key: &(Choice, u64)) -> Result<Arc<Layer>, LayerError> {
+    fn key(&self, choice: LayerChoice) -> LayerKey {
+        LayerKey { choice, epoch: self.started.elapsed().as_secs() / LAYER_SECONDS }
+    }
+
+    /// A layer from the cache. If it is not there, one request looks it up while the others wait.
+    async fn layer(&self, key: &LayerKey) -> Result<Arc<MapLayer>, LayerError> {
         let look_up = async {
-            let (graphs, places, choice) = (self.graphs.clone(), self.places.clone(), key.0.clone());
-            let work = move || Layer::new(&choice, &Lookup::new(&*graphs)?, &*places).map(Arc::new);
+            let graphs = self.graphs.clone();
+            let places = self.places.clone();
+            let choice = key.choice.clone();
+            let work = move || MapLayer::new(&choice, &Lookup::new(&*graphs)?, &*places).map(Arc::new);
             self.drawer.workers.run(work).await?
         };
         self.layers.get_or_insert_async(key, look_up).await
     }
 
-    pub(crate) async fn tile(&self, choice: Choice, address: Address) -> Result<Tile, LayerError> {
+    pub(crate) async fn tile(&self, choice: LayerChoice, address: TileAddress) -> Result<Tile, LayerError> {
         let _turn = self.turns.acquire().await;
-        Ok(self.drawer.tile(self.layer(&self.key(choice)).await?, address).await?)
+        let layer = self.layer(&self.key(choice)).await?;
+        Ok(self.drawer.tile(layer, address).await?)
     }
 
-    /// `template` is the URL of the tiles.
-    pub(crate) async fn tilejson(&self, choice: Choice, template: String) -> Result<Value, LayerError> {
+    /// The TileJSON of the chosen maps, which are looked up afresh. `template` is the URL of the tiles.
+    pub(crate) async fn tilejson(&self, choice: LayerChoice, template: String) -> Result<Value, LayerError> {
         let key = self.key(choice);
         self.layers.remove(&key);
-        let (layer, graphs, drawer) = (self.layer(&key).await?, self.graphs.clone(), self.drawer.clone());
+        let layer = self.layer(&key).await?;
+        let graphs = self.graphs.clone();
+        let drawer = self.drawer.clone();
         let work = move || {
             let lookup = Lookup::new(&*graphs)?;
             Ok(tilejson::describe(&layer, &template, &lookup, &drawer.images, &drawer.problems))

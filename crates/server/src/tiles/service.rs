@@ -1,4 +1,4 @@
-//! The IIIF Image API, versions 2 and 3: what an `info.json` offers, and the URLs that ask for it.
+//! The IIIF Image API, versions 2 and 3: reading an `info.json`, and the URLs that ask for the blocks that it offers.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -8,30 +8,75 @@ use placegraph_text::encoding;
 use serde_json::Value;
 
 use super::codec::MAX_PIXELS;
-use super::pyramid::{Block, Level, Pyramid};
+use super::info::ImageInfo;
+use super::pyramid::{Block, Pyramid};
 
-/// For a service that cuts any region, and recommends no tiles of a useful size.
-const USUAL_TILE: usize = 512;
+/// Division may leave a size this much over a whole number, which is then not a further pixel.
+const ROUNDING_ERROR: f64 = 1e-6;
 
-/// Less than this across saves too little to be worth another request.
-const SMALLEST_LEVEL: f64 = 128.0;
+/// Why an `info.json` is of no use.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum InfoError {
+    #[error("it is not JSON: {0}")]
+    NotJson(serde_json::Error),
+    #[error("it gives no `width` and `height`")]
+    NoSize,
+    #[error("it offers {width} × {height} pixels in no part of {MAX_PIXELS} or fewer; list `tiles`")]
+    NoPartSmallEnough { width: f64, height: f64 },
+}
 
-/// Bits of the number of a way to ask for a block. With none, it is the canonical one.
-const OTHER_SIZE_FORM: usize = 1;
-const OTHER_FULL_SIZE: usize = 2;
-const NUMBERED_REGION: usize = 4;
-const AT_OWN_ID: usize = 8;
+/// One way to write the URL of a block, as a set of departures from the canonical form.
+///
+/// The programs that write static tiles differ on the files' names, and some publishers keep the tiles apart from the
+/// `info.json`.
+#[derive(Clone, Copy)]
+pub(super) struct UrlSpelling(usize);
 
-pub(super) struct Service {
+impl UrlSpelling {
+    const CANONICAL: usize = 0;
+    /// The size is written as in the other version of the API: `w,` or `full` in 3, and `w,h` or `max` in 2.
+    const OTHER_SIZE_FORM: usize = 1;
+    /// A largest or unscaled size is written in numbers where the canonical form has a word, or the other way round.
+    const OTHER_FULL_SIZE: usize = 2;
+    /// The whole image is written as a region in numbers, and not as `full`.
+    const NUMBERED_REGION: usize = 4;
+    /// The URL starts with the `id` in the `info.json`, and not with where that was found.
+    const AT_OWN_ID: usize = 8;
+
+    /// Every combination of the departures, with the canonical form first.
+    fn all() -> impl Iterator<Item = Self> {
+        (Self::CANONICAL..2 * Self::AT_OWN_ID).map(Self)
+    }
+
+    fn has(self, departure: usize) -> bool {
+        self.0 & departure != 0
+    }
+
+    /// Whether all that follows the base URL is canonical.
+    fn has_canonical_parameters(self) -> bool {
+        !self.has(!Self::AT_OWN_ID)
+    }
+}
+
+/// A URL at which a block may be.
+pub(super) struct BlockUrl {
+    pub spelling: UrlSpelling,
+    pub url: String,
+}
+
+/// What is needed to ask an image service for its blocks.
+pub(super) struct ImageService {
+    /// Where the `info.json` was found.
     base: String,
-    /// Its `id`, if that is not where it was found.
+    /// The `id` in the `info.json`, if that is not `base`.
     own_id: Option<String>,
     is_version_3: bool,
-    /// It has only the files that it lists: level 0.
+    /// Whether the service has only the files that it lists, as at compliance level 0.
     is_static: bool,
+    /// The extension of the files to ask for.
     format: &'static str,
-    /// The way of asking that last worked.
-    way: AtomicUsize,
+    /// The [`UrlSpelling`] that last worked.
+    preferred_spelling: AtomicUsize,
 }
 
 /// An image service's id without what some documents add to it.
@@ -39,131 +84,91 @@ pub(super) fn base_of(id: &str) -> &str {
     id.trim_end_matches("/info.json").trim_end_matches('/')
 }
 
-fn list(value: &Value) -> &[Value] {
-    match value {
-        Value::Array(items) => items,
-        Value::Null => &[],
-        one => std::slice::from_ref(one),
-    }
-}
-
-/// A whole number from 1 up, which some servers write as text.
-fn count(value: &Value) -> Option<f64> {
-    let number = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok())?;
-    (1.0..1e12).contains(&number).then(|| number.floor())
-}
-
-/// The values of a property, which version 2 has in an object of its `profile`.
-fn property<'v>(info: &'v Value, key: &'v str) -> impl Iterator<Item = &'v Value> {
-    [info].into_iter().chain(list(&info["profile"])).flat_map(move |holder| list(&holder[key]))
-}
-
-fn cuts_any_region(info: &Value) -> bool {
-    let features = || property(info, "extraFeatures").chain(property(info, "supports"));
-    let mut profiles = list(&info["profile"]).iter().filter_map(Value::as_str);
-    profiles.any(|profile| profile.contains("level1") || profile.contains("level2"))
-        || ["regionByPx", "sizeByW"].iter().all(|name| features().any(|feature| feature == name))
-}
-
-fn levels(info: &Value, (width, height): (f64, f64), is_static: bool) -> Vec<Level> {
-    let limit = |key| property(info, key).find_map(count);
-    let (max_width, max_area) = (limit("maxWidth").unwrap_or(f64::MAX), limit("maxArea").unwrap_or(f64::MAX));
-    let max_height = limit("maxHeight").unwrap_or(max_width);
-    // By how much something of this size must shrink to be allowed.
-    let allowed = |w: f64, h: f64| (max_width / w).min(max_height / h).min((max_area / (w * h)).sqrt()).min(1.0);
-    let tiles = list(&info["tiles"]).iter().filter_map(|tiles| {
-        let side = count(&tiles["width"])?;
-        Some(((side as usize, count(&tiles["height"]).unwrap_or(side) as usize), list(&tiles["scaleFactors"])))
-    });
-    if !is_static {
-        let is_useful = |size: &(usize, usize)| size.0.min(size.1) >= 128 && size.0.max(size.1) <= 2048;
-        let mut block = tiles.map(|(size, _)| size).find(is_useful).unwrap_or((USUAL_TILE, USUAL_TILE));
-        while allowed(block.0 as f64, block.1 as f64) < 1.0 {
-            block = (block.0.div_ceil(2), block.1.div_ceil(2));
-        }
-        let level = |factor| (factor, Level::tiled((width, height), factor, block));
-        let coarser = |(factor, last): &(f64, Level)| {
-            (last.block.is_some() || last.width.min(last.height) > SMALLEST_LEVEL).then(|| level(2.0 * factor))
-        };
-        return std::iter::successors(Some(level(1.0)), coarser).map(|(_, level)| level).collect();
-    }
-    let scales = tiles.flat_map(|(block, factors)| factors.iter().filter_map(count).map(move |factor| (factor, block)));
-    let mut levels: Vec<_> = scales.map(|(factor, block)| Level::tiled((width, height), factor, block)).collect();
-    // Tiles cost less where there is a choice, and a size within a pixel of their scale is that scale.
-    let coarsest = levels.iter().map(|level| level.width - 1.0).fold(f64::MAX, f64::min);
-    let whole = |width, height| Level { width, height, block: None };
-    let sizes = list(&info["sizes"]).iter().filter_map(|it| Some(whole(count(&it["width"])?, count(&it["height"])?)));
-    let largest = [width, height].map(|side| (side * allowed(width, height)).floor().max(1.0));
-    let largest = levels.is_empty().then(|| whole(largest[0], largest[1]));
-    levels.extend(sizes.filter(|size| size.width < coarsest).chain(largest));
-    levels
-}
-
-impl Service {
-    pub(super) fn read(base: &str, info: &[u8]) -> Result<(Self, Pyramid), String> {
-        let info: Value = serde_json::from_str(encoding::decode(info).0.trim_start_matches('\u{feff}'))
-            .map_err(|error| format!("it is not JSON: {error}"))?;
-        let size = count(&info["width"]).zip(count(&info["height"])).ok_or("it gives no `width` and `height`")?;
-        let is_static = !cuts_any_region(&info);
-        let pyramid = Pyramid::new(size.0, size.1, levels(&info, size, is_static));
+impl ImageService {
+    /// Reads the bytes of the `info.json` that was found under the URL `base`.
+    pub(super) fn read(base: &str, info: &[u8]) -> Result<(Self, Pyramid), InfoError> {
+        let json: Value = serde_json::from_str(encoding::decode(info).0.trim_start_matches('\u{feff}'))
+            .map_err(InfoError::NotJson)?;
+        let info = ImageInfo(&json);
+        let full = info.full_image().ok_or(InfoError::NoSize)?;
+        let is_static = !info.cuts_any_region();
+        let levels = if is_static { info.listed_levels(full) } else { info.levels_on_demand(full) };
+        let pyramid = Pyramid::new(full.width, full.height, levels);
         if pyramid.levels.is_empty() {
-            let (width, height) = size;
-            return Err(format!(
-                "it offers {width} × {height} pixels in no part of {MAX_PIXELS} or fewer; list `tiles`"
-            ));
+            return Err(InfoError::NoPartSmallEnough { width: full.width, height: full.height });
         }
-        let own_id = info["id"].as_str().or(info["@id"].as_str()).map(base_of);
-        let mut contexts = list(&info["@context"]).iter().filter_map(Value::as_str);
-        let mut formats = property(&info, "preferredFormats").filter_map(Value::as_str);
         let service = Self {
             base: base.to_owned(),
-            own_id: own_id.filter(|&id| id != base && iri::is_http(id)).map(str::to_owned),
-            is_version_3: info["type"] == "ImageService3" || contexts.any(|url| url.contains("/image/3")),
+            own_id: info.id().map(base_of).filter(|&id| id != base && iri::is_http(id)).map(str::to_owned),
+            is_version_3: info.is_version_3(),
             is_static,
-            format: if formats.find(|&it| it == "jpg" || it == "png") == Some("png") { "png" } else { "jpg" },
-            way: AtomicUsize::new(0),
+            format: info.format(),
+            preferred_spelling: AtomicUsize::new(UrlSpelling::CANONICAL),
         };
         Ok((service, pyramid))
     }
 
-    /// The URLs to try for a block, each with the number of its way. The programs that write static tiles differ on
-    /// their names, and some publishers keep them apart from the `info.json`.
-    pub(super) fn urls(&self, pyramid: &Pyramid, block: Block) -> Vec<(usize, String)> {
-        let mut urls: Vec<(usize, String)> = Vec::new();
-        let is_possible = |way: &usize| self.is_static || way & !AT_OWN_ID == 0;
-        for way in [self.way.load(Relaxed)].into_iter().chain(0..2 * AT_OWN_ID).filter(is_possible) {
-            let url = self.url(pyramid, block, way).filter(|url| urls.iter().all(|(_, known)| known != url));
-            urls.extend(url.map(|url| (way, url)));
+    /// The URLs to try for a block, each once, starting with the spelling that last worked.
+    pub(super) fn urls(&self, pyramid: &Pyramid, block: Block) -> Vec<BlockUrl> {
+        let preferred = UrlSpelling(self.preferred_spelling.load(Relaxed));
+        let mut urls: Vec<BlockUrl> = Vec::new();
+        for spelling in std::iter::once(preferred).chain(UrlSpelling::all()) {
+            // A server that cuts any region understands the canonical parameters.
+            if (self.is_static || spelling.has_canonical_parameters())
+                && let Some(url) = self.url(pyramid, block, spelling)
+                && urls.iter().all(|known| known.url != url)
+            {
+                urls.push(BlockUrl { spelling, url });
+            }
         }
         urls
     }
 
-    pub(crate) fn prefer(&self, way: usize) {
-        self.way.store(way, Relaxed);
+    /// Notes that a spelling worked, so that it is tried first from now on.
+    pub(super) fn prefer(&self, UrlSpelling(departures): UrlSpelling) {
+        self.preferred_spelling.store(departures, Relaxed);
     }
 
-    fn url(&self, pyramid: &Pyramid, block: Block, way: usize) -> Option<String> {
-        let base = if way & AT_OWN_ID == 0 { &self.base } else { self.own_id.as_ref()? };
+    /// None if the spelling asks for the service's own id, and that is no other URL than its base.
+    fn url(&self, pyramid: &Pyramid, block: Block, spelling: UrlSpelling) -> Option<String> {
+        let base = if spelling.has(UrlSpelling::AT_OWN_ID) { self.own_id.as_ref()? } else { &self.base };
+        let region = region_parameter(pyramid, block, spelling);
+        let size = self.size_parameter(pyramid, block, spelling);
+        Some(format!("{base}/{region}/{size}/0/default.{}", self.format))
+    }
+
+    fn size_parameter(&self, pyramid: &Pyramid, block: Block, spelling: UrlSpelling) -> String {
         let level = pyramid.levels[block.level];
-        let (area, across, down) = (level.area_of(block), pyramid.width / level.width, pyramid.height / level.height);
-        let region = match level.block {
-            None if way & NUMBERED_REGION == 0 => "full".to_owned(),
-            _ => {
-                let [x, y, w, h] =
-                    [area.min().x * across, area.min().y * down, area.width() * across, area.height() * down];
-                format!("{},{},{},{}", x.round(), y.round(), w.round(), h.round())
-            }
+        let is_largest = block.level == 0 && level.block.is_none();
+        let is_unscaled = level.width == pyramid.width;
+        // The canonical form has a word for the size only if the block is both, but some programs use it for either.
+        let is_word = if spelling.has(UrlSpelling::OTHER_FULL_SIZE) {
+            is_largest != is_unscaled
+        } else {
+            is_largest && is_unscaled
         };
-        // Division leaves a hair over a whole number, which is no further pixel.
-        let [width, height] = [area.width(), area.height()].map(|side| (side - 1e-6).ceil().max(1.0));
-        let (is_largest, is_unscaled) = (block.level == 0 && level.block.is_none(), level.width == pyramid.width);
-        let is_named = (is_largest || is_unscaled) && (is_largest && is_unscaled) == (way & OTHER_FULL_SIZE == 0);
-        let size = match (is_named, self.is_version_3 == (way & OTHER_SIZE_FORM == 0)) {
+        let is_as_version_3 = self.is_version_3 != spelling.has(UrlSpelling::OTHER_SIZE_FORM);
+        let area = level.area_of(block);
+        let [width, height] = [area.width(), area.height()].map(|side| (side - ROUNDING_ERROR).ceil().max(1.0));
+        match (is_word, is_as_version_3) {
             (true, true) => "max".to_owned(),
             (true, false) => "full".to_owned(),
             (false, true) => format!("{width},{height}"),
             (false, false) => format!("{width},"),
-        };
-        Some(format!("{base}/{region}/{size}/0/default.{}", self.format))
+        }
     }
+}
+
+/// The part of the full image that a block shows: `full`, or `x,y,w,h`.
+fn region_parameter(pyramid: &Pyramid, block: Block, spelling: UrlSpelling) -> String {
+    let level = pyramid.levels[block.level];
+    if level.block.is_none() && !spelling.has(UrlSpelling::NUMBERED_REGION) {
+        return "full".to_owned();
+    }
+    let area = level.area_of(block);
+    let across = pyramid.width / level.width;
+    let down = pyramid.height / level.height;
+    let [x, y, width, height] =
+        [area.min().x * across, area.min().y * down, area.width() * across, area.height() * down].map(f64::round);
+    format!("{x},{y},{width},{height}")
 }

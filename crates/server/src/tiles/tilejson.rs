@@ -2,77 +2,97 @@
 
 use std::collections::BTreeSet;
 
-use geo::{Coord, Rect};
+use geo::Rect;
 use placegraph_geometry::crs::MAX_MERCATOR_LATITUDE;
 use placegraph_geometry::shape::bounds_of;
+use placegraph_iiif::place::PlaceId;
 use placegraph_query::graph::Lookup;
 use placegraph_query::search::record;
 use serde_json::{Value, json};
 
 use super::address::MAX_ZOOM;
 use super::images::Images;
-use super::layer::{Layer, Map};
+use super::layer::{MapLayer, PlacedMap};
 use super::problems::Problems;
 
-/// On the equator at zoom 0.
+/// The ground that a pixel of a tile covers on the equator at zoom 0.
 const METRES_PER_PIXEL: f64 = 156_543.034;
 
 /// The first zoom that shows all the detail of a map's image.
-fn full_zoom(map: &Map) -> u32 {
+fn full_zoom(map: &PlacedMap) -> u32 {
     let bounds = map.statement.place.bounds();
     let nearest_equator = 0.0_f64.clamp(bounds.min().y, bounds.max().y);
     let zoom = (METRES_PER_PIXEL * nearest_equator.to_radians().cos() / map.metres_per_pixel).log2();
     (zoom.ceil() as u32).min(MAX_ZOOM)
 }
 
-/// The texts of a language map: in English if it has that, or else in no language.
-fn in_one_language(texts: &Value) -> Option<&Vec<Value>> {
-    let languages = texts.as_object()?.iter();
-    languages.min_by_key(|&(language, _)| (!language.starts_with("en"), language != "none", language))?.1.as_array()
+/// The texts of a language map in one language: English if it has that, or else no language, or else the first by code.
+fn in_one_language(language_map: &Value) -> Option<&Vec<Value>> {
+    let languages = language_map.as_object()?.iter();
+    let (_, texts) =
+        languages.min_by_key(|&(language, _)| (!language.starts_with("en"), language != "none", language))?;
+    texts.as_array()
 }
 
-/// Clients may take it for HTML or for text, so it must be the same as either.
-fn attribution(layer: &Layer, lookup: &Lookup<'_>) -> String {
+/// The required statements of the maps' Manifests, each once. Clients may take an attribution for HTML or for text, so
+/// angle brackets are replaced, and it reads the same either way.
+fn attribution(layer: &MapLayer, lookup: &Lookup<'_>) -> String {
     let manifests: BTreeSet<_> =
-        layer.maps.iter().filter_map(|it| it.statement.place.manifest.iri.as_deref()).collect();
-    let statements: Vec<_> = manifests.into_iter().flat_map(|it| record::required(lookup, &lookup.node(it))).collect();
+        layer.maps.iter().filter_map(|map| map.statement.place.manifest.iri.as_deref()).collect();
+    let statements: Vec<_> =
+        manifests.into_iter().flat_map(|iri| record::required(lookup, &lookup.node(iri))).collect();
     let texts = statements.iter().filter_map(|statement| in_one_language(&statement["value"])).flatten();
     let texts: BTreeSet<_> = texts.filter_map(Value::as_str).collect();
     Vec::from_iter(texts).join("; ").replace('\n', " ").replace('<', "‹").replace('>', "›")
 }
 
-/// `template` is the URL of the tiles.
+/// West, south, east and north. TileJSON's bounds may not wrap, so those of a map across the antimeridian go around the
+/// world.
+fn bounds(layer: &MapLayer) -> [f64; 4] {
+    let boxes = layer.maps.iter().map(|map| map.statement.place.bounds());
+    let corners = boxes.flat_map(|bounds| [bounds.min(), bounds.max()]);
+    let bounds = bounds_of(corners).unwrap_or(Rect::new((-180.0, -90.0), (180.0, 90.0)));
+    let on_map = |latitude: f64| latitude.clamp(-MAX_MERCATOR_LATITUDE, MAX_MERCATOR_LATITUDE);
+    [bounds.min().x, on_map(bounds.min().y), bounds.max().x, on_map(bounds.max().y)]
+}
+
+/// Each map that is known to be missing from the tiles, with the reason.
+fn describe_problems(layer: &MapLayer, problems: &Problems) -> Vec<Value> {
+    let describe = |place: PlaceId, message: &str| json!({"place": place.to_string(), "message": message});
+    let mut described = Vec::new();
+    for map in &layer.maps {
+        if map.sheet().images.is_empty() {
+            let advice =
+                "no document names its image; give its target an id, and load its Manifest or use --follow-part-of";
+            described.push(describe(map.id(), advice));
+        } else if let Some(problem) = problems.of(map.id()) {
+            described.push(describe(map.id(), &problem.message));
+        }
+    }
+    for &place in &layer.without_footprint {
+        described.push(describe(place, "it has no footprint; `placegraph check` says why"));
+    }
+    described
+}
+
+/// The TileJSON of a layer. `template` is the URL of the tiles.
 pub(super) fn describe(
-    layer: &Layer,
+    layer: &MapLayer,
     template: &str,
     lookup: &Lookup<'_>,
     images: &Images,
     problems: &Problems,
 ) -> Value {
-    let corners = layer.maps.iter().map(|map| map.statement.place.bounds()).flat_map(|it| [it.min(), it.max()]);
-    // TileJSON's bounds may not wrap, so those of a map across the antimeridian go around the world.
-    let bounds = bounds_of(corners).unwrap_or(Rect::new((-180.0, -90.0), (180.0, 90.0)));
-    let corner = |at: Coord| [at.x, at.y.clamp(-MAX_MERCATOR_LATITUDE, MAX_MERCATOR_LATITUDE)];
-    let problem_of = |map: &Map| match map.sheet().images.is_empty() {
-        true => Some(
-            "no document names its image; give its target an id, and load its Manifest or use --follow-part-of".into(),
-        ),
-        false => problems.of(map.id()).map(|problem| problem.message.to_string()),
-    };
-    let unplaced =
-        layer.without_footprint.iter().map(|&id| (id, "it has no footprint; `placegraph check` says why".into()));
-    let problems = layer.maps.iter().filter_map(|map| Some((map.id(), problem_of(map)?))).chain(unplaced);
-    let problems: Vec<_> = problems.map(|(id, message)| json!({"place": id.to_string(), "message": message})).collect();
-    let drawable = layer.maps.iter().filter(|map| map.sheet().images.iter().any(|image| images.may_read(image)));
-    let bounds = [corner(bounds.min()), corner(bounds.max())].concat();
+    let problems = describe_problems(layer, problems);
+    let drawable = layer.maps.iter().filter(|map| images.may_read_any(map.sheet())).count();
     json!({
         "tilejson": "3.0.0",
         "scheme": "xyz",
         "tiles": [template],
-        "bounds": bounds,
+        "bounds": bounds(layer),
         "minzoom": 0,
         "maxzoom": layer.maps.iter().map(|map| full_zoom(map)).max().unwrap_or(0),
         "attribution": attribution(layer, lookup),
-        "placegraph": {"maps": layer.maps.len(), "drawable": drawable.count(), "problems": problems},
+        "placegraph": {"maps": layer.maps.len(), "drawable": drawable, "problems": problems},
     })
 }

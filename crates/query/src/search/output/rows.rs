@@ -10,65 +10,97 @@ use placegraph_io::output::spreadsheet::{csv_row, never_a_formula};
 use placegraph_io::output::{ChunkWriter, Format};
 use placegraph_text::columns;
 
-use crate::search::{Candidate, Page};
+use crate::search::{Candidate, ResultPage};
 
-fn metres(page: &Page<'_>, place: &Candidate) -> Option<f64> {
+const TABLE_HEADING: [&str; 8] = ["label", "distance", "date", "type", "source", "centre", "in", "resource"];
+
+/// A cell for each column of [`TABLE_HEADING`].
+type TableRow = [String; TABLE_HEADING.len()];
+
+/// How far away a place is, if the search is by distance.
+fn metres(page: &ResultPage<'_>, place: &Candidate) -> Option<f64> {
     page.search.area.as_ref()?.metres_to(place)
 }
 
-/// As `--from` and `--to` take them: `1931-05-01`, `1931-05`, `1890/1899`.
+/// A period in brief, with its ends as `--from` and `--to` take them: `1931-05-01`, `1931-05`, `1890/1899`.
 fn in_brief(period: &Period) -> String {
-    let (start, end) = (period.start, period.end);
-    let are_months = start.day == 1 && end == Days::of(end.year, end.month.into(), 0).end;
-    let are_years = are_months && (start.month, end.month) == (1, 12);
-    let dropped = "-00".len() * (usize::from(are_months) + usize::from(are_years));
-    let [start, end] = [start, end].map(|day| day.to_string()).map(|day| day[..day.len() - dropped].to_owned());
+    let Period { start, end, .. } = *period;
+    let is_whole_months = start.day == 1 && end == Days::of(end.year, end.month.into(), 0).end;
+    let is_whole_years = is_whole_months && start.month == 1 && end.month == 12;
+    let dropped = if is_whole_years {
+        "-MM-DD".len()
+    } else if is_whole_months {
+        "-DD".len()
+    } else {
+        0
+    };
+    let [start, end] = [start, end].map(|day| {
+        let mut text = day.to_string();
+        text.truncate(text.len() - dropped);
+        text
+    });
     if start == end { start } else { format!("{start}/{end}") }
 }
 
-/// Columns that would be empty or would only repeat the label are left out.
-pub fn table(page: &Page<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let heading = ["label", "distance", "date", "type", "source", "centre", "in", "resource"].map(str::to_owned);
-    let row = |found: &Candidate| {
-        let place = &found.place;
-        let distance = metres(page, found).map(|metres| match metres {
-            ..999.5 => format!("{metres:.0} m"),
-            _ => format!("{:.1} km", metres / 1000.0),
-        });
-        let day = place.date.as_ref().and_then(|date| Some(date.split_once('T')?.0));
-        let period = place.period.as_ref().map(in_brief);
-        let day = period.as_deref().or(day);
-        let centre = found.extent().center();
-        let centre = format!("{:.4},{:.4}", centre.x, centre.y);
-        let label = place.labels().shown();
-        let whole = place.manifest.labels.shown().or(place.resource.labels.shown()).filter(|it| Some(*it) != label);
-        let (type_name, source) = (place.type_name.as_deref(), Some(place.source.as_str()));
-        [label, distance.as_deref(), day, type_name, source, Some(&centre), whole, place.resource.iri.as_deref()]
-            .map(|cell| cell.unwrap_or_default().to_owned())
-    };
-    let rows: Vec<_> = page.places.iter().map(|place| row(place)).collect();
+/// Writes the places as a table for a terminal, or nothing if there are none. An empty column is left out.
+pub fn table(page: &ResultPage<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let mut rows: Vec<_> = page.places.iter().map(|place| table_row(place, metres(page, place))).collect();
     if rows.is_empty() {
         return Ok(());
     }
-    let is_used: [bool; 8] = std::array::from_fn(|at| rows.iter().any(|row| !row[at].is_empty()));
-    let used =
-        |row: [String; 8]| row.into_iter().zip(is_used).filter_map(|(cell, used)| used.then_some(cell)).collect();
-    columns::write([heading].into_iter().chain(rows).map(used).collect(), out)
+    let is_used: [bool; TABLE_HEADING.len()] =
+        std::array::from_fn(|column| rows.iter().any(|row| !row[column].is_empty()));
+    rows.insert(0, TABLE_HEADING.map(str::to_owned));
+    let used_cells =
+        |row: TableRow| row.into_iter().zip(is_used).filter_map(|(cell, is_used)| is_used.then_some(cell)).collect();
+    columns::write(rows.into_iter().map(used_cells).collect(), out)
 }
 
-pub fn csv(page: &Page<'_>, out: &mut dyn Write) -> io::Result<()> {
+fn table_row(found: &Candidate, metres: Option<f64>) -> TableRow {
+    let place = &found.place;
+    let label = place.labels().shown();
+    let distance = metres.map(|metres| match metres {
+        ..999.5 => format!("{metres:.0} m"),
+        _ => format!("{:.1} km", metres / 1000.0),
+    });
+    let period = place.period.as_ref().map(in_brief);
+    let day_of_nav_date = place.date.as_ref().and_then(|date| date.split_once('T')).map(|(day, _time)| day);
+    let centre = found.extent().center();
+    let centre = format!("{:.4},{:.4}", centre.x, centre.y);
+    // What the place is in. The cell stays empty if it would only repeat the place's own label.
+    let whole = place.manifest.labels.shown().or(place.resource.labels.shown()).filter(|whole| Some(*whole) != label);
+    [
+        label,
+        distance.as_deref(),
+        period.as_deref().or(day_of_nav_date),
+        place.type_name.as_deref(),
+        Some(place.source.as_str()),
+        Some(&centre),
+        whole,
+        place.resource.iri.as_deref(),
+    ]
+    .map(|cell| cell.unwrap_or_default().to_owned())
+}
+
+/// Writes the places as CSV, with a heading.
+pub fn csv(page: &ResultPage<'_>, out: &mut dyn Write) -> io::Result<()> {
     let mut writer = ChunkWriter::new(Format::Csv, out);
-    page.places.iter().try_for_each(|found| writer.push(&row(found, metres(page, found))))?;
+    for found in &page.places {
+        writer.push(&csv_line(found, metres(page, found)))?;
+    }
     writer.finish().map(drop)
 }
 
-/// The row of a place that no search has found.
+/// The CSV row of a place outside any search, as `convert` writes it. Its distance is empty.
 pub fn csv_of(place: Place) -> Vec<u8> {
-    row(&Candidate::new(place, Arc::default()), None)
+    csv_line(&Candidate::new(place, Arc::default()), None)
 }
 
-fn row(found: &Candidate, metres: Option<f64>) -> Vec<u8> {
-    let (place, state) = (&found.place, found.place.content_state());
+/// The cells are in the order of the heading that [`ChunkWriter`] writes.
+fn csv_line(found: &Candidate, metres: Option<f64>) -> Vec<u8> {
+    let place = &found.place;
+    let content_state = place.content_state();
+    // A spreadsheet must not take a publisher's text for a formula.
     let texts = [
         place.labels().shown(),
         place.date.as_deref(),
@@ -79,13 +111,14 @@ fn row(found: &Candidate, metres: Option<f64>) -> Vec<u8> {
         place.manifest.iri.as_deref(),
         place.manifest.labels.shown(),
         place.thumbnail.as_deref(),
-        state.as_deref(),
+        content_state.as_deref(),
     ]
     .map(|text| never_a_formula(text.unwrap_or_default()));
     let centre = found.extent().center();
+    // A point is written as it was stated. The centre of a shape is rounded to about a centimetre.
     let degrees = |value: f64| (if found.is_point() { value } else { (value * 1e7).round() / 1e7 }).to_string();
     let period = place.period.as_ref();
-    let ours = [
+    let derived = [
         place.id.to_string(),
         degrees(centre.x),
         degrees(centre.y),
@@ -95,5 +128,5 @@ fn row(found: &Candidate, metres: Option<f64>) -> Vec<u8> {
         period.map(|period| period.end.to_string()).unwrap_or_default(),
         period.map(|period| never_a_formula(&period.text)).unwrap_or_default(),
     ];
-    csv_row(texts.iter().chain(&ours))
+    csv_row(texts.iter().chain(&derived))
 }

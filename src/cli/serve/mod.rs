@@ -1,16 +1,18 @@
 //! `placegraph serve`: answer SPARQL queries and searches over HTTP, and show the map.
 
+mod flags;
+
 use std::net::TcpListener;
 
 use placegraph_query::sparql::Engine;
-use placegraph_server::tiles::Tiles;
-use placegraph_server::{self as server, Routes};
+use placegraph_server::ServedSite;
 
+use self::flags::{PageFlags, ServerFlags};
 use super::Failure;
 use super::data::Served;
 use super::inputs::Common;
 use crate::named_queries::QUERIES;
-use crate::terminal::{notices, tell};
+use crate::terminal::notices;
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]
@@ -35,10 +37,10 @@ pub(super) struct Args {
     fetch_images: bool,
 
     #[command(flatten)]
-    server: Box<server::ServerOptions>,
+    server: Box<ServerFlags>,
 
     #[command(flatten, next_help_heading = "Page")]
-    page: Box<server::page::PageOptions>,
+    page: Box<PageFlags>,
 }
 
 /// Serves until stopped. The socket is bound first, since `load` may take minutes.
@@ -49,16 +51,17 @@ pub(super) fn run(args: &Args, common: &Common, load: impl FnOnce() -> Result<Se
     })?;
     let Served { graphs, places, gazetteers, pipeline } = load()?;
 
-    let client = args.fetch_images.then(|| common.client());
-    let tiles = Tiles::new(graphs.clone(), places.clone(), client, common.threads(), notices())?;
-    if !args.fetch_images && tiles.has_images_to_fetch() {
-        tell(format_args!("note: some georeferenced maps can be drawn in place only with --fetch-images."));
-    }
-    let routes = Routes {
-        features: server::features::routes(places, graphs.clone(), gazetteers),
-        tiles: server::tile_routes::routes(tiles),
-        page: server::page::routes(&args.page, pipeline, common.encoding, graphs.clone(), QUERIES),
+    let site = ServedSite {
+        engine: Engine::new(graphs.clone()).with_rewriting(!args.no_rewrite).with_inference(args.infer),
+        graphs,
+        places,
+        gazetteers,
+        page: args.page.options(),
+        named_queries: QUERIES,
+        pipeline,
+        encoding: common.encoding,
+        image_client: args.fetch_images.then(|| common.client()),
+        tile_threads: common.threads(),
     };
-    let engine = Engine::new(graphs).with_rewriting(!args.no_rewrite).with_inference(args.infer);
-    Ok(server::run(listener, engine, routes, &args.server, &notices())?)
+    Ok(placegraph_server::serve(listener, site, &args.server.options(), &notices())?)
 }
