@@ -196,7 +196,8 @@ impl Args {
         Ok(Box::new(self.read_inputs(common, status, wanted)?.places))
     }
 
-    /// All the data, for `serve`. A store that does not exist is created. `status` becomes faulty if some input is lost.
+    /// All the data, for `serve`. A store that does not exist is created. `status` becomes faulty if some input is
+    /// lost.
     pub(super) fn into_served(mut self, common: &Common, status: &mut Status) -> Result<Served, Failure> {
         self.looks_up_names = true;
         let gazetteers = common.gazetteers()?.clone();

@@ -52,7 +52,8 @@ fn expects_unreadable_input(test: &Test) -> bool {
     test.expect_findings.iter().flatten().any(|name| rules::named(name) == Some(&rules::INPUT_UNREADABLE))
 }
 
-/// Fails unless the findings are of exactly the `expected` rules. Notes are nobody's fault, so a test need not list them.
+/// Fails unless the findings are of exactly the `expected` rules. Notes are nobody's fault, so a test need not list
+/// them.
 fn compare_findings(findings: &[Finding], expected: &[String]) -> Result<(), TestFailure> {
     let expected: BTreeSet<&str> = expected.iter().map(String::as_str).collect();
     let mut found = BTreeSet::new();

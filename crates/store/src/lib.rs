@@ -16,7 +16,10 @@
 //! use placegraph_store::{Absent, LoadOptions, Store};
 //!
 //! let manifest = r#"{
-//!   "@context": ["http://iiif.io/api/extension/navplace/context.json", "http://iiif.io/api/presentation/3/context.json"],
+//!   "@context": [
+//!     "http://iiif.io/api/extension/navplace/context.json",
+//!     "http://iiif.io/api/presentation/3/context.json"
+//!   ],
 //!   "id": "https://example.org/quay/manifest",
 //!   "type": "Manifest",
 //!   "label": {"en": ["The quay"]},

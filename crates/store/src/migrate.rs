@@ -12,8 +12,8 @@ use crate::{Result, Store, contexts};
 const STEPS: [&str; FORMAT as usize] = [include_str!("format-1.sql"), include_str!("format-2.sql")];
 
 impl Store {
-    /// Brings the database to [`FORMAT`]. That is one transaction, so a process that is killed leaves the store either as
-    /// it was or wholly migrated.
+    /// Brings the database to [`FORMAT`]. That is one transaction, so a process that is killed leaves the store either
+    /// as it was or wholly migrated.
     pub(crate) fn migrate(mut self) -> Result<Self> {
         if self.format()? > 0 && (self.db.is_readonly(MAIN_DB)? || self.try_lock().is_err()) {
             return self.migrated_copy();

@@ -1,7 +1,8 @@
 //! The dictionary, which gives each RDF term a number.
 //!
 //! An [`Entry`] is the text of one term. The exception is that all the blank nodes of a document share one entry, which
-//! stands for a *run* of consecutive numbers. A number is never used twice, so what it stands for may be cached for good.
+//! stands for a *run* of consecutive numbers. A number is never used twice, so what it stands for may be cached for
+//! good.
 //!
 //! Each row of the table `terms` is a *block* of entries with consecutive numbers. An entry is written as the number of
 //! bytes that it shares with the entry before it, the number of its other bytes, and those bytes. That saves much,

@@ -4,8 +4,8 @@
 //! and the table `by_object`, which is sorted by predicate and then object. An R*Tree, `geometry_bounds`, indexes the
 //! terms that are geometries.
 //!
-//! On the way in, [`encode`] prepares a graph, [`write`](mod@write) puts it in the tables, and [`uses`] keeps the dictionary
-//! in step. [`snapshot`] looks quads up.
+//! On the way in, [`encode`] prepares a graph, [`write`](mod@write) puts it in the tables, and [`uses`] keeps the
+//! dictionary in step. [`snapshot`] looks quads up.
 
 mod dictionary;
 mod encode;
