@@ -141,7 +141,8 @@ fn read_feature<'a>(
     Some(located)
 }
 
-/// Joins a shape with the id, labels and properties of its Feature. A Feature without an id is given a blank node label.
+/// Joins a shape with the id, labels and properties of its Feature. A Feature without an id is given a blank node
+/// label.
 pub(super) fn to_located<'a>(check: &mut Checker<'a>, feature: &mut Value<'a>, shape: Shape) -> LocatedFeature<'a> {
     let wkt = check.bump.alloc_str(&shape.to_wkt());
     let labels = labels_of(feature, check.bump);
@@ -150,7 +151,8 @@ pub(super) fn to_located<'a>(check: &mut Checker<'a>, feature: &mut Value<'a>, s
     LocatedFeature { id: Some(identify(check, feature)), shape, wkt, labels, properties }
 }
 
-/// The first of a Feature's properties `label`, `name` and `title`, in any case, that has text; or else its own `label`.
+/// The first of a Feature's properties `label`, `name` and `title`, in any case, that has text; or else its own
+/// `label`.
 fn labels_of<'a>(feature: &Value<'a>, bump: &'a Bump) -> &'a [Label<'a>] {
     let properties = feature.get("properties").map_or(&[][..], Value::members);
     for key in ["label", "name", "title"] {

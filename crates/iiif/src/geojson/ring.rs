@@ -24,7 +24,7 @@ rule! {
     RING_WINDING = "ring-winding", Note, fixable
 }
 
-/// Which of a polygon's rings one is.
+/// What a ring is in its polygon.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum RingRole {
     Outline,

@@ -11,7 +11,7 @@ use crate::geojson::Standard;
 use crate::geojson::collection::check_collection;
 use crate::geojson::geometry::{ANTIMERIDIAN, read_geometry};
 use crate::geojson::member::check_feature_members;
-use crate::model::Size;
+use crate::model::PixelSize;
 
 rule! {
     /// Control points are too few to fit, in a line, repeated, mirrored, mostly off the image, in a second body, or far
@@ -31,7 +31,8 @@ const KEYS: [&str; 4] = [PUBLISHED_KEY, "pixelCoords", "pixel", "image"];
 /// A point is off the image if it is farther than this share of the width or height from the centre: 5% past the edge.
 const FARTHEST_FROM_CENTRE: f64 = 0.55;
 
-/// Longitudes are wrapped from up to five copies of the world to either side. A larger number is more likely to be metres.
+/// Longitudes are wrapped from up to five copies of the world to either side. A larger number is more likely to be
+/// metres.
 const FARTHEST_LONGITUDE: f64 = 1980.0;
 
 /// The member of a Feature's `properties` that has its pixel, under any of its keys.
@@ -53,7 +54,7 @@ pub(super) fn report_further_body(check: &mut Checker<'_>, span: Span) {
 
 /// Reports control points of which most are off the image. A few may lie in the margin, but most do only if they were
 /// taken on a larger copy of the image.
-pub(super) fn check_on_image(check: &mut Checker<'_>, points: &[ControlPoint], size: Size, target: Span) {
+pub(super) fn check_on_image(check: &mut Checker<'_>, points: &[ControlPoint], size: PixelSize, target: Span) {
     let is_off = |point: &&ControlPoint| {
         (point.pixel.x / size.width - 0.5).abs().max((point.pixel.y / size.height - 0.5).abs()) > FARTHEST_FROM_CENTRE
     };

@@ -7,12 +7,12 @@ use placegraph_jsonld::json::{Span, Value};
 use placegraph_text::quoting::Quoted;
 
 use super::control_points::check_on_image;
-use super::image_api::{Derivation, region, whole};
+use super::image_api::{ImageDerivation, region, whole};
 use super::svg::Drawing;
 use super::target::report_target;
 use crate::checker::Checker;
 use crate::finding::{Severity, rule};
-use crate::model::Size;
+use crate::model::PixelSize;
 use crate::presentation;
 
 rule! {
@@ -38,11 +38,11 @@ pub(super) struct Mask {
     pub polygons: MultiPolygon,
     /// From the pixels of the control points to those of the target.
     pub to_target: AffineTransform,
-    pub target_size: Option<Size>,
+    pub target_size: Option<PixelSize>,
 }
 
 /// Whether the control points allow that the image is no larger than this. A point may be a little over the edge.
-pub(crate) fn is_credible(size: Size, points: &[ControlPoint]) -> bool {
+pub(crate) fn is_credible(size: PixelSize, points: &[ControlPoint]) -> bool {
     points
         .iter()
         .all(|point| point.pixel.x <= CREDIBLE_REACH * size.width && point.pixel.y <= CREDIBLE_REACH * size.height)
@@ -53,7 +53,7 @@ pub(crate) fn is_credible(size: Size, points: &[ControlPoint]) -> bool {
 pub(super) fn read_mask<'a>(
     check: &mut Checker<'a>,
     target: &Value<'a>,
-    mut size: Option<Size>,
+    mut size: Option<PixelSize>,
     points: &[ControlPoint],
 ) -> Option<Mask> {
     let selectors = target.list("selector");
@@ -109,7 +109,7 @@ fn fragment_mask(
     check: &mut Checker<'_>,
     xywh: &str,
     span: Span,
-    size: Option<Size>,
+    size: Option<PixelSize>,
     points: &[ControlPoint],
 ) -> Option<Rect> {
     let clipped = region(xywh, size);
@@ -122,7 +122,7 @@ fn fragment_mask(
     clipped.or_else(|| unreadable_mask(check, span, &format!("{} is no region of the image", Quoted(xywh))))
 }
 
-fn report_wrong_size(check: &mut Checker<'_>, span: Span, Size { width, height }: Size) {
+fn report_wrong_size(check: &mut Checker<'_>, span: Span, PixelSize { width, height }: PixelSize) {
     let problem = format!(
         "The mask and the control points both reach beyond {width} × {height} pixels, so that size is taken to be \
          wrong, and the mask is not clipped to it."
@@ -142,16 +142,16 @@ struct ImageApiSelection {
 fn image_api_mask<'a>(
     check: &mut Checker<'a>,
     selector: &Value<'a>,
-    size: Option<Size>,
+    size: Option<PixelSize>,
     points: &[ControlPoint],
 ) -> Option<ImageApiSelection> {
     let parameter = |key, default| selector.get(key).and_then(Value::as_text).unwrap_or(default);
-    let derivation = region(selector.get_str("region").unwrap_or("full"), size).map(|region| Derivation {
+    let derivation = region(selector.get_str("region").unwrap_or("full"), size).map(|region| ImageDerivation {
         region,
         size: parameter("size", "max"),
         rotation: parameter("rotation", "0"),
     });
-    let Some((derivation, outline)) = derivation.zip(derivation.and_then(Derivation::outline)) else {
+    let Some((derivation, outline)) = derivation.zip(derivation.and_then(ImageDerivation::outline)) else {
         return unreadable_mask(check, selector.span, "its region, size or rotation does not fit the image");
     };
     let points_within = |area: &Polygon| {
@@ -167,11 +167,12 @@ fn image_api_mask<'a>(
     Some(ImageApiSelection { outline, to_target: derivation.image()?.to_full_image })
 }
 
-/// Reads, cleans and clips the shapes of an SVG Selector. If the image's `size` is not known, it is set to the drawing's.
+/// Reads, cleans and clips the shapes of an SVG Selector. If the image's `size` is not known, it is set to the
+/// drawing's.
 fn svg_mask<'a>(
     check: &mut Checker<'a>,
     svg: &Value<'a>,
-    size: &mut Option<Size>,
+    size: &mut Option<PixelSize>,
     points: &[ControlPoint],
 ) -> Option<MultiPolygon> {
     let mut drawing = match Drawing::parse(svg.as_str()?, *size) {
@@ -225,22 +226,23 @@ fn svg_mask<'a>(
 }
 
 /// The size to clip a mask to. That is the `stated` size of the image, unless both the mask's `bounds` and the control
-/// points reach beyond it. Then it is the `drawn` size of the SVG if that is credible, or else as far as the mask reaches.
+/// points reach beyond it. Then it is the `drawn` size of the SVG if that is credible, or else as far as the mask
+/// reaches.
 fn believed_size(
     check: &mut Checker<'_>,
     span: Span,
-    stated: Size,
-    drawn: Option<Size>,
+    stated: PixelSize,
+    drawn: Option<PixelSize>,
     bounds: Rect,
     points: &[ControlPoint],
-) -> Size {
+) -> PixelSize {
     let far = bounds.max();
     let is_wrong = (far.x - stated.width).max(far.y - stated.height) > SLACK_PIXELS && !is_credible(stated, points);
     if !is_wrong {
         return stated;
     }
     report_wrong_size(check, span, stated);
-    let reach = Size { width: far.x.max(stated.width), height: far.y.max(stated.height) };
+    let reach = PixelSize { width: far.x.max(stated.width), height: far.y.max(stated.height) };
     drawn.filter(|&drawn| is_credible(drawn, points)).unwrap_or(reach)
 }
 

@@ -7,7 +7,7 @@ use placegraph_text::quoting::Quoted;
 use roxmltree::{Document, Node};
 use svgtypes::{Length, LengthUnit, PointsParser, SimplePathSegment, SimplifyingPathParser, Transform, ViewBox};
 
-use crate::model::Size;
+use crate::model::PixelSize;
 
 /// The XML parser recurses on nesting, and a mask has only one shape.
 const MAX_TAGS: usize = 1000;
@@ -37,7 +37,7 @@ pub(super) enum SvgError {
 #[derive(Default)]
 pub(super) struct Drawing {
     /// The `width` and `height` of the `svg` element.
-    pub size: Option<Size>,
+    pub size: Option<PixelSize>,
     /// The outline of each shape as it is written: not closed, and not cleaned.
     pub rings: Vec<LineString>,
     /// The first thing in the drawing that the Georeference extension forbids, in words.
@@ -45,15 +45,16 @@ pub(super) struct Drawing {
 }
 
 impl Drawing {
-    /// Reads the text of a selector. A `viewBox` is stretched to the size `image` or, without that, to the drawing's own.
-    pub(super) fn parse(text: &str, image: Option<Size>) -> Result<Self, SvgError> {
+    /// Reads the text of a selector. A `viewBox` is stretched to the size `image` or, without that, to the drawing's
+    /// own.
+    pub(super) fn parse(text: &str, image: Option<PixelSize>) -> Result<Self, SvgError> {
         if text.matches('<').count() > MAX_TAGS {
             return Err(SvgError::TooManyTags);
         }
         let document = Document::parse(text.trim())?;
         let root = document.root_element();
         let mut drawing = Self::default();
-        drawing.size = Size::new(drawing.dimension(root, "width"), drawing.dimension(root, "height"));
+        drawing.size = PixelSize::new(drawing.dimension(root, "width"), drawing.dimension(root, "height"));
         let view = drawing.view(root, image);
         if !root.has_tag_name("svg") {
             drawing.forbid("no `svg` element");
@@ -71,7 +72,8 @@ impl Drawing {
         if drawing.rings.len() > 1 {
             drawing.forbid("several shapes");
         }
-        let is_in_range = |point: &Coord| point.x.abs() < Size::MAX_PIXELS && point.y.abs() < Size::MAX_PIXELS;
+        let is_in_range =
+            |point: &Coord| point.x.abs() < PixelSize::MAX_PIXELS && point.y.abs() < PixelSize::MAX_PIXELS;
         if !drawing.rings.iter().flatten().all(is_in_range) {
             return Err(SvgError::OutOfRange);
         }
@@ -88,7 +90,7 @@ impl Drawing {
     }
 
     /// The transformation from the coordinates of the `viewBox`, if there is one, to pixels.
-    fn view(&mut self, root: Node<'_, '_>, image: Option<Size>) -> AffineTransform {
+    fn view(&mut self, root: Node<'_, '_>, image: Option<PixelSize>) -> AffineTransform {
         let Some(written) = root.attribute("viewBox") else { return AffineTransform::identity() };
         self.forbid("`viewBox`");
         let Ok(ViewBox { x, y, w, h }) = ViewBox::from_str(written) else { return AffineTransform::identity() };

@@ -6,7 +6,7 @@ use placegraph_text::quoting::Quoted;
 use super::draft::DraftForms;
 use crate::checker::{Checker, Enclosing};
 use crate::finding::rule;
-use crate::model::{Class, Id, Picture, ResourceIndex, Resources, Size};
+use crate::model::{Class, Id, Picture, PixelSize, ResourceIndex, Resources};
 use crate::presentation::{SOURCE, TARGET, has_type, types};
 use crate::walk::describe::{add_resource, add_stated_manifest, find_or_add_target};
 
@@ -74,7 +74,7 @@ fn image_or_canvas<'a>(
         drafts.note(target.span, "an Image as the target");
     }
     // Some publishers put the image's size and `partOf` on the SpecificResource, and not on its source.
-    let size_beside = Size::of(target);
+    let size_beside = PixelSize::of(target);
     let canvas_beside = stated_canvas(resources, target);
     let manifest_beside = if has_source { add_stated_manifest(resources, target, check.bump) } else { None };
 
@@ -91,7 +91,7 @@ fn image_or_canvas<'a>(
     let manifest = canvas.and_then(|canvas| resources[canvas].manifest);
 
     let resource = &mut resources[index];
-    resource.size = resource.size.or(Size::of(named)).or(size_beside);
+    resource.size = resource.size.or(PixelSize::of(named)).or(size_beside);
     if is_draft && resource.type_name.is_none() {
         resource.class = Class::Other;
         resource.type_name = Some("Image");

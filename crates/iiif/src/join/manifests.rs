@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::outline::Outline;
+use super::outline::ManifestOutline;
 use crate::link::{LinkKey, Linked, Topic, decoded};
 use crate::model::ResourceIndex;
 
@@ -16,7 +16,8 @@ pub(super) struct TargetKeys {
 }
 
 impl TargetKeys {
-    /// The keys that there are, the surest first: some publishers give the Canvases of all their Manifests the same ids.
+    /// The keys that there are, the surest first: some publishers give the Canvases of all their Manifests the same
+    /// ids.
     pub(super) fn keys(self) -> impl Iterator<Item = LinkKey> {
         [self.manifest, self.image, self.canvas].into_iter().flatten()
     }
@@ -27,7 +28,7 @@ impl TargetKeys {
     }
 
     /// The position of the targeted Canvas in a Manifest. Where the Canvas and the image disagree, the image counts.
-    fn position_in(self, outline: &Outline<'_>) -> Option<usize> {
+    fn position_in(self, outline: &ManifestOutline<'_>) -> Option<usize> {
         let by_id = self.canvas.and_then(|canvas| outline.position(canvas));
         let Some(image) = self.image else { return by_id };
         if by_id.is_some_and(|position| outline.paints(position, image)) {
@@ -56,7 +57,7 @@ pub(super) struct TargetMatch {
 /// The outlines of the document's own Manifests, followed by those of other documents as they are needed.
 pub(super) struct KnownManifests<'a> {
     pub linked: &'a dyn Linked,
-    outlines: Vec<Outline<'a>>,
+    outlines: Vec<ManifestOutline<'a>>,
     /// The resource of each of the document's own Manifests, in the order of `outlines`.
     own: Vec<ResourceIndex>,
     /// The first of the document's own Manifests that has each key. It is filled when it is first needed.
@@ -77,7 +78,7 @@ impl<'a> KnownManifests<'a> {
     }
 
     /// Adds one of the document's own Manifests. They must all be added before any is looked for.
-    pub(super) fn add_own(&mut self, resource: ResourceIndex, outline: Outline<'a>) {
+    pub(super) fn add_own(&mut self, resource: ResourceIndex, outline: ManifestOutline<'a>) {
         self.outlines.push(outline);
         self.own.push(resource);
     }
@@ -92,7 +93,7 @@ impl<'a> KnownManifests<'a> {
         self.own[index.0]
     }
 
-    pub(super) fn outline(&self, index: OutlineIndex) -> &Outline<'a> {
+    pub(super) fn outline(&self, index: OutlineIndex) -> &ManifestOutline<'a> {
         &self.outlines[index.0]
     }
 

@@ -19,7 +19,7 @@ use self::annotations::AnnotationJoin;
 pub(crate) use self::documents::DocumentOrigin;
 use self::manifests::KnownManifests;
 pub(crate) use self::members::Alias;
-use self::outline::Outline;
+use self::outline::ManifestOutline;
 use crate::link::{LinkKey, Linked, Links, Topic};
 use crate::model::{Class, DocumentTraits, Identifiers, Resource, ResourceIndex, Resources};
 use crate::walk::Collected;
@@ -43,7 +43,7 @@ pub(crate) struct Join<'a, 'j> {
 }
 
 /// A Manifest or Collection that is described here, and is not a member of anything else in the document.
-struct Root {
+struct RootResource {
     index: ResourceIndex,
     /// The keys of the URLs by which Collections may list it.
     names: Vec<LinkKey>,
@@ -71,7 +71,7 @@ impl<'a> Join<'a, '_> {
         // An entry changes only places, since the Collection's graph has its triples already. So a document that
         // cannot have places need not ask.
         if !placements.is_empty() || !references.urls().is_empty() {
-            for Root { index, names } in roots {
+            for RootResource { index, names } in roots {
                 let resource = &mut resources[index];
                 self.links.wants.extend(entries::wanted(resource, &names));
                 without_entries.insert(index, resource.clone());
@@ -88,7 +88,7 @@ impl<'a> Join<'a, '_> {
         resources: &mut Resources<'a>,
         urls: &[&str],
         manifests: &mut KnownManifests<'a>,
-    ) -> Vec<Root> {
+    ) -> Vec<RootResource> {
         let mut roots = Vec::new();
         for index in resources.indexes() {
             let resource = &resources[index];
@@ -103,13 +103,13 @@ impl<'a> Join<'a, '_> {
                 if self.identifiers.is_document(resource.id) {
                     names.extend(urls.iter().map(|url| LinkKey::of_resource(Topic::Manifest, url)));
                 }
-                roots.push(Root { index, names: names.clone() });
+                roots.push(RootResource { index, names: names.clone() });
             } else if resource.parent.is_some() {
                 entries::offer(resource, iri, name, self.links);
             }
             if resource.class == Class::Manifest && !resource.is_reference {
                 let wants = entries::wanted(resource, &names);
-                let Some(outline) = Outline::of(index, names, resources, self.identifiers) else { continue };
+                let Some(outline) = ManifestOutline::of(index, names, resources, self.identifiers) else { continue };
                 let topic = if is_root { Topic::Manifest } else { Topic::EmbeddedManifest };
                 self.links.offer_encoded(outline.keys(topic), &outline, wants);
                 manifests.add_own(index, outline);

@@ -48,7 +48,7 @@ impl<'a> Synopsis<'a> {
 
 /// A Manifest and its Canvases, with the keys by which an Annotation's target can find them.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Outline<'a> {
+pub(super) struct ManifestOutline<'a> {
     #[serde(borrow)]
     pub manifest: Synopsis<'a>,
     /// The keys of the Manifest's id, and of the URLs that it was fetched by.
@@ -59,7 +59,7 @@ pub(super) struct Outline<'a> {
     parts: Vec<(LinkKey, usize)>,
 }
 
-impl<'a> Outline<'a> {
+impl<'a> ManifestOutline<'a> {
     /// The outline of one of the document's Manifests, or none if that has no IRI.
     pub(super) fn of(
         manifest: ResourceIndex,

@@ -74,7 +74,7 @@ pub(super) struct ResourceFields<'a> {
 }
 
 /// Knows the labels of the table, and those that the user adds.
-pub(super) struct Vocabulary<'v> {
+pub(super) struct LabelVocabulary<'v> {
     table: &'v LabelCache,
     /// The labels of `--place-field`, as [`labels::key`] gives them.
     place_keys: Vec<String>,
@@ -82,7 +82,7 @@ pub(super) struct Vocabulary<'v> {
     date_keys: Vec<String>,
 }
 
-impl<'v> Vocabulary<'v> {
+impl<'v> LabelVocabulary<'v> {
     pub(super) fn new(options: &MetadataOptions, table: &'v LabelCache) -> Self {
         let keys = |labels: &[String]| labels.iter().map(|label| labels::key(label)).collect();
         Self { table, place_keys: keys(&options.place_fields), date_keys: keys(&options.date_fields) }

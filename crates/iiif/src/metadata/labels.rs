@@ -98,7 +98,8 @@ impl Meaning {
 struct LabelTable {
     /// Whole labels, by their keys.
     labels: FxHashMap<String, Meaning>,
-    /// Words that tell of a label which is not listed, marked `~` in the file. A `*` at either end stands for any letters.
+    /// Words that tell of a label which is not listed, marked `~` in the file. A `*` at either end stands for any
+    /// letters.
     words: Vec<(String, Meaning)>,
     /// What the labels of dates are made of, marked `+` in the file.
     parts: Vec<(String, Meaning)>,

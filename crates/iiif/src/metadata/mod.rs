@@ -1,8 +1,9 @@
 //! Places and dates from what a resource says of itself in `metadata`, and in its summary.
 //!
-//! This runs after the walk, since a description counts only where nothing states the same outright. `labels` tells what
-//! the label of an entry means, and `field` makes plain text of the entries that are understood. From those, `dates`
-//! reads a date, `coordinates` reads places that are written as numbers, and [`names`] looks names up in a gazetteer.
+//! This runs after the walk, since a description counts only where nothing states the same outright. `labels` tells
+//! what the label of an entry means, and `field` makes plain text of the entries that are understood. From those,
+//! `dates` reads a date, `coordinates` reads places that are written as numbers, and [`names`] looks names up in a
+//! gazetteer.
 
 pub(crate) mod coordinates;
 mod dates;
@@ -17,7 +18,7 @@ mod unused;
 use rustc_hash::FxHashSet;
 
 pub use self::field::METADATA_TOO_LONG;
-use self::field::{MAX_LINE_BYTES, MAX_LINES, ResourceFields, Vocabulary};
+use self::field::{LabelVocabulary, MAX_LINE_BYTES, MAX_LINES, ResourceFields};
 pub use self::html::plain_text;
 pub(crate) use self::labels::LabelCache;
 use self::labels::Meaning;
@@ -36,7 +37,7 @@ pub(crate) fn read<'a>(
     options: &MetadataOptions,
     labels: &LabelCache,
 ) -> UnusedMetadata<'a> {
-    let vocabulary = Vocabulary::new(options, labels);
+    let vocabulary = LabelVocabulary::new(options, labels);
     let described: Vec<ResourceFields<'a>> = resources
         .indexes()
         .filter(|&index| !resources[index].metadata.is_empty() || resources[index].summary.is_some())
@@ -113,7 +114,7 @@ fn placed_ids<'a>(resources: &Resources<'a>, placements: &[Placement<'a>]) -> Fx
 fn record_unread_labels<'a>(
     resource: &Resource<'a>,
     fields: &ResourceFields<'a>,
-    vocabulary: &Vocabulary<'_>,
+    vocabulary: &LabelVocabulary<'_>,
     placed: &FxHashSet<&str>,
     unread: &mut Vec<UnreadLabel<'a>>,
 ) {

@@ -128,8 +128,8 @@ impl<'a> NameLookup<'a, '_> {
         }
     }
 
-    /// Reports the first of a resource's `navplaces` that is far from all the places that `values` name, and fits one of
-    /// them with its longitude and latitude swapped.
+    /// Reports the first of a resource's `navplaces` that is far from all the places that `values` name, and fits one
+    /// of them with its longitude and latitude swapped.
     fn check_swapped(&mut self, navplaces: &[usize], values: &[PlaceValue<'a, '_>]) {
         let resolved = self.gazetteers.resolve(&questions(values));
         let mut named = Vec::new();

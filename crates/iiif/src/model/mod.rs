@@ -14,6 +14,6 @@ pub(crate) use identifiers::{Id, Identifiers};
 pub(crate) use label::Label;
 pub(crate) use metadata_entry::MetadataEntry;
 pub(crate) use placement::{CopyBudget, Georeference, LocatedFeature, Placement};
-pub(crate) use resource::{Class, Painting, Picture, Resource, Size, Version2};
+pub(crate) use resource::{Class, Painting, Picture, PixelSize, Resource, Version2};
 pub(crate) use resources::{ResourceIndex, Resources};
 pub(crate) use traits::DocumentTraits;

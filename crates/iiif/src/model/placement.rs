@@ -9,7 +9,7 @@ use placegraph_jsonld::NameKind;
 use placegraph_jsonld::json::{Span, Value};
 use placegraph_jsonld::limits::{MAX_COPIED_PLACES, MAX_COPIED_VERTICES};
 
-use super::{Class, Id, Identifiers, Label, Painting, Resource, ResourceIndex, Resources, Size};
+use super::{Class, Id, Identifiers, Label, Painting, PixelSize, Resource, ResourceIndex, Resources};
 use crate::place::{MapMeasures, MapSheet, PlaceId, PlaceSource};
 
 /// A GeoJSON Feature that has a geometry, or a geometry from elsewhere that is treated as one.
@@ -106,7 +106,7 @@ pub(crate) struct Georeference {
     pub sheet: MapSheet,
     /// From the pixels of the control points to those of the target. Only an Image API Selector makes them differ.
     pub to_target: AffineTransform,
-    pub target_size: Option<Size>,
+    pub target_size: Option<PixelSize>,
 }
 
 /// Limits the places that a document gives without spelling them out: by referring to a GeoJSON document, or by giving

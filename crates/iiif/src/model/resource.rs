@@ -85,7 +85,7 @@ pub(crate) struct Resource<'a> {
     pub is_reference: bool,
     /// The Canvas that it is a region of, or an image on.
     pub canvas: Option<ResourceIndex>,
-    pub size: Option<Size>,
+    pub size: Option<PixelSize>,
     /// What Presentation 3 would say of it, if it is written in version 2.
     pub version_2: Option<Version2<'a>>,
 }
@@ -152,8 +152,8 @@ pub(crate) struct Painting<'a> {
     pub file: Option<&'a str>,
     /// The id of the image's Image API service.
     pub service: Option<&'a str>,
-    pub size: Option<Size>,
-    pub canvas_size: Option<Size>,
+    pub size: Option<PixelSize>,
+    pub canvas_size: Option<PixelSize>,
     /// The `xywh` of the part of the Canvas that the image fills.
     pub area: Option<&'a str>,
     /// The part of the image that is shown, as the Image API writes it.
@@ -164,12 +164,12 @@ pub(crate) struct Painting<'a> {
 
 /// The size of a Canvas or an image, in pixels.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Size {
+pub(crate) struct PixelSize {
     pub width: f64,
     pub height: f64,
 }
 
-impl Size {
+impl PixelSize {
     /// A length or coordinate in pixels must be less than this.
     pub(crate) const MAX_PIXELS: f64 = 1e12;
 

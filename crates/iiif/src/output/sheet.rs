@@ -3,10 +3,10 @@
 use geo::AffineTransform;
 use placegraph_jsonld::iri;
 
-use crate::georef::image_api::{Derivation, DerivedImage, region, whole};
+use crate::georef::image_api::{DerivedImage, ImageDerivation, region, whole};
 use crate::georef::mask::is_credible;
 use crate::link::{LinkKey, Topic, service_of};
-use crate::model::{Class, Georeference, Identifiers, Painting, Placement, Resource, Resources, Size};
+use crate::model::{Class, Georeference, Identifiers, Painting, PixelSize, Placement, Resource, Resources};
 use crate::place::{MapSheet, SheetImage, Units};
 
 /// The map of a georeferenced place, with its images. Any other place has none.
@@ -128,7 +128,7 @@ fn sheet_image(painting: &Painting<'_>, units: Units, from_sheet: AffineTransfor
 }
 
 /// Whether the control points can have been picked on something of this size.
-fn holds_control_points(size: Size, map: &Georeference) -> bool {
+fn holds_control_points(size: PixelSize, map: &Georeference) -> bool {
     !map.to_target.is_identity() || is_credible(size, &map.sheet.control_points())
 }
 
@@ -154,7 +154,7 @@ fn on_canvas(painting: &Painting<'_>, map: &Georeference) -> Option<SheetImage> 
         Some(crop) => (Units::Pixels, crop),
         None => (Units::Stretched(size.width, size.height), region(painting.region.unwrap_or("full"), Some(size))?),
     };
-    let derivation = Derivation { region: crop, size: "max", rotation: painting.rotation.unwrap_or("0") };
+    let derivation = ImageDerivation { region: crop, size: "max", rotation: painting.rotation.unwrap_or("0") };
     let DerivedImage { to_full_image, size: shown } = derivation.image()?;
     let scale = |x, y| AffineTransform::scale(x, y, (0.0, 0.0));
     // From the control points to the target, to the Canvas, to the painted area, to what is shown there, to the image.

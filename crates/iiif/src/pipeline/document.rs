@@ -74,7 +74,7 @@ struct InProgress<'a> {
 
 /// What the rules have found in a JSON document. The default is that of the exact reading, which applies none.
 #[derive(Default)]
-struct Checked<'a> {
+struct CheckedJson<'a> {
     walked: Walked<'a>,
     unused: UnusedMetadata<'a>,
     /// The keys and ids that have been reported, which expansion is not to report again.
@@ -90,7 +90,7 @@ struct Interpreted<'a> {
     nodes: &'a [Item<'a>],
     /// The nodes have geometry literals, and so may state places as GeoSPARQL.
     has_geometries: bool,
-    graph: Option<NamedGraph<'a>>,
+    graph: Option<DocumentGraph<'a>>,
     geography: Geography<'a>,
     unused: UnusedMetadata<'a>,
     feature_ids: FxHashMap<&'a str, Digest>,
@@ -99,7 +99,7 @@ struct Interpreted<'a> {
 
 /// The graph that the default reading puts all of a document's statements in.
 #[derive(Clone, Copy)]
-struct NamedGraph<'a> {
+struct DocumentGraph<'a> {
     iri: NamedNodeRef<'a>,
     /// The name is not the document's id.
     is_minted: bool,
@@ -145,8 +145,8 @@ impl<'a> InProgress<'a> {
     fn interpret_json(&mut self, root: &'a mut Value<'a>) -> Option<Interpreted<'a>> {
         let bump = &self.arena.bump;
         let is_exact = self.pipeline.settings.exact;
-        let checked = if is_exact { Checked::default() } else { self.check_and_mend(root)? };
-        let Checked { walked: Walked { id, traits, mut collected }, unused, reported, feature_ids } = checked;
+        let checked = if is_exact { CheckedJson::default() } else { self.check_and_mend(root)? };
+        let CheckedJson { walked: Walked { id, traits, mut collected }, unused, reported, feature_ids } = checked;
 
         let root = &*root;
         let mut identifiers = Identifiers::new(id, bump);
@@ -165,7 +165,7 @@ impl<'a> InProgress<'a> {
     }
 
     /// Applies the rules to the JSON, which mends it and collects its places; and then reads its `metadata`.
-    fn check_and_mend(&mut self, root: &mut Value<'a>) -> Option<Checked<'a>> {
+    fn check_and_mend(&mut self, root: &mut Value<'a>) -> Option<CheckedJson<'a>> {
         let Pipeline { contexts, settings, labels } = self.pipeline;
         let editor = Editor::new(settings.fixes.then_some(self.text));
         let mut check = Checker::new(contexts, &self.arena.bump, editor, self.others, self.base);
@@ -183,7 +183,7 @@ impl<'a> InProgress<'a> {
         if walked.traits.is_foreign {
             return None;
         }
-        Some(Checked { walked, unused, reported: check.reported, feature_ids: check.feature_ids })
+        Some(CheckedJson { walked, unused, reported: check.reported, feature_ids: check.feature_ids })
     }
 
     /// Expands the JSON as JSON-LD, reports what that drops, and tells `identifiers` how each id was read.
@@ -244,7 +244,7 @@ impl<'a> InProgress<'a> {
 
     /// Names the document's graph, and reports it if the name cannot be the document's id. `root` is where that is
     /// reported if there is no id to point at.
-    fn name_graph(&mut self, identifiers: &Identifiers<'a>, traits: DocumentTraits, root: Span) -> NamedGraph<'a> {
+    fn name_graph(&mut self, identifiers: &Identifiers<'a>, traits: DocumentTraits, root: Span) -> DocumentGraph<'a> {
         let own = identifiers.document_iri();
         let name = match own {
             Some(own) if !self.others.name_is_taken => own,
@@ -256,7 +256,7 @@ impl<'a> InProgress<'a> {
             Some(own) => graph_name::report_reused(own, name, span, &mut self.findings),
             None => graph_name::report_missing(name, traits, span, &mut self.findings),
         }
-        NamedGraph { iri: NamedNodeRef::new_unchecked(name), is_minted: own != Some(name) }
+        DocumentGraph { iri: NamedNodeRef::new_unchecked(name), is_minted: own != Some(name) }
     }
 
     /// The digest of all that the document's statements follow from: its text and its base.

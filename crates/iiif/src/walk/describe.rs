@@ -7,7 +7,7 @@ use super::identifier::identify;
 use super::nav_date::{period_of, read_date};
 use super::painting::{images_of, paintings_of, picture_of};
 use crate::checker::{Checker, Enclosing};
-use crate::model::{Class, Id, Resource, ResourceIndex, Resources, Size, Version2, label, metadata_entry};
+use crate::model::{Class, Id, PixelSize, Resource, ResourceIndex, Resources, Version2, label, metadata_entry};
 use crate::presentation::{media_fragment, types, with_media_fragment, without_media_fragment};
 
 /// An embedded object that has none of these keys only refers to a resource that is described elsewhere.
@@ -52,7 +52,7 @@ pub(crate) fn add_resource<'a>(
         is_joined: false,
         is_reference,
         canvas: None,
-        size: Size::of(object),
+        size: PixelSize::of(object),
         version_2: version_2_of(object),
     };
     // A Manifest without a thumbnail takes the picture of the first of its Canvases that has one.

@@ -78,9 +78,9 @@ struct Walker<'a, 'w> {
     collected: Collected<'a>,
 }
 
-/// The object whose members are being walked.
+/// An object that the walk has entered, and whose members it is going through.
 #[derive(Clone, Copy)]
-struct Host {
+struct OpenObject {
     class: Class,
     /// The resource that was made of it, if its class is structural.
     resource: Option<ResourceIndex>,
@@ -90,8 +90,8 @@ struct Host {
     inside: Enclosing,
 }
 
-impl Host {
-    /// What encloses the objects under one of the host's keys.
+impl OpenObject {
+    /// What encloses the objects under one of this object's keys.
     fn enclosing_of(self, key: &str) -> Enclosing {
         let parent = match (self.class, key) {
             (Class::Collection, "items" | "manifests" | "collections" | "members") => self.resource,
@@ -139,23 +139,23 @@ impl<'a> Walker<'a, '_> {
             let resource = add_resource(self.check, &mut self.collected.resources, object, class, around);
             inside.manifest = self.collected.resources[resource].manifest;
             inside.canvas = (class == Class::Canvas).then_some(resource);
-            self.members(object, Host { class, resource: Some(resource), around, inside })
+            self.members(object, OpenObject { class, resource: Some(resource), around, inside })
         } else if around.is_root && self.traits.is_geojson {
             let Collected { resources, placements, .. } = &mut self.collected;
             read_layer(self.check, resources, placements, object, self.id, inside.contexts)
         } else {
-            self.members(object, Host { class, resource: None, around, inside })
+            self.members(object, OpenObject { class, resource: None, around, inside })
         };
         leave_context(self.check, &mut self.traits, object, class, declaration, around, needs)
     }
 
     /// Walks the members of an object, and reads the places that the object itself states.
-    fn members(&mut self, object: &mut Value<'a>, host: Host) -> Needs {
-        let inside = host.inside;
+    fn members(&mut self, object: &mut Value<'a>, open: OpenObject) -> Needs {
+        let inside = open.inside;
         let mut needs = Needs::default();
         if object.has("navPlace") {
             let navplace =
-                read_navplace(self.check, &mut self.traits, &mut self.collected, object, host.resource, inside);
+                read_navplace(self.check, &mut self.traits, &mut self.collected, object, open.resource, inside);
             needs = needs.and(navplace);
         }
 
@@ -177,7 +177,7 @@ impl<'a> Walker<'a, '_> {
                     if matches!(key, "target" | "on" | "seeAlso" | "services") {
                         check_misplaced_geojson(self.check, member);
                     }
-                    needs = needs.and(self.value(&mut member.value, host.enclosing_of(key)));
+                    needs = needs.and(self.value(&mut member.value, open.enclosing_of(key)));
                 }
             }
         }
@@ -187,9 +187,9 @@ impl<'a> Walker<'a, '_> {
         }
 
         if has_service {
-            needs = needs.and(read_services(self.check, &mut self.collected, object, host.resource, inside));
+            needs = needs.and(read_services(self.check, &mut self.collected, object, open.resource, inside));
         }
-        if host.class == Class::Annotation || (host.class == Class::Other && has_body_and_target(object)) {
+        if open.class == Class::Annotation || (open.class == Class::Other && has_body_and_target(object)) {
             needs = needs.and(read_annotation(self.check, &mut self.collected, object, inside.without_parent()));
         }
         needs

@@ -5,7 +5,7 @@ use bumpalo::collections::Vec as BumpVec;
 use placegraph_jsonld::iri;
 use placegraph_jsonld::json::Value;
 
-use crate::model::{Class, Id, Painting, Picture, Size};
+use crate::model::{Class, Id, Painting, Picture, PixelSize};
 use crate::presentation::{
     BODY, SOURCE, TARGET, has_type, image_api_selector, image_service, types, without_media_fragment, xywh_of,
 };
@@ -83,7 +83,7 @@ fn collect_in_body<'a>(body: &Value<'a>, urls: &mut BumpVec<'a, &'a str>) {
 pub(super) fn paintings_of<'a>(object: &Value<'a>, class: Class, bump: &'a Bump) -> &'a [Painting<'a>] {
     let mut paintings = BumpVec::new_in(bump);
     if class == Class::Canvas {
-        let canvas_size = Size::of(object);
+        let canvas_size = PixelSize::of(object);
         for annotation in object.list("items").iter().flat_map(|page| page.list("items")).chain(object.list("images")) {
             let targets = annotation.list(TARGET.key_in(annotation));
             let area = targets.first().and_then(|target| xywh_of(target, bump));
@@ -112,7 +112,7 @@ fn image_in<'a>(body: &Value<'a>, bump: &'a Bump) -> Option<Painting<'a>> {
     let painting = Painting {
         file: Id::of(image).map(|id| without_media_fragment(id.written)),
         service: image_service(image),
-        size: Size::of(image),
+        size: PixelSize::of(image),
         region: parameter("region").or_else(|| xywh_of(body, bump)),
         rotation: parameter("rotation"),
         ..Painting::default()

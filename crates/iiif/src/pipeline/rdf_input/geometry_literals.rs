@@ -27,7 +27,7 @@ const MAX_FAILED_SEARCHES: usize = 20;
 /// A literal is looked for by some stretch of its first so many bytes.
 const SOUGHT_BYTES: usize = 200;
 
-struct GeometryLiteral<'a> {
+struct StatedGeometry<'a> {
     subject: Option<&'a str>,
     text: &'a str,
     datatype: &'a str,
@@ -54,9 +54,9 @@ pub(in crate::pipeline) fn check(nodes: &[Item<'_>], text: &str, findings: &mut 
     !literals.is_empty()
 }
 
-/// Collects the literals that have the datatype of a geometry, or are the value of a property that takes one. `owner` is
-/// the node and property whose values the `items` are.
-fn collect<'a>(items: &[Item<'a>], owner: Option<LiteralOwner<'a>>, found: &mut Vec<GeometryLiteral<'a>>) {
+/// Collects the literals that have the datatype of a geometry, or are the value of a property that takes one. `owner`
+/// is the node and property whose values the `items` are.
+fn collect<'a>(items: &[Item<'a>], owner: Option<LiteralOwner<'a>>, found: &mut Vec<StatedGeometry<'a>>) {
     let LiteralOwner { subject, expects_geometry } = owner.unwrap_or_default();
     for item in items {
         match item {
@@ -65,7 +65,7 @@ fn collect<'a>(items: &[Item<'a>], owner: Option<LiteralOwner<'a>>, found: &mut 
                 if let Scalar::String(text) = literal.value
                     && (expects_geometry || Syntax::of(datatype).is_some())
                 {
-                    found.push(GeometryLiteral { subject, text, datatype });
+                    found.push(StatedGeometry { subject, text, datatype });
                 }
             }
             Item::List { items, .. } => collect(items, Some(LiteralOwner { subject, expects_geometry: false }), found),
