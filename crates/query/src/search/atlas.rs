@@ -18,7 +18,8 @@ const WIDEST_NAMED_SHEET: f64 = 2.0;
 const TOWN_REACH: f64 = 0.15;
 
 impl Candidate {
-    /// If this place is a sheet, the id of its atlas: the IRI of its Manifest, or else the name of its document's graph.
+    /// If this place is a sheet, the id of its atlas: the IRI of its Manifest, or else the name of its document's
+    /// graph.
     pub fn atlas(&self) -> Option<&str> {
         let place = &self.place;
         let is_footprint = place.source != PlaceSource::Gazetteer

@@ -117,8 +117,8 @@ struct Mark<'a> {
     cluster: Cluster<'a>,
 }
 
-/// The clusters of a grid, in the order of their cells, after each has taken in the smaller clusters that its mark would
-/// overlap. Without this step, a town on the edge between two cells would have two marks.
+/// The clusters of a grid, in the order of their cells, after each has taken in the smaller clusters that its mark
+/// would overlap. Without this step, a town on the edge between two cells would have two marks.
 fn spaced(grid: Grid<'_>, scale: MapScale) -> Vec<Cluster<'_>> {
     let mut fullest_first: Vec<_> = grid.into_iter().collect();
     fullest_first.sort_unstable_by_key(|(cell, cluster)| (Reverse(cluster.count), *cell));

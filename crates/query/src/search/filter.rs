@@ -5,7 +5,8 @@ use placegraph_iiif::place::PlaceSource;
 use super::collections::Members;
 use super::{Candidate, DateFilter, Mentions, Words};
 
-/// The conditions on a place's words, date, type, source and Collection. A condition that is empty lets every place pass.
+/// The conditions on a place's words, date, type, source and Collection. A condition that is empty lets every place
+/// pass.
 #[derive(Default)]
 pub struct PlaceFilter {
     pub(super) words: Words,

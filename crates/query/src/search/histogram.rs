@@ -20,7 +20,8 @@ pub struct Histogram {
     start: i64,
     /// How many years each bar stands for.
     step: i64,
-    /// How many places have dates that overlap each bar, as a filter would find them. The end bars also count the strays.
+    /// How many places have dates that overlap each bar, as a filter would find them. The end bars also count the
+    /// strays.
     bars: Vec<usize>,
     /// Whether there are strays before the first bar, and after the last.
     strays: [bool; 2],

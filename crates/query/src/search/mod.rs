@@ -1,8 +1,9 @@
 //! Searches for places by area, words, date and type, without SPARQL.
 //!
 //! [`Places`] gives the [`Candidate`]s for a [`Search`], from memory or from a store. The search sifts them by its
-//! [`Area`] and its [`PlaceFilter`] into [`Matches`], and ranks those to make a [`ResultPage`], which [`output`] writes.
-//! The page's map draws the matches as [`cluster`]s instead. Only [`Collections`] and [`record`] read the graphs.
+//! [`Area`] and its [`PlaceFilter`] into [`Matches`], and ranks those to make a [`ResultPage`], which [`output`]
+//! writes. The page's map draws the matches as [`cluster`]s instead. Only [`Collections`] and [`record`] read the
+//! graphs.
 
 mod area;
 mod atlas;

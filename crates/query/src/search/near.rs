@@ -49,7 +49,11 @@ pub enum NearError {
     #[error("the gazetteer has no place called {}; give LONGITUDE,LATITUDE, or a fuller --gazetteer", Quoted(.0))]
     UnknownName(String),
     /// The name may mean more than one place.
-    #[error("it is not clear what {} means; give the full name, position or URI of one:{}", Quoted(.name), one_a_line(.choices))]
+    #[error(
+        "it is not clear what {} means; give the full name, position or URI of one:{}",
+        Quoted(.name),
+        one_a_line(.choices)
+    )]
     UnclearName {
         /// The name as it was given.
         name: String,

@@ -60,13 +60,14 @@ fn record(lookup: &Lookup<'_>, role: &str, subject: &Node) -> Value {
         None => Vec::new(),
     };
     let providers = stated(lookup, subject, &[PROVIDER]);
+    let provider_labels = providers.iter().map(|provider| texts_of(lookup, provider, rdfs::LABEL.as_str()));
     json!({
         "role": role,
         "summary": language_map(lookup, &stated(lookup, subject, &SUMMARY)),
         "metadata": metadata.iter().map(|entry| label_and_value(lookup, entry)).collect::<Value>(),
         "required": required(lookup, subject),
         "rights": texts_or_iris(lookup, subject, RIGHTS),
-        "providers": providers.iter().map(|provider| texts_of(lookup, provider, rdfs::LABEL.as_str())).collect::<Value>(),
+        "providers": provider_labels.collect::<Value>(),
         "homepages": texts_or_iris(lookup, subject, HOMEPAGE),
     })
 }
@@ -98,7 +99,10 @@ fn texts_or_iris(lookup: &Lookup<'_>, subject: &Node, property: &str) -> Vec<Str
 
 /// An entry of `metadata`, or a required statement.
 fn label_and_value(lookup: &Lookup<'_>, entry: &StatedValue) -> Value {
-    json!({"label": texts_of(lookup, entry, rdfs::LABEL.as_str()), "value": texts_of(lookup, entry, rdf::VALUE.as_str())})
+    json!({
+        "label": texts_of(lookup, entry, rdfs::LABEL.as_str()),
+        "value": texts_of(lookup, entry, rdf::VALUE.as_str()),
+    })
 }
 
 /// The values of one property of `holder`, as a language map.

@@ -1,4 +1,5 @@
-//! The parameters in a request's URL. A misspelt name is an error, since to ignore it would widen the search in silence.
+//! The parameters in a request's URL. A misspelt name is an error, since to ignore it would widen the search in
+//! silence.
 
 use std::fmt::Display;
 use std::num::IntErrorKind;

@@ -90,8 +90,8 @@ impl<'b> EncodedImage<'b> {
     }
 
     fn open_jpeg(bytes: &'b [u8]) -> Result<Self, ImageError> {
-        // Only the strict mode notices a file that is cut short, but it also refuses harmless quirks. So it is used only
-        // for a file that lacks the end marker.
+        // Only the strict mode notices a file that is cut short, but it also refuses harmless quirks. So it is used
+        // only for a file that lacks the end marker.
         let options = DecoderOptions::default().set_strict_mode(!bytes.ends_with(JPEG_END));
         let options = options.set_max_width(usize::MAX).set_max_height(usize::MAX);
         let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);

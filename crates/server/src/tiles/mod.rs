@@ -4,9 +4,9 @@
 //! are the pixels inside its mask, [`images`] gets the part of its picture that they need, and [`resample`] colours
 //! them. [`draw`] stacks the maps.
 //!
-//! A map's *sheet* is the Canvas or image on which its control points and its mask are given. The sheet's picture may be
-//! a file or a IIIF image [`service`]. Either is seen as a [`pyramid`] of levels that are made of *blocks*: that is what
-//! the tiles of an image service are called here, so that *tile* always means a tile of the web map.
+//! A map's *sheet* is the Canvas or image on which its control points and its mask are given. The sheet's picture may
+//! be a file or a IIIF image [`service`]. Either is seen as a [`pyramid`] of levels that are made of *blocks*: that is
+//! what the tiles of an image service are called here, so that *tile* always means a tile of the web map.
 
 mod address;
 mod cache;

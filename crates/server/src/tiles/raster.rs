@@ -154,7 +154,8 @@ impl Raster {
         mean(offsets.iter().map(|&offset| self.bilinear(position.plus(offset))).sum(), offsets.len().ilog2())
     }
 
-    /// The colour at a position, as a spread pixel, mixed from the four nearest. Beyond the edge, it is that of the edge.
+    /// The colour at a position, as a spread pixel, mixed from the four nearest. Beyond the edge, it is that of the
+    /// edge.
     #[inline]
     fn bilinear(&self, position: Fixed) -> u64 {
         // Measured from the centre of the first pixel, and no further than the centre of the last.

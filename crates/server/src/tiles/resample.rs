@@ -30,7 +30,8 @@ pub(super) struct Resampler {
 pub(super) struct NeededPixels {
     /// The part of the image that is on the tile, in the pixels of the full image.
     pub area: Rect,
-    /// How many pixels of the full image, across, make one pixel of the tile: the geometric mean over the tile's pixels.
+    /// How many pixels of the full image, across, make one pixel of the tile: the geometric mean over the tile's
+    /// pixels.
     pub reduction: f64,
 }
 
@@ -56,7 +57,8 @@ fn spaced_along(side: Coord) -> impl Iterator<Item = Coord> {
     (0..count).map(move |index| side * ((f64::from(index) + 0.5) / f64::from(count) - 0.5))
 }
 
-/// The natural logarithm of the factor by which a transformation stretches lengths, which is the root of its determinant.
+/// The natural logarithm of the factor by which a transformation stretches lengths, which is the root of its
+/// determinant.
 fn log_of_stretch(transform: &AffineTransform) -> f64 {
     (transform.a() * transform.e() - transform.b() * transform.d()).abs().ln() / 2.0
 }
@@ -88,7 +90,8 @@ impl Resampler {
         reduction.is_normal().then_some(NeededPixels { area, reduction })
     }
 
-    /// Draws `raster`, which holds the pixels of `window`, over `pixels`, which are those of the spans one after another.
+    /// Draws `raster`, which holds the pixels of `window`, over `pixels`, which are those of the spans one after
+    /// another.
     pub(super) fn draw(&self, spans: &Spans, window: &Window, raster: &Raster, mut pixels: &mut [u32]) {
         let (left, top) = (window.columns.start as f64, window.rows.start as f64);
         let from_image = AffineTransform::new(window.scale.x, 0.0, -left, 0.0, window.scale.y, -top);

@@ -52,8 +52,8 @@ pub(super) fn columns_in(area: Rect, transform: &AffineTransform, row: usize, co
     shared(&shared(columns, &by_x), &by_y)
 }
 
-/// The columns of a row in which a coordinate is from `low` to `high`, give or take the margin. The coordinate is zero at
-/// the start of the row, and grows by `per_column` with each column, and by `per_row` with each row.
+/// The columns of a row in which a coordinate is from `low` to `high`, give or take the margin. The coordinate is zero
+/// at the start of the row, and grows by `per_column` with each column, and by `per_row` with each row.
 fn columns_between(low: f64, high: f64, per_column: f64, per_row: f64) -> Range<usize> {
     let margin = MARGIN * (per_column * per_column + per_row * per_row).sqrt();
     let (low, high) = (low - margin, high + margin);
@@ -77,8 +77,8 @@ fn find_edges_beside(bounds: Rect, mask: &[Vec<(f64, f64)>], to_tile: &AffineTra
     }
 }
 
-/// Replaces `crossings` with each x at which an edge crosses the line at `y`, from left to right. The line is inside the
-/// mask from the first to the second, from the third to the fourth, and so on.
+/// Replaces `crossings` with each x at which an edge crosses the line at `y`, from left to right. The line is inside
+/// the mask from the first to the second, from the third to the fourth, and so on.
 fn find_crossings(edges: &[Line], y: f64, crossings: &mut Vec<f64>) {
     let crossing = edges.iter().filter(|edge| (edge.start.y < y) != (edge.end.y < y));
     crossings.clear();

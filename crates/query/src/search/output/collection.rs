@@ -96,7 +96,8 @@ impl<'a> ListedResource<'a> {
 
 /// Writes a page of places as a Collection with this `id`.
 ///
-/// Gives the number of places that belong to nothing that a viewer can open. Those go in the Collection's own `navPlace`.
+/// Gives the number of places that belong to nothing that a viewer can open. Those go in the Collection's own
+/// `navPlace`.
 pub fn write(page: &ResultPage<'_>, id: &str, out: &mut dyn Write) -> io::Result<usize> {
     let mut collection = ResultCollection {
         context: CONTEXTS,

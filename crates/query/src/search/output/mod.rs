@@ -19,7 +19,8 @@ pub fn geopackage(page: &ResultPage<'_>, out: &mut dyn Write) -> io::Result<()> 
     writer.finish().map(drop)
 }
 
-/// Writes the places as a GeoJSON Feature Collection, one Feature a line, after any further `members` of the collection.
+/// Writes the places as a GeoJSON Feature Collection, one Feature a line, after any further `members` of the
+/// collection.
 pub fn geojson(page: &ResultPage<'_>, members: &[(&str, Value)], out: &mut dyn Write) -> io::Result<()> {
     let matched = page.matched;
     let returned = page.places.len();
