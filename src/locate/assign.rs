@@ -1,143 +1,249 @@
 //! Which places go on which parts of a Manifest, and under what label.
+//!
+//! A *host* is the Manifest, a Canvas or a Range, and is referred to by its index in [`ManifestParts::hosts`].
 
 use std::collections::BTreeMap;
 
+use placegraph_jsonld::json::Value;
 use placegraph_text::quoting::Quoted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::catalogue::{Catalogue, Entry, Location, Origin};
-use super::log::Log;
-use super::manifest::{self, Manifest, is_a, texts};
-use super::names::{self, Key};
+use super::catalogue::{Catalogue, CatalogueEntry, CatalogueKind, CataloguePlace};
+use super::log::LocateLog;
+use super::manifest::{self, MANIFEST_HOST, ManifestParts, NO_LANGUAGE, TaggedText, is_a, texts};
+use super::names::{self, NameKey};
 
+/// A Feature that is to be written into a navPlace.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct NewFeature {
+    /// The geometry, as GeoJSON.
     pub geometry: String,
-    /// A text for each language.
-    pub label: Vec<(String, String)>,
+    pub label: Vec<LabelText>,
+    /// The place's IRIs in gazetteers.
     pub links: Vec<String>,
+    /// The `metadata` entry that the place was read from.
     pub evidence: Option<String>,
 }
 
-/// By the index of their host.
+/// A Feature's label in one language.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct LabelText {
+    pub language: String,
+    pub text: String,
+}
+
+/// The new Features of one Manifest, by host.
 pub(super) type NewFeatures = BTreeMap<usize, Vec<NewFeature>>;
 
 impl NewFeature {
-    fn new(place: &Location, label: Vec<(String, String)>) -> Self {
+    fn new(place: &CataloguePlace, label: Vec<LabelText>) -> Self {
         Self { geometry: place.geometry.clone(), label, links: place.links.clone(), evidence: place.evidence.clone() }
     }
 
-    pub(super) fn named(place: &Location) -> Self {
-        Self::new(place, place.name.iter().map(|name| ("none".to_owned(), name.clone())).collect())
+    /// A Feature that is labelled with the name of its place, if that has one.
+    pub(super) fn named(place: &CataloguePlace) -> Self {
+        let label = place.name.iter().map(|name| LabelText { language: NO_LANGUAGE.to_owned(), text: name.clone() });
+        Self::new(place, label.collect())
     }
 }
 
-/// `entries` are those that name the Manifest. Returns the new Features, and all the entries that apply.
-pub(super) fn additions(
+/// What a catalogue gives one Manifest.
+pub(super) struct Assignment {
+    /// No list in it is empty, or has a Feature twice.
+    pub features: NewFeatures,
+    /// All the entries that apply to the Manifest or its parts, even those that have no places.
+    pub entries: Vec<usize>,
+}
+
+/// `matched` are the entries that name the Manifest itself. Others may name its Canvases, Ranges or images.
+pub(super) fn assign(
     catalogue: &Catalogue,
-    manifest: &Manifest<'_, '_>,
-    mut entries: Vec<usize>,
-    log: &mut Log,
-) -> (NewFeatures, Vec<usize>) {
-    let mut additions = NewFeatures::new();
-    if catalogue.origin.record_format().is_some() {
-        entries.iter().take(1).for_each(|&record| of_record(&catalogue.entries[record], manifest, &mut additions, log));
-    } else {
-        let hosted = hosts(catalogue, manifest, &entries, log);
-        for &(host, entry) in &hosted {
-            additions.entry(host).or_default().extend(catalogue.entries[entry].places.iter().map(NewFeature::named));
+    manifest: &ManifestParts<'_, '_>,
+    matched: Vec<usize>,
+    log: &mut LocateLog,
+) -> Assignment {
+    let mut features = NewFeatures::new();
+    let entries = if catalogue.kind.record_format().is_some() {
+        // If there are several records, they all have the same places.
+        if let Some(&record) = matched.first() {
+            assign_record(&catalogue.entries[record], manifest, &mut features, log);
         }
-        entries = hosted.into_iter().map(|(_, entry)| entry).collect();
-    }
-    additions.retain(|_, additions| {
+        matched
+    } else {
+        let mut hosted = entries_naming_parts(catalogue, manifest);
+        hosted.extend(hosts_of_matched(catalogue, manifest, &matched, log));
+        hosted.sort_unstable();
+        for &HostedEntry { host, entry } in &hosted {
+            features.entry(host).or_default().extend(catalogue.entries[entry].places.iter().map(NewFeature::named));
+        }
+        hosted.into_iter().map(|hosted| hosted.entry).collect()
+    };
+    features.retain(|_, of_host| {
         let mut seen = FxHashSet::default();
-        additions.retain(|addition| seen.insert(addition.clone()));
-        !additions.is_empty()
+        of_host.retain(|feature| seen.insert(feature.clone()));
+        !of_host.is_empty()
     });
-    (additions, entries)
+    Assignment { features, entries }
 }
 
-/// Each row or map, with its host.
-fn hosts(catalogue: &Catalogue, manifest: &Manifest<'_, '_>, entries: &[usize], log: &mut Log) -> Vec<(usize, usize)> {
-    let (mut hosted, mut by_name) = (Vec::new(), FxHashMap::<Key, Vec<usize>>::default());
-    let has_parts = entries.iter().any(|&entry| catalogue.entries[entry].part.is_some());
-    for (at, host) in manifest.hosts.iter().enumerate() {
-        let is_map = catalogue.origin == Origin::Georeference && is_a(host, "Canvas");
-        let images = if is_map { manifest::images(host) } else { Vec::new() };
-        for key in manifest::id(host).into_iter().chain(images).map(Key::exact) {
-            hosted.extend(catalogue.named(&key).iter().filter(|_| at > 0).map(|&entry| (at, entry)));
-        }
-        if has_parts {
-            let labels = texts(host.get("label")).into_iter().filter(|_| at > 0).map(|(_, label)| Key::loose(label));
-            let keys: FxHashSet<Key> = labels.chain(manifest::id(host).map(Key::exact)).collect();
-            keys.into_iter().for_each(|key| by_name.entry(key).or_default().push(at));
-        }
-    }
-    for &index in entries {
-        let entry = &catalogue.entries[index];
-        let found = entry.part.as_ref().map_or(&[0][..], |part| {
-            by_name.get(&Key::exact(part)).or(by_name.get(&Key::loose(part))).map_or(&[], Vec::as_slice)
-        });
-        match found {
-            [] => {}
-            [host] => hosted.push((*host, index)),
-            _ => log.error(&entry.at, "several parts of its Manifest have that name; give the id of one"),
+/// A row or a map, and the host that takes its places.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct HostedEntry {
+    host: usize,
+    entry: usize,
+}
+
+/// The entries that name a Canvas or a Range by its id. A georeferenced map may also name an image on a Canvas.
+fn entries_naming_parts(catalogue: &Catalogue, manifest: &ManifestParts<'_, '_>) -> Vec<HostedEntry> {
+    let mut hosted = Vec::new();
+    for (host, part) in manifest.hosts.iter().enumerate().filter(|&(host, _)| host != MANIFEST_HOST) {
+        let may_be_map = catalogue.kind == CatalogueKind::Georeference && is_a(part, "Canvas");
+        let images = if may_be_map { manifest::images(part) } else { Vec::new() };
+        for id in manifest::id(part).into_iter().chain(images) {
+            hosted.extend(catalogue.named(&NameKey::exact(id)).iter().map(|&entry| HostedEntry { host, entry }));
         }
     }
-    hosted.sort_unstable();
     hosted
 }
 
-fn of_record(record: &Entry, manifest: &Manifest<'_, '_>, additions: &mut NewFeatures, log: &mut Log) {
-    let mut titles = texts(manifest.root.get("label"));
-    let mut languages = FxHashSet::default();
-    titles.retain(|(language, _)| languages.insert(*language));
-    if titles.is_empty() {
-        titles.extend(record.title.as_deref().map(|title| ("none", title)));
-    }
-    let mut by_heading = FxHashMap::<String, Vec<(usize, &Location)>>::default();
-    for place in &record.places {
-        let label = |&(language, title): &(&str, &str)| {
-            let name = place.name.as_ref().map(|name| format!(" -- {name}")).unwrap_or_default();
-            (language.to_owned(), format!("{}{name}", title.trim()))
-        };
-        let addition = if titles.is_empty() {
-            NewFeature::named(place)
-        } else {
-            NewFeature::new(place, titles.iter().map(label).collect())
-        };
-        additions.entry(0).or_default().push(addition);
-        for (rank, heading) in place.headings.iter().enumerate() {
-            by_heading.entry(names::comparable(heading)).or_default().push((rank, place));
-        }
-    }
-    let title = titles.iter().find(|(language, _)| language.split('-').next() == Some("en")).or(titles.first());
-    for (at, range) in manifest.hosts.iter().enumerate().filter(|(_, host)| is_a(host, "Range")) {
-        let labels = texts(range.get("label"));
-        let Some(found) = labels.iter().find_map(|(_, label)| by_heading.get(&names::comparable(label))) else {
+/// An entry that names the Manifest is for the Manifest itself, unless it also names a part, by id or by label.
+fn hosts_of_matched(
+    catalogue: &Catalogue,
+    manifest: &ManifestParts<'_, '_>,
+    matched: &[usize],
+    log: &mut LocateLog,
+) -> Vec<HostedEntry> {
+    let names_parts = matched.iter().any(|&entry| catalogue.entries[entry].part.is_some());
+    let by_name = if names_parts { hosts_by_name(manifest) } else { FxHashMap::default() };
+    let mut hosted = Vec::new();
+    for &entry in matched {
+        let CatalogueEntry { part, citation, .. } = &catalogue.entries[entry];
+        let Some(part) = part else {
+            hosted.push(HostedEntry { host: MANIFEST_HOST, entry });
             continue;
         };
-        let Some(&(best, first)) = found.iter().min_by_key(|(rank, _)| rank) else { continue };
-        let places = || found.iter().filter(|(rank, _)| *rank == best).map(|(_, place)| *place);
-        let is_same = |place: &Location| {
-            place.subject == first.subject
-                || place.geometry == first.geometry
-                || place.links.iter().any(|link| first.links.contains(link))
-        };
-        let heading = &first.headings[best];
-        if !places().all(is_same) {
-            let heading = Quoted(heading);
+        match by_name.get(&NameKey::exact(part)).or(by_name.get(&NameKey::loose(part))).map(Vec::as_slice) {
+            None => {}
+            Some(&[host]) => hosted.push(HostedEntry { host, entry }),
+            Some(_) => log.error(citation, "several parts of its Manifest have that name; give the id of one"),
+        }
+    }
+    hosted
+}
+
+/// The hosts under their ids, and the Canvases and Ranges under their labels too.
+fn hosts_by_name(manifest: &ManifestParts<'_, '_>) -> FxHashMap<NameKey, Vec<usize>> {
+    let mut by_name: FxHashMap<NameKey, Vec<usize>> = FxHashMap::default();
+    for (host, part) in manifest.hosts.iter().enumerate() {
+        let mut keys: FxHashSet<NameKey> = manifest::id(part).map(NameKey::exact).into_iter().collect();
+        if host != MANIFEST_HOST {
+            keys.extend(texts(part.get("label")).iter().map(|label| NameKey::loose(label.text)));
+        }
+        for key in keys {
+            by_name.entry(key).or_default().push(host);
+        }
+    }
+    by_name
+}
+
+/// The Manifest takes all of a record's places. A Range also takes those whose subject heading is the Range's label.
+fn assign_record(
+    record: &CatalogueEntry,
+    manifest: &ManifestParts<'_, '_>,
+    features: &mut NewFeatures,
+    log: &mut LocateLog,
+) {
+    let titles = titles(record, manifest);
+    for place in &record.places {
+        features.entry(MANIFEST_HOST).or_default().push(feature_of_manifest(place, &titles));
+    }
+    let by_heading = places_by_heading(record);
+    let english_title = titles.iter().find(|title| title.language.split('-').next() == Some("en"));
+    let title = english_title.or(titles.first());
+    for (host, range) in manifest.hosts.iter().enumerate().filter(|(_, host)| is_a(host, "Range")) {
+        let Some(HeadedPlaces { rank, places }) = places_of_range(range, &by_heading) else { continue };
+        let first = places[0];
+        let heading = &first.headings[*rank];
+        if !places.iter().all(|place| is_same_subject(place, first)) {
             log.error(
-                &record.at,
-                format_args!("different subjects are called {heading}, so the Range of that name gets no place"),
+                &record.citation,
+                format_args!(
+                    "different subjects are called {}, so the Range of that name gets no place",
+                    Quoted(heading)
+                ),
             );
             continue;
         }
-        // The words between the two are English, whatever the title is.
-        let text = title.map_or(heading.clone(), |(_, title)| format!("{heading} discussed in {}", title.trim()));
-        additions
-            .entry(at)
-            .or_default()
-            .extend(places().map(|place| NewFeature::new(place, vec![("en".to_owned(), text.clone())])));
+        let text = match title {
+            Some(title) => format!("{heading} discussed in {}", title.text.trim()),
+            None => heading.clone(),
+        };
+        // "discussed in" is English, whatever the language of the title is.
+        let label = vec![LabelText { language: "en".to_owned(), text }];
+        features.entry(host).or_default().extend(places.iter().map(|place| NewFeature::new(place, label.clone())));
     }
+}
+
+/// The Manifest's first label in each language, or else the record's title.
+fn titles<'t>(record: &'t CatalogueEntry, manifest: &ManifestParts<'_, 't>) -> Vec<TaggedText<'t>> {
+    let mut titles = texts(manifest.root.get("label"));
+    let mut languages = FxHashSet::default();
+    titles.retain(|title| languages.insert(title.language));
+    if titles.is_empty()
+        && let Some(text) = &record.title
+    {
+        titles.push(TaggedText { language: NO_LANGUAGE, text });
+    }
+    titles
+}
+
+/// A Feature that is labelled `Title -- Place` in the language of each title.
+fn feature_of_manifest(place: &CataloguePlace, titles: &[TaggedText<'_>]) -> NewFeature {
+    if titles.is_empty() {
+        return NewFeature::named(place);
+    }
+    let suffix = place.name.as_ref().map(|name| format!(" -- {name}")).unwrap_or_default();
+    let label = titles
+        .iter()
+        .map(|title| LabelText { language: title.language.to_owned(), text: format!("{}{suffix}", title.text.trim()) });
+    NewFeature::new(place, label.collect())
+}
+
+/// The places for which one heading is the most telling.
+struct HeadedPlaces<'r> {
+    /// Where the heading is in the `headings` of each of these places. No other place has it earlier.
+    rank: usize,
+    /// There is at least one.
+    places: Vec<&'r CataloguePlace>,
+}
+
+/// A record's places, under the [`names::comparable`] form of each heading.
+fn places_by_heading(record: &CatalogueEntry) -> FxHashMap<String, HeadedPlaces<'_>> {
+    let mut by_heading = FxHashMap::default();
+    for place in &record.places {
+        for (rank, heading) in place.headings.iter().enumerate() {
+            let best =
+                by_heading.entry(names::comparable(heading)).or_insert(HeadedPlaces { rank, places: Vec::new() });
+            if rank < best.rank {
+                *best = HeadedPlaces { rank, places: vec![place] };
+            } else if rank == best.rank {
+                best.places.push(place);
+            }
+        }
+    }
+    by_heading
+}
+
+/// The places under the first of a Range's labels that is a heading.
+fn places_of_range<'m, 'r>(
+    range: &Value<'_>,
+    by_heading: &'m FxHashMap<String, HeadedPlaces<'r>>,
+) -> Option<&'m HeadedPlaces<'r>> {
+    texts(range.get("label")).iter().find_map(|label| by_heading.get(&names::comparable(label.text)))
+}
+
+fn is_same_subject(place: &CataloguePlace, other: &CataloguePlace) -> bool {
+    place.subject == other.subject
+        || place.geometry == other.geometry
+        || place.links.iter().any(|link| other.links.contains(link))
 }

@@ -14,7 +14,10 @@ use placegraph_jsonld::limits::MAX_FILE_BYTES;
 use placegraph_text::encoding::{self, CodePage, Encoding};
 use rustc_hash::FxHashSet;
 
-use super::log::Log;
+use super::log::LocateLog;
+
+const GZIP_START: [u8; 2] = [0x1F, 0x8B];
+const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 
 fn read_all(stream: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
@@ -24,139 +27,81 @@ fn read_all(stream: impl Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Without compression or byte-order mark, and in UTF-8 if it was in a wide encoding.
+/// The bytes of a catalogue's file, without compression or byte-order mark, and in UTF-8 if it was in a wide encoding.
 pub(super) fn read_plain(path: &Path) -> io::Result<Vec<u8>> {
-    read_all(Wrapping::remove(source::open(&Input::from(path.as_os_str().to_owned()))?.1)?.0)
+    let (_, wrapped) = source::open(&Input::from(path.as_os_str().to_owned()))?;
+    let (plain, _) = Wrapping::remove(wrapped)?;
+    read_all(plain)
 }
 
-/// Says so if the encoding has to be assumed.
-pub(super) fn decode<'b>(bytes: &'b [u8], given: Option<CodePage>, name: &str, log: &mut Log) -> Cow<'b, str> {
-    let (text, encoding) = encoding::decode_as(bytes, given);
+/// The text of the catalogue's file `name`, with a warning if its encoding has to be guessed.
+pub(super) fn decode<'b>(
+    bytes: &'b [u8],
+    given_encoding: Option<CodePage>,
+    name: &str,
+    log: &mut LocateLog,
+) -> Cow<'b, str> {
+    let (text, encoding) = encoding::decode_as(bytes, given_encoding);
     if let Some(guess) = encoding.and_then(Encoding::guessed) {
-        let at = format!("{name}:{}", json::Cursor::new(&text, 1, 1).advance_to(guess.offset).0);
+        let (line, _) = json::Cursor::new(&text, 1, 1).advance_to(guess.offset);
         log.warning(
-            &at,
+            &format!("{name}:{line}"),
             format_args!("it is not UTF-8, and is read as {guess}; if letters come out wrong, give --encoding"),
         );
     }
     text
 }
 
-/// A way to save JSON. That of a file is the one that gives its bytes back.
-#[derive(Clone, Copy)]
-enum Form {
-    /// With the mark that it starts with, if any.
-    Utf8(&'static str),
-    Utf16(&'static str, fn(u16) -> [u8; 2]),
-    /// It may be a guess, so only the characters that the file already has are written in it.
-    Legacy(CodePage),
-}
+/// Takes a document in UTF-8, and gives its new text, or None if it stays as it is.
+type DocumentEditor<'e> = dyn FnMut(&Received, &mut LocateLog) -> Option<String> + 'e;
 
-const MARK: &str = "\u{FEFF}";
-const FORMS: [Form; 6] = [
-    Form::Utf8(""),
-    Form::Utf8(MARK),
-    Form::Utf16(MARK, u16::to_le_bytes),
-    Form::Utf16(MARK, u16::to_be_bytes),
-    Form::Utf16("", u16::to_le_bytes),
-    Form::Utf16("", u16::to_be_bytes),
-];
-
-impl Form {
-    fn encode(self, json: &str, before: &str) -> Vec<u8> {
-        match self {
-            Self::Utf8(mark) => [mark, json].concat().into_bytes(),
-            Self::Utf16(mark, bytes) => mark.encode_utf16().chain(json.encode_utf16()).flat_map(bytes).collect(),
-            Self::Legacy(code_page) => {
-                let known: FxHashSet<&str> = before.split_inclusive(|_| true).filter(|sign| !sign.is_ascii()).collect();
-                let mut bytes = Vec::with_capacity(json.len());
-                for sign in json.split_inclusive(|_| true) {
-                    match code_page.encode(sign) {
-                        (byte, _, false) if sign.is_ascii() || known.contains(sign) => bytes.extend_from_slice(&byte),
-                        // It can only be in a string, which has escapes.
-                        _ => bytes.extend(sign.encode_utf16().flat_map(|unit| format!("\\u{unit:04x}").into_bytes())),
-                    }
-                }
-                bytes
-            }
-        }
-    }
-}
-
-/// A file that may hold Manifests.
-pub(crate) struct File {
-    pub(super) input: Input,
+/// A file that may hold Manifests, in memory.
+pub(crate) struct ManifestFile {
+    input: Input,
     source: Arc<Source>,
-    /// `--encoding`.
-    given: Option<CodePage>,
+    /// The value of `--encoding`.
+    given_encoding: Option<CodePage>,
+    /// As they are on disk, or are to be.
     pub(super) bytes: Vec<u8>,
 }
 
-impl File {
-    pub(crate) fn read(input: &Input, given: Option<CodePage>) -> io::Result<Self> {
+impl ManifestFile {
+    pub(crate) fn read(input: &Input, given_encoding: Option<CodePage>) -> io::Result<Self> {
         let (source, stream) = source::open(input)?;
-        Ok(Self { input: input.clone(), source: Arc::new(source), given, bytes: read_all(stream)? })
+        Ok(Self { input: input.clone(), source: Arc::new(source), given_encoding, bytes: read_all(stream)? })
     }
 
     pub(super) fn path(&self) -> Option<&Path> {
         self.input.path()
     }
 
-    fn is_zipped(&self) -> bool {
-        self.bytes.starts_with(&[0x1F, 0x8B])
+    fn is_gzipped(&self) -> bool {
+        self.bytes.starts_with(&GZIP_START)
     }
 
-    pub(super) fn unzipped(&self) -> io::Result<Cow<'_, [u8]>> {
-        if !self.is_zipped() {
+    pub(super) fn uncompressed(&self) -> io::Result<Cow<'_, [u8]>> {
+        if !self.is_gzipped() {
             return Ok(Cow::Borrowed(&self.bytes));
         }
         let damaged = |error: io::Error| io::Error::other(format!("the gzip archive cannot be read ({error})"));
         read_all(MultiGzDecoder::new(&self.bytes[..])).map(Cow::Owned).map_err(damaged)
     }
 
-    /// The name of its encoding, if that has to be guessed.
+    /// The name of the file's encoding, if that has to be guessed.
     pub(super) fn guessed_encoding(&self) -> io::Result<Option<String>> {
-        Ok(encoding::decode_as(&self.unzipped()?, self.given)
-            .1
-            .and_then(Encoding::guessed)
-            .map(|guess| guess.to_string()))
+        let (_, encoding) = encoding::decode_as(&self.uncompressed()?, self.given_encoding);
+        Ok(encoding.and_then(Encoding::guessed).map(|guess| guess.to_string()))
     }
 
-    /// Shows `edit` each document, in UTF-8, and puts any text that it returns in that document's place. Says whether
-    /// anything changed. The compression and encoding stay.
-    pub(super) fn rewrite(
-        &mut self,
-        log: &mut Log,
-        mut edit: impl FnMut(&Received, &mut Log) -> Option<String>,
-    ) -> io::Result<bool> {
-        let plain = self.unzipped()?;
-        let (before, encoding) = encoding::decode_as(&plain, self.given);
-        let (mut after, mut done) = (String::new(), None);
-        for received in Splitter::new(self.source.clone(), Cursor::new(before.as_bytes().to_vec()), true, self.given)? {
-            let received = received?;
-            if let Some(edited) = edit(&received, log) {
-                if !before.as_bytes().get(received.offset..).is_some_and(|rest| rest.starts_with(&received.bytes)) {
-                    return Err(io::Error::other("it has been encoded more than once; save it as plain UTF-8"));
-                }
-                after.push_str(&before[done.unwrap_or(0)..received.offset]);
-                after.push_str(&edited);
-                done = Some(received.offset + received.bytes.len());
-            }
-        }
-        let Some(done) = done else { return Ok(false) };
-        after.push_str(&before[done..]);
-        let legacy = if let Some(Encoding::Legacy(legacy)) = encoding { Some(legacy) } else { None };
-        let mut forms = FORMS.into_iter().chain(legacy.map(|legacy| Form::Legacy(legacy.code_page)));
-        let form = forms.find(|form| form.encode(&before, &before) == *plain);
-        if form.is_none() && legacy.is_some_and(|legacy| legacy.is_guess) {
-            return Err(io::Error::other("it is partly in an encoding other than UTF-8; name that with --encoding"));
-        }
-        let form = form.unwrap_or_else(|| {
-            log.warning(&self.source.name, "its encoding is mixed or unusual, so it is written as UTF-8");
-            FORMS[0]
-        });
-        let mut bytes = form.encode(&after, &before);
-        if self.is_zipped() {
+    /// Shows `edit` each document, and puts any text that it returns in that document's place. Says whether anything
+    /// changed. The file keeps its compression and its encoding.
+    pub(super) fn rewrite(&mut self, log: &mut LocateLog, edit: &mut DocumentEditor<'_>) -> io::Result<bool> {
+        let old_bytes = self.uncompressed()?;
+        let (old_text, encoding) = encoding::decode_as(&old_bytes, self.given_encoding);
+        let Some(new_text) = self.edit_documents(&old_text, log, edit)? else { return Ok(false) };
+        let saved_as = self.find_encoding(&old_bytes, &old_text, encoding, log)?;
+        let mut bytes = saved_as.encode(&new_text, &old_text);
+        if self.is_gzipped() {
             let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::default());
             encoder.write_all(&bytes)?;
             bytes = encoder.finish()?;
@@ -164,4 +109,102 @@ impl File {
         self.bytes = bytes;
         Ok(true)
     }
+
+    /// The whole file's text with its documents edited, or None if no document was.
+    fn edit_documents(
+        &self,
+        text: &str,
+        log: &mut LocateLog,
+        edit: &mut DocumentEditor<'_>,
+    ) -> io::Result<Option<String>> {
+        let mut new_text = String::new();
+        // Where in `text` the last edited document ends.
+        let mut copied_to = None;
+        for received in
+            Splitter::new(self.source.clone(), Cursor::new(text.as_bytes().to_vec()), true, self.given_encoding)?
+        {
+            let received = received?;
+            let Some(edited) = edit(&received, log) else { continue };
+            // If the splitter had to decode the text again, its offsets are not those of this text.
+            if !text.as_bytes().get(received.offset..).is_some_and(|rest| rest.starts_with(&received.bytes)) {
+                return Err(io::Error::other("it has been encoded more than once; save it as plain UTF-8"));
+            }
+            new_text.push_str(&text[copied_to.unwrap_or(0)..received.offset]);
+            new_text.push_str(&edited);
+            copied_to = Some(received.offset + received.bytes.len());
+        }
+        Ok(copied_to.map(|end| new_text + &text[end..]))
+    }
+
+    /// The way to save the file, which is the one that turns its `text` back into exactly its `bytes`.
+    fn find_encoding(
+        &self,
+        bytes: &[u8],
+        text: &str,
+        read_as: Option<Encoding>,
+        log: &mut LocateLog,
+    ) -> io::Result<JsonEncoding> {
+        let legacy = if let Some(Encoding::Legacy(legacy)) = read_as { Some(legacy) } else { None };
+        let mut candidates =
+            UNICODE_ENCODINGS.into_iter().chain(legacy.map(|legacy| JsonEncoding::Legacy(legacy.code_page)));
+        if let Some(found) = candidates.find(|candidate| candidate.encode(text, text) == bytes) {
+            return Ok(found);
+        }
+        if legacy.is_some_and(|legacy| legacy.is_guess) {
+            return Err(io::Error::other("it is partly in an encoding other than UTF-8; name that with --encoding"));
+        }
+        log.warning(&self.source.name, "its encoding is mixed or unusual, so it is written as UTF-8");
+        Ok(JsonEncoding::Utf8 { mark: "" })
+    }
+}
+
+/// A way to save JSON. `mark` is the byte-order mark that the file starts with, or is empty.
+#[derive(Clone, Copy)]
+enum JsonEncoding {
+    Utf8 { mark: &'static str },
+    Utf16 { mark: &'static str, to_bytes: fn(u16) -> [u8; 2] },
+    Legacy(CodePage),
+}
+
+const UNICODE_ENCODINGS: [JsonEncoding; 6] = [
+    JsonEncoding::Utf8 { mark: "" },
+    JsonEncoding::Utf8 { mark: BYTE_ORDER_MARK },
+    JsonEncoding::Utf16 { mark: BYTE_ORDER_MARK, to_bytes: u16::to_le_bytes },
+    JsonEncoding::Utf16 { mark: BYTE_ORDER_MARK, to_bytes: u16::to_be_bytes },
+    JsonEncoding::Utf16 { mark: "", to_bytes: u16::to_le_bytes },
+    JsonEncoding::Utf16 { mark: "", to_bytes: u16::to_be_bytes },
+];
+
+impl JsonEncoding {
+    /// `old_json` is the text that the file had before it was edited.
+    fn encode(self, json: &str, old_json: &str) -> Vec<u8> {
+        match self {
+            Self::Utf8 { mark } => [mark, json].concat().into_bytes(),
+            Self::Utf16 { mark, to_bytes } => {
+                mark.encode_utf16().chain(json.encode_utf16()).flat_map(to_bytes).collect()
+            }
+            Self::Legacy(code_page) => encode_legacy(code_page, json, old_json),
+        }
+    }
+}
+
+/// The code page may be a guess, so only ASCII and the characters that the file already had are written in it. Any
+/// other character can only be within a JSON string, and is written as an escape.
+fn encode_legacy(code_page: CodePage, json: &str, old_json: &str) -> Vec<u8> {
+    let known: FxHashSet<&str> = characters(old_json).filter(|sign| !sign.is_ascii()).collect();
+    let mut bytes = Vec::with_capacity(json.len());
+    for sign in characters(json) {
+        let (encoded, _, is_unmappable) = code_page.encode(sign);
+        if !is_unmappable && (sign.is_ascii() || known.contains(sign)) {
+            bytes.extend_from_slice(&encoded);
+        } else {
+            bytes.extend(sign.encode_utf16().flat_map(|unit| format!("\\u{unit:04x}").into_bytes()));
+        }
+    }
+    bytes
+}
+
+/// Each character as a string of its own.
+fn characters(text: &str) -> impl Iterator<Item = &str> {
+    text.split_inclusive(|_| true)
 }

@@ -9,19 +9,25 @@ use placegraph_iiif::received::{Part, Received};
 use placegraph_jsonld::json::{self, Cursor};
 use placegraph_text::count::Count;
 
-use super::assign::{self, NewFeature, NewFeatures};
-use super::catalogue::{Catalogue, Origin};
-use super::file::File;
-use super::log::Log;
-use super::manifest::{self, KnownName, Manifest};
+use super::assign::{self, Assignment, NewFeature, NewFeatures};
+use super::catalogue::{Catalogue, CatalogueKind};
+use super::file::ManifestFile;
+use super::log::LocateLog;
+use super::manifest::{self, KnownName, ManifestParts};
+use super::navplace::{self, ExistingNavPlace};
 use super::review::Review;
-use super::{footprints, navplace, proposals};
+use super::{footprints, proposals};
 use crate::terminal;
 
-pub(crate) struct Options<'o> {
+const NOT_A_MANIFEST: &str = "it is not a Manifest, and stays as it is";
+
+/// What the command line asks of a [`Locator`].
+pub(crate) struct LocateOptions<'o> {
+    /// Whether a navPlace that is there already is overwritten.
     pub replace: bool,
     /// The files are written over, so none may be changed on a guess at its encoding.
     pub in_place: bool,
+    /// What a Manifest's relative id is resolved against.
     pub base: Option<&'o str>,
     /// For finding georeferenced maps or reading `metadata`, if the places come from there.
     pub pipeline: Option<Pipeline>,
@@ -29,173 +35,209 @@ pub(crate) struct Options<'o> {
     pub review: Option<&'o Path>,
 }
 
+/// Matches Manifests with a catalogue, and gives them its places.
+///
+/// Every file goes through [`Self::survey`] before any goes through [`Self::locate`].
 pub(crate) struct Locator<'o> {
     catalogue: Catalogue,
-    options: Options<'o>,
+    options: LocateOptions<'o>,
     review: Review,
+    /// How many Manifests the first pass has found.
     manifests: usize,
-    changed: usize,
+    /// How many Manifests the second pass has found no entry for.
+    unmatched_manifests: usize,
+    added: AddedPlaces,
+}
+
+/// What the second pass has changed.
+#[derive(Clone, Copy, Default)]
+struct AddedPlaces {
+    manifests: usize,
     features: usize,
-    unmatched: usize,
-}
-
-fn known_names<'a>(manifest: &Manifest<'_, 'a>, received: &Received, path: Option<&Path>) -> Vec<KnownName<'a>> {
-    manifest.known_names(path.filter(|_| received.part == Part::Whole))
-}
-
-fn line_at(received: &Received, text: &str, offset: usize) -> String {
-    let (line, column) = Cursor::new(text, received.start.0, received.start.1).advance_to(offset);
-    format!("{}:{line}:{column}", received.source.name)
 }
 
 impl<'o> Locator<'o> {
-    pub(crate) fn new(catalogue: Catalogue, options: Options<'o>) -> Self {
-        Self { catalogue, options, review: Review::default(), manifests: 0, changed: 0, features: 0, unmatched: 0 }
+    pub(crate) fn new(catalogue: Catalogue, options: LocateOptions<'o>) -> Self {
+        let added = AddedPlaces::default();
+        Self { catalogue, options, review: Review::default(), manifests: 0, unmatched_manifests: 0, added }
     }
 
-    /// The first pass. Says whether the file has a Manifest.
-    pub(crate) fn survey(&mut self, file: &mut File, log: &mut Log) -> io::Result<bool> {
-        let (before, path) = (self.manifests, file.path().map(PathBuf::from));
-        file.rewrite(log, |received, log| {
+    /// The first pass, in which Manifests claim entries, and maps become entries. Says whether the file has a Manifest.
+    pub(crate) fn survey(&mut self, file: &mut ManifestFile, log: &mut LocateLog) -> io::Result<bool> {
+        let manifests_before = self.manifests;
+        let path = file.path().map(PathBuf::from);
+        file.rewrite(log, &mut |received, log| {
             self.survey_document(received, path.as_deref(), log);
             None
         })?;
-        Ok(self.manifests > before)
+        Ok(self.manifests > manifests_before)
     }
 
-    fn survey_document(&mut self, received: &Received, path: Option<&Path>, log: &mut Log) {
-        let (text, bump, name) = (String::from_utf8_lossy(&received.bytes), Bump::new(), received.describe());
+    fn survey_document(&mut self, received: &Received, path: Option<&Path>, log: &mut LocateLog) {
+        let name = received.describe();
+        let text = String::from_utf8_lossy(&received.bytes);
+        let bump = Bump::new();
         let root = match json::parse(&text, &bump) {
             Ok(parsed) => parsed.root,
-            Err(_) if received.rdf_syntax.is_some() => {
-                return log.note(&name, "it is not a Manifest, and stays as it is");
-            }
+            Err(_) if received.rdf_syntax.is_some() => return log.note(&name, NOT_A_MANIFEST),
             Err(error) => {
-                return log.error(&line_at(received, &text, error.offset), format_args!("it is not JSON: {error}"));
+                let (line, column) = cursor(received, &text).advance_to(error.offset);
+                let citation = format!("{}:{line}:{column}", received.source.name);
+                return log.error(&citation, format_args!("it is not JSON: {error}"));
             }
         };
-        let pipeline = self.options.pipeline.as_ref().filter(|_| self.catalogue.origin == Origin::Georeference);
-        let has_map =
-            pipeline.is_some_and(|pipeline| footprints::add_maps(pipeline, received, &mut self.catalogue, log));
-        match Manifest::of(&root) {
-            Some(manifest) => {
-                self.manifests += 1;
-                if let Some(pipeline) = self.options.review.and(self.options.pipeline.as_ref()) {
-                    let (proposals, doubts) = proposals::read(pipeline, received, &manifest, log);
-                    self.review.add(&manifest, &received.source.name, &proposals, &doubts);
-                }
-                self.catalogue.claim(&known_names(&manifest, received, path), manifest::id(&root).unwrap_or(&name));
+        let has_map = match &self.options.pipeline {
+            Some(pipeline) if self.catalogue.kind == CatalogueKind::Georeference => {
+                footprints::add_maps(pipeline, received, &mut self.catalogue, log)
             }
-            None if has_map => {}
-            None => log.note(&name, "it is not a Manifest, and stays as it is"),
+            _ => false,
+        };
+        let Some(manifest) = ManifestParts::of(&root) else {
+            if !has_map {
+                log.note(&name, NOT_A_MANIFEST);
+            }
+            return;
+        };
+        self.manifests += 1;
+        if self.options.review.is_some()
+            && let Some(pipeline) = &self.options.pipeline
+        {
+            self.review.add(&manifest, &received.source.name, &proposals::read(pipeline, received, &manifest, log));
         }
+        self.catalogue.claim(&known_names(&manifest, received, path), manifest::id(&root).unwrap_or(&name));
     }
 
-    /// The second pass. Says whether the file has changed.
-    pub(crate) fn locate(&mut self, file: &mut File, log: &mut Log) -> io::Result<bool> {
+    /// The second pass, which edits the file in memory. Says whether the file has changed.
+    ///
+    /// After an error the file must not be written, and its changes are not counted.
+    pub(crate) fn locate(&mut self, file: &mut ManifestFile, log: &mut LocateLog) -> io::Result<bool> {
+        let added_before = self.added;
+        let outcome = self.edit_file(file, log);
+        if outcome.is_err() {
+            self.added = added_before;
+        }
+        outcome
+    }
+
+    fn edit_file(&mut self, file: &mut ManifestFile, log: &mut LocateLog) -> io::Result<bool> {
         let path = file.path().map(PathBuf::from);
-        let guess = if self.options.in_place { file.guessed_encoding()? } else { None };
-        let counts = (self.changed, self.features);
-        let has_changed = file.rewrite(log, |received, log| self.locate_document(received, path.as_deref(), log));
-        let has_changed = has_changed.and_then(|has_changed| match guess.filter(|_| has_changed) {
-            Some(guess) => Err(io::Error::other(format!(
+        let guessed_encoding = if self.options.in_place { file.guessed_encoding()? } else { None };
+        let has_changed = file.rewrite(log, &mut |received, log| self.edit_document(received, path.as_deref(), log))?;
+        if has_changed && let Some(guess) = guessed_encoding {
+            return Err(io::Error::other(format!(
                 "it stays as it is: it is not UTF-8, and {guess} is only a guess; name its encoding with --encoding"
-            ))),
-            None => Ok(has_changed),
-        });
-        has_changed.inspect_err(|_| (self.changed, self.features) = counts)
+            )));
+        }
+        Ok(has_changed)
     }
 
-    /// What a Manifest's own `metadata` gives it, if anything.
-    fn proposed(&self, manifest: &Manifest<'_, '_>, received: &Received, log: &mut Log) -> Option<NewFeatures> {
-        let (proposals, doubts) = proposals::read(self.options.pipeline.as_ref()?, received, manifest, log);
-        for doubt in doubts {
-            log.note(&received.describe(), format_args!("{}: {}", doubt.evidence, doubt.why));
-        }
-        let mut additions = NewFeatures::new();
-        for proposal in proposals {
-            additions.entry(proposal.host).or_default().push(NewFeature::named(&proposal.location()));
-        }
-        Some(additions).filter(|additions| !additions.is_empty())
-    }
-
-    /// What the catalogue gives a Manifest, if anything.
-    fn catalogued(
-        &mut self,
-        manifest: &Manifest<'_, '_>,
-        received: &Received,
-        path: Option<&Path>,
-        log: &mut Log,
-    ) -> Option<NewFeatures> {
-        let name = received.describe();
-        let named = match self.catalogue.origin {
-            Origin::Georeference => Ok(Vec::new()),
-            _ => self.catalogue.entries_for(&known_names(manifest, received, path)),
-        };
-        let is_unclear = named.is_err();
-        let mut named =
-            named.inspect_err(|why| log.error(&name, format_args!("it is not matched: {why}"))).unwrap_or_default();
-        // To give one Manifest and one record is to pair them, unless each names another.
-        let links_to_record = || self.catalogue.origin.record_format().is_some_and(|format| manifest.links_to(format));
-        let is_pair = |has_identifier: bool| self.manifests == 1 && !(has_identifier && links_to_record());
-        if named.is_empty() && self.catalogue.lone_record.is_some_and(is_pair) {
-            log.note(
-                &name,
-                format_args!("it shares no name with {}, but they are the only two", self.catalogue.entries[0].at),
-            );
-            named.push(0);
-        }
-        let (additions, used) = assign::additions(&self.catalogue, manifest, named, log);
-        used.iter().for_each(|&entry| self.catalogue.entries[entry].is_used = true);
-        if additions.is_empty() {
-            let noun = self.catalogue.origin.noun();
-            self.unmatched += usize::from(used.is_empty());
-            match used.first() {
-                None if is_unclear => {}
-                None => log.warning(&name, format_args!("unmatched: there is no {noun} for this Manifest")),
-                Some(&entry) => {
-                    log.note(&name, format_args!("{} has no place for it", self.catalogue.entries[entry].at))
-                }
-            }
-            return None;
-        }
-        Some(additions)
-    }
-
-    fn locate_document(&mut self, received: &Received, path: Option<&Path>, log: &mut Log) -> Option<String> {
-        let (text, bump, name) = (String::from_utf8_lossy(&received.bytes), Bump::new(), received.describe());
+    /// The document's new text, or None if it stays as it is.
+    fn edit_document(&mut self, received: &Received, path: Option<&Path>, log: &mut LocateLog) -> Option<String> {
+        let text = String::from_utf8_lossy(&received.bytes);
+        let bump = Bump::new();
         let root = json::parse(&text, &bump).ok()?.root;
-        let manifest = Manifest::of(&root)?;
-        let additions = match self.catalogue.origin {
-            Origin::Metadata => self.proposed(&manifest, received, log),
-            _ => self.catalogued(&manifest, received, path, log),
-        }?;
-        if manifest.is_version_2() {
-            log.error(
-                &name,
-                "it is Presentation 2, which has no navPlace, and stays as it is; upgrade it to version 3",
-            );
+        let manifest = ManifestParts::of(&root)?;
+        let features = match self.catalogue.kind {
+            CatalogueKind::Metadata => self.features_from_metadata(&manifest, received, log),
+            _ => self.features_from_catalogue(&manifest, received, path, log),
+        };
+        if features.is_empty() {
             return None;
         }
-        let mut changes = navplace::changes(&text, &manifest, &additions, self.options.replace, self.options.base);
+        if manifest.is_version_2() {
+            let message = "it is Presentation 2, which has no navPlace, and stays as it is; upgrade it to version 3";
+            log.error(&received.describe(), message);
+            return None;
+        }
+        let existing = if self.options.replace { ExistingNavPlace::Replace } else { ExistingNavPlace::Keep };
+        let mut changes = navplace::edits(&text, &manifest, &features, existing, self.options.base);
+        // A cursor only moves forward.
         changes.kept.sort_unstable();
-        let mut cursor = Cursor::new(&text, received.start.0, received.start.1);
+        let mut cursor = cursor(received, &text);
         for key in &changes.kept {
-            let at = format!("{}:{}", received.source.name, cursor.advance_to(key.start as usize).0);
-            log.warning(&at, "this navPlace is kept, though the new one differs; --replace would overwrite it");
+            let (line, _) = cursor.advance_to(key.start as usize);
+            let message = "this navPlace is kept, though the new one differs; --replace would overwrite it";
+            log.warning(&format!("{}:{line}", received.source.name), message);
         }
         if changes.edits.is_empty() {
             return None;
         }
-        self.changed += 1;
-        self.features += changes.features;
+        self.added.manifests += 1;
+        self.added.features += changes.features;
         Some(json::apply_edits(&text, changes.edits.iter().collect()))
     }
 
-    /// In place of the second pass.
+    fn features_from_metadata(
+        &self,
+        manifest: &ManifestParts<'_, '_>,
+        received: &Received,
+        log: &mut LocateLog,
+    ) -> NewFeatures {
+        let mut features = NewFeatures::new();
+        let Some(pipeline) = &self.options.pipeline else { return features };
+        let found = proposals::read(pipeline, received, manifest, log);
+        for question in found.questions {
+            log.note(&received.describe(), format_args!("{}: {}", question.evidence, question.why));
+        }
+        for proposal in found.proposals {
+            features.entry(proposal.host).or_default().push(NewFeature::named(&proposal.to_catalogue_place()));
+        }
+        features
+    }
+
+    /// Marks the entries that apply as used. If there are no Features, the log says why.
+    fn features_from_catalogue(
+        &mut self,
+        manifest: &ManifestParts<'_, '_>,
+        received: &Received,
+        path: Option<&Path>,
+        log: &mut LocateLog,
+    ) -> NewFeatures {
+        let name = received.describe();
+        let matched = match self.catalogue.kind {
+            // A map names a Canvas or an image, and never the Manifest.
+            CatalogueKind::Georeference => Ok(Vec::new()),
+            _ => self.catalogue.entries_for(&known_names(manifest, received, path)),
+        };
+        if let Err(why) = &matched {
+            log.error(&name, format_args!("it is not matched: {why}"));
+        }
+        let is_unclear = matched.is_err();
+        let mut matched = matched.unwrap_or_default();
+        if matched.is_empty() && self.pairs_with_lone_record(manifest) {
+            let record = &self.catalogue.entries[0].citation;
+            log.note(&name, format_args!("it shares no name with {record}, but they are the only two"));
+            matched.push(0);
+        }
+        let Assignment { features, entries } = assign::assign(&self.catalogue, manifest, matched, log);
+        for &entry in &entries {
+            self.catalogue.entries[entry].is_used = true;
+        }
+        if entries.is_empty() {
+            self.unmatched_manifests += 1;
+            if !is_unclear {
+                let noun = self.catalogue.kind.noun();
+                log.warning(&name, format_args!("unmatched: there is no {noun} for this Manifest"));
+            }
+        } else if features.is_empty() {
+            log.note(&name, format_args!("{} has no place for it", self.catalogue.entries[entries[0]].citation));
+        }
+        features
+    }
+
+    /// To give one Manifest and one record is to pair them, unless the Manifest links to some record and this record
+    /// has an identifier: then they would share a name if they belonged together.
+    fn pairs_with_lone_record(&self, manifest: &ManifestParts<'_, '_>) -> bool {
+        let Some(record) = self.catalogue.lone_record else { return false };
+        let links_to_record = self.catalogue.kind.record_format().is_some_and(|format| manifest.links_to(format));
+        self.manifests == 1 && !(record.has_identifier && links_to_record)
+    }
+
+    /// Writes what the first pass found in `metadata`, in place of a second pass.
     pub(crate) fn write_review(self, path: &Path) -> io::Result<()> {
         self.review.write(path)?;
-        let (proposals, doubts) = (Count(self.review.proposals, "proposal"), Count(self.review.doubts, "doubt"));
+        let proposals = Count(self.review.proposals, "proposal");
+        let doubts = Count(self.review.questions, "doubt");
         let manifests = Count(self.manifests, "Manifest");
         terminal::tell(format_args!(
             "Wrote {proposals} and {doubts} for {manifests}. Correct the sheet, and then give it to `locate --csv`."
@@ -204,25 +246,34 @@ impl<'o> Locator<'o> {
     }
 
     /// Lists the entries that no Manifest took, and sums up.
-    pub(crate) fn finish(self, log: &mut Log) {
-        let sought = match self.catalogue.origin {
-            Origin::Mods | Origin::Marc | Origin::Metadata => "Manifest",
-            Origin::Sheet => "Manifest, Canvas or Range",
-            Origin::Georeference => "Canvas",
-        };
-        let unused: Vec<_> = self.catalogue.entries.iter().filter(|entry| !entry.is_used).collect();
-        for entry in &unused {
-            log.warning(&entry.at, format_args!("unmatched: there is no {sought} for it"));
+    pub(crate) fn finish(self, log: &mut LocateLog) {
+        let kind = self.catalogue.kind;
+        let mut unused_entries = 0;
+        for entry in self.catalogue.entries.iter().filter(|entry| !entry.is_used) {
+            log.warning(&entry.citation, format_args!("unmatched: there is no {} for it", kind.sought_hosts()));
+            unused_entries += 1;
         }
-        let noun = self.catalogue.origin.noun();
-        let left = match (self.unmatched, unused.len()) {
-            (0, 0) => String::new(),
-            (manifests, entries) => {
-                format!(" Unmatched: {} and {}.", Count(manifests, "Manifest"), Count(entries, noun))
-            }
-        };
-        let errors = if log.errors > 0 { format!(" {}.", Count(log.errors, "error")) } else { String::new() };
-        let (places, manifests) = (Count(self.features, "place"), Count(self.manifests, "Manifest"));
-        terminal::tell(format_args!("Added {places} to {} of {manifests}.{left}{errors}", self.changed));
+        let places = Count(self.added.features, "place");
+        let mut summary =
+            format!("Added {places} to {} of {}.", self.added.manifests, Count(self.manifests, "Manifest"));
+        if self.unmatched_manifests > 0 || unused_entries > 0 {
+            let manifests = Count(self.unmatched_manifests, "Manifest");
+            summary += &format!(" Unmatched: {manifests} and {}.", Count(unused_entries, kind.noun()));
+        }
+        if log.errors > 0 {
+            summary += &format!(" {}.", Count(log.errors, "error"));
+        }
+        terminal::tell(format_args!("{summary}"));
     }
+}
+
+/// The name of a file counts as a name of the Manifest only if the file holds nothing else.
+fn known_names<'a>(manifest: &ManifestParts<'_, 'a>, received: &Received, path: Option<&Path>) -> Vec<KnownName<'a>> {
+    manifest.known_names(path.filter(|_| received.part == Part::Whole))
+}
+
+/// Turns offsets in a document's text into lines and columns of the file that the document is in.
+fn cursor<'t>(received: &Received, text: &'t str) -> Cursor<'t> {
+    let (line, column) = received.start;
+    Cursor::new(text, line, column)
 }

@@ -7,27 +7,31 @@ use placegraph_text::quoting::Printable;
 
 use crate::terminal;
 
+/// Prints messages, and counts the errors among them.
+///
+/// Each message starts with a *citation*: the file that it is about, with the line and the record if there are any.
 #[derive(Default)]
-pub(crate) struct Log {
+pub(crate) struct LocateLog {
     pub errors: usize,
 }
 
-impl Log {
-    /// `at` is a file, with its line and record where it has them.
-    pub(crate) fn tell(&mut self, severity: Severity, at: &str, message: impl Display) {
-        self.errors += usize::from(severity == Severity::Error);
-        terminal::tell(format_args!("{severity}: {}", Printable(&format!("{at}: {message}"))));
+impl LocateLog {
+    pub(crate) fn tell(&mut self, severity: Severity, citation: &str, message: impl Display) {
+        if severity == Severity::Error {
+            self.errors += 1;
+        }
+        terminal::tell(format_args!("{severity}: {}", Printable(&format!("{citation}: {message}"))));
     }
 
-    pub(crate) fn error(&mut self, at: &str, message: impl Display) {
-        self.tell(Severity::Error, at, message);
+    pub(crate) fn error(&mut self, citation: &str, message: impl Display) {
+        self.tell(Severity::Error, citation, message);
     }
 
-    pub(crate) fn warning(&mut self, at: &str, message: impl Display) {
-        self.tell(Severity::Warning, at, message);
+    pub(crate) fn warning(&mut self, citation: &str, message: impl Display) {
+        self.tell(Severity::Warning, citation, message);
     }
 
-    pub(crate) fn note(&mut self, at: &str, message: impl Display) {
-        self.tell(Severity::Note, at, message);
+    pub(crate) fn note(&mut self, citation: &str, message: impl Display) {
+        self.tell(Severity::Note, citation, message);
     }
 }

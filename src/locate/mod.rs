@@ -1,18 +1,18 @@
 //! Places from a catalogue, written into Manifests as navPlace.
 //!
-//! MODS and MARC records, a spreadsheet's rows and georeferenced maps each become the entries of a [`Catalogue`]. A
-//! [`Locator`] reads the Manifests twice: to learn which of them claim each entry, and then to edit their text.
-//! What a Manifest's own `metadata` proposes needs no catalogue.
+//! A [`Catalogue`] is a list of *entries*, each with some places and the names by which a Manifest may know it. The
+//! entries are read from `mods` or `marc` records, from the rows of a `spreadsheet`, or from the `footprints` of
+//! georeferenced maps. The `proposals` from a Manifest's own `metadata` need no catalogue.
+//!
+//! A [`Locator`] reads the Manifests twice. In the first pass each Manifest *claims* the entries that share one of its
+//! `names`, so that an entry which fits several goes to the one that it fits best. In the second pass, `assign` puts
+//! each place on a *host* (the Manifest, or one of its Canvases or Ranges), and `navplace` edits the Manifest's text.
 
 mod assign;
-mod cartographics;
 mod catalogue;
-mod cells;
-mod columns;
-mod extension;
+mod error;
 mod file;
 mod footprints;
-mod headings;
 mod locator;
 mod log;
 mod manifest;
@@ -24,11 +24,10 @@ pub(crate) mod output;
 mod proposals;
 mod records;
 mod review;
-pub(crate) mod rows;
-mod sheet;
+pub(crate) mod spreadsheet;
 mod xml;
 
-pub(crate) use catalogue::{Catalogue, Origin};
-pub(crate) use file::File;
-pub(crate) use locator::{Locator, Options};
-pub(crate) use log::Log;
+pub(crate) use catalogue::{Catalogue, CatalogueKind};
+pub(crate) use file::ManifestFile;
+pub(crate) use locator::{LocateOptions, Locator};
+pub(crate) use log::LocateLog;

@@ -9,84 +9,113 @@ use placegraph_iiif::{UnresolvedName, metadata};
 use placegraph_jsonld::iri;
 use rustc_hash::FxHashMap;
 
-use super::catalogue::Location;
-use super::log::Log;
-use super::manifest::{self, Manifest};
-use super::names::Key;
+use super::catalogue::CataloguePlace;
+use super::log::LocateLog;
+use super::manifest::{self, MANIFEST_HOST, ManifestParts};
+use super::names::NameKey;
 
-/// The findings that tell of a place which may be missed or wrong.
-static DOUBTS: &[&Rule] = &[&metadata::METADATA_TOO_LONG, &metadata::names::NAVPLACE_SWAPPED];
+/// The rules whose findings tell of a place that may be missed or wrong.
+static DOUBTFUL_RULES: &[&Rule] = &[&metadata::METADATA_TOO_LONG, &metadata::names::NAVPLACE_SWAPPED];
 
-/// A place for a part of the Manifest.
+/// What one Manifest's `metadata` comes to.
+#[derive(Default)]
+pub(super) struct MetadataPlaces {
+    pub proposals: Vec<Proposal>,
+    pub questions: Vec<OpenQuestion>,
+}
+
+/// A place for the Manifest or one of its parts.
 pub(super) struct Proposal {
-    /// Among the Manifest's hosts.
+    /// An index into [`ManifestParts::hosts`].
     pub host: usize,
     pub place: Place,
 }
 
-/// What a person has to settle.
-pub(super) struct Doubt {
+/// Something that a person has to settle, which messages call a doubt.
+pub(super) struct OpenQuestion {
+    /// An index into [`ManifestParts::hosts`].
     pub host: usize,
+    /// The `metadata` entry that raises the question, or its file and line.
     pub evidence: String,
     pub why: String,
 }
 
 impl Proposal {
-    pub(super) fn location(&self) -> Location {
+    pub(super) fn to_catalogue_place(&self) -> CataloguePlace {
         let place = &self.place;
-        Location {
+        CataloguePlace {
             name: place.labels().shown().map(str::to_owned),
             links: place.gazetteer_entry.iter().cloned().collect(),
             evidence: place.evidence.clone(),
-            ..Location::at(for_geojson(place.shape.geometry.clone()))
+            ..CataloguePlace::new(for_geojson(place.shape.geometry.clone()))
         }
     }
 }
 
+/// Reads the `metadata` of a Manifest and its parts. If the document cannot be read, its first error is logged.
 pub(super) fn read(
     pipeline: &Pipeline,
     received: &Received,
-    manifest: &Manifest<'_, '_>,
-    log: &mut Log,
-) -> (Vec<Proposal>, Vec<Doubt>) {
-    // The ids of places and names are resolved, and so must those of their hosts be.
+    manifest: &ManifestParts<'_, '_>,
+    log: &mut LocateLog,
+) -> MetadataPlaces {
     let base = pipeline.settings.base.as_deref().or(received.source.url.as_deref()).or(manifest::id(manifest.root));
-    let key = |host| manifest::id(host).and_then(|id| iri::mend(id, base)).map(|id| Key::exact(&id));
-    let keyed = manifest.hosts.iter().enumerate().rev().filter_map(|(at, host)| Some((key(host)?, at)));
-    let hosts: FxHashMap<Key, usize> = keyed.collect();
-    let host_of = |iri: Option<&str>| hosts.get(&Key::exact(iri?)).copied();
+    let hosts = hosts_by_iri(manifest, base);
+    let host_of = |iri: Option<&str>| hosts.get(&NameKey::exact(iri?)).copied();
+    let citation = |finding: &Finding| format!("{}:{}", received.source.name, finding.line);
 
-    let doubt = |(resource, name): (Option<&str>, &UnresolvedName<'_>)| {
-        let why = match &name.choices[..] {
-            _ if pipeline.settings.metadata.gazetteers.is_empty() => "names are looked up only with --gazetteer".into(),
-            [] => "the gazetteer has no such place, or no outline for it".into(),
-            choices => format!("it may be {}", choices.join("; or ")),
-        };
-        Doubt { host: host_of(resource).unwrap_or(0), evidence: format!("{}: {}", name.label, name.text), why }
-    };
     let (report, product) = pipeline.read(received, &OtherDocuments::default(), |reading| {
-        (reading.places(), reading.unresolved_names().map(doubt).collect::<Vec<_>>())
+        let places = reading.places();
+        let questions = reading.unresolved_names().map(|(resource, name)| OpenQuestion {
+            host: host_of(resource).unwrap_or(MANIFEST_HOST),
+            evidence: format!("{}: {}", name.label, name.text),
+            why: why_unresolved(name, pipeline),
+        });
+        (places, questions.collect::<Vec<_>>())
     });
-    let at = |finding: &Finding| format!("{}:{}", received.source.name, finding.line);
-    let Some((places, mut doubts)) = product else {
-        let errors = report.findings.iter().filter(|finding| finding.severity == Severity::Error);
-        errors.take(1).for_each(|finding| log.error(&at(finding), finding.message()));
-        return Default::default();
+    let Some((places, mut questions)) = product else {
+        if let Some(error) = report.findings.iter().find(|finding| finding.severity == Severity::Error) {
+            log.error(&citation(error), error.message());
+        }
+        return MetadataPlaces::default();
     };
     let mut proposals = Vec::new();
-    for place in
-        places.into_iter().filter(|place| matches!(place.source, PlaceSource::Metadata | PlaceSource::Gazetteer))
-    {
-        let is_whole = place.type_name.as_deref() == Some("Manifest") && place.resource.iri.is_none();
-        match host_of(place.resource.iri.as_deref()).or(is_whole.then_some(0)) {
-            Some(host) => proposals.push(Proposal { host, place }),
-            None => {
-                let why = "it describes a part that has no id, or that cannot have a navPlace".to_owned();
-                doubts.push(Doubt { host: 0, evidence: place.evidence.unwrap_or_default(), why });
-            }
+    for place in places {
+        if !matches!(place.source, PlaceSource::Metadata | PlaceSource::Gazetteer) {
+            continue;
+        }
+        if let Some(host) = host_of(place.resource.iri.as_deref()) {
+            proposals.push(Proposal { host, place });
+        } else if place.type_name.as_deref() == Some("Manifest") && place.resource.iri.is_none() {
+            proposals.push(Proposal { host: MANIFEST_HOST, place });
+        } else {
+            let why = "it describes a part that has no id, or that cannot have a navPlace".to_owned();
+            questions.push(OpenQuestion { host: MANIFEST_HOST, evidence: place.evidence.unwrap_or_default(), why });
         }
     }
-    let findings = report.findings.iter().filter(|finding| DOUBTS.contains(&finding.rule));
-    doubts.extend(findings.map(|finding| Doubt { host: 0, evidence: at(finding), why: finding.message() }));
-    (proposals, doubts)
+    for finding in report.findings.iter().filter(|finding| DOUBTFUL_RULES.contains(&finding.rule)) {
+        questions.push(OpenQuestion { host: MANIFEST_HOST, evidence: citation(finding), why: finding.message() });
+    }
+    MetadataPlaces { proposals, questions }
+}
+
+/// The first host with each id. The ids are resolved against `base`, as the IIIF reader resolves those that it reports.
+fn hosts_by_iri(manifest: &ManifestParts<'_, '_>, base: Option<&str>) -> FxHashMap<NameKey, usize> {
+    let mut hosts = FxHashMap::default();
+    for (index, host) in manifest.hosts.iter().enumerate() {
+        if let Some(iri) = manifest::id(host).and_then(|id| iri::mend(id, base)) {
+            hosts.entry(NameKey::exact(&iri)).or_insert(index);
+        }
+    }
+    hosts
+}
+
+fn why_unresolved(name: &UnresolvedName<'_>, pipeline: &Pipeline) -> String {
+    if pipeline.settings.metadata.gazetteers.is_empty() {
+        "names are looked up only with --gazetteer".into()
+    } else if name.choices.is_empty() {
+        "the gazetteer has no such place, or no outline for it".into()
+    } else {
+        format!("it may be {}", name.choices.join("; or "))
+    }
 }

@@ -3,100 +3,160 @@
 use std::str::from_utf8;
 
 use super::marc8;
-use super::record::{Field, Record};
-use crate::locate::log::Log;
+use super::record::{CONTROL_FIELD_CODE, MarcField, MarcRecord, Subfield};
+use crate::locate::log::LocateLog;
 use crate::locate::names::tidy;
 
 const RECORD_END: u8 = 0x1D;
 const FIELD_END: u8 = 0x1E;
 const SUBFIELD_START: u8 = 0x1F;
+/// The mark with which DOS ends a file.
+const DOS_END_OF_FILE: u8 = 0x1A;
+/// The degree sign in Latin-1. In MARC-8 this byte is a letter.
+const LATIN_1_DEGREE: u8 = 0xB0;
 const LEADER_BYTES: usize = 24;
-/// Of the directory: a tag, a length of four digits, and an offset of five.
-const ENTRY_BYTES: usize = 12;
+/// An entry of the directory is a tag of three digits, a length of four, and an offset of five.
+const DIRECTORY_ENTRY_BYTES: usize = 12;
 
-/// A damaged record is reported, and those after it are still read.
-pub(super) fn read(bytes: &[u8], name: &str, log: &mut Log) -> Vec<Record> {
+/// How a record is damaged.
+#[derive(Debug, thiserror::Error)]
+enum RecordDamage {
+    #[error("it has no end, so the file was probably cut short")]
+    NoEnd,
+    #[error("it is shorter than a leader")]
+    NoLeader,
+    #[error("its leader does not start with its length")]
+    NoLength,
+    #[error("its directory is not made of whole entries")]
+    BrokenDirectory,
+    #[error("its directory has a length that is no number")]
+    BadNumber,
+    #[error("it lists {listed_fields} fields in {stated_bytes} bytes, but has {found_fields} in {found_bytes}")]
+    WrongCount { listed_fields: usize, stated_bytes: usize, found_fields: usize, found_bytes: usize },
+    #[error("its directory does not point to its fields")]
+    WrongOffsets,
+}
+
+/// The records in a file. A damaged record is logged, and those after it are still read.
+pub(super) fn read(bytes: &[u8], file_name: &str, log: &mut LocateLog) -> Vec<MarcRecord> {
     if !bytes.contains(&FIELD_END) {
         let advice = if bytes.starts_with(b"=LDR") { "; compile this mnemonic text to .mrc first" } else { "" };
-        log.error(name, format_args!("it is neither MARCXML nor binary MARC 21{advice}"));
+        log.error(file_name, format_args!("it is neither MARCXML nor binary MARC 21{advice}"));
         return Vec::new();
     }
-    let (mut records, mut end) = (Vec::new(), 0);
-    for (number, piece) in bytes.split_inclusive(|&byte| byte == RECORD_END).enumerate() {
+    let mut records = Vec::new();
+    let mut end = 0;
+    for (index, piece) in bytes.split_inclusive(|&byte| byte == RECORD_END).enumerate() {
         end += piece.len();
-        // Line breaks, padding, and the mark with which DOS ends a file.
-        let filling = piece.iter().take_while(|byte| matches!(byte, b'\r' | b'\n' | b' ' | 0 | 0x1A)).count();
-        let piece = &piece[filling..];
+        let padding =
+            piece.iter().take_while(|&&byte| matches!(byte, b'\r' | b'\n' | b' ' | 0 | DOS_END_OF_FILE)).count();
+        let piece = &piece[padding..];
         if piece.is_empty() {
             continue;
         }
-        let at = format!("{name}: number {}, at byte {}", number + 1, end - piece.len());
-        match record(piece, &at, log) {
+        let citation = format!("{file_name}: number {}, at byte {}", index + 1, end - piece.len());
+        match read_record(piece, &citation, log) {
             Ok(record) => records.push(record),
-            Err(cause) => log.error(&at, format_args!("the record is damaged, and gives no place: {cause}")),
+            Err(damage) => log.error(&citation, format_args!("the record is damaged, and gives no place: {damage}")),
         }
     }
     records
+}
+
+fn read_record(bytes: &[u8], citation: &str, log: &mut LocateLog) -> Result<MarcRecord, RecordDamage> {
+    let content = bytes.strip_suffix(&[RECORD_END]).ok_or(RecordDamage::NoEnd)?;
+    let (leader, rest) = content.split_at_checked(LEADER_BYTES).ok_or(RecordDamage::NoLeader)?;
+    let stated_bytes = number(&leader[..5]).ok_or(RecordDamage::NoLength)?;
+    let directory_bytes = rest.iter().position(|&byte| byte == FIELD_END).ok_or(RecordDamage::BrokenDirectory)?;
+    let directory = read_directory(&rest[..directory_bytes])?;
+    let data = &rest[directory_bytes + 1..];
+
+    let values_in_order: Vec<_> = data.split(|&byte| byte == FIELD_END).filter(|value| !value.is_empty()).collect();
+    if values_in_order.len() != directory.len() {
+        return Err(RecordDamage::WrongCount {
+            listed_fields: directory.len(),
+            stated_bytes,
+            found_fields: values_in_order.len(),
+            found_bytes: bytes.len(),
+        });
+    }
+    let values = match directory.iter().map(|entry| entry.value_in(data)).collect::<Option<Vec<_>>>() {
+        Some(values) => values,
+        // A change of encoding or of line endings moves the fields, and leaves the directory as it was.
+        None if directory.is_sorted_by_key(|entry| entry.start) => {
+            log.warning(citation, "the lengths in its directory are wrong, so its fields are taken in their order");
+            values_in_order
+        }
+        None => return Err(RecordDamage::WrongOffsets),
+    };
+    let decode = decoder(data);
+    Ok(MarcRecord {
+        citation: citation.to_owned(),
+        leader: String::from_utf8_lossy(leader).into_owned(),
+        fields: directory.iter().zip(values).map(|(entry, value)| read_field(entry.tag, value, decode)).collect(),
+        outer_identifiers: Vec::new(),
+    })
+}
+
+/// Where the directory says that one field is.
+struct DirectoryEntry<'b> {
+    tag: &'b [u8],
+    /// The field's bytes, counting the mark at its end.
+    length: usize,
+    /// The field's offset in the record's data.
+    start: usize,
+}
+
+impl DirectoryEntry<'_> {
+    /// The field without the mark at its end. None unless the entry points at exactly one whole field.
+    fn value_in<'d>(&self, data: &'d [u8]) -> Option<&'d [u8]> {
+        let value = data.get(self.start..self.start + self.length)?.strip_suffix(&[FIELD_END])?;
+        let starts_a_field = self.start == 0 || data[self.start - 1] == FIELD_END;
+        (starts_a_field && !value.contains(&FIELD_END)).then_some(value)
+    }
+}
+
+fn read_directory(bytes: &[u8]) -> Result<Vec<DirectoryEntry<'_>>, RecordDamage> {
+    let (entries, []) = bytes.as_chunks::<DIRECTORY_ENTRY_BYTES>() else { return Err(RecordDamage::BrokenDirectory) };
+    let mut directory = Vec::with_capacity(entries.len());
+    for entry in entries {
+        let length = number(&entry[3..7]).ok_or(RecordDamage::BadNumber)?;
+        let start = number(&entry[7..]).ok_or(RecordDamage::BadNumber)?;
+        directory.push(DirectoryEntry { tag: &entry[..3], length, start });
+    }
+    Ok(directory)
 }
 
 fn number(digits: &[u8]) -> Option<usize> {
     from_utf8(digits).ok()?.parse().ok()
 }
 
-fn record(bytes: &[u8], at: &str, log: &mut Log) -> Result<Record, String> {
-    let content = bytes.strip_suffix(&[RECORD_END]).ok_or("it has no end, so the file was probably cut short")?;
-    let (leader, rest) = content.split_at_checked(LEADER_BYTES).ok_or("it is shorter than a leader")?;
-    let length = number(&leader[..5]).ok_or("its leader does not start with its length")?;
-    let mut parts = rest.split(|&byte| byte == FIELD_END);
-    let directory = parts.next().unwrap_or_default();
-    let data = rest.get(directory.len() + 1..).filter(|_| directory.len() % ENTRY_BYTES == 0);
-    let data = data.ok_or("its directory is not made of whole entries")?;
-    let entries =
-        directory.chunks(ENTRY_BYTES).map(|entry| Some((&entry[..3], number(&entry[3..7])?, number(&entry[7..])?)));
-    let entries: Vec<_> = entries.collect::<Option<_>>().ok_or("its directory has a length that is no number")?;
-
-    let stated = |&(_, length, start): &(&[u8], usize, usize)| {
-        let field = data.get(start..start + length)?.strip_suffix(&[FIELD_END])?;
-        ((start == 0 || data[start - 1] == FIELD_END) && !field.contains(&FIELD_END)).then_some(field)
-    };
-    let in_order: Vec<_> = parts.filter(|part| !part.is_empty()).collect();
-    if in_order.len() != entries.len() {
-        let (listed, found, size) = (entries.len(), in_order.len(), bytes.len());
-        return Err(format!("it lists {listed} fields in {length} bytes, but has {found} in {size}"));
+fn read_field(tag: &[u8], value: &[u8], decode: fn(&[u8]) -> String) -> MarcField {
+    let mut parts = value.split(|&byte| byte == SUBFIELD_START);
+    // Before any subfield stands the text of a control field, or the two indicators of any other field.
+    let head = parts.next().unwrap_or_default();
+    let mut subfields = Vec::new();
+    if tag.starts_with(b"00") {
+        subfields.push(Subfield { code: CONTROL_FIELD_CODE, text: tidy(&decode(head)) });
     }
-    let values = match entries.iter().map(stated).collect::<Option<Vec<_>>>() {
-        Some(values) => values,
-        // A change of encoding or of line endings moves the fields, and leaves the directory as it was.
-        None if entries.is_sorted_by_key(|(_, _, start)| *start) => {
-            log.warning(at, "the lengths in its directory are wrong, so its fields are taken in their order");
-            in_order
-        }
-        None => return Err("its directory does not point to its fields".to_owned()),
-    };
-    let decode = decoder(data);
-    let field = |(&(tag, ..), value): (&(&[u8], usize, usize), &[u8])| {
-        let mut parts = value.split(|&byte| byte == SUBFIELD_START);
-        let start = parts.next().unwrap_or_default();
-        let coded = parts.filter_map(<[u8]>::split_first).map(|(code, text)| (char::from(*code), text));
-        let subfields = tag.starts_with(b"00").then_some((' ', start)).into_iter().chain(coded);
-        let subfields = subfields.map(|(code, text)| (code.to_ascii_lowercase(), tidy(&decode(text))));
-        Field {
-            tag: String::from_utf8_lossy(tag).into_owned(),
-            second_indicator: start.get(1).map_or(' ', |&byte| byte.into()),
-            subfields: subfields.filter(|(_, text)| !text.is_empty()).collect(),
-        }
-    };
-    let (leader, fields) = (String::from_utf8_lossy(leader).into_owned(), entries.iter().zip(values).map(field));
-    Ok(Record { at: at.to_owned(), leader, fields: fields.collect(), outer_identifiers: Vec::new() })
+    for (&code, text) in parts.filter_map(<[u8]>::split_first) {
+        subfields.push(Subfield { code: char::from(code).to_ascii_lowercase(), text: tidy(&decode(text)) });
+    }
+    subfields.retain(|subfield| !subfield.text.is_empty());
+    let second_indicator = head.get(1).map_or(' ', |&byte| byte.into());
+    MarcField { tag: String::from_utf8_lossy(tag).into_owned(), second_indicator, subfields }
 }
 
-/// By the bytes, since the leader is often wrong about them. Text in MARC-8 is hardly ever valid UTF-8 by chance.
+/// Tells the encoding of a record from its data, since the leader is often wrong about it. Text in MARC-8 is hardly
+/// ever valid UTF-8 by chance.
 fn decoder(data: &[u8]) -> fn(&[u8]) -> String {
     if !data.is_ascii() && from_utf8(data).is_ok() {
         |bytes| String::from_utf8_lossy(bytes).into_owned()
-    } else if data.windows(2).any(|pair| pair[0].is_ascii_digit() && pair[1] == 0xB0) {
-        // Latin-1's degree sign, which is a letter in MARC-8.
-        |bytes| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
+    } else if data.array_windows().any(|&[digit, sign]| digit.is_ascii_digit() && sign == LATIN_1_DEGREE) {
+        |bytes| {
+            let (text, _) = encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes);
+            text.into_owned()
+        }
     } else {
         marc8::decode
     }

@@ -3,60 +3,100 @@
 use icu_normalizer::ComposingNormalizerBorrowed;
 
 const ESCAPE: u8 = 0x1B;
-/// Extended Latin from 0xA1. Its two primes serve as minutes and seconds.
+/// The letters and signs of Extended Latin, from 0xA1. Its two primes serve as minutes and seconds.
 const SIGNS: &str = "ŁØĐÞÆŒʹ·♭®±ƠƯʼ\u{FFFD}ʻłøđþæœʺı£ð\u{FFFD}ơư\u{FFFD}\u{FFFD}°ℓ℗©♯¿¡ß€";
-/// From 0xE0.
+/// The combining accents of Extended Latin, from 0xE0.
 const ACCENTS: &str = "\u{309}\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{307}\u{308}\u{30C}\u{30A}\u{FE20}\u{FE21}\
                        \u{315}\u{30B}\u{310}\u{327}\u{328}\u{323}\u{324}\u{325}\u{333}\u{332}\u{326}\u{31C}\u{32E}\
                        \u{FE22}\u{FE23}\u{FFFD}\u{FFFD}\u{313}";
-/// Older records have the zero in place of a degree sign.
+/// The superscript digits. Older records have the zero in place of a degree sign.
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
-/// The last bytes of the escape sequences that choose these sets.
+// A character set is known by the last byte of the escape sequence that chooses it.
 const BASIC_LATIN: u8 = b'B';
 const EXTENDED_LATIN: u8 = b'E';
 const SUPERSCRIPT: u8 = b'p';
+/// The last byte of the escape sequence that goes back to Basic Latin.
+const BACK_TO_BASIC: u8 = b's';
 
+/// The character sets that are in force: one for the bytes below 0x80, and one for the rest.
+struct CharacterSets {
+    lower: u8,
+    upper: u8,
+}
+
+impl CharacterSets {
+    /// Takes the rest of an escape sequence from `bytes`, and changes the set that it is about.
+    fn follow_escape(&mut self, bytes: &mut impl Iterator<Item = u8>) {
+        let mut is_for_upper = false;
+        let mut set = BASIC_LATIN;
+        for byte in bytes {
+            // The punctuation before the last byte says which half of the bytes the set is for.
+            is_for_upper |= matches!(byte, b')' | b'-');
+            if byte >= b'0' {
+                set = if byte == BACK_TO_BASIC { BASIC_LATIN } else { byte };
+                break;
+            }
+        }
+        if is_for_upper {
+            self.upper = set;
+        } else {
+            self.lower = set;
+        }
+    }
+
+    fn set_of(&self, byte: u8) -> u8 {
+        if byte.is_ascii() { self.lower } else { self.upper }
+    }
+}
+
+/// The text of one subfield, in Unicode's composed form.
 pub(super) fn decode(bytes: &[u8]) -> String {
-    let (mut text, mut accents, mut sets) = (String::new(), String::new(), [BASIC_LATIN, EXTENDED_LATIN]);
+    let mut text = String::new();
+    // An accent comes before its letter in MARC-8, and after it in Unicode.
+    let mut waiting_accents = String::new();
+    let mut sets = CharacterSets { lower: BASIC_LATIN, upper: EXTENDED_LATIN };
     let mut bytes = bytes.iter().copied();
     while let Some(byte) = bytes.next() {
         if byte == ESCAPE {
-            let mut half = 0;
-            let mut sequence = bytes.by_ref().inspect(|sign| half |= usize::from(matches!(sign, b')' | b'-')));
-            let last = sequence.find(|sign| *sign >= b'0');
-            sets[half] = last.filter(|last| *last != b's').unwrap_or(BASIC_LATIN);
+            sets.follow_escape(&mut bytes);
             continue;
         }
-        let from = |table: &str, first: u8| table.chars().nth(usize::from(byte - first));
-        let sign = match (sets[usize::from(byte >> 7)], byte) {
+        let look_up = |table: &str, first_byte: u8| table.chars().nth(usize::from(byte - first_byte));
+        let sign = match (sets.set_of(byte), byte) {
             (_, b' ') | (BASIC_LATIN, ..0x80) => Some(char::from(byte)),
-            (SUPERSCRIPT, b'0'..=b'9') => from(SUPERSCRIPTS, b'0'),
-            // The marks round an article that is not sorted by.
+            (SUPERSCRIPT, b'0'..=b'9') => look_up(SUPERSCRIPTS, b'0'),
+            // These are the marks around an article that is ignored in sorting.
             (_, 0x88 | 0x89) => continue,
-            (EXTENDED_LATIN, 0xA1..0xE0) => from(SIGNS, 0xA1),
-            // An accent comes before its letter here, and after it in Unicode.
+            (EXTENDED_LATIN, 0xA1..0xE0) => look_up(SIGNS, 0xA1),
             (EXTENDED_LATIN, 0xE0..) => {
-                accents.extend(from(ACCENTS, 0xE0));
+                waiting_accents.extend(look_up(ACCENTS, 0xE0));
                 continue;
             }
             _ => None,
         };
         text.push(sign.unwrap_or(char::REPLACEMENT_CHARACTER));
-        text.extend(accents.drain(..));
+        text.extend(waiting_accents.drain(..));
     }
     ComposingNormalizerBorrowed::new_nfc().normalize(&with_references_resolved(&text)).into_owned()
 }
 
-/// What MARC-8 lacks is written like `&#x2032;`.
+/// A character that MARC-8 lacks is written as a reference, like `&#x2032;`.
 fn with_references_resolved(text: &str) -> String {
-    let resolved = |rest: &str| {
-        let (number, rest) = rest.split_once(';')?;
-        Some(format!("{}{rest}", char::from_u32(u32::from_str_radix(number, 16).ok()?)?))
-    };
     let mut parts = text.split("&#x");
-    let start = parts.next().unwrap_or_default().to_owned();
-    parts.fold(start, |text, rest| text + &resolved(rest).unwrap_or_else(|| format!("&#x{rest}")))
+    let mut resolved = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        if let Some((digits, rest)) = part.split_once(';')
+            && let Some(sign) = u32::from_str_radix(digits, 16).ok().and_then(char::from_u32)
+        {
+            resolved.push(sign);
+            resolved += rest;
+        } else {
+            resolved += "&#x";
+            resolved += part;
+        }
+    }
+    resolved
 }
 
 #[cfg(test)]

@@ -1,4 +1,6 @@
-//! From the PATH of `--gazetteer` to the lines of a table. But for GIS files, content tells what a file is.
+//! From the PATH of `--gazetteer` to the lines of a gazetteer's table.
+//!
+//! A Shapefile or a GeoPackage is known by its extension. The format of any other file is told from its content.
 
 use std::fs;
 use std::io::{self, BufReader, Read};
@@ -7,85 +9,111 @@ use std::path::Path;
 use placegraph_jsonld::limits::MAX_FILE_BYTES;
 use placegraph_text::encoding::{self, Encoding};
 
+use super::error::GazetteerFault;
 use super::geonames::{self, Dump};
 use super::own;
 use crate::source::{Archive, Input, Opener, Wrapping, unsupported};
 use crate::spreadsheet::Workbook;
 
-struct Reader<'w> {
-    dump: Dump,
-    own_lines: String,
-    opener: &'w Opener,
-    warn: &'w dyn Fn(&str),
-}
+/// How much of a file is read to see whether it is from GeoNames, and then at a time if it is.
+const HEAD_BYTES: usize = 1 << 16;
+/// How the names of files that hold no places start. `~$` marks the lock on a workbook that is open.
+const IGNORED_STARTS: [&str; 5] = ["readme", "license", "licence", ".", "~$"];
+/// How the names of files that only describe a Shapefile end.
+const IGNORED_ENDS: [&str; 2] = [".shp.xml", ".qmd"];
 
-/// The files of a folder or a zip archive make one gazetteer.
-pub(super) fn read(path: &Path, opener: &Opener, warn: &dyn Fn(&str)) -> io::Result<String> {
-    let mut reader = Reader { dump: Dump::default(), own_lines: String::new(), opener, warn };
+/// Reads a file, or all the files of a folder or a zip archive, as one gazetteer. `warn` is told what is left out.
+pub(super) fn read(path: &Path, opener: &Opener, warn: &dyn Fn(&str)) -> Result<String, GazetteerFault> {
+    let mut reader = GazetteerReader { dump: Dump::default(), own_lines: String::new(), opener, warn };
     if path.is_dir() {
-        let mut names = fs::read_dir(path)?.map(|file| Ok(file?.file_name())).collect::<io::Result<Vec<_>>>()?;
-        names.sort();
-        for name in names.iter().filter(|name| is_data(&name.to_string_lossy()) && path.join(name).is_file()) {
-            let file = path.join(name);
-            if !Input::Path(file.clone()).is_part_of_layer() {
-                reader.file(&file).map_err(within(&name.to_string_lossy()))?;
-            }
-        }
+        reader.read_folder(path)?;
     } else {
-        reader.file(path)?;
+        reader.read_file_or_archive(path)?;
     }
     let lines = reader.dump.finish() + &reader.own_lines;
-    if lines.is_empty() { Err(io::Error::other("it holds no places")) } else { Ok(lines) }
+    if lines.is_empty() { Err(GazetteerFault::Empty) } else { Ok(lines) }
 }
 
-fn is_data(path: &str) -> bool {
+fn may_hold_places(path: &str) -> bool {
     let name = path.rsplit('/').next().unwrap_or(path).to_lowercase();
-    // `~$` starts the lock on a workbook that is open, and the others describe a Shapefile.
-    !["readme", "license", "licence", ".", "~$"].iter().any(|start| name.starts_with(start))
-        && ![".shp.xml", ".qmd"].iter().any(|end| name.ends_with(end))
+    !IGNORED_STARTS.iter().any(|start| name.starts_with(start)) && !IGNORED_ENDS.iter().any(|end| name.ends_with(end))
 }
 
-fn within(name: &str) -> impl Fn(io::Error) -> io::Error + use<> {
-    let name = name.to_owned();
-    move |cause| io::Error::other(format!("{name}: {cause}"))
+/// Gathers the places from all the files of one gazetteer.
+struct GazetteerReader<'r> {
+    /// The places from files of GeoNames, which complete each other.
+    dump: Dump,
+    /// The table's lines for the places from all other files.
+    own_lines: String,
+    opener: &'r Opener,
+    warn: &'r dyn Fn(&str),
 }
 
-impl Reader<'_> {
-    fn file(&mut self, path: &Path) -> io::Result<()> {
-        let archive = Archive::is_at(path).then(|| Archive::open(path, self.opener.encoding)).transpose()?;
-        let Some(archive) = archive.filter(|archive| !archive.is_workbook()) else {
-            return self.input(&Input::Path(path.to_owned()));
-        };
-        for member in archive.members().filter(|member| member.is_visible() && is_data(member.name())) {
-            let (named, member) = (within(member.name()), Input::Member(member));
-            if !member.is_part_of_layer() {
-                self.input(&member).map_err(named)?;
+impl GazetteerReader<'_> {
+    /// Reads the files of a folder in the order of their names, but not its subfolders.
+    fn read_folder(&mut self, folder: &Path) -> Result<(), GazetteerFault> {
+        let mut names = fs::read_dir(folder)?.map(|file| Ok(file?.file_name())).collect::<io::Result<Vec<_>>>()?;
+        names.sort();
+        for name in names {
+            let path = folder.join(&name);
+            let name = name.to_string_lossy();
+            if may_hold_places(&name) && path.is_file() && !Input::Path(path.clone()).is_part_of_layer() {
+                self.read_file_or_archive(&path).map_err(|fault| fault.in_file(&name))?;
             }
         }
         Ok(())
     }
 
-    fn input(&mut self, input: &Input) -> io::Result<()> {
-        let mut stream = Wrapping::remove(self.opener.open_documents(input)?.1)?.0;
+    fn read_file_or_archive(&mut self, path: &Path) -> Result<(), GazetteerFault> {
+        if Archive::is_at(path) {
+            let archive = Archive::open(path, self.opener.encoding)?;
+            if !archive.is_workbook() {
+                for member in archive.members().filter(|member| member.is_visible() && may_hold_places(member.name())) {
+                    let name = member.name().to_owned();
+                    let member = Input::Member(member);
+                    if !member.is_part_of_layer() {
+                        self.read_file(&member).map_err(|fault| fault.in_file(&name))?;
+                    }
+                }
+                return Ok(());
+            }
+        }
+        self.read_file(&Input::Path(path.to_owned()))
+    }
+
+    /// A file of GeoNames is streamed, and may be of any size. Any other is read whole.
+    fn read_file(&mut self, input: &Input) -> Result<(), GazetteerFault> {
+        let (_, wrapped) = self.opener.open_documents(input)?;
+        let (mut stream, _) = Wrapping::remove(wrapped)?;
         let mut bytes = Vec::new();
-        (&mut stream).take(1 << 16).read_to_end(&mut bytes)?;
+        (&mut stream).take(HEAD_BYTES as u64).read_to_end(&mut bytes)?;
         if geonames::is_start(&String::from_utf8_lossy(&bytes)) {
-            return self.dump.add(BufReader::with_capacity(1 << 16, bytes.chain(stream)));
+            return self.dump.add(BufReader::with_capacity(HEAD_BYTES, bytes.chain(stream)));
         }
         if stream.take(MAX_FILE_BYTES as u64).read_to_end(&mut bytes)? == MAX_FILE_BYTES {
-            return Err(io::Error::other(format!("it is larger than {} MiB; split it", MAX_FILE_BYTES >> 20)));
+            return Err(GazetteerFault::TooLarge);
         }
-        if Workbook::starts(&bytes) {
-            self.own_lines += &own::read_workbook(&Workbook::read(bytes)?, self.warn).map_err(io::Error::other)?;
-            return Ok(());
-        }
-        let (text, encoding) = encoding::decode_as(&bytes, self.opener.encoding);
+        let lines = if Workbook::starts(&bytes) {
+            own::read_workbook(&Workbook::read(bytes)?, self.warn)?
+        } else {
+            self.read_text(input, &bytes)?
+        };
+        self.own_lines += &lines;
+        Ok(())
+    }
+
+    /// The table's lines for a file of GeoJSON or CSV.
+    fn read_text(&self, input: &Input, bytes: &[u8]) -> Result<String, GazetteerFault> {
+        let (text, encoding) = encoding::decode_as(bytes, self.opener.encoding);
         if let Some(guess) = encoding.and_then(Encoding::guessed) {
             (self.warn)(&format!("it is not UTF-8, and {guess} is a guess; --encoding names another"));
         }
-        self.own_lines += &own::read(&text, self.warn).map_err(|cause| {
-            input.path().and_then(|path| unsupported::by_content(path, &bytes)).unwrap_or(io::Error::other(cause))
-        })?;
-        Ok(())
+        own::read_text(&text, self.warn).map_err(|fault| {
+            // If the file is in some other known format, advice on converting it helps more than the fault does.
+            match input.path().and_then(|path| unsupported::by_content(path, bytes)) {
+                Some(advice) => advice.into(),
+                None => fault.into(),
+            }
+        })
     }
 }

@@ -1,9 +1,8 @@
-use std::io;
-
 use geo::BoundingRect;
 use placegraph_iiif::gazetteer::PlaceField::Place;
 use placegraph_iiif::gazetteer::{Gazetteers, NameMatch, PlaceField};
 
+use super::GazetteerError;
 use crate::source::Opener;
 
 fn places(gazetteers: &Gazetteers, values: &[(PlaceField, &str)]) -> String {
@@ -12,9 +11,9 @@ fn places(gazetteers: &Gazetteers, values: &[(PlaceField, &str)]) -> String {
     names.join("; ")
 }
 
-fn open(files: &[&str], built_in: bool) -> io::Result<Gazetteers> {
+fn open(files: &[&str], built_in: bool) -> Result<Gazetteers, GazetteerError> {
     let folder = tempfile::tempdir().unwrap();
-    let mut paths: Vec<_> = (0..files.len()).map(|at| folder.path().join(at.to_string())).collect();
+    let mut paths: Vec<_> = (0..files.len()).map(|number| folder.path().join(number.to_string())).collect();
     paths.iter().zip(files).for_each(|(path, text)| std::fs::write(path, text).unwrap());
     paths.extend(built_in.then(|| "built-in".into()));
     super::open(&paths, &Opener::default())
@@ -25,7 +24,7 @@ fn the_first_gazetteer_that_knows_a_name_wins_and_qualifiers_tell_streets_apart(
     let streets = "Name;Other names;Lat;Lon;URI\nParis;;52,1;4,1;\nMarkt;Grote Markt;52,0117;4,3592;https://example.org/1\n\
                    Markt;;52,0116;4,7105;\n";
     let gazetteers = open(&[streets], true).unwrap();
-    let iris = |name| Vec::from_iter(gazetteers.resolve(&[(Place, name)]).places.iter().map(|it| it.1.iri()));
+    let iris = |name| Vec::from_iter(gazetteers.resolve(&[(Place, name)]).places.iter().map(|(_, entry)| entry.iri()));
     assert!(iris("Paris")[0].starts_with("urn:placegraph:gazetteer:"));
     for name in ["Grote Markt", "Markt, Den Haag", "http://example.org/1/"] {
         assert_eq!(iris(name), ["https://example.org/1"], "{name}");

@@ -4,30 +4,133 @@ use std::io;
 
 use rustc_hash::FxHashSet;
 
+use super::builder::{MergedCells, SheetTab, WorkbookBuilder};
 use super::number::with_words;
-use super::sheets::Sheets;
-use super::xml::{Attributes, Node, walk};
+use super::xml::{Attributes, XmlEvent, walk};
 use crate::source::ArchiveMember;
 
-struct Cell {
-    kind: Option<String>,
+/// The attributes that may hold a cell's value. Which is used depends on the cell's type.
+const VALUE_ATTRIBUTES: [&str; 5] = ["value", "date-value", "time-value", "boolean-value", "string-value"];
+
+/// Gives `builder` every sheet in the file's `content.xml`.
+pub(super) fn read(content: &ArchiveMember, builder: &mut WorkbookBuilder) -> io::Result<()> {
+    let mut reader = OdsReader {
+        builder,
+        style_name: None,
+        hidden_styles: FxHashSet::default(),
+        tab: None,
+        line: 1,
+        column: 0,
+        row_repeats: 1,
+        open_cell: None,
+    };
+    walk(content, |event| reader.follow(event))
+}
+
+/// How far the reading of `content.xml` has come.
+struct OdsReader<'b> {
+    builder: &'b mut WorkbookBuilder,
+    /// The name of the style that was last opened.
+    style_name: Option<String>,
+    /// The names of the styles that hide a sheet.
+    hidden_styles: FxHashSet<String>,
+    /// The sheet that is being read.
+    tab: Option<SheetTab>,
+    line: usize,
+    column: usize,
+    /// How many rows the current `table-row` element stands for.
+    row_repeats: usize,
+    open_cell: Option<OdsCell>,
+}
+
+impl OdsReader<'_> {
+    fn follow(&mut self, event: XmlEvent<'_>) -> io::Result<()> {
+        if let Some(cell) = self.open_cell.take_if(|cell| cell.ends_at(&event)) {
+            return self.end_cell(&cell);
+        }
+        if let Some(cell) = &mut self.open_cell {
+            cell.follow(&event);
+            return Ok(());
+        }
+        match event {
+            XmlEvent::Start(b"style", attributes) => self.style_name = attributes.text("name"),
+            XmlEvent::Start(b"table-properties", attributes)
+                if attributes.text("display").as_deref() == Some("false") =>
+            {
+                self.hidden_styles.extend(self.style_name.take());
+            }
+            XmlEvent::Start(b"table", attributes) => {
+                let is_hidden = attributes.text("style-name").is_some_and(|style| self.hidden_styles.contains(&style));
+                self.tab = Some(SheetTab { name: attributes.text("name").unwrap_or_default(), is_hidden });
+                self.line = 1;
+            }
+            XmlEvent::End(b"table") => {
+                if let Some(tab) = self.tab.take() {
+                    self.builder.finish_sheet(tab)?;
+                }
+            }
+            XmlEvent::Start(b"table-row", attributes) => {
+                self.column = 0;
+                self.row_repeats = attributes.number("number-rows-repeated").unwrap_or(1);
+            }
+            XmlEvent::End(b"table-row") => self.line += self.row_repeats,
+            XmlEvent::Start(b"table-cell" | b"covered-table-cell", attributes) => self.start_cell(&attributes)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn start_cell(&mut self, attributes: &Attributes<'_>) -> io::Result<()> {
+        let height = attributes.number("number-rows-spanned").unwrap_or(1);
+        let width = attributes.number("number-columns-spanned").unwrap_or(1);
+        if height > 1 || width > 1 {
+            let merged =
+                MergedCells { lines: self.line..self.line + height, columns: self.column..self.column + width };
+            self.builder.merge(merged)?;
+        }
+        self.open_cell = Some(OdsCell::new(attributes));
+        Ok(())
+    }
+
+    fn end_cell(&mut self, cell: &OdsCell) -> io::Result<()> {
+        let text = cell.text();
+        if text.is_empty() && cell.has_formula && cell.value_type.is_none() && cell.shown.is_empty() {
+            self.builder.note_uncalculated(self.line);
+        }
+        // Setting no cell is charged nothing, so it must not be repeated for each of millions of rows.
+        if !text.trim().is_empty() && cell.repeats > 0 {
+            for line in self.line..self.line + self.row_repeats {
+                for column in self.column..self.column + cell.repeats {
+                    self.builder.set_cell(line, column, &text)?;
+                }
+            }
+        }
+        self.column += cell.repeats;
+        Ok(())
+    }
+}
+
+/// A `table-cell` element, as far as it has been read.
+struct OdsCell {
+    value_type: Option<String>,
+    /// The value as it is stored, without its format.
     value: Option<String>,
     has_formula: bool,
+    /// How many columns the element stands for.
     repeats: usize,
-    /// Its text as the program showed it.
+    /// The cell's text as the spreadsheet program showed it.
     shown: String,
-    /// How many elements are open within it.
+    /// How many elements are open within the cell.
     depth: usize,
-    /// In a paragraph of its own, and not one of a comment or drawing.
+    /// Whether the reader is in one of the cell's own paragraphs, and not in that of a comment or a drawing.
     is_in_paragraph: bool,
 }
 
-impl Cell {
+impl OdsCell {
     fn new(attributes: &Attributes<'_>) -> Self {
-        let values = ["value", "date-value", "time-value", "boolean-value", "string-value"];
         Self {
-            kind: attributes.text("value-type"),
-            value: values.iter().find_map(|name| attributes.text(name)),
+            value_type: attributes.text("value-type"),
+            value: VALUE_ATTRIBUTES.iter().find_map(|name| attributes.text(name)),
             has_formula: attributes.text("formula").is_some(),
             repeats: attributes.number("number-columns-repeated").unwrap_or(1),
             shown: String::new(),
@@ -36,10 +139,14 @@ impl Cell {
         }
     }
 
-    /// Takes a node from within it. False at its end.
-    fn follow(&mut self, node: &Node<'_>) -> bool {
-        match node {
-            Node::Start(name, _) => {
+    fn ends_at(&self, event: &XmlEvent<'_>) -> bool {
+        self.depth == 0 && matches!(event, XmlEvent::End(_))
+    }
+
+    /// Takes an event from within the cell.
+    fn follow(&mut self, event: &XmlEvent<'_>) {
+        match event {
+            XmlEvent::Start(name, _) => {
                 self.depth += 1;
                 match *name {
                     b"p" | b"h" if self.depth == 1 => {
@@ -51,85 +158,41 @@ impl Cell {
                     _ => {}
                 }
             }
-            Node::Text(text) if self.is_in_paragraph => self.shown += *text,
-            Node::Text(_) => {}
-            Node::End(_) if self.depth == 0 => return false,
-            Node::End(_) => {
+            XmlEvent::Text(text) if self.is_in_paragraph => self.shown += *text,
+            XmlEvent::Text(_) => {}
+            XmlEvent::End(_) => {
                 self.depth -= 1;
-                self.is_in_paragraph &= self.depth > 0;
-            }
-        }
-        true
-    }
-
-    fn text(&self) -> String {
-        let (shown, value) = (self.shown.trim(), self.value.as_deref().unwrap_or_default());
-        // A formula that failed may have the value 0.
-        let is_error = (shown.starts_with('#') && !shown.starts_with("##")) || shown.starts_with("Err:");
-        match (self.kind.as_deref(), value.parse::<f64>()) {
-            (Some("float" | "currency"), Ok(number)) if !is_error => {
-                let is_digit = |c: char| c.is_ascii_digit();
-                match shown.find(is_digit).zip(shown.rfind(is_digit)) {
-                    // With the zeros that it starts with.
-                    _ if shown.chars().all(is_digit) && shown.parse() == Ok(number) => shown.to_owned(),
-                    Some((first, last)) => with_words(number, &shown[..first], &shown[last + 1..]),
-                    None => number.to_string(),
+                if self.depth == 0 {
+                    self.is_in_paragraph = false;
                 }
             }
+        }
+    }
+
+    /// The text that the cell counts as. A number has all its digits, however few were shown.
+    fn text(&self) -> String {
+        let shown = self.shown.trim();
+        let value = self.value.as_deref().unwrap_or_default();
+        // A formula that failed may have the value 0. `###` is no error, but a number too wide for its column.
+        let is_error = (shown.starts_with('#') && !shown.starts_with("##")) || shown.starts_with("Err:");
+        match (self.value_type.as_deref(), value.parse::<f64>()) {
+            (Some("float" | "currency"), Ok(number)) if !is_error => number_text(number, shown),
             (Some("percentage"), Ok(number)) if shown.is_empty() => format!("{}%", number * 100.0),
             (Some("date"), _) if !is_error => value.split('T').next().unwrap_or(value).to_owned(),
-            _ => if shown.is_empty() { value } else { shown }.to_owned(),
+            _ if shown.is_empty() => value.to_owned(),
+            _ => shown.to_owned(),
         }
     }
 }
 
-pub(super) fn read(content: &ArchiveMember, sheets: &mut Sheets) -> io::Result<()> {
-    let (mut style, mut hidden_styles, mut sheet) = (None, FxHashSet::default(), None);
-    let (mut line, mut column, mut row_repeats) = (1, 0, 1);
-    let mut open: Option<Cell> = None;
-    walk(content, |node| {
-        if open.as_mut().is_some_and(|cell| cell.follow(&node)) {
-            return Ok(());
-        }
-        if let Some(cell) = open.take() {
-            let text = cell.text();
-            if text.is_empty() && cell.has_formula && cell.kind.is_none() && cell.shown.is_empty() {
-                sheets.set_uncalculated(line);
-            }
-            if !text.trim().is_empty() && cell.repeats > 0 {
-                for line in line..line + row_repeats {
-                    (column..column + cell.repeats).try_for_each(|column| sheets.set(line, column, &text))?;
-                }
-            }
-            column += cell.repeats;
-            return Ok(());
-        }
-        match node {
-            Node::Start(b"style", attributes) => style = attributes.text("name"),
-            Node::Start(b"table-properties", attributes)
-                if attributes.text("display").is_some_and(|it| it == "false") =>
-            {
-                hidden_styles.extend(style.take());
-            }
-            Node::Start(b"table", attributes) => {
-                let is_hidden = attributes.text("style-name").is_some_and(|style| hidden_styles.contains(&style));
-                (sheet, line) = (Some((attributes.text("name").unwrap_or_default(), is_hidden)), 1);
-            }
-            Node::End(b"table") => sheet.take().map_or(Ok(()), |(name, is_hidden)| sheets.finish(name, is_hidden))?,
-            Node::Start(b"table-row", attributes) => {
-                (column, row_repeats) = (0, attributes.number("number-rows-repeated").unwrap_or(1));
-            }
-            Node::End(b"table-row") => line += row_repeats,
-            Node::Start(b"table-cell" | b"covered-table-cell", attributes) => {
-                let [height, width] =
-                    ["number-rows-spanned", "number-columns-spanned"].map(|name| attributes.number(name).unwrap_or(1));
-                if height > 1 || width > 1 {
-                    sheets.merge(line..line + height, column..column + width)?;
-                }
-                open = Some(Cell::new(&attributes));
-            }
-            _ => {}
-        }
-        Ok(())
-    })
+/// A number with the leading zeros, or the words around it, that its format showed.
+fn number_text(number: f64, shown: &str) -> String {
+    let is_digit = |sign: char| sign.is_ascii_digit();
+    if shown.chars().all(is_digit) && shown.parse() == Ok(number) {
+        return shown.to_owned();
+    }
+    match (shown.find(is_digit), shown.rfind(is_digit)) {
+        (Some(first), Some(last)) => with_words(number, &shown[..first], &shown[last + 1..]),
+        _ => number.to_string(),
+    }
 }

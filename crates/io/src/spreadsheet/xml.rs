@@ -1,4 +1,4 @@
-//! One part of a workbook, as a stream of XML without its prefixes.
+//! One part of a workbook (a file in its zip archive), as a stream of XML events whose names have no prefixes.
 
 use std::io::{self, BufReader};
 
@@ -7,20 +7,22 @@ use quick_xml::events::{BytesStart, Event};
 
 use crate::source::ArchiveMember;
 
-pub(super) enum Node<'a> {
+/// The start or end of an element, with its local name, or a run of text. An empty element has both a start and an end.
+pub(super) enum XmlEvent<'a> {
     Start(&'a [u8], Attributes<'a>),
     Text(&'a str),
     End(&'a [u8]),
 }
 
+/// The attributes of an element, which are looked up by their local names.
 pub(super) struct Attributes<'a>(&'a BytesStart<'a>);
 
 impl Attributes<'_> {
     pub(super) fn text(&self, name: &str) -> Option<String> {
-        let mut all = self.0.attributes();
-        let found =
-            all.with_checks(false).map_while(Result::ok).find(|it| it.key.local_name().as_ref() == name.as_bytes());
-        Some(found?.unescape_value().ok()?.into_owned())
+        let mut attributes = self.0.attributes();
+        let mut readable = attributes.with_checks(false).map_while(Result::ok);
+        let found = readable.find(|attribute| attribute.key.local_name().as_ref() == name.as_bytes())?;
+        Some(found.unescape_value().ok()?.into_owned())
     }
 
     pub(super) fn number(&self, name: &str) -> Option<usize> {
@@ -36,27 +38,30 @@ pub(super) fn damaged(part: &ArchiveMember, cause: impl std::fmt::Display) -> io
     io::Error::other(format!("the workbook is damaged, or has a password ({}: {cause})", part.name()))
 }
 
-pub(super) fn walk(part: &ArchiveMember, mut visit: impl FnMut(Node<'_>) -> io::Result<()>) -> io::Result<()> {
+/// Shows `visit` each event of a part in turn, and stops at the first error.
+pub(super) fn walk(part: &ArchiveMember, mut visit: impl FnMut(XmlEvent<'_>) -> io::Result<()>) -> io::Result<()> {
     if part.size() > MAX_JSON_BYTES as u64 {
-        let (name, limit) = (part.name(), MAX_JSON_BYTES >> 20);
+        let name = part.name();
+        let limit = MAX_JSON_BYTES >> 20;
         return Err(io::Error::other(format!("its part {name} is larger than {limit} MiB; save the sheet as CSV")));
     }
     let mut reader = quick_xml::Reader::from_reader(BufReader::new(part.open()?));
     reader.config_mut().expand_empty_elements = true;
-    let (mut buffer, mut depth) = (Vec::new(), 0);
+    let mut buffer = Vec::new();
+    let mut depth = 0;
     loop {
         buffer.clear();
         match reader.read_event_into(&mut buffer).map_err(|cause| damaged(part, cause))? {
             Event::Start(start) => {
                 depth += 1;
-                visit(Node::Start(start.local_name().into_inner(), Attributes(&start)))?;
+                visit(XmlEvent::Start(start.local_name().into_inner(), Attributes(&start)))?;
             }
             Event::End(end) => {
                 depth -= 1;
-                visit(Node::End(end.local_name().into_inner()))?;
+                visit(XmlEvent::End(end.local_name().into_inner()))?;
             }
-            Event::Text(text) => visit(Node::Text(&text.unescape().map_err(|cause| damaged(part, cause))?))?,
-            Event::CData(text) => visit(Node::Text(&String::from_utf8_lossy(&text)))?,
+            Event::Text(text) => visit(XmlEvent::Text(&text.unescape().map_err(|cause| damaged(part, cause))?))?,
+            Event::CData(text) => visit(XmlEvent::Text(&String::from_utf8_lossy(&text)))?,
             Event::Eof if depth == 0 => return Ok(()),
             Event::Eof => return Err(damaged(part, "it ends too soon")),
             _ => {}

@@ -1,0 +1,157 @@
+//! The rows of a spreadsheet as entries: each names a Manifest, Canvas or Range, and gives it a place.
+//!
+//! `headings` reads one heading, `columns` weighs the headings of a row together, and `table` finds the row that is
+//! the header. Below the header, `cells` finds a row's cells by their role, and `coordinates` reads their numbers as the
+//! `notation` of the table and the row says.
+
+mod cells;
+mod columns;
+mod coordinates;
+mod headings;
+mod notation;
+mod table;
+
+use std::path::Path;
+
+use placegraph_io::output::spreadsheet::as_first_written;
+use placegraph_io::spreadsheet::{Rows, Workbook};
+use placegraph_jsonld::iri;
+use placegraph_text::encoding::CodePage;
+use placegraph_text::quoting::Quoted;
+pub(crate) use table::NoHeader;
+
+use self::cells::{RowCells, RowFault, unguarded};
+use self::headings::ColumnRole;
+use self::notation::TableNotation;
+use self::table::HeadedTable;
+use super::catalogue::{Catalogue, CatalogueEntry, CatalogueKind, CataloguePlace};
+use super::error::CatalogueError;
+use super::file;
+use super::log::LocateLog;
+use super::names::{self, NameKey};
+
+/// Reads a CSV file, or every sheet of a workbook that has a suitable header.
+pub(crate) fn read(
+    path: &Path,
+    given_encoding: Option<CodePage>,
+    log: &mut LocateLog,
+) -> Result<Catalogue, CatalogueError> {
+    let name = path.display().to_string();
+    let unreadable = |cause| CatalogueError::Unreadable { name: name.clone(), cause };
+    let bytes = file::read_plain(path).map_err(unreadable)?;
+    let mut catalogue = Catalogue::new(CatalogueKind::Spreadsheet);
+    if Workbook::starts(&bytes) {
+        let workbook = Workbook::read(bytes).map_err(unreadable)?;
+        let tables = workbook
+            .tables(|rows| HeadedTable::find(&[rows]), |message| log.warning(&name, message))
+            .map_err(|cause| CatalogueError::NoUsableSheet { name: name.clone(), cause })?;
+        for (sheet_name, table) in tables {
+            add_rows(&table, &format!("{name}[{sheet_name}]"), &mut catalogue, log);
+        }
+    } else {
+        let text = file::decode(&bytes, given_encoding, &name, log);
+        let table = HeadedTable::find(&Vec::from_iter(Rows::of_text(&text)))
+            .map_err(|cause| CatalogueError::NoHeader { name: name.clone(), cause })?;
+        add_rows(&table, &name, &mut catalogue, log);
+    }
+    Ok(catalogue)
+}
+
+/// A row that names something becomes an entry even if it gives no place, so that its Manifest is not called unmatched.
+fn add_rows(table: &HeadedTable<'_>, table_name: &str, catalogue: &mut Catalogue, log: &mut LocateLog) {
+    let notation = TableNotation::new(table, table_name, log);
+    for row in table.rows() {
+        let cells = RowCells { table, row: &row };
+        let mut citation = format!("{table_name}:{}", row.line);
+        let RowSubject { name, part } = match subject(cells) {
+            Ok(subject) => subject,
+            Err(fault) => {
+                log.error(&citation, fault);
+                continue;
+            }
+        };
+        citation += &format!(": row {}", Quoted(part.unwrap_or(name)));
+        let places = places(cells, &notation, &citation, log).inspect_err(|fault| log.error(&citation, fault));
+        let entry = CatalogueEntry {
+            citation,
+            part: part.map(str::to_owned),
+            places: places.unwrap_or_default(),
+            ..CatalogueEntry::default()
+        };
+        catalogue.add(entry, name_keys(name));
+    }
+}
+
+/// What a row is about.
+struct RowSubject<'r> {
+    /// A name of a Manifest, or the id of a Canvas or Range.
+    name: &'r str,
+    /// The id or label of a Canvas or Range within the Manifest that `name` names.
+    part: Option<&'r str>,
+}
+
+fn subject(cells: RowCells<'_>) -> Result<RowSubject<'_>, RowFault> {
+    cells.check_alignment()?;
+    let manifest = cells.text(ColumnRole::Manifest)?.map(unguarded);
+    let part = cells.text(ColumnRole::Part)?.map(unguarded);
+    // An `id` column beside one of URLs is usually the row's own number.
+    let url = cells.filled(ColumnRole::Resource).map(|cell| unguarded(cell.text)).find(|text| iri::is_http(text));
+    let resource = url.or(cells.text(ColumnRole::Resource)?.map(unguarded));
+    // Beside a `manifest` column, one headed `resource` names a part of it, whereas `id` or `url` could be anything.
+    let target = cells.text(ColumnRole::Target)?.map(unguarded);
+    match (manifest, part.or(target), resource) {
+        (Some(name), part, _) => Ok(RowSubject { name, part }),
+        (None, Some(name), _) if iri::is_http(name) || resource.is_none() => Ok(RowSubject { name, part: None }),
+        (None, part, Some(name)) => Ok(RowSubject { name, part }),
+        (None, _, None) => Err(RowFault::NoSubject),
+    }
+}
+
+/// A name that is not a URL may be an identifier, or the path of a Manifest's file.
+fn name_keys(name: &str) -> Vec<NameKey> {
+    let mut keys = NameKey::of_identifier(name);
+    if !iri::is_http(name)
+        && let Some(longest) = names::tails(name.split(['/', '\\'])).into_iter().next()
+    {
+        keys.push(longest.key);
+    }
+    keys
+}
+
+fn places(
+    cells: RowCells<'_>,
+    notation: &TableNotation,
+    citation: &str,
+    log: &mut LocateLog,
+) -> Result<Vec<CataloguePlace>, RowFault> {
+    let readings = coordinates::read(cells, notation)?;
+    if readings.is_empty() {
+        log.warning(citation, "it has no coordinates");
+    }
+    let label = prose(cells, ColumnRole::Label)?;
+    let mut links = Vec::new();
+    if let Some(entry) = prose(cells, ColumnRole::GazetteerEntry)? {
+        match iri::mend(&entry, None) {
+            Some(link) => links.push(link),
+            None => {
+                log.warning(citation, format_args!("the gazetteerEntry {} is left out: it is no URI", Quoted(&entry)))
+            }
+        }
+    }
+    // In any sheet but one from `--review`, the heading `evidence` may be over notes that are not for publication.
+    let is_review = cells.table.columns.has(ColumnRole::GazetteerEntry);
+    let evidence = if is_review { prose(cells, ColumnRole::Evidence)? } else { None };
+    let mut places = Vec::new();
+    for written in readings {
+        if let Some(place) = CataloguePlace::read(written, citation, log) {
+            let name = label.clone().or(place.name);
+            places.push(CataloguePlace { name, links: links.clone(), evidence: evidence.clone(), ..place });
+        }
+    }
+    Ok(places)
+}
+
+/// A cell's text on one line, without the apostrophes that `--review` adds to keep it from being a formula.
+fn prose(cells: RowCells<'_>, role: ColumnRole) -> Result<Option<String>, RowFault> {
+    Ok(cells.text(role)?.map(|text| names::tidy(&as_first_written(text))))
+}
