@@ -6,8 +6,8 @@ use Content::{Boolean, Documents, Findings, Graph, Places, Rows, Status, TestRes
 use oxrdf::QuadRef;
 use placegraph_jsonld::write::{jsonld, nquads, turtle};
 
+use super::extension::extension;
 use super::spreadsheet::PLACE_HEADINGS;
-use crate::destination::is_gzipped;
 
 /// What there is to write.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,36 +20,48 @@ pub enum Content {
     Boolean,
     /// The result of `CONSTRUCT` and `DESCRIBE`.
     Graph,
+    /// The result of `find`.
     Places,
+    /// The report of `check`.
     Findings,
+    /// What `status` says of a store.
     Status,
+    /// The report of `conformance`.
     TestResults,
 }
 
-type Encode = fn(&[QuadRef<'_>], &mut Vec<u8>);
+/// Appends a chunk of one document's quads.
+type EncodeQuads = fn(&[QuadRef<'_>], &mut Vec<u8>);
 
-pub(super) struct Definition {
+/// A row of the table of formats.
+pub(super) struct FormatDefinition {
     format: Format,
-    /// The usual one first, here and in the next two.
+    /// The names by which a user asks for the format, the usual one first.
     names: &'static [&'static str],
+    /// The registered media type first.
     media_types: &'static [&'static str],
+    /// The extensions that imply the format, the usual one first.
     extensions: &'static [&'static str],
     /// The extensions of other formats whose readers can read this one.
     also_read_as: &'static [&'static str],
+    /// Its line in `--help`.
     help: &'static str,
-    /// What a service description calls it.
+    /// What a SPARQL service description calls the format.
     iri: Option<&'static str>,
     holds: &'static [Content],
-    /// Makes a chunk of one document's quads.
-    pub encode: Option<Encode>,
+    /// None unless the format is written from quads, one document at a time.
+    pub encode: Option<EncodeQuads>,
     has_graph_names: bool,
-    /// What stands before, between and after chunks.
+    /// What stands before the first chunk.
     pub header: fn() -> String,
+    /// What stands between two chunks.
     pub separator: &'static str,
+    /// What stands after the last chunk.
     pub footer: &'static str,
 }
 
-const BLANK: Definition = Definition {
+/// What a row of the table has in each field that it leaves out.
+const DEFAULTS: FormatDefinition = FormatDefinition {
     format: Format::Text,
     names: &[],
     media_types: &["text/plain"],
@@ -65,199 +77,288 @@ const BLANK: Definition = Definition {
     footer: "",
 };
 
+/// Defines [`Format`] and its table together, so that a format's discriminant is the index of its row.
 macro_rules! formats {
-    ($($format:ident { $($field:ident: $value:expr,)+ })+) => {
+    ($($format:ident { help: $help:literal, $($field:ident: $value:expr,)+ })+) => {
+        /// A format in which something can be written.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum Format { $($format),+ }
+        pub enum Format { $(#[doc = $help] $format),+ }
 
-        static FORMATS: &[Definition] = &[$(Definition { format: Format::$format, $($field: $value,)+ ..BLANK }),+];
+        static FORMATS: &[FormatDefinition] =
+            &[$(FormatDefinition { format: Format::$format, help: $help, $($field: $value,)+ ..DEFAULTS }),+];
     };
 }
 
-// Of the formats that a client of the server likes equally, it gets the first.
+// The order matters: if a client of the server likes several formats equally, it gets the first of them.
 formats! {
     Turtle {
-        names: &["turtle"], help: "Turtle: RDF for reading, without graph names",
+        help: "Turtle: RDF for reading, without graph names",
+        names: &["turtle"],
         media_types: &["text/turtle", "application/turtle", "application/x-turtle", "text/n3"],
-        extensions: &["ttl", "turtle", "n3"], also_read_as: &["trig"], iri: Some("http://www.w3.org/ns/formats/Turtle"),
-        holds: &[Documents, Graph], encode: Some(turtle::encode), header: turtle::header,
+        extensions: &["ttl", "turtle", "n3"],
+        also_read_as: &["trig"],
+        iri: Some("http://www.w3.org/ns/formats/Turtle"),
+        holds: &[Documents, Graph],
+        encode: Some(turtle::encode),
+        header: turtle::header,
     }
     NTriples {
-        names: &["ntriples"], help: "N-Triples: one statement a line, without graph names",
-        media_types: &["application/n-triples", "text/plain"], iri: Some("http://www.w3.org/ns/formats/N-Triples"),
-        extensions: &["nt", "ntriples"], also_read_as: &["nq", "nquads", "ttl", "turtle", "n3", "trig"],
-        holds: &[Documents, Graph], encode: Some(nquads::encode),
+        help: "N-Triples: one statement a line, without graph names",
+        names: &["ntriples"],
+        media_types: &["application/n-triples", "text/plain"],
+        extensions: &["nt", "ntriples"],
+        also_read_as: &["nq", "nquads", "ttl", "turtle", "n3", "trig"],
+        iri: Some("http://www.w3.org/ns/formats/N-Triples"),
+        holds: &[Documents, Graph],
+        encode: Some(nquads::encode),
     }
     RdfXml {
-        names: &["rdfxml", "xml"], help: "RDF/XML", iri: Some("http://www.w3.org/ns/formats/RDF_XML"),
-        extensions: &["rdf", "owl", "xml"],
+        help: "RDF/XML",
+        names: &["rdfxml", "xml"],
         media_types: &["application/rdf+xml", "application/xml", "text/xml"],
+        extensions: &["rdf", "owl", "xml"],
+        iri: Some("http://www.w3.org/ns/formats/RDF_XML"),
         holds: &[Graph],
     }
     JsonLd {
-        names: &["jsonld", "json"], help: "JSON-LD: all the RDF as one document", extensions: &["jsonld", "json"],
-        media_types: &["application/ld+json", "application/json"], iri: Some("http://www.w3.org/ns/formats/JSON-LD"),
-        holds: &[Documents, Graph], encode: Some(jsonld::encode), has_graph_names: true,
-        header: jsonld::header, separator: ",\n", footer: jsonld::FOOTER,
+        help: "JSON-LD: all the RDF as one document",
+        names: &["jsonld", "json"],
+        media_types: &["application/ld+json", "application/json"],
+        extensions: &["jsonld", "json"],
+        iri: Some("http://www.w3.org/ns/formats/JSON-LD"),
+        holds: &[Documents, Graph],
+        encode: Some(jsonld::encode),
+        has_graph_names: true,
+        header: jsonld::header,
+        separator: ",\n",
+        footer: jsonld::FOOTER,
     }
     NQuads {
-        names: &["nquads"], help: "N-Quads: one statement a line, with its graph", extensions: &["nq", "nquads"],
-        media_types: &["application/n-quads"], iri: Some("http://www.w3.org/ns/formats/N-Quads"),
-        holds: &[Documents, Graph], encode: Some(nquads::encode), has_graph_names: true,
+        help: "N-Quads: one statement a line, with its graph",
+        names: &["nquads"],
+        media_types: &["application/n-quads"],
+        extensions: &["nq", "nquads"],
+        iri: Some("http://www.w3.org/ns/formats/N-Quads"),
+        holds: &[Documents, Graph],
+        encode: Some(nquads::encode),
+        has_graph_names: true,
     }
     TriG {
-        names: &["trig"], help: "TriG: Turtle with graph names", extensions: &["trig"],
-        media_types: &["application/trig"], iri: Some("http://www.w3.org/ns/formats/TriG"), header: turtle::header,
-        holds: &[Documents, Graph], encode: Some(turtle::encode), has_graph_names: true,
+        help: "TriG: Turtle with graph names",
+        names: &["trig"],
+        media_types: &["application/trig"],
+        extensions: &["trig"],
+        iri: Some("http://www.w3.org/ns/formats/TriG"),
+        holds: &[Documents, Graph],
+        encode: Some(turtle::encode),
+        has_graph_names: true,
+        header: turtle::header,
     }
     Expanded {
-        names: &["expanded"], help: "Expanded JSON-LD: the documents' own structure, with no context",
-        media_types: &["application/ld+json"], also_read_as: &["jsonld", "json"],
-        holds: &[Documents], header: || "[\n".into(), separator: ",\n", footer: "\n]\n",
+        help: "Expanded JSON-LD: the documents' own structure, with no context",
+        names: &["expanded"],
+        media_types: &["application/ld+json"],
+        also_read_as: &["jsonld", "json"],
+        holds: &[Documents],
+        header: || "[\n".into(),
+        separator: ",\n",
+        footer: "\n]\n",
     }
     Compacted {
-        names: &["compacted"], help: "Compacted JSON-LD: each document on a line, with the keys of a context",
-        also_read_as: &["jsonl", "ndjson", "jsonld", "json"], holds: &[Documents],
+        help: "Compacted JSON-LD: each document on a line, with the keys of a context",
+        names: &["compacted"],
+        also_read_as: &["jsonl", "ndjson", "jsonld", "json"],
+        holds: &[Documents],
     }
     Flattened {
-        names: &["flattened"], help: "Flattened JSON-LD: the same, with every node at the top",
-        also_read_as: &["jsonl", "ndjson", "jsonld", "json"], holds: &[Documents],
+        help: "Flattened JSON-LD: the same, with every node at the top",
+        names: &["flattened"],
+        also_read_as: &["jsonl", "ndjson", "jsonld", "json"],
+        holds: &[Documents],
     }
     Json {
-        names: &["json"], help: "SPARQL JSON results", iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_JSON"),
-        media_types: &["application/sparql-results+json", "application/json"], extensions: &["json", "srj"],
+        help: "SPARQL JSON results",
+        names: &["json"],
+        media_types: &["application/sparql-results+json", "application/json"],
+        extensions: &["json", "srj"],
+        iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_JSON"),
         holds: &[Rows, Boolean],
     }
     Xml {
-        names: &["xml"], help: "SPARQL XML results", iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_XML"),
-        media_types: &["application/sparql-results+xml", "application/xml", "text/xml"], extensions: &["xml", "srx"],
+        help: "SPARQL XML results",
+        names: &["xml"],
+        media_types: &["application/sparql-results+xml", "application/xml", "text/xml"],
+        extensions: &["xml", "srx"],
+        iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_XML"),
         holds: &[Rows, Boolean],
     }
     Csv {
-        names: &["csv"], help: "Comma-separated values, for a spreadsheet", media_types: &["text/csv"],
-        iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_CSV"), extensions: &["csv"],
-        holds: &[Documents, Places, Rows, Boolean], header: || format!("{PLACE_HEADINGS}\n"),
+        help: "Comma-separated values, for a spreadsheet",
+        names: &["csv"],
+        media_types: &["text/csv"],
+        extensions: &["csv"],
+        iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_CSV"),
+        holds: &[Documents, Places, Rows, Boolean],
+        header: || format!("{PLACE_HEADINGS}\n"),
     }
     Tsv {
-        names: &["tsv"], help: "Tab-separated RDF terms", media_types: &["text/tab-separated-values"],
-        iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_TSV"), extensions: &["tsv"],
+        help: "Tab-separated RDF terms",
+        names: &["tsv"],
+        media_types: &["text/tab-separated-values"],
+        extensions: &["tsv"],
+        iri: Some("http://www.w3.org/ns/formats/SPARQL_Results_TSV"),
         holds: &[Rows, Boolean],
     }
     GeoJson {
-        names: &["geojson"], help: "GeoJSON: a Feature Collection, with a Feature for each place or row",
-        media_types: &["application/geo+json"], extensions: &["geojson"], also_read_as: &["json"],
+        help: "GeoJSON: a Feature Collection, with a Feature for each place or row",
+        names: &["geojson"],
+        media_types: &["application/geo+json"],
+        extensions: &["geojson"],
+        also_read_as: &["json"],
         iri: Some("https://www.iana.org/assignments/media-types/application/geo+json"),
         holds: &[Documents, Places, Rows],
-        header: || "{\"type\":\"FeatureCollection\",\"features\":[\n".into(), separator: ",\n", footer: "\n]}\n",
+        header: || "{\"type\":\"FeatureCollection\",\"features\":[\n".into(),
+        separator: ",\n",
+        footer: "\n]}\n",
     }
     GeoJsonLines {
-        names: &["geojsonl"], help: "GeoJSON Lines: the places, one Feature a line",
-        extensions: &["geojsonl"], also_read_as: &["jsonl", "ndjson"], holds: &[Documents],
+        help: "GeoJSON Lines: the places, one Feature a line",
+        names: &["geojsonl"],
+        extensions: &["geojsonl"],
+        also_read_as: &["jsonl", "ndjson"],
+        holds: &[Documents],
     }
     GeoPackage {
-        names: &["geopackage"], help: "GeoPackage: the places, as a layer for QGIS or ArcGIS",
-        extensions: &["gpkg"], holds: &[Documents, Places],
+        help: "GeoPackage: the places, as a layer for QGIS or ArcGIS",
+        names: &["geopackage"],
+        extensions: &["gpkg"],
+        holds: &[Documents, Places],
     }
     Table {
-        names: &["table"], help: "Aligned columns, for reading", holds: &[Places, Rows, Boolean],
+        help: "Aligned columns, for reading",
+        names: &["table"],
+        holds: &[Places, Rows, Boolean],
     }
     Iiif {
-        names: &["iiif"], help: "A IIIF Collection of the places' Manifests, with navPlace", holds: &[Places],
+        help: "A IIIF Collection of the places' Manifests, with navPlace",
+        names: &["iiif"],
         media_types: &[r#"application/ld+json;profile="http://iiif.io/api/presentation/3/context.json""#],
         also_read_as: &["json", "jsonld"],
+        holds: &[Places],
     }
-    Text { names: &["text"], help: "For reading", holds: &[Findings, Status, TestResults], }
-    JsonReport { names: &["json"], help: "For programs", holds: &[Findings, Status], }
-    Sarif { names: &["sarif"], help: "SARIF, for code scanning", holds: &[Findings], }
-    Junit { names: &["junit"], help: "JUnit XML, for test runners", holds: &[Findings, TestResults], }
-    Earl { names: &["earl"], help: "The W3C's Evaluation and Report Language, in Turtle", holds: &[TestResults], }
+    Text {
+        help: "For reading",
+        names: &["text"],
+        holds: &[Findings, Status, TestResults],
+    }
+    JsonReport {
+        help: "For programs",
+        names: &["json"],
+        holds: &[Findings, Status],
+    }
+    Sarif {
+        help: "SARIF, for code scanning",
+        names: &["sarif"],
+        holds: &[Findings],
+    }
+    Junit {
+        help: "JUnit XML, for test runners",
+        names: &["junit"],
+        holds: &[Findings, TestResults],
+    }
+    Earl {
+        help: "The W3C's Evaluation and Report Language, in Turtle",
+        names: &["earl"],
+        holds: &[TestResults],
+    }
 }
 
-/// Extensions that promise some format, and are not in the table.
-const OTHER_EXTENSIONS: &str = "7z arrow avro bz2 db dbf doc docx fgb geojsons geojsonseq geoparquet gml gpx \
-    hdt htm html jpeg jpg jsonl kml kmz marc mbtiles mods mrc ndjson ods owl parquet pdf pmtiles png rdf rq shp sql \
-    sqlite srj srx svg tar tgz tif tiff topojson trix tsv wkb wkt xls xlsx xml xz yaml yml zip zst";
-
+/// A format was asked for that cannot hold the content which a query gives.
 #[derive(Debug, thiserror::Error)]
-#[error("the result of this query cannot be written as {}; choose from {}", .0.name(), .1.names())]
+#[error("the result of this query cannot be written as {}; choose from {}", .0.name(), .1.format_names())]
 pub struct UnsuitedFormat(pub Format, pub Content);
 
 impl Content {
-    /// The formats that can hold it.
+    /// The formats that can hold this content.
     pub fn formats(self) -> impl Iterator<Item = Format> {
         Format::all().filter(move |format| format.holds(self))
     }
 
+    /// The format for this content that has a name. One name may mean different formats for different contents.
     pub fn format_named(self, name: &str) -> Option<Format> {
         self.formats().find(|format| format.definition().names.contains(&name))
     }
 
-    /// The format that a file's name implies, or else the first that the file's readers can read.
+    /// The format for this content that a file's name implies, or else the first that readers of such a file can read.
     pub fn format_of(self, path: &Path) -> Option<Format> {
         let extension = extension(path)?;
         let own = self.formats().find(|format| format.definition().extensions.contains(&extension.as_str()));
         own.or_else(|| self.formats().find(|format| format.extensions().contains(&extension.as_str())))
     }
 
-    /// `format`, or the one that its name means here: for a graph, `json` is JSON-LD and `xml` is RDF/XML.
+    /// The format that the name of `format` means for this content. For a graph, `json` is JSON-LD and `xml` is RDF/XML.
     pub fn format_like(self, format: Format) -> Result<Format, UnsuitedFormat> {
         self.format_named(format.name()).ok_or(UnsuitedFormat(format, self))
     }
 
-    fn names(self) -> String {
+    fn format_names(self) -> String {
         self.formats().map(Format::name).collect::<Vec<_>>().join(", ")
     }
 }
 
 impl Format {
+    /// Every format, in the order of the table.
     pub fn all() -> impl Iterator<Item = Self> {
         FORMATS.iter().map(|definition| definition.format)
     }
 
-    /// The format that a file's name implies, looking beneath a final `.gz`.
+    /// The format for documents that a file's name implies, looking beneath a final `.gz`.
     pub fn from_path(path: &Path) -> Option<Self> {
         let extension = extension(path)?;
         Documents.formats().find(|format| format.definition().extensions.contains(&extension.as_str()))
     }
 
-    pub(super) fn definition(self) -> &'static Definition {
+    pub(super) fn definition(self) -> &'static FormatDefinition {
         &FORMATS[self as usize]
     }
 
-    /// Whether this kind of content can be written in it.
+    /// Whether this kind of content can be written in the format.
     pub fn holds(self, content: Content) -> bool {
         self.definition().holds.contains(&content)
     }
 
-    /// What it is for, in a line of `--help`.
+    /// What the format is for, in a line of `--help`.
     pub fn help(self) -> &'static str {
         self.definition().help
     }
 
-    /// The extension that implies it, if it has one of its own.
+    /// The extension that implies the format, if it has one of its own.
     pub fn usual_extension(self) -> Option<&'static str> {
         self.definition().extensions.first().copied()
     }
 
+    /// The name by which a user asks for the format.
     pub fn name(self) -> &'static str {
         self.definition().names[0]
     }
 
-    /// The registered one first, then others by which clients ask for it.
+    /// The registered media type, and then others by which clients ask for the format.
     pub fn media_types(self) -> &'static [&'static str] {
         self.definition().media_types
     }
 
+    /// The value of the `Content-Type` header.
     pub fn content_type(self) -> String {
         let media_type = self.media_types()[0];
-        format!("{media_type}{}", if media_type.starts_with("text/") { "; charset=utf-8" } else { "" })
+        if media_type.starts_with("text/") { format!("{media_type}; charset=utf-8") } else { media_type.to_owned() }
     }
 
-    /// The extensions whose readers can read it, the usual one first.
+    /// The extensions whose readers can read the format, the usual one first.
     pub fn extensions(self) -> Vec<&'static str> {
         [self.definition().extensions, self.definition().also_read_as].concat()
     }
 
+    /// What a SPARQL service description calls the format, if it has such an IRI.
     pub fn iri(self) -> Option<&'static str> {
         self.definition().iri
     }
@@ -277,22 +378,10 @@ impl Format {
         matches!(self, Self::Compacted | Self::Flattened)
     }
 
+    /// Whether the format is RDF that keeps the graph of each statement.
     pub fn has_graph_names(self) -> bool {
         self.definition().has_graph_names
     }
-}
-
-/// The extension of a file to write, if it names a format and is not one of those that fit what is written.
-pub fn misleading_extension(path: &Path, fitting: &[&str]) -> Option<String> {
-    let extension = extension(path).filter(|extension| !fitting.contains(&extension.as_str()))?;
-    (Format::from_path(path).is_some() || OTHER_EXTENSIONS.split(' ').any(|other| other == extension))
-        .then_some(extension)
-}
-
-/// In lower case, and from beneath a final `.gz`.
-fn extension(path: &Path) -> Option<String> {
-    let path = if is_gzipped(path) { Path::new(path.file_stem()?) } else { path };
-    Some(path.extension()?.to_str()?.to_ascii_lowercase())
 }
 
 #[cfg(test)]

@@ -1,25 +1,44 @@
 //! Places as a GeoPackage (OGC 12-128r19) with one layer, `places`. It is made from their GeoJSON, so that it has the
 //! same properties.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use geo::{Coord, Rect};
 use rusqlite::types::Value as Sql;
 use rusqlite::{Connection, params_from_iter};
 use serde_json::Value;
+use serde_json::value::RawValue;
 use tempfile::TempPath;
 
-const SCHEMA: &str = include_str!("geopackage.sql");
-const SRS_ID: u32 = 4326;
-/// In the order of their codes in WKB, from 1.
-const TYPES: [&str; 7] =
-    ["Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon", "GeometryCollection"];
+use super::wkb;
 
-/// SQLite needs a file of its own, which is copied to the output when it is whole.
+/// Makes the tables, and leaves a transaction open.
+const SCHEMA: &str = include_str!("geopackage.sql");
+/// The id of WGS 84 in the GeoPackage.
+const SRS_ID: u32 = 4326;
+
+// The flags in the header of a geometry.
+const LITTLE_ENDIAN_FLAG: u8 = 0b1;
+const XY_ENVELOPE_FLAG: u8 = 0b10;
+const EMPTY_FLAG: u8 = 0b1_0000;
+
+/// A GeoPackage that is being built. SQLite needs a file of its own, which is copied to the output when it is whole.
 pub(super) struct GeoPackage {
     db: Connection,
     path: TempPath,
+    /// The box around all the places so far.
     bounds: Option<Rect>,
+}
+
+/// The GeoJSON of one place.
+#[derive(serde::Deserialize)]
+struct PlaceFeature<'a> {
+    id: String,
+    geometry: Value,
+    /// The publisher's own properties may be nested deeper than a [`Value`] can be, so each stays text.
+    #[serde(borrow)]
+    properties: BTreeMap<&'a str, &'a RawValue>,
 }
 
 fn failed(cause: rusqlite::Error) -> io::Error {
@@ -34,25 +53,18 @@ impl GeoPackage {
         Ok(Self { db, path, bounds: None })
     }
 
-    /// Takes one place's Feature.
+    /// Takes one place's Feature. Each of its properties has a column in the schema.
     pub(super) fn add(&mut self, feature: &[u8]) -> io::Result<()> {
-        // The publisher's own properties may be nested deeper than a `Value` can be, so each stays text.
-        #[derive(serde::Deserialize)]
-        struct Feature<'a> {
-            id: String,
-            geometry: Value,
-            #[serde(borrow)]
-            properties: std::collections::BTreeMap<&'a str, &'a serde_json::value::RawValue>,
-        }
-        let Feature { id, geometry, properties } = serde_json::from_slice(feature)?;
-        let mut values = vec![Sql::Blob(self.blob(&geometry)), Sql::Text(id)];
-        for json in properties.values().map(|value| value.get()) {
-            values.push(match json {
-                "null" => Sql::Null,
-                "true" => Sql::Integer(1),
-                _ if json.starts_with('"') => Sql::Text(serde_json::from_str(json)?),
-                _ => json.parse().map_or_else(|_| Sql::Text(json.to_owned()), Sql::Real),
-            });
+        let PlaceFeature { id, geometry, properties } = serde_json::from_slice(feature)?;
+        let positions = wkb::positions(&geometry);
+        let bounds = bounds_of(&positions);
+        self.bounds = self.bounds.into_iter().chain(bounds).reduce(union);
+        let mut blob = geometry_header(bounds);
+        wkb::write(&geometry, &positions, &mut blob);
+
+        let mut values = vec![Sql::Blob(blob), Sql::Text(id)];
+        for value in properties.values() {
+            values.push(to_sql(value.get())?);
         }
         let columns: Vec<_> = properties.keys().map(|key| format!("\"{key}\"")).collect();
         let sql = format!(
@@ -64,22 +76,7 @@ impl GeoPackage {
         Ok(())
     }
 
-    /// Section 2.1.3: a header with the geometry's box, and WKB.
-    fn blob(&mut self, geometry: &Value) -> Vec<u8> {
-        let mut all = Vec::new();
-        positions(geometry, &mut all);
-        let coord = |position: &&[Value]| Coord { x: number(position, 0), y: number(position, 1) };
-        let bounds = all.iter().map(coord).map(|at| Rect::new(at, at)).reduce(union);
-        self.bounds = self.bounds.into_iter().chain(bounds).reduce(union);
-        let mut blob =
-            [&b"GP\0"[..], &[if bounds.is_some() { 0b11 } else { 0b1_0001 }], &SRS_ID.to_le_bytes()].concat();
-        blob.extend(
-            bounds.iter().flat_map(|it| [it.min().x, it.max().x, it.min().y, it.max().y]).flat_map(f64::to_le_bytes),
-        );
-        Wkb { out: &mut blob, has_heights: all.iter().all(|position| position.len() > 2) }.geometry(geometry);
-        blob
-    }
-
+    /// Copies the whole file to `out`.
     pub(super) fn finish(self, out: &mut impl Write) -> io::Result<()> {
         if let Some(bounds) = self.bounds {
             let sql = "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?";
@@ -87,8 +84,39 @@ impl GeoPackage {
         }
         self.db.execute_batch("COMMIT").map_err(failed)?;
         drop(self.db);
-        io::copy(&mut std::fs::File::open(&self.path)?, out).map(drop)
+        io::copy(&mut std::fs::File::open(&self.path)?, out)?;
+        Ok(())
     }
+}
+
+/// The JSON text of a property as the value of a column. An array or an object stays JSON.
+fn to_sql(json: &str) -> serde_json::Result<Sql> {
+    Ok(match json {
+        "null" => Sql::Null,
+        "true" => Sql::Integer(1),
+        _ if json.starts_with('"') => Sql::Text(serde_json::from_str(json)?),
+        _ => json.parse().map_or_else(|_| Sql::Text(json.to_owned()), Sql::Real),
+    })
+}
+
+/// What stands before the WKB of a geometry that has these bounds (section 2.1.3).
+fn geometry_header(bounds: Option<Rect>) -> Vec<u8> {
+    let version = 0;
+    let flags = LITTLE_ENDIAN_FLAG | if bounds.is_some() { XY_ENVELOPE_FLAG } else { EMPTY_FLAG };
+    let mut header = vec![b'G', b'P', version, flags];
+    header.extend(SRS_ID.to_le_bytes());
+    if let Some(bounds) = bounds {
+        for limit in [bounds.min().x, bounds.max().x, bounds.min().y, bounds.max().y] {
+            header.extend(limit.to_le_bytes());
+        }
+    }
+    header
+}
+
+fn bounds_of(positions: &[&[Value]]) -> Option<Rect> {
+    let points =
+        positions.iter().map(|position| Coord { x: wkb::ordinate(position, 0), y: wkb::ordinate(position, 1) });
+    points.map(|point| Rect::new(point, point)).reduce(union)
 }
 
 fn union(a: Rect, b: Rect) -> Rect {
@@ -96,55 +124,4 @@ fn union(a: Rect, b: Rect) -> Rect {
         (a.min().x.min(b.min().x), a.min().y.min(b.min().y)),
         (a.max().x.max(b.max().x), a.max().y.max(b.max().y)),
     )
-}
-
-fn items(array: &Value) -> &[Value] {
-    array.as_array().map_or(&[], Vec::as_slice)
-}
-
-fn number(position: &[Value], at: usize) -> f64 {
-    position.get(at).and_then(Value::as_f64).unwrap_or(f64::NAN)
-}
-
-fn positions<'v>(value: &'v Value, all: &mut Vec<&'v [Value]>) {
-    match value {
-        Value::Object(_) => [&value["coordinates"], &value["geometries"]].into_iter().for_each(|it| positions(it, all)),
-        _ if value[0].is_number() => all.push(items(value)),
-        _ => items(value).iter().for_each(|item| positions(item, all)),
-    }
-}
-
-struct Wkb<'a> {
-    out: &'a mut Vec<u8>,
-    /// Only GeoJSON lets some positions have a height and others none.
-    has_heights: bool,
-}
-
-impl Wkb<'_> {
-    fn geometry(&mut self, geometry: &Value) {
-        let code = TYPES.iter().position(|name| geometry["type"] == *name).map_or(7, |at| at as u32 + 1);
-        self.typed(code, &geometry[if code == 7 { "geometries" } else { "coordinates" }]);
-    }
-
-    fn typed(&mut self, code: u32, parts: &Value) {
-        self.out.push(1);
-        self.out.extend((code + if self.has_heights { 1000 } else { 0 }).to_le_bytes());
-        match code {
-            1 => self.position(parts),
-            2 => self.several(parts, Self::position),
-            3 => self.several(parts, |wkb, ring| wkb.several(ring, Self::position)),
-            4..=6 => self.several(parts, |wkb, part| wkb.typed(code - 3, part)),
-            _ => self.several(parts, Self::geometry),
-        }
-    }
-
-    fn several(&mut self, parts: &Value, mut one: impl FnMut(&mut Self, &Value)) {
-        self.out.extend((items(parts).len() as u32).to_le_bytes());
-        items(parts).iter().for_each(|part| one(self, part));
-    }
-
-    fn position(&mut self, position: &Value) {
-        let numbers = (0..2 + usize::from(self.has_heights)).map(|at| number(items(position), at));
-        self.out.extend(numbers.flat_map(f64::to_le_bytes));
-    }
 }

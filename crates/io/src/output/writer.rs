@@ -5,22 +5,23 @@ use std::io::{self, Write};
 use super::Format;
 use super::geopackage::GeoPackage;
 
-/// Frames a stream of chunks.
+/// Writes chunks as they come, with whatever their format needs before, between and after them.
 ///
-/// A chunk of RDF comes from [`encode_quads`](super::encode_quads). One of expanded JSON-LD or
-/// GeoJSON is zero or more JSON values separated by `,\n`; one of the other formats is whole lines.
+/// A chunk of RDF comes from [`encode_quads`](super::encode_quads). A chunk of expanded JSON-LD or GeoJSON is zero or
+/// more JSON values separated by `,\n`. A chunk for a GeoPackage is one place's GeoJSON Feature. In any other format, a
+/// chunk is whole lines.
 pub struct ChunkWriter<W> {
     format: Format,
     out: W,
-    started: bool,
-    /// This format is not a stream. Each of its chunks is one place's GeoJSON.
+    has_header: bool,
+    /// A GeoPackage cannot be streamed, so it is built here from the first chunk on, and written at the end.
     package: Option<GeoPackage>,
 }
 
 impl<W: Write> ChunkWriter<W> {
-    /// Writes nothing yet.
+    /// Makes a writer, which writes nothing until its first chunk or its end.
     pub fn new(format: Format, out: W) -> Self {
-        Self { format, out, started: false, package: None }
+        Self { format, out, has_header: false, package: None }
     }
 
     /// Writes the next chunk, which may be empty.
@@ -29,14 +30,14 @@ impl<W: Write> ChunkWriter<W> {
             return Ok(());
         }
         if self.format == Format::GeoPackage {
-            let package = self.package.take().map_or_else(GeoPackage::new, Ok)?;
+            let package = self.take_package()?;
             return self.package.insert(package).add(chunk);
         }
-        if self.started {
+        if self.has_header {
             self.out.write_all(self.format.definition().separator.as_bytes())?;
         } else {
             self.out.write_all((self.format.definition().header)().as_bytes())?;
-            self.started = true;
+            self.has_header = true;
         }
         self.out.write_all(chunk)
     }
@@ -44,13 +45,20 @@ impl<W: Write> ChunkWriter<W> {
     /// Ends the document and flushes it.
     pub fn finish(mut self) -> io::Result<W> {
         if self.format == Format::GeoPackage {
-            self.package.take().map_or_else(GeoPackage::new, Ok)?.finish(&mut self.out)?;
-        } else if !self.started {
+            self.take_package()?.finish(&mut self.out)?;
+        } else if !self.has_header {
             self.out.write_all((self.format.definition().header)().as_bytes())?;
         }
         self.out.write_all(self.format.definition().footer.as_bytes())?;
         self.out.flush()?;
         Ok(self.out)
+    }
+
+    fn take_package(&mut self) -> io::Result<GeoPackage> {
+        match self.package.take() {
+            Some(begun) => Ok(begun),
+            None => GeoPackage::new(),
+        }
     }
 }
 

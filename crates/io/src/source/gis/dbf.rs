@@ -1,18 +1,33 @@
 //! A Shapefile's attributes, which are a dBASE table.
+//!
+//! The file is a header, a descriptor for each field, and then rows of fixed width. Nearly every value is padded text.
 
 use std::io;
+use std::ops::Range;
 
 use encoding_rs::{UTF_8, WINDOWS_1252};
 use placegraph_text::encoding::{CodePage, Encoding, code_page, decode};
 use placegraph_text::quoting::Quoted;
 use serde_json::{Map, Value};
 
+const HEADER_BYTES: usize = 32;
 const DESCRIPTOR_BYTES: usize = 32;
+const END_OF_DESCRIPTORS: u8 = b'\r';
+/// The first byte of a row that is deleted.
 const DELETED: u8 = b'*';
 
-/// The header's language driver for "whatever Windows uses here". GDAL writes it for Latin-1.
+// The types of field that are read.
+const CHARACTER: u8 = b'C';
+const NUMERIC: u8 = b'N';
+const FLOAT: u8 = b'F';
+const LOGICAL: u8 = b'L';
+const DATE: u8 = b'D';
+const BINARY_INTEGER: u8 = b'I';
+
+/// The header's *language driver* names a code page. This one means "whatever Windows uses here", and GDAL writes it
+/// for Latin-1.
 const ANSI_DRIVER: u8 = 0x57;
-/// The other drivers, and their code pages.
+/// The other language drivers, and their code pages.
 const DRIVERS: [(&[u8], &str); 14] = [
     (&[0x03, 0x58, 0x59], "1252"),
     (&[0x13, 0x7B], "932"),
@@ -30,137 +45,210 @@ const DRIVERS: [(&[u8], &str); 14] = [
     (&[0xCC], "1257"),
 ];
 
-struct Field<'b> {
+/// One column, as the file describes it.
+struct DbfField<'b> {
+    /// Padded, and in the table's encoding.
     written_name: &'b [u8],
-    kind: u8,
-    start: usize,
-    end: usize,
+    field_type: u8,
+    /// Where its value is in each row.
+    bytes: Range<usize>,
 }
 
-pub(super) struct Table<'b> {
+/// A file cut into its fields and rows, before any text is decoded.
+struct DbfLayout<'b> {
     rows: Vec<&'b [u8]>,
-    fields: Vec<Field<'b>>,
-    names: Vec<String>,
-    code_page: CodePage,
+    fields: Vec<DbfField<'b>>,
+    language_driver: u8,
 }
 
-impl<'b> Table<'b> {
-    /// `cpg` is the file that names its encoding, and `given` is `--encoding`, which overrules it.
-    pub(super) fn new(
-        bytes: &'b [u8],
-        given: Option<CodePage>,
-        cpg: Option<&[u8]>,
-        warn: &dyn Fn(&str),
-    ) -> io::Result<Self> {
-        let mut table = Self::parse(bytes).ok_or_else(|| io::Error::other("its .dbf file is damaged or cut short"))?;
-        table.code_page = table.encoding(given, cpg, bytes[29], warn);
-        for field in std::mem::take(&mut table.fields) {
-            let mut name = table.text(field.written_name);
-            if !b"CNFLDI".contains(&field.kind) {
-                warn(&format!("the attribute {} is a memo or binary, and is left out", Quoted(&name)));
-                continue;
-            }
-            // Names are cut to ten bytes, which can make two alike.
-            if table.names.contains(&name) {
-                name += &format!("_{}", table.names.len() + 1);
-            }
-            table.names.push(name);
-            table.fields.push(field);
-        }
-        Ok(table)
-    }
-
+impl<'b> DbfLayout<'b> {
+    /// None if the file is damaged or cut short.
     fn parse(bytes: &'b [u8]) -> Option<Self> {
-        let header: &[u8; DESCRIPTOR_BYTES] = bytes.first_chunk()?;
-        let short = |at: usize| usize::from(u16::from_le_bytes([header[at], header[at + 1]]));
-        let (count, start, width) = (short(4) | (short(6) << 16), short(8), short(10));
-        let (mut fields, mut end) = (Vec::new(), 1);
-        for descriptor in bytes.get(DESCRIPTOR_BYTES..start)?.as_chunks::<DESCRIPTOR_BYTES>().0 {
-            if descriptor[0] == b'\r' {
-                break;
-            }
-            let start = end;
-            end += usize::from(descriptor[16]);
-            fields.push(Field { written_name: &descriptor[..11], kind: descriptor[11], start, end });
+        let header: &[u8; HEADER_BYTES] = bytes.first_chunk()?;
+        let row_count = u32::from_le_bytes([header[4], header[5], header[6], header[7]]) as usize;
+        let rows_start = usize::from(u16::from_le_bytes([header[8], header[9]]));
+        let row_width = usize::from(u16::from_le_bytes([header[10], header[11]]));
+        let language_driver = header[29];
+
+        let (descriptors, _) = bytes.get(HEADER_BYTES..rows_start)?.as_chunks::<DESCRIPTOR_BYTES>();
+        let mut fields = Vec::new();
+        // The first byte of a row says whether it is deleted.
+        let mut used_width = 1;
+        for descriptor in descriptors.iter().take_while(|descriptor| descriptor[0] != END_OF_DESCRIPTORS) {
+            let width = usize::from(descriptor[16]);
+            let bytes = used_width..used_width + width;
+            fields.push(DbfField { written_name: &descriptor[..11], field_type: descriptor[11], bytes });
+            used_width += width;
         }
-        let rows = bytes.get(start..)?.get(..count.checked_mul(width)?).filter(|_| end <= width)?;
-        Some(Self { rows: rows.chunks(width).collect(), fields, names: Vec::new(), code_page: UTF_8 })
+        if used_width > row_width {
+            return None;
+        }
+        let rows = bytes.get(rows_start..)?.get(..row_count.checked_mul(row_width)?)?;
+        Some(Self { rows: rows.chunks(row_width).collect(), fields, language_driver })
     }
 
-    fn encoding(&self, given: Option<CodePage>, cpg: Option<&[u8]>, driver: u8, warn: &dyn Fn(&str)) -> CodePage {
-        let texts = self.fields.iter().filter(|field| field.kind == b'C');
-        let cells = texts.flat_map(|field| self.rows.iter().map(|row| &row[field.start..field.end]));
-        let all = cells.chain(self.fields.iter().map(|field| field.written_name));
-        let texts: Vec<&[u8]> = all.map(unpadded).filter(|text| !text.is_ascii()).collect();
-        let by_driver = || DRIVERS.iter().find(|(drivers, _)| drivers.contains(&driver)).and_then(|(_, it)| named(it));
-        let stated = given.or_else(|| named(&decode(cpg?).0)).or_else(by_driver);
-        // A text that was too long for its field may end in half a character.
-        let is_whole = |text: &&[u8]| std::str::from_utf8(text).is_ok();
-        let is_cut = |text: &&[u8]| std::str::from_utf8(text).is_err_and(|error| error.error_len().is_none());
-        let forgives = stated == Some(UTF_8) || texts.iter().any(is_whole);
-        if texts.iter().all(|text| is_whole(text) || (forgives && is_cut(text))) {
+    /// UTF-8 if the texts are valid as that; else the encoding that is stated, if they are valid in it; else a guess.
+    fn choose_encoding(&self, given: Option<CodePage>, cpg: Option<&[u8]>, warn: &dyn Fn(&str)) -> CodePage {
+        let texts = self.texts_beyond_ascii();
+        let stated = given.or_else(|| self.stated_encoding(cpg));
+        // A text that was too long for its field may end in half a character. That is forgiven if anything else speaks
+        // for UTF-8.
+        let forgives_cuts = stated == Some(UTF_8) || texts.iter().any(|text| is_utf_8(text));
+        if texts.iter().all(|text| is_utf_8(text) || (forgives_cuts && is_cut_utf_8(text))) {
             return UTF_8;
         }
         let joined = texts.join(&b' ');
-        if let Some(stated) = stated.filter(|stated| !stated.decode_without_bom_handling(&joined).1) {
-            return stated;
+        if let Some(stated) = stated {
+            let (_, has_errors) = stated.decode_without_bom_handling(&joined);
+            if !has_errors {
+                return stated;
+            }
         }
-        let guess = decode(&joined).1.and_then(Encoding::guessed).map_or(WINDOWS_1252, |guess| guess.code_page);
-        let is_ansi = driver == ANSI_DRIVER && cpg.is_none();
-        let chosen = if is_ansi { WINDOWS_1252 } else { guess };
-        if !is_ansi || guess != chosen {
+        let (_, detected) = decode(&joined);
+        let guess = detected.and_then(Encoding::guessed).map_or(WINDOWS_1252, |guess| guess.code_page);
+        let says_ansi = self.language_driver == ANSI_DRIVER && cpg.is_none();
+        let chosen = if says_ansi { WINDOWS_1252 } else { guess };
+        // There is no doubt only where the file and the guess agree.
+        if !says_ansi || guess != chosen {
             warn(&format!("its attributes are read as {}, which is a guess; --encoding names another", chosen.name()));
         }
         chosen
     }
 
-    pub(super) fn count(&self) -> usize {
+    /// The values and the names of fields from which the encoding can be told.
+    fn texts_beyond_ascii(&self) -> Vec<&'b [u8]> {
+        let text_fields = self.fields.iter().filter(|field| field.field_type == CHARACTER);
+        let values = text_fields.flat_map(|field| self.rows.iter().map(|&row| &row[field.bytes.clone()]));
+        let names = self.fields.iter().map(|field| field.written_name);
+        values.chain(names).map(unpadded).filter(|text| !text.is_ascii()).collect()
+    }
+
+    /// The encoding that the `.cpg` file names, or else the language driver.
+    fn stated_encoding(&self, cpg: Option<&[u8]>) -> Option<CodePage> {
+        if let Some((label, _)) = cpg.map(decode)
+            && let Some(code_page) = code_page_of_label(&label)
+        {
+            return Some(code_page);
+        }
+        let (_, label) = DRIVERS.iter().find(|(drivers, _)| drivers.contains(&self.language_driver))?;
+        code_page_of_label(label)
+    }
+}
+
+/// A field that becomes a property of each Feature.
+struct DbfAttribute<'b> {
+    /// The name of the field, with a number after it if an earlier field has the same.
+    name: String,
+    field: DbfField<'b>,
+}
+
+/// The attributes of a Shapefile's shapes, with a row for each shape.
+pub(super) struct DbfTable<'b> {
+    rows: Vec<&'b [u8]>,
+    attributes: Vec<DbfAttribute<'b>>,
+    code_page: CodePage,
+}
+
+impl<'b> DbfTable<'b> {
+    /// `cpg` is the file that names the table's encoding, and `given_encoding` is `--encoding`, which overrules that.
+    pub(super) fn read(
+        bytes: &'b [u8],
+        given_encoding: Option<CodePage>,
+        cpg: Option<&[u8]>,
+        warn: &dyn Fn(&str),
+    ) -> io::Result<Self> {
+        let layout =
+            DbfLayout::parse(bytes).ok_or_else(|| io::Error::other("its .dbf file is damaged or cut short"))?;
+        let code_page = layout.choose_encoding(given_encoding, cpg, warn);
+        let mut table = Self { rows: layout.rows, attributes: Vec::new(), code_page };
+        for field in layout.fields {
+            let mut name = table.text(field.written_name);
+            if !matches!(field.field_type, CHARACTER | NUMERIC | FLOAT | LOGICAL | DATE | BINARY_INTEGER) {
+                warn(&format!("the attribute {} is a memo or binary, and is left out", Quoted(&name)));
+                continue;
+            }
+            // Names are cut to ten bytes, which can make two alike.
+            if table.attributes.iter().any(|earlier| earlier.name == name) {
+                name += &format!("_{}", table.attributes.len() + 1);
+            }
+            table.attributes.push(DbfAttribute { name, field });
+        }
+        Ok(table)
+    }
+
+    /// Deleted rows count too.
+    pub(super) fn row_count(&self) -> usize {
         self.rows.len()
     }
 
-    fn text(&self, bytes: &[u8]) -> String {
-        self.code_page.decode_without_bom_handling(unpadded(bytes)).0.into_owned()
+    /// A row as the properties of a Feature. None if it is marked as deleted.
+    pub(super) fn row(&self, index: usize) -> Option<Map<String, Value>> {
+        let row = self.rows.get(index).filter(|row| row[0] != DELETED)?;
+        let properties = self.attributes.iter().map(|DbfAttribute { name, field }| {
+            (name.clone(), self.value(field.field_type, &row[field.bytes.clone()]))
+        });
+        Some(properties.collect())
     }
 
-    /// None if it is marked as deleted.
-    pub(super) fn row(&self, at: usize) -> Option<Map<String, Value>> {
-        let row = self.rows.get(at).filter(|row| row[0] != DELETED)?;
-        let values = self.fields.iter().map(|field| self.value(field.kind, &row[field.start..field.end]));
-        Some(self.names.iter().cloned().zip(values).collect())
-    }
-
-    fn value(&self, kind: u8, bytes: &[u8]) -> Value {
-        if let (b'I', Ok(bytes)) = (kind, <[u8; 4]>::try_from(bytes)) {
+    /// A value that is not of its field's type is kept as a string.
+    fn value(&self, field_type: u8, bytes: &[u8]) -> Value {
+        if let (BINARY_INTEGER, Ok(bytes)) = (field_type, <[u8; 4]>::try_from(bytes)) {
             return i32::from_le_bytes(bytes).into();
         }
         let text = self.text(bytes);
-        match (kind, text.as_str()) {
-            (_, "") | (b'L', "?") | (b'D', "00000000") => Value::Null,
-            (b'N' | b'F', _) if text.starts_with('*') => Value::Null,
-            (b'N' | b'F', number) => {
-                let fraction = || number.replace(',', ".").parse::<f64>().ok().map(Value::from);
-                number.parse::<i64>().ok().map(Value::from).or_else(fraction).unwrap_or(number.into())
-            }
-            (b'L', "T" | "t" | "Y" | "y") => true.into(),
-            (b'L', "F" | "f" | "N" | "n") => false.into(),
-            (b'D', day) if day.len() == 8 && day.bytes().all(|byte| byte.is_ascii_digit()) => {
+        match (field_type, text.as_str()) {
+            (_, "") | (LOGICAL, "?") | (DATE, "00000000") => Value::Null,
+            (NUMERIC | FLOAT, stars) if stars.starts_with('*') => Value::Null,
+            (NUMERIC | FLOAT, number) => number_value(number),
+            (LOGICAL, "T" | "t" | "Y" | "y") => true.into(),
+            (LOGICAL, "F" | "f" | "N" | "n") => false.into(),
+            (DATE, day) if day.len() == 8 && day.bytes().all(|byte| byte.is_ascii_digit()) => {
                 format!("{}-{}-{}", &day[..4], &day[4..6], &day[6..]).into()
             }
             (_, text) => text.into(),
         }
     }
+
+    fn text(&self, bytes: &[u8]) -> String {
+        let (text, _) = self.code_page.decode_without_bom_handling(unpadded(bytes));
+        text.into_owned()
+    }
 }
 
+/// An integer, or a fraction with a decimal point or comma, or else the text as it is.
+fn number_value(text: &str) -> Value {
+    if let Ok(integer) = text.parse::<i64>() {
+        integer.into()
+    } else if let Ok(fraction) = text.replace(',', ".").parse::<f64>() {
+        fraction.into()
+    } else {
+        text.into()
+    }
+}
+
+/// Texts are padded with spaces, or end at a zero byte.
 fn unpadded(bytes: &[u8]) -> &[u8] {
     bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())].trim_ascii()
 }
 
-/// As a `.cpg` file has it: `UTF-8`, `1252`, `ANSI 1251` or `88592`.
-fn named(label: &str) -> Option<CodePage> {
-    let number = label.trim().trim_start_matches(|c: char| !c.is_ascii_digit());
-    code_page(label).or_else(|| match number.strip_prefix("8859") {
-        _ if number == "65001" => Some(UTF_8),
+fn is_utf_8(text: &[u8]) -> bool {
+    std::str::from_utf8(text).is_ok()
+}
+
+/// Whether a text is UTF-8 but for its end, which is in the middle of a character.
+fn is_cut_utf_8(text: &[u8]) -> bool {
+    std::str::from_utf8(text).is_err_and(|error| error.error_len().is_none())
+}
+
+/// Reads the name of a code page as a `.cpg` file has it: `UTF-8`, `1252`, `ANSI 1251` or `88592`.
+fn code_page_of_label(label: &str) -> Option<CodePage> {
+    if let Some(named) = code_page(label) {
+        return Some(named);
+    }
+    let number = label.trim().trim_start_matches(|sign: char| !sign.is_ascii_digit());
+    match number.strip_prefix("8859") {
         Some(part) => code_page(&format!("iso-8859-{}", part.trim_start_matches(['-', '_']))),
+        None if number == "65001" => Some(UTF_8),
         None => code_page(&format!("cp{number}")),
-    })
+    }
 }
