@@ -75,7 +75,7 @@ impl MarcField {
         if text.is_empty() { None } else { Some(text) }
     }
 
-    /// The coordinates of a field 034: its box in `$d` to `$g`, or else its G-ring, which is an outline in `$s` and `$t`.
+    /// The coordinates of a field 034: its box in `$d` to `$g`, or else the outline (G-ring) in `$s` and `$t`.
     fn coded_coordinates(&self) -> Option<Written> {
         let limits = self.with_codes("defg");
         if !limits.is_empty() {

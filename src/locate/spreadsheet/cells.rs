@@ -32,7 +32,7 @@ pub(super) enum RowFault {
     NumberBecameDate { cell: String, heading: String },
 }
 
-/// A cell's text without the `="…"` or the apostrophe that keeps a spreadsheet from taking it for a number or a formula.
+/// A cell's text without the `="…"` or the apostrophe that keeps a spreadsheet from reading it as a number or formula.
 pub(super) fn unguarded(cell: &str) -> &str {
     let cell = cell.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell);
     cell.strip_prefix(['\'', '’']).unwrap_or(cell).trim()

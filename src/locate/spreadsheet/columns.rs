@@ -171,7 +171,7 @@ fn drop_stray_minutes_and_seconds(columns: &mut Vec<Column>) {
     }
 }
 
-/// Keeps the columns of a point or a box only if the whole set is there, and then only the preferred group of each role.
+/// Keeps the columns of a point or a box only if all are there, and then only the preferred group of each role.
 ///
 /// Half a point or box is some other column with a short name. Beside latitudes, x and y are often metres.
 fn only_whole_sets(mut columns: Vec<Column>) -> Vec<Column> {

@@ -1,8 +1,8 @@
 //! The rows of a spreadsheet as entries: each names a Manifest, Canvas or Range, and gives it a place.
 //!
 //! `headings` reads one heading, `columns` weighs the headings of a row together, and `table` finds the row that is
-//! the header. Below the header, `cells` finds a row's cells by their role, and `coordinates` reads their numbers as the
-//! `notation` of the table and the row says.
+//! the header. Below the header, `cells` finds a row's cells by their role, and `coordinates` reads their numbers as
+//! the `notation` of the table and the row says.
 
 mod cells;
 mod columns;

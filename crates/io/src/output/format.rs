@@ -296,7 +296,9 @@ impl Content {
         own.or_else(|| self.formats().find(|format| format.extensions().contains(&extension.as_str())))
     }
 
-    /// The format that the name of `format` means for this content. For a graph, `json` is JSON-LD and `xml` is RDF/XML.
+    /// The format that the name of `format` means for this content.
+    ///
+    /// For a graph, `json` is JSON-LD and `xml` is RDF/XML.
     pub fn format_like(self, format: Format) -> Result<Format, UnsuitedFormat> {
         self.format_named(format.name()).ok_or(UnsuitedFormat(format, self))
     }
