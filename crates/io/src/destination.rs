@@ -134,7 +134,9 @@ fn open(path: &Path) -> io::Result<(File, Option<Replacement>)> {
     Ok((file, Some(Replacement { temporary, target })))
 }
 
-/// Where symbolic links lead from `path`. Unlike [`fs::canonicalize`], this follows a link whose target does not exist yet.
+/// Where symbolic links lead from `path`.
+///
+/// Unlike [`fs::canonicalize`], this follows a link whose target does not exist yet.
 fn follow_links(path: &Path) -> PathBuf {
     let mut path = path.to_owned();
     for _ in 0..MAX_LINKS {

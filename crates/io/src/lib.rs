@@ -50,7 +50,9 @@
 //!     "type": "Manifest",
 //!     "navPlace": {
 //!         "type": "FeatureCollection",
-//!         "features": [{"type": "Feature", "properties": {}, "geometry": {"type": "Point", "coordinates": [9.9, 51.5]}}]
+//!         "features": [
+//!             {"type": "Feature", "properties": {}, "geometry": {"type": "Point", "coordinates": [9.9, 51.5]}}
+//!         ]
 //!     }
 //! }"#;
 //! std::fs::write(folder.path().join("manifest.json"), manifest)?;

@@ -136,7 +136,7 @@ fn read_directory(
 
 impl Archive {
     /// Whether these first bytes of a file are those of a zip archive.
-    pub fn starts(head: &[u8]) -> bool {
+    pub(crate) fn starts(head: &[u8]) -> bool {
         SIGNATURES.iter().any(|signature| head.starts_with(*signature))
     }
 
@@ -151,7 +151,7 @@ impl Archive {
     }
 
     /// Opens the archive at `path`. `chosen_code_page` is the user's `--encoding`, for names that are not in UTF-8.
-    pub fn open(path: &Path, chosen_code_page: Option<CodePage>) -> io::Result<Arc<Self>> {
+    pub(crate) fn open(path: &Path, chosen_code_page: Option<CodePage>) -> io::Result<Arc<Self>> {
         let file = File::open(path)?;
         let length = file.metadata()?.len();
         Ok(Self::new(path.to_owned(), Arc::new(FileReader::from(file)), length, chosen_code_page)?)
@@ -189,12 +189,12 @@ impl Archive {
     }
 
     /// The archive's files, in the order in which a walk through a folder would give them.
-    pub fn members(self: &Arc<Self>) -> impl Iterator<Item = ArchiveMember> {
+    pub(crate) fn members(self: &Arc<Self>) -> impl Iterator<Item = ArchiveMember> {
         (0..self.records.len()).map(|index| self.member(index))
     }
 
     /// The member with this name. If none is spelt exactly so, one whose name differs only in case will do.
-    pub fn named(self: &Arc<Self>, name: &str) -> Option<ArchiveMember> {
+    pub(crate) fn named(self: &Arc<Self>, name: &str) -> Option<ArchiveMember> {
         let index = match self.records.binary_search_by(|record| folder_order(&record.name, name)) {
             Ok(index) => index,
             Err(_) => *self.by_lower_case_name.get(&name.to_lowercase())?,
@@ -219,7 +219,7 @@ impl ArchiveMember {
     }
 
     /// How many bytes the archive says that the member unpacks to.
-    pub fn size(&self) -> u64 {
+    pub(crate) fn size(&self) -> u64 {
         self.record().wayfinder.uncompressed_size_hint()
     }
 
@@ -234,12 +234,12 @@ impl ArchiveMember {
     }
 
     /// Whether this is a file that the user put there: not hidden, not a link, and not one that macOS adds.
-    pub fn is_visible(&self) -> bool {
+    pub(crate) fn is_visible(&self) -> bool {
         !self.record().is_link && !self.name().split('/').any(|part| part.starts_with('.') || part == "__MACOSX")
     }
 
     /// The member's content. Its size and checksum are verified when it has been read to its end.
-    pub fn open(&self) -> io::Result<Box<dyn Read + Send>> {
+    pub(crate) fn open(&self) -> io::Result<Box<dyn Read + Send>> {
         let zip = &self.archive.zip;
         let record = self.record();
         let entry = zip.get_entry(record.wayfinder).map_err(ArchiveError::damaged)?;

@@ -45,7 +45,7 @@ impl Opener {
     }
 
     /// Opens a leaf as [`open`] does, except that a Shapefile or a GeoPackage gives GeoJSON.
-    pub fn open_documents(&self, leaf: &Input) -> io::Result<(Source, Box<dyn Read + Send>)> {
+    pub(crate) fn open_documents(&self, leaf: &Input) -> io::Result<(Source, Box<dyn Read + Send>)> {
         match leaf.path() {
             Some(path) if leaf.is_layer() => {
                 let geojson = gis::to_geojson(leaf, path, self)?;

@@ -170,7 +170,7 @@ impl Client {
     /// Opens a URL that the user named, which may hold any number of documents.
     ///
     /// Gives the URL that redirects led to, and the body as a stream.
-    pub fn open(&self, url: &str) -> io::Result<(String, Box<dyn Read + Send>)> {
+    pub(crate) fn open(&self, url: &str) -> io::Result<(String, Box<dyn Read + Send>)> {
         self.trust(url);
         let Download { head, rest } =
             self.download_anew(url, Expected::Document, self.max_bytes(u64::MAX), STREAM_HEAD_BYTES)?;
@@ -186,7 +186,7 @@ impl Client {
 
     /// Asks for a URL, and for each URL that it redirects to. None if the request's known copy is still right.
     ///
-    /// The HTTP client does not follow redirects itself, because each hop must be checked and wait its turn at its host.
+    /// The HTTP client does not follow redirects itself, since each hop must be checked, and wait for its turn.
     fn follow_redirects(&self, url: &str, request: &FetchRequest<'_>) -> Result<Option<Download>, FetchError> {
         let mut url = Url::parse(url).map_err(FetchError::NotAUrl)?;
         for hop in 0..=MAX_REDIRECTS {

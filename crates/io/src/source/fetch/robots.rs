@@ -17,7 +17,8 @@ const ROBOT_NAME: &str = "placegraph";
 /// RFC 9309 asks that at least 500 KiB be read.
 pub(super) const MAX_BYTES: u64 = 512 << 10;
 
-/// A longer `Crawl-delay` is cut to this, which is longer than anyone waits, and short enough for the clock's arithmetic.
+/// A longer `Crawl-delay` is cut to this, which is longer than anyone waits, and short enough for the clock's
+/// arithmetic.
 const MAX_DELAY_SECONDS: f32 = 1e6;
 
 /// What is known of one site.
@@ -44,7 +45,7 @@ impl Robots {
 
     /// The pause to make after a request for `url`.
     ///
-    /// `fetch` gives the site's robots.txt. It is called once for each site, and if it fails, so do all the site's URLs.
+    /// `fetch` gives the site's robots.txt. It is called once a site. If it fails, so do all the site's URLs.
     ///
     /// A `Disallow` only gets a warning: sites aim it at search engines, and publish IIIF for programs to read.
     pub(super) fn delay(

@@ -39,7 +39,7 @@ impl MergedActivities {
 
     /// Puts `news` in place of its stream's last activity for the document at `url`.
     ///
-    /// When a document is first mentioned, with or without news, its activities of earlier runs are taken from `memory`.
+    /// When a document is first mentioned, with or without news, its earlier activities are taken from `memory`.
     pub(super) fn add(&self, url: &str, news: Option<LastActivity>, memory: Option<&dyn Memory>) {
         let mut documents = self.lock();
         let activities = documents
