@@ -2,7 +2,7 @@
 
 use placegraph_geometry::coordinates::Axis;
 
-use super::headings::{ColumnRole, Ending, Heading};
+use super::headings::{ColumnRole, Heading, NameEnding};
 
 /// The columns that together make a point.
 pub(super) const POINT: [ColumnRole; 2] = [ColumnRole::Latitude, ColumnRole::Longitude];
@@ -80,10 +80,10 @@ impl Columns {
 /// may also make up a box with plainer columns, as in `west, ymin, east, ymax`. Without one, `min` means minutes.
 fn find_limits_of_box(columns: &mut [Column]) {
     let has_all_sides = BOX.into_iter().all(|side| columns.iter().any(|column| side_of(&column.heading) == Some(side)));
-    let has_maximum = columns.iter().any(|column| column.heading.ending == Some(Ending::Max));
+    let has_maximum = columns.iter().any(|column| column.heading.ending == Some(NameEnding::Max));
     for Column { heading, .. } in columns {
         let Some(side) = side_of(heading) else { continue };
-        let is_extreme = matches!(heading.ending, Some(Ending::Min | Ending::Max));
+        let is_extreme = matches!(heading.ending, Some(NameEnding::Min | NameEnding::Max));
         let is_limit = if is_extreme { has_maximum } else { has_all_sides };
         if is_limit {
             *heading = as_limit(heading, side);
@@ -95,11 +95,11 @@ fn find_limits_of_box(columns: &mut [Column]) {
 fn side_of(heading: &Heading) -> Option<ColumnRole> {
     let is_longitude = heading.role.axis() == Some(Axis::Longitude);
     let side = match heading.ending? {
-        Ending::Min if is_longitude => ColumnRole::West,
-        Ending::Max if is_longitude => ColumnRole::East,
-        Ending::Min | Ending::S => ColumnRole::South,
-        Ending::Max => ColumnRole::North,
-        Ending::Side(side) => side,
+        NameEnding::Min if is_longitude => ColumnRole::West,
+        NameEnding::Max if is_longitude => ColumnRole::East,
+        NameEnding::Min | NameEnding::S => ColumnRole::South,
+        NameEnding::Max => ColumnRole::North,
+        NameEnding::Side(side) => side,
         _ => return None,
     };
     let fits = side == heading.role || (POINT.contains(&heading.role) && side.axis() == heading.role.axis());
@@ -127,7 +127,7 @@ fn find_owners(columns: &mut [Column]) {
         if let Some(role) = role_as_part(&column.heading, &as_read) {
             // If the table has no column for the angle itself, its hemisphere holds for any coordinates.
             let has_owner =
-                as_read.iter().any(|other| other.role == named_role && other.ending != Some(Ending::Hemisphere));
+                as_read.iter().any(|other| other.role == named_role && other.ending != Some(NameEnding::Hemisphere));
             column.owner = has_owner.then_some(named_role);
             column.heading.role = role;
             column.heading.is_fallback = false;
@@ -149,13 +149,13 @@ fn find_owners(columns: &mut [Column]) {
 fn role_as_part(heading: &Heading, headings: &[Heading]) -> Option<ColumnRole> {
     let has_sibling = |ending| headings.iter().any(|other| other.role == heading.role && other.ending == ending);
     let has_degrees = has_sibling(None);
-    let has_minutes = has_sibling(Some(Ending::Min)) || has_sibling(Some(Ending::Minutes));
+    let has_minutes = has_sibling(Some(NameEnding::Min)) || has_sibling(Some(NameEnding::Minutes));
     match heading.ending? {
-        Ending::Hemisphere => Some(ColumnRole::Hemisphere),
-        Ending::Letters if has_degrees => Some(ColumnRole::Hemisphere),
-        Ending::Min | Ending::Minutes if has_degrees => Some(ColumnRole::Minutes),
-        Ending::Seconds if has_degrees => Some(ColumnRole::Seconds),
-        Ending::S if has_degrees && has_minutes => Some(ColumnRole::Seconds),
+        NameEnding::Hemisphere => Some(ColumnRole::Hemisphere),
+        NameEnding::Letters if has_degrees => Some(ColumnRole::Hemisphere),
+        NameEnding::Min | NameEnding::Minutes if has_degrees => Some(ColumnRole::Minutes),
+        NameEnding::Seconds if has_degrees => Some(ColumnRole::Seconds),
+        NameEnding::S if has_degrees && has_minutes => Some(ColumnRole::Seconds),
         _ => None,
     }
 }

@@ -112,7 +112,7 @@ const NAMES: [(ColumnRole, &str); 39] = [
 
 /// What may follow the name of a latitude, longitude or limit. Its meaning depends on the other columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Ending {
+pub(super) enum NameEnding {
     Hemisphere,
     /// `N/S` may head the letters, or the numbers themselves.
     Letters,
@@ -128,18 +128,18 @@ pub(super) enum Ending {
 }
 
 /// The spellings of each ending.
-const ENDINGS: [(Ending, &str); 11] = [
-    (Ending::Hemisphere, "ref reference hemisphere hemi hem h dir direction sign"),
-    (Ending::Letters, "ns ew nors eorw"),
-    (Ending::Min, "min minimum"),
-    (Ending::Max, "max maximum"),
-    (Ending::Minutes, "m mins minute minutes"),
-    (Ending::Seconds, "sec secs second seconds"),
-    (Ending::S, "s"),
-    (Ending::Side(ColumnRole::West), "w west"),
-    (Ending::Side(ColumnRole::South), "south"),
-    (Ending::Side(ColumnRole::East), "e east"),
-    (Ending::Side(ColumnRole::North), "n north"),
+const ENDINGS: [(NameEnding, &str); 11] = [
+    (NameEnding::Hemisphere, "ref reference hemisphere hemi hem h dir direction sign"),
+    (NameEnding::Letters, "ns ew nors eorw"),
+    (NameEnding::Min, "min minimum"),
+    (NameEnding::Max, "max maximum"),
+    (NameEnding::Minutes, "m mins minute minutes"),
+    (NameEnding::Seconds, "sec secs second seconds"),
+    (NameEnding::S, "s"),
+    (NameEnding::Side(ColumnRole::West), "w west"),
+    (NameEnding::Side(ColumnRole::South), "south"),
+    (NameEnding::Side(ColumnRole::East), "e east"),
+    (NameEnding::Side(ColumnRole::North), "n north"),
 ];
 
 /// Endings of a name that do not change its role, each with the remark that it makes.
@@ -162,7 +162,7 @@ pub(super) struct Heading {
     pub role: ColumnRole,
     /// An index into [`NAMES`]. Columns of one group say the same thing.
     pub group: usize,
-    pub ending: Option<Ending>,
+    pub ending: Option<NameEnding>,
     /// What the heading says of its numbers, such as `lon, lat` or `NAD27`.
     pub remark: String,
     /// A column such as `x_utm` is used only where no plainer columns give a place.
@@ -207,7 +207,7 @@ struct HeadingText<'h> {
     brackets: &'h str,
 }
 
-/// Where in a heading its [`Ending`] stands.
+/// Where in a heading its [`NameEnding`] stands.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum EndingPlace {
     /// As in `Latitude (S)`.
