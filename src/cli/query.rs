@@ -35,7 +35,8 @@ pub(super) struct Args {
     #[arg(long, conflicts_with = "output")]
     show: bool,
 
-    /// How to write the result [default: by the name of the output file, else table, or turtle for CONSTRUCT and DESCRIBE]
+    /// How to write the result [default: by the name of the output file, else table, or turtle for CONSTRUCT and
+    /// DESCRIBE]
     #[arg(long, ignore_case = true, value_parser = super::choices::formats(&[Content::Rows, Content::Graph]))]
     format: Option<Format>,
 
@@ -65,26 +66,36 @@ pub(super) struct Args {
     infer: bool,
 }
 
-/// The query is checked first, since `load` may take minutes.
+/// Runs the command. `load` gives the graphs and may take minutes, so the query and the output are checked first.
 pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<dyn Graphs>, Failure>) -> Result<(), Failure> {
-    let Some(argument) = args.query.as_deref().filter(|_| !args.list) else { return Ok(list()?) };
-    let (origin, text) = read(argument)?;
+    let argument = match &args.query {
+        Some(argument) if !args.list => argument,
+        _ => return Ok(list()?),
+    };
+    let source = QuerySource::read(argument)?;
     if args.show {
-        return Ok(writeln!(io::stdout(), "{}", text.trim_end())?);
+        return Ok(writeln!(io::stdout(), "{}", source.text.trim_end())?);
     }
-    let query = prepare(&text, &args.parameters).map_err(|error| format!("{origin}{error}"))?;
-    let named = args.format.map(|format| query.form().format_like(format)).transpose()?;
-    let usual = if query.form() == Content::Graph { Format::Turtle } else { Format::Table };
-    let format = args.output.format(named, query.form(), usual)?;
+    let query = prepare(&source.text, &args.parameters).map_err(|error| match source.name {
+        Some(name) => format!("{name}: {error}"),
+        None => error.to_string(),
+    })?;
+
+    let asked_format = args.format.map(|format| query.form().format_like(format)).transpose()?;
+    let usual_format = if query.form() == Content::Graph { Format::Turtle } else { Format::Table };
+    let format = args.output.format(asked_format, query.form(), usual_format)?;
     args.output.spare([Path::new(argument)])?;
     let mut output = args.output.create(format)?;
+
     let mistakes = hints::of(&query);
-    mistakes.iter().for_each(|hint| tell(format_args!("hint: {hint}")));
+    for hint in &mistakes {
+        tell(format_args!("hint: {hint}"));
+    }
     let engine = Engine::new(load()?).with_rewriting(!args.no_rewrite).with_inference(args.infer);
     if args.explain {
         return Ok(writeln!(io::stdout(), "{}", engine.explain(&query)?.trim_end())?);
     }
-    if format == Format::Csv && named.is_none() {
+    if format == Format::Csv && asked_format.is_none() {
         // `--format csv` is the W3C's, to the letter. A file that is only named .csv is meant for a spreadsheet.
         let mut exact = BufWriter::new(tempfile::tempfile()?);
         answer(&engine, &query, format, &mut exact)?;
@@ -94,54 +105,80 @@ pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<dyn Graphs>, Fa
         answer(&engine, &query, format, &mut output)?;
     }
     output.commit()?;
-    if let Some(hint) = mistakes.is_empty().then(|| hints::from_data(&query, &engine)).flatten() {
+
+    if mistakes.is_empty()
+        && let Some(hint) = hints::from_data(&query, &engine)
+    {
         tell(format_args!("hint: {hint}"));
     }
     Ok(())
 }
 
-fn answer(engine: &Engine, query: &Query, format: Format, output: &mut (impl Write + Send)) -> Result<(), Failure> {
+fn answer(engine: &Engine, query: &Query, format: Format, output: &mut (dyn Write + Send)) -> Result<(), Failure> {
     match engine.answer(query, format, &CancellationToken::new(), output) {
-        // Unwrapped, so that the caller can recognise a closed pipe.
+        // Pass on the bare `io::Error`, so that `main` can recognise a closed pipe.
         Err(AnswerError::Output(error)) => Err(error.into()),
         outcome => Ok(outcome?),
     }
 }
 
+/// Prints each built-in query's name, parameters and summary.
 fn list() -> io::Result<()> {
     let mut output = io::stdout().lock();
     for query in QUERIES.all() {
         let parameters = Signature::of(QUERIES.text(query.name).unwrap_or_default()).synopsis();
-        writeln!(output, "{}\n    {}", format!("{} {parameters}", query.name).trim_end(), query.summary)?;
+        let usage = format!("{} {parameters}", query.name);
+        writeln!(output, "{}\n    {}", usage.trim_end(), query.summary)?;
     }
     Ok(())
 }
 
+/// Parses `text`, and puts in the `given` parameters and the defaults of those that are not given.
 fn prepare(text: &str, given: &[Parameter]) -> Result<Query, Failure> {
-    let query = Query::parse(text)?;
-    Ok(Signature::of(text).complete(given)?.iter().try_fold(query, Query::bind)?)
+    let mut query = Query::parse(text)?;
+    for parameter in Signature::of(text).complete(given)? {
+        query = query.bind(&parameter)?;
+    }
+    Ok(query)
 }
 
-/// What an error about the query begins with, and its text.
-fn read(argument: &str) -> Result<(String, String), Failure> {
-    let (path, origin) = (Path::new(argument), format!("{argument}: "));
-    if let Some(text) = QUERIES.text(argument).filter(|_| !path.is_file()) {
-        return Ok((origin, text.to_owned()));
+/// The query that the argument QUERY stands for.
+struct QuerySource<'a> {
+    /// The file or built-in query to name in an error. There is none if the argument is the query's text.
+    name: Option<&'a str>,
+    text: String,
+}
+
+impl<'a> QuerySource<'a> {
+    /// A file of that name comes first, then a built-in query, and then the argument itself as SPARQL.
+    fn read(argument: &'a str) -> Result<Self, Failure> {
+        let path = Path::new(argument);
+        if let Some(text) = QUERIES.text(argument)
+            && !path.is_file()
+        {
+            return Ok(Self { name: Some(argument), text: text.to_owned() });
+        }
+        // Every query has a space, a brace or an IRI, so a mistyped file name is reported as a missing file.
+        let could_be_text = argument.contains(|c: char| c.is_whitespace() || "{<".contains(c));
+        if could_be_text && !path.exists() {
+            return Ok(Self { name: None, text: argument.to_owned() });
+        }
+        let bytes = fs::read(path).map_err(|error| unreadable_file(argument, &error))?;
+        let (text, ..) = encoding::decode(&bytes);
+        Ok(Self { name: Some(argument), text: text.into_owned() })
     }
-    // Every query has a space, a brace or an IRI, so a mistyped file name is reported as one.
-    let could_be_text = argument.contains(|c: char| c.is_whitespace() || "{<".contains(c));
-    if could_be_text && !path.exists() {
-        return Ok((String::new(), argument.to_owned()));
-    }
-    let bytes = fs::read(path).map_err(|error| {
-        let advice = match misspelt(argument, &QUERIES.names()) {
-            _ if path.is_file() => String::new(),
-            Some(name) => format!("; did you mean the built-in query `{name}`?"),
-            None => "; `query --list` shows the built-in queries".to_owned(),
-        };
-        format!("cannot read the query file {argument}: {error}{advice}")
-    })?;
-    Ok((origin, encoding::decode(&bytes).0.into_owned()))
+}
+
+/// The message for a query file that cannot be read. If there is no such file, a built-in query may have been meant.
+fn unreadable_file(argument: &str, error: &io::Error) -> String {
+    let advice = if Path::new(argument).is_file() {
+        String::new()
+    } else if let Some(name) = misspelt(argument, &QUERIES.names()) {
+        format!("; did you mean the built-in query `{name}`?")
+    } else {
+        "; `query --list` shows the built-in queries".to_owned()
+    };
+    format!("cannot read the query file {argument}: {error}{advice}")
 }
 
 #[cfg(test)]

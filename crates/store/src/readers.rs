@@ -1,5 +1,7 @@
-//! Connections for those who only ask. Each question is one read transaction, so it sees one state of the store
-//! whatever other processes commit meanwhile, and the next one sees what they have.
+//! A pool of connections that only read the store.
+//!
+//! Each query or search is one read transaction. So it sees one state of the store whatever other processes commit
+//! meanwhile, and the next query sees what they have committed.
 
 use std::cell::RefCell;
 use std::io;
@@ -14,70 +16,80 @@ use crate::database::{self, Sql};
 use crate::graph::TermCache;
 use crate::{Store, StoreError};
 
-/// In KiB. It fills only as pages are read.
-const PAGE_CACHE: i64 = 24 << 10;
+/// The size of each connection's page cache. It fills only as pages are read.
+const PAGE_CACHE_KIB: i64 = 24 << 10;
 
+/// Read-only access to a store, for any number of threads. It opens connections as they are needed, and reuses them.
 pub struct Readers {
     folder: PathBuf,
-    idle: Mutex<Vec<Session>>,
+    idle: Mutex<Vec<PooledConnection>>,
+    /// Keeps the folder from being deleted, if the store is a temporary copy.
     _copy: Option<Arc<TempDir>>,
 }
 
-pub(crate) struct Session {
+/// A connection, with what it keeps from one transaction to the next.
+pub(crate) struct PooledConnection {
     db: Connection,
-    /// Tells the file from another that is put in its place.
+    /// The identity of the database file, which tells it from another that is put in its place. It is `None` if the
+    /// connection must not be used again.
     file: Option<u64>,
     pub terms: RefCell<TermCache>,
 }
 
-/// A read transaction.
-pub(crate) struct Reader<'a> {
+/// A read transaction. Dropping it ends the transaction, and returns the connection to the pool.
+pub(crate) struct ReadTransaction<'a> {
     readers: &'a Readers,
-    session: Option<Session>,
+    /// This is `None` only while the transaction is being dropped.
+    connection: Option<PooledConnection>,
 }
 
 impl Store {
+    /// Read-only access to this store, which may outlive this value.
     pub fn readers(&self) -> Readers {
         Readers { folder: self.folder.clone(), idle: Mutex::default(), _copy: self.copy.clone() }
     }
 }
 
 impl Readers {
-    pub(crate) fn begin(&self) -> io::Result<Reader<'_>> {
-        let begin = || -> Result<_, StoreError> {
-            let file = database::file_identity(&self.folder).ok_or(StoreError::Absent)?;
-            let mut idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-            idle.retain(|session| session.file == Some(file));
-            let session = match idle.pop() {
-                Some(session) => session,
-                None => {
-                    let db = database::connect(&self.folder)?;
-                    db.pragma_update(None, "cache_size", -PAGE_CACHE)?;
-                    // One that was opened as unchanging would never see a later load, so it is not used twice.
-                    let file = (db.value::<String>("PRAGMA journal_mode", [])? == "wal").then_some(file);
-                    Session { db, file, terms: RefCell::default() }
-                }
-            };
-            drop(idle);
-            session.db.run("BEGIN", [])?;
-            database::check_header_fields(database::APPLICATION, session.db.value("PRAGMA user_version", [])?)?;
-            Ok(Reader { readers: self, session: Some(session) })
-        };
-        begin().map_err(|error| {
-            io::Error::new(io::ErrorKind::InvalidData, format!("the store {}: {error}", self.folder.display()))
-        })
+    /// Begins a read transaction. The message of an error names the store's folder.
+    pub(crate) fn begin(&self) -> io::Result<ReadTransaction<'_>> {
+        self.try_begin().map_err(|error| io::Error::other(format!("the store {}: {error}", self.folder.display())))
+    }
+
+    fn try_begin(&self) -> Result<ReadTransaction<'_>, StoreError> {
+        let connection = self.take_connection()?;
+        connection.db.run("BEGIN", [])?;
+        database::check_header_fields(database::APPLICATION, connection.db.value("PRAGMA user_version", [])?)?;
+        Ok(ReadTransaction { readers: self, connection: Some(connection) })
+    }
+
+    /// An idle connection to the file that is in the store's folder now, or else a new connection.
+    fn take_connection(&self) -> Result<PooledConnection, StoreError> {
+        let file = database::file_identity(&self.folder).ok_or(StoreError::Absent)?;
+        let mut idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        idle.retain(|connection| connection.file == Some(file));
+        if let Some(connection) = idle.pop() {
+            return Ok(connection);
+        }
+        let db = database::connect(&self.folder)?;
+        // SQLite takes a negative size as KiB, and a positive one as pages.
+        db.pragma_update(None, "cache_size", -PAGE_CACHE_KIB)?;
+        // A connection without the write-ahead log has opened the file as unchanging. It would never see a later load,
+        // so it is not used twice.
+        let sees_later_loads = db.value::<String>("PRAGMA journal_mode", [])? == "wal";
+        Ok(PooledConnection { db, file: sees_later_loads.then_some(file), terms: RefCell::default() })
     }
 }
 
-impl Deref for Reader<'_> {
-    type Target = Session;
+impl Deref for ReadTransaction<'_> {
+    type Target = PooledConnection;
 
-    fn deref(&self) -> &Session {
-        self.session.as_ref().expect("it is taken only when the reader is dropped")
+    fn deref(&self) -> &PooledConnection {
+        self.connection.as_ref().expect("it is taken only when the reader is dropped")
     }
 }
 
-impl Deref for Session {
+impl Deref for PooledConnection {
     type Target = Connection;
 
     fn deref(&self) -> &Connection {
@@ -85,9 +97,13 @@ impl Deref for Session {
     }
 }
 
-impl Drop for Reader<'_> {
+impl Drop for ReadTransaction<'_> {
     fn drop(&mut self) {
-        let ended = self.session.take().filter(|session| session.db.run("ROLLBACK", []).is_ok());
-        self.readers.idle.lock().unwrap_or_else(PoisonError::into_inner).extend(ended);
+        // A connection whose transaction cannot be ended is closed, and not reused.
+        if let Some(connection) = self.connection.take()
+            && connection.db.run("ROLLBACK", []).is_ok()
+        {
+            self.readers.idle.lock().unwrap_or_else(PoisonError::into_inner).push(connection);
+        }
     }
 }

@@ -5,48 +5,59 @@ use std::sync::Arc;
 
 use oxigraph::model::{NamedNodeRef, Term};
 
-use super::{Graphs, Node, Snapshot};
+use super::{Graphs, Node, Snapshot, term_of};
 
-/// It reads one snapshot, so a failure to read unwinds, as [`stop`](super::stop) does.
-pub struct Lookup<'g>(Box<dyn Snapshot + 'g>);
+/// Reads the triples of one snapshot directly. Properties are given as IRIs.
+///
+/// As with any [`Snapshot`], a failure to read unwinds the stack by [`stop`](crate::stop::stop).
+pub struct Lookup<'g> {
+    snapshot: Box<dyn Snapshot + 'g>,
+}
 
 impl<'g> Lookup<'g> {
+    /// Takes a snapshot of `graphs`.
     pub fn new(graphs: &'g dyn Graphs) -> io::Result<Self> {
-        graphs.snapshot().map(Self)
+        Ok(Self { snapshot: graphs.snapshot()? })
     }
 
+    /// The node for an IRI, whether or not the graphs mention it.
     pub fn node(&self, iri: &str) -> Node {
-        self.0.node(NamedNodeRef::new_unchecked(iri).into())
+        self.snapshot.node(NamedNodeRef::new_unchecked(iri).into())
     }
 
+    /// The term that `node` stands for.
     pub fn term(&self, node: &Node) -> Arc<Term> {
-        match node {
-            Node::Number(number) => self.0.term(*number),
-            Node::Term(term) => term.clone(),
+        term_of(&*self.snapshot, node)
+    }
+
+    /// The IRI that `node` stands for, unless it is a blank node or a literal.
+    pub fn iri(&self, node: &Node) -> Option<String> {
+        match &*self.term(node) {
+            Term::NamedNode(iri) => Some(iri.as_str().to_owned()),
+            _ => None,
         }
     }
 
-    pub fn iri(&self, node: &Node) -> Option<String> {
-        if let Term::NamedNode(iri) = &*self.term(node) { Some(iri.as_str().to_owned()) } else { None }
-    }
-
-    /// Each value with the graph that states it: in one graph, or in all.
+    /// Each value of a subject's property, with the name of the graph that states it. Only `graph` is searched if it is
+    /// given, and otherwise every graph.
     pub fn objects(&self, subject: &Node, property: &str, graph: Option<&Node>) -> Vec<(Node, Option<Node>)> {
-        let quads = self.0.quads([Some(subject), Some(&self.node(property)), None], graph);
+        let quads = self.snapshot.quads([Some(subject), Some(&self.node(property)), None], graph);
         quads.map(|quad| (quad.object, quad.graph_name.or(graph.cloned()))).collect()
     }
 
-    /// In all graphs.
+    /// The subject of each triple, in any graph, that has `property` and, if it is given, `object`.
     pub fn subjects(&self, property: &str, object: Option<&Node>) -> impl Iterator<Item = Node> + use<'_, 'g> {
-        self.0.triples([None, Some(&self.node(property)), object]).map(|quad| quad.subject)
+        self.snapshot.triples([None, Some(&self.node(property)), object]).map(|quad| quad.subject)
     }
 
+    /// Whether any graph says anything about `node`.
     pub fn is_subject(&self, node: &Node) -> bool {
-        self.0.triples([Some(node), None, None]).next().is_some()
+        self.snapshot.triples([Some(node), None, None]).next().is_some()
     }
 
-    /// Subjects and objects, in all graphs.
+    /// The subject and object of each triple, in any graph, that has `property`.
     pub fn pairs(&self, property: &str) -> Vec<(Node, Node)> {
-        self.0.triples([None, Some(&self.node(property)), None]).map(|quad| (quad.subject, quad.object)).collect()
+        let triples = self.snapshot.triples([None, Some(&self.node(property)), None]);
+        triples.map(|quad| (quad.subject, quad.object)).collect()
     }
 }

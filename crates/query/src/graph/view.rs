@@ -3,7 +3,6 @@
 //! Oxigraph's own union yields a triple once for each graph that holds it, so a Manifest that two
 //! Collections also describe would be three rows, and nine after a join.
 
-use std::io::ErrorKind;
 use std::sync::Arc;
 
 use geo::Rect;
@@ -11,29 +10,50 @@ use oxigraph::model::{NamedNode, Term};
 use rustc_hash::FxHashSet;
 use spareval::{CancellationToken, ExpressionTerm};
 
-use super::{Node, Pattern, Quad, Quads, Snapshot, distinct, stop};
+use super::{
+    AdjacentCopies, Node, Pattern, Quad, Quads, Snapshot, borrowed_pattern, distinct_triples, owned_pattern, term_of,
+};
+use crate::stop::{StopReason, stop};
 
-/// How many values of a property some chosen graphs must have before the index is asked about them.
+/// When only some graphs are wanted, and they have no more values of a property than this, the index is not asked.
 const PLACES_WORTH_SEARCHING: usize = 16;
 
 /// Which named graphs are merged to make the default graph.
-pub enum DefaultGraph {
-    /// Every document.
+pub(crate) enum DefaultGraph {
+    /// The graph of every document.
     All,
-    /// Those that a query names with `FROM`.
+    /// The graphs that a query names with `FROM`.
     Only(Vec<NamedNode>),
 }
 
-/// One query's unchanging view of the graphs. Its scans stop the query once that is cancelled.
-pub struct View<'a> {
+/// Where a pattern is matched.
+#[derive(Clone, Copy)]
+pub(crate) enum GraphChoice<'a> {
+    /// In the default graph. Each triple comes once, without a graph's name.
+    Default,
+    /// In the graph of this name.
+    Named(&'a Node),
+    /// In each named graph, as for `GRAPH ?g`.
+    EachNamed,
+}
+
+impl<'a> GraphChoice<'a> {
+    /// The graph of this name, or the default graph if there is no name.
+    pub(crate) fn one(name: Option<&'a Node>) -> Self {
+        name.map_or(Self::Default, Self::Named)
+    }
+}
+
+/// One query's unchanging view of the graphs. Its scans stop the query once the query is cancelled.
+pub(crate) struct View<'a> {
     pub snapshot: &'a dyn Snapshot,
-    /// None for all.
+    /// The names of the graphs that make up the default graph, or `None` if all graphs do.
     merged: Option<FxHashSet<Node>>,
     pub cancellation: &'a CancellationToken,
 }
 
 impl<'a> View<'a> {
-    pub fn new(snapshot: &'a dyn Snapshot, default: DefaultGraph, cancellation: &'a CancellationToken) -> Self {
+    pub(crate) fn new(snapshot: &'a dyn Snapshot, default: DefaultGraph, cancellation: &'a CancellationToken) -> Self {
         let merged = match default {
             DefaultGraph::All => None,
             DefaultGraph::Only(names) => Some(names.into_iter().map(|name| snapshot.node(name.into())).collect()),
@@ -41,64 +61,80 @@ impl<'a> View<'a> {
         Self { snapshot, merged, cancellation }
     }
 
-    /// Oxigraph keeps `9.938E0` as `9.938`; a query's terms must be spelt the same to join.
-    pub fn node(&self, term: impl Into<Term>) -> Node {
+    /// The node for a term of a query. Oxigraph keeps `9.938E0` as `9.938`, so the term is first put in that normal
+    /// form, or it would not join.
+    pub(crate) fn node(&self, term: impl Into<Term>) -> Node {
         self.snapshot.node(ExpressionTerm::from(term.into()).into())
     }
 
-    pub fn term(&self, node: &Node) -> Arc<Term> {
-        match node {
-            Node::Term(term) => term.clone(),
-            Node::Number(number) => self.snapshot.term(*number),
-        }
+    /// The term that `node` stands for.
+    pub(crate) fn term(&self, node: &Node) -> Arc<Term> {
+        term_of(self.snapshot, node)
     }
 
-    /// The matches in one named graph, in the default graph (`Some(None)`), or in each named graph (`None`).
-    pub fn quads(&self, pattern: Pattern<'_>, graph: Option<Option<&Node>>) -> Quads<'_> {
+    /// The matches of `pattern` in the chosen graph or graphs.
+    pub(crate) fn quads(&self, pattern: Pattern<'_>, graph: GraphChoice<'_>) -> Quads<'_> {
         self.until_cancelled(match (graph, &self.merged) {
-            (Some(None), None) => self.snapshot.triples(pattern),
-            (Some(None), Some(merged)) => {
-                let known = pattern.map(Option::<&Node>::cloned);
-                let scan = move |graph| self.snapshot.quads(known.each_ref().map(Option::as_ref), Some(graph));
-                distinct(Box::new(merged.iter().flat_map(scan)), |triple| {
-                    self.snapshot.quads(triple, None).filter_map(|quad| quad.graph_name).find(|g| merged.contains(g))
-                })
-            }
-            (named, _) => self.snapshot.quads(pattern, named.flatten()),
+            (GraphChoice::Default, None) => self.snapshot.triples(pattern),
+            (GraphChoice::Default, Some(merged)) => self.merged_triples(pattern, merged),
+            (GraphChoice::Named(name), _) => self.snapshot.quads(pattern, Some(name)),
+            (GraphChoice::EachNamed, _) => self.snapshot.quads(pattern, None),
+        })
+    }
+
+    /// The matches of `pattern` in the union of the graphs that are `merged`, once each.
+    fn merged_triples<'s>(&'s self, pattern: Pattern<'_>, merged: &'s FxHashSet<Node>) -> Quads<'s> {
+        let pattern = owned_pattern(pattern);
+        let quads = merged.iter().flat_map(move |graph| self.snapshot.quads(borrowed_pattern(&pattern), Some(graph)));
+        distinct_triples(Box::new(quads), |triple| {
+            self.snapshot.quads(triple, None).filter_map(|quad| quad.graph_name).find(|graph| merged.contains(graph))
         })
     }
 
     /// Of the [`Self::quads`] with `predicate`, those whose object's bounds meet any of `boxes`, and perhaps others.
-    /// It need give no more than `limit`.
-    pub fn located(&self, predicate: &Node, boxes: &[Rect], graph: Option<Option<&Node>>, limit: usize) -> Quads<'_> {
-        let (named, is_default) = (graph.flatten().cloned(), graph == Some(None));
-        let merged = self.merged.as_ref().filter(|_| is_default);
-        let is_chosen = named.is_some() || merged.is_some();
-        // One document seldom has many places, though the area may.
-        let all = || self.quads([None, Some(predicate), None], graph);
-        if is_chosen && all().nth(PLACES_WORTH_SEARCHING).is_none() {
-            return all();
+    /// The scan may end after `limit` quads.
+    pub(crate) fn located(&self, predicate: &Node, boxes: &[Rect], graph: GraphChoice<'_>, limit: usize) -> Quads<'_> {
+        match (graph, &self.merged) {
+            (GraphChoice::EachNamed, _) => self.search_index(predicate, boxes, limit, |_| true),
+            (GraphChoice::Default, None) => first_copies(self.search_index(predicate, boxes, limit, |_| true)),
+            // One document seldom has many places, though the area may.
+            _ if self.quads([None, Some(predicate), None], graph).nth(PLACES_WORTH_SEARCHING).is_none() => {
+                self.quads([None, Some(predicate), None], graph)
+            }
+            // These two searches have no limit, since the first quads that the index finds may be in other graphs.
+            (GraphChoice::Named(name), _) => {
+                let name = name.clone();
+                self.search_index(predicate, boxes, usize::MAX, move |graph| *graph == name)
+            }
+            (GraphChoice::Default, Some(merged)) => {
+                first_copies(self.search_index(predicate, boxes, usize::MAX, |graph| merged.contains(graph)))
+            }
         }
-        let quads = self.snapshot.located(predicate, boxes, if is_chosen { usize::MAX } else { limit });
-        let quads = self.until_cancelled(quads).filter(move |quad| {
-            let is_merged = |graph: &Node| merged.is_none_or(|merged| merged.contains(graph));
-            (named.is_none() || named == quad.graph_name) && quad.graph_name.as_ref().is_some_and(is_merged)
-        });
-        if !is_default {
-            return Box::new(quads);
-        }
-        let mut last = None;
-        Box::new(quads.filter_map(move |quad| {
-            let triple = Some((quad.subject.clone(), quad.object.clone()));
-            (std::mem::replace(&mut last, triple) != last).then_some(Quad { graph_name: None, ..quad })
-        }))
+    }
+
+    /// What [`Snapshot::located`] finds in the graphs that are wanted.
+    fn search_index<'s>(
+        &'s self,
+        predicate: &Node,
+        boxes: &[Rect],
+        limit: usize,
+        is_wanted_graph: impl Fn(&Node) -> bool + 's,
+    ) -> Quads<'s> {
+        let quads = self.until_cancelled(self.snapshot.located(predicate, boxes, limit));
+        Box::new(quads.filter(move |quad| quad.graph_name.as_ref().is_some_and(&is_wanted_graph)))
     }
 
     fn until_cancelled<'s>(&'s self, quads: Quads<'s>) -> Quads<'s> {
         Box::new(quads.inspect(|_| {
             if self.cancellation.is_cancelled() {
-                stop(ErrorKind::Interrupted, "it was cancelled");
+                stop(StopReason::Cancelled);
             }
         }))
     }
+}
+
+/// Makes a search of the index into triples of the default graph: one copy of each, without its graph's name.
+fn first_copies(quads: Quads<'_>) -> Quads<'_> {
+    let mut copies = AdjacentCopies::default();
+    Box::new(quads.filter(move |quad| copies.is_first(quad)).map(|quad| Quad { graph_name: None, ..quad }))
 }

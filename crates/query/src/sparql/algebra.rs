@@ -1,34 +1,46 @@
 //! One walk over the SPARQL algebra, shared by every check and rewrite.
 
+use oxigraph::model::NamedNodeRef;
+use placegraph_jsonld::vocab;
 use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
 
-/// A node of a query's algebra.
-pub(super) enum Part<'a> {
+/// A node of a query's algebra, which is the tree of patterns and expressions that the query is parsed into.
+///
+/// The references are mutable so that the same walk serves those who rewrite the tree and those who only read it.
+pub(super) enum QueryPart<'a> {
     Pattern(&'a mut GraphPattern),
     Expression(&'a mut Expression),
 }
 
+/// An IRI as one would write it in a query: with a predeclared prefix if one fits, or else in angle brackets.
+pub(super) fn short_name(iri: NamedNodeRef<'_>) -> String {
+    vocab::prefixed_name(iri).unwrap_or_else(|| iri.to_string())
+}
+
+/// The whole of a query's `WHERE` clause, with its solution modifiers.
 pub(super) fn root_pattern(query: &mut spargebra::Query) -> &mut GraphPattern {
     use spargebra::Query::{Ask, Construct, Describe, Select};
     let (Select { pattern, .. } | Construct { pattern, .. } | Describe { pattern, .. } | Ask { pattern, .. }) = query;
     pattern
 }
 
-impl<'a> Part<'a> {
-    /// The whole of a query's `WHERE` clause, with its solution modifiers.
+impl<'a> QueryPart<'a> {
+    /// The [`root_pattern`] of `query`.
     pub(super) fn root(query: &'a mut spargebra::Query) -> Self {
         Self::Pattern(root_pattern(query))
     }
 
-    pub(super) fn reborrow(&mut self) -> Part<'_> {
+    /// The same part for a shorter time, so that it can be passed on and then used again.
+    pub(super) fn reborrow(&mut self) -> QueryPart<'_> {
         match self {
-            Self::Pattern(pattern) => Part::Pattern(pattern),
-            Self::Expression(expression) => Part::Expression(expression),
+            Self::Pattern(pattern) => QueryPart::Pattern(pattern),
+            Self::Expression(expression) => QueryPart::Expression(expression),
         }
     }
 
-    /// Visits this part and all within it, outermost first. What is inside a `SERVICE` is another endpoint's affair.
-    pub(super) fn visit(self, mut visit: impl FnMut(Part<'_>)) {
+    /// Visits this part and all within it, outermost first. It does not enter a `SERVICE`, whose pattern is for
+    /// another endpoint to evaluate.
+    pub(super) fn visit(self, mut visit: impl FnMut(QueryPart<'_>)) {
         let mut pending = vec![self];
         while let Some(mut part) = pending.pop() {
             visit(part.reborrow());
@@ -39,13 +51,13 @@ impl<'a> Part<'a> {
     }
 
     /// Whether any part that [`Self::visit`] reaches passes `test`.
-    pub(super) fn any(self, test: impl Fn(Part<'_>) -> bool) -> bool {
+    pub(super) fn any(self, test: impl Fn(QueryPart<'_>) -> bool) -> bool {
         let mut found = false;
         self.visit(|part| found = found || test(part));
         found
     }
 
-    /// The parts directly inside this one.
+    /// The parts directly inside this one, even if this is a `SERVICE`.
     pub(super) fn children(self) -> Vec<Self> {
         match self {
             Self::Pattern(pattern) => Self::in_pattern(pattern),

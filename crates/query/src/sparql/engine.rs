@@ -1,28 +1,34 @@
-//! Answering queries.
+//! Answering queries: taking a snapshot of the graphs, planning, evaluating, and writing the result.
 
 use std::io::Write;
 use std::sync::Arc;
 
 use placegraph_geometry::ShapeCache;
 use placegraph_io::output::{Content, Format};
-use spareval::{CancellationToken, QueryEvaluationError, QueryEvaluator, QueryResults};
+use spareval::{CancellationToken, QueryEvaluationError, QueryEvaluator, QueryResults, QuerySolution};
+use spargebra::algebra::GraphPattern;
 
 use super::algebra::root_pattern;
-use super::plan::{self, Dataset, Explanation};
-use super::{AnswerError, Query, functions, guard, limits, results};
+use super::guard::RowUse;
+use super::plan::{self, Explanation, PlanDataset, RowsWanted};
+use super::{AnswerError, Query, functions, guard, results, stack};
 use crate::graph::{DefaultGraph, Graphs, Inferred, Snapshot, View};
+use crate::stop::{StopReason, stop};
 
-/// Graphs, and what is kept between queries on them.
+/// Answers queries on some graphs, and keeps their parsed geometries from one query to the next.
 pub struct Engine {
     graphs: Arc<dyn Graphs>,
     shapes: Arc<ShapeCache>,
+    /// See [`Self::with_rewriting`].
     rewrites: bool,
+    /// See [`Self::with_inference`].
     infers: bool,
-    /// False only to get answers against which to check the planner.
+    /// Whether the planner and the spatial index are used. See [`Self::without_index`].
     plans: bool,
 }
 
 impl Engine {
+    /// An engine that uses the spatial index and rewrites relations, and does not infer.
     pub fn new(graphs: Arc<dyn Graphs>) -> Self {
         Self { graphs, shapes: Arc::new(ShapeCache::new()), rewrites: true, infers: false, plans: true }
     }
@@ -32,16 +38,17 @@ impl Engine {
         Self { plans: false, ..self }
     }
 
-    /// Whether a pattern such as `?a geo:sfWithin ?b` is also answered from the geometries.
+    /// Sets whether a pattern such as `?a geo:sfWithin ?b` is also answered from the geometries.
     pub fn with_rewriting(self, rewrites: bool) -> Self {
         Self { rewrites, ..self }
     }
 
-    /// Whether patterns also match what follows from subclasses, subproperties, domains and ranges.
+    /// Sets whether patterns also match what follows from subclasses, subproperties, domains and ranges.
     pub fn with_inference(self, infers: bool) -> Self {
         Self { infers, ..self }
     }
 
+    /// Whether inference was turned on by [`Self::with_inference`].
     pub fn infers(&self) -> bool {
         self.infers
     }
@@ -53,8 +60,8 @@ impl Engine {
 
     /// Says in lines of text where the query uses the spatial index, and where it scans and why.
     pub fn explain(&self, query: &Query) -> Result<String, AnswerError> {
-        let explain = || self.planned(query, &CancellationToken::new(), |_, _, explanation| explanation.to_string());
-        limits::on_deep_stack(explain).map_err(AnswerError::Thread)
+        let explain = || self.with_plan(query, &CancellationToken::new(), |_, _, explanation| explanation.to_string());
+        stack::on_deep_stack(explain).map_err(AnswerError::Stopped)
     }
 
     /// Evaluates `query` and writes its result to `output`, row by row where the format allows.
@@ -67,70 +74,88 @@ impl Engine {
         cancellation: &CancellationToken,
         output: &mut (dyn Write + Send),
     ) -> Result<(), AnswerError> {
-        let outcome = limits::on_deep_stack(|| {
-            self.planned(query, cancellation, |run, algebra, _| {
-                results::write(run.evaluate(algebra, format == Format::Table)?, format, output)
+        // A table needs all its rows before it can align its columns.
+        let row_use = if format == Format::Table { RowUse::Kept } else { RowUse::Streamed };
+        let outcome = stack::on_deep_stack(|| {
+            self.with_plan(query, cancellation, |evaluation, algebra, _| {
+                results::write(evaluation.run(algebra, row_use)?, format, output)
             })
         });
         // A filter swallows errors, so a cancelled query can seem to have ended normally.
         if cancellation.is_cancelled() {
             return Err(AnswerError::Cancelled);
         }
-        outcome.map_err(AnswerError::Thread)?
+        outcome.map_err(AnswerError::Stopped)?
     }
 
-    /// Plans `query`, and hands `then` the means to evaluate it.
-    fn planned<T>(
+    /// Plans `query` on a new snapshot, and calls `use_plan` with the planned algebra and the means to evaluate it.
+    fn with_plan<T>(
         &self,
         query: &Query,
         cancellation: &CancellationToken,
-        then: impl FnOnce(Run<'_>, spargebra::Query, Explanation) -> T,
+        use_plan: impl FnOnce(&Evaluation<'_>, spargebra::Query, Explanation) -> T,
     ) -> T {
-        let default =
-            query.algebra().dataset().map_or(DefaultGraph::All, |from| DefaultGraph::Only(from.default.clone()));
-        let snapshot = self.graphs.snapshot().unwrap_or_else(|error| crate::graph::stop(error.kind(), error));
-        let check = guard::check(query, cancellation);
-        let inferred = self.infers.then(|| Inferred::new(&*snapshot, &check));
-        let snapshot = inferred.as_ref().map_or(&*snapshot, |inferred| inferred as &dyn Snapshot);
-        let view = View::new(snapshot, default, cancellation);
-        let dataset = Dataset { view: &view, shapes: &self.shapes, indexed: self.plans };
-        let evaluator = plan::with_area_function(functions::evaluator(&self.shapes, cancellation), &self.shapes);
-        let held = inferred.as_ref().map_or(0, Inferred::bytes);
-        let run = Run { query, dataset, evaluator: &evaluator, cancellation, held };
+        let default_graph = match query.algebra().dataset() {
+            Some(from) => DefaultGraph::Only(from.default.clone()),
+            None => DefaultGraph::All,
+        };
+        let stated = self.graphs.snapshot().unwrap_or_else(|error| stop(StopReason::UnopenedStore(error)));
+        let check_budget = guard::budget_check(query, cancellation);
+        let inferred = self.infers.then(|| Inferred::new(&*stated, &check_budget));
+        let snapshot: &dyn Snapshot = match &inferred {
+            Some(inferred) => inferred,
+            None => &*stated,
+        };
+        let view = View::new(snapshot, default_graph, cancellation);
+        let evaluation = Evaluation {
+            query,
+            dataset: PlanDataset { view: &view, shapes: &self.shapes, uses_index: self.plans },
+            evaluator: plan::with_area_function(functions::evaluator(&self.shapes, cancellation), &self.shapes),
+            cancellation,
+            held_bytes: inferred.as_ref().map_or(0, Inferred::bytes),
+        };
         let mut algebra = query.algebra().clone();
-        let pattern = root_pattern(&mut algebra);
+        let explanation = self.plan(root_pattern(&mut algebra), &evaluation);
+        use_plan(&evaluation, algebra, explanation)
+    }
+
+    /// Rewrites and reorders `pattern` in place, as far as this engine is set to.
+    fn plan(&self, pattern: &mut GraphPattern, evaluation: &Evaluation<'_>) -> Explanation {
         if self.rewrites {
             plan::rewrite(pattern);
         }
-        let trial = |pattern| {
-            let select =
-                spargebra::Query::Select { dataset: None, pattern, base_iri: query.algebra().base_iri().cloned() };
-            match run.evaluate(select, true).ok()? {
-                QueryResults::Solutions(rows) => rows.collect::<Result<_, _>>().ok(),
-                _ => None,
-            }
-        };
-        let ask = query.form() == Content::Boolean;
-        let explanation = if self.plans { plan::plan(pattern, ask, dataset, &trial) } else { Explanation::default() };
-        then(run, algebra, explanation)
+        if !self.plans {
+            return Explanation::default();
+        }
+        let wanted = if evaluation.query.form() == Content::Boolean { RowsWanted::FirstFew } else { RowsWanted::All };
+        plan::plan(pattern, wanted, evaluation.dataset, &|pattern| evaluation.trial(pattern))
     }
 }
 
 /// What a query shares with the trials that its planning makes, so that all see the same data.
-#[derive(Clone, Copy)]
-struct Run<'a> {
+struct Evaluation<'a> {
     query: &'a Query,
-    dataset: Dataset<'a>,
-    evaluator: &'a QueryEvaluator,
+    dataset: PlanDataset<'a>,
+    evaluator: QueryEvaluator,
     cancellation: &'a CancellationToken,
-    /// The bytes that the query holds before it is evaluated.
-    held: usize,
+    /// The memory that the query holds before it is evaluated.
+    held_bytes: usize,
 }
 
-impl<'a> Run<'a> {
-    fn evaluate(self, algebra: spargebra::Query, keeps_rows: bool) -> Result<QueryResults<'a>, QueryEvaluationError> {
-        let Self { query, dataset, evaluator, cancellation, held } = self;
-        guard::evaluate(evaluator.clone(), algebra, query, dataset, cancellation, held, keeps_rows)
+impl<'a> Evaluation<'a> {
+    fn run(&self, algebra: spargebra::Query, row_use: RowUse) -> Result<QueryResults<'a>, QueryEvaluationError> {
+        let Self { query, dataset, evaluator, cancellation, held_bytes } = self;
+        guard::evaluate(evaluator.clone(), algebra, query, *dataset, cancellation, *held_bytes, row_use)
+    }
+
+    /// All the rows of a pattern that the planner wants to try, or `None` if its evaluation fails.
+    fn trial(&self, pattern: GraphPattern) -> Option<Vec<QuerySolution>> {
+        let base_iri = self.query.algebra().base_iri().cloned();
+        let select = spargebra::Query::Select { dataset: None, pattern, base_iri };
+        match self.run(select, RowUse::Kept).ok()? {
+            QueryResults::Solutions(rows) => rows.collect::<Result<_, _>>().ok(),
+            _ => None,
+        }
     }
 }
 

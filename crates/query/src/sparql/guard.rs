@@ -2,7 +2,8 @@
 //!
 //! The evaluator looks at its cancellation token only when it reads a quad, and joins, sorts and groups read on past an
 //! error. But it can hardly make a row without copying a term. So its terms are of a type of ours that counts its
-//! copies against a [`Budget`], and unwinds the query's stack when that is spent. The plan is left as it is.
+//! copies against a [`Budget`], and [stops](crate::stop) the query when the budget is spent.
+//! The order of joins is left as it is.
 
 mod budget;
 mod construct;
@@ -15,50 +16,61 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use budget::Budget;
-use dataset::Metered;
+use dataset::MeteredDataset;
 use oxigraph::model::GraphName;
-pub(super) use service::Hosts;
+use rows::RowSize;
+pub(super) use service::AllowedHosts;
+use service::ServiceClient;
 use spareval::{
     CancellationToken, QueryEvaluationError, QueryEvaluator, QueryResults, QuerySolution, QuerySolutionIter,
     QueryableDataset,
 };
 
 use super::Query;
-use super::algebra::Part;
+use super::algebra::QueryPart;
 use crate::graph::Node;
 
-/// For work outside the evaluator: a function that stops `query` if it was cancelled, or may not hold so many bytes.
-pub(super) fn check(query: &Query, cancellation: &CancellationToken) -> impl Fn(usize) + use<> {
-    let budget = Budget::new(cancellation.clone(), query.allowed().memory, rows::Size { width: 0, group_bytes: 0 });
+/// What the caller does with the rows of a result.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum RowUse {
+    /// Each row is dropped before the next is read.
+    Streamed,
+    /// Every row is held until the end, so each is charged to the budget.
+    Kept,
+}
+
+/// A check for work outside the evaluator. The function that is returned stops `query` if the query was cancelled, or
+/// may not hold the number of bytes that the function is given.
+pub(super) fn budget_check(query: &Query, cancellation: &CancellationToken) -> impl Fn(usize) + use<> {
+    let budget = Budget::new(cancellation.clone(), query.allowed().memory, RowSize::default());
     move |bytes| budget.check(bytes)
 }
 
-/// Evaluates `algebra`, which is that of `query` as planned. The caller already holds `held` bytes for it, and
-/// `keeps_rows` says that it will hold every row.
+/// Evaluates `algebra`, which is the planned form of `query`. The caller already holds `held_bytes` for the query.
 ///
-/// The result must be read within `limits::on_deep_stack`, which catches the unwinding.
+/// The result must be read within `stack::on_deep_stack`, which catches the unwinding.
 pub(super) fn evaluate<'a>(
     mut evaluator: QueryEvaluator,
     mut algebra: spargebra::Query,
     query: &Query,
     dataset: impl QueryableDataset<'a, InternalTerm = Node>,
     cancellation: &CancellationToken,
-    held: usize,
-    keeps_rows: bool,
+    held_bytes: usize,
+    row_use: RowUse,
 ) -> Result<QueryResults<'a>, QueryEvaluationError> {
     let allowance = query.allowed();
     let template = construct::take_template(&mut algebra);
-    let mut root = Part::root(&mut algebra);
+    let mut root = QueryPart::root(&mut algebra);
     rows::compute_sort_keys(root.reborrow());
     let budget = Arc::new(Budget::new(cancellation.clone(), allowance.memory, rows::size(root.reborrow())));
-    budget.charge(held);
+    budget.charge(held_bytes);
     if allowance.memory.is_some() {
         rows::mark_empty(root.reborrow());
         evaluator = expressions::meter(evaluator, root.reborrow(), &budget);
     }
     if !allowance.hosts.is_empty() {
-        evaluator =
-            evaluator.with_default_service_handler(service::Client::new(allowance.hosts.clone(), root, budget.clone()));
+        let client = ServiceClient::new(allowance.hosts.clone(), root, budget.clone());
+        evaluator = evaluator.with_default_service_handler(client);
     }
     let mut prepared = evaluator.prepare(&algebra);
     if let Some(from) = query.algebra().dataset() {
@@ -68,9 +80,10 @@ pub(super) fn evaluate<'a>(
         prepared.dataset_mut().set_default_graph(vec![GraphName::DefaultGraph]);
         prepared.dataset_mut().set_available_named_graphs(named.cloned().map(Into::into).collect());
     }
-    Ok(match (prepared.execute(Metered::new(dataset, budget.clone()))?, template) {
+    let results = prepared.execute(MeteredDataset::new(dataset, budget.clone()))?;
+    Ok(match (results, template) {
         (QueryResults::Solutions(rows), Some(template)) => construct::triples(template, rows, budget).into(),
-        (QueryResults::Solutions(rows), None) if keeps_rows => {
+        (QueryResults::Solutions(rows), None) if row_use == RowUse::Kept => {
             let variables = rows.variables().into();
             let charge = move |row: &QuerySolution| budget.charge(budget::size_of_row(row));
             QuerySolutionIter::new(variables, rows.map(move |row| row.inspect(&charge))).into()

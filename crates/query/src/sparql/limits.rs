@@ -2,100 +2,105 @@
 //!
 //! Oxigraph's parser, planner and evaluator all recurse without a bound. So nesting is measured in
 //! the text before parsing, chains such as `1+1+…` in the algebra before planning, and both stages
-//! get a stack that holds whatever passes.
-
-use std::cell::Cell;
-use std::panic::{self, AssertUnwindSafe};
-use std::{io, thread};
+//! get a [`stack`](super::stack) that holds whatever passes.
 
 use spargebra::algebra::{GraphPattern, PropertyPathExpression};
 
-use super::algebra::Part;
+use super::algebra::QueryPart;
 use super::query::Allowance;
 use super::{QueryError, complexity};
 
+/// The longest text that a query may have by default.
 pub const MAX_QUERY_BYTES: usize = 1 << 20;
+/// The deepest that a query's brackets may nest by default.
 pub(super) const MAX_NESTING: usize = 128;
-/// The parser recurses along some chains, and each link of one takes a punctuation mark.
+/// The most punctuation marks in a query. The parser recurses along some chains, and each link takes such a mark.
 pub(super) const MAX_SYMBOLS: usize = 50_000;
+/// The most patterns that a query's algebra may have, and the deepest that the algebra may be.
 pub(super) const MAX_PARTS: usize = 1000;
-
-/// Address space only: a page costs memory once a query reaches it.
-pub(super) const STACK_BYTES: usize = 256 << 20;
-
-thread_local! {
-    /// Whether this thread's stack is that large.
-    pub(super) static IS_DEEP: Cell<bool> = const { Cell::new(false) };
-}
-
-/// Runs `work` on a stack that is deep enough for any query within the limits.
-///
-/// An error is the reason why the guard stopped it, or says that it panicked.
-pub(super) fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> io::Result<T> {
-    let outcome = if IS_DEEP.get() {
-        panic::catch_unwind(AssertUnwindSafe(work))
-    } else {
-        let thread = thread::Builder::new().name("sparql".into()).stack_size(STACK_BYTES);
-        thread::scope(|scope| thread.spawn_scoped(scope, work).map(|thread| thread.join()))?
-    };
-    outcome.map_err(|payload| payload.downcast().map_or_else(|_| io::Error::other("internal error"), |reason| *reason))
-}
 
 /// Refuses text that is too long, too deep or too intricate to parse. It errs towards refusing.
 pub(super) fn check_text(text: &str, allowance: &Allowance) -> Result<(), QueryError> {
     if text.len() > allowance.bytes {
         return Err(QueryError::TooLong(allowance.bytes));
     }
-    let mut parsing = complexity::Parsing::default();
-    let mut open = Vec::new();
-    // The parser recurses on each `!` of a run and on each `<<`, though it then rejects both.
-    let (mut negations, mut triple_terms) = (0, 0);
+    let mut parsing_cost = complexity::ParsingCost::default();
+    let mut nesting = TextNesting::default();
     let mut symbols = 0;
-    // Once it is unclear what is quoted, nothing more is skipped and no bracket closes.
-    let mut certain = true;
-    let mut at = 0;
-    while let Some(rest @ &[byte, ..]) = text.as_bytes().get(at..) {
-        let mut length = 1;
-        match byte {
-            b'(' | b'[' | b'{' => open.push(byte),
-            b'!' => negations += 1,
-            b'<' if rest.starts_with(b"<<") => triple_terms += 1,
-            _ if !certain => {}
-            b')' | b']' | b'}' => drop(open.pop()),
-            b'\\' => length = 2,
-            b'#' => length = rest.iter().take_while(|b| !b"\r\n".contains(b)).count(),
-            b'"' | b'\'' => length = string_length(rest),
-            b'<' => match iri(rest) {
-                Some(iri) if open.last() == Some(&b'(') && !is_certainly_iri(iri) => {
-                    certain = !iri.iter().any(|b| b"()[]'#".contains(b));
-                }
-                Some(iri) => length = iri.len() + 2,
-                None => {}
-            },
-            _ => {}
+    let mut offset = 0;
+    while let Some(rest @ &[first, ..]) = text.as_bytes().get(offset..) {
+        let length = nesting.read(rest);
+        if nesting.depth() > allowance.nesting {
+            return Err(too_deep(&text[..offset], allowance.nesting));
         }
-        if certain && !b"!# \t\r\n".contains(&byte) {
-            negations = 0;
+        parsing_cost.read(rest, length, nesting.open_brackets.len());
+        if first.is_ascii_punctuation() {
+            symbols += 1;
         }
-        if open.len() + negations + triple_terms > allowance.nesting {
-            return Err(too_deep(&text[..at], allowance.nesting));
-        }
-        parsing.read(rest, length, open.len());
-        symbols += usize::from(byte.is_ascii_punctuation());
         if symbols > MAX_SYMBOLS {
             return Err(QueryError::TooManySymbols);
         }
-        at += length;
+        offset += length;
     }
-    if allowance.memory.is_some() && parsing.is_excessive() {
+    if allowance.memory.is_some() && parsing_cost.is_excessive() {
         return Err(QueryError::SlowToParse);
     }
     Ok(())
 }
 
+/// How deeply the parser would have recursed at some point of a query's text.
+#[derive(Default)]
+struct TextNesting {
+    open_brackets: Vec<u8>,
+    /// The length of the current run of `!`. The parser recurses on each, though it then rejects the run.
+    negations: usize,
+    /// How many `<<` there have been. The parser recurses on each, though it then rejects them.
+    triple_terms: usize,
+    /// Set once it is unclear what is quoted. From then on nothing is skipped, and no bracket closes.
+    is_uncertain: bool,
+}
+
+impl TextNesting {
+    fn depth(&self) -> usize {
+        self.open_brackets.len() + self.negations + self.triple_terms
+    }
+
+    /// Takes the token that `rest` begins with, and returns its length. A string, a comment, an IRI or an escape is one
+    /// token, and so is any other byte.
+    fn read(&mut self, rest: &[u8]) -> usize {
+        let first = rest[0];
+        let mut length = 1;
+        match first {
+            b'(' | b'[' | b'{' => self.open_brackets.push(first),
+            b'!' => self.negations += 1,
+            b'<' if rest.starts_with(b"<<") => self.triple_terms += 1,
+            _ if self.is_uncertain => {}
+            b')' | b']' | b'}' => drop(self.open_brackets.pop()),
+            b'\\' => length = 2,
+            b'#' => length = rest.iter().take_while(|byte| !b"\r\n".contains(byte)).count(),
+            b'"' | b'\'' => length = string_length(rest),
+            b'<' => match iri(rest) {
+                // This may be an IRI or two comparisons, which matters if it holds a bracket, a quote or a comment.
+                Some(iri) if self.open_brackets.last() == Some(&b'(') && !is_certainly_iri(iri) => {
+                    self.is_uncertain = iri.iter().any(|byte| b"()[]'#".contains(byte));
+                }
+                Some(iri) => length = iri.len() + "<>".len(),
+                None => {}
+            },
+            _ => {}
+        }
+        if !self.is_uncertain && !b"!# \t\r\n".contains(&first) {
+            self.negations = 0;
+        }
+        length
+    }
+}
+
+/// The error for a query that passes the `limit` on nesting just after the text `before`.
 fn too_deep(before: &str, limit: usize) -> QueryError {
     let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-    let (line, column) = (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1);
+    let line = before.matches('\n').count() + 1;
+    let column = before[line_start..].chars().count() + 1;
     QueryError::TooDeep { limit, line, column }
 }
 
@@ -103,14 +108,15 @@ fn too_deep(before: &str, limit: usize) -> QueryError {
 fn string_length(text: &[u8]) -> usize {
     let long = [text[0]; 3];
     let quote = if text.starts_with(&long) { &long[..] } else { &long[..1] };
-    let mut at = quote.len();
-    while at < text.len() {
-        if text[at..].starts_with(quote) {
-            return at + quote.len();
+    let mut offset = quote.len();
+    while offset < text.len() {
+        if text[offset..].starts_with(quote) {
+            return offset + quote.len();
         }
-        at += if text[at] == b'\\' { 2 } else { 1 };
+        offset += if text[offset] == b'\\' { 2 } else { 1 };
     }
-    // Unclosed. The parser falls back to reading `"""` as an empty string and a quote.
+    // The string is not closed, so only one quote is skipped: the parser falls back to reading `"""` as an empty string
+    // and a quote.
     1
 }
 
@@ -127,16 +133,16 @@ fn is_certainly_iri(iri: &[u8]) -> bool {
 }
 
 /// Refuses algebra that would make too deep a plan.
-pub(super) fn check_algebra(root: Part<'_>) -> Result<(), QueryError> {
+pub(super) fn check_algebra(root: QueryPart<'_>) -> Result<(), QueryError> {
     // Patterns that sit side by side are planned as a chain of joins, so they count wherever they are.
     let mut patterns = 0;
     let mut pending = vec![(root, 0)];
     while let Some((part, depth)) = pending.pop() {
         patterns += match &part {
-            Part::Pattern(GraphPattern::Bgp { patterns }) => patterns.len(),
-            Part::Pattern(GraphPattern::Path { path, .. }) => steps(path),
-            Part::Pattern(_) => 1,
-            Part::Expression(_) => 0,
+            QueryPart::Pattern(GraphPattern::Bgp { patterns }) => patterns.len(),
+            QueryPart::Pattern(GraphPattern::Path { path, .. }) => path_steps(path),
+            QueryPart::Pattern(_) => 1,
+            QueryPart::Expression(_) => 0,
         };
         if patterns.max(depth) > MAX_PARTS {
             return Err(QueryError::TooComplex);
@@ -146,7 +152,8 @@ pub(super) fn check_algebra(root: Part<'_>) -> Result<(), QueryError> {
     Ok(())
 }
 
-fn steps(path: &PropertyPathExpression) -> usize {
+/// How many triple patterns a property path may be planned as.
+fn path_steps(path: &PropertyPathExpression) -> usize {
     use PropertyPathExpression as P;
     let mut count = 0;
     let mut pending = vec![path];

@@ -1,10 +1,12 @@
 //! Queries that are run by name, with parameters.
 
-pub use super::parameter::Signature;
+pub use super::parameter::{Signature, SignatureError};
 
+/// One of the [`NamedQueries`], as it is listed or shown in an editor.
 pub struct Named {
+    /// The name by which the query is run.
     pub name: &'static str,
-    /// One sentence.
+    /// What the query finds, in one sentence: the comment on its first line.
     pub summary: &'static str,
     /// SPARQL that runs as it stands, with example values for its parameters.
     pub example: String,
@@ -20,16 +22,22 @@ impl NamedQueries {
         self.with_values(|_, _| None)
     }
 
-    /// `given` has the value for a query's name and a parameter's. A query is left out if one is of the wrong kind.
+    /// Each query, with the values that are `given` in place of its example values.
+    ///
+    /// `given` is called with the name of a query and the name of a parameter. A query is left out if it is given a
+    /// value of the wrong kind.
     pub fn with_values<'v>(self, given: impl Fn(&str, &str) -> Option<&'v str>) -> Vec<Named> {
-        let named = |&(name, text): &(&'static str, &'static str)| {
-            let example = Signature::of(text).example(|parameter| given(name, parameter)).ok()?;
-            Some(Named { name, summary: text.lines().next().unwrap_or_default().trim_start_matches("# "), example })
-        };
-        self.0.iter().filter_map(named).collect()
+        let mut queries = Vec::new();
+        for &(name, text) in self.0 {
+            if let Ok(example) = Signature::of(text).example(&|parameter| given(name, parameter)) {
+                let summary = text.lines().next().unwrap_or_default().trim_start_matches("# ");
+                queries.push(Named { name, summary, example });
+            }
+        }
+        queries
     }
 
-    /// The names alone.
+    /// The name of each query.
     pub fn names(self) -> Vec<&'static str> {
         self.0.iter().map(|(name, _)| *name).collect()
     }

@@ -5,43 +5,46 @@
 
 mod kind;
 mod signature;
+mod substitution;
 
-use std::mem;
 use std::str::FromStr;
 
 use oxigraph::model::{Literal, NamedNode, Term, Variable};
 use placegraph_geometry as geometry;
 use placegraph_jsonld::vocab;
-use spargebra::algebra::{Expression, GraphPattern};
-use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
+use spargebra::term::GroundTerm;
 
-pub use self::signature::Signature;
+pub use self::signature::{Signature, SignatureError};
 use super::QueryError;
-use super::algebra::Part;
 
 /// A value for one variable of a query.
 #[derive(Clone, Debug)]
 pub struct Parameter {
     variable: Variable,
-    /// Kept for a [`Signature`], which knows the kind of value that is meant.
+    /// The value as it was typed. A [`Signature`], which knows the kind of value that is meant, reads it again.
     written: String,
     value: Binding,
 }
 
+/// What a parameter puts into a query.
 #[derive(Clone, Debug)]
 enum Binding {
+    /// A term, for every use of the variable.
     Term(GroundTerm),
-    /// For every `LIMIT` of the query, which SPARQL does not let a variable give.
+    /// A number of rows, for every `LIMIT` of the query, which SPARQL does not let a variable give.
     Limit(usize),
 }
 
 /// Why `NAME=VALUE` could not be read.
 #[derive(Debug, thiserror::Error)]
 pub enum ParameterError {
+    /// The text has no `=`.
     #[error("expected NAME=VALUE")]
     NoValue,
+    /// What comes before the `=` cannot name a variable.
     #[error("`{0}` is not a SPARQL variable name")]
     Name(String),
+    /// What comes after the `=` is a malformed term.
     #[error("the value begins like an IRI or a quoted literal, but is not one")]
     Value,
 }
@@ -58,6 +61,8 @@ impl FromStr for Parameter {
     }
 }
 
+/// The term that `text` looks like: a geometry in WKT, an IRI, a prefixed name, a term as N-Triples writes it, a
+/// number, or else a string. There is none if `text` begins like an IRI or a quoted literal, and is malformed.
 fn read_value(text: &str) -> Option<GroundTerm> {
     let wkt = Literal::new_typed_literal(text, geometry::WKT_LITERAL);
     if !text.trim().is_empty() && geometry::read(&wkt).is_some() {
@@ -70,9 +75,7 @@ fn read_value(text: &str) -> Option<GroundTerm> {
     if let Some(iri) = vocab::expand(text) {
         return Some(iri.into());
     }
-    let in_full =
-        text.rsplit_once("^^").and_then(|(quoted, datatype)| Some(format!("{quoted}^^{}", vocab::expand(datatype)?)));
-    match in_full.as_deref().unwrap_or(text).parse() {
+    match with_full_datatype(text).as_deref().unwrap_or(text).parse() {
         Ok(Term::NamedNode(iri)) => Some(iri.into()),
         Ok(Term::Literal(literal)) => Some(literal.into()),
         _ if text.starts_with(['<', '"']) => None,
@@ -80,145 +83,20 @@ fn read_value(text: &str) -> Option<GroundTerm> {
     }
 }
 
+/// `text` with its datatype as a full IRI, if it ends with a prefixed one as `"1931"^^xsd:gYear` does.
+fn with_full_datatype(text: &str) -> Option<String> {
+    let (quoted, datatype) = text.rsplit_once("^^")?;
+    Some(format!("{quoted}^^{}", vocab::expand(datatype)?))
+}
+
 impl Parameter {
     /// Replaces every use of the variable in `query`, subqueries included.
     pub(super) fn substitute(&self, query: &mut spargebra::Query) -> Result<(), QueryError> {
         let outcome = match &self.value {
-            Binding::Term(value) => Substitution { variable: &self.variable, value, used: false }.in_query(query),
-            Binding::Limit(rows) => set_limits(query, *rows),
+            Binding::Term(value) => substitution::replace_variable(query, &self.variable, value),
+            Binding::Limit(rows) => substitution::set_limits(query, *rows),
         };
         outcome.map_err(|problem| QueryError::Parameter { variable: self.variable.clone(), problem })
-    }
-}
-
-fn set_limits(query: &mut spargebra::Query, rows: usize) -> Result<(), &'static str> {
-    let mut outcome = Err("is a limit, but the query has no LIMIT");
-    let mut pending = vec![Part::root(query)];
-    while let Some(mut part) = pending.pop() {
-        if let Part::Pattern(GraphPattern::Slice { length: Some(length), .. }) = &mut part {
-            (*length, outcome) = (rows, Ok(()));
-        }
-        pending.extend(part.children());
-    }
-    outcome
-}
-
-struct Substitution<'a> {
-    variable: &'a Variable,
-    value: &'a GroundTerm,
-    used: bool,
-}
-
-impl Substitution<'_> {
-    fn in_query(&mut self, query: &mut spargebra::Query) -> Result<(), &'static str> {
-        if let spargebra::Query::Construct { template, .. } = query {
-            self.in_triples(template)?;
-        }
-        let mut pending = vec![Part::root(query)];
-        while let Some(mut part) = pending.pop() {
-            match &mut part {
-                Part::Pattern(pattern) => self.in_pattern(pattern)?,
-                Part::Expression(expression) => self.in_expression(expression),
-            }
-            pending.extend(part.children());
-        }
-        if !self.used {
-            return Err("is not a variable of the query");
-        }
-        Ok(())
-    }
-
-    fn in_pattern(&mut self, pattern: &mut GraphPattern) -> Result<(), &'static str> {
-        const ASSIGNED: &str = "already has a value, from BIND, AS, VALUES or another parameter";
-        let target = self.variable;
-        match pattern {
-            GraphPattern::Bgp { patterns } => self.in_triples(patterns)?,
-            GraphPattern::Path { subject, object, .. } => {
-                self.in_term(subject);
-                self.in_term(object);
-            }
-            GraphPattern::Graph { name, .. } => self.in_iri(name)?,
-            GraphPattern::Values { variables, .. } if variables.contains(target) => {
-                return Err(ASSIGNED);
-            }
-            // A binding to the same value is harmless, and is what `keep_visible` leaves.
-            GraphPattern::Extend { variable, expression, .. }
-                if variable == target && *expression != self.constant() =>
-            {
-                return Err(ASSIGNED);
-            }
-            GraphPattern::Project { inner, variables } if variables.contains(target) => {
-                self.keep_visible(inner);
-            }
-            // MINUS removes nothing unless its two sides share a variable.
-            GraphPattern::Minus { left, right } if self.is_in(left) && self.is_in(right) => {
-                self.keep_visible(left);
-                self.keep_visible(right);
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    fn in_expression(&mut self, expression: &mut Expression) {
-        let target = self.variable;
-        *expression = match expression {
-            Expression::Variable(variable) if variable == target => self.constant(),
-            Expression::Bound(variable) if variable == target => Literal::from(true).into(),
-            _ => return,
-        };
-        self.used = true;
-    }
-
-    fn in_triples(&mut self, triples: &mut [TriplePattern]) -> Result<(), &'static str> {
-        for triple in triples {
-            self.in_term(&mut triple.subject);
-            self.in_iri(&mut triple.predicate)?;
-            self.in_term(&mut triple.object);
-        }
-        Ok(())
-    }
-
-    fn in_term(&mut self, term: &mut TermPattern) {
-        if matches!(term, TermPattern::Variable(variable) if variable == self.variable) {
-            *term = Term::from(self.value.clone()).into();
-            self.used = true;
-        }
-    }
-
-    fn in_iri(&mut self, name: &mut NamedNodePattern) -> Result<(), &'static str> {
-        let (variable, value) = (self.variable, self.value);
-        if matches!(name, NamedNodePattern::Variable(found) if found == variable) {
-            let GroundTerm::NamedNode(iri) = value else {
-                return Err("names a property or a graph, so its value must be an IRI");
-            };
-            *name = iri.clone().into();
-            self.used = true;
-        }
-        Ok(())
-    }
-
-    fn is_in(&self, pattern: &GraphPattern) -> bool {
-        let mut found = false;
-        pattern.on_in_scope_variable(|variable| found |= variable == self.variable);
-        found
-    }
-
-    /// Binds the variable in the solutions of `pattern`, which substitution would leave without it.
-    fn keep_visible(&mut self, pattern: &mut GraphPattern) {
-        *pattern = GraphPattern::Extend {
-            inner: Box::new(mem::take(pattern)),
-            variable: self.variable.clone(),
-            expression: self.constant(),
-        };
-        self.used = true;
-    }
-
-    fn constant(&self) -> Expression {
-        match self.value.clone() {
-            GroundTerm::NamedNode(iri) => iri.into(),
-            GroundTerm::Literal(literal) => literal.into(),
-        }
     }
 }
 

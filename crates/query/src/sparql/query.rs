@@ -7,9 +7,12 @@ use spargebra::algebra::{Expression, Function, GraphPattern, QueryDataset};
 use spargebra::term::NamedNodePattern;
 use spargebra::{SparqlParser, SparqlSyntaxError};
 
-use super::algebra::Part;
-use super::guard::Hosts;
-use super::{Parameter, QueryError, complexity, functions, limits};
+use super::algebra::QueryPart;
+use super::guard::AllowedHosts;
+use super::{Parameter, QueryError, complexity, functions, limits, stack};
+
+/// A syntax error quotes this many characters from before its position, and as many from there on.
+const QUOTED_CHARACTERS: usize = 20;
 
 /// A query that has been parsed and checked.
 pub struct Query {
@@ -17,15 +20,17 @@ pub struct Query {
     allowance: Allowance,
 }
 
-/// What a query may be and do.
+/// How large a query may be, how much memory it may use, and which hosts it may call.
 #[derive(Clone)]
 pub struct Allowance {
+    /// The longest that the query's text may be.
     pub bytes: usize,
-    /// At most [`Query::DEEPEST`].
+    /// The deepest that the query's brackets may nest. This must be at most [`Query::DEEPEST`].
     pub nesting: usize,
-    /// In bytes. A query that has such a limit comes from a stranger, and must be quick to parse and plan as well.
+    /// The most bytes that the running query may hold. A query that has such a limit comes from a stranger, and must be
+    /// quick to parse and plan as well.
     pub memory: Option<usize>,
-    pub(super) hosts: Hosts,
+    pub(super) hosts: AllowedHosts,
 }
 
 impl Query {
@@ -43,18 +48,20 @@ impl Query {
             bytes: limits::MAX_QUERY_BYTES,
             nesting: limits::MAX_NESTING,
             memory: None,
-            hosts: Hosts::default(),
+            hosts: AllowedHosts::default(),
         }
     }
 
     /// Gives the runtime's threads stacks on which queries can run, which saves starting a thread for each.
     pub fn accommodate(runtime: &mut tokio::runtime::Builder) {
-        runtime.thread_stack_size(limits::STACK_BYTES).on_thread_start(|| limits::IS_DEEP.set(true));
+        stack::deepen(runtime);
     }
 
     /// The functions that SPARQL itself lacks, and whether each is an aggregate.
     pub fn extensions() -> impl Iterator<Item = (NamedNode, bool)> {
-        functions::names().map(|name| (name, false)).chain(functions::aggregates().into_iter().map(|name| (name, true)))
+        let plain = functions::names().map(|name| (name, false));
+        let aggregates = functions::aggregates().into_iter().map(|name| (name, true));
+        plain.chain(aggregates)
     }
 
     /// Gives a variable one value throughout the query.
@@ -73,6 +80,7 @@ impl Query {
         *dataset = Some(QueryDataset { default, named: Some(named) });
     }
 
+    /// What the query's result is: rows, a boolean or a graph.
     pub fn form(&self) -> Content {
         match self.algebra {
             spargebra::Query::Select { .. } => Content::Rows,
@@ -91,54 +99,66 @@ impl Query {
 }
 
 impl Allowance {
+    /// Limits the memory that the running query may hold.
     pub fn with_memory(self, bytes: usize) -> Self {
         Self { memory: Some(bytes), ..self }
     }
 
     /// Lets `SERVICE` call these hosts, each on one port or on any.
     pub fn allow_services(&mut self, hosts: &[(url::Host, Option<u16>)]) {
-        self.hosts = Hosts(hosts.to_vec());
+        self.hosts = AllowedHosts::new(hosts);
     }
 
-    /// Relative IRIs are resolved against `base`, unless the query has a `BASE` of its own.
+    /// Parses `text` as a query with this allowance. Relative IRIs are resolved against `base`, unless the query has a
+    /// `BASE` of its own.
     pub fn parse(self, text: &str, base: Option<&NamedNode>) -> Result<Query, QueryError> {
         let text = text.trim_start_matches('\u{feff}');
         limits::check_text(text, &self)?;
-        limits::on_deep_stack(|| {
-            let mut algebra =
-                parser(base).parse_query(text).map_err(|error| match parser(base).parse_update(text) {
-                    Ok(update) if !update.operations.is_empty() => QueryError::Update,
-                    _ => syntax_error(text, &error),
-                })?;
-            limits::check_algebra(Part::root(&mut algebra))?;
-            if self.memory.is_some() && complexity::is_hard_to_plan(Part::root(&mut algebra)) {
-                return Err(QueryError::SlowToPlan);
-            }
-            check_support(&mut algebra, &self.hosts)?;
-            Ok(Query { algebra, allowance: self })
-        })
-        .map_err(QueryError::Thread)?
+        stack::on_deep_stack(|| self.parse_and_check(text, base)).map_err(QueryError::Stopped)?
+    }
+
+    /// The part of parsing that recurses, and so needs a deep stack.
+    fn parse_and_check(self, text: &str, base: Option<&NamedNode>) -> Result<Query, QueryError> {
+        let mut algebra = match parser(base).parse_query(text) {
+            Ok(algebra) => algebra,
+            Err(_) if is_update(text, base) => return Err(QueryError::Update),
+            Err(error) => return Err(syntax_error(text, &error)),
+        };
+        limits::check_algebra(QueryPart::root(&mut algebra))?;
+        if self.memory.is_some() && complexity::is_hard_to_plan(QueryPart::root(&mut algebra)) {
+            return Err(QueryError::SlowToPlan);
+        }
+        check_support(&mut algebra, &self.hosts)?;
+        Ok(Query { algebra, allowance: self })
     }
 }
 
+/// A parser that knows the spatial aggregates and the usual prefixes.
 fn parser(base: Option<&NamedNode>) -> SparqlParser {
-    let parser =
-        functions::aggregates().into_iter().fold(SparqlParser::new(), SparqlParser::with_custom_aggregate_function);
-    let parser = vocab::PREFIXES
-        .iter()
-        .try_fold(parser, |parser, prefix| parser.with_prefix(prefix.name, prefix.namespace))
-        .expect("the predeclared namespaces are IRIs");
+    let mut parser = SparqlParser::new();
+    for aggregate in functions::aggregates() {
+        parser = parser.with_custom_aggregate_function(aggregate);
+    }
+    for prefix in vocab::PREFIXES.iter() {
+        parser = parser.with_prefix(prefix.name, prefix.namespace).expect("the predeclared namespaces are IRIs");
+    }
     match base {
         Some(base) => parser.with_base_iri(base.as_str()).expect("a named node is an IRI"),
         None => parser,
     }
 }
 
-fn check_support(algebra: &mut spargebra::Query, hosts: &Hosts) -> Result<(), QueryError> {
+/// Whether `text` is a SPARQL update that does something. An empty text is a valid update too, and does not count.
+fn is_update(text: &str, base: Option<&NamedNode>) -> bool {
+    parser(base).parse_update(text).is_ok_and(|update| !update.operations.is_empty())
+}
+
+/// Refuses the first `SERVICE` that is not allowed, or the first call of a function that could never succeed.
+fn check_support(algebra: &mut spargebra::Query, hosts: &AllowedHosts) -> Result<(), QueryError> {
     let mut outcome = Ok(());
-    Part::root(algebra).visit(|part| match part {
+    QueryPart::root(algebra).visit(|part| match part {
         _ if outcome.is_err() => {}
-        Part::Pattern(GraphPattern::Service { name, .. }) => {
+        QueryPart::Pattern(GraphPattern::Service { name, .. }) => {
             let is_allowed = match &*name {
                 NamedNodePattern::NamedNode(iri) => hosts.admit(iri.as_str()).is_some(),
                 // Each value is checked when it is called.
@@ -148,7 +168,7 @@ fn check_support(algebra: &mut spargebra::Query, hosts: &Hosts) -> Result<(), Qu
                 outcome = Err(QueryError::Service(name.to_string()));
             }
         }
-        Part::Expression(Expression::FunctionCall(Function::Custom(name), arguments)) => {
+        QueryPart::Expression(Expression::FunctionCall(Function::Custom(name), arguments)) => {
             outcome = functions::check_call(name, arguments);
         }
         _ => {}
@@ -156,35 +176,52 @@ fn check_support(algebra: &mut spargebra::Query, hosts: &Hosts) -> Result<(), Qu
     outcome
 }
 
-/// spargebra gives the position only within its message, `error at LINE:COLUMN: expected …`.
+/// Puts the parser's error into words for the query's author, and quotes the text around it.
 fn syntax_error(text: &str, error: &SparqlSyntaxError) -> QueryError {
     let message = error.to_string();
-    let located = || {
+    let ParserMessage { line, column, expected } =
+        ParserMessage::read(&message).unwrap_or(ParserMessage { line: 1, column: 1, expected: &message });
+    let problem = explanation_among(expected);
+    let problem = match text_around(text, line, column).trim() {
+        "" => problem.to_owned(),
+        near => format!("{problem}, near `{near}`"),
+    };
+    QueryError::Syntax { line, column, problem }
+}
+
+/// The pieces of `error at LINE:COLUMN: expected …`. spargebra gives an error's position only within that message.
+struct ParserMessage<'a> {
+    line: usize,
+    column: usize,
+    expected: &'a str,
+}
+
+impl<'a> ParserMessage<'a> {
+    fn read(message: &'a str) -> Option<Self> {
         let (position, expected) = message.strip_prefix("error at ")?.split_once(": ")?;
         let (line, column) = position.split_once(':')?;
-        Some((line.parse().ok()?, column.parse().ok()?, expected))
-    };
-    let (line, column, expected): (usize, usize, _) = located().unwrap_or((1, 1, &message));
-    let source = text.split('\n').nth(line.saturating_sub(1)).unwrap_or("");
-    let near: String =
-        source.chars().skip(column.saturating_sub(21)).take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    // What was "expected" is mostly the keyword tried last, which misleads. Only the sentences
-    // among the list say something, such as that a selected variable is not grouped.
-    let list = expected.trim_start_matches("expected ").trim_start_matches("one of ");
-    let is_sentence = |item: &&str| item.starts_with(char::is_uppercase) && item.contains(' ');
-    let problem = if list.contains("Prefix not found") {
-        "a prefix is not declared"
-    } else {
-        list.split(", ").find(is_sentence).unwrap_or("this is not valid SPARQL")
-    };
-    QueryError::Syntax {
-        line,
-        column,
-        problem: match near.trim() {
-            "" => problem.to_owned(),
-            near => format!("{problem}, near `{near}`"),
-        },
+        Some(Self { line: line.parse().ok()?, column: column.parse().ok()?, expected })
     }
+}
+
+/// Picks an explanation from the parser's list of what it expected.
+///
+/// The list mostly names the keyword that was tried last, which misleads. Only the sentences in it say something, such
+/// as that a selected variable is not grouped.
+fn explanation_among(expected: &str) -> &str {
+    let list = expected.trim_start_matches("expected ").trim_start_matches("one of ");
+    if list.contains("Prefix not found") {
+        return "a prefix is not declared";
+    }
+    let is_sentence = |item: &&str| item.starts_with(char::is_uppercase) && item.contains(' ');
+    list.split(", ").find(is_sentence).unwrap_or("this is not valid SPARQL")
+}
+
+/// The part of a line that is around a column, with a space for each control character. Both count from 1.
+fn text_around(text: &str, line: usize, column: usize) -> String {
+    let line = text.split('\n').nth(line.saturating_sub(1)).unwrap_or("");
+    let around = line.chars().skip(column.saturating_sub(QUOTED_CHARACTERS + 1)).take(2 * QUOTED_CHARACTERS);
+    around.map(|character| if character.is_control() { ' ' } else { character }).collect()
 }
 
 #[cfg(test)]

@@ -1,4 +1,6 @@
-//! The planner against the plain evaluator, on seeded random data.
+//! The planner against the plain evaluator, on seeded random data; and what the planner chooses, on fixed data.
+//!
+//! These tests are in the store's crate because each answer from memory is also compared with the answer from a store.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -6,7 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use placegraph_io::output::Format;
-use placegraph_query::graph::{Graphs, MemoryGraphs, Node, Pattern, Quads, Snapshot};
+use placegraph_query::graph::{Graphs, MemoryGraphs, Node, Pattern, Quads, Snapshot, Vocabulary};
 use placegraph_query::sparql::{Engine, Query};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -14,15 +16,17 @@ use spareval::CancellationToken;
 
 use super::tests::{in_memory, new_store, set};
 
+/// How many random documents the store begins with.
 const DOCUMENTS: usize = 6;
 
-/// Queries, in which `$A` and `$B` are geometries, `$P` is a point, `$REL` a relation and `$KM` a distance.
+/// The shapes of queries, in which `$A` and `$B` are geometries, `$P` is a point, `$REL` a relation and `$KM` a
+/// distance.
 const SHAPES: &str = include_str!("shapes.rq");
 
 const RELATIONS: [&str; 8] =
     ["sfIntersects", "sfWithin", "sfContains", "sfEquals", "sfTouches", "sfOverlaps", "sfCrosses", "sfDisjoint"];
 
-/// Whole degrees, so that shapes often touch and coincide.
+/// A position near (0, 0), the antimeridian or a pole. It is in whole degrees, so that shapes often touch and coincide.
 fn position() -> impl Strategy<Value = (i32, i32)> {
     prop_oneof![
         (-3..3, -3..3),
@@ -35,6 +39,7 @@ fn point() -> impl Strategy<Value = String> {
     position().prop_map(|(x, y)| format!("'POINT({x} {y})'^^geo:wktLiteral"))
 }
 
+/// A geometry literal, which now and then is empty, off the Earth or malformed.
 fn geometry() -> impl Strategy<Value = String> {
     let ring = |w: i32, s: i32, e: i32, n: i32| format!("(({w} {s},{e} {s},{e} {n},{w} {n},{w} {s}))");
     let wkt = prop_oneof![
@@ -50,7 +55,7 @@ fn geometry() -> impl Strategy<Value = String> {
     ]
 }
 
-/// Names are drawn from a small stock, so that documents repeat and extend each other's things.
+/// A document in Turtle. Names are drawn from a small stock, so that documents repeat and extend each other's things.
 fn document() -> impl Strategy<Value = String> {
     let thing = (0..40, 0..50, geometry(), 0..12).prop_map(|(feature, place, geometry, kind)| {
         let (link, more) = match kind {
@@ -72,23 +77,27 @@ fn parse(text: &str) -> Query {
     Query::parse(&format!("PREFIX : <urn:x:> {text}")).unwrap_or_else(|error| panic!("{text}: {error}"))
 }
 
+/// The answer to a query as lines of CSV, without a heading. The lines are sorted, unless the query's own order counts.
 fn rows(engine: &Engine, text: &str) -> Vec<String> {
     let mut output = Vec::new();
     engine.answer(&parse(text), Format::Csv, &CancellationToken::new(), &mut output).unwrap();
     let csv = String::from_utf8(output).unwrap().replace("urn:x:", "");
-    let mut rows: Vec<_> = csv.lines().skip(usize::from(!text.starts_with("ASK"))).map(str::to_owned).collect();
-    if !text.contains("LIMIT") || text.contains("{ SELECT") {
+    let heading_lines = if text.starts_with("ASK") { 0 } else { 1 };
+    let mut rows: Vec<_> = csv.lines().skip(heading_lines).map(str::to_owned).collect();
+    let order_counts = text.contains("LIMIT") && !text.contains("{ SELECT");
+    if !order_counts {
         rows.sort();
     }
     rows
 }
 
-/// Each query of the file, and the word with which its explanation must begin on a large store, if any.
+/// Each query of [`SHAPES`], and the word with which its explanation must begin on a large store, which may be empty.
 fn shapes() -> impl Iterator<Item = (&'static str, &'static str)> {
     let lines = SHAPES.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
     lines.map(|line| line.split_once(" # ").unwrap_or((line, "")))
 }
 
+/// A query of this shape, with values in place of `$A`, `$B`, `$P`, `$REL` and `$KM`.
 fn fill(shape: &str, [a, b, point]: [&str; 3], relation: &str, km: u32) -> String {
     shape
         .replace("$A", a)
@@ -122,9 +131,15 @@ proptest! {
             2 * shapes().count(),
         ),
     ) {
-        let ((store, _folder), mut documents) = (new_store(), BTreeMap::from_iter(documents.into_iter().enumerate()));
-        documents.iter().for_each(|(number, text)| set(&store, *number, Some(text)));
-        let (stored, mut values) = (Engine::new(Arc::new(store.readers())), values.iter());
+        let (store, _folder) = new_store();
+        let mut documents = BTreeMap::from_iter(documents.into_iter().enumerate());
+        for (number, text) in &documents {
+            set(&store, *number, Some(text));
+        }
+        // This engine lives through the changes, so that anything stale in its caches would show.
+        let stored = Engine::new(Arc::new(store.readers()));
+        let mut values = values.iter();
+        // Every query is compared twice: before the changes, and after them.
         for changes in [&changes[..], &[]] {
             let memory = in_memory(&documents);
             let plain = Engine::new(memory.clone()).without_index();
@@ -151,7 +166,8 @@ proptest! {
 fn grid() -> String {
     let mut turtle = String::new();
     for n in 0..1600 {
-        let (x, y, year) = (n % 40, n / 40, n % 5);
+        let (x, y) = (n % 40, n / 40);
+        let year = n % 5;
         write!(
             turtle,
             ":f{n} geo:hasGeometry :p{n} ; :year {year} . :p{n} geo:asWKT 'POINT({x} {y})'^^geo:wktLiteral ."
@@ -184,46 +200,60 @@ fn the_index_is_used_where_it_can_help() {
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
-/// Counts the quads that are read.
-struct Counting(Arc<MemoryGraphs>, AtomicUsize);
+/// Graphs that count the quads that are read from them.
+struct CountingGraphs {
+    graphs: Arc<MemoryGraphs>,
+    quads_read: AtomicUsize,
+}
 
-impl Graphs for Counting {
-    fn vocabulary(&self) -> std::io::Result<placegraph_query::graph::Vocabulary> {
-        Ok(placegraph_query::graph::Vocabulary::default())
+impl Graphs for CountingGraphs {
+    fn vocabulary(&self) -> std::io::Result<Vocabulary> {
+        Ok(Vocabulary::default())
     }
 
     fn snapshot(&self) -> std::io::Result<Box<dyn Snapshot + '_>> {
-        Ok(Box::new(CountingSnapshot(self.0.snapshot()?, &self.1)))
+        Ok(Box::new(CountingSnapshot { snapshot: self.graphs.snapshot()?, quads_read: &self.quads_read }))
     }
 }
 
-fn counted<'a>(quads: Quads<'a>, count: &'a AtomicUsize) -> Quads<'a> {
-    Box::new(quads.inspect(|_| _ = count.fetch_add(1, Ordering::Relaxed)))
+struct CountingSnapshot<'a> {
+    snapshot: Box<dyn Snapshot + 'a>,
+    quads_read: &'a AtomicUsize,
 }
 
-struct CountingSnapshot<'a>(Box<dyn Snapshot + 'a>, &'a AtomicUsize);
+impl CountingSnapshot<'_> {
+    fn counted<'s>(&'s self, quads: Quads<'s>) -> Quads<'s> {
+        Box::new(quads.inspect(|_| {
+            self.quads_read.fetch_add(1, Ordering::Relaxed);
+        }))
+    }
+}
 
 impl Snapshot for CountingSnapshot<'_> {
     fn quads(&self, pattern: Pattern<'_>, graph: Option<&Node>) -> Quads<'_> {
-        counted(self.0.quads(pattern, graph), self.1)
+        self.counted(self.snapshot.quads(pattern, graph))
     }
+
     fn triples(&self, pattern: Pattern<'_>) -> Quads<'_> {
-        counted(self.0.triples(pattern), self.1)
+        self.counted(self.snapshot.triples(pattern))
     }
+
     fn located(&self, predicate: &Node, boxes: &[geo::Rect], limit: usize) -> Quads<'_> {
-        counted(self.0.located(predicate, boxes, limit), self.1)
+        self.counted(self.snapshot.located(predicate, boxes, limit))
     }
+
     fn graph_names(&self) -> Box<dyn Iterator<Item = Node> + '_> {
-        self.0.graph_names()
+        self.snapshot.graph_names()
     }
+
     fn has_graph(&self, name: &Node) -> bool {
-        self.0.has_graph(name)
+        self.snapshot.has_graph(name)
     }
 }
 
 #[test]
 fn a_selective_query_reads_little_of_the_store() {
-    let counting = Arc::new(Counting(in_memory([(&0, &grid())]), AtomicUsize::default()));
+    let counting = Arc::new(CountingGraphs { graphs: in_memory([(&0, &grid())]), quads_read: AtomicUsize::default() });
     let engine = Engine::new(counting.clone());
     let world = "'POLYGON((-180 -90,180 -90,180 90,-180 90,-180 -90))'^^geo:wktLiteral";
     let places = "?f :year ?year ; geo:hasGeometry/geo:asWKT ?w";
@@ -245,9 +275,9 @@ fn a_selective_query_reads_little_of_the_store() {
         ),
         ("SELECT * { ?f :year ?year ; geo:sfWithin ?c . ?c a :County }".to_owned(), 6),
     ] {
-        let before = counting.1.load(Ordering::Relaxed);
+        let before = counting.quads_read.load(Ordering::Relaxed);
         assert_eq!(rows(&engine, &query).len(), count, "{query}");
-        let read = counting.1.load(Ordering::Relaxed) - before;
+        let read = counting.quads_read.load(Ordering::Relaxed) - before;
         assert!((1..400).contains(&read), "{query} read {read} quads");
     }
 }

@@ -1,41 +1,112 @@
 //! Looking quads up in a store's tables, within one read transaction.
 //!
+//! Every term is a number of the [`dictionary`], and numbers begin at 1. Each quad is in two tables:
+//!
+//! - `by_subject` has a row for each subject and graph, with all their predicates and objects packed into one value.
+//! - `by_object` has a row for each quad, in order of predicate, object, subject and graph.
+//!
 //! rusqlite's rows borrow their statement, so a scan is read a page at a time, each from the key after the last.
 
 use std::cell::RefCell;
-use std::io::{self, ErrorKind};
-use std::iter;
 use std::rc::Rc;
 use std::sync::Arc;
+use std::{io, iter};
 
 use geo::{Intersects, Rect};
 use oxigraph::model::Term;
 use oxigraph::model::vocab::rdf;
-use placegraph_query::graph::{Graphs, NOWHERE, Node, Pattern, Quads, Snapshot, Vocabulary, quad, stop};
-use rusqlite::{Result, Row};
+use placegraph_query::graph::{Graphs, NOWHERE, Node, Pattern, Quads, Snapshot, Vocabulary, quad};
+use placegraph_query::stop::{StopReason, stop};
+use rusqlite::Result;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dictionary::{self, Entry, FIRST_GEOMETRY};
 use super::{pairs, subjects};
 use crate::database::Sql;
-use crate::readers::{Reader, Readers};
+use crate::readers::{ReadTransaction, Readers};
 
-/// Pages grow, since a LIMIT or a join may want very little of a scan.
+/// The rows in the first page of a scan. Pages then double, since a LIMIT or a join may want very little of a scan.
 const FIRST_PAGE: usize = 16;
 const LARGEST_PAGE: usize = 2048;
 
 /// After this many copies of one triple, seeking past the rest is quicker than reading them.
 const COPIES_WORTH_SKIPPING: usize = 8;
 
-/// What each connection, and each query, may keep at hand.
-const CACHED_TERM_BYTES: usize = 4 << 20;
-const CACHED_PAIRS: usize = 64 << 10;
+/// For guessing how many quads a graph has from its packed list of subjects, in which a subject takes about a byte.
+const QUADS_PER_SUBJECT: usize = 4;
 
-/// Subject, predicate, object and graph.
-type Numbers = [i64; 4];
-/// Predicates and objects.
-type Description = Rc<[[i64; 2]]>;
-type Scan<'a> = Box<dyn Iterator<Item = Numbers> + 'a>;
+/// The number of predicates and objects that is too few to be worth freeing or removing repeats from.
+const FEW_PAIRS: usize = 64;
+
+/// The size of each connection's [`TermCache`].
+const CACHED_TERM_BYTES: usize = 4 << 20;
+/// What a term is taken to cost in that cache, beside the text of a literal.
+const TERM_OVERHEAD_BYTES: usize = 256;
+
+/// The size of each query's [`SubjectCache`], in pairs of a predicate and an object.
+const CACHED_PAIRS: usize = 64 << 10;
+/// What a subject is taken to cost in that cache, beside its pairs.
+const SUBJECT_OVERHEAD_PAIRS: usize = 4;
+
+/// How many IRIs a query remembers the numbers of, and the length from which an IRI is not remembered.
+const CACHED_IRIS: usize = 1000;
+const LONG_IRI_BYTES: usize = 200;
+
+/// A quad as the numbers of its terms.
+#[derive(Clone, Copy)]
+struct StoredQuad {
+    subject: i64,
+    predicate: i64,
+    object: i64,
+    /// This means nothing in a scan of [`TripleCopies::First`].
+    graph: i64,
+}
+
+type Scan<'a> = Box<dyn Iterator<Item = StoredQuad> + 'a>;
+
+/// The numbers that a quad must have, with `None` where anything matches.
+#[derive(Clone, Copy, Default)]
+struct StoredPattern {
+    subject: Option<i64>,
+    predicate: Option<i64>,
+    object: Option<i64>,
+    graph: Option<i64>,
+}
+
+impl StoredPattern {
+    /// `None` if the pattern has a term that the store lacks, so that nothing matches.
+    fn new([subject, predicate, object]: Pattern<'_>, graph: Option<&Node>) -> Option<Self> {
+        let stored = |node: Option<&Node>| match node {
+            Some(node) => number_of(node).map(Some),
+            None => Some(None),
+        };
+        Some(Self {
+            subject: stored(subject)?,
+            predicate: stored(predicate)?,
+            object: stored(object)?,
+            graph: stored(graph)?,
+        })
+    }
+
+    fn matches(&self, quad: &StoredQuad) -> bool {
+        self.subject.is_none_or(|subject| subject == quad.subject)
+            && self.predicate.is_none_or(|predicate| predicate == quad.predicate)
+            && self.object.is_none_or(|object| object == quad.object)
+            && self.graph.is_none_or(|graph| graph == quad.graph)
+    }
+}
+
+/// What a scan gives of a triple that is in several graphs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum TripleCopies {
+    /// A quad for each graph.
+    All,
+    /// One quad, which stands for the triple in the default graph.
+    First,
+}
+
+/// A predicate and an object.
+type Pair = [i64; 2];
 
 /// Terms by number. It is emptied when it is full.
 #[derive(Default)]
@@ -44,251 +115,344 @@ pub(crate) struct TermCache {
     bytes: usize,
 }
 
-struct Tables<'a> {
-    reader: Reader<'a>,
-    /// What all graphs say of each subject, once each and in order; and how many pairs that makes.
-    descriptions: RefCell<(FxHashMap<i64, Description>, usize)>,
-    /// The few IRIs that a plan asks for again with each row.
-    numbers: RefCell<FxHashMap<Entry, Option<i64>>>,
+/// What all graphs say of each subject that was asked about, once each and in order. It is emptied when it is full.
+#[derive(Default)]
+struct SubjectCache {
+    pairs_by_subject: FxHashMap<i64, Rc<[Pair]>>,
+    size_in_pairs: usize,
+}
+
+/// The store's quads as one read transaction sees them.
+struct StoreSnapshot<'a> {
+    transaction: ReadTransaction<'a>,
+    subjects: RefCell<SubjectCache>,
+    /// The numbers of the few IRIs that a plan asks for again with each row. `None` is for an IRI that the store lacks.
+    iri_numbers: RefCell<FxHashMap<Entry, Option<i64>>>,
 }
 
 impl Graphs for Readers {
     fn snapshot(&self) -> io::Result<Box<dyn Snapshot + '_>> {
-        Ok(Box::new(Tables::new(self.begin()?)))
+        Ok(Box::new(StoreSnapshot::new(self.begin()?)))
     }
 
     fn vocabulary(&self) -> io::Result<Vocabulary> {
-        let tables = Tables::new(self.begin()?);
-        let iri = |number| match &*tables.term(number) {
+        let snapshot = StoreSnapshot::new(self.begin()?);
+        let iri = |number| match &*snapshot.term(number) {
             Term::NamedNode(iri) => Some(iri.as_str().to_owned()),
             _ => None,
         };
-        // One seek for each class, however many instances it has.
-        let typing = number(&tables.node(rdf::TYPE.into()));
-        let sql = "SELECT object FROM by_object WHERE predicate = ? AND object > ? ORDER BY 1 LIMIT 1";
-        let next = |after: &i64| or_stop(tables.reader.column::<i64>(sql, (typing, *after))).pop();
-        let classes = iter::successors(next(&0), next).take(Vocabulary::MAX_TERMS).filter_map(iri).collect();
-        let properties = tables.predicates().take(Vocabulary::MAX_TERMS).filter_map(iri).collect();
+        let classes = snapshot.classes().take(Vocabulary::MAX_TERMS).filter_map(iri).collect();
+        let properties = snapshot.predicates().take(Vocabulary::MAX_TERMS).filter_map(iri).collect();
         Ok(Vocabulary { properties, classes })
     }
 }
 
-/// The rows of the pages that `read` gives. It is told how many are wanted, and moves on or takes away the position.
+/// The rows of a scan that begins at the key `start`.
+///
+/// `read_page` is given a key, the number of rows that are wanted, and an empty page to fill. It returns the key for
+/// the next page, or `None` if the scan is at its end.
 fn paged<'a, K: 'a, T: 'a>(
     start: K,
-    mut read: impl FnMut(K, usize, &mut Vec<T>) -> Result<Option<K>> + 'a,
+    mut read_page: impl FnMut(K, usize, &mut Vec<T>) -> Result<Option<K>> + 'a,
 ) -> impl Iterator<Item = T> + 'a {
-    let (mut position, mut size) = (Some(start), FIRST_PAGE / 2);
+    let mut next_key = Some(start);
+    let mut size = FIRST_PAGE;
     let pages = iter::from_fn(move || {
         let mut page = Vec::new();
+        next_key = or_stop(read_page(next_key.take()?, size, &mut page));
         size = LARGEST_PAGE.min(size * 2);
-        position = or_stop(read(position.take()?, size, &mut page));
         Some(page)
     });
     pages.flatten()
 }
 
+/// The value, unless the database failed, which ends the query.
 fn or_stop<T>(outcome: Result<T>) -> T {
-    outcome.unwrap_or_else(|error| stop(ErrorKind::InvalidData, format!("the store cannot be read: {error}")))
+    outcome.unwrap_or_else(|error| stop(StopReason::DamagedStore(error.into())))
 }
 
-fn number(node: &Node) -> Option<i64> {
-    if let Node::Number(number) = node { Some(*number) } else { None }
+/// The number of a node, unless the store lacks its term.
+fn number_of(node: &Node) -> Option<i64> {
+    match node {
+        Node::Number(number) => Some(*number),
+        Node::Term(_) => None,
+    }
 }
 
-/// None if it has a term that the store lacks.
-fn numbers(pattern: Pattern<'_>, graph: Option<&Node>) -> Option<[Option<i64>; 4]> {
-    let known = |node: Option<&Node>| node.map_or(Some(None), |node| number(node).map(Some));
-    Some([known(pattern[0])?, known(pattern[1])?, known(pattern[2])?, known(graph)?])
+/// The quads of `scan` that match `pattern`, as nodes. A scan of first copies gives quads of the default graph.
+fn matching_quads(scan: Scan<'_>, pattern: StoredPattern, copies: TripleCopies) -> Quads<'_> {
+    Box::new(scan.filter(move |found| pattern.matches(found)).map(move |found| {
+        let graph = (copies == TripleCopies::All).then_some(Node::Number(found.graph));
+        quad([found.subject, found.predicate, found.object].map(Node::Number), graph)
+    }))
 }
 
-/// With `has_graph` false, the quads are of the default graph.
-fn nodes<'a>(scan: Option<Scan<'a>>, pattern: Option<[Option<i64>; 4]>, has_graph: bool) -> Quads<'a> {
-    let pattern = pattern.unwrap_or_default();
-    let matches =
-        move |found: &Numbers| pattern.iter().zip(found).all(|(known, found)| known.is_none_or(|n| n == *found));
-    let to_quad = move |[s, p, o, g]: Numbers| quad([s, p, o].map(Node::Number), has_graph.then_some(Node::Number(g)));
-    Box::new(scan.into_iter().flatten().filter(matches).map(to_quad))
+fn sort_and_remove_repeats(pairs: &mut Vec<Pair>) {
+    pairs.sort_unstable();
+    pairs.dedup();
 }
 
-impl<'a> Tables<'a> {
-    fn new(reader: Reader<'a>) -> Self {
-        Self { reader, descriptions: RefCell::default(), numbers: RefCell::default() }
+impl<'a> StoreSnapshot<'a> {
+    fn new(transaction: ReadTransaction<'a>) -> Self {
+        Self { transaction, subjects: RefCell::default(), iri_numbers: RefCell::default() }
     }
 
+    /// Each predicate that is in use. This takes one seek for each, however many quads it has.
     fn predicates(&self) -> impl Iterator<Item = i64> + '_ {
         self.keys("SELECT predicate FROM by_object WHERE predicate > ? ORDER BY 1 LIMIT min(?, 1)")
     }
 
-    /// The quads from one predicate, object and subject to another. `once` gives only the first copy of each triple.
-    fn by_object(&self, from: [i64; 3], to: [i64; 3], once: bool) -> impl Iterator<Item = Numbers> + '_ {
-        let sql = "SELECT predicate, object, subject, graph FROM by_object
-                   WHERE (predicate, object, subject, graph) > (?, ?, ?, ?) ORDER BY 1, 2, 3, 4";
-        paged([from[0], from[1], from[2], 0], move |after, size, page: &mut Vec<Numbers>| {
-            let (mut statement, mut copies) = (self.reader.prepare_cached(sql)?, 0);
-            let mut rows = statement.query(after)?;
-            while let Some(row) = rows.next()? {
-                let (p, o, s, g) = row.try_into()?;
-                if [p, o, s] > to {
-                    break;
-                }
-                let is_copy = once && page.last().is_some_and(|last| last[..3] == [s, p, o]);
-                copies = if is_copy { copies + 1 } else { 0 };
-                page.extend((!is_copy).then_some([s, p, o, g]));
-                if page.len() == size || copies == COPIES_WORTH_SKIPPING {
-                    return Ok(Some([p, o, s, if once { i64::MAX } else { g }]));
-                }
-            }
-            Ok(None)
-        })
+    /// Each object of `rdf:type`. This takes one seek for each, however many instances it has.
+    fn classes(&self) -> impl Iterator<Item = i64> + '_ {
+        let rdf_type = number_of(&self.node(rdf::TYPE.into()));
+        let sql = "SELECT object FROM by_object WHERE predicate = ? AND object > ? ORDER BY 1 LIMIT 1";
+        let next_class = move |after: &i64| or_stop(self.transaction.column::<i64>(sql, (rdf_type, *after))).pop();
+        iter::successors(next_class(&0), next_class)
     }
 
-    /// The quads from one subject and graph to another.
-    fn by_subject(&self, from: [i64; 2], to: [i64; 2]) -> impl Iterator<Item = Numbers> + '_ {
-        let sql = "SELECT subject, graph, pairs FROM by_subject WHERE (subject, graph) >= (?, ?) ORDER BY 1, 2";
-        paged(from, move |from, size, page| {
-            let mut statement = self.reader.prepare_cached(sql)?;
-            let mut rows = statement.query(from)?;
-            while let Some(row) = rows.next()? {
-                let key @ [subject, graph] = [row.get(0)?, row.get(1)?];
-                if key > to || page.len() >= size {
-                    return Ok((key <= to).then_some(key));
-                }
-                page.extend(pairs(row.get_ref(2)?.as_blob()?).map(|[p, o]| [subject, p, o, graph]));
-            }
-            Ok(None)
-        })
-    }
-
-    /// The numbers that a statement gives, each time from after the last one.
+    /// The numbers that `sql` selects in rising order. Its parameters are the last number so far and a page's size.
     fn keys(&self, sql: &'static str) -> impl Iterator<Item = i64> + '_ {
         paged(0, move |after, size, page| {
-            *page = self.reader.column(sql, [after, size as i64])?;
+            *page = self.transaction.column(sql, [after, size as i64])?;
             Ok(page.last().copied())
         })
     }
 
-    /// At least the quads that match, by the table that suits what is known.
-    fn scan(&self, [subject, predicate, object]: [Option<i64>; 3], once: bool) -> Scan<'_> {
-        let range = move |predicate| {
-            let bound = |open| [predicate, object.unwrap_or(open), object.and(subject).unwrap_or(open)];
-            self.by_object(bound(0), bound(i64::MAX), once)
+    /// The quads of `by_object` from one `[predicate, object, subject]` to another, inclusive.
+    fn by_object(&self, from: [i64; 3], to: [i64; 3], copies: TripleCopies) -> impl Iterator<Item = StoredQuad> + '_ {
+        let sql = "SELECT predicate, object, subject, graph FROM by_object
+                   WHERE (predicate, object, subject, graph) > (?, ?, ?, ?) ORDER BY 1, 2, 3, 4";
+        let [predicate, object, subject] = from;
+        paged([predicate, object, subject, 0], move |after, size, page: &mut Vec<StoredQuad>| {
+            let mut statement = self.transaction.prepare_cached(sql)?;
+            let mut rows = statement.query(after)?;
+            let mut skipped_copies = 0;
+            while let Some(row) = rows.next()? {
+                let (predicate, object, subject, graph) = row.try_into()?;
+                let triple = [predicate, object, subject];
+                if triple > to {
+                    break;
+                }
+                let is_copy = copies == TripleCopies::First
+                    && page.last().is_some_and(|last| [last.predicate, last.object, last.subject] == triple);
+                if is_copy {
+                    skipped_copies += 1;
+                } else {
+                    skipped_copies = 0;
+                    page.push(StoredQuad { subject, predicate, object, graph });
+                }
+                if page.len() == size || skipped_copies == COPIES_WORTH_SKIPPING {
+                    // If no more copies of this triple are wanted, the next page begins after them all.
+                    let last_graph = if copies == TripleCopies::First { i64::MAX } else { graph };
+                    return Ok(Some([predicate, object, subject, last_graph]));
+                }
+            }
+            Ok(None)
+        })
+    }
+
+    /// The quads of `by_subject` from one `[subject, graph]` to another, inclusive.
+    fn by_subject(&self, from: [i64; 2], to: [i64; 2]) -> impl Iterator<Item = StoredQuad> + '_ {
+        let sql = "SELECT subject, graph, pairs FROM by_subject WHERE (subject, graph) >= (?, ?) ORDER BY 1, 2";
+        paged(from, move |from, size, page| {
+            let mut statement = self.transaction.prepare_cached(sql)?;
+            let mut rows = statement.query(from)?;
+            while let Some(row) = rows.next()? {
+                let key @ [subject, graph] = [row.get(0)?, row.get(1)?];
+                if key > to {
+                    break;
+                }
+                if page.len() >= size {
+                    return Ok(Some(key));
+                }
+                let packed = row.get_ref(2)?.as_blob()?;
+                page.extend(pairs(packed).map(|[predicate, object]| StoredQuad { subject, predicate, object, graph }));
+            }
+            Ok(None)
+        })
+    }
+
+    /// The quads about `subject` in every graph.
+    fn about(&self, subject: i64) -> impl Iterator<Item = StoredQuad> + '_ {
+        self.by_subject([subject, 0], [subject, i64::MAX])
+    }
+
+    /// The quads of every graph that match the triple of `pattern`, and perhaps others, from the table that suits what
+    /// is known.
+    fn scan(&self, pattern: StoredPattern, copies: TripleCopies) -> Scan<'_> {
+        let StoredPattern { subject, predicate, object, .. } = pattern;
+        let with_predicate = move |predicate| {
+            // The subject follows the object in the table's key, so it narrows the range only if the object is known.
+            let subject = object.and(subject);
+            let from = [predicate, object.unwrap_or(0), subject.unwrap_or(0)];
+            let to = [predicate, object.unwrap_or(i64::MAX), subject.unwrap_or(i64::MAX)];
+            self.by_object(from, to, copies)
         };
         match (subject, predicate, object) {
-            (None, Some(predicate), _) | (_, Some(predicate), Some(_)) => Box::new(range(predicate)),
-            (None, None, Some(_)) => Box::new(self.predicates().flat_map(range)),
-            (Some(subject), ..) if once => {
-                let said = self.description(subject);
-                let start = predicate.map_or(0, |sought| said.partition_point(|[p, _]| *p < sought));
-                let end = predicate.map_or(said.len(), |sought| said.partition_point(|[p, _]| *p <= sought));
-                Box::new((start..end).map(move |at| [subject, said[at][0], said[at][1], 0]))
-            }
-            (Some(subject), ..) => Box::new(self.by_subject([subject, 0], [subject, i64::MAX])),
-            (None, None, None) => {
-                let (mut seen, mut current) = (FxHashSet::default(), 0);
-                Box::new(self.by_subject([0, 0], [i64::MAX; 2]).filter(move |&[subject, p, o, _]| {
-                    if std::mem::replace(&mut current, subject) != subject {
-                        seen.clear();
-                        seen.shrink_to(64);
-                    }
-                    !once || seen.insert([p, o])
-                }))
-            }
+            (None, Some(predicate), _) | (_, Some(predicate), Some(_)) => Box::new(with_predicate(predicate)),
+            (None, None, Some(_)) => Box::new(self.predicates().flat_map(with_predicate)),
+            (Some(subject), ..) => match copies {
+                TripleCopies::All => Box::new(self.about(subject)),
+                TripleCopies::First => self.triples_about(subject, predicate),
+            },
+            (None, None, None) => self.everything(copies),
         }
     }
 
-    fn scan_graph(&self, pattern: [Option<i64>; 3], graph: i64) -> Scan<'_> {
-        let about = move |subject| self.by_subject([subject, graph], [subject, graph]);
-        if let Some(subject) = pattern[0] {
-            return Box::new(about(subject));
-        }
-        let packed = |row: &Row<'_>| row.get::<_, Vec<u8>>(0);
-        if pattern[1].is_some() {
-            // Reading the matches in all graphs is quicker if they are fewer than this graph's own quads.
-            let size: Vec<u32> =
-                or_stop(self.reader.column("SELECT length(subjects) FROM graphs WHERE name = ?", [graph]));
-            if self.scan(pattern, false).nth(4 * size.first().map_or(0, |size| *size as usize)).is_none() {
-                return self.scan(pattern, false);
+    /// The triples about `subject`, once each, and only those with `predicate` if it is given.
+    fn triples_about(&self, subject: i64, predicate: Option<i64>) -> Scan<'_> {
+        let pairs = self.pairs_of(subject);
+        let positions = match predicate {
+            Some(sought) => {
+                let start = pairs.partition_point(|[predicate, _]| *predicate < sought);
+                let end = pairs.partition_point(|[predicate, _]| *predicate <= sought);
+                start..end
             }
-        }
-        let mut statement = or_stop(self.reader.prepare_cached("SELECT subjects FROM graphs WHERE name = ?"));
-        let packed = or_stop(statement.query_map([graph], packed).and_then(|mut rows| rows.next().transpose()));
-        Box::new(subjects(&packed.unwrap_or_default()).collect::<Vec<_>>().into_iter().flat_map(about))
-    }
-
-    /// A join asks about one subject several times. And every Manifest of a library repeats the library's description,
-    /// so joining n of them to their provider's label would otherwise read n copies n times.
-    fn description(&self, subject: i64) -> Description {
-        let (descriptions, total) = &mut *self.descriptions.borrow_mut();
-        if let Some(said) = descriptions.get(&subject) {
-            return said.clone();
-        }
-        let (mut said, mut distinct) = (Vec::new(), 64);
-        let tidy = |said: &mut Vec<_>| {
-            said.sort_unstable();
-            said.dedup();
-            said.len()
+            None => 0..pairs.len(),
         };
-        for [_, predicate, object, _] in self.by_subject([subject, 0], [subject, i64::MAX]) {
-            if said.len() > 2 * distinct {
-                distinct = tidy(&mut said).max(64);
+        Box::new(positions.map(move |position| {
+            let [predicate, object] = pairs[position];
+            StoredQuad { subject, predicate, object, graph: 0 }
+        }))
+    }
+
+    fn everything(&self, copies: TripleCopies) -> Scan<'_> {
+        let quads = self.by_subject([0, 0], [i64::MAX; 2]);
+        if copies == TripleCopies::All {
+            return Box::new(quads);
+        }
+        // The quads of a subject come together, so only the current subject's pairs need be remembered.
+        let mut current_subject = 0;
+        let mut seen = FxHashSet::default();
+        Box::new(quads.filter(move |quad| {
+            if quad.subject != current_subject {
+                current_subject = quad.subject;
+                seen.clear();
+                seen.shrink_to(FEW_PAIRS);
             }
-            said.push([predicate, object]);
-        }
-        *total += 4 + tidy(&mut said);
-        if *total > CACHED_PAIRS {
-            descriptions.clear();
-            *total = 0;
-        }
-        descriptions.entry(subject).or_insert(said.into()).clone()
+            seen.insert([quad.predicate, quad.object])
+        }))
     }
 
-    fn find(&self, entry: Entry, is_iri: bool) -> Option<i64> {
-        let find = |entry: &Entry| or_stop(dictionary::find(&self.reader, entry, entry.hash()));
-        let mut numbers = self.numbers.borrow_mut();
-        match numbers.get(&entry) {
-            Some(number) => *number,
-            None if is_iri && entry.bytes().len() < 200 && numbers.len() < 1000 => {
-                *numbers.entry(entry).or_insert_with_key(find)
+    /// The quads of `graph` that match `pattern`, and perhaps others.
+    fn scan_graph(&self, pattern: StoredPattern, graph: i64) -> Scan<'_> {
+        let about_in_graph = move |subject| self.by_subject([subject, graph], [subject, graph]);
+        if let Some(subject) = pattern.subject {
+            return Box::new(about_in_graph(subject));
+        }
+        // Reading the matches in all graphs is quicker if they are fewer than this graph's own quads.
+        if pattern.predicate.is_some() {
+            let own_quads = self.guess_quads_in(graph);
+            if self.scan(pattern, TripleCopies::All).nth(own_quads).is_none() {
+                return self.scan(pattern, TripleCopies::All);
             }
-            None => find(&entry),
         }
-    }
-}
-
-impl Snapshot for Tables<'_> {
-    fn quads(&self, pattern: Pattern<'_>, graph: Option<&Node>) -> Quads<'_> {
-        let pattern = numbers(pattern, graph);
-        let scan = pattern.map(|[s, p, o, graph]| match graph {
-            Some(graph) => self.scan_graph([s, p, o], graph),
-            None => self.scan([s, p, o], false),
-        });
-        nodes(scan, pattern, true)
+        Box::new(or_stop(self.subjects_in(graph)).into_iter().flat_map(about_in_graph))
     }
 
-    fn triples(&self, pattern: Pattern<'_>) -> Quads<'_> {
-        let pattern = numbers(pattern, None);
-        nodes(pattern.map(|[s, p, o, _]| self.scan([s, p, o], true)), pattern, false)
+    fn guess_quads_in(&self, graph: i64) -> usize {
+        let sql = "SELECT length(subjects) FROM graphs WHERE name = ?";
+        let packed_bytes: Vec<u32> = or_stop(self.transaction.column(sql, [graph]));
+        QUADS_PER_SUBJECT * packed_bytes.first().map_or(0, |bytes| *bytes as usize)
     }
 
-    fn located(&self, predicate: &Node, boxes: &[Rect], limit: usize) -> Quads<'_> {
-        let Some(predicate) = number(predicate) else { return Box::new(iter::empty()) };
+    fn subjects_in(&self, graph: i64) -> Result<Vec<i64>> {
+        let mut statement = self.transaction.prepare_cached("SELECT subjects FROM graphs WHERE name = ?")?;
+        let packed = statement.query_map([graph], |row| row.get::<_, Vec<u8>>(0))?.next().transpose()?;
+        Ok(subjects(&packed.unwrap_or_default()).collect())
+    }
+
+    /// What all graphs say of `subject`, once each and in order.
+    ///
+    /// This is cached, because a join asks about one subject several times. And every Manifest of a library repeats the
+    /// library's description, so joining n Manifests to their provider's label would otherwise read n copies n times.
+    fn pairs_of(&self, subject: i64) -> Rc<[Pair]> {
+        let mut cache = self.subjects.borrow_mut();
+        if let Some(pairs) = cache.pairs_by_subject.get(&subject) {
+            return pairs.clone();
+        }
+        let pairs = self.read_pairs_of(subject);
+        cache.size_in_pairs += SUBJECT_OVERHEAD_PAIRS + pairs.len();
+        if cache.size_in_pairs > CACHED_PAIRS {
+            cache.pairs_by_subject.clear();
+            cache.size_in_pairs = 0;
+        }
+        cache.pairs_by_subject.insert(subject, pairs.clone());
+        pairs
+    }
+
+    fn read_pairs_of(&self, subject: i64) -> Rc<[Pair]> {
+        let mut pairs = Vec::new();
+        let mut tidy_length = FEW_PAIRS;
+        for quad in self.about(subject) {
+            // Remove repeats whenever the list has doubled, so that it is never much longer than the result.
+            if pairs.len() > 2 * tidy_length {
+                sort_and_remove_repeats(&mut pairs);
+                tidy_length = pairs.len().max(FEW_PAIRS);
+            }
+            pairs.push([quad.predicate, quad.object]);
+        }
+        sort_and_remove_repeats(&mut pairs);
+        pairs.into()
+    }
+
+    /// The number of `entry`, which is the dictionary's entry for `term`, if the store has it.
+    fn find(&self, entry: Entry, term: &Term) -> Option<i64> {
+        let mut iri_numbers = self.iri_numbers.borrow_mut();
+        if let Some(number) = iri_numbers.get(&entry) {
+            return *number;
+        }
+        let number = or_stop(dictionary::find(&self.transaction, &entry, entry.hash()));
+        if term.is_named_node() && entry.bytes().len() < LONG_IRI_BYTES && iri_numbers.len() < CACHED_IRIS {
+            iri_numbers.insert(entry, number);
+        }
+        number
+    }
+
+    /// The numbers of the geometries whose bounds meet any of `boxes`, in order, and at most `limit` for each box.
+    fn geometries_in(&self, boxes: &[Rect], limit: usize) -> Vec<i64> {
         // Without the `+`, SQLite compiles the statement again whenever it is given a limit.
         let sql =
             "SELECT term FROM geometry_bounds WHERE east >= ? AND west <= ? AND north >= ? AND south <= ? LIMIT +?";
-        let mut geometries: Vec<i64> = Vec::new();
-        for (min, max) in boxes.iter().map(|area| (area.min(), area.max())) {
-            let limit = i64::try_from(limit).unwrap_or(-1);
-            geometries.extend(or_stop(self.reader.column::<i64>(sql, (min.x, max.x, min.y, max.y, limit))));
+        // SQLite takes a negative limit as none.
+        let limit = i64::try_from(limit).unwrap_or(-1);
+        let mut geometries = Vec::new();
+        for area in boxes {
+            let parameters = (area.min().x, area.max().x, area.min().y, area.max().y, limit);
+            geometries.extend(or_stop(self.transaction.column::<i64>(sql, parameters)));
         }
         geometries.sort_unstable();
         geometries.dedup();
-        let has_nowhere = boxes.iter().any(|area| area.intersects(&geo::Coord::from(NOWHERE)));
-        let others = has_nowhere.then_some([0, FIRST_GEOMETRY - 1]);
-        let ranges = others.into_iter().chain(geometries.into_iter().map(|geometry| [geometry; 2]));
-        let quads =
-            ranges.flat_map(move |[from, to]| self.by_object([predicate, from, 0], [predicate, to, i64::MAX], false));
-        nodes(Some(Box::new(quads)), None, true)
+        geometries
+    }
+}
+
+impl Snapshot for StoreSnapshot<'_> {
+    fn quads(&self, pattern: Pattern<'_>, graph: Option<&Node>) -> Quads<'_> {
+        let Some(pattern) = StoredPattern::new(pattern, graph) else { return Box::new(iter::empty()) };
+        let scan = match pattern.graph {
+            Some(graph) => self.scan_graph(pattern, graph),
+            None => self.scan(pattern, TripleCopies::All),
+        };
+        matching_quads(scan, pattern, TripleCopies::All)
+    }
+
+    fn triples(&self, pattern: Pattern<'_>) -> Quads<'_> {
+        let Some(pattern) = StoredPattern::new(pattern, None) else { return Box::new(iter::empty()) };
+        matching_quads(self.scan(pattern, TripleCopies::First), pattern, TripleCopies::First)
+    }
+
+    fn located(&self, predicate: &Node, boxes: &[Rect], limit: usize) -> Quads<'_> {
+        let Some(predicate) = number_of(predicate) else { return Box::new(iter::empty()) };
+        let geometries = self.geometries_in(boxes, limit).into_iter().map(|geometry| geometry..=geometry);
+        // Terms that are no geometries count as being at `NOWHERE`. They are not in the R*Tree, but have the low
+        // numbers.
+        let includes_nowhere = boxes.iter().any(|area| area.intersects(&geo::Coord::from(NOWHERE)));
+        let other_terms = includes_nowhere.then_some(0..=FIRST_GEOMETRY - 1);
+        let quads = other_terms.into_iter().chain(geometries).flat_map(move |objects| {
+            self.by_object([predicate, *objects.start(), 0], [predicate, *objects.end(), i64::MAX], TripleCopies::All)
+        });
+        matching_quads(Box::new(quads), StoredPattern::default(), TripleCopies::All)
     }
 
     fn graph_names(&self) -> Box<dyn Iterator<Item = Node> + '_> {
@@ -296,29 +460,37 @@ impl Snapshot for Tables<'_> {
     }
 
     fn has_graph(&self, name: &Node) -> bool {
-        or_stop(self.reader.value("SELECT EXISTS (SELECT 1 FROM graphs WHERE name = ?)", [number(name)]))
+        or_stop(self.transaction.value("SELECT EXISTS (SELECT 1 FROM graphs WHERE name = ?)", [number_of(name)]))
     }
 
     fn node(&self, term: Term) -> Node {
-        let (entry, index) = Entry::of(term.as_ref());
+        // The blank nodes of a document share one entry, and each has its offset from the entry's number.
+        let (entry, offset) = Entry::of(term.as_ref());
         let is_blank = entry.is_blank();
-        let number = self.find(entry, term.is_named_node()).map(|first| first + index);
+        let Some(first) = self.find(entry, &term) else { return Node::of(term) };
+        let number = first + offset;
         // A query can make up a label that runs past the blank nodes of a document.
-        let is_right = |number: &i64| !is_blank || dictionary::term(&self.reader, *number).is_ok_and(|own| own == term);
-        number.filter(is_right).map_or_else(|| Node::of(term), Node::Number)
+        if is_blank && !dictionary::term(&self.transaction, number).is_ok_and(|stored| stored == term) {
+            return Node::of(term);
+        }
+        Node::Number(number)
     }
 
     fn term(&self, number: i64) -> Arc<Term> {
-        let TermCache { terms, bytes } = &mut *self.reader.terms.borrow_mut();
-        if *bytes > CACHED_TERM_BYTES && !terms.contains_key(&number) {
-            terms.clear();
-            *bytes = 0;
+        let mut cache = self.transaction.terms.borrow_mut();
+        if let Some(term) = cache.terms.get(&number) {
+            return term.clone();
         }
-        let read = || {
-            let term = or_stop(dictionary::term(&self.reader, number));
-            *bytes += 256 + if let Term::Literal(literal) = &term { literal.value().len() } else { 0 };
-            Arc::new(term)
-        };
-        terms.entry(number).or_insert_with(read).clone()
+        if cache.bytes > CACHED_TERM_BYTES {
+            cache.terms.clear();
+            cache.bytes = 0;
+        }
+        let term = Arc::new(or_stop(dictionary::term(&self.transaction, number)));
+        cache.bytes += TERM_OVERHEAD_BYTES;
+        if let Term::Literal(literal) = &*term {
+            cache.bytes += literal.value().len();
+        }
+        cache.terms.insert(number, term.clone());
+        term
     }
 }

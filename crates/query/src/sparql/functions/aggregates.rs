@@ -10,11 +10,13 @@ use placegraph_geometry::literal::{Serialization, Syntax};
 use placegraph_geometry::overlay::{self, construct};
 use spareval::AggregateFunctionAccumulator;
 
-use super::Context;
+use super::SharedByCalls;
 use crate::sparql::interrupt;
 
+/// Makes one geometry of all the geometries of a group.
 type Combine = fn(&[Arc<Prepared>]) -> Geometry;
 
+/// Each aggregate's local name in the `geof:` namespace, and what it makes of a group.
 pub(super) const AGGREGATES: &[(&str, Combine)] = &[
     ("aggBoundingBox", |shapes| construct::envelope(collection(shapes))),
     ("aggBoundingCircle", |shapes| construct::bounding_circle(collection(shapes))),
@@ -28,31 +30,31 @@ fn collection(shapes: &[Arc<Prepared>]) -> Geometry {
     Geometry::GeometryCollection(shapes.iter().map(|shape| shape.to_geometry()).collect())
 }
 
-/// The geometries of one group.
-pub(super) struct Accumulator {
-    context: Arc<Context>,
+/// Gathers the geometries of one group, and combines them at the end.
+pub(super) struct ShapeAccumulator {
+    shared: Arc<SharedByCalls>,
     combine: Combine,
-    /// `None` once a value is not a geometry: as with `SUM`, the group then has no result.
+    /// This becomes `None` once a value is not a geometry. As with `SUM`, the group then has no result.
     shapes: Option<Vec<Arc<Prepared>>>,
-    /// That of the first.
+    /// How the first geometry was written. The result is written in the same way.
     serialization: Option<Serialization>,
 }
 
-impl Accumulator {
-    pub(super) fn new(context: Arc<Context>, combine: Combine) -> Self {
-        Self { context, combine, shapes: Some(Vec::new()), serialization: None }
+impl ShapeAccumulator {
+    pub(super) fn new(shared: Arc<SharedByCalls>, combine: Combine) -> Self {
+        Self { shared, combine, shapes: Some(Vec::new()), serialization: None }
     }
 }
 
-impl AggregateFunctionAccumulator for Accumulator {
+impl AggregateFunctionAccumulator for ShapeAccumulator {
     fn accumulate(&mut self, element: Term) {
-        let entry = match &element {
+        let geometry = match &element {
             Term::Literal(literal) => {
-                interrupt::watching(&self.context.cancellation, || self.context.shapes.entry(literal))
+                interrupt::watching(&self.shared.cancellation, || self.shared.shapes.entry(literal))
             }
             _ => None,
         };
-        match (&mut self.shapes, entry) {
+        match (&mut self.shapes, geometry) {
             (Some(shapes), Some((shape, serialization))) => {
                 shapes.push(shape);
                 self.serialization.get_or_insert(serialization);
@@ -64,7 +66,6 @@ impl AggregateFunctionAccumulator for Accumulator {
     fn finish(&mut self) -> Option<Term> {
         let shapes = self.shapes.take()?;
         let serialization = self.serialization.unwrap_or(Serialization { syntax: Syntax::Wkt, crs: Crs::Crs84 });
-        interrupt::watching(&self.context.cancellation, || serialization.write(&(self.combine)(&shapes)))
-            .map(Term::from)
+        interrupt::watching(&self.shared.cancellation, || serialization.write(&(self.combine)(&shapes))).map(Term::from)
     }
 }

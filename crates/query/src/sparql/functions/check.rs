@@ -1,12 +1,15 @@
 //! Refusing a call that would fail on every row, and so look like an empty answer.
 
 use oxigraph::model::NamedNode;
-use placegraph_jsonld::vocab::{self, GEOF, XSD};
+use placegraph_jsonld::vocab::{GEOF, XSD};
 use placegraph_text::spelling::misspelt;
 use spargebra::algebra::Expression;
 
 use super::aggregates::AGGREGATES;
-use super::table::{FUNCTIONS, Parameter, RELATIONS};
+use super::search::SEARCH_FUNCTIONS;
+use super::table::{ArgumentKind, FUNCTIONS};
+use super::{relation, relation_names};
+use crate::sparql::algebra::short_name;
 use crate::sparql::{QueryError, units};
 
 /// The datatypes of the `xsd:` namespace that the evaluator can cast to.
@@ -30,7 +33,7 @@ const CASTS: &[&str] = &[
     "yearMonthDuration",
 ];
 
-/// What other systems call a function, where the spelling is no guide.
+/// What other systems call a function, and its name here, where the spelling is no guide.
 const OTHER_NAMES: &[(&str, &str)] = &[
     ("bbox", "envelope"),
     ("boundingbox", "envelope"),
@@ -41,47 +44,53 @@ const OTHER_NAMES: &[(&str, &str)] = &[
     ("srid", "getSRID"),
 ];
 
+/// Refuses a call of an unknown function, with the wrong number of arguments, or with a constant unit that is unknown.
 pub(in crate::sparql) fn check_call(name: &NamedNode, arguments: &[Expression]) -> Result<(), QueryError> {
-    let function = vocab::prefixed_name(name.as_ref()).unwrap_or_else(|| name.to_string());
-    let Some(parameters) = parameters(name.as_str()) else {
-        let hint = nearest(name.as_str()).map(|known| format!("; did you mean {known}?"));
-        return Err(QueryError::UnknownFunction(function + &hint.unwrap_or_default()));
+    let function = short_name(name.as_ref());
+    let Some(kinds) = argument_kinds(name.as_str()) else {
+        return Err(QueryError::UnknownFunction(match nearest(name.as_str()) {
+            Some(known) => format!("{function}; did you mean {known}?"),
+            None => function,
+        }));
     };
-    let expected = parameters.iter().filter(|&&parameter| parameter != Parameter::Optional).count();
-    if !(expected..=parameters.len()).contains(&arguments.len()) {
-        return Err(QueryError::Arity { function, expected, given: arguments.len() });
+    let required = kinds.iter().filter(|&&kind| kind != ArgumentKind::Optional).count();
+    if !(required..=kinds.len()).contains(&arguments.len()) {
+        return Err(QueryError::Arity { function, expected: required, given: arguments.len() });
     }
-    for (parameter, argument) in parameters.iter().zip(arguments) {
-        let text = match argument {
-            Expression::NamedNode(iri) => iri.as_str(),
-            Expression::Literal(literal) => literal.value(),
-            _ => continue,
-        };
-        let size = match parameter {
-            Parameter::LengthUnit => units::metres_per(text),
-            Parameter::AreaUnit => units::square_metres_per(text),
-            _ => continue,
-        };
-        if size.is_none() {
-            let nearest = units::nearest(text, *parameter == Parameter::AreaUnit);
-            return Err(QueryError::UnknownUnit { unit: argument.to_string(), nearest });
-        }
+    for (&kind, argument) in kinds.iter().zip(arguments) {
+        check_unit(kind, argument)?;
     }
     Ok(())
 }
 
-fn parameters(iri: &str) -> Option<&'static [Parameter]> {
-    if iri == super::search::PLAIN_TEXT || iri.strip_prefix(XSD).is_some_and(|datatype| CASTS.contains(&datatype)) {
-        return Some(&[Parameter::Value]);
+/// Refuses an argument that should be a unit, and is a constant that names none.
+fn check_unit(kind: ArgumentKind, argument: &Expression) -> Result<(), QueryError> {
+    let text = match argument {
+        Expression::NamedNode(iri) => iri.as_str(),
+        Expression::Literal(literal) => literal.value(),
+        _ => return Ok(()),
+    };
+    let nearest = match kind {
+        ArgumentKind::LengthUnit if units::metres_per(text).is_none() => units::nearest_length(text),
+        ArgumentKind::AreaUnit if units::square_metres_per(text).is_none() => units::nearest_area(text),
+        _ => return Ok(()),
+    };
+    Err(QueryError::UnknownUnit { unit: argument.to_string(), nearest })
+}
+
+/// The kind of each argument that the function `iri` takes, if there is such a function.
+fn argument_kinds(iri: &str) -> Option<Vec<ArgumentKind>> {
+    if iri.strip_prefix(XSD).is_some_and(|datatype| CASTS.contains(&datatype)) {
+        return Some(vec![ArgumentKind::Value]);
     }
-    if let Some(&(_, arguments, _)) = super::search::TESTS.iter().find(|row| row.0 == iri) {
-        return [Parameter::Value; 4].get(..arguments);
+    if let Some(function) = SEARCH_FUNCTIONS.iter().find(|function| function.iri == iri) {
+        return Some(vec![ArgumentKind::Value; function.arity]);
     }
     let local = iri.strip_prefix(GEOF)?;
-    if RELATIONS.iter().any(|&(name, _)| name == local) {
-        return Some(&[Parameter::Value; 2]);
+    if relation(local).is_some() {
+        return Some(vec![ArgumentKind::Value; 2]);
     }
-    FUNCTIONS.iter().find(|&&(name, ..)| name == local).map(|&(_, parameters, _)| parameters)
+    FUNCTIONS.iter().find(|&&(name, ..)| name == local).map(|&(_, kinds, _)| kinds.to_vec())
 }
 
 /// The known function whose name is most like the last part of the IRI, whatever its namespace.
@@ -90,9 +99,9 @@ fn nearest(iri: &str) -> Option<String> {
     if let Some((_, name)) = OTHER_NAMES.iter().find(|(other, _)| other.eq_ignore_ascii_case(typed)) {
         return Some(format!("geof:{name}"));
     }
-    let known: Vec<&str> = (RELATIONS.iter().map(|row| row.0))
-        .chain(FUNCTIONS.iter().map(|row| row.0))
-        .chain(AGGREGATES.iter().map(|row| row.0))
+    let known: Vec<&str> = relation_names()
+        .chain(FUNCTIONS.iter().map(|&(name, ..)| name))
+        .chain(AGGREGATES.iter().map(|&(name, _)| name))
         .chain(CASTS.iter().copied())
         .collect();
     let name = misspelt(typed, &known)?;

@@ -1,100 +1,111 @@
-//! The GeoSPARQL functions. To add one, add a row in [`table`].
+//! The functions that SPARQL itself lacks: those of GeoSPARQL, and a few of placegraph's own.
+//!
+//! To add a GeoSPARQL function, add a row in [`table`]. The spatial aggregates are in [`aggregates`](mod@aggregates),
+//! and the functions of the `pg:` namespace in [`search`].
 
 mod aggregates;
 mod call;
 mod check;
 mod memo;
 mod search;
-pub(super) mod table;
+mod table;
 
 use std::sync::{Arc, Mutex};
 
-use aggregates::{AGGREGATES, Accumulator};
+use aggregates::{AGGREGATES, ShapeAccumulator};
 use call::Call;
 pub(super) use check::check_call;
-use memo::Memo;
+use memo::CallMemo;
 use oxigraph::model::{Literal, NamedNode, Term};
-use placegraph_geometry::{CachedShape, Prepared, ShapeCache};
+use placegraph_geometry::{CachedShape, ShapeCache};
 use placegraph_jsonld::vocab::GEOF;
 use spareval::{CancellationToken, QueryEvaluator};
-use table::{FUNCTIONS, RELATIONS};
+use table::{FUNCTIONS, RELATIONS, RelationTest};
 
 use crate::sparql::interrupt;
 
 /// What the calls of one query share.
-struct Context {
+struct SharedByCalls {
     shapes: Arc<ShapeCache>,
     cancellation: CancellationToken,
-    memo: Memo,
-    /// The geometry that was last given as a first argument, and as a second.
-    latest: [Mutex<Option<(Literal, CachedShape)>>; 2],
+    memo: CallMemo,
+    /// The geometry that was last given as a first argument, and the one that was last given as a second.
+    latest: [Mutex<Option<LatestGeometry>>; 2],
 }
 
-fn iri(name: &str) -> NamedNode {
+/// A geometry literal, and what was read from it.
+struct LatestGeometry {
+    literal: Literal,
+    shape: CachedShape,
+}
+
+/// The IRI of a local name in the `geof:` namespace.
+fn geof(name: &str) -> NamedNode {
     NamedNode::new_unchecked(format!("{GEOF}{name}"))
 }
 
-/// Of all but the aggregates.
+/// The IRIs of all the functions but the aggregates.
 pub(super) fn names() -> impl Iterator<Item = NamedNode> {
-    RELATIONS.iter().map(|row| row.0).chain(FUNCTIONS.iter().map(|row| row.0)).map(iri).chain(search::names())
+    relation_names().chain(FUNCTIONS.iter().map(|&(name, ..)| name)).map(geof).chain(search::names())
 }
 
-/// The topological relation with this local name.
-pub(super) fn relation(name: &str) -> Option<fn(&Prepared, &Prepared) -> bool> {
-    RELATIONS.iter().find(|row| row.0 == name).map(|row| row.1)
+/// The local name of each topological relation.
+pub(super) fn relation_names() -> impl Iterator<Item = &'static str> {
+    RELATIONS.iter().map(|&(name, _)| name)
 }
 
-/// The names that the parser must take for aggregates.
+/// The test of the topological relation with this local name.
+pub(super) fn relation(name: &str) -> Option<RelationTest> {
+    RELATIONS.iter().find(|&&(known, _)| known == name).map(|&(_, holds)| holds)
+}
+
+/// The IRIs that the parser must take for aggregates.
 pub(super) fn aggregates() -> Vec<NamedNode> {
-    AGGREGATES.iter().map(|(name, _)| iri(name)).collect()
+    AGGREGATES.iter().map(|(name, _)| geof(name)).collect()
 }
 
 /// An evaluator that knows the functions, and stops when `cancellation` is cancelled.
 pub(super) fn evaluator(shapes: &Arc<ShapeCache>, cancellation: &CancellationToken) -> QueryEvaluator {
-    let context = Arc::new(Context {
+    let shared = Arc::new(SharedByCalls {
         shapes: Arc::clone(shapes),
         cancellation: cancellation.clone(),
-        memo: Memo::default(),
+        memo: CallMemo::default(),
         latest: Default::default(),
     });
     let mut evaluator = QueryEvaluator::new().with_cancellation_token(cancellation.clone());
     for &(name, holds) in RELATIONS {
         let body = move |call: &Call<'_>| Some(holds(&*call.shape(0)?, &*call.shape(1)?).into());
-        evaluator = with_function(evaluator, &context, iri(name), name, body);
+        evaluator = with_function(evaluator, &shared, geof(name), name, body);
     }
     for &(name, _, body) in FUNCTIONS {
-        evaluator = with_function(evaluator, &context, iri(name), name, body);
+        evaluator = with_function(evaluator, &shared, geof(name), name, body);
     }
-    for (function, &(name, _, test)) in search::names().zip(search::TESTS) {
-        evaluator = with_function(evaluator, &context, function, name, move |call| test(call).map(Literal::from));
+    for function in search::SEARCH_FUNCTIONS {
+        let iri = NamedNode::new_unchecked(function.iri);
+        evaluator = with_function(evaluator, &shared, iri, function.iri, function.body);
     }
-    evaluator = with_function(
-        evaluator,
-        &context,
-        NamedNode::new_unchecked(search::PLAIN_TEXT),
-        search::PLAIN_TEXT,
-        search::plain_text,
-    );
     for &(name, combine) in AGGREGATES {
-        let context = Arc::clone(&context);
-        let start = move || Box::new(Accumulator::new(Arc::clone(&context), combine)) as _;
-        evaluator = evaluator.with_custom_aggregate_function(iri(name), start);
+        let shared = Arc::clone(&shared);
+        let start_group = move || Box::new(ShapeAccumulator::new(Arc::clone(&shared), combine)) as _;
+        evaluator = evaluator.with_custom_aggregate_function(geof(name), start_group);
     }
     evaluator
 }
 
-/// `None` from the body is SPARQL's expression error: a filter drops the row, a `BIND` leaves it unbound.
+/// Adds the function `iri` to `evaluator`. Its results are remembered under `name`, if `body` asks for that.
+///
+/// `None` from the body is SPARQL's expression error: a filter drops the row, and a `BIND` leaves its variable unbound.
 fn with_function(
     evaluator: QueryEvaluator,
-    context: &Arc<Context>,
-    function: NamedNode,
+    shared: &Arc<SharedByCalls>,
+    iri: NamedNode,
     name: &'static str,
     body: impl Fn(&Call<'_>) -> Option<Literal> + Send + Sync + 'static,
 ) -> QueryEvaluator {
-    let context = Arc::clone(context);
-    evaluator.with_custom_function(function, move |arguments| {
-        let call = Call { name, arguments, context: &context };
-        interrupt::watching(&context.cancellation, || body(&call)).map(Term::from)
+    let shared = Arc::clone(shared);
+    evaluator.with_custom_function(iri, move |arguments| {
+        let call = Call { name, arguments, shared: &shared };
+        interrupt::watching(&shared.cancellation, || body(&call)).map(Term::from)
     })
 }
 
@@ -131,7 +142,7 @@ mod tests {
     fn a_panic_in_a_function_stops_the_query_and_says_why() {
         let call =
             || super::interrupt::watching(&super::CancellationToken::new(), || -> Option<()> { panic!("no edge") });
-        let error = super::super::limits::on_deep_stack(call).unwrap_err();
+        let error = super::super::stack::on_deep_stack(call).unwrap_err();
         assert_eq!(error.to_string(), "a computation on a geometry broke down (no edge)");
     }
 

@@ -11,9 +11,12 @@ use placegraph_geometry::{Prepared, distance, is_simple, measure, shape};
 use super::Call;
 use crate::sparql::units;
 
-type Relation = fn(&Prepared, &Prepared) -> bool;
+/// Whether a topological relation holds from the first geometry to the second.
+pub(in crate::sparql) type RelationTest = fn(&Prepared, &Prepared) -> bool;
 
-pub(crate) const RELATIONS: &[(&str, Relation)] = &[
+/// Each relation's local name and its test. There are three families: Simple Features (`sf`), Egenhofer (`eh`) and the
+/// Region Connection Calculus (`rcc8`). The strings of nine characters are DE-9IM patterns.
+pub(super) const RELATIONS: &[(&str, RelationTest)] = &[
     ("sfContains", relation::contains),
     ("sfCrosses", relation::crosses),
     ("sfDisjoint", relation::disjoint),
@@ -42,18 +45,23 @@ pub(crate) const RELATIONS: &[(&str, Relation)] = &[
 
 /// What can be known of an argument before the query runs.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Parameter {
+pub(super) enum ArgumentKind {
+    /// Any value, of which nothing is checked beforehand.
     Value,
+    /// A value that may be left out.
     Optional,
     LengthUnit,
+    /// A unit of area, or a unit of length that stands for its square.
     AreaUnit,
 }
 
-use Parameter::{AreaUnit, LengthUnit, Optional, Value};
+use ArgumentKind::{AreaUnit, LengthUnit, Optional, Value};
 
-type Body = fn(&Call<'_>) -> Option<Literal>;
+/// Computes the value of a call, or `None` for SPARQL's expression error.
+pub(super) type FunctionBody = fn(&Call<'_>) -> Option<Literal>;
 
-pub(super) const FUNCTIONS: &[(&str, &[Parameter], Body)] = &[
+/// Each function other than a relation or an aggregate: its local name, the kinds of its arguments, and its body.
+pub(super) const FUNCTIONS: &[(&str, &[ArgumentKind], FunctionBody)] = &[
     ("relate", &[Value, Value, Value], relate),
     ("distance", &[Value, Value, LengthUnit], |call| distance(call, call.metres_per(2)?)),
     ("metricDistance", &[Value, Value], |call| distance(call, 1.0)),
@@ -107,35 +115,37 @@ fn any_uri(iri: &str) -> Literal {
     Literal::new_typed_literal(iri, xsd::ANY_URI)
 }
 
-/// A literal names its system even where that cannot be used, as one on the Moon does.
+/// `geof:getSRID`. A literal names its reference system even if placegraph cannot use that system, as with the Moon's.
 fn reference_system(call: &Call<'_>) -> Option<Literal> {
     let Term::Literal(literal) = call.arguments.first()? else { return None };
-    call.once(|| match GeometryLiteral::parse(literal.value(), literal.datatype().as_str()) {
+    call.remembered(|| match GeometryLiteral::parse(literal.value(), literal.datatype().as_str()) {
         Ok(parsed) => Some(any_uri(&parsed.serialization.crs.to_string())),
         Err(LiteralError::System(name, _) | LiteralError::AxisOrder(name)) => Some(any_uri(&name)),
         Err(_) => None,
     })
 }
 
+/// `geof:relate`: whether two geometries fit the DE-9IM pattern that is the third argument.
 fn relate(call: &Call<'_>) -> Option<Literal> {
     let pattern = call.text(2).filter(|text| Matrix::is_pattern(text))?;
     Some(Matrix::of(&*call.shape(0)?, &*call.shape(1)?).matches(pattern).into())
 }
 
-fn distance(call: &Call<'_>, unit: f64) -> Option<Literal> {
-    Some((distance::geodesic(&*call.shape(0)?, &*call.shape(1)?)? / unit).into())
+fn distance(call: &Call<'_>, metres_per_unit: f64) -> Option<Literal> {
+    Some((distance::geodesic(&*call.shape(0)?, &*call.shape(1)?)? / metres_per_unit).into())
 }
 
-fn buffer(call: &Call<'_>, unit: f64) -> Option<Literal> {
-    call.build(|shape| buffer::geodesic(shape, call.number(1)? * unit))
+fn buffer(call: &Call<'_>, metres_per_unit: f64) -> Option<Literal> {
+    call.build(|shape| buffer::geodesic(shape, call.number(1)? * metres_per_unit))
 }
 
-/// Counted from 1, as in Simple Features.
+/// `geof:geometryN`: one member of a collection. Members are counted from 1, as in Simple Features.
 fn member(call: &Call<'_>) -> Option<Literal> {
     let index = call.number(1).filter(|&number| number >= 1.0 && number.fract() == 0.0)? as usize - 1;
     call.read(|parsed| parsed.member(index)?.write(parsed.serialization))
 }
 
+/// The least or the greatest of a geometry's ordinates on one axis, whichever `choose` picks.
 fn extreme(
     call: &Call<'_>,
     choose: fn(f64, f64) -> f64,
@@ -145,21 +155,24 @@ fn extreme(
 }
 
 fn xs(parsed: GeometryLiteral) -> Vec<f64> {
-    shape::positions(&parsed.shape.geometry).map(|at| at.x).collect()
+    shape::positions(&parsed.shape.geometry).map(|position| position.x).collect()
 }
 
 fn ys(parsed: GeometryLiteral) -> Vec<f64> {
-    shape::positions(&parsed.shape.geometry).map(|at| at.y).collect()
+    shape::positions(&parsed.shape.geometry).map(|position| position.y).collect()
 }
 
 fn zs(parsed: GeometryLiteral) -> Vec<f64> {
     parsed.shape.altitudes.into_iter().flatten().collect()
 }
 
+/// `geof:transform`: a geometry in another reference system. It keeps its syntax if that allows the system, or else is
+/// WKT.
 fn transform(call: &Call<'_>) -> Option<Literal> {
     let crs = Crs::named(call.text(1)?).ok()?;
     call.read(|parsed| {
-        let syntax = Some(parsed.serialization.syntax).filter(|syntax| syntax.allows(crs)).unwrap_or(Syntax::Wkt);
+        let own_syntax = parsed.serialization.syntax;
+        let syntax = if own_syntax.allows(crs) { own_syntax } else { Syntax::Wkt };
         parsed.write(Serialization { syntax, crs })
     })
 }

@@ -1,40 +1,41 @@
 //! What one query may still spend, and stopping it when that is gone.
 
-use std::io::ErrorKind;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use oxigraph::model::Term;
 use spareval::{CancellationToken, QuerySolution};
 
-use super::rows::Size;
-pub(super) use crate::graph::stop;
+use super::rows::RowSize;
+use crate::stop::{StopReason, stop};
 
-/// A term's own fields, its reference counts, and the allocator's rounding.
+/// The bytes that a term takes beside its text: its own fields, its reference counts, and the allocator's rounding.
 const TERM_OVERHEAD: usize = 128;
+/// The bytes of a term's place in a row, with the term's share of the row's header.
+const SLOT_OVERHEAD: usize = 24;
 
+/// One query's limit on memory, an estimate of what the query holds, and the token that cancels it.
 pub(super) struct Budget {
     cancellation: CancellationToken,
+    /// The most bytes that the query may hold.
     pub(super) limit: usize,
     /// An estimate, in bytes. Only the query's thread uses it; it is atomic because functions must be `Sync`.
     held: AtomicUsize,
-    /// A term's place in a row, with its share of the row's header and of the places left unbound.
-    pub(super) slot: usize,
-    pub(super) width: usize,
+    /// The charge for each copy of a term: its place in a row, with its share of the row's header, of the places left
+    /// unbound, and of a group's aggregates.
+    pub(super) slot_bytes: usize,
+    /// The most variables that a row can have.
+    pub(super) row_width: usize,
 }
 
 impl Budget {
-    pub(super) fn new(
-        cancellation: CancellationToken,
-        limit: Option<usize>,
-        Size { width, group_bytes }: Size,
-    ) -> Self {
+    pub(super) fn new(cancellation: CancellationToken, limit: Option<usize>, row: RowSize) -> Self {
         Self {
             cancellation,
             limit: limit.unwrap_or(usize::MAX),
             held: AtomicUsize::new(0),
-            slot: 24 + width + group_bytes,
-            width,
+            slot_bytes: SLOT_OVERHEAD + row.width + row.group_bytes,
+            row_width: row.width,
         }
     }
 
@@ -46,6 +47,7 @@ impl Budget {
         }
     }
 
+    /// Makes the [`Self::check`], and then counts `bytes` as held until they are released.
     #[inline]
     pub(super) fn charge(&self, bytes: usize) {
         self.check(bytes);
@@ -60,12 +62,13 @@ impl Budget {
     #[cold]
     fn refuse(&self) -> ! {
         if self.cancellation.is_cancelled() {
-            stop(ErrorKind::Interrupted, "it was cancelled");
+            stop(StopReason::Cancelled);
         }
-        stop(ErrorKind::OutOfMemory, format!("it needs more than the limit of {} bytes of memory", self.limit))
+        stop(StopReason::OverBudget { limit: self.limit })
     }
 }
 
+/// The bytes of an IRI, or of a literal's value and language.
 pub(super) fn text_length(term: &Term) -> usize {
     match term {
         Term::NamedNode(iri) => iri.as_str().len(),
@@ -74,11 +77,13 @@ pub(super) fn text_length(term: &Term) -> usize {
     }
 }
 
+/// About how many bytes it takes to hold `term`.
 pub(super) fn size_of_term(term: &Term) -> usize {
     let datatype = if let Term::Literal(literal) = term { literal.datatype().as_str().len() } else { 0 };
     TERM_OVERHEAD + text_length(term) + datatype
 }
 
+/// About how many bytes it takes to hold a row of the result, which has its own copy of each term.
 pub(super) fn size_of_row(row: &QuerySolution) -> usize {
     let cells = row.values().iter().map(|cell| cell.as_ref().map_or(size_of::<Term>(), size_of_term));
     size_of::<QuerySolution>() + cells.sum::<usize>()

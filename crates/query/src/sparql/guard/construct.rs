@@ -1,14 +1,15 @@
 //! `CONSTRUCT`, as a `SELECT` whose rows fill in the template.
 //!
-//! The evaluator's own keeps a million whole triples to leave out repeats, where no budget sees them.
+//! The evaluator's own `CONSTRUCT` keeps a million whole triples in order to leave out repeats, where no budget sees
+//! them. This one keeps hashes, and charges for them.
 
 use std::hash::{BuildHasher, RandomState};
+use std::mem;
 use std::sync::Arc;
-use std::{iter, mem};
 
 use oxigraph::model::{BlankNode, Term, Triple};
 use rustc_hash::{FxHashMap, FxHashSet};
-use spareval::{QuerySolution, QuerySolutionIter, QueryTripleIter};
+use spareval::{QueryEvaluationError, QuerySolution, QuerySolutionIter, QueryTripleIter};
 use spargebra::Query;
 use spargebra::algebra::GraphPattern;
 use spargebra::term::{TermPattern, TriplePattern};
@@ -17,65 +18,117 @@ use super::budget::Budget;
 
 /// After this many triples, or as many as an eighth of the budget holds, a repeat may be written again.
 const MAX_REMEMBERED: usize = 1 << 20;
-/// A hash in a set, at the moment when that grows.
+/// The bytes that a hash takes in a set, at the moment when the set grows.
 const HASH_BYTES: usize = 64;
 
-/// Makes a `CONSTRUCT` a `SELECT` of its template's variables, and leaves other queries as they are.
-pub(super) fn take_template(algebra: &mut Query) -> Option<Vec<[TermPattern; 3]>> {
+/// The subject, predicate and object of one triple of a template.
+type TemplateTriple = [TermPattern; 3];
+
+/// Turns a `CONSTRUCT` into a `SELECT` of its template's variables, and returns the template. Other queries are left as
+/// they are.
+pub(super) fn take_template(algebra: &mut Query) -> Option<Vec<TemplateTriple>> {
     let Query::Construct { template, dataset, pattern, base_iri } = algebra else { return None };
-    let terms = |TriplePattern { subject, predicate, object }| [subject, predicate.into(), object];
-    let template: Vec<_> = mem::take(template).into_iter().map(terms).collect();
-    let variable = |term: &TermPattern| if let TermPattern::Variable(name) = term { Some(name.clone()) } else { None };
-    let variables = Vec::from_iter(template.iter().flatten().filter_map(variable).collect::<FxHashSet<_>>());
+    let template: Vec<TemplateTriple> = mem::take(template)
+        .into_iter()
+        .map(|TriplePattern { subject, predicate, object }| [subject, predicate.into(), object])
+        .collect();
+    let variables = template.iter().flatten().filter_map(|term| match term {
+        TermPattern::Variable(variable) => Some(variable.clone()),
+        _ => None,
+    });
+    let variables = Vec::from_iter(variables.collect::<FxHashSet<_>>());
     let pattern = GraphPattern::Project { inner: Box::new(mem::take(pattern)), variables };
     *algebra = Query::Select { dataset: dataset.take(), pattern, base_iri: base_iri.take() };
     Some(template)
 }
 
+/// The triples that come of filling in `template` with each of `rows`.
 pub(super) fn triples(
-    template: Vec<[TermPattern; 3]>,
-    mut rows: QuerySolutionIter<'_>,
+    template: Vec<TemplateTriple>,
+    rows: QuerySolutionIter<'_>,
     budget: Arc<Budget>,
 ) -> QueryTripleIter<'_> {
-    let capacity = (budget.limit / 8 / HASH_BYTES).clamp(1, MAX_REMEMBERED);
-    // With 128 bits and random keys, no two triples will have one hash.
-    let (hashers, mut seen) = ([RandomState::new(), RandomState::new()], FxHashSet::default());
-    let mut is_new = move |triple: &Triple| {
-        if seen.len() > capacity {
-            budget.release(seen.drain().len() * HASH_BYTES);
-        }
-        let is_new = seen.insert(hashers.each_ref().map(|hasher| hasher.hash_one(triple)));
-        budget.charge(usize::from(is_new) * HASH_BYTES);
-        is_new
-    };
-    let (mut row, mut next, mut blank_nodes) = (None, 0, FxHashMap::default());
-    QueryTripleIter::new(iter::from_fn(move || {
+    QueryTripleIter::new(Construction {
+        template,
+        rows,
+        row: None,
+        next_triple: 0,
+        blank_nodes: FxHashMap::default(),
+        written: WrittenTriples::new(budget),
+    })
+}
+
+/// Fills in each triple of a template with each row in turn.
+struct Construction<'a> {
+    template: Vec<TemplateTriple>,
+    rows: QuerySolutionIter<'a>,
+    /// The row that is being used, once the first has been read.
+    row: Option<QuerySolution>,
+    /// The position in `template` of the triple to fill in next.
+    next_triple: usize,
+    /// The node that stands for each of the template's blank nodes in this row.
+    blank_nodes: FxHashMap<BlankNode, BlankNode>,
+    written: WrittenTriples,
+}
+
+impl Iterator for Construction<'_> {
+    type Item = Result<Triple, QueryEvaluationError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let (Some(values), Some(pattern)) = (&row, template.get(next)) else {
-                match rows.next()? {
-                    Ok(values) => (row, next) = (Some(values), 0),
+            let (Some(row), Some(pattern)) = (&self.row, self.template.get(self.next_triple)) else {
+                match self.rows.next()? {
+                    Ok(row) => self.row = Some(row),
                     Err(error) => return Some(Err(error)),
                 }
-                blank_nodes.clear();
+                self.next_triple = 0;
+                self.blank_nodes.clear();
                 continue;
             };
-            next += 1;
+            self.next_triple += 1;
+            let Some(triple) = fill(pattern, row, &mut self.blank_nodes) else { continue };
+            // A triple with one of this row's own blank nodes cannot repeat a triple of another row.
             let has_new_node = pattern.iter().any(|term| matches!(term, TermPattern::BlankNode(_)));
-            if let Some(triple) =
-                fill(pattern, values, &mut blank_nodes).filter(|triple| has_new_node || is_new(triple))
-            {
+            if has_new_node || self.written.insert(&triple) {
                 return Some(Ok(triple));
             }
         }
-    }))
+    }
 }
 
-/// None if a variable has no value, or one that cannot stand there (SPARQL 1.1, section 16.2).
-fn fill(
-    pattern: &[TermPattern; 3],
-    row: &QuerySolution,
-    nodes: &mut FxHashMap<BlankNode, BlankNode>,
-) -> Option<Triple> {
+/// The hashes of the triples that were written lately. The set is emptied when it is full.
+struct WrittenTriples {
+    /// Two hashers give 128 bits. With that many, and random keys, no two triples will have one hash.
+    hashers: [RandomState; 2],
+    hashes: FxHashSet<[u64; 2]>,
+    capacity: usize,
+    budget: Arc<Budget>,
+}
+
+impl WrittenTriples {
+    fn new(budget: Arc<Budget>) -> Self {
+        Self {
+            hashers: [RandomState::new(), RandomState::new()],
+            hashes: FxHashSet::default(),
+            capacity: (budget.limit / 8 / HASH_BYTES).clamp(1, MAX_REMEMBERED),
+            budget,
+        }
+    }
+
+    /// Remembers `triple`, and returns whether it is new.
+    fn insert(&mut self, triple: &Triple) -> bool {
+        if self.hashes.len() > self.capacity {
+            self.budget.release(self.hashes.drain().len() * HASH_BYTES);
+        }
+        let is_new = self.hashes.insert(self.hashers.each_ref().map(|hasher| hasher.hash_one(triple)));
+        self.budget.charge(if is_new { HASH_BYTES } else { 0 });
+        is_new
+    }
+}
+
+/// The triple that `pattern` makes with `row`. There is none if a variable has no value, or has a value that cannot
+/// stand in its position (SPARQL 1.1, section 16.2).
+fn fill(pattern: &TemplateTriple, row: &QuerySolution, nodes: &mut FxHashMap<BlankNode, BlankNode>) -> Option<Triple> {
     let [subject, predicate, object] = pattern.each_ref().map(|term| match term {
         TermPattern::NamedNode(iri) => Some(Term::from(iri.clone())),
         TermPattern::Literal(literal) => Some(literal.clone().into()),

@@ -13,40 +13,48 @@ use spareval::QueryEvaluator;
 use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, Function, GraphPattern};
 
 use super::budget::{Budget, size_of_term, text_length};
-use crate::sparql::algebra::Part;
+use crate::sparql::algebra::QueryPart;
 
 /// A string is copied a few times on its way into a row, and calls that enclose it may hold others.
 const COPIES: usize = 8;
 /// `MIN` and `MAX` keep one value for each group, which matters only if the values are larger than this.
 const SMALL_VALUE: usize = 1024;
-/// The evaluator's limit.
+/// The evaluator's limit on the size of a compiled regular expression.
 const MAX_REGEX_BYTES: usize = 1_000_000;
+/// An estimate of a compiled regular expression: this much for any pattern, and more for its text and its escapes.
+const REGEX_BASE_BYTES: usize = 8192;
+const REGEX_BYTES_PER_BYTE: usize = 256;
+/// An escape such as `\w` may stand for a Unicode class, which is large.
+const REGEX_BYTES_PER_ESCAPE: usize = 64 << 10;
 
+/// Wraps the expressions of a query in measuring functions, and adds those functions to an evaluator.
 struct Meter<'a> {
     evaluator: QueryEvaluator,
     budget: &'a Arc<Budget>,
+    /// How many measuring functions there are so far. Each is named by its number.
     count: usize,
 }
 
-pub(super) fn meter(evaluator: QueryEvaluator, root: Part<'_>, budget: &Arc<Budget>) -> QueryEvaluator {
+/// Changes the algebra at `root` to measure what it builds, and returns an evaluator that can run the changed algebra.
+pub(super) fn meter(evaluator: QueryEvaluator, root: QueryPart<'_>, budget: &Arc<Budget>) -> QueryEvaluator {
     let mut meter = Meter { evaluator, budget, count: 0 };
     meter.visit(root);
     meter.evaluator
 }
 
 impl Meter<'_> {
-    /// Innermost first, so that nothing is wrapped twice.
-    fn visit(&mut self, part: Part<'_>) {
+    /// Visits the innermost parts first, so that nothing is wrapped twice.
+    fn visit(&mut self, part: QueryPart<'_>) {
         match part {
-            Part::Pattern(GraphPattern::Service { .. }) => {}
-            Part::Pattern(pattern) => {
-                Part::Pattern(pattern).children().into_iter().for_each(|child| self.visit(child));
+            QueryPart::Pattern(GraphPattern::Service { .. }) => {}
+            QueryPart::Pattern(pattern) => {
+                QueryPart::Pattern(pattern).children().into_iter().for_each(|child| self.visit(child));
                 if let GraphPattern::Group { aggregates, .. } = pattern {
                     aggregates.iter_mut().for_each(|(_, aggregate)| self.aggregate(aggregate));
                 }
             }
-            Part::Expression(expression) => {
-                Part::Expression(expression).children().into_iter().for_each(|child| self.visit(child));
+            QueryPart::Expression(expression) => {
+                QueryPart::Expression(expression).children().into_iter().for_each(|child| self.visit(child));
                 match expression {
                     Expression::FunctionCall(Function::Concat, arguments) => self.concat(arguments),
                     Expression::FunctionCall(Function::Regex, arguments) => self.regex(arguments),
@@ -54,7 +62,7 @@ impl Meter<'_> {
                         self.regex(arguments);
                         self.replace(arguments);
                     }
-                    // Nested ones multiply, even over rows that have no terms.
+                    // Nested `EXISTS` multiply the work even over rows that have no terms, so look for cancellation.
                     Expression::Exists(_) => self.watch(expression, |budget, _| budget.check(0)),
                     _ => {}
                 }
@@ -62,6 +70,7 @@ impl Meter<'_> {
         }
     }
 
+    /// Adds up the lengths of the computed arguments of `CONCAT`. The first argument starts the sum anew for each row.
     fn concat(&mut self, arguments: &mut [Expression]) {
         let total = Arc::new(AtomicUsize::new(0));
         let computed = arguments.iter_mut().filter(|argument| !matches!(argument, Expression::Literal(_)));
@@ -75,15 +84,19 @@ impl Meter<'_> {
         }
     }
 
-    /// A constant pattern is compiled once, and kept. Unicode classes make it large, and counts multiply them.
+    /// Charges for a regular expression that is a constant, since the evaluator compiles it once and keeps it.
     fn regex(&self, arguments: &[Expression]) {
         let Some(Expression::Literal(pattern)) = arguments.get(1) else { return };
         let pattern = pattern.value();
-        let once = 8192 + 256 * pattern.len() + (64 << 10) * pattern.matches('\\').count();
-        self.budget.charge(if pattern.contains('{') { MAX_REGEX_BYTES } else { once.min(MAX_REGEX_BYTES) });
+        let escapes = pattern.matches('\\').count();
+        let estimate = REGEX_BASE_BYTES + REGEX_BYTES_PER_BYTE * pattern.len() + REGEX_BYTES_PER_ESCAPE * escapes;
+        // A count such as `{100}` multiplies the size of what it repeats.
+        let has_count = pattern.contains('{');
+        self.budget.charge(if has_count { MAX_REGEX_BYTES } else { estimate.min(MAX_REGEX_BYTES) });
     }
 
-    /// At worst, the replacement goes in at every position of the text, which is evaluated first.
+    /// Checks the worst case of `REPLACE`, in which the replacement goes in at every position of the text. The
+    /// evaluator computes the text first, so its length is known when the replacement is measured.
     fn replace(&mut self, arguments: &mut [Expression]) {
         let [text, _, replacement, ..] = arguments else { return };
         let length = Arc::new(AtomicUsize::new(0));
@@ -100,7 +113,7 @@ impl Meter<'_> {
         let AggregateExpression::FunctionCall { name, expr, distinct } = aggregate else { return };
         match name {
             F::Count | F::Sum | F::Avg if !*distinct => {}
-            // It keeps the row's own terms, which are charged already.
+            // `COUNT(DISTINCT ?x)` keeps the row's own terms, which are charged already.
             F::Count if matches!(expr, Expression::Variable(_)) => {}
             F::Min | F::Max if !*distinct => {
                 self.watch(expr, |budget, value| budget.charge(text_length(value).saturating_sub(SMALL_VALUE)));
@@ -115,6 +128,7 @@ impl Meter<'_> {
         }
     }
 
+    /// Wraps `expression` in a new function that shows its value to `look`, and returns the value unchanged.
     fn watch(&mut self, expression: &mut Expression, look: impl Fn(&Budget, &Term) + Send + Sync + 'static) {
         self.count += 1;
         let name = NamedNode::new_unchecked(format!("urn:placegraph:meter:{}", self.count));

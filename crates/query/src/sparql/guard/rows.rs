@@ -6,28 +6,30 @@ use std::mem;
 use oxigraph::model::{Literal, Variable};
 use spargebra::algebra::{AggregateExpression, Expression, GraphPattern, OrderExpression};
 
-use crate::sparql::algebra::Part;
+use crate::sparql::algebra::QueryPart;
 
-/// What a group keeps for one aggregate, apart from values.
+/// The bytes that a group keeps for one aggregate, apart from values.
 const AGGREGATE_BYTES: usize = 128;
-/// So few take no more than the terms of a group's key, which are charged.
+/// This many aggregates are free: they take no more than the terms of a group's key, which are charged already.
 const FEW_AGGREGATES: usize = 4;
 
+/// How large the rows of a query can be, apart from their terms.
 #[derive(Default)]
-pub(super) struct Size {
+pub(super) struct RowSize {
     /// The most variables that a row can have.
     pub width: usize,
-    /// The most that a group keeps for each term of its key.
+    /// The most bytes that a group keeps for each term of its key.
     pub group_bytes: usize,
 }
 
-pub(super) fn size(root: Part<'_>) -> Size {
-    let mut size = Size::default();
+/// Measures the rows of the query whose algebra is `root`.
+pub(super) fn size(root: QueryPart<'_>) -> RowSize {
+    let mut size = RowSize::default();
     root.visit(|part| match part {
-        Part::Pattern(GraphPattern::Project { inner, variables }) => {
+        QueryPart::Pattern(GraphPattern::Project { inner, variables }) => {
             size.width = size.width.max(variables.len()).max(in_scope(inner).len());
         }
-        Part::Pattern(GraphPattern::Group { variables, aggregates, .. }) => {
+        QueryPart::Pattern(GraphPattern::Group { variables, aggregates, .. }) => {
             let bytes = aggregates.len().saturating_sub(FEW_AGGREGATES) * AGGREGATE_BYTES;
             size.group_bytes = size.group_bytes.max(bytes.checked_div(variables.len()).unwrap_or(0));
         }
@@ -38,14 +40,14 @@ pub(super) fn size(root: Part<'_>) -> Size {
 
 /// Computes each key of an `ORDER BY` once for a row.
 ///
-/// The evaluator would compute it for each comparison, which is slow, and makes `RAND()` no order at all.
-pub(super) fn compute_sort_keys(root: Part<'_>) {
+/// The evaluator would compute a key for each comparison, which is slow, and makes `RAND()` no order at all.
+pub(super) fn compute_sort_keys(root: QueryPart<'_>) {
     let mut count = 0;
     root.visit(|part| {
-        let Part::Pattern(GraphPattern::OrderBy { inner, expression }) = part else { return };
+        let QueryPart::Pattern(GraphPattern::OrderBy { inner, expression }) = part else { return };
         for OrderExpression::Asc(key) | OrderExpression::Desc(key) in expression {
             if !matches!(key, Expression::Variable(_)) {
-                let variable = hidden("key", &mut count);
+                let variable = hidden_variable("key", &mut count);
                 let expression = mem::replace(key, variable.clone().into());
                 **inner = GraphPattern::Extend { inner: mem::take(inner), variable, expression };
             }
@@ -53,19 +55,23 @@ pub(super) fn compute_sort_keys(root: Part<'_>) {
     });
 }
 
-/// Gives a term to the rows that may have none, as in `VALUES ?x { UNDEF UNDEF }`, wherever a join multiplies them.
-pub(super) fn mark_empty(root: Part<'_>) {
+/// Gives a term, a *mark*, to the rows that may have none, wherever a join multiplies them.
+///
+/// The budget counts terms, so it would not see the rows of `VALUES ?x { UNDEF UNDEF }`, however many a join made.
+pub(super) fn mark_empty(root: QueryPart<'_>) {
     let mut count = 0;
     root.visit(|part| {
         use GraphPattern as P;
         let operands = match part {
-            Part::Pattern(P::Join { left, right }) => vec![left, right],
+            QueryPart::Pattern(P::Join { left, right }) => vec![left, right],
             // Each row that these make holds the terms of a left row.
-            Part::Pattern(P::Lateral { left, .. } | P::LeftJoin { left, .. } | P::Minus { left, .. }) => vec![left],
-            Part::Pattern(P::Group { inner, aggregates, .. }) => {
+            QueryPart::Pattern(P::Lateral { left, .. } | P::LeftJoin { left, .. } | P::Minus { left, .. }) => {
+                vec![left]
+            }
+            QueryPart::Pattern(P::Group { inner, aggregates, .. }) => {
                 let compares_rows = AggregateExpression::CountSolutions { distinct: true };
                 if aggregates.iter().any(|(_, aggregate)| *aggregate == compares_rows) {
-                    // The marks must not tell rows apart.
+                    // Project the marks away, so that `COUNT(DISTINCT *)` does not tell rows apart by them.
                     let variables = in_scope(inner);
                     **inner = P::Project { inner: mem::take(inner), variables };
                 }
@@ -76,7 +82,8 @@ pub(super) fn mark_empty(root: Part<'_>) {
         for operand in operands {
             // A triple pattern without variables has one row at most, and a join has its own operands marked.
             if !matches!(**operand, P::Bgp { .. } | P::Path { .. } | P::Join { .. }) && !always_binds(operand) {
-                let (variable, expression) = (hidden("mark", &mut count), Literal::from(true).into());
+                let variable = hidden_variable("mark", &mut count);
+                let expression = Literal::from(true).into();
                 **operand = P::Extend { inner: mem::take(operand), variable, expression };
             }
         }
@@ -105,8 +112,8 @@ fn in_scope(pattern: &GraphPattern) -> Vec<Variable> {
     variables.into_iter().cloned().collect()
 }
 
-/// A variable that no query can spell.
-fn hidden(kind: &str, count: &mut usize) -> Variable {
+/// A new variable that no query can spell, since its name has a hyphen. `count` is how many of its kind there are.
+fn hidden_variable(kind: &str, count: &mut usize) -> Variable {
     *count += 1;
     Variable::new_unchecked(format!("{kind}-{count}"))
 }

@@ -1,7 +1,6 @@
 //! `SERVICE`, to the hosts that are allowed by name and to no others.
 
 use std::collections::HashMap;
-use std::io::{self, ErrorKind};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
@@ -16,18 +15,23 @@ use spargebra::algebra::GraphPattern;
 use url::{Host, Url};
 
 use super::budget::{self, Budget};
-use crate::sparql::algebra::Part;
+use crate::sparql::algebra::QueryPart;
+use crate::stop::{MAX_REDIRECTS, ServiceError, ServiceProblem, StopReason, stop};
 
-const MAX_REDIRECTS: usize = 5;
 /// How often a query that waits for a service looks whether it was cancelled.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 const ACCEPTED: &str = "application/sparql-results+json, application/sparql-results+xml;q=0.9";
 
-/// The hosts that a query may call, each on one port or on any.
+/// The hosts that a query may call.
 #[derive(Clone, Default)]
-pub(in crate::sparql) struct Hosts(pub Vec<(Host, Option<u16>)>);
+pub(in crate::sparql) struct AllowedHosts(Vec<(Host, Option<u16>)>);
 
-impl Hosts {
+impl AllowedHosts {
+    /// Allows each host on the port that is given with it, or on any port if none is given.
+    pub(in crate::sparql) fn new(hosts: &[(Host, Option<u16>)]) -> Self {
+        Self(hosts.to_vec())
+    }
+
     pub(in crate::sparql) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -35,96 +39,119 @@ impl Hosts {
     /// The URL, if it may be called. It is judged as parsed, and the same value is then used for the request.
     pub(in crate::sparql) fn admit(&self, url: &str) -> Option<Url> {
         let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"))?;
-        let (host, port) = (url.host()?.to_owned(), url.port_or_known_default());
-        self.0.iter().any(|(name, only)| *name == host && (only.is_none() || *only == port)).then_some(url)
+        let host = url.host()?.to_owned();
+        let port = url.port_or_known_default();
+        let is_allowed = self.0.iter().any(|(allowed_host, allowed_port)| {
+            *allowed_host == host && (allowed_port.is_none() || *allowed_port == port)
+        });
+        is_allowed.then_some(url)
     }
 }
 
+/// A query for a service.
+#[derive(PartialEq, Eq, Hash)]
+struct ServiceCall {
+    service: NamedNode,
+    query: String,
+}
+
+/// What a service sent, before it is parsed.
+struct ServiceResponse {
+    format: QueryResultsFormat,
+    body: Vec<u8>,
+}
+
+/// The rows with which a service answered.
 #[derive(Clone)]
-struct Answer {
+struct ServiceRows {
     variables: Arc<[Variable]>,
     rows: Arc<[Vec<Option<Term>>]>,
 }
 
-/// One query's calls. They block, so the query must run on a blocking thread of a Tokio runtime.
-pub(super) struct Client {
-    hosts: Hosts,
+/// Makes the calls of one query. They block, so the query must run on a blocking thread of a Tokio runtime.
+pub(super) struct ServiceClient {
+    hosts: AllowedHosts,
     budget: Arc<Budget>,
+    /// Whether the query has a `SERVICE SILENT` anywhere. The evaluator does not say which calls are the silent ones.
     has_silent: bool,
-    /// By service and query: the evaluator may ask again for every row of an enclosing pattern.
-    answers: Mutex<HashMap<(NamedNode, String), Result<Answer, String>>>,
+    /// The outcome of each call so far, since the evaluator may ask again for every row of an enclosing pattern.
+    answers: Mutex<HashMap<ServiceCall, Result<ServiceRows, ServiceProblem>>>,
 }
 
-impl Client {
-    pub(super) fn new(hosts: Hosts, root: Part<'_>, budget: Arc<Budget>) -> Self {
-        let mut has_silent = false;
-        root.visit(|part| has_silent |= matches!(part, Part::Pattern(GraphPattern::Service { silent: true, .. })));
+impl ServiceClient {
+    /// A client for the query whose algebra is `root`.
+    pub(super) fn new(hosts: AllowedHosts, root: QueryPart<'_>, budget: Arc<Budget>) -> Self {
+        let has_silent =
+            root.any(|part| matches!(part, QueryPart::Pattern(GraphPattern::Service { silent: true, .. })));
         Self { hosts, budget, has_silent, answers: Mutex::default() }
     }
 
-    fn call(&self, service: &str, query: &str) -> Result<Answer, String> {
-        let runtime = tokio::runtime::Handle::try_current().map_err(|error| error.to_string())?;
-        let mut exchange = Box::pin(self.exchange(service, query));
+    /// Makes a call and waits for its rows, stopping the query if it is cancelled meanwhile.
+    fn call(&self, call: &ServiceCall) -> Result<ServiceRows, ServiceProblem> {
+        let runtime =
+            tokio::runtime::Handle::try_current().map_err(|error| ServiceProblem::Transport(error.to_string()))?;
+        let mut exchange = Box::pin(self.exchange(call));
         loop {
             self.budget.check(0);
             if let Ok(outcome) = runtime.block_on(async { tokio::time::timeout(POLL_INTERVAL, &mut exchange).await }) {
-                let (format, body) = outcome?;
-                return self.parse(format, &body);
+                return self.parse(&outcome?);
             }
         }
     }
 
-    /// Redirects are followed here, so that each is checked, and so that the query is sent again.
-    async fn exchange(&self, service: &str, query: &str) -> Result<(QueryResultsFormat, Vec<u8>), String> {
-        let form = form_urlencoded::Serializer::new(String::new()).append_pair("query", query).finish();
-        let mut url = self.hosts.admit(service).ok_or("its host is not allowed")?;
-        let mut is_elsewhere = false;
+    /// Sends the query and reads the response. Redirects are followed here and not by the HTTP client, so that each
+    /// new host is checked, and so that the query is sent again.
+    async fn exchange(&self, call: &ServiceCall) -> Result<ServiceResponse, ServiceProblem> {
+        let form = form_urlencoded::Serializer::new(String::new()).append_pair("query", &call.query).finish();
+        let mut url = self.hosts.admit(call.service.as_str()).ok_or(ServiceProblem::HostNotAllowed)?;
+        // "303 See Other" says that the query was taken, and that its result is to be fetched from elsewhere.
+        let mut saw_see_other = false;
         for _ in 0..=MAX_REDIRECTS {
-            let request = if is_elsewhere {
-                client()?.get(url.clone())
+            let client = http_client()?;
+            let request = if saw_see_other {
+                client.get(url.clone())
             } else {
-                client()?.post(url.clone()).header(CONTENT_TYPE, "application/x-www-form-urlencoded").body(form.clone())
+                client.post(url.clone()).header(CONTENT_TYPE, "application/x-www-form-urlencoded").body(form.clone())
             };
-            let response = request.header(ACCEPT, ACCEPTED).send().await.map_err(|error| http::cause(&error))?;
+            let response = request.header(ACCEPT, ACCEPTED).send().await.map_err(transport_problem)?;
             let location = response.headers().get(LOCATION).and_then(|location| url.join(location.to_str().ok()?).ok());
             match (response.status(), location) {
                 (status, Some(next)) if status.is_redirection() => {
-                    url = self.hosts.admit(next.as_str()).ok_or("it redirects to a host that is not allowed")?;
-                    is_elsewhere |= status == StatusCode::SEE_OTHER;
+                    url = self.hosts.admit(next.as_str()).ok_or(ServiceProblem::RedirectNotAllowed)?;
+                    saw_see_other |= status == StatusCode::SEE_OTHER;
                 }
                 (status, _) if status.is_success() => return self.read(response).await,
-                (status, _) => return Err(format!("it answered {status}")),
+                (status, _) => return Err(ServiceProblem::Status(status)),
             }
         }
-        Err(format!("it redirects more than {MAX_REDIRECTS} times"))
+        Err(ServiceProblem::TooManyRedirects)
     }
 
-    async fn read(&self, mut response: reqwest::Response) -> Result<(QueryResultsFormat, Vec<u8>), String> {
+    /// Reads the body of a response, as long as the query's budget has room for it.
+    async fn read(&self, mut response: reqwest::Response) -> Result<ServiceResponse, ServiceProblem> {
         let media_type = response.headers().get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
-        let format = media_type.and_then(QueryResultsFormat::from_media_type);
-        let format = format.ok_or("its answer is not in a SPARQL results format")?;
+        let format = media_type.and_then(QueryResultsFormat::from_media_type).ok_or(ServiceProblem::UnknownFormat)?;
         let mut body = Vec::new();
-        while let Some(chunk) = response.chunk().await.map_err(|error| http::cause(&error))? {
+        while let Some(chunk) = response.chunk().await.map_err(transport_problem)? {
             self.budget.check(body.len() + chunk.len());
             body.extend_from_slice(&chunk);
         }
-        Ok((format, body))
+        Ok(ServiceResponse { format, body })
     }
 
-    /// The parser's message is left out: it may quote what a private server said.
-    fn parse(&self, format: QueryResultsFormat, body: &[u8]) -> Result<Answer, String> {
-        const MALFORMED: &str = "its answer is not well-formed SPARQL results";
+    /// Parses a response into rows, and charges each to the budget.
+    fn parse(&self, response: &ServiceResponse) -> Result<ServiceRows, ServiceProblem> {
         let Ok(SliceQueryResultsParserOutput::Solutions(solutions)) =
-            QueryResultsParser::from_format(format).for_slice(body)
+            QueryResultsParser::from_format(response.format).for_slice(&response.body)
         else {
-            return Err(MALFORMED.into());
+            return Err(ServiceProblem::Malformed);
         };
         let variables = solutions.variables().into();
-        // Their labels mean nothing outside this answer.
+        // The label of a blank node means nothing outside this response, so each is replaced by a new node.
         let mut blank_nodes: HashMap<BlankNode, BlankNode> = HashMap::new();
         let mut rows = Vec::new();
         for solution in solutions {
-            let solution = solution.map_err(|_| MALFORMED)?;
+            let solution = solution.map_err(|_| ServiceProblem::Malformed)?;
             self.budget.charge(budget::size_of_row(&solution));
             let mut row = solution.values().to_vec();
             for term in row.iter_mut().flatten() {
@@ -134,37 +161,44 @@ impl Client {
             }
             rows.push(row);
         }
-        Ok(Answer { variables, rows: rows.into() })
+        Ok(ServiceRows { variables, rows: rows.into() })
     }
 }
 
-impl DefaultServiceHandler for Client {
-    type Error = io::Error;
+impl DefaultServiceHandler for ServiceClient {
+    type Error = ServiceError;
 
     fn handle(
         &self,
         service: &NamedNode,
         pattern: &GraphPattern,
         base_iri: Option<&Iri<String>>,
-    ) -> io::Result<QuerySolutionIter<'static>> {
+    ) -> Result<QuerySolutionIter<'static>, ServiceError> {
         let query = spargebra::Query::Select { dataset: None, pattern: pattern.clone(), base_iri: base_iri.cloned() };
+        let call = ServiceCall { service: service.clone(), query: query.to_string() };
         let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
-        let answer = answers.entry((service.clone(), query.to_string())).or_insert_with_key(|(_, query)| {
-            self.budget.charge(query.len());
-            self.call(service.as_str(), query).map_err(|problem| format!("the service {service} failed: {problem}"))
+        let answer = answers.entry(call).or_insert_with_key(|call| {
+            self.budget.charge(call.query.len());
+            self.call(call)
         });
-        match answer.clone() {
-            Ok(Answer { variables, rows }) => {
+        match answer.clone().map_err(|problem| ServiceError { service: service.clone(), problem }) {
+            Ok(ServiceRows { variables, rows }) => {
                 Ok(QuerySolutionIter::from_tuples(variables, (0..rows.len()).map(move |row| Ok(rows[row].clone()))))
             }
-            Err(message) if self.has_silent => Err(io::Error::other(message)),
+            // The evaluator must see the error in order to pass over it, as `SILENT` asks.
+            Err(error) if self.has_silent => Err(error),
             // `MINUS` and `EXISTS` would swallow an error, and give a wrong answer.
-            Err(message) => budget::stop(ErrorKind::HostUnreachable, message),
+            Err(error) => stop(StopReason::Service(error)),
         }
     }
 }
 
-fn client() -> Result<&'static reqwest::Client, String> {
-    static CLIENT: OnceLock<Result<reqwest::Client, String>> = OnceLock::new();
-    CLIENT.get_or_init(|| http::client().build().map_err(|error| http::cause(&error))).as_ref().map_err(String::clone)
+/// The HTTP client that all queries share. It is built on first use.
+fn http_client() -> Result<&'static reqwest::Client, ServiceProblem> {
+    static CLIENT: OnceLock<Result<reqwest::Client, ServiceProblem>> = OnceLock::new();
+    CLIENT.get_or_init(|| http::client().build().map_err(transport_problem)).as_ref().map_err(ServiceProblem::clone)
+}
+
+fn transport_problem(error: reqwest::Error) -> ServiceProblem {
+    ServiceProblem::Transport(http::cause(&error))
 }

@@ -1,13 +1,15 @@
 //! The spatial extensions of other engines, which look like plain SPARQL and find nothing here.
 
-use super::usage::Usage;
+use super::usage::QueryUsage;
 
+/// How to search by distance in GeoSPARQL.
 const NEAR: &str = "write `?f geo:hasGeometry/geo:asWKT ?wkt \
     FILTER(geof:distance(?wkt, \"POINT(LON LAT)\"^^geo:wktLiteral, uom:kilometre) <= RADIUS)`, with longitude first";
+/// How to search by area in GeoSPARQL.
 const WITHIN: &str = "write `?f geo:hasGeometry/geo:asWKT ?wkt \
     FILTER(geof:sfWithin(?wkt, \"POLYGON((…))\"^^geo:wktLiteral))`, or geof:sfIntersects, with longitude first";
 
-/// The namespaces of property functions and of services that are no endpoints, and whose they are.
+/// The namespaces of property functions and of services that are no endpoints, and the engine that each belongs to.
 const NAMESPACES: [(&str, &str); 7] = [
     ("http://jena.apache.org/spatial#", "Jena"),
     ("http://wikiba.se/ontology#around", "Wikidata's query service"),
@@ -18,19 +20,28 @@ const NAMESPACES: [(&str, &str); 7] = [
     ("https://qlever.cs.uni-freiburg.de/spatialSearch/", "QLever"),
 ];
 
-/// The engine that a term belongs to, and the GeoSPARQL way to the same end.
-fn extension(iri: &str) -> Option<(&'static str, &'static str)> {
-    let (_, engine) = NAMESPACES.iter().find(|(namespace, _)| iri.starts_with(namespace))?;
-    let local = iri.rsplit(['#', '/']).next()?.to_ascii_lowercase();
-    let is_by_distance =
-        local.is_empty() || ["near", "around", "circle", "search"].iter().any(|word| local.contains(word));
-    Some((engine, if is_by_distance { NEAR } else { WITHIN }))
+/// A term that works only in another engine.
+struct ForeignTerm {
+    engine: &'static str,
+    /// How to reach the same end in GeoSPARQL.
+    advice: &'static str,
 }
 
-pub(super) fn hints(usage: &Usage) -> impl Iterator<Item = String> {
+impl ForeignTerm {
+    fn of(iri: &str) -> Option<Self> {
+        let &(_, engine) = NAMESPACES.iter().find(|(namespace, _)| iri.starts_with(namespace))?;
+        let local = iri.rsplit(['#', '/']).next()?.to_ascii_lowercase();
+        let is_by_distance =
+            local.is_empty() || ["near", "around", "circle", "search"].iter().any(|word| local.contains(word));
+        Some(Self { engine, advice: if is_by_distance { NEAR } else { WITHIN } })
+    }
+}
+
+/// A hint for each property of the query that belongs to another engine.
+pub(super) fn hints(usage: &QueryUsage) -> impl Iterator<Item = String> {
     usage.properties.iter().filter_map(|property| {
-        let (engine, way) = extension(property.as_str())?;
-        Some(format!("{property} works only in {engine}, and matches nothing here. In GeoSPARQL, {way}."))
+        let ForeignTerm { engine, advice } = ForeignTerm::of(property.as_str())?;
+        Some(format!("{property} works only in {engine}, and matches nothing here. In GeoSPARQL, {advice}."))
     })
 }
 
@@ -40,6 +51,6 @@ pub(in crate::sparql) fn for_service(name: &str) -> Option<String> {
     if iri == "http://wikiba.se/ontology#label" {
         return Some("it works only in Wikidata's query service. Here, write `?f rdfs:label ?label`".to_owned());
     }
-    let (engine, way) = extension(iri)?;
-    Some(format!("it works only in {engine}. In GeoSPARQL, {way}"))
+    let ForeignTerm { engine, advice } = ForeignTerm::of(iri)?;
+    Some(format!("it works only in {engine}. In GeoSPARQL, {advice}"))
 }

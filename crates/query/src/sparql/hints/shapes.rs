@@ -10,50 +10,68 @@ use placegraph_jsonld::vocab;
 use placegraph_text::quoting::Quoted;
 use spareval::CancellationToken;
 
-use super::usage::{Operand, Usage};
-use super::{short, terms};
+use super::terms;
+use super::usage::{Operand, QueryUsage};
+use crate::sparql::algebra::short_name;
 use crate::sparql::{Engine, Query};
 
-/// Data this near to a geometry shows that it is where it was meant to be.
+/// Data this near to a geometry shows that the geometry is where it was meant to be.
 const NEAR_KILOMETRES: u32 = 100;
 
-/// Each costs a query or two.
+/// How many of a query's geometries are compared with the data. Each costs a query or two.
 const MAX_PROBED: usize = 3;
 
-pub(super) fn hints(usage: &Usage) -> impl Iterator<Item = String> {
-    let objects =
-        usage.objects.iter().filter(|(property, _)| *property == vocab::AS_WKT || terms::is_relation(property));
-    let as_objects = objects.flat_map(|(_, object)| usage.values(object)).filter_map(|value| untyped(value, false));
-    let as_arguments = usage.arguments.iter().filter_map(|(position, argument)| {
-        let mistyped = usage.values(argument).find_map(|value| untyped(value, *position == 0));
-        mistyped.or_else(|| not_a_literal(usage, argument))
-    });
-    let systems = usage.systems.iter().filter_map(|name| {
-        let cause = Crs::named(name).err()?;
-        Some(format!(
-            "The reference system {} is not supported ({cause}), so geof:transform has no value.",
-            Quoted(name)
-        ))
-    });
-    let literals = usage.literals.iter().filter(|literal| !usage.asked_for_system.contains(literal));
-    as_arguments.chain(as_objects).chain(literals.filter_map(faulty)).chain(systems)
+/// What a position in a query wants.
+#[derive(Clone, Copy, PartialEq)]
+enum WantedValue {
+    /// A geometry and nothing else, as the first argument of a function does.
+    Geometry,
+    /// Perhaps a geometry, but perhaps a string or a number. A hint is given only if the value looks like a geometry.
+    Unsure,
 }
 
+/// The hints about geometries and reference systems that can be given from the query alone.
+pub(super) fn hints(usage: &QueryUsage) -> impl Iterator<Item = String> {
+    let about_arguments = usage.arguments.iter().filter_map(|argument| {
+        let wanted = if argument.position == 0 { WantedValue::Geometry } else { WantedValue::Unsure };
+        let mistyped = usage.values(&argument.operand).find_map(|value| not_typed_as_geometry(value, wanted));
+        mistyped.or_else(|| variable_without_literal(usage, &argument.operand))
+    });
+    let about_objects = usage
+        .objects
+        .iter()
+        .filter(|object| object.property == vocab::AS_WKT || terms::is_relation(&object.property))
+        .flat_map(|object| usage.values(&object.operand))
+        .filter_map(|value| not_typed_as_geometry(value, WantedValue::Unsure));
+    let about_literals =
+        usage.literals.iter().filter(|literal| !usage.asked_for_system.contains(literal)).filter_map(faulty_geometry);
+    let about_systems = usage.target_systems.iter().filter_map(|name| unsupported_system(name));
+    about_arguments.chain(about_objects).chain(about_literals).chain(about_systems)
+}
+
+fn unsupported_system(name: &str) -> Option<String> {
+    let cause = Crs::named(name).err()?;
+    Some(format!("The reference system {} is not supported ({cause}), so geof:transform has no value.", Quoted(name)))
+}
+
+/// Whether `text` begins with the name of a type of geometry, perhaps after the IRI of a reference system.
 fn begins_like_wkt(text: &str) -> bool {
     let text = text.split_once('>').map_or(text, |(_, after_system)| after_system).trim_start();
     let word = text.split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default().to_ascii_uppercase();
     matches!(word.trim_start_matches("MULTI"), "POINT" | "LINESTRING" | "POLYGON" | "GEOMETRYCOLLECTION")
 }
 
-/// `must_be_geometry` is false where a function may want a string.
-fn untyped(value: &Operand, must_be_geometry: bool) -> Option<String> {
+/// A hint for a value that is meant as a geometry, and lacks a geometry's datatype.
+fn not_typed_as_geometry(value: &Operand, wanted: WantedValue) -> Option<String> {
+    let must_be_geometry = wanted == WantedValue::Geometry;
     match value {
         Operand::Literal(literal) if !is_typed_as_geometry(literal) => {
-            let (text, datatype) = (Quoted(literal.value()), literal.datatype());
+            let text = Quoted(literal.value());
+            let datatype = literal.datatype();
             let what = if datatype == xsd::STRING || literal.language().is_some() {
                 "is a plain string".to_owned()
             } else {
-                format!("has the datatype {}", short(datatype))
+                format!("has the datatype {}", short_name(datatype))
             };
             let advice = match literal.value().trim_start() {
                 wkt if begins_like_wkt(wkt) => "Put ^^geo:wktLiteral after its closing quote.",
@@ -72,23 +90,27 @@ fn untyped(value: &Operand, must_be_geometry: bool) -> Option<String> {
 
 fn is_typed_as_geometry(literal: &Literal) -> bool {
     matches!(
-        short(literal.datatype()).as_str(),
+        short_name(literal.datatype()).as_str(),
         "geo:wktLiteral" | "geo:geoJSONLiteral" | "geo:gmlLiteral" | "geo:kmlLiteral"
     )
 }
 
-fn not_a_literal(usage: &Usage, argument: &Operand) -> Option<String> {
+/// A hint for an argument that is a variable which is never bound, or which is bound to a place and not to its WKT.
+fn variable_without_literal(usage: &QueryUsage, argument: &Operand) -> Option<String> {
     let Operand::Variable(variable) = argument else { return None };
     if !usage.bound.contains(variable) {
         return Some(format!(
             "{variable} never has a value, so the function that takes it has none. Check its spelling, or give it one."
         ));
     }
-    usage.properties_to(variable).find(|property| **property == vocab::HAS_GEOMETRY)?;
+    if !usage.is_object_of(variable, vocab::HAS_GEOMETRY) {
+        return None;
+    }
     Some(format!("{variable} is a place, but functions take its WKT. Add `{variable} geo:asWKT ?wkt`, and pass ?wkt."))
 }
 
-fn faulty(literal: &Literal) -> Option<String> {
+/// A hint for a literal that has a geometry's datatype, and that cannot be read or is not on Earth.
+fn faulty_geometry(literal: &Literal) -> Option<String> {
     if !is_typed_as_geometry(literal) {
         return None;
     }
@@ -103,15 +125,16 @@ fn faulty(literal: &Literal) -> Option<String> {
         };
         return Some(format!("{text} cannot be read as a geometry, so it matches nothing: {cause}. {advice}"));
     };
-    let Coord { x, y } = shape.coords_iter().find(|at| at.y.abs() > 90.0 || at.x.abs() > 360.0)?;
-    let advice = if !is_on_earth(&swap(&shape)) {
-        "Write degrees, or begin with the IRI of the reference system."
-    } else {
+    let Coord { x, y } = shape.coords_iter().find(|position| position.y.abs() > 90.0 || position.x.abs() > 360.0)?;
+    let advice = if is_on_earth(&swap(&shape)) {
         order_advice(literal)
+    } else {
+        "Write degrees, or begin with the IRI of the reference system."
     };
     Some(format!("{text} is not on Earth: it has longitude {x}, latitude {y}. {advice}"))
 }
 
+/// What to say of a geometry whose ordinates seem to be the wrong way round.
 fn order_advice(literal: &Literal) -> &'static str {
     if literal.value().contains("/4326") {
         "In EPSG:4326 latitude comes first: are the two swapped?"
@@ -120,29 +143,36 @@ fn order_advice(literal: &Literal) -> &'static str {
     }
 }
 
+/// The shape with its longitudes and latitudes exchanged.
 fn swap(shape: &Geometry) -> Geometry {
     shape.map_coords(|Coord { x, y }| Coord { x: y, y: x })
 }
 
 fn is_on_earth(shape: &Geometry) -> bool {
-    shape.coords_iter().all(|at| at.x.abs() <= 180.0 && at.y.abs() <= 90.0)
+    shape.coords_iter().all(|position| position.x.abs() <= 180.0 && position.y.abs() <= 90.0)
 }
 
-/// A geometry of the query that is far from all the data, and would not be with its ordinates the other way round.
-pub(super) fn swapped(usage: &Usage, engine: &Engine) -> Option<String> {
+/// A hint for a geometry of the query that is far from all the data, and would not be with its ordinates swapped.
+pub(super) fn swapped_ordinates(usage: &QueryUsage, engine: &Engine) -> Option<String> {
     let shapes = usage.literals.iter().filter_map(|literal| Some((literal, geometry::read(literal)?)));
-    shapes.take(MAX_PROBED).find_map(|(literal, shape)| {
-        let other = Some(swap(&shape)).filter(|other| is_on_earth(other) && other.coords_count() > 0)?;
-        (!is_near_data(shape, engine)? && is_near_data(other, engine)?).then(|| {
-            format!(
+    for (literal, shape) in shapes.take(MAX_PROBED) {
+        let swapped = swap(&shape);
+        if is_on_earth(&swapped)
+            && swapped.coords_count() > 0
+            && is_near_data(shape, engine) == Some(false)
+            && is_near_data(swapped, engine) == Some(true)
+        {
+            return Some(format!(
                 "Nothing lies within {NEAR_KILOMETRES} km of {}, but something would with its coordinates swapped. {}",
                 Quoted(literal.value()),
                 order_advice(literal),
-            )
-        })
-    })
+            ));
+        }
+    }
+    None
 }
 
+/// Whether any place lies within [`NEAR_KILOMETRES`] of `shape`, or `None` if the query to find that out fails.
 fn is_near_data(shape: Geometry, engine: &Engine) -> Option<bool> {
     let text = format!(
         "ASK {{ ?place geo:asWKT ?wkt FILTER(geof:distance(?wkt, ?shape, uom:kilometre) <= {NEAR_KILOMETRES}) }}"

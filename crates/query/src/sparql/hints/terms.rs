@@ -6,12 +6,11 @@ use placegraph_jsonld::vocab;
 use placegraph_text::quoting::Quoted;
 use placegraph_text::spelling;
 
-use super::short;
-use super::usage::{Operand, Usage};
+use super::usage::{Operand, QueryUsage};
+use crate::sparql::algebra::short_name;
 use crate::sparql::functions;
-use crate::sparql::functions::table::RELATIONS;
 
-/// GeoSPARQL 1.1, but for its relations.
+/// The terms of GeoSPARQL 1.1, other than its relations.
 const GEO: &str = "SpatialObject Feature Geometry SpatialObjectCollection FeatureCollection GeometryCollection \
     hasGeometry hasDefaultGeometry defaultGeometry hasBoundingBox hasCentroid \
     hasSize hasMetricSize hasLength hasMetricLength hasPerimeterLength hasMetricPerimeterLength \
@@ -19,21 +18,23 @@ const GEO: &str = "SpatialObject Feature Geometry SpatialObjectCollection Featur
     hasSpatialResolution hasMetricSpatialResolution hasSpatialAccuracy hasMetricSpatialAccuracy isEmpty isSimple \
     hasSerialization asWKT asGML asGeoJSON asKML asDGGS wktLiteral gmlLiteral geoJSONLiteral kmlLiteral dggsLiteral";
 
+/// The classes of Simple Features.
 const SF: &str = "Geometry Point Curve LineString Line LinearRing Surface Polygon Triangle Envelope PolyhedralSurface \
     TIN GeometryCollection MultiPoint MultiCurve MultiLineString MultiSurface MultiPolygon";
 
 const RDFS: &str = "Resource Class Literal Datatype Container ContainerMembershipProperty \
     label comment seeAlso isDefinedBy subClassOf subPropertyOf domain range member";
 
-/// Prefixes whose terms are all known.
-const CLOSED: [(&str, &str); 4] = [
+/// Each prefix whose terms are all known, and those terms with spaces between them.
+const CLOSED_VOCABULARIES: [(&str, &str); 4] = [
     ("geo", GEO),
     ("sf", SF),
     ("rdfs", RDFS),
     ("pg", "source feature manifest canvas annotation region controlPoints evidence gazetteerEntry dateText"),
 ];
 
-/// Terms of the graph that are often written in another case or namespace, and that no other vocabulary has so.
+/// Common terms of the graph that people often write in the wrong case or namespace. No other vocabulary has a term
+/// that is spelt in those wrong ways.
 const STAPLES: [&str; 9] = [
     "geo:asWKT",
     "geo:hasGeometry",
@@ -46,52 +47,72 @@ const STAPLES: [&str; 9] = [
     "iiif_prezi:Range",
 ];
 
-pub(super) fn hints(usage: &Usage) -> impl Iterator<Item = String> {
-    let dates = usage.comparisons.iter().filter_map(|(date, other)| untyped_date(usage, date, other));
-    (usage.iris.iter().filter_map(misspelt)).chain(usage.properties.iter().filter_map(as_property)).chain(dates)
+/// The hints about misspelt terms, functions that are written as properties, and comparisons of dates.
+pub(super) fn hints(usage: &QueryUsage) -> impl Iterator<Item = String> {
+    let about_spelling = usage.iris.iter().filter_map(misspelt_term);
+    let about_functions = usage.properties.iter().filter_map(function_as_property);
+    let about_dates = usage.comparisons.iter().filter_map(|(date, other)| mistyped_date(usage, date, other));
+    about_spelling.chain(about_functions).chain(about_dates)
 }
 
+/// Whether `property` is a topological relation, such as `geo:sfWithin`.
 pub(super) fn is_relation(property: &NamedNode) -> bool {
-    short(property.as_ref()).strip_prefix("geo:").and_then(functions::relation).is_some()
+    short_name(property.as_ref()).strip_prefix("geo:").and_then(functions::relation).is_some()
 }
 
-fn misspelt(iri: &NamedNode) -> Option<String> {
-    let name = short(iri.as_ref());
+fn misspelt_term(iri: &NamedNode) -> Option<String> {
+    let name = short_name(iri.as_ref());
     let (prefix, local) = name.split_once(':')?;
-    if let Some((_, terms)) = CLOSED.iter().find(|(closed, _)| *closed == prefix) {
-        let relations = RELATIONS.iter().map(|row| row.0).filter(|_| prefix == "geo");
-        let known: Vec<&str> = terms.split(' ').chain(relations).collect();
-        if local.is_empty() || known.contains(&local) {
-            return None;
-        }
-        let advice = match spelling::misspelt(local, &known) {
-            Some(meant) => format!(" Did you mean {prefix}:{meant}?"),
-            None if prefix == "geo" => " Here geo: is GeoSPARQL, and coordinates are in geo:asWKT.".to_owned(),
-            None => String::new(),
-        };
-        return Some(format!("{name} is not a term of its vocabulary.{advice}"));
+    match CLOSED_VOCABULARIES.iter().find(|(closed, _)| *closed == prefix) {
+        Some((_, terms)) => not_in_vocabulary(prefix, local, terms),
+        None => misspelt_staple(iri, &name),
     }
+}
+
+/// A hint for `prefix:local`, if it is not among the `terms` of a closed vocabulary.
+fn not_in_vocabulary(prefix: &str, local: &str, terms: &'static str) -> Option<String> {
+    let mut known: Vec<&str> = terms.split(' ').collect();
+    if prefix == "geo" {
+        known.extend(functions::relation_names());
+    }
+    if local.is_empty() || known.contains(&local) {
+        return None;
+    }
+    let advice = match spelling::misspelt(local, &known) {
+        Some(meant) => format!(" Did you mean {prefix}:{meant}?"),
+        None if prefix == "geo" => " Here geo: is GeoSPARQL, and coordinates are in geo:asWKT.".to_owned(),
+        None => String::new(),
+    };
+    Some(format!("{prefix}:{local} is not a term of its vocabulary.{advice}"))
+}
+
+/// A hint for `iri`, whose short name is `name`, if it is one of the [`STAPLES`] in the wrong case or namespace.
+fn misspelt_staple(iri: &NamedNode, name: &str) -> Option<String> {
     let local = iri.as_str().rsplit(['#', '/']).next()?;
     let meant = STAPLES.into_iter().find(|staple| {
         let is_in_other_namespace = staple.strip_prefix("geo:").is_some_and(|term| term.eq_ignore_ascii_case(local));
-        *staple != name && (staple.eq_ignore_ascii_case(&name) || is_in_other_namespace)
+        *staple != name && (staple.eq_ignore_ascii_case(name) || is_in_other_namespace)
     })?;
     Some(format!("{name} is not in the graph's vocabulary. Did you mean {meant}, which is {}?", vocab::expand(meant)?))
 }
 
-fn as_property(property: &NamedNode) -> Option<String> {
+/// A hint for a function of the `geof:` namespace that is written as the property of a triple.
+fn function_as_property(property: &NamedNode) -> Option<String> {
     let local = property.as_str().strip_prefix(vocab::GEOF)?;
     let advice = if functions::relation(local).is_some() {
         format!("Write geo:{local}, or FILTER geof:{local}(?a, ?b) on geo:asWKT values.")
     } else {
         "Call it in a FILTER or a BIND.".to_owned()
     };
-    Some(format!("{} is a function, and matches nothing as a property. {advice}", short(property.as_ref())))
+    Some(format!("{} is a function, and matches nothing as a property. {advice}", short_name(property.as_ref())))
 }
 
-fn untyped_date(usage: &Usage, date: &Operand, other: &Operand) -> Option<String> {
+/// A hint for a comparison of a document's `date` with a literal that is not an `xsd:dateTime`.
+fn mistyped_date(usage: &QueryUsage, date: &Operand, other: &Operand) -> Option<String> {
     let Operand::Variable(variable) = date else { return None };
-    usage.properties_to(variable).find(|property| **property == vocab::DATE)?;
+    if !usage.is_object_of(variable, vocab::DATE) {
+        return None;
+    }
     let literal = usage.values(other).find_map(|value| match value {
         Operand::Literal(literal) if literal.datatype() != xsd::DATE_TIME => Some(literal),
         _ => None,
@@ -100,6 +121,6 @@ fn untyped_date(usage: &Usage, date: &Operand, other: &Operand) -> Option<String
         "{variable} is an xsd:dateTime if it comes from navDate, and cannot be compared with {}, an {}. \
          Use YEAR({variable}), or a value such as \"1931-05-01T00:00:00Z\"^^xsd:dateTime.",
         Quoted(literal.value()),
-        short(literal.datatype()),
+        short_name(literal.datatype()),
     ))
 }

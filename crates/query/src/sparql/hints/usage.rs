@@ -2,15 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 
-use oxigraph::model::{Literal, NamedNode, Variable};
+use oxigraph::model::{Literal, NamedNode, NamedNodeRef, Variable};
 use placegraph_jsonld::vocab::GEOF;
 use spargebra::algebra::{Expression, Function, GraphPattern, PropertyPathExpression};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern};
 
 use crate::sparql::Query;
-use crate::sparql::algebra::Part;
+use crate::sparql::algebra::QueryPart;
 
-/// An operand, as far as hints care.
+/// The argument of a function, one side of a comparison, or the object of a triple, in as much detail as hints need.
 #[derive(Clone)]
 pub(super) enum Operand {
     Variable(Variable),
@@ -44,80 +44,100 @@ impl From<&TermPattern> for Operand {
     }
 }
 
+/// The object of a triple or of a path, and the property that leads to it. For a path that is its last step.
+pub(super) struct PropertyObject {
+    pub property: NamedNode,
+    pub operand: Operand,
+}
+
+/// One argument of a call of a `geof:` function.
+pub(super) struct FunctionArgument {
+    /// Counted from 0.
+    pub position: usize,
+    pub operand: Operand,
+}
+
+/// The terms of a query, sorted by how they are used. Each list is in the order in which the algebra is walked.
 #[derive(Default)]
-pub(super) struct Usage {
-    /// All but the names of functions.
+pub(super) struct QueryUsage {
+    /// The IRIs in triples, paths, tables and expressions, with the datatypes of literals but not the names of
+    /// functions.
     pub iris: Vec<NamedNode>,
     pub properties: Vec<NamedNode>,
     pub literals: Vec<Literal>,
-    /// Properties with their objects. Of a path, its last step.
-    pub objects: Vec<(NamedNode, Operand)>,
-    /// The arguments of `geof:` functions, each with its position.
-    pub arguments: Vec<(usize, Operand)>,
-    /// What `geof:getSRID` is given, which need not be readable.
+    pub objects: Vec<PropertyObject>,
+    pub arguments: Vec<FunctionArgument>,
+    /// The literals that are given to `geof:getSRID`, which need not be readable as geometries.
     pub asked_for_system: Vec<Literal>,
-    /// What `geof:transform` is asked for.
-    pub systems: Vec<String>,
-    /// Both ways round.
+    /// The reference systems that `geof:transform` is asked for.
+    pub target_systems: Vec<String>,
+    /// The two sides of each `=`, `<`, `<=`, `>` and `>=`. Each comparison is listed both ways round.
     pub comparisons: Vec<(Operand, Operand)>,
-    /// From `BIND` and `VALUES`.
+    /// What `BIND` and `VALUES` give to each variable.
     assigned: HashMap<Variable, Vec<Operand>>,
+    /// The variables that get a value anywhere in the query.
     pub bound: HashSet<Variable>,
 }
 
-impl Usage {
-    /// Recurses as deeply as the query nests.
+impl QueryUsage {
+    /// Collects what `query` says. This needs a deep stack, since copying the algebra recurses as deeply as it nests.
     pub(super) fn of(query: &Query) -> Self {
-        let (mut usage, mut algebra) = (Self::default(), query.algebra().clone());
-        let mut pending = vec![Part::root(&mut algebra)];
+        let mut usage = Self::default();
+        let mut algebra = query.algebra().clone();
+        let mut pending = vec![QueryPart::root(&mut algebra)];
         while let Some(part) = pending.pop() {
             match &part {
-                Part::Pattern(pattern) => usage.pattern(pattern),
-                Part::Expression(expression) => usage.expression(expression),
+                QueryPart::Pattern(pattern) => usage.note_pattern(pattern),
+                QueryPart::Expression(expression) => usage.note_expression(expression),
             }
             pending.extend(part.children().into_iter().rev());
         }
         usage
     }
 
-    /// The operand, and what it is assigned if it is a variable.
+    /// The operand itself and, if it is a variable, each value that is assigned to it.
     pub(super) fn values<'u>(&'u self, operand: &'u Operand) -> impl Iterator<Item = &'u Operand> {
         let assigned = if let Operand::Variable(variable) = operand { self.assigned.get(variable) } else { None };
         std::iter::once(operand).chain(assigned.into_iter().flatten())
     }
 
-    /// The properties of which the variable is an object.
-    pub(crate) fn properties_to<'u>(&'u self, variable: &'u Variable) -> impl Iterator<Item = &'u NamedNode> {
-        let objects = self.objects.iter();
-        objects.filter(move |(_, object)| matches!(object, Operand::Variable(it) if it == variable)).map(|(by, _)| by)
+    /// Whether `variable` is the object of `property` anywhere in the query.
+    pub(super) fn is_object_of(&self, variable: &Variable, property: NamedNodeRef<'_>) -> bool {
+        self.objects.iter().any(|object| {
+            matches!(&object.operand, Operand::Variable(found) if found == variable) && object.property == property
+        })
     }
 
-    fn pattern(&mut self, pattern: &GraphPattern) {
+    fn note_pattern(&mut self, pattern: &GraphPattern) {
         match pattern {
             GraphPattern::Bgp { patterns } => {
                 for triple in patterns {
-                    self.terms([&triple.subject, &triple.object]);
-                    self.variable_name(&triple.predicate);
-                    if let NamedNodePattern::NamedNode(property) = &triple.predicate {
-                        self.property(property, Some(&triple.object));
+                    self.note_term(&triple.subject);
+                    self.note_term(&triple.object);
+                    match &triple.predicate {
+                        NamedNodePattern::NamedNode(property) => self.note_property(property, Some(&triple.object)),
+                        NamedNodePattern::Variable(variable) => self.note_bound(variable),
                     }
                 }
             }
             GraphPattern::Path { subject, path, object } => {
-                self.terms([subject, object]);
-                self.path(path, Some(object));
+                self.note_term(subject);
+                self.note_term(object);
+                self.note_path(path, Some(object));
             }
-            GraphPattern::Graph { name, .. } => self.variable_name(name),
-            GraphPattern::Extend { variable, expression, .. } => self.assign(variable, expression.into()),
-            GraphPattern::Group { aggregates, .. } => self.bound.extend(aggregates.iter().map(|(to, _)| to.clone())),
+            GraphPattern::Graph { name: NamedNodePattern::Variable(variable), .. } => self.note_bound(variable),
+            GraphPattern::Extend { variable, expression, .. } => self.note_assignment(variable, expression.into()),
+            GraphPattern::Group { aggregates, .. } => {
+                self.bound.extend(aggregates.iter().map(|(variable, _)| variable.clone()));
+            }
             GraphPattern::Values { variables, bindings } => {
                 self.bound.extend(variables.iter().cloned());
                 for (variable, value) in bindings.iter().flat_map(|row| variables.iter().zip(row)) {
                     match value {
                         Some(GroundTerm::NamedNode(iri)) => self.iris.push(iri.clone()),
                         Some(GroundTerm::Literal(literal)) => {
-                            self.literal(literal);
-                            self.assign(variable, Operand::Literal(literal.clone()));
+                            self.note_literal(literal);
+                            self.note_assignment(variable, Operand::Literal(literal.clone()));
                         }
                         None => {}
                     }
@@ -127,72 +147,87 @@ impl Usage {
         }
     }
 
-    fn expression(&mut self, expression: &Expression) {
+    fn note_expression(&mut self, expression: &Expression) {
         use Expression as E;
         match expression {
             E::NamedNode(iri) => self.iris.push(iri.clone()),
-            E::Literal(literal) => self.literal(literal),
-            E::FunctionCall(Function::Custom(name), arguments) if name.as_str().starts_with(GEOF) => {
-                self.arguments.extend(arguments.iter().map(Operand::from).enumerate());
-                match (&name.as_str()[GEOF.len()..], &arguments[..]) {
-                    ("getSRID", [E::Literal(literal)]) => self.asked_for_system.push(literal.clone()),
-                    ("transform", [_, E::NamedNode(system)]) => self.systems.push(system.as_str().to_owned()),
-                    ("transform", [_, E::Literal(system)]) => self.systems.push(system.value().to_owned()),
-                    _ => {}
+            E::Literal(literal) => self.note_literal(literal),
+            E::FunctionCall(Function::Custom(name), arguments) => {
+                if let Some(local_name) = name.as_str().strip_prefix(GEOF) {
+                    self.note_call(local_name, arguments);
                 }
             }
             E::Equal(a, b) | E::Less(a, b) | E::LessOrEqual(a, b) | E::Greater(a, b) | E::GreaterOrEqual(a, b) => {
-                let (a, b) = (Operand::from(&**a), Operand::from(&**b));
-                self.comparisons.extend([(a.clone(), b.clone()), (b, a)]);
+                let left = Operand::from(&**a);
+                let right = Operand::from(&**b);
+                self.comparisons.extend([(left.clone(), right.clone()), (right, left)]);
             }
             _ => {}
         }
     }
 
-    fn path(&mut self, path: &PropertyPathExpression, object: Option<&TermPattern>) {
+    /// Notes a call of the `geof:` function with this local name.
+    fn note_call(&mut self, name: &str, arguments: &[Expression]) {
+        for (position, argument) in arguments.iter().enumerate() {
+            self.arguments.push(FunctionArgument { position, operand: argument.into() });
+        }
+        match (name, arguments) {
+            ("getSRID", [Expression::Literal(literal)]) => self.asked_for_system.push(literal.clone()),
+            ("transform", [_, Expression::NamedNode(system)]) => self.target_systems.push(system.as_str().to_owned()),
+            ("transform", [_, Expression::Literal(system)]) => self.target_systems.push(system.value().to_owned()),
+            _ => {}
+        }
+    }
+
+    /// Notes the properties of a path. `object` is given if the path is sure to end there.
+    fn note_path(&mut self, path: &PropertyPathExpression, object: Option<&TermPattern>) {
         use PropertyPathExpression as P;
         match path {
-            P::NamedNode(property) => self.property(property, object),
+            P::NamedNode(property) => self.note_property(property, object),
             P::Sequence(first, last) => {
-                self.path(first, None);
-                self.path(last, object);
+                self.note_path(first, None);
+                self.note_path(last, object);
             }
-            P::Alternative(a, b) => [a, b].into_iter().for_each(|path| self.path(path, None)),
-            P::Reverse(path) | P::ZeroOrMore(path) | P::OneOrMore(path) | P::ZeroOrOne(path) => self.path(path, None),
+            P::Alternative(left, right) => {
+                self.note_path(left, None);
+                self.note_path(right, None);
+            }
+            P::Reverse(path) | P::ZeroOrMore(path) | P::OneOrMore(path) | P::ZeroOrOne(path) => {
+                self.note_path(path, None);
+            }
             P::NegatedPropertySet(properties) => self.iris.extend(properties.iter().cloned()),
         }
     }
 
-    fn property(&mut self, property: &NamedNode, object: Option<&TermPattern>) {
+    fn note_property(&mut self, property: &NamedNode, object: Option<&TermPattern>) {
         self.iris.push(property.clone());
         self.properties.push(property.clone());
-        self.objects.extend(object.map(|object| (property.clone(), object.into())));
-    }
-
-    fn terms(&mut self, terms: [&TermPattern; 2]) {
-        for term in terms {
-            match term {
-                TermPattern::NamedNode(iri) => self.iris.push(iri.clone()),
-                TermPattern::Literal(literal) => self.literal(literal),
-                TermPattern::Variable(variable) => self.bound.extend([variable.clone()]),
-                TermPattern::BlankNode(_) => {}
-            }
+        if let Some(object) = object {
+            self.objects.push(PropertyObject { property: property.clone(), operand: object.into() });
         }
     }
 
-    fn variable_name(&mut self, name: &NamedNodePattern) {
-        if let NamedNodePattern::Variable(variable) = name {
-            self.bound.insert(variable.clone());
+    /// Notes the subject or the object of a triple or path.
+    fn note_term(&mut self, term: &TermPattern) {
+        match term {
+            TermPattern::NamedNode(iri) => self.iris.push(iri.clone()),
+            TermPattern::Literal(literal) => self.note_literal(literal),
+            TermPattern::Variable(variable) => self.note_bound(variable),
+            TermPattern::BlankNode(_) => {}
         }
     }
 
-    fn literal(&mut self, literal: &Literal) {
+    fn note_bound(&mut self, variable: &Variable) {
+        self.bound.insert(variable.clone());
+    }
+
+    fn note_literal(&mut self, literal: &Literal) {
         self.iris.push(literal.datatype().into_owned());
         self.literals.push(literal.clone());
     }
 
-    fn assign(&mut self, variable: &Variable, value: Operand) {
-        self.bound.insert(variable.clone());
+    fn note_assignment(&mut self, variable: &Variable, value: Operand) {
+        self.note_bound(variable);
         self.assigned.entry(variable.clone()).or_default().push(value);
     }
 }

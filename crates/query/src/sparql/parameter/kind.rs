@@ -11,22 +11,25 @@ use spargebra::term::GroundTerm;
 use super::{Binding, read_value};
 use crate::search::Time;
 
+/// The kind of value that a query declares for a parameter.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum ParameterKind {
     Text,
     Number,
     Iri,
     Geometry,
-    /// The first instant of a year, month or day.
+    /// A year, month or day, which becomes its first instant.
     Start,
-    /// The last one.
+    /// A year, month or day, which becomes its last instant.
     End,
-    /// As written, for `pg:inPeriod`.
+    /// A date that stays as it is written, for `pg:inPeriod`.
     Date,
+    /// A number of rows, for the query's `LIMIT`.
     Limit,
 }
 
-impl Kind {
+impl ParameterKind {
+    /// The kind that a declaration calls `name`.
     pub(super) fn named(name: &str) -> Option<Self> {
         Some(match name {
             "text" => Self::Text,
@@ -41,6 +44,7 @@ impl Kind {
         })
     }
 
+    /// How a value of this kind is written, in words for an error message.
     pub(super) fn expected(self) -> &'static str {
         match self {
             Self::Text => "text",
@@ -52,6 +56,7 @@ impl Kind {
         }
     }
 
+    /// The value that `written` stands for, if it is of this kind.
     pub(super) fn read(self, written: &str) -> Option<Binding> {
         let text = written.trim();
         let literal = match self {
@@ -63,41 +68,59 @@ impl Kind {
             Self::Date => text.parse::<Time>().ok().map(|_| Literal::new_simple_literal(text))?,
             Self::Number => text.parse::<f64>().ok().filter(|number| number.is_finite())?.into(),
             Self::Geometry => shape(text)?,
-            Self::Start | Self::End => {
-                Literal::new_typed_literal(instant(text, self == Self::End)?.to_string(), xsd::DATE_TIME)
-            }
+            Self::Start => date_time(first_instant(text)?),
+            Self::End => date_time(last_instant(text)?),
         };
         Some(Binding::Term(literal.into()))
     }
 }
 
+/// Reads `LON,LAT`, `WEST,SOUTH,EAST,NORTH` or a geometry literal, provided that it lies on the Earth.
 fn shape(text: &str) -> Option<Literal> {
     let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
-    let wkt = |text: String| Literal::new_typed_literal(text, vocab::WKT_LITERAL);
     let literal = match numbers.as_deref() {
-        Some(&[x, y]) => wkt(format!("POINT({x} {y})")),
+        Some(&[x, y]) => Literal::new_typed_literal(format!("POINT({x} {y})"), vocab::WKT_LITERAL),
         Some(&[west, south, east, north]) if south <= north => {
-            let ring = |w: f64, e: f64| format!("(({w} {south}, {e} {south}, {e} {north}, {w} {north}, {w} {south}))");
-            wkt(if west <= east {
-                format!("POLYGON{}", ring(west, east))
-            } else {
-                format!("MULTIPOLYGON({}, {})", ring(west, 180.0), ring(-180.0, east))
-            })
+            Literal::new_typed_literal(box_as_wkt(west, south, east, north), vocab::WKT_LITERAL)
         }
         _ => match read_value(text)? {
             GroundTerm::Literal(literal) => literal,
             GroundTerm::NamedNode(_) => return None,
         },
     };
-    let is_on_earth = geometry::read(&literal)?.coords_iter().all(|at| at.x.abs() <= 180.0 && at.y.abs() <= 90.0);
+    let geometry = geometry::read(&literal)?;
+    let is_on_earth = geometry.coords_iter().all(|position| position.x.abs() <= 180.0 && position.y.abs() <= 90.0);
     is_on_earth.then_some(literal)
 }
 
-/// The first or last instant of a time as `find` reads it, in UTC unless it has a zone.
-fn instant(text: &str, is_end: bool) -> Option<DateTime> {
+/// A box whose west is greater than its east crosses the antimeridian, and is cut in two there.
+fn box_as_wkt(west: f64, south: f64, east: f64, north: f64) -> String {
+    let polygon = |west: f64, east: f64| {
+        format!("(({west} {south}, {east} {south}, {east} {north}, {west} {north}, {west} {south}))")
+    };
+    if west <= east {
+        format!("POLYGON{}", polygon(west, east))
+    } else {
+        format!("MULTIPOLYGON({}, {})", polygon(west, 180.0), polygon(-180.0, east))
+    }
+}
+
+fn date_time(instant: DateTime) -> Literal {
+    Literal::new_typed_literal(instant.to_string(), xsd::DATE_TIME)
+}
+
+/// The first instant of a time as `find` reads it, in UTC unless the time has a zone.
+fn first_instant(text: &str) -> Option<DateTime> {
     match text.parse().ok()? {
         Time::Instant(instant) => Some(instant),
-        Time::Days(days) if is_end => format!("{}T23:59:59.999Z", days.end).parse().ok(),
         Time::Days(days) => format!("{}T00:00:00Z", days.start).parse().ok(),
+    }
+}
+
+/// The last instant of a time as `find` reads it, in UTC unless the time has a zone.
+fn last_instant(text: &str) -> Option<DateTime> {
+    match text.parse().ok()? {
+        Time::Instant(instant) => Some(instant),
+        Time::Days(days) => format!("{}T23:59:59.999Z", days.end).parse().ok(),
     }
 }

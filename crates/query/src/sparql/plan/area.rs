@@ -1,9 +1,12 @@
 //! The boxes that hold everything within some distance of a geometry, and how they are written as a property.
+//!
+//! The evaluator can pass the dataset nothing but terms. So a plan calls the *area function*, which returns a private
+//! name that spells out a property and some boxes, and then matches a triple with that name as its predicate.
 
 use std::fmt::Write;
 use std::sync::Arc;
 
-use geo::{BoundingRect, Rect};
+use geo::{BoundingRect, Coord, Rect};
 use oxigraph::model::{NamedNode, Term};
 use placegraph_geometry::{Prepared, ShapeCache};
 use spareval::QueryEvaluator;
@@ -11,10 +14,11 @@ use spareval::QueryEvaluator;
 use super::{as_private, private_name};
 use crate::sparql::units;
 
-pub(super) const FUNCTION: &str = "area";
+/// The private name of the area function, and the first word of each name that it returns.
+pub(super) const AREA_FUNCTION: &str = "area";
 
-/// Less than a degree of latitude is anywhere, or one of longitude at the equator, in metres. What it lacks, 0.07%,
-/// is more than rounding can take.
+/// A little less than the metres in a degree of latitude anywhere, or in a degree of longitude at the equator. The
+/// shortfall, 0.07%, is more than rounding can take.
 const SHORTEST_DEGREE: f64 = 110_500.0;
 /// About half a metre, in degrees: room for the tolerance of the distance function.
 const MARGIN: f64 = 5e-6;
@@ -22,26 +26,34 @@ const MARGIN: f64 = 5e-6;
 const HALF_WAY_ROUND: f64 = 2e7;
 /// A distance can be measured to longitudes as far out as this.
 const LAST_LONGITUDE: f64 = 360.0;
+/// A coordinate beyond all that the index holds, even [`NOWHERE`](crate::graph::NOWHERE).
 const FAR: f64 = 1e12;
 
-/// Boxes in longitude and latitude.
+/// The area in which to search the index, as boxes in longitude and latitude.
 #[derive(Default)]
-pub(super) struct Area(pub Vec<Rect>);
+pub(super) struct SearchBoxes {
+    boxes: Vec<Rect>,
+}
 
-impl Area {
-    /// From the values of [`Confinement::arguments`](super::condition::Confinement::arguments). None is everywhere.
+impl SearchBoxes {
+    /// The area for the values of [`Confinement::arguments`](super::condition::Confinement::arguments), or `None` if
+    /// nowhere can be ruled out.
     pub(super) fn of(arguments: &[Term], shapes: &ShapeCache) -> Option<Self> {
-        let (nearest, reaches) = arguments.split_first()?;
-        let nearest = text(nearest) == "true";
+        let (is_for_nearest, reaches) = arguments.split_first()?;
+        let is_for_nearest = text(is_for_nearest) == "true";
+        let (reaches, _) = reaches.as_chunks::<3>();
         let mut area = Self::default();
-        for [other, amount, unit] in reaches.as_chunks::<3>().0 {
-            let metres = metres(amount, unit).filter(|metres| *metres < HALF_WAY_ROUND)?;
-            let shape = shapes.get(other);
-            if nearest {
-                // No row has a distance from a geometry like that, so none can be passed over.
+        for [geometry, distance, unit] in reaches {
+            let metres = metres(distance, unit).filter(|metres| *metres < HALF_WAY_ROUND)?;
+            let shape = shapes.get(geometry);
+            if is_for_nearest {
+                // No row has a distance from what is no geometry, is empty or is off the Earth. All rows then sort
+                // alike, so none can be passed over.
                 let bounds = shape.as_ref()?.bounds?;
-                let is_on_earth = |c: geo::Coord| c.x.abs() <= LAST_LONGITUDE && c.y.abs() <= 90.0;
-                (is_on_earth(bounds.min()) && is_on_earth(bounds.max())).then_some(())?;
+                if !is_on_earth(bounds.min()) || !is_on_earth(bounds.max()) {
+                    return None;
+                }
+                // Likewise a row with such a geometry has no distance, and `ORDER BY` puts it first.
                 area.add_off_earth();
             }
             if let Some(shape) = shape {
@@ -51,10 +63,15 @@ impl Area {
         Some(area)
     }
 
+    /// The area that holds everything within `metres` of `shape`.
     pub(super) fn around(shape: &Prepared, metres: f64) -> Self {
         let mut area = Self::default();
         area.add(shape, metres);
         area
+    }
+
+    pub(super) fn boxes(&self) -> &[Rect] {
+        &self.boxes
     }
 
     fn add(&mut self, shape: &Prepared, metres: f64) {
@@ -69,57 +86,73 @@ impl Area {
         let (west, east): (Vec<_>, Vec<_>) = shape.part_bounds().partition(|part| part.center().x < 0.0);
         for half in [west, east] {
             let corners: geo::MultiPoint = half.iter().flat_map(|part| [part.min(), part.max()]).collect();
-            corners.bounding_rect().into_iter().for_each(|bounds| self.add_box(bounds, metres));
-        }
-    }
-
-    fn add_box(&mut self, bounds: Rect, metres: f64) {
-        let degrees = metres.max(0.0) / SHORTEST_DEGREE + MARGIN;
-        let (south, north) = (bounds.min().y - degrees, bounds.max().y + degrees);
-        // A path of that length stays between those parallels, and degrees are narrowest on the one nearer a pole.
-        let latitude = south.abs().max(north.abs());
-        let sideways = if latitude < 90.0 { degrees / latitude.to_radians().cos() } else { 2.0 * LAST_LONGITUDE };
-        let (west, east) = (bounds.min().x - sideways, bounds.max().x + sideways);
-        self.0.push(Rect::new((west, south), (east, north)));
-        for turn in [-720.0, -360.0, 360.0, 720.0] {
-            if west + turn <= LAST_LONGITUDE && east + turn >= -LAST_LONGITUDE {
-                self.0.push(Rect::new((west + turn, south), (east + turn, north)));
+            if let Some(bounds) = corners.bounding_rect() {
+                self.add_box(bounds, metres);
             }
         }
     }
 
-    /// The index files empty geometries, and values that are no geometries, far to the east.
-    fn add_off_earth(&mut self) {
-        for side in [-1.0, 1.0] {
-            self.0.push(Rect::new((side * LAST_LONGITUDE.next_up(), -FAR), (side * FAR, FAR)));
-            self.0.push(Rect::new((-FAR, side * 90.0_f64.next_up()), (FAR, side * FAR)));
+    /// Adds `bounds`, widened by `metres` on every side.
+    fn add_box(&mut self, bounds: Rect, metres: f64) {
+        let degrees = metres.max(0.0) / SHORTEST_DEGREE + MARGIN;
+        let south = bounds.min().y - degrees;
+        let north = bounds.max().y + degrees;
+        // A path of that length stays between those two parallels, and degrees of longitude are narrowest on the
+        // parallel that is nearer a pole. A box that reaches a pole takes in every longitude.
+        let latitude = south.abs().max(north.abs());
+        let sideways = if latitude < 90.0 { degrees / latitude.to_radians().cos() } else { 2.0 * LAST_LONGITUDE };
+        let west = bounds.min().x - sideways;
+        let east = bounds.max().x + sideways;
+        self.boxes.push(Rect::new((west, south), (east, north)));
+        // The same places may be written with longitudes that differ by whole turns.
+        for turn in [-720.0, -360.0, 360.0, 720.0] {
+            if west + turn <= LAST_LONGITUDE && east + turn >= -LAST_LONGITUDE {
+                self.boxes.push(Rect::new((west + turn, south), (east + turn, north)));
+            }
         }
     }
 
-    /// The name that stands for `property` within this area.
+    /// Adds all that lies beyond the Earth's coordinates, on each of the four sides. That includes empty geometries and
+    /// values that are no geometries, which the index files far to the east.
+    fn add_off_earth(&mut self) {
+        for side in [-1.0, 1.0] {
+            self.boxes.push(Rect::new((side * LAST_LONGITUDE.next_up(), -FAR), (side * FAR, FAR)));
+            self.boxes.push(Rect::new((-FAR, side * 90.0_f64.next_up()), (FAR, side * FAR)));
+        }
+    }
+
+    /// The name that stands for `property` within this area. Its words are [`AREA_FUNCTION`], the property's IRI, and
+    /// the bits of each box's four coordinates in hexadecimal.
     fn name(&self, property: &str) -> NamedNode {
-        let mut name = format!("{FUNCTION} {property}");
-        for number in self.0.iter().flat_map(|rect| [rect.min().x, rect.min().y, rect.max().x, rect.max().y]) {
+        let mut name = format!("{AREA_FUNCTION} {property}");
+        for number in self.boxes.iter().flat_map(|rect| [rect.min().x, rect.min().y, rect.max().x, rect.max().y]) {
             write!(name, " {:x}", number.to_bits()).expect("a string takes any text");
         }
         private_name(&name)
     }
 
-    /// The reverse of [`Self::name`].
-    pub(crate) fn from_name(name: &NamedNode) -> Option<(NamedNode, Self)> {
-        let mut words = as_private(name)?.strip_prefix(FUNCTION)?.split(' ').skip(1);
+    /// The property and the area that `name` stands for, if it comes from [`Self::name`].
+    pub(super) fn from_name(name: &NamedNode) -> Option<(NamedNode, Self)> {
+        let mut words = as_private(name)?.strip_prefix(AREA_FUNCTION)?.split(' ').skip(1);
         let property = NamedNode::new_unchecked(words.next()?);
         let numbers: Vec<_> =
             words.map(|word| u64::from_str_radix(word, 16).ok().map(f64::from_bits)).collect::<Option<_>>()?;
-        let boxes = numbers.as_chunks::<4>().0.iter().map(|&[w, s, e, n]| Rect::new((w, s), (e, n)));
-        Some((property, Self(boxes.collect())))
+        let (corners, _) = numbers.as_chunks::<4>();
+        let boxes = corners.iter().map(|&[west, south, east, north]| Rect::new((west, south), (east, north)));
+        Some((property, Self { boxes: boxes.collect() }))
     }
 }
 
+fn is_on_earth(position: Coord) -> bool {
+    position.x.abs() <= LAST_LONGITUDE && position.y.abs() <= 90.0
+}
+
+/// A distance in metres, if `amount` is a number and `unit` is a unit of length.
 pub(super) fn metres(amount: &Term, unit: &Term) -> Option<f64> {
     Some(text(amount).parse::<f64>().ok()? * units::metres_per(text(unit))?)
 }
 
+/// The text of an IRI or a literal. A blank node has none.
 fn text(term: &Term) -> &str {
     match term {
         Term::NamedNode(iri) => iri.as_str(),
@@ -128,11 +161,11 @@ fn text(term: &Term) -> &str {
     }
 }
 
-/// Adds the function that plans call to name an area.
+/// Adds the area function to `evaluator`. Its arguments are a property, and then those of [`SearchBoxes::of`].
 pub(in crate::sparql) fn with_area_function(evaluator: QueryEvaluator, shapes: &Arc<ShapeCache>) -> QueryEvaluator {
     let shapes = Arc::clone(shapes);
-    evaluator.with_custom_function(private_name(FUNCTION), move |arguments| {
+    evaluator.with_custom_function(private_name(AREA_FUNCTION), move |arguments| {
         let (property, arguments) = arguments.split_first()?;
-        Some(Area::of(arguments, &shapes)?.name(text(property)).into())
+        Some(SearchBoxes::of(arguments, &shapes)?.name(text(property)).into())
     })
 }

@@ -6,47 +6,48 @@ use oxigraph::model::Term;
 use placegraph_geometry::ShapeCache;
 use spareval::{ExpressionTerm, QueryableDataset};
 
-use super::area::Area;
+use super::area::SearchBoxes;
 use super::rewrite::Relation;
-use crate::graph::{Node, Quad, Quads, View};
+use crate::graph::{GraphChoice, Node, Quad, Quads, View};
 
-/// One named graph, or the default graph if None.
-pub(super) type Graph<'a> = Option<&'a Node>;
-
+/// The dataset that the evaluator reads: a [`View`] that also answers the planner's own properties.
 #[derive(Clone, Copy)]
-pub(in crate::sparql) struct Dataset<'a> {
+pub(in crate::sparql) struct PlanDataset<'a> {
     pub view: &'a View<'a>,
     pub shapes: &'a ShapeCache,
-    /// False only to get answers against which to check the index.
-    pub indexed: bool,
+    /// Whether relations are found with the spatial index. This is false only to get answers to check the index
+    /// against.
+    pub uses_index: bool,
 }
 
-impl<'a> Dataset<'a> {
-    /// None unless `predicate` is one of the planner's own.
-    fn derived(
+impl<'a> PlanDataset<'a> {
+    /// The matches of a pattern whose `predicate` stands for a relation or an area, or `None` for any other predicate.
+    fn derived_quads(
         self,
         subject: Option<&Node>,
         predicate: &Node,
         object: Option<&Node>,
-        graph: Option<Graph<'_>>,
+        graph: GraphChoice<'_>,
     ) -> Option<Quads<'a>> {
         let Term::NamedNode(name) = predicate.as_term()? else { return None };
         let quads = if let Some(relation) = Relation::from_name(name) {
             self.related(subject, relation, object, graph)
         } else {
-            let (property, area) = Area::from_name(name)?;
+            let (property, area) = SearchBoxes::from_name(name)?;
             let property = self.view.node(property);
             match (subject, object) {
-                (None, None) => self.view.located(&property, &area.0, graph, usize::MAX),
+                (None, None) => self.view.located(&property, area.boxes(), graph, usize::MAX),
+                // With either end known, a plain look-up is quicker. The query's own filter still tests the geometry.
                 _ => self.view.quads([subject, Some(&property), object], graph),
             }
         };
+        // The evaluator expects each match to have the predicate that it asked for.
         let predicate = predicate.clone();
         Some(Box::new(quads.map(move |quad| Quad { predicate: predicate.clone(), ..quad })))
     }
 }
 
-impl<'a> QueryableDataset<'a> for Dataset<'a> {
+impl<'a> QueryableDataset<'a> for PlanDataset<'a> {
     type InternalTerm = Node;
     type Error = Infallible;
 
@@ -55,9 +56,10 @@ impl<'a> QueryableDataset<'a> for Dataset<'a> {
         subject: Option<&Node>,
         predicate: Option<&Node>,
         object: Option<&Node>,
-        graph: Option<Graph<'_>>,
+        graph: Option<Option<&Node>>,
     ) -> impl Iterator<Item = Result<Quad, Infallible>> + use<'a> {
-        let derived = predicate.and_then(|predicate| self.derived(subject, predicate, object, graph));
+        let graph = graph.map_or(GraphChoice::EachNamed, GraphChoice::one);
+        let derived = predicate.and_then(|predicate| self.derived_quads(subject, predicate, object, graph));
         derived.unwrap_or_else(|| self.view.quads([subject, predicate, object], graph)).map(Ok)
     }
 

@@ -9,23 +9,36 @@ use spargebra::algebra::{GraphPattern, PropertyPathExpression};
 use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 
 use super::condition::Confinement;
-use super::planner::{Group, Planner, Scope};
+use super::planner::{NextStep, Planner, StepGroup};
 use super::rewrite::Relation;
-use super::sample::{End, Found};
+use super::sample::SearchOutcome;
+use super::scope::{RowScope, RowsWanted, TripleEnd};
 use super::step::Action;
 use super::variables::{accepts, possible};
 
-const ROUNDS: [usize; 6] = [2, 16, 256, 4096, 65_536, 1_048_576];
-/// When only the first rows are read, a scan finds them soon enough in an area that holds as many as this.
-const ROUNDS_BEFORE_STOPPING_EARLY: usize = 4;
+/// The limit of each round of counting.
+const ROUNDS: [usize; 6] = [FIRST_LIMIT, 16, 256, 4096, 65_536, 1_048_576];
+/// A count with this limit leaves the index alone: a query about one known thing need not wait for it to be built.
+const FIRST_LIMIT: usize = 2;
+/// How many rounds are counted when only the first few rows are wanted. If an area holds more than the last of those
+/// limits, a scan finds the first rows soon enough.
+const ROUNDS_FOR_FIRST_FEW: usize = 4;
+/// How much the limit grows from one round to the next, after the first.
+const ROUND_GROWTH: usize = 16;
 
-// Guesses, for when the sample has no value for a variable.
+// Guesses at the rows that come of one subject, object, area or subquery, for when nothing can be counted.
 const FROM_SUBJECT: usize = 2;
 const FROM_OBJECT: usize = 8;
 const FROM_AREA: usize = 16;
 const FROM_SUBQUERY: usize = 1000;
 
-impl Group {
+/// A join that a group could make next.
+struct PossibleJoin<'g> {
+    next: NextStep,
+    action: &'g Action,
+}
+
+impl StepGroup {
     /// The positions of the confinements through which the index could find `triple` now.
     fn searches<'a>(&'a self, triple: &'a TriplePattern) -> impl Iterator<Item = usize> + 'a {
         let is_open = self.scope.is_free(&triple.subject) && self.scope.is_free(&triple.object);
@@ -34,111 +47,139 @@ impl Group {
         });
         confining.map(|(position, _)| position)
     }
-}
 
-impl Confinement {
-    pub(crate) fn confines(&self, triple: &TriplePattern) -> bool {
-        matches!(&triple.object, TermPattern::Variable(variable) if *variable == self.variable)
-            && matches!(&triple.predicate, NamedNodePattern::NamedNode(name) if Relation::from_name(name).is_none())
+    /// Each way to make each join that is ready. Since the first of equals wins, searches of the index come first, and
+    /// relations with neither end known come last.
+    fn possible_joins(&self) -> Vec<PossibleJoin<'_>> {
+        let mut joins = Vec::new();
+        for (position, step) in self.ready() {
+            let action = &step.action;
+            if let Action::Triple(triple, _) = action {
+                for search in self.searches(triple) {
+                    joins.push(PossibleJoin { next: NextStep { position, search: Some(search) }, action });
+                }
+            }
+            if let Action::Triple(..) | Action::Join(_) = action {
+                joins.push(PossibleJoin { next: NextStep { position, search: None }, action });
+            }
+        }
+        joins.sort_by_key(|join| (join.next.search.is_none(), is_open_relation(join.action, &self.scope)));
+        joins
     }
 }
 
 impl Planner<'_> {
-    /// The position of the join to make next, and of the confinement to search by, if any.
-    pub(crate) fn cheapest_join(&self, group: &Group) -> Option<(usize, Option<usize>)> {
-        let mut choices = Vec::new();
-        for (position, step) in group.ready() {
-            match &step.action {
-                Action::Triple(triple, _) => {
-                    choices.extend(group.searches(triple).map(|search| (position, Some(search), &step.action)));
-                    choices.push((position, None, &step.action));
-                }
-                Action::Join(_) => choices.push((position, None, &step.action)),
-                _ => {}
+    /// The join that yields the fewest rows, of those that are ready.
+    pub(super) fn cheapest_join(&self, group: &StepGroup) -> Option<NextStep> {
+        let joins = group.possible_joins();
+        match &joins[..] {
+            [only] => return Some(only.next),
+            // These are one triple with the index and without. A search is never more work than reading all of the same
+            // property.
+            [first, _] if first.next.search.is_some() && group.scope.wanted == RowsWanted::All => {
+                return Some(first.next);
             }
-        }
-        choices.sort_by_key(|&(_, search, action)| (search.is_none(), is_open_relation(action, &group.scope)));
-        match choices[..] {
-            [(position, search, _)] => return Some((position, search)),
-            // A search is never more work than reading all of the same property.
-            [(position, search @ Some(_), _), _] if !group.scope.stops_early => return Some((position, search)),
             _ => {}
         }
-        let rounds = if group.scope.stops_early { &ROUNDS[..ROUNDS_BEFORE_STOPPING_EARLY] } else { &ROUNDS[..] };
-        for (round, &limit) in rounds.iter().enumerate() {
-            let mut best = (limit, None);
-            // The first round leaves the index alone: a query about one known thing need not wait for it to be built.
-            for &(position, search, action) in choices.iter().filter(|(_, search, _)| round > 0 || search.is_none()) {
-                let rows = self.rows(action, search, group, best.0);
-                if rows < best.0 {
-                    best = (rows, Some((position, search)));
-                }
-            }
-            if best.1.is_some() {
-                return best.1;
+        let limits = match group.scope.wanted {
+            RowsWanted::All => &ROUNDS[..],
+            RowsWanted::FirstFew => &ROUNDS[..ROUNDS_FOR_FIRST_FEW],
+        };
+        for &limit in limits {
+            if let Some(cheapest) = self.cheapest_under(limit, &joins, group) {
+                return Some(cheapest);
             }
         }
-        choices.iter().find(|(_, search, _)| search.is_none()).map(|&(position, ..)| (position, None))
+        // Every join is large, so take the first that needs no search.
+        joins.iter().map(|join| join.next).find(|next| next.search.is_none())
     }
 
-    /// Any number from `limit` up means that there are at least so many.
-    fn rows(&self, action: &Action, search: Option<usize>, group: &Group, limit: usize) -> usize {
+    /// One round of counting: the join with the fewest rows, if any has fewer than `limit`.
+    fn cheapest_under(&self, limit: usize, joins: &[PossibleJoin<'_>], group: &StepGroup) -> Option<NextStep> {
+        let mut cheapest = None;
+        let mut fewest_rows = limit;
+        for join in joins {
+            if limit == FIRST_LIMIT && join.next.search.is_some() {
+                continue;
+            }
+            let rows = self.join_rows(join.action, join.next.search, group, fewest_rows);
+            if rows < fewest_rows {
+                fewest_rows = rows;
+                cheapest = Some(join.next);
+            }
+        }
+        cheapest
+    }
+
+    /// The rows that a join yields for the sample. Here and below, any number from `limit` up means "at least so many".
+    fn join_rows(&self, action: &Action, search: Option<usize>, group: &StepGroup, limit: usize) -> usize {
         match (action, search) {
             (Action::Triple(triple, _), Some(search)) => {
                 match self.search(triple, &group.confinements[search], &group.scope, limit) {
-                    Found::Quads(quads) => quads.count(),
-                    Found::Everything => limit,
-                    Found::Unknown => FROM_AREA,
+                    SearchOutcome::Quads(quads) => quads.count(),
+                    SearchOutcome::Everything => limit,
+                    SearchOutcome::Unknown => FROM_AREA,
                 }
             }
             (Action::Triple(triple, graph), None) => self.triple_rows(triple, graph.as_ref(), &group.scope, limit),
             (Action::Join(pattern), _) => {
                 let mut pattern = pattern.clone();
-                let is_joined = group.is_fresh || !possible(&pattern).is_disjoint(&group.scope.possible);
-                // What has to be evaluated whole may as well narrow the rest.
-                let is_whole = !accepts(&mut pattern, &group.scope.possible) || is_summary(&pattern);
-                if is_whole && is_joined { 1 } else { self.pattern_rows(pattern, &group.scope, limit) }
+                let is_cross_product = group.has_joined && possible(&pattern).is_disjoint(&group.scope.possible);
+                let is_evaluated_whole = !accepts(&mut pattern, &group.scope.possible) || is_summary(&pattern);
+                // What has to be evaluated whole may as well come early, and narrow the rest.
+                if is_evaluated_whole && !is_cross_product {
+                    1
+                } else {
+                    self.pattern_rows(pattern, &group.scope, limit)
+                }
             }
             _ => limit,
         }
     }
 
+    /// The rows of a triple pattern that is matched without a confinement.
     fn triple_rows(
         &self,
         triple: &TriplePattern,
         graph: Option<&NamedNodePattern>,
-        scope: &Scope,
+        scope: &RowScope,
         limit: usize,
     ) -> usize {
-        use End::{Bound, Free};
-        let relation = match &triple.predicate {
-            NamedNodePattern::NamedNode(name) => Relation::from_name(name),
-            NamedNodePattern::Variable(_) => None,
-        };
-        let count = |limit| self.look_up(triple, graph, scope).take(limit).count().max(1);
-        match (scope.end(&triple.subject), scope.end(&triple.object), relation) {
-            (Bound(_), Bound(_), _) => 0,
-            (_, _, Some(relation)) if !relation.implies_meeting() || limit <= ROUNDS[0] => limit,
-            (Bound(Some(known)), _, Some(_)) | (_, Bound(Some(known)), Some(_)) => {
-                self.dataset.count_near(&self.dataset.view.node(Term::clone(&self.dataset.view.term(&known))), limit)
+        use TripleEnd::{Free, Known, Unsampled};
+        let count_up_to = |limit| self.look_up(triple, graph, scope).take(limit).count().max(1);
+        match (scope.end(&triple.subject), scope.end(&triple.object), Relation::of_triple(triple)) {
+            // With both ends bound the triple is only a test, which is cheaper than any join.
+            (Known(_) | Unsampled, Known(_) | Unsampled, _) => 0,
+
+            (_, _, Some(relation)) if !relation.implies_meeting() || limit <= FIRST_LIMIT => limit,
+            (Known(end), _, Some(_)) | (_, Known(end), Some(_)) => {
+                // A constant of the query is not yet in the snapshot's form.
+                let view = self.dataset.view;
+                self.dataset.count_near(&view.node(Term::clone(&view.term(&end))), limit)
             }
             (Free, Free, Some(_)) => limit,
             (_, _, Some(_)) => FROM_AREA,
-            (Bound(None), ..) => FROM_SUBJECT,
-            (_, Bound(None), _) => FROM_OBJECT,
-            // A property alone nearly always matches much, so it is counted a round behind the others.
-            (Free, Free, None) => Some(count(limit / 16)).filter(|&rows| rows < limit / 16).unwrap_or(limit),
-            _ => count(limit),
+
+            (Unsampled, _, None) => FROM_SUBJECT,
+            (_, Unsampled, None) => FROM_OBJECT,
+            (Free, Free, None) => {
+                // A property alone nearly always matches much, so it is counted a round behind the others.
+                let earlier_limit = limit / ROUND_GROWTH;
+                let rows = count_up_to(earlier_limit);
+                if rows < earlier_limit { rows } else { limit }
+            }
+            _ => count_up_to(limit),
         }
     }
 
-    /// The rows of the cheapest first step.
-    fn pattern_rows(&self, pattern: GraphPattern, scope: &Scope, limit: usize) -> usize {
+    /// The rows of a pattern, which for a group are taken to be those of its cheapest first step.
+    fn pattern_rows(&self, pattern: GraphPattern, scope: &RowScope, limit: usize) -> usize {
         use GraphPattern as P;
         match pattern {
             P::Values { variables, .. } if variables.iter().any(|variable| scope.certain.contains(variable)) => 1,
             P::Values { bindings, .. } => bindings.len(),
             P::Path { subject, path, object } => self.path_rows(subject, &path, object, scope, limit),
+            // `GRAPH ?g {}` lists the graphs, or tests for one if its name is known.
             P::Graph { name, inner } if *inner == P::default() => {
                 if scope.is_free(&name.into()) {
                     limit
@@ -157,36 +198,41 @@ impl Planner<'_> {
             P::Slice { length, .. } => length.unwrap_or(FROM_SUBQUERY),
             P::Group { variables, .. } if variables.is_empty() => 1,
             P::Group { .. } | P::Service { .. } => FROM_SUBQUERY,
-            _ => {
-                let group = Group::new(pattern, scope);
-                let mut fewest = None;
-                for step in group.waiting.iter().flatten() {
-                    let rows = match &step.action {
-                        Action::Join(pattern) => self.pattern_rows(pattern.clone(), &group.scope, limit),
-                        action @ Action::Triple(triple, _) => {
-                            let searches = group.searches(triple).filter(|_| limit > ROUNDS[0]).map(Some);
-                            let rows = searches.chain([None]).map(|search| self.rows(action, search, &group, limit));
-                            // The area may come from a BIND of this same group.
-                            let is_confined = |c: &Confinement| c.confines(triple) && !c.needs.is_empty();
-                            let guess = group.confinements.iter().any(is_confined).then_some(FROM_SUBQUERY);
-                            rows.chain(guess).min().unwrap_or(limit)
-                        }
-                        _ => continue,
-                    };
-                    fewest = Some(rows.min(fewest.unwrap_or(rows)));
-                }
-                fewest.unwrap_or(1)
-            }
+            _ => self.group_rows(&StepGroup::new(pattern, scope), limit),
         }
     }
 
-    /// Counts the first hop.
+    /// The rows of the cheapest join of a group that has not begun.
+    fn group_rows(&self, group: &StepGroup, limit: usize) -> usize {
+        let rows_of_joins = group.waiting_steps().filter_map(|step| match &step.action {
+            Action::Join(pattern) => Some(self.pattern_rows(pattern.clone(), &group.scope, limit)),
+            Action::Triple(triple, _) => Some(self.fewest_triple_rows(&step.action, triple, group, limit)),
+            _ => None,
+        });
+        rows_of_joins.min().unwrap_or(1)
+    }
+
+    /// The rows of the best way to match `triple`, which is the triple of `action`.
+    fn fewest_triple_rows(&self, action: &Action, triple: &TriplePattern, group: &StepGroup, limit: usize) -> usize {
+        let mut fewest = usize::MAX;
+        if limit > FIRST_LIMIT {
+            for search in group.searches(triple) {
+                fewest = fewest.min(self.join_rows(action, Some(search), group, limit));
+            }
+        }
+        fewest = fewest.min(self.join_rows(action, None, group, limit));
+        // An area that cannot be searched yet may come from a BIND of this same group.
+        let awaits_area = |confinement: &Confinement| confinement.confines(triple) && !confinement.needs.is_empty();
+        if group.confinements.iter().any(awaits_area) { fewest.min(FROM_SUBQUERY) } else { fewest }
+    }
+
+    /// The rows of a property path, judged by its first hop from the end that is known.
     fn path_rows(
         &self,
         subject: TermPattern,
         path: &PropertyPathExpression,
         object: TermPattern,
-        scope: &Scope,
+        scope: &RowScope,
         limit: usize,
     ) -> usize {
         use PropertyPathExpression as P;
@@ -199,19 +245,22 @@ impl Planner<'_> {
             _ if scope.is_free(&subject) && scope.is_free(&object) => limit,
             P::Reverse(path) => self.path_rows(object, path, subject, scope, limit),
             P::ZeroOrMore(path) | P::OneOrMore(path) | P::ZeroOrOne(path) => hop(path).saturating_mul(FROM_SUBJECT),
-            P::Alternative(a, b) => hop(a).saturating_add(hop(b)),
-            P::Sequence(a, b) => hop(if scope.is_free(&subject) { b } else { a }).saturating_mul(FROM_SUBJECT),
+            P::Alternative(left, right) => hop(left).saturating_add(hop(right)),
+            P::Sequence(first, last) => {
+                hop(if scope.is_free(&subject) { last } else { first }).saturating_mul(FROM_SUBJECT)
+            }
             P::NegatedPropertySet(_) => FROM_OBJECT,
         }
     }
 }
 
-fn is_open_relation(action: &Action, scope: &Scope) -> bool {
-    matches!(action, Action::Triple(TriplePattern { subject, predicate: NamedNodePattern::NamedNode(name), object }, _)
-        if Relation::from_name(name).is_some() && scope.is_free(subject) && scope.is_free(object))
+/// Whether `action` matches a relation such as `?a geo:sfWithin ?b` with neither end known.
+fn is_open_relation(action: &Action, scope: &RowScope) -> bool {
+    let Action::Triple(triple, _) = action else { return false };
+    Relation::of_triple(triple).is_some() && scope.is_free(&triple.subject) && scope.is_free(&triple.object)
 }
 
-/// Whether it is a subquery that gains nothing from being given values.
+/// Whether `pattern` is a subquery that slices, groups or sorts, and so gains nothing from being given values.
 fn is_summary(pattern: &GraphPattern) -> bool {
     use GraphPattern as P;
     match pattern {

@@ -2,76 +2,86 @@
 
 use std::fmt;
 
-use oxigraph::model::NamedNode;
-use placegraph_jsonld::vocab::prefixed_name;
 use spargebra::algebra::{Expression, GraphPattern};
-use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
+use spargebra::term::{TermPattern, TriplePattern};
 
-use super::condition::{Call, Confinement, Kind};
-use super::planner::Group;
+use super::condition::{Comparison, ComparisonKind, Confinement};
+use super::planner::StepGroup;
 use super::rewrite::{self, Relation};
-use crate::sparql::algebra::Part;
+use crate::sparql::algebra::{QueryPart, short_name};
 
+const SELECTIVE: &str = "is tested on the rows of the other patterns, which is no more work than a search";
+const APART: &str = "can hold between geometries that are far apart";
+
+/// How each comparison of geometries is evaluated. It displays as a line for each, which begins with `index:`, `test:`
+/// or `scan:`.
 #[derive(Clone, Default)]
 pub(in crate::sparql) struct Explanation {
-    /// Each call that compares geometries, and the best that came of it.
-    calls: Vec<(Expression, Use)>,
+    calls: Vec<ExplainedCall>,
     /// A line for each relation that is written as a property.
     relations: Vec<String>,
 }
 
+/// A call that compares geometries, and the best use of the index that came of it.
 #[derive(Clone)]
-enum Use {
-    None,
+struct ExplainedCall {
+    call: Expression,
+    index_use: IndexUse,
+}
+
+#[derive(Clone)]
+enum IndexUse {
+    /// The call confines no triple.
+    Impossible,
     /// The index could have been used, but something else was more selective.
-    Passed,
-    Index {
-        triple: TriplePattern,
-        nearest: bool,
-    },
+    PassedOver,
+    /// The index finds the matches of this triple.
+    Used { triple: TriplePattern, is_for_nearest: bool },
 }
 
 impl Explanation {
-    pub(super) fn list(&mut self, pattern: &mut GraphPattern) {
-        Part::Pattern(pattern).visit(|part| match part {
-            Part::Expression(call) if Call::of(call).is_some() => self.calls.push((call.clone(), Use::None)),
-            Part::Pattern(path @ GraphPattern::Path { .. }) => {
-                let lines = rewrite::relations(path).map(|r| describe(r, &format!("geo:{} in a path", r.name), false));
-                self.relations.extend(lines);
+    /// Lists the comparisons in `pattern` before it is planned, and the relations in its property paths.
+    pub(super) fn list_geography(&mut self, pattern: &mut GraphPattern) {
+        QueryPart::Pattern(pattern).visit(|part| match part {
+            QueryPart::Expression(call) if Comparison::of(call).is_some() => {
+                self.calls.push(ExplainedCall { call: call.clone(), index_use: IndexUse::Impossible });
+            }
+            QueryPart::Pattern(path @ GraphPattern::Path { .. }) => {
+                for relation in rewrite::relations(path) {
+                    self.relations.push(describe_search(relation, &format!("geo:{} in a path", relation.name)));
+                }
             }
             _ => {}
         });
     }
 
-    /// Notes how `triple` is matched: by the confinement `used`, or by none of those of its group.
-    pub(super) fn matched(&mut self, triple: &TriplePattern, used: Option<&Confinement>, group: &Group) {
-        if let NamedNodePattern::NamedNode(name) = &triple.predicate
-            && let Some(relation) = Relation::from_name(name)
-        {
-            let both_known = !group.scope.is_free(&triple.subject) && !group.scope.is_free(&triple.object);
+    /// Notes how `triple` is matched: by the confinement that is `used`, or by none of the confinements of its group.
+    pub(super) fn note_triple(&mut self, triple: &TriplePattern, used: Option<&Confinement>, group: &StepGroup) {
+        if let Some(relation) = Relation::of_triple(triple) {
             let written = format!("{} geo:{} {}", term(&triple.subject), relation.name, term(&triple.object));
-            self.relations.push(describe(relation, &written, both_known));
+            let has_free_end = group.scope.is_free(&triple.subject) || group.scope.is_free(&triple.object);
+            let line =
+                if has_free_end { describe_search(relation, &written) } else { format!("test: {written} {SELECTIVE}") };
+            self.relations.push(line);
         }
         let confinements = group.confinements.iter().filter(|confinement| confinement.confines(triple));
         for reach in confinements.flat_map(|confinement| &confinement.reaches) {
-            for (_, best) in self.calls.iter_mut().filter(|(call, _)| *call == reach.call) {
-                match used.filter(|used| used.reaches.iter().any(|used| used.call == reach.call)) {
-                    Some(used) => *best = Use::Index { triple: triple.clone(), nearest: used.nearest },
-                    None if matches!(best, Use::None) => *best = Use::Passed,
-                    None => {}
+            let used = used.filter(|used| used.reaches.iter().any(|used_reach| used_reach.call == reach.call));
+            for explained in self.calls.iter_mut().filter(|explained| explained.call == reach.call) {
+                if let Some(used) = used {
+                    explained.index_use =
+                        IndexUse::Used { triple: triple.clone(), is_for_nearest: used.is_for_nearest };
+                } else if matches!(explained.index_use, IndexUse::Impossible) {
+                    explained.index_use = IndexUse::PassedOver;
                 }
             }
         }
     }
 }
 
-const SELECTIVE: &str = "is tested on the rows of the other patterns, which is no more work than a search";
-const APART: &str = "can hold between geometries that are far apart";
-
-fn describe(relation: Relation<'_>, written: &str, both_known: bool) -> String {
-    if both_known {
-        format!("test: {written} {SELECTIVE}")
-    } else if relation.implies_meeting() {
+/// The line for a relation that must find one or both of its ends.
+fn describe_search(relation: Relation<'_>, written: &str) -> String {
+    if relation.implies_meeting() {
         format!("index: {written} is worked out from the geometries that the index finds")
     } else {
         format!("scan: {written} {APART}")
@@ -83,32 +93,45 @@ impl fmt::Display for Explanation {
         if self.calls.is_empty() && self.relations.is_empty() {
             return writeln!(f, "The query compares no geometries, so it has no use for the spatial index.");
         }
-        for (call, best) in self.calls.iter().filter_map(|(call, best)| Some((Call::of(call)?, best))) {
-            let arguments: Vec<_> = call.arguments.iter().take(2).map(argument).collect();
-            let written = format!("geof:{}({})", call.name, arguments.join(", "));
-            match (best, call.kind) {
-                (Use::Index { triple, nearest }, _) => {
-                    let [subject, property, object] =
-                        [&triple.subject, &triple.predicate.clone().into(), &triple.object].map(term);
-                    let how = if *nearest { ", nearest first" } else { "" };
-                    writeln!(f, "index: {written} finds {subject} {property} {object}{how}")
-                }
-                (Use::Passed, _) => writeln!(f, "test: {written} {SELECTIVE}"),
-                (Use::None, Kind::Apart) => writeln!(f, "scan: {written} {APART}"),
-                (Use::None, Kind::Meeting) => writeln!(
-                    f,
-                    "scan: {written} is not a filter that every row must pass, on the value of a named property"
-                ),
-                (Use::None, Kind::Distance) => writeln!(
-                    f,
-                    "scan: {written} is worked out for every row, as no upper bound or small LIMIT narrows the search"
-                ),
-            }?;
+        for call in &self.calls {
+            call.write_line(f)?;
         }
-        self.relations.iter().try_for_each(|line| writeln!(f, "{line}"))
+        for line in &self.relations {
+            writeln!(f, "{line}")?;
+        }
+        Ok(())
     }
 }
 
+impl ExplainedCall {
+    fn write_line(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(call) = Comparison::of(&self.call) else { return Ok(()) };
+        let geometries: Vec<_> = call.arguments.iter().take(2).map(argument).collect();
+        let written = format!("geof:{}({})", call.name, geometries.join(", "));
+        match (&self.index_use, call.kind) {
+            (IndexUse::Used { triple, is_for_nearest }, _) => {
+                let [subject, property, object] =
+                    [&triple.subject, &triple.predicate.clone().into(), &triple.object].map(term);
+                let how = if *is_for_nearest { ", nearest first" } else { "" };
+                writeln!(f, "index: {written} finds {subject} {property} {object}{how}")
+            }
+            (IndexUse::PassedOver, _) => writeln!(f, "test: {written} {SELECTIVE}"),
+            (IndexUse::Impossible, ComparisonKind::Apart) => writeln!(f, "scan: {written} {APART}"),
+            (IndexUse::Impossible, ComparisonKind::Meeting) => {
+                writeln!(
+                    f,
+                    "scan: {written} is not a filter that every row must pass, on the value of a named property"
+                )
+            }
+            (IndexUse::Impossible, ComparisonKind::Distance) => writeln!(
+                f,
+                "scan: {written} is worked out for every row, as no upper bound or small LIMIT narrows the search"
+            ),
+        }
+    }
+}
+
+/// An argument of a call, in brief: a geometry may be very long, so only a variable is written out.
 fn argument(expression: &Expression) -> String {
     match expression {
         Expression::Variable(variable) => variable.to_string(),
@@ -116,12 +139,13 @@ fn argument(expression: &Expression) -> String {
     }
 }
 
+/// A term of a triple, in brief.
 fn term(term: &TermPattern) -> String {
-    let iri = |iri: &NamedNode| prefixed_name(iri.as_ref()).unwrap_or_else(|| iri.to_string());
     match term {
+        // `normalize` has made a variable of each blank node.
         TermPattern::Variable(variable) if variable.as_str().starts_with("_:") => "[]".to_owned(),
         TermPattern::Variable(variable) => variable.to_string(),
-        TermPattern::NamedNode(name) => iri(name),
+        TermPattern::NamedNode(name) => short_name(name.as_ref()),
         _ => "…".to_owned(),
     }
 }

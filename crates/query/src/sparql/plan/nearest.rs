@@ -5,47 +5,80 @@
 
 use std::mem::take;
 
-use oxigraph::model::Literal;
+use oxigraph::model::{Literal, NamedNode};
 use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, Function, GraphPattern, OrderExpression};
 use spargebra::term::NamedNodePattern;
 
-use super::area::{self, Area};
-use super::condition::Call;
-use super::planner::{Group, Planner, Scope};
-use super::sample::first_row;
+use super::area::{self, SearchBoxes};
+use super::condition::{Comparison, Confinement};
+use super::planner::{Planner, StepGroup};
+use super::sample::{Sample, first_row};
+use super::scope::RowScope;
 use super::step::Action;
 use super::variables::is_random;
 use super::{as_private, private_call};
 use crate::graph::Node;
-use crate::sparql::algebra::Part;
+use crate::sparql::algebra::QueryPart;
 
-/// A filter that tells the planner the radius. Its arguments are the distance, its limit, and whether to apply it.
-const MARKER: &str = "nearest";
+/// The private name of the function of a [`RadiusMarker`].
+const MARKER_FUNCTION: &str = "nearest";
+/// In metres. The index is asked about this radius, and then about twice the last, to find where trials should begin.
 const SMALLEST_RADIUS: f64 = 100.0;
+/// How much the radius grows from one trial to the next.
 const GROWTH: f64 = 3.0;
 /// Enough to grow from a metre to the whole Earth.
 const MAX_TRIALS: usize = 17;
 
-pub(super) fn as_marker(condition: &Expression) -> Option<(&Expression, &Expression)> {
-    match condition {
-        Expression::FunctionCall(Function::Custom(name), arguments) if as_private(name) == Some(MARKER) => {
-            Some((arguments.first()?, arguments.get(1)?))
+/// A filter that this module puts around the rows, so that the planner finds a confinement to the radius. It is written
+/// as a call of a private function, which never reaches the evaluator.
+pub(super) struct RadiusMarker<'a> {
+    /// The value by which the rows are sorted.
+    pub distance: &'a Expression,
+    /// In the unit of `distance`.
+    pub radius: &'a Expression,
+    /// Whether rows beyond the radius are to be left out. Otherwise the radius only narrows the search of the index.
+    is_enforced: bool,
+}
+
+impl<'a> RadiusMarker<'a> {
+    /// The marker that `condition` is, if it is one.
+    pub(super) fn of(condition: &'a Expression) -> Option<Self> {
+        if let Expression::FunctionCall(Function::Custom(name), arguments) = condition
+            && as_private(name) == Some(MARKER_FUNCTION)
+            && let [distance, radius, is_enforced] = &arguments[..]
+        {
+            return Some(Self { distance, radius, is_enforced: *is_enforced == Literal::from(true).into() });
         }
-        _ => None,
+        None
     }
 }
 
-/// What is to be evaluated for a filter, which may be a marker.
-pub(super) fn enforced(condition: Expression) -> Option<Expression> {
-    let (Some((distance, limit)), Expression::FunctionCall(_, arguments)) = (as_marker(&condition), &condition) else {
-        return Some(condition);
-    };
-    let applies = arguments.last() == Some(&Literal::from(true).into());
-    applies.then(|| Expression::LessOrEqual(Box::new(distance.clone()), Box::new(limit.clone())))
+/// What a plan with a radius is for.
+#[derive(Clone, Copy)]
+enum PlanPurpose {
+    /// To learn whether as many rows as are `wanted` lie within the radius. They need not be sorted.
+    Trial { wanted: usize },
+    /// To answer the query.
+    Answer,
 }
 
-/// The part of a slice that sorts.
-fn sorting(pattern: &mut GraphPattern) -> Option<&mut GraphPattern> {
+/// Puts a [`RadiusMarker`] around `rows`.
+fn with_marker(rows: GraphPattern, distance: Expression, radius: f64, purpose: PlanPurpose) -> GraphPattern {
+    let is_enforced = matches!(purpose, PlanPurpose::Trial { .. });
+    let arguments = vec![distance, Literal::from(radius).into(), Literal::from(is_enforced).into()];
+    GraphPattern::Filter { inner: Box::new(rows), expr: private_call(MARKER_FUNCTION, arguments) }
+}
+
+/// What the evaluator is to test for a filter. That is the filter itself, unless it is a [`RadiusMarker`].
+pub(super) fn to_evaluate(condition: Expression) -> Option<Expression> {
+    let Some(RadiusMarker { distance, radius, is_enforced }) = RadiusMarker::of(&condition) else {
+        return Some(condition);
+    };
+    is_enforced.then(|| Expression::LessOrEqual(Box::new(distance.clone()), Box::new(radius.clone())))
+}
+
+/// The `ORDER BY` of a query or subquery, if `pattern` is its slice.
+fn order_by_within(pattern: &mut GraphPattern) -> Option<&mut GraphPattern> {
     use GraphPattern as P;
     let P::Slice { inner, .. } = pattern else { return None };
     let projection = match &mut **inner {
@@ -56,124 +89,174 @@ fn sorting(pattern: &mut GraphPattern) -> Option<&mut GraphPattern> {
     matches!(**inner, P::OrderBy { .. }).then_some(&mut **inner)
 }
 
-/// The rows that a slice sorts or groups, and the value by whose least they are chosen.
-fn measured(slice: &mut GraphPattern) -> Option<(&mut GraphPattern, Expression)> {
-    use GraphPattern as P;
-    let P::OrderBy { inner, expression } = sorting(slice)? else { return None };
-    let OrderExpression::Asc(key) = expression.first()? else { return None };
-    let (mut key, mut rows) = (key.clone(), &mut **inner);
-    let mut below = &*rows;
-    while let P::Extend { inner, .. } = below {
-        below = inner;
+/// Rows of which a slice wants only those with the least values of a key.
+struct RankedRows<'a> {
+    rows: &'a mut GraphPattern,
+    key: Expression,
+}
+
+impl<'a> RankedRows<'a> {
+    /// The rows that `slice` sorts in rising order, or that it groups and then sorts by each group's least value.
+    fn of(slice: &'a mut GraphPattern) -> Option<Self> {
+        let GraphPattern::OrderBy { inner, expression: keys } = order_by_within(slice)? else { return None };
+        let OrderExpression::Asc(key) = keys.first()? else { return None };
+        let sorted = Self { rows: inner, key: key.clone() };
+        if is_grouped(sorted.rows) { sorted.before_grouping() } else { Some(sorted) }
     }
-    if !matches!(below, P::Group { .. }) {
-        return Some((rows, key));
-    }
-    loop {
-        match rows {
-            P::Extend { inner, variable, expression } => {
-                if key == variable.clone().into() {
-                    key = expression.clone();
+
+    /// The rows that go into the groups, if the groups' key is `MIN` of some value of those rows.
+    fn before_grouping(self) -> Option<Self> {
+        let Self { mut rows, mut key } = self;
+        loop {
+            match rows {
+                // Follow `(MIN(?d) AS ?least)` back from the name to the aggregate.
+                GraphPattern::Extend { inner, variable, expression } => {
+                    if key == variable.clone().into() {
+                        key = expression.clone();
+                    }
+                    rows = inner;
                 }
-                rows = inner;
+                GraphPattern::Group { inner, aggregates, .. } => {
+                    // `MIN` must be the only aggregate. Any other would miss the rows that are further away.
+                    let [(variable, AggregateExpression::FunctionCall { name: AggregateFunction::Min, expr, .. })] =
+                        &aggregates[..]
+                    else {
+                        return None;
+                    };
+                    return (key == variable.clone().into()).then(|| Self { rows: inner, key: expr.clone() });
+                }
+                _ => return None,
             }
-            // Any other aggregate would miss the rows that are further away.
-            P::Group { inner, aggregates, .. } => {
-                let [(variable, AggregateExpression::FunctionCall { name: AggregateFunction::Min, expr, .. })] =
-                    &aggregates[..]
-                else {
-                    return None;
-                };
-                return (key == variable.clone().into()).then(|| (&mut **inner, expr.clone()));
-            }
-            _ => return None,
         }
     }
 }
 
-fn marked(rows: GraphPattern, distance: Expression, limit: f64, applies: bool) -> GraphPattern {
-    let expr = private_call(MARKER, vec![distance, Literal::from(limit).into(), Literal::from(applies).into()]);
-    GraphPattern::Filter { inner: Box::new(rows), expr }
+/// Whether `pattern` is a `GROUP BY`, perhaps with some values computed from each group.
+fn is_grouped(mut pattern: &GraphPattern) -> bool {
+    while let GraphPattern::Extend { inner, .. } = pattern {
+        pattern = inner;
+    }
+    matches!(pattern, GraphPattern::Group { .. })
+}
+
+/// Whether two evaluations of `pattern` may give different rows.
+fn may_vary(pattern: &mut GraphPattern) -> bool {
+    is_random(QueryPart::Pattern(pattern))
+        || QueryPart::Pattern(pattern)
+            .any(|part| matches!(part, QueryPart::Pattern(GraphPattern::Slice { .. } | GraphPattern::Service { .. })))
+}
+
+fn is_comparison(part: QueryPart<'_>) -> bool {
+    matches!(part, QueryPart::Expression(expression) if Comparison::of(expression).is_some())
 }
 
 impl Planner<'_> {
     /// The plan for `pattern`, if it asks for the nearest few and the index can find them.
-    pub(crate) fn nearest_first(&mut self, pattern: &mut GraphPattern, scope: &Scope) -> Option<GraphPattern> {
+    pub(super) fn nearest_first(&mut self, pattern: &mut GraphPattern, scope: &RowScope) -> Option<GraphPattern> {
         let GraphPattern::Slice { start, length: Some(length), .. } = *pattern else { return None };
         let wanted = start.saturating_add(length);
-        let (rows, distance) = measured(pattern)?;
-        // A trial must see the rows that the query will.
-        let may_differ = is_random(Part::Pattern(rows))
-            || Part::Pattern(rows)
-                .any(|part| matches!(part, Part::Pattern(GraphPattern::Slice { .. } | GraphPattern::Service { .. })));
-        let is_distance = |part: Part<'_>| matches!(part, Part::Expression(e) if Call::of(e).is_some());
-        let mut whole = marked(rows.clone(), distance, 1.0, false);
-        if may_differ || !scope.possible.is_empty() || !Part::Pattern(&mut whole).any(is_distance) {
+        let RankedRows { rows, key } = RankedRows::of(pattern)?;
+        // A trial must see the rows that the query will, so they can depend neither on chance nor on an outer row.
+        if may_vary(rows) || !scope.possible.is_empty() {
             return None;
         }
-        let mut limit = self.first_limit(whole, wanted).unwrap_or(1.0);
+        let mut within_one_unit = with_marker(rows.clone(), key, 1.0, PlanPurpose::Answer);
+        if !QueryPart::Pattern(&mut within_one_unit).any(is_comparison) {
+            return None;
+        }
+        let mut radius = self.first_radius(within_one_unit, wanted).unwrap_or(1.0);
+        // Only the final plan is to be explained, so each trial's notes are undone.
         let explanation = self.explanation.clone();
         for _ in 0..MAX_TRIALS {
-            let trial = self.within(pattern, limit, Some(wanted));
+            let trial = self.plan_within(pattern, radius, PlanPurpose::Trial { wanted });
             self.explanation = explanation.clone();
             if (self.trial)(trial?)?.len() >= wanted {
-                return self.within(pattern, limit, None);
+                return self.plan_within(pattern, radius, PlanPurpose::Answer);
             }
-            limit *= GROWTH;
+            radius *= GROWTH;
         }
         None
     }
 
-    /// The plan of `slice` that looks as far as `limit`; or, as a trial, of `wanted` rows that are no further than that.
-    fn within(&mut self, slice: &GraphPattern, limit: f64, wanted: Option<usize>) -> Option<GraphPattern> {
+    /// The plan of `slice` that looks only as far as `radius`. There is none for a trial that is not worth making.
+    fn plan_within(&mut self, slice: &GraphPattern, radius: f64, purpose: PlanPurpose) -> Option<GraphPattern> {
         let mut slice = slice.clone();
-        let (rows, distance) = measured(&mut slice)?;
-        *rows = marked(take(rows), distance, limit, wanted.is_some());
-        if wanted.is_some() {
-            let sorting = sorting(&mut slice)?;
-            if let GraphPattern::OrderBy { inner, .. } = sorting {
-                *sorting = take(&mut **inner);
+        let RankedRows { rows, key } = RankedRows::of(&mut slice)?;
+        *rows = with_marker(take(rows), key, radius, purpose);
+        if let PlanPurpose::Trial { .. } = purpose {
+            let order_by = order_by_within(&mut slice)?;
+            if let GraphPattern::OrderBy { inner, .. } = order_by {
+                *order_by = take(&mut **inner);
             }
         }
         let GraphPattern::Slice { inner, start, length } = slice else { return None };
-        let uses = self.nearest_uses;
-        let inner = Box::new(self.pattern(*inner, &mut Scope::default()));
-        let (start, length) = if wanted.is_some() { (0, wanted) } else { (start, length) };
-        // A trial is not worth making if the other patterns are more selective than the radius.
-        (wanted.is_none() || self.nearest_uses > uses).then_some(GraphPattern::Slice { inner, start, length })
+        let earlier_searches = self.nearest_searches;
+        let inner = Box::new(self.plan_pattern(*inner, &mut RowScope::default()));
+        match purpose {
+            PlanPurpose::Answer => Some(GraphPattern::Slice { inner, start, length }),
+            // The planner found the other patterns more selective than the radius, so the radius is of no use.
+            PlanPurpose::Trial { .. } if self.nearest_searches == earlier_searches => None,
+            PlanPurpose::Trial { wanted } => Some(GraphPattern::Slice { inner, start: 0, length: Some(wanted) }),
+        }
     }
 
-    /// A distance, in the query's own unit, within which the index has a few more geometries than are `wanted`.
-    fn first_limit(&self, rows: GraphPattern, wanted: usize) -> Option<f64> {
-        let group = Group::new(rows, &Scope::default());
-        let actions = || group.waiting.iter().flatten().map(|step| &step.action);
+    /// A radius, in the query's own unit, within which the index has twice as many geometries as are `wanted`.
+    ///
+    /// `rows` has a marker with a radius of 1, from which the size of that unit is learnt.
+    fn first_radius(&self, rows: GraphPattern, wanted: usize) -> Option<f64> {
+        let group = StepGroup::new(rows, &RowScope::default());
+        let sample = self.sample_before_joins(&group);
+        let (confinement, property) = nearest_confinements(&group)
+            .find_map(|confinement| Some((confinement, confined_property(&group, confinement)?)))?;
+        let reach = confinement.reaches.first()?;
+        let [centre, distance, unit] =
+            [&reach.geometry, &reach.distance, &reach.unit].map(|argument| self.value(argument, &sample));
+        let centre = self.dataset.shapes.get(&centre?)?;
+        let metres_per_unit = area::metres(&distance?, &unit?)?;
+        let enough = wanted.saturating_mul(2);
+        let mut metres = SMALLEST_RADIUS;
+        for _ in 0..MAX_TRIALS {
+            if self.located(property, &SearchBoxes::around(&centre, metres), enough).count() >= enough {
+                return Some(metres / metres_per_unit);
+            }
+            metres *= 2.0;
+        }
+        Some(f64::MAX / metres_per_unit)
+    }
+
+    /// The values that a group's `VALUES` and `BIND` give, which may include the centre of the search.
+    fn sample_before_joins(&self, group: &StepGroup) -> Sample {
         let mut sample = group.scope.sample.clone();
-        let confinements = || group.confinements.iter().filter(|confinement| confinement.nearest);
-        for action in actions() {
-            match action {
+        for step in group.waiting_steps() {
+            match &step.action {
                 Action::Join(table) => sample.extend(first_row(table)),
-                Action::Bind(variable, expression) if confinements().any(|c| c.needs.contains(variable)) => {
-                    sample.extend(self.value(expression, &sample).map(|value| (variable.clone(), Node::of(value))));
+                Action::Bind(variable, expression) => {
+                    if nearest_confinements(group).any(|confinement| confinement.needs.contains(variable))
+                        && let Some(value) = self.value(expression, &sample)
+                    {
+                        sample.insert(variable.clone(), Node::of(value));
+                    }
                 }
                 _ => {}
             }
         }
-        let (confinement, property) = confinements().find_map(|confinement| {
-            actions().find_map(|action| match action {
-                Action::Triple(triple, _) if confinement.confines(triple) => match &triple.predicate {
-                    NamedNodePattern::NamedNode(property) => Some((confinement, property)),
-                    NamedNodePattern::Variable(_) => None,
-                },
-                _ => None,
-            })
-        })?;
-        let [other, amount, unit] = confinement.reaches.first()?.arguments.each_ref().map(|a| self.value(a, &sample));
-        let (shape, metres_each) = (self.dataset.shapes.get(&other?)?, area::metres(&amount?, &unit?)?);
-        let enough = wanted.saturating_mul(2);
-        let mut radii =
-            (0..MAX_TRIALS).scan(SMALLEST_RADIUS, |radius, _| Some(std::mem::replace(radius, *radius * 2.0)));
-        let holds_enough =
-            |&radius: &f64| self.located(property, &Area::around(&shape, radius), enough).count() >= enough;
-        Some(radii.find(holds_enough).unwrap_or(f64::MAX) / metres_each)
+        sample
     }
+}
+
+fn nearest_confinements(group: &StepGroup) -> impl Iterator<Item = &Confinement> {
+    group.confinements.iter().filter(|confinement| confinement.is_for_nearest)
+}
+
+/// The property of the first triple of `group` that `confinement` confines.
+fn confined_property<'g>(group: &'g StepGroup, confinement: &Confinement) -> Option<&'g NamedNode> {
+    for step in group.waiting_steps() {
+        if let Action::Triple(triple, _) = &step.action
+            && confinement.confines(triple)
+            && let NamedNodePattern::NamedNode(property) = &triple.predicate
+        {
+            return Some(property);
+        }
+    }
+    None
 }

@@ -8,36 +8,40 @@ use spargebra::term::{NamedNodePattern, TermPattern};
 
 use super::planner::Planner;
 use super::variables::possible;
-use crate::sparql::algebra::Part;
+use crate::sparql::algebra::QueryPart;
 
-/// Names blank nodes, and moves each `GRAPH` down to the triples as Oxigraph would.
+/// Makes a variable of each blank node, and moves each `GRAPH` down to the triples as Oxigraph would. Triples can then
+/// be moved apart without changing their meaning.
 pub(super) fn normalize(pattern: &mut GraphPattern, planner: &mut Planner<'_>) {
-    in_graph(Part::Pattern(pattern), None, planner);
-    Part::Pattern(pattern).visit(|part| {
-        if let Part::Pattern(GraphPattern::Group { inner, aggregates, .. }) = part
-            && aggregates.iter().any(|(_, a)| *a == AggregateExpression::CountSolutions { distinct: true })
+    normalize_in_graph(QueryPart::Pattern(pattern), None, planner);
+    QueryPart::Pattern(pattern).visit(|part| {
+        let count_distinct_rows = AggregateExpression::CountSolutions { distinct: true };
+        if let QueryPart::Pattern(GraphPattern::Group { inner, aggregates, .. }) = part
+            && aggregates.iter().any(|(_, aggregate)| *aggregate == count_distinct_rows)
         {
-            // COUNT(DISTINCT *) must not tell rows apart by the planner's own variables.
+            // COUNT(DISTINCT *) must not tell rows apart by the variables that the planner will add.
             let variables = possible(inner).into_iter().collect();
             **inner = GraphPattern::Project { inner: take(inner), variables };
         }
     });
 }
 
-fn in_graph(mut part: Part<'_>, graph: Option<&NamedNodePattern>, planner: &mut Planner<'_>) {
+/// Normalizes `part` and all within it. `graph` is the name in the innermost `GRAPH` that encloses `part`.
+fn normalize_in_graph(mut part: QueryPart<'_>, graph: Option<&NamedNodePattern>, planner: &mut Planner<'_>) {
     let mut graph = graph.cloned();
-    if let Part::Pattern(pattern) = &mut part {
+    if let QueryPart::Pattern(pattern) = &mut part {
         while let GraphPattern::Graph { name, inner } = &mut **pattern {
             graph = Some(name.clone());
             **pattern = take(&mut **inner);
         }
-        let is_leaf = name_blank_nodes(pattern);
+        name_blank_nodes(pattern);
         match (&**pattern, &graph) {
             (GraphPattern::Service { .. }, _) => return,
-            (_, Some(name)) if is_leaf => {
+            (GraphPattern::Bgp { .. } | GraphPattern::Path { .. }, Some(name)) => {
                 **pattern = GraphPattern::Graph { name: name.clone(), inner: Box::new(take(&mut **pattern)) };
                 return;
             }
+            // A subquery that does not select the graph's variable cannot see it, so it gets a variable of its own.
             (GraphPattern::Project { variables, .. }, Some(NamedNodePattern::Variable(name)))
                 if !variables.contains(name) =>
             {
@@ -46,22 +50,31 @@ fn in_graph(mut part: Part<'_>, graph: Option<&NamedNodePattern>, planner: &mut 
             _ => {}
         }
     }
-    part.children().into_iter().for_each(|child| in_graph(child, graph.as_ref(), planner));
+    for child in part.children() {
+        normalize_in_graph(child, graph.as_ref(), planner);
+    }
 }
 
-/// Tells whether the pattern is one that reads triples.
-fn name_blank_nodes(pattern: &mut GraphPattern) -> bool {
-    let name = |term: &mut TermPattern| {
-        if let TermPattern::BlankNode(node) = term {
-            *term = Variable::new_unchecked(node.to_string()).into();
-        }
-    };
+/// Makes a variable of each blank node in the triples or the path that `pattern` is.
+fn name_blank_nodes(pattern: &mut GraphPattern) {
     match pattern {
         GraphPattern::Bgp { patterns } => {
-            patterns.iter_mut().flat_map(|triple| [&mut triple.subject, &mut triple.object]).for_each(name);
+            for triple in patterns {
+                name_blank_node(&mut triple.subject);
+                name_blank_node(&mut triple.object);
+            }
         }
-        GraphPattern::Path { subject, object, .. } => [subject, object].into_iter().for_each(name),
-        _ => return false,
+        GraphPattern::Path { subject, object, .. } => {
+            name_blank_node(subject);
+            name_blank_node(object);
+        }
+        _ => {}
     }
-    true
+}
+
+/// The variable is named `_:label`, which no query can spell.
+fn name_blank_node(term: &mut TermPattern) {
+    if let TermPattern::BlankNode(node) = term {
+        *term = Variable::new_unchecked(node.to_string()).into();
+    }
 }

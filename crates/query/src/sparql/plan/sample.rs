@@ -5,139 +5,144 @@ use rustc_hash::FxHashMap;
 use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 
-use super::area::Area;
+use super::area::SearchBoxes;
 use super::condition::Confinement;
-use super::planner::{Group, Planner, Scope};
+use super::planner::{Planner, StepGroup};
+use super::scope::{RowScope, TripleEnd};
 use super::step::unit;
 use super::variables::mentioned;
-use crate::graph::{Node, Quads};
-use crate::sparql::algebra::Part;
+use crate::graph::{GraphChoice, Node, Quads};
+use crate::sparql::algebra::QueryPart;
 
 /// Values that the variables have in one row.
 pub(super) type Sample = FxHashMap<Variable, Node>;
 
 /// What a search of the index would find for the sample.
-pub(super) enum Found<'a> {
+pub(super) enum SearchOutcome<'a> {
     Quads(Quads<'a>),
+    /// The area has no bounds, so the index is of no help.
     Everything,
+    /// The sample lacks a value that the area depends on.
     Unknown,
 }
 
-/// One end of a triple pattern.
-pub(super) enum End {
-    Free,
-    Bound(Option<Node>),
-}
-
-impl Scope {
-    pub(super) fn end(&self, term: &TermPattern) -> End {
-        match term {
-            TermPattern::Variable(variable) if !self.possible.contains(variable) => End::Free,
-            _ => End::Bound(self.known(term)),
-        }
-    }
-
-    fn known(&self, term: &TermPattern) -> Option<Node> {
-        match term {
-            TermPattern::Variable(variable) => self.sample.get(variable).cloned(),
-            other => Term::try_from(other.clone()).ok().map(Node::of),
-        }
-    }
-
-    pub(super) fn is_free(&self, term: &TermPattern) -> bool {
-        matches!(term, TermPattern::Variable(variable) if !self.possible.contains(variable))
-    }
-}
-
 impl<'a> Planner<'a> {
-    pub(super) fn look_up(&self, triple: &TriplePattern, graph: Option<&NamedNodePattern>, scope: &Scope) -> Quads<'a> {
-        let view = self.dataset.view;
-        // The sample's own terms, and those that the query spells, are not yet in the snapshot's form.
-        let known = |term: &TermPattern| {
-            scope.known(term).map(|node| node.as_term().map_or(node.clone(), |term| view.node(term.clone())))
+    /// The matches of `triple` in `graph` or the default graph, with the sample's values in place of variables.
+    pub(super) fn look_up(
+        &self,
+        triple: &TriplePattern,
+        graph: Option<&NamedNodePattern>,
+        scope: &RowScope,
+    ) -> Quads<'a> {
+        let subject = self.node_for(&triple.subject, scope);
+        let predicate = self.node_for(&triple.predicate.clone().into(), scope);
+        let object = self.node_for(&triple.object, scope);
+        let graph_name = graph.and_then(|name| self.node_for(&name.clone().into(), scope));
+        let graph = match (graph, &graph_name) {
+            (None, _) => GraphChoice::Default,
+            (Some(_), Some(name)) => GraphChoice::Named(name),
+            (Some(_), None) => GraphChoice::EachNamed,
         };
-        let pattern = [known(&triple.subject), known(&triple.predicate.clone().into()), known(&triple.object)];
-        let named = graph.and_then(|name| known(&name.clone().into()));
-        let graph = if graph.is_some() { named.as_ref().map(Some) } else { Some(None) };
-        view.quads(pattern.each_ref().map(Option::as_ref), graph)
+        self.dataset.view.quads([subject.as_ref(), predicate.as_ref(), object.as_ref()], graph)
     }
 
+    /// The value of `term` in the snapshot's form, which the query's constants and computed values are not yet in.
+    fn node_for(&self, term: &TermPattern, scope: &RowScope) -> Option<Node> {
+        Some(match scope.value_of(term)? {
+            Node::Term(term) => self.dataset.view.node(Term::clone(&term)),
+            number => number,
+        })
+    }
+
+    /// Searches the index for `triple`, in the area that `confinement` has for the sample.
     pub(super) fn search(
         &self,
         triple: &TriplePattern,
         confinement: &Confinement,
-        scope: &Scope,
+        scope: &RowScope,
         limit: usize,
-    ) -> Found<'a> {
-        let values: Option<Vec<_>> = confinement.arguments().map(|a| self.value(&a, &scope.sample)).collect();
+    ) -> SearchOutcome<'a> {
+        let values: Option<Vec<_>> =
+            confinement.arguments().map(|argument| self.value(&argument, &scope.sample)).collect();
         let (Some(values), NamedNodePattern::NamedNode(property)) = (values, &triple.predicate) else {
-            return Found::Unknown;
+            return SearchOutcome::Unknown;
         };
-        Area::of(&values, self.dataset.shapes)
-            .map_or(Found::Everything, |area| Found::Quads(self.located(property, &area, limit)))
+        match SearchBoxes::of(&values, self.dataset.shapes) {
+            Some(area) => SearchOutcome::Quads(self.located(property, &area, limit)),
+            None => SearchOutcome::Everything,
+        }
     }
 
-    pub(super) fn located(&self, property: &NamedNode, area: &Area, limit: usize) -> Quads<'a> {
-        self.dataset.view.located(&self.dataset.view.node(property.clone()), &area.0, None, limit)
+    /// The quads of `property` that the index finds in `area`, in any graph.
+    pub(super) fn located(&self, property: &NamedNode, area: &SearchBoxes, limit: usize) -> Quads<'a> {
+        let view = self.dataset.view;
+        view.located(&view.node(property.clone()), area.boxes(), GraphChoice::EachNamed, limit)
     }
 
-    /// Carries the sample through a triple.
-    pub(crate) fn sample_triple(
+    /// Carries the sample through a triple, by giving the triple's variables the values of its first match.
+    pub(super) fn sample_triple(
         &self,
-        group: &mut Group,
+        group: &mut StepGroup,
         triple: &TriplePattern,
         graph: Option<&NamedNodePattern>,
         confinement: Option<&Confinement>,
     ) {
         let scope = &mut group.scope;
-        let is_lost = [&triple.subject, &triple.object].iter().any(|end| matches!(scope.end(end), End::Bound(None)));
-        let first = match confinement.map(|confinement| self.search(triple, confinement, scope, 1)) {
-            Some(Found::Quads(mut quads)) => quads.next(),
-            _ if is_lost => None,
+        // Without the value of a bound end, a match would have nothing to do with the rest of the sample.
+        let lacks_value =
+            [&triple.subject, &triple.object].iter().any(|end| matches!(scope.end(end), TripleEnd::Unsampled));
+        let first_match = match confinement.map(|confinement| self.search(triple, confinement, scope, 1)) {
+            Some(SearchOutcome::Quads(mut quads)) => quads.next(),
+            _ if lacks_value => None,
             _ => self.look_up(triple, graph, scope).next(),
         };
-        let Some(quad) = first else { return };
-        let places = [Some(triple.subject.clone()), Some(triple.predicate.clone().into()), Some(triple.object.clone())];
-        let values = [Some(quad.subject), Some(quad.predicate), Some(quad.object), quad.graph_name];
-        for pair in places.into_iter().chain([graph.cloned().map(Into::into)]).zip(values) {
-            if let (Some(TermPattern::Variable(variable)), Some(value)) = pair {
+        let Some(quad) = first_match else { return };
+        let mut set_value = |term: TermPattern, value: Node| {
+            if let TermPattern::Variable(variable) = term {
                 scope.sample.insert(variable, value);
             }
+        };
+        set_value(triple.subject.clone(), quad.subject);
+        set_value(triple.predicate.clone().into(), quad.predicate);
+        set_value(triple.object.clone(), quad.object);
+        if let (Some(graph), Some(name)) = (graph, quad.graph_name) {
+            set_value(graph.clone().into(), name);
         }
     }
 
     /// Carries the sample through a BIND, if the value could bear on an estimate.
-    pub(crate) fn sample_bind(&self, group: &mut Group, variable: &Variable, expression: &Expression) {
+    pub(super) fn sample_bind(&self, group: &mut StepGroup, variable: &Variable, expression: &Expression) {
         let matters = matches!(expression, Expression::Literal(_) | Expression::NamedNode(_))
             || group.confinements.iter().any(|confinement| confinement.needs.contains(variable))
-            || group.waiting.iter().flatten().any(|step| step.binds.contains(variable));
+            || group.waiting_steps().any(|step| step.binds.contains(variable));
         if matters && let Some(value) = self.value(expression, &group.scope.sample) {
             group.scope.sample.insert(variable.clone(), Node::of(value));
         }
     }
 
+    /// The value of `expression` for the sample. An expression with an `EXISTS` is not evaluated, and has none.
     pub(super) fn value(&self, expression: &Expression, sample: &Sample) -> Option<Term> {
-        let term = |variable| Some(Term::clone(&self.dataset.view.term(sample.get(variable)?)));
+        let sampled = |variable| Some(Term::clone(&self.dataset.view.term(sample.get(variable)?)));
         let mut expression = match expression {
             Expression::Literal(literal) => return Some(literal.clone().into()),
             Expression::NamedNode(iri) => return Some(iri.clone().into()),
-            Expression::Variable(variable) => return term(variable),
+            Expression::Variable(variable) => return sampled(variable),
             other => other.clone(),
         };
-        if Part::Expression(&mut expression).any(|part| matches!(part, Part::Pattern(_))) {
+        if QueryPart::Expression(&mut expression).any(|part| matches!(part, QueryPart::Pattern(_))) {
             return None;
         }
-        let variables: Vec<_> = mentioned(Part::Expression(&mut expression)).into_iter().collect();
-        let row = variables.iter().map(|variable| term(variable)?.try_into().ok()).collect();
-        let inner = if variables.is_empty() { unit() } else { GraphPattern::Values { variables, bindings: vec![row] } };
-        let variable = Variable::new_unchecked("plan:value");
-        let rows =
-            (self.trial)(GraphPattern::Extend { inner: Box::new(inner), variable: variable.clone(), expression })?;
-        rows.first()?.get(&variable).cloned()
+        // Have the evaluator run `VALUES (?a ?b) { (…) } BIND(expression AS ?result)`.
+        let variables: Vec<_> = mentioned(QueryPart::Expression(&mut expression)).into_iter().collect();
+        let row = variables.iter().map(|variable| sampled(variable)?.try_into().ok()).collect();
+        let table = if variables.is_empty() { unit() } else { GraphPattern::Values { variables, bindings: vec![row] } };
+        let result = Variable::new_unchecked("plan:value");
+        let rows = (self.trial)(GraphPattern::Extend { inner: Box::new(table), variable: result.clone(), expression })?;
+        rows.first()?.get(&result).cloned()
     }
 }
 
-/// The first row of a pattern that is a table.
+/// The first row of `pattern` if it is a `VALUES` table, and otherwise an empty sample.
 pub(super) fn first_row(pattern: &GraphPattern) -> Sample {
     let GraphPattern::Values { variables, bindings } = pattern else {
         return Sample::default();

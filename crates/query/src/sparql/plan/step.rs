@@ -7,35 +7,72 @@ use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{NamedNodePattern, TriplePattern};
 
 use super::variables::{Variables, certain, is_random, mentioned, possible};
-use crate::sparql::algebra::Part;
+use crate::sparql::algebra::QueryPart;
 
-/// What is done to the rows so far.
+/// What a step does to the rows so far.
 pub(super) enum Action {
-    /// Join with a triple, in the default graph or another.
+    /// Joins with a triple, which is in the given graph or else in the default graph.
     Triple(TriplePattern, Option<NamedNodePattern>),
-    /// Join with anything else.
+    /// Joins with any other pattern.
     Join(GraphPattern),
+    /// Keeps the rows that pass a condition. Each operand of a filter's `&&` is a step of its own.
     Filter(Expression),
     Bind(Variable, Expression),
+    /// An `OPTIONAL`, and the filter that it may have.
     Optional(GraphPattern, Option<Expression>),
     Minus(GraphPattern),
     Lateral(GraphPattern),
 }
 
-pub(super) struct Step {
+/// An action, with what decides where in its group it may go.
+pub(super) struct PlanStep {
     pub action: Action,
-    /// The variables that it may bind.
+    /// The variables that the step may bind.
     pub binds: Variables,
-    /// Those that it binds in every row.
+    /// The variables that the step binds in every row.
     pub ensures: Variables,
-    /// Those that it reads, and that were sure to have values where it was written.
+    /// The variables that the step reads, and that were sure to have values where it was written.
     needs: Variables,
-    /// The positions of the steps that must come before it.
+    /// The variables that were not sure to have values where the step was written, and that it reads or assigns with
+    /// `BIND`. The step may depend on their being unbound.
+    unsure: Variables,
+    /// Whether the step calls `RAND()` or the like, and so may not move at all.
+    is_random: bool,
+    /// The positions of the steps that must come before this one.
     after: Vec<usize>,
 }
 
-impl Step {
-    /// `waiting` has the steps that are yet to be taken, in their first positions.
+impl PlanStep {
+    /// The step for `action`, which is written after the `earlier` steps. Those bind `certain` in every row.
+    fn new(mut action: Action, earlier: &[Self], certain: &Variables) -> Self {
+        let binds = action.possible_bindings();
+        let ensures = action.certain_bindings();
+        let mut reads = Variables::default();
+        let mut has_random_part = false;
+        for mut part in action.parts_that_read_rows() {
+            has_random_part |= is_random(part.reborrow());
+            reads.extend(mentioned(part));
+        }
+        let needs = &reads & certain;
+        let mut unsure = &reads - certain;
+        if let Action::Bind(variable, _) = &action {
+            unsure.insert(variable.clone());
+        }
+        let mut step = Self { action, binds, ensures, needs, unsure, is_random: has_random_part, after: Vec::new() };
+        step.after = (0..earlier.len()).filter(|&position| step.conflicts_with(&earlier[position])).collect();
+        step
+    }
+
+    /// Whether the two steps must stay in the order in which they were written.
+    fn conflicts_with(&self, other: &Self) -> bool {
+        self.is_random
+            || other.is_random
+            || !other.unsure.is_disjoint(&self.binds)
+            || !self.unsure.is_disjoint(&other.binds)
+    }
+
+    /// Whether this step may come next, now that every row binds `certain`. `waiting` has the steps that are yet to be
+    /// taken, in the positions in which they were written.
     pub(super) fn is_ready(&self, certain: &Variables, waiting: &[Option<Self>]) -> bool {
         self.needs.is_subset(certain) && self.after.iter().all(|&position| waiting[position].is_none())
     }
@@ -46,6 +83,7 @@ pub(super) fn unit() -> GraphPattern {
     GraphPattern::Values { variables: Vec::new(), bindings: vec![Vec::new()] }
 }
 
+/// The pattern that matches one triple, in `graph` or else in the default graph.
 pub(super) fn triple_pattern(triple: TriplePattern, graph: Option<NamedNodePattern>) -> GraphPattern {
     let pattern = GraphPattern::Bgp { patterns: vec![triple] };
     match graph {
@@ -56,97 +94,99 @@ pub(super) fn triple_pattern(triple: TriplePattern, graph: Option<NamedNodePatte
 
 /// The steps of a group, as written.
 ///
-/// Joins commute. Any other step is a function of the variables that it mentions, so it may go wherever those have
-/// the same values: after any step that binds one that was certain, and in its old place among those that bind the rest.
-pub(super) fn steps(pattern: GraphPattern) -> Vec<Step> {
+/// Joins commute. Any other step is a function of the variables that it mentions, so it may go wherever those have the
+/// same values. A variable that was certain where the step was written only needs to be bound by some step before it.
+/// For any other variable, the step must keep its order with every step that binds the variable.
+pub(super) fn steps(pattern: GraphPattern) -> Vec<PlanStep> {
     let mut actions = Vec::new();
     flatten(pattern, &mut actions);
-    let mut steps: Vec<Step> = Vec::new();
-    // For each step, the variables on whose being unbound it may depend, and whether it may move at all.
-    let mut fragile: Vec<(Variables, bool)> = Vec::new();
-    let mut sure = Variables::default();
-    for mut action in actions {
-        let (binds, ensures) = action.bindings();
-        let mut reads = Variables::default();
-        let mut fixed = false;
-        for mut part in action.readers() {
-            fixed |= is_random(part.reborrow());
-            reads.extend(mentioned(part));
-        }
-        let (needs, mut unsure) = (&reads & &sure, &reads - &sure);
-        if let Action::Bind(variable, _) = &action {
-            unsure.insert(variable.clone());
-        }
-        let conflicts = |&earlier: &usize| {
-            let (theirs, is_fixed) = &fragile[earlier];
-            fixed || *is_fixed || !theirs.is_disjoint(&binds) || !unsure.is_disjoint(&steps[earlier].binds)
-        };
-        let after = (0..steps.len()).filter(conflicts).collect();
-        sure.extend(ensures.iter().cloned());
-        fragile.push((unsure, fixed));
-        steps.push(Step { action, binds, ensures, needs, after });
+    let mut steps = Vec::new();
+    let mut certain = Variables::default();
+    for action in actions {
+        let step = PlanStep::new(action, &steps, &certain);
+        certain.extend(step.ensures.iter().cloned());
+        steps.push(step);
     }
     steps
 }
 
 impl Action {
-    fn bindings(&self) -> (Variables, Variables) {
+    /// The variables that the action may bind.
+    fn possible_bindings(&self) -> Variables {
         match self {
-            Self::Triple(triple, graph) => {
-                let variables = possible(&triple_pattern(triple.clone(), graph.clone()));
-                (variables.clone(), variables)
-            }
-            Self::Join(pattern) | Self::Lateral(pattern) => (possible(pattern), certain(pattern)),
-            Self::Optional(pattern, _) => (possible(pattern), Variables::default()),
-            Self::Bind(variable, _) => ([variable.clone()].into_iter().collect(), Variables::default()),
-            Self::Filter(_) | Self::Minus(_) => Default::default(),
+            Self::Triple(triple, graph) => possible(&triple_pattern(triple.clone(), graph.clone())),
+            Self::Join(pattern) | Self::Lateral(pattern) | Self::Optional(pattern, _) => possible(pattern),
+            Self::Bind(variable, _) => [variable.clone()].into_iter().collect(),
+            Self::Filter(_) | Self::Minus(_) => Variables::default(),
         }
     }
 
-    /// The parts that see the rows so far.
-    fn readers(&mut self) -> Vec<Part<'_>> {
+    /// The variables that the action binds in every row. A `BIND` has none, since its expression may fail.
+    fn certain_bindings(&self) -> Variables {
+        match self {
+            Self::Triple(..) => self.possible_bindings(),
+            Self::Join(pattern) | Self::Lateral(pattern) => certain(pattern),
+            Self::Optional(..) | Self::Bind(..) | Self::Filter(_) | Self::Minus(_) => Variables::default(),
+        }
+    }
+
+    /// The parts of the action whose meaning depends on the rows so far. A join has none, since joins commute.
+    fn parts_that_read_rows(&mut self) -> Vec<QueryPart<'_>> {
         match self {
             Self::Triple(..) | Self::Join(_) => Vec::new(),
-            Self::Filter(expression) | Self::Bind(_, expression) => vec![Part::Expression(expression)],
-            Self::Minus(pattern) | Self::Lateral(pattern) => vec![Part::Pattern(pattern)],
+            Self::Filter(expression) | Self::Bind(_, expression) => vec![QueryPart::Expression(expression)],
+            Self::Minus(pattern) | Self::Lateral(pattern) => vec![QueryPart::Pattern(pattern)],
             Self::Optional(pattern, filter) => {
-                filter.iter_mut().map(Part::Expression).chain([Part::Pattern(pattern)]).collect()
+                filter.iter_mut().map(QueryPart::Expression).chain([QueryPart::Pattern(pattern)]).collect()
             }
         }
     }
 }
 
+/// Appends the actions that make up `pattern`, in the order in which they were written.
 fn flatten(pattern: GraphPattern, actions: &mut Vec<Action>) {
     use GraphPattern as P;
-    let (before, action) = match pattern {
-        P::Bgp { patterns } => return actions.extend(patterns.into_iter().map(|triple| Action::Triple(triple, None))),
-        P::Graph { name, mut inner } => {
-            return match &mut *inner {
-                P::Bgp { patterns } if !patterns.is_empty() => {
-                    actions.extend(take(patterns).into_iter().map(|triple| Action::Triple(triple, Some(name.clone()))));
-                }
-                _ => actions.push(Action::Join(P::Graph { name, inner })),
-            };
-        }
-        P::Join { left, right } if is_only_joins(&right) => {
+    match pattern {
+        P::Bgp { patterns } => actions.extend(patterns.into_iter().map(|triple| Action::Triple(triple, None))),
+        P::Graph { name, mut inner } => match &mut *inner {
+            P::Bgp { patterns } if !patterns.is_empty() => {
+                actions.extend(take(patterns).into_iter().map(|triple| Action::Triple(triple, Some(name.clone()))));
+            }
+            _ => actions.push(Action::Join(P::Graph { name, inner })),
+        },
+        P::Join { left, right } => {
             flatten(*left, actions);
-            return flatten(*right, actions);
+            if is_only_joins(&right) {
+                flatten(*right, actions);
+            } else {
+                actions.push(Action::Join(*right));
+            }
         }
         P::Filter { inner, expr } => {
             flatten(*inner, actions);
-            return conjuncts(expr, actions);
+            push_filters(expr, actions);
         }
-        P::Join { left, right } => (left, Action::Join(*right)),
-        P::Extend { inner, variable, expression } => (inner, Action::Bind(variable, expression)),
-        P::LeftJoin { left, right, expression } => (left, Action::Optional(*right, expression)),
-        P::Minus { left, right } => (left, Action::Minus(*right)),
-        P::Lateral { left, right } => (left, Action::Lateral(*right)),
-        other => return actions.push(Action::Join(other)),
-    };
-    flatten(*before, actions);
-    actions.push(action);
+        P::Extend { inner, variable, expression } => {
+            flatten(*inner, actions);
+            actions.push(Action::Bind(variable, expression));
+        }
+        P::LeftJoin { left, right, expression } => {
+            flatten(*left, actions);
+            actions.push(Action::Optional(*right, expression));
+        }
+        P::Minus { left, right } => {
+            flatten(*left, actions);
+            actions.push(Action::Minus(*right));
+        }
+        P::Lateral { left, right } => {
+            flatten(*left, actions);
+            actions.push(Action::Lateral(*right));
+        }
+        other => actions.push(Action::Join(other)),
+    }
 }
 
+/// Whether `pattern` flattens to joins alone. Any other action of an inner group must not see the outer group's rows.
 fn is_only_joins(pattern: &GraphPattern) -> bool {
     use GraphPattern as P;
     match pattern {
@@ -156,9 +196,13 @@ fn is_only_joins(pattern: &GraphPattern) -> bool {
     }
 }
 
-fn conjuncts(expression: Expression, actions: &mut Vec<Action>) {
+/// Appends a filter for each operand of `&&`, so that each can be tested as soon as its own variables are bound.
+fn push_filters(expression: Expression, actions: &mut Vec<Action>) {
     match expression {
-        Expression::And(a, b) => [a, b].into_iter().for_each(|side| conjuncts(*side, actions)),
+        Expression::And(left, right) => {
+            push_filters(*left, actions);
+            push_filters(*right, actions);
+        }
         other => actions.push(Action::Filter(other)),
     }
 }

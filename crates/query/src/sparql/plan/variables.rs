@@ -5,11 +5,11 @@ use rustc_hash::FxHashSet;
 use spargebra::algebra::{Expression, Function, GraphPattern};
 use spargebra::term::NamedNodePattern;
 
-use crate::sparql::algebra::Part;
+use crate::sparql::algebra::QueryPart;
 
 pub(super) type Variables = FxHashSet<Variable>;
 
-/// Those that some row may bind.
+/// The variables that some row of `pattern` may bind.
 pub(super) fn possible(pattern: &GraphPattern) -> Variables {
     let mut variables = Variables::default();
     pattern.on_in_scope_variable(|variable| {
@@ -18,14 +18,14 @@ pub(super) fn possible(pattern: &GraphPattern) -> Variables {
     variables
 }
 
-/// Those that every row binds.
+/// The variables that every row of `pattern` binds.
 pub(super) fn certain(pattern: &GraphPattern) -> Variables {
     use GraphPattern as P;
     match pattern {
         P::Bgp { .. } | P::Path { .. } => possible(pattern),
         P::Values { variables, bindings } => {
-            let is_full = |(column, _): &(usize, _)| bindings.iter().all(|row| row[*column].is_some());
-            variables.iter().cloned().enumerate().filter(is_full).map(|(_, variable)| variable).collect()
+            let is_full = |column: usize| bindings.iter().all(|row| row[column].is_some());
+            (0..variables.len()).filter(|&column| is_full(column)).map(|column| variables[column].clone()).collect()
         }
         P::Graph { name: NamedNodePattern::Variable(name), inner } => {
             certain(inner).into_iter().chain([name.clone()]).collect()
@@ -48,16 +48,18 @@ pub(super) fn certain(pattern: &GraphPattern) -> Variables {
     }
 }
 
-/// Those that occur anywhere in it.
-pub(super) fn mentioned(part: Part<'_>) -> Variables {
+/// The variables that occur anywhere in `part`.
+pub(super) fn mentioned(part: QueryPart<'_>) -> Variables {
     use GraphPattern as P;
     let mut variables = Variables::default();
     part.visit(|part| match part {
-        Part::Expression(Expression::Variable(variable) | Expression::Bound(variable))
-        | Part::Pattern(P::Extend { variable, .. } | P::Graph { name: NamedNodePattern::Variable(variable), .. }) => {
+        QueryPart::Expression(Expression::Variable(variable) | Expression::Bound(variable))
+        | QueryPart::Pattern(
+            P::Extend { variable, .. } | P::Graph { name: NamedNodePattern::Variable(variable), .. },
+        ) => {
             variables.insert(variable.clone());
         }
-        Part::Pattern(
+        QueryPart::Pattern(
             pattern @ (P::Bgp { .. }
             | P::Path { .. }
             | P::Values { .. }
@@ -70,30 +72,31 @@ pub(super) fn mentioned(part: Part<'_>) -> Variables {
     variables
 }
 
-/// Whether it matters how often this is evaluated.
-pub(super) fn is_random(part: Part<'_>) -> bool {
+/// Whether `part` calls a function that gives a new value each time, so that it matters how often `part` is evaluated.
+pub(super) fn is_random(part: QueryPart<'_>) -> bool {
     use Function::{BNode, Rand, StrUuid, Uuid};
-    part.any(|part| matches!(part, Part::Expression(Expression::FunctionCall(Rand | BNode | Uuid | StrUuid, _))))
+    part.any(|part| matches!(part, QueryPart::Expression(Expression::FunctionCall(Rand | BNode | Uuid | StrUuid, _))))
 }
 
 /// Whether evaluating `pattern` with `given` already bound yields the same as evaluating it alone and then joining.
 pub(super) fn accepts(pattern: &mut GraphPattern, given: &Variables) -> bool {
     use GraphPattern as P;
-    // A given variable must not reach a part that would otherwise have found it unbound.
-    let hides = |inner: &GraphPattern, read: Variables| (&read & given).is_subset(&certain(inner));
-    let read = |expression| mentioned(Part::Expression(expression));
+    // A given variable must not reach a part that would otherwise have found it unbound. So each given variable that is
+    // `read` after `inner` must be one that `inner` binds anyway.
+    let binds_anyway = |inner: &GraphPattern, read: Variables| (&read & given).is_subset(&certain(inner));
+    let read_by = |expression| mentioned(QueryPart::Expression(expression));
     match pattern {
         _ if given.is_empty() => true,
         P::Bgp { .. } | P::Path { .. } | P::Values { .. } => true,
         P::Graph { inner, .. } => accepts(inner, given),
         P::Join { left, right } | P::Union { left, right } => accepts(left, given) && accepts(right, given),
-        P::Filter { inner, expr } => hides(inner, read(expr)) && accepts(inner, given),
+        P::Filter { inner, expr } => binds_anyway(inner, read_by(expr)) && accepts(inner, given),
         P::Extend { inner, variable, expression } => {
-            !given.contains(variable) && hides(inner, read(expression)) && accepts(inner, given)
+            !given.contains(variable) && binds_anyway(inner, read_by(expression)) && accepts(inner, given)
         }
         P::LeftJoin { left, right, expression } => {
-            hides(left, mentioned(Part::Pattern(right)))
-                && expression.as_mut().is_none_or(|expression| hides(left, read(expression)))
+            binds_anyway(left, mentioned(QueryPart::Pattern(right)))
+                && expression.as_mut().is_none_or(|expression| binds_anyway(left, read_by(expression)))
                 && accepts(left, given)
                 && accepts(right, given)
         }
@@ -101,7 +104,7 @@ pub(super) fn accepts(pattern: &mut GraphPattern, given: &Variables) -> bool {
             let given: Variables = variables.iter().filter(|&variable| given.contains(variable)).cloned().collect();
             accepts(inner, &given)
         }
-        P::Distinct { inner } | P::Reduced { inner } => hides(inner, possible(inner)) && accepts(inner, given),
+        P::Distinct { inner } | P::Reduced { inner } => binds_anyway(inner, possible(inner)) && accepts(inner, given),
         P::Minus { .. }
         | P::Lateral { .. }
         | P::OrderBy { .. }

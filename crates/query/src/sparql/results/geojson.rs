@@ -1,6 +1,6 @@
 //! Rows as a GeoJSON Feature Collection.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{Literal, Term};
@@ -9,15 +9,20 @@ use placegraph_io::output::{ChunkWriter, Format};
 use serde_json::{Map, Number, Value, json};
 use spareval::{QuerySolution, QuerySolutionIter};
 
-pub(super) fn rows(rows: QuerySolutionIter<'_>, out: &mut dyn Write) -> io::Result<()> {
+use crate::sparql::AnswerError;
+
+/// Writes one Feature for each row.
+pub(super) fn write_rows(rows: QuerySolutionIter<'_>, out: &mut dyn Write) -> Result<(), AnswerError> {
     let mut writer = ChunkWriter::new(Format::GeoJson, out);
     for row in rows {
-        writer.push(feature(&row.map_err(io::Error::other)?).to_string().as_bytes())?;
+        writer.push(feature(&row?).to_string().as_bytes())?;
     }
-    writer.finish().map(drop)
+    writer.finish()?;
+    Ok(())
 }
 
-/// The row's first geometry locates it. A row with none is an unlocated Feature, not a lost one.
+/// A Feature with the row's first geometry, and its other values as properties. A row without a geometry is kept, as a
+/// Feature whose geometry is null.
 fn feature(row: &QuerySolution) -> Value {
     let mut location = None;
     let mut properties = Map::new();
@@ -32,7 +37,7 @@ fn feature(row: &QuerySolution) -> Value {
                     location = Some(geometry::to_geojson(&found));
                     continue;
                 }
-                native(literal).unwrap_or_else(|| literal.value().into())
+                number_or_boolean(literal).unwrap_or_else(|| literal.value().into())
             }
         };
         properties.insert(variable.as_str().to_owned(), value);
@@ -41,7 +46,7 @@ fn feature(row: &QuerySolution) -> Value {
 }
 
 /// The literal as a JSON number or boolean, so that a map can be styled by it.
-fn native(literal: &Literal) -> Option<Value> {
+fn number_or_boolean(literal: &Literal) -> Option<Value> {
     let text = literal.value();
     match literal.datatype() {
         xsd::BOOLEAN => text.parse::<bool>().ok().map(Value::from),
