@@ -118,8 +118,12 @@ pub(crate) struct Server {
 
 impl Server {
     pub(crate) fn start(scratch: &Scratch, arguments: &[&str]) -> Self {
+        Self::start_with_environment(scratch, arguments, &[])
+    }
+
+    pub(crate) fn start_with_environment(scratch: &Scratch, arguments: &[&str], variables: &[(&str, &str)]) -> Self {
         let mut command = scratch.command(&[&["serve", "--bind", "127.0.0.1:0"], arguments].concat());
-        let child = command.stderr(Stdio::piped()).spawn().unwrap();
+        let child = command.envs(variables.iter().copied()).stderr(Stdio::piped()).spawn().unwrap();
         let mut server = Self { child, url: String::new(), log: Arc::default() };
         let log = server.log.clone();
         let lines = BufReader::new(server.child.stderr.take().unwrap()).lines().map_while(Result::ok);

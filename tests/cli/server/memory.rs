@@ -27,6 +27,11 @@ fn no_query_takes_much_more_than_the_limit() {
     let wide = format!("SELECT {} {{ BIND('{}' AS ?s) }}", many(300, "(?s AS ?c#) "), "x".repeat(300_000));
     let patterns = format!("ASK {{ ?s ?p ?o FILTER(COALESCE({} true)) }}", many(200, r"REGEX(?o, '\\w{15}#'), "));
     let groups = format!("SELECT {} {{ {} }} GROUP BY ?v0 ?v1 ?v2", many(400, "(SUM(#) AS ?c#) "), product(3));
+    let scratch = Scratch::new();
+    scratch.json("a.json", &manifest("a", point(1.0, 2.0))).json("b.json", &manifest("b", point(3.0, 4.0)));
+    let arguments = ["a.json", "b.json", "--max-query-memory", "4MB", "--timeout", "1h"];
+    // With huge pages, one byte may take 2 MB, and the same query seems to grow by anything from 17 to 37 MB.
+    let without_huge_pages = ("MIMALLOC_ALLOW_THP", "0");
     for (name, query, format, expected) in [
         ("triples", &construct, "turtle", (200, 60)),
         ("properties", &properties, "jsonld", (200, 60)),
@@ -37,12 +42,12 @@ fn no_query_takes_much_more_than_the_limit() {
         ("groups", &groups, "csv", (422, 0)),
     ] {
         // A server for each, since the allocator keeps some of what each thread has freed.
-        let server = serve(&["--max-query-memory", "4MB", "--timeout", "1h"]);
+        let server = Server::start_with_environment(&scratch, &arguments, &[without_huge_pages]);
         assert_eq!(ask(&server, &count("true"), "csv").0, 200);
         let before = peak_megabytes(&server);
         assert_eq!(ask(&server, query, format), expected, "{name}");
         let growth = peak_megabytes(&server) - before;
-        assert!(growth < 35, "{name}: {growth} MB");
+        assert!(growth < 20, "{name}: {growth} MB");
     }
 }
 
