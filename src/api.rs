@@ -10,7 +10,7 @@ use placegraph_iiif::received::Received;
 use placegraph_io::library::{Cache, Library};
 use placegraph_io::output::{self, ChunkWriter, Content, Format};
 use placegraph_io::run::{self, Consumer, Delivery, read_all};
-use placegraph_io::source::{Input, Opener, SourceError};
+use placegraph_io::source::{Input, Opener, SourceError, Splitting};
 use placegraph_query::graph::{MemoryGraphs, NamedGraph};
 use placegraph_query::sparql::{Engine, Query};
 use spareval::CancellationToken;
@@ -111,8 +111,10 @@ impl Reader {
         let pipeline = self.pipeline.with_settings(Settings { exact: false, ..self.pipeline.settings.clone() });
         let opener = Opener { notices: crate::terminal::notices(), ..Opener::default() };
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        run::on_large_stack(|| read_all(&pipeline, opener.documents(inputs, true), threads, named_graph, &mut loading))
-            .map_err(failure)?;
+        run::on_large_stack(|| {
+            read_all(&pipeline, opener.documents(inputs, Splitting::IntoItems), threads, named_graph, &mut loading)
+        })
+        .map_err(failure)?;
         Ok(Graph { engine: Engine::new(Arc::new(loading.graphs)), findings: loading.findings })
     }
 }

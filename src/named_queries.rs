@@ -26,7 +26,7 @@ pub(crate) const QUERIES: NamedQueries = NamedQueries(queries![
 
 #[cfg(test)]
 mod tests {
-    use placegraph_query::sparql::named::Named;
+    use placegraph_query::sparql::named::NamedQuery;
     use placegraph_query::sparql::{Query, hints};
 
     use super::*;
@@ -35,7 +35,7 @@ mod tests {
     #[test]
     fn every_example_parses_and_gets_no_hint() {
         assert_eq!(QUERIES.all().len(), QUERIES.0.len());
-        for Named { name, example, .. } in QUERIES.all() {
+        for NamedQuery { name, example, .. } in QUERIES.all() {
             let query = Query::parse(&example).unwrap_or_else(|error| panic!("{name}: {error}"));
             assert_eq!(hints::of(&query), [""; 0], "{name}");
             assert!(!example.contains("?lang") && !example.contains("--param"), "{example}");

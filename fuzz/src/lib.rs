@@ -1,5 +1,6 @@
 //! What the targets in `fuzz_targets/` call. Each takes any bytes, and panics only if it has found a fault.
 
+use placegraph_io::source::Splitting;
 use std::io::{Cursor, Write};
 use std::sync::{Arc, LazyLock};
 
@@ -44,7 +45,7 @@ fn read<T>(bytes: Vec<u8>, product: impl FnOnce(&Reading<'_, '_>) -> T) -> Optio
 
 /// A file, through both readings, every output format and `--fix`.
 pub fn expansion(input: &[u8]) {
-    let Ok(documents) = Splitter::new(Arc::default(), Cursor::new(input.to_vec()), true, None) else { return };
+    let Ok(documents) = Splitter::new(Arc::default(), Cursor::new(input.to_vec()), Splitting::IntoItems, None) else { return };
     for received in documents.flatten() {
         for exact in [false, true] {
             let pipeline = PIPELINE.with_settings(Settings { exact, pointers: true, ..Settings::default() });
@@ -115,13 +116,13 @@ pub fn archives(input: &[u8]) {
     archive.finish().unwrap();
     let mut file = tempfile::Builder::new().suffix(".zip").tempfile().unwrap();
     file.write_all(&bytes).unwrap();
-    for received in Opener::default().documents(vec![Input::Path(file.path().to_owned())], true).flatten() {
+    for received in Opener::default().documents(vec![Input::Path(file.path().to_owned())], Splitting::IntoItems).flatten() {
         if [".shp", ".gpkg"].iter().any(|extension| received.source.name.ends_with(extension)) {
             assert_json(&received.bytes);
         }
     }
     if let Ok(workbook) = Workbook::read(bytes) {
-        let _ = workbook.tables(|rows| Ok(rows.iter().count()), |_| {});
+        let _ = workbook.tables(|rows| Ok::<_, std::convert::Infallible>(rows.iter().count()), |_| {});
     }
 }
 

@@ -10,7 +10,7 @@ use placegraph_io::output::{Content, Format};
 use placegraph_io::run::{Consumer, Delivery, read_all};
 use placegraph_io::source::{Input, SourceError};
 
-use super::fix::{self, Documents, FixMode};
+use super::fix::{self, DocumentStream, FixMode};
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, explain};
 use crate::report::{self, Checked, GeographyFindings, NothingRead, Reporter, Tally};
@@ -147,7 +147,7 @@ impl Checking<'_> {
 
 pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let pipeline = common.pipeline(&args.inputs, Settings { compare_features: true, ..Settings::default() })?;
-    let mut documents: Documents = Box::new(common.documents(args.inputs.clone()));
+    let mut documents: DocumentStream = Box::new(common.documents(args.inputs.clone()));
     let mut has_unwritten = false;
     if let Some(mode) = args.fix_mode() {
         let unwanted: Vec<_> = rules::all().filter(|rule| !args.wants(rule)).collect();

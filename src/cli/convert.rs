@@ -2,7 +2,7 @@
 
 use placegraph_iiif::pipeline::Settings;
 use placegraph_io::run::read_all;
-use placegraph_io::source::Input;
+use placegraph_io::source::{Input, Splitting};
 
 use super::converting::Ending;
 use super::inputs::{Common, INPUT_HELP};
@@ -29,8 +29,8 @@ pub(super) fn run(Args { inputs, output, strict }: Args, common: &Common) -> Res
         converting.become_filter();
     }
     // To standard JSON-LD, an array at the top of a file is one document.
-    let splits_arrays = !output.exact;
-    let documents = common.harvester().documents(inputs, splits_arrays);
+    let splitting = if output.exact { Splitting::KeepWhole } else { Splitting::IntoItems };
+    let documents = common.harvester().documents(inputs, splitting);
     read_all(&pipeline, documents, common.threads(), |reading| encoder.encode(reading), &mut converting)?;
 
     // An earlier file is worth more than an empty one. Standard output replaces nothing, so it is completed even if

@@ -63,7 +63,7 @@ impl DocumentEncoder {
         match self.format {
             Format::Expanded => reading.write_expanded(&mut chunk),
             Format::Compacted | Format::Flattened => {
-                if let Err(reason) = panic_message::silenced(|| self.form.encode(reading.expanded, &mut chunk)) {
+                if let Err(reason) = panic_message::silenced(|| self.form.write_line(reading.expanded, &mut chunk)) {
                     return EncodedDocument::LeftExpanded { chunk, reason: reason.to_string() };
                 }
             }

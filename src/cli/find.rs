@@ -10,9 +10,9 @@ use placegraph_io::source::Input;
 use placegraph_jsonld::iri;
 use placegraph_query::search::output::{self, collection, rows};
 use placegraph_query::search::{
-    Area, Bbox, DateFilter, MatchOrder, Near, Paging, PlaceFilter, Places, Radius, RadiusError, ResultPage, Search,
-    Time,
+    Area, Bbox, DateFilter, MatchOrder, Near, Paging, PlaceFilter, Places, Radius, ResultPage, Search, Time,
 };
+use placegraph_text::quantity::QuantityError;
 
 use super::inputs::Common;
 use super::{Failure, Status, data, output_file};
@@ -103,7 +103,7 @@ struct WrittenRadius {
     is_bare: bool,
 }
 
-fn radius(text: &str) -> Result<WrittenRadius, RadiusError> {
+fn radius(text: &str) -> Result<WrittenRadius, QuantityError> {
     Ok(WrittenRadius { radius: text.parse()?, is_bare: text.trim().parse::<f64>().is_ok() })
 }
 

@@ -8,7 +8,7 @@ use placegraph_iiif::pipeline::Pipeline;
 use placegraph_iiif::received::{Received, Source};
 use placegraph_io::destination::Destination;
 use placegraph_io::mend::{Mended, Mending, mend_file};
-use placegraph_io::source::{self, Input, Opener, SourceError, Splitter};
+use placegraph_io::source::{self, Input, Opener, SourceError, Splitter, Splitting};
 use placegraph_text::count::Count;
 use placegraph_text::quoting::Printable;
 
@@ -16,7 +16,7 @@ use super::Failure;
 use crate::terminal::{self, Unheeded};
 
 /// Documents in the order of their inputs, with an error in the place of each input that could not be read.
-pub(super) type Documents = Box<dyn Iterator<Item = Result<Received, SourceError>> + Send>;
+pub(super) type DocumentStream = Box<dyn Iterator<Item = Result<Received, SourceError>> + Send>;
 
 /// What to do with a mended file.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,7 +30,7 @@ pub(super) enum FixMode {
 /// What is left to do after the inputs have been mended.
 pub(super) struct Fixed {
     /// The documents as they now are, to be checked.
-    pub documents: Documents,
+    pub documents: DocumentStream,
     /// Whether some mended file could not be written.
     pub has_unwritten: bool,
 }
@@ -102,7 +102,7 @@ struct Fixer<'a> {
 
 impl Fixer<'_> {
     /// Mends each file of an input, and returns the input's documents for the check that follows.
-    fn fix_input(&mut self, input: &Input) -> Result<Documents, Failure> {
+    fn fix_input(&mut self, input: &Input) -> Result<DocumentStream, Failure> {
         let opener = self.opener;
         // A stream cannot be read a second time, so its documents are checked from memory.
         let mut streamed = None;
@@ -117,12 +117,12 @@ impl Fixer<'_> {
                     }
                     Unheeded(io::stdout()).write_all(&bytes)?;
                 }
-                streamed = Some(Splitter::new(source, Cursor::new(bytes), true, opener.encoding)?);
+                streamed = Some(Splitter::new(source, Cursor::new(bytes), Splitting::IntoItems, opener.encoding)?);
             }
         }
         let Some(splitter) = streamed else {
             // What this passes over has been counted above.
-            return Ok(Box::new(opener.uncounted().documents(vec![input.clone()], true)));
+            return Ok(Box::new(opener.uncounted().documents(vec![input.clone()], Splitting::IntoItems)));
         };
         let name = input.name();
         Ok(Box::new(splitter.map(move |received| received.map_err(|cause| SourceError { name: name.clone(), cause }))))

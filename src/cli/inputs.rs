@@ -10,9 +10,9 @@ use placegraph_iiif::metadata::MetadataOptions;
 use placegraph_iiif::pipeline::{Pipeline, Settings};
 use placegraph_io::gazetteer;
 use placegraph_io::library::{self, Cache, Drafts, Fetching, Library};
-use placegraph_io::source::fetch::{Client, Policy};
+use placegraph_io::source::fetch::{Client, FetchPolicy};
 use placegraph_io::source::harvest::{Following, Harvested, Harvester};
-use placegraph_io::source::{Input, Opener, PassedOver};
+use placegraph_io::source::{Input, Opener, PassedOver, Splitting};
 use placegraph_jsonld::iri;
 use placegraph_text::encoding::{self, CodePage};
 use placegraph_text::quantity;
@@ -241,8 +241,8 @@ impl Common {
 
     fn new_client(&self) -> Client {
         let network = &self.network;
-        let usual = Policy::default();
-        let client = Client::new(Policy {
+        let usual = FetchPolicy::default();
+        let client = Client::new(FetchPolicy {
             timeout: network.fetch_timeout.unwrap_or(usual.timeout),
             per_host: network.per_host.map_or(usual.per_host, NonZeroUsize::get),
             max_bytes: network.max_download.map(|bytes| bytes as u64),
@@ -269,8 +269,7 @@ impl Common {
     /// The documents of `inputs`, and the documents that they link to. An array at the top of a file is split into
     /// several documents.
     pub(super) fn documents(&self, inputs: Vec<Input>) -> Harvested {
-        let splits_arrays = true;
-        self.harvester().documents(inputs, splits_arrays)
+        self.harvester().documents(inputs, Splitting::IntoItems)
     }
 
     /// Whether `--context` names this URL.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use placegraph_sort::SharedSort;
 use placegraph_text::encoding;
 use serde::Deserialize;
 use serde_json::Value as Json;
@@ -138,7 +139,7 @@ fn manifests_in(folder: &Path) -> Vec<PathBuf> {
     let Ok(entries) = std::fs::read_dir(folder) else { return Vec::new() };
     let mut manifests: Vec<PathBuf> =
         entries.flatten().map(|entry| entry.path()).filter(|path| is_named_as_manifest(path)).collect();
-    manifests.sort();
+    manifests.shared_sort();
     match manifests.iter().find(|path| path.file_stem().is_some_and(|stem| stem == "manifest")) {
         Some(main) => vec![main.clone()],
         None => manifests,

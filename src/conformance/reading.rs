@@ -11,7 +11,7 @@ use placegraph_iiif::pipeline::{Pipeline, Reading, rules};
 use placegraph_iiif::place::PlaceId;
 use placegraph_iiif::received::Source;
 use placegraph_io::run::{Consumer, Delivery, read_all};
-use placegraph_io::source::{Input, Opener, SourceError, Splitter};
+use placegraph_io::source::{Input, Opener, SourceError, Splitter, Splitting};
 use placegraph_text::quoting::Quoted;
 use serde_json::Value as Json;
 
@@ -101,10 +101,12 @@ impl InputResults {
     /// Reads a test's `input`, which is either a path from `folder` or the documents themselves.
     fn read(input: &Json, folder: &Path, pipeline: &Pipeline, opener: &Opener) -> io::Result<Self> {
         let documents: Box<dyn Iterator<Item = _> + Send> = match input {
-            Json::String(path) => Box::new(opener.documents(vec![Input::Path(folder.join(path))], true)),
+            Json::String(path) => {
+                Box::new(opener.documents(vec![Input::Path(folder.join(path))], Splitting::IntoItems))
+            }
             inline => {
                 let source = Arc::new(Source { name: "the input".to_owned(), url: None });
-                let splitter = Splitter::new(source, Cursor::new(format!("{inline:#}")), true, None)?;
+                let splitter = Splitter::new(source, Cursor::new(format!("{inline:#}")), Splitting::IntoItems, None)?;
                 Box::new(splitter.collect::<io::Result<Vec<_>>>()?.into_iter().map(Ok))
             }
         };

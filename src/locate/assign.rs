@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 
 use placegraph_jsonld::json::Value;
+use placegraph_sort::SharedSort;
 use placegraph_text::quoting::Quoted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -72,7 +73,7 @@ pub(super) fn assign(
     } else {
         let mut hosted = entries_naming_parts(catalogue, manifest);
         hosted.extend(hosts_of_matched(catalogue, manifest, &matched, log));
-        hosted.sort_unstable();
+        hosted.shared_sort();
         for &HostedEntry { host, entry } in &hosted {
             features.entry(host).or_default().extend(catalogue.entries[entry].places.iter().map(NewFeature::named));
         }

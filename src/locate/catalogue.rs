@@ -5,6 +5,7 @@
 use geo::Geometry;
 use placegraph_geometry::Shape;
 use placegraph_geometry::coordinates::Written;
+use placegraph_sort::SharedSort;
 use placegraph_text::count::Count;
 use placegraph_text::quoting::Quoted;
 use rustc_hash::FxHashMap;
@@ -222,7 +223,7 @@ impl Catalogue {
             shared.extend(self.named(&name.key).iter().map(|&entry| SharedName { entry, name }));
         }
         // The sort is stable, so each entry keeps its surest name.
-        shared.sort_by_key(|shared| shared.entry);
+        shared.shared_sort_by_key(|shared| shared.entry);
         shared.dedup_by_key(|shared| shared.entry);
         Ok(shared)
     }

@@ -1,16 +1,15 @@
 //! Files as bytes, and the documents within them, which can be changed while all around them stays.
 
 use std::borrow::Cow;
-use std::io::{self, Cursor, Read, Write};
+use std::io::{self, Cursor, Write};
 use std::path::Path;
 use std::sync::Arc;
 
 use flate2::read::MultiGzDecoder;
 use flate2::write::GzEncoder;
 use placegraph_iiif::received::{Received, Source};
-use placegraph_io::source::{self, Input, Splitter, Wrapping};
+use placegraph_io::source::{self, Input, Splitter, Splitting, Wrapping};
 use placegraph_jsonld::json;
-use placegraph_jsonld::limits::MAX_FILE_BYTES;
 use placegraph_text::encoding::{self, CodePage, Encoding};
 use rustc_hash::FxHashSet;
 
@@ -19,19 +18,11 @@ use super::log::LocateLog;
 const GZIP_START: [u8; 2] = [0x1F, 0x8B];
 const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 
-fn read_all(stream: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    if stream.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_FILE_BYTES {
-        return Err(io::Error::other(format!("it is larger than {} MiB; split it", MAX_FILE_BYTES >> 20)));
-    }
-    Ok(bytes)
-}
-
 /// The bytes of a catalogue's file, without compression or byte-order mark, and in UTF-8 if it was in a wide encoding.
 pub(super) fn read_plain(path: &Path) -> io::Result<Vec<u8>> {
     let (_, wrapped) = source::open(&Input::from(path.as_os_str().to_owned()))?;
     let (plain, _) = Wrapping::remove(wrapped)?;
-    read_all(plain)
+    source::read_whole(plain)
 }
 
 /// The text of the catalogue's file `name`, with a warning if its encoding has to be guessed.
@@ -68,7 +59,7 @@ pub(crate) struct ManifestFile {
 impl ManifestFile {
     pub(crate) fn read(input: &Input, given_encoding: Option<CodePage>) -> io::Result<Self> {
         let (source, stream) = source::open(input)?;
-        Ok(Self { input: input.clone(), source: Arc::new(source), given_encoding, bytes: read_all(stream)? })
+        Ok(Self { input: input.clone(), source: Arc::new(source), given_encoding, bytes: source::read_whole(stream)? })
     }
 
     pub(super) fn path(&self) -> Option<&Path> {
@@ -84,7 +75,7 @@ impl ManifestFile {
             return Ok(Cow::Borrowed(&self.bytes));
         }
         let damaged = |error: io::Error| io::Error::other(format!("the gzip archive cannot be read ({error})"));
-        read_all(MultiGzDecoder::new(&self.bytes[..])).map(Cow::Owned).map_err(damaged)
+        source::read_whole(MultiGzDecoder::new(&self.bytes[..])).map(Cow::Owned).map_err(damaged)
     }
 
     /// The name of the file's encoding, if that has to be guessed.
@@ -120,9 +111,12 @@ impl ManifestFile {
         let mut new_text = String::new();
         // Where in `text` the last edited document ends.
         let mut copied_to = None;
-        for received in
-            Splitter::new(self.source.clone(), Cursor::new(text.as_bytes().to_vec()), true, self.given_encoding)?
-        {
+        for received in Splitter::new(
+            self.source.clone(),
+            Cursor::new(text.as_bytes().to_vec()),
+            Splitting::IntoItems,
+            self.given_encoding,
+        )? {
             let received = received?;
             let Some(edited) = edit(&received, log) else { continue };
             // If the splitter had to decode the text again, its offsets are not those of this text.

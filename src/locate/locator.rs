@@ -7,6 +7,7 @@ use bumpalo::Bump;
 use placegraph_iiif::pipeline::Pipeline;
 use placegraph_iiif::received::{Part, Received};
 use placegraph_jsonld::json::{self, Cursor};
+use placegraph_sort::SharedSort;
 use placegraph_text::count::Count;
 
 use super::assign::{self, Assignment, NewFeature, NewFeatures};
@@ -152,7 +153,7 @@ impl<'o> Locator<'o> {
         let existing = if self.options.replace { ExistingNavPlace::Replace } else { ExistingNavPlace::Keep };
         let mut changes = navplace::edits(&text, &manifest, &features, existing, self.options.base);
         // A cursor only moves forward.
-        changes.kept.sort_unstable();
+        changes.kept.shared_sort();
         let mut cursor = cursor(received, &text);
         for key in &changes.kept {
             let (line, _) = cursor.advance_to(key.start as usize);

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use placegraph_jsonld::json::{Kind, Value};
 use placegraph_jsonld::language;
+use placegraph_sort::SharedSort;
 use rustc_hash::FxHashSet;
 
 use super::names::{self, NameKey, PathTail};
@@ -130,7 +131,7 @@ impl<'v, 'a> ManifestParts<'v, 'a> {
                 add(NameSource::FileName, None, bare_last_part(NameKey::exact(&name.to_string_lossy())));
             }
         }
-        known_names.sort_by_key(|known| known.rank);
+        known_names.shared_sort_by_key(|known| known.rank);
         known_names
     }
 

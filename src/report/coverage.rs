@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use placegraph_iiif::coverage::{Coverage, Obstacle};
+use placegraph_sort::SharedSort;
 use placegraph_text::count::Count;
 use placegraph_text::quoting::Quoted;
 
@@ -77,7 +78,7 @@ pub(crate) fn to_text_if_notable(coverage: &Coverage) -> String {
 /// Counts by source, the greatest first, such as " (12 by navPlace, 3 by metadata)". It is empty if there are none.
 fn by_source(counts: &BTreeMap<&str, usize>) -> String {
     let mut counts: Vec<_> = counts.iter().collect();
-    counts.sort_by_key(|(_, count)| Reverse(**count));
+    counts.shared_sort_by_key(|(_, count)| Reverse(**count));
     let parts: Vec<_> = counts.iter().map(|(source, count)| format!("{count} by {source}")).collect();
     if parts.is_empty() { String::new() } else { format!(" ({})", parts.join(", ")) }
 }

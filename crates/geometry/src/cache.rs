@@ -80,7 +80,7 @@ fn read_shape(literal: &Literal) -> CachedShape {
 
 /// A cache of bounded size, whose keys hold long texts.
 pub struct TextCache<K, V> {
-    entries: Cache<K, Weighed<V>, StatedBytes, Sampling>,
+    entries: Cache<K, WeighedValue<V>, StatedBytes, Sampling>,
 }
 
 impl<K: Clone + Eq + Hash, V: Clone> TextCache<K, V> {
@@ -99,14 +99,14 @@ impl<K: Clone + Eq + Hash, V: Clone> TextCache<K, V> {
             return cached.value;
         }
         let (value, bytes) = compute();
-        self.entries.insert(key.clone(), Weighed { value: value.clone(), bytes });
+        self.entries.insert(key.clone(), WeighedValue { value: value.clone(), bytes });
         value
     }
 }
 
 /// A cached value, and about how many bytes it and its key hold.
 #[derive(Clone)]
-struct Weighed<V> {
+struct WeighedValue<V> {
     value: V,
     bytes: usize,
 }
@@ -142,8 +142,8 @@ impl<Inner: Hasher> Hasher for Sampling<Inner> {
 #[derive(Clone)]
 struct StatedBytes;
 
-impl<K, V> Weighter<K, Weighed<V>> for StatedBytes {
-    fn weight(&self, _key: &K, entry: &Weighed<V>) -> u64 {
+impl<K, V> Weighter<K, WeighedValue<V>> for StatedBytes {
+    fn weight(&self, _key: &K, entry: &WeighedValue<V>) -> u64 {
         ENTRY_OVERHEAD_BYTES + entry.bytes as u64
     }
 }

@@ -4,6 +4,7 @@ use placegraph_jsonld::json::{Span, Value};
 use placegraph_jsonld::{
     ErrorCode, ExpansionEvent, ExpansionOptions, JsonLdError, Observer, Role, Step, TermDefinition, TermUse,
 };
+use placegraph_sort::SharedSort;
 use placegraph_text::quoting::Quoted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -113,7 +114,7 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
         mut reported: Vec<Span>,
         options: &ExpansionOptions<'_>,
     ) -> Self {
-        reported.sort_unstable();
+        reported.shared_sort();
         Self {
             contexts,
             traits,
@@ -135,7 +136,7 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
             if lost_terms.is_empty() {
                 continue;
             }
-            lost_terms.sort_unstable();
+            lost_terms.shared_sort();
             lost_terms.dedup();
             let names: Vec<String> = lost_terms.iter().map(|name| Quoted(name).to_string()).collect();
             self.findings.0[finding].problem += &format!(" These terms are lost: {}.", names.join(", "));

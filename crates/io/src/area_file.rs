@@ -1,7 +1,7 @@
 //! The area that a file outlines, for `find --within` and `--intersects`: GeoJSON, WKT, a Shapefile or a GeoPackage,
 //! zipped or not.
 
-use std::io::{self, Read};
+use std::io;
 use std::sync::Arc;
 
 use geo::{Coord, Geometry, GeometryCollection, Line, LinesIter};
@@ -16,12 +16,11 @@ use placegraph_iiif::geojson::reference::NAVPLACE_UNRESOLVED;
 use placegraph_iiif::pipeline::{OtherDocuments, Pipeline, Settings};
 use placegraph_iiif::received::Received;
 use placegraph_iiif::terms::JSON_DUPLICATE_KEY;
-use placegraph_jsonld::limits::MAX_FILE_BYTES;
 use placegraph_text::encoding::{self, Encoding};
 use placegraph_text::quoting::Printable;
 
 use crate::library::{Cache, Library};
-use crate::source::{Input, Opener, SourceError, Splitter, Wrapping, unsupported};
+use crate::source::{Input, Opener, SourceError, Splitter, Splitting, Wrapping, unsupported};
 
 /// The rules whose findings mean that the area may be another than was meant. Only these are worth a warning.
 static CHANGING_THE_AREA: [&Rule; 6] =
@@ -84,8 +83,7 @@ fn collection(members: Vec<Geometry>) -> Geometry {
 fn read_file(input: &Input, opener: &Opener, warn: &dyn Fn(&str)) -> Result<Geometry, AreaFault> {
     let (source, wrapped) = opener.open_documents(input)?;
     let (stream, _) = Wrapping::remove(wrapped)?;
-    let mut bytes = Vec::new();
-    stream.take(MAX_FILE_BYTES as u64).read_to_end(&mut bytes)?;
+    let bytes = crate::source::read_whole(stream)?;
     if let Some(refusal) = unsupported::by_content(source.name.as_ref(), &bytes) {
         return Err(refusal.into());
     }
@@ -99,7 +97,8 @@ fn read_file(input: &Input, opener: &Opener, warn: &dyn Fn(&str)) -> Result<Geom
         Some(guess) => format!(" It is not UTF-8, and {guess} is a guess; --encoding names another."),
         None => String::new(),
     };
-    let documents = Splitter::new(Arc::new(source), io::Cursor::new(text.into_owned()), true, opener.encoding)?;
+    let documents =
+        Splitter::new(Arc::new(source), io::Cursor::new(text.into_owned()), Splitting::IntoItems, opener.encoding)?;
     read_geojson(documents, &encoding_hint, warn)
 }
 

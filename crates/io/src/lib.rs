@@ -58,8 +58,7 @@
 //! std::fs::write(folder.path().join("manifest.json"), manifest)?;
 //!
 //! let pipeline = Pipeline::new(Arc::new(Library::default()), Settings::default());
-//! let split_arrays = true;
-//! let documents = Opener::default().documents(vec![Input::Path(folder.path().to_owned())], split_arrays);
+//! let documents = Opener::default().documents(vec![Input::Path(folder.path().to_owned())], Splitting::IntoItems);
 //! let threads = 2;
 //! let mut counts = PlaceCounts(Vec::new());
 //! read_all(&pipeline, documents, threads, |_| (), &mut counts)?;

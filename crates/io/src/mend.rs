@@ -18,7 +18,7 @@ use placegraph_jsonld::limits::MAX_FILE_BYTES;
 use placegraph_text::encoding::{self, CodePage, Encoding};
 use placegraph_text::quoting::Quoted;
 
-use crate::source::{Splitter, Wrapping};
+use crate::source::{Splitter, Splitting, Wrapping};
 
 /// A file whose fixes have been made, in memory.
 pub struct Mended {
@@ -155,8 +155,7 @@ impl FileMender<'_> {
     }
 
     fn split(&self, bytes: &[u8]) -> io::Result<Splitter> {
-        let split_arrays = true;
-        Splitter::new(self.source.clone(), Cursor::new(bytes.to_vec()), split_arrays, self.chosen_code_page)
+        Splitter::new(self.source.clone(), Cursor::new(bytes.to_vec()), Splitting::IntoItems, self.chosen_code_page)
     }
 
     /// Mends each document of a text where it stands. None if the file must not be rewritten at all.

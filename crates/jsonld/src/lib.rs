@@ -84,6 +84,6 @@ pub use expanded::{Item, Literal, Name, NameKind, NodeObject, Property, Scalar};
 pub use flatten::flatten;
 pub use observer::{ExpansionEvent, Observer, Role, Step, TermUse};
 pub use processor::{Arena, Expanded, Processor};
-pub use rdf::{DatasetBuilder, RdfDirection, blank_suffix, split_blank_label};
+pub use rdf::{DatasetBuilder, MADE_LABEL_PREFIX, RdfDirection, UNMENDED_ID_PREFIX, blank_suffix, split_blank_label};
 pub use serialize::write_expanded;
 pub use weight::weigh;

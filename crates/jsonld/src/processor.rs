@@ -4,6 +4,7 @@
 use std::sync::{Arc, LazyLock};
 
 use bumpalo::Bump;
+use placegraph_sort::SharedSort;
 use placegraph_text::digest::Digest;
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
@@ -212,7 +213,7 @@ impl Processor {
                 scopes.push(scope);
             }
         }
-        scopes.sort_unstable();
+        scopes.shared_sort();
         scopes
     }
 }

@@ -16,6 +16,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::expanded::{Item, Literal, Name, NameKind, NodeObject, Scalar};
 use crate::{json, language};
 
+/// How the labels start that the IIIF reader makes for Features and other nodes that have no id.
+pub const MADE_LABEL_PREFIX: &str = "_:@";
+/// What the blank node for an id that cannot be mended has before that id, in its label.
+pub const UNMENDED_ID_PREFIX: &str = "_:#";
+
 const RDF_JSON: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://www.w3.org/1999/02/22-rdf-syntax-ns#JSON");
 const RDF_LANGUAGE: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.w3.org/1999/02/22-rdf-syntax-ns#language");

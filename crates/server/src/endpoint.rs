@@ -15,7 +15,7 @@ use crate::error::HttpError;
 use crate::negotiation::Preferences;
 use crate::options::ServerOptions;
 use crate::queue::Queue;
-use crate::streaming::{self, Sink};
+use crate::streaming::{self, AnswerSink};
 
 /// The response header that carries advice on a query, once for each hint.
 pub(crate) const HINT: HeaderName = HeaderName::from_static("placegraph-hint");
@@ -66,7 +66,7 @@ impl Endpoint {
         reply.response().await
     }
 
-    fn write(&self, query: Query, preferences: &Preferences, sink: &mut Sink) -> Result<(), HttpError> {
+    fn write(&self, query: Query, preferences: &Preferences, sink: &mut AnswerSink) -> Result<(), HttpError> {
         let format = preferences.choose(query.form()).ok_or_else(|| not_acceptable(query.form()))?;
         sink.set_headers(headers(&query, format));
         Ok(self.engine.answer(&query, format, &sink.cancellation(), sink)?)

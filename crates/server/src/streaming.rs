@@ -71,11 +71,11 @@ pub(crate) fn channel(
     options: &ServerOptions,
     version: Version,
     permit: OwnedSemaphorePermit,
-) -> (Sink, PendingResponse) {
+) -> (AnswerSink, PendingResponse) {
     let timeout = options.timeout;
     let time_limit = TimeLimit { timeout, deadline: Instant::now() + timeout, cancellation: CancellationToken::new() };
     let (start_sender, start) = oneshot::channel();
-    let sink = Sink {
+    let sink = AnswerSink {
         time_limit: time_limit.clone(),
         permit,
         max_result_bytes: options.max_result_size,
@@ -92,7 +92,7 @@ pub(crate) fn channel(
 }
 
 /// The end to which the query's thread writes the result. The thread must call [`Self::finish`] last.
-pub(crate) struct Sink {
+pub(crate) struct AnswerSink {
     time_limit: TimeLimit,
     permit: OwnedSemaphorePermit,
     max_result_bytes: usize,
@@ -109,7 +109,7 @@ pub(crate) struct Sink {
     stream: Option<StreamSender>,
 }
 
-impl Sink {
+impl AnswerSink {
     /// The token that is cancelled at the deadline, or when the client leaves.
     pub(crate) fn cancellation(&self) -> CancellationToken {
         self.time_limit.cancellation.clone()
@@ -182,7 +182,7 @@ impl Sink {
     }
 }
 
-impl Write for Sink {
+impl Write for AnswerSink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.written = self.written.saturating_add(bytes.len());
         if self.written > self.max_result_bytes {

@@ -7,7 +7,7 @@ use placegraph_iiif::gazetteer::Gazetteers;
 use placegraph_io::source::SourceError;
 use placegraph_io::source::harvest::{HarvestNote, Validators};
 
-use crate::documents::{PIPED, Packed};
+use crate::documents::{PIPED, PackedDocument};
 
 /// How a `load` was asked to read its inputs.
 #[derive(Clone, Default)]
@@ -26,7 +26,7 @@ pub struct LoadOptions {
 
 /// A source, as this load has found it.
 #[derive(Default)]
-pub(crate) struct Origin {
+pub(crate) struct SourceOrigin {
     /// What the store knows the source by: an absolute path, a URL, or [`PIPED`].
     pub key: String,
     /// What messages call the source.
@@ -41,7 +41,7 @@ pub(crate) struct Origin {
     pub root: Option<Arc<str>>,
 }
 
-impl Origin {
+impl SourceOrigin {
     /// The source at a URL to which the harvest of `root` has led.
     pub(crate) fn of_url(url: String, root: &Arc<str>) -> Self {
         Self { key: url.clone(), name: url, root: Some(root.clone()), ..Self::default() }
@@ -62,19 +62,19 @@ impl Origin {
 pub(crate) enum Arrival {
     /// Some documents of a source. A small source comes all at once, and so is replaced in one transaction.
     Documents {
-        origin: Arc<Origin>,
+        origin: Arc<SourceOrigin>,
         /// How many documents of the source came before these.
         start: usize,
-        documents: Vec<Packed>,
+        documents: Vec<PackedDocument>,
         /// None if more documents follow. Otherwise the source has ended, or could not be read any further.
         end: Option<io::Result<()>>,
     },
     /// Files that were not read, because their stamps are as they were, held this many documents.
     Skipped(usize),
     /// The server has nothing newer for this source.
-    Unchanged(Origin),
+    Unchanged(SourceOrigin),
     /// An input could not be read. `origin` is None if there is no source under which to record the failure.
-    Failed { origin: Option<Origin>, error: SourceError },
+    Failed { origin: Option<SourceOrigin>, error: SourceError },
     /// The file with this key is gone.
     Vanished(String),
     /// The harvest of `root` begins.

@@ -9,10 +9,10 @@ use placegraph_io::source::SourceError;
 use placegraph_text::count::Count;
 use placegraph_text::quoting::Printable;
 
-use crate::arrival::{Arrival, LoadOptions, Origin};
+use crate::arrival::{Arrival, LoadOptions, SourceOrigin};
 use crate::database::Sql;
 use crate::derive::Deriver;
-use crate::documents::Packed;
+use crate::documents::PackedDocument;
 use crate::harvests::{self, Unreached};
 use crate::overview::{self, RefusedDocument};
 use crate::{Loaded, Result, streams};
@@ -24,7 +24,7 @@ pub(crate) struct BatchWriter<'a> {
     /// The counts of the whole load, to which this batch adds.
     pub loaded: &'a mut Loaded,
     /// The sources of this batch that have been read as far as they can be, by id.
-    pub ended: BTreeMap<i64, Arc<Origin>>,
+    pub ended: BTreeMap<i64, Arc<SourceOrigin>>,
     pub notices: &'a Notices,
     pub progress: &'a dyn Progress,
 }
@@ -75,7 +75,7 @@ impl BatchWriter<'_> {
     }
 
     /// The id of a source, which is added if the store does not have it.
-    fn source_id(&self, origin: &Origin) -> Result<i64> {
+    fn source_id(&self, origin: &SourceOrigin) -> Result<i64> {
         let db = self.deriver.db;
         if let Some(source) = db.column("SELECT id FROM sources WHERE key = ?", [&origin.key])?.pop() {
             return Ok(source);
@@ -85,7 +85,7 @@ impl BatchWriter<'_> {
     }
 
     /// Marks a source as partly read, and each of its stored documents as superseded until it arrives again.
-    fn begin_source(&mut self, source: i64, origin: &Origin) -> Result<()> {
+    fn begin_source(&mut self, source: i64, origin: &SourceOrigin) -> Result<()> {
         let db = self.deriver.db;
         let has_moved =
             db.run("UPDATE sources SET url = ?2 WHERE id = ?1 AND url IS NOT ?2", (source, &origin.url))? > 0;
@@ -100,7 +100,7 @@ impl BatchWriter<'_> {
     }
 
     /// Stores a document, unless its source already has the same bytes, loaded with the same options.
-    fn put_document(&mut self, source: i64, position: i64, packed: &Packed) -> Result<()> {
+    fn put_document(&mut self, source: i64, position: i64, packed: &PackedDocument) -> Result<()> {
         let db = self.deriver.db;
         let LoadOptions { base, is_strict, metadata, .. } = self.options;
         // If a source has the same document twice, the line and position of the first are kept.
@@ -123,7 +123,7 @@ impl BatchWriter<'_> {
     }
 
     /// Records that a source was read to its end, or why it could be read no further.
-    fn end_source(&mut self, source: i64, origin: Arc<Origin>, end: io::Result<()>) -> Result<()> {
+    fn end_source(&mut self, source: i64, origin: Arc<SourceOrigin>, end: io::Result<()>) -> Result<()> {
         self.mark_reached(source, &origin)?;
         match end {
             // The source that stands for pipes is never whole, so that what earlier pipes brought is not swept away.
@@ -146,7 +146,7 @@ impl BatchWriter<'_> {
     }
 
     /// Counts the documents of a source for which the server has nothing newer.
-    fn keep_unchanged(&mut self, origin: Origin) -> Result<()> {
+    fn keep_unchanged(&mut self, origin: SourceOrigin) -> Result<()> {
         let source = self.source_id(&origin)?;
         let sql = "UPDATE sources SET failure = NULL WHERE id = ? RETURNING count";
         let documents: u32 = self.deriver.db.value(sql, [source])?;
@@ -157,7 +157,7 @@ impl BatchWriter<'_> {
     }
 
     /// If a harvest led to a source, records that its present run has done so.
-    fn mark_reached(&self, source: i64, origin: &Origin) -> Result<()> {
+    fn mark_reached(&self, source: i64, origin: &SourceOrigin) -> Result<()> {
         match &origin.root {
             Some(root) => harvests::reach(self.deriver.db, root, source),
             None => Ok(()),
@@ -204,7 +204,7 @@ impl BatchWriter<'_> {
     }
 
     /// Counts the refused documents of a source, and tells the user of each.
-    fn report_refusals(&mut self, source: i64, origin: &Origin) -> Result<()> {
+    fn report_refusals(&mut self, source: i64, origin: &SourceOrigin) -> Result<()> {
         let db = self.deriver.db;
         let refusals = overview::refusals(db, source)?;
         if !refusals.is_empty() {

@@ -41,7 +41,7 @@ pub(crate) fn precedence() -> String {
 }
 
 /// A document on its way into the store.
-pub(crate) struct Packed {
+pub(crate) struct PackedDocument {
     /// The digest of its bytes, by which a load knows whether it has changed.
     pub digest: Digest,
     /// The line of its source on which it starts, or None if it is the whole of its source.
@@ -53,7 +53,7 @@ pub(crate) struct Packed {
     pub deflated: Vec<u8>,
 }
 
-impl Packed {
+impl PackedDocument {
     pub(crate) fn new(received: &Received) -> io::Result<Self> {
         let (first_line, _column) = received.start;
         Ok(Self {
@@ -103,7 +103,7 @@ pub(crate) fn refused(db: &Connection) -> Result<BTreeSet<i64>> {
     Ok(refused.into_iter().collect())
 }
 
-/// A document from the store, with all that is needed to read it as it was read when it was loaded.
+/// A document from the store, with all that is needed to read it was read when it was loaded.
 pub(crate) struct StoredDocument {
     pub id: i64,
     pub received: Received,

@@ -13,14 +13,14 @@ use std::sync::mpsc::SyncSender;
 
 use placegraph_iiif::received::{Part, Received, Source};
 use placegraph_io::source::harvest::{Crawl, Fetched, HarvestEvent, Harvester, Memory};
-use placegraph_io::source::{self, Input, SourceError, Splitter};
+use placegraph_io::source::{self, Input, SourceError, Splitter, Splitting};
 use placegraph_text::encoding::{self, Encoding};
 use rusqlite::Connection;
 
 use self::stamp::Stamp;
 use self::stored_files::StoredFiles;
-use crate::arrival::{Arrival, LoadOptions, Origin};
-use crate::documents::{PIPED, Packed};
+use crate::arrival::{Arrival, LoadOptions, SourceOrigin};
+use crate::documents::{PIPED, PackedDocument};
 use crate::harvests::Remembered;
 use crate::{Result, selection};
 
@@ -30,9 +30,6 @@ const PARCEL_BYTES: usize = 1 << 20;
 
 /// An arrival takes one more slot in the writer's queue for each so many bytes, which bounds the queue's memory.
 const SLOT_BYTES: usize = 32 << 10;
-
-/// A store always keeps the items of a top-level array as documents of their own.
-const SPLIT_ARRAYS: bool = true;
 
 /// The reading side of a `load`.
 pub(crate) struct InputReader {
@@ -89,9 +86,9 @@ impl InputReader {
 
     /// Reads an input that cannot be read a second time, such as standard input. A missing path fails here too.
     fn read_pipe(&self, input: &Input) -> Result<()> {
-        let origin = Origin { key: PIPED.to_owned(), name: input.name(), ..Origin::default() };
-        let splitter =
-            source::open(input).and_then(|(source, stream)| self.harvester.opener.split(source, stream, SPLIT_ARRAYS));
+        let origin = SourceOrigin { key: PIPED.to_owned(), name: input.name(), ..SourceOrigin::default() };
+        let splitter = source::open(input)
+            .and_then(|(source, stream)| self.harvester.opener.split(source, stream, Splitting::IntoItems));
         self.send_source(origin, splitter, &|| None, Some(&PIPED.into()))
     }
 
@@ -125,8 +122,13 @@ impl InputReader {
                 continue;
             }
             let stamp = stamp.and_then(Stamp::into_reliable_text);
-            let origin = Origin { key, name: file.name(), stamp, ..Origin::default() };
-            self.send_source(origin, opener.split_leaf(&file, SPLIT_ARRAYS), &|| contents(&file).ok(), Some(&root))?;
+            let origin = SourceOrigin { key, name: file.name(), stamp, ..SourceOrigin::default() };
+            self.send_source(
+                origin,
+                opener.split_leaf(&file, Splitting::IntoItems),
+                &|| contents(&file).ok(),
+                Some(&root),
+            )?;
         }
         self.send(Arrival::Skipped(skipped_documents))?;
         if self.options.syncs {
@@ -147,9 +149,11 @@ impl InputReader {
     fn relay(&self, root: &Arc<str>, crawl: Crawl) -> Result<bool> {
         for event in crawl {
             match event {
-                HarvestEvent::Fetched { url, document } => self.send_fetched(Origin::of_url(url, root), document)?,
-                HarvestEvent::Unchanged { url } => self.send(Arrival::Unchanged(Origin::of_url(url, root)))?,
-                HarvestEvent::Failed { url, cause } => self.send_failure(Origin::of_url(url, root), cause)?,
+                HarvestEvent::Fetched { url, document } => {
+                    self.send_fetched(SourceOrigin::of_url(url, root), document)?
+                }
+                HarvestEvent::Unchanged { url } => self.send(Arrival::Unchanged(SourceOrigin::of_url(url, root)))?,
+                HarvestEvent::Failed { url, cause } => self.send_failure(SourceOrigin::of_url(url, root), cause)?,
                 HarvestEvent::Deleted { url } => self.send(Arrival::Deleted { root: root.clone(), url })?,
                 HarvestEvent::Note(note) => self.send(Arrival::Note(note))?,
                 HarvestEvent::Finished { is_complete } => return Ok(is_complete),
@@ -163,11 +167,11 @@ impl InputReader {
         Ok(Arc::new(Remembered::open(&self.folder, root.clone(), self.options.clone())?))
     }
 
-    fn send_fetched(&self, origin: Origin, document: Fetched) -> Result<()> {
-        let origin = Origin { url: Some(document.base), validators: document.validators, ..origin };
+    fn send_fetched(&self, origin: SourceOrigin, document: Fetched) -> Result<()> {
+        let origin = SourceOrigin { url: Some(document.base), validators: document.validators, ..origin };
         let source = Source { name: origin.name.clone(), url: origin.url.clone() };
         let bytes: Arc<[u8]> = document.bytes.into();
-        let splitter = self.harvester.opener.split(source, Box::new(Cursor::new(bytes.clone())), SPLIT_ARRAYS);
+        let splitter = self.harvester.opener.split(source, Box::new(Cursor::new(bytes.clone())), Splitting::IntoItems);
         // The crawl that fetched the document follows its links.
         self.send_source(origin, splitter, &|| Some(bytes.to_vec()), None)
     }
@@ -177,7 +181,7 @@ impl InputReader {
     /// Given a `root` and `--follow`, it also harvests what the documents link to, on behalf of that input.
     fn send_source(
         &self,
-        origin: Origin,
+        origin: SourceOrigin,
         splitter: io::Result<Splitter>,
         reread: Reread<'_>,
         root: Option<&Arc<str>>,
@@ -193,7 +197,7 @@ impl InputReader {
         loop {
             let DocumentParcel { documents, end } = next_parcel(&mut splitter, max_documents, reread);
             let is_last = end.is_some();
-            let packed = documents.iter().map(Packed::new).collect::<io::Result<_>>()?;
+            let packed = documents.iter().map(PackedDocument::new).collect::<io::Result<_>>()?;
             self.send(Arrival::Documents { origin: origin.clone(), start, documents: packed, end })?;
             if let Some(root) = root
                 && self.harvester.follows_files()
@@ -215,7 +219,7 @@ impl InputReader {
         Ok(())
     }
 
-    fn send_failure(&self, origin: Origin, cause: io::Error) -> Result<()> {
+    fn send_failure(&self, origin: SourceOrigin, cause: io::Error) -> Result<()> {
         let error = SourceError { name: origin.name.clone(), cause };
         // All pipes share one key, so there is nothing to remember the failure of a pipe by.
         let origin = (origin.key != PIPED).then_some(origin);

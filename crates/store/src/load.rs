@@ -51,7 +51,7 @@ pub struct Loaded {
 
 /// What the writing of all the batches of a load came to.
 #[derive(Default)]
-struct Written {
+struct LoadedBatches {
     loaded: Loaded,
     /// Whether the store gained contexts that were fetched, or found among the inputs.
     has_new_contexts: bool,
@@ -120,8 +120,8 @@ impl Store {
         options: &LoadOptions,
         progress: &dyn Progress,
         last_old_document: i64,
-    ) -> Result<Written> {
-        let mut written = Written::default();
+    ) -> Result<LoadedBatches> {
+        let mut written = LoadedBatches::default();
         // If contexts may be fetched, the first batch gives another chance to the documents that lacked one.
         let mut retries_unknown_contexts = self.reader.library.can_fetch();
         let mut last_commit_time = Duration::ZERO;

@@ -1,6 +1,7 @@
 //! What a store holds, in numbers.
 
 use placegraph_iiif::coverage::{Contribution, Contributions, Coverage};
+use placegraph_sort::SharedSort;
 use rusqlite::Connection;
 use rusqlite::Error::{FromSqlConversionFailure, ToSqlConversionFailure};
 use rusqlite::types::Type;
@@ -86,7 +87,7 @@ pub(crate) fn refusals(db: &Connection, source: i64) -> Result<Vec<RefusedDocume
                FROM documents JOIN readings ON document = id
                WHERE source = ? AND NOT is_superseded AND refusal IS NOT NULL";
     let mut refusals = db.rows(sql, [source], |row| Ok(RefusedDocument { line: row.get(0)?, reason: row.get(1)? }))?;
-    refusals.sort();
+    refusals.shared_sort();
     Ok(refusals)
 }
 

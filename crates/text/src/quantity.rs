@@ -31,24 +31,16 @@ const METRES: &[NamedScale] = &[("km", 1000.0), ("nmi", NAUTICAL_MILE), ("mi", M
 
 /// What a text should have been, and was not. The message shows how to write one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}", self.message())]
 pub enum QuantityError {
     /// The text is not a time above zero and up to a year.
+    #[error("expected a time above zero and up to a year, such as 500ms, 30s or 2m")]
     Duration,
     /// The text is not a size above zero.
+    #[error("expected a size above zero, such as 5000, 64KiB, 10MB or 1GiB")]
     Size,
     /// The text is not a distance.
+    #[error("expected a distance in m, km, mi, ft or nmi, such as 500m or 2.5km")]
     Distance,
-}
-
-impl QuantityError {
-    fn message(self) -> &'static str {
-        match self {
-            Self::Duration => "expected a time above zero and up to a year, such as 500ms, 30s or 2m",
-            Self::Size => "expected a size above zero, such as 5000, 64KiB, 10MB or 1GiB",
-            Self::Distance => "expected a distance in m, km, mi, ft or nmi, such as 500m or 2.5km",
-        }
-    }
 }
 
 /// Reads a number with one of the `units` or with none, and returns it in the base unit. It must be finite, and not
@@ -81,11 +73,6 @@ pub fn bytes(text: &str) -> Result<usize, QuantityError> {
 /// Reads a distance such as `2.5km`, and returns it in metres. A number without a unit is in metres.
 pub fn distance(text: &str) -> Result<f64, QuantityError> {
     in_base_unit(text, METRES).ok_or(QuantityError::Distance)
-}
-
-/// As [`distance`], with the error as its message.
-pub fn metres(text: &str) -> Result<f64, &'static str> {
-    distance(text).map_err(QuantityError::message)
 }
 
 #[cfg(test)]

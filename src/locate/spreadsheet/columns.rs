@@ -1,6 +1,7 @@
 //! The columns of a spreadsheet taken together: which give a place, and which say more about those.
 
 use placegraph_geometry::coordinates::Axis;
+use placegraph_sort::SharedSort;
 
 use super::headings::{ColumnRole, Heading, NameEnding};
 
@@ -44,7 +45,7 @@ impl Columns {
         find_owners(&mut columns);
         drop_stray_minutes_and_seconds(&mut columns);
         let has_rivals = columns.iter().filter(|column| ONE_OF_EACH_SHAPE.contains(&column.heading.role)).count() > 1;
-        columns.sort_by_key(|column| (column.heading.group, column.position));
+        columns.shared_sort_by_key(|column| (column.heading.group, column.position));
         let plain = columns.iter().filter(|column| !column.heading.is_fallback).cloned().collect();
         let plain = Self { known: only_whole_sets(plain), has_rivals };
         if plain.gives_places() { plain } else { Self { known: only_whole_sets(columns), has_rivals } }

@@ -127,9 +127,9 @@ mod tests {
 
     /// The names of the relations that hold, in alphabetical order.
     fn relations(a: &str, b: &str) -> String {
-        type Test = fn(&Prepared, &Prepared) -> bool;
+        type RelationTest = fn(&Prepared, &Prepared) -> bool;
         let (a, b) = (Prepared::from_wkt(a), Prepared::from_wkt(b));
-        let all: [(&str, Test); 8] = [
+        let all: [(&str, RelationTest); 8] = [
             ("contains", contains),
             ("crosses", crosses),
             ("disjoint", disjoint),

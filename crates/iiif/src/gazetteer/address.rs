@@ -3,7 +3,7 @@
 //! Each part ends in a character that says what it is: 県 a prefecture, 市 a city, 区 a ward, and so on.
 
 use super::Gazetteers;
-use super::candidates::Candidate;
+use super::candidates::NameCandidate;
 use super::field::PlaceField;
 use super::meanings::Meanings;
 use super::name::MAX_PARTS;
@@ -31,7 +31,12 @@ struct Cut<'t> {
 
 impl Gazetteers {
     /// The narrowest part of an address that is known.
-    pub(super) fn read_address<'g>(&'g self, text: &str, parents: &[Candidate<'g>], field: PlaceField) -> Meanings<'g> {
+    pub(super) fn read_address<'g>(
+        &'g self,
+        text: &str,
+        parents: &[NameCandidate<'g>],
+        field: PlaceField,
+    ) -> Meanings<'g> {
         let mut rest = without_postcode_and_country(text);
         let mut found = Meanings::default();
         for _ in 0..MAX_PARTS {
@@ -56,7 +61,7 @@ impl Gazetteers {
         found
     }
 
-    fn read_part<'g>(&'g self, cut: &Cut<'_>, within: &[Candidate<'g>]) -> Option<Meanings<'g>> {
+    fn read_part<'g>(&'g self, cut: &Cut<'_>, within: &[NameCandidate<'g>]) -> Option<Meanings<'g>> {
         if LOCAL_ENDINGS.contains(&cut.ending) && within.is_empty() {
             return None;
         }

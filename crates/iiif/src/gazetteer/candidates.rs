@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use placegraph_sort::SharedSort;
+
 use super::entry::{GazetteerEntry, Level};
 use super::table::{BUILT_IN, key};
 use super::{Gazetteers, SearchedTable, words};
@@ -21,7 +23,7 @@ const MAX_PARENTS: usize = 20;
 
 /// An entry that has the name that was looked up.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Candidate<'g> {
+pub(super) struct NameCandidate<'g> {
     pub entry: GazetteerEntry<'g>,
     /// The name is the entry's first, and not one of its other names.
     pub is_main_name: bool,
@@ -30,7 +32,7 @@ pub(super) struct Candidate<'g> {
     pub is_given: bool,
 }
 
-impl Candidate<'_> {
+impl NameCandidate<'_> {
     /// How likely it is to be meant, in people.
     fn weight(&self) -> u64 {
         let factor = if self.entry.level <= Level::Country { COUNTRY_FACTOR } else { 1 };
@@ -67,9 +69,10 @@ impl Candidate<'_> {
 
 impl<'g> SearchedTable<'g> {
     /// The entries with this key that are inside one of `parents`, or anywhere if there are no parents.
-    fn candidates(self, key: &str, parents: &[Candidate<'g>]) -> Vec<Candidate<'g>> {
+    fn candidates(self, key: &str, parents: &[NameCandidate<'g>]) -> Vec<NameCandidate<'g>> {
         let named = self.table.named(key).into_iter();
-        let candidates = named.map(|(entry, is_main_name)| Candidate { entry, is_main_name, is_given: self.is_given });
+        let candidates =
+            named.map(|(entry, is_main_name)| NameCandidate { entry, is_main_name, is_given: self.is_given });
         candidates.filter(|candidate| parents.is_empty() || candidate.is_in_any(parents)).collect()
     }
 }
@@ -77,7 +80,7 @@ impl<'g> SearchedTable<'g> {
 impl Gazetteers {
     /// The entries of the first gazetteer that has the name inside one of `parents`, or anywhere if there are no
     /// parents. The likeliest come first.
-    pub(super) fn named<'g>(&'g self, name: &str, parents: &[Candidate<'g>]) -> Vec<Candidate<'g>> {
+    pub(super) fn named<'g>(&'g self, name: &str, parents: &[NameCandidate<'g>]) -> Vec<NameCandidate<'g>> {
         let key = key(name);
         if key.is_empty() || key.bytes().all(|byte| byte.is_ascii_digit()) {
             return Vec::new();
@@ -92,7 +95,7 @@ impl Gazetteers {
             let built_in = SearchedTable::unrequested_built_in().candidates(&key, parents);
             found.extend(built_in.into_iter().filter_map(|candidate| self.area_as_given(candidate)));
         }
-        found.sort_by_key(|candidate| (Reverse(candidate.weight()), candidate.entry.id));
+        found.shared_sort_by_key(|candidate| (Reverse(candidate.weight()), candidate.entry.id));
         found.dedup_by_key(|candidate| candidate.entry.id);
 
         // "Kent" may be the English county, which is not listed. England stands in for it as a rival.
@@ -106,18 +109,18 @@ impl Gazetteers {
     }
 
     /// A built-in country or division, as the first gazetteer that has it gives it. None for a town.
-    fn area_as_given<'g>(&'g self, area: Candidate<'g>) -> Option<Candidate<'g>> {
+    fn area_as_given<'g>(&'g self, area: NameCandidate<'g>) -> Option<NameCandidate<'g>> {
         if !area.entry.is_area() {
             return None;
         }
         self.tables().find_map(|SearchedTable { table, is_given }| {
             let entry = table.with_code(area.entry.code).or_else(|| table.with_id(area.entry.id))?;
-            Some(Candidate { entry, is_given, ..area })
+            Some(NameCandidate { entry, is_given, ..area })
         })
     }
 
     /// As [`named`](Self::named), for the broader part of a name, which may be abbreviated: "Ga.", "TX".
-    pub(super) fn qualifiers_named<'g>(&'g self, name: &str, parents: &[Candidate<'g>]) -> Vec<Candidate<'g>> {
+    pub(super) fn qualifiers_named<'g>(&'g self, name: &str, parents: &[NameCandidate<'g>]) -> Vec<NameCandidate<'g>> {
         let key = key(name);
         let abbreviated = words::abbreviated(&key);
         let mut codes = Vec::from_iter(abbreviated.map(str::to_owned));
@@ -131,7 +134,7 @@ impl Gazetteers {
         let mut found: Vec<_> = codes
             .iter()
             .filter_map(|code| BUILT_IN.with_code(code))
-            .filter_map(|entry| self.area_as_given(Candidate { entry, is_main_name: true, is_given: false }))
+            .filter_map(|entry| self.area_as_given(NameCandidate { entry, is_main_name: true, is_given: false }))
             .filter(|area| parents.is_empty() || area.is_in_any(parents))
             .collect();
         // With its dots, a listed abbreviation means what the list says: "W.A." is Western Australia, not Washington.
@@ -145,13 +148,13 @@ impl Gazetteers {
 /// The area that holds a well-known place which the built-in gazetteer lacks: England, for "Kent".
 ///
 /// The area stands in for that place as a qualifier or a rival, and never gives a place itself.
-pub(super) fn holder_of_unlisted(name: &str) -> Option<Candidate<'static>> {
+pub(super) fn holder_of_unlisted(name: &str) -> Option<NameCandidate<'static>> {
     let entry = BUILT_IN.with_code(words::holder_of_unlisted(name)?)?;
-    Some(Candidate { entry, is_main_name: true, is_given: false })
+    Some(NameCandidate { entry, is_main_name: true, is_given: false })
 }
 
 /// The candidate that is meant, if it has no real rival. The candidates are in the order of [`Gazetteers::named`].
-pub(super) fn dominant<'g>(candidates: &[Candidate<'g>]) -> Option<Candidate<'g>> {
+pub(super) fn dominant<'g>(candidates: &[NameCandidate<'g>]) -> Option<NameCandidate<'g>> {
     let (first, rivals) = candidates.split_first()?;
     let mut chosen = *first;
     for rival in rivals {
@@ -173,7 +176,7 @@ pub(super) fn dominant<'g>(candidates: &[Candidate<'g>]) -> Option<Candidate<'g>
 }
 
 /// Utrecht is the town rather than its province, but Quebec and Mexico are not their capitals.
-fn is_meant_before_its_division(town: &Candidate<'_>, division: &Candidate<'_>) -> bool {
+fn is_meant_before_its_division(town: &NameCandidate<'_>, division: &NameCandidate<'_>) -> bool {
     division.entry.level > Level::Country
         && town.entry.level == Level::Town
         && (town.is_main_name || !division.is_main_name)

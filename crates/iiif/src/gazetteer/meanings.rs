@@ -1,6 +1,6 @@
 //! What one name may mean, and the choice among its meanings when nothing else is known.
 
-use super::candidates::{Candidate, dominant};
+use super::candidates::{NameCandidate, dominant};
 use super::entry::{GazetteerEntry, Level};
 
 /// How many entries are offered to the user for a name that could be several.
@@ -10,7 +10,7 @@ const MAX_CHOICES: usize = 8;
 #[derive(Default)]
 pub(super) struct Meanings<'g> {
     /// The likeliest first.
-    pub candidates: Vec<Candidate<'g>>,
+    pub candidates: Vec<NameCandidate<'g>>,
     /// If the candidates were found inside a qualifier, as Athens is inside Georgia, the level of that qualifier.
     pub inside: Option<Level>,
     /// The name itself is unknown, and the candidates are only its qualifier: Georgia, for "Nowhere, Georgia".
@@ -21,7 +21,7 @@ pub(super) struct Meanings<'g> {
 
 impl<'g> Meanings<'g> {
     /// Candidates that were found inside `parents`, or anywhere if there are no parents.
-    pub(super) fn within(candidates: Vec<Candidate<'g>>, parents: &[Candidate<'g>]) -> Self {
+    pub(super) fn within(candidates: Vec<NameCandidate<'g>>, parents: &[NameCandidate<'g>]) -> Self {
         Self { candidates, inside: parents.iter().map(|parent| parent.entry.level).min(), ..Self::default() }
     }
 
@@ -40,7 +40,7 @@ impl<'g> Meanings<'g> {
     }
 
     /// The candidate that the name means, if the name alone leaves no real doubt.
-    pub(super) fn choose(&self) -> Option<Candidate<'g>> {
+    pub(super) fn choose(&self) -> Option<NameCandidate<'g>> {
         let chosen = dominant(&self.candidates)?;
         // Most small towns are not listed. So one that is listed may have unlisted namesakes, anywhere but close by.
         let may_be_another = chosen.entry.level == Level::Namesake && !self.is_narrowly_qualified();

@@ -24,7 +24,7 @@ mod words;
 use std::fmt;
 use std::sync::Arc;
 
-use candidates::Candidate;
+use candidates::NameCandidate;
 pub use entry::GazetteerEntry;
 pub use field::PlaceField;
 use placegraph_text::digest::Digest;
@@ -140,7 +140,7 @@ impl Gazetteers {
         if is_bare {
             meanings.is_doubtful = false;
         }
-        if let Some(chosen) = meanings.choose().filter(Candidate::gives_place) {
+        if let Some(chosen) = meanings.choose().filter(NameCandidate::gives_place) {
             return NameMatch::Found(chosen.entry);
         }
         let choices = meanings.choices();

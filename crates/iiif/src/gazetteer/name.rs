@@ -3,7 +3,7 @@
 //! Throughout, `parents` are the places that the name is known to be inside. If there are none, it may be anywhere.
 
 use super::Gazetteers;
-use super::candidates::{Candidate, holder_of_unlisted};
+use super::candidates::{NameCandidate, holder_of_unlisted};
 use super::entry::Level;
 use super::field::PlaceField;
 use super::meanings::Meanings;
@@ -14,7 +14,12 @@ pub(super) const MAX_PARTS: usize = 12;
 
 impl Gazetteers {
     /// What a name may mean, in whichever of the usual ways it is qualified.
-    pub(super) fn read_name<'g>(&'g self, text: &str, parents: &[Candidate<'g>], field: PlaceField) -> Meanings<'g> {
+    pub(super) fn read_name<'g>(
+        &'g self,
+        text: &str,
+        parents: &[NameCandidate<'g>],
+        field: PlaceField,
+    ) -> Meanings<'g> {
         let whole = self.read_bare(text, parents, field);
         if !whole.is_empty() {
             return whole;
@@ -56,7 +61,7 @@ impl Gazetteers {
     fn read_with_commas<'g>(
         &'g self,
         mut parts: Vec<&str>,
-        parents: &[Candidate<'g>],
+        parents: &[NameCandidate<'g>],
         field: PlaceField,
     ) -> Meanings<'g> {
         parts.reverse();
@@ -75,7 +80,7 @@ impl Gazetteers {
     }
 
     /// A name without qualifiers.
-    fn read_bare<'g>(&'g self, name: &str, parents: &[Candidate<'g>], field: PlaceField) -> Meanings<'g> {
+    fn read_bare<'g>(&'g self, name: &str, parents: &[NameCandidate<'g>], field: PlaceField) -> Meanings<'g> {
         let mut found = match field {
             PlaceField::Country | PlaceField::Division => self.qualifiers_named(name, parents),
             _ => self.named(name, parents),
@@ -92,7 +97,7 @@ impl Gazetteers {
                 meanings.is_doubtful = is_ordinary_word && !is_users_own;
             }
             PlaceField::Subject => {
-                let is_well_known = meanings.candidates.first().is_some_and(Candidate::is_well_known);
+                let is_well_known = meanings.candidates.first().is_some_and(NameCandidate::is_well_known);
                 if is_ordinary_word || WordList::PersonOrThing.has(name) || !is_well_known {
                     meanings.candidates.clear();
                 }
@@ -107,7 +112,7 @@ impl Gazetteers {
         &'g self,
         name: &str,
         after_bracket: &str,
-        parents: &[Candidate<'g>],
+        parents: &[NameCandidate<'g>],
         field: PlaceField,
     ) -> Meanings<'g> {
         let (in_brackets, after) = after_bracket.split_once([')', '）']).unwrap_or((after_bracket, ""));
@@ -145,7 +150,7 @@ impl Gazetteers {
     }
 
     /// The last of `parts`, inside those before it, which run from broad to narrow.
-    fn read_qualified<'g>(&'g self, parts: &[&str], parents: &[Candidate<'g>], field: PlaceField) -> Meanings<'g> {
+    fn read_qualified<'g>(&'g self, parts: &[&str], parents: &[NameCandidate<'g>], field: PlaceField) -> Meanings<'g> {
         let Some((&name, qualifiers)) = parts.split_last() else { return Meanings::default() };
         let Qualifiers { narrowest, has_unclear_code } = self.read_qualifiers(qualifiers);
         let is_outside_parents =
@@ -161,7 +166,7 @@ impl Gazetteers {
         // The name is not known there, so the qualifier stands in for it, unless that may be wrong.
         // Borders have moved since "Breslau, Germany", and today's Germany does not hold the town.
         let anywhere = self.named(name, &[]);
-        let is_elsewhere = anywhere.first().is_some_and(Candidate::is_well_known)
+        let is_elsewhere = anywhere.first().is_some_and(NameCandidate::is_well_known)
             && !anywhere.iter().any(|candidate| candidate.is_or_is_in_any(&narrowest.candidates));
         let is_ordinary_word = narrowest.inside.is_none() && qualifiers.iter().any(|part| WordList::Common.has(part));
         Meanings { is_broader: true, is_doubtful: is_elsewhere || is_ordinary_word || has_unclear_code, ..narrowest }
@@ -204,7 +209,7 @@ struct Qualifiers<'g> {
 }
 
 /// Keeps the candidates of the level that the field calls for, or if there are none, those that may pass for it.
-fn keep_those_that_fit(found: &mut Vec<Candidate<'_>>, name: &str, field: PlaceField) {
+fn keep_those_that_fit(found: &mut Vec<NameCandidate<'_>>, name: &str, field: PlaceField) {
     if found.iter().any(|candidate| field.fits(candidate.entry.level)) {
         return found.retain(|candidate| field.fits(candidate.entry.level));
     }

@@ -2,8 +2,10 @@
 //!
 //! A record with the Town "Paris" and the State "Texas" gives one place: Paris, Texas.
 
+use placegraph_sort::SharedSort;
+
 use super::Gazetteers;
-use super::candidates::Candidate;
+use super::candidates::NameCandidate;
 use super::entry::{GazetteerEntry, Level};
 use super::field::PlaceField;
 use super::meanings::Meanings;
@@ -45,11 +47,11 @@ struct RecordName<'g> {
 /// A place of the record that is certain by itself, and that other names may be inside.
 struct KnownArea<'g> {
     field: PlaceField,
-    place: Candidate<'g>,
+    place: NameCandidate<'g>,
 }
 
 /// What a record as a whole says about each of its names.
-struct Surroundings<'g> {
+struct RecordContext<'g> {
     areas: Vec<KnownArea<'g>>,
     /// A Town field has a name that gives no place.
     lacks_town: bool,
@@ -61,14 +63,14 @@ impl Gazetteers {
     /// The places of one record. `values` are plain texts, each with what its label says of it.
     pub fn resolve(&self, values: &[(PlaceField, &str)]) -> Resolved<'_> {
         let names = self.read_names(values);
-        let surroundings = Surroundings::of(&names);
+        let surroundings = RecordContext::of(&names);
         let mut resolved = Resolved::default();
         for name in &names {
             resolved.add(name, surroundings.place_for(name));
         }
         resolved.keep_each_place_once();
         resolved.keep_narrowest_places();
-        resolved.places.sort_by_key(|(value, _)| *value);
+        resolved.places.shared_sort_by_key(|(value, _)| *value);
         resolved
     }
 
@@ -97,7 +99,7 @@ impl Gazetteers {
 }
 
 impl<'g> Resolved<'g> {
-    fn add(&mut self, name: &RecordName<'g>, chosen: Option<Candidate<'g>>) {
+    fn add(&mut self, name: &RecordName<'g>, chosen: Option<NameCandidate<'g>>) {
         if let Some(chosen) = chosen {
             self.places.push((name.value, chosen.entry));
         }
@@ -111,7 +113,7 @@ impl<'g> Resolved<'g> {
     /// Of two values that give one place, keeps as its evidence the value that names it most exactly.
     fn keep_each_place_once(&mut self) {
         let Self { places, unresolved } = self;
-        places.sort_by_key(|(value, entry)| {
+        places.shared_sort_by_key(|(value, entry)| {
             let is_inexact = unresolved.iter().any(|name| name.value == *value);
             (entry.id, is_inexact, *value)
         });
@@ -131,7 +133,7 @@ fn is_broader(entry: &GazetteerEntry<'_>, other: &GazetteerEntry<'_>) -> bool {
     !are_both_towns && entry.contains(other)
 }
 
-impl<'g> Surroundings<'g> {
+impl<'g> RecordContext<'g> {
     fn of(names: &[RecordName<'g>]) -> Self {
         Self {
             areas: names.iter().filter_map(KnownArea::of).take(MAX_AREAS).collect(),
@@ -141,8 +143,8 @@ impl<'g> Surroundings<'g> {
     }
 
     /// The place that a name gives in this record, if any.
-    fn place_for(&self, name: &RecordName<'g>) -> Option<Candidate<'g>> {
-        let chosen = self.choose(name).filter(Candidate::gives_place)?;
+    fn place_for(&self, name: &RecordName<'g>) -> Option<NameCandidate<'g>> {
+        let chosen = self.choose(name).filter(NameCandidate::gives_place)?;
         let level = chosen.entry.level;
         // A quarter of a town that is not known could be taken for any town of its name.
         let is_stray_quarter = name.field == PlaceField::Locality && self.lacks_town && level != Level::Own;
@@ -152,7 +154,7 @@ impl<'g> Surroundings<'g> {
     }
 
     /// Chooses among the meanings of a name, with the help of the record's other places.
-    fn choose(&self, name: &RecordName<'g>) -> Option<Candidate<'g>> {
+    fn choose(&self, name: &RecordName<'g>) -> Option<NameCandidate<'g>> {
         let meanings = &name.meanings;
         let other_areas = self.areas.iter().filter(|area| !area.place.is_any_of(&meanings.candidates));
 
@@ -194,12 +196,12 @@ impl<'g> KnownArea<'g> {
 }
 
 /// The areas that hold none of the others.
-fn narrowest<'g>(areas: &[Candidate<'g>]) -> Vec<Candidate<'g>> {
+fn narrowest<'g>(areas: &[NameCandidate<'g>]) -> Vec<NameCandidate<'g>> {
     areas.iter().filter(|area| !areas.iter().any(|other| area.entry.contains(&other.entry))).copied().collect()
 }
 
 /// The meanings that lie in one of `areas`.
-fn meanings_within<'g>(meanings: &Meanings<'g>, areas: &[Candidate<'g>]) -> Meanings<'g> {
+fn meanings_within<'g>(meanings: &Meanings<'g>, areas: &[NameCandidate<'g>]) -> Meanings<'g> {
     Meanings {
         candidates: meanings.candidates.iter().filter(|candidate| candidate.is_in_any(areas)).copied().collect(),
         inside: meanings.inside,

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::sync::LazyLock;
 
 use geo::{Coord, Intersects, Rect};
+use placegraph_sort::SharedSort;
 
 use super::entry::{GazetteerEntry, Level};
 use super::table::BUILT_IN;
@@ -25,7 +26,7 @@ static LARGEST_FIRST: LazyLock<Vec<Town>> = LazyLock::new(|| {
     };
     let mut towns: Vec<_> =
         entries.filter(|entry| matches!(entry.level, Level::Town | Level::Namesake)).filter_map(town).collect();
-    towns.sort_by_key(|town| Reverse(town.population));
+    towns.shared_sort_by_key(|town| Reverse(town.population));
     towns
 });
 

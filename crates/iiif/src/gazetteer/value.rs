@@ -1,7 +1,7 @@
 //! The value of one field, as a list of items: URIs, headings, or names with commas between them.
 
 use super::Gazetteers;
-use super::candidates::Candidate;
+use super::candidates::NameCandidate;
 use super::entry::Level;
 use super::field::PlaceField;
 use super::meanings::Meanings;
@@ -86,14 +86,14 @@ impl Gazetteers {
     }
 
     /// The entry that a URI names: one of GeoNames', or one that the user's own gazetteer gives this id.
-    fn identified_by(&self, uri: &str) -> Option<Candidate<'_>> {
+    fn identified_by(&self, uri: &str) -> Option<NameCandidate<'_>> {
         let uri = uri.trim_matches(|letter| "<>()[],.;|\"".contains(letter));
         let mut parts = uri.split("://").nth(1).unwrap_or_default().split(['/', '#', '?']);
         let is_geonames = parts.next().is_some_and(|host| host == "geonames.org" || host.ends_with(".geonames.org"));
         let geonames_number = parts.next().filter(|_| is_geonames);
         self.tables().find_map(|searched| {
             let entry = searched.table.with_id(uri).or_else(|| searched.table.with_id(geonames_number?))?;
-            Some(Candidate { entry, is_main_name: true, is_given: searched.is_given })
+            Some(NameCandidate { entry, is_main_name: true, is_given: searched.is_given })
         })
     }
 }

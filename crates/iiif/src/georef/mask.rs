@@ -8,7 +8,7 @@ use placegraph_text::quoting::Quoted;
 
 use super::control_points::check_on_image;
 use super::image_api::{ImageDerivation, region, whole};
-use super::svg::Drawing;
+use super::svg::SvgDrawing;
 use super::target::report_target;
 use crate::checker::Checker;
 use crate::finding::{Severity, rule};
@@ -175,7 +175,7 @@ fn svg_mask<'a>(
     size: &mut Option<PixelSize>,
     points: &[ControlPoint],
 ) -> Option<MultiPolygon> {
-    let mut drawing = match Drawing::parse(svg.as_str()?, *size) {
+    let mut drawing = match SvgDrawing::parse(svg.as_str()?, *size) {
         Ok(drawing) => drawing,
         Err(why) => return unreadable_mask(check, svg.span, &why.to_string()),
     };

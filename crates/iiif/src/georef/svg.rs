@@ -35,7 +35,7 @@ pub(super) enum SvgError {
 
 /// What an SVG Selector draws.
 #[derive(Default)]
-pub(super) struct Drawing {
+pub(super) struct SvgDrawing {
     /// The `width` and `height` of the `svg` element.
     pub size: Option<PixelSize>,
     /// The outline of each shape as it is written: not closed, and not cleaned.
@@ -44,7 +44,7 @@ pub(super) struct Drawing {
     pub forbidden: Option<String>,
 }
 
-impl Drawing {
+impl SvgDrawing {
     /// Reads the text of a selector. A `viewBox` is stretched to the size `image` or, without that, to the drawing's
     /// own.
     pub(super) fn parse(text: &str, image: Option<PixelSize>) -> Result<Self, SvgError> {

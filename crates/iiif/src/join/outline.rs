@@ -2,6 +2,7 @@
 
 use bumpalo::Bump;
 use placegraph_jsonld::iri;
+use placegraph_sort::SharedSort;
 use serde::{Deserialize, Serialize};
 
 use crate::link::{LinkKey, Topic};
@@ -83,7 +84,7 @@ impl<'a> ManifestOutline<'a> {
             }
             canvases.push(canvas_iri.map(|iri| Synopsis::of(iri, canvas)));
         }
-        parts.sort_unstable();
+        parts.shared_sort();
         parts.dedup();
         Some(Self { manifest: Synopsis::of(manifest_iri, &resources[manifest]), names, canvases, parts })
     }

@@ -15,6 +15,7 @@ mod options;
 mod place_values;
 mod unused;
 
+use placegraph_sort::SharedSort;
 use rustc_hash::FxHashSet;
 
 pub use self::field::METADATA_TOO_LONG;
@@ -74,7 +75,7 @@ pub(crate) fn read<'a>(
         let resource = &resources[fields.resource];
         record_unread_labels(resource, fields, &vocabulary, &placed, &mut unused.unread_labels);
     }
-    unused.unread_labels.sort_unstable();
+    unused.unread_labels.shared_sort();
     unused.unread_labels.dedup();
     unused.unresolved_names.retain(|name| !placed.contains(resources[name.resource].id.written));
     unused

@@ -2,7 +2,7 @@
 
 use bumpalo::Bump;
 use placegraph_jsonld::json::{Span, Value};
-use placegraph_jsonld::{Name, NameKind, iri};
+use placegraph_jsonld::{Name, NameKind, UNMENDED_ID_PREFIX, iri};
 use rustc_hash::FxHashMap;
 
 use crate::presentation::id_value;
@@ -70,7 +70,7 @@ impl<'a> Identifiers<'a> {
         }
         // Expansion never reached this id, because a key above it is undefined.
         let mended = iri::mend(id.written, self.document.map(|document| document.written));
-        Name::new(self.bump.alloc_str(&mended.unwrap_or_else(|| format!("_:#{}", id.written))))
+        Name::new(self.bump.alloc_str(&mended.unwrap_or_else(|| format!("{UNMENDED_ID_PREFIX}{}", id.written))))
     }
 
     /// The IRI that an id stands for, or none if it stands for a blank node.

@@ -1,6 +1,7 @@
 //! What one document adds to the count of Manifests that are placed and dated.
 
 use placegraph_jsonld::NameKind;
+use placegraph_sort::SharedSort;
 use placegraph_text::digest::Digest;
 
 use super::Geography;
@@ -72,7 +73,7 @@ fn obstacles(unused: &UnusedMetadata<'_>, options: &MetadataOptions) -> Vec<(Obs
     let names = unused.unresolved_names.iter().map(|name| (obstacle_of_names, name.text));
     let short = labels.chain(names).filter(|(_, text)| text.len() <= MAX_TEXT_BYTES);
     let mut obstacles: Vec<_> = short.map(|(obstacle, text)| (obstacle, text.to_owned())).collect();
-    obstacles.sort_unstable();
+    obstacles.shared_sort();
     obstacles.dedup();
     obstacles
 }

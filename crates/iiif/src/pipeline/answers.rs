@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use placegraph_sort::SharedSort;
 use placegraph_text::digest::Digest;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -78,7 +79,7 @@ impl Answers {
         }
         let mut entries: Vec<_> =
             self.found.iter().map(|(key, answer)| (key.0.to_be_bytes(), answer.digest().bytes())).collect();
-        entries.sort_unstable();
+        entries.shared_sort();
         let parts: Vec<&[u8]> = entries.iter().flat_map(|(key, digest)| [&key[..], &digest[..]]).collect();
         Some(Digest::of(&parts))
     }

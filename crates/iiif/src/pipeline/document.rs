@@ -9,6 +9,7 @@ use oxrdfio::RdfFormat;
 use placegraph_jsonld::json::{self, Cursor, Editor, Span, Value};
 use placegraph_jsonld::limits::{Excess, Repetition};
 use placegraph_jsonld::{self as jsonld, Arena, Expanded, ExpansionOptions, Item, JsonLdError, iri};
+use placegraph_sort::SharedSort;
 use placegraph_text::digest::Digest;
 use placegraph_text::encoding::{self, Encoding};
 use placegraph_text::quoting::Quoted;
@@ -186,7 +187,7 @@ impl<'a> InProgress<'a> {
         Some(CheckedJson { walked, unused, reported: check.reported, feature_ids: check.feature_ids })
     }
 
-    /// Expands the JSON as JSON-LD, reports what that drops, and tells `identifiers` how each id was read.
+    /// Expands the JSON-LD, reports what that drops, and tells `identifiers` how each id was read.
     fn expand(
         &mut self,
         root: &'a Value<'a>,
@@ -336,7 +337,7 @@ impl<'a> InProgress<'a> {
     /// Puts the findings in the order of the text, and gives each its line, its column and perhaps its JSON Pointer.
     fn into_located_findings(self) -> Vec<Finding> {
         let mut findings = self.findings.0;
-        findings.sort_by_key(|finding| finding.span.start);
+        findings.shared_sort_by_key(|finding| finding.span.start);
         let (line, column) = self.received.start;
         let mut cursor = Cursor::new(self.text, line, column);
         for finding in &mut findings {

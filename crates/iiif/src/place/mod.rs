@@ -13,6 +13,7 @@ use std::fmt;
 
 use geo::{BoundingRect, Point, Rect};
 use placegraph_geometry::Shape;
+use placegraph_sort::SharedSort;
 use placegraph_text::digest::Digest;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -93,7 +94,7 @@ impl PlaceId {
         region: Option<&'a str>,
     ) -> Self {
         let mut labels: Vec<_> = labels.collect();
-        labels.sort_unstable();
+        labels.shared_sort();
         labels.dedup();
         let labels = labels.into_iter().flat_map(|(language, text)| [language.unwrap_or(""), text]);
         let parts = [scope, resource, source.as_str(), wkt].into_iter().chain(labels).chain(region);

@@ -1,7 +1,7 @@
 //! Ids that are missing or are no IRIs.
 
 use placegraph_jsonld::json::{Editor, Value};
-use placegraph_jsonld::{ErrorCode, iri};
+use placegraph_jsonld::{ErrorCode, MADE_LABEL_PREFIX, iri};
 use placegraph_text::quoting::Quoted;
 
 use crate::checker::Checker;
@@ -39,7 +39,7 @@ pub(crate) fn identify<'a>(check: &mut Checker<'a>, object: &mut Value<'a>) -> I
         return identify(check, object);
     }
     check.blanks += 1;
-    let written = bumpalo::format!(in check.bump, "_:@{}", check.blanks).into_bump_str();
+    let written = bumpalo::format!(in check.bump, "{}{}", MADE_LABEL_PREFIX, check.blanks).into_bump_str();
     Editor::annotate(object, "@id", Value::string(written));
     Id { written, span: object.span }
 }

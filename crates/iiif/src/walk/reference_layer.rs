@@ -6,8 +6,9 @@ use std::iter::Peekable;
 use std::slice::IterMut;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use placegraph_jsonld::iri;
 use placegraph_jsonld::json::{self, Editor, Member, Value};
+use placegraph_jsonld::{MADE_LABEL_PREFIX, iri};
+use placegraph_sort::SharedSort;
 use placegraph_text::digest::Digest;
 
 use super::identifier::identify;
@@ -127,8 +128,7 @@ fn name_all<'a>(
 /// The id of a Feature in the graph. GeoJSON allows any string or number as an id. One that is no IRI is kept as a
 /// `dcterms:identifier`, and an IRI is minted from the Feature's content.
 fn name_feature<'a>(check: &mut Checker<'a>, feature: &mut Value<'a>, wkt: &str, layer: LayerForm) -> Id<'a> {
-    // `_:@` starts the labels that the walk gives to objects without an id.
-    let written = Id::of(feature).filter(|id| !id.written.starts_with("_:@"));
+    let written = Id::of(feature).filter(|id| !id.written.starts_with(MADE_LABEL_PREFIX));
     let is_linked_data = layer.has_context && id_value(feature).is_some_and(|id| id.as_str().is_some());
     if let Some(id) = written.filter(|id| is_linked_data || iri::is_valid(id.written)) {
         return id;
@@ -141,7 +141,7 @@ fn name_feature<'a>(check: &mut Checker<'a>, feature: &mut Value<'a>, wkt: &str,
     let mut properties = Vec::new();
     if let Some(mut sorted) = feature.get("properties").cloned() {
         // An export that only reorders the columns must not rename the Feature.
-        sorted.members_mut().sort_by_key(|member| member.key);
+        sorted.members_mut().shared_sort_by_key(|member| member.key);
         json::write_compact(&sorted, &mut properties);
     }
     let digest = Digest::of(&[identifier.as_bytes(), wkt.as_bytes(), &properties]);

@@ -7,6 +7,7 @@ use std::io::{self, BufReader, Read};
 use std::path::Path;
 
 use placegraph_jsonld::limits::MAX_FILE_BYTES;
+use placegraph_sort::SharedSort;
 use placegraph_text::encoding::{self, Encoding};
 
 use super::error::GazetteerFault;
@@ -53,7 +54,7 @@ impl GazetteerReader<'_> {
     /// Reads the files of a folder in the order of their names, but not its subfolders.
     fn read_folder(&mut self, folder: &Path) -> Result<(), GazetteerFault> {
         let mut names = fs::read_dir(folder)?.map(|file| Ok(file?.file_name())).collect::<io::Result<Vec<_>>>()?;
-        names.sort();
+        names.shared_sort();
         for name in names {
             let path = folder.join(&name);
             let name = name.to_string_lossy();

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use placegraph_jsonld::iri;
+use placegraph_sort::SharedSort;
 use placegraph_text::digest::Digest;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
@@ -85,7 +86,7 @@ impl Cache {
                 contexts.push(Self::read(&path)?);
             }
         }
-        contexts.sort_by(|a, b| a.url.cmp(&b.url));
+        contexts.shared_sort_by(|a, b| a.url.cmp(&b.url));
         Ok(contexts)
     }
 

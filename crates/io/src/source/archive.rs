@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use flate2::read::DeflateDecoder;
 use placegraph_jsonld::limits::{MAX_JSON_BYTES, MAX_ZIP_RATIO};
+use placegraph_sort::SharedSort;
 use placegraph_text::count::ByteCount;
 use placegraph_text::encoding::{CodePage, decode_as};
 use placegraph_text::quoting::Quoted;
@@ -174,7 +175,7 @@ impl Archive {
             .locate_in_reader(bytes, &mut buffer, length)
             .map_err(|(_, cause)| ArchiveError::damaged(cause))?;
         let mut records = read_directory(&zip, length, &mut buffer, chosen_code_page)?;
-        records.sort_by(|a, b| folder_order(&a.name, &b.name));
+        records.shared_sort_by(|a, b| folder_order(&a.name, &b.name));
         if let Some([repeated, _]) = records.array_windows().find(|[a, b]| a.name == b.name) {
             return Err(ArchiveError::RepeatedName { name: repeated.name.clone() });
         }

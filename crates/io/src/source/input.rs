@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use placegraph_iiif::received::Source;
 use placegraph_jsonld::iri;
+use placegraph_jsonld::limits::MAX_FILE_BYTES;
 
 use super::{Archive, ArchiveMember, fetch, gis, unsupported};
 
@@ -116,4 +117,13 @@ pub fn open(input: &Input) -> io::Result<(Source, Box<dyn Read + Send>)> {
             (Source { url: Some(base), ..source }, body)
         }
     })
+}
+
+/// Reads all of a file that is held in memory whole, or fails if it is too large for that.
+pub fn read_whole(stream: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if stream.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_FILE_BYTES {
+        return Err(io::Error::other(format!("it is larger than {} MiB; split it", MAX_FILE_BYTES >> 20)));
+    }
+    Ok(bytes)
 }

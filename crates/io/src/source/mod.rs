@@ -31,12 +31,12 @@ mod walk;
 use std::io;
 
 pub use archive::{Archive, ArchiveMember};
-pub use input::{Input, open};
+pub use input::{Input, open, read_whole};
 pub use opener::{Documents, Opener};
 pub use passed_over::PassedOver;
 use placegraph_iiif::pipeline::{Report, rules};
 use placegraph_iiif::received::Received;
-pub use split::{Splitter, Wrapping};
+pub use split::{Splitter, Splitting, Wrapping};
 use walk::NoDocuments;
 
 /// The file by which a folder is known for a store.

@@ -12,6 +12,7 @@ use placegraph_text::encoding::CodePage;
 use super::walk::{self, Leaves};
 use super::{Incoming, Input, PassedOver, SourceError, Splitter, gis, open};
 use crate::notices::Notices;
+use crate::source::Splitting;
 
 /// Opens the inputs of one run, in the way that the user asked for.
 #[derive(Clone, Default)]
@@ -30,11 +31,11 @@ impl Opener {
         Self { passed_over: PassedOver::default(), ..self.clone() }
     }
 
-    /// The documents of `inputs`. With `split_arrays`, each item of a top-level array of documents is a document.
-    pub fn documents(&self, inputs: Vec<Input>, split_arrays: bool) -> Documents {
+    /// The documents of `inputs`.
+    pub fn documents(&self, inputs: Vec<Input>, splitting: Splitting) -> Documents {
         let opener = self.clone();
         let leaves = Box::new(inputs.into_iter().flat_map(move |input| opener.leaves(input)));
-        Documents { opener: self.clone(), leaves, current: None, split_arrays }
+        Documents { opener: self.clone(), leaves, current: None, splitting }
     }
 
     /// The files that hold documents in a folder or an archive, or else the input itself.
@@ -56,14 +57,14 @@ impl Opener {
     }
 
     /// Opens a leaf, and starts to split it into documents.
-    pub fn split_leaf(&self, leaf: &Input, split_arrays: bool) -> io::Result<Splitter> {
+    pub fn split_leaf(&self, leaf: &Input, splitting: Splitting) -> io::Result<Splitter> {
         let (source, stream) = self.open_documents(leaf)?;
-        self.split(source, stream, split_arrays)
+        self.split(source, stream, splitting)
     }
 
     /// Starts to split a stream that is already open into documents.
-    pub fn split(&self, source: Source, stream: Box<dyn Read + Send>, split_arrays: bool) -> io::Result<Splitter> {
-        Splitter::new(Arc::new(source), stream, split_arrays, self.encoding)
+    pub fn split(&self, source: Source, stream: Box<dyn Read + Send>, splitting: Splitting) -> io::Result<Splitter> {
+        Splitter::new(Arc::new(source), stream, splitting, self.encoding)
     }
 }
 
@@ -99,7 +100,7 @@ pub struct Documents {
     leaves: Leaves,
     /// The rest of the leaf that was opened last.
     current: Option<SourceDocuments>,
-    split_arrays: bool,
+    splitting: Splitting,
 }
 
 impl Iterator for Documents {
@@ -116,7 +117,7 @@ impl Iterator for Documents {
                 Ok(leaf) => leaf,
                 Err(error) => return Some(Err(error)),
             };
-            self.current = Some(SourceDocuments::new(leaf.name(), self.opener.split_leaf(&leaf, self.split_arrays)));
+            self.current = Some(SourceDocuments::new(leaf.name(), self.opener.split_leaf(&leaf, self.splitting)));
         }
     }
 }

@@ -57,26 +57,34 @@ enum Remaining {
     Array(ArrayItems),
 }
 
+/// What becomes of a top-level array of documents, and of an RDF dataset. JSON Lines are split either way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Splitting {
+    /// Each item of the array, or each graph of the dataset, is a document.
+    IntoItems,
+    /// The array or the dataset is one document, as the standards have it.
+    KeepWhole,
+}
+
 impl Splitter {
     /// Reads enough of `stream` to tell its format.
     ///
-    /// With `split_arrays`, each item of a top-level array of documents is a document, and so is each graph of an RDF
-    /// dataset. `chosen_code_page` is the user's `--encoding`.
+    /// `chosen_code_page` is the user's `--encoding`.
     pub fn new(
         source: Arc<Source>,
         stream: impl Read + Send + 'static,
-        split_arrays: bool,
+        splitting: Splitting,
         chosen_code_page: Option<CodePage>,
     ) -> io::Result<Self> {
         let (text, wrapping) = Wrapping::remove(stream)?;
         let remaining = Remaining::InMemory(VecDeque::new());
         let mut splitter = Self { source, chosen_code_page, decoded_from: wrapping.encoding, remaining };
-        splitter.remaining = splitter.start(text, split_arrays)?;
+        splitter.remaining = splitter.start(text, splitting)?;
         Ok(splitter)
     }
 
     /// Tells the format of the text, and gets ready to give its documents.
-    fn start(&mut self, mut stream: TextStream, split_arrays: bool) -> io::Result<Remaining> {
+    fn start(&mut self, mut stream: TextStream, splitting: Splitting) -> io::Result<Remaining> {
         let head = read_head(&mut stream)?;
         let first_byte = head.trim_ascii_start().first().copied();
         if first_byte == Some(RECORD_SEPARATOR) {
@@ -85,17 +93,17 @@ impl Splitter {
         // A file that starts like a JSON object is not RDF, whatever its name says.
         let rdf_by_name = syntax::by_name(&self.source.name).filter(|_| first_byte != Some(b'{'));
         if let Some(format) = rdf_by_name.or_else(|| syntax::by_content(&head)) {
-            return self.start_rdf(head, stream, format, split_arrays);
+            return self.start_rdf(head, stream, format, splitting);
         }
         if let Some(refusal) = unsupported::by_content(self.source.name.as_ref(), &head) {
             return Err(refusal);
         }
         if first_byte == Some(b'[') {
-            return self.start_json(head, stream, split_arrays);
+            return self.start_json(head, stream, splitting);
         }
         match Lines::if_json_lines(rejoined(head, stream), self.chosen_code_page)? {
             LinesOrText::Lines(lines) => Ok(Remaining::Lines(lines)),
-            LinesOrText::Text { start, rest } => self.start_json(start, rest, split_arrays),
+            LinesOrText::Text { start, rest } => self.start_json(start, rest, splitting),
         }
     }
 
@@ -105,13 +113,13 @@ impl Splitter {
         mut bytes: Vec<u8>,
         mut rest: TextStream,
         format: RdfFormat,
-        split_graphs: bool,
+        splitting: Splitting,
     ) -> io::Result<Remaining> {
         if read_rest(&mut rest, &mut bytes, MAX_FILE_BYTES)? == Extent::Partial {
             return Err(SplitError::RdfTooLarge.into());
         }
         let mut documents = VecDeque::new();
-        if split_graphs
+        if splitting == Splitting::IntoItems
             && format.supports_datasets()
             && let Ok(text) = std::str::from_utf8(&bytes)
             && let Some(graphs) = syntax::graphs(text, format)
@@ -131,9 +139,9 @@ impl Splitter {
     }
 
     /// For one JSON value that starts with `bytes` and goes on in `rest`. It is a document, or an array of them.
-    fn start_json(&mut self, mut bytes: Vec<u8>, mut rest: TextStream, split_arrays: bool) -> io::Result<Remaining> {
+    fn start_json(&mut self, mut bytes: Vec<u8>, mut rest: TextStream, splitting: Splitting) -> io::Result<Remaining> {
         let extent = read_rest(&mut rest, &mut bytes, MAX_JSON_BYTES)?;
-        if split_arrays && bytes.trim_ascii_start().starts_with(b"[") {
+        if splitting == Splitting::IntoItems && bytes.trim_ascii_start().starts_with(b"[") {
             let sample = match extent {
                 Extent::Whole => &bytes[..],
                 Extent::Partial => &bytes[..ARRAY_SAMPLE_BYTES],
@@ -206,7 +214,8 @@ mod tests {
     use super::*;
 
     fn split(text: &'static str) -> Vec<(usize, String)> {
-        let documents = Splitter::new(Arc::default(), text.as_bytes(), true, None).unwrap().map(Result::unwrap);
+        let documents =
+            Splitter::new(Arc::default(), text.as_bytes(), Splitting::IntoItems, None).unwrap().map(Result::unwrap);
         documents.map(|received| (received.start.0, String::from_utf8(received.bytes).unwrap())).collect()
     }
 

@@ -19,6 +19,7 @@ use std::sync::Arc;
 use bumpalo::Bump;
 use json_ld::syntax::{self, Keyword};
 use json_ld::{Object, ProcessingMode, compaction, object};
+use placegraph_sort::SharedSort;
 use placegraph_text::digest::Digest;
 use rustc_hash::FxHashSet;
 use stub::{STUB_MARK, Stub, Stubs, indexed};
@@ -276,7 +277,7 @@ impl<'a> Compactor<'a> {
         for &name in node.types.unwrap_or_default() {
             names.push(self.type_name(name, untyped)?);
         }
-        names.sort_unstable();
+        names.shared_sort();
         for name in names {
             active = self.apply_context_of(&active, untyped.term(name), ContextScope::Type)?;
         }

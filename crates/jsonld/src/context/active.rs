@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use json_ld::syntax::{Keyword, is_keyword_like};
+use placegraph_sort::SharedSort;
 use placegraph_text::digest::Digest;
 use rustc_hash::FxHashMap;
 
@@ -108,7 +109,7 @@ impl ActiveContext {
     /// Every term of the context, in alphabetical order.
     pub fn names(&self) -> Vec<&str> {
         let mut names: Vec<&str> = self.terms.keys().map(|name| &**name).collect();
-        names.sort_unstable();
+        names.shared_sort();
         names
     }
 

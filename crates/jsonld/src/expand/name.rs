@@ -6,9 +6,9 @@ use super::object::ObjectFrame;
 use super::{ContextRef, Expander};
 use crate::context::{IriExpansion, Mapping, RelativeTo, TermDefinition};
 use crate::expanded::{Name, NameKind};
-use crate::iri;
 use crate::json::{Member, Span, Value};
 use crate::observer::{ExpansionEvent, Role, TermUse};
+use crate::{UNMENDED_ID_PREFIX, iri};
 
 /// What the key of a member stands for.
 pub(super) enum ExpandedKey<'a> {
@@ -37,9 +37,6 @@ pub(super) struct ExpandedName<'a> {
     /// The text was a relative reference, whether or not there was a base to resolve it.
     pub was_relative: bool,
 }
-
-/// What the blank node for an id that cannot be mended has before that id, in its label.
-const UNMENDED_ID_PREFIX: &str = "_:#";
 
 impl<'a> Expander<'a, '_> {
     /// Joins two texts in the arena. A prefix that has been copied too often is left out, since the walk is then about

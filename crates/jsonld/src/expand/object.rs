@@ -1,6 +1,7 @@
 //! Expansion of a JSON object: steps 7 to 20.
 
 use json_ld::syntax::Keyword;
+use placegraph_sort::SharedSort;
 
 use super::keyword::KeywordEntries;
 use super::name::ExpandedKey;
@@ -158,7 +159,7 @@ impl<'a> Expander<'a, '_> {
             return self.apply_scoped(untyped, last.context, ContextScope::Type, object.span);
         }
         several.push(last);
-        several.sort_by_key(|typed| (typed.key, typed.name));
+        several.shared_sort_by_key(|typed| (typed.key, typed.name));
         let mut active = untyped;
         for typed in several {
             active = self.apply_scoped(active, typed.context, ContextScope::Type, object.span)?;

@@ -8,6 +8,8 @@
 
 mod layout;
 
+use placegraph_sort::SharedSort;
+
 use self::layout::JsonLayout;
 use super::value::{Kind, Member, Span, TextOrigin, Value};
 
@@ -32,7 +34,7 @@ impl Edit {
 /// Applies edits to a text. An edit that overlaps or touches an earlier one is left out, and of two that start at the
 /// same place the longer is applied.
 pub fn apply_edits(text: &str, mut edits: Vec<&Edit>) -> String {
-    edits.sort_by_key(|edit| (edit.span.start, std::cmp::Reverse(edit.span.end)));
+    edits.shared_sort_by_key(|edit| (edit.span.start, std::cmp::Reverse(edit.span.end)));
     let mut out = String::with_capacity(text.len());
     let mut last_edit_end = None;
     for edit in edits {
@@ -78,7 +80,7 @@ impl<'a> Editor<'a> {
         Self { text }
     }
 
-    /// The document's text, if `value` still stands in it as it was written.
+    /// The document's text, if `value` still stands in it was written.
     fn text_if_unchanged(self, value: &Value<'_>) -> Option<&'a str> {
         self.text.filter(|_| value.origin == TextOrigin::Written)
     }
@@ -175,7 +177,7 @@ fn rearrangement(text: &str, array: Span, old_spans: &[Span], items: &[Value<'_>
 fn insertion(text: &str, object: Span, members: &[Member<'_>], index: usize, key: &str, value: &str) -> Edit {
     let mut spans: Vec<Span> =
         members.iter().filter(|member| member.value.origin != TextOrigin::Added).map(member_span).collect();
-    spans.sort();
+    spans.shared_sort();
     let colon = match members.first() {
         Some(first) if !spans.is_empty() => written_colon(text, first),
         _ => ": ",

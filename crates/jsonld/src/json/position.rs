@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use placegraph_sort::SharedSort;
+
 use super::value::{Kind, Value};
 
 /// A pointer ends before any key that would make it longer than this. Every finding below a key repeats that key, so
@@ -55,7 +57,7 @@ impl Value<'_> {
         match &mut self.kind {
             Kind::Array(items) => items.iter_mut().for_each(Self::sort_by_position),
             Kind::Object(members) => {
-                members.sort_unstable_by_key(|member| member.key_span.start);
+                members.shared_sort_by_key(|member| member.key_span.start);
                 members.iter_mut().for_each(|member| member.value.sort_by_position());
             }
             _ => {}

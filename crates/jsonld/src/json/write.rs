@@ -1,5 +1,7 @@
 //! Tree to text, without white space.
 
+use placegraph_sort::SharedSort;
+
 use super::value::{Kind, Member, Value};
 
 /// Appends a text as a JSON string, with its quotation marks.
@@ -54,7 +56,7 @@ fn write(value: &Value<'_>, spelling: JsonSpelling, out: &mut Vec<u8>) {
         Kind::Object(members) => {
             let mut members: Vec<&Member<'_>> = members.iter().collect();
             if spelling == JsonSpelling::Canonical {
-                members.sort_by(|a, b| a.key.encode_utf16().cmp(b.key.encode_utf16()));
+                members.shared_sort_by(|a, b| a.key.encode_utf16().cmp(b.key.encode_utf16()));
             }
             out.push(b'{');
             for (index, member) in members.iter().enumerate() {

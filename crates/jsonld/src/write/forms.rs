@@ -7,10 +7,10 @@ use std::panic::{self, AssertUnwindSafe};
 
 use crate::difference::{Difference, difference};
 use crate::json::{self, Kind, SyntaxError, Value};
-use crate::{CompactionOptions, Expanded, ExpansionOptions, JsonLdError, compact, expand, flatten, write_expanded};
-
-/// How the labels start that the IIIF reader makes for Features and other nodes that have no id.
-const MADE_LABEL_PREFIX: &str = "_:@";
+use crate::{
+    CompactionOptions, Expanded, ExpansionOptions, JsonLdError, MADE_LABEL_PREFIX, compact, expand, flatten,
+    write_expanded,
+};
 
 /// The compacted or flattened form in which documents are to be written.
 pub struct JsonLdForm {
@@ -52,11 +52,6 @@ impl JsonLdForm {
         }
         out.push(b'\n');
         result.map(drop)
-    }
-
-    /// As [`write_line`](Self::write_line), with the error as its message.
-    pub fn encode(&self, document: Expanded<'_>, out: &mut Vec<u8>) -> Result<(), String> {
-        self.write_line(document, out).map_err(|error| error.to_string())
     }
 
     /// The document in this form, once that is known to state the same.

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use geo::{Coord, Rect};
 use placegraph_iiif::gazetteer::towns_in;
 use placegraph_iiif::place::PlaceSource;
+use placegraph_sort::SharedSort;
 use rustc_hash::FxHashMap;
 
 use super::{Candidate, Matches, Paging, Search, extent};
@@ -50,7 +51,7 @@ impl Candidate {
     pub fn fellow_maps(&self, mut places: Vec<Arc<Self>>) -> Vec<Arc<Self>> {
         places.retain(|other| other.place.source == PlaceSource::Georeference && other.atlas() == self.atlas());
         let distance = |other: &Self| extent::misfit(self.extent(), other.extent());
-        places.sort_by(|a, b| distance(a).total_cmp(&distance(b)).then(a.place.id.cmp(&b.place.id)));
+        places.shared_sort_by(|a, b| distance(a).total_cmp(&distance(b)).then(a.place.id.cmp(&b.place.id)));
         places
     }
 }

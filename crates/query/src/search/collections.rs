@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use oxigraph::model::vocab::rdf;
 use placegraph_jsonld::vocab;
+use placegraph_sort::SharedSort;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Candidate;
@@ -94,7 +95,7 @@ impl<'l, 'g> Collections<'l, 'g> {
                 holdings.push(Holding { collection, place_count });
             }
         }
-        holdings.sort_by(|a, b| b.place_count.cmp(&a.place_count).then_with(|| a.collection.cmp(&b.collection)));
+        holdings.shared_sort_by(|a, b| b.place_count.cmp(&a.place_count).then_with(|| a.collection.cmp(&b.collection)));
         holdings
     }
 }

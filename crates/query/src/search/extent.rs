@@ -4,6 +4,7 @@
 
 use geo::{Rect, Translate};
 use placegraph_geometry::Prepared;
+use placegraph_sort::SharedSort;
 use rstar::AABB;
 
 /// The same meridian, within ±180°.
@@ -35,7 +36,7 @@ pub(super) fn union(a: Rect, b: Rect) -> Rect {
 pub(super) fn of(shape: &Prepared) -> Option<Rect> {
     let bounds = shape.bounds?;
     let mut parts: Vec<Rect> = shape.part_bounds().collect();
-    parts.sort_by(|a, b| a.min().x.total_cmp(&b.min().x));
+    parts.shared_sort_by(|a, b| a.min().x.total_cmp(&b.min().x));
     let mut narrowest = bounds;
     // How far east the parts so far have reached. There may be a gap between there and the next part.
     let mut reached = bounds.min().x;

@@ -38,4 +38,4 @@ pub use near::{ChosenPlace, Near, NearError, Surroundings};
 pub use period::{Date, DateFilter, DateFilterError, Time};
 pub use places::{MemoryPlaces, PlaceSelection, Places};
 pub use words::Words;
-pub use written_area::{Bbox, Centre, Radius, RadiusError, WrittenAreaError};
+pub use written_area::{Bbox, Centre, Radius, WrittenAreaError};

@@ -8,6 +8,7 @@ use oxigraph::model::vocab::{rdf, rdfs};
 use placegraph_iiif::place::Labels;
 use placegraph_iiif::plain_text;
 use placegraph_jsonld::vocab::{self, METADATA, SUMMARY};
+use placegraph_sort::SharedSort;
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 
@@ -153,6 +154,6 @@ fn language_map(lookup: &Lookup<'_>, values: &[StatedValue]) -> Value {
             texts.push((language, text));
         }
     }
-    texts.sort();
+    texts.shared_sort();
     texts.iter().map(|(language, text)| (language.as_deref(), text.as_str())).collect::<Labels>().language_map()
 }

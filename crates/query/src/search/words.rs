@@ -1,5 +1,6 @@
 //! The words of a search, which are compared without case or accents.
 
+use placegraph_sort::SharedSort;
 use placegraph_text::folding::fold;
 
 /// Words that must all be found, each alone or within a longer one.
@@ -10,7 +11,7 @@ impl Words {
     /// The words of a text, which have white space between them.
     pub fn new(text: &str) -> Self {
         let mut words: Vec<_> = fold(text).split_whitespace().map(str::to_owned).collect();
-        words.sort();
+        words.shared_sort();
         words.dedup();
         Self(words)
     }

@@ -127,11 +127,6 @@ pub struct Radius {
     pub metres: f64,
 }
 
-/// Why a text is not a [`Radius`], in the words of [`quantity::metres`].
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct RadiusError(String);
-
 impl Default for Radius {
     fn default() -> Self {
         Self { metres: 5000.0 }
@@ -140,13 +135,10 @@ impl Default for Radius {
 
 /// Reads a distance such as `500`, `5km` or `3mi`.
 impl FromStr for Radius {
-    type Err = RadiusError;
+    type Err = quantity::QuantityError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match quantity::metres(text) {
-            Ok(metres) => Ok(Self { metres }),
-            Err(problem) => Err(RadiusError(problem.to_string())),
-        }
+        Ok(Self { metres: quantity::distance(text)? })
     }
 }
 

@@ -3,7 +3,7 @@
 pub use super::parameter::{Signature, SignatureError};
 
 /// One of the [`NamedQueries`], as it is listed or shown in an editor.
-pub struct Named {
+pub struct NamedQuery {
     /// The name by which the query is run.
     pub name: &'static str,
     /// What the query finds, in one sentence: the comment on its first line.
@@ -18,7 +18,7 @@ pub struct NamedQueries(pub &'static [(&'static str, &'static str)]);
 
 impl NamedQueries {
     /// Each query, with its example values.
-    pub fn all(self) -> Vec<Named> {
+    pub fn all(self) -> Vec<NamedQuery> {
         self.with_values(|_, _| None)
     }
 
@@ -26,12 +26,12 @@ impl NamedQueries {
     ///
     /// `given` is called with the name of a query and the name of a parameter. A query is left out if it is given a
     /// value of the wrong kind.
-    pub fn with_values<'v>(self, given: impl Fn(&str, &str) -> Option<&'v str>) -> Vec<Named> {
+    pub fn with_values<'v>(self, given: impl Fn(&str, &str) -> Option<&'v str>) -> Vec<NamedQuery> {
         let mut queries = Vec::new();
         for &(name, text) in self.0 {
             if let Ok(example) = Signature::of(text).example(&|parameter| given(name, parameter)) {
                 let summary = text.lines().next().unwrap_or_default().trim_start_matches("# ");
-                queries.push(Named { name, summary, example });
+                queries.push(NamedQuery { name, summary, example });
             }
         }
         queries

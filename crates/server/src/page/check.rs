@@ -19,7 +19,8 @@ use placegraph_iiif::place::Place;
 use placegraph_iiif::received::{Received, Source};
 use placegraph_io::mend::{Mending, mend_file};
 use placegraph_io::run::{Consumer, Delivery, on_large_stack, read_all};
-use placegraph_io::source::{SourceError, Splitter};
+use placegraph_io::source::{SourceError, Splitter, Splitting};
+use placegraph_sort::SharedSort;
 use placegraph_text::encoding;
 use placegraph_text::encoding::CodePage;
 use rustc_hash::FxHashSet;
@@ -162,7 +163,8 @@ impl UploadChecker {
 
     /// The documents of an upload, which must all be JSON.
     fn split(&self, source: &Arc<Source>, plain: &[u8]) -> Result<Vec<Received>, UploadError> {
-        let documents = Splitter::new(source.clone(), Cursor::new(plain.to_vec()), true, self.encoding)?;
+        let documents =
+            Splitter::new(source.clone(), Cursor::new(plain.to_vec()), Splitting::IntoItems, self.encoding)?;
         let documents = documents.take(MAX_DOCUMENTS + 1).collect::<io::Result<Vec<_>>>()?;
         if documents.len() > MAX_DOCUMENTS {
             return Err(UploadError::TooManyDocuments);
@@ -189,7 +191,7 @@ fn count_by_severity(findings: &[Finding]) -> Value {
 
 /// At most [`MAX_FINDINGS`] findings: the gravest first, and then in the order of the text.
 fn describe_gravest(mut findings: Vec<Finding>) -> Value {
-    findings.sort_by_key(|finding| (Reverse(finding.severity), finding.line, finding.column));
+    findings.shared_sort_by_key(|finding| (Reverse(finding.severity), finding.line, finding.column));
     findings.iter().take(MAX_FINDINGS).map(describe).collect()
 }
 

@@ -28,7 +28,8 @@ async fn queries(State(named_queries): State<NamedQueries>, RawQuery(query): Raw
     let given: HashMap<_, _> = form_urlencoded::parse(query.unwrap_or_default().as_bytes()).into_owned().collect();
     let examples =
         named_queries.with_values(|name, parameter| given.get(&format!("{name}.{parameter}")).map(String::as_str));
-    let describe = |named: named::Named| json!({"name": named.name, "summary": named.summary, "query": named.example});
+    let describe =
+        |named: named::NamedQuery| json!({"name": named.name, "summary": named.summary, "query": named.example});
     ([(CACHE_CONTROL, "no-cache")], Json(examples.into_iter().map(describe).collect::<Value>()))
 }
 

@@ -4,7 +4,7 @@ use std::io;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use placegraph_io::source::fetch::{Policy, is_refusal};
+use placegraph_io::source::fetch::{FetchPolicy, is_refusal};
 use placegraph_text::digest::Digest;
 use quick_cache::sync::Cache;
 use rustc_hash::FxHashMap;
@@ -96,7 +96,7 @@ impl ImageQueue {
 }
 
 /// An interest in a file. The download is dropped from the queue if nobody has an interest when its turn comes.
-pub(super) struct Download {
+pub(super) struct PendingDownload {
     state: watch::Receiver<DownloadState>,
 }
 
@@ -114,7 +114,7 @@ pub(super) struct Downloads {
 }
 
 impl Downloads {
-    pub(super) fn new(policy: &Policy) -> Self {
+    pub(super) fn new(policy: &FetchPolicy) -> Self {
         Self {
             per_host: policy.per_host.min(MAX_RUNNING),
             patience: PATIENCE.min(policy.timeout),
@@ -149,7 +149,7 @@ impl Downloads {
     }
 
     /// Asks for a file. `fetch` is called only if the file is not cached, has not failed lately, and is not on its way.
-    pub(super) fn start(self: &Arc<Self>, queue: &Arc<ImageQueue>, part: ImagePart, fetch: Fetch) -> Download {
+    pub(super) fn start(self: &Arc<Self>, queue: &Arc<ImageQueue>, part: ImagePart, fetch: Fetch) -> PendingDownload {
         let key = queue.key(part);
         let mut under_way = lock(&self.under_way);
         let known = match self.files.get(&key) {
@@ -158,13 +158,13 @@ impl Downloads {
         };
         if let Some(outcome) = known {
             let (_, state) = watch::channel(DownloadState::Done(outcome));
-            return Download { state };
+            return PendingDownload { state };
         }
         let state = under_way.entry(key).or_insert_with(|| {
             tokio::spawn(self.clone().run(queue.clone(), part, fetch));
             watch::Sender::new(DownloadState::Queued)
         });
-        Download { state: state.subscribe() }
+        PendingDownload { state: state.subscribe() }
     }
 
     /// The task of one download: waits for its turns, fetches, and tells those who wait.
@@ -224,7 +224,7 @@ impl Downloads {
     pub(super) async fn wait(
         &self,
         queue: &ImageQueue,
-        mut download: Download,
+        mut download: PendingDownload,
         deadline: Instant,
     ) -> Result<FileBytes, Problem> {
         loop {

@@ -7,14 +7,14 @@ use std::time::Instant;
 
 use placegraph_iiif::place::{MapSheet, SheetImage};
 use placegraph_io::notices::Notices;
-use placegraph_io::source::fetch::{Client, Policy, is_refusal};
+use placegraph_io::source::fetch::{Client, FetchPolicy, is_refusal};
 use placegraph_jsonld::iri;
 use placegraph_text::digest::Digest;
 use quick_cache::sync::Cache;
 
 use super::cache::{ByteCache, Weighed, byte_cache};
 use super::codec::{EncodedImage, ImageError, bytes_of_data_url};
-use super::downloads::{Download, Downloads, FailedFetch, FileBytes, ImagePart, ImageQueue};
+use super::downloads::{Downloads, FailedFetch, FileBytes, ImagePart, ImageQueue, PendingDownload};
 use super::problems::{Cause, Problem};
 use super::pyramid::{Block, Pyramid, PyramidLevel, Window};
 use super::raster::{Corner, Raster};
@@ -98,7 +98,7 @@ pub(super) enum BlockContent {
 /// A block that has been asked for.
 enum RequestedBlock {
     Cached(Arc<Raster>),
-    Downloading(Download),
+    Downloading(PendingDownload),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -122,7 +122,7 @@ pub(super) struct Images {
 
 impl Images {
     pub(super) fn new(client: Option<Arc<Client>>, notices: &Notices) -> Self {
-        let policy = client.as_ref().map_or_else(Policy::default, |client| client.policy().clone());
+        let policy = client.as_ref().map_or_else(FetchPolicy::default, |client| client.policy().clone());
         if let Some(client) = &client {
             client.heed_robots(notices);
         }
@@ -230,7 +230,7 @@ impl Images {
         Ok(ImageLayout { service: None, pyramid: Arc::new(pyramid) })
     }
 
-    fn download_file(&self, image: &Arc<Image>) -> Download {
+    fn download_file(&self, image: &Arc<Image>) -> PendingDownload {
         let client = self.client.clone();
         let file = image.clone();
         let fetch = move || {
@@ -245,7 +245,7 @@ impl Images {
         self.downloads.start(&image.queue, ImagePart::File, Box::new(fetch))
     }
 
-    fn download_block(&self, opened: &OpenedImage, block: Block) -> Download {
+    fn download_block(&self, opened: &OpenedImage, block: Block) -> PendingDownload {
         let (Some(client), Some(service)) = (self.client.clone(), opened.layout.service.clone()) else {
             return self.download_file(&opened.image);
         };

@@ -8,6 +8,7 @@ use placegraph_iiif::place::{MapSheet, PlaceId, PlaceSource};
 use placegraph_jsonld::{iri, vocab};
 use placegraph_query::graph::{Lookup, Node};
 use placegraph_query::search::{Candidate, Collections, PlaceSelection, Places};
+use placegraph_sort::SharedSort;
 use rustc_hash::FxHashSet;
 
 use super::address::{padded, to_world};
@@ -137,7 +138,7 @@ fn chosen_maps(
         statements.extend(places.select(PlaceSelection::One(id))?);
     }
     statements.retain(|statement| statement.place.source == PlaceSource::Georeference);
-    statements.sort_by_key(|statement| statement.place.id);
+    statements.shared_sort_by_key(|statement| statement.place.id);
     statements.dedup_by_key(|statement| statement.place.id);
     Ok(statements)
 }
@@ -152,7 +153,7 @@ impl MapLayer {
                 None => layer.without_footprint.push(id),
             }
         }
-        layer.maps.sort_by(|a, b| a.metres_per_pixel.total_cmp(&b.metres_per_pixel));
+        layer.maps.shared_sort_by(|a, b| a.metres_per_pixel.total_cmp(&b.metres_per_pixel));
         Ok(layer)
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use geo::{Coord, Rect};
+use placegraph_sort::SharedSort;
 
 use super::codec::MAX_PIXELS;
 use super::raster::Corner;
@@ -137,7 +138,7 @@ impl Pyramid {
     /// Leaves out a level whose blocks are too large to decode, and a level that is as wide as an earlier one.
     pub(super) fn new(width: f64, height: f64, mut levels: Vec<PyramidLevel>) -> Self {
         levels.retain(|level| level.block_pixels() <= MAX_PIXELS);
-        levels.sort_by(|a, b| b.width.total_cmp(&a.width));
+        levels.shared_sort_by(|a, b| b.width.total_cmp(&a.width));
         levels.dedup_by(|a, b| a.width == b.width);
         Self { width, height, levels }
     }

@@ -10,7 +10,7 @@ const LANES: u64 = 0x00FF_00FF_00FF_00FF;
 /// A spread pixel with 1 in each channel.
 const ONES: u64 = 0x0001_0001_0001_0001;
 
-/// Half a pixel, in the units of [`Fixed`].
+/// Half a pixel, in the units of [`FixedPoint`].
 const HALF_PIXEL: i64 = 0x8000;
 
 fn spread(pixel: u32) -> u64 {
@@ -55,12 +55,12 @@ pub(super) fn over(top: u32, bottom: u32) -> u32 {
 
 /// A position or a step, in 65,536ths of a pixel.
 #[derive(Clone, Copy)]
-pub(super) struct Fixed {
+pub(super) struct FixedPoint {
     x: i64,
     y: i64,
 }
 
-impl Fixed {
+impl FixedPoint {
     pub(super) fn from_pixels(position: Coord) -> Self {
         // The values are bounded, so that sums of a few hundred cannot overflow.
         let convert = |value: f64| (value.clamp(f64::from(i32::MIN), f64::from(i32::MAX)) * 65536.0) as i64;
@@ -142,7 +142,7 @@ impl Raster {
         for (y, row) in resized.pixels.chunks_mut(resized.width).enumerate() {
             for (x, pixel) in row.iter_mut().enumerate() {
                 let centre = Coord { x: (x as f64 + 0.5) * across, y: (y as f64 + 0.5) * down };
-                *pixel = pack(self.bilinear(Fixed::from_pixels(centre)));
+                *pixel = pack(self.bilinear(FixedPoint::from_pixels(centre)));
             }
         }
         resized
@@ -150,14 +150,14 @@ impl Raster {
 
     /// The mean of the colours at `offsets` from a position. The number of offsets must be a power of two.
     #[inline]
-    pub(super) fn sample(&self, position: Fixed, offsets: &[Fixed]) -> u32 {
+    pub(super) fn sample(&self, position: FixedPoint, offsets: &[FixedPoint]) -> u32 {
         mean(offsets.iter().map(|&offset| self.bilinear(position.plus(offset))).sum(), offsets.len().ilog2())
     }
 
     /// The colour at a position, as a spread pixel, mixed from the four nearest. Beyond the edge, it is that of the
     /// edge.
     #[inline]
-    fn bilinear(&self, position: Fixed) -> u64 {
+    fn bilinear(&self, position: FixedPoint) -> u64 {
         // Measured from the centre of the first pixel, and no further than the centre of the last.
         let within = |value: i64, length: usize| (value - HALF_PIXEL).min((length as i64 - 1) << 16).max(0) as usize;
         let x = within(position.x, self.width);

@@ -9,7 +9,7 @@ use geo::{AffineTransform, Coord, Rect};
 use placegraph_geometry::shape::bounds_of;
 
 use super::pyramid::Window;
-use super::raster::{Fixed, Raster, over};
+use super::raster::{FixedPoint, Raster, over};
 use super::spans::{PixelSpan, Spans, columns_in};
 
 /// How many pixels of the image, across, one bilinear sample can stand for.
@@ -41,11 +41,11 @@ fn centre(column: usize, row: usize) -> Coord {
 }
 
 /// Where a pixel of the tile is sampled, as offsets from its centre in the pixels of the window.
-fn sample_offsets(to_window: &AffineTransform) -> Vec<Fixed> {
+fn sample_offsets(to_window: &AffineTransform) -> Vec<FixedPoint> {
     let mut offsets = Vec::new();
     for down in spaced_along(Coord { x: to_window.b(), y: to_window.e() }) {
         for across in spaced_along(Coord { x: to_window.a(), y: to_window.d() }) {
-            offsets.push(Fixed::from_pixels(across + down));
+            offsets.push(FixedPoint::from_pixels(across + down));
         }
     }
     offsets
@@ -101,8 +101,8 @@ impl Resampler {
             let (own, rest) = pixels.split_at_mut(span.columns.len());
             pixels = rest;
             let (to_window, offsets) = &patches[span.patch];
-            let mut position = Fixed::from_pixels(to_window.apply(centre(columns.start, span.row)));
-            let step = Fixed::from_pixels(Coord { x: to_window.a(), y: to_window.d() });
+            let mut position = FixedPoint::from_pixels(to_window.apply(centre(columns.start, span.row)));
+            let step = FixedPoint::from_pixels(Coord { x: to_window.a(), y: to_window.d() });
             for pixel in &mut own[columns.start - span.columns.start..][..columns.len()] {
                 *pixel = over(raster.sample(position, offsets), *pixel);
                 position = position.plus(step);

@@ -21,7 +21,7 @@ pub(super) struct StoredBefore<'d, 'a> {
 }
 
 /// The document that holds a graph name at present.
-struct NameHolder {
+struct StoredNameHolder {
     document: i64,
     content: Digest,
     /// The holder is superseded, and the document that is being recorded has taken its place in the same source.
@@ -29,13 +29,13 @@ struct NameHolder {
 }
 
 impl StoredBefore<'_, '_> {
-    fn holder_of(&self, graph: &str) -> Result<Option<NameHolder>> {
+    fn holder_of(&self, graph: &str) -> Result<Option<StoredNameHolder>> {
         let sql =
             "SELECT holder.id, content, holder.is_superseded AND NOT own.is_superseded AND holder.source = own.source
              FROM readings JOIN documents holder ON holder.id = document, documents own
              WHERE graph = ? AND own.id = ?";
         Ok(self.deriver.db.row(sql, (graph, self.document), |row| {
-            Ok(NameHolder {
+            Ok(StoredNameHolder {
                 document: row.get(0)?,
                 content: Digest::from_bytes(row.get(1)?),
                 is_old_version: row.get(2)?,

@@ -1,6 +1,6 @@
 //! The dictionary, which gives each RDF term a number.
 //!
-//! An [`Entry`] is the text of one term. The exception is that all the blank nodes of a document share one entry, which
+//! An [`DictionaryEntry`] is the text of one term. The exception is that all the blank nodes of a document share one entry, which
 //! stands for a *run* of consecutive numbers. A number is never used twice, so what it stands for may be cached for
 //! good.
 //!
@@ -39,9 +39,9 @@ const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 /// | String with a language | `@`, the language, a NUL, and the value |
 /// | Other literal | `^`, the datatype, a NUL, and the value |
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Entry(Arc<[u8]>);
+pub(super) struct DictionaryEntry(Arc<[u8]>);
 
-impl Entry {
+impl DictionaryEntry {
     /// The entry for a term, and the term's index in that entry's run of numbers, which is 0 but for blank nodes.
     pub(super) fn of(term: TermRef<'_>) -> (Self, i64) {
         match term {
@@ -149,7 +149,7 @@ fn damaged(number: i64) -> rusqlite::Error {
 }
 
 /// The entry that has a number, and the number's index in that entry's run.
-pub(super) fn entry(db: &Connection, number: i64) -> Result<(Entry, i64)> {
+pub(super) fn entry(db: &Connection, number: i64) -> Result<(DictionaryEntry, i64)> {
     with_block(db, number, |first, block| {
         let mut cursor = BlockCursor::new(block);
         let mut entry_number = first;
@@ -157,7 +157,7 @@ pub(super) fn entry(db: &Connection, number: i64) -> Result<(Entry, i64)> {
             let entry = cursor.next_entry()?;
             // A run of blank nodes is the last entry of its block, and has all the remaining numbers.
             if entry_number == number || is_blank_run(entry) {
-                return Some((Entry(entry.into()), number - entry_number));
+                return Some((DictionaryEntry(entry.into()), number - entry_number));
             }
             entry_number += 1;
         }
@@ -171,7 +171,7 @@ pub(super) fn term(db: &Connection, number: i64) -> Result<Term> {
 }
 
 /// The first number of the `sought` entry, if the dictionary has it. `hash` is that entry's hash.
-pub(super) fn find(db: &Connection, sought: &Entry, hash: i32) -> Result<Option<i64>> {
+pub(super) fn find(db: &Connection, sought: &DictionaryEntry, hash: i32) -> Result<Option<i64>> {
     for number in db.column("SELECT term FROM term_uses WHERE hash = ?", [hash])? {
         let (candidate, _) = entry(db, number)?;
         if candidate == *sought {
@@ -228,7 +228,7 @@ impl<'a> Appender<'a> {
     }
 
     /// Adds an entry that takes `count` numbers, and returns the first of them.
-    pub(super) fn add(&mut self, entry: &Entry, count: i64) -> Result<i64> {
+    pub(super) fn add(&mut self, entry: &DictionaryEntry, count: i64) -> Result<i64> {
         // A run of blank nodes ends its block.
         let is_full = self.next - self.first >= BLOCK_TERMS || is_blank_run(&self.last);
         if is_full || self.block.len() + entry.0.len() > BLOCK_BYTES {

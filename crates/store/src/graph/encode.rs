@@ -6,7 +6,7 @@ use placegraph_query::graph::{indexed_bounds, is_geometry};
 use placegraph_text::digest::Digest;
 use rustc_hash::FxHashMap;
 
-use super::dictionary::Entry;
+use super::dictionary::DictionaryEntry;
 
 /// A graph whose terms have *local* numbers, which count from 0 in the order of `terms`. The writer exchanges them for
 /// the numbers of the store's dictionary.
@@ -23,7 +23,7 @@ pub(crate) struct EncodedGraph {
 
 /// A dictionary entry that a graph uses.
 pub(super) struct UsedTerm {
-    pub entry: Entry,
+    pub entry: DictionaryEntry,
     /// The entry's hash.
     pub hash: i32,
     /// How many consecutive numbers the entry takes. That is 1, except for the entry of a document's blank nodes.
@@ -41,7 +41,7 @@ struct DistinctTerms<'a> {
 
 struct DistinctTerm<'a> {
     term: TermRef<'a>,
-    entry: Entry,
+    entry: DictionaryEntry,
     /// The term's place in its entry's run of numbers.
     index_in_run: i64,
     /// How many distinct terms were met before this one.
@@ -53,7 +53,7 @@ impl<'a> DistinctTerms<'a> {
     fn position(&mut self, term: TermRef<'a>) -> usize {
         *self.positions.entry(term).or_insert_with(|| {
             let position = self.terms.len();
-            let (entry, index_in_run) = Entry::of(term);
+            let (entry, index_in_run) = DictionaryEntry::of(term);
             self.terms.push(DistinctTerm { term, entry, index_in_run, position });
             position
         })

@@ -20,7 +20,7 @@ use placegraph_query::stop::{StopReason, stop};
 use rusqlite::Result;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::dictionary::{self, Entry, FIRST_GEOMETRY};
+use super::dictionary::{self, DictionaryEntry, FIRST_GEOMETRY};
 use super::{pairs, subjects};
 use crate::database::Sql;
 use crate::readers::{ReadTransaction, Readers};
@@ -127,7 +127,7 @@ struct StoreSnapshot<'a> {
     transaction: ReadTransaction<'a>,
     subjects: RefCell<SubjectCache>,
     /// The numbers of the few IRIs that a plan asks for again with each row. `None` is for an IRI that the store lacks.
-    iri_numbers: RefCell<FxHashMap<Entry, Option<i64>>>,
+    iri_numbers: RefCell<FxHashMap<DictionaryEntry, Option<i64>>>,
 }
 
 impl Graphs for Readers {
@@ -397,7 +397,7 @@ impl<'a> StoreSnapshot<'a> {
     }
 
     /// The number of `entry`, which is the dictionary's entry for `term`, if the store has it.
-    fn find(&self, entry: Entry, term: &Term) -> Option<i64> {
+    fn find(&self, entry: DictionaryEntry, term: &Term) -> Option<i64> {
         let mut iri_numbers = self.iri_numbers.borrow_mut();
         if let Some(number) = iri_numbers.get(&entry) {
             return *number;
@@ -465,7 +465,7 @@ impl Snapshot for StoreSnapshot<'_> {
 
     fn node(&self, term: Term) -> Node {
         // The blank nodes of a document share one entry, and each has its offset from the entry's number.
-        let (entry, offset) = Entry::of(term.as_ref());
+        let (entry, offset) = DictionaryEntry::of(term.as_ref());
         let is_blank = entry.is_blank();
         let Some(first) = self.find(entry, &term) else { return Node::of(term) };
         let number = first + offset;

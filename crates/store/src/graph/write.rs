@@ -6,7 +6,7 @@ use placegraph_text::digest::Digest;
 use rusqlite::{Connection, Result};
 use rustc_hash::FxHashSet;
 
-use super::dictionary::{self, Entry};
+use super::dictionary::{self, DictionaryEntry};
 use super::encode::EncodedGraph;
 use super::uses::{self, ReleasedTerms};
 use super::{pack, pairs, subjects};
@@ -100,7 +100,7 @@ struct StoredGraph {
 
 impl StoredGraph {
     fn find(db: &Connection, name: &str) -> Result<Option<Self>> {
-        let (entry, _) = Entry::of(NamedNodeRef::new_unchecked(name).into());
+        let (entry, _) = DictionaryEntry::of(NamedNodeRef::new_unchecked(name).into());
         let Some(number) = dictionary::find(db, &entry, entry.hash())? else { return Ok(None) };
         let sql = "SELECT digest FROM graphs WHERE name = ?";
         db.row(sql, [number], |row| Ok(Self { number, digest: Digest::from_bytes(row.get(0)?) }))

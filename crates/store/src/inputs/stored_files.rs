@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use placegraph_io::source::Archive;
+use placegraph_sort::SharedSort;
 use rusqlite::Connection;
 use rustc_hash::FxHashMap;
 
@@ -94,7 +95,7 @@ impl<'p> StoredFiles<'p> {
             return Vec::new();
         }
         let mut keys: Vec<String> = self.unmet.keys().filter(|key| self.is_gone(Path::new(key))).cloned().collect();
-        keys.sort();
+        keys.shared_sort();
         keys
     }
 

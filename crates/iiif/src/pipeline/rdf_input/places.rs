@@ -11,6 +11,7 @@ use placegraph_geometry::literal::Syntax;
 use placegraph_geometry::{self as geometry, Prepared, Shape, interrupt};
 use placegraph_jsonld::limits::{Excess, Repetition};
 use placegraph_jsonld::{DatasetBuilder, Item, vocab};
+use placegraph_sort::SharedSort;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::period::Period;
@@ -149,7 +150,7 @@ impl<'a> StatementIndex<'a> {
     /// The geometries of a node, from the first of its `properties` that has any, with WKT before the others. The
     /// serialisations of a node all say the same, but the values of one property do not.
     fn geometries(&self, node: TermRef<'a>, mut properties: Vec<NamedNodeRef<'a>>) -> Vec<Geometry> {
-        properties.sort_by_key(|&property| (property != vocab::AS_WKT, property));
+        properties.shared_sort_by_key(|&property| (property != vocab::AS_WKT, property));
         properties.dedup();
         for property in properties {
             let geometries: Vec<_> = self.literals(node, property).filter_map(on_earth).collect();

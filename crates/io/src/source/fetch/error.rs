@@ -147,17 +147,20 @@ impl fmt::Display for StatusLine {
     }
 }
 
-/// A URL without a document is like a path without a file, so its error has the kind `NotFound`.
 impl From<FetchError> for io::Error {
     fn from(error: FetchError) -> Self {
-        let is_absent = matches!(error.kind(), FailureKind::Missing | FailureKind::Gone);
-        Self::new(if is_absent { io::ErrorKind::NotFound } else { io::ErrorKind::Other }, error)
+        Self::other(error)
     }
 }
 
 /// None if the error is not that of a request.
 fn kind_of(error: &io::Error) -> Option<FailureKind> {
     Some(error.get_ref()?.downcast_ref::<FetchError>()?.kind())
+}
+
+/// Whether a request failed because its URL has no document.
+pub(crate) fn is_absent(error: &io::Error) -> bool {
+    matches!(kind_of(error), Some(FailureKind::Missing | FailureKind::Gone))
 }
 
 /// Whether a request failed in such a way that there is no point in asking on another day.

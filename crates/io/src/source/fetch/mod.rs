@@ -25,9 +25,9 @@ use std::time::Duration;
 
 use addresses::AddressPolicy;
 use attempt::{Download, Expected, FetchRequest, Reply};
-pub(crate) use error::is_gone_for_good;
 pub use error::is_refusal;
 use error::{FailureKind, FetchError};
+pub(crate) use error::{is_absent, is_gone_for_good};
 use hosts::Hosts;
 use robots::Robots;
 use url::Url;
@@ -75,7 +75,7 @@ pub struct Fetched {
 
 /// The user's options for fetching.
 #[derive(Clone, Debug)]
-pub struct Policy {
+pub struct FetchPolicy {
     /// How long a server may be silent.
     pub timeout: Duration,
     /// How many requests one host gets at once, at most.
@@ -88,7 +88,7 @@ pub struct Policy {
     pub allows_private: bool,
 }
 
-impl Default for Policy {
+impl Default for FetchPolicy {
     fn default() -> Self {
         Self {
             timeout: Duration::from_secs(30),
@@ -102,7 +102,7 @@ impl Default for Policy {
 
 /// Fetches URLs. Threads share one client, so that its limits for each host hold for them all.
 pub struct Client {
-    policy: Policy,
+    policy: FetchPolicy,
     addresses: Arc<AddressPolicy>,
     hosts: Hosts,
     /// Empty until [`Self::heed_robots`] is called.
@@ -113,13 +113,13 @@ pub struct Client {
 
 impl Default for Client {
     fn default() -> Self {
-        Self::new(Policy::default())
+        Self::new(FetchPolicy::default())
     }
 }
 
 impl Client {
     /// A client that keeps to `policy`. It does not touch the network until it is asked for a URL.
-    pub fn new(policy: Policy) -> Self {
+    pub fn new(policy: FetchPolicy) -> Self {
         let addresses = Arc::new(AddressPolicy::new(policy.allows_private, addresses::proxies_of_environment()));
         Self { addresses, hosts: Hosts::new(policy.per_host), robots: OnceLock::new(), policy, http: OnceLock::new() }
     }
@@ -137,7 +137,7 @@ impl Client {
     }
 
     /// The options that the client was made with.
-    pub fn policy(&self) -> &Policy {
+    pub fn policy(&self) -> &FetchPolicy {
         &self.policy
     }
 
@@ -146,7 +146,7 @@ impl Client {
         self.policy.max_bytes.unwrap_or(usual)
     }
 
-    /// A whole document. An error has the kind [`io::ErrorKind::NotFound`] if the URL has no document.
+    /// A whole document.
     pub fn get(&self, url: &str, max_bytes: u64) -> io::Result<Fetched> {
         Ok(self.download_anew(url, Expected::Document, max_bytes, WHOLE_BODY)?.head)
     }
@@ -181,7 +181,7 @@ impl Client {
     fn download_anew(&self, url: &str, expected: Expected, max_bytes: u64, head_bytes: u64) -> io::Result<Download> {
         let download = self.follow_redirects(url, &FetchRequest { expected, known: None, max_bytes, head_bytes })?;
         // Only a request with a known copy is ever taken to be answered with "unchanged".
-        Ok(download.ok_or(io::ErrorKind::InvalidData)?)
+        download.ok_or_else(|| io::Error::other("the server says that nothing has changed, but no copy is known"))
     }
 
     /// Asks for a URL, and for each URL that it redirects to. None if the request's known copy is still right.

@@ -2,6 +2,7 @@
 
 use geo::coordinate_position::{CoordPos, coord_pos_relative_to_ring};
 use geo::{Area, BoundingRect, Geometry, LineString, MultiPolygon, Polygon};
+use placegraph_sort::SharedSort;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, Envelope, RTree, RTreeObject};
 
@@ -19,7 +20,7 @@ pub(super) fn to_polygons(rings: Vec<LineString>) -> Geometry {
             .locate_in_envelope_intersecting(hole_bounds)
             .filter(|outline| outline.envelope().contains_envelope(&hole_bounds))
             .collect();
-        around.sort_by(|a, b| a.envelope().area().total_cmp(&b.envelope().area()));
+        around.shared_sort_by(|a, b| a.envelope().area().total_cmp(&b.envelope().area()));
         let owner = match around[..] {
             // A single candidate is not tested. If it is the wrong one, the check of the polygon says so.
             [only] => Some(only.data),

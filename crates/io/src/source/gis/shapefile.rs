@@ -3,10 +3,9 @@
 //! The `.shp` file has the shapes, `.shx` an index of them, `.prj` their reference system, `.dbf` their attributes,
 //! and `.cpg` the encoding of those. Only the `.shp` and the `.prj` are needed.
 
-use std::io::{self, Read};
+use std::io;
 
 use geo::{Coord, Geometry, LineString, MultiLineString, MultiPoint, Point};
-use placegraph_jsonld::limits::MAX_FILE_BYTES;
 use placegraph_text::encoding;
 use serde_json::Map;
 
@@ -71,11 +70,7 @@ pub(super) fn read(input: &Input, converter: &mut LayerConverter<'_>) -> io::Res
 
 fn contents(input: &Input) -> io::Result<Vec<u8>> {
     let (_, stream) = source::open(input)?;
-    let mut bytes = Vec::new();
-    if stream.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_FILE_BYTES {
-        return Err(io::Error::other(format!("it is larger than {} MiB; split it", MAX_FILE_BYTES >> 20)));
-    }
-    Ok(bytes)
+    source::read_whole(stream)
 }
 
 /// The contents of the file that has the name of the `.shp` file and another extension, if there is one.

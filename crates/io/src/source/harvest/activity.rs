@@ -12,15 +12,15 @@ const OTHER_DOCUMENT_TYPES: [&str; 7] =
     ["Collection", "Canvas", "Range", "AnnotationCollection", "AnnotationPage", "Annotation", "FeatureCollection"];
 
 /// Milliseconds since 1970.
-pub(super) type Time = i64;
+pub(super) type ActivityTime = i64;
 
-pub(super) fn time_of(moment: DateTime) -> Option<Time> {
+pub(super) fn time_of(moment: DateTime) -> Option<ActivityTime> {
     let seconds = moment.checked_sub("1970-01-01T00:00:00Z".parse::<DateTime>().ok()?)?.as_seconds();
-    Some((f64::from(Double::from(seconds)) * 1000.0).round() as Time)
+    Some((f64::from(Double::from(seconds)) * 1000.0).round() as ActivityTime)
 }
 
 /// Reads an `xsd:dateTime`, or a date alone. The specification asks for UTC, so a time without a zone is in UTC.
-fn parse_time(text: &str) -> Option<Time> {
+fn parse_time(text: &str) -> Option<ActivityTime> {
     let text = text.trim().replacen(' ', "T", 1);
     for missing_end in ["", "Z", "T00:00:00Z"] {
         if let Ok(moment) = format!("{text}{missing_end}").parse::<DateTime>()
@@ -35,7 +35,7 @@ fn parse_time(text: &str) -> Option<Time> {
 
 /// What one activity means for a harvest. A Move both removes and includes.
 pub(super) struct Activity {
-    pub time: Option<Time>,
+    pub time: Option<ActivityTime>,
     /// The URL of the document that is gone.
     pub removes: Option<String>,
     /// The document that is new or has changed.

@@ -21,7 +21,7 @@ use super::progress::HarvestProgress;
 use super::stream::MAX_IDLE_PAGES;
 use super::visit::{Resuming, SpooledDocument, UrlVisitor, Visit};
 use super::{Following, HarvestEvent, HarvestNote, Harvester, Memory};
-use crate::source::fetch::is_gone_for_good;
+use crate::source::fetch::{is_absent, is_gone_for_good};
 
 /// How many visits may be under way, or be done and wait for their turn. The order of events depends on this number,
 /// so it is fixed.
@@ -264,12 +264,11 @@ impl Crawl {
 
     /// Notes that a job's document could not be fetched (`failure`), or was fetched and could not be understood.
     fn note_gap(&mut self, job: &CrawlJob, failure: Option<&io::Error>) {
-        let is_absent = failure.is_some_and(|cause| cause.kind() == io::ErrorKind::NotFound);
         let may_hide_documents = match job.link.target {
             // GeoJSON leads nowhere.
             LinkTarget::GeoJson => false,
             // What a dead Manifest or Range led to is remembered.
-            LinkTarget::Manifest | LinkTarget::PartOf | LinkTarget::Range => !is_absent,
+            LinkTarget::Manifest | LinkTarget::PartOf | LinkTarget::Range => !failure.is_some_and(is_absent),
             LinkTarget::Named | LinkTarget::Stream | LinkTarget::Page | LinkTarget::Other => true,
         };
         if may_hide_documents {

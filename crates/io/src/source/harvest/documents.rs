@@ -9,14 +9,14 @@ use super::crawl::{Crawl, SeenUrls};
 use super::links::Found;
 use super::{Following, HarvestEvent, Harvester, visit};
 use crate::source::opener::SourceDocuments;
-use crate::source::{Incoming, Input, Splitter};
+use crate::source::{Incoming, Input, Splitter, Splitting};
 
 /// The documents of some inputs, and then the documents that their links lead to.
 ///
 /// The inputs come first, so that a link to one of them needs no request.
 pub struct Harvested {
     harvester: Harvester,
-    split_arrays: bool,
+    splitting: Splitting,
     /// The inputs that have not been opened yet.
     inputs: std::vec::IntoIter<Input>,
     /// The rest of the input that was opened last, or of what the crawl fetched last.
@@ -31,12 +31,12 @@ pub struct Harvested {
 }
 
 impl Harvested {
-    pub(super) fn new(harvester: Harvester, inputs: Vec<Input>, split_arrays: bool) -> Self {
+    pub(super) fn new(harvester: Harvester, inputs: Vec<Input>, splitting: Splitting) -> Self {
         let seen = SeenUrls::default();
         Self {
             crawl: Crawl::new(&harvester, None, seen.clone()),
             harvester,
-            split_arrays,
+            splitting,
             inputs: inputs.into_iter(),
             current: Box::new(std::iter::empty()),
             follows_current: false,
@@ -56,7 +56,7 @@ impl Harvested {
                 }
             }
             _ => {
-                self.current = Box::new(self.harvester.opener.documents(vec![input], self.split_arrays));
+                self.current = Box::new(self.harvester.opener.documents(vec![input], self.splitting));
                 self.follows_current = self.harvester.follows_files();
             }
         }
@@ -67,7 +67,7 @@ impl Harvested {
         self.seen.insert(url);
         let (base, body) = self.harvester.client.open(url)?;
         self.seen.insert(&base);
-        self.harvester.opener.split(Source { name: url.to_owned(), url: Some(base) }, body, self.split_arrays)
+        self.harvester.opener.split(Source { name: url.to_owned(), url: Some(base) }, body, self.splitting)
     }
 
     /// The next document of the current input. Its links go to the crawl, if they are followed.
@@ -115,7 +115,7 @@ impl Iterator for Harvested {
             }
             match self.crawl.next()? {
                 HarvestEvent::Fetched { url, document } => {
-                    let splitter = visit::split_fetched(&url, document, &self.harvester.opener, self.split_arrays);
+                    let splitter = visit::split_fetched(&url, document, &self.harvester.opener, self.splitting);
                     self.current = Box::new(SourceDocuments::new(url, splitter));
                 }
                 HarvestEvent::Failed { url, cause } => self.current = Box::new(SourceDocuments::new(url, Err(cause))),

@@ -7,12 +7,12 @@ use rustc_hash::FxHashMap;
 use url::Url;
 
 use super::Memory;
-use super::activity::Time;
+use super::activity::ActivityTime;
 use super::links::identity;
 
 /// A store of format 1 kept no activities, so it is assumed to have an inclusion for each document, with this time.
 /// Any removal overrules such an inclusion.
-const ASSUMED: Time = Time::MIN;
+const ASSUMED: ActivityTime = ActivityTime::MIN;
 
 /// The newest activity that one stream has for a document.
 #[derive(Clone, Debug)]
@@ -20,7 +20,7 @@ pub struct LastActivity {
     /// The URL of the stream.
     pub stream: Arc<str>,
     /// When the activity took place, in milliseconds since 1970, if the stream says so.
-    pub time: Option<Time>,
+    pub time: Option<ActivityTime>,
     /// Whether the activity removes the document. Otherwise it includes the document.
     pub is_removal: bool,
 }

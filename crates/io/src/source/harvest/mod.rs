@@ -39,7 +39,7 @@ use placegraph_iiif::received::Received;
 
 use crate::source::fetch::Client;
 pub use crate::source::fetch::{Fetched, Validators};
-use crate::source::{Input, Opener};
+use crate::source::{Input, Opener, Splitting};
 
 /// What earlier runs learnt.
 pub trait Memory: Send + Sync {
@@ -190,7 +190,7 @@ impl Harvester {
     }
 
     /// The documents of `inputs`, and then the documents that those lead to, for a run that remembers nothing.
-    pub fn documents(&self, inputs: Vec<Input>, split_arrays: bool) -> Harvested {
-        Harvested::new(self.clone(), inputs, split_arrays)
+    pub fn documents(&self, inputs: Vec<Input>, splitting: Splitting) -> Harvested {
+        Harvested::new(self.clone(), inputs, splitting)
     }
 }

@@ -3,11 +3,12 @@
 use std::io;
 
 use oxsdatatypes::DateTime;
+use placegraph_sort::SharedSort;
 use placegraph_text::digest::Digest;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::activity::{Activity, StreamPage, Time, time_of};
+use super::activity::{Activity, ActivityTime, StreamPage, time_of};
 use super::error::HarvestError;
 use super::links::{Link, LinkTarget, identity};
 use super::visit::Resuming;
@@ -20,27 +21,27 @@ pub(super) const MAX_IDLE_PAGES: u32 = 20;
 /// More activities may come with the very same time, so the time alone would not tell what is new.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct StreamMark {
-    time: Time,
+    time: ActivityTime,
     /// A digest of all the activities with that time.
     ties: String,
 }
 
 impl StreamMark {
-    fn at(time: Time, activities: &[Activity]) -> Self {
+    fn at(time: ActivityTime, activities: &[Activity]) -> Self {
         let tied = activities.iter().filter(|activity| activity.time == Some(time));
         let digests: Vec<u8> = tied.flat_map(|activity| activity.digest().bytes()).collect();
         Self { time, ties: Digest::of(&[&digests]).to_string() }
     }
 
     /// The latest time up to which the stream had all of today's `activities` when it was marked.
-    fn covered_time(&self, activities: &[Activity]) -> Time {
+    fn covered_time(&self, activities: &[Activity]) -> ActivityTime {
         let ties_are_unchanged = *self == Self::at(self.time, activities);
         if ties_are_unchanged { self.time } else { self.time.saturating_sub(1) }
     }
 }
 
 /// Whether an activity is known to be no later than a [`StreamMark::covered_time`].
-fn is_covered(activity: &Activity, covered_time: Option<Time>) -> bool {
+fn is_covered(activity: &Activity, covered_time: Option<ActivityTime>) -> bool {
     activity.time.zip(covered_time).is_some_and(|(time, covered_time)| time <= covered_time)
 }
 
@@ -73,13 +74,13 @@ impl StreamPosition {
 /// A document whose newest activity in a stream removes it.
 pub(super) struct Removal {
     pub url: String,
-    pub time: Option<Time>,
+    pub time: Option<ActivityTime>,
 }
 
 /// A document whose newest activity in a stream creates or changes it.
 pub(super) struct Inclusion {
     pub link: Link,
-    pub time: Option<Time>,
+    pub time: Option<ActivityTime>,
     pub resuming: Resuming,
 }
 
@@ -117,7 +118,7 @@ pub(super) fn changes(url: &str, start: StreamPage, position: StreamPosition, fe
     let is_complete = start.is_collection && position.done.is_none();
     let (mut activities, failure) = read_pages(url, start, position.done.as_ref().map(|mark| mark.time), fetch);
     if activities.iter().all(|activity| activity.time.is_some()) {
-        activities.sort_by_key(|activity| activity.time);
+        activities.shared_sort_by_key(|activity| activity.time);
     }
 
     let mut changes = StreamChanges { is_complete, failure, ..StreamChanges::default() };
@@ -196,7 +197,7 @@ fn next_mark(activities: &[Activity], position: &StreamPosition) -> Option<Strea
 fn read_pages(
     url: &str,
     start: StreamPage,
-    since: Option<Time>,
+    since: Option<ActivityTime>,
     fetch: FetchPage<'_>,
 ) -> (Vec<Activity>, Option<PageFailure>) {
     let is_backward = start.backward.is_some();
@@ -233,7 +234,7 @@ fn read_pages(
 }
 
 /// Whether nothing before this activity is needed: it is older than `since`, or a Refresh in a first harvest.
-fn ends_search(activity: &Activity, since: Option<Time>) -> bool {
+fn ends_search(activity: &Activity, since: Option<ActivityTime>) -> bool {
     match since {
         Some(since) => activity.time.is_some_and(|time| time < since),
         None => activity.is_refresh,

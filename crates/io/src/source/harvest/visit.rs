@@ -15,7 +15,7 @@ use super::error::HarvestError;
 use super::links::{Found, Link, LinkTarget};
 use super::{Fetched, Memory};
 use crate::source::fetch::Client;
-use crate::source::{Opener, Splitter, Wrapping};
+use crate::source::{Opener, Splitter, Splitting, Wrapping};
 
 /// The limit on a document that a link leads to. It is several times the size of the largest Collections in use.
 const MAX_LINKED_BYTES: u64 = 128 << 20;
@@ -126,8 +126,7 @@ impl UrlVisitor {
     /// The links of all the documents in one answer.
     fn find_links(&self, url: &str, document: &Fetched) -> Found {
         let mut found = Found::default();
-        let split_arrays = true;
-        let Ok(splitter) = split_fetched(url, document.clone(), &self.opener, split_arrays) else {
+        let Ok(splitter) = split_fetched(url, document.clone(), &self.opener, Splitting::IntoItems) else {
             return Found { is_opaque: true, ..found };
         };
         for received in splitter {
@@ -156,7 +155,12 @@ fn check_linked_body(bytes: &[u8], max_bytes: u64) -> io::Result<()> {
 }
 
 /// Starts to split the answer for `url` into documents.
-pub(super) fn split_fetched(url: &str, document: Fetched, opener: &Opener, split_arrays: bool) -> io::Result<Splitter> {
+pub(super) fn split_fetched(
+    url: &str,
+    document: Fetched,
+    opener: &Opener,
+    splitting: Splitting,
+) -> io::Result<Splitter> {
     let source = Source { name: url.to_owned(), url: Some(document.base) };
-    opener.split(source, Box::new(Cursor::new(document.bytes)), split_arrays)
+    opener.split(source, Box::new(Cursor::new(document.bytes)), splitting)
 }

@@ -8,6 +8,7 @@ use std::array;
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use placegraph_sort::SharedSort;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::BudgetCheck;
@@ -108,7 +109,7 @@ impl<'a> Rules<'a> {
                     sources.push(source);
                 }
             }
-            sources.sort_by_key(|source| (!one_match_will_do(source), wants_only_subjects(source)));
+            sources.shared_sort_by_key(|source| (!one_match_will_do(source), wants_only_subjects(source)));
             sources
         })
     }

@@ -5,6 +5,7 @@
 //! costs no more than a few times the cheapest join.
 
 use oxigraph::model::Term;
+use placegraph_sort::SharedSort;
 use spargebra::algebra::{GraphPattern, PropertyPathExpression};
 use spargebra::term::{NamedNodePattern, TermPattern, TriplePattern};
 
@@ -63,7 +64,7 @@ impl StepGroup {
                 joins.push(PossibleJoin { next: NextStep { position, search: None }, action });
             }
         }
-        joins.sort_by_key(|join| (join.next.search.is_none(), is_open_relation(join.action, &self.scope)));
+        joins.shared_sort_by_key(|join| (join.next.search.is_none(), is_open_relation(join.action, &self.scope)));
         joins
     }
 }
