@@ -1,5 +1,6 @@
 //! The binary, as its users meet it. One test program, because each takes seconds to link.
 
+mod api;
 mod bad_input;
 mod cases;
 mod check;
