@@ -10,21 +10,22 @@ use oxigraph::model::{Literal, NamedNode, QuadRef};
 use serde_json::json;
 use spareval::CancellationToken;
 
-use placegraph_iiif::gazetteer::{NameMatch, PlaceField, Gazetteers};
-use placegraph_query::graph::{MemoryGraphs, NamedGraph};
-use placegraph_jsonld::iri;
-use placegraph_jsonld::built_in::BuiltInContexts;
-use placegraph_io::mend::mend_file;
-use placegraph_jsonld::write::Canonical;
-use placegraph_io::output::{Format, ChunkWriter, encode_quads};
+use placegraph_iiif::gazetteer::{Gazetteers, NameMatch, PlaceField};
 use placegraph_iiif::pipeline::{OtherDocuments, Pipeline, Reading, Settings};
-use placegraph_io::source::{Opener, Input, Splitter};
 use placegraph_iiif::received::Received;
-use placegraph_query::sparql::{Engine, Query};
+use placegraph_io::mend::mend_file;
+use placegraph_io::output::{ChunkWriter, Format, encode_quads};
+use placegraph_io::source::{Input, Opener, Splitter};
 use placegraph_io::spreadsheet::Workbook;
+use placegraph_jsonld::built_in::BuiltInContexts;
+use placegraph_jsonld::iri;
+use placegraph_jsonld::write::Canonical;
+use placegraph_query::graph::{MemoryGraphs, NamedGraph};
+use placegraph_query::sparql::{Engine, Query};
 
 /// Only the built-in contexts, and no network.
-static PIPELINE: LazyLock<Pipeline> = LazyLock::new(|| Pipeline::new(Arc::new(BuiltInContexts::default()), Settings::default()));
+static PIPELINE: LazyLock<Pipeline> =
+    LazyLock::new(|| Pipeline::new(Arc::new(BuiltInContexts::default()), Settings::default()));
 
 static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
     let mut graphs = MemoryGraphs::new().unwrap();
@@ -45,7 +46,9 @@ fn read<T>(bytes: Vec<u8>, product: impl FnOnce(&Reading<'_, '_>) -> T) -> Optio
 
 /// A file, through both readings, every output format and `--fix`.
 pub fn expansion(input: &[u8]) {
-    let Ok(documents) = Splitter::new(Arc::default(), Cursor::new(input.to_vec()), Splitting::IntoItems, None) else { return };
+    let Ok(documents) = Splitter::new(Arc::default(), Cursor::new(input.to_vec()), Splitting::IntoItems, None) else {
+        return;
+    };
     for received in documents.flatten() {
         for exact in [false, true] {
             let pipeline = PIPELINE.with_settings(Settings { exact, pointers: true, ..Settings::default() });
@@ -116,7 +119,9 @@ pub fn archives(input: &[u8]) {
     archive.finish().unwrap();
     let mut file = tempfile::Builder::new().suffix(".zip").tempfile().unwrap();
     file.write_all(&bytes).unwrap();
-    for received in Opener::default().documents(vec![Input::Path(file.path().to_owned())], Splitting::IntoItems).flatten() {
+    for received in
+        Opener::default().documents(vec![Input::Path(file.path().to_owned())], Splitting::IntoItems).flatten()
+    {
         if [".shp", ".gpkg"].iter().any(|extension| received.source.name.ends_with(extension)) {
             assert_json(&received.bytes);
         }
