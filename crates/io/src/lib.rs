@@ -27,7 +27,7 @@
 //! use placegraph_iiif::pipeline::{Pipeline, Settings};
 //! use placegraph_io::library::Library;
 //! use placegraph_io::run::{Consumer, Delivery, read_all};
-//! use placegraph_io::source::{Input, Opener, SourceError};
+//! use placegraph_io::source::{Input, Opener, SourceError, Splitting};
 //!
 //! struct PlaceCounts(Vec<usize>);
 //!

@@ -52,7 +52,7 @@ ALTER TABLE bodies ADD COLUMN inflated INTEGER;
 
 ALTER TABLE readings DROP COLUMN product;
 
--- The keys by which documents bear on one another: see iiif/link.rs.
+-- The keys by which documents bear on one another: see crates/iiif/src/link.rs.
 DROP TABLE links;
 CREATE TABLE offers (
     document INTEGER NOT NULL REFERENCES documents ON DELETE CASCADE,
