@@ -182,7 +182,7 @@ impl BatchWriter<'_> {
     }
 
     /// Reads the new documents, and deletes those that the ended sources no longer have.
-    pub(crate) fn conclude(mut self) -> Result<()> {
+    pub(crate) fn conclude(&mut self) -> Result<()> {
         self.deriver.read_stale()?;
         for (source, origin) in std::mem::take(&mut self.ended) {
             if origin.is_pipe() {

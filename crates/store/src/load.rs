@@ -20,6 +20,7 @@ use crate::contexts::{self, ContextChange, GivenContext};
 use crate::database::{self, Sql};
 use crate::derive::Deriver;
 use crate::inputs::InputReader;
+use crate::links::OfferCache;
 use crate::overview::{self, Overview};
 use crate::{Result, Store, gazetteers};
 
@@ -125,12 +126,14 @@ impl Store {
         // If contexts may be fetched, the first batch gives another chance to the documents that lacked one.
         let mut retries_unknown_contexts = self.reader.library.can_fetch();
         let mut last_commit_time = Duration::ZERO;
+        let mut offers = OfferCache::default();
         while let Ok(arrival) = arrivals.recv() {
             let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
             let commit_due = Instant::now() + WORK_PER_COMMIT * last_commit_time;
             let mut waiting = Some(arrival);
             while let Some(first) = waiting {
                 let mut deriver = Deriver::new(&db, &self.reader, self.threads);
+                deriver.offers = offers;
                 if retries_unknown_contexts {
                     deriver.mark_stale("SELECT document FROM findings WHERE rule = 'context-unknown'", [])?;
                     retries_unknown_contexts = false;
@@ -147,6 +150,7 @@ impl Store {
                     writer.take(arrival)?;
                 }
                 writer.conclude()?;
+                offers = writer.deriver.offers;
                 waiting = if Instant::now() < commit_due { arrivals.try_recv().ok() } else { None };
             }
             if contexts::keep_acquired(&db, &self.reader.library)? > 0 {

@@ -3,7 +3,7 @@
 use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::entries;
+use super::{CanvasPositions, entries};
 use super::manifests::{KnownManifests, OutlineIndex, TargetKeys, TargetMatch};
 use crate::link::{LinkKey, Links, Topic, decoded};
 use crate::model::{Class, Identifiers, Placement, Resource, ResourceIndex, Resources};
@@ -16,6 +16,8 @@ pub(super) struct AnnotationJoin<'a, 'j> {
     pub identifiers: &'j Identifiers<'a>,
     pub manifests: KnownManifests<'a>,
     pub links: &'j mut Links,
+    /// Receives the position of each Canvas that is found in another document.
+    pub canvas_positions: &'j mut CanvasPositions<'a>,
     pub bump: &'a Bump,
 }
 
@@ -117,9 +119,11 @@ impl<'a> AnnotationJoin<'a, '_> {
         let whole = TargetMatch { canvas: None, ..found };
         let manifest = *stand_ins.entry(whole).or_insert_with(|| self.add_manifest(found.outline));
         let outline = self.manifests.outline(found.outline);
-        let Some(synopsis) = found.canvas.and_then(|position| outline.canvases[position].as_ref()) else {
+        let Some((position, synopsis)) = found.canvas.and_then(|position| Some((position, outline.canvas(position)?)))
+        else {
             return Some(Whereabouts { manifest, canvas: None });
         };
+        self.canvas_positions.entry((outline.manifest.iri, synopsis.iri)).or_insert(position);
         let canvas = *stand_ins
             .entry(found)
             .or_insert_with(|| self.resources.add(synopsis.to_resource(Class::Canvas, Some(manifest), self.bump)));
@@ -130,8 +134,6 @@ impl<'a> AnnotationJoin<'a, '_> {
     fn add_manifest(&mut self, outline: OutlineIndex) -> ResourceIndex {
         let outline = self.manifests.outline(outline);
         let mut manifest = outline.manifest.to_resource(Class::Manifest, Some(self.resources.next_index()), self.bump);
-        let canvas_iris = outline.canvases.iter().map(|canvas| Some(canvas.as_ref()?.iri));
-        manifest.canvases = self.bump.alloc_slice_fill_iter(canvas_iris);
         entries::complete(&mut manifest, &outline.names, self.manifests.linked, self.bump);
         self.resources.add(manifest)
     }
@@ -203,7 +205,7 @@ impl<'a> AnnotationJoin<'a, '_> {
                 let Some(found) = self.manifests.find_other(target) else { continue };
                 let outline = self.manifests.outline(found.outline);
                 if outline.manifest.iri == self.manifests.outline(own).manifest.iri {
-                    let synopsis = found.canvas.and_then(|position| outline.canvases[position].as_ref());
+                    let synopsis = found.canvas.and_then(|position| outline.canvas(position));
                     let canvas = synopsis.and_then(|canvas| self.resources.find(canvas.iri));
                     placed.extend(Whereabouts { manifest, canvas }.resources());
                 }

@@ -11,6 +11,7 @@ mod entries;
 mod manifests;
 mod members;
 mod outline;
+mod packed;
 
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
@@ -30,7 +31,12 @@ pub(crate) struct JoinChanges<'a> {
     pub aliases: Vec<Alias<'a>>,
     /// Resources as their own document has them, before the entries of Collections filled their gaps.
     pub without_entries: FxHashMap<ResourceIndex, Resource<'a>>,
+    /// The positions of the Canvases that Annotations have found in the Manifests of other documents.
+    pub canvas_positions: CanvasPositions<'a>,
 }
+
+/// The position of each Canvas in its Manifest, by the ids of the Manifest and the Canvas as they are written.
+pub(crate) type CanvasPositions<'a> = FxHashMap<(&'a str, &'a str), usize>;
 
 /// The joining of one document.
 pub(crate) struct Join<'a, 'j> {
@@ -64,8 +70,16 @@ impl<'a> Join<'a, '_> {
 
         let mut manifests = KnownManifests::new(self.linked);
         let roots = self.offer_resources(resources, &urls, &mut manifests);
-        AnnotationJoin { resources, identifiers: self.identifiers, manifests, links: self.links, bump: self.bump }
-            .run(placements);
+        let mut canvas_positions = CanvasPositions::default();
+        AnnotationJoin {
+            resources,
+            identifiers: self.identifiers,
+            manifests,
+            links: self.links,
+            canvas_positions: &mut canvas_positions,
+            bump: self.bump,
+        }
+        .run(placements);
 
         let mut without_entries = FxHashMap::default();
         // An entry changes only places, since the Collection's graph has its triples already. So a document that
@@ -78,7 +92,7 @@ impl<'a> Join<'a, '_> {
                 entries::complete(resource, &names, self.linked, self.bump);
             }
         }
-        JoinChanges { aliases, without_entries }
+        JoinChanges { aliases, without_entries, canvas_positions }
     }
 
     /// Offers an entry for each member of a Collection, and an outline of each Manifest, which is also added to
@@ -109,7 +123,7 @@ impl<'a> Join<'a, '_> {
             }
             if resource.class == Class::Manifest && !resource.is_reference {
                 let wants = entries::wanted(resource, &names);
-                let Some(outline) = ManifestOutline::of(index, names, resources, self.identifiers) else { continue };
+                let Some(outline) = ManifestOutline::of(index, names, resources, self.identifiers, self.bump) else { continue };
                 let topic = if is_root { Topic::Manifest } else { Topic::EmbeddedManifest };
                 self.links.offer_encoded(outline.keys(topic), &outline, wants);
                 manifests.add_own(index, outline);

@@ -1,10 +1,10 @@
-//! A Manifest in brief: what places in other documents take from it. Stores keep these types as MessagePack.
+//! A Manifest in brief: what places in other documents take from it. These types are offered as MessagePack.
 
 use bumpalo::Bump;
 use placegraph_jsonld::iri;
-use placegraph_sort::SharedSort;
 use serde::{Deserialize, Serialize};
 
+use super::packed::{PackedIndex, PackedList};
 use crate::link::{LinkKey, Topic};
 use crate::model::{Class, Id, Identifiers, Label, Painting, Picture, Resource, ResourceIndex, Resources};
 use crate::period::Period;
@@ -47,17 +47,18 @@ impl<'a> Synopsis<'a> {
     }
 }
 
-/// A Manifest and its Canvases, with the keys by which an Annotation's target can find them.
+/// A Manifest and its Canvases, with the keys by which an Annotation's target can find them. Decoding one costs the
+/// same however many Canvases it has.
 #[derive(Serialize, Deserialize)]
 pub(super) struct ManifestOutline<'a> {
     #[serde(borrow)]
     pub manifest: Synopsis<'a>,
     /// The keys of the Manifest's id, and of the URLs that it was fetched by.
     pub names: Vec<LinkKey>,
-    /// The Canvases in order. One without an IRI is None.
-    pub canvases: Vec<Option<Synopsis<'a>>>,
-    /// The key of each Canvas's id and of each of its images, with the position of the Canvas. Sorted.
-    parts: Vec<(LinkKey, usize)>,
+    /// An `Option<Synopsis>` for each Canvas, in order. That of a Canvas without an IRI is None.
+    canvases: PackedList<'a>,
+    /// The key of each Canvas's id and of each of its images, with the position of the Canvas.
+    parts: PackedIndex<'a>,
 }
 
 impl<'a> ManifestOutline<'a> {
@@ -67,6 +68,7 @@ impl<'a> ManifestOutline<'a> {
         names: Vec<LinkKey>,
         resources: &mut Resources<'a>,
         identifiers: &Identifiers<'a>,
+        bump: &'a Bump,
     ) -> Option<Self> {
         let manifest_iri = identifiers.iri(resources[manifest].id)?;
         let mut canvases = Vec::new();
@@ -84,24 +86,31 @@ impl<'a> ManifestOutline<'a> {
             }
             canvases.push(canvas_iri.map(|iri| Synopsis::of(iri, canvas)));
         }
-        parts.shared_sort();
-        parts.dedup();
-        Some(Self { manifest: Synopsis::of(manifest_iri, &resources[manifest]), names, canvases, parts })
+        Some(Self {
+            manifest: Synopsis::of(manifest_iri, &resources[manifest]),
+            names,
+            canvases: PackedList::of(&canvases, bump)?,
+            parts: PackedIndex::of(parts, bump),
+        })
+    }
+
+    /// The Canvas at a position, if it has an IRI.
+    pub(super) fn canvas(&self, position: usize) -> Option<Synopsis<'a>> {
+        self.canvases.get(position)?
     }
 
     /// The position of the first Canvas that has this id or paints this image.
     pub(super) fn position(&self, key: LinkKey) -> Option<usize> {
-        let &(found, position) = self.parts.get(self.parts.partition_point(|&(part, _)| part < key))?;
-        (found == key).then_some(position)
+        self.parts.first_position(key)
     }
 
     /// Whether the Canvas at `position` paints this image.
     pub(super) fn paints(&self, position: usize, image: LinkKey) -> bool {
-        self.parts.binary_search(&(image, position)).is_ok()
+        self.parts.has(image, position)
     }
 
     /// Every key by which the Manifest can be found: those of its names, its Canvases and its images.
     pub(super) fn keys(&self, topic: Topic) -> Vec<LinkKey> {
-        self.names.iter().chain(self.parts.iter().map(|(key, _)| key)).map(|key| key.about(topic)).collect()
+        self.names.iter().copied().chain(self.parts.keys()).map(|key| key.about(topic)).collect()
     }
 }

@@ -1,9 +1,9 @@
 //! The places of a document, each with what its resource, Canvas and Manifest tell of it.
 
 use placegraph_jsonld::json::{self, Value};
-use rustc_hash::FxHashMap;
 
 use super::{Geography, sheet};
+use crate::join::CanvasPositions;
 use crate::model::{Class, Label, Picture, Placement, Resource};
 use crate::place::{Described, Labels, Opening, Place};
 use crate::presentation::without_media_fragment;
@@ -21,15 +21,14 @@ pub(crate) fn of(geography: &Geography<'_>, scope: &str) -> Vec<Place> {
 struct PlaceMaker<'a, 'g> {
     geography: &'g Geography<'a>,
     scope: &'g str,
-    /// The position of each Canvas in its Manifest, by the ids of the Manifest and the Canvas as they are written.
-    canvas_positions: FxHashMap<(&'a str, &'a str), usize>,
+    canvas_positions: CanvasPositions<'a>,
     /// The document describes a Manifest, so its Annotations are embedded ones.
     has_manifest: bool,
 }
 
 impl<'a, 'g> PlaceMaker<'a, 'g> {
     fn new(geography: &'g Geography<'a>, scope: &'g str) -> Self {
-        let mut canvas_positions = FxHashMap::default();
+        let mut canvas_positions = geography.joined.canvas_positions.clone();
         let mut has_manifest = false;
         for manifest in geography.resources.iter().filter(|resource| resource.class == Class::Manifest) {
             has_manifest |= !manifest.is_reference;

@@ -57,7 +57,8 @@ pub(crate) struct Deriver<'a> {
     released_claims: BTreeSet<String>,
     /// Documents that want something whose offers have changed. Each is read again only if its answers now differ.
     in_doubt: BTreeSet<i64>,
-    offers: OfferCache,
+    /// A load hands this on from batch to batch, so that a large document is not read again for each.
+    pub offers: OfferCache,
 }
 
 impl<'a> Deriver<'a> {
@@ -161,7 +162,7 @@ impl<'a> Deriver<'a> {
     }
 
     /// Leaves the tables consistent, and ready to commit.
-    pub(crate) fn finish(mut self) -> Result<()> {
+    pub(crate) fn finish(&mut self) -> Result<()> {
         self.read_stale()?;
         Ok(self.graphs.flush()?)
     }
