@@ -11,9 +11,9 @@ use placegraph_io::notices::Notices;
 use placegraph_jsonld::built_in::is_built_in;
 use placegraph_jsonld::iri;
 use placegraph_text::digest::Digest;
-use rusqlite::{Connection, TransactionBehavior};
+use rusqlite::Connection;
 
-use crate::database::Sql;
+use crate::database::{Sql, begin_transaction};
 use crate::derive::Deriver;
 use crate::document_reader::DocumentReader;
 use crate::{Result, Store};
@@ -67,7 +67,7 @@ impl Store {
     /// Applies `changes`, and derives the data again if need be. From now on, `library` finds any context that the
     /// store lacks. The caller must hold the writer's lock.
     pub(crate) fn change_contexts(&mut self, library: Library, changes: &[ContextChange]) -> Result<()> {
-        let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
+        let db = begin_transaction(&mut self.db)?;
         for change in changes {
             change.apply(&db)?;
         }

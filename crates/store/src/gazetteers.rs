@@ -11,7 +11,7 @@ use placegraph_iiif::gazetteer::{Gazetteer, Gazetteers};
 use rusqlite::Connection;
 
 use crate::Result;
-use crate::database::Sql;
+use crate::database::{Sql, begin_transaction};
 
 /// A gazetteer is stored in parts of this size, which is far below what SQLite takes in one value.
 const PART_BYTES: usize = 16 << 20;
@@ -59,7 +59,7 @@ impl GazetteerCache {
 pub(crate) fn keep(db: &mut Connection, gazetteers: &Gazetteers) -> Result<()> {
     for (digest, lines) in gazetteers.files() {
         if db.value("SELECT NOT EXISTS (SELECT 1 FROM gazetteers WHERE digest = ?)", [digest])? {
-            let db = db.transaction_with_behavior(rusqlite::TransactionBehavior::Immediate)?;
+            let db = begin_transaction(db)?;
             for (number, part) in (0..).zip(lines.as_bytes().chunks(PART_BYTES)) {
                 let mut deflater = DeflateEncoder::new(Vec::new(), Compression::new(2));
                 deflater.write_all(part)?;
@@ -84,9 +84,10 @@ fn lines(db: &Connection, digest: &str) -> Result<String> {
 }
 
 /// Deletes the gazetteers that no document names in its options for `metadata`.
-pub(crate) fn remove_unused(db: &Connection) -> Result<()> {
+pub(crate) fn remove_unused(db: &mut Connection) -> Result<()> {
     let sql = "DELETE FROM gazetteers WHERE digest IN (SELECT digest FROM gazetteers AS kept
                WHERE part = 0 AND NOT EXISTS (SELECT 1 FROM documents WHERE instr(metadata, kept.digest)))";
+    let db = begin_transaction(db)?;
     db.run(sql, [])?;
-    Ok(())
+    Ok(db.commit()?)
 }

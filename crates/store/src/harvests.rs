@@ -3,14 +3,13 @@
 //! A harvest starts from a *root*, which is an input that the user named. Each harvest of the same root is a numbered
 //! *run*. The table `reached` says which sources each root has led to, and in which run it last did.
 
-use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use placegraph_io::source::harvest::{Fetched, LastActivity, Memory, Validators, is_same_host};
 use placegraph_jsonld::iri;
 use rusqlite::Connection;
 
-use crate::database::{self, Sql};
+use crate::database::{Database, DatabaseFile, Sql};
 use crate::{LoadOptions, Result, documents};
 
 /// The SQL condition that a row of `harvests` is of a run that has not finished. An interrupted run can be resumed for
@@ -79,17 +78,17 @@ pub(crate) fn deletable(db: &Connection, root: &str, url: &str) -> Result<Option
 ///
 /// A look-up that fails counts as nothing remembered, which costs a request and loses nothing.
 pub(crate) struct Remembered {
-    db: Mutex<Connection>,
+    db: Mutex<Database>,
     root: Arc<str>,
     options: LoadOptions,
 }
 
 impl Remembered {
-    pub(crate) fn open(folder: &Path, root: Arc<str>, options: LoadOptions) -> Result<Self> {
-        Ok(Self { db: Mutex::new(database::connect(folder)?), root, options })
+    pub(crate) fn open(file: &Arc<DatabaseFile>, root: Arc<str>, options: LoadOptions) -> Result<Self> {
+        Ok(Self { db: Mutex::new(Database::connect(file)?), root, options })
     }
 
-    fn db(&self) -> MutexGuard<'_, Connection> {
+    fn db(&self) -> MutexGuard<'_, Database> {
         self.db.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

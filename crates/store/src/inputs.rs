@@ -7,7 +7,7 @@ mod stamp;
 mod stored_files;
 
 use std::io::{self, Cursor, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::SyncSender;
 
@@ -15,11 +15,11 @@ use placegraph_iiif::received::{Part, Received, Source};
 use placegraph_io::source::harvest::{Crawl, Fetched, HarvestEvent, Harvester, Memory};
 use placegraph_io::source::{self, Input, SourceError, Splitter, Splitting};
 use placegraph_text::encoding::{self, Encoding};
-use rusqlite::Connection;
 
 use self::stamp::Stamp;
 use self::stored_files::StoredFiles;
 use crate::arrival::{Arrival, LoadOptions, SourceOrigin};
+use crate::database::Database;
 use crate::documents::{PIPED, PackedDocument};
 use crate::harvests::Remembered;
 use crate::{Result, selection};
@@ -33,10 +33,8 @@ const SLOT_BYTES: usize = 32 << 10;
 
 /// The reading side of a `load`.
 pub(crate) struct InputReader {
-    /// The store's folder.
-    pub folder: PathBuf,
     /// For looking up what earlier loads stored.
-    pub db: Connection,
+    pub db: Database,
     pub harvester: Harvester,
     pub options: LoadOptions,
     /// The queue to the thread that writes.
@@ -164,7 +162,7 @@ impl InputReader {
 
     /// What earlier harvests from `root` learnt.
     fn memory(&self, root: &Arc<str>) -> Result<Arc<dyn Memory>> {
-        Ok(Arc::new(Remembered::open(&self.folder, root.clone(), self.options.clone())?))
+        Ok(Arc::new(Remembered::open(self.db.file(), root.clone(), self.options.clone())?))
     }
 
     fn send_fetched(&self, origin: SourceOrigin, document: Fetched) -> Result<()> {

@@ -99,11 +99,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use placegraph_io::notices::Notices;
-use rusqlite::{Connection, ErrorCode};
+use rusqlite::ErrorCode;
 
 pub use self::arrival::LoadOptions;
 pub use self::contexts::GivenContext;
 pub use self::database::Absent;
+use self::database::Database;
 use self::document_reader::DocumentReader;
 pub use self::load::Loaded;
 pub use self::overview::{FailedSource, FindingTotal, Overview};
@@ -116,14 +117,14 @@ pub use self::selection::{DocumentSelection, absolute};
 /// An open store. Begin with [`Store::open`].
 pub struct Store {
     folder: PathBuf,
-    db: Connection,
+    db: Database,
     reader: DocumentReader,
     /// What the store's fingerprint was when `reader` was given its contexts.
     fingerprint: String,
     /// How many threads may read documents at once.
     threads: usize,
     notices: Notices,
-    /// The folder of a migrated copy, which stands in for an old store that may not be written to.
+    /// The folder of a temporary store that stands in for an empty file, or for an old store that may not be written to.
     copy: Option<Arc<tempfile::TempDir>>,
 }
 
@@ -145,6 +146,31 @@ pub enum StoreError {
         own = database::FORMAT
     )]
     Newer(u32),
+    /// The database has become an empty file since the store was opened.
+    #[error("its {} is an empty file. Copy it again, or restore a backup", database::FILE)]
+    Empty,
+    /// The write-ahead log is another database's, and could not be moved out of the way.
+    #[error(
+        "its {file} was replaced, and {log} still has changes to the earlier database, which would damage this one. \
+         Stop whatever has the store open, such as `serve`, and delete {log}",
+        file = database::FILE,
+        log = database::LOG_FILE
+    )]
+    ForeignLog,
+    /// The database was overwritten in place, and a process that has it open still takes it for the earlier one.
+    #[error(
+        "its {} was overwritten while it was open. Stop whatever has the store open, such as `serve`, and run the \
+         command again",
+        database::FILE
+    )]
+    Overwritten,
+    /// Another database took the place of the one that was being changed.
+    #[error(
+        "its {} was moved or replaced while this command ran, and the changes are not in the new one. Run the command \
+         again",
+        database::FILE
+    )]
+    Replaced,
     /// SQLite failed.
     #[error("{}{}", .0, advice(.0))]
     Database(#[from] rusqlite::Error),

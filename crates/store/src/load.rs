@@ -12,12 +12,11 @@ use placegraph_io::notices::{Hidden, Progress, Task};
 use placegraph_io::run;
 use placegraph_io::source::Input;
 use placegraph_io::source::harvest::Harvester;
-use rusqlite::TransactionBehavior;
 
 use crate::arrival::{Arrival, LoadOptions};
 use crate::batch::BatchWriter;
 use crate::contexts::{self, ContextChange, GivenContext};
-use crate::database::{self, Sql};
+use crate::database::{Database, Sql, begin_transaction};
 use crate::derive::Deriver;
 use crate::inputs::InputReader;
 use crate::links::OfferCache;
@@ -70,7 +69,17 @@ impl Store {
         library: Library,
         given: &[GivenContext],
     ) -> Result<Loaded> {
-        let _lock = self.lock()?;
+        self.as_writer(|store| store.load_as_writer(inputs, options, harvester, library, given))
+    }
+
+    fn load_as_writer(
+        &mut self,
+        inputs: Vec<Input>,
+        options: &LoadOptions,
+        harvester: Harvester,
+        library: Library,
+        given: &[GivenContext],
+    ) -> Result<Loaded> {
         self.prepare_to_load(options, library, given)?;
         // Ids only grow, so the documents that this load adds are those after this one.
         let last_old_document: i64 = self.db.value("SELECT coalesce(max(id), 0) FROM documents", [])?;
@@ -87,9 +96,8 @@ impl Store {
         };
 
         let (sender, arrivals) = mpsc::sync_channel(BATCH_DOCUMENTS);
-        let folder = self.folder.clone();
-        let db = database::connect(&self.folder)?;
-        let reader = InputReader { folder, db, harvester, options: options.clone(), arrivals: sender };
+        let db = Database::connect(self.db.file())?;
+        let reader = InputReader { db, harvester, options: options.clone(), arrivals: sender };
         // The thread is not scoped, because after an error in writing it may be waiting for input that never comes.
         let reading = std::thread::Builder::new().spawn(|| run::on_large_stack(move || reader.read(inputs)))?;
         let written = self.write_arrivals(&arrivals, options, &*progress, last_old_document)?;
@@ -98,7 +106,7 @@ impl Store {
         if written.has_new_contexts {
             self.bring_up_to_date()?;
         }
-        gazetteers::remove_unused(&self.db)?;
+        gazetteers::remove_unused(&mut self.db)?;
         Ok(Loaded { news: overview::since(&self.db, last_old_document)?, ..written.loaded })
     }
 
@@ -128,7 +136,7 @@ impl Store {
         let mut last_commit_time = Duration::ZERO;
         let mut offers = OfferCache::default();
         while let Ok(arrival) = arrivals.recv() {
-            let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
+            let db = begin_transaction(&mut self.db)?;
             let commit_due = Instant::now() + WORK_PER_COMMIT * last_commit_time;
             let mut waiting = Some(arrival);
             while let Some(first) = waiting {

@@ -28,7 +28,7 @@ impl Store {
             self.notices
                 .tell(format_args!("note: the store has format {format}, and is being brought to format {FORMAT}."));
         }
-        self.db.pragma_update(None, "journal_mode", "WAL")?;
+        self.use_log()?;
         let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
         for step in &STEPS[format as usize..] {
             db.execute_batch(step)?;
@@ -37,6 +37,7 @@ impl Store {
         contexts::derive_if_outdated(&db, &reader, self.threads, &self.notices)?;
         db.execute_batch(&format!("PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FORMAT}"))?;
         db.commit()?;
+        self.end_writing()?;
         self.remove_rocksdb();
         Ok(self)
     }

@@ -7,12 +7,13 @@ use std::cell::RefCell;
 use std::io;
 use std::ops::Deref;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use placegraph_io::notices::Notices;
 use rusqlite::Connection;
 use tempfile::TempDir;
 
-use crate::database::{self, Sql};
+use crate::database::{self, Database, DatabaseFile, FileState, Sql};
 use crate::graph::TermCache;
 use crate::{Store, StoreError};
 
@@ -22,18 +23,26 @@ const PAGE_CACHE_KIB: i64 = 24 << 10;
 /// Read-only access to a store, for any number of threads. It opens connections as they are needed, and reuses them.
 pub struct Readers {
     folder: PathBuf,
-    idle: Mutex<Vec<PooledConnection>>,
+    pool: Mutex<Pool>,
+    notices: Notices,
     /// Keeps the folder from being deleted, if the store is a temporary copy.
     _copy: Option<Arc<TempDir>>,
 }
 
+struct Pool {
+    /// The file that was the store's database at the latest transaction.
+    file: Arc<DatabaseFile>,
+    /// The state in which that file was last prepared for connections.
+    prepared_at: Option<FileState>,
+    idle: Vec<PooledConnection>,
+}
+
 /// A connection, with what it keeps from one transaction to the next.
 pub(crate) struct PooledConnection {
-    db: Connection,
-    /// The identity of the database file, which tells it from another that is put in its place. It is `None` if the
-    /// connection must not be used again.
-    file: Option<u64>,
+    db: Database,
     pub terms: RefCell<TermCache>,
+    /// The `schema_version` at which `terms` were cached.
+    terms_version: i64,
 }
 
 /// A read transaction. Dropping it ends the transaction, and returns the connection to the pool.
@@ -46,7 +55,8 @@ pub(crate) struct ReadTransaction<'a> {
 impl Store {
     /// Read-only access to this store, which may outlive this value.
     pub fn readers(&self) -> Readers {
-        Readers { folder: self.folder.clone(), idle: Mutex::default(), _copy: self.copy.clone() }
+        let pool = Mutex::new(Pool { file: self.db.file().clone(), prepared_at: None, idle: Vec::new() });
+        Readers { folder: self.folder.clone(), pool, notices: self.notices.clone(), _copy: self.copy.clone() }
     }
 }
 
@@ -57,27 +67,47 @@ impl Readers {
     }
 
     fn try_begin(&self) -> Result<ReadTransaction<'_>, StoreError> {
-        let connection = self.take_connection()?;
+        let mut connection = self.take_connection()?;
         connection.db.run("BEGIN", [])?;
         database::check_header_fields(database::APPLICATION, connection.db.value("PRAGMA user_version", [])?)?;
+        // After the `sqlite3` shell's `.restore`, which changes this version, a number may stand for another term.
+        let version = connection.db.value("PRAGMA schema_version", [])?;
+        if version != connection.terms_version {
+            connection.terms = RefCell::default();
+            connection.terms_version = version;
+        }
         Ok(ReadTransaction { readers: self, connection: Some(connection) })
     }
 
-    /// An idle connection to the file that is in the store's folder now, or else a new connection.
+    /// An idle connection to the database that is in the store's folder now, or else a new connection.
     fn take_connection(&self) -> Result<PooledConnection, StoreError> {
-        let file = database::file_identity(&self.folder).ok_or(StoreError::Absent)?;
-        let mut idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        idle.retain(|connection| connection.file == Some(file));
-        if let Some(connection) = idle.pop() {
+        let mut pool = self.pool();
+        if !pool.file.is_in_place() {
+            pool.idle.clear();
+            pool.file = DatabaseFile::open(&self.folder)?;
+        }
+        // SQLite does not notice that its file was overwritten. That looks much like a checkpoint from here, so
+        // connections are made afresh after either.
+        let state = pool.file.state()?;
+        pool.idle.retain(|connection| connection.db.is_current(&state));
+        if let Some(connection) = pool.idle.pop() {
             return Ok(connection);
         }
-        let db = database::connect(&self.folder)?;
+        if state.is_empty() {
+            return Err(StoreError::Empty);
+        }
+        if pool.prepared_at != Some(state) {
+            pool.file.prepare(&self.notices)?;
+            pool.prepared_at = Some(state);
+        }
+        let db = Database::connect_to_read(&pool.file)?;
         // SQLite takes a negative size as KiB, and a positive one as pages.
         db.pragma_update(None, "cache_size", -PAGE_CACHE_KIB)?;
-        // A connection without the write-ahead log has opened the file as unchanging. It would never see a later load,
-        // so it is not used twice.
-        let sees_later_loads = db.value::<String>("PRAGMA journal_mode", [])? == "wal";
-        Ok(PooledConnection { db, file: sees_later_loads.then_some(file), terms: RefCell::default() })
+        Ok(PooledConnection { db, terms: RefCell::default(), terms_version: 0 })
+    }
+
+    fn pool(&self) -> MutexGuard<'_, Pool> {
+        self.pool.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -103,7 +133,7 @@ impl Drop for ReadTransaction<'_> {
         if let Some(connection) = self.connection.take()
             && connection.db.run("ROLLBACK", []).is_ok()
         {
-            self.readers.idle.lock().unwrap_or_else(PoisonError::into_inner).push(connection);
+            self.readers.pool().idle.push(connection);
         }
     }
 }

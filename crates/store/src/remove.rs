@@ -2,9 +2,7 @@
 
 use std::ffi::OsString;
 
-use rusqlite::TransactionBehavior;
-
-use crate::database::Sql;
+use crate::database::{Sql, begin_transaction};
 use crate::derive::Deriver;
 use crate::{DocumentSelection, Result, Store, harvests, streams};
 
@@ -20,10 +18,13 @@ impl Store {
     /// Removes what the names stand for, as [`Self::select`] finds it, in one transaction. A source that a named root
     /// led to stays if another root leads to it too.
     pub fn remove(&mut self, names: &[OsString]) -> Result<Removed> {
-        let _lock = self.lock()?;
+        self.as_writer(|store| store.remove_as_writer(names))
+    }
+
+    fn remove_as_writer(&mut self, names: &[OsString]) -> Result<Removed> {
         self.bring_up_to_date()?;
         let DocumentSelection { documents, mut sources, reached, roots, unknown } = self.select(names)?;
-        let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
+        let db = begin_transaction(&mut self.db)?;
 
         for root in &roots {
             db.run("DELETE FROM reached WHERE root = ?", [root])?;

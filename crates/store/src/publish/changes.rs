@@ -9,7 +9,7 @@ use std::io;
 use placegraph_iiif::pipeline::Reading;
 use placegraph_io::output::{Format, encode_quads};
 
-use crate::database::Sql;
+use crate::database::{Sql, begin_transaction};
 use crate::{ReadingMode, Result, Store};
 
 /// A page of changes stops growing when their documents have this many bytes.
@@ -36,16 +36,19 @@ struct ListedChange {
 
 impl Store {
     /// Records the server at `url` if it is new, and returns the number of the last change that it is known to have.
-    pub(crate) fn begin_publishing(&self, url: &str) -> Result<i64> {
+    pub(crate) fn begin_publishing(&mut self, url: &str) -> Result<i64> {
         let sql = "INSERT OR IGNORE INTO publications SELECT ?, 0, coalesce(max(number), 0) FROM changes";
-        self.db.run(sql, [url])?;
+        let db = begin_transaction(&mut self.db)?;
+        db.run(sql, [url])?;
+        db.commit()?;
         Ok(self.db.value("SELECT change FROM publications WHERE url = ?", [url])?)
     }
 
     /// Records that the server at `url` has every change up to this one.
-    pub(crate) fn set_published(&self, url: &str, change: i64) -> Result<()> {
-        self.db.run("UPDATE publications SET change = ?2 WHERE url = ?1", (url, change))?;
-        Ok(())
+    pub(crate) fn set_published(&mut self, url: &str, change: i64) -> Result<()> {
+        let db = begin_transaction(&mut self.db)?;
+        db.run("UPDATE publications SET change = ?2 WHERE url = ?1", (url, change))?;
+        Ok(db.commit()?)
     }
 
     pub(crate) fn count_changes(&self, after: i64) -> Result<u32> {

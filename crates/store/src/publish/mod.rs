@@ -43,6 +43,14 @@ pub enum PublishError {
 ///
 /// Each request replaces or removes a whole graph, so a change that is sent twice does no harm.
 pub fn publish(store: &mut Store, target: &mut GraphStore, which: ChangesToSend) -> Result<Sent, PublishError> {
+    // The writer's lock is not taken, so that a slow server does not hold up a `load`.
+    store.begin_writing()?;
+    let outcome = send_changes(store, target, which);
+    store.end_writing()?;
+    outcome
+}
+
+fn send_changes(store: &mut Store, target: &mut GraphStore, which: ChangesToSend) -> Result<Sent, PublishError> {
     let published = store.begin_publishing(target.url())?;
     let mut last_sent = match which {
         ChangesToSend::New => published,
