@@ -20,6 +20,14 @@ pub fn stop(reason: StopReason) -> ! {
     panic::resume_unwind(Box::new(reason))
 }
 
+/// Runs `work`, which reads a snapshot outside the engine, and gives any [`stop`] as an error. A panic goes on.
+pub fn catch<T>(work: impl FnOnce() -> T) -> io::Result<T> {
+    panic::catch_unwind(panic::AssertUnwindSafe(work)).map_err(|payload| match payload.downcast::<StopReason>() {
+        Ok(reason) => io::Error::other(*reason),
+        Err(payload) => panic::resume_unwind(payload),
+    })
+}
+
 /// Why work on a query ended early. Each message is written to follow "the query was stopped: ".
 #[derive(Debug, thiserror::Error)]
 pub enum StopReason {

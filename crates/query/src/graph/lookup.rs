@@ -6,18 +6,18 @@ use std::sync::Arc;
 use oxigraph::model::{NamedNodeRef, Term};
 
 use super::{Graphs, Node, Snapshot, term_of};
+use crate::stop;
 
 /// Reads the triples of one snapshot directly. Properties are given as IRIs.
-///
-/// As with any [`Snapshot`], a failure to read unwinds the stack by [`stop`](crate::stop::stop).
 pub struct Lookup<'g> {
     snapshot: Box<dyn Snapshot + 'g>,
 }
 
 impl<'g> Lookup<'g> {
-    /// Takes a snapshot of `graphs`.
-    pub fn new(graphs: &'g dyn Graphs) -> io::Result<Self> {
-        Ok(Self { snapshot: graphs.snapshot()? })
+    /// Gives `work` a snapshot of `graphs`. If that cannot be read, `work` is cut short, and the cause is returned.
+    pub fn read<T>(graphs: &'g dyn Graphs, work: impl FnOnce(&Self) -> T) -> io::Result<T> {
+        let lookup = Self { snapshot: graphs.snapshot()? };
+        stop::catch(|| work(&lookup))
     }
 
     /// The node for an IRI, whether or not the graphs mention it.

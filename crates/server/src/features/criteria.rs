@@ -51,8 +51,7 @@ fn read_filter(parameters: &Parameters, graphs: &dyn Graphs) -> Result<PlaceFilt
     let sources: Vec<_> = parameters.list("source").map(place_source).collect::<Result<_, _>>()?;
     let filter = PlaceFilter::new(parameters.text("text").unwrap_or_default(), period, &types, &sources);
     let Some(collection) = parameters.text("collection") else { return Ok(filter) };
-    let lookup = Lookup::new(graphs)?;
-    Ok(filter.in_collection(Collections::new(&lookup).members_of(collection)))
+    Ok(filter.in_collection(Lookup::read(graphs, |lookup| Collections::new(lookup).members_of(collection))?))
 }
 
 /// Reads an item of the parameter `source`, in upper or lower case.

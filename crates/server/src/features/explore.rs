@@ -70,8 +70,9 @@ pub(super) async fn list(
         let matched = matches.count();
         let undated = matches.left_out.undated;
         let list = search.list_by_atlas(matches, paging);
-        let lookup = Lookup::new(&*background.graphs)?;
-        let entries: Value = list.entries.iter().map(|places| list_entry(places, &lookup)).collect();
+        let entries: Value = Lookup::read(&*background.graphs, |lookup| {
+            list.entries.iter().map(|places| list_entry(places, lookup)).collect()
+        })?;
         reply(json!({"numberMatched": matched, "undated": undated, "total": list.total, "entries": entries}))
     })
     .await
@@ -120,14 +121,16 @@ pub(super) async fn collections(
     Extension(background): Extension<Background>,
 ) -> ApiResult {
     blocking(move || {
-        let lookup = Lookup::new(&*background.graphs)?;
-        let holdings = Collections::new(&lookup).holdings(&places.select(PlaceSelection::All)?);
+        let all = places.select(PlaceSelection::All)?;
+        Lookup::read(&*background.graphs, |lookup| {
+        let holdings = Collections::new(lookup).holdings(&all);
         let mut collections = Vec::new();
         for holding in holdings.iter().take(MAX_COLLECTIONS) {
-            let labels = record::labels_of(&lookup, &holding.collection);
+            let labels = record::labels_of(lookup, &holding.collection);
             collections.push(json!({"id": holding.collection, "labels": labels, "count": holding.place_count}));
         }
         reply(json!({"collections": collections, "total": holdings.len()}))
+})?
     })
     .await
 }
@@ -146,7 +149,7 @@ pub(super) async fn object(
         let maps = if is_map { found.fellow_maps(places.select(PlaceSelection::All)?) } else { Vec::new() };
         reply(json!({
             "feature": feature(&found),
-            "records": record::records(&Lookup::new(&*background.graphs)?, &found),
+            "records": Lookup::read(&*background.graphs, |lookup| record::records(lookup, &found))?,
             "sheets": maps.len(),
             "nearestSheets": maps.iter().take(MAX_NAMED_SHEETS).map(|map| map.place.id.to_string()).collect::<Value>(),
         }))

@@ -4,6 +4,7 @@ use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
+use crate::error::HiddenCause;
 
 pub(super) const JSON: &str = "application/json";
 pub(super) const GEOJSON: &str = "application/geo+json";
@@ -15,32 +16,34 @@ pub(super) struct Exception {
     status: StatusCode,
     code: &'static str,
     description: String,
+    /// For the log alone, since it may name the store's files.
+    cause: Option<HiddenCause>,
 }
 
 impl Exception {
     pub(super) fn invalid(description: impl ToString) -> Self {
-        Self { status: StatusCode::BAD_REQUEST, code: "InvalidParameterValue", description: description.to_string() }
+        Self { status: StatusCode::BAD_REQUEST, code: "InvalidParameterValue", description: description.to_string(), cause: None }
     }
 
     pub(super) fn not_found(description: &str) -> Self {
-        Self { status: StatusCode::NOT_FOUND, code: "NotFound", description: description.to_owned() }
+        Self { status: StatusCode::NOT_FOUND, code: "NotFound", description: description.to_owned(), cause: None }
     }
 
     fn failed() -> Self {
         let description = "the search failed".to_owned();
-        Self { status: StatusCode::INTERNAL_SERVER_ERROR, code: "ServerError", description }
+        Self { status: StatusCode::INTERNAL_SERVER_ERROR, code: "ServerError", description, cause: None }
     }
 }
 
 impl From<std::io::Error> for Exception {
-    fn from(_: std::io::Error) -> Self {
-        Self::failed()
+    fn from(cause: std::io::Error) -> Self {
+        Self { cause: Some(HiddenCause(cause.to_string())), ..Self::failed() }
     }
 }
 
 impl IntoResponse for Exception {
     fn into_response(self) -> Response {
-        (self.status, typed(JSON, json!({"code": self.code, "description": self.description}).to_string()))
+        (self.status, self.cause.map(axum::Extension), typed(JSON, json!({"code": self.code, "description": self.description}).to_string()))
             .into_response()
     }
 }

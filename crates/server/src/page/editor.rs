@@ -35,9 +35,8 @@ async fn queries(State(named_queries): State<NamedQueries>, RawQuery(query): Raw
 
 /// `GET /page/terms`: the prefixes and the terms that the editor completes.
 async fn terms(State(graphs): State<Arc<dyn Graphs>>) -> Result<impl IntoResponse, HttpError> {
-    let Ok(Ok(vocabulary)) = tokio::task::spawn_blocking(move || graphs.vocabulary()).await else {
-        return Err(HttpError::internal());
-    };
+    let reading = tokio::task::spawn_blocking(move || graphs.vocabulary());
+    let vocabulary = reading.await.map_err(HttpError::hiding)?.map_err(HttpError::hiding)?;
     let prefixes: BTreeMap<_, _> = PREFIXES.iter().map(|prefix| (prefix.name, prefix.namespace)).collect();
     Ok(([(CACHE_CONTROL, "no-cache")], Json(json!({"prefixes": prefixes, "terms": completion::all(vocabulary)}))))
 }

@@ -27,7 +27,6 @@ mod tilejson;
 mod workers;
 
 use std::io;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -90,13 +89,12 @@ impl Tiles {
 
     /// Whether one of the first maps has an image that may not be read.
     pub(crate) fn has_images_to_fetch(&self) -> bool {
-        // A scan of a damaged store unwinds. That is not reported here, since requests will report it.
-        catch_unwind(AssertUnwindSafe(|| self.sample_has_unreadable_image())).unwrap_or(false)
+        // A damaged store is not reported here, since requests will report it.
+        Lookup::read(&*self.graphs, |lookup| self.sample_has_unreadable_image(lookup)).unwrap_or(false)
     }
 
-    fn sample_has_unreadable_image(&self) -> bool {
-        let Ok(lookup) = Lookup::new(&*self.graphs) else { return false };
-        for id in all_maps(&lookup).take(SAMPLED_MAPS) {
+    fn sample_has_unreadable_image(&self, lookup: &Lookup<'_>) -> bool {
+        for id in all_maps(lookup).take(SAMPLED_MAPS) {
             if let Ok(mut statements) = self.places.select(PlaceSelection::One(id))
                 && let Some(map) = statements.pop()
                 && let Some(sheet) = &map.place.sheet
@@ -118,7 +116,7 @@ impl Tiles {
             let graphs = self.graphs.clone();
             let places = self.places.clone();
             let choice = key.choice.clone();
-            let work = move || MapLayer::new(&choice, &Lookup::new(&*graphs)?, &*places).map(Arc::new);
+            let work = move || Lookup::read(&*graphs, |lookup| MapLayer::new(&choice, lookup, &*places))?.map(Arc::new);
             self.drawer.workers.run(work).await?
         };
         self.layers.get_or_insert_async(key, look_up).await
@@ -138,8 +136,7 @@ impl Tiles {
         let graphs = self.graphs.clone();
         let drawer = self.drawer.clone();
         let work = move || {
-            let lookup = Lookup::new(&*graphs)?;
-            Ok(tilejson::describe(&layer, &template, &lookup, &drawer.images, &drawer.problems))
+            Ok(Lookup::read(&*graphs, |lookup| tilejson::describe(&layer, &template, lookup, &drawer.images, &drawer.problems))?)
         };
         self.drawer.workers.run(work).await?
     }

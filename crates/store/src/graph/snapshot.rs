@@ -16,7 +16,7 @@ use geo::{Intersects, Rect};
 use oxigraph::model::Term;
 use oxigraph::model::vocab::rdf;
 use placegraph_query::graph::{Graphs, NOWHERE, Node, Pattern, Quads, Snapshot, Vocabulary, quad};
-use placegraph_query::stop::{StopReason, stop};
+use placegraph_query::stop::{StopReason, catch, stop};
 use rusqlite::Result;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -141,9 +141,10 @@ impl Graphs for Readers {
             Term::NamedNode(iri) => Some(iri.as_str().to_owned()),
             _ => None,
         };
-        let classes = snapshot.classes().take(Vocabulary::MAX_TERMS).filter_map(iri).collect();
-        let properties = snapshot.predicates().take(Vocabulary::MAX_TERMS).filter_map(iri).collect();
-        Ok(Vocabulary { properties, classes })
+        catch(|| Vocabulary {
+            properties: snapshot.predicates().take(Vocabulary::MAX_TERMS).filter_map(iri).collect(),
+            classes: snapshot.classes().take(Vocabulary::MAX_TERMS).filter_map(iri).collect(),
+        })
     }
 }
 
