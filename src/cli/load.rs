@@ -2,7 +2,7 @@
 
 use placegraph_io::library;
 use placegraph_io::source::Input;
-use placegraph_store::{Absent, GivenContext, LoadOptions, Loaded, Store};
+use placegraph_store::{Absent, GivenContext, LoadOptions, Loaded, ReadingFlags, Store};
 
 use super::inputs::{Common, ContextFile, INPUT_HELP};
 use super::store::{Folder, findings, holdings, within};
@@ -12,7 +12,7 @@ use crate::terminal::tell;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    #[arg(value_name = "INPUT", help = format!("{INPUT_HELP} [default: none, which only takes in changed contexts]"))]
+    #[arg(value_name = "INPUT", help = format!("{INPUT_HELP} [default: all that the store was loaded from, each with the flags that it had, except for those that are given]"))]
     inputs: Vec<Input>,
 
     #[command(flatten)]
@@ -34,10 +34,13 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
         given.push(GivenContext { url: url.clone(), document: library::read(&Input::Path(file.clone()))? });
     }
     let options = LoadOptions {
-        base: common.base().map(str::to_owned),
-        metadata: common.metadata()?.to_stored(),
+        flags: ReadingFlags {
+            base: common.base().map(str::to_owned),
+            is_strict: args.strict,
+            metadata: common.metadata()?.to_stored(),
+            encoding: common.encoding,
+        },
         gazetteers: common.gazetteers()?.clone(),
-        is_strict: args.strict,
         syncs: args.sync,
     };
     let absent = if args.inputs.is_empty() { Absent::Refuse } else { Absent::Create };
@@ -56,13 +59,14 @@ fn tell_summary(loaded: &Loaded, store: &Store, common: &Common) -> Result<(), F
     let news = &loaded.news;
     let mut line = format!("Loaded {}", holdings(news));
     append_count(&mut line, loaded.unchanged, "document", "unchanged");
+    append_count(&mut line, loaded.reread, "stored document", "read again");
     append_count(&mut line, loaded.removed, "document", "removed");
     append_count(&mut line, news.repeats as usize, "repeat", "skipped");
     append_count(&mut line, loaded.refused, "document", "refused");
     append_count(&mut line, loaded.unread, "input", "not read");
 
     let mut text = format!("{line}{}.\n{}", common.passed_over, findings(news));
-    if news.documents > 0 || loaded.removed > 0 {
+    if news.documents > 0 || loaded.reread > 0 || loaded.removed > 0 {
         text += &coverage::to_text_if_notable(&store.coverage()?);
     }
     tell(format_args!("{}", text.trim_end()));
@@ -72,5 +76,5 @@ fn tell_summary(loaded: &Loaded, store: &Store, common: &Common) -> Result<(), F
 /// Whether some input could not be read, and no input had any other effect.
 fn has_failed_entirely(loaded: &Loaded) -> bool {
     let received = loaded.news.documents as usize + loaded.news.repeats as usize + loaded.unchanged + loaded.refused;
-    loaded.unread > 0 && received == 0 && loaded.removed == 0 && !loaded.has_followed
+    loaded.unread > 0 && received == 0 && loaded.reread + loaded.removed == 0 && !loaded.has_followed
 }

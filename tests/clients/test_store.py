@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -15,7 +16,8 @@ from pathlib import Path
 import pyoxigraph
 import rdflib
 
-SAMPLES = Path(__file__).resolve().parents[2] / "samples"
+ROOT = Path(__file__).resolve().parents[2]
+SAMPLES = ROOT / "samples"
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -68,6 +70,34 @@ class StoreTest(unittest.TestCase):
             command = ["serdi", "-i", syntax, "-o", "nquads", "-"]
             parsed = subprocess.run(command, input=text.encode(), capture_output=True, check=True)
             self.assertEqual((len(set(parsed.stdout.splitlines())), parsed.stderr), (count, b""))
+
+    def test_the_manual_s_backup_and_restore_work_beside_a_server(self):
+        page = (ROOT / "docs" / "store.md").read_text(encoding="utf-8")
+        section = page.split("## Backing up and restoring")[1].split("\n## ")[0]
+        backup, restore = re.findall(r"```sh\n(.*?)```", section, re.DOTALL)
+
+        command = [os.environ["PLACEGRAPH_BIN"], "serve", "--store", "store", "--bind", "127.0.0.1:0"]
+        server = self.enterContext(
+            subprocess.Popen(command, cwd=self.folder, stderr=subprocess.PIPE, text=True)
+        )
+        self.addCleanup(server.kill)
+        address = next(line for line in server.stderr if "Listening on" in line).split()[-1]
+
+        def served():
+            with DIRECT.open(f"{address}find?limit=1", timeout=60) as response:
+                return json.load(response)["numberMatched"]
+
+        places, quads = served(), self.placegraph("export").stdout
+        self.assertGreater(places, 25)
+        subprocess.run(["sh", "-ec", backup], cwd=self.folder, check=True)
+        self.placegraph("remove", "in")
+        self.assertEqual(served(), 0)
+
+        subprocess.run(["sh", "-ec", restore], cwd=self.folder, check=True)
+        self.assertEqual((served(), self.placegraph("export").stdout), (places, quads))
+        self.assertIn("Loaded 0 documents", self.placegraph("load").stderr)
+        check = ["sqlite3", self.folder / "store" / "documents.sqlite", "PRAGMA integrity_check"]
+        self.assertEqual(subprocess.check_output(check, text=True), "ok\n")
 
     def start_oxigraph(self):
         with socket.create_server(("127.0.0.1", 0)) as probe:

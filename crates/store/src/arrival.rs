@@ -8,18 +8,15 @@ use placegraph_io::source::SourceError;
 use placegraph_io::source::harvest::{HarvestNote, Validators};
 
 use crate::documents::{PIPED, PackedDocument};
+use crate::flags::ReadingFlags;
 
 /// How a `load` was asked to read its inputs.
 #[derive(Clone, Default)]
 pub struct LoadOptions {
-    /// The IRI against which relative IRIs are resolved.
-    pub base: Option<String>,
-    /// The options for reading places and dates from `metadata`, as the JSON that is stored, or None for the defaults.
-    pub metadata: Option<String>,
-    /// The gazetteers that those options name, of which the store keeps copies.
+    /// The flags that were given.
+    pub flags: ReadingFlags,
+    /// The gazetteers that those flags name, of which the store keeps copies.
     pub gazetteers: Gazetteers,
-    /// Whether to refuse documents that have errors.
-    pub is_strict: bool,
     /// Whether to remove what has vanished from a folder or a collection.
     pub syncs: bool,
 }
@@ -35,6 +32,8 @@ pub(crate) struct SourceOrigin {
     pub url: Option<String>,
     /// A file's size and times, and the options of its load. The next load skips a file whose stamp is the same.
     pub stamp: Option<String>,
+    /// How its documents are to be read.
+    pub flags: ReadingFlags,
     /// What the server gave, with which to ask next time whether the source has changed.
     pub validators: Validators,
     /// The input whose links led here.
@@ -77,6 +76,10 @@ pub(crate) enum Arrival {
     Failed { origin: Option<SourceOrigin>, error: SourceError },
     /// The file with this key is gone.
     Vanished(String),
+    /// The folder or archive with this key has files that hold documents.
+    Folder(Arc<str>),
+    /// In a load without inputs, the files with these keys could not be found. The store keeps their documents.
+    Missing(Vec<String>),
     /// The harvest of `root` begins.
     Started { root: Arc<str> },
     /// A Change Discovery stream in the harvest of `root` says that the document at `url` is gone.

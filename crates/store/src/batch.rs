@@ -14,6 +14,9 @@ use crate::database::Sql;
 use crate::derive::Deriver;
 use crate::documents::PackedDocument;
 use crate::harvests::{self, Unreached};
+use crate::flags::ReadingFlags;
+use crate::inputs::stamp::VOIDED;
+use crate::losses::FlagLosses;
 use crate::overview::{self, RefusedDocument};
 use crate::{Loaded, Result, streams};
 
@@ -23,6 +26,8 @@ pub(crate) struct BatchWriter<'a> {
     pub options: &'a LoadOptions,
     /// The counts of the whole load, to which this batch adds.
     pub loaded: &'a mut Loaded,
+    /// What the whole load may lose by its flags.
+    pub losses: &'a mut FlagLosses,
     /// The sources of this batch that have been read as far as they can be, by id.
     pub ended: BTreeMap<i64, Arc<SourceOrigin>>,
     pub notices: &'a Notices,
@@ -42,7 +47,7 @@ impl BatchWriter<'_> {
                     self.begin_source(source, &origin)?;
                 }
                 for (position, document) in (start as i64..).zip(&documents) {
-                    self.put_document(source, if origin.is_pipe() { 0 } else { position }, document)?;
+                    self.put_document(source, if origin.is_pipe() { 0 } else { position }, document, &origin.flags)?;
                 }
                 if let Some(end) = end {
                     self.end_source(source, origin, end)?;
@@ -58,6 +63,8 @@ impl BatchWriter<'_> {
                 self.record_failure(Some(source), &error)?;
             }
             Arrival::Vanished(key) => self.remove_sources(db.column("SELECT id FROM sources WHERE key = ?", [key])?)?,
+            Arrival::Folder(root) => harvests::add_folder(db, &root)?,
+            Arrival::Missing(keys) => self.report_missing(&keys),
             Arrival::Started { root } => harvests::start(db, &root)?,
             Arrival::Deleted { root, url } => self.remove_sources(harvests::deletable(db, &root, &url)?)?,
             Arrival::Note(note) => streams::record(db, note)?,
@@ -87,22 +94,23 @@ impl BatchWriter<'_> {
     /// Marks a source as partly read, and each of its stored documents as superseded until it arrives again.
     fn begin_source(&mut self, source: i64, origin: &SourceOrigin) -> Result<()> {
         let db = self.deriver.db;
+        self.losses.watch(db, source, |_| Some(&origin.flags))?;
         let has_moved =
             db.run("UPDATE sources SET url = ?2 WHERE id = ?1 AND url IS NOT ?2", (source, &origin.url))? > 0;
         if has_moved {
             // A source's URL is the base for the relative IRIs of its documents.
             self.deriver.mark_stale("SELECT id FROM documents WHERE source = ?", [source])?;
         }
-        db.run("UPDATE sources SET is_whole = FALSE, stamp = NULL WHERE id = ? AND is_whole", [source])?;
+        db.run(&format!("UPDATE sources SET is_whole = FALSE, stamp = {VOIDED} WHERE id = ? AND is_whole"), [source])?;
         db.run("UPDATE documents SET is_superseded = TRUE WHERE source = ? AND NOT is_superseded", [source])?;
         self.ended.remove(&source);
         Ok(())
     }
 
     /// Stores a document, unless its source already has the same bytes, loaded with the same options.
-    fn put_document(&mut self, source: i64, position: i64, packed: &PackedDocument) -> Result<()> {
+    fn put_document(&mut self, source: i64, position: i64, packed: &PackedDocument, flags: &ReadingFlags) -> Result<()> {
         let db = self.deriver.db;
-        let LoadOptions { base, is_strict, metadata, .. } = self.options;
+        let ReadingFlags { base, is_strict, metadata, .. } = flags;
         // If a source has the same document twice, the line and position of the first are kept.
         let sql = "UPDATE documents SET line = iif(is_superseded, ?, line), position = iif(is_superseded, ?, position),
                    is_superseded = FALSE WHERE source = ? AND digest = ? AND base IS ? AND is_strict = ?
@@ -168,9 +176,19 @@ impl BatchWriter<'_> {
     fn record_failure(&mut self, source: Option<i64>, error: &SourceError) -> Result<()> {
         self.progress.pause(&|| self.notices.tell_error(error));
         self.loaded.unread += 1;
-        let sql = "UPDATE sources SET failure = ?, stamp = NULL WHERE id = ?";
-        self.deriver.db.run(sql, (error.cause.to_string(), source))?;
+        let sql = format!("UPDATE sources SET failure = ?, stamp = {VOIDED} WHERE id = ?");
+        self.deriver.db.run(&sql, (error.cause.to_string(), source))?;
         Ok(())
+    }
+
+    fn report_missing(&self, keys: &[String]) {
+        let Some(first) = keys.first() else { return };
+        let (files, first) = (Count(keys.len(), "loaded file"), Printable(first));
+        self.progress.pause(&|| {
+            self.notices.tell(format_args!(
+                "note: {files} could not be found, such as {first}. The store keeps its copies until you `remove` them."
+            ))
+        });
     }
 
     fn remove_sources(&mut self, sources: impl IntoIterator<Item = i64>) -> Result<()> {
@@ -209,7 +227,7 @@ impl BatchWriter<'_> {
         let refusals = overview::refusals(db, source)?;
         if !refusals.is_empty() {
             // Without its stamp the file is not skipped by the next load, which then reports the refusals again.
-            db.run("UPDATE sources SET stamp = NULL WHERE id = ?", [source])?;
+            db.run(&format!("UPDATE sources SET stamp = {VOIDED} WHERE id = ?"), [source])?;
         }
         self.loaded.refused += refusals.len();
         let name = Printable(&origin.name);

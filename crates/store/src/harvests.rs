@@ -3,6 +3,7 @@
 //! A harvest starts from a *root*, which is an input that the user named. Each harvest of the same root is a numbered
 //! *run*. The table `reached` says which sources each root has led to, and in which run it last did.
 
+use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use placegraph_io::source::harvest::{Fetched, LastActivity, Memory, Validators, is_same_host};
@@ -10,7 +11,8 @@ use placegraph_jsonld::iri;
 use rusqlite::Connection;
 
 use crate::database::{Database, DatabaseFile, Sql};
-use crate::{LoadOptions, Result, documents};
+use crate::flags::{FlagChoice, ReadingFlags};
+use crate::{Result, documents, selection};
 
 /// The SQL condition that a row of `harvests` is of a run that has not finished. An interrupted run can be resumed for
 /// a day. After that, what it fetched is asked for again.
@@ -23,6 +25,22 @@ pub(crate) fn start(db: &Connection, root: &str) -> Result<()> {
          ON CONFLICT DO UPDATE SET run = run + 1, started = unixepoch() WHERE NOT {IS_UNDER_WAY}"
     );
     db.run(&sql, [root])?;
+    Ok(())
+}
+
+/// Records that a folder or an archive was loaded. It has no runs.
+pub(crate) fn add_folder(db: &Connection, root: &str) -> Result<()> {
+    db.run("INSERT OR IGNORE INTO harvests VALUES (?, 0, NULL)", [root])?;
+    Ok(())
+}
+
+/// Forgets a root, and any folders within it.
+pub(crate) fn forget(db: &Connection, root: &str) -> Result<()> {
+    db.run("DELETE FROM reached WHERE root = ?", [root])?;
+    db.run("DELETE FROM harvests WHERE root = ?", [root])?;
+    if Path::new(root).is_absolute() {
+        db.run("DELETE FROM harvests WHERE root >= ? AND root < ?", selection::below(root))?;
+    }
     Ok(())
 }
 
@@ -80,12 +98,12 @@ pub(crate) fn deletable(db: &Connection, root: &str, url: &str) -> Result<Option
 pub(crate) struct Remembered {
     db: Mutex<Database>,
     root: Arc<str>,
-    options: LoadOptions,
+    flags: FlagChoice,
 }
 
 impl Remembered {
-    pub(crate) fn open(file: &Arc<DatabaseFile>, root: Arc<str>, options: LoadOptions) -> Result<Self> {
-        Ok(Self { db: Mutex::new(Database::connect(file)?), root, options })
+    pub(crate) fn open(file: &Arc<DatabaseFile>, root: Arc<str>, flags: FlagChoice) -> Result<Self> {
+        Ok(Self { db: Mutex::new(Database::connect(file)?), root, flags })
     }
 
     fn db(&self) -> MutexGuard<'_, Database> {
@@ -106,8 +124,8 @@ impl Memory for Remembered {
         let sql = "SELECT url, etag, last_modified, documents.id FROM sources JOIN documents ON source = sources.id
                    WHERE key = ? AND is_whole AND NOT is_superseded AND base IS ? AND is_strict = ? AND metadata IS ?
                    ORDER BY position, documents.id";
-        let LoadOptions { base, is_strict, metadata, .. } = &self.options;
         let db = self.db();
+        let ReadingFlags { base, is_strict, metadata, .. } = self.flags.for_source(&db, url).ok()?;
         let rows = db.rows(sql, (url, base, is_strict, metadata), |row| {
             Ok(FetchedDocument {
                 base: row.get(0)?,

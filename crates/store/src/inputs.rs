@@ -3,7 +3,8 @@
 //! `placegraph_io` walks, opens and splits the inputs. This module adds what only a store needs: it skips the files
 //! whose stamps are as they were, and for `--sync` it notices the files that are gone.
 
-mod stamp;
+mod known;
+pub(crate) mod stamp;
 mod stored_files;
 
 use std::io::{self, Cursor, Read};
@@ -13,14 +14,16 @@ use std::sync::mpsc::SyncSender;
 
 use placegraph_iiif::received::{Part, Received, Source};
 use placegraph_io::source::harvest::{Crawl, Fetched, HarvestEvent, Harvester, Memory};
-use placegraph_io::source::{self, Input, SourceError, Splitter, Splitting};
+use placegraph_io::source::{self, Input, Opener, SourceError, Splitter, Splitting};
 use placegraph_text::encoding::{self, Encoding};
+use rustc_hash::FxHashSet;
 
 use self::stamp::Stamp;
-use self::stored_files::StoredFiles;
-use crate::arrival::{Arrival, LoadOptions, SourceOrigin};
+use self::stored_files::{StoredFile, StoredFiles};
+use crate::arrival::{Arrival, SourceOrigin};
 use crate::database::Database;
 use crate::documents::{PIPED, PackedDocument};
+use crate::flags::FlagChoice;
 use crate::harvests::Remembered;
 use crate::{Result, selection};
 
@@ -32,13 +35,23 @@ const PARCEL_BYTES: usize = 1 << 20;
 const SLOT_BYTES: usize = 32 << 10;
 
 /// The reading side of a `load`.
-pub(crate) struct InputReader {
+#[derive(Clone)]
+pub(crate) struct InputReader<'a> {
     /// For looking up what earlier loads stored.
-    pub db: Database,
+    pub db: &'a Database,
     pub harvester: Harvester,
-    pub options: LoadOptions,
+    pub flags: FlagChoice,
+    /// Whether to remove what has vanished.
+    pub syncs: bool,
     /// The queue to the thread that writes.
-    pub arrivals: SyncSender<Arrival>,
+    pub arrivals: &'a SyncSender<Arrival>,
+}
+
+/// A Change Discovery stream whose activities have been read, but not yet acted on.
+struct WaitingStream<'a> {
+    reader: InputReader<'a>,
+    root: Arc<str>,
+    crawl: Crawl,
 }
 
 /// Gives a source's bytes once more, exactly as they were saved, if that is possible.
@@ -51,90 +64,110 @@ struct DocumentParcel {
     end: Option<io::Result<()>>,
 }
 
-impl InputReader {
+impl<'a> InputReader<'a> {
     /// Reads all the inputs. An error means that the store has failed; the failure of an input is sent as an arrival.
     pub(crate) fn read(&self, inputs: Vec<Input>) -> Result<()> {
-        // Change Discovery streams come last, so that the activities of them all are known before any is acted on.
         let mut streams = Vec::new();
         for input in inputs {
             match input {
-                Input::Url(url) => {
-                    let root: Arc<str> = selection::url_key(&url).into();
-                    self.send(Arrival::Started { root: root.clone() })?;
-                    let mut crawl = self.harvester.harvest(&root, Some(self.memory(&root)?));
-                    let is_stream = crawl.read_streams();
-                    if is_stream {
-                        streams.push((root, crawl));
-                    } else {
-                        self.harvest(root, crawl)?;
-                    }
+                Input::Url(url) => streams.extend(self.read_url(&url)?),
+                Input::Path(path) if is_file_or_folder(&path) => {
+                    let stored = StoredFiles::under(&path, selection::absolute(&path), self.db)?;
+                    self.read_path(&path, stored, &mut FxHashSet::default())?;
                 }
-                Input::Path(path) if is_file_or_folder(&path) => self.read_path(&path)?,
                 _ => self.read_pipe(&input)?,
             }
         }
+        self.read_streams(streams)
+    }
+
+    /// Harvests a URL, unless it is a Change Discovery stream, which is returned for [`Self::read_streams`].
+    fn read_url(&self, url: &str) -> Result<Option<WaitingStream<'a>>> {
+        let root: Arc<str> = selection::url_key(url).into();
+        self.send(Arrival::Started { root: root.clone() })?;
+        let mut crawl = self.harvester.harvest(&root, Some(self.memory(&root)?));
+        let is_stream = crawl.read_streams();
+        if is_stream {
+            return Ok(Some(WaitingStream { reader: self.clone(), root, crawl }));
+        }
+        self.harvest(root, crawl)?;
+        Ok(None)
+    }
+
+    /// Streams come last, so that the activities of them all are known before any is acted on.
+    fn read_streams(&self, streams: Vec<WaitingStream<'a>>) -> Result<()> {
         if streams.is_empty() {
             return Ok(());
         }
-        for (root, crawl) in streams {
-            self.harvest(root, crawl)?;
+        for WaitingStream { reader, root, crawl } in streams {
+            reader.harvest(root, crawl)?;
         }
         self.send(Arrival::StreamsRead)
     }
 
     /// Reads an input that cannot be read a second time, such as standard input. A missing path fails here too.
     fn read_pipe(&self, input: &Input) -> Result<()> {
-        let origin = SourceOrigin { key: PIPED.to_owned(), name: input.name(), ..SourceOrigin::default() };
+        let flags = self.flags.usual.clone();
+        let origin = SourceOrigin { key: PIPED.to_owned(), name: input.name(), flags, ..SourceOrigin::default() };
         let splitter = source::open(input)
             .and_then(|(source, stream)| self.harvester.opener.split(source, stream, Splitting::IntoItems));
         self.send_source(origin, splitter, &|| None, Some(&PIPED.into()))
     }
 
     /// Reads the new and changed files of a folder or an archive, or the one file at `path`.
-    fn read_path(&self, path: &Path) -> Result<()> {
-        let opener = &self.harvester.opener;
-        let mut stored = StoredFiles::under(path, &self.db)?;
+    ///
+    /// It leaves out the files whose keys are in `visited`, and adds the keys of those that it deals with.
+    fn read_path(&self, path: &Path, mut stored: StoredFiles<'_>, visited: &mut FxHashSet<String>) -> Result<()> {
         let root = stored.root_key();
+        let mut is_unrecorded_folder = stored.root_lists_files();
+        // That a folder has been emptied is no error if `--sync` is there to notice it, or if the user did not name it.
+        let may_be_empty = (self.syncs && !stored.is_empty()) || self.flags.overrides.is_some();
         let mut skipped_documents = 0;
-        for leaf in opener.leaves(Input::Path(path.to_owned())) {
+        for leaf in self.harvester.opener.leaves(Input::Path(path.to_owned())) {
             let file = match leaf {
                 Ok(file) => file,
-                // The folder has been emptied, which is what `--sync` is there to notice.
-                Err(error) if self.options.syncs && !stored.is_empty() && error.is_folder_without_documents() => {
-                    continue;
-                }
+                Err(error) if may_be_empty && error.is_folder_without_documents() => continue,
                 Err(error) => {
                     stored.note_unreadable(Path::new(&error.name));
                     self.send(Arrival::Failed { origin: None, error })?;
                     continue;
                 }
             };
-            let Some(key) = file.path().map(|file| stored.key_of(file)) else { continue };
-            let stamp = Stamp::of(&file, &self.options, opener.encoding);
-            // With `--follow` no file is skipped, since what its links lead to may have changed.
-            if let Some(stored_file) = stored.take(&key)
-                && stamp.as_ref().is_some_and(|stamp| stored_file.has_stamp(stamp))
-                && !self.harvester.follows_files()
-            {
-                skipped_documents += stored_file.documents;
-                continue;
+            if std::mem::take(&mut is_unrecorded_folder) {
+                self.send(Arrival::Folder(root.clone()))?;
             }
-            let stamp = stamp.and_then(Stamp::into_reliable_text);
-            let origin = SourceOrigin { key, name: file.name(), stamp, ..SourceOrigin::default() };
-            self.send_source(
-                origin,
-                opener.split_leaf(&file, Splitting::IntoItems),
-                &|| contents(&file).ok(),
-                Some(&root),
-            )?;
+            let Some(key) = file.path().map(|file| stored.key_of(file)) else { continue };
+            let stored_file = stored.take(&key);
+            if visited.insert(key.clone()) {
+                skipped_documents += self.read_file(&file, key, stored_file, &root)?;
+            }
         }
         self.send(Arrival::Skipped(skipped_documents))?;
-        if self.options.syncs {
+        if self.syncs {
             for key in stored.into_vanished() {
+                visited.insert(key.clone());
                 self.send(Arrival::Vanished(key))?;
             }
         }
         Ok(())
+    }
+
+    /// Reads one file, unless it is as it was when it was `stored`. Returns the number of documents that were skipped.
+    fn read_file(&self, file: &Input, key: String, stored: Option<StoredFile>, root: &Arc<str>) -> Result<usize> {
+        let flags = self.flags.for_source(self.db, &key)?;
+        let stamp = Stamp::of(file, &flags);
+        // With `--follow` no file is skipped, since what its links lead to may have changed.
+        if let Some(stored) = stored
+            && stamp.as_ref().is_some_and(|stamp| stored.has_stamp(stamp))
+            && !self.harvester.follows_files()
+        {
+            return Ok(stored.documents);
+        }
+        let opener = Opener { encoding: flags.encoding, ..self.harvester.opener.clone() };
+        let stamp = stamp.map(Stamp::into_stored_text);
+        let origin = SourceOrigin { key, name: file.name(), stamp, flags, ..SourceOrigin::default() };
+        self.send_source(origin, opener.split_leaf(file, Splitting::IntoItems), &|| contents(file).ok(), Some(root))?;
+        Ok(0)
     }
 
     /// Sends all that a crawl from the URL `root` brings, and then that it has finished.
@@ -162,11 +195,12 @@ impl InputReader {
 
     /// What earlier harvests from `root` learnt.
     fn memory(&self, root: &Arc<str>) -> Result<Arc<dyn Memory>> {
-        Ok(Arc::new(Remembered::open(self.db.file(), root.clone(), self.options.clone())?))
+        Ok(Arc::new(Remembered::open(self.db.file(), root.clone(), self.flags.clone())?))
     }
 
     fn send_fetched(&self, origin: SourceOrigin, document: Fetched) -> Result<()> {
-        let origin = SourceOrigin { url: Some(document.base), validators: document.validators, ..origin };
+        let flags = self.flags.for_source(self.db, &origin.key)?;
+        let origin = SourceOrigin { url: Some(document.base), validators: document.validators, flags, ..origin };
         let source = Source { name: origin.name.clone(), url: origin.url.clone() };
         let bytes: Arc<[u8]> = document.bytes.into();
         let splitter = self.harvester.opener.split(source, Box::new(Cursor::new(bytes.clone())), Splitting::IntoItems);

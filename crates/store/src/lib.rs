@@ -54,7 +54,8 @@
 //! - A *source* is a file or a URL that was loaded, or else all pipes together. Its *key* is its absolute path, its URL
 //!   or `-`. A source has any number of *documents*, such as the lines of a JSON Lines file.
 //! - A *reading* is what came of interpreting one document: the name of its graph, or why it was *refused*.
-//! - A *harvest* fetches all that one input, its *root*, links to.
+//! - A *harvest* fetches all that one input, its *root*, links to. The table `harvests` also lists the folders and
+//!   archives that were loaded, so that a load without inputs finds their new files.
 //!
 //! `format-1.sql` and `format-2.sql` define the tables, and explain their columns.
 //!
@@ -65,7 +66,8 @@
 //! | Opening a store | `database`, `migrate` |
 //! | Loading | `load`; `inputs` reads on one thread, and sends each `arrival` to `batch`, which writes `documents` |
 //! | Deriving data | `derive`, which fills `graph`, `places` and `links` |
-//! | What documents are read with | `document_reader`, `contexts`, `gazetteers` |
+//! | What documents are read with | `flags`, `document_reader`, `contexts`, `gazetteers` |
+//! | What a load warns of | `losses`, `moved` |
 //! | What a harvest remembers | `harvests`, `streams` |
 //! | Answering questions | `readers`, `graph`, `places`, `overview` |
 //! | Exporting and removing | `selection`, `read`, `remove` |
@@ -78,13 +80,16 @@ mod database;
 mod derive;
 mod document_reader;
 mod documents;
+mod flags;
 mod gazetteers;
 mod graph;
 mod harvests;
 mod inputs;
 mod links;
 mod load;
+mod losses;
 mod migrate;
+mod moved;
 mod overview;
 mod places;
 pub mod publish;
@@ -106,6 +111,7 @@ pub use self::contexts::GivenContext;
 pub use self::database::Absent;
 use self::database::Database;
 use self::document_reader::DocumentReader;
+pub use self::flags::ReadingFlags;
 pub use self::load::Loaded;
 pub use self::overview::{FailedSource, FindingTotal, Overview};
 pub use self::places::StoredPlaces;

@@ -4,7 +4,7 @@
 //! batches, and has a [`BatchWriter`] write each. A transaction holds one or more whole batches.
 
 use std::collections::BTreeMap;
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::time::{Duration, Instant};
 
 use placegraph_io::library::Library;
@@ -18,10 +18,13 @@ use crate::batch::BatchWriter;
 use crate::contexts::{self, ContextChange, GivenContext};
 use crate::database::{Database, Sql, begin_transaction};
 use crate::derive::Deriver;
+use crate::flags::{FlagChoice, ReadingFlags};
 use crate::inputs::InputReader;
 use crate::links::OfferCache;
+use crate::inputs::stamp::VOIDED;
+use crate::losses::FlagLosses;
 use crate::overview::{self, Overview};
-use crate::{Result, Store, gazetteers};
+use crate::{Result, Store, gazetteers, moved};
 
 // A batch ends when it reaches any of these three limits.
 const BATCH_DOCUMENTS: usize = 2048;
@@ -39,6 +42,8 @@ pub struct Loaded {
     pub news: Overview,
     /// How many documents the store already had.
     pub unchanged: usize,
+    /// How many documents were read again from the store's own copies, with the flags that were given.
+    pub reread: usize,
     /// How many documents were removed because their sources no longer have them.
     pub removed: usize,
     /// How many documents were received, but refused.
@@ -53,12 +58,15 @@ pub struct Loaded {
 #[derive(Default)]
 struct LoadedBatches {
     loaded: Loaded,
+    losses: FlagLosses,
     /// Whether the store gained contexts that were fetched, or found among the inputs.
     has_new_contexts: bool,
 }
 
 impl Store {
     /// Adds the documents of `inputs` to the store, or brings them up to date. It waits for any other writer to finish.
+    ///
+    /// Without inputs, it brings all known sources up to date. Each keeps its flags, except for those in `options`.
     ///
     /// The store keeps a copy of each of the `given` contexts, and of any other that `library` has to find.
     pub fn load(
@@ -87,7 +95,10 @@ impl Store {
             self.notices
                 .tell(format_args!("note: --sync does not remove what files have ceased to link to; `remove` does."));
         }
-        let fetches = harvester.follows_files() || inputs.iter().any(|input| matches!(input, Input::Url(_)));
+        let has_inputs = !inputs.is_empty();
+        let fetches = harvester.follows_files()
+            || inputs.iter().any(|input| matches!(input, Input::Url(_)))
+            || (!has_inputs && self.db.value("SELECT EXISTS (SELECT 1 FROM reached)", [])?);
         let progress = if fetches {
             // The harvester shows its own progress.
             Box::new(Hidden)
@@ -97,16 +108,22 @@ impl Store {
 
         let (sender, arrivals) = mpsc::sync_channel(BATCH_DOCUMENTS);
         let db = Database::connect(self.db.file())?;
-        let reader = InputReader { db, harvester, options: options.clone(), arrivals: sender };
+        let reading_options = options.clone();
+        let read = move || read_inputs(inputs, reading_options, harvester, &db, &sender);
         // The thread is not scoped, because after an error in writing it may be waiting for input that never comes.
-        let reading = std::thread::Builder::new().spawn(|| run::on_large_stack(move || reader.read(inputs)))?;
-        let written = self.write_arrivals(&arrivals, options, &*progress, last_old_document)?;
+        let reading = std::thread::Builder::new().spawn(|| run::on_large_stack(read))?;
+        let mut written = self.write_arrivals(&arrivals, options, &*progress, last_old_document)?;
         reading.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
 
         if written.has_new_contexts {
             self.bring_up_to_date()?;
         }
+        if !has_inputs {
+            written.loaded.reread = self.give_flags_to_copies(&options.flags, &mut written.losses)?;
+        }
         gazetteers::remove_unused(&mut self.db)?;
+        written.losses.tell(&self.db, &self.notices)?;
+        moved::warn_of_old_paths(&self.db, &self.notices)?;
         Ok(Loaded { news: overview::since(&self.db, last_old_document)?, ..written.loaded })
     }
 
@@ -120,6 +137,39 @@ impl Store {
         self.change_contexts(library, &changes)?;
         self.remove_rocksdb();
         gazetteers::keep(&mut self.db, &options.gazetteers)
+    }
+
+    /// Reads with the `given` flags the documents that still lack them, because their sources did not send them again.
+    /// They came through pipes, or from files that are gone, or a stream says that they are unchanged. Returns their
+    /// number.
+    ///
+    /// `--strict` is not applied, since a refusal here would leave no earlier version in the store.
+    fn give_flags_to_copies(&mut self, given: &ReadingFlags, losses: &mut FlagLosses) -> Result<usize> {
+        if given.base.is_none() && given.metadata.is_none() {
+            return Ok(0);
+        }
+        let db = begin_transaction(&mut self.db)?;
+        let mut deriver = Deriver::new(&db, &self.reader, self.threads);
+        let sql = format!(
+            "SELECT DISTINCT {}, source FROM documents JOIN sources ON sources.id = source",
+            ReadingFlags::COLUMNS
+        );
+        let groups = db.rows(&sql, [], |row| Ok((row.get::<_, i64>("source")?, ReadingFlags::from_row(row)?)))?;
+        for (source, kept) in groups {
+            let new = ReadingFlags { is_strict: kept.is_strict, encoding: kept.encoding, ..kept.overridden_by(given)? };
+            if new == kept {
+                continue;
+            }
+            losses.watch(&db, source, |flags| (*flags == kept).then_some(&new))?;
+            let sql = "UPDATE documents SET base = ?, metadata = ? WHERE source = ? AND base IS ? AND metadata IS ?
+                       RETURNING id";
+            deriver.mark_stale(sql, (&new.base, &new.metadata, source, &kept.base, &kept.metadata))?;
+            db.run(&format!("UPDATE sources SET stamp = {VOIDED} WHERE id = ?"), [source])?;
+        }
+        let documents = deriver.stale.len();
+        deriver.finish()?;
+        db.commit()?;
+        Ok(documents)
     }
 
     /// Writes and commits batches until the thread that reads the inputs has sent all that it has.
@@ -150,6 +200,7 @@ impl Store {
                     deriver,
                     options,
                     loaded: &mut written.loaded,
+                    losses: &mut written.losses,
                     ended: BTreeMap::new(),
                     notices: &self.notices,
                     progress,
@@ -171,6 +222,19 @@ impl Store {
         }
         Ok(written)
     }
+}
+
+/// The work of the thread that reads.
+fn read_inputs(
+    inputs: Vec<Input>,
+    options: LoadOptions,
+    harvester: Harvester,
+    db: &Database,
+    arrivals: &SyncSender<Arrival>,
+) -> Result<()> {
+    let flags = FlagChoice { usual: options.flags, overrides: None };
+    let reader = InputReader { db, harvester, flags, syncs: options.syncs, arrivals };
+    if inputs.is_empty() { reader.read_known() } else { reader.read(inputs) }
 }
 
 /// Makes a batch of `first` and of what arrives after it, until the batch is full or its time is up.

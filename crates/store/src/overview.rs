@@ -98,16 +98,25 @@ pub(crate) fn insert_coverage(db: &Connection, document: i64, contribution: &Con
     Ok(())
 }
 
+/// How many of one document's Manifests have a place, and how many a date.
+pub(crate) fn coverage_of(db: &Connection, document: i64) -> Result<Coverage> {
+    sum_contributions(db.column("SELECT contribution FROM coverage WHERE document = ?", [document])?)
+}
+
+fn sum_contributions(encoded: Vec<Vec<u8>>) -> Result<Coverage> {
+    let mut contributions = Contributions::default();
+    for bytes in encoded {
+        let contribution =
+            rmp_serde::from_slice(&bytes).map_err(|cause| FromSqlConversionFailure(0, Type::Blob, cause.into()))?;
+        contributions.add(contribution);
+    }
+    Ok(contributions.total())
+}
+
 impl Store {
     /// How many of the store's Manifests have a place, and how many a date.
     pub fn coverage(&self) -> Result<Coverage> {
-        let mut contributions = Contributions::default();
-        for encoded in self.db.column::<Vec<u8>>("SELECT contribution FROM coverage", [])? {
-            let contribution = rmp_serde::from_slice(&encoded)
-                .map_err(|cause| FromSqlConversionFailure(0, Type::Blob, cause.into()))?;
-            contributions.add(contribution);
-        }
-        Ok(contributions.total())
+        sum_contributions(self.db.column("SELECT contribution FROM coverage", [])?)
     }
 
     /// Counts all the store's documents, places and findings.

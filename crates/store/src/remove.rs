@@ -4,6 +4,7 @@ use std::ffi::OsString;
 
 use crate::database::{Sql, begin_transaction};
 use crate::derive::Deriver;
+use crate::inputs::stamp::VOIDED;
 use crate::{DocumentSelection, Result, Store, harvests, streams};
 
 /// What a [`Store::remove`] did.
@@ -27,8 +28,7 @@ impl Store {
         let db = begin_transaction(&mut self.db)?;
 
         for root in &roots {
-            db.run("DELETE FROM reached WHERE root = ?", [root])?;
-            db.run("DELETE FROM harvests WHERE root = ?", [root])?;
+            harvests::forget(&db, root)?;
         }
         streams::forget_below(&db, &roots)?;
         for source in reached {
@@ -40,9 +40,9 @@ impl Store {
         let mut deriver = Deriver::new(&db, &self.reader, self.threads);
         for &document in &documents {
             // The store will no longer have all that the source has, so the next `load` must not skip the source.
-            let sql = "UPDATE sources SET stamp = NULL, is_whole = FALSE
-                       WHERE id = (SELECT source FROM documents WHERE id = ?) RETURNING id";
-            let source: i64 = db.value(sql, [document])?;
+            let sql = format!("UPDATE sources SET stamp = {VOIDED}, is_whole = FALSE
+                 WHERE id = (SELECT source FROM documents WHERE id = ?) RETURNING id");
+            let source: i64 = db.value(&sql, [document])?;
             deriver.delete(document)?;
             if db.value("SELECT NOT EXISTS (SELECT 1 FROM documents WHERE source = ?)", [source])? {
                 sources.insert(source);

@@ -1,7 +1,7 @@
 //! Kills, full disks and rival processes.
 
 use std::collections::BTreeMap;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::time::Instant;
 
 use proptest::prelude::*;
@@ -83,16 +83,8 @@ fn a_full_disk_is_reported_and_loses_nothing() {
     write_version(&scratch, 1);
     let all = scratch.run(&["convert", "first.json", "in"]).ok().out;
 
-    // A limit on the size of files makes writes fail as a full disk does.
-    let load = scratch.command(&["load", "in", "--store", "store"]);
-    let mut limited = Command::new("sh");
-    limited
-        .args(["-c", "trap '' XFSZ; ulimit -f 600; exec \"$@\"", "sh"])
-        .arg(load.get_program())
-        .args(load.get_args());
-    let output = limited.current_dir(scratch.path("")).env("PLACEGRAPH_CONTEXTS", ".contexts").output().unwrap();
-    let message = String::from_utf8(output.stderr).unwrap();
-    assert!(output.status.code() == Some(2) && message.contains("If the disk is full"), "{message}");
+    let run = super::run_with_file_limit(&scratch, 600, &["load", "in"]);
+    assert!(run.status == 2 && run.err.contains("If the disk is full"), "{run:?}");
 
     assert!((1..DOCUMENTS).contains(&whole_documents(&scratch, &[&all])));
     on_store(&scratch, &["load", "in"]).ok();

@@ -1,10 +1,8 @@
 //! A server on a store that another process changes.
 
-use std::time::{Duration, Instant};
-
 use serde_json::{Value, json};
 
-use super::{STORE, json_lines, on_store, placed};
+use super::{STORE, json_lines, on_store, placed, wait_until};
 use crate::harness::{Scratch, Server, manifest, point};
 
 const DOCUMENTS: usize = 30;
@@ -17,14 +15,6 @@ fn pairs(server: &Server) -> Vec<(String, String)> {
     let answer: Value = serde_json::from_reader(server.get(&format!("sparql?format=json&query={query}"))).unwrap();
     let text = |row: &Value, name: &str| row[name]["value"].as_str().unwrap().to_owned();
     answer["results"]["bindings"].as_array().unwrap().iter().map(|row| (text(row, "label"), text(row, "wkt"))).collect()
-}
-
-/// The limit only keeps a broken build from hanging.
-fn wait_until(mut is_so: impl FnMut() -> bool) {
-    let start = Instant::now();
-    while !is_so() {
-        assert!(start.elapsed() < Duration::from_secs(120), "the server never showed the change");
-    }
 }
 
 #[cfg(unix)]

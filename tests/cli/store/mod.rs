@@ -1,13 +1,18 @@
 //! `load`, `remove`, `status`, `export`, `publish` and `--store`.
 
+mod backups;
 mod export;
 mod faults;
+mod flags;
 mod format;
 mod keeping;
 mod live;
 mod mapping;
 mod model;
 mod publish;
+mod refresh;
+
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
@@ -17,6 +22,26 @@ const STORE: [&str; 2] = ["--store", "store"];
 
 fn on_store(scratch: &Scratch, arguments: &[&str]) -> Run {
     scratch.run(&[arguments, &STORE].concat())
+}
+
+/// Runs a command that cannot write beyond so many blocks of any file. Its writes then fail as on a full disk.
+#[cfg(unix)]
+fn run_with_file_limit(scratch: &Scratch, blocks: u32, arguments: &[&str]) -> Run {
+    let command = scratch.command(&[arguments, &STORE].concat());
+    let mut limited = std::process::Command::new("sh");
+    limited.args(["-c", &format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$@\""), "sh"]);
+    limited.arg(command.get_program()).args(command.get_args());
+    let output = limited.current_dir(scratch.path("")).env("PLACEGRAPH_CONTEXTS", ".contexts").output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Run { status: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+}
+
+/// The limit only keeps a broken build from hanging.
+fn wait_until(mut is_so: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !is_so() {
+        assert!(start.elapsed() < Duration::from_secs(120), "the server never showed the change");
+    }
 }
 
 fn status(scratch: &Scratch) -> Value {

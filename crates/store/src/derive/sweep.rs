@@ -10,6 +10,7 @@ use crate::{Result, overview};
 /// What became of the superseded documents of a source. Documents that had been refused are not counted.
 #[derive(Default)]
 pub(crate) struct Swept {
+    /// How many were deleted, and have no new version in the source.
     pub deleted: usize,
     pub kept: usize,
 }
@@ -17,6 +18,8 @@ pub(crate) struct Swept {
 struct SupersededDocument {
     id: i64,
     was_refused: bool,
+    /// Whether the source now has a document with the same bytes or the same id.
+    has_new_version: bool,
 }
 
 impl Deriver<'_> {
@@ -24,10 +27,14 @@ impl Deriver<'_> {
     ///
     /// While part of the source is refused they are kept, because the refused part may be their new version.
     pub(crate) fn sweep(&mut self, source: i64) -> Result<Swept> {
-        let sql = "SELECT id, refusal IS NOT NULL FROM documents JOIN readings ON document = id
+        let sql = "WITH new AS (SELECT digest, claim FROM documents JOIN readings ON document = id
+                                WHERE source = ?1 AND NOT is_superseded)
+                   SELECT id, refusal IS NOT NULL,
+                          coalesce(digest IN (SELECT digest FROM new) OR claim IN (SELECT claim FROM new), FALSE)
+                   FROM documents JOIN readings ON document = id
                    WHERE source = ?1 AND is_superseded AND (SELECT is_whole FROM sources WHERE id = ?1)";
         let superseded =
-            self.db.rows(sql, [source], |row| Ok(SupersededDocument { id: row.get(0)?, was_refused: row.get(1)? }))?;
+            self.db.rows(sql, [source], |row| Ok(SupersededDocument { id: row.get(0)?, was_refused: row.get(1)?, has_new_version: row.get(2)? }))?;
         let mut swept = Swept::default();
         if superseded.is_empty() {
             return Ok(swept);
@@ -40,7 +47,7 @@ impl Deriver<'_> {
                 swept.kept += 1;
             } else {
                 self.delete(document.id)?;
-                swept.deleted += 1;
+                swept.deleted += usize::from(!document.has_new_version);
             }
         }
         Ok(swept)

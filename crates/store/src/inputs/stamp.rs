@@ -4,9 +4,12 @@ use std::fs::Metadata;
 use std::time::{Duration, SystemTime};
 
 use placegraph_io::source::Input;
-use placegraph_text::encoding::CodePage;
+use placegraph_text::encoding::{self, CodePage};
 
-use crate::arrival::LoadOptions;
+use crate::flags::ReadingFlags;
+
+/// An SQL expression for a `stamp` that no file has, so that the file is read again, but which still has the encoding.
+pub(crate) const VOIDED: &str = "'?' || ltrim(stamp, '?')";
 
 /// The longest tick of the clock of a file system that keeps fractions of a second.
 const FINE_TICK: Duration = Duration::from_millis(20);
@@ -22,14 +25,14 @@ pub(super) struct Stamp {
 }
 
 impl Stamp {
-    /// The stamp that `input` has now, if it is read with these options and this `--encoding`.
+    /// The stamp that `input` has now, if it is read with these flags.
     ///
     /// None if the system does not tell the times of its files.
-    pub(super) fn of(input: &Input, options: &LoadOptions, encoding: Option<CodePage>) -> Option<Self> {
+    pub(super) fn of(input: &Input, flags: &ReadingFlags) -> Option<Self> {
         let mut stamp = Self { text: String::new(), files: Vec::new() };
         for path in input.files() {
             let metadata = path.metadata().ok()?;
-            stamp.text += &text_for_file(&metadata, options, encoding)?;
+            stamp.text += &text_for_file(&metadata, flags)?;
             stamp.files.push(metadata);
         }
         Some(stamp)
@@ -39,19 +42,27 @@ impl Stamp {
         &self.text
     }
 
-    /// The text to store. None if a file changed so lately that it could change again and keep this stamp.
-    pub(super) fn into_reliable_text(self) -> Option<String> {
-        self.files.iter().all(is_at_rest).then_some(self.text)
+    /// The text to store. It is [`VOIDED`] if a file changed so lately that it could change again and keep this stamp.
+    pub(super) fn into_stored_text(self) -> String {
+        if self.files.iter().all(is_at_rest) { self.text } else { format!("?{}", self.text) }
     }
 }
 
-fn text_for_file(metadata: &Metadata, options: &LoadOptions, encoding: Option<CodePage>) -> Option<String> {
+/// The `--encoding` with which a stamp was made.
+pub(crate) fn encoding_in(stamp: &str) -> Option<CodePage> {
+    // The encoding's name starts the fourth field, and is followed by the digit for `--strict`.
+    let field = stamp.split(' ').nth(3)?;
+    let mut names = field.rmatch_indices(['0', '1']).map(|(digit, _)| &field[..digit]);
+    names.find_map(|name| encoding::code_page(name).filter(|code_page| code_page.name() == name))
+}
+
+fn text_for_file(metadata: &Metadata, flags: &ReadingFlags) -> Option<String> {
     let modified = nanoseconds_since_1970(metadata.modified().ok()?)?;
     let changed = nanoseconds_since_1970(time_of_change(metadata)?)?;
-    let encoding = encoding.map_or("", |code_page| code_page.name());
-    let strict = u8::from(options.is_strict);
-    let base = options.base.as_deref().unwrap_or_default();
-    let fields = options.metadata.as_deref().unwrap_or_default();
+    let encoding = flags.encoding.map_or("", |code_page| code_page.name());
+    let strict = u8::from(flags.is_strict);
+    let base = flags.base.as_deref().unwrap_or_default();
+    let fields = flags.metadata.as_deref().unwrap_or_default();
     Some(format!("{:x} {modified:x} {changed:x} {encoding}{strict}{base}{fields}", metadata.len()))
 }
 

@@ -40,10 +40,11 @@ pub(super) struct StoredFiles<'p> {
 }
 
 impl<'p> StoredFiles<'p> {
-    pub(super) fn under(root: &'p Path, db: &Connection) -> Result<Self> {
+    /// `absolute_root` is the spelling of `root` with which the keys start.
+    pub(super) fn under(root: &'p Path, absolute_root: PathBuf, db: &Connection) -> Result<Self> {
         let mut stored = Self {
             given_root: root,
-            absolute_root: selection::absolute(root),
+            absolute_root,
             unmet: FxHashMap::default(),
             unreadable: Vec::new(),
         };
@@ -88,10 +89,14 @@ impl<'p> StoredFiles<'p> {
         self.unreadable.push(self.absolute(path));
     }
 
+    /// Whether the root is a folder or an archive.
+    pub(super) fn root_lists_files(&self) -> bool {
+        self.absolute_root.is_dir() || Archive::is_at(&self.absolute_root)
+    }
+
     /// After the walk, the sorted keys of the stored files that are certainly gone.
     pub(super) fn into_vanished(self) -> Vec<String> {
-        let root_lists_files = self.absolute_root.is_dir() || Archive::is_at(&self.absolute_root);
-        if !root_lists_files {
+        if !self.root_lists_files() {
             return Vec::new();
         }
         let mut keys: Vec<String> = self.unmet.keys().filter(|key| self.is_gone(Path::new(key))).cloned().collect();

@@ -169,6 +169,16 @@ impl Harvester {
         }
     }
 
+    /// This harvester, for an input that an earlier run read with this `following` and `base`. If the user has now
+    /// said which links to follow, that holds.
+    pub fn again(&self, following: Following, base: Option<String>) -> Self {
+        let following = if self.following == Following::default() { following } else { self.following };
+        if let Some(base) = &base {
+            self.client.trust(base);
+        }
+        Self { following, base, ..self.clone() }
+    }
+
     /// The document at a URL that the user named, and all that it leads to, in a stable order.
     pub fn harvest(&self, root: &str, memory: Option<Arc<dyn Memory>>) -> Crawl {
         self.client.trust(root);
