@@ -13,6 +13,7 @@ pub(crate) const CLEAN: &str = r#"{
 	"type" : "Manifest",  "id" : "https:\/\/example.org/m",
 	"label" : {"pt": ["Bel\u00e9m é"]},
 	"navPlace" : {"type": "FeatureCollection", "features": [{ "type":"Feature", "properties":{}, "geometry":{"type": "Point", "coordinates": [-9.20,3.87e1]} }]},
+	"homepage" : [{"type": "Text", "id": "https://example.org/about"}],
 	"items" : [{
 		"id" : "https://example.org/c",
 		"type" : "Canvas",
@@ -42,6 +43,8 @@ const FAULTS: &[(&str, &[(&str, &str)])] = &[
     ("keyword-key", &[("\"type\" : \"Manifest", "\"@type\" : \"Manifest")]),
     ("navplace-value", &[("{\"type\": \"FeatureCollection\", \"features\": [{ ", "{ "), ("} }]},", "} },")]),
     ("navplace-value", &[("\t\t\"navPlace\" : {", "\t\t\"navPlace\" : [{"), ("]]}}]}", "]]}}]}]")]),
+    ("navplace-host", &[("\"Canvas\"", "\"canvas \"")]),
+    ("type-spelling", &[("\"Text\"", "\"text\"")]),
     ("navplace-key", &[("\t\t\"navPlace\"", "\t\t\"nav_place\"")]),
     ("feature-member", &[("\"properties\":{}, ", "")]),
     ("coordinate-string", &[("[-9.20,3.87e1]", "[\"-9.20\",\"3.87e1\"]")]),

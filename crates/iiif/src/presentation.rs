@@ -33,6 +33,22 @@ impl VersionedKey {
     }
 }
 
+/// Whether the objects under a key are described with the terms of the Presentation API, in any version.
+pub(crate) fn leads_to_resource(key: &str) -> bool {
+    matches!(
+        key,
+        // The parts of a resource.
+        "items" | "sequences" | "canvases" | "images" | "resources" | "structures" | "ranges" | "members"
+            | "manifests" | "collections" | "annotations" | "otherContent" | "first" | "last" | "next" | "prev"
+            // The parts of an Annotation.
+            | "body" | "resource" | "target" | "on" | "source" | "full" | "default" | "item"
+            // Descriptions and links.
+            | "metadata" | "requiredStatement" | "thumbnail" | "logo" | "provider" | "homepage" | "related"
+            | "rendering" | "seeAlso" | "partOf" | "within" | "start" | "supplementary" | "contentLayer" | "service"
+            | "placeholderCanvas" | "accompanyingCanvas" | "placeholderContainer" | "accompanyingContainer"
+    )
+}
+
 /// An object's types, under `type` or `@type`.
 pub(crate) fn types<'v, 'a>(object: &'v Value<'a>) -> impl Iterator<Item = &'a str> + use<'v, 'a> {
     let is_type = |member: &&Member<'_>| matches!(member.key, "type" | "@type");

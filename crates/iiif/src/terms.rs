@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::context::compiled::CompiledContexts;
 use crate::context::extension::check_property;
 use crate::context::gaps::CONTEXT_GAP;
+use crate::context::other_version::{VERSION_MIXED, Version};
 use crate::finding::{Findings, Rule, rule};
 use crate::model::{DocumentTraits, Identifiers};
 use crate::walk::identifier::report_invalid_iri;
@@ -53,7 +54,7 @@ rule! {
     /// RDF loses it with everything below it. A common case is an `ImageService2` written with `id` and `type`, for
     /// which the Presentation 3 context wants `@id` and `@type`.
     ///
-    /// It is dropped, but such a service is kept, and so are the terms of Web Annotation in Presentation 2.
+    /// It is dropped, but such a service is kept, and so are `partOf` and the terms of Web Annotation in Presentation 2.
     TERM_DROPPED = "term-dropped", Warning;
 
     /// A value breaks the rules of JSON-LD 1.1: a `type` that is not a string, say, or a `@value` that is an object.
@@ -238,6 +239,13 @@ impl<'a, 'w> TermWatcher<'a, 'w> {
         self.findings.add(&CONTEXT_SHADOWS_TERM, used.span, problem).advise("Give your own term another name.");
     }
 
+    /// Reports, once for each term, that it belongs to another version of Presentation than the context's.
+    fn borrowed(&mut self, version: Version, used: TermUse<'a>) {
+        if self.said.insert((&VERSION_MIXED, used.text)) {
+            version.report_borrowed(used.text, used.span, self.findings);
+        }
+    }
+
     fn invalid_iri(&mut self, written: &Value<'a>, read_as: Option<&'a str>) {
         if let Some(iri) = read_as {
             self.identifiers.record(written.span, iri);
@@ -261,7 +269,7 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
             ExpansionEvent::InvalidLanguage { tag, span, read_as } => {
                 report_invalid_tag(self.findings, tag, span, read_as)
             }
-            ExpansionEvent::NotLanguageMap(value) if self.lenient => {
+            ExpansionEvent::NotLanguageMap(value) if self.lenient && !self.was_reported(value.span) => {
                 report_not_language_map(self.findings, value, trail)
             }
             ExpansionEvent::CustomProperty(..) | ExpansionEvent::NotLanguageMap(_) => {}
@@ -289,9 +297,12 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
 
     fn supply(&mut self, used: TermUse<'a>, trail: &[Step<'a>]) -> Option<&'a TermDefinition> {
         let gaps = self.contexts.gaps();
+        let version = Version::of(used.active);
         if let Some(term) = gaps.plain_key(used, trail) {
             let object = trail.last().map(|step| step.object.span);
-            if std::mem::replace(&mut self.last_plain_keys, object) != object {
+            if version == Some(Version::Two) {
+                self.borrowed(Version::Two, used);
+            } else if std::mem::replace(&mut self.last_plain_keys, object) != object {
                 let problem = format!(
                     "The context here does not define `{}`, so other tools will lose this object's identity.",
                     used.text
@@ -301,7 +312,15 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
             }
             return Some(term);
         }
-        let term = gaps.fill(used, trail, self.traits)?;
+        let filling = gaps.fill(used, trail, self.traits);
+        // Under Presentation 3 or 4, a term that fills a gap is valid, even if version 2 has it too.
+        if let Some(version) = version.filter(|&version| version == Version::Two || filling.is_none())
+            && let Some(term) = version.borrow(gaps, used, trail)
+        {
+            self.borrowed(version, used);
+            return Some(term);
+        }
+        let term = filling?;
         let kept_as = term.name().map_or("", |name| name.text);
         if gaps.is_too_new(used) {
             if self.said.insert((&TERM_DROPPED, used.text)) {
@@ -312,7 +331,7 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
                 let advice = format!("Write {}.", Quoted(gaps.version_2_term(kept_as).unwrap_or(kept_as)));
                 self.findings.add(&TERM_DROPPED, used.span, problem).advise(advice);
             }
-        } else if !self.traits.is_version_4 && self.said.insert((&CONTEXT_GAP, used.text)) {
+        } else if !self.traits.has_empty_context && self.said.insert((&CONTEXT_GAP, used.text)) {
             let problem = format!(
                 "{} is valid here, but the published contexts do not define it here, so other tools lose it.",
                 Quoted(used.text)

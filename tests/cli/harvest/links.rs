@@ -53,6 +53,22 @@ fn version_2_collections_are_read_through_all_their_pages() {
 }
 
 #[test]
+fn version_4_collections_are_read_through_all_their_pages() {
+    let site = Site::with_manifests(2);
+    let (to_page, whole) = (|id| reference("CollectionPage", id), [reference("Collection", "c")]);
+    for (path, kind, mut page) in [
+        ("c", "Collection", json!({"first": to_page("p1"), "last": to_page("p2"), "total": 2})),
+        ("p1", "CollectionPage", json!({"items": [reference("Manifest", "m1")], "partOf": whole, "next": to_page("p2")})),
+        ("p2", "CollectionPage", json!({"items": [reference("Manifest", "m2")], "partOf": whole, "prev": to_page("p1")})),
+    ] {
+        (page["@context"], page["type"]) = (PRESENTATION_3.replace('3', "4").into(), kind.into());
+        site.json(path, &page);
+    }
+    assert_eq!(longitudes(&convert(&[&site.url("c")]).ok()), [1, 2]);
+    assert_eq!(site.asked(), "c m1 m2 p1 p2");
+}
+
+#[test]
 fn referenced_geojson_and_annotation_pages_are_fetched_and_images_are_not() {
     let (site, mut manifest) = (Site::start(), located(1));
     manifest["navPlace"] = json!({"id": "places é", "type": "FeatureCollection"});

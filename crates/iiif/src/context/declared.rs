@@ -84,12 +84,18 @@ pub(crate) struct Declaration {
 }
 
 /// The version of the Presentation API that an object's keys and type belong to.
-pub(super) fn version_of(object: &Value<'_>, class: Class) -> Option<Contexts> {
+pub(crate) fn version_of(object: &Value<'_>, class: Class) -> Option<Contexts> {
     let has = |key| object.has(key);
     if types(object).any(|name| name.starts_with("sc:") || name == "oa:Annotation") || has("sequences") {
         return (!has("items")).then_some(Contexts::PRESENTATION_2);
     }
     (class != Class::Other && (has("type") || has("items"))).then_some(Contexts::PRESENTATION_3)
+}
+
+/// Whether an entry of `@context` names a Presentation context, even by a wrong URL.
+pub(crate) fn names_presentation(entry: &Value<'_>) -> bool {
+    let is_presentation = |entry: &Value<'_>| Contexts::named_by(entry).has(Contexts::ANY_PRESENTATION);
+    is_presentation(entry) || entry.as_str().and_then(intended_url).is_some_and(|url| is_presentation(&Value::string(url)))
 }
 
 /// Checks and mends an object's `@context`, if it has one, and says what that provides. The walk calls this before it

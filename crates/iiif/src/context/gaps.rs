@@ -6,7 +6,9 @@ use placegraph_jsonld::{ActiveContext, Loader, Processor, Role, Step, TermDefini
 use serde_json::{Value as Json, json};
 
 use crate::context::known::Contexts;
+use crate::context::other_version::Version;
 use crate::finding::rule;
+use crate::geojson;
 use crate::model::{Class, DocumentTraits};
 use crate::presentation::{has_type, types};
 
@@ -34,16 +36,18 @@ pub(crate) struct Gaps {
     plain_keys: Arc<ActiveContext>,
     /// The terms that are new in Presentation 4.
     version_4: Arc<ActiveContext>,
+    /// The published contexts of navPlace and GeoJSON-LD, which Presentation 4 takes in.
+    geography: Arc<ActiveContext>,
     /// The published context of Web Annotation.
-    annotation: Arc<ActiveContext>,
+    pub(super) annotation: Arc<ActiveContext>,
     /// The published context of IIIF's registry of selectors.
     selectors: Arc<ActiveContext>,
     /// The published context of Image API 3.
     image: Arc<ActiveContext>,
-    /// The published context of Presentation 2. It fills no gaps, but tells which terms are standard.
-    version_2: Arc<ActiveContext>,
-    /// The published context of Presentation 3. It too only tells which terms are standard.
-    version_3: Arc<ActiveContext>,
+    /// The published context of Presentation 2. It fills no gaps, but defines what a later version borrows from it.
+    pub(super) version_2: Arc<ActiveContext>,
+    /// The published context of Presentation 3. It defines what version 2 borrows from it.
+    pub(super) version_3: Arc<ActiveContext>,
 }
 
 /// A published context whose terms can be used one at a time: each scoped context has the prefixes that it relies on.
@@ -68,16 +72,19 @@ impl Gaps {
         let own: Json = serde_json::from_str(include_str!("gaps.json")).unwrap_or_default();
         // A user's cached copy of a published context may be broken. The document then reports that itself.
         let compile = |context: Json| processor.compile(context).unwrap_or_default();
-        let names = own["version4"].as_array().into_iter().flatten().filter_map(Json::as_str);
+        // The draft of its context keeps the namespace of version 3.
+        let names = own["version4Names"].as_array().into_iter().flatten().filter_map(Json::as_str);
+        let named: Json = names.map(|name| (name, format!("http://iiif.io/api/presentation/3#{name}"))).collect();
         Self {
             presentation: compile(own["presentation"].clone()),
             image_2_levels: compile(own["image2Levels"].clone()),
             image_3_levels: compile(own["image3Levels"].clone()),
             plain_keys: compile(own["plainKeys"].clone()),
-            version_4: compile(names.map(|name| (name, format!("http://iiif.io/api/presentation/4#{name}"))).collect()),
+            version_4: compile(json!([named, own["version4"]])),
+            geography: compile(json!([Contexts::NAVPLACE.url(), Contexts::GEOJSON.url()])),
             annotation: compile(json!(Contexts::ANNOTATION.url())),
             version_2: compile(json!(Contexts::PRESENTATION_2.url())),
-            version_3: compile(json!(Contexts::PRESENTATION_3.url())),
+            version_3: compile(with_prefixes_in_scopes(loader, Contexts::PRESENTATION_3.url())),
             selectors: compile(json!("http://iiif.io/api/registry/selectors/context.json")),
             image: compile(with_prefixes_in_scopes(loader, "http://iiif.io/api/image/3/context.json")),
         }
@@ -101,7 +108,7 @@ impl Gaps {
 
     /// Whether a term of Web Annotation or Presentation 3 is used under Presentation 2 alone, where it is not valid.
     pub(crate) fn is_too_new(&self, used: TermUse<'_>) -> bool {
-        let is_version_2 = used.active.term("sequences").is_some() && used.active.term("requiredStatement").is_none();
+        let is_version_2 = Version::of(used.active) == Some(Version::Two);
         is_version_2 && (matches!(used.text, "partOf" | "services") || self.annotation.term(used.text).is_some())
     }
 
@@ -144,6 +151,7 @@ impl Gaps {
             (&self.annotation, is_in_annotation),
             (&self.selectors, above.iter().any(|step| step.key == "selector")),
             (&self.version_4, traits.is_version_4),
+            (&self.geography, traits.is_version_4 && (used.text == "navPlace" || geojson::is_geojson(here.object))),
         ];
         let is_usable =
             |term: &&TermDefinition| !term.meaning.prefix && (term.name().is_some() || used.role == Role::Key);

@@ -3,7 +3,7 @@
 use placegraph_jsonld::json::Value;
 use placegraph_jsonld::{ActiveContext, built_in, iri};
 
-/// A set of standard contexts, with one bit for each. Each constant is a set of one.
+/// A set of standard contexts, with one bit for each. Each constant but the last is a set of one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Contexts(u8);
 
@@ -71,6 +71,7 @@ impl Contexts {
     pub(crate) const PRESENTATION_2: Self = Self(16);
     pub(crate) const PRESENTATION_3: Self = Self(32);
     pub(crate) const PRESENTATION_4: Self = Self(64);
+    pub(crate) const ANY_PRESENTATION: Self = Self(Self::PRESENTATION_2.0 | Self::PRESENTATION_3.0 | Self::PRESENTATION_4.0);
 
     /// The union of two sets.
     pub(crate) fn and(self, other: Self) -> Self {

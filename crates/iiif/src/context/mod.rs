@@ -6,3 +6,4 @@ pub(crate) mod extension;
 pub(crate) mod gaps;
 pub(crate) mod known;
 pub(crate) mod needed;
+pub(crate) mod other_version;

@@ -110,15 +110,14 @@ pub(crate) fn leave_context<'a>(
     around: Enclosing,
     needs: Needs,
 ) -> Needs {
-    let presentation = Contexts::PRESENTATION_2.and(Contexts::PRESENTATION_3).and(Contexts::PRESENTATION_4);
-    let is_outermost = declared.contexts.has(presentation)
+    let is_outermost = declared.contexts.has(Contexts::ANY_PRESENTATION)
         && !around.contexts.has(declared.contexts.without(Contexts::NAVPLACE.and(Contexts::GEOREFERENCE).closure()));
     if !around.is_root && !is_outermost {
         let finding = declared.finding.filter(|_| !declared.to_hoist.is_empty());
         return needs.and(Needs { to_hoist: declared.to_hoist, hoisting_finding: finding, ..Needs::default() });
     }
     let has_context = object.get("@context").is_some_and(|context| !context.items().is_empty());
-    let lacks_presentation = class.is_structural() && !declared.contexts.has(presentation);
+    let lacks_presentation = class.is_structural() && !declared.contexts.has(Contexts::ANY_PRESENTATION);
     if around.is_root && (!has_context || lacks_presentation) {
         report_missing(check, traits, object, class, needs, declared);
     } else if !needs.contexts.is_empty() {
@@ -131,7 +130,7 @@ pub(crate) fn leave_context<'a>(
         extend(Editor::TREE_ONLY, object, needs.unasked, Contexts::default());
     }
     if declared.contexts.has(Contexts::PRESENTATION_4) {
-        stand_in_for_version_4(check, object);
+        stand_in_for_version_4(check, traits, object);
     }
     Needs::default()
 }
@@ -194,7 +193,7 @@ fn report_extension_missing<'a>(check: &mut Checker<'a>, object: &mut Value<'a>,
 }
 
 /// Presentation 4 is read with the terms of version 3, so that one query covers both.
-fn stand_in_for_version_4<'a>(check: &mut Checker<'a>, object: &mut Value<'a>) {
+fn stand_in_for_version_4<'a>(check: &mut Checker<'a>, traits: &mut DocumentTraits, object: &mut Value<'a>) {
     let version_4 = Contexts::PRESENTATION_4;
     let is_usable = check
         .contexts
@@ -202,6 +201,7 @@ fn stand_in_for_version_4<'a>(check: &mut Checker<'a>, object: &mut Value<'a>) {
         .published(version_4.url())
         .is_ok_and(|remote| remote.document["@context"].get("Manifest").is_some());
     let Some(context) = object.get_mut("@context").filter(|_| !is_usable) else { return };
+    traits.has_empty_context = true;
     let problem =
         "The published Presentation 4 context is empty, so other JSON-LD tools will read nothing of this document.";
     let advice = "Here it is read with the terms of Presentation 3 and navPlace.";

@@ -85,7 +85,13 @@ impl<'a> AnnotationJoin<'a, '_> {
         let manifest = self.resources.manifest_of(resource);
         let is_image = resource.class == Class::Other;
         let is_known = manifest.is_some_and(|manifest| !manifest.is_reference) && (canvas.is_some() || !is_image);
-        if is_known || !matches!(resource.class, Class::Other | Class::Canvas | Class::Manifest) {
+        let can_be_found = match resource.class {
+            Class::Other | Class::Canvas | Class::Manifest => true,
+            // An Annotation that has a `navPlace` is found by the Canvas that it targets.
+            Class::Annotation => canvas.is_some(),
+            _ => false,
+        };
+        if is_known || !can_be_found {
             return None;
         }
         Some(TargetKeys {
@@ -155,7 +161,7 @@ impl<'a> AnnotationJoin<'a, '_> {
         let resource = &mut self.resources[target];
         resource.manifest = Some(manifest);
         let Some(whole) = whole else { return };
-        if resource.class == Class::Other {
+        if matches!(resource.class, Class::Other | Class::Annotation) {
             resource.picture = resource.picture.or(whole.picture);
         } else {
             resource.complete(&whole);

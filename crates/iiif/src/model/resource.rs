@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Id, Label, MetadataEntry, ResourceIndex};
 use crate::period::Period;
-use crate::presentation::types;
+use crate::presentation::{has_type, types};
 
 /// The IIIF type of an object, the same for all versions of the Presentation API.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,7 +27,12 @@ pub(crate) enum Class {
 impl Class {
     /// The class of the first of an object's types that is known.
     pub(crate) fn of(object: &Value<'_>) -> Self {
-        types(object).find_map(Self::named).unwrap_or(Self::Other)
+        match types(object).find_map(Self::named) {
+            Some(class) => class,
+            // A page of Presentation 4 lists members as a Collection does. Schema.org's type of that name has no `items`.
+            None if has_type(object, "CollectionPage") && object.has("items") => Self::Collection,
+            None => Self::Other,
+        }
     }
 
     fn named(name: &str) -> Option<Self> {

@@ -12,6 +12,8 @@ pub(crate) struct DocumentTraits {
     pub is_context: bool,
     /// Some object that has been walked so far declares the context of Presentation 4.
     pub is_version_4: bool,
+    /// That context defines nothing, which has been noted once for all its terms.
+    pub has_empty_context: bool,
     /// The document is JSON of some other kind, and nothing can be read from it.
     pub is_foreign: bool,
 }

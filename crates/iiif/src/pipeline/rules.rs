@@ -8,9 +8,9 @@ use placegraph_text::quoting::Quoted;
 use super::Report;
 use super::rdf_input::RDF_SYNTAX;
 use super::rdf_input::geometry_literals::RDF_GEOMETRY;
-use crate::context::{declared, extension, gaps, needed};
+use crate::context::{declared, extension, gaps, needed, other_version};
 use crate::finding::{Findings, Group, Rule, rule};
-use crate::walk::{identifier, language, nav_date, navplace, service};
+use crate::walk::{habits, identifier, language, nav_date, navplace, service};
 use crate::{geojson, georef, metadata, terms};
 
 rule! {
@@ -73,6 +73,7 @@ pub static SECTIONS: &[(&str, Group, &[&Rule])] = &[
             &declared::CONTEXT_ORDER,
             &needed::EXTENSION_CONTEXT_MISSING,
             &declared::CONTEXT_VERSION,
+            &other_version::VERSION_MIXED,
             &declared::CONTEXT_EMBEDDED,
             &declared::CONTEXT_MISPLACED,
             &declared::CONTEXT_URL,
@@ -97,10 +98,12 @@ pub static SECTIONS: &[(&str, Group, &[&Rule])] = &[
             &terms::JSON_DUPLICATE_KEY,
             &terms::JSONLD_INVALID,
             &declared::KEYWORD_KEY,
+            &habits::spelling::TYPE_SPELLING,
             &identifier::IRI_INVALID,
             &DOCUMENT_ID_MISSING,
             &DOCUMENT_ID_REUSED,
             &language::LANGUAGE_TAG,
+            &habits::empty_label::LABEL_EMPTY,
             &nav_date::NAVDATE_INVALID,
         ],
     ),

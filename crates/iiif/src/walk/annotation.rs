@@ -1,10 +1,13 @@
 //! Annotations that have GeoJSON as their body. Georeference Annotations are handed on to [`crate::georef`].
 
+use std::ops::Range;
+
 use placegraph_jsonld::json::Value;
 
 use super::Collected;
-use super::describe::{add_resource, find_or_add_target};
+use super::describe::add_resource;
 use super::identifier::identify;
+use super::targets::{AnnotationTarget, read_targets};
 use crate::checker::{Checker, Enclosing};
 use crate::context::declared::contexts_within;
 use crate::context::known::Contexts;
@@ -13,19 +16,12 @@ use crate::geojson::feature::{features_in_text, read_features};
 use crate::geojson::reference::ReferencedGeoJson;
 use crate::geojson::{self, Standard};
 use crate::georef::annotation::{is_georeference, read_georeference};
-use crate::model::{Class, Id, LocatedFeature, Placement, Resource, ResourceIndex, Resources};
+use crate::model::{Class, Id, LocatedFeature, Placement, Resource, Resources};
 use crate::place::PlaceSource;
-use crate::presentation::{BODY, SOURCE, TARGET, TEXT, media_fragment, with_media_fragment};
+use crate::presentation::{BODY, TARGET, TEXT};
 
 /// Where a Choice, a List, a SpecificResource and the like keep the bodies inside them, in Presentation 3 and 2.
 const INNER_BODY_KEYS: [&str; 6] = ["items", "source", "value", "default", "item", "full"];
-
-/// What an Annotation gives its places to.
-struct PlacedTarget<'a> {
-    resource: ResourceIndex,
-    /// The media fragment that the target selects.
-    region: Option<&'a str>,
-}
 
 /// Whether an object has the shape of an Annotation, whatever its type is said to be.
 pub(super) fn has_body_and_target(object: &Value<'_>) -> bool {
@@ -56,7 +52,7 @@ pub(super) fn read_annotation<'a>(
     }
 
     let id = identify(check, annotation);
-    for (position, target) in read_targets(check, resources, annotation, around).into_iter().enumerate() {
+    for (position, target) in placed_targets(check, resources, annotation, around).into_iter().enumerate() {
         // The Features are spelt out once, so only those for further targets count as copies.
         let features = if position == 0 { features.clone() } else { check.copies.copy(&features, annotation.span) };
         placements.extend(features.into_iter().map(|feature| Placement {
@@ -106,41 +102,53 @@ fn wraps_other_bodies(body: &Value<'_>) -> bool {
 }
 
 /// An Annotation's targets. Without any, it places the Canvas that it stands in, or else itself.
-fn read_targets<'a>(
+fn placed_targets<'a>(
     check: &mut Checker<'a>,
     resources: &mut Resources<'a>,
     annotation: &mut Value<'a>,
     around: Enclosing,
-) -> Vec<PlacedTarget<'a>> {
-    let written = annotation.list_mut(TARGET.key_in(annotation));
-    let mut targets: Vec<_> =
-        written.iter_mut().filter_map(|target| read_target(check, resources, target, around)).collect();
+) -> Vec<AnnotationTarget<'a>> {
+    let mut targets = read_targets(check, resources, annotation, around);
     if targets.is_empty() {
         let resource = match around.canvas {
             Some(canvas) => canvas,
             None => add_resource(check, resources, annotation, Class::Annotation, around),
         };
-        targets.push(PlacedTarget { resource, region: None });
+        targets.push(AnnotationTarget { resource, region: None });
     }
     targets
 }
 
-/// Reads a target as it is written or, if it is a SpecificResource, its source.
-fn read_target<'a>(
+/// Ties the places from an Annotation's own `navPlace` to the Canvas and region of each of its targets. Presentation 4
+/// allows those places. They are at the positions `own` of the placements, and their resource stays the Annotation.
+pub(super) fn tie_navplace_to_targets<'a>(
     check: &mut Checker<'a>,
-    resources: &mut Resources<'a>,
-    target: &mut Value<'a>,
+    collected: &mut Collected<'a>,
+    annotation: &mut Value<'a>,
+    own: Range<usize>,
     around: Enclosing,
-) -> Option<PlacedTarget<'a>> {
-    let source_key = SOURCE.key_in(target);
-    let id = Id::of(target.get(source_key).unwrap_or(target))?;
-    let region = media_fragment(with_media_fragment(id.written, target, check.bump));
-    let source = if target.has(source_key) { target.get_mut(source_key)? } else { target };
-    let whole = find_or_add_target(check, resources, source, around)?;
-    if media_fragment(id.written).is_none() {
-        return Some(PlacedTarget { resource: whole, region });
+) {
+    let Collected { resources, placements, .. } = collected;
+    let Some(host) = placements[own.clone()].first().map(|placement| placement.resource) else { return };
+    let untied = resources[host].clone();
+    let features: Vec<_> = placements[own.clone()].iter().map(|placement| placement.feature.clone()).collect();
+    for (position, target) in read_targets(check, resources, annotation, around).into_iter().enumerate() {
+        let targeted = &resources[target.resource];
+        let tied = Resource {
+            canvas: targeted.canvas.or((targeted.class == Class::Canvas).then_some(target.resource)),
+            manifest: targeted.manifest.or(untied.manifest),
+            ..untied.clone()
+        };
+        let resource = resources.add(tied);
+        let placement_of = |feature| Placement {
+            annotation: Some(untied.id),
+            region: target.region,
+            ..Placement::new(PlaceSource::NavPlace, resource, feature)
+        };
+        if position == 0 {
+            placements.splice(own.clone(), features.iter().cloned().map(placement_of));
+        } else {
+            placements.extend(check.copies.copy(&features, annotation.span).into_iter().map(placement_of));
+        }
     }
-    // An id with a media fragment is a node of its own in the graph, so it is a resource of its own too.
-    let part = Resource { id, parent: None, canvas: Some(whole), ..resources[whole].clone() };
-    Some(PlacedTarget { resource: resources.add(part), region })
 }

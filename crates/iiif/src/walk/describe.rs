@@ -8,7 +8,7 @@ use super::nav_date::{period_of, read_date};
 use super::painting::{images_of, paintings_of, picture_of};
 use crate::checker::{Checker, Enclosing};
 use crate::model::{Class, Id, PixelSize, Resource, ResourceIndex, Resources, Version2, label, metadata_entry};
-use crate::presentation::{media_fragment, types, with_media_fragment, without_media_fragment};
+use crate::presentation::{has_type, media_fragment, types, with_media_fragment, without_media_fragment};
 
 /// An embedded object that has none of these keys only refers to a resource that is described elsewhere.
 const CONTENT_KEYS: [&str; 4] = ["items", "sequences", "images", "manifests"];
@@ -79,6 +79,15 @@ pub(crate) fn add_stated_manifest<'a>(
         labels: label::read(manifest.get("label"), bump),
         ..Resource::referenced(Id::of(manifest)?, Class::Manifest, Some(index))
     }))
+}
+
+/// Adds the Collection that a Collection Page names in `partOf`. The page's items are the members of that Collection.
+pub(super) fn add_stated_collection<'a>(resources: &mut Resources<'a>, page: &Value<'a>) -> Option<ResourceIndex> {
+    if !has_type(page, "CollectionPage") {
+        return None;
+    }
+    let id = page.list("partOf").iter().find_map(Id::of)?;
+    Some(resources.add(Resource::referenced(id, Class::Collection, None)))
 }
 
 /// The whole resource that an Annotation's target names, without any media fragment. It is added only if the document

@@ -6,6 +6,7 @@
 
 mod annotation;
 pub(crate) mod describe;
+pub(crate) mod habits;
 pub(crate) mod identifier;
 pub(crate) mod language;
 pub(crate) mod nav_date;
@@ -13,11 +14,13 @@ pub(crate) mod navplace;
 mod painting;
 mod reference_layer;
 pub(crate) mod service;
+mod targets;
 
 use placegraph_jsonld::json::{Kind, Value};
 
-use self::annotation::{has_body_and_target, read_annotation};
-use self::describe::add_resource;
+use self::annotation::{has_body_and_target, read_annotation, tie_navplace_to_targets};
+use self::describe::{add_resource, add_stated_collection};
+use self::habits::{mend_habits, mend_root_type};
 use self::language::check_language_map;
 use self::navplace::{check_misplaced_geojson, check_navplace_key, check_plain_data, read_navplace};
 use self::reference_layer::read_layer;
@@ -50,6 +53,9 @@ pub(crate) struct Walked<'a> {
 
 /// Checks a document, mends its tree, and collects its resources and places.
 pub(crate) fn walk<'a>(check: &mut Checker<'a>, root: &mut Value<'a>) -> Walked<'a> {
+    for object in root.items_mut() {
+        mend_root_type(check, object);
+    }
     let id = Id::of(root).filter(|_| root.is_object());
     let is_iiif = Class::of(root) != Class::Other;
     let is_geojson = geojson::is_geojson(root) || (!is_iiif && !root.has("@context") && geojson::has_content(root));
@@ -84,6 +90,8 @@ struct OpenObject {
     class: Class,
     /// The resource that was made of it, if its class is structural.
     resource: Option<ResourceIndex>,
+    /// The Collection that the object is a page of.
+    paged_collection: Option<ResourceIndex>,
     /// What encloses the object itself.
     around: Enclosing,
     /// What encloses its members.
@@ -94,7 +102,7 @@ impl OpenObject {
     /// What encloses the objects under one of this object's keys.
     fn enclosing_of(self, key: &str) -> Enclosing {
         let parent = match (self.class, key) {
-            (Class::Collection, "items" | "manifests" | "collections" | "members") => self.resource,
+            (Class::Collection, "items" | "manifests" | "collections" | "members") => self.paged_collection.or(self.resource),
             (Class::Manifest, "items" | "sequences" | "structures") => self.resource,
             // A Range in a document of its own stands in for the Manifest that refers to it.
             (Class::Range, "items") if self.around.is_root => self.resource,
@@ -130,6 +138,7 @@ impl<'a> Walker<'a, '_> {
         let class = Class::of(object);
         let declaration = enter_context(self.check, object, class, around);
         self.traits.is_version_4 |= declaration.contexts.has(Contexts::PRESENTATION_4);
+        let habits = mend_habits(self.check, object, class, declaration.contexts, around);
         let mut inside = Enclosing { is_root: false, contexts: around.contexts.and(declaration.contexts), ..around };
 
         let needs = if class.is_structural() {
@@ -139,25 +148,30 @@ impl<'a> Walker<'a, '_> {
             let resource = add_resource(self.check, &mut self.collected.resources, object, class, around);
             inside.manifest = self.collected.resources[resource].manifest;
             inside.canvas = (class == Class::Canvas).then_some(resource);
-            self.members(object, OpenObject { class, resource: Some(resource), around, inside })
+            let paged_collection = add_stated_collection(&mut self.collected.resources, object);
+            self.members(object, OpenObject { class, resource: Some(resource), paged_collection, around, inside })
         } else if around.is_root && self.traits.is_geojson {
             let Collected { resources, placements, .. } = &mut self.collected;
             read_layer(self.check, resources, placements, object, self.id, inside.contexts)
         } else {
-            self.members(object, OpenObject { class, resource: None, around, inside })
+            self.members(object, OpenObject { class, resource: None, paged_collection: None, around, inside })
         };
-        leave_context(self.check, &mut self.traits, object, class, declaration, around, needs)
+        let needs = leave_context(self.check, &mut self.traits, object, class, declaration, around, needs);
+        habits.complete_context(object);
+        needs
     }
 
     /// Walks the members of an object, and reads the places that the object itself states.
     fn members(&mut self, object: &mut Value<'a>, open: OpenObject) -> Needs {
         let inside = open.inside;
         let mut needs = Needs::default();
+        let earlier_places = self.collected.placements.len();
         if object.has("navPlace") {
             let navplace =
                 read_navplace(self.check, &mut self.traits, &mut self.collected, object, open.resource, inside);
             needs = needs.and(navplace);
         }
+        let from_navplace = earlier_places..self.collected.placements.len();
 
         let mut annotations = None;
         let mut has_service = false;
@@ -190,7 +204,9 @@ impl<'a> Walker<'a, '_> {
             needs = needs.and(read_services(self.check, &mut self.collected, object, open.resource, inside));
         }
         if open.class == Class::Annotation || (open.class == Class::Other && has_body_and_target(object)) {
-            needs = needs.and(read_annotation(self.check, &mut self.collected, object, inside.without_parent()));
+            let around = inside.without_parent();
+            tie_navplace_to_targets(self.check, &mut self.collected, object, from_navplace, around);
+            needs = needs.and(read_annotation(self.check, &mut self.collected, object, around));
         }
         needs
     }

@@ -1,7 +1,7 @@
 //! The `navPlace` property: where it may stand, and what its value must be.
 
 use placegraph_jsonld::iri;
-use placegraph_jsonld::json::{Editor, Member, Span, Value};
+use placegraph_jsonld::json::{Member, Span, Value};
 use placegraph_text::quoting::Quoted;
 
 use super::Collected;
@@ -29,8 +29,9 @@ rule! {
     ///
     /// The extension forbids that, and tells clients to ignore it. Presentation 4 allows it on more.
     ///
-    /// It gives no place, unless the type is one of those four in the wrong case or with spaces around it.
-    NAVPLACE_HOST = "navplace-host", Error;
+    /// It gives no place, unless the type is one of those four in the wrong case or with spaces around it. Only
+    /// that is fixed.
+    NAVPLACE_HOST = "navplace-host", Error, fixable;
 
     /// A Collection, Manifest, Range or Canvas has `navPlace` in another spelling, such as `navplace` or `nav_place`.
     ///
@@ -72,9 +73,9 @@ pub(super) fn check_navplace_key<'a>(check: &mut Checker<'a>, object: &mut Value
         && let Some(written) = value.as_str()
         && let Some(name) = HOSTS.into_iter().find(|name| name.eq_ignore_ascii_case(written.trim()))
     {
-        Editor::TREE_ONLY.replace(value, |_| Value::string(name));
+        let edit = check.editor.replace(value, |_| Value::string(name));
         let problem = format!("IIIF has no type {}, so clients will ignore its navPlace.", Quoted(written));
-        check.report(&NAVPLACE_HOST, value.span, problem).advise(format!("Write \"{name}\"."));
+        check.report(&NAVPLACE_HOST, value.span, problem).advise(format!("Write \"{name}\".")).fixed_by(edit);
     }
     if !object.has("navPlace") && Class::of(object).is_structural() {
         let member = &mut object.members_mut()[position];
@@ -134,7 +135,11 @@ pub(super) fn read_navplace<'a>(
     let needs = Needs::of(Contexts::NAVPLACE, key_span, around.contexts);
     let host = match host {
         Some(host) => host,
-        None if traits.is_version_4 => add_resource(check, resources, object, Class::of(object), around),
+        None if traits.is_version_4 => {
+            let host = add_resource(check, resources, object, Class::of(object), around);
+            resources[host].canvas = around.canvas;
+            host
+        }
         None => {
             report_wrong_host(check, object, key_span);
             return needs;

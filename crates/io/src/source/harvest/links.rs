@@ -237,9 +237,9 @@ impl LinkFinder<'_> {
         }
     }
 
-    /// An Annotation's target, which may say through several steps which Manifest it is part of.
+    /// An Annotation's target, or a set of them, which may say through several steps which Manifest it is part of.
     fn annotation_target(&mut self, target: &Value<'_>) {
-        for whole in ["source", "full", "partOf", "within"].iter().flat_map(|key| target.list(key)) {
+        for whole in ["items", "source", "full", "partOf", "within"].iter().flat_map(|key| target.list(key)) {
             if !is_a(whole, &["Manifest"]) {
                 self.annotation_target(whole);
             } else if url_of(whole, self.base).is_some_and(|url| iri::is_http(&url)) {
