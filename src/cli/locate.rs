@@ -30,7 +30,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "PATH")]
     mods: Option<PathBuf>,
 
-    /// Take them from fields 034 and 255 of MARC 21 records, as MARCXML or binary: a file or a folder
+    /// Take them from MARC 21 records (034, 255) or UNIMARC ones (123, 206), as XML or binary: a file or a folder
     #[arg(long, value_name = "PATH")]
     marc: Option<PathBuf>,
 

@@ -50,6 +50,30 @@ fn a_navdate_wins_and_the_flags_choose_the_fields() {
 }
 
 #[test]
+fn a_placeholder_navdate_is_reported_and_gives_way_to_metadata() {
+    for placeholder in ["0000-01-01T00:00:00+00:53", "0001-01-01T00:00:00Z", "9999-12-31", "0000-00-00", "-0001-11-30"] {
+        let manifests = [described("a", &[("Date", "1801")]), described("b", &[])];
+        let scratch = holding(manifests.map(|manifest| dated(manifest, placeholder)));
+        let places = scratch.places(&["in.jsonl"]);
+        assert_eq!(Vec::from_iter(places.iter().map(period)), ["1801-01-01 1801-12-31 1801", ""], "{placeholder}");
+        assert!(places.iter().all(|place| place["properties"]["date"].is_null()));
+        assert!(scratch.run(&["check", "in.jsonl"]).out.contains("warning[navdate-placeholder]"), "{placeholder}");
+    }
+    let early = holding([dated(described("a", &[]), "0079-08-24T00:00:00Z")]).places(&["in.jsonl"]);
+    assert_eq!(early[0]["properties"]["start"], "0079-08-24");
+}
+
+#[test]
+fn a_value_that_gives_no_date_is_reported_unless_another_gives_one() {
+    let is_reported = |pairs: &[(&str, &str)]| {
+        holding([described("a", pairs)]).run(&["check", "in.jsonl", "--format=json"]).out.contains("metadata-date")
+    };
+    assert!(is_reported(&[("Date", "1448 Seleucid")]));
+    assert!(!is_reported(&[("Date", "1448 Seleucid"), ("Date", "1137")]));
+    assert!(!is_reported(&[("Date", "undated")]));
+}
+
+#[test]
 fn a_translation_that_is_not_listed_does_not_hide_a_date() {
     let mut book = manifest("book", point(1., 1.));
     book["metadata"] = json!([{"label": {"de": ["Erschienen"], "pl": ["Publikacja"]}, "value": {"none": ["1773"]}}]);

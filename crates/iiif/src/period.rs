@@ -16,6 +16,14 @@ pub struct Day {
     pub day: u8,
 }
 
+impl Day {
+    /// Whether it is a day that software writes where it has no date: any in the year 0 or 9999, the first day of the
+    /// year 1, or 30 November of the year -1, which is what `0000-00-00` comes to by arithmetic.
+    pub(crate) fn is_placeholder(self) -> bool {
+        matches!((self.year, self.month, self.day), (0 | 9999.., _, _) | (1, 1, 1) | (-1, 11, 30))
+    }
+}
+
 impl fmt::Display for Day {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = if self.year < 0 { "-" } else { "" };

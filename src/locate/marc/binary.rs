@@ -1,19 +1,18 @@
-//! MARC 21 as ISO 2709 lays it out: a leader, a directory of the fields, and then their data.
+//! MARC as ISO 2709 lays it out: a leader, a directory of the fields, and then their data.
 
 use std::str::from_utf8;
 
-use super::marc8;
+use super::encoding::{FileEncodings, RecordEncoding};
 use super::record::{CONTROL_FIELD_CODE, MarcField, MarcRecord, Subfield};
 use crate::locate::log::LocateLog;
 use crate::locate::names::tidy;
+use crate::locate::records::RecordFile;
 
 const RECORD_END: u8 = 0x1D;
 const FIELD_END: u8 = 0x1E;
 const SUBFIELD_START: u8 = 0x1F;
 /// The mark with which DOS ends a file.
 const DOS_END_OF_FILE: u8 = 0x1A;
-/// The degree sign in Latin-1. In MARC-8 this byte is a letter.
-const LATIN_1_DEGREE: u8 = 0xB0;
 const LEADER_BYTES: usize = 24;
 /// An entry of the directory is a tag of three digits, a length of four, and an offset of five.
 const DIRECTORY_ENTRY_BYTES: usize = 12;
@@ -38,12 +37,14 @@ enum RecordDamage {
 }
 
 /// The records in a file. A damaged record is logged, and those after it are still read.
-pub(super) fn read(bytes: &[u8], file_name: &str, log: &mut LocateLog) -> Vec<MarcRecord> {
+pub(super) fn read(file: &RecordFile<'_>, log: &mut LocateLog) -> Vec<MarcRecord> {
+    let RecordFile { bytes, name: file_name, .. } = file;
     if !bytes.contains(&FIELD_END) {
         let advice = if bytes.starts_with(b"=LDR") { "; compile this mnemonic text to .mrc first" } else { "" };
-        log.error(file_name, format_args!("it is neither MARCXML nor binary MARC 21{advice}"));
+        log.error(file_name, format_args!("it is neither MARCXML nor binary MARC{advice}"));
         return Vec::new();
     }
+    let encodings = FileEncodings::new(file, bytes.split(|&byte| byte == RECORD_END));
     let mut records = Vec::new();
     let mut end = 0;
     for (index, piece) in bytes.split_inclusive(|&byte| byte == RECORD_END).enumerate() {
@@ -55,7 +56,7 @@ pub(super) fn read(bytes: &[u8], file_name: &str, log: &mut LocateLog) -> Vec<Ma
             continue;
         }
         let citation = format!("{file_name}: number {}, at byte {}", index + 1, end - piece.len());
-        match read_record(piece, &citation, log) {
+        match read_record(piece, &citation, &encodings, log) {
             Ok(record) => records.push(record),
             Err(damage) => log.error(&citation, format_args!("the record is damaged, and gives no place: {damage}")),
         }
@@ -63,7 +64,7 @@ pub(super) fn read(bytes: &[u8], file_name: &str, log: &mut LocateLog) -> Vec<Ma
     records
 }
 
-fn read_record(bytes: &[u8], citation: &str, log: &mut LocateLog) -> Result<MarcRecord, RecordDamage> {
+fn read_record(bytes: &[u8], citation: &str, encodings: &FileEncodings<'_>, log: &mut LocateLog) -> Result<MarcRecord, RecordDamage> {
     let content = bytes.strip_suffix(&[RECORD_END]).ok_or(RecordDamage::NoEnd)?;
     let (leader, rest) = content.split_at_checked(LEADER_BYTES).ok_or(RecordDamage::NoLeader)?;
     let stated_bytes = number(&leader[..5]).ok_or(RecordDamage::NoLength)?;
@@ -89,11 +90,11 @@ fn read_record(bytes: &[u8], citation: &str, log: &mut LocateLog) -> Result<Marc
         }
         None => return Err(RecordDamage::WrongOffsets),
     };
-    let decode = decoder(data);
+    let encoding = encodings.of_record(data, unimarc_general_data(&directory, &values), log);
     Ok(MarcRecord {
         citation: citation.to_owned(),
         leader: String::from_utf8_lossy(leader).into_owned(),
-        fields: directory.iter().zip(values).map(|(entry, value)| read_field(entry.tag, value, decode)).collect(),
+        fields: directory.iter().zip(values).map(|(entry, value)| read_field(entry.tag, value, encoding)).collect(),
         outer_identifiers: Vec::new(),
     })
 }
@@ -131,33 +132,26 @@ fn number(digits: &[u8]) -> Option<usize> {
     from_utf8(digits).ok()?.parse().ok()
 }
 
-fn read_field(tag: &[u8], value: &[u8], decode: fn(&[u8]) -> String) -> MarcField {
+fn read_field(tag: &[u8], value: &[u8], encoding: RecordEncoding) -> MarcField {
     let mut parts = value.split(|&byte| byte == SUBFIELD_START);
     // Before any subfield stands the text of a control field, or the two indicators of any other field.
     let head = parts.next().unwrap_or_default();
     let mut subfields = Vec::new();
     if tag.starts_with(b"00") {
-        subfields.push(Subfield { code: CONTROL_FIELD_CODE, text: tidy(&decode(head)) });
+        subfields.push(Subfield { code: CONTROL_FIELD_CODE, text: tidy(&encoding.decode(head)) });
     }
     for (&code, text) in parts.filter_map(<[u8]>::split_first) {
-        subfields.push(Subfield { code: char::from(code).to_ascii_lowercase(), text: tidy(&decode(text)) });
+        subfields.push(Subfield { code: char::from(code).to_ascii_lowercase(), text: tidy(&encoding.decode(text)) });
     }
     subfields.retain(|subfield| !subfield.text.is_empty());
     let second_indicator = head.get(1).map_or(' ', |&byte| byte.into());
     MarcField { tag: String::from_utf8_lossy(tag).into_owned(), second_indicator, subfields }
 }
 
-/// Tells the encoding of a record from its data, since the leader is often wrong about it. Text in MARC-8 is hardly
-/// ever valid UTF-8 by chance.
-fn decoder(data: &[u8]) -> fn(&[u8]) -> String {
-    if !data.is_ascii() && from_utf8(data).is_ok() {
-        |bytes| String::from_utf8_lossy(bytes).into_owned()
-    } else if data.array_windows().any(|&[digit, sign]| digit.is_ascii_digit() && sign == LATIN_1_DEGREE) {
-        |bytes| {
-            let (text, _) = encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes);
-            text.into_owned()
-        }
-    } else {
-        marc8::decode
-    }
+/// The 100 `$a` of a UNIMARC record, which is empty if it has none. None for a record with no UNIMARC title.
+fn unimarc_general_data<'d>(directory: &[DirectoryEntry<'_>], values: &[&'d [u8]]) -> Option<&'d [u8]> {
+    let value_of = |tag: &[u8]| directory.iter().position(|entry| entry.tag == tag).map(|index| values[index]);
+    value_of(b"200")?;
+    let mut subfields = value_of(b"100").unwrap_or_default().split(|&byte| byte == SUBFIELD_START).skip(1);
+    Some(subfields.find_map(|subfield| subfield.strip_prefix(b"a")).unwrap_or_default())
 }

@@ -9,6 +9,8 @@ const SIGNS: &str = "ŁØĐÞÆŒʹ·♭®±ƠƯʼ\u{FFFD}ʻłøđþæœʺı£ð
 const ACCENTS: &str = "\u{309}\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{307}\u{308}\u{30C}\u{30A}\u{FE20}\u{FE21}\
                        \u{315}\u{30B}\u{310}\u{327}\u{328}\u{323}\u{324}\u{325}\u{333}\u{332}\u{326}\u{31C}\u{32E}\
                        \u{FE22}\u{FE23}\u{FFFD}\u{FFFD}\u{313}";
+/// The most accents that one letter has.
+const MAX_ACCENTS: usize = 3;
 /// The superscript digits. Older records have the zero in place of a degree sign.
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
@@ -79,6 +81,47 @@ pub(super) fn decode(bytes: &[u8]) -> String {
         text.extend(waiting_accents.drain(..));
     }
     ComposingNormalizerBorrowed::new_nfc().normalize(&with_references_resolved(&text)).into_owned()
+}
+
+/// Whether the bytes change the character set, as only MARC-8 does.
+pub(super) fn has_escapes(bytes: &[u8]) -> bool {
+    bytes.contains(&ESCAPE)
+}
+
+/// Whether bytes without escapes can be MARC-8: each is in Extended Latin, and each accent is one that its letter takes.
+pub(super) fn is_possible(bytes: &[u8]) -> bool {
+    bytes.iter().enumerate().all(|(index, &byte)| match byte {
+        ..0x80 | 0x88 | 0x89 | 0x8D | 0x8E => true,
+        // In Latin-1 this is the degree sign.
+        0xB0 if index > 0 && bytes[index - 1].is_ascii_digit() => false,
+        // These are signs such as the musical sharp, but in Latin-1 they begin words, such as "Ärmel".
+        0xC1..=0xC4 if bytes.get(index + 1).is_some_and(u8::is_ascii_lowercase) => false,
+        0xEC | 0xFB => index >= 2 && matches!(bytes[index - 2], 0xEB | 0xFA),
+        0xE0.. => is_on_its_letter(&bytes[index..]),
+        _ => !decode(&[byte]).contains(char::REPLACEMENT_CHARACTER),
+    })
+}
+
+/// Whether the accent that `bytes` start with stands before a letter that is written with it.
+fn is_on_its_letter(bytes: &[u8]) -> bool {
+    let letter = bytes.iter().take(MAX_ACCENTS + 1).find(|&&next| next < 0xE0);
+    let Some(&letter) = letter else { return false };
+    match *bytes {
+        // The halves of a tie or a tilde over two letters, as in romanised Russian.
+        [0xEB, _, 0xEC, ..] | [0xFA, _, 0xFB, ..] => true,
+        [accent, ..] => !letter.is_ascii() || decode(&[accent, letter]).chars().count() == 1,
+        [] => false,
+    }
+}
+
+/// Whether the bytes have a pair that is common in MARC-8, and in no word of a Western code page: an acute, a grave, a
+/// macron or an umlaut before a vowel, a cedilla before a c, or a degree sign after a digit.
+pub(super) fn is_evident(bytes: &[u8]) -> bool {
+    bytes.array_windows().any(|&[first, second]| match first {
+        0xE1 | 0xE2 | 0xE5 | 0xE8 => b"aeiouAEIOU".contains(&second),
+        0xF0 => second == b'c',
+        _ => first.is_ascii_digit() && second == 0xC0,
+    })
 }
 
 /// A character that MARC-8 lacks is written as a reference, like `&#x2032;`.

@@ -1,4 +1,4 @@
-//! MARC 21 records in XML.
+//! MARC records in XML.
 
 use placegraph_jsonld::json::Cursor;
 use placegraph_text::quoting::Quoted;

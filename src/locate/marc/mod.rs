@@ -1,9 +1,12 @@
-//! MARC 21 records, as MARCXML or binary: alone, in a collection, in an OAI-PMH or SRU response, or in a folder.
+//! MARC 21 and UNIMARC records, as XML or binary: alone, in a collection, in an OAI-PMH or SRU response, or in a folder.
 
 mod binary;
+mod encoding;
+mod iso5426;
 mod marc8;
 mod marcxml;
 mod record;
+mod unimarc;
 
 use std::path::Path;
 
@@ -42,7 +45,7 @@ fn add_records(file: &RecordFile<'_>, catalogue: &mut Catalogue, log: &mut Locat
     let content = if file.bytes.trim_ascii_start().starts_with(b"<") {
         xml::read(file, log, |document, log| marcxml::read(document, &file.name, log)).unwrap_or_default()
     } else {
-        MarcFile { records: binary::read(&file.bytes, &file.name, log), is_wrapped: false }
+        MarcFile { records: binary::read(file, log), is_wrapped: false }
     };
     // After an error, the file may have held other records than the one that could be read.
     let has_one_record = content.records.len() == 1 && log.errors == errors_before;
@@ -62,7 +65,9 @@ fn add_records(file: &RecordFile<'_>, catalogue: &mut Catalogue, log: &mut Locat
             keys.extend(file.name_keys());
         }
         let is_whole_file = has_one_record && !content.is_wrapped;
-        catalogue.lone_record = if is_whole_file { records::lone_record(&identifiers) } else { None };
+        // A Manifest that the record calls another resource must not be paired with it for want of a better.
+        let may_pair = is_whole_file && records::lone_record(&record.links_to_others()).is_some();
+        catalogue.lone_record = if may_pair { records::lone_record(&identifiers) } else { None };
         let places = record.places(&citation, log);
         catalogue.add(CatalogueEntry { citation, title, places, ..CatalogueEntry::default() }, keys);
     }

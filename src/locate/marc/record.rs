@@ -1,10 +1,12 @@
-//! A MARC 21 bibliographic record, however it was saved: what it is called, and where it says that it is.
+//! A bibliographic record, however it was saved: what it is called, and where it says that it is. The tags here are those
+//! of MARC 21, and `unimarc` has the others.
 
 use geo::{BoundingRect, Coord, Geometry};
 use placegraph_geometry::coordinates::{Coordinates, CoordinatesError, Notation, Written, outline};
 use placegraph_jsonld::iri;
 use placegraph_text::quoting::Quoted;
 
+use super::unimarc::{self, is_unimarc};
 use crate::locate::catalogue::CataloguePlace;
 use crate::locate::log::LocateLog;
 
@@ -18,7 +20,7 @@ const STATUS_POSITION: usize = 5;
 
 /// The tags and subfield codes that identify a record or its item. Several codes are read together, as the parts of a
 /// call number are, and no code means the whole field.
-const IDENTIFIERS: [(&str, &str); 13] = [
+const IDENTIFIERS: &[(&str, &str)] = &[
     ("001", ""),
     ("035", "a"),
     ("010", "a"),
@@ -33,6 +35,21 @@ const IDENTIFIERS: [(&str, &str); 13] = [
     ("090", "ab"),
     ("050", "ab"),
 ];
+
+/// The second indicators of 856 that say that the link is not to the item: it is to a related resource, such as an index
+/// map, or to a part of the item.
+const LINKS_TO_OTHERS: [char; 3] = ['2', '3', '4'];
+/// The marks around an article that is ignored in sorting, as UNIMARC and MARC 21 write them in Unicode.
+const NON_SORTING_MARKS: [char; 4] = ['\u{88}', '\u{89}', '\u{98}', '\u{9C}'];
+
+/// The tags of the fields that have a map's coordinates.
+#[derive(Clone, Copy)]
+struct CoordinateTags {
+    /// The field that is coded for machines.
+    coded: &'static str,
+    /// The field that is stated for readers.
+    stated: &'static str,
+}
 
 pub(super) struct MarcRecord {
     /// The record's file, and where in it the record starts.
@@ -58,7 +75,7 @@ pub(super) struct Subfield {
 
 impl MarcField {
     /// The texts of the subfields that have a code.
-    fn texts(&self, code: char) -> impl Iterator<Item = &str> {
+    pub(super) fn texts(&self, code: char) -> impl Iterator<Item = &str> {
         self.subfields.iter().filter(move |subfield| subfield.code == code).map(|subfield| subfield.text.as_str())
     }
 
@@ -75,7 +92,7 @@ impl MarcField {
         if text.is_empty() { None } else { Some(text) }
     }
 
-    /// The coordinates of a field 034: its box in `$d` to `$g`, or else the outline (G-ring) in `$s` and `$t`.
+    /// The coordinates of a field 034 or 123: its box in `$d` to `$g`, or else the outline (G-ring) in `$s` and `$t`.
     fn coded_coordinates(&self) -> Option<Written> {
         let limits = self.with_codes("defg");
         if !limits.is_empty() {
@@ -85,6 +102,15 @@ impl MarcField {
         }
         let ring = self.with_codes("st");
         if ring.is_empty() { None } else { Some((ring, self.g_ring())) }
+    }
+
+    /// The coordinates in each subfield with this code, which has nothing else.
+    pub(super) fn statements(&self, code: char) -> impl Iterator<Item = Written> {
+        self.texts(code).map(|text| (text.to_owned(), Notation::default().read(text.trim_end_matches('.'))))
+    }
+
+    fn links_to_another_resource(&self) -> bool {
+        self.tag == "856" && LINKS_TO_OTHERS.contains(&self.second_indicator)
     }
 
     fn g_ring(&self) -> Result<Coordinates, CoordinatesError> {
@@ -111,7 +137,7 @@ impl MarcField {
 }
 
 impl MarcRecord {
-    fn tagged(&self, tag: &'static str) -> impl Iterator<Item = &MarcField> {
+    pub(super) fn tagged(&self, tag: &'static str) -> impl Iterator<Item = &MarcField> {
         self.fields.iter().filter(move |field| field.tag == tag)
     }
 
@@ -122,8 +148,16 @@ impl MarcRecord {
     /// All that identifies the record or its item. Messages call the record by the first.
     pub(super) fn identifiers(&self) -> Vec<String> {
         let mut identifiers = Vec::new();
-        for (tag, codes) in IDENTIFIERS {
-            identifiers.extend(self.tagged(tag).filter_map(|field| field.joined(codes)));
+        let is_unimarc = is_unimarc(self);
+        for &(tag, codes) in if is_unimarc { unimarc::IDENTIFIERS } else { IDENTIFIERS } {
+            for field in self.tagged(tag).filter(|field| is_unimarc || !field.links_to_another_resource()) {
+                // Each `$u` is a link of its own.
+                if codes == "u" {
+                    identifiers.extend(field.texts('u').map(str::to_owned));
+                } else {
+                    identifiers.extend(field.joined(codes));
+                }
+            }
         }
         let bare_numbers: Vec<String> = identifiers.iter().filter_map(|id| without_organisation(id)).collect();
         identifiers.extend(bare_numbers);
@@ -131,40 +165,50 @@ impl MarcRecord {
         identifiers
     }
 
-    /// The title in field 245, without the ISBD mark that leads on to the next element. None if it is in a script that
+    /// The links that the record says are to other resources than its item.
+    pub(super) fn links_to_others(&self) -> Vec<String> {
+        let fields = self.fields.iter().filter(|field| field.links_to_another_resource());
+        if is_unimarc(self) { Vec::new() } else { fields.flat_map(|field| field.texts('u')).map(str::to_owned).collect() }
+    }
+
+    /// The title, without the ISBD mark that leads on to the next element. None if it is in a script that
     /// could not be read.
     pub(super) fn title(&self) -> Option<String> {
-        let title = self.tagged("245").find_map(|field| field.joined("abnp"))?;
+        let title = self.tagged("245").find_map(|field| field.joined("abnp")).or_else(|| unimarc::title(self))?;
+        let title = title.replace(NON_SORTING_MARKS, "");
         let title = title.trim_end_matches([' ', '/', ':', ';', '=', ',', '.']);
         (!title.is_empty() && !title.contains(char::REPLACEMENT_CHARACTER)).then(|| title.to_owned())
     }
 
-    /// The places in field 034, which is coded for machines, or else those that field 255 states for readers.
+    /// The places that are coded for machines, or else those that are stated for readers.
     pub(super) fn places(&self, citation: &str, log: &mut LocateLog) -> Vec<CataloguePlace> {
-        if let Some(body) = self.tagged("034").find_map(|field| field.texts('z').next()) {
-            let body = Quoted(body);
-            log.warning(citation, format_args!("it gives no place: 034 $z says that it shows {body}, not the Earth"));
+        let (tags, other_body, stated) = if is_unimarc(self) {
+            (CoordinateTags { coded: "123", stated: "206" }, unimarc::other_body(self), unimarc::stated_coordinates(self))
+        } else {
+            (CoordinateTags { coded: "034", stated: "255" }, self.other_body(), self.stated_coordinates())
+        };
+        if let Some(statement) = other_body {
+            log.warning(citation, format_args!("it gives no place: {statement}, not the Earth"));
             return Vec::new();
         }
-        let (holes, outlines): (Vec<_>, Vec<_>) = self.tagged("034").partition(|field| field.second_indicator == '1');
+        let (holes, outlines): (Vec<_>, Vec<_>) = self.tagged(tags.coded).partition(|field| field.tag == "034" && field.second_indicator == '1');
         if !holes.is_empty() {
             log.warning(citation, "the exclusion ring in 034 is left out");
         }
         let coded: Vec<_> =
             outlines.into_iter().filter_map(|field| Some((field, field.coded_coordinates()?))).collect();
-        let stated = self.stated_coordinates();
         if let ([(_, coded)], [stated]) = (&coded[..], &stated[..]) {
-            warn_if_different(coded, stated, citation, log);
+            warn_if_different(coded, stated, tags, citation, log);
         }
         let mut places = Vec::new();
         for (field, written) in coded {
-            if let Some(place) = CataloguePlace::read(written, &format!("{citation}: 034"), log) {
+            if let Some(place) = CataloguePlace::read(written, &format!("{citation}: {}", tags.coded), log) {
                 // `$3` names the part of the item that the field is about, such as an inset.
                 places.push(CataloguePlace { name: field.joined("3"), links: field.links(), ..place });
             }
         }
         if places.is_empty() {
-            let citation = format!("{citation}: 255");
+            let citation = format!("{citation}: {}", tags.stated);
             places.extend(stated.into_iter().filter_map(|written| CataloguePlace::read(written, &citation, log)));
         }
         places
@@ -172,8 +216,13 @@ impl MarcRecord {
 
     /// The coordinates in each `$c` of field 255.
     fn stated_coordinates(&self) -> Vec<Written> {
-        let statements = self.tagged("255").flat_map(|field| field.texts('c'));
-        statements.map(|text| (text.to_owned(), Notation::default().read(text.trim_end_matches('.')))).collect()
+        self.tagged("255").flat_map(|field| field.statements('c')).collect()
+    }
+
+    /// What says that the item shows another planet or a moon, if anything does.
+    fn other_body(&self) -> Option<String> {
+        let body = self.tagged("034").find_map(|field| field.texts('z').next())?;
+        Some(format!("034 $z says that it shows {}", Quoted(body)))
     }
 }
 
@@ -184,10 +233,11 @@ fn without_organisation(identifier: &str) -> Option<String> {
     if number.is_empty() { None } else { Some(number.to_owned()) }
 }
 
-/// Warns if the coordinates in 034 and those in 255 can both be read, and have different bounds.
+/// Warns if the coded coordinates and the stated ones can both be read, and have different bounds.
 fn warn_if_different(
     (coded_text, coded): &Written,
     (stated_text, stated): &Written,
+    CoordinateTags { coded: coded_tag, stated: stated_tag }: CoordinateTags,
     citation: &str,
     log: &mut LocateLog,
 ) {
@@ -198,7 +248,7 @@ fn warn_if_different(
         log.warning(
             citation,
             format_args!(
-                "034 has {}, but 255 has {}; 034 is used, so check it",
+                "{coded_tag} has {}, but {stated_tag} has {}; {coded_tag} is used, so check it",
                 Quoted(coded_text),
                 Quoted(stated_text)
             ),

@@ -1,4 +1,4 @@
-//! MARC 21, as XML and binary.
+//! MARC 21 and UNIMARC, as XML and binary.
 
 use super::*;
 
@@ -72,6 +72,72 @@ fn a_record_is_matched_by_its_system_number_link_or_shelfmark() {
         let file = [binary(&[("001", b"1"), name, ("034", CODED)]), binary(&[("001", b"2")])].concat();
         assert_spans(&locate(file), FLORENCE, 1e-6, name.0);
     }
+}
+
+#[test]
+fn a_link_to_a_related_resource_matches_nothing() {
+    let related = format!("42$3Index to the series$u{SITE}/a/manifest");
+    let sheet = [("001", &b"1"[..]), ("856", related.as_bytes()), ("034", CODED)];
+    for file in [binary(&sheet), [binary(&sheet), binary(&[("001", b"2")])].concat(), xml(&sheet).into_bytes()] {
+        assert_tells(&locate(file).err, &["unmatched", "Added 0 places"]);
+    }
+    let two_links = format!("41$uhttps://example.org/view/1$u{SITE}/a/manifest");
+    let own = binary(&[("001", b"1"), ("856", two_links.as_bytes()), ("034", CODED)]);
+    assert_spans(&locate([own, binary(&[("001", b"2")])].concat()), FLORENCE, 1e-6, "the second $u");
+}
+
+/// The run, and the label that a Manifest without one gets from the record.
+fn titled(records: impl AsRef<[u8]>, flags: &[&str]) -> (Run, String) {
+    let mut manifest = bare("a");
+    manifest.as_object_mut().unwrap().remove("label");
+    let arguments = [&["locate", "book.json", "--marc", "r.mrc"], flags].concat();
+    let run = Scratch::new().json("book.json", &manifest).write("r.mrc", records).run(&arguments);
+    let title = label(&run.json())["none"][0].as_str().unwrap_or_default().to_owned();
+    (run, title)
+}
+
+#[test]
+fn titles_are_read_in_the_encoding_that_their_bytes_allow() {
+    let map = |id: &[u8], title: &[u8]| binary(&[("001", id), ("034", CODED), ("245", &[b"10$a", title].concat())]);
+    for title in ["Köln", "Düsseldorf", "Rivière", "Bogotá", "Río Negro", "Straße"] {
+        let (run, read) = titled(map(b"a", &latin_1(title)), &[]);
+        assert_eq!(read, title, "{}", run.err);
+    }
+    assert_eq!(titled(map(b"a", b"K\xE8oln, Am\xE2erique"), &[]).1, "Köln, Amérique");
+    assert_eq!(titled(map(b"a", b"\xCA\xE0\xF0\xF2\xE0"), &["--encoding", "windows-1251"]).1, "Карта");
+
+    // The byte E9 is an é in Latin-1, and in MARC-8 a caron on the next letter.
+    let doubtful = map(b"a", b"Am\xE9rique");
+    assert_tells(&titled(&doubtful, &[]).0.err, &["may be MARC-8 or Latin-1", "--encoding"]);
+    assert_eq!(titled(&doubtful, &["--encoding", "latin1"]).1, "Amérique");
+    assert_eq!(titled([doubtful, map(b"b", b"Z\xFCrich")].concat(), &[]).1, "Amérique");
+    assert_eq!(titled([map(b"a", b"Plze\xE9n"), map(b"b", b"T\xE2abor")].concat(), &[]).1, "Plzeň");
+}
+
+#[test]
+fn unimarc_gives_its_box_its_title_and_its_names() {
+    let coded = ("123", &b"1 $aa$b25000$de0111000$ee0112000$fn0435000$gn0434000$peay"[..]);
+    let stated = ("206", "  $aScala 1:25 000 ; proiez. di Gauss (E 11°10'-E 11°20'/N 43°50'-N 43°40')".as_bytes());
+    let title = ("200", "1 $a\u{88}La \u{89}città$efoglio 106$fIstituto geografico".as_bytes());
+    let link = format!("4 $u{SITE}/a/manifest");
+    let other = [("001", &b"2"[..]), title];
+    for name in [("001", &b"a"[..]), ("035", b"  $a(Lib)a"), ("856", link.as_bytes()), ("930", b"  $abook")] {
+        for place in [coded, stated] {
+            let own = [name, place, title];
+            let wrapped = format!("<collection>{}{}</collection>", xml(&own), xml(&other));
+            for file in [[binary(&own), binary(&other)].concat(), wrapped.into_bytes()] {
+                let (run, read) = titled(file, &[]);
+                assert_spans(&run, FLORENCE, 1e-6, &format!("{} {}", name.0, place.0));
+                assert_eq!(read, "La città : foglio 106");
+            }
+        }
+    }
+
+    let in_iso_5426 = ("100", &b"  $a19990101d1950    u  y0frey0103    ba"[..]);
+    let record = binary(&[("001", b"a"), in_iso_5426, coded, ("200", b"1 $aC\xC3ote fran\xD0caise, c\xFAur")]);
+    assert_eq!(titled(record, &[]).1, "Côte française, cœur");
+    let moon = ("123", &b"1 $de0111000$ee0112000$fn0435000$gn0434000$peas"[..]);
+    assert_tells(&locate(binary(&[("001", b"a"), moon])).err, &["not the Earth", "Added 0 places"]);
 }
 
 #[test]

@@ -8,6 +8,14 @@ fn row(header: &str, cells: &str) -> Run {
 }
 
 #[test]
+fn a_box_may_name_its_limits_or_have_czech_hemispheres() {
+    let named = row("bbox", "South -34, North -33.5, West -71, East -70.5");
+    assert_spans(&named, [-71.0, -34.0, -70.5, -33.5], 0.0, "named limits");
+    let czech = row("coordinates", "(071°00´ z.d.--070°30´ z.d./033°30´ j.š.--034°00´ j.š.)");
+    assert_spans(&czech, [-71.0, -34.0, -70.5, -33.5], 0.0, "Czech");
+}
+
+#[test]
 fn order_hemisphere_and_unit_are_taken_from_headings_and_columns() {
     // 33° 30′ S, 70° 39′ 36″ W.
     for (header, cells) in [

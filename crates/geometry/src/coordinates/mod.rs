@@ -18,12 +18,14 @@
 //! ```
 //!
 //! Text goes through `tokens` and `angle`, is arranged into a point or a box by `reading`, and is checked and made a
-//! geometry by `shape`. `dcmi` and `well_known` read the forms that name themselves. `remark` and `system` turn a
-//! heading's words into a `notation`. `prose` and `runs` find coordinates among other words.
+//! geometry by `shape`. `dcmi`, `well_known` and `named_limits` read the forms that name themselves. `remark` and `system`
+//! turn a heading's words into a `notation`. `prose` and `runs` find coordinates among other words. The words for
+//! hemispheres are in `vocabulary`.
 
 mod angle;
 mod dcmi;
 mod error;
+mod named_limits;
 mod notation;
 mod prose;
 mod reading;
@@ -34,6 +36,7 @@ mod system;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod vocabulary;
 mod well_known;
 
 use std::fmt;

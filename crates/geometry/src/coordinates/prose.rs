@@ -7,9 +7,10 @@
 use geo::Geometry;
 
 use super::notation::OrderSlot;
-use super::runs::{ProseRun, is_bare, is_evident, known, names_meridian, runs, segments, trim, words};
+use super::runs::{ProseRun, is_bare, is_evident, names_meridian, runs, segments, trim, words};
 use super::tokens::fold;
-use super::{Axis, Coordinates, CoordinatesError, Limits, Notation, Written, is_dcmi};
+use super::vocabulary::known;
+use super::{Axis, Coordinates, CoordinatesError, Notation, Written, is_dcmi};
 use crate::literal::{GeometryLiteral, Syntax};
 
 /// The names that WKT and Solr put before the brackets of a shape.
@@ -92,23 +93,6 @@ impl Notation {
             }
         }
         Ok(self)
-    }
-
-    /// Reads `West: -71.5, East: -70.5, North: 42.5, South: 42`, where the words name limits and not hemispheres. Any
-    /// other run gives `None`.
-    fn read_named_limits(&self, run: &str) -> Option<Result<Coordinates, CoordinatesError>> {
-        let segments: Vec<&str> = segments(run).collect();
-        let limit = |name, axis| {
-            let pair = segments.windows(2).find(|pair| known(pair[0]) == Some(name))?;
-            self.angle(trim(pair[1].trim_start().strip_prefix([':', '='])?), axis).ok()
-        };
-        let limits = Limits {
-            west: limit("w", Axis::Longitude)?,
-            east: limit("e", Axis::Longitude)?,
-            south: limit("s", Axis::Latitude)?,
-            north: limit("n", Axis::Latitude)?,
-        };
-        (words(run).count() == 4).then(|| self.bounds(limits))
     }
 
     /// Reads one run. Where the order of its numbers is in doubt, their range may settle it.

@@ -19,6 +19,9 @@ impl Notation {
         if let Some(reading) = well_known::read(&text, self) {
             return reading;
         }
+        if let Some(reading) = self.read_named_limits(&text) {
+            return reading;
+        }
         // Some catalogues show the sign of a MARC subfield as a bar.
         let text = text.replace("|d", "$d").replace("|e", "$e").replace("|f", "$f").replace("|g", "$g");
         if text.contains('$') {

@@ -4,22 +4,8 @@
 //! `Drawn 1850 at 52°N, 13°E by hand`, the runs are ` 1850 ` and ` 52°N, 13°E `. The functions here take text that
 //! has been through `tokens::fold`, so that each sign has one form.
 
-/// The words that may stand within coordinates: the form that `Notation::read` knows, and all the forms that mean it.
-const WORDS: [(&str, &str); 11] = [
-    ("n", "n north nördl nördlicher nord norte noord nb 北緯 北纬"),
-    ("s", "s south südl südlicher sud süd sur sul zuid zb 南緯 南纬"),
-    ("e", "e east östl östlicher est este leste ost oost ö ol 東経 东经"),
-    ("w", "w west westl westlicher ouest oeste ovest wl 西経 西经"),
-    ("o", "o"),
-    ("lat", "lat latitude latitud latitudine breite br 緯度"),
-    ("lon", "lon long lng longitude longitud longitudine länge 経度"),
-    ("°", "deg degree degrees"),
-    ("'", "min minutes"),
-    ("\"", "sec seconds"),
-    ("--", "to"),
-];
-/// No form in [`WORDS`] has this many bytes, so a word of this length or more need not be looked up.
-const TOO_LONG_FOR_A_WORD: usize = 12;
+use super::vocabulary::{first_word, known};
+
 /// The signs, besides digits and letters, that may stand within a run.
 const SIGNS: &str = " °'\"+-—―/.,;:|=()[]?";
 /// Cities through which maps have drawn their prime meridian.
@@ -40,23 +26,14 @@ pub(super) struct ProseRun<'t> {
 pub(super) fn segments(mut text: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let is_word = text.chars().next()?.is_alphabetic();
-        let (segment, rest) =
-            text.split_at(text.find(|sign: char| sign.is_alphabetic() != is_word).unwrap_or(text.len()));
+        let length = if is_word { first_word(text).len() } else { text.find(char::is_alphabetic).unwrap_or(text.len()) };
+        let (segment, rest) = text.split_at(length);
         text = rest;
         Some(segment)
     })
 }
 
-/// The plain form of a segment, if the segment is one of the [`WORDS`].
-pub(super) fn known(segment: &str) -> Option<&'static str> {
-    if segment.len() >= TOO_LONG_FOR_A_WORD || !segment.starts_with(char::is_alphabetic) {
-        return None;
-    }
-    let word = segment.to_lowercase();
-    WORDS.iter().find(|(_, forms)| forms.split(' ').any(|form| form == word)).map(|(word, _)| *word)
-}
-
-/// The plain form of each of the [`WORDS`] in a text.
+/// The plain form of each known word in a text.
 pub(super) fn words(text: &str) -> impl Iterator<Item = &'static str> {
     segments(text).filter_map(known)
 }
@@ -124,7 +101,7 @@ fn without_asides(mut run: &str) -> &str {
     run
 }
 
-/// Whether the text has a mark of degrees, minutes or seconds, or one of the [`WORDS`].
+/// Whether the text has a mark of degrees, minutes or seconds, or a known word.
 fn is_marked(text: &str) -> bool {
     text.contains(['°', '\'', '"']) || words(text).next().is_some()
 }

@@ -99,6 +99,49 @@ fn a_box_is_read_in_each_notation() {
 }
 
 #[test]
+fn hemispheres_are_read_in_other_languages() {
+    assert_all_are(
+        "POLYGON((-16 -15, 28 -15, 28 13, -16 13, -16 -15))",
+        &[
+            "(016°00´00\" z.d.--028°00´00\" v.d./013°00´00\" s.š.--015°00´00\" j.š.)",
+            "16° z. z. d. - 28° v. z. d. / 13° s. z. š. - 15° j. z. š.",
+            "(16° з.д.--28° в.д./13° с.ш.--15° ю.ш.)",
+            "(З 16°--В 28°/С 13°--Ю 15°)",
+            "16° w. L.--28° ö. L./13° n. Br.--15° s. Br.",
+            "16° W.L.--28° O.L./13° N.B.--15° Z.B.",
+            "ny. h. 16°--k. h. 28°/é. sz. 13°--d. sz. 15°",
+            "16° zach.--28° wsch./13° pn.--15° pd.",
+            "(Ouest 16°--Est 28°/Nord 13°--Sud 15°)",
+            "(O 16°--E 28°/N 13°--S 15°)",
+            "(W 16°--O 28°/N 13°--Z 15°)",
+            "(V 16°--Ø 28°/N 13°--S 15°)",
+        ],
+    );
+    // In Czech these letters are east and north, and in Swedish west and south.
+    assert_eq!(parse("V 14°, S 50°"), Err(CoordinatesError::Sign("v".into())));
+    let found = Notation::default().find_in("Praha (50°30' s. š., 14°15' v. d.), 1:25 000", Expectation::default());
+    assert_eq!(found[0].1.as_ref().map(|read| &read.geometry), Ok(&Point::new(14.25, 50.5).into()));
+}
+
+#[test]
+fn words_name_limits_where_they_cannot_be_hemispheres_or_make_a_plain_list() {
+    assert_all_are(
+        "POLYGON((113.2 -43.7, 153.6 -43.7, 153.6 -10.5, 113.2 -10.5, 113.2 -43.7))",
+        &[
+            "North -10.5, South -43.7, East 153.6, West 113.2",
+            "W: 113.2 S: -43.7 E: 153.6 N: -10.5",
+            "N -10.5; S -43.7; E 153.6; W 113.2",
+            "Nord -10,5; Süd -43,7; Ost 153,6; West 113,2",
+            "North: 10°30' S, South: 43°42' S, East: 153°36' E, West: 113°12' E",
+            "West limit 113.2, East limit 153.6, North limit -10.5, South limit -43.7",
+        ],
+    );
+    assert_all_are("POLYGON((5 50, 7 50, 7 52, 5 52, 5 50))", &["West 5, East 7, North 52, South 50"]);
+    assert_all_are("POLYGON((-5 -50, 7 -50, 7 52, -5 52, -5 -50))", &["West 5°--East 7°/North 52°--South 50°"]);
+    assert_eq!(parse("North -43.7, South -10.5, East 153.6, West 113.2"), Err(CoordinatesError::UpsideDown));
+}
+
+#[test]
 fn a_box_across_the_antimeridian_is_cut_there() {
     for text in ["(E 170°--W 175°/S 10°--S 20°)", "POLYGON((170 -20, 185 -20, 185 -10, 170 -10, 170 -20))"] {
         let Ok(Geometry::MultiPolygon(parts)) = parse(text) else { panic!("{text}") };

@@ -4,6 +4,8 @@
 //! mark only in a text that has no decimal point. A hyphen may be a minus sign, a joint as in `35-42-45`, or the dash
 //! between two limits.
 
+use super::runs::segments;
+use super::vocabulary::{TOO_LONG_FOR_A_WORD, first_word, known};
 use super::{Axis, CoordinatesError, Hemisphere};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -106,11 +108,14 @@ struct AngleTokenizer {
     has_tight_comma: bool,
     /// Whether the latest word was `m`, for minutes.
     last_word_was_m: bool,
+    /// The letters that stand alone in the text. They may tell the language of one that has several meanings.
+    lone_letters: String,
 }
 
 impl AngleTokenizer {
     fn new(text: &str) -> Self {
-        let signs: Vec<char> = text.to_lowercase().chars().collect();
+        let text = text.to_lowercase();
+        let signs: Vec<char> = text.chars().collect();
         let has_decimal_point = signs.windows(2).any(|pair| pair[0] == '.' && pair[1].is_ascii_digit());
         Self {
             signs,
@@ -120,6 +125,7 @@ impl AngleTokenizer {
             has_decimal_comma: false,
             has_tight_comma: false,
             last_word_was_m: false,
+            lone_letters: segments(&text).filter(|segment| matches!(*segment, "n" | "e" | "w" | "o" | "z")).collect(),
         }
     }
 
@@ -198,6 +204,8 @@ impl AngleTokenizer {
 
     /// Reads the word that begins at `start`, and adds its token.
     fn read_word(&mut self, start: usize) -> Result<(), CoordinatesError> {
+        let ahead: String = self.signs[start..].iter().take(TOO_LONG_FOR_A_WORD).collect();
+        self.next = start + first_word(&ahead).chars().count();
         while self.sign_at(self.next).is_some_and(char::is_alphabetic) {
             self.next += 1;
         }
@@ -213,9 +221,23 @@ impl AngleTokenizer {
                     self.tokens.push(meaning(letter)?);
                 }
             }
-            _ => self.tokens.push(meaning(&word)?),
+            _ => self.tokens.push(meaning(self.in_english(&word))?),
         }
         Ok(())
+    }
+
+    /// The English for a letter whose meaning depends on the language, if the text's other letters leave it only one.
+    fn in_english<'w>(&self, word: &'w str) -> &'w str {
+        let has = |letter: char| self.lone_letters.contains(letter);
+        match word {
+            // German and Dutch have O beside W or Z, and French and Spanish have it beside E.
+            "o" if (has('w') || has('z')) && !has('e') => "e",
+            "o" if has('e') && !has('w') && !has('z') => "w",
+            // The languages in which Z is west and V is east have no O, W or N.
+            "z" if has('o') || has('w') => "s",
+            "v" if has('n') && !has('z') && !has('w') => "w",
+            _ => word,
+        }
     }
 
     fn sign_at(&self, index: usize) -> Option<char> {
@@ -244,19 +266,20 @@ impl AngleTokenizer {
     }
 }
 
-/// The token of a word. O is refused on purpose: it is east in German and Dutch, and west in French and Spanish.
+/// The token of a word. By itself, O is refused on purpose: it is east in German and Dutch, and west in French and Spanish.
 fn meaning(word: &str) -> Result<AngleToken, CoordinatesError> {
-    Ok(match word {
-        "n" | "north" => AngleToken::Hemisphere(Hemisphere::NORTH),
-        "s" | "south" => AngleToken::Hemisphere(Hemisphere::SOUTH),
-        "e" | "east" => AngleToken::Hemisphere(Hemisphere::EAST),
-        "w" | "west" => AngleToken::Hemisphere(Hemisphere::WEST),
-        "lat" | "latitude" => AngleToken::Name(Axis::Latitude),
-        "lon" | "long" | "lng" | "longitude" => AngleToken::Name(Axis::Longitude),
-        "d" | "deg" | "degree" | "degrees" => AngleToken::Mark(UnitMark::Degrees),
-        "m" | "min" | "minute" | "minutes" => AngleToken::Mark(UnitMark::Minutes),
-        "sec" | "second" | "seconds" => AngleToken::Mark(UnitMark::Seconds),
-        "to" => AngleToken::Dash,
+    // The Cyrillic letters are not in the vocabulary, since in prose they are prepositions.
+    Ok(match known(word).unwrap_or(word) {
+        "n" | "с" => AngleToken::Hemisphere(Hemisphere::NORTH),
+        "s" | "ю" => AngleToken::Hemisphere(Hemisphere::SOUTH),
+        "e" | "в" => AngleToken::Hemisphere(Hemisphere::EAST),
+        "w" | "з" => AngleToken::Hemisphere(Hemisphere::WEST),
+        "lat" => AngleToken::Name(Axis::Latitude),
+        "lon" => AngleToken::Name(Axis::Longitude),
+        "°" | "d" => AngleToken::Mark(UnitMark::Degrees),
+        "'" | "m" | "minute" => AngleToken::Mark(UnitMark::Minutes),
+        "\"" | "second" => AngleToken::Mark(UnitMark::Seconds),
+        "--" => AngleToken::Dash,
         "o" => return Err(CoordinatesError::LetterO),
         _ => return Err(CoordinatesError::Sign(word.to_owned())),
     })

@@ -5,8 +5,8 @@
 use icu_normalizer::ComposingNormalizerBorrowed;
 use placegraph_text::folding::fold;
 
-use super::token::Token;
-use super::{calendars, east_asian, words};
+use super::token::{Token, YearCount};
+use super::{calendars, east_asian, eras, unknown_era, words};
 
 /// How many words or letters an abbreviation or a Roman numeral may be written in: "av. J.-C.", "M. DC. LXX".
 const MAX_PHRASE_WORDS: usize = 6;
@@ -50,7 +50,7 @@ fn plain_form(character: char) -> char {
         '〕' | '】' | '>' | '}' => ']',
         '、' | '،' => ',',
         _ if is_letter(character) || character.is_ascii() => character,
-        _ => calendars::usual_form(character),
+        _ => eras::usual_form(character),
     }
 }
 
@@ -86,6 +86,11 @@ pub(super) fn split_digits(text: &str) -> (&str, &str) {
     split(text, |character| character.is_ascii_digit())
 }
 
+/// The letters that `text` starts with, and the rest.
+pub(super) fn split_letters(text: &str) -> (&str, &str) {
+    split(text, is_letter)
+}
+
 fn read_mark<'t>(mark: char, text: &'t str, tokens: &mut Vec<Token>) -> &'t str {
     let (dots, after_dots) = split(text, |character| character == '.');
     let (token, rest) = match (dots.len(), mark) {
@@ -99,6 +104,7 @@ fn read_mark<'t>(mark: char, text: &'t str, tokens: &mut Vec<Token>) -> &'t str 
             let start = 1000 + text[1..4].parse::<i64>().unwrap_or(0);
             (Token::Implied(start + 1, start + 100), &text[4..])
         }
+        (_, '&' | '+') => (Token::Or, &text[1..]),
         (_, '#') => (Token::Numbering, &text[1..]),
         // Doubt does not change a date. In EDTF, `%` is doubt too, and so is `~` unless it joins two dates.
         (_, '?' | '%' | '©' | '"' | '*') => return &text[mark.len_utf8()..],
@@ -161,7 +167,10 @@ fn read_blanks<'t>(value: i64, length: usize, text: &'t str, before: &[Token]) -
         _ => return None,
     };
     // Not "150-200", "12.-14. Mai", "14.-15. Jh.", nor the day in "1850-03-12?-".
-    let is_mixed = years == 100 && blanks.starts_with('.') != blanks.starts_with("..");
+    // Nor the month in "19xx-10-xx".
+    let is_mixed = (years == 100 && blanks.starts_with('.') != blanks.starts_with(".."))
+        || blanks.starts_with("-x")
+        || blanks.starts_with("-u");
     let is_joined = rest.trim_start().starts_with(|next: char| next.is_alphanumeric() && blanks.chars().count() == 1);
     let is_part = matches!(before, [.., Token::Number(..), Token::Mark('-' | '.' | '/')] | [.., Token::Month(_)]);
     (!is_mixed && !is_joined && !is_part).then_some((Token::Years(value * years, (value + 1) * years - 1), rest))
@@ -200,19 +209,26 @@ pub(super) fn read_counted_number<'t>(value: i64, length: usize, text: &'t str, 
 
 fn read_word<'t>(text: &'t str, tokens: &mut Vec<Token>) -> &'t str {
     let (word, after_word) = split(text, is_letter);
-    if let Some(rest) =
-        calendars::era_start(word).and_then(|start| east_asian::read_era_year(start, after_word, tokens))
-    {
+    if let Some(rest) = east_asian::read_era_year(word, None, after_word, tokens) {
         return rest;
     }
-    if let Some((start, end, rest)) = named_in_letters(word, after_word) {
+    if let Some((start, end, rest)) = named_in_letters(word, after_word, tokens) {
         tokens.push(Token::Implied(start, end));
         return rest;
     }
     let (digits, after_digits) = split_digits(after_word);
     let (numeral, ending) = split(word, |letter| "ivx".contains(letter));
-    let roman = calendars::roman_number(numeral).filter(|_| ending.is_empty() || words::is_ordinal_ending(ending));
-    let (token, rest) = match (longest_phrase(text), roman) {
+    let roman = calendars::roman_number(numeral).filter(|_| ending.is_empty() || (ending != "d" && words::is_ordinal_ending(ending)));
+    let known = longest_phrase(text);
+    if roman.is_none()
+        && let Some((token, rest)) = unknown_era::read(text, known, tokens)
+    {
+        tokens.push(token);
+        return rest;
+    }
+    let (token, rest) = match (known, roman) {
+        // The Finnish "eKr." is before Christ, and the Scandinavian "e.Kr." after.
+        _ if word == "ekr" => (Token::Era(YearCount::Bce), after_word),
         // ISO 8601's T, before a time.
         _ if word == "t" && after_digits.starts_with(':') => return after_word,
         // "C19th" and "C19".
@@ -260,7 +276,7 @@ fn roman_year(letters: &str) -> Option<Token> {
 }
 
 /// "Meiji period", "Edo era", and the French Republic's "an VII", as their first year, their last year, and the rest of the text.
-fn named_in_letters<'t>(word: &str, text: &'t str) -> Option<(i64, i64, &'t str)> {
+fn named_in_letters<'t>(word: &str, text: &'t str, before: &[Token]) -> Option<(i64, i64, &'t str)> {
     let (next, rest) = split(text.trim_start_matches([' ', '-']), is_letter);
     if word == "an" {
         let year = calendars::roman_number(next).filter(|year| (2..=14).contains(year))?;
@@ -269,6 +285,10 @@ fn named_in_letters<'t>(word: &str, text: &'t str) -> Option<(i64, i64, &'t str)
     if words::meaning(next) != Some(Token::PeriodName) {
         return None;
     }
-    let (start, end) = calendars::span(word)?;
+    // The "Later Tang dynasty" is not the Tang, and "Ming or Qing dynasty" is more than the Qing.
+    let is_joint = |token: &&Token| matches!(token, Token::To | Token::Or | Token::Mark('-' | '/'));
+    let follows_word = before.iter().rfind(|token| !is_joint(token)) == Some(&Token::Word);
+    let dynasty = eras::dynasty_span(word).filter(|_| !follows_word);
+    let (start, end) = eras::period_span(word).or(dynasty).or_else(|| eras::find(word, None, 1)?.span())?;
     Some((start, end, text))
 }

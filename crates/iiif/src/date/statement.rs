@@ -11,6 +11,9 @@ use super::{Days, calendars};
 /// A range of so many years, after a name, is taken for a life.
 const LIFE_YEARS: RangeInclusive<i64> = 20..=105;
 
+/// A year in square brackets that is this near to the one before it may be of a copyright or a printing: "1850 [c1848]".
+const MAX_YEARS_TO_COPYRIGHT: i64 = 30;
+
 /// A date or a range of dates in a text.
 struct Mention {
     days: Days,
@@ -31,14 +34,13 @@ enum Limit {
 
 /// The days that a text gives its object. `tokens` have each date as one [`Date`].
 pub(super) fn days(tokens: &[Token]) -> Option<Days> {
-    if tokens.contains(&Code) {
+    if tokens.contains(&Code) || tokens.contains(&Unclear) {
         return None;
     }
     let mut mentions = find_mentions(tokens)?;
     let start_of_last = mentions.last()?.tokens.start;
     if let [first, second] = &mentions[..]
-        && tokens[first.tokens.end..second.tokens.start].iter().all(is_joint)
-        && let Some(days) = one_of_two_calendars(first.days, second.days)
+        && let Some(days) = restated(first, second, tokens)
     {
         return Some(days);
     }
@@ -47,6 +49,9 @@ pub(super) fn days(tokens: &[Token]) -> Option<Days> {
         let is_last = mention.tokens.start == start_of_last;
         !mention.is_of_record_event(tokens) && !mention.is_of_a_life(tokens) && (is_last || !mention.is_address(tokens))
     });
+    if mentions.iter().any(|mention| mention.has_unread_end(tokens)) {
+        return None;
+    }
     // "After 1850" is no period, but "after 1850, before 1860" is.
     if let [first, second] = &mentions[..]
         && let (Some(first_limit), Some(second_limit)) = (first.limit(tokens), second.limit(tokens))
@@ -87,7 +92,8 @@ fn find_mentions(tokens: &[Token]) -> Option<Vec<Mention>> {
             between if between.contains(&To) || between.contains(&Mark('-')) => Some(last.days.until(days)?),
             between if between.contains(&Or) => Some(last.days.and(days)),
             between if between.contains(&Mark('/')) => {
-                Some(one_of_two_calendars(last.days, days).unwrap_or(last.days.and(days)))
+                let forwards = last.days.until(days).map(|_| last.days.and(days));
+                Some(one_of_two_calendars(last.days, days).or(forwards)?)
             }
             _ => None,
         };
@@ -99,10 +105,40 @@ fn find_mentions(tokens: &[Token]) -> Option<Vec<Mention>> {
     Some(mentions)
 }
 
+/// The number that the tokens, in the order given, join to what lies before them: the 15 of "-15", or of "to ca. 15".
+fn joined_number<'t>(tokens: impl Iterator<Item = &'t Token>) -> Option<Token> {
+    let mut tokens = tokens.copied().filter(|token| *token != Filler).peekable();
+    tokens.next_if(|token| matches!(token, To | Or | Mark('-' | '/')))?;
+    let number = tokens.next_if(|token| matches!(token, Number(..) | Ordinal(_) | Roman(_)))?;
+    // With a word or an era beyond it, it is a count or a year of its own: "1850 - 3rd edition".
+    (!matches!(tokens.next(), Some(Word | Unit | Numbering | Era(_)))).then_some(number)
+}
+
 /// Whether a token may stand between two dates that belong together.
 fn is_joint(token: &Token) -> bool {
     matches!(token, To | Or | Correction | Filler | Initial | Century | Decade | Era(_) | BceFollows | Half(_))
         || matches!(token, Mark('-' | '/' | '.' | '(' | '[' | ')' | '='))
+}
+
+/// The Gregorian date, if the second mention says the first again in another calendar, or the other way round.
+fn restated(first: &Mention, second: &Mention, tokens: &[Token]) -> Option<Days> {
+    let between = &tokens[first.tokens.end..second.tokens.start];
+    if !between.iter().all(is_joint) {
+        return None;
+    }
+    if let Some(days) = one_of_two_calendars(first.days, second.days) {
+        return Some(days);
+    }
+    let (first_year, second_year) = (first.days.start.year, second.days.start.year);
+    if calendars::is_same_year_in_any_calendar(second_year, first_year) {
+        return Some(first.days);
+    }
+    // A cataloguer adds the Gregorian date in square brackets, whatever the calendar of the item is.
+    let years_apart = (first_year - second.days.end.year).max(second_year - first.days.end.year);
+    let is_supplied = between.contains(&Mark('[')) && matches!(second.after(tokens), [] | [Mark(')'), ..]);
+    let is_gregorian = (is_supplied && years_apart > MAX_YEARS_TO_COPYRIGHT)
+        || calendars::is_same_year_in_any_calendar(first_year, second_year);
+    is_gregorian.then_some(second.days)
 }
 
 /// The Gregorian date, if the two are one date in two calendars.
@@ -154,16 +190,34 @@ impl Mention {
         let after = self.after(tokens);
         let next = after.iter().find(|token| !matches!(token, Filler | Mark(')')));
         // Italian records have "1850 ante".
-        if next == Some(&OrBeyond) || matches!(after, [Before | After]) {
+        if next == Some(&OrBeyond) || matches!(after, [Before | By | After]) {
+            return Some(Limit::Following);
+        }
+        // "1200 before the Xyz era" counts from something that is not known.
+        let mut words_after = after.iter().filter(|token| !matches!(token, Filler | Mark('.')));
+        if words_after.next() == Some(&Before) && matches!(words_after.next(), Some(Word | PeriodName)) {
             return Some(Limit::Following);
         }
         match self.two_before(tokens) {
             [Some(After), _] => Some(Limit::Earliest),
             // The word for "to" also means "in" before a century: "au XVIe siècle", "a finales del siglo XVI".
             [Some(To), _] if !self.is_range() && self.length_in_years() > 20 => None,
-            [Some(Before), _] | [Some(To | Mark('-' | '/')), None | Some(To | Mark(',' | '\''))] => Some(Limit::Latest),
+            [Some(Before | By), _] | [Some(To | Mark('-' | '/')), None | Some(To | Mark(',' | '\''))] => Some(Limit::Latest),
             _ => None,
         }
+    }
+
+    /// Whether it is one end of a range whose other end was not understood: "50-1200", "1880-15", "XV-1520".
+    fn has_unread_end(&self, tokens: &[Token]) -> bool {
+        // The 3 of "3/1850" is a month, which the year holds.
+        let is_whole_years = self.days == Days::years(self.days.start.year, self.days.end.year);
+        let before = match joined_number(self.before(tokens).iter().rev()) {
+            Some(Number(1..=31, _) | Roman(1..=12)) if is_whole_years && self.days.start.year > 1000 => None,
+            other => other,
+        };
+        // 0 and 9999 stand for an end that is not known, and a year such as 5660 is of another calendar.
+        let is_an_end = |token: Token| !matches!(token, Number(0, _) | Number(2400..=9999, 4));
+        before.is_some_and(is_an_end) || joined_number(self.after(tokens).iter()).is_some_and(is_an_end)
     }
 
     /// "Digitized 2012", "1998 (acquired)".

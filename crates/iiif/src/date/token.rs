@@ -11,6 +11,8 @@ pub(super) enum YearCount {
     Hijri,
     /// The Iranian calendar.
     SolarHijri,
+    /// One whose years are not converted, such as the Seleucid era or Vikram Samvat.
+    Other,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,6 +56,8 @@ pub(super) enum Token {
     /// "i.e."
     Correction,
     Before,
+    /// "By", which is a limit before a date, and names a maker after one.
+    By,
     After,
     /// "Or later", after a date.
     OrBeyond,
@@ -69,6 +73,8 @@ pub(super) enum Token {
     RecordEvent,
     /// The text is no date of the object, whatever else it holds: it has a shelfmark, a URL or a computer's timestamp.
     Code,
+    /// A word that is not understood, where it may change what a year means. The text then gives no date.
+    Unclear,
     /// Any other word.
     Word,
     /// Punctuation. Every dash is `-`, and every closing bracket `)`.

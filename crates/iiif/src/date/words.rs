@@ -67,7 +67,7 @@ const OTHERS: &[(Token, &str)] = &[
          early mid middle late end beginning anfang mitte ende fruhes spates debut milieu fin begin midden eind \
          principios mediados finales inizio fine ex med \
          undated unknown nodate nd sd undatiert unbekannt ohnedatum ohnejahr oj sansdate ongedateerd onbekend zj zd \
-         sinfecha senzadata",
+         sinfecha senzadata sa sf ua бг g гг год года году roku os oldstyle newstyle",
     ),
     (Token::Implied(1201, 1300), "duecento"),
     (Token::Implied(1301, 1400), "trecento"),
@@ -82,7 +82,7 @@ const OTHERS: &[(Token, &str)] = &[
         Token::Century,
         "century centuries cent jahrhundert jahrhunderts jahrh jh jhd jhdt jhs siecle siecles eeuw eeuws eeuwse siglo \
          siglos secolo secoli sec seculo seculos segle saec saeculum arhundrede ganrif wiek wieku stol stoleti \
-         век века вв",
+         век века веке вв szazad yuzyil stoljece storocie stoletje secolul αι αιωνας",
     ),
     (Token::Decade, "annees anni jaren decada decadade anos lata"),
     (Token::Fraction(2), "half halfte moitie helft mitad meta metade"),
@@ -90,11 +90,11 @@ const OTHERS: &[(Token, &str)] = &[
     (Token::Fraction(4), "quarter viertel quart kwart cuarto quarto"),
     (Token::Last, "last letztes letzten dernier laatste ultimo"),
     (Token::To, "to upto through until till bis a au al finoal tot hasta ate til"),
-    (Token::Or, "or oder ou o and und et y e"),
+    (Token::Or, "or oder ou o and und u et y e och og eller oraz lub nebo и или"),
     (Token::Correction, "ie thatis recte vielmehr dh cad"),
     (
         Token::Before,
-        "before pre by priorto earlierthan nolaterthan notlaterthan vor spatestens avant anterieura voor antes \
+        "before pre priorto earlierthan nolaterthan notlaterthan vor spatestens avant anterieura voor antes \
          anteriora ante primadel anterioreal fore innan",
     ),
     (
@@ -102,9 +102,32 @@ const OTHERS: &[(Token, &str)] = &[
         "after post laterthan noearlierthan notearlierthan nach fruhestens apres posterieura na despues posteriora dopo \
          dopoil posterioreal depois efter",
     ),
+    (Token::By, "by"),
     (Token::OrBeyond, "orlater orearlier orafter orbefore oderspater oderfruher oflater"),
-    (Token::Era(YearCount::Bce), "bc bce vchr vuz avjc avantjc avantjesuschrist ac adec fkr pne донэ"),
-    (Token::Era(YearCount::Ce), "ad ce nchr apjc aprjc apresjc dc ekr"),
+    (
+        Token::Era(YearCount::Bce),
+        "bc bce beforechrist beforecommonera beforethecommonera beforeourera vchr vc vuz vdz vorchr vorchristus \
+         vorchristi vorunsererzeit vorunsererzeitrechnung voorchr voorchristus vooronzejaartelling avjc avantjc \
+         avjesuschrist avantjesuschrist avantnotreere avnotreere avne aec ac adec adc ajc adejc ane antesdecristo \
+         antesdejesucristo antesdenuestraera antesdanossaera abansdecrist avanticristo avcr primadicristo achr achrn \
+         antechristum antechristumnatum fkr fvt forkristus forekristus fyrirkrist eaa ennenkristusta ema pne przedchr \
+         przedchrystusem przednaszaera prnl pnl prkr predkr predkristem predkristom prednasimletopoctem prijekrista \
+         prne prnst pme prme pirmsmusueras prieskristu ihr ien inaintedehristos cyncrist mo io milattanonce πχ \
+         προχριστου донэ донашеиэры дорх доне донашоіери прне прхр пне",
+    ),
+    (Token::BceFollows, "kre krisztuselott idoszamitasunkelott"),
+    (
+        Token::Era(YearCount::Ce),
+        "ad ce annodomini commonera nchr nc nachchr nachchristus uz ndz nachr nachristus apjc aprjc apresjc \
+         apresjesuschrist denotreere dc ddec dne despuesdecristo denuestraera depoisdecristo dopocristo pchr pchrn \
+         ekr evt efterkristus jkr jaa pkr nl pokr pochr kru isz dhr μχ нэ не отрх слхр gregorian julian miladi",
+    ),
+    (
+        Token::Era(YearCount::Other),
+        "seleucid seleucidera seleukidisch seleucide annograecorum ofthegreeks samvat sambat samwat samvatsara vikram \
+         vikrama bikram saka shaka sakabda bangabda kollam kaliyuga chulasakarat annomundi annomartyrum eraofmartyrs \
+         eraofthemartyrs ofthemartyrs aburbecondita rumi yazdegerdi yazdgirdi fasli beforepresent",
+    ),
     (
         Token::Era(YearCount::Hijri),
         "ah h hq hijri hijra hegira hegire ه ق muharram safar rajab shaban ramadan shawwal rabi jumada",
@@ -131,6 +154,19 @@ const OTHERS: &[(Token, &str)] = &[
     ),
 ];
 
+/// These name a calendar only before "era" or "calendar". Alone, they may as well name a language or a style.
+const WITH_OWN_CALENDAR: &str = "armenian bengali buddhist burmese coptic ethiopian ethiopic hebrew hindu javanese jewish malayalam nepal \
+    nepali seleucid spanish syriac thai zoroastrian";
+
+/// Words that often follow a year or a century, and say what happened in it, or in which part of it.
+const REMARKS: &str = "edition ed printing printed print reprint reprinted impression issue issued published publication created \
+    made written drawn engraved painted surveyed survey revised revision recorded copy copied original facsimile \
+    manuscript binding map photograph census approx estimated inferred inclusive bulk onwards with at for ff \
+    spring summer autumn fall winter christmas easter gedruckt druck erschienen ausgabe auflage aufl nachdruck \
+    kopie abschrift entstanden datiert mit fruhjahr fruhling sommer herbst imprime publie tirage copie avec \
+    printemps ete automne hiver druk gedrukt uitgave met lente zomer herfst edicion edizione impreso stampa \
+    copia con primavera verano estate otono autunno invierno inverno";
+
 static WORDS: LazyLock<FxHashMap<&str, Token>> = LazyLock::new(|| {
     let months = (1..).map(Token::Month).zip(MONTHS);
     let ordinals = (1..).map(Token::Ordinal).zip(ORDINALS);
@@ -140,12 +176,31 @@ static WORDS: LazyLock<FxHashMap<&str, Token>> = LazyLock::new(|| {
 
 /// The token for a word or a phrase, written as the lists above write it.
 pub(super) fn meaning(word: &str) -> Option<Token> {
+    let people = ["era", "calendar"].iter().find_map(|ending| word.strip_suffix(ending));
+    if people.is_some_and(|people| is_listed(people, WITH_OWN_CALENDAR)) {
+        return Some(Token::Era(YearCount::Other));
+    }
     WORDS.get(word).copied()
+}
+
+/// Whether some letters, directly beside a year, name a calendar whose years are not converted.
+pub(super) fn is_short_for_other_calendar(letters: &str) -> bool {
+    is_listed(letters, "vs bs be am ag ec ns auc ka sam")
+}
+
+/// Whether a word that has no token is known not to change the year before it.
+pub(super) fn may_follow_year(word: &str) -> bool {
+    is_listed(word, REMARKS)
+}
+
+/// Whether a word is in a list that has spaces between its words.
+pub(super) fn is_listed(word: &str, list: &str) -> bool {
+    list.split(' ').any(|listed| listed == word)
 }
 
 /// What may follow the digits or the Roman numeral of an ordinal.
 pub(super) fn is_ordinal_ending(letters: &str) -> bool {
-    matches!(letters, "st" | "nd" | "rd" | "th" | "e" | "er" | "re" | "ere" | "eme" | "me" | "de" | "ste" | "o" | "a")
+    is_listed(letters, "st nd rd d th e er re ere eme me de ste o a")
 }
 
 /// What makes a decade of a year: 1920s, 1920er, 1920-talet.

@@ -1,10 +1,24 @@
 //! Which of a resource's fields gives its date.
 
+use placegraph_text::quoting::Quoted;
+
 use super::field::MetadataField;
 use super::labels::Meaning;
+use crate::checker::Checker;
+use crate::finding::rule;
 use crate::date::{self, Days};
 use crate::model::{Class, Resource, ResourceIndex, Resources};
 use crate::period::Period;
+
+rule! {
+    /// A resource has no date, though its `metadata` has a number under a label such as "Date". The value may be only a limit
+    /// (`before 1700`), be in a calendar that is not converted, or have a part that is not understood.
+    ///
+    /// Searches by date miss the resource.
+    ///
+    /// No date is guessed from a part of the value. The text itself stays in the graph.
+    METADATA_DATE = "metadata-date", Note
+}
 
 /// A thing that was made before this year was not born digital.
 const BEFORE_SCANNERS: i64 = 1980;
@@ -68,6 +82,19 @@ pub(super) fn read(fields: &[MetadataField<'_>]) -> Option<Period> {
         return Some(start.days.until(end.days)?.written_as(text));
     }
     Some(spanning_same_label(best, &dates))
+}
+
+/// Reports the first value that sets out to be the date of an undated resource, and is not read as one.
+pub(super) fn report_unread(check: &mut Checker<'_>, fields: &[MetadataField<'_>]) {
+    let has_number = |text: &str| text.contains(|sign: char| sign == '年' || (sign.is_numeric() && sign != '0'));
+    for field in fields.iter().filter(|field| rank(field).is_some_and(|rank| rank <= DateRank::Date)) {
+        if let Some(line) = field.lines.iter().find(|line| has_number(line.text) && date::parse(line.text).is_none()) {
+            let problem = format!("{} under {} gives no date.", Quoted(line.text), Quoted(field.label));
+            let advice = "Add a navDate, or the Gregorian years, written like \"1848\" or \"1840/1849\".";
+            check.report(&METADATA_DATE, field.span, problem).advise(advice);
+            return;
+        }
+    }
 }
 
 /// The dates in the fields, without those that cannot be the date of the thing itself.

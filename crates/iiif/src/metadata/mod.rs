@@ -18,6 +18,7 @@ mod unused;
 use placegraph_sort::SharedSort;
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::dates::METADATA_DATE;
 pub use self::field::METADATA_TOO_LONG;
 use self::field::{LabelVocabulary, MAX_LINE_BYTES, MAX_LINES, ResourceFields};
 pub use self::html::plain_text;
@@ -56,7 +57,7 @@ pub(crate) fn read<'a>(
         check.report(&METADATA_TOO_LONG, span, problem);
     }
 
-    read_dates(resources, &described);
+    read_dates(check, resources, &described);
 
     // A stated place outranks coordinates in `metadata`, and those outrank a name.
     let stated = placed_ids(resources, placements);
@@ -82,7 +83,7 @@ pub(crate) fn read<'a>(
 }
 
 /// Gives a period to each resource that has none from a `navDate`.
-fn read_dates<'a>(resources: &mut Resources<'a>, described: &[ResourceFields<'a>]) {
+fn read_dates<'a>(check: &mut Checker<'a>, resources: &mut Resources<'a>, described: &[ResourceFields<'a>]) {
     for fields in described {
         let resource = &mut resources[fields.resource];
         if resource.period.is_none() {
@@ -91,6 +92,9 @@ fn read_dates<'a>(resources: &mut Resources<'a>, described: &[ResourceFields<'a>
     }
     for fields in described {
         dates::date_by_only_canvas(resources, fields.resource);
+    }
+    for fields in described.iter().filter(|fields| resources[fields.resource].period.is_none()) {
+        dates::report_unread(check, &fields.understood);
     }
 }
 

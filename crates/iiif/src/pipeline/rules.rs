@@ -105,6 +105,7 @@ pub static SECTIONS: &[(&str, Group, &[&Rule])] = &[
             &language::LANGUAGE_TAG,
             &habits::empty_label::LABEL_EMPTY,
             &nav_date::NAVDATE_INVALID,
+            &nav_date::NAVDATE_PLACEHOLDER,
         ],
     ),
     (
@@ -137,6 +138,7 @@ pub static SECTIONS: &[(&str, Group, &[&Rule])] = &[
         Group::Geography,
         &[
             &metadata::coordinates::METADATA_COORDINATES,
+            &metadata::METADATA_DATE,
             &metadata::METADATA_TOO_LONG,
             &metadata::names::NAVPLACE_SWAPPED,
         ],

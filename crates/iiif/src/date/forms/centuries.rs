@@ -1,6 +1,6 @@
 //! Centuries and their parts: "17th century", "XVIIe-XVIIIe siècle", "siglo XVI", "s. xv/xvi", "2. Hälfte 15. Jh."
 
-use super::{DateAndRest, after_dots, era_after, last_meaningful};
+use super::{DateAndRest, after_dots, era_after, era_before, last_meaningful};
 use crate::date::Days;
 use crate::date::token::Token::{self, *};
 use crate::date::token::YearCount::{Bce, Ce};
@@ -38,7 +38,7 @@ pub(super) fn read<'t>(tokens: &'t [Token], before: &mut Vec<Token>) -> Option<D
     let numbers = read_numbers(tokens)?;
     let rest = after_word_for_century(tokens, &numbers, before)?;
     let CenturyNumbers { first, last, .. } = numbers;
-    let era = era_after(rest).or(before.contains(&BceFollows).then_some(Bce));
+    let era = era_after(rest).or_else(|| era_before(before));
     let (start, end) = match era.unwrap_or(Ce) {
         Bce if first >= last => (1 - first * 100, 100 - last * 100),
         // The first number of "8th/14th century" is of the Hijra.

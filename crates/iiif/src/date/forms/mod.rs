@@ -8,12 +8,9 @@ mod digits;
 mod months;
 mod years;
 
-use super::Days;
+use super::{Days, LAST_YEAR};
 use super::token::Token::{self, *};
 use super::token::YearCount;
-
-/// A later year is taken for some other number.
-const LAST_YEAR: i64 = 2099;
 
 /// A date, and the tokens that follow it.
 type DateAndRest<'t> = (Days, &'t [Token]);
@@ -64,10 +61,36 @@ fn era_after(tokens: &[Token]) -> Option<YearCount> {
             Number(..) | Ordinal(_) | Roman(_) | Century | Initial | Filler | To | Or | Mark('-' | '/' | '.')
         )
     };
-    match tokens.iter().find(|token| !is_within(token))? {
-        Era(era) => Some(*era),
+    match tokens[tokens.iter().take_while(is_within).count()..] {
+        [Era(era), ..] => Some(era),
+        // "1448 (Seleucid era)", but the era in "1848 (Samvat 1905)" has a year of its own.
+        [Mark('(' | '['), Era(era), ref rest @ ..] | [Mark(','), Era(era @ YearCount::Other), ref rest @ ..] => {
+            let mut clause = rest.iter().take_while(|token| **token != Mark(')'));
+            (!clause.any(|token| matches!(token, Number(..)))).then_some(era)
+        }
         _ => None,
     }
+}
+
+/// The era that is named before a number, or before the range that the number ends: "AD 800", "BC 500-450", "紀元前200年".
+fn era_before(before: &[Token]) -> Option<YearCount> {
+    let is_passed = |token: &&Token| matches!(token, Mark('.' | ':') | Filler | PeriodName);
+    let mut backwards = before.iter().rev().filter(|token| !is_passed(token)).peekable();
+    let ends_range = backwards.next_if(|token| matches!(token, Mark('-') | To | Or)).is_some();
+    let has_start = ends_range && backwards.next_if(|token| matches!(token, Date(_) | Number(..))).is_some();
+    if let Some(&Era(era)) = backwards.next().filter(|_| ends_range == has_start) {
+        let is_named_first = match era {
+            YearCount::Other => !matches!(backwards.next(), Some(Number(..))),
+            // "27 BC - AD 14"
+            YearCount::Ce if before.contains(&Era(YearCount::Bce)) => true,
+            // After a word, "B.C." is a province and "H." an initial. After a date, the era is that date's.
+            _ => !backwards.any(|token| matches!(token, Date(_) | Word)),
+        };
+        if is_named_first {
+            return Some(era);
+        }
+    }
+    before.contains(&BceFollows).then_some(YearCount::Bce)
 }
 
 /// The last token that is more than a dot or a filler.

@@ -64,9 +64,22 @@ pub(super) fn take_before(year: i64, before: &mut Vec<Token>) -> Option<Days> {
         return None;
     }
     let range = MonthRange::of(&before[start..])?;
-    before.truncate(start);
     let first_year = if range.crosses_new_year() { year - 1 } else { year };
-    range.first.in_year(first_year).until(range.last.in_year(year))
+    let days = range.first.in_year(first_year).until(range.last.in_year(year));
+    // An earlier day may stand before a word that is not known: its month in "4 Thermidor - 5 August", or "and".
+    let has_earlier_day = matches!(
+        before[..run_start],
+        [.., Number(1..=31, ..=2) | Ordinal(_), Word | Roman(_)] | [.., Number(1..=31, ..=2), Mark('.'), Word | Roman(_)]
+    );
+    let wider = match before[run_start..start] {
+        _ if !has_earlier_day => None,
+        [] if matches!(before[start], Month(_)) => None,
+        [] => Some(Days::month(first_year, range.first.month)),
+        [.., To | Or | Mark('-' | '/')] => Some(Days::years(first_year, year)),
+        _ => None,
+    };
+    before.truncate(start);
+    days.map(|days| days.and(wider.unwrap_or(days)))
 }
 
 /// Reads the months and days that follow a year, unless they belong to the next year: "1850 - June 1851".
