@@ -147,7 +147,7 @@ fn label(text: &str) -> Result<String, &'static str> {
 }
 
 fn code_page(label: &str) -> Result<CodePage, &'static str> {
-    encoding::code_page(label).ok_or("expected an encoding such as windows-1252, iso-8859-2, gbk or shift_jis")
+    encoding::code_page(label).ok_or("expected an encoding such as windows-1252, iso-8859-2, cp850, gbk or shift_jis")
 }
 
 fn url_and_file(text: &str) -> Result<ContextFile, &'static str> {

@@ -20,7 +20,9 @@ const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 
 /// The bytes of a catalogue's file, without compression or byte-order mark, and in UTF-8 if it was in a wide encoding.
 pub(super) fn read_plain(path: &Path) -> io::Result<Vec<u8>> {
-    let (_, wrapped) = source::open(&Input::from(path.as_os_str().to_owned()))?;
+    let input = Input::from(path.as_os_str().to_owned());
+    input.check_fits_in_memory()?;
+    let (_, wrapped) = source::open(&input)?;
     let (plain, _) = Wrapping::remove(wrapped)?;
     source::read_whole(plain)
 }
@@ -58,6 +60,7 @@ pub(crate) struct ManifestFile {
 
 impl ManifestFile {
     pub(crate) fn read(input: &Input, given_encoding: Option<CodePage>) -> io::Result<Self> {
+        input.check_fits_in_memory()?;
         let (source, stream) = source::open(input)?;
         Ok(Self { input: input.clone(), source: Arc::new(source), given_encoding, bytes: source::read_whole(stream)? })
     }
@@ -188,8 +191,7 @@ fn encode_legacy(code_page: CodePage, json: &str, old_json: &str) -> Vec<u8> {
     let known: FxHashSet<&str> = characters(old_json).filter(|sign| !sign.is_ascii()).collect();
     let mut bytes = Vec::with_capacity(json.len());
     for sign in characters(json) {
-        let (encoded, _, is_unmappable) = code_page.encode(sign);
-        if !is_unmappable && (sign.is_ascii() || known.contains(sign)) {
+        if let Some(encoded) = code_page.encode(sign).filter(|_| sign.is_ascii() || known.contains(sign)) {
             bytes.extend_from_slice(&encoded);
         } else {
             bytes.extend(sign.encode_utf16().flat_map(|unit| format!("\\u{unit:04x}").into_bytes()));

@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8};
-use placegraph_text::encoding;
+use placegraph_text::encoding::{self, CodePage};
 use placegraph_text::quoting::Quoted;
 use roxmltree::{Document, Error, Node, ParsingOptions};
 
@@ -69,16 +68,19 @@ fn decode<'f>(file: &'f RecordFile<'_>, log: &mut LocateLog) -> Result<Cow<'f, s
     if given_encoding.is_none()
         && let Some(label) = encoding::xml_encoding(bytes)
     {
-        // A wide encoding is gone by now, and `output_encoding` says UTF-8 for one that is merely declared.
-        match Encoding::for_label(label.as_bytes()).map(Encoding::output_encoding) {
+        // A wide encoding is gone by now, and `code_page` says UTF-8 for one that is merely declared.
+        match encoding::code_page(label) {
             None if !bytes.is_ascii() => return Err(DeclaredEncodingFault::Unknown(label.to_owned())),
             Some(declared) if declared.is_single_byte() && !bytes.is_ascii() && std::str::from_utf8(bytes).is_ok() => {
                 log.warning(name, format_args!("it declares {label} but is UTF-8, and is read as that"));
                 return Ok(String::from_utf8_lossy(bytes));
             }
-            Some(declared) if declared != UTF_8 => {
-                let text = declared.decode_without_bom_handling_and_without_replacement(bytes);
-                return text.ok_or_else(|| DeclaredEncodingFault::Untrue(label.to_owned()));
+            Some(declared) if declared != CodePage::UTF_8 => {
+                let decoded = declared.decode(bytes);
+                if decoded.has_errors {
+                    return Err(DeclaredEncodingFault::Untrue(label.to_owned()));
+                }
+                return Ok(decoded.text);
             }
             _ => {}
         }

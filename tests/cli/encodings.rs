@@ -93,6 +93,17 @@ fn a_given_encoding_holds_for_spreadsheets_and_mods() {
 }
 
 #[test]
+fn a_manifest_in_a_dos_code_page_is_read_and_stays_in_it() {
+    let scratch = Scratch::new();
+    let text = labelled("K#ln").to_string();
+    let bytes: Vec<u8> = text.bytes().map(|byte| if byte == b'#' { 0x94 } else { byte }).collect();
+    scratch.write("m.json", bytes).write("a.csv", b"id,lat,lon,label\nm,1,2,\x94 \x81\n");
+    scratch.run(&["locate", "m.json", "--csv", "a.csv", "--replace", "--in-place", "--encoding", "cp850"]).ok();
+    assert!(std::fs::read(scratch.path("m.json")).unwrap().windows(4).any(|word| word == b"K\x94ln"));
+    assert_eq!(label(&scratch, &["m.json", "--encoding", "cp850"]), "ö ü");
+}
+
+#[test]
 fn a_boundary_in_shift_jis_is_read_though_half_a_character_is_a_backslash() {
     let square = json!({"type": "Polygon", "coordinates": [[[1, 2], [2, 2], [2, 3], [1, 3], [1, 2]]]});
     let boundary = json!({"type": "Feature", "properties": {"name": "東京の表"}, "geometry": square});

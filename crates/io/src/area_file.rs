@@ -81,6 +81,7 @@ fn collection(members: Vec<Geometry>) -> Geometry {
 }
 
 fn read_file(input: &Input, opener: &Opener, warn: &dyn Fn(&str)) -> Result<Geometry, AreaFault> {
+    input.check_fits_in_memory()?;
     let (source, wrapped) = opener.open_documents(input)?;
     let (stream, _) = Wrapping::remove(wrapped)?;
     let bytes = crate::source::read_whole(stream)?;

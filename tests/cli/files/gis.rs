@@ -69,6 +69,72 @@ fn attributes_stay_with_their_shapes_past_a_deleted_row_and_are_read_in_the_stat
     assert_eq!(places[0]["properties"]["properties"]["NAME"], "Łódź");
 }
 
+/// The bytes are those of Python's codecs, and the language drivers are those that GDAL knows.
+#[test]
+fn a_dos_code_page_is_named_by_the_header_the_cpg_file_or_the_user() {
+    for (driver, cpg, bytes, name) in [
+        (0x01, "437", &b" K\x94ln"[..], "Köln"),
+        (0x02, "OEM 850", b" \x90vora, S\xC6o", "Évora, São"),
+        (0x64, "CP852", b" \x9D\xA2d\xAB", "Łódź"),
+        (0x65, "866", b" \x8C\xAE\xE1\xAA\xA2\xA0", "Москва"),
+        (0x66, "IBM865", b" Troms\x9B", "Tromsø"),
+        (0x04, "10000", b" \x83vora", "Évora"),
+    ] {
+        let assert_named = |scratch: &Scratch, flags: &[&str]| {
+            let run = scratch.run(&[&["convert", "in", "--to", "geojson"], flags].concat()).ok();
+            assert_eq!(run.json()["features"][0]["properties"]["properties"]["NAME"], name);
+            assert!(!run.err.contains("guess"), "{run:?}");
+        };
+        let scratch = layer(&[dot(1.0, 2.0)], &[bytes], DEGREES);
+        assert_named(&scratch, &["--encoding", cpg]);
+        let mut table = dbf(&[bytes]);
+        table[29] = driver;
+        assert_named(scratch.write("in/a.DBF", &table), &[]);
+        table[29] = 0x03;
+        assert_named(scratch.write("in/a.DBF", &table).write("in/a.cpg", cpg), &[]);
+    }
+}
+
+#[test]
+fn a_code_page_that_is_not_built_in_is_named_in_the_warning() {
+    let scratch = layer(&[dot(1.0, 2.0)], &[b" Plze\xA4"], DEGREES);
+    let run = scratch.write("in/a.cpg", "895").run(&["convert", "in"]).ok();
+    assert!(run.err.contains("the code page `895` is not built in") && run.err.contains("a guess"), "{run:?}");
+}
+
+/// The file is sparse, and starts as no Shapefile does, so only its size can be the cause.
+#[test]
+fn a_file_that_is_too_large_is_refused_by_its_size() {
+    for name in ["in/a.shp", "in/a.DBF"] {
+        let scratch = layer(&[dot(1.0, 2.0)], &[b" A"], DEGREES);
+        std::fs::File::create(scratch.path(name)).unwrap().set_len((1 << 30) + 1).unwrap();
+        assert_fails(&scratch.run(&["find", "in/a.shp"]), "larger than 1024 MiB");
+        scratch.json("m.json", &manifest("m", point(1.0, 2.0)));
+        assert_fails(&scratch.run(&["find", "m.json", "--gazetteer", name]), "larger than 1024 MiB");
+    }
+}
+
+#[test]
+fn a_geopackage_is_read_with_its_log_and_nothing_is_left_beside_it() {
+    let scratch = Scratch::new();
+    scratch.json("m.json", &manifest("m", point(1.5, 52.5))).run(&["convert", "m.json", "-o", "a.gpkg"]).ok();
+    let editor = rusqlite::Connection::open(scratch.path("a.gpkg")).unwrap();
+    editor.execute_batch("PRAGMA journal_mode = WAL; UPDATE places SET label = 'Only in the log'").unwrap();
+    let [file, log] = ["a.gpkg", "a.gpkg-wal"].map(|name| std::fs::read(scratch.path(name)).unwrap());
+    scratch.write("copied/A.GPKG", &file).write("copied/A.GPKG-wal", &log);
+    scratch.write("a.zip", zip(&[("a.gpkg", &file), ("a.gpkg-wal", &log)]));
+    for input in ["a.gpkg", "copied", "a.zip"] {
+        let run = scratch.run(&["convert", input, "--to", "geojson"]).ok();
+        assert!(run.out.contains("Only in the log") && !run.err.contains("passed over"), "{run:?}");
+    }
+    assert_eq!(std::fs::read_dir(scratch.path("copied")).unwrap().count(), 2);
+    assert_eq!(std::fs::read(scratch.path("copied/A.GPKG-wal")).unwrap(), log);
+
+    drop(editor);
+    assert!(scratch.run(&["convert", "a.gpkg"]).ok().out.contains("Only in the log"));
+    assert!(!scratch.path("a.gpkg-wal").exists() && !scratch.path("a.gpkg-shm").exists());
+}
+
 #[test]
 fn a_hole_is_in_the_smallest_outline_around_it_in_any_order_of_rings() {
     let rings = [(4.0, 5.0, false), (3.0, 6.0, true), (0.0, 9.0, true), (2.0, 7.0, false), (20.0, 21.0, false)];

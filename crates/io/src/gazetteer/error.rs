@@ -5,7 +5,6 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use placegraph_iiif::gazetteer::table::TableError;
-use placegraph_jsonld::limits::MAX_FILE_BYTES;
 use placegraph_text::quoting::Printable;
 
 use super::geonames::DumpLineFault;
@@ -37,8 +36,6 @@ pub(super) enum GazetteerFault {
     Io(#[from] io::Error),
     #[error("{name}: {fault}")]
     InFile { name: String, fault: Box<Self> },
-    #[error("it is larger than {} MiB; split it", MAX_FILE_BYTES >> 20)]
-    TooLarge,
     #[error("it holds no places")]
     Empty,
     #[error("line {line} {fault}")]

@@ -6,14 +6,13 @@ use std::fs;
 use std::io::{self, BufReader, Read};
 use std::path::Path;
 
-use placegraph_jsonld::limits::MAX_FILE_BYTES;
 use placegraph_sort::SharedSort;
 use placegraph_text::encoding::{self, Encoding};
 
 use super::error::GazetteerFault;
 use super::geonames::{self, Dump};
 use super::own;
-use crate::source::{Archive, Input, Opener, Wrapping, unsupported};
+use crate::source::{Archive, Input, Opener, Wrapping, read_whole, unsupported};
 use crate::spreadsheet::Workbook;
 
 /// How much of a file is read to see whether it is from GeoNames, and then at a time if it is.
@@ -91,9 +90,8 @@ impl GazetteerReader<'_> {
         if geonames::is_start(&String::from_utf8_lossy(&bytes)) {
             return self.dump.add(BufReader::with_capacity(HEAD_BYTES, bytes.chain(stream)));
         }
-        if stream.take(MAX_FILE_BYTES as u64).read_to_end(&mut bytes)? == MAX_FILE_BYTES {
-            return Err(GazetteerFault::TooLarge);
-        }
+        input.check_fits_in_memory()?;
+        let bytes = read_whole(bytes.chain(stream))?;
         let lines = if Workbook::starts(&bytes) {
             own::read_workbook(&Workbook::read(bytes)?, self.warn)?
         } else {

@@ -93,6 +93,7 @@ impl GeoPackage {
 fn to_sql(json: &str) -> serde_json::Result<Sql> {
     Ok(match json {
         "null" => Sql::Null,
+        "false" => Sql::Integer(0),
         "true" => Sql::Integer(1),
         _ if json.starts_with('"') => Sql::Text(serde_json::from_str(json)?),
         _ => json.parse().map_or_else(|_| Sql::Text(json.to_owned()), Sql::Real),
@@ -124,4 +125,17 @@ fn union(a: Rect, b: Rect) -> Rect {
         (a.min().x.min(b.min().x), a.min().y.min(b.min().y)),
         (a.max().x.max(b.max().x), a.max().y.max(b.max().y)),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Table 1 of the standard: a Boolean is an integer, with 0 for false and 1 for true.
+    #[test]
+    fn a_boolean_is_stored_as_an_integer() {
+        assert_eq!(to_sql("false").unwrap(), Sql::Integer(0));
+        assert_eq!(to_sql("true").unwrap(), Sql::Integer(1));
+        assert_eq!(to_sql(r#""false""#).unwrap(), Sql::Text("false".to_owned()));
+    }
 }

@@ -14,8 +14,8 @@ use super::{Archive, ArchiveMember, fetch, gis, unsupported};
 /// The extensions of the files beside a `.shp`: four that are read with it, and three kinds of index.
 const SHAPEFILE_PARTS: [&str; 7] = ["shx", "dbf", "prj", "cpg", "sbn", "sbx", "qix"];
 
-/// The extension of the log in which the latest changes to a GeoPackage may still be.
-const GEOPACKAGE_LOG: &str = "gpkg-wal";
+/// The extensions of the files that SQLite keeps beside a GeoPackage while it is open.
+const GEOPACKAGE_PARTS: [&str; 3] = ["gpkg-wal", "gpkg-shm", "gpkg-journal"];
 
 /// Somewhere that documents come from.
 #[derive(Clone, Debug)]
@@ -68,10 +68,32 @@ impl Input {
         self.path().is_some_and(gis::is_layer)
     }
 
-    /// Whether the input is one of the other files of a Shapefile whose `.shp` lies beside it.
+    /// Whether the input is one of the other files of a Shapefile or a GeoPackage that lies beside it.
     pub(crate) fn is_part_of_layer(&self) -> bool {
-        self.path().is_some_and(|path| SHAPEFILE_PARTS.contains(&unsupported::extension(path).as_str()))
-            && self.with_extension("shp").is_some()
+        let extension = self.path().map(unsupported::extension).unwrap_or_default();
+        (SHAPEFILE_PARTS.contains(&extension.as_str()) && self.with_extension("shp").is_some())
+            || (GEOPACKAGE_PARTS.contains(&extension.as_str()) && self.with_extension("gpkg").is_some())
+    }
+
+    /// The write-ahead log of a GeoPackage, in which its latest changes may still be.
+    pub(super) fn geopackage_log(&self) -> Option<Self> {
+        let Self::Path(path) = self else { return self.with_extension("gpkg-wal") };
+        // SQLite keeps the log beside the file itself, and not beside a link to it.
+        let mut log = if path.is_symlink() { path.canonicalize().ok()? } else { path.clone() };
+        log.as_mut_os_string().push("-wal");
+        log.is_file().then_some(Self::Path(log))
+    }
+
+    /// Refuses a file whose size is too large for [`read_whole`], without reading any of it.
+    pub fn check_fits_in_memory(&self) -> io::Result<()> {
+        let size = match self {
+            // SQLite reads a GeoPackage a page at a time, and most of the file may be tiles.
+            _ if self.path().is_some_and(|path| unsupported::extension(path) == "gpkg") => 0,
+            Self::Path(path) => path.metadata()?.len(),
+            Self::Member(member) => member.size(),
+            Self::Stdin | Self::Url(_) => 0,
+        };
+        if size > MAX_FILE_BYTES as u64 { Err(too_large()) } else { Ok(()) }
     }
 
     /// The file beside this one that has the same name but this extension, in lower or upper case.
@@ -91,10 +113,9 @@ impl Input {
         match self {
             Self::Path(path) if self.is_layer() => {
                 let mut files = vec![path.clone()];
-                for extension in SHAPEFILE_PARTS.into_iter().chain([GEOPACKAGE_LOG]) {
-                    if let Some(part) = self.with_extension(extension) {
-                        files.extend(part.files());
-                    }
+                let parts = SHAPEFILE_PARTS.into_iter().filter_map(|extension| self.with_extension(extension));
+                for part in parts.chain(self.geopackage_log()) {
+                    files.extend(part.files());
                 }
                 files
             }
@@ -123,7 +144,11 @@ pub fn open(input: &Input) -> io::Result<(Source, Box<dyn Read + Send>)> {
 pub fn read_whole(stream: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     if stream.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)? > MAX_FILE_BYTES {
-        return Err(io::Error::other(format!("it is larger than {} MiB; split it", MAX_FILE_BYTES >> 20)));
+        return Err(too_large());
     }
     Ok(bytes)
+}
+
+fn too_large() -> io::Error {
+    io::Error::other(format!("it is larger than {} MiB; split it", MAX_FILE_BYTES >> 20))
 }

@@ -3,10 +3,8 @@
 use std::fmt;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{UTF_8, WINDOWS_1252};
 
-/// An encoding that agrees with ASCII, such as Windows-1252 or Shift JIS.
-pub type CodePage = &'static encoding_rs::Encoding;
+use super::code_page::{CodePage, DecodedText};
 
 /// How much of a text the detector is given. It is slow, and more text does not change its mind.
 const SAMPLE_BYTES: usize = 1 << 16;
@@ -32,41 +30,21 @@ impl fmt::Display for Legacy {
     }
 }
 
-/// The code page with this label in the WHATWG Encoding Standard.
-///
-/// The labels of UTF-16 give UTF-8, since UTF-16 is recognised by its content.
-pub fn code_page(label: &str) -> Option<CodePage> {
-    let label = label.trim().to_ascii_lowercase();
-    // Python, GDAL and Windows have spellings that the standard lacks.
-    let label = match label.as_str() {
-        "cp932" => "shift_jis",
-        "cp936" => "gbk",
-        "cp949" => "euc-kr",
-        "cp950" => "big5",
-        "cp874" => "windows-874",
-        "latin-1" => "latin1",
-        "macroman" => "macintosh",
-        other => other,
-    };
-    let named = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes())?;
-    Some(named.output_encoding()).filter(|code_page| code_page.is_ascii_compatible())
-}
-
 /// Decodes bytes that are not valid UTF-8. The `stated` code page is passed over if the bytes cannot be in it.
 pub(super) fn decode(bytes: &[u8], stated: Option<CodePage>) -> (String, Legacy) {
     let utf_8_words = words(bytes).filter(|word| !word.is_ascii() && is_utf_8(word)).count();
     let input = MixedText { bytes, is_mostly_utf_8: utf_8_words > 2 * foreign_words(bytes).count() };
-    if let Some(code_page) = stated.filter(|&code_page| code_page != UTF_8) {
+    if let Some(code_page) = stated.filter(|&code_page| code_page != CodePage::UTF_8) {
         let decoded = input.read_as(code_page);
         if !decoded.has_errors {
             // In a text that is mostly UTF-8, it is not certain which words are in the stated code page.
-            let is_guess = input.is_mostly_utf_8 && code_page != WINDOWS_1252;
+            let is_guess = input.is_mostly_utf_8 && code_page != CodePage::WINDOWS_1252;
             let offset = first_change(bytes, &decoded.text);
-            return (decoded.text, Legacy { code_page, is_guess, offset });
+            return (decoded.text.into_owned(), Legacy { code_page, is_guess, offset });
         }
     }
     let code_page = guess(foreign_words(bytes));
-    let text = input.read_as(code_page).text;
+    let text = input.read_as(code_page).text.into_owned();
     let offset = first_change(bytes, &text);
     (text, Legacy { code_page, is_guess: true, offset })
 }
@@ -78,30 +56,24 @@ struct MixedText<'b> {
     is_mostly_utf_8: bool,
 }
 
-/// The result of reading bytes in one code page.
-struct DecodedText {
-    text: String,
-    /// Some bytes mean nothing in that code page.
-    has_errors: bool,
-}
-
 impl MixedText<'_> {
-    fn read_as(&self, code_page: CodePage) -> DecodedText {
+    fn read_as(&self, code_page: CodePage) -> DecodedText<'static> {
         // A file that is UTF-8 but for a pasted word keeps its other accents. But in code pages other than
         // Windows-1252, some real words happen to be valid UTF-8.
-        let keeps_utf_8 = code_page == WINDOWS_1252 || self.is_mostly_utf_8;
-        let mut decoded = DecodedText { text: String::with_capacity(self.bytes.len() + 16), has_errors: false };
+        let keeps_utf_8 = code_page == CodePage::WINDOWS_1252 || self.is_mostly_utf_8;
+        let mut text = String::with_capacity(self.bytes.len() + 16);
+        let mut has_errors = false;
         for word in words(self.bytes) {
             match std::str::from_utf8(word) {
-                Ok(word) if keeps_utf_8 || word.is_ascii() => decoded.text.push_str(word),
+                Ok(word) if keeps_utf_8 || word.is_ascii() => text.push_str(word),
                 _ => {
-                    let (word, has_errors) = code_page.decode_without_bom_handling(word);
-                    decoded.text.push_str(&word);
-                    decoded.has_errors |= has_errors;
+                    let decoded = code_page.decode(word);
+                    text.push_str(&decoded.text);
+                    has_errors |= decoded.has_errors;
                 }
             }
         }
-        decoded
+        DecodedText { text: text.into(), has_errors }
     }
 }
 
@@ -134,12 +106,12 @@ fn guess<'b>(words: impl Iterator<Item = &'b [u8]>) -> CodePage {
     let mut letters = sample.iter().filter(|byte| !byte.is_ascii() && !WESTERN_SIGNS.contains(byte));
     let first = letters.next();
     if letters.all(|letter| Some(letter) == first) {
-        return WINDOWS_1252;
+        return CodePage::WINDOWS_1252;
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, sample.len() < SAMPLE_BYTES);
-    let guess = detector.guess(None, Utf8Detection::Deny);
+    let guess = CodePage::of_web(detector.guess(None, Utf8Detection::Deny));
     // If the guess reads the sample just as Windows-1252 does, name the commoner of the two.
-    let read = |code_page: CodePage| code_page.decode_without_bom_handling(&sample).0;
-    if read(guess) == read(WINDOWS_1252) { WINDOWS_1252 } else { guess }
+    let western = CodePage::WINDOWS_1252;
+    guess.filter(|guess| guess.decode(&sample).text != western.decode(&sample).text).unwrap_or(western)
 }

@@ -1,11 +1,13 @@
 //! Bytes to text, in the encodings that editors save.
 
+mod code_page;
 mod legacy;
 
 use std::borrow::Cow;
 
+pub use code_page::{CodePage, DecodedText, code_page};
 use encoding_rs::{UTF_16BE, UTF_16LE};
-pub use legacy::{CodePage, Legacy, code_page};
+pub use legacy::Legacy;
 
 /// How a text was encoded, if that was not as plain UTF-8.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,7 +132,7 @@ mod tests {
             ("cp932", "東京の地図の表紙"),
         ] {
             let text = format!("{{\"label\": \"{text}\"}}");
-            let bytes = code_page(label).unwrap().encode(&text).0;
+            let bytes = code_page(label).unwrap().encode(&text).unwrap();
             let (read, encoding) = decode(&bytes);
             assert_eq!(read, text);
             assert!(encoding.unwrap().guessed().is_some());

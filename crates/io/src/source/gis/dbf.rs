@@ -5,10 +5,11 @@
 use std::io;
 use std::ops::Range;
 
-use encoding_rs::{UTF_8, WINDOWS_1252};
-use placegraph_text::encoding::{CodePage, Encoding, code_page, decode};
+use placegraph_text::encoding::CodePage;
 use placegraph_text::quoting::Quoted;
 use serde_json::{Map, Value};
+
+use super::dbf_encoding::EncodingClues;
 
 const HEADER_BYTES: usize = 32;
 const DESCRIPTOR_BYTES: usize = 32;
@@ -23,27 +24,6 @@ const FLOAT: u8 = b'F';
 const LOGICAL: u8 = b'L';
 const DATE: u8 = b'D';
 const BINARY_INTEGER: u8 = b'I';
-
-/// The header's *language driver* names a code page. This one means "whatever Windows uses here", and GDAL writes it
-/// for Latin-1.
-const ANSI_DRIVER: u8 = 0x57;
-/// The other language drivers, and their code pages.
-const DRIVERS: [(&[u8], &str); 14] = [
-    (&[0x03, 0x58, 0x59], "1252"),
-    (&[0x13, 0x7B], "932"),
-    (&[0x26, 0x65], "866"),
-    (&[0x4D, 0x7A], "936"),
-    (&[0x4E, 0x79], "949"),
-    (&[0x4F, 0x78], "950"),
-    (&[0x50, 0x7C], "874"),
-    (&[0x7D], "1255"),
-    (&[0x7E], "1256"),
-    (&[0xC8], "1250"),
-    (&[0xC9], "1251"),
-    (&[0xCA], "1254"),
-    (&[0xCB], "1253"),
-    (&[0xCC], "1257"),
-];
 
 /// One column, as the file describes it.
 struct DbfField<'b> {
@@ -87,51 +67,12 @@ impl<'b> DbfLayout<'b> {
         Some(Self { rows: rows.chunks(row_width).collect(), fields, language_driver })
     }
 
-    /// UTF-8 if the texts are valid as that; else the encoding that is stated, if they are valid in it; else a guess.
-    fn choose_encoding(&self, given: Option<CodePage>, cpg: Option<&[u8]>, warn: &dyn Fn(&str)) -> CodePage {
-        let texts = self.texts_beyond_ascii();
-        let stated = given.or_else(|| self.stated_encoding(cpg));
-        // A text that was too long for its field may end in half a character. That is forgiven if anything else speaks
-        // for UTF-8.
-        let forgives_cuts = stated == Some(UTF_8) || texts.iter().any(|text| is_utf_8(text));
-        if texts.iter().all(|text| is_utf_8(text) || (forgives_cuts && is_cut_utf_8(text))) {
-            return UTF_8;
-        }
-        let joined = texts.join(&b' ');
-        if let Some(stated) = stated {
-            let (_, has_errors) = stated.decode_without_bom_handling(&joined);
-            if !has_errors {
-                return stated;
-            }
-        }
-        let (_, detected) = decode(&joined);
-        let guess = detected.and_then(Encoding::guessed).map_or(WINDOWS_1252, |guess| guess.code_page);
-        let says_ansi = self.language_driver == ANSI_DRIVER && cpg.is_none();
-        let chosen = if says_ansi { WINDOWS_1252 } else { guess };
-        // There is no doubt only where the file and the guess agree.
-        if !says_ansi || guess != chosen {
-            warn(&format!("its attributes are read as {}, which is a guess; --encoding names another", chosen.name()));
-        }
-        chosen
-    }
-
     /// The values and the names of fields from which the encoding can be told.
     fn texts_beyond_ascii(&self) -> Vec<&'b [u8]> {
         let text_fields = self.fields.iter().filter(|field| field.field_type == CHARACTER);
         let values = text_fields.flat_map(|field| self.rows.iter().map(|&row| &row[field.bytes.clone()]));
         let names = self.fields.iter().map(|field| field.written_name);
         values.chain(names).map(unpadded).filter(|text| !text.is_ascii()).collect()
-    }
-
-    /// The encoding that the `.cpg` file names, or else the language driver.
-    fn stated_encoding(&self, cpg: Option<&[u8]>) -> Option<CodePage> {
-        if let Some((label, _)) = cpg.map(decode)
-            && let Some(code_page) = code_page_of_label(&label)
-        {
-            return Some(code_page);
-        }
-        let (_, label) = DRIVERS.iter().find(|(drivers, _)| drivers.contains(&self.language_driver))?;
-        code_page_of_label(label)
     }
 }
 
@@ -159,7 +100,8 @@ impl<'b> DbfTable<'b> {
     ) -> io::Result<Self> {
         let layout =
             DbfLayout::parse(bytes).ok_or_else(|| io::Error::other("its .dbf file is damaged or cut short"))?;
-        let code_page = layout.choose_encoding(given_encoding, cpg, warn);
+        let code_page = EncodingClues { given_encoding, cpg, language_driver: layout.language_driver }
+            .choose(&layout.texts_beyond_ascii(), warn);
         let mut table = Self { rows: layout.rows, attributes: Vec::new(), code_page };
         for field in layout.fields {
             let mut name = table.text(field.written_name);
@@ -210,8 +152,7 @@ impl<'b> DbfTable<'b> {
     }
 
     fn text(&self, bytes: &[u8]) -> String {
-        let (text, _) = self.code_page.decode_without_bom_handling(unpadded(bytes));
-        text.into_owned()
+        self.code_page.decode(unpadded(bytes)).text.into_owned()
     }
 }
 
@@ -229,26 +170,4 @@ fn number_value(text: &str) -> Value {
 /// Texts are padded with spaces, or end at a zero byte.
 fn unpadded(bytes: &[u8]) -> &[u8] {
     bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())].trim_ascii()
-}
-
-fn is_utf_8(text: &[u8]) -> bool {
-    std::str::from_utf8(text).is_ok()
-}
-
-/// Whether a text is UTF-8 but for its end, which is in the middle of a character.
-fn is_cut_utf_8(text: &[u8]) -> bool {
-    std::str::from_utf8(text).is_err_and(|error| error.error_len().is_none())
-}
-
-/// Reads the name of a code page as a `.cpg` file has it: `UTF-8`, `1252`, `ANSI 1251` or `88592`.
-fn code_page_of_label(label: &str) -> Option<CodePage> {
-    if let Some(named) = code_page(label) {
-        return Some(named);
-    }
-    let number = label.trim().trim_start_matches(|sign: char| !sign.is_ascii_digit());
-    match number.strip_prefix("8859") {
-        Some(part) => code_page(&format!("iso-8859-{}", part.trim_start_matches(['-', '_']))),
-        None if number == "65001" => Some(UTF_8),
-        None => code_page(&format!("cp{number}")),
-    }
 }

@@ -1,6 +1,6 @@
 //! The layers of features in a GeoPackage (OGC 12-128r19), which is an SQLite database with a table for each layer.
 
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -12,8 +12,9 @@ use serde_json::{Map, Value};
 
 use super::bytes::NumberReader;
 use super::converter::{LayerConverter, LayerFeature};
+use super::geopackage_copy::{GeoPackageCopy, uses_log};
 use super::wkb;
-use crate::source::{self, Input};
+use crate::source::Input;
 
 const SELECT_LAYERS: &str =
     "SELECT table_name, column_name, srs_id, srs_name, organization, organization_coordsys_id, definition
@@ -51,15 +52,10 @@ fn damaged(cause: rusqlite::Error) -> io::Error {
 
 /// Gives `converter` every layer of features, in the order of their names.
 pub(super) fn read(input: &Input, converter: &mut LayerConverter<'_>) -> io::Result<()> {
-    // A file on disk is opened too, so that one which is missing gets the same message as any other input.
-    let (_, mut stream) = source::open(input)?;
-    if let Input::Path(path) = input {
-        return read_file(path, converter);
+    match input {
+        Input::Path(path) if !uses_log(path)? => read_file(path, converter),
+        _ => read_file(&GeoPackageCopy::of(input)?.path(), converter),
     }
-    // SQLite cannot read from within an archive.
-    let mut copy = tempfile::NamedTempFile::new()?;
-    io::copy(stream.by_ref(), &mut copy)?;
-    read_file(copy.path(), converter)
 }
 
 fn read_file(path: &Path, converter: &mut LayerConverter<'_>) -> io::Result<()> {

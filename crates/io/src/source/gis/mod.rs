@@ -6,7 +6,9 @@
 mod bytes;
 mod converter;
 mod dbf;
+mod dbf_encoding;
 mod degrees;
+mod geopackage_copy;
 mod geopackage;
 mod rings;
 mod shapefile;

@@ -69,6 +69,7 @@ pub(super) fn read(input: &Input, converter: &mut LayerConverter<'_>) -> io::Res
 }
 
 fn contents(input: &Input) -> io::Result<Vec<u8>> {
+    input.check_fits_in_memory()?;
     let (_, stream) = source::open(input)?;
     source::read_whole(stream)
 }
