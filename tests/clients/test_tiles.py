@@ -211,11 +211,25 @@ class Tiles(unittest.TestCase):
             "progressive.jpg": ["-co", "PROGRESSIVE=ON"],
             "grey.jpg": ["-b", "1"],
             "grey.png": ["-b", "2"],
+            "lossy.webp": [],
+            "lossless.webp": ["-co", "LOSSLESS=TRUE"],
         }.items():
             with self.subTest(name):
                 output_of("gdal_translate", "-q", *options, self.image, self.folder / name)
                 target = {"id": f"{self.site}/{name}", "type": "Image"}
                 template = self.template(annotation(target, points, method))
                 pictures = self.both(template, self.folder / name, points, ZOOM, *flags)
-                # JPEG decoders may round differently.
+                # Decoders of JPEG and lossy WebP may round differently.
                 self.assert_agree(*pictures, levels=2 * SLOPE)
+
+    def test_a_photograph_that_is_stored_upside_down_is_turned(self) -> None:
+        method, flags, bend = METHODS["affine"]
+        points = control_points(BOSTON, bend)
+        stored = self.folder / "stored.ppm"
+        pixels = np.frombuffer(self.image.read_bytes()[-WIDTH * HEIGHT * 3 :], "u1").reshape(-1, 3)
+        stored.write_bytes(b"P6 %d %d 255\n" % (WIDTH, HEIGHT) + pixels[::-1].tobytes())
+        options = ["-mo", "EXIF_Orientation=3", "-co", "QUALITY=100"]
+        output_of("gdal_translate", "-q", *options, stored, self.folder / "photograph.jpg")
+        target = {"id": f"{self.site}/photograph.jpg", "type": "Image"}
+        template = self.template(annotation(target, points, method))
+        self.assert_agree(*self.both(template, self.image, points, ZOOM, *flags), levels=4 * SLOPE)

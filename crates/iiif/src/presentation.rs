@@ -67,8 +67,12 @@ pub(crate) fn id_value<'v, 'a>(object: &'v Value<'a>) -> Option<&'v Value<'a>> {
 
 /// The id of an image's Image API service.
 pub(crate) fn image_service<'a>(image: &Value<'a>) -> Option<&'a str> {
-    let service = image.get("service")?.items().iter().find(|service| is_image_service(service))?;
-    Some(Id::of(service)?.written)
+    Some(Id::of(image_service_object(image)?)?.written)
+}
+
+/// The object that describes an image's Image API service.
+pub(crate) fn image_service_object<'v, 'a>(image: &'v Value<'a>) -> Option<&'v Value<'a>> {
+    image.list("service").iter().find(|service| is_image_service(service))
 }
 
 fn is_image_service(service: &Value<'_>) -> bool {

@@ -25,7 +25,7 @@ fn a_faulty_image_spoils_only_its_own_map_and_is_reported_and_not_asked_for_agai
     let faults = [
         ("gone", "404"),
         ("cut", "damaged"),
-        ("page", "neither JPEG nor PNG"),
+        ("page", "not JPEG, PNG or WebP"),
         ("vast", "60000 × 60000 pixels"),
         ("heavy", "--max-download"),
     ];

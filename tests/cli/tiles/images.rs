@@ -14,6 +14,7 @@ pub(super) fn serve_gradient(site: &Site, side: f64, allows: impl Fn(&str) -> bo
         let [x, y, w, h] = numbers(region).try_into().unwrap_or([0.0, 0.0, side, side]);
         let (width, height) = match numbers(size)[..] {
             [width, height] => (width, height),
+            [height] if size.starts_with(',') => ((height * w / h).round(), height),
             [width] => (width, (width * h / w).round()),
             _ => (w, h),
         };

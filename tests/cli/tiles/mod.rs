@@ -2,9 +2,12 @@
 //! how far across a point is and green how far down, so the right colour of each pixel is known without any warping.
 
 mod faults;
+mod formats;
 mod geometry;
 mod images;
 mod layers;
+mod services;
+mod thumbnails;
 
 use std::f64::consts::PI;
 use std::io::Cursor;

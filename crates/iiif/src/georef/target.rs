@@ -6,7 +6,8 @@ use placegraph_text::quoting::Quoted;
 use super::draft::DraftForms;
 use crate::checker::{Checker, Enclosing};
 use crate::finding::rule;
-use crate::model::{Class, Id, Picture, PixelSize, ResourceIndex, Resources};
+use crate::walk::thumbnail::DescribedService;
+use crate::model::{Class, Id, PixelSize, ResourceIndex, Resources};
 use crate::presentation::{SOURCE, TARGET, has_type, types};
 use crate::walk::describe::{add_resource, add_stated_manifest, find_or_add_target};
 
@@ -100,7 +101,9 @@ fn image_or_canvas<'a>(
         resource.canvas = resource.canvas.or(canvas);
         resource.manifest = resource.manifest.or(manifest);
         if resource.picture.is_none() && resource.is_image_service() {
-            resource.picture = Some(Picture::Service(resource.id.written));
+            let id = resource.id.written;
+            let service = DescribedService { id, description: named, image_url: None, image_size: resource.size };
+            resource.picture = Some(service.thumbnail(check.bump));
         }
     }
     resource.manifest = resource.manifest.or(manifest_beside);

@@ -162,7 +162,7 @@ impl<'a> AnnotationJoin<'a, '_> {
         resource.manifest = Some(manifest);
         let Some(whole) = whole else { return };
         if matches!(resource.class, Class::Other | Class::Annotation) {
-            resource.picture = resource.picture.or(whole.picture);
+            resource.picture = resource.picture.map(|own| own.or_known(whole.picture)).or(whole.picture);
         } else {
             resource.complete(&whole);
             resource.class = whole.class;

@@ -134,18 +134,32 @@ pub(crate) struct Version2<'a> {
 pub(crate) enum Picture<'a> {
     /// The URL of an image file.
     Image(&'a str),
-    /// The id of an Image API service, which can make an image of any size.
+    /// The base URL of an Image API service that can make a JPEG of the usual width.
     Service(&'a str),
 }
 
 impl Picture<'_> {
-    /// The URL of the image. A service is asked for one that is 200 pixels wide.
+    /// The width in pixels that a service is asked for.
+    pub(crate) const WIDTH: f64 = 200.0;
+
+    /// The URL of the image.
     pub(crate) fn url(self) -> String {
         match self {
             Self::Image(url) => url.to_owned(),
-            Self::Service(id) => {
-                format!("{}/full/200,/0/default.jpg", id.trim_end_matches("/info.json").trim_end_matches('/'))
+            Self::Service(id) => format!("{id}/full/{},/0/default.jpg", Self::WIDTH),
+        }
+    }
+
+    /// Gives way to `known` if that is an image which this service is known to have. An Annotation seldom says that its
+    /// service has only some sizes, but the Manifest that paints the image does.
+    pub(crate) fn or_known(self, known: Option<Self>) -> Self {
+        match (self, known) {
+            (Self::Service(id), Some(Self::Image(url)))
+                if url.strip_prefix(id).is_some_and(|request| request.starts_with("/full/")) =>
+            {
+                Self::Image(url)
             }
+            _ => self,
         }
     }
 }

@@ -48,7 +48,8 @@ impl<'a, 'g> PlaceMaker<'a, 'g> {
         let canvas = placement.canvas(resources);
         let manifest = resources.manifest_of(resource);
         let innermost_first = [Some(resource), canvas, manifest];
-        let picture = resource.picture.or(manifest.and_then(|manifest| manifest.picture));
+        let own_picture = resource.picture.map(|own| own.or_known(canvas.and_then(|canvas| canvas.picture)));
+        let picture = own_picture.or(manifest.and_then(|manifest| manifest.picture));
         Place {
             own_labels: owned(feature.labels),
             resource: self.describe(resource),

@@ -54,7 +54,7 @@ fn as_image<'a>(target: &Resource<'a>, paintings: &[Painting<'a>]) -> Option<Pai
     let is_service = target.is_image_service()
         || id.ends_with("/info.json")
         || service.is_some_and(|service| iri::key(service).trim_end_matches('/') == iri::key(id).trim_end_matches('/'));
-    let is_file = iri::is_data(id) || matches!(&*ending, "jpg" | "jpeg" | "png") || painted.is_some();
+    let is_file = iri::is_data(id) || matches!(&*ending, "jpg" | "jpeg" | "png" | "webp") || painted.is_some();
     if is_service {
         Some(Painting {
             file: file.filter(|file| is_whole_at_full_size(file)),

@@ -44,7 +44,7 @@ pub(crate) fn add_resource<'a>(
         period: date.and_then(|date| period_of(date, object.get("navDate")?)),
         metadata: if check.reads_metadata { metadata_entry::metadata_of(object, bump) } else { &[] },
         summary: if check.reads_metadata { metadata_entry::summary_of(object, bump) } else { None },
-        picture: picture_of(object, class),
+        picture: picture_of(object, class, bump),
         start: if class == Class::Range { start_of(object, bump) } else { None },
         canvases: if class == Class::Manifest { canvases_of(object, bump) } else { &[] },
         images: if class == Class::Canvas { images_of(object, bump) } else { &[] },

@@ -15,6 +15,7 @@ mod painting;
 mod reference_layer;
 pub(crate) mod service;
 mod targets;
+pub(crate) mod thumbnail;
 
 use placegraph_jsonld::json::{Kind, Value};
 

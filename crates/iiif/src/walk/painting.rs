@@ -5,13 +5,14 @@ use bumpalo::collections::Vec as BumpVec;
 use placegraph_jsonld::iri;
 use placegraph_jsonld::json::Value;
 
+use super::thumbnail::DescribedService;
 use crate::model::{Class, Id, Painting, Picture, PixelSize};
 use crate::presentation::{
-    BODY, SOURCE, TARGET, has_type, image_api_selector, image_service, types, without_media_fragment, xywh_of,
+    BODY, SOURCE, TARGET, has_type, image_api_selector, image_service, image_service_object, types, without_media_fragment, xywh_of,
 };
 
 /// A resource's thumbnail or, for a Canvas without one, the first image that is painted on it.
-pub(super) fn picture_of<'a>(object: &Value<'a>, class: Class) -> Option<Picture<'a>> {
+pub(super) fn picture_of<'a>(object: &Value<'a>, class: Class, bump: &'a Bump) -> Option<Picture<'a>> {
     if let Some(thumbnail) = object.list("thumbnail").first().and_then(url_of_image) {
         return Some(Picture::Image(thumbnail));
     }
@@ -25,10 +26,12 @@ pub(super) fn picture_of<'a>(object: &Value<'a>, class: Class) -> Option<Picture
     if !has_type(image, "Image") && !has_type(image, "dctypes:Image") {
         return None;
     }
-    match image_service(image) {
-        Some(service) => Some(Picture::Service(service)),
-        None => url_of_image(image).map(Picture::Image),
-    }
+    let image_url = url_of_image(image);
+    let service = image_service_object(image).and_then(|description| {
+        let id = Id::of(description)?.written;
+        Some(DescribedService { id, description, image_url, image_size: PixelSize::of(image) })
+    });
+    service.map(|service| service.thumbnail(bump)).or(image_url.map(Picture::Image))
 }
 
 /// An image's id, unless that is a long `data:` URL, which is too large to repeat for each place.

@@ -1,15 +1,17 @@
-//! JPEG, PNG and `data:` URLs. The size of an image is checked before any memory is taken for it.
+//! JPEG, PNG, WebP and `data:` URLs. The size of an image is checked before any memory is taken for it.
 
 use std::io::Cursor;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
+use image_webp::WebPDecoder;
 use percent_encoding::percent_decode_str;
 use png::{ColorType, Transformations};
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
+use super::orientation::{Aspect, Orientation};
 use super::raster::{Raster, alpha_of, is_opaque};
 
 /// The most pixels in one file: 8,192 by 8,192.
@@ -18,6 +20,14 @@ pub(super) const MAX_PIXELS: usize = 1 << 26;
 const JPEG_START: &[u8] = b"\xFF\xD8";
 const JPEG_END: &[u8] = b"\xFF\xD9";
 const PNG_START: &[u8] = b"\x89PNG";
+/// What a WebP file has after the eight bytes with which every RIFF file starts.
+const WEBP_FORM: &[u8] = b"WEBP";
+
+/// The extensions of the formats that are decoded.
+pub(super) const FORMATS: [&str; 3] = ["jpg", "png", "webp"];
+
+/// The most that the WebP decoder may take for a file's metadata.
+const MAX_METADATA_BYTES: usize = 16 << 20;
 
 /// Why the content of a `data:` URL cannot be read.
 #[derive(Debug, thiserror::Error)]
@@ -31,7 +41,7 @@ pub(super) enum DataUrlError {
 /// Why the bytes of a file are not decoded into pixels.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum ImageError {
-    #[error("it is neither JPEG nor PNG")]
+    #[error("it is not JPEG, PNG or WebP")]
     UnknownFormat,
     /// With the reason, which is mostly in the decoder's words.
     #[error("the image is damaged: {}", .0.trim())]
@@ -63,12 +73,15 @@ pub(super) fn bytes_of_data_url(url: &str) -> Result<Vec<u8>, DataUrlError> {
 enum Decoder<'b> {
     Jpeg(Box<JpegDecoder<ZCursor<&'b [u8]>>>),
     Png(Box<png::Reader<Cursor<&'b [u8]>>>),
+    WebP(Box<WebPDecoder<Cursor<&'b [u8]>>>),
 }
 
 /// An image whose header has been read, but not its pixels.
 pub(super) struct EncodedImage<'b> {
+    /// The size of the pixels as they are stored, before they are turned.
     pub width: usize,
     pub height: usize,
+    orientation: Orientation,
     decoder: Decoder<'b>,
 }
 
@@ -79,6 +92,8 @@ impl<'b> EncodedImage<'b> {
             Self::open_jpeg(bytes)?
         } else if bytes.starts_with(PNG_START) {
             Self::open_png(bytes)?
+        } else if bytes.get(8..12) == Some(WEBP_FORM) {
+            Self::open_webp(bytes)?
         } else {
             return Err(ImageError::UnknownFormat);
         };
@@ -97,7 +112,8 @@ impl<'b> EncodedImage<'b> {
         let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
         decoder.decode_headers().map_err(damaged)?;
         let (width, height) = decoder.info().map_or((0, 0), |info| (info.width.into(), info.height.into()));
-        Ok(Self { width, height, decoder: Decoder::Jpeg(Box::new(decoder)) })
+        let orientation = decoder.exif().map(|exif| Orientation::of_exif(exif)).unwrap_or_default();
+        Ok(Self { width, height, orientation, decoder: Decoder::Jpeg(Box::new(decoder)) })
     }
 
     fn open_png(bytes: &'b [u8]) -> Result<Self, ImageError> {
@@ -108,17 +124,68 @@ impl<'b> EncodedImage<'b> {
         let reader = decoder.read_info().map_err(damaged)?;
         let width = reader.info().width as usize;
         let height = reader.info().height as usize;
-        Ok(Self { width, height, decoder: Decoder::Png(Box::new(reader)) })
+        let orientation = reader.info().exif_metadata.as_deref().map(Orientation::of_exif).unwrap_or_default();
+        Ok(Self { width, height, orientation, decoder: Decoder::Png(Box::new(reader)) })
     }
 
+    fn open_webp(bytes: &'b [u8]) -> Result<Self, ImageError> {
+        let mut decoder = WebPDecoder::new(Cursor::new(bytes)).map_err(damaged)?;
+        decoder.set_memory_limit(MAX_METADATA_BYTES);
+        let (width, height) = decoder.dimensions();
+        let exif = decoder.exif_metadata().ok().flatten();
+        let orientation = exif.as_deref().map(Orientation::of_exif).unwrap_or_default();
+        let decoder = Decoder::WebP(Box::new(decoder));
+        Ok(Self { width: width as usize, height: height as usize, orientation, decoder })
+    }
+
+    /// The image as a file, for which a document states this aspect. If that is the aspect of the stored pixels, and
+    /// turning them would change it, then the document measures them as they are stored, and they are not turned.
+    pub(super) fn stated_as(mut self, stated: Aspect) -> Self {
+        if self.orientation.swaps_sides && stated != Aspect::Neither && stated == self.stored_aspect() {
+            self.orientation = Orientation::default();
+        }
+        self
+    }
+
+    /// The image as a block of a service. Some services copy the tags of their source into what they cut from it, so
+    /// the pixels are turned only if they do not otherwise have the aspect that was asked for.
+    pub(super) fn asked_as(mut self, asked: Aspect) -> Self {
+        use Aspect::{Landscape, Portrait};
+        let is_crosswise = matches!((asked, self.stored_aspect()), (Landscape, Portrait) | (Portrait, Landscape));
+        if !(self.orientation.swaps_sides && is_crosswise) {
+            self.orientation = Orientation::default();
+        }
+        self
+    }
+
+    fn stored_aspect(&self) -> Aspect {
+        Aspect::of(self.width as f64, self.height as f64)
+    }
+
+    /// The width and height of the picture that [`Self::decode`] gives.
+    pub(super) fn shown_size(&self) -> (usize, usize) {
+        if self.orientation.swaps_sides { (self.height, self.width) } else { (self.width, self.height) }
+    }
+
+    /// The picture, turned as its EXIF orientation says.
     pub(super) fn decode(self) -> Result<Raster, ImageError> {
-        let Self { width, height, decoder } = self;
+        let orientation = self.orientation;
+        Ok(orientation.applied_to(self.stored_pixels()?))
+    }
+
+    fn stored_pixels(self) -> Result<Raster, ImageError> {
+        let Self { width, height, decoder, .. } = self;
         let samples = match decoder {
             Decoder::Jpeg(mut decoder) => decoder.decode().map_err(damaged)?,
             Decoder::Png(mut reader) => {
                 let mut samples = vec![0; reader.output_buffer_size().unwrap_or_default()];
                 let frame = reader.next_frame(&mut samples).map_err(damaged)?;
                 samples.truncate(frame.buffer_size());
+                samples
+            }
+            Decoder::WebP(mut decoder) => {
+                let mut samples = vec![0; decoder.output_buffer_size().unwrap_or_default()];
+                decoder.read_image(&mut samples).map_err(damaged)?;
                 samples
             }
         };

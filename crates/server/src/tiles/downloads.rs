@@ -51,11 +51,15 @@ struct FileKey {
 }
 
 /// A downloaded file.
-pub(super) type FileBytes = Arc<Vec<u8>>;
+pub(super) struct FetchedFile {
+    /// The URL to name in messages. For an `info.json`, it is where redirects led.
+    pub url: String,
+    pub bytes: Vec<u8>,
+}
 
-impl Weighed for FileBytes {
+impl Weighed for Arc<FetchedFile> {
     fn bytes(&self) -> usize {
-        self.capacity()
+        self.url.capacity() + self.bytes.capacity()
     }
 }
 
@@ -66,13 +70,13 @@ pub(super) struct FailedFetch {
 }
 
 /// Fetches one file. It is called on a blocking thread.
-pub(super) type Fetch = Box<dyn FnOnce() -> Result<Vec<u8>, FailedFetch> + Send>;
+pub(super) type Fetch = Box<dyn FnOnce() -> Result<FetchedFile, FailedFetch> + Send>;
 
 #[derive(Clone)]
 enum DownloadState {
     Queued,
     Running { since: Instant },
-    Done(Result<FileBytes, Problem>),
+    Done(Result<Arc<FetchedFile>, Problem>),
 }
 
 /// What the downloads of one image share.
@@ -109,7 +113,7 @@ pub(super) struct Downloads {
     threads: Semaphore,
     /// The downloads that are queued or running.
     under_way: Mutex<FxHashMap<FileKey, watch::Sender<DownloadState>>>,
-    files: ByteCache<FileKey, FileBytes>,
+    files: ByteCache<FileKey, Arc<FetchedFile>>,
     failures: Cache<FileKey, (Instant, Problem)>,
 }
 
@@ -198,16 +202,16 @@ impl Downloads {
         part: ImagePart,
         fetch: Fetch,
         start: Instant,
-    ) -> Result<FileBytes, Problem> {
+    ) -> Result<Arc<FetchedFile>, Problem> {
         lock(&queue.running_since).push(start);
         let fetched = tokio::task::spawn_blocking(fetch).await;
         lock(&queue.running_since).retain(|&other| other != start);
         match fetched
             .unwrap_or_else(|panic| Err(FailedFetch { url: queue.name.clone(), error: io::Error::other(panic) }))
         {
-            Ok(mut bytes) => {
-                bytes.shrink_to_fit();
-                let file = Arc::new(bytes);
+            Ok(mut file) => {
+                file.bytes.shrink_to_fit();
+                let file = Arc::new(file);
                 self.files.insert(queue.key(part), file.clone());
                 Ok(file)
             }
@@ -226,7 +230,7 @@ impl Downloads {
         queue: &ImageQueue,
         mut download: PendingDownload,
         deadline: Instant,
-    ) -> Result<FileBytes, Problem> {
+    ) -> Result<Arc<FetchedFile>, Problem> {
         loop {
             let state = download.state.borrow_and_update().clone();
             let server_busy_since = match state {

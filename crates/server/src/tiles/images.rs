@@ -5,16 +5,18 @@ use std::io;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Instant;
 
-use placegraph_iiif::place::{MapSheet, SheetImage};
+use placegraph_iiif::place::{MapSheet, SheetImage, Units};
 use placegraph_io::notices::Notices;
 use placegraph_io::source::fetch::{Client, FetchPolicy, is_refusal};
 use placegraph_jsonld::iri;
 use placegraph_text::digest::Digest;
+use placegraph_text::quoting::Quoted;
 use quick_cache::sync::Cache;
 
 use super::cache::{ByteCache, Weighed, byte_cache};
 use super::codec::{EncodedImage, ImageError, bytes_of_data_url};
-use super::downloads::{Downloads, FailedFetch, FileBytes, ImagePart, ImageQueue, PendingDownload};
+use super::downloads::{Downloads, FailedFetch, FetchedFile, ImagePart, ImageQueue, PendingDownload};
+use super::orientation::Aspect;
 use super::problems::{Cause, Problem};
 use super::pyramid::{Block, Pyramid, PyramidLevel, Window};
 use super::raster::{Corner, Raster};
@@ -36,6 +38,8 @@ const LARGE_PIXELS: usize = 1 << 22;
 /// What messages call an image that a document holds, since its URL is the whole image.
 const EMBEDDED: &str = "the data: URL";
 
+const NOT_FETCHED: &str = "its image is fetched only with --fetch-images";
+
 impl Weighed for Arc<Raster> {
     fn bytes(&self) -> usize {
         size_of_val(&self.pixels[..])
@@ -44,8 +48,26 @@ impl Weighed for Arc<Raster> {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum ImageKind {
-    File,
+    /// With the aspect that the document states, which decides whether the file is turned.
+    File(Aspect),
     Service,
+}
+
+impl ImageKind {
+    fn file_of(image: &SheetImage) -> Self {
+        Self::File(match image.units {
+            Units::Stated(width, height) | Units::Stretched(width, height) => Aspect::of(width, height),
+            Units::Pixels => Aspect::Neither,
+        })
+    }
+
+    /// A byte that differs for each kind, for the keys of caches.
+    fn byte(self) -> u8 {
+        match self {
+            Self::File(aspect) => aspect as u8,
+            Self::Service => u8::MAX,
+        }
+    }
 }
 
 /// An image service or a file, which any number of maps may share.
@@ -84,6 +106,17 @@ impl OpenedImage {
         LARGE_PIXELS + 4 * self.layout.pyramid.levels[block.level].block_pixels()
     }
 
+    /// Adds what the service's `info.json` tells of why a block may have been refused.
+    fn explained(&self, problem: Problem) -> Problem {
+        match self.layout.service.as_ref().and_then(|service| service.unread_format()) {
+            Some(format) if problem.cause == Cause::Refusal => {
+                let message = format!("{}; the service prefers {}, which is not read", problem.message, Quoted(format));
+                Problem::new(Cause::Refusal, message)
+            }
+            _ => problem,
+        }
+    }
+
     fn raster_key(&self, block: Block, halvings: u32) -> RasterKey {
         RasterKey { image: self.image.queue.image, block, halvings }
     }
@@ -92,7 +125,7 @@ impl OpenedImage {
 /// A block in the form in which it is at hand.
 pub(super) enum BlockContent {
     Decoded(Arc<Raster>),
-    Encoded(FileBytes),
+    Encoded(Arc<FetchedFile>),
 }
 
 /// A block that has been asked for.
@@ -155,14 +188,14 @@ impl Images {
         if let Some(url) = image.file.as_deref()
             && self.may_read(image)
         {
-            sources.push(self.image_at(url, ImageKind::File));
+            sources.push(self.image_at(url, ImageKind::file_of(image)));
         }
         sources
     }
 
     /// The one [`Image`] that all maps share for this URL.
     fn image_at(&self, url: &str, kind: ImageKind) -> Arc<Image> {
-        let key = Digest::of(&[url.as_bytes(), &[kind as u8]]);
+        let key = Digest::of(&[url.as_bytes(), &[kind.byte()]]);
         let Ok(image) = self.known.get_or_insert_with(&key, || {
             let name = if iri::is_data(url) { EMBEDDED } else { url };
             let queue = Arc::new(self.downloads.queue_for(key, name.to_owned()));
@@ -182,18 +215,17 @@ impl Images {
             }
         }
         Err(first_refusal
-            .unwrap_or_else(|| Problem::new(Cause::Refusal, "its image is fetched only with --fetch-images")))
+            .unwrap_or_else(|| Problem::new(Cause::Refusal, NOT_FETCHED)))
     }
 
     async fn layout(&self, image: &Arc<Image>, deadline: Instant) -> Result<ImageLayout, Problem> {
         if let Some(layout) = image.layout.get() {
             return Ok(layout.clone());
         }
-        let layout = match &self.client {
-            Some(client) if image.kind == ImageKind::Service => {
-                self.layout_of_service(client.clone(), image, deadline).await?
-            }
-            _ => self.layout_of_file(image, deadline).await?,
+        let layout = match (image.kind, &self.client) {
+            (ImageKind::File(stated), _) => self.layout_of_file(image, stated, deadline).await?,
+            (ImageKind::Service, Some(client)) => self.layout_of_service(client.clone(), image, deadline).await?,
+            (ImageKind::Service, None) => return Err(Problem::new(Cause::Refusal, NOT_FETCHED)),
         };
         Ok(image.layout.get_or_init(|| layout).clone())
     }
@@ -204,10 +236,9 @@ impl Images {
         image: &Image,
         deadline: Instant,
     ) -> Result<ImageLayout, Problem> {
-        let info_url = format!("{}/info.json", image.url);
-        let url = info_url.clone();
+        let url = format!("{}/info.json", image.url);
         let fetch = move || match client.get(&url, client.max_bytes(MAX_INFO_BYTES)) {
-            Ok(fetched) => Ok(fetched.bytes),
+            Ok(fetched) => Ok(FetchedFile { url: fetched.base, bytes: fetched.bytes }),
             Err(error) => Err(FailedFetch { url, error }),
         };
         let download = self.downloads.start(&image.queue, ImagePart::Info, Box::new(fetch));
@@ -215,17 +246,18 @@ impl Images {
         match ImageService::read(&image.url, &info) {
             Ok((service, pyramid)) => Ok(ImageLayout { service: Some(Arc::new(service)), pyramid: Arc::new(pyramid) }),
             // It counts as a refusal, so that the image's file is tried instead.
-            Err(why) => Err(self.downloads.reject(&image.queue, ImagePart::Info, Problem::refused(&info_url, why))),
+            Err(why) => Err(self.downloads.reject(&image.queue, ImagePart::Info, Problem::refused(&info.url, why))),
         }
     }
 
     /// A file is a pyramid of one level, which is one block.
-    async fn layout_of_file(&self, image: &Arc<Image>, deadline: Instant) -> Result<ImageLayout, Problem> {
+    async fn layout_of_file(&self, image: &Arc<Image>, stated: Aspect, deadline: Instant) -> Result<ImageLayout, Problem> {
         let queue = &image.queue;
         let file = self.downloads.wait(queue, self.download_file(image), deadline).await?;
-        let header = EncodedImage::open(&file)
+        let header = EncodedImage::open(&file.bytes)
             .map_err(|why| self.downloads.reject(queue, ImagePart::File, Problem::failed(&queue.name, why)))?;
-        let (width, height) = (header.width as f64, header.height as f64);
+        let (width, height) = header.stated_as(stated).shown_size();
+        let (width, height) = (width as f64, height as f64);
         let pyramid = Pyramid::new(width, height, vec![PyramidLevel::whole(width, height)]);
         Ok(ImageLayout { service: None, pyramid: Arc::new(pyramid) })
     }
@@ -240,7 +272,11 @@ impl Images {
                 }
                 _ => bytes_of_data_url(&file.url).map_err(io::Error::other),
             };
-            bytes.map_err(|error| FailedFetch { url: file.queue.name.clone(), error })
+            let url = file.queue.name.clone();
+            match bytes {
+                Ok(bytes) => Ok(FetchedFile { url, bytes }),
+                Err(error) => Err(FailedFetch { url, error }),
+            }
         };
         self.downloads.start(&image.queue, ImagePart::File, Box::new(fetch))
     }
@@ -268,7 +304,8 @@ impl Images {
             contents.push(match request {
                 RequestedBlock::Cached(raster) => Ok(BlockContent::Decoded(raster)),
                 RequestedBlock::Downloading(download) => {
-                    self.downloads.wait(&opened.image.queue, download, deadline).await.map(BlockContent::Encoded)
+                    let file = self.downloads.wait(&opened.image.queue, download, deadline).await;
+                    file.map(BlockContent::Encoded).map_err(|problem| opened.explained(problem))
                 }
             });
         }
@@ -306,36 +343,36 @@ impl Images {
     }
 
     /// A block after some halvings: from the cache, or by halving the next larger copy, or by decoding `file`.
-    fn decoded(&self, opened: &OpenedImage, block: Block, halvings: u32, file: &[u8]) -> Result<Arc<Raster>, Problem> {
+    fn decoded(&self, opened: &OpenedImage, block: Block, halvings: u32, file: &FetchedFile) -> Result<Arc<Raster>, Problem> {
         self.rasters.get_or_insert_with(&opened.raster_key(block, halvings), || {
             let raster = match halvings.checked_sub(1) {
                 Some(fewer) => self.decoded(opened, block, fewer, file)?.halved(),
-                None => self.decode(opened, block, file).map_err(|why| self.reject_block(opened, block, why))?,
+                None => self.decode(opened, block, file).map_err(|why| self.reject_block(opened, block, file, why))?,
             };
             Ok(Arc::new(raster))
         })
     }
 
     /// Decodes the file of a block, and brings it to the size that the block has in its level.
-    fn decode(&self, opened: &OpenedImage, block: Block, file: &[u8]) -> Result<Raster, ImageError> {
-        let encoded = EncodedImage::open(file)?;
+    fn decode(&self, opened: &OpenedImage, block: Block, file: &FetchedFile) -> Result<Raster, ImageError> {
+        let encoded = EncodedImage::open(&file.bytes)?;
         let pixel_count = encoded.width * encoded.height;
         if pixel_count > opened.allowance(block) {
             return Err(ImageError::LargerThanAsked { width: encoded.width, height: encoded.height });
         }
         let _turn = (pixel_count > LARGE_PIXELS).then(|| lock(&self.decoding_large));
         let area = opened.layout.pyramid.levels[block.level].area_of(block);
+        let encoded = match opened.image.kind {
+            ImageKind::File(stated) => encoded.stated_as(stated),
+            ImageKind::Service => encoded.asked_as(Aspect::of(area.width(), area.height())),
+        };
         Ok(encoded.decode()?.resized(area.width(), area.height()))
     }
 
     /// Forgets the file of a block that cannot be decoded, and gives the problem to report.
-    fn reject_block(&self, opened: &OpenedImage, block: Block, why: ImageError) -> Problem {
-        let ImageLayout { service, pyramid } = &opened.layout;
-        let queue = &opened.image.queue;
-        match service.as_ref().and_then(|service| service.urls(pyramid, block).into_iter().next()) {
-            Some(asked) => self.downloads.reject(queue, ImagePart::Block(block), Problem::failed(&asked.url, why)),
-            None => self.downloads.reject(queue, ImagePart::File, Problem::failed(&queue.name, why)),
-        }
+    fn reject_block(&self, opened: &OpenedImage, block: Block, file: &FetchedFile, why: ImageError) -> Problem {
+        let part = if opened.layout.service.is_some() { ImagePart::Block(block) } else { ImagePart::File };
+        self.downloads.reject(&opened.image.queue, part, Problem::failed(&file.url, why))
     }
 }
 
@@ -346,13 +383,13 @@ fn fetch_block(
     pyramid: &Pyramid,
     block: Block,
     max_bytes: u64,
-) -> Result<Vec<u8>, FailedFetch> {
+) -> Result<FetchedFile, FailedFetch> {
     let mut first_refusal = None;
     for candidate in service.urls(pyramid, block) {
         match client.get_image(&candidate.url, max_bytes) {
             Ok(bytes) => {
                 service.prefer(candidate.spelling);
-                return Ok(bytes);
+                return Ok(FetchedFile { url: candidate.url, bytes });
             }
             Err(error) if !is_refusal(&error) => return Err(FailedFetch { url: candidate.url, error }),
             Err(error) => first_refusal = first_refusal.or(Some(FailedFetch { url: candidate.url, error })),

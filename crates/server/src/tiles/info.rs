@@ -1,7 +1,8 @@
-//! What the `info.json` of an image service offers, in version 2 or 3 of the Image API.
+//! What the `info.json` of an image service offers, in any version of the Image API.
 
 use serde_json::Value;
 
+use super::codec::FORMATS;
 use super::pyramid::{BlockSize, PyramidLevel};
 
 /// The blocks to ask for from a service that cuts any region, and recommends no tiles of a useful size.
@@ -17,6 +18,32 @@ const SMALLEST_LEVEL: f64 = 128.0;
 /// The JSON of an `info.json`.
 #[derive(Clone, Copy)]
 pub(super) struct ImageInfo<'v>(pub &'v Value);
+
+/// A major version of the Image API.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum ApiVersion {
+    One,
+    Two,
+    Three,
+}
+
+/// A way to write the size of a scaled picture.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum SizeForm {
+    /// `w,`
+    Width,
+    /// `,h`
+    Height,
+    /// `w,h`
+    Both,
+}
+
+impl ApiVersion {
+    /// The form that every service of this version understands from compliance level 1.
+    pub(super) fn canonical_size_form(self) -> SizeForm {
+        if self == Self::Three { SizeForm::Both } else { SizeForm::Width }
+    }
+}
 
 /// One item of the property `tiles`.
 struct OfferedTiles<'v> {
@@ -43,15 +70,38 @@ impl<'v> ImageInfo<'v> {
         self.0["id"].as_str().or(self.0["@id"].as_str())
     }
 
-    pub(super) fn is_version_3(self) -> bool {
-        let mut contexts = list(&self.0["@context"]).iter().filter_map(Value::as_str);
-        self.0["type"] == "ImageService3" || contexts.any(|url| url.contains("/image/3"))
+    /// Version 1.0 has no context, so it is told by what only version 1 has.
+    pub(super) fn version(self) -> ApiVersion {
+        let mentions = |key: &str, part: &str| texts(&self.0[key]).any(|text| text.contains(part));
+        if self.0["type"] == "ImageService3" || mentions("@context", "/image/3") {
+            ApiVersion::Three
+        } else if mentions("@context", "/image/2") {
+            ApiVersion::Two
+        } else if ["@context", "profile"].iter().any(|key| mentions(key, "/image-api/") || mentions(key, "/image/1/"))
+            || mentions("qualities", "native")
+            || ["identifier", "scale_factors", "tile_width"].iter().any(|key| self.0.get(key).is_some())
+        {
+            ApiVersion::One
+        } else {
+            ApiVersion::Two
+        }
     }
 
-    /// The extension of the files to ask for: `png` if the service prefers that to JPEG, and otherwise `jpg`.
-    pub(super) fn format(self) -> &'static str {
-        let mut formats = self.property("preferredFormats").filter_map(Value::as_str);
-        if formats.find(|&format| format == "jpg" || format == "png") == Some("png") { "png" } else { "jpg" }
+    /// The extensions of the files to ask for, in turn: those that the service prefers, JPEG, which nearly every
+    /// service has, and then the others that it lists.
+    pub(super) fn formats(self) -> Vec<&'static str> {
+        let named = |key| self.property(key).filter_map(Value::as_str);
+        let mut formats = Vec::new();
+        for name in named("preferredFormats").chain(["jpg"]).chain(named("extraFormats")).chain(named("formats")) {
+            let new = FORMATS.into_iter().find(|&format| format == name && !formats.contains(&format));
+            formats.extend(new);
+        }
+        formats
+    }
+
+    /// The service's favourite format, if that is one which is not decoded.
+    pub(super) fn unread_format(self) -> Option<&'v str> {
+        self.property("preferredFormats").find_map(Value::as_str).filter(|format| !FORMATS.contains(format))
     }
 
     /// The image at its full size, whether or not the service would send that.
@@ -59,11 +109,14 @@ impl<'v> ImageInfo<'v> {
         whole_level(self.0)
     }
 
-    /// Whether the service makes any region at any width on demand, as it does from compliance level 1.
-    pub(super) fn cuts_any_region(self) -> bool {
-        let mut profiles = list(&self.0["profile"]).iter().filter_map(Value::as_str);
-        profiles.any(|profile| profile.contains("level1") || profile.contains("level2"))
-            || (self.has_feature("regionByPx") && self.has_feature("sizeByW"))
+    /// How to ask for any region at any size. None if the service cannot make that, as below compliance level 1.
+    pub(super) fn size_form_on_demand(self) -> Option<SizeForm> {
+        if texts(&self.0["profile"]).any(|profile| profile.contains("level1") || profile.contains("level2")) {
+            return Some(self.version().canonical_size_form());
+        }
+        let forms = [("sizeByW", SizeForm::Width), ("sizeByWh", SizeForm::Both), ("sizeByH", SizeForm::Height)];
+        let (_, form) = forms.into_iter().find(|(feature, _)| self.has_feature(feature))?;
+        self.has_feature("regionByPx").then_some(form)
     }
 
     /// The levels to ask for from a service that cuts any region: the `full` image, and each half of the last.
@@ -93,30 +146,39 @@ impl<'v> ImageInfo<'v> {
                 levels.push(full.tiled(factor, tiles.size));
             }
         }
-        let has_tiles = !levels.is_empty();
 
         // Tiles cost less where there is a choice, so a size is used only if it is coarser than all the tiles. A size
         // within a pixel of the tiles' scale is that same scale.
         let coarsest = levels.iter().map(|level| level.width - 1.0).fold(f64::MAX, f64::min);
-        let sizes = list(&self.0["sizes"]).iter().filter_map(whole_level);
-        levels.extend(sizes.filter(|size| size.width < coarsest));
-
-        // Every service has the whole image at the largest size that it allows, even if it does not list that.
-        if !has_tiles {
-            let scale = self.size_limits().allowed_scale(full.width, full.height);
-            let [width, height] = [full.width, full.height].map(|side| (side * scale).floor().max(1.0));
-            levels.push(PyramidLevel::whole(width, height));
-        }
+        levels.extend(self.sizes().filter(|size| size.width < coarsest));
+        levels.extend(self.unlisted_largest(full));
         levels
     }
 
+    /// The whole image at the largest size that is allowed, which every service has. None if the service lists tiles,
+    /// or lists that size. The service may round the size in another way, so it must be asked for as `max`.
+    pub(super) fn unlisted_largest(self, full: PyramidLevel) -> Option<PyramidLevel> {
+        let scale = self.size_limits().allowed_scale(full.width, full.height);
+        let [width, height] = [full.width, full.height].map(|side| (side * scale).round().max(1.0));
+        let is_listed = self.tiles().any(|tiles| tiles.scale_factors.iter().any(|it| whole_number(it).is_some()))
+            || self.sizes().any(|size| (size.width - width).abs() <= 1.0 && (size.height - height).abs() <= 1.0);
+        (!is_listed).then(|| PyramidLevel::whole(width, height))
+    }
+
+    fn sizes(self) -> impl Iterator<Item = PyramidLevel> {
+        list(&self.0["sizes"]).iter().filter_map(whole_level)
+    }
+
+    /// The items of `tiles`, and the one size of tiles that version 1 states at the top.
     fn tiles(self) -> impl Iterator<Item = OfferedTiles<'v>> {
-        list(&self.0["tiles"]).iter().filter_map(|tiles| {
-            let width = whole_number(&tiles["width"])?;
-            let height = whole_number(&tiles["height"]).unwrap_or(width);
-            let size = BlockSize { width: width as usize, height: height as usize };
-            Some(OfferedTiles { size, scale_factors: list(&tiles["scaleFactors"]) })
-        })
+        let offer = |width: &Value, height: &Value, scale_factors: &'v Value| {
+            let width = whole_number(width)?;
+            let size = BlockSize { width: width as usize, height: whole_number(height).unwrap_or(width) as usize };
+            Some(OfferedTiles { size, scale_factors: list(scale_factors) })
+        };
+        let of_version_1 = offer(&self.0["tile_width"], &self.0["tile_height"], &self.0["scale_factors"]);
+        let listed = list(&self.0["tiles"]).iter();
+        listed.filter_map(move |tiles| offer(&tiles["width"], &tiles["height"], &tiles["scaleFactors"])).chain(of_version_1)
     }
 
     fn size_limits(self) -> SizeLimits {
@@ -155,6 +217,10 @@ fn list(value: &Value) -> &[Value] {
         Value::Null => &[],
         one => std::slice::from_ref(one),
     }
+}
+
+fn texts(value: &Value) -> impl Iterator<Item = &str> {
+    list(value).iter().filter_map(Value::as_str)
 }
 
 /// A whole number from 1 up, which some servers write as text. A fraction is rounded down.

@@ -17,6 +17,7 @@ mod images;
 mod info;
 mod layer;
 mod mesh;
+mod orientation;
 mod problems;
 mod pyramid;
 mod raster;
