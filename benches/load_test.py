@@ -6,6 +6,7 @@
 Most connections ask questions whose answers are known. One in sixteen sends runaway queries.
 Meanwhile `placegraph load` replaces some documents again and again, and each must be seen wholly
 old or wholly new. It fails on a wrong answer, a crash, a failed health check or growing memory.
+The runaways pause in each round, so that the memory that stays can be told from what they borrow.
 The clients share the machine with the server, so the rates are a lower bound. Needs Linux.
 """
 
@@ -31,9 +32,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from manifests import CANVASES, Json, english, manifests, write_folder
+from memory_growth import FEWEST_ROUNDS, growth
 
 QUERY_MEGABYTES = 64
 PATIENCE_SECONDS = 60
+# A round begins with runaways, and ends calm: long enough for the last of them to time out, and for
+# the allocator to give back their memory.
+ROUND_SECONDS = 10
+RUNAWAY_SECONDS = 5
 PRODUCT = " ".join(f"VALUES ?v{i} {{ 0 1 2 3 4 5 6 7 8 9 }}" for i in range(15))
 DOUBLINGS = " ".join(f"BIND(CONCAT(?s{i}, ?s{i}) AS ?s{i + 1})" for i in range(60))
 RUNAWAYS = [
@@ -185,7 +191,9 @@ class Run:
     over: threading.Event = field(default_factory=threading.Event)
     seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
     refusals: list[tuple[bool, str]] = field(default_factory=list)
-    megabytes: list[float] = field(default_factory=list)
+    start: float = field(default_factory=time.monotonic)
+    # The readings of the server's memory in MiB, by the number of their round.
+    megabytes: dict[int, list[float]] = field(default_factory=lambda: defaultdict(list))
 
     def repeat(self, step: Callable[[], object]) -> None:
         try:
@@ -195,6 +203,9 @@ class Run:
             self.over.set()
 
     def question(self, client: Client, is_runaway: bool) -> None:
+        if is_runaway and (time.monotonic() - self.start) % ROUND_SECONDS > RUNAWAY_SECONDS:
+            self.over.wait(0.1)
+            return
         questions = [client.label, client.within, client.items, client.edition, client.listing]
         [ask] = (
             [client.runaway] if is_runaway else client.rng.choices(questions, [40, 20, 20, 19, 1])
@@ -208,7 +219,8 @@ class Run:
     def watch(self, client: Client) -> None:
         expect(client.ask("/health"), "ok\n", "/health")
         self.seconds["health"].append(client.seconds)
-        self.megabytes.append(client.metric("process_resident_memory_bytes") / 2**20)
+        reading = client.metric("process_resident_memory_bytes") / 2**20
+        self.megabytes[int((time.monotonic() - self.start) / ROUND_SECONDS)].append(reading)
         self.over.wait(0.1)
 
 
@@ -256,22 +268,27 @@ def report(run: Run, seconds: float, editions: int) -> None:
     print(f"{answers} right answers, {answers / seconds:.0f} a second; refused: {dict(refused)}")
     print(f"{stopped.total()} runaway queries stopped: {dict(stopped)}")
     print(f"{editions} loads")
-    size = max(1, len(run.megabytes) // 4)
-    # Runaways come and go, and with them up to four times their limit. A leak raises the floor.
-    quarters = [min(run.megabytes[size * i :][:size], default=0) for i in range(4)]
-    figures = ", ".join(f"{each:.0f}" for each in quarters)
-    print(f"Memory, least by quarter: {figures} MiB; peak {max(run.megabytes):.0f} MiB")
     if not answers or not stopped or not editions or refused.total() > answers / 100:
         raise WrongError("too little was answered, stopped or loaded for the test to count")
-    # The first quarter is for warming up. Caches of geometries and terms fill for longer.
-    if quarters[3] > 1.1 * quarters[1] + QUERY_MEGABYTES:
+
+
+def judge_memory(run: Run, seconds: float) -> None:
+    rounds = [run.megabytes[number] for number in range(int(seconds / ROUND_SECONDS))]
+    if not all(rounds):
+        raise WrongError("a whole round passed without a reading of /metrics")
+    floors = [min(readings) for readings in rounds]
+    figures = ", ".join(f"{floor:.0f}" for floor in floors)
+    print(f"Memory, least by round: {figures} MiB; peak {max(map(max, rounds)):.0f} MiB")
+    grown = growth(floors, ROUND_SECONDS)
+    print(f"The floor moved {grown.megabytes:+.0f} MiB in the last {grown.minutes:.1f} minutes")
+    if grown.is_leak:
         raise WrongError("memory is not level")
 
 
 def test(library: Library, connections: int, seconds: float, timeout: str) -> None:
     library.load(len(library.documents))
-    run = Run()
     with serving(library, timeout) as address, ThreadPoolExecutor(connections + 2) as pool:
+        run = Run()
 
         def converse(number: int) -> None:
             client = Client(address, library, number)
@@ -289,6 +306,7 @@ def test(library: Library, connections: int, seconds: float, timeout: str) -> No
             thread.result()
         settle(Client(address, library, 0))
     report(run, seconds, library.edition - 1)
+    judge_memory(run, seconds)
 
 
 def main() -> None:
@@ -299,6 +317,8 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=60, help="default: %(default)s")
     parser.add_argument("--timeout", default="2s", help="of a query; default: %(default)s")
     options = parser.parse_args()
+    if options.seconds < FEWEST_ROUNDS * ROUND_SECONDS:
+        parser.error(f"judging memory takes --seconds {FEWEST_ROUNDS * ROUND_SECONDS} or more")
     documents = [json.loads(document) for document in manifests(options.count)]
     with tempfile.TemporaryDirectory() as scratch:
         library = Library(

@@ -1,5 +1,7 @@
 //! `serve` as a client sees it, over loopback.
 
+mod downloads;
+mod geometry;
 mod http;
 mod limits;
 mod memory;
@@ -81,6 +83,18 @@ fn received(mut stream: TcpStream) -> String {
     let mut bytes = Vec::new();
     stream.read_to_end(&mut bytes).unwrap();
     String::from_utf8_lossy(&bytes).into_owned()
+}
+
+/// With huge pages, one byte may take 2 MB, and the same query seems to grow by anything from 17 to 37 MB.
+#[cfg(target_os = "linux")]
+const WITHOUT_HUGE_PAGES: (&str, &str) = ("MIMALLOC_ALLOW_THP", "0");
+
+/// The most memory that the server has held so far.
+#[cfg(target_os = "linux")]
+fn peak_megabytes(server: &Server) -> usize {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", server.child.id())).unwrap();
+    let field = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
+    field.split_whitespace().next().unwrap().parse::<usize>().unwrap() / 1000
 }
 
 #[track_caller]

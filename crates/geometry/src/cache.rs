@@ -2,6 +2,8 @@
 
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use oxrdf::{Literal, Term};
 use quick_cache::sync::{Cache, DefaultLifecycle};
@@ -16,8 +18,14 @@ const SHAPE_CACHE_BYTES: u64 = 256 << 20;
 const EXPECTED_SHAPES: usize = 100_000;
 /// The shards are few because an entry must fit in one of them, and the largest geometries gain most from being kept.
 const SHAPE_CACHE_SHARDS: usize = 4;
-/// What a cached shape takes for each byte of its literal: the text, the coordinates, and above all the index of edges.
-const SHAPE_BYTES_PER_TEXT_BYTE: usize = 7;
+/// What a cached shape takes beside its text and its vertices: its lists, each of which has room for a few members.
+const BYTES_PER_SHAPE: usize = 600;
+/// What a cached shape takes for each vertex: the coordinates, and above all the index of edges.
+const BYTES_PER_VERTEX: usize = 150;
+/// Repairs are made after a shape is weighed. Together they may take this fraction of the capacity, beyond it.
+const CAPACITY_TO_REPAIRS: u64 = 4;
+/// A literal of up to this many bytes is read in microseconds.
+const SHORT_LITERAL_BYTES: usize = 4096;
 /// What any entry of a [`TextCache`] is taken to cost, beyond the bytes that are stated for it.
 const ENTRY_OVERHEAD_BYTES: u64 = 400;
 
@@ -27,6 +35,8 @@ pub type CachedShape = Option<(Arc<Prepared>, Serialization)>;
 /// The shapes of geometry literals, in a cache of bounded size that all queries share.
 pub struct ShapeCache {
     shapes: TextCache<Literal, CachedShape>,
+    /// How many vertices the repairs of shapes have made since repaired shapes were last dropped.
+    repaired_vertices: Arc<AtomicUsize>,
 }
 
 impl Default for ShapeCache {
@@ -38,7 +48,7 @@ impl Default for ShapeCache {
 impl ShapeCache {
     /// An empty cache with room for 256 MiB.
     pub fn new() -> Self {
-        Self { shapes: TextCache::new(SHAPE_CACHE_BYTES, EXPECTED_SHAPES, SHAPE_CACHE_SHARDS) }
+        Self { shapes: TextCache::new(SHAPE_CACHE_BYTES, EXPECTED_SHAPES, SHAPE_CACHE_SHARDS), repaired_vertices: Arc::default() }
     }
 
     /// Lowers the capacity to `bytes`. It never raises the capacity.
@@ -61,9 +71,30 @@ impl ShapeCache {
     /// The shape of a literal and how it is written, from the cache or else read now.
     pub fn entry(&self, literal: &Literal) -> CachedShape {
         if !Self::keeps(literal) {
-            return read_shape(literal);
+            return read_shape(literal, None);
         }
-        self.shapes.get_or(literal, || (read_shape(literal), SHAPE_BYTES_PER_TEXT_BYTE * literal.value().len()))
+        self.shapes.get_or(literal, || {
+            self.limit_repairs();
+            let shape = read_shape(literal, Some(self.repaired_vertices.clone()));
+            let vertices = shape.as_ref().map_or(0, |(shape, _)| shape.vertex_count());
+            (shape, literal.value().len() + BYTES_PER_SHAPE + BYTES_PER_VERTEX * vertices)
+        })
+    }
+
+    /// Drops the repaired shapes, if their repairs take too much room.
+    fn limit_repairs(&self) {
+        let bytes = (self.repaired_vertices.load(Relaxed) * BYTES_PER_VERTEX) as u64;
+        if bytes > self.capacity() / CAPACITY_TO_REPAIRS {
+            self.repaired_vertices.store(0, Relaxed);
+            self.shapes.entries.retain(|_, entry| !entry.value.as_ref().is_some_and(|(shape, _)| shape.holds_repair()));
+        }
+    }
+
+    /// Drops a literal that is unlikely to come again, unless it would be slow to read if it did.
+    pub fn forget_if_short(&self, literal: &Literal) {
+        if literal.value().len() <= SHORT_LITERAL_BYTES {
+            self.shapes.entries.remove(literal);
+        }
     }
 
     /// Whether a literal is worth caching. A WKT point is not: it is quicker to read again than to look up.
@@ -72,10 +103,12 @@ impl ShapeCache {
     }
 }
 
-fn read_shape(literal: &Literal) -> CachedShape {
+fn read_shape(literal: &Literal, repaired_vertices: Option<Arc<AtomicUsize>>) -> CachedShape {
     let parsed = GeometryLiteral::read(literal)?;
     let serialization = parsed.serialization;
-    Some((Arc::new(Prepared::new(earth::cut_if_on_earth(parsed.geometry()))), serialization))
+    let mut shape = Prepared::new(earth::cut_if_on_earth(parsed.geometry()));
+    shape.repaired_vertices = repaired_vertices;
+    Some((Arc::new(shape), serialization))
 }
 
 /// A cache of bounded size, whose keys hold long texts.
@@ -158,5 +191,21 @@ mod tests {
         let cache = ShapeCache::new();
         let get = || cache.get(&Literal::new_typed_literal("LINESTRING(1 2, 3 4)", WKT_LITERAL).into());
         assert!(Arc::ptr_eq(&get().unwrap(), &get().unwrap()));
+    }
+
+    #[test]
+    fn shapes_whose_repairs_outgrow_the_cache_are_dropped() {
+        let cache = ShapeCache::new();
+        cache.limit(200_000);
+        let get = |text: &str| cache.get(&Literal::new_typed_literal(text, WKT_LITERAL).into()).unwrap();
+        // A star of 41 points, in which each edge crosses 38 others.
+        let angles = (0..=41).map(|step| f64::from(step * 20 % 41) / 41.0 * std::f64::consts::TAU);
+        let corners: Vec<_> = angles.map(|angle| format!("{:.6} {:.6}", angle.cos(), angle.sin())).collect();
+        let star = format!("POLYGON(({}))", corners.join(","));
+        let (line, tangled) = (get("LINESTRING(1 2, 3 4)"), get(&star));
+        tangled.area();
+        get("LINESTRING(5 6, 7 8)");
+        assert!(!Arc::ptr_eq(&tangled, &get(&star)));
+        assert!(Arc::ptr_eq(&line, &get("LINESTRING(1 2, 3 4)")));
     }
 }

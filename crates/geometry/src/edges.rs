@@ -10,13 +10,16 @@ use std::cmp::Ordering;
 
 use geo::kernels::{Kernel, Orientation, RobustKernel};
 use geo::line_intersection::{LineIntersection, line_intersection};
-use geo::{BoundingRect, Coord, Line, MultiLineString, MultiPoint, MultiPolygon, Rect, Winding};
+use geo::{BoundingRect, Coord, CoordsIter, Line, MultiLineString, MultiPoint, MultiPolygon, Rect, Winding};
 use rstar::{AABB, RTree, RTreeObject};
 
 use crate::interrupt;
 
 /// Up to this many edges are quicker to scan than to index.
 const MAX_UNINDEXED: usize = 100;
+
+/// The memory that an edge takes while it is being indexed, with its share of the tree and of the anchors.
+pub(crate) const BYTES_PER_INDEXED_EDGE: usize = 160;
 
 /// What part of a shape an edge comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,6 +84,7 @@ pub(crate) struct Edges {
 impl Edges {
     /// Indexes the parts of a shape. `area` must be valid.
     pub(crate) fn new(points: &MultiPoint, lines: &MultiLineString, area: &MultiPolygon) -> Self {
+        interrupt::require_memory(points.0.len() + lines.coords_count() + area.coords_count(), BYTES_PER_INDEXED_EDGE);
         let mut edges = Vec::with_capacity(points.0.len());
         let mut anchors = Vec::with_capacity(points.0.len());
         let mut ends = Vec::new();
@@ -128,6 +132,8 @@ impl Edges {
 
     /// The edges whose bounds meet the window.
     pub(crate) fn near(&self, window: Rect) -> impl Iterator<Item = &Edge> {
+        // One search may read every edge, and relations and overlays make one for each edge or vertex.
+        interrupt::check();
         // One of the two is empty. Chaining them gives both kinds of storage one type of iterator, without a box.
         let (to_scan, found_in_tree) = match &self.storage {
             EdgeStorage::Few(edges) => (&edges[..], None),
@@ -180,7 +186,7 @@ impl Edges {
 
 /// Each pair of edges, one from each shape, that meet, and where they do. Points are left out.
 ///
-/// The edge of the shape with fewer edges comes first in the pair. The search stops early if the query is cancelled.
+/// The edge of the shape with fewer edges comes first in the pair.
 pub(crate) fn meeting_edges<'a>(
     a: &'a Edges,
     b: &'a Edges,
@@ -188,7 +194,7 @@ pub(crate) fn meeting_edges<'a>(
     let (smaller, larger) = if a.len() <= b.len() { (a, b) } else { (b, a) };
     let has_length = |edge: &&Edge| edge.kind != EdgeKind::Point;
     let everywhere = Rect::new((f64::MIN, f64::MIN), (f64::MAX, f64::MAX));
-    smaller.near(everywhere).filter(has_length).take_while(|_| !interrupt::requested()).flat_map(move |edge| {
+    smaller.near(everywhere).filter(has_length).flat_map(move |edge| {
         let near = larger.near(edge.line.bounding_rect()).filter(has_length);
         near.filter_map(move |other| Some(([edge.line, other.line], meeting(edge.line, other.line)?)))
     })

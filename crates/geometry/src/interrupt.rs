@@ -1,13 +1,17 @@
-//! Stopping a long computation when its query is cancelled, and reporting a computation that breaks down.
+//! Keeping a computation within its query's time and memory, and reporting a computation that breaks down.
 //!
-//! [`watching`] puts the test for cancellation in a thread-local, and takes it out again before it returns. So a
-//! relation stays a plain function of two shapes, and long loops anywhere in this crate can still ask whether to stop.
+//! [`supervised`] puts a [`Supervisor`] in a thread-local, and takes it out again before it returns. So a relation
+//! stays a plain function of two shapes, and code anywhere in this crate can still consult the query:
 //!
-//! A loop that is told to stop gives up with a meaningless result, which [`watching`] throws away. Code that fills a
-//! cache must therefore never ask whether to stop, or the meaningless result would be kept.
+//! - A loop whose work can outgrow its input calls `check`.
+//! - A step that cannot be interrupted, or that takes much memory, first calls `require` with its [`Cost`].
+//!
+//! The supervisor ends a computation by unwinding. So no partial result is ever seen, or kept in a cache.
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::rc::Rc;
+use std::time::Duration;
 
 #[cfg(panic = "abort")]
 compile_error!("placegraph needs `panic = \"unwind\"`: that is how one query or geometry fails and the rest go on");
@@ -33,55 +37,97 @@ pub fn catching<T>(compute: impl FnOnce() -> T) -> Result<T, Breakdown> {
     })
 }
 
-thread_local! {
-    /// The test for whether the running query is cancelled. It is set only for the length of a call to [`watching`].
-    static IS_CANCELLED: RefCell<Option<Box<dyn Fn() -> bool>>> = const { RefCell::new(None) };
+/// So little memory is not worth asking for. That keeps the work on points and boxes quick.
+const NEGLIGIBLE_BYTES: usize = 64 << 10;
+
+/// An estimate of what one step of a computation takes, or of what a query has left.
+#[derive(Clone, Copy, Debug)]
+pub struct Cost {
+    /// The most memory that is held at once.
+    pub bytes: usize,
+    /// The time in which the step cannot be interrupted, in an optimised build.
+    pub time: Duration,
 }
 
-/// The result of `compute`, or `None` if `is_cancelled` says so before, during or after it. A panic is a [`Breakdown`].
-pub fn watching<T>(
-    is_cancelled: impl Fn() -> bool + 'static,
-    compute: impl FnOnce() -> Option<T>,
-) -> Result<Option<T>, Breakdown> {
-    // Ask before each computation, because a spatial join can run long after its last read of the store.
-    if is_cancelled() {
-        return Ok(None);
+impl Cost {
+    pub(crate) fn is_within(self, room: Self) -> bool {
+        self.bytes <= room.bytes && self.time <= room.time
     }
-    IS_CANCELLED.set(Some(Box::new(is_cancelled)));
-    let result = catching(compute);
-    let was_cancelled = requested();
-    IS_CANCELLED.set(None);
-    Ok(result?.filter(|_| !was_cancelled))
 }
 
-/// Whether the computation in hand should give up. Outside a call to [`watching`], it never should.
-pub(crate) fn requested() -> bool {
-    IS_CANCELLED.with_borrow(|is_cancelled| is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled()))
+/// What a query has too little of for the next step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shortage {
+    /// The step would pass the limit on memory.
+    Memory,
+    /// The step would not end in time.
+    Time,
+}
+
+/// The query for which a computation runs. It ends the computation by unwinding, with a payload that is not text.
+pub trait Supervisor {
+    /// Ends the computation if the query is cancelled.
+    fn check(&self);
+    /// What the query has left, or `None` if it has no limits.
+    fn room(&self) -> Option<Cost>;
+    /// Ends the computation, because its next step needs more than [`Self::room`].
+    fn refuse(&self, shortage: Shortage) -> !;
+}
+
+thread_local! {
+    /// This is set only for the length of a call to [`supervised`].
+    static SUPERVISOR: RefCell<Option<Rc<dyn Supervisor>>> = const { RefCell::new(None) };
+}
+
+/// Runs `compute`, and lets `supervisor` end any work on geometries that it does on this thread.
+pub fn supervised<T>(supervisor: Rc<dyn Supervisor>, compute: impl FnOnce() -> T) -> T {
+    let _restore = FormerSupervisor(SUPERVISOR.replace(Some(supervisor)));
+    compute()
+}
+
+/// Puts the former supervisor back when it is dropped, which it also is by unwinding.
+struct FormerSupervisor(Option<Rc<dyn Supervisor>>);
+
+impl Drop for FormerSupervisor {
+    fn drop(&mut self) {
+        SUPERVISOR.set(self.0.take());
+    }
+}
+
+/// Ends the computation in hand if its query is cancelled.
+pub(crate) fn check() {
+    SUPERVISOR.with_borrow(|supervisor| {
+        if let Some(supervisor) = supervisor {
+            supervisor.check();
+        }
+    });
+}
+
+/// What the running query has left, or `None` if there is no query or it has no limits.
+pub(crate) fn room() -> Option<Cost> {
+    SUPERVISOR.with_borrow(|supervisor| supervisor.as_ref()?.room())
+}
+
+/// Ends the computation in hand if its query is cancelled, or cannot afford a step of this cost.
+pub(crate) fn require(cost: Cost) {
+    SUPERVISOR.with_borrow(|supervisor| {
+        let Some(supervisor) = supervisor else { return };
+        supervisor.check();
+        match supervisor.room() {
+            Some(room) if cost.bytes > room.bytes => supervisor.refuse(Shortage::Memory),
+            Some(room) if cost.time > room.time => supervisor.refuse(Shortage::Time),
+            _ => {}
+        }
+    });
+}
+
+/// Ends the computation in hand if its query has no room for `count` things of `bytes_each`.
+pub fn require_memory(count: usize, bytes_each: usize) {
+    let bytes = count.saturating_mul(bytes_each);
+    if bytes > NEGLIGIBLE_BYTES {
+        require(Cost { bytes, time: Duration::ZERO });
+    }
 }
 
 #[cfg(test)]
-mod tests {
-    use std::cell::Cell;
-    use std::rc::Rc;
-
-    use super::*;
-    use crate::Prepared;
-    use crate::overlay::buffer;
-
-    #[test]
-    fn a_buffer_gives_up_once_its_query_is_cancelled() {
-        let line = Prepared::from_wkt("LINESTRING(0 0,3 1)");
-        let is_cancelled = Rc::new(Cell::new(false));
-        let watched = is_cancelled.clone();
-        let kept = watching(
-            move || watched.get(),
-            || {
-                is_cancelled.set(true);
-                assert_eq!(buffer::geodesic(&line, 100.0), None);
-                Some("a result that must be thrown away")
-            },
-        );
-        assert_eq!(kept.unwrap(), None);
-        assert!(buffer::geodesic(&line, 100.0).is_some());
-    }
-}
+mod tests;

@@ -52,7 +52,7 @@
 //! | `cache` | [`ShapeCache`], so that a query reads each literal once |
 //! | [`coordinates`] | Reading coordinates as people write them |
 //! | [`georeference`] | From control points on an image to a map's footprint |
-//! | [`interrupt`] | Cancelling a long computation, and catching one that panics |
+//! | [`interrupt`] | Keeping a computation within limits, and catching one that panics |
 
 mod antimeridian;
 mod cache;

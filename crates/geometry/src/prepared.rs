@@ -5,7 +5,9 @@
 //! line, and a line with no length is a point. The polygons are repaired and the edges are indexed only when a question
 //! first needs that, since most questions are settled by the bounds.
 
-use std::sync::OnceLock;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
 use geo::dimensions::Dimensions;
 use geo::{
@@ -32,6 +34,9 @@ pub struct Prepared {
     /// The repaired polygons, once they have been checked. It holds `None` if they were valid as written.
     repaired: OnceLock<Option<MultiPolygon>>,
     edges: OnceLock<Box<Edges>>,
+    /// Where the vertices of the repaired polygons are counted, if a cache keeps the shape. There may be far more of
+    /// them than were written.
+    pub(crate) repaired_vertices: Option<Arc<AtomicUsize>>,
 }
 
 impl Prepared {
@@ -45,6 +50,7 @@ impl Prepared {
             is_box: false,
             repaired: OnceLock::new(),
             edges: OnceLock::new(),
+            repaired_vertices: None,
         };
         shape.add(geometry);
         let (points, lines, polygons) = (&shape.points, &shape.lines, &shape.polygons);
@@ -109,8 +115,27 @@ impl Prepared {
 
     /// The polygons as one valid area.
     pub fn area(&self) -> &MultiPolygon {
-        let repaired = self.repaired.get_or_init(|| make_valid(&self.polygons.0).map(|(_, valid)| polygons_of(valid)));
-        repaired.as_ref().unwrap_or(&self.polygons)
+        self.repaired.get_or_init(|| self.repair()).as_ref().unwrap_or(&self.polygons)
+    }
+
+    /// The polygons made valid, or `None` if they are valid as written.
+    fn repair(&self) -> Option<MultiPolygon> {
+        let (_defect, valid) = make_valid(&self.polygons.0)?;
+        let area = polygons_of(valid);
+        if let Some(count) = &self.repaired_vertices {
+            count.fetch_add(area.coords_count(), Relaxed);
+        }
+        Some(area)
+    }
+
+    /// Whether the shape now holds repaired polygons beside those that were written.
+    pub(crate) fn holds_repair(&self) -> bool {
+        self.repaired.get().is_some_and(Option::is_some)
+    }
+
+    /// How many vertices the shape has as it is written.
+    pub fn vertex_count(&self) -> usize {
+        self.points.0.len() + self.lines.coords_count() + self.polygons.coords_count()
     }
 
     /// The bounds of each point, line and ring.

@@ -7,7 +7,7 @@
 use std::error::Error;
 use std::{io, panic};
 
-use oxigraph::model::NamedNode;
+use oxigraph::model::{NamedNode, Variable};
 use oxigraph::store::StorageError;
 use placegraph_geometry::interrupt::Breakdown;
 use reqwest::StatusCode;
@@ -40,6 +40,12 @@ pub enum StopReason {
         /// The bytes that the query is allowed.
         limit: usize,
     },
+    /// A step that cannot be interrupted would run past the query's deadline.
+    #[error("a computation on a geometry would take longer than the limit on time")]
+    TooSlow,
+    /// The variable that names the endpoint of a `SERVICE` has no value, or one that is not an IRI.
+    #[error("SERVICE {0} needs an IRI for {0}; bind it in the same group, as with VALUES")]
+    NoEndpoint(Variable),
     /// A call of a `SERVICE` failed.
     #[error(transparent)]
     Service(ServiceError),

@@ -10,6 +10,7 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use placegraph_io::output::{Content, Format};
 use placegraph_query::sparql::{AnswerError, Engine, Query, hints};
 use spareval::CancellationToken;
+use tokio::sync::OwnedSemaphorePermit;
 
 use crate::error::HttpError;
 use crate::negotiation::Preferences;
@@ -24,22 +25,24 @@ const ESCAPED_IN_HINTS: &AsciiSet = &CONTROLS.add(b'%').add(b',');
 /// Some proxies refuse a response whose headers pass 4 kB.
 const MAX_HINT_BYTES: usize = 3000;
 
-/// The SPARQL engine, with the limits on clients' queries and the queue in which those queries wait.
+/// The SPARQL engine, with the limits on clients' queries and the queues in which requests wait.
 pub(crate) struct Endpoint {
     pub(crate) engine: Engine,
     pub(crate) options: ServerOptions,
-    pub(crate) queue: Arc<Queue>,
+    pub(crate) queries: Arc<Queue>,
+    /// For whole graphs and all the matches of a search, which last as long as their clients take to read them.
+    pub(crate) downloads: Arc<Queue>,
 }
 
 impl Endpoint {
-    /// Waits for a turn in the queue. Then one blocking thread calls `make_query`, and answers the query.
+    /// Calls `make_query` on a blocking thread, and answers the query there. `permit` is the turn in a queue.
     pub(crate) async fn answer(
         self: Arc<Self>,
+        permit: OwnedSemaphorePermit,
         version: Version,
         preferences: Preferences,
         make_query: impl FnOnce(&Self, &CancellationToken) -> Result<Query, HttpError> + Send + 'static,
     ) -> Result<Response, HttpError> {
-        let permit = self.queue.enter().await?;
         let (mut sink, reply) = streaming::channel(&self.options, version, permit);
         tokio::task::spawn_blocking(move || {
             let outcome =
@@ -49,14 +52,14 @@ impl Endpoint {
         reply.response().await
     }
 
-    /// Sends whatever `write` writes, through the same queue and with the same timeout as a query's result. This is
+    /// Sends whatever `write` writes, with the same timeout as a query's result. This is
     /// for output that cannot outgrow the data, so its size has no limit.
     pub(crate) async fn stream(
         &self,
+        permit: OwnedSemaphorePermit,
         version: Version,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()> + Send + 'static,
     ) -> Result<Response, HttpError> {
-        let permit = self.queue.enter().await?;
         let options = ServerOptions { max_result_size: usize::MAX, ..self.options.clone() };
         let (mut sink, reply) = streaming::channel(&options, version, permit);
         tokio::task::spawn_blocking(move || {
@@ -68,13 +71,13 @@ impl Endpoint {
 
     fn write(&self, query: Query, preferences: &Preferences, sink: &mut AnswerSink) -> Result<(), HttpError> {
         let format = preferences.choose(query.form()).ok_or_else(|| not_acceptable(query.form()))?;
-        sink.set_headers(headers(&query, format));
+        sink.set_headers(headers(&query, format, &sink.cancellation()));
         Ok(self.engine.answer(&query, format, &sink.cancellation(), sink)?)
     }
 }
 
 /// The headers of a query's result, with as many of the query's hints as fit.
-fn headers(query: &Query, format: Format) -> HeaderMap {
+fn headers(query: &Query, format: Format, cancellation: &CancellationToken) -> HeaderMap {
     let mut headers = HeaderMap::new();
     append_if_valid(&mut headers, CONTENT_TYPE, format.content_type());
     headers.append(VARY, HeaderValue::from_static("Accept"));
@@ -82,7 +85,7 @@ fn headers(query: &Query, format: Format) -> HeaderMap {
     headers.append(CONTENT_SECURITY_POLICY, HeaderValue::from_static("default-src 'none'"));
 
     let mut room = MAX_HINT_BYTES;
-    for hint in hints::of(query) {
+    for hint in hints::unless_cancelled(query, cancellation) {
         let hint = utf8_percent_encode(&hint, ESCAPED_IN_HINTS).to_string();
         let bytes = HINT.as_str().len() + hint.len();
         if bytes <= room {

@@ -97,8 +97,8 @@ impl From<AnswerError> for HttpError {
             AnswerError::Output(cause) if TooLargeToHold::is_inside(cause) => StatusCode::UNPROCESSABLE_ENTITY,
             AnswerError::Stopped(StopReason::Service(_))
             | AnswerError::Evaluation(QueryEvaluationError::Service(_)) => StatusCode::BAD_GATEWAY,
-            AnswerError::Evaluation(_) => StatusCode::BAD_REQUEST,
-            AnswerError::Cancelled => StatusCode::SERVICE_UNAVAILABLE,
+            AnswerError::Evaluation(_) | AnswerError::Stopped(StopReason::NoEndpoint(_)) => StatusCode::BAD_REQUEST,
+            AnswerError::Cancelled | AnswerError::Stopped(StopReason::TooSlow) => StatusCode::SERVICE_UNAVAILABLE,
             AnswerError::Stopped(_) | AnswerError::UnsuitedFormat(_) | AnswerError::Output(_) => {
                 StatusCode::INTERNAL_SERVER_ERROR
             }

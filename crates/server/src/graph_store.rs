@@ -21,8 +21,9 @@ pub(crate) async fn handle(State(endpoint): State<Arc<Endpoint>>, head: Parts) -
     let parameters = protocol::parameters_in_url(&head)?;
     let preferences = Preferences::of(&head, &parameters);
     let graph = requested_graph(parameters)?;
+    let permit = endpoint.downloads.enter().await?;
     endpoint
-        .answer(head.version, preferences, move |endpoint, cancellation| query_for(graph, endpoint, cancellation))
+        .answer(permit, head.version, preferences, move |endpoint, cancellation| query_for(graph, endpoint, cancellation))
         .await
 }
 

@@ -2,7 +2,7 @@
 
 use std::num::NonZero;
 use std::str::FromStr;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use axum::http::HeaderValue;
 use oxigraph::model::NamedNode;
@@ -40,9 +40,10 @@ impl ServerOptions {
         self.max_queries.unwrap_or_else(|| (2 * cores()).max(8))
     }
 
-    /// Parses a client's query within the limits.
+    /// Parses a client's query within the limits. Its time runs from now.
     pub(crate) fn parse_query(&self, text: &str, base: Option<&NamedNode>) -> Result<Query, QueryError> {
         let mut allowance = Query::allowance().with_memory(self.max_query_memory);
+        allowance.deadline = Instant::now().checked_add(self.timeout);
         allowance.bytes = self.max_query_size;
         allowance.nesting = self.max_query_nesting;
         let hosts: Vec<_> = self.services.iter().map(|service| (service.host.clone(), service.port)).collect();

@@ -40,12 +40,14 @@ pub(crate) async fn handle(
     let preferences = Preferences::of(&head, &parameters);
     let asks_nothing = parameters.iter().all(|(name, _)| Preferences::PARAMETERS.contains(&name.as_str()));
     if head.method != Method::POST && asks_nothing && preferences.choose(Content::Graph).is_some() {
+        let permit = endpoint.queries.enter().await?;
         return endpoint
-            .answer(head.version, preferences, move |endpoint, _| description::query(&root, endpoint))
+            .answer(permit, head.version, preferences, move |endpoint, _| description::query(&root, endpoint))
             .await;
     }
     let request = QueryRequest::read(parameters)?;
-    endpoint.answer(head.version, preferences, move |endpoint, _| request.into_query(&root, endpoint)).await
+    let permit = endpoint.queries.enter().await?;
+    endpoint.answer(permit, head.version, preferences, move |endpoint, _| request.into_query(&root, endpoint)).await
 }
 
 /// The text of a query, and the dataset that the request gives for it.

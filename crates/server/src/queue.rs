@@ -5,15 +5,20 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use axum::body::{Bytes, HttpBody, to_bytes};
 use axum::extract::{Request, State};
 use axum::middleware::Next;
 use axum::response::Response;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::error::HttpError;
+use crate::streaming::WholeResult;
 
 /// How long a request waits for its turn before it is refused: long enough for a burst of quick requests to pass.
 const LONGEST_WAIT: Duration = Duration::from_secs(3);
+
+/// A reply that is built whole counts as large from this size.
+const LARGE_REPLY_BYTES: u64 = 1 << 20;
 
 /// Lets some requests work while the others wait. No more can wait than there are connections.
 pub(crate) struct Queue {
@@ -69,6 +74,24 @@ pub(crate) async fn admit(
         next.run(request).await
     });
     handler.await.map_err(|_| HttpError::internal())
+}
+
+/// Middleware that makes each large reply hold a permit until its client has read it. Otherwise every connection could
+/// keep one in memory.
+pub(crate) async fn hold_large_replies(
+    State(queue): State<Arc<Queue>>,
+    request: Request,
+    next: Next,
+) -> Result<Response, HttpError> {
+    let response = next.run(request).await;
+    if response.body().size_hint().exact().is_none_or(|bytes| bytes < LARGE_REPLY_BYTES) {
+        return Ok(response);
+    }
+    // Waiting here would keep a turn of the search queue.
+    let permit = queue.permits.clone().try_acquire_owned().map_err(|_| HttpError::overloaded())?;
+    let (head, body) = response.into_parts();
+    let bytes = to_bytes(body, usize::MAX).await.map_err(HttpError::hiding)?;
+    Ok(Response::from_parts(head, Bytes::from_owner(WholeResult { bytes, _permit: Some(permit) }).into()))
 }
 
 /// Like [`admit`], but a GET or HEAD, such as for a file of the page, does not wait.

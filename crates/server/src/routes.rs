@@ -31,9 +31,12 @@ const COMPRESSED_FROM_BYTES: u16 = 1024;
 /// How long a browser may remember the answer to a CORS preflight request.
 const PREFLIGHT_KEPT_FOR: Duration = Duration::from_secs(3600);
 
+/// How many large pages of search results may wait for their clients to read them.
+const LARGE_REPLIES: usize = 32;
+
 /// All the routes.
 ///
-/// Queries, searches and uploads have a queue each, so that no kind of request can starve another, or `/health`, or
+/// Queries, searches, downloads and uploads have a queue each, so that no kind of request can starve another, or `/health`, or
 /// the page's files.
 pub(crate) fn of_site(
     site: ServedSite,
@@ -47,16 +50,21 @@ pub(crate) fn of_site(
     let feature_routes = features::routes(site.places, site.graphs, site.gazetteers);
 
     site.engine.limit_caches(options.max_query_memory / 2);
-    let endpoint = Arc::new(Endpoint { engine: site.engine, options: options.clone(), queue: queries });
+    let downloads = Queue::new(options.max_queries());
+    let endpoint = Arc::new(Endpoint { engine: site.engine, options: options.clone(), queries, downloads });
     let searches = Queue::new((2 * cores()).max(8));
     let uploads = Queue::new(cores().max(4));
+    let feature_routes = feature_routes
+        .layer(Extension(endpoint.clone()))
+        .layer(from_fn_with_state(Queue::new(LARGE_REPLIES), queue::hold_large_replies))
+        .layer(from_fn_with_state(searches, queue::admit));
     Ok(Router::new()
         .route("/sparql", get(protocol::handle).post(protocol::handle).fallback(read_only))
         .route("/store", get(graph_store::handle).fallback(read_only))
-        .with_state(endpoint.clone())
+        .with_state(endpoint)
         .route("/health", get("ok\n"))
         .route("/metrics", get(metrics::handle).with_state(metrics))
-        .merge(feature_routes.layer(Extension(endpoint)).layer(from_fn_with_state(searches, queue::admit)))
+        .merge(feature_routes)
         .merge(page_routes.layer(from_fn_with_state(uploads, queue::admit_uploads)))
         .merge(tile_routes)
         .fallback(not_found)

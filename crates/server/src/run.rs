@@ -20,7 +20,7 @@ use crate::{ServedSite, ServerOptions, routes};
 /// At shutdown, the time beyond a query's own limit for its turn to come and for its answer to be sent.
 const GRACE: Duration = Duration::from_secs(4);
 
-/// The blocking threads for searches, checks, tiles and downloads, beside one for each query.
+/// The blocking threads for searches, checks and tiles, beside one for each query and each download.
 const OTHER_BLOCKING_THREADS: usize = 512;
 
 /// Serves `site` until Ctrl-C or SIGTERM. `notices` is told the address, warnings, and a line for each request.
@@ -46,7 +46,7 @@ fn runtime(options: &ServerOptions) -> io::Result<Runtime> {
     let mut builder = Builder::new_multi_thread();
     Query::accommodate(&mut builder);
     // The queues bound the number of threads in use, and must never find the pool empty.
-    builder.enable_all().max_blocking_threads(options.max_queries() + OTHER_BLOCKING_THREADS).build()
+    builder.enable_all().max_blocking_threads(2 * options.max_queries() + OTHER_BLOCKING_THREADS).build()
 }
 
 async fn answer_until_signal(

@@ -164,7 +164,7 @@ impl AnswerSink {
         if let Some(stream) = self.stream {
             let _ = stream.ending.send(ending);
         } else if let Some(start) = self.start {
-            let body = ResultBody::Whole(Bytes::from_owner(WholeResult { bytes: self.buffer, _permit: permit }));
+            let body = ResultBody::Whole(Bytes::from_owner(WholeResult { bytes: self.buffer.into(), _permit: permit }));
             let _ = start.send(ending.map(|()| ResponseStart { headers: self.headers, body }));
         }
     }
@@ -204,10 +204,10 @@ impl Write for AnswerSink {
     }
 }
 
-/// A result that is sent in one piece. A large one keeps its query's permit until the client has it.
-struct WholeResult {
-    bytes: Vec<u8>,
-    _permit: Option<OwnedSemaphorePermit>,
+/// A result that is sent in one piece. A large one keeps a queue's permit until the client has it.
+pub(crate) struct WholeResult {
+    pub(crate) bytes: Bytes,
+    pub(crate) _permit: Option<OwnedSemaphorePermit>,
 }
 
 impl AsRef<[u8]> for WholeResult {

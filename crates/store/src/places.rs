@@ -5,6 +5,8 @@
 
 use std::io;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicI64, AtomicUsize};
 use std::time::UNIX_EPOCH;
 
 use geo::CoordsIter;
@@ -22,6 +24,10 @@ use crate::readers::Readers;
 const CACHE_BYTES: u64 = 512 << 20;
 /// How many places the cache is first sized for.
 const EXPECTED_ENTRIES: usize = 10_000;
+/// The cache is swept of removed places each time that it has taken in this fraction of its entries, and at least
+/// [`FEW_ENTRIES`]. So a sweep costs a few look-ups for each place that was read.
+const ENTRIES_TO_ADDED: usize = 4;
+const FEW_ENTRIES: usize = 64;
 
 // Estimates of the memory that a cached place takes beyond its text. Each vertex may come to be indexed.
 const BYTES_PER_PLACE: usize = 1200;
@@ -69,6 +75,10 @@ pub struct StoredPlaces {
     readers: Arc<Readers>,
     /// Decoded statements, by the id of their row. A row never changes, so an entry cannot be out of date.
     cache: Cache<i64, Arc<Candidate>, EstimatedBytes>,
+    /// How many entries the cache has taken in since it was last swept.
+    added: AtomicUsize,
+    /// The id of the store's newest row when the cache was last swept.
+    newest_at_sweep: AtomicI64,
 }
 
 /// Weighs the entries of the cache by the memory that they take.
@@ -99,7 +109,28 @@ struct PlaceRow {
 impl StoredPlaces {
     /// The places of the store that `readers` connect to.
     pub fn new(readers: Arc<Readers>) -> Self {
-        Self { readers, cache: Cache::with_weighter(EXPECTED_ENTRIES, CACHE_BYTES, EstimatedBytes) }
+        let cache = Cache::with_weighter(EXPECTED_ENTRIES, CACHE_BYTES, EstimatedBytes);
+        Self { readers, cache, added: AtomicUsize::new(0), newest_at_sweep: AtomicI64::new(0) }
+    }
+
+    /// Now and then, drops the entries whose rows are gone. A document that is loaded again gets new rows, so the cache
+    /// of even a small store would otherwise grow until it was full.
+    fn sweep(&self, db: &Connection) -> rusqlite::Result<()> {
+        if self.added.load(Relaxed) < FEW_ENTRIES.max(self.cache.len() / ENTRIES_TO_ADDED) {
+            return Ok(());
+        }
+        self.added.store(0, Relaxed);
+        let newest = db.value("SELECT ifnull(max(id), 0) FROM places", [])?;
+        if self.newest_at_sweep.swap(newest, Relaxed) == newest {
+            return Ok(());
+        }
+        let cached: Vec<i64> = self.cache.iter().map(|(row_id, _)| row_id).collect();
+        for row_id in cached {
+            if !db.value::<bool>("SELECT EXISTS (SELECT 1 FROM places WHERE id = ?)", [row_id])? {
+                self.cache.remove(&row_id);
+            }
+        }
+        Ok(())
     }
 
     /// The statement in one row, from the cache if it is there.
@@ -114,6 +145,7 @@ impl StoredPlaces {
         let PlaceRow { graph, id, encoded } = row.ok_or(StoredPlaceError::MissingRow)?;
         let candidate = Candidate::new(Place { id, ..rmp_serde::from_slice(&encoded)? }, graph.into());
         self.cache.insert(row_id, candidate.clone());
+        self.added.fetch_add(1, Relaxed);
         Ok(candidate)
     }
 }
@@ -151,6 +183,7 @@ impl Places for StoredPlaces {
         for row_id in selected_rows(&reader, selection).map_err(StoredPlaceError::from)? {
             statements.push(self.statement(&reader, row_id)?);
         }
+        self.sweep(&reader).map_err(StoredPlaceError::from)?;
         if let Some(mentions) = mentions {
             mentions.look_up(&statements, |resource| descriptions_of(&reader, resource))?;
         }
@@ -160,7 +193,36 @@ impl Places for StoredPlaces {
 
 #[cfg(test)]
 mod tests {
+    use placegraph_io::library::Library;
+    use placegraph_io::source::Input;
+    use placegraph_io::source::harvest::Harvester;
+
     use super::*;
+    use crate::{Absent, LoadOptions, Store};
+
+    #[test]
+    fn the_cache_lets_go_of_places_that_were_replaced() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join("manifest.json");
+        let mut store = Store::open(&folder.path().join("store"), Absent::Create, 1, Default::default()).unwrap();
+        let places = StoredPlaces::new(Arc::new(store.readers()));
+        for edition in 1..=4 {
+            let point = |x| format!(r#"{{"type": "Feature", "geometry": {{"type": "Point", "coordinates": [{x}, 1]}}}}"#);
+            let features: Vec<_> = (0..FEW_ENTRIES).map(point).collect();
+            let manifest = format!(
+                r#"{{"@context": "http://iiif.io/api/presentation/3/context.json", "id": "https://example.org/m",
+                    "type": "Manifest", "label": {{"en": ["{}"]}},
+                    "navPlace": {{"type": "FeatureCollection", "features": [{}]}}}}"#,
+                "I".repeat(edition),
+                features.join(",")
+            );
+            std::fs::write(&file, manifest).unwrap();
+            let inputs = vec![Input::Path(file.clone())];
+            store.load(inputs, &LoadOptions::default(), Harvester::default(), Library::default(), &[]).unwrap();
+            assert_eq!(places.select(PlaceSelection::All).unwrap().len(), FEW_ENTRIES);
+            assert_eq!(places.cache.len(), FEW_ENTRIES);
+        }
+    }
 
     /// Written from the MessagePack specification. If this fails, stores that exist have become unreadable.
     #[test]

@@ -5,11 +5,6 @@ use super::*;
 #[cfg(target_os = "linux")]
 #[test]
 fn no_query_takes_much_more_than_the_limit() {
-    let peak_megabytes = |server: &Server| {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", server.child.id())).unwrap();
-        let field = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
-        field.split_whitespace().next().unwrap().parse::<usize>().unwrap() / 1000
-    };
     let ask = |server: &Server, query: &str, format: &str| {
         let mut response = post(server, FORM, &encode(&[("query", query), ("format", format)])).send().unwrap();
         (response.status().as_u16(), response.copy_to(&mut std::io::sink()).unwrap() / 1_000_000)
@@ -30,8 +25,6 @@ fn no_query_takes_much_more_than_the_limit() {
     let scratch = Scratch::new();
     scratch.json("a.json", &manifest("a", point(1.0, 2.0))).json("b.json", &manifest("b", point(3.0, 4.0)));
     let arguments = ["a.json", "b.json", "--max-query-memory", "4MB", "--timeout", "1h"];
-    // With huge pages, one byte may take 2 MB, and the same query seems to grow by anything from 17 to 37 MB.
-    let without_huge_pages = ("MIMALLOC_ALLOW_THP", "0");
     for (name, query, format, expected) in [
         ("triples", &construct, "turtle", (200, 60)),
         ("properties", &properties, "jsonld", (200, 60)),
@@ -42,7 +35,7 @@ fn no_query_takes_much_more_than_the_limit() {
         ("groups", &groups, "csv", (422, 0)),
     ] {
         // A server for each, since the allocator keeps some of what each thread has freed.
-        let server = Server::start_with_environment(&scratch, &arguments, &[without_huge_pages]);
+        let server = Server::start_with_environment(&scratch, &arguments, &[WITHOUT_HUGE_PAGES]);
         assert_eq!(ask(&server, &count("true"), "csv").0, 200);
         let before = peak_megabytes(&server);
         assert_eq!(ask(&server, query, format), expected, "{name}");

@@ -45,6 +45,14 @@ const MAX_COORDINATE: f64 = 1e9;
 /// How deeply collections may be nested. The limit protects the stack, since everything that walks a geometry recurses.
 const MAX_NESTING: usize = 32;
 
+/// The memory that reading takes for each byte of WKT, and of GeoJSON or XML, which are first parsed into a tree.
+const WKT_BYTES_PER_BYTE: usize = 4;
+const TREE_BYTES_PER_BYTE: usize = 12;
+/// The memory that a vertex takes once it is read, with the few copies that any function makes of it.
+const BYTES_PER_READ_VERTEX: usize = 80;
+/// The memory that a vertex takes to write: its position, and its text, which is copied on the way into a row.
+const BYTES_PER_WRITTEN_VERTEX: usize = 150;
+
 /// The language in which a literal is written. Each has its own datatype.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Syntax {
@@ -192,6 +200,8 @@ impl GeometryLiteral {
     /// Parses the text of a literal, in the syntax of the datatype with this IRI.
     pub fn parse(text: &str, datatype: &str) -> Result<Self, LiteralError> {
         let syntax = Syntax::of(datatype).ok_or(LiteralError::Datatype)?;
+        let bytes_per_byte = if syntax == Syntax::Wkt { WKT_BYTES_PER_BYTE } else { TREE_BYTES_PER_BYTE };
+        interrupt::require_memory(text.len(), bytes_per_byte);
         let mut builder = GeometryBuilder::default();
         let (geometry, crs) = match (syntax, text.trim_start_matches('\u{feff}').trim()) {
             // GeoSPARQL reads an empty literal as an empty geometry.
@@ -200,6 +210,7 @@ impl GeometryLiteral {
             (Syntax::GeoJson, text) => (geojson::read(text, &mut builder).ok_or(LiteralError::Syntax)?, Crs::Crs84),
             (Syntax::Gml | Syntax::Kml, text) => xml_reader::read(text, &mut builder)?,
         };
+        interrupt::require_memory(geometry.coords_count(), BYTES_PER_READ_VERTEX);
         if !syntax.allows(crs) {
             return Err(LiteralError::Syntax);
         }
@@ -249,6 +260,7 @@ impl GeometryLiteral {
 
     /// Writes the literal in this syntax and reference system. `None` if a position has no place in that system.
     pub fn write(self, Serialization { syntax, crs }: Serialization) -> Option<Literal> {
+        interrupt::require_memory(self.shape.geometry.coords_count(), BYTES_PER_WRITTEN_VERTEX);
         let Self { shape, measures, .. } = self.in_system(crs)?;
         let geometry = &shape.geometry;
         let altitudes = if_complete(&shape.altitudes);

@@ -8,6 +8,7 @@ use geo::{Coord, Geometry, LineString, MapCoords, MapCoordsInPlace, Point, Polyg
 
 use super::{Crs, GeometryLiteral, Serialization, Syntax};
 use crate::earth::beside;
+use crate::interrupt;
 use crate::shape::positions;
 
 /// Converts a geometry of a GIS file from `crs` to CRS84, neither repaired nor cut. `None` if a position is off the
@@ -43,9 +44,11 @@ impl GeometryLiteral {
 
 /// Converts each position but those of empty points. `None` if any conversion fails.
 fn converted(geometry: &Geometry, convert: &dyn Fn(Coord) -> Option<Coord>) -> Option<Geometry> {
-    geometry
-        .try_map_coords(|position| if position.x.is_nan() { Ok(position) } else { convert(position).ok_or(()) })
-        .ok()
+    let convert_unless_empty = |position: Coord| {
+        interrupt::check();
+        if position.x.is_nan() { Ok(position) } else { convert(position).ok_or(()) }
+    };
+    geometry.try_map_coords(convert_unless_empty).ok()
 }
 
 /// A walk over a geometry that makes each edge go the short way round, and closes a ring over the pole that it
@@ -95,6 +98,7 @@ impl Unwinding<'_> {
     /// `middle` is the mean longitude of the ring before, near which this ring is put. It is then set to that of this
     /// ring.
     fn ring(&mut self, LineString(ring): &mut LineString, middle: &mut f64) {
+        interrupt::check();
         let start = self.count;
         self.follow(ring, *middle);
         let (Some(&first), Some(&last)) = (ring.first(), ring.last()) else { return };

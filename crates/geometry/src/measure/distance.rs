@@ -147,6 +147,7 @@ impl<'a> OutlinePart<'a> {
 
 /// Lowers `best` to the distance between the parts, if that is less.
 fn search(a: OutlinePart<'_>, b: OutlinePart<'_>, best: &mut f64) {
+    interrupt::check();
     if let (OutlinePart::Edge(first), OutlinePart::Edge(second)) = (a, b)
         && a.is_short()
         && b.is_short()
@@ -165,7 +166,7 @@ fn search(a: OutlinePart<'_>, b: OutlinePart<'_>, best: &mut f64) {
     // The most promising part goes first, so that the rest can often be dropped.
     parts.sort_by(|(a, _), (b, _)| a.total_cmp(b));
     for (at_least, part) in parts {
-        if at_least.max(0.0) < *best - TOLERANCE && !interrupt::requested() {
+        if at_least.max(0.0) < *best - TOLERANCE {
             search(part, other, best);
         }
     }

@@ -11,10 +11,10 @@ pub mod distance;
 use geo::{Coord, CoordsIter, Geometry, Line, LineString, LinesIter, MultiPolygon, Polygon};
 use geographiclib_rs::{InverseGeodesic, PolygonArea, Winding};
 
-use crate::Prepared;
 use crate::earth::{self, WGS84};
 use crate::edges::divided;
 use crate::shape::{bounds_of, rings};
+use crate::{Prepared, interrupt};
 
 /// A straight edge is measured as geodesics of this many degrees, which keep to it to within about a metre.
 const STRAIGHT_STEP: f64 = 0.05;
@@ -121,6 +121,7 @@ fn recentred(hole: LineString, middle: f64) -> LineString {
 
 /// The geodesics by which an edge is measured: itself, or many short ones if it spans `straight_from` degrees or more.
 fn geodesics(edge: Line, straight_from: f64) -> impl Iterator<Item = Line> {
+    interrupt::check();
     divided(edge, if edge.dx().abs() >= straight_from { STRAIGHT_STEP } else { f64::INFINITY })
 }
 
@@ -151,6 +152,7 @@ fn rings_length(polygons: &[Vec<LineString>]) -> f64 {
     let latitudes = |edge: Line| (edge.start.y.min(edge.end.y), edge.start.y.max(edge.end.y));
     let western: Vec<_> = on_meridian(-180.0).map(latitudes).collect();
     let cuts = on_meridian(180.0).map(latitudes).flat_map(|(south, north)| {
+        interrupt::check();
         let overlaps =
             western.iter().map(move |&(other_south, other_north)| (south.max(other_south), north.min(other_north)));
         overlaps.filter(|(south, north)| south < north).map(|(south, north)| Line::new((0.0, south), (0.0, north)))

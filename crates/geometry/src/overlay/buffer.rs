@@ -9,13 +9,15 @@
 
 use geo::orient::{Direction, Orient};
 use geo::{
-    Area, BooleanOps, BoundingRect, Coord, Geometry, Intersects, Line, LineString, LinesIter, MapCoords, MultiPolygon,
+    Area, BoundingRect, Coord, CoordsIter, Geometry, Intersects, Line, LineString, MapCoords, MultiPolygon, OpType,
     Polygon, Simplify,
 };
 use geographiclib_rs::DirectGeodesic;
 
+use super::cost::overlay;
 use crate::earth::{self, MAX_DEGREE, WGS84};
 use crate::edges::{along, divided};
+use crate::shape::rings;
 use crate::{Prepared, clip, interrupt, polygons_of};
 
 /// The degrees of azimuth between the vertices of an arc. Its chords fall short of the radius by 0.1%.
@@ -34,10 +36,14 @@ const MAX_HALVINGS: u32 = 20;
 const MAX_SIMPLIFICATION: f64 = 0.01;
 /// In degrees: how far an overlay's grid may move a vertex off the antimeridian or a pole.
 const GRID_DRIFT: f64 = 5e-7;
+/// How many edges are simplified together. Simplifying cannot be interrupted, and takes quadratic time on a zigzag.
+const SIMPLIFIED_TOGETHER: usize = 4096;
+/// The memory that a vertex of the buffer takes, with the copies that are made of it.
+const BYTES_PER_VERTEX: usize = 64;
 
 /// All that is within `metres` of the shape. If `metres` is negative, all of its area that is so far from its edge.
 ///
-/// `None` if the distance is not finite, the shape is not on the Earth, or the query is cancelled.
+/// `None` if the distance is not finite, or the shape is not on the Earth.
 pub fn geodesic(shape: &Prepared, metres: f64) -> Option<Geometry> {
     if !metres.is_finite() || !shape.bounds.is_none_or(earth::box_is_on_earth) {
         return None;
@@ -47,9 +53,9 @@ pub fn geodesic(shape: &Prepared, metres: f64) -> Option<Geometry> {
     }
     let radius = metres.abs();
     let edges = edges_to_buffer(shape, metres);
-    let margin = if radius > MAX_RADIUS { earth::world().to_polygon().into() } else { cover(&edges, radius)? };
+    let margin = if radius > MAX_RADIUS { earth::world().to_polygon().into() } else { cover(&edges, radius) };
     let area =
-        if metres < 0.0 { square_up(&shape.area().difference(&margin)) } else { united(shape.area().clone(), margin) };
+        if metres < 0.0 { square_up(&overlay(shape.area(), &margin, OpType::Difference)) } else { united(shape.area().clone(), margin) };
     let polygons = area.orient(Direction::Default).into_iter().map(|polygon| {
         Polygon::new(with_short_edges(polygon.exterior()), polygon.interiors().iter().map(with_short_edges).collect())
     });
@@ -59,14 +65,30 @@ pub fn geodesic(shape: &Prepared, metres: f64) -> Option<Geometry> {
 /// The shape's outline as short edges, without details that are too small to show in the buffer.
 fn edges_to_buffer(shape: &Prepared, metres: f64) -> Vec<Line> {
     let detail = (metres.abs() * TOLERANCE / 2.0 / MAX_DEGREE).min(MAX_SIMPLIFICATION);
-    let rings = shape.area().simplify(detail);
-    let mut edges: Vec<Line> = rings.lines_iter().filter(|&edge| !is_seam(edge, shape)).collect();
+    let outline = shape.area().iter().flat_map(rings).flat_map(|ring| simplified(ring, detail));
+    let mut edges: Vec<Line> = outline.filter(|&edge| !is_seam(edge, shape)).collect();
     // Lines and points have no inside, so a negative buffer leaves nothing of them.
     if metres > 0.0 {
-        edges.extend(shape.lines.simplify(detail).lines_iter());
+        edges.extend(shape.lines.iter().flat_map(|line| simplified(line, detail)));
         edges.extend(shape.points.iter().map(|&point| Line::new(point, point)));
     }
-    edges.into_iter().flat_map(|edge| divided(edge, SHORT_EDGE)).collect()
+    let mut short_edges = Vec::new();
+    for edge in edges {
+        short_edges.extend(divided(edge, SHORT_EDGE));
+        interrupt::require_memory(short_edges.len(), 2 * size_of::<Line>());
+    }
+    short_edges
+}
+
+/// The edges of a line or a ring, without the details that are smaller than `detail` degrees.
+fn simplified(line: &LineString, detail: f64) -> Vec<Line> {
+    let mut edges = Vec::new();
+    for start in (0..line.0.len()).step_by(SIMPLIFIED_TOGETHER) {
+        interrupt::check();
+        let stretch: LineString = line.0[start..].iter().copied().take(SIMPLIFIED_TOGETHER + 1).collect();
+        edges.extend(stretch.simplify(detail).lines());
+    }
+    edges
 }
 
 /// Divides the long edges of a ring, except those along a meridian or at a pole, which are geodesics already.
@@ -81,7 +103,11 @@ fn with_short_edges(ring: &LineString) -> LineString {
 /// The union of two areas. Areas that are far apart are not overlaid, since the overlay's grid would be too coarse.
 fn united(a: MultiPolygon, b: MultiPolygon) -> MultiPolygon {
     let are_near = a.bounding_rect().zip(b.bounding_rect()).is_some_and(|(a, b)| a.intersects(&b));
-    if are_near { square_up(&a.union(&b)) } else { a.into_iter().chain(b).collect() }
+    if are_near {
+        return square_up(&overlay(&a, &b, OpType::Union));
+    }
+    interrupt::require_memory(a.coords_count() + b.coords_count(), BYTES_PER_VERTEX);
+    a.into_iter().chain(b).collect()
 }
 
 /// Whether an edge is only where the map ends: on a pole, or on the antimeridian with more of the shape beyond.
@@ -92,20 +118,20 @@ fn is_seam(edge: Line, shape: &Prepared) -> bool {
     is_pole || (is_on_antimeridian && [0.0, 0.5, 1.0].into_iter().all(continues_beyond))
 }
 
-/// The union of the capsules round all the edges, or `None` if the query is cancelled.
+/// The union of the capsules round all the edges.
 ///
 /// It works by halves, because neighbouring capsules overlap so much that uniting all at once takes quadratic time.
-fn cover(edges: &[Line], radius: f64) -> Option<MultiPolygon> {
+fn cover(edges: &[Line], radius: f64) -> MultiPolygon {
+    interrupt::check();
     match edges {
-        _ if interrupt::requested() => None,
-        [] => Some(MultiPolygon::empty()),
+        [] => MultiPolygon::empty(),
         [edge] if radius > MAX_CAPSULE && edge.start != edge.end => {
             cover(&[edge.start, edge.end].map(|end| Line::new(end, end)), radius)
         }
-        [edge] => Some(enclosed(rim(*edge, radius), radius)),
+        [edge] => enclosed(rim(*edge, radius), radius),
         _ => {
             let (first, second) = edges.split_at(edges.len() / 2);
-            Some(united(cover(first, radius)?, cover(second, radius)?))
+            united(cover(first, radius), cover(second, radius))
         }
     }
 }
@@ -202,7 +228,7 @@ fn enclosed(rim: Vec<Coord>, radius: f64) -> MultiPolygon {
     // A rim round the antipode runs counterclockwise on the map, and the buffer is all that is outside it.
     let holds_both_poles = radius > MAX_CAPSULE && polygon.signed_area() > 0.0;
     let area = polygons_of(earth::cut(polygon.into()));
-    if holds_both_poles { square_up(&earth::world().to_polygon().difference(&area)) } else { area }
+    if holds_both_poles { square_up(&overlay(&earth::world().to_polygon().into(), &area, OpType::Difference)) } else { area }
 }
 
 /// What lies on the right of a rim that circles a pole. `turn` is how far east of its start the rim ends: about ±360°.

@@ -5,7 +5,9 @@
 //! input, where one is that near.
 
 use geo::orient::Direction;
-use geo::{BooleanOps, Coord, CoordsIter, Geometry, MapCoordsInPlace, MultiPolygon, Orient, Rect};
+use geo::{Coord, CoordsIter, Geometry, MapCoordsInPlace, MultiPolygon, OpType, Orient, Rect};
+
+use super::cost;
 
 /// The most that `geo`'s grid is taken to move a vertex, as a share of the extent of the operands.
 pub(super) const GRID_ERROR: f64 = 4e-9;
@@ -39,7 +41,7 @@ pub(crate) fn simplest(polygons: &MultiPolygon) -> Option<Geometry> {
 
 /// The parts of the polygons that are inside the window. Where they are cut, they lie exactly on the window's sides.
 pub fn clip(polygons: &MultiPolygon, window: Rect) -> MultiPolygon {
-    let mut inside = polygons.intersection(&window.to_polygon());
+    let mut inside = cost::overlay(polygons, &window.to_polygon().into(), OpType::Intersection);
     restore(&mut inside, polygons.coords_iter().chain([window.min(), window.max()]));
     inside
 }

@@ -5,6 +5,7 @@
 
 use std::f64::consts::{PI, TAU};
 use std::hash::BuildHasher;
+use std::time::Duration;
 
 use geo::{
     Area, Centroid, ConcaveHull, ConvexHull, Coord, CoordsIter, Geometry, Line, LineString, MapCoords, MultiPoint,
@@ -13,8 +14,9 @@ use geo::{
 use rustc_hash::FxBuildHasher;
 
 use crate::edges::by_position;
+use crate::interrupt::Cost;
 use crate::shape::{bounds_of, nothing, rings};
-use crate::{Prepared, clip, earth, relation};
+use crate::{Prepared, clip, earth, interrupt, relation};
 
 /// How many sides the polygon has that stands for a circle.
 const CIRCLE_SIDES: u32 = 128;
@@ -22,6 +24,8 @@ const CIRCLE_SIDES: u32 = 128;
 const CIRCLE_MARGIN: f64 = 1e-6;
 /// The share of its radius by which a point may lie outside a circle through rounding alone.
 const CIRCLE_ROUNDING: f64 = 1e-9;
+const CONCAVE_HULL_BYTES_PER_VERTEX: usize = 300;
+const CONCAVE_HULL_NANOSECONDS_PER_PAIR: u64 = 2;
 
 /// The smallest box around a geometry: a polygon, or a line or a point if the box has no width or height.
 pub fn envelope(geometry: Geometry) -> Geometry {
@@ -53,11 +57,20 @@ pub fn concave_hull(geometry: Geometry) -> Geometry {
         if !matches!(convex, Geometry::Polygon(_)) {
             return convex;
         }
+        interrupt::require(cost_of_concave_hull(vertices.0.len()));
         let concave = Prepared::new(vertices.concave_hull().into());
         let shape = Prepared::new(geometry);
         let hull = concave.to_geometry();
         if matches!(hull, Geometry::Polygon(_)) && relation::covers(&concave, &shape) { hull } else { convex }
     })
+}
+
+/// The most that `geo` takes for the concave hull of so many vertices. It cannot be interrupted, and for each edge of
+/// the hull it may look at every vertex.
+fn cost_of_concave_hull(vertices: usize) -> Cost {
+    let pairs = (vertices as u64).saturating_pow(2);
+    let time = Duration::from_nanos(pairs.saturating_mul(CONCAVE_HULL_NANOSECONDS_PER_PAIR));
+    Cost { bytes: vertices * CONCAVE_HULL_BYTES_PER_VERTEX, time }
 }
 
 /// A polygon drawn round the smallest circle that holds a geometry. It is cut off at the poles.
@@ -174,6 +187,7 @@ impl Circle {
 
     /// The smallest circle that holds the points, and has `a` and `b` on its rim.
     fn enclosing_through_two(points: &[Coord], a: Coord, b: Coord) -> Self {
+        interrupt::check();
         let mut circle = Self { centre: (a + b) / 2.0, radius: (a - b).magnitude() / 2.0 };
         for &point in points {
             if circle.misses(point) {

@@ -12,13 +12,14 @@
 pub mod buffer;
 pub(crate) mod clip;
 pub mod construct;
+pub(crate) mod cost;
 
 use std::borrow::Borrow;
 
 use geo::dimensions::Dimensions;
 use geo::line_intersection::LineIntersection;
 use geo::{
-    BooleanOps, BoundingRect, Coord, Distance, Euclidean, Geometry, Intersects, Line, LineString, LinesIter, MapCoords,
+    BoundingRect, Coord, Distance, Euclidean, Geometry, Intersects, Line, LineString, LinesIter, MapCoords,
     MultiLineString, MultiPoint, MultiPolygon, OpType, Point, Rect, RemoveRepeatedPoints,
 };
 
@@ -26,6 +27,11 @@ use self::clip::GRID_ERROR;
 use crate::edges::{EdgeKind, along, around, by_position, extent, meeting, meeting_edges};
 use crate::shape::{bounds_of, nothing};
 use crate::{Prepared, interrupt, make_valid};
+
+/// The memory that a piece of a line, and a point, take on the way into a result. Two shapes may give one of these for
+/// each pair of their edges.
+const BYTES_PER_PIECE: usize = 160;
+const BYTES_PER_POINT: usize = 48;
 
 /// Where a piece of a line lies in another shape.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,8 +64,14 @@ pub fn intersection(a: &Prepared, b: &Prepared) -> Prepared {
         found = assemble(area.clone(), &lines, Vec::new());
     }
     let meetings = meeting_edges(a.edges(), b.edges()).flat_map(|(_, meeting)| extent(meeting));
-    let points = points_inside(a, b).chain(points_inside(b, a)).chain(meetings);
-    assemble(area, &lines, points.filter(|&point| !reaches(&found, point, margin)).collect())
+    let mut points = Vec::new();
+    for point in points_inside(a, b).chain(points_inside(b, a)).chain(meetings) {
+        if !reaches(&found, point, margin) {
+            points.push(point);
+            interrupt::require_memory(points.len(), BYTES_PER_POINT);
+        }
+    }
+    assemble(area, &lines, points)
 }
 
 /// The points that are in either shape.
@@ -85,8 +97,8 @@ pub fn symmetric_difference(a: &Prepared, b: &Prepared) -> Prepared {
 
 /// The union of any number of shapes. It works by halves, so that no shape is worked through more than a few times.
 pub fn union_of_all(shapes: &[impl Borrow<Prepared>]) -> Prepared {
+    interrupt::check();
     match shapes {
-        _ if interrupt::requested() => Prepared::new(nothing()),
         [] => Prepared::new(nothing()),
         [only] => Prepared::new(only.borrow().to_geometry()),
         _ => {
@@ -145,7 +157,7 @@ fn overlay_areas(a: &Prepared, b: &Prepared, operation: OpType) -> MultiPolygon 
         };
     };
     let margin = grid_error(first, second);
-    let rounded = a.area().boolean_op(b.area(), operation);
+    let rounded = cost::overlay(a.area(), b.area(), operation);
     let restored = rounded.map_coords(|vertex| restore_vertex(vertex, a, b, margin)).remove_repeated_points();
     // Where a vertex all but touches an edge, only the grid keeps them from crossing.
     if make_valid(&restored.0).is_some() { rounded } else { restored }
@@ -161,8 +173,10 @@ fn restore_vertex(rounded: Coord, a: &Prepared, b: &Prepared, margin: f64) -> Co
     if let Some(vertex) = nearest_in(window, rounded, vertices) {
         return vertex;
     }
-    let crossings =
-        edges_of_a.iter().flat_map(|&edge| edges_of_b.iter().filter_map(move |&other| meeting(edge, other)));
+    let crossings = edges_of_a.iter().flat_map(|&edge| {
+        interrupt::check();
+        edges_of_b.iter().filter_map(move |&other| meeting(edge, other))
+    });
     nearest_in(window, rounded, crossings.flat_map(extent)).unwrap_or(rounded)
 }
 
@@ -179,12 +193,13 @@ fn nearest_in(window: Rect, target: Coord, candidates: impl Iterator<Item = Coor
 /// Cuts edges where they meet `other`, and gives the pieces that are wanted, in order.
 fn pieces(edges: impl IntoIterator<Item = Line>, other: &Prepared, wanted: impl Fn(PieceLies) -> bool) -> Vec<Line> {
     let mut kept = Vec::new();
-    for edge in edges.into_iter().filter(|edge| edge.start != edge.end).take_while(|_| !interrupt::requested()) {
+    for edge in edges.into_iter().filter(|edge| edge.start != edge.end) {
         cut_edge(edge, other, |piece, lies| {
             if wanted(lies) {
                 kept.push(piece);
             }
         });
+        interrupt::require_memory(kept.len(), BYTES_PER_PIECE);
     }
     kept
 }
@@ -207,6 +222,7 @@ fn cut_edge(edge: Line, other: &Prepared, mut take: impl FnMut(Line, PieceLies))
     cuts.sort_by(|p, q| progress(p).total_cmp(&progress(q)).then(by_position(p, q)));
     cuts.dedup();
     for ends in cuts.windows(2) {
+        interrupt::check();
         let piece = Line::new(ends[0], ends[1]);
         let middle = along(piece, 0.5);
         let runs_along =

@@ -74,12 +74,14 @@ impl Matrix {
                 }
                 _ => nodes.extend(extent(meeting)),
             }
+            // There may be a node for each pair of edges. The list needs as much again to grow, or to be sorted.
+            interrupt::require_memory(nodes.len(), 2 * size_of::<Coord>());
         }
         add_anchors(a, b, &mut nodes);
         add_anchors(b, a, &mut nodes);
         nodes.sort_by(by_position);
         nodes.dedup();
-        for node in nodes.into_iter().take_while(|_| !interrupt::requested()) {
+        for node in nodes {
             matrix.look_round_vertex(both, node);
         }
         matrix

@@ -8,6 +8,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use geo::{BoundingRect, Intersects, Line, LinesIter, Polygon};
 
+use crate::interrupt;
+
 /// The most crossings that are mended. Mending this many takes seconds, and more than a kilobyte for each.
 pub const MAX_CROSSINGS: usize = 250_000;
 /// How many edges are tried against all the others. A fixed number keeps the cost linear.
@@ -32,6 +34,7 @@ pub(crate) fn cross_too_often(polygons: &[Polygon]) -> bool {
     edges.iter().for_each(|edge| (edge.start.x.to_bits(), edge.start.y.to_bits()).hash(&mut hasher));
     let mut crossings = [0; SAMPLED_EDGES];
     for (draw, count) in crossings.iter_mut().enumerate() {
+        interrupt::check();
         draw.hash(&mut hasher);
         let edge = &edges[(hasher.finish() % edges.len() as u64) as usize];
         *count = count_crossings(edge, &edges);

@@ -17,7 +17,9 @@ use geo::{BooleanOps, Coord, CoordsIter, Geometry, LineString, MultiPolygon, Ori
 pub use simplicity::is_simple;
 use sweep::{Validity, validity};
 
+use crate::interrupt;
 use crate::overlay::clip::{restore, simplest};
+use crate::overlay::cost;
 
 /// What is wrong with polygons that are not valid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,10 +59,14 @@ pub fn make_valid(polygons: &[Polygon]) -> Option<(Defect, Geometry)> {
         }
         Validity::Invalid => Defect::Crossing,
     };
-    let nothing = MultiPolygon::new(Vec::new());
-    let parts: Vec<MultiPolygon> =
-        polygons.iter().map(|polygon| polygon.union(&nothing).orient(Direction::Default)).collect();
-    let mut mended = if let [only] = &parts[..] { only.clone() } else { unary_union(&parts) };
+    cost::require_room(polygons.iter());
+    let parts: Vec<MultiPolygon> = polygons.iter().map(untangled).collect();
+    let mut mended = if let [only] = &parts[..] {
+        only.clone()
+    } else {
+        cost::require_room(parts.iter().flat_map(|part| &part.0));
+        unary_union(&parts)
+    };
     restore(&mut mended, polygons.iter().flat_map(CoordsIter::coords_iter));
     let mut members: Vec<Geometry> = Vec::from_iter(simplest(&mended));
     for (polygon, part) in polygons.iter().zip(&parts) {
@@ -70,6 +76,12 @@ pub fn make_valid(polygons: &[Polygon]) -> Option<(Defect, Geometry)> {
     }
     let defect = if mended.0.is_empty() { Defect::NoArea } else { defect };
     Some((defect, if members.len() == 1 { members.pop()? } else { Geometry::GeometryCollection(members.into()) }))
+}
+
+/// The area that a polygon's rings enclose by the even-odd rule.
+fn untangled(polygon: &Polygon) -> MultiPolygon {
+    interrupt::check();
+    polygon.union(&MultiPolygon::empty()).orient(Direction::Default)
 }
 
 /// The line or the point that a polygon without area is. `None` if it has no positions.

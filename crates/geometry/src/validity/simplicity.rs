@@ -8,7 +8,7 @@ use geo::{Coord, Geometry, LineString, Polygon, RemoveRepeatedPoints};
 use rstar::primitives::GeomWithData;
 use rstar::{RTree, RTreeObject};
 
-use crate::edges::{Edge, EdgeKind, by_position};
+use crate::edges::{BYTES_PER_INDEXED_EDGE, Edge, EdgeKind, by_position};
 use crate::{interrupt, shape};
 
 /// Whether a geometry nowhere crosses or touches itself.
@@ -48,6 +48,7 @@ struct EdgeNumber {
 type NumberedEdge = GeomWithData<Edge, EdgeNumber>;
 
 fn lines_are_simple(lines: &[LineString]) -> bool {
+    interrupt::require_memory(lines.iter().map(|line| line.0.len()).sum(), BYTES_PER_INDEXED_EDGE);
     let lines: Vec<LineString> = lines.iter().map(RemoveRepeatedPoints::remove_repeated_points).collect();
     let mut edges: Vec<NumberedEdge> = Vec::new();
     for (line_number, line) in lines.iter().enumerate() {
@@ -57,7 +58,8 @@ fn lines_are_simple(lines: &[LineString]) -> bool {
         }
     }
     let tree = RTree::bulk_load(edges);
-    tree.iter().take_while(|_| !interrupt::requested()).all(|edge| {
+    tree.iter().all(|edge| {
+        interrupt::check();
         let near = tree.locate_in_envelope_intersecting(edge.envelope());
         near.filter(|later| edge.data < later.data).all(|later| meet_only_as_allowed(&lines, edge, later))
     })

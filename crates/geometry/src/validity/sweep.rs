@@ -17,6 +17,11 @@ use geo::kernels::RobustKernel;
 use geo::winding_order::WindingOrder;
 use geo::{Coord, CoordsIter, Kernel, Orientation, Polygon, Winding};
 
+use crate::interrupt;
+
+/// The memory that the sweep takes for each edge: in the list of edges, on the sweep line, and as two vertices.
+const BYTES_PER_SWEPT_EDGE: usize = 160;
+
 /// The verdict on some polygons.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Validity {
@@ -31,6 +36,7 @@ pub(super) fn validity(polygons: &[Polygon]) -> Validity {
     if matches!(polygons, [only] if is_star(only)) {
         return Validity::Valid;
     }
+    interrupt::require_memory(polygons.iter().map(CoordsIter::coords_count).sum(), BYTES_PER_SWEPT_EDGE);
     edges(polygons).map_or(Validity::Invalid, sweep)
 }
 
@@ -155,6 +161,7 @@ fn sweep(mut edges: Vec<SweptEdge>) -> Validity {
     let mut leaving = Vec::new();
     let mut verdict = Validity::Valid;
     for vertex in vertices {
+        interrupt::check();
         let south = on_sweep_line.range(..SweptEdge::probe(vertex)).next_back().copied();
         let mut onward = on_sweep_line.range(SweptEdge::probe(vertex)..).copied().peekable();
         while let Some(edge) = onward.next_if(|edge| edge.side(vertex).is_eq()) {

@@ -24,6 +24,11 @@ pub(super) fn root_pattern(query: &mut spargebra::Query) -> &mut GraphPattern {
     pattern
 }
 
+/// The pattern with one row that binds nothing. An empty group would not do: within `GRAPH` it lists the graphs.
+pub(super) fn one_empty_row() -> GraphPattern {
+    GraphPattern::Values { variables: Vec::new(), bindings: vec![Vec::new()] }
+}
+
 impl<'a> QueryPart<'a> {
     /// The [`root_pattern`] of `query`.
     pub(super) fn root(query: &'a mut spargebra::Query) -> Self {

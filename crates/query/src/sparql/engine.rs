@@ -3,16 +3,18 @@
 use std::io::Write;
 use std::sync::Arc;
 
+use oxigraph::model::Literal;
 use placegraph_geometry::ShapeCache;
 use placegraph_io::output::{Content, Format};
 use spareval::{CancellationToken, QueryEvaluationError, QueryEvaluator, QueryResults, QuerySolution};
-use spargebra::algebra::GraphPattern;
+use spargebra::algebra::{Expression, GraphPattern};
+use spargebra::term::GroundTerm;
 
-use super::algebra::root_pattern;
-use super::guard::RowUse;
+use super::algebra::{QueryPart, root_pattern};
+use super::guard::{GeometryLimits, RowUse};
 use super::plan::{self, Explanation, PlanDataset, RowsWanted};
 use super::{AnswerError, Query, functions, guard, results, stack};
-use crate::graph::{DefaultGraph, Graphs, Inferred, Snapshot, View};
+use crate::graph::{DefaultGraph, Graphs, Inferred, Snapshot, View, is_geometry};
 use crate::stop::{StopReason, stop};
 
 /// Answers queries on some graphs, and keeps their parsed geometries from one query to the next.
@@ -107,16 +109,21 @@ impl Engine {
             None => &*stated,
         };
         let view = View::new(snapshot, default_graph, cancellation);
+        let limits = GeometryLimits::new(query, cancellation);
         let evaluation = Evaluation {
             query,
             dataset: PlanDataset { view: &view, shapes: &self.shapes, uses_index: self.plans },
             evaluator: plan::with_area_function(functions::evaluator(&self.shapes, cancellation), &self.shapes),
-            cancellation,
+            limits: &limits,
             held_bytes: inferred.as_ref().map_or(0, Inferred::bytes),
         };
         let mut algebra = query.algebra().clone();
-        let explanation = self.plan(root_pattern(&mut algebra), &evaluation);
-        use_plan(&evaluation, algebra, explanation)
+        let _constants = Constants::of(QueryPart::root(&mut algebra), &self.shapes);
+        guard::bind_endpoints_first(QueryPart::root(&mut algebra));
+        limits.enforce(|| {
+            let explanation = self.plan(root_pattern(&mut algebra), &evaluation);
+            use_plan(&evaluation, algebra, explanation)
+        })
     }
 
     /// Rewrites and reorders `pattern` in place, as far as this engine is set to.
@@ -132,20 +139,56 @@ impl Engine {
     }
 }
 
+/// The geometries that a query itself states. They leave the cache when this is dropped, or it would fill with boxes
+/// that were asked for once.
+struct Constants<'a> {
+    literals: Vec<Literal>,
+    shapes: &'a ShapeCache,
+}
+
+impl<'a> Constants<'a> {
+    fn of(root: QueryPart<'_>, shapes: &'a ShapeCache) -> Self {
+        let mut literals = Vec::new();
+        let mut note = |literal: &Literal| {
+            if is_geometry(literal.as_ref().into()) {
+                literals.push(literal.clone());
+            }
+        };
+        root.visit(|part| match part {
+            QueryPart::Expression(Expression::Literal(literal)) => note(literal),
+            QueryPart::Pattern(GraphPattern::Values { bindings, .. }) => {
+                for value in bindings.iter().flatten() {
+                    if let Some(GroundTerm::Literal(literal)) = value {
+                        note(literal);
+                    }
+                }
+            }
+            _ => {}
+        });
+        Self { literals, shapes }
+    }
+}
+
+impl Drop for Constants<'_> {
+    fn drop(&mut self) {
+        self.literals.iter().for_each(|literal| self.shapes.forget_if_short(literal));
+    }
+}
+
 /// What a query shares with the trials that its planning makes, so that all see the same data.
 struct Evaluation<'a> {
     query: &'a Query,
     dataset: PlanDataset<'a>,
     evaluator: QueryEvaluator,
-    cancellation: &'a CancellationToken,
+    limits: &'a GeometryLimits,
     /// The memory that the query holds before it is evaluated.
     held_bytes: usize,
 }
 
 impl<'a> Evaluation<'a> {
     fn run(&self, algebra: spargebra::Query, row_use: RowUse) -> Result<QueryResults<'a>, QueryEvaluationError> {
-        let Self { query, dataset, evaluator, cancellation, held_bytes } = self;
-        guard::evaluate(evaluator.clone(), algebra, query, *dataset, cancellation, *held_bytes, row_use)
+        let Self { query, dataset, evaluator, limits, held_bytes } = self;
+        guard::evaluate(evaluator.clone(), algebra, query, *dataset, limits, *held_bytes, row_use)
     }
 
     /// All the rows of a pattern that the planner wants to try, or `None` if its evaluation fails.
@@ -243,6 +286,16 @@ pub(super) mod tests {
     fn a_number_joins_however_the_query_spells_it() {
         let query = "SELECT ?s { VALUES ?x { 99.38E-1 } { SELECT * { ?s :x ?x } LIMIT 9 } }";
         assert_eq!(rows(&[("g", ":a :x 9.938E0 .")], query), ["http://example.org/a"]);
+    }
+
+    #[test]
+    fn the_shapes_of_a_query_do_not_stay_in_the_cache() {
+        let engine = Engine::new(Arc::new(crate::graph::MemoryGraphs::from_turtle(LIBRARY)));
+        let line = Literal::new_typed_literal("LINESTRING(0 0,1 1)", placegraph_geometry::WKT_LITERAL);
+        let cached = engine.shapes.get(&line.clone().into()).unwrap();
+        let query = Query::parse(&format!("ASK {{ FILTER(geof:sfEquals({line}, {line})) }}")).unwrap();
+        engine.answer(&query, Format::Json, &CancellationToken::new(), &mut Vec::new()).unwrap();
+        assert_eq!(Arc::strong_count(&cached), 1);
     }
 
     #[test]

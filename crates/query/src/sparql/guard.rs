@@ -4,11 +4,14 @@
 //! error. But it can hardly make a row without copying a term. So its terms are of a type of ours that counts its
 //! copies against a [`Budget`], and [stops](crate::stop) the query when the budget is spent.
 //! The order of joins is left as it is.
+//!
+//! Work on geometries happens outside the evaluator, and is held to the same limits by [`GeometryLimits`].
 
 mod budget;
 mod construct;
 mod dataset;
 mod expressions;
+mod geometry;
 mod rows;
 mod service;
 
@@ -17,10 +20,10 @@ use std::sync::Arc;
 
 use budget::Budget;
 use dataset::MeteredDataset;
+pub(super) use geometry::GeometryLimits;
 use oxigraph::model::GraphName;
 use rows::RowSize;
-pub(super) use service::AllowedHosts;
-use service::ServiceClient;
+pub(super) use service::{AllowedHosts, bind_endpoints_first};
 use spareval::{
     CancellationToken, QueryEvaluationError, QueryEvaluator, QueryResults, QuerySolution, QuerySolutionIter,
     QueryableDataset,
@@ -54,7 +57,7 @@ pub(super) fn evaluate<'a>(
     mut algebra: spargebra::Query,
     query: &Query,
     dataset: impl QueryableDataset<'a, InternalTerm = Node>,
-    cancellation: &CancellationToken,
+    limits: &GeometryLimits,
     held_bytes: usize,
     row_use: RowUse,
 ) -> Result<QueryResults<'a>, QueryEvaluationError> {
@@ -62,15 +65,15 @@ pub(super) fn evaluate<'a>(
     let template = construct::take_template(&mut algebra);
     let mut root = QueryPart::root(&mut algebra);
     rows::compute_sort_keys(root.reborrow());
-    let budget = Arc::new(Budget::new(cancellation.clone(), allowance.memory, rows::size(root.reborrow())));
+    let budget = Arc::new(Budget::new(limits.cancellation.clone(), allowance.memory, rows::size(root.reborrow())));
     budget.charge(held_bytes);
+    limits.share(&budget);
     if allowance.memory.is_some() {
         rows::mark_empty(root.reborrow());
         evaluator = expressions::meter(evaluator, root.reborrow(), &budget);
     }
     if !allowance.hosts.is_empty() {
-        let client = ServiceClient::new(allowance.hosts.clone(), root, budget.clone());
-        evaluator = evaluator.with_default_service_handler(client);
+        evaluator = service::enable(evaluator, root, query, &budget);
     }
     let mut prepared = evaluator.prepare(&algebra);
     if let Some(from) = query.algebra().dataset() {

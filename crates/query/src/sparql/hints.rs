@@ -9,8 +9,11 @@ mod usage;
 
 use std::collections::HashSet;
 
+use spareval::CancellationToken;
+
 pub(super) use self::other_engines::for_service;
 use self::usage::QueryUsage;
+use super::guard::GeometryLimits;
 use super::{Engine, Query, stack};
 
 /// The most hints for one query. A long `VALUES` block can make one mistake thousands of times.
@@ -18,13 +21,18 @@ const MAX_HINTS: usize = 8;
 
 /// The hints that can be given from the query alone. Each is a sentence or two, on one line.
 pub fn of(query: &Query) -> Vec<String> {
-    let hints = stack::on_deep_stack(|| {
+    unless_cancelled(query, &CancellationToken::new())
+}
+
+/// The hints of [`of`]. There are none if the query is cancelled, or if reading its geometries would pass its limits.
+pub fn unless_cancelled(query: &Query, cancellation: &CancellationToken) -> Vec<String> {
+    let find_hints = || {
         let usage = QueryUsage::of(query);
         let mut seen = HashSet::new();
         let hints = other_engines::hints(&usage).chain(terms::hints(&usage)).chain(shapes::hints(&usage));
         hints.filter(|hint| seen.insert(hint.clone())).take(MAX_HINTS).collect()
-    });
-    hints.unwrap_or_default()
+    };
+    stack::on_deep_stack(|| GeometryLimits::new(query, cancellation).enforce(find_hints)).unwrap_or_default()
 }
 
 /// A hint that the query may have swapped longitude and latitude, which costs a few queries of `engine`.

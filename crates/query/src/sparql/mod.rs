@@ -8,7 +8,7 @@
 //! 2. `parameter` puts the values of `NAME=VALUE` parameters into the algebra.
 //! 3. `engine` takes a snapshot of the graphs, and `plan` reorders the algebra so that it uses the spatial index.
 //! 4. `guard` runs Oxigraph's evaluator within the query's time and memory. The evaluator calls `functions` for
-//!    GeoSPARQL.
+//!    GeoSPARQL, and `writer` turns the pattern of a `SERVICE` back into text.
 //! 5. `results` writes the answer.
 //!
 //! [`hints`], [`completion`] and [`named`] help people to write queries.
@@ -30,6 +30,7 @@ mod query;
 mod results;
 mod stack;
 mod units;
+mod writer;
 
 pub use engine::Engine;
 pub use error::{AnswerError, BindingProblem, QueryError, UnwritableTerm};

@@ -1,5 +1,7 @@
 //! Parsing a query, and refusing what could never be answered before any data is loaded.
 
+use std::time::Instant;
+
 use oxigraph::model::NamedNode;
 use placegraph_io::output::Content;
 use placegraph_jsonld::vocab;
@@ -30,6 +32,8 @@ pub struct Allowance {
     /// The most bytes that the running query may hold. A query that has such a limit comes from a stranger, and must be
     /// quick to parse and plan as well.
     pub memory: Option<usize>,
+    /// When the query will be cancelled. A step that cannot be interrupted is refused if it would run past this.
+    pub deadline: Option<Instant>,
     pub(super) hosts: AllowedHosts,
 }
 
@@ -48,6 +52,7 @@ impl Query {
             bytes: limits::MAX_QUERY_BYTES,
             nesting: limits::MAX_NESTING,
             memory: None,
+            deadline: None,
             hosts: AllowedHosts::default(),
         }
     }

@@ -9,6 +9,7 @@ use axum::extract::{RawQuery, State};
 use axum::http::header::{CONTENT_TYPE, LINK};
 use axum::http::{HeaderValue, Version};
 use axum::response::{IntoResponse, Response};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use placegraph_io::output::Format;
 use placegraph_query::search::output::{self, collection, rows};
 use placegraph_query::search::{MatchOrder, Matches, Paging, cluster};
@@ -23,6 +24,8 @@ use crate::endpoint::Endpoint;
 const DEFAULT_LIMIT: usize = 100;
 const MAX_ZOOM: f64 = 30.0;
 const FORMATS: [Format; 3] = [Format::GeoJson, Format::Csv, Format::Iiif];
+/// What a URI cannot hold, beside all that is not ASCII.
+const NOT_IN_URIS: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>');
 
 /// `GET /find`: a page of the places that match, or with `limit=all` every one of them as a stream.
 pub(super) async fn places(
@@ -41,6 +44,14 @@ pub(super) async fn places(
     } else {
         parameters.paging(DEFAULT_LIMIT)?
     };
+    // A download waits for its turn before it searches, so that it holds no matches while it waits.
+    let mut download_permit = None;
+    if wants_all {
+        match endpoint.downloads.enter().await {
+            Ok(permit) => download_permit = Some(permit),
+            Err(error) => return Ok(error.into_response()),
+        }
+    }
     let found = blocking(move || {
         let requested = read_search(&parameters, &background)?;
         let matches = requested.search.matches(&*places)?;
@@ -49,8 +60,8 @@ pub(super) async fn places(
     .await?;
     let about_url = found.requested.chosen.as_ref().map(|chosen| chosen.gazetteer_entry.clone());
 
-    let (next_url, body) = if wants_all {
-        match endpoint.stream(version, |out| found.write(out).map(drop)).await {
+    let (next_url, body) = if let Some(permit) = download_permit {
+        match endpoint.stream(permit, version, |out| found.write(out).map(drop)).await {
             Ok(response) => (None, response.into_body()),
             Err(error) => return Ok(error.into_response()),
         }
@@ -77,10 +88,10 @@ fn read_format(parameters: &Parameters) -> Result<Format, Exception> {
     }
 }
 
-/// Adds a `Link` header, if there is a URL and a header can hold it.
+/// Adds a `Link` header, if there is a URL. A header holds only URIs, so an IRI is encoded as in RFC 3987, 3.1.
 fn append_link(response: &mut Response, url: Option<String>, relation: &str) {
     if let Some(url) = url
-        && let Ok(link) = HeaderValue::from_str(&format!(r#"<{url}>; rel="{relation}""#))
+        && let Ok(link) = HeaderValue::from_str(&format!(r#"<{}>; rel="{relation}""#, utf8_percent_encode(&url, NOT_IN_URIS)))
     {
         response.headers_mut().append(LINK, link);
     }

@@ -6,12 +6,16 @@ use geo::Geometry;
 use oxigraph::model::Term;
 use placegraph_geometry::Prepared;
 use placegraph_geometry::crs::Crs;
+use placegraph_geometry::interrupt::require_memory;
 use placegraph_geometry::literal::{Serialization, Syntax};
 use placegraph_geometry::overlay::{self, construct};
 use spareval::AggregateFunctionAccumulator;
 
 use super::SharedByCalls;
 use crate::sparql::interrupt;
+
+/// The memory that a vertex takes while a group is combined, with the few copies that are made of it.
+const BYTES_PER_VERTEX: usize = 80;
 
 /// Makes one geometry of all the geometries of a group.
 type Combine = fn(&[Arc<Prepared>]) -> Geometry;
@@ -65,6 +69,7 @@ impl AggregateFunctionAccumulator for ShapeAccumulator {
 
     fn finish(&mut self) -> Option<Term> {
         let shapes = self.shapes.take()?;
+        require_memory(shapes.iter().map(|shape| shape.vertex_count()).sum(), BYTES_PER_VERTEX);
         let serialization = self.serialization.unwrap_or(Serialization { syntax: Syntax::Wkt, crs: Crs::Crs84 });
         interrupt::watching(&self.shared.cancellation, || serialization.write(&(self.combine)(&shapes))).map(Term::from)
     }

@@ -59,6 +59,11 @@ impl Budget {
         self.held.store(self.held.load(Relaxed).saturating_sub(bytes), Relaxed);
     }
 
+    /// The bytes that the query may hold beyond what it holds now.
+    pub(super) fn room(&self) -> usize {
+        self.limit.saturating_sub(self.held.load(Relaxed))
+    }
+
     #[cold]
     fn refuse(&self) -> ! {
         if self.cancellation.is_cancelled() {

@@ -104,7 +104,8 @@ fn always_binds(pattern: &GraphPattern) -> bool {
     }
 }
 
-fn in_scope(pattern: &GraphPattern) -> Vec<Variable> {
+/// The variables that the rows of `pattern` may bind, in no order.
+pub(super) fn in_scope(pattern: &GraphPattern) -> Vec<Variable> {
     let mut variables = HashSet::new();
     pattern.on_in_scope_variable(|variable| {
         variables.insert(variable);

@@ -1,21 +1,31 @@
 //! `SERVICE`, to the hosts that are allowed by name and to no others.
+//!
+//! The evaluator does not tell its handler whether a call is `SILENT`, and hands it a pattern that its optimiser has
+//! rewritten. So each clause is written as text beforehand, and its pattern is marked with the clause's number.
+
+mod blank_nodes;
+mod endpoints;
 
 use std::collections::HashMap;
+use std::mem;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::Duration;
 
+pub(in crate::sparql) use endpoints::bind_endpoints_first;
 use oxigraph::model::{BlankNode, NamedNode, Term, Variable};
 use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsParser, SliceQueryResultsParserOutput};
 use oxiri::Iri;
 use placegraph_io::source::fetch::http;
 use reqwest::StatusCode;
 use reqwest::header::{ACCEPT, CONTENT_TYPE, LOCATION};
-use spareval::{DefaultServiceHandler, QuerySolutionIter};
+use spareval::{DefaultServiceHandler, QueryEvaluator, QuerySolutionIter};
 use spargebra::algebra::GraphPattern;
 use url::{Host, Url};
 
 use super::budget::{self, Budget};
+use super::rows::in_scope;
 use crate::sparql::algebra::QueryPart;
+use crate::sparql::{Query, writer};
 use crate::stop::{MAX_REDIRECTS, ServiceError, ServiceProblem, StopReason, stop};
 
 /// How often a query that waits for a service looks whether it was cancelled.
@@ -48,11 +58,38 @@ impl AllowedHosts {
     }
 }
 
+/// Makes the `SERVICE` clauses within `root`, which is the planned form of `query`, ready to be called. Returns an
+/// evaluator that calls them.
+pub(super) fn enable(evaluator: QueryEvaluator, mut root: QueryPart<'_>, query: &Query, budget: &Arc<Budget>) -> QueryEvaluator {
+    let evaluator = endpoints::check_when_called(evaluator, root.reborrow());
+    let mut clauses = HashMap::new();
+    root.visit(|part| {
+        let QueryPart::Pattern(GraphPattern::Service { inner, silent, .. }) = part else { return };
+        let text = writer::select_all(inner, query.algebra().base_iri());
+        budget.charge(text.len());
+        // No query can spell this variable, since its name has a hyphen.
+        let mark = Variable::new_unchecked(format!("service-{}", clauses.len()));
+        let mut variables = in_scope(inner);
+        variables.push(mark.clone());
+        **inner = GraphPattern::Project { inner: mem::take(inner), variables };
+        clauses.insert(mark, ServiceClause { query: text.into(), is_silent: *silent });
+    });
+    let hosts = query.allowed().hosts.clone();
+    evaluator.with_default_service_handler(ServiceClient { hosts, budget: budget.clone(), clauses, answers: Mutex::default() })
+}
+
+/// One `SERVICE` of a query.
+struct ServiceClause {
+    /// The query that is sent.
+    query: Arc<str>,
+    is_silent: bool,
+}
+
 /// A query for a service.
 #[derive(PartialEq, Eq, Hash)]
 struct ServiceCall {
     service: NamedNode,
-    query: String,
+    query: Arc<str>,
 }
 
 /// What a service sent, before it is parsed.
@@ -69,21 +106,19 @@ struct ServiceRows {
 }
 
 /// Makes the calls of one query. They block, so the query must run on a blocking thread of a Tokio runtime.
-pub(super) struct ServiceClient {
+struct ServiceClient {
     hosts: AllowedHosts,
     budget: Arc<Budget>,
-    /// Whether the query has a `SERVICE SILENT` anywhere. The evaluator does not say which calls are the silent ones.
-    has_silent: bool,
+    /// Each clause by its mark, which is the last variable that its pattern projects.
+    clauses: HashMap<Variable, ServiceClause>,
     /// The outcome of each call so far, since the evaluator may ask again for every row of an enclosing pattern.
     answers: Mutex<HashMap<ServiceCall, Result<ServiceRows, ServiceProblem>>>,
 }
 
 impl ServiceClient {
-    /// A client for the query whose algebra is `root`.
-    pub(super) fn new(hosts: AllowedHosts, root: QueryPart<'_>, budget: Arc<Budget>) -> Self {
-        let has_silent =
-            root.any(|part| matches!(part, QueryPart::Pattern(GraphPattern::Service { silent: true, .. })));
-        Self { hosts, budget, has_silent, answers: Mutex::default() }
+    fn clause_of(&self, pattern: &GraphPattern) -> Option<&ServiceClause> {
+        let GraphPattern::Project { variables, .. } = pattern else { return None };
+        self.clauses.get(variables.last()?)
     }
 
     /// Makes a call and waits for its rows, stopping the query if it is cancelled meanwhile.
@@ -141,8 +176,11 @@ impl ServiceClient {
 
     /// Parses a response into rows, and charges each to the budget.
     fn parse(&self, response: &ServiceResponse) -> Result<ServiceRows, ServiceProblem> {
+        let relabelled = blank_nodes::with_valid_labels(&response.body, response.format);
+        let body = relabelled.as_ref().unwrap_or(&response.body);
+        self.budget.check(response.body.len() + relabelled.as_ref().map_or(0, Vec::len));
         let Ok(SliceQueryResultsParserOutput::Solutions(solutions)) =
-            QueryResultsParser::from_format(response.format).for_slice(&response.body)
+            QueryResultsParser::from_format(response.format).for_slice(body)
         else {
             return Err(ServiceProblem::Malformed);
         };
@@ -172,13 +210,13 @@ impl DefaultServiceHandler for ServiceClient {
         &self,
         service: &NamedNode,
         pattern: &GraphPattern,
-        base_iri: Option<&Iri<String>>,
+        _base_iri: Option<&Iri<String>>,
     ) -> Result<QuerySolutionIter<'static>, ServiceError> {
-        let query = spargebra::Query::Select { dataset: None, pattern: pattern.clone(), base_iri: base_iri.cloned() };
-        let call = ServiceCall { service: service.clone(), query: query.to_string() };
+        let clause = self.clause_of(pattern).expect("every clause was marked");
+        let call = ServiceCall { service: service.clone(), query: clause.query.clone() };
         let mut answers = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
         let answer = answers.entry(call).or_insert_with_key(|call| {
-            self.budget.charge(call.query.len());
+            self.budget.charge(size_of::<ServiceCall>() + call.service.as_str().len());
             self.call(call)
         });
         match answer.clone().map_err(|problem| ServiceError { service: service.clone(), problem }) {
@@ -186,7 +224,7 @@ impl DefaultServiceHandler for ServiceClient {
                 Ok(QuerySolutionIter::from_tuples(variables, (0..rows.len()).map(move |row| Ok(rows[row].clone()))))
             }
             // The evaluator must see the error in order to pass over it, as `SILENT` asks.
-            Err(error) if self.has_silent => Err(error),
+            Err(error) if clause.is_silent => Err(error),
             // `MINUS` and `EXISTS` would swallow an error, and give a wrong answer.
             Err(error) => stop(StopReason::Service(error)),
         }
