@@ -40,12 +40,14 @@ jobs:
           python -m pip install dist/*.whl
           placegraph load samples --store "$RUNNER_TEMP/store"
           placegraph query 'ASK { ?place geo:asWKT ?wkt }' --store "$RUNNER_TEMP/store" | grep true
+          placegraph licences | grep GeoNames
+          python -m zipfile -l dist/*.whl | grep licenses/NOTICE
       - name: Pack the wheel's binary
         run: |
           mkdir -p "$NAME/completions"
           python -m zipfile -e dist/*.whl wheel
           install wheel/*.data/scripts/placegraph* "$NAME"
-          cp -R README.md LICENSE-* docs samples "$NAME"
+          cp -R README.md LICENSE-* NOTICE* docs samples "$NAME"
           "$NAME/placegraph" man -o "$NAME/man1"
           for shell in bash zsh fish powershell; do
             "$NAME/placegraph" completions "$shell" > "$NAME/completions/placegraph.$shell"

@@ -1,19 +1,20 @@
 //! `placegraph check`: report findings.
 
 use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
 
 use placegraph_iiif::finding::{Finding, Group, Rule, Severity};
 use placegraph_iiif::link::Topic;
-use placegraph_iiif::pipeline::{Report, Settings, rules};
-use placegraph_iiif::received::Received;
+use placegraph_iiif::pipeline::{Settings, rules};
+use placegraph_iiif::received::Source;
 use placegraph_io::output::{Content, Format};
 use placegraph_io::run::{Consumer, Delivery, read_all};
 use placegraph_io::source::{Input, SourceError};
 
 use super::fix::{self, DocumentStream, FixMode};
 use super::inputs::{Common, INPUT_HELP};
-use super::{Failure, Status, explain};
-use crate::report::{self, Checked, GeographyFindings, NothingRead, Reporter, Tally};
+use super::{Failure, Status, explain, other_json};
+use crate::report::{self, Checked, GeographyFindings, NothingRead, ReportOptions, Reporter, Tally};
 use crate::terminal::{self, Unheeded};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -29,6 +30,14 @@ pub(super) struct Args {
     /// How to write the report
     #[arg(long, default_value = "text", ignore_case = true, value_parser = super::choices::formats(&[Content::Findings]))]
     format: Format,
+
+    /// List every finding on a line of its own, where the text report would show those that are alike together
+    #[arg(long, conflicts_with = "diff")]
+    all: bool,
+
+    /// Pass over JSON files that are not IIIF, GeoJSON or a context, such as package.json
+    #[arg(long)]
+    only_iiif: bool,
 
     /// Mend the files where that is safe, then report what is left
     #[arg(long)]
@@ -106,6 +115,8 @@ struct Checking<'c> {
     tally: Tally,
     /// Whether some input could not be read.
     has_unread: bool,
+    /// The zip archives among the inputs.
+    archives: Vec<PathBuf>,
 }
 
 impl Consumer for Checking<'_> {
@@ -124,28 +135,42 @@ impl Consumer for Checking<'_> {
                 } else {
                     report.findings.retain(|finding| self.args.wants_of_refused(finding));
                 }
-                self.add(&received.source.name, Some(&received), report)
+                let is_rewritable = product.is_some() && self.could_fix(&received.source);
+                let source = &received.source.name;
+                let checked = Checked { source, received: Some(&received), findings: &report.findings, is_rewritable };
+                self.tally.places.extend(report.places);
+                self.add(&checked)
             }
             Err(error) => {
                 self.has_unread = true;
                 terminal::tell_error(&error);
-                let mut report = error.to_report();
-                report.findings.retain(|finding| self.args.wants_of_refused(finding));
-                self.add(&error.name, None, report)
+                let mut findings = error.to_report().findings;
+                findings.retain(|finding| self.args.wants_of_refused(finding));
+                self.add(&Checked { source: &error.name, received: None, findings: &findings, is_rewritable: false })
             }
         }
     }
 }
 
 impl Checking<'_> {
-    fn add(&mut self, source: &str, received: Option<&Received>, report: Report) -> io::Result<()> {
-        self.tally.places.extend(report.places);
-        self.tally.count(source, &report.findings);
-        self.reporter.document(&Checked { source, received, findings: &report.findings })
+    fn add(&mut self, checked: &Checked<'_>) -> io::Result<()> {
+        self.tally.count(checked.source, checked.findings);
+        self.reporter.document(checked)
+    }
+
+    /// Whether a run with `--fix` could change a source. After one, it has made all the fixes that it will make.
+    fn could_fix(&self, source: &Source) -> bool {
+        let path = Path::new(&source.name);
+        let is_packed =
+            Input::Path(path.to_owned()).is_layer() || self.archives.iter().any(|archive| path.starts_with(archive));
+        !self.args.fix && source.url.is_none() && !is_packed
     }
 }
 
-pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
+pub(super) fn run(mut args: Args, common: &Common) -> Result<Status, Failure> {
+    if args.only_iiif {
+        args.inputs = other_json::leave_out(args.inputs, &common.opener());
+    }
     let pipeline = common.pipeline(&args.inputs, Settings { compare_features: true, ..Settings::default() })?;
     let mut documents: DocumentStream = Box::new(common.documents(args.inputs.clone()));
     let mut has_unwritten = false;
@@ -156,19 +181,18 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
         has_unwritten = fixed.has_unwritten;
     }
 
-    // The text report shows no JSON Pointers, so it is spared the work of making them.
-    let pipeline =
-        pipeline.with_settings(Settings { pointers: args.format != Format::Text, ..pipeline.settings.clone() });
+    // The text report shows no JSON Pointers, and only the text report says which findings `--fix` would mend.
+    let is_text = args.format == Format::Text;
+    let pipeline = pipeline.with_settings(Settings { pointers: !is_text, fixes: is_text, ..pipeline.settings.clone() });
+    let options = ReportOptions { format: args.format, failing: args.failing_severity(), lists_all: args.all };
+    let archives = args.inputs.iter().filter(|input| input.is_archive()).filter_map(Input::path);
     let geography = if args.selects(Group::Geography) { GeographyFindings::Sought } else { GeographyFindings::Omitted };
     let mut checking = Checking {
-        reporter: report::reporter(
-            args.format,
-            BufWriter::new(Unheeded(args.report_output())),
-            args.failing_severity(),
-        ),
+        reporter: report::reporter(options, BufWriter::new(Unheeded(args.report_output()))),
         args: &args,
         tally: Tally::new(geography),
         has_unread: false,
+        archives: archives.map(Path::to_owned).collect(),
     };
     read_all(&pipeline, documents, common.threads(), |_| (), &mut checking)?;
     let Checking { mut reporter, tally, has_unread, .. } = checking;
@@ -179,7 +203,8 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
         // The patch takes the report's place, and alone it would not explain the exit status.
         terminal::tell(format_args!("As the files stand:\n{}", tally.table().trim_end()));
     }
-    if tally.documents == 0 {
+    // `--only-iiif` may have left no input, and that is no fault.
+    if tally.documents == 0 && !args.inputs.is_empty() {
         return Err(NothingRead.into());
     }
     let has_failing_finding = tally.worst().is_some_and(|worst| worst >= args.failing_severity());

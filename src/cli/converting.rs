@@ -187,6 +187,9 @@ impl Converting {
     pub(super) fn become_filter(&mut self) {
         self.is_stateless = matches!(self.format, Format::NQuads | Format::NTriples | Format::GeoJsonLines)
             || self.format.takes_context();
+        // A filter's input cannot be given to `check` afterwards, so its log is the only record of the findings.
+        // `spark/convert.py` reads them from there.
+        self.summary.lists_every_rule = self.is_stateless;
     }
 
     /// Writes the places that have not been written yet. A filter writes them all.

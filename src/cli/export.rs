@@ -3,7 +3,6 @@
 use std::ffi::OsString;
 
 use placegraph_io::run::Consumer;
-use placegraph_io::source::PassedOver;
 use placegraph_store::{Absent, ReadingMode, Store};
 use placegraph_text::count::Count;
 
@@ -83,7 +82,7 @@ fn convert(store: &mut Store, documents: &[i64], output: &output::Args) -> Resul
     let is_worth_keeping = holders.is_empty() || converting.summary.documents > 0;
     let summary = converting.finish(if is_worth_keeping { Ending::Commit } else { Ending::Abandon })?;
     if !holders.is_empty() {
-        summary.conclude(&PassedOver::default())?;
+        summary.conclude_export()?;
     }
     let refused = store.count_refused(documents)?;
     if refused > 0 {

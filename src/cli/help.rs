@@ -20,7 +20,7 @@ fn heeded_options(command: &str) -> Option<&'static [&'static str]> {
         "locate" => Some(&["threads", "base", "encoding", "context", "fetch-contexts"]),
         "conformance" => Some(&["context", "fetch-contexts"]),
         "remove" | "status" | "export" | "publish" => Some(&["threads"]),
-        "explain" | "contexts" | "completions" | "man" => Some(&[]),
+        "explain" | "contexts" | "completions" | "man" | "licences" => Some(&[]),
         _ => None,
     }
 }

@@ -5,7 +5,7 @@ use placegraph_io::source::Input;
 use placegraph_store::{Absent, GivenContext, LoadOptions, Loaded, ReadingFlags, Store};
 
 use super::inputs::{Common, ContextFile, INPUT_HELP};
-use super::store::{Folder, findings, holdings, within};
+use super::store::{Folder, brief_findings, holdings, within};
 use super::{Failure, Status};
 use crate::report::{NothingRead, append_count, coverage};
 use crate::terminal::tell;
@@ -54,7 +54,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     })
 }
 
-/// Prints what a load did, the findings of the new documents, and the store's coverage if that may have changed.
+/// Prints what a load did, the store's coverage if that may have changed, and the findings of the new documents.
 fn tell_summary(loaded: &Loaded, store: &Store, common: &Common) -> Result<(), Failure> {
     let news = &loaded.news;
     let mut line = format!("Loaded {}", holdings(news));
@@ -65,10 +65,11 @@ fn tell_summary(loaded: &Loaded, store: &Store, common: &Common) -> Result<(), F
     append_count(&mut line, loaded.refused, "document", "refused");
     append_count(&mut line, loaded.unread, "input", "not read");
 
-    let mut text = format!("{line}{}.\n{}", common.passed_over, findings(news));
+    let mut text = format!("{line}{}.\n", common.passed_over);
     if news.documents > 0 || loaded.reread > 0 || loaded.removed > 0 {
         text += &coverage::to_text_if_notable(&store.coverage()?);
     }
+    text += &brief_findings(news);
     tell(format_args!("{}", text.trim_end()));
     Ok(())
 }

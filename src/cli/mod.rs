@@ -7,6 +7,7 @@
 //! | [`inputs`] | The options, common to all commands, that say how documents are read |
 //! | [`data`] | The graph and places that `query`, `find` and `serve` answer from |
 //! | [`output`], [`converting`] | The options and the writing of `convert` and `export` |
+//! | [`fix`], [`other_json`] | `check --fix` and `check --only-iiif` |
 //! | [`output_file`] | Checks on the file that `-o` names |
 //! | [`store`] | Opening a store, and describing what it holds |
 //! | [`choices`], [`help`] | What clap offers and shows |
@@ -28,10 +29,12 @@ mod find;
 mod fix;
 mod help;
 mod inputs;
+mod licences;
 mod load;
 mod locate;
 mod man;
 mod originals;
+mod other_json;
 mod output;
 mod output_file;
 mod panic_message;
@@ -129,6 +132,9 @@ enum Command {
     Completions(completions::Args),
     /// Write the manual pages
     Man(man::Args),
+    /// Print the licences and credits of placegraph, and of the data and libraries in it
+    #[command(visible_alias = "licenses")]
+    Licences,
 }
 
 /// The whole command line, from which clap parses arguments and makes help, completions and manual pages.
@@ -155,6 +161,7 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
         Command::Publish(args) => publish::run(&args, &common)?,
         Command::Completions(args) => completions::run(&args, definition())?,
         Command::Man(args) => man::run(&args, definition())?,
+        Command::Licences => licences::run()?,
         Command::Explain(args) => explain::run(&args)?,
         Command::Conformance(args) => status = conformance::run(&args, &common)?,
         Command::Contexts(command) => status = contexts::run(command)?,

@@ -8,7 +8,7 @@ use placegraph_text::quoting::Printable;
 
 use super::Failure;
 use super::inputs::Common;
-use crate::report::{GeographyFindings, TotalsRow, totals_table};
+use crate::report::{GeographyFindings, TotalsRow, brief_totals, totals_table};
 use crate::terminal::tell_error;
 
 /// The help for the arguments that choose stored documents.
@@ -76,11 +76,20 @@ pub(super) fn holdings(overview: &Overview) -> String {
     format!("{} with {}", Count(overview.documents as usize, "document"), Count(overview.places as usize, "place"))
 }
 
-/// The table of findings by rule, as the commands that read files print it.
+/// The table of findings by rule, as `check` prints it.
 pub(super) fn findings(overview: &Overview) -> String {
+    totals_table(&totals_rows(overview), GeographyFindings::Sought)
+}
+
+/// The findings in a few lines, as the commands that read files print them.
+pub(super) fn brief_findings(overview: &Overview) -> String {
+    brief_totals(&totals_rows(overview), GeographyFindings::Sought)
+}
+
+fn totals_rows(overview: &Overview) -> Vec<TotalsRow<'_>> {
     let mut rows = Vec::new();
     for FindingTotal { rule, severity, count, source, line } in &overview.findings {
         rows.push(TotalsRow { count: *count as usize, severity, rule, first: format!("{}:{line}", Printable(source)) });
     }
-    totals_table(&rows, GeographyFindings::Sought)
+    rows
 }

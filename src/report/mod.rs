@@ -1,12 +1,16 @@
 //! Findings for people and for programs.
 //!
 //! `check` gives each document's findings to a [`Reporter`], of which there is one for each format. The other commands
-//! that read documents print only a [`Summary`]. Both end with the totals of a [`Tally`].
+//! that read documents print only a [`Summary`]. A report ends with all the totals of a [`Tally`], and a summary
+//! with the gravest few.
 
+mod brief;
 pub(crate) mod coverage;
+mod excerpt;
 mod json;
 pub(crate) mod junit;
 pub(crate) mod manual;
+mod repeats;
 mod sarif;
 mod summary;
 mod tally;
@@ -15,9 +19,12 @@ mod text;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
+pub(crate) use brief::brief_totals;
 use placegraph_iiif::finding::{Finding, Severity};
+use placegraph_iiif::pipeline::rules::JSON_ENCODING;
 use placegraph_iiif::received::Received;
 use placegraph_io::output::Format;
+use placegraph_text::encoding;
 use placegraph_text::quoting::Printable;
 pub(crate) use summary::{NothingRead, Summary, append_count};
 pub(crate) use tally::{GeographyFindings, Tally, TotalsRow, totals_table};
@@ -29,6 +36,21 @@ pub(crate) struct Checked<'a> {
     /// The document, or None if the source could not be read.
     pub received: Option<&'a Received>,
     pub findings: &'a [Finding],
+    /// Whether `--fix` could rewrite the document. It cannot if the document is refused, or is not in a plain file.
+    pub is_rewritable: bool,
+}
+
+impl Checked<'_> {
+    /// Whether `--fix` has a fix for one of the findings. They must have been made with their edits.
+    fn would_mend(&self, finding: &Finding) -> bool {
+        let Some(received) = self.received.filter(|_| self.is_rewritable) else { return false };
+        if finding.rule.name != JSON_ENCODING.name {
+            return !finding.fix.is_empty();
+        }
+        // An encoding is mended by saving the whole file anew, and never on a guess.
+        let (_text, encoding) = encoding::decode(&received.bytes);
+        encoding.or(received.decoded_from).is_some_and(|encoding| encoding.guessed().is_none())
+    }
 }
 
 /// Writes the report of `check` in one format.
@@ -40,13 +62,23 @@ pub(crate) trait Reporter {
     fn finish(&mut self, tally: &Tally) -> io::Result<()>;
 }
 
-/// The reporter for a format. `failing` is the least severity that fails the check.
-pub(crate) fn reporter<'w>(format: Format, out: impl Write + 'w, failing: Severity) -> Box<dyn Reporter + 'w> {
+/// How the report of `check` is to be written.
+pub(crate) struct ReportOptions {
+    pub format: Format,
+    /// The least severity that fails the check.
+    pub failing: Severity,
+    /// Whether text is to list every finding, as the other formats always do.
+    pub lists_all: bool,
+}
+
+/// The reporter that writes to `out` as the options ask.
+pub(crate) fn reporter<'w>(options: ReportOptions, out: impl Write + 'w) -> Box<dyn Reporter + 'w> {
+    let ReportOptions { format, failing, lists_all } = options;
     match format {
         Format::JsonReport => Box::new(json::JsonReporter::new(out)),
         Format::Sarif => Box::new(sarif::SarifReporter::new(out)),
         Format::Junit => Box::new(junit::JunitReporter::new(out, failing)),
-        _ => Box::new(text::TextReporter::new(out)),
+        _ => Box::new(text::TextReporter::new(out, lists_all)),
     }
 }
 

@@ -19,6 +19,8 @@ pub(crate) struct Summary {
     pub documents: usize,
     /// How many documents could not be compacted or flattened.
     pub left_expanded: usize,
+    /// Whether to give the total of every rule, and not only of the gravest few.
+    pub lists_every_rule: bool,
     /// The documents were read with `--exact`, which does not look for places.
     is_exact: bool,
     repeats: usize,
@@ -88,12 +90,27 @@ impl Summary {
         self.refused + self.unread + self.left_expanded > 0
     }
 
-    /// Prints the totals, or fails if no document came.
+    /// Prints what became of the documents and their places, and then the findings in brief. Fails if no document came.
     pub(crate) fn conclude(&self, passed_over: &PassedOver) -> Result<(), NothingRead> {
+        let mut text = format!("Read {}{passed_over}.\n", self.counts()?);
+        text += &coverage::to_text_if_notable(&self.coverage.total());
+        text += &if self.lists_every_rule { self.tally.table() } else { self.tally.brief() };
+        tell(format_args!("{}", text.trim_end()));
+        Ok(())
+    }
+
+    /// Prints only what became of stored documents, since `load` has told of their findings. Fails if no document came.
+    pub(crate) fn conclude_export(&self) -> Result<(), NothingRead> {
+        tell(format_args!("Exported {}.", self.counts()?));
+        Ok(())
+    }
+
+    /// Such as "3 documents with 2 places; 1 document refused".
+    fn counts(&self) -> Result<String, NothingRead> {
         if !self.has_received() {
             return Err(NothingRead);
         }
-        let mut line = format!("Read {}", Count(self.documents, "document"));
+        let mut line = Count(self.documents, "document").to_string();
         if !self.is_exact {
             line += &format!(" with {}", Count(self.tally.places.len(), "place"));
         }
@@ -101,13 +118,6 @@ impl Summary {
         append_count(&mut line, self.refused, "document", "refused");
         append_count(&mut line, self.left_expanded, "document", "left expanded");
         append_count(&mut line, self.unread, "input", "not read");
-
-        let mut text = format!("{line}{passed_over}.\n{}", self.tally.table());
-        if self.tally.worst().is_some_and(|worst| worst > Severity::Note) {
-            text += "`placegraph check` shows each finding, and how to mend it.\n";
-        }
-        text += &coverage::to_text_if_notable(&self.coverage.total());
-        tell(format_args!("{}", text.trim_end()));
-        Ok(())
+        Ok(line)
     }
 }

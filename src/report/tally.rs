@@ -11,6 +11,8 @@ use placegraph_text::count::Count;
 use placegraph_text::quoting::Printable;
 use rustc_hash::FxHashSet;
 
+use super::brief_totals;
+
 /// Whether a run looked for findings about geography. If it did not, their absence says nothing.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum GeographyFindings {
@@ -70,11 +72,6 @@ impl Tally {
         self.totals.keys().next().map(FindingKind::severity)
     }
 
-    /// Whether any finding is of a rule that `--fix` can mend.
-    pub(super) fn has_fixable(&self) -> bool {
-        self.totals.keys().any(|kind| kind.rule.fixable)
-    }
-
     /// Such as "2 errors, 0 warnings, 1 note".
     pub(super) fn by_severity(&self) -> String {
         let [errors, warnings, notes] = [Severity::Error, Severity::Warning, Severity::Note]
@@ -88,12 +85,21 @@ impl Tally {
 
     /// The totals as [`totals_table`] shows them.
     pub(crate) fn table(&self) -> String {
+        totals_table(&self.rows(), self.geography)
+    }
+
+    /// The totals as [`brief_totals`] shows them.
+    pub(super) fn brief(&self) -> String {
+        brief_totals(&self.rows(), self.geography)
+    }
+
+    fn rows(&self) -> Vec<TotalsRow<'static>> {
         let mut rows = Vec::new();
         for (kind, total) in &self.totals {
             let severity = severity_name(kind.severity());
             rows.push(TotalsRow { count: total.count, severity, rule: kind.rule.name, first: total.first.clone() });
         }
-        totals_table(&rows, self.geography)
+        rows
     }
 }
 
@@ -107,9 +113,15 @@ pub(crate) struct TotalsRow<'a> {
 }
 
 impl TotalsRow<'_> {
-    fn group(&self) -> Group {
+    pub(super) fn group(&self) -> Group {
         // The rule may be unknown, since a store may have been written by a release that had other rules.
         rules::named(self.rule).map_or(Group::Rdf, rules::group_of)
+    }
+
+    /// The row as a line of a table, in which the names of rules are padded to `width`.
+    pub(super) fn to_line(&self, width: usize) -> String {
+        let Self { count, severity, rule, first } = self;
+        format!("{count:>7} {severity:<7} {rule:<width$}  first at {first}\n")
     }
 }
 
@@ -127,8 +139,8 @@ pub(crate) fn totals_table(rows: &[TotalsRow<'_>], geography: GeographyFindings)
         } else if group == Group::Geography && geography == GeographyFindings::Sought {
             table += "geography: no findings\n";
         }
-        for TotalsRow { count, severity, rule, first } in group_rows {
-            let _ = writeln!(table, "{count:>7} {severity:<7} {rule:<width$}  first at {first}");
+        for row in group_rows {
+            table += &row.to_line(width);
         }
     }
     table

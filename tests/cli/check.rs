@@ -96,19 +96,19 @@ fn select_does_not_pass_a_document_that_could_not_be_read() {
 #[test]
 fn every_summary_starts_with_places_and_geography() {
     let scratch = with_all_groups();
-    for command in [
-        "check m.json",
-        "convert m.json",
-        "query counts-by-source m.json",
-        "find m.json",
-        "load m.json --store s",
-        "status --store s",
+    let table = ["\ngeography: 1 finding\n      1 error   coordinate-string", "\ncontexts: 1", "\nrdf: 1"];
+    let brief = ["\nFindings about geography: 1 error.", "\n      1 error   coordinate-string", "language-tag"];
+    for (command, findings) in [
+        ("check m.json", table),
+        ("convert m.json", brief),
+        ("query counts-by-source m.json", brief),
+        ("find m.json", brief),
+        ("load m.json --store s", brief),
+        ("status --store s", table),
     ] {
         let run = scratch.run(&command.split(' ').collect::<Vec<_>>());
         let text = if run.err.is_empty() { run.out } else { run.err };
-        let parts =
-            [" 1 place", "\ngeography: 1 finding\n      1 error   coordinate-string", "\ncontexts: 1", "\nrdf: 1"];
-        let starts = parts.map(|part| text.find(part));
+        let starts: Vec<_> = [" 1 place"].iter().chain(&findings).map(|part| text.find(part)).collect();
         assert!(starts[0].is_some() && starts.is_sorted(), "{command}: {text}");
     }
 }
@@ -140,11 +140,11 @@ fn loading_ends_with_a_summary_by_rule() {
     let scratch = graded();
     let expected = "\
 Read 3 documents with 3 places.
-geography: no findings
-contexts: 2 findings
+Of 3 Manifests, 3 placed (3 by navPlace) and 0 dated.
+Findings about geography: none. Others: 1 error, 1 warning.
       1 error   extension-context-missing  first at error.json:1
       1 warning term-dropped               first at warning.json:1
-`placegraph check` shows each finding, and how to mend it.
+`placegraph check` shows the findings, and how to mend them.
 ";
     for command in [&["convert"][..], &["query", "ASK {}"]] {
         let run = scratch.run(&[command, &["clean.json", "warning.json", "error.json"]].concat()).ok();
@@ -180,4 +180,20 @@ fn an_unpublished_context_is_checked_together_with_a_sample() {
 
     scratch.write("draft.json", context.to_string().replace("\"@version\":1.1,", "").replace("\"sewn\"", "\"sown\""));
     assert_eq!(scratch.rules(&["draft.json", "m.json"]), ["extension-version", "term-dropped"]);
+}
+
+#[test]
+fn a_file_that_is_not_found_is_explained_if_its_name_suggests_why() {
+    let scratch = graded();
+    for (name, hint) in [
+        (" clean.json", "starts or ends with a space"),
+        ("clean.json\r", "starts or ends with a space"),
+        ("www.example.org/manifest", "must start with http://"),
+        ("<https://example.org/manifest>", "must start with http://"),
+    ] {
+        for command in [&["check", name][..], &["load", name, "--store", "s"]] {
+            let run = scratch.run(command);
+            assert!(run.status == 2 && run.err.contains(hint), "{command:?}: {run:?}");
+        }
+    }
 }

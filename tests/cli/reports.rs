@@ -41,6 +41,7 @@ Found 2 places.
 geography: 2 findings
       2 error   coordinate-string  first at m.json:2
 Checked 1 document: 2 errors, 0 warnings, 0 notes.
+Findings that are alike are shown together. `--all` lists each one.
 `placegraph explain RULE` says more, and `--diff` previews the fixes.
 "#;
     assert_eq!(run.out, expected);

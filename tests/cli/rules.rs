@@ -2,9 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::harness::{Scratch, in_repository};
+use crate::harness::{PRESENTATION_3, Scratch, in_repository, manifest, point};
+use crate::harvest::site::Site;
+
+/// A suite fetches nothing, so the case of this rule is [`harvested_case`].
+const FOUND_BY_HARVEST: &str = "member-id-differs";
 
 /// Each rule's name, and whether `--fix` mends it.
 pub(crate) fn listed() -> Vec<(String, bool)> {
@@ -24,7 +28,9 @@ pub(crate) fn suite(name: &str) -> Vec<Value> {
 #[test]
 fn every_rule_has_a_case() {
     let tests = suite("rules");
-    let covered: Vec<&Value> = tests.iter().flat_map(|test| test["expectFindings"].as_array().unwrap()).collect();
+    let by_harvest = json!(FOUND_BY_HARVEST);
+    let in_suite = tests.iter().flat_map(|test| test["expectFindings"].as_array().unwrap());
+    let covered: Vec<&Value> = in_suite.chain([&by_harvest]).collect();
     let lacking: Vec<_> = listed().into_iter().filter(|(rule, _)| !covered.iter().any(|name| *name == rule)).collect();
     assert!(lacking.is_empty(), "add a case to tests/conformance/rules-manifest.jsonld for {lacking:?}");
 }
@@ -49,9 +55,21 @@ fn rendered(test: &Value) -> String {
     if run.status == 2 { run.err } else { run.out }
 }
 
+/// The first finding that `check` prints for a Collection whose member has another id than its URL.
+fn harvested_case() -> String {
+    let (site, scratch) = (Site::start(), Scratch::new());
+    site.json("harbour.json", &manifest("harbour", point(1.0, 2.0)));
+    let items = json!([{"id": "harbour.json", "type": "Manifest"}]);
+    let collection =
+        json!({"@context": PRESENTATION_3, "id": "https://example.org/c", "type": "Collection", "items": items});
+    scratch.json("input.json", &collection);
+    let run = scratch.run(&["check", "input.json", "--follow", "--base", &site.url(""), "--ignore", "iri-invalid"]);
+    format!("# {FOUND_BY_HARVEST}\n{}\n", run.out.split("\n\n").next().unwrap())
+}
+
 #[test]
 fn every_rule_reads_as_its_snapshot() {
-    let mut messages = BTreeMap::<String, String>::new();
+    let mut messages = BTreeMap::from([(FOUND_BY_HARVEST.to_owned(), harvested_case())]);
     for test in suite("rules").iter().filter(|test| test["expectFindings"][0].is_string()) {
         let report = rendered(test);
         for rule in test["expectFindings"].as_array().unwrap().iter().map(|rule| rule.as_str().unwrap()) {

@@ -72,3 +72,30 @@ fn a_map_leads_up_to_its_manifest_only_with_the_flag() {
     load(&scratch, &url, &["--follow-part-of"]).ok();
     assert_eq!(scratch.rows("SELECT ?date { [] pg:manifest/dcterms:date ?date }", &STORE), [DATE]);
 }
+
+#[test]
+fn a_member_whose_id_is_not_its_listed_url_is_reported_at_its_entry() {
+    let (site, scratch, mut at_its_id) = (Site::with_manifests(1), Scratch::new(), located(2));
+    at_its_id["id"] = site.url("m2").into();
+    site.json("m2", &at_its_id).redirect("ark", "m2");
+    let url = site.json("c", &collection(&["m1", "m2", "ark"].map(|path| site.url(path)))).url("c");
+
+    let findings = scratch.findings(&[&url]);
+    let located: Vec<_> = findings.iter().map(|finding| [&finding["rule"], &finding["pointer"]]).collect();
+    assert_eq!(located, [["member-id-differs", "/items/0/id"], ["member-id-differs", "/items/2/id"]]);
+    let message = findings[0]["message"].as_str().unwrap();
+    assert!(message.contains(&site.url("m1")) && message.contains("`https://example.org/m1`"), "{message}");
+    assert!(load(&scratch, &url, &[]).ok().err.contains("2 warning member-id-differs"));
+
+    site.json("c", &collection(&[site.url("m2")]));
+    assert_eq!(scratch.rules(&[&url]), [""; 0]);
+}
+
+#[test]
+fn what_was_pasted_unseen_around_a_url_is_no_part_of_it() {
+    let (site, scratch) = (Site::with_manifests(1), Scratch::new());
+    for (before, after) in [(" ", ""), ("", "\r"), ("\u{FEFF}", " \n"), ("\u{A0}\t", "\u{200B}")] {
+        assert_eq!(scratch.places(&[&format!("{before}{}{after}", site.url("m1"))]).len(), 1);
+        assert_eq!(site.asked(), "m1");
+    }
+}

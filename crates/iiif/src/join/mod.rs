@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use self::annotations::AnnotationJoin;
 pub(crate) use self::documents::DocumentOrigin;
 use self::manifests::KnownManifests;
-pub(crate) use self::members::Alias;
+pub(crate) use self::members::{Alias, MEMBER_ID_DIFFERS};
 use self::outline::ManifestOutline;
 use crate::link::{LinkKey, Linked, Links, Topic};
 use crate::model::{Class, DocumentTraits, Identifiers, Resource, ResourceIndex, Resources};

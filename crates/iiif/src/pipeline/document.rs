@@ -158,6 +158,9 @@ impl<'a> InProgress<'a> {
         let origin = DocumentOrigin { received: self.received, text: self.text };
         let join = Join { identifiers: &identifiers, linked: self.others, links: &mut links, bump };
         let joined = join.run(&origin, traits, &mut collected);
+        for alias in &joined.aliases {
+            alias.report(&mut self.findings);
+        }
 
         let graph = (!is_exact && !traits.is_context).then(|| self.name_graph(&identifiers, traits, root.span));
         let Collected { resources, placements, .. } = collected;

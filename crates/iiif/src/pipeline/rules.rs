@@ -11,7 +11,7 @@ use super::rdf_input::geometry_literals::RDF_GEOMETRY;
 use crate::context::{declared, extension, gaps, needed, other_version};
 use crate::finding::{Findings, Group, Rule, rule};
 use crate::walk::{habits, identifier, language, nav_date, navplace, service};
-use crate::{geojson, georef, metadata, terms};
+use crate::{geojson, georef, join, metadata, terms};
 
 rule! {
     /// An input could not be read: the file is missing or forbidden, an archive is damaged, a server refused, or a folder
@@ -102,6 +102,7 @@ pub static SECTIONS: &[(&str, Group, &[&Rule])] = &[
             &identifier::IRI_INVALID,
             &DOCUMENT_ID_MISSING,
             &DOCUMENT_ID_REUSED,
+            &join::MEMBER_ID_DIFFERS,
             &language::LANGUAGE_TAG,
             &habits::empty_label::LABEL_EMPTY,
             &nav_date::NAVDATE_INVALID,

@@ -34,10 +34,16 @@ impl From<OsString> for Input {
     fn from(argument: OsString) -> Self {
         match argument.to_str() {
             Some("-") => Self::Stdin,
-            Some(url) if iri::is_http(url) => Self::Url(url.to_owned()),
+            Some(text) if iri::is_http(unpadded(text)) => Self::Url(unpadded(text).to_owned()),
             _ => Self::Path(argument.into()),
         }
     }
+}
+
+/// A text without what comes along unseen when it is pasted, or is read from a list: white space of any kind, a
+/// byte-order mark, or a zero-width space.
+fn unpadded(text: &str) -> &str {
+    text.trim_matches(|character: char| character.is_whitespace() || matches!(character, '\u{FEFF}' | '\u{200B}'))
 }
 
 impl Input {
@@ -130,7 +136,7 @@ impl Input {
 pub fn open(input: &Input) -> io::Result<(Source, Box<dyn Read + Send>)> {
     let source = Source { name: input.name(), url: None };
     Ok(match input {
-        Input::Path(path) => (source, Box::new(File::open(path)?)),
+        Input::Path(path) => (source, Box::new(File::open(path).map_err(|error| explain_absence(path, error))?)),
         Input::Member(member) => (source, member.open()?),
         Input::Stdin => (source, Box::new(io::stdin())),
         Input::Url(url) => {
@@ -138,6 +144,21 @@ pub fn open(input: &Input) -> io::Result<(Source, Box<dyn Read + Send>)> {
             (Source { url: Some(base), ..source }, body)
         }
     })
+}
+
+/// If a file was not found and its name suggests why, adds that to the error.
+fn explain_absence(path: &Path, error: io::Error) -> io::Error {
+    let name = path.to_string_lossy();
+    let hint = if error.kind() != io::ErrorKind::NotFound {
+        return error;
+    } else if name.contains("://") || unpadded(&name).starts_with("www.") {
+        "it was taken for a file, since a URL must start with http:// or https://"
+    } else if unpadded(&name) != name {
+        "its name starts or ends with a space, or with another character that cannot be seen"
+    } else {
+        return error;
+    };
+    io::Error::new(error.kind(), format!("{error}; {hint}"))
 }
 
 /// Reads all of a file that is held in memory whole, or fails if it is too large for that.

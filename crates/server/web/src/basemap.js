@@ -8,6 +8,12 @@ import { element } from "./element.js";
 /** The share of the view that is painted beyond each edge, so that a drag shows no blank. */
 const SPARE = 0.3;
 
+/** The licence of GeoNames asks for a link to the data, and for one to the licence. */
+const CREDIT =
+  '<a href="https://www.naturalearthdata.com/" target="_blank" rel="noopener">Natural Earth</a>, ' +
+  '<a href="https://www.geonames.org/" target="_blank" rel="noopener">GeoNames</a> ' +
+  '(<a href="https://creativecommons.org/licenses/by/4.0/" target="_blank" rel="noopener">CC BY 4.0</a>)';
+
 /**
  * @param {L.Map} map It must have a view.
  * @param {(error: Error) => void} onFailure
@@ -75,5 +81,5 @@ export function addBasemap(map, onFailure, onPaint) {
   map.on("moveend", () => (map.getZoom() !== painted.zoom || !isCovered()) && paint());
   paint();
 
-  map.attributionControl.setPrefix(false).addAttribution("Natural Earth, GeoNames");
+  map.attributionControl.setPrefix(false).addAttribution(CREDIT);
 }

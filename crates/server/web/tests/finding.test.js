@@ -43,7 +43,9 @@ test("towns are named where they lie, on both sides of the antimeridian, and nob
   await page.goto(`${url}#map=6/-17/-179`);
   await says(page, ".town", /^(Suva|Nasinu)$/);
   await says(page, ".town", /^Apia$/);
-  await says(page, ".leaflet-control-attribution", "GeoNames");
+  const credited = (name) => page.locator(".leaflet-control-attribution").getByRole("link", { name }).getAttribute("href");
+  assert.equal(await credited("GeoNames"), "https://www.geonames.org/");
+  assert.equal(await credited("CC BY 4.0"), "https://creativecommons.org/licenses/by/4.0/");
   assert.deepEqual(page.outside, []);
 });
 
