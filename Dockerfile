@@ -13,7 +13,7 @@ RUN apt-get update && apt-get install --yes --no-install-recommends ca-certifica
     && rm -r /var/lib/apt/lists/* \
     && useradd --create-home placegraph && install --directory --owner placegraph /data
 COPY --from=build /usr/local/bin/placegraph /usr/local/bin/
-COPY LICENSE-* NOTICE* /usr/share/doc/placegraph/
+COPY LICENSE-* NOTICE /usr/share/doc/placegraph/
 USER placegraph
 VOLUME /data
 EXPOSE 7878

@@ -34,7 +34,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "PATH")]
     marc: Option<PathBuf>,
 
-    /// Take them from a spreadsheet (CSV, .xlsx or .ods) whose rows each name a Manifest, Canvas or Range
+    /// Take them from a spreadsheet (CSV, .xlsx, .xls or .ods) whose rows each name a Manifest, Canvas or Range
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
 

@@ -51,7 +51,8 @@ fn a_navdate_wins_and_the_flags_choose_the_fields() {
 
 #[test]
 fn a_placeholder_navdate_is_reported_and_gives_way_to_metadata() {
-    for placeholder in ["0000-01-01T00:00:00+00:53", "0001-01-01T00:00:00Z", "9999-12-31", "0000-00-00", "-0001-11-30"] {
+    for placeholder in ["0000-01-01T00:00:00+00:53", "0001-01-01T00:00:00Z", "9999-12-31", "0000-00-00", "-0001-11-30"]
+    {
         let manifests = [described("a", &[("Date", "1801")]), described("b", &[])];
         let scratch = holding(manifests.map(|manifest| dated(manifest, placeholder)));
         let places = scratch.places(&["in.jsonl"]);

@@ -109,7 +109,7 @@ fn diff_prints_a_patch_and_changes_nothing() {
     let scratch = Scratch::new();
     let faulty = CLEAN.replace("\"id\" : \"https://", "\"@id\" : \"https://");
     let run = scratch.write("m.json", &faulty).run(&["check", "--diff", "--fix", "--deny", "warnings", "m.json"]);
-    assert!(run.out.starts_with("--- m.json\n+++ m.json\n@@ -7,7 +7,7 @@\n"), "{}", run.out);
+    assert!(run.out.starts_with("--- m.json\n+++ m.json\n@@ -8,7 +8,7 @@\n"), "{}", run.out);
     let changed: Vec<&str> = run.out.lines().skip(3).filter(|line| !line.starts_with(' ')).collect();
     assert_eq!(changed, ["-\t\t\"@id\" : \"https://example.org/c\",", "+\t\t\"id\" : \"https://example.org/c\","]);
     assert!(run.err.starts_with("--fix would mend 1 finding in 1 file.") && run.err.contains("keyword-key"));

@@ -2,7 +2,7 @@
 
 use crate::harness::{Scratch, Server, in_repository};
 
-const FILES: [&str; 4] = ["LICENSE-APACHE", "LICENSE-MIT", "NOTICE", "NOTICE-CRATES"];
+const FILES: [&str; 3] = ["LICENSE-APACHE", "LICENSE-MIT", "NOTICE"];
 
 fn read(path: &str) -> String {
     std::fs::read_to_string(in_repository(path)).unwrap()

@@ -38,7 +38,11 @@ fn the_forms_of_version_3_are_kept_in_version_2() {
     let painting = json!({"@type": "oa:Annotation", "motivation": "painting", "target": "https://example.org/c",
                           "body": {"id": "https://example.org/i", "type": "Image"}});
     for (key, value, parts) in [
-        ("label", json!({"en": ["Quay", "Dock"], "none": ["7"]}), &["label> \"Quay\"@en", "\"Dock\"@en", "\"7\" ."][..]),
+        (
+            "label",
+            json!({"en": ["Quay", "Dock"], "none": ["7"]}),
+            &["label> \"Quay\"@en", "\"Dock\"@en", "\"7\" ."][..],
+        ),
         ("label", json!([{"fr": ["Quai"]}, "Kade"]), &["label> \"Quai\"@fr", "label> \"Kade\" ."]),
         ("label", json!({"id": ["Peta"]}), &["label> \"Peta\"@id"]),
         ("description", json!([{"value": "Tide", "language": "en"}]), &["description> \"Tide\"@en"]),
@@ -50,7 +54,11 @@ fn the_forms_of_version_3_are_kept_in_version_2() {
         ("rights", json!("https://example.org/r"), &["terms/rights> <https://example.org/r>"]),
         ("behavior", json!(["paged"]), &["3#behavior> <http://iiif.io/api/presentation/3#pagedHint>"]),
         ("provider", json!([{"id": "https://example.org/p", "type": "Agent"}]), &["/p> <", "terms/Agent>"]),
-        ("images", json!([painting]), &["hasBody> <https://example.org/i>", "hasTarget> <", "3#painting>", "StillImage>"]),
+        (
+            "images",
+            json!([painting]),
+            &["hasBody> <https://example.org/i>", "hasTarget> <", "3#painting>", "StillImage>"],
+        ),
     ] {
         assert_read(&version_2(key, value), &["version-mixed"], parts);
     }
@@ -149,7 +157,11 @@ fn a_title_stands_in_for_a_label_without_text() {
     for label in [json!([null]), json!({"none": [null]}), json!(null), json!(""), json!({})] {
         for titled in [version_3("metadata", title_3.clone()), version_2("metadata", title_2.clone())] {
             let document = with(titled, "label", label.clone());
-            assert_read(&document, &["label-empty"], &["/m> <http://www.w3.org/2000/01/rdf-schema#label> \"Hafen\"@de"]);
+            assert_read(
+                &document,
+                &["label-empty"],
+                &["/m> <http://www.w3.org/2000/01/rdf-schema#label> \"Hafen\"@de"],
+            );
             let scratch = Scratch::new();
             scratch.json("m.json", &document);
             assert_eq!(scratch.places(&["m.json"])[0]["properties"]["label"], "Hafen");
@@ -166,7 +178,10 @@ fn public_collections_lose_no_language_map_and_have_no_iri_in_the_scheme_of_a_pr
     let scratch = Scratch::new();
     for finding in scratch.findings(&[&in_test_data("collections/MehranDHN__IIIFCollection.jsonl.gz")]) {
         let message = finding["message"].as_str().unwrap();
-        assert!(!["key `en`", "key `summary`", "type `Manifest`"].iter().any(|lost| message.contains(lost)), "{message}");
+        assert!(
+            !["key `en`", "key `summary`", "type `Manifest`"].iter().any(|lost| message.contains(lost)),
+            "{message}"
+        );
     }
     let triples = scratch.run(&["convert", &in_test_data("collections/IIIF-Commons__manifesto.jsonl.gz")]).out;
     assert!(triples.contains("dcmitype/Image>") && !triples.contains("<dcTypes:"));

@@ -89,7 +89,9 @@ fn each_member_of_a_set_of_targets_is_placed() {
 fn the_navplace_of_an_annotation_is_on_the_canvas_and_region_of_each_target() {
     let navplace = feature_collection(point(1.0, 2.0));
     let keys = ["source", "resource", "canvas", "region", "manifestLabel", "canvasIndex"];
-    let on = |canvas: &str, region: Value, index: u8| json!(["navPlace", "https://example.org/tag", canvas, region, "m", index]);
+    let on = |canvas: &str, region: Value, index: u8| {
+        json!(["navPlace", "https://example.org/tag", canvas, region, "m", index])
+    };
     let on_region = on(SECOND, json!("xywh=1,2,30,40"), 1);
 
     let embedded = annotated(json!({"navPlace": navplace, "target": [region_of(SECOND), FIRST]}));

@@ -80,7 +80,8 @@ fn a_summary_is_a_few_lines_and_names_every_rule_that_has_errors() {
         let (places, findings) = err.split_once("Findings about geography: 2 errors. Others: 41 errors").expect(&err);
         assert!(places.contains("43 documents with 42 places") && places.contains("42 placed"), "{err}");
         assert!(ERRORS.iter().map(|rule| findings.find(rule).expect(rule)).is_sorted(), "{err}");
-        assert!(findings.lines().count() == 6 && findings.contains("`placegraph check` shows"), "{err}");
+        // The rest of the line of counts, three rules, the names of the others, and then the hint.
+        assert!(findings.lines().nth(5).is_some_and(|line| line.starts_with("`placegraph check` shows")), "{err}");
     }
 }
 

@@ -22,7 +22,7 @@ from test_sparqlwrapper import TIMEOUT_SECONDS, required_path
 # One or two for each kind of projection, unit, axis order and prime meridian.
 SYSTEMS = [
     *(4326, 4269, 4258, 4277, 4807, 3857, 3395, 27700, 2263, 2154, 27572, 28992, 31467, 3035),
-    *(32733, 2056, 5514, 3031, 3413, 5070, 26931, 3375, 3068, 5880, 6933, 2193),
+    *(32733, 2056, 5514, 3031, 3413, 5070, 26931, 3375, 3068, 5880, 6933, 2193, 31253, 26591),
 ]
 SHAPES = [
     "POINT Z (1 2 30)",
@@ -121,7 +121,6 @@ class Inputs(InScratchFolder):
                     frame.to_file(self.folder / name)
                     (found,) = map(shape_of, self.places(name))
                     metres = pyproj.Geod(ellps="WGS84").inv(point.x, point.y, found.x, found.y)[2]
-                    # PROJ chooses among several shifts of a datum by the position.
                     self.assertLess(metres, 5)
 
     def test_a_spherical_grid_that_only_its_name_tells_of_lands_where_proj_puts_it(self) -> None:

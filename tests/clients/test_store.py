@@ -76,7 +76,14 @@ class StoreTest(unittest.TestCase):
         section = page.split("## Backing up and restoring")[1].split("\n## ")[0]
         backup, restore = re.findall(r"```sh\n(.*?)```", section, re.DOTALL)
 
-        command = [os.environ["PLACEGRAPH_BIN"], "serve", "--store", "store", "--bind", "127.0.0.1:0"]
+        command = [
+            os.environ["PLACEGRAPH_BIN"],
+            "serve",
+            "--store",
+            "store",
+            "--bind",
+            "127.0.0.1:0",
+        ]
         server = self.enterContext(
             subprocess.Popen(command, cwd=self.folder, stderr=subprocess.PIPE, text=True)
         )

@@ -1,9 +1,10 @@
-"""Workbooks that openpyxl and odfpy write, through pandas, locate Manifests and name places."""
+"""Workbooks that openpyxl, odfpy and xlwt write locate Manifests and name places."""
 
 import datetime
 import json
 
 import pandas
+import xlwt
 from test_gis_files import InScratchFolder
 
 ENDS = ["xlsx", "ods"]
@@ -63,6 +64,23 @@ class Workbooks(InScratchFolder):
         self.assertEqual(found, [("b", 2, 1)])
         self.assertIn("`Old` is not read: it is hidden", messages)
         self.assertIn("a.xlsx[New]:5", messages)
+
+    def test_an_old_xls_file_is_read_with_its_formats_and_merged_cells(self) -> None:
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("Maps")
+        for column, heading in enumerate(["id", "lat", "lon", "label"]):
+            sheet.write(0, column, heading)
+        sheet.write_merge(1, 2, 0, 0, "b")
+        rows = [
+            [(38.123456789, "0.0"), (9, '0" W"'), (12.1, "0.00")],
+            [(1.8229166666666667, "[h]:mm"), (8.5, "General"), (11444, "d/m/yy")],
+        ]
+        for line, cells in enumerate(rows, 1):
+            for column, (value, code) in enumerate(cells, 1):
+                sheet.write(line, column, value, xlwt.easyxf(num_format_str=code))
+        book.save(self.folder / "a.xls")
+        found, _ = self.located("a.xls", status=1)
+        self.assertEqual(found, [("12.10", -9, 38.123456789), ("1931-05-01", 8.5, 43.75)])
 
     def test_a_workbook_is_a_gazetteer(self) -> None:
         streets = pandas.DataFrame({"Name": ["Mill Lane"], "Lat": [52.25], "Long": [0.125]})

@@ -48,7 +48,10 @@ impl Default for ShapeCache {
 impl ShapeCache {
     /// An empty cache with room for 256 MiB.
     pub fn new() -> Self {
-        Self { shapes: TextCache::new(SHAPE_CACHE_BYTES, EXPECTED_SHAPES, SHAPE_CACHE_SHARDS), repaired_vertices: Arc::default() }
+        Self {
+            shapes: TextCache::new(SHAPE_CACHE_BYTES, EXPECTED_SHAPES, SHAPE_CACHE_SHARDS),
+            repaired_vertices: Arc::default(),
+        }
     }
 
     /// Lowers the capacity to `bytes`. It never raises the capacity.

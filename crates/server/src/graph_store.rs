@@ -23,7 +23,9 @@ pub(crate) async fn handle(State(endpoint): State<Arc<Endpoint>>, head: Parts) -
     let graph = requested_graph(parameters)?;
     let permit = endpoint.downloads.enter().await?;
     endpoint
-        .answer(permit, head.version, preferences, move |endpoint, cancellation| query_for(graph, endpoint, cancellation))
+        .answer(permit, head.version, preferences, move |endpoint, cancellation| {
+            query_for(graph, endpoint, cancellation)
+        })
         .await
 }
 

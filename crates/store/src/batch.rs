@@ -13,8 +13,8 @@ use crate::arrival::{Arrival, LoadOptions, SourceOrigin};
 use crate::database::Sql;
 use crate::derive::Deriver;
 use crate::documents::PackedDocument;
-use crate::harvests::{self, Unreached};
 use crate::flags::ReadingFlags;
+use crate::harvests::{self, Unreached};
 use crate::inputs::stamp::VOIDED;
 use crate::losses::FlagLosses;
 use crate::overview::{self, RefusedDocument};
@@ -108,7 +108,13 @@ impl BatchWriter<'_> {
     }
 
     /// Stores a document, unless its source already has the same bytes, loaded with the same options.
-    fn put_document(&mut self, source: i64, position: i64, packed: &PackedDocument, flags: &ReadingFlags) -> Result<()> {
+    fn put_document(
+        &mut self,
+        source: i64,
+        position: i64,
+        packed: &PackedDocument,
+        flags: &ReadingFlags,
+    ) -> Result<()> {
         let db = self.deriver.db;
         let ReadingFlags { base, is_strict, metadata, .. } = flags;
         // If a source has the same document twice, the line and position of the first are kept.

@@ -53,7 +53,12 @@ impl Yield {
 impl FlagLosses {
     /// Call this before a source is read again. `new_flags` is given the flags that a document has, and returns those
     /// that it is about to get, if it is to be read.
-    pub(crate) fn watch<'f>(&mut self, db: &Connection, source: i64, new_flags: impl Fn(&ReadingFlags) -> Option<&'f ReadingFlags>) -> Result<()> {
+    pub(crate) fn watch<'f>(
+        &mut self,
+        db: &Connection,
+        source: i64,
+        new_flags: impl Fn(&ReadingFlags) -> Option<&'f ReadingFlags>,
+    ) -> Result<()> {
         let sql = format!(
             "SELECT {}, document, graph FROM sources JOIN documents ON source = sources.id
              JOIN readings ON document = documents.id WHERE sources.id = ? AND graph IS NOT NULL",
@@ -67,7 +72,8 @@ impl FlagLosses {
             let (document, graph): (i64, String) = (row.get("document")?, row.get("graph")?);
             let change = describe_change(&kept, flags)?;
             if !change.is_empty() && !self.watched.contains_key(&graph) {
-                self.watched.insert(graph, WatchedGraph { document, flags: kept, change, before: Yield::of(db, document)? });
+                self.watched
+                    .insert(graph, WatchedGraph { document, flags: kept, change, before: Yield::of(db, document)? });
             }
         }
         Ok(())
@@ -140,7 +146,9 @@ fn describe_change(old: &ReadingFlags, new: &ReadingFlags) -> Result<String> {
     let is_file = |id: &&String| *id != Gazetteer::BuiltIn.id();
     if old.gazetteers.iter().filter(is_file).any(|id| !new.gazetteers.contains(id)) {
         let has_another = new.gazetteers.iter().filter(is_file).any(|id| !old.gazetteers.contains(id));
-        parts.push(if has_another { "with a changed --gazetteer file" } else { "without a --gazetteer file" }.to_owned());
+        parts.push(
+            if has_another { "with a changed --gazetteer file" } else { "without a --gazetteer file" }.to_owned(),
+        );
     }
     if new.is_off && !old.is_off {
         parts.push("with --no-metadata".to_owned());

@@ -53,7 +53,8 @@ pub(crate) fn warn_of_old_paths(db: &Connection, notices: &Notices) -> Result<()
         old.warn(notices);
     }
     if by_folder.len() > NAMED_PATHS {
-        notices.tell(format_args!("warning: the same goes for {}.", Count(by_folder.len() - NAMED_PATHS, "other path")));
+        notices
+            .tell(format_args!("warning: the same goes for {}.", Count(by_folder.len() - NAMED_PATHS, "other path")));
     }
     Ok(())
 }
@@ -67,7 +68,12 @@ fn rival_documents(db: &Connection) -> Result<Vec<RivalDocuments>> {
                WHERE loser.graph IS NOT loser.claim AND held.id != lost.id
                AND held.url IS NULL AND lost.url IS NULL AND ? NOT IN (held.key, lost.key)";
     Ok(db.rows(sql, [PIPED], |row| {
-        Ok(RivalDocuments { holder_path: row.get(0)?, holder: row.get(1)?, other_path: row.get(2)?, other: row.get(3)? })
+        Ok(RivalDocuments {
+            holder_path: row.get(0)?,
+            holder: row.get(1)?,
+            other_path: row.get(2)?,
+            other: row.get(3)?,
+        })
     })?)
 }
 

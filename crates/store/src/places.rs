@@ -207,7 +207,8 @@ mod tests {
         let mut store = Store::open(&folder.path().join("store"), Absent::Create, 1, Default::default()).unwrap();
         let places = StoredPlaces::new(Arc::new(store.readers()));
         for edition in 1..=4 {
-            let point = |x| format!(r#"{{"type": "Feature", "geometry": {{"type": "Point", "coordinates": [{x}, 1]}}}}"#);
+            let point =
+                |x| format!(r#"{{"type": "Feature", "geometry": {{"type": "Point", "coordinates": [{x}, 1]}}}}"#);
             let features: Vec<_> = (0..FEW_ENTRIES).map(point).collect();
             let manifest = format!(
                 r#"{{"@context": "http://iiif.io/api/presentation/3/context.json", "id": "https://example.org/m",

@@ -40,8 +40,10 @@ impl Store {
         let mut deriver = Deriver::new(&db, &self.reader, self.threads);
         for &document in &documents {
             // The store will no longer have all that the source has, so the next `load` must not skip the source.
-            let sql = format!("UPDATE sources SET stamp = {VOIDED}, is_whole = FALSE
-                 WHERE id = (SELECT source FROM documents WHERE id = ?) RETURNING id");
+            let sql = format!(
+                "UPDATE sources SET stamp = {VOIDED}, is_whole = FALSE
+                 WHERE id = (SELECT source FROM documents WHERE id = ?) RETURNING id"
+            );
             let source: i64 = db.value(&sql, [document])?;
             deriver.delete(document)?;
             if db.value("SELECT NOT EXISTS (SELECT 1 FROM documents WHERE source = ?)", [source])? {

@@ -64,7 +64,12 @@ pub(super) fn read(file: &RecordFile<'_>, log: &mut LocateLog) -> Vec<MarcRecord
     records
 }
 
-fn read_record(bytes: &[u8], citation: &str, encodings: &FileEncodings<'_>, log: &mut LocateLog) -> Result<MarcRecord, RecordDamage> {
+fn read_record(
+    bytes: &[u8],
+    citation: &str,
+    encodings: &FileEncodings<'_>,
+    log: &mut LocateLog,
+) -> Result<MarcRecord, RecordDamage> {
     let content = bytes.strip_suffix(&[RECORD_END]).ok_or(RecordDamage::NoEnd)?;
     let (leader, rest) = content.split_at_checked(LEADER_BYTES).ok_or(RecordDamage::NoLeader)?;
     let stated_bytes = number(&leader[..5]).ok_or(RecordDamage::NoLength)?;

@@ -6,7 +6,6 @@
 use std::cell::OnceCell;
 use std::str::from_utf8;
 
-use encoding_rs::WINDOWS_1252;
 use placegraph_text::encoding::{self, CodePage};
 
 use super::{iso5426, marc8};
@@ -31,7 +30,7 @@ impl RecordEncoding {
             Self::Utf8 => String::from_utf8_lossy(bytes).into_owned(),
             Self::Marc8 => marc8::decode(bytes),
             Self::Iso5426 => iso5426::decode(bytes),
-            Self::CodePage(code_page) => code_page.decode_without_bom_handling(bytes).0.into_owned(),
+            Self::CodePage(code_page) => code_page.decode(bytes).text.into_owned(),
         }
     }
 }
@@ -103,8 +102,11 @@ impl<'f> FileEncodings<'f> {
         let records = self.records.iter().filter(|record| evidence(record) != Evidence::Utf8);
         let text: Vec<u8> = records.flat_map(|record| record.iter().map(|&byte| byte.max(b' '))).collect();
         let guessed = encoding::decode(&text).1.and_then(|encoding| encoding.guessed());
-        let Some(legacy) = guessed.filter(|legacy| legacy.code_page != WINDOWS_1252) else { return WINDOWS_1252 };
-        let problem = format_args!("it is in neither UTF-8 nor MARC-8, and looks like {legacy}; if not, give --encoding");
+        let Some(legacy) = guessed.filter(|legacy| legacy.code_page != CodePage::WINDOWS_1252) else {
+            return CodePage::WINDOWS_1252;
+        };
+        let problem =
+            format_args!("it is in neither UTF-8 nor MARC-8, and looks like {legacy}; if not, give --encoding");
         log.warning(&self.file.name, problem);
         legacy.code_page
     }

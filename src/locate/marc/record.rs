@@ -168,7 +168,11 @@ impl MarcRecord {
     /// The links that the record says are to other resources than its item.
     pub(super) fn links_to_others(&self) -> Vec<String> {
         let fields = self.fields.iter().filter(|field| field.links_to_another_resource());
-        if is_unimarc(self) { Vec::new() } else { fields.flat_map(|field| field.texts('u')).map(str::to_owned).collect() }
+        if is_unimarc(self) {
+            Vec::new()
+        } else {
+            fields.flat_map(|field| field.texts('u')).map(str::to_owned).collect()
+        }
     }
 
     /// The title, without the ISBD mark that leads on to the next element. None if it is in a script that
@@ -183,7 +187,11 @@ impl MarcRecord {
     /// The places that are coded for machines, or else those that are stated for readers.
     pub(super) fn places(&self, citation: &str, log: &mut LocateLog) -> Vec<CataloguePlace> {
         let (tags, other_body, stated) = if is_unimarc(self) {
-            (CoordinateTags { coded: "123", stated: "206" }, unimarc::other_body(self), unimarc::stated_coordinates(self))
+            (
+                CoordinateTags { coded: "123", stated: "206" },
+                unimarc::other_body(self),
+                unimarc::stated_coordinates(self),
+            )
         } else {
             (CoordinateTags { coded: "034", stated: "255" }, self.other_body(), self.stated_coordinates())
         };
@@ -191,7 +199,8 @@ impl MarcRecord {
             log.warning(citation, format_args!("it gives no place: {statement}, not the Earth"));
             return Vec::new();
         }
-        let (holes, outlines): (Vec<_>, Vec<_>) = self.tagged(tags.coded).partition(|field| field.tag == "034" && field.second_indicator == '1');
+        let (holes, outlines): (Vec<_>, Vec<_>) =
+            self.tagged(tags.coded).partition(|field| field.tag == "034" && field.second_indicator == '1');
         if !holes.is_empty() {
             log.warning(citation, "the exclusion ring in 034 is left out");
         }

@@ -165,7 +165,7 @@ fn a_projection_is_taken_from_its_parameters_and_not_from_its_name() {
     let run = scratch.run(&["find", "in/a.shp", "--near", "-96,28.5", "--radius", "50m"]).ok();
     assert!(run.err.contains("\n1 place.") && !run.err.contains("warning"), "{run:?}");
     let run = scratch.write("in/a.prj", prj.replace("D_North", "D_Own")).run(&["find", "in/a.shp"]).ok();
-    assert!(run.err.contains("the datum `D_Own_American_1927` is taken for WGS 84"), "{run:?}");
+    assert!(run.err.contains("a datum whose shift to WGS 84 is not known"), "{run:?}");
     scratch.write("in/a.prj", prj.replace("Lambert_Conformal_Conic", "Fuller"));
     assert_fails(&scratch.run(&["find", "in/a.shp"]), "`Fuller` is not built in; GDAL converts it: `ogr2ogr ");
 }
@@ -217,7 +217,7 @@ fn a_geopackage_without_a_reference_system_is_refused() {
     let db = rusqlite::Connection::open(scratch.path("a.gpkg")).unwrap();
     // The EPSG gives no shift for Anguilla 1957.
     db.execute_batch("UPDATE gpkg_spatial_ref_sys SET organization_coordsys_id = 4600").unwrap();
-    assert!(scratch.run(&["convert", "a.gpkg"]).ok().err.contains("the datum of `places` is taken for WGS 84"));
+    assert!(scratch.run(&["convert", "a.gpkg"]).ok().err.contains("`places` is on a datum whose shift"));
     db.execute_batch("UPDATE gpkg_geometry_columns SET srs_id = 0").unwrap();
     assert_fails(&scratch.run(&["convert", "a.gpkg"]), "`ogr2ogr -s_srs EPSG:CODE ");
 }

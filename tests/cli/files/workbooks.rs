@@ -8,13 +8,13 @@ const HEADER: &str =
 
 /// With the header `id`, `lat`, `lon` and `name`. Style 1 has this format.
 fn xlsx(format: &str, cells: &str) -> Vec<u8> {
-    let related = |id: &str, kind: &str| format!(r#"<Relationship Id="{id}" Type="x/{kind}" Target="{id}.xml"/>"#);
+    let related = |id: &str, kind: &str| format!(r#"<Relationship Id="{id}" Type="x/{kind}" Target="./{id}.xml"/>"#);
     let parts = related("sheet", "worksheet") + &related("strings", "sharedStrings") + &related("styles", "styles");
     let strings = "<si><t>id</t></si><si><r><t>l</t></r><r><t>at</t></r></si><si><t>lon</t><rPh><t>ロン</t></rPh></si>";
     let formats = format!("<numFmts><numFmt numFmtId='164' formatCode='{format}'/></numFmts>");
     let first = r#"<c t="inlineStr"><is><t>m</t></is></c>"#;
     zip(&[
-        ("xl/workbook.xml", r#"<workbook><sheet name="Maps" r:id="sheet"/></workbook>"#.to_owned()),
+        ("xl/workbook.xml", r#"<workbook><sheets><sheet name="Maps" r:id="sheet"/></sheets></workbook>"#.to_owned()),
         ("xl/_rels/workbook.xml.rels", format!("<Relationships>{parts}</Relationships>")),
         ("xl/strings.xml", format!("<sst>{strings}<si><t>na_x006D_e</t></si></sst>")),
         ("xl/styles.xml", format!("<styleSheet>{formats}<cellXfs><xf/><xf numFmtId='164'/></cellXfs></styleSheet>")),
@@ -47,6 +47,16 @@ fn a_number_keeps_all_its_digits_and_what_its_format_says_of_its_meaning() {
         (r"0.0\E;0.0\W", "-9.14", -9.14),
         ("0.0;[Red]0.0", "-9.14", -9.14),
         ("[h]:mm:ss", "1.8229166666666667", 43.75),
+        ("h:mm AM/PM", "1.8229166666666667", 43.75),
+        (r#"[&lt;0]0.00"W";0.00"E""#, "139.6917", 139.6917),
+        (r#"[&lt;0]0.00"W";0.00"E""#, "-9.141", -9.141),
+        (r#"0.0" East";0.0" West""#, "-9.14", -9.14),
+        (r"\-0.0", "9.14", -9.14),
+        (r"\-[h]:mm:ss", "0.3791666666666667", -9.1),
+        (r#"[h]:mm:ss" w""#, "0.3791666666666667", -9.1),
+        (r#"00"°"00"′"00"″""#, "434500", 43.75),
+        ("0.0000,", "9140", 9.14),
+        ("# ?/4", "9.14", 9.14),
     ] {
         let run = locate(xlsx(format, &format!("<c><v>38</v></c><c s='1'><v>{value}</v></c>"))).ok();
         let found = run.json()["navPlace"]["features"][0]["geometry"]["coordinates"][0].as_f64();
@@ -85,10 +95,46 @@ fn a_repeated_cell_fills_its_columns_and_a_comment_is_not_its_text() {
 }
 
 #[test]
+fn a_number_is_a_name_with_the_zeros_that_it_shows() {
+    let label = |workbook| locate(workbook).ok().json()["navPlace"]["features"][0]["properties"]["label"].clone();
+    let point = "<c><v>1</v></c><c><v>2</v></c>";
+    let ods_point = "<t:table-cell o:value-type='float' o:value='1' t:number-columns-repeated='2'/>";
+    for (format, value, shown, name) in [
+        ("0.00", "12.1", "12,10", "12.10"),
+        ("0000", "12", "0012", "0012"),
+        ("000.0", "12", "012.0", "012.0"),
+        ("0.0", "12.14", "12.1", "12.14"),
+        ("#,##0", "1200", "1,200", "1200"),
+    ] {
+        let cell = format!("<t:table-cell o:value-type='float' o:value='{value}'><x:p>{shown}</x:p></t:table-cell>");
+        assert_eq!(label(xlsx(format, &format!("{point}<c s='1'><v>{value}</v></c>"))), json!({"none": [name]}));
+        assert_eq!(label(ods(&format!("{ods_point}{cell}"))), json!({"none": [name]}));
+    }
+    for cell in ["<v>0</v><is><t>Quay</t></is>", "<is><t>Quay</t></is>"] {
+        assert_eq!(label(xlsx("0", &format!("{point}<c t='inlineStr'>{cell}</c>"))), json!({"none": ["Quay"]}));
+    }
+}
+
+#[test]
+fn a_time_in_an_ods_file_is_its_value_whatever_the_clock_shows() {
+    for (value, shown, degrees) in [
+        ("PT38H45M00S", "14:45:00", 38.75),
+        ("PT38H45M36S", "38:45", 38.76),
+        ("PT00H38M45S", "38:45", 38.75),
+        ("-PT09H06M00S", "-09:06:00", -9.1),
+    ] {
+        let cell =
+            format!("<t:table-cell o:value-type='time' o:time-value='{value}'><x:p>{shown}</x:p></t:table-cell>");
+        let run = locate(ods(&cell.repeat(2))).ok();
+        assert_eq!(run.json()["navPlace"]["features"][0]["geometry"], point(degrees, degrees), "{value}");
+    }
+}
+
+#[test]
 fn a_workbook_that_cannot_be_read_says_why() {
     let far = "<t:table-cell t:number-columns-repeated='4000000000'/><t:table-cell><x:p>a</x:p></t:table-cell>";
     assert_fails(&locate(ods(far)), "its cells take more than 512 MiB");
     assert_fails(&locate(ods("<t:table-cell>")), "the workbook is damaged");
-    assert_fails(&locate(b"\xD0\xCF\x11\xE0".to_vec()), "an old .xls workbook");
+    assert_fails(&locate(b"\xD0\xCF\x11\xE0".to_vec()), "the workbook is damaged");
     assert_fails(&Scratch::new().write("a.ods", ods("")).run(&["convert", "a.ods"]), "this is a spreadsheet");
 }

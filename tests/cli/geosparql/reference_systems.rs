@@ -1,8 +1,13 @@
 //! Reference systems, in literals, in `geof:transform` and in loaded RDF.
 
-use super::{assert_values, evaluate, number, wkt};
-use crate::harness::Scratch;
+use geo::{Distance, Haversine, Point};
+use placegraph_geometry::crs::Crs;
+use placegraph_geometry::literal::GeometryLiteral;
 
+use super::{assert_values, evaluate, number, wkt};
+use crate::harness::{Scratch, in_repository, manifest, point};
+
+const WKT: &str = "http://www.opengis.net/ont/geosparql#wktLiteral";
 const EPSG: &str = "http://www.opengis.net/def/crs/EPSG/0/";
 
 #[test]
@@ -33,9 +38,45 @@ fn every_kind_of_axis_unit_and_datum_agrees_with_proj() {
     let there = "geof:transform(?b, geof:getSRID(?a))";
     let misses = ["geof:metricDistance(?a, ?b)".to_owned(), format!("geof:metricDistance({there}, ?a)")];
     for (case, found) in cases.iter().zip(evaluate(&rows, &misses)) {
-        // Where a datum has several shifts, PROJ chooses by position.
-        let metres = if [4267, 5513, 31467].contains(&case.0) { 10.0 } else { 0.05 };
-        assert!(found.iter().all(|miss| number(miss) < metres), "{case:?}: {found:?}");
+        assert!(found.iter().all(|miss| number(miss) < 0.05), "{case:?}: {found:?}");
+    }
+}
+
+#[test]
+fn every_system_that_is_accepted_is_within_ten_metres_of_proj_or_has_a_warning() {
+    let packed = std::fs::File::open(in_repository("tests/geosparql/epsg-points.tsv.gz")).unwrap();
+    let table = std::io::read_to_string(flate2::read::GzDecoder::new(packed)).unwrap();
+    let (mut compared, mut misses) = (0, Vec::new());
+    for line in table.lines() {
+        let [code, position, degrees] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        let text = format!("<{EPSG}{code}> POINT({position})");
+        if Crs::named(code).is_err() || placegraph_geometry::check(&text, WKT).expect(line).lacks_shift {
+            continue;
+        }
+        let point = |text: &str| Point::try_from(GeometryLiteral::parse(text, WKT).unwrap().geometry()).unwrap();
+        let metres = Haversine.distance(point(&text), point(&format!("POINT({degrees})")));
+        compared += 1;
+        if metres > 10.0 {
+            misses.push(format!("{line}\t{metres:.0} m"));
+        }
+    }
+    assert!(misses.is_empty(), "{}", misses.join("\n"));
+    assert!(compared > 12_000, "{compared}");
+}
+
+#[test]
+fn a_datum_without_a_shift_gets_a_warning_wherever_it_is_named() {
+    let anguilla = wkt("SRID=4600;POINT(-63.05 18.22)");
+    let scratch = Scratch::new();
+    scratch
+        .write("a.ttl", format!("PREFIX geo: <http://www.opengis.net/ont/geosparql#> <urn:x:a> geo:asWKT {anguilla} ."))
+        .write("a.csv", "id,x,y,crs\nm,-63.05,18.22,EPSG:4600\n")
+        .json("m.json", &manifest("m", point(0.0, 1.0)));
+    let query = format!("SELECT (geof:asGeoJSON({anguilla}) AS ?v) {{}}");
+    for arguments in [&["check", "a.ttl"][..], &["locate", "m.json", "--csv", "a.csv", "--replace"], &["query", &query]]
+    {
+        let run = scratch.run(arguments).ok();
+        assert!((run.out.clone() + &run.err).contains("may be hundreds of metres out"), "{run:?}");
     }
 }
 

@@ -58,8 +58,16 @@ fn version_4_collections_are_read_through_all_their_pages() {
     let (to_page, whole) = (|id| reference("CollectionPage", id), [reference("Collection", "c")]);
     for (path, kind, mut page) in [
         ("c", "Collection", json!({"first": to_page("p1"), "last": to_page("p2"), "total": 2})),
-        ("p1", "CollectionPage", json!({"items": [reference("Manifest", "m1")], "partOf": whole, "next": to_page("p2")})),
-        ("p2", "CollectionPage", json!({"items": [reference("Manifest", "m2")], "partOf": whole, "prev": to_page("p1")})),
+        (
+            "p1",
+            "CollectionPage",
+            json!({"items": [reference("Manifest", "m1")], "partOf": whole, "next": to_page("p2")}),
+        ),
+        (
+            "p2",
+            "CollectionPage",
+            json!({"items": [reference("Manifest", "m2")], "partOf": whole, "prev": to_page("p1")}),
+        ),
     ] {
         (page["@context"], page["type"]) = (PRESENTATION_3.replace('3', "4").into(), kind.into());
         site.json(path, &page);

@@ -64,7 +64,8 @@ fn only_so_many_large_pages_wait_for_their_clients() {
 fn a_link_to_an_iri_is_percent_encoded() {
     let scratch = Scratch::new();
     scratch.json("a.json", &manifest("a", point(1.0, 2.0)));
-    std::fs::write(scratch.path("towns.csv"), "name,latitude,longitude,uri\nOldtown,2,1,https://example.org/é\n").unwrap();
+    std::fs::write(scratch.path("towns.csv"), "name,latitude,longitude,uri\nOldtown,2,1,https://example.org/é\n")
+        .unwrap();
     let server = Server::start(&scratch, &["a.json", "--gazetteer", "towns.csv"]);
     let response = server.get("find?near=Oldtown&format=csv");
     assert_eq!(response.headers()[LINK], r#"<https://example.org/%C3%A9>; rel="about""#);

@@ -106,7 +106,8 @@ fn a_service_is_asked_what_the_query_says() {
         assert_eq!(csv(&server, &query), (200, format!("n\r\n{answer}\r\n")), "{pattern}");
     }
     // The service has its own graphs.
-    let in_graph = format!("SELECT ?n {{ GRAPH <urn:x:g> {{ {service} {{ <https://example.org/a> rdfs:label ?n }} }} }}");
+    let in_graph =
+        format!("SELECT ?n {{ GRAPH <urn:x:g> {{ {service} {{ <https://example.org/a> rdfs:label ?n }} }} }}");
     assert_eq!(csv(&server, &in_graph), (200, "n\r\na\r\n".into()));
 }
 
@@ -124,7 +125,10 @@ fn a_variable_may_name_the_service() {
         (format!("{values} VALUES ?n {{ 1 2 }} {service}"), "1\r\n"),
         (format!("{values} VALUES ?n {{ 1 2 }} FILTER NOT EXISTS {{ {service} }}"), "2\r\n"),
         (format!("{place} {values} {service}"), "1\r\n"),
-        (format!("{place} BIND(IRI(CONCAT('{}sparql', SUBSTR(STR(?wkt), 99))) AS ?endpoint) {service}", remote.url), "1\r\n"),
+        (
+            format!("{place} BIND(IRI(CONCAT('{}sparql', SUBSTR(STR(?wkt), 99))) AS ?endpoint) {service}", remote.url),
+            "1\r\n",
+        ),
         ("BIND(3 AS ?n) SERVICE SILENT ?endpoint { ?s ?p ?o }".to_owned(), "3\r\n"),
     ] {
         assert_eq!(csv(&server, &format!("SELECT ?n {{ {pattern} }}")), (200, format!("n\r\n{rows}")), "{pattern}");
@@ -136,7 +140,9 @@ fn a_service_may_label_blank_nodes_as_it_likes() {
     let server = serve(&["--allow-service", "127.0.0.1"]);
     let labels = ["nodeID://b1", "nodeID://b2", "nodeID://b1"];
     let json = labels.map(|label| format!(r#"{{"part": {{"value": "{label}", "type": "bnode"}}}}"#)).join(",");
-    let json = format!(r#"{{"head": {{"link": [], "vars": ["part"]}}, "results": {{"ordered": true, "bindings": [{json}]}}}}"#);
+    let json = format!(
+        r#"{{"head": {{"link": [], "vars": ["part"]}}, "results": {{"ordered": true, "bindings": [{json}]}}}}"#
+    );
     let xml = labels.map(|label| format!(r#"<result><binding name="part"><bnode>{label}</bnode></binding></result>"#));
     let xml = format!(
         r#"<sparql xmlns="http://www.w3.org/2005/sparql-results#">

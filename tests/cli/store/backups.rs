@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use rusqlite::Connection;
 use rusqlite::config::DbConfig;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{STORE, json_lines, on_store, status};
-use crate::harness::{Run, Scratch, Server, manifest, point};
+use crate::harness::{PRESENTATION_3, Run, Scratch, Server, manifest, point};
 
 const DATABASE: &str = "store/documents.sqlite";
 const LOG: &str = "store/documents.sqlite-wal";
@@ -247,6 +247,10 @@ fn a_store_is_read_on_a_disk_with_no_free_byte() {
 fn a_server_logs_why_a_damaged_store_cannot_be_read() {
     let scratch = Scratch::new();
     load(&scratch, "store", 0..2);
+    let items = [json!({"id": "https://example.org/m0", "type": "Manifest"})];
+    let all =
+        json!({"@context": PRESENTATION_3, "id": "https://example.org/all", "type": "Collection", "items": items});
+    on_store(scratch.json("all.json", &all), &["load", "all.json"]).ok();
     Connection::open(scratch.path(DATABASE)).unwrap().execute_batch("DROP TABLE by_object").unwrap();
     let server = Server::start(&scratch, &STORE);
     let routes = ["page/terms", "page/collections", "find?collection=https://example.org/all"];

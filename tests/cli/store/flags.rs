@@ -27,7 +27,7 @@ fn a_forgotten_flag_is_named_with_what_it_cost() {
         scratch.json("in/a.json", &described("a", &[("Place", "Lisbon (Portugal)"), ("Inked", "1750")]));
         scratch.json("in/b.json", &described("b", &[("Place", "Porto (Portugal)")]));
         scratch.json("in/c.json", &described("c", &[("Place", "Quernmill Lane")]));
-        scratch.json("in/d.json", &described("d", &[("Spot", "52°N 4°E")]));
+        scratch.json("in/d.json", &described("d", &[("Spot", "52.5, 4.5")]));
         scratch.json("in/e.json", &described("e", &[("Coordinates", "51°N 3°E"), ("Date", "1800")]));
         load(&scratch, "in", first);
         let run = load(&scratch, "in", second);
@@ -74,7 +74,9 @@ fn a_repeat_that_is_read_with_other_flags_is_not_said_to_be_removed() {
 #[test]
 fn a_moved_folder_is_named_until_its_old_path_is_removed() {
     // The first by path holds an id, so `later` is hidden by `in`, and `earlier` takes the id of what has changed.
-    for (folder, expected) in [("later", "2 documents from there, hiding"), ("earlier", "1 document from there, hiding")] {
+    for (folder, expected) in
+        [("later", "2 documents from there, hiding"), ("earlier", "1 document from there, hiding")]
+    {
         let scratch = Scratch::new();
         scratch.json("in/a.json", &manifest("a", point(1.0, 1.0))).json("in/b.json", &manifest("b", point(2.0, 2.0)));
         load(&scratch, "in", &[]);

@@ -30,6 +30,6 @@ fn the_mapping_has_a_new_version_whenever_its_output_changes() {
     let recorded = known.lines().find_map(|line| line.strip_prefix(&format!("{version} ")));
     assert!(
         recorded == Some(&digest),
-        "raise MAPPING_VERSION in src/pipeline/mod.rs, and add it to tests/stores/mappings.txt with {digest}"
+        "raise MAPPING_VERSION in crates/iiif/src/pipeline/mod.rs, and add it to tests/stores/mappings.txt with {digest}"
     );
 }

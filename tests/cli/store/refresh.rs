@@ -34,7 +34,9 @@ fn folders_files_and_archives_are_brought_up_to_date() {
     on_store(&scratch, &["load", "in", "named.txt", "all.zip"]).ok();
     on_store(&scratch, &["load", "in/inner"]).ok();
     write(2.0);
-    scratch.json("in/new.json", &manifest("new", point(2.0, 0.0))).json("beside.json", &manifest("beside", point(0.0, 0.0)));
+    scratch
+        .json("in/new.json", &manifest("new", point(2.0, 0.0)))
+        .json("beside.json", &manifest("beside", point(0.0, 0.0)));
 
     let run = on_store(&scratch, &["load"]).ok();
     assert!(run.err.starts_with("Loaded 4 documents with 4 places; 1 document unchanged."), "{}", run.err);
@@ -92,7 +94,11 @@ fn a_given_flag_reaches_every_document_and_leaves_the_other_flags() {
     assert_eq!(status(&scratch)["dated"], 3);
 
     let run = on_store(&scratch, &["load", "--no-metadata"]).ok();
-    assert!(run.err.contains("3 stored documents with --no-metadata, and so removed 3 places and 3 dates"), "{}", run.err);
+    assert!(
+        run.err.contains("3 stored documents with --no-metadata, and so removed 3 places and 3 dates"),
+        "{}",
+        run.err
+    );
 }
 
 #[test]

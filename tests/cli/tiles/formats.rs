@@ -9,9 +9,21 @@ use crate::harvest::site::Site;
 /// An EXIF block with a camera's make, and then an orientation.
 fn exif(orientation: u8, is_big_endian: bool) -> Vec<u8> {
     let parts: [&[u8]; 5] = if is_big_endian {
-        [b"MM\0*\0\0\0\x08\0\x02", b"\x01\x0F\0\x02\0\0\0\x02A\0\0\0", b"\x01\x12\0\x03\0\0\0\x01", &[0, orientation], &[0; 6]]
+        [
+            b"MM\0*\0\0\0\x08\0\x02",
+            b"\x01\x0F\0\x02\0\0\0\x02A\0\0\0",
+            b"\x01\x12\0\x03\0\0\0\x01",
+            &[0, orientation],
+            &[0; 6],
+        ]
     } else {
-        [b"II*\0\x08\0\0\0\x02\0", b"\x0F\x01\x02\0\x02\0\0\0A\0\0\0", b"\x12\x01\x03\0\x01\0\0\0", &[orientation, 0], &[0; 6]]
+        [
+            b"II*\0\x08\0\0\0\x02\0",
+            b"\x0F\x01\x02\0\x02\0\0\0A\0\0\0",
+            b"\x12\x01\x03\0\x01\0\0\0",
+            &[orientation, 0],
+            &[0; 6],
+        ]
     };
     parts.concat()
 }
@@ -51,9 +63,19 @@ fn map_of(mut image: Value, width: f64, height: f64) -> Value {
 #[test]
 fn a_file_is_turned_as_its_exif_orientation_says() {
     // From the EXIF standard: the sides of the picture at which the first row and the first column are.
-    let sides = ["top left", "top right", "bottom right", "bottom left", "left top", "right top", "right bottom", "left bottom"];
+    let sides = [
+        "top left",
+        "top right",
+        "bottom right",
+        "bottom left",
+        "left top",
+        "right top",
+        "right bottom",
+        "left bottom",
+    ];
     for (orientation, sides) in (1..).zip(sides) {
-        let file = if orientation % 2 == 0 { png_with(&exif(orientation, true)) } else { webp_with(exif(orientation, false)) };
+        let file =
+            if orientation % 2 == 0 { png_with(&exif(orientation, true)) } else { webp_with(exif(orientation, false)) };
         let (width, height) = if orientation < 5 { (300.0, 200.0) } else { (200.0, 300.0) };
         let (first_row, first_column) = sides.split_once(' ').unwrap();
         Tile::get(&serve(&[map_of(embedded(&file), width, height)], &[]), HOME, "").assert_is(sides, |x, y| {
@@ -85,7 +107,9 @@ fn a_service_s_picture_is_turned_only_if_its_info_gives_the_turned_size() {
         site.fixed("s/info.json", 200, "", info(3, 0, json!({"width": width, "height": height})).to_string());
         site.fixed("s/full/max/0/default.jpg", 200, "", png_with(&exif(orientation, true)));
         let tile = Tile::get(&serve(&[map_of(service(&site, "s"), width, height)], &FETCHING), HOME, "");
-        tile.assert_is("the map", |x, y| Some(if width < height { gradient_at(y, 1.0 - x) } else { gradient_at(x, y) }));
+        tile.assert_is("the map", |x, y| {
+            Some(if width < height { gradient_at(y, 1.0 - x) } else { gradient_at(x, y) })
+        });
     }
 }
 

@@ -22,15 +22,27 @@ fn a_canvas_has_a_thumbnail_that_its_service_can_make() {
     for (service, expected) in [
         (json!({"type": "ImageService3", "profile": "level1", "sizes": sizes(&[300])}), "200,/0/default.jpg"),
         (json!({"type": "ImageService3", "profile": "level1", "width": 150, "height": 90}), "150,/0/default.jpg"),
-        (json!({"type": "ImageService3", "profile": "level1", "preferredFormats": ["jp2", "webp"]}), "200,/0/default.webp"),
-        (json!({"type": "ImageService3", "profile": "level0", "sizes": sizes(&[800, 400, 100])}), "400,90/0/default.jpg"),
+        (
+            json!({"type": "ImageService3", "profile": "level1", "preferredFormats": ["jp2", "webp"]}),
+            "200,/0/default.webp",
+        ),
+        (
+            json!({"type": "ImageService3", "profile": "level0", "sizes": sizes(&[800, 400, 100])}),
+            "400,90/0/default.jpg",
+        ),
         (json!({"type": "ImageService3", "profile": "level0", "extraFeatures": ["sizeByW"]}), "200,/0/default.jpg"),
         (json!({"type": "ImageService2", "profile": level_0, "sizes": sizes(&[50, 100])}), "100,/0/default.jpg"),
-        (json!({"profile": "http://library.stanford.edu/iiif/image-api/1.1/compliance.html#level1"}), "200,/0/native.jpg"),
+        (
+            json!({"profile": "http://library.stanford.edu/iiif/image-api/1.1/compliance.html#level1"}),
+            "200,/0/native.jpg",
+        ),
     ] {
         assert_eq!(thumbnail(&[home_sheet("a", 900, image_with(service))]), format!("{SERVICE}/full/{expected}"));
     }
-    assert_eq!(thumbnail(&[home_sheet("a", 900, image_with(json!({"type": "ImageService2", "profile": level_0})))]), FILE);
+    assert_eq!(
+        thumbnail(&[home_sheet("a", 900, image_with(json!({"type": "ImageService2", "profile": level_0})))]),
+        FILE
+    );
 }
 
 #[test]
@@ -43,6 +55,7 @@ fn a_map_on_a_service_has_a_thumbnail_that_its_annotation_or_its_manifest_knows_
 
     let mut listing = level_0;
     listing["sizes"] = json!([{"width": 225, "height": 225}]);
-    let documents = [map(json!({"id": SERVICE, "type": "ImageService3"})), painted("a", 900, &[(image_with(listing), "")])];
+    let documents =
+        [map(json!({"id": SERVICE, "type": "ImageService3"})), painted("a", 900, &[(image_with(listing), "")])];
     assert_eq!(thumbnail(&documents), format!("{SERVICE}/full/225,225/0/default.jpg"));
 }

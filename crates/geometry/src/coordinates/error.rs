@@ -161,4 +161,7 @@ pub enum Doubt {
     /// A box runs from the antimeridian to the antimeridian, and is not written from W 180° to E 180°.
     #[error("has the antimeridian for both its limits, and is read as a band all the way round")]
     WholeBand,
+    /// The stated system has an old datum, and the EPSG has no shift from it for this place.
+    #[error("{}", crate::crs::NO_SHIFT)]
+    NoShift,
 }

@@ -26,7 +26,8 @@ pub(super) struct ProseRun<'t> {
 pub(super) fn segments(mut text: &str) -> impl Iterator<Item = &str> {
     std::iter::from_fn(move || {
         let is_word = text.chars().next()?.is_alphabetic();
-        let length = if is_word { first_word(text).len() } else { text.find(char::is_alphabetic).unwrap_or(text.len()) };
+        let length =
+            if is_word { first_word(text).len() } else { text.find(char::is_alphabetic).unwrap_or(text.len()) };
         let (segment, rest) = text.split_at(length);
         text = rest;
         Some(segment)

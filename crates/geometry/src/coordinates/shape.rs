@@ -98,9 +98,13 @@ impl Notation {
 
     /// The place that a geometry in the stated system is. Its x must be the longitude or easting.
     pub fn shape(&self, geometry: Geometry) -> Result<Coordinates, CoordinatesError> {
+        let system = self.system_of(&geometry)?;
         let geometry = self.in_wgs_84(geometry)?;
-        let geometry = catching(|| checked(geometry))??;
-        Ok(Coordinates::of(geometry))
+        let mut coordinates = Coordinates::of(catching(|| checked(geometry))??);
+        if system.is_some_and(|system| system.lacks_shift_for(&coordinates.geometry)) {
+            coordinates.doubts.push(Doubt::NoShift);
+        }
+        Ok(coordinates)
     }
 
     /// The place within four values that [`Self::angle`] gave.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use geo::Coord;
+use geo::{Coord, Geometry};
 
 use super::remark::words;
 use super::{CoordinatesError, Subject};
@@ -133,6 +133,11 @@ impl StatedSystem {
     pub(super) fn units_in(&self, metres: f64) -> f64 {
         let units = metres / self.crs.metres_per_unit().unwrap_or(1.0);
         if (units - 1.0).abs() < 1e-4 { 1.0 } else { units }
+    }
+
+    /// Whether a geometry that was converted from this system may be far out, for want of a datum's shift.
+    pub(super) fn lacks_shift_for(&self, degrees: &Geometry) -> bool {
+        self.crs.lacks_shift_for(degrees)
     }
 
     /// Converts a position that has east first, whatever the system, to WGS 84. It is rounded to about a centimetre.

@@ -1,26 +1,26 @@
-//! The reference systems of the EPSG's registry, from three tables that `tests/geosparql/epsg.py` generates.
+//! The reference systems of the EPSG's registry, from tables that `tests/geosparql/epsg.py` generates.
 //!
 //! `proj4rs` can bring definitions of its own. But they lack the order of the axes, and hundreds of their old datums
-//! lack a *shift*: the parameters that move a position from a datum to WGS 84. Each table begins with a line of credit.
+//! lack a shift to WGS 84. Each table begins with a line of credit.
 
 use std::sync::{LazyLock, OnceLock};
 
 use geo::Coord;
 
+use super::datum::{EpsgDatum, Shift};
 use super::{CrsError, Projection};
 
-/// A line for each system, by rising code: the code, the directions of the axes, the index of the datum in [`DATUMS`],
+/// A line for each system, by rising code: the code, the directions of the axes, the index of its [`EpsgDatum`],
 /// and the projection as part of a PROJ string.
 const SYSTEMS: &str = include_str!("systems.tsv");
-/// A line for each datum, as part of a PROJ string: an ellipsoid, a prime meridian and a shift to WGS 84.
-const DATUMS: &str = include_str!("datums.txt");
 /// A line for each name of a datum: the name in lower-case letters and digits, and the code of a system on that datum.
 const DATUM_NAMES: &str = include_str!("datum-names.tsv");
 
-/// The shift of the datum with this name, as the `+towgs84` of a PROJ string.
-pub(super) fn shift(name: &str) -> Option<&'static str> {
-    let code = DATUM_NAMES.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix('\t')?.parse().ok())?;
-    SystemRow::with_code(code)?.datum()?.split(' ').find(|word| word.starts_with("+towgs84="))
+/// The shifts of the datum with this name. There are none if the name is not known.
+pub(super) fn shifts(name: &str) -> Vec<Shift> {
+    let code = DATUM_NAMES.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix('\t')?.parse().ok());
+    let definition = code.and_then(SystemRow::with_code).and_then(SystemRow::definition);
+    definition.map(|definition| definition.datum.shifts).unwrap_or_default()
 }
 
 /// A line of [`SYSTEMS`].
@@ -30,6 +30,14 @@ struct SystemRow {
     fields: &'static str,
     /// The system, which is set up when it is first asked for.
     system: OnceLock<Result<Box<EpsgSystem>, CrsError>>,
+}
+
+/// The fields of a [`SystemRow`].
+struct Definition {
+    axes: &'static str,
+    datum: EpsgDatum,
+    /// Part of a PROJ string.
+    projection: &'static str,
 }
 
 static ROWS: LazyLock<Vec<SystemRow>> = LazyLock::new(|| SYSTEMS.lines().filter_map(SystemRow::parse).collect());
@@ -54,8 +62,9 @@ impl EpsgSystem {
     pub(super) fn with_code(code: u32) -> Result<&'static Self, CrsError> {
         let row = SystemRow::with_code(code).ok_or(CrsError::UnknownCode(code))?;
         let system = row.system.get_or_init(|| {
-            let (axes, definition) = row.definition().ok_or(CrsError::UnknownCode(code))?;
-            Ok(Box::new(Self { code, axes, projection: Projection::from_proj_string(&definition)? }))
+            let Definition { axes, datum, projection } = row.definition().ok_or(CrsError::UnknownCode(code))?;
+            let projection = Projection::with_shifts(&format!("{projection} {}", datum.figure), &datum.shifts)?;
+            Ok(Box::new(Self { code, axes, projection }))
         });
         system.as_deref().map_err(CrsError::clone)
     }
@@ -63,11 +72,6 @@ impl EpsgSystem {
     /// A system with east first and north second, that is not in the tables.
     pub(super) fn without_code(projection: Projection) -> Self {
         Self { code: 0, axes: "en", projection }
-    }
-
-    /// Whether the system is in the tables, and its datum has no shift there.
-    pub(super) fn lacks_shift(&self) -> bool {
-        SystemRow::with_code(self.code).and_then(SystemRow::datum).is_some_and(|datum| !datum.contains("+towgs84="))
     }
 
     /// Whether the first axis runs north or south.
@@ -107,18 +111,10 @@ impl SystemRow {
         ROWS.get(ROWS.binary_search_by_key(&code, |row| row.code).ok()?)
     }
 
-    /// The system's line of [`DATUMS`].
-    fn datum(&self) -> Option<&'static str> {
-        let index: usize = self.fields.split('\t').nth(1)?.parse().ok()?;
-        DATUMS.lines().skip(1).nth(index)
-    }
-
-    /// The directions of the axes, and the whole PROJ string.
-    fn definition(&self) -> Option<(&'static str, String)> {
+    fn definition(&self) -> Option<Definition> {
         let mut fields = self.fields.split('\t');
         let axes = fields.next()?;
-        let _datum_index = fields.next()?;
-        let projection = fields.next()?;
-        Some((axes, format!("{projection} {}", self.datum()?)))
+        let datum = EpsgDatum::at_index(fields.next()?.parse().ok()?)?;
+        Some(Definition { axes, datum, projection: fields.next()? })
     }
 }

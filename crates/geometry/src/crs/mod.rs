@@ -8,6 +8,7 @@
 //! after a journey through Mercator.
 
 mod bonne;
+mod datum;
 mod epsg;
 mod name;
 mod projection;
@@ -16,11 +17,16 @@ mod wkt_tree;
 
 use std::fmt;
 
-use geo::Coord;
+use geo::{Coord, Geometry};
 
 use self::epsg::EpsgSystem;
 pub(crate) use self::name::{is_ogc_name, strip_prefix_ignoring_case};
 pub use self::projection::Projection;
+use crate::shape::positions;
+
+/// What to tell the user if [`Crs::lacks_shift_for`] a geometry, after the name of the geometry or its layer.
+pub const NO_SHIFT: &str =
+    "is on a datum whose shift to WGS 84 is not known there, so it may be hundreds of metres out";
 
 /// The radius in metres of the sphere that Web Mercator projects.
 const RADIUS: f64 = 6_378_137.0;
@@ -115,9 +121,10 @@ impl Crs {
         }
     }
 
-    /// Whether the tables have no shift from its datum to WGS 84, so that the two datums are taken to be the same.
-    pub fn lacks_shift(self) -> bool {
-        matches!(self, Self::Epsg(system) if system.lacks_shift())
+    /// Whether no shift from its datum to WGS 84 is known for some position of a geometry that was converted from it.
+    /// The position was then moved by the shift of the nearest area, or not at all, and may be hundreds of metres out.
+    pub fn lacks_shift_for(self, degrees: &Geometry) -> bool {
+        matches!(self, Self::Epsg(system) if positions(degrees).any(|position| system.projection.lacks_shift_at(position)))
     }
 
     /// Whether it is centred on a pole, so that every meridian may lie within a small shape.

@@ -12,6 +12,7 @@ use proj4rs::adaptors::transform_xy;
 use proj4rs::errors::Error;
 
 use super::bonne::Bonne;
+use super::datum::{AreaOfUse, Shift};
 use super::{Crs, CrsError};
 
 static WGS84: LazyLock<Proj> =
@@ -30,11 +31,28 @@ const MAX_NAME_CHARS: usize = 40;
 /// A map projection with its datum, or a system of longitudes and latitudes on some datum.
 #[derive(Clone, Debug)]
 pub struct Projection {
-    proj: Proj,
-    /// The second step of Bonne's projection. If it is there, `proj` is the sinusoidal projection that it bends.
+    /// The projection with each shift of its datum, in order of preference. There is at least one.
+    variants: Vec<Variant>,
+    /// The second step of Bonne's projection. If it is there, each variant is the sinusoidal projection that it bends.
     bonne: Option<Bonne>,
     /// For a geographic system, its degrees or grads in a radian. `proj4rs` takes and gives radians.
     units_per_radian: f64,
+}
+
+/// A projection with one of its datum's shifts.
+#[derive(Clone, Debug)]
+struct Variant {
+    proj: Proj,
+    /// Where the shift holds. `None` if the datum has no shift, and is taken for WGS 84.
+    area: Option<AreaOfUse>,
+    /// Whether the datum agrees with WGS 84, as modern ones do, so that it will do outside its area too.
+    is_like_wgs_84: bool,
+}
+
+impl Variant {
+    fn distance(&self, degrees: Coord) -> f64 {
+        self.area.map_or(f64::INFINITY, |area| area.distance(degrees))
+    }
 }
 
 impl Projection {
@@ -54,45 +72,67 @@ impl Projection {
         }
     }
 
-    pub(super) fn from_proj_string(text: &str) -> Result<Self, CrsError> {
+    fn from_proj_string(text: &str) -> Result<Self, CrsError> {
+        Self::with_shifts(text, &[])
+    }
+
+    /// The projection of a PROJ string, on a datum that has these shifts.
+    pub(super) fn with_shifts(text: &str, shifts: &[Shift]) -> Result<Self, CrsError> {
         let words = words_for_proj4rs(text);
-        let text = words.join(" ");
-        let name = words.iter().find_map(|word| word.strip_prefix("+proj="));
-        let set_up = match name {
-            Some("bonne") => Bonne::new(&text).map(|(sinusoidal, bonne)| (sinusoidal, Some(bonne))),
-            _ => Proj::from_proj_string(&text).map(|proj| (proj, None)),
-        };
-        let unknown = || CrsError::UnknownProjection(name.unwrap_or_default().chars().take(MAX_NAME_CHARS).collect());
-        let (proj, bonne) = set_up.map_err(|error| match error {
-            Error::ProjectionNotFound => unknown(),
-            error => CrsError::Parameters(error.to_string()),
-        })?;
-        if proj.is_geocent() || !(proj.has_forward() && proj.has_inverse()) {
-            return Err(unknown());
+        let (unshifted, bonne) = set_up(&words)?;
+        let mut variants = Vec::new();
+        for shift in shifts {
+            let towgs84 = format!("+towgs84={}", shift.parameters);
+            let (proj, _) = set_up(&[&words[..], &[&towgs84]].concat())?;
+            variants.push(Variant { proj, area: Some(shift.area), is_like_wgs_84: shift.is_zero() });
+        }
+        if variants.is_empty() {
+            variants.push(Variant { proj: unshifted, area: None, is_like_wgs_84: false });
         }
         let half_turn = if words.contains(&"+grads") { 200.0 } else { 180.0 };
-        Ok(Self { proj, bonne, units_per_radian: half_turn / PI })
+        Ok(Self { variants, bonne, units_per_radian: half_turn / PI })
+    }
+
+    /// For whatever does not depend on the shift.
+    fn first(&self) -> &Proj {
+        &self.variants[0].proj
+    }
+
+    /// The first variant whose area has this position, or else the one with the nearest area.
+    fn variant_at(&self, degrees: Coord) -> &Variant {
+        let by_distance = |a: &&Variant, b: &&Variant| a.distance(degrees).total_cmp(&b.distance(degrees));
+        self.variants.iter().min_by(by_distance).unwrap_or(&self.variants[0])
+    }
+
+    /// Whether none of the datum's shifts is meant for this position.
+    pub(super) fn lacks_shift_at(&self, degrees: Coord) -> bool {
+        let variant = self.variant_at(degrees);
+        !variant.is_like_wgs_84 && variant.distance(degrees) > 0.0
     }
 
     /// Whether its coordinates are longitude and latitude.
     pub(crate) fn is_geographic(&self) -> bool {
-        self.proj.is_latlong()
+        self.first().is_latlong()
     }
 
     pub(super) fn metres_per_unit(&self) -> Option<f64> {
-        (!self.is_geographic()).then(|| self.proj.to_meter())
+        (!self.is_geographic()).then(|| self.first().to_meter())
     }
 
     /// Whether it is an azimuthal projection that is centred on a pole.
     pub(super) fn is_polar(&self) -> bool {
-        matches!(self.proj.projname(), "stere" | "laea" | "aeqd")
-            && self.proj.latitude_of_origin().abs() > FRAC_PI_2 - 1e-9
+        matches!(self.first().projname(), "stere" | "laea" | "aeqd")
+            && self.first().latitude_of_origin().abs() > FRAC_PI_2 - 1e-9
     }
 
     /// From longitude and latitude on WGS 84 to east and north. `None` if the position has no place in the projection.
     pub(crate) fn project(&self, degrees: Coord) -> Option<Coord> {
+        self.project_by(&self.variant_at(degrees).proj, degrees)
+    }
+
+    fn project_by(&self, proj: &Proj, degrees: Coord) -> Option<Coord> {
         let longitude = degrees.x.to_radians();
-        let (x, y) = transform_xy(&WGS84, &self.proj, longitude, degrees.y.to_radians()).ok()?;
+        let (x, y) = transform_xy(&WGS84, proj, longitude, degrees.y.to_radians()).ok()?;
         let point = match &self.bonne {
             Some(bonne) => bonne.bend(Coord { x, y }),
             None if self.is_geographic() => Coord { x: beside(x, longitude), y } * self.units_per_radian,
@@ -106,17 +146,42 @@ impl Projection {
     /// The longitude is within 180° of the central meridian, so a shape that reaches over the antimeridian stays in one
     /// piece.
     pub(crate) fn unproject(&self, point: Coord) -> Option<Coord> {
+        let roughly = self.unproject_by(self.first(), point)?;
+        let proj = &self.variant_at(roughly).proj;
+        if std::ptr::eq(proj, self.first()) { Some(roughly) } else { self.unproject_by(proj, point) }
+    }
+
+    fn unproject_by(&self, proj: &Proj, point: Coord) -> Option<Coord> {
         let Coord { x, y } = match &self.bonne {
             Some(bonne) => bonne.straighten(point),
             None if self.is_geographic() => point / self.units_per_radian,
             None => point,
         };
-        let (longitude, latitude) = transform_xy(&self.proj, &WGS84, x, y).ok()?;
-        let middle = if self.is_geographic() { x } else { self.proj.longitude_of_origin() };
+        let (longitude, latitude) = transform_xy(proj, &WGS84, x, y).ok()?;
+        let middle = if self.is_geographic() { x } else { proj.longitude_of_origin() };
         let degrees = Coord { x: beside(longitude, middle).to_degrees(), y: latitude.to_degrees() };
-        let miss = self.project(degrees)? - point;
+        let miss = self.project_by(proj, degrees)? - point;
         (miss.x.hypot(miss.y) < MAX_ROUND_TRIP && degrees.y.abs() <= 90.0).then_some(degrees)
     }
+}
+
+/// Sets up the PROJ string that these words make.
+fn set_up(words: &[&str]) -> Result<(Proj, Option<Bonne>), CrsError> {
+    let text = words.join(" ");
+    let name = words.iter().find_map(|word| word.strip_prefix("+proj="));
+    let outcome = match name {
+        Some("bonne") => Bonne::new(&text).map(|(sinusoidal, bonne)| (sinusoidal, Some(bonne))),
+        _ => Proj::from_proj_string(&text).map(|proj| (proj, None)),
+    };
+    let unknown = || CrsError::UnknownProjection(name.unwrap_or_default().chars().take(MAX_NAME_CHARS).collect());
+    let (proj, bonne) = outcome.map_err(|error| match error {
+        Error::ProjectionNotFound => unknown(),
+        error => CrsError::Parameters(error.to_string()),
+    })?;
+    if proj.is_geocent() || !(proj.has_forward() && proj.has_inverse()) {
+        return Err(unknown());
+    }
+    Ok((proj, bonne))
 }
 
 /// The words of a PROJ string, without those for grids and axes, and with what `proj4rs` needs to get its datum right.

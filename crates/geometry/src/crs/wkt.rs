@@ -6,6 +6,7 @@
 //! The projection is taken from its parameters and never from the system's name, which editors leave as it was when
 //! they change the unit. Only the datum is looked up by name, since ESRI's WKT has no shift to WGS 84.
 
+use super::datum::Shift;
 use super::epsg::{self, EpsgSystem};
 use super::wkt_tree::WktNode;
 use super::{Crs, CrsError, Projection};
@@ -57,31 +58,30 @@ fn key(name: &str) -> String {
 impl Crs {
     /// Reads a system from WKT, or from anything that [`Crs::named`] reads.
     ///
-    /// It also gives the name of the system's datum, if no shift from that datum to WGS 84 is known. A system without a
-    /// code takes a little memory that is never freed.
-    pub fn from_wkt(text: &str) -> Result<(Self, Option<&str>), CrsError> {
+    /// A system without a code takes a little memory that is never freed.
+    pub fn from_wkt(text: &str) -> Result<Self, CrsError> {
         if let Ok(crs) = Self::named(text) {
-            return Ok((crs, None));
+            return Ok(crs);
         }
         let root = WktNode::parse(text).ok_or(CrsError::Wkt)?;
         let root = root.child("COMPD_CS").unwrap_or(&root);
         let projected = root.child("PROJCS");
         // Web Mercator's projection is on a sphere although its datum is not, which WKT has no way to say.
         if projected.is_some_and(is_web_mercator) {
-            return Ok((Self::WebMercator, None));
+            return Ok(Self::WebMercator);
         }
         let geographic = projected.unwrap_or(root).child("GEOGCS").ok_or(CrsError::Wkt)?;
         let datum = Datum::of(geographic).ok_or(CrsError::Wkt)?;
         let degrees_per_unit = (geographic.unit().ok_or(CrsError::Wkt)?.to_degrees() * 1e9).round() / 1e9;
         let projection = match projected {
             Some(projected) => projection(projected, degrees_per_unit)?,
-            None if degrees_per_unit == 1.0 && datum.is_wgs_84() => return Ok((Self::Crs84, None)),
+            None if degrees_per_unit == 1.0 && datum.is_wgs_84() => return Ok(Self::Crs84),
             None if degrees_per_unit == 1.0 => "+proj=longlat".to_owned(),
             None if degrees_per_unit == DEGREES_PER_GRAD => "+proj=longlat +grads".to_owned(),
             None => return Err(CrsError::AngleUnit),
         };
-        let system = EpsgSystem::without_code(Projection::from_proj_string(&format!("{projection} {}", datum.words))?);
-        Ok((Self::Epsg(Box::leak(Box::new(system))), datum.name_if_unknown))
+        let projection = Projection::with_shifts(&format!("{projection} {}", datum.words), &datum.shifts)?;
+        Ok(Self::Epsg(Box::leak(Box::new(EpsgSystem::without_code(projection)))))
     }
 }
 
@@ -100,15 +100,15 @@ fn is_web_mercator(projected: &WktNode<'_>) -> bool {
 }
 
 /// The datum of a `GEOGCS`.
-struct Datum<'t> {
-    /// Its ellipsoid, prime meridian and shift, as part of a PROJ string.
+struct Datum {
+    /// Its ellipsoid and prime meridian, as part of a PROJ string.
     words: String,
-    /// Its name, if no shift from it to WGS 84 is stated or known.
-    name_if_unknown: Option<&'t str>,
+    /// The shift that the WKT states, or else those of the datum with its name.
+    shifts: Vec<Shift>,
 }
 
-impl<'t> Datum<'t> {
-    fn of(geographic: &WktNode<'t>) -> Option<Self> {
+impl Datum {
+    fn of(geographic: &WktNode<'_>) -> Option<Self> {
         let datum = geographic.child("DATUM")?;
         let spheroid = datum.child("SPHEROID")?;
         let radius = spheroid.number(1)?;
@@ -124,25 +124,26 @@ impl<'t> Datum<'t> {
             let is_in_grads = (meridian - PARIS_IN_GRADS).abs() < 1e-6;
             words += &format!(" +pm={}", if is_in_grads { meridian * DEGREES_PER_GRAD } else { meridian });
         }
-        let stated = datum.child("TOWGS84").and_then(stated_shift);
         let name = datum.name();
-        Some(match stated.as_deref().or_else(|| epsg::shift(&key(name.strip_prefix("D_").unwrap_or(name)))) {
-            Some(shift) => Self { words: format!("{words} {shift}"), name_if_unknown: None },
-            None => Self { words, name_if_unknown: Some(name) },
-        })
+        let shifts = match datum.child("TOWGS84").and_then(stated_shift) {
+            Some(stated) => vec![stated],
+            None => epsg::shifts(&key(name.strip_prefix("D_").unwrap_or(name))),
+        };
+        Some(Self { words, shifts })
     }
 
     /// Whether it has the radius of WGS 84, no shift from it, and the meridian of Greenwich.
     fn is_wgs_84(&self) -> bool {
-        self.words.starts_with("+a=6378137 ") && self.words.ends_with(" +towgs84=0,0,0") && !self.words.contains("+pm")
+        let has_no_shift = matches!(&self.shifts[..], [only] if only.is_zero());
+        self.words.starts_with("+a=6378137 ") && has_no_shift && !self.words.contains("+pm")
     }
 }
 
-/// A `TOWGS84` as part of a PROJ string: three translations, and three rotations and a scale unless those are all zero.
-fn stated_shift(shift: &WktNode<'_>) -> Option<String> {
+/// Reads a `TOWGS84`: three translations, and three rotations and a scale unless those are all zero.
+fn stated_shift(shift: &WktNode<'_>) -> Option<Shift> {
     let numbers: Vec<f64> = (0..shift.values.len()).map(|index| shift.number(index)).collect::<Option<_>>()?;
     let used = if numbers.iter().skip(3).all(|&number| number == 0.0) { numbers.get(..3) } else { numbers.get(..7) };
-    Some(format!("+towgs84={}", used?.iter().map(f64::to_string).collect::<Vec<_>>().join(",")))
+    Some(Shift::everywhere(used?.iter().map(f64::to_string).collect::<Vec<_>>().join(",")))
 }
 
 /// The projection of a `PROJCS` and its unit, as part of a PROJ string.

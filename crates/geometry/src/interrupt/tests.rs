@@ -71,7 +71,9 @@ fn work_that_would_outgrow_the_memory_is_refused() {
     let (a, b) = combs(300);
     let [line_a, line_b] = [false, true].map(|is_turned| Prepared::new(comb(300, is_turned).into()));
     let tangle = area(comb(200, false).into_iter().chain(comb(200, true)).collect());
-    let spokes = |y: f64| Prepared::new(MultiLineString::from_iter((0..300).map(|x| vec![(0.0, 0.0), (f64::from(x), y)])).into());
+    let spokes = |y: f64| {
+        Prepared::new(MultiLineString::from_iter((0..300).map(|x| vec![(0.0, 0.0), (f64::from(x), y)])).into())
+    };
     let points = Prepared::new(MultiPoint::from_iter((0..2000).map(|x| (f64::from(x) / 100.0, 0.0))).into());
     let computations: [Computation<'_>; 11] = [
         ("union", &|| drop(overlay::union(&a, &b))),

@@ -114,13 +114,23 @@ pub fn read(literal: &Literal) -> Option<Geometry> {
     interrupt::catching(|| Some(earth::cut_if_on_earth(GeometryLiteral::read(literal)?.geometry()))).ok()?
 }
 
+/// What there is to know about a literal that can be read.
+pub struct Checked {
+    /// Whether it may be far out, for want of its datum's shift. See [`Crs::lacks_shift_for`].
+    pub lacks_shift: bool,
+}
+
 /// Checks that the text of a literal with this datatype gives a geometry that is on Earth.
-pub fn check(text: &str, datatype: &str) -> Result<(), LiteralError> {
-    let geometry = GeometryLiteral::parse(text, datatype)?.geometry();
+pub fn check(text: &str, datatype: &str) -> Result<Checked, LiteralError> {
+    let parsed = GeometryLiteral::parse(text, datatype)?;
+    let crs = parsed.serialization.crs;
+    let geometry = parsed.geometry();
     if !geometry.bounding_rect().is_none_or(earth::box_is_on_earth) {
         return Err(LiteralError::OffEarth);
     }
-    Ok(interrupt::catching(|| drop(earth::cut(geometry)))?)
+    let lacks_shift = crs.lacks_shift_for(&geometry);
+    interrupt::catching(|| drop(earth::cut(geometry)))?;
+    Ok(Checked { lacks_shift })
 }
 
 /// The reference system that a literal names.

@@ -54,8 +54,11 @@ pub fn geodesic(shape: &Prepared, metres: f64) -> Option<Geometry> {
     let radius = metres.abs();
     let edges = edges_to_buffer(shape, metres);
     let margin = if radius > MAX_RADIUS { earth::world().to_polygon().into() } else { cover(&edges, radius) };
-    let area =
-        if metres < 0.0 { square_up(&overlay(shape.area(), &margin, OpType::Difference)) } else { united(shape.area().clone(), margin) };
+    let area = if metres < 0.0 {
+        square_up(&overlay(shape.area(), &margin, OpType::Difference))
+    } else {
+        united(shape.area().clone(), margin)
+    };
     let polygons = area.orient(Direction::Default).into_iter().map(|polygon| {
         Polygon::new(with_short_edges(polygon.exterior()), polygon.interiors().iter().map(with_short_edges).collect())
     });
@@ -228,7 +231,11 @@ fn enclosed(rim: Vec<Coord>, radius: f64) -> MultiPolygon {
     // A rim round the antipode runs counterclockwise on the map, and the buffer is all that is outside it.
     let holds_both_poles = radius > MAX_CAPSULE && polygon.signed_area() > 0.0;
     let area = polygons_of(earth::cut(polygon.into()));
-    if holds_both_poles { square_up(&overlay(&earth::world().to_polygon().into(), &area, OpType::Difference)) } else { area }
+    if holds_both_poles {
+        square_up(&overlay(&earth::world().to_polygon().into(), &area, OpType::Difference))
+    } else {
+        area
+    }
 }
 
 /// What lies on the right of a rim that circles a pole. `turn` is how far east of its start the rim ends: about ±360°.

@@ -95,7 +95,8 @@ pub(crate) fn version_of(object: &Value<'_>, class: Class) -> Option<Contexts> {
 /// Whether an entry of `@context` names a Presentation context, even by a wrong URL.
 pub(crate) fn names_presentation(entry: &Value<'_>) -> bool {
     let is_presentation = |entry: &Value<'_>| Contexts::named_by(entry).has(Contexts::ANY_PRESENTATION);
-    is_presentation(entry) || entry.as_str().and_then(intended_url).is_some_and(|url| is_presentation(&Value::string(url)))
+    is_presentation(entry)
+        || entry.as_str().and_then(intended_url).is_some_and(|url| is_presentation(&Value::string(url)))
 }
 
 /// Checks and mends an object's `@context`, if it has one, and says what that provides. The walk calls this before it

@@ -71,7 +71,8 @@ impl Contexts {
     pub(crate) const PRESENTATION_2: Self = Self(16);
     pub(crate) const PRESENTATION_3: Self = Self(32);
     pub(crate) const PRESENTATION_4: Self = Self(64);
-    pub(crate) const ANY_PRESENTATION: Self = Self(Self::PRESENTATION_2.0 | Self::PRESENTATION_3.0 | Self::PRESENTATION_4.0);
+    pub(crate) const ANY_PRESENTATION: Self =
+        Self(Self::PRESENTATION_2.0 | Self::PRESENTATION_3.0 | Self::PRESENTATION_4.0);
 
     /// The union of two sets.
     pub(crate) fn and(self, other: Self) -> Self {

@@ -93,7 +93,12 @@ impl Version {
 
     /// The definition that the other version gives to an undefined term, if the term is used on a resource of the
     /// Presentation API. `trail` is the path to it.
-    pub(crate) fn borrow<'g>(self, gaps: &'g Gaps, used: TermUse<'_>, trail: &[Step<'_>]) -> Option<&'g TermDefinition> {
+    pub(crate) fn borrow<'g>(
+        self,
+        gaps: &'g Gaps,
+        used: TermUse<'_>,
+        trail: &[Step<'_>],
+    ) -> Option<&'g TermDefinition> {
         let (here, above) = trail.split_last()?;
         let is_on_resource = above.iter().all(|step| leads_to_resource(step.key) && step.key != "service")
             && !geojson::is_geojson(here.object);

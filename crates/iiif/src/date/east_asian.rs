@@ -2,9 +2,9 @@
 //!
 //! Each function that reads takes the text that is left, adds tokens, and gives back what is then left.
 
-use super::{calendars, eras};
 use super::scanner::{read_counted_number, split_digits};
 use super::token::Token;
+use super::{calendars, eras};
 
 /// What may follow the name of a period, which then stands for all of it.
 const PERIOD_ENDINGS: [&str; 11] = ["時代", "年間", "間", "年中", "期", "初", "前", "中", "後", "末", "頃"];
@@ -17,8 +17,8 @@ const AFTER_A_DYNASTY: [char; 11] = ['代', '朝', ' ', '・', '·', ',', '.', '
 
 /// What may follow a year or a period in its date: "printed", "copied", "about", a part of it, or a cyclic name.
 const IN_A_DATE: [char; 25] = [
-    '年', '載', '刻', '刊', '写', '序', '跋', '頃', 'か', 'カ', '初', '前', '中', '後', '末', '甲', '乙', '丙', '丁', '戊', '己',
-    '庚', '辛', '壬', '癸',
+    '年', '載', '刻', '刊', '写', '序', '跋', '頃', 'か', 'カ', '初', '前', '中', '後', '末', '甲', '乙', '丙', '丁',
+    '戊', '己', '庚', '辛', '壬', '癸',
 ];
 
 const EAST_ASIAN_WORDS: [(&str, Token); 18] = [
@@ -138,7 +138,8 @@ fn read_name<'t>(name: &str, house: Option<&str>, rest: &'t str, tokens: &mut Ve
     let era = eras::find(name, house, 1).filter(|era| !is_one_character && (is_marked || era.is_familiar()));
     let (start, end) = eras::period_span(name).or(dynasty).or_else(|| era?.span())?;
     // In an imprint, 文化中央社 is a publisher. But 明末清初 goes on with a second dynasty.
-    let has_second_dynasty = dynasty.is_some() && names(after_period).any(|(next, _)| eras::dynasty_span(next).is_some());
+    let has_second_dynasty =
+        dynasty.is_some() && names(after_period).any(|(next, _)| eras::dynasty_span(next).is_some());
     if continues_as_name(after_period) && !has_second_dynasty {
         return None;
     }

@@ -74,9 +74,8 @@ fn read_interval(start_text: &str, end_text: &str) -> Option<Extent> {
     }
     let end = EdtfDate::read(end_text)?;
     let are_split_years = start.is_split_year() && end.is_split_year();
-    let is_in_two_calendars = start.first_year > 1000
-        && start.month.is_none()
-        && calendars::is_same_year(start.first_year, end.first_year);
+    let is_in_two_calendars =
+        start.first_year > 1000 && start.month.is_none() && calendars::is_same_year(start.first_year, end.first_year);
     if are_split_years || is_in_two_calendars {
         return None;
     }
@@ -107,9 +106,8 @@ impl<'t> EdtfDate<'t> {
 
         let has_two_digits = [date.month, date.day].into_iter().flatten().all(|digits| is_digits(digits, 2));
         // A recent time may be when a computer saved the record, which the reader of words looks into.
-        let is_plain_time = |time: &str| {
-            first_year < 1995 && time.chars().all(|sign| sign.is_ascii_digit() || ":.+-Z".contains(sign))
-        };
+        let is_plain_time =
+            |time: &str| first_year < 1995 && time.chars().all(|sign| sign.is_ascii_digit() || ":.+-Z".contains(sign));
         (has_two_digits && components.next().is_none() && time.is_none_or(is_plain_time)).then_some(date)
     }
 

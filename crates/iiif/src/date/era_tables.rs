@@ -58,11 +58,7 @@ pub(super) const SUCCESSIONS: &[Succession] = &[
             慶応 1865 明治 1868 大正 1912 昭和 1926 平成 1989 令和 2019",
         last_year: 2099,
     },
-    Succession {
-        houses: "隋",
-        eras: "開皇 581 仁寿 601 大業 605 義寧 617",
-        last_year: 618,
-    },
+    Succession { houses: "隋", eras: "開皇 581 仁寿 601 大業 605 義寧 617", last_year: 618 },
     Succession {
         houses: "唐 大唐 武周",
         eras: "\
@@ -120,16 +116,8 @@ pub(super) const SUCCESSIONS: &[Succession] = &[
             道光 1821 咸豊 1851 同治 1862 光緒 1875 宣統 1909",
         last_year: 1912,
     },
-    Succession {
-        houses: "中華",
-        eras: "民国 1912",
-        last_year: 2099,
-    },
-    Succession {
-        houses: "満洲 満州 満洲国 満州国",
-        eras: "大同 1932 康徳 1934",
-        last_year: 1945,
-    },
+    Succession { houses: "中華", eras: "民国 1912", last_year: 2099 },
+    Succession { houses: "満洲 満州 満洲国 満州国", eras: "大同 1932 康徳 1934", last_year: 1945 },
 ];
 
 /// Names that states outside [`SUCCESSIONS`] gave to eras too. They mean a Chinese era only after its dynasty's name.
@@ -182,8 +170,7 @@ pub(super) const DYNASTIES: [(&str, i64, i64); 19] = [
 ];
 
 /// Other states, whose own eras are not listed. An era after one of these names is not Japan's.
-pub(super) const OTHER_STATES: &str =
-    "周 北周 魏 東魏 西魏 蜀 前蜀 後蜀 呉 呉越 晋 斉 南斉 北斉 梁 陳 燕 趙 涼 北涼 南唐 南漢 北漢 金 西夏 大理 渤海 安南 越南";
+pub(super) const OTHER_STATES: &str = "周 北周 魏 東魏 西魏 蜀 前蜀 後蜀 呉 呉越 晋 斉 南斉 北斉 梁 陳 燕 趙 涼 北涼 南唐 南漢 北漢 金 西夏 大理 渤海 安南 越南";
 
 /// States that counted years by China's eras.
 pub(super) const TRIBUTARIES: &str = "朝鮮 高麗 琉球";

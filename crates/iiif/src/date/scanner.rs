@@ -218,10 +218,12 @@ fn read_word<'t>(text: &'t str, tokens: &mut Vec<Token>) -> &'t str {
     }
     let (digits, after_digits) = split_digits(after_word);
     let (numeral, ending) = split(word, |letter| "ivx".contains(letter));
-    let roman = calendars::roman_number(numeral).filter(|_| ending.is_empty() || (ending != "d" && words::is_ordinal_ending(ending)));
+    let roman = calendars::roman_number(numeral)
+        .filter(|_| ending.is_empty() || (ending != "d" && words::is_ordinal_ending(ending)));
     let known = longest_phrase(text);
-    if roman.is_none()
-        && let Some((token, rest)) = unknown_era::read(text, known, tokens)
+    // The first letter of "V.S. 1905" and of "i. e. 1200" is no Roman numeral.
+    if let Some((token, rest)) = unknown_era::read(text, known, tokens)
+        && (roman.is_none() || tokens.is_empty() || token == Token::Era(YearCount::Other))
     {
         tokens.push(token);
         return rest;
@@ -231,6 +233,8 @@ fn read_word<'t>(text: &'t str, tokens: &mut Vec<Token>) -> &'t str {
         _ if word == "ekr" => (Token::Era(YearCount::Bce), after_word),
         // ISO 8601's T, before a time.
         _ if word == "t" && after_digits.starts_with(':') => return after_word,
+        // After a year, "g" is short for the word "year". Before digits, it begins the call number of a map.
+        _ if word == "g" && !digits.is_empty() => (Token::Code, after_digits),
         // "C19th" and "C19".
         _ if word == "c" && digits.len() == 2 && (after_digits.is_empty() || after_digits.starts_with("th")) => {
             tokens.extend([Token::Ordinal(digits.parse().unwrap_or(0)), Token::Century]);

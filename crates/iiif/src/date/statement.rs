@@ -202,7 +202,9 @@ impl Mention {
             [Some(After), _] => Some(Limit::Earliest),
             // The word for "to" also means "in" before a century: "au XVIe siècle", "a finales del siglo XVI".
             [Some(To), _] if !self.is_range() && self.length_in_years() > 20 => None,
-            [Some(Before | By), _] | [Some(To | Mark('-' | '/')), None | Some(To | Mark(',' | '\''))] => Some(Limit::Latest),
+            [Some(Before | By), _] | [Some(To | Mark('-' | '/')), None | Some(To | Mark(',' | '\''))] => {
+                Some(Limit::Latest)
+            }
             _ => None,
         }
     }

@@ -184,10 +184,34 @@ fn edtf_has_early_years_seasons_and_blanks_anywhere() {
 #[test]
 fn before_christ_is_read_in_the_languages_of_europe() {
     for words in [
-        "before Christ", "avant notre ère", "av. n. è.", "vor Christus", "v. u. Z.", "voor Christus", "a. n. e.",
-        "antes de Cristo", "avanti Cristo", "a. Chr. n.", "f.Kr.", "f.v.t.", "eKr.", "eaa.", "e.m.a.", "př. n. l.",
-        "pred Kr.", "r. p.n.e.", "pr. Kr.", "pr. n. št.", "p.m.ē.", "pr. m. e.", "î.Hr.", "π.Χ.", "г. до н. э.", "до н. е.",
-        "г. пр.н.е.", "(BC)",
+        "before Christ",
+        "avant notre ère",
+        "av. n. è.",
+        "vor Christus",
+        "v. u. Z.",
+        "voor Christus",
+        "a. n. e.",
+        "antes de Cristo",
+        "avanti Cristo",
+        "a. Chr. n.",
+        "f.Kr.",
+        "f.v.t.",
+        "eKr.",
+        "eaa.",
+        "e.m.a.",
+        "př. n. l.",
+        "pred Kr.",
+        "r. p.n.e.",
+        "pr. Kr.",
+        "pr. n. št.",
+        "p.m.ē.",
+        "pr. m. e.",
+        "î.Hr.",
+        "π.Χ.",
+        "г. до н. э.",
+        "до н. е.",
+        "г. пр.н.е.",
+        "(BC)",
     ] {
         assert_eq!(parse(&format!("1200 {words}")), Some(Days::years(-1199, -1199)), "{words}");
     }

@@ -39,7 +39,9 @@ pub(super) fn read<'t>(text: &'t str, known: Option<Phrase<'t>>, before: &[Token
     let is_unclear = match known {
         Some((Era(_) | Month(_) | Filler | Century, _)) => false,
         // The "e" of "e. m. a." is not the word for "and".
-        Some((_, rest)) => rest.len() == after_word.len() && abbreviation.is_some() && ends_in_year(without_fillers(before)),
+        Some((_, rest)) => {
+            rest.len() == after_word.len() && abbreviation.is_some() && ends_in_year(without_fillers(before))
+        }
         None if abbreviation.is_some() => ends_in_year(without_fillers(before)),
         // In a sentence or an imprint, any word may follow a year.
         None => ends_in_year(before) && !before.contains(&Word) && !words::may_follow_year(word),

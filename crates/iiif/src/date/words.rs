@@ -163,7 +163,7 @@ const REMARKS: &str = "edition ed printing printed print reprint reprinted impre
     made written drawn engraved painted surveyed survey revised revision recorded copy copied original facsimile \
     manuscript binding map photograph census approx estimated inferred inclusive bulk onwards with at for ff \
     spring summer autumn fall winter christmas easter gedruckt druck erschienen ausgabe auflage aufl nachdruck \
-    kopie abschrift entstanden datiert mit fruhjahr fruhling sommer herbst imprime publie tirage copie avec \
+    kopie abschrift entstanden datiert jahre jahren mit fruhjahr fruhling sommer herbst imprime publie tirage copie avec \
     printemps ete automne hiver druk gedrukt uitgave met lente zomer herfst edicion edizione impreso stampa \
     copia con primavera verano estate otono autunno invierno inverno";
 

@@ -6,10 +6,10 @@ use placegraph_text::quoting::Quoted;
 use super::draft::DraftForms;
 use crate::checker::{Checker, Enclosing};
 use crate::finding::rule;
-use crate::walk::thumbnail::DescribedService;
 use crate::model::{Class, Id, PixelSize, ResourceIndex, Resources};
 use crate::presentation::{SOURCE, TARGET, has_type, types};
 use crate::walk::describe::{add_resource, add_stated_manifest, find_or_add_target};
+use crate::walk::thumbnail::DescribedService;
 
 rule! {
     /// The target of a Georeference Annotation is not one Canvas or image service, is not the Canvas that the Annotation

@@ -3,8 +3,8 @@
 use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{CanvasPositions, entries};
 use super::manifests::{KnownManifests, OutlineIndex, TargetKeys, TargetMatch};
+use super::{CanvasPositions, entries};
 use crate::link::{LinkKey, Links, Topic, decoded};
 use crate::model::{Class, Identifiers, Placement, Resource, ResourceIndex, Resources};
 use crate::place::PlaceSource;

@@ -123,7 +123,9 @@ impl<'a> Join<'a, '_> {
             }
             if resource.class == Class::Manifest && !resource.is_reference {
                 let wants = entries::wanted(resource, &names);
-                let Some(outline) = ManifestOutline::of(index, names, resources, self.identifiers, self.bump) else { continue };
+                let Some(outline) = ManifestOutline::of(index, names, resources, self.identifiers, self.bump) else {
+                    continue;
+                };
                 let topic = if is_root { Topic::Manifest } else { Topic::EmbeddedManifest };
                 self.links.offer_encoded(outline.keys(topic), &outline, wants);
                 manifests.add_own(index, outline);

@@ -5,8 +5,8 @@ use placegraph_text::quoting::Quoted;
 use super::field::MetadataField;
 use super::labels::Meaning;
 use crate::checker::Checker;
-use crate::finding::rule;
 use crate::date::{self, Days};
+use crate::finding::rule;
 use crate::model::{Class, Resource, ResourceIndex, Resources};
 use crate::period::Period;
 

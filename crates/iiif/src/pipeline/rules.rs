@@ -7,7 +7,7 @@ use placegraph_text::quoting::Quoted;
 
 use super::Report;
 use super::rdf_input::RDF_SYNTAX;
-use super::rdf_input::geometry_literals::RDF_GEOMETRY;
+use super::rdf_input::geometry_literals::{RDF_DATUM, RDF_GEOMETRY};
 use crate::context::{declared, extension, gaps, needed, other_version};
 use crate::finding::{Findings, Group, Rule, rule};
 use crate::walk::{habits, identifier, language, nav_date, navplace, service};
@@ -132,6 +132,7 @@ pub static SECTIONS: &[(&str, Group, &[&Rule])] = &[
             &geojson::member::GEOJSON_CRS,
             &service::SERVICE_GEOJSON,
             &RDF_GEOMETRY,
+            &RDF_DATUM,
         ],
     ),
     (

@@ -103,7 +103,9 @@ impl OpenObject {
     /// What encloses the objects under one of this object's keys.
     fn enclosing_of(self, key: &str) -> Enclosing {
         let parent = match (self.class, key) {
-            (Class::Collection, "items" | "manifests" | "collections" | "members") => self.paged_collection.or(self.resource),
+            (Class::Collection, "items" | "manifests" | "collections" | "members") => {
+                self.paged_collection.or(self.resource)
+            }
             (Class::Manifest, "items" | "sequences" | "structures") => self.resource,
             // A Range in a document of its own stands in for the Manifest that refers to it.
             (Class::Range, "items") if self.around.is_root => self.resource,

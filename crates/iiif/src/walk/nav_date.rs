@@ -35,7 +35,8 @@ rule! {
 pub(super) fn read_date<'a>(check: &mut Checker<'a>, value: &Value<'a>) -> Option<&'a str> {
     let written = value.items().first().and_then(Value::as_text).unwrap_or_default();
     if is_placeholder(written) {
-        let problem = format!("The navDate {} is what software writes for no date, so it is not used.", Quoted(written));
+        let problem =
+            format!("The navDate {} is what software writes for no date, so it is not used.", Quoted(written));
         check.report(&NAVDATE_PLACEHOLDER, value.span, problem).advise("Give the real date, or leave navDate out.");
         return None;
     }

@@ -8,7 +8,8 @@ use placegraph_jsonld::json::Value;
 use super::thumbnail::DescribedService;
 use crate::model::{Class, Id, Painting, Picture, PixelSize};
 use crate::presentation::{
-    BODY, SOURCE, TARGET, has_type, image_api_selector, image_service, image_service_object, types, without_media_fragment, xywh_of,
+    BODY, SOURCE, TARGET, has_type, image_api_selector, image_service, image_service_object, types,
+    without_media_fragment, xywh_of,
 };
 
 /// A resource's thumbnail or, for a Canvas without one, the first image that is painted on it.

@@ -20,7 +20,7 @@ use rustc_hash::FxHashMap;
 const SIGNATURES: [&[u8; 4]; 2] = [b"PK\x03\x04", b"PK\x05\x06"];
 
 /// An archive with one of these members is a file of Excel or of LibreOffice.
-const WORKBOOK_MEMBERS: [&str; 3] = ["xl/workbook.xml", "xl/workbook.bin", "META-INF/manifest.xml"];
+const WORKBOOK_MEMBERS: [&str; 3] = ["xl/workbook.xml", "[Content_Types].xml", "META-INF/manifest.xml"];
 
 /// Why an archive, or one of its members, cannot be read.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -1,169 +1,159 @@
-//! A cell's number as text: with all its digits, and with as much of its format as changes its meaning.
+//! A cell's number as text: as the sheet shows it, but with the digits that its format rounds away.
+//!
+//! What is shown matters. The number 12.1 shown as `12.10` is another shelfmark than `12.1`, and 9.14 shown as `9.14 W`
+//! is west of Greenwich. But 38.7083 shown as `38.7` is still 38.7083.
 
-use oxsdatatypes::{Date, DayTimeDuration};
+/// The words that stand in place of a minus. `O` is *ouest* or *oeste* where the number is negative.
+const NEGATIVE_HEMISPHERES: [&str; 13] =
+    ["s", "w", "o", "south", "west", "sud", "süd", "sur", "sul", "zuid", "ouest", "oeste", "ovest"];
+const MINUS_SIGNS: [char; 3] = ['-', '−', '–'];
+/// The signs that stand between the digits of one number in some country: decimal marks, and separators of thousands.
+const SEPARATORS: [char; 6] = ['.', ',', ' ', '\'', '\u{a0}', '\u{202f}'];
 
-/// The serial number of the last day of 9999, after which Excel has no dates.
-const LAST_DAY: f64 = 2_958_465.0;
-/// The serial number of 1 March 1900. Excel counts a 29 February before it, which did not exist.
-const MARCH_1900: f64 = 61.0;
-const SECONDS_PER_DAY: i64 = 86_400;
-const MILLISECONDS_PER_DAY: f64 = 86_400_000.0;
-/// The most characters that Excel allows in the code of a format.
-const LONGEST_CODE: usize = 255;
-/// The signs in a format's code that stand for digits and for the parts of dates and times, or separate them.
-const PLACEHOLDERS: &str = "0#?.,%/:@+ymdhseYMDHSE";
-
-/// A number between the texts that its format shows `before` and `after` it.
-///
-/// Words are kept, as in `9.14 W` and `MS 12`. A text without letters, such as a currency sign, is dropped.
-pub(super) fn with_words(value: f64, before: &str, after: &str) -> String {
-    let before = words_of(before);
-    let after = words_of(after);
-    let value = if is_negative_hemisphere(before) || is_negative_hemisphere(after) { value.abs() } else { value };
-    format!("{before}{value}{after}")
+/// The unit that a length of time starts with.
+#[derive(Clone, Copy)]
+pub(super) enum LargestUnit {
+    Hours,
+    Minutes,
 }
 
-/// The text without the signs that mark a number as negative, or nothing if it has no letter.
-fn words_of(text: &str) -> &str {
-    if text.contains(char::is_alphabetic) { text.trim_matches(['-', '−', '(', ')']) } else { "" }
+/// The text that a spreadsheet program shows for a number, in three parts.
+pub(super) struct ShownNumber<'t> {
+    before: &'t str,
+    /// From the first digit to the last. It is empty if there is no digit, as in the `###` of a narrow column.
+    figures: &'t str,
+    after: &'t str,
 }
 
-/// Whether the text stands in place of a minus: south, west, or the O of *ouest* and *oeste*.
-fn is_negative_hemisphere(text: &str) -> bool {
-    matches!(text.trim_matches(|sign: char| !sign.is_alphabetic()), "S" | "W" | "O")
-}
+impl<'t> ShownNumber<'t> {
+    pub(super) fn new(shown: &'t str) -> Self {
+        let is_digit = |sign: char| sign.is_ascii_digit();
+        match (shown.find(is_digit), shown.rfind(is_digit)) {
+            (Some(first), Some(last)) => {
+                Self { before: &shown[..first], figures: &shown[first..=last], after: &shown[last + 1..] }
+            }
+            _ => Self { before: "", figures: "", after: "" },
+        }
+    }
 
-/// The year from which a workbook counts its days.
-#[derive(Clone, Copy, Default)]
-pub(super) enum DateSystem {
-    #[default]
-    From1900,
-    From1904,
-}
+    /// The number that the figures start with.
+    pub(super) fn first_integer(&self) -> Option<u64> {
+        self.figures.split(|sign: char| !sign.is_ascii_digit()).next()?.parse().ok()
+    }
 
-impl DateSystem {
-    /// The day with this serial number, as `YYYY-MM-DD`. None if Excel has no such day.
-    fn day(self, serial: f64) -> Option<String> {
-        if !(0.0..=LAST_DAY).contains(&serial) {
+    /// The text that the cell counts as, if it holds this number.
+    pub(super) fn number(&self, value: f64) -> String {
+        let magnitude = value.abs();
+        let figures = if let Some(padded) = self.padded(magnitude) {
+            padded
+        } else if self.is_another_number_than(magnitude) {
+            // The format scales the number, or puts signs between its digits, as when 384230 is shown as 38°42′30″.
+            let last_sign = if self.after.contains(char::is_alphabetic) { "" } else { self.after.trim() };
+            format!("{}{last_sign}", self.figures)
+        } else {
+            magnitude.to_string()
+        };
+        self.with_sign_and_words(&figures, value < 0.0, self.after)
+    }
+
+    /// The text that the cell counts as, if it holds a length of time.
+    ///
+    /// Degrees, minutes and seconds that are typed with colons become such a length. This writes them as they were typed.
+    pub(super) fn time(&self, seconds: f64, largest_unit: LargestUnit) -> String {
+        let milliseconds = (seconds.abs() * 1000.0).round() as u64;
+        let minutes = milliseconds / 60_000;
+        let spare_seconds = (milliseconds % 60_000) as f64 / 1000.0;
+        let before_seconds = match largest_unit {
+            LargestUnit::Hours => format!("{}:{:02}", minutes / 60, minutes % 60),
+            LargestUnit::Minutes => minutes.to_string(),
+        };
+        let zero = if spare_seconds < 10.0 { "0" } else { "" };
+        // In `38h42m30s` the last letter is a unit, and is not south.
+        let has_units = self.figures.contains(char::is_alphabetic);
+        let after = if has_units { self.after.trim_start_matches(char::is_lowercase) } else { self.after };
+        let after = after.trim_start_matches(|sign: char| !sign.is_alphabetic());
+        let is_half_of_day = ["am", "pm", "a.m.", "p.m."].contains(&after.to_lowercase().as_str());
+        let after = if is_half_of_day { String::new() } else { format!(" {after}") };
+        self.with_sign_and_words(&format!("{before_seconds}:{zero}{spare_seconds}"), seconds < 0.0, &after)
+    }
+
+    /// Puts the words of the format around some figures. A text without letters, such as a currency sign, is dropped.
+    fn with_sign_and_words(&self, figures: &str, is_negative: bool, after: &str) -> String {
+        let shows_minus = self.before.trim_end().ends_with(MINUS_SIGNS) && !self.before.contains(char::is_alphabetic);
+        let before = words_of(self.before, is_negative);
+        let after = words_of(after, is_negative);
+        let has_negative_hemisphere = is_negative_hemisphere(before) || is_negative_hemisphere(after);
+        let has_minus = if is_negative { !has_negative_hemisphere } else { shows_minus };
+        format!("{before}{}{figures}{after}", if has_minus { "-" } else { "" })
+    }
+
+    /// The digits that are shown, without the zeros in front.
+    fn significant_digits(&self) -> String {
+        significant_digits(self.figures)
+    }
+
+    /// How many decimals the figures may have: those after the last separator, or none if that separates thousands.
+    fn possible_decimals(&self) -> [usize; 2] {
+        let after_separator = self.figures.rsplit_once(['.', ',']).map(|(_, decimals)| decimals.len());
+        let starts_with_mark = self.before.ends_with(['.', ',']).then_some(self.figures.len());
+        [after_separator.or(starts_with_mark).unwrap_or(0), 0]
+    }
+
+    /// The number with the zeros that are shown before and after it, if it is shown exactly.
+    fn padded(&self, magnitude: f64) -> Option<String> {
+        if !self.is_one_number() {
             return None;
         }
-        let day_zero = match self {
-            Self::From1904 => "1904-01-01",
-            Self::From1900 if serial < MARCH_1900 => "1899-12-31",
-            Self::From1900 => "1899-12-30",
-        };
-        let elapsed = DayTimeDuration::new(serial as i64 * SECONDS_PER_DAY);
-        Some(day_zero.parse::<Date>().ok()?.checked_add_day_time_duration(elapsed)?.to_string())
-    }
-}
-
-/// One of Excel's number formats (ECMA-376 part 1, 18.8.31).
-pub(super) struct NumberFormat {
-    /// The first section is for all numbers, unless there is a second, which is for negative ones.
-    sections: Vec<FormatSection>,
-}
-
-/// What stands between two semicolons in the code of a format.
-#[derive(Default)]
-struct FormatSection {
-    /// The section's [`PLACEHOLDERS`], in lower case.
-    placeholders: String,
-    /// The literal text before the first placeholder.
-    before: String,
-    /// All other literal text.
-    after: String,
-}
-
-impl NumberFormat {
-    /// A stand-in for one of the formats that a file names by id and need not spell out (18.8.30).
-    pub(super) fn built_in(id: usize) -> Self {
-        Self::parse(match id {
-            9 | 10 => "0%",
-            14..=17 | 22 | 27..=31 | 34..=36 | 50..=58 | 71..=74 | 77 | 81 => "ymd",
-            18..=21 | 32 | 33 | 46 | 75 | 76 | 79 => "hms",
-            45 | 47 | 78 | 80 => "ms",
-            _ => "",
+        let digit_count = self.figures.bytes().filter(u8::is_ascii_digit).count();
+        self.possible_decimals().into_iter().find_map(|decimals| {
+            let width = digit_count + usize::from(decimals > 0);
+            let padded = format!("{magnitude:0width$.decimals$}");
+            (padded.parse() == Ok(magnitude) && significant_digits(&padded) == self.significant_digits())
+                .then_some(padded)
         })
     }
 
-    /// Reads a format's code, such as `0.00" N";0.00" S"`.
-    pub(super) fn parse(code: &str) -> Self {
-        let code = code.replace("General", "#").replace("GENERAL", "#").replace("general", "#");
-        let mut signs = code.chars().take(LONGEST_CODE);
-        let mut sections = Vec::new();
-        let mut section = FormatSection::default();
-        while let Some(sign) = signs.next() {
-            let literal = if section.placeholders.is_empty() { &mut section.before } else { &mut section.after };
-            match sign {
-                '"' => literal.extend(signs.by_ref().take_while(|&sign| sign != '"')),
-                '\\' => literal.extend(signs.next()),
-                // The next sign only pads the cell.
-                '_' | '*' => _ = signs.next(),
-                ';' => sections.push(std::mem::take(&mut section)),
-                // Brackets hold a unit of elapsed time, as in `[h]:mm`, or else a colour, a condition or a locale.
-                '[' => {
-                    let inside = signs.by_ref().take_while(|&sign| sign != ']').collect::<String>().to_lowercase();
-                    if inside.chars().all(|sign| "hms".contains(sign)) {
-                        section.placeholders += &inside;
-                    }
-                }
-                _ if PLACEHOLDERS.contains(sign) => section.placeholders.push(sign.to_ascii_lowercase()),
-                _ => literal.push(sign),
-            }
-        }
-        sections.push(section);
-        Self { sections }
+    fn is_one_number(&self) -> bool {
+        // No format of a spreadsheet program is longer, and Rust's formatting has a limit too.
+        (1..=255).contains(&self.figures.len())
+            && self.figures.chars().all(|sign| sign.is_ascii_digit() || SEPARATORS.contains(&sign))
     }
 
-    /// The text that a number in this format counts as.
-    pub(super) fn text(&self, value: f64, date_system: DateSystem) -> String {
-        let Some(first) = self.sections.first() else { return value.to_string() };
-        let section = match self.sections.get(1) {
-            Some(for_negative) if value < 0.0 => for_negative,
-            _ => first,
-        };
-        // `m` is the minute in a time, and otherwise the month.
-        let is_time = first.placeholders.contains(['h', 's']);
-        let is_date = first.placeholders.contains(['y', 'd']) || (first.placeholders.contains('m') && !is_time);
-        if is_date {
-            date_system.day(value).unwrap_or_else(|| "#DATE!".to_owned())
-        } else if is_time {
-            section.time_text(value)
-        } else {
-            section.number_text(value)
+    /// Whether the figures are something else than the number: rounded, as a fraction, or with an exponent.
+    fn is_another_number_than(&self, magnitude: f64) -> bool {
+        if self.figures.is_empty() || self.figures.contains(['/', 'E', 'e']) {
+            return false;
         }
+        let digits: f64 = self.significant_digits().parse().unwrap_or(0.0);
+        let is_rounded_to = |decimals: usize| {
+            let scaled = magnitude * 10_f64.powi(decimals as i32);
+            // Spreadsheet programs show 15 digits at most, and zeros after them.
+            (scaled - digits).abs() <= 1.0_f64.max(scaled * 1e-13)
+        };
+        !(self.is_one_number() && self.possible_decimals().into_iter().any(is_rounded_to))
     }
 }
 
-impl FormatSection {
-    /// Degrees, minutes and seconds that are typed with colons become a length of time, which Excel stores in days.
-    /// This writes them as they were typed, with any hemisphere letter that the format shows.
-    fn time_text(&self, days: f64) -> String {
-        let milliseconds = (days.abs() * MILLISECONDS_PER_DAY).round() as u64;
-        let minutes = milliseconds / 60_000;
-        let seconds = (milliseconds % 60_000) as f64 / 1000.0;
-        let before_seconds = if self.placeholders.contains('h') {
-            format!("{}:{:02}", minutes / 60, minutes % 60)
-        } else {
-            minutes.to_string()
-        };
-        let minus = if days < 0.0 { "-" } else { "" };
-        let zero = if seconds < 10.0 { "0" } else { "" };
-        let literals = self.before.chars().chain(self.after.chars());
-        let hemisphere: String = literals.filter(|sign| "NSEWO".contains(*sign)).collect();
-        format!("{minus}{before_seconds}:{zero}{seconds} {hemisphere}")
-    }
+/// A fraction as a percentage. It is rounded to ten decimals, so that 0.07 is not 7.000000000000001%.
+pub(super) fn percentage(value: f64) -> String {
+    format!("{}%", (value * 1e12).round() / 1e10)
+}
 
-    fn number_text(&self, value: f64) -> String {
-        let Self { placeholders, before, after } = self;
-        let pads_with_zeros = placeholders.len() > 1 && placeholders.bytes().all(|sign| sign == b'0');
-        if placeholders.contains('%') {
-            // Rounded to ten decimals, so that 0.07 is not 7.000000000000001%.
-            format!("{}%", (value * 1e12).round() / 1e10)
-        } else if pads_with_zeros && value >= 0.0 && value.fract() == 0.0 {
-            format!("{before}{value:0width$}{after}", width = placeholders.len())
-        } else {
-            with_words(value, before, after)
-        }
+fn significant_digits(figures: &str) -> String {
+    figures.chars().filter(char::is_ascii_digit).skip_while(|&digit| digit == '0').collect()
+}
+
+/// The text without the signs that mark a negative number as such, or nothing if it has no letter.
+fn words_of(text: &str, is_negative: bool) -> &str {
+    if !text.contains(char::is_alphabetic) {
+        ""
+    } else if is_negative {
+        text.trim_matches(['-', '−', '(', ')'])
+    } else {
+        text
     }
+}
+
+fn is_negative_hemisphere(text: &str) -> bool {
+    NEGATIVE_HEMISPHERES.contains(&text.trim_matches(|sign: char| !sign.is_alphabetic()).to_lowercase().as_str())
 }

@@ -2,10 +2,11 @@
 
 use std::io;
 
+use oxsdatatypes::DayTimeDuration;
 use rustc_hash::FxHashSet;
 
 use super::builder::{MergedCells, SheetTab, WorkbookBuilder};
-use super::number::with_words;
+use super::number::{LargestUnit, ShownNumber, percentage};
 use super::xml::{Attributes, XmlEvent, walk};
 use crate::source::ArchiveMember;
 
@@ -176,8 +177,9 @@ impl OdsCell {
         // A formula that failed may have the value 0. `###` is no error, but a number too wide for its column.
         let is_error = (shown.starts_with('#') && !shown.starts_with("##")) || shown.starts_with("Err:");
         match (self.value_type.as_deref(), value.parse::<f64>()) {
-            (Some("float" | "currency"), Ok(number)) if !is_error => number_text(number, shown),
-            (Some("percentage"), Ok(number)) if shown.is_empty() => format!("{}%", number * 100.0),
+            (Some("float" | "currency"), Ok(number)) if !is_error => ShownNumber::new(shown).number(number),
+            (Some("percentage"), Ok(number)) if !is_error => percentage(number),
+            (Some("time"), _) if !is_error => time_text(value, shown).unwrap_or_else(|| value.to_owned()),
             (Some("date"), _) if !is_error => value.split('T').next().unwrap_or(value).to_owned(),
             _ if shown.is_empty() => value.to_owned(),
             _ => shown.to_owned(),
@@ -185,14 +187,12 @@ impl OdsCell {
     }
 }
 
-/// A number with the leading zeros, or the words around it, that its format showed.
-fn number_text(number: f64, shown: &str) -> String {
-    let is_digit = |sign: char| sign.is_ascii_digit();
-    if shown.chars().all(is_digit) && shown.parse() == Ok(number) {
-        return shown.to_owned();
-    }
-    match (shown.find(is_digit), shown.rfind(is_digit)) {
-        (Some(first), Some(last)) => with_words(number, &shown[..first], &shown[last + 1..]),
-        _ => number.to_string(),
-    }
+/// A length of time such as `PT38H42M30S` as it was typed, although a format may hide its seconds or its whole days.
+fn time_text(value: &str, shown: &str) -> Option<String> {
+    let seconds = f64::from(oxsdatatypes::Double::from(value.parse::<DayTimeDuration>().ok()?.as_seconds()));
+    let shown = ShownNumber::new(shown);
+    // The format is in another part of the file, but the first number that it showed tells which unit it starts with.
+    let minutes = (seconds.abs() / 60.0) as u64;
+    let starts_with_minutes = minutes > 0 && shown.first_integer() == Some(minutes);
+    Some(shown.time(seconds, if starts_with_minutes { LargestUnit::Minutes } else { LargestUnit::Hours }))
 }

@@ -1,4 +1,4 @@
-//! An `.xlsx` or `.ods` file, and the choice of the sheets in it that are read.
+//! An `.xlsx`, `.xls` or `.ods` file, and the choice of the sheets in it that are read.
 
 use std::fmt::Display;
 use std::io;
@@ -6,13 +6,13 @@ use std::io;
 use placegraph_text::quoting::Quoted;
 
 use super::builder::{WorkbookBuilder, Worksheet};
-use super::{Rows, ods, xlsx};
+use super::{Rows, excel, ods};
 use crate::source::Archive;
 
 /// The first bytes of Microsoft's compound file, which an `.xls` file is, and so is an `.xlsx` file with a password.
 const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
 
-/// The text of every cell of an `.xlsx` or `.ods` file.
+/// The text of every cell of an `.xlsx`, `.xls` or `.ods` file.
 pub struct Workbook {
     sheets: Vec<Worksheet>,
 }
@@ -61,19 +61,17 @@ impl Workbook {
         Archive::starts(bytes) || bytes.starts_with(COMPOUND_FILE)
     }
 
-    /// Reads a whole file. Its content tells whether it is `.xlsx` or `.ods`.
+    /// Reads a whole file. Its content tells its kind.
     pub fn read(bytes: Vec<u8>) -> io::Result<Self> {
-        if bytes.starts_with(COMPOUND_FILE) {
-            return Err(unsupported("this is an old .xls workbook, or has a password"));
-        }
-        let archive = Archive::of_bytes(bytes)?;
         let mut builder = WorkbookBuilder::default();
-        if let Some(workbook) = archive.named("xl/workbook.xml") {
-            xlsx::read(&archive, &workbook, &mut builder)?;
-        } else if let Some(content) = archive.named("content.xml") {
-            ods::read(&content, &mut builder)?;
+        if bytes.starts_with(COMPOUND_FILE) {
+            excel::read_xls(&bytes, &mut builder)?;
         } else {
-            return Err(unsupported("this is another kind of workbook or archive"));
+            let archive = Archive::of_bytes(bytes)?;
+            match archive.named("content.xml") {
+                Some(content) => ods::read(&content, &mut builder)?,
+                None => excel::read_xlsx(&archive, &mut builder)?,
+            }
         }
         Ok(Self { sheets: builder.into_sheets() })
     }
@@ -116,7 +114,7 @@ impl Workbook {
     }
 }
 
-fn unsupported(what_it_is: &str) -> io::Error {
+pub(super) fn unsupported(what_it_is: &str) -> io::Error {
     io::Error::other(format!("{what_it_is}; save it as .xlsx, .ods or CSV, without a password"))
 }
 

@@ -38,13 +38,19 @@ pub(super) fn damaged(part: &ArchiveMember, cause: impl std::fmt::Display) -> io
     io::Error::other(format!("the workbook is damaged, or has a password ({}: {cause})", part.name()))
 }
 
-/// Shows `visit` each event of a part in turn, and stops at the first error.
-pub(super) fn walk(part: &ArchiveMember, mut visit: impl FnMut(XmlEvent<'_>) -> io::Result<()>) -> io::Result<()> {
+/// Refuses a part that is too large to read.
+pub(super) fn check_size(part: &ArchiveMember) -> io::Result<()> {
     if part.size() > MAX_JSON_BYTES as u64 {
         let name = part.name();
         let limit = MAX_JSON_BYTES >> 20;
         return Err(io::Error::other(format!("its part {name} is larger than {limit} MiB; save the sheet as CSV")));
     }
+    Ok(())
+}
+
+/// Shows `visit` each event of a part in turn, and stops at the first error.
+pub(super) fn walk(part: &ArchiveMember, mut visit: impl FnMut(XmlEvent<'_>) -> io::Result<()>) -> io::Result<()> {
+    check_size(part)?;
     let mut reader = quick_xml::Reader::from_reader(BufReader::new(part.open()?));
     reader.config_mut().expand_empty_elements = true;
     let mut buffer = Vec::new();

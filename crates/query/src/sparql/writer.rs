@@ -46,7 +46,12 @@ impl<'a> QueryWriter<'a> {
         use GraphPattern as P;
         match pattern {
             P::Filter { inner, expr } => self.filtered_group(inner, Some(expr)),
-            P::Slice { .. } | P::Distinct { .. } | P::Reduced { .. } | P::Project { .. } | P::OrderBy { .. } | P::Group { .. } => {
+            P::Slice { .. }
+            | P::Distinct { .. }
+            | P::Reduced { .. }
+            | P::Project { .. }
+            | P::OrderBy { .. }
+            | P::Group { .. } => {
                 self.word("{");
                 self.select(pattern);
                 self.word("}");

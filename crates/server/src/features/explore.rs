@@ -123,14 +123,14 @@ pub(super) async fn collections(
     blocking(move || {
         let all = places.select(PlaceSelection::All)?;
         Lookup::read(&*background.graphs, |lookup| {
-        let holdings = Collections::new(lookup).holdings(&all);
-        let mut collections = Vec::new();
-        for holding in holdings.iter().take(MAX_COLLECTIONS) {
-            let labels = record::labels_of(lookup, &holding.collection);
-            collections.push(json!({"id": holding.collection, "labels": labels, "count": holding.place_count}));
-        }
-        reply(json!({"collections": collections, "total": holdings.len()}))
-})?
+            let holdings = Collections::new(lookup).holdings(&all);
+            let mut collections = Vec::new();
+            for holding in holdings.iter().take(MAX_COLLECTIONS) {
+                let labels = record::labels_of(lookup, &holding.collection);
+                collections.push(json!({"id": holding.collection, "labels": labels, "count": holding.place_count}));
+            }
+            reply(json!({"collections": collections, "total": holdings.len()}))
+        })?
     })
     .await
 }

@@ -91,7 +91,8 @@ fn read_format(parameters: &Parameters) -> Result<Format, Exception> {
 /// Adds a `Link` header, if there is a URL. A header holds only URIs, so an IRI is encoded as in RFC 3987, 3.1.
 fn append_link(response: &mut Response, url: Option<String>, relation: &str) {
     if let Some(url) = url
-        && let Ok(link) = HeaderValue::from_str(&format!(r#"<{}>; rel="{relation}""#, utf8_percent_encode(&url, NOT_IN_URIS)))
+        && let Ok(link) =
+            HeaderValue::from_str(&format!(r#"<{}>; rel="{relation}""#, utf8_percent_encode(&url, NOT_IN_URIS)))
     {
         response.headers_mut().append(LINK, link);
     }

@@ -4,6 +4,7 @@ use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
+
 use crate::error::HiddenCause;
 
 pub(super) const JSON: &str = "application/json";
@@ -22,7 +23,12 @@ pub(super) struct Exception {
 
 impl Exception {
     pub(super) fn invalid(description: impl ToString) -> Self {
-        Self { status: StatusCode::BAD_REQUEST, code: "InvalidParameterValue", description: description.to_string(), cause: None }
+        Self {
+            status: StatusCode::BAD_REQUEST,
+            code: "InvalidParameterValue",
+            description: description.to_string(),
+            cause: None,
+        }
     }
 
     pub(super) fn not_found(description: &str) -> Self {
@@ -43,7 +49,11 @@ impl From<std::io::Error> for Exception {
 
 impl IntoResponse for Exception {
     fn into_response(self) -> Response {
-        (self.status, self.cause.map(axum::Extension), typed(JSON, json!({"code": self.code, "description": self.description}).to_string()))
+        (
+            self.status,
+            self.cause.map(axum::Extension),
+            typed(JSON, json!({"code": self.code, "description": self.description}).to_string()),
+        )
             .into_response()
     }
 }

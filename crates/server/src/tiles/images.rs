@@ -214,8 +214,7 @@ impl Images {
                 Err(refusal) => first_refusal = first_refusal.or(Some(refusal)),
             }
         }
-        Err(first_refusal
-            .unwrap_or_else(|| Problem::new(Cause::Refusal, NOT_FETCHED)))
+        Err(first_refusal.unwrap_or_else(|| Problem::new(Cause::Refusal, NOT_FETCHED)))
     }
 
     async fn layout(&self, image: &Arc<Image>, deadline: Instant) -> Result<ImageLayout, Problem> {
@@ -251,7 +250,12 @@ impl Images {
     }
 
     /// A file is a pyramid of one level, which is one block.
-    async fn layout_of_file(&self, image: &Arc<Image>, stated: Aspect, deadline: Instant) -> Result<ImageLayout, Problem> {
+    async fn layout_of_file(
+        &self,
+        image: &Arc<Image>,
+        stated: Aspect,
+        deadline: Instant,
+    ) -> Result<ImageLayout, Problem> {
         let queue = &image.queue;
         let file = self.downloads.wait(queue, self.download_file(image), deadline).await?;
         let header = EncodedImage::open(&file.bytes)
@@ -343,7 +347,13 @@ impl Images {
     }
 
     /// A block after some halvings: from the cache, or by halving the next larger copy, or by decoding `file`.
-    fn decoded(&self, opened: &OpenedImage, block: Block, halvings: u32, file: &FetchedFile) -> Result<Arc<Raster>, Problem> {
+    fn decoded(
+        &self,
+        opened: &OpenedImage,
+        block: Block,
+        halvings: u32,
+        file: &FetchedFile,
+    ) -> Result<Arc<Raster>, Problem> {
         self.rasters.get_or_insert_with(&opened.raster_key(block, halvings), || {
             let raster = match halvings.checked_sub(1) {
                 Some(fewer) => self.decoded(opened, block, fewer, file)?.halved(),

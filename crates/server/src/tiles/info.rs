@@ -178,7 +178,9 @@ impl<'v> ImageInfo<'v> {
         };
         let of_version_1 = offer(&self.0["tile_width"], &self.0["tile_height"], &self.0["scale_factors"]);
         let listed = list(&self.0["tiles"]).iter();
-        listed.filter_map(move |tiles| offer(&tiles["width"], &tiles["height"], &tiles["scaleFactors"])).chain(of_version_1)
+        listed
+            .filter_map(move |tiles| offer(&tiles["width"], &tiles["height"], &tiles["scaleFactors"]))
+            .chain(of_version_1)
     }
 
     fn size_limits(self) -> SizeLimits {

@@ -137,7 +137,9 @@ impl Tiles {
         let graphs = self.graphs.clone();
         let drawer = self.drawer.clone();
         let work = move || {
-            Ok(Lookup::read(&*graphs, |lookup| tilejson::describe(&layer, &template, lookup, &drawer.images, &drawer.problems))?)
+            Ok(Lookup::read(&*graphs, |lookup| {
+                tilejson::describe(&layer, &template, lookup, &drawer.images, &drawer.problems)
+            })?)
         };
         self.drawer.workers.run(work).await?
     }

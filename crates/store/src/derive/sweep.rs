@@ -33,8 +33,9 @@ impl Deriver<'_> {
                           coalesce(digest IN (SELECT digest FROM new) OR claim IN (SELECT claim FROM new), FALSE)
                    FROM documents JOIN readings ON document = id
                    WHERE source = ?1 AND is_superseded AND (SELECT is_whole FROM sources WHERE id = ?1)";
-        let superseded =
-            self.db.rows(sql, [source], |row| Ok(SupersededDocument { id: row.get(0)?, was_refused: row.get(1)?, has_new_version: row.get(2)? }))?;
+        let superseded = self.db.rows(sql, [source], |row| {
+            Ok(SupersededDocument { id: row.get(0)?, was_refused: row.get(1)?, has_new_version: row.get(2)? })
+        })?;
         let mut swept = Swept::default();
         if superseded.is_empty() {
             return Ok(swept);

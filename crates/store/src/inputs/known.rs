@@ -8,8 +8,8 @@ use placegraph_jsonld::iri;
 use placegraph_sort::SharedSort;
 use rustc_hash::FxHashSet;
 
-use super::stored_files::StoredFiles;
 use super::InputReader;
+use super::stored_files::StoredFiles;
 use crate::Result;
 use crate::arrival::Arrival;
 use crate::database::Sql;

@@ -42,12 +42,7 @@ pub(super) struct StoredFiles<'p> {
 impl<'p> StoredFiles<'p> {
     /// `absolute_root` is the spelling of `root` with which the keys start.
     pub(super) fn under(root: &'p Path, absolute_root: PathBuf, db: &Connection) -> Result<Self> {
-        let mut stored = Self {
-            given_root: root,
-            absolute_root,
-            unmet: FxHashMap::default(),
-            unreadable: Vec::new(),
-        };
+        let mut stored = Self { given_root: root, absolute_root, unmet: FxHashMap::default(), unreadable: Vec::new() };
         let root_key = stored.root_key();
         let (low, high) = selection::below(&root_key);
         let sql = "SELECT key, stamp, count FROM sources WHERE key = ? OR (key >= ? AND key < ?)";

@@ -35,7 +35,10 @@ pub struct CodePage(Family);
 enum Family {
     Web(&'static encoding_rs::Encoding),
     /// A row of [`DOS_PAGES`].
-    Dos { number: u16, name: &'static str },
+    Dos {
+        number: u16,
+        name: &'static str,
+    },
 }
 
 /// The result of reading bytes in one code page.

@@ -8,9 +8,9 @@ mod digits;
 mod months;
 mod years;
 
-use super::{Days, LAST_YEAR};
 use super::token::Token::{self, *};
 use super::token::YearCount;
+use super::{Days, LAST_YEAR};
 
 /// A date, and the tokens that follow it.
 type DateAndRest<'t> = (Days, &'t [Token]);

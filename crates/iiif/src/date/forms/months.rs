@@ -69,7 +69,8 @@ pub(super) fn take_before(year: i64, before: &mut Vec<Token>) -> Option<Days> {
     // An earlier day may stand before a word that is not known: its month in "4 Thermidor - 5 August", or "and".
     let has_earlier_day = matches!(
         before[..run_start],
-        [.., Number(1..=31, ..=2) | Ordinal(_), Word | Roman(_)] | [.., Number(1..=31, ..=2), Mark('.'), Word | Roman(_)]
+        [.., Number(1..=31, ..=2) | Ordinal(_), Word | Roman(_)]
+            | [.., Number(1..=31, ..=2), Mark('.'), Word | Roman(_)]
     );
     let wider = match before[run_start..start] {
         _ if !has_earlier_day => None,

@@ -1,7 +1,8 @@
-//! Reporting the geometry literals of a document that cannot be read, and so match no query.
+//! Reporting the geometry literals of a document that cannot be read, and so match no query, or may be misplaced.
 
 use memchr::memmem;
 use placegraph_geometry as geometry;
+use placegraph_geometry::crs::NO_SHIFT;
 use placegraph_geometry::literal::Syntax;
 use placegraph_jsonld::json::Span;
 use placegraph_jsonld::{Item, NameKind, Scalar};
@@ -17,6 +18,15 @@ rule! {
     ///
     /// The statement is kept as it is written.
     RDF_GEOMETRY = "rdf-geometry", Error
+}
+
+rule! {
+    /// A geometry in RDF is in a reference system whose datum has no known shift to WGS 84 at that place.
+    ///
+    /// Positions on an old datum can be hundreds of metres from those with the same numbers on WGS 84.
+    ///
+    /// The geometry is moved by the shift of the nearest area that has one, or else not at all.
+    RDF_DATUM = "rdf-datum", Warning
 }
 
 const GEO: &str = "http://www.opengis.net/ont/geosparql#";
@@ -42,14 +52,23 @@ pub(in crate::pipeline) fn check(nodes: &[Item<'_>], text: &str, findings: &mut 
     let mut search = LiteralSearch { text, last: Span::default(), failures: 0 };
     let mut first_unsought = 0;
     for (index, literal) in literals.iter().enumerate() {
-        let Err(cause) = geometry::check(literal.text, literal.datatype) else { continue };
+        let outcome = geometry::check(literal.text, literal.datatype);
+        if outcome.as_ref().is_ok_and(|checked| !checked.lacks_shift) {
+            continue;
+        }
         for unsought in &literals[first_unsought..=index] {
             search.advance_to(unsought.text);
         }
         first_unsought = index + 1;
         let owner = literal.subject.map(|subject| format!(" of {}", Quoted(subject))).unwrap_or_default();
-        let problem = format!("Spatial queries will miss the geometry {}{owner}: {cause}.", Quoted(literal.text));
-        findings.add(&RDF_GEOMETRY, search.last, problem).advise(cause.advice());
+        let text = Quoted(literal.text);
+        if let Err(cause) = outcome {
+            let problem = format!("Spatial queries will miss the geometry {text}{owner}: {cause}.");
+            findings.add(&RDF_GEOMETRY, search.last, problem).advise(cause.advice());
+        } else {
+            let problem = format!("The geometry {text}{owner} {NO_SHIFT}.");
+            findings.add(&RDF_DATUM, search.last, problem).advise("Convert it to WGS 84 with a shift that you trust.");
+        }
     }
     !literals.is_empty()
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use geo::{CoordsIter, Geometry};
 use placegraph_geometry::Shape;
-use placegraph_geometry::crs::Crs;
+use placegraph_geometry::crs::{Crs, NO_SHIFT};
 use placegraph_jsonld::limits::MAX_FILE_BYTES;
 use placegraph_text::quoting::{Printable, Quoted};
 use serde_json::{Map, Value};
@@ -39,6 +39,8 @@ pub(super) struct LayerConverter<'p> {
 #[derive(Default)]
 struct LayerSurvey {
     has_heights: bool,
+    /// Whether some feature lies where the shift from the layer's datum to WGS 84 is not known.
+    lacks_shift: bool,
     /// The greatest size of any coordinate, in the layer's own units.
     reach: f64,
 }
@@ -80,7 +82,9 @@ impl<'p> LayerConverter<'p> {
             let geometry = match feature.geometry {
                 Some(geometry) if geometry.coords_count() > 0 => {
                     let off_earth = || fault(&"it is not on Earth; is the file's reference system the right one?");
-                    Shape::from(in_degrees(geometry, crs).ok_or_else(off_earth)?).to_geojson()
+                    let degrees = in_degrees(geometry, crs).ok_or_else(off_earth)?;
+                    survey.lacks_shift = survey.lacks_shift || crs.lacks_shift_for(&degrees);
+                    Shape::from(degrees).to_geojson()
                 }
                 _ => "null".to_owned(),
             };
@@ -103,8 +107,8 @@ impl<'p> LayerConverter<'p> {
 
     fn warn_of_layer(&self, name: &str, crs: Crs, survey: &LayerSurvey) {
         let name = Quoted(name);
-        if crs.lacks_shift() {
-            self.warn_of_datum(format_args!("of {name}"));
+        if survey.lacks_shift {
+            self.warn(format_args!("{name} {NO_SHIFT}"));
         }
         if survey.has_heights {
             self.warn(format_args!("the heights in {name} are left out"));
@@ -115,18 +119,10 @@ impl<'p> LayerConverter<'p> {
         }
     }
 
-    /// Reads the definition of a reference system, with a warning if its datum is not known.
+    /// Reads the definition of a reference system.
     pub(super) fn crs_from_wkt(&self, wkt: &str) -> io::Result<Crs> {
-        let (crs, unknown_datum) = Crs::from_wkt(wkt)
-            .map_err(|cause| self.needs_gdal(format_args!("its reference system cannot be used: {cause}")))?;
-        if let Some(datum) = unknown_datum {
-            self.warn_of_datum(Quoted(datum));
-        }
-        Ok(crs)
-    }
-
-    fn warn_of_datum(&self, datum: impl Display) {
-        self.warn(format_args!("the datum {datum} is taken for WGS 84, so places may be hundreds of metres out"));
+        Crs::from_wkt(wkt)
+            .map_err(|cause| self.needs_gdal(format_args!("its reference system cannot be used: {cause}")))
     }
 
     /// Tells a warning about the file.

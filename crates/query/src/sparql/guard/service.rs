@@ -60,7 +60,12 @@ impl AllowedHosts {
 
 /// Makes the `SERVICE` clauses within `root`, which is the planned form of `query`, ready to be called. Returns an
 /// evaluator that calls them.
-pub(super) fn enable(evaluator: QueryEvaluator, mut root: QueryPart<'_>, query: &Query, budget: &Arc<Budget>) -> QueryEvaluator {
+pub(super) fn enable(
+    evaluator: QueryEvaluator,
+    mut root: QueryPart<'_>,
+    query: &Query,
+    budget: &Arc<Budget>,
+) -> QueryEvaluator {
     let evaluator = endpoints::check_when_called(evaluator, root.reborrow());
     let mut clauses = HashMap::new();
     root.visit(|part| {
@@ -75,7 +80,12 @@ pub(super) fn enable(evaluator: QueryEvaluator, mut root: QueryPart<'_>, query: 
         clauses.insert(mark, ServiceClause { query: text.into(), is_silent: *silent });
     });
     let hosts = query.allowed().hosts.clone();
-    evaluator.with_default_service_handler(ServiceClient { hosts, budget: budget.clone(), clauses, answers: Mutex::default() })
+    evaluator.with_default_service_handler(ServiceClient {
+        hosts,
+        budget: budget.clone(),
+        clauses,
+        answers: Mutex::default(),
+    })
 }
 
 /// One `SERVICE` of a query.

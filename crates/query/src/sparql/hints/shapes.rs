@@ -3,7 +3,7 @@
 use geo::{Coord, CoordsIter, Geometry, MapCoords};
 use oxigraph::model::Literal;
 use oxigraph::model::vocab::xsd;
-use placegraph_geometry::crs::Crs;
+use placegraph_geometry::crs::{Crs, NO_SHIFT};
 use placegraph_geometry::{self as geometry, LiteralError, Shape};
 use placegraph_io::output::Format;
 use placegraph_jsonld::vocab;
@@ -109,7 +109,7 @@ fn variable_without_literal(usage: &QueryUsage, argument: &Operand) -> Option<St
     Some(format!("{variable} is a place, but functions take its WKT. Add `{variable} geo:asWKT ?wkt`, and pass ?wkt."))
 }
 
-/// A hint for a literal that has a geometry's datatype, and that cannot be read or is not on Earth.
+/// A hint for a literal that has a geometry's datatype, and that cannot be read, is not on Earth, or may be misplaced.
 fn faulty_geometry(literal: &Literal) -> Option<String> {
     if !is_typed_as_geometry(literal) {
         return None;
@@ -125,6 +125,9 @@ fn faulty_geometry(literal: &Literal) -> Option<String> {
         };
         return Some(format!("{text} cannot be read as a geometry, so it matches nothing: {cause}. {advice}"));
     };
+    if geometry::check(literal.value(), literal.datatype().as_str()).is_ok_and(|checked| checked.lacks_shift) {
+        return Some(format!("{text} {NO_SHIFT}."));
+    }
     let Coord { x, y } = shape.coords_iter().find(|position| position.y.abs() > 90.0 || position.x.abs() > 360.0)?;
     let advice = if is_on_earth(&swap(&shape)) {
         order_advice(literal)

@@ -14,24 +14,81 @@ use crate::sparql::algebra::{QueryPart, root_pattern};
 // A small grammar. In each form, `@` and a letter stand for any form of another list: see `forms`.
 const TERMS: &[&str] = &["?a", "?b", "?c", ":x", "1", "-2.5", "1e3", "true", "'a\"\\\\b\\n'", "'é'@pt", "'1'^^:t"];
 const EXPRESSIONS: &[&str] = &[
-    "(@E) || (@E)", "(@E) && (@E)", "(@E) = (@E)", "(@E) != (@E)", "(@E) < (@E)", "(@E) <= (@E)", "(@E) > (@E)",
-    "(@E) >= (@E)", "(@E) + (@E)", "(@E) - (@E)", "(@E) * (@E)", "(@E) / (@E)", "-(@E)", "+(@E)", "!(@E)",
-    "(@E) IN (@E, @E)", "(@E) NOT IN (@E)", "(@E) IN ()", "IF(@E, @E, @E)", "COALESCE(@E, @E)", "sameTerm(@E, @E)",
-    "BOUND(?a)", "STR(@E)", "REGEX(@E, @E)", "CONCAT()", "BNODE()", "RAND()", ":f(@E, @E)", ":f()", "EXISTS { @G }",
-    "NOT EXISTS { @G }", "@T",
+    "(@E) || (@E)",
+    "(@E) && (@E)",
+    "(@E) = (@E)",
+    "(@E) != (@E)",
+    "(@E) < (@E)",
+    "(@E) <= (@E)",
+    "(@E) > (@E)",
+    "(@E) >= (@E)",
+    "(@E) + (@E)",
+    "(@E) - (@E)",
+    "(@E) * (@E)",
+    "(@E) / (@E)",
+    "-(@E)",
+    "+(@E)",
+    "!(@E)",
+    "(@E) IN (@E, @E)",
+    "(@E) NOT IN (@E)",
+    "(@E) IN ()",
+    "IF(@E, @E, @E)",
+    "COALESCE(@E, @E)",
+    "sameTerm(@E, @E)",
+    "BOUND(?a)",
+    "STR(@E)",
+    "REGEX(@E, @E)",
+    "CONCAT()",
+    "BNODE()",
+    "RAND()",
+    ":f(@E, @E)",
+    ":f()",
+    "EXISTS { @G }",
+    "NOT EXISTS { @G }",
+    "@T",
 ];
 const PATHS: &[&str] =
     &["(@P)/(@P)", "(@P)|(@P)", "^(@P)", "(@P)*", "(@P)+", "(@P)?", "!:p", "!(:p|^:q)", "!(^:p|^a)", "a", ":q"];
 const AGGREGATES: &[&str] = &[
-    "COUNT(*)", "COUNT(DISTINCT *)", "COUNT(@E)", "SUM(DISTINCT @E)", "MIN(@E)", "MAX(@E)", "AVG(@E)", "SAMPLE(@E)",
-    "GROUP_CONCAT(@E)", "GROUP_CONCAT(DISTINCT @E; SEPARATOR = '\"')", ":all(@E)", "(@A - @A) * 2",
+    "COUNT(*)",
+    "COUNT(DISTINCT *)",
+    "COUNT(@E)",
+    "SUM(DISTINCT @E)",
+    "MIN(@E)",
+    "MAX(@E)",
+    "AVG(@E)",
+    "SAMPLE(@E)",
+    "GROUP_CONCAT(@E)",
+    "GROUP_CONCAT(DISTINCT @E; SEPARATOR = '\"')",
+    ":all(@E)",
+    "(@A - @A) * 2",
 ];
 const GROUPS: &[&str] = &[
-    "", "@G @G", "@G @G @G", "{ @G } { @G }", "?a @P @T .", "@T ?b [ @P ?c ] .", "?b :p (1 ?c) .", "@G OPTIONAL { @G }",
-    "@G OPTIONAL { { @G FILTER(@E) } }", "@G MINUS { @G }", "@G LATERAL { @G }", "{ @G } UNION { @G }",
-    "{ @G } UNION { @G } UNION { @G }", "@G FILTER(@E)", "@G BIND(@E AS ?new@N)", "GRAPH ?g { @G }", "GRAPH :g { @G }",
-    "SERVICE :s { @G }", "SERVICE SILENT ?s { @G }", "VALUES (?a ?b) { (1 UNDEF) (:x 'y') }", "VALUES ?c {}",
-    "VALUES () { () }", "{ @S }", "{ @S }", "{ @S }",
+    "",
+    "@G @G",
+    "@G @G @G",
+    "{ @G } { @G }",
+    "?a @P @T .",
+    "@T ?b [ @P ?c ] .",
+    "?b :p (1 ?c) .",
+    "@G OPTIONAL { @G }",
+    "@G OPTIONAL { { @G FILTER(@E) } }",
+    "@G MINUS { @G }",
+    "@G LATERAL { ?a @P ?b FILTER(@E) }",
+    "{ @G } UNION { @G }",
+    "{ @G } UNION { @G } UNION { @G }",
+    "@G FILTER(@E)",
+    "@G BIND(@E AS ?new@N)",
+    "GRAPH ?g { @G }",
+    "GRAPH :g { @G }",
+    "SERVICE :s { @G }",
+    "SERVICE SILENT ?s { @G }",
+    "VALUES (?a ?b) { (1 UNDEF) (:x 'y') }",
+    "VALUES ?c {}",
+    "VALUES () { () }",
+    "{ @S }",
+    "{ @S }",
+    "{ @S }",
 ];
 const SUBQUERIES: &[&str] = &[
     "SELECT * { @G } @M",
@@ -42,7 +99,8 @@ const SUBQUERIES: &[&str] = &[
     "SELECT (@A AS ?new@N) ?a (?a + @A AS ?new@N) { @G } GROUP BY ?a STR(@E) HAVING (@A > 1) (@A) @M",
     "SELECT DISTINCT (1 AS ?new@N) { @G } GROUP BY (STR(@E) AS ?new@N) @M",
 ];
-const MODIFIERS: &[&str] = &["", "", "LIMIT 0", "OFFSET 0", "OFFSET 2 LIMIT 3", "VALUES ?a { 1 }", "LIMIT 1 VALUES ?b {}"];
+const MODIFIERS: &[&str] =
+    &["", "", "LIMIT 0", "OFFSET 0", "OFFSET 2 LIMIT 3", "VALUES ?a { 1 }", "LIMIT 1 VALUES ?b {}"];
 
 /// The forms that a letter stands for. At the bottom they are only those that lead no deeper.
 fn forms(letter: char, is_at_bottom: bool) -> &'static [&'static str] {

@@ -21,7 +21,9 @@ pub(in crate::sparql) fn bind_endpoints_first(mut root: QueryPart<'_>) {
         match pattern {
             P::Join { .. } if has_waiting_operand(pattern) => *pattern = with_waiting_operands_last(mem::take(pattern)),
             // The `OPTIONAL` that this makes has one empty row before it, and is left as it is.
-            P::LeftJoin { left, right, .. } if **left != one_empty_row() && has_waiting_operand(right) && is_only_joins(right) => {
+            P::LeftJoin { left, right, .. }
+                if **left != one_empty_row() && has_waiting_operand(right) && is_only_joins(right) =>
+            {
                 let left = mem::replace(left, Box::new(one_empty_row()));
                 *pattern = P::Lateral { left, right: Box::new(mem::take(pattern)) };
             }
