@@ -75,7 +75,9 @@ def helmert(step: dict[str, str]) -> list[float]:
 def meridian(crs: CRS) -> float:
     """The longitude of a system's prime meridian, in degrees."""
     assert crs.prime_meridian
-    return math.degrees(crs.prime_meridian.longitude * crs.prime_meridian.unit_conversion_factor)
+    return math.degrees(
+        crs.prime_meridian.longitude * float(crs.prime_meridian.unit_conversion_factor)
+    )
 
 
 def parameters(pipeline: str, own_meridian: float) -> str | None:

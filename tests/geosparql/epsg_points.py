@@ -1,6 +1,7 @@
 """Writes `epsg-points.tsv.gz`: where PROJ, without grids, puts two positions of every EPSG system.
 
 A line has the code, a position along the system's own axes, and its longitude and latitude.
+This takes about ten minutes.
 """
 
 import gzip
