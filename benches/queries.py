@@ -12,7 +12,6 @@ this process, at the first size only.
 
 import argparse
 import contextlib
-import http.client
 import math
 import os
 import platform
@@ -21,16 +20,15 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import pyoxigraph
 
 import postgis
+from endpoint import Rows, rows_of_csv, served
 
 WEST, SOUTH, EAST, NORTH = -180, -60, 180, 70
 ANSWER = 100
@@ -48,8 +46,6 @@ PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
 PREFIX uom: <http://www.opengis.net/def/uom/OGC/1.0/>
 """
 PLACES = "?resource rdfs:label ?label ; geo:hasGeometry ?place . ?place geo:asWKT ?wkt"
-
-Rows = list[tuple[str, ...]]
 
 
 @dataclass(frozen=True)
@@ -169,29 +165,8 @@ def write_turtle(folder: Path, work: Workload) -> None:
 
 @contextlib.contextmanager
 def with_placegraph(binary: Path, *inputs: str) -> Iterator[Ask]:
-    command = [str(binary), "serve", *inputs, "--bind", "127.0.0.1:0", "--timeout", "10m"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
-        try:
-            log = server.stderr or sys.exit("the server has no standard error")
-            line = next((line for line in log if line.startswith("Listening on ")), None)
-            address = urlsplit((line or sys.exit("placegraph did not start")).split()[-1])
-            threading.Thread(target=log.read, daemon=True).start()
-            connection = http.client.HTTPConnection(address.netloc)
-            headers = {"Content-Type": "application/sparql-query", "Accept": "text/csv"}
-
-            def ask(question: Question) -> Rows:
-                connection.request(
-                    "POST", "/sparql", (PREFIXES + question.sparql).encode(), headers
-                )
-                response = connection.getresponse()
-                text = response.read().decode()
-                if response.status != http.HTTPStatus.OK:
-                    sys.exit(f"placegraph refused {question.sparql}:\n{text}")
-                return [tuple(line.split(",")) for line in text.splitlines()[1:]]
-
-            yield ask
-        finally:
-            server.kill()
+    with served(binary, *inputs) as ask:
+        yield lambda question: rows_of_csv(ask(PREFIXES + question.sparql))
 
 
 @contextlib.contextmanager

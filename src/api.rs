@@ -107,7 +107,7 @@ impl Reader {
 
     /// The body of [`Self::load`]. It is not generic, so that it is compiled once and not in every caller.
     fn load_inputs(&self, inputs: Vec<Input>) -> Result<Graph, Error> {
-        let mut loading = GraphLoading { graphs: MemoryGraphs::new().map_err(failure)?, findings: Vec::new() };
+        let mut loading = GraphLoading { graphs: MemoryGraphs::default(), findings: Vec::new() };
         let pipeline = self.pipeline.with_settings(Settings { exact: false, ..self.pipeline.settings.clone() });
         let opener = Opener { notices: crate::terminal::notices(), ..Opener::default() };
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
@@ -169,7 +169,7 @@ impl Consumer for GraphLoading {
             self.findings.push(FileFinding { path: received.source.name.clone(), finding: Finding(finding) });
         }
         if let Some(graph) = product.flatten() {
-            self.graphs.add(&graph)?;
+            self.graphs.add(graph)?;
         }
         Ok(())
     }

@@ -87,7 +87,7 @@ impl Consumer for InMemory {
     fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()> {
         let Some(parts) = self.summary.accept(delivery).flatten() else { return Ok(()) };
         self.places.add(parts.graph.name.as_str(), parts.places, parts.descriptions);
-        self.graphs.add(&parts.graph)
+        self.graphs.add(parts.graph)
     }
 }
 
@@ -129,7 +129,7 @@ impl Args {
     /// Reads the INPUTs, if there are any. It prints their summary, and sets `status` by whether any was lost.
     fn read_inputs(mut self, common: &Common, status: &mut Status, wanted: Wanted) -> Result<InMemory, Failure> {
         let mut memory =
-            InMemory { graphs: MemoryGraphs::new()?, places: MemoryPlaces::default(), summary: Summary::default() };
+            InMemory { graphs: MemoryGraphs::default(), places: MemoryPlaces::default(), summary: Summary::default() };
         if self.inputs.is_empty() {
             return Ok(memory);
         }

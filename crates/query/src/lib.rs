@@ -30,8 +30,8 @@
 //!     let point = LiteralRef::new_typed_literal(wkt, WKT_LITERAL);
 //!     QuadRef::new(NamedNodeRef::new_unchecked(town), AS_WKT, point, GraphNameRef::DefaultGraph)
 //! });
-//! let mut graphs = MemoryGraphs::new()?;
-//! graphs.add(&NamedGraph::new(NamedNodeRef::new("urn:document:towns")?, &quads))?;
+//! let mut graphs = MemoryGraphs::default();
+//! graphs.add(NamedGraph::new(NamedNodeRef::new("urn:document:towns")?, &quads))?;
 //!
 //! let query = Query::parse(
 //!     "SELECT ?town {

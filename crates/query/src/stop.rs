@@ -8,7 +8,6 @@ use std::error::Error;
 use std::{io, panic};
 
 use oxigraph::model::{NamedNode, Variable};
-use oxigraph::store::StorageError;
 use placegraph_geometry::interrupt::Breakdown;
 use reqwest::StatusCode;
 
@@ -55,9 +54,6 @@ pub enum StopReason {
     /// A store's tables could not be read. This holds the database's own error, whose type this crate does not know.
     #[error("the store cannot be read: {0}")]
     DamagedStore(Box<dyn Error + Send + Sync>),
-    /// Oxigraph reported a failure to read the graphs that are in memory.
-    #[error(transparent)]
-    MemoryGraphs(StorageError),
     /// A geometry algorithm panicked.
     #[error(transparent)]
     Geometry(Breakdown),

@@ -24,7 +24,7 @@
 //! use placegraph_query::sparql::named::NamedQueries;
 //! use placegraph_server::{Cors, PageOptions, ServerOptions, ServedSite, serve};
 //!
-//! let graphs = Arc::new(MemoryGraphs::new()?);
+//! let graphs = Arc::new(MemoryGraphs::default());
 //! let site = ServedSite {
 //!     engine: Engine::new(graphs.clone()),
 //!     graphs,

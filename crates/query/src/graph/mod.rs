@@ -8,6 +8,7 @@ mod inference;
 mod lookup;
 mod memory;
 mod view;
+mod words;
 
 use std::io;
 use std::sync::Arc;
@@ -16,10 +17,12 @@ use geo::Rect;
 pub(crate) use inference::Inferred;
 pub use lookup::Lookup;
 pub use memory::{MemoryGraphs, NamedGraph};
-use oxigraph::model::{NamedNodeRef, Term, TermRef};
+use oxigraph::model::{Term, TermRef};
 use placegraph_geometry as geometry;
 use rustc_hash::FxHashSet;
+use spareval::ExpressionTerm;
 pub(crate) use view::{DefaultGraph, GraphChoice, View};
+pub use words::{WordSearch, searched_text};
 
 /// Where the index files a value that is empty or is no geometry: east of every coordinate that can be read.
 pub const NOWHERE: [f64; 2] = [1e10, 0.0];
@@ -30,9 +33,9 @@ const REMEMBERED_TRIPLES: usize = 1024;
 /// An RDF term, in the one form that a snapshot gives it, so that equal terms are equal nodes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
-    /// The term's number in a store's dictionary.
+    /// The term's number in the snapshot's dictionary.
     Number(i64),
-    /// The term itself: any term of graphs in memory, or a term that a store's dictionary lacks.
+    /// The term itself, if the dictionary lacks it.
     Term(Arc<Term>),
 }
 
@@ -49,10 +52,11 @@ impl Node {
         }
     }
 
-    pub(crate) fn as_iri(&self) -> Option<NamedNodeRef<'_>> {
-        match self.as_term()? {
-            Term::NamedNode(iri) => Some(iri.as_ref()),
-            _ => None,
+    /// The node's number, unless the dictionary lacks its term, so that no quad has it.
+    pub fn number(&self) -> Option<i64> {
+        match self {
+            Self::Number(number) => Some(*number),
+            Self::Term(_) => None,
         }
     }
 }
@@ -82,6 +86,15 @@ impl Vocabulary {
     pub const MAX_TERMS: usize = 5000;
 }
 
+/// What a snapshot can tell the planner of a pattern's matches, without reading them all.
+#[derive(Default)]
+pub struct Survey {
+    /// About how many quads match.
+    pub count: usize,
+    /// A few of those quads, from all parts of the scan.
+    pub examples: Vec<Quad>,
+}
+
 /// A collection of named graphs that many threads can query at once.
 pub trait Graphs: Send + Sync {
     /// The graphs as they are now. Later changes are not seen through the snapshot.
@@ -102,6 +115,27 @@ pub trait Snapshot {
     /// The matches in the union of all graphs, once each and without a graph's name.
     fn triples(&self, pattern: Pattern<'_>) -> Quads<'_>;
 
+    /// Surveys the matches in all graphs of a pattern that has no subject, with up to so many `examples`.
+    ///
+    /// A snapshot gives `None` if it would have to read the matches. The planner then reads as many as it needs.
+    fn survey(&self, _pattern: Pattern<'_>, _examples: usize) -> Option<Survey> {
+        None
+    }
+
+    /// The time that a scan takes apart from giving its matches, in units of the evaluator's time for one row. The
+    /// planner weighs this to choose between looking a pattern up for each row, and reading all its matches once.
+    fn look_up_cost(&self, _pattern: Pattern<'_>, _graph: Option<&Node>) -> f64 {
+        1.0
+    }
+
+    /// Searches the index of words for the quads of `predicate` whose object's [`searched_text`] meets `search`.
+    ///
+    /// The scan may give other quads of `predicate` too. The copies of one triple in different graphs come one after
+    /// another. The result is `None` if the index is of no help, as it may be for very short words.
+    fn worded(&self, _predicate: &Node, _search: &WordSearch) -> Option<Quads<'_>> {
+        None
+    }
+
     /// Searches the spatial index for the quads of `predicate` whose object's bounds meet any of `boxes`.
     ///
     /// The scan may give other quads of `predicate` too, and may end after `limit` objects. The copies of one triple in
@@ -114,15 +148,17 @@ pub trait Snapshot {
     /// Whether there is a graph of this name.
     fn has_graph(&self, name: &Node) -> bool;
 
-    /// The node by which this snapshot knows `term`, which must be in Oxigraph's normal form.
-    fn node(&self, term: Term) -> Node {
-        Node::of(term)
-    }
+    /// The node by which this snapshot knows `term`, which must be in its [`normal_form`].
+    fn node(&self, term: Term) -> Node;
 
-    /// The term that a [`Node::Number`] stands for. Only a snapshot that numbers its terms need implement this.
-    fn term(&self, number: i64) -> Arc<Term> {
-        unreachable!("no term has the number {number}")
-    }
+    /// The term that a [`Node::Number`] stands for.
+    fn term(&self, number: i64) -> Arc<Term>;
+}
+
+/// The spelling in which Oxigraph's evaluator gives a number or a date back, such as `9.938` for `9.938E0`. Graphs keep
+/// their terms in that spelling, or they would not join with the values that a query computes.
+pub fn normal_form(term: Term) -> Term {
+    ExpressionTerm::from(term).into()
 }
 
 /// The term that `node` stands for in `snapshot`.

@@ -8,10 +8,10 @@ use std::sync::Arc;
 use geo::Rect;
 use oxigraph::model::{NamedNode, Term};
 use rustc_hash::FxHashSet;
-use spareval::{CancellationToken, ExpressionTerm};
+use spareval::CancellationToken;
 
 use super::{
-    AdjacentCopies, Node, Pattern, Quad, Quads, Snapshot, borrowed_pattern, distinct_triples, owned_pattern, term_of,
+    AdjacentCopies, Node, Pattern, Quad, Quads, Snapshot, Survey, WordSearch, borrowed_pattern, distinct_triples, normal_form, owned_pattern, term_of,
 };
 use crate::stop::{StopReason, stop};
 
@@ -61,10 +61,9 @@ impl<'a> View<'a> {
         Self { snapshot, merged, cancellation }
     }
 
-    /// The node for a term of a query. Oxigraph keeps `9.938E0` as `9.938`, so the term is first put in that normal
-    /// form, or it would not join.
+    /// The node for a term of a query, however the query spells it.
     pub(crate) fn node(&self, term: impl Into<Term>) -> Node {
-        self.snapshot.node(ExpressionTerm::from(term.into()).into())
+        self.snapshot.node(normal_form(term.into()))
     }
 
     /// The term that `node` stands for.
@@ -80,6 +79,36 @@ impl<'a> View<'a> {
             (GraphChoice::Named(name), _) => self.snapshot.quads(pattern, Some(name)),
             (GraphChoice::EachNamed, _) => self.snapshot.quads(pattern, None),
         })
+    }
+
+    /// See [`Snapshot::survey`]. There is none of only some of the graphs.
+    pub(crate) fn survey(&self, pattern: Pattern<'_>, graph: GraphChoice<'_>, examples: usize) -> Option<Survey> {
+        let [subject, ..] = pattern;
+        let is_of_all_graphs = self.is_of_all_graphs(graph);
+        (subject.is_none() && is_of_all_graphs).then(|| self.snapshot.survey(pattern, examples))?
+    }
+
+    fn is_of_all_graphs(&self, graph: GraphChoice<'_>) -> bool {
+        matches!((graph, &self.merged), (GraphChoice::Default, None) | (GraphChoice::EachNamed, _))
+    }
+
+    /// See [`Snapshot::look_up_cost`].
+    pub(crate) fn look_up_cost(&self, pattern: Pattern<'_>, graph: GraphChoice<'_>) -> f64 {
+        match (graph, &self.merged) {
+            (GraphChoice::Named(name), _) => self.snapshot.look_up_cost(pattern, Some(name)),
+            (GraphChoice::Default, Some(merged)) => merged.len() as f64 * self.snapshot.look_up_cost(pattern, None),
+            _ => self.snapshot.look_up_cost(pattern, None),
+        }
+    }
+
+    /// Of the [`Self::quads`] with `predicate`, those whose object meets `search`, and perhaps others. The result is
+    /// `None` if the index of words is of no help, as when only some of the graphs are wanted.
+    pub(crate) fn worded(&self, predicate: &Node, search: &WordSearch, graph: GraphChoice<'_>) -> Option<Quads<'_>> {
+        if !self.is_of_all_graphs(graph) {
+            return None;
+        }
+        let quads = self.until_cancelled(self.snapshot.worded(predicate, search)?);
+        Some(if let GraphChoice::Default = graph { first_copies(quads) } else { quads })
     }
 
     /// The matches of `pattern` in the union of the graphs that are `merged`, once each.

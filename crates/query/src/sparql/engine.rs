@@ -60,7 +60,8 @@ impl Engine {
         self.shapes.limit(bytes);
     }
 
-    /// Says in lines of text where the query uses the spatial index, and where it scans and why.
+    /// Says in lines of text where the query uses the spatial index, where it scans and why, and in what order its
+    /// steps are taken.
     pub fn explain(&self, query: &Query) -> Result<String, AnswerError> {
         let explain = || self.with_plan(query, &CancellationToken::new(), |_, _, explanation| explanation.to_string());
         stack::on_deep_stack(explain).map_err(AnswerError::Stopped)
@@ -135,7 +136,7 @@ impl Engine {
             return Explanation::default();
         }
         let wanted = if evaluation.query.form() == Content::Boolean { RowsWanted::FirstFew } else { RowsWanted::All };
-        plan::plan(pattern, wanted, evaluation.dataset, &|pattern| evaluation.trial(pattern))
+        plan::plan(pattern, wanted, evaluation.query.allowed().memory, evaluation.dataset, &|pattern| evaluation.trial(pattern))
     }
 }
 

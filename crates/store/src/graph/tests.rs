@@ -28,10 +28,10 @@ fn with_graph<T>(
 
 /// Loads numbered Turtle documents into Oxigraph's store in memory.
 pub(crate) fn in_memory<'a>(documents: impl IntoIterator<Item = (&'a usize, &'a String)>) -> Arc<MemoryGraphs> {
-    let mut graphs = MemoryGraphs::new().unwrap();
+    let mut graphs = MemoryGraphs::default();
     documents
         .into_iter()
-        .for_each(|(number, turtle)| graphs.add(&with_graph(*number, turtle, NamedGraph::new)).unwrap());
+        .for_each(|(number, turtle)| graphs.add(with_graph(*number, turtle, NamedGraph::new)).unwrap());
     Arc::new(graphs)
 }
 

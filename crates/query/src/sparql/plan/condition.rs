@@ -13,6 +13,7 @@ use super::nearest::RadiusMarker;
 use super::rewrite::Relation;
 use super::step::{Action, PlanStep};
 use super::variables::{Variables, is_random, mentioned};
+use super::words::{is_test_of_words, text_source};
 use super::{as_private, private_call};
 use crate::sparql::algebra::QueryPart;
 
@@ -110,13 +111,13 @@ impl Confinement {
     }
 }
 
-/// A `BIND` of a comparison, which may be put in place of its variable.
-struct BoundComparison<'a> {
+/// A `BIND` of a comparison or of a text, which may be put in place of its variable.
+struct Definition<'a> {
     variable: &'a Variable,
     expression: Expression,
 }
 
-/// The filters that are `inherited` and those of `steps`, with comparisons put in place of the variables that they are
+/// The filters that are `inherited` and those of `steps`, with comparisons and texts put in place of the variables that they are
 /// bound to. `outside` has the variables that other groups may bind.
 ///
 /// So `BIND(geof:metricDistance(?a, ?b) AS ?d) FILTER(?d < 5)` gives `geof:metricDistance(?a, ?b) < 5`.
@@ -135,8 +136,11 @@ pub(super) fn conditions(steps: &[PlanStep], inherited: &[Expression], outside: 
                 let is_final = !outside.contains(variable)
                     && steps.iter().filter(|step| step.binds.contains(variable)).count() == 1
                     && steps[position..].iter().all(|step| step.binds.is_disjoint(&reads));
-                if is_final && (Comparison::of(&expression).is_some() || ScaledDistance::of(&expression).is_some()) {
-                    definitions.push(BoundComparison { variable, expression });
+                let is_useful = Comparison::of(&expression).is_some()
+                    || ScaledDistance::of(&expression).is_some()
+                    || (matches!(expression, Expression::FunctionCall(..)) && text_source(&expression).is_some());
+                if is_final && is_useful {
+                    definitions.push(Definition { variable, expression });
                 }
             }
             _ => {}
@@ -148,9 +152,9 @@ pub(super) fn conditions(steps: &[PlanStep], inherited: &[Expression], outside: 
     conditions
 }
 
-/// Puts each definition in place of its variable. This is done only where a confinement could come of it, so that
+/// Puts each definition in place of its variable. This is done only where a search could come of it, so that
 /// expressions cannot grow without bound.
-fn substitute(expression: &mut Expression, definitions: &[BoundComparison<'_>]) {
+fn substitute(expression: &mut Expression, definitions: &[Definition<'_>]) {
     match expression {
         Expression::Variable(variable) => {
             if let Some(definition) = definitions.iter().find(|definition| *definition.variable == *variable) {
@@ -159,7 +163,7 @@ fn substitute(expression: &mut Expression, definitions: &[BoundComparison<'_>]) 
         }
         Expression::Divide(dividend, _) => substitute(dividend, definitions),
         Expression::Exists(_) => {}
-        Expression::FunctionCall(Function::Custom(name), _) if as_private(name).is_none() => {}
+        Expression::FunctionCall(Function::Custom(name), _) if as_private(name).is_none() && !is_test_of_words(name) => {}
         _ => {
             for child in QueryPart::Expression(expression).children() {
                 if let QueryPart::Expression(child) = child {

@@ -1,4 +1,5 @@
-//! The graphs as plans see them: with properties that stand for areas, and for relations that follow from geometries.
+//! The graphs as plans see them: with properties that stand for areas, for words, and for relations that follow from
+//! geometries.
 
 use std::convert::Infallible;
 
@@ -8,6 +9,7 @@ use spareval::{ExpressionTerm, QueryableDataset};
 
 use super::area::SearchBoxes;
 use super::rewrite::Relation;
+use super::words::from_worded_property;
 use crate::graph::{GraphChoice, Node, Quad, Quads, View};
 
 /// The dataset that the evaluator reads: a [`View`] that also answers the planner's own properties.
@@ -21,7 +23,7 @@ pub(in crate::sparql) struct PlanDataset<'a> {
 }
 
 impl<'a> PlanDataset<'a> {
-    /// The matches of a pattern whose `predicate` stands for a relation or an area, or `None` for any other predicate.
+    /// The matches of a pattern whose `predicate` is one of the planner's, or `None` for any other predicate.
     fn derived_quads(
         self,
         subject: Option<&Node>,
@@ -32,6 +34,11 @@ impl<'a> PlanDataset<'a> {
         let Term::NamedNode(name) = predicate.as_term()? else { return None };
         let quads = if let Some(relation) = Relation::from_name(name) {
             self.related(subject, relation, object, graph)
+        } else if let Some((property, search)) = from_worded_property(name) {
+            let property = self.view.node(property);
+            let is_open = subject.is_none() && object.is_none();
+            let found = if is_open { self.view.worded(&property, &search, graph) } else { None };
+            found.unwrap_or_else(|| self.view.quads([subject, Some(&property), object], graph))
         } else {
             let (property, area) = SearchBoxes::from_name(name)?;
             let property = self.view.node(property);

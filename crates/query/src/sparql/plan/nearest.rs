@@ -11,8 +11,9 @@ use spargebra::term::NamedNodePattern;
 
 use super::area::{self, SearchBoxes};
 use super::condition::{Comparison, Confinement};
-use super::planner::{Planner, StepGroup};
-use super::sample::{Sample, first_row};
+use super::group::StepGroup;
+use super::planner::Planner;
+use super::sample::{Sample, SampleRow};
 use super::scope::RowScope;
 use super::step::Action;
 use super::variables::is_random;
@@ -152,7 +153,7 @@ fn is_comparison(part: QueryPart<'_>) -> bool {
 
 impl Planner<'_> {
     /// The plan for `pattern`, if it asks for the nearest few and the index can find them.
-    pub(super) fn nearest_first(&mut self, pattern: &mut GraphPattern, scope: &RowScope) -> Option<GraphPattern> {
+    pub(super) fn nearest_first(&mut self, pattern: &mut GraphPattern, scope: &mut RowScope) -> Option<GraphPattern> {
         let GraphPattern::Slice { start, length: Some(length), .. } = *pattern else { return None };
         let wanted = start.saturating_add(length);
         let RankedRows { rows, key } = RankedRows::of(pattern)?;
@@ -166,11 +167,12 @@ impl Planner<'_> {
         }
         let mut radius = self.first_radius(within_one_unit, wanted).unwrap_or(1.0);
         // Only the final plan is to be explained, so each trial's notes are undone.
-        let explanation = self.explanation.clone();
+        let notes = self.notes.clone();
         for _ in 0..MAX_TRIALS {
             let trial = self.plan_within(pattern, radius, PlanPurpose::Trial { wanted });
-            self.explanation = explanation.clone();
+            self.notes = notes.clone();
             if (self.trial)(trial?)?.len() >= wanted {
+                scope.count = scope.count.scaled(length as f64);
                 return self.plan_within(pattern, radius, PlanPurpose::Answer);
             }
             radius *= GROWTH;
@@ -190,12 +192,12 @@ impl Planner<'_> {
             }
         }
         let GraphPattern::Slice { inner, start, length } = slice else { return None };
-        let earlier_searches = self.nearest_searches;
+        let earlier_searches = self.notes.nearest_searches;
         let inner = Box::new(self.plan_pattern(*inner, &mut RowScope::default()));
         match purpose {
             PlanPurpose::Answer => Some(GraphPattern::Slice { inner, start, length }),
             // The planner found the other patterns more selective than the radius, so the radius is of no use.
-            PlanPurpose::Trial { .. } if self.nearest_searches == earlier_searches => None,
+            PlanPurpose::Trial { .. } if self.notes.nearest_searches == earlier_searches => None,
             PlanPurpose::Trial { wanted } => Some(GraphPattern::Slice { inner, start: 0, length: Some(wanted) }),
         }
     }
@@ -225,11 +227,11 @@ impl Planner<'_> {
     }
 
     /// The values that a group's `VALUES` and `BIND` give, which may include the centre of the search.
-    fn sample_before_joins(&self, group: &StepGroup) -> Sample {
-        let mut sample = group.scope.sample.clone();
+    fn sample_before_joins(&self, group: &StepGroup) -> SampleRow {
+        let mut sample = group.scope.sample.first().clone();
         for step in group.waiting_steps() {
             match &step.action {
-                Action::Join(table) => sample.extend(first_row(table)),
+                Action::Join(table) => sample.extend(Sample::of_table(table).unwrap_or_default().first().clone()),
                 Action::Bind(variable, expression) => {
                     if nearest_confinements(group).any(|confinement| confinement.needs.contains(variable))
                         && let Some(value) = self.value(expression, &sample)

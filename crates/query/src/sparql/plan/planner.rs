@@ -1,129 +1,76 @@
-//! Putting the steps of each group in order, the one that yields the fewest rows first.
+//! Planning each pattern of a query, and taking the steps of each group in turn.
 
+use std::cell::Cell;
 use std::mem::take;
 
 use oxigraph::model::Variable;
 use spargebra::algebra::{Expression, GraphPattern};
-use spargebra::term::{NamedNodePattern, TriplePattern};
 
-use super::condition::{Confinement, conditions, confinements};
-use super::sample::first_row;
-use super::scope::{RowScope, RowsWanted};
-use super::step::{Action, PlanStep, steps, triple_pattern, unit};
-use super::variables::{Variables, accepts, certain, possible};
+use super::choice::NextJoin;
+use super::group::StepGroup;
+use super::probe::LookUp;
+use super::sample::Sample;
+use super::scope::{RowCount, RowScope, RowsWanted};
+use super::selectivity::selectivity;
+use super::step::Action;
+use super::variables::{mentioned, possible};
 use super::{Explanation, PlanDataset, Trial, nearest};
 use crate::sparql::algebra::QueryPart;
 
-/// A table with more rows than this is hashed, rather than read through for each row that it joins.
-const SHORT_TABLE: usize = 16;
+/// The cost of evaluating an expression for one row. Every cost is in units of the evaluator's time for one row.
+const EXPRESSION_COST: f64 = 2.0;
+/// The share of its rows that a filter keeps, if an index has found them for it.
+const SEARCHED_SELECTIVITY: f64 = 0.8;
+/// A guess at how many rows make one group of a `GROUP BY`.
+const ROWS_PER_GROUP: f64 = 4.0;
+/// The most matches that are read to estimate a path or a list of graphs that is all of its group.
+const LONE_PATTERN_LIMIT: usize = 256;
 
-/// Plans one query. Its methods for estimates, the sample and the nearest are in the modules of those names.
+/// A plan that costs less than this is quick enough, and no other is tried.
+const COST_WORTH_IMPROVING: f64 = 10_000.0;
+/// Other plans are tried only while planning has taken less than this share of the cost of the plan in hand.
+const EFFORT_SHARE: f64 = 0.25;
+/// After this much effort, the rest of the query is planned with the least counting, and nothing else is tried.
+const MOST_EFFORT: usize = 1 << 21;
+/// The effort of planning a step, apart from its counting.
+const STEP_EFFORT: usize = 64;
+/// How many other first joins are tried for a group.
+const OTHER_OPENINGS: usize = 3;
+/// Another first join is taken only if the plan's cost falls to this share, since estimates are rough.
+const CLEAR_GAIN: f64 = 0.7;
+
+/// Plans one query. Its other methods are in the modules that [`plan`](super) lists.
 pub(super) struct Planner<'a> {
     pub dataset: PlanDataset<'a>,
     pub trial: Trial<'a>,
-    pub explanation: Explanation,
+    /// The most rows that the planner may choose to hold in a hash table.
+    pub most_hashed_rows: f64,
+    pub notes: PlanNotes,
+    /// The work of planning so far, in the unit of costs.
+    effort: Cell<usize>,
     /// How many variables the planner has made up.
     new_variables: usize,
-    /// How many times the planner has chosen the index for a search of the nearest.
+}
+
+/// What is noted of a plan as it grows, and is undone if the plan is dropped for another.
+#[derive(Clone, Default)]
+pub(super) struct PlanNotes {
+    /// The estimated cost of all steps so far.
+    pub cost: f64,
+    pub explanation: Explanation,
+    /// How many times the index has been chosen for a search of the nearest.
     pub nearest_searches: usize,
 }
 
-/// A step that a group could take next, and the way to take it.
-#[derive(Clone, Copy)]
-pub(super) struct NextStep {
-    /// The step's position in [`StepGroup::waiting`].
-    pub position: usize,
-    /// The position in [`StepGroup::confinements`] of the confinement by which to search the index for the step's
-    /// triple. With `None`, the index is not used.
-    pub search: Option<usize>,
-}
-
-/// A group that is being put in order.
-pub(super) struct StepGroup {
-    /// The steps in the order written, with `None` for those that have been taken.
-    pub waiting: Vec<Option<PlanStep>>,
-    /// What follows from the group's own filters, and from those that its rows must pass later.
-    pub confinements: Vec<Confinement>,
-    /// The scope at the start of the group.
-    entry: RowScope,
-    /// The scope after the steps taken so far.
-    pub scope: RowScope,
-    /// Whether any of the steps taken so far is a join.
-    pub has_joined: bool,
-    /// The steps taken so far, as a pattern.
-    plan: GraphPattern,
-}
-
-impl StepGroup {
-    pub(super) fn new(pattern: GraphPattern, entry: &RowScope) -> Self {
-        let steps = steps(pattern);
-        let bound_elsewhere = &entry.outside | &entry.possible;
-        let conditions = conditions(&steps, &entry.conditions, &bound_elsewhere);
-        let bindable: Variables =
-            steps.iter().flat_map(|step| step.binds.iter().cloned()).chain(bound_elsewhere).collect();
-        let confinements = conditions.iter().flat_map(|condition| confinements(condition, &bindable)).collect();
-        // From inside any one step, a variable that several steps bind is also bound outside.
-        let mut outside = entry.outside.clone();
-        let mut seen = Variables::default();
-        for variable in steps.iter().flat_map(|step| &step.binds) {
-            if !seen.insert(variable.clone()) {
-                outside.insert(variable.clone());
-            }
-        }
-        Self {
-            waiting: steps.into_iter().map(Some).collect(),
-            confinements,
-            entry: entry.clone(),
-            scope: RowScope { conditions, outside, ..entry.clone() },
-            has_joined: false,
-            plan: unit(),
-        }
-    }
-
-    /// The steps that have not been taken.
-    pub(super) fn waiting_steps(&self) -> impl Iterator<Item = &PlanStep> {
-        self.waiting.iter().flatten()
-    }
-
-    /// The steps that may come next, with their positions.
-    pub(super) fn ready(&self) -> impl Iterator<Item = (usize, &PlanStep)> {
-        let waiting = self.waiting.iter().enumerate().filter_map(|(position, step)| Some((position, step.as_ref()?)));
-        waiting.filter(|(_, step)| step.is_ready(&self.scope.certain, &self.waiting))
-    }
-
-    fn first_ready(&self, is_wanted: fn(&Action) -> bool) -> Option<NextStep> {
-        let (position, _) = self.ready().find(|(_, step)| is_wanted(&step.action))?;
-        Some(NextStep { position, search: None })
-    }
-
-    /// The scope for a pattern that is joined to the rows so far.
-    ///
-    /// `start` is [`Self::scope`] if the pattern is evaluated for each of those rows, and [`Self::entry`] if it is
-    /// evaluated on its own.
-    fn scope_for_join(&self, start: &RowScope) -> RowScope {
-        let mut outside = &self.scope.outside | &self.scope.possible;
-        outside.extend(self.waiting_steps().flat_map(|step| step.binds.iter().cloned()));
-        RowScope { conditions: self.scope.conditions.clone(), outside, ..start.clone() }
-    }
-
-    /// Replaces the plan so far with a pattern that encloses it.
-    fn wrap(&mut self, outer: impl FnOnce(Box<GraphPattern>) -> GraphPattern) {
-        self.plan = outer(Box::new(take(&mut self.plan)));
-    }
-
-    /// Adds `right` to the plan, to be evaluated once for each row so far.
-    fn join_each_row(&mut self, right: GraphPattern) {
-        if self.plan == unit() {
-            self.plan = right;
-        } else {
-            self.wrap(|left| GraphPattern::Lateral { left, right: Box::new(right) });
-        }
-    }
+/// A state of planning that can be returned to.
+pub(super) struct Checkpoint {
+    pub group: StepGroup,
+    pub notes: PlanNotes,
 }
 
 impl<'a> Planner<'a> {
-    pub(super) fn new(dataset: PlanDataset<'a>, trial: Trial<'a>) -> Self {
-        Self { dataset, trial, explanation: Explanation::default(), new_variables: 0, nearest_searches: 0 }
+    pub(super) fn new(dataset: PlanDataset<'a>, trial: Trial<'a>, most_hashed_rows: f64) -> Self {
+        Self { dataset, trial, most_hashed_rows, notes: PlanNotes::default(), effort: Cell::new(0), new_variables: 0 }
     }
 
     /// A variable that no query can spell, since its name has a colon.
@@ -132,180 +79,253 @@ impl<'a> Planner<'a> {
         Variable::new_unchecked(format!("plan:{}", self.new_variables))
     }
 
-    /// A planned equivalent of `pattern`. The scope's sample gains the values of one of the pattern's rows.
+    pub(super) fn note_effort(&self, effort: usize) {
+        self.effort.set(self.effort.get().saturating_add(effort));
+    }
+
+    pub(super) fn is_exhausted(&self) -> bool {
+        self.effort.get() > MOST_EFFORT
+    }
+
+    /// Whether to try another way of doing what has this cost.
+    pub(super) fn is_worth_improving(&self, cost: f64) -> bool {
+        cost > COST_WORTH_IMPROVING && (self.effort.get() as f64) < cost * EFFORT_SHARE && !self.is_exhausted()
+    }
+
+    pub(super) fn checkpoint(&self, group: &StepGroup) -> Checkpoint {
+        Checkpoint { group: group.clone(), notes: self.notes.clone() }
+    }
+
+    /// Goes to the state of `checkpoint`, and returns the state that it leaves.
+    pub(super) fn switch_to(&mut self, group: &mut StepGroup, mut checkpoint: Checkpoint) -> Checkpoint {
+        std::mem::swap(group, &mut checkpoint.group);
+        std::mem::swap(&mut self.notes, &mut checkpoint.notes);
+        checkpoint
+    }
+
+    /// A planned equivalent of `pattern`. The estimates of `scope` become those of the rows that come out.
     pub(super) fn plan_pattern(&mut self, mut pattern: GraphPattern, scope: &mut RowScope) -> GraphPattern {
         use GraphPattern as P;
         if let Some(plan) = self.nearest_first(&mut pattern, scope) {
             return plan;
         }
-        let child_scope = match &pattern {
-            // These have nothing inside them to put in order.
-            P::Path { .. } | P::Values { .. } | P::Service { .. } => return pattern,
+        match &mut pattern {
+            P::Path { .. } | P::Values { .. } | P::Service { .. } => self.estimate_leaf(&pattern, scope),
             P::Graph { inner, .. } if !matches!(&**inner, P::Bgp { patterns } if !patterns.is_empty()) => {
-                return pattern;
+                self.estimate_leaf(&pattern, scope);
             }
-            // These stay as they are, and each pattern inside them is planned by itself.
-            P::Project { variables, .. } => scope.projected(variables),
-            P::Union { .. } | P::Distinct { .. } | P::Reduced { .. } => scope.clone(),
-            P::OrderBy { .. } => RowScope { wanted: RowsWanted::All, ..scope.clone() },
-            P::Group { .. } | P::Slice { length: None, .. } => {
-                RowScope { wanted: RowsWanted::All, ..scope.unconditional() }
-            }
-            P::Slice { length: Some(_), .. } => RowScope { wanted: RowsWanted::FirstFew, ..scope.unconditional() },
+            P::Union { left, right } => self.plan_union(left, right, scope),
+            P::Project { .. }
+            | P::Distinct { .. }
+            | P::Reduced { .. }
+            | P::OrderBy { .. }
+            | P::Group { .. }
+            | P::Slice { .. } => self.plan_modifier(&mut pattern, scope),
             _ => return self.plan_group(pattern, scope),
-        };
-        // Of a union's two sides, the second gives the sample.
-        let mut last_scope = child_scope.clone();
-        for child in QueryPart::Pattern(&mut pattern).children() {
-            if let QueryPart::Pattern(child) = child {
-                last_scope = child_scope.clone();
-                *child = self.plan_pattern(take(child), &mut last_scope);
+        }
+        pattern
+    }
+
+    /// Carries the estimates through a pattern that has nothing inside it to put in order.
+    fn estimate_leaf(&mut self, pattern: &GraphPattern, scope: &mut RowScope) {
+        if let Some(path) = LookUp::of_path(pattern) {
+            let probe = self.probe(path, scope, LONE_PATTERN_LIMIT, 0);
+            self.follow(path, probe, scope);
+        } else {
+            let is_test = !possible(pattern).is_disjoint(&scope.certain);
+            let rows_each = match pattern {
+                GraphPattern::Values { bindings, .. } if !is_test => RowCount::about(bindings.len() as f64),
+                GraphPattern::Graph { name, .. } => self.graph_rows(&name.clone().into(), scope, LONE_PATTERN_LIMIT),
+                GraphPattern::Service { .. } => RowCount::at_least(1.0),
+                _ => RowCount::about(1.0),
+            };
+            scope.count = scope.count.times(rows_each);
+            self.notes.cost += scope.count.rows;
+            if let Some(table) = Sample::of_table(pattern) {
+                scope.sample = scope.sample.joined_with(&table);
             }
         }
-        let visible = possible(&pattern);
-        scope.sample.extend(last_scope.sample.into_iter().filter(|(variable, _)| visible.contains(variable)));
-        pattern
+        self.notes.explanation.note_leaf(pattern, scope.count);
+    }
+
+    fn plan_union(&mut self, left: &mut GraphPattern, right: &mut GraphPattern, scope: &mut RowScope) {
+        let mut right_scope = scope.clone();
+        *left = self.plan_branch(take(left), scope);
+        *right = self.plan_branch(take(right), &mut right_scope);
+        let total = scope.count.plus(right_scope.count);
+        scope.sample = scope.sample.mixed_with(&right_scope.sample, scope.count.rows / total.rows.max(f64::MIN_POSITIVE));
+        scope.searched.retain(|variable| right_scope.searched.contains(variable));
+        scope.count = total;
+    }
+
+    /// Plans one side of a union, which is itself a union if there are more than two branches.
+    fn plan_branch(&mut self, branch: GraphPattern, scope: &mut RowScope) -> GraphPattern {
+        if let GraphPattern::Union { .. } = branch {
+            return self.plan_pattern(branch, scope);
+        }
+        self.plan_part("a branch of UNION", branch, scope)
+    }
+
+    /// Plans a pattern whose steps are explained under a heading.
+    pub(super) fn plan_part(&mut self, heading: &str, pattern: GraphPattern, scope: &mut RowScope) -> GraphPattern {
+        let part = self.notes.explanation.open_part(heading);
+        let plan = self.plan_pattern(pattern, scope);
+        self.notes.explanation.close_part(part, scope.count);
+        plan
+    }
+
+    /// Plans what is inside a projection, a grouping or the like, which itself stays as it is.
+    fn plan_modifier(&mut self, pattern: &mut GraphPattern, scope: &mut RowScope) {
+        use GraphPattern as P;
+        let mut inner_scope = match &*pattern {
+            P::Project { variables, .. } => scope.projected(variables),
+            P::OrderBy { .. } => RowScope { wanted: RowsWanted::All, ..scope.clone() },
+            P::Group { .. } | P::Slice { length: None, .. } => RowScope { wanted: RowsWanted::All, ..scope.unconditional() },
+            P::Slice { .. } => RowScope { wanted: RowsWanted::FirstFew, ..scope.unconditional() },
+            _ => scope.clone(),
+        };
+        for child in QueryPart::Pattern(pattern).children() {
+            if let QueryPart::Pattern(child) = child {
+                *child = self.plan_pattern(take(child), &mut inner_scope);
+            }
+        }
+        self.notes.cost += inner_scope.count.rows;
+        scope.count = match &*pattern {
+            P::Group { variables, .. } if variables.is_empty() => scope.count,
+            P::Group { .. } => inner_scope.count.scaled(1.0 / ROWS_PER_GROUP),
+            P::Slice { length: Some(length), .. } => inner_scope.count.min(scope.count.scaled(*length as f64)),
+            _ => inner_scope.count,
+        };
+        inner_scope.sample.project(&possible(pattern));
+        scope.sample = scope.sample.joined_with(&inner_scope.sample);
+        scope.searched = inner_scope.searched;
     }
 
     fn plan_group(&mut self, pattern: GraphPattern, scope: &mut RowScope) -> GraphPattern {
         let mut group = StepGroup::new(pattern, scope);
-        while let Some(next) = self.next_step(&group) {
-            let step = group.waiting[next.position].take().expect("only a waiting step is chosen");
-            self.add(&mut group, step.action, next.search);
-            group.scope.possible.extend(step.binds);
-            group.scope.certain.extend(step.ensures);
+        // At the start of a group without filters, nothing has a use for a BIND yet. It then waits for the first join,
+        // which may be with a sorted subquery, whose order would be lost if it were joined to the BIND.
+        if !group.scope.conditions.is_empty() {
+            self.take_filters_and_binds(&mut group);
         }
-        scope.sample = group.scope.sample;
+        let mut openings = self.ranked_joins(&group).into_iter();
+        let first = openings.next();
+        let may_open_otherwise = openings.len() > 0 && scope.wanted == RowsWanted::All;
+        let start = may_open_otherwise.then(|| self.checkpoint(&group));
+        self.take_steps(&mut group, first);
+        if let Some(start) = start {
+            for opening in openings.take(OTHER_OPENINGS) {
+                self.try_opening(&mut group, &start, opening);
+            }
+        }
+        scope.take_rows(group.scope);
         group.plan
     }
 
-    /// A filter or `BIND` as soon as it is ready, else the cheapest join, else whatever step is ready.
-    fn next_step(&self, group: &StepGroup) -> Option<NextStep> {
-        // At the start of a group without filters, nothing has a use for a BIND yet. It then waits for the first join,
-        // which may be with a sorted subquery, whose order would be lost if it were joined to the BIND.
-        if (group.has_joined || !group.scope.conditions.is_empty())
-            && let Some(next) = group.first_ready(|action| matches!(action, Action::Filter(_) | Action::Bind(..)))
-        {
-            return Some(next);
+    /// Plans the group again from `start`, with `opening` as its first join, and keeps the cheaper plan. The join with
+    /// the fewest rows is not always the best beginning, since it may lead only to large ones.
+    fn try_opening(&mut self, group: &mut StepGroup, start: &Checkpoint, mut opening: NextJoin) {
+        let cost = self.notes.cost - start.notes.cost;
+        if group.is_sorted || !self.is_worth_improving(cost) {
+            return;
         }
-        self.cheapest_join(group).or_else(|| group.first_ready(|_| true))
+        let most_rows = cost * EFFORT_SHARE / start.group.scope.count.rows;
+        if opening.probe.count.is_lower_bound {
+            self.count_join(&mut opening, &start.group, (most_rows as usize).min(MOST_EFFORT));
+        }
+        if opening.probe.count.is_lower_bound || opening.probe.count.rows > most_rows {
+            return;
+        }
+        let best = self.switch_to(group, Checkpoint { group: start.group.clone(), notes: start.notes.clone() });
+        self.take_steps(group, Some(opening));
+        if group.scope.count.is_lower_bound || self.notes.cost - start.notes.cost > cost * CLEAR_GAIN {
+            self.switch_to(group, best);
+        }
     }
 
-    /// Adds a step to the group's plan. `search` is as in [`NextStep`].
-    fn add(&mut self, group: &mut StepGroup, action: Action, search: Option<usize>) {
-        match action {
-            Action::Triple(triple, graph) => self.add_triple(group, triple, graph, search),
-            Action::Join(pattern) => self.add_join(group, pattern),
-            Action::Filter(condition) => self.add_filter(group, condition),
-            Action::Bind(variable, mut expression) => {
-                self.sample_bind(group, &variable, &expression);
-                self.plan_exists(&mut expression, &group.scope);
-                group.wrap(|inner| GraphPattern::Extend { inner, variable, expression });
+    /// Takes every waiting step, beginning with the join `first`. A filter or `BIND` comes as soon as it is ready, else
+    /// the best join, else whatever step is ready.
+    fn take_steps(&mut self, group: &mut StepGroup, first: Option<NextJoin>) {
+        let mut next_join = first;
+        loop {
+            if let Some(join) = next_join {
+                self.note_effort(STEP_EFFORT);
+                self.add_join(group, join);
+            } else if let Some(position) = group.first_ready(|_| true) {
+                self.add_step(group, position);
+            } else {
+                return;
             }
+            self.take_filters_and_binds(group);
+            next_join = self.ranked_joins(group).into_iter().next();
+        }
+    }
+
+    /// Takes the filters that are ready, and the `BIND`s. Filters go first, so that less is computed.
+    fn take_filters_and_binds(&mut self, group: &mut StepGroup) {
+        while let Some(position) = group
+            .first_ready(|step| matches!(step.action, Action::Filter(_)))
+            .or_else(|| group.first_ready(|step| matches!(step.action, Action::Bind(..))))
+        {
+            self.add_step(group, position);
+        }
+    }
+
+    /// Adds a step that is no join to the group's plan.
+    fn add_step(&mut self, group: &mut StepGroup, position: usize) {
+        self.note_effort(STEP_EFFORT);
+        let step = group.take_step(position);
+        match step.action {
+            Action::Filter(condition) => self.add_filter(group, condition),
+            Action::Bind(variable, expression) => self.add_bind(group, variable, expression),
             Action::Optional(pattern, filter) => self.add_optional(group, pattern, filter),
             Action::Minus(pattern) => self.add_minus(group, pattern),
             Action::Lateral(pattern) => {
-                let right = self.plan_pattern(pattern, &mut group.scope.unconditional());
+                let mut scope = group.scope.unconditional();
+                let right = self.plan_part("LATERAL", pattern, &mut scope);
                 group.join_each_row(right);
+                group.scope.take_rows(scope);
             }
+            Action::Triple(..) | Action::Join(_) => unreachable!("a join that is ready is taken before other steps"),
         }
+        group.scope.possible.extend(step.binds);
+        group.scope.certain.extend(step.ensures);
     }
 
-    fn add_triple(
-        &mut self,
-        group: &mut StepGroup,
-        mut triple: TriplePattern,
-        graph: Option<NamedNodePattern>,
-        search: Option<usize>,
-    ) {
-        let confinement = search.map(|position| group.confinements[position].clone());
-        self.explanation.note_triple(&triple, confinement.as_ref(), group);
-        self.sample_triple(group, &triple, graph.as_ref(), confinement.as_ref());
-        if let (Some(confinement), NamedNodePattern::NamedNode(property)) = (confinement, &triple.predicate) {
-            if confinement.is_for_nearest {
-                self.nearest_searches += 1;
-            }
-            // Match a computed property in place of the written one, so that the dataset searches the index.
-            let variable = self.new_variable();
-            let expression = confinement.confined_property(property);
-            triple.predicate = variable.clone().into();
-            group.wrap(|inner| GraphPattern::Extend { inner, variable, expression });
-        }
-        group.join_each_row(triple_pattern(triple, graph));
-        group.has_joined = true;
+    pub(super) fn add_filter(&mut self, group: &mut StepGroup, condition: Expression) {
+        let Some(mut expr) = nearest::to_evaluate(condition) else { return };
+        let reads = mentioned(QueryPart::Expression(&mut expr));
+        let share = if reads.is_disjoint(&group.scope.searched) { selectivity(&expr) } else { SEARCHED_SELECTIVITY };
+        let part = self.notes.explanation.open_filter(&reads);
+        self.plan_expression(&mut expr, &group.scope);
+        group.scope.count = group.scope.count.scaled(share);
+        self.notes.explanation.close_part(part, group.scope.count);
+        group.wrap(|inner| GraphPattern::Filter { inner, expr });
     }
 
-    /// Joins with a pattern other than a triple: for each row so far if their values help it, and otherwise by hash.
-    fn add_join(&mut self, group: &mut StepGroup, mut pattern: GraphPattern) {
-        let bound = &group.scope.possible;
-        let is_helped_by_rows = !possible(&pattern).is_disjoint(bound)
-            || group.confinements.iter().any(|confinement| !confinement.needs.is_disjoint(bound));
-        let is_long_table = matches!(&pattern, GraphPattern::Values { bindings, .. } if bindings.len() > SHORT_TABLE);
-        let is_for_each_row = is_helped_by_rows && !is_long_table && accepts(&mut pattern, bound);
-        let mut scope = group.scope_for_join(if is_for_each_row { &group.scope } else { &group.entry });
-        let right = self.plan_pattern(pattern, &mut scope);
-        group.scope.sample.extend(scope.sample);
-        group.scope.sample.extend(first_row(&right));
-        if is_for_each_row || group.plan == unit() {
-            group.join_each_row(right);
-        } else {
-            group.wrap(|left| GraphPattern::Join { left: evaluated_once(*left), right: evaluated_once(right) });
+    fn add_bind(&mut self, group: &mut StepGroup, variable: Variable, mut expression: Expression) {
+        self.sample_bind(group, &variable, &expression);
+        if !mentioned(QueryPart::Expression(&mut expression)).is_disjoint(&group.scope.searched) {
+            group.scope.searched.insert(variable.clone());
         }
-        group.has_joined = true;
+        let part = self.notes.explanation.open_bind(&variable);
+        self.plan_expression(&mut expression, &group.scope);
+        self.notes.explanation.close_part(part, group.scope.count);
+        group.wrap(|inner| GraphPattern::Extend { inner, variable, expression });
     }
 
-    fn add_filter(&mut self, group: &mut StepGroup, condition: Expression) {
-        if let Some(mut expr) = nearest::to_evaluate(condition) {
-            self.plan_exists(&mut expr, &group.scope);
-            group.wrap(|inner| GraphPattern::Filter { inner, expr });
-        }
-    }
-
-    /// Adds an `OPTIONAL`: for each row so far if that gives the same answer, and otherwise by hash.
-    fn add_optional(&mut self, group: &mut StepGroup, mut pattern: GraphPattern, filter: Option<Expression>) {
-        if !group.scope.possible.is_empty() && accepts(&mut pattern, &group.scope.possible) {
-            if let Some(expr) = filter {
-                pattern = GraphPattern::Filter { inner: Box::new(pattern), expr };
-            }
-            let right = Box::new(self.plan_pattern(pattern, &mut group.scope.unconditional()));
-            group.join_each_row(GraphPattern::LeftJoin { left: Box::new(unit()), right, expression: None });
-        } else {
-            let conditions = filter.iter().cloned().collect();
-            let mut scope = RowScope { conditions, ..group.scope_for_join(&group.entry) };
-            let right = evaluated_once(self.plan_pattern(pattern, &mut scope));
-            group.wrap(|left| GraphPattern::LeftJoin { left, right, expression: filter });
-        }
-    }
-
-    /// Adds a `MINUS`. Where it means the same as `FILTER NOT EXISTS`, it becomes that, which reads only what bears on
-    /// the rows so far.
-    fn add_minus(&mut self, group: &mut StepGroup, mut pattern: GraphPattern) {
-        let always_shares_variable = !certain(&pattern).is_disjoint(&group.scope.certain);
-        if always_shares_variable && accepts(&mut pattern, &group.scope.possible) {
-            self.add_filter(group, Expression::Not(Box::new(Expression::Exists(Box::new(pattern)))));
-        } else {
-            let right = Box::new(self.plan_pattern(pattern, &mut group.entry.unconditional()));
-            group.wrap(|left| GraphPattern::Minus { left, right });
-        }
-    }
-
-    /// Plans the pattern of each `EXISTS` within `expression`.
-    fn plan_exists(&mut self, expression: &mut Expression, scope: &RowScope) {
+    /// Notes the cost of `expression`, and plans the pattern of each `EXISTS` within it.
+    fn plan_expression(&mut self, expression: &mut Expression, scope: &RowScope) {
+        self.notes.cost += scope.count.rows * EXPRESSION_COST;
         let mut pending = vec![QueryPart::Expression(expression)];
         while let Some(part) = pending.pop() {
             match part {
                 QueryPart::Pattern(pattern) => {
                     let mut scope = RowScope { wanted: RowsWanted::FirstFew, ..scope.unconditional() };
-                    *pattern = self.plan_pattern(take(pattern), &mut scope);
+                    *pattern = self.plan_part("EXISTS", take(pattern), &mut scope);
                 }
                 QueryPart::Expression(_) => pending.extend(part.children()),
             }
         }
     }
-}
-
-/// Wraps one side of a join in a slice that leaves out nothing. Oxigraph evaluates a slice once and hashes it, whereas
-/// it might evaluate anything simpler again for each row of the other side.
-fn evaluated_once(pattern: GraphPattern) -> Box<GraphPattern> {
-    Box::new(GraphPattern::Slice { inner: Box::new(pattern), start: 0, length: Some(usize::MAX) })
 }

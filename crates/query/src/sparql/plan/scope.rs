@@ -1,12 +1,11 @@
 //! What the planner knows of the rows that reach a pattern, and of what becomes of them.
 
-use oxigraph::model::{Term, Variable};
+use oxigraph::model::Variable;
 use spargebra::algebra::Expression;
 use spargebra::term::TermPattern;
 
 use super::sample::Sample;
 use super::variables::{Variables, mentioned};
-use crate::graph::Node;
 use crate::sparql::algebra::QueryPart;
 
 /// How many of a pattern's rows will be read.
@@ -18,6 +17,50 @@ pub(in crate::sparql) enum RowsWanted {
     FirstFew,
 }
 
+/// An estimate of a number of rows.
+#[derive(Clone, Copy)]
+pub(super) struct RowCount {
+    pub rows: f64,
+    /// Whether counting was given up, so that there may be any number more.
+    pub is_lower_bound: bool,
+}
+
+impl Default for RowCount {
+    /// The one empty row from which a query begins.
+    fn default() -> Self {
+        Self::about(1.0)
+    }
+}
+
+impl RowCount {
+    pub(super) fn about(rows: f64) -> Self {
+        Self { rows, is_lower_bound: false }
+    }
+
+    pub(super) fn at_least(rows: f64) -> Self {
+        Self { rows, is_lower_bound: true }
+    }
+
+    pub(super) fn times(self, other: Self) -> Self {
+        // Keep clear of infinity, from which no sum of costs could be told from another.
+        let rows = (self.rows * other.rows).min(1e30);
+        Self { rows, is_lower_bound: self.is_lower_bound || other.is_lower_bound }
+    }
+
+    pub(super) fn plus(self, other: Self) -> Self {
+        Self { rows: self.rows + other.rows, is_lower_bound: self.is_lower_bound || other.is_lower_bound }
+    }
+
+    pub(super) fn scaled(self, factor: f64) -> Self {
+        self.times(Self::about(factor))
+    }
+
+    /// The smaller of the two.
+    pub(super) fn min(self, other: Self) -> Self {
+        if other.rows < self.rows { other } else { self }
+    }
+}
+
 /// The surroundings in which a pattern is planned.
 #[derive(Clone, Default)]
 pub(super) struct RowScope {
@@ -25,23 +68,17 @@ pub(super) struct RowScope {
     pub certain: Variables,
     /// The variables that some row may bind when it reaches the pattern.
     pub possible: Variables,
-    /// The values of one such row, as far as they are known.
+    /// How many rows reach the pattern, in the whole of the query's evaluation.
+    pub count: RowCount,
+    /// A few of those rows.
     pub sample: Sample,
+    /// The variables whose values an index has found, so that the filters on them will leave out little more.
+    pub searched: Variables,
     /// Filters that the pattern's rows must pass later.
     pub conditions: Vec<Expression>,
     /// Variables that other parts of the query may bind in the pattern's rows.
     pub outside: Variables,
     pub wanted: RowsWanted,
-}
-
-/// What is known of the subject or the object of a triple pattern, when a row reaches it.
-pub(super) enum TripleEnd {
-    /// A variable that has no value yet.
-    Free,
-    /// A constant, or a variable that has this value in the sample.
-    Known(Node),
-    /// A variable that may have a value, though the sample has none for it.
-    Unsampled,
 }
 
 impl RowScope {
@@ -54,7 +91,7 @@ impl RowScope {
     pub(super) fn projected(&self, variables: &[Variable]) -> Self {
         let visible: Variables = variables.iter().cloned().collect();
         let mut scope = self.clone();
-        scope.sample.retain(|variable, _| visible.contains(variable));
+        scope.sample.project(&visible);
         scope.conditions.retain_mut(|condition| mentioned(QueryPart::Expression(condition)).is_subset(&visible));
         for set in [&mut scope.certain, &mut scope.possible, &mut scope.outside] {
             set.retain(|variable| visible.contains(variable));
@@ -62,19 +99,11 @@ impl RowScope {
         scope
     }
 
-    pub(super) fn end(&self, term: &TermPattern) -> TripleEnd {
-        if self.is_free(term) {
-            return TripleEnd::Free;
-        }
-        self.value_of(term).map_or(TripleEnd::Unsampled, TripleEnd::Known)
-    }
-
-    /// The constant that `term` is, or the sample's value for it if it is a variable.
-    pub(super) fn value_of(&self, term: &TermPattern) -> Option<Node> {
-        match term {
-            TermPattern::Variable(variable) => self.sample.get(variable).cloned(),
-            other => Term::try_from(other.clone()).ok().map(Node::of),
-        }
+    /// Takes the estimates of the rows that come out of a pattern, from the scope in which that pattern was planned.
+    pub(super) fn take_rows(&mut self, planned: Self) {
+        self.count = planned.count;
+        self.sample = planned.sample;
+        self.searched = planned.searched;
     }
 
     /// Whether `term` is a variable that no row has bound yet.

@@ -1,15 +1,19 @@
 //! A group of patterns as a list of steps, and the orders in which they give the same rows.
 
 use std::mem::take;
+use std::slice;
 
 use oxigraph::model::Variable;
+use oxigraph::model::vocab::xsd;
+use rustc_hash::FxHashSet;
 use spargebra::algebra::{Expression, GraphPattern};
-use spargebra::term::{NamedNodePattern, TriplePattern};
+use spargebra::term::{GroundTerm, NamedNodePattern, TriplePattern};
 
 use super::variables::{Variables, certain, is_random, mentioned, possible};
 use crate::sparql::algebra::QueryPart;
 
 /// What a step does to the rows so far.
+#[derive(Clone)]
 pub(super) enum Action {
     /// Joins with a triple, which is in the given graph or else in the default graph.
     Triple(TriplePattern, Option<NamedNodePattern>),
@@ -25,6 +29,7 @@ pub(super) enum Action {
 }
 
 /// An action, with what decides where in its group it may go.
+#[derive(Clone)]
 pub(super) struct PlanStep {
     pub action: Action,
     /// The variables that the step may bind.
@@ -61,6 +66,22 @@ impl PlanStep {
         let mut step = Self { action, binds, ensures, needs, unsure, is_random: has_random_part, after: Vec::new() };
         step.after = (0..earlier.len()).filter(|&position| step.conflicts_with(&earlier[position])).collect();
         step
+    }
+
+    /// A join with `pattern`, which is to be taken at once.
+    pub(super) fn join(pattern: GraphPattern) -> Self {
+        Self::new(Action::Join(pattern), &[], &Variables::default())
+    }
+
+    /// Whether the step must stay where it was written.
+    pub(super) fn is_pinned(&self) -> bool {
+        self.is_random
+    }
+
+    /// Whether this is a filter that needs no variables but these, and gives the same result wherever they are bound.
+    pub(super) fn is_filter_on(&self, variables: &Variables) -> bool {
+        let is_movable = self.unsure.is_empty() && !self.is_random;
+        matches!(self.action, Action::Filter(_)) && is_movable && self.needs.is_subset(variables)
     }
 
     /// Whether the two steps must stay in the order in which they were written.
@@ -103,6 +124,10 @@ pub(super) fn steps(pattern: GraphPattern) -> Vec<PlanStep> {
     let mut steps = Vec::new();
     let mut certain = Variables::default();
     for action in actions {
+        let action = match action {
+            Action::Filter(condition) => as_table(&condition, &certain).map_or(Action::Filter(condition), Action::Join),
+            other => other,
+        };
         let step = PlanStep::new(action, &steps, &certain);
         certain.extend(step.ensures.iter().cloned());
         steps.push(step);
@@ -110,7 +135,59 @@ pub(super) fn steps(pattern: GraphPattern) -> Vec<PlanStep> {
     steps
 }
 
+/// The `VALUES` table that does the work of a filter such as `?a = <x>` or `?a IN (<x>, "y")`, where every row binds
+/// `certain`. As a join, it can come first and give its values to the other steps.
+fn as_table(condition: &Expression, certain: &Variables) -> Option<GraphPattern> {
+    let mut variable = None;
+    let mut values = FxHashSet::default();
+    let mut bindings = Vec::new();
+    let mut pending = vec![condition];
+    while let Some(condition) = pending.pop() {
+        let (tested, constants) = match condition {
+            Expression::Or(left, right) => {
+                pending.extend([&**right, &**left]);
+                continue;
+            }
+            Expression::Equal(one, other) | Expression::SameTerm(one, other) => match &**one {
+                Expression::Variable(_) => (&**one, slice::from_ref(&**other)),
+                _ => (&**other, slice::from_ref(&**one)),
+            },
+            Expression::In(tested, constants) => (&**tested, &constants[..]),
+            _ => return None,
+        };
+        let Expression::Variable(tested) = tested else { return None };
+        if *variable.get_or_insert(tested) != tested || !certain.contains(tested) {
+            return None;
+        }
+        for constant in constants {
+            // An IRI or a string equals only itself, whereas a number or a date has other spellings.
+            let value: GroundTerm = match constant {
+                Expression::NamedNode(iri) => iri.clone().into(),
+                Expression::Literal(text) if text.datatype() == xsd::STRING => text.clone().into(),
+                _ => return None,
+            };
+            if values.insert(value.clone()) {
+                bindings.push(vec![Some(value)]);
+            }
+        }
+    }
+    Some(GraphPattern::Values { variables: vec![variable?.clone()], bindings })
+}
+
 impl Action {
+    pub(super) fn is_join(&self) -> bool {
+        matches!(self, Self::Triple(..) | Self::Join(_))
+    }
+
+    /// The pattern that a join is with.
+    pub(super) fn into_joined_pattern(self) -> GraphPattern {
+        match self {
+            Self::Triple(triple, graph) => triple_pattern(triple, graph),
+            Self::Join(pattern) => pattern,
+            _ => unreachable!("the action is no join"),
+        }
+    }
+
     /// The variables that the action may bind.
     fn possible_bindings(&self) -> Variables {
         match self {

@@ -105,11 +105,18 @@ pub(super) fn accepts(pattern: &mut GraphPattern, given: &Variables) -> bool {
             accepts(inner, &given)
         }
         P::Distinct { inner } | P::Reduced { inner } => binds_anyway(inner, possible(inner)) && accepts(inner, given),
-        P::Minus { .. }
-        | P::Lateral { .. }
-        | P::OrderBy { .. }
-        | P::Slice { .. }
-        | P::Group { .. }
-        | P::Service { .. } => false,
+        // The given variables would count as shared, so the two sides must share one of their own.
+        P::Minus { left, right } => {
+            !certain(left).is_disjoint(&certain(right))
+                && binds_anyway(left, mentioned(QueryPart::Pattern(right)))
+                && accepts(left, given)
+                && accepts(right, given)
+        }
+        // Giving a value to a key only chooses among the groups.
+        P::Group { inner, variables, .. } => {
+            let is_key = |variable| variables.contains(variable);
+            given.iter().all(is_key) && given.is_subset(&certain(inner)) && accepts(inner, given)
+        }
+        P::Lateral { .. } | P::OrderBy { .. } | P::Slice { .. } | P::Service { .. } => false,
     }
 }
