@@ -57,7 +57,7 @@
 //! - A *harvest* fetches all that one input, its *root*, links to. The table `harvests` also lists the folders and
 //!   archives that were loaded, so that a load without inputs finds their new files.
 //!
-//! `format-1.sql` and `format-2.sql` define the tables, and explain their columns.
+//! `format-1.sql`, `format-2.sql` and `format-3.sql` define the tables, and explain their columns.
 //!
 //! # Modules, in reading order
 //!
@@ -98,6 +98,7 @@ mod readers;
 mod remove;
 mod selection;
 mod streams;
+mod words;
 
 use std::io;
 use std::path::PathBuf;

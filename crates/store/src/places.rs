@@ -11,6 +11,7 @@ use std::time::UNIX_EPOCH;
 
 use geo::CoordsIter;
 use placegraph_iiif::place::{MapSheet, Place, PlaceId};
+use placegraph_query::graph::WordSearch;
 use placegraph_query::search::{Candidate, Description, Mentions, PlaceSelection, Places};
 use placegraph_text::digest::Digest;
 use quick_cache::Weighter;
@@ -18,7 +19,14 @@ use quick_cache::sync::Cache;
 use rusqlite::Connection;
 
 use crate::database::Sql;
-use crate::readers::Readers;
+use crate::graph::graphs_that_may_mention;
+use crate::readers::{ReadTransaction, Readers};
+use crate::words;
+
+/// No row of `places` has a lower id. The index of words has lower ids for the terms of the graphs.
+const FIRST_ROW_ID: i64 = 1 << 48;
+/// In an area with no more places than this, testing them all is quicker than asking the index of words.
+const PLACES_WORTH_SEARCHING: usize = 1000;
 
 /// How much memory the cache of decoded places may take.
 const CACHE_BYTES: u64 = 512 << 20;
@@ -50,18 +58,39 @@ impl From<StoredPlaceError> for io::Error {
     }
 }
 
+/// The labels of a new row of `places`, which are yet to be given to [`index_words`].
+pub(crate) struct PlaceWords {
+    row_id: i64,
+    text: String,
+}
+
 /// Adds one document's statement of a place.
-pub(crate) fn insert(db: &Connection, document: i64, place: &Place) -> rusqlite::Result<()> {
+pub(crate) fn insert(db: &Connection, document: i64, place: &Place) -> rusqlite::Result<PlaceWords> {
     let encoded = rmp_serde::to_vec(place).map_err(|cause| rusqlite::Error::ToSqlConversionFailure(cause.into()))?;
     // Readers cache rows by id. An id is at least the time in microseconds, so that it is not given out a second time
     // even if the store is restored from a backup.
-    let now = UNIX_EPOCH.elapsed().map_or(0, |time| time.as_micros() as i64);
+    let now = UNIX_EPOCH.elapsed().map_or(0, |time| time.as_micros() as i64).max(FIRST_ROW_ID);
     let sql = "INSERT INTO places
                VALUES (max(?, ifnull((SELECT seq + 1 FROM sqlite_sequence WHERE name = 'places'), 1)), ?, ?, ?, ?)";
     db.run(sql, (now, document, place.id.0.bytes(), place.is_second_hand, encoded))?;
     let (min, max) = (place.bounds().min(), place.bounds().max());
-    db.run("INSERT INTO place_bounds VALUES (?, ?, ?, ?, ?)", (db.last_insert_rowid(), min.x, max.x, min.y, max.y))?;
+    let row_id = db.last_insert_rowid();
+    db.run("INSERT INTO place_bounds VALUES (?, ?, ?, ?, ?)", (row_id, min.x, max.x, min.y, max.y))?;
+    Ok(PlaceWords { row_id, text: Candidate::text_of(place) })
+}
+
+/// Adds the labels of new places to the index of words, which is much quicker for many at once.
+pub(crate) fn index_words(db: &Connection, places: Vec<PlaceWords>) -> rusqlite::Result<()> {
+    for PlaceWords { row_id, text } in places {
+        if has_row(db, row_id)? {
+            words::add(db, row_id, &text)?;
+        }
+    }
     Ok(())
+}
+
+fn has_row(db: &Connection, row_id: i64) -> rusqlite::Result<bool> {
+    db.value("SELECT EXISTS (SELECT 1 FROM places WHERE id = ?)", [row_id])
 }
 
 /// Adds what a document says of a resource in its `metadata` and summary, for searches by words.
@@ -126,7 +155,7 @@ impl StoredPlaces {
         }
         let cached: Vec<i64> = self.cache.iter().map(|(row_id, _)| row_id).collect();
         for row_id in cached {
-            if !db.value::<bool>("SELECT EXISTS (SELECT 1 FROM places WHERE id = ?)", [row_id])? {
+            if !has_row(db, row_id)? {
                 self.cache.remove(&row_id);
             }
         }
@@ -167,6 +196,43 @@ fn selected_rows(db: &Connection, selection: &PlaceSelection<'_>) -> rusqlite::R
     }
 }
 
+/// The ids of the rows of all statements of the places that may have some words. None if any place may.
+fn rows_with_words(reader: &ReadTransaction<'_>, search: &WordSearch) -> rusqlite::Result<Option<Vec<i64>>> {
+    let Some(graphs) = graphs_that_may_mention(reader.graphs(), search)? else { return Ok(None) };
+    let Some(mut found) = words::search(reader, search, FIRST_ROW_ID..i64::MAX)? else { return Ok(None) };
+    for graph in graphs {
+        found.extend(reader.column::<i64>("SELECT id FROM readings JOIN places USING (document) WHERE graph = ?", [graph])?);
+    }
+    // A search tests only the best statement of each place, which may be another than the one that has the words.
+    let mut rows = Vec::new();
+    for row_id in found {
+        let sql = "SELECT id FROM places WHERE name = (SELECT name FROM places WHERE id = ?)";
+        rows.extend(reader.column::<i64>(sql, [row_id])?);
+    }
+    rows.sort_unstable();
+    rows.dedup();
+    Ok(Some(rows))
+}
+
+/// The ids of the rows that a search must test, by its area or by its words.
+fn rows_to_test(
+    reader: &ReadTransaction<'_>,
+    selection: &PlaceSelection<'_>,
+    search: Option<WordSearch>,
+) -> rusqlite::Result<Vec<i64>> {
+    let Some(search) = search else { return selected_rows(reader, selection) };
+    if let PlaceSelection::All = selection {
+        return rows_with_words(reader, &search)?.map_or_else(|| selected_rows(reader, selection), Ok);
+    }
+    let mut rows = selected_rows(reader, selection)?;
+    if rows.len() > PLACES_WORTH_SEARCHING
+        && let Some(with_words) = rows_with_words(reader, &search)?
+    {
+        rows.retain(|row_id| with_words.binary_search(row_id).is_ok());
+    }
+    Ok(rows)
+}
+
 /// The texts that describe a resource, one for each document that describes it.
 fn descriptions_of(db: &Connection, resource: &str) -> Result<Vec<String>, StoredPlaceError> {
     Ok(db.column("SELECT text FROM descriptions WHERE resource = ?", [resource])?)
@@ -180,7 +246,8 @@ impl Places for StoredPlaces {
     ) -> io::Result<Vec<Arc<Candidate>>> {
         let reader = self.readers.begin()?;
         let mut statements = Vec::new();
-        for row_id in selected_rows(&reader, selection).map_err(StoredPlaceError::from)? {
+        let search = mentions.as_ref().and_then(|mentions| mentions.needed_word());
+        for row_id in rows_to_test(&reader, selection, search).map_err(StoredPlaceError::from)? {
             statements.push(self.statement(&reader, row_id)?);
         }
         self.sweep(&reader).map_err(StoredPlaceError::from)?;

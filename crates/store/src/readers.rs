@@ -14,11 +14,11 @@ use rusqlite::Connection;
 use tempfile::TempDir;
 
 use crate::database::{self, Database, DatabaseFile, FileState, Sql};
-use crate::graph::TermCache;
+use crate::graph::{BlockCache, GraphReader};
 use crate::{Store, StoreError};
 
 /// The size of each connection's page cache. It fills only as pages are read.
-const PAGE_CACHE_KIB: i64 = 24 << 10;
+const PAGE_CACHE_KIB: i64 = 8 << 10;
 
 /// Read-only access to a store, for any number of threads. It opens connections as they are needed, and reuses them.
 pub struct Readers {
@@ -40,9 +40,16 @@ struct Pool {
 /// A connection, with what it keeps from one transaction to the next.
 pub(crate) struct PooledConnection {
     db: Database,
-    pub terms: RefCell<TermCache>,
-    /// The `schema_version` at which `terms` were cached.
-    terms_version: i64,
+    blocks: RefCell<BlockCache>,
+    /// SQLite's `data_version` when the `blocks` were read. It changes whenever another connection commits.
+    blocks_version: i64,
+}
+
+impl PooledConnection {
+    /// Reads the quads. The connection must be in a transaction.
+    pub(crate) fn graphs(&self) -> GraphReader<'_> {
+        GraphReader { db: &self.db, cache: &self.blocks }
+    }
 }
 
 /// A read transaction. Dropping it ends the transaction, and returns the connection to the pool.
@@ -70,11 +77,10 @@ impl Readers {
         let mut connection = self.take_connection()?;
         connection.db.run("BEGIN", [])?;
         database::check_header_fields(database::APPLICATION, connection.db.value("PRAGMA user_version", [])?)?;
-        // After the `sqlite3` shell's `.restore`, which changes this version, a number may stand for another term.
-        let version = connection.db.value("PRAGMA schema_version", [])?;
-        if version != connection.terms_version {
-            connection.terms = RefCell::default();
-            connection.terms_version = version;
+        let version = connection.db.value("PRAGMA data_version", [])?;
+        if version != connection.blocks_version {
+            connection.blocks = RefCell::default();
+            connection.blocks_version = version;
         }
         Ok(ReadTransaction { readers: self, connection: Some(connection) })
     }
@@ -103,7 +109,7 @@ impl Readers {
         let db = Database::connect_to_read(&pool.file)?;
         // SQLite takes a negative size as KiB, and a positive one as pages.
         db.pragma_update(None, "cache_size", -PAGE_CACHE_KIB)?;
-        Ok(PooledConnection { db, terms: RefCell::default(), terms_version: 0 })
+        Ok(PooledConnection { db, blocks: RefCell::default(), blocks_version: 0 })
     }
 
     fn pool(&self) -> MutexGuard<'_, Pool> {

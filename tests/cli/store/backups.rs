@@ -251,12 +251,12 @@ fn a_server_logs_why_a_damaged_store_cannot_be_read() {
     let all =
         json!({"@context": PRESENTATION_3, "id": "https://example.org/all", "type": "Collection", "items": items});
     on_store(scratch.json("all.json", &all), &["load", "all.json"]).ok();
-    Connection::open(scratch.path(DATABASE)).unwrap().execute_batch("DROP TABLE by_object").unwrap();
+    Connection::open(scratch.path(DATABASE)).unwrap().execute_batch("DROP TABLE term_hashes").unwrap();
     let server = Server::start(&scratch, &STORE);
     let routes = ["page/terms", "page/collections", "find?collection=https://example.org/all"];
     for route in routes {
         assert_eq!(server.get(route).status(), 500, "{route}");
     }
-    let cause = "the store cannot be read: no such table: by_object";
+    let cause = "the store cannot be read: no such table: term_hashes";
     super::wait_until(|| server.log.lock().unwrap().matches(cause).count() == routes.len());
 }

@@ -89,7 +89,7 @@ fn after_a_change_of_mapping_a_reader_says_so_and_a_load_derives_again() {
 #[test]
 fn a_newer_or_foreign_database_is_refused_untouched() {
     for (change, message) in
-        [("user_version = 3", "format 3, from a newer"), ("application_id = 7", "not the database of")]
+        [("user_version = 4", "format 4, from a newer"), ("application_id = 7", "not the database of")]
     {
         let scratch = Scratch::new();
         on_store(scratch.json("a.json", &manifest("a", point(1.0, 1.0))), &["load", "a.json"]).ok();

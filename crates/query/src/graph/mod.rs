@@ -7,6 +7,7 @@
 mod inference;
 mod lookup;
 mod memory;
+mod order;
 mod view;
 mod words;
 
@@ -17,6 +18,7 @@ use geo::Rect;
 pub(crate) use inference::Inferred;
 pub use lookup::Lookup;
 pub use memory::{MemoryGraphs, NamedGraph};
+pub use order::QuadOrder;
 use oxigraph::model::{Term, TermRef};
 use placegraph_geometry as geometry;
 use rustc_hash::FxHashSet;

@@ -39,13 +39,16 @@ impl Candidate {
         self.date.get_or_init(|| Date::of(&self.place)).as_ref()
     }
 
-    /// The place's labels and other texts, without case or accents, one a line.
+    /// See [`Self::text_of`].
     pub(super) fn text(&self) -> &str {
-        self.text.get_or_init(|| {
-            let mut texts: Vec<_> = self.place.texts().collect();
-            texts.dedup();
-            placegraph_text::folding::fold(&texts.join("\n")).into()
-        })
+        self.text.get_or_init(|| Self::text_of(&self.place).into())
+    }
+
+    /// A place's labels and other texts, without case or accents, one a line.
+    pub fn text_of(place: &Place) -> String {
+        let mut texts: Vec<_> = place.texts().collect();
+        texts.dedup();
+        placegraph_text::folding::fold(&texts.join("\n"))
     }
 
     pub(super) fn is_point(&self) -> bool {

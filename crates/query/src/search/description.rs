@@ -15,6 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::Candidate;
 use super::words::Words;
+use crate::graph::WordSearch;
 
 /// What one document says of one resource in its `metadata` and summary.
 pub struct Description {
@@ -104,6 +105,12 @@ pub struct Mentions<'w> {
 impl<'w> Mentions<'w> {
     pub(super) fn of(words: &'w Words) -> Self {
         Self { words, by_resource: FxHashMap::default() }
+    }
+
+    /// A search for the one word that is likely to be rarest. A place that lacks it need not be looked at.
+    pub fn needed_word(&self) -> Option<WordSearch> {
+        let longest = self.words.iter().max_by_key(|word| word.chars().count())?;
+        Some(WordSearch { words: vec![longest.to_owned()], needs_all: true })
     }
 
     /// Learns which words are in the descriptions that count for `candidates`.

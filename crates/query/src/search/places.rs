@@ -27,6 +27,7 @@ pub trait Places: Send + Sync {
     /// Every statement of the selected places, in no order. A statement may come twice, or from just outside a box.
     ///
     /// If `mentions` is given, the statements must be passed to [`Mentions::look_up`] with a way to read descriptions.
+    /// Places that lack its [needed word](Mentions::needed_word) may then be left out.
     fn statements(
         &self,
         selection: &PlaceSelection<'_>,

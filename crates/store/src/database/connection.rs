@@ -16,7 +16,7 @@ pub(super) const BUSY_TIMEOUT: Duration = Duration::from_secs(600);
 const CACHED_STATEMENTS: usize = 64;
 /// SQLite cuts its write-ahead log back to this size when it has emptied the log.
 const LOG_BYTES: i64 = 64 << 20;
-/// The size of the cache of pages. It is large because a load visits all the pages of `term_uses` again and again.
+/// The size of the cache of pages. It is large because a load visits all the pages of `term_hashes` again and again.
 const PAGE_CACHE_KIB: i64 = 128 << 10;
 
 /// SQLite's name for its way of reading files without locking them.

@@ -26,7 +26,7 @@ pub(crate) use self::connection::Database;
 pub(crate) use self::file::{DatabaseFile, FileState};
 pub(crate) use self::header::check_header_fields;
 pub(crate) use self::log::begin_transaction;
-pub(crate) use self::sql::{Sql, insert_rows};
+pub(crate) use self::sql::Sql;
 pub(crate) use self::writing::try_lock;
 use crate::document_reader::DocumentReader;
 use crate::gazetteers::GazetteerCache;
@@ -39,7 +39,7 @@ pub(crate) const FILE: &str = placegraph_io::source::STORE_FILE;
 pub(crate) const LOG_FILE: &str = "documents.sqlite-wal";
 
 /// The format that this release reads and writes. A database keeps its format as SQLite's `user_version`.
-pub(crate) const FORMAT: u32 = 2;
+pub(crate) const FORMAT: u32 = 3;
 
 /// SQLite's `application_id` for a placegraph store.
 pub(crate) const APPLICATION: u32 = u32::from_be_bytes(*b"plgr");

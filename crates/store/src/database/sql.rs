@@ -1,10 +1,7 @@
 //! Running SQL statements, each of which is compiled once for each connection.
 
 use rusqlite::types::FromSql;
-use rusqlite::{Connection, OptionalExtension, Params, Result, Row, params_from_iter};
-
-/// [`insert_rows`] inserts this many rows with one statement, which saves a third of the time.
-const ROWS_PER_INSERT: usize = 64;
+use rusqlite::{Connection, OptionalExtension, Params, Result, Row};
 
 /// Short ways to run a statement and read what it selects.
 pub(crate) trait Sql {
@@ -54,23 +51,4 @@ impl Sql for Connection {
     ) -> Result<Option<T>> {
         self.prepare_cached(sql)?.query_row(parameters, read).optional()
     }
-}
-
-/// Inserts rows of numbers into a table that has `N` columns, and passes over any row that the table already has.
-pub(crate) fn insert_rows<const N: usize>(db: &Connection, table: &str, rows: &[[i64; N]]) -> Result<()> {
-    let (chunks, rest) = rows.as_chunks::<ROWS_PER_INSERT>();
-    let mut insert_chunk = db.prepare_cached(&insert_statement(table, N, ROWS_PER_INSERT))?;
-    let mut insert_one = db.prepare_cached(&insert_statement(table, N, 1))?;
-    for chunk in chunks {
-        insert_chunk.execute(params_from_iter(chunk.as_flattened()))?;
-    }
-    for row in rest {
-        insert_one.execute(params_from_iter(row))?;
-    }
-    Ok(())
-}
-
-fn insert_statement(table: &str, columns: usize, rows: usize) -> String {
-    let row = format!("({})", vec!["?"; columns].join(","));
-    format!("INSERT OR IGNORE INTO {table} VALUES {}", vec![row; rows].join(","))
 }

@@ -30,6 +30,7 @@ use crate::document_reader::DocumentReader;
 use crate::documents::{self, StoredDocument};
 use crate::graph::GraphWriter;
 use crate::links::{self, OfferCache};
+use crate::places::{self, PlaceWords};
 
 /// Stale documents are read a page at a time, to bound memory. A page ends at this many documents, or at
 /// [`PAGE_BYTES`].
@@ -51,6 +52,8 @@ pub(crate) struct Deriver<'a> {
     reader: &'a DocumentReader,
     threads: usize,
     graphs: GraphWriter<'a>,
+    /// The labels of the places in the page of documents that is being read.
+    place_words: Vec<PlaceWords>,
     /// The ids of the documents that are yet to be read, for the first time or again.
     pub stale: BTreeSet<i64>,
     /// Graph names that have become free, so that a document which claimed one in vain may now get it.
@@ -68,6 +71,7 @@ impl<'a> Deriver<'a> {
             reader,
             threads,
             graphs: GraphWriter::new(db),
+            place_words: Vec::new(),
             stale: BTreeSet::new(),
             released_claims: BTreeSet::new(),
             in_doubt: BTreeSet::new(),
@@ -211,7 +215,8 @@ impl<'a> Deriver<'a> {
                 let is_still_stale = self.stale.remove(&stored.id);
                 if is_still_stale { self.record(&stored, reading) } else { Ok(()) }
             },
-        )
+        )?;
+        Ok(places::index_words(self.db, std::mem::take(&mut self.place_words))?)
     }
 
     /// Deletes a document's row of `readings`, and with it, by cascade, its places, findings and wants. Its quads stay.

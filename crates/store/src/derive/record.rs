@@ -150,7 +150,7 @@ impl Deriver<'_> {
         let (Some(graph), Some(data)) = (facts.graph, data) else { return Ok(()) };
         overview::insert_coverage(db, document, &coverage)?;
         for place in &data.places {
-            places::insert(db, document, place)?;
+            self.place_words.push(places::insert(db, document, place)?);
         }
         for description in &data.descriptions {
             places::insert_description(db, document, description)?;

@@ -1,8 +1,7 @@
 //! The dictionary, which gives each RDF term a number.
 //!
-//! An [`DictionaryEntry`] is the text of one term. The exception is that all the blank nodes of a document share one entry, which
-//! stands for a *run* of consecutive numbers. A number is never used twice, so what it stands for may be cached for
-//! good.
+//! A [`DictionaryEntry`] is the text of one term. The exception is that all the blank nodes of a document share one entry, which
+//! stands for a *run* of consecutive numbers. A number is never used twice.
 //!
 //! Each row of the table `terms` is a *block* of entries with consecutive numbers. An entry is written as the number of
 //! bytes that it shares with the entry before it, the number of its other bytes, and those bytes. That saves much,
@@ -13,14 +12,16 @@ use std::sync::Arc;
 use oxigraph::model::vocab::xsd;
 use oxigraph::model::{BlankNode, Literal, LiteralRef, NamedNode, Term, TermRef};
 use placegraph_jsonld::{blank_suffix, split_blank_label};
+use placegraph_query::graph::normal_form;
 use placegraph_text::digest::Digest;
 use rusqlite::{Connection, Result};
-use spareval::ExpressionTerm;
 
-use super::{pack, unpack};
+use super::{damaged, pack, unpack};
 use crate::database::Sql;
 
-/// Literals of a geometry's datatype are numbered from here, so that a property's other values are one range.
+/// Literals are numbered from here, and those of a geometry's datatype from [`FIRST_GEOMETRY`]. So those values of a
+/// property that an index lacks are a range or two.
+pub(super) const FIRST_LITERAL: i64 = 1 << 39;
 pub(super) const FIRST_GEOMETRY: i64 = 1 << 40;
 
 // Blocks are kept small, because reading a term means reading its block up to that term.
@@ -54,11 +55,10 @@ impl DictionaryEntry {
         }
     }
 
-    /// Oxigraph's store in memory keeps numbers and dates by value, and so gives each back in one canonical spelling.
-    /// The dictionary keeps that spelling too, so that queries have the same answers with and without a store.
+    /// A number or a date is kept in its [`normal_form`].
     fn of_literal(literal: LiteralRef<'_>) -> Self {
         let may_be_respelt = literal.datatype() != xsd::STRING && literal.datatype().as_str().starts_with(XSD);
-        if may_be_respelt && let Term::Literal(canonical) = Term::from(ExpressionTerm::from(Term::from(literal))) {
+        if may_be_respelt && let Term::Literal(canonical) = normal_form(literal.into()) {
             return Self::of_literal_as_spelt(canonical.as_ref());
         }
         Self::of_literal_as_spelt(literal)
@@ -84,15 +84,22 @@ impl DictionaryEntry {
         is_blank_run(&self.0)
     }
 
-    /// The key by which `term_uses` finds the entry. It is short, because it only has to narrow a search.
-    pub(super) fn hash(&self) -> i32 {
-        let [a, b, c, d, ..] = Digest::of(&[&self.0]).bytes();
-        i32::from_be_bytes([a, b, c, d])
+    /// The literal that the entry stands for, if it stands for one.
+    pub(super) fn literal(&self) -> Option<Term> {
+        let is_literal = !self.is_blank() && !self.0.starts_with(b"<");
+        is_literal.then(|| term_of_entry(&self.0, 0))?
     }
 
-    /// The term at `index` in the entry's run, or None if the entry is empty or damaged.
-    fn term(&self, index: i64) -> Option<Term> {
-        let (kind, text) = str::from_utf8(&self.0).ok()?.split_at_checked(1)?;
+    /// The key by which `term_hashes` finds the entry. It is short, because it only has to narrow a search.
+    pub(super) fn hash(&self) -> i64 {
+        let [a, b, c, d, ..] = Digest::of(&[&self.0]).bytes();
+        u32::from_be_bytes([a, b, c, d]).into()
+    }
+}
+
+    /// The term at `index` in the run of an entry with these bytes, or None if the entry is empty or damaged.
+    fn term_of_entry(entry: &[u8], index: i64) -> Option<Term> {
+        let (kind, text) = str::from_utf8(entry).ok()?.split_at_checked(1)?;
         Some(match (kind, text.split_once('\0')) {
             ("<", _) => NamedNode::new_unchecked(text).into(),
             ("_", _) => {
@@ -106,7 +113,6 @@ impl DictionaryEntry {
             _ => return None,
         })
     }
-}
 
 /// Whether the bytes of an entry stand for a run of blank nodes.
 fn is_blank_run(entry: &[u8]) -> bool {
@@ -135,75 +141,88 @@ impl<'a> BlockCursor<'a> {
     }
 }
 
-/// Calls `read` with the block that has `number`, and with the number of that block's first entry. If `read` returns
-/// None, the block is taken to be damaged.
-fn with_block<T>(db: &Connection, number: i64, read: impl FnOnce(i64, &[u8]) -> Option<T>) -> Result<T> {
-    let mut statement = db.prepare_cached("SELECT first, block FROM terms WHERE first <= ? ORDER BY first DESC")?;
-    let found = statement.query_row([number], |row| Ok(read(row.get(0)?, row.get_ref(1)?.as_blob()?)))?;
-    found.ok_or_else(|| damaged(number))
+/// A row of `terms`.
+pub(super) struct TermBlock {
+    /// The number of its first entry.
+    pub first: i64,
+    /// The highest number that is known to be in this block, rather than in a later one.
+    pub last_known: i64,
+    bytes: Vec<u8>,
 }
 
-fn damaged(number: i64) -> rusqlite::Error {
-    let code = rusqlite::ffi::Error::new(rusqlite::ffi::SQLITE_CORRUPT);
-    rusqlite::Error::SqliteFailure(code, Some(format!("the term {number} is damaged")))
-}
+impl TermBlock {
+    /// The block that has `number`.
+    pub(super) fn with_number(db: &Connection, number: i64) -> Result<Self> {
+        let mut statement = db.prepare_cached("SELECT first, block FROM terms WHERE first <= ? ORDER BY first DESC")?;
+        let (first, bytes): (i64, Vec<u8>) = statement.query_row([number], |row| row.try_into())?;
+        let mut cursor = BlockCursor::new(&bytes);
+        let mut count = 0;
+        let mut ends_in_run = false;
+        while let Some(entry) = cursor.next_entry() {
+            count += 1;
+            ends_in_run = is_blank_run(entry);
+        }
+        let last_known = if ends_in_run { end_of_run(db, number)? - 1 } else { first + count - 1 };
+        Ok(Self { first, last_known, bytes })
+    }
 
-/// The entry that has a number, and the number's index in that entry's run.
-pub(super) fn entry(db: &Connection, number: i64) -> Result<(DictionaryEntry, i64)> {
-    with_block(db, number, |first, block| {
-        let mut cursor = BlockCursor::new(block);
-        let mut entry_number = first;
-        loop {
-            let entry = cursor.next_entry()?;
+    pub(super) fn size(&self) -> usize {
+        self.bytes.len()
+    }
+
+    /// Calls `read` with the bytes of the entry that has a number, and with the number's index in that entry's run.
+    fn with_entry<T>(&self, number: i64, read: impl FnOnce(&[u8], i64) -> Option<T>) -> Result<T> {
+        let mut cursor = BlockCursor::new(&self.bytes);
+        let mut entry_number = self.first;
+        let found = loop {
+            let Some(entry) = cursor.next_entry() else { break None };
             // A run of blank nodes is the last entry of its block, and has all the remaining numbers.
             if entry_number == number || is_blank_run(entry) {
-                return Some((DictionaryEntry(entry.into()), number - entry_number));
+                break read(entry, number - entry_number);
             }
             entry_number += 1;
-        }
-    })
-}
-
-/// The term that a number stands for.
-pub(super) fn term(db: &Connection, number: i64) -> Result<Term> {
-    let (entry, index) = entry(db, number)?;
-    entry.term(index).ok_or_else(|| damaged(number))
-}
-
-/// The first number of the `sought` entry, if the dictionary has it. `hash` is that entry's hash.
-pub(super) fn find(db: &Connection, sought: &DictionaryEntry, hash: i32) -> Result<Option<i64>> {
-    for number in db.column("SELECT term FROM term_uses WHERE hash = ?", [hash])? {
-        let (candidate, _) = entry(db, number)?;
-        if candidate == *sought {
-            return Ok(Some(number));
-        }
+        };
+        found.ok_or_else(|| damaged(format_args!("the term {number}")))
     }
-    Ok(None)
+
+    /// The entry that has a number, and the number's index in that entry's run.
+    pub(super) fn entry(&self, number: i64) -> Result<(DictionaryEntry, i64)> {
+        self.with_entry(number, |entry, index| Some((DictionaryEntry(entry.into()), index)))
+    }
+
+    pub(super) fn term(&self, number: i64) -> Result<Term> {
+        self.with_entry(number, term_of_entry)
+    }
+}
+
+/// A number that is past the run of blank nodes which has `number`, with no other term before it.
+pub(super) fn end_of_run(db: &Connection, number: i64) -> Result<i64> {
+    db.value("SELECT ifnull(min(first), ?2) FROM terms WHERE first > ?1", [number, FIRST_LITERAL])
 }
 
 /// Empties the entries that have these first numbers, which must be in order. A block with nothing left is deleted.
 pub(super) fn forget(db: &Connection, mut numbers: &[i64]) -> Result<()> {
     while let Some(&number) = numbers.first() {
+        let block = TermBlock::with_number(db, number)?;
+        let mut rewritten = Appender::new(db, block.first);
         let mut has_entries_left = false;
-        let mut rewritten = with_block(db, number, |first, block| {
-            let mut rewritten = Appender::new(db, first);
-            let mut cursor = BlockCursor::new(block);
-            while let Some(entry) = cursor.next_entry() {
-                if numbers.first() == Some(&rewritten.next) {
-                    numbers = &numbers[1..];
-                    rewritten.push(&[]);
-                } else {
-                    has_entries_left |= !entry.is_empty();
-                    rewritten.push(entry);
-                }
+        let mut cursor = BlockCursor::new(&block.bytes);
+        while let Some(entry) = cursor.next_entry() {
+            if numbers.first() == Some(&rewritten.next) {
+                numbers = &numbers[1..];
+                rewritten.push(&[]);
+            } else {
+                has_entries_left |= !entry.is_empty();
+                rewritten.push(entry);
             }
-            let had_the_number = numbers.first() != Some(&number);
-            had_the_number.then_some(rewritten)
-        })?;
+        }
+        if numbers.first() == Some(&number) {
+            return Err(damaged(format_args!("the term {number}")));
+        }
         if has_entries_left {
             rewritten.flush()?;
         } else {
-            db.run("DELETE FROM terms WHERE first = ?", [rewritten.first])?;
+            db.run("DELETE FROM terms WHERE first = ?", [block.first])?;
         }
     }
     Ok(())

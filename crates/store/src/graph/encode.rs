@@ -25,7 +25,7 @@ pub(crate) struct EncodedGraph {
 pub(super) struct UsedTerm {
     pub entry: DictionaryEntry,
     /// The entry's hash.
-    pub hash: i32,
+    pub hash: i64,
     /// How many consecutive numbers the entry takes. That is 1, except for the entry of a document's blank nodes.
     pub count: u32,
     /// The bounds for the spatial index, if the term is a geometry literal.

@@ -1,24 +1,30 @@
 //! A store's quads.
 //!
-//! The [`dictionary`] gives each term a number, and quads are kept as numbers in two orders: the table `by_subject`,
-//! and the table `by_object`, which is sorted by predicate and then object. An R*Tree, `geometry_bounds`, indexes the
-//! terms that are geometries.
+//! The [`dictionary`] gives each term a number, and a quad is four numbers. The quads are kept in four orders, each as a
+//! sorted list that is cut into compressed [`blocks`]. An R*Tree, `geometry_bounds`, indexes the terms that are
+//! geometries, and the index of [`words`](crate::words) the other literals.
 //!
-//! On the way in, [`encode`] prepares a graph, [`write`](mod@write) puts it in the tables, and [`uses`] keeps the
-//! dictionary in step. [`snapshot`] looks quads up.
+//! On the way in, [`encode`] prepares a graph, [`numbering`] keeps the dictionary in step, and [`write`](mod@write)
+//! changes the lists. On the way out, a [`reader`] keeps the blocks that it has read, [`scan`] finds the matches of a
+//! pattern in them, and [`snapshot`] offers that to queries. [`mentions`] does so for searches of places by words.
 
+mod blocks;
 mod dictionary;
 mod encode;
+mod mentions;
+mod numbering;
 #[cfg(test)]
 mod planner_tests;
+mod reader;
+mod scan;
 mod snapshot;
 #[cfg(test)]
 mod tests;
-mod uses;
 mod write;
 
 pub(crate) use encode::EncodedGraph;
-pub(crate) use snapshot::TermCache;
+pub(crate) use mentions::graphs_that_may_mention;
+pub(crate) use reader::{BlockCache, GraphReader};
 pub(crate) use write::GraphWriter;
 
 /// Appends a number, which must not be negative, in LEB128: seven bits a byte, the lowest first, with the top bit set
@@ -33,18 +39,19 @@ fn pack(mut number: i64, out: &mut Vec<u8>) {
 
 /// Takes a number in LEB128 off the front of `bytes`.
 fn unpack(bytes: &mut &[u8]) -> Option<i64> {
-    let last = bytes.iter().position(|byte| *byte < 0x80)?;
-    let (digits, rest) = bytes.split_at(last + 1);
-    *bytes = rest;
-    Some(digits.iter().rev().fold(0, |number, digit| number << 7 | i64::from(digit & 0x7f)))
+    let mut number = 0;
+    for shift in (0..63).step_by(7) {
+        let byte = *bytes.split_off_first()?;
+        number |= i64::from(byte & 0x7f) << shift;
+        if byte < 0x80 {
+            return Some(number);
+        }
+    }
+    None
 }
 
-/// The predicates and objects of a row of `by_subject`.
-fn pairs(mut bytes: &[u8]) -> impl Iterator<Item = [i64; 2]> {
-    std::iter::from_fn(move || Some([unpack(&mut bytes)?, unpack(&mut bytes)?]))
-}
-
-/// The subjects of a row of `graphs`, each of which is kept as its distance from the one before.
-fn subjects(mut bytes: &[u8]) -> impl Iterator<Item = i64> {
-    std::iter::successors(unpack(&mut bytes), move |last| Some(last + unpack(&mut bytes)?))
+/// The error for a part of the tables that cannot be decoded.
+fn damaged(part: impl std::fmt::Display) -> rusqlite::Error {
+    let code = rusqlite::ffi::Error::new(rusqlite::ffi::SQLITE_CORRUPT);
+    rusqlite::Error::SqliteFailure(code, Some(format!("{part} is damaged")))
 }

@@ -7,8 +7,9 @@ use std::fmt::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use oxigraph::model::Term;
 use placegraph_io::output::Format;
-use placegraph_query::graph::{Graphs, MemoryGraphs, Node, Pattern, Quads, Snapshot, Vocabulary};
+use placegraph_query::graph::{Graphs, MemoryGraphs, Node, Pattern, Quads, Snapshot, Survey, Vocabulary, WordSearch};
 use placegraph_query::sparql::{Engine, Query};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -248,6 +249,22 @@ impl Snapshot for CountingSnapshot<'_> {
 
     fn has_graph(&self, name: &Node) -> bool {
         self.snapshot.has_graph(name)
+    }
+
+    fn survey(&self, pattern: Pattern<'_>, examples: usize) -> Option<Survey> {
+        self.snapshot.survey(pattern, examples)
+    }
+
+    fn worded(&self, predicate: &Node, search: &WordSearch) -> Option<Quads<'_>> {
+        Some(self.counted(self.snapshot.worded(predicate, search)?))
+    }
+
+    fn node(&self, term: Term) -> Node {
+        self.snapshot.node(term)
+    }
+
+    fn term(&self, number: i64) -> Arc<Term> {
+        self.snapshot.term(number)
     }
 }
 

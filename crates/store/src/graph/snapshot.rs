@@ -1,11 +1,4 @@
-//! Looking quads up in a store's tables, within one read transaction.
-//!
-//! Every term is a number of the [`dictionary`], and numbers begin at 1. Each quad is in two tables:
-//!
-//! - `by_subject` has a row for each subject and graph, with all their predicates and objects packed into one value.
-//! - `by_object` has a row for each quad, in order of predicate, object, subject and graph.
-//!
-//! rusqlite's rows borrow their statement, so a scan is read a page at a time, each from the key after the last.
+//! A store's quads as queries see them, within one read transaction.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -15,119 +8,32 @@ use std::{io, iter};
 use geo::{Intersects, Rect};
 use oxigraph::model::Term;
 use oxigraph::model::vocab::rdf;
-use placegraph_query::graph::{Graphs, NOWHERE, Node, Pattern, Quads, Snapshot, Vocabulary, quad};
+use placegraph_query::graph::{
+    Graphs, NOWHERE, Node, Pattern, Quad, QuadOrder, Quads, Snapshot, Survey, Vocabulary, WordSearch, quad,
+};
 use placegraph_query::stop::{StopReason, catch, stop};
 use rusqlite::Result;
-use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::dictionary::{self, DictionaryEntry, FIRST_GEOMETRY};
-use super::{pairs, subjects};
+use super::blocks::{List, USUAL_ROWS};
+use super::dictionary::{FIRST_GEOMETRY, FIRST_LITERAL};
+use super::reader::GraphReader;
+use super::scan::{StoredPattern, StoredQuad, TripleCopies};
 use crate::database::Sql;
 use crate::readers::{ReadTransaction, Readers};
+use crate::words;
 
-/// The rows in the first page of a scan. Pages then double, since a LIMIT or a join may want very little of a scan.
-const FIRST_PAGE: usize = 16;
-const LARGEST_PAGE: usize = 2048;
-
-/// After this many copies of one triple, seeking past the rest is quicker than reading them.
-const COPIES_WORTH_SKIPPING: usize = 8;
-
-/// For guessing how many quads a graph has from its packed list of subjects, in which a subject takes about a byte.
-const QUADS_PER_SUBJECT: usize = 4;
-
-/// The number of predicates and objects that is too few to be worth freeing or removing repeats from.
-const FEW_PAIRS: usize = 64;
-
-/// The size of each connection's [`TermCache`].
-const CACHED_TERM_BYTES: usize = 4 << 20;
-/// What a term is taken to cost in that cache, beside the text of a literal.
-const TERM_OVERHEAD_BYTES: usize = 256;
-
-/// The size of each query's [`SubjectCache`], in pairs of a predicate and an object.
-const CACHED_PAIRS: usize = 64 << 10;
-/// What a subject is taken to cost in that cache, beside its pairs.
-const SUBJECT_OVERHEAD_PAIRS: usize = 4;
-
-/// How many IRIs a query remembers the numbers of, and the length from which an IRI is not remembered.
-const CACHED_IRIS: usize = 1000;
-const LONG_IRI_BYTES: usize = 200;
-
-/// A quad as the numbers of its terms.
-#[derive(Clone, Copy)]
-struct StoredQuad {
-    subject: i64,
-    predicate: i64,
-    object: i64,
-    /// This means nothing in a scan of [`TripleCopies::First`].
-    graph: i64,
-}
-
-type Scan<'a> = Box<dyn Iterator<Item = StoredQuad> + 'a>;
-
-/// The numbers that a quad must have, with `None` where anything matches.
-#[derive(Clone, Copy, Default)]
-struct StoredPattern {
-    subject: Option<i64>,
-    predicate: Option<i64>,
-    object: Option<i64>,
-    graph: Option<i64>,
-}
-
-impl StoredPattern {
-    /// `None` if the pattern has a term that the store lacks, so that nothing matches.
-    fn new([subject, predicate, object]: Pattern<'_>, graph: Option<&Node>) -> Option<Self> {
-        let stored = |node: Option<&Node>| match node {
-            Some(node) => number_of(node).map(Some),
-            None => Some(None),
-        };
-        Some(Self {
-            subject: stored(subject)?,
-            predicate: stored(predicate)?,
-            object: stored(object)?,
-            graph: stored(graph)?,
-        })
-    }
-
-    fn matches(&self, quad: &StoredQuad) -> bool {
-        self.subject.is_none_or(|subject| subject == quad.subject)
-            && self.predicate.is_none_or(|predicate| predicate == quad.predicate)
-            && self.object.is_none_or(|object| object == quad.object)
-            && self.graph.is_none_or(|graph| graph == quad.graph)
-    }
-}
-
-/// What a scan gives of a triple that is in several graphs.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum TripleCopies {
-    /// A quad for each graph.
-    All,
-    /// One quad, which stands for the triple in the default graph.
-    First,
-}
-
-/// A predicate and an object.
-type Pair = [i64; 2];
-
-/// Terms by number. It is emptied when it is full.
-#[derive(Default)]
-pub(crate) struct TermCache {
-    terms: FxHashMap<i64, Arc<Term>>,
-    bytes: usize,
-}
-
-/// What all graphs say of each subject that was asked about, once each and in order. It is emptied when it is full.
-#[derive(Default)]
-struct SubjectCache {
-    pairs_by_subject: FxHashMap<i64, Rc<[Pair]>>,
-    size_in_pairs: usize,
-}
+/// See [`Snapshot::look_up_cost`]. A look-up takes less if its block is in the cache, and more if it is not.
+const LOOK_UP_COST: f64 = 3.0;
+/// Up to this many matches are counted by reading them, and more by counting their blocks.
+const MATCHES_WORTH_READING: usize = 2 * USUAL_ROWS;
+/// How many names of graphs are read at once.
+const NAMES_PER_PAGE: i64 = 256;
 
 /// The store's quads as one read transaction sees them.
 struct StoreSnapshot<'a> {
     transaction: ReadTransaction<'a>,
-    subjects: RefCell<SubjectCache>,
-    /// The numbers of the few IRIs that a plan asks for again with each row. `None` is for an IRI that the store lacks.
-    iri_numbers: RefCell<FxHashMap<DictionaryEntry, Option<i64>>>,
+    /// The last search for words, and the literals that it found. A query often seeks the same words in several places.
+    last_search: RefCell<Option<(WordSearch, Rc<[i64]>)>>,
 }
 
 impl Graphs for Readers {
@@ -148,266 +54,58 @@ impl Graphs for Readers {
     }
 }
 
-/// The rows of a scan that begins at the key `start`.
-///
-/// `read_page` is given a key, the number of rows that are wanted, and an empty page to fill. It returns the key for
-/// the next page, or `None` if the scan is at its end.
-fn paged<'a, K: 'a, T: 'a>(
-    start: K,
-    mut read_page: impl FnMut(K, usize, &mut Vec<T>) -> Result<Option<K>> + 'a,
-) -> impl Iterator<Item = T> + 'a {
-    let mut next_key = Some(start);
-    let mut size = FIRST_PAGE;
-    let pages = iter::from_fn(move || {
-        let mut page = Vec::new();
-        next_key = or_stop(read_page(next_key.take()?, size, &mut page));
-        size = LARGEST_PAGE.min(size * 2);
-        Some(page)
-    });
-    pages.flatten()
-}
-
 /// The value, unless the database failed, which ends the query.
 fn or_stop<T>(outcome: Result<T>) -> T {
     outcome.unwrap_or_else(|error| stop(StopReason::DamagedStore(error.into())))
 }
 
-/// The number of a node, unless the store lacks its term.
-fn number_of(node: &Node) -> Option<i64> {
-    match node {
-        Node::Number(number) => Some(*number),
-        Node::Term(_) => None,
-    }
+/// `None` if the pattern has a term that the store lacks, so that nothing matches.
+fn stored_pattern([subject, predicate, object]: Pattern<'_>, graph: Option<&Node>) -> Option<StoredPattern> {
+    let stored = |node: Option<&Node>| node.map_or(Some(None), |node| node.number().map(Some));
+    Some([stored(subject)?, stored(predicate)?, stored(object)?, stored(graph)?])
 }
 
-/// The quads of `scan` that match `pattern`, as nodes. A scan of first copies gives quads of the default graph.
-fn matching_quads(scan: Scan<'_>, pattern: StoredPattern, copies: TripleCopies) -> Quads<'_> {
-    Box::new(scan.filter(move |found| pattern.matches(found)).map(move |found| {
-        let graph = (copies == TripleCopies::All).then_some(Node::Number(found.graph));
-        quad([found.subject, found.predicate, found.object].map(Node::Number), graph)
-    }))
+/// A first copy becomes a triple of the default graph.
+fn to_nodes([subject, predicate, object, graph]: StoredQuad, copies: TripleCopies) -> Quad {
+    quad([subject, predicate, object].map(Node::Number), (copies == TripleCopies::All).then_some(Node::Number(graph)))
 }
 
-fn sort_and_remove_repeats(pairs: &mut Vec<Pair>) {
-    pairs.sort_unstable();
-    pairs.dedup();
+fn as_quads<'a>(scan: impl Iterator<Item = Result<StoredQuad>> + 'a, copies: TripleCopies) -> Quads<'a> {
+    Box::new(scan.map(move |found| to_nodes(or_stop(found), copies)))
 }
 
 impl<'a> StoreSnapshot<'a> {
     fn new(transaction: ReadTransaction<'a>) -> Self {
-        Self { transaction, subjects: RefCell::default(), iri_numbers: RefCell::default() }
+        Self { transaction, last_search: RefCell::default() }
+    }
+
+    fn reader(&self) -> GraphReader<'_> {
+        self.transaction.graphs()
+    }
+
+    fn matches(&self, pattern: Option<StoredPattern>, copies: TripleCopies) -> Quads<'_> {
+        match pattern {
+            Some(pattern) => as_quads(self.reader().scan(pattern, copies), copies),
+            None => Box::new(iter::empty()),
+        }
     }
 
     /// Each predicate that is in use. This takes one seek for each, however many quads it has.
     fn predicates(&self) -> impl Iterator<Item = i64> + '_ {
-        self.keys("SELECT predicate FROM by_object WHERE predicate > ? ORDER BY 1 LIMIT min(?, 1)")
+        let mut cursor = self.reader().cursor(List::Quads(QuadOrder::Predicate));
+        let mut next = move |after: &i64| or_stop(cursor.seek([after + 1, 0, 0, 0])).map(|[predicate, ..]| predicate);
+        iter::successors(next(&0), next)
     }
 
     /// Each object of `rdf:type`. This takes one seek for each, however many instances it has.
     fn classes(&self) -> impl Iterator<Item = i64> + '_ {
-        let rdf_type = number_of(&self.node(rdf::TYPE.into()));
-        let sql = "SELECT object FROM by_object WHERE predicate = ? AND object > ? ORDER BY 1 LIMIT 1";
-        let next_class = move |after: &i64| or_stop(self.transaction.column::<i64>(sql, (rdf_type, *after))).pop();
-        iter::successors(next_class(&0), next_class)
-    }
-
-    /// The numbers that `sql` selects in rising order. Its parameters are the last number so far and a page's size.
-    fn keys(&self, sql: &'static str) -> impl Iterator<Item = i64> + '_ {
-        paged(0, move |after, size, page| {
-            *page = self.transaction.column(sql, [after, size as i64])?;
-            Ok(page.last().copied())
-        })
-    }
-
-    /// The quads of `by_object` from one `[predicate, object, subject]` to another, inclusive.
-    fn by_object(&self, from: [i64; 3], to: [i64; 3], copies: TripleCopies) -> impl Iterator<Item = StoredQuad> + '_ {
-        let sql = "SELECT predicate, object, subject, graph FROM by_object
-                   WHERE (predicate, object, subject, graph) > (?, ?, ?, ?) ORDER BY 1, 2, 3, 4";
-        let [predicate, object, subject] = from;
-        paged([predicate, object, subject, 0], move |after, size, page: &mut Vec<StoredQuad>| {
-            let mut statement = self.transaction.prepare_cached(sql)?;
-            let mut rows = statement.query(after)?;
-            let mut skipped_copies = 0;
-            while let Some(row) = rows.next()? {
-                let (predicate, object, subject, graph) = row.try_into()?;
-                let triple = [predicate, object, subject];
-                if triple > to {
-                    break;
-                }
-                let is_copy = copies == TripleCopies::First
-                    && page.last().is_some_and(|last| [last.predicate, last.object, last.subject] == triple);
-                if is_copy {
-                    skipped_copies += 1;
-                } else {
-                    skipped_copies = 0;
-                    page.push(StoredQuad { subject, predicate, object, graph });
-                }
-                if page.len() == size || skipped_copies == COPIES_WORTH_SKIPPING {
-                    // If no more copies of this triple are wanted, the next page begins after them all.
-                    let last_graph = if copies == TripleCopies::First { i64::MAX } else { graph };
-                    return Ok(Some([predicate, object, subject, last_graph]));
-                }
-            }
-            Ok(None)
-        })
-    }
-
-    /// The quads of `by_subject` from one `[subject, graph]` to another, inclusive.
-    fn by_subject(&self, from: [i64; 2], to: [i64; 2]) -> impl Iterator<Item = StoredQuad> + '_ {
-        let sql = "SELECT subject, graph, pairs FROM by_subject WHERE (subject, graph) >= (?, ?) ORDER BY 1, 2";
-        paged(from, move |from, size, page| {
-            let mut statement = self.transaction.prepare_cached(sql)?;
-            let mut rows = statement.query(from)?;
-            while let Some(row) = rows.next()? {
-                let key @ [subject, graph] = [row.get(0)?, row.get(1)?];
-                if key > to {
-                    break;
-                }
-                if page.len() >= size {
-                    return Ok(Some(key));
-                }
-                let packed = row.get_ref(2)?.as_blob()?;
-                page.extend(pairs(packed).map(|[predicate, object]| StoredQuad { subject, predicate, object, graph }));
-            }
-            Ok(None)
-        })
-    }
-
-    /// The quads about `subject` in every graph.
-    fn about(&self, subject: i64) -> impl Iterator<Item = StoredQuad> + '_ {
-        self.by_subject([subject, 0], [subject, i64::MAX])
-    }
-
-    /// The quads of every graph that match the triple of `pattern`, and perhaps others, from the table that suits what
-    /// is known.
-    fn scan(&self, pattern: StoredPattern, copies: TripleCopies) -> Scan<'_> {
-        let StoredPattern { subject, predicate, object, .. } = pattern;
-        let with_predicate = move |predicate| {
-            // The subject follows the object in the table's key, so it narrows the range only if the object is known.
-            let subject = object.and(subject);
-            let from = [predicate, object.unwrap_or(0), subject.unwrap_or(0)];
-            let to = [predicate, object.unwrap_or(i64::MAX), subject.unwrap_or(i64::MAX)];
-            self.by_object(from, to, copies)
+        let rdf_type = self.node(rdf::TYPE.into()).number();
+        let mut cursor = self.reader().cursor(List::Quads(QuadOrder::Predicate));
+        let mut next = move |after: &i64| {
+            let [predicate, class, ..] = or_stop(cursor.seek([rdf_type?, after + 1, 0, 0]))?;
+            (Some(predicate) == rdf_type).then_some(class)
         };
-        match (subject, predicate, object) {
-            (None, Some(predicate), _) | (_, Some(predicate), Some(_)) => Box::new(with_predicate(predicate)),
-            (None, None, Some(_)) => Box::new(self.predicates().flat_map(with_predicate)),
-            (Some(subject), ..) => match copies {
-                TripleCopies::All => Box::new(self.about(subject)),
-                TripleCopies::First => self.triples_about(subject, predicate),
-            },
-            (None, None, None) => self.everything(copies),
-        }
-    }
-
-    /// The triples about `subject`, once each, and only those with `predicate` if it is given.
-    fn triples_about(&self, subject: i64, predicate: Option<i64>) -> Scan<'_> {
-        let pairs = self.pairs_of(subject);
-        let positions = match predicate {
-            Some(sought) => {
-                let start = pairs.partition_point(|[predicate, _]| *predicate < sought);
-                let end = pairs.partition_point(|[predicate, _]| *predicate <= sought);
-                start..end
-            }
-            None => 0..pairs.len(),
-        };
-        Box::new(positions.map(move |position| {
-            let [predicate, object] = pairs[position];
-            StoredQuad { subject, predicate, object, graph: 0 }
-        }))
-    }
-
-    fn everything(&self, copies: TripleCopies) -> Scan<'_> {
-        let quads = self.by_subject([0, 0], [i64::MAX; 2]);
-        if copies == TripleCopies::All {
-            return Box::new(quads);
-        }
-        // The quads of a subject come together, so only the current subject's pairs need be remembered.
-        let mut current_subject = 0;
-        let mut seen = FxHashSet::default();
-        Box::new(quads.filter(move |quad| {
-            if quad.subject != current_subject {
-                current_subject = quad.subject;
-                seen.clear();
-                seen.shrink_to(FEW_PAIRS);
-            }
-            seen.insert([quad.predicate, quad.object])
-        }))
-    }
-
-    /// The quads of `graph` that match `pattern`, and perhaps others.
-    fn scan_graph(&self, pattern: StoredPattern, graph: i64) -> Scan<'_> {
-        let about_in_graph = move |subject| self.by_subject([subject, graph], [subject, graph]);
-        if let Some(subject) = pattern.subject {
-            return Box::new(about_in_graph(subject));
-        }
-        // Reading the matches in all graphs is quicker if they are fewer than this graph's own quads.
-        if pattern.predicate.is_some() {
-            let own_quads = self.guess_quads_in(graph);
-            if self.scan(pattern, TripleCopies::All).nth(own_quads).is_none() {
-                return self.scan(pattern, TripleCopies::All);
-            }
-        }
-        Box::new(or_stop(self.subjects_in(graph)).into_iter().flat_map(about_in_graph))
-    }
-
-    fn guess_quads_in(&self, graph: i64) -> usize {
-        let sql = "SELECT length(subjects) FROM graphs WHERE name = ?";
-        let packed_bytes: Vec<u32> = or_stop(self.transaction.column(sql, [graph]));
-        QUADS_PER_SUBJECT * packed_bytes.first().map_or(0, |bytes| *bytes as usize)
-    }
-
-    fn subjects_in(&self, graph: i64) -> Result<Vec<i64>> {
-        let mut statement = self.transaction.prepare_cached("SELECT subjects FROM graphs WHERE name = ?")?;
-        let packed = statement.query_map([graph], |row| row.get::<_, Vec<u8>>(0))?.next().transpose()?;
-        Ok(subjects(&packed.unwrap_or_default()).collect())
-    }
-
-    /// What all graphs say of `subject`, once each and in order.
-    ///
-    /// This is cached, because a join asks about one subject several times. And every Manifest of a library repeats the
-    /// library's description, so joining n Manifests to their provider's label would otherwise read n copies n times.
-    fn pairs_of(&self, subject: i64) -> Rc<[Pair]> {
-        let mut cache = self.subjects.borrow_mut();
-        if let Some(pairs) = cache.pairs_by_subject.get(&subject) {
-            return pairs.clone();
-        }
-        let pairs = self.read_pairs_of(subject);
-        cache.size_in_pairs += SUBJECT_OVERHEAD_PAIRS + pairs.len();
-        if cache.size_in_pairs > CACHED_PAIRS {
-            cache.pairs_by_subject.clear();
-            cache.size_in_pairs = 0;
-        }
-        cache.pairs_by_subject.insert(subject, pairs.clone());
-        pairs
-    }
-
-    fn read_pairs_of(&self, subject: i64) -> Rc<[Pair]> {
-        let mut pairs = Vec::new();
-        let mut tidy_length = FEW_PAIRS;
-        for quad in self.about(subject) {
-            // Remove repeats whenever the list has doubled, so that it is never much longer than the result.
-            if pairs.len() > 2 * tidy_length {
-                sort_and_remove_repeats(&mut pairs);
-                tidy_length = pairs.len().max(FEW_PAIRS);
-            }
-            pairs.push([quad.predicate, quad.object]);
-        }
-        sort_and_remove_repeats(&mut pairs);
-        pairs.into()
-    }
-
-    /// The number of `entry`, which is the dictionary's entry for `term`, if the store has it.
-    fn find(&self, entry: DictionaryEntry, term: &Term) -> Option<i64> {
-        let mut iri_numbers = self.iri_numbers.borrow_mut();
-        if let Some(number) = iri_numbers.get(&entry) {
-            return *number;
-        }
-        let number = or_stop(dictionary::find(&self.transaction, &entry, entry.hash()));
-        if term.is_named_node() && entry.bytes().len() < LONG_IRI_BYTES && iri_numbers.len() < CACHED_IRIS {
-            iri_numbers.insert(entry, number);
-        }
-        number
+        iter::successors(next(&0), next)
     }
 
     /// The numbers of the geometries whose bounds meet any of `boxes`, in order, and at most `limit` for each box.
@@ -426,72 +124,84 @@ impl<'a> StoreSnapshot<'a> {
         geometries.dedup();
         geometries
     }
+
+    /// The numbers of the literals that may meet `search`, in order. None if the index is of no help.
+    fn literals_with(&self, search: &WordSearch) -> Option<Rc<[i64]>> {
+        let mut last_search = self.last_search.borrow_mut();
+        if last_search.as_ref().is_none_or(|(last, _)| last != search) {
+            let literals = or_stop(words::search(&self.transaction, search, FIRST_LITERAL..FIRST_GEOMETRY))?;
+            *last_search = Some((search.clone(), literals.into()));
+        }
+        last_search.as_ref().map(|(_, literals)| literals.clone())
+    }
 }
 
 impl Snapshot for StoreSnapshot<'_> {
     fn quads(&self, pattern: Pattern<'_>, graph: Option<&Node>) -> Quads<'_> {
-        let Some(pattern) = StoredPattern::new(pattern, graph) else { return Box::new(iter::empty()) };
-        let scan = match pattern.graph {
-            Some(graph) => self.scan_graph(pattern, graph),
-            None => self.scan(pattern, TripleCopies::All),
-        };
-        matching_quads(scan, pattern, TripleCopies::All)
+        self.matches(stored_pattern(pattern, graph), TripleCopies::All)
     }
 
     fn triples(&self, pattern: Pattern<'_>) -> Quads<'_> {
-        let Some(pattern) = StoredPattern::new(pattern, None) else { return Box::new(iter::empty()) };
-        matching_quads(self.scan(pattern, TripleCopies::First), pattern, TripleCopies::First)
+        self.matches(stored_pattern(pattern, None), TripleCopies::First)
+    }
+
+    fn survey(&self, pattern: Pattern<'_>, examples: usize) -> Option<Survey> {
+        let Some(pattern) = stored_pattern(pattern, None) else { return Some(Survey::default()) };
+        let mut scan = self.reader().scan(pattern, TripleCopies::All);
+        let mut found: Vec<StoredQuad> = scan.by_ref().take(MATCHES_WORTH_READING).map(or_stop).collect();
+        let mut count = found.len();
+        if count == MATCHES_WORTH_READING {
+            let outline = or_stop(self.reader().outline(List::Quads(scan.order), scan.low, scan.high));
+            count = count.max(outline.blocks * USUAL_ROWS);
+            if outline.examples.len() >= examples {
+                found = outline.examples.iter().map(|&row| scan.order.restore(row)).collect();
+            }
+        }
+        let spread = found.iter().step_by(found.len().div_ceil(examples.max(1)).max(1)).take(examples);
+        Some(Survey { count, examples: spread.map(|&quad| to_nodes(quad, TripleCopies::All)).collect() })
+    }
+
+    fn look_up_cost(&self, _pattern: Pattern<'_>, _graph: Option<&Node>) -> f64 {
+        LOOK_UP_COST
+    }
+
+    fn worded(&self, predicate: &Node, search: &WordSearch) -> Option<Quads<'_>> {
+        let Some(predicate) = predicate.number() else { return Some(Box::new(iter::empty())) };
+        let literals = self.literals_with(search)?;
+        let literals = (0..literals.len()).map(move |position| literals[position]..=literals[position]);
+        // IRIs and geometries are not in the index, so each of those may match.
+        let objects = iter::once(0..=FIRST_LITERAL - 1).chain(literals).chain([FIRST_GEOMETRY..=i64::MAX]);
+        Some(as_quads(self.reader().with_objects(predicate, objects), TripleCopies::All))
     }
 
     fn located(&self, predicate: &Node, boxes: &[Rect], limit: usize) -> Quads<'_> {
-        let Some(predicate) = number_of(predicate) else { return Box::new(iter::empty()) };
+        let Some(predicate) = predicate.number() else { return Box::new(iter::empty()) };
         let geometries = self.geometries_in(boxes, limit).into_iter().map(|geometry| geometry..=geometry);
         // Terms that are no geometries count as being at `NOWHERE`. They are not in the R*Tree, but have the low
         // numbers.
         let includes_nowhere = boxes.iter().any(|area| area.intersects(&geo::Coord::from(NOWHERE)));
         let other_terms = includes_nowhere.then_some(0..=FIRST_GEOMETRY - 1);
-        let quads = other_terms.into_iter().chain(geometries).flat_map(move |objects| {
-            self.by_object([predicate, *objects.start(), 0], [predicate, *objects.end(), i64::MAX], TripleCopies::All)
-        });
-        matching_quads(Box::new(quads), StoredPattern::default(), TripleCopies::All)
+        as_quads(self.reader().with_objects(predicate, other_terms.into_iter().chain(geometries)), TripleCopies::All)
     }
 
     fn graph_names(&self) -> Box<dyn Iterator<Item = Node> + '_> {
-        Box::new(self.keys("SELECT name FROM graphs WHERE name > ? ORDER BY 1 LIMIT +?").map(Node::Number))
+        let page_after = |name: i64| {
+            let sql = "SELECT name FROM graphs WHERE name > ? ORDER BY 1 LIMIT +?";
+            or_stop(self.transaction.column::<i64>(sql, [name, NAMES_PER_PAGE]))
+        };
+        let pages = iter::successors(Some(page_after(0)), move |page| Some(page_after(*page.last()?)));
+        Box::new(pages.flatten().map(Node::Number))
     }
 
     fn has_graph(&self, name: &Node) -> bool {
-        or_stop(self.transaction.value("SELECT EXISTS (SELECT 1 FROM graphs WHERE name = ?)", [number_of(name)]))
+        or_stop(self.transaction.value("SELECT EXISTS (SELECT 1 FROM graphs WHERE name = ?)", [name.number()]))
     }
 
     fn node(&self, term: Term) -> Node {
-        // The blank nodes of a document share one entry, and each has its offset from the entry's number.
-        let (entry, offset) = DictionaryEntry::of(term.as_ref());
-        let is_blank = entry.is_blank();
-        let Some(first) = self.find(entry, &term) else { return Node::of(term) };
-        let number = first + offset;
-        // A query can make up a label that runs past the blank nodes of a document.
-        if is_blank && !dictionary::term(&self.transaction, number).is_ok_and(|stored| stored == term) {
-            return Node::of(term);
-        }
-        Node::Number(number)
+        or_stop(self.reader().number(term.as_ref())).map_or_else(|| Node::of(term), Node::Number)
     }
 
     fn term(&self, number: i64) -> Arc<Term> {
-        let mut cache = self.transaction.terms.borrow_mut();
-        if let Some(term) = cache.terms.get(&number) {
-            return term.clone();
-        }
-        if cache.bytes > CACHED_TERM_BYTES {
-            cache.terms.clear();
-            cache.bytes = 0;
-        }
-        let term = Arc::new(or_stop(dictionary::term(&self.transaction, number)));
-        cache.bytes += TERM_OVERHEAD_BYTES;
-        if let Term::Literal(literal) = &*term {
-            cache.bytes += literal.value().len();
-        }
-        cache.terms.insert(number, term.clone());
-        term
+        Arc::new(or_stop(self.reader().term(number)))
     }
 }

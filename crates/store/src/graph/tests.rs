@@ -1,11 +1,11 @@
-//! The tables against Oxigraph's store in memory.
+//! The tables, and the graphs in memory, against Oxigraph's store in memory.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use geo::Rect;
 use oxigraph::io::{RdfFormat, RdfParser};
-use oxigraph::model::{BlankNode, NamedNode, Quad, Term};
+use oxigraph::model::{BlankNode, NamedNode, Quad, Term, TripleRef};
 use placegraph_query::graph::{Graphs, MemoryGraphs, NamedGraph, Node, Quads, Snapshot};
 
 use super::{EncodedGraph, GraphWriter};
@@ -26,7 +26,7 @@ fn with_graph<T>(
     make(NamedNode::new_unchecked(format!("urn:x:d{number}")).as_ref(), &Vec::from_iter(quads.iter().map(Quad::as_ref)))
 }
 
-/// Loads numbered Turtle documents into Oxigraph's store in memory.
+/// Loads numbered Turtle documents into memory.
 pub(crate) fn in_memory<'a>(documents: impl IntoIterator<Item = (&'a usize, &'a String)>) -> Arc<MemoryGraphs> {
     let mut graphs = MemoryGraphs::default();
     documents
@@ -64,6 +64,24 @@ fn lines(snapshot: &dyn Snapshot, quads: Quads<'_>) -> Vec<String> {
     lines
 }
 
+/// What Oxigraph matches in every graph, in the graphs `d5` and `d7`, and in the union of all, in the form of [`lines`].
+fn found_by_oxigraph(store: &oxigraph::store::Store, pattern: [&Option<Term>; 3]) -> Vec<Vec<String>> {
+    let mut quads = Vec::new();
+    let mut triples = Vec::new();
+    for Quad { subject, predicate, object, graph_name } in store.iter().map(Result::unwrap) {
+        let triple = [Term::from(subject), predicate.into(), object];
+        if pattern.iter().zip(&triple).all(|(sought, term)| sought.as_ref().is_none_or(|sought| sought == term)) {
+            triples.push(triple.map(|term| term.to_string()).concat());
+            quads.push(format!("{}{graph_name}", triples[triples.len() - 1]));
+        }
+    }
+    quads.sort();
+    triples.sort();
+    triples.dedup();
+    let in_graph = |name: &str| quads.iter().filter(|line| line.ends_with(name)).cloned().collect();
+    vec![quads.clone(), in_graph("<urn:x:d5>"), in_graph("<urn:x:d7>"), triples]
+}
+
 /// Turtle with literals of many kinds, blank nodes, a term longer than a block of the dictionary, and a geometry.
 fn document(number: usize) -> String {
     let values =
@@ -89,6 +107,13 @@ fn every_pattern_matches_what_it_does_in_oxigraph_and_removal_leaves_no_term_beh
         documents.remove(&number);
     }
     let (memory, readers) = (in_memory(&documents), store.readers());
+    let oxigraph = oxigraph::store::Store::new().unwrap();
+    for (number, turtle) in &documents {
+        let quads = with_graph(*number, turtle, |name, quads| {
+            Vec::from_iter(quads.iter().map(|quad| TripleRef::from(*quad).in_graph(name).into_owned()))
+        });
+        oxigraph.extend(quads).unwrap();
+    }
     let iri = |name: &str| Some(Term::from(NamedNode::new_unchecked(format!("urn:x:{name}"))));
     let blank = |label: &str| Some(Term::from(BlankNode::new_unchecked(label)));
     let ends = [None, iri("s"), iri("s2"), blank("b5x21"), blank("b5x999"), iri("absent")];
@@ -107,16 +132,16 @@ fn every_pattern_matches_what_it_does_in_oxigraph_and_removal_leaves_no_term_beh
                     .map(|quads| lines(&*snapshot, quads))
                     .collect::<Vec<_>>()
             };
-            let expected = found(&*memory);
+            let expected = found_by_oxigraph(&oxigraph, [subject, &predicate, object]);
+            assert_eq!(found(&*memory), expected, "{subject:?} {predicate:?} {object:?}");
             assert_eq!(found(&readers), expected, "{subject:?} {predicate:?} {object:?}");
-            assert!(expected[3].array_windows().all(|[a, b]| a != b), "the default graph has a repeat");
             matched += usize::from(!expected[0].is_empty());
         }
     }
     assert!(matched > 15, "{matched}");
 
     documents.keys().for_each(|number| set(&store, *number, None));
-    for table in ["terms", "term_uses", "geometry_bounds", "graphs", "by_subject", "by_object"] {
+    for table in ["terms", "term_hashes", "geometry_bounds", "words", "graphs", "by_subject", "by_predicate", "by_object", "by_graph"] {
         assert_eq!(store.db.value::<u32>(&format!("SELECT count(*) FROM {table}"), []).unwrap(), 0, "{table}");
     }
 }

@@ -1,16 +1,20 @@
-//! Adding, replacing and removing graphs. They are written many at a time and in the order of each table's keys, so
-//! that each page of the database is visited once.
+//! Adding, replacing and removing graphs. They are written many at a time and in the order of each list, so
+//! that each block is visited once.
+
+use std::cell::RefCell;
 
 use oxigraph::model::NamedNodeRef;
+use placegraph_query::graph::QuadOrder;
 use placegraph_text::digest::Digest;
 use rusqlite::{Connection, Result};
 use rustc_hash::FxHashSet;
 
-use super::dictionary::{self, DictionaryEntry};
+use super::blocks::{List, Row};
 use super::encode::EncodedGraph;
-use super::uses::{self, ReleasedTerms};
-use super::{pack, pairs, subjects};
-use crate::database::{Sql, insert_rows};
+use super::numbering;
+use super::reader::GraphReader;
+use super::scan::{StoredQuad, TripleCopies};
+use crate::database::Sql;
 
 /// How many rows, of quads and terms, may wait in memory to be written.
 const MAX_WAITING_ROWS: usize = 600_000;
@@ -20,9 +24,6 @@ const BYTES_PER_ROW: usize = 50;
 
 /// What the removal of a graph counts as, so that about a thousand removals may wait.
 const ROWS_PER_REMOVAL: usize = MAX_WAITING_ROWS / 1000;
-
-/// The numbers of a quad's subject, graph, predicate and object. Sorted, they are in the order of `by_subject`.
-type SubjectFirst = [i64; 4];
 
 struct WaitingChange {
     name: String,
@@ -54,23 +55,23 @@ impl<'a> GraphWriter<'a> {
     pub(crate) fn flush(&mut self) -> Result<()> {
         let db = self.db;
         let mut added = Vec::new();
-        let mut released = ReleasedTerms::new();
+        let mut removed = Vec::new();
+        let cache = RefCell::default();
+        let reader = GraphReader { db, cache: &cache };
         for WaitingChange { name, graph } in last_for_each_name(std::mem::take(&mut self.waiting)) {
-            let stored = StoredGraph::find(db, &name)?;
+            let stored = StoredGraph::find(reader, &name)?;
             if let (Some(old), Some(new)) = (&stored, &graph)
                 && old.digest == new.digest
             {
                 continue;
             }
             db.run("INSERT OR REPLACE INTO changes (graph) VALUES (?)", [name])?;
-            if let Some(stored) = stored {
-                remove(db, stored.number, &mut released)?;
-            }
+            removed.extend(stored.map(|stored| stored.number));
             added.extend(graph);
         }
-        // Release terms before adding any, so that a document which is read again gets a new run of numbers for its
+        // Remove graphs before adding any, so that a document which is read again gets a new run of numbers for its
         // blank nodes. It may have more of them than its old run holds.
-        uses::release(db, released)?;
+        remove(db, &removed)?;
         self.waiting_rows = 0;
         if added.is_empty() { Ok(()) } else { insert(db, &added) }
     }
@@ -99,39 +100,42 @@ struct StoredGraph {
 }
 
 impl StoredGraph {
-    fn find(db: &Connection, name: &str) -> Result<Option<Self>> {
-        let (entry, _) = DictionaryEntry::of(NamedNodeRef::new_unchecked(name).into());
-        let Some(number) = dictionary::find(db, &entry, entry.hash())? else { return Ok(None) };
+    fn find(reader: GraphReader<'_>, name: &str) -> Result<Option<Self>> {
+        let Some(number) = reader.number(NamedNodeRef::new_unchecked(name).into())? else { return Ok(None) };
         let sql = "SELECT digest FROM graphs WHERE name = ?";
-        db.row(sql, [number], |row| Ok(Self { number, digest: Digest::from_bytes(row.get(0)?) }))
+        reader.db.row(sql, [number], |row| Ok(Self { number, digest: Digest::from_bytes(row.get(0)?) }))
     }
 }
 
-/// Deletes a graph's quads, and adds one to the count in `released` of each term that the graph used.
-fn remove(db: &Connection, graph: i64, released: &mut ReleasedTerms) -> Result<()> {
-    let packed_subjects: Vec<u8> = db.value("DELETE FROM graphs WHERE name = ? RETURNING subjects", [graph])?;
-    let mut used = FxHashSet::from_iter([graph]);
-    let mut delete =
-        db.prepare_cached("DELETE FROM by_object WHERE (predicate, object, subject, graph) = (?, ?, ?, ?)")?;
-    for subject in subjects(&packed_subjects) {
-        let packed_pairs: Vec<u8> =
-            db.value("SELECT pairs FROM by_subject WHERE subject = ? AND graph = ?", [subject, graph])?;
-        db.run("DELETE FROM by_subject WHERE subject = ? AND graph = ?", [subject, graph])?;
-        for [predicate, object] in pairs(&packed_pairs) {
-            delete.execute([predicate, object, subject, graph])?;
-            used.extend([subject, predicate, object]);
+/// Deletes the graphs whose names have these numbers, and the terms that only they used.
+fn remove(db: &Connection, mut graphs: &[i64]) -> Result<()> {
+    while !graphs.is_empty() {
+        let cache = RefCell::default();
+        let reader = GraphReader { db, cache: &cache };
+        let mut quads = Vec::new();
+        let mut terms = Vec::new();
+        while quads.len() < MAX_WAITING_ROWS
+            && let Some(&graph) = graphs.split_off_first()
+        {
+            for quad in reader.scan([None, None, None, Some(graph)], TripleCopies::All) {
+                quads.push(quad?);
+            }
+            db.run("DELETE FROM graphs WHERE name = ?", [graph])?;
+            terms.push(graph);
         }
-    }
-    for number in used {
-        *released.entry(number).or_default() += 1;
+        in_each_order(&quads, |list, rows| list.remove(db, rows))?;
+        terms.extend(quads.as_flattened());
+        terms.sort_unstable();
+        terms.dedup();
+        numbering::release(db, &terms)?;
     }
     Ok(())
 }
 
 /// Adds graphs that the tables do not have.
 fn insert(db: &Connection, graphs: &[EncodedGraph]) -> Result<()> {
-    let mut first_numbers = uses::acquire(db, graphs)?.into_iter();
-    let mut quads: Vec<SubjectFirst> = Vec::with_capacity(graphs.iter().map(|graph| graph.triples.len()).sum());
+    let mut first_numbers = numbering::acquire(db, graphs)?.into_iter();
+    let mut quads: Vec<StoredQuad> = Vec::with_capacity(graphs.iter().map(|graph| graph.triples.len()).sum());
     for graph in graphs {
         // The dictionary's number for each of the graph's local numbers.
         let mut numbers = Vec::new();
@@ -139,52 +143,23 @@ fn insert(db: &Connection, graphs: &[EncodedGraph]) -> Result<()> {
             numbers.extend(first..first + i64::from(term.count));
         }
         let name = numbers[graph.name as usize];
-        let start = quads.len();
         quads.extend(graph.triples.iter().map(|triple| {
             let [subject, predicate, object] = triple.map(|local| numbers[local as usize]);
-            [subject, name, predicate, object]
+            [subject, predicate, object, name]
         }));
-        let own_quads = &mut quads[start..];
-        own_quads.sort_unstable();
-        db.run("INSERT INTO graphs VALUES (?, ?, ?)", (name, graph.digest.bytes(), pack_subjects(own_quads)))?;
+        db.run("INSERT INTO graphs VALUES (?, ?)", (name, graph.digest.bytes()))?;
     }
-
-    // Each graph's quads are in order already, and the stable sort merges such runs.
-    quads.sort();
-    insert_by_subject(db, &quads)?;
-
-    // The order of `by_object` is predicate, object, subject and graph.
-    for quad in &mut quads {
-        quad.rotate_left(2);
-    }
-    quads.sort_unstable();
-    insert_rows(db, "by_object", &quads)
+    in_each_order(&quads, |list, rows| list.add(db, rows))
 }
 
-/// The distinct subjects of sorted quads, in the form that [`subjects`] reads.
-fn pack_subjects(quads: &[SubjectFirst]) -> Vec<u8> {
-    let mut packed = Vec::new();
-    let mut previous = 0;
-    for same_subject in quads.chunk_by(|[a, ..], [b, ..]| a == b) {
-        let [subject, ..] = same_subject[0];
-        pack(subject - previous, &mut packed);
-        previous = subject;
-    }
-    packed
-}
-
-/// Writes sorted quads to `by_subject`, which has one row for all that a graph says of a subject.
-fn insert_by_subject(db: &Connection, quads: &[SubjectFirst]) -> Result<()> {
-    let mut statement = db.prepare_cached("INSERT INTO by_subject VALUES (?, ?, ?)")?;
-    let mut packed_pairs = Vec::new();
-    for same_subject_and_graph in quads.chunk_by(|a, b| a[..2] == b[..2]) {
-        packed_pairs.clear();
-        for &[_, _, predicate, object] in same_subject_and_graph {
-            pack(predicate, &mut packed_pairs);
-            pack(object, &mut packed_pairs);
-        }
-        let [subject, graph, ..] = same_subject_and_graph[0];
-        statement.execute((subject, graph, &packed_pairs))?;
+/// Calls `change` with each list of quads, and with `quads` as sorted rows of that list.
+fn in_each_order(quads: &[StoredQuad], change: impl Fn(List, &[Row]) -> Result<()>) -> Result<()> {
+    let mut rows = Vec::with_capacity(quads.len());
+    for order in QuadOrder::ALL {
+        rows.clear();
+        rows.extend(quads.iter().map(|&quad| order.arrange(quad)));
+        rows.sort_unstable();
+        change(List::Quads(order), &rows)?;
     }
     Ok(())
 }

@@ -21,10 +21,10 @@ use oxigraph::model::Term;
 use oxigraph::model::vocab::rdf;
 use placegraph_jsonld::vocab::AS_WKT;
 use rustc_hash::{FxHashMap, FxHashSet};
-use sorted::{Matches, NumberedPattern, NumberedQuad, Order, SortedQuads};
+use sorted::{Matches, NumberedPattern, NumberedQuad, SortedQuads};
 use words::WordIndex;
 
-use super::{Graphs, Node, Pattern, Quads, Snapshot, Survey, Vocabulary, WordSearch, quad};
+use super::{Graphs, Node, Pattern, QuadOrder, Quads, Snapshot, Survey, Vocabulary, WordSearch, quad};
 
 /// When a triple pattern has no more matches than this in all graphs, picking out one graph's is as quick as a second
 /// search.
@@ -45,7 +45,7 @@ pub struct MemoryGraphs {
 /// All that is derived from the quads when a query first needs it.
 #[derive(Default)]
 struct Indexes {
-    /// One for each [`Order`].
+    /// One for each [`QuadOrder`].
     sorted: [OnceLock<SortedQuads>; 4],
     areas: PropertyIndexes<AreaIndex>,
     words: PropertyIndexes<WordIndex>,
@@ -87,7 +87,7 @@ impl MemoryGraphs {
 
     /// Sorts the quads and builds the index of places now, rather than when a query first needs them.
     pub fn prepare_index(&self) {
-        for order in Order::ALL {
+        for order in QuadOrder::ALL {
             self.sorted(order);
         }
         if let Some(property) = self.dictionary.number(&AS_WKT.into()) {
@@ -95,18 +95,18 @@ impl MemoryGraphs {
         }
     }
 
-    fn sorted(&self, order: Order) -> &SortedQuads {
+    fn sorted(&self, order: QuadOrder) -> &SortedQuads {
         self.indexes.sorted[order as usize].get_or_init(|| SortedQuads::new(&self.quads, order, self.dictionary.len()))
     }
 
     /// The matches of `pattern`, from the order in which the fewest other quads stand among them.
     fn matches(&self, pattern: NumberedPattern) -> Matches<'_> {
-        let in_any_graph = self.sorted(Order::for_triple(pattern)).matches(pattern);
+        let in_any_graph = self.sorted(QuadOrder::for_triple(&pattern)).matches(pattern);
         let [.., graph] = pattern;
         if graph.is_none() || in_any_graph.most() <= FEW_QUADS {
             return in_any_graph;
         }
-        let in_graph = self.sorted(Order::GraphFirst).matches(pattern);
+        let in_graph = self.sorted(QuadOrder::Graph).matches(pattern);
         if in_graph.most() < in_any_graph.most() { in_graph } else { in_any_graph }
     }
 
@@ -175,7 +175,7 @@ impl Graphs for MemoryGraphs {
     }
 
     fn vocabulary(&self) -> io::Result<Vocabulary> {
-        let properties = self.sorted(Order::PredicateFirst).matches([None; 4]).distinct_at(1);
+        let properties = self.sorted(QuadOrder::Predicate).matches([None; 4]).distinct_at(1);
         let rdf_type = self.dictionary.number(&rdf::TYPE.into());
         let classes = rdf_type.into_iter().flat_map(|rdf_type| self.with_property(rdf_type).distinct_at(2));
         Ok(Vocabulary { properties: self.iris(properties), classes: self.iris(classes) })

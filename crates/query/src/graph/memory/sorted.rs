@@ -3,6 +3,7 @@
 use std::iter;
 
 use super::dictionary::TermNumber;
+use crate::graph::QuadOrder;
 
 /// A subject, a predicate, an object and a graph.
 pub(super) type NumberedQuad = [TermNumber; 4];
@@ -10,39 +11,7 @@ pub(super) type NumberedQuad = [TermNumber; 4];
 /// The numbers that a [`NumberedQuad`] must have, with `None` where anything matches.
 pub(super) type NumberedPattern = [Option<TermNumber>; 4];
 
-/// An order of quads. In all but the last, the graph counts least, so the copies of a triple are neighbours.
-#[derive(Clone, Copy)]
-pub(super) enum Order {
-    SubjectFirst,
-    PredicateFirst,
-    ObjectFirst,
-    GraphFirst,
-}
-
-impl Order {
-    pub(super) const ALL: [Self; 4] = [Self::SubjectFirst, Self::PredicateFirst, Self::ObjectFirst, Self::GraphFirst];
-
-    /// The order that begins with just those parts of the triple that `pattern` knows.
-    pub(super) fn for_triple(pattern: NumberedPattern) -> Self {
-        match pattern {
-            [_, None, Some(_), _] => Self::ObjectFirst,
-            [None, Some(_), _, _] => Self::PredicateFirst,
-            _ => Self::SubjectFirst,
-        }
-    }
-
-    /// Positions in a [`NumberedQuad`], from the one that counts most.
-    fn positions(self) -> [usize; 4] {
-        match self {
-            Self::SubjectFirst => [0, 1, 2, 3],
-            Self::PredicateFirst => [1, 2, 0, 3],
-            Self::ObjectFirst => [2, 0, 1, 3],
-            Self::GraphFirst => [3, 1, 2, 0],
-        }
-    }
-}
-
-/// All quads, once each and in one [`Order`].
+/// All quads, once each and in one [`QuadOrder`].
 pub(super) struct SortedQuads {
     positions: [usize; 4],
     quads: Vec<NumberedQuad>,
@@ -52,7 +21,7 @@ pub(super) struct SortedQuads {
 
 impl SortedQuads {
     /// Sorts `quads`, whose numbers are all below `term_count`.
-    pub(super) fn new(quads: &[NumberedQuad], order: Order, term_count: usize) -> Self {
+    pub(super) fn new(quads: &[NumberedQuad], order: QuadOrder, term_count: usize) -> Self {
         let positions = order.positions();
         // As one integer, a quad is compared in a single step.
         let key = |quad: &NumberedQuad| positions.iter().fold(0, |key, &at| key << 32 | u128::from(quad[at]));
