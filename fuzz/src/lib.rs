@@ -28,14 +28,14 @@ static PIPELINE: LazyLock<Pipeline> =
     LazyLock::new(|| Pipeline::new(Arc::new(BuiltInContexts::default()), Settings::default()));
 
 static ENGINE: LazyLock<Engine> = LazyLock::new(|| {
-    let mut graphs = MemoryGraphs::new().unwrap();
+    let mut graphs = MemoryGraphs::default();
     for sample in [
         &include_bytes!("../../samples/fiji-chart.json")[..],
         include_bytes!("../../samples/belem-tower.json"),
         include_bytes!("../../samples/tagus-route.json"),
     ] {
         let prepare = |reading: &Reading<'_, '_>| NamedGraph::new(reading.graph.unwrap(), &reading.quads());
-        graphs.add(&read(sample.to_vec(), prepare).unwrap()).unwrap();
+        graphs.add(read(sample.to_vec(), prepare).unwrap()).unwrap();
     }
     Engine::new(Arc::new(graphs))
 });

@@ -55,9 +55,14 @@ pub(super) struct DocumentEncoder {
 }
 
 impl DocumentEncoder {
+    /// Encodes a document's places. The format must be one of places.
+    pub(super) fn encode_places(&self, places: Vec<Place>) -> EncodedDocument {
+        EncodedDocument::Places(places.into_iter().map(|place| self.place(place)).collect())
+    }
+
     pub(super) fn encode(&self, reading: &Reading<'_, '_>) -> EncodedDocument {
         if self.format.is_of_places() {
-            return EncodedDocument::Places(reading.places().into_iter().map(|place| self.place(place)).collect());
+            return self.encode_places(reading.places());
         }
         let mut chunk = Vec::new();
         match self.format {
@@ -180,6 +185,11 @@ impl Converting {
             is_named_as_one: false,
             summary,
         }
+    }
+
+    /// Makes room for further columns of places, which have these names.
+    pub(super) fn with_fields(self, columns: Vec<String>) -> Self {
+        Self { writer: self.writer.with_fields(columns), ..self }
     }
 
     /// If the format is made of lines, makes the lines of each document depend on that document alone. The input can

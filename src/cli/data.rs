@@ -46,12 +46,18 @@ pub(super) struct Served {
     pub pipeline: Pipeline,
 }
 
-/// Which parts of each document a command needs. The others are left empty.
+/// What `find` searches.
+pub(super) struct Searched {
+    pub places: Box<dyn Places>,
+    pub graphs: Arc<dyn Graphs>,
+}
+
+/// Which parts of each document a command needs. The others may be left empty.
 #[derive(Clone, Copy)]
-struct Wanted {
-    graph: bool,
-    places: bool,
-    descriptions: bool,
+pub(super) struct Wanted {
+    pub graph: bool,
+    pub places: bool,
+    pub descriptions: bool,
 }
 
 /// The wanted parts of one document.
@@ -118,6 +124,11 @@ impl ReadingOrder {
 }
 
 impl Args {
+    /// Whether neither an INPUT nor a store was named.
+    pub(super) fn is_empty(&self) -> bool {
+        self.inputs.is_empty() && self.store.is_none()
+    }
+
     /// Fails if the output would take the place of an input, or of the store.
     pub(super) fn spare_from(&self, output: &output_file::Args) -> Result<(), Failure> {
         if let Some(folder) = &self.store {
@@ -178,22 +189,21 @@ impl Args {
         Ok(Arc::new(self.read_inputs(common, status, wanted)?.graphs))
     }
 
-    /// The places, for `find`, and their `descriptions` if it searches for words. `status` becomes faulty if some input
-    /// is lost.
-    pub(super) fn into_places(
+    /// The `wanted` data, for `find`. `status` becomes faulty if some input is lost.
+    pub(super) fn into_searched(
         self,
         common: &Common,
         status: &mut Status,
-        descriptions: bool,
-    ) -> Result<Box<dyn Places>, Failure> {
+        wanted: Wanted,
+    ) -> Result<Searched, Failure> {
         if let Some(store) = self.open_store(common, Absent::Refuse)? {
-            return Ok(Box::new(StoredPlaces::new(store.readers)));
+            return Ok(Searched { places: Box::new(StoredPlaces::new(store.readers.clone())), graphs: store.readers });
         }
         if self.inputs.is_empty() {
             return Err("there is nothing to search; name an INPUT, or a store with --store DIR".into());
         }
-        let wanted = Wanted { graph: false, places: true, descriptions };
-        Ok(Box::new(self.read_inputs(common, status, wanted)?.places))
+        let InMemory { graphs, places, .. } = self.read_inputs(common, status, wanted)?;
+        Ok(Searched { places: Box::new(places), graphs: Arc::new(graphs) })
     }
 
     /// All the data, for `serve`. A store that does not exist is created. `status` becomes faulty if some input is

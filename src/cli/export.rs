@@ -1,15 +1,18 @@
 //! `placegraph export`: stored documents as RDF, as GeoJSON, or as they came.
 
 use std::ffi::OsString;
+use std::io;
 
-use placegraph_io::run::Consumer;
+use placegraph_iiif::pipeline::Reading;
+use placegraph_io::run::{Consumer, Delivery};
+use placegraph_query::graph::Lookup;
 use placegraph_store::{Absent, ReadingMode, Store};
 use placegraph_text::count::Count;
 
 use super::converting::Ending;
 use super::inputs::Common;
 use super::store::{self, CHOICE_HELP, Folder};
-use super::{Failure, Status, originals, output};
+use super::{Failure, Status, fields, originals, output};
 use crate::terminal::tell;
 
 #[derive(clap::Args)]
@@ -23,8 +26,11 @@ pub(super) struct Args {
     #[command(flatten)]
     output: output::Args,
 
+    #[command(flatten)]
+    fields: fields::Args,
+
     /// Give back the documents themselves: as files in the new folder that -o names, or else as JSON Lines
-    #[arg(long, conflicts_with_all = ["to", "compact_with", "exact", "canonical"])]
+    #[arg(long, conflicts_with_all = ["to", "compact_with", "exact", "canonical", "labels"])]
     originals: bool,
 }
 
@@ -58,25 +64,36 @@ fn export(store: &mut Store, args: &Args) -> Result<Status, Failure> {
         tell(format_args!("Wrote {}.", Count(documents.len(), "document")));
         Status::Done
     } else {
-        convert(store, &documents, &args.output)?
+        convert(store, &documents, args)?
     };
     Ok(if has_unknown_names { Status::Faulty } else { status })
 }
 
 /// Writes stored documents as RDF or as places, as `convert` would.
-fn convert(store: &mut Store, documents: &[i64], output: &output::Args) -> Result<Status, Failure> {
-    let (encoder, mut converting) = output.start(&store.pipeline().contexts.processor)?;
+fn convert(store: &mut Store, documents: &[i64], args: &Args) -> Result<Status, Failure> {
+    let output = &args.output;
+    let fields = args.fields.for_format(output.format()?)?;
+    let (encoder, converting) = output.start(&store.pipeline().contexts.processor)?;
+    let mut converting = converting.with_fields(fields.columns());
     let mut holders = store.graph_holders(documents)?;
     if converting.wants_first_hand_first() {
         holders = store.put_second_hand_last(holders)?;
     }
     let mode = if output.exact { ReadingMode::Exact } else { ReadingMode::Mended };
-    store.read(
-        &holders,
-        mode,
-        |reading| encoder.encode(reading),
-        |delivery| converting.take(Ok(delivery)).map_err(Failure::from),
-    )?;
+    let graphs = store.readers();
+    let encode = |reading: &Reading<'_, '_>| {
+        if fields.is_empty() {
+            return Ok(encoder.encode(reading));
+        }
+        let mut places = reading.places();
+        Lookup::read(&graphs, |lookup| places.iter_mut().for_each(|place| fields.fill(place, lookup)))?;
+        io::Result::Ok(encoder.encode_places(places))
+    };
+    store.read(&holders, mode, encode, |Delivery { received, report, product, is_repeat }| {
+        let delivery = Delivery { received, report, product: product.transpose()?, is_repeat };
+        converting.take(Ok(delivery)).map_err(Failure::from)
+    })?;
+    fields::warn_of_empty(&fields);
 
     // An empty store gives an empty output. But if there were documents and none could be read, an earlier file stays.
     let is_worth_keeping = holders.is_empty() || converting.summary.documents > 0;

@@ -8,14 +8,16 @@ use placegraph_io::area_file;
 use placegraph_io::output::{Content, Format};
 use placegraph_io::source::Input;
 use placegraph_jsonld::iri;
+use placegraph_query::graph::Lookup;
 use placegraph_query::search::output::{self, collection, rows};
 use placegraph_query::search::{
     Area, Bbox, DateFilter, MatchOrder, Near, Paging, PlaceFilter, Places, Radius, ResultPage, Search, Time,
 };
 use placegraph_text::quantity::QuantityError;
 
+use super::data::{Searched, Wanted};
 use super::inputs::Common;
-use super::{Failure, Status, data, output_file};
+use super::{Failure, Status, data, fields, output_file};
 use crate::terminal::tell;
 
 /// If some place lies this near to the point of `--near`, the point is taken to be where the user meant it to be.
@@ -31,6 +33,9 @@ pub(super) struct Args {
 
     #[command(flatten)]
     criteria: Box<Criteria>,
+
+    #[command(flatten)]
+    fields: fields::Args,
 
     /// Write at most N places [default: all]
     #[arg(long, value_name = "N")]
@@ -209,14 +214,19 @@ pub(super) fn run(mut args: Args, common: &Common) -> Result<Status, Failure> {
     args.load.spare_from(&args.output)?;
     args.output.spare(args.criteria.within.iter().chain(&args.criteria.intersects).filter_map(Input::path))?;
     let search = args.criteria.search(common)?;
+    let fields = args.fields.for_format(format)?;
     let mut out = args.output.create(format)?;
     let mut status = Status::Done;
     args.load.looks_up_names = matches!(args.criteria.near, Some(Near::Name(_)));
-    let places = args.load.into_places(common, &mut status, args.criteria.text.is_some())?;
+    let wanted = Wanted { graph: !fields.is_empty(), places: true, descriptions: args.criteria.text.is_some() };
+    let Searched { places, graphs } = args.load.into_searched(common, &mut status, wanted)?;
     let matches = geometry::catching(|| search.matches(&*places))??;
     let left_out = matches.left_out;
     let paging = Paging { offset: args.offset, limit: args.limit.unwrap_or(usize::MAX) };
-    let page = search.page(matches, MatchOrder::BestFit, paging);
+    let mut page = search.page(matches, MatchOrder::BestFit, paging);
+    if !fields.is_empty() {
+        Lookup::read(&*graphs, |lookup| page.add_fields(&fields, lookup))?;
+    }
 
     let unlisted = write(&page, format, &args.id, &mut out)?;
     out.commit()?;
@@ -229,6 +239,9 @@ pub(super) fn run(mut args: Args, common: &Common) -> Result<Status, Failure> {
         "left out for lying partly outside the area; --intersects includes such places",
     );
     note_places(unlisted, "in no Manifest that a viewer can open, and so only in the Collection's own navPlace");
+    if !page.places.is_empty() {
+        fields::warn_of_empty(&fields);
+    }
     args.criteria.note_tiny_radius();
     if page.matched == 0 {
         args.criteria.hint_at_swapped_coordinates(&*places)?;

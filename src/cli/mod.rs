@@ -8,6 +8,7 @@
 //! | [`data`] | The graph and places that `query`, `find` and `serve` answer from |
 //! | [`output`], [`converting`] | The options and the writing of `convert` and `export` |
 //! | [`fix`], [`other_json`] | `check --fix` and `check --only-iiif` |
+//! | [`fields`] | `--field`, for `find` and `export` |
 //! | [`output_file`] | Checks on the file that `-o` names |
 //! | [`store`] | Opening a store, and describing what it holds |
 //! | [`choices`], [`help`] | What clap offers and shows |
@@ -23,8 +24,10 @@ mod contexts;
 mod convert;
 mod converting;
 mod data;
+mod describe;
 mod explain;
 mod export;
+mod fields;
 mod find;
 mod fix;
 mod help;
@@ -119,6 +122,8 @@ enum Command {
     Export(export::Args),
     /// Send a store's changes to a SPARQL 1.1 Graph Store
     Publish(publish::Args),
+    /// Describe a dataset in VoID and DCAT, or give the vocabulary or the shapes of its graph
+    Describe(describe::Args),
     /// Give Manifests a navPlace from MODS records, a spreadsheet or their georeferenced maps
     Locate(locate::Args),
     /// Describe a rule of `check`, or list them all
@@ -151,6 +156,7 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
             query::run(&args, || load.into_graphs(&common, &mut status))?;
         }
         Command::Find(args) => status = find::run(args, &common)?,
+        Command::Describe(args) => status = describe::run(args, &common)?,
         Command::Locate(args) => status = locate::run(args, &common)?,
         Command::Check(args) => status = check::run(args, &common)?,
         Command::Convert(args) => status = convert::run(args, &common)?,

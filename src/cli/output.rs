@@ -49,7 +49,7 @@ impl Args {
     }
 
     /// The format to write. It is an error if the output's extension suggests another.
-    fn format(&self) -> Result<Format, Failure> {
+    pub(super) fn format(&self) -> Result<Format, Failure> {
         let named = self.named_format();
         let Some(path) = self.path() else { return Ok(named.unwrap_or(Format::NQuads)) };
         let format = named.or_else(|| Format::from_path(path)).unwrap_or(Format::NQuads);

@@ -114,7 +114,12 @@ pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<dyn Graphs>, Fa
     Ok(())
 }
 
-fn answer(engine: &Engine, query: &Query, format: Format, output: &mut (dyn Write + Send)) -> Result<(), Failure> {
+pub(super) fn answer(
+    engine: &Engine,
+    query: &Query,
+    format: Format,
+    output: &mut (dyn Write + Send),
+) -> Result<(), Failure> {
     match engine.answer(query, format, &CancellationToken::new(), output) {
         // Pass on the bare `io::Error`, so that `main` can recognise a closed pipe.
         Err(AnswerError::Output(error)) => Err(error.into()),

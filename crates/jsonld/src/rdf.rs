@@ -63,6 +63,8 @@ pub struct DatasetBuilder<'a> {
     blank_count: u32,
     /// The blank node for each label that the document uses, such as `_:b0`.
     labels: FxHashMap<&'a str, BlankNodeRef<'a>>,
+    /// The blank node for each node object that has no id, by the object's address.
+    unnamed: FxHashMap<*const NodeObject<'a>, BlankNodeRef<'a>>,
     /// The position of each quad in `quads`, under the quad's hash or, if that is taken, the next free number. A set of
     /// the quads themselves would take seven times as much memory.
     positions: FxHashMap<u64, usize>,
@@ -101,6 +103,7 @@ impl<'a> DatasetBuilder<'a> {
             direction: None,
             blank_count: 0,
             labels: FxHashMap::default(),
+            unnamed: FxHashMap::default(),
             positions: FxHashMap::with_capacity_and_hasher(expected_quads, Default::default()),
             quads: Vec::with_capacity(expected_quads),
         }
@@ -185,18 +188,32 @@ impl<'a> DatasetBuilder<'a> {
     fn add_nodes(&mut self, items: &[Item<'a>], graph: Option<GraphNameRef<'a>>) {
         for item in items {
             if let Item::Node(node) = item {
-                let subject = self.subject(node);
+                let subject = self.new_subject(node);
                 self.add_description(node, subject, graph);
             }
         }
     }
 
     /// The RDF node for a node object: its id, or a new blank node. Returns `None` if the id is invalid or null.
-    fn subject(&mut self, node: &NodeObject<'a>) -> Option<NamedOrBlankNodeRef<'a>> {
+    fn new_subject(&mut self, node: &NodeObject<'a>) -> Option<NamedOrBlankNodeRef<'a>> {
         match node.id {
             Some(name) => self.resource(name),
             None if node.null_id => None,
-            None => Some(self.blank().into()),
+            None => {
+                let blank = self.blank();
+                if self.only_graph.is_some() {
+                    self.unnamed.insert(node, blank);
+                }
+                Some(blank.into())
+            }
+        }
+    }
+
+    /// The RDF node that a node object of the document has been given. The dataset must have an only graph.
+    pub fn subject(&mut self, node: &NodeObject<'a>) -> Option<NamedOrBlankNodeRef<'a>> {
+        match node.id {
+            Some(name) => self.resource(name),
+            None => self.unnamed.get(&std::ptr::from_ref(node)).map(|&blank| blank.into()),
         }
     }
 
@@ -222,7 +239,7 @@ impl<'a> DatasetBuilder<'a> {
                 };
                 match item {
                     Item::Node(other) if property.reverse => {
-                        let other_subject = self.subject(other);
+                        let other_subject = self.new_subject(other);
                         if let Some(other) = other_subject {
                             self.insert(QuadRef::new(other, predicate, subject, graph));
                         }
@@ -260,7 +277,7 @@ impl<'a> DatasetBuilder<'a> {
     ) {
         match item {
             Item::Node(node) => {
-                let object = self.subject(node);
+                let object = self.new_subject(node);
                 if let Some(object) = object {
                     self.insert(QuadRef::new(subject, predicate, object, graph));
                 }

@@ -39,6 +39,11 @@ terms!("urn:placegraph:":
     EVIDENCE = "evidence",
     GAZETTEER_ENTRY = "gazetteerEntry",
     DATE_TEXT = "dateText",
+    COUNTRY = "country",
+    DOCUMENT_CLASS = "Document",
+    METADATA_ENTRY = "metadata",
+    CANVAS_INDEX = "canvasIndex",
+    IMAGE = "image",
 );
 terms!("https://schema.org/":
     START_DATE = "startDate",
@@ -91,6 +96,7 @@ pub const PREFIXES: &[Prefix] = &[
     prefix("as", "http://www.w3.org/ns/activitystreams#"),
     prefix("cnt", "http://www.w3.org/2011/content#"),
     prefix("dc", "http://purl.org/dc/elements/1.1/"),
+    prefix("dcat", "http://www.w3.org/ns/dcat#"),
     prefix("dcterms", "http://purl.org/dc/terms/"),
     prefix("dctypes", "http://purl.org/dc/dcmitype/"),
     prefix("doap", "http://usefulinc.com/ns/doap#"),
@@ -117,6 +123,7 @@ pub const PREFIXES: &[Prefix] = &[
     prefix("skos", "http://www.w3.org/2004/02/skos/core#"),
     prefix("svcs", "http://rdfs.org/sioc/services#"),
     prefix("uom", UOM),
+    prefix("void", "http://rdfs.org/ns/void#"),
     prefix("xsd", XSD),
 ];
 

@@ -47,6 +47,7 @@
 //!
 //! This crate's API is internal to placegraph, and may change in any release.
 
+pub mod describe;
 pub mod graph;
 pub mod search;
 pub mod sparql;

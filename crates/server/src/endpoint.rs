@@ -8,6 +8,7 @@ use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, Version};
 use axum::response::Response;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use placegraph_io::output::{Content, Format};
+use placegraph_query::describe::DatasetDetails;
 use placegraph_query::sparql::{AnswerError, Engine, Query, hints};
 use spareval::CancellationToken;
 use tokio::sync::OwnedSemaphorePermit;
@@ -27,6 +28,7 @@ const MAX_HINT_BYTES: usize = 3000;
 
 /// The SPARQL engine, with the limits on clients' queries and the queues in which requests wait.
 pub(crate) struct Endpoint {
+    pub(crate) dataset: DatasetDetails,
     pub(crate) engine: Engine,
     pub(crate) options: ServerOptions,
     pub(crate) queries: Arc<Queue>,

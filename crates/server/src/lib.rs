@@ -26,6 +26,7 @@
 //!
 //! let graphs = Arc::new(MemoryGraphs::default());
 //! let site = ServedSite {
+//!     dataset: Default::default(),
 //!     engine: Engine::new(graphs.clone()),
 //!     graphs,
 //!     places: Arc::new(MemoryPlaces::default()),

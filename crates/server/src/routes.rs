@@ -11,6 +11,7 @@ use axum::response::Response;
 use axum::routing::get;
 use axum::{Extension, Router};
 use placegraph_io::notices::Notices;
+use placegraph_query::describe;
 use tower_http::CompressionLevel;
 use tower_http::compression::CompressionLayer;
 use tower_http::compression::predicate::{DefaultPredicate, Predicate, SizeAbove};
@@ -23,7 +24,7 @@ use crate::metrics::{self, Metrics};
 use crate::options::{Cors, ServerOptions, WebOrigin, cores};
 use crate::queue::{self, Queue};
 use crate::tiles::Tiles;
-use crate::{ServedSite, address, features, graph_store, page, protocol, tile_routes};
+use crate::{ServedSite, address, description, features, graph_store, page, protocol, tile_routes};
 
 /// A smaller response fits in one packet without compression.
 const COMPRESSED_FROM_BYTES: u16 = 1024;
@@ -51,7 +52,8 @@ pub(crate) fn of_site(
 
     site.engine.limit_caches(options.max_query_memory / 2);
     let downloads = Queue::new(options.max_queries());
-    let endpoint = Arc::new(Endpoint { engine: site.engine, options: options.clone(), queries, downloads });
+    let endpoint =
+        Arc::new(Endpoint { dataset: site.dataset, engine: site.engine, options: options.clone(), queries, downloads });
     let searches = Queue::new((2 * cores()).max(8));
     let uploads = Queue::new(cores().max(4));
     let feature_routes = feature_routes
@@ -61,7 +63,10 @@ pub(crate) fn of_site(
     Ok(Router::new()
         .route("/sparql", get(protocol::handle).post(protocol::handle).fallback(read_only))
         .route("/store", get(graph_store::handle).fallback(read_only))
+        .route("/.well-known/void", get(description::dataset))
         .with_state(endpoint)
+        .route("/vocabulary", get(description::turtle(describe::VOCABULARY)))
+        .route("/shapes", get(description::turtle(describe::SHAPES)))
         .route("/health", get("ok\n"))
         .route("/metrics", get(metrics::handle).with_state(metrics))
         .merge(feature_routes)

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use placegraph_iiif::gazetteer::Gazetteers;
 use placegraph_iiif::pipeline::Pipeline;
 use placegraph_io::source::fetch::Client;
+use placegraph_query::describe::DatasetDetails;
 use placegraph_query::graph::Graphs;
 use placegraph_query::search::Places;
 use placegraph_query::sparql::Engine;
@@ -17,6 +18,8 @@ use crate::PageOptions;
 pub struct ServedSite {
     /// Answers the queries to `/sparql` and `/store`. It should read the same data as `graphs`.
     pub engine: Engine,
+    /// What the dataset's description says besides its counts.
+    pub dataset: DatasetDetails,
     /// The quads of the documents, in which searches and tiles look up Collections, labels and rights.
     pub graphs: Arc<dyn Graphs>,
     /// The places of the documents, for OGC API Features, searches and tiles.

@@ -9,7 +9,8 @@ use crate::database::{self, APPLICATION, Absent, FILE, FORMAT, Sql};
 use crate::{Result, Store, contexts};
 
 /// The SQL that leads to each format from the format before it. A new store goes through all the steps.
-const STEPS: [&str; FORMAT as usize] = [include_str!("format-1.sql"), include_str!("format-2.sql"), include_str!("format-3.sql")];
+const STEPS: [&str; FORMAT as usize] =
+    [include_str!("format-1.sql"), include_str!("format-2.sql"), include_str!("format-3.sql")];
 
 impl Store {
     /// Brings the database to [`FORMAT`]. That is one transaction, so a process that is killed leaves the store either

@@ -201,7 +201,9 @@ fn rows_with_words(reader: &ReadTransaction<'_>, search: &WordSearch) -> rusqlit
     let Some(graphs) = graphs_that_may_mention(reader.graphs(), search)? else { return Ok(None) };
     let Some(mut found) = words::search(reader, search, FIRST_ROW_ID..i64::MAX)? else { return Ok(None) };
     for graph in graphs {
-        found.extend(reader.column::<i64>("SELECT id FROM readings JOIN places USING (document) WHERE graph = ?", [graph])?);
+        found.extend(
+            reader.column::<i64>("SELECT id FROM readings JOIN places USING (document) WHERE graph = ?", [graph])?,
+        );
     }
     // A search tests only the best statement of each place, which may be another than the one that has the words.
     let mut rows = Vec::new();

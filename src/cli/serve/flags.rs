@@ -86,7 +86,7 @@ fn up_to(most: usize) -> RangedU64ValueParser<usize> {
 #[derive(Debug, clap::Args)]
 #[group(skip)]
 pub(super) struct PageFlags {
-    /// The heading of the page, such as the name of the collection
+    /// The heading of the page and the title of the dataset, such as the name of the collection
     #[arg(long, value_name = "TEXT")]
     title: Option<String>,
 

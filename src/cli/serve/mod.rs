@@ -4,6 +4,8 @@ mod flags;
 
 use std::net::TcpListener;
 
+use oxigraph::model::NamedNode;
+use placegraph_query::describe::DatasetDetails;
 use placegraph_query::sparql::Engine;
 use placegraph_server::ServedSite;
 
@@ -32,6 +34,14 @@ pub(super) struct Args {
     #[arg(long)]
     infer: bool,
 
+    /// The URL of the dataset's licence, for its description at /.well-known/void
+    #[arg(long, visible_alias = "license", value_name = "URL", value_parser = super::describe::licence)]
+    licence: Option<NamedNode>,
+
+    /// Answer queries without the planner and the indexes. That is far slower, and is for checking their answers
+    #[arg(long, hide = true)]
+    no_index: bool,
+
     /// Fetch the images of georeferenced maps from their publishers, to draw them in place as XYZ tiles
     #[arg(long)]
     fetch_images: bool,
@@ -51,12 +61,15 @@ pub(super) fn run(args: &Args, common: &Common, load: impl FnOnce() -> Result<Se
     })?;
     let Served { graphs, places, gazetteers, pipeline } = load()?;
 
+    let engine = Engine::new(graphs.clone()).with_rewriting(!args.no_rewrite).with_inference(args.infer);
+    let page = args.page.options();
     let site = ServedSite {
-        engine: Engine::new(graphs.clone()).with_rewriting(!args.no_rewrite).with_inference(args.infer),
+        engine: if args.no_index { engine.without_index() } else { engine },
+        dataset: DatasetDetails { title: page.title.clone(), licence: args.licence.clone() },
         graphs,
         places,
         gazetteers,
-        page: args.page.options(),
+        page,
         named_queries: QUERIES,
         pipeline,
         encoding: common.encoding,

@@ -8,6 +8,7 @@
 
 mod address;
 mod candidates;
+pub(crate) mod countries;
 pub mod entry;
 mod field;
 mod heading;

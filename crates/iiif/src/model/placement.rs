@@ -10,6 +10,7 @@ use placegraph_jsonld::json::{Span, Value};
 use placegraph_jsonld::limits::{MAX_COPIED_PLACES, MAX_COPIED_VERTICES};
 
 use super::{Class, Id, Identifiers, Label, Painting, PixelSize, Resource, ResourceIndex, Resources};
+use crate::gazetteer::countries;
 use crate::place::{MapMeasures, MapSheet, PlaceId, PlaceSource};
 
 /// A GeoJSON Feature that has a geometry, or a geometry from elsewhere that is treated as one.
@@ -49,6 +50,8 @@ pub(crate) struct Placement<'a> {
     pub evidence: Option<&'a str>,
     /// The IRI of the gazetteer's entry, if the place was found by its name.
     pub gazetteer_entry: Option<&'a str>,
+    /// See [`Self::find_country`].
+    pub country: Option<&'static str>,
 }
 
 impl<'a> Placement<'a> {
@@ -63,7 +66,14 @@ impl<'a> Placement<'a> {
             georeference: None,
             evidence: None,
             gazetteer_entry: None,
+            country: None,
         }
+    }
+
+    /// Notes the ISO 3166 code of the one country in which the place lies, if there is no doubt of that.
+    pub(crate) fn find_country(&mut self) {
+        let of_entry = self.gazetteer_entry.and_then(countries::of_entry);
+        self.country = of_entry.or_else(|| countries::of_geometry(&self.feature.shape.geometry));
     }
 
     /// The Canvas that the placed image or region is on, or that the Annotation targets.

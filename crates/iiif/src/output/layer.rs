@@ -121,6 +121,9 @@ impl<'a> LayerWriter<'a, '_> {
                 self.dataset.add(subject, rdfs::LABEL, literal(label));
             }
         }
+        if let Some(country) = placement.country {
+            self.dataset.add(iri, vocab::COUNTRY, LiteralRef::new_simple_literal(country));
+        }
         self.provenance(placement, iri);
         if let Some(map) = placement.map {
             self.measures(map, iri);

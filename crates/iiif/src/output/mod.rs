@@ -2,6 +2,7 @@
 
 pub(crate) mod contribution;
 pub(crate) mod layer;
+pub(crate) mod outline;
 pub(crate) mod places;
 pub(crate) mod repetition;
 mod sheet;

@@ -70,6 +70,7 @@ impl<'a, 'g> PlaceMaker<'a, 'g> {
             properties: feature.properties.as_deref().map(compact_json),
             evidence: placement.evidence.map(str::to_owned),
             gazetteer_entry: placement.gazetteer_entry.map(str::to_owned),
+            country: placement.country.map(str::to_owned),
             is_second_hand: placement.is_second_hand(resources),
             ..Place::new(self.geography.place_id(placement, self.scope), placement.source, feature.shape.clone())
         }

@@ -22,7 +22,7 @@ use crate::finding::{Finding, Findings, Severity};
 use crate::join::{DocumentOrigin, Join};
 use crate::link::Links;
 use crate::metadata::{self, UnusedMetadata};
-use crate::model::{DocumentTraits, Id, Identifiers};
+use crate::model::{DocumentTraits, Id, Identifiers, Placement};
 use crate::output::{Geography, contribution, repetition};
 use crate::place::Place;
 use crate::received::{Part, Received};
@@ -163,7 +163,10 @@ impl<'a> InProgress<'a> {
         }
 
         let graph = (!is_exact && !traits.is_context).then(|| self.name_graph(&identifiers, traits, root.span));
-        let Collected { resources, placements, .. } = collected;
+        let Collected { resources, mut placements, .. } = collected;
+        if !self.pipeline.settings.metadata.opened.is_empty() {
+            placements.iter_mut().for_each(Placement::find_country);
+        }
         let geography = Geography { resources, placements, identifiers, joined };
         Some(Interpreted { root: Some(root), nodes, has_geometries, graph, geography, unused, feature_ids, links })
     }

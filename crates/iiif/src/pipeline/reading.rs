@@ -4,7 +4,7 @@ use oxrdf::{NamedNodeRef, QuadRef};
 use placegraph_jsonld::{self as jsonld, DatasetBuilder, Expanded};
 
 use crate::metadata::UnresolvedName;
-use crate::output::{Geography, layer, places};
+use crate::output::{Geography, layer, outline, places};
 use crate::place::{Place, best_statements};
 
 /// A document that has been read. Each of its outputs is made only when it is asked for.
@@ -22,12 +22,16 @@ pub struct Reading<'a, 'r> {
 }
 
 impl<'a> Reading<'a, '_> {
-    /// The document's own statements, followed by the GeoSPARQL triples for its places.
+    /// The document's own statements, followed by its outline and the GeoSPARQL triples for its places.
     pub fn quads(&self) -> Vec<QuadRef<'a>> {
         let bump = &self.expanded.arena.bump;
         let text_bytes = self.expanded.root.map_or(0, |root| root.span.range().len());
         let mut dataset = DatasetBuilder::new(bump, self.scope, self.graph, text_bytes);
         dataset.add_document(self.expanded.nodes);
+        // The exact reading has no graph, and an RDF file has no root. Nothing is added to either.
+        if self.graph.is_some() && self.expanded.root.is_some() {
+            outline::add(self.expanded.nodes, &mut dataset, bump);
+        }
         layer::add(self.geography, &mut dataset, self.scope, bump);
         dataset.into_quads()
     }

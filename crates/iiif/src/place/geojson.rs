@@ -5,7 +5,7 @@ use std::io::Write;
 use placegraph_geometry::Shape;
 use placegraph_jsonld::json::write_string;
 
-use super::{Labels, MapMeasures, Place};
+use super::{Field, Labels, MapMeasures, Place};
 use crate::period::Day;
 
 /// The value of one of a Feature's properties.
@@ -59,6 +59,15 @@ impl Place {
                 PropertyValue::Json(json) => out.extend(json.bytes()),
             }
         }
+        for Field { column, value } in &self.fields {
+            out.push(b',');
+            write_string(column, &mut out);
+            out.push(b':');
+            match value {
+                Some(text) => write_string(text, &mut out),
+                None => out.extend(b"null"),
+            }
+        }
         out.extend(b"}}");
         out
     }
@@ -78,6 +87,7 @@ impl Place {
             ("dateText", period.map(|period| PropertyValue::Text(&period.text))),
             ("evidence", self.evidence.as_deref().map(PropertyValue::Text)),
             ("gazetteerEntry", self.gazetteer_entry.as_deref().map(PropertyValue::Text)),
+            ("country", self.country.as_deref().map(PropertyValue::Text)),
             ("canvas", self.canvas.iri.as_deref().map(PropertyValue::Text)),
             ("canvasIndex", self.canvas_index.map(|index| PropertyValue::Number(index as f64))),
             ("region", self.region.as_deref().map(PropertyValue::Text)),

@@ -199,6 +199,21 @@ pub struct Place {
     /// What it takes to draw a map that has a footprint.
     #[serde(default)]
     pub sheet: Option<Box<MapSheet>>,
+    /// The ISO 3166 code of the one country in which it lies. Only a reading with a gazetteer looks for that.
+    #[serde(default)]
+    pub country: Option<String>,
+    /// What a user has asked to have written with it.
+    #[serde(skip)]
+    pub fields: Vec<Field>,
+}
+
+/// A further column of places, with one place's value.
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// The name of the column or property.
+    pub column: String,
+    /// None if the place has no value.
+    pub value: Option<String>,
 }
 
 impl Place {
@@ -227,6 +242,8 @@ impl Place {
             gazetteer_entry: None,
             period: None,
             sheet: None,
+            country: None,
+            fields: Vec::new(),
         }
     }
 

@@ -11,6 +11,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 use tempfile::TempPath;
 
+use super::field::geopackage_column;
 use super::wkb;
 
 /// Makes the tables, and leaves a transaction open.
@@ -29,6 +30,8 @@ pub(super) struct GeoPackage {
     path: TempPath,
     /// The box around all the places so far.
     bounds: Option<Rect>,
+    /// The properties that `--field` adds.
+    fields: Vec<String>,
 }
 
 /// The GeoJSON of one place.
@@ -38,19 +41,35 @@ struct PlaceFeature<'a> {
     geometry: Value,
     /// The publisher's own properties may be nested deeper than a [`Value`] can be, so each stays text.
     #[serde(borrow)]
-    properties: BTreeMap<&'a str, &'a RawValue>,
+    properties: BTreeMap<String, &'a RawValue>,
 }
 
 fn failed(cause: rusqlite::Error) -> io::Error {
     io::Error::other(format!("cannot make the GeoPackage in {}: {cause}", std::env::temp_dir().display()))
 }
 
+/// The columns that the table of places always has.
+pub(super) fn own_columns() -> impl Iterator<Item = &'static str> {
+    let table = SCHEMA.split_once("CREATE TABLE places").map_or("", |(_, table)| table);
+    let definitions = table.lines().skip(1).take_while(|line| !line.starts_with(')'));
+    definitions.filter_map(|line| Some(line.split_whitespace().next()?.trim_matches('"')))
+}
+
+/// A name as SQL writes it.
+fn quoted(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
+}
+
 impl GeoPackage {
-    pub(super) fn new() -> io::Result<Self> {
+    pub(super) fn new(fields: &[String]) -> io::Result<Self> {
         let path = tempfile::NamedTempFile::new()?.into_temp_path();
         let db = Connection::open(&path).map_err(failed)?;
         db.execute_batch(SCHEMA).map_err(failed)?;
-        Ok(Self { db, path, bounds: None })
+        for field in fields {
+            let column = quoted(&geopackage_column(field));
+            db.execute(&format!("ALTER TABLE places ADD COLUMN {column} TEXT"), []).map_err(failed)?;
+        }
+        Ok(Self { db, path, bounds: None, fields: fields.to_vec() })
     }
 
     /// Takes one place's Feature. Each of its properties has a column in the schema.
@@ -66,7 +85,9 @@ impl GeoPackage {
         for value in properties.values() {
             values.push(to_sql(value.get())?);
         }
-        let columns: Vec<_> = properties.keys().map(|key| format!("\"{key}\"")).collect();
+        let column =
+            |key: &String| if self.fields.contains(key) { quoted(&geopackage_column(key)) } else { quoted(key) };
+        let columns: Vec<_> = properties.keys().map(column).collect();
         let sql = format!(
             "INSERT INTO places (geom, id, {}) VALUES (?, ?{})",
             columns.join(", "),

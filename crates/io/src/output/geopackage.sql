@@ -66,6 +66,7 @@ CREATE TABLE places (
     thumbnail TEXT,
     contentState TEXT,
     id TEXT,
+    country TEXT,
     canvas TEXT,
     canvasIndex INTEGER,
     region TEXT,

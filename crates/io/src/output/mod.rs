@@ -7,6 +7,7 @@
 //! `placegraph_jsonld::write`, and the results of queries are written by `placegraph_query::results`.
 
 mod extension;
+mod field;
 mod format;
 mod geopackage;
 #[cfg(test)]
@@ -16,6 +17,7 @@ mod wkb;
 mod writer;
 
 pub use extension::misleading_extension;
+pub use field::field_column;
 pub use format::{Content, Format, UnsuitedFormat};
 use oxrdf::{GraphNameRef, QuadRef, TripleRef};
 use rustc_hash::FxHashSet;

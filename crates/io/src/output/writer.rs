@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::Format;
 use super::geopackage::GeoPackage;
+use super::spreadsheet::{csv_row, never_a_formula};
 
 /// Writes chunks as they come, with whatever their format needs before, between and after them.
 ///
@@ -16,12 +17,29 @@ pub struct ChunkWriter<W> {
     has_header: bool,
     /// A GeoPackage cannot be streamed, so it is built here from the first chunk on, and written at the end.
     package: Option<GeoPackage>,
+    /// The names of the further columns that each place has.
+    fields: Vec<String>,
 }
 
 impl<W: Write> ChunkWriter<W> {
     /// Makes a writer, which writes nothing until its first chunk or its end.
     pub fn new(format: Format, out: W) -> Self {
-        Self { format, out, has_header: false, package: None }
+        Self { format, out, has_header: false, package: None, fields: Vec::new() }
+    }
+
+    /// Makes room for further columns of places, which have these names.
+    pub fn with_fields(self, fields: Vec<String>) -> Self {
+        Self { fields, ..self }
+    }
+
+    fn write_header(&mut self) -> io::Result<()> {
+        self.has_header = true;
+        let header = (self.format.definition().header)();
+        if self.format != Format::Csv || self.fields.is_empty() {
+            return self.out.write_all(header.as_bytes());
+        }
+        write!(self.out, "{},", header.trim_end())?;
+        self.out.write_all(&csv_row(self.fields.iter().map(|field| never_a_formula(field))))
     }
 
     /// Writes the next chunk, which may be empty.
@@ -36,8 +54,7 @@ impl<W: Write> ChunkWriter<W> {
         if self.has_header {
             self.out.write_all(self.format.definition().separator.as_bytes())?;
         } else {
-            self.out.write_all((self.format.definition().header)().as_bytes())?;
-            self.has_header = true;
+            self.write_header()?;
         }
         self.out.write_all(chunk)
     }
@@ -47,7 +64,7 @@ impl<W: Write> ChunkWriter<W> {
         if self.format == Format::GeoPackage {
             self.take_package()?.finish(&mut self.out)?;
         } else if !self.has_header {
-            self.out.write_all((self.format.definition().header)().as_bytes())?;
+            self.write_header()?;
         }
         self.out.write_all(self.format.definition().footer.as_bytes())?;
         self.out.flush()?;
@@ -57,7 +74,7 @@ impl<W: Write> ChunkWriter<W> {
     fn take_package(&mut self) -> io::Result<GeoPackage> {
         match self.package.take() {
             Some(begun) => Ok(begun),
-            None => GeoPackage::new(),
+            None => GeoPackage::new(&self.fields),
         }
     }
 }

@@ -11,7 +11,8 @@ use rustc_hash::FxHashSet;
 use spareval::CancellationToken;
 
 use super::{
-    AdjacentCopies, Node, Pattern, Quad, Quads, Snapshot, Survey, WordSearch, borrowed_pattern, distinct_triples, normal_form, owned_pattern, term_of,
+    AdjacentCopies, Node, Pattern, Quad, Quads, Snapshot, Survey, WordSearch, borrowed_pattern, distinct_triples,
+    normal_form, owned_pattern, term_of,
 };
 use crate::stop::{StopReason, stop};
 

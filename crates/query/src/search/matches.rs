@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use super::area::Lies;
 use super::filter::Filtered;
-use super::{Area, Candidate, Mentions, PlaceFilter, PlaceSelection, Places, extent, sample};
+use super::{Area, Candidate, Fields, Mentions, PlaceFilter, PlaceSelection, Places, extent, sample};
+use crate::graph::Lookup;
 
 /// What is asked of the places.
 pub struct Search {
@@ -81,6 +82,8 @@ pub struct ResultPage<'a> {
     pub offset: usize,
     /// How many matches there are on all pages.
     pub matched: usize,
+    /// The names of the further columns that [`Self::add_fields`] has given the places.
+    pub(super) field_columns: Vec<String>,
 }
 
 /// A place, with what decides its rank in [`MatchOrder::BestFit`].
@@ -133,7 +136,7 @@ impl Search {
             MatchOrder::SampleFirst => sample_first(matches.places, ranks),
             MatchOrder::BestFit => self.arranged(matches.places, ranks.clone()).drain(ranks).collect(),
         };
-        ResultPage { search: self, places, offset: paging.offset, matched }
+        ResultPage { search: self, places, offset: paging.offset, matched, field_columns: Vec::new() }
     }
 
     /// Gives back all the places. At the positions `ranks` are the places that a full sort by fit would put there.
@@ -179,6 +182,16 @@ fn arrange<T>(items: &mut [T], Range { start, end }: Range<usize>, order: impl F
 }
 
 impl ResultPage<'_> {
+    /// Gives each place its values of some `fields`.
+    pub fn add_fields(&mut self, fields: &Fields, lookup: &Lookup<'_>) {
+        self.field_columns = fields.columns();
+        for found in &mut self.places {
+            let mut place = found.place.clone();
+            fields.fill(&mut place, lookup);
+            *found = Candidate::new(place, found.graph.clone());
+        }
+    }
+
     /// Where the next page starts, if there is one.
     pub fn next_offset(&self) -> Option<usize> {
         let next = self.offset.saturating_add(self.places.len());

@@ -5,7 +5,7 @@
 
 use oxigraph::model::Term;
 use oxigraph::model::vocab::{rdf, rdfs};
-use placegraph_iiif::place::Labels;
+use placegraph_iiif::place::{Labels, Place};
 use placegraph_iiif::plain_text;
 use placegraph_jsonld::vocab::{self, METADATA, SUMMARY};
 use placegraph_sort::SharedSort;
@@ -30,8 +30,18 @@ struct StatedValue {
 /// A record for each of the place's resource, Canvas, Manifest and Annotation, in that order. A resource that is itself
 /// the Canvas or the Manifest has one record, under that role.
 pub fn records(lookup: &Lookup<'_>, candidate: &Candidate) -> Vec<Value> {
-    let place = lookup.node(&candidate.place.id.to_string());
-    let resource = match candidate.place.resource.iri.as_deref() {
+    described_nodes(lookup, &candidate.place).iter().map(|(role, subject)| record(lookup, role, subject)).collect()
+}
+
+/// The `metadata` of each of the resources that have [`records`], in the same order.
+pub(super) fn metadata_around(lookup: &Lookup<'_>, place: &Place) -> Vec<Vec<MetadataEntry>> {
+    described_nodes(lookup, place).iter().map(|(_, subject)| metadata(lookup, subject)).collect()
+}
+
+/// The resources that have [`records`], each after its role.
+fn described_nodes(lookup: &Lookup<'_>, Place { id, resource, .. }: &Place) -> Vec<(&'static str, Node)> {
+    let place = lookup.node(&id.to_string());
+    let resource = match resource.iri.as_deref() {
         Some(iri) => Some(lookup.node(iri)),
         None => lookup.subjects(vocab::HAS_GEOMETRY.as_str(), Some(&place)).next(),
     };
@@ -47,7 +57,7 @@ pub fn records(lookup: &Lookup<'_>, candidate: &Candidate) -> Vec<Value> {
             subjects.push((role, node));
         }
     }
-    subjects.iter().map(|(role, subject)| record(lookup, role, subject)).collect()
+    subjects
 }
 
 /// The labels of a resource, as a language map.
@@ -55,17 +65,19 @@ pub fn labels_of(lookup: &Lookup<'_>, iri: &str) -> Value {
     language_map(lookup, &stated(lookup, &lookup.node(iri), &[rdfs::LABEL.as_str()]))
 }
 
+fn metadata(lookup: &Lookup<'_>, subject: &Node) -> Vec<MetadataEntry> {
+    let Some(list) = stated(lookup, subject, &METADATA).into_iter().next() else { return Vec::new() };
+    list_items(lookup, list).iter().map(|entry| MetadataEntry::read(lookup, entry)).collect()
+}
+
 fn record(lookup: &Lookup<'_>, role: &str, subject: &Node) -> Value {
-    let metadata = match stated(lookup, subject, &METADATA).into_iter().next() {
-        Some(list) => list_items(lookup, list),
-        None => Vec::new(),
-    };
     let providers = stated(lookup, subject, &[PROVIDER]);
-    let provider_labels = providers.iter().map(|provider| texts_of(lookup, provider, rdfs::LABEL.as_str()));
+    let provider_labels =
+        providers.iter().map(|provider| texts_of(lookup, provider, rdfs::LABEL.as_str()).language_map());
     json!({
         "role": role,
         "summary": language_map(lookup, &stated(lookup, subject, &SUMMARY)),
-        "metadata": metadata.iter().map(|entry| label_and_value(lookup, entry)).collect::<Value>(),
+        "metadata": metadata(lookup, subject).iter().map(MetadataEntry::to_json).collect::<Value>(),
         "required": required(lookup, subject),
         "rights": texts_or_iris(lookup, subject, RIGHTS),
         "providers": provider_labels.collect::<Value>(),
@@ -79,7 +91,8 @@ pub fn required(lookup: &Lookup<'_>, subject: &Node) -> Vec<Value> {
     let statements = stated(lookup, subject, &[vocab::REQUIRED_STATEMENT.as_str(), vocab::ATTRIBUTION.as_str()]);
     let (bare, labelled): (Vec<_>, Vec<_>) =
         statements.into_iter().partition(|statement| lookup.term(&statement.node).is_literal());
-    let mut required: Vec<_> = labelled.iter().map(|statement| label_and_value(lookup, statement)).collect();
+    let mut required: Vec<_> =
+        labelled.iter().map(|statement| MetadataEntry::read(lookup, statement).to_json()).collect();
     if !bare.is_empty() {
         required.push(json!({"label": {}, "value": language_map(lookup, &bare)}));
     }
@@ -99,16 +112,27 @@ fn texts_or_iris(lookup: &Lookup<'_>, subject: &Node, property: &str) -> Vec<Str
 }
 
 /// An entry of `metadata`, or a required statement.
-fn label_and_value(lookup: &Lookup<'_>, entry: &StatedValue) -> Value {
-    json!({
-        "label": texts_of(lookup, entry, rdfs::LABEL.as_str()),
-        "value": texts_of(lookup, entry, rdf::VALUE.as_str()),
-    })
+pub(super) struct MetadataEntry {
+    pub label: Labels,
+    pub value: Labels,
 }
 
-/// The values of one property of `holder`, as a language map.
-fn texts_of(lookup: &Lookup<'_>, holder: &StatedValue, property: &str) -> Value {
-    language_map(lookup, &objects(lookup, &holder.node, property, holder.graph.as_ref()))
+impl MetadataEntry {
+    fn read(lookup: &Lookup<'_>, entry: &StatedValue) -> Self {
+        Self {
+            label: texts_of(lookup, entry, rdfs::LABEL.as_str()),
+            value: texts_of(lookup, entry, rdf::VALUE.as_str()),
+        }
+    }
+
+    fn to_json(&self) -> Value {
+        json!({"label": self.label.language_map(), "value": self.value.language_map()})
+    }
+}
+
+/// The values of one property of `holder`.
+fn texts_of(lookup: &Lookup<'_>, holder: &StatedValue, property: &str) -> Labels {
+    texts(lookup, &objects(lookup, &holder.node, property, holder.graph.as_ref()))
 }
 
 /// The values of a property in one graph, or in all graphs.
@@ -141,8 +165,12 @@ fn list_items(lookup: &Lookup<'_>, StatedValue { node: head, graph }: StatedValu
     items
 }
 
-/// Literals and IRIs as a language map, without blank texts. RDF keeps no order among values, so they are sorted.
 fn language_map(lookup: &Lookup<'_>, values: &[StatedValue]) -> Value {
+    texts(lookup, values).language_map()
+}
+
+/// The texts of literals and IRIs, without blank ones. RDF keeps no order among values, so they are sorted.
+fn texts(lookup: &Lookup<'_>, values: &[StatedValue]) -> Labels {
     let mut texts = Vec::new();
     for value in values {
         let (language, text) = match &*lookup.term(&value.node) {
@@ -155,5 +183,5 @@ fn language_map(lookup: &Lookup<'_>, values: &[StatedValue]) -> Value {
         }
     }
     texts.shared_sort();
-    texts.iter().map(|(language, text)| (language.as_deref(), text.as_str())).collect::<Labels>().language_map()
+    texts.iter().map(|(language, text)| (language.as_deref(), text.as_str())).collect()
 }

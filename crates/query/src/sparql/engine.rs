@@ -136,7 +136,9 @@ impl Engine {
             return Explanation::default();
         }
         let wanted = if evaluation.query.form() == Content::Boolean { RowsWanted::FirstFew } else { RowsWanted::All };
-        plan::plan(pattern, wanted, evaluation.query.allowed().memory, evaluation.dataset, &|pattern| evaluation.trial(pattern))
+        plan::plan(pattern, wanted, evaluation.query.allowed().memory, evaluation.dataset, &|pattern| {
+            evaluation.trial(pattern)
+        })
     }
 }
 

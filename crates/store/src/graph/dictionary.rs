@@ -97,22 +97,18 @@ impl DictionaryEntry {
     }
 }
 
-    /// The term at `index` in the run of an entry with these bytes, or None if the entry is empty or damaged.
-    fn term_of_entry(entry: &[u8], index: i64) -> Option<Term> {
-        let (kind, text) = str::from_utf8(entry).ok()?.split_at_checked(1)?;
-        Some(match (kind, text.split_once('\0')) {
-            ("<", _) => NamedNode::new_unchecked(text).into(),
-            ("_", _) => {
-                BlankNode::new_unchecked(text.chars().chain(blank_suffix(index as u32)).collect::<String>()).into()
-            }
-            ("\"", _) => Literal::new_simple_literal(text).into(),
-            ("@", Some((tag, value))) => Literal::new_language_tagged_literal_unchecked(value, tag).into(),
-            ("^", Some((datatype, value))) => {
-                Literal::new_typed_literal(value, NamedNode::new_unchecked(datatype)).into()
-            }
-            _ => return None,
-        })
-    }
+/// The term at `index` in the run of an entry with these bytes, or None if the entry is empty or damaged.
+fn term_of_entry(entry: &[u8], index: i64) -> Option<Term> {
+    let (kind, text) = str::from_utf8(entry).ok()?.split_at_checked(1)?;
+    Some(match (kind, text.split_once('\0')) {
+        ("<", _) => NamedNode::new_unchecked(text).into(),
+        ("_", _) => BlankNode::new_unchecked(text.chars().chain(blank_suffix(index as u32)).collect::<String>()).into(),
+        ("\"", _) => Literal::new_simple_literal(text).into(),
+        ("@", Some((tag, value))) => Literal::new_language_tagged_literal_unchecked(value, tag).into(),
+        ("^", Some((datatype, value))) => Literal::new_typed_literal(value, NamedNode::new_unchecked(datatype)).into(),
+        _ => return None,
+    })
+}
 
 /// Whether the bytes of an entry stand for a run of blank nodes.
 fn is_blank_run(entry: &[u8]) -> bool {

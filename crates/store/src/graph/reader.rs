@@ -140,7 +140,8 @@ impl<'a> GraphReader<'a> {
             }
         };
         // A query can make up a label that runs past the blank nodes of a document.
-        let is_stored = |&number: &i64| !term.is_blank_node() || self.term(number).is_ok_and(|stored| stored.as_ref() == term);
+        let is_stored =
+            |&number: &i64| !term.is_blank_node() || self.term(number).is_ok_and(|stored| stored.as_ref() == term);
         Ok(first.map(|first| first + offset).filter(is_stored))
     }
 }

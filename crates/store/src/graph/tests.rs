@@ -141,7 +141,17 @@ fn every_pattern_matches_what_it_does_in_oxigraph_and_removal_leaves_no_term_beh
     assert!(matched > 15, "{matched}");
 
     documents.keys().for_each(|number| set(&store, *number, None));
-    for table in ["terms", "term_hashes", "geometry_bounds", "words", "graphs", "by_subject", "by_predicate", "by_object", "by_graph"] {
+    for table in [
+        "terms",
+        "term_hashes",
+        "geometry_bounds",
+        "words",
+        "graphs",
+        "by_subject",
+        "by_predicate",
+        "by_object",
+        "by_graph",
+    ] {
         assert_eq!(store.db.value::<u32>(&format!("SELECT count(*) FROM {table}"), []).unwrap(), 0, "{table}");
     }
 }

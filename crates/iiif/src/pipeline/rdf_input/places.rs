@@ -274,6 +274,7 @@ impl<'a> StatementIndex<'a> {
             period: around().find_map(|dated| self.period(dated)),
             evidence: self.value(node, vocab::EVIDENCE),
             gazetteer_entry: linked(vocab::GAZETTEER_ENTRY).and_then(iri).map(str::to_owned),
+            country: self.value(node, vocab::COUNTRY),
             opening,
             region,
             annotation: annotation.and_then(iri).map(str::to_owned),

@@ -41,7 +41,9 @@ impl WordIndex {
             // The longest word is likely to be the rarest.
             let longest = search.words.iter().max_by_key(|word| word.len());
             let candidates = longest.into_iter().flat_map(|word| self.positions_with(word));
-            candidates.filter(|&position| search.words.iter().all(|word| self.text_at(position).contains(word))).collect()
+            candidates
+                .filter(|&position| search.words.iter().all(|word| self.text_at(position).contains(word)))
+                .collect()
         } else {
             search.words.iter().flat_map(|word| self.positions_with(word)).collect()
         };

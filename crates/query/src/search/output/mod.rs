@@ -12,7 +12,7 @@ use super::ResultPage;
 
 /// Writes the places as a GeoPackage.
 pub fn geopackage(page: &ResultPage<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let mut writer = ChunkWriter::new(Format::GeoPackage, out);
+    let mut writer = ChunkWriter::new(Format::GeoPackage, out).with_fields(page.field_columns.clone());
     for found in &page.places {
         writer.push(&found.place.to_geojson())?;
     }

@@ -14,8 +14,8 @@ use crate::search::{Candidate, ResultPage};
 
 const TABLE_HEADING: [&str; 8] = ["label", "distance", "date", "type", "source", "centre", "in", "resource"];
 
-/// A cell for each column of [`TABLE_HEADING`].
-type TableRow = [String; TABLE_HEADING.len()];
+/// A cell for each column of [`TABLE_HEADING`], and then for each of the page's fields.
+type TableRow = Vec<String>;
 
 /// How far away a place is, if the search is by distance.
 fn metres(page: &ResultPage<'_>, place: &Candidate) -> Option<f64> {
@@ -48,11 +48,11 @@ pub fn table(page: &ResultPage<'_>, out: &mut dyn Write) -> io::Result<()> {
     if rows.is_empty() {
         return Ok(());
     }
-    let is_used: [bool; TABLE_HEADING.len()] =
-        std::array::from_fn(|column| rows.iter().any(|row| !row[column].is_empty()));
-    rows.insert(0, TABLE_HEADING.map(str::to_owned));
+    let heading: TableRow = TABLE_HEADING.map(str::to_owned).into_iter().chain(page.field_columns.clone()).collect();
+    let is_used: Vec<bool> = (0..heading.len()).map(|column| rows.iter().any(|row| !row[column].is_empty())).collect();
+    rows.insert(0, heading);
     let used_cells =
-        |row: TableRow| row.into_iter().zip(is_used).filter_map(|(cell, is_used)| is_used.then_some(cell)).collect();
+        |row: TableRow| row.into_iter().zip(&is_used).filter_map(|(cell, is_used)| is_used.then_some(cell)).collect();
     columns::write(rows.into_iter().map(used_cells).collect(), out)
 }
 
@@ -69,7 +69,7 @@ fn table_row(found: &Candidate, metres: Option<f64>) -> TableRow {
     let centre = format!("{:.4},{:.4}", centre.x, centre.y);
     // What the place is in. The cell stays empty if it would only repeat the place's own label.
     let whole = place.manifest.labels.shown().or(place.resource.labels.shown()).filter(|whole| Some(*whole) != label);
-    [
+    let cells = [
         label,
         distance.as_deref(),
         period.as_deref().or(day_of_nav_date),
@@ -78,13 +78,13 @@ fn table_row(found: &Candidate, metres: Option<f64>) -> TableRow {
         Some(&centre),
         whole,
         place.resource.iri.as_deref(),
-    ]
-    .map(|cell| cell.unwrap_or_default().to_owned())
+    ];
+    cells.into_iter().map(|cell| cell.unwrap_or_default().to_owned()).chain(field_cells(place)).collect()
 }
 
 /// Writes the places as CSV, with a heading.
 pub fn csv(page: &ResultPage<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let mut writer = ChunkWriter::new(Format::Csv, out);
+    let mut writer = ChunkWriter::new(Format::Csv, out).with_fields(page.field_columns.clone());
     for found in &page.places {
         writer.push(&csv_line(found, metres(page, found)))?;
     }
@@ -128,5 +128,10 @@ fn csv_line(found: &Candidate, metres: Option<f64>) -> Vec<u8> {
         period.map(|period| period.end.to_string()).unwrap_or_default(),
         period.map(|period| never_a_formula(&period.text)).unwrap_or_default(),
     ];
-    csv_row(texts.iter().chain(&derived))
+    let fields: Vec<String> = field_cells(place).map(|text| never_a_formula(&text)).collect();
+    csv_row(texts.iter().chain(&derived).chain(&fields))
+}
+
+fn field_cells(place: &Place) -> impl Iterator<Item = String> {
+    place.fields.iter().map(|field| field.value.clone().unwrap_or_default())
 }

@@ -7,6 +7,7 @@ use placegraph_text::quoting::Quoted;
 use placegraph_text::spelling;
 
 use super::usage::{Operand, QueryUsage};
+use crate::describe;
 use crate::sparql::algebra::short_name;
 use crate::sparql::functions;
 
@@ -24,14 +25,6 @@ const SF: &str = "Geometry Point Curve LineString Line LinearRing Surface Polygo
 
 const RDFS: &str = "Resource Class Literal Datatype Container ContainerMembershipProperty \
     label comment seeAlso isDefinedBy subClassOf subPropertyOf domain range member";
-
-/// Each prefix whose terms are all known, and those terms with spaces between them.
-const CLOSED_VOCABULARIES: [(&str, &str); 4] = [
-    ("geo", GEO),
-    ("sf", SF),
-    ("rdfs", RDFS),
-    ("pg", "source feature manifest canvas annotation region controlPoints evidence gazetteerEntry dateText"),
-];
 
 /// Common terms of the graph that people often write in the wrong case or namespace. No other vocabulary has a term
 /// that is spelt in those wrong ways.
@@ -63,22 +56,29 @@ pub(super) fn is_relation(property: &NamedNode) -> bool {
 fn misspelt_term(iri: &NamedNode) -> Option<String> {
     let name = short_name(iri.as_ref());
     let (prefix, local) = name.split_once(':')?;
-    match CLOSED_VOCABULARIES.iter().find(|(closed, _)| *closed == prefix) {
-        Some((_, terms)) => not_in_vocabulary(prefix, local, terms),
+    match closed_vocabulary(prefix) {
+        Some(terms) => not_in_vocabulary(prefix, local, &terms),
         None => misspelt_staple(iri, &name),
     }
 }
 
-/// A hint for `prefix:local`, if it is not among the `terms` of a closed vocabulary.
-fn not_in_vocabulary(prefix: &str, local: &str, terms: &'static str) -> Option<String> {
-    let mut known: Vec<&str> = terms.split(' ').collect();
-    if prefix == "geo" {
-        known.extend(functions::relation_names());
-    }
+/// The terms under a prefix, if all of them are known.
+fn closed_vocabulary(prefix: &str) -> Option<Vec<&'static str>> {
+    Some(match prefix {
+        "geo" => GEO.split(' ').chain(functions::relation_names()).collect(),
+        "sf" => SF.split(' ').collect(),
+        "rdfs" => RDFS.split(' ').collect(),
+        "pg" => describe::own_terms().collect(),
+        _ => return None,
+    })
+}
+
+/// A hint for `prefix:local`, if it is not among the `known` terms of a closed vocabulary.
+fn not_in_vocabulary(prefix: &str, local: &str, known: &[&'static str]) -> Option<String> {
     if local.is_empty() || known.contains(&local) {
         return None;
     }
-    let advice = match spelling::misspelt(local, &known) {
+    let advice = match spelling::misspelt(local, known) {
         Some(meant) => format!(" Did you mean {prefix}:{meant}?"),
         None if prefix == "geo" => " Here geo: is GeoSPARQL, and coordinates are in geo:asWKT.".to_owned(),
         None => String::new(),

@@ -57,7 +57,8 @@ impl StepGroup {
     fn possible_joins(&self) -> Vec<NextJoin> {
         let mut joins = Vec::new();
         for (position, step) in self.ready().filter(|(_, step)| step.action.is_join()) {
-            let searches = if let Action::Triple(triple, _) = &step.action { self.searches(triple) } else { Vec::new() };
+            let searches =
+                if let Action::Triple(triple, _) = &step.action { self.searches(triple) } else { Vec::new() };
             // A search is never more work than reading all of the same property, so that is not considered beside it.
             let searches = if searches.is_empty() { vec![None] } else { searches.into_iter().map(Some).collect() };
             for search in searches {
@@ -91,7 +92,9 @@ impl StepGroup {
     /// Whether a step matches a relation such as `?a geo:sfWithin ?b` with neither end known.
     fn is_open_relation(&self, position: usize) -> bool {
         let Action::Triple(triple, _) = self.action(position) else { return false };
-        Relation::of_triple(triple).is_some() && self.scope.is_free(&triple.subject) && self.scope.is_free(&triple.object)
+        Relation::of_triple(triple).is_some()
+            && self.scope.is_free(&triple.subject)
+            && self.scope.is_free(&triple.object)
     }
 
     fn action(&self, position: usize) -> &Action {
@@ -183,7 +186,9 @@ impl Planner<'_> {
             P::Values { bindings, .. } => RowCount::about(bindings.len() as f64),
             // `GRAPH ?g {}` lists the graphs, or tests for one if its name is known.
             P::Graph { name, inner } if *inner == P::default() => self.graph_rows(&name.into(), scope, limit),
-            P::Union { left, right } => self.pattern_rows(*left, scope, limit).plus(self.pattern_rows(*right, scope, limit)),
+            P::Union { left, right } => {
+                self.pattern_rows(*left, scope, limit).plus(self.pattern_rows(*right, scope, limit))
+            }
             P::Project { inner, variables } => self.pattern_rows(*inner, &scope.projected(&variables), limit),
             P::Distinct { inner } | P::Reduced { inner } | P::OrderBy { inner, .. } => {
                 self.pattern_rows(*inner, scope, limit)

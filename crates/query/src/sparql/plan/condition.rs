@@ -163,7 +163,8 @@ fn substitute(expression: &mut Expression, definitions: &[Definition<'_>]) {
         }
         Expression::Divide(dividend, _) => substitute(dividend, definitions),
         Expression::Exists(_) => {}
-        Expression::FunctionCall(Function::Custom(name), _) if as_private(name).is_none() && !is_test_of_words(name) => {}
+        Expression::FunctionCall(Function::Custom(name), _)
+            if as_private(name).is_none() && !is_test_of_words(name) => {}
         _ => {
             for child in QueryPart::Expression(expression).children() {
                 if let QueryPart::Expression(child) = child {

@@ -94,7 +94,8 @@ impl StepGroup {
 
     /// The searches by which an index could find the matches of `triple` now.
     pub(super) fn searches(&self, triple: &TriplePattern) -> Vec<Search> {
-        let (NamedNodePattern::NamedNode(property), TermPattern::Variable(object)) = (&triple.predicate, &triple.object)
+        let (NamedNodePattern::NamedNode(property), TermPattern::Variable(object)) =
+            (&triple.predicate, &triple.object)
         else {
             return Vec::new();
         };

@@ -121,7 +121,8 @@ impl Planner<'_> {
         let mut scope = group.scope_for_join(&group.entry);
         let right = self.plan_part("once, and joined by hash", pattern, &mut scope);
         let (left_count, right_count) = (group.scope.count, scope.count);
-        let is_left_smaller = right_count.is_lower_bound || (!left_count.is_lower_bound && left_count.rows < right_count.rows);
+        let is_left_smaller =
+            right_count.is_lower_bound || (!left_count.is_lower_bound && left_count.rows < right_count.rows);
         let left = take(&mut group.plan);
         let (held, streamed);
         if is_left_smaller && !group.is_sorted {
@@ -134,7 +135,8 @@ impl Planner<'_> {
         self.notes.cost += held.rows * HASHING_COST + streamed.rows;
         // Where the two share a variable, each row so far is taken to find one partner.
         if !is_linked {
-            group.scope.count = left_count.times(right_count).scaled(1.0 / group.entry.count.rows.max(f64::MIN_POSITIVE));
+            group.scope.count =
+                left_count.times(right_count).scaled(1.0 / group.entry.count.rows.max(f64::MIN_POSITIVE));
             self.notes.cost += group.scope.count.rows;
         }
         group.scope.sample = group.scope.sample.joined_with(&scope.sample);
@@ -172,7 +174,12 @@ impl Planner<'_> {
     }
 
     /// Adds an `OPTIONAL`, with the filter that it may have.
-    pub(super) fn add_optional(&mut self, group: &mut StepGroup, mut pattern: GraphPattern, filter: Option<Expression>) {
+    pub(super) fn add_optional(
+        &mut self,
+        group: &mut StepGroup,
+        mut pattern: GraphPattern,
+        filter: Option<Expression>,
+    ) {
         if group.scope.possible.is_empty() || !accepts(&mut pattern, &group.scope.possible) {
             self.optional_by_hash(group, pattern, filter);
             return;
@@ -198,7 +205,12 @@ impl Planner<'_> {
     }
 
     /// Evaluates the pattern of an `OPTIONAL` on its own. Returns how many rows are then held.
-    fn optional_by_hash(&mut self, group: &mut StepGroup, pattern: GraphPattern, filter: Option<Expression>) -> RowCount {
+    fn optional_by_hash(
+        &mut self,
+        group: &mut StepGroup,
+        pattern: GraphPattern,
+        filter: Option<Expression>,
+    ) -> RowCount {
         let conditions = filter.iter().cloned().collect();
         let mut scope = RowScope { conditions, ..group.scope_for_join(&group.entry) };
         let right = evaluated_once(self.plan_part("OPTIONAL, once, and joined by hash", pattern, &mut scope));
@@ -239,7 +251,8 @@ fn is_sorted(pattern: &mut GraphPattern) -> bool {
 fn hash_join(held: GraphPattern, streamed: GraphPattern) -> GraphPattern {
     let no_variables = Vec::<Variable>::new;
     let empty_table = GraphPattern::Values { variables: no_variables(), bindings: Vec::new() };
-    let one_group = GraphPattern::Group { inner: empty_table.into(), variables: no_variables(), aggregates: Vec::new() };
+    let one_group =
+        GraphPattern::Group { inner: empty_table.into(), variables: no_variables(), aggregates: Vec::new() };
     let seemingly_empty = GraphPattern::Project { inner: one_group.into(), variables: no_variables() };
     let held = GraphPattern::Lateral { left: seemingly_empty.into(), right: held.into() };
     GraphPattern::Join { left: evaluated_once(held), right: evaluated_once(streamed) }

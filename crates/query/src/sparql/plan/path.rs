@@ -43,7 +43,9 @@ impl Walk<'_> {
             P::NamedNode(property) => self.hop(Some(property), start, direction),
             P::NegatedPropertySet(_) => self.hop(None, start, direction),
             P::Reverse(path) => self.reach(path, start, direction.reversed()),
-            P::Alternative(left, right) => [self.reach(left, start, direction), self.reach(right, start, direction)].concat(),
+            P::Alternative(left, right) => {
+                [self.reach(left, start, direction), self.reach(right, start, direction)].concat()
+            }
             P::Sequence(first, last) => {
                 let [first, last] = if direction == Direction::Forward { [first, last] } else { [last, first] };
                 let mut ends = Vec::new();

@@ -153,7 +153,8 @@ impl<'a> Planner<'a> {
         *left = self.plan_branch(take(left), scope);
         *right = self.plan_branch(take(right), &mut right_scope);
         let total = scope.count.plus(right_scope.count);
-        scope.sample = scope.sample.mixed_with(&right_scope.sample, scope.count.rows / total.rows.max(f64::MIN_POSITIVE));
+        scope.sample =
+            scope.sample.mixed_with(&right_scope.sample, scope.count.rows / total.rows.max(f64::MIN_POSITIVE));
         scope.searched.retain(|variable| right_scope.searched.contains(variable));
         scope.count = total;
     }
@@ -180,7 +181,9 @@ impl<'a> Planner<'a> {
         let mut inner_scope = match &*pattern {
             P::Project { variables, .. } => scope.projected(variables),
             P::OrderBy { .. } => RowScope { wanted: RowsWanted::All, ..scope.clone() },
-            P::Group { .. } | P::Slice { length: None, .. } => RowScope { wanted: RowsWanted::All, ..scope.unconditional() },
+            P::Group { .. } | P::Slice { length: None, .. } => {
+                RowScope { wanted: RowsWanted::All, ..scope.unconditional() }
+            }
             P::Slice { .. } => RowScope { wanted: RowsWanted::FirstFew, ..scope.unconditional() },
             _ => scope.clone(),
         };

@@ -255,7 +255,9 @@ impl<'a> Planner<'a> {
         let mut nodes = [const { None }; 4];
         for (node, term) in nodes.iter_mut().zip(look_up.terms()) {
             let value = match term {
-                Some(TermPattern::Variable(variable)) if scope.possible.contains(&variable) => row.get(&variable)?.clone(),
+                Some(TermPattern::Variable(variable)) if scope.possible.contains(&variable) => {
+                    row.get(&variable)?.clone()
+                }
                 Some(TermPattern::Variable(_)) | None => continue,
                 Some(constant) => Node::of(Term::try_from(constant).ok()?),
             };
@@ -292,7 +294,8 @@ impl<'a> Planner<'a> {
                 _ => RowMatches::Counted(RowCount::at_least(limit as f64), Vec::new()),
             },
             Link::Located(property, confinement) => {
-                let values: Option<Vec<_>> = confinement.arguments().map(|argument| self.value(&argument, row)).collect();
+                let values: Option<Vec<_>> =
+                    confinement.arguments().map(|argument| self.value(&argument, row)).collect();
                 let Some(values) = values else { return RowMatches::Unknown };
                 match SearchBoxes::of(&values, self.dataset.shapes) {
                     Some(area) => RowMatches::Scan(self.located(property, &area, limit)),
