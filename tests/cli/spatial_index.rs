@@ -53,7 +53,7 @@ fn a_radius_reaches_across_the_antimeridian_and_over_the_pole() {
         );
         assert_eq!(scratch.rows(&query, &["in"]), expected);
         let explanation = scratch.run(&["query", "--explain", &query, "in"]).ok().out;
-        assert_eq!(explanation, "index: geof:distance(?wkt, …) finds ?place geo:asWKT ?wkt\n");
+        assert_eq!(explanation.lines().next(), Some("index: geof:distance(?wkt, …) finds ?place geo:asWKT ?wkt"));
     }
 }
 
@@ -61,5 +61,17 @@ fn a_radius_reaches_across_the_antimeridian_and_over_the_pole() {
 fn a_scan_is_explained() {
     let query = "SELECT * { ?a geo:asWKT ?one . ?b geo:asWKT ?other FILTER geof:sfDisjoint(?one, ?other) }";
     let explanation = library().run(&["query", "--explain", query, "in"]).ok().out;
-    assert_eq!(explanation, "scan: geof:sfDisjoint(?one, ?other) can hold between geometries that are far apart\n");
+    let expected = "scan: geof:sfDisjoint(?one, ?other) can hold between geometries that are far apart";
+    assert_eq!(explanation.lines().next(), Some(expected));
+}
+
+#[test]
+fn the_order_of_the_steps_is_explained_with_their_rows_however_they_are_written() {
+    let (rare, common) = ("?manifest rdfs:label 'album'@en", "?place pg:manifest ?manifest");
+    for patterns in [[rare, common], [common, rare]] {
+        let query = format!("SELECT * {{ {} }}", patterns.join(" . "));
+        let explanation = library().run(&["query", "--explain", &query, "in"]).ok().out;
+        let steps: Vec<&str> = explanation.lines().skip_while(|line| !line.ends_with("step")).map(str::trim).collect();
+        assert_eq!(steps, ["rows  step", "1  ?manifest rdfs:label \"album\"@en", "3  ?place pg:manifest ?manifest"]);
+    }
 }

@@ -31,7 +31,8 @@ def lines(code: int) -> Iterator[str]:
             round(value, 7) for value in transformer.transform(*degrees, direction="INVERSE")
         )
         longitude, latitude = transformer.transform(first, second)
-        if math.isfinite(longitude):
+        # A system without a known area has the bounds -1000.
+        if math.isfinite(longitude) and abs(longitude) <= 360 and abs(latitude) <= 90:
             yield f"{code}\t{first} {second}\t{longitude:.7f} {latitude:.7f}\n"
 
 

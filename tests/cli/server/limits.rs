@@ -27,11 +27,13 @@ fn a_runaway_query_gives_up_its_thread() {
         count(&numbered("{ {} UNION {} UNION {} }")),
         count(&numbered("{ SELECT ?unbound { VALUES ?v { 1 2 3 } } }")),
         count(&numbered("?s# (!pg:x|^!pg:x)* ?o# . ")),
-        count(&format!(
-            "{}{}",
-            "VALUES () { () () () () () () () () () } BIND(EXISTS { ".repeat(14),
-            "} AS ?e) FILTER(?e = 0)".repeat(14)
-        )),
+        // Parts that are looked up for each row, or joined by hash.
+        count(&numbered("{ ?s ?p# ?o# } UNION { ?o# ?p# ?s } ")),
+        count(&numbered("GRAPH ?g { ?s# ?p# ?o# } ")),
+        count(&format!("?s a ?class {}", numbered("OPTIONAL { ?s ?p# ?o# } "))),
+        count(&numbered("?s (!pg:x|^!pg:x)+ ?o# . ")),
+        count(&format!("{rows} ?s rdfs:label ?text FILTER pg:hasAnyWord(?text, 'a b')")),
+        count(&(numbered("VALUES ?v# { 1 2 3 } BIND(?v# > 0 && EXISTS { ") + &"} AS ?e) FILTER(?e = 0)".repeat(30))),
         format!("SELECT * {{ {rows} }} ORDER BY ?v0"),
         format!("SELECT DISTINCT ?v0 {{ {rows} }}"),
         format!("SELECT ?v0 (SUM(?v1) AS ?n) {{ {rows} }} GROUP BY ?v0"),
@@ -55,6 +57,8 @@ fn a_query_that_needs_too_much_memory_is_stopped() {
     for query in [
         format!("SELECT * {{ {rows} }} ORDER BY ?v0"),
         format!("SELECT (COUNT(DISTINCT *) AS ?n) {{ {rows} }}"),
+        // Both sides of a join by hash are endless.
+        format!("ASK {{ {{ SELECT * {{ {rows} }} OFFSET 1 }} {{ SELECT * {{ {rows} }} OFFSET 2 }} }}"),
         format!("SELECT (COUNT(DISTINCT CONCAT(STRUUID(), '{text}')) AS ?n) {{ {rows} }}"),
         format!("SELECT (GROUP_CONCAT(''; SEPARATOR='{text}') AS ?all) {{ {rows} }}"),
         format!("SELECT ?s60 {{ BIND('x' AS ?s0) {doubled} }}"),

@@ -9,7 +9,7 @@ use crate::harness::{Scratch, in_repository, manifest, point};
 
 const DATABASE: &str = "store/documents.sqlite";
 
-/// A copy of a store in `tests/stores`.
+/// A copy of a store in `tests/stores`. `format-2` was made by release 4485814.
 fn fixture(name: &str) -> Scratch {
     let (scratch, folder) = (Scratch::new(), in_repository(&format!("tests/stores/{name}")));
     for file in walkdir::WalkDir::new(&folder).into_iter().flatten().filter(|entry| entry.path().is_file()) {
@@ -21,7 +21,7 @@ fn fixture(name: &str) -> Scratch {
 
 #[test]
 fn a_store_of_each_format_opens_whole() {
-    ["format-1", "format-1-rocksdb", "format-2"].map(fixture).into_iter().for_each(opens_whole);
+    ["format-1", "format-1-rocksdb", "format-2", "format-3"].map(fixture).into_iter().for_each(opens_whole);
 }
 
 #[cfg(unix)]
@@ -30,7 +30,7 @@ fn a_store_in_a_read_only_folder_answers_and_is_left_as_it_is() {
     use std::os::unix::fs::{MetadataExt, PermissionsExt};
     use std::os::unix::process::CommandExt;
 
-    for name in ["format-1", "format-2"] {
+    for name in ["format-1", "format-2", "format-3"] {
         let scratch = fixture(name);
         let allow =
             |path: &str, mode| fs::set_permissions(scratch.path(path), fs::Permissions::from_mode(mode)).unwrap();
