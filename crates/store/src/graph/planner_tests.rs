@@ -201,6 +201,19 @@ fn the_index_is_used_where_it_can_help() {
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
+#[test]
+fn a_test_that_is_costly_for_each_row_is_made_once() {
+    let engine = Engine::new(in_memory([(&0, &grid())]));
+    // One in five things has the year of :f7 and :f12.
+    let same_year = "{ ?other :year ?y FILTER(STRAFTER(STR(?other), 'f') IN ('7', '12')) }";
+    for (test, count) in [("FILTER EXISTS", 320), ("FILTER NOT EXISTS", 1280), ("MINUS", 1280)] {
+        let query = format!("SELECT ?f {{ ?f :year ?y {test} {same_year} }}");
+        let explanation = engine.explain(&parse(&query)).unwrap();
+        assert!(explanation.contains("once, and joined by hash"), "{explanation}");
+        assert_eq!(rows(&engine, &query).len(), count, "{query}");
+    }
+}
+
 /// Graphs that count the quads that are read from them.
 struct CountingGraphs {
     graphs: Arc<MemoryGraphs>,

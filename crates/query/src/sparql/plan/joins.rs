@@ -15,7 +15,7 @@ use super::planner::{Checkpoint, Planner};
 use super::probe::LookUp;
 use super::scope::{RowCount, RowScope, RowsWanted};
 use super::step::{Action, PlanStep, triple_pattern, unit};
-use super::variables::{accepts, certain, possible};
+use super::variables::{accepts, certain, is_random, mentioned, possible};
 use super::words::worded_property;
 use crate::sparql::algebra::QueryPart;
 
@@ -225,14 +225,51 @@ impl Planner<'_> {
     pub(super) fn add_minus(&mut self, group: &mut StepGroup, mut pattern: GraphPattern) {
         let always_shares_variable = !certain(&pattern).is_disjoint(&group.scope.certain);
         if always_shares_variable && accepts(&mut pattern, &group.scope.possible) {
-            self.add_filter(group, Expression::Not(Box::new(Expression::Exists(Box::new(pattern)))));
+            self.add_filter_or_hash(group, Expression::Not(Box::new(Expression::Exists(Box::new(pattern)))));
         } else {
-            let mut scope = group.entry.unconditional();
-            let right = Box::new(self.plan_part("MINUS, once, and joined by hash", pattern, &mut scope));
-            self.notes.cost += scope.count.rows * HASHING_COST + group.scope.count.rows;
-            group.wrap(|left| GraphPattern::Minus { left, right });
+            self.minus_by_hash(group, pattern);
         }
     }
+
+    /// Evaluates the pattern of a `MINUS` on its own. Returns how many rows are then held.
+    fn minus_by_hash(&mut self, group: &mut StepGroup, pattern: GraphPattern) -> RowCount {
+        let mut scope = group.entry.unconditional();
+        let right = Box::new(self.plan_part("MINUS, once, and joined by hash", pattern, &mut scope));
+        self.notes.cost += scope.count.rows * HASHING_COST + group.scope.count.rows;
+        group.wrap(|left| GraphPattern::Minus { left, right });
+        scope.count
+    }
+
+    /// Adds a filter. If it is `EXISTS` or `NOT EXISTS`, and testing each row costs more than evaluating the pattern
+    /// once, it becomes a join or a `MINUS`.
+    pub(super) fn add_filter_or_hash(&mut self, group: &mut StepGroup, condition: Expression) {
+        let (tested, is_negated) = match &condition {
+            Expression::Not(tested) => (&**tested, true),
+            tested => (tested, false),
+        };
+        let passing = if let Expression::Exists(pattern) = tested { passing_values(pattern, group) } else { None };
+        let alternative = passing.and_then(|passing| Some((passing, self.checkpoint_for_hash(group)?)));
+        self.add_filter(group, condition);
+        if let Some((passing, before)) = alternative {
+            self.hash_if_cheaper(group, before, |planner, group| {
+                if is_negated { planner.minus_by_hash(group, passing) } else { planner.join_by_hash(group, passing) }
+            });
+        }
+    }
+}
+
+/// A subquery for the values with which a row of the group passes `EXISTS { pattern }`. None unless the variables that
+/// the two share always have values on both sides, and giving those to the pattern only narrows it.
+fn passing_values(pattern: &GraphPattern, group: &StepGroup) -> Option<GraphPattern> {
+    let mut pattern = pattern.clone();
+    let shared = &mentioned(QueryPart::Pattern(&mut pattern)) & &group.scope.possible;
+    let is_equivalent = !shared.is_subset(&group.entry.possible)
+        && shared.is_subset(&group.scope.certain)
+        && shared.is_subset(&certain(&pattern))
+        && accepts(&mut pattern, &group.scope.possible)
+        && !is_random(QueryPart::Pattern(&mut pattern));
+    let values = GraphPattern::Project { inner: Box::new(pattern), variables: shared.into_iter().collect() };
+    is_equivalent.then(|| GraphPattern::Distinct { inner: Box::new(values) })
 }
 
 /// Whether a filter confines some geometry by the values of the rows so far.

@@ -279,7 +279,7 @@ impl<'a> Planner<'a> {
         self.note_effort(STEP_EFFORT);
         let step = group.take_step(position);
         match step.action {
-            Action::Filter(condition) => self.add_filter(group, condition),
+            Action::Filter(condition) => self.add_filter_or_hash(group, condition),
             Action::Bind(variable, expression) => self.add_bind(group, variable, expression),
             Action::Optional(pattern, filter) => self.add_optional(group, pattern, filter),
             Action::Minus(pattern) => self.add_minus(group, pattern),

@@ -185,6 +185,14 @@ struct Example {
     terms: [Option<Node>; 4],
 }
 
+impl Example {
+    /// Whether it has one value wherever the look-up's `terms` have one variable.
+    fn agrees_with_itself(&self, terms: &[Option<TermPattern>; 4]) -> bool {
+        let clash = |a: usize, b: usize| terms[a].is_some() && terms[a] == terms[b] && self.terms[a] != self.terms[b];
+        !(0..terms.len()).any(|a| (0..a).any(|b| clash(a, b)))
+    }
+}
+
 impl Examples {
     fn offer(&mut self, row: usize, quad: Quad) {
         if self.seen.trailing_zeros() >= self.thinning {
@@ -334,13 +342,17 @@ impl<'a> Planner<'a> {
 
     /// Carries the estimates of `scope` through `look_up`, of which `probe` was made.
     pub(super) fn follow(&mut self, look_up: LookUp<'_>, mut probe: Probe, scope: &mut RowScope) {
-        let count = scope.count.times(probe.count);
+        let mut count = scope.count.times(probe.count);
         self.notes.cost += scope.count.rows * probe.cost + count.rows;
         let size = Sample::size_for(count.rows);
         if probe.examples.kept.is_empty() && matches!(look_up.link, Link::Property(_) | Link::Path(_)) {
             probe = self.probe(look_up, scope, size, size);
         }
         let terms = look_up.terms();
+        // The count has taken no heed of a variable that occurs twice, as in `GRAPH ?it { ?it a ?class }`.
+        let examples = probe.examples.kept.len() as f64;
+        probe.examples.kept.retain(|example| example.agrees_with_itself(&terms));
+        count = count.scaled((probe.examples.kept.len() as f64 + NEARLY_NOTHING) / (examples + NEARLY_NOTHING));
         let rows = spread(&probe.examples.kept, size).map(|example| {
             let mut row = scope.sample.rows()[example.row].clone();
             for (term, value) in terms.iter().zip(&example.terms) {
