@@ -101,6 +101,9 @@ impl MemoryGraphs {
 
     /// The matches of `pattern`, from the order in which the fewest other quads stand among them.
     fn matches(&self, pattern: NumberedPattern) -> Matches<'_> {
+        if let Some(matches) = self.matches_of_rare_object(pattern) {
+            return matches;
+        }
         let in_any_graph = self.sorted(QuadOrder::for_triple(&pattern)).matches(pattern);
         let [.., graph] = pattern;
         if graph.is_none() || in_any_graph.most() <= FEW_QUADS {
@@ -108,6 +111,16 @@ impl MemoryGraphs {
         }
         let in_graph = self.sorted(QuadOrder::Graph).matches(pattern);
         if in_graph.most() < in_any_graph.most() { in_graph } else { in_any_graph }
+    }
+
+    /// The matches of a property and an object, if the object's few quads all have that property, as a geometry's do.
+    /// They are then found at once, whereas a binary search among all values of the property misses the processor's cache.
+    fn matches_of_rare_object(&self, pattern: NumberedPattern) -> Option<Matches<'_>> {
+        let [None, Some(property), object @ Some(_), None] = pattern else { return None };
+        let by_object = self.indexes.sorted[QuadOrder::Object as usize].get()?;
+        let of_object = || by_object.matches([None, None, object, None]);
+        let is_rare = of_object().most() <= FEW_QUADS;
+        (is_rare && of_object().all(|[_, predicate, ..]| predicate == property)).then(of_object)
     }
 
     fn with_property(&self, property: TermNumber) -> Matches<'_> {

@@ -23,8 +23,12 @@ use crate::sparql::algebra::QueryPart;
 
 /// The private name of the function of a [`RadiusMarker`].
 const MARKER_FUNCTION: &str = "nearest";
-/// In metres. The index is asked about this radius, and then about twice the last, to find where trials should begin.
+/// In metres. The index is asked about this radius, and then about wider ones, to find where trials should begin.
 const SMALLEST_RADIUS: f64 = 100.0;
+const LARGEST_RADIUS: f64 = 20_000_000.0;
+/// How much each of those radii may exceed the last.
+const LEAST_WIDENING: f64 = 1.3;
+const MOST_WIDENING: f64 = 4.0;
 /// How much the radius grows from one trial to the next.
 const GROWTH: f64 = 3.0;
 /// Enough to grow from a metre to the whole Earth.
@@ -217,11 +221,14 @@ impl Planner<'_> {
         let metres_per_unit = area::metres(&distance?, &unit?)?;
         let enough = wanted.saturating_mul(2);
         let mut metres = SMALLEST_RADIUS;
-        for _ in 0..MAX_TRIALS {
-            if self.located(property, &SearchBoxes::around(&centre, metres), enough).count() >= enough {
+        while metres < LARGEST_RADIUS {
+            let found = self.located(property, &SearchBoxes::around(&centre, metres), enough).count();
+            if found >= enough {
                 return Some(metres / metres_per_unit);
             }
-            metres *= 2.0;
+            // If geometries lay evenly, this much would be just enough.
+            let widening = (enough as f64 / found as f64).sqrt();
+            metres *= widening.clamp(LEAST_WIDENING, MOST_WIDENING);
         }
         Some(f64::MAX / metres_per_unit)
     }
