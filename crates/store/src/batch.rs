@@ -20,7 +20,8 @@ use crate::losses::FlagLosses;
 use crate::overview::{self, RefusedDocument};
 use crate::{Loaded, Result, streams};
 
-/// The writer of one batch. Give it each arrival with [`Self::take`], and then call [`Self::conclude`].
+/// The writer of the batches of one transaction. Give it each arrival of a batch with [`Self::take`], and then call
+/// [`Self::conclude`]. After the last batch, finish the `deriver`.
 pub(crate) struct BatchWriter<'a> {
     pub deriver: Deriver<'a>,
     pub options: &'a LoadOptions,
@@ -224,7 +225,7 @@ impl BatchWriter<'_> {
                 });
             }
         }
-        self.deriver.finish()
+        self.deriver.read_stale()
     }
 
     /// Counts the refused documents of a source, and tells the user of each.

@@ -24,7 +24,7 @@ const BYTES_PER_DOCUMENT: usize = 64;
 const BYTES_PER_OFFER: usize = 200;
 const BYTES_PER_KEY: usize = 32;
 
-/// Keys as a JSON array for SQLite's `json_each`. A statement for each key would cost several times as much.
+/// Keys as a JSON array for SQLite's `json_each`.
 fn as_json<'k>(keys: impl IntoIterator<Item = &'k LinkKey>) -> String {
     let hashes: Vec<i64> = keys.into_iter().map(|LinkKey(hash)| *hash).collect();
     format!("{hashes:?}")
@@ -36,8 +36,14 @@ pub(crate) fn set_offers(db: &Connection, document: i64, offers: &[Offer]) -> Re
     let mut affected = db.column(sql, [document])?;
     db.run("DELETE FROM offers WHERE document = ?", [document])?;
     if !offers.is_empty() {
-        let keys = as_json(offers.iter().flat_map(|offer| &offer.keys));
-        db.run("INSERT OR IGNORE INTO offers SELECT ?, value FROM json_each(?)", (document, keys))?;
+        let mut hashes: Vec<i64> = offers.iter().flat_map(|offer| &offer.keys).map(|LinkKey(hash)| *hash).collect();
+        hashes.sort_unstable();
+        hashes.dedup();
+        // A statement that inserts several rows would first copy each page that it changes, in case it must be undone.
+        let mut insert = db.prepare_cached("INSERT INTO offers VALUES (?, ?)")?;
+        for hash in hashes {
+            insert.execute([document, hash])?;
+        }
         affected.extend(db.column::<i64>(sql, [document])?);
     }
     Ok(affected)

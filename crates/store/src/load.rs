@@ -28,7 +28,7 @@ use crate::{Result, Store, gazetteers, moved};
 
 // A batch ends when it reaches any of these three limits.
 const BATCH_DOCUMENTS: usize = 2048;
-const BATCH_BYTES: usize = 32 << 20;
+const BATCH_BYTES: usize = 16 << 20;
 const BATCH_TIME: Duration = Duration::from_millis(200);
 
 /// A commit rewrites every page that its batches touched, and so costs more as the store grows. While input is waiting,
@@ -188,35 +188,37 @@ impl Store {
         while let Ok(arrival) = arrivals.recv() {
             let db = begin_transaction(&mut self.db)?;
             let commit_due = Instant::now() + WORK_PER_COMMIT * last_commit_time;
+            let mut deriver = Deriver::new(&db, &self.reader, self.threads);
+            deriver.offers = offers;
+            if retries_unknown_contexts {
+                deriver.mark_stale("SELECT document FROM findings WHERE rule = 'context-unknown'", [])?;
+                retries_unknown_contexts = false;
+            }
+            let mut writer = BatchWriter {
+                deriver,
+                options,
+                loaded: &mut written.loaded,
+                losses: &mut written.losses,
+                ended: BTreeMap::new(),
+                notices: &self.notices,
+                progress,
+            };
             let mut waiting = Some(arrival);
             while let Some(first) = waiting {
-                let mut deriver = Deriver::new(&db, &self.reader, self.threads);
-                deriver.offers = offers;
-                if retries_unknown_contexts {
-                    deriver.mark_stale("SELECT document FROM findings WHERE rule = 'context-unknown'", [])?;
-                    retries_unknown_contexts = false;
-                }
-                let mut writer = BatchWriter {
-                    deriver,
-                    options,
-                    loaded: &mut written.loaded,
-                    losses: &mut written.losses,
-                    ended: BTreeMap::new(),
-                    notices: &self.notices,
-                    progress,
-                };
                 for arrival in gather_batch(first, arrivals) {
                     writer.take(arrival)?;
                 }
                 writer.conclude()?;
-                offers = writer.deriver.offers;
                 waiting = if Instant::now() < commit_due { arrivals.try_recv().ok() } else { None };
             }
+            // The quads that still wait are written while no other thread has work, so that counts as part of the commit.
+            let commit_start = Instant::now();
+            writer.deriver.finish()?;
+            offers = writer.deriver.offers;
             if contexts::keep_acquired(&db, &self.reader.library)? > 0 {
                 contexts::record_acquisition(&db, last_old_document)?;
                 written.has_new_contexts = true;
             }
-            let commit_start = Instant::now();
             db.commit()?;
             last_commit_time = commit_start.elapsed();
         }

@@ -12,6 +12,9 @@ use crate::{Result, Store, contexts};
 const STEPS: [&str; FORMAT as usize] =
     [include_str!("format-1.sql"), include_str!("format-2.sql"), include_str!("format-3.sql")];
 
+/// The size of a new database's pages. With SQLite's usual 4 KiB, a load makes four times as many calls to the system.
+const PAGE_BYTES: i64 = 16 << 10;
+
 impl Store {
     /// Brings the database to [`FORMAT`]. That is one transaction, so a process that is killed leaves the store either
     /// as it was or wholly migrated.
@@ -29,6 +32,8 @@ impl Store {
             self.notices
                 .tell(format_args!("note: the store has format {format}, and is being brought to format {FORMAT}."));
         }
+        // This has an effect only on a database that is still empty.
+        self.db.pragma_update(None, "page_size", PAGE_BYTES)?;
         self.use_log()?;
         let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
         for step in &STEPS[format as usize..] {

@@ -10,7 +10,7 @@
 use std::sync::Arc;
 
 use oxigraph::model::vocab::xsd;
-use oxigraph::model::{BlankNode, Literal, LiteralRef, NamedNode, Term, TermRef};
+use oxigraph::model::{BlankNode, BlankNodeRef, Literal, LiteralRef, NamedNode, Term, TermRef};
 use placegraph_jsonld::{blank_suffix, split_blank_label};
 use placegraph_query::graph::normal_form;
 use placegraph_text::digest::Digest;
@@ -48,7 +48,7 @@ impl DictionaryEntry {
         match term {
             TermRef::NamedNode(iri) => (Self::from_parts(&["<", iri.as_str()]), 0),
             TermRef::BlankNode(node) => {
-                let (scope, index) = split_blank_label(node.as_str()).unwrap_or((node.as_str(), 0));
+                let (scope, index) = scope_and_index(node);
                 (Self::from_parts(&["_", scope]), index.into())
             }
             TermRef::Literal(literal) => (Self::of_literal(literal), 0),
@@ -95,6 +95,11 @@ impl DictionaryEntry {
         let [a, b, c, d, ..] = Digest::of(&[&self.0]).bytes();
         u32::from_be_bytes([a, b, c, d]).into()
     }
+}
+
+/// The start of its label that a blank node shares with the others of its document, and its index among those.
+pub(super) fn scope_and_index(node: BlankNodeRef<'_>) -> (&str, u32) {
+    split_blank_label(node.as_str()).unwrap_or((node.as_str(), 0))
 }
 
 /// The term at `index` in the run of an entry with these bytes, or None if the entry is empty or damaged.

@@ -6,7 +6,10 @@ use placegraph_query::graph::{indexed_bounds, is_geometry};
 use placegraph_text::digest::Digest;
 use rustc_hash::FxHashMap;
 
-use super::dictionary::DictionaryEntry;
+use super::dictionary::{self, DictionaryEntry};
+
+/// For reserving room: about how many quads a real document has for each entry of the dictionary.
+const QUADS_PER_ENTRY: usize = 3;
 
 /// A graph whose terms have *local* numbers, which count from 0 in the order of `terms`. The writer exchanges them for
 /// the numbers of the store's dictionary.
@@ -32,69 +35,85 @@ pub(super) struct UsedTerm {
     pub bounds: Option<Box<Rect>>,
 }
 
-/// The distinct terms of a graph, in the order in which they were met.
+/// A term as its entry's position among the [`DistinctEntries`], and its index in that entry's run of numbers.
+type TermInRun = (u32, u32);
+
+/// The distinct entries of a graph, in the order in which they were met.
 #[derive(Default)]
-struct DistinctTerms<'a> {
-    positions: FxHashMap<TermRef<'a>, usize>,
-    terms: Vec<DistinctTerm<'a>>,
+struct DistinctEntries<'a> {
+    positions: FxHashMap<TermRef<'a>, u32>,
+    /// The start that the labels of the latest blank nodes share, and the position of its entry. Half of a document's
+    /// terms are blank nodes of one run, and this spares hashing them.
+    blank_run: Option<(&'a str, u32)>,
+    terms: Vec<UsedTerm>,
 }
 
-struct DistinctTerm<'a> {
-    term: TermRef<'a>,
-    entry: DictionaryEntry,
-    /// The term's place in its entry's run of numbers.
-    index_in_run: i64,
-    /// How many distinct terms were met before this one.
-    position: usize,
-}
+impl<'a> DistinctEntries<'a> {
+    fn find_or_add(&mut self, term: TermRef<'a>) -> TermInRun {
+        let TermRef::BlankNode(node) = term else { return (self.position(term), 0) };
+        let (scope, index) = dictionary::scope_and_index(node);
+        let position = match self.blank_run {
+            Some((latest, position)) if latest == scope => position,
+            _ => self.position(term),
+        };
+        self.blank_run = Some((scope, position));
+        let count = &mut self.terms[position as usize].count;
+        *count = (index + 1).max(*count);
+        (position, index)
+    }
 
-impl<'a> DistinctTerms<'a> {
-    /// The position of a term, which is added if it is new.
-    fn position(&mut self, term: TermRef<'a>) -> usize {
+    fn position(&mut self, term: TermRef<'a>) -> u32 {
         *self.positions.entry(term).or_insert_with(|| {
-            let position = self.terms.len();
-            let (entry, index_in_run) = DictionaryEntry::of(term);
-            self.terms.push(DistinctTerm { term, entry, index_in_run, position });
-            position
+            let (entry, _) = DictionaryEntry::of(term);
+            let bounds = is_geometry(term).then(|| Box::new(indexed_bounds(&term.into_owned())));
+            self.terms.push(UsedTerm { hash: entry.hash(), entry, count: 1, bounds });
+            self.terms.len() as u32 - 1
         })
     }
 
-    /// Numbers the terms in the order of their entries. Returns the entries, and the local number for each position.
-    fn into_numbered(mut self) -> (Vec<UsedTerm>, Vec<u32>) {
-        self.terms.sort_unstable_by(|a, b| (&a.entry, a.index_in_run).cmp(&(&b.entry, b.index_in_run)));
-        let mut used = Vec::new();
-        let mut numbers = vec![0; self.terms.len()];
-        let mut next_number = 0;
-        for run in self.terms.chunk_by(|a, b| a.entry == b.entry) {
-            for member in run {
-                numbers[member.position] = next_number + member.index_in_run as u32;
+    /// Numbers the entries in their order. Returns them, and the first local number for each position.
+    ///
+    /// Several terms can have one entry, as two spellings of a number do. They then have the same local number.
+    fn into_numbered(self) -> (Vec<UsedTerm>, Vec<u32>) {
+        let mut first_numbers = vec![0; self.terms.len()];
+        let mut with_positions: Vec<(UsedTerm, usize)> = self.terms.into_iter().zip(0..).collect();
+        with_positions.sort_unstable_by(|(a, _), (b, _)| a.entry.cmp(&b.entry));
+        let mut used: Vec<UsedTerm> = Vec::with_capacity(with_positions.len());
+        let mut first_number = 0;
+        for (term, position) in with_positions {
+            match used.last_mut() {
+                Some(last) if last.entry == term.entry => last.count = last.count.max(term.count),
+                last => {
+                    first_number += last.map_or(0, |last| last.count);
+                    used.push(term);
+                }
             }
-            let last = &run[run.len() - 1];
-            let count = last.index_in_run as u32 + 1;
-            let bounds = is_geometry(last.term).then(|| Box::new(indexed_bounds(&last.term.into_owned())));
-            used.push(UsedTerm { entry: last.entry.clone(), hash: last.entry.hash(), count, bounds });
-            next_number += count;
+            first_numbers[position] = first_number;
         }
-        (used, numbers)
+        (used, first_numbers)
     }
 }
 
 impl EncodedGraph {
     /// Encodes the triples of `quads` as the graph `name`.
     pub(crate) fn new(name: NamedNodeRef<'_>, quads: &[QuadRef<'_>]) -> Self {
-        let mut distinct = DistinctTerms::default();
-        let name_position = distinct.position(name.into());
-        let by_position: Vec<[usize; 3]> = quads
+        let mut distinct = DistinctEntries::default();
+        distinct.positions.reserve(quads.len() / QUADS_PER_ENTRY);
+        let name = distinct.find_or_add(name.into());
+        let in_runs: Vec<[TermInRun; 3]> = quads
             .iter()
-            .map(|quad| [quad.subject.into(), quad.predicate.into(), quad.object].map(|term| distinct.position(term)))
+            .map(|quad| {
+                [quad.subject.into(), quad.predicate.into(), quad.object].map(|term| distinct.find_or_add(term))
+            })
             .collect();
 
-        let (terms, numbers) = distinct.into_numbered();
-        let mut triples: Vec<[u32; 3]> =
-            by_position.into_iter().map(|triple| triple.map(|position| numbers[position])).collect();
-        triples.sort_unstable();
+        let (terms, first_numbers) = distinct.into_numbered();
+        let local_number = |(position, index): TermInRun| first_numbers[position as usize] + index;
+        let mut triples: Vec<[u32; 3]> = in_runs.iter().map(|triple| triple.map(local_number)).collect();
+        // As one integer, a triple is compared in a single step.
+        triples.sort_unstable_by_key(|triple| triple.iter().fold(0, |key, &number| key << 32 | u128::from(number)));
         triples.dedup();
-        Self { digest: digest_of(&terms, &triples), terms, name: numbers[name_position], triples }
+        Self { digest: digest_of(&terms, &triples), terms, name: local_number(name), triples }
     }
 }
 

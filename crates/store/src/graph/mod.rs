@@ -4,9 +4,10 @@
 //! sorted list that is cut into compressed [`blocks`]. An R*Tree, `geometry_bounds`, indexes the terms that are
 //! geometries, and the index of [`words`](crate::words) the other literals.
 //!
-//! On the way in, [`encode`] prepares a graph, [`numbering`] keeps the dictionary in step, and [`write`](mod@write)
-//! changes the lists. On the way out, a [`reader`] keeps the blocks that it has read, [`scan`] finds the matches of a
-//! pattern in them, and [`snapshot`] offers that to queries. [`mentions`] does so for searches of places by words.
+//! On the way in, [`encode`] prepares a graph, [`numbering`] keeps the dictionary in step, [`sorting`] orders the
+//! quads, and [`write`](mod@write) changes the lists. On the way out, a [`reader`] keeps the blocks that it has read,
+//! [`scan`] finds the matches of a pattern in them, and [`snapshot`] offers that to queries. [`mentions`] does so for
+//! searches of places by words.
 
 mod blocks;
 mod dictionary;
@@ -18,6 +19,7 @@ mod planner_tests;
 mod reader;
 mod scan;
 mod snapshot;
+mod sorting;
 #[cfg(test)]
 mod tests;
 mod write;

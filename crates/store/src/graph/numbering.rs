@@ -2,6 +2,7 @@
 //! leaves with the last.
 
 use std::cell::RefCell;
+use std::hash::{Hash, Hasher};
 
 use placegraph_query::graph::{QuadOrder, searched_text};
 use rusqlite::{Connection, Result};
@@ -24,16 +25,34 @@ struct AddedTerm<'a> {
     number: i64,
 }
 
+/// A term as the key of a map, which has no need to hash the entry's bytes again.
+struct ByEntry<'a>(&'a UsedTerm);
+
+impl PartialEq for ByEntry<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.hash == other.0.hash && self.0.entry == other.0.entry
+    }
+}
+
+impl Eq for ByEntry<'_> {}
+
+impl Hash for ByEntry<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash.hash(state);
+    }
+}
+
 /// Adds the new terms of `graphs` to the dictionary.
 ///
 /// Returns the first number of each of the `terms` of each graph, one graph after another.
 pub(super) fn acquire(db: &Connection, graphs: &[EncodedGraph]) -> Result<Vec<i64>> {
     let mut distinct: Vec<AddedTerm<'_>> = Vec::new();
     let mut position_by_entry = FxHashMap::default();
+    position_by_entry.reserve(graphs.iter().map(|graph| graph.terms.len()).sum());
     // For each term of each graph, its position in `distinct`.
     let mut positions = Vec::new();
     for term in graphs.iter().flat_map(|graph| &graph.terms) {
-        let position = *position_by_entry.entry(&term.entry).or_insert(distinct.len());
+        let position = *position_by_entry.entry(ByEntry(term)).or_insert(distinct.len());
         if position == distinct.len() {
             distinct.push(AddedTerm { term, number: UNNUMBERED });
         }

@@ -67,7 +67,7 @@ pub(crate) struct GraphReader<'a> {
 
 impl<'a> GraphReader<'a> {
     pub(super) fn cursor(self, list: List) -> ListCursor<'a> {
-        ListCursor { reader: self, list, block: None, position: 0 }
+        ListCursor { reader: self, list, block: None, position: 0, is_past_end: false }
     }
 
     /// The rows of the block that has the first row which is not below `sought`.
@@ -152,6 +152,7 @@ pub(super) struct ListCursor<'a> {
     list: List,
     block: Option<Arc<[Row]>>,
     position: usize,
+    is_past_end: bool,
 }
 
 impl ListCursor<'_> {
@@ -169,7 +170,10 @@ impl ListCursor<'_> {
             }
             return Ok(Some(rows[self.position]));
         }
-        self.block = self.reader.block_from(self.list, sought)?;
+        if !self.is_past_end {
+            self.block = self.reader.block_from(self.list, sought)?;
+            self.is_past_end = self.block.is_none();
+        }
         let Some(rows) = &self.block else { return Ok(None) };
         self.position = rows.partition_point(|row| *row < sought);
         rows.get(self.position).copied().map(Some).ok_or_else(|| super::damaged("the key of a block"))
@@ -177,7 +181,9 @@ impl ListCursor<'_> {
 
     /// In [`List::TermHashes`], the first number of an entry that has this hash, if the dictionary has the entry.
     pub(super) fn find_entry(&mut self, sought: &DictionaryEntry, hash: i64) -> Result<Option<i64>> {
-        self.seek([hash, 0, 0, 0])?;
+        if self.seek([hash, 0, 0, 0])?.is_none_or(|[found_hash, ..]| found_hash != hash) {
+            return Ok(None);
+        }
         // Other entries with the same hash may be sought next, so this cursor stays before them all.
         let mut ahead = ListCursor { block: self.block.clone(), ..*self };
         let mut from = 0;

@@ -4,16 +4,16 @@
 use std::cell::RefCell;
 
 use oxigraph::model::NamedNodeRef;
-use placegraph_query::graph::QuadOrder;
 use placegraph_text::digest::Digest;
 use rusqlite::{Connection, Result};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::blocks::{List, Row};
+use super::blocks::List;
 use super::encode::EncodedGraph;
 use super::numbering;
 use super::reader::GraphReader;
-use super::scan::{StoredQuad, TripleCopies};
+use super::scan::TripleCopies;
+use super::sorting::UnsortedQuads;
 use crate::database::Sql;
 
 /// How many rows, of quads and terms, may wait in memory to be written.
@@ -73,7 +73,7 @@ impl<'a> GraphWriter<'a> {
         // blank nodes. It may have more of them than its old run holds.
         remove(db, &removed)?;
         self.waiting_rows = 0;
-        if added.is_empty() { Ok(()) } else { insert(db, &added) }
+        if added.is_empty() { Ok(()) } else { insert(db, added) }
     }
 }
 
@@ -112,54 +112,46 @@ fn remove(db: &Connection, mut graphs: &[i64]) -> Result<()> {
     while !graphs.is_empty() {
         let cache = RefCell::default();
         let reader = GraphReader { db, cache: &cache };
-        let mut quads = Vec::new();
-        let mut terms = Vec::new();
-        while quads.len() < MAX_WAITING_ROWS
+        let mut removed = UnsortedQuads::default();
+        let mut positions = FxHashMap::default();
+        let mut position_of = |number: i64| {
+            *positions.entry(number).or_insert_with(|| {
+                removed.numbers.push(number);
+                removed.numbers.len() as u32 - 1
+            })
+        };
+        while removed.quads.len() < MAX_WAITING_ROWS
             && let Some(&graph) = graphs.split_off_first()
         {
             for quad in reader.scan([None, None, None, Some(graph)], TripleCopies::All) {
-                quads.push(quad?);
+                removed.quads.push(quad?.map(&mut position_of));
             }
             db.run("DELETE FROM graphs WHERE name = ?", [graph])?;
-            terms.push(graph);
+            // Even an empty graph has used its name.
+            position_of(graph);
         }
-        in_each_order(&quads, |list, rows| list.remove(db, rows))?;
-        terms.extend(quads.as_flattened());
-        terms.sort_unstable();
-        terms.dedup();
+        let terms = removed.in_each_order(|order, rows| List::Quads(order).remove(db, rows))?;
         numbering::release(db, &terms)?;
     }
     Ok(())
 }
 
 /// Adds graphs that the tables do not have.
-fn insert(db: &Connection, graphs: &[EncodedGraph]) -> Result<()> {
-    let mut first_numbers = numbering::acquire(db, graphs)?.into_iter();
-    let mut quads: Vec<StoredQuad> = Vec::with_capacity(graphs.iter().map(|graph| graph.triples.len()).sum());
+fn insert(db: &Connection, graphs: Vec<EncodedGraph>) -> Result<()> {
+    let mut first_numbers = numbering::acquire(db, &graphs)?.into_iter();
+    let mut added = UnsortedQuads::default();
+    added.quads.reserve_exact(graphs.iter().map(|graph| graph.triples.len()).sum());
     for graph in graphs {
-        // The dictionary's number for each of the graph's local numbers.
-        let mut numbers = Vec::new();
+        // The graph's local numbers become positions in `added.numbers`, from this one on.
+        let start = added.numbers.len() as u32;
         for (term, first) in graph.terms.iter().zip(&mut first_numbers) {
-            numbers.extend(first..first + i64::from(term.count));
+            added.numbers.extend(first..first + i64::from(term.count));
         }
-        let name = numbers[graph.name as usize];
-        quads.extend(graph.triples.iter().map(|triple| {
-            let [subject, predicate, object] = triple.map(|local| numbers[local as usize]);
-            [subject, predicate, object, name]
-        }));
+        let quads = graph.triples.iter().map(|&[subject, predicate, object]| [subject, predicate, object, graph.name]);
+        added.quads.extend(quads.map(|quad| quad.map(|local| start + local)));
+        let name = added.numbers[(start + graph.name) as usize];
         db.run("INSERT INTO graphs VALUES (?, ?)", (name, graph.digest.bytes()))?;
     }
-    in_each_order(&quads, |list, rows| list.add(db, rows))
-}
-
-/// Calls `change` with each list of quads, and with `quads` as sorted rows of that list.
-fn in_each_order(quads: &[StoredQuad], change: impl Fn(List, &[Row]) -> Result<()>) -> Result<()> {
-    let mut rows = Vec::with_capacity(quads.len());
-    for order in QuadOrder::ALL {
-        rows.clear();
-        rows.extend(quads.iter().map(|&quad| order.arrange(quad)));
-        rows.sort_unstable();
-        change(List::Quads(order), &rows)?;
-    }
+    added.in_each_order(|order, rows| List::Quads(order).add(db, rows))?;
     Ok(())
 }
