@@ -61,6 +61,8 @@ pub struct DatasetBuilder<'a> {
     /// How the direction of a text is kept. By default it is dropped.
     pub direction: Option<RdfDirection>,
     blank_count: u32,
+    /// The label of the latest blank node, which starts with the scope.
+    last_label: String,
     /// The blank node for each label that the document uses, such as `_:b0`.
     labels: FxHashMap<&'a str, BlankNodeRef<'a>>,
     /// The blank node for each node object that has no id, by the object's address.
@@ -102,6 +104,7 @@ impl<'a> DatasetBuilder<'a> {
             only_graph: only_graph.map(Into::into),
             direction: None,
             blank_count: 0,
+            last_label: scope.to_owned(),
             labels: FxHashMap::default(),
             unnamed: FxHashMap::default(),
             positions: FxHashMap::with_capacity_and_hasher(expected_quads, Default::default()),
@@ -174,11 +177,10 @@ impl<'a> DatasetBuilder<'a> {
 
     /// A new blank node.
     pub fn blank(&mut self) -> BlankNodeRef<'a> {
-        let mut label = BumpString::with_capacity_in(self.scope.len() + 4, self.bump);
-        label.push_str(self.scope);
-        label.extend(blank_suffix(self.blank_count));
+        self.last_label.truncate(self.scope.len());
+        self.last_label.extend(blank_suffix(self.blank_count));
         self.blank_count += 1;
-        BlankNodeRef::new_unchecked(label.into_bump_str())
+        BlankNodeRef::new_unchecked(self.bump.alloc_str(&self.last_label))
     }
 
     /// Adds the descriptions of the nodes among `items`.
@@ -279,7 +281,9 @@ impl<'a> DatasetBuilder<'a> {
             Item::Node(node) => {
                 let object = self.new_subject(node);
                 if let Some(object) = object {
-                    self.insert(QuadRef::new(subject, predicate, object, graph));
+                    let quad = QuadRef::new(subject, predicate, object, graph);
+                    // A node without an id is a new blank node, to which no other quad can lead in this way.
+                    if node.id.is_none() { self.push_unique(quad) } else { self.insert(quad) }
                 }
                 self.add_description(node, object, Some(graph));
             }

@@ -16,8 +16,8 @@ const MAX_BYTES: u64 = 1 << 20;
 /// A document has one of these keys at its top, and a context has none of them.
 const DOCUMENT_KEYS: [&str; 5] = ["id", "@id", "type", "@type", "@graph"];
 
-/// How much of a file is searched for one of the [`DOCUMENT_KEYS`] before the whole file is parsed.
-const HEAD_BYTES: usize = 4 << 10;
+/// How much of a file is searched for one of the [`DOCUMENT_KEYS`] before the whole file is.
+const HEAD_BYTES: u64 = 4 << 10;
 
 /// A file among the inputs that holds a context.
 struct Draft {
@@ -35,7 +35,8 @@ impl Draft {
             Input::Member(member) => member.size(),
             _ => path.metadata().ok().filter(|metadata| metadata.is_file())?.len(),
         };
-        if size > MAX_BYTES || first_document_key(leaf).is_some() {
+        // The head tells nearly every document from a context. Passing over the rest is far quicker than parsing it.
+        if size > MAX_BYTES || [HEAD_BYTES, size].into_iter().any(|bytes| first_document_key(leaf, bytes).is_some()) {
             return None;
         }
         let document = super::read(leaf).ok()?;
@@ -96,11 +97,11 @@ impl Drafts {
     }
 }
 
-/// The first of the [`DOCUMENT_KEYS`] in the start of a file. That tells nearly every document from a context.
-fn first_document_key(file: &Input) -> Option<&'static str> {
+/// The first of the [`DOCUMENT_KEYS`] within so many bytes at the start of a file.
+fn first_document_key(file: &Input, bytes: u64) -> Option<&'static str> {
     let (_, stream) = source::open(file).ok()?;
-    let mut head = Vec::with_capacity(HEAD_BYTES);
-    stream.take(HEAD_BYTES as u64).read_to_end(&mut head).ok()?;
+    let mut head = Vec::with_capacity(bytes as usize);
+    stream.take(bytes).read_to_end(&mut head).ok()?;
     let mut parser = Jiter::new(&head);
     let mut key = parser.next_object().ok()??;
     loop {

@@ -35,6 +35,10 @@ pub(super) fn by_name(name: &str) -> Option<RdfFormat> {
 /// Turtle is given as TriG and N-Triples as N-Quads, which include them.
 pub(super) fn by_content(head: &[u8]) -> Option<RdfFormat> {
     let head = &head[..head.len().min(HEAD_BYTES)];
+    // This spares a search for the end of the first line, which in JSON is often the only one.
+    if head.starts_with(b"{") {
+        return None;
+    }
     let mut lines = head.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
     let line = lines.find(|line| !line.is_empty() && !line.starts_with(b"#"))?;
     if starts_with_any(line, &["@prefix", "@base", "prefix ", "base "]) {
