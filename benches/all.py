@@ -36,7 +36,7 @@ def main() -> None:
     documents = ["--documents", options.documents] if options.documents else []
     collections = ["--collections", options.collections] if options.collections else []
     benchmarks: dict[str, list[str | Path]] = {
-        "convert": documents + collections,
+        "convert": documents,
         "forms": documents,
         "growth": [],
         "footprints": [],
@@ -47,6 +47,7 @@ def main() -> None:
         "tiles": [],
     }
     if options.collections:
+        benchmarks["real_documents"] = [options.collections]
         benchmarks["metadata"] = [options.collections]
         questions = ["--questions", options.questions] if options.questions else []
         benchmarks["questions"] = [options.collections, *questions]

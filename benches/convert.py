@@ -11,7 +11,6 @@ imported, with its documents and contexts in memory and its context cache warm.
 import argparse
 import contextlib
 import functools
-import gzip
 import json
 import os
 import platform
@@ -35,7 +34,6 @@ Command = Sequence[str | Path]
 
 CONTEXTS = Path(__file__).resolve().parent.parent / "contexts"
 COPIES = 20
-SAMPLE = 150
 CANVASES, PYLD_CANVASES = 10_000, 300
 NQUADS = "application/n-quads"
 EXACT = ("convert", "--exact", "--to", "nquads")
@@ -124,30 +122,27 @@ def pyld_seconds(documents: Iterable[str]) -> tuple[list[str], float]:
     return readable, seconds
 
 
-def compare_throughput(binary: Path, path: Path, count: int, pyld: float | None, runs: int) -> None:
+def compare_throughput(binary: Path, path: Path, count: int, pyld: float, runs: int) -> None:
     """`path` holds `count` of the things for which PyLD needs `pyld` seconds each."""
-    # Without PyLD's choice of documents, some are refused, which is status 1.
-    statuses = (0,) if pyld else (0, 1)
     seconds = median_seconds(
         runs,
         {
-            "exact": lambda: run([binary, *EXACT, *ONE_THREAD, path], statuses=statuses),
-            "two": lambda: run([binary, *EXACT, "--threads", "2", path], statuses=statuses),
-            "default": lambda: run([binary, *DEFAULT, *ONE_THREAD, path], statuses=statuses),
+            "exact": lambda: run([binary, *EXACT, *ONE_THREAD, path]),
+            "two": lambda: run([binary, *EXACT, "--threads", "2", path]),
+            "default": lambda: run([binary, *DEFAULT, *ONE_THREAD, path]),
             "check": lambda: run([binary, "check", *ONE_THREAD, path], statuses=(0, 1)),
         },
     )
     each = {name: total / count for name, total in seconds.items()}
     exact = each["exact"]
-    if pyld:
-        report("PyLD", f"{pyld * 1e3:.3f} ms")
+    report("PyLD", f"{pyld * 1e3:.3f} ms")
     for name, what, ratio in [
-        ("exact", "convert --exact, 1 thread", pyld and f"{pyld / exact:.0f}x as fast as PyLD"),
+        ("exact", "convert --exact, 1 thread", f"{pyld / exact:.0f}x as fast as PyLD"),
         ("two", "convert --exact, 2 threads", f"{exact / each['two']:.2f}x as fast as 1 thread"),
         ("default", "convert --no-metadata, 1 thread", f"{each['default'] / exact:.2f}x --exact"),
         ("check", "check, 1 thread", f"{each['check'] / exact:.2f}x --exact"),
     ]:
-        report(what, f"{each[name] * 1e3:.3f} ms", ratio or "")
+        report(what, f"{each[name] * 1e3:.3f} ms", ratio)
 
 
 def compare_public(binary: Path, folder: Path, texts: Iterable[str], runs: int) -> None:
@@ -157,16 +152,6 @@ def compare_public(binary: Path, folder: Path, texts: Iterable[str], runs: int) 
     count = COPIES * len(documents)
     print(f"\nTime for each of the {len(documents)} {folder.name} documents that PyLD reads")
     compare_throughput(binary, write_folder(folder, copies), count, seconds / len(documents), runs)
-
-
-def compare_collections(binary: Path, scratch: Path, folder: Path, runs: int) -> None:
-    """PyLD would take too long over all of them, so it is compared on a seeded sample."""
-    files = (gzip.decompress(path.read_bytes()) for path in sorted(folder.glob("*.jsonl.gz")))
-    texts = [line.decode() for file in files for line in file.splitlines() if line.strip()]
-    sample = random.Random(1).sample(texts, min(SAMPLE, len(texts)))
-    compare_public(binary, scratch / "sampled", sample, runs)
-    print(f"\nTime for each of all {len(texts)} documents of the collections")
-    compare_throughput(binary, write_folder(scratch / "collections", texts), len(texts), None, runs)
 
 
 def compare_long(binary: Path, scratch: Path, runs: int) -> None:
@@ -210,7 +195,6 @@ def main() -> None:
     parser.add_argument("--pyld-count", type=int, default=40, help="for PyLD (%(default)s)")
     parser.add_argument("--runs", type=int, default=3, help="runs of each job (%(default)s)")
     parser.add_argument("--documents", type=Path, help="a folder of public documents")
-    parser.add_argument("--collections", type=Path, help="a folder of gzipped JSON Lines")
     options = parser.parse_args()
     if options.count < 10 or options.pyld_count < 1 or options.runs < 1:
         parser.error("--count must be at least 10, and --pyld-count and --runs at least 1")
@@ -234,8 +218,6 @@ def main() -> None:
             paths = sorted(options.documents.rglob("*.json"))
             texts = (path.read_text(encoding="utf-8") for path in paths)
             compare_public(binary, Path(scratch) / "public", texts, options.runs)
-        if options.collections:
-            compare_collections(binary, Path(scratch), options.collections, options.runs)
         compare_long(binary, Path(scratch), options.runs)
         compare_start_up(binary, sample[0], options.runs)
         compare_memory(binary, Path(scratch), folder, options.count)

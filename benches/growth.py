@@ -3,7 +3,7 @@
     cargo build --release
     python benches/growth.py target/release/placegraph
 
-Each input is one document on one line. What a command costs on a tiny document is taken off both
+Each input is one file, with a document a line. What a command costs on a tiny one is taken off both
 sizes, so that start-up does not flatter the ratio. Memory is read from /proc, so this needs Linux.
 """
 
@@ -24,6 +24,9 @@ from pathlib import Path
 
 from manifests import Json, canvas, english, manifest, nav_place
 
+MakeInput = Callable[[int], Json | list[Json]]
+
+GEOREFERENCE = "http://iiif.io/api/extension/georef/1/context.json"
 BASE = "https://library.example/iiif/atlas"
 RDF = ["nquads", "ntriples", "turtle", "trig", "jsonld"]
 AREAS = "SELECT (SUM(geof:metricArea(?wkt)) AS ?area) { ?place geo:asWKT ?wkt }"
@@ -87,6 +90,38 @@ def coastline(vertices: int) -> Json:
     return document
 
 
+def atlas_with_maps(canvases: int) -> list[Json]:
+    """A Manifest, and for each Canvas a Georeference Annotation that is a document of its own."""
+    rng = random.Random(1)
+    document = {**manifest(0, rng), "items": [canvas(BASE, n, rng) for n in range(canvases)]}
+
+    def georeference(item: Json) -> Json:
+        west, south = rng.uniform(-170, 170), rng.uniform(-60, 60)
+        features = [
+            {
+                "type": "Feature",
+                "properties": {"resourceCoords": [100 * x, 100 * y]},
+                "geometry": {"type": "Point", "coordinates": [west + x / 100, south - y / 100]},
+            }
+            for x, y in [(0, 0), (1, 0), (0, 1)]
+        ]
+        return {
+            "@context": [GEOREFERENCE, "http://iiif.io/api/presentation/3/context.json"],
+            "id": f"{item['id']}/map",
+            "type": "Annotation",
+            "motivation": "georeferencing",
+            "target": item["id"],
+            "body": {"type": "FeatureCollection", "features": features},
+        }
+
+    return [*map(georeference, document["items"]), document]
+
+
+def as_lines(documents: Json | list[Json]) -> str:
+    listed = documents if isinstance(documents, list) else [documents]
+    return "".join(json.dumps(document, separators=(",", ":")) + "\n" for document in listed)
+
+
 @dataclass
 class Cost:
     seconds: float
@@ -121,8 +156,8 @@ def ratio(tiny: float, small: float, large: float, least: float) -> str:
     return f"{(large - tiny) / (small - tiny):.1f}x" if small - tiny >= least else "-"
 
 
-def report(binary: Path, make: Callable[[int], Json], size: int, only: str, runs: int) -> None:
-    texts = [json.dumps(make(count), separators=(",", ":")) for count in (4, size // 10, size)]
+def report(binary: Path, make: MakeInput, size: int, only: str, runs: int) -> None:
+    texts = [as_lines(make(count)) for count in (4, size // 10, size)]
     print(f"\n{make.__name__}({size // 10}) and ({size}): {len(texts[2]) / 1e6:.1f} MB")
     for command in COMMANDS:
         name = " ".join(command).replace(AREAS, "(areas)")
@@ -155,7 +190,12 @@ def main() -> None:
     if min(options.canvases, options.vertices) < 100 or options.runs < 1:
         parser.error("--canvases and --vertices must be at least 100, and --runs at least 1")
     binary = Path(shutil.which(options.binary) or parser.error(f"cannot run {options.binary}"))
-    sizes = {atlas: options.canvases, faulty_atlas: options.canvases, coastline: options.vertices}
+    sizes: dict[MakeInput, int] = {
+        atlas: options.canvases,
+        faulty_atlas: options.canvases,
+        atlas_with_maps: options.canvases,
+        coastline: options.vertices,
+    }
     for make, size in sizes.items():
         report(binary.resolve(), make, size, options.only, options.runs)
 

@@ -13,6 +13,7 @@ the same rows for the same query.
 
 import argparse
 import contextlib
+import functools
 import multiprocessing
 import statistics
 import subprocess
@@ -27,6 +28,7 @@ from pathlib import Path
 
 import pyoxigraph
 
+from convert import median_seconds, report, run
 from endpoint import rows_of_csv, served
 from oxigraph_peer import OxigraphPeer
 from question_generator import PREFIXES, in_standard_sparql, questions
@@ -34,6 +36,7 @@ from question_generator import PREFIXES, in_standard_sparql, questions
 Ask = Callable[[str], str]
 
 COUNT_ALL = "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"
+SOUGHT_WORDS = ("amsterdam", "delft kaart", "harbour", "map")
 # A run that takes longer than this, in seconds, is not repeated.
 LONG_RUN = 1.0
 # These may rightly give other values in another engine, so only their rows are counted.
@@ -113,6 +116,22 @@ def compare(named: dict[str, str], ours: dict[str, Ask], peer: OxigraphPeer, lim
         summarize(name, ratios[name])
 
 
+def compare_by_label(binary: Path, store: str) -> None:
+    """Each search is a new process, and gives all its results as CSV."""
+    for words in SOUGHT_WORDS:
+        commands = {
+            "query": ["query", "by-label", "--param", f"text={words}"],
+            "find": ["find", "--text", words],
+        }
+        jobs: dict[str, Callable[[], object]] = {
+            name: functools.partial(run, [binary, *command, "--store", store, "--format", "csv"])
+            for name, command in commands.items()
+        }
+        seconds = median_seconds(5, jobs)
+        ratio = f"{seconds['query'] / seconds['find']:.2f}x find --text"
+        report(f"by-label {words}", f"{seconds['query'] * 1e3:.0f} ms", ratio)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -135,11 +154,14 @@ def main() -> None:
         store, nquads = f"{scratch}/store", Path(scratch, "all.nq")
         # Real collections have faulty documents, for which the exit status is 1.
         subprocess.run(
-            [binary, "load", options.collections, "--store", store], capture_output=True, check=False
+            [binary, "load", options.collections, "--store", store],
+            capture_output=True,
+            check=False,
         )
         subprocess.run(
             [binary, "export", "--store", store, "-o", nquads], capture_output=True, check=False
         )
+        compare_by_label(binary, store)
         peer = OxigraphPeer(nquads)
         ours = {
             "files": servers.enter_context(served(binary, str(options.collections))),

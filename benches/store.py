@@ -21,6 +21,7 @@ from pathlib import Path
 
 from convert import Command, median_seconds, peak_megabytes, report, run
 from manifests import manifest, write_folder
+from real_documents import documents_of, limit_command
 
 COUNT = "SELECT (COUNT(*) AS ?n) { GRAPH ?g { ?place <urn:placegraph:source> ?source } }"
 SCAN = "SELECT ?p (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?p"
@@ -75,6 +76,15 @@ def compare(binary: Path, scratch: Path, folder: Path, box: tuple[float, ...], p
     report("load, then a first query", f"{first:.2f} s", f"{peak:.0f} MB")
     report(
         "on disk", f"{size / 2**20:.0f} MB", f"{size / quads:.1f} bytes for each of {quads} quads"
+    )
+
+    files = folder
+    if any(folder.glob("*.jsonl.gz")):
+        files = write_folder(scratch / "files", documents_of(folder))
+    least = limit_command(binary, files, size, scratch / "written")
+    limit = median_seconds(1, {"limit": lambda: run(least)})["limit"]
+    report(
+        "limit: parse, write as many bytes", f"{limit:.2f} s", f"ours takes {first / limit:.1f}x"
     )
 
     west, south, east, north = box
