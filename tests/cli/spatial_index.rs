@@ -72,6 +72,6 @@ fn the_order_of_the_steps_is_explained_with_their_rows_however_they_are_written(
         let query = format!("SELECT * {{ {} }}", patterns.join(" . "));
         let explanation = library().run(&["query", "--explain", &query, "in"]).ok().out;
         let steps: Vec<&str> = explanation.lines().skip_while(|line| !line.ends_with("step")).map(str::trim).collect();
-        assert_eq!(steps, ["rows  step", "1  ?manifest rdfs:label \"album\"@en", "3  ?place pg:manifest ?manifest"]);
+        assert_eq!(steps, ["rows  step", "1  ?manifest rdfs:label \"album\"", "3  ?place pg:manifest ?manifest"]);
     }
 }

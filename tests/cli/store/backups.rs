@@ -160,24 +160,42 @@ fn a_server_follows_a_file_that_is_put_in_the_place_of_its_own() {
 fn a_command_reads_a_swapped_file_that_an_idle_server_has_not_noticed() {
     for swap in Swap::BOTH {
         let scratch = Scratch::new();
-        load(&scratch, "other", 100..160);
+        // SQLite can tell the other file from the server's only because it has more pages.
+        load(&scratch, "other", 100..400);
         load(&scratch, "store", 0..2);
         let server = Server::start(&scratch, &STORE);
         served(&server);
         load(&scratch, "store", 2..3);
 
         swap.put(&scratch, "other/documents.sqlite");
-        assert_eq!(status(&scratch)["documents"], 60, "{swap:?}");
+        assert_eq!(status(&scratch)["documents"], 300, "{swap:?}");
         let removal = on_store(&scratch, &["remove", "https://example.org/m100"]);
         match swap {
-            Swap::Move => assert_eq!((removal.status, served(&server).len()), (0, 59), "{removal:?}"),
+            Swap::Move => assert_eq!((removal.status, served(&server).len()), (0, 299), "{removal:?}"),
             Swap::Overwrite => {
                 assert!(removal.status == 2 && removal.err.contains("overwritten while it was open"), "{removal:?}");
-                assert_eq!(served(&server).len(), 60);
+                assert_eq!(served(&server).len(), 300);
             }
         }
         assert_eq!(pragma(&scratch, "integrity_check"), "ok");
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_of_the_same_size_that_overwrites_an_idle_servers_stays_whole() {
+    let scratch = Scratch::new();
+    load(&scratch, "other", 100..105);
+    load(&scratch, "store", 0..2);
+    let server = Server::start(&scratch, &STORE);
+    served(&server);
+    load(&scratch, "store", 2..3);
+
+    Swap::Overwrite.put(&scratch, "other/documents.sqlite");
+    on_store(&scratch, &["remove", "https://example.org/m100"]).ok();
+    assert_eq!(status(&scratch)["documents"], 4);
+    assert_eq!(served(&server).len(), 4);
+    assert_eq!(pragma(&scratch, "integrity_check"), "ok");
 }
 
 #[cfg(unix)]
