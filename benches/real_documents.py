@@ -36,6 +36,8 @@ from manifests import write_folder, write_lines
 HERE = Path(__file__).resolve().parent
 # Real collections have documents that are refused, for which the exit status is 1.
 STATUSES = (0, 1)
+# What PyLD resolves a relative IRI against, if the document has no base.
+PYLD_BASE = "http://example.org/base/"
 
 
 def documents_of(collections: Path) -> list[str]:
@@ -59,7 +61,7 @@ def time_and_check_pyld(binary: Path, sample: list[str]) -> Iterator[float | Non
             yield None
             continue
         yield time.perf_counter() - start
-        command: Command = [binary, *EXACT, "-"]
+        command: Command = [binary, *EXACT, "--base", PYLD_BASE, "-"]
         ours = subprocess.run(command, input=text.encode(), capture_output=True, check=True).stdout
         if comparable(ours.decode()) != comparable(theirs):
             sys.exit(f"placegraph and PyLD give different graphs for sampled document {number}")

@@ -176,12 +176,17 @@ fn a_title_stands_in_for_a_label_without_text() {
 #[ignore = "needs the collections in PLACEGRAPH_TEST_DATA"]
 fn public_collections_lose_no_language_map_and_have_no_iri_in_the_scheme_of_a_prefix() {
     let scratch = Scratch::new();
-    for finding in scratch.findings(&[&in_test_data("collections/MehranDHN__IIIFCollection.jsonl.gz")]) {
+    let path = in_test_data("collections/MehranDHN__IIIFCollection.jsonl.gz");
+    let text = std::io::read_to_string(flate2::read::MultiGzDecoder::new(std::fs::File::open(&path).unwrap())).unwrap();
+    for finding in scratch.findings(&[&path]) {
         let message = finding["message"].as_str().unwrap();
-        assert!(
-            !["key `en`", "key `summary`", "type `Manifest`"].iter().any(|lost| message.contains(lost)),
-            "{message}"
-        );
+        assert!(!["key `summary`", "type `Manifest`"].iter().any(|lost| message.contains(lost)), "{message}");
+        if message.contains("key `en`") {
+            // Some Collections have records of their own under `en`. That is no language map, and is rightly reported.
+            let line = text.lines().nth(finding["line"].as_u64().unwrap() as usize - 1).unwrap();
+            let document: Value = serde_json::from_str(line).unwrap();
+            assert!(document.pointer(finding["pointer"].as_str().unwrap()).unwrap()[0].is_object(), "{finding}");
+        }
     }
     let triples = scratch.run(&["convert", &in_test_data("collections/IIIF-Commons__manifesto.jsonl.gz")]).out;
     assert!(triples.contains("dcmitype/Image>") && !triples.contains("<dcTypes:"));
