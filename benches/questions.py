@@ -141,7 +141,7 @@ def main() -> None:
     parser.add_argument("--questions", type=Path, help="a folder of .rq files")
     parser.add_argument("--count", type=int, default=200, help="to generate (%(default)s)")
     parser.add_argument("--seed", type=int, default=1, help="default: %(default)s")
-    parser.add_argument("--limit", type=float, default=10, help="in seconds (%(default)s)")
+    parser.add_argument("--limit", type=float, default=3, help="in seconds (%(default)s)")
     options = parser.parse_args()
     binary = options.binary.resolve()
     files = sorted(options.questions.glob("*.rq")) if options.questions else []

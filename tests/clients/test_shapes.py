@@ -32,7 +32,7 @@ class Shapes(unittest.TestCase):
 
     def test_the_samples_conform(self):
         sources = {str(source) for source in self.export.objects(None, PG.source)}
-        self.assertLessEqual({"navPlace", "georeference", "annotation"}, sources)
+        self.assertLessEqual({"navPlace", "georeference", "metadata"}, sources)
         conforms, report = self.validate(self.export)
         self.assertTrue(conforms, report)
 
