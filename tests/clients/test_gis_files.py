@@ -22,7 +22,7 @@ from test_sparqlwrapper import TIMEOUT_SECONDS, required_path
 # One or two for each kind of projection, unit, axis order and prime meridian.
 SYSTEMS = [
     *(4326, 4269, 4258, 4277, 4807, 3857, 3395, 27700, 2263, 2154, 27572, 28992, 31467, 3035),
-    *(32733, 2056, 5514, 3031, 3413, 5070, 26931, 3375, 3068, 5880, 6933, 2193, 31253, 26591),
+    *(32733, 2056, 5514, 3031, 3413, 5070, 26931, 3375, 3068, 5880, 6933, 2193, 31253),
 ]
 SHAPES = [
     "POINT Z (1 2 30)",

@@ -79,7 +79,7 @@ class Workbooks(InScratchFolder):
             for column, (value, code) in enumerate(cells, 1):
                 sheet.write(line, column, value, xlwt.easyxf(num_format_str=code))
         book.save(self.folder / "a.xls")
-        found, _ = self.located("a.xls", status=1)
+        found, _ = self.located("a.xls")
         self.assertEqual(found, [("12.10", -9, 38.123456789), ("1931-05-01", 8.5, 43.75)])
 
     def test_a_workbook_is_a_gazetteer(self) -> None:
