@@ -83,7 +83,8 @@ test("examples take their values from the data, and those that have no answer ar
   const fiji = { type: "MultiPolygon", coordinates: [box(177, -19, 180, -16).coordinates, box(-180, -19, -178, -16).coordinates] };
   const far = await examplesWithRows(t, await serve(write([manifest('"海図"', fiji, { navDate: "0850-01-01T00:00:00Z" })])));
   const always = ["in-box", "near", "nearest", "within"];
-  assert.deepEqual(Object.keys(far), [...always, "by-place-and-date", "by-label", "counts-by-source", "collection-places"]);
+  const counts = ["counts-by-source", "counts-by-country", "counts-by-decade"];
+  assert.deepEqual(Object.keys(far), [...always, "by-place-and-date", "by-label", ...counts, "collection-places"]);
   assert.match(far["by-label"], /"海図"/);
   assert.match(far["by-place-and-date"], /"0800", "0899"/);
 
