@@ -28,6 +28,7 @@ mod locate;
 mod named_queries;
 mod report;
 mod terminal;
+mod upgrade;
 
 pub use api::{Document, Error, Graph, Reader};
 #[doc(hidden)]

@@ -18,6 +18,7 @@ pub(super) fn hide_idle_options(cli: Command) -> Command {
 fn heeded_options(command: &str) -> Option<&'static [&'static str]> {
     match command {
         "locate" => Some(&["threads", "base", "encoding", "context", "fetch-contexts"]),
+        "upgrade" => Some(&["threads", "encoding"]),
         "conformance" => Some(&["context", "fetch-contexts"]),
         "remove" | "status" | "export" | "publish" => Some(&["threads"]),
         "explain" | "contexts" | "completions" | "man" | "licences" => Some(&[]),

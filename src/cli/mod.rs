@@ -44,9 +44,11 @@ mod panic_message;
 mod publish;
 mod query;
 mod remove;
+mod rewriting;
 mod serve;
 mod status;
 mod store;
+mod upgrade;
 
 use std::io;
 use std::process::ExitCode;
@@ -126,6 +128,8 @@ enum Command {
     Describe(describe::Args),
     /// Give Manifests a navPlace from MODS records, a spreadsheet or their georeferenced maps
     Locate(locate::Args),
+    /// Turn Presentation 2 into version 3, which can hold navPlace
+    Upgrade(upgrade::Args),
     /// Describe a rule of `check`, or list them all
     Explain(explain::Args),
     /// Run a JSON-LD test suite against this processor
@@ -158,6 +162,7 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
         Command::Find(args) => status = find::run(args, &common)?,
         Command::Describe(args) => status = describe::run(args, &common)?,
         Command::Locate(args) => status = locate::run(args, &common)?,
+        Command::Upgrade(args) => status = upgrade::run(&args, &common)?,
         Command::Check(args) => status = check::run(args, &common)?,
         Command::Convert(args) => status = convert::run(args, &common)?,
         Command::Load(args) => status = load::run(args, &common)?,

@@ -69,6 +69,20 @@ impl ManifestFile {
         self.input.path()
     }
 
+    /// What messages call the file.
+    pub(crate) fn name(&self) -> String {
+        self.input.name()
+    }
+
+    /// Fails if the file's encoding is only a guess, on which the file itself must not be changed.
+    pub(crate) fn check_encoding_is_known(&self) -> io::Result<()> {
+        let (_, encoding) = encoding::decode_as(&self.uncompressed()?, self.given_encoding);
+        let Some(guess) = encoding.and_then(Encoding::guessed) else { return Ok(()) };
+        Err(io::Error::other(format!(
+            "it stays as it is: it is not UTF-8, and {guess} is only a guess; name its encoding with --encoding"
+        )))
+    }
+
     fn is_gzipped(&self) -> bool {
         self.bytes.starts_with(&GZIP_START)
     }
@@ -81,15 +95,9 @@ impl ManifestFile {
         source::read_whole(MultiGzDecoder::new(&self.bytes[..])).map(Cow::Owned).map_err(damaged)
     }
 
-    /// The name of the file's encoding, if that has to be guessed.
-    pub(super) fn guessed_encoding(&self) -> io::Result<Option<String>> {
-        let (_, encoding) = encoding::decode_as(&self.uncompressed()?, self.given_encoding);
-        Ok(encoding.and_then(Encoding::guessed).map(|guess| guess.to_string()))
-    }
-
     /// Shows `edit` each document, and puts any text that it returns in that document's place. Says whether anything
     /// changed. The file keeps its compression and its encoding.
-    pub(super) fn rewrite(&mut self, log: &mut LocateLog, edit: &mut DocumentEditor<'_>) -> io::Result<bool> {
+    pub(crate) fn rewrite(&mut self, log: &mut LocateLog, edit: &mut DocumentEditor<'_>) -> io::Result<bool> {
         let old_bytes = self.uncompressed()?;
         let (old_text, encoding) = encoding::decode_as(&old_bytes, self.given_encoding);
         let Some(new_text) = self.edit_documents(&old_text, log, edit)? else { return Ok(false) };

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use bumpalo::Bump;
 use placegraph_iiif::pipeline::Pipeline;
 use placegraph_iiif::received::{Part, Received};
+use placegraph_iiif::upgrade;
 use placegraph_jsonld::json::{self, Cursor};
 use placegraph_sort::SharedSort;
 use placegraph_text::count::Count;
@@ -28,6 +29,8 @@ pub(crate) struct LocateOptions<'o> {
     pub replace: bool,
     /// The files are written over, so none may be changed on a guess at its encoding.
     pub in_place: bool,
+    /// Whether documents of Presentation 2 are upgraded between the two passes.
+    pub upgrades: bool,
     /// What a Manifest's relative id is resolved against.
     pub base: Option<&'o str>,
     /// For finding georeferenced maps or reading `metadata`, if the places come from there.
@@ -94,7 +97,8 @@ impl<'o> Locator<'o> {
             _ => false,
         };
         let Some(manifest) = ManifestParts::of(&root) else {
-            if !has_map {
+            let will_be_upgraded = self.options.upgrades && upgrade::is_upgradable(&root);
+            if !has_map && !will_be_upgraded {
                 log.note(&name, NOT_A_MANIFEST);
             }
             return;
@@ -122,12 +126,10 @@ impl<'o> Locator<'o> {
 
     fn edit_file(&mut self, file: &mut ManifestFile, log: &mut LocateLog) -> io::Result<bool> {
         let path = file.path().map(PathBuf::from);
-        let guessed_encoding = if self.options.in_place { file.guessed_encoding()? } else { None };
+        let may_be_changed = if self.options.in_place { file.check_encoding_is_known() } else { Ok(()) };
         let has_changed = file.rewrite(log, &mut |received, log| self.edit_document(received, path.as_deref(), log))?;
-        if has_changed && let Some(guess) = guessed_encoding {
-            return Err(io::Error::other(format!(
-                "it stays as it is: it is not UTF-8, and {guess} is only a guess; name its encoding with --encoding"
-            )));
+        if has_changed {
+            may_be_changed?;
         }
         Ok(has_changed)
     }
@@ -146,7 +148,7 @@ impl<'o> Locator<'o> {
             return None;
         }
         if manifest.is_version_2() {
-            let message = "it is Presentation 2, which has no navPlace, and stays as it is; upgrade it to version 3";
+            let message = "it is Presentation 2, which has no navPlace, and stays as it is; add --upgrade";
             log.error(&received.describe(), message);
             return None;
         }

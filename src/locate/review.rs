@@ -78,7 +78,7 @@ impl<'r> ReviewRow<'r> {
     fn of_proposal(Proposal { host, place }: &'r Proposal, manifest: &ManifestParts<'_, '_>) -> Self {
         let geometry = GeometryCells::of(&place.shape.geometry);
         let doubt = if manifest.is_version_2() {
-            "it is Presentation 2, which has no navPlace; upgrade it to version 3 first"
+            "it is Presentation 2, which has no navPlace; give `locate` --upgrade"
         } else if geometry.wkt.len() > LONGEST_CELL {
             "some spreadsheets cut off an outline as long as this"
         } else {

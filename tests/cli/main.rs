@@ -55,4 +55,5 @@ mod shell;
 mod spatial_index;
 mod store;
 mod tiles;
+mod upgrade;
 mod words;

@@ -65,6 +65,8 @@
 //! 3. The mended tree is expanded as JSON-LD, and [`terms`] turns whatever the expansion drops into findings.
 //! 4. `join` adds what other documents say of this one's resources. It asks for that through [`link`].
 //! 5. `output` makes the places, the GeoSPARQL triples and the counts.
+//!
+//! Apart from those, [`upgrade`] turns a document of Presentation 2 into one of version 3.
 
 mod checker;
 mod context;
@@ -85,6 +87,7 @@ pub mod place;
 mod presentation;
 pub mod received;
 pub mod terms;
+pub mod upgrade;
 mod walk;
 
 pub use context::compiled::CompiledContexts;

@@ -48,6 +48,12 @@ pub fn apply_edits(text: &str, mut edits: Vec<&Edit>) -> String {
     out + &text[last_edit_end.unwrap_or(0)..]
 }
 
+/// A document's text with another object in place of its `root`, spaced as that was.
+pub fn with_root_replaced(text: &str, root: &Value<'_>, replacement: &Value<'_>) -> String {
+    let (before, after) = (&text[..root.span.start as usize], &text[root.span.end as usize..]);
+    [before, &JsonLayout::of(text, root).render(text, replacement), after].concat()
+}
+
 /// Changes a document's tree. Each method also returns the [`Edit`] that makes the same change in the text, if the
 /// editor has the text and the value still stands there as it was written.
 #[derive(Clone, Copy)]

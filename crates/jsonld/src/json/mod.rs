@@ -10,7 +10,7 @@ mod position;
 mod value;
 mod write;
 
-pub use edit::{Edit, Editor, apply_edits};
+pub use edit::{Edit, Editor, apply_edits, with_root_replaced};
 pub use parse::{Parsed, SyntaxError, parse};
 pub use position::{Cursor, pointer};
 pub use value::{Kind, Member, Span, Value};

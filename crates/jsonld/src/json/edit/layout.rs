@@ -39,6 +39,13 @@ impl<'a> JsonLayout<'a> {
         Self { colon, comma: ", ", margin: [line_end, indent].concat(), indent_step }
     }
 
+    /// The layout of an object itself, judged by that of its members.
+    pub(super) fn of(text: &'a str, object: &Value<'_>) -> Self {
+        let mut layout = Self::within(text, object);
+        layout.margin.truncate(layout.margin.len().saturating_sub(layout.indent_step.len()));
+        layout
+    }
+
     /// The JSON for `value`, which is to stand in the document `text`.
     pub(super) fn render(&self, text: &str, value: &Value<'_>) -> String {
         if value.origin != TextOrigin::Added {
