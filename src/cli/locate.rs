@@ -44,7 +44,7 @@ pub(super) struct Args {
     #[arg(long, conflicts_with = "no_metadata")]
     from_metadata: bool,
 
-    /// Change no Manifest, but write those places and what is in doubt to a spreadsheet, to correct and give to --csv
+    /// Change no Manifest, but add those places and what is in doubt to a spreadsheet, to correct and give to --csv
     #[arg(long, value_name = "FILE", conflicts_with_all = ["mods", "marc", "csv", "from_georeference", "output", "in_place", "replace"])]
     review: Option<PathBuf>,
 
@@ -92,7 +92,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
         return Err("no Manifest could be read".into());
     }
     if let Some(review) = &args.review {
-        locating.locator.write_review(review)?;
+        locating.locator.write_review(review, common.encoding, &mut log)?;
     } else {
         if args.upgrade {
             rewriting.spare_originals(&files)?;
@@ -148,7 +148,7 @@ impl Args {
         } else if let Some(path) = &self.marc {
             marc::read(path, common.encoding, log)?
         } else if let Some(path) = &self.csv {
-            spreadsheet::read(path, common.encoding, log)?
+            spreadsheet::read(path, common.encoding, common.gazetteers()?, log)?
         } else if self.from_metadata {
             Catalogue::new(CatalogueKind::Metadata)
         } else {

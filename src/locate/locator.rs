@@ -10,6 +10,7 @@ use placegraph_iiif::upgrade;
 use placegraph_jsonld::json::{self, Cursor};
 use placegraph_sort::SharedSort;
 use placegraph_text::count::Count;
+use placegraph_text::encoding::CodePage;
 
 use super::assign::{self, Assignment, NewFeature, NewFeatures};
 use super::catalogue::{Catalogue, CatalogueKind};
@@ -218,7 +219,8 @@ impl<'o> Locator<'o> {
         }
         if entries.is_empty() {
             self.unmatched_manifests += 1;
-            if !is_unclear {
+            // A spreadsheet is often about only a few of the Manifests, so the others are just counted.
+            if !is_unclear && self.catalogue.kind != CatalogueKind::Spreadsheet {
                 let noun = self.catalogue.kind.noun();
                 log.warning(&name, format_args!("unmatched: there is no {noun} for this Manifest"));
             }
@@ -237,14 +239,9 @@ impl<'o> Locator<'o> {
     }
 
     /// Writes what the first pass found in `metadata`, in place of a second pass.
-    pub(crate) fn write_review(self, path: &Path) -> io::Result<()> {
-        self.review.write(path)?;
-        let proposals = Count(self.review.proposals, "proposal");
-        let doubts = Count(self.review.questions, "doubt");
-        let manifests = Count(self.manifests, "Manifest");
-        terminal::tell(format_args!(
-            "Wrote {proposals} and {doubts} for {manifests}. Correct the sheet, and then give it to `locate --csv`."
-        ));
+    pub(crate) fn write_review(self, path: &Path, encoding: Option<CodePage>, log: &mut LocateLog) -> io::Result<()> {
+        let summary = self.review.write(path, encoding, log)?;
+        terminal::tell(format_args!("{summary} Correct the sheet, and then give it to `locate --csv`."));
         Ok(())
     }
 

@@ -22,6 +22,8 @@ static DOUBTFUL_RULES: &[&Rule] = &[&metadata::METADATA_TOO_LONG, &metadata::nam
 pub(super) struct MetadataPlaces {
     pub proposals: Vec<Proposal>,
     pub questions: Vec<OpenQuestion>,
+    /// Whether the Manifest also has a place that is not from `metadata`, such as a navPlace.
+    pub has_stated_place: bool,
 }
 
 /// A place for the Manifest or one of its parts.
@@ -80,8 +82,10 @@ pub(super) fn read(
         return MetadataPlaces::default();
     };
     let mut proposals = Vec::new();
+    let mut has_stated_place = false;
     for place in places {
         if !matches!(place.source, PlaceSource::Metadata | PlaceSource::Gazetteer) {
+            has_stated_place = true;
             continue;
         }
         if let Some(host) = host_of(place.resource.iri.as_deref()) {
@@ -96,7 +100,7 @@ pub(super) fn read(
     for finding in report.findings.iter().filter(|finding| DOUBTFUL_RULES.contains(&finding.rule)) {
         questions.push(OpenQuestion { host: MANIFEST_HOST, evidence: citation(finding), why: finding.message() });
     }
-    MetadataPlaces { proposals, questions }
+    MetadataPlaces { proposals, questions, has_stated_place }
 }
 
 /// The first host with each id. The ids are resolved against `base`, as the IIIF reader resolves those that it reports.

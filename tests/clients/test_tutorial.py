@@ -82,7 +82,10 @@ class Tutorial(unittest.TestCase):
         self.assertIn("about 1890", self.output("--fix"))
 
     def test_the_review_and_the_spreadsheet_become_navplace(self):
-        self.assertEqual(list(pandas.read_csv(self.folder / "review.csv")["manifest"]), [BERGEN])
+        sheet = pandas.read_csv(self.folder / "review.csv")
+        self.assertEqual(list(sheet.dropna(subset="evidence")["manifest"]), [BERGEN])
+        (unplaced,) = sheet[sheet["status"] == "unplaced"]["manifest"]
+        self.assertIn("marbled-paper", unplaced)
         bergen = [5 + 19 / 60 + 23 / 3600, 60 + 23 / 60 + 50 / 3600]
         for name, position in [("metadata-only-bergen", bergen), ("marbled-paper", [11.25, 43.77])]:
             (feature,) = self.document(f"manifests/{name}.json")["navPlace"]["features"]

@@ -30,6 +30,12 @@ pub(super) enum RowFault {
     BadCell { cell: String, heading: String, cause: CoordinatesError },
     #[error("{} under {} gives no place: it is a date; type the number again", Quoted(.cell), Quoted(.heading))]
     NumberBecameDate { cell: String, heading: String },
+    #[error("the decision {} is not understood, so the row gives no place; write accept or reject", Quoted(.0))]
+    UnknownDecision(String),
+    #[error("no gazetteer has {}, so the row gives no place; add its region or country, or its coordinates", Quoted(.0))]
+    UnknownName(String),
+    #[error("{} gives no place, since it may be {}; write one of those", Quoted(.name), .choices.join("; or "))]
+    UnclearName { name: String, choices: Vec<String> },
 }
 
 /// A cell's text without the `="…"` or the apostrophe that keeps a spreadsheet from reading it as a number or formula.
@@ -86,6 +92,12 @@ impl<'r> RowCells<'r> {
     /// The text of the [`Self::preferred`] cell.
     pub(super) fn text(self, role: ColumnRole) -> Result<Option<&'r str>, RowFault> {
         Ok(self.preferred(role)?.map(|cell| cell.text))
+    }
+
+    /// The text under exactly this heading, in any case. It is empty if there is no such column.
+    pub(super) fn under(self, heading: &str) -> &'r str {
+        let position = self.table.header.cells.iter().position(|cell| cell.eq_ignore_ascii_case(heading));
+        position.and_then(|position| self.row.cells.get(position)).map_or("", String::as_str)
     }
 
     /// The heading at a position, as it is written.

@@ -6,24 +6,29 @@ use super::cells::{FilledCell, RowCells, RowFault, unguarded};
 use super::columns::{BOX, Column, POINT};
 use super::headings::ColumnRole;
 use super::notation::TableNotation;
+use crate::locate::review::ShapeColumns;
 
-/// All the coordinates in a row: a point in two columns, a box in four, and then those that fill one cell each.
-pub(super) fn read(cells: RowCells<'_>, table_notation: &TableNotation) -> Result<Vec<Written>, RowFault> {
+/// All the coordinates in a row, with the columns that each is in: a point in two columns, a box in four, and then those
+/// that fill one cell each.
+pub(super) fn read(
+    cells: RowCells<'_>,
+    table_notation: &TableNotation,
+) -> Result<Vec<(ShapeColumns, Written)>, RowFault> {
     let mut found = Vec::new();
     if let Some(point) = SeparateNumbers::read(cells, table_notation, POINT)? {
         let [latitude, longitude] = point.numbers;
-        found.push((point.text, point.notation.point(latitude, longitude)));
+        found.push((ShapeColumns::Point, (point.text, point.notation.point(latitude, longitude))));
     }
     if let Some(limits) = SeparateNumbers::read(cells, table_notation, BOX)? {
         let [west, south, east, north] = limits.numbers;
-        found.push((limits.text, limits.notation.bounds(Limits { west, south, east, north })));
+        found.push((ShapeColumns::Box, (limits.text, limits.notation.bounds(Limits { west, south, east, north }))));
     }
     for cell in cells.filled(ColumnRole::Coordinates).chain(cells.filled(ColumnRole::Bbox)) {
         let notation = table_notation.of_cell(cells, cell.column)?;
         let text = unguarded(cell.text);
         let reading =
             if cell.column.heading.role == ColumnRole::Bbox { notation.read_bbox(text) } else { notation.read(text) };
-        found.push((text.to_owned(), reading));
+        found.push((ShapeColumns::Wkt, (text.to_owned(), reading)));
     }
     Ok(found)
 }

@@ -2,18 +2,19 @@
 //!
 //! `headings` reads one heading, `columns` weighs the headings of a row together, and `table` finds the row that is
 //! the header. Below the header, `cells` finds a row's cells by their role, and `coordinates` reads their numbers as
-//! the `notation` of the table and the row says.
+//! the `notation` of the table and the row says. `places` makes the row's places of those, or of a name.
 
 mod cells;
 mod columns;
 mod coordinates;
 mod headings;
 mod notation;
+mod places;
 mod table;
 
 use std::path::Path;
 
-use placegraph_io::output::spreadsheet::as_first_written;
+use placegraph_iiif::gazetteer::Gazetteers;
 use placegraph_io::spreadsheet::{Rows, Workbook};
 use placegraph_jsonld::iri;
 use placegraph_text::encoding::CodePage;
@@ -24,16 +25,18 @@ use self::cells::{RowCells, RowFault, unguarded};
 use self::headings::ColumnRole;
 use self::notation::TableNotation;
 use self::table::HeadedTable;
-use super::catalogue::{Catalogue, CatalogueEntry, CatalogueKind, CataloguePlace};
+use super::catalogue::{Catalogue, CatalogueEntry, CatalogueKind};
 use super::error::CatalogueError;
 use super::file;
 use super::log::LocateLog;
 use super::names::{self, NameKey};
 
-/// Reads a CSV file, or every sheet of a workbook that has a suitable header.
+/// Reads a CSV file, or every sheet of a workbook that has a suitable header. Names of places are sought in
+/// `gazetteers`, and then in the built-in gazetteer.
 pub(crate) fn read(
     path: &Path,
     given_encoding: Option<CodePage>,
+    gazetteers: &Gazetteers,
     log: &mut LocateLog,
 ) -> Result<Catalogue, CatalogueError> {
     let name = path.display().to_string();
@@ -46,19 +49,25 @@ pub(crate) fn read(
             .tables(|rows| HeadedTable::find(&[rows]), |message| log.warning(&name, message))
             .map_err(|cause| CatalogueError::NoUsableSheet { name: name.clone(), cause })?;
         for (sheet_name, table) in tables {
-            add_rows(&table, &format!("{name}[{sheet_name}]"), &mut catalogue, log);
+            add_rows(&table, &format!("{name}[{sheet_name}]"), gazetteers, &mut catalogue, log);
         }
     } else {
         let text = file::decode(&bytes, given_encoding, &name, log);
         let table = HeadedTable::find(&Vec::from_iter(Rows::of_text(&text)))
             .map_err(|cause| CatalogueError::NoHeader { name: name.clone(), cause })?;
-        add_rows(&table, &name, &mut catalogue, log);
+        add_rows(&table, &name, gazetteers, &mut catalogue, log);
     }
     Ok(catalogue)
 }
 
 /// A row that names something becomes an entry even if it gives no place, so that its Manifest is not called unmatched.
-fn add_rows(table: &HeadedTable<'_>, table_name: &str, catalogue: &mut Catalogue, log: &mut LocateLog) {
+fn add_rows(
+    table: &HeadedTable<'_>,
+    table_name: &str,
+    gazetteers: &Gazetteers,
+    catalogue: &mut Catalogue,
+    log: &mut LocateLog,
+) {
     let notation = TableNotation::new(table, table_name, log);
     for row in table.rows() {
         let cells = RowCells { table, row: &row };
@@ -71,7 +80,8 @@ fn add_rows(table: &HeadedTable<'_>, table_name: &str, catalogue: &mut Catalogue
             }
         };
         citation += &format!(": row {}", Quoted(part.unwrap_or(name)));
-        let places = places(cells, &notation, &citation, log).inspect_err(|fault| log.error(&citation, fault));
+        let places =
+            places::read(cells, &notation, gazetteers, &citation, log).inspect_err(|fault| log.error(&citation, fault));
         let entry = CatalogueEntry {
             citation,
             part: part.map(str::to_owned),
@@ -116,42 +126,4 @@ fn name_keys(name: &str) -> Vec<NameKey> {
         keys.push(longest.key);
     }
     keys
-}
-
-fn places(
-    cells: RowCells<'_>,
-    notation: &TableNotation,
-    citation: &str,
-    log: &mut LocateLog,
-) -> Result<Vec<CataloguePlace>, RowFault> {
-    let readings = coordinates::read(cells, notation)?;
-    if readings.is_empty() {
-        log.warning(citation, "it has no coordinates");
-    }
-    let label = prose(cells, ColumnRole::Label)?;
-    let mut links = Vec::new();
-    if let Some(entry) = prose(cells, ColumnRole::GazetteerEntry)? {
-        match iri::mend(&entry, None) {
-            Some(link) => links.push(link),
-            None => {
-                log.warning(citation, format_args!("the gazetteerEntry {} is left out: it is no URI", Quoted(&entry)))
-            }
-        }
-    }
-    // In any sheet but one from `--review`, the heading `evidence` may be over notes that are not for publication.
-    let is_review = cells.table.columns.has(ColumnRole::GazetteerEntry);
-    let evidence = if is_review { prose(cells, ColumnRole::Evidence)? } else { None };
-    let mut places = Vec::new();
-    for written in readings {
-        if let Some(place) = CataloguePlace::read(written, citation, log) {
-            let name = label.clone().or(place.name);
-            places.push(CataloguePlace { name, links: links.clone(), evidence: evidence.clone(), ..place });
-        }
-    }
-    Ok(places)
-}
-
-/// A cell's text on one line, without the apostrophes that `--review` adds to keep it from being a formula.
-fn prose(cells: RowCells<'_>, role: ColumnRole) -> Result<Option<String>, RowFault> {
-    Ok(cells.text(role)?.map(|text| names::tidy(&as_first_written(text))))
 }

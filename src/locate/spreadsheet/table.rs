@@ -4,6 +4,7 @@ use placegraph_io::spreadsheet::{Misalignment, Rows, SheetRow};
 use placegraph_text::quoting::Quoted;
 
 use super::columns::Columns;
+use super::headings::ColumnRole;
 
 /// How many rows are searched for the header.
 const HEADER_ROWS: usize = 100;
@@ -49,13 +50,28 @@ impl<'t> HeadedTable<'t> {
             .min_by_key(|table| (!table.columns.gives_places(), !table.columns.names_resources(), table.header.line))
             .ok_or(NoHeader::Empty)?;
         let line = best.header.line;
-        if !best.columns.gives_places() {
+        if best.has_only_names() {
+            Ok(best)
+        } else if !best.columns.gives_places() {
             Err(NoHeader::LacksPlace { header: best.header.cells.join(", "), line })
         } else if !best.columns.names_resources() {
             Err(NoHeader::LacksResource { header: best.header.cells.join(", "), line })
         } else {
             Ok(best.with_lower_header().unwrap_or(best))
         }
+    }
+
+    /// Whether the table has two columns and no others: what each row is about, and the name of its place.
+    pub(super) fn has_only_names(&self) -> bool {
+        let headings: Vec<&String> = self.header.cells.iter().filter(|cell| !cell.is_empty()).collect();
+        let names_place =
+            |heading: &&String| ["place", "place name", "label"].iter().any(|it| heading.eq_ignore_ascii_case(it));
+        headings.len() == 2 && self.columns.names_resources() && headings.iter().any(names_place)
+    }
+
+    /// Whether the table is from `--review`.
+    pub(super) fn is_review(&self) -> bool {
+        self.columns.has(ColumnRole::GazetteerEntry)
     }
 
     /// The table with the next row as its header, if that row is a fuller header.

@@ -2,7 +2,7 @@
 
 use super::*;
 
-fn stating(name: &str, label: &str, value: &str) -> Value {
+pub(super) fn stating(name: &str, label: &str, value: &str) -> Value {
     let mut manifest = bare(name);
     manifest["metadata"] = json!([{"label": {"en": [label]}, "value": {"none": [value]}}]);
     manifest
@@ -44,11 +44,8 @@ fn a_review_sheet_gives_what_was_proposed_and_what_was_filled_in() {
 
     let sheet = scratch.read("r.csv");
     assert_tells(&sheet, &[",'=1+1;' -2,", ",-9.5,38.5,-9,39,", "Place depicted: Quinta do Nenhures"]);
-    let fill = |row: &str| match row.strip_suffix(",,,,,,,").filter(|_| row.contains("Nenhures")) {
-        Some(start) => format!("{start},39.5,-8.25,,,,,\n"),
-        None => format!("{row}\n"),
-    };
-    scratch.write("r.csv", sheet.lines().map(fill).collect::<String>());
+    let mut sheet = super::review::Sheet::of(&scratch);
+    sheet.set("farm", &[("latitude", "39.5"), ("longitude", "-8.25")]).save(&scratch, b',');
     scratch.run(&["locate", "in", "--csv", "r.csv", "-o", "reviewed/"]).ok();
     assert_eq!(coordinates(&saved(&scratch, "reviewed/farm.json")), json!([[-8.25, 39.5]]));
     for name in ["map", "album", "view"] {

@@ -6,6 +6,7 @@ mod marc;
 mod metadata;
 mod mods;
 mod notation;
+mod review;
 mod shapes;
 mod sheets;
 

@@ -36,7 +36,7 @@ pub use fields::Fields;
 pub use filter::PlaceFilter;
 pub use histogram::Histogram;
 pub use matches::{MatchOrder, Matches, NearMisses, Paging, ResultPage, Search};
-pub use near::{ChosenPlace, Near, NearError, Surroundings};
+pub use near::{ChosenPlace, Near, NearError, Surroundings, look_up};
 pub use period::{Date, DateFilter, DateFilterError, Time};
 pub use places::{MemoryPlaces, PlaceSelection, Places};
 pub use words::Words;

@@ -106,7 +106,7 @@ impl Near {
 }
 
 /// Asks the gazetteers that the user gave, and the built-in gazetteer only if those do not know the name.
-pub(super) fn look_up<'g>(name: &str, given: &'g Gazetteers, built_in: &'g Gazetteers) -> NameMatch<'g> {
+pub fn look_up<'g>(name: &str, given: &'g Gazetteers, built_in: &'g Gazetteers) -> NameMatch<'g> {
     match given.find(name) {
         NameMatch::Unknown => built_in.find(name),
         answer => answer,
