@@ -1,11 +1,14 @@
 //! Contexts among a run's inputs, so that a context can be tried with its documents before either is published.
 
+use std::ffi::OsStr;
+use std::hash::BuildHasher;
 use std::io::Read;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use jiter::Jiter;
 use placegraph_text::quoting::Printable;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use serde_json::Value as Json;
 
 use crate::source::{self, Input, Opener};
@@ -54,11 +57,26 @@ impl Draft {
     }
 }
 
+/// What is known of the inputs without opening the files in their folders.
+#[derive(Default)]
+struct Listing {
+    /// The drafts that the user named.
+    named_drafts: Vec<Draft>,
+    /// A hash of the name of every other file, which takes far less memory than the name.
+    file_names: FxHashSet<u64>,
+}
+
+fn hash_of(file_name: &OsStr) -> u64 {
+    FxBuildHasher.hash_one(file_name)
+}
+
 /// The files among a run's inputs that hold contexts.
 pub struct Drafts {
     inputs: Vec<Input>,
-    /// The inputs are searched only when some context turns out to be unknown.
-    found: OnceLock<Vec<Draft>>,
+    /// The inputs are listed only when some context turns out to be unknown.
+    listing: OnceLock<Listing>,
+    /// All files are opened only if one of them has the name at the end of such a context's URL.
+    all_drafts: OnceLock<Vec<Draft>>,
     opener: Opener,
 }
 
@@ -68,10 +86,24 @@ impl Drafts {
     /// Whenever a draft is taken for a URL, the opener's notices hear of it.
     pub fn among(inputs: &[Input], opener: &Opener) -> Self {
         let inputs = inputs.iter().filter(|input| matches!(input, Input::Path(_))).cloned().collect();
-        Self { inputs, found: OnceLock::new(), opener: opener.uncounted() }
+        Self { inputs, listing: OnceLock::new(), all_drafts: OnceLock::new(), opener: opener.uncounted() }
     }
 
-    fn find(&self) -> Vec<Draft> {
+    fn list(&self) -> Listing {
+        let mut listing = Listing::default();
+        for input in &self.inputs {
+            for leaf in self.opener.leaves(input.clone()).flatten() {
+                if input.name() == leaf.name() {
+                    listing.named_drafts.extend(Draft::read(input, &leaf));
+                } else {
+                    listing.file_names.extend(leaf.path().and_then(Path::file_name).map(hash_of));
+                }
+            }
+        }
+        listing
+    }
+
+    fn find_all(&self) -> Vec<Draft> {
         let mut drafts = Vec::new();
         for input in &self.inputs {
             let leaves = self.opener.leaves(input.clone()).flatten();
@@ -84,7 +116,13 @@ impl Drafts {
     ///
     /// None if several drafts fit equally well.
     pub(super) fn get(&self, url: &str) -> Option<Json> {
-        let drafts = self.found.get_or_init(|| self.find());
+        let listing = self.listing.get_or_init(|| self.list());
+        let last_segment = url.rsplit('/').next().unwrap_or(url);
+        let drafts = if listing.file_names.contains(&hash_of(OsStr::new(last_segment))) {
+            self.all_drafts.get_or_init(|| self.find_all())
+        } else {
+            &listing.named_drafts
+        };
         let best = drafts.iter().map(|draft| draft.likeness(url)).max()?;
         let mut likeliest = drafts.iter().filter(|draft| draft.likeness(url) == best && (best > 0 || draft.is_named));
         let draft = likeliest.next()?;
