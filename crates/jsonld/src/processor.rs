@@ -1,6 +1,7 @@
 //! The [`Processor`], which compiles contexts and keeps them for all documents and threads to share, and the [`Arena`],
 //! which holds what belongs to one document.
 
+use std::cell::Cell;
 use std::sync::{Arc, LazyLock};
 
 use bumpalo::Bump;
@@ -28,6 +29,8 @@ const ENTRY_BYTES: u64 = 256;
 const ARENA_BYTES_PER_TEXT_BYTE: usize = 6;
 /// The most that an arena reserves before it is needed.
 const MAX_RESERVED_BYTES: usize = 4 << 20;
+/// A thread keeps no larger arena for its next document.
+const MAX_SPARE_BYTES: usize = 8 << 20;
 
 /// Identifies the result of applying a local context to an active one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -66,8 +69,10 @@ pub struct Arena {
 impl Arena {
     /// An arena with room for what a document of this size usually needs, so that it seldom has to grow.
     pub fn sized_for(text: &str) -> Self {
+        let wanted_bytes = (text.len() * ARENA_BYTES_PER_TEXT_BYTE).min(MAX_RESERVED_BYTES);
+        let spare = SPARE_MEMORY.take().filter(|spare| spare.allocated_bytes() >= wanted_bytes);
         Self {
-            bump: Bump::with_capacity((text.len() * ARENA_BYTES_PER_TEXT_BYTE).min(MAX_RESERVED_BYTES)),
+            bump: spare.unwrap_or_else(|| Bump::with_capacity(wanted_bytes)),
             contexts: typed_arena::Arena::with_capacity(16),
         }
     }
@@ -75,6 +80,20 @@ impl Arena {
     /// Keeps a context for as long as the arena lives, so that expanded nodes can borrow its IRIs.
     pub(crate) fn keep(&self, active: Arc<ActiveContext>) -> &Arc<ActiveContext> {
         self.contexts.alloc(active)
+    }
+}
+
+thread_local! {
+    /// The memory of this thread's last arena. Unlike new memory, it is mapped already, and partly in the CPU's cache.
+    static SPARE_MEMORY: Cell<Option<Bump>> = const { Cell::new(None) };
+}
+
+impl Drop for Arena {
+    fn drop(&mut self) {
+        if self.bump.allocated_bytes() <= MAX_SPARE_BYTES {
+            self.bump.reset();
+            SPARE_MEMORY.set(Some(std::mem::take(&mut self.bump)));
+        }
     }
 }
 
