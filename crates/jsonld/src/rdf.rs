@@ -5,13 +5,13 @@
 
 use std::collections::hash_map::Entry;
 use std::fmt::Write;
-use std::hash::BuildHasher;
+use std::hash::{Hash, Hasher};
 
 use bumpalo::Bump;
 use bumpalo::collections::String as BumpString;
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{BlankNodeRef, GraphNameRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, QuadRef, TermRef};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxHashMap, FxHasher};
 
 use crate::expanded::{Item, Literal, Name, NameKind, NodeObject, Scalar};
 use crate::{json, language};
@@ -68,8 +68,8 @@ pub struct DatasetBuilder<'a> {
     /// The blank node for each node object that has no id, by the object's address.
     unnamed: FxHashMap<*const NodeObject<'a>, BlankNodeRef<'a>>,
     /// The position of each quad in `quads`, under the quad's hash or, if that is taken, the next free number. A set of
-    /// the quads themselves would take seven times as much memory.
-    positions: FxHashMap<u64, usize>,
+    /// the quads themselves would take fourteen times as much memory.
+    positions: FxHashMap<u32, u32>,
     quads: Vec<QuadRef<'a>>,
 }
 
@@ -134,16 +134,14 @@ impl<'a> DatasetBuilder<'a> {
 
     /// Adds a quad, unless the dataset has it already.
     fn insert(&mut self, quad: QuadRef<'a>) {
-        // When all quads go to one graph, hashing its name would be wasted work.
-        let own_graph = if self.only_graph.is_none() { Some(quad.graph_name) } else { None };
-        let mut hash = FxBuildHasher.hash_one((quad.subject, quad.predicate, quad.object, own_graph));
+        let mut hash = hash_of(quad, self.only_graph.is_none());
         let quad = self.in_final_graph(quad);
         loop {
             match self.positions.entry(hash) {
-                Entry::Occupied(entry) if self.quads[*entry.get()] == quad => return,
+                Entry::Occupied(entry) if self.quads[*entry.get() as usize] == quad => return,
                 Entry::Occupied(_) => hash = hash.wrapping_add(1),
                 Entry::Vacant(entry) => {
-                    entry.insert(self.quads.len());
+                    entry.insert(self.quads.len() as u32);
                     self.quads.push(quad);
                     return;
                 }
@@ -363,6 +361,23 @@ impl<'a> DatasetBuilder<'a> {
         self.insert(QuadRef::new(node, RDF_DIRECTION, LiteralRef::new_simple_literal(direction), graph));
         node
     }
+}
+
+/// A hash of a quad. `heeds_graph` is false when all quads go to one graph, whose name it would be a waste to hash.
+#[inline]
+fn hash_of(quad: QuadRef<'_>, heeds_graph: bool) -> u32 {
+    let mut hasher = FxHasher::default();
+    for term in [quad.subject.into(), quad.predicate.into(), quad.object] {
+        match term {
+            TermRef::NamedNode(node) => hasher.write(node.as_str().as_bytes()),
+            TermRef::BlankNode(node) => hasher.write(node.as_str().as_bytes()),
+            TermRef::Literal(literal) => literal.hash(&mut hasher),
+        }
+    }
+    if heeds_graph && !quad.graph_name.is_default_graph() {
+        quad.graph_name.hash(&mut hasher);
+    }
+    hasher.finish() as u32
 }
 
 /// The canonical form of a JSON number, and whether that form is an `xsd:integer` or an `xsd:double`. `datatype` is the

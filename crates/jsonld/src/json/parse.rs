@@ -52,7 +52,13 @@ pub fn parse<'a>(text: &'a str, arena: &'a Bump) -> Result<Parsed<'a>, SyntaxErr
     if let Some((excess, offset)) = count::first_excess(text.as_bytes()) {
         return Err(SyntaxError { cause: excess.to_string(), offset, excess: Some(excess) });
     }
-    let mut parser = Parser { text, arena, jiter: Jiter::new(text.as_bytes()), duplicates: Vec::new() };
+    let mut parser = Parser {
+        text,
+        arena,
+        jiter: Jiter::new(text.as_bytes()),
+        duplicates: Vec::new(),
+        open_members: Vec::with_capacity(64),
+    };
     let root = parser.document().map_err(|error| with_likely_cause(text, error))?;
     Ok(Parsed { root, duplicates: parser.duplicates })
 }
@@ -79,6 +85,9 @@ struct Parser<'a> {
     arena: &'a Bump,
     jiter: Jiter<'a>,
     duplicates: Vec<(&'a str, Span)>,
+    /// The members so far of each object that is not closed yet, the innermost last. An object is allocated only when it
+    /// closes, at its exact size, so that the tree takes less of the CPU's cache.
+    open_members: Vec<Member<'a>>,
 }
 
 impl<'a> Parser<'a> {
@@ -129,7 +138,7 @@ impl<'a> Parser<'a> {
     fn members(&mut self, depth: usize) -> Result<Vec<Member<'a>>, SyntaxError> {
         let text = self.text;
         let arena = self.arena;
-        let mut members: Vec<Member<'a>> = Vec::with_capacity(6);
+        let first = self.open_members.len();
         let mut positions = FxHashMap::default();
         let mut before_key = self.jiter.current_index();
         let mut next_key = self.jiter.known_object()?.map(|key| keep_string(key, text, arena));
@@ -137,22 +146,23 @@ impl<'a> Parser<'a> {
             let key_span = span_of_string(text, before_key, self.jiter.current_index());
             let peek = self.jiter.peek()?;
             let member = Member { key, key_span, value: self.value(peek, depth)? };
+            let members = &mut self.open_members[first..];
             let earlier = if members.len() < SMALL_OBJECT {
                 members.iter().position(|member| member.key == key)
             } else {
-                position_in_large_object(key, &members, &mut positions)
+                position_in_large_object(key, members, &mut positions)
             };
             match earlier {
                 Some(position) => {
                     self.duplicates.push((key, key_span));
                     members[position] = member;
                 }
-                None => members.push(member),
+                None => self.open_members.push(member),
             }
             before_key = self.jiter.current_index();
             next_key = self.jiter.next_key()?.map(|key| keep_string(key, text, arena));
         }
-        Ok(members)
+        Ok(self.open_members.drain(first..).collect())
     }
 }
 
