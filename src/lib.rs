@@ -27,6 +27,7 @@ mod finding;
 mod locate;
 mod named_queries;
 mod report;
+mod rewriting;
 mod terminal;
 mod upgrade;
 

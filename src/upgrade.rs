@@ -13,7 +13,7 @@ use placegraph_text::count::Count;
 use placegraph_text::digest::Digest;
 use rustc_hash::FxHashMap;
 
-use crate::locate::{LocateLog, ManifestFile};
+use crate::rewriting::{DocumentFile, RewriteLog};
 use crate::terminal;
 
 /// How many hexadecimal digits of a digest tell apart the documents that share a file.
@@ -64,7 +64,7 @@ impl FileUpgrader {
     }
 
     /// The first pass. It reports what cannot be upgraded, and says whether the file has a document of version 2 or 3.
-    pub(crate) fn note_documents(&mut self, file: &mut ManifestFile, log: &mut LocateLog) -> io::Result<bool> {
+    pub(crate) fn note_documents(&mut self, file: &mut DocumentFile, log: &mut RewriteLog) -> io::Result<bool> {
         let current_before = self.current;
         let mut old_documents = Vec::new();
         file.rewrite(log, &mut |received, log| {
@@ -76,7 +76,7 @@ impl FileUpgrader {
         Ok(has_documents)
     }
 
-    fn note_document(&mut self, received: &Received, log: &mut LocateLog) -> Option<OldDocument> {
+    fn note_document(&mut self, received: &Received, log: &mut RewriteLog) -> Option<OldDocument> {
         let (text, bump) = (String::from_utf8_lossy(&received.bytes), Bump::new());
         match json::parse(&text, &bump).map(|parsed| parsed.root) {
             Ok(root) if upgrade::is_upgradable(&root) => {
@@ -101,7 +101,7 @@ impl FileUpgrader {
         &mut self,
         address: &str,
         files: impl Iterator<Item = (String, PathBuf)>,
-        log: &mut LocateLog,
+        log: &mut RewriteLog,
     ) {
         let is_whole_id = address.ends_with(".json") && self.old_documents.values().flatten().count() == 1;
         for (input, copy) in files {
@@ -130,7 +130,7 @@ impl FileUpgrader {
     }
 
     /// The second pass. Says whether the file has changed. After an error, the file must not be written.
-    pub(crate) fn upgrade(&mut self, file: &mut ManifestFile, log: &mut LocateLog) -> io::Result<bool> {
+    pub(crate) fn upgrade(&mut self, file: &mut DocumentFile, log: &mut RewriteLog) -> io::Result<bool> {
         let may_be_changed = if self.in_place { file.check_encoding_is_known() } else { Ok(()) };
         let name = file.name();
         let mut upgraded = 0;
@@ -155,7 +155,7 @@ impl FileUpgrader {
     }
 
     /// Tells the errors and warnings of one document now, and keeps its notes for the end.
-    fn tell(&mut self, remarks: Vec<Remark>, received: &Received, text: &str, log: &mut LocateLog) {
+    fn tell(&mut self, remarks: Vec<Remark>, received: &Received, text: &str, log: &mut RewriteLog) {
         let mut cursor = Cursor::new(text, received.start.0, received.start.1);
         for Remark { severity, message, offset, count } in remarks {
             let citation = citation(received, &mut cursor, offset);
@@ -173,7 +173,7 @@ impl FileUpgrader {
     }
 
     /// Tells the notes, and sums up.
-    pub(crate) fn finish(self, log: &mut LocateLog) {
+    pub(crate) fn finish(self, log: &mut RewriteLog) {
         for (message, SimilarNotes { first_citation, documents }) in self.notes {
             let others = if documents > 1 {
                 format!(" (also in {})", Count(documents - 1, "other document"))

@@ -198,6 +198,7 @@ pub(super) fn run(mut args: Args, common: &Common) -> Result<Status, Failure> {
     let Checking { mut reporter, tally, has_unread, .. } = checking;
     reporter.finish(&tally)?;
 
+    common.corrections().tell_unused_rows();
     common.passed_over.tell(&terminal::notices());
     if args.diff && tally.worst().is_some() {
         // The patch takes the report's place, and alone it would not explain the exit status.

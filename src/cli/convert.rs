@@ -22,7 +22,10 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(Args { inputs, output, strict }: Args, common: &Common) -> Result<Status, Failure> {
-    output_file::refuse_overwriting(output.path(), inputs.iter().filter_map(Input::path))?;
+    output_file::refuse_overwriting(
+        output.path(),
+        inputs.iter().filter_map(Input::path).chain(common.corrections().path.as_deref()),
+    )?;
     let pipeline = common.pipeline(&inputs, Settings { exact: output.exact, strict, ..Settings::default() })?;
     let (encoder, mut converting) = output.start(&pipeline.contexts.processor)?;
     if matches!(inputs[..], [Input::Stdin]) && !common.harvester().follows_files() {
@@ -38,6 +41,7 @@ pub(super) fn run(Args { inputs, output, strict }: Args, common: &Common) -> Res
     let is_worth_keeping =
         converting.summary.documents > 0 || (output.path().is_none() && converting.summary.has_received());
     let summary = converting.finish(if is_worth_keeping { Ending::Commit } else { Ending::Abandon })?;
+    common.corrections().tell_unused_rows();
     summary.conclude(&common.passed_over)?;
     Ok(Status::faulty_if(summary.has_losses()))
 }

@@ -129,12 +129,12 @@ impl Args {
         self.inputs.is_empty() && self.store.is_none()
     }
 
-    /// Fails if the output would take the place of an input, or of the store.
-    pub(super) fn spare_from(&self, output: &output_file::Args) -> Result<(), Failure> {
+    /// Fails if the output would take the place of an input, of the corrections or of the store.
+    pub(super) fn spare_from(&self, output: &output_file::Args, common: &Common) -> Result<(), Failure> {
         if let Some(folder) = &self.store {
             store::refuse_overwriting(folder, output.path())?;
         }
-        output.spare(self.inputs.iter().filter_map(Input::path))
+        output.spare(self.inputs.iter().filter_map(Input::path).chain(common.corrections().path.as_deref()))
     }
 
     /// Reads the INPUTs, if there are any. It prints their summary, and sets `status` by whether any was lost.
@@ -149,6 +149,7 @@ impl Args {
         let pipeline = common.pipeline(&self.inputs, settings)?;
         let documents = common.documents(self.inputs);
         read_all(&pipeline, documents, common.threads(), |reading| wanted.parts_of(reading), &mut memory)?;
+        common.corrections().tell_unused_rows();
         memory.summary.conclude(&common.passed_over)?;
         *status = Status::faulty_if(memory.summary.has_losses());
         Ok(memory)

@@ -53,7 +53,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
         return Err("there is nothing to describe; name an INPUT, or a store with --store DIR".into());
     }
     let format = args.output.format(None, Content::Graph, Format::Turtle)?;
-    args.load.spare_from(&args.output)?;
+    args.load.spare_from(&args.output, common)?;
     let mut output = args.output.create(format)?;
     let description =
         Query::parse(&describe::query(&DatasetDetails { title: args.title, licence: args.licence }, None))?;

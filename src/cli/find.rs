@@ -211,7 +211,7 @@ impl Criteria {
 /// Finds the places and writes them. The search is checked first, since loading may take minutes.
 pub(super) fn run(mut args: Args, common: &Common) -> Result<Status, Failure> {
     let format = args.output.format(args.format, Content::Places, Format::Table)?;
-    args.load.spare_from(&args.output)?;
+    args.load.spare_from(&args.output, common)?;
     args.output.spare(args.criteria.within.iter().chain(&args.criteria.intersects).filter_map(Input::path))?;
     let search = args.criteria.search(common)?;
     let fields = args.fields.for_format(format)?;

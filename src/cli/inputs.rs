@@ -18,6 +18,7 @@ use placegraph_text::encoding::{self, CodePage};
 use placegraph_text::quantity;
 
 use super::Failure;
+use super::corrections::CorrectionsOption;
 use crate::terminal;
 
 /// The most threads that a run uses, whatever `--threads` says.
@@ -75,6 +76,9 @@ struct Metadata {
     /// Read no places or dates from metadata
     #[arg(long, global = true, conflicts_with_all = ["place_fields", "date_fields"])]
     no_metadata: bool,
+
+    #[command(flatten)]
+    corrections: CorrectionsOption,
 
     // The gazetteers, once they have been read.
     #[arg(skip)]
@@ -205,6 +209,8 @@ impl Common {
             Some("--place-field")
         } else if !date_fields.is_empty() {
             Some("--date-field")
+        } else if self.has_corrections() {
+            Some("--corrections")
         } else if !gazetteers.is_empty() {
             Some("--gazetteer")
         } else {
@@ -225,13 +231,24 @@ impl Common {
     /// How to read places and dates from `metadata`.
     pub(super) fn metadata(&self) -> Result<MetadataOptions, Failure> {
         let opened = self.gazetteers()?.clone();
+        let opened_corrections = self.corrections().sheet(self)?;
         Ok(MetadataOptions {
             is_off: self.metadata.no_metadata,
             place_fields: self.metadata.place_fields.clone(),
             date_fields: self.metadata.date_fields.clone(),
             gazetteers: opened.ids(),
             opened,
+            corrections: opened_corrections.as_ref().map(|corrections| corrections.id.clone()),
+            opened_corrections,
         })
+    }
+
+    pub(super) fn corrections(&self) -> &CorrectionsOption {
+        &self.metadata.corrections
+    }
+
+    pub(super) fn has_corrections(&self) -> bool {
+        self.corrections().path.is_some()
     }
 
     /// The one HTTP client of this run. It is made on the first call.

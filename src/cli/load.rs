@@ -1,9 +1,12 @@
 //! `placegraph load`: add documents to a store.
 
+use std::path::Path;
+
 use placegraph_io::library;
 use placegraph_io::source::Input;
 use placegraph_store::{Absent, GivenContext, LoadOptions, Loaded, ReadingFlags, Store};
 
+use super::corrections::tell_unused_rows;
 use super::inputs::{Common, ContextFile, INPUT_HELP};
 use super::store::{Folder, brief_findings, holdings, within};
 use super::{Failure, Status};
@@ -33,7 +36,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     for ContextFile { url, file } in common.given_contexts() {
         given.push(GivenContext { url: url.clone(), document: library::read(&Input::Path(file.clone()))? });
     }
-    let options = LoadOptions {
+    let mut options = LoadOptions {
         flags: ReadingFlags {
             base: common.base().map(str::to_owned),
             is_strict: args.strict,
@@ -41,11 +44,25 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
             encoding: common.encoding,
         },
         gazetteers: common.gazetteers()?.clone(),
+        corrections: Vec::from_iter(common.corrections().sheet(common)?),
         syncs: args.sync,
     };
     let absent = if args.inputs.is_empty() { Absent::Refuse } else { Absent::Create };
     within(&args.store.path, absent, common, |mut store| {
+        for path in store.changed_corrections()? {
+            if options.corrections.iter().all(|given| Path::new(&given.sheet.path) != path) {
+                options.corrections.push(common.corrections().read(&path, common)?);
+            }
+        }
+        let mut new_sheets = Vec::new();
+        for sheet in &options.corrections {
+            if !store.has_corrections(sheet)? {
+                new_sheets.push(sheet);
+            }
+        }
         let loaded = store.load(args.inputs, &options, common.harvester(), library, &given)?;
+        // Documents that are unchanged are not read, so only a sheet that is new has met all of its Manifests.
+        new_sheets.into_iter().for_each(|sheet| tell_unused_rows(sheet));
         tell_summary(&loaded, &store, common)?;
         if has_failed_entirely(&loaded) {
             return Err(NothingRead.into());

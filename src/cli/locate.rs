@@ -10,9 +10,8 @@ use placegraph_io::source::Input;
 use super::inputs::Common;
 use super::rewriting::{FileRewriter, Rewriting, real_path};
 use super::{Failure, Status};
-use crate::locate::{
-    Catalogue, CatalogueKind, LocateLog, LocateOptions, Locator, ManifestFile, marc, mods, spreadsheet,
-};
+use crate::locate::{Catalogue, CatalogueKind, LocateOptions, Locator, marc, mods, spreadsheet};
+use crate::rewriting::{DocumentFile, RewriteLog};
 use crate::terminal;
 use crate::upgrade::FileUpgrader;
 
@@ -73,7 +72,10 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let rewriting = Rewriting { inputs: &args.inputs, output: args.output.as_deref(), in_place: args.in_place };
     rewriting.check_destinations()?;
     args.check_review()?;
-    let mut log = LocateLog::default();
+    if common.has_corrections() && (!args.from_metadata || args.review.is_some()) {
+        return Err("here --corrections would do nothing; to write a sheet into Manifests, give it to --csv".into());
+    }
+    let mut log = RewriteLog::default();
     let catalogue = args.read_catalogue(common, &mut log)?;
     let places_are_in_inputs = args.from_georeference || args.from_metadata;
     let pipeline = if places_are_in_inputs { Some(common.pipeline(&args.inputs, Settings::default())?) } else { None };
@@ -103,6 +105,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
         }
         locating.locator.finish(&mut log);
     }
+    common.corrections().tell_unused_rows();
     common.passed_over.tell(&terminal::notices());
     Ok(Status::faulty_if(log.errors > 0))
 }
@@ -115,11 +118,11 @@ struct Locating<'o> {
 
 impl FileRewriter for Locating<'_> {
     /// A Manifest has the same names in both versions, so it need not be upgraded yet.
-    fn survey(&mut self, file: &mut ManifestFile, log: &mut LocateLog) -> io::Result<bool> {
+    fn survey(&mut self, file: &mut DocumentFile, log: &mut RewriteLog) -> io::Result<bool> {
         self.locator.survey(file, log)
     }
 
-    fn rewrite(&mut self, file: &mut ManifestFile, has_documents: bool, log: &mut LocateLog) -> io::Result<bool> {
+    fn rewrite(&mut self, file: &mut DocumentFile, has_documents: bool, log: &mut RewriteLog) -> io::Result<bool> {
         let is_upgraded = self.upgrader.as_mut().map_or(Ok(false), |upgrader| upgrader.upgrade(file, log))?;
         Ok((has_documents && self.locator.locate(file, log)?) || is_upgraded)
     }
@@ -142,7 +145,7 @@ impl Args {
     }
 
     /// The catalogue is empty if the places come from the inputs themselves.
-    fn read_catalogue(&self, common: &Common, log: &mut LocateLog) -> Result<Catalogue, Failure> {
+    fn read_catalogue(&self, common: &Common, log: &mut RewriteLog) -> Result<Catalogue, Failure> {
         Ok(if let Some(path) = &self.mods {
             mods::read(path, common.encoding, &self.authority, log)?
         } else if let Some(path) = &self.marc {

@@ -23,6 +23,7 @@ mod conformance;
 mod contexts;
 mod convert;
 mod converting;
+mod corrections;
 mod data;
 mod describe;
 mod explain;
@@ -156,7 +157,7 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
     match command {
         Command::Serve { args, load } => serve::run(&args, &common, || load.into_served(&common, &mut status))?,
         Command::Query { args, load } => {
-            load.spare_from(&args.output)?;
+            load.spare_from(&args.output, &common)?;
             query::run(&args, || load.into_graphs(&common, &mut status))?;
         }
         Command::Find(args) => status = find::run(args, &common)?,
@@ -177,7 +178,7 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
         Command::Conformance(args) => status = conformance::run(&args, &common)?,
         Command::Contexts(command) => status = contexts::run(command)?,
     }
-    Ok(status)
+    Ok(if common.corrections().has_faulty_rows() { Status::Faulty } else { status })
 }
 
 /// The whole of the `placegraph` binary. It is not part of the library's API.

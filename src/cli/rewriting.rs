@@ -13,17 +13,17 @@ use rustc_hash::FxHashSet;
 use super::Failure;
 use super::fix::{is_stream, refuse_packed};
 use super::inputs::Common;
-use crate::locate::output::{self, FoundFile, WriteBatch};
-use crate::locate::{LocateLog, ManifestFile};
+use crate::rewriting::output::{self, FoundFile, WriteBatch};
+use crate::rewriting::{DocumentFile, RewriteLog};
 use crate::terminal;
 
 /// What a command does with each file.
 pub(super) trait FileRewriter {
     /// The first pass. Says whether the file has any document that the command is for.
-    fn survey(&mut self, file: &mut ManifestFile, log: &mut LocateLog) -> io::Result<bool>;
+    fn survey(&mut self, file: &mut DocumentFile, log: &mut RewriteLog) -> io::Result<bool>;
 
     /// The second pass, which is told what the first said. Says whether the file has changed.
-    fn rewrite(&mut self, file: &mut ManifestFile, has_documents: bool, log: &mut LocateLog) -> io::Result<bool>;
+    fn rewrite(&mut self, file: &mut DocumentFile, has_documents: bool, log: &mut RewriteLog) -> io::Result<bool>;
 }
 
 /// The files to read, and where to write them.
@@ -82,7 +82,7 @@ impl<'a> Rewriting<'a> {
         files: Vec<SurveyedFile<'_>>,
         common: &Common,
         rewriter: &mut dyn FileRewriter,
-        log: &mut LocateLog,
+        log: &mut RewriteLog,
     ) -> Result<(), Failure> {
         match self.output_paths(&files)? {
             Some(paths) => self.write_each(files, paths, common, rewriter, log),
@@ -110,7 +110,7 @@ impl<'a> Rewriting<'a> {
         &self,
         common: &Common,
         rewriter: &mut dyn FileRewriter,
-        log: &mut LocateLog,
+        log: &mut RewriteLog,
     ) -> Vec<SurveyedFile<'a>> {
         let output_folder = self.output_folder().and_then(|folder| folder.canonicalize().ok());
         let mut files = Vec::new();
@@ -161,7 +161,7 @@ impl<'a> Rewriting<'a> {
         paths: Vec<PathBuf>,
         common: &Common,
         rewriter: &mut dyn FileRewriter,
-        log: &mut LocateLog,
+        log: &mut RewriteLog,
     ) {
         let mut batch = WriteBatch::new(common.threads());
         for (mut file, path) in files.into_iter().zip(paths) {
@@ -182,7 +182,7 @@ impl<'a> Rewriting<'a> {
         &self,
         mut files: Vec<SurveyedFile<'_>>,
         rewriter: &mut dyn FileRewriter,
-        log: &mut LocateLog,
+        log: &mut RewriteLog,
     ) -> Result<(), Failure> {
         files.retain(|file| file.has_documents);
         let [only] = &mut files[..] else {
@@ -200,12 +200,12 @@ pub(super) struct SurveyedFile<'a> {
     /// The value of `--encoding`.
     encoding: Option<CodePage>,
     /// The content is kept only if it cannot be read a second time, as that of standard input cannot.
-    content: Option<ManifestFile>,
+    content: Option<DocumentFile>,
 }
 
 /// A file as it is to be written.
 struct RewrittenFile {
-    content: ManifestFile,
+    content: DocumentFile,
     has_changed: bool,
 }
 
@@ -215,19 +215,19 @@ impl<'a> SurveyedFile<'a> {
         found: FoundFile<'a>,
         encoding: Option<CodePage>,
         rewriter: &mut dyn FileRewriter,
-        log: &mut LocateLog,
+        log: &mut RewriteLog,
     ) -> io::Result<Self> {
-        let mut content = ManifestFile::read(&found.input, encoding)?;
+        let mut content = DocumentFile::read(&found.input, encoding)?;
         let has_documents = rewriter.survey(&mut content, log)?;
         let content = is_stream(&found.input).then_some(content);
         Ok(Self { found, has_documents, encoding, content })
     }
 
     /// Reads the file for the second pass, and changes it in memory.
-    fn rewrite(&mut self, rewriter: &mut dyn FileRewriter, log: &mut LocateLog) -> io::Result<RewrittenFile> {
+    fn rewrite(&mut self, rewriter: &mut dyn FileRewriter, log: &mut RewriteLog) -> io::Result<RewrittenFile> {
         let mut content = match self.content.take() {
             Some(kept) => kept,
-            None => ManifestFile::read(&self.found.input, self.encoding)?,
+            None => DocumentFile::read(&self.found.input, self.encoding)?,
         };
         let has_changed = rewriter.rewrite(&mut content, self.has_documents, log)?;
         Ok(RewrittenFile { content, has_changed })

@@ -9,7 +9,7 @@ use placegraph_jsonld::iri;
 use super::inputs::Common;
 use super::rewriting::{FileRewriter, Rewriting};
 use super::{Failure, Status};
-use crate::locate::{LocateLog, ManifestFile};
+use crate::rewriting::{DocumentFile, RewriteLog};
 use crate::terminal;
 use crate::upgrade::FileUpgrader;
 
@@ -43,7 +43,7 @@ fn address(text: &str) -> Result<String, &'static str> {
 pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
     let rewriting = Rewriting { inputs: &args.inputs, output: args.output.as_deref(), in_place: args.in_place };
     rewriting.check_destinations()?;
-    let mut log = LocateLog::default();
+    let mut log = RewriteLog::default();
     let mut upgrader = FileUpgrader::new(args.in_place);
     let files = rewriting.survey(common, &mut upgrader, &mut log);
     if !files.iter().any(|file| file.has_documents) {
@@ -61,11 +61,11 @@ pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
 }
 
 impl FileRewriter for FileUpgrader {
-    fn survey(&mut self, file: &mut ManifestFile, log: &mut LocateLog) -> io::Result<bool> {
+    fn survey(&mut self, file: &mut DocumentFile, log: &mut RewriteLog) -> io::Result<bool> {
         self.note_documents(file, log)
     }
 
-    fn rewrite(&mut self, file: &mut ManifestFile, has_documents: bool, log: &mut LocateLog) -> io::Result<bool> {
+    fn rewrite(&mut self, file: &mut DocumentFile, has_documents: bool, log: &mut RewriteLog) -> io::Result<bool> {
         Ok(has_documents && self.upgrade(file, log)?)
     }
 }

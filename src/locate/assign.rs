@@ -4,15 +4,16 @@
 
 use std::collections::BTreeMap;
 
+use placegraph_geometry::Shape;
 use placegraph_jsonld::json::Value;
 use placegraph_sort::SharedSort;
 use placegraph_text::quoting::Quoted;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::catalogue::{Catalogue, CatalogueEntry, CatalogueKind, CataloguePlace};
-use super::log::LocateLog;
 use super::manifest::{self, MANIFEST_HOST, ManifestParts, NO_LANGUAGE, TaggedText, is_a, texts};
 use super::names::{self, NameKey};
+use crate::rewriting::RewriteLog;
 
 /// A Feature that is to be written into a navPlace.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -38,7 +39,8 @@ pub(super) type NewFeatures = BTreeMap<usize, Vec<NewFeature>>;
 
 impl NewFeature {
     fn new(place: &CataloguePlace, label: Vec<LabelText>) -> Self {
-        Self { geometry: place.geometry.clone(), label, links: place.links.clone(), evidence: place.evidence.clone() }
+        let geometry = Shape::from(place.geometry.clone()).to_geojson();
+        Self { geometry, label, links: place.links.clone(), evidence: place.evidence.clone() }
     }
 
     /// A Feature that is labelled with the name of its place, if that has one.
@@ -61,7 +63,7 @@ pub(super) fn assign(
     catalogue: &Catalogue,
     manifest: &ManifestParts<'_, '_>,
     matched: Vec<usize>,
-    log: &mut LocateLog,
+    log: &mut RewriteLog,
 ) -> Assignment {
     let mut features = NewFeatures::new();
     let entries = if catalogue.kind.record_format().is_some() {
@@ -112,7 +114,7 @@ fn hosts_of_matched(
     catalogue: &Catalogue,
     manifest: &ManifestParts<'_, '_>,
     matched: &[usize],
-    log: &mut LocateLog,
+    log: &mut RewriteLog,
 ) -> Vec<HostedEntry> {
     let names_parts = matched.iter().any(|&entry| catalogue.entries[entry].part.is_some());
     let by_name = if names_parts { hosts_by_name(manifest) } else { FxHashMap::default() };
@@ -152,7 +154,7 @@ fn assign_record(
     record: &CatalogueEntry,
     manifest: &ManifestParts<'_, '_>,
     features: &mut NewFeatures,
-    log: &mut LocateLog,
+    log: &mut RewriteLog,
 ) {
     let titles = titles(record, manifest);
     for place in &record.places {

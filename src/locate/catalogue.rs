@@ -3,16 +3,15 @@
 //! An entry is referred to by its index in [`Catalogue::entries`].
 
 use geo::Geometry;
-use placegraph_geometry::Shape;
 use placegraph_geometry::coordinates::Written;
 use placegraph_sort::SharedSort;
 use placegraph_text::count::Count;
 use placegraph_text::quoting::Quoted;
 use rustc_hash::FxHashMap;
 
-use super::log::LocateLog;
 use super::manifest::{KnownName, NameRank, NameSource};
 use super::names::NameKey;
+use crate::rewriting::RewriteLog;
 
 /// The most records of one name that are compared, or listed in a message.
 const MAX_RIVALS: usize = 5;
@@ -60,10 +59,9 @@ impl CatalogueKind {
 }
 
 /// A place as the catalogue gives it, before it is a Feature.
-#[derive(Default, PartialEq, Eq)]
+#[derive(PartialEq)]
 pub(super) struct CataloguePlace {
-    /// The geometry, as GeoJSON.
-    pub geometry: String,
+    pub geometry: Geometry,
     pub name: Option<String>,
     /// The labels by which a Range may mean this place, the most telling first.
     pub headings: Vec<String>,
@@ -78,11 +76,11 @@ pub(super) struct CataloguePlace {
 impl CataloguePlace {
     /// A place of which nothing else is known.
     pub(super) fn new(geometry: Geometry) -> Self {
-        Self { geometry: Shape::from(geometry).to_geojson(), ..Self::default() }
+        Self { geometry, name: None, headings: Vec::new(), links: Vec::new(), evidence: None, subject: 0 }
     }
 
     /// The place that some coordinates give, if any. Whatever is wrong or doubtful about them is logged.
-    pub(super) fn read((text, reading): Written, citation: &str, log: &mut LocateLog) -> Option<Self> {
+    pub(super) fn read((text, reading): Written, citation: &str, log: &mut RewriteLog) -> Option<Self> {
         let text = Quoted(&text);
         let coordinates = match reading {
             Ok(coordinates) => coordinates,

@@ -10,15 +10,15 @@ use placegraph_iiif::received::Received;
 use placegraph_text::quoting::Quoted;
 
 use super::catalogue::{Catalogue, CatalogueEntry, CataloguePlace};
-use super::log::LocateLog;
 use super::names::NameKey;
+use crate::rewriting::RewriteLog;
 
 /// Adds the maps of a document to the catalogue, and says whether it has any.
 pub(super) fn add_maps(
     pipeline: &Pipeline,
     received: &Received,
     catalogue: &mut Catalogue,
-    log: &mut LocateLog,
+    log: &mut RewriteLog,
 ) -> bool {
     let (report, places) = pipeline.read(received, &OtherDocuments::default(), |reading| reading.places());
     // Only findings about maps, and those that kept the document from being read, are told. The rest are for `check`.
@@ -38,7 +38,7 @@ pub(super) fn add_maps(
     has_map
 }
 
-fn add_map(map: &Place, received: &Received, catalogue: &mut Catalogue, log: &mut LocateLog) {
+fn add_map(map: &Place, received: &Received, catalogue: &mut Catalogue, log: &mut RewriteLog) {
     let resource = map.resource.iri.as_deref();
     let target = map.canvas.iri.as_deref().or(resource).unwrap_or_default();
     let citation = format!("{}: map {}", received.describe(), Quoted(map.annotation.as_deref().unwrap_or(target)));

@@ -14,12 +14,11 @@ use placegraph_text::encoding::CodePage;
 
 use super::assign::{self, Assignment, NewFeature, NewFeatures};
 use super::catalogue::{Catalogue, CatalogueKind};
-use super::file::ManifestFile;
-use super::log::LocateLog;
 use super::manifest::{self, KnownName, ManifestParts};
 use super::navplace::{self, ExistingNavPlace};
 use super::review::Review;
 use super::{footprints, proposals};
+use crate::rewriting::{DocumentFile, RewriteLog};
 use crate::terminal;
 
 const NOT_A_MANIFEST: &str = "it is not a Manifest, and stays as it is";
@@ -68,7 +67,7 @@ impl<'o> Locator<'o> {
     }
 
     /// The first pass, in which Manifests claim entries, and maps become entries. Says whether the file has a Manifest.
-    pub(crate) fn survey(&mut self, file: &mut ManifestFile, log: &mut LocateLog) -> io::Result<bool> {
+    pub(crate) fn survey(&mut self, file: &mut DocumentFile, log: &mut RewriteLog) -> io::Result<bool> {
         let manifests_before = self.manifests;
         let path = file.path().map(PathBuf::from);
         file.rewrite(log, &mut |received, log| {
@@ -78,7 +77,7 @@ impl<'o> Locator<'o> {
         Ok(self.manifests > manifests_before)
     }
 
-    fn survey_document(&mut self, received: &Received, path: Option<&Path>, log: &mut LocateLog) {
+    fn survey_document(&mut self, received: &Received, path: Option<&Path>, log: &mut RewriteLog) {
         let name = received.describe();
         let text = String::from_utf8_lossy(&received.bytes);
         let bump = Bump::new();
@@ -116,7 +115,7 @@ impl<'o> Locator<'o> {
     /// The second pass, which edits the file in memory. Says whether the file has changed.
     ///
     /// After an error the file must not be written, and its changes are not counted.
-    pub(crate) fn locate(&mut self, file: &mut ManifestFile, log: &mut LocateLog) -> io::Result<bool> {
+    pub(crate) fn locate(&mut self, file: &mut DocumentFile, log: &mut RewriteLog) -> io::Result<bool> {
         let added_before = self.added;
         let outcome = self.edit_file(file, log);
         if outcome.is_err() {
@@ -125,7 +124,7 @@ impl<'o> Locator<'o> {
         outcome
     }
 
-    fn edit_file(&mut self, file: &mut ManifestFile, log: &mut LocateLog) -> io::Result<bool> {
+    fn edit_file(&mut self, file: &mut DocumentFile, log: &mut RewriteLog) -> io::Result<bool> {
         let path = file.path().map(PathBuf::from);
         let may_be_changed = if self.options.in_place { file.check_encoding_is_known() } else { Ok(()) };
         let has_changed = file.rewrite(log, &mut |received, log| self.edit_document(received, path.as_deref(), log))?;
@@ -136,7 +135,7 @@ impl<'o> Locator<'o> {
     }
 
     /// The document's new text, or None if it stays as it is.
-    fn edit_document(&mut self, received: &Received, path: Option<&Path>, log: &mut LocateLog) -> Option<String> {
+    fn edit_document(&mut self, received: &Received, path: Option<&Path>, log: &mut RewriteLog) -> Option<String> {
         let text = String::from_utf8_lossy(&received.bytes);
         let bump = Bump::new();
         let root = json::parse(&text, &bump).ok()?.root;
@@ -175,7 +174,7 @@ impl<'o> Locator<'o> {
         &self,
         manifest: &ManifestParts<'_, '_>,
         received: &Received,
-        log: &mut LocateLog,
+        log: &mut RewriteLog,
     ) -> NewFeatures {
         let mut features = NewFeatures::new();
         let Some(pipeline) = &self.options.pipeline else { return features };
@@ -195,7 +194,7 @@ impl<'o> Locator<'o> {
         manifest: &ManifestParts<'_, '_>,
         received: &Received,
         path: Option<&Path>,
-        log: &mut LocateLog,
+        log: &mut RewriteLog,
     ) -> NewFeatures {
         let name = received.describe();
         let matched = match self.catalogue.kind {
@@ -239,14 +238,14 @@ impl<'o> Locator<'o> {
     }
 
     /// Writes what the first pass found in `metadata`, in place of a second pass.
-    pub(crate) fn write_review(self, path: &Path, encoding: Option<CodePage>, log: &mut LocateLog) -> io::Result<()> {
+    pub(crate) fn write_review(self, path: &Path, encoding: Option<CodePage>, log: &mut RewriteLog) -> io::Result<()> {
         let summary = self.review.write(path, encoding, log)?;
         terminal::tell(format_args!("{summary} Correct the sheet, and then give it to `locate --csv`."));
         Ok(())
     }
 
     /// Lists the entries that no Manifest took, and sums up.
-    pub(crate) fn finish(self, log: &mut LocateLog) {
+    pub(crate) fn finish(self, log: &mut RewriteLog) {
         let kind = self.catalogue.kind;
         let mut unused_entries = 0;
         for entry in self.catalogue.entries.iter().filter(|entry| !entry.is_used) {

@@ -4,6 +4,7 @@ use std::path::{Component, Path};
 
 use icu_normalizer::ComposingNormalizerBorrowed;
 use percent_encoding::percent_decode_str;
+use placegraph_iiif::corrections::comparable_id;
 use placegraph_jsonld::iri;
 
 /// Last parts of a path that say what kind of thing it is, and not which.
@@ -60,12 +61,7 @@ pub(super) enum NameKey {
 impl NameKey {
     /// Ignores only `http://` or `https://`, a slash at the end, and percent-encoding.
     pub(super) fn exact(id: &str) -> Self {
-        let id = id.trim();
-        let without_scheme = match id.split_once("://") {
-            Some((_, rest)) if iri::is_http(id) => rest,
-            _ => id,
-        };
-        Self::Exact(percent_decode_str(without_scheme.trim_end_matches('/')).decode_utf8_lossy().into_owned())
+        Self::Exact(comparable_id(id))
     }
 
     /// Ignores case and the kind of separator, so that `rfta:8`, `rfta/8` and `RFTA_8` have one key.

@@ -10,9 +10,9 @@ use placegraph_jsonld::iri;
 use rustc_hash::FxHashMap;
 
 use super::catalogue::CataloguePlace;
-use super::log::LocateLog;
 use super::manifest::{self, MANIFEST_HOST, ManifestParts};
 use super::names::NameKey;
+use crate::rewriting::RewriteLog;
 
 /// The rules whose findings tell of a place that may be missed or wrong.
 static DOUBTFUL_RULES: &[&Rule] = &[&metadata::METADATA_TOO_LONG, &metadata::names::NAVPLACE_SWAPPED];
@@ -59,7 +59,7 @@ pub(super) fn read(
     pipeline: &Pipeline,
     received: &Received,
     manifest: &ManifestParts<'_, '_>,
-    log: &mut LocateLog,
+    log: &mut RewriteLog,
 ) -> MetadataPlaces {
     let base = pipeline.settings.base.as_deref().or(received.source.url.as_deref()).or(manifest::id(manifest.root));
     let hosts = hosts_by_iri(manifest, base);
@@ -84,7 +84,7 @@ pub(super) fn read(
     let mut proposals = Vec::new();
     let mut has_stated_place = false;
     for place in places {
-        if !matches!(place.source, PlaceSource::Metadata | PlaceSource::Gazetteer) {
+        if !place.source.is_inferred() && place.source != PlaceSource::Correction {
             has_stated_place = true;
             continue;
         }

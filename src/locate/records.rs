@@ -10,9 +10,9 @@ use walkdir::{DirEntry, WalkDir};
 use super::catalogue::{Catalogue, CatalogueKind, LoneRecord};
 use super::error::CatalogueError;
 use super::file;
-use super::log::LocateLog;
 use super::names::{self, NameKey};
 use super::xml::{children, is, text};
+use crate::rewriting::RewriteLog;
 
 /// A format of records.
 pub(super) struct RecordFormat {
@@ -38,11 +38,11 @@ pub(super) fn read(
     path: &Path,
     given_encoding: Option<CodePage>,
     format: &RecordFormat,
-    log: &mut LocateLog,
-    add_records: &mut dyn FnMut(&RecordFile<'_>, &mut Catalogue, &mut LocateLog),
+    log: &mut RewriteLog,
+    add_records: &mut dyn FnMut(&RecordFile<'_>, &mut Catalogue, &mut RewriteLog),
 ) -> Result<Catalogue, CatalogueError> {
     let mut catalogue = Catalogue::new(format.kind);
-    let mut add_file = |path: &Path, depth: usize, log: &mut LocateLog| {
+    let mut add_file = |path: &Path, depth: usize, log: &mut RewriteLog| {
         let name = path.display().to_string();
         match file::read_plain(path) {
             Ok(bytes) => {

@@ -6,9 +6,9 @@ use placegraph_text::encoding::{self, CodePage};
 use placegraph_text::quoting::Quoted;
 use roxmltree::{Document, Error, Node, ParsingOptions};
 
-use super::log::LocateLog;
 use super::records::RecordFile;
 use super::{file, names};
+use crate::rewriting::RewriteLog;
 
 /// What a DOCTYPE's entities may add to a file, in bytes.
 const MAX_EXPANSION: usize = 256 << 20;
@@ -52,8 +52,8 @@ impl XmlFault {
 /// Gives `take` the XML of a file, and returns what that makes of it. If the file has no XML, the log says why.
 pub(super) fn read<T>(
     file: &RecordFile<'_>,
-    log: &mut LocateLog,
-    take: impl FnOnce(&Document<'_>, &mut LocateLog) -> T,
+    log: &mut RewriteLog,
+    take: impl FnOnce(&Document<'_>, &mut RewriteLog) -> T,
 ) -> Option<T> {
     let name = &file.name;
     let content = decode(file, log).inspect_err(|fault| log.error(name, fault)).ok()?;
@@ -63,7 +63,7 @@ pub(super) fn read<T>(
 }
 
 /// The file's text. `--encoding` overrules the encoding that the file declares.
-fn decode<'f>(file: &'f RecordFile<'_>, log: &mut LocateLog) -> Result<Cow<'f, str>, DeclaredEncodingFault> {
+fn decode<'f>(file: &'f RecordFile<'_>, log: &mut RewriteLog) -> Result<Cow<'f, str>, DeclaredEncodingFault> {
     let RecordFile { bytes, name, given_encoding, .. } = file;
     if given_encoding.is_none()
         && let Some(label) = encoding::xml_encoding(bytes)

@@ -61,7 +61,8 @@
 //! 1. `walk` goes over the JSON once. Its rules report faults through the `checker`, mend the tree, and collect the
 //!    resources and places that `model` defines. It hands `@context` to `context`, GeoJSON to [`geojson`], and
 //!    Georeference Annotations to [`georef`]. `presentation` hides the differences between versions of IIIF.
-//! 2. [`metadata`] finds further places and dates in descriptive text, with [`date`] and [`gazetteer`].
+//! 2. [`metadata`] finds further places and dates in descriptive text, with [`date`] and [`gazetteer`]. Then a
+//!    person's [`corrections`] of those places are applied.
 //! 3. The mended tree is expanded as JSON-LD, and [`terms`] turns whatever the expansion drops into findings.
 //! 4. `join` adds what other documents say of this one's resources. It asks for that through [`link`].
 //! 5. `output` makes the places, the GeoSPARQL triples and the counts.
@@ -70,6 +71,7 @@
 
 mod checker;
 mod context;
+pub mod corrections;
 pub mod coverage;
 pub mod date;
 pub mod finding;

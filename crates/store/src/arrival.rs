@@ -3,6 +3,7 @@
 use std::io;
 use std::sync::Arc;
 
+use placegraph_iiif::corrections::Corrections;
 use placegraph_iiif::gazetteer::Gazetteers;
 use placegraph_io::source::SourceError;
 use placegraph_io::source::harvest::{HarvestNote, Validators};
@@ -17,6 +18,8 @@ pub struct LoadOptions {
     pub flags: ReadingFlags,
     /// The gazetteers that those flags name, of which the store keeps copies.
     pub gazetteers: Gazetteers,
+    /// The sheet of corrections that those flags name, and the new version of each sheet that the store has already.
+    pub corrections: Vec<Arc<Corrections>>,
     /// Whether to remove what has vanished from a folder or a collection.
     pub syncs: bool,
 }

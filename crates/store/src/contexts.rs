@@ -93,7 +93,7 @@ impl Store {
                  `placegraph load --store DIR` reads them again."
             ));
         }
-        Ok(())
+        self.warn_if_corrections_changed()
     }
 
     /// Takes up the contexts that the store has now, which another process may have changed.

@@ -135,6 +135,8 @@ impl StoredDocument {
         })?;
         let metadata = Arc::make_mut(&mut stored.settings.metadata);
         metadata.opened = reader.gazetteers.open(db, &metadata.gazetteers)?;
+        metadata.opened_corrections =
+            metadata.corrections.as_ref().map(|id| reader.corrections.open(db, id)).transpose()?;
         Ok(stored)
     }
 

@@ -77,13 +77,15 @@ impl ReadingFlags {
 
 fn override_metadata(kept: MetadataOptions, given: MetadataOptions) -> MetadataOptions {
     let choose = |given: Vec<String>, kept| if given.is_empty() { kept } else { given };
+    // Any other flag for `metadata` ends a kept `--no-metadata`, under which it would do nothing. Corrections still do.
+    let has_only_corrections = MetadataOptions { corrections: None, ..given.clone() }.to_stored().is_none();
     MetadataOptions {
-        // Any other flag for `metadata` ends a kept `--no-metadata`, under which it would do nothing.
-        is_off: given.is_off,
+        is_off: given.is_off || (kept.is_off && has_only_corrections),
         place_fields: choose(given.place_fields, kept.place_fields),
         date_fields: choose(given.date_fields, kept.date_fields),
         gazetteers: choose(given.gazetteers, kept.gazetteers),
-        opened: given.opened,
+        corrections: given.corrections.or(kept.corrections),
+        ..MetadataOptions::default()
     }
 }
 

@@ -57,7 +57,7 @@
 //! - A *harvest* fetches all that one input, its *root*, links to. The table `harvests` also lists the folders and
 //!   archives that were loaded, so that a load without inputs finds their new files.
 //!
-//! `format-1.sql`, `format-2.sql` and `format-3.sql` define the tables, and explain their columns.
+//! `format-1.sql` to `format-4.sql` define the tables, and explain their columns.
 //!
 //! # Modules, in reading order
 //!
@@ -66,7 +66,7 @@
 //! | Opening a store | `database`, `migrate` |
 //! | Loading | `load`; `inputs` reads on one thread, and sends each `arrival` to `batch`, which writes `documents` |
 //! | Deriving data | `derive`, which fills `graph`, `places` and `links` |
-//! | What documents are read with | `flags`, `document_reader`, `contexts`, `gazetteers` |
+//! | What documents are read with | `flags`, `document_reader`, `contexts`, `gazetteers`, `corrections` |
 //! | What a load warns of | `losses`, `moved` |
 //! | What a harvest remembers | `harvests`, `streams` |
 //! | Answering questions | `readers`, `graph`, `places`, `overview` |
@@ -76,6 +76,7 @@
 mod arrival;
 mod batch;
 mod contexts;
+mod corrections;
 mod database;
 mod derive;
 mod document_reader;

@@ -24,7 +24,7 @@ use crate::inputs::stamp::VOIDED;
 use crate::links::OfferCache;
 use crate::losses::FlagLosses;
 use crate::overview::{self, Overview};
-use crate::{Result, Store, gazetteers, moved};
+use crate::{Result, Store, corrections, gazetteers, moved};
 
 // A batch ends when it reaches any of these three limits.
 const BATCH_DOCUMENTS: usize = 2048;
@@ -89,6 +89,10 @@ impl Store {
         given: &[GivenContext],
     ) -> Result<Loaded> {
         self.prepare_to_load(options, library, given)?;
+        let mut corrected = 0;
+        for sheet in &options.corrections {
+            corrected += self.keep_corrections(sheet)?;
+        }
         // Ids only grow, so the documents that this load adds are those after this one.
         let last_old_document: i64 = self.db.value("SELECT coalesce(max(id), 0) FROM documents", [])?;
         if options.syncs && harvester.follows_files() {
@@ -121,7 +125,10 @@ impl Store {
         if !has_inputs {
             written.loaded.reread = self.give_flags_to_copies(&options.flags, &mut written.losses)?;
         }
+        written.loaded.reread += corrected;
+        written.loaded.unchanged = written.loaded.unchanged.saturating_sub(corrected);
         gazetteers::remove_unused(&mut self.db)?;
+        corrections::remove_unused(&mut self.db)?;
         written.losses.tell(&self.db, &self.notices)?;
         moved::warn_of_old_paths(&self.db, &self.notices)?;
         Ok(Loaded { news: overview::since(&self.db, last_old_document)?, ..written.loaded })

@@ -120,6 +120,10 @@ impl ChangeTotal {
         if self.lost.dated_manifests > 0 {
             losses.push(Count(self.lost.dated_manifests, "date").to_string());
         }
+        // A corrected place that goes back to the inferred one is a loss too, though the count stays.
+        if losses.is_empty() && change.contains("without --corrections") {
+            losses.push("your corrections".to_owned());
+        }
         if losses.is_empty() {
             return notices.tell(format_args!("note: {what}, unlike the last."));
         }
@@ -148,6 +152,11 @@ fn describe_change(old: &ReadingFlags, new: &ReadingFlags) -> Result<String> {
         let has_another = new.gazetteers.iter().filter(is_file).any(|id| !old.gazetteers.contains(id));
         parts.push(
             if has_another { "with a changed --gazetteer file" } else { "without a --gazetteer file" }.to_owned(),
+        );
+    }
+    if old.corrections.is_some() && old.corrections != new.corrections {
+        parts.push(
+            if new.corrections.is_some() { "with other --corrections" } else { "without --corrections" }.to_owned(),
         );
     }
     if new.is_off && !old.is_off {

@@ -9,8 +9,12 @@ use crate::database::{self, APPLICATION, Absent, FILE, FORMAT, Sql};
 use crate::{Result, Store, contexts};
 
 /// The SQL that leads to each format from the format before it. A new store goes through all the steps.
-const STEPS: [&str; FORMAT as usize] =
-    [include_str!("format-1.sql"), include_str!("format-2.sql"), include_str!("format-3.sql")];
+const STEPS: [&str; FORMAT as usize] = [
+    include_str!("format-1.sql"),
+    include_str!("format-2.sql"),
+    include_str!("format-3.sql"),
+    include_str!("format-4.sql"),
+];
 
 /// The size of a new database's pages. With SQLite's usual 4 KiB, a load makes four times as many calls to the system.
 const PAGE_BYTES: i64 = 16 << 10;

@@ -4,9 +4,9 @@ use std::str::from_utf8;
 
 use super::encoding::{FileEncodings, RecordEncoding};
 use super::record::{CONTROL_FIELD_CODE, MarcField, MarcRecord, Subfield};
-use crate::locate::log::LocateLog;
 use crate::locate::names::tidy;
 use crate::locate::records::RecordFile;
+use crate::rewriting::RewriteLog;
 
 const RECORD_END: u8 = 0x1D;
 const FIELD_END: u8 = 0x1E;
@@ -37,7 +37,7 @@ enum RecordDamage {
 }
 
 /// The records in a file. A damaged record is logged, and those after it are still read.
-pub(super) fn read(file: &RecordFile<'_>, log: &mut LocateLog) -> Vec<MarcRecord> {
+pub(super) fn read(file: &RecordFile<'_>, log: &mut RewriteLog) -> Vec<MarcRecord> {
     let RecordFile { bytes, name: file_name, .. } = file;
     if !bytes.contains(&FIELD_END) {
         let advice = if bytes.starts_with(b"=LDR") { "; compile this mnemonic text to .mrc first" } else { "" };
@@ -68,7 +68,7 @@ fn read_record(
     bytes: &[u8],
     citation: &str,
     encodings: &FileEncodings<'_>,
-    log: &mut LocateLog,
+    log: &mut RewriteLog,
 ) -> Result<MarcRecord, RecordDamage> {
     let content = bytes.strip_suffix(&[RECORD_END]).ok_or(RecordDamage::NoEnd)?;
     let (leader, rest) = content.split_at_checked(LEADER_BYTES).ok_or(RecordDamage::NoLeader)?;

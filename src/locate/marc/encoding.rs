@@ -9,8 +9,8 @@ use std::str::from_utf8;
 use placegraph_text::encoding::{self, CodePage};
 
 use super::{iso5426, marc8};
-use crate::locate::log::LocateLog;
 use crate::locate::records::RecordFile;
+use crate::rewriting::RewriteLog;
 
 /// Where UNIMARC's 100 `$a` names the record's character sets, each by two digits.
 const CHARACTER_SETS: std::ops::Range<usize> = 26..30;
@@ -80,7 +80,7 @@ impl<'f> FileEncodings<'f> {
     }
 
     /// The encoding of a record's `data`. `general_data` is its 100 `$a`, if it is UNIMARC, which never has MARC-8.
-    pub(super) fn of_record(&self, data: &[u8], general_data: Option<&[u8]>, log: &mut LocateLog) -> RecordEncoding {
+    pub(super) fn of_record(&self, data: &[u8], general_data: Option<&[u8]>, log: &mut RewriteLog) -> RecordEncoding {
         let character_sets = general_data.and_then(|codes| codes.get(CHARACTER_SETS)).unwrap_or_default();
         let is_iso_5426 = character_sets.chunks(2).any(|set| set == ISO_5426) && self.file.given_encoding.is_none();
         match evidence(data) {
@@ -94,11 +94,11 @@ impl<'f> FileEncodings<'f> {
     }
 
     /// The code page of `--encoding`, or else the one that the records look like.
-    fn code_page(&self, log: &mut LocateLog) -> CodePage {
+    fn code_page(&self, log: &mut RewriteLog) -> CodePage {
         *self.code_page.get_or_init(|| self.file.given_encoding.unwrap_or_else(|| self.guess_code_page(log)))
     }
 
-    fn guess_code_page(&self, log: &mut LocateLog) -> CodePage {
+    fn guess_code_page(&self, log: &mut RewriteLog) -> CodePage {
         let records = self.records.iter().filter(|record| evidence(record) != Evidence::Utf8);
         let text: Vec<u8> = records.flat_map(|record| record.iter().map(|&byte| byte.max(b' '))).collect();
         let guessed = encoding::decode(&text).1.and_then(|encoding| encoding.guessed());
@@ -111,7 +111,7 @@ impl<'f> FileEncodings<'f> {
         legacy.code_page
     }
 
-    fn like_the_others(&self, log: &mut LocateLog) -> RecordEncoding {
+    fn like_the_others(&self, log: &mut RewriteLog) -> RecordEncoding {
         let has = |wanted| self.records.iter().any(|record| evidence(record) == wanted);
         let (has_marc_8, has_code_page) = (has(Evidence::Marc8), has(Evidence::CodePage));
         if self.file.given_encoding.is_some() || (has_code_page && !has_marc_8) {

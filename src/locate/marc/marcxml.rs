@@ -6,9 +6,9 @@ use roxmltree::{Document, Node};
 
 use super::MarcFile;
 use super::record::{CONTROL_FIELD_CODE, MarcField, MarcRecord, Subfield};
-use crate::locate::log::LocateLog;
 use crate::locate::records;
 use crate::locate::xml::{children, is, text};
+use crate::rewriting::RewriteLog;
 
 /// Why a field is left out of its record.
 #[derive(Debug, thiserror::Error)]
@@ -20,7 +20,7 @@ enum FieldFault {
 }
 
 /// All the records in a document, however deep they lie.
-pub(super) fn read(document: &Document<'_>, file_name: &str, log: &mut LocateLog) -> MarcFile {
+pub(super) fn read(document: &Document<'_>, file_name: &str, log: &mut RewriteLog) -> MarcFile {
     let mut cursor = Cursor::new(document.input_text(), 1, 1);
     let mut records = Vec::new();
     for node in document.descendants().filter(|&node| is_record(node)) {
@@ -48,7 +48,7 @@ fn is_field(node: Node<'_, '_>) -> bool {
     is(node, "controlfield") || is(node, "datafield")
 }
 
-fn read_record(node: Node<'_, '_>, citation: String, log: &mut LocateLog) -> MarcRecord {
+fn read_record(node: Node<'_, '_>, citation: String, log: &mut RewriteLog) -> MarcRecord {
     let mut fields = Vec::new();
     for child in node.children().filter(|&child| is_field(child)) {
         match read_field(child) {

@@ -16,9 +16,9 @@ use placegraph_text::quoting::Quoted;
 use self::record::MarcRecord;
 use super::catalogue::{Catalogue, CatalogueEntry, CatalogueKind};
 use super::error::CatalogueError;
-use super::log::LocateLog;
 use super::records::{self, RecordFile, RecordFormat};
 use super::xml;
+use crate::rewriting::RewriteLog;
 
 const MARC: RecordFormat =
     RecordFormat { kind: CatalogueKind::Marc, extensions: &["xml", "marcxml", "mrc", "marc", "mrc8", "marc21", "dat"] };
@@ -35,12 +35,12 @@ struct MarcFile {
 pub(crate) fn read(
     path: &Path,
     given_encoding: Option<CodePage>,
-    log: &mut LocateLog,
+    log: &mut RewriteLog,
 ) -> Result<Catalogue, CatalogueError> {
     records::read(path, given_encoding, &MARC, log, &mut add_records)
 }
 
-fn add_records(file: &RecordFile<'_>, catalogue: &mut Catalogue, log: &mut LocateLog) {
+fn add_records(file: &RecordFile<'_>, catalogue: &mut Catalogue, log: &mut RewriteLog) {
     let errors_before = log.errors;
     let content = if file.bytes.trim_ascii_start().starts_with(b"<") {
         xml::read(file, log, |document, log| marcxml::read(document, &file.name, log)).unwrap_or_default()

@@ -8,7 +8,7 @@ use placegraph_text::quoting::Quoted;
 
 use super::unimarc::{self, is_unimarc};
 use crate::locate::catalogue::CataloguePlace;
-use crate::locate::log::LocateLog;
+use crate::rewriting::RewriteLog;
 
 /// Degrees by which 034 and 255 may differ, since one may be rounded to a minute.
 const SAME_BOUNDS: f64 = 0.02;
@@ -185,7 +185,7 @@ impl MarcRecord {
     }
 
     /// The places that are coded for machines, or else those that are stated for readers.
-    pub(super) fn places(&self, citation: &str, log: &mut LocateLog) -> Vec<CataloguePlace> {
+    pub(super) fn places(&self, citation: &str, log: &mut RewriteLog) -> Vec<CataloguePlace> {
         let (tags, other_body, stated) = if is_unimarc(self) {
             (
                 CoordinateTags { coded: "123", stated: "206" },
@@ -248,7 +248,7 @@ fn warn_if_different(
     (stated_text, stated): &Written,
     CoordinateTags { coded: coded_tag, stated: stated_tag }: CoordinateTags,
     citation: &str,
-    log: &mut LocateLog,
+    log: &mut RewriteLog,
 ) {
     let (Ok(coded), Ok(stated)) = (coded, stated) else { return };
     let (Some(coded), Some(stated)) = (coded.geometry.bounding_rect(), stated.geometry.bounding_rect()) else { return };

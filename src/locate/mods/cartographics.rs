@@ -4,8 +4,8 @@ use geo::{Coord, Geometry};
 use placegraph_geometry::coordinates::{CoordinatesError, Notation, Written, outline};
 use roxmltree::Node;
 
-use crate::locate::log::LocateLog;
 use crate::locate::xml::{children, text};
+use crate::rewriting::RewriteLog;
 
 const LIMITS_OF_A_BOX: usize = 4;
 
@@ -21,7 +21,7 @@ pub(super) fn read(
     cartographics: Node<'_, '_>,
     texts: &[String],
     citation: &str,
-    log: &mut LocateLog,
+    log: &mut RewriteLog,
 ) -> Vec<CartographicShape> {
     let projection = children(cartographics, "projection").filter_map(text).collect::<Vec<_>>().join("; ");
     let notation = Notation::of_projection(&projection);

@@ -18,9 +18,9 @@ use roxmltree::{Document, Node};
 
 use super::catalogue::{Catalogue, CatalogueEntry, CatalogueKind, CataloguePlace};
 use super::error::CatalogueError;
-use super::log::LocateLog;
 use super::records::{self, RecordFile, RecordFormat};
 use super::xml::{self, children, is, text};
+use crate::rewriting::RewriteLog;
 
 const MODS: RecordFormat = RecordFormat { kind: CatalogueKind::Mods, extensions: &["xml", "mods", "mets"] };
 /// Degrees within which an extension's shape repeats a subject's, which may be rounded to a second.
@@ -31,7 +31,7 @@ pub(crate) fn read(
     path: &Path,
     given_encoding: Option<CodePage>,
     authorities: &[String],
-    log: &mut LocateLog,
+    log: &mut RewriteLog,
 ) -> Result<Catalogue, CatalogueError> {
     let mut reader = ModsReader { authorities, passed_over: 0 };
     let catalogue = records::read(path, given_encoding, &MODS, log, &mut |file, catalogue, log| {
@@ -60,7 +60,7 @@ impl ModsReader<'_> {
         document: &Document<'_>,
         file: &RecordFile<'_>,
         catalogue: &mut Catalogue,
-        log: &mut LocateLog,
+        log: &mut RewriteLog,
     ) {
         let root = document.root_element();
         let mut records: Vec<Node<'_, '_>> = document.descendants().filter(|&node| is(node, "mods")).collect();
@@ -95,7 +95,7 @@ impl ModsReader<'_> {
         }
     }
 
-    fn places(&mut self, record: Node<'_, '_>, cite: &mut Cite<'_>, log: &mut LocateLog) -> Vec<CataloguePlace> {
+    fn places(&mut self, record: Node<'_, '_>, cite: &mut Cite<'_>, log: &mut RewriteLog) -> Vec<CataloguePlace> {
         // An extension mostly repeats a subject's coordinates, for machines. So extensions come last, and repeats in
         // them are dropped.
         let (in_extensions, in_subjects): (Vec<_>, Vec<_>) =
@@ -165,7 +165,7 @@ struct PendingNode<'a, 'i> {
 fn stated_coordinates<'a, 'i>(
     record: Node<'a, 'i>,
     cite: &mut Cite<'_>,
-    log: &mut LocateLog,
+    log: &mut RewriteLog,
 ) -> Vec<StatedCoordinates<'a, 'i>> {
     let mut found = Vec::new();
     for holder in record.children() {

@@ -6,8 +6,8 @@ use placegraph_text::quoting::Quoted;
 use roxmltree::Node;
 
 use crate::locate::catalogue::CataloguePlace;
-use crate::locate::log::LocateLog;
 use crate::locate::xml::{children, is, text};
+use crate::rewriting::RewriteLog;
 
 /// The children of `hierarchicalGeographic`, from the widest.
 const LEVELS: [&str; 11] = [
@@ -25,7 +25,7 @@ const LEVELS: [&str; 11] = [
 ];
 
 /// Gives a place the name, the headings and the links of the subject that it is in.
-pub(super) fn describe(place: &mut CataloguePlace, subject: Node<'_, '_>, citation: &str, log: &mut LocateLog) {
+pub(super) fn describe(place: &mut CataloguePlace, subject: Node<'_, '_>, citation: &str, log: &mut RewriteLog) {
     let narrowest_level = narrowest_level(subject);
     let narrowest_name = narrowest_level.and_then(text);
     let geographic: Vec<_> =

@@ -14,9 +14,9 @@ use placegraph_text::encoding::CodePage;
 
 use self::rows::ManifestRows;
 use self::sheet::ReviewSheet;
-use super::log::LocateLog;
 use super::manifest::ManifestParts;
 use super::proposals::MetadataPlaces;
+use crate::rewriting::RewriteLog;
 
 /// The columns of a new sheet.
 const HEADINGS: [&str; 20] = [
@@ -45,7 +45,7 @@ const HEADINGS: [&str; 20] = [
 // What the column `status` may say.
 const UNPLACED: &str = "unplaced";
 const NEW: &str = "new";
-const EVIDENCE_CHANGED: &str = "evidence changed";
+pub(super) const EVIDENCE_CHANGED: &str = "evidence changed";
 
 /// How many hexadecimal digits of a digest are in the column `key`.
 const KEY_DIGITS: usize = 16;
@@ -80,21 +80,27 @@ impl ShapeColumns {
 #[derive(Clone, Copy)]
 pub(super) struct Proposed<'p> {
     pub columns: ShapeColumns,
+    /// The fingerprint of the proposed shape.
+    pub shape: &'p str,
+    /// The fingerprint of the proposed label.
+    pub label: &'p str,
     /// Empty if the place is from no gazetteer.
     pub gazetteer_entry: &'p str,
 }
 
 impl<'p> Proposed<'p> {
     pub(super) fn read(cell: &'p str) -> Option<Self> {
-        let (name, gazetteer_entry) = cell.split_once(' ').unwrap_or((cell, ""));
+        let mut words = cell.splitn(4, ' ');
+        let (name, shape, label) = (words.next()?, words.next()?, words.next()?);
+        let gazetteer_entry = words.next().unwrap_or_default();
         let all = [ShapeColumns::Point, ShapeColumns::Box, ShapeColumns::Wkt];
-        Some(Self { columns: all.into_iter().find(|columns| columns.name() == name)?, gazetteer_entry })
+        Some(Self { columns: all.into_iter().find(|columns| columns.name() == name)?, shape, label, gazetteer_entry })
     }
 }
 
 impl fmt::Display for Proposed<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} {}", self.columns.name(), self.gazetteer_entry)
+        write!(formatter, "{} {} {} {}", self.columns.name(), self.shape, self.label, self.gazetteer_entry)
     }
 }
 
@@ -130,7 +136,7 @@ impl Review {
     }
 
     /// Makes the sheet at `path`, or adds to the one that is there. Returns the sentences that say what was done.
-    pub(super) fn write(&self, path: &Path, encoding: Option<CodePage>, log: &mut LocateLog) -> io::Result<String> {
+    pub(super) fn write(&self, path: &Path, encoding: Option<CodePage>, log: &mut RewriteLog) -> io::Result<String> {
         let mut sheet = ReviewSheet::open(path, encoding, log)?;
         let changes = sheet.merge(&self.0);
         sheet.save(path)?;

@@ -3,6 +3,7 @@
 use geo::{BoundingRect, CoordsIter, Geometry, Rect};
 use placegraph_geometry::Shape;
 use placegraph_geometry::coordinates::for_geojson;
+use placegraph_iiif::corrections::{fingerprint, shape_fingerprint};
 use placegraph_io::output::spreadsheet::never_a_formula;
 use placegraph_jsonld::iri;
 
@@ -56,9 +57,7 @@ impl ManifestRows {
                 part => manifest::id(manifest.hosts[part]).unwrap_or_default(),
             };
             let key = evidence_key([&name, &as_cell(part_id), &as_cell(row.evidence)]);
-            let proposed =
-                row.geometry.kind().map(|columns| Proposed { columns, gazetteer_entry: row.gazetteer_entry });
-            let proposed = proposed.map(|proposed| proposed.to_string()).unwrap_or_default();
+            let proposed = row.proposed().unwrap_or_default();
 
             let mut cells = vec![name.clone()];
             cells.extend(
@@ -113,6 +112,17 @@ impl<'r> ReviewRow<'r> {
         }
     }
 
+    /// What the column `proposed` says. None if the row proposes no place.
+    fn proposed(&self) -> Option<String> {
+        let proposed = Proposed {
+            columns: self.geometry.kind()?,
+            shape: &self.geometry.fingerprint,
+            label: &fingerprint(&tidy(self.label)),
+            gazetteer_entry: self.gazetteer_entry,
+        };
+        Some(proposed.to_string())
+    }
+
     fn of_question(question: &'r OpenQuestion) -> Self {
         Self { host: question.host, evidence: &question.evidence, doubt: &question.why, ..Self::default() }
     }
@@ -126,11 +136,12 @@ struct GeometryCells {
     /// West, south, east and north.
     limits: [String; 4],
     wkt: String,
+    fingerprint: String,
 }
 
 impl GeometryCells {
     fn of(geometry: &Geometry) -> Self {
-        let mut cells = Self::default();
+        let mut cells = Self { fingerprint: shape_fingerprint(geometry), ..Self::default() };
         if let Geometry::Point(point) = geometry {
             cells.point = [point.y(), point.x()].map(|degrees| degrees.to_string());
         } else if let Some(bounds) = as_box(geometry) {

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::rows::{ManifestRows, NewRow};
 use super::{Decision, EVIDENCE_CHANGED, HEADINGS, NEW, evidence_key};
 use crate::locate::file;
-use crate::locate::log::LocateLog;
+use crate::rewriting::RewriteLog;
 
 /// Without this at the start of a CSV file, Excel takes it to be in the system's old code page.
 const BYTE_ORDER_MARK: &str = "\u{FEFF}";
@@ -56,7 +56,7 @@ fn is_header(cells: &[String]) -> bool {
 
 impl ReviewSheet {
     /// The sheet at `path`, or an empty one if there is no such file, or nothing in it.
-    pub(super) fn open(path: &Path, encoding: Option<CodePage>, log: &mut LocateLog) -> io::Result<Self> {
+    pub(super) fn open(path: &Path, encoding: Option<CodePage>, log: &mut RewriteLog) -> io::Result<Self> {
         let bytes = if path.is_file() { file::read_plain(path)? } else { Vec::new() };
         let name = path.display().to_string();
         if Workbook::starts(&bytes) {

@@ -3,10 +3,12 @@
 //! `headings` reads one heading, `columns` weighs the headings of a row together, and `table` finds the row that is
 //! the header. Below the header, `cells` finds a row's cells by their role, and `coordinates` reads their numbers as
 //! the `notation` of the table and the row says. `places` makes the row's places of those, or of a name.
+//! `corrections` reads the same rows for `--corrections`.
 
 mod cells;
 mod columns;
 mod coordinates;
+mod corrections;
 mod headings;
 mod notation;
 mod places;
@@ -14,6 +16,7 @@ mod table;
 
 use std::path::Path;
 
+pub(crate) use corrections::read_corrections;
 use placegraph_iiif::gazetteer::Gazetteers;
 use placegraph_io::spreadsheet::{Rows, Workbook};
 use placegraph_jsonld::iri;
@@ -24,49 +27,82 @@ pub(crate) use table::NoHeader;
 use self::cells::{RowCells, RowFault, unguarded};
 use self::headings::ColumnRole;
 use self::notation::TableNotation;
+use self::places::RowPlaces;
 use self::table::HeadedTable;
 use super::catalogue::{Catalogue, CatalogueEntry, CatalogueKind};
 use super::error::CatalogueError;
 use super::file;
-use super::log::LocateLog;
 use super::names::{self, NameKey};
+use crate::rewriting::RewriteLog;
 
-/// Reads a CSV file, or every sheet of a workbook that has a suitable header. Names of places are sought in
-/// `gazetteers`, and then in the built-in gazetteer.
+/// Reads a spreadsheet for `locate --csv`. Names of places are sought in `gazetteers`, and then in the built-in gazetteer.
+///
+/// A row that names something becomes an entry even if it gives no place, so that its Manifest is not called unmatched.
 pub(crate) fn read(
     path: &Path,
     given_encoding: Option<CodePage>,
     gazetteers: &Gazetteers,
-    log: &mut LocateLog,
+    log: &mut RewriteLog,
 ) -> Result<Catalogue, CatalogueError> {
+    let mut catalogue = Catalogue::new(CatalogueKind::Spreadsheet);
+    for_each_row(path, given_encoding, gazetteers, log, &mut |row| {
+        let entry = CatalogueEntry {
+            citation: row.citation,
+            part: row.part.map(str::to_owned),
+            places: row.places.places,
+            ..CatalogueEntry::default()
+        };
+        catalogue.add(entry, name_keys(row.name));
+    })?;
+    Ok(catalogue)
+}
+
+/// A row that says what it is about.
+struct NamedRow<'r> {
+    cells: RowCells<'r>,
+    /// The row's sheet, line and name, for messages.
+    citation: String,
+    /// As in [`RowSubject`].
+    name: &'r str,
+    part: Option<&'r str>,
+    /// There are none if the row has a fault.
+    places: RowPlaces,
+}
+
+/// Goes through a CSV file, or through every sheet of a workbook that has a suitable header.
+fn for_each_row(
+    path: &Path,
+    given_encoding: Option<CodePage>,
+    gazetteers: &Gazetteers,
+    log: &mut RewriteLog,
+    take: &mut dyn FnMut(NamedRow<'_>),
+) -> Result<(), CatalogueError> {
     let name = path.display().to_string();
     let unreadable = |cause| CatalogueError::Unreadable { name: name.clone(), cause };
     let bytes = file::read_plain(path).map_err(unreadable)?;
-    let mut catalogue = Catalogue::new(CatalogueKind::Spreadsheet);
     if Workbook::starts(&bytes) {
         let workbook = Workbook::read(bytes).map_err(unreadable)?;
         let tables = workbook
             .tables(|rows| HeadedTable::find(&[rows]), |message| log.warning(&name, message))
             .map_err(|cause| CatalogueError::NoUsableSheet { name: name.clone(), cause })?;
         for (sheet_name, table) in tables {
-            add_rows(&table, &format!("{name}[{sheet_name}]"), gazetteers, &mut catalogue, log);
+            for_each_row_of_table(&table, &format!("{name}[{sheet_name}]"), gazetteers, log, take);
         }
     } else {
         let text = file::decode(&bytes, given_encoding, &name, log);
         let table = HeadedTable::find(&Vec::from_iter(Rows::of_text(&text)))
             .map_err(|cause| CatalogueError::NoHeader { name: name.clone(), cause })?;
-        add_rows(&table, &name, gazetteers, &mut catalogue, log);
+        for_each_row_of_table(&table, &name, gazetteers, log, take);
     }
-    Ok(catalogue)
+    Ok(())
 }
 
-/// A row that names something becomes an entry even if it gives no place, so that its Manifest is not called unmatched.
-fn add_rows(
+fn for_each_row_of_table(
     table: &HeadedTable<'_>,
     table_name: &str,
     gazetteers: &Gazetteers,
-    catalogue: &mut Catalogue,
-    log: &mut LocateLog,
+    log: &mut RewriteLog,
+    take: &mut dyn FnMut(NamedRow<'_>),
 ) {
     let notation = TableNotation::new(table, table_name, log);
     for row in table.rows() {
@@ -82,13 +118,7 @@ fn add_rows(
         citation += &format!(": row {}", Quoted(part.unwrap_or(name)));
         let places =
             places::read(cells, &notation, gazetteers, &citation, log).inspect_err(|fault| log.error(&citation, fault));
-        let entry = CatalogueEntry {
-            citation,
-            part: part.map(str::to_owned),
-            places: places.unwrap_or_default(),
-            ..CatalogueEntry::default()
-        };
-        catalogue.add(entry, name_keys(name));
+        take(NamedRow { cells, citation, name, part, places: places.unwrap_or_default() });
     }
 }
 

@@ -11,7 +11,7 @@ use super::cells::{RowCells, RowFault, unguarded};
 use super::columns::Column;
 use super::headings::ColumnRole;
 use super::table::HeadedTable;
-use crate::locate::log::LocateLog;
+use crate::rewriting::RewriteLog;
 
 /// The roles of the cells that say how the numbers in their row are to be read.
 const QUALIFYING_ROLES: [ColumnRole; 5] =
@@ -31,7 +31,7 @@ pub(super) struct TableNotation {
 
 impl TableNotation {
     /// Reads the header. Whatever is said in it or above it, and is not applied, gets a warning.
-    pub(super) fn new(table: &HeadedTable<'_>, table_name: &str, log: &mut LocateLog) -> Self {
+    pub(super) fn new(table: &HeadedTable<'_>, table_name: &str, log: &mut RewriteLog) -> Self {
         for row in table.preamble().filter(|row| Notation::of_projection(&row.cells.join(" ")).has_other_system()) {
             let message = "a reference system above the header is not applied; state it in a `crs` column";
             log.warning(&format!("{table_name}:{}", row.line), message);

@@ -61,12 +61,16 @@ impl<'t> HeadedTable<'t> {
         }
     }
 
-    /// Whether the table has two columns and no others: what each row is about, and the name of its place.
+    /// Whether the table has one column for what each row is about, and beside it only the name of a place, a `decision`,
+    /// or both.
     pub(super) fn has_only_names(&self) -> bool {
         let headings: Vec<&String> = self.header.cells.iter().filter(|cell| !cell.is_empty()).collect();
         let names_place =
             |heading: &&String| ["place", "place name", "label"].iter().any(|it| heading.eq_ignore_ascii_case(it));
-        headings.len() == 2 && self.columns.names_resources() && headings.iter().any(names_place)
+        let has_name = headings.iter().any(names_place);
+        let has_decision = headings.iter().any(|heading| heading.eq_ignore_ascii_case("decision"));
+        let further_columns = usize::from(has_name) + usize::from(has_decision);
+        further_columns > 0 && headings.len() == 1 + further_columns && self.columns.names_resources()
     }
 
     /// Whether the table is from `--review`.

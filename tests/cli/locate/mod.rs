@@ -1,5 +1,6 @@
 //! `locate`: from a catalogue to navPlace.
 
+mod corrections;
 mod files;
 mod georeference;
 mod marc;

@@ -49,11 +49,11 @@ impl Sheet {
     }
 }
 
-fn depicting(scratch: &Scratch, name: &str, place: &str) {
+pub(super) fn depicting(scratch: &Scratch, name: &str, place: &str) {
     scratch.json(&format!("in/{name}.json"), &stating(name, "Place depicted", place));
 }
 
-fn review(scratch: &Scratch) -> Run {
+pub(super) fn review(scratch: &Scratch) -> Run {
     scratch.run(&["locate", "in", "--from-metadata", "--gazetteer", "built-in", "--review", "r.csv"])
 }
 
@@ -161,4 +161,18 @@ fn a_file_that_is_no_review_sheet_is_not_overwritten() {
         assert!(run.status == 2 && run.err.contains(why), "{run:?}");
         assert_eq!(scratch.read("r.csv"), text);
     }
+}
+
+#[test]
+fn her_sheet_still_fits_copies_that_have_new_ids() {
+    let scratch = Scratch::new();
+    let january = crate::harness::in_repository("tutorial/january");
+    scratch.run(&["locate", &january, "--from-metadata", "--gazetteer", "built-in", "--review", "r.csv"]).ok();
+    scratch.run(&["upgrade", &january, "--rehost", "https://example.org/3/", "-o", "out/"]).ok();
+    scratch.run(&["locate", "out", "--csv", "r.csv", "--in-place"]).ok();
+    let market = saved(&scratch, "out/market.json");
+    assert_eq!(
+        (&market["id"], label(&market)),
+        (&json!("https://example.org/3/market.json"), &json!({"none": ["Delft"]}))
+    );
 }

@@ -21,7 +21,7 @@ fn fixture(name: &str) -> Scratch {
 
 #[test]
 fn a_store_of_each_format_opens_whole() {
-    ["format-1", "format-1-rocksdb", "format-2", "format-3"].map(fixture).into_iter().for_each(opens_whole);
+    ["format-1", "format-1-rocksdb", "format-2", "format-3", "format-4"].map(fixture).into_iter().for_each(opens_whole);
 }
 
 #[cfg(unix)]
@@ -30,7 +30,7 @@ fn a_store_in_a_read_only_folder_answers_and_is_left_as_it_is() {
     use std::os::unix::fs::{MetadataExt, PermissionsExt};
     use std::os::unix::process::CommandExt;
 
-    for name in ["format-1", "format-2", "format-3"] {
+    for name in ["format-1", "format-2", "format-3", "format-4"] {
         let scratch = fixture(name);
         let allow =
             |path: &str, mode| fs::set_permissions(scratch.path(path), fs::Permissions::from_mode(mode)).unwrap();
@@ -89,7 +89,7 @@ fn after_a_change_of_mapping_a_reader_says_so_and_a_load_derives_again() {
 #[test]
 fn a_newer_or_foreign_database_is_refused_untouched() {
     for (change, message) in
-        [("user_version = 4", "format 4, from a newer"), ("application_id = 7", "not the database of")]
+        [("user_version = 5", "format 5, from a newer"), ("application_id = 7", "not the database of")]
     {
         let scratch = Scratch::new();
         on_store(scratch.json("a.json", &manifest("a", point(1.0, 1.0))), &["load", "a.json"]).ok();

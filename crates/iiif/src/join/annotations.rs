@@ -7,7 +7,6 @@ use super::manifests::{KnownManifests, OutlineIndex, TargetKeys, TargetMatch};
 use super::{CanvasPositions, entries};
 use crate::link::{LinkKey, Links, Topic, decoded};
 use crate::model::{Class, Identifiers, Placement, Resource, ResourceIndex, Resources};
-use crate::place::PlaceSource;
 use crate::presentation::without_media_fragment;
 
 /// The joining of one document's Annotations, and of other documents' Annotations to its Manifests.
@@ -37,18 +36,13 @@ impl Whereabouts {
 /// The resources that have been added to stand for the Manifests and Canvases of other documents.
 type StandIns = FxHashMap<TargetMatch, ResourceIndex>;
 
-/// Whether a place was worked out from descriptive text, and so gives way to one that an Annotation states.
-fn is_from_metadata(placement: &Placement<'_>) -> bool {
-    matches!(placement.source, PlaceSource::Metadata | PlaceSource::Gazetteer)
-}
-
 impl<'a> AnnotationJoin<'a, '_> {
     /// Ties each Annotation's target to its Canvas and Manifest. A resource that turns out to be placed by an
     /// Annotation, here or elsewhere, loses the places that its `metadata` gave it.
     pub(super) fn run(mut self, placements: &mut Vec<Placement<'a>>) {
         let mut placed = self.join_targets(placements);
         placed.extend(self.placed_elsewhere(placements));
-        placements.retain(|placement| !is_from_metadata(placement) || !placed.contains(&placement.resource));
+        placements.retain(|placement| !placement.source.is_inferred() || !placed.contains(&placement.resource));
     }
 
     /// Returns those of the document's own Manifests and Canvases that turn out to be placed.
@@ -195,7 +189,7 @@ impl<'a> AnnotationJoin<'a, '_> {
     /// Those of the document's own Manifests and Canvases that Annotations in other documents place. Such Annotations
     /// are asked for only where `metadata` has given a place, which they would replace.
     fn placed_elsewhere(&mut self, placements: &[Placement<'a>]) -> Vec<ResourceIndex> {
-        let guesses = placements.iter().filter(|placement| is_from_metadata(placement));
+        let guesses = placements.iter().filter(|placement| placement.source.is_inferred());
         let guessed: FxHashSet<_> = guesses.filter_map(|guess| self.resources[guess.resource].manifest).collect();
         let mut placed = Vec::new();
         for own in self.manifests.own() {

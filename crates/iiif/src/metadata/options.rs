@@ -1,7 +1,10 @@
 //! What the user asks of `metadata`.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
+use crate::corrections::Corrections;
 use crate::gazetteer::Gazetteers;
 
 /// How places and dates are read from `metadata`. A store keeps these options as JSON with each document, and reads a
@@ -20,6 +23,12 @@ pub struct MetadataOptions {
     /// The gazetteers in which names are looked up.
     #[serde(skip)]
     pub opened: Gazetteers,
+    /// The id of `opened_corrections`. It changes when their file does.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub corrections: Option<String>,
+    /// A person's corrections of the places.
+    #[serde(skip)]
+    pub opened_corrections: Option<Arc<Corrections>>,
 }
 
 impl MetadataOptions {

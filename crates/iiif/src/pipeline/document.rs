@@ -18,6 +18,7 @@ use rustc_hash::FxHashMap;
 use super::rules::{self, JSON_SYNTAX};
 use super::{Facts, OtherDocuments, Pipeline, Reading, Report, graph_name, rdf_input, refusal};
 use crate::checker::Checker;
+use crate::corrections::Correcting;
 use crate::finding::{Finding, Findings, Severity};
 use crate::join::{DocumentOrigin, Join};
 use crate::link::Links;
@@ -180,7 +181,18 @@ impl<'a> InProgress<'a> {
 
         let mut walked = walk(&mut check, root);
         let Collected { resources, placements, .. } = &mut walked.collected;
-        let unused = metadata::read(&mut check, resources, placements, &settings.metadata, labels);
+        let mut unused = metadata::read(&mut check, resources, placements, &settings.metadata, labels);
+        if let Some(corrections) = &settings.metadata.opened_corrections {
+            let correcting = Correcting {
+                corrections,
+                file_name: &self.received.source.name,
+                base: self.base.or(walked.id.map(|id| id.written)),
+                has_gazetteer: !settings.metadata.opened.is_empty(),
+                bump: &self.arena.bump,
+            };
+            let decided = correcting.run(resources, placements);
+            unused.unresolved_names.retain(|name| !decided.contains(resources[name.resource].id.written));
+        }
         self.findings.0.append(&mut check.findings.0);
 
         if let Some(span) = check.copies.exceeded_at() {

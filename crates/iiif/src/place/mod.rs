@@ -38,6 +38,8 @@ pub enum PlaceSource {
     GeoJson,
     /// A geometry literal in RDF.
     Rdf,
+    /// A row of a sheet of corrections.
+    Correction,
     /// Coordinates in the text of `metadata`.
     Metadata,
     /// A place name in `metadata`, which was looked up.
@@ -46,13 +48,14 @@ pub enum PlaceSource {
 
 impl PlaceSource {
     /// Every way, surest first.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::NavPlace,
         Self::Service,
         Self::Annotation,
         Self::Georeference,
         Self::GeoJson,
         Self::Rdf,
+        Self::Correction,
         Self::Metadata,
         Self::Gazetteer,
     ];
@@ -60,6 +63,11 @@ impl PlaceSource {
     /// The one that [`as_str`](Self::as_str) gives this name, in any case.
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|source| source.as_str().eq_ignore_ascii_case(name))
+    }
+
+    /// Whether the place was worked out from descriptive text, and so may be wrong.
+    pub fn is_inferred(self) -> bool {
+        matches!(self, Self::Metadata | Self::Gazetteer)
     }
 
     /// Its name in `pg:source`, in GeoJSON and in `--source`.
@@ -71,6 +79,7 @@ impl PlaceSource {
             Self::Georeference => "georeference",
             Self::GeoJson => "geojson",
             Self::Rdf => "rdf",
+            Self::Correction => "correction",
             Self::Metadata => "metadata",
             Self::Gazetteer => "gazetteer",
         }

@@ -23,7 +23,7 @@ impl Candidate {
     /// graph.
     pub fn atlas(&self) -> Option<&str> {
         let place = &self.place;
-        let is_footprint = place.source != PlaceSource::Gazetteer
+        let is_footprint = place.gazetteer_entry.is_none()
             && place.type_name.as_deref() == Some("Canvas")
             && place.shape.type_name().ends_with("Polygon");
         if place.source == PlaceSource::Georeference || is_footprint {

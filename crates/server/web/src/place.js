@@ -109,7 +109,7 @@ export function contextOf(properties) {
 
 /** Whether it is a whole country or the like, which a record names. @param {Place} place */
 export function isRegion({ geometry, properties }) {
-  return properties.source === "gazetteer" && geometry.type.endsWith("Polygon");
+  return Boolean(properties.gazetteerEntry) && geometry.type.endsWith("Polygon");
 }
 
 /** Whether its period was read from `metadata`, and is not just the day of its `navDate`. @param {Properties} properties */

@@ -29,7 +29,6 @@ pub(crate) use self::log::begin_transaction;
 pub(crate) use self::sql::Sql;
 pub(crate) use self::writing::try_lock;
 use crate::document_reader::DocumentReader;
-use crate::gazetteers::GazetteerCache;
 use crate::{Result, Store, StoreError};
 
 /// The name of the database within a store's folder.
@@ -39,7 +38,7 @@ pub(crate) const FILE: &str = placegraph_io::source::STORE_FILE;
 pub(crate) const LOG_FILE: &str = "documents.sqlite-wal";
 
 /// The format that this release reads and writes. A database keeps its format as SQLite's `user_version`.
-pub(crate) const FORMAT: u32 = 3;
+pub(crate) const FORMAT: u32 = 4;
 
 /// SQLite's `application_id` for a placegraph store.
 pub(crate) const APPLICATION: u32 = u32::from_be_bytes(*b"plgr");
@@ -83,7 +82,7 @@ impl Store {
         let store = Self {
             folder: folder.to_owned(),
             db: Database::connect_to_read(&file)?,
-            reader: DocumentReader::new(Library::default(), GazetteerCache::default()),
+            reader: DocumentReader::new(Library::default()),
             fingerprint: String::new(),
             threads,
             notices,

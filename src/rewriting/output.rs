@@ -8,7 +8,7 @@ use placegraph_io::destination::Destination;
 use placegraph_io::source::Input;
 use rustc_hash::FxHashSet;
 
-use super::file::ManifestFile;
+use super::file::DocumentFile;
 
 /// Each write waits for the disk, so several go on together, whatever the number of cores.
 const WRITES_PER_THREAD: usize = 4;
@@ -17,7 +17,7 @@ const BATCH_FILES: usize = 256;
 const BATCH_BYTES: usize = 32 << 20;
 
 /// Writes to standard output, or to a file whose name says whether it is compressed.
-pub(crate) fn write_one(file: &ManifestFile, path: Option<&Path>) -> io::Result<()> {
+pub(crate) fn write_one(file: &DocumentFile, path: Option<&Path>) -> io::Result<()> {
     let mut destination = Destination::create(path)?;
     destination.write_all(&file.uncompressed()?)?;
     destination.commit()
@@ -114,7 +114,7 @@ impl WriteBatch {
     }
 
     /// Adds a file, and writes all that wait if there are enough.
-    pub(crate) fn push(&mut self, path: PathBuf, file: ManifestFile) {
+    pub(crate) fn push(&mut self, path: PathBuf, file: DocumentFile) {
         self.waiting_bytes += file.bytes.len();
         self.waiting.push(WaitingFile { path, bytes: file.bytes });
         if self.waiting.len() >= BATCH_FILES || self.waiting_bytes >= BATCH_BYTES {

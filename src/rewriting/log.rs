@@ -11,11 +11,11 @@ use crate::terminal;
 ///
 /// Each message starts with a *citation*: the file that it is about, with the line and the record if there are any.
 #[derive(Default)]
-pub(crate) struct LocateLog {
+pub(crate) struct RewriteLog {
     pub errors: usize,
 }
 
-impl LocateLog {
+impl RewriteLog {
     pub(crate) fn tell(&mut self, severity: Severity, citation: &str, message: impl Display) {
         if severity == Severity::Error {
             self.errors += 1;
