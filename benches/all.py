@@ -3,6 +3,7 @@
     pip install -r benches/requirements.txt -r benches/requirements-queries.txt
     npm ci --prefix benches
     python benches/all.py [--documents FOLDER] [--collections FOLDER] [--questions FOLDER]
+                          [--schema FILE]
 
 It builds placegraph. It needs Linux, PostgreSQL with PostGIS, GDAL, and 16 GB of free memory.
 """
@@ -30,6 +31,7 @@ def main() -> None:
     parser.add_argument("--documents", type=Path, help="a folder of public IIIF documents")
     parser.add_argument("--collections", type=Path, help="a folder of real collections")
     parser.add_argument("--questions", type=Path, help="a folder of queries about the collections")
+    parser.add_argument("--schema", type=Path, help="IIIF's JSON Schema for Presentation 3")
     options = parser.parse_args()
     failed = []
     binary = build("--examples")
@@ -51,6 +53,8 @@ def main() -> None:
         benchmarks["metadata"] = [options.collections]
         questions = ["--questions", options.questions] if options.questions else []
         benchmarks["questions"] = [options.collections, *questions]
+        if options.schema:
+            benchmarks["upgrade"] = [options.collections, options.schema, *documents]
     for name, arguments in benchmarks.items():
         print(f"\n==> {name}.py", flush=True)
         if subprocess.call([sys.executable, HERE / f"{name}.py", binary, *arguments]) != 0:

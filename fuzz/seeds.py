@@ -127,6 +127,16 @@ def names() -> Iterator[str]:
             yield "\n".join(kinds[kind] + text for kind, text in values)
 
 
+def upgrading() -> Iterator[str]:
+    for path in sorted(ROOT.glob("tutorial/*/*.json")):
+        manifest = json.loads(path.read_bytes())
+        canvas = manifest["sequences"][0]["canvases"][0]["@id"]
+        chapter = {"@id": "urn:r", "@type": "sc:Range", "canvases": [canvas], "within": "urn:r"}
+        point = {"@context": "geojson", "geometry": {"type": "Point", "coordinates": [1, 2]}}
+        yield json.dumps(manifest | {"structures": [chapter], "service": point, "logo": canvas})
+        yield json.dumps({"@id": "urn:c", "@type": "sc:Collection", "members": [manifest]})
+
+
 def query() -> Iterator[str]:
     yield from (path.read_text(encoding="utf-8") for path in sorted(ROOT.glob("queries/*.rq")))
     shapes = (ROOT / "crates/store/src/graph/shapes.rq").read_text(encoding="utf-8")
@@ -137,7 +147,7 @@ def query() -> Iterator[str]:
 
 
 def main() -> None:
-    texts = [expansion, geometry, masks, coordinates, dates, names, metadata, query]
+    texts = [expansion, geometry, masks, coordinates, dates, names, metadata, upgrading, query]
     targets = {target.__name__: [text.encode() for text in target()] for target in texts}
     for name, seeds in (targets | {"archives": list(archives())}).items():
         folder = ROOT / "fuzz/corpus" / name

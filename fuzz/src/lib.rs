@@ -13,6 +13,7 @@ use spareval::CancellationToken;
 use placegraph_iiif::gazetteer::{Gazetteers, NameMatch, PlaceField};
 use placegraph_iiif::pipeline::{OtherDocuments, Pipeline, Reading, Settings};
 use placegraph_iiif::received::Received;
+use placegraph_iiif::upgrade::{UpgradeOptions, upgrade};
 use placegraph_io::mend::mend_file;
 use placegraph_io::output::{ChunkWriter, Format, encode_quads};
 use placegraph_io::source::{Input, Opener, Splitter};
@@ -251,5 +252,14 @@ fn assert_on_earth(coords: impl Iterator<Item = geo::Coord>, furthest_longitude:
 pub fn query(input: &[u8]) {
     if let Ok(query) = Query::parse(&String::from_utf8_lossy(input)) {
         let _ = ENGINE.explain(&query);
+    }
+}
+
+/// A document of Presentation 2. Its upgrade must be JSON that needs no further upgrade.
+pub fn upgrading(input: &[u8]) {
+    let options = UpgradeOptions::default();
+    if let Some(upgraded) = upgrade(&String::from_utf8_lossy(input), &options) {
+        serde_json::from_str::<serde::de::IgnoredAny>(&upgraded.text).unwrap();
+        assert!(upgrade(&upgraded.text, &options).is_none());
     }
 }

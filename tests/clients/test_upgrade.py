@@ -9,29 +9,16 @@ from collections import defaultdict
 from pathlib import Path
 
 import iiif_prezi3
-import jsonschema_rs
 from test_sparqlwrapper import required_path
 
 sys.path.append(str(Path(__file__).resolve().parents[2] / "benches"))
 
-from real_documents import documents_of
+from upgrade import schema_of, version_2_documents
 
-UPGRADABLE_TYPES = ("sc:Collection", "sc:Manifest", "sc:AnnotationList")
 # The keys whose texts must survive, and those that lead to Canvases, images and Ranges.
 TEXT_KEYS = ("label", "description", "attribution", "value", "chars")
 PART_KEYS = ("canvases", "resource", "default", "item", "structures", "ranges", "members")
 REMARK = re.compile(r"^(error|warning): [^:]+:(\d+):", re.MULTILINE)
-
-
-def version_2_documents(data):
-    files = sorted((data / "documents").rglob("*.json"))
-    for text in [*documents_of(data / "collections"), *(path.read_bytes() for path in files)]:
-        try:
-            document = json.loads(text)
-        except ValueError:
-            continue
-        if isinstance(document, dict) and document.get("@type") in UPGRADABLE_TYPES:
-            yield document
 
 
 def listed(value):
@@ -68,7 +55,7 @@ class Upgrade(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
         data = required_path("PLACEGRAPH_TEST_DATA")
-        cls.old = list(version_2_documents(data))
+        cls.old = list(version_2_documents(data / "collections", data / "documents"))
         lines = "".join(json.dumps(document) + "\n" for document in cls.old)
         command = [required_path("PLACEGRAPH_BIN"), "upgrade", "-"]
         run = subprocess.run(command, input=lines.encode(), capture_output=True, check=False)
@@ -77,8 +64,7 @@ class Upgrade(unittest.TestCase):
         cls.remarked = defaultdict(set)
         for severity, line in REMARK.findall(run.stderr.decode()):
             cls.remarked[severity].add(int(line) - 1)
-        schema = json.loads((data / "iiif-schema" / "iiif_3_0.json").read_bytes())
-        validator = jsonschema_rs.Draft7Validator(schema, validate_formats=False)
+        validator = schema_of(data / "iiif-schema" / "iiif_3_0.json")
         cls.invalid = {n for n, document in enumerate(cls.new) if not validator.is_valid(document)}
 
     def test_nearly_all_are_valid_and_each_of_the_others_has_an_error(self):

@@ -1,6 +1,7 @@
 // Follows the page's links in the Universal Viewer's own package, whose index.html is its public page.
 
 import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
 import { readFile } from "node:fs/promises";
 import { test } from "node:test";
 import { manifest, navPlace, point } from "./documents.js";
@@ -91,4 +92,16 @@ test("a Range of a recording opens at its moment", async (t) => {
   const viewer = await follow(t, "Bells");
   await viewer.waitForFunction(() => document.querySelector("audio, video")?.currentTime === 40);
   assert.match(await viewer.locator(".centerPanel").innerText(), /Bells/);
+});
+
+test("a Manifest that was upgraded from version 2 opens, with its title, metadata and image", async (t) => {
+  const original = await readFile(inRepository("tutorial/january/market.json"), "utf8");
+  const input = original.replaceAll("https://library.example/iiif/", host).replace("market/front.jpg", "sheet.svg");
+  const upgraded = execFileSync(process.env.PLACEGRAPH_BIN, ["upgrade", "-"], { input, stdio: "pipe" });
+  assert.equal(JSON.parse(upgraded).type, "Manifest");
+  files.set("market/manifest", upgraded);
+  const viewer = await open(t, `${host}index.html#?iiifManifestId=${host}market/manifest`);
+  await viewer.waitForFunction(() => document.getElementById("iiif_target").value.includes("market/canvas/front#xywh="));
+  assert.match(await viewer.locator(".centerPanel").innerText(), /Market day/);
+  await viewer.waitForFunction(() => document.querySelector(".rightPanel").textContent.includes("Delft (Netherlands)"));
 });
