@@ -47,7 +47,7 @@ jobs:
           mkdir -p "$NAME/completions"
           python -m zipfile -e dist/*.whl wheel
           install wheel/*.data/scripts/placegraph* "$NAME"
-          cp -R README.md LICENSE-* NOTICE docs samples "$NAME"
+          cp -R README.md LICENSE-* NOTICE docs samples tutorial "$NAME"
           "$NAME/placegraph" man -o "$NAME/man1"
           for shell in bash zsh fish powershell; do
             "$NAME/placegraph" completions "$shell" > "$NAME/completions/placegraph.$shell"
