@@ -1,4 +1,4 @@
-"""Time what reading `metadata`, and then the gazetteer, add to `placegraph convert`.
+"""Time what reading `metadata`, the gazetteer, and titles and origins add to `placegraph convert`.
 
     pip install -r benches/requirements.txt
     cargo build --release
@@ -18,6 +18,7 @@ JOBS = {
     "--no-metadata": ["--no-metadata"],
     "the default": [],
     "--gazetteer built-in": ["--gazetteer", "built-in"],
+    "--titles --origins": ["--gazetteer", "built-in", "--titles", "--origins"],
 }
 
 

@@ -10,7 +10,8 @@ use oxigraph::model::{Literal, NamedNode, QuadRef};
 use serde_json::json;
 use spareval::CancellationToken;
 
-use placegraph_iiif::gazetteer::{Gazetteers, NameMatch, PlaceField};
+use placegraph_iiif::gazetteer::{Gazetteers, NameMatch, PlaceField, ResolvedPlace, TitleKind};
+use placegraph_iiif::metadata::MetadataOptions;
 use placegraph_iiif::pipeline::{OtherDocuments, Pipeline, Reading, Settings};
 use placegraph_iiif::received::Received;
 use placegraph_iiif::upgrade::{UpgradeOptions, upgrade};
@@ -197,7 +198,7 @@ pub fn coordinates(input: &[u8]) {
     }
 }
 
-/// A Manifest's `metadata`: the lines are labels and values in turn.
+/// A Manifest's `metadata`: the lines are labels and values in turn. The first is its title too.
 pub fn metadata(input: &[u8]) {
     let text = String::from_utf8_lossy(input);
     let lines: Vec<&str> = text.lines().collect();
@@ -206,9 +207,13 @@ pub fn metadata(input: &[u8]) {
         "@context": "http://iiif.io/api/presentation/2/context.json",
         "@id": "https://example.org/manifest",
         "@type": "sc:Manifest",
+        "label": lines.first(),
         "metadata": entries,
     });
-    for place in read(manifest.to_string().into_bytes(), |reading| reading.places()).unwrap_or_default() {
+    let options = MetadataOptions { titles: true, origins: true, opened: Gazetteers::built_in(), ..Default::default() };
+    let pipeline = PIPELINE.with_settings(Settings { metadata: options.into(), ..Settings::default() });
+    let received = Received::whole(Arc::default(), manifest.to_string().into_bytes());
+    for place in pipeline.read(&received, &OtherDocuments::default(), |reading| reading.places()).1.unwrap_or_default() {
         assert_json(&place.to_geojson());
         assert_on_earth(place.bounds().coords_iter(), 180.0);
     }
@@ -223,8 +228,9 @@ pub fn names(input: &[u8]) {
         Some((kinds[signs.next()? as usize % kinds.len()], signs.as_str()))
     });
     let (values, gazetteers) = (Vec::from_iter(values), Gazetteers::built_in());
-    for (value, entry) in gazetteers.resolve(&values).places {
-        assert!(value < values.len() && iri::is_valid(&entry.iri()), "{entry}");
+    let in_title = gazetteers.resolve_title(&text, TitleKind::Title).places;
+    for ResolvedPlace { value, entry, .. } in gazetteers.resolve(&values).places.into_iter().chain(in_title) {
+        assert!(value < values.len().max(1) && iri::is_valid(&entry.iri()), "{entry}");
         assert_on_earth(entry.geometry().unwrap().coords_iter(), 180.0);
     }
     if let NameMatch::Found(entry) = gazetteers.find(values.first().map_or("", |(_, name)| name)) {

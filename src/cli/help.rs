@@ -17,7 +17,17 @@ pub(super) fn hide_idle_options(cli: Command) -> Command {
 /// The long names of the common options that have an effect on a command, or None if they all do.
 fn heeded_options(command: &str) -> Option<&'static [&'static str]> {
     match command {
-        "locate" => Some(&["threads", "base", "encoding", "context", "fetch-contexts", "gazetteer", "place-field"]),
+        "locate" => Some(&[
+            "threads",
+            "base",
+            "encoding",
+            "context",
+            "fetch-contexts",
+            "gazetteer",
+            "place-field",
+            "titles",
+            "origins",
+        ]),
         "upgrade" => Some(&["threads", "encoding"]),
         "conformance" => Some(&["context", "fetch-contexts"]),
         "remove" | "status" | "export" | "publish" => Some(&["threads"]),

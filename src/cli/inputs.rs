@@ -73,8 +73,16 @@ struct Metadata {
     #[arg(long = "date-field", global = true, value_name = "LABEL", value_parser = label)]
     date_fields: Vec<String>,
 
+    /// Also read places and dates in titles and summaries, where nothing else gives one
+    #[arg(long, global = true)]
+    titles: bool,
+
+    /// Also place where each thing was made or published, with the role "origin"
+    #[arg(long, global = true)]
+    origins: bool,
+
     /// Read no places or dates from metadata
-    #[arg(long, global = true, conflicts_with_all = ["place_fields", "date_fields"])]
+    #[arg(long, global = true, conflicts_with_all = ["place_fields", "date_fields", "titles", "origins"])]
     no_metadata: bool,
 
     #[command(flatten)]
@@ -202,13 +210,17 @@ impl Common {
     /// One of the options for reading `metadata` that was given, if any was. It is `--gazetteer` only if no other was
     /// given, so that a caller can allow that option alone, which `find --near` also uses.
     pub(super) fn metadata_flag(&self) -> Option<&'static str> {
-        let Metadata { gazetteers, place_fields, date_fields, no_metadata, .. } = &self.metadata;
+        let Metadata { gazetteers, place_fields, date_fields, titles, origins, no_metadata, .. } = &self.metadata;
         if *no_metadata {
             Some("--no-metadata")
         } else if !place_fields.is_empty() {
             Some("--place-field")
         } else if !date_fields.is_empty() {
             Some("--date-field")
+        } else if *titles {
+            Some("--titles")
+        } else if *origins {
+            Some("--origins")
         } else if self.has_corrections() {
             Some("--corrections")
         } else if !gazetteers.is_empty() {
@@ -236,6 +248,8 @@ impl Common {
             is_off: self.metadata.no_metadata,
             place_fields: self.metadata.place_fields.clone(),
             date_fields: self.metadata.date_fields.clone(),
+            titles: self.metadata.titles,
+            origins: self.metadata.origins,
             gazetteers: opened.ids(),
             opened,
             corrections: opened_corrections.as_ref().map(|corrections| corrections.id.clone()),

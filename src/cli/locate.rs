@@ -2,6 +2,7 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use placegraph_iiif::pipeline::Settings;
 use placegraph_io::output::misleading_extension;
@@ -78,7 +79,12 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     let mut log = RewriteLog::default();
     let catalogue = args.read_catalogue(common, &mut log)?;
     let places_are_in_inputs = args.from_georeference || args.from_metadata;
-    let pipeline = if places_are_in_inputs { Some(common.pipeline(&args.inputs, Settings::default())?) } else { None };
+    let mut pipeline =
+        if places_are_in_inputs { Some(common.pipeline(&args.inputs, Settings::default())?) } else { None };
+    if let Some(pipeline) = pipeline.as_mut().filter(|_| args.review.is_some()) {
+        // A person decides on each of these, so they are always worth proposing.
+        Arc::make_mut(&mut pipeline.settings.metadata).titles = true;
+    }
     let options = LocateOptions {
         replace: args.replace,
         in_place: args.in_place,

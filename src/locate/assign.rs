@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 
 use placegraph_geometry::Shape;
+use placegraph_iiif::place::PlaceRole;
 use placegraph_jsonld::json::Value;
 use placegraph_sort::SharedSort;
 use placegraph_text::quoting::Quoted;
@@ -25,6 +26,7 @@ pub(super) struct NewFeature {
     pub links: Vec<String>,
     /// The `metadata` entry that the place was read from.
     pub evidence: Option<String>,
+    pub role: Option<PlaceRole>,
 }
 
 /// A Feature's label in one language.
@@ -40,12 +42,16 @@ pub(super) type NewFeatures = BTreeMap<usize, Vec<NewFeature>>;
 impl NewFeature {
     fn new(place: &CataloguePlace, label: Vec<LabelText>) -> Self {
         let geometry = Shape::from(place.geometry.clone()).to_geojson();
-        Self { geometry, label, links: place.links.clone(), evidence: place.evidence.clone() }
+        Self { geometry, label, links: place.links.clone(), evidence: place.evidence.clone(), role: place.role }
     }
 
     /// A Feature that is labelled with the name of its place, if that has one.
     pub(super) fn named(place: &CataloguePlace) -> Self {
-        let label = place.name.iter().map(|name| LabelText { language: NO_LANGUAGE.to_owned(), text: name.clone() });
+        let name = match place.role {
+            Some(role) => Some(role.marked_label(place.name.as_deref().unwrap_or_default()).trim_start().to_owned()),
+            None => place.name.clone(),
+        };
+        let label = name.into_iter().map(|text| LabelText { language: NO_LANGUAGE.to_owned(), text });
         Self::new(place, label.collect())
     }
 }

@@ -4,6 +4,7 @@
 
 use geo::Geometry;
 use placegraph_geometry::coordinates::Written;
+use placegraph_iiif::place::PlaceRole;
 use placegraph_sort::SharedSort;
 use placegraph_text::count::Count;
 use placegraph_text::quoting::Quoted;
@@ -69,6 +70,8 @@ pub(super) struct CataloguePlace {
     pub links: Vec<String>,
     /// The `metadata` entry that the place was read from.
     pub evidence: Option<String>,
+    /// None for a place that the object shows.
+    pub role: Option<PlaceRole>,
     /// Tells the subjects of one MODS record apart: it counts the XML nodes from the record to the place's subject.
     pub subject: u32,
 }
@@ -76,7 +79,7 @@ pub(super) struct CataloguePlace {
 impl CataloguePlace {
     /// A place of which nothing else is known.
     pub(super) fn new(geometry: Geometry) -> Self {
-        Self { geometry, name: None, headings: Vec::new(), links: Vec::new(), evidence: None, subject: 0 }
+        Self { geometry, name: None, headings: Vec::new(), links: Vec::new(), evidence: None, role: None, subject: 0 }
     }
 
     /// The place that some coordinates give, if any. Whatever is wrong or doubtful about them is logged.

@@ -3,6 +3,7 @@
 //! They are edits to the Manifest's text, so that everything else in it stays byte for byte.
 
 use bumpalo::Bump;
+use placegraph_iiif::place::PlaceRole;
 use placegraph_jsonld::iri;
 use placegraph_jsonld::json::{Edit, Editor, Kind, Member, Span, Value};
 use rustc_hash::FxHashSet;
@@ -198,7 +199,7 @@ fn feature_collection(features: &[NewFeature], ids: &mut IdMinter<'_>) -> Json {
 }
 
 fn feature_json(feature: &NewFeature, ids: &mut IdMinter<'_>) -> Json {
-    let mut properties = Map::new();
+    let mut properties: Map<_, _> = feature.role.into_iter().flat_map(PlaceRole::as_properties).collect();
     if !feature.label.is_empty() {
         let language_map = feature.label.iter().map(|label| (label.language.clone(), json!([label.text])));
         properties.insert("label".into(), language_map.collect());

@@ -49,6 +49,7 @@ impl Proposal {
             name: place.labels().shown().map(str::to_owned),
             links: place.gazetteer_entry.iter().cloned().collect(),
             evidence: place.evidence.clone(),
+            role: place.role,
             ..CataloguePlace::new(for_geojson(place.shape.geometry.clone()))
         }
     }
@@ -85,7 +86,7 @@ pub(super) fn read(
     let mut has_stated_place = false;
     for place in places {
         if !place.source.is_inferred() && place.source != PlaceSource::Correction {
-            has_stated_place = true;
+            has_stated_place |= place.role.is_none();
             continue;
         }
         if let Some(host) = host_of(place.resource.iri.as_deref()) {

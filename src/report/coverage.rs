@@ -56,6 +56,9 @@ pub(crate) fn to_text(coverage: &Coverage) -> String {
         coverage.dated,
         by_source(&coverage.dated_by),
     );
+    if coverage.origins > 0 {
+        let _ = writeln!(text, "  With a place of origin, which is not counted above: {}.", coverage.origins);
+    }
     for ObstacleLine { obstacle, heading, advice } in OBSTACLE_LINES {
         let names_and_labels = coverage.unresolved_names.iter().chain(&coverage.unread_labels);
         let commonest = names_and_labels.filter(|missed| missed.obstacle == obstacle).take(SHOWN);
@@ -71,7 +74,7 @@ pub(crate) fn to_text(coverage: &Coverage) -> String {
 pub(crate) fn to_text_if_notable(coverage: &Coverage) -> String {
     let has_inferred = coverage.placed_by.keys().any(|source| matches!(*source, "metadata" | "gazetteer"));
     let has_missed = !coverage.unread_labels.is_empty() || !coverage.unresolved_names.is_empty();
-    let is_notable = coverage.manifests > 1 || has_inferred || has_missed;
+    let is_notable = coverage.manifests > 1 || has_inferred || has_missed || coverage.origins > 0;
     if is_notable { to_text(coverage) } else { String::new() }
 }
 

@@ -3,9 +3,9 @@
 use serde_json::{Value, json};
 
 use crate::find::{dated, holding};
-use crate::harness::{Scratch, Server, feature_collection, in_test_data, manifest, point};
+use crate::harness::{Scratch, Server, feature_collection, manifest, point};
 use crate::joins::{atlas, dated_as, listing, with};
-use crate::metadata::entries;
+use crate::metadata::{SHARED_TABLES, entries, wrong_rows};
 
 fn described(name: &str, pairs: &[(&str, &str)]) -> Value {
     with(manifest(name, point(1., 1.)), "metadata", entries(pairs))
@@ -169,17 +169,11 @@ fn the_table_and_the_spreadsheet_show_periods() {
 }
 
 #[test]
-#[ignore = "needs metadata.tsv in PLACEGRAPH_TEST_DATA"]
+#[ignore = "needs PLACEGRAPH_TEST_DATA"]
 fn catalogues_dates_are_read_as_labelled() {
-    let table = std::fs::read_to_string(in_test_data("metadata.tsv")).unwrap();
-    let rows: Vec<Vec<_>> =
-        table.lines().filter_map(|line| Some(line.strip_prefix("date\t")?.split('\t').collect())).collect();
-    let scratch = holding(rows.iter().enumerate().map(|(at, row)| described(&at.to_string(), &[(row[0], row[1])])));
-    let places = scratch.places(&["in.jsonl"]);
-    assert!(!rows.is_empty() && places.len() == rows.len());
-    for (row, place) in rows.iter().zip(&places) {
-        let year = |key: &str| Some(&place["properties"][key].as_str()?[..4]);
-        let read = year("start").zip(year("end")).map_or("none".into(), |(start, end)| format!("{start},{end}"));
-        assert_eq!(read, row[2], "{row:?}");
-    }
+    let holds = |right: &[f64], places: &[Value]| {
+        let year = |key| places[0]["properties"][key].as_str()?[..4].parse::<f64>().ok();
+        ["start", "end"].into_iter().filter_map(year).eq(right.iter().copied())
+    };
+    assert_eq!(SHARED_TABLES.map(|table| wrong_rows(table, "date", &["--titles"], holds)).concat(), [""; 0]);
 }

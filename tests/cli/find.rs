@@ -226,7 +226,7 @@ fn a_label_is_neither_a_terminal_escape_nor_a_formula() {
 fn csv_keeps_negative_coordinates_as_numbers() {
     let csv = find(&around_lisbon(), &["--near", "-9.216,38.6916", "--limit", "1", "--format", "csv"]).ok().out;
     let lines: Vec<_> = csv.lines().collect();
-    assert!(lines[0].ends_with(",longitude,latitude,metres,wkt,start,end,dateText"), "{csv}");
+    assert!(lines[0].ends_with(",longitude,latitude,metres,wkt,start,end,dateText,role"), "{csv}");
     assert!(lines[1].contains(",-9.216,38.6916,0.0,POINT(-9.216 38.6916),"), "{csv}");
 }
 

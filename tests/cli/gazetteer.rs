@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::files::zip;
 use crate::harness::{PRESENTATION_3, Scratch, in_test_data, manifest, point};
-use crate::metadata::{described, entries, is_at, places_of_each};
+use crate::metadata::{bounds, described, entries, is_at, places_of_each, wrong_rows};
 
 const BUILT_IN: [&str; 2] = ["--gazetteer", "built-in"];
 
@@ -172,23 +172,29 @@ fn a_dump_is_read_from_its_archive_and_one_that_is_cut_short_is_refused() {
 #[test]
 #[ignore = "needs PLACEGRAPH_TEST_DATA"]
 fn the_names_of_real_catalogues_are_read_with_the_built_in_gazetteer_and_with_geonames_files() {
-    let table = std::fs::read_to_string(in_test_data("metadata.tsv")).unwrap();
-    let rows = table.lines().filter_map(|line| line.strip_prefix("name\t"));
-    let rows: Vec<Vec<_>> = rows.map(|line| line.split('\t').collect()).collect();
-    let document =
-        |(at, row): (usize, &Vec<&str>)| described(at, &Vec::from_iter(row[0].split(';').zip(row[1].split(';'))));
-    let documents: Vec<_> = rows.iter().enumerate().map(document).collect();
-    assert!(!documents.is_empty());
     for gazetteer in ["built-in".to_owned(), in_test_data("geonames")] {
-        for (row, places) in rows.iter().zip(places_of_each(&documents, &["--gazetteer", &gazetteer])) {
-            let is_right = match row[2].split(',').flat_map(str::parse).collect::<Vec<f64>>()[..] {
-                [x, y, limit] => {
-                    !places.is_empty() && places.iter().all(|it| kilometres(it, Point::new(x, y)) <= limit)
-                }
-                _ => places.is_empty(),
-            };
-            assert!(is_right, "{gazetteer}: {row:?} gives {places:?}");
-        }
+        assert_eq!(wrong_rows("metadata.tsv", "name", &["--gazetteer", &gazetteer], are_near), [""; 0], "{gazetteer}");
+    }
+}
+
+/// Whether there are places, and all come within so many kilometres of a position; or none, if no position is right.
+fn are_near(right: &[f64], places: &[Value]) -> bool {
+    match *right {
+        [x, y, limit] => !places.is_empty() && places.iter().all(|place| kilometres(place, Point::new(x, y)) <= limit),
+        _ => places.is_empty(),
+    }
+}
+
+#[test]
+#[ignore = "needs PLACEGRAPH_TEST_DATA"]
+fn other_publishers_subjects_titles_and_origins_are_the_places_themselves() {
+    let holds = |right: &[f64], places: &[Value]| {
+        // A degree of latitude has 111 km, and an area may be a few times as high as its tolerance.
+        let is_itself = |place| (bounds(place)[3] - bounds(place)[1]) * 111.0 < 8.0 * right[2];
+        are_near(right, places) && places.iter().all(is_itself)
+    };
+    for (kind, flag) in [("name", "--titles"), ("origin", "--origins")] {
+        assert_eq!(wrong_rows("descriptions.tsv", kind, &[BUILT_IN[0], BUILT_IN[1], flag], holds), [""; 0]);
     }
 }
 

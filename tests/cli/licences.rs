@@ -42,13 +42,14 @@ fn the_notice_names_the_version_of_each_source_of_data() {
     let epsg_version = systems.split_once("EPSG dataset v").unwrap().1.split(' ').next().unwrap();
     assert!(printed.contains(&format!("dataset, version {epsg_version}")), "{epsg_version}");
 
-    let generator = read("crates/iiif/gazetteer/generate.py");
+    let generator = read("crates/iiif/gazetteer/sources.py");
     let from_npm = generator.split_once("NPM_PACKAGES = [").unwrap().1.split(']').next().unwrap();
     let from_npm = from_npm.split('"').skip(1).step_by(2).map(|package| package.replace('@', " "));
     let requirements = read("crates/iiif/gazetteer/requirements.txt");
-    // Shapely only computes, and gives no data.
-    let from_pypi = requirements.lines().filter(|line| !line.starts_with("shapely"));
-    for package in from_npm.chain(from_pypi.map(|line| line.replace("==", " "))) {
+    // These two only read and compute, and give no data.
+    let from_pypi = requirements.lines().filter(|line| !line.starts_with("shapely") && !line.starts_with("pyshp"));
+    let from_conda = generator.split_once("CONDA_PACKAGE = \"").unwrap().1.split('"').next().unwrap().replace('=', " ");
+    for package in from_npm.chain(from_pypi.map(|line| line.replace("==", " ").to_lowercase())).chain([from_conda]) {
         assert!(printed.contains(&package), "NOTICE lacks {package}");
     }
 }

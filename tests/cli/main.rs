@@ -47,6 +47,7 @@ mod public_documents;
 mod query;
 mod repeats;
 mod reports;
+mod roles;
 mod rules;
 mod samples;
 mod saved_forms;

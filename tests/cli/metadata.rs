@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use crate::harness::{PRESENTATION_3, Scratch, feature_collection, in_test_data, manifest, point, seeded};
 
+pub(crate) const SHARED_TABLES: [&str; 2] = ["metadata.tsv", "descriptions.tsv"];
 const NOTE: &str = "metadata-coordinates";
 
 pub(crate) fn entries(pairs: &[(&str, &str)]) -> Value {
@@ -18,8 +19,14 @@ pub(crate) fn described(name: impl std::fmt::Display, pairs: &[(&str, &str)]) ->
     json!({"@context": PRESENTATION_3, "id": id, "type": "Manifest", "metadata": entries(pairs)})
 }
 
+pub(crate) fn titled(name: impl std::fmt::Display, title: &str, pairs: &[(&str, &str)]) -> Value {
+    let mut document = described(name, pairs);
+    document["label"] = json!({"none": [title]});
+    document
+}
+
 /// West, south, east and north.
-fn bounds(place: &Value) -> [f64; 4] {
+pub(crate) fn bounds(place: &Value) -> [f64; 4] {
     fn numbers(value: &Value) -> Vec<f64> {
         value.as_array().map_or_else(|| vec![value.as_f64().unwrap()], |items| items.iter().flat_map(numbers).collect())
     }
@@ -215,18 +222,24 @@ fn any_jumble_of_signs_gives_places_on_earth_or_none() {
     }
 }
 
-/// The rows of one kind in `metadata.tsv` that do not hold. `holds` gets the right numbers, and the places.
-fn wrong_rows(kind: &str, flags: &[&str], holds: impl Fn(&[f64], &[Value]) -> bool) -> Vec<String> {
-    let table = std::fs::read_to_string(in_test_data("metadata.tsv")).unwrap();
+/// The rows of one kind in the shared tables of descriptions that do not hold. `holds` gets the right numbers, and the places.
+pub(crate) fn wrong_rows(
+    table: &str,
+    kind: &str,
+    flags: &[&str],
+    holds: impl Fn(&[f64], &[Value]) -> bool,
+) -> Vec<String> {
+    let table = std::fs::read_to_string(in_test_data(table)).unwrap();
     let rows: Vec<Vec<&str>> = table.lines().map(|line| line.split('\t').collect()).collect();
     let rows: Vec<_> = rows.into_iter().filter(|row| row[0] == kind).collect();
     assert!(!rows.is_empty());
     let document = |(at, row): (usize, &Vec<&str>)| {
         let labels: Vec<_> = row[1].split(';').collect();
         let mut pairs: Vec<_> = labels.iter().copied().zip(row[2].splitn(labels.len(), ';')).collect();
+        let title = pairs.pop_if(|(label, _)| *label == "(title)");
         // A date shows on a place.
         pairs.extend((kind == "date").then_some(("Coordinates", "1.5, 2.5")));
-        described(at, &pairs)
+        titled(at, title.map_or("Untitled", |(_, title)| title), &pairs)
     };
     let places = places_of_each(&rows.iter().enumerate().map(document).collect::<Vec<_>>(), flags);
     let right = |row: &[&str]| row[3].split(',').filter_map(|number| number.parse().ok()).collect::<Vec<f64>>();
@@ -237,9 +250,10 @@ fn wrong_rows(kind: &str, flags: &[&str], holds: impl Fn(&[f64], &[Value]) -> bo
 #[test]
 #[ignore = "needs PLACEGRAPH_TEST_DATA"]
 fn the_shared_coordinates_are_read_as_labelled() {
-    let wrong = wrong_rows("coordinates", &[], |right, places| match places {
+    let holds = |right: &[f64], places: &[Value]| match places {
         [only] => !right.is_empty() && is_at(only, right),
         _ => right.is_empty() && places.is_empty(),
-    });
+    };
+    let wrong = SHARED_TABLES.map(|table| wrong_rows(table, "coordinates", &[], holds)).concat();
     assert_eq!(wrong, [""; 0]);
 }

@@ -21,6 +21,8 @@ pub enum DateSource {
     NavDate,
     /// In the text of `metadata`.
     Metadata,
+    /// In a label or a summary.
+    Title,
 }
 
 /// What is known of a Manifest and its parts. Of several sources, the surest counts.
@@ -32,12 +34,16 @@ pub struct Known {
     pub place: Option<PlaceSource>,
     /// How it is dated, if it is.
     pub date: Option<DateSource>,
+    /// Whether it has a place of origin, which does not count under `place`.
+    #[serde(default)]
+    pub has_origin: bool,
 }
 
 impl Known {
     /// Takes in what another document says of the same Manifest.
     pub fn add(&mut self, other: Self) {
         self.is_read |= other.is_read;
+        self.has_origin |= other.has_origin;
         self.place = self.place.into_iter().chain(other.place).min();
         self.date = self.date.into_iter().chain(other.date).min();
     }
@@ -94,6 +100,9 @@ pub struct Coverage {
     pub placed: usize,
     /// The same, by the name of the surest source of each.
     pub placed_by: BTreeMap<&'static str, usize>,
+    /// How many of them have a place of origin. Such a place does not count under `placed`.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub origins: usize,
     /// How many of them have a date.
     pub dated: usize,
     /// The same, by the name of the surest source of each.
@@ -102,6 +111,10 @@ pub struct Coverage {
     pub unread_labels: Vec<Missed>,
     /// The place names that gave no place, the commonest first.
     pub unresolved_names: Vec<Missed>,
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }
 
 /// A label or a name that gave no place or date, and how often.
@@ -138,13 +151,18 @@ impl Contributions {
         };
         for known in self.manifests.values().filter(|known| known.is_read) {
             coverage.manifests += 1;
+            coverage.origins += usize::from(known.has_origin);
             if let Some(source) = known.place {
                 coverage.placed += 1;
                 *coverage.placed_by.entry(source.as_str()).or_default() += 1;
             }
             if let Some(source) = known.date {
                 coverage.dated += 1;
-                let name = if source == DateSource::NavDate { "navDate" } else { "metadata" };
+                let name = match source {
+                    DateSource::NavDate => "navDate",
+                    DateSource::Metadata => "metadata",
+                    DateSource::Title => "title",
+                };
                 *coverage.dated_by.entry(name).or_default() += 1;
             }
         }

@@ -40,6 +40,7 @@ terms!("urn:placegraph:":
     GAZETTEER_ENTRY = "gazetteerEntry",
     DATE_TEXT = "dateText",
     COUNTRY = "country",
+    ROLE = "role",
     DOCUMENT_CLASS = "Document",
     METADATA_ENTRY = "metadata",
     CANVAS_INDEX = "canvasIndex",

@@ -83,6 +83,8 @@ fn override_metadata(kept: MetadataOptions, given: MetadataOptions) -> MetadataO
         is_off: given.is_off || (kept.is_off && has_only_corrections),
         place_fields: choose(given.place_fields, kept.place_fields),
         date_fields: choose(given.date_fields, kept.date_fields),
+        titles: given.titles || (kept.titles && !given.is_off),
+        origins: given.origins || (kept.origins && !given.is_off),
         gazetteers: choose(given.gazetteers, kept.gazetteers),
         corrections: given.corrections.or(kept.corrections),
         ..MetadataOptions::default()

@@ -19,7 +19,7 @@ use super::proposals::MetadataPlaces;
 use crate::rewriting::RewriteLog;
 
 /// The columns of a new sheet.
-const HEADINGS: [&str; 20] = [
+const HEADINGS: [&str; 21] = [
     "manifest",
     "resource",
     "title",
@@ -27,6 +27,7 @@ const HEADINGS: [&str; 20] = [
     "evidence",
     "doubt",
     "label",
+    "role",
     "gazetteerEntry",
     "latitude",
     "longitude",
@@ -80,6 +81,8 @@ impl ShapeColumns {
 #[derive(Clone, Copy)]
 pub(super) struct Proposed<'p> {
     pub columns: ShapeColumns,
+    /// The place is a guess from a title, and counts only if it is accepted or changed.
+    pub is_guess: bool,
     /// The fingerprint of the proposed shape.
     pub shape: &'p str,
     /// The fingerprint of the proposed label.
@@ -93,14 +96,22 @@ impl<'p> Proposed<'p> {
         let mut words = cell.splitn(4, ' ');
         let (name, shape, label) = (words.next()?, words.next()?, words.next()?);
         let gazetteer_entry = words.next().unwrap_or_default();
+        let (name, is_guess) = name.strip_suffix('?').map_or((name, false), |name| (name, true));
         let all = [ShapeColumns::Point, ShapeColumns::Box, ShapeColumns::Wkt];
-        Some(Self { columns: all.into_iter().find(|columns| columns.name() == name)?, shape, label, gazetteer_entry })
+        Some(Self {
+            columns: all.into_iter().find(|columns| columns.name() == name)?,
+            is_guess,
+            shape,
+            label,
+            gazetteer_entry,
+        })
     }
 }
 
 impl fmt::Display for Proposed<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{} {} {} {}", self.columns.name(), self.shape, self.label, self.gazetteer_entry)
+        let doubt = if self.is_guess { "?" } else { "" };
+        write!(formatter, "{}{doubt} {} {} {}", self.columns.name(), self.shape, self.label, self.gazetteer_entry)
     }
 }
 

@@ -4,6 +4,8 @@ use geo::{BoundingRect, CoordsIter, Geometry, Rect};
 use placegraph_geometry::Shape;
 use placegraph_geometry::coordinates::for_geojson;
 use placegraph_iiif::corrections::{fingerprint, shape_fingerprint};
+use placegraph_iiif::metadata::names::ONLY_SURROUNDING_AREA;
+use placegraph_iiif::place::PlaceRole;
 use placegraph_io::output::spreadsheet::never_a_formula;
 use placegraph_jsonld::iri;
 
@@ -47,7 +49,7 @@ impl ManifestRows {
 
         let mut parts: Vec<ReviewRow<'_>> = found.proposals.iter().map(ReviewRow::of_proposal).collect();
         parts.extend(found.questions.iter().map(ReviewRow::of_question));
-        if parts.is_empty() && !found.has_stated_place {
+        if parts.iter().all(|row| !row.role.is_empty()) && !found.has_stated_place {
             parts.push(ReviewRow { host: MANIFEST_HOST, status: UNPLACED, ..ReviewRow::default() });
         }
         let mut rows = Vec::new();
@@ -61,7 +63,8 @@ impl ManifestRows {
 
             let mut cells = vec![name.clone()];
             cells.extend(
-                [part_id, title, row.source, row.evidence, row.doubt, row.label, row.gazetteer_entry].map(as_cell),
+                [part_id, title, row.source, row.evidence, row.doubt, row.label, row.role, row.gazetteer_entry]
+                    .map(as_cell),
             );
             cells.extend(row.geometry.point);
             cells.extend(row.geometry.limits);
@@ -91,6 +94,8 @@ struct ReviewRow<'r> {
     evidence: &'r str,
     doubt: &'r str,
     label: &'r str,
+    role: &'r str,
+    is_guess: bool,
     gazetteer_entry: &'r str,
     geometry: GeometryCells,
     status: &'r str,
@@ -99,12 +104,22 @@ struct ReviewRow<'r> {
 impl<'r> ReviewRow<'r> {
     fn of_proposal(Proposal { host, place }: &'r Proposal) -> Self {
         let geometry = GeometryCells::of(&place.shape.geometry);
-        let is_too_long = geometry.wkt.len() > LONGEST_CELL;
+        let doubt = if place.is_from_title {
+            "it is only a guess from the title or the summary, and counts if you write accept"
+        } else if place.evidence.as_ref().is_some_and(|evidence| evidence.ends_with(ONLY_SURROUNDING_AREA)) {
+            "the name was not found, so this is only the area around it"
+        } else if geometry.wkt.len() > LONGEST_CELL {
+            "some spreadsheets cut off an outline as long as this"
+        } else {
+            ""
+        };
         Self {
             host: *host,
             source: place.source.as_str(),
             evidence: place.evidence.as_deref().unwrap_or_default(),
-            doubt: if is_too_long { "some spreadsheets cut off an outline as long as this" } else { "" },
+            doubt,
+            role: place.role.map_or("", PlaceRole::as_str),
+            is_guess: place.is_from_title,
             label: place.labels().shown().unwrap_or_default(),
             gazetteer_entry: place.gazetteer_entry.as_deref().unwrap_or_default(),
             geometry,
@@ -116,6 +131,7 @@ impl<'r> ReviewRow<'r> {
     fn proposed(&self) -> Option<String> {
         let proposed = Proposed {
             columns: self.geometry.kind()?,
+            is_guess: self.is_guess,
             shape: &self.geometry.fingerprint,
             label: &fingerprint(&tidy(self.label)),
             gazetteer_entry: self.gazetteer_entry,

@@ -9,7 +9,7 @@ use placegraph_text::encoding::CodePage;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rows::{ManifestRows, NewRow};
-use super::{Decision, EVIDENCE_CHANGED, HEADINGS, NEW, evidence_key};
+use super::{Decision, EVIDENCE_CHANGED, HEADINGS, NEW, Proposed, evidence_key};
 use crate::locate::file;
 use crate::rewriting::RewriteLog;
 
@@ -132,6 +132,9 @@ impl ReviewSheet {
             match (new.cell("source"), new.cell("evidence")) {
                 ("", "") => changes.unplaced += 1,
                 ("", _) => changes.doubts += 1,
+                _ if Proposed::read(new.cell("proposed")).is_some_and(|proposed| proposed.is_guess) => {
+                    changes.doubts += 1
+                }
                 _ => changes.proposals += 1,
             }
             let mut row = vec![String::new(); self.header.len()];
@@ -202,12 +205,12 @@ struct KnownRows {
     manifests: FxHashSet<String>,
     /// For each key, whether one of its rows has a place or a decision. If none has, its rows are open doubts.
     is_settled: FxHashMap<String, bool>,
-    /// The `manifest`, `resource` and `gazetteerEntry` of each rejected row.
-    rejected: FxHashSet<[String; 3]>,
+    /// The `manifest`, `resource`, `role` and `gazetteerEntry` of each rejected row.
+    rejected: FxHashSet<[String; 4]>,
 }
 
 /// The columns that tell one named place of one resource from any other.
-const PLACE_HEADINGS: [&str; 3] = ["manifest", "resource", "gazetteerEntry"];
+const PLACE_HEADINGS: [&str; 4] = ["manifest", "resource", "role", "gazetteerEntry"];
 
 impl KnownRows {
     fn of(sheet: &ReviewSheet) -> Self {

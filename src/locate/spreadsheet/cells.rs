@@ -32,6 +32,8 @@ pub(super) enum RowFault {
     NumberBecameDate { cell: String, heading: String },
     #[error("the decision {} is not understood, so the row gives no place; write accept or reject", Quoted(.0))]
     UnknownDecision(String),
+    #[error("the role {} is not understood, so the row gives no place; write origin, or nothing", Quoted(.0))]
+    UnknownRole(String),
     #[error("no gazetteer has {}, so the row gives no place; add its region or country, or its coordinates", Quoted(.0))]
     UnknownName(String),
     #[error("{} gives no place, since it may be {}; write one of those", Quoted(.name), .choices.join("; or "))]

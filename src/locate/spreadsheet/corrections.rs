@@ -7,6 +7,7 @@ use placegraph_iiif::corrections::{
     CorrectionRow, CorrectionSheet, Corrections, InferredPlace, RowPlace, Verdict, shape_fingerprint,
 };
 use placegraph_iiif::gazetteer::Gazetteers;
+use placegraph_iiif::place::PlaceRole;
 use placegraph_text::digest::Digest;
 use placegraph_text::encoding::CodePage;
 
@@ -64,6 +65,7 @@ fn correction(row: NamedRow<'_>) -> Option<CorrectionRow> {
         name: row.name.to_owned(),
         part: row.part.map(str::to_owned),
         verdict,
+        role: PlaceRole::named(row.cells.under("role")),
         proposal,
         places: places.into_iter().map(row_place).collect(),
     })

@@ -3,6 +3,7 @@
 use placegraph_geometry::coordinates::for_geojson;
 use placegraph_iiif::corrections::{fingerprint, shape_fingerprint};
 use placegraph_iiif::gazetteer::{Gazetteers, NameMatch};
+use placegraph_iiif::place::PlaceRole;
 use placegraph_io::output::spreadsheet::as_first_written;
 use placegraph_jsonld::iri;
 use placegraph_query::search::look_up;
@@ -36,9 +37,14 @@ pub(super) fn read(
     let is_review = cells.table.is_review() || cells.table.has_only_names();
     let of_review = |heading| if is_review { cells.under(heading) } else { "" };
     let decision = of_review("decision");
-    if Decision::read(decision).ok_or_else(|| RowFault::UnknownDecision(decision.to_owned()))? == Decision::Reject {
+    let decision = Decision::read(decision).ok_or_else(|| RowFault::UnknownDecision(decision.to_owned()))?;
+    if decision == Decision::Reject {
         return Ok(RowPlaces::default());
     }
+    let role = match of_review("role") {
+        "" => None,
+        word => Some(PlaceRole::named(word).ok_or_else(|| RowFault::UnknownRole(word.to_owned()))?),
+    };
     let evidence = if is_review { prose(cells, ColumnRole::Evidence)? } else { None };
     let label = prose(cells, ColumnRole::Label)?;
     let mut entry = prose(cells, ColumnRole::GazetteerEntry)?;
@@ -49,7 +55,7 @@ pub(super) fn read(
         let names_place = cells.table.has_only_names() || !of_review("label").is_empty();
         return match label.filter(|_| names_place) {
             Some(name) => {
-                let place = CataloguePlace { evidence, ..named_place(name, gazetteers, citation, log)? };
+                let place = CataloguePlace { evidence, role, ..named_place(name, gazetteers, citation, log)? };
                 Ok(RowPlaces { places: vec![place], is_as_proposed: false })
             }
             None => {
@@ -74,12 +80,15 @@ pub(super) fn read(
     for (_, written) in readings {
         if let Some(place) = CataloguePlace::read(written, citation, log) {
             let name = label.clone().or(place.name);
-            places.push(CataloguePlace { name, links: links.clone(), evidence: evidence.clone(), ..place });
+            places.push(CataloguePlace { name, links: links.clone(), evidence: evidence.clone(), role, ..place });
         }
     }
     let is_as_proposed = proposed.is_some_and(|proposed| {
         is_unchanged(proposed, &places, &names::tidy(&as_first_written(of_review("label"))), citation, log)
     });
+    if is_as_proposed && decision == Decision::Open && proposed.is_some_and(|proposed| proposed.is_guess) {
+        return Ok(RowPlaces::default());
+    }
     Ok(RowPlaces { places, is_as_proposed })
 }
 

@@ -111,11 +111,11 @@ fn typed_coordinates_replace_the_proposed_outline_and_its_gazetteer_entry() {
 fn an_unplaced_manifest_gets_a_row_in_which_a_name_is_enough() {
     let scratch = Scratch::new();
     let mut titled = bare("open");
-    titled["label"] = json!({"en": ["Paris"]});
+    titled["label"] = json!({"en": ["Reading"]});
     scratch.json("in/open.json", &titled).json("in/view.json", &bare("view"));
     review(&scratch).ok();
     let mut sheet = Sheet::of(&scratch);
-    assert_eq!((sheet.cells("open", "title"), sheet.cells("open", "status")), (vec!["Paris"], vec!["unplaced"]));
+    assert_eq!((sheet.cells("open", "title"), sheet.cells("open", "status")), (vec!["Reading"], vec!["unplaced"]));
     assert!(sheet.cells("open", "view")[0].ends_with("example.org%2Fiiif%2Fopen%2Fmanifest"));
     sheet.set("view", &[("label", "Delft, Netherlands")]).save(&scratch, b',');
 

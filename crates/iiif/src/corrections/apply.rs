@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{CorrectionRow, Corrections, InferredPlace, RowPlace, Verdict, comparable_id, shape_fingerprint};
 use crate::model::{Class, Label, LocatedFeature, Placement, Resource, ResourceIndex, Resources};
-use crate::place::PlaceSource;
+use crate::place::{PlaceRole, PlaceSource};
 
 /// The correcting of one document.
 pub(crate) struct Correcting<'a, 'c> {
@@ -22,6 +22,8 @@ pub(crate) struct Correcting<'a, 'c> {
     pub base: Option<&'c str>,
     /// Whether this reading looks names up. If not, an undecided row stands in for the gazetteer that proposed it.
     pub has_gazetteer: bool,
+    /// Whether `--origins` was given. If not, only a decision gives a row of an origin its place.
+    pub wants_origins: bool,
     pub bump: &'a Bump,
 }
 
@@ -45,11 +47,11 @@ impl<'a> Correcting<'a, '_> {
         });
 
         // A row that has been written into navPlace by now would give its place a second time.
-        let mut shapes: FxHashSet<(&str, String)> = FxHashSet::default();
+        let mut shapes: FxHashSet<(&str, Option<PlaceRole>, String)> = FxHashSet::default();
         for placement in placements.iter() {
             let id = resources[placement.resource].id.written;
             if rows_by_id.contains_key(id) {
-                shapes.insert((id, shape_fingerprint(&placement.feature.shape.geometry)));
+                shapes.insert((id, placement.role(), shape_fingerprint(&placement.feature.shape.geometry)));
             }
         }
         let mut decided = FxHashSet::default();
@@ -69,7 +71,8 @@ impl<'a> Correcting<'a, '_> {
                 let Some(source) = self.source_of(row) else { continue };
                 let fullest = resources.find(id).unwrap_or(index);
                 for placement in row.places.iter().filter_map(|place| self.placement(place, source, fullest)) {
-                    if !shapes.contains(&(id, shape_fingerprint(&placement.feature.shape.geometry))) {
+                    let placement = Placement { given_role: row.role, ..placement };
+                    if !shapes.contains(&(id, placement.role(), shape_fingerprint(&placement.feature.shape.geometry))) {
                         placements.push(placement);
                     }
                 }
@@ -82,7 +85,11 @@ impl<'a> Correcting<'a, '_> {
     fn source_of(&self, row: &CorrectionRow) -> Option<PlaceSource> {
         match (row.verdict, &row.proposal) {
             (Verdict::Corrected, _) => Some(PlaceSource::Correction),
-            (Verdict::Undecided, InferredPlace::Entry(_)) if !self.has_gazetteer => Some(PlaceSource::Gazetteer),
+            (Verdict::Undecided, InferredPlace::Entry(_))
+                if !self.has_gazetteer && (self.wants_origins || row.role.is_none()) =>
+            {
+                Some(PlaceSource::Gazetteer)
+            }
             _ => None,
         }
     }
@@ -171,8 +178,9 @@ fn is_described_here(resource: &Resource<'_>) -> bool {
 ///
 /// A correction replaces all of them, except those that have rows of their own which their owner has left alone.
 fn survives(placement: &Placement<'_>, rows: &[&CorrectionRow]) -> bool {
-    let has_row = |verdict| rows.iter().any(|row| row.verdict == verdict && row.proposal.is(placement));
-    let is_corrected = rows.iter().any(|row| row.verdict == Verdict::Corrected);
+    let rows = || rows.iter().filter(|row| row.role == placement.role());
+    let has_row = |verdict| rows().any(|row| row.verdict == verdict && row.proposal.is(placement));
+    let is_corrected = rows().any(|row| row.verdict == Verdict::Corrected);
     !has_row(Verdict::Rejected) && (!is_corrected || has_row(Verdict::Undecided))
 }
 

@@ -18,6 +18,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::apply::Correcting;
+use crate::place::PlaceRole;
 
 /// A fingerprint keeps five decimals of a degree, which is about a metre. Spreadsheet programs round away later ones.
 const FINGERPRINT_STEPS_PER_DEGREE: f64 = 1e5;
@@ -46,6 +47,8 @@ pub struct CorrectionRow {
     pub part: Option<String>,
     /// What the sheet's owner has made of the row.
     pub verdict: Verdict,
+    /// The role of its places. A row bears only on the inferred places of that role.
+    pub role: Option<PlaceRole>,
     /// The inferred place that the row was written for.
     pub proposal: InferredPlace,
     /// The places that the row gives. A rejected row gives none.

@@ -83,7 +83,7 @@ fn split_characters(text: &str, characters: usize) -> (&str, &str) {
 /// Reads an era that follows the name of its dynasty, and perhaps of its emperor: 明弘治十八年, 唐太宗貞観二年.
 fn read_after_dynasty<'t>(text: &'t str, tokens: &mut Vec<Token>) -> Option<&'t str> {
     // 明治 does not begin with the Ming.
-    if eras::is_era(split_characters(text, 2).0) {
+    if eras::find(split_characters(text, 2).0, None, 1).is_some() {
         return None;
     }
     let (house, after_house) = names(text).find(|(name, _)| eras::is_state(name))?;
@@ -194,7 +194,7 @@ pub(super) fn read_era_year<'t>(
     }
     rest = rest.trim_start_matches('年');
 
-    if let Some(after_dash) = rest.trim_start().strip_prefix(['-', '~'])
+    if let Some(after_dash) = rest.trim_start().strip_prefix(['-', '~', '至'])
         && let Some((last_number, after_range)) = number_of_year(after_dash)
         && last_number > number
         && !after_range.starts_with(['-', '月'])

@@ -14,7 +14,7 @@ pub(super) const JAPAN: &str = "日本";
 
 /// Japan's eras are those of the Unicode CLDR, with the rest of the Northern Court's. From 1331 to 1392 two courts named eras
 /// at once, so the first succession ends with the Southern Court, and the second begins with the Northern. China's eras
-/// are those of its main dynasties from 581.
+/// are those of its main dynasties.
 pub(super) const SUCCESSIONS: &[Succession] = &[
     Succession {
         houses: JAPAN,
@@ -57,6 +57,82 @@ pub(super) const SUCCESSIONS: &[Succession] = &[
             文政 1818 天保 1830 弘化 1844 嘉永 1848 安政 1854 万延 1860 文久 1861 元治 1864 \
             慶応 1865 明治 1868 大正 1912 昭和 1926 平成 1989 令和 2019",
         last_year: 2099,
+    },
+    Succession {
+        houses: "漢 西漢 前漢",
+        eras: "\
+            建元 -139 元光 -133 元朔 -127 元狩 -121 元鼎 -115 元封 -109 太初 -103 天漢 -99 \
+            太始 -95 征和 -91 後元 -87 始元 -85 元鳳 -79 元平 -73 本始 -72 地節 -68 \
+            元康 -64 神爵 -60 五鳳 -56 甘露 -52 黄龍 -48 初元 -47 永光 -42 建昭 -37 \
+            竟寧 -32 建始 -31 河平 -27 陽朔 -23 鴻嘉 -19 永始 -15 元延 -11 綏和 -7 \
+            建平 -5 元寿 -1 元始 1 居摂 6",
+        last_year: 8,
+    },
+    Succession {
+        houses: "漢 東漢 後漢",
+        eras: "\
+            建武 25 建武中元 56 永平 58 建初 76 元和 84 章和 87 永元 89 元興 105 \
+            延平 106 永初 107 元初 114 永寧 120 建光 121 延光 122 永建 126 陽嘉 132 \
+            永和 136 漢安 142 建康 144 永憙 145 本初 146 建和 147 和平 150 元嘉 151 \
+            永興 153 永寿 155 延熹 158 永康 167 建寧 168 熹平 172 光和 178 中平 184 \
+            初平 190 興平 194 建安 196 延康 220",
+        last_year: 220,
+    },
+    Succession {
+        houses: "魏 曹魏",
+        eras: "黄初 220 太和 227 青龍 233 景初 237 正始 240 嘉平 249 正元 254 甘露 256 景元 260 咸熙 264",
+        last_year: 265,
+    },
+    Succession {
+        houses: "晋 西晋 東晋",
+        eras: "\
+            泰始 265 咸寧 275 太康 280 永熙 290 元康 291 永康 300 永寧 301 太安 302 \
+            永興 304 光熙 306 永嘉 307 建興 313 建武 317 太興 318 永昌 322 太寧 323 \
+            咸和 326 咸康 335 建元 343 永和 345 升平 357 隆和 362 興寧 363 太和 366 \
+            咸安 371 寧康 373 太元 376 隆安 397 元興 402 義熙 405 元熙 419",
+        last_year: 420,
+    },
+    Succession {
+        houses: "魏 北魏",
+        eras: "\
+            登国 386 皇始 396 天興 398 天賜 404 永興 409 神瑞 414 泰常 416 始光 424 \
+            神䴥 428 延和 432 太延 435 太平真君 440 正平 451 興安 452 興光 454 太安 455 \
+            和平 460 天安 466 皇興 467 延興 471 承明 476 太和 477 景明 500 正始 504 \
+            永平 508 延昌 512 熙平 516 神亀 518 正光 520 孝昌 525 永安 528 建明 530 \
+            普泰 531 永熙 532",
+        last_year: 534,
+    },
+    Succession {
+        houses: "宋 劉宋",
+        eras: "永初 420 景平 423 元嘉 424 孝建 454 大明 457 泰始 465 泰豫 472 元徽 473 昇明 477",
+        last_year: 479,
+    },
+    Succession {
+        houses: "斉 南斉", eras: "建元 479 永明 483 建武 494 永泰 498 永元 499 中興 501", last_year: 502
+    },
+    Succession {
+        houses: "梁",
+        eras: "天監 502 普通 520 大通 527 中大通 529 大同 535 中大同 546 太清 547 大宝 550 承聖 552",
+        last_year: 555,
+    },
+    Succession {
+        houses: "陳", eras: "永定 557 天嘉 560 天康 566 光大 567 太建 569 至徳 583 禎明 587", last_year: 589
+    },
+    Succession { houses: "東魏", eras: "天平 534 元象 538 興和 539 武定 543", last_year: 550 },
+    Succession { houses: "西魏", eras: "大統 535", last_year: 551 },
+    Succession {
+        houses: "斉 北斉", eras: "天保 550 皇建 560 太寧 561 河清 562 天統 565 武平 570", last_year: 576
+    },
+    Succession {
+        houses: "周 北周", eras: "武成 559 保定 561 天和 566 建徳 572 宣政 578 大象 579", last_year: 580
+    },
+    Succession {
+        houses: "金",
+        eras: "\
+            収国 1115 天輔 1117 天会 1123 天眷 1138 皇統 1141 天徳 1149 貞元 1153 正隆 1156 \
+            大定 1161 明昌 1190 承安 1196 泰和 1201 大安 1209 崇慶 1212 貞祐 1213 興定 1217 \
+            元光 1222 正大 1224 天興 1232",
+        last_year: 1234,
     },
     Succession { houses: "隋", eras: "開皇 581 仁寿 601 大業 605 義寧 617", last_year: 618 },
     Succession {
@@ -147,14 +223,25 @@ pub(super) const JAPANESE_PERIODS: [(&str, i64, i64); 6] = [
 ];
 
 /// The dynasties of China whose names can mean only one, with their first and last years. The year 0 is 1 BC.
-pub(super) const DYNASTIES: [(&str, i64, i64); 19] = [
+pub(super) const DYNASTIES: [(&str, i64, i64); 32] = [
+    ("商 殷 shang", -1599, -1045),
+    ("周 zhou", -1045, -255),
+    ("西周", -1045, -770),
+    ("東周", -769, -255),
     ("秦 qin", -220, -205),
     ("漢 han", -205, 220),
     ("西漢 前漢", -205, 9),
     ("東漢", 25, 220),
+    ("三国", 220, 280),
+    ("六朝", 220, 589),
+    ("晋", 265, 420),
     ("西晋", 265, 317),
     ("東晋", 317, 420),
     ("北魏", 386, 535),
+    ("東魏", 534, 550),
+    ("西魏", 535, 557),
+    ("北斉", 550, 577),
+    ("北周", 557, 581),
     ("隋 sui", 581, 618),
     ("唐 tang", 618, 907),
     ("五代", 907, 960),
@@ -162,6 +249,8 @@ pub(super) const DYNASTIES: [(&str, i64, i64); 19] = [
     ("宋 song", 960, 1279),
     ("北宋", 960, 1127),
     ("南宋", 1127, 1279),
+    ("西夏", 1038, 1227),
+    ("金", 1115, 1234),
     ("元 yuan", 1271, 1368),
     ("明 ming", 1368, 1644),
     ("南明", 1644, 1683),

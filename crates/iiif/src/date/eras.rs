@@ -19,6 +19,9 @@ const SELDOM_JAPANESE: &str = "大同 嘉慶";
 /// The first year of Meiji. Japan took up Gregorian months within that era, in 1873, and China in 1912.
 const MEIJI: i64 = 1868;
 
+/// The Sui united China in this year.
+const LAST_YEAR_OF_DIVISION: i64 = 589;
+
 /// A run of years that has a name, and within which years are counted from 1.
 #[derive(Clone, Copy)]
 pub(super) struct NamedEra {
@@ -48,6 +51,11 @@ impl NamedEra {
     /// Whether a year of it has lunar months, which are not the Gregorian ones of the same number.
     pub(super) fn has_lunar_months(self, year: i64) -> bool {
         year < if self.first_year == MEIJI { 1873 } else { 1912 }
+    }
+
+    /// Whether it is of a time in which many states had eras, and so is meant only after the name of its own.
+    fn needs_its_house(self) -> bool {
+        self.last_year <= LAST_YEAR_OF_DIVISION || self.houses == "金"
     }
 
     fn is_of(self, house: &str) -> bool {
@@ -108,7 +116,7 @@ fn choose(namesakes: &[NamedEra], house: Option<&str>, number: i64) -> Option<Na
         None => {
             let (mut japanese, mut chinese): (Vec<_>, Vec<_>) = long_enough.partition(|era| era.houses == JAPAN);
             japanese.retain(|era| !is_listed(era.name, SELDOM_JAPANESE));
-            chinese.retain(|era| !is_listed(era.name, SHARED_NAMES));
+            chinese.retain(|era| !is_listed(era.name, SHARED_NAMES) && !era.needs_its_house());
             if japanese.is_empty() { chinese } else { japanese }
         }
     };

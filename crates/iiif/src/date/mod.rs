@@ -4,6 +4,7 @@
 //! finds the dates among them, and `statement` decides which of those are the object's, and what they come to together.
 //!
 //! A date of which some part is not understood gives no days at all: see `unknown_era`, and `statement` for ranges.
+//! `title` finds the one date in a text that is mostly about something else.
 
 mod calendars;
 mod days;
@@ -16,11 +17,13 @@ mod scanner;
 mod statement;
 #[cfg(test)]
 mod tests;
+mod title;
 mod token;
 mod unknown_era;
 mod words;
 
 pub use self::days::Days;
+pub(crate) use self::title::in_title;
 use self::token::Token;
 
 /// In bytes. A longer text is prose, whose years may be those of anything.

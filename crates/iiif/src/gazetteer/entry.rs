@@ -3,12 +3,29 @@
 //! A line has the fields of [`GazetteerEntry`] in their order, with tabs between them.
 //! Stores keep these lines, so the layout must stay readable.
 
-use geo::{Centroid, Coord, Geometry, HasDimensions, InteriorPoint};
+use geo::{Centroid, Closest, ClosestPoint, Coord, Geometry, HasDimensions, InteriorPoint, Point};
 use placegraph_geometry::literal::GeometryLiteral;
-use placegraph_geometry::{Prepared, WKT_LITERAL, distance};
+use placegraph_geometry::{Prepared, WKT_LITERAL, distance, relation};
 
 /// How far from a town's point a street or quarter of it may lie.
 const TOWN_METRES: f64 = 25_000.0;
+/// How far outside the simplified outline of a district or an island one of its towns may lie.
+const OUTLINE_DOUBT_METRES: f64 = 3_000.0;
+/// How far outside today's county a town may lie that a catalogue puts in it. Bath has left Somerset, for one.
+const OLD_BORDER_METRES: f64 = 20_000.0;
+
+/// How the code of a built-in district ends. The rest is the code of its division.
+const OUTLINED_DISTRICT: &str = ".-";
+
+/// The territories that have codes of their own, after the country under which catalogues list them.
+const DEPENDENCIES: [(&str, &str); 6] = [
+    ("CN", "HK MO"),
+    ("DK", "FO GL"),
+    ("FR", "BL GF GP MF MQ NC PF PM RE WF YT"),
+    ("GB", "GG GI IM JE"),
+    ("NL", "AW BQ CW SX"),
+    ("US", "AS GU MP PR VI"),
+];
 
 /// What kind of place an entry is, from broad to narrow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,11 +38,11 @@ pub enum Level {
     Division,
     /// Any lower division.
     District,
-    /// A city, town or village.
+    /// A city or a town. In a GeoNames dump, any inhabited place.
     Town,
-    /// A small town that is listed only because it shares a large one's name.
-    Namesake,
-    /// A mountain, lake, building and so on.
+    /// A built-in place of under 15,000 people. Smaller ones of the same name may not be listed.
+    Village,
+    /// An island, sea, river, mountain, building and so on.
     Feature,
     /// From the user's own file.
     Own,
@@ -38,7 +55,7 @@ const LEVELS: [(Level, &str); 8] = [
     (Level::Division, "division"),
     (Level::District, "district"),
     (Level::Town, "town"),
-    (Level::Namesake, "namesake"),
+    (Level::Village, "village"),
     (Level::Feature, "feature"),
     (Level::Own, "own"),
 ];
@@ -98,6 +115,21 @@ impl<'g> GazetteerEntry<'g> {
             .filter(|geometry| !geometry.is_empty())
     }
 
+    /// Whether [`Self::geometry`] gives one.
+    pub fn has_geometry(&self) -> bool {
+        !self.wkt.ends_with("EMPTY")
+    }
+
+    /// Whether it is a built-in district, of which only the outline says what is in it.
+    pub(super) fn is_outlined_district(&self) -> bool {
+        self.code.ends_with(OUTLINED_DISTRICT)
+    }
+
+    /// Whether it is an island or another natural region in which people live.
+    fn is_inhabited_feature(&self) -> bool {
+        self.level == Level::Feature && self.population > 0 && self.wkt.contains("POLYGON")
+    }
+
     /// Whether it is a continent, a country or a division of one.
     pub fn is_area(&self) -> bool {
         self.level <= Level::District
@@ -118,11 +150,60 @@ impl<'g> GazetteerEntry<'g> {
 
     /// Whether `other` is a part of this place: by their codes if both have them, else by where they lie.
     pub fn contains(&self, other: &GazetteerEntry<'_>) -> bool {
-        if self.id == other.id || (other.level < self.level && self.level != Level::Own) {
+        self.contains_within(other, OUTLINE_DOUBT_METRES)
+    }
+
+    /// As [`Self::contains`], but as loosely as a catalogue may qualify a name.
+    pub(super) fn may_qualify(&self, other: &GazetteerEntry<'_>) -> bool {
+        let is_of_old_county = self.level == Level::District && !self.code.starts_with("US.");
+        self.contains_within(other, if is_of_old_county { OLD_BORDER_METRES } else { OUTLINE_DOUBT_METRES })
+    }
+
+    /// Whether this is an area that a river, a lake or a range of mountains lies in, if only in part.
+    pub(super) fn is_crossed_by(&self, feature: &GazetteerEntry<'_>) -> bool {
+        let shapes = || Some((Prepared::new(self.geometry()?), Prepared::new(feature.geometry()?)));
+        self.is_area()
+            && feature.level == Level::Feature
+            && shapes().is_some_and(|(area, feature)| relation::intersects(&area, &feature))
+    }
+
+    /// Whether a place is inside the outline, or within so many metres of it.
+    fn outline_reaches(&self, other: &GazetteerEntry<'_>, metres: f64) -> bool {
+        let Some((outline, position)) = self.geometry().zip(other.position()) else { return false };
+        match outline.closest_point(&Point(position)) {
+            Closest::Intersection(_) => true,
+            Closest::SinglePoint(nearest) => distance::between(nearest.0, position) < metres,
+            Closest::Indeterminate => false,
+        }
+    }
+
+    /// `metres` is how far outside a simplified outline `other` may lie.
+    fn contains_within(&self, other: &GazetteerEntry<'_>, metres: f64) -> bool {
+        if self.id == other.id {
             return false;
         }
+        if self.is_inhabited_feature() {
+            let is_town = matches!(other.level, Level::Town | Level::Village);
+            return is_town
+                && (self.code.is_empty() || is_under(other.code, self.code))
+                && self.outline_reaches(other, metres);
+        }
+        if other.level < self.level && self.level != Level::Own {
+            return false;
+        }
+        if let Some(division) = self.code.strip_suffix(OUTLINED_DISTRICT) {
+            let may_be_inside = !other.is_area() && (other.code.is_empty() || is_under(other.code, division));
+            return may_be_inside && self.outline_reaches(other, metres);
+        }
+        // A built-in town or feature has no code for its district, and an island may have none for its division.
+        let has_full_code = other.code.split('.').count() >= self.code.split('.').count();
         if self.is_area() && !self.code.is_empty() && !other.code.is_empty() {
-            return other.code.strip_prefix(self.code).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
+            if has_full_code || other.is_area() {
+                return is_under(other.code, self.code) || is_dependency(other.code, self.code);
+            }
+            if !is_under(self.code, other.code) {
+                return false;
+            }
         }
         let Some((geometry, position)) = self.geometry().zip(other.position()) else { return false };
         match geometry {
@@ -138,6 +219,16 @@ impl<'g> GazetteerEntry<'g> {
             _ => Prepared::new(geometry).holds(position),
         }
     }
+}
+
+/// Whether a code such as `US.CA.037` is `outer`, or is that of a part of it.
+fn is_under(code: &str, outer: &str) -> bool {
+    code.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+}
+
+fn is_dependency(code: &str, country: &str) -> bool {
+    let territories = DEPENDENCIES.iter().find(|(sovereign, _)| *sovereign == country);
+    territories.is_some_and(|(_, territories)| territories.split(' ').any(|territory| is_under(code, territory)))
 }
 
 /// Makes [`GazetteerEntry::names`]. The first name is the main one, and of the others only those that are `kept` stay.

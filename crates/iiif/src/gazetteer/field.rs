@@ -10,6 +10,8 @@ pub enum PlaceField {
     Subject,
     /// Places of any size.
     Place,
+    /// The start of an imprint, which may be a town or a publisher.
+    Imprint,
     /// Countries.
     Country,
     /// States, provinces or regions.
@@ -20,6 +22,8 @@ pub enum PlaceField {
     Town,
     /// Streets or quarters.
     Locality,
+    /// Islands, rivers and the like. No label says this, but a word in brackets may.
+    Feature,
 }
 
 impl PlaceField {
@@ -32,6 +36,9 @@ impl PlaceField {
             "city" | "town" | "village" | "inhabitedplace" | "stadt" | "stad" | "ville" | "ciudad" | "citta" => {
                 Self::Town
             }
+            "county" | "kreis" | "landkreis" => Self::County,
+            "island" | "islands" | "insel" | "eiland" | "ile" | "isla" | "isola" | "peninsula" | "lake" | "river"
+            | "fluss" | "rivier" | "sea" | "desert" => Self::Feature,
             "continent" | "depicted" => Self::Place,
             _ => return None,
         })
@@ -41,11 +48,12 @@ impl PlaceField {
     pub(super) fn fits(self, level: Level) -> bool {
         level == Level::Own
             || match self {
-                Self::Subject | Self::Place => true,
+                Self::Subject | Self::Place | Self::Imprint => true,
                 Self::Country => level == Level::Country,
                 Self::Division => matches!(level, Level::Division | Level::District),
                 Self::County => level == Level::District,
                 Self::Town | Self::Locality => level > Level::District,
+                Self::Feature => level == Level::Feature,
             }
     }
 
@@ -61,6 +69,6 @@ impl PlaceField {
 
     /// The kind for a name that its qualifiers have shown to be a place, even if it stands among subjects.
     pub(super) fn known_as_place(self) -> Self {
-        if self == Self::Subject { Self::Place } else { self }
+        if matches!(self, Self::Subject | Self::Imprint) { Self::Place } else { self }
     }
 }

@@ -1,6 +1,7 @@
 //! A heading: names and topics in a chain, such as "Roads--Italy--Rome--Maps" or "Europe > Portugal > Lisbon".
 
 use super::Gazetteers;
+use super::entry::Level;
 use super::field::PlaceField;
 use super::meanings::Meanings;
 use super::name::{MAX_PARTS, tidy};
@@ -20,7 +21,9 @@ impl Gazetteers {
             let may_narrow = !is_topic && (follows_place || !is_subject);
             if may_narrow && let Some(last) = places.last_mut() {
                 let inner = self.read_name(part, &last.candidates, PlaceField::Place);
-                if !inner.is_empty() {
+                // A topic after a place may be some village's name too: "Texas--Farming".
+                let is_word = is_subject && WordList::OrdinaryWord.has(part) && !names_a_town(&inner);
+                if !inner.is_empty() && !is_word {
                     *last = inner;
                     continue;
                 }
@@ -36,7 +39,10 @@ impl Gazetteers {
             let is_place = !alone.is_empty();
             if is_place {
                 add_place(&mut places, alone, follows_place);
-            } else if !is_subject && let Some(last) = places.last_mut() {
+            } else if !is_subject
+                && !starts_with_subdivision(part)
+                && let Some(last) = places.last_mut()
+            {
                 // In a field of places, an unknown part is a narrower place than the one that was found.
                 last.is_broader = true;
             }
@@ -53,8 +59,17 @@ fn with_plain_separators(text: &str) -> String {
     text.replace(" - ", "--").replace(['>', '＞', '—', '–', '→', '»'], "--").replace(" -- ", "--")
 }
 
+/// "Maps", or "History, Local".
+fn starts_with_subdivision(part: &str) -> bool {
+    part.split([' ', ',', '.']).next().is_some_and(|word| WordList::Subdivision.has(word))
+}
+
+fn names_a_town(meanings: &Meanings<'_>) -> bool {
+    meanings.candidates.first().is_some_and(|candidate| candidate.entry.level != Level::Village)
+}
+
 fn is_likeliest_an_area(meanings: &Meanings<'_>) -> bool {
-    meanings.candidates.first().is_some_and(|candidate| candidate.entry.is_area())
+    meanings.candidates.first().is_some_and(|candidate| candidate.entry.level <= Level::Division)
 }
 
 /// Adds a part that is a place, but not one inside the last. `follows_place` says that no topic stands between them.

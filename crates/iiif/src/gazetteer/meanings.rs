@@ -15,6 +15,8 @@ pub(super) struct Meanings<'g> {
     pub inside: Option<Level>,
     /// The name itself is unknown, and the candidates are only its qualifier: Georgia, for "Nowhere, Georgia".
     pub is_broader: bool,
+    /// The name is not in Latin letters, so it can only be one of a place's other names.
+    pub is_in_other_script: bool,
     /// Choosing would be a guess, even if there is only one candidate.
     pub is_doubtful: bool,
 }
@@ -42,8 +44,9 @@ impl<'g> Meanings<'g> {
     /// The candidate that the name means, if the name alone leaves no real doubt.
     pub(super) fn choose(&self) -> Option<NameCandidate<'g>> {
         let chosen = dominant(&self.candidates)?;
-        // Most small towns are not listed. So one that is listed may have unlisted namesakes, anywhere but close by.
-        let may_be_another = chosen.entry.level == Level::Namesake && !self.is_narrowly_qualified();
+        // The smallest places are not listed. So a village counts only if it is qualified, or no other has its name.
+        let is_unique = self.candidates.len() == 1 && (chosen.is_main_name || self.is_in_other_script);
+        let may_be_another = chosen.entry.level == Level::Village && self.inside.is_none() && !is_unique;
         (!self.is_doubtful && !may_be_another).then_some(chosen)
     }
 

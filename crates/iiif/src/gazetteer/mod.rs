@@ -5,6 +5,7 @@
 //!
 //! From the whole to its parts: a `record` has fields, the `value` of a field has items, an item is a `heading`, and a
 //! heading has a `name` or an `address` in each part. A name has `meanings`, which are `candidates` from a `table`.
+//! The built-in table is `packed`. The names in a `title` are picked out first, and then settled as those of a record are.
 
 mod address;
 mod candidates;
@@ -14,11 +15,15 @@ mod field;
 mod heading;
 mod meanings;
 mod name;
+pub mod packed;
 mod record;
 pub mod table;
 #[cfg(test)]
 mod tests;
+mod title;
+mod title_words;
 mod towns;
+mod unspaced_title;
 mod value;
 mod words;
 
@@ -29,9 +34,11 @@ use candidates::NameCandidate;
 pub use entry::GazetteerEntry;
 pub use field::PlaceField;
 use placegraph_text::digest::Digest;
-pub use record::{Resolved, Unresolved};
+pub use record::{Resolved, ResolvedPlace, Unresolved};
 use table::{BUILT_IN, Table, TableError};
+pub use title::TitleKind;
 pub use towns::{Town, towns_in};
+pub(crate) use words::names_a_holder;
 
 /// What `--gazetteer` calls the built-in one.
 pub const BUILT_IN_NAME: &str = "built-in";
@@ -39,7 +46,7 @@ pub const BUILT_IN_NAME: &str = "built-in";
 /// One list of places, with its index of names. Clones share it.
 #[derive(Clone)]
 pub enum Gazetteer {
-    /// The one that is compiled in. It is unpacked when a name is first looked up.
+    /// The one that is compiled in. Its parts are unpacked as names are looked up.
     BuiltIn,
     /// One that the user gave, with the digest of its lines.
     File(String, Arc<Table>),
@@ -111,7 +118,7 @@ impl Gazetteers {
     pub fn files(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().filter_map(|gazetteer| match gazetteer {
             Gazetteer::BuiltIn => None,
-            Gazetteer::File(digest, table) => Some((&**digest, &*table.lines)),
+            Gazetteer::File(digest, table) => Some((&**digest, table.text()?)),
         })
     }
 
@@ -123,10 +130,11 @@ impl Gazetteers {
     /// The tables in the order in which they are searched. The built-in one is always there, to explain qualifiers.
     fn tables(&self) -> impl Iterator<Item = SearchedTable<'_>> {
         let given = self.0.iter().map(|gazetteer| SearchedTable { table: gazetteer.table(), is_given: true });
-        let has_built_in = self.0.iter().any(|gazetteer| matches!(gazetteer, Gazetteer::BuiltIn));
-        // Lazily, since the built-in table is unpacked when it is first touched.
-        let fallback = std::iter::once_with(SearchedTable::unrequested_built_in).take(if has_built_in { 0 } else { 1 });
-        given.chain(fallback)
+        given.chain((!self.has_built_in()).then(SearchedTable::unrequested_built_in))
+    }
+
+    fn has_built_in(&self) -> bool {
+        self.0.iter().any(|gazetteer| matches!(gazetteer, Gazetteer::BuiltIn))
     }
 
     /// Looks up one name that a user has typed, such as "Lisbon", "Paris, Texas" or a GeoNames URI.

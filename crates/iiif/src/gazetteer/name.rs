@@ -3,11 +3,12 @@
 //! Throughout, `parents` are the places that the name is known to be inside. If there are none, it may be anywhere.
 
 use super::Gazetteers;
-use super::candidates::{NameCandidate, holder_of_unlisted};
+use super::candidates::{NameCandidate, holder_of_unlisted, is_in_other_script};
 use super::entry::Level;
 use super::field::PlaceField;
 use super::meanings::Meanings;
-use super::words::{WordList, is_postal_code};
+use super::table::key;
+use super::words::{WordList, abbreviated, is_postal_code};
 
 /// No real heading or name has more parts.
 pub(super) const MAX_PARTS: usize = 12;
@@ -20,8 +21,11 @@ impl Gazetteers {
         parents: &[NameCandidate<'g>],
         field: PlaceField,
     ) -> Meanings<'g> {
+        // Without its comma, "Mesa, AZ" could be the name of a village.
+        let is_qualified =
+            text.rsplit_once([',', '(']).is_some_and(|(_, last)| is_abbreviation(last.trim_matches([' ', ')'])));
         let whole = self.read_bare(text, parents, field);
-        if !whole.is_empty() {
+        if whole.candidates.first().is_some_and(|best| !is_qualified || best.entry.level != Level::Village) {
             return whole;
         }
         if let Some((name, after_bracket)) = text.split_once(['(', '（']) {
@@ -43,6 +47,10 @@ impl Gazetteers {
             }
         }
         match parts[..] {
+            // Catalogues invert the names of features: "Erie, Lake".
+            [name, kind] if PlaceField::named_by(kind) == Some(PlaceField::Feature) => {
+                self.read_bare(&format!("{kind} {name}"), parents, field.known_as_place())
+            }
             [name, direction] if WordList::Direction.has(direction) => {
                 let mut whole = self.read_bare(name, parents, field);
                 whole.candidates.retain(|candidate| candidate.entry.is_area());
@@ -75,6 +83,10 @@ impl Gazetteers {
             return narrow_first;
         }
         parts.reverse();
+        // An abbreviation only ever qualifies: "Nevada, Mo." is not Missouri.
+        if parts.last().is_some_and(|last| is_abbreviation(last)) {
+            return narrow_first;
+        }
         let broad_first = self.read_qualified(&parts, parents, field);
         if broad_first.is_exact() { broad_first } else { narrow_first }
     }
@@ -85,16 +97,33 @@ impl Gazetteers {
             PlaceField::Country | PlaceField::Division => self.qualifiers_named(name, parents),
             _ => self.named(name, parents),
         };
+        if field == PlaceField::County && !found.iter().any(|candidate| field.fits(candidate.entry.level)) {
+            found = self.named(&format!("{name} County"), parents);
+        }
         keep_those_that_fit(&mut found, name, field);
-        let mut meanings = Meanings::within(found, parents);
+        let mut meanings =
+            Meanings { is_in_other_script: is_in_other_script(name), ..Meanings::within(found, parents) };
         if meanings.is_narrowly_qualified() {
             return meanings;
         }
-        let is_ordinary_word = is_too_short(name) || WordList::Common.has(name);
+        // Nearly every word is the name of some small place.
+        let is_small = meanings.candidates.first().is_some_and(|best| !best.is_well_known());
+        let is_ordinary_word = is_too_short(name)
+            || WordList::Common.has(name)
+            || (WordList::OrdinaryWord.has(name) && (field == PlaceField::Subject || (is_small && parents.is_empty())));
         match field {
             PlaceField::Place | PlaceField::Locality => {
                 let is_users_own = meanings.candidates.iter().any(|candidate| candidate.entry.level == Level::Own);
-                meanings.is_doubtful = is_ordinary_word && !is_users_own;
+                // Japanese spells every foreign town in katakana, so a short word in it fits one by chance.
+                let is_transcribed =
+                    is_small && parents.is_empty() && name.starts_with(|first| ('ァ'..='ヺ').contains(&first));
+                meanings.is_doubtful =
+                    (is_ordinary_word || (is_transcribed && name.chars().count() <= 3)) && !is_users_own;
+            }
+            PlaceField::Imprint => {
+                let is_town = meanings.candidates.first().is_some_and(|best| best.entry.level <= Level::Town);
+                let is_person = is_small && (WordList::Surname.has(name) || WordList::GivenName.has(name));
+                meanings.is_doubtful = is_ordinary_word || is_person || !is_town;
             }
             PlaceField::Subject => {
                 let is_well_known = meanings.candidates.first().is_some_and(NameCandidate::is_well_known);
@@ -121,6 +150,8 @@ impl Gazetteers {
             None if PlaceField::named_by(in_brackets).is_some() => ("", Some(in_brackets)),
             None => (in_brackets, None),
         };
+        // A river may be in two states: "(N.Y. and N.J.)". Either will do to find it.
+        let qualifiers = qualifiers.split_once(". and ").map_or(qualifiers, |(first, _)| first);
         // More qualifiers may follow the bracket: "Springfield (Ill.), United States".
         let further = after.strip_prefix(',').unwrap_or_default();
         let qualifiers = qualifiers.split(',').chain(further.split(',')).map(tidy);
@@ -128,7 +159,7 @@ impl Gazetteers {
 
         let (name, narrowed_field) = match kind.map(PlaceField::named_by) {
             Some(Some(stated_field)) => (name, stated_field),
-            // A peninsula or a county is not the town of its name, so only the qualifiers can be looked up.
+            // A battlefield or a diocese is not the town of its name, so only the qualifiers can be looked up.
             Some(None) => ("", PlaceField::Place),
             None => (name, field.known_as_place()),
         };
@@ -162,6 +193,17 @@ impl Gazetteers {
         if !inner.is_empty() {
             return inner;
         }
+        // The Library of Congress adds these words to a name for its surroundings.
+        if let Some(core) = [" Metropolitan Area", " Region", " Area"].iter().find_map(|words| name.strip_suffix(words))
+        {
+            return self.read_qualified(&[qualifiers, &[core]].concat(), parents, field);
+        }
+        // The Platte is in Nebraska, though its middle may not be.
+        let mut features = self.named(name, &[]);
+        features.retain(|feature| narrowest.candidates.iter().any(|area| area.entry.is_crossed_by(&feature.entry)));
+        if !features.is_empty() {
+            return Meanings::within(features, &narrowest.candidates);
+        }
 
         // The name is not known there, so the qualifier stands in for it, unless that may be wrong.
         // Borders have moved since "Breslau, Germany", and today's Germany does not hold the town.
@@ -172,7 +214,7 @@ impl Gazetteers {
         Meanings { is_broader: true, is_doubtful: is_elsewhere || is_ordinary_word || has_unclear_code, ..narrowest }
     }
 
-    /// Looks up each qualifier inside the one before. One that is unknown, as most counties are, is passed over.
+    /// Looks up each qualifier inside the one before. One that is unknown is passed over.
     fn read_qualifiers(&self, broad_to_narrow: &[&str]) -> Qualifiers<'_> {
         let mut narrowest = Meanings::default();
         let mut has_unclear_code = false;
@@ -219,9 +261,17 @@ fn keep_those_that_fit(found: &mut Vec<NameCandidate<'_>>, name: &str, field: Pl
         PlaceField::Town => {
             found.retain(|candidate| candidate.is_main_name && candidate.entry.level <= Level::Division)
         }
+        // An island may be a country or a province.
+        PlaceField::Feature => found.retain(|candidate| candidate.entry.is_area()),
         // Wales and Bavaria are given as countries, and Japan as a region.
         _ => found.retain(|candidate| candidate.entry.is_area() && (candidate.is_main_name || name.is_ascii())),
     }
+}
+
+/// Whether a part of a name is the short form of a state or a country: "OR", "Mo.", "Calif."
+pub(super) fn is_abbreviation(part: &str) -> bool {
+    let key = key(part);
+    (key.len() == 2 && key.is_ascii()) || (part.ends_with('.') && abbreviated(&key).is_some())
 }
 
 /// Such as MARC's code for the country of publication, or one character of a longer Japanese name.

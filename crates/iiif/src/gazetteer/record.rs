@@ -2,6 +2,7 @@
 //!
 //! A record with the Town "Paris" and the State "Texas" gives one place: Paris, Texas.
 
+use geo::{BoundingRect, Contains};
 use placegraph_sort::SharedSort;
 
 use super::Gazetteers;
@@ -19,10 +20,21 @@ const MAX_AREAS: usize = 20;
 /// What the names of a record come to.
 #[derive(Default)]
 pub struct Resolved<'g> {
-    /// Each place, with the position of the value that names it. They are in the order of the values.
-    pub places: Vec<(usize, GazetteerEntry<'g>)>,
+    /// The places, in the order of the values that name them.
+    pub places: Vec<ResolvedPlace<'g>>,
     /// The names that give no place, or only a broader place than they name.
     pub unresolved: Vec<Unresolved<'g>>,
+}
+
+/// A place that a record names.
+#[derive(Clone, Copy)]
+pub struct ResolvedPlace<'g> {
+    /// The position of the value that names it.
+    pub value: usize,
+    /// The place.
+    pub entry: GazetteerEntry<'g>,
+    /// The value names a narrower place that was not found, and this is only the area around that.
+    pub is_surrounding_area: bool,
 }
 
 /// A name that is unknown, or that could be several places.
@@ -36,12 +48,12 @@ pub struct Unresolved<'g> {
 }
 
 /// One name of a record, read by itself.
-struct RecordName<'g> {
+pub(super) struct RecordName<'g> {
     /// The position of the value that it is from.
-    value: usize,
-    text: String,
-    field: PlaceField,
-    meanings: Meanings<'g>,
+    pub value: usize,
+    pub text: String,
+    pub field: PlaceField,
+    pub meanings: Meanings<'g>,
 }
 
 /// A place of the record that is certain by itself, and that other names may be inside.
@@ -62,16 +74,7 @@ struct RecordContext<'g> {
 impl Gazetteers {
     /// The places of one record. `values` are plain texts, each with what its label says of it.
     pub fn resolve(&self, values: &[(PlaceField, &str)]) -> Resolved<'_> {
-        let names = self.read_names(values);
-        let surroundings = RecordContext::of(&names);
-        let mut resolved = Resolved::default();
-        for name in &names {
-            resolved.add(name, surroundings.place_for(name));
-        }
-        resolved.keep_each_place_once();
-        resolved.keep_narrowest_places();
-        resolved.places.shared_sort_by_key(|(value, _)| *value);
-        resolved
+        Resolved::of(&self.read_names(values))
     }
 
     fn read_names(&self, values: &[(PlaceField, &str)]) -> Vec<RecordName<'_>> {
@@ -99,9 +102,22 @@ impl Gazetteers {
 }
 
 impl<'g> Resolved<'g> {
+    pub(super) fn of(names: &[RecordName<'g>]) -> Self {
+        let surroundings = RecordContext::of(names);
+        let mut resolved = Self::default();
+        for name in names {
+            resolved.add(name, surroundings.place_for(name));
+        }
+        resolved.keep_each_place_once();
+        resolved.keep_narrowest_places();
+        resolved.places.shared_sort_by_key(|place| place.value);
+        resolved
+    }
+
     fn add(&mut self, name: &RecordName<'g>, chosen: Option<NameCandidate<'g>>) {
         if let Some(chosen) = chosen {
-            self.places.push((name.value, chosen.entry));
+            let is_surrounding_area = name.meanings.is_broader;
+            self.places.push(ResolvedPlace { value: name.value, entry: chosen.entry, is_surrounding_area });
         }
         let is_unresolved = chosen.is_none() || name.meanings.is_broader;
         if is_unresolved && !self.unresolved.iter().any(|other| other.name == name.text) {
@@ -113,24 +129,30 @@ impl<'g> Resolved<'g> {
     /// Of two values that give one place, keeps as its evidence the value that names it most exactly.
     fn keep_each_place_once(&mut self) {
         let Self { places, unresolved } = self;
-        places.shared_sort_by_key(|(value, entry)| {
-            let is_inexact = unresolved.iter().any(|name| name.value == *value);
-            (entry.id, is_inexact, *value)
+        places.shared_sort_by_key(|place| {
+            let is_inexact = unresolved.iter().any(|name| name.value == place.value);
+            (place.entry.id, place.is_surrounding_area, is_inexact, place.value)
         });
-        places.dedup_by_key(|(_, entry)| entry.id);
+        places.dedup_by_key(|place| place.entry.id);
     }
 
     /// Drops each place that holds another: Texas, beside Paris in Texas.
     fn keep_narrowest_places(&mut self) {
         let every_place = self.places.clone();
-        self.places.retain(|(_, entry)| !every_place.iter().any(|(_, other)| is_broader(entry, other)));
+        self.places.retain(|place| !every_place.iter().any(|other| is_broader(&place.entry, &other.entry)));
     }
 }
 
 fn is_broader(entry: &GazetteerEntry<'_>, other: &GazetteerEntry<'_>) -> bool {
     // A town near a larger one is not a part of it.
-    let are_both_towns = entry.level == Level::Town && other.level <= Level::Namesake;
-    !are_both_towns && entry.contains(other)
+    let are_both_towns = entry.level == Level::Town && other.level <= Level::Village;
+    // A bay, a river or a range has its middle in some town or state, and may still reach far beyond that.
+    let reaches_beyond = || {
+        let bounds = |entry: &GazetteerEntry<'_>| entry.geometry()?.bounding_rect();
+        let is_wide = other.level == Level::Feature && !other.wkt.starts_with("POINT");
+        is_wide && !bounds(entry).zip(bounds(other)).is_some_and(|(outer, inner)| outer.contains(&inner))
+    };
+    !are_both_towns && entry.contains(other) && !reaches_beyond()
 }
 
 impl<'g> RecordContext<'g> {
@@ -150,7 +172,12 @@ impl<'g> RecordContext<'g> {
         let is_stray_quarter = name.field == PlaceField::Locality && self.lacks_town && level != Level::Own;
         // A map of the world is not in the continents and countries that are noted on it.
         let is_noted_on_world_map = self.is_of_world && level <= Level::Country;
-        (!is_stray_quarter && !is_noted_on_world_map).then_some(chosen)
+        // A street or a quarter that nothing qualifies is no village on the other side of the world.
+        let is_stray_street = name.field == PlaceField::Locality
+            && level == Level::Village
+            && name.meanings.inside.is_none()
+            && self.areas.is_empty();
+        (!is_stray_street && !is_stray_quarter && !is_noted_on_world_map).then_some(chosen)
     }
 
     /// Chooses among the meanings of a name, with the help of the record's other places.
@@ -179,9 +206,11 @@ impl<'g> RecordContext<'g> {
         }
         let inner = meanings_within(meanings, &narrowest(&beside));
         match alone {
+            // A village outside all the record's countries is a namesake of one that is not listed.
+            Some(chosen) if chosen.entry.level == Level::Village && meanings.inside.is_none() => None,
             // Paris beside Texas may be either Paris, so it gives no place.
             Some(chosen) => (inner.is_empty() || chosen.entry.is_area()).then_some(chosen),
-            None => inner.choose(),
+            None => Meanings { inside: inner.inside.or(Some(Level::Country)), ..inner }.choose(),
         }
     }
 }
@@ -206,6 +235,7 @@ fn meanings_within<'g>(meanings: &Meanings<'g>, areas: &[NameCandidate<'g>]) -> 
         candidates: meanings.candidates.iter().filter(|candidate| candidate.is_in_any(areas)).copied().collect(),
         inside: meanings.inside,
         is_doubtful: meanings.is_doubtful,
+        is_in_other_script: meanings.is_in_other_script,
         is_broader: false,
     }
 }

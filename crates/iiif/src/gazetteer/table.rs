@@ -1,27 +1,31 @@
 //! The lines of one gazetteer, with an index of their names, ids and codes.
 
 use std::hash::BuildHasher;
-use std::io::Read;
 use std::sync::LazyLock;
 
 use placegraph_text::folding::fold;
 use rustc_hash::FxBuildHasher;
 
 use super::entry::GazetteerEntry;
+use super::packed::Packed;
 
 /// The built-in gazetteer. `gazetteer/generate.py` makes it from GeoNames (CC BY 4.0), Natural Earth and the Unicode CLDR.
-pub static BUILT_IN: LazyLock<Table> = LazyLock::new(|| {
-    let mut lines = String::new();
-    let read = flate2::read::GzDecoder::new(&include_bytes!("built-in.tsv.gz")[..]).read_to_string(&mut lines);
-    read.ok().and_then(|_| Table::new(lines).ok()).expect("a test reads the built-in gazetteer")
-});
+pub static BUILT_IN: LazyLock<Table> =
+    LazyLock::new(|| Table(Storage::Packed(Packed::new(include_bytes!("built-in.bin")))));
 
 /// The entries of one gazetteer, which can be found by name, id or code.
-pub struct Table {
-    /// A line for each entry, as [`GazetteerEntry::write`] writes it.
-    pub lines: String,
-    /// Sorted.
-    index: Vec<IndexRow>,
+pub struct Table(Storage);
+
+enum Storage {
+    /// A user's gazetteer, which is indexed when it is opened.
+    Lines {
+        /// A line for each entry, as [`GazetteerEntry::write`] writes it.
+        lines: String,
+        /// Sorted.
+        index: Vec<IndexRow>,
+    },
+    /// The built-in one, which has its index with it.
+    Packed(Packed),
 }
 
 /// Says which line has a name, an id or a code.
@@ -51,32 +55,45 @@ impl Table {
         }
         let mut index = Vec::new();
         let mut line_start = 0;
-        let mut key = String::new();
         for line in lines.split_terminator('\n') {
             let entry = GazetteerEntry::parse(line).ok_or(TableError::DamagedLine)?;
-            for name in entry.names.split('|') {
-                write_key(name, &mut key);
-                index.push(IndexRow { hash: hash(&key), line_start });
-            }
-            index.push(IndexRow { hash: hash(id_key(entry.id)), line_start });
-            if entry.is_area() {
-                index.push(IndexRow { hash: hash(entry.code), line_start });
-            }
+            for_each_key(&entry, &mut |key| index.push(IndexRow { hash: hash(key), line_start }));
             line_start += line.len() as u32 + 1;
         }
         index.sort_unstable();
         index.dedup();
-        Ok(Self { lines, index })
+        Ok(Self(Storage::Lines { lines, index }))
+    }
+
+    /// The text that [`Self::new`] was given. The built-in table has none.
+    pub fn text(&self) -> Option<&str> {
+        match &self.0 {
+            Storage::Lines { lines, .. } => Some(lines),
+            Storage::Packed(_) => None,
+        }
+    }
+
+    /// All the entries. Those of the built-in table are in the order of their levels, and are unpacked as they come.
+    pub fn entries(&self) -> impl Iterator<Item = GazetteerEntry<'_>> {
+        let lines: Box<dyn Iterator<Item = &str>> = match &self.0 {
+            Storage::Lines { lines, .. } => Box::new(lines.split_terminator('\n')),
+            Storage::Packed(packed) => Box::new(packed.lines()),
+        };
+        lines.filter_map(GazetteerEntry::parse)
     }
 
     /// The entries that have this name, id or code, and perhaps others, since hashes collide.
     fn hashed_as(&self, key: &str) -> impl Iterator<Item = GazetteerEntry<'_>> + use<'_> {
-        let hash = hash(key);
-        let found = self.index[self.index.partition_point(|row| row.hash < hash)..].iter();
-        let lines = found
-            .take_while(move |row| row.hash == hash)
-            .filter_map(|row| self.lines[row.line_start as usize..].lines().next());
-        lines.filter_map(GazetteerEntry::parse)
+        let lines = match &self.0 {
+            Storage::Lines { lines, index } => {
+                let hash = hash(key);
+                let rows =
+                    index[index.partition_point(|row| row.hash < hash)..].iter().take_while(|row| row.hash == hash);
+                rows.filter_map(|row| lines[row.line_start as usize..].lines().next()).collect()
+            }
+            Storage::Packed(packed) => packed.lines_with(key),
+        };
+        lines.into_iter().filter_map(GazetteerEntry::parse)
     }
 
     /// Each entry that has a name with this [`key`], and whether that is its main name.
@@ -98,6 +115,19 @@ impl Table {
     /// The country or division that has this code.
     pub fn with_code(&self, code: &str) -> Option<GazetteerEntry<'_>> {
         self.hashed_as(code).find(|entry| entry.is_area() && entry.code == code && !code.is_empty())
+    }
+}
+
+/// Gives `take` each key by which an entry is to be found: its names, its id, and the code of a region.
+pub(super) fn for_each_key(entry: &GazetteerEntry<'_>, take: &mut dyn FnMut(&str)) {
+    let mut key = String::new();
+    for name in entry.names.split('|') {
+        write_key(name, &mut key);
+        take(&key);
+    }
+    take(id_key(entry.id));
+    if entry.is_area() && !entry.is_outlined_district() {
+        take(entry.code);
     }
 }
 

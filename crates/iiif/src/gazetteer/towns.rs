@@ -20,12 +20,11 @@ pub struct Town {
 }
 
 static LARGEST_FIRST: LazyLock<Vec<Town>> = LazyLock::new(|| {
-    let entries = BUILT_IN.lines.lines().filter_map(GazetteerEntry::parse);
+    let entries = BUILT_IN.entries().take_while(|entry| entry.level <= Level::Town);
     let town = |entry: GazetteerEntry<'static>| {
         Some(Town { name: entry.name(), position: entry.position()?, population: entry.population })
     };
-    let mut towns: Vec<_> =
-        entries.filter(|entry| matches!(entry.level, Level::Town | Level::Namesake)).filter_map(town).collect();
+    let mut towns: Vec<_> = entries.filter(|entry| entry.level == Level::Town).filter_map(town).collect();
     towns.shared_sort_by_key(|town| Reverse(town.population));
     towns
 });

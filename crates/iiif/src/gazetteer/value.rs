@@ -5,6 +5,7 @@ use super::candidates::NameCandidate;
 use super::entry::Level;
 use super::field::PlaceField;
 use super::meanings::Meanings;
+use super::name::is_abbreviation;
 
 /// A longer item is prose.
 const MAX_ITEM_BYTES: usize = 400;
@@ -63,12 +64,15 @@ impl Gazetteers {
     /// "Delft, Leiden, Gouda": names that are all certain, and all of one level.
     fn read_list(&self, text: &str, field: PlaceField) -> Option<Vec<Meanings<'_>>> {
         let names = text.split(',').flat_map(|part| part.split(" and ")).filter(|name| !name.trim().is_empty());
+        if names.clone().any(|name| is_abbreviation(name.trim())) {
+            return None;
+        }
         let listed: Vec<_> =
             names.take(MAX_LISTED).map(|name| self.read_heading(name, field).pop()).collect::<Option<_>>()?;
         let level = listed.first()?.choose()?.entry.level;
         // Two towns may be one town and its qualifier, or a person: "Washington, George".
         let is_long_enough =
-            listed.len() > 2 || (listed.len() == 2 && (level != Level::Town || field == PlaceField::Town));
+            listed.len() > 2 || (listed.len() == 2 && (level < Level::Town || field == PlaceField::Town));
         let is_of_one_level =
             listed.iter().all(|place| place.choose().is_some_and(|chosen| chosen.entry.level == level));
         (is_long_enough && is_of_one_level).then_some(listed)

@@ -42,7 +42,9 @@ impl<'a> AnnotationJoin<'a, '_> {
     pub(super) fn run(mut self, placements: &mut Vec<Placement<'a>>) {
         let mut placed = self.join_targets(placements);
         placed.extend(self.placed_elsewhere(placements));
-        placements.retain(|placement| !placement.source.is_inferred() || !placed.contains(&placement.resource));
+        placements.retain(|placement| {
+            !placement.source.is_inferred() || placement.role().is_some() || !placed.contains(&placement.resource)
+        });
     }
 
     /// Returns those of the document's own Manifests and Canvases that turn out to be placed.

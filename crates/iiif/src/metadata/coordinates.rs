@@ -2,6 +2,7 @@
 
 use geo::Geometry;
 use placegraph_geometry::coordinates::{Axis, Coordinates, CoordinatesError, Doubt, Expectation, Limits, Notation};
+use placegraph_geometry::{Prepared, distance};
 use placegraph_jsonld::json::Span;
 use placegraph_text::quoting::Quoted;
 
@@ -10,8 +11,9 @@ use super::html;
 use super::labels::{self, Meaning};
 use crate::checker::Checker;
 use crate::finding::rule;
+use crate::gazetteer::{Gazetteers, PlaceField};
 use crate::model::{LocatedFeature, MetadataEntry, Placement, Resource};
-use crate::place::PlaceSource;
+use crate::place::{PlaceRole, PlaceSource};
 
 rule! {
     /// Something in `metadata` or a summary looks like coordinates, but has no one reading: it is out of range, its
@@ -27,6 +29,8 @@ rule! {
 const MAX_STATEMENTS: usize = 100;
 /// If a value is longer than this, the evidence for its place has only the coordinates in it.
 const MAX_EVIDENCE_BYTES: usize = 300;
+/// A point that is this near to the place of making is taken for that place.
+const ORIGIN_METRES: f64 = 25_000.0;
 /// Under a label that is not of a place, a value without any of these is not worth a closer look.
 const TELLTALES: [&str; 14] =
     ["°", "º", "⁰", "˚", "&deg;", "&#", "/N", "/S", " N,", " S,", "limit=", "atitude", "POINT", "POLYGON"];
@@ -42,6 +46,10 @@ enum Unsettled {
     Unlabelled,
     #[error("a summary may mention any point, so only a MARC 255 statement counts there; state it in `metadata`")]
     InSummary,
+    #[error("a title may quote any point, so only a MARC 255 statement counts there")]
+    InTitle,
+    #[error("it stands beside the place of making or publication, and is taken for that; --origins would place it")]
+    OfOrigin,
     #[error("it needs as many latitudes as longitudes, or each of the four limits of a box")]
     Incomplete,
     #[error("0, 0 usually stands for an unknown place")]
@@ -72,10 +80,13 @@ impl CoordinateStatement {
 }
 
 /// The places that the coordinates in a resource's description give. Those that give none are reported.
+///
+/// A point that is where the resource was made has that role, and gives a place only if `wants_origins`.
 pub(super) fn read<'a>(
     check: &mut Checker<'a>,
     resource: &Resource<'a>,
     fields: &ResourceFields<'a>,
+    wants_origins: bool,
 ) -> Vec<Placement<'a>> {
     let mut statements = labelled(&fields.understood);
     if !gives_a_place(&statements) {
@@ -87,11 +98,13 @@ pub(super) fn read<'a>(
     // One statement past the limit is taken, so that the limit is reported.
     for (count, statement) in statements.into_iter().enumerate().take(MAX_STATEMENTS + 1) {
         let CoordinateStatement { evidence, span, reading } = statement;
+        let is_origin = reading.as_ref().is_ok_and(|found| is_of_origin(&found.geometry, span, fields));
         let geometry = match reading {
             _ if count == MAX_STATEMENTS => Err(Unsettled::TooMany),
             Err(cause) => Err(cause),
             Ok(coordinates) if coordinates.doubts.contains(&Doubt::NullIsland) => Err(Unsettled::NullIsland),
             Ok(_) if is_other_world => Err(Unsettled::OtherWorld),
+            Ok(_) if is_origin && !wants_origins => Err(Unsettled::OfOrigin),
             Ok(coordinates) => Ok(coordinates.geometry),
         };
         match geometry {
@@ -100,6 +113,7 @@ pub(super) fn read<'a>(
                 let feature = LocatedFeature::of(geometry.into(), check.bump);
                 placements.push(Placement {
                     evidence: Some(check.bump.alloc_str(&evidence)),
+                    given_role: is_origin.then_some(PlaceRole::Origin),
                     ..Placement::new(PlaceSource::Metadata, fields.resource, feature)
                 });
             }
@@ -112,6 +126,33 @@ pub(super) fn read<'a>(
         }
     }
     placements
+}
+
+/// Whether the coordinates at `span` are those of the place of making: they are a point, they stand next to that place's
+/// field, they are not known to be elsewhere, and the record names no place as its subject.
+fn is_of_origin(geometry: &Geometry, span: Span, fields: &ResourceFields<'_>) -> bool {
+    let names_subject =
+        fields.understood.iter().any(|field| (Meaning::Locality..=Meaning::Location).contains(&field.meaning));
+    let Some(position) = fields.entries.iter().position(|classified| classified.entry.span == span) else {
+        return false;
+    };
+    if names_subject || !matches!(geometry, Geometry::Point(_)) {
+        return false;
+    }
+    // A latitude has its longitude after it.
+    let neighbours = &fields.entries[position.saturating_sub(1)..fields.entries.len().min(position + 3)];
+    let is_neighbour =
+        |field: &&MetadataField<'_>| neighbours.iter().any(|classified| classified.entry.span == field.span);
+    let origins = fields.understood.iter().filter(|field| field.meaning == Meaning::Origin).filter(is_neighbour);
+    let names: Vec<_> = origins.flat_map(|field| &field.lines).map(|line| (PlaceField::Place, line.text)).collect();
+    if names.is_empty() {
+        return false;
+    }
+    let (built_in, point) = (Gazetteers::built_in(), Prepared::new(geometry.clone()));
+    let places = built_in.resolve(&names).places;
+    let mut distances =
+        places.iter().filter_map(|place| distance::geodesic(&Prepared::new(place.entry.geometry()?), &point));
+    places.is_empty() || distances.any(|metres| metres < ORIGIN_METRES)
 }
 
 fn gives_a_place(statements: &[CoordinateStatement]) -> bool {
@@ -289,7 +330,10 @@ fn unlabelled(resource: &Resource<'_>, fields: &ResourceFields<'_>) -> Vec<Coord
             if was_read || statements.len() > MAX_STATEMENTS {
                 break;
             }
-            let found = in_text(label, &text, entry.span, &Notation::default(), Expectation::default());
+            let mut found = in_text(label, &text, entry.span, &Notation::default(), Expectation::default());
+            if listed.is_some_and(|listed| listed.meaning == Meaning::Title) {
+                refuse_mentioned_points(&mut found, &Unsettled::InTitle);
+            }
             if found.is_empty() && is_of_place && is_decimal_pair(&text) {
                 statements.push(CoordinateStatement::new(label, &text, entry.span, Err(Unsettled::Unlabelled)));
             }
@@ -311,14 +355,19 @@ fn in_summary(summary: &MetadataEntry<'_>) -> Vec<CoordinateStatement> {
         .flat_map(|text| in_text(label, &text, summary.span, &Notation::default(), Expectation::default()))
         .take(MAX_STATEMENTS + 1)
         .collect();
-    for statement in &mut statements {
+    refuse_mentioned_points(&mut statements, &Unsettled::InSummary);
+    statements
+}
+
+/// Takes their readings from the points that are not in the form of MARC 255.
+fn refuse_mentioned_points(statements: &mut [CoordinateStatement], why: &Unsettled) {
+    for statement in statements {
         let is_point = matches!(&statement.reading, Ok(Coordinates { geometry: Geometry::Point(_), .. }));
         // MARC 255 has a slash between longitude and latitude, even where it states a point.
         if is_point && !statement.evidence.contains('/') {
-            statement.reading = Err(Unsettled::InSummary);
+            statement.reading = Err(why.clone());
         }
     }
-    statements
 }
 
 /// The lines of plain text in those of an entry's values that have a digit, and that `is_promising` accepts.
@@ -335,7 +384,7 @@ fn has_telltale(text: &str) -> bool {
 }
 
 /// Whether a text is nothing but two or four numbers that could be decimal degrees.
-fn is_decimal_pair(text: &str) -> bool {
+pub(super) fn is_decimal_pair(text: &str) -> bool {
     let numbers: Vec<&str> = text.split([',', ';', ' ', '(', ')']).filter(|part| !part.is_empty()).collect();
     let is_degrees =
         |number: &&str| number.contains('.') && number.parse::<f64>().is_ok_and(|degrees| degrees.abs() <= 180.0);

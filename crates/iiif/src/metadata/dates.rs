@@ -8,7 +8,7 @@ use crate::checker::Checker;
 use crate::date::{self, Days};
 use crate::finding::rule;
 use crate::model::{Class, Resource, ResourceIndex, Resources};
-use crate::period::Period;
+use crate::period::{Day, Period};
 
 rule! {
     /// A resource has no date, though its `metadata` has a number under a label such as "Date". The value may be only a limit
@@ -81,7 +81,31 @@ pub(super) fn read(fields: &[MetadataField<'_>]) -> Option<Period> {
         let text = if start.text == end.text { start.text.into() } else { format!("{} – {}", start.text, end.text) };
         return Some(start.days.until(end.days)?.written_as(text));
     }
-    Some(spanning_same_label(best, &dates))
+    let period = spanning_same_label(best, &dates);
+    // Beside a field for the end, a plain date is the start.
+    let has_start = dates.iter().any(|dated| dated.field.meaning == Meaning::StartDate);
+    let mut ends =
+        fields.iter().filter(|field| field.meaning == Meaning::EndDate && !has_start && best.rank <= DateRank::Date);
+    match ends.find_map(|field| dates_in(field, DateRank::StartOrEnd).next()) {
+        Some(end) if end.days.end > period.end && !is_of_digital_copy(end.days.start.year, period.end.year) => {
+            Some(Period { end: end.days.end, text: format!("{} – {}", period.text, end.text), ..period })
+        }
+        _ => Some(period),
+    }
+}
+
+/// Whether a year is that of the scan or the record, in the description of a thing from `year_of_object`.
+pub(super) fn is_of_digital_copy(year: i64, year_of_object: i64) -> bool {
+    year >= DIGITAL_LIBRARIES && year_of_object < BEFORE_SCANNERS
+}
+
+/// The period that the fields state, if a `navDate` of this day is only its start. A `navDate` can hold no range, so
+/// publishers write the first day of one.
+pub(super) fn range_starting_on(day: Day, fields: &[MetadataField<'_>]) -> Option<Period> {
+    let period = read(fields)?;
+    // The thirteenth century starts in 1201, or in 1200.
+    let is_start_of_century = day == Day { year: period.start.year - 1, ..period.start } && day.year % 100 == 0;
+    (period.end > day && (period.start == day || is_start_of_century)).then_some(Period { start: day, ..period })
 }
 
 /// Reports the first value that sets out to be the date of an undated resource, and is not read as one.
@@ -149,15 +173,28 @@ pub(super) fn date_by_only_canvas(resources: &mut Resources<'_>, canvas: Resourc
     }
 }
 
+/// Whether a publisher's name has a place or a year set off from it: "Paris : Didot, 1850", "Tournai, 1143."
+fn is_whole_imprint(text: &str) -> bool {
+    text.contains([':', '：']) || text.rsplit_once(", ").is_some_and(|(_, last)| date::is_only_a_date(last))
+}
+
+/// The century that a bare number stands for, under a label that says "century".
+fn numbered_century(field: &MetadataField<'_>, text: &str) -> Option<Days> {
+    let is_numbers =
+        text.len() <= "XVIII-XIX".len() && text.chars().all(|sign| sign.is_ascii_digit() || "IVX-/. ".contains(sign));
+    // The label completes the date, in whatever language it is.
+    (field.meaning == Meaning::Period && is_numbers).then(|| date::parse(&format!("{text} {}", field.label)))?
+}
+
 fn dates_in<'f, 'a>(field: &'f MetadataField<'a>, rank: DateRank) -> impl Iterator<Item = Dated<'f, 'a>> {
     field.lines.iter().filter_map(move |line| {
-        let days = date::parse(line.text)?;
+        let days = date::parse(line.text).or_else(|| numbered_century(field, line.text))?;
         let is_of_the_object = match field.meaning {
             // Coverage may as well be coordinates, a scale or an address.
             Meaning::Coverage => date::is_only_a_date(line.text),
             // A name may hold a year, and the publisher may be that of the scan.
             Meaning::Publisher if !field.is_requested => {
-                line.text.contains([':', '：']) && days.end.year < DIGITAL_LIBRARIES
+                is_whole_imprint(line.text) && days.end.year < DIGITAL_LIBRARIES
             }
             _ => true,
         };

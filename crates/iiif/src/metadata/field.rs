@@ -129,7 +129,7 @@ impl<'v> LabelVocabulary<'v> {
             let Some(meaning) = self.table.meaning(label.text) else { continue };
             let found = LabelMeaning { meaning, label: label.text };
             is_date |= meaning.is_date();
-            if meaning == Meaning::OtherPlace {
+            if meaning <= Meaning::Origin {
                 other_place.get_or_insert(found);
             } else if best.is_none_or(|best| meaning < best.meaning) {
                 best = Some(found);
@@ -161,6 +161,8 @@ impl<'v> LabelVocabulary<'v> {
         match fields.iter_mut().find(|requested| requested.meaning.is_date() == meaning.is_date()) {
             // These may or may not be places, so the option says more than the table does.
             Some(_) if matches!(meaning, Meaning::Location | Meaning::Coverage | Meaning::Subject) => {}
+            // The user knows that this publisher's "Origin" is what is shown.
+            Some(_) if meaning == Meaning::Origin => {}
             // The table says more than the option does: that this is a latitude, a country or an end.
             Some(requested) => {
                 requested.meaning = meaning;

@@ -6,7 +6,9 @@ use placegraph_text::folding::fold;
 use quick_cache::sync::Cache;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
-use serde::de::IntoDeserializer;
+use serde::de::{DeserializeOwned, IntoDeserializer};
+
+use super::label_parts;
 
 /// A longer text is a sentence, and no label.
 const MAX_LABEL_BYTES: usize = 120;
@@ -22,8 +24,10 @@ const SCHEMA_PREFIXES: [&str; 6] = ["dcterms", "dct", "dc", "schema", "mods", "m
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Meaning {
-    /// Where the thing was made, published or is held, or where someone lived. Never taken.
+    /// Where the thing is held, or where someone lived. Never taken.
     OtherPlace,
+    /// Where the thing was made or published. Only `--origins` takes it.
+    Origin,
     /// The date of scanning, accession, the record or a person. Never taken.
     OtherDate,
     /// Neither a place nor a date, whatever it looks like: a size, a shelfmark.
@@ -71,9 +75,11 @@ pub(super) enum Meaning {
     DateDepicted,
     /// A name, which some publishers make a whole imprint.
     Publisher,
-    /// Place, publisher and date in one statement, of which only the date is taken.
+    /// Place, publisher and date in one statement, of which the place is an origin.
     Imprint,
 
+    /// A title, which may quote any coordinates.
+    Title,
     /// Not understood, but it has a word that labels of places have.
     LikePlace,
     /// Not understood, but it has a word that labels of dates have.
@@ -85,7 +91,7 @@ pub(super) enum Meaning {
 impl Meaning {
     /// Whether a value with this meaning may give a place or a date.
     pub(super) fn is_read(self) -> bool {
-        (Self::Latitude..=Self::Imprint).contains(&self)
+        self == Self::Origin || (Self::Latitude..=Self::Imprint).contains(&self)
     }
 
     /// Whether a value with this meaning may give a date, and no place.
@@ -101,17 +107,13 @@ struct LabelTable {
     /// Words that tell of a label which is not listed, marked `~` in the file. A `*` at either end stands for any
     /// letters.
     words: Vec<(String, Meaning)>,
-    /// What the labels of dates are made of, marked `+` in the file.
-    parts: Vec<(String, Meaning)>,
 }
 
 static TABLE: LazyLock<LabelTable> = LazyLock::new(|| {
-    let mut table = LabelTable { labels: FxHashMap::default(), words: Vec::new(), parts: Vec::new() };
+    let mut table = LabelTable { labels: FxHashMap::default(), words: Vec::new() };
     for (meaning, text) in rows() {
         if let Some(word) = text.strip_prefix('~') {
             table.words.push((fold(word), meaning));
-        } else if let Some(part) = text.strip_prefix('+') {
-            table.parts.push((key(part), meaning));
         } else {
             table.labels.insert(key(text), meaning);
         }
@@ -121,13 +123,16 @@ static TABLE: LazyLock<LabelTable> = LazyLock::new(|| {
 
 /// Each label in `labels.tsv`, as it is written there, with its meaning.
 fn rows() -> impl Iterator<Item = (Meaning, &'static str)> {
-    include_str!("labels.tsv").lines().filter(|line| !line.is_empty() && !line.starts_with('#')).flat_map(|line| {
-        let [meaning, _language, labels] = line.split('\t').collect::<Vec<_>>()[..] else {
-            panic!("a bad row: {line}")
-        };
-        let meaning: Result<_, serde::de::value::Error> = Meaning::deserialize(meaning.into_deserializer());
-        let meaning = meaning.expect("labels.tsv has only known meanings");
-        labels.split("; ").map(move |label| (meaning, label))
+    rows_of(include_str!("labels.tsv"))
+}
+
+/// Each text in one of the tables of labels, with what the first column says of it.
+pub(super) fn rows_of<T: DeserializeOwned + Copy>(table: &'static str) -> impl Iterator<Item = (T, &'static str)> {
+    table.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).flat_map(|line| {
+        let [kind, _language, texts] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("a bad row: {line}") };
+        let kind: Result<_, serde::de::value::Error> = T::deserialize(kind.into_deserializer());
+        let kind = kind.expect("the first column has only known words");
+        texts.split("; ").map(move |text| (kind, text))
     })
 }
 
@@ -168,10 +173,10 @@ fn meaning(label: &str) -> Option<Meaning> {
     listed(&text).or_else(|| of_alternatives(&text)).or_else(|| of_words(&text))
 }
 
-/// The meaning of a label of the table, perhaps with a remark in brackets; or of one that is made of the table's parts.
+/// The meaning of a label of the table, perhaps with a remark in brackets; or of one that is made of known words.
 fn listed(label: &str) -> Option<Meaning> {
     match in_table(label).or_else(|| with_remark(label)) {
-        None | Some(Meaning::Aside) => compound(&key(label)),
+        None | Some(Meaning::Aside) => of_parts(label),
         meaning => meaning,
     }
 }
@@ -201,29 +206,11 @@ fn with_remark(label: &str) -> Option<Meaning> {
     still_holds.then_some(meaning)
 }
 
-/// A label made only of a word for a date and words for making or issuing: `Year(s) of printing`, `Fertigungsjahr`.
-fn compound(key: &str) -> Option<Meaning> {
-    /// What the parts of a start of the key come to.
-    #[derive(Clone, Copy)]
-    struct Parts {
-        meaning: Meaning,
-        has_word_for_date: bool,
-    }
-
-    // For each length: the first way that was found to make so much of the key from parts.
-    let mut reached = vec![None; key.len() + 1];
-    reached[0] = Some(Parts { meaning: Meaning::Aside, has_word_for_date: false });
-    for (start, _) in key.char_indices() {
-        let Some(so_far) = reached[start] else { continue };
-        for (part, meaning) in TABLE.parts.iter().filter(|(part, _)| key[start..].starts_with(part.as_str())) {
-            reached[start + part.len()].get_or_insert(Parts {
-                meaning: so_far.meaning.min(*meaning),
-                has_word_for_date: so_far.has_word_for_date || *meaning == Meaning::Date,
-            });
-        }
-    }
-    let whole = reached[key.len()]?;
-    whole.has_word_for_date.then_some(whole.meaning)
+/// The meaning of a label that is made of known words, perhaps after a schema's prefix.
+fn of_parts(label: &str) -> Option<Meaning> {
+    let key = key(label);
+    let mut readings = [""].iter().chain(&SCHEMA_PREFIXES).filter_map(|prefix| key.strip_prefix(prefix));
+    readings.find_map(label_parts::meaning)
 }
 
 /// The meaning of labels with a slash or bar between them, if all those in Latin letters are understood:
@@ -292,9 +279,8 @@ mod tests {
 
     #[test]
     fn no_label_has_two_meanings() {
-        let differs = |(meaning, label): &(Meaning, &str)| {
-            !label.starts_with(['~', '+']) && TABLE.labels[&key(label)] != *meaning
-        };
+        let differs =
+            |(meaning, label): &(Meaning, &str)| !label.starts_with('~') && TABLE.labels[&key(label)] != *meaning;
         assert_eq!(rows().filter(differs).collect::<Vec<_>>(), []);
     }
 
@@ -309,7 +295,16 @@ mod tests {
             ("年月日 / Date", Some(Date)),
             ("Date of Origin (English)", Some(Created)),
             ("主題2", Some(Subject)),
-            ("placeOfPublication", Some(OtherPlace)),
+            ("placeOfPublication", Some(Origin)),
+            ("Lieu d'édition/production", Some(Origin)),
+            ("MD_PLACEPUBLISH", Some(Origin)),
+            ("Miejsce wydania", Some(Origin)),
+            ("Miejsce przechowywania", Some(OtherPlace)),
+            ("Location of the view", Some(Place)),
+            ("Location of the original", Some(LikePlace)),
+            ("拍攝地點", Some(Place)),
+            ("Place and date of printing", Some(Imprint)),
+            ("Sort", None),
             ("Coordinates (repository)", Some(OtherPlace)),
             ("Date (of scanning)", Some(OtherDate)),
             ("Artist/Country", Some(LikePlace)),

@@ -9,11 +9,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::field::{METADATA_TOO_LONG, ResourceFields};
 use super::labels::Meaning;
-use super::place_values::{self, PlaceValue, PlaceValues};
-use super::{UnreadLabel, UnreadLabelKind, UnresolvedName, UnusedMetadata};
+use super::place_values::{self, PlaceValue, questions};
+use super::{UnresolvedName, UnusedMetadata};
 use crate::checker::Checker;
 use crate::finding::rule;
-use crate::gazetteer::{GazetteerEntry, Gazetteers, PlaceField};
+use crate::gazetteer::{GazetteerEntry, Gazetteers, ResolvedPlace};
 use crate::model::{Label, LocatedFeature, Placement, ResourceIndex, Resources};
 use crate::place::PlaceSource;
 
@@ -44,6 +44,34 @@ pub(super) struct NameLookup<'a, 'n> {
     pub gazetteers: &'n Gazetteers,
 }
 
+/// What the evidence of a place ends in, if its name was not found, and only the area around it was.
+pub const ONLY_SURROUNDING_AREA: &str = " (not found; this is the area around it)";
+
+/// An entry of a gazetteer that is to be a resource's place.
+pub(super) struct NamedPlacement<'g> {
+    pub entry: GazetteerEntry<'g>,
+    evidence: String,
+}
+
+impl<'g> NamedPlacement<'g> {
+    /// `label` and `text` are those of the field that names the place.
+    pub(super) fn new(place: ResolvedPlace<'g>, label: &str, text: &str) -> Self {
+        let remark = if place.is_surrounding_area { ONLY_SURROUNDING_AREA } else { "" };
+        Self { entry: place.entry, evidence: format!("{label}: {text}{remark}") }
+    }
+
+    /// None if the entry has no geometry.
+    pub(super) fn on<'a>(self, resource: ResourceIndex, bump: &'a Bump) -> Option<Placement<'a>> {
+        let labels = bump.alloc([Label { language: None, text: bump.alloc_str(self.entry.name()) }]);
+        let feature = LocatedFeature { labels, ..LocatedFeature::of(self.entry.geometry()?.into(), bump) };
+        Some(Placement {
+            evidence: Some(bump.alloc_str(&self.evidence)),
+            gazetteer_entry: Some(bump.alloc_str(&self.entry.iri())),
+            ..Placement::new(PlaceSource::Gazetteer, resource, feature)
+        })
+    }
+}
+
 /// A place that `metadata` names, ready to be measured against.
 struct NamedPlace<'g> {
     /// Where the name stands.
@@ -64,20 +92,20 @@ impl<'a> NameLookup<'a, '_> {
             if is_placed && (self.gazetteers.is_empty() || !navplaces.contains_key(&index)) {
                 continue;
             }
-            let selected = place_values::select(resource, &fields.understood, self.gazetteers);
-            if selected.values.len() > room {
+            let values = place_values::subjects(resource, &fields.understood, self.gazetteers);
+            if values.len() > room {
                 let problem =
                     format!("Only {MAX_VALUES} names of a document are looked up, so the rest are passed over.");
-                self.check.report(&METADATA_TOO_LONG, selected.values[0].field.span, problem);
+                self.check.report(&METADATA_TOO_LONG, values[0].field.span, problem);
                 return;
             }
-            room -= selected.values.len();
+            room -= values.len();
             if self.gazetteers.is_empty() {
-                self.record_without_gazetteer(index, &selected.values);
+                self.record_without_gazetteer(index, &values);
             } else if is_placed {
-                self.check_swapped(&navplaces[&index], &selected.values);
+                self.check_swapped(&navplaces[&index], &values);
             } else {
-                self.place(index, selected);
+                self.place(index, &values);
             }
         }
     }
@@ -86,7 +114,7 @@ impl<'a> NameLookup<'a, '_> {
     fn navplaces_by_resource(&self) -> FxHashMap<ResourceIndex, Vec<usize>> {
         let mut navplaces = FxHashMap::<_, Vec<_>>::default();
         for (position, placement) in self.placements.iter().enumerate() {
-            if placement.source == PlaceSource::NavPlace {
+            if placement.source == PlaceSource::NavPlace && placement.role().is_none() {
                 navplaces.entry(placement.resource).or_default().push(position);
             }
         }
@@ -101,9 +129,9 @@ impl<'a> NameLookup<'a, '_> {
     }
 
     /// Gives a resource the places that its names settle on, and records the names that settle on none.
-    fn place(&mut self, resource: ResourceIndex, PlaceValues { values, passed_over }: PlaceValues<'a, '_>) {
+    fn place(&mut self, resource: ResourceIndex, values: &[PlaceValue<'a, '_>]) {
         let bump = self.check.bump;
-        let resolved = self.gazetteers.resolve(&questions(&values));
+        let resolved = self.gazetteers.resolve(&questions(values));
         for name in &resolved.unresolved {
             let value = &values[name.value];
             // Coverage is as often a period or a scale, so it counts only if some place has that name.
@@ -111,20 +139,9 @@ impl<'a> NameLookup<'a, '_> {
                 self.unused.unresolved_names.push(unresolved(resource, value, &name.name, &name.choices, bump));
             }
         }
-        if resolved.places.is_empty() {
-            let unread = passed_over.into_iter().map(|label| UnreadLabel { kind: UnreadLabelKind::Place, label });
-            self.unused.unread_labels.extend(unread);
-        }
-        for (position, entry) in resolved.places {
-            let Some(geometry) = entry.geometry() else { continue };
-            let value = &values[position];
-            let labels = bump.alloc([Label { language: None, text: bump.alloc_str(entry.name()) }]);
-            let feature = LocatedFeature { labels, ..LocatedFeature::of(geometry.into(), bump) };
-            self.placements.push(Placement {
-                evidence: Some(bump.alloc_str(&format!("{}: {}", value.field.label, value.text()))),
-                gazetteer_entry: Some(bump.alloc_str(&entry.iri())),
-                ..Placement::new(PlaceSource::Gazetteer, resource, feature)
-            });
+        for place in resolved.places {
+            let value = &values[place.value];
+            self.placements.extend(NamedPlacement::new(place, value.field.label, value.text()).on(resource, bump));
         }
     }
 
@@ -133,9 +150,9 @@ impl<'a> NameLookup<'a, '_> {
     fn check_swapped(&mut self, navplaces: &[usize], values: &[PlaceValue<'a, '_>]) {
         let resolved = self.gazetteers.resolve(&questions(values));
         let mut named = Vec::new();
-        for (position, entry) in resolved.places.into_iter().take(MAX_COMPARED_PLACES) {
+        for ResolvedPlace { value, entry, .. } in resolved.places.into_iter().take(MAX_COMPARED_PLACES) {
             if let Some(geometry) = entry.geometry() {
-                named.push(NamedPlace { span: values[position].field.span, entry, area: Prepared::new(geometry) });
+                named.push(NamedPlace { span: values[value].field.span, entry, area: Prepared::new(geometry) });
             }
         }
         if named.is_empty() {
@@ -160,11 +177,6 @@ impl<'a> NameLookup<'a, '_> {
             }
         }
     }
-}
-
-/// The values as the gazetteer takes them.
-fn questions<'v>(values: &'v [PlaceValue<'_, '_>]) -> Vec<(PlaceField, &'v str)> {
-    values.iter().map(|value| (value.kind, value.name.as_str())).collect()
 }
 
 fn unresolved<'a>(

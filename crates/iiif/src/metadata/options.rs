@@ -18,6 +18,12 @@ pub struct MetadataOptions {
     pub place_fields: Vec<String>,
     /// Further labels whose values are to be read as dates.
     pub date_fields: Vec<String>,
+    /// Also read places and dates in labels and summaries.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub titles: bool,
+    /// Also place where things were made or published.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub origins: bool,
     /// The ids of the gazetteers in `opened`. An id changes when its file does.
     pub gazetteers: Vec<String>,
     /// The gazetteers in which names are looked up.

@@ -1,33 +1,45 @@
-//! Which values in `metadata` may name the place that a resource shows, as against where it was published or is held.
+//! The role of each place name in `metadata`: what the resource shows, where it was made, or where it is held.
+//!
+//! The role is decided before the name is looked up, from the label, the value and the rest of the record.
 
 use super::field::{MetadataField, ValueLine};
 use super::labels::{self, Meaning};
-use crate::gazetteer::{Gazetteers, NameMatch, PlaceField};
+use crate::gazetteer::{Gazetteers, NameMatch, PlaceField, names_a_holder};
 use crate::model::Resource;
 
-// These lists have labels as `labels::key` gives them, with spaces between.
+// These lists have labels and words as `labels::key` gives them, with spaces between.
 
 /// Labels that say only "place". A catalogue of books gives the place of publication under them.
-const BARE_LABELS: &str = "place ort plaats lieu lugar luogo";
-/// Labels that say only "country". A catalogue of books gives the country of publication under them.
-const BARE_COUNTRY_LABELS: &str = "country land pays pais paese";
+const BARE_LABELS: &str = "place ort plaats lieu lugar luogo plats sted paikka miejsce misto место";
+/// Parts of a label that say that its country is the one that is shown. Under any other label, a catalogue of books gives
+/// the country of publication.
+const SUBJECT_WORDS: &str = "subject depicted shown covered";
 /// How the labels of a catalogue of books start.
-const BOOK_LABELS: &str = "publisher printer imprint author language verlag verleger drucker autor verfasser sprache \
-                           editeur imprimeur auteur langue uitgever drukker taal editor idioma lingua isbn issn";
-/// How labels start that are plainly for the place of publication.
-const IMPRINT_LABELS: &str =
-    "placeofpublication publicationplace publisherlocation erscheinungsort verlagsort lieudedition";
+const BOOK_LABELS: &str = "publisher printer imprint author issuance verlag verleger drucker autor verfasser editeur \
+                           imprimeur auteur uitgever drukker editor wydawca isbn issn";
 /// How labels for a shelfmark start. Beside one of these, a Location is where the thing is kept.
-const SHELF_LABELS: &str = "shelfmark signatur cote segnatura";
-/// Parts of the names of those who hold things.
-const HOLDERS: &str = "librar bibliot museum musee museo archiv archief collection sammlung collectie gallery galerie \
-                       shelf stacks storage depot magazin 図書館 博物館 文書館 資料館 文庫";
+const SHELF_LABELS: &str = "shelfmark signatur cote segnatura sygnatura";
+/// Words of a subject heading that tell what kind of thing the object is. Such a heading is divided by where the thing
+/// was made, bound, owned or is kept.
+const GENRE_WORDS: &str = "manuscripts binding bindings bookbinding bookplates provenance books incunabula imprints \
+                           broadsides annotations inscriptions autographs watermarks specimens einband reliure reliures";
 
 // These bound the time that is spent on what else a resource says.
 const MAX_ENTRIES: usize = 200;
 const MAX_LANGUAGES: usize = 10;
 const MAX_LABEL_BYTES: usize = 100;
 const MAX_TITLE_BYTES: usize = 300;
+
+/// What a place has to do with the resource that names it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum StatementRole {
+    /// The resource shows it, or is about it.
+    Subject,
+    /// The resource was made or published there.
+    Origin,
+    /// The resource is held there, or the role is not clear.
+    Other,
+}
 
 /// A value to look up in the gazetteer.
 pub(super) struct PlaceValue<'a, 'f> {
@@ -45,23 +57,41 @@ impl PlaceValue<'_, '_> {
     }
 }
 
-/// The place names of one resource.
-#[derive(Default)]
-pub(super) struct PlaceValues<'a, 'f> {
-    /// The values that may name what the resource shows.
-    pub values: Vec<PlaceValue<'a, 'f>>,
-    /// The labels of the values that seem to say where it was published or is held.
-    pub passed_over: Vec<&'a str>,
+/// The values as the gazetteer takes them.
+pub(super) fn questions<'v>(values: &'v [PlaceValue<'_, '_>]) -> Vec<(PlaceField, &'v str)> {
+    values.iter().map(|value| (value.kind, value.name.as_str())).collect()
 }
 
-/// Sorts the values of a resource's fields into those to look up and those to pass over.
-pub(super) fn select<'a, 'f>(
+/// The values that may name what a resource shows.
+pub(super) fn subjects<'a, 'f>(
     resource: &Resource<'a>,
     fields: &'f [MetadataField<'a>],
     gazetteers: &Gazetteers,
-) -> PlaceValues<'a, 'f> {
+) -> Vec<PlaceValue<'a, 'f>> {
+    let mut values = with_role(StatementRole::Subject, resource, fields, gazetteers);
+    if contradicts_geographic_subject(&values, gazetteers) {
+        values.retain(|value| !is_bare_country(value.field));
+    }
+    values
+}
+
+/// The values that name where a resource was made or published.
+pub(super) fn origins<'a, 'f>(
+    resource: &Resource<'a>,
+    fields: &'f [MetadataField<'a>],
+    gazetteers: &Gazetteers,
+) -> Vec<PlaceValue<'a, 'f>> {
+    with_role(StatementRole::Origin, resource, fields, gazetteers)
+}
+
+fn with_role<'a, 'f>(
+    wanted: StatementRole,
+    resource: &Resource<'a>,
+    fields: &'f [MetadataField<'a>],
+    gazetteers: &Gazetteers,
+) -> Vec<PlaceValue<'a, 'f>> {
     let record = CatalogueRecord::new(resource, fields);
-    let mut selected = PlaceValues::default();
+    let mut values = Vec::new();
     for field in fields {
         let kind = match field.meaning {
             Meaning::Locality => PlaceField::Locality,
@@ -70,81 +100,145 @@ pub(super) fn select<'a, 'f>(
             Meaning::Region => PlaceField::Division,
             Meaning::Country => PlaceField::Country,
             Meaning::Continent | Meaning::Place | Meaning::Location | Meaning::Coverage => PlaceField::Place,
-            Meaning::Subject if !gazetteers.is_empty() => PlaceField::Subject,
+            Meaning::Origin if wanted == StatementRole::Origin => PlaceField::Place,
+            Meaning::Subject if wanted == StatementRole::Subject && !gazetteers.is_empty() => PlaceField::Subject,
             _ => continue,
         };
         let key = labels::key(field.label);
-        let doubts = record.doubts(field, &key);
-        for line in &field.lines {
-            // Italy's provinces have the codes of American states.
-            let is_code = key == "provincia" && line.text.len() == 2;
-            let is_holder_or_imprint =
-                doubts.is_vague && (is_where_held(resource, line.text) || (doubts.is_bare && line.text.contains('[')));
-            if is_code || is_manuscript_heading(line) || is_holder_or_imprint {
-                continue;
-            }
-            // A hierarchy of places is taken for a subject heading, even in a catalogue of books.
-            let is_heading = line.text.contains('>') || line.text.contains("--");
-            if doubts.is_elsewhere && !(doubts.is_bare && is_heading) {
-                selected.passed_over.push(field.label);
-            } else {
-                let names = names_in(line, &key, gazetteers);
-                selected.values.extend(names.into_iter().map(|name| PlaceValue { kind, name, field, line }));
-            }
+        let of_field = record.role_of_field(field, &key);
+        for line in field.lines.iter().filter(|line| record.role_of_line(of_field, field, &key, line) == wanted) {
+            let names = names_in(line, &key, gazetteers);
+            values.extend(names.into_iter().map(|name| PlaceValue { kind, name, field, line }));
         }
     }
-    selected
+    values
+}
+
+/// Whether a field's label says "country" and no more.
+fn is_bare_country(field: &MetadataField<'_>) -> bool {
+    field.meaning == Meaning::Country && !field.is_requested && !has_any(&labels::key(field.label), SUBJECT_WORDS)
+}
+
+/// Whether a field's label says in so many words that its place is the subject.
+fn is_geographic_subject(field: &MetadataField<'_>) -> bool {
+    field.meaning == Meaning::Place && !is_among(&labels::key(field.label), BARE_LABELS)
+}
+
+/// Whether the geographic subjects lie outside a bare Country, which must then be that of the library or the publisher.
+fn contradicts_geographic_subject(values: &[PlaceValue<'_, '_>], gazetteers: &Gazetteers) -> bool {
+    let has_levels = values.iter().any(|value| (Meaning::Locality..=Meaning::Region).contains(&value.field.meaning));
+    if has_levels || !values.iter().any(|value| is_bare_country(value.field)) {
+        return false;
+    }
+    let subjects: Vec<_> = values.iter().filter(|value| is_geographic_subject(value.field)).collect();
+    if subjects.is_empty() {
+        return false;
+    }
+    let together = gazetteers.resolve(&questions(values)).places;
+    let alone: Vec<_> = subjects.iter().map(|value| (value.kind, value.name.as_str())).collect();
+    let countries: Vec<_> = together.iter().filter(|place| is_bare_country(values[place.value].field)).collect();
+    let is_outside = |entry| countries.iter().all(|country| country.entry.id != entry);
+    !countries.is_empty() && gazetteers.resolve(&alone).places.iter().any(|place| is_outside(place.entry.id))
+}
+
+fn is_among(key: &str, labels: &str) -> bool {
+    labels.split_whitespace().any(|label| label == key)
+}
+
+fn has_any(key: &str, words: &str) -> bool {
+    words.split_whitespace().any(|word| key.contains(word))
 }
 
 /// What a resource's description as a whole tells about any one of its fields.
 struct CatalogueRecord<'a, 'r> {
     resource: &'r Resource<'a>,
-    /// Some field is for one level of a hierarchy of places, from a locality to a continent.
-    has_levels: bool,
-    /// Some field is for a place other than a country.
-    has_places: bool,
-    is_manuscript: bool,
-}
-
-/// Why a field may not be about the place that is shown. One that the user has asked for is never doubted.
-#[derive(Default)]
-struct FieldDoubts {
-    /// The label says only "place".
-    is_bare: bool,
-    /// The label says only "place" or "location".
-    is_vague: bool,
-    /// The other fields suggest that this one says where the thing was published or is held.
-    is_elsewhere: bool,
+    fields: &'r [MetadataField<'a>],
 }
 
 impl<'a, 'r> CatalogueRecord<'a, 'r> {
-    fn new(resource: &'r Resource<'a>, fields: &[MetadataField<'a>]) -> Self {
-        let is_level = |meaning| (Meaning::Locality..=Meaning::Continent).contains(&meaning);
-        let is_place =
-            |meaning| meaning != Meaning::Country && (Meaning::Locality..=Meaning::Location).contains(&meaning);
-        let subjects = fields.iter().filter(|field| field.meaning == Meaning::Subject);
-        Self {
-            resource,
-            has_levels: fields.iter().any(|field| is_level(field.meaning)),
-            has_places: fields.iter().any(|field| is_place(field.meaning)),
-            is_manuscript: subjects.flat_map(|field| &field.lines).any(is_manuscript_heading),
+    fn new(resource: &'r Resource<'a>, fields: &'r [MetadataField<'a>]) -> Self {
+        Self { resource, fields }
+    }
+
+    fn has_meaning(&self, meanings: std::ops::RangeInclusive<Meaning>) -> bool {
+        self.fields.iter().any(|field| meanings.contains(&field.meaning))
+    }
+
+    /// `key` is the field's label as [`labels::key`] gives it. A field that the user has asked for is never doubted.
+    fn role_of_field(&self, field: &MetadataField<'_>, key: &str) -> StatementRole {
+        if field.is_requested {
+            return StatementRole::Subject;
+        }
+        let is_bare = is_among(key, BARE_LABELS);
+        let is_origin = match field.meaning {
+            Meaning::Origin => true,
+            Meaning::Country => return self.role_of_country(field),
+            _ => is_bare && !self.has_meaning(Meaning::Locality..=Meaning::Continent) && self.is_of_a_book(),
+        };
+        let is_vague = is_bare || field.meaning == Meaning::Location;
+        // In a catalogue of manuscripts, the place may be that of the scribe or of the library.
+        let is_unclear = (is_vague && has_label_starting(self.resource, SHELF_LABELS) && !is_origin)
+            || (field.meaning == Meaning::Place && key.starts_with("subject") && self.is_manuscript());
+        match (is_origin, is_unclear) {
+            (true, _) => StatementRole::Origin,
+            (false, true) => StatementRole::Other,
+            (false, false) => StatementRole::Subject,
         }
     }
 
-    /// `key` is the field's label as [`labels::key`] gives it.
-    fn doubts(&self, field: &MetadataField<'_>, key: &str) -> FieldDoubts {
-        if field.is_requested {
-            return FieldDoubts::default();
+    /// The role of one line of a field, whose own role is `of_field`.
+    fn role_of_line(
+        &self,
+        of_field: StatementRole,
+        field: &MetadataField<'_>,
+        key: &str,
+        line: &ValueLine<'_>,
+    ) -> StatementRole {
+        let is_bare = !field.is_requested && is_among(key, BARE_LABELS);
+        let is_vague = is_bare || (!field.is_requested && field.meaning == Meaning::Location);
+        // Italy's provinces have the codes of American states.
+        let is_code = key == "provincia" && line.text.len() == 2;
+        if is_code || is_genre_heading(line) || (is_vague && is_where_held(self.resource, line.text)) {
+            return StatementRole::Other;
         }
-        let is_among = |labels: &str| labels.split(' ').any(|label| label == key);
-        let is_bare = is_among(BARE_LABELS);
-        let is_vague = is_bare || field.meaning == Meaning::Location;
-        let is_lone_country = !self.has_places && is_among(BARE_COUNTRY_LABELS);
-        let may_be_imprint = (is_bare && !self.has_levels) || is_lone_country;
-        let is_elsewhere = (may_be_imprint && is_of_a_book(self.resource))
-            || (is_vague && has_label_starting(self.resource, SHELF_LABELS))
-            || (field.meaning == Meaning::Place && key.starts_with("subject") && self.is_manuscript);
-        FieldDoubts { is_bare, is_vague, is_elsewhere }
+        // A hierarchy of places is a subject heading, even in a catalogue of books. Square brackets are an imprint's.
+        let is_heading = line.text.contains('>') || line.text.contains("--");
+        match of_field {
+            _ if is_bare && line.text.contains('[') => StatementRole::Origin,
+            _ if is_bare && is_heading => StatementRole::Subject,
+            role => role,
+        }
+    }
+
+    /// A bare Country is the subject if a narrower field goes with it, or if the place of making has a field of its own.
+    fn role_of_country(&self, field: &MetadataField<'_>) -> StatementRole {
+        let has_levels = self.has_meaning(Meaning::Locality..=Meaning::Region);
+        if !is_bare_country(field) || has_levels || self.has_meaning(Meaning::Origin..=Meaning::Origin) {
+            return StatementRole::Subject;
+        }
+        if self.fields.iter().any(is_geographic_subject) {
+            // The subject has a field of its own, so in a library's record the Country is that of publication.
+            let is_of_library = self.has_meaning(Meaning::Imprint..=Meaning::Imprint) || self.is_of_a_book();
+            return if is_of_library { StatementRole::Origin } else { StatementRole::Subject };
+        }
+        // A map may as well show its Country as be published there.
+        let is_unclear = !self.has_meaning(Meaning::Continent..=Meaning::Location) && self.is_of_a_book();
+        if is_unclear { StatementRole::Other } else { StatementRole::Subject }
+    }
+
+    /// Whether the resource is described as a publication, with no field that is plainly for the place of its imprint.
+    fn is_of_a_book(&self) -> bool {
+        let is_issue = self.resource.labels.iter().take(MAX_LANGUAGES).any(|title| numbers_an_issue(title.text));
+        (is_issue || has_label_starting(self.resource, BOOK_LABELS))
+            && !self.has_meaning(Meaning::Origin..=Meaning::Origin)
+    }
+
+    /// The Library of Congress divides its headings for manuscripts by where the manuscript is held, and some publishers
+    /// then give that part a field of its own.
+    fn is_manuscript(&self) -> bool {
+        let subjects = self.fields.iter().filter(|field| field.meaning == Meaning::Subject);
+        let mut headings = subjects.flat_map(|field| &field.lines);
+        headings.any(|line| ["Manuscripts,", "Manuscripts-"].iter().any(|start| line.text.starts_with(start)))
     }
 }
 
@@ -174,25 +268,22 @@ fn identifies_a_place(uri: &str, gazetteers: &Gazetteers) -> bool {
     !gazetteers.is_empty() && (uri.contains("geonames.org/") || matches!(gazetteers.find(uri), NameMatch::Found(_)))
 }
 
-/// Whether a line is a subject heading for manuscripts. The Library of Congress divides those by where the manuscript
-/// is held, and some publishers then give that part a field of its own.
-fn is_manuscript_heading(line: &ValueLine<'_>) -> bool {
-    ["Manuscripts,", "Manuscripts-"].iter().any(|start| line.text.starts_with(start))
+/// Whether a line is a heading for a kind of book or binding, such as "Miniature books -- Ireland".
+fn is_genre_heading(line: &ValueLine<'_>) -> bool {
+    let Some((first_part, _)) = line.text.split_once("--").or(line.text.split_once(['—', '–'])) else {
+        return false;
+    };
+    first_part.split([' ', ',', '(']).any(|word| is_among(&labels::key(word), GENRE_WORDS))
 }
 
 /// Whether `place` names a holder, or starts a title that cites a manuscript by its town, library and shelfmark.
 fn is_where_held(resource: &Resource<'_>, place: &str) -> bool {
-    if names_a_holder(place) {
+    if names_a_holder(&labels::key(place)) {
         return true;
     }
     let titles = resource.labels.iter().take(MAX_LANGUAGES).filter(|title| title.text.len() < MAX_TITLE_BYTES);
     let mut after_place = titles.filter_map(|title| title.text.strip_prefix(place));
-    after_place.any(|rest| rest.matches(", ").count() > 1 && names_a_holder(rest))
-}
-
-fn names_a_holder(text: &str) -> bool {
-    let key = labels::key(text);
-    HOLDERS.split_whitespace().any(|word| key.contains(word))
+    after_place.any(|rest| rest.matches(", ").count() > 1 && names_a_holder(&labels::key(rest)))
 }
 
 /// Whether any label in a resource's `metadata` starts with one of the words in `starts`.
@@ -200,12 +291,6 @@ fn has_label_starting(resource: &Resource<'_>, starts: &str) -> bool {
     let labels = resource.metadata.iter().take(MAX_ENTRIES).flat_map(|entry| entry.labels.iter().take(MAX_LANGUAGES));
     let mut keys = labels.filter(|label| label.text.len() < MAX_LABEL_BYTES).map(|label| labels::key(label.text));
     keys.any(|key| starts.split_whitespace().any(|start| key.starts_with(start)))
-}
-
-/// Whether a resource is described as a publication, with no field that is plainly for the place of its imprint.
-fn is_of_a_book(resource: &Resource<'_>) -> bool {
-    let is_issue = resource.labels.iter().take(MAX_LANGUAGES).any(|title| numbers_an_issue(title.text));
-    (is_issue || has_label_starting(resource, BOOK_LABELS)) && !has_label_starting(resource, IMPRINT_LABELS)
 }
 
 /// Whether a title numbers an issue of a serial as libraries do (ANSI/NISO Z39.71): `v.3:no.2(1917:June)`.

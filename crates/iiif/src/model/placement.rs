@@ -11,7 +11,7 @@ use placegraph_jsonld::limits::{MAX_COPIED_PLACES, MAX_COPIED_VERTICES};
 
 use super::{Class, Id, Identifiers, Label, Painting, PixelSize, Resource, ResourceIndex, Resources};
 use crate::gazetteer::countries;
-use crate::place::{MapMeasures, MapSheet, PlaceId, PlaceSource};
+use crate::place::{MapMeasures, MapSheet, PlaceId, PlaceRole, PlaceSource};
 
 /// A GeoJSON Feature that has a geometry, or a geometry from elsewhere that is treated as one.
 #[derive(Clone, Debug)]
@@ -52,6 +52,10 @@ pub(crate) struct Placement<'a> {
     pub gazetteer_entry: Option<&'a str>,
     /// See [`Self::find_country`].
     pub country: Option<&'static str>,
+    /// The role that the reading has given it. See [`Self::role`].
+    pub given_role: Option<PlaceRole>,
+    /// Its name was found in the resource's label or summary.
+    pub is_from_title: bool,
 }
 
 impl<'a> Placement<'a> {
@@ -67,7 +71,15 @@ impl<'a> Placement<'a> {
             evidence: None,
             gazetteer_entry: None,
             country: None,
+            given_role: None,
+            is_from_title: false,
         }
+    }
+
+    /// Its role, which a navPlace states in its Feature's `role`, as `locate` writes it.
+    pub(crate) fn role(&self) -> Option<PlaceRole> {
+        let stated = || PlaceRole::named(self.feature.properties.as_ref()?.get_str("role")?);
+        self.given_role.or_else(|| stated().filter(|_| self.source == PlaceSource::NavPlace))
     }
 
     /// Notes the ISO 3166 code of the one country in which the place lies, if there is no doubt of that.
@@ -105,7 +117,7 @@ impl<'a> Placement<'a> {
         let resource = identifiers.name(resources[self.resource].id);
         let scope = if resource.kind == NameKind::Blank { scope } else { "" };
         let labels = self.feature.labels.iter().map(|label| (label.language, label.text));
-        PlaceId::of((scope, resource.text), self.source, self.feature.wkt, labels, self.region)
+        PlaceId::of((scope, resource.text), self.source, self.feature.wkt, labels, self.region).in_role(self.role())
     }
 }
 

@@ -71,6 +71,8 @@ pub(crate) struct Resource<'a> {
     pub date: Option<&'a str>,
     /// The day of its `navDate`, or else the days that its `metadata` gives.
     pub period: Option<Period>,
+    /// Its period is from its label or summary.
+    pub is_dated_by_title: bool,
     /// Empty under `--no-metadata`.
     pub metadata: &'a [MetadataEntry<'a>],
     /// None under `--no-metadata`.

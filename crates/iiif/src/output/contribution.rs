@@ -21,7 +21,7 @@ pub(crate) fn of(
 ) -> Contribution {
     let mut manifests = Vec::new();
     for (manifest, known) in geography.resources.iter().zip(known_by_resource(geography)) {
-        if known.is_read || known.place.is_some() || known.date.is_some() {
+        if known.is_read || known.place.is_some() || known.date.is_some() || known.has_origin {
             manifests.push((manifest_key(manifest.id, &geography.identifiers, graph), known));
         }
     }
@@ -35,15 +35,18 @@ fn known_by_resource(Geography { resources, placements, .. }: &Geography<'_>) ->
         let Some(manifest) = resource.manifest else { continue };
         let date = match (resource.date, &resource.period) {
             (Some(_), _) => Some(DateSource::NavDate),
+            (None, Some(_)) if resource.is_dated_by_title => Some(DateSource::Title),
             (None, Some(_)) => Some(DateSource::Metadata),
             (None, None) => None,
         };
         let is_read = resource.class == Class::Manifest && !resource.is_reference;
-        known[manifest.position()].add(Known { is_read, date, place: None });
+        known[manifest.position()].add(Known { is_read, date, ..Known::default() });
     }
     for placement in placements {
         if let Some(manifest) = resources[placement.resource].manifest {
-            known[manifest.position()].add(Known { place: Some(placement.source), ..Known::default() });
+            let has_origin = placement.role().is_some();
+            let place = (!has_origin).then_some(placement.source);
+            known[manifest.position()].add(Known { place, has_origin, ..Known::default() });
         }
     }
     known

@@ -124,6 +124,9 @@ impl<'a> LayerWriter<'a, '_> {
         if let Some(country) = placement.country {
             self.dataset.add(iri, vocab::COUNTRY, LiteralRef::new_simple_literal(country));
         }
+        if let Some(role) = placement.role() {
+            self.dataset.add(iri, vocab::ROLE, LiteralRef::new_simple_literal(role.as_str()));
+        }
         self.provenance(placement, iri);
         if let Some(map) = placement.map {
             self.measures(map, iri);

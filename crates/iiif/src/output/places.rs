@@ -71,6 +71,8 @@ impl<'a, 'g> PlaceMaker<'a, 'g> {
             evidence: placement.evidence.map(str::to_owned),
             gazetteer_entry: placement.gazetteer_entry.map(str::to_owned),
             country: placement.country.map(str::to_owned),
+            role: placement.role(),
+            is_from_title: placement.is_from_title,
             is_second_hand: placement.is_second_hand(resources),
             ..Place::new(self.geography.place_id(placement, self.scope), placement.source, feature.shape.clone())
         }

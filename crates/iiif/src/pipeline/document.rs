@@ -164,7 +164,10 @@ impl<'a> InProgress<'a> {
         }
 
         let graph = (!is_exact && !traits.is_context).then(|| self.name_graph(&identifiers, traits, root.span));
-        let Collected { resources, mut placements, .. } = collected;
+        let Collected { mut resources, mut placements, .. } = collected;
+        if self.pipeline.settings.metadata.titles {
+            metadata::date_by_titles(&mut resources, &placements);
+        }
         if !self.pipeline.settings.metadata.opened.is_empty() {
             placements.iter_mut().for_each(Placement::find_country);
         }
@@ -188,6 +191,7 @@ impl<'a> InProgress<'a> {
                 file_name: &self.received.source.name,
                 base: self.base.or(walked.id.map(|id| id.written)),
                 has_gazetteer: !settings.metadata.opened.is_empty(),
+                wants_origins: settings.metadata.origins,
                 bump: &self.arena.bump,
             };
             let decided = correcting.run(resources, placements);

@@ -88,6 +88,7 @@ impl Place {
             ("evidence", self.evidence.as_deref().map(PropertyValue::Text)),
             ("gazetteerEntry", self.gazetteer_entry.as_deref().map(PropertyValue::Text)),
             ("country", self.country.as_deref().map(PropertyValue::Text)),
+            ("role", self.role.map(|role| PropertyValue::Text(role.as_str()))),
             ("canvas", self.canvas.iri.as_deref().map(PropertyValue::Text)),
             ("canvasIndex", self.canvas_index.map(|index| PropertyValue::Number(index as f64))),
             ("region", self.region.as_deref().map(PropertyValue::Text)),

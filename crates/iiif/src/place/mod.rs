@@ -86,6 +86,37 @@ impl PlaceSource {
     }
 }
 
+/// What a place has to do with its resource, if it is not what the resource shows or is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum PlaceRole {
+    /// The resource was made or published there.
+    Origin,
+}
+
+impl PlaceRole {
+    /// The role that [`as_str`](Self::as_str) gives this name, in any case.
+    pub fn named(name: &str) -> Option<Self> {
+        name.trim().eq_ignore_ascii_case("origin").then_some(Self::Origin)
+    }
+
+    /// Its name in `pg:role`, and in GeoJSON.
+    pub fn as_str(self) -> &'static str {
+        "origin"
+    }
+
+    /// What says this role in the `properties` of a navPlace's Feature. No context of IIIF has a term for it.
+    pub fn as_properties(self) -> [(String, serde_json::Value); 2] {
+        let context = serde_json::json!({"role": "http://schema.org/roleName"});
+        [("@context".into(), context), ("role".into(), self.as_str().into())]
+    }
+
+    /// A place's label for a viewer, which shows no other property.
+    pub fn marked_label(self, label: &str) -> String {
+        const MARK: &str = " (place of origin)";
+        format!("{}{MARK}", label.strip_suffix(MARK).unwrap_or(label))
+    }
+}
+
 /// The identity of a place: a digest of what it says. It is displayed as the place's IRI.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PlaceId(pub Digest);
@@ -108,6 +139,11 @@ impl PlaceId {
         let labels = labels.into_iter().flat_map(|(language, text)| [language.unwrap_or(""), text]);
         let parts = [scope, resource, source.as_str(), wkt].into_iter().chain(labels).chain(region);
         Self(Digest::of(&parts.map(str::as_bytes).collect::<Vec<_>>()))
+    }
+
+    /// The name of the same place in a role, since a resource may both show a town and have been made there.
+    pub fn in_role(self, role: Option<PlaceRole>) -> Self {
+        role.map_or(self, |role| Self(Digest::of(&[&self.0.bytes(), role.as_str().as_bytes()])))
     }
 
     /// The reverse of its display. None for any other IRI.
@@ -211,6 +247,12 @@ pub struct Place {
     /// The ISO 3166 code of the one country in which it lies. Only a reading with a gazetteer looks for that.
     #[serde(default)]
     pub country: Option<String>,
+    /// None for a place that its resource shows or is about.
+    #[serde(default)]
+    pub role: Option<PlaceRole>,
+    /// Whether its name was found in a title or a summary. Only the reading of a document knows this.
+    #[serde(skip)]
+    pub is_from_title: bool,
     /// What a user has asked to have written with it.
     #[serde(skip)]
     pub fields: Vec<Field>,
@@ -252,6 +294,8 @@ impl Place {
             period: None,
             sheet: None,
             country: None,
+            role: None,
+            is_from_title: false,
             fields: Vec::new(),
         }
     }

@@ -49,6 +49,7 @@ pub(crate) fn add_resource<'a>(
         canvases: if class == Class::Manifest { canvases_of(object, bump) } else { &[] },
         images: if class == Class::Canvas { images_of(object, bump) } else { &[] },
         paintings: paintings_of(object, class, bump),
+        is_dated_by_title: false,
         is_joined: false,
         is_reference,
         canvas: None,

@@ -6,7 +6,7 @@ use super::GazetteerError;
 use crate::source::Opener;
 
 fn places(gazetteers: &Gazetteers, values: &[(PlaceField, &str)]) -> String {
-    let mut names: Vec<_> = gazetteers.resolve(values).places.iter().map(|(_, entry)| entry.to_string()).collect();
+    let mut names: Vec<_> = gazetteers.resolve(values).places.iter().map(|place| place.entry.to_string()).collect();
     names.sort();
     names.join("; ")
 }
@@ -24,7 +24,7 @@ fn the_first_gazetteer_that_knows_a_name_wins_and_qualifiers_tell_streets_apart(
     let streets = "Name;Other names;Lat;Lon;URI\nParis;;52,1;4,1;\nMarkt;Grote Markt;52,0117;4,3592;https://example.org/1\n\
                    Markt;;52,0116;4,7105;\n";
     let gazetteers = open(&[streets], true).unwrap();
-    let iris = |name| Vec::from_iter(gazetteers.resolve(&[(Place, name)]).places.iter().map(|(_, entry)| entry.iri()));
+    let iris = |name| Vec::from_iter(gazetteers.resolve(&[(Place, name)]).places.iter().map(|place| place.entry.iri()));
     assert!(iris("Paris")[0].starts_with("urn:placegraph:gazetteer:"));
     for name in ["Grote Markt", "Markt, Den Haag", "http://example.org/1/"] {
         assert_eq!(iris(name), ["https://example.org/1"], "{name}");

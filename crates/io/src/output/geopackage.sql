@@ -67,6 +67,7 @@ CREATE TABLE places (
     contentState TEXT,
     id TEXT,
     country TEXT,
+    role TEXT,
     canvas TEXT,
     canvasIndex INTEGER,
     region TEXT,

@@ -6,7 +6,7 @@ use placegraph_text::columns;
 
 /// The header of the CSV that has a row for each place.
 pub(super) const PLACE_HEADINGS: &str = "label,date,type,source,resource,resourceLabel,manifest,manifestLabel,thumbnail,\
-                                         contentState,id,longitude,latitude,metres,wkt,start,end,dateText";
+                                         contentState,id,longitude,latitude,metres,wkt,start,end,dateText,role";
 
 /// The signs within a cell after which some spreadsheet programs start another.
 const CELL_ENDS: [char; 2] = [';', '\n'];

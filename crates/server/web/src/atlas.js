@@ -10,6 +10,7 @@ import { loadData } from "./settings.js";
 /** @typedef {"110m" | "50m" | "10m"} Detail */
 
 export const COLOURS = {
+  origin: "#5b3f8f",
   sea: "#c9dce0",
   coast: "#8aa7ad",
   land: "#f6f1e4",

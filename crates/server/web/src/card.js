@@ -58,9 +58,13 @@ export function factsLine({ properties }) {
   return element("p", { className: "facts" }, ...dateFacts(properties), kind && element("span", {}, kind));
 }
 
-/** Says so if the publisher did not state the place as geography. @param {Place} place */
+/** Says so if the place is only an origin, or the publisher did not state it as geography. @param {Place} place */
 function inferenceLine(place) {
-  const { source, label, evidence } = place.properties;
+  const { source, role, label, evidence } = place.properties;
+  if (role === "origin") {
+    const where = place.properties.gazetteerEntry ? `in ${label}` : "here";
+    return element("p", { className: "inference origin", title: evidence ?? "" }, `Place of origin: made or published ${where}`);
+  }
   if (source !== "metadata" && source !== "gazetteer") return null;
   const byName = `${isRegion(place) ? "Area" : "Place"} inferred from a name: ${label}`;
   const text = source === "metadata" ? "Place inferred from coordinates" : byName;

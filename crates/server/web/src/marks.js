@@ -43,7 +43,8 @@ export function marksOf(map, place, { isLit = false, shapes = 1, isPictured = fa
   if (north < view.getSouth() && view.getSouth() > -85) return { layers, size };
   if (south > view.getNorth() && view.getNorth() < 85) return { layers, size };
 
-  const color = isLit ? COLOURS.chosen : COLOURS.place;
+  const own = properties.role === "origin" ? COLOURS.origin : COLOURS.place;
+  const color = isLit ? COLOURS.chosen : own;
   const shared = { interactive: !isLit, bubblingMouseEvents: false, ...(isLit ? { pane: "lit" } : {}) };
   // What was only found by its name is hollow, or has a broken outline.
   const paint = properties.source === "gazetteer" ? { color, fillColor: "white" } : { color: "white", fillColor: color };

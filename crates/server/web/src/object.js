@@ -78,6 +78,9 @@ function grounds(place, records) {
   const quoted = (/** @type {string} */ text) => element("q", { dir: "auto" }, text);
   /** @type {Child[][]} */
   const notes = [];
+  if (place.properties.role === "origin") {
+    notes.push([element("b", {}, "Place of origin."), " The object was made or published here, and may show somewhere else."]);
+  }
   if (source === "gazetteer" || source === "metadata") {
     const name = outboundLink(gazetteerEntry, label ?? "") ?? label;
     const isPoint = !isRegion(place);

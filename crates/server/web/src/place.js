@@ -19,6 +19,7 @@ import { boxAround } from "./shape.js";
  * @property {string} [start]
  * @property {string} [end]
  * @property {string} [dateText]
+ * @property {string} [role] "origin" for where the object was made or published.
  * @property {string} [evidence]
  * @property {string} [gazetteerEntry]
  * @property {string | null} [thumbnail]

@@ -36,8 +36,9 @@ const diary = manifest("Diary", null, {
 });
 const named = (name, place) => manifest(name, null, { metadata: fields({ "Place depicted": place }) });
 const prints = Array.from({ length: 25 }, (_, index) => named(`Print ${index}`, "Mongolia"));
-const documents = write([listing, quay, older, diary, named("Tram", "Lisbon"), ...prints]);
-const url = await serve(documents, "--gazetteer", "built-in");
+const bible = manifest("Bible", null, { metadata: fields({ "Place of printing": "Reykjavik" }) });
+const documents = write([listing, quay, older, diary, named("Tram", "Lisbon"), ...prints, bible]);
+const url = await serve(documents, "--gazetteer", "built-in", "--origins");
 const store = join(dirname(documents), "store");
 execFileSync(process.env.PLACEGRAPH_BIN, ["load", documents, "--store", store], { stdio: "ignore" });
 
@@ -91,6 +92,12 @@ test("a place from a name says so, under its object's title", async (t) => {
   await says(page, "#places .inference", "Place inferred from a name: Lisbon");
   await says(page, ".grounds", /from Place depicted: Lisbon\..*not an exact spot/);
   assert.equal(await page.getByRole("link", { name: "Lisbon" }).getAttribute("href"), "https://sws.geonames.org/2267057/");
+});
+
+test("a place of origin says that it is not what the object shows", async (t) => {
+  const page = await choose(t, url, "Bible");
+  await says(page, "#places .inference", "Place of origin: made or published in Reykjavík");
+  await says(page, ".grounds", /may show somewhere else/);
 });
 
 test("a country is a tag and no dot, and leads to all that name it", async (t) => {

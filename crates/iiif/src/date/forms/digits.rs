@@ -19,7 +19,14 @@ pub(super) fn read<'t>(tokens: &'t [Token], before: &[Token]) -> Option<DateAndR
         // 18500312
         [Number(number, 8), ref rest @ ..] => {
             let (year, month, day) = (number / 10_000, number / 100 % 100, number % 100);
-            (year >= 1000 && month <= 12 && day <= 31).then(|| (Days::of(year, month, day), rest))
+            let last_year = number % 10_000;
+            if year >= 1000 && month <= 12 && day <= 31 {
+                Some((Days::of(year, month, day), rest))
+            } else {
+                // 19631964 is a range that has lost its dash.
+                (year >= 1000 && (year..=LAST_YEAR).contains(&last_year) && last_year - year < 100)
+                    .then(|| (Days::years(year, last_year), rest))
+            }
         }
         // 1850-03-12
         [

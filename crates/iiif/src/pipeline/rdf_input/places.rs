@@ -15,7 +15,7 @@ use placegraph_sort::SharedSort;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::period::Period;
-use crate::place::{Described, Labels, MapMeasures, Opening, Place, PlaceId, PlaceSource};
+use crate::place::{Described, Labels, MapMeasures, Opening, Place, PlaceId, PlaceRole, PlaceSource};
 
 /// `geo:hasGeometry` and its published subproperties. A file may declare more.
 const GEOMETRY_PROPERTIES: [&str; 6] = [
@@ -275,6 +275,7 @@ impl<'a> StatementIndex<'a> {
             evidence: self.value(node, vocab::EVIDENCE),
             gazetteer_entry: linked(vocab::GAZETTEER_ENTRY).and_then(iri).map(str::to_owned),
             country: self.value(node, vocab::COUNTRY),
+            role: self.value::<String>(node, vocab::ROLE).as_deref().and_then(PlaceRole::named),
             opening,
             region,
             annotation: annotation.and_then(iri).map(str::to_owned),

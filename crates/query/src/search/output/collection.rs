@@ -79,10 +79,19 @@ fn as_items<S: Serializer>(groups: &[Vec<&Place>], serializer: S) -> Result<S::O
 }
 
 fn as_features<S: Serializer>(places: &[&Place], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(places.iter().map(|place| NavPlaceFeature {
-        properties: language_map(place.labels()).map_or(json!({}), |label| json!({"label": label})),
-        geometry: place,
-    }))
+    serializer
+        .collect_seq(places.iter().map(|place| NavPlaceFeature { properties: properties(place), geometry: place }))
+}
+
+fn properties(place: &Place) -> Value {
+    match place.role {
+        Some(role) => {
+            let label = role.marked_label(place.labels().shown().unwrap_or_default());
+            let label = ("label".to_owned(), json!({"none": [label.trim_start()]}));
+            role.as_properties().into_iter().chain([label]).collect()
+        }
+        None => language_map(place.labels()).map_or(json!({}), |label| json!({"label": label})),
+    }
 }
 
 fn as_geometry<S: Serializer>(place: &Place, serializer: S) -> Result<S::Ok, S::Error> {

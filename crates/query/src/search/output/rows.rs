@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use placegraph_iiif::date::Days;
 use placegraph_iiif::period::Period;
-use placegraph_iiif::place::Place;
+use placegraph_iiif::place::{Place, PlaceRole};
 use placegraph_io::output::spreadsheet::{csv_row, never_a_formula};
 use placegraph_io::output::{ChunkWriter, Format};
 use placegraph_text::columns;
 
 use crate::search::{Candidate, ResultPage};
 
-const TABLE_HEADING: [&str; 8] = ["label", "distance", "date", "type", "source", "centre", "in", "resource"];
+const TABLE_HEADING: [&str; 9] = ["label", "role", "distance", "date", "type", "source", "centre", "in", "resource"];
 
 /// A cell for each column of [`TABLE_HEADING`], and then for each of the page's fields.
 type TableRow = Vec<String>;
@@ -71,6 +71,7 @@ fn table_row(found: &Candidate, metres: Option<f64>) -> TableRow {
     let whole = place.manifest.labels.shown().or(place.resource.labels.shown()).filter(|whole| Some(*whole) != label);
     let cells = [
         label,
+        place.role.map(PlaceRole::as_str),
         distance.as_deref(),
         period.as_deref().or(day_of_nav_date),
         place.type_name.as_deref(),
@@ -127,6 +128,7 @@ fn csv_line(found: &Candidate, metres: Option<f64>) -> Vec<u8> {
         period.map(|period| period.start.to_string()).unwrap_or_default(),
         period.map(|period| period.end.to_string()).unwrap_or_default(),
         period.map(|period| never_a_formula(&period.text)).unwrap_or_default(),
+        place.role.map_or("", PlaceRole::as_str).to_owned(),
     ];
     let fields: Vec<String> = field_cells(place).map(|text| never_a_formula(&text)).collect();
     csv_row(texts.iter().chain(&derived).chain(&fields))
