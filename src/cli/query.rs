@@ -107,7 +107,7 @@ pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<dyn Graphs>, Fa
     output.commit()?;
 
     if mistakes.is_empty()
-        && let Some(hint) = hints::from_data(&query, &engine)
+        && let Some(hint) = hints::from_data(&query, &engine, &CancellationToken::new())
     {
         tell(format_args!("hint: {hint}"));
     }

@@ -77,6 +77,17 @@ impl Engine {
         cancellation: &CancellationToken,
         output: &mut (dyn Write + Send),
     ) -> Result<(), AnswerError> {
+        self.answer_and_tell(query, format, cancellation, output).map(drop)
+    }
+
+    /// Like [`Self::answer`], and tells whether the answer was a table without rows.
+    pub fn answer_and_tell(
+        &self,
+        query: &Query,
+        format: Format,
+        cancellation: &CancellationToken,
+        output: &mut (dyn Write + Send),
+    ) -> Result<results::Yield, AnswerError> {
         // A table needs all its rows before it can align its columns.
         let row_use = if format == Format::Table { RowUse::Kept } else { RowUse::Streamed };
         let outcome = stack::on_deep_stack(|| {

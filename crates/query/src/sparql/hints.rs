@@ -30,15 +30,24 @@ pub fn unless_cancelled(query: &Query, cancellation: &CancellationToken) -> Vec<
         let usage = QueryUsage::of(query);
         let mut seen = HashSet::new();
         let hints = other_engines::hints(&usage).chain(terms::hints(&usage)).chain(shapes::hints(&usage));
+        let hints = hints.chain(empty_columns(&usage));
         hints.filter(|hint| seen.insert(hint.clone())).take(MAX_HINTS).collect()
     };
     stack::on_deep_stack(|| GeometryLimits::new(query, cancellation).enforce(find_hints)).unwrap_or_default()
 }
 
+/// A hint for each variable that is selected and never given a value, which is mostly a misspelling.
+fn empty_columns(usage: &QueryUsage) -> impl Iterator<Item = String> {
+    let unbound = usage.selected.iter().filter(|variable| !usage.bound.contains(variable));
+    unbound.map(|variable| format!("{variable} is selected, but nothing gives it a value, so its column is empty."))
+}
+
 /// A hint that the query may have swapped longitude and latitude, which costs a few queries of `engine`.
 ///
 /// Most points are on Earth whichever ordinate comes first, and then only the data can tell which was meant.
-pub fn from_data(query: &Query, engine: &Engine) -> Option<String> {
-    let usage = stack::on_deep_stack(|| QueryUsage::of(query)).ok()?;
-    shapes::swapped_ordinates(&usage, engine)
+/// These queries have the same limits as `query`.
+pub fn from_data(query: &Query, engine: &Engine, cancellation: &CancellationToken) -> Option<String> {
+    let read_shapes = || GeometryLimits::new(query, cancellation).enforce(|| shapes::to_probe(&QueryUsage::of(query)));
+    let probe = shapes::DataProbe { engine, allowance: query.allowed(), cancellation };
+    probe.swapped_ordinates(stack::on_deep_stack(read_shapes).ok()?)
 }

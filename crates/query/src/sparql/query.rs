@@ -11,7 +11,7 @@ use spargebra::{SparqlParser, SparqlSyntaxError};
 
 use super::algebra::QueryPart;
 use super::guard::AllowedHosts;
-use super::{Parameter, QueryError, complexity, functions, limits, stack};
+use super::{Parameter, QueryError, complexity, functions, limits, slips, stack};
 
 /// A syntax error quotes this many characters from before its position, and as many from there on.
 const QUOTED_CHARACTERS: usize = 20;
@@ -186,9 +186,15 @@ fn syntax_error(text: &str, error: &SparqlSyntaxError) -> QueryError {
     let message = error.to_string();
     let ParserMessage { line, column, expected } =
         ParserMessage::read(&message).unwrap_or(ParserMessage { line: 1, column: 1, expected: &message });
-    let problem = explanation_among(expected);
+    let problem = match explanation_among(expected) {
+        Some(sentence) if sentence.contains("variable that is unbound") => {
+            format!("{sentence}; beside an aggregate, each selected variable must be in GROUP BY")
+        }
+        explanation => slips::likely_slip(text, line)
+            .unwrap_or_else(|| explanation.unwrap_or("this is not valid SPARQL").to_owned()),
+    };
     let problem = match text_around(text, line, column).trim() {
-        "" => problem.to_owned(),
+        "" => problem,
         near => format!("{problem}, near `{near}`"),
     };
     QueryError::Syntax { line, column, problem }
@@ -213,13 +219,13 @@ impl<'a> ParserMessage<'a> {
 ///
 /// The list mostly names the keyword that was tried last, which misleads. Only the sentences in it say something, such
 /// as that a selected variable is not grouped.
-fn explanation_among(expected: &str) -> &str {
+fn explanation_among(expected: &str) -> Option<&str> {
     let list = expected.trim_start_matches("expected ").trim_start_matches("one of ");
     if list.contains("Prefix not found") {
-        return "a prefix is not declared";
+        return Some("a prefix is not declared");
     }
     let is_sentence = |item: &&str| item.starts_with(char::is_uppercase) && item.contains(' ');
-    list.split(", ").find(is_sentence).unwrap_or("this is not valid SPARQL")
+    list.split(", ").find(is_sentence)
 }
 
 /// The part of a line that is around a column, with a space for each control character. Both count from 1.

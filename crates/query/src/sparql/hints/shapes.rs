@@ -13,7 +13,7 @@ use spareval::CancellationToken;
 use super::terms;
 use super::usage::{Operand, QueryUsage};
 use crate::sparql::algebra::short_name;
-use crate::sparql::{Engine, Query};
+use crate::sparql::{Allowance, Engine};
 
 /// Data this near to a geometry shows that the geometry is where it was meant to be.
 const NEAR_KILOMETRES: u32 = 100;
@@ -155,34 +155,48 @@ fn is_on_earth(shape: &Geometry) -> bool {
     shape.coords_iter().all(|position| position.x.abs() <= 180.0 && position.y.abs() <= 90.0)
 }
 
-/// A hint for a geometry of the query that is far from all the data, and would not be with its ordinates swapped.
-pub(super) fn swapped_ordinates(usage: &QueryUsage, engine: &Engine) -> Option<String> {
-    let shapes = usage.literals.iter().filter_map(|literal| Some((literal, geometry::read(literal)?)));
-    for (literal, shape) in shapes.take(MAX_PROBED) {
-        let swapped = swap(&shape);
-        if is_on_earth(&swapped)
-            && swapped.coords_count() > 0
-            && is_near_data(shape, engine) == Some(false)
-            && is_near_data(swapped, engine) == Some(true)
-        {
-            return Some(format!(
-                "Nothing lies within {NEAR_KILOMETRES} km of {}, but something would with its coordinates swapped. {}",
-                Quoted(literal.value()),
-                order_advice(literal),
-            ));
-        }
-    }
-    None
+/// The first few geometries of a query, each after its literal.
+pub(super) fn to_probe(usage: &QueryUsage) -> Vec<(Literal, Geometry)> {
+    let shapes = usage.literals.iter().filter_map(|literal| Some((literal.clone(), geometry::read(literal)?)));
+    shapes.take(MAX_PROBED).collect()
 }
 
-/// Whether any place lies within [`NEAR_KILOMETRES`] of `shape`, or `None` if the query to find that out fails.
-fn is_near_data(shape: Geometry, engine: &Engine) -> Option<bool> {
-    let text = format!(
-        "ASK {{ ?place geo:asWKT ?wkt FILTER(geof:distance(?wkt, ?shape, uom:kilometre) <= {NEAR_KILOMETRES}) }}"
-    );
-    let shape = format!("shape={}", Shape::from(shape).to_wkt()).parse().ok()?;
-    let query = Query::parse(&text).and_then(|query| query.bind(&shape)).ok()?;
-    let mut answer = Vec::new();
-    engine.answer(&query, Format::Json, &CancellationToken::new(), &mut answer).ok()?;
-    serde_json::from_slice::<serde_json::Value>(&answer).ok()?["boolean"].as_bool()
+/// Asks small queries of the data, to see whether a user's query looks where there is nothing.
+pub(super) struct DataProbe<'a> {
+    pub engine: &'a Engine,
+    pub allowance: &'a Allowance,
+    pub cancellation: &'a CancellationToken,
+}
+
+impl DataProbe<'_> {
+    /// A hint about the first of the shapes that is far from all places, and would not be with its ordinates swapped.
+    pub(super) fn swapped_ordinates(&self, shapes: Vec<(Literal, Geometry)>) -> Option<String> {
+        for (literal, shape) in shapes {
+            let swapped = swap(&shape);
+            if is_on_earth(&swapped)
+                && swapped.coords_count() > 0
+                && self.is_near_data(shape) == Some(false)
+                && self.is_near_data(swapped) == Some(true)
+            {
+                return Some(format!(
+                    "Nothing lies within {NEAR_KILOMETRES} km of {}, but something would with its coordinates swapped. {}",
+                    Quoted(literal.value()),
+                    order_advice(&literal),
+                ));
+            }
+        }
+        None
+    }
+
+    /// Whether any place lies within [`NEAR_KILOMETRES`] of `shape`, or `None` if the query to find that out fails.
+    fn is_near_data(&self, shape: Geometry) -> Option<bool> {
+        let text = format!(
+            "ASK {{ ?place geo:asWKT ?wkt FILTER(geof:distance(?wkt, ?shape, uom:kilometre) <= {NEAR_KILOMETRES}) }}"
+        );
+        let shape = format!("shape={}", Shape::from(shape).to_wkt()).parse().ok()?;
+        let query = self.allowance.clone().parse(&text, None).and_then(|query| query.bind(&shape)).ok()?;
+        let mut answer = Vec::new();
+        self.engine.answer(&query, Format::Json, self.cancellation, &mut answer).ok()?;
+        serde_json::from_slice::<serde_json::Value>(&answer).ok()?["boolean"].as_bool()
+    }
 }

@@ -77,6 +77,8 @@ pub(super) struct QueryUsage {
     assigned: HashMap<Variable, Vec<Operand>>,
     /// The variables that get a value anywhere in the query.
     pub bound: HashSet<Variable>,
+    /// The variables that any `SELECT` lists.
+    pub selected: Vec<Variable>,
 }
 
 impl QueryUsage {
@@ -127,6 +129,7 @@ impl QueryUsage {
             }
             GraphPattern::Graph { name: NamedNodePattern::Variable(variable), .. } => self.note_bound(variable),
             GraphPattern::Extend { variable, expression, .. } => self.note_assignment(variable, expression.into()),
+            GraphPattern::Project { variables, .. } => self.selected.extend(variables.iter().cloned()),
             GraphPattern::Group { aggregates, .. } => {
                 self.bound.extend(aggregates.iter().map(|(variable, _)| variable.clone()));
             }

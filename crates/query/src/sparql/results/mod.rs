@@ -2,6 +2,7 @@
 
 mod geojson;
 mod graph;
+mod rewrite;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -13,16 +14,35 @@ use oxigraph::sparql::results::{QueryResultsFormat, QueryResultsSerializer};
 use placegraph_io::output::{Content, Format, UnsuitedFormat};
 use spareval::{QueryResults, QuerySolutionIter, QueryTripleIter};
 
+pub use self::rewrite::rewrite_result;
 use super::AnswerError;
 
+/// Whether a query found anything.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Yield {
+    /// The result is a table without rows.
+    NoRows,
+    /// The result has rows, or is a boolean or a graph.
+    Something,
+}
+
 /// Writes `results` in `format`. Rows and triples are evaluated as they are read, so this can fail in evaluation too.
-pub(super) fn write(results: QueryResults<'_>, format: Format, out: &mut dyn Write) -> Result<(), AnswerError> {
+pub(super) fn write(results: QueryResults<'_>, format: Format, out: &mut dyn Write) -> Result<Yield, AnswerError> {
+    let mut found = Yield::Something;
     match results {
-        QueryResults::Solutions(rows) => write_rows(rows, format, out),
+        QueryResults::Solutions(rows) => {
+            let variables = rows.variables().into();
+            let mut rows = rows.peekable();
+            if rows.peek().is_none() {
+                found = Yield::NoRows;
+            }
+            write_rows(QuerySolutionIter::new(variables, rows), format, out)
+        }
         QueryResults::Boolean(value) => write_boolean(value, format, out),
         QueryResults::Graph(triples) => write_graph(triples, format, out),
     }?;
-    Ok(out.flush()?)
+    out.flush()?;
+    Ok(found)
 }
 
 fn write_rows(rows: QuerySolutionIter<'_>, format: Format, out: &mut dyn Write) -> Result<(), AnswerError> {
