@@ -83,18 +83,29 @@ fn table_of_libraries(out: &Path) -> io::Result<String> {
 
 /// The Rust code of a `&[(&str, &[u8])]`: the name and the content of each of the page's own files.
 fn table_of_own_files() -> io::Result<String> {
-    let mut names = Vec::new();
-    for entry in fs::read_dir(OWN)? {
-        names.push(entry?.file_name());
-    }
+    let mut names = own_files_under("")?;
     names.sort();
     let mut rows = String::new();
-    for name in names.iter().filter_map(|name| name.to_str()) {
-        if !name.starts_with('.') && [".js", ".css", ".svg"].iter().any(|ending| name.ends_with(ending)) {
+    for name in names {
+        if [".js", ".css", ".svg"].iter().any(|ending| name.ends_with(ending)) {
             let _ = writeln!(rows, "({name:?}, {}),", code_to_include("CARGO_MANIFEST_DIR", &format!("/{OWN}/{name}")));
         }
     }
     Ok(format!("&[\n{rows}]"))
+}
+
+/// The paths, from [`OWN`], of the files at any depth in one of its folders. `folder` is empty, or ends in a slash.
+fn own_files_under(folder: &str) -> io::Result<Vec<String>> {
+    let mut paths = Vec::new();
+    for entry in fs::read_dir(Path::new(OWN).join(folder))? {
+        let entry = entry?;
+        match entry.file_name().to_str().filter(|name| !name.starts_with('.')) {
+            Some(name) if entry.path().is_dir() => paths.extend(own_files_under(&format!("{folder}{name}/"))?),
+            Some(name) => paths.push(format!("{folder}{name}")),
+            None => {}
+        }
+    }
+    Ok(paths)
 }
 
 /// Rust code for the bytes of the file at `path`, under the folder that an environment variable names.

@@ -1,7 +1,7 @@
 //! A graph and a catalogue of places, from INPUTs or a store, for the commands that ask questions.
 
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use placegraph_iiif::gazetteer::Gazetteers;
@@ -137,6 +137,14 @@ impl Args {
         output.spare(self.inputs.iter().filter_map(Input::path).chain(common.corrections().path.as_deref()))
     }
 
+    /// The input folder, or the store, that is `path` or has it inside. `path` need not exist.
+    pub(super) fn folder_around(&self, path: &Path) -> Option<&Path> {
+        let absolute = std::path::absolute(path).ok()?;
+        let existing = absolute.ancestors().find_map(|folder| folder.canonicalize().ok())?;
+        let mut folders = self.inputs.iter().filter_map(Input::path).chain(self.store.as_deref());
+        folders.find(|folder| folder.is_dir() && folder.canonicalize().is_ok_and(|folder| existing.starts_with(folder)))
+    }
+
     /// Reads the INPUTs, if there are any. It prints their summary, and sets `status` by whether any was lost.
     fn read_inputs(mut self, common: &Common, status: &mut Status, wanted: Wanted) -> Result<InMemory, Failure> {
         let mut memory =
@@ -207,12 +215,16 @@ impl Args {
         Ok(Searched { places: Box::new(places), graphs: Arc::new(graphs) })
     }
 
-    /// All the data, for `serve`. A store that does not exist is created. `status` becomes faulty if some input is
-    /// lost.
-    pub(super) fn into_served(mut self, common: &Common, status: &mut Status) -> Result<Served, Failure> {
+    /// All the data, for `serve` and `site`. `status` becomes faulty if some input is lost.
+    pub(super) fn into_served(
+        mut self,
+        common: &Common,
+        status: &mut Status,
+        absent: Absent,
+    ) -> Result<Served, Failure> {
         self.looks_up_names = true;
         let gazetteers = common.gazetteers()?.clone();
-        if let Some(OpenedStore { readers, pipeline }) = self.open_store(common, Absent::Create)? {
+        if let Some(OpenedStore { readers, pipeline }) = self.open_store(common, absent)? {
             let places = Arc::new(StoredPlaces::new(readers.clone()));
             return Ok(Served { graphs: readers, places, gazetteers, pipeline });
         }

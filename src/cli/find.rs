@@ -120,7 +120,7 @@ fn last_date(text: &str) -> Result<Time, Failure> {
     Ok(text.parse()?)
 }
 
-fn http_url(text: &str) -> Result<String, &'static str> {
+pub(super) fn http_url(text: &str) -> Result<String, &'static str> {
     if iri::is_http(text) && iri::is_valid(text) { Ok(text.to_owned()) } else { Err("expected an HTTP(S) URL") }
 }
 

@@ -5,7 +5,8 @@
 //! | Module | What it is for |
 //! | --- | --- |
 //! | [`inputs`] | The options, common to all commands, that say how documents are read |
-//! | [`data`] | The graph and places that `query`, `find` and `serve` answer from |
+//! | [`data`] | The graph and places that `query`, `find`, `serve` and `site` answer from |
+//! | [`page_flags`] | How the page of `serve` and `site` looks |
 //! | [`output`], [`converting`] | The options and the writing of `convert` and `export` |
 //! | [`fix`], [`other_json`] | `check --fix` and `check --only-iiif` |
 //! | [`fields`] | `--field`, for `find` and `export` |
@@ -41,12 +42,14 @@ mod originals;
 mod other_json;
 mod output;
 mod output_file;
+mod page_flags;
 mod panic_message;
 mod publish;
 mod query;
 mod remove;
 mod rewriting;
 mod serve;
+mod site;
 mod status;
 mod store;
 mod upgrade;
@@ -56,6 +59,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use placegraph_io::run;
+use placegraph_store::Absent;
 use placegraph_text::quoting::Printable;
 
 /// Why a command could not run to its end. Its message is all that the user is shown.
@@ -102,6 +106,8 @@ enum Command {
         #[command(flatten)]
         args: serve::Args,
     },
+    /// Write the map as plain files, to put on any website
+    Site(site::Args),
     /// Answer a SPARQL query over documents
     Query {
         #[command(flatten)]
@@ -155,7 +161,10 @@ fn definition() -> clap::Command {
 fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
     let mut status = Status::Done;
     match command {
-        Command::Serve { args, load } => serve::run(&args, &common, || load.into_served(&common, &mut status))?,
+        Command::Serve { args, load } => {
+            serve::run(&args, &common, || load.into_served(&common, &mut status, Absent::Create))?
+        }
+        Command::Site(args) => status = site::run(args, &common)?,
         Command::Query { args, load } => {
             load.spare_from(&args.output, &common)?;
             query::run(&args, || load.into_graphs(&common, &mut status))?;

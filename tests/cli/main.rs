@@ -53,6 +53,7 @@ mod samples;
 mod saved_forms;
 mod server;
 mod shell;
+mod site;
 mod spatial_index;
 mod store;
 mod tiles;

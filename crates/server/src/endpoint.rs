@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use axum::body::Bytes;
 use axum::http::header::{CONTENT_SECURITY_POLICY, CONTENT_TYPE, VARY};
 use axum::http::{HeaderMap, HeaderName, HeaderValue, StatusCode, Version};
 use axum::response::Response;
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use placegraph_io::output::{Content, Format};
 use placegraph_query::describe::DatasetDetails;
-use placegraph_query::sparql::{AnswerError, Engine, Query, hints};
+use placegraph_query::sparql::{AnswerError, Engine, Query, Yield, hints, rewrite_result};
 use spareval::CancellationToken;
 use tokio::sync::OwnedSemaphorePermit;
 
@@ -73,13 +74,38 @@ impl Endpoint {
 
     fn write(&self, query: Query, preferences: &Preferences, sink: &mut AnswerSink) -> Result<(), HttpError> {
         let format = preferences.choose(query.form()).ok_or_else(|| not_acceptable(query.form()))?;
-        sink.set_headers(headers(&query, format, &sink.cancellation()));
-        Ok(self.engine.answer(&query, format, &sink.cancellation(), sink)?)
+        let cancellation = sink.cancellation();
+        let mistakes = hints::unless_cancelled(&query, &cancellation);
+        sink.set_headers(headers(format, &mistakes));
+        let found = self.engine.answer_and_tell(&query, format, &cancellation, sink)?;
+        // An empty result is still held back, so its headers can change.
+        if found == Yield::NoRows
+            && mistakes.is_empty()
+            && let Some(hint) = hints::from_data(&query, &self.engine, &cancellation)
+        {
+            sink.set_headers(headers(format, &[hint]));
+        }
+        Ok(())
+    }
+
+    /// Sends an earlier result, which the client has given back, in another format. The limits are those of a query.
+    pub(crate) async fn rewrite(&self, result: Bytes, format: Format, version: Version) -> Result<Response, HttpError> {
+        let limits = Query::allowance().with_memory(self.options.max_query_memory);
+        let (mut sink, reply) = streaming::channel(&self.options, version, self.queries.enter().await?);
+        tokio::task::spawn_blocking(move || {
+            sink.set_headers(headers(format, &[]));
+            let outcome = limits
+                .parse("ASK {}", None)
+                .map_err(HttpError::from)
+                .and_then(|limits| Ok(rewrite_result(&result, format, &limits, &sink.cancellation(), &mut sink)?));
+            sink.finish(outcome);
+        });
+        reply.response().await
     }
 }
 
 /// The headers of a query's result, with as many of the query's hints as fit.
-fn headers(query: &Query, format: Format, cancellation: &CancellationToken) -> HeaderMap {
+fn headers(format: Format, hints: &[String]) -> HeaderMap {
     let mut headers = HeaderMap::new();
     append_if_valid(&mut headers, CONTENT_TYPE, format.content_type());
     headers.append(VARY, HeaderValue::from_static("Accept"));
@@ -87,8 +113,8 @@ fn headers(query: &Query, format: Format, cancellation: &CancellationToken) -> H
     headers.append(CONTENT_SECURITY_POLICY, HeaderValue::from_static("default-src 'none'"));
 
     let mut room = MAX_HINT_BYTES;
-    for hint in hints::unless_cancelled(query, cancellation) {
-        let hint = utf8_percent_encode(&hint, ESCAPED_IN_HINTS).to_string();
+    for hint in hints {
+        let hint = utf8_percent_encode(hint, ESCAPED_IN_HINTS).to_string();
         let bytes = HINT.as_str().len() + hint.len();
         if bytes <= room {
             room -= bytes;

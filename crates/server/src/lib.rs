@@ -1,6 +1,7 @@
 //! placegraph's HTTP server: a read-only SPARQL endpoint, OGC API Features, map tiles and the page.
 //!
-//! The one entry point is [`serve`]. It takes a socket, the [`ServedSite`] to serve, and [`ServerOptions`].
+//! [`serve`] takes a socket, the [`ServedSite`] to serve, and [`ServerOptions`]. [`StaticSite`] writes the page as
+//! plain files instead.
 //!
 //! This crate's API is internal to placegraph, and may change in any release.
 //!
@@ -76,6 +77,7 @@
 //! | `features` | OGC API Features, `/find`, and the searches of the page |
 //! | `page` | The page at `/`, whose source is in `web/` |
 //! | `tile_routes`, `tiles` | Georeferenced maps, warped into XYZ tiles |
+//! | `static_site` | The page's Explore tab and its data, as files for any web server |
 //! | `log`, `metrics` | A line for each request, and `/metrics` |
 //! | `locking` | How every mutex is locked |
 
@@ -98,12 +100,14 @@ mod routes;
 mod run;
 mod shutdown;
 mod site;
+mod static_site;
 mod streaming;
 mod tile_routes;
 mod tiles;
 mod timeouts;
 
 pub use options::{Cors, PublicUrl, ServerOptionError, ServerOptions, ServiceHost, WebOrigin};
-pub use page::{PageOptionError, PageOptions, TileTemplate, Viewer};
+pub use page::{Language, PageOptionError, PageOptions, TileTemplate, Viewer};
 pub use run::serve;
 pub use site::ServedSite;
+pub use static_site::{SiteError, SiteFolder, SiteSummary, StaticSite};

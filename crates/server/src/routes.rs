@@ -56,6 +56,7 @@ pub(crate) fn of_site(
         Arc::new(Endpoint { dataset: site.dataset, engine: site.engine, options: options.clone(), queries, downloads });
     let searches = Queue::new((2 * cores()).max(8));
     let uploads = Queue::new(cores().max(4));
+    let page_routes = page_routes.layer(Extension(endpoint.clone()));
     let feature_routes = feature_routes
         .layer(Extension(endpoint.clone()))
         .layer(from_fn_with_state(Queue::new(LARGE_REPLIES), queue::hold_large_replies))

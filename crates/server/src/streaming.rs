@@ -115,7 +115,7 @@ impl AnswerSink {
         self.time_limit.cancellation.clone()
     }
 
-    /// Sets the headers of a successful response. Call this before writing.
+    /// Sets the headers of a successful response. It has no effect once a chunk has been sent.
     pub(crate) fn set_headers(&mut self, headers: HeaderMap) {
         self.headers = headers;
     }

@@ -37,6 +37,7 @@ fn read_choice(query: Option<&str>) -> (LayerChoice, String) {
     for (name, id) in form_urlencoded::parse(query.unwrap_or_default().as_bytes()) {
         let ids = match &*name {
             "place" => &mut choice.places,
+            "atlas" => &mut choice.atlases,
             "manifest" => &mut choice.manifests,
             "collection" => &mut choice.collections,
             _ => continue,

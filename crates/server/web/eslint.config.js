@@ -11,8 +11,8 @@ export default [
   { rules: { eqeqeq: "error", "no-shadow": "error", "no-var": "error", "prefer-const": "error" } },
   {
     files: ["src/**"],
-    languageOptions: { globals: { ...globals.browser, CodeMirror: "readonly", L: "readonly", topojson: "readonly" } },
+    languageOptions: { globals: { ...globals.browser, CodeMirror: "readonly", L: "readonly", Supercluster: "readonly", topojson: "readonly" } },
     rules: { "no-restricted-properties": ["error", ...asMarkup] },
   },
-  { files: ["tests/**"], languageOptions: { globals: { ...globals.browser, ...globals.node } } },
+  { files: ["tests/**", "benches/**"], languageOptions: { globals: { ...globals.browser, ...globals.node } } },
 ];

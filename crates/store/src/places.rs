@@ -258,6 +258,11 @@ impl Places for StoredPlaces {
         }
         Ok(statements)
     }
+
+    fn descriptions(&self, resource: &str) -> io::Result<Vec<String>> {
+        let reader = self.readers.begin()?;
+        Ok(descriptions_of(&reader, resource)?)
+    }
 }
 
 #[cfg(test)]

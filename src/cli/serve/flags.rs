@@ -1,12 +1,12 @@
-//! The flags of `serve` that become the options of the server and of its page.
+//! The flags of `serve` that become the options of the server.
 //!
-//! The structs have no doc comments, because clap would take them for the description of the command.
+//! The struct has no doc comment, because clap would take it for the description of the command.
 
 use std::time::Duration;
 
 use clap::builder::RangedU64ValueParser;
 use placegraph_query::sparql::{MAX_QUERY_BYTES, Query};
-use placegraph_server::{Cors, PageOptions, PublicUrl, ServerOptions, ServiceHost, TileTemplate, Viewer, WebOrigin};
+use placegraph_server::{Cors, PublicUrl, ServerOptions, ServiceHost, WebOrigin};
 use placegraph_text::quantity::{bytes, duration};
 
 /// The heading in `--help`.
@@ -81,45 +81,4 @@ impl ServerFlags {
 /// Reads a whole number from 1 to `most`.
 fn up_to(most: usize) -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=most as u64)
-}
-
-#[derive(Debug, clap::Args)]
-#[group(skip)]
-pub(super) struct PageFlags {
-    /// The heading of the page and the title of the dataset, such as the name of the collection
-    #[arg(long, value_name = "TEXT")]
-    title: Option<String>,
-
-    /// The street map that readers can switch on, in place of OpenStreetMap, such as https://tiles.example/{z}/{x}/{y}.png
-    #[arg(long, value_name = "URL")]
-    tiles: Option<TileTemplate>,
-
-    /// The credit that the provider of the tiles asks for
-    #[arg(long, value_name = "TEXT", requires = "tiles")]
-    tiles_attribution: Option<String>,
-
-    /// A IIIF viewer to open places in by their Content State, in place of the public ones; may be repeated
-    #[arg(long, value_name = "NAME=URL")]
-    viewer: Vec<Viewer>,
-
-    /// Leave the SPARQL and Check tabs off the page, and check no visitor's documents; /sparql stays
-    #[arg(long)]
-    explore_only: bool,
-
-    /// Have browsers take the page's libraries from a CDN, as they do if the build had no npm
-    #[arg(long)]
-    cdn: bool,
-}
-
-impl PageFlags {
-    pub(super) fn options(&self) -> PageOptions {
-        PageOptions {
-            title: self.title.clone(),
-            tiles: self.tiles.clone(),
-            tiles_attribution: self.tiles_attribution.clone(),
-            viewers: self.viewer.clone(),
-            explore_only: self.explore_only,
-            cdn: self.cdn,
-        }
-    }
 }

@@ -7,12 +7,13 @@ use std::net::TcpListener;
 use oxigraph::model::NamedNode;
 use placegraph_query::describe::DatasetDetails;
 use placegraph_query::sparql::Engine;
-use placegraph_server::ServedSite;
+use placegraph_server::{PageOptions, ServedSite};
 
-use self::flags::{PageFlags, ServerFlags};
+use self::flags::ServerFlags;
 use super::Failure;
 use super::data::Served;
 use super::inputs::Common;
+use super::page_flags::PageFlags;
 use crate::named_queries::QUERIES;
 use crate::terminal::notices;
 
@@ -51,6 +52,14 @@ pub(super) struct Args {
 
     #[command(flatten, next_help_heading = "Page")]
     page: Box<PageFlags>,
+
+    /// Leave the SPARQL and Check tabs off the page, and check no visitor's documents; /sparql stays
+    #[arg(long, help_heading = "Page")]
+    explore_only: bool,
+
+    /// Have browsers take the page's libraries from a CDN, as they do if the build had no npm
+    #[arg(long, help_heading = "Page")]
+    cdn: bool,
 }
 
 /// Serves until stopped. The socket is bound first, since `load` may take minutes.
@@ -62,7 +71,7 @@ pub(super) fn run(args: &Args, common: &Common, load: impl FnOnce() -> Result<Se
     let Served { graphs, places, gazetteers, pipeline } = load()?;
 
     let engine = Engine::new(graphs.clone()).with_rewriting(!args.no_rewrite).with_inference(args.infer);
-    let page = args.page.options();
+    let page = PageOptions { explore_only: args.explore_only, cdn: args.cdn, ..args.page.options() };
     let site = ServedSite {
         engine: if args.no_index { engine.without_index() } else { engine },
         dataset: DatasetDetails { title: page.title.clone(), licence: args.licence.clone() },

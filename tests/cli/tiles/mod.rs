@@ -7,6 +7,7 @@ mod geometry;
 mod images;
 mod layers;
 mod services;
+mod static_site;
 mod thumbnails;
 
 use std::f64::consts::PI;

@@ -137,6 +137,13 @@ impl Gazetteers {
         self.0.iter().any(|gazetteer| matches!(gazetteer, Gazetteer::BuiltIn))
     }
 
+    /// Every entry of the user's own gazetteers, and then of the built-in one, each after the gazetteer that has it.
+    pub fn entries(&self) -> impl Iterator<Item = (&Gazetteer, GazetteerEntry<'_>)> {
+        let files = self.0.iter().filter(|gazetteer| !matches!(gazetteer, Gazetteer::BuiltIn));
+        static ALWAYS: Gazetteer = Gazetteer::BuiltIn;
+        files.chain([&ALWAYS]).flat_map(|gazetteer| gazetteer.table().entries().map(move |entry| (gazetteer, entry)))
+    }
+
     /// Looks up one name that a user has typed, such as "Lisbon", "Paris, Texas" or a GeoNames URI.
     pub fn find(&self, name: &str) -> NameMatch<'_> {
         let mut places = self.read_item(name.trim(), PlaceField::Place);

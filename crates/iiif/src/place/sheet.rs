@@ -88,11 +88,29 @@ impl MapSheet {
     }
 }
 
+/// Whether scaling a picture by these two factors changes its shape.
+fn differ_in_shape(across: f64, down: f64) -> bool {
+    (across / down - 1.0).abs() > SHAPE_TOLERANCE
+}
+
 impl SheetImage {
+    /// The size that documents state, if the real image is of another shape and the map's `mask` reaches beyond it. The
+    /// image is then drawn pixel for pixel, and covers only a part of its map.
+    pub fn unfilled_size(&self, mask: &[Vec<(f64, f64)>], width: f64, height: f64) -> Option<(f64, f64)> {
+        let Units::Stated(stated_width, stated_height) = self.units else { return None };
+        let (from_sheet, _) = self.placement(width, height);
+        let is_beyond = |&corner: &(f64, f64)| {
+            let pixel = from_sheet.apply(corner.into());
+            (pixel.x / width).max(pixel.y / height) > 1.0 + SHAPE_TOLERANCE
+        };
+        let is_misshapen = differ_in_shape(width / stated_width, height / stated_height);
+        (is_misshapen && mask.iter().flatten().any(is_beyond)).then_some((stated_width, stated_height))
+    }
+
     /// The way from the sheet to the pixels of the image, now that its size is known; and the pixels that are shown.
     pub fn placement(&self, width: f64, height: f64) -> (AffineTransform, Rect) {
         let (across, down) = match self.units {
-            Units::Stated(w, h) if ((width / w) / (height / h) - 1.0).abs() > SHAPE_TOLERANCE => (1.0, 1.0),
+            Units::Stated(w, h) if differ_in_shape(width / w, height / h) => (1.0, 1.0),
             Units::Stated(w, h) | Units::Stretched(w, h) => (width / w, height / h),
             Units::Pixels => (1.0, 1.0),
         };

@@ -8,10 +8,9 @@ use std::sync::Arc;
 use geo::{Coord, Rect};
 use placegraph_iiif::gazetteer::towns_in;
 use placegraph_iiif::place::PlaceSource;
-use placegraph_sort::SharedSort;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Candidate, Matches, Paging, Search, extent};
+use super::{Candidate, Matches, Paging, Search};
 
 /// The widest sheet that is named after a town, in degrees. No one town says where a wider sheet is.
 const WIDEST_NAMED_SHEET: f64 = 2.0;
@@ -26,11 +25,18 @@ impl Candidate {
         let is_footprint = place.gazetteer_entry.is_none()
             && place.type_name.as_deref() == Some("Canvas")
             && place.shape.type_name().ends_with("Polygon");
-        if place.source == PlaceSource::Georeference || is_footprint {
-            Some(place.manifest.iri.as_deref().unwrap_or(&self.graph))
-        } else {
-            None
-        }
+        if self.is_map() || is_footprint { Some(place.manifest.iri.as_deref().unwrap_or(&self.graph)) } else { None }
+    }
+
+    /// If this place is a sheet, the IRI of its Canvas.
+    pub fn sheet_canvas(&self) -> Option<&str> {
+        self.atlas()?;
+        self.place.canvas.iri.as_deref().or(self.place.resource.iri.as_deref())
+    }
+
+    /// Whether this place is a georeferenced map, which can be drawn in place.
+    pub fn is_map(&self) -> bool {
+        self.place.source == PlaceSource::Georeference
     }
 
     /// The largest town on a sheet, or else the nearest. Its name tells apart sheets that have no titles of their own.
@@ -47,11 +53,9 @@ impl Candidate {
         nearest.map(|town| town.name)
     }
 
-    /// The georeferenced maps among `places` that are in this sheet's atlas, the nearest to this sheet first.
+    /// The georeferenced maps among `places` that are in this sheet's atlas.
     pub fn fellow_maps(&self, mut places: Vec<Arc<Self>>) -> Vec<Arc<Self>> {
-        places.retain(|other| other.place.source == PlaceSource::Georeference && other.atlas() == self.atlas());
-        let distance = |other: &Self| extent::misfit(self.extent(), other.extent());
-        places.shared_sort_by(|a, b| distance(a).total_cmp(&distance(b)).then(a.place.id.cmp(&b.place.id)));
+        places.retain(|other| other.is_map() && other.atlas() == self.atlas());
         places
     }
 }
@@ -71,12 +75,21 @@ pub struct ListByAtlas {
     pub total: usize,
 }
 
+impl Matches {
+    /// Leaves out the footprint of each Canvas whose georeferenced map matches too. In a list the two would look alike.
+    pub fn each_sheet_once(self) -> Self {
+        let maps = self.places.iter().filter(|place| place.is_map());
+        let mapped: FxHashSet<String> = maps.filter_map(|map| map.sheet_canvas()).map(str::to_owned).collect();
+        self.only(|place| place.is_map() || place.sheet_canvas().is_none_or(|canvas| !mapped.contains(canvas)))
+    }
+}
+
 impl Search {
     /// Lists the matches with the best fit first. An atlas stands where the sheet that fits best would stand.
     pub fn list_by_atlas(&self, matches: Matches, paging: Paging) -> ListByAtlas {
         // A leader is the place that decides the rank of its entry.
         let (sheets, mut leaders): (Vec<_>, Vec<_>) =
-            matches.places.into_iter().partition(|place| place.atlas().is_some());
+            matches.each_sheet_once().places.into_iter().partition(|place| place.atlas().is_some());
         let mut atlases = FxHashMap::<_, Vec<_>>::default();
         for sheet in &sheets {
             atlases.entry(sheet.atlas()).or_default().push(sheet.clone());

@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use geo::Rect;
 use placegraph_geometry::Prepared;
+use placegraph_iiif::date::Days;
 use placegraph_iiif::place::Place;
 
 use super::extent;
@@ -39,8 +40,18 @@ impl Candidate {
         self.date.get_or_init(|| Date::of(&self.place)).as_ref()
     }
 
+    /// The days that a search by date compares with its period. None if the place has no date.
+    pub fn days(&self) -> Option<Days> {
+        self.date().map(Date::days)
+    }
+
+    /// The IRI of the Manifest or Collection that the place belongs to.
+    pub fn owner(&self) -> Option<&str> {
+        self.place.manifest.iri.as_deref().or(self.place.resource.iri.as_deref())
+    }
+
     /// See [`Self::text_of`].
-    pub(super) fn text(&self) -> &str {
+    pub fn text(&self) -> &str {
         self.text.get_or_init(|| Self::text_of(&self.place).into())
     }
 
@@ -60,7 +71,7 @@ impl Candidate {
     }
 
     /// The place's bounds, but taken across the antimeridian where that is the shorter way.
-    pub(super) fn extent(&self) -> Rect {
+    pub fn extent(&self) -> Rect {
         if self.bounds.width() <= 180.0 { self.bounds } else { self.outline().extent }
     }
 

@@ -209,13 +209,20 @@ fn edges(bounds: Rect) -> [f64; 4] {
     [bounds.min().x, bounds.min().y, bounds.max().x, bounds.max().y]
 }
 
-/// The Feature of a place, without the detail that is smaller than a pixel.
+/// The Feature of a place, without the detail that is smaller than a pixel. A sheet also has the member `atlas`.
 fn simplified(candidate: &Candidate, scale: MapScale) -> Vec<u8> {
     let place = &candidate.place;
     if candidate.is_point() {
         return place.to_geojson();
     }
-    place.to_geojson_as(&simplify(place.shape.geometry.clone(), scale.degrees_per_pixel(candidate.bounds)).into())
+    let outline = simplify(place.shape.geometry.clone(), scale.degrees_per_pixel(candidate.bounds));
+    let mut feature = place.to_geojson_as(&outline.into());
+    if let Some(atlas) = candidate.atlas() {
+        // The member goes before the closing brace.
+        feature.pop();
+        feature.extend(format!(r#","atlas":{}}}"#, json!(atlas)).bytes());
+    }
+    feature
 }
 
 fn simplify(geometry: Geometry, degrees: f64) -> Geometry {

@@ -37,11 +37,6 @@ pub struct Holding {
     pub place_count: usize,
 }
 
-/// The IRI of the Manifest or Collection that a place belongs to.
-fn owner(candidate: &Candidate) -> Option<&str> {
-    candidate.place.manifest.iri.as_deref().or(candidate.place.resource.iri.as_deref())
-}
-
 impl Members {
     /// The IRIs, in no order.
     pub fn iris(&self) -> impl Iterator<Item = &str> {
@@ -50,7 +45,7 @@ impl Members {
 
     /// Whether a place belongs to one of these resources.
     pub(super) fn hold(&self, candidate: &Candidate) -> bool {
-        owner(candidate).is_some_and(|owner| self.0.contains(owner))
+        candidate.owner().is_some_and(|owner| self.0.contains(owner))
     }
 }
 
@@ -82,7 +77,7 @@ impl<'l, 'g> Collections<'l, 'g> {
     /// Each Collection that holds any of `places`: the fullest first, and then by IRI.
     pub fn holdings(&mut self, places: &[Arc<Candidate>]) -> Vec<Holding> {
         let mut counts_by_owner = FxHashMap::<&str, usize>::default();
-        for owner in places.iter().filter_map(|place| owner(place)) {
+        for owner in places.iter().filter_map(|place| place.owner()) {
             *counts_by_owner.entry(owner).or_default() += 1;
         }
         let unaliased = self.collections.iter().filter(|collection| !self.aliases.contains_key(*collection));

@@ -88,11 +88,13 @@ fn is_minted(graph: &str) -> bool {
     graph.starts_with("urn:placegraph:document:")
 }
 
-/// The resources whose descriptions count for a place.
-fn resources(candidate: &Candidate) -> impl Iterator<Item = &str> {
-    let place = &candidate.place;
-    let manifest = place.manifest.iri.as_deref().or(Some(&*candidate.graph).filter(|graph| is_minted(graph)));
-    [place.resource.iri.as_deref(), place.canvas.iri.as_deref(), manifest].into_iter().flatten()
+impl Candidate {
+    /// The resources whose descriptions count for this place.
+    pub fn described_resources(&self) -> impl Iterator<Item = &str> {
+        let place = &self.place;
+        let manifest = place.manifest.iri.as_deref().or(Some(&*self.graph).filter(|graph| is_minted(graph)));
+        [place.resource.iri.as_deref(), place.canvas.iri.as_deref(), manifest].into_iter().flatten()
+    }
 }
 
 /// Which words of one search each resource's descriptions hold.
@@ -127,7 +129,7 @@ impl<'w> Mentions<'w> {
             return Ok(());
         }
         let unsettled = candidates.iter().filter(|candidate| !words.are_in_folded(candidate.text()));
-        for resource in unsettled.flat_map(|candidate| resources(candidate)) {
+        for resource in unsettled.flat_map(|candidate| candidate.described_resources()) {
             if !self.by_resource.contains_key(resource) {
                 let texts = texts_of(resource)?;
                 let found = words.iter().filter(|word| texts.iter().any(|text| text.as_ref().contains(word)));
@@ -143,7 +145,8 @@ impl<'w> Mentions<'w> {
     }
 
     fn is_in_descriptions(&self, word: &str, candidate: &Candidate) -> bool {
-        resources(candidate)
+        candidate
+            .described_resources()
             .filter_map(|resource| self.by_resource.get(resource))
             .any(|found| found.binary_search(&word).is_ok())
     }

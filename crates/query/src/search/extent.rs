@@ -2,7 +2,7 @@
 //!
 //! The bounds of a chart of Fiji span the world, since it is cut in two. Its extent is from 177° to 182°.
 
-use geo::{Rect, Translate};
+use geo::{BoundingRect, Geometry, Rect, Translate};
 use placegraph_geometry::Prepared;
 use placegraph_sort::SharedSort;
 use rstar::AABB;
@@ -47,6 +47,12 @@ pub(super) fn of(shape: &Prepared) -> Option<Rect> {
         reached = reached.max(part.max().x);
     }
     Some(centred(narrowest))
+}
+
+/// The box around a geometry, taken across the antimeridian where that is the shorter way. None if it is empty.
+pub fn extent_of(geometry: Geometry) -> Option<Rect> {
+    let bounds = geometry.bounding_rect()?;
+    if bounds.width() <= 180.0 { Some(bounds) } else { of(&Prepared::new(geometry)) }
 }
 
 /// The Hausdorff distance between two extents, in degrees of latitude: how far either reaches out of the other.

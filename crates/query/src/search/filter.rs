@@ -32,12 +32,17 @@ impl PlaceFilter {
     /// The places that have all the words of `text`, a date in `period`, one of `types`, and one of `sources`.
     pub fn new(text: &str, period: DateFilter, types: &[String], sources: &[PlaceSource]) -> Self {
         let types = types.iter().map(|name| name.trim().to_owned()).filter(|name| !name.is_empty()).collect();
-        Self { words: Words::new(text), period, types, sources: sources.to_vec(), ..Self::default() }
+        Self { words: Words::typed(text), period, types, sources: sources.to_vec(), ..Self::default() }
     }
 
     /// The same filter, but only for the places that belong to a Collection.
     pub fn in_collection(self, members: Members) -> Self {
         Self { collection: Some(members), ..self }
+    }
+
+    /// The same filter, but one that also lets the places without a date pass.
+    pub fn keeping_undated(self) -> Self {
+        Self { keeps_undated: true, ..self }
     }
 
     /// The places of a period, and the places without a date.

@@ -14,7 +14,7 @@ const LEAST_REACH: i64 = 100;
 const MAX_POWER: u32 = 17;
 
 /// The bars of the page's timeline.
-#[derive(Default, Serialize)]
+#[derive(Serialize)]
 pub struct Histogram {
     /// The first year of the first bar.
     start: i64,
@@ -31,7 +31,9 @@ impl Matches {
     /// The histogram of the matches that have a date.
     pub fn histogram(&self) -> Histogram {
         let dates: Vec<_> = self.places.iter().filter_map(|place| Some(place.date()?.years())).collect();
-        let Some(span) = span_without_strays(&dates) else { return Histogram::default() };
+        let Some(span) = span_without_strays(&dates) else {
+            return Histogram { start: 0, step: 1, bars: Vec::new(), strays: [false; 2] };
+        };
         let strays = [dates.iter().any(|date| date.first < span.first), dates.iter().any(|date| date.last > span.last)];
         let step = round_step(span);
         let bar_of =

@@ -2,8 +2,8 @@
 //!
 //! [`Places`] gives the [`Candidate`]s for a [`Search`], from memory or from a store. The search sifts them by its
 //! [`Area`] and its [`PlaceFilter`] into [`Matches`], and ranks those to make a [`ResultPage`], which [`output`]
-//! writes. The page's map draws the matches as [`cluster`]s instead. Only [`Collections`] and [`record`] read the
-//! graphs.
+//! writes. The page's map draws the matches as [`cluster`]s instead. Only [`Collections`], [`record`] and
+//! [`UnplacedManifest`] read the graphs.
 
 mod area;
 mod atlas;
@@ -23,6 +23,7 @@ mod period;
 mod places;
 pub mod record;
 mod sample;
+mod unplaced;
 mod words;
 mod written_area;
 
@@ -32,6 +33,7 @@ pub use candidate::Candidate;
 pub use collections::{Collections, Holding, Members};
 pub use description::{Description, Mentions};
 pub use destinations::{Destinations, destinations};
+pub use extent::extent_of;
 pub use fields::Fields;
 pub use filter::PlaceFilter;
 pub use histogram::Histogram;
@@ -39,5 +41,6 @@ pub use matches::{MatchOrder, Matches, NearMisses, Paging, ResultPage, Search};
 pub use near::{ChosenPlace, Near, NearError, Surroundings, look_up};
 pub use period::{Date, DateFilter, DateFilterError, Time};
 pub use places::{MemoryPlaces, PlaceSelection, Places};
+pub use unplaced::UnplacedManifest;
 pub use words::Words;
 pub use written_area::{Bbox, Centre, Radius, WrittenAreaError};

@@ -37,6 +37,11 @@ impl Date {
         Some(Self { start: Time::from_xsd(start)?, end: Time::from_xsd(end)? })
     }
 
+    /// The first and the last day that it touches.
+    pub(super) fn days(&self) -> Days {
+        Days { start: self.start.days().start, end: self.end.days().end }
+    }
+
     pub(super) fn years(&self) -> Years {
         Years { first: self.start.days().start.year, last: self.end.days().end.year }
     }

@@ -34,6 +34,9 @@ pub trait Places: Send + Sync {
         mentions: Option<&mut Mentions<'_>>,
     ) -> io::Result<Vec<Arc<Candidate>>>;
 
+    /// The text of each [`Description`] of a resource.
+    fn descriptions(&self, resource: &str) -> io::Result<Vec<String>>;
+
     /// The box around all the places, or None if there are no places.
     fn bounds(&self) -> io::Result<Option<Rect>> {
         Ok(self.statements(&PlaceSelection::All, None)?.iter().map(|statement| statement.bounds).reduce(extent::union))
@@ -143,5 +146,9 @@ impl Places for MemoryPlaces {
             })?;
         }
         Ok(statements)
+    }
+
+    fn descriptions(&self, resource: &str) -> io::Result<Vec<String>> {
+        Ok(self.descriptions.get(resource).cloned().unwrap_or_default())
     }
 }

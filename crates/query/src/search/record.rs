@@ -62,7 +62,11 @@ fn described_nodes(lookup: &Lookup<'_>, Place { id, resource, .. }: &Place) -> V
 
 /// The labels of a resource, as a language map.
 pub fn labels_of(lookup: &Lookup<'_>, iri: &str) -> Value {
-    language_map(lookup, &stated(lookup, &lookup.node(iri), &[rdfs::LABEL.as_str()]))
+    labels(lookup, &lookup.node(iri)).language_map()
+}
+
+pub(super) fn labels(lookup: &Lookup<'_>, resource: &Node) -> Labels {
+    texts(lookup, &stated(lookup, resource, &[rdfs::LABEL.as_str()]))
 }
 
 fn metadata(lookup: &Lookup<'_>, subject: &Node) -> Vec<MetadataEntry> {

@@ -3,6 +3,10 @@
 use placegraph_sort::SharedSort;
 use placegraph_text::folding::fold;
 
+/// What people type around a word without meaning it to be found, as in `"Tagus",`.
+const PUNCTUATION: &[char] =
+    &['"', '\'', '„', '«', '»', '.', ',', ';', ':', '!', '?', '(', ')', '[', ']', '、', '。', '「', '」'];
+
 /// Words that must all be found, each alone or within a longer one.
 #[derive(Default)]
 pub struct Words(Vec<String>);
@@ -14,6 +18,17 @@ impl Words {
         words.shared_sort();
         words.dedup();
         Self(words)
+    }
+
+    /// The words that a reader has typed into a search, without the punctuation around each. A word that is nothing but
+    /// punctuation stays as it is.
+    pub fn typed(text: &str) -> Self {
+        let folded = fold(text);
+        let bare = folded.split_whitespace().map(|word| match word.trim_matches(PUNCTUATION) {
+            "" => word,
+            bare => bare,
+        });
+        Self::new(&bare.collect::<Vec<_>>().join(" "))
     }
 
     /// Whether there are no words, so that every text matches.

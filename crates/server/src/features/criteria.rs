@@ -11,7 +11,8 @@ use super::parameters::Parameters;
 use super::reply::Exception;
 
 /// The names of the parameters that say which places match.
-pub(super) const CRITERIA: [&str; 9] = ["bbox", "near", "radius", "text", "from", "to", "type", "source", "collection"];
+pub(super) const CRITERIA: [&str; 10] =
+    ["bbox", "near", "radius", "text", "from", "to", "undated", "type", "source", "collection"];
 
 /// What gives meaning to the names in a search: gazetteers for `near`, and the graphs for `collection`.
 #[derive(Clone)]
@@ -50,6 +51,11 @@ fn read_filter(parameters: &Parameters, graphs: &dyn Graphs) -> Result<PlaceFilt
     let types: Vec<_> = parameters.list("type").map(str::to_owned).collect();
     let sources: Vec<_> = parameters.list("source").map(place_source).collect::<Result<_, _>>()?;
     let filter = PlaceFilter::new(parameters.text("text").unwrap_or_default(), period, &types, &sources);
+    let filter = match parameters.text("undated") {
+        None => filter,
+        Some("include") => filter.keeping_undated(),
+        Some(_) => return Err(Exception::invalid("undated: expected include")),
+    };
     let Some(collection) = parameters.text("collection") else { return Ok(filter) };
     Ok(filter.in_collection(Lookup::read(graphs, |lookup| Collections::new(lookup).members_of(collection))?))
 }

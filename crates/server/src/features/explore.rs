@@ -5,10 +5,9 @@ use std::sync::Arc;
 use axum::Extension;
 use axum::extract::{RawQuery, State};
 use placegraph_iiif::gazetteer::towns_in;
-use placegraph_iiif::place::PlaceSource;
 use placegraph_query::graph::Lookup;
 use placegraph_query::search::{
-    Bbox, Candidate, Collections, MatchOrder, Paging, PlaceSelection, destinations, record,
+    Bbox, Candidate, Collections, MatchOrder, Paging, PlaceSelection, UnplacedManifest, Words, destinations, record,
 };
 use serde_json::{Value, json};
 
@@ -23,8 +22,7 @@ const MAX_LIMIT: usize = 100;
 const SHEETS_OF_AN_ENTRY: usize = 3;
 const MAX_TOWNS: usize = 400;
 const MAX_COLLECTIONS: usize = 1000;
-/// The page names these sheets in the URL of their tiles. So many ids fit in 8 KB, which is what proxies allow.
-const MAX_NAMED_SHEETS: usize = 100;
+const MAX_UNPLACED: usize = 10;
 
 fn reply(value: Value) -> ApiResult {
     Ok(typed(JSON, value.to_string()))
@@ -35,12 +33,13 @@ fn paging(parameters: &Parameters) -> Result<Paging, Exception> {
     Ok(Paging { offset, limit: limit.min(MAX_LIMIT) })
 }
 
-/// A place as a GeoJSON Feature. A sheet of an atlas also has the member `town`.
-fn feature(candidate: &Arc<Candidate>) -> Value {
+/// A place as a GeoJSON Feature. A sheet of an atlas also has the members `atlas` and `town`.
+pub(crate) fn feature(candidate: &Arc<Candidate>) -> Value {
     let mut feature: Value = serde_json::from_slice(&candidate.place.to_geojson()).unwrap_or_default();
     if let Some(members) = feature.as_object_mut()
-        && candidate.atlas().is_some()
+        && let Some(atlas) = candidate.atlas()
     {
+        members.insert("atlas".to_owned(), json!(atlas));
         members.insert("town".to_owned(), json!(candidate.town()));
     }
     feature
@@ -95,6 +94,7 @@ pub(super) async fn group(
             (atlas.is_none() || candidate.atlas() == atlas)
                 && (entry.is_none() || candidate.place.gazetteer_entry.as_deref() == entry)
         });
+        let matches = if atlas.is_some() { matches.each_sheet_once() } else { matches };
         let page = search.page(matches, MatchOrder::BestFit, paging);
         reply(json!({"numberMatched": page.matched, "features": page.places.iter().map(feature).collect::<Value>()}))
     })
@@ -135,7 +135,8 @@ pub(super) async fn collections(
     .await
 }
 
-/// `GET /page/object`: what the documents say of a place's object, and the other maps of its atlas.
+/// `GET /page/object`: what the documents say of a place's object, and how many maps its atlas has. It is
+/// null if there is no such place.
 pub(super) async fn object(
     State(places): State<SharedPlaces>,
     Extension(background): Extension<Background>,
@@ -143,16 +144,32 @@ pub(super) async fn object(
 ) -> ApiResult {
     let parameters = Parameters::read(query.as_deref(), &["place"])?;
     blocking(move || {
-        let found = places.with_id(parameters.text("place").unwrap_or_default())?;
-        let found = found.ok_or_else(|| Exception::not_found("there is no place with this id"))?;
-        let is_map = found.place.source == PlaceSource::Georeference;
-        let maps = if is_map { found.fellow_maps(places.select(PlaceSelection::All)?) } else { Vec::new() };
+        let Some(found) = places.with_id(parameters.text("place").unwrap_or_default())? else {
+            return reply(Value::Null);
+        };
+        let maps = if found.is_map() { found.fellow_maps(places.select(PlaceSelection::All)?) } else { Vec::new() };
         reply(json!({
             "feature": feature(&found),
             "records": Lookup::read(&*background.graphs, |lookup| record::records(lookup, &found))?,
             "sheets": maps.len(),
-            "nearestSheets": maps.iter().take(MAX_NAMED_SHEETS).map(|map| map.place.id.to_string()).collect::<Value>(),
         }))
+    })
+    .await
+}
+
+/// `GET /page/unplaced`: how many Manifests without a place have the words of `text`, and the first of them.
+pub(super) async fn unplaced(
+    State(places): State<SharedPlaces>,
+    Extension(background): Extension<Background>,
+    RawQuery(query): RawQuery,
+) -> ApiResult {
+    let parameters = Parameters::read(query.as_deref(), &["text"])?;
+    blocking(move || {
+        let words = Words::typed(parameters.text("text").unwrap_or_default());
+        let found = Lookup::read(&*background.graphs, |lookup| UnplacedManifest::find(&words, &*places, lookup))??;
+        let first =
+            found.iter().take(MAX_UNPLACED).map(|manifest| json!({"id": manifest.id, "labels": manifest.labels}));
+        reply(json!({"total": found.len(), "manifests": first.collect::<Value>()}))
     })
     .await
 }

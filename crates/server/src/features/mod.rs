@@ -13,6 +13,7 @@ use std::sync::Arc;
 use axum::routing::get;
 use axum::{Extension, Router};
 pub(crate) use description::landing;
+pub(crate) use explore::feature;
 use placegraph_iiif::gazetteer::Gazetteers;
 use placegraph_query::graph::Graphs;
 use placegraph_query::search::Places;
@@ -34,6 +35,7 @@ pub(crate) fn routes(places: SharedPlaces, graphs: Arc<dyn Graphs>, gazetteers: 
         .route("/page/dates", get(explore::dates))
         .route("/page/collections", get(explore::collections))
         .route("/page/object", get(explore::object))
+        .route("/page/unplaced", get(explore::unplaced))
         .route("/page/towns", get(explore::towns))
         .route("/page/whereabouts", get(explore::whereabouts))
         .layer(Extension(criteria::Background { gazetteers, graphs }))

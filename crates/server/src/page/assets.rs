@@ -79,6 +79,18 @@ fn media_type(name: &str) -> &'static str {
     }
 }
 
+/// Whether the build could install the libraries. If not, the page takes them from a CDN.
+pub(crate) fn has_libraries() -> bool {
+    LIBRARIES.iter().all(|library| library.bytes.is_some())
+}
+
+/// The path and the content of each file that the Explore tab may need, apart from `index.html`.
+pub(crate) fn files_of_static_site() -> impl Iterator<Item = (String, &'static [u8])> {
+    let own = OWN.iter().map(|&(name, bytes)| (format!("page/{name}"), bytes));
+    let libraries = LIBRARIES.iter().filter(|library| !library.path.starts_with("codemirror@"));
+    own.chain(libraries.filter_map(|library| Some((format!("page/lib/{}", library.path), library.bytes?))))
+}
+
 /// A route for each file.
 pub(super) fn routes() -> Router {
     let mut router = Router::new();

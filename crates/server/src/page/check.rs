@@ -3,6 +3,7 @@
 //! The document is not stored, and none of its links is followed.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::io::{self, Cursor, Read};
 use std::sync::Arc;
 
@@ -33,8 +34,8 @@ const MAX_BYTES: usize = 4 << 20;
 const MAX_DOCUMENTS: usize = 1000;
 /// How many uploads are checked at once. Further uploads are refused, and do not wait.
 const MAX_AT_ONCE: usize = 2;
-/// How many findings the reply lists. All of them are counted.
-const MAX_FINDINGS: usize = 500;
+/// How many findings of each rule the reply lists. All of them are counted.
+const MAX_FINDINGS_OF_A_RULE: usize = 20;
 /// The reply has no Features if the number of places times the length of the text is more than this. Each place repeats
 /// its Manifest's label and more, so at worst the GeoJSON is as long as the text once for each place.
 const MAX_PLACES_TIMES_BYTES: usize = 1 << 29;
@@ -147,13 +148,13 @@ impl UploadChecker {
         };
         let mending = describe_mending(mending);
         let counts = count_by_severity(&checked.findings);
-        let findings = describe_gravest(checked.findings);
+        let (findings, rules) = describe_by_rule(checked.findings);
 
         let mut seen = FxHashSet::default();
         let features: Vec<_> = places.iter().filter(|place| seen.insert(place.id)).map(Place::to_geojson).collect();
         let place_count = if has_room { features.len() } else { checked.place_count };
         let head = format!(
-            r#"{{"text":{},"counts":{counts},"findings":{findings},"mending":{mending},"places":{place_count},"features":["#,
+            r#"{{"text":{},"counts":{counts},"rules":{rules},"findings":{findings},"mending":{mending},"places":{place_count},"features":["#,
             Value::from(text)
         );
         let headers =
@@ -189,10 +190,19 @@ fn count_by_severity(findings: &[Finding]) -> Value {
     json!({"error": count(Severity::Error), "warning": count(Severity::Warning), "note": count(Severity::Note)})
 }
 
-/// At most [`MAX_FINDINGS`] findings: the gravest first, and then in the order of the text.
-fn describe_gravest(mut findings: Vec<Finding>) -> Value {
+/// The first findings of each rule, and how many each rule has. The gravest come first, and then the order is the text's.
+fn describe_by_rule(mut findings: Vec<Finding>) -> (Value, Value) {
     findings.shared_sort_by_key(|finding| (Reverse(finding.severity), finding.line, finding.column));
-    findings.iter().take(MAX_FINDINGS).map(describe).collect()
+    let mut counts = BTreeMap::<_, usize>::new();
+    let mut listed = Vec::new();
+    for finding in &findings {
+        let count = counts.entry(finding.rule()).or_default();
+        *count += 1;
+        if *count <= MAX_FINDINGS_OF_A_RULE {
+            listed.push(describe(finding));
+        }
+    }
+    (listed.into(), json!(counts))
 }
 
 fn describe(finding: &Finding) -> Value {

@@ -6,6 +6,7 @@ mod editor;
 mod home;
 mod options;
 
+pub(crate) use assets::{files_of_static_site, has_libraries};
 use axum::Router;
 use axum::extract::RawQuery;
 use axum::http::HeaderMap;
@@ -13,7 +14,8 @@ use axum::http::header::VARY;
 use axum::response::AppendHeaders;
 use axum::routing::get;
 use home::HomePage;
-pub use options::{PageOptionError, PageOptions, TileTemplate, Viewer};
+pub(crate) use home::{SiteFiles, static_html};
+pub use options::{Language, PageOptionError, PageOptions, TileTemplate, Viewer};
 
 use crate::address::Root;
 use crate::{ServedSite, features, negotiation};

@@ -11,6 +11,8 @@ use url::{ParseError, Url};
 pub struct PageOptions {
     /// The heading of the page. Without one, it is "placegraph".
     pub title: Option<String>,
+    /// The language of the Explore tab. Without one, each reader's browser chooses.
+    pub language: Option<Language>,
     /// The street map that readers can switch on. Without one, it is OpenStreetMap.
     pub tiles: Option<TileTemplate>,
     /// The credit that the provider of `tiles` asks for.
@@ -29,12 +31,30 @@ pub enum PageOptionError {
     /// The text is not a [`Viewer`].
     #[error("expected a name, = and an http or https URL, such as Mirador=https://library.example/mirador/")]
     Viewer,
+    /// The text is not a [`Language`].
+    #[error("expected one of {}", LANGUAGES.join(", "))]
+    Language,
     /// A [`TileTemplate`] lacks a placeholder, or has an unknown one.
     #[error("expected {{z}}, {{x}} and {{y}} or {{-y}} in it, and otherwise only {{s}} or {{r}}")]
     TilePlaceholders,
     /// A [`TileTemplate`] is not a URL that a browser could fetch.
     #[error("expected an http or https URL, or a path that starts with / or ./")]
     TileUrl,
+}
+
+/// The languages of the table in `web/src/translations.js`.
+const LANGUAGES: [&str; 6] = ["en", "de", "fr", "nl", "es", "ja"];
+
+/// A language that the Explore tab has, by its code.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Language(&'static str);
+
+impl FromStr for Language {
+    type Err = PageOptionError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        LANGUAGES.into_iter().find(|code| text.eq_ignore_ascii_case(code)).map(Self).ok_or(PageOptionError::Language)
+    }
 }
 
 /// A IIIF viewer that opens a Content State, written `NAME=URL`.

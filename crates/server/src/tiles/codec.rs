@@ -237,16 +237,44 @@ fn rgb_samples(pixels: &[u32]) -> Vec<u8> {
     samples
 }
 
+/// A JPEG file, which is the colour of paper where the picture is clear.
+pub(super) fn encode_jpeg(raster: &Raster) -> Result<Vec<u8>, jpeg_encoder::EncodingError> {
+    const PAPER: u32 = u32::from_le_bytes([230, 220, 200, 255]);
+    const QUALITY: u8 = 85;
+    let pixels: Vec<u32> = raster.pixels.iter().map(|&pixel| super::raster::over(pixel, PAPER)).collect();
+    let mut bytes = Vec::new();
+    let encoder = jpeg_encoder::Encoder::new(&mut bytes, QUALITY);
+    encoder.encode(&rgb_samples(&pixels), raster.width as u16, raster.height as u16, jpeg_encoder::ColorType::Rgb)?;
+    Ok(bytes)
+}
+
+/// A black PNG file that is as opaque as the picture is. A browser masks the JPEG with it.
+pub(super) fn encode_mask(raster: &Raster) -> Result<Vec<u8>, png::EncodingError> {
+    let samples: Vec<u8> = raster.pixels.iter().flat_map(|&pixel| [0, alpha_of(pixel) as u8]).collect();
+    png_of(raster, &samples, ColorType::GrayscaleAlpha, png::Compression::Balanced)
+}
+
 /// A PNG file, which has an alpha channel only if some pixel is not opaque.
 pub(super) fn encode_png(raster: &Raster) -> Result<Vec<u8>, png::EncodingError> {
-    let has_alpha = !raster.pixels.iter().all(|&pixel| is_opaque(pixel));
-    let samples = if has_alpha { rgba_samples(&raster.pixels) } else { rgb_samples(&raster.pixels) };
+    if raster.pixels.iter().all(|&pixel| is_opaque(pixel)) {
+        png_of(raster, &rgb_samples(&raster.pixels), ColorType::Rgb, png::Compression::Fast)
+    } else {
+        png_of(raster, &rgba_samples(&raster.pixels), ColorType::Rgba, png::Compression::Fast)
+    }
+}
+
+fn png_of(
+    raster: &Raster,
+    samples: &[u8],
+    colour: ColorType,
+    compression: png::Compression,
+) -> Result<Vec<u8>, png::EncodingError> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, raster.width as u32, raster.height as u32);
-    encoder.set_color(if has_alpha { ColorType::Rgba } else { ColorType::Rgb });
-    encoder.set_compression(png::Compression::Fast);
+    encoder.set_color(colour);
+    encoder.set_compression(compression);
     let mut writer = encoder.write_header()?;
-    writer.write_image_data(&samples)?;
+    writer.write_image_data(samples)?;
     writer.finish()?;
     Ok(bytes)
 }

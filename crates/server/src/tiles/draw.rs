@@ -133,6 +133,25 @@ impl Drawer {
     }
 
     pub(super) async fn tile(self: &Arc<Self>, layer: Arc<MapLayer>, address: TileAddress) -> io::Result<Tile> {
+        let stack = self.drawn_stack(layer, address).await?;
+        let missing = self.report_problems(&stack);
+        let png = self.workers.run(move || encode_png(&flatten(&stack))).await?.map_err(io::Error::other)?;
+        Ok(Tile { png, missing })
+    }
+
+    /// The pixels of a tile, unless any of its maps has a problem.
+    pub(super) async fn flawless_pixels(
+        self: &Arc<Self>,
+        layer: Arc<MapLayer>,
+        address: TileAddress,
+    ) -> Result<Raster, Problem> {
+        let stack = self.drawn_stack(layer, address).await.map_err(|error| Problem::new(Cause::Failure, error))?;
+        let problem = stack.iter().find_map(|stacked| stacked.drawing.as_ref()?.problem.clone());
+        problem.map_or_else(|| Ok(flatten(&stack)), Err)
+    }
+
+    /// The maps of a layer that are on a tile, with a drawing of each that is in sight.
+    async fn drawn_stack(self: &Arc<Self>, layer: Arc<MapLayer>, address: TileAddress) -> io::Result<Vec<StackedMap>> {
         let deadline = Instant::now() + MAX_WAIT;
         let drawer = self.clone();
         let arrange = move || {
@@ -154,9 +173,7 @@ impl Drawer {
             self.draw_together(&mut stack, wanted, deadline).await?;
             wanted = in_sight(&stack);
         }
-        let missing = self.report_problems(&stack);
-        let png = self.workers.run(move || encode_png(&flatten(&stack))).await?.map_err(io::Error::other)?;
-        Ok(Tile { png, missing })
+        Ok(stack)
     }
 
     /// The maps of a layer that are on a tile, none of them drawn yet.
@@ -232,9 +249,15 @@ impl Drawer {
     ) -> Result<(), Problem> {
         let image = self.images.open(&on_tile.prepared.sources[image_index], deadline).await?;
         let pyramid = &image.layout.pyramid;
-        let (from_sheet, shown) = on_tile.map.sheet().images[image_index].placement(pyramid.width, pyramid.height);
+        let sheet_image = &on_tile.map.sheet().images[image_index];
+        let (from_sheet, shown) = sheet_image.placement(pyramid.width, pyramid.height);
+        let misfit = sheet_image.unfilled_size(&on_tile.map.sheet().mask, pyramid.width, pyramid.height).map(|(width, height)| {
+            let real = format!("{} × {}", pyramid.width, pyramid.height);
+            let why = format!("the image has {real} pixels, not the {width} × {height} that are stated, and covers only a part of the map");
+            Problem::failed(image.name(), why)
+        });
         let resampler = Resampler::new(&on_tile.spans, &from_sheet, shown);
-        let Some(need) = resampler.need(&on_tile.spans) else { return Ok(()) };
+        let Some(need) = resampler.need(&on_tile.spans) else { return misfit.map_or(Ok(()), Err) };
         let window = pyramid.window(need.area, need.reduction).map_err(|why| Problem::failed(image.name(), why))?;
         let contents = self.images.contents(&image, &window, deadline).await;
 
@@ -250,7 +273,7 @@ impl Drawer {
         };
         let drawing = self.workers.run(work).await.map_err(|panic| Problem::failed(&name, panic))?;
         *pixels = drawing.pixels;
-        drawing.problem.map_or(Ok(()), Err)
+        drawing.problem.or(misfit).map_or(Ok(()), Err)
     }
 
     /// Records how each map that was in sight fared, and gives the number that had a problem.

@@ -20,6 +20,8 @@ const FOOTPRINT_ERROR: f64 = 0.003;
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct LayerChoice {
     pub places: Vec<String>,
+    /// Places, each of which stands for all the maps of its atlas.
+    pub atlases: Vec<String>,
     pub manifests: Vec<String>,
     pub collections: Vec<String>,
 }
@@ -54,7 +56,7 @@ pub(super) struct MapLayer {
 
 impl PlacedMap {
     /// None if the place has no sheet or no footprint.
-    fn new(statement: Arc<Candidate>) -> Option<Self> {
+    pub(super) fn new(statement: Arc<Candidate>) -> Option<Self> {
         let place = &statement.place;
         let sheet = place.sheet.as_ref()?;
         let whole = place.bounds();
@@ -124,9 +126,13 @@ fn chosen_maps(
     lookup: &Lookup<'_>,
     places: &dyn Places,
 ) -> Result<Vec<Arc<Candidate>>, LayerError> {
-    let mut statements = Vec::new();
-    for id in &choice.places {
-        statements.push(places.with_id(id)?.ok_or_else(|| LayerError::Unknown { kind: "place", id: id.clone() })?);
+    let place = |id: &String| places.with_id(id)?.ok_or_else(|| LayerError::Unknown { kind: "place", id: id.clone() });
+    let mut statements = choice.places.iter().map(place).collect::<Result<Vec<_>, _>>()?;
+    if !choice.atlases.is_empty() {
+        let sheets = choice.atlases.iter().map(place).collect::<Result<Vec<_>, _>>()?;
+        let atlases: FxHashSet<_> = sheets.iter().map(|sheet| sheet.atlas()).collect();
+        let all = places.select(PlaceSelection::All)?;
+        statements.extend(all.into_iter().filter(|place| atlases.contains(&place.atlas())));
     }
     let mut ids: Vec<_> = if *choice == LayerChoice::default() { all_maps(lookup).collect() } else { Vec::new() };
     for manifest in manifests(lookup, choice)? {

@@ -2,7 +2,7 @@
 //!
 //! A request chooses a [`layer`] of maps. For each map on a tile, the [`mesh`] inverts its transformation, [`spans`]
 //! are the pixels inside its mask, [`images`] gets the part of its picture that they need, and [`resample`] colours
-//! them. [`draw`] stacks the maps.
+//! them. [`draw`] stacks the maps. For a static site, [`whole_map`] joins the tiles of one map into a picture.
 //!
 //! A map's *sheet* is the Canvas or image on which its control points and its mask are given. The sheet's picture may
 //! be a file or a IIIF image [`service`]. Either is seen as a [`pyramid`] of levels that are made of *blocks*: that is
@@ -25,6 +25,7 @@ mod resample;
 mod service;
 mod spans;
 mod tilejson;
+mod whole_map;
 mod workers;
 
 use std::io;
@@ -43,6 +44,7 @@ use placegraph_query::search::{PlaceSelection, Places};
 use quick_cache::sync::Cache;
 use serde_json::Value;
 use tokio::sync::Semaphore;
+pub(crate) use whole_map::{MapPainter, PICTURE_FILES, PlannedPicture, Undrawable};
 use workers::Workers;
 
 const LAYERS_KEPT: usize = 64;

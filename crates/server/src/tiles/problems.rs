@@ -21,6 +21,10 @@ const BACKLOG: usize = 256;
 /// A URL is cut to this length in a message.
 const MAX_URL_CHARACTERS: usize = 300;
 
+pub(super) const NO_IMAGE: &str =
+    "no document names its image; give its target an id, and load its Manifest or use --follow-part-of";
+pub(super) const NO_FOOTPRINT: &str = "it has no footprint; `placegraph check` says why";
+
 /// The kinds of reason for which a map is missing from a tile.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Cause {

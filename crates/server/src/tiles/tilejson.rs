@@ -13,13 +13,13 @@ use serde_json::{Value, json};
 use super::address::MAX_ZOOM;
 use super::images::Images;
 use super::layer::{MapLayer, PlacedMap};
-use super::problems::Problems;
+use super::problems::{NO_FOOTPRINT, NO_IMAGE, Problems};
 
 /// The ground that a pixel of a tile covers on the equator at zoom 0.
 const METRES_PER_PIXEL: f64 = 156_543.034;
 
 /// The first zoom that shows all the detail of a map's image.
-fn full_zoom(map: &PlacedMap) -> u32 {
+pub(super) fn full_zoom(map: &PlacedMap) -> u32 {
     let bounds = map.statement.place.bounds();
     let nearest_equator = 0.0_f64.clamp(bounds.min().y, bounds.max().y);
     let zoom = (METRES_PER_PIXEL * nearest_equator.to_radians().cos() / map.metres_per_pixel).log2();
@@ -62,15 +62,13 @@ fn describe_problems(layer: &MapLayer, problems: &Problems) -> Vec<Value> {
     let mut described = Vec::new();
     for map in &layer.maps {
         if map.sheet().images.is_empty() {
-            let advice =
-                "no document names its image; give its target an id, and load its Manifest or use --follow-part-of";
-            described.push(describe(map.id(), advice));
+            described.push(describe(map.id(), NO_IMAGE));
         } else if let Some(problem) = problems.of(map.id()) {
             described.push(describe(map.id(), &problem.message));
         }
     }
     for &place in &layer.without_footprint {
-        described.push(describe(place, "it has no footprint; `placegraph check` says why"));
+        described.push(describe(place, NO_FOOTPRINT));
     }
     described
 }

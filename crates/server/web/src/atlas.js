@@ -1,7 +1,7 @@
 // Coastlines, borders and the names of countries, from `world-atlas`. They need no tile server.
 
 import { copiesOn, flatten, outlineOf, trace } from "./outline.js";
-import { loadData } from "./settings.js";
+import { loadData } from "./libraries.js";
 
 /** @import { GeometryCollection, Topology } from "topojson-specification" */
 /** @import { Outline, Sheet } from "./outline.js" */

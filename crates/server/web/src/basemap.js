@@ -2,6 +2,7 @@
 
 import { COLOURS, loadAtlas, paintGraticule, paintLand, paintNames } from "./atlas.js";
 import { element } from "./element.js";
+import { say } from "./language.js";
 
 /** @import { Atlas, Detail } from "./atlas.js" */
 
@@ -39,7 +40,7 @@ export function addBasemap(map, onFailure, onPaint) {
       loadAtlas(detail).then((atlas) => {
         loaded.set(detail, atlas);
         paint();
-      }, () => onFailure(new Error("The coastlines could not be loaded.")));
+      }, () => onFailure(new Error(say("coastsFailed"))));
     }
     return details.find((detail) => loaded.get(detail));
   }

@@ -1,8 +1,9 @@
 // Words on the map, where there is room: the labels of dots, the tags of regions, and the names of towns.
 
-import { counted, element } from "./element.js";
+import { element } from "./element.js";
+import { numberInWords, say } from "./language.js";
 import { isRegion, labelOf } from "./place.js";
-import { middleOf } from "./shape.js";
+import { meetsBox, middleOf } from "./shape.js";
 
 /** @import { Place } from "./place.js" */
 /** @typedef {{place: Place, layers: L.Layer[], size: number}} Marked */
@@ -63,20 +64,30 @@ export class Captions {
     return L.latLng(latitude, longitude + 360 * Math.round((this.#map.getCenter().lng - longitude) / 360));
   }
 
-  /** How much is said to be somewhere in each region. A tag is no dot, since nothing is known to be at that spot. */
-  ofRegions() {
+  /**
+   * How much is said to be somewhere in each region. A tag is no dot, since nothing is known to be at that spot.
+   * @param {L.Bounds[]} countries Where the names of countries are. A tag keeps clear of them if it can, or hides one.
+   */
+  ofRegions(countries) {
     return this.#marked.flatMap(({ place, layers, size }) => {
       const { count, label } = place.properties;
       if (!count || !isRegion(place) || layers.length === 0) return [];
       const position = this.#inView(middleOf(place.geometry));
-      const number = count.toLocaleString("en");
+      const number = numberInWords(count);
       const width = (Math.min(label?.length ?? 0, LONGEST) + number.length) * 7 + 14;
       if (size < width / 2) return [];
+      const at = this.#map.project(position);
+      const staysInside = (/** @type {number} */ shift) => {
+        const { lng, lat } = this.#map.unproject(at.add([0, shift])).wrap();
+        return meetsBox(place.geometry, [lng, lat, lng, lat]);
+      };
       /** @type {[number, number][]} */
-      const corners = [0, -22, 22, -44, 44].filter((shift) => Math.abs(shift) < size / 6).map((shift) => [-width / 2, shift - 9]);
-      const room = this.#claim(this.#map.project(position), width, corners);
+      const corners = [0, ...[-22, 22, -44, 44].filter(staysInside)].map((shift) => [-width / 2, shift - 9]);
+      const isClear = (/** @type {[number, number]} */ [left, top]) =>
+        !countries.some((name) => name.overlaps(L.bounds(at.add([left, top]), at.add([left + width, top + 18]))));
+      const room = this.#claim(at, width, [...corners.filter(isClear), ...corners]);
       if (!room) return [];
-      const title = `${counted(count, "place")} somewhere in ${label}`;
+      const title = say("placesIn", { n: count, region: label ?? "" });
       const html = element("span", { title }, element("i", { dir: "auto" }, label), element("b", {}, number));
       const icon = L.divIcon({ ...room, html, className: "region" });
       return [{ place, layer: L.marker(position, { icon, keyboard: false }) }];

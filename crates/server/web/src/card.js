@@ -1,6 +1,7 @@
 // A place as the lists and the map's panel show it.
 
 import { element, imageAddress, outboundLink } from "./element.js";
+import { say } from "./language.js";
 import { locator } from "./locator.js";
 import { contextOf, dateInWords, hasInferredDate, isRegion, kindOf, periodInWords, titleOf } from "./place.js";
 import { viewerLinks } from "./viewers.js";
@@ -47,9 +48,9 @@ export function dateFacts(properties) {
   if (date && !hasInferredDate(properties)) return [element("time", { dateTime: date }, dateInWords(date))];
   if (!start || !end) return [];
   const words = periodInWords(start, end);
-  const isPlain = /^[\d\s./–-]*$/.test(dateText) || dateText === words;
+  const isPlain = /^[\d\s./–-]*(T[\d:.+-]+Z?)?$/.test(dateText) || dateText === words;
   const written = isPlain ? [] : [element("span", { dir: "auto" }, `“${dateText}”`)];
-  return [element("time", { dateTime: start, className: "inferred", title: `Inferred from “${dateText}”` }, words), ...written];
+  return [element("time", { dateTime: start, className: "inferred", title: say("inferredFromText", { text: dateText }) }, words), ...written];
 }
 
 /** @param {Place} place */
@@ -62,12 +63,12 @@ export function factsLine({ properties }) {
 function inferenceLine(place) {
   const { source, role, label, evidence } = place.properties;
   if (role === "origin") {
-    const where = place.properties.gazetteerEntry ? `in ${label}` : "here";
-    return element("p", { className: "inference origin", title: evidence ?? "" }, `Place of origin: made or published ${where}`);
+    const text = say(place.properties.gazetteerEntry ? "originIn" : "originHere", { name: label ?? "" });
+    return element("p", { className: "inference origin", title: evidence ?? "" }, text);
   }
   if (source !== "metadata" && source !== "gazetteer") return null;
-  const byName = `${isRegion(place) ? "Area" : "Place"} inferred from a name: ${label}`;
-  const text = source === "metadata" ? "Place inferred from coordinates" : byName;
+  const byName = say(isRegion(place) ? "areaFromName" : "placeFromName", { name: label ?? "" });
+  const text = source === "metadata" ? say("placeFromCoordinates") : byName;
   return element("p", { className: "inference", title: evidence ?? "" }, text);
 }
 

@@ -1,18 +1,21 @@
-// The Check tab: the findings and places of a document that the reader brings.
+// The Check tab: the findings and places of the documents that the reader brings.
 
+import { saveFile } from "./download.js";
 import { createEditor, pointAt } from "./editor.js";
 import { byId, counted, element } from "./element.js";
+import { findingCards, messageNodes } from "./findings.js";
 import { offerMending } from "./mending.js";
-import { ask, Latest } from "./requests.js";
+import { ask, failureInWords, Latest, lostConnection } from "./requests.js";
 
+/** @import { Finding } from "./findings.js" */
 /** @import { PlaceMap } from "./map.js" */
 /** @import { Mending } from "./mending.js" */
 /** @import { Place } from "./place.js" */
-/** @typedef {{rule: string, severity: string, message: string, line: number, column: number}} Finding */
 /**
  * @typedef {object} Checked
  * @property {string} text As it was decoded.
- * @property {Record<string, number>} counts
+ * @property {Record<string, number>} counts By severity.
+ * @property {Record<string, number>} rules How many findings each rule has.
  * @property {Finding[]} findings
  * @property {Mending} mending
  * @property {number} places
@@ -44,10 +47,36 @@ const EXAMPLE = `{
 }
 `;
 
+/**
+ * @param {string | File} body A file goes as it is, so that its encoding is checked too.
+ * @param {AbortSignal} signal
+ * @returns {Promise<Checked>}
+ */
+async function askToCheck(body, signal) {
+  if (typeof body === "string" && /^\s*https?:\/\/\S+\s*$/.test(body)) {
+    throw new Error("That is an address, and nothing is fetched. Open it, and paste the text that it shows.");
+  }
+  if (typeof body === "string" && !body.trim()) throw new Error("There is nothing to check. Paste a manifest, or choose a file.");
+  /** @type {Checked} */
+  const checked = await (await ask("page/check", { method: "POST", body, signal })).json().catch(lostConnection);
+  const isPicture = body instanceof File && /^(image|audio|video)\/|pdf$|\/zip$/.test(body.type);
+  if (body instanceof File && (isPicture || checked.text.includes("\0")) && !/^\s*[{[]/.test(checked.text)) {
+    throw new Error("This is no text file. A IIIF manifest is JSON.");
+  }
+  return checked;
+}
+
+/** @param {Checked} checked */
+function verdictOf({ counts, places }) {
+  const tally = Object.entries(counts).filter(([, count]) => count > 0);
+  return `${tally.map(([severity, count]) => counted(count, severity)).join(", ") || "Nothing is wrong"} · ${counted(places, "place")}`;
+}
+
 export class Check {
   #map;
   #editor;
   #checking = new Latest(byId("check-problem"));
+  #checkingMany = new Latest(byId("check-problem"));
   /** @type {Place[]} */
   #places = [];
   #file = UNNAMED;
@@ -57,7 +86,7 @@ export class Check {
   /** @param {PlaceMap} map */
   constructor(map) {
     this.#map = map;
-    const run = () => this.check(this.#unedited ?? this.#editor.getValue(this.#file.lineEnd));
+    const run = () => this.#check(this.#unedited ?? this.#text);
     const options = { mode: "application/json", screenReaderLabel: "The document to check" };
     this.#editor = createEditor(byId("check-editor"), options, run);
     this.#editor.on("change", (editor, { origin, text }) => {
@@ -65,21 +94,22 @@ export class Check {
       byId("mending").replaceChildren();
       this.#unedited = null;
       if (origin === "setValue") return;
+      byId("save-text").hidden = false;
       this.leave();
       if (origin !== "paste") return;
-      if (text.join("\n") === editor.getValue()) this.#file = UNNAMED;
+      if (text.join("\n") === editor.getValue()) this.#forgetFiles();
       run();
     });
     byId("run-check").onclick = run;
+    byId("save-text").onclick = () => saveFile(new Blob([this.#text], { type: "application/octet-stream" }), this.#file.name);
     byId("try").onclick = () => {
-      this.#file = UNNAMED;
-      this.check(EXAMPLE);
+      this.#forgetFiles();
+      this.#check(EXAMPLE);
     };
     const picker = /** @type {HTMLInputElement} */ (byId("file"));
     byId("choose").onclick = () => picker.click();
-    picker.onchange = async () => {
-      const [file] = picker.files ?? [];
-      if (file) await this.check(file);
+    picker.onchange = () => {
+      this.checkFiles([...(picker.files ?? [])]);
       // Else the same file, once mended, could not be chosen again.
       picker.value = "";
     };
@@ -95,19 +125,62 @@ export class Check {
     if (byId("check-status").textContent === "Checking…") byId("check-status").textContent = "";
   }
 
-  /** @param {string | File} body A file goes as it is, so that its encoding is checked too. */
-  check(body) {
-    if (body !== this.#unedited) this.#unedited = null;
-    for (const id of ["mending", "findings", "checked-places", "left-out"]) byId(id).replaceChildren();
-    this.#map.present((this.#places = []));
-    byId("check-status").textContent = "Checking…";
-    const before = this.#editor.getValue(this.#file.lineEnd);
-    const work = async (/** @type {AbortSignal} */ signal) => {
-      if (typeof body === "string" && /^\s*https?:\/\/\S+\s*$/.test(body)) {
-        throw new Error("That is an address, and nothing is fetched. Open it, and paste the text that it shows.");
+  get #text() {
+    return this.#editor.getValue(this.#file.lineEnd);
+  }
+
+  #forgetFiles() {
+    this.#checkingMany.cancel();
+    byId("files").replaceChildren();
+    this.#file = UNNAMED;
+  }
+
+  /** Checks one file in full. Of several, it names each with its verdict, and opens the first that has a finding. @param {File[]} files */
+  async checkFiles(files) {
+    if (files.length === 0) return;
+    this.#forgetFiles();
+    if (files.length === 1) return this.#check(files[0]);
+    this.leave();
+    this.#empty();
+    const verdicts = files.map(() => element("span", {}, "Waiting…"));
+    const open = (/** @type {File} */ file) => element("button", { className: "link", dir: "auto", onclick: () => this.#check(file) }, file.name);
+    byId("files").append(...files.map((file, index) => element("li", {}, open(file), verdicts[index])));
+    await this.#checkingMany.run(async (signal) => {
+      /** @type {File | undefined} */
+      let faulty;
+      // One at a time, since the server refuses more than two.
+      for (const [index, file] of files.entries()) {
+        const checked = await askToCheck(file, signal).catch((error) => void verdicts[index].replaceChildren(...messageNodes(`Not checked. ${failureInWords(error)}`)));
+        signal.throwIfAborted();
+        if (checked) verdicts[index].textContent = verdictOf(checked);
+        if (!checked || checked.findings.length > 0) faulty ??= file;
       }
-      /** @type {Checked} */
-      const checked = await (await ask("page/check", { method: "POST", body, signal })).json();
+      if (!this.#text && !byId("check").hidden) await this.#check(faulty ?? files[0]);
+    });
+  }
+
+  #clearVerdict() {
+    for (const id of ["check-status", "mending", "findings", "checked-places", "left-out"]) byId(id).replaceChildren();
+    this.#map.present((this.#places = []));
+  }
+
+  /** Takes the document away, so that nothing can be said of it in place of one that the reader has just brought. */
+  #empty() {
+    this.#clearVerdict();
+    this.#editor.setValue("");
+    byId("save-text").hidden = true;
+  }
+
+  /** @param {string | File} body */
+  #check(body) {
+    const isNewFile = body instanceof File && body !== this.#unedited;
+    if (isNewFile) this.#empty();
+    else this.#clearVerdict();
+    if (body !== this.#unedited) this.#unedited = null;
+    byId("check-status").textContent = "Checking…";
+    const before = this.#text;
+    const work = async (/** @type {AbortSignal} */ signal) => {
+      const checked = await askToCheck(body, signal);
       // A browser refuses to read a file again once it has been changed on disk.
       const copy = body instanceof File ? new File([await body.arrayBuffer()], body.name) : null;
       signal.throwIfAborted();
@@ -118,26 +191,28 @@ export class Check {
       }
       this.#show(checked);
     };
-    return this.#checking.run(work, () => (byId("check-status").textContent = ""));
+    return this.#checking.run(work, (message) => {
+      byId("check-status").textContent = "";
+      byId("check-problem").replaceChildren(body instanceof File ? `${body.name}: ` : "", ...messageNodes(message));
+      byId("check-problem").scrollIntoView({ block: "nearest" });
+    });
   }
 
   /** @param {Checked} checked */
-  #show({ counts, findings, mending, places, features }) {
-    const tally = Object.entries(counts).filter(([, count]) => count > 0);
-    const verdict = tally.map(([severity, count]) => counted(count, severity)).join(", ") || "Nothing is wrong";
-    byId("check-status").textContent = `${verdict} · ${counted(places, "place")}`;
+  #show(checked) {
+    const { rules, findings, mending, places, features } = checked;
+    const name = byId("files").children.length > 0 ? `${this.#file.name}: ` : "";
+    byId("check-status").textContent = name + verdictOf(checked);
     const adopt = (/** @type {string} */ text) => {
+      byId("save-text").hidden = false;
       // The button that was pressed is about to go.
-      byId("run-check").focus();
-      this.check(text);
+      byId("save-text").focus();
+      this.#check(text);
     };
-    byId("mending").append(...offerMending(mending, this.#file.name, adopt));
-    byId("findings").append(...findings.map((finding) => this.#finding(finding)));
-
-    const isShort = tally.reduce((sum, [, count]) => sum + count, 0) > findings.length;
+    byId("mending").append(...offerMending(mending, { name: this.#file.name, text: checked.text }, adopt));
+    byId("findings").append(...findingCards(findings, rules, ({ line, column }) => pointAt(this.#editor, line, column)));
     byId("left-out").textContent = [
-      isShort && `These are the ${findings.length} gravest findings; placegraph check gives them all.`,
-      features.length < places && "There are too many places to draw here; placegraph serve shows them.",
+      features.length < places && "There are too many places to draw here.",
       features.length > MOST_LISTED && `All places are on the map, and the first ${MOST_LISTED} are listed.`,
     ].filter(Boolean).join(" ");
 
@@ -145,14 +220,7 @@ export class Check {
     this.#places = features.map((place) => ({ ...place, properties: { ...place.properties, thumbnail: null } }));
     byId("checked-places").append(...this.#places.slice(0, MOST_LISTED).map((place) => this.#map.listed(place)));
     this.#map.present(this.#places);
-  }
-
-  /** @param {Finding} finding */
-  #finding({ rule, severity, message, line, column }) {
-    const onclick = () => pointAt(this.#editor, line, column);
-    const where = element("button", { className: "link", onclick }, `Line ${line}, column ${column}`);
-    const heading = element("p", {}, element("strong", {}, severity), element("code", {}, rule), where);
-    const parts = message.split("`").map((part, index) => (index % 2 ? element("code", {}, part) : part));
-    return element("li", { className: severity }, heading, element("p", {}, ...parts));
+    (byId("findings").firstElementChild ?? byId("check-status")).scrollIntoView({ block: "nearest" });
+    byId("check-status").scrollIntoView({ block: "nearest" });
   }
 }

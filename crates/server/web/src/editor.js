@@ -1,6 +1,6 @@
 // The text editors of the SPARQL and Check tabs.
 
-import { loadLibraries } from "./settings.js";
+import { loadLibraries } from "./libraries.js";
 
 export function loadEditor() {
   return loadLibraries("codemirror.css", "codemirror.js", "sparql.js", "javascript.js", "show-hint.js");
@@ -32,6 +32,11 @@ export function pointAt(editor, line, column) {
   editor.focus();
   editor.setCursor(line - 1, before.length);
   editor.scrollIntoView(null, 60);
+  // That leaves the cursor at the very edge of a long line, with the value that follows it out of sight.
+  const { left } = editor.cursorCoords(true, "local");
+  const { clientWidth } = editor.getScrollInfo();
+  editor.scrollTo(left > clientWidth * 0.75 ? left - clientWidth / 3 : 0, null);
+  editor.getWrapperElement().scrollIntoView({ block: "nearest" });
   const marked = editor.addLineClass(editor.getCursor().line, "background", "pointed");
   const unmark = () => {
     editor.removeLineClass(marked, "background", "pointed");

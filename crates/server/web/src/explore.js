@@ -1,152 +1,130 @@
-// The Explore tab: filters, and a list that follows the map.
+// The Explore tab: a map, and a list that follows the view and the filters.
+//
+// The address is the one state. A control changes the address, and then all that is shown is brought in line with it.
 
 import { keepInHistory, readAddress, writeAddress } from "./address.js";
-import { listCollections, offerCollection } from "./collections.js";
-import { byId, counted, element } from "./element.js";
-import { askObject, objectView } from "./object.js";
-import { Overlay } from "./overlay.js";
-import { askJson, Latest } from "./requests.js";
-import { boxAround, boxOf } from "./shape.js";
-import { atlasCard } from "./sheets.js";
-import { Timeline } from "./timeline.js";
-import { nameOf, Whereabouts } from "./whereabouts.js";
+import { Choice } from "./choice.js";
+import { listCollections } from "./collections.js";
+import { byId } from "./element.js";
+import { field, Filters, searchInAddress } from "./filters.js";
+import { PlaceList } from "./list.js";
+import { periodOf } from "./period.js";
+import { Latest } from "./requests.js";
+import { offerSaving } from "./saving.js";
+import { boxAround, boxNear } from "./shape.js";
+import { Whereabouts } from "./whereabouts.js";
 
 /** @import { PlaceMap } from "./map.js" */
-/** @import { Found, Place } from "./place.js" */
-/** @import { Entry } from "./sheets.js" */
-/** @typedef {{entries: Entry[], total: number, numberMatched: number, undated: number}} Listed */
+/** @import { Place } from "./place.js" */
+/** @import { Search, Source } from "./source.js" */
 
-const PAGE = 30;
-const FILTERS = ["text", "from", "to", "kind", "collection"];
-const EXPORTS = [
-  ["GeoJSON", "geojson", "places.geojson"],
-  ["CSV", "csv", "places.csv"],
-  ["IIIF Collection", "iiif", "collection.json"],
-];
-/** From this zoom on, a cluster is as good as one spot. */
-const STREET_ZOOM = 16;
 /** How near to go to a town that was searched for, and to coordinates. */
 const [TOWN_ZOOM, SPOT_ZOOM] = [11, 13];
+/** What lies within so many kilometres of a town's point counts as held there. */
+const TOWN_REACH = 15;
+/** How long the map must rest before the list follows it, in milliseconds. */
+const MOVING_PAUSE = 80;
 
 export class Explore {
   #map;
-  #form = /** @type {HTMLFormElement} */ (byId("filters"));
-  #listing = new Latest(byId("explore-problem"));
+  #source;
+  #filters = new Filters((name, delay) => this.#filterChanged(name, delay));
+  #whereabouts;
+  #choice;
+  #list;
+  #refreshing = new Latest(byId("explore-problem"));
   #marking = new Latest(byId("explore-problem"));
-  #opening = new Latest(byId("explore-problem"));
-  #counting = new Latest(byId("explore-problem"));
-  #timeline = new Timeline(this.#field("from"), this.#field("to"));
-  #whereabouts = new Whereabouts((destination, text) => this.#go(destination, text));
-  #overlay;
-  /** @type {Latest | undefined} */
-  #describing;
-  /** The cards in the list, by what they show. @type {Map<string, HTMLElement>} */
-  #cards = new Map();
-  /** The searches that the list and the histogram show. */
-  #search = "";
+  #dating = new Latest(byId("explore-problem"));
+  #moving = new Latest(byId("explore-problem"));
+  /** The search whose dates the timeline shows. */
   #dated = "";
   #timer = 0;
-  /** The place that the URL came with. Its view came too, so the map stays where it is. */
-  #bookmarked = "";
-  /** The place whose whole atlas was asked for. @type {Place | undefined} */
-  #withAtlas;
 
-  /** @param {PlaceMap} map */
-  constructor(map) {
+  /**
+   * @param {PlaceMap} map
+   * @param {Source} source
+   */
+  constructor(map, source) {
     this.#map = map;
-    this.#overlay = new Overlay(map);
-    // Half a date is an error, so a date counts while it is typed only when it is whole.
-    this.#form.oninput = ({ target }) => {
-      const { name, value } = /** @type {HTMLInputElement} */ (target);
-      if (name === "text") this.#offer();
-      if (!["from", "to"].includes(name) || /^(\d{4}(-\d\d-\d\d)?)?$/.test(value)) this.#filter(200);
-    };
-    this.#form.onchange = ({ target }) => {
-      this.#filter(0);
-      if (target === this.#field("collection") && this.#field("collection").value) this.#showAll();
-    };
-    this.#form.onsubmit = (event) => event.preventDefault();
-    this.#field("text").onkeydown = ({ key, isComposing }) => void (key === "Enter" && !isComposing && this.#submit());
-    byId("unfold").onclick = () => (byId("unfold").ariaExpanded = String(byId("unfold").ariaExpanded !== "true"));
-    byId("clear").onclick = () => {
-      this.#form.reset();
-      this.#field("text").focus();
-      this.#offer();
-      this.#filter(0);
-    };
+    this.#source = source;
+    this.#whereabouts = new Whereabouts(source, {
+      go: (destination, text) => this.#go(destination, text),
+      searchWords: (text) => this.#searchWords(text),
+    });
+    this.#choice = new Choice(map, source);
+    this.#list = new PlaceList(map, source, (sheet) => this.#choice.chooseAtlas(sheet));
+    this.#choice.onChange = () => this.#list.markChosen();
+    field("text").onkeydown = ({ key, isComposing }) => void (key === "Enter" && !isComposing && this.#submit());
     byId("everything").onclick = () => {
       keepInHistory();
       byId("map").focus();
       this.#showAll();
     };
-    byId("more").onclick = () => this.#list(this.#search, this.#cards.size);
     byId("to-map").onclick = () => byId("map").focus();
-    new Latest(byId("explore-problem")).run(() => listCollections(this.#field("collection")));
+    offerSaving(source, () => this.#list.search);
+    new Latest(byId("explore-problem")).run(async (signal) => listCollections(field("collection"), await source.collections(signal)));
   }
 
-  /** Takes over the map, in the state that the URL gives. */
+  /** Takes over the map, in the state that the address gives. */
   async enter() {
-    const state = readAddress();
-    offerCollection(this.#field("collection"), state.get("collection"));
-    for (const name of FILTERS) this.#field(name).value = state.get(name) ?? "";
-    this.#search = this.#dated = "";
-    this.#offer();
     const map = this.#map;
+    const hasView = map.goTo(readAddress().get("map") ?? "");
     map.show([], true);
     map.onJump = keepInHistory;
-    map.onCluster = (cluster) => this.#open(cluster);
-    map.onChoice = (place) => this.#noteChoice(place);
-    map.panel.describe = (place) => this.#describeObject(place);
-    map.onMove = () => this.#refreshIn(80);
-    const id = state.get("place");
-    const hasView = map.goTo(state.get("map") ?? "");
-    if (hasView) this.#refreshIn(0);
-    else await this.#showAll();
-    if (!id) return;
-    await this.#opening.run(async (signal) => {
-      const response = await fetch(`page/object?${new URLSearchParams({ place: id })}`, { signal });
-      this.#bookmarked = hasView ? id : "";
-      // A bookmark may outlive its place, and its view is still good.
-      map.choose(response.ok ? [(await response.json()).feature] : []);
-    });
+    map.onMove = () => this.#refreshIn(MOVING_PAUSE);
+    this.#filters.follow();
+    this.#choice.enter();
+    this.#list.markChosen();
+    this.#offer();
+    if (hasView) {
+      this.#refreshIn(0);
+      this.#choice.follow("stay");
+    } else {
+      await this.#showAll(() => this.#choice.follow("reveal"));
+    }
   }
 
   leave() {
     clearTimeout(this.#timer);
-    for (const work of [this.#listing, this.#marking, this.#opening, this.#counting, this.#describing]) work?.cancel();
-    this.#whereabouts.say();
-    this.#overlay.clear();
+    this.#timer = 0;
+    for (const work of [this.#refreshing, this.#marking, this.#dating, this.#moving]) work.cancel();
+    this.#list.stop();
+    this.#choice.leave();
+    this.#whereabouts.clear();
     this.#map.pin();
-    this.#map.panel.describe = null;
   }
 
-  /** @param {number} delay */
-  #filter(delay) {
-    writeAddress(Object.fromEntries(FILTERS.map((name) => [name, this.#field(name).value.trim()])));
-    this.#timeline.follow();
-    this.#refreshIn(delay);
+  /**
+   * @param {string} name
+   * @param {number} delay
+   */
+  #filterChanged(name, delay) {
+    this.#moving.cancel();
+    this.#choice.dismissProblem();
+    if (name === "text") this.#offer();
+    if (name === "collection" && field("collection").value) this.#showAll();
+    else this.#refreshIn(delay);
   }
 
   #offer() {
     this.#map.pin();
-    return this.#whereabouts.offer(this.#field("text").value.trim());
+    return this.#whereabouts.offer(searchInAddress().text ?? "");
   }
 
   /** Enter goes to the place that the text means, unless nothing is held there and its words do find something. */
-  async #submit() {
-    const text = this.#field("text").value.trim();
-    this.#filter(200);
-    const destination = await this.#offer();
-    const box = destination && boxAround([destination.geometry]);
-    if (!destination || !box) return this.#showAll();
-    await this.#opening.run(async (signal) => {
-      const count = async (/** @type {Record<string, string>} */ others) =>
-        (await this.#get(`find?${this.#parameters({ ...others, limit: "0" })}`, signal)).numberMatched;
-      const isPoint = destination.geometry.type === "Point";
-      const there = count({ text: "", ...(isPoint ? { near: `${box[0]},${box[1]}`, radius: "15km" } : { bbox: box.join() }) });
-      const [held, mentions] = await Promise.all([there, count({})]);
-      if (held === 0 && mentions > 0 && destination.properties.label) this.#showAll();
-      else this.#go(destination, text, mentions);
+  #submit() {
+    this.#filters.commit("text", 0);
+    const search = searchInAddress();
+    this.#move(async (signal) => {
+      const destination = await this.#offer();
+      signal.throwIfAborted();
+      const box = destination && boxAround([destination.geometry]);
+      if (!destination || !box) return this.#fitAll(signal);
+      const bbox = (destination.geometry.type === "Point" ? boxNear(box, TOWN_REACH) : box).join();
+      const [held, mentions] = await Promise.all([this.#source.count({ ...search, text: "", bbox }, signal), this.#source.count(search, signal)]);
+      signal.throwIfAborted();
+      if (held === 0 && mentions > 0 && destination.properties.label) await this.#fitAll(signal);
+      else this.#go(destination, search.text ?? "");
     });
   }
 
@@ -154,230 +132,99 @@ export class Explore {
    * The text stops being a filter, since few maps of a town have its name in their titles.
    * @param {Place} destination
    * @param {string} text
-   * @param {number} [mentions] How many places have its words, if that is known.
    */
-  #go(destination, text, mentions) {
+  #go(destination, text) {
     const { geometry, properties } = destination;
     const box = boxAround([geometry]);
     if (!box) return;
-    keepInHistory();
-    const field = this.#field("text");
+    this.#moving.cancel();
     if (byId("whereabouts").contains(document.activeElement)) byId("map").focus();
-    field.value = "";
-    this.#filter(0);
-    this.#map.choose([]);
+    keepInHistory();
+    writeAddress({ text: "" });
+    this.#filters.follow();
+    this.#choice.close();
     this.#map.fit(box, geometry.type !== "Point" ? 0 : properties.label ? TOWN_ZOOM : SPOT_ZOOM);
     this.#map.pin(geometry.type === "Point" && !properties.label ? geometry.coordinates : undefined);
-    const onclick = () => {
-      field.value = text;
-      field.focus();
-      this.#offer();
-      this.#filter(0);
-      this.#showAll();
-    };
-    const offer = mentions ? `${counted(mentions, "place")} with “${text}” in the record` : `Look for “${text}” in records`;
-    const words = properties.label && mentions !== 0 && element("button", { type: "button", className: "link", onclick }, offer);
-    this.#whereabouts.say(element("p", {}, "Moved to ", element("b", {}, nameOf(destination)), ". ", words));
+    this.#whereabouts.arrive(destination, text);
+    this.#refreshIn(0);
   }
 
-  /** @param {Place | undefined} place */
-  #noteChoice(place) {
-    const isBookmarked = place?.id === this.#bookmarked;
-    if (!isBookmarked) this.#bookmarked = "";
-    this.#describing?.cancel();
-    this.#overlay.clear();
-    writeAddress({ place: String(place?.id ?? "") });
-    if (place && place === this.#withAtlas) writeAddress({ sheets: "all" });
-    else if (!isBookmarked && !this.#overlay.hasSheet(place)) writeAddress({ sheets: "" });
-    this.#withAtlas = undefined;
-    this.#markChosen();
+  /** Takes a text as words after all. @param {string} text */
+  #searchWords(text) {
+    field("text").value = text;
+    field("text").focus();
+    this.#filters.commit("text", 0);
+    this.#showAll();
   }
 
-  /** @param {Place} place */
-  #describeObject(place) {
-    const { view, problem, complete } = objectView(place, () => this.#map.zoomTo([place]));
-    // A reader who picks one sheet of an atlas that is drawn has it in sight.
-    const mayMove = place.id !== this.#bookmarked && !(readAddress().has("sheets") && this.#overlay.hasSheet(place));
-    this.#bookmarked = "";
-    this.#describing = new Latest(problem);
-    this.#describing.run(async (signal) => {
-      const object = await askObject(place.id, signal);
-      complete(object.records, place.properties.source === "georeference" ? this.#overlay.show(place, object, mayMove) : null);
-    }, () => complete([], null));
-    return view;
+  /** Brings all that the filters let through into view. @param {() => void} [then] */
+  #showAll(then) {
+    return this.#move(async (signal) => {
+      await this.#fitAll(signal);
+      then?.();
+    });
   }
 
-  /** @param {string} name */
-  #field(name) {
-    return /** @type {HTMLInputElement} */ (this.#form.elements.namedItem(name));
-  }
-
-  /**
-   * The filters as the server takes them.
-   * @param {Record<string, string>} others An empty one takes a filter away.
-   */
-  #parameters(others = {}) {
-    const state = readAddress();
-    const [kindName, kind] = this.#field("kind").value.split(":");
-    const stated = Object.fromEntries(FILTERS.filter((name) => name !== "kind").map((name) => [name, state.get(name) ?? ""]));
-    return new URLSearchParams(Object.entries({ ...stated, [kindName]: kind, ...others }).filter(([, value]) => value)).toString();
-  }
-
-  /**
-   * @param {string} path
-   * @param {AbortSignal} signal
-   * @returns {Promise<Found>}
-   */
-  #get(path, signal) {
-    return askJson(path, signal);
-  }
-
-  /** Brings all that the filters let through into view. */
-  #showAll() {
-    const fit = async (/** @type {AbortSignal} */ signal) => {
-      const { bbox } = await this.#get(`page/clusters?${this.#parameters({ zoom: "0" })}`, signal);
-      if (bbox) this.#map.fit(boxOf(bbox));
+  /** Runs work that may move the map, and holds the list back until it is over. @param {(signal: AbortSignal) => Promise<void>} work */
+  #move(work) {
+    clearTimeout(this.#timer);
+    this.#timer = 0;
+    byId("places").ariaBusy = "true";
+    const withRefresh = async (/** @type {AbortSignal} */ signal) => {
+      periodOf(searchInAddress());
+      await work(signal);
       this.#refreshIn(0);
     };
-    return this.#opening.run(fit, () => this.#refreshIn(0));
+    return this.#moving.run(withRefresh, () => this.#refreshIn(0));
   }
 
-  /** @param {Place} cluster Or a region. */
-  #open({ bbox, properties: { count = 0, gazetteerEntry = "", label } }) {
-    const isOneSpot = !bbox || (bbox[0] === bbox[2] && bbox[1] === bbox[3]) || this.#map.zoom >= STREET_ZOOM;
-    if (!isOneSpot) {
-      keepInHistory();
-      this.#map.fit(boxOf(bbox), this.#map.zoom + 1);
-      return;
-    }
-    const fetch = this.#pages(this.#parameters({ bbox: bbox?.join() ?? "", entry: gazetteerEntry }));
-    const where = gazetteerEntry ? `somewhere in ${label}` : "here";
-    this.#opening.run(async (signal) => this.#map.choose((await fetch(0, signal)).slice(0, count), { total: count, where, fetch }));
-  }
-
-  /** @param {string} search */
-  #pages(search) {
-    return async (/** @type {number} */ offset, /** @type {AbortSignal} */ signal) =>
-      (await this.#get(`page/group?${search}&limit=${PAGE}&offset=${offset}`, signal)).features;
+  /** @param {AbortSignal} signal */
+  async #fitAll(signal) {
+    const box = await this.#source.extent(searchInAddress(), signal);
+    if (box) this.#map.fit(box);
   }
 
   /** @param {number} delay In milliseconds. */
   #refreshIn(delay) {
     clearTimeout(this.#timer);
+    writeAddress({ map: this.#map.view });
     byId("places").ariaBusy = "true";
-    this.#timer = setTimeout(() => this.#refresh(), delay);
+    const timer = (this.#timer = setTimeout(async () => {
+      await this.#refreshing.run(() => this.#refresh(), () => this.#showNothing());
+      if (timer === this.#timer) byId("places").ariaBusy = "false";
+    }, delay));
   }
 
+  /** The marks, the timeline and the list are each asked for apart, so that the failure of one spares the others. */
   async #refresh() {
+    const filters = searchInAddress();
+    periodOf(filters);
+    const search = { ...filters, bbox: this.#map.bbox(0) };
+    await Promise.all([this.#list.show(search), this.#mark(filters), this.#showDates(search), this.#whereabouts.recount(filters)]);
+  }
+
+  #showNothing() {
+    this.#marking.cancel();
+    this.#list.stop();
+    this.#list.showNothing();
+    this.#map.show([], true);
+  }
+
+  /** @param {Search} filters */
+  #mark(filters) {
     const map = this.#map;
-    const timer = this.#timer;
-    writeAddress({ map: map.view });
-    const search = this.#parameters({ bbox: map.bbox(0) });
     // A lower zoom than the true one spaces the clusters out.
-    const around = this.#parameters({ bbox: map.bbox(0.15), zoom: Math.max(map.zoom - 0.3, 0).toFixed(2) });
-    const mark = async (/** @type {AbortSignal} */ signal) => {
-      map.show((await this.#get(`page/clusters?${around}`, signal)).features, true);
-    };
-    const isSame = search === this.#search;
-    if (isSame) this.#listing.cancel();
-    const dated = this.#parameters({ bbox: map.bbox(0), from: "", to: "" });
-    const count = async (/** @type {AbortSignal} */ signal) => {
-      if (dated !== this.#dated) this.#timeline.show(await askJson(`page/dates?${dated}`, signal));
-      this.#dated = dated;
-    };
-    await Promise.all([this.#marking.run(mark, () => map.show([], true)), this.#counting.run(count), isSame || this.#list(search, 0)]);
-    if (timer === this.#timer) byId("places").ariaBusy = "false";
+    const zoom = Math.max(map.zoom - 0.3, 0);
+    const work = async (/** @type {AbortSignal} */ signal) => map.show(await this.#source.marks({ ...filters, bbox: map.bbox(0.15) }, zoom, signal), true);
+    return this.#marking.run(work, () => map.show([], true));
   }
 
-  /**
-   * @param {string} search
-   * @param {number} offset
-   */
-  #list(search, offset) {
-    const list = async (/** @type {AbortSignal} */ signal) => {
-      /** @type {[Listed, Found]} */
-      const [listed, anywhere] = await Promise.all([
-        askJson(`page/list?${search}&limit=${PAGE}&offset=${offset}`, signal),
-        this.#get(`find?${this.#parameters({ limit: "0" })}`, signal),
-      ]);
-      this.#search = search;
-      this.#fill(listed.entries, offset);
-      this.#describe(listed, anywhere.numberMatched);
-    };
-    return this.#listing.run(list, () => {
-      if (offset > 0) return;
-      this.#search = "";
-      this.#fill([], 0);
-      byId("count").textContent = "No results";
-      byId("undated").textContent = "";
-      for (const id of ["everything", "more", "exports", "nothing"]) byId(id).hidden = true;
+  /** @param {Search} search */
+  #showDates(search) {
+    const anyTime = { ...search, from: "", to: "", undated: "" };
+    return this.#dating.run(async (signal) => {
+      if (JSON.stringify(anyTime) !== this.#dated) this.#filters.timeline.show(await this.#source.dates(anyTime, signal));
+      this.#dated = JSON.stringify(anyTime);
     });
-  }
-
-  /**
-   * A card that stays in the list is kept, with its picture and the focus.
-   * @param {Entry[]} entries
-   * @param {number} offset
-   */
-  #fill(entries, offset) {
-    const focused = document.activeElement;
-    const keyOf = (/** @type {Entry} */ { count, features }) => [count, ...features.map(({ id }) => id)].join();
-    const cards = entries.map((entry) => this.#cards.get(keyOf(entry)) ?? this.#card(entry));
-    if (offset === 0) this.#cards.clear();
-    entries.forEach((entry, index) => this.#cards.set(keyOf(entry), cards[index]));
-    this.#markChosen();
-    if (offset > 0) {
-      byId("places").append(...cards);
-      cards[0]?.querySelector("button")?.focus();
-      return;
-    }
-    byId("places").replaceChildren(...cards);
-    if (focused instanceof HTMLElement && byId("places").contains(focused)) focused.focus({ preventScroll: true });
-    else byId("scroller").scrollTop = 0;
-  }
-
-  /** @param {Entry} entry */
-  #card(entry) {
-    const { atlas, features } = entry;
-    if (!atlas) return this.#map.listed(features[0]);
-    return atlasCard(entry, this.#map, {
-      chooseAll: (sheet) => this.#map.choose([(this.#withAtlas = sheet)]),
-      fetch: (offset, signal) => this.#pages(`${this.#search}&${new URLSearchParams({ atlas: atlas.id })}`)(offset, signal),
-    });
-  }
-
-  #markChosen() {
-    const chosen = readAddress().get("place");
-    for (const card of this.#cards.values()) {
-      for (const item of [card, ...card.querySelectorAll("li")]) item.classList.toggle("chosen", item.dataset.place === chosen);
-    }
-  }
-
-  /**
-   * @param {Listed} listed
-   * @param {number} anywhere
-   */
-  #describe({ numberMatched: inView, total, undated }, anywhere) {
-    const isFiltered = this.#parameters() !== "";
-    const all = counted(anywhere, "place");
-    byId("count").textContent = inView < anywhere ? `${inView.toLocaleString("en")} of ${all} in view` : all;
-    byId("everything").hidden = inView >= anywhere;
-    byId("more").hidden = this.#cards.size >= total;
-    const hidden = `${counted(undated, "place")} in view ${undated === 1 ? "is" : "are"} hidden for having no date.`;
-    byId("undated").textContent = undated > 0 ? hidden : "";
-    byId("nothing").hidden = inView > 0;
-    byId("clear").hidden = !isFiltered;
-    const [why] = byId("nothing").children;
-    if (anywhere > 0) why.textContent = "Nothing in this part of the map. Move it, or show all.";
-    else if (byId("whereabouts").querySelector(".go")) why.textContent = "Nothing matches these words, but you can go to the place.";
-    else if (isFiltered) why.textContent = "Nothing matches these filters.";
-    else why.textContent = "No places are loaded yet.";
-
-    const links = EXPORTS.map(([name, format, download]) => {
-      const href = `find?${this.#search}&limit=all&format=${format}`;
-      return element("a", { href, download }, name);
-    });
-    byId("exports").replaceChildren("Save these as", ...links);
-    byId("exports").hidden = inView === 0;
   }
 }

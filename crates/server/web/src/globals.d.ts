@@ -1,2 +1,3 @@
-// The types of topojson-client do not declare the global that its script defines.
+// The types of these libraries do not declare the globals that their scripts define.
 declare const topojson: typeof import("topojson-client");
+declare const Supercluster: typeof import("supercluster").default;

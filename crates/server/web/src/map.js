@@ -4,10 +4,10 @@ import { addBasemap } from "./basemap.js";
 import { Captions } from "./captions.js";
 import { card } from "./card.js";
 import { element } from "./element.js";
+import { say } from "./language.js";
 import { marksOf } from "./marks.js";
 import { Panel } from "./panel.js";
-import { labelOf } from "./place.js";
-import { askJson } from "./requests.js";
+import { isRegion, labelOf } from "./place.js";
 import { boxAround } from "./shape.js";
 import { addStreets } from "./streets.js";
 
@@ -15,25 +15,29 @@ import { addStreets } from "./streets.js";
 /** @import { Group } from "./panel.js" */
 /** @import { Place } from "./place.js" */
 /** @import { Box } from "./shape.js" */
+/** @import { Source } from "./source.js" */
 
 const MAX_ZOOM = 20;
 /** How near to go to a lone point, with the street map and without. */
 const POINT_ZOOM = { streets: 14, atlas: 9 };
 const FINE_SNAP = 1 / 16;
 const LEAST_TOWN_ZOOM = 4;
+/** In a view of a continent or more, with more than so many outlines, those of this share of its width are a tangle. */
+const TANGLE = { belowZoom: 4, shapes: 20, share: 0.1 };
 
 export class PlaceMap {
   /** Called when the view has changed. */
   onMove = () => {};
   /** @type {(cluster: Place) => void} */
   onCluster = () => {};
-  /** @type {(place: Place | undefined) => void} */
+  /** Called when the reader chooses, before the panel shows it. @type {(places: Place[], group?: Group) => void} */
   onChoice = () => {};
   /** Called before a jump that the reader may want to come back from. */
   onJump = () => {};
   panel = new Panel(this);
 
   #map;
+  #source;
   #marks = L.layerGroup();
   #lit = L.layerGroup();
   /** @type {Place[]} */
@@ -53,8 +57,12 @@ export class PlaceMap {
   #hasStreets = false;
   #isFollowed = false;
 
-  /** @param {(error: Error) => void} onFailure */
-  constructor(onFailure) {
+  /**
+   * @param {Source} source
+   * @param {(error: Error) => void} onFailure
+   */
+  constructor(source, onFailure) {
+    this.#source = source;
     const animated = !matchMedia("(prefers-reduced-motion: reduce)").matches;
     const map = (this.#map = L.map("map", {
       renderer: L.canvas({ padding: 0.3, tolerance: matchMedia("(pointer: coarse)").matches ? 10 : 3 }),
@@ -76,7 +84,7 @@ export class PlaceMap {
     map.setView([20, 0], map.getMinZoom());
     addBasemap(map, onFailure, (names) => (this.#countries = names));
     addStreets(map, (isOn) => this.#switchStreets(isOn));
-    L.control.zoom({ position: "topright" }).addTo(map);
+    L.control.zoom({ position: "topright", zoomInTitle: say("zoomIn"), zoomOutTitle: say("zoomOut") }).addTo(map);
     L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
     for (const layer of [this.#marks, this.#names, this.#lit, this.#pin, this.#picture]) map.addLayer(layer);
     map.on("click", () => this.#isPictured || this.choose([]));
@@ -106,7 +114,7 @@ export class PlaceMap {
     if (this.zoom < LEAST_TOWN_ZOOM) return;
     const { signal } = (this.#townRequest = new AbortController());
     // The list says so if the server cannot be reached.
-    this.#towns = await askJson(`page/towns?bbox=${this.bbox(0)}`, signal).catch(() => this.#towns);
+    this.#towns = await this.#source.towns(this.bbox(0), signal).catch(() => this.#towns);
     if (!signal.aborted) this.#nameTowns();
   }
 
@@ -146,7 +154,7 @@ export class PlaceMap {
   goTo(view) {
     const [zoom, latitude, longitude] = view.split("/").map(parseFloat);
     if (!Number.isFinite(zoom + latitude + longitude) || Math.abs(latitude) > 90) return false;
-    this.#map.setView(L.latLng(latitude, longitude).wrap(), Math.max(0, Math.min(zoom, MAX_ZOOM)), { animate: false });
+    this.#map.stop().setView(L.latLng(latitude, longitude).wrap(), Math.max(0, Math.min(zoom, MAX_ZOOM)), { animate: false });
     return true;
   }
 
@@ -181,15 +189,18 @@ export class PlaceMap {
     map.setView(map.unproject(middle, 0).wrap(), zoom, { animate: false });
   }
 
-  /** Fits a box, unless it is in plain sight already. @param {Box} box */
+  /** Whether all of a box is in view. @param {Box} box */
+  holds([west, south, east, north]) {
+    return this.#map.getBounds().contains(L.latLngBounds([south, west], [north, east]));
+  }
+
+  /** Fits a box beside the panel, unless it is in plain sight there already. @param {Box} box */
   reveal(box) {
     const map = this.#map;
     const seen = L.bounds([this.panel.cover, 0], map.getSize());
     const drawn = L.bounds(map.latLngToContainerPoint([box[3], box[0]]), map.latLngToContainerPoint([box[1], box[2]]));
     const share = Math.max(drawn.getSize().x / seen.getSize().x, drawn.getSize().y / seen.getSize().y);
-    if (share > 0.5 && share < 1.5 && seen.contains(drawn.getCenter())) return;
-    this.onJump();
-    this.fit(box);
+    if (share < 0.5 || !seen.contains(drawn)) this.fit(box);
   }
 
   /** @param {Place[]} places */
@@ -215,6 +226,11 @@ export class PlaceMap {
     this.light();
   }
 
+  /** @param {number} opacity Of the old map, from 0 to 1. */
+  fade(opacity) {
+    this.#map.getPane("picture")?.style.setProperty("opacity", String(opacity));
+  }
+
   get #isPictured() {
     return this.#picture.getLayers().length > 0;
   }
@@ -231,7 +247,7 @@ export class PlaceMap {
 
   /** Shows places and brings them all into view. @param {Place[]} places */
   present(places) {
-    this.choose([]);
+    this.display([]);
     this.show([], true);
     const box = boxAround(places.map(({ geometry }) => geometry));
     if (box) this.fit(box);
@@ -244,12 +260,16 @@ export class PlaceMap {
     const marked = this.#places.map((place) => ({ place, ...marksOf(this.#map, place, { shapes }) }));
     const captions = (this.#captions = new Captions(this.#map, marked));
     // A region's outline is coarse and would double every border, so its tag stands in for it until that is pointed at.
-    const tags = captions.ofRegions();
+    const tags = captions.ofRegions(this.#countries);
     for (const { place, layer } of tags) {
       layer.on({ click: () => this.onCluster(place), mouseover: () => this.light(place), mouseout: () => this.light() });
       this.#marks.addLayer(layer);
     }
-    const untagged = marked.filter(({ place }) => !tags.some((tag) => tag.place === place));
+    // Such an outline is drawn only when its card is pointed at. The list has these places first, since they fit best.
+    const isTangled = this.#isFollowed && this.zoom < TANGLE.belowZoom && shapes > TANGLE.shapes;
+    const widest = isTangled ? TANGLE.share * this.#map.getSize().x : Infinity;
+    const isDrawn = (/** @type {Place} */ place, /** @type {number} */ size) => size <= widest || isRegion(place) || place.geometry.type.endsWith("Point");
+    const untagged = marked.filter(({ place, size }) => isDrawn(place, size) && !tags.some((tag) => tag.place === place));
     // The small lie on the large, so that each can be clicked.
     for (const { place, layers } of untagged.sort((a, b) => b.size - a.size)) {
       for (const layer of layers) {
@@ -301,14 +321,23 @@ export class PlaceMap {
   }
 
   /**
-   * Opens the panel for some places at one spot, or closes it if there are none.
+   * Takes the reader's choice of some places at one spot, or of none.
    * @param {Place[]} places
    * @param {Group} [group] Given if these are only the first.
    */
   choose(places, group) {
+    this.onChoice(places, group);
+    this.display(places, group);
+  }
+
+  /**
+   * Opens the panel for some places, or closes it if there are none.
+   * @param {Place[]} places
+   * @param {Group} [group]
+   */
+  display(places, group) {
     this.#chosen = places;
     this.light();
-    this.onChoice(places[0]);
     this.panel.show(places, group);
   }
 }

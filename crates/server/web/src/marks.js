@@ -1,7 +1,8 @@
 // Places and clusters as layers of the map.
 
 import { COLOURS } from "./atlas.js";
-import { counted, element } from "./element.js";
+import { element } from "./element.js";
+import { language, say } from "./language.js";
 import { isRegion } from "./place.js";
 import { boxAround, partsOf } from "./shape.js";
 
@@ -10,7 +11,7 @@ import { boxAround, partsOf } from "./shape.js";
 /** A shape with fewer pixels across than this would be lost, so it gets a dot as well. */
 const VISIBLE = 10;
 const FEW = 10;
-const compact = new Intl.NumberFormat("en", { notation: "compact" });
+const compact = new Intl.NumberFormat(language, { notation: "compact" });
 
 /**
  * @param {number} count
@@ -18,7 +19,7 @@ const compact = new Intl.NumberFormat("en", { notation: "compact" });
  */
 function clusterMark(count, position) {
   const size = Math.round(21 + 5.5 * Math.log10(count));
-  const html = element("span", { title: counted(count, "place") }, compact.format(count));
+  const html = element("span", { title: say("places", { n: count }) }, compact.format(count));
   // The list is the way to a place by keyboard. Hundreds of tab stops would only be in its way.
   return L.marker(position, { icon: L.divIcon({ html, className: "cluster", iconSize: [size, size] }), keyboard: false });
 }

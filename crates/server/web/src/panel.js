@@ -1,7 +1,8 @@
 // The panel on the map that shows what was chosen.
 
 import { card } from "./card.js";
-import { byId, counted, element } from "./element.js";
+import { byId, element } from "./element.js";
+import { say } from "./language.js";
 import { Latest } from "./requests.js";
 
 /** @import { PlaceMap } from "./map.js" */
@@ -10,7 +11,8 @@ import { Latest } from "./requests.js";
  * What is known of places of which only the first are at hand.
  * @typedef {object} Group
  * @property {number} total
- * @property {string} where
+ * @property {string} [region] Given if they are not at one spot, but somewhere in the region of this name.
+ * @property {Record<string, string>} [address] How the address names them.
  * @property {(offset: number, signal: AbortSignal) => Promise<Place[]>} fetch
  */
 
@@ -23,6 +25,8 @@ export class Panel {
   #map;
   /** @type {Element | null} */
   #opener = null;
+  /** Whether the panel was opened from the list, which may have been drawn anew since. */
+  #isFromList = false;
 
   /** @param {PlaceMap} map */
   constructor(map) {
@@ -45,17 +49,28 @@ export class Panel {
   show(places, group) {
     const panel = byId("detail");
     const hadFocus = panel.contains(document.activeElement);
-    if (!hadFocus) this.#opener = document.activeElement;
+    if (!hadFocus) {
+      this.#opener = document.activeElement;
+      this.#isFromList = byId("places").contains(this.#opener);
+    }
+    const shown = panel.dataset.place;
+    panel.dataset.place = String(places[0]?.id);
     panel.hidden = places.length === 0;
     if (panel.hidden) {
       byId("detail-body").replaceChildren();
-      const back = this.#opener instanceof HTMLElement && this.#opener.isConnected ? this.#opener : byId("map");
-      if (hadFocus) back.focus({ preventScroll: true });
+      if (hadFocus) this.#wayBack(shown).focus({ preventScroll: true });
       return;
     }
-    const atHand = { total: places.length, where: "here", fetch: async (/** @type {number} */ from) => places.slice(from) };
+    const atHand = { total: places.length, fetch: async (/** @type {number} */ from) => places.slice(from) };
     const isAlone = (group ?? atHand).total === 1;
     this.#fill(isAlone && this.describe ? this.describe(places[0]) : this.#list(places, group ?? atHand));
+  }
+
+  /** Where the focus goes when the panel closes. @param {string | undefined} id Of the place that was shown. */
+  #wayBack(id) {
+    if (this.#opener instanceof HTMLElement && this.#opener.isConnected && this.#opener !== document.body) return this.#opener;
+    const items = this.#isFromList ? [...byId("places").querySelectorAll("li")] : [];
+    return (items.find((item) => item.dataset.place === id) ?? items[0])?.querySelector("button") ?? byId("map");
   }
 
   /** @param {...HTMLElement} children */
@@ -69,23 +84,24 @@ export class Panel {
    * @param {Place[]} places
    * @param {Group} group
    */
-  #list(places, { total, where, fetch }) {
+  #list(places, group) {
+    const { total, region = "", fetch } = group;
     const cards = element("ol", { className: "cards" });
     const problem = element("p", { className: "problem", role: "alert" });
-    const more = element("button", { className: "more" }, "More of these");
-    const zoom = element("button", { className: "zoom", onclick: () => this.#map.zoomTo(places) }, "Zoom here");
-    const heading = total > 1 && element("h2", {}, `${counted(total, "place")} ${where}`);
+    const more = element("button", { className: "more" }, say("moreOfThese"));
+    const zoom = element("button", { className: "zoom", onclick: () => this.#map.zoomTo(places) }, say("zoomHere"));
+    const heading = total > 1 && element("h2", {}, say(region ? "placesIn" : "placesHere", { n: total, region }));
     const list = element("div", {}, heading, cards, problem, more, zoom);
 
     const open = (/** @type {Place} */ place) => {
       const { scrollTop } = byId("detail-body");
       const onclick = () => {
-        this.#map.choose(places);
+        this.#map.choose(places, group);
         this.#fill(list);
         byId("detail-body").scrollTop = scrollTop;
       };
       this.#map.choose([place]);
-      byId("detail-body").prepend(element("button", { className: "link back", onclick }, `All ${total} ${where}`));
+      byId("detail-body").prepend(element("button", { className: "link back", onclick }, say(region ? "allIn" : "allHere", { n: total, region })));
     };
     const add = (/** @type {Place[]} */ further) => {
       const shown = further.slice(0, Math.min(PAGE, total - cards.children.length));

@@ -1,6 +1,7 @@
 // A place, in words for the reader.
 
-import { boxAround } from "./shape.js";
+import { language, primaryOf, say, wantedLanguages } from "./language.js";
+import { boxAround, centreOf, KILOMETRES_IN_DEGREE } from "./shape.js";
 
 /**
  * The properties are those of docs/model.md. A cluster or a whole region has `count`, and a row of a query has `row`.
@@ -30,25 +31,25 @@ import { boxAround } from "./shape.js";
  * @property {number} [count]
  * @property {Record<string, unknown>} [row]
  */
-/** @typedef {GeoJSON.Feature<GeoJSON.Geometry, Properties> & {town?: string | null}} Place A sheet has a `town`. */
+/** @typedef {GeoJSON.Feature<GeoJSON.Geometry, Properties> & {atlas?: string, town?: string | null}} Place Only a sheet has these two. */
 /** @typedef {Record<string, string[]>} Languages */
 /** @typedef {{text: string, language: string}} Wording */
-/** @typedef {{features: Place[], numberMatched: number, bbox?: number[]}} Found */
 
-const KILOMETRES_IN_DEGREE = 111.2;
+/** @type {Map<string, import("./language.js").Key>} */
 const KINDS = new Map([
-  ["georeference", "Georeferenced map"],
-  ["annotation", "Annotation"],
-  ["geojson", "Reference layer"],
-  ["Collection", "Collection"],
-  ["Manifest", "Item"],
-  ["Range", "Section"],
-  ["Canvas", "Page or view"],
+  ["georeference", "kindMap"],
+  ["annotation", "kindAnnotation"],
+  ["geojson", "kindLayer"],
+  ["Collection", "collection"],
+  ["Manifest", "kindItem"],
+  ["Range", "kindRange"],
+  ["Canvas", "kindCanvas"],
 ]);
 
 /** @param {Properties} properties */
 export function kindOf({ source, type }) {
-  return KINDS.get(source ?? "") ?? KINDS.get(type ?? "") ?? type;
+  const key = KINDS.get(source ?? "") ?? KINDS.get(type ?? "");
+  return key ? say(key) : type;
 }
 
 /**
@@ -60,26 +61,25 @@ export function kindOf({ source, type }) {
  */
 export function forReader(label, labels = {}, joint = "; ") {
   const tags = Object.keys(labels);
-  const primary = (/** @type {string} */ tag) => tag.toLowerCase().split("-")[0];
-  const matches = navigator.languages.map(
+  const matches = wantedLanguages.map(
     (wanted) =>
       tags.find((tag) => tag.toLowerCase() === wanted.toLowerCase()) ??
-      tags.find((tag) => primary(tag) === primary(wanted)),
+      tags.find((tag) => primaryOf(tag) === primaryOf(wanted)),
   );
   const shown = tags.find((other) => labels[other].includes(label ?? ""));
-  const tag = matches.find(Boolean) ?? shown ?? tags.find((other) => ["none", "en"].includes(primary(other))) ?? tags[0];
+  const tag = matches.find(Boolean) ?? shown ?? tags.find((other) => ["none", "en"].includes(primaryOf(other))) ?? tags[0];
   const text = tag ? labels[tag].join(joint) : label;
   return { text: text?.trim() ?? "", language: tag && tag !== "none" ? tag : "" };
 }
 
 /**
- * Its own label, its resource's and its Manifest's, without repeats. The label of a place from a gazetteer is only the
- * name that was looked up, and no title.
+ * Its own label, its resource's and its Manifest's, without repeats. The label of a place from a gazetteer or from
+ * a correction is only the name of that place, and no title.
  * @param {Properties} properties
  */
 function labelsOf({ source, label, labels, resourceLabel, resourceLabels, manifestLabel, manifestLabels }) {
   const wholes = [forReader(resourceLabel, resourceLabels), forReader(manifestLabel, manifestLabels)];
-  const all = source === "gazetteer" ? wholes : [forReader(label, labels), ...wholes];
+  const all = source === "gazetteer" || source === "correction" ? wholes : [forReader(label, labels), ...wholes];
   return all.filter(({ text }, index) => text && all.findIndex((other) => other.text === text) === index);
 }
 
@@ -88,7 +88,7 @@ function labelsOf({ source, label, labels, resourceLabel, resourceLabels, manife
  * @returns {Wording}
  */
 export function labelOf(properties) {
-  return labelsOf(properties)[0] ?? { text: "Untitled", language: "" };
+  return labelsOf(properties)[0] ?? { text: say("untitled"), language: "" };
 }
 
 /**
@@ -97,7 +97,7 @@ export function labelOf(properties) {
  * @returns {Wording}
  */
 export function titleOf({ properties, town }) {
-  return town && !properties.label ? { text: `Untitled map near ${town}`, language: "" } : labelOf(properties);
+  return town && !properties.label ? { text: say("untitledMapNear", { town }), language: "" } : labelOf(properties);
 }
 
 /**
@@ -123,8 +123,7 @@ export function hasInferredDate({ date, start, end }) {
  * @param {GeoJSON.Geometry} geometry
  */
 export function positionInWords(geometry, digits = 3) {
-  const [west, south, east, north] = boxAround([geometry]) ?? [0, 0, 0, 0];
-  const [longitude, latitude] = [(((west + east) / 2 + 540) % 360) - 180, (south + north) / 2];
+  const [longitude, latitude] = centreOf(geometry);
   const angle = (/** @type {number} */ degrees) => Number(Math.abs(degrees).toFixed(digits));
   return `${angle(latitude)}° ${latitude < 0 ? "S" : "N"}, ${angle(longitude)}° ${longitude < 0 ? "W" : "E"}`;
 }
@@ -134,13 +133,13 @@ export function sizeInWords(geometry) {
   const [west, south, east, north] = boxAround([geometry]) ?? [0, 0, 0, 0];
   const sides = [(east - west) * Math.cos(((south + north) * Math.PI) / 360), north - south];
   const [scale, unit] = Math.max(...sides) * KILOMETRES_IN_DEGREE < 1 ? [1000, "m"] : [1, "km"];
-  const numbers = sides.map((side) => (side * KILOMETRES_IN_DEGREE * scale).toLocaleString("en", { maximumSignificantDigits: 2 }));
+  const numbers = sides.map((side) => (side * KILOMETRES_IN_DEGREE * scale).toLocaleString(language, { maximumSignificantDigits: 2 }));
   return `${numbers.join(" × ")} ${unit}`;
 }
 
 /** @param {number} year As in ISO 8601, where 0 is 1 BCE. */
 export function yearInWords(year) {
-  return year < 1 ? `${1 - year} BCE` : String(year);
+  return year < 1 ? say("beforeEra", { year: String(1 - year) }) : String(year);
 }
 
 /**
@@ -155,7 +154,14 @@ export function dateInWords(date) {
   if (month === "01" && day === "01" && /^(T00:00:00|Z|$)/.test(rest)) return String(Number(year));
   const instant = new Date(`${year}-${month}-${day}T00:00:00Z`);
   if (Number.isNaN(instant.getTime())) return date;
-  return instant.toLocaleDateString(navigator.languages, { dateStyle: "long", timeZone: "UTC" });
+  return instant.toLocaleDateString(wantedLanguages, { dateStyle: "long", timeZone: "UTC" });
+}
+
+/** Its date or its period, or nothing if it has neither. @param {Properties} properties */
+export function datesInWords(properties) {
+  const { date, start, end } = properties;
+  if (date && !hasInferredDate(properties)) return dateInWords(date);
+  return start && end ? periodInWords(start, end) : undefined;
 }
 
 /**
@@ -172,7 +178,7 @@ export function periodInWords(start, end) {
     if (year < 1 || areYears) return yearInWords(year);
     /** @type {Intl.DateTimeFormatOptions} */
     const parts = areMonths ? { year: "numeric", month: "long" } : { dateStyle: "long" };
-    return new Date(day).toLocaleDateString(navigator.languages, { ...parts, timeZone: "UTC" });
+    return new Date(day).toLocaleDateString(wantedLanguages, { ...parts, timeZone: "UTC" });
   });
   return first === last ? first : `${first}–${last}`;
 }

@@ -1,12 +1,16 @@
 // The SPARQL tab: an editor with examples, and the answer as a table, on the map and as a file.
+//
+// The address holds the query that was run as `query`, and the editor's text as `draft` if it has changed since.
 
-import { readAddress, writeAddress } from "./address.js";
+import { advance, readAddress, writeAddress } from "./address.js";
 import { addCompletion } from "./completion.js";
-import { saveFile } from "./download.js";
+import { saveButton } from "./download.js";
 import { createEditor, pointAt } from "./editor.js";
 import { byId, counted, element } from "./element.js";
 import { suitableExamples } from "./examples.js";
+import { messageNodes } from "./findings.js";
 import { ask, Latest } from "./requests.js";
+import { parseWhole, Result } from "./result.js";
 import { table } from "./table.js";
 
 /** @import { Example } from "./examples.js" */
@@ -27,52 +31,19 @@ LIMIT 100
 const FOR_ROWS = [["CSV", "csv", "csv"], ["TSV", "tsv", "tsv"], ["JSON", "json", "json"], ["XML", "xml", "xml"]];
 /** @type {Download[]} */
 const FOR_GRAPHS = [["Turtle", "turtle", "ttl"], ["N-Triples", "ntriples", "nt"], ["JSON-LD", "jsonld", "jsonld"]];
-const MOST_BYTES = 24 << 20;
+/** @type {Download} */
+const AS_GEOJSON = ["GeoJSON", "geojson", "geojson"];
 const MOST_DRAWN = 5000;
+const MOST_DRAWN_BYTES = 24 << 20;
 const MOST_CHARACTERS = 200_000;
-const CUT_OFF = "The answer was cut off, probably at the server's limit on time or size. Ask for less with LIMIT.";
-
-/**
- * @param {string} query
- * @param {string} accept
- * @param {AbortSignal} signal
- * @param {Record<string, string>} others
- */
-function send(query, accept, signal, others = {}) {
-  return ask("sparql", { method: "POST", headers: { accept }, body: new URLSearchParams({ query, ...others }), signal });
-}
-
-/**
- * @param {Response} response
- * @returns {Promise<string | null>} Null if it is more than a page should hold.
- */
-async function textOf(response) {
-  const reader = /** @type {ReadableStream<Uint8Array>} */ (response.body).getReader();
-  const decoder = new TextDecoder();
-  for (let text = "", size = 0; size <= MOST_BYTES; ) {
-    const { value } = await reader.read().catch(() => Promise.reject(new Error(CUT_OFF)));
-    text += decoder.decode(value, { stream: Boolean(value) });
-    if (!value) return text;
-    size += value.length;
-  }
-  await reader.cancel();
-  return null;
-}
-
-/** @param {string} text */
-function parseWhole(text) {
-  try {
-    return JSON.parse(text);
-  } catch {
-    throw new Error(CUT_OFF);
-  }
-}
+/** How long typing must pause before the text is written to the address, in milliseconds. */
+const TYPING_PAUSE = 400;
 
 export class Query {
   #map;
   #editor;
   #running = new Latest(byId("query-problem"));
-  #saving = new Latest(byId("query-problem"));
+  #typing = 0;
   /** @type {Example[]} */
   #examples = [];
   /** @type {Place[]} */
@@ -85,7 +56,12 @@ export class Query {
     this.#map = map;
     const options = { value: FIRST_QUERY, mode: "sparql", lineWrapping: true, screenReaderLabel: "SPARQL query" };
     this.#editor = createEditor(byId("query-editor"), options, () => this.#run());
-    this.#editor.on("change", () => this.#nameExample());
+    this.#editor.on("change", (_, { origin }) => {
+      this.#nameExample();
+      clearTimeout(this.#typing);
+      if (origin !== "setValue") this.#typing = setTimeout(() => this.#keepDraft(), TYPING_PAUSE);
+    });
+    this.#editor.on("blur", () => this.#keepDraft());
     byId("run").onclick = () => this.#run();
     byId("stop").onclick = () => {
       this.leave();
@@ -95,6 +71,8 @@ export class Query {
     menu.onchange = () => {
       const example = this.#examples.find(({ name }) => name === menu.value);
       if (!example) return;
+      this.#keepDraft();
+      advance({ query: example.query, draft: "" });
       this.#editor.setValue(example.query);
       this.#run();
     };
@@ -128,13 +106,19 @@ export class Query {
   async enter() {
     this.#editor.refresh();
     this.#map.present(this.#places);
-    const query = readAddress().get("query");
-    if (!query || query === this.#answered) return;
-    this.#editor.setValue(query);
-    await this.#run();
+    const query = readAddress().get("query") ?? "";
+    const text = readAddress().get("draft") ?? (query || FIRST_QUERY);
+    if (text !== this.#editor.getValue()) this.#editor.setValue(text);
+    if (query !== this.#answered) await this.#show(query);
+  }
+
+  #keepDraft() {
+    const text = this.#editor.getValue();
+    if (!byId("query").hidden) writeAddress({ draft: text === (readAddress().get("query") ?? FIRST_QUERY) ? "" : text });
   }
 
   leave() {
+    clearTimeout(this.#typing);
     this.#running.cancel();
     if (!byId("stop").hidden) this.#conclude("Stopped");
   }
@@ -150,21 +134,33 @@ export class Query {
   #conclude(status) {
     byId("query-status").textContent = status;
     byId("stop").hidden = true;
+    // On a phone, they are below the editor and out of sight.
+    byId(status ? "query-status" : "query-problem").scrollIntoView({ block: "nearest" });
   }
 
   #run() {
-    const query = (this.#answered = this.#editor.getValue());
-    writeAddress({ query });
+    const query = this.#editor.getValue();
+    writeAddress({ draft: "" });
+    advance({ query });
+    return this.#show(query);
+  }
+
+  /** Runs a query and shows its answer, or shows nothing if it is empty. @param {string} query */
+  async #show(query) {
+    this.#answered = query;
+    this.#running.cancel();
     for (const id of ["answer", "downloads", "hints"]) byId(id).replaceChildren();
     this.#map.present((this.#places = []));
+    if (!query) return this.#conclude("");
     byId("query-status").textContent = "Running…";
     byId("stop").hidden = false;
     return this.#running.run(
       async (signal) => this.#conclude(await this.#answer(query, signal)),
       (message) => {
-        this.#conclude("");
         const [, line, column] = /line (\d+),? column (\d+)/.exec(message) ?? [];
-        if (line) pointAt(this.#editor, Number(line), Number(column));
+        if (line && query === this.#editor.getValue()) pointAt(this.#editor, Number(line), Number(column));
+        byId("query-problem").replaceChildren(...messageNodes(message));
+        this.#conclude("");
       },
     );
   }
@@ -175,14 +171,16 @@ export class Query {
    * @returns {Promise<string>} What there is to say of it.
    */
   async #answer(query, signal) {
-    const response = await send(query, "application/sparql-results+json, text/turtle;q=0.9", signal);
-    const hints = response.headers.get("placegraph-hint")?.split(", ") ?? [];
-    byId("hints").replaceChildren(...hints.map((hint) => element("li", {}, decodeURIComponent(hint))));
-    const isGraph = response.headers.get("content-type")?.includes("turtle");
-    const text = await textOf(response);
-    this.#offer(query, isGraph ? FOR_GRAPHS : FOR_ROWS);
-    if (text === null) return "Too large to show here. Save it, or ask for less with LIMIT.";
+    const showHints = (/** @type {string[]} */ hints) => byId("hints").replaceChildren(...hints.map((hint) => element("li", {}, ...messageNodes(hint))));
+    const result = await Result.of(query, signal, showHints);
+    signal.throwIfAborted();
+    const { text, isGraph } = result;
+    if (!result.isWhole) {
+      this.#offer(result);
+      return "Too large to show here. Save it, or ask for less with LIMIT.";
+    }
     if (isGraph) {
+      this.#offer(result);
       byId("answer").append(element("pre", {}, text.slice(0, MOST_CHARACTERS)));
       if (text.length > MOST_CHARACTERS) return "The start of the graph. Save it to have it all.";
       return text.trim() ? "A graph" : "An empty graph";
@@ -190,25 +188,24 @@ export class Query {
 
     /** @type {{head: {vars: string[]}, boolean?: boolean, results?: {bindings: Row[]}}} */
     const { head, boolean, results } = parseWhole(text);
+    this.#offer(result);
     if (!results) return boolean ? "Yes" : "No";
     const rows = results.bindings;
     if (rows.length > 0) byId("answer").append(table(head.vars, rows));
-    const isGeometry = (/** @type {Row[string]} */ term) => /#(wkt|geoJSON|gml|kml)Literal$/.test(term?.datatype ?? "");
-    if (!rows.some((row) => Object.values(row).some(isGeometry))) return counted(rows.length, "row");
-    this.#offer(query, [...FOR_ROWS, ["GeoJSON", "geojson", "geojson"]]);
-    return `${counted(rows.length, "row")}, ${await this.#draw(query, signal)}`;
+    return result.hasGeometries ? `${counted(rows.length, "row")}, ${await this.#draw(result, signal)}` : counted(rows.length, "row");
   }
 
   /**
-   * Asks again for GeoJSON, since the server knows every kind of geometry literal and reference system.
-   * @param {string} query
+   * The server makes the GeoJSON, since it knows every kind of geometry literal and reference system.
+   * @param {Result} result
    * @param {AbortSignal} signal
    */
-  async #draw(query, signal) {
-    const text = await textOf(await send(query, "application/geo+json", signal));
-    if (text === null) return "too large for the map";
+  async #draw(result, signal) {
+    const file = await result.as("geojson", signal);
+    if (file.size > MOST_DRAWN_BYTES) return "too large for the map";
     /** @type {GeoJSON.FeatureCollection} */
-    const { features } = parseWhole(text);
+    const { features } = parseWhole(await file.text());
+    signal.throwIfAborted();
     const located = features.filter(({ geometry }) => geometry);
     this.#places = located.slice(0, MOST_DRAWN).map(({ geometry, properties }) => {
       const row = properties ?? {};
@@ -219,18 +216,10 @@ export class Query {
     return `${located.length > MOST_DRAWN ? "the first " : ""}${this.#places.length.toLocaleString("en")} on the map`;
   }
 
-  /**
-   * @param {string} query
-   * @param {Download[]} downloads
-   */
-  #offer(query, downloads) {
-    const buttons = downloads.map(([name, format, extension]) => {
-      const save = async (/** @type {AbortSignal} */ signal) => {
-        const response = await send(query, "*/*", signal, { format });
-        saveFile(await response.blob().catch(() => Promise.reject(new Error(CUT_OFF))), `results.${extension}`);
-      };
-      return element("button", { className: "link", onclick: () => this.#saving.run(save) }, name);
-    });
+  /** @param {Result} result */
+  #offer(result) {
+    const downloads = result.isGraph ? FOR_GRAPHS : result.hasGeometries ? [...FOR_ROWS, AS_GEOJSON] : FOR_ROWS;
+    const buttons = downloads.map(([name, format, extension]) => saveButton(name, `results.${extension}`, () => result.as(format), byId("query-problem")));
     byId("downloads").replaceChildren("Save as", ...buttons);
   }
 }

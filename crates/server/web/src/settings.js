@@ -1,10 +1,12 @@
-// What the server says of itself in the HTML, and the loading of the libraries that it names.
+// What the server, or the command that wrote a static site, says in the HTML.
 
-import { byId, element } from "./element.js";
+import { byId } from "./element.js";
 
 /**
  * @typedef {object} Settings
  * @property {Record<string, {url: string, integrity: string}>} libraries By file name.
+ * @property {{data: string, downloads: [name: import("./language.js").Key, path: string][]} | null} site Given in a static site.
+ * @property {string | null} language
  * @property {string | null} tiles
  * @property {string | null} attribution
  * @property {{name: string, url: string}[]} viewers
@@ -12,34 +14,3 @@ import { byId, element } from "./element.js";
 
 /** @type {Settings} */
 export const settings = JSON.parse(byId("settings").textContent ?? "");
-
-/** @type {Map<string, Promise<unknown>>} */
-const loading = new Map();
-
-/** @param {string} name */
-function attach(name) {
-  const { url, integrity } = settings.libraries[name];
-  const checked = { integrity, crossOrigin: "anonymous" };
-  // Scripts run in the order in which they were asked for, and our own styles come after those of a library.
-  const tag = name.endsWith(".css")
-    ? element("link", { ...checked, rel: "stylesheet", href: url })
-    : element("script", { ...checked, async: false, src: url });
-  document.head.prepend(tag);
-  return new Promise((resolve, reject) => {
-    tag.onload = resolve;
-    tag.onerror = () => reject(new Error(`This page needs ${url}, which could not be loaded.`));
-  });
-}
-
-/** @param {...string} names Scripts and style sheets. */
-export async function loadLibraries(...names) {
-  for (const name of names) if (!loading.has(name)) loading.set(name, attach(name));
-  await Promise.all(names.map((name) => loading.get(name)));
-}
-
-/** @param {string} name A JSON file. */
-export async function loadData(name) {
-  const { url, integrity } = settings.libraries[name];
-  const response = await fetch(url, { integrity });
-  return response.json();
-}

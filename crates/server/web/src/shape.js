@@ -3,6 +3,8 @@
 /** @typedef {[west: number, south: number, east: number, north: number]} Box East is beyond 180° if it crosses there. */
 /** @typedef {{points: GeoJSON.Position[], lines: GeoJSON.Position[][], polygons: GeoJSON.Position[][][]}} Parts */
 
+export const KILOMETRES_IN_DEGREE = 111.2;
+
 /**
  * @param {GeoJSON.Geometry | null} geometry
  * @param {Parts} parts What to add them to.
@@ -83,4 +85,70 @@ export function middleOf(geometry) {
  */
 export function boxOf([west, south, east, north]) {
   return [west, south, east < west ? east + 360 : east, north];
+}
+
+/**
+ * The middle of a geometry's box, within ±180°.
+ * @param {GeoJSON.Geometry} geometry
+ */
+export function centreOf(geometry) {
+  const [west, south, east, north] = boxAround([geometry]) ?? [0, 0, 0, 0];
+  const longitude = (west + east) / 2;
+  return [longitude > 180 ? longitude - 360 : longitude, (south + north) / 2];
+}
+
+/**
+ * A box that reaches about so many kilometres further on each side.
+ * @param {Box} box
+ * @param {number} kilometres
+ * @returns {Box}
+ */
+export function boxNear([west, south, east, north], kilometres) {
+  const along = kilometres / KILOMETRES_IN_DEGREE;
+  const across = Math.min(along / Math.cos((south * Math.PI) / 180), 90);
+  return [west - across, Math.max(south - along, -90), east + across, Math.min(north + along, 90)];
+}
+
+/**
+ * Whether a straight stretch touches a box: their boxes overlap, and the box's corners are not all on one side of it.
+ * @param {GeoJSON.Position} from
+ * @param {GeoJSON.Position} to
+ * @param {Box} box
+ */
+function stretchMeets([x0, y0], [x1, y1], [west, south, east, north]) {
+  if (Math.max(x0, x1) < west || Math.min(x0, x1) > east || Math.max(y0, y1) < south || Math.min(y0, y1) > north) return false;
+  const sides = [[west, south], [west, north], [east, south], [east, north]].map(([x, y]) => (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0));
+  return Math.min(...sides) <= 0 && Math.max(...sides) >= 0;
+}
+
+/**
+ * Whether a position is inside a polygon: a ray from it then crosses the rings an odd number of times.
+ * @param {GeoJSON.Position} position
+ * @param {GeoJSON.Position[][]} rings
+ */
+function isInside([x, y], rings) {
+  let crossings = 0;
+  for (const ring of rings) {
+    for (let index = 1; index < ring.length; index++) {
+      const [[x0, y0], [x1, y1]] = [ring[index - 1], ring[index]];
+      if (y0 < y !== y1 < y && x < x0 + ((y - y0) / (y1 - y0)) * (x1 - x0)) crossings++;
+    }
+  }
+  return crossings % 2 === 1;
+}
+
+/**
+ * Whether a geometry has any point in a box, its edges included.
+ * @param {GeoJSON.Geometry} geometry
+ * @param {Box} box
+ */
+export function meetsBox(geometry, [west, south, east, north]) {
+  const { points, lines, polygons } = partsOf(geometry);
+  const paths = [...points.map((point) => [point]), ...lines, ...polygons.flat()];
+  return [0, -360, 360].some((turn) => {
+    /** @type {Box} */
+    const box = [west + turn, south, east + turn, north];
+    const touches = (/** @type {GeoJSON.Position[]} */ path) => path.some((position, index) => stretchMeets(path[index - 1] ?? position, position, box));
+    return box[2] >= -180 && box[0] <= 180 && (paths.some(touches) || polygons.some((rings) => isInside(box, rings)));
+  });
 }

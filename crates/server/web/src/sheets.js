@@ -1,13 +1,14 @@
 // An atlas in the list, with its sheets under it.
 
 import { dateFacts, picture } from "./card.js";
-import { counted, element } from "./element.js";
-import { forReader, positionInWords, sizeInWords, titleOf } from "./place.js";
+import { element } from "./element.js";
+import { say } from "./language.js";
+import { datesInWords, forReader, positionInWords, sizeInWords, titleOf } from "./place.js";
 import { Latest } from "./requests.js";
 
 /** @import { PlaceMap } from "./map.js" */
-/** @import { Languages, Place } from "./place.js" */
-/** @typedef {{atlas: {id: string, labels: Languages} | null, count: number, features: Place[]}} Entry */
+/** @import { Place } from "./place.js" */
+/** @import { Entry } from "./source.js" */
 
 const LEAST_SHARED = 20;
 
@@ -22,8 +23,8 @@ function sheetName({ properties: { label, labels, canvasIndex } }, atlas) {
   const beginnings = [...text.matchAll(/[\s:;,]|$/g)].map(({ index }) => text.slice(0, index)).reverse();
   const shared = beginnings.find((words) => words === atlas || (words.length >= LEAST_SHARED && atlas.includes(words)));
   const own = text.slice(shared?.length).replace(/^[\s|:;,.–—-]+/, "");
-  if (/^\d+$/.test(own)) return `Sheet ${own}`;
-  return own || (canvasIndex === undefined ? "" : `Sheet ${canvasIndex + 1}`);
+  if (/^\d+$/.test(own)) return say("numberedSheet", { number: own });
+  return own || (canvasIndex === undefined ? "" : say("numberedSheet", { number: String(canvasIndex + 1) }));
 }
 
 /**
@@ -37,13 +38,14 @@ export function atlasCard({ atlas, count, features }, map, { chooseAll, fetch })
   const [first] = features;
   const { manifestLabel, manifestLabels } = first.properties;
   const stated = manifestLabel ? forReader(manifestLabel, manifestLabels) : forReader(null, atlas?.labels);
-  const title = stated.text || (first.town ? `Maps near ${first.town}` : "Untitled maps");
-  const heading = element("h3", { dir: "auto" }, element("button", { onclick: () => chooseAll(first) }, title));
+  const title = stated.text || (first.town ? say("mapsNear", { town: first.town }) : say("untitledMaps"));
+  const drawable = features.find(({ properties }) => properties.source === "georeference") ?? first;
+  const heading = element("h3", { dir: "auto" }, element("button", { onclick: () => chooseAll(drawable) }, title));
   if (stated.language) heading.lang = stated.language;
-  const dateOf = (/** @type {Place} */ { properties }) => dateFacts(properties)[0]?.textContent;
+  const dateOf = (/** @type {Place} */ { properties }) => datesInWords(properties);
   const date = features.every((sheet) => dateOf(sheet) === dateOf(first)) ? dateOf(first) : undefined;
   const facts = element("p", { className: "facts" }, ...(date ? dateFacts(first.properties) : []));
-  facts.append(element("span", {}, `${counted(count, "sheet")} in view`));
+  facts.append(element("span", {}, say("sheetsInView", { n: count })));
 
   const rows = element("ol", { className: "sheets" });
   // One Canvas may have several maps.
@@ -57,9 +59,9 @@ export function atlasCard({ atlas, count, features }, map, { chooseAll, fetch })
     const button = element(
       "button",
       { onclick: () => map.choose([sheet]), title: titleOf(sheet).text },
-      element("span", { dir: "auto" }, name && isRepeat ? `${name}, another map` : name || "Sheet"),
+      element("span", { dir: "auto" }, name && isRepeat ? say("anotherMap", { name }) : name || say("sheet")),
       " ",
-      element("small", {}, [dateOf(sheet) !== date && dateOf(sheet), sheet.town && `near ${sheet.town}`, detail].filter(Boolean).join(" · ")),
+      element("small", {}, [dateOf(sheet) !== date && dateOf(sheet), sheet.town && say("near", { town: sheet.town }), detail].filter(Boolean).join(" · ")),
     );
     return map.tie(element("li", {}, button), sheet);
   };
@@ -68,7 +70,7 @@ export function atlasCard({ atlas, count, features }, map, { chooseAll, fetch })
   const add = (/** @type {Place[]} */ sheets) => {
     rows.append(...sheets.map(row));
     more.hidden = sheets.length === 0 || rows.children.length >= count;
-    more.textContent = counted(count - rows.children.length, "more sheet");
+    more.textContent = say("moreSheets", { n: count - rows.children.length });
   };
   const fetching = new Latest(problem);
   more.onclick = () =>

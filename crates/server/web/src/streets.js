@@ -1,6 +1,7 @@
 // The street map. Its server hears nothing of a reader who has not switched it on.
 
 import { asCredit, element } from "./element.js";
+import { say } from "./language.js";
 import { settings } from "./settings.js";
 
 const OPENSTREETMAP = {
@@ -20,14 +21,14 @@ export function addStreets(map, onSwitch) {
   const attribution = settings.tiles ? asCredit(settings.attribution) : OPENSTREETMAP.credit;
   // OpenStreetMap refuses a request that does not name the site. The rest of the page names it to nobody.
   const layer = L.tileLayer(url, { attribution, referrerPolicy: "strict-origin", maxNativeZoom: FINEST_ZOOM, maxZoom: 30 });
-  const title = `Your browser will fetch it from ${new URL(url.replace("{s}.", ""), location.href).host}`;
+  const title = say("streetsHost", { host: new URL(url.replace("{s}.", ""), location.href).host });
   const box = element("input", { type: "checkbox", autocomplete: "off" });
   const note = element("p", { role: "status" });
   let [hasLoaded, hasFailed] = [false, false];
 
   function explain() {
-    const trouble = hasFailed && !hasLoaded ? "It could not be loaded." : "";
-    const advice = map.getZoom() >= ROUGH_ZOOM ? "Without it, coasts are rough at this scale." : "";
+    const trouble = hasFailed && !hasLoaded ? say("streetsFailed") : "";
+    const advice = map.getZoom() >= ROUGH_ZOOM ? say("roughCoasts") : "";
     const text = box.checked ? trouble : advice;
     if (note.textContent !== text) note.textContent = text;
   }
@@ -43,7 +44,7 @@ export function addStreets(map, onSwitch) {
     else layer.remove();
     explain();
   };
-  const frame = element("div", { id: "streets" }, element("label", { title }, box, "Street map"), note);
+  const frame = element("div", { id: "streets" }, element("label", { title }, box, say("streets")), note);
   L.DomEvent.disableClickPropagation(frame);
   Object.assign(new L.Control({ position: "topright" }), { onAdd: () => frame }).addTo(map);
 }

@@ -1,6 +1,7 @@
 // Links that open a place's resource in a IIIF viewer.
 
 import { outboundLink, webAddress } from "./element.js";
+import { say } from "./language.js";
 import { settings } from "./settings.js";
 
 /** @import { Properties } from "./place.js" */
@@ -59,6 +60,12 @@ function viewersOf(properties, isBrief) {
   return isBrief ? viewers.slice(0, 2) : viewers;
 }
 
+/** The main links for a Manifest that has no place. @param {string} id */
+export function manifestLinks(id) {
+  const state = btoa(encodeURIComponent(JSON.stringify({ id, type: "Manifest" })));
+  return viewerLinks({ contentState: state.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "") }, true);
+}
+
 /**
  * @param {Properties} properties
  * @param {boolean} isBrief Whether to give only the main ones.
@@ -70,7 +77,7 @@ export function viewerLinks(properties, isBrief) {
   const links = [
     map ? outboundLink(`https://viewer.allmaps.org/?url=${encodeURIComponent(map)}`, "Allmaps") : null,
     ...viewersOf(properties, isBrief).map(([url, name]) => outboundLink(url, name)),
-    isBrief ? null : (outboundLink(manifest, "Manifest") ?? outboundLink(resource, "Source")),
+    isBrief ? null : (outboundLink(manifest, say("manifest")) ?? outboundLink(resource, say("source"))),
   ];
   return links.filter((link) => link !== null);
 }

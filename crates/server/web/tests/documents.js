@@ -44,6 +44,12 @@ export function georeference(id, west, south) {
   };
 }
 
+/** A function that gives the same numbers from 0 to 1 in every run. */
+export function seeded(seed) {
+  let state = seed;
+  return () => (state = (state * 48271) % 2147483647) / 2147483647;
+}
+
 /** `metadata` from labels and values. */
 export const fields = (values) => Object.entries(values).map(([label, value]) => ({ label: { en: [label] }, value: { none: [value] } }));
 

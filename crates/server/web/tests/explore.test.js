@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
-import { readFile } from "node:fs/promises";
+import { execFileSync } from "node:child_process";
 import { test } from "node:test";
 import { box, georeference, manifest, navPlace, point } from "./documents.js";
-import { inRepository, isLandInMiddle, listen, open, PHONE, says, serve, settled, state, titles, write } from "./harness.js";
+import { inRepository, IS_SITE, isLandInMiddle, listen, open, PHONE, publish, savedList, says, serve, SERVER_ONLY, settled, state, titles, write } from "./harness.js";
 
 const images = await listen((_, response) => {
   response.setHeader("content-type", "image/svg+xml");
@@ -12,7 +12,7 @@ const PAGE = "https://library.example/Diary/page";
 const TAPE = "https://library.example/Tape/side";
 const onCanvas = (name, canvas, others) =>
   manifest(name, null, { items: [{ type: "Canvas", width: 40, height: 30, ...canvas }], ...others });
-const url = await serve(
+const url = await publish(
   write([
     manifest("Quay", point(-8.61, 41.14), {
       label: { en: ["Quay"], pt: ["Cais"], ja: ["埠頭"] },
@@ -40,8 +40,8 @@ const url = await serve(
 const card = (page, title) => page.locator("#places .card").filter({ hasText: title });
 
 test("the samples are all shown at first, on coastlines, and only their thumbnails are sought elsewhere", async (t) => {
-  const samples = await serve(inRepository("samples"));
-  const { numberMatched } = await (await fetch(`${samples}collections/places/items`)).json();
+  const samples = await publish(inRepository("samples"));
+  const { numberMatched } = JSON.parse(execFileSync(process.env.PLACEGRAPH_BIN, ["find", inRepository("samples"), "--format", "geojson"], { stdio: "pipe" }));
   const page = await open(t, samples);
   assert.equal((await titles(page)).length, 30);
   assert.equal(await page.textContent("#count"), `${numberMatched} places`);
@@ -105,8 +105,7 @@ test("filters narrow the list, survive a reload and are saved with it", async (t
   await settled(page);
   await page.getByLabel("Search").fill("twin");
   assert.deepEqual((await titles(page)).sort(), ["Twin one", "Twin two"]);
-  const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("link", { name: "GeoJSON" }).click()]);
-  assert.equal(JSON.parse(await readFile(await download.path())).features.length, 2);
+  assert.equal(JSON.parse(await savedList(page, "GeoJSON")).features.length, 2);
 
   await page.getByLabel("From").fill("1900");
   await says(page, "#nothing", "Nothing matches");
@@ -117,7 +116,7 @@ test("filters narrow the list, survive a reload and are saved with it", async (t
 
   await page.getByLabel("From").fill("soon");
   await page.getByLabel("From").blur();
-  await says(page, "#explore-problem", "from");
+  await says(page, "#explore-problem", "From: give a year");
   await page.getByLabel("From").fill("");
   await page.getByLabel("Kind").selectOption("Sections");
   assert.deepEqual(await titles(page), ["Bells"]);
@@ -134,7 +133,7 @@ test("labels, titles and dates are in the reader's language, and a day does not 
   const cairo = navPlace(point(31.2, 30));
   cairo.features[0].properties.label = { none: ["Cairo"] };
   const leaf = { id: PAGE, label: { en: ["First leaf"], pt: ["Primeira folha"] }, navPlace: cairo };
-  await page.goto(await serve(write([onCanvas("Diary", leaf, { label: { en: ["Diary"], "pt-PT": ["Diário"] } })])));
+  await page.goto(await publish(write([onCanvas("Diary", leaf, { label: { en: ["Diary"], "pt-PT": ["Diário"] } })])));
   const parts = card(page, "Cairo").locator(".context span");
   await parts.first().waitFor();
   assert.equal(await card(page, "Cairo").locator(".context").textContent(), "Primeira folha · Diário");
@@ -144,7 +143,7 @@ test("labels, titles and dates are in the reader's language, and a day does not 
 test("a date from metadata is shown as a period, with the publisher's words, and is filtered by overlap", async (t) => {
   const dated = (name, date) =>
     manifest(name, point(name.length, 0), { metadata: [{ label: { en: ["Date"] }, value: { none: [date] } }] });
-  const page = await open(t, await serve(write([dated("Mill", "[189-?]"), dated("Bridge", "1931-05")])));
+  const page = await open(t, await publish(write([dated("Mill", "[189-?]"), dated("Bridge", "1931-05")])));
   await settled(page);
   assert.deepEqual(await card(page, "Mill").locator(".facts > *").allTextContents(), ["1890–1899", "“[189-?]”", "Item"]);
   assert.deepEqual(await card(page, "Bridge").locator(".facts > *").allTextContents(), ["May 1931", "Item"]);
@@ -171,14 +170,14 @@ test("Mirador is given the Manifest, and Allmaps the Annotation", async (t) => {
 test("Allmaps is not offered an Annotation that is embedded in a Manifest", async (t) => {
   const { "@context": context, ...annotation } = georeference("https://maps.example/annotation/2", 100, 10);
   const annotations = [{ type: "AnnotationPage", items: [{ ...annotation, target: PAGE }] }];
-  const page = await open(t, await serve(write([onCanvas("Diary", { id: PAGE, annotations }, { "@context": context })])));
+  const page = await open(t, await publish(write([onCanvas("Diary", { id: PAGE, annotations }, { "@context": context })])));
   await settled(page);
   assert.deepEqual(await card(page, "Georeferenced").getByRole("link").allTextContents(), ["Universal Viewer", "Mirador"]);
 });
 
 test("a library's own viewer is given the Content State", async (t) => {
   const documents = write([onCanvas("Diary", { id: PAGE, navPlace: navPlace(point(31.2, 30)) })]);
-  const page = await open(t, await serve(documents, "--viewer", "Reading room=https://library.example/view?theme=dark"));
+  const page = await open(t, await publish(documents, "--viewer", "Reading room=https://library.example/view?theme=dark"));
   const { searchParams } = new URL(await page.getByRole("link", { name: "Reading room" }).getAttribute("href"));
   assert.equal(searchParams.get("theme"), "dark");
   assert.deepEqual(JSON.parse(decodeURIComponent(Buffer.from(searchParams.get("iiif-content"), "base64url"))), {
@@ -191,6 +190,8 @@ test("a library's own viewer is given the Content State", async (t) => {
 test("places at one spot open together, and a chosen place is kept in the URL", async (t) => {
   const page = await open(t, `${url}#map=7/60/20`);
   await page.locator(".cluster").click();
+  await says(page, "#detail h2", "2 places here");
+  await page.reload();
   await says(page, "#detail h2", "2 places here");
   await card(page, "Twin two").getByRole("button").click();
   await page.reload();
@@ -216,6 +217,7 @@ test("everything can be reached by keyboard", async (t) => {
   await page.keyboard.press("-");
   await page.waitForURL(/map=8\//);
 
+  if (IS_SITE) return;
   await page.focus("#explore-tab");
   await page.keyboard.press("ArrowRight");
   await page.getByLabel("SPARQL query").focus();
@@ -230,7 +232,8 @@ test("on a phone, each tab fits the screen and a place opens at a touch", async 
   const panel = await page.locator("#detail").boundingBox();
   const map = await page.locator("#map").boundingBox();
   assert.ok(map.width === 360 && map.height > 250 && panel.y >= map.y + map.height && panel.y + panel.height <= 700.5);
-  for (const [name, id] of [["SPARQL", "query"], ["Check", "check"], ["Explore", "explore"]]) {
+  assert.equal(await page.locator("html").evaluate((it) => it.scrollWidth), 360);
+  for (const [name, id] of IS_SITE ? [] : [["SPARQL", "query"], ["Check", "check"], ["Explore", "explore"]]) {
     await page.getByRole("tab", { name }).tap();
     await page.locator(`#${id}`).waitFor();
     const widths = await page.locator(`html, #${id}`).evaluateAll((all) => all.map((it) => it.scrollWidth));
@@ -238,7 +241,7 @@ test("on a phone, each tab fits the screen and a place opens at a touch", async 
   }
 });
 
-test("an empty server and a lost one each say so", async (t) => {
+test("an empty server and a lost one each say so", SERVER_ONLY, async (t) => {
   const page = await open(t, await serve());
   await says(page, "#nothing", "No places are loaded");
   await page.route(/\/(find|page\/\w+)\?/, (route) => route.abort());
@@ -249,7 +252,7 @@ test("an empty server and a lost one each say so", async (t) => {
 test("a cluster comes apart at a click", async (t) => {
   const detail = { id: `${PAGE}/detail`, type: "Range", label: { en: ["Sphinx"] }, navPlace: navPlace(point(31.14, 29.98)) };
   const structures = [{ ...detail, items: [{ id: `${PAGE}#xywh=1,2,30,20`, type: "Canvas" }] }];
-  const server = await serve(write([onCanvas("Diary", { id: PAGE, navPlace: navPlace(point(31.2, 30)) }, { structures })]));
+  const server = await publish(write([onCanvas("Diary", { id: PAGE, navPlace: navPlace(point(31.2, 30)) }, { structures })]));
   const page = await open(t, `${server}#map=3/30/31`);
   await page.locator(".cluster").click();
   await says(page, ".caption", "Sphinx");

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { atlas, collection, fields, manifest, png, point } from "./documents.js";
-import { isLandInMiddle, listen, open, PHONE, says, serve, settled, state, titles, write } from "./harness.js";
+import { isLandInMiddle, listen, open, PHONE, publish, savedList, says, settled, state, titles, write } from "./harness.js";
 
 const dated = (name, geometry, date) => manifest(name, geometry, { metadata: fields({ Date: date }) });
 const [wharf, common, mill, tea] = [
@@ -15,7 +15,7 @@ const [wharf, common, mill, tea] = [
 const harbour = collection("Harbour", [wharf]);
 const city = collection("City", [harbour, common]);
 harbour.items.push({ id: city.id, type: "Collection", label: city.label });
-const url = await serve(
+const url = await publish(
   write([wharf, common, mill, tea, manifest("State House", point(-71.064, 42.359)), manifest("Lisbon earthquake", point(2.35, 48.86)), harbour, city, collection("Unplaced", [manifest("Letter")])]),
 );
 const BOSTON = `${url}#map=12/42.36/-71.06`;
@@ -61,7 +61,7 @@ test("OpenStreetMap is asked only once it is switched on, is told the site, and 
   assert.deepEqual([asked, await credit.count()], [[], 0]);
   await page.getByLabel("Street map").check();
   await page.locator('.leaflet-tile-loaded[src="https://tile.openstreetmap.org/5/15/12.png"]').waitFor();
-  assert.deepEqual(new Set(asked.map(([, referer]) => referer)), new Set([url]));
+  assert.deepEqual(new Set(asked.map(([, referer]) => referer)), new Set([`${new URL(url).origin}/`]));
   assert.equal(await credit.getAttribute("href"), "https://www.openstreetmap.org/copyright");
   await page.getByLabel("Street map").uncheck();
   assert.deepEqual([await page.locator(".leaflet-tile").count(), await credit.count(), page.outside], [0, 0, []]);
@@ -74,7 +74,7 @@ test("--tiles names another street map, and the coastlines stay where it fails",
     if (incoming.url.startsWith("/5/")) response.writeHead(200, { "content-type": "image/png" }).end(png([0, 0, 255]));
     else response.writeHead(404).end();
   });
-  const own = await serve(write([wharf]), "--tiles", `${tiles}{z}/{x}/{y}.png`, "--tiles-attribution", "© The surveyors");
+  const own = await publish(write([wharf]), "--tiles", `${tiles}{z}/{x}/{y}.png`, "--tiles-attribution", "© The surveyors");
   const page = await open(t, `${own}#map=5/40.42/-3.7`);
   await settled(page);
   assert.equal(requests, 0);
@@ -156,7 +156,7 @@ test("the histogram counts the dates in view, and its slider filters them and ow
 
 test("a stray date joins an end bar, and does not squeeze the rest", async (t) => {
   const years = ["1066", ...Array.from({ length: 10 }, (_, index) => String(1900 + index))];
-  const page = await open(t, await serve(write(years.map((year, index) => dated(year, point(index, 0), year)))));
+  const page = await open(t, await publish(write(years.map((year, index) => dated(year, point(index, 0), year)))));
   await settled(page);
   assert.equal(await page.locator("#bars span").count(), 10);
   assert.equal(await page.locator("#bars span").first().getAttribute("title"), "1900 and earlier: 2 places");
@@ -169,13 +169,13 @@ test("a Collection narrows the list to its members at any depth, and so what is 
   assert.deepEqual(await sorted(page), ["Long Wharf", "The Common"]);
   await page.reload();
   assert.deepEqual(await sorted(page), ["Long Wharf", "The Common"]);
-  const saved = await page.getByRole("link", { name: "GeoJSON" }).evaluate(({ href }) => href);
-  assert.equal((await (await fetch(saved)).json()).features.length, 2);
+  const { items } = JSON.parse(await savedList(page, "IIIF Collection"));
+  assert.deepEqual(new Set(items.map(({ id, navPlace }) => [id, navPlace.features[0].geometry])), new Set([wharf, common].map(({ id, navPlace }) => [id, navPlace.features[0].geometry])));
 });
 
 test("sheets are listed under their atlas, each by its own name or its number", async (t) => {
   const sheets = ["Survey: Coast", "Hills", null, null, null].map((label, index) => ({ label, west: 4 + index, south: 51.5 }));
-  const page = await open(t, await serve(write([atlas("Survey", sheets), manifest("Tower", point(5, 52))])));
+  const page = await open(t, await publish(write([atlas("Survey", sheets), manifest("Tower", point(5, 52))])));
   assert.deepEqual(await sorted(page), ["Survey", "Tower"]);
   await says(page, ".series", "5 sheets in view");
   await page.getByRole("button", { name: "2 more sheets" }).click();
@@ -193,4 +193,5 @@ test("on a phone, the filters unfold", async (t) => {
   await page.getByRole("button", { name: "Filters", exact: true }).tap();
   await page.getByLabel("From").fill("1890");
   assert.deepEqual(await titles(page), ["Mill pond"]);
+  assert.equal(await page.textContent("#unfold"), "Filters (1)");
 });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { georeference, manifest, point } from "./documents.js";
-import { open, says, serve, titles, write } from "./harness.js";
+import { open, publish, says, SERVER_ONLY, titles, write } from "./harness.js";
 
 const MARKUP = `</script><img class="injected" src=x onerror="alert(1)"><b class="injected">&amp;</b>`;
 const SCRIPT = "javascript:alert(1)";
@@ -15,7 +15,7 @@ const marked = manifest("a", point(10, 50), {
 });
 const quoted = manifest("b", point(10.5, 50), { id: `https://library.example/"onclick="alert(1)"><b class="injected">` });
 const tiles = ["--tiles", "https://tiles.example/{z}/{x}/{y}.png", "--tiles-attribution", MARKUP];
-const url = await serve(write([marked, quoted, georeference(`${SCRIPT}//`, 9, 50.2)]), "--title", MARKUP, ...tiles);
+const url = await publish(write([marked, quoted, georeference(`${SCRIPT}//`, 9, 50.2)]), "--title", MARKUP, ...tiles);
 
 async function assertInert(page) {
   assert.equal(await page.locator(".injected, [onclick], [onerror]").count(), 0);
@@ -38,7 +38,7 @@ test("markup stays text in the heading, the credit, the list, the tooltip and th
   await assertInert(page);
 });
 
-test("markup stays text in the answer to a query, and in the state that a URL gives", async (t) => {
+test("markup stays text in the answer to a query, and in the state that a URL gives", SERVER_ONLY, async (t) => {
   const query = `SELECT * { ?place pg:manifest ?id ; geo:asWKT ?wkt . ?id rdfs:label ?label FILTER(?id = <${SCRIPT}>) }`;
   const page = await open(t, `${url}#${new URLSearchParams({ tab: "query", query, text: MARKUP, kind: MARKUP, map: MARKUP })}`);
   await says(page, "#query-status", "1 on the map");
@@ -52,7 +52,7 @@ test("markup stays text in the answer to a query, and in the state that a URL gi
   await assertInert(page);
 });
 
-test("markup stays text in findings", async (t) => {
+test("markup stays text in findings", SERVER_ONLY, async (t) => {
   const page = await open(t, `${url}#tab=check`);
   await page.locator(".CodeMirror").waitFor();
   await page.setInputFiles("#file", { name: "a.json", mimeType: "application/json", buffer: Buffer.from(JSON.stringify(marked)) });

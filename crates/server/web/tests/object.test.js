@@ -5,7 +5,7 @@ import { execFileSync } from "node:child_process";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { collection, dataUrl, fields, manifest, navPlace, point } from "./documents.js";
-import { open, says, serve, settled, write } from "./harness.js";
+import { open, publish, says, settled, write } from "./harness.js";
 
 const MARKUP = '<img class="injected" src=x onerror="alert(1)"><script class="injected">alert(1)</script>';
 const quay = manifest("Quay", point(-8.61, 41.14), {
@@ -24,7 +24,7 @@ const older = {
   label: "Lighthouse",
   description: "A lamp on a rock",
   attribution: "Given by the keepers",
-  license: "https://library.example/terms",
+  license: "http://rightsstatements.org/vocab/NoC-US/1.0/",
   metadata: [{ label: "Coordinates", value: "38.69 N, 9.42 W" }],
 };
 const leaf = { id: "https://library.example/leaf", type: "Canvas", width: 4, height: 3, label: { en: ["Leaf"] } };
@@ -38,7 +38,7 @@ const named = (name, place) => manifest(name, null, { metadata: fields({ "Place 
 const prints = Array.from({ length: 25 }, (_, index) => named(`Print ${index}`, "Mongolia"));
 const bible = manifest("Bible", null, { metadata: fields({ "Place of printing": "Reykjavik" }) });
 const documents = write([listing, quay, older, diary, named("Tram", "Lisbon"), ...prints, bible]);
-const url = await serve(documents, "--gazetteer", "built-in", "--origins");
+const url = await publish(documents, "--gazetteer", "built-in", "--origins");
 const store = join(dirname(documents), "store");
 execFileSync(process.env.PLACEGRAPH_BIN, ["load", documents, "--store", store], { stdio: "ignore" });
 
@@ -51,7 +51,7 @@ async function choose(t, server, title, options) {
 
 const rows = (page, list) => page.locator(`#detail ${list} > *`).allTextContents();
 
-for (const [from, server] of [["files", url], ["a store", await serve("--store", store)]]) {
+for (const [from, server] of [["files", url], ["a store", await publish("--store", store)]]) {
   test(`from ${from}, an object has its picture, summary, metadata and terms, with markup as text`, async (t) => {
     const page = await choose(t, server, "Quay");
     await page.getByRole("img", { name: "Picture of Quay" }).waitFor();
@@ -71,7 +71,7 @@ for (const [from, server] of [["files", url], ["a store", await serve("--store",
   test(`from ${from}, a page has its Manifest's required statement, and a navDate is no inference`, async (t) => {
     const page = await choose(t, server, "Leaf");
     assert.equal(await page.textContent(".abstract"), "A sketch");
-    assert.deepEqual([await rows(page, ".terms"), await rows(page, ".grounds")], [["Credit", "Lent by the family"], []]);
+    assert.deepEqual([await rows(page, ".terms"), await rows(page, ".grounds")], [["Credit", "Lent by the family", "Rights", "No rights stated"], []]);
   });
 }
 
@@ -83,7 +83,7 @@ test("a summary is in the reader's language", async (t) => {
 test("Presentation 2 gives its description, attribution and license, and coordinates are shown as evidence", async (t) => {
   const page = await choose(t, url, "Lighthouse");
   assert.equal(await page.textContent(".abstract"), "A lamp on a rock");
-  assert.deepEqual(await rows(page, ".terms"), ["Attribution", "Given by the keepers", "Rights", older.license]);
+  assert.deepEqual(await rows(page, ".terms"), ["Attribution", "Given by the keepers", "Rights", "No Copyright – United States"]);
   assert.deepEqual(await rows(page, ".grounds"), ["Place inferred from Coordinates: 38.69 N, 9.42 W."]);
 });
 

@@ -2,8 +2,8 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { atlas, collection, dataUrl, fields, manifest, point } from "./documents.js";
-import { listen, open, PHONE, says, serve, settled, state, violations, write } from "./harness.js";
+import { atlas, box, collection, dataUrl, fields, manifest, navPlace, point } from "./documents.js";
+import { IS_SITE, listen, open, PHONE, publish, says, serve, SERVER_ONLY, settled, state, violations, write } from "./harness.js";
 
 const [RED, BLUE] = [[200, 0, 0], [0, 0, 200]];
 let fetched = 0;
@@ -20,7 +20,7 @@ const survey = atlas(
   ],
   { metadata: fields({ Date: "1850" }), rights: "http://creativecommons.org/publicdomain/zero/1.0/" },
 );
-const url = await serve(
+const url = await publish(
   write([
     survey,
     collection("Surveys", [survey]),
@@ -33,7 +33,7 @@ const url = await serve(
   ...["--gazetteer", "built-in"],
 );
 
-/** The colour that the old map's tiles have at a position on the screen, or null where they are clear. */
+/** The colour that the old map has at a position on the screen, or null where it is clear. It is rounded, since JPEG is not exact. */
 async function colourAt(page, longitude, latitude) {
   await settled(page);
   const [zoom, middleY, middleX] = (await state(page)).map.split("/").map(Number);
@@ -48,7 +48,7 @@ async function colourAt(page, longitude, latitude) {
       pen.drawImage(tile, x - (map.x + map.width / 2 + right), y - (map.y + map.height / 2 + down), width, height);
     }
     const [red, green, blue, alpha] = pen.getImageData(0, 0, 1, 1).data;
-    return alpha ? [red, green, blue] : null;
+    return alpha ? [red, green, blue].map((level) => 50 * Math.round(level / 50)) : null;
   }, offset);
 }
 
@@ -65,9 +65,9 @@ test("a chosen sheet is drawn in place, then all of its atlas, and a link keeps 
   await drawn(page);
   assert.deepEqual([await colourAt(page, 4.9, 51.5), await colourAt(page, 5.1, 51.5)], [RED, null]);
   await page.getByLabel("Show all sheets (2)").check();
-  await page.locator('.leaflet-tile-loaded[src*="manifest="]').first().waitFor();
+  await page.locator(IS_SITE ? ".leaflet-tile-loaded + .leaflet-tile-loaded" : '.leaflet-tile-loaded[src*="atlas="]').first().waitFor();
   await page.getByLabel("Opacity").fill("40");
-  const opacity = () => page.locator(".leaflet-picture-pane .leaflet-layer").evaluate(({ style }) => style.opacity);
+  const opacity = () => page.locator(".leaflet-picture-pane").evaluate(({ style }) => style.opacity);
   assert.equal(await opacity(), "0.4");
   await settled(page);
   await page.reload();
@@ -77,14 +77,56 @@ test("a chosen sheet is drawn in place, then all of its atlas, and a link keeps 
   assert.equal(await page.locator(".leaflet-picture-pane img").count(), 0);
 });
 
-test("an atlas's title draws all its sheets, and the address that is copied gives their tiles", async (t) => {
-  const page = await choose(t, "Survey", { permissions: ["clipboard-read", "clipboard-write"] });
+test("an atlas's title draws all its sheets beside the card, and a faded map does not fade the next", async (t) => {
+  const page = await choose(t, "Survey", { viewport: { width: 1280, height: 800 } });
   await drawn(page);
   assert.deepEqual([await colourAt(page, 4.5, 51.5), await colourAt(page, 5.5, 51.5)], [RED, BLUE]);
+  const [zoom, , longitude] = (await state(page)).map.split("/").map(Number);
+  const [map, card] = await Promise.all(["#map", "#detail"].map((it) => page.locator(it).boundingBox()));
+  assert.ok(map.x + map.width / 2 + ((4 - longitude) / 360) * 256 * 2 ** zoom > card.x + card.width);
+  await page.getByLabel("Opacity").fill("0");
+  await page.getByRole("button", { name: "Show all", exact: true }).click();
+  await page.locator("#places").getByRole("button", { name: "Taveuni" }).click();
+  await drawn(page);
+  assert.equal(await page.getByLabel("Opacity").inputValue(), "100");
+});
+
+test("a wide atlas keeps the view, a sheet with a navPlace has one row, and all 131 sheets are offered", async (t) => {
+  const sheets = Array.from({ length: 131 }, (_, index) => ({ west: index, south: 51, image: index < 2 && dataUrl(RED) }));
+  const wide = atlas("Wide", sheets);
+  wide["@context"] = [manifest("")["@context"][0], ...wide["@context"]];
+  wide.items[0].navPlace = navPlace(box(0, 51, 1, 52));
+  const page = await open(t, `${await publish(write([wide]))}#map=10/51.5/1`);
+  await says(page, ".series", "2 sheets in view");
+  await page.locator("#places").getByRole("button", { name: "Wide" }).click();
+  await drawn(page);
+  assert.ok(await page.getByLabel("Show all sheets (131)").isChecked());
+  assert.equal((await state(page)).map, "10/51.5/1");
+});
+
+test("the list answers while an image server hangs", SERVER_ONLY, async (t) => {
+  let onAsked;
+  const asked = new Promise((resolve) => (onAsked = resolve));
+  const hanging = await listen(({ headers }, response) => (headers["user-agent"]?.includes("Mozilla") ? response.writeHead(404).end() : onAsked()));
+  const sheets = Array.from({ length: 9 }, (_, index) => ({ west: index % 3, south: 50 + Math.floor(index / 3), image: `${hanging}${index}.png` }));
+  const page = await open(t, await serve(write([atlas("Stuck", sheets), manifest("Tower", point(1, 51))]), "--fetch-images", "--allow-private"));
+  let tilesAnswered = 0;
+  page.on("response", (response) => /\/tiles\//.test(response.url()) && response.headers()["placegraph-missing-maps"] && tilesAnswered++);
+  await page.locator("#places").getByRole("button", { name: "Stuck" }).click();
+  await asked;
+  await says(page, ".overlay", "slow to come");
+  await page.getByLabel("Search").fill("tower");
+  await says(page, "#count", /^1 place/);
+  assert.equal(tilesAnswered, 0);
+});
+
+test("the address that is copied gives the tiles of the atlas", SERVER_ONLY, async (t) => {
+  const page = await choose(t, "Survey", { permissions: ["clipboard-read", "clipboard-write"] });
+  await drawn(page);
   await page.getByRole("button", { name: "Copy" }).click();
   await says(page, ".address button", "Copied");
   const copied = await page.evaluate(() => navigator.clipboard.readText());
-  assert.equal(new URL(copied).searchParams.get("manifest"), survey.id);
+  assert.equal(new URL(copied).searchParams.get("atlas"), (await state(page)).place);
   const tile = await fetch(copied.replace("{z}/{x}/{y}", "7/65/42"));
   assert.deepEqual([tile.status, tile.headers.get("content-type")], [200, "image/png"]);
   await page.getByRole("tab", { name: "SPARQL" }).click();
@@ -112,11 +154,11 @@ test("a map that cannot be drawn says so, and why", async (t) => {
 for (const [screen, options] of [["wide", {}], ["narrow", PHONE]]) {
   test(`axe-core finds nothing serious on Explore, on a ${screen} screen`, async (t) => {
     const page = await open(t, `${url}#map=5/50/5&from=1800`, options);
-    if (options.isMobile) await page.getByRole("button", { name: "Filters", exact: true }).click();
+    if (options.isMobile) await page.getByRole("button", { name: "Filters (1)" }).click();
     await says(page, "#undated", "hidden");
     await says(page, ".town", "Paris");
     assert.deepEqual(await violations(page), []);
-    for (const [name, shown] of [["View", ".grounds"], [/^West/, ".address"]]) {
+    for (const [name, shown] of [["View", ".grounds"], [/^West/, ".overlay [type=range]"]]) {
       await page.locator("#places").getByRole("button", { name }).click();
       await page.locator(shown).waitFor();
       await settled(page);

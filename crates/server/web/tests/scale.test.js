@@ -2,14 +2,13 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { box, manifest, navPlace, point } from "./documents.js";
+import { box, manifest, navPlace, point, seeded } from "./documents.js";
 import { open, serve, settled, state, write } from "./harness.js";
 
 const PLACES = Number(process.env.PLACEGRAPH_PLACES ?? 2000);
 const EACH = 10;
 
-let seed = 20;
-const random = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
+const random = seeded(20);
 
 /** Half are in Europe, and one in ten is a footprint. */
 function geometry(index) {

@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFile } from "node:fs/promises";
 import { test } from "node:test";
-import { box, georeference, manifest, navPlace, point } from "./documents.js";
-import { inRepository, open, PHONE, says, serve, state, titles, violations, write } from "./harness.js";
+import { box, georeference, manifest, navPlace, png, point } from "./documents.js";
+import { inRepository, open, PHONE, saved, says, serve, state, titles, violations, write } from "./harness.js";
 
 const url = await serve(write([manifest("Quay", point(-8.61, 41.14))]));
 const samples = await serve(inRepository("samples"));
@@ -11,11 +11,6 @@ const FAULTY = inRepository("samples/faulty-valletta.json");
 const asking = (query) => `${url}#${new URLSearchParams({ tab: "query", query })}`;
 const editor = (page, id) => page.locator(`#${id} .CodeMirror`);
 const textIn = (page, id) => editor(page, id).evaluate((it) => it.CodeMirror.getValue());
-
-async function saved(page, name) {
-  const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name, exact: true }).click()]);
-  return readFile(await download.path(), "utf8");
-}
 
 test("rows are shown as a table and on the map, and can be saved", async (t) => {
   const page = await open(t, asking("SELECT ?title ?wkt { [] pg:manifest/rdfs:label ?title ; geo:asWKT ?wkt }"));
@@ -48,6 +43,68 @@ test("hints are shown, and half an answer is not", async (t) => {
   const page = await open(t, asking("SELECT * {}"), { prepare });
   await says(page, "#query-problem", "cut off");
   assert.deepEqual(await page.locator("#hints li, #answer td").allTextContents(), ["Café, first", "Second"]);
+});
+
+test("the table, the map and the files of a query come from one run, and no cell is a formula", async (t) => {
+  const page = await open(t, asking('SELECT (STRUUID() AS ?id) ("=1+1" AS ?sum) (-1 AS ?n) ?wkt { [] geo:asWKT ?wkt }'));
+  await says(page, "#query-status", "1 on the map");
+  const id = await page.textContent("td");
+  await page.click("#map");
+  await says(page, "#detail dd", id);
+  assert.equal(await saved(page, "CSV"), `id,sum,n,wkt\r\n${id},'=1+1,-1,POINT(-8.61 41.14)\r\n`);
+  assert.equal(JSON.parse(await saved(page, "GeoJSON")).features[0].properties.id, id);
+});
+
+test("two files can be under way at once, and each shows that it is", async (t) => {
+  const page = await open(t, asking("SELECT ?wkt { [] geo:asWKT ?wkt }"));
+  await says(page, "#query-status", "1 on the map");
+  const held = new Promise((resolve) => void page.route("**/result/csv", resolve));
+  await page.getByRole("button", { name: "CSV" }).click();
+  await saved(page, "GeoJSON");
+  await says(page, "#downloads", "CSV…");
+  const [download] = await Promise.all([page.waitForEvent("download"), (await held).continue()]);
+  assert.equal(download.suggestedFilename(), "results.csv");
+});
+
+test("an answer that is too large to show is still offered as GeoJSON", async (t) => {
+  const row = '{"w":{"type":"literal","value":"POINT(1 2)","datatype":"http://www.opengis.net/ont/geosparql#wktLiteral"}},';
+  const body = `{"head":{"vars":["w"]},"results":{"bindings":[${row.repeat(250_000)}{}]}}`;
+  const page = await open(t, asking("SELECT * {}"), { prepare: (it) => it.route("**/sparql", (route) => route.fulfill({ body: route.request().postData().includes("SELECT+*+%7B%7D") ? body : "{}" })) });
+  await says(page, "#query-status", "Too large");
+  await says(page, "#downloads", "GeoJSON");
+});
+
+test("swapped coordinates get a hint", async (t) => {
+  const near = 'FILTER(geof:distance(?wkt, "POINT(41.14 -8.61)"^^geo:wktLiteral, uom:kilometre) < 5)';
+  await says(await open(t, asking(`SELECT ?wkt { [] geo:asWKT ?wkt ${near} }`)), "#hints", "swapped");
+});
+
+test("a query that is being written outlasts an example and a reload", async (t) => {
+  const page = await emptyEditor(t, url);
+  await page.keyboard.insertText("# mine");
+  await page.waitForURL(/draft=%23\+mine/);
+  await page.getByLabel("Example").selectOption("near");
+  await says(page, "#query-status", "row");
+  await page.goBack();
+  await says(page, "#query-editor", "# mine");
+  assert.equal(await page.textContent("#query-status"), "");
+  await page.reload();
+  await says(page, "#query-editor", "# mine");
+});
+
+test("several files are each named and checked, a picture is refused, and findings are gathered by rule", async (t) => {
+  const page = await open(t, `${url}#tab=check`);
+  await editor(page, "check").waitFor();
+  const file = (name, document) => ({ name, mimeType: "application/json", buffer: Buffer.from(JSON.stringify(document)) });
+  const strings = manifest("Strings", null, { navPlace: navPlace(...Array.from({ length: 600 }, (_, index) => point(String(index / 10), "1"))) });
+  const picture = { name: "scan.png", mimeType: "image/png", buffer: png([0, 0, 0]) };
+  await page.setInputFiles("#file", [file("clean.json", manifest("Clean", point(1, 2))), file("strings.json", strings), picture]);
+  await says(page, "#check-status", /^strings\.json: /);
+  const [clean, faulty, refused] = await page.locator("#files li").allTextContents();
+  assert.equal(clean, "clean.jsonNothing is wrong · 1 place");
+  assert.match(faulty, /^strings\.json[\d,]+ (error|warning)/);
+  assert.match(refused, /^scan\.pngNot checked\. This is no text file/);
+  assert.equal(await page.locator("#findings li").count(), 1);
 });
 
 test("a query under way can be stopped", async (t) => {
@@ -213,7 +270,10 @@ test("the example, a chosen file that is too large and a pasted address each get
   await page.getByRole("button", { name: "Try an example" }).click();
   await says(page, "#findings", "context-order");
   await page.setInputFiles("#file", { name: "a.json", mimeType: "application/json", buffer: Buffer.alloc(5 << 20, " ") });
-  await says(page, "#check-problem", "larger than 4 MiB");
+  await says(page, "#check-problem", "a.json: The document is larger than 4 MiB");
+  await page.click("#run-check");
+  await says(page, "#check-problem", "nothing to check");
+  assert.equal(await page.textContent("#check-status"), "");
   await editor(page, "check").evaluate((it) => it.CodeMirror.setValue("https://library.example/manifest"));
   await page.click("#run-check");
   await says(page, "#check-problem", "nothing is fetched");
@@ -240,6 +300,7 @@ test("the mended file is what check --fix writes, under the file's name, until t
   await says(page, "#check-status", /^1 warning · 2 places$/);
   assert.equal(await page.textContent("#mending"), "");
   assert.equal(await textIn(page, "check"), ` ${fixed.replaceAll("\r", "")}`);
+  assert.equal(await saved(page, "Save this text"), ` ${fixed}`);
 });
 
 test("a file that --fix would leave alone is not offered, and the page says why", async (t) => {
@@ -250,7 +311,10 @@ test("a file that --fix would leave alone is not offered, and the page says why"
   await says(page, "#mending", "only a guess");
   await page.click("#run-check");
   await says(page, "#mending", "only a guess");
-  assert.equal(await page.locator("#mending button").count(), 0);
+  assert.doesNotMatch(await page.textContent("#check"), /--encoding|--fix/);
+  assert.deepEqual(await page.locator("#mending button").allTextContents(), ["Take the text as shown"]);
+  await page.click("#mending button");
+  assert.match(await saved(page, "Save the mended file"), /"Évora".*\[-7\.9,38\.57\]/);
 });
 
 test("--explore-only shows no tabs, whatever the link or the dropped file", async (t) => {

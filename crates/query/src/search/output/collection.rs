@@ -148,6 +148,11 @@ impl<'a> ListedResource<'a> {
 /// Gives the number of places that belong to nothing that a viewer can open. Those go in the Collection's own
 /// `navPlace`.
 pub fn write(page: &ResultPage<'_>, id: &str, out: &mut dyn Write) -> io::Result<usize> {
+    write_labelled(page, id, json!({"en": ["Search results"]}), out)
+}
+
+/// Like [`write`], with a language map as the Collection's `label`.
+pub fn write_labelled(page: &ResultPage<'_>, id: &str, label: Value, out: &mut dyn Write) -> io::Result<usize> {
     let mut unlisted = Vec::new();
     let mut items: Vec<Vec<&Place>> = Vec::new();
     // Where each resource is in `items`, by its id.
@@ -168,7 +173,7 @@ pub fn write(page: &ResultPage<'_>, id: &str, out: &mut dyn Write) -> io::Result
         context: CONTEXTS,
         id,
         r#type: "Collection",
-        label: json!({"en": ["Search results"]}),
+        label,
         summary: json!({"en": [format!("{}.", page.describe())]}),
         nav_place: NavPlace { features: &unlisted },
         items,
