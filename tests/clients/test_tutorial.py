@@ -34,7 +34,7 @@ class Tutorial(Walkthrough):
             self.assertEqual((run.returncode, "warning" in run.stderr), (0, False), (line, run))
         printed = "".join(run.stderr for run in self.runs.values())
         promised = re.findall("That prints `([^`]+)`", self.page)
-        self.assertEqual(len(promised), 3)
+        self.assertEqual(len(promised), 4)
         for sentence in promised:
             self.assertIn(sentence, printed)
 
@@ -67,7 +67,9 @@ class Tutorial(Walkthrough):
             copy = self.folder / path.relative_to(ROOT / "tutorial")
             self.assertEqual(copy.read_bytes(), path.read_bytes())
 
-    def test_the_collection_lists_every_placed_card(self):
-        collection = self.document("map.json")
-        self.assertEqual(collection["id"], "https://library.example/map.json")
+    def test_the_site_has_every_placed_card(self):
+        page = (self.folder / "map/index.html").read_text(encoding="utf-8")
+        self.assertIn("<title>Our postcards</title>", page)
+        collection = self.document("map/collection.json")
+        self.assertEqual(collection["id"], "https://library.example/map/collection.json")
         self.assertCountEqual([card(item["id"]) for item in collection["items"]], POSITIONS)
