@@ -83,7 +83,9 @@ export class SiteSource {
     const { index, positions } = await this.#find(search, signal);
     if (positions.length === 0) return undefined;
     const [west, south, east, north] = index.around(positions);
-    return east - west > 360 ? [-180, south, 180, north] : [west, south, east, north];
+    // What is spread over half the world and across the antimeridian is shown on the usual map of the world.
+    const isWorldWide = east - west > 180 && (west < -180 || east > 180);
+    return isWorldWide ? [-180, south, 180, north] : [west, south, east, north];
   };
 
   /** @type {Source["list"]} */
