@@ -9,7 +9,7 @@ const [RED, BLUE] = [[200, 0, 0], [0, 0, 200]];
 let fetched = 0;
 const images = await listen(({ headers }, response) => {
   // The browser asks for the image too, as a thumbnail.
-  if (!headers["user-agent"]?.includes("Chrome")) fetched++;
+  if (!headers["user-agent"]?.includes("Mozilla")) fetched++;
   response.writeHead(404).end();
 });
 const survey = atlas(
