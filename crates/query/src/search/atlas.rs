@@ -76,7 +76,8 @@ pub struct ListByAtlas {
 }
 
 impl Matches {
-    /// Leaves out the footprint of each Canvas whose georeferenced map matches too. In a list the two would look alike.
+    /// A Canvas may have both a footprint and a georeferenced map, which would look alike in a list. If both are among
+    /// the matches, this keeps only the map.
     pub fn each_sheet_once(self) -> Self {
         let maps = self.places.iter().filter(|place| place.is_map());
         let mapped: FxHashSet<String> = maps.filter_map(|map| map.sheet_canvas()).map(str::to_owned).collect();

@@ -37,7 +37,7 @@ impl Date {
         Some(Self { start: Time::from_xsd(start)?, end: Time::from_xsd(end)? })
     }
 
-    /// The first and the last day that it touches.
+    /// The first and the last day of this date. An instant counts as its whole day.
     pub(super) fn days(&self) -> Days {
         Days { start: self.start.days().start, end: self.end.days().end }
     }

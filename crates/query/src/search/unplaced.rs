@@ -1,4 +1,4 @@
-//! The Manifests that have no place. No search of the places finds them, so a reader must be told of them apart.
+//! The Manifests that have no place. A search of the places cannot find them, so the page lists them separately.
 
 use std::io;
 

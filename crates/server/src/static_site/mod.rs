@@ -36,7 +36,7 @@ use placegraph_text::digest::Digest;
 use crate::PageOptions;
 use crate::page::{self, SiteFiles};
 
-/// Above this many places, a reader's browser has more to fetch and to sift than suits a phone.
+/// With more places than this, the site is slow on a phone, and `site` advises a server.
 const COMFORTABLE_PLACES: usize = 100_000;
 /// The same limit for the bytes of text that a search by words must fetch.
 const COMFORTABLE_WORDS_BYTES: usize = 30_000_000;

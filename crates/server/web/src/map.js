@@ -22,7 +22,10 @@ const MAX_ZOOM = 20;
 const POINT_ZOOM = { streets: 14, atlas: 9 };
 const FINE_SNAP = 1 / 16;
 const LEAST_TOWN_ZOOM = 4;
-/** In a view of a continent or more, with more than so many outlines, those of this share of its width are a tangle. */
+/**
+ * When large outlines are left undrawn, because they would only be a tangle of lines: the zoom is below `belowZoom`,
+ * the view has more than `shapes` outlines, and the outline is larger than `share` of the view's width.
+ */
 const TANGLE = { belowZoom: 4, shapes: 20, share: 0.1 };
 
 export class PlaceMap {
@@ -265,7 +268,7 @@ export class PlaceMap {
       layer.on({ click: () => this.onCluster(place), mouseover: () => this.light(place), mouseout: () => this.light() });
       this.#marks.addLayer(layer);
     }
-    // Such an outline is drawn only when its card is pointed at. The list has these places first, since they fit best.
+    // An outline that is left out shows when its card is pointed at.
     const isTangled = this.#isFollowed && this.zoom < TANGLE.belowZoom && shapes > TANGLE.shapes;
     const widest = isTangled ? TANGLE.share * this.#map.getSize().x : Infinity;
     const isDrawn = (/** @type {Place} */ place, /** @type {number} */ size) => size <= widest || isRegion(place) || place.geometry.type.endsWith("Point");
