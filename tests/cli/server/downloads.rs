@@ -53,7 +53,9 @@ fn a_collection_of_all_places_is_never_held_whole() {
 #[test]
 fn only_so_many_large_pages_wait_for_their_clients() {
     let server = Server::start(&bulky_library(), &["."]);
-    let waiting = [(); 32].map(|()| begin(&server, "/collections/places/items?limit=80"));
+    // A place has its Manifest's label three times, so each page has 6 MB, and Linux's sockets hold 4. The pages must
+    // be no larger than they need be: all are to be made before the server gives up on the first client, after 30 s.
+    let waiting = [(); 32].map(|()| begin(&server, "/collections/places/items?limit=20"));
     assert_refused(reply(get(&server, "collections/places/items", &[])), 503, "busy");
     assert_eq!(server.get("find?limit=1").status(), 200);
     drop(waiting);
