@@ -23,6 +23,7 @@
 mod api;
 mod cli;
 mod conformance;
+mod context_changes;
 mod finding;
 mod locate;
 mod named_queries;

@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter};
 use std::path::PathBuf;
 
+use oxigraph::model::NamedNode;
 use placegraph_io::output::{Content, Format};
 
 use super::inputs::Common;
@@ -20,6 +21,10 @@ pub(super) struct Args {
     /// How to write the report
     #[arg(long, default_value = "text", ignore_case = true, value_parser = super::choices::formats(&[Content::TestResults]))]
     format: Format,
+
+    /// The software's home page, for --format earl. The W3C asks for one in an implementation report
+    #[arg(long, value_name = "URL", value_parser = |url: &str| NamedNode::new(url))]
+    homepage: Option<NamedNode>,
 }
 
 pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
@@ -31,10 +36,15 @@ pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
     }
     if results.iter().all(|result| matches!(result.outcome, TestOutcome::Skipped(_))) {
         return Err(
-            "the suite has no test that can be run: expansion, compaction, flattening, RDF conversion or findings"
+            "the suite has no test that can be run: expansion, compaction, flattening, framing, RDF conversion or findings"
                 .into(),
         );
     }
-    conformance::write_results(&results, args.format, &mut BufWriter::new(Unheeded(io::stdout().lock())))?;
+    conformance::write_results(
+        &results,
+        args.format,
+        args.homepage.as_ref(),
+        &mut BufWriter::new(Unheeded(io::stdout().lock())),
+    )?;
     Ok(Status::faulty_if(results.iter().any(|result| matches!(result.outcome, TestOutcome::Failed { .. }))))
 }

@@ -1,13 +1,18 @@
-//! `placegraph contexts`: the user's cache of JSON-LD contexts.
+//! `placegraph contexts`: the user's cache of JSON-LD contexts, and the trial of a revised one.
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use placegraph_io::library::{self, Cache, Library, Provenance};
-use placegraph_io::source::Input;
-use placegraph_jsonld::{Loader, built_in, iri};
+use placegraph_io::run::on_large_stack;
+use placegraph_io::source::{Input, Splitting};
+use placegraph_jsonld::{Loader, Processor, built_in, iri};
+use placegraph_text::count::Count;
+use placegraph_text::quoting::Printable;
 
-use super::inputs::absolute;
+use super::inputs::{Common, INPUT_HELP, absolute};
 use super::{Failure, Status};
+use crate::context_changes::ContextChanges;
 use crate::terminal::{self, tell};
 
 #[derive(clap::Subcommand)]
@@ -36,6 +41,18 @@ pub(super) enum Command {
         #[arg(long, conflicts_with = "urls")]
         built_in: bool,
     },
+    /// Show what a revised context would change in documents, by term
+    ///
+    /// The exit status is 1 if anything would change.
+    Diff {
+        /// The URL by which documents name the context
+        #[arg(value_parser = absolute)]
+        url: String,
+        /// The revised context
+        file: Input,
+        #[arg(value_name = "INPUT", required = true, help = INPUT_HELP)]
+        inputs: Vec<Input>,
+    },
     /// Take a context out of the cache
     Remove {
         /// The context's URL
@@ -43,7 +60,7 @@ pub(super) enum Command {
     },
 }
 
-pub(super) fn run(command: Command) -> Result<Status, Failure> {
+pub(super) fn run(command: Command, common: &Common) -> Result<Status, Failure> {
     let library = Library::new(Cache::of_user());
     let mut out = io::stdout().lock();
     match command {
@@ -73,6 +90,7 @@ pub(super) fn run(command: Command) -> Result<Status, Failure> {
             }
             return Ok(update(&cache, &urls));
         }
+        Command::Diff { url, file, inputs } => return diff(&url, &file, inputs, common),
         Command::Remove { url } => {
             let was_cached = user_cache()?.remove(&url)?;
             if !was_cached {
@@ -82,6 +100,41 @@ pub(super) fn run(command: Command) -> Result<Status, Failure> {
         }
     }
     Ok(Status::Done)
+}
+
+/// Shows what the context in `revision` would change in the documents of `inputs`, if it were published at `url`.
+fn diff(url: &str, revision: &Input, inputs: Vec<Input>, common: &Common) -> Result<Status, Failure> {
+    let (old, new) = (common.library(&inputs)?, common.library(&inputs)?);
+    old.load(url).map_err(|cause| format!("{cause}; give its present text with --context URL=FILE"))?;
+    new.insert(url, library::read(revision)?);
+    let [old, new] = [old, new].map(|library| Processor::new(Arc::new(library)));
+    new.compile(url.into()).map_err(|error| format!("{}: {error}", revision.name()))?;
+
+    let mut changes = ContextChanges::new(&old, &new, common.base());
+    let (mut rdf_documents, mut has_unread) = (0, false);
+    for document in common.harvester().documents(inputs, Splitting::IntoItems) {
+        let outcome = match &document {
+            Ok(received) if received.rdf_syntax.is_some() => {
+                rdf_documents += 1;
+                continue;
+            }
+            Ok(received) => on_large_stack(|| changes.compare(received))
+                .map_err(|error| format!("{}: {error}", received.describe())),
+            Err(error) => Err(error.to_string()),
+        };
+        if let Err(message) = outcome {
+            tell(format_args!("error: {}", Printable(&message)));
+            has_unread = true;
+        }
+    }
+    if rdf_documents > 0 {
+        tell(format_args!("note: passed over {}, since RDF has no contexts", Count(rdf_documents, "document")));
+    }
+    if changes.documents() == 0 {
+        return Err("no JSON document could be read".into());
+    }
+    write!(io::stdout(), "{changes}")?;
+    Ok(Status::faulty_if(has_unread || !changes.is_empty()))
 }
 
 fn user_cache() -> Result<Cache, Failure> {

@@ -39,7 +39,7 @@ pub(super) fn run(Args { inputs, output, strict }: Args, common: &Common) -> Res
     // An earlier file is worth more than an empty one. Standard output replaces nothing, so it is completed even if
     // every document was refused.
     let is_worth_keeping =
-        converting.summary.documents > 0 || (output.path().is_none() && converting.summary.has_received());
+        converting.summary.has_written() || (output.path().is_none() && converting.summary.has_received());
     let summary = converting.finish(if is_worth_keeping { Ending::Commit } else { Ending::Abandon })?;
     common.corrections().tell_unused_rows();
     summary.conclude(&common.passed_over)?;

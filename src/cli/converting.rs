@@ -18,6 +18,7 @@ use placegraph_query::search::output::rows;
 use placegraph_text::quoting::Printable;
 use rustc_hash::FxHashSet;
 
+use super::framing::{Framed, Framing};
 use super::{Failure, panic_message};
 use crate::report::Summary;
 use crate::terminal::tell;
@@ -32,7 +33,11 @@ pub(super) enum EncodedDocument {
     /// Its part of the output.
     Chunk(Vec<u8>),
     /// Its expanded form, because it could not be compacted or flattened as was asked.
-    LeftExpanded { chunk: Vec<u8>, reason: String },
+    LeftExpanded {
+        chunk: Vec<u8>,
+        reason: String,
+    },
+    Framed(Framed),
     /// Its places. They are kept apart so that a place which an earlier document gave can be left out.
     Places(Vec<EncodedPlace>),
     /// Its quads, for `--canonical`, which can write nothing until it has the quads of all documents.
@@ -52,6 +57,7 @@ pub(super) struct DocumentEncoder {
     pub is_canonical: bool,
     /// How to compact or flatten, if the format is one of those.
     pub form: JsonLdForm,
+    pub framing: Framing,
 }
 
 impl DocumentEncoder {
@@ -68,10 +74,11 @@ impl DocumentEncoder {
         match self.format {
             Format::Expanded => reading.write_expanded(&mut chunk),
             Format::Compacted | Format::Flattened => {
-                if let Err(reason) = panic_message::silenced(|| self.form.write_line(reading.expanded, &mut chunk)) {
+                if let Err(reason) = panic_message::silenced(|| self.form.write_line(reading.json_ld(), &mut chunk)) {
                     return EncodedDocument::LeftExpanded { chunk, reason: reason.to_string() };
                 }
             }
+            Format::Framed => return EncodedDocument::Framed(self.framing.apply(reading)),
             _ if self.is_canonical => {
                 return EncodedDocument::Quads(reading.quads().into_iter().map(|quad| self.owned_quad(quad)).collect());
             }
@@ -102,6 +109,11 @@ impl DocumentEncoder {
     }
 }
 
+/// Says that several documents have gone to a file whose name promises one.
+pub(super) fn warn_of_json_lines() {
+    tell(format_args!("warning: several documents give JSON Lines, which other programs expect to end in .jsonl"));
+}
+
 /// What becomes of the output at the end.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {
@@ -122,6 +134,8 @@ pub(super) struct Converting {
     is_stateless: bool,
     /// Documents are written one a line, but the file's name promises a single JSON document.
     pub is_named_as_one: bool,
+    /// How many more lines there are than documents that were read, since RDF may describe several IIIF documents.
+    further_lines: usize,
     pub summary: Summary,
 }
 
@@ -139,6 +153,7 @@ impl Consumer for Converting {
     fn bulk(document: &mut EncodedDocument) -> Vec<&mut Vec<u8>> {
         match document {
             EncodedDocument::Chunk(chunk) | EncodedDocument::LeftExpanded { chunk, .. } => vec![chunk],
+            EncodedDocument::Framed(framed) => vec![&mut framed.lines],
             EncodedDocument::Places(places) => places.iter_mut().map(|place| &mut place.bytes).collect(),
             EncodedDocument::Quads(_) => Vec::new(),
         }
@@ -155,6 +170,7 @@ impl Consumer for Converting {
                 let (line, _column) = received.start;
                 format!("{}:{line}", received.source.name)
             }
+            Ok(Delivery { received, product: Some(EncodedDocument::Framed(_)), .. }) => received.describe(),
             _ => String::new(),
         };
         let Some(document) = self.summary.accept(delivery) else { return Ok(()) };
@@ -166,6 +182,12 @@ impl Consumer for Converting {
                 tell(format_args!("warning: {}", Printable(&message)));
                 self.summary.left_expanded += 1;
                 self.writer.push(&chunk)?;
+            }
+            EncodedDocument::Framed(framed) => {
+                framed.warn(&location);
+                self.summary.unframed += usize::from(framed.count() == 0);
+                self.further_lines += framed.count().saturating_sub(1);
+                self.writer.push(&framed.lines)?;
             }
             EncodedDocument::Places(places) => self.write_places(places)?,
             EncodedDocument::Quads(quads) => self.canonical.get_or_insert_default().add(quads),
@@ -183,6 +205,7 @@ impl Converting {
             written_places: FxHashSet::default(),
             is_stateless: false,
             is_named_as_one: false,
+            further_lines: 0,
             summary,
         }
     }
@@ -196,7 +219,7 @@ impl Converting {
     /// then be split anywhere, between any number of processes.
     pub(super) fn become_filter(&mut self) {
         self.is_stateless = matches!(self.format, Format::NQuads | Format::NTriples | Format::GeoJsonLines)
-            || self.format.takes_context();
+            || self.format.is_json_lines();
         // A filter's input cannot be given to `check` afterwards, so its log is the only record of the findings.
         // `spark/convert.py` reads them from there.
         self.summary.lists_every_rule = self.is_stateless;
@@ -217,10 +240,8 @@ impl Converting {
 
     /// Writes what had to wait for the last document, and ends the output.
     pub(super) fn finish(mut self, ending: Ending) -> Result<Summary, Failure> {
-        if self.is_named_as_one && self.summary.documents > 1 {
-            tell(format_args!(
-                "warning: several documents give JSON Lines, which other programs expect to end in .jsonl"
-            ));
+        if self.is_named_as_one && self.summary.documents - self.summary.unframed + self.further_lines > 1 {
+            warn_of_json_lines();
         }
         if let Some(canonical) = self.canonical {
             let quads = canonical.into_quads()?;

@@ -30,7 +30,7 @@ pub(super) struct Args {
     fields: fields::Args,
 
     /// Give back the documents themselves: as files in the new folder that -o names, or else as JSON Lines
-    #[arg(long, conflicts_with_all = ["to", "compact_with", "exact", "canonical", "labels"])]
+    #[arg(long, conflicts_with_all = ["to", "compact_with", "frame", "exact", "canonical", "labels"])]
     originals: bool,
 }
 
@@ -96,7 +96,7 @@ fn convert(store: &mut Store, documents: &[i64], args: &Args) -> Result<Status, 
     fields::warn_of_empty(&fields);
 
     // An empty store gives an empty output. But if there were documents and none could be read, an earlier file stays.
-    let is_worth_keeping = holders.is_empty() || converting.summary.documents > 0;
+    let is_worth_keeping = holders.is_empty() || converting.summary.has_written();
     let summary = converting.finish(if is_worth_keeping { Ending::Commit } else { Ending::Abandon })?;
     if !holders.is_empty() {
         summary.conclude_export()?;

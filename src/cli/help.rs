@@ -31,7 +31,8 @@ fn heeded_options(command: &str) -> Option<&'static [&'static str]> {
         "upgrade" => Some(&["threads", "encoding"]),
         "conformance" => Some(&["context", "fetch-contexts"]),
         "remove" | "status" | "export" | "publish" => Some(&["threads"]),
-        "explain" | "contexts" | "completions" | "man" | "licences" => Some(&[]),
+        "contexts" => Some(&["base", "encoding", "context", "fetch-contexts"]),
+        "explain" | "completions" | "man" | "licences" => Some(&[]),
         _ => None,
     }
 }

@@ -32,6 +32,7 @@ mod export;
 mod fields;
 mod find;
 mod fix;
+mod framing;
 mod help;
 mod inputs;
 mod licences;
@@ -141,7 +142,7 @@ enum Command {
     Explain(explain::Args),
     /// Run a JSON-LD test suite against this processor
     Conformance(conformance::Args),
-    /// Manage the cache of JSON-LD contexts
+    /// Manage the cache of JSON-LD contexts, or see what a revised context would change
     #[command(subcommand)]
     Contexts(contexts::Command),
     /// Write a script that completes commands in a shell
@@ -167,7 +168,11 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
         Command::Site(args) => status = site::run(args, &common)?,
         Command::Query { args, load } => {
             load.spare_from(&args.output, &common)?;
-            query::run(&args, || load.into_graphs(&common, &mut status))?;
+            let mut loading_status = Status::Done;
+            status = query::run(&args, &common, || load.into_graphs(&common, &mut loading_status))?;
+            if loading_status == Status::Faulty {
+                status = Status::Faulty;
+            }
         }
         Command::Find(args) => status = find::run(args, &common)?,
         Command::Describe(args) => status = describe::run(args, &common)?,
@@ -185,7 +190,7 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
         Command::Licences => licences::run()?,
         Command::Explain(args) => explain::run(&args)?,
         Command::Conformance(args) => status = conformance::run(&args, &common)?,
-        Command::Contexts(command) => status = contexts::run(command)?,
+        Command::Contexts(command) => status = contexts::run(command, &common)?,
     }
     Ok(if common.corrections().has_faulty_rows() { Status::Faulty } else { status })
 }

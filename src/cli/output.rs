@@ -10,6 +10,7 @@ use placegraph_jsonld::write::JsonLdForm;
 use serde_json::Value as Json;
 
 use super::converting::{Converting, DocumentEncoder};
+use super::framing::Framing;
 use super::{Failure, output_file};
 use crate::report::Summary;
 
@@ -23,6 +24,10 @@ pub(super) struct Args {
     /// The context for --to compacted or flattened; may be repeated [default: each document's own]
     #[arg(long, value_name = "FILE|URL")]
     compact_with: Vec<Input>,
+
+    /// The JSON-LD frame for --to framed [default: none, which gives IIIF's own JSON]
+    #[arg(long, value_name = "FILE", conflicts_with = "compact_with")]
+    frame: Option<PathBuf>,
 
     /// Give the standard JSON-LD result: nothing mended, no places added
     #[arg(long)]
@@ -45,7 +50,8 @@ impl Args {
 
     /// The format that the options ask for, apart from the name of the output.
     fn named_format(&self) -> Option<Format> {
-        if self.to.is_none() && !self.compact_with.is_empty() { Some(Format::Compacted) } else { self.to }
+        let by_context = (!self.compact_with.is_empty()).then_some(Format::Compacted);
+        self.to.or(by_context).or(self.frame.as_ref().map(|_| Format::Framed))
     }
 
     /// The format to write. It is an error if the output's extension suggests another.
@@ -78,6 +84,9 @@ impl Args {
         if !self.compact_with.is_empty() && !format.takes_context() {
             return Err("--compact-with is for --to compacted or flattened".into());
         }
+        if self.frame.is_some() && format != Format::Framed {
+            return Err("--frame is for --to framed".into());
+        }
         Ok(())
     }
 
@@ -105,11 +114,13 @@ impl Args {
         let format = self.format()?;
         self.refuse_unfitting_options(format)?;
         let form = JsonLdForm { is_flattened: format == Format::Flattened, context: self.context(processor)? };
-        let encoder = DocumentEncoder { format, is_canonical: self.canonical, form };
+        output_file::refuse_overwriting(self.path(), self.frame.as_deref())?;
+        let framing = Framing::new(self.frame.as_deref(), processor)?;
+        let encoder = DocumentEncoder { format, is_canonical: self.canonical, form, framing };
 
         let summary = if self.exact { Summary::of_exact_reading() } else { Summary::default() };
         let mut converting = Converting::new(format, output_file::create(self.path(), format)?, summary);
-        converting.is_named_as_one = format.takes_context() && self.path().and_then(Format::from_path).is_some();
+        converting.is_named_as_one = format.is_json_lines() && self.path().and_then(Format::from_path).is_some();
         Ok((encoder, converting))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::{self, BufWriter, Seek, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use placegraph_io::output::{Content, Format, spreadsheet};
@@ -13,7 +13,10 @@ use placegraph_text::encoding;
 use placegraph_text::spelling::misspelt;
 use spareval::CancellationToken;
 
-use super::{Failure, output_file};
+use super::converting::warn_of_json_lines;
+use super::framing::ResultFramer;
+use super::inputs::Common;
+use super::{Failure, Status, output_file};
 use crate::named_queries::QUERIES;
 use crate::terminal::tell;
 
@@ -37,8 +40,12 @@ pub(super) struct Args {
 
     /// How to write the result [default: by the name of the output file, else table, or turtle for CONSTRUCT and
     /// DESCRIBE]
-    #[arg(long, ignore_case = true, value_parser = super::choices::formats(&[Content::Rows, Content::Graph]))]
+    #[arg(long, alias = "to", ignore_case = true, value_parser = super::choices::formats(&[Content::Rows, Content::Graph, Content::GraphAsDocuments]))]
     format: Option<Format>,
+
+    /// The JSON-LD frame for --format framed [default: none, which gives IIIF's own JSON]
+    #[arg(long, value_name = "FILE")]
+    frame: Option<PathBuf>,
 
     #[command(flatten)]
     pub output: output_file::Args,
@@ -67,24 +74,36 @@ pub(super) struct Args {
 }
 
 /// Runs the command. `load` gives the graphs and may take minutes, so the query and the output are checked first.
-pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<dyn Graphs>, Failure>) -> Result<(), Failure> {
+pub(super) fn run(
+    args: &Args,
+    common: &Common,
+    load: impl FnOnce() -> Result<Arc<dyn Graphs>, Failure>,
+) -> Result<Status, Failure> {
     let argument = match &args.query {
         Some(argument) if !args.list => argument,
-        _ => return Ok(list()?),
+        _ => return Ok(list().map(|()| Status::Done)?),
     };
     let source = QuerySource::read(argument)?;
     if args.show {
-        return Ok(writeln!(io::stdout(), "{}", source.text.trim_end())?);
+        writeln!(io::stdout(), "{}", source.text.trim_end())?;
+        return Ok(Status::Done);
     }
     let query = prepare(&source.text, &args.parameters).map_err(|error| match source.name {
         Some(name) => format!("{name}: {error}"),
         None => error.to_string(),
     })?;
 
-    let asked_format = args.format.map(|format| query.form().format_like(format)).transpose()?;
+    if args.frame.is_some() && args.format.is_some_and(|format| format != Format::Framed) {
+        return Err("--frame is for --format framed".into());
+    }
+    let named_format = args.format.or(args.frame.as_ref().map(|_| Format::Framed));
+    let is_framed = named_format == Some(Format::Framed) && query.form() == Content::Graph;
+    let content = if is_framed { Content::GraphAsDocuments } else { query.form() };
+    let asked_format = named_format.map(|format| content.format_like(format)).transpose()?;
     let usual_format = if query.form() == Content::Graph { Format::Turtle } else { Format::Table };
-    let format = args.output.format(asked_format, query.form(), usual_format)?;
-    args.output.spare([Path::new(argument)])?;
+    let format = args.output.format(asked_format, content, usual_format)?;
+    args.output.spare([Path::new(argument)].into_iter().chain(args.frame.as_deref()))?;
+    let framer = is_framed.then(|| ResultFramer::new(args.frame.as_deref(), common)).transpose()?;
     let mut output = args.output.create(format)?;
 
     let mistakes = hints::of(&query);
@@ -93,9 +112,21 @@ pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<dyn Graphs>, Fa
     }
     let engine = Engine::new(load()?).with_rewriting(!args.no_rewrite).with_inference(args.infer);
     if args.explain {
-        return Ok(writeln!(io::stdout(), "{}", engine.explain(&query)?.trim_end())?);
+        writeln!(io::stdout(), "{}", engine.explain(&query)?.trim_end())?;
+        return Ok(Status::Done);
     }
-    if format == Format::Csv && asked_format.is_none() {
+    if let Some(framer) = framer {
+        let mut triples = Vec::new();
+        answer(&engine, &query, Format::NTriples, &mut triples)?;
+        let framed = framer.frame(triples)?;
+        if framed.count() == 0 {
+            return Ok(Status::Faulty);
+        }
+        if framed.count() > 1 && args.output.path().and_then(Format::from_path).is_some() {
+            warn_of_json_lines();
+        }
+        output.write_all(&framed.lines)?;
+    } else if format == Format::Csv && asked_format.is_none() {
         // `--format csv` is the W3C's, to the letter. A file that is only named .csv is meant for a spreadsheet.
         let mut exact = BufWriter::new(tempfile::tempfile()?);
         answer(&engine, &query, format, &mut exact)?;
@@ -111,7 +142,7 @@ pub(super) fn run(args: &Args, load: impl FnOnce() -> Result<Arc<dyn Graphs>, Fa
     {
         tell(format_args!("hint: {hint}"));
     }
-    Ok(())
+    Ok(Status::Done)
 }
 
 pub(super) fn answer(
@@ -188,6 +219,8 @@ fn unreadable_file(argument: &str, error: &io::Error) -> String {
 
 #[cfg(test)]
 mod tests {
+    use clap::Parser;
+
     use super::*;
 
     /// The message for a mistake, which must be found without loading anything.
@@ -197,14 +230,16 @@ mod tests {
             list: false,
             show: false,
             format,
+            frame: None,
             output: Default::default(),
             parameters: Vec::new(),
             explain: false,
             no_rewrite: false,
             infer: false,
         };
-        let outcome = run(&args, || panic!("the inputs were loaded"));
-        outcome.unwrap_err().to_string()
+        let common = crate::cli::Cli::parse_from(["placegraph", "licences"]).common;
+        let outcome = run(&args, &common, || panic!("the inputs were loaded"));
+        outcome.err().unwrap().to_string()
     }
 
     #[test]

@@ -83,9 +83,8 @@ impl TestRunner<'_> {
         let folder = &self.suite.folder;
         let base = self.base_of(test);
         if test.is_standard() {
-            let is_legacy = test.option.processing_mode.as_deref() == Some("json-ld-1.0");
-            let processor = if is_legacy { &self.legacy } else { &self.pipeline.contexts.processor };
-            standard::evaluate(test, folder, base.as_deref(), processor)?;
+            let processor = if test.option.is_legacy() { &self.legacy } else { &self.pipeline.contexts.processor };
+            standard::evaluate(test, self.suite, base.as_deref(), processor)?;
         }
         if !test.is_standard() || test.expect_findings.is_some() || test.expect_places.is_some() {
             let opened = if test.option.gazetteer { Gazetteers::built_in() } else { Gazetteers::default() };
@@ -120,14 +119,18 @@ fn check_expectations(test: &Test) -> Result<(), TestFailure> {
     Ok(())
 }
 
+fn has_context_in_html(test: &Test) -> bool {
+    test.option.http_link.as_str().is_some_and(|link| link.contains(".html>") && link.contains("json-ld#context"))
+}
+
 /// Why a test does not apply to this processor, if it does not.
 fn skip_reason(test: &Test) -> Option<&'static str> {
     if test.option.spec_version.as_deref() == Some("json-ld-1.0") {
         Some("it is for JSON-LD 1.0 processors only")
     } else if test.option.produce_generalized_rdf {
         Some("it needs generalized RDF, an optional feature that no RDF syntax or store here can hold")
-    } else if ["FrameTest", "FromRDFTest", "HtmlTest"].iter().any(|name| test.is(name)) {
-        Some("it is not a test of expansion, compaction, flattening or conversion to RDF")
+    } else if test.is("HtmlTest") || has_context_in_html(test) {
+        Some("it needs JSON-LD to be taken out of HTML, an optional feature")
     } else {
         None
     }

@@ -55,6 +55,26 @@ pub(super) struct Options {
     pub produce_generalized_rdf: bool,
     pub compact_arrays: Option<bool>,
     pub compact_to_relative: Option<bool>,
+    pub omit_graph: Option<bool>,
+    pub use_native_types: bool,
+    pub use_rdf_type: bool,
+    pub content_type: Option<String>,
+    pub http_status: Option<u16>,
+    pub redirect_to: Option<String>,
+    /// The value of a `Link` header, or an array of them.
+    pub http_link: Json,
+}
+
+impl Options {
+    /// Whether the options say how the input is to be served.
+    pub(super) fn describe_an_answer(&self) -> bool {
+        self.content_type.is_some() || self.http_status.is_some() || !self.http_link.is_null()
+    }
+
+    /// Whether the processing mode is that of JSON-LD 1.0.
+    pub(super) fn is_legacy(&self) -> bool {
+        self.processing_mode.as_deref() == Some("json-ld-1.0")
+    }
 }
 
 /// One entry of a manifest's `sequence`. Its files are named by paths from the manifest's folder.
@@ -72,6 +92,8 @@ pub(super) struct Test {
     pub input: Json,
     /// The file of the context to compact with.
     pub context: Option<String>,
+    /// The file of the frame.
+    pub frame: Option<String>,
     /// The file of the expected result.
     pub expect: Option<String>,
     /// The JSON-LD error that processing is to fail with.
@@ -90,7 +112,9 @@ pub(super) struct Test {
 impl Test {
     /// Whether this is a test of the JSON-LD API, and so of the standard reading.
     pub(super) fn is_standard(&self) -> bool {
-        ["ExpandTest", "ToRDFTest", "CompactTest", "FlattenTest"].iter().any(|name| self.is(name))
+        ["ExpandTest", "ToRDFTest", "FromRDFTest", "CompactTest", "FlattenTest", "FrameTest"]
+            .iter()
+            .any(|name| self.is(name))
     }
 
     /// Whether the test has the type with this name, under whatever prefix.

@@ -1,13 +1,15 @@
 //! Test suites in the format of the W3C's for JSON-LD, extended with expected findings and places.
 //!
 //! [`manifest`] reads a suite, and [`evaluate`] runs each of its tests. A test of the JSON-LD API gets the [`standard`]
-//! reading, with nothing mended or added. A test of findings or places gets the default [`reading`], which is that of
-//! `check`. [`compare`] judges what comes out, and [`results`] writes the report.
+//! reading, with nothing mended or added, and its input may be [`remote`]. A test of findings or places gets the default
+//! [`reading`], which is that of `check`. [`compare`] judges what comes out, and [`results`] and [`earl`] write the report.
 
 mod compare;
+mod earl;
 mod evaluate;
 mod manifest;
 mod reading;
+mod remote;
 mod results;
 mod standard;
 

@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
-use oxigraph::model::Literal;
+use oxigraph::model::NamedNode;
 use placegraph_io::output::Format;
 use placegraph_text::quoting::Printable;
 
+use super::earl;
 use crate::report::junit::{JunitSuite, TestOutcome};
 
 /// How one test went.
@@ -20,11 +21,16 @@ pub(crate) struct TestResult {
     pub outcome: TestOutcome,
 }
 
-/// Writes the report in a format, and flushes it.
-pub(crate) fn write_results(results: &[TestResult], format: Format, out: &mut impl Write) -> io::Result<()> {
+/// Writes the report in a format, and flushes it. `homepage` is that of the software, which only EARL names.
+pub(crate) fn write_results(
+    results: &[TestResult],
+    format: Format,
+    homepage: Option<&NamedNode>,
+    out: &mut impl Write,
+) -> io::Result<()> {
     match format {
         Format::Junit => junit(results, out),
-        Format::Earl => earl(results, out),
+        Format::Earl => earl::write(results, homepage, out),
         _ => text(results, out),
     }?;
     out.flush()
@@ -60,34 +66,4 @@ fn junit(results: &[TestResult], out: &mut impl Write) -> io::Result<()> {
         report.add(suite, format!("{id} {name}").trim_end(), outcome, "");
     }
     report.write("placegraph conformance", out)
-}
-
-/// Writes Turtle in the Evaluation and Report Language, in which the W3C collects the results of implementations.
-fn earl(results: &[TestResult], out: &mut impl Write) -> io::Result<()> {
-    let software = "<urn:placegraph:software>";
-    writeln!(out, "@prefix doap: <http://usefulinc.com/ns/doap#> .\n@prefix earl: <http://www.w3.org/ns/earl#> .\n")?;
-    writeln!(out, "{software} a doap:Project, earl:Software, earl:TestSubject, earl:Assertor ;")?;
-    writeln!(
-        out,
-        "  doap:name \"placegraph\" ;\n  doap:release [ doap:revision \"{}\" ] .",
-        env!("CARGO_PKG_VERSION")
-    )?;
-    for result in results {
-        let (outcome, why) = match &result.outcome {
-            TestOutcome::Passed => ("passed", None),
-            TestOutcome::Failed { detail: why, .. } => ("failed", Some(why.as_str())),
-            TestOutcome::Skipped(why) => ("inapplicable", Some(*why)),
-        };
-        let info = why.map(|why| format!(" ; earl:info {}", Literal::new_simple_literal(why))).unwrap_or_default();
-        writeln!(
-            out,
-            "\n[] a earl:Assertion ; earl:assertedBy {software} ; earl:subject {software} ; earl:mode earl:automatic ;"
-        )?;
-        writeln!(
-            out,
-            "  earl:test <{}> ;\n  earl:result [ a earl:TestResult ; earl:outcome earl:{outcome}{info} ] .",
-            result.iri
-        )?;
-    }
-    Ok(())
 }

@@ -1,34 +1,59 @@
-//! Tests of the JSON-LD API: expansion, compaction, flattening and conversion to RDF, with nothing mended or added.
+//! Tests of the JSON-LD API and of framing, with nothing mended or added.
 
+use std::cell::OnceCell;
 use std::path::Path;
 
+use oxigraph::io::{RdfFormat, RdfParser};
+use oxigraph::model::Quad;
 use placegraph_jsonld::json::{self, Value};
 use placegraph_jsonld::{
-    self as jsonld, Arena, CompactionOptions, DatasetBuilder, ExpansionOptions, Item, JsonLdError, Processor,
-    RdfDirection,
+    self as jsonld, Arena, CompactionOptions, DatasetBuilder, ExpansionOptions, Frame, FrameError, FromRdfOptions,
+    Item, JsonLdError, Processor, RdfDirection,
 };
 use serde_json::Value as Json;
 
 use super::TestFailure;
 use super::compare::{self, BlankLabels};
-use super::manifest::{Test, read_json, read_text};
+use super::manifest::{Suite, Test, read_json, read_text};
+use super::remote::{self, LoadFailure};
 
-/// Runs one test of the JSON-LD API, whose files are in `folder`.
+/// Runs one test of the JSON-LD API.
 pub(super) fn evaluate(
     test: &Test,
-    folder: &Path,
+    suite: &Suite,
     base: Option<&str>,
     processor: &Processor,
 ) -> Result<(), TestFailure> {
-    StandardTest { test, folder, base, processor, arena: &Arena::default() }.evaluate()
+    let (arena, quads) = (Arena::default(), OnceCell::new());
+    let mut standard = StandardTest { test, suite, base, processor, arena: &arena, quads: &quads };
+    match (standard.process(), &test.expect_error_code) {
+        (Ok(processed), None) => standard.compare(processed),
+        (Ok(_), Some(code)) => Err(format!("expected the error \"{code}\", but there was none").into()),
+        (Err(error), Some(code)) if code_of(&error).is_some_and(|own| own.eq_ignore_ascii_case(code)) => Ok(()),
+        (Err(error), Some(code)) => Err(format!("expected the error \"{code}\", but: {error}").into()),
+        (Err(error), None) => Err(error),
+    }
+}
+
+/// The specifications' name for an error. A fault of the suite itself, such as a missing file, has none.
+fn code_of(error: &TestFailure) -> Option<&str> {
+    if let Some(error) = error.downcast_ref::<JsonLdError>() {
+        Some(error.code.as_str())
+    } else if let Some(error) = error.downcast_ref::<LoadFailure>() {
+        Some(error.code.as_str())
+    } else {
+        error.downcast_ref::<FrameError>()?.code()
+    }
 }
 
 struct StandardTest<'a> {
     test: &'a Test,
-    folder: &'a Path,
+    suite: &'a Suite,
     base: Option<&'a str>,
     processor: &'a Processor,
     arena: &'a Arena,
+    /// Keeps an input of RDF for as long as the nodes that borrow from it.
+    quads: &'a OnceCell<Vec<Quad>>,
 }
 
 /// What the algorithms made of a test's input.
@@ -40,29 +65,84 @@ struct Processed<'a> {
 }
 
 impl<'a> StandardTest<'a> {
-    fn evaluate(&self) -> Result<(), TestFailure> {
+    /// Reads the input, and runs the algorithm that the test's type names.
+    fn process(&mut self) -> Result<Processed<'a>, TestFailure> {
         let test = self.test;
-        let input = match &test.input {
-            Json::String(file) => self.parse_file(&self.folder.join(file))?,
-            inline => self.parse(&inline.to_string())?,
-        };
-        let expand_context = self.context_in(test.option.expand_context.as_deref())?;
-        let compact_context = self.context_in(test.context.as_deref())?;
-        if test.is("CompactTest") && compact_context.is_none() {
-            return Err("a jld:CompactTest needs `context`, the file of the context to compact with".into());
+        if test.is("FromRDFTest") {
+            return Ok(Processed { nodes: self.convert_from_rdf()?, compacted: None });
         }
-
-        let processed = match (self.process(input, expand_context, compact_context), &test.expect_error_code) {
-            (Ok(processed), None) => processed,
-            (Ok(_), Some(code)) => return Err(format!("expected the error \"{code}\", but there was none").into()),
-            (Err(error), Some(code)) if error.code.as_str().eq_ignore_ascii_case(code) => return Ok(()),
-            (Err(error), Some(code)) => return Err(format!("expected the error \"{code}\", but: {error}").into()),
-            (Err(error), None) => return Err(error.into()),
+        let input = self.input()?;
+        let mut nodes = self.expand(input, self.context_in(test.option.expand_context.as_deref())?)?;
+        let flattens = test.is("FlattenTest");
+        if flattens {
+            nodes = jsonld::flatten(&self.arena.bump, nodes)?;
+        }
+        let options = CompactionOptions {
+            base: self.base,
+            relative_ids: test.option.compact_to_relative != Some(false),
+            keeps_arrays: test.option.compact_arrays == Some(false),
+            always_graph: flattens,
         };
+        let compacted = match self.context_in(test.context.as_deref())? {
+            _ if test.is("FrameTest") => Some(self.frame(nodes, options)?),
+            Some(context) if flattens || test.is("CompactTest") => {
+                Some(jsonld::compact(self.processor, &self.arena.bump, nodes, context, options)?)
+            }
+            None if test.is("CompactTest") => {
+                return Err("a jld:CompactTest needs `context`, the file of the context to compact with".into());
+            }
+            _ => None,
+        };
+        Ok(Processed { nodes, compacted })
+    }
 
-        let Some(file) = &test.expect else { return Ok(()) };
-        let expected = self.folder.join(file);
-        if test.is("ToRDFTest") {
+    /// The test's JSON. If that is fetched, the URL that it came from becomes the base.
+    fn input(&mut self) -> Result<&'a Value<'a>, TestFailure> {
+        let Suite { name, folder, base_iri, .. } = self.suite;
+        let is_remote = self.test.option.describe_an_answer() || name.starts_with("remote-doc");
+        match &self.test.input {
+            Json::String(file) if is_remote => {
+                let base_iri = base_iri.as_deref().ok_or("a test of fetching needs the manifest's `baseIri`")?;
+                let fetched = remote::fetch(file, &self.test.option, folder, base_iri)??;
+                self.base = Some(self.arena.bump.alloc_str(&fetched.url));
+                self.parse(&fetched.text)
+            }
+            Json::String(file) => self.parse_file(&folder.join(file)),
+            inline => self.parse(&inline.to_string()),
+        }
+    }
+
+    fn convert_from_rdf(&self) -> Result<&'a [Item<'a>], TestFailure> {
+        let file = self.test.input.as_str().ok_or("a jld:FromRDFTest needs a file of N-Quads as its `input`")?;
+        let text = read_text(&self.suite.folder.join(file))?;
+        let quads: Vec<Quad> = RdfParser::from_format(RdfFormat::NQuads).for_slice(&text).collect::<Result<_, _>>()?;
+        let quads: Vec<_> = self.quads.get_or_init(|| quads).iter().map(Quad::as_ref).collect();
+        let options = FromRdfOptions {
+            native_types: self.test.option.use_native_types,
+            keeps_rdf_type: self.test.option.use_rdf_type,
+            direction: self.rdf_direction(),
+            is_partial: false,
+        };
+        let converted = jsonld::from_rdf(&self.arena.bump, &quads, options);
+        match converted.invalid_json {
+            Some(error) => Err(error.into()),
+            None => Ok(converted.map.into_nodes(&self.arena.bump)),
+        }
+    }
+
+    fn frame(&self, nodes: &[Item<'a>], options: CompactionOptions<'a>) -> Result<Value<'a>, TestFailure> {
+        let file = self.test.frame.as_ref().ok_or("a jld:FrameTest needs `frame`, the file of the frame")?;
+        let frame =
+            Frame::read(self.processor, self.arena, self.parse_file(&self.suite.folder.join(file))?, self.base)?;
+        let omits_graph = self.test.option.omit_graph.unwrap_or(!self.test.option.is_legacy());
+        Ok(frame.compact(frame.nest(nodes)?, CompactionOptions { always_graph: !omits_graph, ..options })?)
+    }
+
+    /// Fails unless the result is the expected one.
+    fn compare(&self, processed: Processed<'a>) -> Result<(), TestFailure> {
+        let Some(file) = &self.test.expect else { return Ok(()) };
+        let expected = self.suite.folder.join(file);
+        if self.test.is("ToRDFTest") {
             compare::datasets(&self.nquads(processed.nodes, self.rdf_direction()), &read_text(&expected)?)
         } else {
             self.compare_as_json_ld(processed, &expected)
@@ -81,7 +161,7 @@ impl<'a> StandardTest<'a> {
     /// The context in a file, if a file is named: its `@context`, or else all of it.
     fn context_in(&self, file: Option<&str>) -> Result<Option<&'a Value<'a>>, TestFailure> {
         let Some(file) = file else { return Ok(None) };
-        let document = self.parse_file(&self.folder.join(file))?;
+        let document = self.parse_file(&self.suite.folder.join(file))?;
         Ok(Some(document.get("@context").unwrap_or(document)))
     }
 
@@ -90,40 +170,17 @@ impl<'a> StandardTest<'a> {
         jsonld::expand(self.processor, self.arena, document, options, &mut ())
     }
 
-    /// Expands the input, and then flattens or compacts it as the test's type asks.
-    fn process(
-        &self,
-        input: &'a Value<'a>,
-        expand_context: Option<&'a Value<'a>>,
-        compact_context: Option<&'a Value<'a>>,
-    ) -> Result<Processed<'a>, JsonLdError> {
-        let flattens = self.test.is("FlattenTest");
-        let mut nodes = self.expand(input, expand_context)?;
-        if flattens {
-            nodes = jsonld::flatten(&self.arena.bump, nodes)?;
-        }
-        let mut compacted = None;
-        if let Some(context) = compact_context
-            && (flattens || self.test.is("CompactTest"))
-        {
-            let options = CompactionOptions {
-                base: self.base,
-                relative_ids: self.test.option.compact_to_relative != Some(false),
-                keeps_arrays: self.test.option.compact_arrays == Some(false),
-                always_graph: flattens,
-            };
-            compacted = Some(jsonld::compact(self.processor, &self.arena.bump, nodes, context, options)?);
-        }
-        Ok(Processed { nodes, compacted })
-    }
-
     fn compare_as_json_ld(&self, processed: Processed<'a>, expected: &Path) -> Result<(), TestFailure> {
         let actual = match processed.compacted {
             Some(compacted) => &*self.arena.bump.alloc(compacted),
             None => self.expanded_json(processed.nodes)?,
         };
-        // Flattening gives blank nodes new labels, which may differ between processors.
-        let labels = if self.test.is("FlattenTest") { BlankLabels::Ignored } else { BlankLabels::Compared };
+        // Flattening and framing give blank nodes new labels, which may differ between processors.
+        let labels = if self.test.is("FlattenTest") || self.test.is("FrameTest") {
+            BlankLabels::Ignored
+        } else {
+            BlankLabels::Compared
+        };
         compare::documents(&actual.to_serde(), &read_json(expected)?, labels)?;
         if self.test.is("ExpandTest") {
             return Ok(());

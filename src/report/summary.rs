@@ -19,6 +19,8 @@ pub(crate) struct Summary {
     pub documents: usize,
     /// How many documents could not be compacted or flattened.
     pub left_expanded: usize,
+    /// How many documents could not be framed, and so were not written.
+    pub unframed: usize,
     /// Whether to give the total of every rule, and not only of the gravest few.
     pub lists_every_rule: bool,
     /// The documents were read with `--exact`, which does not look for places.
@@ -85,9 +87,14 @@ impl Summary {
         self.documents + self.refused > 0
     }
 
+    /// Whether anything was made of any document.
+    pub(crate) fn has_written(&self) -> bool {
+        self.documents > self.unframed
+    }
+
     /// Whether any input was lost, or was not written as the user asked.
     pub(crate) fn has_losses(&self) -> bool {
-        self.refused + self.unread + self.left_expanded > 0
+        self.refused + self.unread + self.left_expanded + self.unframed > 0
     }
 
     /// Prints what became of the documents and their places, and then the findings in brief. Fails if no document came.
@@ -117,6 +124,7 @@ impl Summary {
         append_count(&mut line, self.repeats, "repeat", "skipped");
         append_count(&mut line, self.refused, "document", "refused");
         append_count(&mut line, self.left_expanded, "document", "left expanded");
+        append_count(&mut line, self.unframed, "document", "not written");
         append_count(&mut line, self.unread, "input", "not read");
         Ok(line)
     }

@@ -67,7 +67,8 @@
 //! 4. `join` adds what other documents say of this one's resources. It asks for that through [`link`].
 //! 5. `output` makes the places, the GeoSPARQL triples and the counts.
 //!
-//! Apart from those, [`upgrade`] turns a document of Presentation 2 into one of version 3.
+//! Apart from those, [`upgrade`] turns a document of Presentation 2 into one of version 3, and [`rebuild`] turns RDF
+//! back into IIIF's own JSON.
 
 mod checker;
 mod context;
@@ -87,6 +88,7 @@ pub mod period;
 pub mod pipeline;
 pub mod place;
 mod presentation;
+pub mod rebuild;
 pub mod received;
 pub mod terms;
 pub mod upgrade;

@@ -292,6 +292,7 @@ impl<'a> Observer<'a> for TermWatcher<'a, '_> {
                 self.error(&error);
             }
             ExpansionEvent::SkippedValue(error) => self.error(&error),
+            ExpansionEvent::KeyRead(..) | ExpansionEvent::NameRead(..) => {}
         }
     }
 

@@ -1,5 +1,7 @@
 //! Expanded JSON-LD. Everything borrows from the document, its arena or a compiled context.
 
+use bumpalo::Bump;
+
 use crate::context::Direction;
 use crate::iri;
 use crate::json::Value;
@@ -60,6 +62,21 @@ pub enum Item<'a> {
         /// The value of `@index`.
         index: Option<&'a str>,
     },
+}
+
+impl<'a> Item<'a> {
+    /// A reference to the node with this id.
+    pub fn reference(id: Name<'a>, bump: &'a Bump) -> Self {
+        Self::Node(bump.alloc(NodeObject { id: Some(id), ..NodeObject::default() }))
+    }
+
+    /// The id of a node or a reference. A literal and a list have none.
+    pub fn id(&self) -> Option<Name<'a>> {
+        match self {
+            Self::Node(node) => node.id,
+            _ => None,
+        }
+    }
 }
 
 /// A node, with what this place in the document says of it. Other places may say more of the same id.

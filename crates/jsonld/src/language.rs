@@ -28,3 +28,23 @@ pub fn mend(tag: &str) -> Option<Cow<'_, str>> {
     let tag = tag.trim().replace('_', "-").to_ascii_lowercase();
     is_plausible(&tag).then_some(Cow::Owned(tag))
 }
+
+/// A tag in the case that BCP 47 recommends, such as `en-GB` or `zh-Hant`. RDF keeps tags in lower case.
+pub fn in_usual_case(tag: &str) -> Cow<'_, str> {
+    let Some((language, subtags)) = tag.split_once('-') else { return Cow::Borrowed(tag) };
+    let mut usual = language.to_owned();
+    // All that follows a single letter is an extension, or is for private use, and stays in lower case.
+    let mut is_extension = language.len() == 1;
+    for subtag in subtags.split('-') {
+        is_extension |= subtag.len() == 1;
+        let capitals = match subtag.len() {
+            2 if !is_extension => 2,
+            4 if !is_extension => 1,
+            _ => 0,
+        };
+        usual.push('-');
+        usual.extend(subtag.chars().take(capitals).map(|letter| letter.to_ascii_uppercase()));
+        usual.extend(subtag.chars().skip(capitals));
+    }
+    Cow::Owned(usual)
+}

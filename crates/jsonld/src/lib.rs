@@ -48,7 +48,9 @@
 //! | `expanded`, `observer`, `error` | What expansion gives: nodes, events and errors |
 //! | `rdf` | Turns expanded nodes into quads |
 //! | [`mod@write`] | Writes quads as N-Quads, Turtle and JSON-LD, and gives a dataset its canonical form |
-//! | `serialize`, `flatten`, `compact` | Make the expanded, flattened and compacted forms of a document |
+//! | `node_map` | Gathers all that is said of each node, which is also how a document is flattened |
+//! | `from_rdf` | Turns quads back into nodes |
+//! | `serialize`, `compact`, `frame` | Make the expanded, compacted and framed forms of a document |
 //! | `difference` | Checks that such a form states what the document did |
 //! | [`limits`], `weight` | Bound what one document may ask for |
 //! | [`iri`], [`language`], [`vocab`] | IRIs, language tags, and the RDF terms that placegraph uses |
@@ -62,11 +64,13 @@ mod difference;
 mod error;
 mod expand;
 mod expanded;
-mod flatten;
+mod frame;
+mod from_rdf;
 pub mod iri;
 pub mod json;
 pub mod language;
 pub mod limits;
+mod node_map;
 mod observer;
 mod processor;
 mod rdf;
@@ -76,14 +80,16 @@ mod weight;
 pub mod write;
 
 pub use compact::{CompactionOptions, compact};
-pub use context::{ActiveContext, LoadError, Loader, RemoteContext, TermDefinition};
+pub use context::{ActiveContext, Coercion, LoadError, Loader, RemoteContext, TermDefinition};
 pub use difference::{Difference, DifferingValue};
 pub use error::{ErrorCode, JsonLdError};
 pub use expand::{ExpansionOptions, expand};
 pub use expanded::{Item, Literal, Name, NameKind, NodeObject, Property, Scalar};
-pub use flatten::flatten;
-pub use observer::{ExpansionEvent, Observer, Role, Step, TermUse};
+pub use frame::{Frame, FrameError};
+pub use from_rdf::{FromRdf, FromRdfOptions, from_rdf, json_number};
+pub use node_map::{MappedNode, NodeGraph, NodeMap, flatten};
+pub use observer::{ExpansionEvent, KeyMeaning, Observer, Role, Step, TermUse};
 pub use processor::{Arena, Expanded, Processor};
 pub use rdf::{DatasetBuilder, MADE_LABEL_PREFIX, RdfDirection, UNMENDED_ID_PREFIX, blank_suffix, split_blank_label};
 pub use serialize::write_expanded;
-pub use weight::weigh;
+pub use weight::{steps_to_write, weigh};

@@ -2,7 +2,8 @@
 
 use crate::context::{ActiveContext, TermDefinition};
 use crate::error::JsonLdError;
-use crate::json::{Span, Value};
+use crate::expanded::{Name, Property};
+use crate::json::{Member, Span, Value};
 
 /// One object on the way from the root to where the walk is, and the key by which the walk left it.
 #[derive(Clone, Copy)]
@@ -37,6 +38,17 @@ pub struct TermUse<'a> {
     pub span: Span,
     /// The context in force there.
     pub active: &'a ActiveContext,
+}
+
+/// What the key of a member was read as.
+#[derive(Clone, Copy)]
+pub enum KeyMeaning<'a> {
+    /// A property, with the member's values.
+    Property(Property<'a>),
+    /// A keyword, such as `@id`.
+    Keyword(&'static str),
+    /// Nothing, so the member is left out.
+    Dropped,
 }
 
 /// Something that expansion mended, dropped or found worth telling.
@@ -100,6 +112,10 @@ pub enum ExpansionEvent<'a> {
     },
     /// An error in a value, which the lenient reading passed over by leaving out the faulty part.
     SkippedValue(JsonLdError),
+    /// What a key was read as. It is reported only on request, by the option `reports_meanings`.
+    KeyRead(&'a Member<'a>, KeyMeaning<'a>),
+    /// What an id, a type or a word expands to by the standard, which may be null. It too is reported only on request.
+    NameRead(TermUse<'a>, Option<Name<'a>>),
 }
 
 /// Is told of each [`ExpansionEvent`], and may supply definitions that a document's contexts lack.

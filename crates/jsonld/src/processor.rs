@@ -9,6 +9,7 @@ use placegraph_sort::SharedSort;
 use placegraph_text::digest::Digest;
 use quick_cache::Weighter;
 use quick_cache::sync::Cache;
+use rustc_hash::FxHashSet;
 use serde_json::Value as Json;
 
 use crate::compact::TranslatedContext;
@@ -220,6 +221,22 @@ impl Processor {
             self.cache.insert(key, compiled.clone());
         }
         compiled
+    }
+
+    /// A context, and the contexts that are in force within its terms' values, and within theirs, outermost first.
+    pub fn with_scopes(&self, outermost: Arc<ActiveContext>) -> Vec<Arc<ActiveContext>> {
+        let mut contexts = vec![outermost];
+        let mut applied = FxHashSet::default();
+        let mut next = 0;
+        while let Some(active) = contexts.get(next).cloned() {
+            for local in active.names().into_iter().filter_map(|name| active.term(name)?.scoped_context()) {
+                if applied.insert(local.digest) {
+                    contexts.extend(self.apply_scoped(&active, local, ContextScope::Property, None));
+                }
+            }
+            next += 1;
+        }
+        contexts
     }
 
     /// The terms of `active` whose scoped contexts define `name`, in alphabetical order.

@@ -21,11 +21,14 @@ pub const MADE_LABEL_PREFIX: &str = "_:@";
 /// What the blank node for an id that cannot be mended has before that id, in its label.
 pub const UNMENDED_ID_PREFIX: &str = "_:#";
 
-const RDF_JSON: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://www.w3.org/1999/02/22-rdf-syntax-ns#JSON");
-const RDF_LANGUAGE: NamedNodeRef<'_> =
+pub(crate) const RDF_JSON: NamedNodeRef<'_> =
+    NamedNodeRef::new_unchecked("http://www.w3.org/1999/02/22-rdf-syntax-ns#JSON");
+pub(crate) const RDF_LANGUAGE: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.w3.org/1999/02/22-rdf-syntax-ns#language");
-const RDF_DIRECTION: NamedNodeRef<'_> =
+pub(crate) const RDF_DIRECTION: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.w3.org/1999/02/22-rdf-syntax-ns#direction");
+/// The start of the datatypes that give a text's language and direction.
+pub(crate) const I18N_NAMESPACE: &str = "https://www.w3.org/ns/i18n#";
 
 /// For guessing the number of quads from a text's size. Real Manifests without indentation have about 33 bytes a quad,
 /// so this reserves a little too much.
@@ -60,6 +63,9 @@ pub struct DatasetBuilder<'a> {
     only_graph: Option<GraphNameRef<'a>>,
     /// How the direction of a text is kept. By default it is dropped.
     pub direction: Option<RdfDirection>,
+    /// Whether a label that starts with the scope stands for the blank node that this dataset gave that label. That is
+    /// how statements are added about the blank nodes of quads that were made of the same document before.
+    pub knows_own_labels: bool,
     blank_count: u32,
     /// The label of the latest blank node, which starts with the scope.
     last_label: String,
@@ -103,6 +109,7 @@ impl<'a> DatasetBuilder<'a> {
             scope,
             only_graph: only_graph.map(Into::into),
             direction: None,
+            knows_own_labels: false,
             blank_count: 0,
             last_label: scope.to_owned(),
             labels: FxHashMap::default(),
@@ -165,6 +172,9 @@ impl<'a> DatasetBuilder<'a> {
         match name.kind {
             NameKind::Iri => Some(NamedNodeRef::new_unchecked(name.text).into()),
             NameKind::Invalid => None,
+            NameKind::Blank if self.knows_own_labels && name.text["_:".len()..].starts_with(self.scope) => {
+                Some(BlankNodeRef::new_unchecked(&name.text["_:".len()..]).into())
+            }
             NameKind::Blank => {
                 let blank = self.labels.get(name.text).copied().unwrap_or_else(|| self.blank());
                 self.labels.insert(name.text, blank);
@@ -336,7 +346,7 @@ impl<'a> DatasetBuilder<'a> {
             (None, None) if datatype == Some(rdf::LANG_STRING) => LiteralRef::new_simple_literal(text).into(),
             (None, None) => LiteralRef::new_typed_literal(text, datatype.unwrap_or(natural_datatype)).into(),
             (Some((direction, RdfDirection::I18nDatatype)), tag) => {
-                let datatype = format!("https://www.w3.org/ns/i18n#{}_{}", tag.unwrap_or(""), direction.as_str());
+                let datatype = format!("{I18N_NAMESPACE}{}_{}", tag.unwrap_or(""), direction.as_str());
                 LiteralRef::new_typed_literal(text, NamedNodeRef::new_unchecked(self.bump.alloc_str(&datatype))).into()
             }
             (Some((direction, RdfDirection::CompoundLiteral)), tag) => {

@@ -3,7 +3,7 @@
 //! JSON-LD gives a node's id once, but N-Quads repeats it in every statement about the node. A small document with one
 //! huge id could so fill a disk. Weighing finds that before any statement is made.
 
-use crate::expanded::{Item, NodeObject};
+use crate::expanded::{Item, NodeObject, Scalar};
 use crate::limits::{Excess, Repetition};
 
 /// Counts each long name against `repetition`, once for every statement that will have it.
@@ -38,4 +38,21 @@ fn weigh_node(node: &NodeObject<'_>, graph_name_bytes: usize, repetition: &mut R
     }
     weigh(node.graph.unwrap_or_default(), graph_name_bytes.max(id_bytes), repetition)?;
     weigh(node.included.unwrap_or_default(), graph_name_bytes, repetition)
+}
+
+/// A text counts as one more step of writing for each so many bytes.
+const TEXT_BYTES_A_STEP: usize = 256;
+
+/// How much work it is to write a value, without the nodes that it refers to. A short value takes one step.
+pub fn steps_to_write(value: &Item<'_>) -> usize {
+    let text_bytes = match value {
+        Item::List { items, .. } => return 1 + items.iter().map(steps_to_write).sum::<usize>(),
+        Item::Node(node) => node.id.map_or(0, |id| id.text.len()),
+        Item::Literal(literal) => match literal.value {
+            Scalar::String(text) | Scalar::Number(text) => text.len(),
+            Scalar::Json(json) => json.span.range().len(),
+            Scalar::Bool(_) => 0,
+        },
+    };
+    1 + text_bytes / TEXT_BYTES_A_STEP
 }

@@ -9,7 +9,7 @@ use placegraph_jsonld::{ActiveContext, Step, TermDefinition, built_in, iri};
 use placegraph_text::quoting::Quoted;
 
 use super::compiled::CompiledContexts;
-use super::known::Contexts;
+use super::known::{Contexts, GEOREFERENCE_URL, NAVPLACE_URL, TEXT_GRANULARITY_URL};
 use crate::checker::Checker;
 use crate::finding::{Findings, rule};
 use crate::presentation::types;
@@ -31,7 +31,8 @@ rule! {
     /// A type has only one context, so a second extension replaces the first's; and it does not reach nested nodes.
     EXTENSION_TYPE_SCOPED = "extension-type-scoped", Warning;
 
-    /// An extension's context redefines a term of Presentation 3 or Web Annotation.
+    /// An extension's context redefines a term of Presentation 3, of Web Annotation, or of a registered extension such
+    /// as navPlace; or a document's own context gives the key of a registered extension another IRI.
     ///
     /// Listed before those contexts it has no effect, and listed after them it changes what standard IIIF means.
     EXTENSION_OVERRIDES = "extension-overrides", Warning;
@@ -58,6 +59,29 @@ rule! {
     EXTENSION_ORDER = "extension-order", Warning
 }
 
+/// An extension in IIIF's registry.
+struct RegisteredExtension {
+    /// Its name in messages.
+    name: &'static str,
+    context: &'static str,
+    /// The keys that it adds to IIIF.
+    keys: &'static [&'static str],
+}
+
+const REGISTERED_EXTENSIONS: [RegisteredExtension; 3] = [
+    RegisteredExtension { name: "the navPlace extension", context: NAVPLACE_URL, keys: &["navPlace"] },
+    RegisteredExtension {
+        name: "the Georeference extension",
+        context: GEOREFERENCE_URL,
+        keys: &["resourceCoords", "transformation"],
+    },
+    RegisteredExtension {
+        name: "the Text Granularity extension",
+        context: TEXT_GRANULARITY_URL,
+        keys: &["textGranularity"],
+    },
+];
+
 /// A message names at most so many of the global terms.
 const MAX_NAMED_TERMS: usize = 6;
 
@@ -83,8 +107,7 @@ pub(crate) fn check_extension_context<'a>(check: &mut Checker<'a>, context: &Val
     let Ok(active) = processor.compile_written(context, check.base) else { return };
     let second_term = terms.get(1).map_or(context.span, |second| second.key_span);
     check_global_terms(&mut check.findings, &active, second_term);
-    let standard = [Contexts::PRESENTATION_3, Contexts::ANNOTATION]
-        .map(|context| (context, processor.compile(context.url().into()).unwrap_or_default()));
+    let standard = standard_contexts(check.contexts);
     for term in terms {
         if term.key.starts_with(char::is_uppercase) && term.value.has("@context") {
             let problem = format!(
@@ -94,9 +117,8 @@ pub(crate) fn check_extension_context<'a>(check: &mut Checker<'a>, context: &Val
             let advice = "Nest them under the extension's property.";
             check.report(&EXTENSION_TYPE_SCOPED, term.key_span, problem).advise(advice);
         }
-        if let Some(context) = overridden_context(term.key, &active, &standard) {
-            let problem =
-                format!("{} is a term of {}, which this context redefines.", Quoted(term.key), context.name());
+        if let Some(owner) = overridden_context(term.key, &active, &standard) {
+            let problem = format!("{} is a term of {owner}, which this context redefines.", Quoted(term.key));
             check.report(&EXTENSION_OVERRIDES, term.key_span, problem).advise("Choose another name.");
         }
     }
@@ -119,12 +141,26 @@ fn check_global_terms(findings: &mut Findings, active: &ActiveContext, span: Spa
     findings.add(&EXTENSION_GLOBAL_TERMS, span, problem).advise(advice);
 }
 
-/// The first of the `standard` contexts that defines `term`, if the `extension` defines it unlike any of them.
+/// The contexts whose terms an extension must leave alone, each with its name in messages.
+fn standard_contexts(contexts: &CompiledContexts) -> Vec<(&'static str, Arc<ActiveContext>)> {
+    let compiled = |url: &str| contexts.processor.compile(url.into()).unwrap_or_default();
+    let mut standard = vec![
+        (Contexts::PRESENTATION_3.name(), compiled(Contexts::PRESENTATION_3.url())),
+        (Contexts::ANNOTATION.name(), compiled(Contexts::ANNOTATION.url())),
+        // The terms of IIIF that its own context forgets, such as `services`.
+        (Contexts::PRESENTATION_3.name(), contexts.gaps().presentation.clone()),
+        (Contexts::GEOJSON.name(), compiled(Contexts::GEOJSON.url())),
+    ];
+    standard.extend(REGISTERED_EXTENSIONS.iter().map(|extension| (extension.name, compiled(extension.context))));
+    standard
+}
+
+/// The name of the first of the `standard` contexts that defines `term`, if the `extension` defines it unlike any of them.
 fn overridden_context(
     term: &str,
     extension: &ActiveContext,
-    standard: &[(Contexts, Arc<ActiveContext>)],
-) -> Option<Contexts> {
+    standard: &[(&'static str, Arc<ActiveContext>)],
+) -> Option<&'static str> {
     let own = extension.term(term)?;
     let mut overridden = None;
     for (context, active) in standard {
@@ -160,6 +196,10 @@ pub(crate) fn check_property(
     findings: &mut Findings,
 ) {
     let Some(key) = trail.last().map(|step| step.key) else { return };
+    // If the extension's own context comes earlier, `context-shadows-term` reports the same.
+    if !term.is_scoped && term.shadows.is_none() {
+        check_registered_key(contexts, key, term, value.span, findings);
+    }
     let is_nested = term.is_scoped || trail.iter().any(|step| matches!(step.key, "properties" | "service"));
     // A publisher's copy of a standard context is no extension.
     if is_nested || contexts.gaps().is_standard_term(key) {
@@ -180,6 +220,30 @@ pub(crate) fn check_property(
             let advice = format!("Give it {}.", wanted.join(", and "));
             findings.add(&EXTENSION_SELF_DESCRIPTION, root.span, problem).advise(advice);
         }
+    }
+}
+
+/// Reports the key of a registered extension, if the document's own context gives it another IRI.
+fn check_registered_key(
+    contexts: &CompiledContexts,
+    key: &str,
+    own: &TermDefinition,
+    span: Span,
+    findings: &mut Findings,
+) {
+    let Some(extension) = REGISTERED_EXTENSIONS.iter().find(|extension| extension.keys.contains(&key)) else { return };
+    let registered = contexts.processor.compile(extension.context.into()).unwrap_or_default();
+    let is_reported = |findings: &Findings| findings.0.iter().rev().any(|finding| finding.rule == &EXTENSION_OVERRIDES);
+    if registered.term(key).is_some_and(|term| term.name() != own.name()) && !is_reported(findings) {
+        let iri = own.name().map_or("nothing", |name| name.text);
+        let problem = format!(
+            "{} is a term of {}, but the context here defines it as {}.",
+            Quoted(key),
+            extension.name,
+            Quoted(iri)
+        );
+        let advice = format!("List \"{}\" in `@context`, and give your own term another name.", extension.context);
+        findings.add(&EXTENSION_OVERRIDES, span, problem).advise(advice);
     }
 }
 

@@ -27,7 +27,7 @@ rule! {
 /// The definitions that fill the gaps: our own, and published ones that are out of reach.
 pub(crate) struct Gaps {
     /// Our own definitions for terms that may stand anywhere, from `gaps.json`.
-    presentation: Arc<ActiveContext>,
+    pub(crate) presentation: Arc<ActiveContext>,
     /// The compliance levels of Image API 2, as values of `profile`.
     image_2_levels: Arc<ActiveContext>,
     /// The compliance levels of Image API 3, as values of `profile`.
@@ -35,7 +35,7 @@ pub(crate) struct Gaps {
     /// `id` and `type`, for contexts that have only `@id` and `@type`.
     plain_keys: Arc<ActiveContext>,
     /// The terms that are new in Presentation 4.
-    version_4: Arc<ActiveContext>,
+    pub(crate) version_4: Arc<ActiveContext>,
     /// The published contexts of navPlace and GeoJSON-LD, which Presentation 4 takes in.
     geography: Arc<ActiveContext>,
     /// The published context of Web Annotation.
@@ -43,9 +43,9 @@ pub(crate) struct Gaps {
     /// The published context of IIIF's registry of selectors.
     selectors: Arc<ActiveContext>,
     /// The published context of Image API 3.
-    image: Arc<ActiveContext>,
+    pub(crate) image: Arc<ActiveContext>,
     /// The published context of Presentation 2. It fills no gaps, but defines what a later version borrows from it.
-    pub(super) version_2: Arc<ActiveContext>,
+    pub(crate) version_2: Arc<ActiveContext>,
     /// The published context of Presentation 3. It defines what version 2 borrows from it.
     pub(super) version_3: Arc<ActiveContext>,
 }

@@ -3,6 +3,11 @@
 use placegraph_jsonld::json::Value;
 use placegraph_jsonld::{ActiveContext, built_in, iri};
 
+pub(super) const NAVPLACE_URL: &str = "http://iiif.io/api/extension/navplace/context.json";
+pub(super) const GEOREFERENCE_URL: &str = "http://iiif.io/api/extension/georef/1/context.json";
+/// The context of the Text Granularity extension, which has nothing to do with places, and so is in no [`Contexts`].
+pub(crate) const TEXT_GRANULARITY_URL: &str = "http://iiif.io/api/extension/text-granularity/context.json";
+
 /// A set of standard contexts, with one bit for each. Each constant but the last is a set of one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Contexts(u8);
@@ -19,15 +24,10 @@ struct KnownContext {
 
 /// In the order in which they are listed in a `@context`.
 static KNOWN: [KnownContext; 7] = [
-    KnownContext {
-        context: Contexts::NAVPLACE,
-        url: "http://iiif.io/api/extension/navplace/context.json",
-        name: "navPlace",
-        telltale: "navPlace",
-    },
+    KnownContext { context: Contexts::NAVPLACE, url: NAVPLACE_URL, name: "navPlace", telltale: "navPlace" },
     KnownContext {
         context: Contexts::GEOREFERENCE,
-        url: "http://iiif.io/api/extension/georef/1/context.json",
+        url: GEOREFERENCE_URL,
         name: "Georeference",
         telltale: "resourceCoords",
     },
@@ -102,6 +102,11 @@ impl Contexts {
             closure = closure.and(Self::NAVPLACE).and(Self::GEOJSON);
         }
         closure
+    }
+
+    /// These contexts, without any that another of them includes.
+    pub(crate) fn fewest(self) -> Self {
+        self.each().fold(self, |rest, context| rest.without(context.closure().without(context)))
     }
 
     /// Each context in the set, as a set of one.

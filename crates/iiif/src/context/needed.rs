@@ -65,14 +65,9 @@ impl Needs {
     }
 }
 
-/// Leaves out each context that another of them includes.
-fn fewest(contexts: Contexts) -> Contexts {
-    contexts.each().fold(contexts, |rest, context| rest.without(context.closure().without(context)))
-}
-
 /// The URLs to put in a `@context` for these contexts.
 fn entries<'a>(contexts: Contexts) -> impl Iterator<Item = Value<'a>> {
-    fewest(contexts).each().map(|context| Value::string(context.url()))
+    contexts.fewest().each().map(|context| Value::string(context.url()))
 }
 
 /// Adds contexts before and after those of an object.
@@ -179,7 +174,7 @@ fn report_missing<'a>(
 
 /// Reports and adds the contexts of extensions that are used without them.
 fn report_extension_missing<'a>(check: &mut Checker<'a>, object: &mut Value<'a>, needs: Needs, declared: Declaration) {
-    let missing = fewest(needs.contexts);
+    let missing = needs.contexts.fewest();
     let names: Vec<&str> = missing.each().map(Contexts::name).collect();
     let urls: Vec<String> = missing.each().map(|context| format!("\"{}\"", context.url())).collect();
     let doubt = if declared.has_unknown { ", unless the unknown context defines it" } else { "" };

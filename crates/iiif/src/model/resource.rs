@@ -8,7 +8,7 @@ use crate::period::Period;
 use crate::presentation::{has_type, types};
 
 /// The IIIF type of an object, the same for all versions of the Presentation API.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Class {
     Collection,
     Manifest,
@@ -35,7 +35,8 @@ impl Class {
         }
     }
 
-    fn named(name: &str) -> Option<Self> {
+    /// The class that a type stands for, as either version writes it.
+    pub(crate) fn named(name: &str) -> Option<Self> {
         match name.strip_prefix("sc:").unwrap_or(name) {
             "Collection" => Some(Self::Collection),
             "Manifest" => Some(Self::Manifest),

@@ -20,13 +20,16 @@ const BODY: &str = "http://www.w3.org/ns/oa#hasBody";
 const WITHIN_BODY: [&str; 4] =
     [ITEMS, "http://www.w3.org/ns/oa#default", "http://www.w3.org/ns/oa#item", "http://www.w3.org/ns/oa#hasSource"];
 
-/// Adds the outline of a document, whose top-level `nodes` are in the dataset already.
-pub(crate) fn add<'a>(nodes: &'a [Item<'a>], dataset: &mut DatasetBuilder<'a>, bump: &'a Bump) {
+/// Adds the outline of a document, whose top-level `nodes` are in the dataset already. Those among `tops` are marked as
+/// documents.
+pub(crate) fn add<'a>(nodes: &'a [Item<'a>], tops: &[Item<'a>], dataset: &mut DatasetBuilder<'a>, bump: &'a Bump) {
     let mut outline = OutlineWriter { dataset, bump };
-    if let [Item::Node(top)] = nodes
-        && let Some(subject) = outline.dataset.subject(top)
-    {
-        outline.dataset.add(subject, rdf::TYPE, vocab::DOCUMENT_CLASS);
+    for top in tops {
+        if let Item::Node(top) = top
+            && let Some(subject) = outline.dataset.subject(top)
+        {
+            outline.dataset.add(subject, rdf::TYPE, vocab::DOCUMENT_CLASS);
+        }
     }
     outline.visit_all(nodes);
 }

@@ -1,7 +1,7 @@
 //! The steps of reading one document.
 //!
 //! JSON is parsed, walked, expanded and joined to other documents; the exact reading leaves out the walk. RDF is only
-//! parsed. From there on both are an [`Interpreted`] document, which is checked against the limits and lent to the
+//! parsed, unless it states a IIIF document, for which see `other_forms`. From there on both are an [`Interpreted`] document, which is checked against the limits and lent to the
 //! caller. Any step may refuse the document: it then adds a finding that says why, and returns none.
 
 use oxrdf::NamedNodeRef;
@@ -16,7 +16,7 @@ use placegraph_text::quoting::Quoted;
 use rustc_hash::FxHashMap;
 
 use super::rules::{self, JSON_SYNTAX};
-use super::{Facts, OtherDocuments, Pipeline, Reading, Report, graph_name, rdf_input, refusal};
+use super::{Facts, OtherDocuments, Pipeline, Reading, Report, graph_name, other_forms, rdf_input, refusal};
 use crate::checker::Checker;
 use crate::corrections::Correcting;
 use crate::finding::{Finding, Findings, Severity};
@@ -47,12 +47,12 @@ pub(super) fn read(
     let (text, encoding) = encoding::decode(&received.bytes);
     let arena = Arena::sized_for(&text);
     let base = pipeline.settings.base.as_deref().or(received.source.url.as_deref());
+    let roots = typed_arena::Arena::with_capacity(1);
+    let findings = Findings::default();
     let mut document =
-        InProgress { pipeline, arena: &arena, received, others, text: &text, base, findings: Findings::default() };
+        InProgress { pipeline, arena: &arena, roots: &roots, received, others, text: &text, base, findings };
     document.check_encoding(encoding.or(received.decoded_from));
 
-    // This lends the tree for as long as the document's arena, and still drops it.
-    let roots = typed_arena::Arena::with_capacity(1);
     let interpreted = match received.rdf_syntax {
         Some(format) => document.interpret_rdf(format),
         None => document.parse().and_then(|root| document.interpret_json(roots.alloc(root))),
@@ -62,16 +62,18 @@ pub(super) fn read(
 }
 
 /// One document on its way through the steps.
-struct InProgress<'a> {
-    pipeline: &'a Pipeline,
-    arena: &'a Arena,
-    received: &'a Received,
-    others: &'a OtherDocuments<'a>,
+pub(super) struct InProgress<'a> {
+    pub pipeline: &'a Pipeline,
+    pub arena: &'a Arena,
+    /// Lends a tree of JSON for as long as the arena, and still drops it.
+    pub roots: &'a typed_arena::Arena<Value<'a>>,
+    pub received: &'a Received,
+    pub others: &'a OtherDocuments<'a>,
     /// The document's bytes, decoded.
-    text: &'a str,
+    pub text: &'a str,
     /// The IRI against which relative ids are resolved.
-    base: Option<&'a str>,
-    findings: Findings,
+    pub base: Option<&'a str>,
+    pub findings: Findings,
 }
 
 /// What the rules have found in a JSON document. The default is that of the exact reading, which applies none.
@@ -86,22 +88,41 @@ struct CheckedJson<'a> {
 }
 
 /// What a JSON or RDF document has been found to say.
-struct Interpreted<'a> {
+pub(super) struct Interpreted<'a> {
     /// The JSON as it was mended. RDF has none.
-    root: Option<&'a Value<'a>>,
-    nodes: &'a [Item<'a>],
+    pub root: Option<&'a Value<'a>>,
+    pub nodes: &'a [Item<'a>],
+    /// The expansion of IIIF's own JSON, if that had to be rebuilt from `nodes`.
+    pub rebuilt_nodes: Option<&'a [Item<'a>]>,
     /// The nodes have geometry literals, and so may state places as GeoSPARQL.
-    has_geometries: bool,
-    graph: Option<DocumentGraph<'a>>,
-    geography: Geography<'a>,
-    unused: UnusedMetadata<'a>,
-    feature_ids: FxHashMap<&'a str, Digest>,
-    links: Links,
+    pub has_geometries: bool,
+    pub graph: Option<DocumentGraph<'a>>,
+    pub geography: Geography<'a>,
+    pub unused: UnusedMetadata<'a>,
+    pub feature_ids: FxHashMap<&'a str, Digest>,
+    pub links: Links,
+}
+
+impl<'a> Interpreted<'a> {
+    /// A document that the rules have found nothing in.
+    fn empty(identifiers: Identifiers<'a>) -> Self {
+        Self {
+            root: None,
+            nodes: &[],
+            rebuilt_nodes: None,
+            has_geometries: false,
+            graph: None,
+            geography: Geography::empty(identifiers),
+            unused: UnusedMetadata::default(),
+            feature_ids: FxHashMap::default(),
+            links: Links::default(),
+        }
+    }
 }
 
 /// The graph that the default reading puts all of a document's statements in.
 #[derive(Clone, Copy)]
-struct DocumentGraph<'a> {
+pub(super) struct DocumentGraph<'a> {
     iri: NamedNodeRef<'a>,
     /// The name is not the document's id.
     is_minted: bool,
@@ -119,7 +140,7 @@ impl<'a> InProgress<'a> {
     }
 
     /// Parses the text as JSON, which must be an object or an array of objects.
-    fn parse(&mut self) -> Option<Value<'a>> {
+    pub(super) fn parse(&mut self) -> Option<Value<'a>> {
         let parsed = match json::parse(self.text, &self.arena.bump) {
             Ok(parsed) => parsed,
             Err(error) => {
@@ -145,6 +166,35 @@ impl<'a> InProgress<'a> {
     }
 
     fn interpret_json(&mut self, root: &'a mut Value<'a>) -> Option<Interpreted<'a>> {
+        let is_exact = self.pipeline.settings.exact;
+        if !is_exact
+            && !other_forms::is_in_own_form(root)
+            && other_forms::has_sign_of_iiif(self.text)
+            && let Some(interpreted) = self.interpret_other_form(self.roots.alloc(root.clone()))
+        {
+            return Some(interpreted);
+        }
+        let root_span = root.span;
+        let (interpreted, traits) = self.interpret_iiif(root)?;
+        let has_graph = !is_exact && !traits.is_context;
+        let graph = has_graph.then(|| self.name_graph(&interpreted.geography.identifiers, traits, root_span));
+        Some(Interpreted { graph, ..interpreted })
+    }
+
+    /// Reads JSON-LD that states a IIIF document in expanded or flattened form. For any other, it does nothing.
+    fn interpret_other_form(&mut self, root: &'a Value<'a>) -> Option<Interpreted<'a>> {
+        let mut trial = InProgress { findings: Findings::default(), ..*self };
+        let mut identifiers = Identifiers::new(None, &self.arena.bump);
+        let nodes = trial.expand(root, DocumentTraits::default(), &mut identifiers, Vec::new())?;
+        let rebuilt = trial.interpret_rebuilt(nodes)?;
+        self.findings.0.append(&mut trial.findings.0);
+        let has_geometries = rdf_input::geometry_literals::check(nodes, self.text, &mut self.findings);
+        let graph = Some(self.name_graph_after(rebuilt.geography.identifiers.document_iri()));
+        Some(Interpreted { root: Some(root), nodes, has_geometries, graph, ..rebuilt })
+    }
+
+    /// Takes JSON through the steps up to the joining. Its graph is still to be named.
+    pub(super) fn interpret_iiif(&mut self, root: &'a mut Value<'a>) -> Option<(Interpreted<'a>, DocumentTraits)> {
         let bump = &self.arena.bump;
         let is_exact = self.pipeline.settings.exact;
         let checked = if is_exact { CheckedJson::default() } else { self.check_and_mend(root)? };
@@ -163,7 +213,6 @@ impl<'a> InProgress<'a> {
             alias.report(&mut self.findings);
         }
 
-        let graph = (!is_exact && !traits.is_context).then(|| self.name_graph(&identifiers, traits, root.span));
         let Collected { mut resources, mut placements, .. } = collected;
         if self.pipeline.settings.metadata.titles {
             metadata::date_by_titles(&mut resources, &placements);
@@ -172,7 +221,12 @@ impl<'a> InProgress<'a> {
             placements.iter_mut().for_each(Placement::find_country);
         }
         let geography = Geography { resources, placements, identifiers, joined };
-        Some(Interpreted { root: Some(root), nodes, has_geometries, graph, geography, unused, feature_ids, links })
+        let (rebuilt_nodes, graph) = (None, None);
+        let root = Some(root);
+        Some((
+            Interpreted { root, nodes, rebuilt_nodes, has_geometries, graph, geography, unused, feature_ids, links },
+            traits,
+        ))
     }
 
     /// Applies the rules to the JSON, which mends it and collects its places; and then reads its `metadata`.
@@ -220,7 +274,8 @@ impl<'a> InProgress<'a> {
         let Pipeline { contexts, settings, .. } = self.pipeline;
         let own_iri = identifiers.document().and_then(|id| iri::mend(id.written, self.base));
         let fallback_base = own_iri.map(|iri| &*self.arena.bump.alloc_str(&iri));
-        let options = ExpansionOptions { base: self.base, lenient: !settings.exact, fallback_base, context: None };
+        let options =
+            ExpansionOptions { base: self.base, lenient: !settings.exact, fallback_base, ..Default::default() };
         let mut watcher = TermWatcher::new(contexts, traits, identifiers, &mut self.findings, reported, &options);
         let expanded = jsonld::expand(&contexts.processor, self.arena, root, options, &mut watcher);
         match &expanded {
@@ -250,19 +305,25 @@ impl<'a> InProgress<'a> {
         };
         let statements = rdf_input::read(text, format, base, bump, &mut self.findings)?;
 
-        let id = statements.graph.or(self.received.source.url.as_deref());
-        let identifiers = Identifiers::new(id.map(Id::without_span), bump);
-        let graph = (!is_exact).then(|| self.name_graph(&identifiers, DocumentTraits::default(), Span::default()));
+        let may_be_iiif = !is_exact && other_forms::has_sign_of_iiif(text);
+        let rebuilt = if may_be_iiif { self.interpret_rebuilt(statements.nodes) } else { None };
+        let own_id = rebuilt.as_ref().and_then(|rebuilt| rebuilt.geography.identifiers.document_iri());
+        let id = statements.graph.or(own_id).or(self.received.source.url.as_deref());
+        let graph = (!is_exact).then(|| self.name_graph_after(id));
+        let found = rebuilt.unwrap_or_else(|| Interpreted::empty(Identifiers::new(id.map(Id::without_span), bump)));
         Some(Interpreted {
             root: None,
             nodes: statements.nodes,
             has_geometries: statements.has_geometries,
             graph,
-            geography: Geography::empty(identifiers),
-            unused: UnusedMetadata::default(),
-            feature_ids: FxHashMap::default(),
-            links: Links::default(),
+            ..found
         })
+    }
+
+    /// Names the graph of a document whose id has no place in its text.
+    fn name_graph_after(&mut self, id: Option<&'a str>) -> DocumentGraph<'a> {
+        let identifiers = Identifiers::new(id.map(Id::without_span), &self.arena.bump);
+        self.name_graph(&identifiers, DocumentTraits::default(), Span::default())
     }
 
     /// Names the document's graph, and reports it if the name cannot be the document's id. `root` is where that is
@@ -287,6 +348,15 @@ impl<'a> InProgress<'a> {
         Digest::of(&[self.text.trim().as_bytes(), self.base.unwrap_or("").as_bytes()])
     }
 
+    /// What the labels of the document's blank nodes start with.
+    pub(super) fn scope(&self) -> &'a str {
+        self.scope_for(self.content_digest())
+    }
+
+    fn scope_for(&self, content: Digest) -> &'a str {
+        bumpalo::format!(in &self.arena.bump, "b{}x", &content.to_string()[..SCOPE_DIGITS]).into_bump_str()
+    }
+
     /// Lends the document to `product`, unless `--strict` or a limit refuses it. The report is still without findings.
     fn conclude(&mut self, document: Interpreted<'a>, product: &mut dyn FnMut(&Reading<'_, '_>)) -> Option<Report> {
         let Pipeline { contexts, settings, .. } = self.pipeline;
@@ -294,7 +364,7 @@ impl<'a> InProgress<'a> {
             return None;
         }
         let content = self.content_digest();
-        let scope = bumpalo::format!(in &self.arena.bump, "b{}x", &content.to_string()[..SCOPE_DIGITS]).into_bump_str();
+        let scope = self.scope_for(content);
         let rdf_places = match self.weigh(&document).and_then(|()| self.rdf_places(&document, scope)) {
             Ok(places) => places,
             Err(excess) => {
@@ -303,7 +373,7 @@ impl<'a> InProgress<'a> {
             }
         };
 
-        let Interpreted { root, nodes, graph, geography, unused, feature_ids, links, .. } = document;
+        let Interpreted { root, nodes, rebuilt_nodes, graph, geography, unused, feature_ids, links, .. } = document;
         let graph_iri = graph.map(|graph| graph.iri);
         let own_place_ids = geography.placements.iter().map(|placement| geography.place_id(placement, scope));
         let report = Report {
@@ -327,6 +397,8 @@ impl<'a> InProgress<'a> {
         };
         product(&Reading {
             expanded: Expanded { processor: &contexts.processor, arena: self.arena, nodes, root, base: self.base },
+            rebuilt_nodes,
+            contexts,
             graph: graph_iri,
             scope,
             geography: &geography,

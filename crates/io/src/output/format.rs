@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use Content::{Boolean, Documents, Findings, Graph, Places, Rows, Status, TestResults};
+use Content::{Boolean, Documents, Findings, Graph, GraphAsDocuments, Places, Rows, Status, TestResults};
 use oxrdf::QuadRef;
 use placegraph_jsonld::write::{jsonld, nquads, turtle};
 
@@ -20,6 +20,8 @@ pub enum Content {
     Boolean,
     /// The result of `CONSTRUCT` and `DESCRIBE`.
     Graph,
+    /// The same result, read as a document and written as `convert` would. Only the command does that.
+    GraphAsDocuments,
     /// The result of `find`.
     Places,
     /// The report of `check`.
@@ -175,6 +177,12 @@ formats! {
         names: &["flattened"],
         also_read_as: &["jsonl", "ndjson", "jsonld", "json"],
         holds: &[Documents],
+    }
+    Framed {
+        help: "IIIF's own JSON, or else JSON-LD nested as --frame shows: each document on a line",
+        names: &["framed"],
+        also_read_as: &["jsonl", "ndjson", "jsonld", "json"],
+        holds: &[Documents, GraphAsDocuments],
     }
     Json {
         help: "SPARQL JSON results",
@@ -373,6 +381,11 @@ impl Format {
     /// Whether documents are written from their quads.
     pub fn is_rdf(self) -> bool {
         self.definition().encode.is_some()
+    }
+
+    /// Whether each document is JSON on a line of its own.
+    pub fn is_json_lines(self) -> bool {
+        self.takes_context() || self == Self::Framed
     }
 
     /// Whether each document is compacted with a context.

@@ -23,7 +23,7 @@ use placegraph_sort::SharedSort;
 use placegraph_text::digest::Digest;
 use rustc_hash::FxHashSet;
 use stub::{STUB_MARK, Stub, Stubs, indexed};
-pub(crate) use translate::{TranslatedContext, id_text, unparsed_id};
+pub(crate) use translate::{TranslatedContext, id_text};
 
 use crate::context::{ActiveContext, Coercion, ContextScope, TermDefinition};
 use crate::error::JsonLdError;

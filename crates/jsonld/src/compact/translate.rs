@@ -130,7 +130,7 @@ impl TranslatedContext {
 /// An id that the `json-ld` crate compares and hashes as plain text, as it does any that it calls invalid.
 ///
 /// The crate normalises a parsed IRI first, which takes `%41` for `A` and panics on `%E9`.
-pub(crate) fn unparsed_id(text: &str) -> Id {
+pub(super) fn unparsed_id(text: &str) -> Id {
     Id::Invalid(text.to_owned())
 }
 

@@ -15,5 +15,5 @@ pub(crate) use active::{IriExpansion, RelativeTo};
 pub(crate) use local::LocalContext;
 pub use local::{LoadError, Loader, RemoteContext};
 pub(crate) use process::{ContextRun, ContextScope};
-pub use term::TermDefinition;
-pub(crate) use term::{Coercion, ContainerMapping, Direction, Mapping};
+pub use term::{Coercion, TermDefinition};
+pub(crate) use term::{ContainerMapping, Direction, Mapping};

@@ -11,6 +11,7 @@
 
 mod container;
 mod contexts;
+mod frame;
 mod keyword;
 mod name;
 mod object;
@@ -41,6 +42,10 @@ pub struct ExpansionOptions<'a> {
     pub fallback_base: Option<&'a str>,
     /// A context to apply before the document's own: the API's `expandContext`.
     pub context: Option<&'a Value<'a>>,
+    /// Whether the document is a frame: the API's `frameExpansion`.
+    pub is_frame: bool,
+    /// Whether the observer is also told what each key, type and word was read as.
+    pub reports_meanings: bool,
 }
 
 /// Expands a document to its top-level nodes, and tells `observer` about whatever is mended or dropped on the way.

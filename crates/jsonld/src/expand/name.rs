@@ -117,6 +117,15 @@ impl<'a> Expander<'a, '_> {
         role: Role,
         span: Span,
     ) -> ExpandedName<'a> {
+        let expanded = self.standard_name(active, text, role, span);
+        if self.options.reports_meanings {
+            self.report(ExpansionEvent::NameRead(TermUse { text, role, span, active }, expanded.name));
+        }
+        expanded
+    }
+
+    #[inline]
+    fn standard_name(&mut self, active: ContextRef<'a>, text: &'a str, role: Role, span: Span) -> ExpandedName<'a> {
         let relative_to = if role == Role::Reference { RelativeTo::Base } else { RelativeTo::Vocabulary };
         let name = match active.expand(text, relative_to) {
             IriExpansion::Absolute => Some(Name::new(text)),

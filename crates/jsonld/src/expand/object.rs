@@ -3,6 +3,7 @@
 use json_ld::syntax::Keyword;
 use placegraph_sort::SharedSort;
 
+use super::frame::{frame_keyword, has_only_flags};
 use super::keyword::KeywordEntries;
 use super::name::ExpandedKey;
 use super::{ActiveProperty, ContextRef, Expander, FromMap, Returned};
@@ -10,7 +11,7 @@ use crate::context::{ContextScope, LocalContext, TermDefinition};
 use crate::error::{ErrorCode, JsonLdError};
 use crate::expanded::{Item, Name, NodeObject, Property};
 use crate::json::{Member, Value};
-use crate::observer::Step;
+use crate::observer::{ExpansionEvent, KeyMeaning, Step};
 
 /// A JSON object, with the contexts and the active property under which its members are expanded.
 #[derive(Clone, Copy)]
@@ -96,7 +97,7 @@ impl<'a> Expander<'a, '_> {
     /// Step 19: whether an item that is the value of no property is kept. Only a node that states something is.
     fn keeps_at_top(&mut self, item: Item<'a>, object: &Value<'a>) -> bool {
         match item {
-            Item::Node(node) if !node.is_bare() => return true,
+            Item::Node(node) if !node.is_bare() || self.options.is_frame => return true,
             Item::Node(node) => {
                 let key_count = object.members().iter().filter(|member| member.key != "@context").count();
                 if node.id.is_some() && key_count == 1 {
@@ -179,8 +180,17 @@ impl<'a> Expander<'a, '_> {
         let mut nests = Vec::new();
         for member in frame.object.members().iter().filter(|member| member.key != "@context") {
             self.trail[depth].key = member.key;
+            if self.options.is_frame
+                && let Some(keyword) = frame_keyword(frame, member.key)
+            {
+                self.frame_member(frame, keyword, member)?;
+                continue;
+            }
             self.attempt(|expander| match expander.key(frame, member) {
-                ExpandedKey::Dropped => Ok(()),
+                ExpandedKey::Dropped => {
+                    expander.report_key(member, KeyMeaning::Dropped);
+                    Ok(())
+                }
                 ExpandedKey::Keyword(_) if matches!(frame.parent, ActiveProperty::Reverse) => {
                     Err(JsonLdError::new(ErrorCode::InvalidReversePropertyMap, "`@reverse` cannot hold keywords")
                         .at(member.key_span))
@@ -189,7 +199,10 @@ impl<'a> Expander<'a, '_> {
                     nests.push(member);
                     Ok(())
                 }
-                ExpandedKey::Keyword(keyword) => expander.keyword(frame, keyword, member, keywords),
+                ExpandedKey::Keyword(keyword) => {
+                    expander.report_key(member, KeyMeaning::Keyword(keyword.into_str()));
+                    expander.keyword(frame, keyword, member, keywords)
+                }
                 ExpandedKey::Property(name, term) => expander.property(frame, name, term, member),
             })?;
         }
@@ -230,14 +243,32 @@ impl<'a> Expander<'a, '_> {
         term: Option<&'a TermDefinition>,
         member: &'a Member<'a>,
     ) -> Result<(), JsonLdError> {
-        let Some(values) = self.values(frame.active, term, member)? else { return Ok(()) };
+        let is_pattern = self.options.is_frame && has_only_flags(&member.value);
+        let values = if is_pattern && term.is_some_and(TermDefinition::takes_a_map) {
+            let mark = self.items.len();
+            self.object(frame.active, ActiveProperty::Property(member.key, term), &member.value, FromMap::No)?;
+            Some(self.take_items(mark))
+        } else {
+            self.values(frame.active, term, member)?
+        };
+        let Some(values) = values else { return Ok(()) };
         // A reverse term inside `@reverse` is a forward property again.
         let reverse = term.is_some_and(|term| term.meaning.reverse) != matches!(frame.parent, ActiveProperty::Reverse);
         if reverse && !values.iter().all(|item| matches!(item, Item::Node(_))) {
             let detail = format!("`{}` is a reverse property, so its values must be nodes", member.key);
             return Err(JsonLdError::new(ErrorCode::InvalidReversePropertyValue, detail).at(member.value.span));
         }
-        self.properties.push(Property { name, reverse, values });
+        let property = Property { name, reverse, values };
+        self.report_key(member, KeyMeaning::Property(property));
+        self.properties.push(property);
         Ok(())
+    }
+
+    /// Tells the observer what a key was read as, if it wants to know.
+    #[inline]
+    fn report_key(&mut self, member: &'a Member<'a>, meaning: KeyMeaning<'a>) {
+        if self.options.reports_meanings {
+            self.report(ExpansionEvent::KeyRead(member, meaning));
+        }
     }
 }

@@ -7,7 +7,7 @@ use super::name::Identifier;
 use super::{ContextRef, Expander, Returned};
 use crate::context::{Coercion, TermDefinition};
 use crate::error::{ErrorCode, JsonLdError};
-use crate::expanded::{Item, Literal, Name, NameKind, NodeObject, Property, Scalar};
+use crate::expanded::{Item, Literal, Name, NameKind, Property, Scalar};
 use crate::json::{Kind, Span, Value};
 use crate::language;
 use crate::observer::{ExpansionEvent, Role};
@@ -60,10 +60,7 @@ impl<'a> Expander<'a, '_> {
             Some(coercion @ (Coercion::Id | Coercion::Vocab)) if is_string => {
                 let role = if *coercion == Coercion::Id { Role::Reference } else { Role::Word };
                 match self.identifier(active, value, role) {
-                    Identifier::Name(name) => {
-                        let reference = NodeObject { id: Some(name), ..NodeObject::default() };
-                        return Some(Item::Node(self.arena.bump.alloc(reference)));
-                    }
+                    Identifier::Name(name) => return Some(Item::reference(name, &self.arena.bump)),
                     Identifier::Text => {}
                     Identifier::Json | Identifier::Dropped => return None,
                 }

@@ -1,4 +1,4 @@
-//! Compacted and flattened JSON-LD, with a line for each document.
+//! Compacted, flattened and framed JSON-LD, with a line for each document.
 //!
 //! Compaction can lose or change data under some contexts. So each result is expanded again and compared with the
 //! original before it is written.
@@ -8,8 +8,8 @@ use std::panic::{self, AssertUnwindSafe};
 use crate::difference::{Difference, difference};
 use crate::json::{self, Kind, SyntaxError, Value};
 use crate::{
-    CompactionOptions, Expanded, ExpansionOptions, JsonLdError, MADE_LABEL_PREFIX, compact, expand, flatten,
-    write_expanded,
+    Arena, CompactionOptions, Expanded, ExpansionOptions, Frame, FrameError, Item, JsonLdError, MADE_LABEL_PREFIX,
+    Processor, compact, expand, flatten, write_expanded,
 };
 
 /// The compacted or flattened form in which documents are to be written.
@@ -20,15 +20,18 @@ pub struct JsonLdForm {
     pub context: Option<String>,
 }
 
-/// Why a document could not be written in a [`JsonLdForm`].
+/// Why a document could not be written in a [`JsonLdForm`] or by a [`JsonLdFrame`].
 #[derive(Debug, thiserror::Error)]
 pub enum FormError {
-    /// The form's own context is not JSON.
+    /// The form's own context, or the frame, is not JSON.
     #[error(transparent)]
     ContextSyntax(#[from] SyntaxError),
     /// Flattening or compaction failed.
     #[error(transparent)]
     Processing(#[from] JsonLdError),
+    /// Framing failed.
+    #[error(transparent)]
+    Framing(#[from] FrameError),
     /// The result could not be expanded again.
     #[error("the result would not be valid: {0}")]
     InvalidResult(JsonLdError),
@@ -40,12 +43,69 @@ pub enum FormError {
     Panic,
 }
 
+impl FormError {
+    /// Where the fault is in the text of a context or a frame, if that is known.
+    pub fn offset(&self) -> Option<usize> {
+        match self {
+            Self::ContextSyntax(error) => Some(error.offset),
+            Self::Framing(FrameError::Processing(error)) if !error.span.range().is_empty() => {
+                Some(error.span.start as usize)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// A frame by which documents are to be written.
+pub struct JsonLdFrame {
+    text: String,
+}
+
+impl JsonLdFrame {
+    /// The frame with this text, if it is a valid one.
+    pub fn new(text: String, processor: &Processor) -> Result<Self, FormError> {
+        let arena = Arena::default();
+        let root = json::parse(&text, &arena.bump)?.root;
+        Frame::read(processor, &arena, &root, None)?;
+        drop(root);
+        Ok(Self { text })
+    }
+
+    /// Appends a document's line. If the document cannot be framed, it appends nothing.
+    pub fn write_line(&self, document: Expanded<'_>, out: &mut Vec<u8>) -> Result<(), FormError> {
+        let Expanded { processor, arena, nodes, base, .. } = document;
+        let root = json::parse(&self.text, &arena.bump)?.root;
+        let framed = without_panics(|| {
+            let frame = Frame::read(processor, arena, &root, base)?;
+            let nested = frame.nest(nodes)?;
+            let mut framed = frame.compact(nested, CompactionOptions { base, ..CompactionOptions::default() })?;
+            rename_all_ranges_to_structures(&mut framed);
+            check_against(nested, &framed, document)?;
+            Ok(framed)
+        })?;
+        json::write_compact(&framed, out);
+        out.push(b'\n');
+        Ok(())
+    }
+}
+
+fn without_panics<T>(work: impl FnOnce() -> Result<T, FormError>) -> Result<T, FormError> {
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or(Err(FormError::Panic))
+}
+
+/// Fails unless `compacted`, which was made of some nodes of `document`, states the same as those `nodes`.
+fn check_against<'a>(nodes: &[Item<'a>], compacted: &'a Value<'a>, document: Expanded<'a>) -> Result<(), FormError> {
+    let Expanded { processor, arena, base, .. } = document;
+    let options = ExpansionOptions { base, ..ExpansionOptions::default() };
+    let read_back = expand(processor, arena, compacted, options, &mut ()).map_err(FormError::InvalidResult)?;
+    difference(&arena.bump, nodes, read_back).map_or(Ok(()), |difference| Err(FormError::Changed(difference)))
+}
+
 impl JsonLdForm {
     /// Appends a document's line. If the form cannot hold the document, the line holds it expanded, and the error says
     /// why.
     pub fn write_line(&self, document: Expanded<'_>, out: &mut Vec<u8>) -> Result<(), FormError> {
-        let caught = panic::catch_unwind(AssertUnwindSafe(|| self.checked_form(document)));
-        let result = caught.unwrap_or(Err(FormError::Panic));
+        let result = without_panics(|| self.checked_form(document));
         match &result {
             Ok(compacted) => json::write_compact(compacted, out),
             Err(_) => write_as_expanded_graph(document, out),
@@ -56,14 +116,9 @@ impl JsonLdForm {
 
     /// The document in this form, once that is known to state the same.
     fn checked_form<'a>(&'a self, document: Expanded<'a>) -> Result<Value<'a>, FormError> {
-        let Expanded { processor, arena, nodes, base, .. } = document;
         let compacted = self.unchecked_form(document)?;
-        let options = ExpansionOptions { base, ..ExpansionOptions::default() };
-        let read_back = expand(processor, arena, &compacted, options, &mut ()).map_err(FormError::InvalidResult)?;
-        match difference(&arena.bump, nodes, read_back) {
-            Some(difference) => Err(FormError::Changed(difference)),
-            None => Ok(compacted),
-        }
+        check_against(document.nodes, &compacted, document)?;
+        Ok(compacted)
     }
 
     fn unchecked_form<'a>(&'a self, document: Expanded<'a>) -> Result<Value<'a>, FormError> {
@@ -76,10 +131,7 @@ impl JsonLdForm {
         let options = CompactionOptions { base, always_graph: self.is_flattened, ..CompactionOptions::default() };
         let mut compacted = compact(processor, &arena.bump, nodes, &context, options)?;
         drop_made_labels(&mut compacted);
-        rename_ranges_to_structures(&mut compacted);
-        for node in compacted.list_mut("@graph") {
-            rename_ranges_to_structures(node);
-        }
+        rename_all_ranges_to_structures(&mut compacted);
         Ok(compacted)
     }
 }
@@ -127,6 +179,11 @@ fn drop_made_labels(value: &mut Value<'_>) {
 
 fn is_made_label(id: &Value<'_>) -> bool {
     id.as_str().is_some_and(|id| id.starts_with(MADE_LABEL_PREFIX))
+}
+
+fn rename_all_ranges_to_structures(document: &mut Value<'_>) {
+    rename_ranges_to_structures(document);
+    document.list_mut("@graph").iter_mut().for_each(rename_ranges_to_structures);
 }
 
 /// Gives a Presentation 2 Manifest's Ranges their proper key. `ranges` and `structures` are two terms for one property,

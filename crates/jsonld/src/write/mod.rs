@@ -2,7 +2,8 @@
 //!
 //! [`nquads`], [`turtle`] and [`jsonld`] write quads. Each call writes one *chunk*, usually one document's quads, so
 //! that documents can be encoded on several threads and their chunks joined in order. [`Canonical`] relabels and sorts
-//! a whole dataset before it is written. [`JsonLdForm`] writes a document, not its quads, compacted or flattened.
+//! a whole dataset before it is written. [`JsonLdForm`] writes a document, not its quads, compacted or flattened,
+//! and [`JsonLdFrame`] writes it framed.
 
 mod canonical;
 mod forms;
@@ -12,7 +13,7 @@ mod outline;
 pub mod turtle;
 
 pub use canonical::{Canonical, CanonicalError};
-pub use forms::{FormError, JsonLdForm};
+pub use forms::{FormError, JsonLdForm, JsonLdFrame};
 
 #[cfg(test)]
 mod test_text;

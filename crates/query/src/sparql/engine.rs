@@ -92,7 +92,7 @@ impl Engine {
         let row_use = if format == Format::Table { RowUse::Kept } else { RowUse::Streamed };
         let outcome = stack::on_deep_stack(|| {
             self.with_plan(query, cancellation, |evaluation, algebra, _| {
-                results::write(evaluation.run(algebra, row_use)?, format, output)
+                results::write(evaluation.run(algebra, row_use)?, format, query.allowed().memory, output)
             })
         });
         // A filter swallows errors, so a cancelled query can seem to have ended normally.

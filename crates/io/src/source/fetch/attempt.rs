@@ -9,7 +9,7 @@ use url::Url;
 use super::addresses::Resolver;
 use super::body::{self, LimitedBody};
 use super::error::{FailureKind, FetchError};
-use super::{Client, Fetched, Validators, charset, http, location};
+use super::{Client, Fetched, Validators, charset, http, link_headers, location};
 
 /// What a caller wants of a URL. It stays the same through redirects and retries.
 pub(super) struct FetchRequest<'r> {
@@ -26,6 +26,8 @@ pub(super) struct FetchRequest<'r> {
 pub(super) enum Expected {
     /// Text. An image, a recording or an HTML page in its place is an error.
     Document,
+    /// Text whose media type is JSON's, or is built on that.
+    JsonLd,
     /// An image, whose bytes are taken as they come.
     Image,
 }
@@ -63,7 +65,7 @@ impl Client {
         }
         match request.expected {
             Expected::Image => Ok(Reply::Sent(self.download(response, base, request)?)),
-            Expected::Document => self.download_document(url, response, base, request),
+            Expected::Document | Expected::JsonLd => self.download_document(url, response, base, request),
         }
     }
 
@@ -113,10 +115,18 @@ impl Client {
         let status = response.status();
         let media_type =
             http::header(response.headers(), header::CONTENT_TYPE).unwrap_or_default().to_ascii_lowercase();
-        if ["image/", "audio/", "video/"].iter().any(|kind| media_type.starts_with(kind)) {
+        let is_json = link_headers::is_json(&media_type);
+        let alternate = link_headers::alternate(response.headers(), url);
+        if let Some(alternate) = alternate.clone().filter(|_| !is_json) {
+            return Ok(Reply::Moved(alternate));
+        }
+        let is_media = ["image/", "audio/", "video/"].iter().any(|kind| media_type.starts_with(kind));
+        if is_media || (request.expected == Expected::JsonLd && !is_json) {
             return Err(FetchError::NotADocument { status, instead: media_type });
         }
-        let alternate = json_ld_alternate(&response).and_then(|alternate| url.join(alternate).ok());
+        // The context's URL is to stand in the document, and so must have no user name or password.
+        let context =
+            link_headers::context(response.headers(), &Url::parse(&base).map_err(FetchError::NotAUrl)?, &media_type)?;
         let mut download = self.download(response, base, request)?;
         if body::is_html(&download.head.bytes, &media_type) {
             return match alternate {
@@ -127,6 +137,9 @@ impl Client {
         let is_whole = (download.head.bytes.len() as u64) < request.head_bytes;
         if is_whole && self.policy.obeys_charset {
             download.head.bytes = charset::obey_charset(download.head.bytes, &media_type);
+        }
+        if let Some(context) = context.filter(|_| is_whole) {
+            download.head.bytes = link_headers::with_context(download.head.bytes, &context);
         }
         Ok(Reply::Sent(download))
     }
@@ -148,13 +161,4 @@ fn redirect_target(url: &Url, response: &Response) -> Option<Url> {
     }
     let location = response.headers().get(header::LOCATION)?;
     url.join(&String::from_utf8_lossy(location.as_bytes())).ok()
-}
-
-/// JSON-LD 1.1, section 6.2: a page may name its JSON-LD in a `Link` header, as schema.org's context does.
-fn json_ld_alternate(response: &Response) -> Option<&str> {
-    let headers = response.headers().get_all(header::LINK).iter().filter_map(|value| value.to_str().ok());
-    let mut links = headers.flat_map(|value| value.split('<')).filter_map(|link| link.split_once('>'));
-    let (target, _) =
-        links.find(|(_, parameters)| parameters.contains("alternate") && parameters.contains("ld+json"))?;
-    Some(target)
 }

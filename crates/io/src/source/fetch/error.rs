@@ -3,6 +3,7 @@
 use std::time::Duration;
 use std::{fmt, io};
 
+use placegraph_jsonld::ErrorCode;
 use placegraph_text::count::ByteCount;
 use placegraph_text::quoting::Printable;
 use reqwest::StatusCode;
@@ -37,6 +38,8 @@ pub(super) enum FetchError {
     /// `instead` is a media type, or a phrase such as "an HTML page".
     #[error("the server answered {status} with {instead}, not a document")]
     NotADocument { status: StatusCode, instead: String },
+    #[error("the answer has `Link` headers for several contexts, and JSON-LD allows only one")]
+    SeveralContexts,
 
     #[error("the answer is larger than {}; --max-download allows more", ByteCount(*max_bytes))]
     TooLarge { max_bytes: u64 },
@@ -106,6 +109,7 @@ impl FetchError {
             | Self::HostGivenUp { .. }
             | Self::CrawlDelayTooLong { .. }
             | Self::NotADocument { .. }
+            | Self::SeveralContexts
             | Self::TooLarge { .. }
             | Self::TooManyRedirects { .. } => FailureKind::Permanent,
             Self::Silent { .. } | Self::TooSlow { .. } => FailureKind::TimedOut,
@@ -172,4 +176,16 @@ pub(crate) fn is_gone_for_good(error: &io::Error) -> bool {
 pub fn is_refusal(error: &io::Error) -> bool {
     use FailureKind::{Gone, Missing, Permanent, Unacceptable};
     matches!(kind_of(error), Some(Missing | Unacceptable | Gone | Permanent))
+}
+
+/// The JSON-LD API's name for the failure of a request.
+pub fn json_ld_error_code(error: &io::Error) -> ErrorCode {
+    let mut cause = error.get_ref().and_then(|inner| inner.downcast_ref::<FetchError>());
+    while let Some(FetchError::AfterRedirect { cause: inner, .. }) = cause {
+        cause = Some(inner);
+    }
+    match cause {
+        Some(FetchError::SeveralContexts) => ErrorCode::MultipleContextLinkHeaders,
+        _ => ErrorCode::LoadingDocumentFailed,
+    }
 }

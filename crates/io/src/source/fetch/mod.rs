@@ -9,6 +9,7 @@
 //! | `hosts` | Wait for a turn at the host, and try again after a failure that may pass |
 //! | `attempt` | Make one request |
 //! | `body`, `charset` | Read the answer within the limits of size and time, and decode it |
+//! | `link_headers` | Heed a link to the JSON-LD form of the answer, or to its context |
 
 mod addresses;
 mod attempt;
@@ -17,6 +18,7 @@ mod charset;
 mod error;
 mod hosts;
 pub mod http;
+mod link_headers;
 mod robots;
 
 use std::io::{self, Cursor, Read};
@@ -25,10 +27,11 @@ use std::time::Duration;
 
 use addresses::AddressPolicy;
 use attempt::{Download, Expected, FetchRequest, Reply};
-pub use error::is_refusal;
 use error::{FailureKind, FetchError};
 pub(crate) use error::{is_absent, is_gone_for_good};
+pub use error::{is_refusal, json_ld_error_code};
 use hosts::Hosts;
+use placegraph_jsonld::limits::MAX_JSON_BYTES;
 use robots::Robots;
 use url::Url;
 
@@ -149,6 +152,12 @@ impl Client {
     /// A whole document.
     pub fn get(&self, url: &str, max_bytes: u64) -> io::Result<Fetched> {
         Ok(self.download_anew(url, Expected::Document, max_bytes, WHOLE_BODY)?.head)
+    }
+
+    /// A whole document from a URL that the user named, as the JSON-LD API loads one: its media type must be JSON's.
+    pub fn get_json_ld(&self, url: &str) -> io::Result<Fetched> {
+        self.trust(url);
+        Ok(self.download_anew(url, Expected::JsonLd, MAX_JSON_BYTES as u64, WHOLE_BODY)?.head)
     }
 
     /// As [`get`](Self::get), but None if the server says that the `known` copy is still right.

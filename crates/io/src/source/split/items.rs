@@ -12,37 +12,65 @@ use super::error::SplitError;
 
 /// Whether `text` is an array of documents, or the start of one.
 ///
-/// Expanded JSON-LD is an array too, but of nodes that belong together, so it must not be split.
+/// Expanded JSON-LD is an array too. Its nodes may belong together, so it is split only if they are whole documents.
 pub(super) fn holds_documents(text: &str, extent: Extent) -> bool {
-    let mut has_document = false;
-    let is_array = match scan_array(text, &mut has_document) {
+    let mut signs = ArraySigns::default();
+    let is_array = match scan_array(text, &mut signs) {
         Ok(()) => true,
         // The start of an array always ends in a syntax error.
         Err(_) if extent == Extent::Partial => true,
         // An item that is nested too deep is refused on its own.
         Err(error) => error.error_type == JiterErrorType::JsonError(JsonErrorType::RecursionLimitExceeded),
     };
-    is_array && has_document
+    let are_expanded_documents = signs.has_expanded_document && !signs.has_loose_node && signs.objects > 1;
+    is_array && (signs.has_document || are_expanded_documents)
 }
 
-/// Parses an array up to its first error, and sets `has_document` if an item has a key that only documents have.
-fn scan_array(text: &str, has_document: &mut bool) -> Result<(), JiterError> {
+/// What the items of an array have been seen to be.
+#[derive(Default)]
+struct ArraySigns {
+    objects: usize,
+    /// An item has a key that only documents have.
+    has_document: bool,
+    /// An item is expanded IIIF whose parts are described within it, as they never are in a flattened document.
+    has_expanded_document: bool,
+    /// An item has no `@type`, or is a blank node with a label, and so is probably a part of another.
+    has_loose_node: bool,
+}
+
+/// Parses an array up to its first error, and notes what its items are.
+fn scan_array(text: &str, signs: &mut ArraySigns) -> Result<(), JiterError> {
     let mut parser = Jiter::new(text.as_bytes());
     let mut next_item = parser.next_array()?;
     while let Some(item) = next_item {
         if item == Peek::Object {
-            let mut next_key = parser.known_object()?;
-            while let Some(key) = next_key {
-                *has_document |= matches!(key, "@context" | "type" | "sequences");
-                parser.next_skip()?;
-                next_key = parser.next_key()?;
-            }
+            scan_object(&mut parser, text, signs)?;
         } else {
             parser.known_skip(item)?;
         }
         next_item = parser.array_step()?;
     }
     parser.finish()
+}
+
+fn scan_object(parser: &mut Jiter<'_>, text: &str, signs: &mut ArraySigns) -> Result<(), JiterError> {
+    let mut has_type = false;
+    let mut next_key = parser.known_object()?;
+    while let Some(key) = next_key {
+        signs.has_document |= matches!(key, "@context" | "type" | "sequences");
+        has_type |= key == "@type";
+        let is_id = key == "@id";
+        let lists_parts = key.ends_with("/activitystreams#items") || key.ends_with("/presentation/2#hasSequences");
+        let start = parser.current_index();
+        parser.next_skip()?;
+        let value = text.get(start..parser.current_index()).unwrap_or_default();
+        signs.has_expanded_document |= lists_parts && value.contains("\"@type\"");
+        signs.has_loose_node |= is_id && value.trim_start().starts_with("\"_:");
+        next_key = parser.next_key()?;
+    }
+    signs.objects += 1;
+    signs.has_loose_node |= !has_type;
+    Ok(())
 }
 
 /// The rest of a top-level array of documents.

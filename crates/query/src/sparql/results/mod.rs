@@ -1,4 +1,4 @@
-//! Writing the result of a query. Every format but the table is written as the rows or triples come.
+//! Writing the result of a query. Every format but the table and JSON-LD is written as the rows or triples come.
 
 mod geojson;
 mod graph;
@@ -27,7 +27,14 @@ pub enum Yield {
 }
 
 /// Writes `results` in `format`. Rows and triples are evaluated as they are read, so this can fail in evaluation too.
-pub(super) fn write(results: QueryResults<'_>, format: Format, out: &mut dyn Write) -> Result<Yield, AnswerError> {
+///
+/// `memory` is the query's limit, if it has one.
+pub(super) fn write(
+    results: QueryResults<'_>,
+    format: Format,
+    memory: Option<usize>,
+    out: &mut dyn Write,
+) -> Result<Yield, AnswerError> {
     let mut found = Yield::Something;
     match results {
         QueryResults::Solutions(rows) => {
@@ -39,7 +46,7 @@ pub(super) fn write(results: QueryResults<'_>, format: Format, out: &mut dyn Wri
             write_rows(QuerySolutionIter::new(variables, rows), format, out)
         }
         QueryResults::Boolean(value) => write_boolean(value, format, out),
-        QueryResults::Graph(triples) => write_graph(triples, format, out),
+        QueryResults::Graph(triples) => write_graph(triples, format, memory, out),
     }?;
     out.flush()?;
     Ok(found)
@@ -70,11 +77,16 @@ fn write_boolean(value: bool, format: Format, out: &mut dyn Write) -> Result<(),
     Ok(writeln!(out)?)
 }
 
-fn write_graph(triples: QueryTripleIter<'_>, format: Format, out: &mut dyn Write) -> Result<(), AnswerError> {
+fn write_graph(
+    triples: QueryTripleIter<'_>,
+    format: Format,
+    memory: Option<usize>,
+    out: &mut dyn Write,
+) -> Result<(), AnswerError> {
     match format {
         Format::Turtle | Format::TriG => graph::write_turtle(triples, out),
         Format::NTriples | Format::NQuads => graph::write_ntriples(triples, out),
-        Format::JsonLd => graph::write_jsonld(triples, out),
+        Format::JsonLd => graph::write_jsonld(triples, memory, out),
         Format::RdfXml => xml::write_graph(triples, out),
         _ => Err(UnsuitedFormat(format, Content::Graph).into()),
     }
