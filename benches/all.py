@@ -40,6 +40,7 @@ def main() -> None:
     benchmarks: dict[str, list[str | Path]] = {
         "convert": documents,
         "forms": documents,
+        "framing": [],
         "growth": [],
         "footprints": [],
         "store": collections,

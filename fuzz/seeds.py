@@ -137,6 +137,24 @@ def upgrading() -> Iterator[str]:
         yield json.dumps({"@id": "urn:c", "@type": "sc:Collection", "members": [manifest]})
 
 
+def framing() -> Iterator[str]:
+    turtle = (
+        "@prefix : <urn:> . @prefix p: <http://iiif.io/api/presentation/3#> . "
+        "@prefix as: <http://www.w3.org/ns/activitystreams#> . "
+        ":g { :m a p:Manifest ; as:items (:c [ a p:Range ; as:items (:c :m) ]) ; :p 1, 'x'@en . "
+        ":c a p:Canvas ; p:thumbnail :m, :c ; :p :g }"
+    )
+    frames: list[dict[str, object]] = [
+        {"@embed": "@always", "@reverse": {"urn:p": {}}, "@graph": {}},
+        {"@type": {}, "@explicit": True, "urn:p": {"@value": {}, "@language": ["en"]}},
+        {"@requireAll": True, "urn:q": {"@default": "@null"}, "@included": {"@id": "urn:c"}},
+        {"@context": SAMPLES[0]["@context"], "type": "Manifest", "items": {"@embed": "@never"}},
+    ]
+    for frame in frames:
+        for document in [turtle, *map(json.dumps, SAMPLES[:4]), next(upgrading())]:
+            yield f"{json.dumps(frame)}\n{document}"
+
+
 def query() -> Iterator[str]:
     yield from (path.read_text(encoding="utf-8") for path in sorted(ROOT.glob("queries/*.rq")))
     shapes = (ROOT / "crates/store/src/graph/shapes.rq").read_text(encoding="utf-8")
@@ -147,7 +165,18 @@ def query() -> Iterator[str]:
 
 
 def main() -> None:
-    texts = [expansion, geometry, masks, coordinates, dates, names, metadata, upgrading, query]
+    texts = [
+        expansion,
+        geometry,
+        masks,
+        coordinates,
+        dates,
+        names,
+        metadata,
+        upgrading,
+        framing,
+        query,
+    ]
     targets = {target.__name__: [text.encode() for text in target()] for target in texts}
     for name, seeds in (targets | {"archives": list(archives())}).items():
         folder = ROOT / "fuzz/corpus" / name

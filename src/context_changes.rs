@@ -186,7 +186,8 @@ fn differences(old: &Meanings<'_>, new: &Meanings<'_>) -> BTreeMap<Span, [String
                 "" => meaning.description.clone(),
                 suffix => meaning.description.replacen(&format!("{suffix}>"), "…>", 1),
             });
-            differences.insert(*span, [before.term.to_owned(), before_text, after_text]);
+            let term = if before.suffix.is_empty() { before.term.to_owned() } else { format!("{}…", before.term) };
+            differences.insert(*span, [term, before_text, after_text]);
         }
     }
     for span in old.errors.keys().chain(new.errors.keys()) {

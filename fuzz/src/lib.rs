@@ -21,7 +21,7 @@ use placegraph_io::source::{Input, Opener, Splitter};
 use placegraph_io::spreadsheet::Workbook;
 use placegraph_jsonld::built_in::BuiltInContexts;
 use placegraph_jsonld::iri;
-use placegraph_jsonld::write::Canonical;
+use placegraph_jsonld::write::{Canonical, JsonLdFrame};
 use placegraph_query::graph::{MemoryGraphs, NamedGraph};
 use placegraph_query::sparql::{Engine, Query};
 
@@ -267,5 +267,27 @@ pub fn upgrading(input: &[u8]) {
     if let Some(upgraded) = upgrade(&String::from_utf8_lossy(input), &options) {
         serde_json::from_str::<serde::de::IgnoredAny>(&upgraded.text).unwrap();
         assert!(upgrade(&upgraded.text, &options).is_none());
+    }
+}
+
+/// A frame on the first line, and a document after it. The document is framed by that frame, and as IIIF's own JSON.
+pub fn framing(input: &[u8]) {
+    let text = String::from_utf8_lossy(input);
+    let (frame, document) = text.split_once('\n').unwrap_or(("{}", &text));
+    let frame = JsonLdFrame::new(frame.to_owned(), &PIPELINE.contexts.processor).ok();
+    let bytes = Cursor::new(document.as_bytes().to_vec());
+    let Ok(documents) = Splitter::new(Arc::default(), bytes, Splitting::IntoItems, None) else { return };
+    for received in documents.flatten() {
+        PIPELINE.read(&received, &OtherDocuments::default(), |reading| {
+            let mut line = Vec::new();
+            if frame.as_ref().is_some_and(|frame| frame.write_line(reading.json_ld(), &mut line).is_ok()) {
+                assert_json(&line);
+            }
+            for document in reading.iiif_documents().documents {
+                line.clear();
+                placegraph_jsonld::json::write_compact(&document, &mut line);
+                assert_json(&line);
+            }
+        });
     }
 }

@@ -38,7 +38,7 @@ fn mixed() -> Scratch {
     let tests = json!([
         {"@id": "#good", "input": document, "expectFindings": [], "expectPlaces": 1},
         {"@id": "#bad one>", "name": "<&\"\u{1b}", "input": document, "expectFindings": ["ring-unclosed"]},
-        {"@id": "#other", "@type": "jld:FrameTest", "input": "x.json"},
+        {"@id": "#other", "@type": "jld:HtmlTest", "input": "x.html"},
     ]);
     scratch.json("manifest.jsonld", &json!({"baseIri": "https://example.org/suite/", "sequence": tests}));
     scratch
@@ -50,7 +50,7 @@ fn a_failure_is_explained_and_gives_status_1() {
     let expected = r#"FAIL manifest #bad one>: <&"\u{1b}
      expected the findings {"ring-unclosed"}, but there were {}
 skip manifest #other
-     it is not a test of expansion, compaction, flattening or conversion to RDF
+     it needs JSON-LD to be taken out of HTML, an optional feature
 1 passed, 1 failed, 1 skipped
 "#;
     assert_eq!((run.status, run.out.as_str()), (1, expected));
@@ -79,6 +79,20 @@ fn the_earl_report_is_turtle_with_an_outcome_for_each_test() {
     let tests = ["good", "bad%20one%3E", "other"].map(|id| format!("<https://example.org/suite/manifest#{id}>"));
     let outcomes = ["passed", "failed", "inapplicable"].map(|name| format!("<http://www.w3.org/ns/earl#{name}>"));
     assert_eq!((run.status, objects("test"), objects("outcome")), (1, tests.into(), outcomes.into()));
+}
+
+#[test]
+fn the_earl_report_describes_the_software_as_the_w3c_asks() {
+    let scratch = mixed();
+    let report = scratch.run(&["conformance", ".", "--format", "earl", "--homepage", "https://example.org/home"]).out;
+    let question = "PREFIX earl: <http://www.w3.org/ns/earl#> SELECT ?home (COUNT(?date) AS ?dates) {
+        [] foaf:primaryTopic ?software ; dcterms:issued [] ; foaf:maker ?developer .
+        ?software a doap:Project ; doap:name [] ; doap:description [] ; doap:programming-language [] ;
+            doap:homepage ?home ; doap:developer ?developer ; doap:release/doap:revision [] .
+        ?developer foaf:name [] .
+        [] earl:subject ?software ; earl:result/dcterms:date ?date FILTER(DATATYPE(?date) = xsd:dateTime)
+    } GROUP BY ?home";
+    assert_eq!(scratch.write("earl.ttl", report).rows(question, &["earl.ttl"]), ["https://example.org/home,3"]);
 }
 
 #[test]

@@ -23,6 +23,7 @@ mod fix_files;
 mod fix_harm;
 mod fix_rules;
 mod forms;
+mod framing;
 mod gazetteer;
 mod geosparql;
 mod graphs;

@@ -5,12 +5,12 @@ use oxigraph::io::RdfFormat;
 use crate::graphs::{comparable, parse};
 use crate::harness::{Scratch, in_repository};
 
-fn page(name: &str) -> String {
+pub(crate) fn page(name: &str) -> String {
     std::fs::read_to_string(in_repository(&format!("docs/{name}"))).unwrap()
 }
 
 /// The content of each block of code in this language.
-fn blocks<'a>(text: &'a str, language: &str) -> Vec<&'a str> {
+pub(crate) fn blocks<'a>(text: &'a str, language: &str) -> Vec<&'a str> {
     text.split("```").filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
 }
 

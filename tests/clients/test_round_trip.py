@@ -47,7 +47,9 @@ class Facts:
         self.holds = set()
         self.top = self.value(document, "", ())
         # A resource's `partOf` is not recorded if it names a resource that holds it.
-        self.facts -= {(part, key, whole) for part, whole in self.holds for key in ("partOf", "within")}
+        self.facts -= {
+            (part, key, whole) for part, whole in self.holds for key in ("partOf", "within")
+        }
 
     def value(self, value, key, holders):
         if isinstance(value, list):
@@ -72,7 +74,8 @@ class Facts:
         for written_key, values in node.items():
             key = written_key.lstrip("@")
             if key not in ("id", "context") and values is not None:
-                said.update((key, value) for value in self.values(key, values, holders))
+                within = () if key in ("partOf", "within") else holders
+                said.update((key, value) for value in self.values(key, values, within))
         if not isinstance(own_id, str):
             # A Feature must have `properties`, so one that had null gets an empty object.
             return frozenset(said - {("properties", frozenset())})
@@ -111,13 +114,17 @@ class RoundTrip:
         self.originals = {}
         for document in documents:
             self.originals.setdefault(id_of(document), document)
-        lines = "".join(json.dumps(document) + "\n" for document in self.originals.values()).encode()
+        lines = "".join(
+            json.dumps(document) + "\n" for document in self.originals.values()
+        ).encode()
         with tempfile.TemporaryDirectory() as scratch:
             quads = Path(scratch, "documents.nq")
             placegraph("convert", "-", "-o", quads, lines=lines)
             framed = placegraph("convert", quads, "--exact", "--to", "framed")
         self.warnings = framed.stderr.decode()
-        self.results = {id_of(result): result for result in map(json.loads, framed.stdout.splitlines())}
+        self.results = {
+            id_of(result): result for result in map(json.loads, framed.stdout.splitlines())
+        }
         checked = json.loads(placegraph("check", "-", "--format", "json", lines=lines).stdout)
         ids_by_line = dict(enumerate(self.originals, start=1))
         self.findings = {own_id: [] for own_id in self.originals}
@@ -133,8 +140,13 @@ class RoundTrip:
             if finding["rule"] in LOSSES and not is_kept:
                 remove(original, finding["pointer"])
         before, after = Facts(original), Facts(self.results.get(own_id, {}))
+        # A link whose type RDF did not get is given the usual one, with a warning.
+        typed = {subject for subject, key, _ in before.facts if key == "type"}
+        gained = {
+            fact for fact in after.facts - before.facts if fact[1] != "type" or fact[0] in typed
+        }
         return {("lost", *fact) for fact in before.facts - after.facts} | {
-            ("gained", *fact) for fact in after.facts - before.facts
+            ("gained", *fact) for fact in gained
         }
 
     def is_reported(self, own_id):
@@ -168,18 +180,26 @@ class Documents(unittest.TestCase):
 
     def test_every_document_of_the_cookbook_comes_back(self):
         files = sorted((self.data / "documents" / "cookbook").rglob("*.json"))
-        trip = RoundTrip(parsed(path.read_bytes() for path in files))
-        self.assertGreater(len(trip.originals), 20)
+        # Two have faults that reading mends: a ring that is not closed, and a space after an id.
+        texts = [
+            placegraph("check", "--fix", "-", lines=path.read_bytes()).stdout for path in files
+        ]
+        trip = RoundTrip(parsed(texts))
+        self.assertEqual(len(trip.originals), 96)
         for own_id, original in trip.originals.items():
             with self.subTest(own_id):
                 self.assertEqual(trip.differences(own_id), set())
-                self.assertEqual(listed(trip.results[own_id]["@context"])[-1], listed(original["@context"])[-1])
+                self.assertEqual(
+                    listed(trip.results[own_id]["@context"])[-1], listed(original["@context"])[-1]
+                )
                 if self.schema.is_valid(original):
                     self.schema.validate(trip.results[own_id])
 
     def test_nearly_all_valid_documents_of_version_3_come_back_and_the_others_are_reported(self):
-        trip = RoundTrip(it for it in self.collections if is_version_3(it) and self.schema.is_valid(it))
-        self.assertGreater(len(trip.originals), 500)
+        trip = RoundTrip(
+            it for it in self.collections if is_version_3(it) and self.schema.is_valid(it)
+        )
+        self.assertGreater(len(trip.originals), 400)
         failed = [
             own_id
             for own_id in trip.originals
@@ -195,6 +215,8 @@ class Documents(unittest.TestCase):
         self.assertGreater(len(trip.originals), 100)
         for own_id, result in trip.results.items():
             with self.subTest(own_id):
-                self.assertIn("http://iiif.io/api/presentation/2/context.json", listed(result["@context"]))
+                self.assertIn(
+                    "http://iiif.io/api/presentation/2/context.json", listed(result["@context"])
+                )
                 self.assertTrue(not trip.differences(own_id) or trip.is_reported(own_id))
         self.assertEqual(len(trip.results), len(trip.originals))

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::site::{Site, reply};
 use super::{collection, convert, downgrade, load, located, longitudes, stored};
-use crate::harness::{PRESENTATION_3, Scratch};
+use crate::harness::{NAVPLACE, PRESENTATION_3, Scratch};
 
 fn version_2() -> String {
     let context = "http://iiif.io/api/presentation/2/context.json";
@@ -50,4 +50,20 @@ fn a_404_or_406_is_followed_by_one_request_for_any_type() {
         let run = convert(&[&site.json("c", &collection(&["m", "never"])).url("c")]);
         assert_eq!((run.status, longitudes(&run), &*site.asked()), (1, vec![1], "c m m never never"));
     }
+}
+
+#[test]
+fn a_context_in_a_link_header_counts_for_plain_json_and_is_kept_in_a_store() {
+    let (site, scratch) = (Site::start(), Scratch::new());
+    let mut document = located(1);
+    document["@context"] = json!(PRESENTATION_3);
+    let headers = |media_type: &str| {
+        format!("Content-Type: {media_type}\r\nLink: <{NAVPLACE}>; rel=\"http://www.w3.org/ns/json-ld#context\"\r\n")
+    };
+    site.fixed("plain", 200, &headers("application/json"), document.to_string());
+    site.fixed("linked-data", 200, &headers("application/ld+json"), document.to_string());
+    assert_eq!(scratch.rules(&[&site.url("plain")]), [""; 0]);
+    assert_eq!(scratch.rules(&[&site.url("linked-data")]), ["extension-context-missing"]);
+    load(&scratch, &site.url("plain"), &[]).ok();
+    assert!(scratch.run(&["export", "--store", "store", "--exact"]).ok().out.contains("navplace#navPlace"));
 }

@@ -146,7 +146,8 @@ fn a_result_that_is_cut_off_never_looks_complete() {
     let small = serve(&["--max-result-size", "5kB"]);
     assert_refused(csv(&small, &bulky(1)), 422, "larger than 5000 bytes");
 
-    let server = serve(&["--max-result-size", "600kB"]);
+    // With more memory, so much JSON-LD would be held back that it could be refused before any was sent.
+    let server = serve(&["--max-result-size", "600kB", "--max-query-memory", "16MB"]);
     let graph = format!("CONSTRUCT {{ [] pg:text '{}' }} {{ {} }}", "x".repeat(1000), product(15));
     let client = crate::harness::client().no_gzip().build().unwrap();
     for (query, formats) in [(bulky(15), "json xml csv tsv geojson"), (graph, "turtle ntriples rdfxml jsonld")] {

@@ -96,6 +96,9 @@ pub(super) struct Interpreted<'a> {
     pub rebuilt_nodes: Option<&'a [Item<'a>]>,
     /// The nodes have geometry literals, and so may state places as GeoSPARQL.
     pub has_geometries: bool,
+    /// Whether its Manifests count among those that are placed and dated. Those of our own exports do not, since only
+    /// the ones without places are read as documents.
+    pub is_counted: bool,
     pub graph: Option<DocumentGraph<'a>>,
     pub geography: Geography<'a>,
     pub unused: UnusedMetadata<'a>,
@@ -111,6 +114,7 @@ impl<'a> Interpreted<'a> {
             nodes: &[],
             rebuilt_nodes: None,
             has_geometries: false,
+            is_counted: false,
             graph: None,
             geography: Geography::empty(identifiers),
             unused: UnusedMetadata::default(),
@@ -221,10 +225,19 @@ impl<'a> InProgress<'a> {
             placements.iter_mut().for_each(Placement::find_country);
         }
         let geography = Geography { resources, placements, identifiers, joined };
-        let (rebuilt_nodes, graph) = (None, None);
-        let root = Some(root);
         Some((
-            Interpreted { root, nodes, rebuilt_nodes, has_geometries, graph, geography, unused, feature_ids, links },
+            Interpreted {
+                root: Some(root),
+                nodes,
+                rebuilt_nodes: None,
+                has_geometries,
+                is_counted: true,
+                graph: None,
+                geography,
+                unused,
+                feature_ids,
+                links,
+            },
             traits,
         ))
     }
@@ -373,18 +386,17 @@ impl<'a> InProgress<'a> {
             }
         };
 
-        let Interpreted { root, nodes, rebuilt_nodes, graph, geography, unused, feature_ids, links, .. } = document;
+        let Interpreted {
+            root, nodes, rebuilt_nodes, is_counted, graph, geography, unused, feature_ids, links, ..
+        } = document;
         let graph_iri = graph.map(|graph| graph.iri);
         let own_place_ids = geography.placements.iter().map(|placement| geography.place_id(placement, scope));
+        let graph_name = graph_iri.map_or("", |iri| iri.as_str());
+        let coverage = is_counted.then(|| contribution::of(&geography, &unused, graph_name, &settings.metadata));
         let report = Report {
             findings: Vec::new(),
             places: own_place_ids.chain(rdf_places.iter().map(|place| place.id)).collect(),
-            coverage: contribution::of(
-                &geography,
-                &unused,
-                graph_iri.map_or("", |iri| iri.as_str()),
-                &settings.metadata,
-            ),
+            coverage: coverage.unwrap_or_default(),
             facts: Facts {
                 content,
                 graph: graph_iri.map(|iri| iri.as_str().to_owned()),

@@ -6,13 +6,24 @@
 use oxrdf::{QuadRef, TermRef};
 use placegraph_jsonld::json::{self, Span, Value};
 use placegraph_jsonld::{DatasetBuilder, Item, vocab};
+use placegraph_text::quoting::Printable;
 
 use super::document::{InProgress, Interpreted};
 use super::rules::group_of;
-use crate::finding::{Findings, Group};
+use crate::finding::{Findings, Group, rule};
 use crate::geojson;
 use crate::model::Class;
-use crate::rebuild::{BlankIds, rebuild};
+use crate::rebuild::{BlankIds, Rebuilt, Remark, rebuild};
+
+rule! {
+    /// A IIIF document comes as RDF, or in expanded or flattened form, and its statements do not settle its places.
+    ///
+    /// RDF makes one thing of all that have one id. So two Features with one id become a Feature with two geometries,
+    /// and nothing says which belongs where. Coordinates that are not an RDF list have no order.
+    ///
+    /// The statements are all kept. Places are read as the finding says, and may be missing or wrong.
+    RDF_AMBIGUOUS = "rdf-ambiguous", Warning
+}
 
 /// A text that has none of these neither is nor names the vocabulary of IIIF or of GeoJSON-LD.
 const SIGNS_OF_IIIF: [&str; 3] = ["iiif.io/api/", r"iiif.io\/api\/", "purl.org/geojson/"];
@@ -57,7 +68,8 @@ impl<'a> InProgress<'a> {
         if quads.iter().any(|quad| quad.predicate == vocab::SOURCE) || !quads.iter().any(uses_iiif) {
             return None;
         }
-        let mut documents = rebuild(&quads, self.pipeline.contexts.iiif_terms(), BlankIds::Written, bump).documents;
+        let Rebuilt { mut documents, remarks } =
+            rebuild(&quads, self.pipeline.contexts.iiif_terms(), BlankIds::Written, bump);
         // A node that has only an id and a type is a mention of a document, which is elsewhere.
         documents.retain(|document| {
             document
@@ -66,6 +78,12 @@ impl<'a> InProgress<'a> {
                 .any(|member| !matches!(member.key.trim_start_matches('@'), "context" | "id" | "type"))
         });
         let whole = if documents.len() > 1 { Value::array(documents) } else { documents.pop()? };
+        for remark in remarks.into_iter().filter(Remark::bears_on_places) {
+            let problem = format!("In reading the statements as IIIF: {}.", Printable(&remark.to_string()));
+            self.findings
+                .add(&RDF_AMBIGUOUS, Span::default(), problem)
+                .advise("Check the places, or read the original JSON.");
+        }
 
         // The rules tell values apart by their positions in a text, so the JSON is written out and parsed.
         let mut text = Vec::new();
@@ -75,14 +93,17 @@ impl<'a> InProgress<'a> {
         let interpreted = inner.parse().and_then(|root| inner.interpret_iiif(self.roots.alloc(root)));
         self.adopt_findings(inner.findings, text);
         let (interpreted, _) = interpreted?;
-        Some(Interpreted { rebuilt_nodes: Some(interpreted.nodes), ..interpreted })
+        let is_export = quads.iter().any(|quad| quad.object == vocab::DOCUMENT_CLASS.into());
+        Some(Interpreted { rebuilt_nodes: Some(interpreted.nodes), is_counted: !is_export, ..interpreted })
     }
 
     /// Takes over the findings about rebuilt JSON, whose text is `rebuilt`. They have no place in the document's own
-    /// text, so each says where in the JSON it is. Those about contexts are dropped, since we chose the contexts.
+    /// text, so each says where in the JSON it is. Those about its contexts and the labels of its blank nodes are
+    /// dropped, since we chose those.
     fn adopt_findings(&mut self, findings: Findings, rebuilt: &'a str) {
         let mut findings = findings.0;
-        findings.retain(|finding| group_of(finding.rule) != Group::Contexts);
+        let is_about_a_label = |span: Span| rebuilt.get(span.range()).is_some_and(|text| text.starts_with("\"_:"));
+        findings.retain(|finding| group_of(finding.rule) != Group::Contexts && !is_about_a_label(finding.span));
         if findings.is_empty() {
             return;
         }

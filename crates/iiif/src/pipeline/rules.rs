@@ -6,6 +6,7 @@ use placegraph_text::encoding::Encoding;
 use placegraph_text::quoting::Quoted;
 
 use super::Report;
+use super::other_forms::RDF_AMBIGUOUS;
 use super::rdf_input::RDF_SYNTAX;
 use super::rdf_input::geometry_literals::{RDF_DATUM, RDF_GEOMETRY};
 use crate::context::{declared, extension, gaps, needed, other_version};
@@ -133,6 +134,7 @@ pub static SECTIONS: &[(&str, Group, &[&Rule])] = &[
             &service::SERVICE_GEOJSON,
             &RDF_GEOMETRY,
             &RDF_DATUM,
+            &RDF_AMBIGUOUS,
         ],
     ),
     (

@@ -9,6 +9,7 @@ use placegraph_text::count::Count;
 use rustc_hash::FxHashSet;
 
 use super::links::for_each_id;
+use super::terms::GEOJSON;
 
 /// How much writing any graph is allowed. A step is one value, or one stretch of a long text.
 const BASE_STEPS: usize = 200_000;
@@ -34,8 +35,29 @@ pub(super) enum Subject {
     SharedOut(String),
     /// The values of this key are not an RDF list, so they have no order.
     Unordered(String),
+    /// A value of this key has no type, and was given this one.
+    Untyped(String, &'static str),
     /// The allowance of steps ran out.
     TooRepetitive,
+}
+
+impl Remark {
+    /// Whether a place may be lost or misplaced by what the remark is about.
+    pub(crate) fn bears_on_places(&self) -> bool {
+        match &self.subject {
+            Subject::LeftOut(property) => {
+                property.starts_with(GEOJSON)
+                    || property.contains("/api/extension/navplace#")
+                    || property.contains("/api/extension/georef/")
+            }
+            Subject::SharedOut(key) => {
+                matches!(&**key, "geometry" | "coordinates" | "properties" | "resourceCoords" | "source")
+            }
+            Subject::Unordered(key) => matches!(&**key, "coordinates" | "resourceCoords"),
+            Subject::Untyped(..) => false,
+            Subject::TooRepetitive => true,
+        }
+    }
 }
 
 impl fmt::Display for Remark {
@@ -58,6 +80,9 @@ impl fmt::Display for Remark {
                     formatter,
                     "the values of `{key}` are not an RDF list, so they are in the order of the statements"
                 )
+            }
+            Subject::Untyped(key, name) => {
+                write!(formatter, "a value of `{key}` has no type, which IIIF requires, so it was given `{name}`")
             }
             Subject::TooRepetitive => {
                 write!(
@@ -86,7 +111,8 @@ pub(super) struct Account<'a, 'g> {
 impl<'a, 'g> Account<'a, 'g> {
     /// An account in which nothing has been written. `copies` are the values that were removed as repeats.
     pub(super) fn new(graph: &'g NodeGraph<'a>, copies: &[Item<'a>]) -> Self {
-        let own_steps: usize = graph.values().flat_map(|node| node.properties.values()).flatten().map(steps_to_write).sum();
+        let own_steps: usize =
+            graph.values().flat_map(|node| node.properties.values()).flatten().map(steps_to_write).sum();
         let mut account = Self {
             graph,
             written: FxHashSet::default(),

@@ -29,6 +29,7 @@ pub(super) fn remove<'a>(graph: &mut NodeGraph<'a>) -> Marks<'a> {
     let marks = marks_in(graph);
     if !marks.documents.is_empty() || graph.keys().any(|id| is_place(id)) {
         remove_what_others_told(graph);
+        remove_ties_of_placed_images(graph);
         remove_implied_parents(graph, &marks.documents);
     }
     graph.retain(|id, _| !is_place(id));
@@ -118,6 +119,25 @@ fn remove_what_others_told(graph: &mut NodeGraph<'_>) {
         }
         let is_kept = |whole: &Item<'_>| !is_told_of && whole.id().is_none_or(|id| !untyped.contains(id.text));
         retain_values(node, vocab::IS_PART_OF.as_str(), is_kept);
+    }
+}
+
+/// Removes the `dcterms:isPartOf` that tie a georeferenced image to the Canvas and the Manifest of its place. The
+/// document's own `partOf` has another IRI there, or else leads only to the Canvas.
+fn remove_ties_of_placed_images(graph: &mut NodeGraph<'_>) {
+    let mut ties = Vec::new();
+    for (position, image) in graph.values().enumerate().filter(|(_, node)| class_of(node) == Class::Other) {
+        let has_own_link = image.properties.keys().any(|property| property.ends_with("partOf"));
+        let places = image.values(vocab::HAS_GEOMETRY.as_str()).iter().filter_map(|place| graph.get(place.id()?.text));
+        for place in places {
+            let [canvas, manifest] =
+                [vocab::CANVAS, vocab::MANIFEST].map(|link| place.values(link.as_str()).first().and_then(Item::id));
+            ties.extend(canvas.filter(|_| has_own_link).map(|whole| (position, whole)));
+            ties.extend(manifest.filter(|_| has_own_link || canvas.is_some()).map(|whole| (position, whole)));
+        }
+    }
+    for (position, whole) in ties {
+        retain_values(&mut graph[position], vocab::IS_PART_OF.as_str(), |value| value.id() != Some(whole));
     }
 }
 

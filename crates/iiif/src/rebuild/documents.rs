@@ -3,9 +3,10 @@
 use placegraph_jsonld::{Item, MappedNode, NodeGraph};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::added::Marks;
 use super::links::{Relation, for_each_link};
 use super::part::class_of;
-use super::terms::{ACTIVITY_STREAMS, ANNOTATION, PRESENTATION_2};
+use super::terms::{ACTIVITY_STREAMS, ANNOTATION, GEOJSON, PRESENTATION_2, PRESENTATION_3};
 use crate::context::other_version::Version;
 use crate::model::Class;
 
@@ -15,6 +16,10 @@ pub(super) struct Documents<'a, 'g> {
     pub layouts: Vec<Layout<'a, 'g>>,
     /// The ids of their top nodes.
     pub ids: FxHashSet<&'a str>,
+    /// The resources that any of them holds.
+    pub held: FxHashSet<&'a str>,
+    /// The position of each Canvas in its Manifest, where `pg:canvasIndex` gave one.
+    pub canvas_positions: FxHashMap<&'a str, usize>,
 }
 
 /// What one document is made of.
@@ -23,11 +28,13 @@ pub(super) struct Layout<'a, 'g> {
     pub version: Version,
     /// How many statements of the document hold each resource. One that only Ranges list has 0.
     pub times_held: FxHashMap<&'a str, usize>,
+    /// The services that the top describes under `services`, so that its parts need only refer to them.
+    pub shared_services: FxHashSet<&'a str>,
 }
 
 impl<'a, 'g> Documents<'a, 'g> {
-    /// Finds the documents. `known` has the ids that are known to be those of documents, if they are IIIF's at all.
-    pub(super) fn find(graph: &'g NodeGraph<'a>, known: impl Iterator<Item = &'a str>) -> Self {
+    /// Finds the documents. A node is known to be one if it was marked so, or if it has the graph's `name`.
+    pub(super) fn find(graph: &'g NodeGraph<'a>, marks: Marks<'a>, name: Option<&'a str>) -> Self {
         let (mut mentioned, mut held) = (FxHashSet::default(), FxHashSet::default());
         for node in graph.values() {
             for_each_link(node, &mut |id, relation| {
@@ -37,7 +44,12 @@ impl<'a, 'g> Documents<'a, 'g> {
                 }
             });
         }
-        let known = known.filter_map(|id| graph.get(id)).filter(|node| class_of(node) != Class::Other);
+        let known = marks
+            .documents
+            .into_iter()
+            .chain(name)
+            .filter_map(|id| graph.get(id))
+            .filter(|node| class_of(node) != Class::Other);
         let mut ids: FxHashSet<&str> = known.map(|node| node.id.text).collect();
 
         // What a known document holds stays in it, even a Collection within a Collection.
@@ -47,23 +59,32 @@ impl<'a, 'g> Documents<'a, 'g> {
         }
         for node in graph.values().filter(|node| !within_known.contains(node.id.text)) {
             let is_document = match class_of(node) {
-                Class::Other => false,
+                Class::Other => is_geojson_document(node) && !mentioned.contains(node.id.text),
                 Class::Manifest | Class::Collection if has_contents(node) => true,
-                Class::AnnotationPage if has_contents(node) => !held.contains(node.id.text),
+                _ if has_contents(node) => !held.contains(node.id.text),
                 _ => !mentioned.contains(node.id.text),
             };
             ids.extend(is_document.then_some(node.id.text));
         }
         let tops = graph.values().filter(|node| ids.contains(node.id.text));
-        Self { layouts: tops.map(|top| Layout::of(top, graph, &ids)).collect(), ids }
+        let layouts: Vec<_> = tops.map(|top| Layout::of(top, graph, &ids)).collect();
+        let held = layouts.iter().flat_map(|layout| layout.times_held.keys().copied()).collect();
+        Self { layouts, ids, held, canvas_positions: marks.canvas_positions }
     }
 }
 
-/// Whether a Manifest, a Collection or a page is more than a reference to one.
+/// Whether a node is a Feature or a Feature Collection, such as a `navPlace` may refer to.
+fn is_geojson_document(node: &MappedNode<'_>) -> bool {
+    node.types.iter().any(|class| matches!(class.text.strip_prefix(GEOJSON), Some("FeatureCollection" | "Feature")))
+}
+
+/// Whether a resource has parts, and so is more than a reference.
 fn has_contents(node: &MappedNode<'_>) -> bool {
     node.properties.keys().any(|property| {
         let in_version_2 = property.strip_prefix(PRESENTATION_2).unwrap_or_default();
         property.strip_prefix(ACTIVITY_STREAMS) == Some("items")
+            || property.strip_prefix(PRESENTATION_3) == Some("annotations")
+            || matches!(in_version_2, "hasCanvases" | "hasImageAnnotations" | "hasLists")
             || matches!(
                 in_version_2,
                 "hasSequences" | "hasManifests" | "hasCollections" | "hasParts" | "hasAnnotations"
@@ -88,7 +109,8 @@ impl<'a, 'g> Layout<'a, 'g> {
                 *times += usize::from(relation == Relation::Holds);
             });
         }
-        Self { top, version: version_of(top, graph), times_held }
+        let services = top.values(&format!("{PRESENTATION_3}services")).iter().filter_map(Item::id);
+        Self { top, version: version_of(top, graph), times_held, shared_services: services.map(|id| id.text).collect() }
     }
 }
 

@@ -7,19 +7,21 @@
 //! | --- | --- |
 //! | `added` | Remove the statements that placegraph itself adds to a document |
 //! | `repeats` | Remove the copies that come of a document's describing one resource several times |
-//! | `documents` | Choose the nodes that are documents, and find where each resource belongs in them |
-//! | `object`, `values` | Write each document, with the keys and words of `terms`, for the `part` that a node plays |
+//! | `documents` | Choose the nodes that are documents, and find by their `links` where each resource belongs |
+//! | `writer` | Write each document, with the keys and words of `terms`, for the `part` that a node plays |
 //! | `account` | Report the statements that were not written, and the choices that the RDF left open |
 
 mod account;
 mod added;
 mod documents;
 mod links;
+mod mention;
 mod object;
 mod part;
 mod repeats;
 pub(crate) mod terms;
 mod values;
+mod writer;
 
 use bumpalo::Bump;
 use oxrdf::QuadRef;
@@ -29,8 +31,8 @@ use placegraph_jsonld::{FromRdfOptions, from_rdf};
 use self::account::Account;
 pub use self::account::Remark;
 use self::documents::Documents;
-use self::object::DocumentWriter;
 use self::terms::IiifTerms;
+use self::writer::DocumentWriter;
 
 /// The IIIF documents that some RDF describes.
 #[derive(Default)]
@@ -59,13 +61,13 @@ pub(crate) fn rebuild<'a>(
 ) -> Rebuilt<'a> {
     let mut rebuilt = Rebuilt::default();
     for (name, mut graph) in from_rdf(bump, quads, FromRdfOptions::default()).map.graphs {
-        let marked = added::remove(&mut graph);
+        let marks = added::remove(&mut graph);
         let copies = repeats::remove(&mut graph);
-        let documents = Documents::find(&graph, marked.documents.iter().copied().chain(name));
+        let documents = Documents::find(&graph, marks, name);
         let mut account = Account::new(&graph, &copies);
         for layout in &documents.layouts {
             let writer = DocumentWriter::new(&graph, &documents, layout, terms, blank_ids, &mut account, bump);
-            rebuilt.documents.push(writer.document(&marked.canvas_positions));
+            rebuilt.documents.push(writer.document());
         }
         rebuilt.remarks.extend(account.into_remarks());
     }

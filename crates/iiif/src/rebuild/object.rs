@@ -1,24 +1,19 @@
-//! Writing a node as a JSON object: in full where it belongs, and elsewhere as a reference.
+//! Writing a node as a JSON object: its id, its types, its members, and their order.
 
-use bumpalo::Bump;
 use placegraph_jsonld::json::{Kind, Value};
-use placegraph_jsonld::limits::MAX_DEPTH;
-use placegraph_jsonld::{Coercion, Item, MappedNode, Name, NameKind, NodeGraph};
+use placegraph_jsonld::{Item, MappedNode, Name, NameKind};
 use placegraph_sort::SharedSort;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::BlankIds;
-use super::account::Account;
-use super::documents::{Documents, Layout};
+use super::account::Subject;
 use super::links::Relation;
-use super::part::{Part, class_of, outermost_structure, takes_only_content};
-use super::terms::{Arrangement, Dictionary, IiifTerms, SERVICE_CONTEXTS, Term};
+use super::part::Part;
+use super::terms::{Arrangement, PRESENTATION_2, PRESENTATION_3, SERVICE_CONTEXTS, Term};
+use super::writer::DocumentWriter;
 use crate::context::known::Contexts;
 use crate::context::other_version::Version;
 use crate::model::Class;
-
-/// How deep objects may be nested. Each takes two levels of JSON, and coordinates take some more.
-const MAX_NESTING: usize = MAX_DEPTH / 3;
 
 /// The keys that come first in an object, in the order of the specifications' examples.
 const FIRST_KEYS: [&str; 16] = [
@@ -93,210 +88,15 @@ pub(super) struct OpenKey<'a> {
     pub relation: Relation,
 }
 
-/// Writes one document of a graph.
-pub(super) struct DocumentWriter<'a, 'g, 'w> {
-    pub graph: &'g NodeGraph<'a>,
-    documents: &'w Documents<'a, 'g>,
-    pub layout: &'w Layout<'a, 'g>,
-    pub dictionary: &'a Dictionary,
-    blank_ids: BlankIds,
-    pub account: &'w mut Account<'a, 'g>,
-    pub bump: &'a Bump,
-    pub canvas_positions: Option<&'w FxHashMap<&'a str, usize>>,
-    /// The nodes that enclose the one that is being written, outermost first.
-    ancestors: Vec<(&'a str, Part)>,
-    /// The resources that only Ranges list, and that one of those has described.
-    described_in_range: FxHashSet<&'a str>,
-    /// For a node and a property whose values are shared out among the node's mentions, how many have been written.
-    pub turns: FxHashMap<(&'a str, &'a str), usize>,
-    /// The contexts that the document needs beside that of Presentation.
-    contexts: Vec<&'static str>,
-}
-
-impl<'a, 'g, 'w> DocumentWriter<'a, 'g, 'w> {
-    pub(super) fn new(
-        graph: &'g NodeGraph<'a>,
-        documents: &'w Documents<'a, 'g>,
-        layout: &'w Layout<'a, 'g>,
-        terms: &'a IiifTerms,
-        blank_ids: BlankIds,
-        account: &'w mut Account<'a, 'g>,
-        bump: &'a Bump,
-    ) -> Self {
-        Self {
-            graph,
-            documents,
-            layout,
-            dictionary: terms.of(layout.version),
-            blank_ids,
-            account,
-            bump,
-            canvas_positions: None,
-            ancestors: Vec::new(),
-            described_in_range: FxHashSet::default(),
-            turns: FxHashMap::default(),
-            contexts: Vec::new(),
-        }
-    }
-
-    /// The whole document. `canvas_positions` orders the Canvases of a Manifest that has no list of them.
-    pub(super) fn document(mut self, canvas_positions: &'w FxHashMap<&'a str, usize>) -> Value<'a> {
-        self.canvas_positions = Some(canvas_positions);
-        let top = self.layout.top;
-        let outside = OpenObject {
-            part: Part::Content,
-            key: "",
-            is_in_annotation: false,
-            is_in_service: false,
-            knows_geojson: false,
-            is_data: false,
-            has_older_form: false,
-        };
-        self.account.may_describe(top);
-        let open = self.open(top, Part::Structure(class_of(top)), "", outside);
-        let mut members = self.members(top, open, None);
-        members.insert(0, ("@context", self.top_context()));
-        Value::object(members)
-    }
-
-    /// The document's `@context`: its extensions, and last the context of Presentation.
-    fn top_context(&self) -> Value<'a> {
-        let mut known = Contexts::default();
-        let mut urls = Vec::new();
-        for &url in &self.contexts {
-            let context = Contexts::named_by(&Value::string(url));
-            known = known.and(context);
-            urls.extend(context.is_empty().then_some(url));
-        }
-        urls.shared_sort();
-        if !known.has(Contexts::PRESENTATION_4) {
-            let is_version_2 = self.layout.version == Version::Two;
-            known = known.and(if is_version_2 { Contexts::PRESENTATION_2 } else { Contexts::PRESENTATION_3 });
-        }
-        urls.extend(known.fewest().each().map(Contexts::url));
-        match urls[..] {
-            [only] => Value::string(only),
-            _ => Value::array(urls.into_iter().map(Value::string)),
-        }
-    }
-
-    /// Notes that a term is written in an object, and returns its name.
-    pub(super) fn use_term(&mut self, term: &'a Term, object: OpenObject<'a>) -> &'a str {
-        let is_in_force = |url: &str| object.knows_geojson && url == Contexts::GEOJSON.url();
-        if let Some(url) = term.context.filter(|url| !is_in_force(url) && !self.contexts.contains(url)) {
-            self.contexts.push(url);
-        }
-        &term.name
-    }
-
-    /// A node as a value of a key. There is none if it cannot be written there.
-    pub(super) fn node_value(&mut self, id: Name<'a>, key: OpenKey<'a>) -> Option<Value<'a>> {
-        let Some(node) = self.graph.get(id.text).filter(|node| !node.is_bare()) else {
-            return Some(self.undescribed(id, key));
-        };
-        let expected = key.holder.part.expected_under(key.name);
-        let own_part = expected.iter().copied().find(|part| Part::all_of(node).any(|own| own == *part));
-        let structure = outermost_structure(Part::all_of(node));
-        let part = match (own_part, structure) {
-            (Some(part), _) => part,
-            (None, Some(_)) if takes_only_content(key.name) || key.name == "service" => {
-                return Some(self.undescribed(id, key));
-            }
-            (None, Some(structure)) => structure,
-            // Version 2 gives a service no type, so one that has the id of its image seems to be that image.
-            (None, None) if expected.first() == Some(&Part::Service) => Part::Service,
-            (None, None) => Part::all_of(node).next().unwrap_or(Part::Content),
-        };
-        let open = self.open(node, part, key.name, key.holder);
-        if let Some(kept_keys) = self.keys_of_reference(node, part, key) {
-            return self.reference(node, open, kept_keys);
-        }
-        if self.ancestors.len() >= MAX_NESTING {
-            return None;
-        }
-        if !self.account.may_describe(node) {
-            return self.reference(node, open, &[]);
-        }
-        Some(Value::object(self.members(node, open, None)))
-    }
-
-    /// If this mention of a node is only a reference, the keys that it has beside its id and type.
-    fn keys_of_reference(
-        &mut self,
+impl<'a, 'g> DocumentWriter<'a, 'g, '_> {
+    /// Opens the object of a node that plays `part` as a value of `key` in `holder`.
+    pub(super) fn open(
+        &self,
         node: &MappedNode<'a>,
         part: Part,
-        key: OpenKey<'a>,
-    ) -> Option<&'static [&'static str]> {
-        let id = node.id.text;
-        let is_structure = matches!(part, Part::Structure(_));
-        if self.ancestors.contains(&(id, part)) {
-            return Some(&[]);
-        }
-        if is_structure && self.documents.ids.contains(id) && id != self.layout.top.id.text {
-            return Some(match (part, key.relation) {
-                (Part::Structure(Class::Manifest | Class::Collection), Relation::Holds) => &["label", "thumbnail"],
-                (Part::Structure(Class::Manifest | Class::Collection), _) => &["label"],
-                _ => &[],
-            });
-        }
-        // A blank node has no id to be referred to by.
-        let times_held = *self.layout.times_held.get(id).filter(|_| is_structure && node.id.kind == NameKind::Iri)?;
-        let is_reference = match key.relation {
-            Relation::Holds => false,
-            Relation::ListedByRange => times_held > 0 || !self.described_in_range.insert(id),
-            Relation::PointsTo => true,
-        };
-        is_reference.then_some(&[])
-    }
-
-    /// A reference to a node that is described elsewhere.
-    fn reference(&mut self, node: &'g MappedNode<'a>, open: OpenObject<'a>, keys: &[&str]) -> Option<Value<'a>> {
-        if node.id.kind == NameKind::Blank && self.blank_ids == BlankIds::Omitted {
-            return None;
-        }
-        let is_string = match self.layout.version {
-            Version::Two => !matches!(open.key, "members" | "manifests" | "collections" | "otherContent" | "sequences"),
-            Version::Three => matches!(open.key, "target" | "source" | "scope" | "via" | "canonical"),
-        };
-        if is_string {
-            return Some(Value::string(node.id.text));
-        }
-        let keys = if self.layout.version == Version::Two && open.key == "members" { &["label"] } else { keys };
-        // The keys of a reference within a reference could lead round in a circle.
-        let is_nested = self.ancestors.contains(&(node.id.text, open.part)) || self.ancestors.len() >= MAX_NESTING;
-        Some(Value::object(self.members(node, open, Some(if is_nested { &[] } else { keys }))))
-    }
-
-    /// A node of which the graph says nothing: a word, a URL, or an object with only an id.
-    fn undescribed(&mut self, id: Name<'a>, key: OpenKey<'a>) -> Value<'a> {
-        if id.kind == NameKind::Blank {
-            return Value::object([]);
-        }
-        let is_version_2 = self.layout.version == Version::Two;
-        let takes_strings = match key.term.coercion {
-            Coercion::Vocab => true,
-            Coercion::Id => is_version_2 || key.term.arrangement == Arrangement::Plain || key.name == "profile",
-            _ => false,
-        };
-        if !takes_strings {
-            return Value::object([(if is_version_2 { "@id" } else { "id" }, Value::string(id.text))]);
-        }
-        let word = match key.name {
-            "motivation" if is_version_2 => {
-                self.dictionary.with_prefix(id.text).map(|word| &*self.bump.alloc_str(&word))
-            }
-            // The levels of compliance are words only in Image API 3.
-            "profile" if key.holder.has_older_form => None,
-            _ if key.term.coercion == Coercion::Vocab => {
-                self.dictionary.terms_for(id.text).first().map(|term| self.use_term(term, key.holder))
-            }
-            _ => None,
-        };
-        Value::string(word.unwrap_or(id.text))
-    }
-
-    /// Opens the object of a node that plays `part` as a value of `key` in `holder`.
-    fn open(&self, node: &MappedNode<'a>, part: Part, key: &'a str, holder: OpenObject<'a>) -> OpenObject<'a> {
+        key: &'a str,
+        holder: OpenObject<'a>,
+    ) -> OpenObject<'a> {
         let is_service = matches!(key, "service" | "services");
         let is_older_service = || match node.types.iter().find(|class| Part::of_type(class.text) == Part::Service) {
             Some(class) => {
@@ -323,7 +123,7 @@ impl<'a, 'g, 'w> DocumentWriter<'a, 'g, 'w> {
     }
 
     /// The members of a node's object, in order. If `only` is given, the object has those keys beside its id and type.
-    fn members(
+    pub(super) fn members(
         &mut self,
         node: &'g MappedNode<'a>,
         open: OpenObject<'a>,
@@ -346,21 +146,35 @@ impl<'a, 'g, 'w> DocumentWriter<'a, 'g, 'w> {
         if node.id.kind != NameKind::Blank || (self.blank_ids == BlankIds::Written && !open.is_data) {
             members.push((id_key, Value::string(node.id.text)));
         }
-        members.extend(self.types(node, open, parts.len() > 1).map(|types| (type_key, types)));
+        let types = self.types(node, open, parts.len() > 1).or_else(|| self.usual_type(node.id, open.key));
+        members.extend(types.map(|types| (type_key, types)));
 
         self.ancestors.push((node.id.text, open.part));
+        let mut positions = FxHashMap::default();
         for (property, values) in &node.properties {
             let Some(key) = self.key_for(node, property, open) else { continue };
             let is_wanted = only.is_none_or(|keys| keys.contains(&key.name))
-                && (parts.len() <= 1 || open.part.has_key(key.name, &parts))
-                && members.iter().all(|(taken, _)| *taken != key.name);
-            if is_wanted && let Some(value) = self.member_value(node, property, values, key) {
+                && (parts.len() <= 1 || open.part.has_key(key.name, &parts));
+            // Two properties may have one key, as `partOf` has. Only arrays can hold the values of both.
+            let earlier = positions.get(key.name).copied();
+            let has_room = earlier.is_none_or(|position: usize| {
+                members[position].1.is_array() && key.term.arrangement != Arrangement::List
+            });
+            if is_wanted
+                && has_room
+                && let Some(value) = self.member_value(node, property, values, key, &parts)
+            {
                 self.use_term(key.term, open);
-                members.push((key.name, value));
+                match earlier {
+                    Some(position) => {
+                        members[position].1 = Value::array([members[position].1.items(), value.items()].concat())
+                    }
+                    None => {
+                        positions.insert(key.name, members.len());
+                        members.push((key.name, value));
+                    }
+                }
             }
-        }
-        if open.key == "properties" {
-            self.add_own_properties(node, open, &mut members);
         }
         self.ancestors.pop();
 
@@ -387,7 +201,27 @@ impl<'a, 'g, 'w> DocumentWriter<'a, 'g, 'w> {
         if names.len() > 1 { Some(Value::array(names)) } else { names.pop() }
     }
 
+    /// The type that a link of this kind usually has. Version 3 requires one, so a link without any gets this.
+    pub(super) fn usual_type(&mut self, id: Name<'a>, key: &str) -> Option<Value<'a>> {
+        let name = match key {
+            _ if self.layout.version == Version::Two => return None,
+            "thumbnail" | "logo" => "Image",
+            "homepage" | "rendering" => "Text",
+            "seeAlso" => "Dataset",
+            "provider" => "Agent",
+            "service" | "services" => "Service",
+            _ => return None,
+        };
+        self.account.remark(Subject::Untyped(key.to_owned(), name), id);
+        Some(Value::string(name))
+    }
+
     fn type_name(&mut self, iri: &'a str, open: OpenObject<'a>) -> &'a str {
+        // A Collection of one version may list the Manifests of the other.
+        let local_name = iri.strip_prefix(PRESENTATION_2).or(iri.strip_prefix(PRESENTATION_3));
+        if let Some(name @ ("Collection" | "Manifest" | "Canvas" | "Range")) = local_name {
+            return if self.layout.version == Version::Two { self.bump.alloc_str(&format!("sc:{name}")) } else { name };
+        }
         let term = self.dictionary.terms_for(iri).first();
         let prefixed = self.dictionary.with_prefix(iri).filter(|_| open.part != Part::Service || term.is_none());
         match (prefixed, term) {
@@ -432,7 +266,8 @@ fn service_context(open: OpenObject<'_>, members: &[(&str, Value<'_>)]) -> Optio
         return Some(Contexts::GEOJSON.url());
     }
     let value_of = |wanted: &[&str]| members.iter().find(|(key, _)| wanted.contains(key)).map(|(_, value)| value);
-    if value_of(&["type", "@type"]).and_then(Value::as_str).is_some_and(|name| !name.contains(':')) {
+    if value_of(&["type", "@type"]).and_then(Value::as_str).is_some_and(|name| !name.contains(':') && name != "Service")
+    {
         return None;
     }
     let mut profiles = value_of(&["profile"])?.items().iter().filter_map(Value::as_str);

@@ -61,6 +61,15 @@ pub(super) struct Term {
     pub context: Option<&'static str>,
 }
 
+/// How a property is written that has no term, where its IRI may serve as its key.
+pub(super) static NO_TERM: Term = Term {
+    name: String::new(),
+    arrangement: Arrangement::Plain,
+    coercion: Coercion::Unset,
+    scope: KeyScope::Anywhere,
+    context: None,
+};
+
 /// The terms of one version of Presentation, and of all that may be used with it.
 #[derive(Default)]
 pub(super) struct Dictionary {

@@ -1,27 +1,26 @@
 //! Writing a property as a member of an object: its key, and its values as IIIF arranges them.
 
 use indexmap::IndexMap;
-use oxrdf::vocab::rdf;
 use placegraph_jsonld::json::{Kind, Value};
 use placegraph_jsonld::{Coercion, Item, Literal, MappedNode, Scalar, json_number, language, vocab};
 use placegraph_sort::SharedSort;
 
 use super::account::Subject;
 use super::links::relation;
-use super::object::{DocumentWriter, OpenKey, OpenObject};
+use super::object::{OpenKey, OpenObject};
 use super::part::Part;
-use super::terms::{Arrangement, KeyScope};
+use super::terms::{Arrangement, KeyScope, NO_TERM};
+use super::writer::DocumentWriter;
 use crate::context::other_version::Version;
 use crate::model::Class;
 
 /// The keys that take one value, though their definitions do not say so.
-const SINGLE_VALUED_KEYS: [&str; 16] = [
+const SINGLE_VALUED_KEYS: [&str; 15] = [
     "width",
     "height",
     "duration",
     "format",
     "navDate",
-    "navPlace",
     "requiredStatement",
     "rights",
     "start",
@@ -40,12 +39,25 @@ const NUMBER_TYPES: [&str; 9] =
 
 impl<'a, 'g> DocumentWriter<'a, 'g, '_> {
     /// The key for a property of an open object, if IIIF has one there.
-    pub(super) fn key_for(&self, node: &MappedNode<'a>, property: &str, holder: OpenObject<'a>) -> Option<OpenKey<'a>> {
+    pub(super) fn key_for(
+        &self,
+        node: &MappedNode<'a>,
+        property: &'a str,
+        holder: OpenObject<'a>,
+    ) -> Option<OpenKey<'a>> {
+        let class = if let Part::Structure(class) = holder.part { class } else { Class::Other };
+        let relation = relation(class, property);
         let term = self.dictionary.terms_for(property).iter().find(|term| match term.scope {
             KeyScope::Anywhere => true,
             KeyScope::Annotations => holder.is_in_annotation,
             KeyScope::Services => holder.is_in_service,
-        })?;
+        });
+        let Some(term) = term else {
+            // GeoJSON allows any key in `properties`, and version 2 allows any that has a prefix of its context.
+            let prefixed = self.dictionary.with_prefix(property).map(|name| &*self.bump.alloc_str(&name));
+            let name = prefixed.or((holder.key == "properties").then_some(property))?;
+            return Some(OpenKey { holder, name, term: &NO_TERM, relation });
+        };
         let is_image_api = |value: &Item<'_>| value.id().is_some_and(|id| id.text == "http://iiif.io/api/image");
         // Where one IRI has several terms, the dictionary has only one of them.
         let name = match &*term.name {
@@ -55,21 +67,22 @@ impl<'a, 'g> DocumentWriter<'a, 'g, '_> {
             "protocol" => "profile",
             name => name,
         };
-        let class = if let Part::Structure(class) = holder.part { class } else { Class::Other };
-        Some(OpenKey { holder, name, term, relation: relation(class, property) })
+        Some(OpenKey { holder, name, term, relation })
     }
 
-    /// The value of a member. There is none if no value of the property can be written.
+    /// The value of a member. There is none if no value of the property can be written. `parts` are all those that
+    /// the node plays.
     pub(super) fn member_value(
         &mut self,
         node: &MappedNode<'a>,
         property: &'a str,
         values: &'g [Item<'a>],
         key: OpenKey<'a>,
+        parts: &[Part],
     ) -> Option<Value<'a>> {
         let is_list = |value: &Item<'_>| matches!(value, Item::List { .. });
         match arrangement(key, values) {
-            Arrangement::LanguageMap => self.language_map(values),
+            Arrangement::LanguageMap => self.language_map(node, values, key, parts),
             Arrangement::List if !values.iter().any(is_list) => self.list_of_loose_values(node, values, key),
             Arrangement::List => {
                 let list = self.next_value(node, property, values, key);
@@ -77,6 +90,7 @@ impl<'a, 'g> DocumentWriter<'a, 'g, '_> {
                 self.account.wrote_value(list);
                 Some(if written.is_array() { written } else { Value::array([written]) })
             }
+            _ if key.name == "navPlace" => self.one_feature_collection(values, key),
             arrangement => {
                 let shared_out = self.is_shared_out(node, values, key);
                 let values = if shared_out {
@@ -92,6 +106,23 @@ impl<'a, 'g> DocumentWriter<'a, 'g, '_> {
                 }
             }
         }
+    }
+
+    /// The value of `navPlace`. If a resource has several, as one may that a Collection lists, the first gets the
+    /// Features of them all.
+    fn one_feature_collection(&mut self, values: &'g [Item<'a>], key: OpenKey<'a>) -> Option<Value<'a>> {
+        let mut collections = self.each_value(values.iter(), key);
+        if collections.len() <= 1 {
+            return collections.pop();
+        }
+        // A reference has no Features to give, so IIIF's one value cannot stand for it too.
+        if !collections.iter().all(|collection| collection.has("features")) {
+            return Some(Value::array(collections));
+        }
+        let features = Value::array(collections.iter().flat_map(|collection| collection.list("features")).cloned());
+        let mut first = collections.swap_remove(0);
+        *first.get_mut("features")? = features;
+        Some(first)
     }
 
     /// Whether each mention of a node gets only one of a property's values.
@@ -147,7 +178,7 @@ impl<'a, 'g> DocumentWriter<'a, 'g, '_> {
         values: &'g [Item<'a>],
         key: OpenKey<'a>,
     ) -> Option<Value<'a>> {
-        let positions = self.canvas_positions?;
+        let positions = &self.documents.canvas_positions;
         let position_of = |value: &Item<'a>| positions.get(value.id()?.text).copied();
         let mut ordered: Vec<&'g Item<'a>> = values.iter().collect();
         if values.iter().all(|value| position_of(value).is_some()) {
@@ -170,16 +201,34 @@ impl<'a, 'g> DocumentWriter<'a, 'g, '_> {
     }
 
     /// A language map of the texts among `values`.
-    fn language_map(&mut self, values: &'g [Item<'a>]) -> Option<Value<'a>> {
-        let mut texts_by_tag: IndexMap<&str, Vec<Value<'a>>> = IndexMap::new();
+    ///
+    /// A provider and its homepage often have one id, and a label each. So if a node has as many labels in each language
+    /// as it plays `parts`, each part gets its own.
+    fn language_map(
+        &mut self,
+        node: &MappedNode<'a>,
+        values: &'g [Item<'a>],
+        key: OpenKey<'a>,
+        parts: &[Part],
+    ) -> Option<Value<'a>> {
+        let mut texts_by_tag: IndexMap<&str, Vec<(&'a str, &'g Item<'a>)>> = IndexMap::new();
         for value in values {
             if let Item::Literal(Literal { value: Scalar::String(text), language, .. }) = value {
-                texts_by_tag.entry(language.unwrap_or("none")).or_default().push(Value::string(text));
-                self.account.wrote_value(value);
+                texts_by_tag.entry(language.unwrap_or("none")).or_default().push((text, value));
             }
         }
-        let members: Vec<_> =
-            texts_by_tag.into_iter().map(|(tag, texts)| (self.tag(tag), Value::array(texts))).collect();
+        let has_one_each =
+            key.name == "label" && parts.len() > 1 && texts_by_tag.values().all(|texts| texts.len() == parts.len());
+        let own_position = parts.iter().position(|part| *part == key.holder.part).filter(|_| has_one_each);
+        if own_position.is_some() {
+            self.account.remark(Subject::SharedOut(key.name.to_owned()), node.id);
+        }
+        let mut members = Vec::new();
+        for (tag, texts) in &texts_by_tag {
+            let texts = own_position.map_or(&texts[..], |position| &texts[position..=position]);
+            texts.iter().for_each(|(_, value)| self.account.wrote_value(value));
+            members.push((self.tag(tag), Value::array(texts.iter().map(|(text, _)| Value::string(text)))));
+        }
         (!members.is_empty()).then(|| Value::object(members))
     }
 
@@ -211,30 +260,6 @@ impl<'a, 'g> DocumentWriter<'a, 'g, '_> {
             ("dateTime", _) if key == "navDate" => Value::string(text),
             _ if matches!(coercion, Coercion::Datatype(own) if own == datatype.text) => Value::string(text),
             _ => Value::object([("@value", Value::string(text)), ("@type", Value::string(datatype.text))]),
-        }
-    }
-
-    /// Adds to a Feature's `properties` the literals for which IIIF has no key. GeoJSON allows any key there, so each
-    /// gets its IRI as one.
-    pub(super) fn add_own_properties(
-        &mut self,
-        node: &'g MappedNode<'a>,
-        holder: OpenObject<'a>,
-        members: &mut Vec<(&'a str, Value<'a>)>,
-    ) {
-        for (property, values) in &node.properties {
-            if self.key_for(node, property, holder).is_some() || *property == rdf::TYPE.as_str() {
-                continue;
-            }
-            let mut written = Vec::new();
-            for value in values {
-                if let Item::Literal(literal) = value {
-                    written.push(self.literal(literal, &Coercion::Unset, property));
-                    self.account.wrote_value(value);
-                }
-            }
-            let value = if written.len() > 1 { Some(Value::array(written)) } else { written.pop() };
-            members.extend(value.map(|value| (*property, value)));
         }
     }
 }

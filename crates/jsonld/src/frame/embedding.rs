@@ -230,7 +230,9 @@ impl<'a, 'm> Embedder<'a, 'm> {
             let mut values = Cow::Borrowed(&values[..]);
             if let Some(ValuePattern::Literal(pattern)) = wanted {
                 self.spend(values.len())?;
-                values.to_mut().retain(|value| !matches!(value, Item::Literal(literal) if !literal_fits(literal, pattern)));
+                values
+                    .to_mut()
+                    .retain(|value| !matches!(value, Item::Literal(literal) if !literal_fits(literal, pattern)));
             }
             let values = self.values(graph, &values, wanted, &implicit)?;
             if !values.is_empty() {

@@ -19,7 +19,10 @@ pub fn rewrite_result(
     cancellation: &CancellationToken,
     out: &mut (dyn Write + Send),
 ) -> Result<(), AnswerError> {
-    let rewrite = || GeometryLimits::new(limits, cancellation).enforce(|| super::write(read(result)?, format, limits.allowed().memory, out));
+    let rewrite = || {
+        GeometryLimits::new(limits, cancellation)
+            .enforce(|| super::write(read(result)?, format, limits.allowed().memory, out))
+    };
     stack::on_deep_stack(rewrite).map_err(AnswerError::Stopped)?.map(drop)
 }
 
