@@ -27,6 +27,8 @@ ORDERED = {
 }
 # The findings that point at a key or value which RDF does not get.
 LOSSES = ("term-dropped", "term-out-of-scope", "jsonld-invalid")
+# The keys that point at another resource, and do not hold it.
+LINKS = ("partOf", "within", "first", "last", "next", "prev")
 LANGUAGE_MAPS = ("label", "summary", "value")
 IMAGE_LEVEL = re.compile(r"http://iiif\.io/api/image/[23]/(level\d)\.json")
 
@@ -36,7 +38,9 @@ def listed(value):
 
 
 def id_of(document):
-    return document.get("id", document.get("@id"))
+    """The id, without the space that one document has after it and that reading removes."""
+    own_id = document.get("id", document.get("@id"))
+    return own_id.strip() if isinstance(own_id, str) else own_id
 
 
 class Facts:
@@ -74,7 +78,7 @@ class Facts:
         for written_key, values in node.items():
             key = written_key.lstrip("@")
             if key not in ("id", "context") and values is not None:
-                within = () if key in ("partOf", "within") else holders
+                within = () if key in LINKS else holders
                 said.update((key, value) for value in self.values(key, values, within))
         if not isinstance(own_id, str):
             # A Feature must have `properties`, so one that had null gets an empty object.
@@ -180,7 +184,7 @@ class Documents(unittest.TestCase):
 
     def test_every_document_of_the_cookbook_comes_back(self):
         files = sorted((self.data / "documents" / "cookbook").rglob("*.json"))
-        # Two have faults that reading mends: a ring that is not closed, and a space after an id.
+        # One has a ring that is not closed, which reading mends.
         texts = [
             placegraph("check", "--fix", "-", lines=path.read_bytes()).stdout for path in files
         ]
@@ -213,10 +217,11 @@ class Documents(unittest.TestCase):
         old = [it for it in self.collections if it.get("@type") in ("sc:Manifest", "sc:Collection")]
         trip = RoundTrip(old[::10])
         self.assertGreater(len(trip.originals), 100)
-        for own_id, result in trip.results.items():
+        for result in trip.results.values():
+            self.assertIn(
+                "http://iiif.io/api/presentation/2/context.json", listed(result["@context"])
+            )
+        for own_id in trip.originals:
             with self.subTest(own_id):
-                self.assertIn(
-                    "http://iiif.io/api/presentation/2/context.json", listed(result["@context"])
-                )
                 self.assertTrue(not trip.differences(own_id) or trip.is_reported(own_id))
         self.assertEqual(len(trip.results), len(trip.originals))
