@@ -117,6 +117,30 @@ def atlas_with_maps(canvases: int) -> list[Json]:
     return [*map(georeference, document["items"]), document]
 
 
+def map_with_drawings(drawings: int) -> list[Json]:
+    """One georeferenced Canvas, and a page of Annotations that each mark a box on it."""
+    rng = random.Random(1)
+    georeference, document = atlas_with_maps(1)
+    target = document["items"][0]["id"]
+    items = [
+        {
+            "id": f"{BASE}/name/{number}",
+            "type": "Annotation",
+            "motivation": "commenting",
+            "body": {"type": "TextualBody", "value": f"Name {number}"},
+            "target": f"{target}#xywh={rng.randrange(500)},{rng.randrange(500)},40,10",
+        }
+        for number in range(drawings)
+    ]
+    page = {
+        "@context": "http://iiif.io/api/presentation/3/context.json",
+        "id": f"{BASE}/names",
+        "type": "AnnotationPage",
+        "items": items,
+    }
+    return [georeference, document, page]
+
+
 def as_lines(documents: Json | list[Json]) -> str:
     listed = documents if isinstance(documents, list) else [documents]
     return "".join(json.dumps(document, separators=(",", ":")) + "\n" for document in listed)
@@ -158,13 +182,17 @@ def ratio(tiny: float, small: float, large: float, least: float) -> str:
 
 def report(binary: Path, make: MakeInput, size: int, only: str, runs: int) -> None:
     texts = [as_lines(make(count)) for count in (4, size // 10, size)]
+    flags = ["--map-annotations"] if make is map_with_drawings else []
     print(f"\n{make.__name__}({size // 10}) and ({size}): {len(texts[2]) / 1e6:.1f} MB")
     for command in COMMANDS:
         name = " ".join(command).replace(AREAS, "(areas)")
         if not re.search(only, f"{make.__name__} {name}"):
             continue
         tiny, small, large = (
-            min((measure(binary, command, text) for _ in range(runs)), key=lambda c: c.seconds)
+            min(
+                (measure(binary, command + flags, text) for _ in range(runs)),
+                key=lambda c: c.seconds,
+            )
             for text in texts
         )
         times = ratio(tiny.seconds, small.seconds, large.seconds, LEAST_SECONDS)
@@ -184,17 +212,19 @@ def main() -> None:
     parser.add_argument("binary", help="a release build of placegraph")
     parser.add_argument("--canvases", type=int, default=10_000, help="default: %(default)s")
     parser.add_argument("--vertices", type=int, default=100_000, help="default: %(default)s")
+    parser.add_argument("--drawings", type=int, default=100_000, help="default: %(default)s")
     parser.add_argument("--runs", type=int, default=1, help="keep the quickest of so many")
     parser.add_argument("--only", default="", help="a pattern for the input's name and command")
     options = parser.parse_args()
-    if min(options.canvases, options.vertices) < 100 or options.runs < 1:
-        parser.error("--canvases and --vertices must be at least 100, and --runs at least 1")
+    if min(options.canvases, options.vertices, options.drawings) < 100 or options.runs < 1:
+        parser.error("each size must be at least 100, and --runs at least 1")
     binary = Path(shutil.which(options.binary) or parser.error(f"cannot run {options.binary}"))
     sizes: dict[MakeInput, int] = {
         atlas: options.canvases,
         faulty_atlas: options.canvases,
         atlas_with_maps: options.canvases,
         coastline: options.vertices,
+        map_with_drawings: options.drawings,
     }
     for make, size in sizes.items():
         report(binary.resolve(), make, size, options.only, options.runs)

@@ -81,6 +81,10 @@ struct Metadata {
     #[arg(long, global = true)]
     origins: bool,
 
+    /// Also place the shapes that Annotations draw on georeferenced maps, such as transcribed names
+    #[arg(long, global = true, help_heading = "Georeferenced maps")]
+    map_annotations: bool,
+
     /// Read no places or dates from metadata
     #[arg(long, global = true, conflicts_with_all = ["place_fields", "date_fields", "titles", "origins"])]
     no_metadata: bool,
@@ -210,7 +214,8 @@ impl Common {
     /// One of the options for reading `metadata` that was given, if any was. It is `--gazetteer` only if no other was
     /// given, so that a caller can allow that option alone, which `find --near` also uses.
     pub(super) fn metadata_flag(&self) -> Option<&'static str> {
-        let Metadata { gazetteers, place_fields, date_fields, titles, origins, no_metadata, .. } = &self.metadata;
+        let Metadata { gazetteers, place_fields, date_fields, titles, origins, map_annotations, no_metadata, .. } =
+            &self.metadata;
         if *no_metadata {
             Some("--no-metadata")
         } else if !place_fields.is_empty() {
@@ -221,6 +226,8 @@ impl Common {
             Some("--titles")
         } else if *origins {
             Some("--origins")
+        } else if *map_annotations {
+            Some("--map-annotations")
         } else if self.has_corrections() {
             Some("--corrections")
         } else if !gazetteers.is_empty() {
@@ -250,6 +257,7 @@ impl Common {
             date_fields: self.metadata.date_fields.clone(),
             titles: self.metadata.titles,
             origins: self.metadata.origins,
+            map_annotations: self.metadata.map_annotations,
             gazetteers: opened.ids(),
             opened,
             corrections: opened_corrections.as_ref().map(|corrections| corrections.id.clone()),

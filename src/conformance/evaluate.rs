@@ -88,7 +88,9 @@ impl TestRunner<'_> {
         }
         if !test.is_standard() || test.expect_findings.is_some() || test.expect_places.is_some() {
             let opened = if test.option.gazetteer { Gazetteers::built_in() } else { Gazetteers::default() };
-            let metadata = MetadataOptions { gazetteers: opened.ids(), opened, ..Default::default() }.into();
+            let map_annotations = test.option.map_annotations;
+            let metadata =
+                MetadataOptions { gazetteers: opened.ids(), opened, map_annotations, ..Default::default() }.into();
             let settings = Settings { base, metadata, compare_features: true, pointers: true, ..Settings::default() };
             reading::evaluate(test, folder, &self.pipeline.with_settings(settings), self.opener)?;
         }

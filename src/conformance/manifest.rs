@@ -41,13 +41,14 @@ impl SuiteError {
 
 // serde puts the names of the next three structs in its messages, which users see.
 
-/// A test's `option`. All but `gazetteer` mean what they do in the W3C's suite.
+/// A test's `option`. All but `gazetteer` and `mapAnnotations` mean what they do in the W3C's suite.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub(super) struct Options {
     pub base: Option<String>,
     /// Whether place names are looked up, in the built-in gazetteer.
     pub gazetteer: bool,
+    pub map_annotations: bool,
     pub expand_context: Option<String>,
     pub processing_mode: Option<String>,
     pub spec_version: Option<String>,

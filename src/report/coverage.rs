@@ -43,8 +43,22 @@ const OBSTACLE_LINES: [ObstacleLine; 4] = [
 ];
 
 /// The counts, and advice on placing or dating more Manifests. Each line ends in a line feed. The text is empty if
-/// there are no Manifests.
+/// there is nothing to say.
 pub(crate) fn to_text(coverage: &Coverage) -> String {
+    manifests_to_text(coverage) + &drawings_to_text(coverage)
+}
+
+fn drawings_to_text(coverage: &Coverage) -> String {
+    match coverage.unplaced_drawings {
+        0 => String::new(),
+        count => format!(
+            "Drawn on georeferenced maps, and not placed: {}; add --map-annotations.\n",
+            Count(count, "Annotation")
+        ),
+    }
+}
+
+fn manifests_to_text(coverage: &Coverage) -> String {
     if coverage.manifests == 0 {
         return String::new();
     }
@@ -75,7 +89,7 @@ pub(crate) fn to_text_if_notable(coverage: &Coverage) -> String {
     let has_inferred = coverage.placed_by.keys().any(|source| matches!(*source, "metadata" | "gazetteer"));
     let has_missed = !coverage.unread_labels.is_empty() || !coverage.unresolved_names.is_empty();
     let is_notable = coverage.manifests > 1 || has_inferred || has_missed || coverage.origins > 0;
-    if is_notable { to_text(coverage) } else { String::new() }
+    if is_notable { to_text(coverage) } else { drawings_to_text(coverage) }
 }
 
 /// Counts by source, the greatest first, such as " (12 by navPlace, 3 by metadata)". It is empty if there are none.

@@ -11,6 +11,7 @@ mod coverage;
 mod dates;
 mod describe;
 mod differential;
+mod drawings;
 mod encodings;
 mod fault_shapes;
 mod features;

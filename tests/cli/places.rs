@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use crate::graphs::graph;
 use crate::harness::{PRESENTATION_3, Scratch, feature_collection, in_repository, in_test_data, manifest, point};
 
-const GEOREFERENCE: &str = "http://iiif.io/api/extension/georef/1/context.json";
+pub(crate) const GEOREFERENCE: &str = "http://iiif.io/api/extension/georef/1/context.json";
 const GEOJSON: &str = "https://geojson.org/geojson-ld/geojson-context.jsonld";
 
 /// On an image of 1000 by 800 pixels, a pixel is 0.001°, and the top left corner is at 10°E 0.8°N.
@@ -27,7 +27,7 @@ fn on_image(selector: Value) -> Value {
     annotation
 }
 
-fn svg(text: &str) -> Value {
+pub(crate) fn svg(text: &str) -> Value {
     json!({"type": "SvgSelector", "value": text})
 }
 
@@ -48,7 +48,7 @@ fn outline(geometry: &Value) -> Geometry {
 }
 
 /// West, south, east and north, in thousandths of a degree.
-fn bounds(place: &Value) -> [i32; 4] {
+pub(crate) fn bounds(place: &Value) -> [i32; 4] {
     let bounds = outline(&place["geometry"]).bounding_rect().unwrap();
     [bounds.min().x, bounds.min().y, bounds.max().x, bounds.max().y].map(|degrees| (degrees * 1e3).round() as i32)
 }

@@ -50,6 +50,7 @@ fn rendered(test: &Value) -> String {
     });
     let mut arguments = vec!["check", &contexts[0], &contexts[1], name];
     arguments.extend((test["option"]["gazetteer"] == true).then_some("--gazetteer=built-in"));
+    arguments.extend((test["option"]["mapAnnotations"] == true).then_some("--map-annotations"));
     let run = scratch.run(&arguments);
     // An input that cannot be read has no line to show, and is told of on standard error.
     if run.status == 2 { run.err } else { run.out }

@@ -26,6 +26,8 @@ pub(crate) struct Checker<'a> {
     pub base: Option<&'a str>,
     /// False under `--no-metadata`.
     pub reads_metadata: bool,
+    /// True under `--map-annotations`.
+    pub maps_annotations: bool,
     /// Keys and identifiers that a rule has reported, so that expansion does not do so again.
     pub reported: Vec<Span>,
     /// The digest of the geometry that each Feature id was first given to.
@@ -51,6 +53,7 @@ impl<'a> Checker<'a> {
             linked,
             base,
             reads_metadata: true,
+            maps_annotations: false,
             reported: Vec::new(),
             feature_ids: FxHashMap::default(),
             blanks: 0,

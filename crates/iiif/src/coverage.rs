@@ -5,9 +5,10 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
+use crate::link::LinkKey;
 use crate::place::PlaceSource;
 
 /// How many of the commonest labels and names are listed.
@@ -81,6 +82,12 @@ pub struct Contribution {
     pub manifests: Vec<(u128, Known)>,
     /// The labels and names that gave nothing, each once.
     pub obstacles: Vec<(Obstacle, String)>,
+    /// The Canvases and images that it gives a georeferenced map.
+    #[serde(default)]
+    pub mapped: Vec<LinkKey>,
+    /// Without `--map-annotations`, how many of its Annotations draw on each Canvas or image.
+    #[serde(default)]
+    pub drawings: Vec<(LinkKey, usize)>,
 }
 
 /// The running sum of the contributions of many documents.
@@ -88,6 +95,8 @@ pub struct Contribution {
 pub struct Contributions {
     manifests: FxHashMap<u128, Known>,
     obstacles: FxHashMap<(Obstacle, String), usize>,
+    mapped: FxHashSet<LinkKey>,
+    drawings: FxHashMap<LinkKey, usize>,
 }
 
 /// How much of a collection is placed and dated, as a report gives it.
@@ -111,6 +120,9 @@ pub struct Coverage {
     pub unread_labels: Vec<Missed>,
     /// The place names that gave no place, the commonest first.
     pub unresolved_names: Vec<Missed>,
+    /// How many Annotations draw on georeferenced maps, and would be placed with `--map-annotations`.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub unplaced_drawings: usize,
 }
 
 fn is_zero(count: &usize) -> bool {
@@ -133,7 +145,11 @@ pub struct Missed {
 
 impl Contributions {
     /// Adds one document's contribution.
-    pub fn add(&mut self, Contribution { manifests, obstacles }: Contribution) {
+    pub fn add(&mut self, Contribution { manifests, obstacles, mapped, drawings }: Contribution) {
+        self.mapped.extend(mapped);
+        for (target, count) in drawings {
+            *self.drawings.entry(target).or_default() += count;
+        }
         for (manifest, known) in manifests {
             self.manifests.entry(manifest).or_default().add(known);
         }
@@ -147,6 +163,7 @@ impl Contributions {
         let mut coverage = Coverage {
             unread_labels: self.commonest([Obstacle::UnreadPlaceLabel, Obstacle::UnreadDateLabel]),
             unresolved_names: self.commonest([Obstacle::NoGazetteer, Obstacle::UnsettledName]),
+            unplaced_drawings: self.mapped.iter().filter_map(|target| self.drawings.get(target)).sum(),
             ..Coverage::default()
         };
         for known in self.manifests.values().filter(|known| known.is_read) {

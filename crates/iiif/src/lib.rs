@@ -64,7 +64,8 @@
 //! 2. [`metadata`] finds further places and dates in descriptive text, with [`date`] and [`gazetteer`]. Then a
 //!    person's [`corrections`] of those places are applied.
 //! 3. The mended tree is expanded as JSON-LD, and [`terms`] turns whatever the expansion drops into findings.
-//! 4. `join` adds what other documents say of this one's resources. It asks for that through [`link`].
+//! 4. `join` adds what other documents say of this one's resources. It asks for that through [`link`]. On request,
+//!    `drawing` then places the shapes that Annotations draw on georeferenced maps.
 //! 5. `output` makes the places, the GeoSPARQL triples and the counts.
 //!
 //! Apart from those, [`upgrade`] turns a document of Presentation 2 into one of version 3, and [`rebuild`] turns RDF
@@ -75,6 +76,7 @@ mod context;
 pub mod corrections;
 pub mod coverage;
 pub mod date;
+mod drawing;
 pub mod finding;
 pub mod gazetteer;
 pub mod geojson;

@@ -27,11 +27,15 @@ pub enum Topic {
     EntryLabel = 6,
     /// The target of an Annotation that places the resource at the URL from another document.
     Annotation = 7,
+    /// The georeferenced maps on the Canvas or image at the URL. Every document's answer counts, and not only the first.
+    Maps = 8,
+    /// An empty answer, which wants the maps on the Canvas that has the URL as its own or an image's, and on its images.
+    Sheet = 9,
 }
 
 impl Topic {
     /// Every topic, in the order of their numbers.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self::GeoJson,
         Self::Referrer,
         Self::Id,
@@ -40,6 +44,8 @@ impl Topic {
         Self::EntryDate,
         Self::EntryLabel,
         Self::Annotation,
+        Self::Maps,
+        Self::Sheet,
     ];
 
     /// Whether its answers leave a document's quads as they are.
@@ -83,6 +89,11 @@ impl LinkKey {
     /// The key for the same URL and another topic.
     pub fn about(self, topic: Topic) -> Self {
         Self(self.0 & !Self::TOPIC_BITS | topic as i64)
+    }
+
+    /// Whether the answers of all documents count for this key. For any other, only the first does.
+    pub fn takes_every_answer(self) -> bool {
+        self.is_about(Topic::Maps)
     }
 
     /// Whether the key has this topic.
@@ -152,6 +163,8 @@ impl Links {
 pub(crate) trait Linked {
     /// What the first document that offers this key says, if this one wanted it.
     fn answer(&self, key: LinkKey) -> Option<&[u8]>;
+    /// What all the documents say that offer a key which [takes every answer](LinkKey::takes_every_answer).
+    fn answers(&self, key: LinkKey) -> Vec<&[u8]>;
     /// The name of another source that gives this Feature id to a different geometry, if there is one.
     fn other_use(&self, feature: &str, geometry: Digest) -> Option<&str>;
 

@@ -77,14 +77,17 @@ impl ReadingFlags {
 
 fn override_metadata(kept: MetadataOptions, given: MetadataOptions) -> MetadataOptions {
     let choose = |given: Vec<String>, kept| if given.is_empty() { kept } else { given };
-    // Any other flag for `metadata` ends a kept `--no-metadata`, under which it would do nothing. Corrections still do.
-    let has_only_corrections = MetadataOptions { corrections: None, ..given.clone() }.to_stored().is_none();
+    // Any other flag for `metadata` ends a kept `--no-metadata`, under which it would do nothing. Corrections and
+    // `--map-annotations` still do something.
+    let has_only_corrections =
+        MetadataOptions { corrections: None, map_annotations: false, ..given.clone() }.to_stored().is_none();
     MetadataOptions {
         is_off: given.is_off || (kept.is_off && has_only_corrections),
         place_fields: choose(given.place_fields, kept.place_fields),
         date_fields: choose(given.date_fields, kept.date_fields),
         titles: given.titles || (kept.titles && !given.is_off),
         origins: given.origins || (kept.origins && !given.is_off),
+        map_annotations: given.map_annotations || kept.map_annotations,
         gazetteers: choose(given.gazetteers, kept.gazetteers),
         corrections: given.corrections.or(kept.corrections),
         ..MetadataOptions::default()

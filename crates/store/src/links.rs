@@ -67,20 +67,25 @@ pub(crate) fn wants(db: &Connection, document: i64) -> Result<Vec<LinkKey>> {
 struct OfferedKey {
     key: LinkKey,
     document: i64,
+    is_superseded: bool,
 }
 
 /// For each key that is on offer, the document whose offer counts: the first by precedence, with superseded documents
-/// last. The keys of one document come together.
+/// last. For a key that takes every answer, the others that are not superseded count too. The keys of one
+/// document come together.
 fn winning_offers<'k>(db: &Connection, keys: impl IntoIterator<Item = &'k LinkKey>) -> Result<Vec<OfferedKey>> {
     let sql = format!(
-        "SELECT hash, document FROM offers CROSS JOIN documents ON documents.id = document
+        "SELECT hash, document, is_superseded FROM offers CROSS JOIN documents ON documents.id = document
          CROSS JOIN sources ON sources.id = source
          WHERE hash IN (SELECT value FROM json_each(?)) ORDER BY hash, is_superseded, {}",
         precedence()
     );
-    let mut offers =
-        db.rows(&sql, [as_json(keys)], |row| Ok(OfferedKey { key: LinkKey(row.get(0)?), document: row.get(1)? }))?;
-    offers.dedup_by_key(|offer| offer.key);
+    let mut offers = db.rows(&sql, [as_json(keys)], |row| {
+        Ok(OfferedKey { key: LinkKey(row.get(0)?), document: row.get(1)?, is_superseded: row.get(2)? })
+    })?;
+    offers.dedup_by(|later, earlier| {
+        later.key == earlier.key && (later.is_superseded || !later.key.takes_every_answer())
+    });
     offers.sort_unstable_by_key(|offer| offer.document);
     Ok(offers)
 }
@@ -103,7 +108,7 @@ impl OfferCache {
     ) -> Result<Answers> {
         Answers::to(wants, |keys| {
             let mut found = Vec::new();
-            for OfferedKey { key, document } in winning_offers(db, keys)? {
+            for OfferedKey { key, document, .. } in winning_offers(db, keys)? {
                 if !self.by_document.contains_key(&document) {
                     let stored = StoredDocument::fetch(db, reader, document)?;
                     let (report, _) = stored.read_afresh(reader, &OtherDocuments::default(), |_| ());

@@ -176,6 +176,7 @@ fn as_written(flags: &ReadingFlags) -> Result<Vec<String>> {
     written.extend(metadata.date_fields.iter().map(|label| format!("--date-field {}", Quoted(label))));
     written.extend(metadata.titles.then(|| "--titles".to_owned()));
     written.extend(metadata.origins.then(|| "--origins".to_owned()));
+    written.extend(metadata.map_annotations.then(|| "--map-annotations".to_owned()));
     written.extend(metadata.is_off.then(|| "--no-metadata".to_owned()));
     written.extend(flags.base.as_ref().map(|base| format!("--base {}", Printable(base))));
     written.extend(flags.is_strict.then(|| "--strict".to_owned()));

@@ -9,7 +9,7 @@ use geo::{Coord, CoordsIter, MultiPolygon};
 use rustc_hash::FxHashSet;
 
 use super::plane::{Plane, PointsInPlane};
-use super::transformation::{FittedTransformation, Method, breadth, length};
+use super::transformation::{FittedTransformation, Frame, Method, breadth, length};
 use crate::crs::Projection;
 
 /// The most control points that a spline is fitted to. Solving it is cubic in its points, and takes seconds for this
@@ -81,6 +81,23 @@ pub(super) struct Fit<'p> {
     pub degrees: Vec<Coord>,
     /// The position of each in the plane.
     pub projected: Vec<Coord>,
+}
+
+impl Fit<'_> {
+    /// A point of the plane that is on Earth: the centre of the control points, or else the first of them.
+    pub(super) fn anchor(&self) -> Option<Coord> {
+        let centre = Frame::of(&self.projected)?.centre;
+        Some(if self.plane.unproject(centre).is_some() { centre } else { self.projected[0] })
+    }
+
+    /// In pixels, how far apart the samples of an edge may be. A spline can bend at every control point, so it is
+    /// sampled at about half their spacing.
+    pub(super) fn longest_step(&self) -> f64 {
+        match Frame::of(&self.pixels) {
+            Some(image) if self.method.is_spline() => image.spread / (self.pixels.len() as f64).sqrt() / 2.0,
+            _ => f64::INFINITY,
+        }
+    }
 }
 
 /// Chooses and fits the transformation. A map's footprint and its picture both come from here, so that they agree.

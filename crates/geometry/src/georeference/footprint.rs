@@ -69,16 +69,12 @@ pub fn footprint(
     projection: Option<&Projection>,
     remarks: &mut Vec<Remark>,
 ) -> Result<Footprint, Unfit> {
-    let Fit { method, transformation, plane, kept, pixels, degrees, projected } =
-        choose_fit(points, mask, wanted, projection, remarks)?;
+    let fit = choose_fit(points, mask, wanted, projection, remarks)?;
+    let (anchor, longest_step) = (fit.anchor().ok_or(Unfit::TooFew)?, fit.longest_step());
+    let Fit { transformation, plane, kept, pixels, degrees, .. } = fit;
     let mask = mask.map_coords(upward);
     let image = Frame::of(&pixels).ok_or(Unfit::TooFew)?;
-    let centre = Frame::of(&projected).ok_or(Unfit::TooFew)?.centre;
-    // A spline can bend at every control point, so its outline is sampled at about half their spacing.
-    let longest_step =
-        if method.is_spline() { image.spread / (pixels.len() as f64).sqrt() / 2.0 } else { f64::INFINITY };
-    let anchor = if plane.unproject(centre).is_some() { centre } else { projected[0] };
-    let warp = Warp { transformation: &transformation, plane, anchor, longest_step };
+    let warp = Warp { transformation: &transformation, plane, anchor, longest_step, max_error: f64::INFINITY };
     let geometry = outline(&warp, &mask, image)?;
 
     let misses = squared_misses(&warp, &pixels, &degrees)?;
@@ -133,7 +129,7 @@ fn on_sphere(degrees: Coord) -> Vector3<f64> {
 /// The outline mended, cut off at the poles and cut at the antimeridian; or `None` if it cannot be that of a map.
 ///
 /// `extrapolation` is how many times further the mask reaches than the control points do.
-fn plausible(polygons: MultiPolygon, extrapolation: f64) -> Option<Geometry> {
+pub(super) fn plausible(polygons: MultiPolygon, extrapolation: f64) -> Option<Geometry> {
     let bounds = polygons.bounding_rect()?;
     let has_run_wild = bounds.width() > MAX_LONGITUDES || bounds.center().x.abs() > MAX_LONGITUDES;
     let is_vast = bounds.width().max(bounds.height()) > VAST;

@@ -34,6 +34,8 @@ pub(super) struct Warp<'w> {
     pub anchor: Coord,
     /// In pixels: about how far apart the samples of an edge may be, so that no bend lies unseen between them.
     pub longest_step: f64,
+    /// In degrees: how far an outline may stray from the true curve, however large it is.
+    pub max_error: f64,
 }
 
 impl Warp<'_> {
@@ -76,6 +78,18 @@ impl Warp<'_> {
     }
 
     fn ring(&self, pixels: &LineString) -> Option<LineString> {
+        let LineString(mut ring) = self.line(pixels)?;
+        let (first, last) = (ring[0], ring[ring.len() - 1]);
+        if (last.x - first.x).abs() > 180.0 {
+            // The ring went once around a pole, and is closed over that pole.
+            let pole = 90.0_f64.copysign(self.plane.unproject(self.anchor)?.y);
+            ring.extend([Coord { y: pole, ..last }, Coord { y: pole, ..first }]);
+        }
+        Some(LineString(ring))
+    }
+
+    /// A line in degrees. Its longitudes may run on past ±180°.
+    pub(super) fn line(&self, pixels: &LineString) -> Option<LineString> {
         let mut corners: Vec<Coord> = Vec::with_capacity(pixels.0.len());
         for &pixel in pixels {
             let position = self.position(pixel)?;
@@ -83,16 +97,10 @@ impl Warp<'_> {
         }
         let corners = LineString(corners);
         let bounds = corners.bounding_rect()?;
-        let tolerance = TOLERANCE * length(bounds.max() - bounds.min());
+        let tolerance = (TOLERANCE * length(bounds.max() - bounds.min())).min(self.max_error);
         let mut ring = vec![corners[0]];
         for (edge, &end) in pixels.lines().zip(&corners.0[1..]) {
             self.edge(edge, end, tolerance, 0, &mut ring)?;
-        }
-        let (first, last) = (ring[0], ring[ring.len() - 1]);
-        if (last.x - first.x).abs() > 180.0 {
-            // The ring went once around a pole, and is closed over that pole.
-            let pole = 90.0_f64.copysign(self.plane.unproject(self.anchor)?.y);
-            ring.extend([Coord { y: pole, ..last }, Coord { y: pole, ..first }]);
         }
         // Eight places are a millimetre: enough for any map. A place is named after its outline, and rounding keeps the
         // last digits of the arithmetic from renaming it.

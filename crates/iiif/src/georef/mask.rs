@@ -186,7 +186,7 @@ fn svg_mask<'a>(
 
     let mut faults = Vec::new();
     let mut polygons = Vec::new();
-    for mut ring in drawing.rings {
+    for mut ring in drawing.elements.into_iter().flatten().map(|outline| outline.points) {
         let written = ring.0.len();
         ring.0.dedup();
         if ring.0.len() < written && faults.is_empty() {

@@ -9,6 +9,7 @@ pub mod control_points;
 pub(crate) mod draft;
 pub(crate) mod image_api;
 pub(crate) mod mask;
-mod svg;
+pub(crate) mod painted_image;
+pub(crate) mod svg;
 pub(crate) mod target;
 pub(crate) mod transformation;

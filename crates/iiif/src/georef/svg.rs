@@ -1,22 +1,29 @@
 //! The shapes of an SVG Selector, in pixels of the image.
 
+use std::f64::consts::TAU;
 use std::str::FromStr;
 
-use geo::{AffineOps, AffineTransform, Coord, LineString, Rect};
+use geo::{AffineOps, AffineTransform, Coord, Distance, Euclidean, LineString, Rect};
 use placegraph_text::quoting::Quoted;
 use roxmltree::{Document, Node};
 use svgtypes::{Length, LengthUnit, PointsParser, SimplePathSegment, SimplifyingPathParser, Transform, ViewBox};
 
 use crate::model::PixelSize;
 
-/// The XML parser recurses on nesting, and a mask has only one shape.
+/// The XML parser recurses on nesting, and a selector has only a few shapes.
 const MAX_TAGS: usize = 1000;
-/// A circle or an ellipse is read as a polygon with a corner at every so many degrees.
-const DEGREES_A_CORNER: u32 = 4;
+/// A circle or an ellipse is read as a polygon with at least so many corners.
+const MIN_CORNERS: u32 = 90;
+/// A curve is read as straight parts, which stray from it by at most this many of the drawing's units.
+const CURVE_TOLERANCE: f64 = 0.25;
+/// The most parts into which one curve is cut. That is enough for a circle with a radius of 13,000 pixels.
+const MAX_PARTS: u32 = 512;
+/// Once a path has so many points, its further curves are read as their chords.
+const MAX_CURVED_POINTS: usize = 100_000;
 
 /// Why an SVG Selector cannot be read. In the messages, "it" is the selector.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum SvgError {
+pub(crate) enum SvgError {
     #[error("it has more than 1,000 tags")]
     TooManyTags,
     #[error(transparent)]
@@ -33,13 +40,31 @@ pub(super) enum SvgError {
     OutOfRange,
 }
 
+/// One line or ring as it is written: not cleaned, and without a last point that only closes it.
+pub(crate) struct SvgOutline {
+    pub points: LineString,
+    /// Whether it encloses an area.
+    pub is_closed: bool,
+}
+
+impl SvgOutline {
+    fn closed(points: LineString) -> Self {
+        Self { points, is_closed: true }
+    }
+
+    /// A line, which still encloses an area if it ends where it starts.
+    fn open(points: LineString) -> Self {
+        Self { is_closed: points.is_closed(), points }
+    }
+}
+
 /// What an SVG Selector draws.
 #[derive(Default)]
-pub(super) struct SvgDrawing {
+pub(crate) struct SvgDrawing {
     /// The `width` and `height` of the `svg` element.
     pub size: Option<PixelSize>,
-    /// The outline of each shape as it is written: not closed, and not cleaned.
-    pub rings: Vec<LineString>,
+    /// The outlines of each element. Only a path may have several.
+    pub elements: Vec<Vec<SvgOutline>>,
     /// The first thing in the drawing that the Georeference extension forbids, in words.
     pub forbidden: Option<String>,
 }
@@ -47,7 +72,7 @@ pub(super) struct SvgDrawing {
 impl SvgDrawing {
     /// Reads the text of a selector. A `viewBox` is stretched to the size `image` or, without that, to the drawing's
     /// own.
-    pub(super) fn parse(text: &str, image: Option<PixelSize>) -> Result<Self, SvgError> {
+    pub(crate) fn parse(text: &str, image: Option<PixelSize>) -> Result<Self, SvgError> {
         if text.matches('<').count() > MAX_TAGS {
             return Err(SvgError::TooManyTags);
         }
@@ -60,21 +85,23 @@ impl SvgDrawing {
             drawing.forbid("no `svg` element");
         }
         for node in root.descendants().filter(|node| node.is_element() && !node.has_tag_name("svg")) {
-            for mut ring in drawing.shape(node)? {
+            let mut outlines = drawing.shape(node)?;
+            for SvgOutline { points: ring, .. } in &mut outlines {
                 for written in node.ancestors().filter_map(|node| node.attribute("transform")) {
                     drawing.forbid("`transform`");
                     let Transform { a, b, c, d, e, f } = written.parse().map_err(SvgError::Transform)?;
                     ring.affine_transform_mut(&AffineTransform::new(a, c, e, b, d, f));
                 }
-                drawing.rings.push(ring.affine_transform(&view));
+                ring.affine_transform_mut(&view);
             }
+            drawing.elements.push(outlines);
         }
-        if drawing.rings.len() > 1 {
+        if drawing.elements.iter().flatten().count() > 1 {
             drawing.forbid("several shapes");
         }
         let is_in_range =
             |point: &Coord| point.x.abs() < PixelSize::MAX_PIXELS && point.y.abs() < PixelSize::MAX_PIXELS;
-        if !drawing.rings.iter().flatten().all(is_in_range) {
+        if !drawing.elements.iter().flatten().flat_map(|outline| &outline.points).all(is_in_range) {
             return Err(SvgError::OutOfRange);
         }
         Ok(drawing)
@@ -104,7 +131,7 @@ impl SvgDrawing {
     }
 
     /// The outlines that one element draws, before any transformation.
-    fn shape(&mut self, node: Node<'_, '_>) -> Result<Vec<LineString>, SvgError> {
+    fn shape(&mut self, node: Node<'_, '_>) -> Result<Vec<SvgOutline>, SvgError> {
         let name = node.tag_name().name();
         if !matches!(name, "polygon" | "rect") {
             self.forbid(&format!("a {} element", Quoted(name)));
@@ -124,20 +151,28 @@ impl SvgDrawing {
                 if numbers.count() > 2 * ring.0.len() {
                     return Err(SvgError::UnpairedPoints);
                 }
-                vec![ring]
+                vec![if name == "polygon" { SvgOutline::closed(ring) } else { SvgOutline::open(ring) }]
+            }
+            "line" => {
+                vec![SvgOutline::open(vec![(number("x1")?, number("y1")?), (number("x2")?, number("y2")?)].into())]
             }
             "rect" => {
                 if node.has_attribute("rx") || node.has_attribute("ry") {
                     self.forbid("rounded corners");
                 }
                 let (x, y) = (number("x")?, number("y")?);
-                vec![Rect::new((x, y), (x + number("width")?, y + number("height")?)).to_polygon().into_inner().0]
+                let area = Rect::new((x, y), (x + number("width")?, y + number("height")?));
+                vec![SvgOutline::closed(area.to_polygon().into_inner().0)]
             }
             "circle" | "ellipse" => {
                 let (x, y, radius) = (number("cx")?, number("cy")?, number("r")?);
                 let (across, down) = (number("rx")?.max(radius), number("ry")?.max(radius));
-                let angles = (0..360 / DEGREES_A_CORNER).map(|step| f64::from(step * DEGREES_A_CORNER).to_radians());
-                vec![angles.map(|angle| (x + across * angle.cos(), y + down * angle.sin())).collect()]
+                // A chord of the angle `a` strays from a circle of the radius `r` by about `r * a * a / 8`.
+                let corners = parts_for(TAU * TAU * across.max(down) / 8.0).max(MIN_CORNERS);
+                let angles = (0..corners).map(|corner| (f64::from(corner) * 360.0 / f64::from(corners)).to_radians());
+                vec![SvgOutline::closed(
+                    angles.map(|angle| (x + across * angle.cos(), y + down * angle.sin())).collect(),
+                )]
             }
             "path" => path(text("d"))?,
             _ => Vec::new(),
@@ -145,18 +180,53 @@ impl SvgDrawing {
     }
 }
 
-/// The outlines in the `d` of a `path`. Curves are read as their chords.
-fn path(data: &str) -> Result<Vec<LineString>, SvgError> {
+/// Into how many equal parts to cut a curve that strays from its chord by `bulge`. Halving a part quarters its bulge.
+fn parts_for(bulge: f64) -> u32 {
+    ((bulge / CURVE_TOLERANCE).sqrt().ceil() as u32).clamp(1, MAX_PARTS)
+}
+
+/// Points along a cubic Bézier curve, without its start.
+fn along_curve([start, first, second, end]: [Coord; 4]) -> impl Iterator<Item = Coord> {
+    let bend = |a: Coord, b: Coord, c: Coord| Euclidean.distance(a + c, b * 2.0);
+    let parts = parts_for(0.75 * bend(start, first, second).max(bend(first, second, end)));
+    (1..=parts).map(move |part| {
+        let done = f64::from(part) / f64::from(parts);
+        let left = 1.0 - done;
+        start * left.powi(3)
+            + first * (3.0 * left * left * done)
+            + second * (3.0 * left * done * done)
+            + end * done.powi(3)
+    })
+}
+
+/// The outlines in the `d` of a `path`.
+fn path(data: &str) -> Result<Vec<SvgOutline>, SvgError> {
     use SimplePathSegment::{ClosePath, CurveTo, LineTo, MoveTo, Quadratic};
-    let mut rings: Vec<LineString> = Vec::new();
+    let mut outlines: Vec<SvgOutline> = Vec::new();
+    let mut curved_points = 0;
     for segment in SimplifyingPathParser::from(data) {
-        match (segment.map_err(SvgError::Path)?, rings.last_mut()) {
-            (MoveTo { x, y }, _) => rings.push(vec![(x, y)].into()),
-            (LineTo { x, y } | CurveTo { x, y, .. } | Quadratic { x, y, .. }, Some(ring)) => {
-                ring.0.push(Coord { x, y })
-            }
-            (ClosePath, _) | (_, None) => {}
+        let segment = segment.map_err(SvgError::Path)?;
+        if let MoveTo { x, y } = segment {
+            outlines.push(SvgOutline { points: vec![(x, y)].into(), is_closed: false });
         }
+        let Some(SvgOutline { points: LineString(points), is_closed }) = outlines.last_mut() else { continue };
+        let (start, before) = (points[points.len() - 1], points.len());
+        match segment {
+            MoveTo { .. } => {}
+            ClosePath => *is_closed = true,
+            CurveTo { x1, y1, x2, y2, x, y } if curved_points < MAX_CURVED_POINTS => {
+                points.extend(along_curve([start, (x1, y1).into(), (x2, y2).into(), (x, y).into()]));
+            }
+            Quadratic { x1, y1, x, y } if curved_points < MAX_CURVED_POINTS => {
+                let (control, end) = (Coord { x: x1, y: y1 }, Coord { x, y });
+                points.extend(along_curve([start, (start + control * 2.0) / 3.0, (end + control * 2.0) / 3.0, end]));
+            }
+            LineTo { x, y } | CurveTo { x, y, .. } | Quadratic { x, y, .. } => points.push(Coord { x, y }),
+        }
+        curved_points += (points.len() - before).saturating_sub(1);
     }
-    Ok(rings)
+    for outline in &mut outlines {
+        outline.is_closed |= outline.points.is_closed();
+    }
+    Ok(outlines)
 }

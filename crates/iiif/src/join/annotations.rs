@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::manifests::{KnownManifests, OutlineIndex, TargetKeys, TargetMatch};
 use super::{CanvasPositions, entries};
+use crate::drawing::Drawing;
 use crate::link::{LinkKey, Links, Topic, decoded};
 use crate::model::{Class, Identifiers, Placement, Resource, ResourceIndex, Resources};
 use crate::presentation::without_media_fragment;
@@ -39,45 +40,70 @@ type StandIns = FxHashMap<TargetMatch, ResourceIndex>;
 impl<'a> AnnotationJoin<'a, '_> {
     /// Ties each Annotation's target to its Canvas and Manifest. A resource that turns out to be placed by an
     /// Annotation, here or elsewhere, loses the places that its `metadata` gave it.
-    pub(super) fn run(mut self, placements: &mut Vec<Placement<'a>>) {
-        let mut placed = self.join_targets(placements);
+    ///
+    /// The targets of `drawings` are tied in the same way. They place nothing yet, since they may be on no map.
+    pub(super) fn run(mut self, placements: &mut Vec<Placement<'a>>, drawings: &[Drawing<'a>]) {
+        let mut stand_ins = StandIns::default();
+        let mut placed = self.join_targets(placements, &mut stand_ins);
         placed.extend(self.placed_elsewhere(placements));
+        self.join_drawings(drawings, &mut stand_ins);
         placements.retain(|placement| {
             !placement.source.is_inferred() || placement.role().is_some() || !placed.contains(&placement.resource)
         });
     }
 
     /// Returns those of the document's own Manifests and Canvases that turn out to be placed.
-    fn join_targets(&mut self, placements: &[Placement<'a>]) -> FxHashSet<ResourceIndex> {
+    fn join_targets(&mut self, placements: &[Placement<'a>], stand_ins: &mut StandIns) -> FxHashSet<ResourceIndex> {
         // All the keys are taken first, since attaching one target can change what is known of another.
         let mut seen = FxHashSet::default();
         let mut targets = Vec::new();
         for placement in placements {
             if placement.annotation.is_some()
                 && seen.insert(placement.resource)
-                && let Some(keys) = self.target_keys(placement)
+                && let Some(keys) = self.target_keys(placement.resource, placement.canvas(self.resources))
             {
                 targets.push((placement.resource, keys));
             }
         }
 
         let mut placed = FxHashSet::default();
-        let mut stand_ins = StandIns::default();
         for (target, keys) in targets {
             if let Some(whereabouts) = self.find_here(keys) {
                 placed.extend(whereabouts.resources());
                 self.attach(target, whereabouts);
-            } else if let Some(whereabouts) = self.find_elsewhere(keys, &mut stand_ins) {
+                continue;
+            }
+            // Tell the target's Manifest, wherever it is, that it is placed.
+            let offered_under = keys.keys().map(|key| key.about(Topic::Annotation)).collect();
+            self.links.offer_encoded(offered_under, &keys, keys.wants());
+            if let Some(whereabouts) = self.find_elsewhere(keys, stand_ins) {
                 self.attach(target, whereabouts);
             }
         }
         placed
     }
 
+    fn join_drawings(&mut self, drawings: &[Drawing<'a>], stand_ins: &mut StandIns) {
+        let mut seen = FxHashSet::default();
+        for &Drawing { target, .. } in drawings.iter().filter(|drawing| seen.insert(drawing.target)) {
+            let resource = &self.resources[target];
+            let canvas = (resource.class == Class::Canvas).then_some(resource);
+            // A bare URL inside a Manifest passes for one of its Canvases, but may be that of an image.
+            let keys = match canvas {
+                Some(canvas) if canvas.is_reference => Some(self.keys_of(resource, Some(canvas))),
+                _ => self.target_keys(target, canvas),
+            };
+            if let Some(whereabouts) =
+                keys.and_then(|keys| self.find_here(keys).or_else(|| self.find_elsewhere(keys, stand_ins)))
+            {
+                self.attach(target, whereabouts);
+            }
+        }
+    }
+
     /// The keys of an Annotation's target, or none if there is nothing to look for.
-    fn target_keys(&self, placement: &Placement<'a>) -> Option<TargetKeys> {
-        let resource = &self.resources[placement.resource];
-        let canvas = placement.canvas(self.resources);
+    fn target_keys(&self, target: ResourceIndex, canvas: Option<&Resource<'a>>) -> Option<TargetKeys> {
+        let resource = &self.resources[target];
         let manifest = self.resources.manifest_of(resource);
         let is_image = resource.class == Class::Other;
         let is_known = manifest.is_some_and(|manifest| !manifest.is_reference) && (canvas.is_some() || !is_image);
@@ -87,14 +113,15 @@ impl<'a> AnnotationJoin<'a, '_> {
             Class::Annotation => canvas.is_some(),
             _ => false,
         };
-        if is_known || !can_be_found {
-            return None;
-        }
-        Some(TargetKeys {
-            manifest: manifest.and_then(|manifest| self.key_of_whole(manifest)),
-            image: if is_image { self.key_of_whole(resource) } else { None },
+        (can_be_found && !is_known).then(|| self.keys_of(resource, canvas))
+    }
+
+    fn keys_of(&self, target: &Resource<'a>, canvas: Option<&Resource<'a>>) -> TargetKeys {
+        TargetKeys {
+            manifest: self.resources.manifest_of(target).and_then(|manifest| self.key_of_whole(manifest)),
+            image: if target.class == Class::Other { self.key_of_whole(target) } else { None },
             canvas: canvas.and_then(|canvas| self.key_of_whole(canvas)),
-        })
+        }
     }
 
     /// The key of a resource's IRI without any media fragment.
@@ -110,13 +137,10 @@ impl<'a> AnnotationJoin<'a, '_> {
         Some(Whereabouts { manifest, canvas: canvas_id.and_then(|id| self.resources.find(id)) })
     }
 
-    /// Asks other documents for a target's Manifest, and tells them that it is placed. If one has answered, its
-    /// Manifest and Canvas are added to the resources.
+    /// Asks other documents for a target's Manifest. If one has answered, its Manifest and Canvas are
+    /// added to the resources.
     fn find_elsewhere(&mut self, keys: TargetKeys, stand_ins: &mut StandIns) -> Option<Whereabouts> {
         self.links.wants.extend(keys.wants());
-        let offered_under = keys.keys().map(|key| key.about(Topic::Annotation)).collect();
-        self.links.offer_encoded(offered_under, &keys, keys.wants());
-
         let found = self.manifests.find_other(keys)?;
         let whole = TargetMatch { canvas: None, ..found };
         let manifest = *stand_ins.entry(whole).or_insert_with(|| self.add_manifest(found.outline));

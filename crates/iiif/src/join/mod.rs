@@ -63,7 +63,7 @@ impl<'a> Join<'a, '_> {
         traits: DocumentTraits,
         collected: &mut Collected<'a>,
     ) -> JoinChanges<'a> {
-        let Collected { resources, placements, references } = collected;
+        let Collected { resources, placements, references, drawings } = collected;
         let id = self.identifiers.document_iri();
         let urls = documents::link(origin, traits, id, references.urls(), self.links);
         let aliases = members::identify(resources, self.identifiers, self.linked, self.links);
@@ -79,12 +79,12 @@ impl<'a> Join<'a, '_> {
             canvas_positions: &mut canvas_positions,
             bump: self.bump,
         }
-        .run(placements);
+        .run(placements, &drawings.to_place);
 
         let mut without_entries = FxHashMap::default();
         // An entry changes only places, since the Collection's graph has its triples already. So a document that
         // cannot have places need not ask.
-        if !placements.is_empty() || !references.urls().is_empty() {
+        if !placements.is_empty() || !drawings.to_place.is_empty() || !references.urls().is_empty() {
             for RootResource { index, names } in roots {
                 let resource = &mut resources[index];
                 self.links.wants.extend(entries::wanted(resource, &names));

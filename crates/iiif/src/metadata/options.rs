@@ -24,6 +24,9 @@ pub struct MetadataOptions {
     /// Also place where things were made or published.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub origins: bool,
+    /// Also place the shapes that Annotations draw on georeferenced maps. This holds even if `is_off`.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub map_annotations: bool,
     /// The ids of the gazetteers in `opened`. An id changes when its file does.
     pub gazetteers: Vec<String>,
     /// The gazetteers in which names are looked up.

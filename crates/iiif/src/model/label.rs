@@ -46,7 +46,7 @@ fn collect<'a>(
 }
 
 /// The language tag that was meant, or none if `tag` names no language.
-fn mended_tag<'a>(tag: &'a str, bump: &'a Bump) -> Option<&'a str> {
+pub(crate) fn mended_tag<'a>(tag: &'a str, bump: &'a Bump) -> Option<&'a str> {
     let mended = language::mend(tag)?;
     Some(if mended == tag { tag } else { bump.alloc_str(&mended) })
 }

@@ -11,6 +11,7 @@ use placegraph_jsonld::limits::{MAX_COPIED_PLACES, MAX_COPIED_VERTICES};
 
 use super::{Class, Id, Identifiers, Label, Painting, PixelSize, Resource, ResourceIndex, Resources};
 use crate::gazetteer::countries;
+use crate::georef::mask::is_credible;
 use crate::place::{MapMeasures, MapSheet, PlaceId, PlaceRole, PlaceSource};
 
 /// A GeoJSON Feature that has a geometry, or a geometry from elsewhere that is treated as one.
@@ -129,6 +130,18 @@ pub(crate) struct Georeference {
     /// From the pixels of the control points to those of the target. Only an Image API Selector makes them differ.
     pub to_target: AffineTransform,
     pub target_size: Option<PixelSize>,
+}
+
+impl Georeference {
+    /// Whether the control points can have been picked on something of this size.
+    pub(crate) fn fits_on(&self, size: PixelSize) -> bool {
+        !self.to_target.is_identity() || is_credible(size, &self.sheet.control_points())
+    }
+
+    /// The size that is stated for the target, unless the control points show it to be wrong.
+    pub(crate) fn credible_target_size(&self) -> Option<PixelSize> {
+        self.target_size.filter(|&size| self.fits_on(size))
+    }
 }
 
 /// Limits the places that a document gives without spelling them out: by referring to a GeoJSON document, or by giving

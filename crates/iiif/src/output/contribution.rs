@@ -6,6 +6,8 @@ use placegraph_text::digest::Digest;
 
 use super::Geography;
 use crate::coverage::{Contribution, DateSource, Known, Obstacle};
+use crate::drawing::maps::{image_keys, map_key};
+use crate::link::{LinkKey, Topic};
 use crate::metadata::{MetadataOptions, UnreadLabelKind, UnusedMetadata};
 use crate::model::{Class, Id, Identifiers};
 
@@ -25,7 +27,23 @@ pub(crate) fn of(
             manifests.push((manifest_key(manifest.id, &geography.identifiers, graph), known));
         }
     }
-    Contribution { manifests, obstacles: obstacles(unused, options) }
+    let key_of = |id| LinkKey::of_resource(Topic::Maps, geography.identifiers.name(Id::without_span(id)).text);
+    let mut drawings: Vec<_> = geography.unplaced_drawings.iter().map(|(id, count)| (key_of(id), *count)).collect();
+    drawings.shared_sort();
+    Contribution { manifests, obstacles: obstacles(unused, options), mapped: mapped(geography), drawings }
+}
+
+/// The key of each Canvas and image that has a georeferenced map on it.
+fn mapped(Geography { resources, placements, identifiers, .. }: &Geography<'_>) -> Vec<LinkKey> {
+    let mut keys = Vec::new();
+    for map in placements.iter().filter(|placement| placement.georeference.is_some()) {
+        let targets = [Some(&resources[map.resource]), map.canvas(resources)].into_iter().flatten();
+        keys.extend(targets.map(|target| map_key(target, identifiers)));
+        keys.extend(map.paintings(resources).iter().flat_map(image_keys));
+    }
+    keys.shared_sort();
+    keys.dedup();
+    keys
 }
 
 /// For each resource, in order: if it is a Manifest, what is known of it and its parts.

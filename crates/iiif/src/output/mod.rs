@@ -7,6 +7,8 @@ pub(crate) mod places;
 pub(crate) mod repetition;
 mod sheet;
 
+use rustc_hash::FxHashMap;
+
 use crate::join::JoinChanges;
 use crate::model::{Identifiers, Placement, Resources};
 use crate::place::PlaceId;
@@ -17,12 +19,20 @@ pub(crate) struct Geography<'a> {
     pub placements: Vec<Placement<'a>>,
     pub identifiers: Identifiers<'a>,
     pub joined: JoinChanges<'a>,
+    /// Without `--map-annotations`, how many Annotations draw on each Canvas or image, by its id as it is written.
+    pub unplaced_drawings: FxHashMap<&'a str, usize>,
 }
 
 impl<'a> Geography<'a> {
     /// That of an RDF document, which has an id but is not walked.
     pub(crate) fn empty(identifiers: Identifiers<'a>) -> Self {
-        Self { resources: Resources::default(), placements: Vec::new(), identifiers, joined: JoinChanges::default() }
+        Self {
+            resources: Resources::default(),
+            placements: Vec::new(),
+            identifiers,
+            joined: JoinChanges::default(),
+            unplaced_drawings: FxHashMap::default(),
+        }
     }
 
     /// The name of a place. `scope` is the prefix of the document's blank nodes.

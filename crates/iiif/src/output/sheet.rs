@@ -3,10 +3,9 @@
 use geo::AffineTransform;
 use placegraph_jsonld::iri;
 
-use crate::georef::image_api::{DerivedImage, ImageDerivation, region, whole};
-use crate::georef::mask::is_credible;
+use crate::georef::painted_image::{PaintedImage, stretching};
 use crate::link::{LinkKey, Topic, service_of};
-use crate::model::{Class, Georeference, Identifiers, Painting, PixelSize, Placement, Resource, Resources};
+use crate::model::{Class, Georeference, Identifiers, Painting, Placement, Resource, Resources};
 use crate::place::{MapSheet, SheetImage, Units};
 
 /// The map of a georeferenced place, with its images. Any other place has none.
@@ -127,14 +126,9 @@ fn sheet_image(painting: &Painting<'_>, units: Units, from_sheet: AffineTransfor
     }
 }
 
-/// Whether the control points can have been picked on something of this size.
-fn holds_control_points(size: PixelSize, map: &Georeference) -> bool {
-    !map.to_target.is_identity() || is_credible(size, &map.sheet.control_points())
-}
-
 /// The image of a map whose Annotation targets that image.
 fn on_itself(image: Painting<'_>, map: &Georeference) -> SheetImage {
-    let size = map.target_size.filter(|&size| holds_control_points(size, map));
+    let size = map.credible_target_size();
     sheet_image(&image, size.map_or(Units::Pixels, |size| Units::Stated(size.width, size.height)), map.to_target)
 }
 
@@ -142,26 +136,12 @@ fn on_itself(image: Painting<'_>, map: &Georeference) -> SheetImage {
 fn on_canvas(painting: &Painting<'_>, map: &Georeference) -> Option<SheetImage> {
     let is_plain = [painting.area, painting.region, painting.rotation] == [None; 3];
     // Control points beyond a Canvas were picked on its image, which is larger.
-    let stated = map.target_size.or(painting.canvas_size).filter(|&size| !is_plain || holds_control_points(size, map));
+    let stated = map.target_size.or(painting.canvas_size).filter(|&size| !is_plain || map.fits_on(size));
     let Some(stated) = stated else { return Some(sheet_image(painting, Units::Pixels, map.to_target)) };
     let canvas = painting.canvas_size.unwrap_or(stated);
-    let area = painting.area.and_then(|xywh| region(xywh, None).or_else(|| region(xywh, Some(canvas))));
-    let area = area.unwrap_or(whole(canvas));
-
-    // A region in pixels needs no size, and the size that a document states is often the Canvas's.
-    let size = painting.size.unwrap_or(canvas);
-    let (units, crop) = match painting.region.and_then(|text| region(text, None)) {
-        Some(crop) => (Units::Pixels, crop),
-        None => (Units::Stretched(size.width, size.height), region(painting.region.unwrap_or("full"), Some(size))?),
-    };
-    let derivation = ImageDerivation { region: crop, size: "max", rotation: painting.rotation.unwrap_or("0") };
-    let DerivedImage { to_full_image, size: shown } = derivation.image()?;
-    let scale = |x, y| AffineTransform::scale(x, y, (0.0, 0.0));
-    // From the control points to the target, to the Canvas, to the painted area, to what is shown there, to the image.
-    let from_sheet = (map.to_target.compose(&scale(canvas.width / stated.width, canvas.height / stated.height)))
-        .compose(&AffineTransform::translate(-area.min().x, -area.min().y))
-        .compose(&scale(shown.width / area.width(), shown.height / area.height()))
-        .compose(&to_full_image);
+    let PaintedImage { from_canvas, units, crop } = PaintedImage::of(painting, canvas)?;
+    // From the control points to the target, to the Canvas, to the image.
+    let from_sheet = map.to_target.compose(&stretching(stated, canvas)).compose(&from_canvas);
     Some(SheetImage {
         crop: Some([crop.min().x_y(), crop.max().x_y()]),
         density: (from_sheet.a() * from_sheet.e() - from_sheet.b() * from_sheet.d()).abs().sqrt(),

@@ -34,7 +34,7 @@ impl Answer {
 pub struct Answers {
     /// Every key that was asked for, whether or not it was answered.
     pub asked: FxHashSet<LinkKey>,
-    found: FxHashMap<LinkKey, Arc<Answer>>,
+    found: FxHashMap<LinkKey, Vec<Arc<Answer>>>,
 }
 
 impl Answers {
@@ -52,13 +52,15 @@ impl Answers {
             }
             let found = find(&wants)?;
             wants = found.iter().flat_map(|(_, answer)| &answer.wants).copied().collect();
-            answers.found.extend(found);
+            for (key, answer) in found {
+                answers.found.entry(key).or_default().push(answer);
+            }
         }
     }
 
-    /// The answer to a key, if one was found.
-    pub fn get(&self, key: LinkKey) -> Option<&[u8]> {
-        self.found.get(&key).map(|answer| &answer.bytes[..])
+    /// The answers that were found to a key. Most keys have at most one.
+    pub fn get(&self, key: LinkKey) -> impl Iterator<Item = &[u8]> {
+        self.found.get(&key).into_iter().flatten().map(|answer| &answer.bytes[..])
     }
 
     /// Whether no answer was found.
@@ -68,7 +70,7 @@ impl Answers {
 
     /// The size of all the answers together.
     pub fn bytes(&self) -> usize {
-        self.found.values().map(|answer| answer.bytes.len()).sum()
+        self.found.values().flatten().map(|answer| answer.bytes.len()).sum()
     }
 
     /// A digest of the keys and their answers, which tells whether a document would read differently than it did. None
@@ -77,8 +79,8 @@ impl Answers {
         if self.is_empty() {
             return None;
         }
-        let mut entries: Vec<_> =
-            self.found.iter().map(|(key, answer)| (key.0.to_be_bytes(), answer.digest().bytes())).collect();
+        let each = self.found.iter().flat_map(|(key, answers)| answers.iter().map(move |answer| (key, answer)));
+        let mut entries: Vec<_> = each.map(|(key, answer)| (key.0.to_be_bytes(), answer.digest().bytes())).collect();
         entries.shared_sort();
         let parts: Vec<&[u8]> = entries.iter().flat_map(|(key, digest)| [&key[..], &digest[..]]).collect();
         Some(Digest::of(&parts))

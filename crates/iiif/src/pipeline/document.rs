@@ -19,6 +19,8 @@ use super::rules::{self, JSON_SYNTAX};
 use super::{Facts, OtherDocuments, Pipeline, Reading, Report, graph_name, other_forms, rdf_input, refusal};
 use crate::checker::Checker;
 use crate::corrections::Correcting;
+use crate::drawing;
+use crate::drawing::maps::KnownMaps;
 use crate::finding::{Finding, Findings, Severity};
 use crate::join::{DocumentOrigin, Join};
 use crate::link::Links;
@@ -217,14 +219,18 @@ impl<'a> InProgress<'a> {
             alias.report(&mut self.findings);
         }
 
-        let Collected { mut resources, mut placements, .. } = collected;
+        let Collected { mut resources, mut placements, drawings, .. } = collected;
+        if self.pipeline.settings.metadata.map_annotations {
+            let mut maps = KnownMaps::new(&resources, &placements, &identifiers, self.others, &mut links);
+            drawing::place(&drawings.to_place, &mut maps, &mut resources, &mut placements, &mut self.findings, bump);
+        }
         if self.pipeline.settings.metadata.titles {
             metadata::date_by_titles(&mut resources, &placements);
         }
         if !self.pipeline.settings.metadata.opened.is_empty() {
             placements.iter_mut().for_each(Placement::find_country);
         }
-        let geography = Geography { resources, placements, identifiers, joined };
+        let geography = Geography { resources, placements, identifiers, joined, unplaced_drawings: drawings.counts };
         Some((
             Interpreted {
                 root: Some(root),
@@ -248,6 +254,7 @@ impl<'a> InProgress<'a> {
         let editor = Editor::new(settings.fixes.then_some(self.text));
         let mut check = Checker::new(contexts, &self.arena.bump, editor, self.others, self.base);
         check.reads_metadata = !settings.metadata.is_off;
+        check.maps_annotations = settings.metadata.map_annotations;
 
         let mut walked = walk(&mut check, root);
         let Collected { resources, placements, .. } = &mut walked.collected;

@@ -31,7 +31,7 @@ use crate::received::Received;
 
 /// The version of the mapping from documents to quads, places and findings. Raise it with any change to what a document
 /// gives, so that stores read theirs again.
-pub const MAPPING_VERSION: u32 = 4;
+pub const MAPPING_VERSION: u32 = 5;
 
 /// Reads documents, one at a time. Any number of threads may share one pipeline.
 pub struct Pipeline {

@@ -29,7 +29,11 @@ impl<'c> OtherDocuments<'c> {
 
 impl Linked for OtherDocuments<'_> {
     fn answer(&self, key: LinkKey) -> Option<&[u8]> {
-        self.answers?.get(key)
+        self.answers?.get(key).next()
+    }
+
+    fn answers(&self, key: LinkKey) -> Vec<&[u8]> {
+        self.answers.into_iter().flat_map(|answers| answers.get(key)).collect()
     }
 
     fn other_use(&self, feature: &str, geometry: Digest) -> Option<&str> {

@@ -12,7 +12,7 @@ use super::rdf_input::geometry_literals::{RDF_DATUM, RDF_GEOMETRY};
 use crate::context::{declared, extension, gaps, needed, other_version};
 use crate::finding::{Findings, Group, Rule, rule};
 use crate::walk::{habits, identifier, language, nav_date, navplace, service};
-use crate::{geojson, georef, join, metadata, terms};
+use crate::{drawing, geojson, georef, join, metadata, terms};
 
 rule! {
     /// An input could not be read: the file is missing or forbidden, an archive is damaged, a server refused, or a folder
@@ -148,6 +148,7 @@ pub static SECTIONS: &[(&str, Group, &[&Rule])] = &[
         ],
     ),
     ("Georeference Annotations", Group::Geography, GEOREFERENCE),
+    ("Shapes drawn on maps", Group::Geography, &[&drawing::DRAWING_UNPLACED]),
     (
         "Extension contexts",
         Group::Contexts,

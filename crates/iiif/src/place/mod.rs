@@ -34,6 +34,8 @@ pub enum PlaceSource {
     Annotation,
     /// The footprint of a map, from a Georeference Annotation.
     Georeference,
+    /// A shape that an Annotation draws on a georeferenced map.
+    Drawing,
     /// A Feature of a plain GeoJSON document.
     GeoJson,
     /// A geometry literal in RDF.
@@ -48,11 +50,12 @@ pub enum PlaceSource {
 
 impl PlaceSource {
     /// Every way, surest first.
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::NavPlace,
         Self::Service,
         Self::Annotation,
         Self::Georeference,
+        Self::Drawing,
         Self::GeoJson,
         Self::Rdf,
         Self::Correction,
@@ -77,6 +80,7 @@ impl PlaceSource {
             Self::Service => "service",
             Self::Annotation => "annotation",
             Self::Georeference => "georeference",
+            Self::Drawing => "drawing",
             Self::GeoJson => "geojson",
             Self::Rdf => "rdf",
             Self::Correction => "correction",

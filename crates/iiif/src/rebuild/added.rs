@@ -122,12 +122,15 @@ fn remove_what_others_told(graph: &mut NodeGraph<'_>) {
     }
 }
 
-/// Removes the `dcterms:isPartOf` that tie a georeferenced image to the Canvas and the Manifest of its place. The
+/// Removes the `dcterms:isPartOf` that tie a georeferenced image, or a placed Annotation, to the Canvas and the Manifest of its place. The
 /// document's own `partOf` has another IRI there, or else leads only to the Canvas.
 fn remove_ties_of_placed_images(graph: &mut NodeGraph<'_>) {
     let mut ties = Vec::new();
-    for (position, image) in graph.values().enumerate().filter(|(_, node)| class_of(node) == Class::Other) {
-        let has_own_link = image.properties.keys().any(|property| property.ends_with("partOf"));
+    for (position, image) in
+        graph.values().enumerate().filter(|(_, node)| matches!(class_of(node), Class::Other | Class::Annotation))
+    {
+        let has_own_link = class_of(image) == Class::Annotation
+            || image.properties.keys().any(|property| property.ends_with("partOf"));
         let places = image.values(vocab::HAS_GEOMETRY.as_str()).iter().filter_map(|place| graph.get(place.id()?.text));
         for place in places {
             let [canvas, manifest] =

@@ -35,7 +35,7 @@ pub(super) fn read_annotation<'a>(
     annotation: &mut Value<'a>,
     around: Enclosing,
 ) -> Needs {
-    let Collected { resources, placements, references } = collected;
+    let Collected { resources, placements, references, .. } = collected;
     if is_georeference(annotation) {
         return read_georeference(check, resources, placements, annotation, around);
     }

@@ -14,7 +14,7 @@ pub(crate) mod navplace;
 mod painting;
 mod reference_layer;
 pub(crate) mod service;
-mod targets;
+pub(crate) mod targets;
 pub(crate) mod thumbnail;
 
 use placegraph_jsonld::json::{Kind, Value};
@@ -31,8 +31,11 @@ use crate::context::declared::{check_keyword_keys, enter_context};
 use crate::context::extension::{check_extension_context, is_context_document};
 use crate::context::known::Contexts;
 use crate::context::needed::{Needs, leave_context};
+use crate::drawing::Drawings;
+use crate::drawing::read::read_drawings;
 use crate::geojson;
 use crate::geojson::reference::ReferencedGeoJson;
+use crate::georef::annotation::is_georeference;
 use crate::model::{Class, DocumentTraits, Id, Placement, ResourceIndex, Resources};
 
 /// What the rules for `navPlace`, services and Annotations add to.
@@ -41,6 +44,7 @@ pub(crate) struct Collected<'a> {
     pub resources: Resources<'a>,
     pub placements: Vec<Placement<'a>>,
     pub references: ReferencedGeoJson<'a>,
+    pub drawings: Drawings<'a>,
 }
 
 /// The result of a walk. The default is that of a document which has had none.
@@ -208,8 +212,14 @@ impl<'a> Walker<'a, '_> {
         }
         if open.class == Class::Annotation || (open.class == Class::Other && has_body_and_target(object)) {
             let around = inside.without_parent();
+            let places_before = self.collected.placements.len() - from_navplace.len();
             tie_navplace_to_targets(self.check, &mut self.collected, object, from_navplace, around);
             needs = needs.and(read_annotation(self.check, &mut self.collected, object, around));
+            // An Annotation that states its own place needs none from a map.
+            let Collected { resources, placements, drawings, .. } = &mut self.collected;
+            if placements.len() == places_before && !is_georeference(object) {
+                read_drawings(self.check, resources, drawings, object, around);
+            }
         }
         needs
     }

@@ -130,7 +130,7 @@ pub(super) fn read_navplace<'a>(
     host: Option<ResourceIndex>,
     around: Enclosing,
 ) -> Needs {
-    let Collected { resources, placements, references } = collected;
+    let Collected { resources, placements, references, .. } = collected;
     let Some(key_span) = object.member("navPlace").map(|member| member.key_span) else { return Needs::default() };
     let needs = Needs::of(Contexts::NAVPLACE, key_span, around.contexts);
     let host = match host {

@@ -35,7 +35,7 @@ pub(super) fn read_services<'a>(
     host: Option<ResourceIndex>,
     around: Enclosing,
 ) -> Needs {
-    let Collected { resources, placements, references } = collected;
+    let Collected { resources, placements, references, .. } = collected;
     let Some(services) = object.get_mut("service") else { return Needs::default() };
     let mut features = Vec::new();
     let needs = read_service_list(check, references, services, around.contexts, &mut features);

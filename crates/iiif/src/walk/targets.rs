@@ -11,7 +11,7 @@ use crate::presentation::{SOURCE, TARGET, media_fragment, types, with_media_frag
 const TARGET_SETS: [&str; 4] = ["Composite", "Independents", "List", "Choice"];
 
 /// Where such a set keeps its targets, in Presentation 3 or 4 and in version 2.
-const KEYS_OF_SETS: [&str; 3] = ["items", "default", "item"];
+pub(crate) const KEYS_OF_SETS: [&str; 3] = ["items", "default", "item"];
 
 /// One thing that an Annotation is about.
 pub(super) struct AnnotationTarget<'a> {
@@ -34,7 +34,7 @@ pub(super) fn read_targets<'a>(
     reader.targets
 }
 
-fn is_set(target: &Value<'_>) -> bool {
+pub(crate) fn is_set(target: &Value<'_>) -> bool {
     types(target).any(|name| TARGET_SETS.contains(&name.strip_prefix("oa:").unwrap_or(name)))
         && KEYS_OF_SETS.iter().any(|key| !target.list(key).is_empty())
 }

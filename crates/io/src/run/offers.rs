@@ -16,8 +16,8 @@ pub(super) struct Offers {
     /// Three byte strings for each offer: the keys that it answers, the answer, and what the answer wants in turn.
     spool: Spool,
     wanted: FxHashSet<LinkKey>,
-    /// The first answer to each wanted key, once [`Self::find_wanted`] has run.
-    found: FxHashMap<LinkKey, Arc<Answer>>,
+    /// The answers that count for each wanted key, once [`Self::find_wanted`] has run.
+    found: FxHashMap<LinkKey, Vec<Arc<Answer>>>,
 }
 
 /// Every page of a book may ask for its Annotations, and few pages have any. It takes less memory to keep all offers
@@ -38,7 +38,7 @@ impl Offers {
         Ok(())
     }
 
-    /// Finds the first answer to each wanted key, and then to what those answers want, until nothing more is wanted.
+    /// Finds the answers to each wanted key, and then to what those answers want, until nothing more is wanted.
     pub(super) fn find_wanted(&mut self) -> io::Result<()> {
         loop {
             let further_wants = self.scan()?;
@@ -53,9 +53,12 @@ impl Offers {
     fn scan(&mut self) -> io::Result<Vec<LinkKey>> {
         let mut replay = self.spool.replay()?;
         let mut further_wants = Vec::new();
+        // A key that takes every answer gets them all anew in each scan.
+        self.found.retain(|key, _| !key.takes_every_answer());
         while !replay.is_at_end()? {
             let mut keys = replay.keys()?;
-            keys.retain(|key| (is_always_wanted(key) || self.wanted.contains(key)) && !self.found.contains_key(key));
+            let is_open = |key: &LinkKey| key.takes_every_answer() || !self.found.contains_key(key);
+            keys.retain(|key| (is_always_wanted(key) || self.wanted.contains(key)) && is_open(key));
             if keys.is_empty() {
                 // Pass over the answer, and over what it wants.
                 replay.skip()?;
@@ -64,7 +67,13 @@ impl Offers {
             }
             let answer = Answer::new(replay.bytes()?, replay.keys()?);
             further_wants.extend(answer.wants.iter().filter(|key| !self.wanted.contains(key)));
-            self.found.extend(keys.into_iter().map(|key| (key, answer.clone())));
+            // An offer may have a key twice.
+            for key in keys {
+                let answers = self.found.entry(key).or_default();
+                if answers.is_empty() || key.takes_every_answer() {
+                    answers.push(answer.clone());
+                }
+            }
         }
         Ok(further_wants)
     }
@@ -72,7 +81,9 @@ impl Offers {
     /// The answers to one document's wants, and to what those answers want.
     pub(super) fn answers_to(&self, wants: Vec<LinkKey>) -> Answers {
         let Ok(answers) = Answers::to(wants, |keys| {
-            let found = keys.iter().filter_map(|key| Some((*key, self.found.get(key)?.clone())));
+            let found = keys
+                .iter()
+                .flat_map(|key| self.found.get(key).into_iter().flatten().map(|answer| (*key, answer.clone())));
             Ok::<_, Infallible>(found.collect())
         });
         answers

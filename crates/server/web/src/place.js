@@ -39,6 +39,7 @@ import { boxAround, centreOf, KILOMETRES_IN_DEGREE } from "./shape.js";
 const KINDS = new Map([
   ["georeference", "kindMap"],
   ["annotation", "kindAnnotation"],
+  ["drawing", "kindAnnotation"],
   ["geojson", "kindLayer"],
   ["Collection", "collection"],
   ["Manifest", "kindItem"],
