@@ -215,7 +215,7 @@ impl Args {
         Ok(Searched { places: Box::new(places), graphs: Arc::new(graphs) })
     }
 
-    /// All the data, for `serve` and `site`. `status` becomes faulty if some input is lost.
+    /// All the data, for `serve`, `site` and `warp`. `status` becomes faulty if some input is lost.
     pub(super) fn into_served(
         mut self,
         common: &Common,

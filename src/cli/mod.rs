@@ -5,7 +5,7 @@
 //! | Module | What it is for |
 //! | --- | --- |
 //! | [`inputs`] | The options, common to all commands, that say how documents are read |
-//! | [`data`] | The graph and places that `query`, `find`, `serve` and `site` answer from |
+//! | [`data`] | The graph and places that `query`, `find`, `serve`, `site` and `warp` answer from |
 //! | [`page_flags`] | How the page of `serve` and `site` looks |
 //! | [`output`], [`converting`] | The options and the writing of `convert` and `export` |
 //! | [`fix`], [`other_json`] | `check --fix` and `check --only-iiif` |
@@ -54,6 +54,7 @@ mod site;
 mod status;
 mod store;
 mod upgrade;
+mod warp;
 
 use std::io;
 use std::process::ExitCode;
@@ -109,6 +110,8 @@ enum Command {
     },
     /// Write the map as plain files, to put on any website
     Site(site::Args),
+    /// Write georeferenced maps, warped into place, as a GeoTIFF or as MBTiles
+    Warp(warp::Args),
     /// Answer a SPARQL query over documents
     Query {
         #[command(flatten)]
@@ -166,6 +169,7 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
             serve::run(&args, &common, || load.into_served(&common, &mut status, Absent::Create))?
         }
         Command::Site(args) => status = site::run(args, &common)?,
+        Command::Warp(args) => status = warp::run(args, &common)?,
         Command::Query { args, load } => {
             load.spare_from(&args.output, &common)?;
             let mut loading_status = Status::Done;

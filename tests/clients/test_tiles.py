@@ -1,5 +1,7 @@
 """GDAL reads the tiles of `placegraph serve` as XYZ, and they agree with what `gdalwarp` makes.
 
+It also reads the files of `placegraph warp`, and they agree with the tiles.
+
 Needs GDAL's programs, and PLACEGRAPH_BIN set to the binary.
 """
 
@@ -202,6 +204,36 @@ class Tiles(unittest.TestCase):
                     with self.subTest(name, corner=corner, zoom=zoom):
                         pictures = self.both(template, self.image, points, zoom, *flags)
                         self.assert_agree(*pictures, levels=SLOPE * 2 ** (ZOOM - zoom))
+
+    def test_the_files_of_warp_have_the_served_tiles_and_smaller_sizes(self) -> None:
+        service = {"id": f"{self.site}/service", "type": "ImageService3"}
+        method, _, bend = METHODS["spline"]
+        for corner in (BOSTON, FIJI):
+            points = control_points(corner, bend)
+            template = self.template(annotation(service, points, method))
+            for name in ("map.tif", "map.mbtiles"):
+                file = self.folder / name
+                command = [required_path("PLACEGRAPH_BIN"), "warp", self.folder / "map.json"]
+                flags = ["--fetch-images", "--allow-private", "--zoom", str(ZOOM)]
+                subprocess.run([*command, *flags, "-o", file], check=True, capture_output=True)
+                info = json.loads(output_of("gdalinfo", "-json", file))
+                self.assertEqual(info["stac"]["proj:epsg"], 3857)
+                self.assertEqual(info["bands"][0]["block"], [256, 256])
+                self.assertGreaterEqual(len(info["bands"][0]["overviews"]), 2)
+                # A window within the map, and west of the antimeridian, on the grid of zoom 10.
+                step = 4 * METRES
+                west = (corner[0] + 40 * METRES) // step * step
+                north = (corner[1] - 160 * METRES) // step * step
+                window = ["-projwin", west, north, west + 80 * step, north - 80 * step]
+                for zoom, levels in ((ZOOM, 0), (ZOOM - 2, 4 * SLOPE)):
+                    with self.subTest(name, corner=corner, zoom=zoom):
+                        side = 320 >> (ZOOM - zoom)
+                        read = ["gdal_translate", *window, "-outsize", side, side]
+                        layer = XYZ.format(url=template, half=HALF_WORLD, zoom=zoom)
+                        served = self.pixels(*read, layer, width=side)
+                        self.assertTrue((served[..., 3] == 255).all())
+                        ours = self.pixels(*read, file, width=side)
+                        self.assertLessEqual(abs(ours - served).max(), levels)
 
     def test_plain_files_of_each_kind_are_read_as_gdal_reads_them(self) -> None:
         method, flags, bend = METHODS["affine"]

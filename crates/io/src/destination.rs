@@ -72,6 +72,50 @@ impl Destination {
     }
 }
 
+/// A file that is written out of order, or by a library that opens it itself. Like a [`Destination`], it takes the place
+/// of an existing file only when it is committed.
+pub struct PendingFile {
+    name: String,
+    file: File,
+    replacement: Replacement,
+}
+
+impl PendingFile {
+    /// Makes an empty temporary file beside `path`.
+    pub fn create(path: &Path) -> io::Result<Self> {
+        let name = path.display().to_string();
+        match open(path).map_err(|error| naming(&name, error))? {
+            (file, Some(replacement)) => Ok(Self { name, file, replacement }),
+            (_, None) => Err(naming(&name, io::Error::other("this format needs an ordinary file"))),
+        }
+    }
+
+    /// The temporary file.
+    pub fn file(&self) -> &File {
+        &self.file
+    }
+
+    /// Where the temporary file is.
+    pub fn temporary_path(&self) -> &Path {
+        &self.replacement.temporary
+    }
+
+    /// Where the file will be.
+    pub fn target(&self) -> &Path {
+        &self.replacement.target
+    }
+
+    /// The same error, with the name of the file in its message.
+    pub fn naming(&self, error: io::Error) -> io::Error {
+        naming(&self.name, error)
+    }
+
+    /// Puts the file in the place of any that had its name.
+    pub fn commit(self) -> io::Result<()> {
+        Destination::new(self.name, Sink::Plain(self.file), Some(self.replacement)).commit()
+    }
+}
+
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.out.write(bytes).map_err(|error| naming(&self.name, error))

@@ -1,7 +1,7 @@
 //! placegraph's HTTP server: a read-only SPARQL endpoint, OGC API Features, map tiles and the page.
 //!
 //! [`serve`] takes a socket, the [`ServedSite`] to serve, and [`ServerOptions`]. [`StaticSite`] writes the page as
-//! plain files instead.
+//! plain files instead, and [`WarpPlan`] writes georeferenced maps as a file.
 //!
 //! This crate's API is internal to placegraph, and may change in any release.
 //!
@@ -76,7 +76,7 @@
 //! | `endpoint`, `streaming`, `error` | Running a query, and sending its result or its failure |
 //! | `features` | OGC API Features, `/find`, and the searches of the page |
 //! | `page` | The page at `/`, whose source is in `web/` |
-//! | `tile_routes`, `tiles` | Georeferenced maps, warped into XYZ tiles |
+//! | `tile_routes`, `tiles` | Georeferenced maps, warped into XYZ tiles or into a file |
 //! | `static_site` | The page's Explore tab and its data, as files for any web server |
 //! | `log`, `metrics` | A line for each request, and `/metrics` |
 //! | `locking` | How every mutex is locked |
@@ -111,3 +111,4 @@ pub use page::{Language, PageOptionError, PageOptions, TileTemplate, Viewer};
 pub use run::serve;
 pub use site::ServedSite;
 pub use static_site::{SiteError, SiteFolder, SiteSummary, StaticSite};
+pub use tiles::{LayerChoice, LayerError, MissingMaps, Resolution, WarpError, WarpFormat, WarpPlan};

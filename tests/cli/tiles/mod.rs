@@ -9,6 +9,7 @@ mod layers;
 mod services;
 mod static_site;
 mod thumbnails;
+mod warp;
 
 use std::f64::consts::PI;
 use std::io::Cursor;

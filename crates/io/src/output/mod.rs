@@ -13,6 +13,7 @@ mod geopackage;
 #[cfg(test)]
 mod round_trip;
 pub mod spreadsheet;
+pub mod tiled;
 mod wkb;
 mod writer;
 

@@ -5,9 +5,10 @@
 use std::f64::consts::TAU;
 
 use geo::{Coord, Rect};
+use placegraph_io::output::tiled;
 
 /// The side of a tile, in pixels.
-pub(super) const SIDE: usize = 256;
+pub(super) const SIDE: usize = tiled::SIDE as usize;
 
 /// At this zoom a pixel is under a centimetre.
 pub(super) const MAX_ZOOM: u32 = 24;

@@ -215,7 +215,7 @@ fn translucent(colours: [u8; 3], alpha: u8) -> u32 {
 }
 
 /// Four bytes for each pixel. PNG's colours are not multiplied by alpha, so that is undone.
-fn rgba_samples(pixels: &[u32]) -> Vec<u8> {
+pub(super) fn rgba_samples(pixels: &[u32]) -> Vec<u8> {
     let mut samples = vec![0; pixels.len() * 4];
     for (rgba, &pixel) in samples.chunks_exact_mut(4).zip(pixels) {
         rgba.copy_from_slice(&pixel.to_le_bytes());

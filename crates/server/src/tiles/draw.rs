@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use geo::Rect;
+use placegraph_iiif::place::PlaceId;
 use placegraph_io::notices::Notices;
 use placegraph_query::search::Candidate;
 use tokio::task::JoinSet;
@@ -32,6 +33,9 @@ const LEAST_SIZE: f64 = 1.0;
 /// How long a tile waits for all its downloads.
 const MAX_WAIT: Duration = Duration::from_secs(25);
 
+/// How often a tile that is to be kept is tried, if an image is slow to come.
+const TRIES: usize = 3;
+
 const MESH_CACHE_BYTES: u64 = 64 << 20;
 
 /// A finished tile.
@@ -39,6 +43,13 @@ pub(crate) struct Tile {
     pub png: Vec<u8>,
     /// How many maps the tile should show, and lacks in whole or in part.
     pub missing: usize,
+}
+
+/// A tile that is not yet encoded.
+pub(super) struct TilePixels {
+    pub raster: Raster,
+    /// The maps that the tile should show, and lacks in whole or in part.
+    pub problems: Vec<(PlaceId, Problem)>,
 }
 
 /// What is worked out once for a map, whatever the tile.
@@ -112,6 +123,10 @@ fn in_sight(stack: &[StackedMap]) -> Vec<usize> {
     found
 }
 
+fn problems_of(stack: &[StackedMap]) -> impl Iterator<Item = (PlaceId, Problem)> {
+    stack.iter().filter_map(|stacked| Some((stacked.on_tile.map.id(), stacked.drawing.as_ref()?.problem.clone()?)))
+}
+
 /// Lays the drawings over one another, from the bottom up.
 fn flatten(stack: &[StackedMap]) -> Raster {
     let mut tile = Raster::clear(SIDE, SIDE);
@@ -139,15 +154,15 @@ impl Drawer {
         Ok(Tile { png, missing })
     }
 
-    /// The pixels of a tile, unless any of its maps has a problem.
-    pub(super) async fn flawless_pixels(
-        self: &Arc<Self>,
-        layer: Arc<MapLayer>,
-        address: TileAddress,
-    ) -> Result<Raster, Problem> {
-        let stack = self.drawn_stack(layer, address).await.map_err(|error| Problem::new(Cause::Failure, error))?;
-        let problem = stack.iter().find_map(|stacked| stacked.drawing.as_ref()?.problem.clone());
-        problem.map_or_else(|| Ok(flatten(&stack)), Err)
+    /// The pixels of a tile that is to be kept. So it is tried again if an image is only slow to come.
+    pub(super) async fn pixels(self: &Arc<Self>, layer: Arc<MapLayer>, address: TileAddress) -> io::Result<TilePixels> {
+        let mut stack = self.drawn_stack(layer.clone(), address).await?;
+        for _ in 1..TRIES {
+            if problems_of(&stack).any(|(_, problem)| problem.cause == Cause::Delay) {
+                stack = self.drawn_stack(layer.clone(), address).await?;
+            }
+        }
+        Ok(TilePixels { raster: flatten(&stack), problems: problems_of(&stack).collect() })
     }
 
     /// The maps of a layer that are on a tile, with a drawing of each that is in sight.

@@ -18,20 +18,29 @@ const FOOTPRINT_ERROR: f64 = 0.003;
 
 /// The ids that a request names. If it names nothing, it chooses all maps.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct LayerChoice {
+pub struct LayerChoice {
+    /// The places of single maps.
     pub places: Vec<String>,
     /// Places, each of which stands for all the maps of its atlas.
     pub atlases: Vec<String>,
+    /// Manifests, each of which stands for all its maps.
     pub manifests: Vec<String>,
+    /// Collections, each of which stands for the maps of all its members.
     pub collections: Vec<String>,
 }
 
 /// Why a layer, or a tile of it, cannot be made.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum LayerError {
+pub enum LayerError {
     /// The request names a place, a Manifest or a Collection that is not loaded.
     #[error("there is no {kind} with the id {id}")]
-    Unknown { kind: &'static str, id: String },
+    Unknown {
+        /// Which of the three it is.
+        kind: &'static str,
+        /// The id as it was given.
+        id: String,
+    },
+    /// The data could not be read, or the work failed.
     #[error(transparent)]
     Failed(#[from] io::Error),
 }

@@ -3,6 +3,7 @@
 //! A request chooses a [`layer`] of maps. For each map on a tile, the [`mesh`] inverts its transformation, [`spans`]
 //! are the pixels inside its mask, [`images`] gets the part of its picture that they need, and [`resample`] colours
 //! them. [`draw`] stacks the maps. For a static site, [`whole_map`] joins the tiles of one map into a picture.
+//! [`warp`] writes the tiles of a layer into a file.
 //!
 //! A map's *sheet* is the Canvas or image on which its control points and its mask are given. The sheet's picture may
 //! be a file or a IIIF image [`service`]. Either is seen as a [`pyramid`] of levels that are made of *blocks*: that is
@@ -25,6 +26,7 @@ mod resample;
 mod service;
 mod spans;
 mod tilejson;
+mod warp;
 mod whole_map;
 mod workers;
 
@@ -35,7 +37,7 @@ use std::time::Instant;
 pub(crate) use address::TileAddress;
 use draw::{Drawer, Tile};
 use images::Images;
-pub(crate) use layer::{LayerChoice, LayerError};
+pub use layer::{LayerChoice, LayerError};
 use layer::{MapLayer, all_maps};
 use placegraph_io::notices::Notices;
 use placegraph_io::source::fetch::Client;
@@ -44,6 +46,7 @@ use placegraph_query::search::{PlaceSelection, Places};
 use quick_cache::sync::Cache;
 use serde_json::Value;
 use tokio::sync::Semaphore;
+pub use warp::{MissingMaps, Resolution, WarpError, WarpFormat, WarpPlan};
 pub(crate) use whole_map::{MapPainter, PICTURE_FILES, PlannedPicture, Undrawable};
 use workers::Workers;
 

@@ -93,6 +93,10 @@ impl Raster {
         Self { width, height, pixels: vec![0; width * height] }
     }
 
+    pub(super) fn is_clear(&self) -> bool {
+        self.pixels.iter().all(|&pixel| pixel == 0)
+    }
+
     pub(super) fn row(&self, y: usize) -> &[u32] {
         &self.pixels[y * self.width..][..self.width]
     }

@@ -20,9 +20,14 @@ const METRES_PER_PIXEL: f64 = 156_543.034;
 
 /// The first zoom that shows all the detail of a map's image.
 pub(super) fn full_zoom(map: &PlacedMap) -> u32 {
+    zoom_for(map, map.metres_per_pixel)
+}
+
+/// The first zoom at which no pixel on a map covers more than so many metres.
+pub(super) fn zoom_for(map: &PlacedMap, metres: f64) -> u32 {
     let bounds = map.statement.place.bounds();
     let nearest_equator = 0.0_f64.clamp(bounds.min().y, bounds.max().y);
-    let zoom = (METRES_PER_PIXEL * nearest_equator.to_radians().cos() / map.metres_per_pixel).log2();
+    let zoom = (METRES_PER_PIXEL * nearest_equator.to_radians().cos() / metres).log2();
     (zoom.ceil() as u32).min(MAX_ZOOM)
 }
 
@@ -36,7 +41,7 @@ fn in_one_language(language_map: &Value) -> Option<&Vec<Value>> {
 
 /// The required statements of the maps' Manifests, each once. Clients may take an attribution for HTML or for text, so
 /// angle brackets are replaced, and it reads the same either way.
-fn attribution(layer: &MapLayer, lookup: &Lookup<'_>) -> String {
+pub(super) fn attribution(layer: &MapLayer, lookup: &Lookup<'_>) -> String {
     let manifests: BTreeSet<_> =
         layer.maps.iter().filter_map(|map| map.statement.place.manifest.iri.as_deref()).collect();
     let statements: Vec<_> =

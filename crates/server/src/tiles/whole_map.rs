@@ -27,8 +27,6 @@ pub(crate) const PICTURE_FILES: [&str; 4] = [".jpg", "-mask.png", "-small.jpg", 
 
 /// The longest side of the small copy. `web/src/site/pictures.js` has the same number.
 const SMALL_SIDE: usize = 400;
-/// How often a tile is tried if its image is only slow to come.
-const TRIES: usize = 3;
 
 /// Why a map has no picture.
 pub(crate) enum Undrawable {
@@ -128,7 +126,7 @@ impl MapPainter {
             return Err(Undrawable::NotFetched);
         }
         let picture = self.pixels(plan).await.map_err(|problem| Undrawable::Failed(problem.message.to_string()))?;
-        if picture.pixels.iter().all(|&pixel| pixel == 0) {
+        if picture.is_clear() {
             return Err(Undrawable::Failed("no part of its image lies within its outline".to_owned()));
         }
         let files = self.0.workers.run(move || encode(picture)).await;
@@ -149,13 +147,8 @@ impl MapPainter {
     }
 
     async fn tile(&self, layer: &Arc<MapLayer>, address: TileAddress) -> Result<Raster, Problem> {
-        for _ in 1..TRIES {
-            match self.0.flawless_pixels(layer.clone(), address).await {
-                Err(problem) if problem.cause == Cause::Delay => {}
-                outcome => return outcome,
-            }
-        }
-        self.0.flawless_pixels(layer.clone(), address).await
+        let drawn = self.0.pixels(layer.clone(), address).await.map_err(|error| Problem::new(Cause::Failure, error))?;
+        drawn.problems.into_iter().next().map_or(Ok(drawn.raster), |(_, problem)| Err(problem))
     }
 }
 
