@@ -399,3 +399,15 @@ fn the_public_documents_have_their_expected_places() {
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
     assert_eq!(count, 337);
 }
+
+#[test]
+fn a_map_whose_target_is_a_whole_canvas_keeps_its_footprint_in_expanded_form() {
+    let page = json!({"id": "https://example.org/page", "type": "AnnotationPage"});
+    let canvas =
+        json!({"id": "https://example.org/canvas", "type": "Canvas", "width": 1000, "height": 800, "items": [page]});
+    let mut annotation = georeference(canvas);
+    annotation["@context"] = json!([GEOREFERENCE, PRESENTATION_3]);
+    let scratch = Scratch::new();
+    scratch.json("a.json", &annotation).run(&["convert", "a.json", "--to", "expanded", "-o", "expanded.json"]).ok();
+    assert_eq!(bounds(&scratch.places(&["expanded.json"])[0]), [10_000, 0, 11_000, 800]);
+}

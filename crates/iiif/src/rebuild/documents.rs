@@ -57,10 +57,14 @@ impl<'a, 'g> Documents<'a, 'g> {
         for node in graph.values().filter(|node| ids.contains(node.id.text)) {
             within_known.extend(Layout::of(node, graph, &ids).times_held.into_keys());
         }
+        let is_top = |node: &&MappedNode<'a>| ids.contains(node.id.text) || !mentioned.contains(node.id.text);
+        let targets = targets_of_annotations(graph.values().filter(is_top), graph, &ids);
         for node in graph.values().filter(|node| !within_known.contains(node.id.text)) {
             let is_document = match class_of(node) {
                 Class::Other => is_geojson_document(node) && !mentioned.contains(node.id.text),
                 Class::Manifest | Class::Collection if has_contents(node) => true,
+                // A Georeference Annotation may have its whole Canvas in its target.
+                Class::Canvas if targets.contains(node.id.text) => false,
                 _ if has_contents(node) => !held.contains(node.id.text),
                 _ => !mentioned.contains(node.id.text),
             };
@@ -71,6 +75,21 @@ impl<'a, 'g> Documents<'a, 'g> {
         let held = layouts.iter().flat_map(|layout| layout.times_held.keys().copied()).collect();
         Self { layouts, ids, held, canvas_positions: marks.canvas_positions }
     }
+}
+
+/// What the Annotations and Annotation Pages among `tops` point to, from themselves or from anything that they hold.
+fn targets_of_annotations<'a: 'g, 'g>(
+    tops: impl Iterator<Item = &'g MappedNode<'a>>,
+    graph: &'g NodeGraph<'a>,
+    documents: &FxHashSet<&str>,
+) -> FxHashSet<&'a str> {
+    let mut targets = FxHashSet::default();
+    for top in tops.filter(|top| matches!(class_of(top), Class::Annotation | Class::AnnotationPage)) {
+        for node in Layout::of(top, graph, documents).times_held.into_keys().filter_map(|id| graph.get(id)) {
+            for_each_link(node, &mut |id, relation| targets.extend((relation == Relation::PointsTo).then_some(id)));
+        }
+    }
+    targets
 }
 
 /// Whether a node is a Feature or a Feature Collection, such as a `navPlace` may refer to.
