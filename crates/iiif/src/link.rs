@@ -29,7 +29,8 @@ pub enum Topic {
     Annotation = 7,
     /// The georeferenced maps on the Canvas or image at the URL. Every document's answer counts, and not only the first.
     Maps = 8,
-    /// An empty answer, which wants the maps on the Canvas that has the URL as its own or an image's, and on its images.
+    /// The Canvas that has this URL, or that paints the image which has it. The answer is empty. It serves only to bring
+    /// in the maps on that Canvas and on all its images.
     Sheet = 9,
 }
 

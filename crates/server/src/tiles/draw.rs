@@ -33,7 +33,7 @@ const LEAST_SIZE: f64 = 1.0;
 /// How long a tile waits for all its downloads.
 const MAX_WAIT: Duration = Duration::from_secs(25);
 
-/// How often a tile that is to be kept is tried, if an image is slow to come.
+/// How many times a tile for a file is drawn before a slow image is given up.
 const TRIES: usize = 3;
 
 const MESH_CACHE_BYTES: u64 = 64 << 20;
@@ -154,7 +154,8 @@ impl Drawer {
         Ok(Tile { png, missing })
     }
 
-    /// The pixels of a tile that is to be kept. So it is tried again if an image is only slow to come.
+    /// The pixels of a tile that goes into a file. Unlike a served tile, it will not be asked for again, so it is drawn
+    /// again if an image is only slow to come.
     pub(super) async fn pixels(self: &Arc<Self>, layer: Arc<MapLayer>, address: TileAddress) -> io::Result<TilePixels> {
         let mut stack = self.drawn_stack(layer.clone(), address).await?;
         for _ in 1..TRIES {

@@ -32,9 +32,9 @@ impl TileGrid {
 pub struct EncodedTile {
     /// How many times the picture was halved. It is 0 at full size.
     pub halvings: u32,
-    /// Counted from the west: of the grid in a GeoTIFF, and of the world in MBTiles.
+    /// In a GeoTIFF, this is counted from the west edge of the grid. In MBTiles, it is from that of the world.
     pub column: u32,
-    /// Counted from the north, likewise.
+    /// Counted from the north edge, in the same way.
     pub row: u32,
     /// The compressed pixels.
     pub bytes: Vec<u8>,
