@@ -74,6 +74,8 @@ export class PlaceMap {
       zoomControl: false,
       zoomAnimation: animated,
       inertia: animated,
+      // In pixels a second. Without a limit, a quick flick throws the map several screens away.
+      inertiaMaxSpeed: 1000,
       worldCopyJump: true,
       trackResize: false,
       maxBounds: [[-85.05, -1080], [85.05, 1080]],

@@ -91,6 +91,35 @@ test("the list follows the view, best fit first, and the view lives in the URL",
   await says(page, "#count", "1 of 9");
 });
 
+test("a flick, however quick, carries the map no further than one more screen", async (t) => {
+  const page = await open(t, `${url}#map=9/41.14/-8.61`);
+  await settled(page);
+  // The page makes the events itself, so that the time between them does not depend on the machine.
+  await page.evaluate(async () => {
+    const map = document.getElementById("map");
+    const send = (type, clientX) => map.dispatchEvent(new MouseEvent(type, { bubbles: true, clientX, clientY: 400, buttons: 1 }));
+    const now = Date;
+    let time = now.now();
+    window.Date = class extends now {
+      constructor() {
+        super(time);
+      }
+    };
+    send("mousedown", 1200);
+    for (const clientX of [1025, 850, 675, 500]) {
+      time += 10;
+      send("mousemove", clientX);
+      await new Promise(requestAnimationFrame);
+    }
+    send("mouseup", 500);
+    window.Date = now;
+  });
+  await page.waitForFunction(() => !location.hash.includes("/-8.61"));
+  // At zoom 9 the world is 131,072 pixels wide.
+  const pixels = ((Number((await state(page)).map.split("/")[2]) + 8.61) / 360) * 131_072;
+  assert.ok(pixels > 800 && pixels < 700 + 1280, `the map moved by ${pixels} pixels`);
+});
+
 test("a view across the antimeridian has the places of both sides", async (t) => {
   const page = await open(t, `${url}#map=5/-16/180`);
   assert.deepEqual((await titles(page)).sort(), ["Apia", "Suva"]);
