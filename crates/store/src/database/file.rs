@@ -3,16 +3,17 @@
 //! SQLite keeps two files beside it: the write-ahead *log*, and an *index* of the log, which also says how many pages
 //! the database has. Neither may be used with another database than its own.
 
-use std::fs::{self, File, Metadata};
+use std::fs;
 use std::io::{self, ErrorKind, Seek};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use placegraph_io::notices::Notices;
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode};
 
+use super::handle::{FileIdentity, SharedHandle};
 use super::header::DatabaseHeader;
 use super::log::{self, LogMismatch};
 use super::{FILE, LOG_FILE};
@@ -25,13 +26,11 @@ const STALE_LOG_FILE: &str = "documents.sqlite-wal.stale";
 
 /// The file that was a store's database when this value was made.
 ///
-/// Closing any handle of a file releases all the locks that SQLite holds on it in this process. So there is one handle,
-/// and each connection keeps it open.
+/// Each connection keeps this value, since closing its handle would release the connection's locks.
 pub(crate) struct DatabaseFile {
     /// Absolute, so that a folder whose name starts with `file:` is not taken for a URI.
     path: PathBuf,
-    handle: Mutex<File>,
-    identity: FileIdentity,
+    handle: SharedHandle,
 }
 
 /// What changes when a file is written to, whether by a checkpoint or by `cp`.
@@ -43,36 +42,14 @@ pub(crate) struct FileState {
     header: Option<DatabaseHeader>,
 }
 
-/// What tells a file from another that is moved into its place. It is always the default on Windows, where an open
-/// database cannot be moved.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-struct FileIdentity {
-    device: u64,
-    inode: u64,
-}
-
-impl FileIdentity {
-    #[cfg(unix)]
-    fn of(metadata: &Metadata) -> Self {
-        use std::os::unix::fs::MetadataExt;
-        Self { device: metadata.dev(), inode: metadata.ino() }
-    }
-
-    #[cfg(not(unix))]
-    fn of(_: &Metadata) -> Self {
-        Self::default()
-    }
-}
-
 impl DatabaseFile {
     pub(crate) fn open(folder: &Path) -> Result<Arc<Self>> {
         let path = std::path::absolute(folder.join(FILE))?;
-        let handle = match File::open(&path) {
+        let handle = match SharedHandle::open(&path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Err(StoreError::Absent),
             opened => opened?,
         };
-        let identity = FileIdentity::of(&handle.metadata()?);
-        Ok(Arc::new(Self { path, handle: Mutex::new(handle), identity }))
+        Ok(Arc::new(Self { path, handle }))
     }
 
     pub(super) fn path(&self) -> &Path {
@@ -81,15 +58,20 @@ impl DatabaseFile {
 
     /// Whether the store's folder still has this file as its database.
     pub(crate) fn is_in_place(&self) -> bool {
-        fs::metadata(&self.path).is_ok_and(|metadata| FileIdentity::of(&metadata) == self.identity)
+        fs::metadata(&self.path).is_ok_and(|metadata| FileIdentity::of(&metadata) == self.handle.identity())
     }
 
     pub(crate) fn state(&self) -> io::Result<FileState> {
-        let mut handle = self.handle.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut handle = self.handle.file();
         let metadata = handle.metadata()?;
         handle.rewind()?;
         let header = DatabaseHeader::read(&mut *handle)?;
-        Ok(FileState { identity: self.identity, bytes: metadata.len(), modified: metadata.modified().ok(), header })
+        Ok(FileState {
+            identity: self.handle.identity(),
+            bytes: metadata.len(),
+            modified: metadata.modified().ok(),
+            header,
+        })
     }
 
     /// Whether the log may have changes that this file lacks.

@@ -3,6 +3,7 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `file` | Noticing that the database was replaced, and clearing away what the earlier one left |
+//! | `handle` | The one handle that a process may have on the database, beside those of SQLite |
 //! | `header`, `log` | Telling whether a write-ahead log belongs to the database |
 //! | `connection` | Connecting, even where nothing can be written |
 //! | `writing` | The writer's lock, and the checkpoint after writing |
@@ -10,6 +11,7 @@
 
 mod connection;
 mod file;
+mod handle;
 mod header;
 mod log;
 mod sql;
