@@ -24,16 +24,25 @@ mod api;
 mod cli;
 mod conformance;
 mod context_changes;
+mod converting;
 mod finding;
+mod in_memory;
+mod loading;
 mod locate;
 mod named_queries;
+mod option_values;
+mod panic_message;
 mod report;
 mod rewriting;
+mod searching;
 mod terminal;
 mod upgrade;
 
-pub use api::{Document, Error, Graph, Reader};
+pub use api::{Document, Error, ErrorKind, Graph, Input, Loaded, Monitor, QueryOptions, ReadOptions, Reader, Search};
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{main, run_command};
 pub use finding::Finding;
 pub use placegraph_iiif::finding::Severity;
+
+/// Why some work could not run to its end. Its message is all that the user is shown.
+type Failure = Box<dyn std::error::Error + Send + Sync>;

@@ -1,6 +1,9 @@
-//! The queries in `queries/`, which are compiled in.
+//! The queries in `queries/`, which are compiled in, and giving any query its parameters.
 
-use placegraph_query::sparql::named::NamedQueries;
+use placegraph_query::sparql::named::{NamedQueries, Signature};
+use placegraph_query::sparql::{Parameter, Query};
+
+use crate::Failure;
 
 /// Pairs each name with the text of `queries/NAME.rq`.
 macro_rules! queries {
@@ -29,10 +32,19 @@ pub(crate) const QUERIES: NamedQueries = NamedQueries(queries![
     "manifests-without-place",
 ]);
 
+/// Parses `text`, and puts in the `given` parameters and the defaults of those that are not given.
+pub(crate) fn prepare(text: &str, given: &[Parameter]) -> Result<Query, Failure> {
+    let mut query = Query::parse(text)?;
+    for parameter in Signature::of(text).complete(given)? {
+        query = query.bind(&parameter)?;
+    }
+    Ok(query)
+}
+
 #[cfg(test)]
 mod tests {
+    use placegraph_query::sparql::hints;
     use placegraph_query::sparql::named::NamedQuery;
-    use placegraph_query::sparql::{Query, hints};
 
     use super::*;
 

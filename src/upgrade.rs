@@ -14,7 +14,6 @@ use placegraph_text::digest::Digest;
 use rustc_hash::FxHashMap;
 
 use crate::rewriting::{DocumentFile, RewriteLog};
-use crate::terminal;
 
 /// How many hexadecimal digits of a digest tell apart the documents that share a file.
 const NAME_DIGITS: usize = 16;
@@ -172,8 +171,8 @@ impl FileUpgrader {
         }
     }
 
-    /// Tells the notes, and sums up.
-    pub(crate) fn finish(self, log: &mut RewriteLog) {
+    /// Tells the notes, and returns a sentence that sums up.
+    pub(crate) fn finish(self, log: &mut RewriteLog) -> String {
         for (message, SimilarNotes { first_citation, documents }) in self.notes {
             let others = if documents > 1 {
                 format!(" (also in {})", Count(documents - 1, "other document"))
@@ -183,7 +182,7 @@ impl FileUpgrader {
             log.note(&first_citation, format_args!("{message}{others}"));
         }
         let already = if self.current > 0 { format!("; {} already version 3", self.current) } else { String::new() };
-        terminal::tell(format_args!("Upgraded {}{already}.", Count(self.upgraded, "document")));
+        format!("Upgraded {}{already}.", Count(self.upgraded, "document"))
     }
 }
 

@@ -7,20 +7,9 @@ use placegraph_io::output::{Content, Format};
 
 /// Parses the name of a format that holds any of `contents`. A format's usual extension is a second name for it.
 pub(super) fn formats(contents: &'static [Content]) -> impl TypedValueParser<Value = Format> {
-    let values = formats_holding(contents)
+    let values = Format::holding(contents)
         .map(|format| PossibleValue::new(format.name()).aliases(format.usual_extension()).help(format.help()));
-    PossibleValuesParser::new(values).try_map(move |name| format_named(&name, contents).ok_or("unknown format"))
-}
-
-fn formats_holding(contents: &'static [Content]) -> impl Iterator<Item = Format> {
-    Format::all().filter(move |format| contents.iter().any(|&content| format.holds(content)))
-}
-
-/// A format's own name counts before another format's extension.
-fn format_named(name: &str, contents: &'static [Content]) -> Option<Format> {
-    let name = name.to_lowercase();
-    let by_name = formats_holding(contents).find(|format| format.name() == name);
-    by_name.or_else(|| formats_holding(contents).find(|format| format.usual_extension() == Some(name.as_str())))
+    PossibleValuesParser::new(values).try_map(move |name| Format::chosen_by(&name, contents).ok_or("unknown format"))
 }
 
 /// Parses the name of a group of rules.
@@ -32,7 +21,7 @@ pub(super) fn rule_groups() -> impl TypedValueParser<Value = Group> {
 }
 
 /// Parses the name of a way in which a document states a place.
-pub(super) fn place_sources() -> impl TypedValueParser<Value = PlaceSource> {
+pub(crate) fn place_sources() -> impl TypedValueParser<Value = PlaceSource> {
     PossibleValuesParser::new(PlaceSource::ALL.map(PlaceSource::as_str))
         .try_map(|name| PlaceSource::named(&name).ok_or("unknown source"))
 }

@@ -10,9 +10,10 @@ use placegraph_jsonld::{Loader, Processor, built_in, iri};
 use placegraph_text::count::Count;
 use placegraph_text::quoting::Printable;
 
-use super::inputs::{Common, INPUT_HELP, absolute};
+use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status};
 use crate::context_changes::ContextChanges;
+use crate::option_values::absolute;
 use crate::terminal::{self, tell};
 
 #[derive(clap::Subcommand)]

@@ -4,9 +4,9 @@ use placegraph_iiif::pipeline::Settings;
 use placegraph_io::run::read_all;
 use placegraph_io::source::{Input, Splitting};
 
-use super::converting::Ending;
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, output, output_file};
+use crate::converting::Ending;
 
 #[derive(clap::Args)]
 pub(super) struct Args {

@@ -1,21 +1,16 @@
-//! The option `--corrections`, and what the user is told of its sheet.
+//! The option `--corrections`.
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use placegraph_iiif::corrections::Corrections;
-use placegraph_text::count::Count;
-use placegraph_text::quoting::Printable;
 
 use super::Failure;
 use super::inputs::Common;
-use crate::locate::spreadsheet::read_corrections;
+use crate::locate::spreadsheet::{read_corrections, tell_unused_rows};
 use crate::rewriting::RewriteLog;
-use crate::terminal::tell;
-
-/// How many of the rows that found no Manifest are named.
-const LISTED_ROWS: usize = 5;
+use crate::terminal;
 
 #[derive(clap::Args)]
 pub(super) struct CorrectionsOption {
@@ -43,7 +38,7 @@ impl CorrectionsOption {
 
     /// Reads any sheet, and reports its faulty rows.
     pub(super) fn read(&self, path: &Path, common: &Common) -> Result<Arc<Corrections>, Failure> {
-        let mut log = RewriteLog::default();
+        let mut log = RewriteLog::new(terminal::notices());
         let sheet = read_corrections(path, common.encoding, common.gazetteers()?, &mut log)?;
         self.has_faulty_rows.fetch_or(log.errors > 0, Ordering::Relaxed);
         Ok(Arc::new(sheet))
@@ -57,20 +52,7 @@ impl CorrectionsOption {
     /// Call this when all documents have been read.
     pub(super) fn tell_unused_rows(&self) {
         if let Some(sheet) = self.opened.get() {
-            tell_unused_rows(sheet);
+            tell_unused_rows(sheet, &terminal::notices());
         }
-    }
-}
-
-/// Warns of the corrections whose Manifests were not among the documents that were read.
-pub(super) fn tell_unused_rows(sheet: &Corrections) {
-    let mut unused = sheet.unused_rows();
-    for row in unused.by_ref().take(LISTED_ROWS) {
-        let problem = "no Manifest, Canvas or Range that was read has this id, so the correction is not applied";
-        tell(format_args!("warning: {}: {problem}", Printable(&row.citation)));
-    }
-    let others = unused.count();
-    if others > 0 {
-        tell(format_args!("warning: the same holds for {} of the corrections", Count(others, "more row")));
     }
 }

@@ -1,22 +1,20 @@
 //! A graph and a catalogue of places, from INPUTs or a store, for the commands that ask questions.
 
-use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use placegraph_iiif::gazetteer::Gazetteers;
-use placegraph_iiif::pipeline::{Pipeline, Reading, Settings};
-use placegraph_iiif::place::Place;
-use placegraph_io::run::{Consumer, Delivery, read_all};
-use placegraph_io::source::{Input, SourceError};
-use placegraph_query::graph::{Graphs, MemoryGraphs, NamedGraph};
-use placegraph_query::search::{Description, MemoryPlaces, Places};
+use placegraph_iiif::pipeline::{Pipeline, Settings};
+use placegraph_io::run::read_all;
+use placegraph_io::source::Input;
+use placegraph_query::graph::Graphs;
+use placegraph_query::search::Places;
 use placegraph_store::{Absent, Readers, StoredPlaces};
 
 use super::inputs::{Common, INPUT_HELP};
 use super::{Failure, Status, output_file, store};
-use crate::report::Summary;
-use crate::terminal::tell;
+use crate::in_memory::{InMemory, ReadingOrder, Wanted};
+use crate::terminal::{self, tell};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -52,75 +50,11 @@ pub(super) struct Searched {
     pub graphs: Arc<dyn Graphs>,
 }
 
-/// Which parts of each document a command needs. The others may be left empty.
-#[derive(Clone, Copy)]
-pub(super) struct Wanted {
-    pub graph: bool,
-    pub places: bool,
-    pub descriptions: bool,
-}
-
-/// The wanted parts of one document.
-struct DocumentParts {
-    graph: NamedGraph,
-    places: Vec<Place>,
-    descriptions: Vec<Description>,
-}
-
-impl Wanted {
-    /// None if the document has no graph name.
-    fn parts_of(self, reading: &Reading<'_, '_>) -> Option<DocumentParts> {
-        let name = reading.graph?;
-        let quads = if self.graph || self.descriptions { reading.quads() } else { Vec::new() };
-        Some(DocumentParts {
-            graph: NamedGraph::new(name, if self.graph { &quads } else { &[] }),
-            places: if self.places { reading.places() } else { Vec::new() },
-            descriptions: Description::all_in(name.as_str(), if self.descriptions { &quads } else { &[] }),
-        })
-    }
-}
-
-/// The documents of the INPUTs, in memory.
-struct InMemory {
-    graphs: MemoryGraphs,
-    places: MemoryPlaces,
-    summary: Summary,
-}
-
-impl Consumer for InMemory {
-    type Product = Option<DocumentParts>;
-
-    fn take(&mut self, delivery: Result<Delivery<Self::Product>, SourceError>) -> io::Result<()> {
-        let Some(parts) = self.summary.accept(delivery).flatten() else { return Ok(()) };
-        self.places.add(parts.graph.name.as_str(), parts.places, parts.descriptions);
-        self.graphs.add(parts.graph)
-    }
-}
-
 /// The store that `--store` names.
 struct OpenedStore {
     readers: Arc<Readers>,
     /// A pipeline with the store's contexts.
     pipeline: Pipeline,
-}
-
-/// Where an input comes in the order of reading. It is a store's order, so that answers are the same with and without
-/// a store, and do not depend on the order in which files are named.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum ReadingOrder {
-    /// Files and folders come first, by absolute path.
-    ByPath(PathBuf),
-    /// Other inputs follow, in the order in which they were named.
-    AsNamed,
-}
-
-impl ReadingOrder {
-    fn of(input: &Input) -> Self {
-        match input {
-            Input::Path(path) if path.is_dir() || path.is_file() => Self::ByPath(placegraph_store::absolute(path)),
-            _ => Self::AsNamed,
-        }
-    }
 }
 
 impl Args {
@@ -147,8 +81,7 @@ impl Args {
 
     /// Reads the INPUTs, if there are any. It prints their summary, and sets `status` by whether any was lost.
     fn read_inputs(mut self, common: &Common, status: &mut Status, wanted: Wanted) -> Result<InMemory, Failure> {
-        let mut memory =
-            InMemory { graphs: MemoryGraphs::default(), places: MemoryPlaces::default(), summary: Summary::default() };
+        let mut memory = InMemory::new(terminal::notices());
         if self.inputs.is_empty() {
             return Ok(memory);
         }
@@ -229,8 +162,7 @@ impl Args {
             return Ok(Served { graphs: readers, places, gazetteers, pipeline });
         }
         let pipeline = common.pipeline(&[], Settings::default())?;
-        let wanted = Wanted { graph: true, places: true, descriptions: true };
-        let InMemory { graphs, places, .. } = self.read_inputs(common, status, wanted)?;
+        let InMemory { graphs, places, .. } = self.read_inputs(common, status, Wanted::ALL)?;
         graphs.prepare_index();
         Ok(Served { graphs: Arc::new(graphs), places: Arc::new(places), gazetteers, pipeline })
     }

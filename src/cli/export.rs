@@ -9,10 +9,11 @@ use placegraph_query::graph::Lookup;
 use placegraph_store::{Absent, ReadingMode, Store};
 use placegraph_text::count::Count;
 
-use super::converting::Ending;
 use super::inputs::Common;
 use super::store::{self, CHOICE_HELP, Folder};
 use super::{Failure, Status, fields, originals, output};
+use crate::converting::Ending;
+use crate::searching::warn_of_empty_fields;
 use crate::terminal::tell;
 
 #[derive(clap::Args)]
@@ -93,7 +94,7 @@ fn convert(store: &mut Store, documents: &[i64], args: &Args) -> Result<Status, 
         let delivery = Delivery { received, report, product: product.transpose()?, is_repeat };
         converting.take(Ok(delivery)).map_err(Failure::from)
     })?;
-    fields::warn_of_empty(&fields);
+    warn_of_empty_fields(&fields, &crate::terminal::notices());
 
     // An empty store gives an empty output. But if there were documents and none could be read, an earlier file stays.
     let is_worth_keeping = holders.is_empty() || converting.summary.has_written();

@@ -2,10 +2,8 @@
 
 use placegraph_io::output::Format;
 use placegraph_query::search::Fields;
-use placegraph_text::quoting::Quoted;
 
 use super::Failure;
-use crate::terminal::tell;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -24,15 +22,5 @@ impl Args {
             return Err(format!("--field is for CSV, GeoJSON and GeoPackage, and not for {}", format.name()).into());
         }
         Ok(Fields::new(&self.labels))
-    }
-}
-
-/// Warns of each label that gave no place a value, since it is probably misspelt.
-pub(super) fn warn_of_empty(fields: &Fields) {
-    for label in fields.never_found() {
-        tell(format_args!(
-            "warning: no place has an entry {} in `metadata`; `placegraph query metadata-labels` lists the labels",
-            Quoted(label)
-        ));
     }
 }

@@ -40,7 +40,7 @@ pub(super) fn is_stream(input: &Input) -> bool {
     match input {
         Input::Path(path) => path.metadata().is_ok_and(|entry| !entry.is_file() && !entry.is_dir()),
         Input::Member(_) => false,
-        Input::Stdin | Input::Url(_) => true,
+        Input::Stdin | Input::Url(_) | Input::Bytes { .. } => true,
     }
 }
 

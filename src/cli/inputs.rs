@@ -14,15 +14,13 @@ use placegraph_io::source::fetch::{Client, FetchPolicy};
 use placegraph_io::source::harvest::{Following, Harvested, Harvester};
 use placegraph_io::source::{Input, Opener, PassedOver, Splitting};
 use placegraph_jsonld::iri;
-use placegraph_text::encoding::{self, CodePage};
+use placegraph_text::encoding::CodePage;
 use placegraph_text::quantity;
 
 use super::Failure;
 use super::corrections::CorrectionsOption;
+use crate::option_values::{self, absolute, code_page, label};
 use crate::terminal;
-
-/// The most threads that a run uses, whatever `--threads` says.
-const MAX_THREADS: usize = 256;
 
 /// The help for the INPUT arguments of every command that has them.
 pub(super) const INPUT_HELP: &str = "Files, folders, zip archives, URLs, or - for standard input: JSON, JSON Lines or RDF, plain or gzipped; \
@@ -144,28 +142,6 @@ pub(super) struct ContextFile {
     pub file: PathBuf,
 }
 
-// The next four functions parse the values of options. clap shows their errors after the option's name.
-
-pub(super) fn absolute(text: &str) -> Result<String, &'static str> {
-    if iri::is_valid(text) {
-        Ok(text.to_owned())
-    } else {
-        Err("expected an absolute IRI, such as https://example.org/iiif/")
-    }
-}
-
-fn label(text: &str) -> Result<String, &'static str> {
-    if text.contains(char::is_alphanumeric) {
-        Ok(text.to_owned())
-    } else {
-        Err("expected a label, such as \"Place shown\"")
-    }
-}
-
-fn code_page(label: &str) -> Result<CodePage, &'static str> {
-    encoding::code_page(label).ok_or("expected an encoding such as windows-1252, iso-8859-2, cp850, gbk or shift_jis")
-}
-
 fn url_and_file(text: &str) -> Result<ContextFile, &'static str> {
     // At the last `=`, since a URL may have some in its query.
     let (url, file) = text.rsplit_once('=').ok_or("expected URL=FILE")?;
@@ -175,8 +151,7 @@ fn url_and_file(text: &str) -> Result<ContextFile, &'static str> {
 impl Common {
     /// How many threads to read documents on.
     pub(super) fn threads(&self) -> usize {
-        let threads = self.threads.or_else(|| std::thread::available_parallelism().ok());
-        threads.map_or(1, NonZeroUsize::get).min(MAX_THREADS)
+        option_values::threads(self.threads)
     }
 
     /// What opens the inputs of this run.

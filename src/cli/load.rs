@@ -1,16 +1,14 @@
 //! `placegraph load`: add documents to a store.
 
-use std::path::Path;
-
 use placegraph_io::library;
 use placegraph_io::source::Input;
 use placegraph_store::{Absent, GivenContext, LoadOptions, Loaded, ReadingFlags, Store};
 
-use super::corrections::tell_unused_rows;
 use super::inputs::{Common, ContextFile, INPUT_HELP};
-use super::store::{Folder, brief_findings, holdings, within};
+use super::store::{Folder, holdings, within};
 use super::{Failure, Status};
-use crate::report::{NothingRead, append_count, coverage};
+use crate::loading::{Load, has_failed_entirely};
+use crate::report::{NothingRead, append_count, brief_findings, coverage};
 use crate::terminal::tell;
 
 #[derive(clap::Args)]
@@ -36,7 +34,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     for ContextFile { url, file } in common.given_contexts() {
         given.push(GivenContext { url: url.clone(), document: library::read(&Input::Path(file.clone()))? });
     }
-    let mut options = LoadOptions {
+    let options = LoadOptions {
         flags: ReadingFlags {
             base: common.base().map(str::to_owned),
             is_strict: args.strict,
@@ -49,20 +47,15 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     };
     let absent = if args.inputs.is_empty() { Absent::Refuse } else { Absent::Create };
     within(&args.store.path, absent, common, |mut store| {
-        for path in store.changed_corrections()? {
-            if options.corrections.iter().all(|given| Path::new(&given.sheet.path) != path) {
-                options.corrections.push(common.corrections().read(&path, common)?);
-            }
-        }
-        let mut new_sheets = Vec::new();
-        for sheet in &options.corrections {
-            if !store.has_corrections(sheet)? {
-                new_sheets.push(sheet);
-            }
-        }
-        let loaded = store.load(args.inputs, &options, common.harvester(), library, &given)?;
-        // Documents that are unchanged are not read, so only a sheet that is new has met all of its Manifests.
-        new_sheets.into_iter().for_each(|sheet| tell_unused_rows(sheet));
+        let load = Load {
+            inputs: args.inputs,
+            options,
+            harvester: common.harvester(),
+            library,
+            contexts: &given,
+            read_sheet: &|path| common.corrections().read(path, common),
+        };
+        let loaded = load.apply_to(&mut store)?;
         tell_summary(&loaded, &store, common)?;
         if has_failed_entirely(&loaded) {
             return Err(NothingRead.into());
@@ -89,10 +82,4 @@ fn tell_summary(loaded: &Loaded, store: &Store, common: &Common) -> Result<(), F
     text += &brief_findings(news);
     tell(format_args!("{}", text.trim_end()));
     Ok(())
-}
-
-/// Whether some input could not be read, and no input had any other effect.
-fn has_failed_entirely(loaded: &Loaded) -> bool {
-    let received = loaded.news.documents as usize + loaded.news.repeats as usize + loaded.unchanged + loaded.refused;
-    loaded.unread > 0 && received == 0 && loaded.reread + loaded.removed == 0 && !loaded.has_followed
 }

@@ -76,7 +76,7 @@ pub(super) fn run(args: Args, common: &Common) -> Result<Status, Failure> {
     if common.has_corrections() && (!args.from_metadata || args.review.is_some()) {
         return Err("here --corrections would do nothing; to write a sheet into Manifests, give it to --csv".into());
     }
-    let mut log = RewriteLog::default();
+    let mut log = RewriteLog::new(crate::terminal::notices());
     let catalogue = args.read_catalogue(common, &mut log)?;
     let places_are_in_inputs = args.from_georeference || args.from_metadata;
     let mut pipeline =

@@ -7,7 +7,7 @@
 //! | [`inputs`] | The options, common to all commands, that say how documents are read |
 //! | [`data`] | The graph and places that `query`, `find`, `serve`, `site` and `warp` answer from |
 //! | [`page_flags`] | How the page of `serve` and `site` looks |
-//! | [`output`], [`converting`] | The options and the writing of `convert` and `export` |
+//! | [`output`] | The options for the output of `convert` and `export` |
 //! | [`fix`], [`other_json`] | `check --fix` and `check --only-iiif` |
 //! | [`fields`] | `--field`, for `find` and `export` |
 //! | [`output_file`] | Checks on the file that `-o` names |
@@ -18,12 +18,11 @@
 //! is a plain comment.
 
 mod check;
-mod choices;
+pub(crate) mod choices;
 mod completions;
 mod conformance;
 mod contexts;
 mod convert;
-mod converting;
 mod corrections;
 mod data;
 mod describe;
@@ -44,7 +43,6 @@ mod other_json;
 mod output;
 mod output_file;
 mod page_flags;
-mod panic_message;
 mod publish;
 mod query;
 mod remove;
@@ -56,6 +54,7 @@ mod store;
 mod upgrade;
 mod warp;
 
+use std::ffi::OsString;
 use std::io;
 use std::process::ExitCode;
 
@@ -64,8 +63,7 @@ use placegraph_io::run;
 use placegraph_store::Absent;
 use placegraph_text::quoting::Printable;
 
-/// Why a command could not run to its end. Its message is all that the user is shown.
-type Failure = Box<dyn std::error::Error + Send + Sync>;
+use crate::{Failure, panic_message};
 
 /// The exit status after a [`Failure`]. It is also the status with which clap exits on wrong usage.
 const FAILURE_STATUS: u8 = 2;
@@ -201,16 +199,25 @@ fn run(Cli { command, common }: Cli) -> Result<Status, Failure> {
 
 /// The whole of the `placegraph` binary. It is not part of the library's API.
 pub fn main() -> ExitCode {
-    let cli = Cli::from_arg_matches(&definition().get_matches()).unwrap_or_else(|error| error.exit());
-    match run::on_large_stack(|| run(cli)) {
-        Ok(status) => ExitCode::from(status as u8),
+    ExitCode::from(run_command(std::env::args_os().collect()))
+}
+
+/// Runs a command line, which starts with the program's name, and gives the exit status. On wrong usage it ends the
+/// process. It is for the command in the Python package, and is not part of the library's API.
+pub fn run_command(arguments: Vec<OsString>) -> u8 {
+    panic_message::install_hook();
+    let outcome = run::on_large_stack(|| {
+        run(Cli::from_arg_matches(&definition().get_matches_from(arguments)).unwrap_or_else(|error| error.exit()))
+    });
+    match outcome {
+        Ok(status) => status as u8,
         // Whoever reads the output has all that they want, as `head` does.
-        Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) if is_broken_pipe(&error) => Status::Done as u8,
         Err(error) => {
             // Line by line, so that a message keeps its line breaks while other control characters are escaped.
             let lines: Vec<String> = error.to_string().lines().map(|line| Printable(line).to_string()).collect();
             crate::terminal::tell(format_args!("error: {}", lines.join("\n")));
-            ExitCode::from(FAILURE_STATUS)
+            FAILURE_STATUS
         }
     }
 }

@@ -9,10 +9,10 @@ use placegraph_jsonld::Processor;
 use placegraph_jsonld::write::JsonLdForm;
 use serde_json::Value as Json;
 
-use super::converting::{Converting, DocumentEncoder};
-use super::framing::Framing;
 use super::{Failure, output_file};
+use crate::converting::{Converting, DocumentEncoder, Framing};
 use crate::report::Summary;
+use crate::terminal;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -118,7 +118,8 @@ impl Args {
         let framing = Framing::new(self.frame.as_deref(), processor)?;
         let encoder = DocumentEncoder { format, is_canonical: self.canonical, form, framing };
 
-        let summary = if self.exact { Summary::of_exact_reading() } else { Summary::default() };
+        let notices = terminal::notices();
+        let summary = if self.exact { Summary::of_exact_reading(notices) } else { Summary::new(notices) };
         let mut converting = Converting::new(format, output_file::create(self.path(), format)?, summary);
         converting.is_named_as_one = format.is_json_lines() && self.path().and_then(Format::from_path).is_some();
         Ok((encoder, converting))

@@ -13,12 +13,12 @@ use placegraph_text::encoding;
 use placegraph_text::spelling::misspelt;
 use spareval::CancellationToken;
 
-use super::converting::warn_of_json_lines;
 use super::framing::ResultFramer;
 use super::inputs::Common;
 use super::{Failure, Status, output_file};
-use crate::named_queries::QUERIES;
-use crate::terminal::tell;
+use crate::converting::warn_of_json_lines;
+use crate::named_queries::{QUERIES, prepare};
+use crate::terminal::{self, tell};
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]
@@ -123,7 +123,7 @@ pub(super) fn run(
             return Ok(Status::Faulty);
         }
         if framed.count() > 1 && args.output.path().and_then(Format::from_path).is_some() {
-            warn_of_json_lines();
+            warn_of_json_lines(&terminal::notices());
         }
         output.write_all(&framed.lines)?;
     } else if format == Format::Csv && asked_format.is_none() {
@@ -167,15 +167,6 @@ fn list() -> io::Result<()> {
         writeln!(output, "{}\n    {}", usage.trim_end(), query.summary)?;
     }
     Ok(())
-}
-
-/// Parses `text`, and puts in the `given` parameters and the defaults of those that are not given.
-fn prepare(text: &str, given: &[Parameter]) -> Result<Query, Failure> {
-    let mut query = Query::parse(text)?;
-    for parameter in Signature::of(text).complete(given)? {
-        query = query.bind(&parameter)?;
-    }
-    Ok(query)
 }
 
 /// The query that the argument QUERY stands for.

@@ -11,7 +11,8 @@ use serde::Serialize;
 
 use super::Failure;
 use super::inputs::Common;
-use super::store::{Folder, findings, holdings, within};
+use super::store::{Folder, holdings, within};
+use crate::report::findings_table;
 
 /// `status` lists no more failures than this as text.
 const LISTED_FAILURES: usize = 50;
@@ -58,7 +59,7 @@ fn write_text(StoreState { overview, coverage, failures }: &StoreState, out: &mu
     writeln!(out, "; {}.", Count(failures.len(), "failure"))?;
     write!(out, "{}", crate::report::coverage::to_text(coverage))?;
     if !overview.findings.is_empty() {
-        write!(out, "\nFindings\n{}", findings(overview))?;
+        write!(out, "\nFindings\n{}", findings_table(overview))?;
     }
     if !failures.is_empty() {
         writeln!(out, "\nFailures")?;

@@ -2,13 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use placegraph_store::{Absent, FindingTotal, Overview, Store, StoreError};
+use placegraph_store::{Absent, Overview, Store};
 use placegraph_text::count::Count;
-use placegraph_text::quoting::Printable;
 
 use super::Failure;
 use super::inputs::Common;
-use crate::report::{GeographyFindings, TotalsRow, brief_totals, totals_table};
+use crate::loading::name_the_store;
 use crate::terminal::tell_error;
 
 /// The help for the arguments that choose stored documents.
@@ -21,7 +20,7 @@ pub(super) struct Folder {
     pub path: PathBuf,
 }
 
-/// Opens the store in `folder` and gives it to `work`. Any [`StoreError`] comes back with the folder's name before it.
+/// Opens the store in `folder` and gives it to `work`. Any error of the store comes back with the folder's name before it.
 pub(super) fn within<T>(
     folder: &Path,
     absent: Absent,
@@ -30,10 +29,6 @@ pub(super) fn within<T>(
 ) -> Result<T, Failure> {
     let opened = Store::open(folder, absent, common.threads(), crate::terminal::notices());
     opened.map_err(Failure::from).and_then(work).map_err(|error| name_the_store(folder, error))
-}
-
-fn name_the_store(folder: &Path, error: Failure) -> Failure {
-    if error.is::<StoreError>() { format!("the store {}: {error}", folder.display()).into() } else { error }
 }
 
 /// Fails if `output` is one of the files of the store in `folder`.
@@ -74,22 +69,4 @@ pub(super) fn tell_unknown(names: &[String]) {
 /// Such as "3 documents with 1 place".
 pub(super) fn holdings(overview: &Overview) -> String {
     format!("{} with {}", Count(overview.documents as usize, "document"), Count(overview.places as usize, "place"))
-}
-
-/// The table of findings by rule, as `check` prints it.
-pub(super) fn findings(overview: &Overview) -> String {
-    totals_table(&totals_rows(overview), GeographyFindings::Sought)
-}
-
-/// The findings in a few lines, as the commands that read files print them.
-pub(super) fn brief_findings(overview: &Overview) -> String {
-    brief_totals(&totals_rows(overview), GeographyFindings::Sought)
-}
-
-fn totals_rows(overview: &Overview) -> Vec<TotalsRow<'_>> {
-    let mut rows = Vec::new();
-    for FindingTotal { rule, severity, count, source, line } in &overview.findings {
-        rows.push(TotalsRow { count: *count as usize, severity, rule, first: format!("{}:{line}", Printable(source)) });
-    }
-    rows
 }

@@ -43,7 +43,7 @@ fn address(text: &str) -> Result<String, &'static str> {
 pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
     let rewriting = Rewriting { inputs: &args.inputs, output: args.output.as_deref(), in_place: args.in_place };
     rewriting.check_destinations()?;
-    let mut log = RewriteLog::default();
+    let mut log = RewriteLog::new(terminal::notices());
     let mut upgrader = FileUpgrader::new(args.in_place);
     let files = rewriting.survey(common, &mut upgrader, &mut log);
     if !files.iter().any(|file| file.has_documents) {
@@ -55,7 +55,7 @@ pub(super) fn run(args: &Args, common: &Common) -> Result<Status, Failure> {
         upgrader.rehost(address, inputs.zip(rewriting.output_names(&files)?), &mut log);
     }
     rewriting.write(files, common, &mut upgrader, &mut log)?;
-    upgrader.finish(&mut log);
+    terminal::tell(format_args!("{}", upgrader.finish(&mut log)));
     common.passed_over.tell(&terminal::notices());
     Ok(Status::faulty_if(log.errors > 0))
 }

@@ -12,6 +12,7 @@ pub(crate) mod junit;
 pub(crate) mod manual;
 mod repeats;
 mod sarif;
+mod stored;
 mod summary;
 mod tally;
 mod text;
@@ -19,15 +20,17 @@ mod text;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
-pub(crate) use brief::brief_totals;
+use brief::brief_totals;
 use placegraph_iiif::finding::{Finding, Severity};
 use placegraph_iiif::pipeline::rules::JSON_ENCODING;
 use placegraph_iiif::received::Received;
 use placegraph_io::output::Format;
 use placegraph_text::encoding;
 use placegraph_text::quoting::Printable;
+pub(crate) use stored::{brief_findings, findings_table};
 pub(crate) use summary::{NothingRead, Summary, append_count};
-pub(crate) use tally::{GeographyFindings, Tally, TotalsRow, totals_table};
+pub(crate) use tally::{GeographyFindings, Tally};
+use tally::{TotalsRow, totals_table};
 
 /// One document's findings.
 pub(crate) struct Checked<'a> {

@@ -1,20 +1,23 @@
-//! What the commands that load documents say on standard error.
+//! What the commands that load documents say of them.
+
+use std::io;
 
 use placegraph_iiif::coverage::Contributions;
 use placegraph_iiif::finding::Severity;
-use placegraph_io::run::Delivery;
+use placegraph_io::notices::Notices;
+use placegraph_io::run::{Consumer, Delivery};
 use placegraph_io::source::{PassedOver, SourceError};
 use placegraph_text::count::Count;
 
 use super::{GeographyFindings, OneLine, Tally, coverage};
-use crate::terminal::{tell, tell_error};
 
 /// How many errors of a refused document are shown. `check` shows them all.
 const SHOWN_ERRORS: usize = 3;
 
 /// What became of the documents of a run.
-#[derive(Default)]
 pub(crate) struct Summary {
+    /// Hears of each document that is lost.
+    pub notices: Notices,
     /// How many documents were read, not counting repeats and refused documents.
     pub documents: usize,
     /// How many documents could not be compacted or flattened.
@@ -45,10 +48,36 @@ pub(crate) fn append_count(line: &mut String, count: usize, noun: &'static str, 
     }
 }
 
+/// A summary by itself takes documents of which nothing is to be made.
+impl Consumer for Summary {
+    type Product = ();
+
+    fn take(&mut self, delivery: Result<Delivery<()>, SourceError>) -> io::Result<()> {
+        self.accept(delivery);
+        self.notices.check_not_stopped()
+    }
+}
+
 impl Summary {
-    /// The summary for a run with `--exact`. For any other run, use the default.
-    pub(crate) fn of_exact_reading() -> Self {
-        Self { is_exact: true, tally: Tally::new(GeographyFindings::Omitted), ..Self::default() }
+    pub(crate) fn new(notices: Notices) -> Self {
+        Self {
+            notices,
+            documents: 0,
+            left_expanded: 0,
+            unframed: 0,
+            lists_every_rule: false,
+            is_exact: false,
+            repeats: 0,
+            refused: 0,
+            unread: 0,
+            tally: Tally::default(),
+            coverage: Contributions::default(),
+        }
+    }
+
+    /// The summary for a run with `--exact`.
+    pub(crate) fn of_exact_reading(notices: Notices) -> Self {
+        Self { is_exact: true, tally: Tally::new(GeographyFindings::Omitted), ..Self::new(notices) }
     }
 
     /// Counts a document, and returns what was made of it. Returns None for a repeat, and for a document that is
@@ -57,7 +86,7 @@ impl Summary {
         let Delivery { received, report, product, is_repeat } = match delivery {
             Ok(delivery) => delivery,
             Err(error) => {
-                tell_error(&error);
+                self.notices.tell_error(&error);
                 self.unread += 1;
                 return None;
             }
@@ -76,7 +105,7 @@ impl Summary {
             self.refused += 1;
             let errors = report.findings.iter().filter(|finding| finding.severity == Severity::Error);
             for finding in errors.take(SHOWN_ERRORS) {
-                tell(format_args!("{}", OneLine { source, finding }));
+                self.notices.tell(format_args!("{}", OneLine { source, finding }));
             }
         }
         product
@@ -97,18 +126,23 @@ impl Summary {
         self.refused + self.unread + self.left_expanded + self.unframed > 0
     }
 
+    /// The findings in brief, unless they are all notes.
+    pub(crate) fn grave_findings(&self) -> Option<String> {
+        (self.tally.worst()? > Severity::Note).then(|| self.tally.brief())
+    }
+
     /// Prints what became of the documents and their places, and then the findings in brief. Fails if no document came.
     pub(crate) fn conclude(&self, passed_over: &PassedOver) -> Result<(), NothingRead> {
         let mut text = format!("Read {}{passed_over}.\n", self.counts()?);
         text += &coverage::to_text_if_notable(&self.coverage.total());
         text += &if self.lists_every_rule { self.tally.table() } else { self.tally.brief() };
-        tell(format_args!("{}", text.trim_end()));
+        self.notices.tell(format_args!("{}", text.trim_end()));
         Ok(())
     }
 
     /// Prints only what became of stored documents, since `load` has told of their findings. Fails if no document came.
     pub(crate) fn conclude_export(&self) -> Result<(), NothingRead> {
-        tell(format_args!("Exported {}.", self.counts()?));
+        self.notices.tell(format_args!("Exported {}.", self.counts()?));
         Ok(())
     }
 

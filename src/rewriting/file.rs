@@ -41,6 +41,10 @@ impl DocumentFile {
         self.input.path()
     }
 
+    pub(crate) fn into_bytes(self) -> Vec<u8> {
+        self.bytes
+    }
+
     /// What messages call the file.
     pub(crate) fn name(&self) -> String {
         self.input.name()

@@ -60,7 +60,7 @@ fn short_name(file: &FoundFile<'_>) -> PathBuf {
         (Input::Path(path), _) => path.file_name().unwrap_or_default().into(),
         (Input::Member(member), _) => member.name().split('/').collect(),
         (Input::Url(url), _) => file_name(url.trim_end_matches('/').rsplit('/').next().unwrap_or(url)).into(),
-        (Input::Stdin, _) => "manifest.json".into(),
+        (Input::Stdin | Input::Bytes { .. }, _) => "manifest.json".into(),
     }
 }
 
@@ -83,7 +83,7 @@ fn whole_path(input: &Input) -> Option<PathBuf> {
         Input::Path(path) => path.canonicalize().ok(),
         Input::Url(url) => Some(url.split('/').skip(2).map(file_name).collect()),
         Input::Member(member) => std::path::absolute(&member.path).ok(),
-        Input::Stdin => None,
+        Input::Stdin | Input::Bytes { .. } => None,
     }
 }
 

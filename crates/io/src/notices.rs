@@ -2,8 +2,8 @@
 //!
 //! No library crate prints. Each says these things to the [`Notices`] that it was given, and the command shows them.
 
-use std::fmt;
 use std::sync::Arc;
+use std::{fmt, io};
 
 use placegraph_text::quoting::Printable;
 
@@ -14,6 +14,11 @@ pub trait Listener: Send + Sync {
 
     /// Starts to show how far a task has come.
     fn start(&self, task: Task) -> Box<dyn Progress>;
+
+    /// Whether the user has asked for the work to stop. A command has no need of this, since it is simply ended.
+    fn asks_to_stop(&self) -> bool {
+        false
+    }
 }
 
 /// A piece of work whose progress is worth showing.
@@ -80,6 +85,14 @@ impl Notices {
     /// Tells of an error after which the work goes on.
     pub fn tell_error(&self, error: &dyn fmt::Display) {
         self.tell(format_args!("error: {}", Printable(&error.to_string())));
+    }
+
+    /// Fails if the user has asked for the work to stop.
+    pub fn check_not_stopped(&self) -> io::Result<()> {
+        match &self.0 {
+            Some(listener) if listener.asks_to_stop() => Err(io::Error::other("the work was stopped")),
+            _ => Ok(()),
+        }
     }
 
     /// Starts to show how far a task has come.

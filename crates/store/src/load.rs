@@ -212,6 +212,7 @@ impl Store {
             };
             let mut waiting = Some(arrival);
             while let Some(first) = waiting {
+                self.notices.check_not_stopped()?;
                 for arrival in gather_batch(first, arrivals) {
                     writer.take(arrival)?;
                 }

@@ -8,8 +8,11 @@ use placegraph_iiif::corrections::{
 };
 use placegraph_iiif::gazetteer::Gazetteers;
 use placegraph_iiif::place::PlaceRole;
+use placegraph_io::notices::Notices;
+use placegraph_text::count::Count;
 use placegraph_text::digest::Digest;
 use placegraph_text::encoding::CodePage;
+use placegraph_text::quoting::Printable;
 
 use super::places::RowPlaces;
 use super::{NamedRow, for_each_row};
@@ -17,6 +20,9 @@ use crate::locate::catalogue::CataloguePlace;
 use crate::locate::error::CatalogueError;
 use crate::locate::review::{Decision, EVIDENCE_CHANGED, Proposed};
 use crate::rewriting::RewriteLog;
+
+/// How many of the rows that found no Manifest are named.
+const LISTED_ROWS: usize = 5;
 
 /// Reads a sheet for `--corrections`. A row that has a fault is logged, and left out.
 pub(crate) fn read_corrections(
@@ -35,6 +41,19 @@ pub(crate) fn read_corrections(
         file_digest: Digest::of(&[&bytes]).to_string(),
         rows,
     }))
+}
+
+/// Warns of the corrections whose Manifests were not among the documents that were read.
+pub(crate) fn tell_unused_rows(sheet: &Corrections, notices: &Notices) {
+    let mut unused = sheet.unused_rows();
+    for row in unused.by_ref().take(LISTED_ROWS) {
+        let problem = "no Manifest, Canvas or Range that was read has this id, so the correction is not applied";
+        notices.tell(format_args!("warning: {}: {problem}", Printable(&row.citation)));
+    }
+    let others = unused.count();
+    if others > 0 {
+        notices.tell(format_args!("warning: the same holds for {} of the corrections", Count(others, "more row")));
+    }
 }
 
 /// None if the row says nothing, as one does that waits to be filled in.

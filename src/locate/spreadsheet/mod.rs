@@ -16,7 +16,7 @@ mod table;
 
 use std::path::Path;
 
-pub(crate) use corrections::read_corrections;
+pub(crate) use corrections::{read_corrections, tell_unused_rows};
 use placegraph_iiif::gazetteer::Gazetteers;
 use placegraph_io::spreadsheet::{Rows, Workbook};
 use placegraph_jsonld::iri;

@@ -317,6 +317,19 @@ impl Content {
 }
 
 impl Format {
+    /// The formats that hold any of `contents`.
+    pub fn holding(contents: &[Content]) -> impl Iterator<Item = Self> {
+        Self::all().filter(move |format| contents.iter().any(|&content| format.holds(content)))
+    }
+
+    /// The format that a user means by `name`, in any case, among those that hold any of `contents`. A format's usual
+    /// extension is a second name for it, which counts after the names of all the others.
+    pub fn chosen_by(name: &str, contents: &[Content]) -> Option<Self> {
+        let name = name.to_lowercase();
+        let by_name = Self::holding(contents).find(|format| format.name() == name);
+        by_name.or_else(|| Self::holding(contents).find(|format| format.usual_extension() == Some(name.as_str())))
+    }
+
     /// Every format, in the order of the table.
     pub fn all() -> impl Iterator<Item = Self> {
         FORMATS.iter().map(|definition| definition.format)

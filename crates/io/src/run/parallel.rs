@@ -3,6 +3,7 @@
 //! The public functions are thin generic shells. The threads and channels behind them know only trait objects, so they
 //! are compiled once, and not again for each kind of job.
 
+use std::cell::Cell;
 use std::ops::ControlFlow;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -23,6 +24,11 @@ const QUEUE_PLACES_PER_THREAD: usize = 16;
 /// A large parcel takes several places in the queue, so that few large results wait at once, but no more than these.
 const MAX_PLACES_PER_PARCEL: usize = QUEUE_PLACES_PER_THREAD / 2;
 
+thread_local! {
+    /// Whether [`on_large_stack`] started this thread.
+    static HAS_LARGE_STACK: Cell<bool> = const { Cell::new(false) };
+}
+
 /// Runs `work` with a stack that any document fits, whatever the caller's stack is.
 pub fn on_large_stack<R: Send>(work: impl FnOnce() -> R + Send) -> R {
     let mut work = Some(work);
@@ -31,10 +37,17 @@ pub fn on_large_stack<R: Send>(work: impl FnOnce() -> R + Send) -> R {
     result.expect("the work is called exactly once")
 }
 
-/// Calls `work` once, on a new thread, or on this thread if the system grants no other.
+/// Calls `work` once, on a new thread, unless this thread has a large stack already or the system grants no other.
 fn call_on_large_stack(work: &mut (dyn FnMut() + Send)) {
+    if HAS_LARGE_STACK.get() {
+        return work();
+    }
     let has_run = thread::scope(|scope| {
-        let Ok(thread) = large_stack_thread().spawn_scoped(scope, &mut *work) else { return false };
+        let marked_work = || {
+            HAS_LARGE_STACK.set(true);
+            work();
+        };
+        let Ok(thread) = large_stack_thread().spawn_scoped(scope, marked_work) else { return false };
         if let Err(panic) = thread.join() {
             std::panic::resume_unwind(panic);
         }

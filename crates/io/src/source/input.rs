@@ -2,8 +2,9 @@
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use placegraph_iiif::received::Source;
 use placegraph_jsonld::iri;
@@ -28,6 +29,13 @@ pub enum Input {
     Url(String),
     /// A file in a zip archive.
     Member(ArchiveMember),
+    /// What a program has given to the library in memory. It is read as standard input is.
+    Bytes {
+        /// How messages name it.
+        name: String,
+        /// What a file with the same documents would hold.
+        bytes: Arc<[u8]>,
+    },
 }
 
 impl From<OsString> for Input {
@@ -52,7 +60,7 @@ impl Input {
         match self {
             Self::Path(path) | Self::Member(ArchiveMember { path, .. }) => path.display().to_string(),
             Self::Stdin => "standard input".to_owned(),
-            Self::Url(url) => url.clone(),
+            Self::Url(name) | Self::Bytes { name, .. } => name.clone(),
         }
     }
 
@@ -60,7 +68,7 @@ impl Input {
     pub fn path(&self) -> Option<&Path> {
         match self {
             Self::Path(path) | Self::Member(ArchiveMember { path, .. }) => Some(path),
-            Self::Stdin | Self::Url(_) => None,
+            Self::Stdin | Self::Url(_) | Self::Bytes { .. } => None,
         }
     }
 
@@ -97,6 +105,7 @@ impl Input {
             _ if self.path().is_some_and(|path| unsupported::extension(path) == "gpkg") => 0,
             Self::Path(path) => path.metadata()?.len(),
             Self::Member(member) => member.size(),
+            Self::Bytes { bytes, .. } => bytes.len() as u64,
             Self::Stdin | Self::Url(_) => 0,
         };
         if size > MAX_FILE_BYTES as u64 { Err(too_large()) } else { Ok(()) }
@@ -110,7 +119,7 @@ impl Input {
                 spellings.into_iter().find(|path| path.is_file()).map(Self::Path)
             }
             Self::Member(member) => member.with_extension(extension).map(Self::Member),
-            Self::Stdin | Self::Url(_) => None,
+            Self::Stdin | Self::Url(_) | Self::Bytes { .. } => None,
         }
     }
 
@@ -127,7 +136,7 @@ impl Input {
             }
             Self::Path(path) => vec![path.clone()],
             Self::Member(member) => vec![member.archive_path().to_owned()],
-            Self::Stdin | Self::Url(_) => Vec::new(),
+            Self::Stdin | Self::Url(_) | Self::Bytes { .. } => Vec::new(),
         }
     }
 }
@@ -139,6 +148,7 @@ pub fn open(input: &Input) -> io::Result<(Source, Box<dyn Read + Send>)> {
         Input::Path(path) => (source, Box::new(File::open(path).map_err(|error| explain_absence(path, error))?)),
         Input::Member(member) => (source, member.open()?),
         Input::Stdin => (source, Box::new(io::stdin())),
+        Input::Bytes { bytes, .. } => (source, Box::new(Cursor::new(bytes.clone()))),
         Input::Url(url) => {
             let (base, body) = fetch::Client::default().open(url)?;
             (Source { url: Some(base), ..source }, body)

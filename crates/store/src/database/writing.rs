@@ -106,6 +106,7 @@ impl Store {
             if let Some(lock) = self.try_lock()? {
                 return Ok(Some(lock));
             }
+            self.notices.check_not_stopped()?;
             if !is_needed()? {
                 break;
             }

@@ -1,15 +1,18 @@
-//! Writing documents as RDF, or their places, for `convert` and `export`.
+//! Writing documents as RDF, or their places, for `convert`, `export` and the library.
 //!
 //! A [`DocumentEncoder`] encodes each document on the thread that read it. [`Converting`] then writes the results in
 //! order.
 
-use std::io;
+mod framing;
+
+use std::io::{self, Write};
 
 use oxigraph::model::{GraphName, Quad, QuadRef};
 use placegraph_iiif::link::Topic;
 use placegraph_iiif::pipeline::Reading;
 use placegraph_iiif::place::{Place, PlaceId};
 use placegraph_io::destination::Destination;
+use placegraph_io::notices::Notices;
 use placegraph_io::output::{ChunkWriter, Format, encode_quads};
 use placegraph_io::run::{Consumer, Delivery};
 use placegraph_io::source::SourceError;
@@ -18,10 +21,9 @@ use placegraph_query::search::output::rows;
 use placegraph_text::quoting::Printable;
 use rustc_hash::FxHashSet;
 
-use super::framing::{Framed, Framing};
-use super::{Failure, panic_message};
+pub(crate) use self::framing::{Framed, Framing};
 use crate::report::Summary;
-use crate::terminal::tell;
+use crate::{Failure, panic_message};
 
 /// For reserving room: a generous guess at the bytes that a quad takes in the output, without its graph's name.
 const BYTES_PER_TRIPLE: usize = 200;
@@ -29,7 +31,7 @@ const BYTES_PER_TRIPLE: usize = 200;
 const MAX_RESERVED_NAME_BYTES: usize = 200;
 
 /// One document, ready for the output.
-pub(super) enum EncodedDocument {
+pub(crate) enum EncodedDocument {
     /// Its part of the output.
     Chunk(Vec<u8>),
     /// Its expanded form, because it could not be compacted or flattened as was asked.
@@ -45,13 +47,13 @@ pub(super) enum EncodedDocument {
 }
 
 /// A place as a GeoJSON Feature or as a row of CSV.
-pub(super) struct EncodedPlace {
+pub(crate) struct EncodedPlace {
     id: PlaceId,
     bytes: Vec<u8>,
 }
 
 /// Encodes documents as the options for output ask.
-pub(super) struct DocumentEncoder {
+pub(crate) struct DocumentEncoder {
     pub format: Format,
     /// Whether `--canonical` was given.
     pub is_canonical: bool,
@@ -62,11 +64,11 @@ pub(super) struct DocumentEncoder {
 
 impl DocumentEncoder {
     /// Encodes a document's places. The format must be one of places.
-    pub(super) fn encode_places(&self, places: Vec<Place>) -> EncodedDocument {
+    pub(crate) fn encode_places(&self, places: Vec<Place>) -> EncodedDocument {
         EncodedDocument::Places(places.into_iter().map(|place| self.place(place)).collect())
     }
 
-    pub(super) fn encode(&self, reading: &Reading<'_, '_>) -> EncodedDocument {
+    pub(crate) fn encode(&self, reading: &Reading<'_, '_>) -> EncodedDocument {
         if self.format.is_of_places() {
             return self.encode_places(reading.places());
         }
@@ -110,13 +112,14 @@ impl DocumentEncoder {
 }
 
 /// Says that several documents have gone to a file whose name promises one.
-pub(super) fn warn_of_json_lines() {
-    tell(format_args!("warning: several documents give JSON Lines, which other programs expect to end in .jsonl"));
+pub(crate) fn warn_of_json_lines(notices: &Notices) {
+    notices
+        .tell(format_args!("warning: several documents give JSON Lines, which other programs expect to end in .jsonl"));
 }
 
 /// What becomes of the output at the end.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Ending {
+pub(crate) enum Ending {
     /// Complete the output, and put it in the place of any earlier file.
     Commit,
     /// Leave any earlier file as it was.
@@ -124,9 +127,9 @@ pub(super) enum Ending {
 }
 
 /// An output that is being written, and the counts of what has gone into it.
-pub(super) struct Converting {
+pub(crate) struct Converting<W = Destination> {
     format: Format,
-    writer: ChunkWriter<Destination>,
+    writer: ChunkWriter<W>,
     /// All the quads so far, with `--canonical`.
     canonical: Option<Canonical>,
     written_places: FxHashSet<PlaceId>,
@@ -139,7 +142,7 @@ pub(super) struct Converting {
     pub summary: Summary,
 }
 
-impl Consumer for Converting {
+impl<W: Write> Consumer for Converting<W> {
     type Product = EncodedDocument;
 
     fn wants_first_hand_first(&self) -> bool {
@@ -164,6 +167,7 @@ impl Consumer for Converting {
     }
 
     fn take(&mut self, delivery: Result<Delivery<EncodedDocument>, SourceError>) -> io::Result<()> {
+        self.summary.notices.check_not_stopped()?;
         // The summary consumes the delivery, so note first where a document is that will need a warning.
         let location = match &delivery {
             Ok(Delivery { received, product: Some(EncodedDocument::LeftExpanded { .. }), .. }) => {
@@ -179,12 +183,12 @@ impl Consumer for Converting {
             EncodedDocument::LeftExpanded { chunk, reason } => {
                 let message =
                     format!("{location}: written expanded, since it cannot be {}: {reason}", self.format.name());
-                tell(format_args!("warning: {}", Printable(&message)));
+                self.summary.notices.tell(format_args!("warning: {}", Printable(&message)));
                 self.summary.left_expanded += 1;
                 self.writer.push(&chunk)?;
             }
             EncodedDocument::Framed(framed) => {
-                framed.warn(&location);
+                framed.warn(&location, &self.summary.notices);
                 self.summary.unframed += usize::from(framed.count() == 0);
                 self.further_lines += framed.count().saturating_sub(1);
                 self.writer.push(&framed.lines)?;
@@ -196,8 +200,8 @@ impl Consumer for Converting {
     }
 }
 
-impl Converting {
-    pub(super) fn new(format: Format, destination: Destination, summary: Summary) -> Self {
+impl<W: Write> Converting<W> {
+    pub(crate) fn new(format: Format, destination: W, summary: Summary) -> Self {
         Self {
             format,
             writer: ChunkWriter::new(format, destination),
@@ -211,13 +215,13 @@ impl Converting {
     }
 
     /// Makes room for further columns of places, which have these names.
-    pub(super) fn with_fields(self, columns: Vec<String>) -> Self {
+    pub(crate) fn with_fields(self, columns: Vec<String>) -> Self {
         Self { writer: self.writer.with_fields(columns), ..self }
     }
 
     /// If the format is made of lines, makes the lines of each document depend on that document alone. The input can
     /// then be split anywhere, between any number of processes.
-    pub(super) fn become_filter(&mut self) {
+    pub(crate) fn become_filter(&mut self) {
         self.is_stateless = matches!(self.format, Format::NQuads | Format::NTriples | Format::GeoJsonLines)
             || self.format.is_json_lines();
         // A filter's input cannot be given to `check` afterwards, so its log is the only record of the findings.
@@ -238,10 +242,10 @@ impl Converting {
         Ok(())
     }
 
-    /// Writes what had to wait for the last document, and ends the output.
-    pub(super) fn finish(mut self, ending: Ending) -> Result<Summary, Failure> {
+    /// Writes what had to wait for the last document. It is left to the caller to finish the writer.
+    pub(crate) fn end(mut self) -> Result<(Summary, ChunkWriter<W>), Failure> {
         if self.is_named_as_one && self.summary.documents - self.summary.unframed + self.further_lines > 1 {
-            warn_of_json_lines();
+            warn_of_json_lines(&self.summary.notices);
         }
         if let Some(canonical) = self.canonical {
             let quads = canonical.into_quads()?;
@@ -249,9 +253,17 @@ impl Converting {
             encode_quads(self.format, &quads.iter().map(Quad::as_ref).collect::<Vec<_>>(), &mut chunk);
             self.writer.push(&chunk)?;
         }
+        Ok((self.summary, self.writer))
+    }
+}
+
+impl Converting<Destination> {
+    /// Ends the output.
+    pub(crate) fn finish(self, ending: Ending) -> Result<Summary, Failure> {
+        let (summary, writer) = self.end()?;
         if ending == Ending::Commit {
-            self.writer.finish()?.commit()?;
+            writer.finish()?.commit()?;
         }
-        Ok(self.summary)
+        Ok(summary)
     }
 }
