@@ -5,13 +5,15 @@
     python benches/all.py [--documents FOLDER] [--collections FOLDER] [--questions FOLDER]
                           [--schema FILE]
 
-It builds placegraph. It needs Linux, PostgreSQL with PostGIS, GDAL, and 16 GB of free memory.
+It builds placegraph and its wheel. It needs Linux, PostgreSQL with PostGIS, GDAL, and 16 GB of
+free memory.
 """
 
 import argparse
 import json
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -22,6 +24,12 @@ def build(option: str) -> Path:
     messages = subprocess.run(command, cwd=HERE, stdout=subprocess.PIPE, check=True).stdout
     made = [json.loads(line).get("executable") for line in messages.splitlines()]
     return next(Path(path) for path in made if path and Path(path).name == "placegraph")
+
+
+def build_wheel(folder: Path) -> Path:
+    command = [sys.executable, "-m", "maturin", "build", "--release", "--out", str(folder)]
+    subprocess.run(command, cwd=HERE.parent, check=True)
+    return next(folder.glob("*.whl"))
 
 
 def main() -> None:
@@ -56,10 +64,14 @@ def main() -> None:
         benchmarks["questions"] = [options.collections, *questions]
         if options.schema:
             benchmarks["upgrade"] = [options.collections, options.schema, *documents]
+    dist = tempfile.TemporaryDirectory()
+    if folders := [folder for folder in (options.documents, options.collections) if folder]:
+        benchmarks["python_module"] = [build_wheel(Path(dist.name)), *folders]
     for name, arguments in benchmarks.items():
         print(f"\n==> {name}.py", flush=True)
         if subprocess.call([sys.executable, HERE / f"{name}.py", binary, *arguments]) != 0:
             failed.append(name)
+    dist.cleanup()
     if failed:
         sys.exit(f"failed: {', '.join(failed)}")
 

@@ -13,11 +13,17 @@ jobs:
       matrix:
         include:
           # Zig links against glibc 2.17, so that the result runs on systems older than the runner.
-          - { os: ubuntu-24.04, target: x86_64-linux, flags: --zig --compatibility manylinux_2_17 }
-          - { os: ubuntu-24.04-arm, target: aarch64-linux, flags: --zig --compatibility manylinux_2_17 }
-          - { os: macos-26, target: aarch64-macos, flags: "" }
-          - { os: macos-26-intel, target: x86_64-macos, flags: "" }
-          - { os: windows-2025, target: x86_64-windows, flags: "" }
+          - os: ubuntu-24.04
+            target: x86_64-linux
+            flags: --zig --compatibility manylinux_2_17
+            build: cargo-zigbuild zigbuild --target x86_64-unknown-linux-gnu.2.17
+          - os: ubuntu-24.04-arm
+            target: aarch64-linux
+            flags: --zig --compatibility manylinux_2_17
+            build: cargo-zigbuild zigbuild --target aarch64-unknown-linux-gnu.2.17
+          - { os: macos-26, target: aarch64-macos, flags: "", build: cargo build --target host-tuple }
+          - { os: macos-26-intel, target: x86_64-macos, flags: "", build: cargo build --target host-tuple }
+          - { os: windows-2025, target: x86_64-windows, flags: "", build: cargo build --target host-tuple }
     runs-on: ${{ matrix.os }}
     defaults:
       run:
@@ -33,20 +39,21 @@ jobs:
         with:
           python-version: "3.13"
       - run: rustup toolchain install stable --profile minimal && rustup default stable
-      - run: python -m pip install 'maturin[zig]'
+      - run: python -m pip install 'maturin[zig]' cargo-zigbuild
       - run: maturin build --release --out dist ${{ matrix.flags }}
       - name: Try the wheel
         run: |
           python -m pip install dist/*.whl
           placegraph load samples --store "$RUNNER_TEMP/store"
           placegraph query 'ASK { ?place geo:asWKT ?wkt }' --store "$RUNNER_TEMP/store" | grep true
+          python -c 'import placegraph; assert placegraph.Graph("samples").find(near="Lisbon")'
           placegraph licences | grep GeoNames
           python -m zipfile -l dist/*.whl | grep licenses/NOTICE
-      - name: Pack the wheel's binary
+      - name: Pack the command by itself
         run: |
           mkdir -p "$NAME/completions"
-          python -m zipfile -e dist/*.whl wheel
-          install wheel/*.data/scripts/placegraph* "$NAME"
+          ${{ matrix.build }} --release --locked --bin placegraph
+          find target/*/release -maxdepth 1 \( -name placegraph -o -name placegraph.exe \) -exec install {} "$NAME" \;
           cp -R README.md LICENSE-* NOTICE docs samples tutorial "$NAME"
           "$NAME/placegraph" man -o "$NAME/man1"
           for shell in bash zsh fish powershell; do
