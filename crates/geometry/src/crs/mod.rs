@@ -29,7 +29,7 @@ pub const NO_SHIFT: &str =
     "is on a datum whose shift to WGS 84 is not known there, so it may be hundreds of metres out";
 
 /// The radius in metres of the sphere that Web Mercator projects.
-const RADIUS: f64 = 6_378_137.0;
+pub const MERCATOR_RADIUS: f64 = 6_378_137.0;
 /// The latitude at which Web Mercator's square of tiles ends.
 pub const MAX_MERCATOR_LATITUDE: f64 = 85.051_128_779_806_6;
 /// Degrees are rounded to one part in this many, which is about a tenth of a micrometre.
@@ -138,7 +138,7 @@ impl Crs {
         let Coord { x, y } = match self {
             Self::Crs84 | Self::Epsg4326 => self.in_axis_order(position),
             Self::WebMercator => {
-                let (x, y) = (position.x / RADIUS, (position.y / RADIUS).sinh().atan());
+                let (x, y) = (position.x / MERCATOR_RADIUS, (position.y / MERCATOR_RADIUS).sinh().atan());
                 rounded(Coord { x: x.to_degrees(), y: y.to_degrees() }, DEGREE_PARTS)
             }
             Self::Epsg(system) => rounded(system.projection.unproject(system.east_and_north(position))?, DEGREE_PARTS),
@@ -153,7 +153,7 @@ impl Crs {
             Self::Crs84 | Self::Epsg4326 => Some(self.in_axis_order(degrees)),
             Self::WebMercator => (degrees.y.abs() < 90.0).then(|| {
                 let radians = Coord { x: degrees.x.to_radians(), y: degrees.y.to_radians().tan().asinh() };
-                rounded(radians * RADIUS, LENGTH_PARTS)
+                rounded(radians * MERCATOR_RADIUS, LENGTH_PARTS)
             }),
             Self::Epsg(system) => {
                 let parts = if system.projection.is_geographic() { DEGREE_PARTS } else { LENGTH_PARTS };

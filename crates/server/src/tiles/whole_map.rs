@@ -3,11 +3,11 @@
 //! The picture is cut from the tiles of the deepest zoom at which the whole map is within the wanted size. So its
 //! longer side is between half that size and all of it, unless the map's image has less detail than that.
 
-use std::f64::consts::TAU;
 use std::io;
 use std::sync::Arc;
 
 use placegraph_io::notices::Notices;
+use placegraph_io::output::tiled::{latitude_at, longitude_at};
 use placegraph_io::source::fetch::Client;
 use placegraph_query::search::Candidate;
 use placegraph_text::digest::Digest;
@@ -104,8 +104,8 @@ impl PlannedPicture {
     /// The west, south, east and north edges, in degrees.
     pub(crate) fn bounds(&self) -> [f64; 4] {
         let Frame { zoom, left, top, width, height } = self.frame;
-        let longitude = |x: i64| (x as f64 / world_pixels(zoom) - 0.5) * 360.0;
-        let latitude = |y: i64| ((0.5 - y as f64 / world_pixels(zoom)) * TAU).sinh().atan().to_degrees();
+        let longitude = |x: i64| longitude_at(x as f64 / world_pixels(zoom));
+        let latitude = |y: i64| latitude_at(y as f64 / world_pixels(zoom));
         [longitude(left), latitude(top + height as i64), longitude(left + width as i64), latitude(top)]
     }
 }

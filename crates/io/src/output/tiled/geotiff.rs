@@ -5,6 +5,7 @@ use std::io::{self, Seek, Write};
 
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
+use placegraph_geometry::crs::MERCATOR_RADIUS;
 use tiff::encoder::{DirectoryEncoder, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard};
 use tiff::tags::{
     CompressionMethod, ExtraSamples, PhotometricInterpretation, PlanarConfiguration, Predictor, Tag, Type,
@@ -17,7 +18,7 @@ const CHANNELS: usize = 4;
 const ROW_BYTES: usize = SIDE as usize * CHANNELS;
 
 /// The width of the world in the metres of Web Mercator.
-const WORLD_METRES: f64 = TAU * 6_378_137.0;
+const WORLD_METRES: f64 = TAU * MERCATOR_RADIUS;
 
 /// A file that may be larger is written as BigTIFF, since a plain TIFF ends at 4 GiB.
 const MAX_PLAIN_BYTES: u64 = 4_000_000_000;

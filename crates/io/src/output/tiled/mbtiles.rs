@@ -1,12 +1,11 @@
 //! MBTiles 1.3: PNG tiles in an SQLite database.
 
-use std::f64::consts::TAU;
 use std::io;
 use std::path::Path;
 
 use rusqlite::{Connection, params};
 
-use super::{EncodedTile, TileGrid};
+use super::{EncodedTile, TileGrid, latitude_at, longitude_at};
 
 /// Makes the tables, and leaves a transaction open. A file that is not finished is thrown away, so it needs no journal.
 const SCHEMA: &str = "
@@ -53,8 +52,8 @@ pub fn write(
 /// world.
 fn bounds(grid: &TileGrid) -> String {
     let share = |tiles: u32| f64::from(tiles) / f64::from(grid.zoom).exp2();
-    let longitude = |column: u32| (share(column) - 0.5) * 360.0;
-    let latitude = |row: u32| ((0.5 - share(row)) * TAU).sinh().atan().to_degrees();
+    let longitude = |column: u32| longitude_at(share(column));
+    let latitude = |row: u32| latitude_at(share(row));
     let right = grid.left + grid.columns;
     let (west, east) = if right > 1 << grid.zoom { (-180.0, 180.0) } else { (longitude(grid.left), longitude(right)) };
     format!("{west},{},{east},{}", latitude(grid.top + grid.rows), latitude(grid.top))

@@ -39,3 +39,13 @@ pub struct EncodedTile {
     /// The compressed pixels.
     pub bytes: Vec<u8>,
 }
+
+/// The longitude at this share of the way across the world's square of tiles, from its left edge.
+pub fn longitude_at(share: f64) -> f64 {
+    (share - 0.5) * 360.0
+}
+
+/// The latitude at this share of the way down the world's square of tiles, from its top edge.
+pub fn latitude_at(share: f64) -> f64 {
+    ((0.5 - share) * std::f64::consts::TAU).sinh().atan().to_degrees()
+}
