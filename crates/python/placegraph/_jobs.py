@@ -100,7 +100,10 @@ class _ProgressLine:
     def _write(self, text: str) -> None:
         if text != self._text and sys.stderr is not None:
             print(
-                f"\r{text:{len(self._text)}}", end="" if text else "\r", file=sys.stderr, flush=True
+                "\r" + text.ljust(len(self._text)),
+                end="" if text else "\r",
+                file=sys.stderr,
+                flush=True,
             )
             self._text = text
 
