@@ -107,7 +107,8 @@ def compare_pyld(binary: Path, module: ModuleType, sample: list[str], runs: int)
             written = subprocess.run(
                 [binary, *EXACT, "-"], input=text.encode(), capture_output=True, check=True
             )
-            if ours(text).encode() != written.stdout:
+            # The labels of blank nodes come from the bytes, which a dict does not keep.
+            if module.convert(text.encode(), exact=True).encode() != written.stdout:
                 sys.exit(f"the module and the command differ on {text[:200]}")
         seconds = median_seconds(runs, {"ours": lambda: list(map(ours, read))})["ours"]
     ratio = f"ours {seconds / len(read) * 1e3:.3f} ms, {theirs / seconds:.0f}x as fast"
