@@ -34,7 +34,8 @@ class Questions:
     def test_select_gives_pythons_own_values(self):
         rows = self.data.query(
             """SELECT ?iri ?text ?whole ?real ?exact ?truth ?day ?moment ?ancient ?odd ?unbound {
-                 VALUES (?iri ?text ?whole ?real ?exact ?truth ?day ?moment ?ancient ?odd ?unbound) {
+                 VALUES (?iri ?text ?whole ?real ?exact ?truth ?day ?moment ?ancient ?odd ?unbound)
+                 {
                    (<urn:a> "Cais"@pt 7 2.5e0 0.1 true "1931-05-01"^^xsd:date
                     "1931-05-01T12:00:00Z"^^xsd:dateTime "-0500-01-01"^^xsd:date "1_0"^^xsd:integer
                     UNDEF)
