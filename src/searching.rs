@@ -2,6 +2,7 @@
 
 use std::io;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use placegraph_geometry as geometry;
 use placegraph_iiif::gazetteer::Gazetteers;
 use placegraph_iiif::place::PlaceSource;
@@ -64,8 +65,14 @@ pub(crate) struct Criteria {
     pub types: Vec<String>,
 
     /// Places that were stated in this way; may be repeated
-    #[arg(long = "source", value_name = "SOURCE", value_parser = crate::cli::choices::place_sources(), value_delimiter = ',', ignore_case = true)]
+    #[arg(long = "source", value_name = "SOURCE", value_parser = place_sources(), value_delimiter = ',', ignore_case = true)]
     pub sources: Vec<PlaceSource>,
+}
+
+/// Parses the name of a way in which a document states a place.
+fn place_sources() -> impl TypedValueParser<Value = PlaceSource> {
+    PossibleValuesParser::new(PlaceSource::ALL.map(PlaceSource::as_str))
+        .try_map(|name| PlaceSource::named(&name).ok_or("unknown source"))
 }
 
 /// The value of `--radius`.

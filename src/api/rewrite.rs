@@ -22,8 +22,8 @@ impl Reader {
     /// ```
     /// use placegraph::{Input, Monitor, Reader};
     ///
-    /// let mended = Reader::new().fix(Input::bytes("marked.json", "\u{FEFF}{}"), &Monitor::default())?;
-    /// assert_eq!(mended, b"{}");
+    /// let mended = Reader::new().fix(Input::path("samples/faulty-valletta.json"), &Monitor::default())?;
+    /// assert!(String::from_utf8_lossy(&mended).contains(r#""coordinates": [14.5188, 35.9021]"#));
     /// # Ok::<(), placegraph::Error>(())
     /// ```
     ///

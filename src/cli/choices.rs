@@ -2,7 +2,6 @@
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use placegraph_iiif::finding::Group;
-use placegraph_iiif::place::PlaceSource;
 use placegraph_io::output::{Content, Format};
 
 /// Parses the name of a format that holds any of `contents`. A format's usual extension is a second name for it.
@@ -18,10 +17,4 @@ pub(super) fn rule_groups() -> impl TypedValueParser<Value = Group> {
     PossibleValuesParser::new(values).try_map(|name| {
         Group::ALL.into_iter().find(|group| group.as_str().eq_ignore_ascii_case(&name)).ok_or("unknown group")
     })
-}
-
-/// Parses the name of a way in which a document states a place.
-pub(crate) fn place_sources() -> impl TypedValueParser<Value = PlaceSource> {
-    PossibleValuesParser::new(PlaceSource::ALL.map(PlaceSource::as_str))
-        .try_map(|name| PlaceSource::named(&name).ok_or("unknown source"))
 }

@@ -18,7 +18,7 @@
 //! is a plain comment.
 
 mod check;
-pub(crate) mod choices;
+mod choices;
 mod completions;
 mod conformance;
 mod contexts;
