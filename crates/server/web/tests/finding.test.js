@@ -36,9 +36,13 @@ async function search(page, text) {
 
 test("towns are named where they lie, on both sides of the antimeridian, and nobody is contacted", async (t) => {
   const page = await open(t, BOSTON);
-  const [boston, cambridge] = await Promise.all(
-    [/^Boston$/, /^Cambridge$/].map((name) => page.locator(".town").filter({ hasText: name }).boundingBox()),
-  );
+  // The names are drawn anew when the places arrive, so both are found and measured in one step.
+  const measured = await page.waitForFunction(() => {
+    const towns = [...document.querySelectorAll(".town")];
+    const boxes = ["Boston", "Cambridge"].map((name) => towns.find(({ textContent }) => textContent === name)?.getBoundingClientRect());
+    return boxes.every(Boolean) && boxes.map(({ x, y }) => ({ x, y }));
+  });
+  const [boston, cambridge] = await measured.jsonValue();
   assert.ok(cambridge.x < boston.x && cambridge.y < boston.y);
   await page.goto(`${url}#map=6/-17/-179`);
   await says(page, ".town", /^(Suva|Nasinu)$/);
