@@ -53,7 +53,8 @@ impl Store {
         let switch = || self.db.pragma_update(None, "journal_mode", "WAL");
         match self.with_reader_timeout(switch) {
             Err(error) if error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) => {
-                self.notices.tell(format_args!("Another program is reading this store. Waiting for it to finish."));
+                self.notices
+                    .tell(format_args!("note: another program is reading this store. Waiting for it to finish."));
                 Ok(switch()?)
             }
             outcome => Ok(outcome?),
@@ -111,7 +112,8 @@ impl Store {
                 break;
             }
             if attempt == SILENT_LOCK_RETRIES {
-                self.notices.tell(format_args!("Another placegraph is changing this store. Waiting for it to finish."));
+                self.notices
+                    .tell(format_args!("note: another placegraph is changing this store. Waiting for it to finish."));
             }
             std::thread::sleep(LOCK_RETRY_TIME);
         }
