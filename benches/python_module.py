@@ -22,14 +22,13 @@ import random
 import subprocess
 import sys
 import tempfile
-import time
 import warnings
 import zipfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import ModuleType
 
-from convert import EXACT, ONE_THREAD, median_seconds, pyld_nquads, report, run
+from convert import EXACT, ONE_THREAD, median_seconds, pyld_seconds, report, run
 from manifests import write_folder
 from real_documents import STATUSES, documents_of
 
@@ -90,14 +89,7 @@ def compare_command(binary: Path, module: ModuleType, texts: list[str], runs: in
 
 
 def compare_pyld(binary: Path, module: ModuleType, sample: list[str], runs: int) -> None:
-    read, theirs = [], 0.0
-    for text in sample:
-        start = time.perf_counter()
-        # Some real documents make PyLD fail with errors that are not its own.
-        with contextlib.suppress(Exception):
-            pyld_nquads(text)
-            theirs += time.perf_counter() - start
-            read.append(text)
+    read, theirs = pyld_seconds(sample)
 
     def ours(text: str) -> str:
         return str(module.convert(json.loads(text), exact=True))

@@ -1,13 +1,14 @@
-//! Loading documents into a store together with their corrections, for `load` and the library.
+//! Opening a store, and loading documents into it together with their corrections, for the command and the library.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use placegraph_iiif::corrections::Corrections;
 use placegraph_io::library::Library;
+use placegraph_io::notices::Notices;
 use placegraph_io::source::Input;
 use placegraph_io::source::harvest::Harvester;
-use placegraph_store::{GivenContext, LoadOptions, Loaded, Store, StoreError};
+use placegraph_store::{Absent, GivenContext, LoadOptions, Loaded, Store, StoreError};
 
 use crate::Failure;
 use crate::locate::spreadsheet::tell_unused_rows;
@@ -51,7 +52,18 @@ pub(crate) fn has_failed_entirely(loaded: &Loaded) -> bool {
     loaded.unread > 0 && received == 0 && loaded.reread + loaded.removed == 0 && !loaded.has_followed
 }
 
-/// Puts the name of the store's folder before the message of a [`StoreError`]. Any other error stays as it is.
-pub(crate) fn name_the_store(folder: &Path, error: Failure) -> Failure {
+/// Opens the store in `folder` and gives it to `work`. Any [`StoreError`] comes back with the folder's name before it.
+pub(crate) fn within_store<T>(
+    folder: &Path,
+    absent: Absent,
+    threads: usize,
+    notices: Notices,
+    work: impl FnOnce(Store) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    let opened = Store::open(folder, absent, threads, notices);
+    opened.map_err(Failure::from).and_then(work).map_err(|error| name_the_store(folder, error))
+}
+
+fn name_the_store(folder: &Path, error: Failure) -> Failure {
     if error.is::<StoreError>() { format!("the store {}: {error}", folder.display()).into() } else { error }
 }

@@ -4,14 +4,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use placegraph_iiif::finding::{Severity, severity_name};
-use placegraph_store::{Absent, LoadOptions, Overview, ReadingFlags, Store, StoredPlaces};
+use placegraph_store::{Absent, LoadOptions, Overview, ReadingFlags, StoredPlaces};
 
 use super::error::watched;
 use super::reader::{library_with, read_sheet};
 use super::{Error, ErrorKind, Graph, Input, Monitor, Reader, input};
-use crate::loading::{Load, has_failed_entirely, name_the_store};
+use crate::loading::{Load, has_failed_entirely, within_store};
+use crate::option_values;
 use crate::report::{NothingRead, brief_findings};
-use crate::{Failure, option_values};
 
 /// What a load into a store did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,7 +76,9 @@ impl Reader {
                 contexts: &self.contexts,
                 read_sheet: &|path| read_sheet(path, &self.metadata().opened, &opener),
             };
-            let loaded = within(folder, absent, self.threads, monitor, |mut store| load.apply_to(&mut store))?;
+            let loaded =
+                within_store(folder, absent, self.threads, monitor.notices(), |mut store| load.apply_to(&mut store))
+                    .map_err(|error| ErrorKind::Store.because(error))?;
             if has_failed_entirely(&loaded) {
                 return Err(ErrorKind::Input.because(NothingRead));
             }
@@ -119,26 +121,14 @@ impl Graph {
     /// If the folder has no store, or the store cannot be read.
     pub fn of_store(folder: &Path, monitor: &Monitor) -> Result<Self, Error> {
         watched(monitor, || {
-            within(folder, Absent::Refuse, option_values::threads(None), monitor, |store| {
+            within_store(folder, Absent::Refuse, option_values::threads(None), monitor.notices(), |store| {
                 store.warn_if_outdated()?;
                 let readers = Arc::new(store.readers());
                 Ok(Self::new(readers.clone(), Box::new(StoredPlaces::new(readers))))
             })
+            .map_err(|error| ErrorKind::Store.because(error))
         })
     }
-}
-
-/// Opens the store in `folder` and gives it to `work`.
-fn within<T>(
-    folder: &Path,
-    absent: Absent,
-    threads: usize,
-    monitor: &Monitor,
-    work: impl FnOnce(Store) -> Result<T, Failure>,
-) -> Result<T, Error> {
-    let opened = Store::open(folder, absent, threads, monitor.notices());
-    let outcome = opened.map_err(Failure::from).and_then(work);
-    outcome.map_err(|error| ErrorKind::Store.because(name_the_store(folder, error)))
 }
 
 fn has_grave_findings(overview: &Overview) -> bool {

@@ -7,7 +7,7 @@ use placegraph_text::count::Count;
 
 use super::Failure;
 use super::inputs::Common;
-use crate::loading::name_the_store;
+use crate::loading::within_store;
 use crate::terminal::tell_error;
 
 /// The help for the arguments that choose stored documents.
@@ -20,15 +20,14 @@ pub(super) struct Folder {
     pub path: PathBuf,
 }
 
-/// Opens the store in `folder` and gives it to `work`. Any error of the store comes back with the folder's name before it.
+/// [`within_store`], with the threads of `--threads`, and with notices on standard error.
 pub(super) fn within<T>(
     folder: &Path,
     absent: Absent,
     common: &Common,
     work: impl FnOnce(Store) -> Result<T, Failure>,
 ) -> Result<T, Failure> {
-    let opened = Store::open(folder, absent, common.threads(), crate::terminal::notices());
-    opened.map_err(Failure::from).and_then(work).map_err(|error| name_the_store(folder, error))
+    within_store(folder, absent, common.threads(), crate::terminal::notices(), work)
 }
 
 /// Fails if `output` is one of the files of the store in `folder`.
