@@ -12,8 +12,8 @@ use placegraph_io::run::on_large_stack;
 /// How many idle threads are kept.
 const MAX_IDLE: usize = 16;
 
-/// Does some work, and gives back what delivers the result. In between, the worker offers itself for the next task, so
-/// that a caller who goes straight on finds it idle.
+/// Does some work, and returns a second function, which sends the result to the caller. The worker joins the idle ones
+/// before it calls that function, so a caller who starts another job at once does not need a new thread.
 type Task = Box<dyn FnOnce() -> Box<dyn FnOnce()> + Send>;
 
 /// The way to an idle thread, which ends when this is dropped.

@@ -9,7 +9,8 @@ use std::io;
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// The files that are open. A file is closed by being taken out of this list, so never while another thread opens it.
+/// The files that are open. A file is closed only by being taken out of this list, under its lock. So one thread cannot
+/// close a file just after another has opened it again.
 static OPEN_FILES: Mutex<Vec<Arc<OpenFile>>> = Mutex::new(Vec::new());
 
 struct OpenFile {
